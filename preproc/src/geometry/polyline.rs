@@ -1,0 +1,133 @@
+//! Segments, and lines of them measured by distance from their start.
+
+use super::Point;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Segment(pub Point, pub Point);
+
+impl Segment {
+    pub fn at(self, share: f64) -> Point {
+        self.0.towards(self.1, share)
+    }
+
+    pub fn vector(self) -> Point {
+        self.1 - self.0
+    }
+
+    /// The share of the way along the segment at which it comes nearest to `point`.
+    pub fn nearest(self, point: Point) -> f64 {
+        let along = self.vector();
+        ((point - self.0).dot(along) / along.dot(along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+    }
+
+    pub fn distance(self, point: Point) -> f64 {
+        self.at(self.nearest(point)).distance(point)
+    }
+
+    /// The shares along both segments at which they meet. Parallel segments never do.
+    pub fn crossing(self, other: Segment) -> Option<(f64, f64)> {
+        let (a, b, gap) = (self.vector(), other.vector(), other.0 - self.0);
+        let sine = a.cross(b);
+        if sine.abs() <= 1e-9 * a.length() * b.length() {
+            return None;
+        }
+        let shares = (gap.cross(b) / sine, gap.cross(a) / sine);
+        // The margin keeps a crossing exactly at a joint from slipping between its two segments.
+        let within = |share: f64| (-1e-9..=1.0 + 1e-9).contains(&share);
+        (within(shares.0) && within(shares.1)).then_some(shares)
+    }
+}
+
+/// The interval of the rising `stations` that holds `at`, and the share of it that lies before.
+pub(crate) fn bracket(stations: &[f64], at: f64) -> (usize, f64) {
+    let index = stations.partition_point(|&s| s <= at).clamp(1, stations.len() - 1) - 1;
+    let length = (stations[index + 1] - stations[index]).max(f64::MIN_POSITIVE);
+    (index, ((at - stations[index]) / length).clamp(0.0, 1.0))
+}
+
+/// A line through at least two points.
+#[derive(Debug, Clone)]
+pub(crate) struct Polyline {
+    points: Vec<Point>,
+    stations: Vec<f64>,
+}
+
+impl Polyline {
+    pub fn new(points: Vec<Point>) -> Self {
+        let mut stations = vec![0.0];
+        for pair in points.windows(2) {
+            stations.push(stations[stations.len() - 1] + pair[0].distance(pair[1]));
+        }
+        Self { points, stations }
+    }
+
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// The distance of each point from the start.
+    pub fn stations(&self) -> &[f64] {
+        &self.stations
+    }
+
+    pub fn length(&self) -> f64 {
+        self.stations[self.stations.len() - 1]
+    }
+
+    pub fn at(&self, station: f64) -> Point {
+        let (index, share) = bracket(&self.stations, station);
+        self.points[index].towards(self.points[index + 1], share)
+    }
+
+    pub fn middle(&self) -> Point {
+        self.at(self.length() / 2.0)
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = Segment> + '_ {
+        self.points.windows(2).map(|pair| Segment(pair[0], pair[1]))
+    }
+
+    fn station(&self, segment: usize, share: f64) -> f64 {
+        self.stations[segment] + share * (self.stations[segment + 1] - self.stations[segment])
+    }
+
+    /// The station at which the line comes nearest to `point`.
+    pub fn nearest(&self, point: Point) -> f64 {
+        let candidates = self.segments().enumerate().map(|(i, s)| (s.distance(point), i, s));
+        candidates
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0.0, |(_, index, segment)| self.station(index, segment.nearest(point)))
+    }
+
+    pub fn distance(&self, point: Point) -> f64 {
+        self.at(self.nearest(point)).distance(point)
+    }
+
+    /// Where two lines meet, as stations on this one (rising) and on the other.
+    pub fn crossings(&self, other: &Polyline) -> Vec<(f64, f64)> {
+        let mut found = Vec::new();
+        for (i, own) in self.segments().enumerate() {
+            for (j, theirs) in other.segments().enumerate() {
+                if let Some((a, b)) = own.crossing(theirs) {
+                    found.push((self.station(i, a), other.station(j, b)));
+                }
+            }
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.dedup_by(|a, b| a.0 - b.0 < 1e-7 * self.length());
+        found
+    }
+
+    /// The points from one station to a later one, both ends included.
+    pub fn between(&self, from: f64, to: f64) -> Vec<Point> {
+        let inner = self.points.iter().zip(&self.stations).filter(|&(_, &s)| from < s && s < to);
+        let mut points = vec![self.at(from)];
+        points.extend(inner.map(|(&point, _)| point));
+        points.push(self.at(to));
+        points
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self::new(self.points.iter().rev().copied().collect())
+    }
+}

@@ -1,0 +1,24 @@
+//! From survey files to a plan mesh with a bed: the preprocessor of `polyriver`.
+//!
+//! A [`Reach`] holds what the survey says about the river: its terrain, outline and course.
+//! From it come a [`Backwater`] curve and a [`PlanMesh`]. All lengths are metres, in projected
+//! coordinates, with elevations upward.
+
+mod backwater;
+mod channel;
+mod domain;
+mod error;
+mod formats;
+mod geometry;
+mod mesh;
+mod reach;
+mod survey;
+mod terrain;
+
+pub use backwater::Backwater;
+pub use error::InputError;
+pub use formats::{Row, Table, read_shape, read_text};
+pub use geometry::{Point, Polygon};
+pub use mesh::{Across, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
+pub use reach::{Reach, ReachSpec};
+pub use terrain::Interpolation;

@@ -1,0 +1,64 @@
+//! Which way the river flows, judged from its sections alone.
+//!
+//! River kilometres rise downstream on some rivers and upstream on others, so names say nothing.
+//! The bed falls downstream, and surveyors list sections from the left bank to the right.
+
+use super::Section;
+use crate::error::{InputError, Result};
+use crate::geometry::Polyline;
+
+/// Whether the river flows from the first section to the last, and the evidence in words.
+pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static str)> {
+    let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
+    let unclear = |why: String| {
+        InputError::new(
+            format!("cannot tell which way the river flows: {why}"),
+            "give the inflow a `line` across the upstream end",
+        )
+        .at("inflows")
+    };
+    match (bed_falls(sections), left_to_right(sections)) {
+        (Some(bed), Some(sides)) if bed == sides => {
+            Ok((bed, "the bed falls and the sections run left to right that way"))
+        }
+        (Some(bed), Some(_)) => {
+            let (low, high) = if bed { (last, first) } else { (first, last) };
+            Err(unclear(format!(
+                "the bed falls towards section {low}, but the sections run left to right when \
+                 looking towards section {high}"
+            )))
+        }
+        (Some(bed), None) => Ok((bed, "the bed falls that way")),
+        (None, Some(sides)) => {
+            Ok((sides, "the sections run left to right that way; the bed shows no clear fall"))
+        }
+        (None, None) => Err(unclear("the bed shows no clear fall, and the sections run both ways".into())),
+    }
+}
+
+/// The sign of the bed's trend, if it stands out from pools and riffles.
+fn bed_falls(sections: &[Section]) -> Option<bool> {
+    let course = Polyline::new(sections.iter().map(|section| section.centre).collect());
+    let count = sections.len() as f64;
+    let mean_station = course.stations().iter().sum::<f64>() / count;
+    let mean_bed = sections.iter().map(|section| section.bed).sum::<f64>() / count;
+    let (mut ss, mut sz, mut zz) = (0.0, 0.0, 0.0);
+    for (station, section) in course.stations().iter().zip(sections) {
+        let (s, z) = (station - mean_station, section.bed - mean_bed);
+        (ss, sz, zz) = (ss + s * s, sz + s * z, zz + z * z);
+    }
+    let fall = -sz / ss * course.length();
+    let scatter = ((zz - sz * sz / ss).max(0.0) / count).sqrt();
+    (fall.abs() > 2.0 * scatter + 1e-4).then_some(fall > 0.0)
+}
+
+/// Whether most sections run left to right when looking from the first towards the last.
+fn left_to_right(sections: &[Section]) -> Option<bool> {
+    let rightward = (0..sections.len()).filter(|&i| {
+        let ahead = sections[(i + 1).min(sections.len() - 1)].centre - sections[i.saturating_sub(1)].centre;
+        ahead.cross(sections[i].chord.vector()) < 0.0
+    });
+    // A boat that crosses to and fro gives half and half, which says nothing.
+    let surplus = (2 * rightward.count()) as f64 - sections.len() as f64;
+    (surplus.abs() > (0.2 * sections.len() as f64).max(1.0)).then_some(surplus > 0.0)
+}

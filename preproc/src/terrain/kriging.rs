@@ -1,0 +1,111 @@
+//! Ordinary kriging with the linear variogram γ(h) = h, from eight points per quadrant
+//! (Tritthart 2005, section 3.4.3).
+
+use kriging_rs::{
+    Anisotropy2D, KrigingError, ProjectedCoord, ProjectedDataset, ProjectedKrigingModel, VariogramModel,
+    VariogramType,
+};
+
+use super::neighbours::Neighbours;
+use crate::geometry::Point;
+use crate::survey::Sounding;
+
+const PER_QUADRANT: usize = 8;
+
+#[derive(Debug)]
+pub(super) struct Kriged(Neighbours);
+
+impl Kriged {
+    /// There must be at least one sounding.
+    pub fn new(soundings: &[Sounding]) -> Self {
+        Self(Neighbours::new(soundings))
+    }
+
+    pub fn height(&self, point: Point) -> f64 {
+        let near = self.0.around(point, PER_QUADRANT);
+        let (low, high) = near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
+        match estimate(&near) {
+            // Negative weights can overshoot beside a steep bank; no bed lies beyond its survey.
+            Ok(height) if height.is_finite() => height.clamp(low, high),
+            _ => near[0].z,
+        }
+    }
+}
+
+/// The height at the origin, from points sorted by their distance from it.
+fn estimate(near: &[Sounding]) -> Result<f64, KrigingError> {
+    // The crate's own linear (power) model has no covariance and silently returns the mean.
+    // A spherical model of range R and sill R/1.5 is h - h³/3R², which is linear to 3e-5 when R is
+    // a hundred diameters. A larger R would only add to the crate's jitter.
+    let radius = near[near.len() - 1].at.length();
+    let range = 200.0;
+    let variogram = VariogramModel::new(0.0, range / 1.5, range, VariogramType::Spherical)?;
+    let places = near.iter().map(|s| ProjectedCoord::new(s.at.x / radius, s.at.y / radius)).collect();
+    let heights = near.iter().map(|s| s.z - near[0].z).collect();
+    let model = ProjectedKrigingModel::new(ProjectedDataset::new(places, heights)?, variogram, Anisotropy2D::isotropic())?;
+    Ok(near[0].z + model.predict(ProjectedCoord::new(0.0, 0.0))?.value)
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    fn scattered(count: usize) -> Vec<Sounding> {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sounding = |_| {
+            let (x, y) = (110.0 * random.f64(), 110.0 * random.f64());
+            Sounding { at: Point::new(4.9e5 + x, 5.34e6 + y), z: 350.0 + (x / 20.0).sin() + 0.02 * y }
+        };
+        (0..count).map(sounding).collect()
+    }
+
+    #[test]
+    fn matches_a_direct_solve_with_the_linear_variogram() {
+        let neighbours = Neighbours::new(&scattered(200));
+        for step in 0..20 {
+            let target = Point::new(4.9e5 + 10.0 + 4.5 * f64::from(step), 5.34e6 + 50.0);
+            let near = neighbours.around(target, PER_QUADRANT);
+            let n = near.len();
+            let system = DMatrix::from_fn(n + 1, n + 1, |i, j| match (near.get(i), near.get(j)) {
+                (Some(a), Some(b)) => a.at.distance(b.at),
+                (None, None) => 0.0,
+                _ => 1.0,
+            });
+            let to_target = DVector::from_fn(n + 1, |i, _| near.get(i).map_or(1.0, |s| s.at.length()));
+            let weights = system.lu().solve(&to_target).unwrap();
+            let direct: f64 = near.iter().zip(&weights).map(|(s, weight)| weight * s.z).sum();
+            assert!((estimate(&near).unwrap() - direct).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn passes_through_the_survey() {
+        let soundings = scattered(200);
+        let kriged = Kriged::new(&soundings);
+        for sounding in &soundings {
+            assert!((kriged.height(sounding.at) - sounding.z).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn quadrant_search_agrees_with_sorting_everything() {
+        let soundings = scattered(500);
+        let neighbours = Neighbours::new(&soundings);
+        for (x, y) in [(55.0, 55.0), (3.0, 100.0), (-40.0, 20.0)] {
+            let centre = Point::new(4.9e5 + x, 5.34e6 + y);
+            let mut expected = Vec::new();
+            for quadrant in [(true, true), (true, false), (false, true), (false, false)] {
+                let offsets = soundings.iter().map(|s| s.at - centre);
+                let mut distances: Vec<f64> =
+                    offsets.filter(|at| (at.x >= 0.0, at.y >= 0.0) == quadrant).map(Point::length).collect();
+                distances.sort_by(f64::total_cmp);
+                expected.extend(distances.into_iter().take(8));
+            }
+            expected.sort_by(f64::total_cmp);
+            let found: Vec<f64> = neighbours.around(centre, 8).iter().map(|s| s.at.length()).collect();
+            assert_eq!(found, expected);
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! The keys of a case file. `docs/case.md` describes them for users.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use super::values::{BankKeys, Layering, Rows, Shape, Spacing, TerrainFile};
+use crate::turbulence::Roughness;
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Keys {
+    pub version: Option<u32>,
+    pub name: Option<String>,
+    pub crs: Option<String>,
+    pub terrain: Terrain,
+    pub domain: Domain,
+    pub mesh: Mesh,
+    pub roughness: RoughnessKeys,
+    pub inflows: Vec<Inflow>,
+    pub outflows: Vec<Outflow>,
+    pub fluid: Fluid,
+    pub flow: Flow,
+    pub solver: Solver,
+    pub observations: Option<PathBuf>,
+    pub output: Output,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table with `files` or `level`")]
+pub(crate) struct Terrain {
+    pub files: Vec<TerrainFile>,
+    pub level: Option<f64>,
+    pub method: Method,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Method {
+    #[default]
+    Kriging,
+    Linear,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Domain {
+    pub outline: Option<Shape>,
+    pub centre_lines: Vec<Shape>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Mesh {
+    pub pattern: Pattern,
+    pub spacing: Option<Spacing>,
+    pub angle: f64,
+    pub boundary_rows: Option<Rows>,
+    pub boundary_spacing: Option<f64>,
+    pub layers: Option<Layering>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Pattern {
+    #[default]
+    Hex,
+    Quad,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table with `ks`, `strickler` or `manning`")]
+pub(crate) struct RoughnessKeys {
+    pub ks: Option<f64>,
+    pub strickler: Option<f64>,
+    pub manning: Option<f64>,
+    pub walls: Option<BankKeys>,
+    pub zones: Vec<Zone>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table with a `polygon` and a roughness")]
+pub(crate) struct Zone {
+    pub name: Option<String>,
+    pub polygon: Shape,
+    pub ks: Option<f64>,
+    pub strickler: Option<f64>,
+    pub manning: Option<f64>,
+}
+
+/// The three ways to state a roughness, of which one may be used.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Stated {
+    pub ks: Option<f64>,
+    pub strickler: Option<f64>,
+    pub manning: Option<f64>,
+}
+
+impl Stated {
+    pub fn roughness(self) -> Option<Roughness> {
+        let manning = self.manning.or(self.strickler.map(f64::recip));
+        self.ks.map(Roughness::Sand).or(manning.map(Roughness::Manning))
+    }
+}
+
+impl RoughnessKeys {
+    pub fn stated(&self) -> Stated {
+        Stated { ks: self.ks, strickler: self.strickler, manning: self.manning }
+    }
+}
+
+impl Zone {
+    pub fn stated(&self) -> Stated {
+        Stated { ks: self.ks, strickler: self.strickler, manning: self.manning }
+    }
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table with a `discharge`")]
+pub(crate) struct Inflow {
+    pub line: Option<Shape>,
+    pub discharge: Option<f64>,
+    pub profile: Profile,
+}
+
+/// How the discharge is spread over an inflow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Profile {
+    /// Logarithmic over the depth, with one energy slope across the width.
+    #[default]
+    Developed,
+    /// Logarithmic over the depth, with one shear velocity across the width.
+    Log,
+    /// One velocity everywhere.
+    Uniform,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table with a `level`")]
+pub(crate) struct Outflow {
+    pub line: Option<Shape>,
+    pub level: Option<f64>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Fluid {
+    pub viscosity: f64,
+    pub density: f64,
+}
+
+impl Default for Fluid {
+    fn default() -> Self {
+        Self { viscosity: 1e-6, density: 1000.0 }
+    }
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Flow {
+    pub model: Dimensions,
+    pub turbulence: Closure,
+    pub surface: Surface,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+pub(crate) enum Dimensions {
+    #[default]
+    #[serde(rename = "3d")]
+    Three,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Closure {
+    #[default]
+    KEpsilon,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Surface {
+    #[default]
+    Free,
+    /// Frictionless and fixed at the outflow level.
+    Lid,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Solver {
+    pub tolerance: f64,
+    pub max_iterations: usize,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self { tolerance: 1e-4, max_iterations: 2000 }
+    }
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Output {
+    pub formats: Option<Vec<Format>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Format {
+    Geotiff,
+    Png,
+    Vtu,
+    Geojson,
+}

@@ -1,0 +1,131 @@
+//! Values that may be written in more than one way.
+
+use std::path::PathBuf;
+
+use polyriver_preproc::Point;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::keys::Stated;
+
+/// More would only exhaust the memory.
+const MOST_LAYERS: usize = 200;
+
+fn numbers(value: &Value) -> Option<Vec<f64>> {
+    value.as_array()?.iter().map(Value::as_f64).collect()
+}
+
+fn whole(value: &Value) -> Option<usize> {
+    value.as_f64().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as usize)
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) enum Shape {
+    Points(Vec<Point>),
+    File(PathBuf),
+}
+
+impl TryFrom<Value> for Shape {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let point = |(number, point): (usize, &Value)| match numbers(point).as_deref() {
+            Some(&[x, y] | &[x, y, _]) if x.abs().max(y.abs()) < 1e9 => Ok(Point::new(x, y)),
+            _ => Err(format!("point {number} is {point}, expected [x, y] in metres")),
+        };
+        match &value {
+            Value::String(path) => Ok(Self::File(path.into())),
+            Value::Array(points) => (1..).zip(points).map(point).collect::<Result<_, _>>().map(Self::Points),
+            _ => Err(format!("found {value}, expected a list of [x, y] or the name of a table")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) struct TerrainFile(pub PathBuf);
+
+impl TryFrom<Value> for TerrainFile {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let path = match &value {
+            Value::Object(table) if table.len() == 1 => table.get("path").and_then(Value::as_str),
+            other => other.as_str(),
+        };
+        path.map(|path| Self(path.into())).ok_or(format!("found {value}, expected the name of a file"))
+    }
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) enum Spacing {
+    Even(f64),
+    AlongAcross(f64, f64),
+}
+
+impl TryFrom<Value> for Spacing {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        match (value.as_f64(), numbers(&value).as_deref()) {
+            (Some(spacing), _) if spacing > 0.0 => Ok(Self::Even(spacing)),
+            (_, Some(&[along, across])) if along.min(across) > 0.0 => Ok(Self::AlongAcross(along, across)),
+            _ => Err(format!("found {value}, expected a positive length in metres or [along, across]")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) enum Rows {
+    Count(usize),
+    All,
+}
+
+impl TryFrom<Value> for Rows {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let all = (value == "all").then_some(Self::All);
+        all.or(whole(&value).map(Self::Count)).ok_or(format!("found {value}, expected a count or \"all\""))
+    }
+}
+
+/// Each layer's share of the depth, from the bed up.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) struct Layering(pub Vec<f64>);
+
+impl TryFrom<Value> for Layering {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let allowed = 2..=MOST_LAYERS;
+        if let Some(count) = whole(&value).filter(|count| allowed.contains(count)) {
+            return Ok(Self(vec![1.0 / count as f64; count]));
+        }
+        let Some(shares) = numbers(&value).filter(|shares| allowed.contains(&shares.len())) else {
+            return Err(format!("found {value}, expected a count from 2 to {MOST_LAYERS} or a list of fractions"));
+        };
+        let sum: f64 = shares.iter().sum();
+        if (sum - 1.0).abs() > 0.011 || shares.iter().any(|&share| share < 1e-6) {
+            return Err(format!("the fractions sum to {sum:.3}, expected positive thicknesses that sum to 1"));
+        }
+        Ok(Self(shares.iter().map(|share| share / sum).collect()))
+    }
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) enum BankKeys {
+    Slip,
+    Rough(Stated),
+}
+
+impl TryFrom<Value> for BankKeys {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        match value {
+            Value::Object(_) => Stated::deserialize(value).map(Self::Rough).map_err(|error| error.to_string()),
+            _ if value == "slip" => Ok(Self::Slip),
+            _ => Err(format!("found {value}, expected \"slip\" or a table with `ks`, `strickler` or `manning`")),
+        }
+    }
+}

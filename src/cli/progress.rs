@@ -1,0 +1,35 @@
+//! The solver's progress on standard error: a bar on a terminal, and otherwise a line now and then.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use polyriver::Progress;
+
+use super::tell;
+
+const STEPS: u64 = 100;
+
+pub(super) struct Display {
+    bar: ProgressBar,
+    first_residual: Option<f64>,
+}
+
+impl Display {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{bar:12} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self { bar: ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear), first_residual: None }
+    }
+
+    pub fn show(&mut self, progress: &Progress) {
+        let Progress { iteration, momentum, continuity, turbulence, level, inflow, outflow, .. } = *progress;
+        let balance = if inflow > 0.0 { format!("out/in {:.3} %", 100.0 * outflow / inflow) } else { "no inflow".into() };
+        let line = format!("{iteration:>4}  {balance}  momentum {momentum:.0e}  mass {continuity:.0e}  k {turbulence:.0e}  level {level:.0e}");
+        if !self.bar.is_hidden() {
+            // Residuals fall about geometrically, so their logarithm measures the way.
+            let first = *self.first_residual.get_or_insert(progress.residual());
+            let done = (first / progress.residual()).ln() / (first / progress.tolerance).ln();
+            self.bar.set_position((done.clamp(0.0, 1.0) * STEPS as f64) as u64);
+            self.bar.set_message(line);
+        } else if iteration == 1 || iteration % if iteration < 200 { 20 } else { 100 } == 0 {
+            tell(&format!("iteration {line}"));
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! What the solver is asked to solve.
+
+use polyriver_preproc::PlanMesh;
+
+use crate::case::{Profile, Surface};
+use crate::grid::Layers;
+use crate::turbulence::Walls;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Inflow {
+    pub discharge: f64,
+    pub profile: Profile,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Problem {
+    pub plan: PlanMesh,
+    pub layers: Layers,
+    pub walls: Walls,
+    pub inflows: Vec<Inflow>,
+    /// The mean level at each outflow. There is at least one.
+    pub outflow_levels: Vec<f64>,
+    pub surface: Surface,
+    pub tolerance: f64,
+    pub max_iterations: usize,
+}
+
+impl Problem {
+    /// The solver measures heights from here, so that altitude costs no digits.
+    pub fn datum(&self) -> f64 {
+        self.outflow_levels[0]
+    }
+
+    pub fn discharge(&self) -> f64 {
+        self.inflows.iter().map(|inflow| inflow.discharge).sum()
+    }
+}

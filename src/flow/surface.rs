@@ -1,0 +1,113 @@
+//! The free surface: it stands where the pressure says, and columns wet and dry with it.
+
+use polyriver_preproc::{Across, PlanMesh};
+use rayon::prelude::*;
+
+use super::state::Scales;
+use super::{Flow, Problem};
+use crate::{GRAVITY, tune};
+
+/// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
+pub(super) const DRY: f64 = 0.005;
+
+#[derive(Debug)]
+pub(super) struct FreeSurface {
+    levels: Vec<f64>,
+    /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
+    times_dried: Vec<u8>,
+}
+
+/// What one move of the surface did.
+pub(super) struct Move {
+    /// The largest change of level that the pressure asked for.
+    pub largest: f64,
+    /// Whether columns became wet or dry.
+    pub regridded: bool,
+}
+
+impl FreeSurface {
+    pub fn new(problem: &Problem) -> Self {
+        Self { levels: Vec::new(), times_dried: vec![0; problem.plan.seeds().len()] }
+    }
+
+    pub fn follow_pressure(&mut self, problem: &Problem, flow: &mut Flow, scales: Scales) -> Move {
+        let grid = &flow.grid;
+        let dry = DRY * scales.depth * tune!("DRYF", 1.0);
+        let follow = |(column, pressure): (usize, &mut [crate::field::Lanes])| {
+            let shape = &grid.shape.columns[column];
+            let wanted = grid.layers.at_surface(pressure) / GRAVITY;
+            let lowest = shape.level - 0.5 * shape.depth.min(2.0 * shape.depth - dry);
+            let level = wanted.max(lowest).min(shape.level + 0.5 * shape.depth.max(0.2 * scales.depth));
+            pressure.iter_mut().for_each(|pressure| *pressure = *pressure + GRAVITY * (level - wanted));
+            level
+        };
+        flow.pressure.par_stacks().enumerate().map(follow).collect_into_vec(&mut self.levels);
+        let changes = self.levels.iter().zip(&grid.shape.columns).map(|(level, shape)| (level - shape.level).abs());
+        let largest = changes.fold(0.0, f64::max);
+
+        let moved = self.move_shore(problem, flow, dry);
+        let regridded = moved.is_some();
+        match moved {
+            Some(moved) => *flow = moved,
+            None => flow.grid.set_levels(&self.levels),
+        }
+        Move { largest, regridded }
+    }
+
+    /// The flow on a new set of columns, if any has become wet or dry.
+    fn move_shore(&mut self, problem: &Problem, flow: &Flow, dry: f64) -> Option<Flow> {
+        let grid = &flow.grid;
+        let depth = |column: usize| self.levels[column] - grid.columns[column].bed;
+        let floods = |&(wet, land): &(usize, usize)| {
+            let over_land = self.levels[wet] - (problem.plan.bed()[land] - problem.datum());
+            over_land.min(depth(wet)) > dry * 2_f64.powi(1 + i32::from(self.times_dried[land]))
+        };
+        let mut flooded: Vec<(usize, usize)> = grid.shore.iter().copied().filter(floods).collect();
+        if flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry) {
+            return None;
+        }
+        let mut levels: Vec<Option<f64>> =
+            grid.wet.iter().map(|wet| wet.filter(|&wet| depth(wet) >= dry).map(|wet| self.levels[wet])).collect();
+        // Of several wet neighbours the deepest, whose level is the surest, comes last and wins.
+        flooded.sort_by(|a, b| depth(a.0).total_cmp(&depth(b.0)));
+        let mut donors = vec![None; levels.len()];
+        for (wet, land) in flooded {
+            (levels[land], donors[land]) = (Some(self.levels[wet]), Some(wet));
+        }
+        drain_cut_off(&problem.plan, &mut levels);
+        for (plan, level) in levels.iter().enumerate() {
+            if level.is_none() && (grid.wet[plan].is_some() || donors[plan].is_some()) {
+                self.times_dried[plan] = self.times_dried[plan].saturating_add(1);
+            }
+        }
+        levels.iter().any(Option::is_some).then(|| flow.regridded(problem, &levels, |plan| donors[plan]))
+    }
+}
+
+/// Dries all water that has no wet path to an inflow or outflow.
+pub(super) fn drain_cut_off(plan: &PlanMesh, levels: &mut [Option<f64>]) {
+    let mut parents: Vec<usize> = (0..levels.len()).collect();
+    fn root(parents: &mut [usize], mut column: usize) -> usize {
+        while parents[column] != column {
+            parents[column] = parents[parents[column]];
+            column = parents[column];
+        }
+        column
+    }
+    let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
+    for edge in wet_edges() {
+        if let Across::Column(other) = edge.across
+            && levels[other].is_some()
+        {
+            let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    let mut is_fed = vec![false; levels.len()];
+    for edge in wet_edges().filter(|edge| matches!(edge.across, Across::Inflow(_) | Across::Outflow(_))) {
+        is_fed[root(&mut parents, edge.column)] = true;
+    }
+    for (column, level) in levels.iter_mut().enumerate() {
+        *level = level.filter(|_| is_fed[root(&mut parents, column)]);
+    }
+}

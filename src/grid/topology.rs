@@ -1,0 +1,197 @@
+//! The wet columns and what joins them. Dry columns do not appear, and so cost nothing.
+
+use std::ops::Range;
+
+use polyriver_preproc::{Across, PlanMesh, Point};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Column {
+    /// Its number in the plan mesh.
+    pub plan: usize,
+    pub area: f64,
+    /// Above the datum.
+    pub bed: f64,
+    /// The sum of outward normal times length over its edges to dry land.
+    pub shore: Point,
+    sides: Range<usize>,
+    borders: Range<usize>,
+}
+
+/// The stack of vertical faces between two columns.
+#[derive(Debug, Clone)]
+pub(crate) struct Face {
+    /// Its edge in the plan mesh.
+    pub plan: usize,
+    /// The normal points from the first to the second, which has the higher number.
+    pub columns: [usize; 2],
+    pub normal: Point,
+    pub length: f64,
+    /// From the first seed to the second.
+    pub span: Point,
+    /// One over the span's part along the normal.
+    pub inverse_distance: f64,
+    /// From half-way between the seeds to the middle of the edge.
+    pub skew: Point,
+}
+
+/// A face as one of its columns sees it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Side {
+    pub face: usize,
+    pub neighbour: usize,
+    /// Which of the face's two columns is looking.
+    pub end: usize,
+    /// +1 where the face's normal points outward, else -1.
+    pub outward: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BorderKind {
+    Wall,
+    Inflow(usize),
+    Outflow(usize),
+}
+
+/// The stack of vertical faces of a column on the outline.
+#[derive(Debug, Clone)]
+pub(crate) struct Border {
+    /// Its edge in the plan mesh.
+    pub plan: usize,
+    pub kind: BorderKind,
+    pub column: usize,
+    /// Outward.
+    pub normal: Point,
+    pub length: f64,
+    /// From the seed to the middle of the edge.
+    pub reach: Point,
+    /// From the seed to the edge's line.
+    pub distance: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Topology {
+    /// Numbered downstream, as in the plan.
+    pub columns: Vec<Column>,
+    pub faces: Vec<Face>,
+    pub borders: Vec<Border>,
+    /// Each wet column on the shore with the plan number of its dry neighbour.
+    pub shore: Vec<(usize, usize)>,
+    /// For each plan column, its number here.
+    pub wet: Vec<Option<usize>>,
+    sides: Vec<Side>,
+}
+
+impl Topology {
+    pub fn new(plan: &PlanMesh, is_wet: &[bool], datum: f64) -> Self {
+        let mut grid = Self::default();
+        for (index, &is_wet) in is_wet.iter().enumerate() {
+            grid.wet.push(is_wet.then_some(grid.columns.len()));
+            if is_wet {
+                let bed = plan.bed()[index] - datum;
+                grid.columns.push(Column { plan: index, area: 0.0, bed, shore: Point::default(), sides: 0..0, borders: 0..0 });
+            }
+        }
+        for index in 0..plan.edges().len() {
+            grid.add_edge(plan, index);
+        }
+        grid.link();
+        grid
+    }
+
+    fn add_edge(&mut self, plan: &PlanMesh, index: usize) {
+        let edge = plan.edges()[index];
+        let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
+        let (own, other) = (self.wet[edge.column], beyond.and_then(|other| self.wet[other]));
+        if own.is_none() && other.is_none() {
+            return;
+        }
+        let seed = plan.seeds()[edge.column];
+        let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
+        let (outward, reach, length) = ((from - to).left(), (from + to) / 2.0, (to - from).length());
+        let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
+        if let Some(own) = own {
+            self.columns[own].area += outward.dot(reach) / 2.0;
+        }
+        if let Some(other) = other {
+            self.columns[other].area += outward.dot(span - reach) / 2.0;
+        }
+        let normal = outward / length;
+        // Cells that wrap round a corner of the outline have edges that their seed does not face.
+        let distance = |offset: Point| offset.dot(normal).max(0.3 * offset.length());
+        match (own, other, beyond) {
+            (Some(own), Some(other), _) => self.faces.push(Face {
+                plan: index,
+                columns: [own, other],
+                normal,
+                length,
+                span,
+                inverse_distance: distance(span).recip(),
+                skew: reach - span / 2.0,
+            }),
+            (Some(wet), None, Some(dry)) => self.add_shore(wet, dry, outward),
+            (None, Some(wet), _) => self.add_shore(wet, edge.column, -outward),
+            (Some(column), None, None) => {
+                let kind = match edge.across {
+                    Across::Inflow(inflow) => BorderKind::Inflow(inflow),
+                    Across::Outflow(outflow) => BorderKind::Outflow(outflow),
+                    _ => BorderKind::Wall,
+                };
+                self.borders.push(Border { plan: index, kind, column, normal, length, reach, distance: distance(reach) });
+            }
+            (None, None, _) => {}
+        }
+    }
+
+    fn add_shore(&mut self, wet: usize, dry: usize, outward: Point) {
+        self.columns[wet].shore += outward;
+        self.shore.push((wet, dry));
+    }
+
+    /// Gives each column its sides, upstream ones first, and its borders.
+    fn link(&mut self) {
+        let mut counts = vec![0; self.columns.len()];
+        self.faces.iter().flat_map(|face| face.columns).for_each(|column| counts[column] += 1);
+        let (mut side, mut border) = (0, 0);
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            let borders = self.borders[border..].iter().take_while(|border| border.column == index).count();
+            (column.sides, column.borders) = (side..side, border..border + borders);
+            (side, border) = (side + counts[index], border + borders);
+        }
+        self.sides = vec![Side { face: 0, neighbour: 0, end: 0, outward: 0.0 }; side];
+        for (index, face) in self.faces.iter().enumerate() {
+            for (end, outward) in [(0, 1.0), (1, -1.0)] {
+                let filled = &mut self.columns[face.columns[end]].sides.end;
+                self.sides[*filled] = Side { face: index, neighbour: face.columns[1 - end], end, outward };
+                *filled += 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, column: usize) -> &[Side] {
+        &self.sides[self.columns[column].sides.clone()]
+    }
+
+    /// A column's borders with their numbers.
+    #[inline(always)]
+    pub fn borders_of(&self, column: usize) -> impl Iterator<Item = (usize, &Border)> {
+        let range = self.columns[column].borders.clone();
+        range.clone().zip(&self.borders[range])
+    }
+
+    /// The borders of one inflow or outflow with their numbers.
+    pub fn opening(&self, kind: BorderKind) -> impl Iterator<Item = (usize, &Border)> + Clone {
+        self.borders.iter().enumerate().filter(move |(_, border)| border.kind == kind)
+    }
+
+    /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any
+    /// number of threads gives the same bits, and is many cells long, so that a sweep carries
+    /// news well down the river.
+    pub fn block_length(&self) -> usize {
+        const CELLS_ALONG: usize = 24;
+        let jumps: usize = self.faces.iter().map(|face| face.columns[1] - face.columns[0]).sum();
+        let across = (2 * jumps / self.faces.len().max(1)).max(8);
+        let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1).next_multiple_of(2);
+        self.columns.len().div_ceil(blocks).max(1)
+    }
+}

@@ -1,0 +1,42 @@
+//! Three-dimensional river flow from a cross-section survey, a discharge and a water level.
+//!
+//! ```no_run
+//! use std::ops::ControlFlow;
+//! use polyriver::{Case, Height, Model};
+//!
+//! let case = Case::load("danube-bend/case.toml".as_ref(), &[])?;
+//! let mut run = Model::new(&case)?.solve(None, |_| ControlFlow::Continue(()))?;
+//! run.write("results".as_ref())?;
+//! let sample = run.results().probe(1000.0, 1000.0, Height::Mean);
+//! println!("{:?} m/s", sample.and_then(|at| at.water).map(|water| water.speed));
+//! # Ok::<(), polyriver::Error>(())
+//! ```
+
+mod case;
+mod error;
+mod field;
+mod flow;
+mod grid;
+mod linear;
+mod model;
+mod operators;
+mod output;
+mod results;
+mod turbulence;
+
+pub use case::Case;
+pub use error::Error;
+pub use flow::Progress;
+pub use model::{Model, Run};
+pub use results::{Height, Results, Sample, Seconds, Status, Summary, Water};
+
+/// In m/s².
+const GRAVITY: f64 = 9.81;
+
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()))
+    }};
+}
+pub(crate) use tune;

@@ -1,0 +1,47 @@
+//! A sparse matrix on a plan graph: row i reads `diagonal[i] x[i] − Σ coupling x[neighbour]`.
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Sparse {
+    /// Where each row's entries start, and where the last one ends.
+    pub starts: Vec<usize>,
+    pub neighbours: Vec<u32>,
+    pub couplings: Vec<f64>,
+    pub diagonal: Vec<f64>,
+}
+
+impl Sparse {
+    pub fn size(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let entries = self.starts[row]..self.starts[row + 1];
+        let neighbours = self.neighbours[entries.clone()].iter().map(|&neighbour| neighbour as usize);
+        neighbours.zip(self.couplings[entries].iter().copied())
+    }
+
+    #[inline(always)]
+    fn drawn(&self, row: usize, x: &[f64]) -> f64 {
+        self.row(row).map(|(neighbour, coupling)| coupling * x[neighbour]).sum()
+    }
+
+    #[inline(always)]
+    pub fn product(&self, row: usize, x: &[f64]) -> f64 {
+        self.diagonal[row] * x[row] - self.drawn(row, x)
+    }
+
+    pub fn multiply(&self, x: &[f64], product: &mut [f64]) {
+        for (row, product) in product.iter_mut().enumerate() {
+            *product = self.product(row, x);
+        }
+    }
+
+    /// A Gauss–Seidel pass over the rows in the given order.
+    pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], x: &mut [f64]) {
+        for row in rows {
+            // The division does not wait for the sum, which waits for the row before.
+            x[row] = (rhs[row] + self.drawn(row, x)) * self.diagonal[row].recip();
+        }
+    }
+}

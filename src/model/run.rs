@@ -1,0 +1,38 @@
+//! The outcome of meshing or solving a case.
+
+use std::path::Path;
+
+use crate::case::Format;
+use crate::results::{Results, Summary};
+use crate::{Case, Error, output};
+
+/// Results with their summary, ready to be probed or written.
+#[derive(Debug)]
+pub struct Run {
+    results: Results,
+    summary: Summary,
+    formats: Vec<Format>,
+}
+
+impl Run {
+    pub(super) fn new(results: Results, summary: Summary, case: &Case) -> Self {
+        let own = if results.has_flow() { Format::Vtu } else { Format::Geojson };
+        let formats = case.keys.output.formats.clone().unwrap_or(vec![Format::Geotiff, Format::Png, own]);
+        Self { results, summary, formats }
+    }
+
+    /// The mesh, bed and flow.
+    pub fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// The figures that `summary.json` holds.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// Writes the state, the summary and the files that the case asks for into `folder`.
+    pub fn write(&mut self, folder: &Path) -> Result<(), Error> {
+        output::write_all(folder, &self.results, &self.formats, &mut self.summary)
+    }
+}

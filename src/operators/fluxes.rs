@@ -1,0 +1,67 @@
+//! The discharge through every face of every cell, in m³/s.
+
+use rayon::prelude::*;
+
+use crate::field::{Field, Lanes, below};
+use crate::grid::{BorderKind, Grid};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Fluxes {
+    /// Along each face's normal.
+    pub faces: Field,
+    /// Outward.
+    pub borders: Field,
+    /// Upward through each cell's top.
+    pub tops: Field,
+}
+
+impl Fluxes {
+    pub fn new(grid: &Grid) -> Self {
+        Self { faces: grid.face_field(), borders: grid.border_field(), tops: grid.column_field() }
+    }
+
+    /// The discharge that leaves through the borders of the kinds that `counts` accepts.
+    pub fn leaving(&self, grid: &Grid, counts: impl Fn(BorderKind) -> bool) -> f64 {
+        let borders = grid.borders.iter().enumerate().filter(|(_, border)| counts(border.kind));
+        borders.flat_map(|(index, _)| &self.borders[index]).map(|flux| flux.sum()).sum()
+    }
+
+    /// What leaves a pack of cells sideways.
+    #[inline(always)]
+    pub fn sideways(grid: &Grid, faces: &Field, borders: &Field, column: usize, pack: usize) -> Lanes {
+        let mut sum = Lanes::ZERO;
+        for side in grid.sides(column) {
+            sum += faces.at(side.face, pack) * side.outward;
+        }
+        for (index, _) in grid.borders_of(column) {
+            sum += borders.at(index, pack);
+        }
+        sum
+    }
+
+    /// Sets the vertical fluxes from continuity, upward from the bed. What a column as a whole
+    /// gains or loses is shared out over its depth, so none passes the surface.
+    pub fn close_columns(&mut self, grid: &Grid) {
+        let (faces, borders) = (&self.faces, &self.borders);
+        self.tops.par_stacks().enumerate().for_each(|(column, tops)| {
+            let mut rising = 0.0;
+            for (p, top) in tops.iter_mut().enumerate() {
+                let sideways = Self::sideways(grid, faces, borders, column, p);
+                *top = Lanes::from_fn(|lane| {
+                    rising -= sideways.0[lane];
+                    rising
+                });
+            }
+            for (top, pack) in tops.iter_mut().zip(&grid.layers.packs) {
+                *top = (*top - pack.top * rising) * pack.covered;
+            }
+        });
+    }
+
+    /// Upward through each cell's bottom.
+    #[inline(always)]
+    pub fn bottoms(&self, column: usize, pack: usize) -> Lanes {
+        let lower = pack.checked_sub(1).map_or(Lanes::ZERO, |lower| self.tops.at(column, lower));
+        below(self.tops.at(column, pack), lower)
+    }
+}

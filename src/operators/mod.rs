@@ -1,0 +1,9 @@
+//! The discrete operators that every transported quantity shares.
+
+mod fluxes;
+mod gradient;
+mod transport;
+
+pub(crate) use fluxes::Fluxes;
+pub(crate) use gradient::{Gradient, gradient_at, gradients};
+pub(crate) use transport::{SecondOrder, Transport};

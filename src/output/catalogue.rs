@@ -1,0 +1,72 @@
+//! The fields that are mapped. Every map writer takes its names, units and values from here.
+
+use super::raster::Pixel;
+
+pub(super) struct Mapped {
+    /// The name of its files.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub unit: &'static str,
+    /// NaN where there is none.
+    pub value: fn(&Pixel) -> f32,
+    pub needs_flow: bool,
+    /// Whether its colours start at zero rather than at its least value.
+    pub from_zero: bool,
+    pub colours: Colours,
+    pub arrows: bool,
+}
+
+/// A perceptually even scale, and the part of it that runs from low values to high.
+pub(super) struct Colours(pub colorous::Gradient, pub f64, pub f64);
+
+pub(super) const BED: Mapped = Mapped {
+    name: "bed",
+    title: "Bed elevation",
+    unit: "m",
+    value: |pixel| pixel.bed,
+    needs_flow: false,
+    from_zero: false,
+    colours: Colours(colorous::CIVIDIS, 0.0, 1.0),
+    arrows: false,
+};
+
+pub(super) const MAPPED: [Mapped; 5] = [
+    Mapped {
+        name: "water_level",
+        title: "Water level",
+        value: |pixel| pixel.bed + pixel.depth,
+        needs_flow: true,
+        colours: Colours(colorous::VIRIDIS, 0.0, 1.0),
+        ..BED
+    },
+    Mapped {
+        name: "depth",
+        title: "Water depth",
+        value: |pixel| pixel.depth,
+        needs_flow: true,
+        from_zero: true,
+        colours: Colours(colorous::YELLOW_GREEN_BLUE, 0.15, 1.0),
+        ..BED
+    },
+    Mapped {
+        name: "speed",
+        title: "Depth-averaged speed",
+        unit: "m/s",
+        value: |pixel| (pixel.u * pixel.u + pixel.v * pixel.v).sqrt(),
+        needs_flow: true,
+        from_zero: true,
+        colours: Colours(colorous::PLASMA, 0.0, 1.0),
+        arrows: true,
+    },
+    Mapped {
+        name: "bed_shear",
+        title: "Bed shear stress",
+        unit: "Pa",
+        value: |pixel| pixel.bed_shear,
+        needs_flow: true,
+        from_zero: true,
+        colours: Colours(colorous::INFERNO, 0.95, 0.1),
+        arrows: false,
+    },
+    BED,
+];

@@ -1,0 +1,197 @@
+//! The standard k-ε model (Launder and Spalding), with ν_t = C_μ k²/ε and P = 2 ν_t S:S:
+//!
+//! ```text
+//! u·∇k = ∇·((ν + ν_t/σ_k) ∇k) + P − ε
+//! u·∇ε = ∇·((ν + ν_t/σ_ε) ∇ε) + (C₁ P − C₂ ε) ε/k
+//! ```
+//!
+//! Next to a wall the log law gives P and ε instead, and the nearest wall decides. Both quantities
+//! are ruled by their sources, and are convected upwind, which keeps them positive.
+
+use rayon::prelude::*;
+
+use super::walls::Contact;
+use super::{C_MU, KAPPA, ROOT_C_MU, Walls};
+use crate::field::{Field, Lanes, Vector, above, below};
+use crate::grid::{BorderKind, Grid};
+use crate::linear::ColumnSystem;
+use crate::operators::{Fluxes, Gradient, Transport};
+use crate::tune;
+
+const C_1: f64 = 1.44;
+const C_2: f64 = 1.92;
+const SIGMA_K: f64 = 1.0;
+const SIGMA_EPSILON: f64 = 1.3;
+
+/// Far below any real turbulence; they keep still water from dividing by zero.
+const LEAST_K: f64 = 1e-18;
+const LEAST_EPSILON: f64 = 1e-27;
+
+/// k in m²/s² and ε in m²/s³, in the cells or on the borders.
+#[derive(Debug, Clone)]
+pub(crate) struct Turbulence {
+    pub k: Field,
+    pub epsilon: Field,
+}
+
+impl Turbulence {
+    pub fn set(&mut self, stack: usize, pack: usize, (k, epsilon): (Lanes, Lanes)) {
+        self.k[stack][pack] = k.max(LEAST_K);
+        self.epsilon[stack][pack] = epsilon.max(LEAST_EPSILON);
+    }
+
+    pub fn eddy_viscosity(&self, result: &mut Field) {
+        result.par_stacks().enumerate().for_each(|(column, stack)| {
+            for ((viscosity, &k), &epsilon) in stack.iter_mut().zip(&self.k[column]).zip(&self.epsilon[column]) {
+                *viscosity = C_MU * k * k / epsilon;
+            }
+        });
+    }
+}
+
+/// The mean flow that drives the turbulence.
+pub(crate) struct MeanFlow<'a> {
+    pub grid: &'a Grid,
+    pub walls: &'a Walls,
+    pub fluxes: &'a Fluxes,
+    pub velocity: &'a Field<Vector>,
+    pub gradient: &'a Field<Gradient<Vector>>,
+    pub eddy_viscosity: &'a Field,
+    pub inflow: &'a Turbulence,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Sources {
+    production: Lanes,
+    /// From 0 to 1: how far a wall dictates ε.
+    wall_share: Lanes,
+    wall_epsilon: Lanes,
+}
+
+/// Working space.
+#[derive(Debug)]
+pub(crate) struct KEpsilon {
+    sources: Field<Sources>,
+    system: ColumnSystem<Lanes>,
+    /// By column: the residual of an equation, and the sink to compare it with.
+    balances: Vec<(f64, f64)>,
+}
+
+impl KEpsilon {
+    pub fn new(grid: &Grid) -> Self {
+        Self { sources: grid.column_field(), system: ColumnSystem::new(grid), balances: Vec::new() }
+    }
+
+    /// One step towards the steady k and ε. Returns the residual of k and the total dissipation.
+    pub fn advance(&mut self, flow: &MeanFlow, state: &mut Turbulence, courant: f64) -> (f64, f64) {
+        let grid = flow.grid;
+        self.sources.resize(grid.columns.len());
+        self.sources.par_stacks().enumerate().for_each(|(column, sources)| {
+            shear_production(flow, column, sources);
+            wall_sources(flow, &state.k, column, sources);
+        });
+        let sources = &self.sources;
+        let volume = |column: usize, p: usize| grid.layers.packs[p].thickness * grid.shape.columns[column].volume;
+
+        let dissipation = transport(flow, &state.epsilon, &flow.inflow.epsilon, SIGMA_EPSILON);
+        dissipation.assemble(&mut self.system, None, &mut self.balances, |column, rows| {
+            for (p, row) in rows.iter_mut().enumerate() {
+                let (epsilon, Sources { production, wall_share, wall_epsilon }) = (state.epsilon.at(column, p), sources.at(column, p));
+                let turnover = volume(column, p) * epsilon / state.k.at(column, p);
+                row.inertia = (row.diagonal - row.above - row.below) / courant + turnover * tune!("EI", 1.92);
+                row.residual += (C_1 * production - C_2 * epsilon) * turnover;
+                row.diagonal += C_2 * turnover;
+                // Stiff enough to outweigh the couplings, which stay in the row.
+                let pull = row.diagonal * wall_share / (1.0 + 1e-6 - wall_share);
+                row.residual += pull * (wall_epsilon - epsilon);
+                row.diagonal += pull;
+            }
+            (0.0, 0.0)
+        });
+        self.apply(grid, &mut state.epsilon, LEAST_EPSILON);
+
+        let sources = &self.sources;
+        let energy = transport(flow, &state.k, &flow.inflow.k, SIGMA_K);
+        energy.assemble(&mut self.system, None, &mut self.balances, |column, rows| {
+            let (mut residual, mut dissipation) = (Lanes::ZERO, Lanes::ZERO);
+            for (p, row) in rows.iter_mut().enumerate() {
+                let sink = volume(column, p) * state.epsilon.at(column, p);
+                let turnover = sink / state.k.at(column, p);
+                row.inertia = (row.diagonal - row.above - row.below) / courant + turnover * tune!("KI", 0.5);
+                row.residual += volume(column, p) * sources.at(column, p).production - sink;
+                row.diagonal += turnover;
+                residual += row.residual.abs();
+                dissipation += sink;
+            }
+            (residual.sum(), dissipation.sum())
+        });
+        self.apply(grid, &mut state.k, LEAST_K);
+        self.balances.iter().fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
+    }
+
+    /// Solves the system and takes its step, by no more than a factor that keeps the value positive.
+    fn apply(&mut self, grid: &Grid, value: &mut Field, least: f64) {
+        self.system.solve(grid, tune!("TSW", 2.0) as usize);
+        value.par_stacks().enumerate().for_each(|(column, stack)| {
+            for (value, &change) in stack.iter_mut().zip(&self.system.change[column]) {
+                *value = (*value + change).max(0.2 * *value).max(least);
+            }
+        });
+    }
+}
+
+fn transport<'a>(flow: &MeanFlow<'a>, value: &'a Field, inflow: &'a Field, schmidt: f64) -> Transport<'a, Lanes> {
+    Transport {
+        grid: flow.grid,
+        fluxes: flow.fluxes,
+        value,
+        inflow,
+        molecular: flow.walls.viscosity,
+        eddy_share: schmidt.recip(),
+        eddy_viscosity: flow.eddy_viscosity,
+    }
+}
+
+/// The vertical shear is the mean of those at a cell's top and bottom, weighted by their
+/// viscosities. That is exact in a log layer, where a plain mean is 45 % too productive.
+#[inline(always)]
+fn shear_production(flow: &MeanFlow, column: usize, sources: &mut [Sources]) {
+    let (velocity, viscosity) = (&flow.velocity[column], &flow.eddy_viscosity[column]);
+    let shape = &flow.grid.shape.columns[column];
+    let mut lower = (Lanes::ZERO, Vector::default());
+    for (p, pack) in flow.grid.packs() {
+        let weight = pack.at_top(viscosity[p], above(viscosity, p));
+        let stress = (above(velocity, p) - velocity[p]) * (weight * pack.inverse_gap * shape.inverse_depth);
+        let z = (stress + below(stress, lower.1)) * (1.0 / (weight + below(weight, lower.0)));
+        let Gradient { x, y, z } = Gradient { z, ..flow.gradient.at(column, p) }.levelled(shape.slope(pack.centre));
+        let square = |value: Lanes| value * value;
+        let strain = 2.0 * (square(x.x) + square(y.y) + square(z.z)) + square(x.y + y.x) + square(x.z + z.x) + square(y.z + z.y);
+        sources[p] = Sources { production: viscosity[p] * strain, ..Sources::default() };
+        lower = (weight, stress);
+    }
+}
+
+/// Lets the bed, and then any side wall that is nearer, impose the log law.
+#[inline(always)]
+fn wall_sources(flow: &MeanFlow, k: &Field, column: usize, sources: &mut [Sources]) {
+    let grid = flow.grid;
+    let mut impose = |p: usize, wall: Contact, share: Lanes| {
+        let shear_velocity = (ROOT_C_MU * k.at(column, p)).sqrt();
+        let shear = shear_velocity / (KAPPA * (wall.distance + wall.roughness_length));
+        let stress = wall.drag * wall.slip(flow.velocity.at(column, p)).length();
+        let own = &mut sources[p];
+        own.production += (stress * shear - own.production) * share;
+        own.wall_share += (1.0 - own.wall_share) * share;
+        own.wall_epsilon += (shear_velocity * shear_velocity * shear - own.wall_epsilon) * (share / own.wall_share.max(1e-12));
+    };
+    impose(0, flow.walls.bed(grid, k, column), grid.layers.packs[0].on_bed);
+    let walls = grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall);
+    let Some(nearest) = walls.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)) else { return };
+    let Some(contact) = flow.walls.side(grid, (flow.velocity, k), nearest) else { return };
+    for (p, pack) in grid.packs() {
+        // The wall takes over gradually: a switch would flicker as the depth changes.
+        let ratio = pack.centre * (grid.shape.columns[column].depth / nearest.1.distance);
+        let ramp = ((ratio - 0.8) / 0.4).max(0.0).min(1.0);
+        impose(p, contact(p), ramp * ramp * (3.0 - 2.0 * ramp));
+    }
+}

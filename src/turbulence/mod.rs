@@ -1,0 +1,17 @@
+//! Turbulence: the k-ε model, the law of the wall, and the equilibrium of a uniform stream.
+
+mod equilibrium;
+mod k_epsilon;
+mod roughness;
+mod walls;
+
+pub(crate) use equilibrium::Equilibrium;
+pub(crate) use k_epsilon::{KEpsilon, MeanFlow, Turbulence};
+pub(crate) use roughness::Roughness;
+pub(crate) use walls::{Banks, Contact, Walls};
+
+/// Von Kármán's constant.
+const KAPPA: f64 = 0.41;
+const C_MU: f64 = 0.09;
+/// √C_μ: the shear stress over k near a wall.
+const ROOT_C_MU: f64 = 0.3;
