@@ -22,6 +22,8 @@ mod model;
 mod operators;
 mod output;
 mod results;
+#[cfg(test)]
+mod testing;
 mod turbulence;
 
 pub use case::Case;
@@ -32,11 +34,3 @@ pub use results::{Height, Results, Sample, Seconds, Status, Summary, Water};
 
 /// In m/s².
 const GRAVITY: f64 = 9.81;
-
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use tune;

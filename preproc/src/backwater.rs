@@ -45,14 +45,14 @@ fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
     sum
 }
 
-/// The lowest level above `floor` at which `enough` holds, to a ten-thousandth of the rise.
+/// The lowest level above `floor` at which `enough` holds, to a millionth of the rise.
 fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
     let mut rise = 1e-4;
     while !enough(floor + rise) && rise < 1e4 {
         rise *= 4.0;
     }
     let (mut low, mut high) = (floor, floor + rise);
-    for _ in 0..16 {
+    for _ in 0..22 {
         let middle = (low + high) / 2.0;
         if enough(middle) { high = middle } else { low = middle }
     }
@@ -61,7 +61,11 @@ fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
 
 impl Backwater {
     /// `sections` are at least two, none empty, with rising chainages; `outlet` is the last one's level.
-    pub(crate) fn new<F: Fn(f64) -> f64>(sections: &[(f64, Vec<Strip<F>>)], discharge: f64, outlet: f64) -> Self {
+    pub(crate) fn new<F: Fn(f64) -> f64>(
+        sections: &[(f64, Vec<Strip<F>>)],
+        discharge: f64,
+        outlet: f64,
+    ) -> Self {
         let critical = |section: &[Strip<F>]| {
             let lowest = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
             lowest_level(lowest, |level| {
@@ -69,7 +73,8 @@ impl Backwater {
                 GRAVITY * wet.area.powi(3) > discharge * discharge * wet.width
             })
         };
-        let head = |level: f64, wet: &Wetted| level + (discharge / wet.area).powi(2) / (2.0 * GRAVITY);
+        let head =
+            |level: f64, wet: &Wetted| level + (discharge / wet.area).powi(2) / (2.0 * GRAVITY);
         let mut levels = vec![outlet; sections.len()];
         if discharge > 0.0 {
             let last = sections.len() - 1;
@@ -84,7 +89,8 @@ impl Backwater {
                 });
             }
         }
-        let widths = sections.iter().zip(&levels).map(|((_, section), &level)| wetted(section, level).width);
+        let widths =
+            sections.iter().zip(&levels).map(|((_, section), &level)| wetted(section, level).width);
         let wet_width = widths.sum::<f64>() / sections.len() as f64;
         Self { chainages: sections.iter().map(|section| section.0).collect(), levels, wet_width }
     }

@@ -60,8 +60,14 @@ impl Reach {
             (Some(outline), _) => outline.clone(),
             (None, Some(channel)) => {
                 let (outline, cuts) = channel.outline();
-                warnings.extend(cuts.iter().map(|place| format!("sections cross near {place}; the outline cuts the corner there")));
-                choices.push(format!("outline through the ends of {} sections, {:.0} m long", survey.sections.len(), channel.length()));
+                warnings.extend(cuts.iter().map(|place| {
+                    format!("sections cross near {place}; the outline cuts the corner there")
+                }));
+                choices.push(format!(
+                    "outline through the ends of {} sections, {:.0} m long",
+                    survey.sections.len(),
+                    channel.length()
+                ));
                 outline
             }
             (None, None) => {
@@ -98,19 +104,31 @@ impl Reach {
     /// The backwater curve from the first outflow up to the first inflow, if the reach has both.
     ///
     /// `conveyance` gives, for a place, the discharge per width at unit slope as a function of depth.
-    pub fn backwater<F>(&self, discharge: f64, outlet_level: f64, conveyance: impl Fn(Point) -> F + Sync) -> Option<Backwater>
+    pub fn backwater<F>(
+        &self,
+        discharge: f64,
+        outlet_level: f64,
+        conveyance: impl Fn(Point) -> F + Sync,
+    ) -> Option<Backwater>
     where
         F: Fn(f64) -> f64 + Send,
     {
         let channel = self.channel.as_ref()?;
-        let chainage = |opening| Some(channel.coordinates(self.domain.opening(opening)?.middle()).x);
+        let chainage =
+            |opening| Some(channel.coordinates(self.domain.opening(opening)?.middle()).x);
         let (from, to) = (chainage(Across::Inflow(0))?, chainage(Across::Outflow(0))?);
         let sections = self.cross_sections(channel, from, to, conveyance);
         (sections.len() >= 2).then(|| Backwater::new(&sections, discharge, outlet_level))
     }
 
     /// Cuts the terrain across the channel, about three times per width.
-    fn cross_sections<F: Send>(&self, channel: &Channel, from: f64, to: f64, conveyance: impl Fn(Point) -> F + Sync) -> Vec<(f64, Vec<Strip<F>>)> {
+    fn cross_sections<F: Send>(
+        &self,
+        channel: &Channel,
+        from: f64,
+        to: f64,
+        conveyance: impl Fn(Point) -> F + Sync,
+    ) -> Vec<(f64, Vec<Strip<F>>)> {
         const STRIPS: usize = 48;
         let steps = (3.0 * (to - from) / channel.mean_width()).ceil().clamp(8.0, 300.0) as usize;
         let section = |step: usize| {
@@ -118,10 +136,24 @@ impl Reach {
             // The end sections are cut just inside the outline, not on it.
             let rung = channel.rung_at(from + (chainage - from) * 0.9998 + (to - from) * 0.0001);
             let places = (0..STRIPS).map(|i| rung.chord().at((i as f64 + 0.5) / STRIPS as f64));
-            let strip = |place| Strip { bed: self.terrain.height(place), width: rung.width() / STRIPS as f64, conveyance: conveyance(place) };
-            (chainage, places.filter(|&place| self.domain.outline.contains(place)).map(strip).collect::<Vec<_>>())
+            let strip = |place| Strip {
+                bed: self.terrain.height(place),
+                width: rung.width() / STRIPS as f64,
+                conveyance: conveyance(place),
+            };
+            (
+                chainage,
+                places
+                    .filter(|&place| self.domain.outline.contains(place))
+                    .map(strip)
+                    .collect::<Vec<_>>(),
+            )
         };
-        (0..=steps).into_par_iter().map(section).filter(|(_, strips)| from < to && !strips.is_empty()).collect()
+        (0..=steps)
+            .into_par_iter()
+            .map(section)
+            .filter(|(_, strips)| from < to && !strips.is_empty())
+            .collect()
     }
 
     /// Lines from the left bank to the right, a quarter of a width apart, with their chainages.
@@ -148,14 +180,24 @@ impl Reach {
 
     /// Meshes the reach and interpolates its bed.
     pub fn mesh(&self, spec: &MeshSpec) -> Result<PlanMesh> {
-        let chainage = |point: Point| self.channel.as_ref().map_or(point.x, |channel| channel.coordinates(point).x);
+        let chainage = |point: Point| {
+            self.channel.as_ref().map_or(point.x, |channel| channel.coordinates(point).x)
+        };
         mesh::build(&self.domain, spec, chainage, |point| self.terrain.height(point))
     }
 }
 
 /// The channel through the sections, in the direction of flow.
-fn downstream_channel(spec: &ReachSpec, sections: &[Section], choices: &mut Vec<String>) -> Result<Channel> {
-    let centre_line = spec.centre_line.as_deref().map(|points| line(points, "domain.centre_lines")).transpose()?;
+fn downstream_channel(
+    spec: &ReachSpec,
+    sections: &[Section],
+    choices: &mut Vec<String>,
+) -> Result<Channel> {
+    let centre_line = spec
+        .centre_line
+        .as_deref()
+        .map(|points| line(points, "domain.centre_lines"))
+        .transpose()?;
     let channel = Channel::through(sections, centre_line.as_ref())?;
     if spec.inflows.is_empty() && spec.outflows.is_empty() {
         return Ok(channel);
@@ -209,7 +251,11 @@ fn line(points: &[Point], key: &str) -> Result<Polyline> {
     let mut points = points.to_vec();
     points.dedup();
     if points.len() < 2 {
-        return Err(InputError::new("a line needs two different points", "list its points as [[x, y], [x, y]]").at(key));
+        return Err(InputError::new(
+            "a line needs two different points",
+            "list its points as [[x, y], [x, y]]",
+        )
+        .at(key));
     }
     Ok(Polyline::new(points))
 }
@@ -217,7 +263,11 @@ fn line(points: &[Point], key: &str) -> Result<Polyline> {
 /// A survey in other coordinates than the outline would otherwise give a flat, wrong bed.
 fn require_overlap(survey: &Survey, domain: &Domain) -> Result<()> {
     let Some(first) = survey.soundings.first() else {
-        return Err(InputError::new("there is no terrain", "give `terrain.files` or `terrain.level`").at("terrain"));
+        return Err(InputError::new(
+            "there is no terrain",
+            "give `terrain.files` or `terrain.level`",
+        )
+        .at("terrain"));
     };
     let corner = domain.outline.points()[0];
     let around = |coordinate: fn(Point) -> f64| {

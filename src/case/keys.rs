@@ -197,7 +197,7 @@ pub(crate) struct Solver {
 
 impl Default for Solver {
     fn default() -> Self {
-        Self { tolerance: 1e-4, max_iterations: 2000 }
+        Self { tolerance: 3e-4, max_iterations: 2000 }
     }
 }
 

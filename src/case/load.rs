@@ -16,26 +16,40 @@ pub(super) fn read(path: &Path, overrides: &[String]) -> Result<Keys, InputError
     let mut tree = match extension.as_str() {
         "toml" => parse_toml(&text)?,
         "json" => parse_json(&text)?,
-        _ => return Err(InputError::new("this is not a case file", "name a .toml or .json file that lists the survey under `terrain.files`")),
+        _ => {
+            return Err(InputError::new(
+                "this is not a case file",
+                "name a .toml or .json file that lists the survey under `terrain.files`",
+            ));
+        }
     };
     for assignment in overrides {
         assign(&mut tree, assignment).map_err(|error| error.at(format!("--set {assignment}")))?;
     }
     // Before the keys: a later version may have ones that this one does not know.
     if let Some(version) = tree.get("version").filter(|&version| version != VERSION) {
-        let problem = format!("the case has format version {version}, and this program reads {VERSION}");
+        let problem =
+            format!("the case has format version {version}, and this program reads {VERSION}");
         return Err(InputError::new(problem, "use a newer polyriver").at("version"));
     }
-    let keys = serde_path_to_error::deserialize(&tree).map_err(|error| explain(error.path().to_string(), &error.inner().to_string()));
-    keys.and_then(|keys| check::values(&keys).map(|()| keys)).map_err(|Fault { key, problem, remedy }| {
-        let set = overrides.iter().rfind(|assignment| assignment.split('=').next().is_some_and(|own| dotted(&key).starts_with(&dotted(own))));
-        let place = match (set, line_of(&text, &key)) {
-            (Some(assignment), _) => format!("--set {assignment}"),
-            (None, Some(line)) => format!("line {line}, {key}"),
-            (None, None) => key,
-        };
-        InputError::new(problem, remedy).at(place)
-    })
+    let keys = serde_path_to_error::deserialize(&tree)
+        .map_err(|error| explain(error.path().to_string(), &error.inner().to_string()));
+    keys.and_then(|keys| check::values(&keys).map(|()| keys)).map_err(
+        |Fault { key, problem, remedy }| {
+            let set = overrides.iter().rfind(|assignment| {
+                assignment
+                    .split('=')
+                    .next()
+                    .is_some_and(|own| dotted(&key).starts_with(&dotted(own)))
+            });
+            let place = match (set, line_of(&text, &key)) {
+                (Some(assignment), _) => format!("--set {assignment}"),
+                (None, Some(line)) => format!("line {line}, {key}"),
+                (None, None) => key,
+            };
+            InputError::new(problem, remedy).at(place)
+        },
+    )
 }
 
 fn parse_toml(text: &str) -> Result<Value, InputError> {
@@ -51,14 +65,20 @@ fn parse_toml(text: &str) -> Result<Value, InputError> {
 fn from_toml(value: toml::Value, key: &str) -> Result<Value, InputError> {
     Ok(match value {
         toml::Value::Float(number) if !number.is_finite() => {
-            return Err(InputError::new(format!("{number} is not a usable number"), "write a number such as 12.5").at(key));
+            return Err(InputError::new(
+                format!("{number} is not a usable number"),
+                "write a number such as 12.5",
+            )
+            .at(key));
         }
         toml::Value::Float(number) => number.into(),
         toml::Value::Integer(number) => number.into(),
         toml::Value::Boolean(flag) => flag.into(),
         toml::Value::String(text) => text.into(),
         toml::Value::Datetime(time) => time.to_string().into(),
-        toml::Value::Array(items) => items.into_iter().map(|item| from_toml(item, key)).collect::<Result<_, _>>()?,
+        toml::Value::Array(items) => {
+            items.into_iter().map(|item| from_toml(item, key)).collect::<Result<_, _>>()?
+        }
         toml::Value::Table(table) => {
             let entry = |(name, item): (String, toml::Value)| {
                 let item = from_toml(item, format!("{key}.{name}").trim_start_matches('.'))?;
@@ -73,8 +93,11 @@ fn parse_json(text: &str) -> Result<Value, InputError> {
     serde_json::from_str(text).map_err(|error| {
         let message = error.to_string();
         let problem = message.split(" at line ").next().unwrap_or_default();
-        InputError::new(problem, "mend the JSON there: double quotes, no comments, no comma before a closing bracket")
-            .at(format!("line {}, column {}", error.line(), error.column()))
+        InputError::new(
+            problem,
+            "mend the JSON there: double quotes, no comments, no comma before a closing bracket",
+        )
+        .at(format!("line {}, column {}", error.line(), error.column()))
     })
 }
 
@@ -86,12 +109,17 @@ fn dotted(key: &str) -> String {
 /// Carries out `KEY=JSON`. A value that is no JSON is text, which spares quoting in a shell.
 fn assign(tree: &mut Value, assignment: &str) -> Result<(), InputError> {
     let example = "write it like mesh.spacing=10 or inflows.0.discharge=500";
-    let (key, text) = assignment.split_once('=').ok_or_else(|| InputError::new("there is no `=`", example))?;
+    let (key, text) =
+        assignment.split_once('=').ok_or_else(|| InputError::new("there is no `=`", example))?;
     let mut place = tree;
     for part in dotted(key).split('.') {
         let index = part.parse::<usize>().ok();
         if place.is_null() {
-            *place = if index.is_some() { Value::Array(Vec::new()) } else { Value::Object(Default::default()) };
+            *place = if index.is_some() {
+                Value::Array(Vec::new())
+            } else {
+                Value::Object(Default::default())
+            };
         }
         place = match (place, index) {
             (Value::Object(table), _) => table.entry(part).or_insert(Value::Null),
@@ -99,7 +127,9 @@ fn assign(tree: &mut Value, assignment: &str) -> Result<(), InputError> {
                 items.resize(items.len().max(index + 1), Value::Null);
                 &mut items[index]
             }
-            _ => return Err(InputError::new(format!("there is no `{part}` to set there"), example)),
+            _ => {
+                return Err(InputError::new(format!("there is no `{part}` to set there"), example));
+            }
         };
     }
     *place = serde_json::from_str(text).unwrap_or_else(|_| text.trim().into());
@@ -109,7 +139,9 @@ fn assign(tree: &mut Value, assignment: &str) -> Result<(), InputError> {
 /// Puts the deserialiser's complaint into a user's words.
 fn explain(key: String, message: &str) -> Fault {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    let unknown = [("unknown field", "key"), ("unknown variant", "choice")].into_iter().find(|kind| message.starts_with(kind.0));
+    let unknown = [("unknown field", "key"), ("unknown variant", "choice")]
+        .into_iter()
+        .find(|kind| message.starts_with(kind.0));
     if let (Some((_, kind)), [found, known @ ..]) = (unknown, quoted.as_slice()) {
         let likeness = |name: &&&str| strsim::jaro_winkler(&found.to_lowercase(), name);
         let remedy = match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
@@ -127,7 +159,13 @@ fn explain(key: String, message: &str) -> Fault {
         other => other,
     };
     let problem = problem.replace("invalid type:", "found").replace("invalid value:", "found");
-    Fault { key, problem: problem.replace("found sequence", "found a list").replace("found map", "found a table"), remedy: format!("give {wanted}") }
+    Fault {
+        key,
+        problem: problem
+            .replace("found sequence", "found a list")
+            .replace("found map", "found a table"),
+        remedy: format!("give {wanted}"),
+    }
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
@@ -142,7 +180,8 @@ fn line_of(text: &str, key: &str) -> Option<usize> {
         let code = line.split('#').next().unwrap_or_default();
         code.match_indices(name).any(|(at, _)| {
             let after = code[at + name.len()..].trim_start_matches(['"', ' ']);
-            !code[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_') && after.starts_with(['=', ':', ']'])
+            !code[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
+                && after.starts_with(['=', ':', ']'])
         })
     };
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| is_key(line));

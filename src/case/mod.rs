@@ -23,7 +23,8 @@ pub struct Case {
 impl Case {
     /// Reads a `.toml` or `.json` case. Each override is `KEY=JSON`, such as `mesh.spacing=10`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, Error> {
-        let keys = load::read(path, overrides).map_err(|error| Error::input(error.in_file(path)))?;
+        let keys =
+            load::read(path, overrides).map_err(|error| Error::input(error.in_file(path)))?;
         Ok(Self { path: path.to_owned(), keys })
     }
 

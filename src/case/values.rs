@@ -16,7 +16,10 @@ fn numbers(value: &Value) -> Option<Vec<f64>> {
 }
 
 fn whole(value: &Value) -> Option<usize> {
-    value.as_f64().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as usize)
+    value
+        .as_f64()
+        .filter(|number| number.fract() == 0.0 && *number >= 0.0)
+        .map(|number| number as usize)
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -35,7 +38,9 @@ impl TryFrom<Value> for Shape {
         };
         match &value {
             Value::String(path) => Ok(Self::File(path.into())),
-            Value::Array(points) => (1..).zip(points).map(point).collect::<Result<_, _>>().map(Self::Points),
+            Value::Array(points) => {
+                (1..).zip(points).map(point).collect::<Result<_, _>>().map(Self::Points)
+            }
             _ => Err(format!("found {value}, expected a list of [x, y] or the name of a table")),
         }
     }
@@ -52,7 +57,8 @@ impl TryFrom<Value> for TerrainFile {
             Value::Object(table) if table.len() == 1 => table.get("path").and_then(Value::as_str),
             other => other.as_str(),
         };
-        path.map(|path| Self(path.into())).ok_or(format!("found {value}, expected the name of a file"))
+        path.map(|path| Self(path.into()))
+            .ok_or(format!("found {value}, expected the name of a file"))
     }
 }
 
@@ -68,8 +74,12 @@ impl TryFrom<Value> for Spacing {
     fn try_from(value: Value) -> Result<Self, String> {
         match (value.as_f64(), numbers(&value).as_deref()) {
             (Some(spacing), _) if spacing > 0.0 => Ok(Self::Even(spacing)),
-            (_, Some(&[along, across])) if along.min(across) > 0.0 => Ok(Self::AlongAcross(along, across)),
-            _ => Err(format!("found {value}, expected a positive length in metres or [along, across]")),
+            (_, Some(&[along, across])) if along.min(across) > 0.0 => {
+                Ok(Self::AlongAcross(along, across))
+            }
+            _ => Err(format!(
+                "found {value}, expected a positive length in metres or [along, across]"
+            )),
         }
     }
 }
@@ -85,7 +95,8 @@ impl TryFrom<Value> for Rows {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
         let all = (value == "all").then_some(Self::All);
-        all.or(whole(&value).map(Self::Count)).ok_or(format!("found {value}, expected a count or \"all\""))
+        all.or(whole(&value).map(Self::Count))
+            .ok_or(format!("found {value}, expected a count or \"all\""))
     }
 }
 
@@ -102,11 +113,15 @@ impl TryFrom<Value> for Layering {
             return Ok(Self(vec![1.0 / count as f64; count]));
         }
         let Some(shares) = numbers(&value).filter(|shares| allowed.contains(&shares.len())) else {
-            return Err(format!("found {value}, expected a count from 2 to {MOST_LAYERS} or a list of fractions"));
+            return Err(format!(
+                "found {value}, expected a count from 2 to {MOST_LAYERS} or a list of fractions"
+            ));
         };
         let sum: f64 = shares.iter().sum();
         if (sum - 1.0).abs() > 0.011 || shares.iter().any(|&share| share < 1e-6) {
-            return Err(format!("the fractions sum to {sum:.3}, expected positive thicknesses that sum to 1"));
+            return Err(format!(
+                "the fractions sum to {sum:.3}, expected positive thicknesses that sum to 1"
+            ));
         }
         Ok(Self(shares.iter().map(|share| share / sum).collect()))
     }
@@ -123,9 +138,13 @@ impl TryFrom<Value> for BankKeys {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
         match value {
-            Value::Object(_) => Stated::deserialize(value).map(Self::Rough).map_err(|error| error.to_string()),
+            Value::Object(_) => {
+                Stated::deserialize(value).map(Self::Rough).map_err(|error| error.to_string())
+            }
             _ if value == "slip" => Ok(Self::Slip),
-            _ => Err(format!("found {value}, expected \"slip\" or a table with `ks`, `strickler` or `manning`")),
+            _ => Err(format!(
+                "found {value}, expected \"slip\" or a table with `ks`, `strickler` or `manning`"
+            )),
         }
     }
 }

@@ -16,7 +16,10 @@ use polyriver_preproc::InputError;
 
 /// 3D river flow from a cross-section survey, a discharge and a water level.
 #[derive(Parser)]
-#[command(version, after_help = "To start: polyriver example danube-bend && polyriver run danube-bend/case.toml")]
+#[command(
+    version,
+    after_help = "To start: polyriver example danube-bend && polyriver run danube-bend/case.toml"
+)]
 enum Command {
     /// Mesh a case, solve its flow and write maps
     Run(run::Options),
@@ -56,7 +59,10 @@ const INTERRUPTED: u8 = 130;
 
 impl From<polyriver::Error> for Failure {
     fn from(error: polyriver::Error) -> Self {
-        Self { message: error.to_string(), status: if error.is_bad_input() { BAD_INPUT } else { OTHER_FAILURE } }
+        Self {
+            message: error.to_string(),
+            status: if error.is_bad_input() { BAD_INPUT } else { OTHER_FAILURE },
+        }
     }
 }
 
@@ -93,7 +99,9 @@ fn tell(line: &str) {
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<(), Failure> {
     match io::stdout().lock().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::other("cannot write the output", error)),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::other("cannot write the output", error))
+        }
         _ => Ok(()),
     }
 }
@@ -118,9 +126,16 @@ fn finish(mut run: Run, folder: &Path) -> Result<u8, Failure> {
     run.write(folder)?;
     let summary = run.summary();
     summary.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-    let (maps, others): (Vec<&str>, Vec<&str>) = summary.files.iter().map(String::as_str).partition(|file| file.starts_with("maps/"));
-    let maps = if maps.is_empty() { String::new() } else { format!(", {} files in maps/", maps.len()) };
-    print(&format!("{summary}  {:<14}{}: {}{maps}\n", "written to", folder.display(), others.join(", ")))?;
+    let (maps, others): (Vec<&str>, Vec<&str>) =
+        summary.files.iter().map(String::as_str).partition(|file| file.starts_with("maps/"));
+    let maps =
+        if maps.is_empty() { String::new() } else { format!(", {} files in maps/", maps.len()) };
+    print(&format!(
+        "{summary}  {:<14}{}: {}{maps}\n",
+        "written to",
+        folder.display(),
+        others.join(", ")
+    ))?;
     Ok(match summary.status {
         Status::NotConverged => NOT_CONVERGED,
         Status::Interrupted => INTERRUPTED,

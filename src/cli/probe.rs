@@ -29,28 +29,47 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let plan = table.plan_columns()?;
     let elevation = table.column(&["z"]).map(|_| table.metres(&["z"])).transpose()?;
     let vertical = [("z", elevation), ("z_rel", table.column(&["z_rel"]))];
-    let vertical: Vec<(&str, usize)> = vertical.into_iter().filter_map(|(name, column)| Some((name, column?))).collect();
+    let vertical: Vec<(&str, usize)> =
+        vertical.into_iter().filter_map(|(name, column)| Some((name, column?))).collect();
     let names: String = vertical.iter().map(|(name, _)| format!("{name},")).collect();
     let mut text = format!("x,y,{names}{FIELDS}\n");
     for row in table.rows() {
         let row = row?;
         let place = row.point(plan)?;
-        let given = |&(_, column): &(&str, usize)| (!row.text(column).is_empty()).then(|| row.number(column)).transpose();
+        let given = |&(_, column): &(&str, usize)| {
+            (!row.text(column).is_empty()).then(|| row.number(column)).transpose()
+        };
         let given: Vec<Option<f64>> = vertical.iter().map(given).collect::<Result<_, _>>()?;
-        let sample = results.probe(place.x, place.y, height(&row, vertical.iter().map(|named| named.0).zip(&given))?);
-        let values = [Some(place.x), Some(place.y)].into_iter().chain(given).chain(fields(sample, results.has_flow()));
-        text += &values.map(|value| value.map_or(String::new(), |value| format!("{value:?}"))).collect::<Vec<_>>().join(",");
+        let sample = results.probe(
+            place.x,
+            place.y,
+            height(&row, vertical.iter().map(|named| named.0).zip(&given))?,
+        );
+        let values = [Some(place.x), Some(place.y)]
+            .into_iter()
+            .chain(given)
+            .chain(fields(sample, results.has_flow()));
+        text += &values
+            .map(|value| value.map_or(String::new(), |value| format!("{value:?}")))
+            .collect::<Vec<_>>()
+            .join(",");
         text.push('\n');
     }
     print(&text)
 }
 
-fn height<'a>(row: &Row, given: impl Iterator<Item = (&'a str, &'a Option<f64>)>) -> Result<Height, InputError> {
+fn height<'a>(
+    row: &Row,
+    given: impl Iterator<Item = (&'a str, &'a Option<f64>)>,
+) -> Result<Height, InputError> {
     match given.filter_map(|(name, value)| Some((name, (*value)?))).collect::<Vec<_>>()[..] {
         [] => Ok(Height::Mean),
         [("z", z)] => Ok(Height::Elevation(z)),
         [(_, share)] if (0.0..=1.0).contains(&share) => Ok(Height::Relative(share)),
-        [(_, share)] => Err(row.error(format!("z_rel is {share}"), "give a value from 0 at the bed to 1 at the surface")),
+        [(_, share)] => Err(row.error(
+            format!("z_rel is {share}"),
+            "give a value from 0 at the bed to 1 at the surface",
+        )),
         _ => Err(row.error("both z and z_rel are given", "leave one of them empty")),
     }
 }
@@ -58,6 +77,10 @@ fn height<'a>(row: &Row, given: impl Iterator<Item = (&'a str, &'a Option<f64>)>
 /// The values under [`FIELDS`].
 fn fields(sample: Option<Sample>, has_flow: bool) -> impl Iterator<Item = Option<f64>> {
     let depth = sample.filter(|_| has_flow).map(|at| at.level.map_or(0.0, |level| level - at.bed));
-    let flow = sample.and_then(|at| at.water).map(|w| [w.u, w.v, w.w, w.speed, w.head, w.k, w.epsilon, w.bed_shear]);
-    [sample.map(|at| at.bed), sample.and_then(|at| at.level), depth].into_iter().chain(flow.map_or([None; 8], |flow| flow.map(Some)))
+    let flow = sample
+        .and_then(|at| at.water)
+        .map(|w| [w.u, w.v, w.w, w.speed, w.head, w.k, w.epsilon, w.bed_shear]);
+    [sample.map(|at| at.bed), sample.and_then(|at| at.level), depth]
+        .into_iter()
+        .chain(flow.map_or([None; 8], |flow| flow.map(Some)))
 }

@@ -14,14 +14,26 @@ pub(super) struct Display {
 
 impl Display {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{bar:12} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self { bar: ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear), first_residual: None }
+        let style = ProgressStyle::with_template("{bar:12} {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self {
+            bar: ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear),
+            first_residual: None,
+        }
     }
 
     pub fn show(&mut self, progress: &Progress) {
-        let Progress { iteration, momentum, continuity, turbulence, level, inflow, outflow, .. } = *progress;
-        let balance = if inflow > 0.0 { format!("out/in {:.3} %", 100.0 * outflow / inflow) } else { "no inflow".into() };
-        let line = format!("{iteration:>4}  {balance}  momentum {momentum:.0e}  mass {continuity:.0e}  k {turbulence:.0e}  level {level:.0e}");
+        let Progress {
+            iteration, momentum, continuity, turbulence, level, inflow, outflow, ..
+        } = *progress;
+        let balance = if inflow > 0.0 {
+            format!("out/in {:.3} %", 100.0 * outflow / inflow)
+        } else {
+            "no inflow".into()
+        };
+        let line = format!(
+            "{iteration:>4}  {balance}  momentum {momentum:.0e}  mass {continuity:.0e}  k {turbulence:.0e}  level {level:.0e}"
+        );
         if !self.bar.is_hidden() {
             // Residuals fall about geometrically, so their logarithm measures the way.
             let first = *self.first_residual.get_or_insert(progress.residual());

@@ -23,7 +23,9 @@ pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
     let (model, folder) = (options.case.model()?, options.case.folder());
     let earlier = options.resume.then(|| Results::open(&folder)).transpose()?;
     // Before solving, so that a result is not computed only to be lost.
-    std::fs::create_dir_all(&folder).map_err(|error| Failure::other(format!("{}: cannot make this folder", folder.display()), error))?;
+    std::fs::create_dir_all(&folder).map_err(|error| {
+        Failure::other(format!("{}: cannot make this folder", folder.display()), error)
+    })?;
     // The first Ctrl-C ends the iteration and saves the state; a second one does not wait. Should
     // the handler be refused, Ctrl-C simply kills the run.
     let _ = ctrlc::set_handler(|| {
@@ -34,7 +36,11 @@ pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
     let mut display = Display::new();
     let run = model.solve(earlier.as_ref(), move |progress| {
         display.show(progress);
-        if STOP.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if STOP.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     })?;
     finish(run, &folder)
 }

@@ -2,11 +2,13 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use bytemuck::{Pod, Zeroable};
+
 pub(crate) const LANES: usize = 4;
 
 /// A value in each of four consecutive layers.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[repr(align(32))]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(32))]
 pub(crate) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {

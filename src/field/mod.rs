@@ -66,6 +66,13 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
     }
 }
 
+impl<T: bytemuck::Pod> Field<T> {
+    /// All that the field holds, as plain numbers.
+    pub fn numbers(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.values)
+    }
+}
+
 impl Field {
     pub fn layer(&self, stack: usize, layer: usize) -> f64 {
         self.at(stack, layer / LANES).0[layer % LANES]
@@ -92,6 +99,10 @@ impl<T> IndexMut<usize> for Field<T> {
 }
 
 /// Fills `values` in parallel with a function of the index.
-pub(crate) fn tabulate<T: Send>(values: &mut Vec<T>, count: usize, value: impl Fn(usize) -> T + Sync + Send) {
+pub(crate) fn tabulate<T: Send>(
+    values: &mut Vec<T>,
+    count: usize,
+    value: impl Fn(usize) -> T + Sync + Send,
+) {
     (0..count).into_par_iter().with_min_len(8 * SMALLEST_TASK).map(value).collect_into_vec(values);
 }

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
+use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::Point;
 
 use super::{LANES, Lanes};
@@ -46,7 +47,8 @@ pub(crate) fn below<T: Quantity>(own: T, lower_pack: T) -> T {
 }
 
 /// East, north and up.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Vector {
     pub x: Lanes,
     pub y: Lanes,
@@ -79,7 +81,11 @@ impl Vector {
 impl Quantity for Vector {
     #[inline(always)]
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self {
-        Self { x: function(self.x, other.x), y: function(self.y, other.y), z: function(self.z, other.z) }
+        Self {
+            x: function(self.x, other.x),
+            y: function(self.y, other.y),
+            z: function(self.z, other.z),
+        }
     }
 }
 

@@ -44,26 +44,40 @@ impl Boundaries {
                 let depth = grid.shape.borders[index].depth;
                 match inflow.profile {
                     Profile::Developed => roughness(border).conveyance(depth, viscosity) / depth,
-                    Profile::Log => roughness(border).conveyance(depth, viscosity) / (depth * depth.sqrt()),
+                    Profile::Log => {
+                        roughness(border).conveyance(depth, viscosity) / (depth * depth.sqrt())
+                    }
                     Profile::Uniform => 1.0,
                 }
             };
             let borders = grid.opening(BorderKind::Inflow(number));
-            let capacity: f64 = borders.clone().map(|(index, border)| grid.border_area(index) * relative_speed(index, border)).sum();
+            let capacity: f64 = borders
+                .clone()
+                .map(|(index, border)| grid.border_area(index) * relative_speed(index, border))
+                .sum();
             for (index, border) in borders {
                 let speed = inflow.discharge * relative_speed(index, border) / capacity;
                 let depth = grid.shape.borders[index].depth;
-                let stream = Equilibrium::new(&grid.layers, roughness(border), depth, speed.max(1e-9), viscosity);
+                let stream = Equilibrium::new(
+                    &grid.layers,
+                    roughness(border),
+                    depth,
+                    speed.max(1e-9),
+                    viscosity,
+                );
                 for (p, pack) in grid.packs() {
                     let (shape, turbulence) = match inflow.profile {
                         Profile::Uniform => (Lanes::splat(1.0), stream.mixed_turbulence()),
-                        Profile::Developed | Profile::Log => (stream.velocity_shape(pack), stream.turbulence(pack.centre)),
+                        Profile::Developed | Profile::Log => {
+                            (stream.velocity_shape(pack), stream.turbulence(pack.centre))
+                        }
                     };
                     let velocity = Vector::horizontal(-border.normal, shape * speed);
                     let rise = velocity.dot(grid.shape.columns[border.column].slope(pack.centre));
                     self.velocity[index][p] = Vector { z: rise, ..velocity };
                     self.turbulence.set(index, p, turbulence);
-                    flow.fluxes.borders[index][p] = shape * pack.thickness * (-speed * grid.border_area(index));
+                    flow.fluxes.borders[index][p] =
+                        shape * pack.thickness * (-speed * grid.border_area(index));
                 }
             }
         }
@@ -76,13 +90,19 @@ impl Boundaries {
             let borders = grid.opening(BorderKind::Outflow(number));
             let total: f64 = borders.clone().map(|(index, _)| grid.border_area(index)).sum();
             let mean = |value: &dyn Fn(&Border) -> f64| {
-                borders.clone().map(|(index, border)| grid.border_area(index) * value(border)).sum::<f64>() / total
+                borders
+                    .clone()
+                    .map(|(index, border)| grid.border_area(index) * value(border))
+                    .sum::<f64>()
+                    / total
             };
             let half_width = borders.clone().map(|(_, border)| border.length).sum::<f64>() / 2.0;
-            let tilt = tune_tilt(half_width / (half_width + mean(&|border| border.distance)));
+            let tilt = half_width / (half_width + mean(&|border| border.distance));
             let inside = mean(&|border| grid.layers.at_surface(&flow.pressure[border.column]));
             for (index, border) in borders {
-                for (outside, &own) in self.pressure[index].iter_mut().zip(&flow.pressure[border.column]) {
+                for (outside, &own) in
+                    self.pressure[index].iter_mut().zip(&flow.pressure[border.column])
+                {
                     *outside = GRAVITY * (level - problem.datum()) + tilt * (own - inside);
                 }
             }
@@ -90,4 +110,3 @@ impl Boundaries {
         }
     }
 }
-fn tune_tilt(t: f64) -> f64 { t * crate::tune!("TILT", 1.0) }

@@ -19,8 +19,15 @@ use crate::field::{Field, Lanes, Vector};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnSystem, Row};
 use crate::operators::{Gradient, SecondOrder, Transport, gradient_at};
-use crate::tune;
 use crate::turbulence::Contact;
+
+/// Steps in velocity below this share of the mean speed are not limited.
+const SMOOTH_STEP: f64 = 0.02;
+/// Even stagnant water is taken to pass on at this share of the mean speed, lest it answer the
+/// pressure without bound.
+const LEAST_EXCHANGE: f64 = 0.02;
+/// Downstream, upstream for the eddies, and downstream again.
+const SWEEPS: usize = 3;
 
 /// How a column answers a horizontal pressure gradient, and how far it is from balance.
 #[derive(Debug, Clone, Copy)]
@@ -54,7 +61,11 @@ pub(super) struct Momentum {
 
 impl Momentum {
     pub fn new(flow: &Flow) -> Self {
-        Self { system: ColumnSystem::new(&flow.grid), responses: Vec::new(), deferred: flow.grid.face_field() }
+        Self {
+            system: ColumnSystem::new(&flow.grid),
+            responses: Vec::new(),
+            deferred: flow.grid.face_field(),
+        }
     }
 
     /// Moves the velocity towards balance with the present pressure.
@@ -70,25 +81,39 @@ impl Momentum {
         };
         let second_order = SecondOrder {
             gradient: &derived.velocity_gradient,
-            smooth_step: tune!("SMOOTH", 0.1) * derived.scales.speed,
+            smooth_step: SMOOTH_STEP * derived.scales.speed,
             deferred: &mut self.deferred,
         };
-        transport.assemble(&mut self.system, Some(second_order), &mut self.responses, |column, rows| {
-            complete(problem, flow, derived, courant, column, rows)
-        });
-        self.system.solve(&flow.grid, tune!("USW", 3.0) as usize);
+        transport.assemble(
+            &mut self.system,
+            Some(second_order),
+            &mut self.responses,
+            |column, rows| complete(problem, flow, derived, courant, column, rows),
+        );
+        self.system.solve(&flow.grid, SWEEPS);
         flow.velocity.par_stacks().enumerate().for_each(|(column, stack)| {
-            stack.iter_mut().zip(&self.system.change[column]).for_each(|(velocity, &change)| *velocity += change);
+            stack
+                .iter_mut()
+                .zip(&self.system.change[column])
+                .for_each(|(velocity, &change)| *velocity += change);
         });
     }
 }
 
 /// Adds the forces and the pseudo-time to a column's rows.
 #[inline(always)]
-fn complete(problem: &Problem, flow: &Flow, derived: &Derived, courant: f64, column: usize, rows: &mut [Row<Vector>]) -> Response {
+fn complete(
+    problem: &Problem,
+    flow: &Flow,
+    derived: &Derived,
+    courant: f64,
+    column: usize,
+    rows: &mut [Row<Vector>],
+) -> Response {
     let (grid, velocity) = (&flow.grid, &flow.velocity[column]);
     let shape = &grid.shape.columns[column];
-    let exchange: f64 = rows.iter().map(|row| (row.diagonal - row.above - row.below).sum()).sum();
+    brake_backflow(flow, column, rows);
+    let exchange: f64 = rows.iter().map(|row| row.sideways().sum()).sum();
     add_body_forces(flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
 
@@ -97,23 +122,27 @@ fn complete(problem: &Problem, flow: &Flow, derived: &Derived, courant: f64, col
     let mut wall_drag = 0.0;
     for border in grid.borders_of(column) {
         if let Some(wall) = problem.walls.side(grid, (&flow.velocity, &flow.turbulence.k), border) {
-            wall_drag += (0..rows.len()).map(|p| add_friction(&wall(p), velocity[p], &mut rows[p])).sum::<f64>();
+            wall_drag += (0..rows.len())
+                .map(|p| add_friction(&wall(p), velocity[p], &mut rows[p]))
+                .sum::<f64>();
         }
     }
 
-    // Rates in 1/s. The bed brakes the column only through its slowest layer, and even stagnant
-    // water is given a slight exchange, lest it answer the pressure without bound.
+    // Rates in 1/s. The bed brakes the column only through its slowest layer.
     let bed_speed = velocity[0].length().0[0];
     let mean_speed = grid.layers.mean(|p| velocity[p].dot(velocity[p])).sqrt();
-    let felt = ((bed_speed + 1e-3 * derived.scales.speed) / (mean_speed + 1e-3 * derived.scales.speed)).clamp(0.3, 1.0);
+    let felt = ((bed_speed + 1e-3 * derived.scales.speed)
+        / (mean_speed + 1e-3 * derived.scales.speed))
+        .clamp(0.3, 1.0);
     let friction = (bed_drag * felt + wall_drag) / shape.volume;
-    let crossing = exchange / shape.volume + tune!("FLOOR", 0.05) * derived.scales.speed / grid.columns[column].area.sqrt();
-    let inertia = crossing / courant + tune!("FI", 1.0) * friction;
+    let crossing = exchange / shape.volume
+        + LEAST_EXCHANGE * derived.scales.speed / grid.columns[column].area.sqrt();
+    let inertia = crossing / courant + friction;
 
     let mut residual = Lanes::ZERO;
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
         row.inertia += pack.thickness * (inertia * shape.volume);
-        residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs() * tune!("WRES", 1.0);
+        residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
     }
     Response {
         together: (inertia + friction).recip(),
@@ -123,30 +152,69 @@ fn complete(problem: &Problem, flow: &Flow, derived: &Derived, courant: f64, col
     }
 }
 
+/// Water that comes back in through an outflow starts from rest. If it brought its own momentum
+/// along, it would feed on itself.
+#[inline(always)]
+fn brake_backflow(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
+    for (index, _) in flow
+        .grid
+        .borders_of(column)
+        .filter(|(_, border)| matches!(border.kind, BorderKind::Outflow(_)))
+    {
+        for (p, row) in rows.iter_mut().enumerate() {
+            let entering = -flow.fluxes.borders.at(index, p).min(0.0);
+            row.residual -= flow.velocity.at(column, p) * entering;
+            row.diagonal += entering;
+        }
+    }
+}
+
 #[inline(always)]
 fn add_body_forces(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) {
     let shape = &flow.grid.shape.columns[column];
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
         let slope = shape.slope(pack.centre);
         let pressure = derived.pressure_gradient.at(column, p).levelled(slope).vector();
-        let viscosity = gradient_at(&flow.grid, &derived.eddy_viscosity, None, column, p).levelled(slope).vector();
+        let viscosity = gradient_at(&flow.grid, &derived.eddy_viscosity, None, column, p)
+            .levelled(slope)
+            .vector();
         let velocity = derived.velocity_gradient.at(column, p).levelled(slope);
-        let transposed = Vector { x: velocity.x.dot(viscosity), y: velocity.y.dot(viscosity), z: velocity.z.dot(viscosity) };
-        row.residual += (transposed * tune!("TRANSP", 1.0) - pressure) * (pack.thickness * shape.volume);
+        let transposed = Vector {
+            x: velocity.x.dot(viscosity),
+            y: velocity.y.dot(viscosity),
+            z: velocity.z.dot(viscosity),
+        };
+        row.residual += (transposed - pressure) * (pack.thickness * shape.volume);
     }
 }
 
 /// The surface and the walls bear the viscous stress of the flow towards them, slippery or not.
 #[inline(always)]
-fn add_normal_stresses(problem: &Problem, flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) {
+fn add_normal_stresses(
+    problem: &Problem,
+    flow: &Flow,
+    derived: &Derived,
+    column: usize,
+    rows: &mut [Row<Vector>],
+) {
     let grid = &flow.grid;
     let inverse_depth = grid.shape.columns[column].inverse_depth;
     for ((p, pack), row) in grid.packs().zip(rows) {
         let viscosity = problem.walls.viscosity + derived.eddy_viscosity.at(column, p);
-        row.residual.z -= viscosity * flow.fluxes.bottoms(column, p) * pack.at_surface * pack.inverse_thickness * inverse_depth;
-        for (index, wall) in grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall) {
-            let conductance = viscosity * pack.thickness * (grid.border_area(index) / wall.distance);
-            row.residual -= Vector::horizontal(wall.normal, conductance * flow.velocity.at(column, p).along(wall.normal));
+        row.residual.z -= viscosity
+            * flow.fluxes.bottoms(column, p)
+            * pack.at_surface
+            * pack.inverse_thickness
+            * inverse_depth;
+        for (index, wall) in
+            grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall)
+        {
+            let conductance =
+                viscosity * pack.thickness * (grid.border_area(index) / wall.distance);
+            row.residual -= Vector::horizontal(
+                wall.normal,
+                conductance * flow.velocity.at(column, p).along(wall.normal),
+            );
             row.inertia += conductance;
         }
     }

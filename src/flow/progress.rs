@@ -20,12 +20,32 @@ pub struct Progress {
     pub outflow: f64,
     /// The value below which all residuals must fall.
     pub tolerance: f64,
+    /// The outflow's departure from the case's discharge, as a share of it.
+    pub(super) imbalance: f64,
+    /// Whether columns have just become wet or dry.
+    pub(super) shore_moved: bool,
 }
 
 impl Progress {
     /// The largest residual; NaN if any is.
     pub fn residual(&self) -> f64 {
         let all = [self.momentum, self.continuity, self.turbulence, self.level];
-        if all.iter().any(|residual| residual.is_nan()) { f64::NAN } else { all.into_iter().fold(0.0, f64::max) }
+        if all.iter().any(|residual| residual.is_nan()) {
+            f64::NAN
+        } else {
+            all.into_iter().fold(0.0, f64::max)
+        }
+    }
+
+    pub(super) fn is_steady(&self) -> bool {
+        self.residual() < self.tolerance
+            && self.imbalance < 0.05 * self.tolerance
+            && !self.shore_moved
+    }
+
+    /// Whether the residuals have grown far beyond both those of `best` and any sound flow's.
+    pub(super) fn has_diverged_from(&self, best: &Self) -> bool {
+        let (residual, limit) = (self.residual(), (5.0 * best.residual()).max(5.0));
+        residual.is_nan() || residual > limit
     }
 }

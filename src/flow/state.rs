@@ -39,7 +39,9 @@ impl Flow {
         };
         for (column, shape) in flow.grid.shape.columns.iter().enumerate() {
             flow.pressure[column].fill((GRAVITY * shape.level).into());
-            flow.grid.packs().for_each(|(p, _)| flow.turbulence.set(column, p, (Lanes::ZERO, Lanes::ZERO)));
+            flow.grid
+                .packs()
+                .for_each(|(p, _)| flow.turbulence.set(column, p, (Lanes::ZERO, Lanes::ZERO)));
         }
         flow
     }
@@ -52,38 +54,64 @@ impl Flow {
             let velocity = self.velocity.at(column, middle);
             shape.volume * (velocity.x.0[0].powi(2) + velocity.y.0[0].powi(2))
         };
-        let speed = (grid.shape.columns.iter().enumerate().map(moving).sum::<f64>() / volume).sqrt();
+        let speed =
+            (grid.shape.columns.iter().enumerate().map(moving).sum::<f64>() / volume).sqrt();
         let depth = volume / area;
         Scales { area, depth, speed: speed.max(1e-4 * (GRAVITY * depth).sqrt()) }
     }
 
     /// The flow with another set of wet columns. A column that is newly wet copies the wet one
     /// that `donor` names for its plan number, slowed to suit its depth.
-    pub(super) fn regridded(&self, problem: &Problem, levels: &[Option<f64>], donor: impl Fn(usize) -> Option<usize>) -> Self {
-        let (old, grid) = (&self.grid, Grid::new(&problem.plan, problem.layers.clone(), problem.datum(), levels));
-        let sources: Vec<Option<usize>> = grid.columns.iter().map(|column| old.wet[column.plan].or_else(|| donor(column.plan))).collect();
+    pub(super) fn regridded(
+        &self,
+        problem: &Problem,
+        levels: &[Option<f64>],
+        donor: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        let (old, grid) =
+            (&self.grid, Grid::new(&problem.plan, problem.layers.clone(), problem.datum(), levels));
+        let sources: Vec<Option<usize>> = grid
+            .columns
+            .iter()
+            .map(|column| old.wet[column.plan].or_else(|| donor(column.plan)))
+            .collect();
         let columns = || sources.iter().copied();
         let mut by_edge = vec![None; problem.plan.edges().len()];
         old.faces.iter().enumerate().for_each(|(index, face)| by_edge[face.plan] = Some(index));
-        old.borders.iter().enumerate().for_each(|(index, border)| by_edge[border.plan] = Some(index));
+        old.borders
+            .iter()
+            .enumerate()
+            .for_each(|(index, border)| by_edge[border.plan] = Some(index));
         let mut flow = Self {
             velocity: self.velocity.picked(columns()),
             pressure: self.pressure.picked(columns()),
-            turbulence: Turbulence { k: self.turbulence.k.picked(columns()), epsilon: self.turbulence.epsilon.picked(columns()) },
+            turbulence: Turbulence {
+                k: self.turbulence.k.picked(columns()),
+                epsilon: self.turbulence.epsilon.picked(columns()),
+            },
             fluxes: Fluxes {
                 faces: self.fluxes.faces.picked(grid.faces.iter().map(|face| by_edge[face.plan])),
-                borders: self.fluxes.borders.picked(grid.borders.iter().map(|border| by_edge[border.plan])),
-                tops: self.fluxes.tops.picked(grid.columns.iter().map(|column| old.wet[column.plan])),
+                borders: self
+                    .fluxes
+                    .borders
+                    .picked(grid.borders.iter().map(|border| by_edge[border.plan])),
+                tops: self
+                    .fluxes
+                    .tops
+                    .picked(grid.columns.iter().map(|column| old.wet[column.plan])),
             },
             grid,
         };
         for (column, source) in sources.into_iter().enumerate() {
-            let (Some(source), None) = (source, old.wet[flow.grid.columns[column].plan]) else { continue };
+            let (Some(source), None) = (source, old.wet[flow.grid.columns[column].plan]) else {
+                continue;
+            };
             let shape = &flow.grid.shape.columns[column];
             let slower = (shape.depth / old.shape.columns[source].depth).min(1.0).sqrt();
             flow.pressure[column].fill((GRAVITY * shape.level).into());
             for (p, _) in flow.grid.packs() {
-                let (k, epsilon) = (self.turbulence.k.at(source, p), self.turbulence.epsilon.at(source, p));
+                let (k, epsilon) =
+                    (self.turbulence.k.at(source, p), self.turbulence.epsilon.at(source, p));
                 flow.velocity[column][p] = self.velocity.at(source, p) * slower;
                 flow.turbulence.set(column, p, (k * slower * slower, epsilon * slower));
             }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use super::state::Scales;
 use super::{Flow, Problem};
-use crate::{GRAVITY, tune};
+use crate::GRAVITY;
+use crate::field::Lanes;
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub(super) const DRY: f64 = 0.005;
@@ -32,17 +33,25 @@ impl FreeSurface {
 
     pub fn follow_pressure(&mut self, problem: &Problem, flow: &mut Flow, scales: Scales) -> Move {
         let grid = &flow.grid;
-        let dry = DRY * scales.depth * tune!("DRYF", 1.0);
-        let follow = |(column, pressure): (usize, &mut [crate::field::Lanes])| {
+        let dry = DRY * scales.depth;
+        let follow = |(column, pressure): (usize, &mut [Lanes])| {
             let shape = &grid.shape.columns[column];
             let wanted = grid.layers.at_surface(pressure) / GRAVITY;
-            let lowest = shape.level - 0.5 * shape.depth.min(2.0 * shape.depth - dry);
-            let level = wanted.max(lowest).min(shape.level + 0.5 * shape.depth.max(0.2 * scales.depth));
-            pressure.iter_mut().for_each(|pressure| *pressure = *pressure + GRAVITY * (level - wanted));
+            // No column loses or gains more than half its depth at once; a film may rise faster.
+            let lowest = shape.level - 0.5 * shape.depth;
+            let level =
+                wanted.max(lowest).min(shape.level + 0.5 * shape.depth.max(0.2 * scales.depth));
+            pressure
+                .iter_mut()
+                .for_each(|pressure| *pressure = *pressure + GRAVITY * (level - wanted));
             level
         };
         flow.pressure.par_stacks().enumerate().map(follow).collect_into_vec(&mut self.levels);
-        let changes = self.levels.iter().zip(&grid.shape.columns).map(|(level, shape)| (level - shape.level).abs());
+        let changes = self
+            .levels
+            .iter()
+            .zip(&grid.shape.columns)
+            .map(|(level, shape)| (level - shape.level).abs());
         let largest = changes.fold(0.0, f64::max);
 
         let moved = self.move_shore(problem, flow, dry);
@@ -66,8 +75,11 @@ impl FreeSurface {
         if flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry) {
             return None;
         }
-        let mut levels: Vec<Option<f64>> =
-            grid.wet.iter().map(|wet| wet.filter(|&wet| depth(wet) >= dry).map(|wet| self.levels[wet])).collect();
+        let mut levels: Vec<Option<f64>> = grid
+            .wet
+            .iter()
+            .map(|wet| wet.filter(|&wet| depth(wet) >= dry).map(|wet| self.levels[wet]))
+            .collect();
         // Of several wet neighbours the deepest, whose level is the surest, comes last and wins.
         flooded.sort_by(|a, b| depth(a.0).total_cmp(&depth(b.0)));
         let mut donors = vec![None; levels.len()];
@@ -80,7 +92,10 @@ impl FreeSurface {
                 self.times_dried[plan] = self.times_dried[plan].saturating_add(1);
             }
         }
-        levels.iter().any(Option::is_some).then(|| flow.regridded(problem, &levels, |plan| donors[plan]))
+        levels
+            .iter()
+            .any(Option::is_some)
+            .then(|| flow.regridded(problem, &levels, |plan| donors[plan]))
     }
 }
 
@@ -104,7 +119,9 @@ pub(super) fn drain_cut_off(plan: &PlanMesh, levels: &mut [Option<f64>]) {
         }
     }
     let mut is_fed = vec![false; levels.len()];
-    for edge in wet_edges().filter(|edge| matches!(edge.across, Across::Inflow(_) | Across::Outflow(_))) {
+    for edge in
+        wet_edges().filter(|edge| matches!(edge.across, Across::Inflow(_) | Across::Outflow(_)))
+    {
         is_fed[root(&mut parents, edge.column)] = true;
     }
     for (column, level) in levels.iter_mut().enumerate() {

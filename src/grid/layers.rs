@@ -46,7 +46,8 @@ impl Layers {
             (up, down) => [up, down].map(|gap| gap.map_or(0.0, f64::recip)),
         };
         let pack = |index: usize| {
-            let lanes = |value: &dyn Fn(usize) -> f64| Lanes::from_fn(|lane| value(index * LANES + lane));
+            let lanes =
+                |value: &dyn Fn(usize) -> f64| Lanes::from_fn(|lane| value(index * LANES + lane));
             LayerPack {
                 thickness: lanes(&thickness),
                 inverse_thickness: lanes(&|k| shares.get(k).map_or(0.0, |share| share.recip())),
@@ -84,7 +85,9 @@ impl Layers {
     pub fn at_surface(&self, stack: &[Lanes]) -> f64 {
         let (last, value) = (self.count() - 1, |k: usize| stack[k / LANES].0[k % LANES]);
         let Some(under) = last.checked_sub(1) else { return value(last) };
-        value(last) + (value(last) - value(under)) * self.shares[last] / (self.shares[last] + self.shares[under])
+        value(last)
+            + (value(last) - value(under)) * self.shares[last]
+                / (self.shares[last] + self.shares[under])
     }
 }
 

@@ -5,6 +5,8 @@
 
 mod layers;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod topology;
 
 use std::ops::Deref;
@@ -30,7 +32,8 @@ impl Grid {
     pub fn new(plan: &PlanMesh, layers: Layers, datum: f64, levels: &[Option<f64>]) -> Self {
         let is_wet: Vec<bool> = levels.iter().map(Option::is_some).collect();
         let topology = Topology::new(plan, &is_wet, datum);
-        let mut grid = Self { block: topology.block_length(), topology, layers, shape: Shape::default() };
+        let mut grid =
+            Self { block: topology.block_length(), topology, layers, shape: Shape::default() };
         grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
         grid
     }

@@ -78,18 +78,25 @@ impl ColumnShape {
 impl Shape {
     /// Every level must lie above its bed.
     pub fn update(&mut self, grid: &Topology, levels: &[f64]) {
-        let (mut fitted, mut columns) = (std::mem::take(&mut self.fitted), std::mem::take(&mut self.columns));
-        tabulate(&mut self.faces, grid.faces.len(), |face| between(grid, &grid.faces[face], levels));
+        let (mut fitted, mut columns) =
+            (std::mem::take(&mut self.fitted), std::mem::take(&mut self.columns));
+        tabulate(&mut self.faces, grid.faces.len(), |face| {
+            between(grid, &grid.faces[face], levels)
+        });
         self.borders.clear();
         self.borders.extend(grid.borders.iter().map(|border| {
-            let (level, is_outflow) = (levels[border.column], matches!(border.kind, BorderKind::Outflow(_)));
+            let (level, is_outflow) =
+                (levels[border.column], matches!(border.kind, BorderKind::Outflow(_)));
             let depth = level - grid.columns[border.column].bed;
-            let weight = if is_outflow { 2.0 * depth * border.length / border.reach.length() } else { 0.0 };
+            let weight =
+                if is_outflow { 2.0 * depth * border.length / border.reach.length() } else { 0.0 };
             BorderShape { level, depth, pull: border.reach * weight }
         }));
         tabulate(&mut fitted, grid.columns.len(), |column| self.fit(grid, column, levels));
         self.extend_to_edges(grid, &fitted);
-        tabulate(&mut columns, grid.columns.len(), |column| self.close(grid, column, fitted[column]));
+        tabulate(&mut columns, grid.columns.len(), |column| {
+            self.close(grid, column, fitted[column])
+        });
         (self.fitted, self.columns) = (fitted, columns);
     }
 
@@ -98,7 +105,11 @@ impl Shape {
         let (level, own) = (levels[column], &grid.columns[column]);
         let mut matrix = [0.0; 3];
         let mut add = |pull: Point, span: Point| {
-            matrix = [matrix[0] + pull.x * span.x, matrix[1] + pull.x * span.y, matrix[2] + pull.y * span.y];
+            matrix = [
+                matrix[0] + pull.x * span.x,
+                matrix[1] + pull.x * span.y,
+                matrix[2] + pull.y * span.y,
+            ];
         };
         let (mut surface, mut bed) = (Point::default(), Point::default());
         for side in grid.sides(column) {
@@ -107,7 +118,8 @@ impl Shape {
             surface += pull * (side.outward * (levels[side.neighbour] - level));
             bed += pull * (side.outward * (grid.columns[side.neighbour].bed - own.bed));
         }
-        grid.borders_of(column).for_each(|(index, border)| add(self.borders[index].pull, border.reach));
+        grid.borders_of(column)
+            .for_each(|(index, border)| add(self.borders[index].pull, border.reach));
         let depth = level - own.bed;
         let mut shape = ColumnShape {
             level,
@@ -117,7 +129,8 @@ impl Shape {
             fit: guarded_inverse(matrix),
             ..ColumnShape::default()
         };
-        (shape.surface_slope, shape.depth_slope) = (shape.fitted(surface), shape.fitted(surface - bed));
+        (shape.surface_slope, shape.depth_slope) =
+            (shape.fitted(surface), shape.fitted(surface - bed));
         shape
     }
 
@@ -127,7 +140,8 @@ impl Shape {
         for (shape, face) in self.faces.iter_mut().zip(&grid.faces) {
             let [a, b] = face.columns.map(|column| &columns[column]);
             shape.level += (a.surface_slope + b.surface_slope).dot(face.skew) / 2.0;
-            shape.depth = deepened(shape.depth, (a.depth_slope + b.depth_slope).dot(face.skew) / 2.0);
+            shape.depth =
+                deepened(shape.depth, (a.depth_slope + b.depth_slope).dot(face.skew) / 2.0);
         }
         for (shape, border) in self.borders.iter_mut().zip(&grid.borders) {
             let own = &columns[border.column];
@@ -148,10 +162,18 @@ impl Shape {
             add(face.normal * (side.outward * face.length), shape.level, shape.depth);
         }
         for (index, border) in grid.borders_of(column) {
-            add(border.normal * border.length, self.borders[index].level, self.borders[index].depth);
+            add(
+                border.normal * border.length,
+                self.borders[index].level,
+                self.borders[index].depth,
+            );
         }
         let inverse_area = grid.columns[column].area.recip();
-        ColumnShape { surface_slope: surface * inverse_area, depth_slope: depth * inverse_area, ..own }
+        ColumnShape {
+            surface_slope: surface * inverse_area,
+            depth_slope: depth * inverse_area,
+            ..own
+        }
     }
 }
 
@@ -164,7 +186,7 @@ fn between(grid: &Topology, face: &Face, levels: &[f64]) -> FaceShape {
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
     let (first, second) = (a.0 - a.1, b.0 - b.1);
     let contrast = (first - second) / (first + second);
-    let lean = if crate::tune!("CUBIC", 1.0) > 0.0 { contrast.powi(3) } else { contrast };
+    let lean = contrast.powi(3);
     let smooth = (first + second) / 2.0 * (1.0 - lean * contrast);
     let spilling = a.0.max(b.0) - a.1.max(b.1);
     let drop = (a.0 - b.0).powi(2);

@@ -88,7 +88,14 @@ impl Topology {
             grid.wet.push(is_wet.then_some(grid.columns.len()));
             if is_wet {
                 let bed = plan.bed()[index] - datum;
-                grid.columns.push(Column { plan: index, area: 0.0, bed, shore: Point::default(), sides: 0..0, borders: 0..0 });
+                grid.columns.push(Column {
+                    plan: index,
+                    area: 0.0,
+                    bed,
+                    shore: Point::default(),
+                    sides: 0..0,
+                    borders: 0..0,
+                });
             }
         }
         for index in 0..plan.edges().len() {
@@ -107,7 +114,8 @@ impl Topology {
         }
         let seed = plan.seeds()[edge.column];
         let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
-        let (outward, reach, length) = ((from - to).left(), (from + to) / 2.0, (to - from).length());
+        let (outward, reach, length) =
+            ((from - to).left(), (from + to) / 2.0, (to - from).length());
         let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
         if let Some(own) = own {
             self.columns[own].area += outward.dot(reach) / 2.0;
@@ -136,7 +144,15 @@ impl Topology {
                     Across::Outflow(outflow) => BorderKind::Outflow(outflow),
                     _ => BorderKind::Wall,
                 };
-                self.borders.push(Border { plan: index, kind, column, normal, length, reach, distance: distance(reach) });
+                self.borders.push(Border {
+                    plan: index,
+                    kind,
+                    column,
+                    normal,
+                    length,
+                    reach,
+                    distance: distance(reach),
+                });
             }
             (None, None, _) => {}
         }
@@ -153,7 +169,8 @@ impl Topology {
         self.faces.iter().flat_map(|face| face.columns).for_each(|column| counts[column] += 1);
         let (mut side, mut border) = (0, 0);
         for (index, column) in self.columns.iter_mut().enumerate() {
-            let borders = self.borders[border..].iter().take_while(|border| border.column == index).count();
+            let borders =
+                self.borders[border..].iter().take_while(|border| border.column == index).count();
             (column.sides, column.borders) = (side..side, border..border + borders);
             (side, border) = (side + counts[index], border + borders);
         }
@@ -161,7 +178,8 @@ impl Topology {
         for (index, face) in self.faces.iter().enumerate() {
             for (end, outward) in [(0, 1.0), (1, -1.0)] {
                 let filled = &mut self.columns[face.columns[end]].sides.end;
-                self.sides[*filled] = Side { face: index, neighbour: face.columns[1 - end], end, outward };
+                self.sides[*filled] =
+                    Side { face: index, neighbour: face.columns[1 - end], end, outward };
                 *filled += 1;
             }
         }

@@ -20,6 +20,14 @@ pub(crate) struct Row<T> {
     pub inertia: Lanes,
 }
 
+impl<T> Row<T> {
+    /// The diagonal without its vertical couplings.
+    #[inline(always)]
+    pub fn sideways(&self) -> Lanes {
+        self.diagonal - self.above - self.below
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct ColumnSystem<T> {
     pub rows: Field<Row<T>>,
@@ -76,7 +84,12 @@ fn substitute<T: Quantity>(rows: &[Row<T>], stack: &mut [T]) {
 
 impl<T: Quantity> ColumnSystem<T> {
     pub fn new(grid: &Grid) -> Self {
-        Self { rows: grid.column_field(), couplings: grid.face_field(), change: grid.column_field(), spare: grid.column_field() }
+        Self {
+            rows: grid.column_field(),
+            couplings: grid.face_field(),
+            change: grid.column_field(),
+            spare: grid.column_field(),
+        }
     }
 
     pub fn resize(&mut self, grid: &Grid) {
@@ -94,7 +107,9 @@ impl<T: Quantity> ColumnSystem<T> {
             change.iter_mut().zip(rows).for_each(|(change, row)| *change = row.residual);
             for side in grid.sides(column) {
                 let Some(beyond) = known.of(side.neighbour) else { continue };
-                for ((change, &beyond), coupling) in change.iter_mut().zip(beyond).zip(&couplings[side.face]) {
+                for ((change, &beyond), coupling) in
+                    change.iter_mut().zip(beyond).zip(&couplings[side.face])
+                {
                     *change += beyond * coupling[side.end & 1];
                 }
             }

@@ -1,12 +1,32 @@
-//! The generalised conjugate residual method. Unlike conjugate gradients it needs no symmetry,
-//! and allows a preconditioner that is itself an iteration.
+//! A flexible Krylov method: the preconditioner may itself be an iteration, and the matrix need not
+//! be symmetric.
+//!
+//! Each step makes the residual orthogonal to its direction, as conjugate gradients do; that
+//! weights smooth errors far better than a least residual. Where the matrix is too far from
+//! symmetric for it, the step minimises the residual instead.
 
 /// Working space.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Krylov {
     residual: Vec<f64>,
-    /// Search directions, each with its product with the matrix; the products are orthonormal.
-    directions: Vec<(Vec<f64>, Vec<f64>)>,
+    steps: Vec<Step>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Step {
+    direction: Vec<f64>,
+    /// The matrix times the direction.
+    product: Vec<f64>,
+    minimises: bool,
+    /// The product's overlap with the test vector.
+    pivot: f64,
+}
+
+impl Step {
+    /// How many times the product must be taken from `vector` to leave none of it.
+    fn share_of(&self, vector: &[f64]) -> f64 {
+        dot(vector, if self.minimises { &self.product } else { &self.direction }) / self.pivot
+    }
 }
 
 /// When to stop.
@@ -17,11 +37,14 @@ pub(super) struct Goal {
     pub most_steps: usize,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot<T: Copy + Into<f64>>(a: &[T], b: &[T]) -> f64 {
     // Four sums, so that the additions need not wait for each other.
     let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a4.iter().zip(b4).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    let sums = a4.iter().zip(b4).fold([0.0; 4], |sums, (a, b)| {
+        std::array::from_fn(|i| sums[i] + a[i].into() * b[i].into())
+    });
+    sums.iter().sum::<f64>()
+        + a_rest.iter().zip(b_rest).map(|(&a, &b)| a.into() * b.into()).sum::<f64>()
 }
 
 fn add_scaled(sum: &mut [f64], factor: f64, part: &[f64]) {
@@ -42,33 +65,32 @@ impl Krylov {
         self.residual.extend_from_slice(rhs);
         let mut left = dot(rhs, rhs);
         let enough = left * goal.reduction.powi(2);
-        let mut steps = 0;
-        while steps < goal.most_steps && left > enough {
-            if self.directions.len() == steps {
-                self.directions.push(Default::default());
+        let mut count = 0;
+        while count < goal.most_steps && left > enough {
+            self.steps.resize_with(self.steps.len().max(count + 1), Step::default);
+            let (earlier, [step, ..]) = self.steps.split_at_mut(count) else { break };
+            step.direction.resize(rhs.len(), 0.0);
+            step.product.resize(rhs.len(), 0.0);
+            precondition(&self.residual, &mut step.direction);
+            multiply(&step.direction, &mut step.product);
+            for old in earlier.iter() {
+                let share = old.share_of(&step.product);
+                add_scaled(&mut step.direction, -share, &old.direction);
+                add_scaled(&mut step.product, -share, &old.product);
             }
-            let (earlier, rest) = self.directions.split_at_mut(steps);
-            let (direction, product) = &mut rest[0];
-            direction.resize(rhs.len(), 0.0);
-            product.resize(rhs.len(), 0.0);
-            precondition(&self.residual, direction);
-            multiply(direction, product);
-            for (old_direction, old_product) in earlier.iter() {
-                let overlap = dot(product, old_product);
-                add_scaled(direction, -overlap, old_direction);
-                add_scaled(product, -overlap, old_product);
-            }
-            let scale = dot(product, product).sqrt().recip();
-            if !scale.is_finite() {
+            let energy = dot(&step.direction, &step.product);
+            // A sound preconditioner asks for a step of about one.
+            step.minimises = dot(&self.residual, &step.direction).abs() >= 5.0 * energy;
+            step.pivot = if step.minimises { dot(&step.product, &step.product) } else { energy };
+            let length = step.share_of(&self.residual);
+            if !length.is_finite() {
                 break;
             }
-            direction.iter_mut().chain(product.iter_mut()).for_each(|value| *value *= scale);
-            let step = dot(&self.residual, product);
-            add_scaled(x, step, direction);
-            add_scaled(&mut self.residual, -step, product);
+            add_scaled(x, length, &step.direction);
+            add_scaled(&mut self.residual, -length, &step.product);
             left = dot(&self.residual, &self.residual);
-            steps += 1;
+            count += 1;
         }
-        steps
+        count
     }
 }

@@ -1,5 +1,6 @@
 //! Linear solvers for layered grids. They know the grid's graph, but no physics.
 
+mod anderson;
 mod columns;
 mod krylov;
 mod modes;
@@ -7,6 +8,9 @@ mod multigrid;
 mod poisson;
 mod sparse;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use anderson::{Anderson, Part};
 pub(crate) use columns::{ColumnSystem, Row, factorise};
 pub(crate) use poisson::{ColumnTerms, FaceTerms, Poisson, SharedLevel};

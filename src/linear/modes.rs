@@ -26,7 +26,9 @@ impl Modes {
         let mut diffusion = DMatrix::<f64>::zeros(count, count);
         for k in 1..count {
             let conductance = (layers.centre(k) - layers.centre(k - 1)).recip();
-            for (i, j, sign) in [(k, k, 1.0), (k - 1, k - 1, 1.0), (k, k - 1, -1.0), (k - 1, k, -1.0)] {
+            for (i, j, sign) in
+                [(k, k, 1.0), (k - 1, k - 1, 1.0), (k, k - 1, -1.0), (k - 1, k, -1.0)]
+            {
                 diffusion[(i, j)] += sign * conductance / (root(i) * root(j));
             }
         }
@@ -40,9 +42,11 @@ impl Modes {
             count,
         };
         for (mode, &source) in order.iter().enumerate() {
-            modes.stiffness[mode / LANES].0[mode % LANES] = if mode == 0 { 0.0 } else { eigen.eigenvalues[source] };
+            modes.stiffness[mode / LANES].0[mode % LANES] =
+                if mode == 0 { 0.0 } else { eigen.eigenvalues[source] };
             for layer in 0..count {
-                let value = if mode == 0 { 1.0 } else { eigen.eigenvectors[(layer, source)] / root(layer) };
+                let value =
+                    if mode == 0 { 1.0 } else { eigen.eigenvectors[(layer, source)] / root(layer) };
                 *modes.by_layer.layer_mut(layer, mode) = value;
                 *modes.by_mode.layer_mut(mode, layer) = value;
             }
@@ -66,7 +70,9 @@ impl Modes {
     fn combine(&self, basis: &Field, weights: &[Lanes], sum: &mut [Lanes]) {
         for (pack, sum) in sum.iter_mut().enumerate() {
             let weights = weights.iter().flat_map(|lanes| lanes.0).take(self.count);
-            *sum = weights.enumerate().fold(Lanes::ZERO, |sum, (i, weight)| sum + basis.at(i, pack) * weight);
+            *sum = weights
+                .enumerate()
+                .fold(Lanes::ZERO, |sum, (i, weight)| sum + basis.at(i, pack) * weight);
         }
     }
 }

@@ -43,7 +43,8 @@ impl Multigrid {
             }
             let halved = Level::new(fine, pairs(fine));
             let again = pairs(&halved.matrix);
-            let level = Level::new(fine, halved.groups.iter().map(|&pair| again[pair as usize]).collect());
+            let level =
+                Level::new(fine, halved.groups.iter().map(|&pair| again[pair as usize]).collect());
             if level.matrix.size() == fine.size() {
                 break;
             }
@@ -75,7 +76,13 @@ impl Multigrid {
     }
 }
 
-fn cycle(matrix: &Sparse, coarser: &mut [Level], coarsest: Option<&LU<f64, Dyn, Dyn>>, rhs: &[f64], x: &mut [f64]) {
+fn cycle(
+    matrix: &Sparse,
+    coarser: &mut [Level],
+    coarsest: Option<&LU<f64, Dyn, Dyn>>,
+    rhs: &[f64],
+    x: &mut [f64],
+) {
     if let (Some(factors), []) = (coarsest, &coarser) {
         x.copy_from_slice(rhs);
         factors.solve_mut(&mut DVectorViewMut::from_slice(x, rhs.len()));
@@ -112,7 +119,9 @@ fn pairs(matrix: &Sparse) -> Vec<u32> {
         let strongest = matrix.row(row).max_by(stronger);
         let free = matrix.row(row).filter(|entry| groups[entry.0].is_none()).max_by(stronger);
         match (strongest, free) {
-            (Some(strongest), Some(free)) if free.1 >= 0.25 * strongest.1 => groups[free.0] = Some(count),
+            (Some(strongest), Some(free)) if free.1 >= 0.25 * strongest.1 => {
+                groups[free.0] = Some(count)
+            }
             (Some(strongest), _) => {
                 groups[row] = groups[strongest.0];
                 if groups[row].is_some() {
@@ -140,14 +149,22 @@ impl Level {
                 let group = groups[fine.neighbours[entry] as usize];
                 if group != groups[members[0]] {
                     let known = matrix.neighbours[start..].iter().position(|&other| other == group);
-                    entries[entry] = Some(known.map_or(matrix.neighbours.len(), |at| start + at) as u32);
+                    entries[entry] =
+                        Some(known.map_or(matrix.neighbours.len(), |at| start + at) as u32);
                     matrix.neighbours.extend(known.is_none().then_some(group));
                 }
             }
             matrix.starts.push(matrix.neighbours.len());
         }
         matrix.couplings = vec![0.0; matrix.neighbours.len()];
-        let mut level = Self { groups, entries, matrix, rhs: vec![0.0; size], solution: vec![0.0; size], ..Self::default() };
+        let mut level = Self {
+            groups,
+            entries,
+            matrix,
+            rhs: vec![0.0; size],
+            solution: vec![0.0; size],
+            ..Self::default()
+        };
         level.sum_up(fine);
         level
     }

@@ -19,6 +19,7 @@ use super::sweep::sweep;
 use crate::field::{Field, LANES};
 use crate::grid::Grid;
 
+const SWEEPS: usize = 2;
 /// Sweeps suffice for a mode while its horizontal coupling is at most this many times its own term.
 const SWEPT_UP_TO: f64 = 4.0;
 
@@ -95,20 +96,30 @@ impl Poisson {
     pub fn solve(&mut self, grid: &Grid, reduction: f64) -> usize {
         let Self { faces, columns, groups, values, mean, modes, sources, amplitudes, plan } = self;
         let goal = Goal { reduction, most_steps: 30 };
-        sources.par_stacks().enumerate().for_each(|(column, source)| modes.analyse(&values[column], source));
+        sources
+            .par_stacks()
+            .enumerate()
+            .for_each(|(column, source)| modes.analyse(&values[column], source));
         let sources = &*sources;
         let solve_mean = || {
-            plan.assemble(grid, faces, |column| columns[column].leak + columns[column].storage, 1.0);
+            plan.assemble(
+                grid,
+                faces,
+                |column| columns[column].leak + columns[column].storage,
+                1.0,
+            );
             plan.solve(goal, groups, |column| sources.layer(column, 0), mean)
         };
         let sweep_the_rest = || {
-            sweep(crate::tune!("PSW", 2.0) as usize, grid.block, (amplitudes, values), |column, known, amplitude| {
+            sweep(SWEEPS, grid.block, (amplitudes, values), |column, known, amplitude| {
                 amplitude.copy_from_slice(&sources[column]);
                 let mut diagonal = columns[column].leak;
                 for side in grid.sides(column) {
                     let conductance = faces[side.face].conductance;
                     diagonal += conductance;
-                    for (own, &beyond) in amplitude.iter_mut().zip(known.of(side.neighbour).unwrap_or_default()) {
+                    for (own, &beyond) in
+                        amplitude.iter_mut().zip(known.of(side.neighbour).unwrap_or_default())
+                    {
                         *own += beyond * conductance;
                     }
                 }
@@ -123,26 +134,46 @@ impl Poisson {
         let vertical: f64 = columns.iter().map(|column| column.vertical).sum();
         let stiffness = |mode: usize| modes.stiffness[mode / LANES].0[mode % LANES];
         let mut solution = Vec::new();
-        for mode in (1..grid.layers.count()).take_while(|&mode| horizontal > SWEPT_UP_TO * stiffness(mode) * vertical) {
-            plan.assemble(grid, faces, |column| columns[column].leak + stiffness(mode) * columns[column].vertical, 0.0);
+        for mode in (1..grid.layers.count())
+            .take_while(|&mode| horizontal > SWEPT_UP_TO * stiffness(mode) * vertical)
+        {
+            plan.assemble(
+                grid,
+                faces,
+                |column| columns[column].leak + stiffness(mode) * columns[column].vertical,
+                0.0,
+            );
             plan.solve(goal, &[], |column| sources.layer(column, mode), &mut solution);
-            solution.iter().enumerate().for_each(|(column, &value)| *amplitudes.layer_mut(column, mode) = value);
+            solution
+                .iter()
+                .enumerate()
+                .for_each(|(column, &value)| *amplitudes.layer_mut(column, mode) = value);
         }
-        (amplitudes.par_stacks(), values.par_stacks(), &*mean).into_par_iter().for_each(|(amplitude, value, &mean)| {
-            amplitude[0].0[0] = mean;
-            modes.synthesise(amplitude, value);
-        });
+        (amplitudes.par_stacks(), values.par_stacks(), &*mean).into_par_iter().for_each(
+            |(amplitude, value, &mean)| {
+                amplitude[0].0[0] = mean;
+                modes.synthesise(amplitude, value);
+            },
+        );
         steps
     }
 }
 
 impl PlanSolver {
-    fn assemble(&mut self, grid: &Grid, faces: &[FaceTerms], own_term: impl Fn(usize) -> f64, drift_share: f64) {
+    fn assemble(
+        &mut self,
+        grid: &Grid,
+        faces: &[FaceTerms],
+        own_term: impl Fn(usize) -> f64,
+        drift_share: f64,
+    ) {
         let matrix = &mut self.matrix;
         if self.multigrid.is_none() {
             *matrix = Sparse { starts: vec![0], ..Sparse::default() };
             for column in 0..grid.columns.len() {
-                matrix.neighbours.extend(grid.sides(column).iter().map(|side| side.neighbour as u32));
+                matrix
+                    .neighbours
+                    .extend(grid.sides(column).iter().map(|side| side.neighbour as u32));
                 matrix.starts.push(matrix.neighbours.len());
             }
         }
@@ -160,7 +191,13 @@ impl PlanSolver {
         }
     }
 
-    fn solve(&mut self, goal: Goal, groups: &[Vec<SharedLevel>], source: impl Fn(usize) -> f64, x: &mut Vec<f64>) -> usize {
+    fn solve(
+        &mut self,
+        goal: Goal,
+        groups: &[Vec<SharedLevel>],
+        source: impl Fn(usize) -> f64,
+        x: &mut Vec<f64>,
+    ) -> usize {
         let matrix = &self.matrix;
         let multigrid = self.multigrid.get_or_insert_with(|| Multigrid::new(matrix));
         multigrid.refresh(matrix);
@@ -174,6 +211,7 @@ impl PlanSolver {
                 group.iter().for_each(|member| product[member.column] += member.leak * mean);
             }
         };
-        self.krylov.solve(goal, (&self.rhs, x), &multiply, &mut |rhs, x| multigrid.apply(matrix, rhs, x))
+        self.krylov
+            .solve(goal, (&self.rhs, x), &multiply, &mut |rhs, x| multigrid.apply(matrix, rhs, x))
     }
 }

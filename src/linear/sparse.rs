@@ -17,7 +17,8 @@ impl Sparse {
     #[inline(always)]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let entries = self.starts[row]..self.starts[row + 1];
-        let neighbours = self.neighbours[entries.clone()].iter().map(|&neighbour| neighbour as usize);
+        let neighbours =
+            self.neighbours[entries.clone()].iter().map(|&neighbour| neighbour as usize);
         neighbours.zip(self.couplings[entries].iter().copied())
     }
 

@@ -21,7 +21,9 @@ impl<T> Known<'_, T> {
     /// `None` stands for zero.
     #[inline(always)]
     pub fn of(&self, column: usize) -> Option<&[T]> {
-        let fresh = column.checked_sub(self.first).and_then(|i| self.swept.get(i * self.packs..(i + 1) * self.packs));
+        let fresh = column
+            .checked_sub(self.first)
+            .and_then(|i| self.swept.get(i * self.packs..(i + 1) * self.packs));
         fresh.or_else(|| self.before.map(|before| &before[column]))
     }
 }
@@ -42,7 +44,11 @@ pub(super) fn sweep<T: Quantity>(
             if round % 2 == 0 {
                 for i in 0..length {
                     let (swept, rest) = values.split_at_mut(i * packs);
-                    update(start + i, &Known { swept, first: start, before, packs }, &mut rest[..packs]);
+                    update(
+                        start + i,
+                        &Known { swept, first: start, before, packs },
+                        &mut rest[..packs],
+                    );
                 }
             } else {
                 for i in (0..length).rev() {

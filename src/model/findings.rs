@@ -3,29 +3,33 @@
 use polyriver_preproc::{InputError, Point, Reach, Table};
 use rayon::prelude::*;
 
-use crate::Case;
 use crate::flow::{Problem, Solution};
 use crate::grid::BorderKind;
 use crate::results::{Comparison, Height, Results, Status, Summary, Superelevation};
+use crate::{Case, GRAVITY};
 
-pub(super) fn describe(summary: &mut Summary, problem: &Problem, Solution { flow, status, progress }: &Solution) {
+pub(super) fn describe(
+    summary: &mut Summary,
+    problem: &Problem,
+    Solution { flow, status, progress }: &Solution,
+) {
     let grid = &flow.grid;
     summary.status = *status;
-    (summary.wet_columns, summary.cells) = (grid.columns.len(), grid.columns.len() * grid.layers.count());
+    (summary.wet_columns, summary.cells) =
+        (grid.columns.len(), grid.columns.len() * grid.layers.count());
     (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));
     (summary.inflow, summary.outflow) = (progress.inflow, progress.outflow);
-    let mean_head = |kind: BorderKind| {
-        let (mut area, mut sum) = (0.0, 0.0);
-        for (index, border) in grid.opening(kind) {
-            let own = grid.border_area(index);
-            area += own;
-            sum += own * grid.layers.at_surface(&flow.pressure[border.column]) / crate::GRAVITY;
-        }
-        (area > 0.0).then(|| problem.datum() + sum / area)
-    };
-    summary.inflow_level = mean_head(BorderKind::Inflow(0));
+    let (mut area, mut pressure) = (0.0, 0.0);
+    for (index, border) in grid.opening(BorderKind::Inflow(0)) {
+        area += grid.border_area(index);
+        pressure += grid.border_area(index) * grid.layers.at_surface(&flow.pressure[border.column]);
+    }
+    summary.inflow_level = (area > 0.0).then(|| problem.datum() + pressure / area / GRAVITY);
     let speed = |column: usize| {
-        let (u, v) = (grid.layers.mean(|p| flow.velocity.at(column, p).x), grid.layers.mean(|p| flow.velocity.at(column, p).y));
+        let (u, v) = (
+            grid.layers.mean(|p| flow.velocity.at(column, p).x),
+            grid.layers.mean(|p| flow.velocity.at(column, p).y),
+        );
         u.hypot(v)
     };
     summary.max_speed = (0..grid.columns.len()).map(speed).reduce(f64::max);
@@ -33,11 +37,16 @@ pub(super) fn describe(summary: &mut Summary, problem: &Problem, Solution { flow
 }
 
 pub(super) fn unconverged(solution: &Solution) -> String {
-    let (progress, verb) = (&solution.progress, if solution.status == Status::Interrupted { "was interrupted" } else { "did not converge" });
+    let (progress, verb) = (
+        &solution.progress,
+        if solution.status == Status::Interrupted { "was interrupted" } else { "did not converge" },
+    );
     format!(
         "the run {verb}: after {} iterations the residual is {:.1e}, against a tolerance of {:.0e}. \
          Do not rely on these results; --resume goes on from them",
-        progress.iteration, progress.residual(), progress.tolerance,
+        progress.iteration,
+        progress.residual(),
+        progress.tolerance,
     )
 }
 
@@ -53,7 +62,13 @@ pub(super) fn superelevation(reach: &Reach, results: &Results) -> Option<Superel
     let across = |(chainage, [left, right]): (f64, [Point; 2])| {
         let (left, right) = (first_wet(left, right)?, first_wet(right, left)?);
         let (bank, high) = if left.1 >= right.1 { ("left", left.0) } else { ("right", right.0) };
-        Some(Superelevation { rise: (left.1 - right.1).abs(), bank, x: high.x, y: high.y, chainage })
+        Some(Superelevation {
+            rise: (left.1 - right.1).abs(),
+            bank,
+            x: high.x,
+            y: high.y,
+            chainage,
+        })
     };
     let found: Vec<Superelevation> = reach.transects().into_par_iter().filter_map(across).collect();
     found.into_iter().max_by(|a, b| a.rise.total_cmp(&b.rise))
@@ -70,16 +85,22 @@ pub(super) fn read_observations(case: &Case) -> Result<Vec<(Point, f64)>, InputE
 pub(super) fn compare(summary: &mut Summary, observations: &[(Point, f64)], results: &Results) {
     let (mut errors, mut missed) = (Vec::new(), Vec::new());
     for &(place, observed) in observations {
-        match results.probe(place.x, place.y, Height::Relative(1.0)).and_then(|sample| sample.water) {
+        match results.probe(place.x, place.y, Height::Relative(1.0)).and_then(|sample| sample.water)
+        {
             Some(water) => errors.push(water.head - observed),
             None => missed.push(place),
         }
     }
     if let Some(first) = missed.first() {
-        let warning = format!("{} observations lie on dry land or outside the mesh and are left out, the first at {first}", missed.len());
+        let warning = format!(
+            "{} observations lie on dry land or outside the mesh and are left out, the first at {first}",
+            missed.len()
+        );
         summary.warnings.push(warning);
     }
-    let mean = |value: fn(f64) -> f64| errors.iter().map(|&error| value(error)).sum::<f64>() / errors.len() as f64;
+    let mean = |value: fn(f64) -> f64| {
+        errors.iter().map(|&error| value(error)).sum::<f64>() / errors.len() as f64
+    };
     summary.observations = (!errors.is_empty()).then(|| Comparison {
         count: errors.len(),
         mean_error: mean(|error| error),

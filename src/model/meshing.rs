@@ -1,7 +1,8 @@
 //! What the case asks of the preprocessor, with defaults for what it leaves open.
 
 use polyriver_preproc::{
-    self as preproc, Across, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, PlanMesh, Reach, ReachSpec,
+    self as preproc, Across, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec,
+    PlanMesh, Reach, ReachSpec,
 };
 
 use crate::Case;
@@ -26,12 +27,22 @@ pub(super) fn reach_spec(case: &Case) -> Result<ReachSpec, InputError> {
     };
     spec.outline = points(keys.domain.outline.as_ref())?;
     spec.centre_line = points(keys.domain.centre_lines.first())?;
-    spec.inflows = keys.inflows.iter().map(|inflow| points(inflow.line.as_ref())).collect::<Result<_, _>>()?;
-    spec.outflows = keys.outflows.iter().map(|outflow| points(outflow.line.as_ref())).collect::<Result<_, _>>()?;
+    spec.inflows =
+        keys.inflows.iter().map(|inflow| points(inflow.line.as_ref())).collect::<Result<_, _>>()?;
+    spec.outflows = keys
+        .outflows
+        .iter()
+        .map(|outflow| points(outflow.line.as_ref()))
+        .collect::<Result<_, _>>()?;
     Ok(spec)
 }
 
-pub(super) fn mesh_spec(case: &Case, reach: &Reach, backwater: Option<&Backwater>, choices: &mut Vec<String>) -> MeshSpec {
+pub(super) fn mesh_spec(
+    case: &Case,
+    reach: &Reach,
+    backwater: Option<&Backwater>,
+    choices: &mut Vec<String>,
+) -> MeshSpec {
     let keys = &case.keys.mesh;
     let pattern = match keys.pattern {
         Pattern::Hex => preproc::Pattern::Hex,
@@ -60,7 +71,8 @@ fn default_spacing(reach: &Reach, backwater: Option<&Backwater>, choices: &mut V
     let (width, kind) = wet_width.map_or((reach.width(), "width"), |width| (width, "wet width"));
     let wanted = (width / CELLS_ACROSS).max((reach.area() / MOST_DEFAULT_COLUMNS).sqrt());
     let spacing: f64 = format!("{wanted:.1e}").parse().unwrap_or(wanted);
-    choices.push(format!("spacing {spacing} m: {:.0} cells across the mean {kind}", width / spacing));
+    choices
+        .push(format!("spacing {spacing} m: {:.0} cells across the mean {kind}", width / spacing));
     spacing
 }
 
@@ -83,7 +95,8 @@ pub(super) fn quality(plan: &PlanMesh) -> MeshQuality {
             let span = plan.seeds()[other] - seed;
             areas[other] += (to - span).cross(from - span) / 2.0;
             skewness = skewness.max((from + to - span).length() / 2.0 / span.length());
-            non_orthogonality = non_orthogonality.max(span.dot(to - from).abs().atan2(span.cross(to - from)).to_degrees());
+            non_orthogonality = non_orthogonality
+                .max(span.dot(to - from).abs().atan2(span.cross(to - from)).to_degrees());
         }
     }
     MeshQuality {

@@ -40,14 +40,25 @@ impl Model {
 
     fn build(case: &Case) -> Result<Self, InputError> {
         let started = Instant::now();
-        let crs = case.keys.crs.as_deref().map(|text| Crs::parse(text, |path| case.resolve(path))).transpose()?;
+        let crs = case
+            .keys
+            .crs
+            .as_deref()
+            .map(|text| Crs::parse(text, |path| case.resolve(path)))
+            .transpose()?;
         let reach = Reach::new(&meshing::reach_spec(case)?)?;
         let mut summary = Summary::new(case.name());
         summary.choices.extend_from_slice(reach.choices());
         summary.warnings.extend_from_slice(reach.warnings());
         let roughness = BedRoughness::read(case)?;
-        let backwater = roughness.as_ref().and_then(|roughness| posing::backwater(case, &reach, roughness));
-        let plan = reach.mesh(&meshing::mesh_spec(case, &reach, backwater.as_ref(), &mut summary.choices))?;
+        let backwater =
+            roughness.as_ref().and_then(|roughness| posing::backwater(case, &reach, roughness));
+        let plan = reach.mesh(&meshing::mesh_spec(
+            case,
+            &reach,
+            backwater.as_ref(),
+            &mut summary.choices,
+        ))?;
         let layers = meshing::layers(case, &mut summary.choices);
         summary.warnings.extend(roughness.iter().flat_map(|roughness| roughness.idle_zones(&plan)));
         summary.warnings.extend(crs.iter().filter_map(Crs::warning));

@@ -17,7 +17,8 @@ pub struct Run {
 impl Run {
     pub(super) fn new(results: Results, summary: Summary, case: &Case) -> Self {
         let own = if results.has_flow() { Format::Vtu } else { Format::Geojson };
-        let formats = case.keys.output.formats.clone().unwrap_or(vec![Format::Geotiff, Format::Png, own]);
+        let formats =
+            case.keys.output.formats.clone().unwrap_or(vec![Format::Geotiff, Format::Png, own]);
         Self { results, summary, formats }
     }
 

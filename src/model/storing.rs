@@ -14,19 +14,29 @@ pub(super) fn terrain(case: &Case, crs: Option<Crs>, plan: &PlanMesh, layers: Ve
         corners.extend_from_slice(plan.polygon(column));
         starts.push(corners.len());
     }
-    let (vertices, seeds, bed) = (plan.vertices().to_vec(), plan.seeds().to_vec(), plan.bed().to_vec());
+    let (vertices, seeds, bed) =
+        (plan.vertices().to_vec(), plan.seeds().to_vec(), plan.bed().to_vec());
     State { name: case.name(), crs, vertices, starts, corners, seeds, bed, layers, flow: None }
 }
 
-pub(super) fn flow(problem: &Problem, Solution { flow, status, .. }: &Solution, density: f64) -> StoredFlow {
+pub(super) fn flow(
+    problem: &Problem,
+    Solution { flow, status, .. }: &Solution,
+    density: f64,
+) -> StoredFlow {
     let (grid, datum) = (&flow.grid, problem.datum());
     let cells = |value: &dyn Fn(usize, usize) -> Lanes| -> Vec<f64> {
-        let stack = |column: usize| grid.packs().flat_map(move |(p, _)| value(column, p).0).take(grid.layers.count());
+        let stack = |column: usize| {
+            grid.packs().flat_map(move |(p, _)| value(column, p).0).take(grid.layers.count())
+        };
         (0..grid.columns.len()).flat_map(stack).collect()
     };
     let on_bed = |column: usize| {
         let bed = problem.walls.bed(grid, &flow.turbulence.k, column);
-        (density * (bed.drag * bed.slip(flow.velocity.at(column, 0)).length()).0[0], bed.roughness_length)
+        (
+            density * (bed.drag * bed.slip(flow.velocity.at(column, 0)).length()).0[0],
+            bed.roughness_length,
+        )
     };
     let (bed_shear, roughness_length) = (0..grid.columns.len()).map(on_bed).unzip();
     StoredFlow {
@@ -47,28 +57,38 @@ pub(super) fn flow(problem: &Problem, Solution { flow, status, .. }: &Solution, 
 /// The stored flow as a start for `problem`, which must have the same mesh and bed.
 pub(super) fn restore(problem: &Problem, state: &State) -> Result<Flow, InputError> {
     let refuse = |problem: &str| InputError::new(problem, "run without --resume").at("--resume");
-    let stored = state.flow.as_ref().ok_or_else(|| refuse("the earlier results hold a mesh but no flow"))?;
+    let stored =
+        state.flow.as_ref().ok_or_else(|| refuse("the earlier results hold a mesh but no flow"))?;
     let (plan, layers, datum) = (&problem.plan, problem.layers.count(), problem.datum());
     if state.seeds != plan.seeds() || state.bed != plan.bed() || state.layers.len() != layers {
         return Err(refuse("the earlier results have another mesh, bed or number of layers"));
     }
     let mut levels = vec![None; state.seeds.len()];
-    stored.wet.iter().zip(&stored.level).for_each(|(&column, level)| levels[column] = Some(level - datum));
+    stored
+        .wet
+        .iter()
+        .zip(&stored.level)
+        .for_each(|(&column, level)| levels[column] = Some(level - datum));
     if problem.surface != Surface::Free && levels.iter().flatten().any(|level| level.abs() > 1e-9) {
         return Err(refuse("the earlier results do not have their lid at this outflow level"));
     }
     let mut flow = Flow::at_rest(problem, &levels);
     // Lanes beyond the last layer repeat it.
-    let pack = |values: &[f64], column: usize, p: usize| Lanes::from_fn(|lane| values[column * layers + (p * LANES + lane).min(layers - 1)]);
+    let pack = |values: &[f64], column: usize, p: usize| {
+        Lanes::from_fn(|lane| values[column * layers + (p * LANES + lane).min(layers - 1)])
+    };
     let fill = |field: &mut Field, value: &dyn Fn(usize, usize) -> Lanes| {
-        (0..stored.wet.len()).for_each(|column| field[column].iter_mut().enumerate().for_each(|(p, own)| *own = value(column, p)));
+        (0..stored.wet.len()).for_each(|column| {
+            field[column].iter_mut().enumerate().for_each(|(p, own)| *own = value(column, p))
+        });
     };
     fill(&mut flow.pressure, &|column, p| (pack(&stored.head, column, p) - datum) * GRAVITY);
     fill(&mut flow.turbulence.k, &|column, p| pack(&stored.k, column, p));
     fill(&mut flow.turbulence.epsilon, &|column, p| pack(&stored.epsilon, column, p));
     for column in 0..stored.wet.len() {
         for (p, velocity) in flow.velocity[column].iter_mut().enumerate() {
-            [velocity.x, velocity.y, velocity.z] = [&stored.u, &stored.v, &stored.w].map(|values| pack(values, column, p));
+            [velocity.x, velocity.y, velocity.z] =
+                [&stored.u, &stored.v, &stored.w].map(|values| pack(values, column, p));
         }
     }
     flow.interpolate_fluxes();

@@ -26,21 +26,40 @@ impl BedRoughness {
         for (i, zone) in case.keys.roughness.zones.iter().enumerate() {
             let (key, points) = (format!("roughness.zones[{i}]"), case.points(&zone.polygon)?);
             if points.len() < 3 {
-                return Err(InputError::new("the polygon has fewer than three corners", "list its corners as [x, y]").at(key));
+                return Err(InputError::new(
+                    "the polygon has fewer than three corners",
+                    "list its corners as [x, y]",
+                )
+                .at(key));
             }
             let roughness = zone.stated().roughness().unwrap_or(elsewhere);
-            zones.push(Zone { name: zone.name.clone().unwrap_or(key), polygon: Polygon::new(points), roughness });
+            zones.push(Zone {
+                name: zone.name.clone().unwrap_or(key),
+                polygon: Polygon::new(points),
+                roughness,
+            });
         }
         Ok(Some(Self { elsewhere, zones }))
     }
 
     pub fn at(&self, place: Point) -> Roughness {
-        self.zones.iter().find(|zone| zone.polygon.contains(place)).map_or(self.elsewhere, |zone| zone.roughness)
+        self.zones
+            .iter()
+            .find(|zone| zone.polygon.contains(place))
+            .map_or(self.elsewhere, |zone| zone.roughness)
     }
 
     /// A warning for each zone that holds no column.
     pub fn idle_zones<'a>(&'a self, plan: &'a PlanMesh) -> impl Iterator<Item = String> + 'a {
-        let idle = self.zones.iter().filter(|zone| !plan.seeds().iter().any(|&seed| zone.polygon.contains(seed)));
-        idle.map(|zone| format!("the roughness zone `{}` holds no cell of the mesh, and has no effect", zone.name))
+        let idle = self
+            .zones
+            .iter()
+            .filter(|zone| !plan.seeds().iter().any(|&seed| zone.polygon.contains(seed)));
+        idle.map(|zone| {
+            format!(
+                "the roughness zone `{}` holds no cell of the mesh, and has no effect",
+                zone.name
+            )
+        })
     }
 }

@@ -28,7 +28,13 @@ impl Fluxes {
 
     /// What leaves a pack of cells sideways.
     #[inline(always)]
-    pub fn sideways(grid: &Grid, faces: &Field, borders: &Field, column: usize, pack: usize) -> Lanes {
+    pub fn sideways(
+        grid: &Grid,
+        faces: &Field,
+        borders: &Field,
+        column: usize,
+        pack: usize,
+    ) -> Lanes {
         let mut sum = Lanes::ZERO;
         for side in grid.sides(column) {
             sum += faces.at(side.face, pack) * side.outward;

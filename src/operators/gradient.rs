@@ -45,7 +45,13 @@ impl Gradient<Lanes> {
 /// The gradient in one pack of cells. `outflow` holds the values on outflow borders; without it
 /// they are the cells' own.
 #[inline(always)]
-pub(crate) fn gradient_at<T: Quantity>(grid: &Grid, field: &Field<T>, outflow: Option<&Field<T>>, column: usize, p: usize) -> Gradient<T> {
+pub(crate) fn gradient_at<T: Quantity>(
+    grid: &Grid,
+    field: &Field<T>,
+    outflow: Option<&Field<T>>,
+    column: usize,
+    p: usize,
+) -> Gradient<T> {
     let (stack, shape, pack) = (&field[column], &grid.shape.columns[column], &grid.layers.packs[p]);
     let own = stack[p];
     let (mut x, mut y) = (T::default(), T::default());
@@ -57,7 +63,10 @@ pub(crate) fn gradient_at<T: Quantity>(grid: &Grid, field: &Field<T>, outflow: O
         add(grid.shape.faces[side.face].pull * side.outward, field.at(side.neighbour, p) - own);
     }
     if let Some(outflow) = outflow {
-        for (index, _) in grid.borders_of(column).filter(|(_, border)| matches!(border.kind, BorderKind::Outflow(_))) {
+        for (index, _) in grid
+            .borders_of(column)
+            .filter(|(_, border)| matches!(border.kind, BorderKind::Outflow(_)))
+        {
             add(grid.shape.borders[index].pull, outflow.at(index, p) - own);
         }
     }
@@ -66,12 +75,18 @@ pub(crate) fn gradient_at<T: Quantity>(grid: &Grid, field: &Field<T>, outflow: O
     Gradient {
         x: x * xx + y * xy,
         y: x * xy + y * yy,
-        z: up * (pack.derivative[0] * shape.inverse_depth) + down * (pack.derivative[1] * shape.inverse_depth),
+        z: up * (pack.derivative[0] * shape.inverse_depth)
+            + down * (pack.derivative[1] * shape.inverse_depth),
     }
 }
 
 /// The gradient in every cell.
-pub(crate) fn gradients<T: Quantity>(grid: &Grid, field: &Field<T>, outflow: Option<&Field<T>>, result: &mut Field<Gradient<T>>) {
+pub(crate) fn gradients<T: Quantity>(
+    grid: &Grid,
+    field: &Field<T>,
+    outflow: Option<&Field<T>>,
+    result: &mut Field<Gradient<T>>,
+) {
     result.resize(grid.columns.len());
     result.par_stacks().enumerate().for_each(|(column, stack)| {
         for (p, gradient) in stack.iter_mut().enumerate() {

@@ -2,6 +2,8 @@
 
 mod fluxes;
 mod gradient;
+#[cfg(test)]
+mod tests;
 mod transport;
 
 pub(crate) use fluxes::Fluxes;

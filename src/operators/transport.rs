@@ -45,7 +45,8 @@ fn limited<T: Quantity>(step: T, extrapolated: T, smooth_step: f64) -> T {
     let floor = smooth_step * smooth_step;
     step.zip(extrapolated, |ahead, extrapolated| {
         let behind = 2.0 * extrapolated - ahead;
-        (ahead * behind + floor) * (ahead + behind) / (ahead * ahead + behind * behind + 2.0 * floor)
+        (ahead * behind + floor) * (ahead + behind)
+            / (ahead * ahead + behind * behind + 2.0 * floor)
     })
 }
 
@@ -69,7 +70,11 @@ impl<T: Quantity> Transport<'_, T> {
                     self.defer(face, gradient, *smooth_step, deferred);
                 });
             }
-            None => system.couplings.par_stacks().enumerate().for_each(|(face, couplings)| self.couple(face, couplings)),
+            None => system
+                .couplings
+                .par_stacks()
+                .enumerate()
+                .for_each(|(face, couplings)| self.couple(face, couplings)),
         }
         let couplings = &system.couplings;
         let column = |(column, rows): (usize, &mut [Row<T>])| {
@@ -98,7 +103,8 @@ impl<T: Quantity> Transport<'_, T> {
 
     #[inline(always)]
     fn couple(&self, face: usize, couplings: &mut [[Lanes; 2]]) {
-        for (p, (coupling, &flux)) in couplings.iter_mut().zip(&self.fluxes.faces[face]).enumerate() {
+        for (p, (coupling, &flux)) in couplings.iter_mut().zip(&self.fluxes.faces[face]).enumerate()
+        {
             let conductance = self.conductance(face, p);
             *coupling = [conductance - flux.min(0.0), conductance + flux.max(0.0)];
         }
@@ -106,7 +112,13 @@ impl<T: Quantity> Transport<'_, T> {
 
     /// The second-order part of what passes a face along its normal.
     #[inline(always)]
-    fn defer(&self, index: usize, gradient: &Field<Gradient<T>>, smooth_step: f64, deferred: &mut [T]) {
+    fn defer(
+        &self,
+        index: usize,
+        gradient: &Field<Gradient<T>>,
+        smooth_step: f64,
+        deferred: &mut [T],
+    ) {
         let (face, shape) = (&self.grid.faces[index], &self.grid.shape.faces[index]);
         let [a, b] = face.columns;
         let (first, second) = (&self.grid.shape.columns[a], &self.grid.shape.columns[b]);
@@ -135,7 +147,13 @@ impl<T: Quantity> Transport<'_, T> {
 
     /// Starts the rows with what passes the side faces and the inflows.
     #[inline(always)]
-    fn sideways(&self, column: usize, couplings: &Field<[Lanes; 2]>, second_order: Option<&SecondOrder<T>>, rows: &mut [Row<T>]) {
+    fn sideways(
+        &self,
+        column: usize,
+        couplings: &Field<[Lanes; 2]>,
+        second_order: Option<&SecondOrder<T>>,
+        rows: &mut [Row<T>],
+    ) {
         let grid = self.grid;
         for (p, row) in rows.iter_mut().enumerate() {
             let own = self.value.at(column, p);
@@ -152,7 +170,8 @@ impl<T: Quantity> Transport<'_, T> {
                 if let BorderKind::Inflow(_) = border.kind {
                     let size = grid.shape.borders[index].depth * border.length / border.distance;
                     let diffusivity = self.diffusivity(self.eddy_viscosity.at(column, p));
-                    let coupling = diffusivity * grid.layers.packs[p].thickness * size - self.fluxes.borders.at(index, p);
+                    let coupling = diffusivity * grid.layers.packs[p].thickness * size
+                        - self.fluxes.borders.at(index, p);
                     diagonal += coupling;
                     residual += (self.inflow.at(index, p) - own) * coupling;
                 }
@@ -163,7 +182,12 @@ impl<T: Quantity> Transport<'_, T> {
 
     /// Adds what passes the interfaces between layers.
     #[inline(always)]
-    fn vertically(&self, column: usize, second_order: Option<&SecondOrder<T>>, rows: &mut [Row<T>]) {
+    fn vertically(
+        &self,
+        column: usize,
+        second_order: Option<&SecondOrder<T>>,
+        rows: &mut [Row<T>],
+    ) {
         let (area, shape) = (self.grid.columns[column].area, &self.grid.shape.columns[column]);
         let (values, viscosity) = (&self.value[column], &self.eddy_viscosity[column]);
         // What each interface gives the cell above it; the last lane's belongs to the next pack.
@@ -172,7 +196,10 @@ impl<T: Quantity> Transport<'_, T> {
             let flux = self.fluxes.tops.at(column, p);
             let slope = shape.slope(pack.top);
             let diffusion = self.diffusivity(pack.at_top(viscosity[p], above(viscosity, p))) * area;
-            let conductance = diffusion * (1.0 + slope.x * slope.x + slope.y * slope.y) * pack.inverse_gap * shape.inverse_depth;
+            let conductance = diffusion
+                * (1.0 + slope.x * slope.x + slope.y * slope.y)
+                * pack.inverse_gap
+                * shape.inverse_depth;
             let (downward, upward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
             let step = above(values, p) - values[p];
             let mut deferred = T::default();
@@ -182,11 +209,14 @@ impl<T: Quantity> Transport<'_, T> {
                 let upper = |part: fn(&Gradient<T>) -> T| above(&[part(own), part(next)], 0);
                 let rising = flux.is_positive();
                 let upper_z = upper(|gradient| gradient.z);
-                let extrapolated = (upper_z + (own.z - upper_z) * rising) * (pack.gap * shape.depth);
-                let reach = flux.max(0.0) * pack.upper_weight - flux.min(0.0) * (1.0 - pack.upper_weight);
+                let extrapolated =
+                    (upper_z + (own.z - upper_z) * rising) * (pack.gap * shape.depth);
+                let reach =
+                    flux.max(0.0) * pack.upper_weight - flux.min(0.0) * (1.0 - pack.upper_weight);
                 let along = pack.at_top(own.x, upper(|gradient| gradient.x)) * slope.x
                     + pack.at_top(own.y, upper(|gradient| gradient.y)) * slope.y;
-                deferred = limited(step, extrapolated, second_order.smooth_step) * reach + along * (diffusion * pack.covered);
+                deferred = limited(step, extrapolated, second_order.smooth_step) * reach
+                    + along * (diffusion * pack.covered);
             }
             let gain = deferred - step * upward;
             (row.above, row.below) = (downward, below(upward, lower_coupling));

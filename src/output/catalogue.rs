@@ -13,11 +13,19 @@ pub(super) struct Mapped {
     /// Whether its colours start at zero rather than at its least value.
     pub from_zero: bool,
     pub colours: Colours,
-    pub arrows: bool,
+    pub overlay: Overlay,
 }
 
 /// A perceptually even scale, and the part of it that runs from low values to high.
 pub(super) struct Colours(pub colorous::Gradient, pub f64, pub f64);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overlay {
+    None,
+    /// Labelled lines between the classes of colour.
+    Contours,
+    Arrows,
+}
 
 pub(super) const BED: Mapped = Mapped {
     name: "bed",
@@ -27,7 +35,7 @@ pub(super) const BED: Mapped = Mapped {
     needs_flow: false,
     from_zero: false,
     colours: Colours(colorous::CIVIDIS, 0.0, 1.0),
-    arrows: false,
+    overlay: Overlay::None,
 };
 
 pub(super) const MAPPED: [Mapped; 5] = [
@@ -37,6 +45,7 @@ pub(super) const MAPPED: [Mapped; 5] = [
         value: |pixel| pixel.bed + pixel.depth,
         needs_flow: true,
         colours: Colours(colorous::VIRIDIS, 0.0, 1.0),
+        overlay: Overlay::Contours,
         ..BED
     },
     Mapped {
@@ -56,7 +65,7 @@ pub(super) const MAPPED: [Mapped; 5] = [
         needs_flow: true,
         from_zero: true,
         colours: Colours(colorous::PLASMA, 0.0, 1.0),
-        arrows: true,
+        overlay: Overlay::Arrows,
     },
     Mapped {
         name: "bed_shear",
@@ -66,7 +75,7 @@ pub(super) const MAPPED: [Mapped; 5] = [
         needs_flow: true,
         from_zero: true,
         colours: Colours(colorous::INFERNO, 0.95, 0.1),
-        arrows: false,
+        overlay: Overlay::None,
     },
     BED,
 ];

@@ -13,26 +13,44 @@ use crate::results::Crs;
 
 const NO_DATA: f32 = -9999.0;
 
-pub(super) fn write(raster: &Raster, field: &Mapped, crs: Option<&Crs>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    raster: &Raster,
+    field: &Mapped,
+    crs: Option<&Crs>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut file = Cursor::new(Vec::new());
     encode(raster, field, crs, &mut file).map_err(io::Error::other)?;
     out.write_all(file.get_ref())
 }
 
-fn encode(raster: &Raster, field: &Mapped, crs: Option<&Crs>, file: &mut Cursor<Vec<u8>>) -> TiffResult<()> {
+fn encode(
+    raster: &Raster,
+    field: &Mapped,
+    crs: Option<&Crs>,
+    file: &mut Cursor<Vec<u8>>,
+) -> TiffResult<()> {
     let frame = raster.frame;
-    let mut encoder = TiffEncoder::new(file)?.with_compression(Compression::Deflate(DeflateLevel::Fast));
+    let mut encoder =
+        TiffEncoder::new(file)?.with_compression(Compression::Deflate(DeflateLevel::Fast));
     let mut image = encoder.new_image::<Gray32Float>(frame.width as u32, frame.height as u32)?;
     let tags = image.encoder();
     tags.write_tag(Tag::ImageDescription, format!("{} ({})", field.title, field.unit).as_str())?;
     tags.write_tag(Tag::ModelPixelScaleTag, &[frame.pixel, frame.pixel, 0.0][..])?;
-    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, frame.north_west.x, frame.north_west.y, 0.0][..])?;
+    tags.write_tag(
+        Tag::ModelTiepointTag,
+        &[0.0, 0.0, 0.0, frame.north_west.x, frame.north_west.y, 0.0][..],
+    )?;
     tags.write_tag(Tag::GdalNodata, NO_DATA.to_string().as_str())?;
     if let Some(code) = crs.and_then(|crs| crs.epsg) {
         // Three keys: the system is projected, pixels are areas, and this is its code.
         let keys: [u16; 16] = [1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, code];
         tags.write_tag(Tag::GeoKeyDirectoryTag, &keys[..])?;
     }
-    let values = raster.pixels.iter().map(field.value).map(|value| if value.is_nan() { NO_DATA } else { value });
+    let values = raster
+        .pixels
+        .iter()
+        .map(field.value)
+        .map(|value| if value.is_nan() { NO_DATA } else { value });
     image.write_data(&values.collect::<Vec<_>>())
 }

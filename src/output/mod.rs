@@ -25,22 +25,34 @@ const SUMMARY_FILE: &str = "summary.json";
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + 'a>;
 
-pub(crate) fn write_all(folder: &Path, results: &Results, formats: &[Format], summary: &mut Summary) -> Result<(), Error> {
+pub(crate) fn write_all(
+    folder: &Path,
+    results: &Results,
+    formats: &[Format],
+    summary: &mut Summary,
+) -> Result<(), Error> {
     let (started, state) = (Instant::now(), results.state());
     // The state first: it is all that the other files are made from.
     atomic::write(&folder.join(STATE_FILE), &|out| encode(state, out))?;
 
     let wanted = |format: Format| formats.contains(&format);
     let cell_size = (summary.mesh.area / summary.columns as f64).sqrt();
-    let raster = wanted(Format::Geotiff).then(|| Raster::new(results, Frame::for_cells(state.bounds(), cell_size)));
+    let raster = wanted(Format::Geotiff)
+        .then(|| Raster::new(results, Frame::for_cells(state.bounds(), cell_size)));
     let sheet = wanted(Format::Png).then(|| Sheet::new(results));
     let mut files: Vec<(String, Writer)> = Vec::new();
     for field in MAPPED.iter().filter(|field| results.has_flow() || !field.needs_flow) {
         if let Some(raster) = &raster {
-            files.push((format!("maps/{}.tif", field.name), Box::new(|out| geotiff::write(raster, field, state.crs.as_ref(), out))));
+            files.push((
+                format!("maps/{}.tif", field.name),
+                Box::new(|out| geotiff::write(raster, field, state.crs.as_ref(), out)),
+            ));
         }
         if let Some(sheet) = &sheet {
-            files.push((format!("maps/{}.png", field.name), Box::new(|out| sheet.write_field(field, out))));
+            files.push((
+                format!("maps/{}.png", field.name),
+                Box::new(|out| sheet.write_field(field, out)),
+            ));
         }
     }
     if let Some(sheet) = sheet.as_ref().filter(|_| !results.has_flow()) {
@@ -52,9 +64,16 @@ pub(crate) fn write_all(folder: &Path, results: &Results, formats: &[Format], su
     if wanted(Format::Geojson) {
         files.push(("mesh.geojson".into(), Box::new(|out| geojson::write(state, out))));
     }
-    files.par_iter().with_max_len(1).try_for_each(|(name, writer)| atomic::write(&folder.join(name), writer))?;
+    files
+        .par_iter()
+        .with_max_len(1)
+        .try_for_each(|(name, writer)| atomic::write(&folder.join(name), writer))?;
 
-    summary.files = [SUMMARY_FILE, STATE_FILE].map(String::from).into_iter().chain(files.into_iter().map(|file| file.0)).collect();
+    summary.files = [SUMMARY_FILE, STATE_FILE]
+        .map(String::from)
+        .into_iter()
+        .chain(files.into_iter().map(|file| file.0))
+        .collect();
     remove_stale(folder, &summary.files);
     summary.seconds.output = started.elapsed().as_secs_f64();
     atomic::write(&folder.join(SUMMARY_FILE), &|out| {
@@ -66,9 +85,17 @@ pub(crate) fn write_all(folder: &Path, results: &Results, formats: &[Format], su
 /// Removes what the last run in this folder wrote and this one did not, so that no old map passes
 /// for a new one. The old summary's list is believed only for names that a run can write.
 fn remove_stale(folder: &Path, current: &[String]) {
-    let old = std::fs::read(folder.join(SUMMARY_FILE)).ok().and_then(|text| serde_json::from_slice::<serde_json::Value>(&text).ok());
-    let listed = |name: &String| old.as_ref().and_then(|old| old["files"].as_array()).is_some_and(|files| files.iter().any(|file| file == name));
-    let maps = MAPPED.iter().flat_map(|field| ["tif", "png"].map(|kind| format!("maps/{}.{kind}", field.name)));
+    let old = std::fs::read(folder.join(SUMMARY_FILE))
+        .ok()
+        .and_then(|text| serde_json::from_slice::<serde_json::Value>(&text).ok());
+    let listed = |name: &String| {
+        old.as_ref()
+            .and_then(|old| old["files"].as_array())
+            .is_some_and(|files| files.iter().any(|file| file == name))
+    };
+    let maps = MAPPED
+        .iter()
+        .flat_map(|field| ["tif", "png"].map(|kind| format!("maps/{}.{kind}", field.name)));
     let ours = maps.chain(["maps/mesh.png", "flow.vtu", "mesh.geojson"].map(String::from));
     for name in ours.filter(|name| listed(name) && !current.contains(name)) {
         // One that stays is merely no longer listed.

@@ -25,7 +25,12 @@ impl Frame {
         let pixel = round_up((cell_size / 5.0).max((size.x * size.y / MOST_PIXELS).sqrt()));
         let north_west = Point::new((low.x / pixel).floor(), (high.y / pixel).ceil()) * pixel;
         let count = |length: f64| (length / pixel).ceil().max(1.0) as usize;
-        Self { north_west, pixel, width: count(high.x - north_west.x), height: count(north_west.y - low.y) }
+        Self {
+            north_west,
+            pixel,
+            width: count(high.x - north_west.x),
+            height: count(north_west.y - low.y),
+        }
     }
 
     /// In pixels east and south of the frame's corner.
@@ -37,7 +42,11 @@ impl Frame {
 /// The least of 1, 2, 5, 10, 20, … times a power of ten that reaches `value`.
 pub(super) fn round_up(value: f64) -> f64 {
     let power = 10_f64.powf(value.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|&round| round >= value * (1.0 - 1e-9)).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|digit| digit * power)
+        .find(|&round| round >= value * (1.0 - 1e-9))
+        .unwrap_or(10.0 * power)
 }
 
 /// NaN outside the mesh; on dry land, all but the bed.
@@ -51,7 +60,8 @@ pub(super) struct Pixel {
 }
 
 impl Pixel {
-    const OUTSIDE: Self = Self { bed: f32::NAN, depth: f32::NAN, u: f32::NAN, v: f32::NAN, bed_shear: f32::NAN };
+    const OUTSIDE: Self =
+        Self { bed: f32::NAN, depth: f32::NAN, u: f32::NAN, v: f32::NAN, bed_shear: f32::NAN };
 }
 
 pub(super) struct Raster {
@@ -67,8 +77,14 @@ impl Raster {
         let (state, index) = (results.state(), results.index());
         let mut bands = vec![Vec::new(); frame.height.div_ceil(BAND)];
         for column in 0..state.seeds.len() {
-            let rows = || state.polygon(column).iter().map(|&vertex| frame.locate(state.vertices[vertex]).y as usize);
-            let (first, last) = (rows().min().unwrap_or(0) / BAND, rows().max().unwrap_or(0) / BAND);
+            let rows = || {
+                state
+                    .polygon(column)
+                    .iter()
+                    .map(|&vertex| frame.locate(state.vertices[vertex]).y as usize)
+            };
+            let (first, last) =
+                (rows().min().unwrap_or(0) / BAND, rows().max().unwrap_or(0) / BAND);
             bands.iter_mut().take(last + 1).skip(first).for_each(|band| band.push(column));
         }
         let corner = |node: &Node| -> Corner {
@@ -85,15 +101,30 @@ impl Raster {
             (frame.locate(node.place), values)
         };
         let mut pixels = vec![Pixel::OUTSIDE; frame.width * frame.height];
-        pixels.par_chunks_mut(BAND * frame.width).zip(bands).enumerate().for_each(|(band, (pixels, columns))| {
-            for column in columns {
-                let fan = index.fan(state, column);
-                let (centre, rim) = (corner(&fan.centre), fan.rim.iter().map(corner).collect::<Vec<_>>());
-                // Rows run south, which turns the triangles round.
-                fan.triangles().for_each(|[a, b]| fill([centre, rim[b], rim[a]], band * BAND, frame.width, pixels));
-            }
-        });
+        pixels.par_chunks_mut(BAND * frame.width).zip(bands).enumerate().for_each(
+            |(band, (pixels, columns))| {
+                for column in columns {
+                    let fan = index.fan(state, column);
+                    let (centre, rim) =
+                        (corner(&fan.centre), fan.rim.iter().map(corner).collect::<Vec<_>>());
+                    // Rows run south, which turns the triangles round.
+                    fan.triangles().for_each(|[a, b]| {
+                        fill([centre, rim[b], rim[a]], band * BAND, frame.width, pixels)
+                    });
+                }
+            },
+        );
         Self { frame, pixels }
+    }
+
+    /// The numbers of the four pixels round one. At the frame they may lie past the last.
+    pub fn beside(&self, pixel: usize) -> [usize; 4] {
+        [
+            pixel.wrapping_sub(1),
+            pixel + 1,
+            pixel.wrapping_sub(self.frame.width),
+            pixel + self.frame.width,
+        ]
     }
 }
 
@@ -101,17 +132,24 @@ impl Raster {
 fn fill(corners: [Corner; 3], first_row: usize, width: usize, pixels: &mut [Pixel]) {
     let places = corners.map(|corner| corner.0);
     let covered = |along: [f64; 3]| {
-        let (least, most) = (along[0].min(along[1]).min(along[2]), along[0].max(along[1]).max(along[2]));
+        let (least, most) =
+            (along[0].min(along[1]).min(along[2]), along[0].max(along[1]).max(along[2]));
         (least - 0.5).ceil() as usize..(most + 0.5).floor() as usize
     };
-    let (across, down) = (covered(places.map(|place| place.x)), covered(places.map(|place| place.y)));
+    let (across, down) =
+        (covered(places.map(|place| place.x)), covered(places.map(|place| place.y)));
     for row in down.start.max(first_row)..down.end.min(first_row + pixels.len() / width) {
         for x in across.start..across.end.min(width) {
-            let Some(shares) = shares(places, Point::new(x as f64 + 0.5, row as f64 + 0.5)) else { return };
+            let Some(shares) = shares(places, Point::new(x as f64 + 0.5, row as f64 + 0.5)) else {
+                return;
+            };
             if shares.iter().all(|&share| share >= -1e-9) {
-                let [bed, depth, u, v, shear] = std::array::from_fn(|i| (0..3).map(|c| shares[c] * corners[c].1[i]).sum::<f64>() as f32);
+                let [bed, depth, u, v, shear] = std::array::from_fn(|i| {
+                    (0..3).map(|c| shares[c] * corners[c].1[i]).sum::<f64>() as f32
+                });
                 let wet = Pixel { bed, depth, u, v, bed_shear: shear.max(0.0) };
-                pixels[(row - first_row) * width + x] = if depth > 0.0 { wet } else { Pixel { bed, ..Pixel::OUTSIDE } };
+                pixels[(row - first_row) * width + x] =
+                    if depth > 0.0 { wet } else { Pixel { bed, ..Pixel::OUTSIDE } };
             }
         }
     }

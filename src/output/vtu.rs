@@ -15,7 +15,12 @@ struct Block {
     bytes: Vec<u8>,
 }
 
-fn block<const N: usize>(kind: &str, name: &str, components: usize, values: impl IntoIterator<Item = [u8; N]>) -> Block {
+fn block<const N: usize>(
+    kind: &str,
+    name: &str,
+    components: usize,
+    values: impl IntoIterator<Item = [u8; N]>,
+) -> Block {
     let attributes = format!(r#"type="{kind}" Name="{name}" NumberOfComponents="{components}""#);
     Block { attributes, bytes: values.into_iter().flatten().collect() }
 }
@@ -25,10 +30,15 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let Some(flow) = &state.flow else { return Ok(()) };
     let (first_points, points) = points(results, flow);
     let (point_count, cell_count) = (points.len(), flow.u.len());
-    let single = |name: &str, values: &[f64]| block("Float32", name, 1, values.iter().map(|&value| (value as f32).to_le_bytes()));
+    let single = |name: &str, values: &[f64]| {
+        block("Float32", name, 1, values.iter().map(|&value| (value as f32).to_le_bytes()))
+    };
     let velocity = (0..cell_count).flat_map(|i| [flow.u[i], flow.v[i], flow.w[i]]);
     let sections = [
-        ("Points", vec![block("Float64", "points", 3, points.into_iter().flatten().map(f64::to_le_bytes))]),
+        (
+            "Points",
+            vec![block("Float64", "points", 3, points.into_iter().flatten().map(f64::to_le_bytes))],
+        ),
         ("Cells", cells(state, flow, &first_points)),
         (
             "CellData",
@@ -40,13 +50,23 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
             ],
         ),
     ];
-    writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
-    writeln!(out, r#"<UnstructuredGrid><Piece NumberOfPoints="{point_count}" NumberOfCells="{cell_count}">"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )?;
+    writeln!(
+        out,
+        r#"<UnstructuredGrid><Piece NumberOfPoints="{point_count}" NumberOfCells="{cell_count}">"#
+    )?;
     let mut offset = 0;
     for (section, blocks) in &sections {
         writeln!(out, "<{section}>")?;
         for block in blocks {
-            writeln!(out, r#"<DataArray {} format="appended" offset="{offset}"/>"#, block.attributes)?;
+            writeln!(
+                out,
+                r#"<DataArray {} format="appended" offset="{offset}"/>"#,
+                block.attributes
+            )?;
             offset += size_of::<u64>() + block.bytes.len();
         }
         writeln!(out, "</{section}>")?;
@@ -87,7 +107,8 @@ fn cells(state: &State, flow: &StoredFlow, first_points: &[Option<i32>]) -> Vec<
     let (mut connectivity, mut faces) = (Vec::<i32>::new(), Vec::<i32>::new());
     let (mut offsets, mut face_offsets) = (Vec::new(), Vec::new());
     for &column in &flow.wet {
-        let mut floor: Vec<i32> = state.polygon(column).iter().filter_map(|&vertex| first_points[vertex]).collect();
+        let mut floor: Vec<i32> =
+            state.polygon(column).iter().filter_map(|&vertex| first_points[vertex]).collect();
         let sides = floor.len();
         for _ in &state.layers {
             connectivity.extend(floor.iter().flat_map(|&point| [point, point + 1]));

@@ -15,10 +15,17 @@ pub(crate) struct Equilibrium {
 
 impl Equilibrium {
     /// For a positive mean `speed`.
-    pub fn new(layers: &Layers, roughness: Roughness, depth: f64, speed: f64, viscosity: f64) -> Self {
+    pub fn new(
+        layers: &Layers,
+        roughness: Roughness,
+        depth: f64,
+        speed: f64,
+        viscosity: f64,
+    ) -> Self {
         let shear_velocity = speed / roughness.smoothness(depth, 0.05 * speed, viscosity).max(1.0);
         let relative_depth = depth / roughness.length(depth, shear_velocity, viscosity);
-        let mean_logarithm = layers.mean(|p| (layers.packs[p].centre * relative_depth).map(f64::ln_1p));
+        let mean_logarithm =
+            layers.mean(|p| (layers.packs[p].centre * relative_depth).map(f64::ln_1p));
         Self { depth, shear_velocity, relative_depth, mean_logarithm }
     }
 
@@ -29,9 +36,11 @@ impl Equilibrium {
 
     /// k and ε at these heights, fitted to what the k-ε model gives under a slip surface.
     pub fn turbulence(&self, height: Lanes) -> (Lanes, Lanes) {
-        let k = self.shear_velocity.powi(2) / ROOT_C_MU * (1.0 - height + 0.3 * height * height * height);
+        let k = self.shear_velocity.powi(2) / ROOT_C_MU
+            * (1.0 - height + 0.3 * height * height * height);
         let mixing_length = KAPPA * self.depth * (height + self.relative_depth.recip());
-        let eddy_viscosity = self.shear_velocity * mixing_length * (1.0 - height + 0.25 * height * height);
+        let eddy_viscosity =
+            self.shear_velocity * mixing_length * (1.0 - height + 0.25 * height * height);
         (k, C_MU * k * k / eddy_viscosity)
     }
 

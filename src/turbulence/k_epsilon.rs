@@ -16,7 +16,6 @@ use crate::field::{Field, Lanes, Vector, above, below};
 use crate::grid::{BorderKind, Grid};
 use crate::linear::ColumnSystem;
 use crate::operators::{Fluxes, Gradient, Transport};
-use crate::tune;
 
 const C_1: f64 = 1.44;
 const C_2: f64 = 1.92;
@@ -42,7 +41,9 @@ impl Turbulence {
 
     pub fn eddy_viscosity(&self, result: &mut Field) {
         result.par_stacks().enumerate().for_each(|(column, stack)| {
-            for ((viscosity, &k), &epsilon) in stack.iter_mut().zip(&self.k[column]).zip(&self.epsilon[column]) {
+            for ((viscosity, &k), &epsilon) in
+                stack.iter_mut().zip(&self.k[column]).zip(&self.epsilon[column])
+            {
                 *viscosity = C_MU * k * k / epsilon;
             }
         });
@@ -91,14 +92,18 @@ impl KEpsilon {
             wall_sources(flow, &state.k, column, sources);
         });
         let sources = &self.sources;
-        let volume = |column: usize, p: usize| grid.layers.packs[p].thickness * grid.shape.columns[column].volume;
+        let volume = |column: usize, p: usize| {
+            grid.layers.packs[p].thickness * grid.shape.columns[column].volume
+        };
 
         let dissipation = transport(flow, &state.epsilon, &flow.inflow.epsilon, SIGMA_EPSILON);
         dissipation.assemble(&mut self.system, None, &mut self.balances, |column, rows| {
             for (p, row) in rows.iter_mut().enumerate() {
-                let (epsilon, Sources { production, wall_share, wall_epsilon }) = (state.epsilon.at(column, p), sources.at(column, p));
+                let (epsilon, Sources { production, wall_share, wall_epsilon }) =
+                    (state.epsilon.at(column, p), sources.at(column, p));
                 let turnover = volume(column, p) * epsilon / state.k.at(column, p);
-                row.inertia = (row.diagonal - row.above - row.below) / courant + turnover * tune!("EI", 1.92);
+                // The sink is quadratic: the inertia holds the other half of its derivative.
+                row.inertia = row.sideways() / courant + C_2 * turnover;
                 row.residual += (C_1 * production - C_2 * epsilon) * turnover;
                 row.diagonal += C_2 * turnover;
                 // Stiff enough to outweigh the couplings, which stay in the row.
@@ -117,7 +122,7 @@ impl KEpsilon {
             for (p, row) in rows.iter_mut().enumerate() {
                 let sink = volume(column, p) * state.epsilon.at(column, p);
                 let turnover = sink / state.k.at(column, p);
-                row.inertia = (row.diagonal - row.above - row.below) / courant + turnover * tune!("KI", 0.5);
+                row.inertia = row.sideways() / courant + 0.5 * turnover;
                 row.residual += volume(column, p) * sources.at(column, p).production - sink;
                 row.diagonal += turnover;
                 residual += row.residual.abs();
@@ -131,7 +136,7 @@ impl KEpsilon {
 
     /// Solves the system and takes its step, by no more than a factor that keeps the value positive.
     fn apply(&mut self, grid: &Grid, value: &mut Field, least: f64) {
-        self.system.solve(grid, tune!("TSW", 2.0) as usize);
+        self.system.solve(grid, 2);
         value.par_stacks().enumerate().for_each(|(column, stack)| {
             for (value, &change) in stack.iter_mut().zip(&self.system.change[column]) {
                 *value = (*value + change).max(0.2 * *value).max(least);
@@ -140,7 +145,12 @@ impl KEpsilon {
     }
 }
 
-fn transport<'a>(flow: &MeanFlow<'a>, value: &'a Field, inflow: &'a Field, schmidt: f64) -> Transport<'a, Lanes> {
+fn transport<'a>(
+    flow: &MeanFlow<'a>,
+    value: &'a Field,
+    inflow: &'a Field,
+    schmidt: f64,
+) -> Transport<'a, Lanes> {
     Transport {
         grid: flow.grid,
         fluxes: flow.fluxes,
@@ -161,11 +171,16 @@ fn shear_production(flow: &MeanFlow, column: usize, sources: &mut [Sources]) {
     let mut lower = (Lanes::ZERO, Vector::default());
     for (p, pack) in flow.grid.packs() {
         let weight = pack.at_top(viscosity[p], above(viscosity, p));
-        let stress = (above(velocity, p) - velocity[p]) * (weight * pack.inverse_gap * shape.inverse_depth);
+        let stress =
+            (above(velocity, p) - velocity[p]) * (weight * pack.inverse_gap * shape.inverse_depth);
         let z = (stress + below(stress, lower.1)) * (1.0 / (weight + below(weight, lower.0)));
-        let Gradient { x, y, z } = Gradient { z, ..flow.gradient.at(column, p) }.levelled(shape.slope(pack.centre));
+        let Gradient { x, y, z } =
+            Gradient { z, ..flow.gradient.at(column, p) }.levelled(shape.slope(pack.centre));
         let square = |value: Lanes| value * value;
-        let strain = 2.0 * (square(x.x) + square(y.y) + square(z.z)) + square(x.y + y.x) + square(x.z + z.x) + square(y.z + z.y);
+        let strain = 2.0 * (square(x.x) + square(y.y) + square(z.z))
+            + square(x.y + y.x)
+            + square(x.z + z.x)
+            + square(y.z + z.y);
         sources[p] = Sources { production: viscosity[p] * strain, ..Sources::default() };
         lower = (weight, stress);
     }
@@ -182,7 +197,8 @@ fn wall_sources(flow: &MeanFlow, k: &Field, column: usize, sources: &mut [Source
         let own = &mut sources[p];
         own.production += (stress * shear - own.production) * share;
         own.wall_share += (1.0 - own.wall_share) * share;
-        own.wall_epsilon += (shear_velocity * shear_velocity * shear - own.wall_epsilon) * (share / own.wall_share.max(1e-12));
+        own.wall_epsilon += (shear_velocity * shear_velocity * shear - own.wall_epsilon)
+            * (share / own.wall_share.max(1e-12));
     };
     impose(0, flow.walls.bed(grid, k, column), grid.layers.packs[0].on_bed);
     let walls = grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall);

@@ -32,7 +32,9 @@ impl Roughness {
                 let share = if roughness > 500.0 { 1.0 } else { 1.0 - (-roughness / 27.0).exp() };
                 ks / 30.0 * share + viscous / 9.0
             }
-            Self::Manning(n) => depth / relative_depth(KAPPA * depth.sqrt().cbrt() / (n * GRAVITY.sqrt())),
+            Self::Manning(n) => {
+                depth / relative_depth(KAPPA * depth.sqrt().cbrt() / (n * GRAVITY.sqrt()))
+            }
         }
     }
 
@@ -56,7 +58,7 @@ fn mean_logarithm(ratio: f64) -> f64 {
 /// The inverse of [`mean_logarithm`]: its asymptote, bent to pass through zero.
 fn relative_depth(mean: f64) -> f64 {
     use std::f64::consts::E;
-    (mean + 1.0).exp() - mean - 2.0 - (E - 2.0) / (1.0 + 0.42 * mean + 0.25 * mean * mean)
+    (mean + 1.0).exp() - mean - 2.0 - (E - 2.0) / (1.0 + 0.390 * mean + 0.141 * mean * mean)
 }
 
 #[cfg(test)]
@@ -66,7 +68,9 @@ mod tests {
     #[test]
     fn sand_meets_the_smooth_and_the_fully_rough_law() {
         let (shear, viscosity) = (0.05, 1e-6);
-        let velocity = |ks: f64, y: f64| (y / Roughness::Sand(ks).length(1.0, shear, viscosity)).ln_1p() / KAPPA;
+        let velocity = |ks: f64, y: f64| {
+            (y / Roughness::Sand(ks).length(1.0, shear, viscosity)).ln_1p() / KAPPA
+        };
         let smooth = (0.01 * shear / viscosity).ln() / KAPPA + 5.36;
         assert!((velocity(0.0, 0.01) - smooth).abs() < 0.01);
         assert!((velocity(0.02, 0.5) - (30.0 * 0.5 / 0.02_f64).ln() / KAPPA).abs() < 0.01);
@@ -76,7 +80,8 @@ mod tests {
     fn a_manning_value_carries_mannings_discharge_at_any_depth() {
         for n in [0.01, 0.035, 0.1, 0.3] {
             for depth in [0.01_f64, 0.3, 2.0, 20.0] {
-                let ratio = Roughness::Manning(n).conveyance(depth, 1e-6) / (depth.powf(5.0 / 3.0) / n);
+                let ratio =
+                    Roughness::Manning(n).conveyance(depth, 1e-6) / (depth.powf(5.0 / 3.0) / n);
                 assert!((ratio - 1.0).abs() < 0.01, "n {n}, depth {depth}: {ratio}");
             }
         }

@@ -47,15 +47,18 @@ impl Walls {
     /// vanish where the flow reattaches.
     #[inline(always)]
     pub fn bed(&self, grid: &Grid, k: &Field, column: usize) -> Contact {
-        let (own, shape, pack) = (&grid.columns[column], &grid.shape.columns[column], &grid.layers.packs[0]);
+        let (own, shape, pack) =
+            (&grid.columns[column], &grid.shape.columns[column], &grid.layers.packs[0]);
         let slope = shape.bed_slope();
         let stretch = (1.0 + slope.dot(slope)).sqrt();
         let distance = pack.centre.0[0] * shape.depth / stretch;
         let shear_velocity = (ROOT_C_MU * k.layer(column, 0)).sqrt();
-        let roughness_length = self.bed[own.plan].length(shape.depth, shear_velocity, self.viscosity);
+        let roughness_length =
+            self.bed[own.plan].length(shape.depth, shear_velocity, self.viscosity);
         let turbulent = KAPPA * shear_velocity / (distance / roughness_length).ln_1p();
         Contact {
-            normal: Vector { x: (-slope.x).into(), y: (-slope.y).into(), z: 1.0.into() } * stretch.recip(),
+            normal: Vector { x: (-slope.x).into(), y: (-slope.y).into(), z: 1.0.into() }
+                * stretch.recip(),
             area: pack.on_bed * (own.area * stretch),
             drag: turbulent.max(self.viscosity / distance).into(),
             distance,
@@ -81,11 +84,16 @@ impl Walls {
         let shear_velocity = (ROOT_C_MU * grid.layers.mean(|p| k.at(border.column, p))).sqrt();
         let roughness_length = roughness.length(depth, shear_velocity, self.viscosity);
         let friction = (KAPPA / (distance / roughness_length).ln_1p()).powi(2);
-        let (normal, viscous) = (Vector::horizontal(border.normal, 1.0.into()), self.viscosity / distance);
+        let (normal, viscous) =
+            (Vector::horizontal(border.normal, 1.0.into()), self.viscosity / distance);
         Some(move |p: usize| {
             let area = grid.layers.packs[p].thickness * (depth * border.length);
             let contact = Contact { normal, area, drag: Lanes::ZERO, distance, roughness_length };
-            Contact { drag: (contact.slip(velocity.at(border.column, p)).length() * friction).max(viscous), ..contact }
+            Contact {
+                drag: (contact.slip(velocity.at(border.column, p)).length() * friction)
+                    .max(viscous),
+                ..contact
+            }
         })
     }
 }

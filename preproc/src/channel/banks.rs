@@ -59,9 +59,15 @@ fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Ve
     let (mut i, mut j) = (on_left.len() - 1, on_right.len() - 1);
     let mut path = vec![(i, j)];
     while i + j > 0 {
-        if came_down_left[i * on_right.len() + j] { i -= 1 } else { j -= 1 }
+        if came_down_left[i * on_right.len() + j] {
+            i -= 1
+        } else {
+            j -= 1
+        }
         path.push((i, j));
     }
-    let halves = |&(i, j): &(usize, usize)| ((on_left[i] + on_right[j]) / 2.0, (on_left[i] - on_right[j]) / 2.0);
+    let halves = |&(i, j): &(usize, usize)| {
+        ((on_left[i] + on_right[j]) / 2.0, (on_left[i] - on_right[j]) / 2.0)
+    };
     path.iter().rev().map(halves).unzip()
 }

@@ -57,7 +57,8 @@ impl Channel {
 
     /// The same channel, flowing the other way.
     pub fn reversed(&self) -> Self {
-        let flipped = |rung: &Rung| Rung { left: rung.right, centre: rung.centre, right: rung.left };
+        let flipped =
+            |rung: &Rung| Rung { left: rung.right, centre: rung.centre, right: rung.left };
         Self::new(self.rungs.iter().rev().map(flipped).collect())
     }
 
@@ -67,7 +68,8 @@ impl Channel {
 
     pub fn mean_width(&self) -> f64 {
         const SAMPLES: usize = 200;
-        let width = |i: usize| self.rung_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64).width();
+        let width =
+            |i: usize| self.rung_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64).width();
         (0..SAMPLES).map(width).sum::<f64>() / SAMPLES as f64
     }
 
@@ -98,7 +100,10 @@ impl Channel {
     pub fn outline(&self) -> (Vec<Point>, Vec<Point>) {
         let mut cuts = Vec::new();
         let mut ring = without_loops(self.rungs.iter().map(|rung| rung.right).collect(), &mut cuts);
-        ring.extend(without_loops(self.rungs.iter().rev().map(|rung| rung.left).collect(), &mut cuts));
+        ring.extend(without_loops(
+            self.rungs.iter().rev().map(|rung| rung.left).collect(),
+            &mut cuts,
+        ));
         (ring, cuts)
     }
 }

@@ -9,7 +9,9 @@ impl Channel {
     /// Swings each section into the next along a smooth curve through their main channels, or
     /// along `centre_line`. The channel runs from the first section to the last.
     pub fn through(sections: &[Section], centre_line: Option<&Polyline>) -> Result<Self> {
-        if let Some(pair) = sections.windows(2).find(|pair| pair[0].centre.distance(pair[1].centre) < 1e-6) {
+        if let Some(pair) =
+            sections.windows(2).find(|pair| pair[0].centre.distance(pair[1].centre) < 1e-6)
+        {
             return Err(InputError::new(
                 format!("sections {} and {} lie in the same place", pair[0].name, pair[1].name),
                 "delete one of them",
@@ -25,7 +27,8 @@ impl Channel {
             let (near, length) = (0.01 * leg.length(), leg.length());
             let from = facing(&pair[0], leg.at(0.0), leg.at(near) - leg.at(0.0));
             let to = facing(&pair[1], leg.at(length), leg.at(length) - leg.at(length - near));
-            let steps = (12.0 * length / from.width().min(to.width())).ceil().clamp(4.0, 64.0) as usize;
+            let steps =
+                (12.0 * length / from.width().min(to.width())).ceil().clamp(4.0, 64.0) as usize;
             rungs.pop();
             rungs.extend((0..=steps).map(|step| {
                 let share = step as f64 / steps as f64;
@@ -39,7 +42,8 @@ impl Channel {
 /// The section as a rung, whichever way it was surveyed.
 fn facing(section: &Section, centre: Point, ahead: Point) -> Rung {
     let chord = section.chord;
-    let (left, right) = if ahead.cross(chord.vector()) < 0.0 { (chord.0, chord.1) } else { (chord.1, chord.0) };
+    let (left, right) =
+        if ahead.cross(chord.vector()) < 0.0 { (chord.0, chord.1) } else { (chord.1, chord.0) };
     Rung { left, centre, right }
 }
 
@@ -47,7 +51,9 @@ fn facing(section: &Section, centre: Point, ahead: Point) -> Rung {
 fn swung(from: Rung, to: Rung, centre: Point, share: f64) -> Rung {
     let (start, end) = ((from.left - from.right).unit(), (to.left - to.right).unit());
     let leftward = start.turned(share * start.angle_to(end));
-    let reach = |a: Point, b: Point| (1.0 - share) * a.distance(from.centre) + share * b.distance(to.centre);
+    let reach = |a: Point, b: Point| {
+        (1.0 - share) * a.distance(from.centre) + share * b.distance(to.centre)
+    };
     Rung {
         left: centre + leftward * reach(from.left, to.left),
         centre,
@@ -87,12 +93,15 @@ fn smooth_legs(points: &[Point]) -> Vec<Polyline> {
 /// The pieces of a drawn centre line between the sections, whichever way it was drawn.
 fn legs_along(line: &Polyline, sections: &[Section]) -> Result<Vec<Polyline>> {
     let error = |problem: String| {
-        InputError::new(problem, "draw it through every section in turn, or leave it out").at("domain.centre_lines")
+        InputError::new(problem, "draw it through every section in turn, or leave it out")
+            .at("domain.centre_lines")
     };
     let station = |section: &Section| {
         let chord = Polyline::new(vec![section.chord.0, section.chord.1]);
         let off_centre = |station: &f64| line.at(*station).distance(section.centre);
-        let ends = [0.0, line.length()].into_iter().filter(|&end| chord.distance(line.at(end)) < 0.01 * chord.length());
+        let ends = [0.0, line.length()]
+            .into_iter()
+            .filter(|&end| chord.distance(line.at(end)) < 0.01 * chord.length());
         let crossings = line.crossings(&chord).into_iter().map(|crossing| crossing.0).chain(ends);
         crossings
             .min_by(|a, b| off_centre(a).total_cmp(&off_centre(b)))
@@ -102,8 +111,13 @@ fn legs_along(line: &Polyline, sections: &[Section]) -> Result<Vec<Polyline>> {
     let forward = stations[0] < stations[stations.len() - 1];
     let leg = |(ends, pair): (&[f64], &[Section])| match (forward, ends[0].total_cmp(&ends[1])) {
         (true, std::cmp::Ordering::Less) => Ok(Polyline::new(line.between(ends[0], ends[1]))),
-        (false, std::cmp::Ordering::Greater) => Ok(Polyline::new(line.between(ends[1], ends[0])).reversed()),
-        _ => Err(error(format!("the centre line meets sections {} and {} out of turn", pair[0].name, pair[1].name))),
+        (false, std::cmp::Ordering::Greater) => {
+            Ok(Polyline::new(line.between(ends[1], ends[0])).reversed())
+        }
+        _ => Err(error(format!(
+            "the centre line meets sections {} and {} out of turn",
+            pair[0].name, pair[1].name
+        ))),
     };
     stations.windows(2).zip(sections.windows(2)).map(leg).collect()
 }

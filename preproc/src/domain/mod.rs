@@ -19,13 +19,16 @@ impl Domain {
     /// The area inside `outline`, trimmed by those openings that cut across it.
     pub fn new(outline: &[Point], openings: &[Opening]) -> Result<Self> {
         let mut ring = simple_ring(outline).map_err(|error| error.at("domain.outline"))?;
-        for opening in openings {
+        let mut placed = openings.to_vec();
+        for opening in &mut placed {
             if let Some(trimmed) = opening.trim(&ring, openings) {
-                ring = simple_ring(&trimmed).map_err(|error| error.at(Opening::key(opening.kind)))?;
+                ring =
+                    simple_ring(&trimmed).map_err(|error| error.at(Opening::key(opening.kind)))?;
             }
         }
-        let mut sides: Vec<(Point, Across)> = ring.into_iter().map(|point| (point, Across::Wall)).collect();
-        for opening in openings {
+        let mut sides: Vec<(Point, Across)> =
+            ring.into_iter().map(|point| (point, Across::Wall)).collect();
+        for opening in &placed {
             opening.mark(&mut sides).map_err(|error| error.at(Opening::key(opening.kind)))?;
         }
         let (ring, beyond) = sides.into_iter().unzip();
@@ -90,7 +93,10 @@ fn simple_ring(points: &[Point]) -> Result<Vec<Point>> {
     }
     let area = area_and_centroid(&ring).0;
     if area.abs() <= 1e-9 * perimeter * perimeter {
-        return Err(InputError::new("the outline encloses no area", "give at least three corners that are not in line"));
+        return Err(InputError::new(
+            "the outline encloses no area",
+            "give at least three corners that are not in line",
+        ));
     }
     if area < 0.0 {
         ring.reverse();

@@ -26,7 +26,8 @@ impl Opening {
     }
 
     /// What is left of the ring if this line cuts across it: the part with the other openings.
-    pub(super) fn trim(&self, ring: &[Point], all: &[Opening]) -> Option<Vec<Point>> {
+    /// The line then becomes the cut.
+    pub(super) fn trim(&mut self, ring: &[Point], all: &[Opening]) -> Option<Vec<Point>> {
         let (lap, polygon) = (closed(ring), Polygon::new(ring.to_vec()));
         let line = self.lengthened();
         let crossings = line.crossings(&lap);
@@ -36,17 +37,24 @@ impl Opening {
         });
         let cut = cuts.max_by(|a, b| (a[1].0 - a[0].0).total_cmp(&(b[1].0 - b[0].0)))?;
         let across = line.between(cut[0].0, cut[1].0);
+        self.line = Polyline::new(across.clone());
         let parts = [
             [across.clone(), arc(&lap, cut[1].1, cut[0].1)].concat(),
             [across.into_iter().rev().collect(), arc(&lap, cut[0].1, cut[1].1)].concat(),
         ];
         let remoteness = |part: &Vec<Point>| -> f64 {
             let polygon = Polygon::new(part.clone());
-            let others = all.iter().filter(|other| other.kind != self.kind).map(|other| other.line.middle());
-            others.filter(|&point| !polygon.contains(point)).map(|point| polygon.nearest_side(point).1).sum()
+            let others =
+                all.iter().filter(|other| other.kind != self.kind).map(|other| other.line.middle());
+            others
+                .filter(|&point| !polygon.contains(point))
+                .map(|point| polygon.nearest_side(point).1)
+                .sum()
         };
         let size = |part: &Vec<Point>| area_and_centroid(part).0.abs();
-        parts.into_iter().min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)).then(size(b).total_cmp(&size(a))))
+        parts.into_iter().min_by(|a, b| {
+            remoteness(a).total_cmp(&remoteness(b)).then(size(b).total_cmp(&size(a)))
+        })
     }
 
     /// The line with both ends run on a little, so that one drawn just short of a bank reaches it.
@@ -76,7 +84,8 @@ impl Opening {
         let (last, mut side) = (corner_at(sides, end, snap), corner_at(sides, start, snap));
         while side != last {
             if sides[side].1 != Across::Wall {
-                let problem = format!("the line overlaps another inflow or outflow at {}", sides[side].0);
+                let problem =
+                    format!("the line overlaps another inflow or outflow at {}", sides[side].0);
                 return Err(InputError::new(problem, "give each its own stretch of the outline"));
             }
             sides[side].1 = self.kind;
@@ -90,12 +99,15 @@ impl Opening {
         // A line that overshoots the banks may come near other parts of the outline, so its
         // ends are pulled in until the stretch between them fits.
         let length = self.line.length();
-        let mut pulled_in = (0..=20).flat_map(|total| (0..=total).map(move |first| (first, total - first)));
+        let mut pulled_in =
+            (0..=20).flat_map(|total| (0..=total).map(move |first| (first, total - first)));
         pulled_in.find_map(|(first, second): (i32, i32)| {
             let a = lap.nearest(self.line.at(0.04 * f64::from(first) * length));
             let b = lap.nearest(self.line.at((1.0 - 0.04 * f64::from(second)) * length));
-            let arcs = [(a, b), (b, a)].map(|(from, to)| (from, to, Polyline::new(arc(lap, from, to))));
-            let (from, to, arc) = arcs.into_iter().min_by(|p, q| p.2.length().total_cmp(&q.2.length()))?;
+            let arcs =
+                [(a, b), (b, a)].map(|(from, to)| (from, to, Polyline::new(arc(lap, from, to))));
+            let (from, to, arc) =
+                arcs.into_iter().min_by(|p, q| p.2.length().total_cmp(&q.2.length()))?;
             let beside = |&point: &Point| self.line.distance(point) <= SLACK * arc.length();
             (arc.length() > 0.01 * length && arc.points().iter().all(beside)).then_some((from, to))
         })
@@ -104,7 +116,11 @@ impl Opening {
 
 /// The points of a closed line from one station forward to another, past its start if need be.
 fn arc(lap: &Polyline, from: f64, to: f64) -> Vec<Point> {
-    if from <= to { lap.between(from, to) } else { [lap.between(from, lap.length()), lap.between(0.0, to)].concat() }
+    if from <= to {
+        lap.between(from, to)
+    } else {
+        [lap.between(from, lap.length()), lap.between(0.0, to)].concat()
+    }
 }
 
 /// The corner at `point`, inserted unless there is one within `snap`.

@@ -11,15 +11,25 @@ use crate::survey::Sounding;
 const ELEVATION: &[&str] = &["z", "elevation", "elev", "bed", "height"];
 /// `station` is left out: as often as not it is the distance within a section.
 const SECTION: &[&str] = &[
-    "section", "section_id", "cross_section", "xs", "profile", "profil", "transect", "km",
-    "river_km", "river_station", "chainage",
+    "section",
+    "section_id",
+    "cross_section",
+    "xs",
+    "profile",
+    "profil",
+    "transect",
+    "km",
+    "river_km",
+    "river_station",
+    "chainage",
 ];
 
 /// The points of a survey table, grouped by section in the order of first mention.
 /// Points that name no section form the group with the empty name.
 pub(crate) fn read_soundings(path: &Path) -> Result<Vec<(String, Vec<Sounding>)>> {
     let table = Table::read(path)?;
-    let (plan, z, section) = (table.plan_columns()?, table.metres(ELEVATION)?, table.column(SECTION));
+    let (plan, z, section) =
+        (table.plan_columns()?, table.metres(ELEVATION)?, table.column(SECTION));
     let mut groups: Vec<(String, Vec<Sounding>)> = Vec::new();
     let mut known = HashMap::new();
     for row in table.rows() {
@@ -38,7 +48,9 @@ pub(crate) fn read_soundings(path: &Path) -> Result<Vec<(String, Vec<Sounding>)>
         groups[group].1.push(sounding);
     }
     if groups.is_empty() {
-        return Err(InputError::new("the table has no rows", "list the surveyed points").in_file(path));
+        return Err(
+            InputError::new("the table has no rows", "list the surveyed points").in_file(path)
+        );
     }
     Ok(groups)
 }

@@ -38,7 +38,9 @@ impl Table {
     pub fn read(path: &Path) -> Result<Self> {
         let text = read_text(path)?;
         let Some((line, first)) = content(&text).next() else {
-            return Err(InputError::new("the table is empty", "give it a header and rows").in_file(path));
+            return Err(
+                InputError::new("the table is empty", "give it a header and rows").in_file(path)
+            );
         };
         let delimiter = b";\t,".iter().copied().find(|&d| first.as_bytes().contains(&d));
         let fields = split(first, delimiter);
@@ -47,7 +49,8 @@ impl Table {
         } else if fields.len() <= 3 {
             (["x", "y", "z"].into_iter().take(fields.len()).map(String::from).collect(), 0)
         } else {
-            let problem = format!("{} columns and no header that says which is which", fields.len());
+            let problem =
+                format!("{} columns and no header that says which is which", fields.len());
             let error = InputError::new(problem, "add a first line such as `section,x,y,z`");
             return Err(error.at(format!("line {line}")).in_file(path));
         };
@@ -56,7 +59,9 @@ impl Table {
 
     /// The first of `names` that the header has, ignoring case and a unit in brackets.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.names.iter().position(|own| name_and_unit(own).0 == *name))
+        names
+            .iter()
+            .find_map(|name| self.names.iter().position(|own| name_and_unit(own).0 == *name))
     }
 
     /// As [`Self::column`], for a column that must be there and hold metres.
@@ -131,16 +136,23 @@ impl Row<'_> {
 /// The lines that hold something, with their numbers.
 fn content(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c));
-    (1..).zip(text.lines()).filter(move |(_, line)| !blank(line) && !line.trim_start().starts_with('#'))
+    (1..)
+        .zip(text.lines())
+        .filter(move |(_, line)| !blank(line) && !line.trim_start().starts_with('#'))
 }
 
 /// The trimmed fields of a line, without empty ones at its end.
 fn split(line: &str, delimiter: Option<u8>) -> Vec<Cow<'_, str>> {
     let mut fields: Vec<Cow<str>> = match delimiter {
         None => line.split_whitespace().map(Cow::from).collect(),
-        Some(d) if !line.contains('"') => line.split(char::from(d)).map(|f| f.trim().into()).collect(),
+        Some(d) if !line.contains('"') => {
+            line.split(char::from(d)).map(|f| f.trim().into()).collect()
+        }
         Some(d) => {
-            let mut reader = csv::ReaderBuilder::new().delimiter(d).has_headers(false).from_reader(line.as_bytes());
+            let mut reader = csv::ReaderBuilder::new()
+                .delimiter(d)
+                .has_headers(false)
+                .from_reader(line.as_bytes());
             let record = reader.records().next().and_then(|record| record.ok()).unwrap_or_default();
             record.iter().map(|field| field.trim().to_owned().into()).collect()
         }
@@ -153,7 +165,8 @@ fn split(line: &str, delimiter: Option<u8>) -> Vec<Cow<'_, str>> {
 
 /// Where commas do not separate columns, they are decimal marks.
 fn parse(field: &str, delimiter: Option<u8>) -> Option<f64> {
-    let with_point = || field.replacen(',', ".", 1).parse().ok().filter(|_| delimiter != Some(b','));
+    let with_point =
+        || field.replacen(',', ".", 1).parse().ok().filter(|_| delimiter != Some(b','));
     field.parse().ok().or_else(with_point)
 }
 

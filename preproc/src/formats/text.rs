@@ -23,7 +23,13 @@ pub fn read_text(path: &Path) -> Result<String> {
     let guessed = if std::str::from_utf8(&bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
     let (text, _) = marked.unwrap_or(guessed).decode_with_bom_removal(&bytes);
     if text.contains('\0') {
-        return Err(InputError::new("this is not a text file", "save it as UTF-8 text").in_file(path));
+        return Err(
+            InputError::new("this is not a text file", "save it as UTF-8 text").in_file(path)
+        );
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    })
 }

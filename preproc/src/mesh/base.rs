@@ -7,8 +7,10 @@ use crate::geometry::{Point, Polygon, Segment, ring_segments};
 /// at the outline's own corner: moving the whole reach moves the mesh with it.
 pub(super) fn seeds(outline: &Polygon, spec: &MeshSpec) -> Vec<Point> {
     let (origin, angle) = (outline.points()[0], spec.angle.to_radians());
-    let ring: Vec<Point> = outline.points().iter().map(|&point| (point - origin).turned(-angle)).collect();
-    let least = |coordinate: fn(&Point) -> f64| ring.iter().map(coordinate).fold(f64::MAX, f64::min);
+    let ring: Vec<Point> =
+        outline.points().iter().map(|&point| (point - origin).turned(-angle)).collect();
+    let least =
+        |coordinate: fn(&Point) -> f64| ring.iter().map(coordinate).fold(f64::MAX, f64::min);
     let (west, south, north) = (least(|p| p.x), least(|p| p.y), -least(|p| -p.y));
     let row_from = |y: f64| ((y - south) / spec.across - 0.5).ceil().max(0.0) as usize;
     let row_y = |row: usize| south + (row as f64 + 0.5) * spec.across;
@@ -27,7 +29,9 @@ pub(super) fn seeds(outline: &Polygon, spec: &MeshSpec) -> Vec<Point> {
         let place_from = |x: f64| ((x - west) / spec.along - shift).ceil().max(0.0) as usize;
         for span in found.chunks_exact(2) {
             seeds.extend((place_from(span[0])..place_from(span[1])).map(|place| {
-                origin + Point::new(west + (place as f64 + shift) * spec.along, row_y(row)).turned(angle)
+                origin
+                    + Point::new(west + (place as f64 + shift) * spec.along, row_y(row))
+                        .turned(angle)
             }));
         }
     }

@@ -59,7 +59,9 @@ impl Pieces {
         let wanted = |stray: Vec<Step>| {
             let ring = self.ring(&stray);
             let (area, centroid) = area_and_centroid(&ring);
-            (area > 0.15 * spacing[stray[0].column].powi(2) && Polygon::new(ring).contains(centroid)).then_some(centroid)
+            (area > 0.15 * spacing[stray[0].column].powi(2)
+                && Polygon::new(ring).contains(centroid))
+            .then_some(centroid)
         };
         self.strays(seeds).into_iter().filter_map(wanted).collect()
     }
@@ -77,7 +79,11 @@ impl Pieces {
             if let Across::Column(other) = edge.across
                 && other < edge.column
             {
-                *edge = Edge { ends: [edge.ends[1], edge.ends[0]], column: other, across: Across::Column(edge.column) };
+                *edge = Edge {
+                    ends: [edge.ends[1], edge.ends[0]],
+                    column: other,
+                    across: Across::Column(edge.column),
+                };
             }
         }
         self.edges.sort_by_key(|edge| edge.column);
@@ -86,7 +92,9 @@ impl Pieces {
         let mut by_column = steps.chunk_by(|a, b| a.column == b.column);
         let (mut starts, mut corners) = (vec![0], Vec::with_capacity(steps.len()));
         for (column, &seed) in seeds.iter().enumerate() {
-            let is_whole = |own: &&[Step]| own[0].column == column && own.len() >= 3 && loops(own).count() == 1;
+            let is_whole = |own: &&[Step]| {
+                own[0].column == column && own.len() >= 3 && loops(own).count() == 1
+            };
             let own = by_column.next().filter(is_whole).ok_or_else(|| tangled(seed))?;
             corners.extend(own.iter().map(|step| step.from));
             starts.push(corners.len());
@@ -121,8 +129,10 @@ impl Pieces {
     /// The parts of cells that do not hold their seed.
     fn strays(&self, seeds: &[Point]) -> Vec<Vec<Step>> {
         let steps = self.steps();
-        let split = steps.chunk_by(|a, b| a.column == b.column).filter(|own| loops(own).count() > 1);
-        let is_stray = |part: &&[Step]| !Polygon::new(self.ring(part)).contains(seeds[part[0].column]);
+        let split =
+            steps.chunk_by(|a, b| a.column == b.column).filter(|own| loops(own).count() > 1);
+        let is_stray =
+            |part: &&[Step]| !Polygon::new(self.ring(part)).contains(seeds[part[0].column]);
         split.flat_map(loops).filter(is_stray).map(<[Step]>::to_vec).collect()
     }
 
@@ -132,16 +142,21 @@ impl Pieces {
         let mut sides_astray = vec![0; self.edges.len()];
         strays.iter().flatten().for_each(|step| sides_astray[step.edge] += 1);
         for stray in &strays {
-            let heirs = stray.iter().filter(|step| sides_astray[step.edge] == 1).filter_map(|step| {
-                let edge = self.edges[step.edge];
-                let Across::Column(right) = edge.across else { return None };
-                let length = self.vertices[step.from].distance(self.vertices[step.to]);
-                Some((if step.from == edge.ends[0] { right } else { edge.column }, length))
-            });
+            let heirs =
+                stray.iter().filter(|step| sides_astray[step.edge] == 1).filter_map(|step| {
+                    let edge = self.edges[step.edge];
+                    let Across::Column(right) = edge.across else { return None };
+                    let length = self.vertices[step.from].distance(self.vertices[step.to]);
+                    Some((if step.from == edge.ends[0] { right } else { edge.column }, length))
+                });
             let Some((heir, _)) = heirs.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
             for step in stray {
                 let edge = &mut self.edges[step.edge];
-                if step.from == edge.ends[0] { edge.column = heir } else { edge.across = Across::Column(heir) }
+                if step.from == edge.ends[0] {
+                    edge.column = heir
+                } else {
+                    edge.across = Across::Column(heir)
+                }
             }
         }
         self.edges.retain(|edge| edge.across != Across::Column(edge.column));
@@ -176,10 +191,15 @@ impl Pieces {
             let [a, b] = edge.ends.map(|end| root(&merged_into, end));
             let (weak, firm) = if self.anchors[a] <= self.anchors[b] { (a, b) } else { (b, a) };
             let (may_move, size) = match edge.across {
-                Across::Column(other) => (self.anchors[weak] == Anchor::Free, spacing[edge.column].min(spacing[other])),
+                Across::Column(other) => {
+                    (self.anchors[weak] == Anchor::Free, spacing[edge.column].min(spacing[other]))
+                }
                 _ => (self.anchors[weak] == Anchor::OnOutline, spacing[edge.column]),
             };
-            if a != b && may_move && self.vertices[a].distance(self.vertices[b]) < SHORTEST_EDGE * size {
+            if a != b
+                && may_move
+                && self.vertices[a].distance(self.vertices[b]) < SHORTEST_EDGE * size
+            {
                 merged_into[weak] = firm;
                 if self.anchors[firm] == Anchor::Free {
                     self.vertices[firm] = self.vertices[a].towards(self.vertices[b], 0.5);
@@ -197,7 +217,8 @@ impl Pieces {
         let old = std::mem::take(self);
         for mut edge in old.edges {
             edge.ends = edge.ends.map(|end| {
-                *renumbered[end].get_or_insert_with(|| self.add_vertex(old.vertices[end], old.anchors[end]))
+                *renumbered[end]
+                    .get_or_insert_with(|| self.add_vertex(old.vertices[end], old.anchors[end]))
             });
             self.edges.push(edge);
         }

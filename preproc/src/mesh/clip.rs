@@ -38,20 +38,29 @@ pub(super) fn to_outline(seeds: &[Point], domain: &Domain) -> Result<Pieces> {
             pieces.edges.push(Edge { ends: [from, vertex], column: cell, across });
             (from, cell) = (vertex, side.neighbour);
         }
-        pieces.edges.push(Edge { ends: [from, first + (index + 1) % ring.len()], column: cell, across });
+        pieces.edges.push(Edge {
+            ends: [from, first + (index + 1) % ring.len()],
+            column: cell,
+            across,
+        });
     }
     if cell != start {
         return Err(tangled(ring[0]));
     }
 
-    let inside = diagram.enclosed(|side| crossings.get(&side).is_some_and(|found| found.len() % 2 == 1));
+    let inside =
+        diagram.enclosed(|side| crossings.get(&side).is_some_and(|found| found.len() % 2 == 1));
     let (mut starts, mut ends) = (Vec::new(), Vec::new());
     for (column, &seed) in seeds.iter().enumerate() {
-        for side in diagram.sides(column).filter(|side| (column..seeds.len()).contains(&side.neighbour)) {
+        for side in
+            diagram.sides(column).filter(|side| (column..seeds.len()).contains(&side.neighbour))
+        {
             // The water is on the outline's left, so a wet piece of the side starts where the
             // outline leaves this cell and ends where it enters.
             let mut found = crossings.get(&side.id).cloned().unwrap_or_default();
-            let position = |vertex: usize| (seeds[side.neighbour] - seed).cross(pieces.vertices[vertex] - seed);
+            let position = |vertex: usize| {
+                (seeds[side.neighbour] - seed).cross(pieces.vertices[vertex] - seed)
+            };
             found.sort_by(|a, b| position(a.0).total_cmp(&position(b.0)));
             starts.extend(Some(side.start).filter(|&corner| inside[corner]));
             for (vertex, left_cell) in found {
@@ -63,7 +72,11 @@ pub(super) fn to_outline(seeds: &[Point], domain: &Domain) -> Result<Pieces> {
             }
             let across = Across::Column(side.neighbour);
             let wet = starts.drain(..).zip(ends.drain(..));
-            pieces.edges.extend(wet.map(|(start, end)| Edge { ends: [start, end], column, across }));
+            pieces.edges.extend(wet.map(|(start, end)| Edge {
+                ends: [start, end],
+                column,
+                across,
+            }));
         }
     }
     Ok(pieces)
@@ -76,7 +89,8 @@ fn exit(diagram: &Diagram, seeds: &[Point], cell: usize, segment: Segment) -> Op
         let apart = *seeds.get(side.neighbour)? - own;
         let approach = segment.vector().dot(apart);
         let share = ((own - segment.0) + apart / 2.0).dot(apart) / approach;
-        (approach > 1e-9 * segment.vector().length() * apart.length() && share < 1.0).then_some((side, share))
+        (approach > 1e-9 * segment.vector().length() * apart.length() && share < 1.0)
+            .then_some((side, share))
     });
     exits.min_by(|a, b| a.1.total_cmp(&b.1))
 }
@@ -85,7 +99,8 @@ fn exit(diagram: &Diagram, seeds: &[Point], cell: usize, segment: Segment) -> Op
 /// cells, and only the walk itself can say which of them it takes.
 fn starting_cell(diagram: &Diagram, seeds: &[Point], domain: &Domain) -> usize {
     let corner = domain.outline.points()[0];
-    let nearest = (0..seeds.len()).min_by(|&a, &b| seeds[a].distance(corner).total_cmp(&seeds[b].distance(corner)));
+    let nearest = (0..seeds.len())
+        .min_by(|&a, &b| seeds[a].distance(corner).total_cmp(&seeds[b].distance(corner)));
     let mut cell = nearest.unwrap_or(0);
     for index in 0..domain.beyond.len() {
         while let Some((side, _)) = exit(diagram, seeds, cell, domain.outline.side(index)) {

@@ -63,7 +63,14 @@ impl MeshSpec {
             Pattern::Hex => spacing * 0.75_f64.sqrt(),
             Pattern::Quad => spacing,
         };
-        Self { pattern, along: spacing, across, angle: 0.0, boundary_rows: BoundaryRows::Count(2), boundary_spacing: None }
+        Self {
+            pattern,
+            along: spacing,
+            across,
+            angle: 0.0,
+            boundary_rows: BoundaryRows::Count(2),
+            boundary_spacing: None,
+        }
     }
 }
 
@@ -134,6 +141,27 @@ impl PlanMesh {
     }
 }
 
+#[cfg(feature = "testing")]
+impl PlanMesh {
+    /// The mesh of `seeds` in a rectangle from the origin to `size`, entered in the west and left
+    /// in the east.
+    pub fn in_rectangle(
+        size: Point,
+        seeds: Vec<Point>,
+        bed: impl Fn(Point) -> f64 + Sync,
+    ) -> Result<Self> {
+        let corners =
+            vec![Point::default(), Point::new(size.x, 0.0), size, Point::new(0.0, size.y)];
+        let beyond = vec![Across::Wall, Across::Outflow(0), Across::Wall, Across::Inflow(0)];
+        tessellate(
+            &Domain { outline: crate::Polygon::new(corners), beyond },
+            seeds,
+            |seed| seed.x,
+            bed,
+        )
+    }
+}
+
 pub(crate) fn build(
     domain: &Domain,
     spec: &MeshSpec,
@@ -144,13 +172,24 @@ pub(crate) fn build(
     let area = domain.outline.area();
     let columns = area / (spec.along * spec.across) + 2.0 * area / domain.rough_width() / finest;
     if !(0.0..MOST_COLUMNS).contains(&columns) {
-        let remedy = format!("use a spacing of {:.3} m or more", 2.0 * (area / MOST_COLUMNS).sqrt());
-        return Err(InputError::new(format!("this spacing gives {columns:.1e} columns"), remedy).at("mesh.spacing"));
+        let remedy =
+            format!("use a spacing of {:.3} m or more", 2.0 * (area / MOST_COLUMNS).sqrt());
+        return Err(InputError::new(format!("this spacing gives {columns:.1e} columns"), remedy)
+            .at("mesh.spacing"));
     }
-    let mut seeds = seeds::place(domain, spec)?;
+    tessellate(domain, seeds::place(domain, spec)?, chainage, height)
+}
+
+fn tessellate(
+    domain: &Domain,
+    mut seeds: Vec<Point>,
+    chainage: impl Fn(Point) -> f64 + Sync,
+    height: impl Fn(Point) -> f64 + Sync,
+) -> Result<PlanMesh> {
     let mut rounds_left = 3;
     loop {
-        let mut numbered: Vec<(f64, Point)> = seeds.par_iter().map(|&seed| (chainage(seed), seed)).collect();
+        let mut numbered: Vec<(f64, Point)> =
+            seeds.par_iter().map(|&seed| (chainage(seed), seed)).collect();
         numbered.sort_by(|a, b| a.0.total_cmp(&b.0));
         let chainage: Vec<f64>;
         (chainage, seeds) = numbered.into_iter().unzip();

@@ -39,18 +39,27 @@ impl Rows {
             let (line, next) = (domain.stretch(start, end), domain.stretch(end, after));
             let depth = self.depth(domain.beyond[start]);
             let (step, offset) = (self.along * self.across / depth, (row as f64 + 0.5) * depth);
-            let inward = |line: &Polyline, at: f64| (line.at(at + step / 2.0) - line.at(at - step / 2.0)).unit().left();
-            let stations = spread(line.length(), step, self.pattern == Pattern::Hex && row % 2 == 1);
-            seeds.extend(stations.map(|station| line.at(station) + inward(&line, station) * offset));
+            let inward = |line: &Polyline, at: f64| {
+                (line.at(at + step / 2.0) - line.at(at - step / 2.0)).unit().left()
+            };
+            let stations =
+                spread(line.length(), step, self.pattern == Pattern::Hex && row % 2 == 1);
+            seeds
+                .extend(stations.map(|station| line.at(station) + inward(&line, station) * offset));
 
             // Round a corner that juts into the water, the row fans out.
             let (corner, from) = (line.at(line.length()), inward(&line, line.length()));
             let turn = from.angle_to(inward(&next, 0.0));
             let count = (-turn * offset / step).round().max(0.0) as usize;
-            seeds.extend((0..count).map(|j| corner + from.turned(turn * (j as f64 + 0.5) / count as f64) * offset));
+            seeds
+                .extend((0..count).map(|j| {
+                    corner + from.turned(turn * (j as f64 + 0.5) / count as f64) * offset
+                }));
         }
         let clearance = 0.8 * (row as f64 + 0.5) * self.smallest();
-        seeds.retain(|&seed| domain.outline.contains(seed) && domain.outline.nearest_side(seed).1 >= clearance);
+        seeds.retain(|&seed| {
+            domain.outline.contains(seed) && domain.outline.nearest_side(seed).1 >= clearance
+        });
         seeds
     }
 
@@ -59,10 +68,12 @@ impl Rows {
         let (ring, lap) = (domain.outline.points(), domain.stretch(0, 0));
         let before = |i: usize| (i + ring.len() - 1) % ring.len();
         let is_corner = |&i: &usize| {
-            let away = |distance: f64| lap.at((lap.stations()[i] + distance).rem_euclid(lap.length()));
+            let away =
+                |distance: f64| lap.at((lap.stations()[i] + distance).rem_euclid(lap.length()));
             let sharp = |a: Point, b: Point| (ring[i] - a).angle_to(b - ring[i]).abs() > CORNER;
             domain.beyond[i] != domain.beyond[before(i)]
-                || sharp(ring[before(i)], ring[(i + 1) % ring.len()]) && sharp(away(-self.along), away(self.along))
+                || sharp(ring[before(i)], ring[(i + 1) % ring.len()])
+                    && sharp(away(-self.along), away(self.along))
         };
         let corners: Vec<usize> = (0..ring.len()).filter(is_corner).collect();
         if corners.is_empty() { vec![0] } else { corners }
@@ -89,7 +100,8 @@ pub(super) fn bank_to_bank(domain: &Domain, spec: &MeshSpec) -> Result<Vec<Point
     let width = channel.mean_width();
     let mut seeds = Vec::new();
     for (row, offset) in spread(width, spec.across, false).enumerate() {
-        let stations = spread(channel.length(), spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
+        let stations =
+            spread(channel.length(), spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
         seeds.extend(stations.map(|station| channel.rung_at(station).chord().at(offset / width)));
     }
     Ok(seeds)

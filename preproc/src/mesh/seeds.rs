@@ -27,7 +27,9 @@ pub(super) fn place(domain: &Domain, spec: &MeshSpec) -> Result<Vec<Point>> {
     };
     if seeds.len() < 2 {
         let remedy = format!("use a spacing below {:.3} m", domain.rough_width() / 3.0);
-        return Err(InputError::new("the cells are larger than the domain", remedy).at("mesh.spacing"));
+        return Err(
+            InputError::new("the cells are larger than the domain", remedy).at("mesh.spacing")
+        );
     }
     Ok(seeds)
 }
@@ -75,7 +77,8 @@ fn relax(seeds: &mut [Point], movable: std::ops::Range<usize>, domain: &Domain) 
     for _ in 0..4 {
         let diagram = Diagram::new(seeds, &domain.outline)?;
         seeds[movable.clone()].par_iter_mut().zip(movable.clone()).for_each(|(seed, index)| {
-            let cell: Vec<Point> = diagram.sides(index).map(|side| diagram.corner(side.start)).collect();
+            let cell: Vec<Point> =
+                diagram.sides(index).map(|side| diagram.corner(side.start)).collect();
             let centroid = area_and_centroid(&cell).1;
             if cell.iter().chain([&centroid]).all(|&corner| domain.outline.contains(corner)) {
                 *seed = centroid;

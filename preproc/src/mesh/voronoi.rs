@@ -29,10 +29,14 @@ impl Diagram {
     /// where they would form slivers with circumcentres at infinity.
     pub fn new(seeds: &[Point], outline: &Polygon) -> Result<Self> {
         let origin = outline.points()[0];
-        let far = 8.0 * outline.points().iter().map(|point| point.distance(origin)).fold(0.0, f64::max);
-        let guards = [(far, far), (-far, far), (-far, -far), (far, -far)].map(|(x, y)| Point::new(x, y));
-        let points = seeds.iter().map(|&seed| seed - origin).chain(guards).map(Point::for_spade).collect();
-        let triangles = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(points).map_err(|_| tangled(origin))?;
+        let far =
+            8.0 * outline.points().iter().map(|point| point.distance(origin)).fold(0.0, f64::max);
+        let guards =
+            [(far, far), (-far, far), (-far, -far), (far, -far)].map(|(x, y)| Point::new(x, y));
+        let points =
+            seeds.iter().map(|&seed| seed - origin).chain(guards).map(Point::for_spade).collect();
+        let triangles = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(points)
+            .map_err(|_| tangled(origin))?;
         if triangles.num_vertices() != seeds.len() + guards.len() {
             return Err(tangled(origin));
         }
@@ -67,7 +71,8 @@ impl Diagram {
     pub fn enclosed(&self, crossed_oddly: impl Fn(usize) -> bool) -> Vec<bool> {
         let mut inside = vec![None; self.corners.len()];
         inside[0] = Some(false);
-        let mut frontier: Vec<_> = self.triangles.convex_hull().map(|edge| (edge.rev(), false)).collect();
+        let mut frontier: Vec<_> =
+            self.triangles.convex_hull().map(|edge| (edge.rev(), false)).collect();
         while let Some((edge, from_inside)) = frontier.pop() {
             if inside[edge.face().index()].is_none() {
                 let here = from_inside != crossed_oddly(edge.as_undirected().index());

@@ -32,7 +32,9 @@ pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static st
         (None, Some(sides)) => {
             Ok((sides, "the sections run left to right that way; the bed shows no clear fall"))
         }
-        (None, None) => Err(unclear("the bed shows no clear fall, and the sections run both ways".into())),
+        (None, None) => {
+            Err(unclear("the bed shows no clear fall, and the sections run both ways".into()))
+        }
     }
 }
 
@@ -55,7 +57,8 @@ fn bed_falls(sections: &[Section]) -> Option<bool> {
 /// Whether most sections run left to right when looking from the first towards the last.
 fn left_to_right(sections: &[Section]) -> Option<bool> {
     let rightward = (0..sections.len()).filter(|&i| {
-        let ahead = sections[(i + 1).min(sections.len() - 1)].centre - sections[i.saturating_sub(1)].centre;
+        let ahead =
+            sections[(i + 1).min(sections.len() - 1)].centre - sections[i.saturating_sub(1)].centre;
         ahead.cross(sections[i].chord.vector()) < 0.0
     });
     // A boat that crosses to and fro gives half and half, which says nothing.

@@ -37,16 +37,20 @@ impl Survey {
         for file in files {
             let groups = read_soundings(file)?;
             let earlier = Triangulated::new(&survey.soundings);
-            let fresh = |sounding: &Sounding| !earlier.as_ref().is_some_and(|e| e.covers(sounding.at));
+            let fresh =
+                |sounding: &Sounding| !earlier.as_ref().is_some_and(|e| e.covers(sounding.at));
             let named = |(name, points): &(String, Vec<Sounding>)| Section::new(name, points);
             let sections: Vec<Section> = match groups.as_slice() {
                 [(_, points)] if guess_sections => section::find_unnamed(points),
                 _ => groups.iter().filter(|(name, _)| !name.is_empty()).filter_map(named).collect(),
             };
-            let mostly_fresh =
-                |s: &Section| 2 * s.soundings.iter().filter(|p| fresh(p)).count() > s.soundings.len();
+            let mostly_fresh = |s: &Section| {
+                2 * s.soundings.iter().filter(|p| fresh(p)).count() > s.soundings.len()
+            };
             survey.sections.extend(sections.into_iter().filter(mostly_fresh));
-            survey.soundings.extend(groups.into_iter().flat_map(|(_, points)| points).filter(fresh));
+            survey
+                .soundings
+                .extend(groups.into_iter().flat_map(|(_, points)| points).filter(fresh));
         }
         if survey.sections.len() < 2 {
             survey.sections.clear();

@@ -6,13 +6,18 @@ use super::Section;
 /// numbers, and from each to its nearest neighbour.
 pub(super) fn along_river(sections: &mut Vec<Section>) {
     let length = |order: &[usize]| -> f64 {
-        order.windows(2).map(|pair| sections[pair[0]].centre.distance(sections[pair[1]].centre)).sum()
+        order
+            .windows(2)
+            .map(|pair| sections[pair[0]].centre.distance(sections[pair[1]].centre))
+            .sum()
     };
     let mut best: Vec<usize> = (0..sections.len()).collect();
     for candidate in [by_number(sections), by_nearness(sections)].into_iter().flatten() {
         // Only an order that visits no section across a gap: at a meander neck the nearest
         // section belongs to another limb, and the shortest way is not the river's.
-        if length(&candidate) < 0.999 * length(&best) && passes_through(sections, &candidate) >= passes_through(sections, &best) {
+        if length(&candidate) < 0.999 * length(&best)
+            && passes_through(sections, &candidate) >= passes_through(sections, &best)
+        {
             best = candidate;
         }
     }
@@ -43,7 +48,8 @@ fn by_nearness(sections: &[Section]) -> Option<Vec<usize>> {
     let mut chain = std::collections::VecDeque::from([left.pop()?]);
     while !left.is_empty() {
         let nearest = |end: usize| {
-            let distances = left.iter().map(|&other| sections[other].centre.distance(sections[end].centre));
+            let distances =
+                left.iter().map(|&other| sections[other].centre.distance(sections[end].centre));
             distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
         };
         let (front, back) = (nearest(*chain.front()?)?, nearest(*chain.back()?)?);

@@ -19,10 +19,17 @@ impl Section {
     /// `None` if the points do not span a line.
     pub fn new(name: &str, soundings: &[Sounding]) -> Option<Self> {
         let chord = chord(soundings)?;
-        let mut profile: Vec<(f64, f64)> = soundings.iter().map(|s| (chord.nearest(s.at), s.z)).collect();
+        let mut profile: Vec<(f64, f64)> =
+            soundings.iter().map(|s| (chord.nearest(s.at), s.z)).collect();
         profile.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (share, bed) = main_channel(&profile);
-        Some(Self { name: name.into(), soundings: soundings.to_vec(), chord, centre: chord.at(share), bed })
+        Some(Self {
+            name: name.into(),
+            soundings: soundings.to_vec(),
+            chord,
+            centre: chord.at(share),
+            bed,
+        })
     }
 }
 
@@ -89,5 +96,8 @@ pub(super) fn find_unnamed(soundings: &[Sounding]) -> Vec<Section> {
     if 10 * runs.iter().map(|run| run.len()).sum::<usize>() < 9 * soundings.len() {
         return Vec::new();
     }
-    (1..).zip(runs).filter_map(|(number, run): (usize, _)| Section::new(&number.to_string(), run)).collect()
+    (1..)
+        .zip(runs)
+        .filter_map(|(number, run): (usize, _)| Section::new(&number.to_string(), run))
+        .collect()
 }

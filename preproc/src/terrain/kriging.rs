@@ -2,8 +2,8 @@
 //! (Tritthart 2005, section 3.4.3).
 
 use kriging_rs::{
-    Anisotropy2D, KrigingError, ProjectedCoord, ProjectedDataset, ProjectedKrigingModel, VariogramModel,
-    VariogramType,
+    Anisotropy2D, KrigingError, ProjectedCoord, ProjectedDataset, ProjectedKrigingModel,
+    VariogramModel, VariogramType,
 };
 
 use super::neighbours::Neighbours;
@@ -23,7 +23,8 @@ impl Kriged {
 
     pub fn height(&self, point: Point) -> f64 {
         let near = self.0.around(point, PER_QUADRANT);
-        let (low, high) = near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
+        let (low, high) =
+            near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
         match estimate(&near) {
             // Negative weights can overshoot beside a steep bank; no bed lies beyond its survey.
             Ok(height) if height.is_finite() => height.clamp(low, high),
@@ -40,9 +41,14 @@ fn estimate(near: &[Sounding]) -> Result<f64, KrigingError> {
     let radius = near[near.len() - 1].at.length();
     let range = 200.0;
     let variogram = VariogramModel::new(0.0, range / 1.5, range, VariogramType::Spherical)?;
-    let places = near.iter().map(|s| ProjectedCoord::new(s.at.x / radius, s.at.y / radius)).collect();
+    let places =
+        near.iter().map(|s| ProjectedCoord::new(s.at.x / radius, s.at.y / radius)).collect();
     let heights = near.iter().map(|s| s.z - near[0].z).collect();
-    let model = ProjectedKrigingModel::new(ProjectedDataset::new(places, heights)?, variogram, Anisotropy2D::isotropic())?;
+    let model = ProjectedKrigingModel::new(
+        ProjectedDataset::new(places, heights)?,
+        variogram,
+        Anisotropy2D::isotropic(),
+    )?;
     Ok(near[0].z + model.predict(ProjectedCoord::new(0.0, 0.0))?.value)
 }
 
@@ -56,7 +62,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let sounding = |_| {
             let (x, y) = (110.0 * random.f64(), 110.0 * random.f64());
-            Sounding { at: Point::new(4.9e5 + x, 5.34e6 + y), z: 350.0 + (x / 20.0).sin() + 0.02 * y }
+            Sounding {
+                at: Point::new(4.9e5 + x, 5.34e6 + y),
+                z: 350.0 + (x / 20.0).sin() + 0.02 * y,
+            }
         };
         (0..count).map(sounding).collect()
     }
@@ -73,7 +82,8 @@ mod tests {
                 (None, None) => 0.0,
                 _ => 1.0,
             });
-            let to_target = DVector::from_fn(n + 1, |i, _| near.get(i).map_or(1.0, |s| s.at.length()));
+            let to_target =
+                DVector::from_fn(n + 1, |i, _| near.get(i).map_or(1.0, |s| s.at.length()));
             let weights = system.lu().solve(&to_target).unwrap();
             let direct: f64 = near.iter().zip(&weights).map(|(s, weight)| weight * s.z).sum();
             assert!((estimate(&near).unwrap() - direct).abs() < 1e-4);
@@ -98,13 +108,16 @@ mod tests {
             let mut expected = Vec::new();
             for quadrant in [(true, true), (true, false), (false, true), (false, false)] {
                 let offsets = soundings.iter().map(|s| s.at - centre);
-                let mut distances: Vec<f64> =
-                    offsets.filter(|at| (at.x >= 0.0, at.y >= 0.0) == quadrant).map(Point::length).collect();
+                let mut distances: Vec<f64> = offsets
+                    .filter(|at| (at.x >= 0.0, at.y >= 0.0) == quadrant)
+                    .map(Point::length)
+                    .collect();
                 distances.sort_by(f64::total_cmp);
                 expected.extend(distances.into_iter().take(8));
             }
             expected.sort_by(f64::total_cmp);
-            let found: Vec<f64> = neighbours.around(centre, 8).iter().map(|s| s.at.length()).collect();
+            let found: Vec<f64> =
+                neighbours.around(centre, 8).iter().map(|s| s.at.length()).collect();
             assert_eq!(found, expected);
         }
     }

@@ -46,15 +46,27 @@ impl Terrain {
         Self { surface: Surface::Flat(level), channel: None }
     }
 
-    pub fn new(soundings: &[Sounding], method: Interpolation, channel: Option<Channel>) -> Result<Self> {
-        let mapped = |sounding: &Sounding| Sounding { at: map(channel.as_ref(), sounding.at), z: sounding.z };
+    pub fn new(
+        soundings: &[Sounding],
+        method: Interpolation,
+        channel: Option<Channel>,
+    ) -> Result<Self> {
+        let mapped = |sounding: &Sounding| Sounding {
+            at: map(channel.as_ref(), sounding.at),
+            z: sounding.z,
+        };
         let soundings: Vec<Sounding> = soundings.par_iter().map(mapped).collect();
         let surface = match method {
             Interpolation::Kriging => Surface::Kriged(Kriged::new(&soundings)),
-            Interpolation::Linear => Surface::Triangulated(Triangulated::new(&soundings).ok_or_else(|| {
-                InputError::new("the surveyed points lie on one line", "add points beside it, or use kriging")
+            Interpolation::Linear => {
+                Surface::Triangulated(Triangulated::new(&soundings).ok_or_else(|| {
+                    InputError::new(
+                        "the surveyed points lie on one line",
+                        "add points beside it, or use kriging",
+                    )
                     .at("terrain.method")
-            })?),
+                })?)
+            }
         };
         Ok(Self { surface, channel })
     }

@@ -60,5 +60,7 @@ fn open_distance(bounds: AABB<[f64; 2]>, centre: Point, wanted: [usize; 4]) -> O
     let (west, east) = (low[0] < centre.x, high[0] >= centre.x);
     let (south, north) = (low[1] < centre.y, high[1] >= centre.y);
     let reached = [west && south, east && south, west && north, east && north];
-    (0..4).any(|quadrant| reached[quadrant] && wanted[quadrant] > 0).then(|| bounds.distance_2(&centre.array()))
+    (0..4)
+        .any(|quadrant| reached[quadrant] && wanted[quadrant] > 0)
+        .then(|| bounds.distance_2(&centre.array()))
 }

@@ -33,8 +33,13 @@ pub(super) fn files() -> Vec<(&'static str, String)> {
 fn place(chainage: f64, offset: f64) -> Point {
     let direction = |heading: f64| Point::new(heading.cos(), heading.sin());
     let start = APEX - BEND / 2.0;
-    let (first, last) = (direction(FIRST_HEADING), direction(FIRST_HEADING - (chainage - start).clamp(0.0, BEND) / RADIUS));
-    let axis = first * chainage.min(start) + (last - first).left() * RADIUS + last * (chainage - start - BEND).max(0.0);
+    let (first, last) = (
+        direction(FIRST_HEADING),
+        direction(FIRST_HEADING - (chainage - start).clamp(0.0, BEND) / RADIUS),
+    );
+    let axis = first * chainage.min(start)
+        + (last - first).left() * RADIUS
+        + last * (chainage - start - BEND).max(0.0);
     Point::new(500.0, 500.0) + axis + last.left() * offset
 }
 
@@ -80,6 +85,12 @@ fn survey() -> String {
 fn terrace() -> String {
     let chainages = || (2100..=3600).step_by(50).map(f64::from);
     let along_bank = chainages().map(|chainage| place(chainage, HALF_WIDTH));
-    let inland = chainages().collect::<Vec<_>>().into_iter().rev().map(|chainage| place(chainage, HALF_WIDTH + 250.0));
-    along_bank.chain(inland).fold("x,y\n".into(), |text, Point { x, y }| text + &format!("{x:.1},{y:.1}\n"))
+    let inland = chainages()
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+        .map(|chainage| place(chainage, HALF_WIDTH + 250.0));
+    along_bank
+        .chain(inland)
+        .fold("x,y\n".into(), |text, Point { x, y }| text + &format!("{x:.1},{y:.1}\n"))
 }

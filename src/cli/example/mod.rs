@@ -32,21 +32,40 @@ const EXAMPLES: [Example; 1] = [Example {
 
 pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let Some(name) = &options.name else {
-        return print(&EXAMPLES.map(|example| format!("{:<16}{}\n", example.name, example.about)).concat());
+        return print(
+            &EXAMPLES.map(|example| format!("{:<16}{}\n", example.name, example.about)).concat(),
+        );
     };
     let example = EXAMPLES.iter().find(|example| example.name == name).ok_or_else(|| {
-        InputError::new(format!("there is no example `{name}`"), format!("choose from {}", EXAMPLES.map(|example| example.name).join(", ")))
+        InputError::new(
+            format!("there is no example `{name}`"),
+            format!("choose from {}", EXAMPLES.map(|example| example.name).join(", ")),
+        )
     })?;
     let folder = options.dir.clone().unwrap_or_else(|| name.into());
-    let files: Vec<(PathBuf, String)> = (example.files)().into_iter().map(|(name, text)| (folder.join(name), text)).collect();
-    if let Some((path, _)) = files.iter().find(|(path, text)| fs::read(path).is_ok_and(|own| own != text.as_bytes())) {
-        let error = InputError::new("this file is there already, with other content", "name another folder, or move the file away");
+    let files: Vec<(PathBuf, String)> =
+        (example.files)().into_iter().map(|(name, text)| (folder.join(name), text)).collect();
+    if let Some((path, _)) =
+        files.iter().find(|(path, text)| fs::read(path).is_ok_and(|own| own != text.as_bytes()))
+    {
+        let error = InputError::new(
+            "this file is there already, with other content",
+            "name another folder, or move the file away",
+        );
         return Err(error.in_file(path).into());
     }
     for (path, text) in files {
         let partial = path.with_extension("partial");
-        let written = fs::create_dir_all(&folder).and_then(|()| fs::write(&partial, text)).and_then(|()| fs::rename(&partial, &path));
-        written.map_err(|error| Failure::other(format!("{}: cannot write it", path.display()), error))?;
+        let written = fs::create_dir_all(&folder)
+            .and_then(|()| fs::write(&partial, text))
+            .and_then(|()| fs::rename(&partial, &path));
+        written.map_err(|error| {
+            Failure::other(format!("{}: cannot write it", path.display()), error)
+        })?;
     }
-    print(&format!("wrote {}; next: polyriver run {}\n", folder.display(), folder.join("case.toml").display()))
+    print(&format!(
+        "wrote {}; next: polyriver run {}\n",
+        folder.display(),
+        folder.join("case.toml").display()
+    ))
 }

@@ -9,7 +9,9 @@ pub(super) const INK: Colour = [30, 30, 34];
 pub(super) const PAPER: Colour = [255; 3];
 
 pub(super) fn mixed(under: Colour, over: Colour, share: f64) -> Colour {
-    std::array::from_fn(|i| (f64::from(under[i]) + share * (f64::from(over[i]) - f64::from(under[i])) + 0.5) as u8)
+    std::array::from_fn(|i| {
+        (f64::from(under[i]) + share * (f64::from(over[i]) - f64::from(under[i])) + 0.5) as u8
+    })
 }
 
 pub(super) struct Canvas {
@@ -30,13 +32,16 @@ impl Canvas {
 
     /// A short line; the cost is that of its bounding box.
     pub fn stroke(&mut self, [from, to]: [Point; 2], width: f64, colour: Colour) {
-        let near = |a: f64, b: f64, limit: usize| (a.min(b) - width - 1.0) as usize..((a.max(b) + width + 2.0) as usize).min(limit);
+        let near = |a: f64, b: f64, limit: usize| {
+            (a.min(b) - width - 1.0) as usize..((a.max(b) + width + 2.0) as usize).min(limit)
+        };
         let along = to - from;
         for y in near(from.y, to.y, self.height) {
             for x in near(from.x, to.x, self.width) {
                 let offset = Point::new(x as f64 + 0.5, y as f64 + 0.5) - from;
                 let share = (offset.dot(along) / along.dot(along).max(1e-12)).clamp(0.0, 1.0);
-                let covered = (width.max(1.0) / 2.0 + 0.5 - (offset - along * share).length()).clamp(0.0, 1.0);
+                let covered = (width.max(1.0) / 2.0 + 0.5 - (offset - along * share).length())
+                    .clamp(0.0, 1.0);
                 self.blend(x, y, colour, covered * width.min(1.0));
             }
         }
@@ -49,7 +54,8 @@ impl Canvas {
             return;
         }
         let back = vector * (-(0.45 * length).min(6.0) / length);
-        for from in [tip - vector, tip + back + back.left() * 0.45, tip + back - back.left() * 0.45] {
+        for from in [tip - vector, tip + back + back.left() * 0.45, tip + back - back.left() * 0.45]
+        {
             self.stroke([from, tip], 1.2, colour);
         }
     }

@@ -1,25 +1,22 @@
 //! Everything round a map: title, coordinates, legend, scale bar and north arrow.
 
 use std::io;
-use std::sync::Once;
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
 
 use super::canvas::{Canvas, Colour, INK};
-use super::classes::Classes;
+use super::classes::{Classes, stepped};
+use super::pen::Pen;
 use crate::output::catalogue::Mapped;
 use crate::output::raster::{Frame, round_up};
 use crate::results::{Results, Status};
 
-pub(super) const LEFT: usize = 130;
-pub(super) const TOP: usize = 100;
+const LEFT: usize = 130;
+const TOP: usize = 100;
 const RIGHT: usize = 50;
 const BOTTOM: usize = 200;
 const WARNING: Colour = [190, 30, 30];
-const FONT: &str = "sans-serif";
 
 pub(super) struct Margins<'a> {
     pub title: &'a str,
@@ -33,31 +30,15 @@ pub(super) struct Margins<'a> {
     pub arrow: Option<(f64, f64)>,
 }
 
-/// Draws in whole pixels.
-struct Pen<'a>(DrawingArea<BitMapBackend<'a>, Shift>);
-
-impl Pen<'_> {
-    fn text(&self, text: &str, at: (i32, i32), anchor: HPos, size: i32, [r, g, b]: Colour) -> io::Result<()> {
-        let colour = RGBColor(r, g, b);
-        let style = TextStyle::from((FONT, size)).color(&colour).pos(Pos::new(anchor, VPos::Center));
-        self.0.draw_text(text, &style, at).map_err(|error| io::Error::other(error.to_string()))
-    }
-
-    fn label(&self, text: &str, at: (i32, i32), anchor: HPos) -> io::Result<()> {
-        self.text(text, at, anchor, 21, INK)
-    }
-
-    fn block(&self, corners: [(i32, i32); 2], [r, g, b]: Colour, filled: bool) -> io::Result<()> {
-        let style = ShapeStyle { color: RGBColor(r, g, b).into(), filled, stroke_width: 1 };
-        self.0.draw(&Rectangle::new(corners, style)).map_err(|error| io::Error::other(error.to_string()))
-    }
+/// Where a place in the map's frame lies on the whole sheet.
+pub(super) fn on_canvas(in_frame: Point) -> Point {
+    in_frame + Point::new(LEFT as f64, TOP as f64)
 }
 
 /// The multiples of `step` within a range, each with its text.
 fn marks(from: f64, to: f64, step: f64) -> impl Iterator<Item = (f64, String)> {
-    let decimals = (-(step.log10() + 1e-9).floor()).max(0.0) as usize;
     let multiples = (from / step - 1e-6).ceil() as i64..=(to / step + 1e-6).floor() as i64;
-    multiples.map(move |i| (i as f64 * step, format!("{:.decimals$}", i as f64 * step)))
+    multiples.map(move |i| (i as f64 * step, stepped(i as f64 * step, step)))
 }
 
 impl Margins<'_> {
@@ -66,16 +47,16 @@ impl Margins<'_> {
     }
 
     pub fn draw(&self, canvas: &mut Canvas) -> io::Result<()> {
-        static FONTS: Once = Once::new();
-        // If the built-in font were refused, drawing the first text would report it.
-        FONTS.call_once(|| drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())));
         let (right, bottom) = ((LEFT + self.frame.width) as i32, (TOP + self.frame.height) as i32);
         canvas.arrow(Point::new(f64::from(right) - 8.0, 62.0), Point::new(0.0, -44.0), INK);
         if let Some((_, length)) = self.arrow {
-            canvas.arrow(Point::new(f64::from(right) - 110.0 - length / 2.0, f64::from(bottom) + 172.0), Point::new(length, 0.0), INK);
+            canvas.arrow(
+                Point::new(f64::from(right) - 110.0 - length / 2.0, f64::from(bottom) + 172.0),
+                Point::new(length, 0.0),
+                INK,
+            );
         }
-        let size = (canvas.width as u32, canvas.height as u32);
-        let pen = Pen(BitMapBackend::with_buffer(canvas.pixels.as_flattened_mut(), size).into_drawing_area());
+        let pen = Pen::new(canvas);
         self.draw_heading(&pen, right)?;
         self.draw_coordinates(&pen, right, bottom)?;
         self.draw_legend(&pen, bottom + 108)?;
@@ -87,12 +68,21 @@ impl Margins<'_> {
     }
 
     fn draw_heading(&self, pen: &Pen, right: i32) -> io::Result<()> {
-        let name: String = self.results.state().name.chars().filter(|c| !c.is_control()).take(self.frame.width / 12).collect();
+        let name: String = self
+            .results
+            .state()
+            .name
+            .chars()
+            .filter(|c| !c.is_control())
+            .take(self.frame.width / 12)
+            .collect();
         pen.text(self.title, (LEFT as i32, 36), HPos::Left, 36, INK)?;
         pen.text(&name, (LEFT as i32, 74), HPos::Left, 23, [90, 90, 96])?;
         pen.label("N", (right - 22, 62), HPos::Right)?;
         match self.results.status() {
-            Status::NotConverged | Status::Interrupted => pen.text("NOT CONVERGED", (right - 70, 36), HPos::Right, 36, WARNING),
+            Status::NotConverged | Status::Interrupted => {
+                pen.text("NOT CONVERGED", (right - 70, 36), HPos::Right, 36, WARNING)
+            }
             Status::Converged | Status::Meshed => Ok(()),
         }
     }
@@ -113,21 +103,36 @@ impl Margins<'_> {
         }
         let code = self.results.state().crs.as_ref().and_then(|crs| crs.epsg);
         let system = code.map_or(String::new(), |code| format!(", EPSG:{code}"));
-        pen.text(&format!("Easting and northing in m{system}"), (right, bottom + 52), HPos::Right, 19, [90, 90, 96])
+        pen.text(
+            &format!("Easting and northing in m{system}"),
+            (right, bottom + 52),
+            HPos::Right,
+            19,
+            [90, 90, 96],
+        )
     }
 
     fn draw_legend(&self, pen: &Pen, top: i32) -> io::Result<()> {
-        let (classes, left, length) = (self.classes, LEFT as i32, (0.55 * self.frame.width as f64).round());
-        let x = |value: f64| left + (length * (value - classes.bottom) / (classes.top() - classes.bottom)).round() as i32;
+        let (classes, left, length) =
+            (self.classes, LEFT as i32, (0.55 * self.frame.width as f64).round());
+        let x = |value: f64| {
+            left + (length * (value - classes.bottom) / (classes.top() - classes.bottom)).round()
+                as i32
+        };
         let beyond = if classes.open_ended { "; the last class includes all above it" } else { "" };
-        pen.label(&format!("{} in {}{beyond}", self.field.title, self.field.unit), (left, top - 20), HPos::Left)?;
+        pen.label(
+            &format!("{} in {}{beyond}", self.field.title, self.field.unit),
+            (left, top - 20),
+            HPos::Left,
+        )?;
         for (class, &colour) in classes.colours.iter().enumerate() {
-            let from = classes.bottom + class as f64 * classes.step;
+            let from = classes.floor(class);
             pen.block([(x(from), top), (x(from + classes.step), top + 24)], colour, true)?;
         }
         pen.block([(left, top), (x(classes.top()), top + 24)], INK, false)?;
         // Labels fall on the borders of classes, far enough apart to be read.
-        let mut step = round_up((90.0 / length * (classes.top() - classes.bottom)).max(classes.step));
+        let mut step =
+            round_up((90.0 / length * (classes.top() - classes.bottom)).max(classes.step));
         if ((step / classes.step).round() - step / classes.step).abs() > 0.01 {
             step *= 2.0;
         }
@@ -146,11 +151,17 @@ impl Margins<'_> {
 
     fn draw_scale(&self, pen: &Pen, right: i32, top: i32) -> io::Result<()> {
         let metres = round_up(0.1 * self.frame.width as f64 * self.frame.pixel);
-        let x = |quarter: i32| right - (f64::from(4 - quarter) / 4.0 * metres / self.frame.pixel).round() as i32;
+        let x = |quarter: i32| {
+            right - (f64::from(4 - quarter) / 4.0 * metres / self.frame.pixel).round() as i32
+        };
         for quarter in 0..4 {
             pen.block([(x(quarter), top + 8), (x(quarter + 1), top + 16)], INK, quarter % 2 == 0)?;
         }
-        let text = if metres >= 1000.0 { format!("{} km", metres / 1000.0) } else { format!("{} m", metres as f32) };
+        let text = if metres >= 1000.0 {
+            format!("{} km", metres / 1000.0)
+        } else {
+            format!("{} m", metres as f32)
+        };
         pen.label(&text, (x(2), top - 10), HPos::Center)
     }
 }

@@ -1,0 +1,167 @@
+//! One outer iteration: each equation in turn takes a step towards the steady flow.
+
+use super::boundaries::Boundaries;
+use super::momentum::{Derived, Momentum, Response};
+use super::pressure::Projection;
+use super::surface::{FreeSurface, Move};
+use super::{Flow, Problem, Progress};
+use crate::case::Surface;
+use crate::grid::BorderKind;
+use crate::linear::{Anderson, Part};
+use crate::operators::gradients;
+use crate::turbulence::{KEpsilon, MeanFlow};
+
+/// Anderson mixing looks back over their product, which must span the period of a shed vortex.
+const MIXED_FLOWS: usize = 9;
+const MIX_EVERY: usize = 2;
+
+pub(super) struct Solver<'a> {
+    problem: &'a Problem,
+    pub flow: Flow,
+    derived: Derived,
+    closure: KEpsilon,
+    momentum: Momentum,
+    projection: Projection,
+    anderson: Anderson,
+    surface: FreeSurface,
+    /// The cells that the flow crosses in one step of pseudo-time.
+    courant: f64,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(problem: &'a Problem, flow: Flow, courant: f64) -> Self {
+        let grid = &flow.grid;
+        let mut solver = Self {
+            problem,
+            derived: Derived {
+                velocity_gradient: grid.column_field(),
+                pressure_gradient: grid.column_field(),
+                eddy_viscosity: grid.column_field(),
+                boundaries: Boundaries::new(grid),
+                scales: flow.scales(),
+            },
+            closure: KEpsilon::new(grid),
+            momentum: Momentum::new(&flow),
+            projection: Projection::new(grid),
+            anderson: Anderson::new(MIXED_FLOWS),
+            surface: FreeSurface::new(problem),
+            courant,
+            flow,
+        };
+        solver.derive();
+        solver
+    }
+
+    pub fn iterate(&mut self, iteration: usize) -> Progress {
+        let turbulence = self.advance_turbulence();
+        self.momentum.predict(self.problem, &mut self.flow, &self.derived, self.courant);
+        let imbalance =
+            self.projection.correct(self.problem, &mut self.flow, &self.derived, &self.momentum);
+        if iteration.is_multiple_of(MIX_EVERY) {
+            self.accelerate();
+        }
+        let moved = self.move_surface();
+        self.derive();
+        self.measure(iteration, turbulence, imbalance, moved)
+    }
+
+    /// Returns the residual of k and the total dissipation.
+    fn advance_turbulence(&mut self) -> (f64, f64) {
+        let Self { problem, flow, derived, .. } = self;
+        let mean_flow = MeanFlow {
+            grid: &flow.grid,
+            walls: &problem.walls,
+            fluxes: &flow.fluxes,
+            velocity: &flow.velocity,
+            gradient: &derived.velocity_gradient,
+            eddy_viscosity: &derived.eddy_viscosity,
+            inflow: &derived.boundaries.turbulence,
+        };
+        let balance = self.closure.advance(&mean_flow, &mut flow.turbulence, self.courant);
+        flow.turbulence.eddy_viscosity(&mut derived.eddy_viscosity);
+        balance
+    }
+
+    /// Mixes the flow with earlier ones, so that its kinetic energy of change is least. Besides
+    /// being quicker, this finds the steady flow inside a shear layer that would shed vortices.
+    fn accelerate(&mut self) {
+        let Flow { grid, velocity, pressure, turbulence, fluxes } = &mut self.flow;
+        let weights: Vec<f64> =
+            grid.shape.columns.iter().map(|column| column.volume.sqrt()).collect();
+        let free = [
+            velocity.numbers(),
+            pressure.numbers(),
+            fluxes.faces.numbers(),
+            fluxes.borders.numbers(),
+        ];
+        let positive = [turbulence.k.numbers(), turbulence.epsilon.numbers()];
+        let parts = free.map(|values| Part { values, stays_positive: false }).into_iter();
+        let parts = parts.chain(positive.map(|values| Part { values, stays_positive: true }));
+        self.anderson.mix(&mut parts.collect::<Vec<_>>(), &weights);
+        fluxes.close_columns(grid);
+    }
+
+    fn move_surface(&mut self) -> Move {
+        if self.problem.surface != Surface::Free {
+            return Move { largest: 0.0, regridded: false };
+        }
+        let moved = self.surface.follow_pressure(self.problem, &mut self.flow, self.derived.scales);
+        if moved.regridded {
+            self.projection.resize(&self.flow.grid);
+            self.derived.boundaries = Boundaries::new(&self.flow.grid);
+            self.anderson.reset();
+        }
+        moved
+    }
+
+    /// Brings boundary values, gradients and viscosity up to date with the flow and its grid.
+    fn derive(&mut self) {
+        let Self { problem, flow, derived, .. } = self;
+        derived.scales = flow.scales();
+        derived.boundaries.set_inflows(problem, flow);
+        derived.boundaries.set_outflows(problem, flow);
+        derived.eddy_viscosity.resize(flow.grid.columns.len());
+        flow.turbulence.eddy_viscosity(&mut derived.eddy_viscosity);
+        gradients(&flow.grid, &flow.velocity, None, &mut derived.velocity_gradient);
+        gradients(
+            &flow.grid,
+            &flow.pressure,
+            Some(&derived.boundaries.pressure),
+            &mut derived.pressure_gradient,
+        );
+    }
+
+    fn measure(
+        &self,
+        iteration: usize,
+        turbulence: (f64, f64),
+        imbalance: f64,
+        moved: Move,
+    ) -> Progress {
+        let (scales, grid) = (self.derived.scales, &self.flow.grid);
+        let total =
+            |part: fn(&Response) -> f64| self.momentum.responses.iter().map(part).sum::<f64>();
+        // Even a frictionless channel is measured against the friction of a smooth one.
+        let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
+        let throughflow =
+            scales.speed * scales.depth * (scales.area * grid.columns.len() as f64).sqrt();
+        let (discharge, outflow) = (
+            self.problem.discharge(),
+            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BorderKind::Outflow(_))),
+        );
+        Progress {
+            iteration,
+            momentum: total(|column| column.residual)
+                / total(|column| column.friction).max(least_friction),
+            continuity: imbalance / throughflow,
+            turbulence: turbulence.0 / turbulence.1.max(least_friction * scales.speed),
+            level: moved.largest / scales.depth,
+            inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BorderKind::Inflow(_))),
+            outflow,
+            tolerance: self.problem.tolerance,
+            imbalance: (outflow - discharge).abs()
+                / if discharge > 0.0 { discharge } else { throughflow },
+            shore_moved: moved.regridded,
+        }
+    }
+}

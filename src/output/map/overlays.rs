@@ -1,0 +1,91 @@
+//! What is drawn over a map's colours: arrows, contours and the mesh.
+
+use std::io;
+
+use plotters::style::text_anchor::HPos;
+use polyriver_preproc::Point;
+
+use super::canvas::{Canvas, INK, PAPER};
+use super::classes::Classes;
+use super::margins::on_canvas;
+use super::pen::Pen;
+use crate::output::raster::{Raster, round_up};
+use crate::results::State;
+
+/// Arrows on a regular lattice. Returns a round speed and its arrow's length, for the key.
+pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) -> (f64, f64) {
+    let Raster { frame, pixels } = raster;
+    let wet = pixels.iter().filter(|pixel| pixel.depth > 0.0).count();
+    let pitch = ((wet as f64 / 450.0).sqrt() as usize).clamp(16, 36);
+    let per_speed = 1.1 * pitch as f64 / classes.top();
+    for (row, y) in (pitch / 2..frame.height).step_by(pitch * 7 / 8).enumerate() {
+        for x in (pitch / 2 * (row % 2)..frame.width).step_by(pitch) {
+            let Some(class) = classes.pixels[y * frame.width + x] else { continue };
+            let pixel = &pixels[y * frame.width + x];
+            let vector = Point::new(f64::from(pixel.u), -f64::from(pixel.v)) * per_speed;
+            canvas.arrow(on_canvas(Point::new(x as f64, y as f64)), vector, classes.ink(class));
+        }
+    }
+    let key = round_up(classes.top() / 2.0);
+    (key, key * per_speed)
+}
+
+/// A line wherever one class meets the next, and its value on as many as there is room for.
+pub(super) fn contours(canvas: &mut Canvas, raster: &Raster, classes: &Classes) -> io::Result<()> {
+    const LABEL: Point = Point::new(84.0, 30.0);
+    let width = raster.frame.width;
+    let mut lines = vec![Vec::new(); classes.colours.len()];
+    for (i, &class) in classes.pixels.iter().enumerate() {
+        let is_lower = |&j: &usize| {
+            classes.pixels.get(j).is_some_and(|other| other.is_some() && *other < class)
+        };
+        if let Some(class) = class.filter(|_| raster.beside(i).iter().any(is_lower)) {
+            let place = on_canvas(Point::new((i % width) as f64, (i / width) as f64));
+            canvas.blend(place.x as usize, place.y as usize, classes.ink(class), 0.35);
+            lines[usize::from(class)].push(place);
+        }
+    }
+    let (pen, mut taken) = (Pen::new(canvas), Vec::<Point>::new());
+    // Round values get the first choice of place.
+    let mut order: Vec<usize> =
+        (0..lines.len()).filter(|&class| lines[class].len() >= 12).collect();
+    order.sort_by_key(|&class| (classes.floor(class) / classes.step).round() as i64 % 2 != 0);
+    for class in order {
+        let line = &lines[class];
+        let middle =
+            line.iter().fold(Point::default(), |sum, &place| sum + place) / line.len() as f64;
+        let nearest =
+            line.iter().min_by(|a, b| (**a - middle).length().total_cmp(&(**b - middle).length()));
+        let is_free = |place: &&Point| {
+            taken.iter().all(|other| {
+                (other.x - place.x).abs() > LABEL.x || (other.y - place.y).abs() > LABEL.y
+            })
+        };
+        if let Some(&place) = nearest.filter(is_free) {
+            let (text, (x, y)) =
+                (classes.text(classes.floor(class)), (place.x as i32, place.y as i32));
+            let half = 5 * text.len() as i32 + 1;
+            pen.block([(x - half, y - 10), (x + half, y + 9)], PAPER, true)?;
+            pen.text(&text, (x, y), HPos::Center, 18, INK)?;
+            taken.push(place);
+        }
+    }
+    Ok(())
+}
+
+/// The cells' edges, the fainter the smaller the cells.
+pub(super) fn mesh(canvas: &mut Canvas, raster: &Raster, state: &State) {
+    let covered = raster.pixels.iter().filter(|pixel| !pixel.bed.is_nan()).count();
+    let weight = ((covered as f64 / state.seeds.len() as f64).sqrt() / 20.0).clamp(0.1, 0.8);
+    for column in 0..state.seeds.len() {
+        let polygon = state.polygon(column);
+        for (i, &from) in polygon.iter().enumerate() {
+            let ends = [from, polygon[(i + 1) % polygon.len()]];
+            canvas.stroke(
+                ends.map(|vertex| on_canvas(raster.frame.locate(state.vertices[vertex]))),
+                weight,
+                INK,
+            );
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Drives the `polyriver` command in a scratch folder, as a user would.
+
+// Each test and benchmark uses its own part of this.
+#![allow(dead_code)]
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+pub const G: f64 = 9.81;
+
+pub struct Folder(tempfile::TempDir);
+
+pub struct Outcome {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// A row of `probe`; an empty field is NaN.
+pub type Probed = HashMap<String, f64>;
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    /// Runs a command line, whose words are split at spaces.
+    pub fn call(&self, line: &str) -> Outcome {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_polyriver"));
+        let output = command.args(line.split(' ')).current_dir(self.0.path()).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Outcome {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    pub fn succeed(&self, line: &str) -> Outcome {
+        let outcome = self.call(line);
+        assert_eq!(outcome.status, 0, "{line}: {}", outcome.stderr);
+        outcome
+    }
+
+    /// Solves a case into `results` and returns its summary. The flow must converge and balance.
+    pub fn solve(&self, case: &Value) -> Value {
+        self.write("case.json", case.to_string());
+        // Tests run side by side, so more threads would only wait for each other.
+        self.succeed("run case.json --threads 1");
+        let summary = self.json("results/summary.json");
+        let (inflow, outflow) = (number(&summary["inflow"]), number(&summary["outflow"]));
+        assert!((outflow - inflow).abs() <= 1e-4 * inflow + 1e-9, "{inflow} in, {outflow} out");
+        summary
+    }
+
+    /// Probes `results` at rows of the named columns.
+    pub fn probe<const N: usize>(
+        &self,
+        columns: &str,
+        rows: impl IntoIterator<Item = [f64; N]>,
+    ) -> Vec<Probed> {
+        self.write("points.csv", table(columns, rows));
+        let text = self.succeed("probe results points.csv").stdout;
+        let names: Vec<&str> = text.lines().next().unwrap().split(',').collect();
+        let row = |line: &str| {
+            let values = line
+                .split(',')
+                .map(|field| if field.is_empty() { f64::NAN } else { field.parse().unwrap() });
+            names.iter().map(|name| name.to_string()).zip(values).collect()
+        };
+        text.lines().skip(1).map(row).collect()
+    }
+
+    /// The depth averages at one point.
+    pub fn at(&self, x: f64, y: f64) -> Probed {
+        self.probe("x,y", [[x, y]]).remove(0)
+    }
+
+    /// A made-up channel along x with frictionless walls, which writes no maps.
+    pub fn channel(
+        &self,
+        [length, width]: [f64; 2],
+        spacing: f64,
+        bed: impl Fn(f64, f64) -> f64,
+        discharge: f64,
+        level: f64,
+    ) -> Value {
+        let along = |extent: f64| {
+            let count = (2.0 * extent / spacing).round();
+            (0..=count as u32).map(move |i| extent * f64::from(i) / count)
+        };
+        let bed = &bed;
+        self.write(
+            "bed.csv",
+            table(
+                "x,y,z",
+                along(length).flat_map(|x| along(width).map(move |y| [x, y, bed(x, y)])),
+            ),
+        );
+        json!({
+            "terrain": {"files": ["bed.csv"], "method": "linear"},
+            "domain": {"outline": [[0, 0], [length, 0], [length, width], [0, width]]},
+            "mesh": {"spacing": spacing},
+            "roughness": {"ks": 0.05, "walls": "slip"},
+            "inflows": [{"line": [[0, 0], [0, width]], "discharge": discharge}],
+            "outflows": [{"line": [[length, 0], [length, width]], "level": level}],
+            "output": {"formats": []},
+        })
+    }
+}
+
+pub fn table<const N: usize>(columns: &str, rows: impl IntoIterator<Item = [f64; N]>) -> String {
+    let lines = rows.into_iter().map(|row| row.map(|value| value.to_string()).join(",") + "\n");
+    format!("{columns}\n{}", lines.collect::<String>())
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "found {found}, expected {expected} ± {tolerance}"
+    );
+}
+
+/// The slope at which the depth-integrated log law carries `q` m²/s at this depth.
+pub fn log_law_slope(q: f64, depth: f64, ks: f64) -> f64 {
+    (0.41 * q / depth / ((30.0 * depth / ks).ln() - 1.0)).powi(2) / (G * depth)
+}

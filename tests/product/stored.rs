@@ -1,0 +1,51 @@
+//! What users have stored must open in every later version. The fixtures are never regenerated.
+
+use crate::common::{Folder, assert_near};
+
+const STATE: &[u8] = include_bytes!("../fixtures/v1/state.bin");
+
+fn with_state(bytes: &[u8]) -> Folder {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("results")).unwrap();
+    folder.write("results/state.bin", bytes);
+    folder
+}
+
+#[test]
+fn a_version_1_case_runs_and_its_state_opens() {
+    let (stored, fresh) = (with_state(STATE), Folder::new());
+    fresh.write("case.toml", include_str!("../fixtures/v1/case.toml"));
+    fresh.succeed("run case.toml");
+    for folder in [stored, fresh] {
+        let at = folder.at(20.0, 5.0);
+        assert_near(at["bed"], 10.0, 1e-9);
+        assert_near(at["level"], 11.0, 0.02);
+        assert_near(at["u"] * at["depth"] * 10.0, 5.0, 0.1);
+    }
+}
+
+#[test]
+fn a_damaged_or_newer_state_is_refused_by_name() {
+    let changed = |at: usize| {
+        let mut bytes = STATE.to_vec();
+        bytes[at] ^= 0x10;
+        bytes
+    };
+    for (bytes, clue) in [
+        (changed(STATE.len() / 2), "damaged"),
+        (STATE[..STATE.len() - 9].to_vec(), "cut short"),
+        (changed(8), "version 17"),
+        (b"hello".to_vec(), "not a polyriver state"),
+    ] {
+        let folder = with_state(&bytes);
+        folder.write("points.csv", "x,y\n1,1\n");
+        let outcome = folder.call("probe results points.csv");
+        assert!(
+            outcome.status == 2
+                && outcome.stderr.contains("state.bin")
+                && outcome.stderr.contains(clue),
+            "{}",
+            outcome.stderr
+        );
+    }
+}
