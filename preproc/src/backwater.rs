@@ -7,7 +7,8 @@
 //! ```
 //!
 //! where the conveyance K sums that of vertical strips. Where there is no subcritical solution
-//! the section takes its critical depth.
+//! the section takes its critical depth. From there a supercritical curve runs downstream, for as
+//! long as its force exceeds that of the subcritical one.
 
 use crate::geometry::bracket;
 
@@ -26,6 +27,8 @@ pub struct Backwater {
     chainages: Vec<f64>,
     levels: Vec<f64>,
     wet_width: f64,
+    /// Whether the first and the last section are supercritical.
+    shoots: [bool; 2],
 }
 
 #[derive(Default)]
@@ -33,6 +36,8 @@ struct Wetted {
     area: f64,
     width: f64,
     conveyance: f64,
+    /// The pressure force over ρg.
+    moment: f64,
 }
 
 fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
@@ -40,6 +45,7 @@ fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
     for strip in section.iter().filter(|strip| strip.bed < level) {
         sum.area += strip.width * (level - strip.bed);
         sum.width += strip.width;
+        sum.moment += strip.width * (level - strip.bed).powi(2) / 2.0;
         sum.conveyance += strip.width * (strip.conveyance)(level - strip.bed);
     }
     sum
@@ -59,40 +65,123 @@ fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
+/// A discharge on its way through a row of sections, each with its chainage.
+struct Stream<'a, F> {
+    sections: &'a [(f64, Vec<Strip<F>>)],
+    discharge: f64,
+}
+
+impl<F: Fn(f64) -> f64> Stream<'_, F> {
+    fn at(&self, section: usize, level: f64) -> Wetted {
+        wetted(&self.sections[section].1, level)
+    }
+
+    fn floor(&self, section: usize) -> f64 {
+        self.sections[section].1.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min)
+    }
+
+    fn critical(&self, section: usize) -> f64 {
+        lowest_level(self.floor(section), |level| {
+            let wet = self.at(section, level);
+            GRAVITY * wet.area.powi(3) > self.discharge.powi(2) * wet.width
+        })
+    }
+
+    fn head(&self, level: f64, wet: &Wetted) -> f64 {
+        level + (self.discharge / wet.area).powi(2) / (2.0 * GRAVITY)
+    }
+
+    fn force(&self, section: usize, level: f64) -> f64 {
+        let wet = self.at(section, level);
+        self.discharge.powi(2) / (GRAVITY * wet.area) + wet.moment
+    }
+
+    fn step(&self, upper: usize) -> f64 {
+        self.sections[upper + 1].0 - self.sections[upper].0
+    }
+
+    /// The subcritical level of a section, from the level of the next.
+    fn upstream(&self, section: usize, known: f64) -> f64 {
+        let below = self.at(section + 1, known);
+        lowest_level(self.critical(section), |level| {
+            let wet = self.at(section, level);
+            let slope = (2.0 * self.discharge / (wet.conveyance + below.conveyance)).powi(2);
+            self.head(level, &wet) >= self.head(known, &below) + self.step(section) * slope
+        })
+    }
+
+    /// The supercritical level of a section, from the level of the one before. Its own friction
+    /// slope stands for the step: a mean would swing about the normal depth.
+    fn downstream(&self, section: usize, known: f64) -> Option<f64> {
+        let (head, critical) =
+            (self.head(known, &self.at(section - 1, known)), self.critical(section));
+        let level = lowest_level(self.floor(section), |level| {
+            let wet = self.at(section, level);
+            level >= critical
+                || self.head(level, &wet)
+                    + self.step(section - 1) * (self.discharge / wet.conveyance).powi(2)
+                    <= head
+        });
+        (level < critical).then_some(level)
+    }
+
+    /// The first section's normal level, on the slope of the critical levels just below it.
+    fn normal_entry(&self) -> f64 {
+        let last = (self.sections.len() - 1).min(3);
+        let slope =
+            (self.critical(0) - self.critical(last)) / (self.sections[last].0 - self.sections[0].0);
+        lowest_level(self.floor(0), |level| {
+            self.at(0, level).conveyance * slope.max(1e-9).sqrt() >= self.discharge
+        })
+    }
+}
+
 impl Backwater {
-    /// `sections` are at least two, none empty, with rising chainages; `outlet` is the last one's level.
+    /// `sections` are at least two, none empty, with rising chainages.
     pub(crate) fn new<F: Fn(f64) -> f64>(
         sections: &[(f64, Vec<Strip<F>>)],
         discharge: f64,
+        entry: Option<f64>,
         outlet: f64,
     ) -> Self {
-        let critical = |section: &[Strip<F>]| {
-            let lowest = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
-            lowest_level(lowest, |level| {
-                let wet = wetted(section, level);
-                GRAVITY * wet.area.powi(3) > discharge * discharge * wet.width
-            })
-        };
-        let head =
-            |level: f64, wet: &Wetted| level + (discharge / wet.area).powi(2) / (2.0 * GRAVITY);
-        let mut levels = vec![outlet; sections.len()];
+        let (stream, last) = (Stream { sections, discharge }, sections.len() - 1);
+        let (mut levels, mut shooting) = (vec![outlet; last + 1], vec![false; last + 1]);
         if discharge > 0.0 {
-            let last = sections.len() - 1;
-            levels[last] = outlet.max(critical(&sections[last].1));
-            for i in (0..last).rev() {
-                let (step, section) = (sections[i + 1].0 - sections[i].0, &sections[i].1);
-                let below = wetted(&sections[i + 1].1, levels[i + 1]);
-                levels[i] = lowest_level(critical(section), |level| {
-                    let wet = wetted(section, level);
-                    let slope = (2.0 * discharge / (wet.conveyance + below.conveyance)).powi(2);
-                    head(level, &wet) >= head(levels[i + 1], &below) + step * slope
-                });
+            levels[last] = outlet.max(stream.critical(last));
+            (0..last).rev().for_each(|i| levels[i] = stream.upstream(i, levels[i + 1]));
+            for i in 0..=last {
+                let fast = match i {
+                    0 => Some(entry.unwrap_or_else(|| stream.normal_entry()))
+                        .filter(|level| (stream.floor(0)..stream.critical(0)).contains(level)),
+                    _ if levels[i - 1] <= stream.critical(i - 1) + 1e-6 => {
+                        stream.downstream(i, levels[i - 1])
+                    }
+                    _ => None,
+                };
+                if let Some(fast) =
+                    fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
+                {
+                    (levels[i], shooting[i]) = (fast, true);
+                }
             }
         }
-        let widths =
-            sections.iter().zip(&levels).map(|((_, section), &level)| wetted(section, level).width);
-        let wet_width = widths.sum::<f64>() / sections.len() as f64;
-        Self { chainages: sections.iter().map(|section| section.0).collect(), levels, wet_width }
+        Self {
+            chainages: sections.iter().map(|section| section.0).collect(),
+            wet_width: (0..=last).map(|i| stream.at(i, levels[i]).width).sum::<f64>()
+                / sections.len() as f64,
+            levels,
+            shoots: [shooting[0], shooting[last]],
+        }
+    }
+
+    /// The level at the inflow, if the flow is supercritical there.
+    pub fn entry_level(&self) -> Option<f64> {
+        self.levels.first().copied().filter(|_| self.shoots[0])
+    }
+
+    /// The level at the outflow, if the flow is supercritical there.
+    pub fn exit_level(&self) -> Option<f64> {
+        self.levels.last().copied().filter(|_| self.shoots[1])
     }
 
     /// The level at a chainage as in [`PlanMesh::chainage`](crate::PlanMesh::chainage).

@@ -103,10 +103,12 @@ impl Reach {
 
     /// The backwater curve from the first outflow up to the first inflow, if the reach has both.
     ///
+    /// `entry_level` counts only if it is supercritical; a steep reach is otherwise entered at normal depth.
     /// `conveyance` gives, for a place, the discharge per width at unit slope as a function of depth.
     pub fn backwater<F>(
         &self,
         discharge: f64,
+        entry_level: Option<f64>,
         outlet_level: f64,
         conveyance: impl Fn(Point) -> F + Sync,
     ) -> Option<Backwater>
@@ -118,7 +120,8 @@ impl Reach {
             |opening| Some(channel.coordinates(self.domain.opening(opening)?.middle()).x);
         let (from, to) = (chainage(Across::Inflow(0))?, chainage(Across::Outflow(0))?);
         let sections = self.cross_sections(channel, from, to, conveyance);
-        (sections.len() >= 2).then(|| Backwater::new(&sections, discharge, outlet_level))
+        (sections.len() >= 2)
+            .then(|| Backwater::new(&sections, discharge, entry_level, outlet_level))
     }
 
     /// Cuts the terrain across the channel, about three times per width.

@@ -67,6 +67,12 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
     for (i, inflow) in keys.inflows.iter().enumerate() {
         let remedy = "give the discharge into the reach in m³/s, zero or more";
         within(inflow.discharge, (0.0, 1e7), &format!("inflows[{i}].discharge"), remedy)?;
+        within(
+            inflow.level,
+            HEIGHTS,
+            &format!("inflows[{i}].level"),
+            "give the water's height in metres",
+        )?;
     }
     for (i, outflow) in keys.outflows.iter().enumerate() {
         within(
@@ -94,6 +100,9 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "solver.tolerance",
         "leave it out, or give a value such as 1e-6",
     )?;
+    within(keys.fluid.latitude, (-90.0, 90.0), "fluid.latitude", "give degrees, north positive")?;
+    within(keys.initial.level, HEIGHTS, "initial.level", "give the water's height in metres")?;
+    within(Some(keys.solver.courant), (1.0, 1000.0), "solver.courant", "leave it out")?;
     require(
         keys.solver.max_iterations > 0,
         "solver.max_iterations",

@@ -21,6 +21,7 @@ pub(crate) struct Keys {
     pub outflows: Vec<Outflow>,
     pub fluid: Fluid,
     pub flow: Flow,
+    pub initial: Initial,
     pub solver: Solver,
     pub observations: Option<PathBuf>,
     pub output: Output,
@@ -122,6 +123,7 @@ pub(crate) struct Inflow {
     pub line: Option<Shape>,
     pub discharge: Option<f64>,
     pub profile: Profile,
+    pub level: Option<f64>,
 }
 
 /// How the discharge is spread over an inflow.
@@ -149,11 +151,12 @@ pub(crate) struct Outflow {
 pub(crate) struct Fluid {
     pub viscosity: f64,
     pub density: f64,
+    pub latitude: Option<f64>,
 }
 
 impl Default for Fluid {
     fn default() -> Self {
-        Self { viscosity: 1e-6, density: 1000.0 }
+        Self { viscosity: 1e-6, density: 1000.0, latitude: None }
     }
 }
 
@@ -177,6 +180,8 @@ pub(crate) enum Dimensions {
 pub(crate) enum Closure {
     #[default]
     KEpsilon,
+    Realizable,
+    Laminar,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -186,6 +191,32 @@ pub(crate) enum Surface {
     Free,
     /// Frictionless and fixed at the outflow level.
     Lid,
+    /// The ceiling of a closed duct, at the outflow level.
+    Wall,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Initial {
+    pub method: FirstSurface,
+    pub level: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum FirstSurface {
+    #[default]
+    Auto,
+    Constant,
+    Backwater,
+}
+
+/// How momentum is convected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scheme {
+    SecondOrder,
+    Upwind,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -193,11 +224,13 @@ pub(crate) enum Surface {
 pub(crate) struct Solver {
     pub tolerance: f64,
     pub max_iterations: usize,
+    pub scheme: Scheme,
+    pub courant: f64,
 }
 
 impl Default for Solver {
     fn default() -> Self {
-        Self { tolerance: 3e-4, max_iterations: 2000 }
+        Self { tolerance: 3e-4, max_iterations: 2000, scheme: Scheme::SecondOrder, courant: 10.0 }
     }
 }
 

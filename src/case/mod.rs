@@ -10,7 +10,10 @@ use std::path::{Path, PathBuf};
 use polyriver_preproc::{InputError, Point, read_shape};
 
 use crate::Error;
-pub(crate) use keys::{Closure, Dimensions, Format, Keys, Method, Pattern, Profile, Surface};
+pub(crate) use keys::{
+    Closure, Dimensions, FirstSurface, Format, Initial, Keys, Method, Pattern, Profile, Scheme,
+    Surface,
+};
 pub(crate) use values::{BankKeys, Rows, Shape, Spacing};
 
 /// A case file, read and checked.

@@ -1,8 +1,9 @@
 //! The values on inflows and outflows.
 
-use super::{Flow, Problem};
+use super::control::Section;
+use super::{Flow, Inflow, Problem};
 use crate::GRAVITY;
-use crate::case::Profile;
+use crate::case::{Profile, Surface};
 use crate::field::{Field, Lanes, Vector};
 use crate::grid::{Border, BorderKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};
@@ -16,13 +17,27 @@ pub(super) struct Boundaries {
     pub outflows: Vec<Outflow>,
 }
 
+/// What sets the level at an outflow.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Control {
+    /// The case's level.
+    Level,
+    /// That level is too low to hold the water back, which leaves at this, its critical level.
+    Critical(f64),
+    /// Nothing: the flow arrives supercritical.
+    Upstream,
+}
+
 /// An outflow holds its level on average and lets the surface tilt, as it does in a bend: each
 /// border takes over most of its column's departure from the mean.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Outflow {
+    pub control: Control,
     pub area: f64,
     /// That share. It acts like a level pool half a width further down.
     pub tilt: f64,
+    /// The share of the columns' mean that the border does not follow.
+    pub holding: f64,
 }
 
 impl Boundaries {
@@ -37,17 +52,17 @@ impl Boundaries {
 
     /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
     pub fn set_inflows(&mut self, problem: &Problem, flow: &mut Flow) {
-        let (grid, viscosity) = (&flow.grid, problem.walls.viscosity);
+        let (grid, walls) = (&flow.grid, &problem.walls);
         for (number, inflow) in problem.inflows.iter().enumerate() {
-            let roughness = |border: &Border| problem.walls.bed[grid.columns[border.column].plan];
+            let roughness = |border: &Border| walls.bed[grid.columns[border.column].plan];
             let relative_speed = |index: usize, border: &Border| {
                 let depth = grid.shape.borders[index].depth;
+                let conveyance = roughness(border).conveyance(depth, walls.viscosity);
                 match inflow.profile {
-                    Profile::Developed => roughness(border).conveyance(depth, viscosity) / depth,
-                    Profile::Log => {
-                        roughness(border).conveyance(depth, viscosity) / (depth * depth.sqrt())
-                    }
                     Profile::Uniform => 1.0,
+                    _ if walls.is_laminar => depth * depth,
+                    Profile::Developed => conveyance / depth,
+                    Profile::Log => conveyance / (depth * depth.sqrt()),
                 }
             };
             let borders = grid.opening(BorderKind::Inflow(number));
@@ -55,24 +70,19 @@ impl Boundaries {
                 .clone()
                 .map(|(index, border)| grid.border_area(index) * relative_speed(index, border))
                 .sum();
+            let haste = entry_haste(problem, grid, number, inflow);
             for (index, border) in borders {
                 let speed = inflow.discharge * relative_speed(index, border) / capacity;
                 let depth = grid.shape.borders[index].depth;
-                let stream = Equilibrium::new(
-                    &grid.layers,
-                    roughness(border),
-                    depth,
-                    speed.max(1e-9),
-                    viscosity,
-                );
+                let stream = Equilibrium::new(walls, &grid.layers, roughness(border), depth, speed);
                 for (p, pack) in grid.packs() {
                     let (shape, turbulence) = match inflow.profile {
                         Profile::Uniform => (Lanes::splat(1.0), stream.mixed_turbulence()),
                         Profile::Developed | Profile::Log => {
-                            (stream.velocity_shape(pack), stream.turbulence(pack.centre))
+                            (stream.velocity_shape(pack.centre), stream.turbulence(pack.centre))
                         }
                     };
-                    let velocity = Vector::horizontal(-border.normal, shape * speed);
+                    let velocity = Vector::horizontal(-border.normal, shape * (speed * haste));
                     let rise = velocity.dot(grid.shape.columns[border.column].slope(pack.centre));
                     self.velocity[index][p] = Vector { z: rise, ..velocity };
                     self.turbulence.set(index, p, turbulence);
@@ -87,26 +97,73 @@ impl Boundaries {
         let grid = &flow.grid;
         self.outflows.clear();
         for (number, level) in problem.outflow_levels.iter().enumerate() {
-            let borders = grid.opening(BorderKind::Outflow(number));
-            let total: f64 = borders.clone().map(|(index, _)| grid.border_area(index)).sum();
-            let mean = |value: &dyn Fn(&Border) -> f64| {
-                borders
-                    .clone()
-                    .map(|(index, border)| grid.border_area(index) * value(border))
-                    .sum::<f64>()
-                    / total
+            let (kind, level) = (BorderKind::Outflow(number), level - problem.datum());
+            let section = Section::new(grid, kind);
+            let mean = |value: &dyn Fn(usize, &Border) -> f64| grid.opening_mean(kind, value);
+            let control = match problem.surface {
+                Surface::Free => {
+                    let discharge = flow
+                        .fluxes
+                        .leaving(grid, |other| other == kind)
+                        .clamp(0.0, problem.discharge());
+                    control(
+                        &section,
+                        discharge,
+                        mean(&|index, _| grid.shape.borders[index].level),
+                        level,
+                    )
+                }
+                Surface::Lid | Surface::Wall => Control::Level,
             };
-            let half_width = borders.clone().map(|(_, border)| border.length).sum::<f64>() / 2.0;
-            let tilt = half_width / (half_width + mean(&|border| border.distance));
-            let inside = mean(&|border| grid.layers.at_surface(&flow.pressure[border.column]));
-            for (index, border) in borders {
+            let tilt =
+                section.width() / (section.width() + 2.0 * mean(&|_, border| border.distance));
+            let inside = mean(&|_, border| grid.layers.at_surface(&flow.pressure[border.column]));
+            let (tilt, holding, held) = match control {
+                Control::Level => (tilt, tilt, level),
+                Control::Critical(level) => (tilt, tilt, level),
+                Control::Upstream => (1.0, 0.0, 0.0),
+            };
+            for (index, border) in grid.opening(kind) {
+                // Left to itself, the water keeps its depth up to the border.
+                let fall = grid.shape.columns[border.column].bed_slope().dot(border.reach);
+                let level = if control == Control::Upstream { fall.min(0.0) } else { held };
                 for (outside, &own) in
                     self.pressure[index].iter_mut().zip(&flow.pressure[border.column])
                 {
-                    *outside = GRAVITY * (level - problem.datum()) + tilt * (own - inside);
+                    *outside = GRAVITY * level + tilt * own - holding * inside;
                 }
             }
-            self.outflows.push(Outflow { area: total, tilt });
+            self.outflows.push(Outflow { control, area: section.area(0.0), tilt, holding });
         }
     }
+}
+
+/// What holds an outflow whose water stands at `now`, when the case asks for `level`.
+fn control(section: &Section, discharge: f64, now: f64, level: f64) -> Control {
+    let critical = now + section.critical_rise(discharge);
+    let holds_back =
+        level > critical && section.force(discharge, level - now) > section.force(discharge, 0.0);
+    if section.froude(discharge) > 1.15 && !holds_back {
+        Control::Upstream
+    } else if level < critical {
+        Control::Critical(critical)
+    } else {
+        Control::Level
+    }
+}
+
+/// The velocity that the water brings, over that which fits the depth inside. Supercritical flow
+/// takes its depth from upstream: from the entry level, or else from a critical section.
+fn entry_haste(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> f64 {
+    let (kind, section) =
+        (BorderKind::Inflow(number), Section::new(grid, BorderKind::Inflow(number)));
+    let supercritical = (10.0 * (section.froude(inflow.discharge) - 1.0)).min(1.0);
+    if problem.surface != Surface::Free || supercritical <= 0.0 || supercritical.is_nan() {
+        return 1.0;
+    }
+    let now =
+        problem.datum() + grid.opening_mean(kind, &|index, _| grid.shape.borders[index].level);
+    let critical = section.critical_rise(inflow.discharge);
+    let rise = inflow.entry_level.map_or(critical, |level| (level - now).min(critical));
+    1.0 + supercritical * ((section.area(0.0) / section.area(rise)).min(3.0) - 1.0)
 }

@@ -1,13 +1,16 @@
 //! One outer iteration: each equation in turn takes a step towards the steady flow.
 
-use super::boundaries::Boundaries;
+use polyriver_preproc::Point;
+
+use super::boundaries::{Boundaries, Control};
 use super::momentum::{Derived, Momentum, Response};
 use super::pressure::Projection;
 use super::surface::{FreeSurface, Move};
 use super::{Flow, Problem, Progress};
 use crate::case::Surface;
+use crate::field::tabulate;
 use crate::grid::BorderKind;
-use crate::linear::{Anderson, Part};
+use crate::linear::Anderson;
 use crate::operators::gradients;
 use crate::turbulence::{KEpsilon, MeanFlow};
 
@@ -38,9 +41,10 @@ impl<'a> Solver<'a> {
                 pressure_gradient: grid.column_field(),
                 eddy_viscosity: grid.column_field(),
                 boundaries: Boundaries::new(grid),
+                froude: Vec::new(),
                 scales: flow.scales(),
             },
-            closure: KEpsilon::new(grid),
+            closure: KEpsilon::new(grid, problem.closure),
             momentum: Momentum::new(&flow),
             projection: Projection::new(grid),
             anderson: Anderson::new(MIXED_FLOWS),
@@ -78,34 +82,33 @@ impl<'a> Solver<'a> {
             inflow: &derived.boundaries.turbulence,
         };
         let balance = self.closure.advance(&mean_flow, &mut flow.turbulence, self.courant);
-        flow.turbulence.eddy_viscosity(&mut derived.eddy_viscosity);
+        self.closure.eddy_viscosity(
+            &flow.grid,
+            &flow.turbulence,
+            &derived.velocity_gradient,
+            &mut derived.eddy_viscosity,
+        );
         balance
     }
 
     /// Mixes the flow with earlier ones, so that its kinetic energy of change is least. Besides
     /// being quicker, this finds the steady flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self) {
-        let Flow { grid, velocity, pressure, turbulence, fluxes } = &mut self.flow;
         let weights: Vec<f64> =
-            grid.shape.columns.iter().map(|column| column.volume.sqrt()).collect();
-        let free = [
-            velocity.numbers(),
-            pressure.numbers(),
-            fluxes.faces.numbers(),
-            fluxes.borders.numbers(),
-        ];
-        let positive = [turbulence.k.numbers(), turbulence.epsilon.numbers()];
-        let parts = free.map(|values| Part { values, stays_positive: false }).into_iter();
-        let parts = parts.chain(positive.map(|values| Part { values, stays_positive: true }));
-        self.anderson.mix(&mut parts.collect::<Vec<_>>(), &weights);
-        fluxes.close_columns(grid);
+            self.flow.grid.shape.columns.iter().map(|column| column.volume.sqrt()).collect();
+        self.anderson.mix(&mut self.flow.unknowns(), &weights);
+        self.flow.fluxes.close_columns(&self.flow.grid);
+    }
+
+    pub fn controls(&self) -> Vec<Control> {
+        self.derived.boundaries.outflows.iter().map(|outflow| outflow.control).collect()
     }
 
     fn move_surface(&mut self) -> Move {
         if self.problem.surface != Surface::Free {
             return Move { largest: 0.0, regridded: false };
         }
-        let moved = self.surface.follow_pressure(self.problem, &mut self.flow, self.derived.scales);
+        let moved = self.surface.follow_pressure(self.problem, &mut self.flow, &self.derived);
         if moved.regridded {
             self.projection.resize(&self.flow.grid);
             self.derived.boundaries = Boundaries::new(&self.flow.grid);
@@ -118,11 +121,19 @@ impl<'a> Solver<'a> {
     fn derive(&mut self) {
         let Self { problem, flow, derived, .. } = self;
         derived.scales = flow.scales();
+        let is_free = problem.surface == Surface::Free;
+        tabulate(&mut derived.froude, flow.grid.columns.len(), |column| {
+            if is_free { flow.froude(column) } else { Point::default() }
+        });
         derived.boundaries.set_inflows(problem, flow);
         derived.boundaries.set_outflows(problem, flow);
-        derived.eddy_viscosity.resize(flow.grid.columns.len());
-        flow.turbulence.eddy_viscosity(&mut derived.eddy_viscosity);
         gradients(&flow.grid, &flow.velocity, None, &mut derived.velocity_gradient);
+        self.closure.eddy_viscosity(
+            &flow.grid,
+            &flow.turbulence,
+            &derived.velocity_gradient,
+            &mut derived.eddy_viscosity,
+        );
         gradients(
             &flow.grid,
             &flow.pressure,

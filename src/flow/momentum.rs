@@ -2,19 +2,21 @@
 //! so still water is exactly still.
 //!
 //! ```text
-//! u·∇u = −∇p + ∇·((ν + ν_t) ∇u) + (∇u)ᵀ·∇ν_t
+//! u·∇u = −∇p + ∇·((ν + ν_t) ∇u) + (∇u)ᵀ·∇ν_t − f ẑ×u
 //! ```
 //!
-//! The last term is the transposed stress, which takes this form in a flow without divergence.
+//! The third term is the transposed stress, which takes this form in a flow without divergence.
 //!
 //! Each column is solved exactly, so the stiff vertical diffusion needs no relaxation. The step
 //! is damped instead by a local pseudo-time, set by the horizontal flux and the friction.
 
+use polyriver_preproc::Point;
 use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
 use super::state::Scales;
 use super::{Flow, Problem};
+use crate::case::Scheme;
 use crate::field::{Field, Lanes, Vector};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnSystem, Row};
@@ -49,6 +51,8 @@ pub(super) struct Derived {
     pub pressure_gradient: Field<Gradient<Lanes>>,
     pub eddy_viscosity: Field,
     pub boundaries: Boundaries,
+    /// By column: the depth-averaged velocity over the speed of waves. Zero under a lid.
+    pub froude: Vec<Point>,
     pub scales: Scales,
 }
 
@@ -86,7 +90,7 @@ impl Momentum {
         };
         transport.assemble(
             &mut self.system,
-            Some(second_order),
+            (problem.scheme == Scheme::SecondOrder).then_some(second_order),
             &mut self.responses,
             |column, rows| complete(problem, flow, derived, courant, column, rows),
         );
@@ -114,14 +118,17 @@ fn complete(
     let shape = &grid.shape.columns[column];
     brake_backflow(flow, column, rows);
     let exchange: f64 = rows.iter().map(|row| row.sideways().sum()).sum();
-    add_body_forces(flow, derived, column, rows);
+    add_body_forces(problem, flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
 
     let bed = problem.walls.bed(grid, &flow.turbulence.k, column);
-    let bed_drag = add_friction(&bed, velocity[0], &mut rows[0]);
+    let mut bed_drag = add_friction(&bed, velocity[0], &mut rows[0]);
+    if let Some((p, ceiling)) = problem.walls.ceiling(grid, &flow.turbulence.k, column) {
+        bed_drag += add_friction(&ceiling, velocity[p], &mut rows[p]);
+    }
     let mut wall_drag = 0.0;
     for border in grid.borders_of(column) {
-        if let Some(wall) = problem.walls.side(grid, (&flow.velocity, &flow.turbulence.k), border) {
+        if let Some(wall) = problem.walls.side(grid, &flow.velocity, border) {
             wall_drag += (0..rows.len())
                 .map(|p| add_friction(&wall(p), velocity[p], &mut rows[p]))
                 .sum::<f64>();
@@ -133,11 +140,11 @@ fn complete(
     let mean_speed = grid.layers.mean(|p| velocity[p].dot(velocity[p])).sqrt();
     let felt = ((bed_speed + 1e-3 * derived.scales.speed)
         / (mean_speed + 1e-3 * derived.scales.speed))
-        .clamp(0.3, 1.0);
+        .clamp(0.02, 1.0);
     let friction = (bed_drag * felt + wall_drag) / shape.volume;
     let crossing = exchange / shape.volume
         + LEAST_EXCHANGE * derived.scales.speed / grid.columns[column].area.sqrt();
-    let inertia = crossing / courant + friction;
+    let inertia = crossing / courant + friction + problem.coriolis.abs();
 
     let mut residual = Lanes::ZERO;
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
@@ -170,7 +177,13 @@ fn brake_backflow(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
 }
 
 #[inline(always)]
-fn add_body_forces(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) {
+fn add_body_forces(
+    problem: &Problem,
+    flow: &Flow,
+    derived: &Derived,
+    column: usize,
+    rows: &mut [Row<Vector>],
+) {
     let shape = &flow.grid.shape.columns[column];
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
         let slope = shape.slope(pack.centre);
@@ -184,7 +197,9 @@ fn add_body_forces(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Ro
             y: velocity.y.dot(viscosity),
             z: velocity.z.dot(viscosity),
         };
-        row.residual += (transposed - pressure) * (pack.thickness * shape.volume);
+        let Vector { x: east, y: north, .. } = flow.velocity.at(column, p);
+        let coriolis = Vector { x: north, y: -east, z: Lanes::ZERO } * problem.coriolis;
+        row.residual += (transposed - pressure + coriolis) * (pack.thickness * shape.volume);
     }
 }
 
@@ -201,9 +216,10 @@ fn add_normal_stresses(
     let inverse_depth = grid.shape.columns[column].inverse_depth;
     for ((p, pack), row) in grid.packs().zip(rows) {
         let viscosity = problem.walls.viscosity + derived.eddy_viscosity.at(column, p);
+        let open_top = if problem.walls.has_ceiling { Lanes::ZERO } else { pack.at_surface };
         row.residual.z -= viscosity
             * flow.fluxes.bottoms(column, p)
-            * pack.at_surface
+            * open_top
             * pack.inverse_thickness
             * inverse_depth;
         for (index, wall) in

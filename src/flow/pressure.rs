@@ -65,7 +65,7 @@ impl Projection {
         self.set_columns(&flow.grid, derived, &momentum.responses, rise);
         self.poisson.solve(&flow.grid, REDUCTION);
         self.correct_fluxes(flow, derived);
-        self.correct_cells(flow, derived, momentum);
+        self.correct_cells(problem, flow, derived, momentum);
         self.imbalances.iter().sum()
     }
 
@@ -93,7 +93,7 @@ impl Projection {
                 SharedLevel {
                     column: border.column,
                     weight: grid.border_area(index) / outflow.area,
-                    leak: terms.conductance * outflow.tilt,
+                    leak: terms.conductance * outflow.holding,
                 }
             };
             self.poisson
@@ -121,7 +121,7 @@ impl Projection {
                 let FaceTerms { conductance, drift } = self.outflow_terms[index];
                 for (p, pack) in grid.packs() {
                     let inside = potential.at(border.column, p);
-                    let outside = outflow.tilt * (inside - shared);
+                    let outside = outflow.tilt * inside - outflow.holding * shared;
                     self.outflow_potential[index][p] = outside;
                     flow.fluxes.borders[index][p] += (drift * mean[border.column]
                         - conductance * (outside - inside))
@@ -132,7 +132,13 @@ impl Projection {
         flow.fluxes.close_columns(grid);
     }
 
-    fn correct_cells(&self, flow: &mut Flow, derived: &Derived, momentum: &Momentum) {
+    fn correct_cells(
+        &self,
+        problem: &Problem,
+        flow: &mut Flow,
+        derived: &Derived,
+        momentum: &Momentum,
+    ) {
         let (grid, potential) = (&flow.grid, &self.poisson.values);
         let cells = flow.velocity.par_stacks().zip(flow.pressure.par_stacks());
         cells.enumerate().for_each(|(column, (velocity, pressure))| {
@@ -144,7 +150,7 @@ impl Projection {
                 velocity[p] -= gradient.levelled(shape.slope(pack.centre)).vector() * response;
                 pressure[p] += potential.at(column, p);
             }
-            self.add_transport_pressure(grid, derived, momentum, column, pressure);
+            self.add_transport_pressure((problem, grid), derived, momentum, column, pressure);
         });
     }
 
@@ -157,7 +163,7 @@ impl Projection {
     #[inline(always)]
     fn add_transport_pressure(
         &self,
-        grid: &Grid,
+        (problem, grid): (&Problem, &Grid),
         derived: &Derived,
         momentum: &Momentum,
         column: usize,
@@ -165,12 +171,14 @@ impl Projection {
     ) {
         let Poisson { values: potential, mean, .. } = &self.poisson;
         let (own, shape) = (&potential[column], &grid.shape.columns[column]);
+        // Towards critical flow the surface answers in its place.
+        let subcritical = (1.0 - 1.5 * derived.froude[column].dot(derived.froude[column])).max(0.0);
         let scale = TRANSPORT_SHARE * momentum.responses[column].together / shape.volume;
         let (mut of_mean, mut lower_rise) = (Lanes::ZERO, Lanes::ZERO);
         for (p, pack) in grid.packs() {
             // The bed and surface cells are left out: their w is not held by viscosity.
             let rise = (above(own, p) - own[p]) * pack.inverse_gap;
-            let diffusion = derived.eddy_viscosity.at(column, p)
+            let diffusion = (problem.walls.viscosity + derived.eddy_viscosity.at(column, p))
                 * (grid.columns[column].area * shape.inverse_depth);
             let mut of_rest =
                 diffusion * (below(rise, lower_rise) - rise) * (pack.covered - pack.on_bed);
@@ -178,7 +186,7 @@ impl Projection {
                 let coupling = momentum.system.couplings[side.face][p][side.end & 1];
                 let mean_step = mean[column] - mean[side.neighbour];
                 of_rest += coupling * (own[p] - potential.at(side.neighbour, p) - mean_step);
-                of_mean += coupling * mean_step;
+                of_mean += coupling * mean_step * subcritical;
             }
             pressure[p] += of_rest * pack.inverse_thickness * scale;
             (of_mean, lower_rise) = (of_mean - of_rest, rise);

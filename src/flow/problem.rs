@@ -2,7 +2,7 @@
 
 use polyriver_preproc::PlanMesh;
 
-use crate::case::{Profile, Surface};
+use crate::case::{Closure, Profile, Scheme, Surface};
 use crate::grid::Layers;
 use crate::turbulence::Walls;
 
@@ -10,6 +10,8 @@ use crate::turbulence::Walls;
 pub(crate) struct Inflow {
     pub discharge: f64,
     pub profile: Profile,
+    /// The level at which the water enters if the flow is supercritical there.
+    pub entry_level: Option<f64>,
 }
 
 #[derive(Debug, Clone)]
@@ -21,6 +23,12 @@ pub(crate) struct Problem {
     /// The mean level at each outflow. There is at least one.
     pub outflow_levels: Vec<f64>,
     pub surface: Surface,
+    pub closure: Closure,
+    /// The Coriolis parameter f, in 1/s.
+    pub coriolis: f64,
+    pub scheme: Scheme,
+    /// The cells that the flow crosses in one step of pseudo-time.
+    pub courant: f64,
     pub tolerance: f64,
     pub max_iterations: usize,
 }

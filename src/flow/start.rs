@@ -5,30 +5,46 @@ use polyriver_preproc::Point;
 use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
-use super::surface::{DRY, drain_cut_off};
+use super::connection::{drain_cut_off, open_way, stranded_inflow};
+use super::surface::DRY;
 use super::{Flow, Problem};
+use crate::case::Surface;
 use crate::field::{Vector, tabulate};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson};
 use crate::turbulence::Equilibrium;
 
 impl Flow {
-    /// `level` gives the surface over each plan column. `None` if it wets no inflow or outflow.
-    pub fn first_guess(problem: &Problem, level: impl Fn(usize) -> f64) -> Option<Self> {
-        let beds = problem.plan.bed();
-        let depths = || (0..beds.len()).map(|column| level(column) - beds[column]);
-        let mean_depth = depths().filter(|&depth| depth > 0.0).sum::<f64>()
-            / depths().filter(|&depth| depth > 0.0).count() as f64;
-        let wet_level = |(column, depth): (usize, f64)| {
-            (depth > 2.0 * DRY * mean_depth).then(|| level(column) - problem.datum())
-        };
-        let mut levels: Vec<Option<f64>> = depths().enumerate().map(wet_level).collect();
+    /// `level` gives the surface over each plan column. A free surface is raised where it leaves an
+    /// inflow stranded; under a lid, that inflow's number is the error.
+    pub fn first_guess(problem: &Problem, level: impl Fn(usize) -> f64) -> Result<Self, usize> {
+        let depths: Vec<f64> = problem
+            .plan
+            .bed()
+            .iter()
+            .enumerate()
+            .map(|(column, bed)| level(column) - bed)
+            .collect();
+        let wet_depths = || depths.iter().filter(|&&depth| depth > 0.0);
+        let least = 2.0 * DRY * wet_depths().sum::<f64>() / wet_depths().count() as f64;
+        let mut levels: Vec<Option<f64>> = (0..depths.len())
+            .map(|column| (depths[column] > least).then(|| level(column) - problem.datum()))
+            .collect();
+        let mut opened = None;
+        while let Some(inflow) = stranded_inflow(problem, &levels) {
+            if problem.surface != Surface::Free || opened == Some(inflow) {
+                return Err(inflow);
+            }
+            open_way(problem, inflow, &mut levels);
+            opened = Some(inflow);
+        }
         drain_cut_off(&problem.plan, &mut levels);
-        levels.iter().any(Option::is_some).then(|| {
-            let mut flow = Self::at_rest(problem, &levels);
-            flow.spread_discharge(problem);
-            flow
-        })
+        if levels.iter().all(Option::is_none) {
+            return Err(0);
+        }
+        let mut flow = Self::at_rest(problem, &levels);
+        flow.spread_discharge(problem);
+        Ok(flow)
     }
 
     /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
@@ -89,14 +105,14 @@ impl Flow {
                 });
                 let mean = shape.fitted(pulled) * -ease[column];
                 let stream = Equilibrium::new(
+                    &problem.walls,
                     &grid.layers,
                     roughness(column),
                     shape.depth,
-                    mean.length().max(1e-9),
-                    viscosity,
+                    mean.length(),
                 );
                 for (p, pack) in grid.packs() {
-                    let level = Vector::horizontal(mean, stream.velocity_shape(pack));
+                    let level = Vector::horizontal(mean, stream.velocity_shape(pack.centre));
                     velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
                 }
                 stream

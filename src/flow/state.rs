@@ -1,9 +1,12 @@
 //! The unknowns, and the grid that they live on.
 
+use polyriver_preproc::Point;
+
 use super::Problem;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector};
 use crate::grid::{ColumnShape, Grid};
+use crate::linear::Part;
 use crate::operators::Fluxes;
 use crate::turbulence::Turbulence;
 
@@ -44,6 +47,32 @@ impl Flow {
                 .for_each(|(p, _)| flow.turbulence.set(column, p, (Lanes::ZERO, Lanes::ZERO)));
         }
         flow
+    }
+
+    /// All that the iteration carries from one step to the next, the velocity first.
+    pub(super) fn unknowns(&mut self) -> [Part<'_>; 6] {
+        let (free, positive) = (
+            |values| Part { values, stays_positive: false },
+            |values| Part { values, stays_positive: true },
+        );
+        [
+            free(self.velocity.numbers()),
+            free(self.pressure.numbers()),
+            free(self.fluxes.faces.numbers()),
+            free(self.fluxes.borders.numbers()),
+            positive(self.turbulence.k.numbers()),
+            positive(self.turbulence.epsilon.numbers()),
+        ]
+    }
+
+    pub fn mean_velocity(&self, column: usize) -> Point {
+        let (layers, stack) = (&self.grid.layers, &self.velocity[column]);
+        Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
+    }
+
+    /// The mean velocity over the speed of long waves.
+    pub fn froude(&self, column: usize) -> Point {
+        self.mean_velocity(column) / (GRAVITY * self.grid.shape.columns[column].depth).sqrt()
     }
 
     pub(super) fn scales(&self) -> Scales {

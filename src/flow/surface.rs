@@ -1,9 +1,10 @@
 //! The free surface: it stands where the pressure says, and columns wet and dry with it.
 
-use polyriver_preproc::{Across, PlanMesh};
+use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use super::state::Scales;
+use super::connection::drain_cut_off;
+use super::momentum::Derived;
 use super::{Flow, Problem};
 use crate::GRAVITY;
 use crate::field::Lanes;
@@ -31,8 +32,13 @@ impl FreeSurface {
         Self { levels: Vec::new(), times_dried: vec![0; problem.plan.seeds().len()] }
     }
 
-    pub fn follow_pressure(&mut self, problem: &Problem, flow: &mut Flow, scales: Scales) -> Move {
-        let grid = &flow.grid;
+    pub fn follow_pressure(
+        &mut self,
+        problem: &Problem,
+        flow: &mut Flow,
+        derived: &Derived,
+    ) -> Move {
+        let (grid, scales) = (&flow.grid, derived.scales);
         let dry = DRY * scales.depth;
         let follow = |(column, pressure): (usize, &mut [Lanes])| {
             let shape = &grid.shape.columns[column];
@@ -57,8 +63,14 @@ impl FreeSurface {
         let moved = self.move_shore(problem, flow, dry);
         let regridded = moved.is_some();
         match moved {
-            Some(moved) => *flow = moved,
-            None => flow.grid.set_levels(&self.levels),
+            Some(moved) => {
+                *flow = moved;
+                self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
+                let froude: Vec<Point> =
+                    (0..self.levels.len()).map(|column| flow.froude(column)).collect();
+                flow.grid.set_levels(&self.levels, &froude);
+            }
+            None => flow.grid.set_levels(&self.levels, &derived.froude),
         }
         Move { largest, regridded }
     }
@@ -96,35 +108,5 @@ impl FreeSurface {
             .iter()
             .any(Option::is_some)
             .then(|| flow.regridded(problem, &levels, |plan| donors[plan]))
-    }
-}
-
-/// Dries all water that has no wet path to an inflow or outflow.
-pub(super) fn drain_cut_off(plan: &PlanMesh, levels: &mut [Option<f64>]) {
-    let mut parents: Vec<usize> = (0..levels.len()).collect();
-    fn root(parents: &mut [usize], mut column: usize) -> usize {
-        while parents[column] != column {
-            parents[column] = parents[parents[column]];
-            column = parents[column];
-        }
-        column
-    }
-    let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
-    for edge in wet_edges() {
-        if let Across::Column(other) = edge.across
-            && levels[other].is_some()
-        {
-            let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
-            parents[a.max(b)] = a.min(b);
-        }
-    }
-    let mut is_fed = vec![false; levels.len()];
-    for edge in
-        wet_edges().filter(|edge| matches!(edge.across, Across::Inflow(_) | Across::Outflow(_)))
-    {
-        is_fed[root(&mut parents, edge.column)] = true;
-    }
-    for (column, level) in levels.iter_mut().enumerate() {
-        *level = level.filter(|_| is_fed[root(&mut parents, column)]);
     }
 }

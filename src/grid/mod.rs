@@ -11,7 +11,7 @@ mod topology;
 
 use std::ops::Deref;
 
-use polyriver_preproc::PlanMesh;
+use polyriver_preproc::{PlanMesh, Point};
 
 use crate::field::Field;
 pub(crate) use layers::{LayerPack, Layers};
@@ -34,13 +34,14 @@ impl Grid {
         let topology = Topology::new(plan, &is_wet, datum);
         let mut grid =
             Self { block: topology.block_length(), topology, layers, shape: Shape::default() };
-        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
+        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
         grid
     }
 
-    /// Moves the surface of every wet column.
-    pub fn set_levels(&mut self, levels: &[f64]) {
-        self.shape.update(&self.topology, levels);
+    /// Moves the surface of every wet column. `froude` is each one's velocity over the speed of
+    /// waves, or empty for slow flow.
+    pub fn set_levels(&mut self, levels: &[f64], froude: &[Point]) {
+        self.shape.update(&self.topology, levels, froude);
     }
 
     pub fn column_field<T: Copy + Default + Send + Sync>(&self) -> Field<T> {
@@ -64,6 +65,15 @@ impl Grid {
     /// The wet area of a border's whole stack.
     pub fn border_area(&self, border: usize) -> f64 {
         self.shape.borders[border].depth * self.borders[border].length
+    }
+
+    /// The mean over an inflow's or outflow's wet area of a function of its borders.
+    pub fn opening_mean(&self, kind: BorderKind, value: &dyn Fn(usize, &Border) -> f64) -> f64 {
+        let weighted = self
+            .opening(kind)
+            .map(|(index, border)| self.border_area(index) * value(index, border));
+        weighted.sum::<f64>()
+            / self.opening(kind).map(|(index, _)| self.border_area(index)).sum::<f64>()
     }
 
     pub fn volume(&self) -> f64 {

@@ -77,11 +77,11 @@ impl ColumnShape {
 
 impl Shape {
     /// Every level must lie above its bed.
-    pub fn update(&mut self, grid: &Topology, levels: &[f64]) {
+    pub fn update(&mut self, grid: &Topology, levels: &[f64], froude: &[Point]) {
         let (mut fitted, mut columns) =
             (std::mem::take(&mut self.fitted), std::mem::take(&mut self.columns));
         tabulate(&mut self.faces, grid.faces.len(), |face| {
-            between(grid, &grid.faces[face], levels)
+            between(grid, &grid.faces[face], levels, froude)
         });
         self.borders.clear();
         self.borders.extend(grid.borders.iter().map(|border| {
@@ -181,8 +181,9 @@ impl Shape {
 ///
 /// Where the depths are alike, this is their mean. As one column runs dry the face shrinks with it
 /// and takes its values, so nothing jumps when the column goes. Where the surface drops by more
-/// than the depth, the water spills over the higher bed whatever the lower level is.
-fn between(grid: &Topology, face: &Face, levels: &[f64]) -> FaceShape {
+/// than the depth, the water spills over the higher bed whatever the lower level is. Towards
+/// critical flow, where no wave runs upstream, the face takes the upstream depth.
+fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> FaceShape {
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
     let (first, second) = (a.0 - a.1, b.0 - b.1);
     let contrast = (first - second) / (first + second);
@@ -190,12 +191,22 @@ fn between(grid: &Topology, face: &Face, levels: &[f64]) -> FaceShape {
     let smooth = (first + second) / 2.0 * (1.0 - lean * contrast);
     let spilling = a.0.max(b.0) - a.1.max(b.1);
     let drop = (a.0 - b.0).powi(2);
-    let depth = smooth + (spilling - smooth) * drop / (drop + smooth * smooth);
+    let mut depth = smooth + (spilling - smooth) * drop / (drop + smooth * smooth);
+    let weight = (1.0 + lean) / 2.0;
+    if let [Some(&of_first), Some(&of_second)] = face.columns.map(|column| froude.get(column)) {
+        let froude = of_first + (of_second - of_first) * weight;
+        let (size, through) = (froude.length(), froude.dot(face.normal));
+        let ramp = (2.0 * size - 1.0).clamp(0.0, 1.0);
+        let upwind = if through > 0.0 { first } else { second };
+        let share =
+            ramp * ramp * (3.0 - 2.0 * ramp) * (3.0 * through.abs() / size.max(0.5)).min(1.0);
+        depth += share * (upwind.min(2.0 * depth) - depth);
+    }
     FaceShape {
         level: (a.0 + b.0) / 2.0,
         depth,
         span_depth: depth,
-        weight: (1.0 + lean) / 2.0,
+        weight,
         pull: face.span * (depth * face.length * face.inverse_distance),
     }
 }

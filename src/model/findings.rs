@@ -4,14 +4,14 @@ use polyriver_preproc::{InputError, Point, Reach, Table};
 use rayon::prelude::*;
 
 use crate::flow::{Problem, Solution};
-use crate::grid::BorderKind;
-use crate::results::{Comparison, Height, Results, Status, Summary, Superelevation};
+use crate::grid::{Border, BorderKind};
+use crate::results::{Comparison, Height, Results, Summary, Superelevation};
 use crate::{Case, GRAVITY};
 
 pub(super) fn describe(
     summary: &mut Summary,
     problem: &Problem,
-    Solution { flow, status, progress }: &Solution,
+    Solution { flow, status, progress, .. }: &Solution,
 ) {
     let grid = &flow.grid;
     summary.status = *status;
@@ -19,35 +19,12 @@ pub(super) fn describe(
         (grid.columns.len(), grid.columns.len() * grid.layers.count());
     (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));
     (summary.inflow, summary.outflow) = (progress.inflow, progress.outflow);
-    let (mut area, mut pressure) = (0.0, 0.0);
-    for (index, border) in grid.opening(BorderKind::Inflow(0)) {
-        area += grid.border_area(index);
-        pressure += grid.border_area(index) * grid.layers.at_surface(&flow.pressure[border.column]);
-    }
-    summary.inflow_level = (area > 0.0).then(|| problem.datum() + pressure / area / GRAVITY);
-    let speed = |column: usize| {
-        let (u, v) = (
-            grid.layers.mean(|p| flow.velocity.at(column, p).x),
-            grid.layers.mean(|p| flow.velocity.at(column, p).y),
-        );
-        u.hypot(v)
-    };
-    summary.max_speed = (0..grid.columns.len()).map(speed).reduce(f64::max);
+    let head = |_, border: &Border| grid.layers.at_surface(&flow.pressure[border.column]) / GRAVITY;
+    summary.inflow_level = Some(problem.datum() + grid.opening_mean(BorderKind::Inflow(0), &head))
+        .filter(|level| level.is_finite());
+    summary.max_speed =
+        (0..grid.columns.len()).map(|column| flow.mean_velocity(column).length()).reduce(f64::max);
     summary.max_depth = grid.shape.columns.iter().map(|shape| shape.depth).reduce(f64::max);
-}
-
-pub(super) fn unconverged(solution: &Solution) -> String {
-    let (progress, verb) = (
-        &solution.progress,
-        if solution.status == Status::Interrupted { "was interrupted" } else { "did not converge" },
-    );
-    format!(
-        "the run {verb}: after {} iterations the residual is {:.1e}, against a tolerance of {:.0e}. \
-         Do not rely on these results; --resume goes on from them",
-        progress.iteration,
-        progress.residual(),
-        progress.tolerance,
-    )
 }
 
 /// The largest difference in head between the two water's edges of a line across the river.

@@ -5,6 +5,7 @@ mod meshing;
 mod posing;
 mod run;
 mod storing;
+mod warnings;
 mod zones;
 
 use std::ops::ControlFlow;
@@ -13,7 +14,7 @@ use std::time::Instant;
 use polyriver_preproc::{Backwater, InputError, PlanMesh, Reach};
 
 use crate::flow::{self, Progress};
-use crate::results::{Crs, Results, Status, Summary};
+use crate::results::{Crs, Results, Summary};
 use crate::{Case, Error};
 pub use run::Run;
 use zones::BedRoughness;
@@ -91,13 +92,14 @@ impl Model {
         let started = Instant::now();
         let Self { case, crs, reach, roughness, backwater, plan, layers, mut summary } = self;
         let blame = |error| case.blame(error);
-        let problem = posing::problem(&case, plan, &layers, roughness.as_ref()).map_err(blame)?;
+        let problem = posing::problem(&case, plan, &layers, roughness.as_ref(), backwater.as_ref())
+            .map_err(blame)?;
         let observations = findings::read_observations(&case).map_err(blame)?;
         // On a worker of the pool, the many short parallel loops need not wake a sleeping thread.
         let solution = rayon::scope(|_| {
             let start = match earlier {
                 Some(earlier) => storing::restore(&problem, earlier.state()),
-                None => posing::first_guess(&problem, backwater.as_ref()),
+                None => posing::first_guess(&case, &problem, backwater.as_ref()),
             };
             start.map(|start| flow::solve(&problem, start, &mut observe))
         })
@@ -108,9 +110,11 @@ impl Model {
         findings::describe(&mut summary, &problem, &solution);
         summary.superelevation = findings::superelevation(&reach, &results);
         findings::compare(&mut summary, &observations, &results);
-        if solution.status != Status::Converged {
-            summary.warnings.push(findings::unconverged(&solution));
-        }
+        summary.warnings.extend(warnings::all(
+            &problem,
+            &solution,
+            case.keys.domain.outline.is_none(),
+        ));
         summary.seconds.solve = started.elapsed().as_secs_f64();
         Ok(Run::new(results, summary, &case))
     }

@@ -3,6 +3,7 @@
 use polyriver_preproc::{InputError, PlanMesh, Point, Polygon};
 
 use crate::Case;
+use crate::case::Closure;
 use crate::turbulence::Roughness;
 
 #[derive(Debug)]
@@ -20,7 +21,11 @@ pub(super) struct BedRoughness {
 }
 
 impl BedRoughness {
+    /// Laminar flow feels no roughness, and needs none.
     pub fn read(case: &Case) -> Result<Option<Self>, InputError> {
+        if case.keys.flow.turbulence == Closure::Laminar {
+            return Ok(Some(Self { elsewhere: Roughness::Sand(0.0), zones: Vec::new() }));
+        }
         let Some(elsewhere) = case.keys.roughness.stated().roughness() else { return Ok(None) };
         let mut zones = Vec::new();
         for (i, zone) in case.keys.roughness.zones.iter().enumerate() {

@@ -11,7 +11,8 @@
 use rayon::prelude::*;
 
 use super::walls::Contact;
-use super::{C_MU, KAPPA, ROOT_C_MU, Walls};
+use super::{C_MU, KAPPA, ROOT_C_MU, Walls, realizable};
+use crate::case::Closure;
 use crate::field::{Field, Lanes, Vector, above, below};
 use crate::grid::{BorderKind, Grid};
 use crate::linear::ColumnSystem;
@@ -24,7 +25,7 @@ const SIGMA_EPSILON: f64 = 1.3;
 
 /// Far below any real turbulence; they keep still water from dividing by zero.
 const LEAST_K: f64 = 1e-18;
-const LEAST_EPSILON: f64 = 1e-27;
+const LEAST_EPSILON: f64 = 1e-21;
 
 /// k in m²/s² and ε in m²/s³, in the cells or on the borders.
 #[derive(Debug, Clone)]
@@ -37,16 +38,6 @@ impl Turbulence {
     pub fn set(&mut self, stack: usize, pack: usize, (k, epsilon): (Lanes, Lanes)) {
         self.k[stack][pack] = k.max(LEAST_K);
         self.epsilon[stack][pack] = epsilon.max(LEAST_EPSILON);
-    }
-
-    pub fn eddy_viscosity(&self, result: &mut Field) {
-        result.par_stacks().enumerate().for_each(|(column, stack)| {
-            for ((viscosity, &k), &epsilon) in
-                stack.iter_mut().zip(&self.k[column]).zip(&self.epsilon[column])
-            {
-                *viscosity = C_MU * k * k / epsilon;
-            }
-        });
     }
 }
 
@@ -69,9 +60,10 @@ struct Sources {
     wall_epsilon: Lanes,
 }
 
-/// Working space.
+/// The model, with its working space.
 #[derive(Debug)]
 pub(crate) struct KEpsilon {
+    closure: Closure,
     sources: Field<Sources>,
     system: ColumnSystem<Lanes>,
     /// By column: the residual of an equation, and the sink to compare it with.
@@ -79,13 +71,50 @@ pub(crate) struct KEpsilon {
 }
 
 impl KEpsilon {
-    pub fn new(grid: &Grid) -> Self {
-        Self { sources: grid.column_field(), system: ColumnSystem::new(grid), balances: Vec::new() }
+    pub fn new(grid: &Grid, closure: Closure) -> Self {
+        Self {
+            closure,
+            sources: grid.column_field(),
+            system: ColumnSystem::new(grid),
+            balances: Vec::new(),
+        }
+    }
+
+    pub fn eddy_viscosity(
+        &self,
+        grid: &Grid,
+        state: &Turbulence,
+        gradient: &Field<Gradient<Vector>>,
+        result: &mut Field,
+    ) {
+        result.resize(grid.columns.len());
+        result.par_stacks().enumerate().for_each(|(column, stack)| {
+            for ((p, pack), viscosity) in grid.packs().zip(stack) {
+                let time = state.k.at(column, p) / state.epsilon.at(column, p);
+                let mut c_mu = Lanes::splat(C_MU);
+                if self.closure == Closure::Realizable {
+                    // The bed cell's gradient is not resolved; the wall law assumes the usual value.
+                    let gradient = gradient
+                        .at(column, p)
+                        .levelled(grid.shape.columns[column].slope(pack.centre));
+                    c_mu += (realizable::c_mu(gradient, time) - C_MU) * (1.0 - pack.on_bed);
+                }
+                *viscosity = c_mu * state.k.at(column, p) * time;
+            }
+        });
     }
 
     /// One step towards the steady k and ε. Returns the residual of k and the total dissipation.
     pub fn advance(&mut self, flow: &MeanFlow, state: &mut Turbulence, courant: f64) -> (f64, f64) {
-        let grid = flow.grid;
+        if self.closure == Closure::Laminar {
+            return (0.0, 0.0);
+        }
+        let (grid, is_realizable) = (flow.grid, self.closure == Closure::Realizable);
+        let (c_2, sigma) = if is_realizable {
+            (realizable::C_2, realizable::SIGMA_EPSILON)
+        } else {
+            (C_2, SIGMA_EPSILON)
+        };
         self.sources.resize(grid.columns.len());
         self.sources.par_stacks().enumerate().for_each(|(column, sources)| {
             shear_production(flow, column, sources);
@@ -96,16 +125,25 @@ impl KEpsilon {
             grid.layers.packs[p].thickness * grid.shape.columns[column].volume
         };
 
-        let dissipation = transport(flow, &state.epsilon, &flow.inflow.epsilon, SIGMA_EPSILON);
+        let dissipation = transport(flow, &state.epsilon, &flow.inflow.epsilon, sigma);
         dissipation.assemble(&mut self.system, None, &mut self.balances, |column, rows| {
             for (p, row) in rows.iter_mut().enumerate() {
                 let (epsilon, Sources { production, wall_share, wall_epsilon }) =
                     (state.epsilon.at(column, p), sources.at(column, p));
                 let turnover = volume(column, p) * epsilon / state.k.at(column, p);
                 // The sink is quadratic: the inertia holds the other half of its derivative.
-                row.inertia = row.sideways() / courant + C_2 * turnover;
-                row.residual += (C_1 * production - C_2 * epsilon) * turnover;
-                row.diagonal += C_2 * turnover;
+                row.inertia = row.sideways() / courant + c_2 * turnover;
+                let source = if is_realizable {
+                    let (k, strain) = (
+                        state.k.at(column, p),
+                        (production / flow.eddy_viscosity.at(column, p)).sqrt(),
+                    );
+                    realizable::growth(strain, k / epsilon) * k
+                } else {
+                    C_1 * production
+                };
+                row.residual += (source - c_2 * epsilon) * turnover;
+                row.diagonal += c_2 * turnover;
                 // Stiff enough to outweigh the couplings, which stay in the row.
                 let pull = row.diagonal * wall_share / (1.0 + 1e-6 - wall_share);
                 row.residual += pull * (wall_epsilon - epsilon);
@@ -201,12 +239,17 @@ fn wall_sources(flow: &MeanFlow, k: &Field, column: usize, sources: &mut [Source
             * (share / own.wall_share.max(1e-12));
     };
     impose(0, flow.walls.bed(grid, k, column), grid.layers.packs[0].on_bed);
+    if let Some((p, ceiling)) = flow.walls.ceiling(grid, k, column) {
+        impose(p, ceiling, grid.layers.packs[p].at_surface);
+    }
     let walls = grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall);
     let Some(nearest) = walls.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)) else { return };
-    let Some(contact) = flow.walls.side(grid, (flow.velocity, k), nearest) else { return };
+    let Some(contact) = flow.walls.side(grid, flow.velocity, nearest) else { return };
     for (p, pack) in grid.packs() {
         // The wall takes over gradually: a switch would flicker as the depth changes.
-        let ratio = pack.centre * (grid.shape.columns[column].depth / nearest.1.distance);
+        let height =
+            if flow.walls.has_ceiling { pack.centre.min(1.0 - pack.centre) } else { pack.centre };
+        let ratio = height * (grid.shape.columns[column].depth / nearest.1.distance);
         let ramp = ((ratio - 0.8) / 0.4).max(0.0).min(1.0);
         impose(p, contact(p), ramp * ramp * (3.0 - 2.0 * ramp));
     }

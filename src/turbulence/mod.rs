@@ -2,6 +2,7 @@
 
 mod equilibrium;
 mod k_epsilon;
+mod realizable;
 mod roughness;
 mod walls;
 

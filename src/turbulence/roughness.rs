@@ -22,7 +22,7 @@ impl Roughness {
     /// The roughness length z₀.
     ///
     /// Sand follows Christoffersen and Jonsson's fit to Nikuradse's pipes. A Manning value becomes
-    /// the z₀ at which the log law carries Manning's discharge *at this depth*: a fixed conversion
+    /// the z₀ at which the model carries Manning's discharge *at this depth*: a fixed conversion
     /// holds only for 20 < 4R/ks < 1000.
     pub fn length(self, depth: f64, shear_velocity: f64, viscosity: f64) -> f64 {
         match self {
@@ -32,22 +32,36 @@ impl Roughness {
                 let share = if roughness > 500.0 { 1.0 } else { 1.0 - (-roughness / 27.0).exp() };
                 ks / 30.0 * share + viscous / 9.0
             }
-            Self::Manning(n) => {
-                depth / relative_depth(KAPPA * depth.sqrt().cbrt() / (n * GRAVITY.sqrt()))
+            Self::Manning(_) => {
+                let chezy = self.chezy(depth, shear_velocity, viscosity);
+                depth / relative_depth(KAPPA * (chezy - wake(chezy)))
             }
         }
     }
 
     /// Mean velocity over shear velocity in a uniform stream.
-    pub fn smoothness(self, depth: f64, shear_velocity: f64, viscosity: f64) -> f64 {
-        mean_logarithm(depth / self.length(depth, shear_velocity, viscosity)) / KAPPA
+    pub fn chezy(self, depth: f64, shear_velocity: f64, viscosity: f64) -> f64 {
+        match self {
+            Self::Manning(n) => depth.sqrt().cbrt() / (n * GRAVITY.sqrt()),
+            Self::Sand(_) => {
+                let logarithmic =
+                    mean_logarithm(depth / self.length(depth, shear_velocity, viscosity)) / KAPPA;
+                logarithmic + wake(logarithmic)
+            }
+        }
     }
 
     /// Discharge per width at unit slope, for a first guess: smooth beds get a typical shear.
     pub fn conveyance(self, depth: f64, viscosity: f64) -> f64 {
         let celerity = (GRAVITY * depth).sqrt();
-        depth * celerity * self.smoothness(depth, 0.015 * celerity, viscosity)
+        depth * celerity * self.chezy(depth, 0.015 * celerity, viscosity)
     }
+}
+
+/// By how much U/u* of the k-ε model exceeds the log law's in a wide channel, where it mixes less
+/// near the surface. Fitted to the model's own uniform flow for U/u* from 3 to 25.
+fn wake(chezy: f64) -> f64 {
+    0.86 * (chezy / 10.5).tanh()
 }
 
 /// The depth mean of ln(1 + y/z₀), for `ratio` = depth / z₀.
@@ -77,13 +91,9 @@ mod tests {
     }
 
     #[test]
-    fn a_manning_value_carries_mannings_discharge_at_any_depth() {
-        for n in [0.01, 0.035, 0.1, 0.3] {
-            for depth in [0.01_f64, 0.3, 2.0, 20.0] {
-                let ratio =
-                    Roughness::Manning(n).conveyance(depth, 1e-6) / (depth.powf(5.0 / 3.0) / n);
-                assert!((ratio - 1.0).abs() < 0.01, "n {n}, depth {depth}: {ratio}");
-            }
+    fn the_relative_depth_inverts_the_mean_logarithm() {
+        for mean in [0.01, 0.3, 1.0, 3.0, 12.0] {
+            assert!((mean_logarithm(relative_depth(mean)) / mean - 1.0).abs() < 1e-3, "{mean}");
         }
     }
 }

@@ -1,7 +1,9 @@
 //! What the bed and the side walls do to the cells that touch them.
 
+use polyriver_preproc::Point;
+
 use super::{KAPPA, ROOT_C_MU, Roughness};
-use crate::field::{Field, Lanes, Vector};
+use crate::field::{Field, LANES, Lanes, Vector};
 use crate::grid::{Border, BorderKind, Grid};
 
 /// The vertical walls where the water reaches the outline.
@@ -17,6 +19,9 @@ pub(crate) struct Walls {
     /// By plan column.
     pub bed: Vec<Roughness>,
     pub banks: Banks,
+    /// Whether the top is a wall, as rough as the bed.
+    pub has_ceiling: bool,
+    pub is_laminar: bool,
     pub viscosity: f64,
 }
 
@@ -43,23 +48,39 @@ impl Contact {
 }
 
 impl Walls {
-    /// The bed under a column's first pack. The shear velocity comes from k, so that it does not
-    /// vanish where the flow reattaches.
+    /// The bed under a column's first pack.
     #[inline(always)]
     pub fn bed(&self, grid: &Grid, k: &Field, column: usize) -> Contact {
-        let (own, shape, pack) =
-            (&grid.columns[column], &grid.shape.columns[column], &grid.layers.packs[0]);
-        let slope = shape.bed_slope();
+        self.floor_or_roof(grid, k, column, 0, grid.shape.columns[column].bed_slope())
+    }
+
+    /// The ceiling of a closed duct, and the pack that touches it.
+    #[inline(always)]
+    pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
+        let (layer, slope) = (grid.layers.count() - 1, grid.shape.columns[column].surface_slope);
+        self.has_ceiling.then(|| (layer / LANES, self.floor_or_roof(grid, k, column, layer, slope)))
+    }
+
+    /// The shear velocity comes from k, so that it does not vanish where the flow reattaches.
+    #[inline(always)]
+    fn floor_or_roof(
+        &self,
+        grid: &Grid,
+        k: &Field,
+        column: usize,
+        layer: usize,
+        slope: Point,
+    ) -> Contact {
+        let (own, depth) = (&grid.columns[column], grid.shape.columns[column].depth);
         let stretch = (1.0 + slope.dot(slope)).sqrt();
-        let distance = pack.centre.0[0] * shape.depth / stretch;
-        let shear_velocity = (ROOT_C_MU * k.layer(column, 0)).sqrt();
-        let roughness_length =
-            self.bed[own.plan].length(shape.depth, shear_velocity, self.viscosity);
+        let distance = grid.layers.shares[layer] / 2.0 * depth / stretch;
+        let shear_velocity = (ROOT_C_MU * k.layer(column, layer)).sqrt();
+        let roughness_length = self.bed[own.plan].length(depth, shear_velocity, self.viscosity);
         let turbulent = KAPPA * shear_velocity / (distance / roughness_length).ln_1p();
         Contact {
             normal: Vector { x: (-slope.x).into(), y: (-slope.y).into(), z: 1.0.into() }
                 * stretch.recip(),
-            area: pack.on_bed * (own.area * stretch),
+            area: Lanes::from_fn(|lane| f64::from(lane == layer % LANES)) * (own.area * stretch),
             drag: turbulent.max(self.viscosity / distance).into(),
             distance,
             roughness_length,
@@ -72,7 +93,7 @@ impl Walls {
     pub fn side<'a>(
         &self,
         grid: &'a Grid,
-        (velocity, k): (&'a Field<Vector>, &Field),
+        velocity: &'a Field<Vector>,
         (index, border): (usize, &'a Border),
     ) -> Option<impl Fn(usize) -> Contact + 'a> {
         let roughness = match (border.kind, self.banks) {
@@ -81,9 +102,16 @@ impl Walls {
             _ => return None,
         };
         let (depth, distance) = (grid.shape.borders[index].depth, border.distance);
-        let shear_velocity = (ROOT_C_MU * grid.layers.mean(|p| k.at(border.column, p))).sqrt();
-        let roughness_length = roughness.length(depth, shear_velocity, self.viscosity);
-        let friction = (KAPPA / (distance / roughness_length).ln_1p()).powi(2);
+        let speed = grid.layers.mean(|p| velocity.at(border.column, p).length());
+        // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
+        let (mut root_friction, mut roughness_length) = (0.05, 0.0);
+        for _ in 0..2 {
+            let least = 11.0 * self.viscosity / distance;
+            roughness_length =
+                roughness.length(depth, (root_friction * speed).max(least), self.viscosity);
+            root_friction = KAPPA / (distance / roughness_length).ln_1p();
+        }
+        let friction = if self.is_laminar { 0.0 } else { root_friction.powi(2) };
         let (normal, viscous) =
             (Vector::horizontal(border.normal, 1.0.into()), self.viscosity / distance);
         Some(move |p: usize| {

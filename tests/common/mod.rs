@@ -3,6 +3,8 @@
 // Each test and benchmark uses its own part of this.
 #![allow(dead_code)]
 
+pub mod random_river;
+
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::process::Command;

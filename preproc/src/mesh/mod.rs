@@ -106,6 +106,8 @@ pub struct PlanMesh {
     seeds: Vec<Point>,
     bed: Vec<f64>,
     chainage: Vec<f64>,
+    /// By edge.
+    rim: Vec<f64>,
     cells: cells::Cells,
 }
 
@@ -118,6 +120,11 @@ impl PlanMesh {
     /// The height of the bed at each seed.
     pub fn bed(&self) -> &[f64] {
         &self.bed
+    }
+
+    /// The height of the bed in the middle of an edge on the outline; NaN for any other edge.
+    pub fn rim(&self, edge: usize) -> f64 {
+        self.rim[edge]
     }
 
     /// The distance of each seed down the river.
@@ -199,7 +206,14 @@ fn tessellate(
         if wanted.is_empty() || rounds_left == 0 {
             let cells = pieces.into_cells(&seeds)?;
             let bed = seeds.par_iter().map(|&seed| height(seed)).collect();
-            return Ok(PlanMesh { seeds, bed, chainage, cells });
+            let rim = |edge: &Edge| match edge.across {
+                Across::Column(_) => f64::NAN,
+                _ => {
+                    height(cells.vertices[edge.ends[0]].towards(cells.vertices[edge.ends[1]], 0.5))
+                }
+            };
+            let rim = cells.edges.par_iter().map(rim).collect();
+            return Ok(PlanMesh { seeds, bed, chainage, rim, cells });
         }
         seeds.extend(wanted);
         rounds_left -= 1;

@@ -13,7 +13,7 @@ fn curve(slope: f64, outlet: f64) -> Backwater {
     spec.interpolation = polyriver_preproc::Interpolation::Linear;
     Reach::new(&spec)
         .unwrap()
-        .backwater(40.0, outlet, |_| |depth: f64| STRICKLER * depth.powf(5.0 / 3.0))
+        .backwater(40.0, None, outlet, |_| |depth: f64| STRICKLER * depth.powf(5.0 / 3.0))
         .unwrap()
 }
 
@@ -31,7 +31,9 @@ fn follows_the_equation_of_gradually_varied_flow() {
 }
 
 #[test]
-fn a_steep_reach_takes_critical_depth() {
-    let found = curve(0.05, 0.1).level(1000.0) - 50.0;
-    assert!((found - (4.0_f64 / 9.81).cbrt()).abs() < 0.002, "{found}");
+fn a_steep_reach_runs_at_normal_depth_until_it_jumps() {
+    let (backwater, normal) = (curve(0.05, 8.0), (2.0 / STRICKLER / 0.05_f64.sqrt()).powf(0.6));
+    assert!((backwater.entry_level().unwrap() - 100.0 - normal).abs() < 0.02);
+    assert!((backwater.level(1000.0) - 50.0 - normal).abs() < 0.002);
+    assert!((backwater.level(1950.0) - 8.0).abs() < 0.02 && backwater.exit_level().is_none());
 }

@@ -1,0 +1,72 @@
+//! Runs 200 random rivers with default settings, and counts those that converge.
+//!
+//! Two numbers choose other seeds. With `KEEP` naming a folder, the cases are left there.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use common::random_river::RandomRiver;
+use common::{Folder, number};
+
+/// The iterations that a river took, or what went wrong.
+fn run(seed: u64) -> Result<u64, String> {
+    let (folder, river) = (Folder::new(), RandomRiver::new(seed));
+    folder.write("case.json", river.case(&folder).to_string());
+    if let Some(kept) = std::env::var_os("KEEP").map(|kept| Path::new(&kept).join(seed.to_string()))
+    {
+        std::fs::create_dir_all(&kept).unwrap();
+        for name in ["case.json", "survey.csv"] {
+            std::fs::copy(folder.path(name), kept.join(name)).unwrap();
+        }
+    }
+    let outcome = folder.call("run case.json --threads 1");
+    let RandomRiver { depth, slope, ks, froude, .. } = river;
+    let about = format!(
+        "seed {seed} (h {depth:.2} m, S {slope:.0e}, ks/h {:.3}, Fr {froude:.2})",
+        ks / depth
+    );
+    if outcome.status != 0 {
+        return Err(format!("{about}: {}", outcome.stderr.lines().last().unwrap_or_default()));
+    }
+    // "Converged" must be true: the flow balances, and a hundredth of the tolerance changes little.
+    let first = folder.json("results/summary.json");
+    folder.call("run case.json --threads 1 --resume --set solver.tolerance=3e-6 --set solver.max_iterations=60");
+    let then = folder.json("results/summary.json");
+    let imbalance = number(&first["outflow"]) / number(&first["inflow"]) - 1.0;
+    let drift = (number(&then["inflow_level"]) - number(&first["inflow_level"])) / depth;
+    if imbalance.abs() < 1e-4 && drift.abs() < 2e-3 {
+        Ok(number(&first["iterations"]) as u64)
+    } else {
+        Err(format!(
+            "{about}: WRONGLY converged; imbalance {imbalance:.1e}, level drift {drift:.1e} depths"
+        ))
+    }
+}
+
+fn main() {
+    let range: Vec<u64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
+    let seeds = if let [from, to] = range[..] { from..to } else { 0..200 };
+    let outcomes: Vec<_> =
+        seeds.collect::<Vec<u64>>().into_par_iter().with_max_len(1).map(run).collect();
+    outcomes
+        .iter()
+        .filter_map(|outcome| outcome.as_ref().err())
+        .for_each(|failure| println!("{failure}"));
+    let mut iterations: Vec<u64> = outcomes.iter().flatten().copied().collect();
+    iterations.sort_unstable();
+    let share = |percent: usize| {
+        iterations.get(iterations.len().saturating_sub(1) * percent / 100).unwrap_or(&0)
+    };
+    println!(
+        "{} of {} converged; iterations: median {}, nine in ten within {}, most {}",
+        iterations.len(),
+        outcomes.len(),
+        share(50),
+        share(90),
+        share(100)
+    );
+}

@@ -1,0 +1,92 @@
+//! The mean of a flow that will not stand still, and the place where it moves most.
+
+use polyriver_preproc::Point;
+
+use super::Flow;
+use crate::GRAVITY;
+
+/// Where a flow keeps changing, and by how much about its mean (root mean square).
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Unrest {
+    pub plan_column: usize,
+    pub speed: f64,
+    /// The largest anywhere.
+    pub level: f64,
+    /// The iterations that were averaged.
+    pub count: usize,
+}
+
+pub(super) struct Average {
+    mean: Flow,
+    count: usize,
+    /// By column: sums of the depth-averaged velocity and the level, and of their squares.
+    sums: Vec<(Point, f64, f64, f64)>,
+}
+
+impl Average {
+    pub fn new(flow: &Flow) -> Self {
+        Self {
+            mean: flow.clone(),
+            count: 0,
+            sums: vec![Default::default(); flow.grid.columns.len()],
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// `flow` must have the same wet columns as the first.
+    pub fn add(&mut self, flow: &mut Flow) {
+        self.count += 1;
+        for (mean, now) in self.mean.unknowns().into_iter().zip(flow.unknowns()) {
+            let pairs = mean.values.iter_mut().zip(now.values.iter());
+            pairs.for_each(|(mean, now)| *mean += (now - *mean) / self.count as f64);
+        }
+        for (column, sums) in self.sums.iter_mut().enumerate() {
+            let (velocity, level) =
+                (flow.mean_velocity(column), flow.grid.shape.columns[column].level);
+            *sums = (
+                sums.0 + velocity,
+                sums.1 + velocity.dot(velocity),
+                sums.2 + level,
+                sums.3 + level * level,
+            );
+        }
+    }
+
+    /// A mean of fluxes that balance balances too.
+    pub fn finish(self, is_free: bool) -> (Flow, Unrest) {
+        let (mut flow, count) = (self.mean, self.count as f64);
+        if is_free {
+            let levels: Vec<f64> = (0..self.sums.len())
+                .map(|column| flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY)
+                .collect();
+            flow.grid.set_levels(&levels, &[]);
+        }
+        flow.fluxes.close_columns(&flow.grid);
+        let spread =
+            |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
+        let speed = |column: usize| {
+            spread(
+                self.sums[column].1,
+                self.sums[column].0.dot(self.sums[column].0) / (count * count),
+            )
+        };
+        let weighted = |column: usize| speed(column) * flow.grid.shape.columns[column].depth.sqrt();
+        let column =
+            (0..self.sums.len()).max_by(|&a, &b| weighted(a).total_cmp(&weighted(b))).unwrap_or(0);
+        let level = self
+            .sums
+            .iter()
+            .map(|sums| spread(sums.3, (sums.2 / count).powi(2)))
+            .fold(0.0, f64::max);
+        let unrest = Unrest {
+            plan_column: flow.grid.columns[column].plan,
+            speed: speed(column),
+            level,
+            count: self.count,
+        };
+        (flow, unrest)
+    }
+}

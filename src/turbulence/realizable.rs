@@ -1,0 +1,32 @@
+//! The realizable k-ε model of Shih, Liou, Shabbir, Yang and Zhu.
+//!
+//! C_μ falls where the mean flow is strained fast, and ε grows with the strain itself. Both lower
+//! the eddy viscosity in free shear layers, where the standard model mixes too much.
+
+use crate::field::{Lanes, Vector};
+use crate::operators::Gradient;
+
+pub(super) const C_2: f64 = 1.9;
+pub(super) const SIGMA_EPSILON: f64 = 1.2;
+
+/// C_μ for a true velocity gradient and the time scale k/ε.
+#[inline(always)]
+pub(super) fn c_mu(Gradient { x, y, z }: Gradient<Vector>, time: Lanes) -> Lanes {
+    let (xx, yy, zz) = (x.x, y.y, z.z);
+    let (xy, xz, yz) = ((x.y + y.x) / 2.0, (x.z + z.x) / 2.0, (y.z + z.y) / 2.0);
+    let square = xx * xx + yy * yy + zz * zz + 2.0 * (xy * xy + xz * xz + yz * yz);
+    // Without divergence, the trace of the strain's cube is three times its determinant.
+    let cube =
+        3.0 * (xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz));
+    let root_six = 6_f64.sqrt();
+    let cosine = (root_six * cube / (square * square.sqrt() + 1e-60)).max(-1.0).min(1.0);
+    let factor = root_six * cosine.map(|cosine| (cosine.acos() / 3.0).cos());
+    1.0 / (4.04 + factor * (x.dot(x) + y.dot(y) + z.dot(z)).sqrt() * time)
+}
+
+/// The source of ε over ε, for the strain rate √(2 S:S).
+#[inline(always)]
+pub(super) fn growth(strain: Lanes, time: Lanes) -> Lanes {
+    let eta = strain * time;
+    (eta / (eta + 5.0)).max(0.43) * strain
+}
