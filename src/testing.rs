@@ -21,7 +21,7 @@ pub const ALL_SEEDS: [Seeds; 3] = [Seeds::Quad, Seeds::Hex, Seeds::Irregular];
 
 /// Between 0.7 and 1.3 below zero, with slopes of up to 0.47.
 pub fn wavy_bed(at: Point) -> f64 {
-    -1.0 + 0.3 * (PI / 2.0 * at.x + 0.4).sin() * (PI / 2.0 * at.y).cos()
+    -1.0 + 0.3 * (PI / 2.0 * at.x).cos() * (PI / 2.0 * at.y).cos()
 }
 
 /// A rectangle of [`SIZE`] with `rows` rows of cells.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::values::{BankKeys, Layering, Rows, Shape, Spacing, TerrainFile};
+use crate::flow::USUAL_COURANT;
 use crate::turbulence::Roughness;
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -230,7 +231,12 @@ pub(crate) struct Solver {
 
 impl Default for Solver {
     fn default() -> Self {
-        Self { tolerance: 3e-4, max_iterations: 2000, scheme: Scheme::SecondOrder, courant: 10.0 }
+        Self {
+            tolerance: 3e-4,
+            max_iterations: 2000,
+            scheme: Scheme::SecondOrder,
+            courant: USUAL_COURANT,
+        }
     }
 }
 

@@ -21,12 +21,20 @@ pub(crate) trait Quantity:
 {
     /// Combines two quantities component by component.
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self;
+
+    /// The scalar product in each layer.
+    fn dot(self, other: Self) -> Lanes;
 }
 
 impl Quantity for Lanes {
     #[inline(always)]
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self {
         function(self, other)
+    }
+
+    #[inline(always)]
+    fn dot(self, other: Self) -> Lanes {
+        self * other
     }
 }
 
@@ -61,11 +69,6 @@ impl Vector {
         Self { x: size * direction.x, y: size * direction.y, z: Lanes::ZERO }
     }
 
-    #[inline(always)]
-    pub fn dot(self, other: Self) -> Lanes {
-        self.x * other.x + self.y * other.y + self.z * other.z
-    }
-
     /// The scalar product with a horizontal vector.
     #[inline(always)]
     pub fn along(self, direction: Point) -> Lanes {
@@ -79,6 +82,11 @@ impl Vector {
 }
 
 impl Quantity for Vector {
+    #[inline(always)]
+    fn dot(self, other: Self) -> Lanes {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
     #[inline(always)]
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self {
         Self {

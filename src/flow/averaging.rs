@@ -3,7 +3,6 @@
 use polyriver_preproc::Point;
 
 use super::Flow;
-use crate::GRAVITY;
 
 /// Where a flow keeps changing, and by how much about its mean (root mean square).
 #[derive(Debug, Clone, Copy)]
@@ -56,14 +55,9 @@ impl Average {
     }
 
     /// A mean of fluxes that balance balances too.
-    pub fn finish(self, is_free: bool) -> (Flow, Unrest) {
+    pub fn finish(self) -> (Flow, Unrest) {
         let (mut flow, count) = (self.mean, self.count as f64);
-        if is_free {
-            let levels: Vec<f64> = (0..self.sums.len())
-                .map(|column| flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY)
-                .collect();
-            flow.grid.set_levels(&levels, &[]);
-        }
+        flow.grid.set_levels(&self.sums.iter().map(|sums| sums.2 / count).collect::<Vec<_>>(), &[]);
         flow.fluxes.close_columns(&flow.grid);
         let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();

@@ -4,7 +4,7 @@ use super::control::Section;
 use super::{Flow, Inflow, Problem};
 use crate::GRAVITY;
 use crate::case::{Profile, Surface};
-use crate::field::{Field, Lanes, Vector};
+use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::grid::{Border, BorderKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};
 

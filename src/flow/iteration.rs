@@ -14,9 +14,19 @@ use crate::linear::Anderson;
 use crate::operators::gradients;
 use crate::turbulence::{KEpsilon, MeanFlow};
 
-/// Anderson mixing looks back over their product, which must span the period of a shed vortex.
 const MIXED_FLOWS: usize = 9;
-const MIX_EVERY: usize = 2;
+
+/// How the steady flow is approached. None of it changes that flow.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pace {
+    /// The cells that the flow crosses in one step of pseudo-time.
+    pub courant: f64,
+    /// Iterations from one Anderson mixing to the next. To cancel a shed vortex, the mixed flows
+    /// must span its period.
+    pub mix_every: usize,
+    /// How much the levels of shallow columns are held back.
+    pub shore_damping: f64,
+}
 
 pub(super) struct Solver<'a> {
     problem: &'a Problem,
@@ -27,12 +37,11 @@ pub(super) struct Solver<'a> {
     projection: Projection,
     anderson: Anderson,
     surface: FreeSurface,
-    /// The cells that the flow crosses in one step of pseudo-time.
-    courant: f64,
+    pace: Pace,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(problem: &'a Problem, flow: Flow, courant: f64) -> Self {
+    pub fn new(problem: &'a Problem, flow: Flow, pace: Pace) -> Self {
         let grid = &flow.grid;
         let mut solver = Self {
             problem,
@@ -49,7 +58,7 @@ impl<'a> Solver<'a> {
             projection: Projection::new(grid),
             anderson: Anderson::new(MIXED_FLOWS),
             surface: FreeSurface::new(problem),
-            courant,
+            pace,
             flow,
         };
         solver.derive();
@@ -58,10 +67,15 @@ impl<'a> Solver<'a> {
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
         let turbulence = self.advance_turbulence();
-        self.momentum.predict(self.problem, &mut self.flow, &self.derived, self.courant);
-        let imbalance =
-            self.projection.correct(self.problem, &mut self.flow, &self.derived, &self.momentum);
-        if iteration.is_multiple_of(MIX_EVERY) {
+        self.momentum.predict(self.problem, &mut self.flow, &self.derived, self.pace.courant);
+        let imbalance = self.projection.correct(
+            self.problem,
+            &mut self.flow,
+            &self.derived,
+            &self.momentum,
+            self.pace.shore_damping,
+        );
+        if iteration.is_multiple_of(self.pace.mix_every) {
             self.accelerate();
         }
         let moved = self.move_surface();
@@ -81,7 +95,7 @@ impl<'a> Solver<'a> {
             eddy_viscosity: &derived.eddy_viscosity,
             inflow: &derived.boundaries.turbulence,
         };
-        let balance = self.closure.advance(&mean_flow, &mut flow.turbulence, self.courant);
+        let balance = self.closure.advance(&mean_flow, &mut flow.turbulence, self.pace.courant);
         self.closure.eddy_viscosity(
             &flow.grid,
             &flow.turbulence,
@@ -98,6 +112,16 @@ impl<'a> Solver<'a> {
             self.flow.grid.shape.columns.iter().map(|column| column.volume.sqrt()).collect();
         self.anderson.mix(&mut self.flow.unknowns(), &weights);
         self.flow.fluxes.close_columns(&self.flow.grid);
+    }
+
+    pub fn change_pace(&mut self, pace: Pace) {
+        self.pace = pace;
+        self.anderson.reset();
+    }
+
+    /// See [`FreeSurface::forgive`].
+    pub fn forgive_shore(&mut self) {
+        self.surface.forgive();
     }
 
     pub fn controls(&self) -> Vec<Control> {

@@ -7,6 +7,8 @@ mod boundaries;
 mod connection;
 mod control;
 mod iteration;
+#[cfg(test)]
+mod manufactured;
 mod momentum;
 mod pressure;
 mod problem;
@@ -21,4 +23,4 @@ pub(crate) use boundaries::Control;
 pub(crate) use problem::{Inflow, Problem};
 pub use progress::Progress;
 pub(crate) use state::Flow;
-pub(crate) use steering::{Solution, solve};
+pub(crate) use steering::{Solution, USUAL_COURANT, solve};

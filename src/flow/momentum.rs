@@ -17,7 +17,7 @@ use super::boundaries::Boundaries;
 use super::state::Scales;
 use super::{Flow, Problem};
 use crate::case::Scheme;
-use crate::field::{Field, Lanes, Vector};
+use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnSystem, Row};
 use crate::operators::{Gradient, SecondOrder, Transport, gradient_at};
@@ -199,6 +199,9 @@ fn add_body_forces(
         };
         let Vector { x: east, y: north, .. } = flow.velocity.at(column, p);
         let coriolis = Vector { x: north, y: -east, z: Lanes::ZERO } * problem.coriolis;
+        #[cfg(test)]
+        let pressure =
+            problem.forcing.as_ref().map_or(pressure, |forcing| pressure - forcing.at(column, p));
         row.residual += (transposed - pressure + coriolis) * (pack.thickness * shape.volume);
     }
 }

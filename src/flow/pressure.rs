@@ -22,6 +22,8 @@ use crate::operators::gradient_at;
 const REDUCTION: f64 = 0.03;
 /// A trace of pseudo-time for the surface, so that water with no way out yet can rise.
 const STORAGE: f64 = 1e-3;
+/// Below this share of the mean depth, a column's level may be held back.
+const SHALLOW: f64 = 0.15;
 /// How much of the transport pressure is applied. All of it overshoots on steep beds.
 const TRANSPORT_SHARE: f64 = 0.75;
 
@@ -57,19 +59,27 @@ impl Projection {
         flow: &mut Flow,
         derived: &Derived,
         momentum: &Momentum,
+        shore_damping: f64,
     ) -> f64 {
         let rise = if problem.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
         rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
         rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values, &mut self.imbalances);
-        self.set_columns(&flow.grid, derived, &momentum.responses, rise);
+        self.set_columns(&flow.grid, derived, &momentum.responses, rise, shore_damping);
         self.poisson.solve(&flow.grid, REDUCTION);
         self.correct_fluxes(flow, derived);
         self.correct_cells(problem, flow, derived, momentum);
         self.imbalances.iter().sum()
     }
 
-    fn set_columns(&mut self, grid: &Grid, derived: &Derived, responses: &[Response], rise: f64) {
+    fn set_columns(
+        &mut self,
+        grid: &Grid,
+        derived: &Derived,
+        responses: &[Response],
+        rise: f64,
+        shore_damping: f64,
+    ) {
         tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
             let (area, shape, response) = (
                 grid.columns[column].area,
@@ -77,10 +87,16 @@ impl Projection {
                 responses[column].together,
             );
             let slope = shape.bed_slope();
+            let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
+            let drift: f64 = grid
+                .sides(column)
+                .iter()
+                .map(|side| self.poisson.faces[side.face].drift.abs())
+                .sum();
             ColumnTerms {
                 vertical: response * area * (1.0 + slope.dot(slope)) * shape.inverse_depth,
                 leak: 0.0,
-                storage: STORAGE * area * rise / response,
+                storage: STORAGE * area * rise / response + shore_damping * shallowness * drift,
             }
         });
         self.poisson.groups.clear();
@@ -171,8 +187,7 @@ impl Projection {
     ) {
         let Poisson { values: potential, mean, .. } = &self.poisson;
         let (own, shape) = (&potential[column], &grid.shape.columns[column]);
-        // Towards critical flow the surface answers in its place.
-        let subcritical = (1.0 - 1.5 * derived.froude[column].dot(derived.froude[column])).max(0.0);
+        let mean_share = self.share_of_inertia(grid, derived, momentum, column);
         let scale = TRANSPORT_SHARE * momentum.responses[column].together / shape.volume;
         let (mut of_mean, mut lower_rise) = (Lanes::ZERO, Lanes::ZERO);
         for (p, pack) in grid.packs() {
@@ -186,11 +201,30 @@ impl Projection {
                 let coupling = momentum.system.couplings[side.face][p][side.end & 1];
                 let mean_step = mean[column] - mean[side.neighbour];
                 of_rest += coupling * (own[p] - potential.at(side.neighbour, p) - mean_step);
-                of_mean += coupling * mean_step * subcritical;
+                of_mean += coupling * mean_step * mean_share;
             }
             pressure[p] += of_rest * pack.inverse_thickness * scale;
             (of_mean, lower_rise) = (of_mean - of_rest, rise);
         }
         pressure.iter_mut().for_each(|pressure| *pressure += (of_mean.sum() * scale).into());
+    }
+
+    /// How far a column balances its water by speeding it up, rather than by raising its surface.
+    /// The surface does the work in shallow water and towards critical flow.
+    #[inline(always)]
+    fn share_of_inertia(
+        &self,
+        grid: &Grid,
+        derived: &Derived,
+        momentum: &Momentum,
+        column: usize,
+    ) -> f64 {
+        let (mut conductance, mut drift) = (f64::MIN_POSITIVE, 0.0);
+        for face in grid.sides(column).iter().map(|side| self.poisson.faces[side.face]) {
+            (conductance, drift) = (conductance + face.conductance, drift + face.drift.abs());
+        }
+        let (response, froude) = (momentum.responses[column], derived.froude[column]);
+        (1.0 - froude.dot(froude)).max(0.0) * conductance
+            / (conductance + drift * response.together / response.alone)
     }
 }

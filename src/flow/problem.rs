@@ -31,6 +31,9 @@ pub(crate) struct Problem {
     pub courant: f64,
     pub tolerance: f64,
     pub max_iterations: usize,
+    /// The acceleration that makes a manufactured flow a solution.
+    #[cfg(test)]
+    pub forcing: Option<crate::field::Field<crate::field::Vector>>,
 }
 
 impl Problem {

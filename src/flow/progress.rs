@@ -44,8 +44,8 @@ impl Progress {
     }
 
     /// Whether the residuals have grown far beyond both those of `best` and any sound flow's.
-    pub(super) fn has_diverged_from(&self, best: &Self) -> bool {
-        let (residual, limit) = (self.residual(), (5.0 * best.residual()).max(5.0));
+    pub(super) fn has_diverged_from(&self, best: &Self, leniency: f64) -> bool {
+        let (residual, limit) = (self.residual(), 10.0 * leniency * best.residual().max(1.0));
         residual.is_nan() || residual > limit
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Flow;
 use super::momentum::{Derived, Momentum, Response};
-use crate::field::{Field, Lanes, above, below};
+use crate::field::{Field, Lanes, Quantity, above, below};
 use crate::grid::BorderKind;
 use crate::linear::FaceTerms;
 use crate::operators::Fluxes;
@@ -44,12 +44,14 @@ pub(super) fn faces(
                 * (shape.depth * face.length);
             discharge += *flux;
         }
+        // A face beside a shallow column deepens faster than the column does.
+        let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
         FaceTerms {
             conductance: response(|response| response.together)
                 * shape.depth
                 * face.length
                 * face.inverse_distance,
-            drift: discharge.sum() / shape.depth * rise,
+            drift: discharge.sum() / shape.depth.min(upwind) * rise,
         }
     };
     fluxes.faces.par_stacks().enumerate().map(predict).collect_into_vec(terms);

@@ -9,7 +9,7 @@ use super::connection::{drain_cut_off, open_way, stranded_inflow};
 use super::surface::DRY;
 use super::{Flow, Problem};
 use crate::case::Surface;
-use crate::field::{Vector, tabulate};
+use crate::field::{Quantity, Vector, tabulate};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson};
 use crate::turbulence::Equilibrium;

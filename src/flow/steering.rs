@@ -3,20 +3,27 @@
 use std::ops::ControlFlow;
 
 use super::averaging::{Average, Unrest};
-use super::iteration::Solver;
+use super::iteration::{Pace, Solver};
 use super::{Control, Flow, Problem, Progress};
-use crate::case::Surface;
 use crate::grid::BorderKind;
 use crate::results::Status;
 
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
-/// Each retry takes steps half as long, down to this. Less would make the Rhie–Chow fluxes overshoot.
+/// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
+const PACES: [Pace; 4] = [
+    Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3 },
+    Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0 },
+    Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0 },
+    Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0 },
+];
+pub(crate) const USUAL_COURANT: f64 = 10.0;
+/// Less would make the Rhie–Chow fluxes overshoot.
 const LEAST_COURANT: f64 = 1.0;
 const MOST_RETRIES: usize = 6;
-/// The iteration has stalled when this many steps have not halved its residual.
-const PATIENCE: usize = 300;
-/// The iterations over which a flow that has stalled is averaged.
+/// A pace has stalled when this many iterations have not halved the residual.
+const PATIENCE: usize = 100;
+/// The iterations over which the flow is averaged when every pace has stalled.
 const AVERAGED: usize = 100;
 
 pub(crate) struct Solution {
@@ -29,44 +36,94 @@ pub(crate) struct Solution {
     pub unrest: Option<Unrest>,
 }
 
+/// Decides the pace from how the residual falls.
+struct Helm {
+    courant: f64,
+    retries: usize,
+    changes: usize,
+    /// Paces that have stalled in a row.
+    stalls: usize,
+    /// When the residual last halved or the pace changed.
+    since: usize,
+    /// The residual that counts as progress.
+    goal: f64,
+}
+
+impl Helm {
+    fn pace(&self) -> Pace {
+        let pace = PACES[self.changes % PACES.len()];
+        Pace { courant: (pace.courant * self.courant).max(LEAST_COURANT), ..pace }
+    }
+
+    /// Whether the pace should change now.
+    fn has_stalled(&mut self, progress: &Progress) -> bool {
+        if progress.residual() < self.goal {
+            (self.since, self.goal, self.stalls) =
+                (progress.iteration, progress.residual() / 2.0, 0);
+        }
+        let stalled = progress.iteration >= self.since + PATIENCE;
+        if stalled {
+            (self.since, self.stalls, self.changes) =
+                (progress.iteration, self.stalls + 1, self.changes + 1);
+        }
+        stalled
+    }
+}
+
 /// Iterates from `start` until the flow is steady, the iterations run out or `observe` breaks off.
 pub(crate) fn solve(
     problem: &Problem,
     start: Flow,
     observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
 ) -> Solution {
+    let mut helm = Helm {
+        courant: problem.courant,
+        retries: 0,
+        changes: 0,
+        stalls: 0,
+        since: 0,
+        goal: f64::INFINITY,
+    };
     let mut best = (start.clone(), None::<Progress>);
-    let mut solver = Solver::new(problem, start, problem.courant);
-    let (mut progress, mut retries, mut average) = (Progress::default(), 0, None::<Average>);
-    // When the residual last halved, and its value then.
-    let mut milestone = (0, f64::INFINITY);
+    let mut solver = Solver::new(problem, start, helm.pace());
+    let (mut progress, mut average) = (Progress::default(), None::<Average>);
+    let mut is_forgiven = false;
     let status = loop {
         let iteration = progress.iteration + 1;
         progress = solver.iterate(iteration);
         let known = *best.1.get_or_insert(progress);
-        if progress.has_diverged_from(&known) {
-            retries += 1;
-            let courant = (problem.courant / 2_f64.powi(retries as i32)).max(LEAST_COURANT);
-            solver = Solver::new(problem, best.0.clone(), courant);
+        // What comes back with shorter steps may be a violent start rather than a divergence.
+        if progress.has_diverged_from(&known, 4_f64.powi(helm.retries as i32)) {
+            (helm.retries, helm.courant) =
+                (helm.retries + 1, helm.courant.min(USUAL_COURANT) / 2.0);
+            solver = Solver::new(problem, best.0.clone(), helm.pace());
             progress = Progress { iteration, shore_moved: true, ..known };
-            milestone.0 = iteration;
         } else if iteration % CHECKPOINT_EVERY == 0 && progress.residual() < known.residual() {
             best = (solver.flow.clone(), Some(progress));
         }
-        if progress.residual() < milestone.1 / 2.0 {
-            milestone = (iteration, progress.residual());
+        let was_forgiven = is_forgiven;
+        if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(3e-4) {
+            solver.forgive_shore();
+            is_forgiven = true;
         }
-        let running_out = iteration >= PATIENCE && iteration + AVERAGED > problem.max_iterations;
-        if progress.shore_moved || !(running_out || iteration >= milestone.0 + PATIENCE) {
+        if helm.has_stalled(&progress) {
+            solver.change_pace(helm.pace());
+        }
+        let is_running_out =
+            iteration > 2 * PATIENCE && iteration + AVERAGED > problem.max_iterations;
+        if progress.shore_moved || !(is_running_out || helm.stalls >= PACES.len()) {
             average = None;
         } else {
             average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
         }
         let is_averaged = average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
         match observe(&progress) {
-            _ if progress.is_steady() => break Status::Converged,
+            _ if progress.is_steady() && was_forgiven => break Status::Converged,
             ControlFlow::Break(()) => break Status::Interrupted,
-            _ if is_averaged || iteration >= problem.max_iterations || retries > MOST_RETRIES => {
+            _ if is_averaged
+                || iteration >= problem.max_iterations
+                || helm.retries > MOST_RETRIES =>
+            {
                 break Status::NotConverged;
             }
             _ => {}
@@ -75,7 +132,7 @@ pub(crate) fn solve(
     let controls = solver.controls();
     match average.filter(|average| status == Status::NotConverged && average.count() > 1) {
         Some(average) => {
-            let (flow, unrest) = average.finish(problem.surface == Surface::Free);
+            let (flow, unrest) = average.finish();
             progress.outflow =
                 flow.fluxes.leaving(&flow.grid, |kind| matches!(kind, BorderKind::Outflow(_)));
             Solution { flow, status, progress, controls, unrest: Some(unrest) }

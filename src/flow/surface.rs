@@ -7,14 +7,18 @@ use super::connection::drain_cut_off;
 use super::momentum::Derived;
 use super::{Flow, Problem};
 use crate::GRAVITY;
-use crate::field::Lanes;
+use crate::field::{Lanes, tabulate};
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub(super) const DRY: f64 = 0.005;
 
 #[derive(Debug)]
 pub(super) struct FreeSurface {
+    /// Where the pressure would put the surface, and where it is put.
+    wanted: Vec<f64>,
     levels: Vec<f64>,
+    /// By face: how strongly it smooths the surface, in m².
+    smoothing: Vec<f64>,
     /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
     times_dried: Vec<u8>,
 }
@@ -29,7 +33,18 @@ pub(super) struct Move {
 
 impl FreeSurface {
     pub fn new(problem: &Problem) -> Self {
-        Self { levels: Vec::new(), times_dried: vec![0; problem.plan.seeds().len()] }
+        Self {
+            wanted: Vec::new(),
+            levels: Vec::new(),
+            smoothing: Vec::new(),
+            times_dried: vec![0; problem.plan.seeds().len()],
+        }
+    }
+
+    /// Forgets how often columns have dried. Done once the flow has nearly settled, it keeps the
+    /// swings of the first iterations from deciding the shoreline.
+    pub fn forgive(&mut self) {
+        self.times_dried.fill(0);
     }
 
     pub fn follow_pressure(
@@ -40,9 +55,9 @@ impl FreeSurface {
     ) -> Move {
         let (grid, scales) = (&flow.grid, derived.scales);
         let dry = DRY * scales.depth;
+        self.level_by_pressure(flow, &derived.froude);
         let follow = |(column, pressure): (usize, &mut [Lanes])| {
-            let shape = &grid.shape.columns[column];
-            let wanted = grid.layers.at_surface(pressure) / GRAVITY;
+            let (shape, wanted) = (&grid.shape.columns[column], self.wanted[column]);
             // No column loses or gains more than half its depth at once; a film may rise faster.
             let lowest = shape.level - 0.5 * shape.depth;
             let level =
@@ -75,6 +90,41 @@ impl FreeSurface {
         Move { largest, regridded }
     }
 
+    /// The level is the head at the surface, smoothed along the flow: η − ℓ² ∂²η/∂s² = p/g.
+    ///
+    /// A bump in the surface that is shorter than 2π u²/g slows the flow beneath it so much that
+    /// it grows. Cells that are not flat resolve such bumps; with ℓ near u²/g they fade instead.
+    /// The price is that trains of standing waves are not shown.
+    fn level_by_pressure(&mut self, flow: &Flow, froude: &[Point]) {
+        let grid = &flow.grid;
+        let head = |column: usize| grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
+        tabulate(&mut self.wanted, grid.columns.len(), head);
+        tabulate(&mut self.smoothing, grid.faces.len(), |index| {
+            let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
+            let froude = (froude[face.columns[0]] + froude[face.columns[1]]) / 2.0;
+            let tallness = (2.0 * depth * face.inverse_distance - 0.5).clamp(0.0, 1.0);
+            let length = depth * froude.length() * froude.dot(face.normal);
+            tallness * length * length * face.length * face.inverse_distance
+        });
+        if self.smoothing.iter().all(|&smoothing| smoothing == 0.0) {
+            return;
+        }
+        // Sweeps from the present surface; the outer iteration finishes the job.
+        self.levels.clear();
+        self.levels.extend(grid.shape.columns.iter().map(|shape| shape.level));
+        let forward = 0..grid.columns.len();
+        for column in forward.clone().chain(forward.rev()).cycle().take(4 * grid.columns.len()) {
+            let area = grid.columns[column].area;
+            let (mut sum, mut weight) = (area * self.wanted[column], area);
+            for side in grid.sides(column) {
+                sum += self.smoothing[side.face] * self.levels[side.neighbour];
+                weight += self.smoothing[side.face];
+            }
+            self.levels[column] = sum / weight;
+        }
+        std::mem::swap(&mut self.wanted, &mut self.levels);
+    }
+
     /// The flow on a new set of columns, if any has become wet or dry.
     fn move_shore(&mut self, problem: &Problem, flow: &Flow, dry: f64) -> Option<Flow> {
         let grid = &flow.grid;
@@ -96,7 +146,10 @@ impl FreeSurface {
         flooded.sort_by(|a, b| depth(a.0).total_cmp(&depth(b.0)));
         let mut donors = vec![None; levels.len()];
         for (wet, land) in flooded {
-            (levels[land], donors[land]) = (Some(self.levels[wet]), Some(wet));
+            // Onto lower land the water spills no deeper than it comes.
+            let level =
+                self.levels[wet].min(problem.plan.bed()[land] - problem.datum() + depth(wet));
+            (levels[land], donors[land]) = (Some(level), Some(wet));
         }
         drain_cut_off(&problem.plan, &mut levels);
         for (plan, level) in levels.iter().enumerate() {

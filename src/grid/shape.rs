@@ -187,7 +187,9 @@ fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> Fa
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
     let (first, second) = (a.0 - a.1, b.0 - b.1);
     let contrast = (first - second) / (first + second);
-    let lean = contrast.powi(3);
+    // Flat near zero, so that smooth beds get the plain mean; beside a nearly dry column the face
+    // is twice as deep as it. More than that makes the column's level swing.
+    let lean = contrast.powi(3) * (2.0 - contrast * contrast);
     let smooth = (first + second) / 2.0 * (1.0 - lean * contrast);
     let spilling = a.0.max(b.0) - a.1.max(b.1);
     let drop = (a.0 - b.0).powi(2);

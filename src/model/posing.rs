@@ -93,6 +93,8 @@ pub(super) fn problem(
         courant: keys.solver.courant,
         tolerance: keys.solver.tolerance,
         max_iterations: keys.solver.max_iterations,
+        #[cfg(test)]
+        forcing: None,
         plan,
     };
     for (i, &level) in problem.outflow_levels.iter().enumerate() {

@@ -39,15 +39,13 @@ pub(crate) struct SecondOrder<'a, T> {
 }
 
 /// Van Albada's mean of the step across a face and the step before it. It is smooth, because a
-/// limiter with corners keeps the iteration from settling.
+/// limiter with corners keeps the iteration from settling, and it limits a vector as a whole, so
+/// that the answer does not depend on which way is north.
 #[inline(always)]
-fn limited<T: Quantity>(step: T, extrapolated: T, smooth_step: f64) -> T {
-    let floor = smooth_step * smooth_step;
-    step.zip(extrapolated, |ahead, extrapolated| {
-        let behind = 2.0 * extrapolated - ahead;
-        (ahead * behind + floor) * (ahead + behind)
-            / (ahead * ahead + behind * behind + 2.0 * floor)
-    })
+fn limited<T: Quantity>(ahead: T, extrapolated: T, smooth_step: f64) -> T {
+    let (floor, behind) = (smooth_step * smooth_step, extrapolated * 2.0 - ahead);
+    (ahead + behind)
+        * ((ahead.dot(behind) + floor) / (ahead.dot(ahead) + behind.dot(behind) + 2.0 * floor))
 }
 
 impl<T: Quantity> Transport<'_, T> {

@@ -23,6 +23,8 @@ const C_2: f64 = 1.92;
 const SIGMA_K: f64 = 1.0;
 const SIGMA_EPSILON: f64 = 1.3;
 
+const SWEEPS: usize = 2;
+
 /// Far below any real turbulence; they keep still water from dividing by zero.
 const LEAST_K: f64 = 1e-18;
 const LEAST_EPSILON: f64 = 1e-21;
@@ -151,7 +153,12 @@ impl KEpsilon {
             }
             (0.0, 0.0)
         });
-        self.apply(grid, &mut state.epsilon, LEAST_EPSILON);
+        self.system.solve(grid, SWEEPS);
+        state.epsilon.par_stacks().enumerate().for_each(|(column, stack)| {
+            for (epsilon, &change) in stack.iter_mut().zip(&self.system.change[column]) {
+                *epsilon = (*epsilon + change).max(0.2 * *epsilon);
+            }
+        });
 
         let sources = &self.sources;
         let energy = transport(flow, &state.k, &flow.inflow.k, SIGMA_K);
@@ -168,16 +175,25 @@ impl KEpsilon {
             }
             (residual.sum(), dissipation.sum())
         });
-        self.apply(grid, &mut state.k, LEAST_K);
+        self.system.solve(grid, SWEEPS);
+        self.apply_to_k(grid, state);
         self.balances.iter().fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
-    /// Solves the system and takes its step, by no more than a factor that keeps the value positive.
-    fn apply(&mut self, grid: &Grid, value: &mut Field, least: f64) {
-        self.system.solve(grid, 2);
-        value.par_stacks().enumerate().for_each(|(column, stack)| {
-            for (value, &change) in stack.iter_mut().zip(&self.system.change[column]) {
-                *value = (*value + change).max(0.2 * *value).max(least);
+    /// Takes the step in k. Where k grows, ε must keep up, or ν_t would leap for an iteration:
+    /// at a wall it follows the wall law, and nowhere may eddies be far larger than the depth.
+    fn apply_to_k(&self, grid: &Grid, state: &mut Turbulence) {
+        let stacks = state.k.par_stacks().zip(state.epsilon.par_stacks());
+        stacks.enumerate().for_each(|(column, (k, epsilon))| {
+            let per_length =
+                ROOT_C_MU * ROOT_C_MU.sqrt() * grid.shape.columns[column].inverse_depth;
+            for (p, (k, epsilon)) in k.iter_mut().zip(epsilon).enumerate() {
+                let growth = (1.0 + self.system.change.at(column, p) / *k).max(0.2);
+                *k = (*k * growth).max(LEAST_K);
+                let followed = *epsilon
+                    * (1.0
+                        + self.sources.at(column, p).wall_share * (growth * growth.sqrt() - 1.0));
+                *epsilon = followed.max(*k * k.sqrt() * per_length).max(LEAST_EPSILON);
             }
         });
     }

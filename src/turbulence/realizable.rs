@@ -3,7 +3,7 @@
 //! C_μ falls where the mean flow is strained fast, and ε grows with the strain itself. Both lower
 //! the eddy viscosity in free shear layers, where the standard model mixes too much.
 
-use crate::field::{Lanes, Vector};
+use crate::field::{Lanes, Quantity, Vector};
 use crate::operators::Gradient;
 
 pub(super) const C_2: f64 = 1.9;

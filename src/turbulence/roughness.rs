@@ -59,9 +59,9 @@ impl Roughness {
 }
 
 /// By how much U/u* of the k-ε model exceeds the log law's in a wide channel, where it mixes less
-/// near the surface. Fitted to the model's own uniform flow for U/u* from 3 to 25.
+/// near the surface. Fitted to the model's own uniform flow for U/u* from 1 to 25.
 fn wake(chezy: f64) -> f64 {
-    0.86 * (chezy / 10.5).tanh()
+    0.93 * chezy * chezy / (chezy * chezy + 46.0)
 }
 
 /// The depth mean of ln(1 + y/z₀), for `ratio` = depth / z₀.

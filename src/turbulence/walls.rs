@@ -3,7 +3,7 @@
 use polyriver_preproc::Point;
 
 use super::{KAPPA, ROOT_C_MU, Roughness};
-use crate::field::{Field, LANES, Lanes, Vector};
+use crate::field::{Field, LANES, Lanes, Quantity, Vector};
 use crate::grid::{Border, BorderKind, Grid};
 
 /// The vertical walls where the water reaches the outline.

@@ -151,3 +151,20 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
 pub fn log_law_slope(q: f64, depth: f64, ks: f64) -> f64 {
     (0.41 * q / depth / ((30.0 * depth / ks).ln() - 1.0)).powi(2) / (G * depth)
 }
+
+/// A file of public data, under the folder that `POLYRIVER_DATA` names.
+pub fn data(name: &str) -> PathBuf {
+    let folder =
+        std::env::var_os("POLYRIVER_DATA").expect("set POLYRIVER_DATA: see docs/development.md");
+    PathBuf::from(folder)
+        .join(name)
+        .canonicalize()
+        .unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+/// The fields of such a table, without its comments and header.
+pub fn data_rows(name: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(data(name)).unwrap();
+    let lines = text.lines().filter(|line| !line.starts_with('#')).skip(1);
+    lines.map(|line| line.split(',').map(String::from).collect()).collect()
+}

@@ -1,7 +1,6 @@
 use serde_json::json;
 
-use crate::common::{Folder, number};
-use crate::data;
+use crate::common::{Folder, data, number};
 
 #[test]
 fn nine_kilometres_of_the_rhine_meet_the_observed_levels_from_sections_alone() {

@@ -5,8 +5,11 @@ mod commands;
 mod common;
 mod files;
 mod hydraulics;
+mod openings;
 mod refusals;
+mod robustness;
 mod stored;
+mod verification;
 
 use serde_json::{Value, json};
 

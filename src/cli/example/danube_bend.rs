@@ -22,11 +22,7 @@ const SIDE_SLOPE: f64 = 0.35;
 const SIDE: f64 = 20.0;
 
 pub(super) fn files() -> Vec<(&'static str, String)> {
-    vec![
-        ("case.toml", include_str!("../../../data/danube-bend/case.toml").into()),
-        ("survey.csv", survey()),
-        ("terrace.csv", terrace()),
-    ]
+    vec![("survey.csv", survey()), ("terrace.csv", terrace())]
 }
 
 /// The place `offset` metres left of the axis, `chainage` metres below the inlet.

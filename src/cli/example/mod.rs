@@ -1,6 +1,7 @@
 //! `polyriver example`
 
 mod danube_bend;
+mod flumes;
 
 use std::fs;
 use std::path::PathBuf;
@@ -20,15 +21,38 @@ pub(super) struct Options {
 struct Example {
     name: &'static str,
     about: &'static str,
-    /// The name and text of each file.
+    case: &'static str,
+    /// The name and text of each other file.
     files: fn() -> Vec<(&'static str, String)>,
 }
 
-const EXAMPLES: [Example; 1] = [Example {
-    name: "danube-bend",
-    about: "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
-    files: danube_bend::files,
-}];
+macro_rules! example {
+    ($name:literal, $about:literal, $files:expr) => {
+        Example {
+            name: $name,
+            about: $about,
+            case: include_str!(concat!("../../../data/", $name, "/case.toml")),
+            files: $files,
+        }
+    };
+}
+
+const EXAMPLES: [Example; 9] = [
+    example!(
+        "danube-bend",
+        "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
+        danube_bend::files
+    ),
+    example!("rozovskii", "a sharp laboratory bend of 180°", || flumes::ROZOVSKII.files()),
+    example!("steffler", "a mild laboratory bend of 270°", || flumes::STEFFLER.files()),
+    example!("s-channel", "two bends with sloping banks, near critical flow", || flumes::S_CHANNEL
+        .files()),
+    example!("groyne", "the eddy behind a groyne", Vec::new),
+    example!("weber-junction", "two inflows that meet at a right angle", Vec::new),
+    example!("duct", "a straight closed duct", Vec::new),
+    example!("kim-patel", "air in a tall curved duct", || flumes::KIM_PATEL.files()),
+    example!("taylor-bend", "laminar flow in a curved square duct", || flumes::TAYLOR.files()),
+];
 
 pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let Some(name) = &options.name else {
@@ -43,8 +67,11 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
         )
     })?;
     let folder = options.dir.clone().unwrap_or_else(|| name.into());
-    let files: Vec<(PathBuf, String)> =
-        (example.files)().into_iter().map(|(name, text)| (folder.join(name), text)).collect();
+    let files: Vec<(PathBuf, String)> = (example.files)()
+        .into_iter()
+        .chain([("case.toml", example.case.into())])
+        .map(|(name, text)| (folder.join(name), text))
+        .collect();
     if let Some((path, _)) =
         files.iter().find(|(path, text)| fs::read(path).is_ok_and(|own| own != text.as_bytes()))
     {
