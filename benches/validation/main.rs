@@ -13,8 +13,10 @@ use std::path::{Path, PathBuf};
 
 use common::Folder;
 
-/// Each returns the Markdown that stands between its two markers in the page.
-const CASES: [(&str, fn() -> String); 9] = [
+/// A name, and what returns the Markdown that stands under that marker in the page.
+type Case = (&'static str, fn() -> String);
+
+const CASES: [Case; 9] = [
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
     ("weber-junction", measured::weber_junction),

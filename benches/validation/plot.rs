@@ -73,9 +73,29 @@ fn try_to_draw(name: &str, axes: [&str; 2], panels: &[Panel]) -> Result<(), Box<
                 .legend(|(x, y)| Circle::new((x + 9, y), 4, BLACK.filled()));
         }
         if i == 0 {
+            // The legend goes on the side where the curves stay highest.
+            let (xs, own) = (range(|at| at.0), || panel.lines.iter().flat_map(|line| &line.1));
+            let lowest = |from: f64| {
+                smallest(
+                    own()
+                        .filter(|at| {
+                            (from..from + 0.4).contains(&((at.0 - xs.start) / (xs.end - xs.start)))
+                        })
+                        .map(|at| at.1),
+                )
+            };
+            let places = [
+                (0.0, SeriesLabelPosition::LowerLeft),
+                (0.3, SeriesLabelPosition::LowerMiddle),
+                (0.6, SeriesLabelPosition::LowerRight),
+            ];
+            let (_, place) = places
+                .into_iter()
+                .max_by(|a, b| lowest(a.0).total_cmp(&lowest(b.0)))
+                .ok_or("no place")?;
             let mut legend = chart.configure_series_labels();
             legend
-                .position(SeriesLabelPosition::LowerLeft)
+                .position(place)
                 .label_font(("sans-serif", 19))
                 .background_style(WHITE.mix(0.85))
                 .draw()?;

@@ -12,21 +12,23 @@ const MEAN: f64 = f64::NAN;
 pub fn duct() -> String {
     let mut rows =
         vec!["thesis, computed | 1.1593 | 1.1541 | 1.1527 | 1.92 | 8100, 5900, 5100".to_owned()];
-    for (label, surface) in
-        [("closed duct", "flow.surface=wall"), ("under a slip lid", "flow.surface=lid")]
-    {
+    for (label, variant) in [
+        ("closed duct", "flow.surface=wall"),
+        ("under a slip lid", "flow.surface=lid"),
+        ("closed, frictionless sides", "roughness.walls=slip"),
+    ] {
         // Differences between grids are a ten-thousandth of the velocity, so they need more digits.
         let runs = [1.0, 0.5, 0.25].map(|spacing| {
             Solved::new(
                 "duct",
-                &[surface, &format!("mesh.spacing={spacing}"), "solver.tolerance=1e-6"],
+                &[variant, &format!("mesh.spacing={spacing}"), "solver.tolerance=1e-6"],
             )
         });
         let [a, b, c] =
             runs.each_ref().map(|run| run.folder.probe("x,y,z", [[25.5, 2.5, 0.5]])[0]["u"]);
         let order = Some(((a - b) / (b - c)).log2())
-            .filter(|order| order.is_finite())
-            .map_or("not monotonic".into(), |order| format!("{order:.2}"));
+            .filter(|&order| order > 0.0)
+            .map_or("none".into(), |order| format!("{order:.2}"));
         let iterations = runs
             .map(|run| run.folder.json("results/summary.json")["iterations"].to_string())
             .join(", ");

@@ -50,6 +50,10 @@ impl Boundaries {
         }
     }
 
+    pub fn resize(&mut self, grid: &Grid) {
+        *self = Self { outflows: std::mem::take(&mut self.outflows), ..Self::new(grid) };
+    }
+
     /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
     pub fn set_inflows(&mut self, problem: &Problem, flow: &mut Flow) {
         let (grid, walls) = (&flow.grid, &problem.walls);
@@ -95,22 +99,28 @@ impl Boundaries {
 
     pub fn set_outflows(&mut self, problem: &Problem, flow: &Flow) {
         let grid = &flow.grid;
-        self.outflows.clear();
+        let before: Vec<Control> = self.outflows.drain(..).map(|outflow| outflow.control).collect();
         for (number, level) in problem.outflow_levels.iter().enumerate() {
             let (kind, level) = (BorderKind::Outflow(number), level - problem.datum());
             let section = Section::new(grid, kind);
             let mean = |value: &dyn Fn(usize, &Border) -> f64| grid.opening_mean(kind, value);
             let control = match problem.surface {
                 Surface::Free => {
-                    let discharge = flow
-                        .fluxes
-                        .leaving(grid, |other| other == kind)
-                        .clamp(0.0, problem.discharge());
+                    // Its share of what leaves now, of what will leave in the end.
+                    let leaving = |kind: BorderKind| {
+                        flow.fluxes.leaving(grid, |other| other == kind).max(1e-30)
+                    };
+                    let all: f64 = (0..problem.outflow_levels.len())
+                        .map(BorderKind::Outflow)
+                        .map(leaving)
+                        .sum();
+                    let discharge = problem.discharge() * leaving(kind) / all;
                     control(
                         &section,
                         discharge,
                         mean(&|index, _| grid.shape.borders[index].level),
                         level,
+                        before.get(number),
                     )
                 }
                 Surface::Lid | Surface::Wall => Control::Level,
@@ -139,11 +149,19 @@ impl Boundaries {
 }
 
 /// What holds an outflow whose water stands at `now`, when the case asks for `level`.
-fn control(section: &Section, discharge: f64, now: f64, level: f64) -> Control {
+fn control(
+    section: &Section,
+    discharge: f64,
+    now: f64,
+    level: f64,
+    before: Option<&Control>,
+) -> Control {
     let critical = now + section.critical_rise(discharge);
     let holds_back =
         level > critical && section.force(discharge, level - now) > section.force(discharge, 0.0);
-    if section.froude(discharge) > 1.15 && !holds_back {
+    // The gap keeps a flow near critical from switching to and fro.
+    let least_froude = if before == Some(&Control::Upstream) { 1.0 } else { 1.15 };
+    if section.froude(discharge) > least_froude && !holds_back {
         Control::Upstream
     } else if level < critical {
         Control::Critical(critical)

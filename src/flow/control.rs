@@ -32,8 +32,14 @@ impl Section {
         self.sum(0.0, |_| 1.0)
     }
 
+    /// What passes if every strip runs at its own critical speed. Unlike the usual √(g A³/B), it
+    /// never falls as the level rises onto a floodplain.
+    fn critical_discharge(&self, rise: f64) -> f64 {
+        self.sum(rise, |depth| depth * (GRAVITY * depth).sqrt())
+    }
+
     pub fn froude(&self, discharge: f64) -> f64 {
-        discharge / (GRAVITY * self.area(0.0).powi(3) / self.width()).sqrt()
+        discharge / self.critical_discharge(0.0)
     }
 
     /// The flux of momentum and the pressure force together. A jump moves towards the weaker side.
@@ -48,9 +54,7 @@ impl Section {
             (-deepest, (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt());
         for _ in 0..50 {
             let rise = (low + high) / 2.0;
-            let is_subcritical =
-                GRAVITY * self.area(rise).powi(3) > discharge.powi(2) * self.sum(rise, |_| 1.0);
-            if is_subcritical { high = rise } else { low = rise }
+            if self.critical_discharge(rise) > discharge { high = rise } else { low = rise }
         }
         high
     }

@@ -1,12 +1,13 @@
 //! One outer iteration: each equation in turn takes a step towards the steady flow.
 
 use polyriver_preproc::Point;
+use rayon::prelude::*;
 
 use super::boundaries::{Boundaries, Control};
 use super::momentum::{Derived, Momentum, Response};
 use super::pressure::Projection;
 use super::surface::{FreeSurface, Move};
-use super::{Flow, Problem, Progress};
+use super::{Flow, Problem, Progress, rhie_chow};
 use crate::case::Surface;
 use crate::field::tabulate;
 use crate::grid::BorderKind;
@@ -65,9 +66,35 @@ impl<'a> Solver<'a> {
         solver
     }
 
+    /// Gives faces the depths and fluxes that go with the cells' values. A saved state has only
+    /// those, and would otherwise be shaken out of its balance.
+    pub fn settle(&mut self) {
+        let levels: Vec<f64> =
+            self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
+        self.flow.grid.set_levels(&levels, &self.derived.froude);
+        self.derive();
+        self.momentum.assemble(self.problem, &self.flow, &self.derived, self.pace.courant);
+        rhie_chow::faces(
+            &mut self.flow,
+            &self.derived,
+            &self.momentum.responses,
+            0.0,
+            &mut Vec::new(),
+        );
+        rhie_chow::outflows(
+            &mut self.flow,
+            &self.derived,
+            &self.momentum.responses,
+            0.0,
+            &mut Vec::new(),
+        );
+        self.flow.fluxes.close_columns(&self.flow.grid);
+    }
+
     pub fn iterate(&mut self, iteration: usize) -> Progress {
         let turbulence = self.advance_turbulence();
-        self.momentum.predict(self.problem, &mut self.flow, &self.derived, self.pace.courant);
+        self.momentum.assemble(self.problem, &self.flow, &self.derived, self.pace.courant);
+        self.momentum.predict(&mut self.flow);
         let imbalance = self.projection.correct(
             self.problem,
             &mut self.flow,
@@ -135,7 +162,8 @@ impl<'a> Solver<'a> {
         let moved = self.surface.follow_pressure(self.problem, &mut self.flow, &self.derived);
         if moved.regridded {
             self.projection.resize(&self.flow.grid);
-            self.derived.boundaries = Boundaries::new(&self.flow.grid);
+            self.derived.boundaries.resize(&self.flow.grid);
+            self.derived.froude.clear();
             self.anderson.reset();
         }
         moved
@@ -145,10 +173,16 @@ impl<'a> Solver<'a> {
     fn derive(&mut self) {
         let Self { problem, flow, derived, .. } = self;
         derived.scales = flow.scales();
-        let is_free = problem.surface == Surface::Free;
-        tabulate(&mut derived.froude, flow.grid.columns.len(), |column| {
-            if is_free { flow.froude(column) } else { Point::default() }
-        });
+        let froude = |column: usize| {
+            if problem.surface == Surface::Free { flow.froude(column) } else { Point::default() }
+        };
+        if derived.froude.is_empty() {
+            tabulate(&mut derived.froude, flow.grid.columns.len(), froude);
+        } else {
+            // It trails the flow, or face depths and velocities would answer each other in turn.
+            let trailing = derived.froude.par_iter_mut().enumerate().with_min_len(512);
+            trailing.for_each(|(column, own)| *own += (froude(column) - *own) * 0.4);
+        }
         derived.boundaries.set_inflows(problem, flow);
         derived.boundaries.set_outflows(problem, flow);
         gradients(&flow.grid, &flow.velocity, None, &mut derived.velocity_gradient);

@@ -121,7 +121,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
     problem.forcing = Some(vectors(&|at, axis| {
         transported(&|at| velocity(at)[axis], at) + gradient(&pressure, at)[axis]
     }));
-    let solution = solve(&problem, start, &mut |_| ControlFlow::Continue(()));
+    let solution = solve(&problem, (start, false), &mut |_| ControlFlow::Continue(()));
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
     let (flow, true_pressure) =
         (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));

@@ -72,8 +72,8 @@ impl Momentum {
         }
     }
 
-    /// Moves the velocity towards balance with the present pressure.
-    pub fn predict(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived, courant: f64) {
+    /// Builds the equations and finds each column's response.
+    pub fn assemble(&mut self, problem: &Problem, flow: &Flow, derived: &Derived, courant: f64) {
         let transport = Transport {
             grid: &flow.grid,
             fluxes: &flow.fluxes,
@@ -94,6 +94,10 @@ impl Momentum {
             &mut self.responses,
             |column, rows| complete(problem, flow, derived, courant, column, rows),
         );
+    }
+
+    /// Moves the velocity towards balance with the present pressure.
+    pub fn predict(&mut self, flow: &mut Flow) {
         self.system.solve(&flow.grid, SWEEPS);
         flow.velocity.par_stacks().enumerate().for_each(|(column, stack)| {
             stack

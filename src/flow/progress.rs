@@ -46,6 +46,7 @@ impl Progress {
     /// Whether the residuals have grown far beyond both those of `best` and any sound flow's.
     pub(super) fn has_diverged_from(&self, best: &Self, leniency: f64) -> bool {
         let (residual, limit) = (self.residual(), 10.0 * leniency * best.residual().max(1.0));
-        residual.is_nan() || residual > limit
+        // Residuals are relative, so a flow that has blown up all over shows only in its levels.
+        residual.is_nan() || self.level > 2.0 || residual > limit
     }
 }

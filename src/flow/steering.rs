@@ -30,6 +30,8 @@ pub(crate) struct Solution {
     pub flow: Flow,
     pub status: Status,
     pub progress: Progress,
+    /// How often the iteration diverged and went back.
+    pub restarts: usize,
     /// By outflow.
     pub controls: Vec<Control>,
     /// Set if `flow` is the mean of one that keeps changing.
@@ -73,7 +75,7 @@ impl Helm {
 /// Iterates from `start` until the flow is steady, the iterations run out or `observe` breaks off.
 pub(crate) fn solve(
     problem: &Problem,
-    start: Flow,
+    (start, is_resumed): (Flow, bool),
     observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
 ) -> Solution {
     let mut helm = Helm {
@@ -84,8 +86,11 @@ pub(crate) fn solve(
         since: 0,
         goal: f64::INFINITY,
     };
-    let mut best = (start.clone(), None::<Progress>);
     let mut solver = Solver::new(problem, start, helm.pace());
+    if is_resumed {
+        solver.settle();
+    }
+    let mut best = (solver.flow.clone(), None::<Progress>);
     let (mut progress, mut average) = (Progress::default(), None::<Average>);
     let mut is_forgiven = false;
     let status = loop {
@@ -109,9 +114,10 @@ pub(crate) fn solve(
         if helm.has_stalled(&progress) {
             solver.change_pace(helm.pace());
         }
+        let rounds = if known.residual() < 10.0 * problem.tolerance { 2 } else { 1 };
         let is_running_out =
             iteration > 2 * PATIENCE && iteration + AVERAGED > problem.max_iterations;
-        if progress.shore_moved || !(is_running_out || helm.stalls >= PACES.len()) {
+        if progress.shore_moved || !(is_running_out || helm.stalls >= rounds * PACES.len()) {
             average = None;
         } else {
             average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
@@ -129,14 +135,22 @@ pub(crate) fn solve(
             _ => {}
         }
     };
-    let controls = solver.controls();
+    let (controls, restarts) = (solver.controls(), helm.retries);
+    if let (flow, Some(known)) = best
+        && status == Status::NotConverged
+        && progress.residual() > 30.0 * known.residual().max(0.03)
+    {
+        // What is wilder than this is worth less than the best flow on the way to it.
+        let progress = Progress { iteration: progress.iteration, ..known };
+        return Solution { flow, status, progress, restarts, controls, unrest: None };
+    }
     match average.filter(|average| status == Status::NotConverged && average.count() > 1) {
         Some(average) => {
             let (flow, unrest) = average.finish();
             progress.outflow =
                 flow.fluxes.leaving(&flow.grid, |kind| matches!(kind, BorderKind::Outflow(_)));
-            Solution { flow, status, progress, controls, unrest: Some(unrest) }
+            Solution { flow, status, progress, restarts, controls, unrest: Some(unrest) }
         }
-        None => Solution { flow: solver.flow, status, progress, controls, unrest: None },
+        None => Solution { flow: solver.flow, status, progress, restarts, controls, unrest: None },
     }
 }

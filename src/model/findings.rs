@@ -11,10 +11,10 @@ use crate::{Case, GRAVITY};
 pub(super) fn describe(
     summary: &mut Summary,
     problem: &Problem,
-    Solution { flow, status, progress, .. }: &Solution,
+    Solution { flow, status, progress, restarts, .. }: &Solution,
 ) {
     let grid = &flow.grid;
-    summary.status = *status;
+    (summary.status, summary.restarts) = (*status, *restarts);
     (summary.wet_columns, summary.cells) =
         (grid.columns.len(), grid.columns.len() * grid.layers.count());
     (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));

@@ -101,7 +101,7 @@ impl Model {
                 Some(earlier) => storing::restore(&problem, earlier.state()),
                 None => posing::first_guess(&case, &problem, backwater.as_ref()),
             };
-            start.map(|start| flow::solve(&problem, start, &mut observe))
+            start.map(|start| flow::solve(&problem, (start, earlier.is_some()), &mut observe))
         })
         .map_err(blame)?;
         let mut state = storing::terrain(&case, crs, &problem.plan, layers);
@@ -110,11 +110,7 @@ impl Model {
         findings::describe(&mut summary, &problem, &solution);
         summary.superelevation = findings::superelevation(&reach, &results);
         findings::compare(&mut summary, &observations, &results);
-        summary.warnings.extend(warnings::all(
-            &problem,
-            &solution,
-            case.keys.domain.outline.is_none(),
-        ));
+        summary.warnings.extend(warnings::all(&case, &problem, &solution));
         summary.seconds.solve = started.elapsed().as_secs_f64();
         Ok(Run::new(results, summary, &case))
     }

@@ -2,22 +2,27 @@
 
 use polyriver_preproc::Point;
 
+use crate::Case;
 use crate::case::Surface;
 use crate::flow::{Control, Problem, Solution};
 use crate::grid::BorderKind;
 use crate::results::Status;
 
-/// `outline_is_derived`: the outline is where the survey ends, not a wall that the user drew.
-pub(super) fn all(problem: &Problem, solution: &Solution, outline_is_derived: bool) -> Vec<String> {
+pub(super) fn all(case: &Case, problem: &Problem, solution: &Solution) -> Vec<String> {
     let mut warnings: Vec<String> = (0..problem.outflow_levels.len())
         .flat_map(|number| {
             [overruled_level(problem, solution, number), backflow(problem, solution, number)]
         })
         .flatten()
         .collect();
+    let levelled =
+        case.keys.inflows.iter().enumerate().filter(|(_, inflow)| inflow.level.is_some());
+    warnings.extend(levelled.filter_map(|(number, _)| idle_level(problem, solution, number)));
     if problem.surface == Surface::Free {
         warnings.extend(supercritical(problem, solution));
-        warnings.extend(false_walls(problem, solution).filter(|_| outline_is_derived));
+        // An outline that the user drew is meant as a wall.
+        warnings
+            .extend(false_walls(problem, solution).filter(|_| case.keys.domain.outline.is_none()));
     }
     warnings.extend(unconverged(problem, solution));
     warnings
@@ -25,6 +30,19 @@ pub(super) fn all(problem: &Problem, solution: &Solution, outline_is_derived: bo
 
 fn seed(problem: &Problem, solution: &Solution, column: usize) -> Point {
     problem.plan.seeds()[solution.flow.grid.columns[column].plan]
+}
+
+fn idle_level(
+    problem: &Problem,
+    Solution { flow, .. }: &Solution,
+    number: usize,
+) -> Option<String> {
+    let froude = flow
+        .grid
+        .opening_mean(BorderKind::Inflow(number), &|_, border| flow.froude(border.column).length());
+    (problem.surface != Surface::Free || froude < 1.0).then(|| {
+        format!("inflows[{number}]: the water enters subcritical, so its `level` has no effect")
+    })
 }
 
 fn overruled_level(problem: &Problem, solution: &Solution, number: usize) -> Option<String> {

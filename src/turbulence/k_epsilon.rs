@@ -14,7 +14,7 @@ use super::walls::Contact;
 use super::{C_MU, KAPPA, ROOT_C_MU, Walls, realizable};
 use crate::case::Closure;
 use crate::field::{Field, Lanes, Vector, above, below};
-use crate::grid::{BorderKind, Grid};
+use crate::grid::{Border, BorderKind, Grid};
 use crate::linear::ColumnSystem;
 use crate::operators::{Fluxes, Gradient, Transport};
 
@@ -240,33 +240,50 @@ fn shear_production(flow: &MeanFlow, column: usize, sources: &mut [Sources]) {
     }
 }
 
-/// Lets the bed, and then any side wall that is nearer, impose the log law.
+/// Lets the bed, a ceiling, and then the side walls if they are nearer, impose the log law.
 #[inline(always)]
 fn wall_sources(flow: &MeanFlow, k: &Field, column: usize, sources: &mut [Sources]) {
     let grid = flow.grid;
-    let mut impose = |p: usize, wall: Contact, share: Lanes| {
-        let shear_velocity = (ROOT_C_MU * k.at(column, p)).sqrt();
-        let shear = shear_velocity / (KAPPA * (wall.distance + wall.roughness_length));
+    // A wall's stress, and one over its mixing length.
+    let felt = |p: usize, wall: Contact| {
         let stress = wall.drag * wall.slip(flow.velocity.at(column, p)).length();
-        let own = &mut sources[p];
+        (stress, (KAPPA * (wall.distance + wall.roughness_length)).recip())
+    };
+    let mut impose = |p: usize, (stress, closeness): (Lanes, f64), share: Lanes| {
+        let shear_velocity = (ROOT_C_MU * k.at(column, p)).sqrt();
+        let (shear, own) = (shear_velocity * closeness, &mut sources[p]);
         own.production += (stress * shear - own.production) * share;
         own.wall_share += (1.0 - own.wall_share) * share;
         own.wall_epsilon += (shear_velocity * shear_velocity * shear - own.wall_epsilon)
             * (share / own.wall_share.max(1e-12));
     };
-    impose(0, flow.walls.bed(grid, k, column), grid.layers.packs[0].on_bed);
+    impose(0, felt(0, flow.walls.bed(grid, k, column)), grid.layers.packs[0].on_bed);
     if let Some((p, ceiling)) = flow.walls.ceiling(grid, k, column) {
-        impose(p, ceiling, grid.layers.packs[p].at_surface);
+        impose(p, felt(p, ceiling), grid.layers.packs[p].at_surface);
     }
-    let walls = grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall);
-    let Some(nearest) = walls.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)) else { return };
-    let Some(contact) = flow.walls.side(grid, flow.velocity, nearest) else { return };
-    for (p, pack) in grid.packs() {
-        // The wall takes over gradually: a switch would flicker as the depth changes.
-        let height =
-            if flow.walls.has_ceiling { pack.centre.min(1.0 - pack.centre) } else { pack.centre };
-        let ratio = height * (grid.shape.columns[column].depth / nearest.1.distance);
-        let ramp = ((ratio - 0.8) / 0.4).max(0.0).min(1.0);
-        impose(p, contact(p), ramp * ramp * (3.0 - 2.0 * ramp));
+    let walls = || grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall);
+    let Some(nearest) = walls().map(|(_, border)| border.distance).reduce(f64::min) else { return };
+    // In a corner, walls that are equally near count equally.
+    let weight = |border: &Border| border.length * (nearest / border.distance).powi(8);
+    let total: f64 = walls().map(|(_, border)| weight(border)).sum();
+    let mut earlier = 0.0;
+    for (index, border) in walls() {
+        let Some(contact) = flow.walls.side(grid, flow.velocity, (index, border)) else { return };
+        earlier += weight(border) / total;
+        for (p, pack) in grid.packs() {
+            // The walls take over gradually: a switch would flicker as the depth changes.
+            let height = if flow.walls.has_ceiling {
+                pack.centre.min(1.0 - pack.centre)
+            } else {
+                pack.centre
+            };
+            let ramp = ((height * (grid.shape.columns[column].depth / nearest) - 0.8) / 0.4)
+                .max(0.0)
+                .min(1.0);
+            let share = ramp * ramp * (3.0 - 2.0 * ramp);
+            // Blending in turn with these shares gives each wall its weight, in any order.
+            let so_far = (1.0 - share + share * earlier).max(1e-12);
+            impose(p, felt(p, contact(p)), share * (weight(border) / total) / so_far);
+        }
     }
 }

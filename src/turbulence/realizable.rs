@@ -30,3 +30,23 @@ pub(super) fn growth(strain: Lanes, time: Lanes) -> Lanes {
     let eta = strain * time;
     (eta / (eta + 5.0)).max(0.43) * strain
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_log_layer_has_the_standard_c_mu_and_fast_strain_keeps_stresses_possible() {
+        let along = |size: f64| Vector { x: size.into(), ..Vector::default() };
+        let shear = Gradient { z: along(1.0), ..Gradient::default() };
+        assert!((c_mu(shear, (1.0 / 0.3).into()).0[0] - 0.09).abs() < 1e-3);
+
+        // The normal stress 2k/3 − 2 ν_t ∂u/∂x may not turn negative, however fast the stretching.
+        let (y, z) = (
+            Vector { y: (-0.5).into(), ..Vector::default() },
+            Vector { z: (-0.5).into(), ..Vector::default() },
+        );
+        let limit = 1e9 * c_mu(Gradient { x: along(1.0), y, z }, 1e9.into()).0[0];
+        assert!((limit - 1.0 / 3.0).abs() < 1e-6);
+    }
+}

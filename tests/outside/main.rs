@@ -4,4 +4,5 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod gdal;
+mod laboratory;
 mod rhine;

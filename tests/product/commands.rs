@@ -131,3 +131,18 @@ fn an_example_never_overwrites_an_edited_file() {
     assert_eq!(folder.read("mine/case.toml"), b"edited");
     assert_eq!(folder.call("example nile").status, 2);
 }
+
+#[test]
+fn every_example_meshes_and_sets_no_solver_key() {
+    let folder = Folder::new();
+    for line in folder.succeed("example").stdout.lines() {
+        let name = line.split(' ').next().unwrap();
+        folder.succeed(&format!("example {name}"));
+        assert!(
+            !String::from_utf8(folder.read(&format!("{name}/case.toml")))
+                .unwrap()
+                .contains("solver")
+        );
+        folder.succeed(&format!("mesh {name}/case.toml --set output.formats=[]"));
+    }
+}

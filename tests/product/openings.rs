@@ -45,8 +45,10 @@ fn a_supercritical_inflow_enters_at_its_given_level() {
 #[test]
 fn an_outlet_level_below_critical_depth_gives_way_to_it() {
     let folder = Folder::new();
-    let summary =
-        folder.solve(&folder.channel([200.0, 8.0], 2.0, |x, _| 1e-3 * (200.0 - x), 16.0, 0.2));
+    let mut case = folder.channel([200.0, 8.0], 2.0, |x, _| 1e-3 * (200.0 - x), 16.0, 0.2);
+    case["inflows"][0]["level"] = json!(3);
+    let summary = folder.solve(&case);
+    assert_warns(&summary, "enters subcritical");
     let critical = (4.0 / G).cbrt();
     assert_warns(&summary, "below critical depth");
     assert_warns(&summary, &format!("{critical:.2}"));

@@ -34,7 +34,9 @@ fn the_solver_finds_its_way_back_from_steps_that_are_far_too_long() {
     let calm = number(&folder.solve(&case)["inflow_level"]);
     case["solver"] = json!({"courant": 1000});
     case["initial"] = json!({"level": 104});
-    assert_near(number(&folder.solve(&case)["inflow_level"]), calm, 2e-3);
+    let summary = folder.solve(&case);
+    assert!(number(&summary["restarts"]) > 0.0);
+    assert_near(number(&summary["inflow_level"]), calm, 2e-3);
 }
 
 #[test]

@@ -62,24 +62,21 @@ fn laminar_flow_in_a_square_duct_meets_the_series_solution() {
 
 #[test]
 fn a_wide_channel_has_the_log_profile_near_its_bed() {
-    for closure in ["k-epsilon", "realizable"] {
-        let (folder, slope) = (Folder::new(), log_law_slope(2.0, 2.0, 0.01));
-        let mut case =
-            folder.channel([3000.0, 100.0], 50.0, |x, _| slope * (3000.0 - x), 200.0, 2.0);
-        (case["roughness"]["ks"], case["mesh"]["layers"]) = (json!(0.01), json!(20));
-        case["flow"] = json!({"turbulence": closure});
-        folder.solve(&case);
-        for at in folder
-            .probe("x,y,z_rel", [0.025, 0.075, 0.125, 0.175].map(|share| [1500.0, 50.0, share]))
-        {
-            let shear_velocity = (at["bed_shear"] / 1000.0).sqrt();
-            assert_near(
-                0.41 * at["u"] / shear_velocity / (30.0 * at["z_rel"] * at["depth"] / 0.01).ln(),
-                1.0,
-                0.035,
-            );
-            assert_near(0.3 * at["k"] / shear_velocity.powi(2), 1.0 - at["z_rel"], 0.1);
-        }
+    let (folder, slope) = (Folder::new(), log_law_slope(2.0, 2.0, 0.01));
+    let mut case = folder.channel([3000.0, 100.0], 50.0, |x, _| slope * (3000.0 - x), 200.0, 2.0);
+    (case["roughness"]["ks"], case["mesh"]["layers"]) = (json!(0.01), json!(20));
+
+    folder.solve(&case);
+    for at in
+        folder.probe("x,y,z_rel", [0.025, 0.075, 0.125, 0.175].map(|share| [1500.0, 50.0, share]))
+    {
+        let shear_velocity = (at["bed_shear"] / 1000.0).sqrt();
+        assert_near(
+            0.41 * at["u"] / shear_velocity / (30.0 * at["z_rel"] * at["depth"] / 0.01).ln(),
+            1.0,
+            0.035,
+        );
+        assert_near(0.3 * at["k"] / shear_velocity.powi(2), 1.0 - at["z_rel"], 0.1);
     }
 }
 

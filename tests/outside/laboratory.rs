@@ -1,0 +1,22 @@
+use crate::common::{Folder, data_rows};
+
+/// The rms error of the velocities behind the groyne, in m/s.
+fn groyne_error(closure: &str) -> f64 {
+    let folder = Folder::new();
+    folder.succeed("example groyne .");
+    folder
+        .succeed(&format!("run case.toml --set output.formats=[] --set flow.turbulence={closure}"));
+    let rows = data_rows("lab/groyne/profiles_decoded.csv");
+    let points: Vec<[f64; 3]> =
+        rows.iter().map(|row| [0, 1, 2].map(|i| row[i].parse().unwrap())).collect();
+    let probed = folder.probe("x,y", points.iter().map(|point| [point[0], point[1]]));
+    let squares = probed.iter().zip(&points).map(|(at, point)| (at["u"] - point[2]).powi(2));
+    (squares.sum::<f64>() / points.len() as f64).sqrt()
+}
+
+#[test]
+fn both_closures_follow_the_groynes_eddy_and_the_realizable_one_more_closely() {
+    let (standard, realizable) = (groyne_error("k-epsilon"), groyne_error("realizable"));
+    // A tenth of the measured range, from -0.2 to 1.1 m/s.
+    assert!(standard < 0.13 && realizable < standard, "{standard}, {realizable}");
+}
