@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::values::{BankKeys, Layering, Rows, Shape, Spacing, TerrainFile};
-use crate::flow::USUAL_COURANT;
+use crate::flow::{USUAL_COURANT, USUAL_TOLERANCE};
 use crate::turbulence::Roughness;
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -232,7 +232,7 @@ pub(crate) struct Solver {
 impl Default for Solver {
     fn default() -> Self {
         Self {
-            tolerance: 3e-4,
+            tolerance: USUAL_TOLERANCE,
             max_iterations: 2000,
             scheme: Scheme::SecondOrder,
             courant: USUAL_COURANT,

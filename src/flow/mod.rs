@@ -23,4 +23,4 @@ pub(crate) use boundaries::Control;
 pub(crate) use problem::{Inflow, Problem};
 pub use progress::Progress;
 pub(crate) use state::Flow;
-pub(crate) use steering::{Solution, USUAL_COURANT, solve};
+pub(crate) use steering::{Solution, USUAL_COURANT, USUAL_TOLERANCE, solve};

@@ -18,6 +18,8 @@ const PACES: [Pace; 4] = [
     Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0 },
 ];
 pub(crate) const USUAL_COURANT: f64 = 10.0;
+/// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
+pub(crate) const USUAL_TOLERANCE: f64 = 3e-4;
 /// Less would make the Rhie–Chow fluxes overshoot.
 const LEAST_COURANT: f64 = 1.0;
 const MOST_RETRIES: usize = 6;
@@ -55,6 +57,18 @@ impl Helm {
     fn pace(&self) -> Pace {
         let pace = PACES[self.changes % PACES.len()];
         Pace { courant: (pace.courant * self.courant).max(LEAST_COURANT), ..pace }
+    }
+
+    /// Shortens the steps after a divergence.
+    fn retreat(&mut self) {
+        self.retries += 1;
+        self.courant = self.courant.min(USUAL_COURANT) / 2.0;
+    }
+
+    /// Whether no pace is left to try. A flow that has been near its goal gets a second round.
+    fn has_given_up(&self, best: &Progress) -> bool {
+        let rounds = if best.residual() < 10.0 * best.tolerance { 2 } else { 1 };
+        self.stalls >= rounds * PACES.len()
     }
 
     /// Whether the pace should change now.
@@ -99,25 +113,23 @@ pub(crate) fn solve(
         let known = *best.1.get_or_insert(progress);
         // What comes back with shorter steps may be a violent start rather than a divergence.
         if progress.has_diverged_from(&known, 4_f64.powi(helm.retries as i32)) {
-            (helm.retries, helm.courant) =
-                (helm.retries + 1, helm.courant.min(USUAL_COURANT) / 2.0);
+            helm.retreat();
             solver = Solver::new(problem, best.0.clone(), helm.pace());
             progress = Progress { iteration, shore_moved: true, ..known };
         } else if iteration % CHECKPOINT_EVERY == 0 && progress.residual() < known.residual() {
             best = (solver.flow.clone(), Some(progress));
         }
         let was_forgiven = is_forgiven;
-        if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(3e-4) {
+        if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(USUAL_TOLERANCE) {
             solver.forgive_shore();
             is_forgiven = true;
         }
         if helm.has_stalled(&progress) {
             solver.change_pace(helm.pace());
         }
-        let rounds = if known.residual() < 10.0 * problem.tolerance { 2 } else { 1 };
         let is_running_out =
             iteration > 2 * PATIENCE && iteration + AVERAGED > problem.max_iterations;
-        if progress.shore_moved || !(is_running_out || helm.stalls >= rounds * PACES.len()) {
+        if progress.shore_moved || !(is_running_out || helm.has_given_up(&known)) {
             average = None;
         } else {
             average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);

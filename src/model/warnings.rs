@@ -20,6 +20,7 @@ pub(super) fn all(case: &Case, problem: &Problem, solution: &Solution) -> Vec<St
     warnings.extend(levelled.filter_map(|(number, _)| idle_level(problem, solution, number)));
     if problem.surface == Surface::Free {
         warnings.extend(supercritical(problem, solution));
+        warnings.extend(flickering_shore(problem, solution));
         // An outline that the user drew is meant as a wall.
         warnings
             .extend(false_walls(problem, solution).filter(|_| case.keys.domain.outline.is_none()));
@@ -88,6 +89,25 @@ fn supercritical(problem: &Problem, solution: &Solution) -> Option<String> {
             (100.0 * share).max(1.0),
             seed(problem, solution, deepest),
             flow.froude(deepest).length()
+        )
+    })
+}
+
+/// Land that the solver holds dry, well below the water beside it, because it kept drying again.
+fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
+    let grid = &solution.flow.grid;
+    let covered = |&(wet, land): &(usize, usize)| {
+        let own = &grid.shape.columns[wet];
+        (own.level + problem.datum() - problem.plan.bed()[land]).min(own.depth)
+    };
+    let worst = grid.shore.iter().max_by(|a, b| covered(a).total_cmp(&covered(b)))?;
+    let is_notable = covered(worst) > 0.05 * grid.volume() / grid.area();
+    (is_notable && solution.status == Status::Converged).then(|| {
+        format!(
+            "the shore has no steady place near {}: it kept wetting and drying, and is held dry under up to {:.3} m \
+             of water. A finer mesh there may settle it",
+            problem.plan.seeds()[worst.1],
+            covered(worst)
         )
     })
 }

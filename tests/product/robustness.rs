@@ -63,3 +63,11 @@ fn a_flow_that_never_settles_is_averaged_and_its_unrest_is_located() {
     assert_near(number(&folder.json("results/summary.json")["outflow"]), 60.0, 0.06);
     assert_near(folder.at(1.0, 1.0)["u"], 1.0, 0.1);
 }
+
+#[test]
+fn a_shore_that_flickers_is_held_still_and_named() {
+    // Steep and rough, with water that spills on and off its floodplain.
+    let folder = Folder::new();
+    let summary = folder.solve(&RandomRiver::new(73).case(&folder));
+    assert!(summary["warnings"].to_string().contains("the shore has no steady place near ("));
+}
