@@ -1,0 +1,138 @@
+//! The bed and the flow at any point.
+
+use polyriver_preproc::Point;
+
+use super::{Results, State, StoredFlow};
+
+/// Where in the water column to look.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Height {
+    /// The average over the depth.
+    Mean,
+    /// A share of the depth: 0 at the bed, 1 at the surface.
+    Relative(f64),
+    /// An elevation in metres.
+    Elevation(f64),
+}
+
+/// What there is at a point of the mesh.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The elevation of the bed, in m.
+    pub bed: f64,
+    /// The elevation of the surface, in m; `None` on dry land.
+    pub level: Option<f64>,
+    /// `None` on dry land, and above or below the water.
+    pub water: Option<Water>,
+}
+
+/// The flow at a point.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Water {
+    /// Velocity to the east, in m/s.
+    pub u: f64,
+    /// Velocity to the north, in m/s.
+    pub v: f64,
+    /// Velocity upward, in m/s.
+    pub w: f64,
+    /// The size of the velocity; of its horizontal part for a depth average.
+    pub speed: f64,
+    /// The piezometric head p/(ρg) + z, in m.
+    pub head: f64,
+    /// Turbulent kinetic energy, in m²/s².
+    pub k: f64,
+    /// Its dissipation, in m²/s³.
+    pub epsilon: f64,
+    /// The shear stress on the bed below, in Pa.
+    pub bed_shear: f64,
+}
+
+impl Results {
+    /// Interpolates linearly between the cells. `None` outside the mesh.
+    pub fn probe(&self, x: f64, y: f64, height: Height) -> Option<Sample> {
+        let state = self.state();
+        let nodes =
+            self.index().locate(state, Some(Point::new(x, y)).filter(|_| (x + y).abs() < 1e12)?)?;
+        let bed = nodes.iter().map(|(node, share)| share * node.bed).sum();
+        let dry = Sample { bed, level: None, water: None };
+        let Some(flow) =
+            state.flow.as_ref().filter(|_| nodes.iter().all(|(node, _)| !node.water.is_empty()))
+        else {
+            return Some(dry);
+        };
+        let here = |of: &dyn Fn(usize) -> f64| {
+            nodes.iter().map(|(node, share)| share * node.value(of)).sum::<f64>()
+        };
+        let level = here(&|wet| flow.level[wet]);
+        if level <= bed {
+            return Some(dry);
+        }
+        let share = match height {
+            Height::Mean => None,
+            Height::Relative(share) => Some(share),
+            Height::Elevation(z) => Some((z - bed) / (level - bed)),
+        };
+        let water = share.is_none_or(|share| (-1e-9..=1.0 + 1e-9).contains(&share)).then(|| {
+            let scalar = |cells: &[f64]| {
+                here(&|wet| {
+                    share.map_or_else(
+                        || state.depth_mean(cells, wet),
+                        |share| in_stack(state, cells, wet, share),
+                    )
+                })
+            };
+            let velocity = |cells: &[f64]| {
+                share.map_or_else(
+                    || scalar(cells),
+                    |share| here(&|wet| velocity_in_stack(state, flow, cells, wet, share)),
+                )
+            };
+            let (u, v, w) = (velocity(&flow.u), velocity(&flow.v), velocity(&flow.w));
+            Water {
+                u,
+                v,
+                w,
+                speed: u.hypot(v).hypot(if share.is_some() { w } else { 0.0 }),
+                head: scalar(&flow.head),
+                k: scalar(&flow.k).max(0.0),
+                epsilon: scalar(&flow.epsilon).max(0.0),
+                bed_shear: here(&|wet| flow.bed_shear[wet]).max(0.0),
+            }
+        });
+        Some(Sample { bed, level: Some(level), water })
+    }
+}
+
+/// Linear between the layers' centres, and beyond the outermost.
+fn in_stack(state: &State, cells: &[f64], wet: usize, share: f64) -> f64 {
+    let (layers, stack) = (&state.layers, &cells[wet * state.layers.len()..]);
+    let mut centre = layers[0] / 2.0;
+    for layer in 1..layers.len() {
+        let gap = (layers[layer - 1] + layers[layer]) / 2.0;
+        if share <= centre + gap || layer + 1 == layers.len() {
+            return stack[layer - 1] + (stack[layer] - stack[layer - 1]) * (share - centre) / gap;
+        }
+        centre += gap;
+    }
+    stack[0]
+}
+
+/// As [`in_stack`], but falling to zero at the bed by the law of the wall.
+fn velocity_in_stack(
+    state: &State,
+    flow: &StoredFlow,
+    cells: &[f64],
+    wet: usize,
+    share: f64,
+) -> f64 {
+    let first = state.layers[0] / 2.0;
+    if share >= first {
+        return in_stack(state, cells, wet, share);
+    }
+    let relative_depth = (flow.level[wet] - state.bed[flow.wet[wet]]) / flow.roughness_length[wet];
+    cells[wet * state.layers.len()] * (share.max(0.0) * relative_depth).ln_1p()
+        / (first * relative_depth).ln_1p()
+}
