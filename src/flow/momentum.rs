@@ -224,11 +224,11 @@ fn add_normal_stresses(
     for ((p, pack), row) in grid.packs().zip(rows) {
         let viscosity = problem.walls.viscosity + derived.eddy_viscosity.at(column, p);
         let open_top = if problem.walls.has_ceiling { Lanes::ZERO } else { pack.at_surface };
-        row.residual.z -= viscosity
-            * flow.fluxes.bottoms(column, p)
-            * open_top
-            * pack.inverse_thickness
-            * inverse_depth;
+        // Water that rises relative to the surface: through the layer's bottom, and along its slope.
+        let deepening = flow.velocity.at(column, p).along(grid.shape.columns[column].depth_slope);
+        let rising =
+            flow.fluxes.bottoms(column, p) - deepening * pack.thickness * grid.columns[column].area;
+        row.residual.z -= viscosity * rising * open_top * pack.inverse_thickness * inverse_depth;
         for (index, wall) in
             grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall)
         {
