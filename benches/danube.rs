@@ -27,7 +27,7 @@ fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
         for _ in 0..REPEATS {
             summaries.push(pool.install(run)?);
             // Of the first run alone: later ones add what the allocator has kept.
-            peak = peak.or_else(peak_memory);
+            peak = peak.or_else(common::peak_memory);
         }
         summaries.sort_by(|a, b| a.seconds.solve.total_cmp(&b.seconds.solve));
         let Summary { status, cells, iterations, seconds, .. } = summaries[REPEATS / 2];
@@ -44,11 +44,4 @@ fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
         None => println!("peak memory: this system does not report it"),
     }
     Ok(())
-}
-
-/// The most that this process has held, in bytes, where Linux says.
-fn peak_memory() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
 }

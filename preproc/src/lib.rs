@@ -1,6 +1,6 @@
 //! From survey files to a plan mesh with a bed: the preprocessor of `polyriver`.
 //!
-//! A [`Reach`] holds what the survey says about the river: its terrain, outline and course.
+//! A [`Reach`] holds what the survey says about the river: its terrain, outline and flow paths.
 //! From it come a [`Backwater`] curve and a [`PlanMesh`]. All lengths are metres, in projected
 //! coordinates, with elevations upward.
 
@@ -11,14 +11,17 @@ mod error;
 mod formats;
 mod geometry;
 mod mesh;
+mod network;
+mod notes;
 mod reach;
+mod rivers;
 mod survey;
 mod terrain;
 
-pub use backwater::Backwater;
+pub use backwater::{Backwater, Flows};
 pub use error::InputError;
-pub use formats::{Row, Table, read_shape, read_text};
-pub use geometry::{Point, Polygon};
-pub use mesh::{Across, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
+pub use formats::{Row, Table, read_shape, read_shapes, read_text};
+pub use geometry::{Point, Polygon, Shape};
+pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
 pub use reach::{Reach, ReachSpec};
-pub use terrain::Interpolation;
+pub use terrain::{CrossValidation, Interpolation};

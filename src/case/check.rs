@@ -44,18 +44,24 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "give either `files` with the survey or a flat `level`",
     )?;
     within(keys.terrain.level, HEIGHTS, "terrain.level", "give the bed's height in metres")?;
-    require(
-        keys.domain.centre_lines.len() <= 1,
-        "domain.centre_lines",
-        "there is more than one",
-        "give the main river's only, as a list that holds one shape",
-    )?;
-    within(
-        keys.mesh.boundary_spacing,
-        (1e-4, 1e5),
-        "mesh.boundary_spacing",
-        "give a length in metres",
-    )?;
+    let mesh = &keys.mesh;
+    let zones = mesh
+        .zones
+        .iter()
+        .enumerate()
+        .map(|(i, zone)| (Some(zone.spacing), format!("zones[{i}].spacing")));
+    let lengths = [
+        (mesh.boundary_spacing, "boundary_spacing"),
+        (mesh.structure_spacing, "structure_spacing"),
+        (mesh.min_spacing, "min_spacing"),
+        (mesh.refine_tolerance, "refine_tolerance"),
+    ];
+    for (length, key) in
+        lengths.map(|(length, key)| (length, key.to_owned())).into_iter().chain(zones)
+    {
+        within(length, (1e-4, 1e5), &format!("mesh.{key}"), "give a length in metres")?;
+    }
+    within(keys.initial.depth, (1e-4, 1e3), "initial.depth", "give a depth in metres")?;
 
     roughness(keys.roughness.stated(), "roughness", false)?;
     if let Some(BankKeys::Rough(stated)) = keys.roughness.walls {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::values::{BankKeys, Layering, Rows, Shape, Spacing, TerrainFile};
+use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing, TerrainFile};
 use crate::flow::{USUAL_COURANT, USUAL_TOLERANCE};
 use crate::turbulence::Roughness;
 
@@ -42,13 +42,17 @@ pub(crate) enum Method {
     #[default]
     Kriging,
     Linear,
+    Akima,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Domain {
     pub outline: Option<Shape>,
-    pub centre_lines: Vec<Shape>,
+    pub holes: Shapes,
+    pub structure_lines: Shapes,
+    pub centre_lines: Shapes,
+    pub margin: Option<Margin>,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -59,7 +63,18 @@ pub(crate) struct Mesh {
     pub angle: f64,
     pub boundary_rows: Option<Rows>,
     pub boundary_spacing: Option<f64>,
+    pub structure_spacing: Option<f64>,
+    pub refine_tolerance: Option<f64>,
+    pub min_spacing: Option<f64>,
+    pub zones: Vec<MeshZone>,
     pub layers: Option<Layering>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table with a `polygon` and a `spacing`")]
+pub(crate) struct MeshZone {
+    pub polygon: Shape,
+    pub spacing: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
@@ -201,6 +216,7 @@ pub(crate) enum Surface {
 pub(crate) struct Initial {
     pub method: FirstSurface,
     pub level: Option<f64>,
+    pub depth: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -209,6 +225,8 @@ pub(crate) enum FirstSurface {
     #[default]
     Auto,
     Constant,
+    Linear,
+    Depth,
     Backwater,
 }
 

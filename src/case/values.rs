@@ -25,7 +25,8 @@ fn whole(value: &Value) -> Option<usize> {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "Value")]
 pub(crate) enum Shape {
-    Points(Vec<Point>),
+    /// Each with its height, if it has one.
+    Points(Vec<(Point, Option<f64>)>),
     File(PathBuf),
 }
 
@@ -33,7 +34,9 @@ impl TryFrom<Value> for Shape {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
         let point = |(number, point): (usize, &Value)| match numbers(point).as_deref() {
-            Some(&[x, y] | &[x, y, _]) if x.abs().max(y.abs()) < 1e9 => Ok(Point::new(x, y)),
+            Some(all @ &[x, y, ..]) if all.len() <= 3 && all.iter().all(|own| own.abs() < 1e9) => {
+                Ok((Point::new(x, y), all.get(2).copied()))
+            }
             _ => Err(format!("point {number} is {point}, expected [x, y] in metres")),
         };
         match &value {
@@ -43,6 +46,43 @@ impl TryFrom<Value> for Shape {
             }
             _ => Err(format!("found {value}, expected a list of [x, y] or the name of a table")),
         }
+    }
+}
+
+/// A list of shapes. One shape or file may stand without the list round it.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) struct Shapes(pub Vec<Shape>);
+
+impl TryFrom<Value> for Shapes {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let shape = |(number, shape): (usize, Value)| {
+            Shape::try_from(shape).map_err(|fault| format!("shape {number}: {fault}"))
+        };
+        match value {
+            Value::Array(shapes) if !shapes.first().is_some_and(|first| first[0].is_number()) => {
+                (1..).zip(shapes).map(shape).collect::<Result<_, _>>().map(Self)
+            }
+            single => Shape::try_from(single).map(|shape| Self(vec![shape])),
+        }
+    }
+}
+
+/// How far above the first surface the land is meshed.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) enum Margin {
+    Metres(f64),
+    All,
+}
+
+impl TryFrom<Value> for Margin {
+    type Error = String;
+    fn try_from(value: Value) -> Result<Self, String> {
+        let all = (value == "all").then_some(Self::All);
+        all.or(value.as_f64().filter(|&metres| metres >= 0.0).map(Self::Metres))
+            .ok_or(format!("found {value}, expected a height in metres or \"all\""))
     }
 }
 

@@ -116,7 +116,7 @@ impl CaseOptions {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         pool.build_global().map_err(|error| Failure::other("cannot start the threads", error))?;
         let model = Model::new(&Case::load(&self.case, &self.set)?)?;
-        model.summary().choices.iter().for_each(|choice| tell(&format!("chose {choice}")));
+        model.summary().choices.iter().for_each(|choice| tell(&format!("note: {choice}")));
         Ok(model)
     }
 }

@@ -3,13 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use polyriver_preproc::{Across, PlanMesh};
+use polyriver_preproc::Across;
 
 use super::Problem;
 use crate::GRAVITY;
+use crate::grid::crest;
 
 /// For each plan column, whether a wet path leads to an opening that `counts` accepts.
-fn reaches(plan: &PlanMesh, levels: &[Option<f64>], counts: impl Fn(Across) -> bool) -> Vec<bool> {
+fn reaches(
+    problem: &Problem,
+    levels: &[Option<f64>],
+    counts: impl Fn(Across) -> bool,
+) -> Vec<bool> {
     fn root(parents: &mut [usize], mut column: usize) -> usize {
         while parents[column] != column {
             parents[column] = parents[parents[column]];
@@ -17,11 +22,13 @@ fn reaches(plan: &PlanMesh, levels: &[Option<f64>], counts: impl Fn(Across) -> b
         }
         column
     }
+    let plan = &problem.plan;
     let mut parents: Vec<usize> = (0..levels.len()).collect();
     let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
-    for edge in wet_edges() {
+    for (index, edge) in plan.edges().iter().enumerate() {
         if let Across::Column(other) = edge.across
-            && levels[other].is_some()
+            && let (Some(own), Some(beyond)) = (levels[edge.column], levels[other])
+            && crest(plan, index).is_none_or(|crest| own.max(beyond) + problem.datum() > crest)
         {
             let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
             parents[a.max(b)] = a.min(b);
@@ -35,15 +42,15 @@ fn reaches(plan: &PlanMesh, levels: &[Option<f64>], counts: impl Fn(Across) -> b
 }
 
 /// Dries all water that has no wet path to an inflow or outflow.
-pub(super) fn drain_cut_off(plan: &PlanMesh, levels: &mut [Option<f64>]) {
+pub(super) fn drain_cut_off(problem: &Problem, levels: &mut [Option<f64>]) {
     let is_fed =
-        reaches(plan, levels, |across| matches!(across, Across::Inflow(_) | Across::Outflow(_)));
+        reaches(problem, levels, |across| matches!(across, Across::Inflow(_) | Across::Outflow(_)));
     levels.iter_mut().zip(is_fed).for_each(|(level, is_fed)| *level = level.filter(|_| is_fed));
 }
 
 /// The first inflow that brings water but has no wet path to an outflow.
 pub(super) fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usize> {
-    let drains = reaches(&problem.plan, levels, |across| matches!(across, Across::Outflow(_)));
+    let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));
     let is_drained = |number: usize| {
         problem
             .plan
@@ -65,11 +72,12 @@ pub(super) fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f6
     // Heights sort as integers: millimetres are fine enough, and the count of steps breaks ties.
     let key = |sill: f64, steps: usize| Reverse(((1e3 * sill) as i64, steps));
     let mut sills: Vec<Option<(f64, Option<usize>)>> = vec![None; levels.len()];
-    for edge in plan.edges() {
+    for (index, edge) in plan.edges().iter().enumerate() {
         match edge.across {
             Across::Column(other) => {
-                neighbours[edge.column].push(other);
-                neighbours[other].push(edge.column);
+                let crest = crest(plan, index).map_or(f64::MIN, |crest| crest - problem.datum());
+                neighbours[edge.column].push((other, crest));
+                neighbours[other].push((edge.column, crest));
             }
             Across::Outflow(_) => {
                 sills[edge.column] = Some((bed(edge.column), None));
@@ -83,10 +91,12 @@ pub(super) fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f6
     }
     while let Some((Reverse((_, steps)), column)) = queue.pop() {
         let own = sills[column].map_or(f64::MIN, |sill| sill.0);
-        for &other in &neighbours[column] {
-            if sills[other].is_none() {
-                sills[other] = Some((own.max(bed(other)), Some(column)));
-                queue.push((key(own.max(bed(other)), steps + 1), other));
+        for &(other, crest) in &neighbours[column] {
+            let sill = own.max(bed(other)).max(crest);
+            // A column first reached over a crest may yet be reached round it.
+            if sills[other].is_none_or(|known| sill < known.0 - 1e-3) {
+                sills[other] = Some((sill, Some(column)));
+                queue.push((key(sill, steps + 1), other));
             }
         }
     }
@@ -107,11 +117,12 @@ pub(super) fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f6
                 && bed(own) < level - 0.2 * depth
             {
                 levels[own] = Some(level);
-                let near = |&&other: &&usize| {
-                    (plan.seeds()[other] - plan.seeds()[column]).length() < width
+                let near = |&&(other, crest): &&(usize, f64)| {
+                    crest < level
+                        && (plan.seeds()[other] - plan.seeds()[column]).length() < width
                         && bed(other) >= bed(column)
                 };
-                spread.extend(neighbours[own].iter().filter(near));
+                spread.extend(neighbours[own].iter().filter(near).map(|way| way.0));
             }
         }
         next = onward;

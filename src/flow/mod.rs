@@ -6,6 +6,7 @@ mod averaging;
 mod boundaries;
 mod connection;
 mod control;
+mod crests;
 mod iteration;
 #[cfg(test)]
 mod manufactured;

@@ -232,8 +232,9 @@ fn add_normal_stresses(
         for (index, wall) in
             grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall)
         {
-            let conductance =
-                viscosity * pack.thickness * (grid.border_area(index) / wall.distance);
+            let conductance = viscosity
+                * pack.below(grid.shape.borders[index].walled)
+                * (grid.border_area(index) / wall.distance);
             row.residual -= Vector::horizontal(
                 wall.normal,
                 conductance * flow.velocity.at(column, p).along(wall.normal),

@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use super::Flow;
+use super::crests::Weirs;
 use super::momentum::{Derived, Momentum, Response};
 use crate::field::{Field, Lanes, Quantity, above, below};
 use crate::grid::BorderKind;
@@ -23,8 +24,12 @@ pub(super) fn faces(
     terms: &mut Vec<FaceTerms>,
 ) {
     let Flow { grid, velocity, pressure, fluxes, .. } = flow;
+    let weirs = Weirs { grid, velocity, pressure, derived, responses, rise };
     let predict = |(index, fluxes): (usize, &mut [Lanes])| {
         let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+        if let Some(crest) = face.crest {
+            return weirs.predict(index, crest, fluxes);
+        }
         let ([a, b], weight) = (face.columns, shape.weight);
         let blend = |first: Lanes, second: Lanes| first + (second - first) * weight;
         let response = |part: fn(&Response) -> f64| {

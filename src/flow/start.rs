@@ -38,7 +38,7 @@ impl Flow {
             open_way(problem, inflow, &mut levels);
             opened = Some(inflow);
         }
-        drain_cut_off(&problem.plan, &mut levels);
+        drain_cut_off(problem, &mut levels);
         if levels.iter().all(Option::is_none) {
             return Err(0);
         }

@@ -5,7 +5,7 @@ use polyriver_preproc::Point;
 use super::Problem;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector};
-use crate::grid::{ColumnShape, Grid};
+use crate::grid::{Border, BorderKind, ColumnShape, Grid};
 use crate::linear::Part;
 use crate::operators::Fluxes;
 use crate::turbulence::Turbulence;
@@ -107,10 +107,12 @@ impl Flow {
         let columns = || sources.iter().copied();
         let mut by_edge = vec![None; problem.plan.edges().len()];
         old.faces.iter().enumerate().for_each(|(index, face)| by_edge[face.plan] = Some(index));
-        old.borders
-            .iter()
-            .enumerate()
-            .for_each(|(index, border)| by_edge[border.plan] = Some(index));
+        // Nothing passes a wall, and one at a crest shares its edge with a face.
+        let is_open = |border: &Border| border.kind != BorderKind::Wall;
+        for (index, border) in old.borders.iter().enumerate().filter(|(_, border)| is_open(border))
+        {
+            by_edge[border.plan] = Some(index);
+        }
         let mut flow = Self {
             velocity: self.velocity.picked(columns()),
             pressure: self.pressure.picked(columns()),
@@ -120,10 +122,11 @@ impl Flow {
             },
             fluxes: Fluxes {
                 faces: self.fluxes.faces.picked(grid.faces.iter().map(|face| by_edge[face.plan])),
-                borders: self
-                    .fluxes
-                    .borders
-                    .picked(grid.borders.iter().map(|border| by_edge[border.plan])),
+                borders: self.fluxes.borders.picked(
+                    grid.borders
+                        .iter()
+                        .map(|border| by_edge[border.plan].filter(|_| is_open(border))),
+                ),
                 tops: self
                     .fluxes
                     .tops

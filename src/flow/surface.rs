@@ -8,6 +8,7 @@ use super::momentum::Derived;
 use super::{Flow, Problem};
 use crate::GRAVITY;
 use crate::field::{Lanes, tabulate};
+use crate::grid::{Face, Shore};
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub(super) const DRY: f64 = 0.005;
@@ -21,6 +22,8 @@ pub(super) struct FreeSurface {
     smoothing: Vec<f64>,
     /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
     times_dried: Vec<u8>,
+    /// The edges of the faces whose crests were last seen above the water.
+    closed: Vec<usize>,
 }
 
 /// What one move of the surface did.
@@ -37,6 +40,7 @@ impl FreeSurface {
             wanted: Vec::new(),
             levels: Vec::new(),
             smoothing: Vec::new(),
+            closed: Vec::new(),
             times_dried: vec![0; problem.plan.seeds().len()],
         }
     }
@@ -104,7 +108,8 @@ impl FreeSurface {
             let froude = (froude[face.columns[0]] + froude[face.columns[1]]) / 2.0;
             let tallness = (2.0 * depth * face.inverse_distance - 0.5).clamp(0.0, 1.0);
             let length = depth * froude.length() * froude.dot(face.normal);
-            tallness * length * length * face.length * face.inverse_distance
+            face.crest
+                .map_or(tallness * length * length * face.length * face.inverse_distance, |_| 0.0)
         });
         if self.smoothing.iter().all(|&smoothing| smoothing == 0.0) {
             return;
@@ -129,12 +134,19 @@ impl FreeSurface {
     fn move_shore(&mut self, problem: &Problem, flow: &Flow, dry: f64) -> Option<Flow> {
         let grid = &flow.grid;
         let depth = |column: usize| self.levels[column] - grid.columns[column].bed;
-        let floods = |&(wet, land): &(usize, usize)| {
-            let over_land = self.levels[wet] - (problem.plan.bed()[land] - problem.datum());
+        let floods = |&Shore { wet, land, sill }: &Shore| {
+            let over_land = self.levels[wet] - sill;
             over_land.min(depth(wet)) > dry * 2_f64.powi(1 + i32::from(self.times_dried[land]))
         };
-        let mut flooded: Vec<(usize, usize)> = grid.shore.iter().copied().filter(floods).collect();
-        if flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry) {
+        let mut flooded: Vec<Shore> = grid.shore.iter().copied().filter(floods).collect();
+        let is_closed = |face: &&Face| {
+            face.crest.is_some_and(|crest| face.columns.iter().all(|&c| self.levels[c] <= crest))
+        };
+        let closed: Vec<usize> =
+            grid.faces.iter().filter(is_closed).map(|face| face.plan).collect();
+        let is_at_rest =
+            flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry);
+        if std::mem::replace(&mut self.closed, closed) == self.closed && is_at_rest {
             return None;
         }
         let mut levels: Vec<Option<f64>> = grid
@@ -143,15 +155,18 @@ impl FreeSurface {
             .map(|wet| wet.filter(|&wet| depth(wet) >= dry).map(|wet| self.levels[wet]))
             .collect();
         // Of several wet neighbours the deepest, whose level is the surest, comes last and wins.
-        flooded.sort_by(|a, b| depth(a.0).total_cmp(&depth(b.0)));
+        flooded.sort_by(|a, b| depth(a.wet).total_cmp(&depth(b.wet)));
         let mut donors = vec![None; levels.len()];
-        for (wet, land) in flooded {
+        for Shore { wet, land, sill } in flooded {
             // Onto lower land the water spills no deeper than it comes.
-            let level =
-                self.levels[wet].min(problem.plan.bed()[land] - problem.datum() + depth(wet));
+            let level = problem.plan.bed()[land] - problem.datum()
+                + depth(wet).min(self.levels[wet] - sill);
             (levels[land], donors[land]) = (Some(level), Some(wet));
         }
-        drain_cut_off(&problem.plan, &mut levels);
+        drain_cut_off(problem, &mut levels);
+        if is_at_rest && levels.iter().flatten().count() == grid.columns.len() {
+            return None;
+        }
         for (plan, level) in levels.iter().enumerate() {
             if level.is_none() && (grid.wet[plan].is_some() || donors[plan].is_some()) {
                 self.times_dried[plan] = self.times_dried[plan].saturating_add(1);

@@ -92,6 +92,12 @@ impl Layers {
 }
 
 impl LayerPack {
+    /// How much of each layer's thickness lies below a height.
+    #[inline(always)]
+    pub fn below(&self, height: f64) -> Lanes {
+        (height - (self.top - self.thickness)).max(0.0).min(self.thickness)
+    }
+
     /// The value at each layer's top, given its own and its upper neighbour's.
     #[inline(always)]
     pub fn at_top<T: Quantity>(&self, own: T, upper: T) -> T {

@@ -15,8 +15,8 @@ use polyriver_preproc::{PlanMesh, Point};
 
 use crate::field::Field;
 pub(crate) use layers::{LayerPack, Layers};
-pub(crate) use shape::{ColumnShape, Shape};
-pub(crate) use topology::{Border, BorderKind, Topology};
+pub(crate) use shape::{BorderShape, ColumnShape, Shape};
+pub(crate) use topology::{Border, BorderKind, Face, Shore, Topology, crest};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Grid {

@@ -24,7 +24,7 @@ pub(crate) struct ColumnShape {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct FaceShape {
-    /// At the middle of the edge.
+    /// At the middle of the edge. At a crest, the depth is that of the water over it.
     pub level: f64,
     pub depth: f64,
     /// Half-way between the seeds.
@@ -39,6 +39,8 @@ pub(crate) struct FaceShape {
 pub(crate) struct BorderShape {
     pub level: f64,
     pub depth: f64,
+    /// The share of the depth up to which a wall reaches; it may be more than one.
+    pub walled: f64,
     /// As for a face. Zero except at outflows: elsewhere gradients are one-sided.
     pub pull: Point,
 }
@@ -90,7 +92,8 @@ impl Shape {
             let depth = level - grid.columns[border.column].bed;
             let weight =
                 if is_outflow { 2.0 * depth * border.length / border.reach.length() } else { 0.0 };
-            BorderShape { level, depth, pull: border.reach * weight }
+            let walled = (border.top - grid.columns[border.column].bed) / depth;
+            BorderShape { level, depth, walled, pull: border.reach * weight }
         }));
         tabulate(&mut fitted, grid.columns.len(), |column| self.fit(grid, column, levels));
         self.extend_to_edges(grid, &fitted);
@@ -137,7 +140,9 @@ impl Shape {
     /// Carries levels and depths to the middles of the edges.
     fn extend_to_edges(&mut self, grid: &Topology, columns: &[ColumnShape]) {
         let deepened = |depth: f64, change: f64| depth + change.max(-0.5 * depth).min(0.5 * depth);
-        for (shape, face) in self.faces.iter_mut().zip(&grid.faces) {
+        for (shape, face) in
+            self.faces.iter_mut().zip(&grid.faces).filter(|(_, face)| face.crest.is_none())
+        {
             let [a, b] = face.columns.map(|column| &columns[column]);
             shape.level += (a.surface_slope + b.surface_slope).dot(face.skew) / 2.0;
             shape.depth =
@@ -157,7 +162,7 @@ impl Shape {
             surface += outward * (edge_level - own.level);
             depth += outward * (edge_depth - own.depth);
         };
-        for side in grid.sides(column) {
+        for side in grid.sides(column).iter().filter(|side| grid.faces[side.face].crest.is_none()) {
             let (face, shape) = (&grid.faces[side.face], &self.faces[side.face]);
             add(face.normal * (side.outward * face.length), shape.level, shape.depth);
         }
@@ -186,6 +191,17 @@ impl Shape {
 fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> FaceShape {
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
     let (first, second) = (a.0 - a.1, b.0 - b.1);
+    if let Some(crest) = face.crest {
+        // The surface may step here, so no gradient looks across.
+        let depth = (a.0.max(b.0) - crest).max(1e-9 * (first + second));
+        return FaceShape {
+            level: (a.0 + b.0) / 2.0,
+            depth,
+            span_depth: depth,
+            weight: 0.5,
+            pull: Point::default(),
+        };
+    }
     let contrast = (first - second) / (first + second);
     // Flat near zero, so that smooth beds get the plain mean; beside a nearly dry column the face
     // is twice as deep as it. More than that makes the column's level swing.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use polyriver_preproc::{Across, PlanMesh, Point};
+use polyriver_preproc::{Across, Edge, PlanMesh, Point};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
@@ -32,6 +32,8 @@ pub(crate) struct Face {
     pub inverse_distance: f64,
     /// From half-way between the seeds to the middle of the edge.
     pub skew: Point,
+    /// Above the datum. Each column then also has a wall on this edge.
+    pub crest: Option<f64>,
 }
 
 /// A face as one of its columns sees it.
@@ -52,7 +54,7 @@ pub(crate) enum BorderKind {
     Outflow(usize),
 }
 
-/// The stack of vertical faces of a column on the outline.
+/// The stack of vertical faces of a column on the outline, or at a crest.
 #[derive(Debug, Clone)]
 pub(crate) struct Border {
     /// Its edge in the plan mesh.
@@ -66,6 +68,27 @@ pub(crate) struct Border {
     pub reach: Point,
     /// From the seed to the edge's line.
     pub distance: f64,
+    /// Where a wall ends, above the datum. On the outline it never does.
+    pub top: f64,
+}
+
+/// An edge between water and dry land.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shore {
+    pub wet: usize,
+    /// Its number in the plan mesh.
+    pub land: usize,
+    /// The height over which the water would have to flow, above the datum.
+    pub sill: f64,
+}
+
+/// The height of the crest on an edge, if it stands out of the bed. A line at the top of a step
+/// counts, as the low side meets it as a wall.
+pub(crate) fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
+    let (height, Edge { column, across, .. }) = (plan.crest(edge)?, plan.edges()[edge]);
+    let Across::Column(other) = across else { return None };
+    let [a, b] = [column, other].map(|column| plan.bed()[column]);
+    (height > a.max(b) - 0.2 * (a - b).abs() + 1e-6).then_some(height.max(a).max(b))
 }
 
 #[derive(Debug, Clone, Default)]
@@ -74,8 +97,7 @@ pub(crate) struct Topology {
     pub columns: Vec<Column>,
     pub faces: Vec<Face>,
     pub borders: Vec<Border>,
-    /// Each wet column on the shore with the plan number of its dry neighbour.
-    pub shore: Vec<(usize, usize)>,
+    pub shore: Vec<Shore>,
     /// For each plan column, its number here.
     pub wet: Vec<Option<usize>>,
     sides: Vec<Side>,
@@ -99,13 +121,14 @@ impl Topology {
             }
         }
         for index in 0..plan.edges().len() {
-            grid.add_edge(plan, index);
+            grid.add_edge(plan, index, datum);
         }
+        grid.borders.sort_by_key(|border| border.column);
         grid.link();
         grid
     }
 
-    fn add_edge(&mut self, plan: &PlanMesh, index: usize) {
+    fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
         let (own, other) = (self.wet[edge.column], beyond.and_then(|other| self.wet[other]));
@@ -124,43 +147,50 @@ impl Topology {
             self.columns[other].area += outward.dot(span - reach) / 2.0;
         }
         let normal = outward / length;
+        let crest = crest(plan, index).map(|height| height - datum);
         // Cells that wrap round a corner of the outline have edges that their seed does not face.
-        let distance = |offset: Point| offset.dot(normal).max(0.3 * offset.length());
-        match (own, other, beyond) {
-            (Some(own), Some(other), _) => self.faces.push(Face {
-                plan: index,
-                columns: [own, other],
-                normal,
-                length,
-                span,
-                inverse_distance: distance(span).recip(),
-                skew: reach - span / 2.0,
-            }),
-            (Some(wet), None, Some(dry)) => self.add_shore(wet, dry, outward),
-            (None, Some(wet), _) => self.add_shore(wet, edge.column, -outward),
-            (Some(column), None, None) => {
-                let kind = match edge.across {
-                    Across::Inflow(inflow) => BorderKind::Inflow(inflow),
-                    Across::Outflow(outflow) => BorderKind::Outflow(outflow),
-                    _ => BorderKind::Wall,
-                };
-                self.borders.push(Border {
+        let distance = |offset: Point, normal: Point| offset.dot(normal).max(0.3 * offset.length());
+        let border = |column: usize, normal: Point, reach: Point| Border {
+            plan: index,
+            kind: match edge.across {
+                Across::Inflow(inflow) => BorderKind::Inflow(inflow),
+                Across::Outflow(outflow) => BorderKind::Outflow(outflow),
+                _ => BorderKind::Wall,
+            },
+            column,
+            normal,
+            length,
+            reach,
+            distance: distance(reach, normal),
+            top: crest.unwrap_or(f64::INFINITY),
+        };
+        if crest.is_some() || beyond.is_none() {
+            self.borders.extend(own.map(|own| border(own, normal, reach)));
+            self.borders.extend(other.map(|other| border(other, -normal, reach - span)));
+        }
+        let (wet, land, outward) = match (own, other, beyond) {
+            (Some(own), Some(other), _) => {
+                let (inverse_distance, skew) = (distance(span, normal).recip(), reach - span / 2.0);
+                let columns = [own, other];
+                return self.faces.push(Face {
                     plan: index,
-                    kind,
-                    column,
+                    columns,
                     normal,
                     length,
-                    reach,
-                    distance: distance(reach),
+                    span,
+                    inverse_distance,
+                    skew,
+                    crest,
                 });
             }
-            (None, None, _) => {}
+            (Some(wet), None, Some(land)) => (wet, land, outward),
+            (None, Some(wet), _) => (wet, edge.column, -outward),
+            _ => return,
+        };
+        self.shore.push(Shore { wet, land, sill: crest.unwrap_or(plan.bed()[land] - datum) });
+        if crest.is_none() {
+            self.columns[wet].shore += outward;
         }
-    }
-
-    fn add_shore(&mut self, wet: usize, dry: usize, outward: Point) {
-        self.columns[wet].shore += outward;
-        self.shore.push((wet, dry));
     }
 
     /// Gives each column its sides, upstream ones first, and its borders.

@@ -1,16 +1,16 @@
 //! What the case asks of the preprocessor, with defaults for what it leaves open.
 
 use polyriver_preproc::{
-    self as preproc, Across, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec,
-    PlanMesh, Reach, ReachSpec,
+    self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Point, Reach,
+    ReachSpec,
 };
 
 use crate::Case;
-use crate::case::{Method, Pattern, Rows, Shape, Spacing};
-use crate::results::MeshQuality;
+use crate::case::{Margin, Method, Pattern, Rows, Shape, Spacing, Surface};
 
 /// Enough to carry a bend's secondary current and the shear at the banks.
 const CELLS_ACROSS: f64 = 15.0;
+const CELLS_ACROSS_A_BRANCH: f64 = 7.0;
 const LAYERS: usize = 8;
 /// The default spacing grows rather than exceed this, so that a first run is always quick.
 const MOST_DEFAULT_COLUMNS: f64 = 60_000.0;
@@ -24,9 +24,13 @@ pub(super) fn reach_spec(case: &Case) -> Result<ReachSpec, InputError> {
     spec.interpolation = match keys.terrain.method {
         Method::Kriging => Interpolation::Kriging,
         Method::Linear => Interpolation::Linear,
+        Method::Akima => Interpolation::Akima,
     };
     spec.outline = points(keys.domain.outline.as_ref())?;
-    spec.centre_line = points(keys.domain.centre_lines.first())?;
+    let holes = case.shapes(&keys.domain.holes.0, "domain.holes")?;
+    spec.holes = holes.iter().map(|hole| hole.points().to_vec()).collect();
+    spec.structure_lines = case.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
+    spec.centre_lines = case.shapes(&keys.domain.centre_lines.0, "domain.centre_lines")?;
     spec.inflows =
         keys.inflows.iter().map(|inflow| points(inflow.line.as_ref())).collect::<Result<_, _>>()?;
     spec.outflows = keys
@@ -42,7 +46,7 @@ pub(super) fn mesh_spec(
     reach: &Reach,
     backwater: Option<&Backwater>,
     choices: &mut Vec<String>,
-) -> MeshSpec {
+) -> Result<MeshSpec, InputError> {
     let keys = &case.keys.mesh;
     let pattern = match keys.pattern {
         Pattern::Hex => preproc::Pattern::Hex,
@@ -63,14 +67,56 @@ pub(super) fn mesh_spec(
         Some(Rows::All) => spec.boundary_rows = BoundaryRows::All,
         None => {}
     }
-    spec
+    (spec.structure_spacing, spec.min_spacing) = (keys.structure_spacing, keys.min_spacing);
+    spec.refine_tolerance = keys.refine_tolerance;
+    for zone in &keys.zones {
+        let polygons = case.shapes(std::slice::from_ref(&zone.polygon), "mesh.zones")?;
+        spec.zones.extend(polygons.iter().map(|polygon| (polygon.points().to_vec(), zone.spacing)));
+    }
+    if let (None, Some(backwater)) = (keys.spacing, backwater) {
+        spec.zones.extend(narrow_branches(backwater, spec.along, choices));
+    }
+    Ok(spec)
+}
+
+/// Zones for the branches that the default spacing would leave with too few cells across.
+fn narrow_branches(
+    backwater: &Backwater,
+    spacing: f64,
+    choices: &mut Vec<String>,
+) -> Vec<(Vec<Point>, f64)> {
+    let zone = |(ring, width): (Vec<Point>, f64)| {
+        let own = rounded((width / CELLS_ACROSS_A_BRANCH).max(spacing / 4.0));
+        (own < 0.8 * spacing && width > 0.0).then(|| {
+            choices.push(format!("spacing {own} m in the branch at {}", ring[0]));
+            (ring, own)
+        })
+    };
+    backwater.branches().into_iter().filter_map(zone).collect()
+}
+
+/// To two digits.
+fn rounded(length: f64) -> f64 {
+    format!("{length:.1e}").parse().unwrap_or(length)
+}
+
+/// Leaves out the land that cannot get wet. An outline that the user drew is meshed as drawn.
+pub(super) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) {
+    let (domain, flow) = (&case.keys.domain, &case.keys.flow);
+    match domain.margin {
+        Some(Margin::Metres(margin)) => reach.crop(backwater, margin),
+        None if domain.outline.is_none() && flow.surface == Surface::Free => {
+            reach.crop(backwater, backwater.doubt())
+        }
+        _ => {}
+    }
 }
 
 fn default_spacing(reach: &Reach, backwater: Option<&Backwater>, choices: &mut Vec<String>) -> f64 {
     let wet_width = backwater.map(Backwater::wet_width).filter(|&width| width > 0.0);
     let (width, kind) = wet_width.map_or((reach.width(), "width"), |width| (width, "wet width"));
     let wanted = (width / CELLS_ACROSS).max((reach.area() / MOST_DEFAULT_COLUMNS).sqrt());
-    let spacing: f64 = format!("{wanted:.1e}").parse().unwrap_or(wanted);
+    let spacing = rounded(wanted);
     choices
         .push(format!("spacing {spacing} m: {:.0} cells across the mean {kind}", width / spacing));
     spacing
@@ -81,30 +127,4 @@ pub(super) fn layers(case: &Case, choices: &mut Vec<String>) -> Vec<f64> {
         choices.push(format!("{LAYERS} equal layers"));
         vec![1.0 / LAYERS as f64; LAYERS]
     })
-}
-
-pub(super) fn quality(plan: &PlanMesh) -> MeshQuality {
-    let mut areas = vec![0.0; plan.seeds().len()];
-    let (mut shortest_edge, mut skewness, mut non_orthogonality) = (f64::MAX, 0.0_f64, 0.0_f64);
-    for edge in plan.edges() {
-        let seed = plan.seeds()[edge.column];
-        let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
-        areas[edge.column] += from.cross(to) / 2.0;
-        shortest_edge = shortest_edge.min((to - from).length());
-        if let Across::Column(other) = edge.across {
-            let span = plan.seeds()[other] - seed;
-            areas[other] += (to - span).cross(from - span) / 2.0;
-            skewness = skewness.max((from + to - span).length() / 2.0 / span.length());
-            non_orthogonality = non_orthogonality
-                .max(span.dot(to - from).abs().atan2(span.cross(to - from)).to_degrees());
-        }
-    }
-    MeshQuality {
-        area: areas.iter().sum(),
-        smallest_area: areas.iter().copied().fold(f64::MAX, f64::min),
-        largest_area: areas.iter().copied().fold(0.0, f64::max),
-        shortest_edge,
-        skewness,
-        non_orthogonality,
-    }
 }

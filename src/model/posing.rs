@@ -1,30 +1,34 @@
 //! The flow problem that a case poses, and where its solution starts.
 
-use polyriver_preproc::{Across, Backwater, InputError, PlanMesh, Reach};
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Point, Reach};
+use rayon::prelude::*;
 
 use super::zones::BedRoughness;
 use crate::Case;
 use crate::case::{BankKeys, Closure, Dimensions, FirstSurface, Initial, Surface};
 use crate::flow::{Flow, Inflow, Problem};
 use crate::grid::Layers;
+use crate::results::{Height, Results};
 use crate::turbulence::{Banks, Walls};
 
 /// In radians per second.
 const EARTH_SPIN: f64 = 7.292e-5;
 
-/// The 1D surface along the main river, if the case has a discharge and an outflow.
+/// The 1D surface along the flow paths, if the case has discharges and an outflow.
 pub(super) fn backwater(case: &Case, reach: &Reach, roughness: &BedRoughness) -> Option<Backwater> {
-    let keys = &case.keys;
-    let discharge = keys.inflows.iter().map(|inflow| inflow.discharge).sum::<Option<f64>>()?;
-    let (level, viscosity) =
-        (keys.outflows.first()?.level.unwrap_or(f64::MIN), keys.fluid.viscosity);
-    let raising = if keys.flow.surface == Surface::Free { discharge } else { 0.0 };
-    if raising == 0.0 && level == f64::MIN {
+    let (keys, mut flows) = (&case.keys, Flows::default());
+    let raising = |discharge: f64| if keys.flow.surface == Surface::Free { discharge } else { 0.0 };
+    let inflows =
+        keys.inflows.iter().map(|inflow| Some((raising(inflow.discharge?), inflow.level)));
+    flows.inflows = inflows.collect::<Option<_>>()?;
+    flows.outflow_levels = keys.outflows.iter().map(|outflow| outflow.level).collect();
+    if flows.outflow_levels.first()?.is_none() && flows.inflows.iter().all(|inflow| inflow.0 == 0.0)
+    {
         return None;
     }
-    reach.backwater(raising, keys.inflows.first()?.level, level, |place| {
+    reach.surface(&flows, |place| {
         let roughness = roughness.at(place);
-        move |depth| roughness.conveyance(depth, viscosity)
+        move |depth| roughness.conveyance(depth, keys.fluid.viscosity)
     })
 }
 
@@ -45,7 +49,7 @@ pub(super) fn problem(
     })?;
     let inflow = |i: usize| {
         let given = keys.inflows.get(i).and_then(|inflow| {
-            let normal = backwater.filter(|_| i == 0).and_then(Backwater::entry_level);
+            let normal = backwater.and_then(|own| own.supercritical_level(Across::Inflow(i)));
             Some(Inflow {
                 discharge: inflow.discharge?,
                 profile: inflow.profile,
@@ -57,7 +61,7 @@ pub(super) fn problem(
         })
     };
     let level = |i: usize| {
-        let free = backwater.filter(|_| i == 0).and_then(Backwater::exit_level);
+        let free = backwater.and_then(|own| own.supercritical_level(Across::Outflow(i)));
         let given = keys.outflows.get(i).and_then(|outflow| outflow.level.or(free));
         given.ok_or_else(|| {
             missing(
@@ -115,20 +119,29 @@ fn lowest_bed(plan: &PlanMesh, opening: Across) -> f64 {
     edges.map(|edge| plan.bed()[edge.column]).fold(f64::INFINITY, f64::min)
 }
 
+/// Where `earlier` results on another mesh have water, their surface is the first one.
 pub(super) fn first_guess(
     case: &Case,
     problem: &Problem,
     backwater: Option<&Backwater>,
+    earlier: Option<&Results>,
 ) -> Result<Flow, InputError> {
-    let Initial { method, level } = case.keys.initial;
-    let is_constant =
-        method == FirstSurface::Constant || (method == FirstSurface::Auto && level.is_some());
-    let level = |column: usize| match backwater {
+    let Initial { method, level, depth } = case.keys.initial;
+    let surface = backwater.and_then(|backwater| match method {
+        FirstSurface::Constant => None,
+        FirstSurface::Auto if level.is_some() => None,
+        FirstSurface::Linear => Some(backwater.straightened(level)),
+        FirstSurface::Depth => Some(backwater.at_depth(depth)),
+        FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
+    });
+    let known = |seed: Point| earlier?.probe(seed.x, seed.y, Height::Mean)?.level;
+    let guess = |&seed: &Point| match &surface {
         _ if problem.surface != Surface::Free => problem.datum(),
-        Some(backwater) if !is_constant => backwater.level(problem.plan.chainage()[column]),
-        _ => level.unwrap_or(problem.datum()),
+        Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
+        None => level.unwrap_or(problem.datum()),
     };
-    Flow::first_guess(problem, level).map_err(|inflow| {
+    let levels: Vec<f64> = problem.plan.seeds().par_iter().map(guess).collect();
+    Flow::first_guess(problem, |column| levels[column]).map_err(|inflow| {
         let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
         let problem = format!(
             "no water joins this inflow, whose lowest cell is at {bed:.3} m, to an outflow"

@@ -22,6 +22,19 @@ impl Run {
         Self { results, summary, formats }
     }
 
+    pub(super) fn warn(&mut self, warning: String) {
+        self.summary.warnings.push(warning);
+    }
+
+    /// Counts in the work of a run that this one replaces.
+    pub(super) fn follow(&mut self, first: &Summary, reason: String) {
+        let summary = &mut self.summary;
+        summary.iterations += first.iterations;
+        summary.seconds.mesh += first.seconds.mesh;
+        summary.seconds.solve += first.seconds.solve;
+        summary.choices.push(reason);
+    }
+
     /// The mesh, bed and flow.
     pub fn results(&self) -> &Results {
         &self.results

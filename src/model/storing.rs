@@ -1,14 +1,20 @@
 //! Between the solver's flow and the stored state.
 
-use polyriver_preproc::{InputError, PlanMesh};
+use polyriver_preproc::{InputError, PlanMesh, Reach};
 
+use super::sketching;
 use crate::case::Surface;
 use crate::field::{Field, LANES, Lanes};
 use crate::flow::{Flow, Problem, Solution};
 use crate::results::{Crs, State, StoredFlow};
 use crate::{Case, GRAVITY};
 
-pub(super) fn terrain(case: &Case, crs: Option<Crs>, plan: &PlanMesh, layers: Vec<f64>) -> State {
+pub(super) fn terrain(
+    case: &Case,
+    crs: Option<Crs>,
+    (reach, plan): (&Reach, &PlanMesh),
+    layers: Vec<f64>,
+) -> State {
     let (mut starts, mut corners) = (vec![0], Vec::new());
     for column in 0..plan.seeds().len() {
         corners.extend_from_slice(plan.polygon(column));
@@ -16,7 +22,23 @@ pub(super) fn terrain(case: &Case, crs: Option<Crs>, plan: &PlanMesh, layers: Ve
     }
     let (vertices, seeds, bed) =
         (plan.vertices().to_vec(), plan.seeds().to_vec(), plan.bed().to_vec());
-    State { name: case.name(), crs, vertices, starts, corners, seeds, bed, layers, flow: None }
+    let uncertainty = reach.cross_validation().map_or(Vec::new(), |_| plan.uncertainty().to_vec());
+    let (name, sketch) = (case.name(), sketching::sketch(reach, plan));
+    let mut state = State {
+        name,
+        crs,
+        vertices,
+        starts,
+        corners,
+        seeds,
+        bed,
+        uncertainty,
+        sketch,
+        layers,
+        flow: None,
+    };
+    sketching::part_along_lines(&mut state, plan);
+    state
 }
 
 pub(super) fn flow(
@@ -54,13 +76,18 @@ pub(super) fn flow(
     }
 }
 
+/// Whether a state has the mesh, bed and layers of `problem`.
+pub(super) fn fits(Problem { plan, layers, .. }: &Problem, state: &State) -> bool {
+    state.seeds == plan.seeds() && state.bed == plan.bed() && state.layers.len() == layers.count()
+}
+
 /// The stored flow as a start for `problem`, which must have the same mesh and bed.
 pub(super) fn restore(problem: &Problem, state: &State) -> Result<Flow, InputError> {
     let refuse = |problem: &str| InputError::new(problem, "run without --resume").at("--resume");
     let stored =
         state.flow.as_ref().ok_or_else(|| refuse("the earlier results hold a mesh but no flow"))?;
-    let (plan, layers, datum) = (&problem.plan, problem.layers.count(), problem.datum());
-    if state.seeds != plan.seeds() || state.bed != plan.bed() || state.layers.len() != layers {
+    let (layers, datum) = (problem.layers.count(), problem.datum());
+    if !fits(problem, state) {
         return Err(refuse("the earlier results have another mesh, bed or number of layers"));
     }
     let mut levels = vec![None; state.seeds.len()];

@@ -1,14 +1,19 @@
 //! What an engineer must know about a solution before relying on it.
 
-use polyriver_preproc::Point;
+use polyriver_preproc::{Point, Reach};
 
 use crate::Case;
 use crate::case::Surface;
 use crate::flow::{Control, Problem, Solution};
-use crate::grid::BorderKind;
+use crate::grid::{Border, BorderKind, Shore};
 use crate::results::Status;
 
-pub(super) fn all(case: &Case, problem: &Problem, solution: &Solution) -> Vec<String> {
+pub(super) fn all(
+    case: &Case,
+    reach: &Reach,
+    problem: &Problem,
+    solution: &Solution,
+) -> Vec<String> {
     let mut warnings: Vec<String> = (0..problem.outflow_levels.len())
         .flat_map(|number| {
             [overruled_level(problem, solution, number), backflow(problem, solution, number)]
@@ -22,8 +27,9 @@ pub(super) fn all(case: &Case, problem: &Problem, solution: &Solution) -> Vec<St
         warnings.extend(supercritical(problem, solution));
         warnings.extend(flickering_shore(problem, solution));
         // An outline that the user drew is meant as a wall.
-        warnings
-            .extend(false_walls(problem, solution).filter(|_| case.keys.domain.outline.is_none()));
+        warnings.extend(
+            false_walls(reach, problem, solution).filter(|_| case.keys.domain.outline.is_none()),
+        );
     }
     warnings.extend(unconverged(problem, solution));
     warnings
@@ -96,9 +102,9 @@ fn supercritical(problem: &Problem, solution: &Solution) -> Option<String> {
 /// Land that the solver holds dry, well below the water beside it, because it kept drying again.
 fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
     let grid = &solution.flow.grid;
-    let covered = |&(wet, land): &(usize, usize)| {
+    let covered = |&Shore { wet, sill, .. }: &Shore| {
         let own = &grid.shape.columns[wet];
-        (own.level + problem.datum() - problem.plan.bed()[land]).min(own.depth)
+        (own.level - sill).min(own.depth)
     };
     let worst = grid.shore.iter().max_by(|a, b| covered(a).total_cmp(&covered(b)))?;
     let is_notable = covered(worst) > 0.05 * grid.volume() / grid.area();
@@ -106,13 +112,24 @@ fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
         format!(
             "the shore has no steady place near {}: it kept wetting and drying, and is held dry under up to {:.3} m \
              of water. A finer mesh there may settle it",
-            problem.plan.seeds()[worst.1],
+            problem.plan.seeds()[worst.land],
             covered(worst)
         )
     })
 }
 
-fn false_walls(problem: &Problem, solution: &Solution) -> Option<String> {
+/// A place where the water stands against the edge of a cropped mesh.
+pub(super) fn spill(reach: &Reach, problem: &Problem, solution: &Solution) -> Option<Point> {
+    let walls = solution.flow.grid.opening(BorderKind::Wall);
+    let on_outline = walls.filter(|(_, border)| !problem.plan.rim(border.plan).is_nan());
+    let mut places =
+        on_outline.map(|(_, border)| seed(problem, solution, border.column) + border.reach);
+    places
+        .find(|&place| reach.is_cropped_at(place))
+        .filter(|_| solution.status != Status::Interrupted)
+}
+
+fn false_walls(reach: &Reach, problem: &Problem, solution: &Solution) -> Option<String> {
     let grid = &solution.flow.grid;
     // The bed at the outline itself, which on a steep bank lies well above the cell's own.
     let depth = |index: usize| {
@@ -120,10 +137,15 @@ fn false_walls(problem: &Problem, solution: &Solution) -> Option<String> {
             - problem.plan.rim(grid.borders[index].plan)
     };
     let least = 0.02 * grid.volume() / grid.area();
-    let walls = grid.opening(BorderKind::Wall).filter(|&(index, _)| depth(index) > least);
+    let is_derived = |border: &Border| {
+        reach.is_edge_of_survey(seed(problem, solution, border.column) + border.reach)
+    };
+    let walls = grid
+        .opening(BorderKind::Wall)
+        .filter(|&(index, border)| depth(index) > least && is_derived(border));
     let (index, deepest) = walls.clone().max_by(|a, b| depth(a.0).total_cmp(&depth(b.0)))?;
     Some(format!(
-        "the water stands above the ends of the sections along {:.0} m of the outline, which acts as a wall there; \
+        "the water stands above the edge of the survey along {:.0} m of the outline, which acts as a wall there; \
          it is deepest, {:.2} m, at {}. If the water would spread further, extend the survey",
         walls.map(|(_, border)| border.length).sum::<f64>().ceil(),
         depth(index),

@@ -108,7 +108,7 @@ impl<T: Quantity> Transport<'_, T> {
         }
     }
 
-    /// The second-order part of what passes a face along its normal.
+    /// The second-order part of what passes a face along its normal. Over a crest there is none.
     #[inline(always)]
     fn defer(
         &self,
@@ -118,6 +118,9 @@ impl<T: Quantity> Transport<'_, T> {
         deferred: &mut [T],
     ) {
         let (face, shape) = (&self.grid.faces[index], &self.grid.shape.faces[index]);
+        if face.crest.is_some() {
+            return deferred.fill(T::default());
+        }
         let [a, b] = face.columns;
         let (first, second) = (&self.grid.shape.columns[a], &self.grid.shape.columns[b]);
         // Moved by this and to the face's height, the two centres lie on its normal.

@@ -1,6 +1,7 @@
 //! The fields that are mapped. Every map writer takes its names, units and values from here.
 
 use super::raster::Pixel;
+use crate::results::State;
 
 pub(super) struct Mapped {
     /// The name of its files.
@@ -9,7 +10,8 @@ pub(super) struct Mapped {
     pub unit: &'static str,
     /// NaN where there is none.
     pub value: fn(&Pixel) -> f32,
-    pub needs_flow: bool,
+    /// Whether these results get this map.
+    pub is_for: fn(&State) -> bool,
     /// Whether its colours start at zero rather than at its least value.
     pub from_zero: bool,
     pub colours: Colours,
@@ -32,18 +34,18 @@ pub(super) const BED: Mapped = Mapped {
     title: "Bed elevation",
     unit: "m",
     value: |pixel| pixel.bed,
-    needs_flow: false,
+    is_for: |_| true,
     from_zero: false,
     colours: Colours(colorous::CIVIDIS, 0.0, 1.0),
     overlay: Overlay::None,
 };
 
-pub(super) const MAPPED: [Mapped; 5] = [
+pub(super) const MAPPED: [Mapped; 6] = [
     Mapped {
         name: "water_level",
         title: "Water level",
         value: |pixel| pixel.bed + pixel.depth,
-        needs_flow: true,
+        is_for: has_flow,
         colours: Colours(colorous::VIRIDIS, 0.0, 1.0),
         overlay: Overlay::Contours,
         ..BED
@@ -52,7 +54,7 @@ pub(super) const MAPPED: [Mapped; 5] = [
         name: "depth",
         title: "Water depth",
         value: |pixel| pixel.depth,
-        needs_flow: true,
+        is_for: has_flow,
         from_zero: true,
         colours: Colours(colorous::YELLOW_GREEN_BLUE, 0.15, 1.0),
         ..BED
@@ -62,7 +64,7 @@ pub(super) const MAPPED: [Mapped; 5] = [
         title: "Depth-averaged speed",
         unit: "m/s",
         value: |pixel| (pixel.u * pixel.u + pixel.v * pixel.v).sqrt(),
-        needs_flow: true,
+        is_for: has_flow,
         from_zero: true,
         colours: Colours(colorous::PLASMA, 0.0, 1.0),
         overlay: Overlay::Arrows,
@@ -72,10 +74,23 @@ pub(super) const MAPPED: [Mapped; 5] = [
         title: "Bed shear stress",
         unit: "Pa",
         value: |pixel| pixel.bed_shear,
-        needs_flow: true,
+        is_for: has_flow,
         from_zero: true,
         colours: Colours(colorous::INFERNO, 0.95, 0.1),
         overlay: Overlay::None,
     },
     BED,
+    Mapped {
+        name: "bed_uncertainty",
+        title: "Standard error of the bed",
+        value: |pixel| pixel.uncertainty,
+        is_for: |state| !has_flow(state) && !state.uncertainty.is_empty(),
+        from_zero: true,
+        colours: Colours(colorous::MAGMA, 1.0, 0.25),
+        ..BED
+    },
 ];
+
+fn has_flow(state: &State) -> bool {
+    state.flow.is_some()
+}

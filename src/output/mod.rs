@@ -41,7 +41,7 @@ pub(crate) fn write_all(
         .then(|| Raster::new(results, Frame::for_cells(state.bounds(), cell_size)));
     let sheet = wanted(Format::Png).then(|| Sheet::new(results));
     let mut files: Vec<(String, Writer)> = Vec::new();
-    for field in MAPPED.iter().filter(|field| results.has_flow() || !field.needs_flow) {
+    for field in MAPPED.iter().filter(|field| (field.is_for)(state)) {
         if let Some(raster) = &raster {
             files.push((
                 format!("maps/{}.tif", field.name),
@@ -57,6 +57,9 @@ pub(crate) fn write_all(
     }
     if let Some(sheet) = sheet.as_ref().filter(|_| !results.has_flow()) {
         files.push(("maps/mesh.png".into(), Box::new(|out| sheet.write_mesh(out))));
+        if !state.sketch.soundings.is_empty() {
+            files.push(("maps/survey.png".into(), Box::new(|out| sheet.write_survey(out))));
+        }
     }
     if wanted(Format::Vtu) && results.has_flow() {
         files.push(("flow.vtu".into(), Box::new(|out| vtu::write(results, out))));
@@ -96,7 +99,8 @@ fn remove_stale(folder: &Path, current: &[String]) {
     let maps = MAPPED
         .iter()
         .flat_map(|field| ["tif", "png"].map(|kind| format!("maps/{}.{kind}", field.name)));
-    let ours = maps.chain(["maps/mesh.png", "flow.vtu", "mesh.geojson"].map(String::from));
+    let ours = maps
+        .chain(["maps/mesh.png", "maps/survey.png", "flow.vtu", "mesh.geojson"].map(String::from));
     for name in ours.filter(|name| listed(name) && !current.contains(name)) {
         // One that stays is merely no longer listed.
         let _ = std::fs::remove_file(folder.join(name));

@@ -33,6 +33,11 @@ impl Frame {
         }
     }
 
+    /// Whether a place, in pixels, lies within the frame.
+    pub fn holds(&self, place: Point) -> bool {
+        (0.0..self.width as f64).contains(&place.x) && (0.0..self.height as f64).contains(&place.y)
+    }
+
     /// In pixels east and south of the frame's corner.
     pub fn locate(&self, place: Point) -> Point {
         Point::new(place.x - self.north_west.x, self.north_west.y - place.y) / self.pixel
@@ -49,7 +54,7 @@ pub(super) fn round_up(value: f64) -> f64 {
         .unwrap_or(10.0 * power)
 }
 
-/// NaN outside the mesh; on dry land, all but the bed.
+/// NaN outside the mesh; on dry land, all but the bed and its uncertainty.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pixel {
     pub bed: f32,
@@ -57,11 +62,18 @@ pub(super) struct Pixel {
     pub u: f32,
     pub v: f32,
     pub bed_shear: f32,
+    pub uncertainty: f32,
 }
 
 impl Pixel {
-    const OUTSIDE: Self =
-        Self { bed: f32::NAN, depth: f32::NAN, u: f32::NAN, v: f32::NAN, bed_shear: f32::NAN };
+    const OUTSIDE: Self = Self {
+        bed: f32::NAN,
+        depth: f32::NAN,
+        u: f32::NAN,
+        v: f32::NAN,
+        bed_shear: f32::NAN,
+        uncertainty: f32::NAN,
+    };
 }
 
 pub(super) struct Raster {
@@ -70,7 +82,7 @@ pub(super) struct Raster {
 }
 
 /// A place in pixels, with the values of a [`Pixel`] there.
-type Corner = (Point, [f64; 5]);
+type Corner = (Point, [f64; 6]);
 
 impl Raster {
     pub fn new(results: &Results, frame: Frame) -> Self {
@@ -95,8 +107,9 @@ impl Raster {
                     node.value(|wet| state.depth_mean(&flow.u, wet)),
                     node.value(|wet| state.depth_mean(&flow.v, wet)),
                     node.value(|wet| flow.bed_shear[wet]),
+                    node.uncertainty,
                 ],
-                None => [node.bed, f64::NAN, f64::NAN, f64::NAN, f64::NAN],
+                None => [node.bed, f64::NAN, f64::NAN, f64::NAN, f64::NAN, node.uncertainty],
             };
             (frame.locate(node.place), values)
         };
@@ -144,12 +157,13 @@ fn fill(corners: [Corner; 3], first_row: usize, width: usize, pixels: &mut [Pixe
                 return;
             };
             if shares.iter().all(|&share| share >= -1e-9) {
-                let [bed, depth, u, v, shear] = std::array::from_fn(|i| {
+                let [bed, depth, u, v, shear, uncertainty] = std::array::from_fn(|i| {
                     (0..3).map(|c| shares[c] * corners[c].1[i]).sum::<f64>() as f32
                 });
-                let wet = Pixel { bed, depth, u, v, bed_shear: shear.max(0.0) };
+                let uncertainty = uncertainty.clamp(0.0, f32::MAX);
+                let wet = Pixel { bed, depth, u, v, bed_shear: shear.max(0.0), uncertainty };
                 pixels[(row - first_row) * width + x] =
-                    if depth > 0.0 { wet } else { Pixel { bed, ..Pixel::OUTSIDE } };
+                    if depth > 0.0 { wet } else { Pixel { bed, uncertainty, ..Pixel::OUTSIDE } };
             }
         }
     }

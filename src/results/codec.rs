@@ -14,7 +14,7 @@ use std::path::Path;
 use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
-use super::{Crs, State, Status, StoredFlow};
+use super::{Crs, Sketch, State, Status, StoredFlow};
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 const MAGIC: &[u8; 8] = b"POLYRIVR";
@@ -43,6 +43,10 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
         ("seeds", Points(&state.seeds)),
         ("bed", Numbers(&state.bed)),
         ("layers", Numbers(&state.layers)),
+        ("uncertainty", Numbers(&state.uncertainty)),
+        ("soundings", Points(&state.sketch.soundings)),
+        ("lines", Points(&state.sketch.lines)),
+        ("flow_paths", Points(&state.sketch.flow_paths)),
     ];
     if let Some(flow) = &state.flow {
         arrays.extend([
@@ -175,6 +179,13 @@ fn decode(bytes: &[u8]) -> Option<State> {
         seeds: points("seeds")?,
         bed: numbers("bed")?,
         layers: numbers("layers")?,
+        // A state may lack these.
+        uncertainty: numbers("uncertainty").unwrap_or_default(),
+        sketch: Sketch {
+            soundings: points("soundings").unwrap_or_default(),
+            lines: points("lines").unwrap_or_default(),
+            flow_paths: points("flow_paths").unwrap_or_default(),
+        },
         name: header.name,
         crs: header.crs,
         flow,

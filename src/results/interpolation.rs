@@ -29,6 +29,8 @@ pub(crate) struct Index {
 pub(crate) struct Node {
     pub place: Point,
     pub bed: f64,
+    /// NaN if the results have none.
+    pub uncertainty: f64,
     /// Over the wet columns; empty where the water cannot be.
     pub water: Stencil,
 }
@@ -109,8 +111,12 @@ impl Index {
     pub fn fan(&self, state: &State, column: usize) -> Fan {
         let mut rim: Vec<Node> =
             state.polygon(column).iter().map(|&vertex| self.node(state, vertex)).collect();
-        let mut centre =
-            Node { place: state.seeds[column], bed: state.bed[column], water: Stencil::new() };
+        let mut centre = Node {
+            place: state.seeds[column],
+            bed: state.bed[column],
+            uncertainty: uncertainty(state, column),
+            water: Stencil::new(),
+        };
         let shore = rim.iter().filter(|node| !node.water.is_empty());
         let count = shore.clone().count() as f64;
         match (self.wet[column], &state.flow) {
@@ -135,17 +141,16 @@ impl Index {
     }
 
     pub fn node(&self, state: &State, vertex: usize) -> Node {
-        let bed = self
-            .stencil(state, vertex, |_| true)
-            .iter()
-            .map(|&(column, weight)| weight * state.bed[column])
-            .sum();
+        let ground = self.stencil(state, vertex, |_| true);
+        let bed = ground.iter().map(|&(column, weight)| weight * state.bed[column]).sum();
+        let uncertainty =
+            ground.iter().map(|&(column, weight)| weight * uncertainty(state, column)).sum();
         let water = self.stencil(state, vertex, |column| self.wet[column].is_some());
         let water = water
             .into_iter()
             .filter_map(|(column, weight)| Some((self.wet[column]?, weight)))
             .collect();
-        Node { place: state.vertices[vertex], bed, water }
+        Node { place: state.vertices[vertex], bed, uncertainty, water }
     }
 
     /// Weights of the columns that `counts` accepts, exact for a plane wherever they fix one.
@@ -168,6 +173,10 @@ impl Index {
         columns.dedup();
         plane(state, place, &columns).unwrap_or(nearest)
     }
+}
+
+fn uncertainty(state: &State, column: usize) -> f64 {
+    state.uncertainty.get(column).copied().unwrap_or(f64::NAN)
 }
 
 fn inverse_distance(state: &State, place: Point, columns: &[usize]) -> Stencil {

@@ -15,8 +15,8 @@ pub(crate) use codec::{STATE_FILE, encode};
 pub(crate) use crs::Crs;
 pub(crate) use interpolation::{Index, Node, shares};
 pub use probe::{Height, Sample, Water};
-pub(crate) use state::{State, StoredFlow};
-pub(crate) use summary::{Comparison, MeshQuality, Superelevation};
+pub(crate) use state::{Sketch, State, StoredFlow};
+pub(crate) use summary::{BedFit, Comparison, MeshQuality, Superelevation, SurveyQuality};
 pub use summary::{Seconds, Status, Summary};
 
 /// A mesh with its bed and, after a run, its flow.

@@ -14,9 +14,22 @@ pub(crate) struct State {
     pub corners: Vec<usize>,
     pub seeds: Vec<Point>,
     pub bed: Vec<f64>,
+    /// The bed's standard error by column; empty if there is none.
+    pub uncertainty: Vec<f64>,
+    pub sketch: Sketch,
     /// Shares of the depth, from the bed up.
     pub layers: Vec<f64>,
     pub flow: Option<StoredFlow>,
+}
+
+/// What pictures show besides the fields.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Sketch {
+    pub soundings: Vec<Point>,
+    /// Both ends of each edge on a structure line.
+    pub lines: Vec<Point>,
+    /// Both ends of each step down the flow paths.
+    pub flow_paths: Vec<Point>,
 }
 
 /// By wet column, and from `u` on by wet column and then layer.
@@ -80,6 +93,7 @@ impl State {
             && finite(&self.seeds)
             && finite(&self.vertices)
             && self.bed.len() == columns
+            && [0, columns].contains(&self.uncertainty.len())
             && self.starts.len() == columns + 1
             && self.starts.is_sorted_by(|a, b| a + 3 <= *b)
             && self.starts[columns] == self.corners.len()

@@ -62,6 +62,7 @@ pub struct Summary {
     pub(crate) superelevation: Option<Superelevation>,
     pub(crate) observations: Option<Comparison>,
     pub(crate) mesh: MeshQuality,
+    pub(crate) survey: Option<SurveyQuality>,
     /// Where the time went.
     pub seconds: Seconds,
     /// The defaults that were worked out from the data.
@@ -100,6 +101,34 @@ pub(crate) struct MeshQuality {
     pub skewness: f64,
     /// The largest angle between an edge's normal and the line through its seeds, in degrees.
     pub non_orthogonality: f64,
+    /// The means of these two, by the edges' lengths.
+    pub mean_skewness: f64,
+    pub mean_non_orthogonality: f64,
+    /// The root of the largest ratio of two neighbours' areas.
+    pub size_ratio: f64,
+    pub bed_error: BedFit,
+    /// What ended the refinement.
+    pub refinement: Option<&'static str>,
+}
+
+/// How far the mesh's bed lies from the terrain, and where it is furthest.
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub(crate) struct BedFit {
+    pub rms: f64,
+    pub largest: f64,
+    pub x: f64,
+    pub y: f64,
+}
+
+/// How well the survey fixes the terrain, and where it does so least.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct SurveyQuality {
+    pub cross_validation_error: Option<f64>,
+    pub anisotropy: f64,
+    pub mean_standard_error: f64,
+    pub largest_standard_error: f64,
+    pub x: f64,
+    pub y: f64,
 }
 
 impl Summary {
@@ -142,13 +171,28 @@ impl fmt::Display for Summary {
                     self.columns
                 ),
             )?;
-            return line(
+            line(
                 "at worst",
                 format!(
-                    "an edge of {edge} m, skewness {:.2}, {:.1}° from orthogonal",
-                    mesh.skewness, mesh.non_orthogonality
+                    "an edge of {edge} m, skewness {:.2}, {:.1}° from orthogonal, {:.1} times a neighbour's size",
+                    mesh.skewness, mesh.non_orthogonality, mesh.size_ratio
                 ),
-            );
+            )?;
+            let Some(survey) = self.survey else { return Ok(()) };
+            let place = |x: f64, y: f64| format!("({}, {})", rounded(x, 3), rounded(y, 3));
+            let BedFit { rms, largest, x, y } = mesh.bed_error;
+            line("bed error", format!("{rms:.3} m rms, up to {largest:.3} m at {}", place(x, y)))?;
+            let SurveyQuality {
+                mean_standard_error: mean, largest_standard_error: most, x, y, ..
+            } = survey;
+            line(
+                "uncertainty",
+                format!("{mean:.3} m on average, up to {most:.3} m at {}", place(x, y)),
+            )?;
+            let left_out = |error: f64| {
+                line("left out", format!("parts of the survey are found to {error:.3} m rms"))
+            };
+            return survey.cross_validation_error.map_or(Ok(()), left_out);
         }
         line(
             "mesh",

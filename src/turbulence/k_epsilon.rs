@@ -280,7 +280,8 @@ fn wall_sources(flow: &MeanFlow, k: &Field, column: usize, sources: &mut [Source
             let ramp = ((height * (grid.shape.columns[column].depth / nearest) - 0.8) / 0.4)
                 .max(0.0)
                 .min(1.0);
-            let share = ramp * ramp * (3.0 - 2.0 * ramp);
+            let walled = pack.below(grid.shape.borders[index].walled) * pack.inverse_thickness;
+            let share = ramp * ramp * (3.0 - 2.0 * ramp) * walled;
             // Blending in turn with these shares gives each wall its weight, in any order.
             let so_far = (1.0 - share + share * earlier).max(1e-12);
             impose(p, felt(p, contact(p)), share * (weight(border) / total) / so_far);

@@ -4,9 +4,9 @@ use polyriver_preproc::Point;
 
 use super::{KAPPA, ROOT_C_MU, Roughness};
 use crate::field::{Field, LANES, Lanes, Quantity, Vector};
-use crate::grid::{Border, BorderKind, Grid};
+use crate::grid::{Border, BorderKind, BorderShape, Grid};
 
-/// The vertical walls where the water reaches the outline.
+/// The vertical walls where the water reaches the outline or a crest.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Banks {
     LikeBed,
@@ -101,7 +101,8 @@ impl Walls {
             (BorderKind::Wall, Banks::Rough(roughness)) => roughness,
             _ => return None,
         };
-        let (depth, distance) = (grid.shape.borders[index].depth, border.distance);
+        let (BorderShape { depth, walled, .. }, distance) =
+            (grid.shape.borders[index], border.distance);
         let speed = grid.layers.mean(|p| velocity.at(border.column, p).length());
         // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
         let (mut root_friction, mut roughness_length) = (0.05, 0.0);
@@ -115,7 +116,7 @@ impl Walls {
         let (normal, viscous) =
             (Vector::horizontal(border.normal, 1.0.into()), self.viscosity / distance);
         Some(move |p: usize| {
-            let area = grid.layers.packs[p].thickness * (depth * border.length);
+            let area = grid.layers.packs[p].below(walled) * (depth * border.length);
             let contact = Contact { normal, area, drag: Lanes::ZERO, distance, roughness_length };
             Contact {
                 drag: (contact.slip(velocity.at(border.column, p)).length() * friction)

@@ -168,3 +168,10 @@ pub fn data_rows(name: &str) -> Vec<Vec<String>> {
     let lines = text.lines().filter(|line| !line.starts_with('#')).skip(1);
     lines.map(|line| line.split(',').map(String::from).collect()).collect()
 }
+
+/// The most that this process has held, in bytes, where Linux says.
+pub fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
+}

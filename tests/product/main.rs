@@ -5,10 +5,12 @@ mod commands;
 mod common;
 mod files;
 mod hydraulics;
+mod meshing;
 mod openings;
 mod refusals;
 mod robustness;
 mod stored;
+mod structures;
 mod verification;
 
 use serde_json::{Value, json};

@@ -29,7 +29,7 @@ impl Channel {
         }
         let rung = |(i, lead): (usize, &f64)| {
             let (left, right) = (left.at(progress_at(i) + lead), right.at(progress_at(i) - lead));
-            Rung { left, centre: left.towards(right, 0.5), right }
+            Rung::plain(left, left.towards(right, 0.5), right)
         };
         Self::new(leads.iter().enumerate().map(rung).collect())
     }

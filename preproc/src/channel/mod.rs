@@ -4,6 +4,7 @@
 //! offset from that line, positive to the left.
 
 mod banks;
+mod course;
 mod sections;
 
 use rstar::RTree;
@@ -17,9 +18,20 @@ pub(crate) struct Rung {
     pub left: Point,
     pub centre: Point,
     pub right: Point,
+    /// How far the main channel reaches to the left and to the right of the centre.
+    pub banks: [f64; 2],
 }
 
 impl Rung {
+    /// One that is main channel from end to end.
+    fn plain(left: Point, centre: Point, right: Point) -> Self {
+        Self { left, centre, right, banks: [left, right].map(|end| end.distance(centre)) }
+    }
+
+    pub fn downstream(self) -> Point {
+        (self.right - self.left).unit().left()
+    }
+
     pub fn chord(self) -> Segment {
         Segment(self.left, self.right)
     }
@@ -45,21 +57,52 @@ pub(crate) struct Channel {
 impl Channel {
     /// At least two rungs, from upstream to downstream.
     fn new(rungs: Vec<Rung>) -> Self {
+        let centre_line = Polyline::new(rungs.iter().map(|rung| rung.centre).collect());
+        let centres = (rungs.iter().zip(centre_line.stations()))
+            .map(|(rung, &station)| GeomWithData::new(rung.centre.array(), station));
+        let centres = RTree::bulk_load(centres.collect());
+        // Land that is nearer to another limb of a meander belongs to that limb's rungs.
+        let own_part = |index: usize, end: Point| {
+            let (centre, station) = (rungs[index].centre, centre_line.stations()[index]);
+            let is_own = |place: &Point| {
+                let nearest =
+                    centres.nearest_neighbor(place.array()).map_or(station, |found| found.data);
+                (nearest - station).abs() <= 2.0 * place.distance(centre)
+            };
+            let places = (1..=16).rev().map(|step| centre.towards(end, f64::from(step) / 16.0));
+            places.into_iter().find(is_own).unwrap_or(centre.towards(end, 0.03)).array()
+        };
         let lines = rungs.iter().enumerate().map(|(i, rung)| {
-            GeomWithData::new(Line::new(rung.left.array(), rung.right.array()), i)
+            GeomWithData::new(Line::new(own_part(i, rung.left), own_part(i, rung.right)), i)
         });
-        Self {
-            index: RTree::bulk_load(lines.collect()),
-            centre_line: Polyline::new(rungs.iter().map(|rung| rung.centre).collect()),
-            rungs,
-        }
+        Self { index: RTree::bulk_load(lines.collect()), centre_line, rungs }
     }
 
     /// The same channel, flowing the other way.
     pub fn reversed(&self) -> Self {
-        let flipped =
-            |rung: &Rung| Rung { left: rung.right, centre: rung.centre, right: rung.left };
+        let flipped = |rung: &Rung| Rung {
+            left: rung.right,
+            right: rung.left,
+            banks: [rung.banks[1], rung.banks[0]],
+            ..*rung
+        };
         Self::new(self.rungs.iter().rev().map(flipped).collect())
+    }
+
+    /// The channel with its last rung carried on by `shift`.
+    pub fn extended(&self, shift: Point) -> Self {
+        let last = self.rungs[self.rungs.len() - 1];
+        let steps = (12.0 * shift.length() / last.width()).ceil().clamp(1.0, 64.0);
+        let moved = |step: usize| {
+            let [left, centre, right] =
+                [last.left, last.centre, last.right].map(|at| at + shift * (step as f64 / steps));
+            Rung { left, centre, right, ..last }
+        };
+        Self::new(self.rungs.iter().copied().chain((1..=steps as usize).map(moved)).collect())
+    }
+
+    pub fn centre_line(&self) -> &Polyline {
+        &self.centre_line
     }
 
     pub fn length(&self) -> f64 {
@@ -80,6 +123,7 @@ impl Channel {
             left: a.left.towards(b.left, share),
             centre: a.centre.towards(b.centre, share),
             right: a.right.towards(b.right, share),
+            banks: [0, 1].map(|side| a.banks[side] + share * (b.banks[side] - a.banks[side])),
         }
     }
 
@@ -94,6 +138,13 @@ impl Channel {
         };
         let share = own.x.abs() / (own.x.abs() + other.x.abs()).max(f64::MIN_POSITIVE);
         Point::new(chainage[nearest], own.y).towards(Point::new(chainage[beside], other.y), share)
+    }
+
+    /// How far a place, in channel coordinates, lies outside the ladder.
+    pub fn outside(&self, place: Point) -> f64 {
+        let rung = self.rung_at(place.x);
+        let reach = if place.y > 0.0 { rung.left } else { rung.right }.distance(rung.centre);
+        (place.y.abs() - reach).max(0.0).hypot(place.x - place.x.clamp(0.0, self.length()))
     }
 
     /// The ring round the rungs' ends, and the places where a bank looped and was cut short.

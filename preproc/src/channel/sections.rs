@@ -2,8 +2,8 @@
 
 use super::{Channel, Rung};
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polyline};
-use crate::survey::Section;
+use crate::geometry::{Point, Polyline, fade};
+use crate::survey::{Section, station_on};
 
 impl Channel {
     /// Swings each section into the next along a smooth curve through their main channels, or
@@ -20,7 +20,7 @@ impl Channel {
         }
         let legs = match centre_line {
             Some(line) => legs_along(line, sections)?,
-            None => smooth_legs(&sections.iter().map(|section| section.centre).collect::<Vec<_>>()),
+            None => smooth_legs(&evened_centres(sections)),
         };
         let mut rungs = Vec::new();
         for (leg, pair) in legs.iter().zip(sections.windows(2)) {
@@ -44,7 +44,10 @@ fn facing(section: &Section, centre: Point, ahead: Point) -> Rung {
     let chord = section.chord;
     let (left, right) =
         if ahead.cross(chord.vector()) < 0.0 { (chord.0, chord.1) } else { (chord.1, chord.0) };
-    Rung { left, centre, right }
+    let offsets = section.banks().map(|bank| (bank - centre).dot((left - right).unit()));
+    let least = 0.02 * chord.length();
+    let banks = [offsets[0].max(offsets[1]).max(least), -offsets[0].min(offsets[1]).min(-least)];
+    Rung { left, centre, right, banks }
 }
 
 /// The rung through `centre` whose heading and reach lie `share` of the way between two others'.
@@ -58,7 +61,33 @@ fn swung(from: Rung, to: Rung, centre: Point, share: f64) -> Rung {
         left: centre + leftward * reach(from.left, to.left),
         centre,
         right: centre - leftward * reach(from.right, to.right),
+        banks: [0, 1].map(|side| from.banks[side] + share * (to.banks[side] - from.banks[side])),
     }
+}
+
+/// The sections' centres, each slid along its section towards the curve through its neighbours'.
+///
+/// Bars and groynes move the centre from side to side more quickly than a river can turn, and a bed
+/// that followed it would be worse for it. An even bend is kept, and so are sections far apart.
+fn evened_centres(sections: &[Section]) -> Vec<Point> {
+    const PASSES: usize = 3;
+    /// The share of the way at which one pass cancels a zigzag.
+    const STEP: f64 = 0.375;
+    let mut centres: Vec<Point> = sections.iter().map(|section| section.centre).collect();
+    for _ in 0..PASSES {
+        let before = centres.clone();
+        for (i, section) in
+            sections.iter().enumerate().take(sections.len().saturating_sub(2)).skip(2)
+        {
+            let way = smooth_legs(&[i - 2, i - 1, i + 1, i + 2].map(|j| before[j])).swap_remove(1);
+            let Some(station) = station_on(&way, section) else { continue };
+            let width = section.banks()[0].distance(section.banks()[1]);
+            let closeness = fade(way.length() / 2.0 / width - 0.7);
+            let shift = before[i].towards(way.at(station), STEP * closeness) - section.centre;
+            centres[i] = section.centre + shift * (0.2 * width / shift.length().max(0.2 * width));
+        }
+    }
+    centres
 }
 
 /// Cubic curves from each point to the next that follow a circle where the points do.
@@ -97,14 +126,7 @@ fn legs_along(line: &Polyline, sections: &[Section]) -> Result<Vec<Polyline>> {
             .at("domain.centre_lines")
     };
     let station = |section: &Section| {
-        let chord = Polyline::new(vec![section.chord.0, section.chord.1]);
-        let off_centre = |station: &f64| line.at(*station).distance(section.centre);
-        let ends = [0.0, line.length()]
-            .into_iter()
-            .filter(|&end| chord.distance(line.at(end)) < 0.01 * chord.length());
-        let crossings = line.crossings(&chord).into_iter().map(|crossing| crossing.0).chain(ends);
-        crossings
-            .min_by(|a, b| off_centre(a).total_cmp(&off_centre(b)))
+        station_on(line, section)
             .ok_or_else(|| error(format!("the centre line misses section {}", section.name)))
     };
     let stations: Vec<f64> = sections.iter().map(station).collect::<Result<_>>()?;

@@ -3,7 +3,7 @@
 
 use super::closed;
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polygon, Polyline, area_and_centroid};
+use crate::geometry::{Frame, Point, Polygon, Polyline, area_and_centroid};
 use crate::mesh::Across;
 
 /// How far a hand-drawn line may stray from the outline, as a share of its length.
@@ -68,11 +68,11 @@ impl Opening {
     }
 
     /// Opens the sides, each given by its first corner, that this line lies along.
-    pub(super) fn mark(&self, sides: &mut Vec<(Point, Across)>) -> Result<()> {
+    pub(super) fn mark(&self, sides: &mut Vec<(Point, Across)>, frame: Frame) -> Result<()> {
         let lap = closed(&sides.iter().map(|side| side.0).collect::<Vec<_>>());
         let (from, to) = self.stretch(&lap).ok_or_else(|| {
-            let (start, end) = (self.line.at(0.0), self.line.at(self.line.length()));
-            let nearest = lap.at(lap.nearest(self.line.middle()));
+            let [start, end] = [0.0, self.line.length()].map(|at| frame.world(self.line.at(at)));
+            let nearest = frame.world(lap.at(lap.nearest(self.line.middle())));
             InputError::new(
                 format!("the line from {start} to {end} neither lies along the outline nor cuts across it"),
                 format!("draw it from bank to bank; the outline is nearest at {nearest}"),
@@ -84,8 +84,10 @@ impl Opening {
         let (last, mut side) = (corner_at(sides, end, snap), corner_at(sides, start, snap));
         while side != last {
             if sides[side].1 != Across::Wall {
-                let problem =
-                    format!("the line overlaps another inflow or outflow at {}", sides[side].0);
+                let problem = format!(
+                    "the line overlaps another inflow or outflow at {}",
+                    frame.world(sides[side].0)
+                );
                 return Err(InputError::new(problem, "give each its own stretch of the outline"));
             }
             sides[side].1 = self.kind;

@@ -36,7 +36,10 @@ pub struct Row<'a> {
 impl Table {
     /// Reads the file and finds its delimiter and header.
     pub fn read(path: &Path) -> Result<Self> {
-        let text = read_text(path)?;
+        Self::of_text(path, read_text(path)?)
+    }
+
+    pub(super) fn of_text(path: &Path, text: String) -> Result<Self> {
         let Some((line, first)) = content(&text).next() else {
             return Err(
                 InputError::new("the table is empty", "give it a header and rows").in_file(path)

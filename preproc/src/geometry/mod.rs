@@ -1,10 +1,38 @@
 //! Plane geometry.
 
+mod bounds;
+mod frame;
 mod point;
 mod polygon;
 mod polyline;
+mod region;
+mod segments;
+mod shape;
 
+pub(crate) use bounds::Bounds;
+pub(crate) use frame::Frame;
 pub use point::Point;
 pub use polygon::Polygon;
-pub(crate) use polygon::{area_and_centroid, ring_segments};
+pub(crate) use polygon::{area_and_centroid, inner_point, ring_contains, ring_segments};
 pub(crate) use polyline::{Polyline, Segment, bracket};
+pub(crate) use region::Region;
+pub(crate) use segments::Segments;
+pub use shape::Shape;
+
+/// One at zero, and falling smoothly to zero at one.
+pub(crate) fn fade(share: f64) -> f64 {
+    let share = share.clamp(0.0, 1.0);
+    1.0 - share * share * (3.0 - 2.0 * share)
+}
+
+/// The value below which `share` of the others lie; zero if there are none.
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    match values.len() {
+        0 => 0.0,
+        count => {
+            let rank = ((count as f64 * share) as usize).min(count - 1);
+            *values.select_nth_unstable_by(rank, f64::total_cmp).1
+        }
+    }
+}

@@ -124,6 +124,8 @@ impl Div<f64> for Point {
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "({:.2}, {:.2})", self.x, self.y)
+        // No "-0.00".
+        let [x, y] = self.array().map(|own| if own.abs() < 0.005 { 0.0 } else { own });
+        write!(f, "({x:.2}, {y:.2})")
     }
 }

@@ -1,9 +1,6 @@
-//! Closed rings, indexed so that questions about a point do not cost a lap.
+//! Closed rings.
 
-use rstar::primitives::{GeomWithData, Line};
-use rstar::{AABB, RTree, RTreeObject};
-
-use super::{Point, Segment};
+use super::{Bounds, Point, Segment, Segments};
 
 pub(crate) fn ring_segments(ring: &[Point]) -> impl Iterator<Item = Segment> + '_ {
     (0..ring.len()).map(|i| Segment(ring[i], ring[(i + 1) % ring.len()]))
@@ -22,60 +19,61 @@ pub(crate) fn area_and_centroid(ring: &[Point]) -> (f64, Point) {
     (doubled / 2.0, centroid)
 }
 
+/// For one question about a short ring; a [`Polygon`] answers many.
+pub(crate) fn ring_contains(ring: &[Point], point: Point) -> bool {
+    ring_segments(ring).filter(|side| side.passes_east_of(point)).count() % 2 == 1
+}
+
+/// The centroid, unless it lies outside or on the rim; then a place well inside the ring.
+pub(crate) fn inner_point(ring: &[Point]) -> Point {
+    let (area, centroid) = area_and_centroid(ring);
+    let room = |point: Point| {
+        let rim = ring_segments(ring).map(|side| side.distance(point)).fold(f64::MAX, f64::min);
+        if ring_contains(ring, point) { rim } else { -rim }
+    };
+    let half_width = area.abs() / Bounds::of(ring.iter().copied()).size().length() / 2.0;
+    if room(centroid) > 0.5 * half_width {
+        return centroid;
+    }
+    let inward = ring_segments(ring).flat_map(|side| {
+        [0.3, 1.0, 2.0].map(|depth| side.at(0.5) + side.vector().unit().left() * depth * half_width)
+    });
+    inward.max_by(|&a, &b| room(a).total_cmp(&room(b))).unwrap_or(centroid)
+}
+
 /// A closed ring of points.
 #[derive(Debug, Clone)]
 pub struct Polygon {
     ring: Vec<Point>,
-    sides: RTree<GeomWithData<Line<[f64; 2]>, usize>>,
+    sides: Segments,
 }
 
 impl Polygon {
     /// The ring through `points`, whose coordinates must be finite.
     pub fn new(points: Vec<Point>) -> Self {
-        let sides = ring_segments(&points)
-            .enumerate()
-            .map(|(i, side)| GeomWithData::new(Line::new(side.0.array(), side.1.array()), i));
-        Self { sides: RTree::bulk_load(sides.collect()), ring: points }
+        Self { sides: Segments::new(ring_segments(&points)), ring: points }
     }
 
     /// Whether `point` lies inside.
     pub fn contains(&self, point: Point) -> bool {
-        let eastward = AABB::from_corners(point.array(), [f64::MAX, point.y]);
-        let crossings = self.sides.locate_in_envelope_intersecting(eastward).filter(|side| {
-            let Segment(a, b) = self.side(side.data);
-            (a.y > point.y) != (b.y > point.y) && ((b - a).cross(point - a) > 0.0) == (b.y > a.y)
-        });
-        crossings.count() % 2 == 1
+        self.sides.enclose(point)
     }
 
     pub(crate) fn points(&self) -> &[Point] {
         &self.ring
     }
 
-    pub(crate) fn side(&self, index: usize) -> Segment {
-        Segment(self.ring[index], self.ring[(index + 1) % self.ring.len()])
-    }
-
-    pub(crate) fn area(&self) -> f64 {
-        area_and_centroid(&self.ring).0
-    }
-
     /// The side nearest to `point`, and how far away it is.
     pub(crate) fn nearest_side(&self, point: Point) -> (usize, f64) {
-        let index = self.sides.nearest_neighbor(point.array()).map_or(0, |side| side.data);
-        (index, self.side(index).distance(point))
+        self.sides.nearest(point).unwrap_or((0, f64::INFINITY))
     }
 
     /// A place where the ring crosses or touches itself.
     pub(crate) fn self_crossing(&self) -> Option<Point> {
         let count = self.ring.len();
-        self.sides.iter().find_map(|own| {
-            self.sides.locate_in_envelope_intersecting(own.envelope()).find_map(|other| {
-                let apart = (own.data + count - other.data) % count;
-                let side = self.side(own.data);
-                let crossing = side.crossing(self.side(other.data));
-                crossing.filter(|_| apart > 1 && apart < count - 1).map(|(share, _)| side.at(share))
-            })
+        ring_segments(&self.ring).enumerate().find_map(|(own, side)| {
+            let is_apart = |other: usize| (2..count - 1).contains(&((own + count - other) % count));
+            self.sides.crossings(side).find(|found| is_apart(found.0)).map(|found| side.at(found.1))
         })
     }
 }

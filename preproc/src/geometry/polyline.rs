@@ -14,6 +14,22 @@ impl Segment {
         self.1 - self.0
     }
 
+    pub fn length(self) -> f64 {
+        self.vector().length()
+    }
+
+    /// Whether it crosses the ray that runs east from `point`.
+    pub fn passes_east_of(self, point: Point) -> bool {
+        let Self(a, b) = self;
+        (a.y > point.y) != (b.y > point.y) && ((b - a).cross(point - a) > 0.0) == (b.y > a.y)
+    }
+
+    /// The image of `point` in the segment's line.
+    pub fn mirrored(self, point: Point) -> Point {
+        let normal = self.vector().unit().left();
+        point - normal * (2.0 * normal.dot(point - self.0))
+    }
+
     /// The share of the way along the segment at which it comes nearest to `point`.
     pub fn nearest(self, point: Point) -> f64 {
         let along = self.vector();
@@ -79,6 +95,11 @@ impl Polyline {
         self.points[index].towards(self.points[index + 1], share)
     }
 
+    /// The direction of the chord from `reach` before a station to as far after it.
+    pub fn heading(&self, station: f64, reach: f64) -> Point {
+        (self.at(station + reach) - self.at(station - reach)).unit()
+    }
+
     pub fn middle(&self) -> Point {
         self.at(self.length() / 2.0)
     }
@@ -125,6 +146,33 @@ impl Polyline {
         points.extend(inner.map(|(&point, _)| point));
         points.push(self.at(to));
         points
+    }
+
+    /// The line without those points that lie within `tolerance` of it anyway (Douglas and Peucker).
+    pub fn simplified(&self, tolerance: f64) -> Vec<Point> {
+        let (mut kept, mut pending) = (vec![self.points[0]], vec![(0, self.points.len() - 1)]);
+        while let Some((first, last)) = pending.pop() {
+            let chord = Segment(self.points[first], self.points[last]);
+            let aside = (first + 1..last).map(|i| (chord.distance(self.points[i]), i));
+            match aside.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|far| far.0 > tolerance) {
+                Some((_, middle)) => pending.extend([(middle, last), (first, middle)]),
+                None => kept.push(self.points[last]),
+            }
+        }
+        kept
+    }
+
+    /// Points about `step` apart, each averaged with its neighbours `passes` times. The ends stay.
+    pub fn smoothed(&self, step: f64, passes: usize) -> Self {
+        let count = (self.length() / step).ceil().clamp(2.0, 1e4) as usize;
+        let mut points: Vec<Point> =
+            (0..=count).map(|i| self.at(self.length() * i as f64 / count as f64)).collect();
+        for _ in 0..passes {
+            for (i, three) in points.clone().windows(3).enumerate() {
+                points[i + 1] = three[1].towards(three[0].towards(three[2], 0.5), 0.5);
+            }
+        }
+        Self::new(points)
     }
 
     pub fn reversed(&self) -> Self {

@@ -1,231 +1,221 @@
-//! Turns the loose edges that clipping leaves into one clean polygon per seed.
+//! From seeds to one simple polygon for each, with the edges between them.
 
-use super::{Across, Edge, tangled};
-use crate::error::Result;
-use crate::geometry::{Point, Polygon, area_and_centroid};
+use std::collections::HashMap;
 
-/// Edges shorter than this share of the distance between seeds are shrunk to a point. Four seeds
-/// on a circle, as in a quad pattern, always leave one.
-const SHORTEST_EDGE: f64 = 0.05;
+use rayon::prelude::*;
 
-/// How firmly a vertex is held in place.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Anchor {
-    Free,
-    OnOutline,
-    Corner,
-}
+use super::adopt::{self, Columns, put_in_order};
+use super::clip::{Anchor, Clipped, OUTSIDE};
+use super::graph::{Graph, Kind, crest_at};
+use super::tidy::Net;
+use super::voronoi::Diagram;
+use super::{Across, Edge};
+use crate::geometry::{Bounds, Point, Polygon, area_and_centroid, ring_segments};
 
-#[derive(Debug, Default)]
-pub(super) struct Pieces {
-    pub vertices: Vec<Point>,
-    anchors: Vec<Anchor>,
-    pub edges: Vec<Edge>,
-}
+/// The share of the smallest cell by which the lines are nudged for cutting.
+const NUDGE: f64 = 1e-5;
 
 #[derive(Debug, Clone)]
 pub(super) struct Cells {
+    pub seeds: Vec<Point>,
     pub vertices: Vec<Point>,
     pub edges: Vec<Edge>,
+    /// The edges on structure lines, rising, each with its crest.
+    pub crests: Vec<(usize, f64)>,
+    /// Where a sliver between lines was given to a cell beyond one of them.
+    pub moved_line: Option<Point>,
     starts: Vec<usize>,
     corners: Vec<usize>,
+}
+
+pub(super) struct Tiler<'a> {
+    pub graph: &'a Graph,
+    /// The usual area of a cell at a place, and the least anywhere.
+    pub cell_area: &'a (dyn Fn(Point) -> f64 + Sync),
+    pub least_area: f64,
+    /// Columns are numbered in rising order of this.
+    pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
+}
+
+impl Tiler<'_> {
+    /// The error is a place where the geometry is so degenerate that rounding decides it.
+    pub fn tile(&self, mut seeds: Vec<Point>) -> Result<Cells, Point> {
+        const RESEEDINGS: u32 = 2;
+        let bounds = Bounds::of(self.graph.nodes.iter().copied());
+        let mut fault = bounds.low;
+        for attempt in 0..RESEEDINGS + 4 {
+            let diagram = Diagram::new(&seeds, bounds).ok_or(fault)?;
+            let nudge = Point::new(NUDGE * self.least_area.sqrt(), 0.0)
+                .turned(0.93 + 2.4 * f64::from(attempt));
+            let cut = Clipped::new(&diagram, self.graph, &seeds, nudge).and_then(|mut clipped| {
+                let columns = adopt::columns(&mut clipped, self.cell_area)?;
+                let Clipped { vertices, anchors, cuts, homes, .. } = clipped;
+                Ok((Net { vertices, anchors, cuts }, columns, homes))
+            });
+            drop(diagram);
+            match cut {
+                Ok((_, columns, _)) if attempt < RESEEDINGS && !columns.added.is_empty() => {
+                    seeds.extend(columns.added)
+                }
+                cut => match cut
+                    .and_then(|(net, columns, homes)| self.finish(net, &columns, &homes, nudge))
+                {
+                    Ok(cells) => return Ok(cells),
+                    Err(place) => fault = place,
+                },
+            }
+        }
+        Err(fault)
+    }
+
+    fn finish(
+        &self,
+        mut net: Net,
+        columns: &Columns,
+        homes: &[(usize, Point)],
+        nudge: Point,
+    ) -> Result<Cells, Point> {
+        net.drop_idle_vertices();
+        net.shrink_short_edges(&columns.seeds, &self.graph.segments);
+        let kept = columns.seeds.par_iter().enumerate();
+        let mut order: Vec<(f64, usize, Point)> = kept
+            .filter_map(|(piece, seed)| seed.map(|seed| ((self.chainage)(seed), piece, seed)))
+            .collect();
+        order.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut numbers = vec![OUTSIDE; columns.seeds.len()];
+        order.iter().zip(0..).for_each(|(column, number)| numbers[column.1] = number);
+
+        // The first piece of each cut becomes the column with the lower number.
+        let mut listed: Vec<(u32, u32)> = Vec::with_capacity(net.cuts.len());
+        for (cut, index) in net.cuts.iter_mut().zip(0..).filter(|(cut, _)| !cut.is_gone()) {
+            cut.pieces =
+                cut.pieces.map(|piece| numbers.get(piece as usize).copied().unwrap_or(OUTSIDE));
+            if cut.pieces[1] < cut.pieces[0] {
+                cut.pieces.reverse();
+                cut.ends.reverse();
+            }
+            listed.push((cut.pieces[0], index));
+        }
+        listed.par_sort_unstable();
+        let seeds = order.into_iter().map(|column| column.2).collect();
+        let (mut cells, sources) = self.number(&net, &listed, seeds, &columns.stand_ins, nudge)?;
+        cells.trace_polygons()?;
+
+        // The lines go back to where they belong. Where that would make a cell touch itself, all
+        // the diagram goes with them.
+        let is_held = |vertex: usize| net.anchors[sources[vertex] as usize] != Anchor::Free;
+        let home = |source: usize| Some(homes.get(source.checked_sub(homes[0].0)?)?.1);
+        for (vertex, &source) in cells.vertices.iter_mut().zip(&sources) {
+            *vertex = home(source as usize).unwrap_or(*vertex);
+        }
+        if cells.unsound(is_held).is_some() {
+            cells.vertices =
+                sources.iter().map(|&source| net.vertices[source as usize] - nudge).collect();
+            return cells.unsound(is_held).map_or(Ok(cells), Err);
+        }
+        Ok(cells)
+    }
+
+    /// The cuts as edges, with the vertices that they use, and the net's number for each of those.
+    fn number(
+        &self,
+        net: &Net,
+        listed: &[(u32, u32)],
+        seeds: Vec<Point>,
+        stand_ins: &[(usize, u32)],
+        nudge: Point,
+    ) -> Result<(Cells, Vec<u32>), Point> {
+        let mut moved: HashMap<usize, Vec<u32>> = HashMap::new();
+        stand_ins.iter().for_each(|&(cut, link)| moved.entry(cut).or_default().push(link));
+        let (mut vertices, mut sources, mut crests) = (Vec::new(), Vec::new(), Vec::new());
+        let mut numbers = vec![u32::MAX; net.vertices.len()];
+        let mut edges = Vec::with_capacity(listed.len());
+        for &(column, index) in listed {
+            let cut = net.cuts[index as usize];
+            let ends = cut.ends.map(|end| end as usize).map(|end| {
+                if numbers[end] == u32::MAX {
+                    numbers[end] = vertices.len() as u32;
+                    vertices.push(net.vertices[end]);
+                    sources.push(end as u32);
+                }
+                numbers[end] as usize
+            });
+            let middle = vertices[ends[0]].towards(vertices[ends[1]], 0.5) - nudge;
+            let across =
+                match (cut.link.map(|link| self.graph.links[link as usize].kind), cut.pieces[1]) {
+                    (Some(Kind::Border(beyond)), OUTSIDE) => beyond,
+                    (Some(Kind::Border(_)), _) | (_, OUTSIDE) => return Err(middle),
+                    (_, other) => Across::Column(other as usize),
+                };
+            let crest = |link: &u32| match self.graph.links[*link as usize].kind {
+                Kind::Structure(crest) if cut.pieces[1] != OUTSIDE => {
+                    Some(crest_at(crest, self.graph.segments.get(*link as usize).nearest(middle)))
+                }
+                _ => None,
+            };
+            if let Some(own) = &cut.link {
+                let links = moved.get(&(index as usize)).into_iter().flatten().chain([own]);
+                crests.extend(links.filter_map(crest).reduce(f64::max).map(|z| (edges.len(), z)));
+            }
+            edges.push(Edge { ends, column: column as usize, across });
+        }
+        let (starts, corners) = (Vec::new(), Vec::new());
+        let moved_line =
+            stand_ins.first().map(|&(cut, _)| net.vertices[net.cuts[cut].ends[0] as usize]);
+        Ok((Cells { seeds, vertices, edges, crests, moved_line, starts, corners }, sources))
+    }
 }
 
 impl Cells {
     pub fn polygon(&self, column: usize) -> &[usize] {
         &self.corners[self.starts[column]..self.starts[column + 1]]
     }
-}
 
-/// An edge as one of its two cells sees it.
-#[derive(Clone, Copy)]
-struct Step {
-    column: usize,
-    edge: usize,
-    from: usize,
-    to: usize,
-}
-
-impl Pieces {
-    pub fn add_vertex(&mut self, place: Point, anchor: Anchor) -> usize {
-        self.vertices.push(place);
-        self.anchors.push(anchor);
-        self.vertices.len() - 1
-    }
-
-    /// A place for a new seed in each sizeable part of a cell that is cut off from its own.
-    pub fn missing_seeds(&self, seeds: &[Point]) -> Vec<Point> {
-        let spacing = self.spacing(seeds);
-        let wanted = |stray: Vec<Step>| {
-            let ring = self.ring(&stray);
-            let (area, centroid) = area_and_centroid(&ring);
-            (area > 0.15 * spacing[stray[0].column].powi(2)
-                && Polygon::new(ring).contains(centroid))
-            .then_some(centroid)
+    fn trace_polygons(&mut self) -> Result<(), Point> {
+        let sides = || {
+            self.edges.iter().flat_map(|edge| {
+                let [from, to] = edge.ends.map(|end| end as u32);
+                let other =
+                    if let Across::Column(other) = edge.across { Some(other) } else { None };
+                [Some((edge.column, [from, to])), other.map(|other| (other, [to, from]))]
+                    .into_iter()
+                    .flatten()
+            })
         };
-        self.strays(seeds).into_iter().filter_map(wanted).collect()
-    }
-
-    pub fn into_cells(mut self, seeds: &[Point]) -> Result<Cells> {
-        // A stray part can border on other strays only, which must find their owner first.
-        for _ in 0..8 {
-            if !self.adopt_strays(seeds) {
-                break;
+        let mut starts = vec![0; self.seeds.len() + 1];
+        sides().for_each(|(column, _)| starts[column + 1] += 1);
+        (0..self.seeds.len()).for_each(|column| starts[column + 1] += starts[column]);
+        let (mut all, mut filled) = (vec![[0; 2]; starts[self.seeds.len()]], starts.clone());
+        for (column, ends) in sides() {
+            all[filled[column]] = ends;
+            filled[column] += 1;
+        }
+        for (column, &seed) in self.seeds.iter().enumerate() {
+            let own = &mut all[starts[column]..starts[column + 1]];
+            put_in_order(own, |&ends| ends);
+            if own.len() < 3 || (0..own.len()).any(|i| own[i][1] != own[(i + 1) % own.len()][0]) {
+                return Err(seed);
             }
         }
-        self.shrink_short_edges(seeds);
-        self.drop_unused_vertices();
-        for edge in &mut self.edges {
-            if let Across::Column(other) = edge.across
-                && other < edge.column
-            {
-                *edge = Edge {
-                    ends: [edge.ends[1], edge.ends[0]],
-                    column: other,
-                    across: Across::Column(edge.column),
-                };
-            }
-        }
-        self.edges.sort_by_key(|edge| edge.column);
-
-        let steps = self.steps();
-        let mut by_column = steps.chunk_by(|a, b| a.column == b.column);
-        let (mut starts, mut corners) = (vec![0], Vec::with_capacity(steps.len()));
-        for (column, &seed) in seeds.iter().enumerate() {
-            let is_whole = |own: &&[Step]| {
-                own[0].column == column && own.len() >= 3 && loops(own).count() == 1
-            };
-            let own = by_column.next().filter(is_whole).ok_or_else(|| tangled(seed))?;
-            corners.extend(own.iter().map(|step| step.from));
-            starts.push(corners.len());
-        }
-        Ok(Cells { vertices: self.vertices, edges: self.edges, starts, corners })
+        (self.starts, self.corners) =
+            (starts, all.into_iter().map(|ends| ends[0] as usize).collect());
+        Ok(())
     }
 
-    /// Every cell's edges, cell by cell, in the order of a walk round it.
-    fn steps(&self) -> Vec<Step> {
-        let mut steps = Vec::with_capacity(2 * self.edges.len());
-        for (edge, &Edge { ends: [from, to], column, across }) in self.edges.iter().enumerate() {
-            steps.push(Step { column, edge, from, to });
-            if let Across::Column(column) = across {
-                steps.push(Step { column, edge, from: to, to: from });
+    /// The seed of a cell that is not a simple polygon round it. One with no vertex on a line is convex.
+    fn unsound(&self, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
+        let is_unsound = |&column: &usize| {
+            self.polygon(column).iter().any(|&vertex| is_held(vertex)) && {
+                let ring =
+                    Polygon::new(self.polygon(column).iter().map(|&v| self.vertices[v]).collect());
+                area_and_centroid(ring.points()).0 <= 0.0
+                    || ring_segments(ring.points())
+                        .any(|side| side.length() < 1e-9 * side.0.distance(self.seeds[column]))
+                    || !ring.contains(self.seeds[column])
+                    || ring.self_crossing().is_some()
             }
-        }
-        steps.sort_by_key(|step| step.column);
-        for own in steps.chunk_by_mut(|a, b| a.column == b.column) {
-            for i in 1..own.len() {
-                if let Some(next) = (i..own.len()).find(|&j| own[j].from == own[i - 1].to) {
-                    own.swap(i, next);
-                }
-            }
-        }
-        steps
-    }
-
-    fn ring(&self, steps: &[Step]) -> Vec<Point> {
-        steps.iter().map(|step| self.vertices[step.from]).collect()
-    }
-
-    /// The parts of cells that do not hold their seed.
-    fn strays(&self, seeds: &[Point]) -> Vec<Vec<Step>> {
-        let steps = self.steps();
-        let split =
-            steps.chunk_by(|a, b| a.column == b.column).filter(|own| loops(own).count() > 1);
-        let is_stray =
-            |part: &&[Step]| !Polygon::new(self.ring(part)).contains(seeds[part[0].column]);
-        split.flat_map(loops).filter(is_stray).map(<[Step]>::to_vec).collect()
-    }
-
-    /// Joins each stray part to the cell across its longest edge. False if there were none.
-    fn adopt_strays(&mut self, seeds: &[Point]) -> bool {
-        let strays = self.strays(seeds);
-        let mut sides_astray = vec![0; self.edges.len()];
-        strays.iter().flatten().for_each(|step| sides_astray[step.edge] += 1);
-        for stray in &strays {
-            let heirs =
-                stray.iter().filter(|step| sides_astray[step.edge] == 1).filter_map(|step| {
-                    let edge = self.edges[step.edge];
-                    let Across::Column(right) = edge.across else { return None };
-                    let length = self.vertices[step.from].distance(self.vertices[step.to]);
-                    Some((if step.from == edge.ends[0] { right } else { edge.column }, length))
-                });
-            let Some((heir, _)) = heirs.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
-            for step in stray {
-                let edge = &mut self.edges[step.edge];
-                if step.from == edge.ends[0] {
-                    edge.column = heir
-                } else {
-                    edge.across = Across::Column(heir)
-                }
-            }
-        }
-        self.edges.retain(|edge| edge.across != Across::Column(edge.column));
-        !strays.is_empty()
-    }
-
-    /// The distance from each seed to its nearest neighbour.
-    fn spacing(&self, seeds: &[Point]) -> Vec<f64> {
-        let mut spacing = vec![f64::MAX; seeds.len()];
-        for edge in &self.edges {
-            if let Across::Column(other) = edge.across {
-                let distance = seeds[edge.column].distance(seeds[other]);
-                for column in [edge.column, other] {
-                    spacing[column] = spacing[column].min(distance);
-                }
-            }
-        }
-        spacing
-    }
-
-    /// Merges the ends of short edges, without changing the outline.
-    fn shrink_short_edges(&mut self, seeds: &[Point]) {
-        let spacing = self.spacing(seeds);
-        let mut merged_into: Vec<usize> = (0..self.vertices.len()).collect();
-        let root = |merged_into: &[usize], mut vertex: usize| {
-            while merged_into[vertex] != vertex {
-                vertex = merged_into[vertex];
-            }
-            vertex
         };
-        for edge in &self.edges {
-            let [a, b] = edge.ends.map(|end| root(&merged_into, end));
-            let (weak, firm) = if self.anchors[a] <= self.anchors[b] { (a, b) } else { (b, a) };
-            let (may_move, size) = match edge.across {
-                Across::Column(other) => {
-                    (self.anchors[weak] == Anchor::Free, spacing[edge.column].min(spacing[other]))
-                }
-                _ => (self.anchors[weak] == Anchor::OnOutline, spacing[edge.column]),
-            };
-            if a != b
-                && may_move
-                && self.vertices[a].distance(self.vertices[b]) < SHORTEST_EDGE * size
-            {
-                merged_into[weak] = firm;
-                if self.anchors[firm] == Anchor::Free {
-                    self.vertices[firm] = self.vertices[a].towards(self.vertices[b], 0.5);
-                }
-            }
-        }
-        self.edges.retain_mut(|edge| {
-            edge.ends = edge.ends.map(|end| root(&merged_into, end));
-            edge.ends[0] != edge.ends[1]
-        });
+        let unsound = (0..self.seeds.len()).into_par_iter().find_first(is_unsound);
+        unsound.map(|column| self.seeds[column])
     }
-
-    fn drop_unused_vertices(&mut self) {
-        let mut renumbered = vec![None; self.vertices.len()];
-        let old = std::mem::take(self);
-        for mut edge in old.edges {
-            edge.ends = edge.ends.map(|end| {
-                *renumbered[end]
-                    .get_or_insert_with(|| self.add_vertex(old.vertices[end], old.anchors[end]))
-            });
-            self.edges.push(edge);
-        }
-    }
-}
-
-/// The separate rings among one cell's ordered steps.
-fn loops(steps: &[Step]) -> impl Iterator<Item = &[Step]> {
-    steps.chunk_by(|a, b| a.to == b.from)
 }

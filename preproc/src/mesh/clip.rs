@@ -1,111 +1,200 @@
-//! Clips the Voronoi diagram to the outline.
+//! Cuts the Voronoi diagram along every line of the graph.
 //!
-//! The outline is walked from cell to cell. Each crossing becomes one vertex that both cells
-//! share, so the cells tile the domain exactly, however the rounding falls.
+//! Each link is walked from cell to cell. A crossing becomes one vertex that both cells share, so
+//! the pieces tile the domain exactly, however the rounding falls.
+//!
+//! Seeds are placed so that lines run along sides and through corners of the diagram, which is
+//! just where rounding would decide. So the lines are nudged aside by a hair for the cutting. That
+//! leaves slivers, but sound ones, which their neighbours then take in.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use super::cells::{Anchor, Pieces};
+use super::graph::Graph;
 use super::voronoi::{Diagram, Side};
-use super::{Across, Edge, tangled};
-use crate::domain::Domain;
-use crate::error::Result;
 use crate::geometry::{Point, Segment};
 
-pub(super) fn to_outline(seeds: &[Point], domain: &Domain) -> Result<Pieces> {
-    let diagram = Diagram::new(seeds, &domain.outline)?;
-    let ring = domain.outline.points();
-    let mut pieces = Pieces::default();
-    for &corner in diagram.corners() {
-        pieces.add_vertex(corner, Anchor::Free);
-    }
-    let first = pieces.vertices.len();
-    for &corner in ring {
-        pieces.add_vertex(corner, Anchor::Corner);
-    }
+/// In place of a cell: outside the domain.
+pub(super) const OUTSIDE: u32 = u32::MAX;
 
-    // By side: the vertices at which the outline crosses it, and the cell that it leaves there.
-    let mut crossings: HashMap<usize, Vec<(usize, usize)>> = HashMap::new();
-    let start = starting_cell(&diagram, seeds, domain);
-    let mut cell = start;
-    for (index, &across) in domain.beyond.iter().enumerate() {
-        let segment = domain.outline.side(index);
-        let (mut from, mut reached) = (first + index, 0.0_f64);
-        while let Some((side, share)) = exit(&diagram, seeds, cell, segment) {
-            reached = reached.max(share);
-            let vertex = pieces.add_vertex(segment.at(reached), Anchor::OnOutline);
-            crossings.entry(side.id).or_default().push((vertex, cell));
-            pieces.edges.push(Edge { ends: [from, vertex], column: cell, across });
-            (from, cell) = (vertex, side.neighbour);
+/// How firmly a vertex is held in place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Anchor {
+    Free,
+    OnLine,
+    Corner,
+}
+
+/// A straight border between two pieces.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cut {
+    pub ends: [u32; 2],
+    /// The pieces on its left and right. With the same on both, it is no longer there.
+    pub pieces: [u32; 2],
+    /// The link that it lies on.
+    pub link: Option<u32>,
+}
+
+/// A cut as the piece on one side of it sees it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Step {
+    pub cut: usize,
+    /// 0 for the left, from where the cut runs forward.
+    pub side: usize,
+}
+
+pub(super) struct Clipped<'a> {
+    pub diagram: &'a Diagram,
+    pub graph: &'a Graph,
+    pub seeds: &'a [Point],
+    /// The lines are nudged by this, and so are the vertices on them.
+    pub nudge: Point,
+    pub vertices: Vec<Point>,
+    pub anchors: Vec<Anchor>,
+    /// The first are the sides of the diagram, by their ids, up to their first crossing.
+    pub cuts: Vec<Cut>,
+    /// By cell, for those that a line enters: the cuts along the line.
+    pub inner: BTreeMap<usize, Vec<usize>>,
+    /// By side: its cuts after the first.
+    further: BTreeMap<usize, Vec<usize>>,
+    /// Where each vertex on a line would lie without the nudge.
+    pub homes: Vec<(usize, Point)>,
+}
+
+impl<'a> Clipped<'a> {
+    /// The error is a place where the nudge was of no help.
+    pub fn new(
+        diagram: &'a Diagram,
+        graph: &'a Graph,
+        seeds: &'a [Point],
+        nudge: Point,
+    ) -> Result<Self, Point> {
+        let mut cuts =
+            vec![Cut { ends: [0; 2], pieces: [OUTSIDE; 2], link: None }; diagram.side_count()];
+        for cell in 0..seeds.len() {
+            for side in diagram.sides(cell).filter(|side| side.neighbour > cell) {
+                let beyond =
+                    if side.neighbour < seeds.len() { side.neighbour as u32 } else { OUTSIDE };
+                let ends = [side.start as u32, side.end as u32];
+                cuts[side.id] = Cut { ends, pieces: [cell as u32, beyond], link: None };
+            }
         }
-        pieces.edges.push(Edge {
-            ends: [from, first + (index + 1) % ring.len()],
-            column: cell,
-            across,
-        });
-    }
-    if cell != start {
-        return Err(tangled(ring[0]));
+        let vertices = diagram.corners().to_vec();
+        let (anchors, homes) = (vec![Anchor::Free; vertices.len()], Vec::new());
+        let (inner, further) = (BTreeMap::new(), BTreeMap::new());
+        let mut clipped =
+            Self { diagram, graph, seeds, nudge, vertices, anchors, cuts, inner, further, homes };
+        let crossings = clipped.walk()?;
+        crossings.into_iter().for_each(|(side, found)| clipped.split_side(side, found));
+        Ok(clipped)
     }
 
-    let inside =
-        diagram.enclosed(|side| crossings.get(&side).is_some_and(|found| found.len() % 2 == 1));
-    let (mut starts, mut ends) = (Vec::new(), Vec::new());
-    for (column, &seed) in seeds.iter().enumerate() {
-        for side in
-            diagram.sides(column).filter(|side| (column..seeds.len()).contains(&side.neighbour))
-        {
-            // The water is on the outline's left, so a wet piece of the side starts where the
-            // outline leaves this cell and ends where it enters.
-            let mut found = crossings.get(&side.id).cloned().unwrap_or_default();
-            let position = |vertex: usize| {
-                (seeds[side.neighbour] - seed).cross(pieces.vertices[vertex] - seed)
+    fn add_vertex(&mut self, nudged: Point, home: Point, anchor: Anchor) -> u32 {
+        self.homes.push((self.vertices.len(), home));
+        self.vertices.push(nudged);
+        self.anchors.push(anchor);
+        self.vertices.len() as u32 - 1
+    }
+
+    /// Adds a cut that runs within one cell.
+    pub fn add_inner(&mut self, cell: usize, ends: [u32; 2], link: Option<u32>) {
+        self.inner.entry(cell).or_default().push(self.cuts.len());
+        self.cuts.push(Cut { ends, pieces: [cell as u32; 2], link });
+    }
+
+    /// Cuts along the links. Returns, by side, the vertices at which they cross it.
+    fn walk(&mut self) -> Result<BTreeMap<usize, Vec<u32>>, Point> {
+        let (graph, first, mut cell) = (self.graph, self.vertices.len() as u32, 0);
+        let mut cells = Vec::new();
+        for &node in &graph.nodes {
+            self.add_vertex(node + self.nudge, node, Anchor::Corner);
+            cell = self.diagram.cell_of(node + self.nudge, cell);
+            cells.push(cell);
+        }
+        let mut crossings: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
+        for (index, link) in graph.links.iter().enumerate() {
+            let line = graph.segments.get(index);
+            let nudged = Segment(line.0 + self.nudge, line.1 + self.nudge);
+            let (mut cell, mut from, mut reached) =
+                (cells[link.ends[0]], first + link.ends[0] as u32, 0.0);
+            while cell != cells[link.ends[1]] {
+                let (side, share) = self.exit(cell, nudged).ok_or(nudged.at(reached))?;
+                reached = share.clamp(reached, 1.0);
+                // A side that runs along the line has no crossing with it to go back to.
+                let exact = self.meeting(cell, side, line).clamp(0.0, 1.0);
+                let is_near = (exact - reached).abs() * line.length() < 30.0 * self.nudge.length();
+                let home = line.at(if is_near { exact } else { reached });
+                let vertex = self.add_vertex(nudged.at(reached), home, Anchor::OnLine);
+                crossings.entry(side.id).or_default().push(vertex);
+                self.add_inner(cell, [from, vertex], Some(index as u32));
+                (from, cell) = (vertex, side.neighbour);
+            }
+            self.add_inner(cell, [from, first + link.ends[1] as u32], Some(index as u32));
+        }
+        Ok(crossings)
+    }
+
+    /// The share of its length at which `segment` meets the line of a cell's side.
+    fn meeting(&self, cell: usize, side: Side, segment: Segment) -> f64 {
+        let (own, apart) = (self.seeds[cell], self.seeds[side.neighbour] - self.seeds[cell]);
+        ((own - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
+    }
+
+    /// The side through which `segment` leaves a cell, and the share of its length at which it does.
+    fn exit(&self, cell: usize, segment: Segment) -> Option<(Side, f64)> {
+        let is_ahead = |side: &Side| {
+            let apart = self.seeds.get(side.neighbour).map(|&other| other - self.seeds[cell]);
+            apart.is_some_and(|apart| segment.vector().dot(apart) > 0.0)
+        };
+        let exits = self.diagram.sides(cell).filter(is_ahead);
+        let exits = exits.map(|side| (side, self.meeting(cell, side, segment)));
+        exits.filter(|exit| exit.1 < 1.001).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn split_side(&mut self, side: usize, mut crossings: Vec<u32>) {
+        let whole = self.cuts[side];
+        let [own, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
+        let position = |vertex: u32| (other - own).cross(self.vertices[vertex as usize] - own);
+        crossings.sort_by(|&a, &b| position(a).total_cmp(&position(b)));
+        crossings.push(whole.ends[1]);
+        self.cuts[side].ends[1] = crossings[0];
+        for pair in crossings.windows(2) {
+            self.further.entry(side).or_default().push(self.cuts.len());
+            self.cuts.push(Cut { ends: [pair[0], pair[1]], ..whole });
+        }
+    }
+
+    /// The steps round and within a cell, each with its heading. A side's own ends may coincide,
+    /// so its heading comes from the seeds.
+    pub fn steps(&self, cell: usize) -> Vec<(Step, Point)> {
+        let mut steps = Vec::new();
+        for border in self.diagram.sides(cell) {
+            let heading = match self.seeds.get(border.neighbour) {
+                Some(&other) => (other - self.seeds[cell]).left(),
+                None => self.diagram.corner(border.end) - self.diagram.corner(border.start),
             };
-            found.sort_by(|a, b| position(a.0).total_cmp(&position(b.0)));
-            starts.extend(Some(side.start).filter(|&corner| inside[corner]));
-            for (vertex, left_cell) in found {
-                if left_cell == column { starts.push(vertex) } else { ends.push(vertex) }
-            }
-            ends.extend(Some(side.end).filter(|&corner| inside[corner]));
-            if starts.len() != ends.len() {
-                return Err(tangled(seed));
-            }
-            let across = Across::Column(side.neighbour);
-            let wet = starts.drain(..).zip(ends.drain(..));
-            pieces.edges.extend(wet.map(|(start, end)| Edge {
-                ends: [start, end],
-                column,
-                across,
-            }));
+            let cuts = [border.id]
+                .into_iter()
+                .chain(self.further.get(&border.id).into_iter().flatten().copied());
+            let side = usize::from(border.neighbour < cell);
+            steps.extend(cuts.map(|cut| (Step { cut, side }, heading)));
         }
-    }
-    Ok(pieces)
-}
-
-/// The side through which `segment` leaves a cell, and the share of its length at which it does.
-fn exit(diagram: &Diagram, seeds: &[Point], cell: usize, segment: Segment) -> Option<(Side, f64)> {
-    let own = seeds[cell];
-    let exits = diagram.sides(cell).filter_map(|side| {
-        let apart = *seeds.get(side.neighbour)? - own;
-        let approach = segment.vector().dot(apart);
-        let share = ((own - segment.0) + apart / 2.0).dot(apart) / approach;
-        (approach > 1e-9 * segment.vector().length() * apart.length() && share < 1.0)
-            .then_some((side, share))
-    });
-    exits.min_by(|a, b| a.1.total_cmp(&b.1))
-}
-
-/// The cell in which a lap of the outline ends. The first corner may lie on the border of two
-/// cells, and only the walk itself can say which of them it takes.
-fn starting_cell(diagram: &Diagram, seeds: &[Point], domain: &Domain) -> usize {
-    let corner = domain.outline.points()[0];
-    let nearest = (0..seeds.len())
-        .min_by(|&a, &b| seeds[a].distance(corner).total_cmp(&seeds[b].distance(corner)));
-    let mut cell = nearest.unwrap_or(0);
-    for index in 0..domain.beyond.len() {
-        while let Some((side, _)) = exit(diagram, seeds, cell, domain.outline.side(index)) {
-            cell = side.neighbour;
+        for &cut in self.inner.get(&cell).into_iter().flatten() {
+            let heading = match self.cuts[cut].link {
+                Some(link) => self.graph.segments.get(link as usize).vector(),
+                None => self.segment(Step { cut, side: 0 }).vector(),
+            };
+            steps.extend([(Step { cut, side: 0 }, heading), (Step { cut, side: 1 }, -heading)]);
         }
+        steps
     }
-    cell
+
+    /// The vertices that a step goes from and to.
+    pub fn ends(&self, Step { cut, side }: Step) -> [u32; 2] {
+        [self.cuts[cut].ends[side], self.cuts[cut].ends[1 - side]]
+    }
+
+    pub fn segment(&self, step: Step) -> Segment {
+        let [from, to] = self.ends(step).map(|vertex| self.vertices[vertex as usize]);
+        Segment(from, to)
+    }
 }

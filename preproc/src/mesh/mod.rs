@@ -1,230 +1,162 @@
-//! The plan mesh: Voronoi cells of seeds that three modules place, clipped to the outline
-//! (Tritthart 2005, section 3.2).
+//! The plan mesh: Voronoi cells of seeds that three modules place, cut along the outline and the
+//! structure lines (Tritthart 2005, section 3.2).
+//!
+//! The lines become a `graph`. `sizes` says how large cells should be, and `seeds` places them by
+//! `rows`, `base` and `relax`. Then `cells` runs `voronoi`, `clip`, `pieces`, `adopt` and `tidy`.
+//! With refinement, `refine` changes the sizes and all is done again.
 
+mod adopt;
 mod base;
 mod cells;
 mod clip;
+mod graph;
+mod layout;
+mod pieces;
+mod plan;
+mod refine;
+mod relax;
 mod rows;
+mod runs;
 mod seeds;
+mod sizes;
+mod spec;
+#[cfg(feature = "testing")]
+mod testing;
+mod tidy;
 mod voronoi;
 
 use rayon::prelude::*;
 
 use crate::domain::Domain;
 use crate::error::{InputError, Result};
-use crate::geometry::Point;
+use crate::geometry::{Frame, Point, Shape};
+use crate::notes::Notes;
+use crate::terrain::Estimate;
+use cells::{Cells, Tiler};
+use graph::Graph;
+use layout::Layout;
+pub use plan::{Across, BedError, Edge, PlanMesh};
+use refine::Check;
+pub use spec::{BoundaryRows, MeshSpec, Pattern};
 
-/// More columns than any one machine can solve: a slip in the spacing or its unit.
-const MOST_COLUMNS: f64 = 2e7;
+/// Refinement settles within about ten rounds; this many would mean that it never will.
+const MOST_ROUNDS: usize = 40;
+/// Edges at which the bed error of a mesh is checked, unless it is refined.
+const SAMPLE: usize = 1500;
 
-/// The shape of the cells away from the outline.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Pattern {
-    /// Hexagons.
-    #[default]
-    Hex,
-    /// Rectangles.
-    Quad,
+/// What is meshed, in local coordinates.
+pub(crate) struct Ground<'a> {
+    pub frame: Frame,
+    pub domain: &'a Domain,
+    pub lines: &'a [Shape],
+    pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
+    pub terrain: &'a (dyn Fn(Point) -> Estimate + Sync),
 }
 
-/// How many rows of cells follow the outline.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BoundaryRows {
-    /// This many, with the base pattern inside them.
-    Count(usize),
-    /// Rows fill the river from bank to bank.
-    All,
-}
-
-/// The sizes and shapes of the cells.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct MeshSpec {
-    /// The base pattern.
-    pub pattern: Pattern,
-    /// The distance between seeds within a row.
-    pub along: f64,
-    /// The distance between rows.
-    pub across: f64,
-    /// Degrees by which the base pattern is turned anticlockwise.
-    pub angle: f64,
-    /// The rows that follow the outline.
-    pub boundary_rows: BoundaryRows,
-    /// The distance between seeds in those rows, if not `along`.
-    pub boundary_spacing: Option<f64>,
-}
-
-impl MeshSpec {
-    /// Regular cells `spacing` apart, inside two boundary rows.
-    pub fn new(pattern: Pattern, spacing: f64) -> Self {
-        let across = match pattern {
-            Pattern::Hex => spacing * 0.75_f64.sqrt(),
-            Pattern::Quad => spacing,
+/// The mesh in local coordinates.
+pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> {
+    let mut notes = Notes::new(ground.frame);
+    layout::require_room(ground, spec)?;
+    let beside_lines =
+        spec.structure_spacing.unwrap_or(spec.along).min(spec.along).min(spec.across);
+    let graph = Graph::new(ground.domain, ground.lines, beside_lines, &mut notes);
+    let mut layout = Layout::new(ground, &graph, spec, &mut notes)?;
+    let least = spec.min_spacing.map_or(0.125, |spacing| spacing / spec.along);
+    let height = |place: Point| (ground.terrain)(place).z;
+    for round in 0.. {
+        let tiler = Tiler {
+            graph: &graph,
+            cell_area: &|place| layout.cell_area(layout.sizes.at(place)),
+            least_area: layout.cell_area(layout.sizes.finest()),
+            chainage: ground.chainage,
         };
-        Self {
-            pattern,
-            along: spacing,
-            across,
-            angle: 0.0,
-            boundary_rows: BoundaryRows::Count(2),
-            boundary_spacing: None,
+        let cells = tiler.tile(seeds::place(&layout)?).map_err(|at| tangled(notes.place(at)))?;
+        let mut mesh = ground.with_bed(cells);
+        let stride = spec.refine_tolerance.map_or(mesh.edges().len() / SAMPLE, |_| 1) | 1;
+        let checks = refine::checks(&mesh.cells, &mesh.bed, stride, &height);
+        if let Some(tolerance) = spec.refine_tolerance
+            && round < MOST_ROUNDS
+            && refine::ask_for_finer(&mut layout.sizes, &checks, tolerance, least)
+        {
+            layout::require_room_to_refine(mesh.seeds().len(), &checks, tolerance)?;
+            continue;
         }
+        if let Some(place) = mesh.cells.moved_line.map(|place| notes.place(place)) {
+            notes.choose(format!(
+                "a sliver between lines near {place} is joined to the cell beside it"
+            ));
+        }
+        mesh.bed_error = bed_error(&checks, spec.refine_tolerance, &notes);
+        if let Some(tolerance) = spec.refine_tolerance {
+            let floor = (round < MOST_ROUNDS).then_some(least * spec.along);
+            report_refinement(mesh.bed_error, tolerance, floor, &mut notes);
+        }
+        return Ok(PlanMesh { notes, ..mesh });
     }
+    unreachable!("the last round returns")
 }
 
-/// What lies on the far side of an edge.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Across {
-    /// Another column.
-    Column(usize),
-    /// The closed part of the outline.
-    Wall,
-    /// The inflow of this index.
-    Inflow(usize),
-    /// The outflow of this index.
-    Outflow(usize),
-}
-
-/// A straight piece of a cell's border.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Edge {
-    /// Its vertices, anticlockwise round `column`.
-    pub ends: [usize; 2],
-    /// The column on its left. Between two columns it is the one with the lower number.
-    pub column: usize,
-    /// What is on its right.
-    pub across: Across,
-}
-
-/// Polygons that tile the domain, numbered downstream. Each is the plan of a column of cells.
-#[derive(Debug, Clone)]
-pub struct PlanMesh {
-    seeds: Vec<Point>,
-    bed: Vec<f64>,
-    chainage: Vec<f64>,
-    /// By edge.
-    rim: Vec<f64>,
-    cells: cells::Cells,
-}
-
-impl PlanMesh {
-    /// The point of each column at which its values are held.
-    pub fn seeds(&self) -> &[Point] {
-        &self.seeds
-    }
-
-    /// The height of the bed at each seed.
-    pub fn bed(&self) -> &[f64] {
-        &self.bed
-    }
-
-    /// The height of the bed in the middle of an edge on the outline; NaN for any other edge.
-    pub fn rim(&self, edge: usize) -> f64 {
-        self.rim[edge]
-    }
-
-    /// The distance of each seed down the river.
-    pub fn chainage(&self) -> &[f64] {
-        &self.chainage
-    }
-
-    /// The corners of all polygons.
-    pub fn vertices(&self) -> &[Point] {
-        &self.cells.vertices
-    }
-
-    /// Every edge once, sorted by column.
-    pub fn edges(&self) -> &[Edge] {
-        &self.cells.edges
-    }
-
-    /// The vertices of a column's polygon, anticlockwise.
-    pub fn polygon(&self, column: usize) -> &[usize] {
-        self.cells.polygon(column)
-    }
-}
-
-#[cfg(feature = "testing")]
-impl PlanMesh {
-    /// The mesh of `seeds` in a rectangle from the origin to `size`, entered in the west and left
-    /// in the east.
-    pub fn in_rectangle(
-        size: Point,
-        seeds: Vec<Point>,
-        bed: impl Fn(Point) -> f64 + Sync,
-    ) -> Result<Self> {
-        let corners =
-            vec![Point::default(), Point::new(size.x, 0.0), size, Point::new(0.0, size.y)];
-        let beyond = vec![Across::Wall, Across::Outflow(0), Across::Wall, Across::Inflow(0)];
-        tessellate(
-            &Domain { outline: crate::Polygon::new(corners), beyond },
-            seeds,
-            |seed| seed.x,
+impl Ground<'_> {
+    fn with_bed(&self, cells: Cells) -> PlanMesh {
+        let estimates = cells.seeds.par_iter().map(|&seed| (self.terrain)(seed));
+        let (bed, uncertainty) = estimates.map(|bed| (bed.z, bed.standard_error)).unzip();
+        let rim = |(index, edge): (usize, &Edge)| {
+            let middle = cells.vertices[edge.ends[0]].towards(cells.vertices[edge.ends[1]], 0.5);
+            (!matches!(edge.across, Across::Column(_))).then(|| (index, (self.terrain)(middle).z))
+        };
+        PlanMesh {
             bed,
-        )
-    }
-}
-
-pub(crate) fn build(
-    domain: &Domain,
-    spec: &MeshSpec,
-    chainage: impl Fn(Point) -> f64 + Sync,
-    height: impl Fn(Point) -> f64 + Sync,
-) -> Result<PlanMesh> {
-    let finest = spec.boundary_spacing.unwrap_or(spec.along).min(spec.along).min(spec.across);
-    let area = domain.outline.area();
-    let columns = area / (spec.along * spec.across) + 2.0 * area / domain.rough_width() / finest;
-    if !(0.0..MOST_COLUMNS).contains(&columns) {
-        let remedy =
-            format!("use a spacing of {:.3} m or more", 2.0 * (area / MOST_COLUMNS).sqrt());
-        return Err(InputError::new(format!("this spacing gives {columns:.1e} columns"), remedy)
-            .at("mesh.spacing"));
-    }
-    tessellate(domain, seeds::place(domain, spec)?, chainage, height)
-}
-
-fn tessellate(
-    domain: &Domain,
-    mut seeds: Vec<Point>,
-    chainage: impl Fn(Point) -> f64 + Sync,
-    height: impl Fn(Point) -> f64 + Sync,
-) -> Result<PlanMesh> {
-    let mut rounds_left = 3;
-    loop {
-        let mut numbered: Vec<(f64, Point)> =
-            seeds.par_iter().map(|&seed| (chainage(seed), seed)).collect();
-        numbered.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let chainage: Vec<f64>;
-        (chainage, seeds) = numbered.into_iter().unzip();
-        let pieces = clip::to_outline(&seeds, domain)?;
-        // A cell that the outline cuts in two needs a seed in each sizeable part.
-        let wanted = pieces.missing_seeds(&seeds);
-        if wanted.is_empty() || rounds_left == 0 {
-            let cells = pieces.into_cells(&seeds)?;
-            let bed = seeds.par_iter().map(|&seed| height(seed)).collect();
-            let rim = |edge: &Edge| match edge.across {
-                Across::Column(_) => f64::NAN,
-                _ => {
-                    height(cells.vertices[edge.ends[0]].towards(cells.vertices[edge.ends[1]], 0.5))
-                }
-            };
-            let rim = cells.edges.par_iter().map(rim).collect();
-            return Ok(PlanMesh { seeds, bed, chainage, rim, cells });
+            uncertainty,
+            chainage: cells.seeds.par_iter().map(|&seed| (self.chainage)(seed)).collect(),
+            rim: cells.edges.par_iter().enumerate().filter_map(rim).collect(),
+            bed_error: BedError::default(),
+            notes: Notes::default(),
+            cells,
         }
-        seeds.extend(wanted);
-        rounds_left -= 1;
     }
+}
+
+impl PlanMesh {
+    pub(crate) fn in_world(mut self) -> Self {
+        let Cells { seeds, vertices, .. } = &mut self.cells;
+        seeds.iter_mut().chain(vertices).for_each(|point| *point = self.notes.place(*point));
+        self
+    }
+}
+
+fn bed_error(checks: &[Check], tolerance: Option<f64>, notes: &Notes) -> BedError {
+    let worst = checks.iter().max_by(|a, b| a.error.total_cmp(&b.error));
+    worst.map_or_else(BedError::default, |worst| BedError {
+        rms: (checks.iter().map(|check| check.error.powi(2)).sum::<f64>() / checks.len() as f64)
+            .sqrt(),
+        largest: worst.error,
+        place: notes.place(worst.place),
+        is_within_tolerance: tolerance.map(|tolerance| worst.error <= tolerance),
+    })
+}
+
+/// `floor` is the least spacing, unless the rounds ran out first.
+fn report_refinement(error: BedError, tolerance: f64, floor: Option<f64>, notes: &mut Notes) {
+    let BedError { largest, place, .. } = error;
+    if largest <= tolerance {
+        return notes.choose(format!(
+            "refinement met its `refine_tolerance` of {tolerance} m: the bed error is at most {largest:.3} m"
+        ));
+    }
+    let cause = floor.map_or(format!("after {MOST_ROUNDS} rounds"), |floor| {
+        format!("at the `min_spacing` of {floor:.3} m")
+    });
+    notes.warn(format!(
+        "refinement stopped {cause}, short of its tolerance of {tolerance} m: the bed error is \
+         {largest:.3} m at {place}. If the terrain has a step there, put a structure line on it"
+    ));
 }
 
 /// For geometry so degenerate that rounding decides it.
 fn tangled(place: Point) -> InputError {
     InputError::new(
-        format!("cannot fit cells to the outline near {place}"),
-        "simplify the outline there, or change the spacing a little",
+        format!("cannot fit cells to the lines near {place}"),
+        "simplify the outline or the structure lines there, or change the spacing a little",
     )
-    .at("domain.outline")
+    .at("domain")
 }

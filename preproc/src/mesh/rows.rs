@@ -1,108 +1,222 @@
-//! The boundary module: rows of seeds that follow the outline.
+//! The boundary and structure-line modules: rows of seeds that follow the lines.
+//!
+//! A structure line has them on both sides, in mirrored pairs, so that it is a Voronoi edge.
 
-use super::{Across, MeshSpec, Pattern};
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use super::graph::Kind;
+use super::runs::{self, Run};
+use super::{Across, BoundaryRows, Layout, Pattern};
 use crate::channel::Channel;
-use crate::domain::Domain;
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polyline};
+use crate::geometry::{Point, Polyline, bracket};
 
-/// Where the outline turns more sharply than this, in radians, a row starts afresh.
-const CORNER: f64 = 0.5;
-
-pub(super) struct Rows {
-    pattern: Pattern,
-    along: f64,
-    across: f64,
+/// A place for a seed: `offset` away from its `foot` on a line.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Post {
+    pub foot: Point,
+    pub offset: Point,
+    /// As in [`Sizes`](super::sizes::Sizes).
+    pub size: f64,
+    /// Whether a seed belongs on the other side too.
+    pub is_mirrored: bool,
 }
 
-impl Rows {
-    pub fn new(spec: &MeshSpec) -> Self {
-        let along = spec.boundary_spacing.unwrap_or(spec.along);
-        Self { pattern: spec.pattern, along, across: spec.across * along / spec.along }
-    }
+/// A run with the count of cells along it.
+struct Track {
+    run: Run,
+    stations: Vec<f64>,
+    /// From the start to each station.
+    cells: Vec<f64>,
+    sizes: Vec<f64>,
+}
 
-    pub fn smallest(&self) -> f64 {
-        self.along.min(self.across)
-    }
+pub(super) struct Rows<'a> {
+    layout: &'a Layout<'a>,
+    /// Those of structures first, as a mirrored pair must not be crowded out.
+    tracks: Vec<Track>,
+}
 
-    /// The distance between rows. Those at an opening lie across the river.
-    pub fn depth(&self, beyond: Across) -> f64 {
-        if beyond == Across::Wall { self.across } else { self.along }
-    }
-
-    /// The seeds of one row, 0 being the outermost. They may crowd each other at corners.
-    pub fn seeds(&self, domain: &Domain, row: usize) -> Vec<Point> {
-        let corners = self.corners(domain);
-        let mut seeds = Vec::new();
-        for (i, &start) in corners.iter().enumerate() {
-            let (end, after) = (corners[(i + 1) % corners.len()], corners[(i + 2) % corners.len()]);
-            let (line, next) = (domain.stretch(start, end), domain.stretch(end, after));
-            let depth = self.depth(domain.beyond[start]);
-            let (step, offset) = (self.along * self.across / depth, (row as f64 + 0.5) * depth);
-            let inward = |line: &Polyline, at: f64| {
-                (line.at(at + step / 2.0) - line.at(at - step / 2.0)).unit().left()
-            };
-            let stations =
-                spread(line.length(), step, self.pattern == Pattern::Hex && row % 2 == 1);
-            seeds
-                .extend(stations.map(|station| line.at(station) + inward(&line, station) * offset));
-
-            // Round a corner that juts into the water, the row fans out.
-            let (corner, from) = (line.at(line.length()), inward(&line, line.length()));
-            let turn = from.angle_to(inward(&next, 0.0));
-            let count = (-turn * offset / step).round().max(0.0) as usize;
-            seeds
-                .extend((0..count).map(|j| {
-                    corner + from.turned(turn * (j as f64 + 0.5) / count as f64) * offset
-                }));
+impl Layout<'_> {
+    /// How many rows follow a line.
+    pub fn rows(&self, kind: Kind) -> usize {
+        match (self.spec.boundary_rows, kind) {
+            (BoundaryRows::Count(count), Kind::Border(_)) => count,
+            (BoundaryRows::Count(count), Kind::Structure(_)) => count.max(1),
+            (BoundaryRows::All, _) => 1,
         }
-        let clearance = 0.8 * (row as f64 + 0.5) * self.smallest();
-        seeds.retain(|&seed| {
-            domain.outline.contains(seed) && domain.outline.nearest_side(seed).1 >= clearance
-        });
-        seeds
     }
 
-    /// The ends of the openings, and bends that are sharp at the scale of a cell. Never empty.
-    fn corners(&self, domain: &Domain) -> Vec<usize> {
-        let (ring, lap) = (domain.outline.points(), domain.stretch(0, 0));
-        let before = |i: usize| (i + ring.len() - 1) % ring.len();
-        let is_corner = |&i: &usize| {
-            let away =
-                |distance: f64| lap.at((lap.stations()[i] + distance).rem_euclid(lap.length()));
-            let sharp = |a: Point, b: Point| (ring[i] - a).angle_to(b - ring[i]).abs() > CORNER;
-            domain.beyond[i] != domain.beyond[before(i)]
-                || sharp(ring[before(i)], ring[(i + 1) % ring.len()])
-                    && sharp(away(-self.along), away(self.along))
+    /// The distances between the seeds of a row and between rows, at a size of one. The rows at
+    /// an opening lie across the river.
+    pub fn row_steps(&self, kind: Kind) -> (f64, f64) {
+        match kind {
+            Kind::Border(Across::Wall) | Kind::Structure(_) => (self.spec.along, self.spec.across),
+            Kind::Border(_) => (self.spec.across, self.spec.along),
+        }
+    }
+
+    /// The size of the rows' cells at a place.
+    pub fn row_size(&self, kind: Kind, place: Point) -> f64 {
+        let stated = match kind {
+            Kind::Border(_) => self.spec.boundary_spacing,
+            Kind::Structure(_) => self.spec.structure_spacing,
         };
-        let corners: Vec<usize> = (0..ring.len()).filter(is_corner).collect();
-        if corners.is_empty() { vec![0] } else { corners }
+        match (self.sizes.at(place), stated.map(|spacing| spacing / self.spec.along)) {
+            (size, Some(stated)) if size >= 1.0 => stated,
+            (size, _) => size,
+        }
     }
 }
 
-/// Stations about `step` apart: the middles of equal parts or, staggered, the joints between them.
-fn spread(length: f64, step: f64, staggered: bool) -> impl Iterator<Item = f64> {
-    let parts = (length / step).round().max(1.0);
-    let (first, count) = if staggered { (1.0, parts - 1.0) } else { (0.5, parts) };
-    (0..count as usize).map(move |i| (i as f64 + first) * length / parts)
+impl<'a> Rows<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        let cell = |place: Point| layout.spec.along * layout.sizes.at(place);
+        let mut runs = runs::of(layout.graph, cell);
+        if layout.spec.boundary_rows == BoundaryRows::All {
+            let outer = crate::Polygon::new(layout.domain.region.outer().to_vec());
+            let rounding = 1e-6 * layout.spec.along;
+            runs.retain(|run| outer.nearest_side(run.line.middle()).1 > rounding);
+        }
+        runs.sort_by_key(|run| !run.is_structure());
+        Self { layout, tracks: runs.into_iter().map(|run| Track::new(layout, run)).collect() }
+    }
+
+    /// The posts of one row, 0 being that next to the line. They may crowd each other.
+    pub fn posts(&self, row: usize) -> Vec<Post> {
+        let mut posts = Vec::new();
+        // By node: where each run leaves it.
+        let mut spokes: BTreeMap<usize, Vec<Spoke>> = BTreeMap::new();
+        for track in self.tracks.iter().filter(|track| row < self.layout.rows(track.run.kind)) {
+            let (own, [start, end]) = track.row(self.layout, row);
+            posts.extend(own);
+            spokes.entry(track.run.ends[0]).or_default().push(start);
+            spokes.entry(track.run.ends[1]).or_default().push(end);
+        }
+        for (node, spokes) in spokes {
+            for from in spokes.iter().filter(|spoke| spoke.has_water_on_left) {
+                let turn = |to: &Spoke| (from.heading.angle_to(to.heading) - 1e-9).rem_euclid(TAU);
+                let next = spokes.iter().min_by(|a, b| turn(a).total_cmp(&turn(b))).unwrap_or(from);
+                posts.extend(fan(self.layout.graph.nodes[node], from, next, turn(next)));
+            }
+        }
+        posts
+    }
+}
+
+/// A run as it leaves a node.
+struct Spoke {
+    heading: Point,
+    has_water_on_left: bool,
+    /// Where the first seed lies, along the run and beside it.
+    first: Point,
+    step: f64,
+    size: f64,
+}
+
+/// Round a corner that juts into the water, a row fans out. Its seeds lie on a circle with those
+/// of the two runs, which makes the corner a vertex of the diagram.
+fn fan(foot: Point, from: &Spoke, to: &Spoke, angle: f64) -> impl Iterator<Item = Post> {
+    let [start, end] = [from, to].map(|spoke| spoke.first.y.atan2(spoke.first.x));
+    let (arc, radius) = (angle - start - end, from.first.length().min(to.first.length()));
+    let is_jutting = angle > TAU / 2.0 + 0.3;
+    let gaps = if is_jutting { (arc * radius / from.step.min(to.step)).round() } else { 0.0 };
+    (1..gaps as usize).map(move |i| Post {
+        foot,
+        offset: from.heading.turned(start + arc * i as f64 / gaps) * radius,
+        size: from.size,
+        is_mirrored: false,
+    })
+}
+
+impl Track {
+    fn new(layout: &Layout, run: Run) -> Self {
+        let (step, depth) = layout.row_steps(run.kind);
+        // The rows must be as fine as any place that they cover.
+        let size_at = |station: f64| {
+            let place = run.line.at(station);
+            let own = layout.row_size(run.kind, place);
+            let aside = run.line.heading(station, step * own).left() * (1.5 * depth * own);
+            let wet = [Some(aside), run.is_structure().then_some(-aside)].into_iter().flatten();
+            wet.map(|aside| layout.row_size(run.kind, place + aside)).fold(own, f64::min)
+        };
+        let (mut stations, mut cells, mut sizes) = (vec![0.0], vec![0.0], vec![size_at(0.0)]);
+        loop {
+            let (last, length) = (stations.len() - 1, run.line.length());
+            let next = (stations[last] + step * sizes[last]).min(length);
+            sizes.push(size_at(next));
+            let mean_step = step * (sizes[last] + sizes[last + 1]) / 2.0;
+            cells.push(cells[last] + (next - stations[last]) / mean_step);
+            stations.push(next);
+            if next >= length {
+                return Self { run, stations, cells, sizes };
+            }
+        }
+    }
+
+    /// The station and the size after so many cells.
+    fn after(&self, cells: f64) -> (f64, f64) {
+        let (index, share) = bracket(&self.cells, cells);
+        let between = |values: &[f64]| values[index] + share * (values[index + 1] - values[index]);
+        (between(&self.stations), between(&self.sizes))
+    }
+
+    fn row(&self, layout: &Layout, row: usize) -> (Vec<Post>, [Spoke; 2]) {
+        let (line, (step, depth)) = (&self.run.line, layout.row_steps(self.run.kind));
+        let (cells, offset) = (self.cells[self.cells.len() - 1], (row as f64 + 0.5) * depth);
+        // Round a small island, the row is much longer than the shore.
+        let lengthened = cells + TAU * offset / step;
+        let count =
+            if self.run.is_closed() && lengthened > 1.5 * cells { lengthened } else { cells };
+        let is_staggered = layout.spec.pattern == Pattern::Hex && row % 2 == 1;
+        let reach = |size: f64| (step * size / 2.0).min(line.length() / count.max(1.0) / 2.0);
+        let post = |share: f64| {
+            let (station, size) = self.after(share * cells);
+            Post {
+                foot: line.at(station),
+                offset: line.heading(station, reach(size)).left() * (offset * size),
+                size,
+                is_mirrored: self.run.is_structure(),
+            }
+        };
+        let lead = spread(count, is_staggered).next().unwrap_or(0.5);
+        let spoke = |end: f64, sense: f64| {
+            let ((station, _), (first, size)) =
+                (self.after(end * cells), self.after((end + sense * lead) * cells));
+            Spoke {
+                heading: line.heading(station, reach(size)) * sense,
+                has_water_on_left: sense > 0.0 || self.run.is_structure(),
+                first: Point::new((first - station).abs(), offset * size),
+                step: step * size,
+                size,
+            }
+        };
+        (spread(count, is_staggered).map(post).collect(), [spoke(0.0, 1.0), spoke(1.0, -1.0)])
+    }
+}
+
+/// Shares of a length of about so many cells: the middles of equal parts or, staggered, the joints.
+fn spread(cells: f64, is_staggered: bool) -> impl Iterator<Item = f64> {
+    let parts = cells.round().max(1.0);
+    let (first, count) = if is_staggered { (1.0, parts - 1.0) } else { (0.5, parts) };
+    (0..count as usize).map(move |i| (i as f64 + first) / parts)
 }
 
 /// Rows that share out the width between the two banks.
-pub(super) fn bank_to_bank(domain: &Domain, spec: &MeshSpec) -> Result<Vec<Point>> {
-    let (left, right) = domain.banks().ok_or_else(|| {
+pub(super) fn bank_to_bank(Layout { domain, spec, .. }: &Layout) -> Result<Vec<Point>> {
+    let (left, right): (Polyline, Polyline) = domain.banks().ok_or_else(|| {
         InputError::new(
             "rows from bank to bank need an inflow and an outflow, between which the banks run",
             "give both, or a count of rows",
         )
         .at("mesh.boundary_rows")
     })?;
-    let channel = Channel::between(&left, &right, domain.rough_width());
-    let width = channel.mean_width();
-    let mut seeds = Vec::new();
-    for (row, offset) in spread(width, spec.across, false).enumerate() {
-        let stations =
-            spread(channel.length(), spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
-        seeds.extend(stations.map(|station| channel.rung_at(station).chord().at(offset / width)));
+    let channel = Channel::between(&left, &right, domain.outer_width());
+    let (length, mut seeds) = (channel.length(), Vec::new());
+    for (row, across) in spread(channel.mean_width() / spec.across, false).enumerate() {
+        let along = spread(length / spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
+        seeds.extend(along.map(|share| channel.rung_at(share * length).chord().at(across)));
     }
     Ok(seeds)
 }

@@ -1,102 +1,199 @@
-//! Places the seeds: boundary rows first, the base pattern inside them, and an even seam between.
+//! Places the seeds: rows along the lines first, the base pattern between them, and even seams.
 
 use rayon::prelude::*;
 use rstar::RTree;
 
-use super::voronoi::Diagram;
-use super::{BoundaryRows, MeshSpec, base, rows};
-use crate::domain::Domain;
+use super::base::{Lattice, Spot};
+use super::rows::{self, Post, Rows};
+use super::{BoundaryRows, Layout, relax};
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, area_and_centroid};
+use crate::geometry::{Point, Segment};
 
 /// Seeds closer than this share of their spacing crowd each other.
 const CROWDED: f64 = 0.6;
-/// Cells beyond the boundary rows that are relaxed, and as many again that hold them in place.
+/// Cells beyond the rows that are relaxed, and as many again that hold them in place.
 const SEAM: f64 = 2.0;
 
-pub(super) fn place(domain: &Domain, spec: &MeshSpec) -> Result<Vec<Point>> {
-    let seeds = match spec.boundary_rows {
-        BoundaryRows::All => {
-            let mut seeds = rows::bank_to_bank(domain, spec)?;
-            // Rows converge on the inside of a bend by design; only near-duplicates must go.
-            let (mut taken, apart) = (RTree::new(), 0.05 * spec.along.min(spec.across));
-            seeds.retain(|&seed| domain.outline.contains(seed) && claim(&mut taken, seed, apart));
-            seeds
-        }
-        BoundaryRows::Count(count) => rows_and_base(domain, spec, count)?,
-    };
-    if seeds.len() < 2 {
-        let remedy = format!("use a spacing below {:.3} m", domain.rough_width() / 3.0);
-        return Err(
-            InputError::new("the cells are larger than the domain", remedy).at("mesh.spacing")
-        );
-    }
-    Ok(seeds)
-}
-
-fn rows_and_base(domain: &Domain, spec: &MeshSpec, count: usize) -> Result<Vec<Point>> {
-    let rows = rows::Rows::new(spec);
-    let (mut seeds, mut taken) = (Vec::new(), RTree::new());
-    // The innermost of several rows gives way to the base pattern; the others stay.
-    let mut fixed = 0;
-    for row in 0..count {
-        let before = seeds.len();
-        for seed in rows.seeds(domain, row) {
-            if claim(&mut taken, seed, CROWDED * rows.smallest()) {
-                seeds.push(seed);
-            }
-        }
-        if seeds.len() == before {
-            break;
-        }
-        fixed = if row == 0 { seeds.len() } else { before };
-    }
-    let (smallest, largest) = (spec.along.min(spec.across), spec.along.max(spec.across));
-    let clear = CROWDED * (smallest + rows.smallest()) / 2.0;
-    let mut inside: Vec<(Point, f64)> = base::seeds(&domain.outline, spec)
-        .into_par_iter()
-        .filter_map(|seed| {
-            let (side, distance) = domain.outline.nearest_side(seed);
-            let beyond_rows = distance - count as f64 * rows.depth(domain.beyond[side]);
-            let free = beyond_rows > 0.2 * smallest && is_clear(&taken, seed, clear);
-            free.then_some((seed, beyond_rows / largest))
-        })
-        .collect();
-    inside.sort_by(|a, b| a.1.total_cmp(&b.1));
+pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
+    let mut placed = Placed { layout, seeds: Vec::new(), taken: RTree::new() };
+    let fixed = placed.add_rows();
+    let mut inside = placed.base()?;
+    inside.par_sort_by(|a, b| a.1.total_cmp(&b.1));
+    let mut seeds = placed.seeds;
     let within = |cells: f64| seeds.len() + inside.partition_point(|seed| seed.1 < cells);
-    let (movable, band) = (fixed..within(SEAM), within(2.0 * SEAM + 1.0));
+    let band = if layout.sizes.is_even() { 2.0 * SEAM + 1.0 } else { f64::INFINITY };
+    let (movable, band) = (fixed..within(SEAM), within(band));
     seeds.extend(inside.iter().map(|seed| seed.0));
-    if seeds.len() > 2 {
-        relax(&mut seeds[..band], movable, domain)?;
+    if seeds.len() < 2 {
+        let remedy =
+            format!("use a spacing below {:.3} m", layout.domain.region.rough_width() / 3.0);
+        let error = InputError::new("the cells are larger than the domain", remedy);
+        return Err(error.at("mesh.spacing"));
+    }
+    if layout.spec.boundary_rows == BoundaryRows::All && !movable.is_empty() {
+        // Rows from bank to bank have no band along the outline that could hold the others.
+        relax::lloyd(layout, &mut seeds, movable);
+    } else if !movable.is_empty() {
+        relax::lloyd(layout, &mut seeds[..band], movable);
     }
     Ok(seeds)
 }
 
-/// Lloyd's method: moves seeds to the centroids of their cells, unless these reach the outline.
-fn relax(seeds: &mut [Point], movable: std::ops::Range<usize>, domain: &Domain) -> Result<()> {
-    for _ in 0..4 {
-        let diagram = Diagram::new(seeds, &domain.outline)?;
-        seeds[movable.clone()].par_iter_mut().zip(movable.clone()).for_each(|(seed, index)| {
-            let cell: Vec<Point> =
-                diagram.sides(index).map(|side| diagram.corner(side.start)).collect();
-            let centroid = area_and_centroid(&cell).1;
-            if cell.iter().chain([&centroid]).all(|&corner| domain.outline.contains(corner)) {
-                *seed = centroid;
+struct Placed<'a> {
+    layout: &'a Layout<'a>,
+    seeds: Vec<Point>,
+    taken: RTree<[f64; 2]>,
+}
+
+impl Placed<'_> {
+    /// Returns how many seeds must stay. The innermost of several rows gives way to the pattern.
+    fn add_rows(&mut self) -> usize {
+        let (rows, mut fixed) = (Rows::new(self.layout), 0);
+        for row in 0.. {
+            let (before, posts) = (self.seeds.len(), rows.posts(row));
+            posts.iter().for_each(|post| self.add_post(post, row));
+            if row == 0 {
+                posts.iter().for_each(|post| self.squeeze_in(post));
             }
-        });
+            if self.seeds.len() == before {
+                break;
+            }
+            fixed = if row == 0 { self.seeds.len() } else { before };
+        }
+        fixed
     }
-    Ok(())
-}
 
-fn is_clear(taken: &RTree<[f64; 2]>, seed: Point, radius: f64) -> bool {
-    taken.locate_within_distance(seed.array(), radius * radius).next().is_none()
-}
-
-/// Takes the place if no earlier seed is within `radius` of it.
-fn claim(taken: &mut RTree<[f64; 2]>, seed: Point, radius: f64) -> bool {
-    let clear = is_clear(taken, seed, radius);
-    if clear {
-        taken.insert(seed.array());
+    fn add_post(&mut self, post: &Post, row: usize) {
+        let (depth, size) = (row as f64 + 0.5, post.size);
+        let mut offset = post.offset;
+        if post.is_mirrored && row == 0 {
+            // Where a seed of another line stands in the way, it becomes one of the pair.
+            let line = Segment(post.foot, post.foot + offset.left());
+            let rivals = [offset, -offset].map(|side| self.rival(post.foot + side, size));
+            if let [Some(rival), None] | [None, Some(rival)] = rivals {
+                return self.claim(line.mirrored(rival), size, 0.3);
+            }
+        }
+        for _ in 0..=usize::from(post.is_mirrored) {
+            self.claim(post.foot + offset, size, 0.8 * depth);
+            offset = -offset;
+        }
     }
-    clear
+
+    /// In a neck, a spike or a wedge between lines, a seed stands closer to its line than usual.
+    fn squeeze_in(&mut self, post: &Post) {
+        let sides = [Some(post.offset), post.is_mirrored.then_some(-post.offset)];
+        for offset in sides.into_iter().flatten() {
+            for share in [0.65, 0.4, 0.2] {
+                let seed = post.foot + offset * share;
+                if self.rival(seed, 1.4 * post.size).is_none() {
+                    self.claim(seed, post.size, 0.35 * share);
+                }
+            }
+        }
+    }
+
+    /// Takes the place if no seed crowds it and it is `clearance` cells from every line.
+    fn claim(&mut self, seed: Point, size: f64, clearance: f64) {
+        let Layout { domain, graph, .. } = self.layout;
+        if self.rival(seed, size).is_none()
+            && graph.segments.distance(seed) >= clearance * size * self.layout.smallest_step()
+            && domain.region.contains(seed)
+        {
+            self.taken.insert(seed.array());
+            self.seeds.push(seed);
+        }
+    }
+
+    /// A seed that crowds this place. One beyond a line does so only if it is very close.
+    fn rival(&self, seed: Point, size: f64) -> Option<Point> {
+        let radius = CROWDED * size * self.layout.smallest_step();
+        let near = self.taken.locate_within_distance(seed.array(), radius * radius);
+        near.map(|&[x, y]| Point::new(x, y)).find(|&other| {
+            other.distance(seed) < 0.2 * radius || !self.layout.graph.parts(seed, other)
+        })
+    }
+
+    /// The seeds of the pattern, each with its distance in cells from the nearest seam.
+    fn base(&self) -> Result<Vec<(Point, f64)>> {
+        let (layout, steps) = (self.layout, self.layout.sizes.steps());
+        let border = |step: usize| match step {
+            0 => 0.0,
+            _ => steps.get(step).map_or(f64::INFINITY, |size| (size * steps[step - 1]).sqrt()),
+        };
+        let (mut all, mut finer) = (Vec::new(), RTree::new());
+        for (step, &size) in steps.iter().enumerate() {
+            let sizes = border(step)..border(step + 1);
+            let from_bank_to_bank = layout.spec.boundary_rows == BoundaryRows::All && size == 1.0;
+            let spots: Vec<Spot> = match from_bank_to_bank {
+                true => self.bank_to_bank(&sizes)?,
+                false => Lattice::new(layout, size, sizes.clone(), self.deepest(size)).seeds(),
+            };
+            let radius = CROWDED * border(step) * layout.smallest_step();
+            let keep = |(seed, clearance): Spot| {
+                let from_rows = self.cells_from_rows(seed, clearance, size, from_bank_to_bank)?;
+                let crowded = finer.locate_within_distance(seed.array(), radius * radius).next();
+                let is_at_seam = !layout.sizes.is_even() && {
+                    let reach = 1.5 * size * layout.spec.along;
+                    let around =
+                        (0..6).map(|i| Point::new(reach, 0.0).turned(f64::from(i) * 1.047));
+                    around.into_iter().any(|aside| !sizes.contains(&layout.sizes.at(seed + aside)))
+                };
+                crowded.is_none().then_some((seed, if is_at_seam { 0.0 } else { from_rows }))
+            };
+            let kept: Vec<(Point, f64)> = spots.into_par_iter().filter_map(keep).collect();
+            if step + 1 < steps.len() {
+                finer = RTree::bulk_load(kept.iter().map(|seed| seed.0.array()).collect());
+            }
+            all.extend(kept);
+        }
+        Ok(all)
+    }
+
+    /// Further than this from every line, the rows and their seam are of no account.
+    fn deepest(&self, size: f64) -> f64 {
+        let spec = self.layout.spec;
+        let rows =
+            if let BoundaryRows::Count(count) = spec.boundary_rows { count.max(1) } else { 1 };
+        let stated = [spec.boundary_spacing, spec.structure_spacing].into_iter().flatten();
+        let size = stated.map(|spacing| spacing / spec.along).fold(size, f64::max);
+        (rows as f64 + 2.0 * SEAM + 1.0) * size * spec.along.max(spec.across)
+    }
+
+    /// `None` if the rows leave no room for the seed.
+    fn cells_from_rows(&self, seed: Point, clearance: f64, size: f64, fills: bool) -> Option<f64> {
+        let layout = self.layout;
+        let (smallest, largest) =
+            (size * layout.smallest_step(), size * layout.spec.along.max(layout.spec.across));
+        if clearance > self.deepest(size) {
+            return Some(f64::MAX);
+        } else if layout.spec.boundary_rows == BoundaryRows::All {
+            let row = self.taken.nearest_neighbor(seed.array());
+            let apart = row.map_or(f64::MAX, |&[x, y]| Point::new(x, y).distance(seed));
+            let has_room = apart > 0.75 * smallest && (fills || clearance > 0.3 * smallest);
+            return has_room.then_some(apart / largest);
+        }
+        let kind = layout.graph.links[layout.graph.segments.nearest(seed)?.0].kind;
+        let row_size = layout.row_size(kind, seed);
+        let beyond = clearance - layout.rows(kind) as f64 * layout.row_steps(kind).1 * row_size;
+        let is_free =
+            beyond > 0.2 * smallest && self.rival(seed, (size + row_size) / 2.0).is_none();
+        is_free.then_some(beyond / largest)
+    }
+
+    fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Spot>> {
+        let layout = self.layout;
+        // Rows converge on the inside of a bend by design; only near-duplicates must go.
+        let (mut taken, apart) = (RTree::new(), 0.05 * layout.smallest_step());
+        let is_wanted = |seed: &Point| {
+            let is_clear =
+                taken.locate_within_distance(seed.array(), apart * apart).next().is_none();
+            taken.insert(seed.array());
+            is_clear
+                && layout.domain.region.contains(*seed)
+                && sizes.contains(&layout.sizes.at(*seed))
+        };
+        let seeds = rows::bank_to_bank(layout)?.into_iter().filter(is_wanted);
+        Ok(seeds.map(|seed| (seed, layout.graph.segments.distance(seed))).collect())
+    }
 }

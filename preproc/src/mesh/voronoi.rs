@@ -3,9 +3,7 @@
 use spade::handles::FixedVertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::tangled;
-use crate::error::Result;
-use crate::geometry::{Point, Polygon};
+use crate::geometry::{Bounds, Point};
 
 pub(super) struct Diagram {
     triangles: DelaunayTriangulation<Point2<f64>>,
@@ -27,25 +25,23 @@ pub(super) struct Side {
 impl Diagram {
     /// Four distant guards close every cell, and keep straight rows of seeds off the convex hull,
     /// where they would form slivers with circumcentres at infinity.
-    pub fn new(seeds: &[Point], outline: &Polygon) -> Result<Self> {
-        let origin = outline.points()[0];
-        let far =
-            8.0 * outline.points().iter().map(|point| point.distance(origin)).fold(0.0, f64::max);
-        let guards =
-            [(far, far), (-far, far), (-far, -far), (far, -far)].map(|(x, y)| Point::new(x, y));
-        let points =
-            seeds.iter().map(|&seed| seed - origin).chain(guards).map(Point::for_spade).collect();
-        let triangles = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(points)
-            .map_err(|_| tangled(origin))?;
+    ///
+    /// `None` if seeds coincide.
+    pub fn new(seeds: &[Point], bounds: Bounds) -> Option<Self> {
+        let far = 8.0 * bounds.size().length();
+        let guards = [(far, far), (-far, far), (-far, -far), (far, -far)]
+            .map(|(x, y)| bounds.low + Point::new(x, y));
+        let points = seeds.iter().copied().chain(guards).map(Point::for_spade).collect();
+        let triangles = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(points).ok()?;
         if triangles.num_vertices() != seeds.len() + guards.len() {
-            return Err(tangled(origin));
+            return None;
         }
-        let mut corners = vec![origin; triangles.num_all_faces()];
+        let mut corners = vec![bounds.low; triangles.num_all_faces()];
         for face in triangles.inner_faces() {
             let centre = face.circumcenter();
-            corners[face.index()] = origin + Point::new(centre.x, centre.y);
+            corners[face.index()] = Point::new(centre.x, centre.y);
         }
-        Ok(Self { triangles, corners })
+        Some(Self { triangles, corners })
     }
 
     pub fn corner(&self, index: usize) -> Point {
@@ -66,20 +62,25 @@ impl Diagram {
         })
     }
 
-    /// Which corners lie inside a closed path, given the sides that it crosses an odd number of
-    /// times. Counting crossings cannot contradict the path, as testing coordinates could.
-    pub fn enclosed(&self, crossed_oddly: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut inside = vec![None; self.corners.len()];
-        inside[0] = Some(false);
-        let mut frontier: Vec<_> =
-            self.triangles.convex_hull().map(|edge| (edge.rev(), false)).collect();
-        while let Some((edge, from_inside)) = frontier.pop() {
-            if inside[edge.face().index()].is_none() {
-                let here = from_inside != crossed_oddly(edge.as_undirected().index());
-                inside[edge.face().index()] = Some(here);
-                frontier.extend([(edge.next().rev(), here), (edge.prev().rev(), here)]);
+    /// How many sides there are; their ids lie below this.
+    pub fn side_count(&self) -> usize {
+        self.triangles.num_undirected_edges()
+    }
+
+    /// The seed whose cell holds `point`, found by walking from the cell of `start`.
+    pub fn cell_of(&self, point: Point, start: usize) -> usize {
+        let distance = |seed: usize| {
+            let Point2 { x, y } =
+                self.triangles.vertex(FixedVertexHandle::from_index(seed)).position();
+            Point::new(x, y).distance(point)
+        };
+        let mut cell = start;
+        loop {
+            let around = self.sides(cell).map(|side| side.neighbour);
+            match around.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) {
+                Some(next) if distance(next) < distance(cell) => cell = next,
+                _ => return cell,
             }
         }
-        inside.into_iter().map(|known| known == Some(true)).collect()
     }
 }

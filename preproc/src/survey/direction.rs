@@ -6,6 +6,7 @@
 use super::Section;
 use crate::error::{InputError, Result};
 use crate::geometry::Polyline;
+use crate::notes::{Notes, listed};
 
 /// Whether the river flows from the first section to the last, and the evidence in words.
 pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static str)> {
@@ -38,29 +39,43 @@ pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static st
     }
 }
 
-/// The sign of the bed's trend, if it stands out from pools and riffles.
 fn bed_falls(sections: &[Section]) -> Option<bool> {
     let course = Polyline::new(sections.iter().map(|section| section.centre).collect());
-    let count = sections.len() as f64;
-    let mean_station = course.stations().iter().sum::<f64>() / count;
-    let mean_bed = sections.iter().map(|section| section.bed).sum::<f64>() / count;
+    falls(course.stations(), &sections.iter().map(|section| section.bed).collect::<Vec<_>>())
+}
+
+/// The sign of a bed's trend along rising stations, if it stands out from pools and riffles.
+pub(crate) fn falls(stations: &[f64], bed: &[f64]) -> Option<bool> {
+    let count = stations.len() as f64;
+    let [mean_station, mean_bed] = [stations, bed].map(|values| values.iter().sum::<f64>() / count);
     let (mut ss, mut sz, mut zz) = (0.0, 0.0, 0.0);
-    for (station, section) in course.stations().iter().zip(sections) {
-        let (s, z) = (station - mean_station, section.bed - mean_bed);
+    for (station, bed) in stations.iter().zip(bed) {
+        let (s, z) = (station - mean_station, bed - mean_bed);
         (ss, sz, zz) = (ss + s * s, sz + s * z, zz + z * z);
     }
-    let fall = -sz / ss * course.length();
+    let fall = -sz / ss * (stations[stations.len() - 1] - stations[0]);
     let scatter = ((zz - sz * sz / ss).max(0.0) / count).sqrt();
     (fall.abs() > 2.0 * scatter + 1e-4).then_some(fall > 0.0)
 }
 
+fn runs_rightward(sections: &[Section], index: usize) -> bool {
+    let [before, after] = [index.saturating_sub(1), (index + 1).min(sections.len() - 1)];
+    (sections[after].centre - sections[before].centre).cross(sections[index].chord.vector()) < 0.0
+}
+
+/// Notes the few sections that run the other way than the rest.
+pub(crate) fn report_backward(sections: &[Section], notes: &mut Notes) {
+    let Some(usual) = left_to_right(sections) else { return };
+    let odd = (0..sections.len()).filter(|&index| runs_rightward(sections, index) != usual);
+    let names = listed(odd.map(|index| &sections[index].name));
+    if !names.is_empty() {
+        notes.choose(format!("section {names} runs backwards, and is turned round"));
+    }
+}
+
 /// Whether most sections run left to right when looking from the first towards the last.
 fn left_to_right(sections: &[Section]) -> Option<bool> {
-    let rightward = (0..sections.len()).filter(|&i| {
-        let ahead =
-            sections[(i + 1).min(sections.len() - 1)].centre - sections[i.saturating_sub(1)].centre;
-        ahead.cross(sections[i].chord.vector()) < 0.0
-    });
+    let rightward = (0..sections.len()).filter(|&index| runs_rightward(sections, index));
     // A boat that crosses to and fro gives half and half, which says nothing.
     let surplus = (2 * rightward.count()) as f64 - sections.len() as f64;
     (surplus.abs() > (0.2 * sections.len() as f64).max(1.0)).then_some(surplus > 0.0)

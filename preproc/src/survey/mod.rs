@@ -1,17 +1,23 @@
-//! What was measured: cross-sections and loose points.
+//! What was measured: cross-sections, clouds of points, and loose points.
 
+mod branches;
 mod direction;
+mod hull;
 mod order;
+mod repair;
 mod section;
+mod spikes;
+mod unnamed;
 
-use std::path::PathBuf;
-
-use crate::error::Result;
-use crate::formats::read_soundings;
-use crate::geometry::Point;
+use crate::formats::{Group, Source};
+use crate::geometry::{Bounds, Point, Polyline};
+use crate::notes::{Notes, listed};
 use crate::terrain::Triangulated;
-pub(crate) use direction::runs_downstream;
+pub(crate) use branches::{Chain, chains, station_on};
+pub(crate) use direction::{falls, report_backward, runs_downstream};
+pub(crate) use hull::Hull;
 pub(crate) use section::Section;
+pub(crate) use spikes::Spike;
 
 /// A surveyed point of the bed or the land.
 #[derive(Debug, Clone, Copy)]
@@ -20,42 +26,117 @@ pub(crate) struct Sounding {
     pub z: f64,
 }
 
+/// Points that cover an area: scattered, along a boat's track, or the pixels of a raster.
+#[derive(Debug)]
+pub(crate) struct Cloud {
+    pub name: String,
+    pub soundings: Vec<Sounding>,
+    pub is_raster: bool,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
-    /// In order along the river, one way or the other. None, or at least two.
+    /// As listed. None, or at least two.
     pub sections: Vec<Section>,
-    /// Every point, those of the sections included.
-    pub soundings: Vec<Sounding>,
+    /// In the order of their files.
+    pub clouds: Vec<Cloud>,
+    /// How many clouds were listed before the first sections, and so win over them.
+    pub clouds_before: usize,
+    /// Points that cover no area, such as a thalweg line. They add to whatever covers them.
+    pub loose: Vec<Sounding>,
 }
 
 impl Survey {
-    /// Pools the files; where they overlap, the earlier one wins.
-    ///
     /// With `guess_sections`, a table that names no sections is searched for them.
-    pub fn read(files: &[PathBuf], guess_sections: bool) -> Result<Self> {
-        let mut survey = Self::default();
-        for file in files {
-            let groups = read_soundings(file)?;
-            let earlier = Triangulated::new(&survey.soundings);
-            let fresh =
-                |sounding: &Sounding| !earlier.as_ref().is_some_and(|e| e.covers(sounding.at));
-            let named = |(name, points): &(String, Vec<Sounding>)| Section::new(name, points);
-            let sections: Vec<Section> = match groups.as_slice() {
-                [(_, points)] if guess_sections => section::find_unnamed(points),
-                _ => groups.iter().filter(|(name, _)| !name.is_empty()).filter_map(named).collect(),
+    pub fn new(sources: Vec<Source>, guess_sections: bool, notes: &mut Notes) -> Self {
+        let is_named = |source: &Source| source.groups.iter().any(|group| !group.name.is_empty());
+        let guess = guess_sections && !sources.iter().any(is_named);
+        let (mut survey, is_alone) = (Self::default(), sources.len() == 1);
+        for Source { name, mut groups, is_raster } in sources {
+            let unnamed = match groups.as_slice() {
+                [group] if guess && !is_raster => unnamed::sections(&group.soundings, is_alone),
+                _ => Vec::new(),
             };
-            let mostly_fresh = |s: &Section| {
-                2 * s.soundings.iter().filter(|p| fresh(p)).count() > s.soundings.len()
-            };
-            survey.sections.extend(sections.into_iter().filter(mostly_fresh));
-            survey
-                .soundings
-                .extend(groups.into_iter().flat_map(|(_, points)| points).filter(fresh));
+            if !unnamed.is_empty() {
+                groups = unnamed;
+            }
+            let (sections, rest) = survey.sort_out(groups, &name, notes);
+            if survey.sections.is_empty() {
+                survey.clouds_before = survey.clouds.len();
+            }
+            if !is_raster && (!sections.is_empty() || is_a_line(&rest)) {
+                survey.loose.extend(rest);
+            } else {
+                survey.clouds.push(Cloud { name: name.clone(), soundings: rest, is_raster });
+            }
+            survey.add_sections(sections, &name, notes);
         }
         if survey.sections.len() < 2 {
-            survey.sections.clear();
+            survey.loose.extend(survey.sections.drain(..).flat_map(|section| section.soundings));
         }
-        order::along_river(&mut survey.sections);
-        Ok(survey)
+        repair::cut_at_necks(&mut survey.sections, notes);
+        survey
     }
+
+    /// The groups that are sections, and the points in none. Lines along the river go to `loose`.
+    fn sort_out(
+        &mut self,
+        groups: Vec<Group>,
+        file: &str,
+        notes: &mut Notes,
+    ) -> (Vec<Section>, Vec<Sounding>) {
+        let (mut sections, mut rest, mut single) = (Vec::new(), Vec::new(), Vec::new());
+        for group in groups {
+            match Section::new(&group).filter(|_| !group.name.is_empty()) {
+                Some(section) => sections.push(section),
+                None if rest.is_empty() && group.name.is_empty() => rest = group.soundings,
+                None => {
+                    single.extend(Some(group.name).filter(|name| !name.is_empty()));
+                    rest.extend(group.soundings);
+                }
+            }
+        }
+        if !single.is_empty() && !sections.is_empty() {
+            notes.warn(format!(
+                "{file}: there is only one point in section {}; it is taken as a loose point. Is the name mistyped?",
+                listed(single)
+            ));
+        }
+        let lengthwise = repair::take_lengthwise(&mut sections, &self.sections);
+        if sections.is_empty() && self.sections.is_empty() {
+            rest.extend(lengthwise.into_iter().flat_map(|line| line.soundings));
+        } else if !lengthwise.is_empty() {
+            let names = listed(lengthwise.iter().map(|line| &line.name));
+            notes.choose(format!("{file}: {names} is no section, but a line along the river"));
+            self.loose.extend(lengthwise.iter().flat_map(|line| line.densified(50.0)));
+        }
+        (sections, rest)
+    }
+
+    /// Those that lie among the sections of earlier files give way to them.
+    fn add_sections(&mut self, mut sections: Vec<Section>, file: &str, notes: &mut Notes) {
+        let known = self.sections.iter().flat_map(|section| &section.soundings);
+        let earlier = (!sections.is_empty()).then(|| Triangulated::new(known.copied().collect()));
+        if let Some(earlier) = earlier.flatten() {
+            let is_covered = |section: &mut Section| {
+                let covered = section.soundings.iter().filter(|point| earlier.covers(point.at));
+                2 * covered.count() >= section.soundings.len()
+            };
+            let hidden: Vec<Section> = sections.extract_if(.., is_covered).collect();
+            if !hidden.is_empty() {
+                let names = listed(hidden.iter().map(|section| &section.name));
+                notes.choose(format!("{file}: an earlier file wins over section {names}"));
+            }
+        }
+        self.sections.extend(sections);
+    }
+}
+
+/// Whether the points, as listed, follow one line that does not double back.
+fn is_a_line(soundings: &[Sounding]) -> bool {
+    let places = || soundings.iter().map(|sounding| sounding.at);
+    soundings
+        .windows(3)
+        .all(|three| (three[1].at - three[0].at).dot(three[2].at - three[1].at) >= 0.0)
+        && Polyline::new(places().collect()).length() <= 3.0 * Bounds::of(places()).size().length()
 }

@@ -1,11 +1,19 @@
 //! A cross-section, and the place where the river passes through it.
 
+use std::ops::Range;
+
 use super::Sounding;
-use crate::geometry::{Point, Segment};
+use crate::formats::Group;
+use crate::geometry::{Point, Segment, bracket};
+
+const STRIPS: usize = 400;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Section {
     pub name: String,
+    /// The river or branch that the survey gives for it, if any.
+    pub reach: String,
+    /// In order along the chord, each at a station of its own.
     pub soundings: Vec<Sounding>,
     /// From one end to the other, the way the file runs.
     pub chord: Segment,
@@ -13,23 +21,76 @@ pub(crate) struct Section {
     pub centre: Point,
     /// The mean height of the main channel's bed.
     pub bed: f64,
+    /// The main channel is the water that would stand half-way between the lowest point and the
+    /// high ground. Floodplains and the accident of where the survey stopped do not move it.
+    pub level: f64,
+    /// The shares of the chord that this water covers. There is at least one.
+    pub pools: Vec<Range<f64>>,
 }
 
 impl Section {
     /// `None` if the points do not span a line.
-    pub fn new(name: &str, soundings: &[Sounding]) -> Option<Self> {
-        let chord = chord(soundings)?;
-        let mut profile: Vec<(f64, f64)> =
-            soundings.iter().map(|s| (chord.nearest(s.at), s.z)).collect();
-        profile.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (share, bed) = main_channel(&profile);
-        Some(Self {
-            name: name.into(),
-            soundings: soundings.to_vec(),
-            chord,
-            centre: chord.at(share),
-            bed,
-        })
+    pub fn new(group: &Group) -> Option<Self> {
+        let chord = chord(&group.soundings)?;
+        let soundings = in_order(&group.soundings, chord);
+        let shares: Vec<f64> =
+            soundings.iter().map(|sounding| chord.nearest(sounding.at)).collect();
+        let share = |strip: usize| (strip as f64 + 0.5) / STRIPS as f64;
+        let height = |strip: usize| {
+            let (j, within) = bracket(&shares, share(strip));
+            soundings[j].z + within * (soundings[j + 1].z - soundings[j].z)
+        };
+        let strips: Vec<f64> = (0..STRIPS).map(height).collect();
+        let deepest = (0..STRIPS).min_by(|&a, &b| strips[a].total_cmp(&strips[b]))?;
+        let crest = |side: &[f64]| side.iter().copied().fold(f64::MIN, f64::max);
+        let bank = crest(&strips[..=deepest]).min(crest(&strips[deepest..]));
+        // The millimetre gives a flat section some water, and so its middle.
+        let level = (strips[deepest] + bank) / 2.0 + 1e-3;
+        let (mut area, mut moment, mut bed, mut pools) = (0.0, 0.0, 0.0, Vec::<Range<f64>>::new());
+        for (strip, &z) in strips.iter().enumerate().filter(|strip| *strip.1 < level) {
+            area += level - z;
+            moment += (level - z) * share(strip);
+            bed += (level - z) * z;
+            let [from, to] = [strip, strip + 1].map(|strip| strip as f64 / STRIPS as f64);
+            match pools.last_mut() {
+                Some(pool) if pool.end == from => pool.end = to,
+                _ => pools.push(from..to),
+            }
+        }
+        let (name, reach, centre) =
+            (group.name.clone(), group.reach.clone(), chord.at(moment / area));
+        Some(Self { name, reach, soundings, chord, centre, bed: bed / area, level, pools })
+    }
+
+    /// The section with only those points that lie within these shares of its chord.
+    pub fn part(&self, shares: Range<f64>) -> Option<Self> {
+        let is_kept =
+            |point: &Sounding| (shares.start..=shares.end).contains(&self.chord.nearest(point.at));
+        let soundings = self.densified(100.0).into_iter().filter(is_kept).collect();
+        Self::new(&Group { name: self.name.clone(), reach: self.reach.clone(), soundings })
+    }
+
+    /// The two edges of the main channel.
+    pub fn banks(&self) -> [Point; 2] {
+        [self.pools[0].start, self.pools[self.pools.len() - 1].end]
+            .map(|share| self.chord.at(share))
+    }
+
+    /// Its points and more between them, about `count` or more across. A section is straight from
+    /// point to point, which kriging would not know.
+    pub fn densified(&self, count: f64) -> Vec<Sounding> {
+        let mut points = vec![self.soundings[0]];
+        for pair in self.soundings.windows(2) {
+            let parts =
+                (count * pair[0].at.distance(pair[1].at) / self.chord.length()).round().max(1.0);
+            points.extend((1..=parts as usize).map(|part| part as f64 / parts).map(|share| {
+                Sounding {
+                    at: pair[0].at.towards(pair[1].at, share),
+                    z: pair[0].z + share * (pair[1].z - pair[0].z),
+                }
+            }));
+        }
+        points
     }
 }
 
@@ -43,61 +104,29 @@ fn chord(soundings: &[Sounding]) -> Option<Segment> {
     let one = farthest(soundings.first()?.at)?;
     let other = farthest(soundings[one].at)?;
     let chord = Segment(soundings[one.min(other)].at, soundings[one.max(other)].at);
-    (chord.vector().length() > 1e-6).then_some(chord)
+    (chord.length() > 1e-6).then_some(chord)
 }
 
-/// The centroid and mean bed of the water that would stand half-way between the lowest point and
-/// the high ground. Floodplains and the accident of where the survey stopped do not move it.
-fn main_channel(profile: &[(f64, f64)]) -> (f64, f64) {
-    const STRIPS: usize = 400;
-    let shares: Vec<f64> = profile.iter().map(|point| point.0).collect();
-    let strips: Vec<(f64, f64)> = (0..STRIPS)
-        .map(|i| {
-            let share = (i as f64 + 0.5) / STRIPS as f64;
-            let (j, within) = crate::geometry::bracket(&shares, share);
-            (share, profile[j].1 + within * (profile[j + 1].1 - profile[j].1))
-        })
-        .collect();
-    let deepest = (0..STRIPS).min_by(|&a, &b| strips[a].1.total_cmp(&strips[b].1)).unwrap_or(0);
-    let crest = |side: &[(f64, f64)]| side.iter().map(|strip| strip.1).fold(f64::MIN, f64::max);
-    let bank = crest(&strips[..=deepest]).min(crest(&strips[deepest..]));
-    // The millimetre gives a flat section some water, and so its middle.
-    let level = (strips[deepest].1 + bank) / 2.0 + 1e-3;
-    let (mut area, mut moment, mut bed) = (0.0, 0.0, 0.0);
-    for &(share, z) in &strips {
-        let depth = (level - z).max(0.0);
-        area += depth;
-        moment += depth * share;
-        bed += depth * z;
-    }
-    (moment / area, bed / area)
-}
-
-/// The sections in a table that does not name them: straight runs of consecutive points.
-/// Empty unless nearly all points lie in such runs.
-pub(super) fn find_unnamed(soundings: &[Sounding]) -> Vec<Section> {
-    let continues = |run: &[Sounding], next: Point| {
-        let (first, last) = (run[0].at, run[run.len() - 1].at);
-        let (along, step) = (last - first, next - last);
-        let astray = along.unit().cross(step).abs();
-        let forward = along.unit().dot(step);
-        let slack = 0.01 * along.length();
-        along.length() < 1e-6 || (forward >= -slack && astray <= slack + 0.3 * forward.abs())
-    };
-    let mut runs = Vec::new();
-    let mut start = 0;
-    for end in 1..=soundings.len() {
-        if soundings.get(end).is_none_or(|next| !continues(&soundings[start..end], next.at)) {
-            runs.push(&soundings[start..end]);
-            start = end;
+/// Sorted along the chord, without repeats. Two heights at one station are a wall: they are set a
+/// hair apart, as listed, so that each stays with its own side.
+fn in_order(soundings: &[Sounding], chord: Segment) -> Vec<Sounding> {
+    let mut sorted = soundings.to_vec();
+    sorted.sort_by(|a, b| chord.nearest(a.at).total_cmp(&chord.nearest(b.at)));
+    let hair = 1e-4 * chord.length();
+    sorted.dedup_by(|a, b| a.z == b.z && a.at.distance(b.at) < 0.01 * hair);
+    for wall in sorted.chunk_by_mut(|a, b| a.at.distance(b.at) < 0.01 * hair) {
+        let (last, share) = (wall.len() as f64 - 1.0, chord.nearest(wall[0].at));
+        // A wall at an end must not move the end.
+        let fixed = if share < 1e-3 {
+            0.0
+        } else if share > 1.0 - 1e-3 {
+            last
+        } else {
+            last / 2.0
+        };
+        for (i, point) in wall.iter_mut().enumerate() {
+            point.at += chord.vector().unit() * ((i as f64 - fixed) * hair / last.max(1.0));
         }
     }
-    runs.retain(|run| run.len() >= 4);
-    if 10 * runs.iter().map(|run| run.len()).sum::<usize>() < 9 * soundings.len() {
-        return Vec::new();
-    }
-    (1..)
-        .zip(runs)
-        .filter_map(|(number, run): (usize, _)| Section::new(&number.to_string(), run))
-        .collect()
+    sorted
 }

@@ -6,35 +6,21 @@ use kriging_rs::{
     VariogramModel, VariogramType,
 };
 
-use super::neighbours::Neighbours;
-use crate::geometry::Point;
 use crate::survey::Sounding;
 
-const PER_QUADRANT: usize = 8;
-
-#[derive(Debug)]
-pub(super) struct Kriged(Neighbours);
-
-impl Kriged {
-    /// There must be at least one sounding.
-    pub fn new(soundings: &[Sounding]) -> Self {
-        Self(Neighbours::new(soundings))
-    }
-
-    pub fn height(&self, point: Point) -> f64 {
-        let near = self.0.around(point, PER_QUADRANT);
-        let (low, high) =
-            near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
-        match estimate(&near) {
-            // Negative weights can overshoot beside a steep bank; no bed lies beyond its survey.
-            Ok(height) if height.is_finite() => height.clamp(low, high),
-            _ => near[0].z,
-        }
+/// The height at the origin and its variance for γ(h) = h, from at least one point. They are sorted
+/// by their distance from it.
+pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
+    let (low, high) =
+        near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
+    match estimate(near) {
+        // Negative weights can overshoot beside a steep bank; no bed lies beyond its survey.
+        Ok((z, variance)) if (z + variance).is_finite() => (z.clamp(low, high), variance.max(0.0)),
+        _ => (near[0].z, 2.0 * near[0].at.length()),
     }
 }
 
-/// The height at the origin, from points sorted by their distance from it.
-fn estimate(near: &[Sounding]) -> Result<f64, KrigingError> {
+fn estimate(near: &[Sounding]) -> Result<(f64, f64), KrigingError> {
     // The crate's own linear (power) model has no covariance and silently returns the mean.
     // A spherical model of range R and sill R/1.5 is h - h³/3R², which is linear to 3e-5 when R is
     // a hundred diameters. A larger R would only add to the crate's jitter.
@@ -49,7 +35,8 @@ fn estimate(near: &[Sounding]) -> Result<f64, KrigingError> {
         variogram,
         Anisotropy2D::isotropic(),
     )?;
-    Ok(near[0].z + model.predict(ProjectedCoord::new(0.0, 0.0))?.value)
+    let prediction = model.predict(ProjectedCoord::new(0.0, 0.0))?;
+    Ok((near[0].z + prediction.value, prediction.variance * radius))
 }
 
 #[cfg(test)]
@@ -57,6 +44,8 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
+    use crate::geometry::Point;
+    use crate::terrain::neighbours::Neighbours;
 
     fn scattered(count: usize) -> Vec<Sounding> {
         let mut random = fastrand::Rng::with_seed(1);
@@ -72,10 +61,10 @@ mod tests {
 
     #[test]
     fn matches_a_direct_solve_with_the_linear_variogram() {
-        let neighbours = Neighbours::new(&scattered(200));
+        let neighbours = Neighbours::new(scattered(200));
         for step in 0..20 {
             let target = Point::new(4.9e5 + 10.0 + 4.5 * f64::from(step), 5.34e6 + 50.0);
-            let near = neighbours.around(target, PER_QUADRANT);
+            let near = neighbours.around(target);
             let n = near.len();
             let system = DMatrix::from_fn(n + 1, n + 1, |i, j| match (near.get(i), near.get(j)) {
                 (Some(a), Some(b)) => a.at.distance(b.at),
@@ -86,23 +75,25 @@ mod tests {
                 DVector::from_fn(n + 1, |i, _| near.get(i).map_or(1.0, |s| s.at.length()));
             let weights = system.lu().solve(&to_target).unwrap();
             let direct: f64 = near.iter().zip(&weights).map(|(s, weight)| weight * s.z).sum();
-            assert!((estimate(&near).unwrap() - direct).abs() < 1e-4);
+            let (z, variance) = estimate(&near).unwrap();
+            assert!((z - direct).abs() < 1e-4);
+            assert!((variance / weights.dot(&to_target) - 1.0).abs() < 1e-3);
         }
     }
 
     #[test]
     fn passes_through_the_survey() {
         let soundings = scattered(200);
-        let kriged = Kriged::new(&soundings);
+        let neighbours = Neighbours::new(soundings.clone());
         for sounding in &soundings {
-            assert!((kriged.height(sounding.at) - sounding.z).abs() < 1e-4);
+            assert!((krige(&neighbours.around(sounding.at)).0 - sounding.z).abs() < 1e-4);
         }
     }
 
     #[test]
     fn quadrant_search_agrees_with_sorting_everything() {
         let soundings = scattered(500);
-        let neighbours = Neighbours::new(&soundings);
+        let neighbours = Neighbours::new(soundings.clone());
         for (x, y) in [(55.0, 55.0), (3.0, 100.0), (-40.0, 20.0)] {
             let centre = Point::new(4.9e5 + x, 5.34e6 + y);
             let mut expected = Vec::new();
@@ -116,8 +107,7 @@ mod tests {
                 expected.extend(distances.into_iter().take(8));
             }
             expected.sort_by(f64::total_cmp);
-            let found: Vec<f64> =
-                neighbours.around(centre, 8).iter().map(|s| s.at.length()).collect();
+            let found: Vec<f64> = neighbours.around(centre).iter().map(|s| s.at.length()).collect();
             assert_eq!(found, expected);
         }
     }

@@ -1,5 +1,6 @@
 //! Linear interpolation over a Delaunay triangulation.
 
+use spade::handles::FixedVertexHandle;
 use spade::{
     DelaunayTriangulation, HasPosition, HierarchyHintGenerator, Point2, PositionInTriangulation,
     Triangulation,
@@ -27,8 +28,8 @@ pub(crate) struct Triangulated {
 
 impl Triangulated {
     /// `None` if the points span no area.
-    pub fn new(soundings: &[Sounding]) -> Option<Self> {
-        let triangles = Triangles::bulk_load(soundings.to_vec()).ok()?;
+    pub fn new(soundings: Vec<Sounding>) -> Option<Self> {
+        let triangles = Triangles::bulk_load(soundings).ok()?;
         let mut sides: Vec<f64> = triangles
             .inner_faces()
             .map(|face| longest(face.vertices().map(|v| *v.data())))
@@ -53,41 +54,68 @@ impl Triangulated {
         }
     }
 
-    /// Outside the survey, the height at the nearest point of its edge.
-    pub fn height(&self, point: Point) -> f64 {
-        let ends = |edge: spade::handles::DirectedEdgeHandle<Sounding, (), (), ()>| {
-            edge.vertices().map(|v| *v.data())
+    /// The three corners round a point, by number, with their shares in it. Outside the survey they
+    /// are those of the nearest point of its edge.
+    pub(super) fn corners(&self, point: Point) -> [(usize, f64); 3] {
+        type Side<'a> = spade::handles::DirectedEdgeHandle<'a, Sounding, (), (), ()>;
+        let segment = |edge: Side| Segment(edge.from().data().at, edge.to().data().at);
+        let along = |edge: Side| {
+            let (share, third) = (
+                segment(edge).nearest(point),
+                edge.opposite_vertex().or(edge.rev().opposite_vertex()),
+            );
+            [(edge.from(), 1.0 - share), (edge.to(), share), (third.unwrap_or(edge.to()), 0.0)]
+                .map(|(vertex, share)| (vertex.index(), share))
         };
-        let distance = |[a, b]: [Sounding; 2]| Segment(a.at, b.at).distance(point);
-        let along = |[a, b]: [Sounding; 2]| a.z + Segment(a.at, b.at).nearest(point) * (b.z - a.z);
         match self.triangles.locate(point.for_spade()) {
-            PositionInTriangulation::OnVertex(vertex) => self.triangles.vertex(vertex).data().z,
-            PositionInTriangulation::OnEdge(edge) => {
-                along(ends(self.triangles.directed_edge(edge)))
+            PositionInTriangulation::OnVertex(vertex) => {
+                [1.0, 0.0, 0.0].map(|share| (vertex.index(), share))
             }
+            PositionInTriangulation::OnEdge(edge) => along(self.triangles.directed_edge(edge)),
             PositionInTriangulation::OnFace(face) => {
-                let [a, b, c] = self.triangles.face(face).vertices().map(|v| *v.data());
-                let weight = |p: Sounding, q: Sounding| {
-                    (p.at - point).cross(q.at - point).max(f64::MIN_POSITIVE)
-                };
-                let weights = [weight(b, c), weight(c, a), weight(a, b)];
-                let total: f64 = weights.iter().sum();
-                a.z + weights[1] / total * (b.z - a.z) + weights[2] / total * (c.z - a.z)
+                let vertices = self.triangles.face(face).vertices();
+                let offset = |i: usize| vertices[i % 3].data().at - point;
+                let weights =
+                    [0, 1, 2].map(|i| offset(i + 1).cross(offset(i + 2)).max(f64::MIN_POSITIVE));
+                [0, 1, 2].map(|i| (vertices[i].index(), weights[i] / weights.iter().sum::<f64>()))
             }
             PositionInTriangulation::OutsideOfConvexHull(edge) => {
                 let mut edge = self.triangles.directed_edge(edge);
                 while let Some(nearer) = [edge.next(), edge.prev()]
                     .into_iter()
-                    .find(|&other| distance(ends(other)) < distance(ends(edge)))
+                    .find(|&other| segment(other).distance(point) < segment(edge).distance(point))
                 {
                     edge = nearer;
                 }
-                along(ends(edge))
+                along(edge)
             }
             PositionInTriangulation::NoTriangulation => {
                 unreachable!("`new` made sure of a triangle")
             }
         }
+    }
+
+    pub(super) fn point(&self, number: usize) -> Sounding {
+        *self.triangles.vertex(FixedVertexHandle::from_index(number)).data()
+    }
+
+    pub(super) fn point_count(&self) -> usize {
+        self.triangles.num_vertices()
+    }
+
+    /// The other two corners of each triangle at a point, anticlockwise.
+    pub(super) fn fan(&self, number: usize) -> impl Iterator<Item = [usize; 2]> + '_ {
+        let edges = self.triangles.vertex(FixedVertexHandle::from_index(number)).out_edges();
+        edges.filter_map(|edge| Some([edge.to().index(), edge.opposite_vertex()?.index()]))
+    }
+
+    /// On the plane through the corners.
+    pub(super) fn height(&self, [first, rest @ ..]: [(usize, f64); 3]) -> f64 {
+        let base = self.point(first.0).z;
+        base + rest
+            .iter()
+            .map(|&(number, share)| share * (self.point(number).z - base))
+            .sum::<f64>()
     }
 }
 

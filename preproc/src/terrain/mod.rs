@@ -1,20 +1,24 @@
 //! The height of the bed anywhere, interpolated from the survey.
+//!
+//! Each file of points, and all sections together, is one of the `layers`. A layer has a `sheet`
+//! for its cloud or for each branch: a `surface` by one method, in a `plane` that `validation` chose.
 
+mod akima;
 mod kriging;
+mod layers;
 mod linear;
 mod neighbours;
+mod plane;
+mod sheet;
+mod stacking;
+mod strays;
+mod surface;
+mod validation;
 
-use rayon::prelude::*;
-
-use crate::channel::Channel;
-use crate::error::{InputError, Result};
-use crate::geometry::Point;
-use crate::survey::Sounding;
-use kriging::Kriged;
+use crate::geometry::{Point, Region};
+use layers::Layer;
 pub(crate) use linear::Triangulated;
-
-/// A bed changes about as much over three metres along the river as over one across it.
-const ANISOTROPY: f64 = 3.0;
+pub(crate) use stacking::Materials;
 
 /// How the bed is interpolated between surveyed points.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -25,66 +29,62 @@ pub enum Interpolation {
     Kriging,
     /// Planes over a Delaunay triangulation.
     Linear,
+    /// Akima's smooth quintic patches over that triangulation. They suit evenly spread points.
+    Akima,
+}
+
+/// How well the main survey predicts parts of itself that are left out.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct CrossValidation {
+    /// The rms error; `None` with only two sections.
+    pub rms: Option<f64>,
+    /// By how much distances along the river are divided.
+    pub anisotropy: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Estimate {
+    pub z: f64,
+    pub standard_error: f64,
 }
 
 #[derive(Debug)]
 pub(crate) struct Terrain {
-    surface: Surface,
-    /// Sections are interpolated in this channel's coordinates, so that the bed follows the bends.
-    channel: Option<Channel>,
-}
-
-#[derive(Debug)]
-enum Surface {
-    Flat(f64),
-    Kriged(Kriged),
-    Triangulated(Triangulated),
+    /// The uppermost first. None for a flat bed.
+    layers: Vec<Layer>,
+    flat: f64,
 }
 
 impl Terrain {
     pub fn flat(level: f64) -> Self {
-        Self { surface: Surface::Flat(level), channel: None }
+        Self { layers: Vec::new(), flat: level }
     }
 
-    pub fn new(
-        soundings: &[Sounding],
-        method: Interpolation,
-        channel: Option<Channel>,
-    ) -> Result<Self> {
-        let mapped = |sounding: &Sounding| Sounding {
-            at: map(channel.as_ref(), sounding.at),
-            z: sounding.z,
-        };
-        let soundings: Vec<Sounding> = soundings.par_iter().map(mapped).collect();
-        let surface = match method {
-            Interpolation::Kriging => Surface::Kriged(Kriged::new(&soundings)),
-            Interpolation::Linear => {
-                Surface::Triangulated(Triangulated::new(&soundings).ok_or_else(|| {
-                    InputError::new(
-                        "the surveyed points lie on one line",
-                        "add points beside it, or use kriging",
-                    )
-                    .at("terrain.method")
-                })?)
-            }
-        };
-        Ok(Self { surface, channel })
+    pub fn estimate(&self, point: Point) -> Estimate {
+        match self.layers.is_empty() {
+            true => Estimate { z: self.flat, standard_error: 0.0 },
+            false => layers::estimate(&self.layers, point),
+        }
     }
 
     pub fn height(&self, point: Point) -> f64 {
-        let point = map(self.channel.as_ref(), point);
-        match &self.surface {
-            Surface::Flat(level) => *level,
-            Surface::Kriged(kriged) => kriged.height(point),
-            Surface::Triangulated(triangulated) => triangulated.height(point),
-        }
+        self.estimate(point).z
     }
-}
 
-/// The plane in which distances are measured.
-fn map(channel: Option<&Channel>, point: Point) -> Point {
-    channel.map_or(point, |channel| {
-        let place = channel.coordinates(point);
-        Point::new(place.x / ANISOTROPY, place.y)
-    })
+    /// The areas that the layers know, each with the size of its details.
+    pub fn covers(&self) -> impl Iterator<Item = (&Region, f64)> {
+        self.layers
+            .iter()
+            .filter(|layer| layer.shapes_outline)
+            .filter_map(|layer| Some((layer.cover.as_ref()?, layer.grain)))
+    }
+
+    pub fn cross_validation(&self) -> Option<CrossValidation> {
+        let sheet = self.layers.first()?.sheets.first()?;
+        Some(CrossValidation {
+            rms: sheet.misfit.is_fair.then_some(sheet.misfit.rms),
+            anisotropy: sheet.plane.as_ref().map_or(1.0, |plane| plane.stretch.anisotropy),
+        })
+    }
 }

@@ -1,66 +1,128 @@
 //! Quadrant search: the nearest points on every side, so that a densely sounded section does not
 //! hide the next one.
+//!
+//! The index is a k-d tree within the list of points itself. It is built on all cores, and costs
+//! a sixth of the memory of the points.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree, RTreeNode, RTreeObject};
-
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point, quantile};
 use crate::survey::Sounding;
 
-type Entry = GeomWithData<[f64; 2], f64>;
+const LEAF: usize = 24;
+pub(super) const PER_QUADRANT: usize = 8;
 
 #[derive(Debug)]
-pub(super) struct Neighbours(RTree<Entry>);
+pub(super) struct Neighbours {
+    /// Each node splits its part of this in the middle.
+    points: Vec<Sounding>,
+    /// By node, in the order of a depth-first walk. All leaves are equally deep.
+    bounds: Vec<Bounds>,
+}
+
+struct Search<'a> {
+    centre: Point,
+    counts: &'a dyn Fn(Point) -> bool,
+    /// By quadrant: the nearest so far with their squared distances, rising.
+    found: [[(f64, Sounding); PER_QUADRANT]; 4],
+}
 
 impl Neighbours {
-    pub fn new(soundings: &[Sounding]) -> Self {
-        Self(RTree::bulk_load(soundings.iter().map(|s| Entry::new(s.at.array(), s.z)).collect()))
+    pub fn new(mut points: Vec<Sounding>) -> Self {
+        let leaves = points.len().div_ceil(LEAF).next_power_of_two();
+        let mut bounds = vec![Bounds::of([]); 2 * leaves - 1];
+        build(&mut points, &mut bounds);
+        Self { points, bounds }
     }
 
-    /// Up to `count` points from each quadrant round `centre`, nearest first, relative to `centre`.
-    pub fn around(&self, centre: Point, count: usize) -> Vec<Sounding> {
-        let mut found = Vec::with_capacity(4 * count);
-        let mut wanted = [count; 4];
-        // Best-first search. The bits of a squared distance sort as the distance does.
-        let mut nodes: Vec<&RTreeNode<Entry>> = Vec::with_capacity(256);
-        let mut queue = BinaryHeap::with_capacity(256);
-        let mut children = self.0.root().children();
-        loop {
-            for child in children {
-                if let Some(distance) = open_distance(child.envelope(), centre, wanted) {
-                    queue.push(Reverse((distance.to_bits(), nodes.len())));
-                    nodes.push(child);
-                }
-            }
-            children = &[];
-            let Some(Reverse((_, next))) = queue.pop().filter(|_| wanted != [0; 4]) else {
-                return found;
-            };
-            match nodes[next] {
-                RTreeNode::Parent(parent) => children = parent.children(),
-                RTreeNode::Leaf(entry) => {
-                    let at = Point::new(entry.geom()[0], entry.geom()[1]) - centre;
-                    let quadrant = usize::from(at.x >= 0.0) + 2 * usize::from(at.y >= 0.0);
-                    if wanted[quadrant] > 0 {
-                        wanted[quadrant] -= 1;
-                        found.push(Sounding { at, z: entry.data });
-                    }
-                }
-            }
-        }
+    /// In an order that keeps neighbours together.
+    pub fn points(&self) -> &[Sounding] {
+        &self.points
+    }
+
+    pub fn into_points(self) -> Vec<Sounding> {
+        self.points
+    }
+
+    /// Roughly the area that the points cover; stray ones do not add to it.
+    pub fn area(&self) -> f64 {
+        let areas =
+            self.points.chunks(16 * LEAF).map(|near| Bounds::of(near.iter().map(|s| s.at)).size());
+        quantile(areas.map(|size| size.x * size.y), 0.3) * self.points.len() as f64
+            / (16 * LEAF) as f64
+    }
+
+    /// The nearest points in each quadrant round `centre`, nearest first, relative to `centre`.
+    pub fn around(&self, centre: Point) -> Vec<Sounding> {
+        self.around_where(centre, &|_| true)
+    }
+
+    /// The same among those whose offset from `centre` counts.
+    pub fn around_where(&self, centre: Point, counts: &dyn Fn(Point) -> bool) -> Vec<Sounding> {
+        let none = (f64::INFINITY, Sounding { at: centre, z: 0.0 });
+        let mut search = Search { centre, counts, found: [[none; PER_QUADRANT]; 4] };
+        search.visit(&self.points, &self.bounds);
+        let found = search.found.as_flattened_mut();
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.iter().take_while(|entry| entry.0.is_finite()).map(|entry| entry.1).collect()
     }
 }
 
-/// The squared distance to a box, if it reaches into a quadrant that still wants points.
-fn open_distance(bounds: AABB<[f64; 2]>, centre: Point, wanted: [usize; 4]) -> Option<f64> {
-    let (low, high) = (bounds.lower(), bounds.upper());
-    let (west, east) = (low[0] < centre.x, high[0] >= centre.x);
-    let (south, north) = (low[1] < centre.y, high[1] >= centre.y);
-    let reached = [west && south, east && south, west && north, east && north];
-    (0..4)
-        .any(|quadrant| reached[quadrant] && wanted[quadrant] > 0)
-        .then(|| bounds.distance_2(&centre.array()))
+fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
+    let Some((own, children)) = bounds.split_first_mut() else { return };
+    *own = Bounds::of(points.iter().map(|point| point.at));
+    if children.is_empty() {
+        return;
+    }
+    let (middle, size) = (points.len() / 2, own.size());
+    if size.x >= size.y {
+        points.select_nth_unstable_by(middle, |a, b| a.at.x.total_cmp(&b.at.x));
+    } else {
+        points.select_nth_unstable_by(middle, |a, b| a.at.y.total_cmp(&b.at.y));
+    }
+    let ((first, second), (left, right)) =
+        (points.split_at_mut(middle), children.split_at_mut(children.len() / 2));
+    if middle > 4096 {
+        rayon::join(|| build(first, left), || build(second, right));
+    } else {
+        build(first, left);
+        build(second, right);
+    }
+}
+
+impl Search<'_> {
+    fn visit(&mut self, points: &[Sounding], bounds: &[Bounds]) {
+        let Bounds { low, high } = bounds[0];
+        let (west, east) = (low.x < self.centre.x, high.x >= self.centre.x);
+        let (south, north) = (low.y < self.centre.y, high.y >= self.centre.y);
+        let reached = [west && south, east && south, west && north, east && north];
+        let distance = |bounds: &Bounds| bounds.gap(self.centre).dot(bounds.gap(self.centre));
+        let own = distance(&bounds[0]);
+        if !(0..4)
+            .any(|quadrant| reached[quadrant] && own < self.found[quadrant][PER_QUADRANT - 1].0)
+        {
+            return;
+        } else if bounds.len() == 1 {
+            return points.iter().for_each(|point| self.offer(point));
+        }
+        let ((first, second), (left, right)) =
+            (points.split_at(points.len() / 2), bounds[1..].split_at(bounds.len() / 2));
+        let mut halves = [(first, left), (second, right)];
+        if distance(&right[0]) < distance(&left[0]) {
+            halves.reverse();
+        }
+        halves.into_iter().for_each(|(points, bounds)| self.visit(points, bounds));
+    }
+
+    #[inline]
+    fn offer(&mut self, point: &Sounding) {
+        let at = point.at - self.centre;
+        let found = &mut self.found[usize::from(at.x >= 0.0) + 2 * usize::from(at.y >= 0.0)];
+        let (distance, mut rank) = (at.dot(at), PER_QUADRANT - 1);
+        if distance < found[rank].0 && (self.counts)(at) {
+            while rank > 0 && distance < found[rank - 1].0 {
+                found[rank] = found[rank - 1];
+                rank -= 1;
+            }
+            found[rank] = (distance, Sounding { at, z: point.z });
+        }
+    }
 }

@@ -1,63 +1,9 @@
-use std::collections::HashMap;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
-use polyriver_preproc::{Across, BoundaryRows, MeshSpec, Pattern, PlanMesh, Point, Polygon, Reach};
+use polyriver_preproc::{Across, BoundaryRows, MeshSpec, Pattern, Point, Reach, Shape};
 
-use crate::{cell, flat, opening, points, ring_area};
-
-/// The cells fill the outline exactly, share their edges and hold their seeds.
-fn assert_tiles(mesh: &PlanMesh, outline: &[Point]) {
-    let mut sides = HashMap::new();
-    let mut area = 0.0;
-    for (column, &seed) in mesh.seeds().iter().enumerate() {
-        let (ring, polygon) = (cell(mesh, column), mesh.polygon(column));
-        assert!(
-            ring_area(&ring) > 0.0 && Polygon::new(ring.clone()).contains(seed),
-            "cell at {seed}"
-        );
-        area += ring_area(&ring);
-        for (i, &from) in polygon.iter().enumerate() {
-            assert!(sides.insert([from, polygon[(i + 1) % polygon.len()]], column).is_none());
-        }
-    }
-    assert!((area / ring_area(outline).abs() - 1.0).abs() < 1e-8);
-    for edge in mesh.edges() {
-        assert_eq!(sides.remove(&edge.ends), Some(edge.column));
-        if let Across::Column(other) = edge.across {
-            assert!(other > edge.column);
-            assert_eq!(sides.remove(&[edge.ends[1], edge.ends[0]]), Some(other));
-        }
-    }
-    assert!(sides.is_empty());
-    let perimeter: f64 =
-        (0..outline.len()).map(|i| (outline[i] - outline[(i + 1) % outline.len()]).length()).sum();
-    let rim: f64 = [Across::Wall, Across::Inflow(0), Across::Outflow(0)]
-        .map(|kind| opening(mesh, kind).0)
-        .iter()
-        .sum();
-    assert!((rim / perimeter - 1.0).abs() < 1e-8);
-}
-
-#[test]
-fn random_outlines_are_tiled_exactly() {
-    let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..150 {
-        let (corners, origin) =
-            (random.usize(4..40), Point::new(4.9e5, 5.34e6) * f64::from(random.u8(..2)));
-        let corner = |i: usize| {
-            let angle = TAU * (i as f64 + 0.8 * random.f64()) / corners as f64;
-            origin + Point::new(angle.cos(), angle.sin()) * (20.0 + 80.0 * random.f64())
-        };
-        let outline: Vec<Point> = (0..corners).map(corner).collect();
-        let mut spec = MeshSpec::new(
-            [Pattern::Hex, Pattern::Quad][random.usize(..2)],
-            4.0 + 6.0 * random.f64(),
-        );
-        (spec.angle, spec.boundary_rows) =
-            (90.0 * random.f64(), BoundaryRows::Count(random.usize(..4)));
-        assert_tiles(&Reach::new(&flat(outline.clone())).unwrap().mesh(&spec).unwrap(), &outline);
-    }
-}
+use crate::tiling::{assert_tiles, lines_astray, smallest_over_median};
+use crate::{area, cell, flat, heading, meshed, opening, points, rectangle, ring_area};
 
 #[test]
 fn a_thin_notch_is_tiled_and_not_bridged() {
@@ -74,7 +20,7 @@ fn a_thin_notch_is_tiled_and_not_bridged() {
     for pattern in [Pattern::Hex, Pattern::Quad] {
         let mesh =
             Reach::new(&flat(outline.clone())).unwrap().mesh(&MeshSpec::new(pattern, 5.0)).unwrap();
-        assert_tiles(&mesh, &outline);
+        assert_tiles(&mesh, &outline, &[]);
         for edge in mesh.edges() {
             if let Across::Column(other) = edge.across {
                 let [a, b] = [edge.column, other].map(|column| mesh.seeds()[column]);
@@ -111,7 +57,7 @@ fn rows_from_bank_to_bank_give_a_polar_grid_in_a_bend() {
     let mut spec = MeshSpec::new(Pattern::Quad, PI / 4.0);
     (spec.across, spec.boundary_rows) = (0.5, BoundaryRows::All);
     let mesh = Reach::new(&reach).unwrap().mesh(&spec).unwrap();
-    assert_tiles(&mesh, &outline);
+    assert_tiles(&mesh, &outline, &[]);
     assert_eq!(mesh.seeds().len(), 40 * 8);
     let inner_edges =
         mesh.edges().iter().filter(|edge| matches!(edge.across, Across::Column(_))).count();
@@ -136,5 +82,83 @@ fn outlines_and_spacings_that_cannot_work_are_refused() {
     assert!(refusal(&[(0.0, 0.0), (1.0, 1.0), (2.0, 2.0)], 1.0).contains("no area"));
     assert!(refusal(&[], 1.0).contains("no area"));
     assert!(refusal(&square, 100.0).contains("larger than the domain"));
-    assert!(refusal(&square, 1e-5).contains("columns"));
+    assert!(refusal(&square, 1e-5).contains("GB of memory"));
+}
+
+#[test]
+fn a_small_loop_in_the_outline_is_cut_off_with_a_note() {
+    let looped = points(&[(0.0, 0.0), (102.0, 0.0), (100.0, -2.0), (100.0, 50.0), (0.0, 50.0)]);
+    let (mesh, said) = meshed(&flat(looped), 5.0);
+    assert_tiles(&mesh, &rectangle(100.0, 50.0), &[]);
+    assert!(said.contains("crosses itself at (100.00, 0.00)"), "{said}");
+}
+
+#[test]
+fn holes_may_overlap_each_other_and_the_outline_but_not_part_the_river() {
+    let square = |x: f64, y: f64, side: f64| {
+        rectangle(side, side).into_iter().map(|at| at + Point::new(x, y)).collect()
+    };
+    let mut spec = flat(rectangle(100.0, 50.0));
+    spec.inflows = vec![Some(points(&[(0.0, 0.0), (0.0, 50.0)]))];
+    spec.outflows = vec![Some(points(&[(100.0, 0.0), (100.0, 50.0)]))];
+    spec.holes = vec![
+        square(20.0, 20.0, 10.0),
+        square(25.0, 25.0, 10.0),
+        square(-5.0, 20.0, 10.0),
+        square(300.0, 0.0, 5.0),
+    ];
+    let (mesh, said) = meshed(&spec, 4.0);
+    assert!((area(&mesh) - (5000.0 - 175.0 - 50.0)).abs() < 1e-6);
+    assert!((opening(&mesh, Across::Inflow(0)).0 - 40.0).abs() < 1e-6);
+    assert!(said.contains("(300.00, 0.00) lies outside"), "{said}");
+    for (hole, clue) in [
+        (square(30.0, -5.0, 60.0), "off from an inflow"),
+        (square(-9.0, -9.0, 200.0), "whole domain"),
+    ] {
+        spec.holes = vec![hole];
+        assert!(Reach::new(&spec).unwrap_err().to_string().contains(clue));
+    }
+}
+
+#[test]
+fn almost_cocircular_seeds_leave_no_short_edges() {
+    for angle in [1e-9, 1e-6, 1e-3, 30.0] {
+        let turned = |at: Point| {
+            heading(f64::to_radians(angle)) * at.x + heading(f64::to_radians(angle)).left() * at.y
+        };
+        let outline: Vec<Point> = rectangle(60.0, 20.0)
+            .into_iter()
+            .map(|at| Point::new(4.9e5, 5.34e6) + turned(at))
+            .collect();
+        let mut spec = MeshSpec::new(Pattern::Quad, 2.0);
+        spec.angle = angle;
+        let mesh = Reach::new(&flat(outline.clone())).unwrap().mesh(&spec).unwrap();
+        assert_tiles(&mesh, &outline, &[]);
+        assert!((0..300).all(|column| mesh.polygon(column).len() == 4), "at {angle}°");
+    }
+}
+
+#[test]
+fn a_long_neck_far_narrower_than_a_cell_gets_cells_of_its_own() {
+    let mut outline =
+        points(&[(0., 0.), (40., 0.), (40., 20.), (140., 20.), (140., 0.), (180., 0.)]);
+    outline.extend(outline.clone().iter().rev().map(|at| Point::new(at.x, 41.5 - at.y)));
+    let (mesh, _) = meshed(&flat(outline.clone()), 5.0);
+    assert_tiles(&mesh, &outline, &[]);
+    let in_neck = mesh.seeds().iter().filter(|seed| (40.0..140.0).contains(&seed.x)).count();
+    assert!((15..45).contains(&in_neck), "{in_neck}");
+}
+
+#[test]
+fn rows_from_bank_to_bank_make_way_for_a_pier_and_a_groyne() {
+    let mut reach = flat(rectangle(100.0, 30.0));
+    reach.inflows = vec![Some(points(&[(0.0, 0.0), (0.0, 30.0)]))];
+    reach.outflows = vec![Some(points(&[(100.0, 0.0), (100.0, 30.0)]))];
+    reach.holes = vec![points(&[(70.0, 14.0), (76.0, 15.0), (70.0, 16.0)])];
+    reach.structure_lines = vec![Shape::new(points(&[(30.0, 0.0), (36.0, 12.0)]))];
+    let mut spec = MeshSpec::new(Pattern::Quad, 2.0);
+    spec.boundary_rows = BoundaryRows::All;
+    let mesh = Reach::new(&reach).unwrap().mesh(&spec).unwrap();
+    assert_tiles(&mesh, &rectangle(100.0, 30.0), &reach.holes);
+    assert!(lines_astray(&mesh, &reach) < 1e-6 && smallest_over_median(&mesh) > 0.3);
 }

@@ -1,7 +1,9 @@
 //! `polyriver example`
 
+mod confluence;
 mod danube_bend;
 mod flumes;
+mod groyne_field;
 
 use std::fs;
 use std::path::PathBuf;
@@ -37,11 +39,17 @@ macro_rules! example {
     };
 }
 
-const EXAMPLES: [Example; 9] = [
+const EXAMPLES: [Example; 11] = [
     example!(
         "danube-bend",
         "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
         danube_bend::files
+    ),
+    example!("confluence", "a brook that joins a river, over made-up terrain", confluence::files),
+    example!(
+        "groyne-field",
+        "groynes and a levee as structure lines, on a refined mesh over made-up terrain",
+        groyne_field::files
     ),
     example!("rozovskii", "a sharp laboratory bend of 180°", || flumes::ROZOVSKII.files()),
     example!("steffler", "a mild laboratory bend of 270°", || flumes::STEFFLER.files()),

@@ -18,6 +18,7 @@ use classes::Classes;
 use margins::{Margins, on_canvas};
 
 const LAND: Colour = [222, 218, 210];
+const STRUCTURE: Colour = [200, 40, 30];
 /// The most and the least pixels that the map itself takes.
 const LARGEST: Point = Point::new(1600.0, 1300.0);
 const SMALLEST: Point = Point::new(1000.0, 160.0);
@@ -53,6 +54,7 @@ impl<'a> Sheet<'a> {
                 margins.arrow = Some(overlays::arrows(&mut canvas, &self.raster, &classes))
             }
         }
+        overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
         margins.draw(&mut canvas)?;
         canvas.write_png(out)
     }
@@ -62,7 +64,19 @@ impl<'a> Sheet<'a> {
         let classes = Classes::new(&self.raster, &BED, 0.55);
         let mut canvas = self.paint(&classes);
         overlays::mesh(&mut canvas, &self.raster, self.results.state());
+        overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), STRUCTURE);
         Margins { title: "Mesh", ..self.margins(&BED, &classes) }.draw(&mut canvas)?;
+        canvas.write_png(out)
+    }
+
+    /// The surveyed points and the flow paths over a pale bed.
+    pub fn write_survey(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (classes, state) = (Classes::new(&self.raster, &BED, 0.55), self.results.state());
+        let mut canvas = self.paint(&classes);
+        overlays::survey(&mut canvas, self.raster.frame, state);
+        overlays::structure_lines(&mut canvas, self.raster.frame, state, STRUCTURE);
+        Margins { title: "Surveyed points and flow paths", ..self.margins(&BED, &classes) }
+            .draw(&mut canvas)?;
         canvas.write_png(out)
     }
 

@@ -1,15 +1,15 @@
-//! What is drawn over a map's colours: arrows, contours and the mesh.
+//! What is drawn over a map's colours: arrows, contours, the mesh, its lines and the survey.
 
 use std::io;
 
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
 
-use super::canvas::{Canvas, INK, PAPER};
+use super::canvas::{Canvas, Colour, INK, PAPER};
 use super::classes::Classes;
 use super::margins::on_canvas;
 use super::pen::Pen;
-use crate::output::raster::{Raster, round_up};
+use crate::output::raster::{Frame, Raster, round_up};
 use crate::results::State;
 
 /// Arrows on a regular lattice. Returns a round speed and its arrow's length, for the key.
@@ -75,17 +75,49 @@ pub(super) fn contours(canvas: &mut Canvas, raster: &Raster, classes: &Classes) 
 
 /// The cells' edges, the fainter the smaller the cells.
 pub(super) fn mesh(canvas: &mut Canvas, raster: &Raster, state: &State) {
-    let covered = raster.pixels.iter().filter(|pixel| !pixel.bed.is_nan()).count();
-    let weight = ((covered as f64 / state.seeds.len() as f64).sqrt() / 20.0).clamp(0.1, 0.8);
     for column in 0..state.seeds.len() {
         let polygon = state.polygon(column);
-        for (i, &from) in polygon.iter().enumerate() {
-            let ends = [from, polygon[(i + 1) % polygon.len()]];
-            canvas.stroke(
-                ends.map(|vertex| on_canvas(raster.frame.locate(state.vertices[vertex]))),
-                weight,
-                INK,
-            );
+        let place =
+            |i: usize| on_canvas(raster.frame.locate(state.vertices[polygon[i % polygon.len()]]));
+        let weight = ((place(0) - place(polygon.len() / 2)).length() / 24.0).clamp(0.02, 0.8);
+        (0..polygon.len()).for_each(|i| canvas.stroke([place(i), place(i + 1)], weight, INK));
+    }
+}
+
+/// The ends of segments on the canvas, less those that leave the frame.
+fn visible(frame: Frame, ends: &[Point]) -> impl Iterator<Item = [Point; 2]> {
+    let segments =
+        ends.as_chunks().0.iter().map(move |ends: &[Point; 2]| ends.map(|end| frame.locate(end)));
+    segments
+        .filter(move |ends| ends.iter().all(|&end| frame.holds(end)))
+        .map(|ends| ends.map(on_canvas))
+}
+
+pub(super) fn structure_lines(canvas: &mut Canvas, frame: Frame, state: &State, colour: Colour) {
+    visible(frame, &state.sketch.lines).for_each(|ends| canvas.stroke(ends, 2.2, colour));
+}
+
+/// A dot for each point, the smaller the more there are; and the flow paths, with arrowheads.
+pub(super) fn survey(canvas: &mut Canvas, frame: Frame, state: &State) {
+    const PATH: Colour = [20, 90, 210];
+    let dots = state
+        .sketch
+        .soundings
+        .iter()
+        .map(|&point| frame.locate(point))
+        .filter(|&dot| frame.holds(dot));
+    let size = (160.0 / (dots.clone().count() as f64).sqrt()).clamp(1.1, 5.0);
+    dots.for_each(|dot| canvas.stroke([on_canvas(dot); 2], size, INK));
+    let mut since_arrow = 60.0;
+    for [from, to] in visible(frame, &state.sketch.flow_paths) {
+        canvas.stroke([from, to], 2.2, PATH);
+        since_arrow += (to - from).length();
+        if since_arrow > 120.0 && from != to {
+            let back = (from - to) * (12.0 / (to - from).length());
+            [0.5, -0.5]
+                .iter()
+                .for_each(|&side| canvas.stroke([to + back + back.left() * side, to], 2.2, PATH));
+            since_arrow = 0.0;
         }
     }
 }

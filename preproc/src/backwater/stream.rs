@@ -1,4 +1,4 @@
-//! The one-dimensional backwater curve: the first guess at the water surface.
+//! The one-dimensional backwater curve along one flow path.
 //!
 //! From the outlet upstream, section by section (the standard step method):
 //!
@@ -15,20 +15,28 @@ use crate::geometry::bracket;
 const GRAVITY: f64 = 9.81;
 
 /// A vertical strip of a cross-section. `conveyance` gives q/√S at a depth.
-pub(crate) struct Strip<F> {
+pub(super) struct Strip<F> {
     pub bed: f64,
     pub width: f64,
     pub conveyance: F,
 }
 
-/// Water levels along a reach.
+/// A cross-section with its chainage. It has at least one strip.
+pub(super) type CrossSection<F> = (f64, Vec<Strip<F>>);
+
+/// Water levels along a flow path.
 #[derive(Debug, Clone)]
-pub struct Backwater {
-    chainages: Vec<f64>,
-    levels: Vec<f64>,
-    wet_width: f64,
+pub(super) struct Curve {
+    /// At least two, rising; and by each the level and the lowest bed.
+    pub chainages: Vec<f64>,
+    pub levels: Vec<f64>,
+    pub floors: Vec<f64>,
+    pub wet_width: f64,
+    /// The mean of the largest depths, and the largest velocity head.
+    pub depth: f64,
+    pub velocity_head: f64,
     /// Whether the first and the last section are supercritical.
-    shoots: [bool; 2],
+    pub shoots: [bool; 2],
 }
 
 #[derive(Default)]
@@ -65,10 +73,10 @@ fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-/// A discharge on its way through a row of sections, each with its chainage.
+/// Water on its way through a row of sections.
 struct Stream<'a, F> {
-    sections: &'a [(f64, Vec<Strip<F>>)],
-    discharge: f64,
+    sections: &'a [CrossSection<F>],
+    discharges: &'a [f64],
 }
 
 impl<F: Fn(f64) -> f64> Stream<'_, F> {
@@ -83,17 +91,18 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     fn critical(&self, section: usize) -> f64 {
         lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
-            GRAVITY * wet.area.powi(3) > self.discharge.powi(2) * wet.width
+            GRAVITY * wet.area.powi(3) > self.discharges[section].powi(2) * wet.width
         })
     }
 
-    fn head(&self, level: f64, wet: &Wetted) -> f64 {
-        level + (self.discharge / wet.area).powi(2) / (2.0 * GRAVITY)
+    fn head(&self, section: usize, level: f64, wet: &Wetted) -> f64 {
+        level
+            + (self.discharges[section] / wet.area.max(f64::MIN_POSITIVE)).powi(2) / (2.0 * GRAVITY)
     }
 
     fn force(&self, section: usize, level: f64) -> f64 {
         let wet = self.at(section, level);
-        self.discharge.powi(2) / (GRAVITY * wet.area) + wet.moment
+        self.discharges[section].powi(2) / (GRAVITY * wet.area) + wet.moment
     }
 
     fn step(&self, upper: usize) -> f64 {
@@ -102,11 +111,15 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
 
     /// The subcritical level of a section, from the level of the next.
     fn upstream(&self, section: usize, known: f64) -> f64 {
-        let below = self.at(section + 1, known);
+        let (below, discharge) = (self.at(section + 1, known), self.discharges[section]);
+        if discharge <= 0.0 {
+            return known;
+        }
         lowest_level(self.critical(section), |level| {
             let wet = self.at(section, level);
-            let slope = (2.0 * self.discharge / (wet.conveyance + below.conveyance)).powi(2);
-            self.head(level, &wet) >= self.head(known, &below) + self.step(section) * slope
+            let slope = (2.0 * discharge / (wet.conveyance + below.conveyance)).powi(2);
+            self.head(section, level, &wet)
+                >= self.head(section + 1, known, &below) + self.step(section) * slope
         })
     }
 
@@ -114,12 +127,12 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     /// slope stands for the step: a mean would swing about the normal depth.
     fn downstream(&self, section: usize, known: f64) -> Option<f64> {
         let (head, critical) =
-            (self.head(known, &self.at(section - 1, known)), self.critical(section));
+            (self.head(section - 1, known, &self.at(section - 1, known)), self.critical(section));
         let level = lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
             level >= critical
-                || self.head(level, &wet)
-                    + self.step(section - 1) * (self.discharge / wet.conveyance).powi(2)
+                || self.head(section, level, &wet)
+                    + self.step(section - 1) * (self.discharges[section] / wet.conveyance).powi(2)
                     <= head
         });
         (level < critical).then_some(level)
@@ -131,67 +144,59 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         let slope =
             (self.critical(0) - self.critical(last)) / (self.sections[last].0 - self.sections[0].0);
         lowest_level(self.floor(0), |level| {
-            self.at(0, level).conveyance * slope.max(1e-9).sqrt() >= self.discharge
+            self.at(0, level).conveyance * slope.max(1e-9).sqrt() >= self.discharges[0]
         })
     }
 }
 
-impl Backwater {
-    /// `sections` are at least two, none empty, with rising chainages.
-    pub(crate) fn new<F: Fn(f64) -> f64>(
-        sections: &[(f64, Vec<Strip<F>>)],
-        discharge: f64,
+impl Curve {
+    /// `sections` are at least two, with rising chainages and a discharge each.
+    pub fn new<F: Fn(f64) -> f64>(
+        sections: &[CrossSection<F>],
+        discharges: &[f64],
         entry: Option<f64>,
         outlet: f64,
     ) -> Self {
-        let (stream, last) = (Stream { sections, discharge }, sections.len() - 1);
+        let (stream, last) = (Stream { sections, discharges }, sections.len() - 1);
         let (mut levels, mut shooting) = (vec![outlet; last + 1], vec![false; last + 1]);
-        if discharge > 0.0 {
+        if discharges[last] > 0.0 {
             levels[last] = outlet.max(stream.critical(last));
-            (0..last).rev().for_each(|i| levels[i] = stream.upstream(i, levels[i + 1]));
-            for i in 0..=last {
-                let fast = match i {
-                    0 => Some(entry.unwrap_or_else(|| stream.normal_entry()))
-                        .filter(|level| (stream.floor(0)..stream.critical(0)).contains(level)),
-                    _ if levels[i - 1] <= stream.critical(i - 1) + 1e-6 => {
-                        stream.downstream(i, levels[i - 1])
-                    }
-                    _ => None,
-                };
-                if let Some(fast) =
-                    fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
-                {
-                    (levels[i], shooting[i]) = (fast, true);
+        }
+        (0..last).rev().for_each(|i| levels[i] = stream.upstream(i, levels[i + 1]));
+        for i in
+            (0..=last).filter(|&i| discharges[i.saturating_sub(1)] > 0.0 && discharges[i] > 0.0)
+        {
+            let fast = match i {
+                0 => Some(entry.unwrap_or_else(|| stream.normal_entry()))
+                    .filter(|level| (stream.floor(0)..stream.critical(0)).contains(level)),
+                _ if levels[i - 1] <= stream.critical(i - 1) + 1e-6 => {
+                    stream.downstream(i, levels[i - 1])
                 }
+                _ => None,
+            };
+            if let Some(fast) =
+                fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
+            {
+                (levels[i], shooting[i]) = (fast, true);
             }
         }
+        let mean = |value: &dyn Fn(usize) -> f64| {
+            (0..=last).map(value).sum::<f64>() / sections.len() as f64
+        };
+        let velocity_head = |i: usize| stream.head(i, 0.0, &stream.at(i, levels[i]));
         Self {
             chainages: sections.iter().map(|section| section.0).collect(),
-            wet_width: (0..=last).map(|i| stream.at(i, levels[i]).width).sum::<f64>()
-                / sections.len() as f64,
-            levels,
+            floors: (0..=last).map(|i| stream.floor(i)).collect(),
+            wet_width: mean(&|i| stream.at(i, levels[i]).width),
+            depth: mean(&|i| (levels[i] - stream.floor(i)).max(0.0)),
+            velocity_head: (0..=last).map(velocity_head).fold(0.0, f64::max),
             shoots: [shooting[0], shooting[last]],
+            levels,
         }
     }
 
-    /// The level at the inflow, if the flow is supercritical there.
-    pub fn entry_level(&self) -> Option<f64> {
-        self.levels.first().copied().filter(|_| self.shoots[0])
-    }
-
-    /// The level at the outflow, if the flow is supercritical there.
-    pub fn exit_level(&self) -> Option<f64> {
-        self.levels.last().copied().filter(|_| self.shoots[1])
-    }
-
-    /// The level at a chainage as in [`PlanMesh::chainage`](crate::PlanMesh::chainage).
     pub fn level(&self, chainage: f64) -> f64 {
         let (index, share) = bracket(&self.chainages, chainage);
         self.levels[index] + share * (self.levels[index + 1] - self.levels[index])
-    }
-
-    /// The mean width of the water surface.
-    pub fn wet_width(&self) -> f64 {
-        self.wet_width
     }
 }

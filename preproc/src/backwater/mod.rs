@@ -1,0 +1,188 @@
+//! The first guess at the water surface: levels along each flow path, and level across it.
+
+mod sharing;
+mod stream;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::domain::Domain;
+use crate::geometry::{Frame, Point};
+use crate::mesh::Across;
+use crate::network::{End, FlowPath, Network};
+use crate::terrain::Terrain;
+use stream::{CrossSection, Curve, Strip};
+
+/// What enters a reach, and the levels at which it leaves.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Flows {
+    /// Each inflow's discharge and its level. That counts only if it is supercritical; a steep
+    /// reach is otherwise entered at normal depth.
+    pub inflows: Vec<(f64, Option<f64>)>,
+    /// Each outflow's level. Without one the water leaves at critical depth or below.
+    pub outflow_levels: Vec<Option<f64>>,
+}
+
+/// Water levels along a reach and its branches.
+#[derive(Debug, Clone)]
+pub struct Backwater {
+    frame: Frame,
+    network: Arc<Network>,
+    /// By path.
+    curves: Vec<Curve>,
+}
+
+impl Backwater {
+    /// `None` unless the main river has an outflow.
+    pub(crate) fn new<F: Fn(f64) -> f64 + Send>(
+        (frame, network): (Frame, &Arc<Network>),
+        (domain, terrain): (&Domain, &Terrain),
+        flows: &Flows,
+        conveyance: impl Fn(Point) -> F + Sync,
+    ) -> Option<Self> {
+        network.paths.first().filter(|main| main.ends[1] != End::Closed)?;
+        let strip = |place: Point, width: f64| {
+            let strip = || Strip {
+                bed: terrain.height(place),
+                width,
+                conveyance: conveyance(frame.world(place)),
+            };
+            domain.region.contains(place).then(strip)
+        };
+        let sections = network.paths.iter().map(|path| cross_sections(path, &strip));
+        let sections: Vec<_> = sections.collect::<Option<_>>()?;
+        Some(Self {
+            frame,
+            curves: sharing::curves(network, &sections, flows),
+            network: network.clone(),
+        })
+    }
+
+    /// The level at the main river's inflow, if the flow is supercritical there.
+    pub fn entry_level(&self) -> Option<f64> {
+        self.curves[0].levels.first().copied().filter(|_| self.curves[0].shoots[0])
+    }
+
+    /// The level at the main river's outflow, if the flow is supercritical there.
+    pub fn exit_level(&self) -> Option<f64> {
+        self.curves[0].levels.last().copied().filter(|_| self.curves[0].shoots[1])
+    }
+
+    /// The level at any inflow or outflow, if the flow is supercritical there.
+    pub fn supercritical_level(&self, opening: Across) -> Option<f64> {
+        self.network.paths.iter().zip(&self.curves).find_map(|(path, curve)| {
+            let which = path.ends.iter().position(|&end| end == End::Opening(opening))?;
+            curve.shoots[which].then(|| curve.levels[which * (curve.levels.len() - 1)])
+        })
+    }
+
+    /// The main river's level at a chainage as in [`PlanMesh::chainage`](crate::PlanMesh::chainage).
+    pub fn level(&self, chainage: f64) -> f64 {
+        self.curves[0].level(chainage)
+    }
+
+    /// The level at a place, from the flow path that it belongs to.
+    pub fn level_at(&self, place: Point) -> f64 {
+        self.local_level(self.frame.local(place))
+    }
+
+    pub(crate) fn local_level(&self, place: Point) -> f64 {
+        let (path, chainage) = self.network.locate(place).unwrap_or_default();
+        self.curves[path].level(chainage)
+    }
+
+    /// The mean width of the main river's surface.
+    pub fn wet_width(&self) -> f64 {
+        self.curves[0].wet_width
+    }
+
+    /// The ring round each other flow path, with the mean width of its surface.
+    pub fn branches(&self) -> Vec<(Vec<Point>, f64)> {
+        let ring = |path: &FlowPath| {
+            path.channel.outline().0.into_iter().map(|at| self.frame.world(at)).collect()
+        };
+        self.network
+            .paths
+            .iter()
+            .zip(&self.curves)
+            .skip(1)
+            .map(|(path, curve)| (ring(path), curve.wet_width))
+            .collect()
+    }
+
+    /// By how much the true surface may well stand higher: the 1D curve is no better than that.
+    pub fn doubt(&self) -> f64 {
+        self.curves.iter().map(|curve| 0.25 * curve.depth + curve.velocity_head).fold(0.0, f64::max)
+    }
+
+    /// A surface that is straight along each path. The main river's starts at `upstream` if that is
+    /// given, and the others keep their fall.
+    #[must_use]
+    pub fn straightened(&self, upstream: Option<f64>) -> Self {
+        self.reshaped(|index, curve, [source, mouth]| {
+            let (own, last) = (&curve.chainages, curve.levels.len() - 1);
+            let mouth = mouth.unwrap_or(curve.levels[last]);
+            let source = source
+                .or(upstream.filter(|_| index == 0))
+                .unwrap_or(mouth + curve.levels[0] - curve.levels[last]);
+            own.iter()
+                .map(|at| source + (mouth - source) * (at - own[0]) / (own[last] - own[0]))
+                .collect()
+        })
+    }
+
+    /// A surface at one depth over each section's lowest point; by default that at the outflow.
+    /// It never rises downstream: pools and sills would otherwise be printed on it.
+    #[must_use]
+    pub fn at_depth(&self, depth: Option<f64>) -> Self {
+        let Curve { levels, floors, .. } = &self.curves[0];
+        let depth = depth.unwrap_or(levels[levels.len() - 1] - floors[floors.len() - 1]);
+        self.reshaped(|_, curve, [_, mouth]| {
+            let mut levels: Vec<f64> = curve.floors.iter().map(|floor| floor + depth).collect();
+            levels.iter_mut().rev().fold(mouth.unwrap_or(f64::MIN), |below, level| {
+                *level = level.max(below);
+                *level
+            });
+            levels
+        })
+    }
+
+    /// `levels` gets each path's number and curve, and the new levels of the paths at its ends.
+    fn reshaped(&self, levels: impl Fn(usize, &Curve, [Option<f64>; 2]) -> Vec<f64>) -> Self {
+        let mut curves = self.curves.clone();
+        for (index, path) in self.network.paths.iter().enumerate() {
+            let met = path.ends.map(|end| match end {
+                End::Path(parent, chainage) => Some(curves[parent].level(chainage)),
+                _ => None,
+            });
+            curves[index].levels = levels(index, &curves[index], met);
+        }
+        Self { curves, ..self.clone() }
+    }
+}
+
+/// Cuts the terrain across a path, about three times per width.
+fn cross_sections<F: Send>(
+    FlowPath { channel, chainages: [from, to], .. }: &FlowPath,
+    strip: &(impl Fn(Point, f64) -> Option<Strip<F>> + Sync),
+) -> Option<Vec<CrossSection<F>>> {
+    const STRIPS: usize = 48;
+    let steps = (3.0 * (to - from) / channel.mean_width()).ceil().clamp(8.0, 300.0) as usize;
+    let section = |step: usize| {
+        let chainage = from + (to - from) * step as f64 / steps as f64;
+        // The end sections are cut just inside the outline, not on it.
+        let rung = channel.rung_at(from + (chainage - from) * 0.9998 + (to - from) * 0.0001);
+        let places = (0..STRIPS).map(|i| rung.chord().at((i as f64 + 0.5) / STRIPS as f64));
+        (
+            chainage,
+            places
+                .filter_map(|place| strip(place, rung.width() / STRIPS as f64))
+                .collect::<Vec<_>>(),
+        )
+    };
+    let sections: Vec<_> =
+        (0..=steps).into_par_iter().map(section).filter(|(_, strips)| !strips.is_empty()).collect();
+    (from < to && sections.len() >= 2).then_some(sections)
+}

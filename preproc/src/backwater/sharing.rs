@@ -1,0 +1,82 @@
+//! How the discharge adds up at junctions, and divides where a channel splits.
+
+use super::Flows;
+use super::stream::{CrossSection, Curve};
+use crate::mesh::Across;
+use crate::network::{End, Network};
+
+/// Each halves the doubt about the share that a side channel takes.
+const HALVINGS: i32 = 8;
+
+/// The curve of every path, each starting from the level of the path that it joins.
+pub(super) fn curves<F: Fn(f64) -> f64>(
+    network: &Network,
+    sections: &[Vec<CrossSection<F>>],
+    flows: &Flows,
+) -> Vec<Curve> {
+    let splits = || {
+        network.paths.iter().enumerate().filter_map(|(index, path)| match path.ends[0] {
+            End::Path(parent, chainage) => Some((index, parent, chainage)),
+            _ => None,
+        })
+    };
+    let mut shares = vec![0.5; network.paths.len()];
+    let mut curves = with_shares(network, sections, flows, &shares);
+    // A side channel takes the share at which its head is level with the river that it leaves.
+    for halving in (2..=HALVINGS).filter(|_| splits().next().is_some()) {
+        for (index, parent, chainage) in splits() {
+            let surplus = curves[parent].level(chainage) - curves[index].levels[0];
+            shares[index] += 0.5_f64.powi(halving).copysign(surplus);
+        }
+        curves = with_shares(network, sections, flows, &shares);
+    }
+    curves
+}
+
+fn with_shares<F: Fn(f64) -> f64>(
+    network: &Network,
+    sections: &[Vec<CrossSection<F>>],
+    flows: &Flows,
+    shares: &[f64],
+) -> Vec<Curve> {
+    let paths = &network.paths;
+    // By path: what enters at its source, and what leaves at its mouth.
+    let mut at_ends = vec![[0.0; 2]; paths.len()];
+    let passing = |at_ends: &[[f64; 2]], own: usize, chainage: f64| {
+        let met = |other: usize, which: usize| match paths[other].ends[which] {
+            End::Path(parent, at) if parent == own && at < chainage => at_ends[other][which],
+            _ => 0.0,
+        };
+        at_ends[own][0] + (0..paths.len()).map(|other| met(other, 1) - met(other, 0)).sum::<f64>()
+    };
+    for own in (0..paths.len()).cycle().take(paths.len() * (paths.len() + 1)) {
+        at_ends[own][0] = match paths[own].ends[0] {
+            End::Opening(Across::Inflow(number)) => {
+                flows.inflows.get(number).map_or(0.0, |inflow| inflow.0)
+            }
+            End::Path(parent, chainage) => shares[own] * passing(&at_ends, parent, chainage),
+            _ => 0.0,
+        };
+        at_ends[own][1] = passing(&at_ends, own, f64::INFINITY);
+    }
+    let mut curves: Vec<Curve> = Vec::new();
+    for (own, (path, sections)) in paths.iter().zip(sections).enumerate() {
+        let entry = match path.ends[0] {
+            End::Opening(Across::Inflow(number)) => {
+                flows.inflows.get(number).and_then(|inflow| inflow.1)
+            }
+            _ => None,
+        };
+        let outlet = match path.ends[1] {
+            End::Opening(Across::Outflow(number)) => {
+                flows.outflow_levels.get(number).copied().flatten()
+            }
+            End::Path(parent, chainage) => Some(curves[parent].level(chainage)),
+            _ => None,
+        };
+        let discharges: Vec<f64> =
+            sections.iter().map(|section| passing(&at_ends, own, section.0).max(0.0)).collect();
+        curves.push(Curve::new(sections, &discharges, entry, outlet.unwrap_or(f64::MIN)));
+    }
+    curves
+}

@@ -1,0 +1,32 @@
+//! The local coordinates in which all preprocessing is done.
+
+use super::Point;
+
+/// Local coordinates are rounded to one part in this many of a metre. That is coarser than the
+/// rounding of the largest map coordinates, so a reach gives the same bits wherever it lies.
+const PER_METRE: f64 = 1e8;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Frame {
+    origin: Point,
+}
+
+impl Frame {
+    pub fn new(origin: Point) -> Self {
+        Self { origin }
+    }
+
+    pub fn local(self, point: Point) -> Point {
+        let (offset, round) = (point - self.origin, |x: f64| (x * PER_METRE).round() / PER_METRE);
+        Point::new(round(offset.x), round(offset.y))
+    }
+
+    pub fn all_local(self, points: &[Point]) -> Vec<Point> {
+        points.iter().map(|&point| self.local(point)).collect()
+    }
+
+    /// Back in the user's coordinates, as every message and result must be.
+    pub fn world(self, point: Point) -> Point {
+        self.origin + point
+    }
+}

@@ -1,0 +1,134 @@
+//! What the seeds are laid out by, and whether there is room for them.
+
+use super::graph::{Graph, Kind};
+use super::refine::Check;
+use super::sizes::Sizes;
+use super::{BoundaryRows, Ground, MeshSpec};
+use crate::domain::{Domain, simple_ring};
+use crate::error::{InputError, Result};
+use crate::geometry::{Point, Polygon, Region};
+use crate::notes::Notes;
+
+/// What meshing and writing a column takes at its peak, with a reserve.
+const BYTES_PER_COLUMN: f64 = 1200.0;
+/// More than any one machine can solve: a slip in the spacing or its unit.
+const MOST_COLUMNS: f64 = 2e7;
+
+pub(super) struct Layout<'a> {
+    pub domain: &'a Domain,
+    pub graph: &'a Graph,
+    pub spec: &'a MeshSpec,
+    pub sizes: Sizes,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(
+        ground: &Ground<'a>,
+        graph: &'a Graph,
+        spec: &'a MeshSpec,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let mut zones = Vec::new();
+        for (index, (points, spacing)) in spec.zones.iter().enumerate() {
+            let key = format!("mesh.zones[{index}]");
+            let ring = simple_ring(&ground.frame.all_local(points), "the zone's polygon", notes)
+                .map_err(|error| error.at(&key))?;
+            if ground.domain.region.within(std::slice::from_ref(&ring)).is_empty() {
+                notes.warn(format!(
+                    "{key}, at {}, lies outside the mesh and has no effect",
+                    points[0]
+                ));
+            } else {
+                zones.push((Polygon::new(ring), spacing / spec.along));
+            }
+        }
+        let mut layout =
+            Self { domain: ground.domain, graph, spec, sizes: Sizes::new(spec.along, zones) };
+        let outline = spec.boundary_spacing.filter(|_| spec.boundary_rows != BoundaryRows::All);
+        for (spacing, is_border) in [(outline, true), (spec.structure_spacing, false)] {
+            let is_own =
+                |link: &usize| matches!(graph.links[*link].kind, Kind::Border(_)) == is_border;
+            let links = || (0..graph.links.len()).filter(is_own);
+            if let (Some(spacing), Some(first)) = (spacing, links().next()) {
+                let rows = layout.rows(graph.links[first].kind) as f64;
+                let lines = links().map(|link| graph.segments.get(link));
+                layout.sizes.ask_along(lines, spacing / spec.along, rows);
+            }
+        }
+        Ok(layout)
+    }
+
+    /// The least distance between seeds of the pattern, at a size of one.
+    pub fn smallest_step(&self) -> f64 {
+        self.spec.along.min(self.spec.across)
+    }
+
+    pub fn cell_area(&self, size: f64) -> f64 {
+        self.spec.along * self.spec.across * size * size
+    }
+}
+
+/// Refuses at once a spacing whose mesh would not fit in memory.
+pub(super) fn require_room(
+    Ground { domain, lines, frame, .. }: &Ground,
+    spec: &MeshSpec,
+) -> Result<()> {
+    // The rows, and the cells in which the size grows from theirs, on one side of a line.
+    const CELLS_DEEP: f64 = 7.0;
+    let (area, shape) = (domain.region.area(), spec.across / spec.along);
+    let beside =
+        |length: f64, spacing: Option<f64>| CELLS_DEEP * length / spacing.unwrap_or(f64::MAX);
+    let line_length: f64 = lines.iter().flat_map(|line| line.segments()).map(|s| s.length()).sum();
+    let even =
+        area / (spec.along * spec.across) + domain.region.perimeter() / spec.along.min(spec.across);
+    let mut parts = vec![
+        (even, "mesh.spacing".to_owned()),
+        (beside(domain.region.perimeter(), spec.boundary_spacing), "mesh.boundary_spacing".into()),
+        (beside(2.0 * line_length, spec.structure_spacing), "mesh.structure_spacing".into()),
+    ];
+    for (index, (points, spacing)) in spec.zones.iter().enumerate() {
+        let ring: Vec<Point> = frame.all_local(points);
+        let area: f64 = domain.region.within(&[ring]).iter().map(Region::area).sum();
+        parts.push((area / (spacing * spacing * shape), format!("mesh.zones[{index}].spacing")));
+    }
+    let columns: f64 = parts.iter().map(|part| part.0).sum();
+    let key = parts.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
+    let remedy =
+        format!("make it at least {:.0} times as large", (2.0 * (columns / room()).sqrt()).ceil());
+    fits(columns, "this spacing gives", remedy).map_err(|error| error.at(key))
+}
+
+/// The same for the next round of refinement, which at most quarters the cells that fail.
+pub(super) fn require_room_to_refine(
+    columns: usize,
+    checks: &[Check],
+    tolerance: f64,
+) -> Result<()> {
+    let failing = checks.iter().filter(|check| check.error > tolerance).count();
+    let remedy = "raise it, or `mesh.min_spacing`".into();
+    fits((columns + failing) as f64, "this tolerance asks for more than", remedy)
+        .map_err(|error| error.at("mesh.refine_tolerance"))
+}
+
+fn fits(columns: f64, cause: &str, remedy: String) -> Result<()> {
+    if (0.0..room()).contains(&columns) {
+        return Ok(());
+    }
+    let gigabytes = columns * BYTES_PER_COLUMN / 1e9;
+    let problem = format!(
+        "{cause} {columns:.1e} columns, which need {gigabytes:.0} GB of memory; there is room for {:.1e}",
+        room()
+    );
+    Err(InputError::new(problem, remedy))
+}
+
+/// The most columns that fit. Where the system does not say how much memory it has, the limit holds.
+fn room() -> f64 {
+    let number = |file: &str, label: &str| -> Option<f64> {
+        let text = std::fs::read_to_string(file).ok()?;
+        text.strip_prefix(label)?.split_whitespace().next()?.parse().ok()
+    };
+    let machine = number("/proc/meminfo", "MemTotal:").map(|kilobytes| 1024.0 * kilobytes);
+    let limits = [machine, number("/sys/fs/cgroup/memory.max", "")].into_iter().flatten();
+    limits.map(|bytes| bytes / BYTES_PER_COLUMN).fold(MOST_COLUMNS, f64::min)
+}

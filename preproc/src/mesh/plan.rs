@@ -1,0 +1,125 @@
+//! The finished plan mesh.
+
+use super::cells::Cells;
+use crate::geometry::Point;
+use crate::notes::Notes;
+
+/// What lies on the far side of an edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Across {
+    /// Another column.
+    Column(usize),
+    /// The closed part of the outline.
+    Wall,
+    /// The inflow of this index.
+    Inflow(usize),
+    /// The outflow of this index.
+    Outflow(usize),
+}
+
+/// A straight piece of a cell's border.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Edge {
+    /// Its vertices, anticlockwise round `column`.
+    pub ends: [usize; 2],
+    /// The column on its left. Between two columns it is the one with the lower number.
+    pub column: usize,
+    /// What is on its right.
+    pub across: Across,
+}
+
+/// How far the bed, taken as linear between the seeds, lies from the terrain.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct BedError {
+    /// The root mean square.
+    pub rms: f64,
+    /// The largest that was found.
+    pub largest: f64,
+    /// Where that is.
+    pub place: Point,
+    /// Whether refinement reached its tolerance; `None` without refinement.
+    pub is_within_tolerance: Option<bool>,
+}
+
+/// Polygons that tile the domain, numbered downstream. Each is the plan of a column of cells.
+#[derive(Debug, Clone)]
+pub struct PlanMesh {
+    pub(super) cells: Cells,
+    pub(super) bed: Vec<f64>,
+    pub(super) uncertainty: Vec<f64>,
+    pub(super) chainage: Vec<f64>,
+    /// The edges on the outline, rising, each with the bed in its middle.
+    pub(super) rim: Vec<(usize, f64)>,
+    pub(super) bed_error: BedError,
+    pub(super) notes: Notes,
+}
+
+fn of_edge(values: &[(usize, f64)], edge: usize) -> Option<f64> {
+    values.binary_search_by_key(&edge, |entry| entry.0).ok().map(|found| values[found].1)
+}
+
+impl PlanMesh {
+    /// The point of each column at which its values are held.
+    pub fn seeds(&self) -> &[Point] {
+        &self.cells.seeds
+    }
+
+    /// The height of the bed at each seed.
+    pub fn bed(&self) -> &[f64] {
+        &self.bed
+    }
+
+    /// The kriging standard error of the bed at each seed.
+    pub fn uncertainty(&self) -> &[f64] {
+        &self.uncertainty
+    }
+
+    /// The height of the bed in the middle of an edge on the outline; NaN for any other edge.
+    pub fn rim(&self, edge: usize) -> f64 {
+        of_edge(&self.rim, edge).unwrap_or(f64::NAN)
+    }
+
+    /// The height of the crest if the edge lies on a structure line; minus infinity if that line
+    /// has no heights.
+    pub fn crest(&self, edge: usize) -> Option<f64> {
+        of_edge(&self.cells.crests, edge)
+    }
+
+    /// The distance of each seed down the river.
+    pub fn chainage(&self) -> &[f64] {
+        &self.chainage
+    }
+
+    /// The corners of all polygons.
+    pub fn vertices(&self) -> &[Point] {
+        &self.cells.vertices
+    }
+
+    /// Every edge once, sorted by column.
+    pub fn edges(&self) -> &[Edge] {
+        &self.cells.edges
+    }
+
+    /// The vertices of a column's polygon, anticlockwise.
+    pub fn polygon(&self, column: usize) -> &[usize] {
+        self.cells.polygon(column)
+    }
+
+    /// Checked at every edge if the mesh was refined, else at a sample of them.
+    pub fn bed_error(&self) -> BedError {
+        self.bed_error
+    }
+
+    /// What the mesher decided or repaired, in words.
+    pub fn choices(&self) -> &[String] {
+        &self.notes.choices
+    }
+
+    /// What the user should look into.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+}

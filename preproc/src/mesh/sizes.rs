@@ -1,0 +1,117 @@
+//! The size of the cells from place to place, as a factor on the base pattern's spacing.
+//!
+//! Zones, lines and refinement ask for sizes at places. Away from such a place the size may grow
+//! by no more than [`GROWTH`] per cell, so sizes change gradually whatever is asked.
+
+use rstar::RTree;
+
+use crate::geometry::{Point, Polygon, Segment, ring_segments};
+
+pub(super) const GROWTH: f64 = 0.2;
+/// The base pattern is laid in steps of size, each at most this many times the next.
+const STEP: f64 = 1.42;
+
+#[derive(Debug)]
+pub(super) struct Sizes {
+    /// The metres that a size of one stands for.
+    spacing: f64,
+    /// Where they overlap, the earlier one wins.
+    zones: Vec<(Polygon, f64)>,
+    sources: Vec<Source>,
+}
+
+/// Places that ask for one size, up to `plateau` cells away from them.
+#[derive(Debug)]
+struct Source {
+    size: f64,
+    plateau: f64,
+    places: RTree<[f64; 2]>,
+}
+
+impl Sizes {
+    pub fn new(spacing: f64, zones: Vec<(Polygon, f64)>) -> Self {
+        let mut sizes = Self { spacing, zones, sources: Vec::new() };
+        let finest = sizes.zones.iter().map(|zone| zone.1).fold(1.0, f64::min);
+        let sides = sizes.zones.iter().flat_map(|zone| ring_segments(zone.0.points()));
+        // Whichever side of a zone's border is finer holds the other back.
+        let mut asked = Vec::new();
+        for side in sides {
+            let aside = side.vector().unit().left() * (1e-3 * spacing);
+            asked.extend(
+                along(side, 0.5 * finest * spacing).map(|place| {
+                    (place, sizes.zoned(place + aside).min(sizes.zoned(place - aside)))
+                }),
+            );
+        }
+        sizes.ask(asked, 0.0);
+        sizes
+    }
+
+    /// Asks for a size beside some lines, as far as `cells` from them.
+    pub fn ask_along(&mut self, lines: impl Iterator<Item = Segment>, size: f64, cells: f64) {
+        let step = 0.5 * size * self.spacing;
+        self.ask(lines.flat_map(|line| along(line, step)).map(|at| (at, size)).collect(), cells);
+    }
+
+    /// Asks for sizes at places. There should be few different sizes.
+    pub fn ask(&mut self, mut asked: Vec<(Point, f64)>, plateau: f64) {
+        asked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        for same in asked.chunk_by(|a, b| a.1 == b.1) {
+            let (size, mut places) = (same[0].1, Vec::from_iter(same.iter().map(|a| a.0.array())));
+            let known = self.sources.iter().position(|s| s.size == size && s.plateau == plateau);
+            places.extend(known.into_iter().flat_map(|index| self.sources.remove(index).places));
+            self.sources.push(Source { size, plateau, places: RTree::bulk_load(places) });
+        }
+        self.sources.sort_by(|a, b| a.size.total_cmp(&b.size));
+    }
+
+    pub fn is_even(&self) -> bool {
+        self.sources.is_empty()
+    }
+
+    pub fn finest(&self) -> f64 {
+        self.sources.first().map_or(1.0, |source| source.size.min(1.0))
+    }
+
+    fn zoned(&self, point: Point) -> f64 {
+        self.zones.iter().find(|zone| zone.0.contains(point)).map_or(1.0, |zone| zone.1)
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        let mut size = self.zoned(point);
+        for source in &self.sources {
+            if source.size >= size {
+                break;
+            }
+            let nearest = source.places.nearest_neighbor(point.array());
+            let far = nearest.map_or(f64::MAX, |&[x, y]| Point::new(x, y).distance(point));
+            let beyond = (far / self.spacing - source.plateau * source.size).max(0.0);
+            size = size.min(source.size + GROWTH * beyond);
+        }
+        size
+    }
+
+    /// The sizes at which the base pattern is laid, rising: all that were asked for, and steps
+    /// between them.
+    pub fn steps(&self) -> Vec<f64> {
+        let zoned = self.zones.iter().map(|zone| zone.1);
+        let mut asked: Vec<f64> =
+            self.sources.iter().map(|source| source.size).chain(zoned).chain([1.0]).collect();
+        asked.sort_by(f64::total_cmp);
+        asked.dedup_by(|a, b| *a < *b * 1.001);
+        let mut steps = vec![asked[0]];
+        for pair in asked.windows(2) {
+            let ratio = pair[1] / pair[0];
+            let count = ratio.log(STEP).ceil();
+            steps.extend((1..count as usize).map(|i| pair[0] * ratio.powf(i as f64 / count)));
+            steps.push(pair[1]);
+        }
+        steps
+    }
+}
+
+/// Places on a segment at most `step` apart.
+fn along(segment: Segment, step: f64) -> impl Iterator<Item = Point> {
+    let parts = (segment.length() / step).ceil().clamp(1.0, 1e6);
+    (0..=parts as usize).map(move |part| segment.at(part as f64 / parts))
+}

@@ -1,0 +1,174 @@
+//! Puts channels in order (Tritthart 2005, section 3.6): first the main river, then those that join
+//! or leave it, then theirs. Each is turned to run downstream, and led into the river that it meets.
+
+use crate::channel::{Channel, Rung};
+use crate::error::Result;
+use crate::geometry::{Point, Polyline};
+
+/// A channel in its place in the network.
+#[derive(Debug, Clone)]
+pub(crate) struct Course {
+    /// Its number among the channels as they were given.
+    pub given: usize,
+    pub channel: Channel,
+    /// The earlier courses that it leaves and joins.
+    pub parents: [Option<usize>; 2],
+    /// By how much its start and its end were carried on to meet them.
+    pub leads: [Point; 2],
+}
+
+/// The middles of the lines that the case gives for its inflows and outflows.
+#[derive(Debug, Default)]
+pub(crate) struct Mouths {
+    pub inflows: Vec<Point>,
+    pub outflows: Vec<Point>,
+}
+
+/// The rung at the start or the end, looking out of the channel.
+fn end(channel: &Channel, which: usize) -> (Rung, Point) {
+    let rung = channel.rung_at(which as f64 * channel.length());
+    (rung, rung.downstream() * if which == 0 { -1.0 } else { 1.0 })
+}
+
+fn is_at(places: &[Point], rung: Rung) -> bool {
+    places.iter().any(|place| place.distance(rung.centre) < 0.6 * rung.width())
+}
+
+/// How far an end of a channel is from another channel, if it runs into that one's side.
+fn approach(own: &Channel, which: usize, other: &Channel) -> Option<f64> {
+    let (rung, outward) = end(own, which);
+    let place = other.coordinates(rung.centre);
+    let target = other.rung_at(place.x);
+    let is_in_stream = place.y.abs() < target.banks[usize::from(place.y < 0.0)];
+    let is_heading_in = outward.dot((target.centre - rung.centre).unit()) > 0.15;
+    let gap = other.outside(place);
+    let is_beside = (0.02 * other.length()..0.98 * other.length()).contains(&place.x);
+    (is_beside
+        && (is_in_stream || is_heading_in)
+        && gap < (3.0 * rung.width()).max(0.3 * own.length()))
+    .then_some(place.y.abs())
+}
+
+/// Each channel's number with the earlier ones at its ends. The error is one that meets no other.
+pub(crate) fn ranked(
+    channels: &[Channel],
+    mouths: &Mouths,
+) -> std::result::Result<Vec<(usize, [Option<usize>; 2])>, usize> {
+    let met = |own: usize, others: &[usize]| {
+        [0, 1].map(|which| {
+            let rung = end(&channels[own], which).0;
+            let near = others.iter().enumerate().filter(|other| *other.1 != own);
+            let near = near.filter_map(|(rank, &other)| {
+                Some((approach(&channels[own], which, &channels[other])?, rank))
+            });
+            let is_open = is_at(&mouths.inflows, rung) || is_at(&mouths.outflows, rung);
+            near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|found| found.1).filter(|_| !is_open)
+        })
+    };
+    let mut left: Vec<usize> = (0..channels.len()).collect();
+    let size = |own: usize| channels[own].length() * channels[own].mean_width();
+    let free_ends: Vec<usize> = left
+        .iter()
+        .map(|&own| met(own, &left).iter().filter(|end| end.is_none()).count())
+        .collect();
+    let main = (0..channels.len())
+        .max_by(|&a, &b| free_ends[a].cmp(&free_ends[b]).then(size(a).total_cmp(&size(b))));
+    let mut ranked = vec![(left.remove(main.unwrap_or(0)), [None; 2])];
+    while let Some(&first) = left.first() {
+        let placed: Vec<usize> = ranked.iter().map(|entry| entry.0).collect();
+        let next = left.iter().position(|&own| met(own, &placed) != [None; 2]).ok_or(first)?;
+        let own = left.remove(next);
+        ranked.push((own, met(own, &placed)));
+    }
+    Ok(ranked)
+}
+
+/// `is_forward` says whether the main river flows the way that its channel was given.
+pub(crate) fn courses(
+    channels: &[Channel],
+    ranked: &[(usize, [Option<usize>; 2])],
+    mouths: &Mouths,
+    is_forward: impl FnOnce(usize, &Mouths) -> Result<bool>,
+) -> Result<Vec<Course>> {
+    let main = &channels[ranked[0].0];
+    let outside = |channel: &Channel, place: Point| channel.outside(channel.coordinates(place));
+    let on_main = |places: &[Point]| {
+        let is_own = |&place: &Point| {
+            channels.iter().all(|other| outside(main, place) <= outside(other, place))
+        };
+        places.iter().copied().filter(is_own).collect()
+    };
+    let own_mouths =
+        Mouths { inflows: on_main(&mouths.inflows), outflows: on_main(&mouths.outflows) };
+    let main_is_forward = is_forward(ranked[0].0, &own_mouths)?;
+    let mut courses: Vec<Course> = Vec::new();
+    for &(given, mut parents) in ranked {
+        let mut channel = channels[given].clone();
+        let meeting = |which: usize, parent: usize| {
+            courses[parent].channel.coordinates(end(&channel, which).0.centre).x
+        };
+        let is_outflow = |which: usize| is_at(&mouths.outflows, end(&channel, which).0);
+        let is_forward = match parents {
+            [None, None] => main_is_forward,
+            [None, Some(_)] => !is_outflow(0),
+            [Some(_), None] => is_outflow(1),
+            [Some(a), Some(b)] if a == b => meeting(0, a) < meeting(1, b),
+            // From the lesser river to the greater.
+            [Some(a), Some(b)] => a > b,
+        };
+        if !is_forward {
+            (channel, parents) = (channel.reversed(), [parents[1], parents[0]]);
+        }
+        let leads = [0, 1].map(|which| {
+            parents[which].map(|parent| lead(&channel, which, &courses[parent].channel))
+        });
+        if let Some(Some(shift)) = leads[0] {
+            channel = channel.reversed().extended(shift).reversed();
+        }
+        if let Some(Some(shift)) = leads[1] {
+            channel = channel.extended(shift);
+        }
+        courses.push(Course {
+            given,
+            channel,
+            parents,
+            leads: leads.map(|lead| lead.flatten().unwrap_or_default()),
+        });
+    }
+    Ok(courses)
+}
+
+/// The way from an end to the middle of the parent's stream: straight on if that leads there.
+fn lead(own: &Channel, which: usize, parent: &Channel) -> Option<Point> {
+    let (rung, outward) = end(own, which);
+    let is_there = |shift: &Point| {
+        let place = parent.coordinates(rung.centre + *shift);
+        place.y.abs() < 0.4 * parent.rung_at(place.x).banks[usize::from(place.y < 0.0)]
+    };
+    let direct = parent.rung_at(parent.coordinates(rung.centre).x).centre - rung.centre;
+    let ahead = (0..=100).map(|step| outward * (0.04 * f64::from(step) * direct.length()));
+    Some(ahead.into_iter().find(is_there).unwrap_or(direct))
+        .filter(|shift| shift.length() > 0.01 * rung.width())
+}
+
+/// Joins centre lines that were drawn reach by reach: at each junction, the two most in line.
+pub(crate) fn joined(mut lines: Vec<Polyline>) -> Vec<Polyline> {
+    loop {
+        let both_ways =
+            |index: usize| [(index, lines[index].clone()), (index, lines[index].reversed())];
+        let all: Vec<(usize, Polyline)> = (0..lines.len()).flat_map(both_ways).collect();
+        let pairs =
+            all.iter().flat_map(|a| all.iter().filter(move |b| a.0 < b.0).map(move |b| (a, b)));
+        let joints = pairs.filter_map(|(a, b)| {
+            let near = 0.1 * a.1.length().min(b.1.length());
+            let turn = a.1.heading(a.1.length(), near).angle_to(b.1.heading(0.0, near)).abs();
+            (a.1.at(a.1.length()).distance(b.1.at(0.0)) < 0.1 * near && turn < 1.6)
+                .then_some((turn, a, b))
+        });
+        let Some((_, a, b)) = joints.min_by(|p, q| p.0.total_cmp(&q.0)) else { return lines };
+        let mut points = [a.1.points(), b.1.points()].concat();
+        points.dedup();
+        lines[a.0] = Polyline::new(points);
+        lines.remove(b.0);
+    }
+}

@@ -1,0 +1,130 @@
+//! Finds flow paths where nothing gives them: the ways through a coarse mesh that keep to low
+//! ground and away from the outline. Unlike the steepest descent, they are not misled by pools.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::geometry::{Frame, Point, Polyline};
+use crate::mesh::{self, Across, Ground, MeshSpec, Pattern};
+use crate::terrain::{Estimate, Terrain};
+
+const CELLS_ACROSS: f64 = 8.0;
+const MOST_CELLS: f64 = 2e4;
+
+pub(crate) struct Router {
+    seeds: Vec<Point>,
+    /// By cell: each neighbour, with the middle of the edge to it.
+    ways: Vec<Vec<(usize, Point)>>,
+    /// By cell: from 0 for the lowest within a width to 1 for the highest.
+    lofty: Vec<f64>,
+    cost: Vec<f64>,
+    is_on_outline: Vec<bool>,
+    /// The domain's rough width.
+    pub width: f64,
+}
+
+impl Router {
+    pub fn new(domain: &Domain, terrain: &Terrain, frame: Frame) -> Result<Self> {
+        let width = domain.outer_width();
+        let spacing = (width / CELLS_ACROSS).max((domain.region.area() / MOST_CELLS).sqrt());
+        let flat = |_| Estimate { z: 0.0, standard_error: 0.0 };
+        let ground =
+            Ground { frame, domain, lines: &[], chainage: &|place| place.x, terrain: &flat };
+        let plan = mesh::build_local(&ground, &MeshSpec::new(Pattern::Hex, spacing))?;
+        let seeds = plan.seeds().to_vec();
+        let (mut ways, mut is_on_outline) =
+            (vec![Vec::new(); seeds.len()], vec![false; seeds.len()]);
+        for edge in plan.edges() {
+            let middle = plan.vertices()[edge.ends[0]].towards(plan.vertices()[edge.ends[1]], 0.5);
+            if let Across::Column(other) = edge.across {
+                ways[edge.column].push((other, middle));
+                ways[other].push((edge.column, middle));
+            } else if domain
+                .region
+                .sides
+                .nearest(middle)
+                .is_some_and(|side| side.0 < domain.beyond.len())
+            {
+                is_on_outline[edge.column] = true;
+            }
+        }
+        let bed: Vec<f64> = seeds.par_iter().map(|&seed| terrain.height(seed)).collect();
+        let spread = |pick: fn(f64, f64) -> f64| {
+            (0..CELLS_ACROSS as usize * 3 / 4).fold(bed.clone(), |known, _| {
+                let around =
+                    |cell: usize| ways[cell].iter().map(|way| known[way.0]).fold(known[cell], pick);
+                (0..seeds.len()).map(around).collect()
+            })
+        };
+        let (low, high) = (spread(f64::min), spread(f64::max));
+        // The fall of the river is no relief.
+        let least = 0.005 * width;
+        let lofty: Vec<f64> =
+            (0..seeds.len()).map(|i| (bed[i] - low[i]) / (high[i] - low[i] + least)).collect();
+        let cost = |cell: usize| {
+            0.5 * width / (domain.region.sides.distance(seeds[cell]) + 0.2 * spacing)
+                + 10.0 * lofty[cell]
+        };
+        let cost = (0..seeds.len()).map(cost).collect();
+        Ok(Self { seeds, ways, lofty, cost, is_on_outline, width })
+    }
+
+    fn cell_at(&self, place: Point) -> usize {
+        let distance = |cell: usize| self.seeds[cell].distance(place);
+        (0..self.seeds.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    }
+
+    /// Dijkstra's search. By cell: its distance from `start`, and the step back towards it.
+    fn search(
+        &self,
+        start: usize,
+        cost: impl Fn(usize) -> f64,
+    ) -> Vec<(f64, Option<(usize, Point)>)> {
+        let mut found = vec![(f64::INFINITY, None); self.seeds.len()];
+        found[start].0 = 0.0;
+        // The bits of a distance sort as the distance does.
+        let mut queue = BinaryHeap::from([Reverse((0, start))]);
+        while let Some(Reverse((_, cell))) = queue.pop() {
+            for &(other, gate) in &self.ways[cell] {
+                let far = found[cell].0
+                    + self.seeds[cell].distance(self.seeds[other]) * (cost(cell) + cost(other));
+                if far < found[other].0 {
+                    found[other] = (far, Some((cell, gate)));
+                    queue.push(Reverse((far.to_bits(), other)));
+                }
+            }
+        }
+        found
+    }
+
+    /// The best way from a place to the nearest of some others. It ends at that place.
+    pub fn way(&self, from: Point, targets: &[Point]) -> Polyline {
+        let found = self.search(self.cell_at(from), |cell| self.cost[cell]);
+        let ends = targets.iter().map(|&target| (self.cell_at(target), target));
+        let (mut cell, end) =
+            ends.min_by(|a, b| found[a.0].0.total_cmp(&found[b.0].0)).unwrap_or((0, from));
+        let mut points = vec![end];
+        while let Some((earlier, gate)) = found[cell].1 {
+            points.push(gate);
+            cell = earlier;
+        }
+        points.push(from);
+        Polyline::new(points).reversed().smoothed(self.width / CELLS_ACROSS, 6)
+    }
+
+    /// The low place on the outline that is furthest by water from `start`.
+    pub fn far_end(&self, start: Point) -> Point {
+        let found = self.search(self.cell_at(start), |_| 0.5);
+        let rim = || {
+            (0..self.seeds.len())
+                .filter(|&cell| self.is_on_outline[cell] && found[cell].0.is_finite())
+        };
+        // Of the far end's places, the lowest.
+        let merit = |cell: usize| found[cell].0 - 4.0 * self.width * self.lofty[cell];
+        rim().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).map_or(start, |cell| self.seeds[cell])
+    }
+}

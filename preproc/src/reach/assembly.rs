@@ -1,0 +1,176 @@
+//! From files and lines to a reach: survey, rivers, terrain, domain and flow paths, in that order.
+
+use std::sync::Arc;
+
+use super::spec::Drawn;
+use super::{Reach, ReachSpec, openings, outline};
+use crate::domain::{Domain, simple_ring};
+use crate::error::{InputError, Result};
+use crate::formats::{Source, read_source};
+use crate::geometry::{Bounds, Frame, Point, Segments, ring_segments};
+use crate::network::{self, Course, Ends, Network, Router};
+use crate::notes::Notes;
+use crate::rivers::{Rivers, by_mouths};
+use crate::survey::{Sounding, Survey};
+use crate::terrain::{Materials, Terrain};
+
+/// Surveyed points kept for pictures, at most.
+const MOST_SHOWN: usize = 40_000;
+
+impl Reach {
+    /// Reads the survey and derives what `spec` leaves open.
+    pub fn new(spec: &ReachSpec) -> Result<Self> {
+        let mut sources: Vec<Source> =
+            spec.files.iter().map(|file| read_source(file)).collect::<Result<_>>()?;
+        if sources.is_empty() && spec.level.is_none() {
+            let error =
+                InputError::new("there is no terrain", "give `terrain.files` or `terrain.level`");
+            return Err(error.at("terrain"));
+        }
+        outline::require_overlap(&sources, spec.outline.as_deref().unwrap_or_default())?;
+        let (frame, shown) = localise(&mut sources, spec);
+        let (drawn, notes) = (Drawn::new(spec, frame)?, &mut Notes::new(frame));
+
+        let Survey { sections, clouds, clouds_before, mut loose } =
+            Survey::new(sources, spec.outline.is_none(), notes);
+        let flow = (&drawn.mouths(), !drawn.openings.is_empty());
+        let rivers = match sections.is_empty() {
+            true => None,
+            false => Rivers::new(sections, &drawn.centre_lines, flow, &mut loose, notes)?,
+        };
+        let (lines, method) = (&drawn.structure_lines, spec.interpolation);
+        let mut terrain = spec.level.map(Terrain::flat).unwrap_or_else(|| {
+            loose.extend(thalweg_points(&drawn));
+            let needs_covers = spec.outline.is_none();
+            let rivers = rivers.as_ref();
+            Terrain::new(
+                Materials { rivers, clouds, clouds_before, loose, lines, method, needs_covers },
+                notes,
+            )
+        });
+
+        let domain = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
+        let courses = match rivers {
+            Some(rivers) => rivers.branches.into_iter().map(|branch| branch.course).collect(),
+            None => courses_without_sections(spec, &drawn, &domain, &terrain, notes)?,
+        };
+        let network = Network::new(courses, &domain, &terrain, notes)?;
+        if let [only] = network.paths.as_slice() {
+            terrain.follow(&only.channel, method, lines, notes);
+        }
+        let (network, notes) = (Arc::new(network), notes.clone());
+        let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
+        let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
+        Ok(Self {
+            terrain,
+            domain,
+            uncropped: None,
+            piers,
+            lines: drawn.structure_lines,
+            network,
+            shown,
+            notes,
+        })
+    }
+}
+
+/// Moves the survey into a frame of its own. Returns that, and some of the points as they were.
+fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
+    let mut shown = Vec::new();
+    for source in sources.iter() {
+        let count: usize = source.groups.iter().map(|group| group.soundings.len()).sum();
+        let share = (MOST_SHOWN / sources.len()) as f64 / count as f64;
+        // Steps of the golden ratio make no pattern of the rows of a raster.
+        let points = source.groups.iter().flat_map(|group| &group.soundings).enumerate();
+        shown.extend(
+            points
+                .filter(|(i, _)| (*i as f64 * 0.618_033_988_75).fract() < share)
+                .map(|(_, point)| point.at),
+        );
+    }
+    let frame = Frame::new(Bounds::of(spec.outline.as_ref().unwrap_or(&shown).iter().copied()).low);
+    let points = sources
+        .iter_mut()
+        .flat_map(|source| &mut source.groups)
+        .flat_map(|group| &mut group.soundings);
+    points.for_each(|point| point.at = frame.local(point.at));
+    (frame, shown)
+}
+
+fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
+    let points = drawn.thalwegs.iter().flat_map(|line| {
+        line.densified(line.segments().map(|leg| leg.length()).sum::<f64>() / 200.0)
+    });
+    points.map(|(at, z)| Sounding { at, z })
+}
+
+fn domain(
+    spec: &ReachSpec,
+    drawn: &Drawn,
+    rivers: Option<&Rivers>,
+    terrain: &Terrain,
+    notes: &mut Notes,
+) -> Result<Domain> {
+    let (ring, mut holes) = match &spec.outline {
+        Some(ring) => (notes.frame.all_local(ring), Vec::new()),
+        None => outline::derived(rivers, terrain, notes)?,
+    };
+    let whole = Domain::new(&ring, &[], notes)?;
+    let openings = openings::complete(drawn, rivers, (&whole, terrain), notes)?;
+    let domain = Domain::new(whole.region.outer(), &openings, notes)?;
+    for (index, points) in spec.holes.iter().enumerate() {
+        let hole =
+            simple_ring(&notes.frame.all_local(points), &format!("hole {}", index + 1), notes);
+        let hole = hole.map_err(|error| error.at("domain.holes"))?;
+        if domain.region.within(std::slice::from_ref(&hole)).is_empty() {
+            notes.warn(format!(
+                "the hole at {} lies outside the outline and has no effect",
+                points[0]
+            ));
+        }
+        holes.push(hole);
+    }
+    domain.without(&holes, notes)
+}
+
+/// Those of the drawn centre lines. With none, a survey that has no openings yet gets the course
+/// between its two ends.
+fn courses_without_sections(
+    spec: &ReachSpec,
+    drawn: &Drawn,
+    domain: &Domain,
+    terrain: &Terrain,
+    notes: &mut Notes,
+) -> Result<Vec<Course>> {
+    let mut lines = drawn.centre_lines.clone();
+    if lines.is_empty() && drawn.openings.is_empty() && spec.outline.is_none() {
+        lines.push(
+            Ends::find(&Router::new(domain, terrain, notes.frame)?, domain, terrain, None).course,
+        );
+    }
+    lines.retain(|line| line.length() > 0.0);
+    if lines.is_empty() {
+        return Ok(Vec::new());
+    }
+    let channels: Vec<_> = lines
+        .iter()
+        .map(|line| network::channel_along(line, domain, f64::MAX, lines.len() > 1))
+        .collect();
+    let middle = |kind| Some(domain.opening(kind)?.middle());
+    let (inflows, outflows) = domain
+        .openings()
+        .into_iter()
+        .partition::<Vec<_>, _>(|kind| matches!(kind, crate::Across::Inflow(_)));
+    let [inflows, outflows] =
+        [inflows, outflows].map(|kinds| kinds.into_iter().filter_map(middle).collect());
+    let mouths = network::Mouths { inflows, outflows };
+    let ranked = network::ranked(&channels, &mouths).map_err(|apart| {
+        let problem =
+            format!("the centre line from {} meets no other", notes.place(lines[apart].at(0.0)));
+        InputError::new(problem, "draw it on to the river that it joins").at("domain.centre_lines")
+    })?;
+    network::courses(&channels, &ranked, &mouths, |main, own| {
+        let by_fall = || Ends::of(lines[main].clone(), terrain).falls;
+        Ok(by_mouths(&channels[main], own).map(|found| found.0).or_else(by_fall).unwrap_or(true))
+    })
+}

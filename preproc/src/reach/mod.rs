@@ -1,0 +1,180 @@
+//! A stretch of river: its terrain, its outline with the openings, and its flow paths.
+
+mod assembly;
+mod openings;
+mod outline;
+mod spec;
+mod wettable;
+
+use std::sync::Arc;
+
+use crate::backwater::{Backwater, Flows};
+use crate::channel::Channel;
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::geometry::{Point, Region, Segments, Shape};
+use crate::mesh::{self, Ground, MeshSpec, PlanMesh};
+use crate::network::Network;
+use crate::notes::Notes;
+use crate::terrain::{CrossValidation, Terrain};
+pub use spec::ReachSpec;
+
+/// A stretch of river, ready to be meshed.
+#[derive(Debug)]
+pub struct Reach {
+    terrain: Terrain,
+    domain: Domain,
+    /// What the domain was before it was cropped to the land that can get wet.
+    uncropped: Option<Region>,
+    /// The sides of the holes that the user drew.
+    piers: Segments,
+    lines: Vec<Shape>,
+    /// Empty when there are neither sections nor openings.
+    network: Arc<Network>,
+    shown: Vec<Point>,
+    notes: Notes,
+}
+
+impl Reach {
+    /// What was derived from the data, in words.
+    pub fn choices(&self) -> &[String] {
+        &self.notes.choices
+    }
+
+    /// What the user should look into.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+
+    /// [`Self::surface`] for one inflow and one outflow.
+    pub fn backwater<F: Fn(f64) -> f64 + Send>(
+        &self,
+        discharge: f64,
+        entry_level: Option<f64>,
+        outlet_level: f64,
+        conveyance: impl Fn(Point) -> F + Sync,
+    ) -> Option<Backwater> {
+        self.surface(
+            &Flows {
+                inflows: vec![(discharge, entry_level)],
+                outflow_levels: vec![Some(outlet_level)],
+            },
+            conveyance,
+        )
+    }
+
+    /// The backwater curves of all flow paths, if the reach has an inflow and an outflow.
+    ///
+    /// `conveyance` gives, for a place, the discharge per width at unit slope as a function of depth.
+    pub fn surface<F: Fn(f64) -> f64 + Send>(
+        &self,
+        flows: &Flows,
+        conveyance: impl Fn(Point) -> F + Sync,
+    ) -> Option<Backwater> {
+        Backwater::new(
+            (self.notes.frame, &self.network),
+            (&self.domain, &self.terrain),
+            flows,
+            conveyance,
+        )
+    }
+
+    /// Leaves out the land that lies more than `margin` above `surface`, or behind such land, unless
+    /// that is only a small part. Crests keep no land out: they may be overtopped.
+    pub fn crop(&mut self, surface: &Backwater, margin: f64) {
+        const MOST_SQUARES: f64 = 4e5;
+        const WORTHWHILE: f64 = 0.85;
+        let (region, paths) = (&self.domain.region, &self.network.paths);
+        let size = (surface.wet_width() / 10.0).max((region.area() / MOST_SQUARES).sqrt());
+        let courses = paths.iter().map(|path| path.channel.centre_line().clone());
+        let openings =
+            self.domain.openings().into_iter().filter_map(|kind| self.domain.opening(kind));
+        let is_low = |place: Point| {
+            let inside = region.nearest(place);
+            inside.distance(place) < size
+                && self.terrain.height(inside) < surface.local_level(inside) + margin
+        };
+        let along = |line: crate::geometry::Polyline| line.smoothed(size, 0).points().to_vec();
+        let starts: Vec<Point> = courses
+            .flat_map(along)
+            .chain(openings.flat_map(along).filter(|&at| is_low(at)))
+            .collect();
+        let cropped = self.domain.within(&wettable::rings(&starts, size, is_low));
+        if let Some(cropped) =
+            cropped.filter(|cropped| cropped.region.area() < WORTHWHILE * region.area())
+        {
+            self.notes.choose(format!(
+                "only the {:.0} % of the area that can get wet is meshed, up to {margin:.2} m above the first surface",
+                100.0 * cropped.region.area() / region.area()
+            ));
+            self.uncropped = Some(std::mem::replace(&mut self.domain, cropped).region);
+        }
+    }
+
+    /// Whether a place on the outline is one where [`Self::crop`] cut land away.
+    pub fn is_cropped_at(&self, place: Point) -> bool {
+        self.uncropped.as_ref().is_some_and(|whole| !self.is_on(&whole.sides, place))
+    }
+
+    /// Whether a place on the outline is neither that, nor on a drawn hole.
+    pub fn is_edge_of_survey(&self, place: Point) -> bool {
+        !self.is_cropped_at(place) && !self.is_on(&self.piers, place)
+    }
+
+    fn is_on(&self, sides: &Segments, place: Point) -> bool {
+        sides.distance(self.notes.frame.local(place)) < 1e-4 * self.domain.region.rough_width()
+    }
+
+    /// Lines from the left bank of the main river to the right, a quarter of a width apart, with
+    /// their chainages.
+    pub fn transects(&self) -> Vec<(f64, [Point; 2])> {
+        let Some(channel) = self.network.main() else { return Vec::new() };
+        let count = (4.0 * channel.length() / channel.mean_width()).ceil().min(500.0) as usize;
+        let transect = |i: usize| {
+            let chainage = channel.length() * (i as f64 + 0.5) / count as f64;
+            let rung = channel.rung_at(chainage);
+            (chainage, [rung.left, rung.right].map(|end| self.notes.place(end)))
+        };
+        (0..count).map(transect).collect()
+    }
+
+    /// The course of the main river and then of its branches, each running downstream.
+    pub fn flow_paths(&self) -> Vec<Vec<Point>> {
+        let course = |channel: &Channel| {
+            channel.centre_line().points().iter().map(|&at| self.notes.place(at)).collect()
+        };
+        self.network.paths.iter().map(|path| course(&path.channel)).collect()
+    }
+
+    /// The surveyed points; of a large survey, an even sample.
+    pub fn soundings(&self) -> &[Point] {
+        &self.shown
+    }
+
+    /// `None` for a flat bed.
+    pub fn cross_validation(&self) -> Option<CrossValidation> {
+        self.terrain.cross_validation()
+    }
+
+    /// The mean width of the outline, for want of a wet width.
+    pub fn width(&self) -> f64 {
+        self.network.main().map_or(self.domain.outer_width(), Channel::mean_width)
+    }
+
+    /// The area inside the outline, without its holes.
+    pub fn area(&self) -> f64 {
+        self.domain.region.area()
+    }
+
+    /// Meshes the reach and interpolates its bed.
+    pub fn mesh(&self, spec: &MeshSpec) -> Result<PlanMesh> {
+        let ground = Ground {
+            frame: self.notes.frame,
+            domain: &self.domain,
+            lines: &self.lines,
+            chainage: &|point| self.network.chainage(point),
+            terrain: &|point| self.terrain.estimate(point),
+        };
+        mesh::build_local(&ground, spec).map(PlanMesh::in_world)
+    }
+}

@@ -1,0 +1,86 @@
+//! The outline that a survey implies, and whether a drawn one lies on the survey.
+
+use crate::error::{InputError, Result};
+use crate::formats::Source;
+use crate::geometry::{Bounds, Point, Region, area_and_centroid, inner_point, ring_segments};
+use crate::notes::{Notes, listed};
+use crate::rivers::Rivers;
+use crate::terrain::Terrain;
+
+/// The ring round all that is surveyed, and anticlockwise rings round its islands.
+pub(super) fn derived(
+    rivers: Option<&Rivers>,
+    terrain: &Terrain,
+    notes: &mut Notes,
+) -> Result<(Vec<Point>, Vec<Vec<Point>>)> {
+    let covers: Vec<(&Region, f64)> = terrain.covers().collect();
+    let parts = match covers[..] {
+        [(only, _)] => vec![only.clone()],
+        _ => Region::enclosed_by(
+            &covers.iter().flat_map(|cover| cover.0.rings()).cloned().collect::<Vec<_>>(),
+        ),
+    };
+    let grain = covers.iter().map(|cover| cover.1).fold(0.0, f64::max);
+    // Files that lie side by side, as tiles do, have a strip between their outermost points.
+    let parts = if parts.len() > 1 { Region::closing_gaps(&parts, 2.0 * grain) } else { parts };
+    let on_river = |part: &&Region| {
+        rivers.is_none_or(|rivers| part.contains(rivers.branches[0].chain.sections[1].centre))
+    };
+    let whole = parts.iter().find(on_river).or(parts.first()).ok_or_else(|| {
+        let remedy = "give `domain.outline`, or survey points beside that line";
+        InputError::new(
+            "the survey covers no area: there is none, or its points lie on one line",
+            remedy,
+        )
+        .at("domain.outline")
+    })?;
+    if let Some(apart) = parts.iter().find(|part| part.outer() != whole.outer()) {
+        let place = notes.place(inner_point(apart.outer()));
+        notes.warn(format!("the survey round {place} does not touch the rest, and is left out; `domain.outline` can take it in"));
+    }
+    let is_island = |hole: &&Vec<Point>| {
+        let width = -2.0 * area_and_centroid(hole).0
+            / ring_segments(hole).map(|side| side.length()).sum::<f64>();
+        width > 0.5 * grain
+    };
+    let islands: Vec<Vec<Point>> = whole
+        .holes()
+        .iter()
+        .filter(is_island)
+        .map(|hole| hole.iter().rev().copied().collect())
+        .collect();
+    notes.choose(match (rivers, covers.len()) {
+        (Some(Rivers { branches, .. }), 1) => format!(
+            "outline through the ends of {} sections, {:.0} m long",
+            branches.iter().map(|branch| branch.chain.sections.len()).sum::<usize>(),
+            branches.iter().map(|branch| branch.course.channel.length()).sum::<f64>()
+        ),
+        _ => format!("outline round all that is surveyed, {:.0} m²", whole.area()),
+    });
+    if !islands.is_empty() {
+        let places = listed(islands.iter().map(|island| notes.place(inner_point(island))));
+        notes.choose(format!("a gap in the survey is taken as an island: at {places}"));
+    }
+    Ok((whole.outer().to_vec(), islands))
+}
+
+/// A survey in other coordinates than the outline would otherwise give a flat, wrong bed.
+pub(super) fn require_overlap(sources: &[Source], outline: &[Point]) -> Result<()> {
+    let points = || {
+        sources
+            .iter()
+            .flat_map(|source| &source.groups)
+            .flat_map(|group| &group.soundings)
+            .map(|point| point.at)
+    };
+    match (points().next(), outline.first()) {
+        (Some(first), Some(corner))
+            if !Bounds::of(points()).overlaps(Bounds::of(outline.iter().copied())) =>
+        {
+            let problem = format!("the outline, at {corner}, lies outside the survey, at {first}");
+            Err(InputError::new(problem, "give both in the same coordinate system")
+                .at("domain.outline"))
+        }
+        _ => Ok(()),
+    }
+}

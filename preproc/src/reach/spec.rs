@@ -1,0 +1,104 @@
+//! What the user says about a reach, and the same in local coordinates.
+
+use std::path::PathBuf;
+
+use crate::domain::Opening;
+use crate::error::{InputError, Result};
+use crate::geometry::{Frame, Point, Polyline, Shape};
+use crate::mesh::Across;
+use crate::network::{self, Mouths};
+use crate::terrain::Interpolation;
+
+/// What the user says about a reach. Whatever is `None` is derived from the survey.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReachSpec {
+    /// Sections, points and rasters; where they overlap, the earlier one wins.
+    pub files: Vec<PathBuf>,
+    /// The height of a flat bed, in place of files.
+    pub level: Option<f64>,
+    /// How to interpolate between surveyed points.
+    pub interpolation: Interpolation,
+    /// The ring round the area to be meshed.
+    pub outline: Option<Vec<Point>>,
+    /// Rings round islands and piers.
+    pub holes: Vec<Vec<Point>>,
+    /// Lines that cell edges follow, and that the bed is not interpolated across. Heights make a
+    /// line a crest or, below the bed, a ditch.
+    pub structure_lines: Vec<Shape>,
+    /// The course of the river between its sections, drawn in either direction.
+    pub centre_line: Option<Vec<Point>>,
+    /// More such courses, for the branches of a network. Heights make one a surveyed thalweg.
+    pub centre_lines: Vec<Shape>,
+    /// The line of each inflow.
+    pub inflows: Vec<Option<Vec<Point>>>,
+    /// The line of each outflow.
+    pub outflows: Vec<Option<Vec<Point>>>,
+}
+
+/// The lines of a [`ReachSpec`], checked and in local coordinates.
+pub(super) struct Drawn {
+    pub structure_lines: Vec<Shape>,
+    pub centre_lines: Vec<Polyline>,
+    /// The centre lines that have heights.
+    pub thalwegs: Vec<Shape>,
+    /// The inflows, then the outflows.
+    pub openings: Vec<(Across, Option<Polyline>)>,
+}
+
+impl Drawn {
+    pub fn new(spec: &ReachSpec, frame: Frame) -> Result<Self> {
+        let line = |points: &[Point], key: &str| {
+            let mut local = frame.all_local(points);
+            local.dedup();
+            let place = points
+                .first()
+                .map_or(String::new(), |first| format!(", and this one has only {first}"));
+            let error = || {
+                InputError::new(
+                    format!("a line needs two different points{place}"),
+                    "list its points as [[x, y], [x, y]]",
+                )
+            };
+            (local.len() >= 2).then(|| Polyline::new(local)).ok_or_else(|| error().at(key))
+        };
+        for shape in &spec.structure_lines {
+            line(shape.points(), "domain.structure_lines")?;
+        }
+        let courses = spec
+            .centre_line
+            .as_deref()
+            .into_iter()
+            .chain(spec.centre_lines.iter().map(Shape::points));
+        let inflows =
+            spec.inflows.iter().enumerate().map(|(i, points)| (Across::Inflow(i), points));
+        let outflows =
+            spec.outflows.iter().enumerate().map(|(i, points)| (Across::Outflow(i), points));
+        let opening = |(kind, points): (Across, &Option<Vec<Point>>)| {
+            Ok((
+                kind,
+                points.as_deref().map(|points| line(points, &Opening::key(kind))).transpose()?,
+            ))
+        };
+        let thalwegs = spec.centre_lines.iter().filter(|line| line.height(0).is_some());
+        Ok(Self {
+            structure_lines: spec.structure_lines.iter().map(|line| line.local(frame)).collect(),
+            centre_lines: network::joined(
+                courses.map(|points| line(points, "domain.centre_lines")).collect::<Result<_>>()?,
+            ),
+            thalwegs: thalwegs.map(|line| line.local(frame)).collect(),
+            openings: inflows.chain(outflows).map(opening).collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn mouths(&self) -> Mouths {
+        let middles = |is_outflow: bool| {
+            let own = self
+                .openings
+                .iter()
+                .filter(|opening| matches!(opening.0, Across::Outflow(_)) == is_outflow);
+            own.filter_map(|opening| Some(opening.1.as_ref()?.middle())).collect()
+        };
+        Mouths { inflows: middles(false), outflows: middles(true) }
+    }
+}

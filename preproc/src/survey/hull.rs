@@ -1,0 +1,139 @@
+//! The area that a cloud of points covers: its alpha shape (Edelsbrunner, Kirkpatrick and Seidel).
+//!
+//! A Delaunay triangle belongs to it unless its circle, which holds no point, is much larger than
+//! is usual in the cloud. That leaves out the land inside bends, islands and stray points alike.
+
+use std::collections::BTreeMap;
+
+use spade::{DelaunayTriangulation, Point2, Triangulation};
+
+use super::Sounding;
+use crate::geometry::{Point, Polyline, Region, area_and_centroid, quantile};
+
+/// An empty circle this many times the upper quartile is a gap. Among random points, chance leaves
+/// one in a million triangles.
+const GAP: f64 = 2.6;
+/// Larger clouds are thinned to about this many points.
+const MOST_POINTS: usize = 50_000;
+
+type Triangles = DelaunayTriangulation<Point2<f64>>;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Hull {
+    pub region: Region,
+    /// The radius of the largest empty circle that it may hold.
+    pub gap: f64,
+    /// The same where the points are dense.
+    pub grain: f64,
+}
+
+impl Hull {
+    /// `area` is roughly what the points cover. `None` if they lie on a line.
+    pub fn new(soundings: &[Sounding], area: f64) -> Option<Self> {
+        let points = thinned(soundings, area).into_iter().map(Point::for_spade).collect();
+        let triangles = Triangles::bulk_load(points).ok()?;
+        let mut radii = vec![f64::INFINITY; triangles.num_all_faces()];
+        triangles.inner_faces().for_each(|face| radii[face.index()] = face.circumcircle().1.sqrt());
+        let grain = GAP * quantile(radii.iter().skip(1).copied().filter(|r| r.is_finite()), 0.75);
+        // A survey that is thinner in parts falls to pieces at first.
+        let (mut gap, mut part) = (grain, Vec::new());
+        for _ in 0..12 {
+            let held;
+            (part, held) = largest_part(&triangles, |face| radii[face] <= gap);
+            if held + (triangles.num_vertices() / 50).max(3) >= triangles.num_vertices() {
+                break;
+            }
+            gap *= 1.5;
+        }
+        let shortest =
+            |face: spade::handles::FaceHandle<'_, spade::handles::InnerTag, _, (), (), ()>| {
+                face.adjacent_edges()
+                    .map(|edge| edge.length_2())
+                    .into_iter()
+                    .fold(f64::MAX, f64::min)
+                    .sqrt()
+            };
+        let step = quantile(triangles.inner_faces().map(shortest), 0.5);
+        let simple = |ring: Vec<Point>| {
+            let (area, lap) =
+                (area_and_centroid(&ring).0, Polyline::new([&ring[..], &ring[..1]].concat()));
+            // The steps of a raster's edge go; so does no more than a tenth of a narrow strip.
+            lap.simplified((0.75 * step).min(0.2 * area.abs() / lap.length()))[1..].to_vec()
+        };
+        let rings: Vec<Vec<Point>> = rings(&triangles, &part).into_iter().map(simple).collect();
+        let region = Region::enclosed_by(&rings).into_iter().next()?;
+        (region.area() > 1e-6 * region.perimeter().powi(2)).then_some(Self { region, gap, grain })
+    }
+}
+
+/// One point from each square of a grid, and at the cloud's edge the outermost four.
+fn thinned(soundings: &[Sounding], area: f64) -> Vec<Point> {
+    let (side, places) =
+        ((area / MOST_POINTS as f64).sqrt(), soundings.iter().map(|sounding| sounding.at));
+    if soundings.len() <= 2 * MOST_POINTS || side <= 0.0 {
+        return places.collect();
+    }
+    let diagonals =
+        [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(|(x, y)| Point::new(x, y));
+    let mut squares: BTreeMap<[i64; 2], [Point; 4]> = BTreeMap::new();
+    for place in places {
+        let square =
+            squares.entry(place.array().map(|x| (x / side).floor() as i64)).or_insert([place; 4]);
+        for (outermost, diagonal) in square.iter_mut().zip(diagonals) {
+            if (place - *outermost).dot(diagonal) > 0.0 {
+                *outermost = place;
+            }
+        }
+    }
+    let kept = squares.iter().flat_map(|(&[x, y], points)| {
+        let is_inner = (0..9).all(|i| squares.contains_key(&[x + i % 3 - 1, y + i / 3 - 1]));
+        points.iter().take(if is_inner { 1 } else { 4 })
+    });
+    kept.copied().collect()
+}
+
+/// By triangle, whether it is in the largest connected set of those that count; and the points in it.
+fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, usize) {
+    let (mut is_seen, mut largest) = (vec![false; triangles.num_all_faces()], Vec::new());
+    for first in triangles.inner_faces() {
+        let (mut part, mut pending) = (Vec::new(), vec![first]);
+        while let Some(face) = pending.pop() {
+            if counts(face.index()) && !std::mem::replace(&mut is_seen[face.index()], true) {
+                part.push(face);
+                pending.extend(
+                    face.adjacent_edges().iter().filter_map(|edge| edge.rev().face().as_inner()),
+                );
+            }
+        }
+        if part.len() > largest.len() {
+            largest = part;
+        }
+    }
+    let (mut is_in, mut is_held) =
+        (vec![false; is_seen.len()], vec![false; triangles.num_vertices()]);
+    for face in largest {
+        is_in[face.index()] = true;
+        face.vertices().iter().for_each(|vertex| is_held[vertex.index()] = true);
+    }
+    (is_in, is_held.into_iter().filter(|&is_held| is_held).count())
+}
+
+/// The borders of a set of triangles, which lie on their left.
+fn rings(triangles: &Triangles, is_in: &[bool]) -> Vec<Vec<Point>> {
+    let (mut rings, mut is_taken) = (Vec::new(), vec![false; triangles.num_directed_edges()]);
+    let borders = triangles
+        .directed_edges()
+        .filter(|e| is_in[e.face().index()] && !is_in[e.rev().face().index()]);
+    for mut edge in borders {
+        let mut ring = Vec::new();
+        while !std::mem::replace(&mut is_taken[edge.index()], true) {
+            ring.push(Point::new(edge.from().position().x, edge.from().position().y));
+            edge = edge.next();
+            while is_in[edge.rev().face().index()] {
+                edge = edge.rev().next();
+            }
+        }
+        rings.extend(Some(ring).filter(|ring| !ring.is_empty()));
+    }
+    rings
+}

@@ -1,0 +1,159 @@
+//! Sections that do not fit the river: too long, too short, crossing, or no sections at all.
+
+use super::{Section, Sounding};
+use crate::geometry::{Polyline, Segment, Segments};
+use crate::notes::{Notes, listed};
+
+/// Takes out the lines that run along the river: by their name, or as they pass through the main
+/// channels of two sections, of this file or of `earlier` ones.
+pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) -> Vec<Section> {
+    const NAMES: [&str; 6] = ["thalweg", "talweg", "centre", "center", "axis", "achse"];
+    let all: Vec<&Section> = sections.iter().chain(earlier).collect();
+    let channels = Segments::new(all.iter().map(|section| {
+        let [from, to] = section.banks();
+        Segment(from, to)
+    }));
+    let is_lengthwise = |line: &Section| {
+        let course = Polyline::new(line.soundings.iter().map(|point| point.at).collect());
+        let course = Polyline::new(course.simplified(0.002 * course.length()));
+        let mut met = Vec::new();
+        for leg in course.segments() {
+            let leg = Segment(leg.at(-0.02), leg.at(1.02));
+            // It is much longer than the channels that it passes are wide, and square to them.
+            let is_passed = |&other: &usize| {
+                let across = channels.get(other).vector();
+                across.unit().cross(leg.vector().unit()).abs() > 0.7
+                    && across.length() < course.length()
+            };
+            met.extend(channels.crossings(leg).map(|found| found.0).filter(is_passed));
+        }
+        met.sort_unstable();
+        met.dedup();
+        met.len() >= 2 || NAMES.iter().any(|name| line.name.to_lowercase().contains(name))
+    };
+    let mut flags = sections.iter().map(is_lengthwise).collect::<Vec<_>>().into_iter();
+    sections.extract_if(.., |_| flags.next() == Some(true)).collect()
+}
+
+/// A section that runs on over a meander's neck into the next limb is cut at the top of the neck.
+/// The sections are as listed.
+pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
+    let course =
+        Segments::new(sections.windows(2).map(|pair| Segment(pair[0].centre, pair[1].centre)));
+    for index in (0..sections.len()).filter(|_| !course.is_empty()) {
+        let own = &sections[index];
+        let beside: Vec<&Section> =
+            [index.wrapping_sub(1), index + 1].iter().filter_map(|&i| sections.get(i)).collect();
+        if own.pools.len() < 2
+            && beside.iter().all(|other| own.chord.length() < 1.5 * other.chord.length())
+        {
+            continue;
+        }
+        let passing = beside.iter().map(|other| own.chord.nearest(other.centre)).sum::<f64>()
+            / beside.len() as f64;
+        let is_other_limb = |&(leg, share, _): &(usize, f64, f64)| {
+            let shortest = beside.iter().map(|other| other.chord.length()).fold(f64::MAX, f64::min);
+            (leg + 2 < index || leg > index + 1)
+                && sections[leg].reach == own.reach
+                && course.get(leg).length() < 10.0 * shortest
+                && (share - passing).abs() * own.chord.length() > 0.6 * shortest
+        };
+        let Some((leg, foreign, _)) = course.crossings(own.chord).find(is_other_limb) else {
+            continue;
+        };
+        let between =
+            own.densified(100.0).into_iter().map(|point| (own.chord.nearest(point.at), point.z));
+        let between: Vec<(f64, f64)> =
+            between.filter(|(share, _)| (share - passing) * (share - foreign) < 0.0).collect();
+        // Of a flat top, the middle.
+        let highest = between.iter().map(|point| point.1).fold(f64::MIN, f64::max);
+        let tops: Vec<f64> =
+            between.iter().filter(|point| point.1 > highest - 0.01).map(|point| point.0).collect();
+        let Some(&top) = tops.get(tops.len() / 2).filter(|_| highest > own.level) else { continue };
+        if let Some(part) = own.part(if foreign > top { 0.0..top } else { top..1.0 }) {
+            notes.warn(format!(
+                "section {} runs on into the river between sections {} and {}; it is cut at {}",
+                own.name,
+                sections[leg].name,
+                sections[leg + 1].name,
+                notes.place(own.chord.at(top))
+            ));
+            sections[index] = part;
+        }
+    }
+}
+
+/// Shortens sections that cross outside their main channels, as on the inside of a bend.
+pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
+    let chords = Segments::new(sections.iter().map(|section| section.chord));
+    let (mut pairs, mut first) = (Vec::new(), None);
+    let mut kept = vec![0.0..1.0_f64; sections.len()];
+    for (index, section) in sections.iter().enumerate() {
+        let middle = section.chord.nearest(section.centre);
+        let [from, to] = section.banks().map(|bank| section.chord.nearest(bank));
+        for (other, share, _) in chords.crossings(section.chord) {
+            // Stopping a little short leaves the bank between them some length.
+            let end = share + 0.08 * (middle - share);
+            if share < from {
+                kept[index].start = kept[index].start.max(end.min(from));
+            } else if share > to {
+                kept[index].end = kept[index].end.min(end.max(to));
+            }
+            if other > index {
+                pairs.push(format!("{} with {}", section.name, sections[other].name));
+                first = first.or(Some(section.chord.at(share)));
+            }
+        }
+    }
+    let Some(first) = first else { return };
+    notes.warn(format!(
+        "sections cross, first at {}: {}. Where that is on land, they are cut short of it",
+        notes.place(first),
+        listed(pairs)
+    ));
+    for (section, shares) in
+        sections.iter_mut().zip(kept).filter(|(_, shares)| *shares != (0.0..1.0))
+    {
+        *section = section.part(shares).unwrap_or_else(|| section.clone());
+    }
+}
+
+/// Takes out the sections that stop short of the river or in the middle of it, where their
+/// neighbours reach from bank to bank. Returns their points.
+pub(super) fn take_short(sections: &mut Vec<Section>, notes: &mut Notes) -> Vec<Sounding> {
+    let ends = |section: &Section| {
+        [section.soundings[0].z, section.soundings[section.soundings.len() - 1].z]
+    };
+    let lowest =
+        |section: &Section| section.soundings.iter().map(|point| point.z).fold(f64::MAX, f64::min);
+    let is_short = |index: usize| {
+        let own = &sections[index];
+        let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
+        beside.into_iter().all(|other| {
+            let (depth, low_end) =
+                (other.level - lowest(other), ends(own).into_iter().fold(f64::MAX, f64::min));
+            let is_whole =
+                ends(other).iter().all(|&z| z > other.level + 0.5 * depth) && depth > 0.01;
+            let is_one_sided = low_end < lowest(own) + 0.5 * depth;
+            let lacks_depth = own.level - lowest(own) < 0.3 * depth;
+            is_whole
+                && is_one_sided
+                && lacks_depth
+                && own.chord.length() < 0.8 * other.chord.length()
+        })
+    };
+    let flags: Vec<bool> = (0..sections.len()).map(is_short).collect();
+    if flags.iter().filter(|&&is_short| !is_short).count() < 2 {
+        return Vec::new();
+    }
+    let mut flags = flags.into_iter();
+    let short: Vec<Section> = sections.extract_if(.., |_| flags.next() == Some(true)).collect();
+    if let Some(first) = short.first() {
+        notes.warn(format!(
+            "section {} stops short of the river's far bank, first near {}. Its points count, but not for the outline",
+            listed(short.iter().map(|section| &section.name)),
+            notes.place(first.centre)
+        ));
+    }
+    short.iter().flat_map(|section| section.densified(30.0)).collect()
+}

@@ -1,0 +1,88 @@
+//! Single points that stand out of one section alone: a boulder, or a slip of the pen.
+//!
+//! Interpolated like the rest, such a point would raise a ridge as far as the next sections. So it
+//! is taken out of its section, and put back as a cone of its own width.
+
+use super::{Section, Sounding};
+use crate::geometry::{Point, quantile};
+use crate::notes::{Notes, listed};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spike {
+    pub at: Point,
+    pub height: f64,
+    pub radius: f64,
+}
+
+/// `sections` are in order along the river.
+pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
+    let (mut spikes, mut names) = (Vec::new(), Vec::new());
+    for index in 0..sections.len() {
+        let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
+        let own = &sections[index];
+        let is_alone = |(_, spike): &(usize, Spike)| {
+            beside.clone().all(|other| !has_its_like(other, own, spike))
+        };
+        let found: Vec<(usize, Spike)> = candidates(own).into_iter().filter(is_alone).collect();
+        for (point, spike) in found {
+            let section = &mut sections[index];
+            section.soundings[point].z -= spike.height;
+            names.push(format!(
+                "{:+.2} m in section {} at {}",
+                spike.height,
+                section.name,
+                notes.place(spike.at)
+            ));
+            spikes.push(spike);
+        }
+    }
+    if !names.is_empty() {
+        notes.choose(format!(
+            "a single point that stands out is not carried along the river: {}",
+            listed(names)
+        ));
+    }
+    spikes
+}
+
+/// How far the middle of three points lies above the line through the others.
+fn rise([a, b, c]: [Sounding; 3]) -> f64 {
+    let (before, after) = (a.at.distance(b.at), b.at.distance(c.at));
+    b.z - (a.z * after + c.z * before) / (before + after)
+}
+
+fn candidates(section: &Section) -> Vec<(usize, Spike)> {
+    let points = &section.soundings;
+    let rises: Vec<f64> =
+        points.windows(3).map(|three| rise([three[0], three[1], three[2]])).collect();
+    let heights = || points.iter().map(|point| point.z);
+    let relief = quantile(heights(), 1.0) - quantile(heights(), 0.0);
+    let least = (0.04 * relief).max(5.0 * quantile(rises.iter().map(|rise| rise.abs()), 0.5));
+    let spike = |i: usize| {
+        let (height, base) = (rises[i], points[i].at.distance(points[i + 2].at));
+        // The bed bends back on both sides of a spike, and on only one side of a bank's edge.
+        let beside = [i.wrapping_sub(1), i + 1]
+            .map(|other| rises.get(other).map_or(0.0, |rise| -rise / height));
+        let is_spike = height.abs() > least
+            && base < 0.3 * section.chord.length()
+            && beside.iter().all(|share| (0.15..0.95).contains(share));
+        is_spike.then_some((i + 1, Spike { at: points[i + 1].at, height, radius: base / 2.0 }))
+    };
+    (0..rises.len()).filter_map(spike).collect()
+}
+
+/// Whether another section has a ridge or a ditch of half the size about as far from its centre.
+fn has_its_like(other: &Section, own: &Section, spike: &Spike) -> bool {
+    let across = own.chord.vector().unit();
+    let sense = across.dot(other.chord.vector()).signum();
+    let (wanted, points) = ((spike.at - own.centre).dot(across), other.densified(100.0));
+    let offset =
+        |point: &Sounding| sense * (point.at - other.centre).dot(other.chord.vector().unit());
+    let span = (1.5 * spike.radius / other.chord.length() * points.len() as f64).ceil() as usize;
+    (span..points.len().saturating_sub(span)).any(|i| {
+        let [before, own_z, after] = [i - span, i, i + span].map(|j| points[j].z / spike.height);
+        (offset(&points[i]) - wanted).abs() < 0.15 * own.chord.length()
+            && own_z - (before + after) / 2.0 > 0.4
+            && own_z > before.max(after)
+    })
+}

@@ -1,0 +1,90 @@
+//! Surveys that lie over each other. The upper one wins, and the one beneath is bent up or down to
+//! meet its edge, so that there is no step at the seam.
+
+use super::Estimate;
+use super::sheet::Sheet;
+use crate::geometry::{Point, Region, fade};
+
+/// The slope, roughly, at which a difference between two surveys is evened out.
+const SEAM_SLOPE: f64 = 0.1;
+/// Beyond its sections, a branch's banks rise at this slope until another branch's bed is lower.
+const BANK_SLOPE: f64 = 1.0;
+
+#[derive(Debug)]
+pub(super) struct Layer {
+    pub name: String,
+    /// One cloud, or the branches of a network.
+    pub sheets: Vec<Sheet>,
+    /// The area that it knows. `None` if that was not needed, or the points lie on a line.
+    pub cover: Option<Region>,
+    /// The size of the details that it shows.
+    pub grain: f64,
+    pub shapes_outline: bool,
+}
+
+impl Layer {
+    /// Where branches overlap the lower bed holds, which opens the bank at a junction.
+    fn estimate(&self, point: Point) -> Estimate {
+        if let [sheet] = self.sheets.as_slice() {
+            return sheet.estimate(point);
+        }
+        let outside = |sheet: &Sheet| {
+            sheet
+                .plane
+                .as_ref()
+                .map_or(0.0, |plane| plane.channel.outside(plane.channel.coordinates(point)))
+        };
+        let distances: Vec<f64> = self.sheets.iter().map(outside).collect();
+        let nearest = distances.iter().copied().fold(f64::MAX, f64::min);
+        let near =
+            self.sheets.iter().zip(distances).filter(|(_, far)| far - nearest < 20.0 * self.grain);
+        let raised = near.map(|(sheet, far)| {
+            let own = sheet.estimate(point);
+            Estimate { z: own.z + BANK_SLOPE * (far - nearest), ..own }
+        });
+        raised.min_by(|a, b| a.z.total_cmp(&b.z)).unwrap_or_else(|| self.sheets[0].estimate(point))
+    }
+
+    pub fn covers(&self, point: Point) -> bool {
+        self.cover.as_ref().is_some_and(|cover| cover.contains(point))
+    }
+
+    fn distance(&self, point: Point) -> f64 {
+        self.cover.as_ref().map_or(f64::INFINITY, |cover| cover.nearest(point).distance(point))
+    }
+}
+
+/// There is at least one layer, and all but the last have a cover.
+pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
+    let (upper, beneath) = (&layers[0], &layers[1..]);
+    let edge =
+        upper.cover.as_ref().filter(|_| !beneath.is_empty()).map(|cover| cover.nearest(point));
+    let Some(edge) = edge.filter(|&edge| edge != point) else { return upper.estimate(point) };
+    // Between two surveys that do not touch, each counts by its nearness.
+    let (own, other) = (
+        edge.distance(point),
+        beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min),
+    );
+    if other.is_infinite() {
+        return upper.estimate(point);
+    }
+    let mut lower = estimate(beneath, point);
+    let narrowest = upper.grain.max(beneath[0].grain);
+    if own < 4.0 * narrowest {
+        // Tiles that overlap many deep would otherwise ask for every seam of every seam.
+        let below = beneath
+            .iter()
+            .min_by(|a, b| a.distance(edge).total_cmp(&b.distance(edge)))
+            .unwrap_or(upper);
+        let step = upper.estimate(edge).z - below.estimate(edge).z;
+        lower.z += step * fade(own / (step.abs() / SEAM_SLOPE).clamp(narrowest, 4.0 * narrowest));
+    }
+    if other == 0.0 {
+        return lower;
+    }
+    let (share, upper) = (other / (own + other), upper.estimate(point));
+    Estimate {
+        z: lower.z + share * (upper.z - lower.z),
+        standard_error: lower.standard_error.min(upper.standard_error),
+    }
+}

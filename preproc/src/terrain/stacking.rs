@@ -1,0 +1,217 @@
+//! Builds the terrain's layers from what was surveyed and drawn.
+
+use super::layers::Layer;
+use super::neighbours::Neighbours;
+use super::sheet::Sheet;
+use super::validation::Hidden;
+use super::{Interpolation, Terrain, strays};
+use crate::channel::Channel;
+use crate::geometry::{Region, Shape};
+use crate::notes::Notes;
+use crate::rivers::Rivers;
+use crate::survey::{Cloud, Hull, Sounding};
+
+/// Points across a section at least.
+const ACROSS: f64 = 100.0;
+
+pub(crate) struct Materials<'a> {
+    pub rivers: Option<&'a Rivers>,
+    pub clouds: Vec<Cloud>,
+    /// How many clouds lie over the sections.
+    pub clouds_before: usize,
+    pub loose: Vec<Sounding>,
+    pub lines: &'a [Shape],
+    pub method: Interpolation,
+    /// Whether the outline is to come from the area that the survey covers.
+    pub needs_covers: bool,
+}
+
+impl Terrain {
+    pub fn new(materials: Materials, notes: &mut Notes) -> Self {
+        let Materials { rivers, mut clouds, clouds_before, mut loose, lines, method, needs_covers } =
+            materials;
+        let is_between_sections =
+            |point: &mut Sounding| rivers.is_some_and(|rivers| rivers.cover.contains(point.at));
+        let details: Vec<Sounding> = loose.extract_if(.., is_between_sections).collect();
+        // A few points beside the sections shape the land there, but do not widen the outline.
+        let are_loose_aside = clouds.is_empty() && rivers.is_some();
+        match clouds.first_mut() {
+            Some(cloud) => cloud.soundings.append(&mut loose),
+            _ if loose.is_empty() => {}
+            _ => clouds.push(Cloud {
+                name: "the loose points".into(),
+                soundings: loose,
+                is_raster: false,
+            }),
+        }
+        let is_stacked = clouds.len() + usize::from(rivers.is_some()) > 1;
+        let mut layers: Vec<Layer> = clouds
+            .into_iter()
+            .map(|cloud| of_cloud(cloud, needs_covers || is_stacked, method, lines, notes))
+            .collect();
+        layers.iter_mut().for_each(|layer| layer.shapes_outline = !are_loose_aside);
+        if let Some(rivers) = rivers {
+            layers.insert(clouds_before, of_sections(rivers, &details, method, lines, notes));
+        }
+        if layers.iter().any(|layer| layer.cover.is_some()) {
+            layers.retain(|layer| layer.cover.is_some());
+        }
+        report_hidden(&layers, notes);
+        let mut terrain = Self { layers, flat: 0.0 };
+        terrain.cut_in(method, lines);
+        terrain
+    }
+
+    /// A line with heights below the bed is no crest, but a ditch or a thalweg. There it is a survey.
+    fn cut_in(&mut self, method: Interpolation, lines: &[Shape]) {
+        let mut by_layer = vec![Vec::new(); self.layers.len()];
+        for line in lines.iter().filter(|line| line.height(0).is_some()) {
+            let points =
+                line.densified(line.segments().map(|leg| leg.length()).sum::<f64>() / 100.0);
+            let below: Vec<_> =
+                points.iter().filter(|&&(at, z)| z < self.height(at) - 0.01).collect();
+            // A levee that runs into a hillside is still a levee.
+            let is_below = 2 * below.len() > points.len();
+            for &&(at, z) in below.iter().filter(|_| is_below) {
+                let layer =
+                    self.layers.iter().position(|layer| layer.covers(at) || layer.cover.is_none());
+                layer.into_iter().for_each(|layer| by_layer[layer].push(Sounding { at, z }));
+            }
+        }
+        for (layer, points) in
+            self.layers.iter_mut().zip(by_layer).filter(|(_, points)| !points.is_empty())
+        {
+            match layer.sheets.as_mut_slice() {
+                [sheet] if sheet.plane.is_none() => {
+                    let all = [sheet.surface.neighbours.points(), &points].concat();
+                    *sheet = Sheet::plain(Neighbours::new(all), method, lines);
+                }
+                sheets => add_details(sheets, &points),
+            }
+        }
+    }
+
+    /// Interpolates a survey of boat tracks along `channel`, as if the tracks were sections.
+    pub fn follow(
+        &mut self,
+        channel: &Channel,
+        method: Interpolation,
+        lines: &[Shape],
+        notes: &mut Notes,
+    ) {
+        const MOST_POINTS: usize = 1_000_000;
+        let [Layer { sheets, .. }] = self.layers.as_mut_slice() else { return };
+        let (plain, points) = (&sheets[0], sheets[0].surface.neighbours.points());
+        if plain.plane.is_none()
+            && points.len() < MOST_POINTS
+            && let Some(gap) = plain.track_gap(channel)
+        {
+            sheets[0] = Sheet::along(channel, points, &Hidden::Within(gap), method, lines);
+            report_stretch(&sheets[0], "a stretch of track", notes);
+        }
+    }
+}
+
+fn of_cloud(
+    cloud: Cloud,
+    needs_cover: bool,
+    method: Interpolation,
+    lines: &[Shape],
+    notes: &mut Notes,
+) -> Layer {
+    let Cloud { name, soundings, is_raster } = cloud;
+    let mut points = Neighbours::new(soundings);
+    if !is_raster {
+        points = strays::without_wild_heights(points, &name, notes);
+    }
+    let hull = needs_cover.then(|| Hull::new(points.points(), points.area())).flatten();
+    if let Some(hull) = hull.as_ref().filter(|_| !is_raster) {
+        points = strays::without_distant(points, hull, &name, notes);
+    }
+    let (cover, grain) = hull.map_or((None, 0.0), |hull| (Some(hull.region), hull.grain));
+    Layer {
+        name,
+        sheets: vec![Sheet::plain(points, method, lines)],
+        cover,
+        grain,
+        shapes_outline: true,
+    }
+}
+
+fn of_sections(
+    rivers: &Rivers,
+    details: &[Sounding],
+    method: Interpolation,
+    lines: &[Shape],
+    notes: &mut Notes,
+) -> Layer {
+    let mut sheets = Vec::new();
+    for branch in &rivers.branches {
+        let mut chainages: Vec<f64> = branch
+            .chain
+            .sections
+            .iter()
+            .map(|section| branch.course.channel.coordinates(section.centre).x)
+            .collect();
+        chainages.sort_by(f64::total_cmp);
+        let points = branch.soundings(ACROSS);
+        let mut sheet = Sheet::along(
+            &branch.course.channel,
+            &points,
+            &Hidden::Section(chainages),
+            method,
+            lines,
+        );
+        sheet.add_spikes(&branch.chain.spikes);
+        sheets.push(sheet);
+    }
+    add_details(&mut sheets, details);
+    report_stretch(&sheets[0], "a section", notes);
+    let grain = rivers.branches[0].course.channel.mean_width() / 20.0;
+    Layer {
+        name: "the sections".into(),
+        sheets,
+        cover: Some(rivers.cover.clone()),
+        grain,
+        shapes_outline: true,
+    }
+}
+
+/// Gives each branch the points that lie on it.
+fn add_details(sheets: &mut [Sheet], points: &[Sounding]) {
+    for sheet in sheets {
+        let is_own = |point: &Sounding| {
+            sheet.plane.as_ref().is_some_and(|plane| {
+                plane.channel.outside(plane.channel.coordinates(point.at)) < 0.1 * plane.half_width
+            })
+        };
+        sheet.add_details(&points.iter().copied().filter(is_own).collect::<Vec<_>>());
+    }
+}
+
+fn report_stretch(sheet: &Sheet, hidden: &str, notes: &mut Notes) {
+    let Some(plane) = &sheet.plane else { return };
+    let banks = if plane.stretch.follows_banks { " and its banks" } else { "" };
+    let error = match sheet.misfit.is_fair {
+        true => format!("; with {hidden} left out, it is {:.2} m off (rms)", sheet.misfit.rms),
+        false => String::new(),
+    };
+    notes.choose(format!(
+        "the bed follows the river{banks} with an anisotropy of {}{error}",
+        plane.stretch.anisotropy
+    ));
+}
+
+fn report_hidden(layers: &[Layer], notes: &mut Notes) {
+    let mut above: Vec<Vec<crate::Point>> = Vec::new();
+    for (layer, cover) in layers.iter().filter_map(|layer| Some((layer, layer.cover.as_ref()?))) {
+        let shown = || cover.without(&above).iter().map(Region::area).sum::<f64>();
+        if !above.is_empty() && shown() < 0.02 * cover.area() {
+            let name = &layer.name;
+            notes.warn(format!(
+                "earlier files in `terrain.files` hide all of {name}; to use it, list it first"
+            ));
+        }
+        above.extend_from_slice(cover.rings());
+    }
+}

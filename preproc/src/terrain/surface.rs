@@ -1,0 +1,89 @@
+//! One set of points, interpolated by one method, in whatever plane they are given.
+
+use super::akima::{self, Bend};
+use super::kriging::krige;
+use super::neighbours::Neighbours;
+use super::{Interpolation, Triangulated};
+use crate::geometry::{Point, Segment, Segments};
+use crate::survey::Sounding;
+
+#[derive(Debug)]
+pub(super) struct Surface {
+    pub neighbours: Neighbours,
+    method: Interpolation,
+    /// `None` for kriging, and for points on one line.
+    patches: Option<Patches>,
+    /// No point is used from beyond these.
+    barriers: Segments,
+}
+
+#[derive(Debug)]
+struct Patches {
+    triangles: Triangulated,
+    /// Empty for planes.
+    bends: Vec<Bend>,
+}
+
+impl Patches {
+    fn new(points: &[Sounding], method: Interpolation) -> Option<Self> {
+        let triangles =
+            (method != Interpolation::Kriging).then(|| Triangulated::new(points.to_vec()))??;
+        let bends =
+            if method == Interpolation::Akima { akima::bends(&triangles) } else { Vec::new() };
+        Some(Self { triangles, bends })
+    }
+
+    fn height(&self, corners: [(usize, f64); 3]) -> f64 {
+        match self.bends.is_empty() {
+            true => self.triangles.height(corners),
+            false => akima::height(&self.triangles, &self.bends, corners),
+        }
+    }
+}
+
+/// The height at the origin by `method`, from a few points round it alone.
+pub(super) fn from_these(near: &[Sounding], method: Interpolation) -> Option<f64> {
+    Patches::new(near, method)
+        .map(|patches| patches.height(patches.triangles.corners(Point::default())))
+}
+
+impl Surface {
+    /// There must be at least one point.
+    pub fn new(neighbours: Neighbours, method: Interpolation, barriers: Segments) -> Self {
+        Self { patches: Patches::new(neighbours.points(), method), neighbours, method, barriers }
+    }
+
+    /// The height, and the kriging variance for γ(h) = h.
+    pub fn estimate(&self, place: Point) -> (f64, f64) {
+        let mut near = self.neighbours.around(place);
+        let mut is_hemmed_in = false;
+        if let Some(barriers) = self.barriers_near(place, near[near.len() - 1].at.length()) {
+            // A point on a line is seen from both sides. With none in sight, a guess from beyond
+            // the lines is the best there is: so it is between two groynes.
+            let is_seen = |point: &Sounding| {
+                let sight = Segment(place, place + point.at * 0.9999);
+                barriers
+                    .iter()
+                    .all(|&barrier| sight.crossing(barrier).is_none_or(|found| found.0 < 1e-9))
+            };
+            let seen: Vec<Sounding> = near.iter().copied().filter(is_seen).collect();
+            is_hemmed_in = (1..near.len()).contains(&seen.len());
+            if is_hemmed_in {
+                near = seen;
+            }
+        }
+        let (kriged, variance) = krige(&near);
+        let z = match &self.patches {
+            Some(_) if is_hemmed_in => from_these(&near, self.method).unwrap_or(kriged),
+            Some(patches) => patches.height(patches.triangles.corners(place)),
+            None => kriged,
+        };
+        (z, variance)
+    }
+
+    fn barriers_near(&self, place: Point, radius: f64) -> Option<Vec<Segment>> {
+        let near = self.barriers.near(Segment(place, place), radius);
+        Some(near.map(|index| self.barriers.get(index)).collect::<Vec<_>>())
+            .filter(|near| !near.is_empty())
+    }
+}
