@@ -73,9 +73,10 @@ impl Rivers {
             let (is_forward, evidence) = match by_mouths(&channels[main], own)
                 .map_or_else(|| runs_downstream(sections), Ok)
             {
-                Err(_) if !must_flow => {
-                    return Ok(sections[0].name <= sections[sections.len() - 1].name);
-                }
+                Err(_) if !must_flow => (
+                    sections[0].name <= sections[sections.len() - 1].name,
+                    "a guess, for want of evidence",
+                ),
                 found => found?,
             };
             notes.choose(format!("flow from section {}: {evidence}", span(sections, is_forward)));

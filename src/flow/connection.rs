@@ -110,7 +110,7 @@ pub(super) fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f6
     while let Some((column, (sill, onward))) =
         next.and_then(|column| Some((column, sills[column]?)))
     {
-        // Sideways only, over land no lower than the way itself.
+        // Sideways only, over land no lower than the way itself, and over no crest.
         let (level, mut spread) = (sill + depth, vec![column]);
         while let Some(own) = spread.pop() {
             if levels[own].is_none_or(|known| known < level - 0.5 * depth)
@@ -118,7 +118,7 @@ pub(super) fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f6
             {
                 levels[own] = Some(level);
                 let near = |&&(other, crest): &&(usize, f64)| {
-                    crest < level
+                    crest == f64::MIN
                         && (plan.seeds()[other] - plan.seeds()[column]).length() < width
                         && bed(other) >= bed(column)
                 };

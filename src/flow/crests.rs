@@ -20,6 +20,24 @@ use crate::linear::FaceTerms;
 /// The share of its conductance that a closed face keeps, so that the equations stay regular.
 const TRACE: f64 = 1e-9;
 
+/// The loss of pressure over q², for the heads over the crest above and below it, and its height.
+fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
+    let on_crest = tail.max(head * 2.0 / 3.0);
+    (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
+}
+
+fn critical_discharge(energy: f64) -> f64 {
+    (GRAVITY * (energy * 2.0 / 3.0).powi(3)).sqrt()
+}
+
+/// The discharge per width from still water; the arguments are those of [`resistance`].
+pub(super) fn weir_discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
+    if head <= tail.max(0.0) {
+        return 0.0;
+    }
+    (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
+}
+
 /// What the fluxes over crests are made from.
 pub(super) struct Weirs<'a> {
     pub grid: &'a Grid,
@@ -37,11 +55,8 @@ impl Weirs<'_> {
         let Self { grid, velocity, pressure, derived, responses, rise } = *self;
         let face = &grid.faces[index];
         let [a, b] = face.columns;
-        let [depths, levels] = [0, 1].map(|part| {
-            face.columns.map(|column| {
-                [grid.shape.columns[column].depth, grid.shape.columns[column].level][part]
-            })
-        });
+        let shapes = face.columns.map(|column| &grid.shape.columns[column]);
+        let (depths, levels) = (shapes.map(|shape| shape.depth), shapes.map(|shape| shape.level));
         let (depth, mean_depth) = (grid.shape.faces[index].depth, (depths[0] + depths[1]) / 2.0);
         let damping = (responses[a].alone + responses[b].alone) / 2.0 * face.inverse_distance;
         let ease = (responses[a].together + responses[b].together) / 2.0
@@ -64,15 +79,14 @@ impl Weirs<'_> {
             return FaceTerms { conductance: TRACE * ease * face.length, drift: 0.0 };
         }
 
-        let on_crest = (levels[1 - donor] - crest).max(head * 2.0 / 3.0);
         let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
-        let resistance = (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0;
+        let resistance = resistance([head, levels[1 - donor] - crest], height);
         let drowned = 2.0 * plain.abs()
             / (1.0 + (1.0 + 4.0 * damping * mean_depth * resistance * plain.abs()).sqrt());
         let approach =
             grid.layers.mean(|p| velocity.at(face.columns[donor], p).along(face.normal)).abs();
         let energy = head + (approach * approach / (2.0 * GRAVITY)).min(head / 2.0);
-        let critical = (GRAVITY * (energy * 2.0 / 3.0).powi(3)).sqrt().max(approach * head);
+        let critical = critical_discharge(energy).max(approach * head);
         let discharge = if rise > 0.0 { drowned.min(critical) } else { drowned };
 
         let walled = 1.0 - depth / depths[0].max(depths[1]);

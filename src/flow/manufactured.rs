@@ -107,7 +107,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         forcing: None,
         plan,
     };
-    let start = Flow::first_guess(&problem, |_| 0.0).unwrap();
+    let start = Flow::first_guess(&problem, vec![0.0; problem.plan.seeds().len()]).unwrap();
     let vectors = |part: &dyn Fn(Place, usize) -> f64| {
         let parts = [0, 1, 2].map(|axis| exact(&problem.plan, &start.grid, |at| part(at, axis)));
         let mut field = start.grid.column_field::<Vector>();

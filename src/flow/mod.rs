@@ -11,6 +11,7 @@ mod iteration;
 #[cfg(test)]
 mod manufactured;
 mod momentum;
+mod pools;
 mod pressure;
 mod problem;
 mod progress;

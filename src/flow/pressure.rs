@@ -197,7 +197,10 @@ impl Projection {
                 * (grid.columns[column].area * shape.inverse_depth);
             let mut of_rest =
                 diffusion * (below(rise, lower_rise) - rise) * (pack.covered - pack.on_bed);
-            for side in grid.sides(column) {
+            // Across a crest φ steps, as the surface does.
+            for side in
+                grid.sides(column).iter().filter(|side| grid.faces[side.face].crest.is_none())
+            {
                 let coupling = momentum.system.couplings[side.face][p][side.end & 1];
                 let mean_step = mean[column] - mean[side.neighbour];
                 of_rest += coupling * (own[p] - potential.at(side.neighbour, p) - mean_step);

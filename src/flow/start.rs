@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::boundaries::Boundaries;
 use super::connection::{drain_cut_off, open_way, stranded_inflow};
 use super::surface::DRY;
-use super::{Flow, Problem};
+use super::{Flow, Problem, pools};
 use crate::case::Surface;
 use crate::field::{Quantity, Vector, tabulate};
 use crate::grid::BorderKind;
@@ -15,9 +15,13 @@ use crate::linear::{ColumnTerms, FaceTerms, Poisson};
 use crate::turbulence::Equilibrium;
 
 impl Flow {
-    /// `level` gives the surface over each plan column. A free surface is raised where it leaves an
+    /// `surface` gives the level over each plan column. A free surface is raised where it leaves an
     /// inflow stranded; under a lid, that inflow's number is the error.
-    pub fn first_guess(problem: &Problem, level: impl Fn(usize) -> f64) -> Result<Self, usize> {
+    pub fn first_guess(problem: &Problem, mut surface: Vec<f64>) -> Result<Self, usize> {
+        if problem.surface == Surface::Free {
+            pools::set_levels(problem, &mut surface);
+        }
+        let level = |column: usize| surface[column];
         let depths: Vec<f64> = problem
             .plan
             .bed()

@@ -141,7 +141,7 @@ pub(super) fn first_guess(
         None => level.unwrap_or(problem.datum()),
     };
     let levels: Vec<f64> = problem.plan.seeds().par_iter().map(guess).collect();
-    Flow::first_guess(problem, |column| levels[column]).map_err(|inflow| {
+    Flow::first_guess(problem, levels).map_err(|inflow| {
         let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
         let problem = format!(
             "no water joins this inflow, whose lowest cell is at {bed:.3} m, to an outflow"

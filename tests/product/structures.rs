@@ -35,9 +35,17 @@ fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_buried_one_none() {
     assert_near(upstream(0.01), plain, 1e-3);
     let loss = (q / (depth - 1.5) - q / depth).powi(2) / (2.0 * G);
     assert_near((upstream(1.5) - plain) / loss, 1.0, 0.2);
-    // Behind the crest the water is fast above it and slack below.
-    let behind = folder.probe("x,y,z", [[155.0, 20.0, 0.5], [155.0, 20.0, 2.5]]);
-    assert!(behind[0]["u"] < 0.5 * behind[1]["u"], "{behind:?}");
+}
+
+#[test]
+fn small_cells_show_the_jet_over_a_crest_and_the_slack_water_behind_it() {
+    let folder = Folder::new();
+    let mut case = folder.channel([60.0, 4.5], 1.5, |_, _| 0.0, 13.5, 3.0);
+    case["domain"]["structure_lines"] = json!([[[20, -1, 1.5], [20, 6, 1.5]]]);
+    folder.solve(&case);
+    let behind = folder.probe("x,y,z", [[23.0, 2.0, 0.3], [23.0, 2.0, 2.7]]);
+    // The mean speed is 1 m/s, and 2 m/s on the crest.
+    assert!(behind[0]["u"] < 0.5 && behind[1]["u"] > 1.5, "{behind:?}");
 }
 
 #[test]

@@ -61,6 +61,16 @@ pub(crate) fn bracket(stations: &[f64], at: f64) -> (usize, f64) {
     (index, ((at - stations[index]) / length).clamp(0.0, 1.0))
 }
 
+/// Averages each point with its neighbours, `passes` times. The ends stay.
+pub(crate) fn even_out(points: &mut [Point], passes: usize) {
+    for _ in 0..passes {
+        let before = points.to_vec();
+        for (i, three) in before.windows(3).enumerate() {
+            points[i + 1] = three[1].towards(three[0].towards(three[2], 0.5), 0.5);
+        }
+    }
+}
+
 /// A line through at least two points.
 #[derive(Debug, Clone)]
 pub(crate) struct Polyline {
@@ -162,16 +172,12 @@ impl Polyline {
         kept
     }
 
-    /// Points about `step` apart, each averaged with its neighbours `passes` times. The ends stay.
+    /// Points about `step` apart, evened out `passes` times.
     pub fn smoothed(&self, step: f64, passes: usize) -> Self {
         let count = (self.length() / step).ceil().clamp(2.0, 1e4) as usize;
         let mut points: Vec<Point> =
             (0..=count).map(|i| self.at(self.length() * i as f64 / count as f64)).collect();
-        for _ in 0..passes {
-            for (i, three) in points.clone().windows(3).enumerate() {
-                points[i + 1] = three[1].towards(three[0].towards(three[2], 0.5), 0.5);
-            }
-        }
+        even_out(&mut points, passes);
         Self::new(points)
     }
 

@@ -110,7 +110,8 @@ fn overlay(subject: &[Vec<Point>], other: &[Vec<Point>], rule: OverlayRule) -> V
     // 64 bits move no corner; and corners in line may be the ends of an inflow.
     let mut options = OverlayOptions::<f64, i64>::default();
     (options.preserve_input_collinear, options.preserve_output_collinear) = (true, true);
-    options.clean_result = false;
+    // Rings may touch each other, but none may touch itself.
+    (options.clean_result, options.ogc) = (false, true);
     let (subject, other) = (plain(subject), plain(other));
     let parts = FloatOverlay::from_subj_and_clip_custom(&subject, &other, options, Solver::AUTO)
         .overlay(rule, FillRule::NonZero);

@@ -3,6 +3,8 @@
 //! Structure lines are added one by one. Where one comes within a twentieth of a cell of another,
 //! it joins it, so that lines which almost touch or almost coincide leave no slivers between them.
 
+use std::collections::HashMap;
+
 use super::Across;
 use crate::domain::Domain;
 use crate::geometry::{Point, Segment, Segments, Shape, ring_segments};
@@ -108,22 +110,29 @@ type Post = (usize, f64);
 
 impl Builder {
     fn round(domain: &Domain, cell: f64) -> Self {
-        let (mut nodes, mut links, mut meeting) = (Vec::new(), Vec::new(), Vec::new());
-        for ring in domain.region.rings() {
-            let (first, count) = (nodes.len(), ring.len());
-            nodes.extend(ring);
-            for i in 0..count {
-                let beyond = domain.beyond.get(first + i).copied().unwrap_or(Across::Wall);
-                let ends = [first + i, first + (i + 1) % count];
-                links.push(Link { ends, kind: Kind::Border(beyond) });
-                meeting.push(vec![first + (i + count - 1) % count, first + i]);
-            }
+        let (mut nodes, mut links, mut meeting) =
+            (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        let sides = || domain.region.rings().iter().flat_map(|ring| ring_segments(ring));
+        // A hole may touch the outline, or another hole, at a corner.
+        let mut known = HashMap::new();
+        for (index, side) in sides().enumerate() {
+            let ends = [side.0, side.1].map(|corner| {
+                *known.entry(corner.array().map(f64::to_bits)).or_insert_with(|| {
+                    nodes.push(corner);
+                    meeting.push(Vec::new());
+                    nodes.len() - 1
+                })
+            });
+            ends.iter().for_each(|&end| meeting[end].push(index));
+            links.push(Link {
+                ends,
+                kind: Kind::Border(domain.beyond.get(index).copied().unwrap_or(Across::Wall)),
+            });
         }
-        let sides = domain.region.rings().iter().flat_map(|ring| ring_segments(ring));
         Self {
             is_gone: vec![false; links.len()],
             strokes: vec![0; nodes.len()],
-            graph: Graph { nodes, links, segments: Segments::new(sides) },
+            graph: Graph { nodes, links, segments: Segments::new(sides()) },
             meeting,
             stroke: 0,
             cell,

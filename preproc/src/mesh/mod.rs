@@ -76,7 +76,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> 
         let checks = refine::checks(&mesh.cells, &mesh.bed, stride, &height);
         if let Some(tolerance) = spec.refine_tolerance
             && round < MOST_ROUNDS
-            && refine::ask_for_finer(&mut layout.sizes, &checks, tolerance, least)
+            && refine::ask_for_finer(&mut layout.sizes, &checks, tolerance, least, round)
         {
             layout::require_room_to_refine(mesh.seeds().len(), &checks, tolerance)?;
             continue;
@@ -88,8 +88,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> 
         }
         mesh.bed_error = bed_error(&checks, spec.refine_tolerance, &notes);
         if let Some(tolerance) = spec.refine_tolerance {
-            let floor = (round < MOST_ROUNDS).then_some(least * spec.along);
-            report_refinement(mesh.bed_error, tolerance, floor, &mut notes);
+            report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
         return Ok(PlanMesh { notes, ..mesh });
     }
@@ -135,17 +134,23 @@ fn bed_error(checks: &[Check], tolerance: Option<f64>, notes: &Notes) -> BedErro
     })
 }
 
-/// `floor` is the least spacing, unless the rounds ran out first.
-fn report_refinement(error: BedError, tolerance: f64, floor: Option<f64>, notes: &mut Notes) {
+fn report_refinement(
+    error: BedError,
+    tolerance: f64,
+    rounds: usize,
+    floor: f64,
+    notes: &mut Notes,
+) {
     let BedError { largest, place, .. } = error;
     if largest <= tolerance {
         return notes.choose(format!(
-            "refinement met its `refine_tolerance` of {tolerance} m: the bed error is at most {largest:.3} m"
+            "refinement met its `refine_tolerance` of {tolerance} m in {rounds} rounds: the bed error is at most {largest:.3} m"
         ));
     }
-    let cause = floor.map_or(format!("after {MOST_ROUNDS} rounds"), |floor| {
-        format!("at the `min_spacing` of {floor:.3} m")
-    });
+    let cause = match rounds < MOST_ROUNDS {
+        true => format!("at the `min_spacing` of {floor:.3} m"),
+        false => format!("after {rounds} rounds"),
+    };
     notes.warn(format!(
         "refinement stopped {cause}, short of its tolerance of {tolerance} m: the bed error is \
          {largest:.3} m at {place}. If the terrain has a step there, put a structure line on it"

@@ -62,6 +62,7 @@ pub(super) fn ask_for_finer(
     checks: &[Check],
     tolerance: f64,
     least: f64,
+    round: usize,
 ) -> bool {
     let finer = |check: &Check| {
         let size = sizes.at(check.place);
@@ -75,7 +76,9 @@ pub(super) fn ask_for_finer(
     let asked: Vec<(Check, f64)> = near.filter_map(finer).collect();
     let is_needed = asked.iter().any(|(check, _)| check.error > tolerance);
     if is_needed {
-        sizes.ask(asked.into_iter().map(|(check, size)| (check.place, size)).collect(), 1.0);
+        // What still fails after a few rounds is a kink, which the seeds straddle now here, now there.
+        let plateau = if round < 2 { 1.0 } else { 2.5 };
+        sizes.ask(asked.into_iter().map(|(check, size)| (check.place, size)).collect(), plateau);
     }
     is_needed
 }

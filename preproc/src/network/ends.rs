@@ -2,8 +2,9 @@
 
 use super::Router;
 use crate::domain::Domain;
+use crate::formats::Group;
 use crate::geometry::{Point, Polyline};
-use crate::survey::falls;
+use crate::survey::{Section, Sounding, falls};
 use crate::terrain::Terrain;
 
 pub(crate) struct Ends {
@@ -17,14 +18,27 @@ impl Ends {
     pub fn find(router: &Router, domain: &Domain, terrain: &Terrain, start: Option<Point>) -> Self {
         let start =
             start.unwrap_or_else(|| router.far_end(router.far_end(domain.region.outer()[0])));
-        Self::of(router.way(start, &[router.far_end(start)]), terrain)
+        Self::of(router.way(start, &[router.far_end(start)]), domain, terrain)
     }
 
-    pub fn of(course: Polyline, terrain: &Terrain) -> Self {
-        let stations: Vec<f64> = (1..50).map(|i| course.length() * f64::from(i) / 50.0).collect();
-        let bed: Vec<f64> =
-            stations.iter().map(|&station| terrain.height(course.at(station))).collect();
-        Self { falls: falls(&stations, &bed), course }
+    pub fn of(course: Polyline, domain: &Domain, terrain: &Terrain) -> Self {
+        let width = domain.outer_width();
+        // The pools of the deepest line would drown the fall; the main channel's mean bed is steadier.
+        let bed = |station: f64| {
+            let aside = course.heading(station, width / 2.0).left() * width;
+            let places =
+                (-16..=16).map(|step| course.at(station) + aside * (f64::from(step) / 16.0));
+            let inside = places.filter(|&at| domain.region.contains(at));
+            let soundings = inside.map(|at| Sounding { at, z: terrain.height(at) }).collect();
+            Section::new(&Group { soundings, ..Group::default() })
+                .map(|section| (station, section.bed))
+        };
+        let (stations, bed): (Vec<f64>, Vec<f64>) =
+            (1..40).filter_map(|i| bed(course.length() * f64::from(i) / 40.0)).unzip();
+        Self {
+            falls: (stations.len() > 1).then(|| falls(&stations, &bed, width)).flatten(),
+            course,
+        }
     }
 }
 

@@ -27,6 +27,11 @@ impl Reach {
                 InputError::new("there is no terrain", "give `terrain.files` or `terrain.level`");
             return Err(error.at("terrain"));
         }
+        if sources.is_empty() && spec.outline.is_none() {
+            let error =
+                InputError::new("a flat bed has no outline of its own", "give `domain.outline`");
+            return Err(error.at("domain.outline"));
+        }
         outline::require_overlap(&sources, spec.outline.as_deref().unwrap_or_default())?;
         let (frame, shown) = localise(&mut sources, spec);
         let (drawn, notes) = (Drawn::new(spec, frame)?, &mut Notes::new(frame));
@@ -170,7 +175,11 @@ fn courses_without_sections(
         InputError::new(problem, "draw it on to the river that it joins").at("domain.centre_lines")
     })?;
     network::courses(&channels, &ranked, &mouths, |main, own| {
-        let by_fall = || Ends::of(lines[main].clone(), terrain).falls;
-        Ok(by_mouths(&channels[main], own).map(|found| found.0).or_else(by_fall).unwrap_or(true))
+        let by_fall = || Ends::of(lines[main].clone(), domain, terrain).falls;
+        let is_forward = by_mouths(&channels[main], own).map(|found| found.0).or_else(by_fall);
+        if is_forward.is_none() {
+            notes.choose("the bed shows no clear fall, so the flow path may run either way".into());
+        }
+        Ok(is_forward.unwrap_or(true))
     })
 }

@@ -99,7 +99,7 @@ fn ends_of(
     let known = outflow.or(inflow);
     let Ends { course, falls } =
         match drawn.centre_lines.iter().max_by(|a, b| a.length().total_cmp(&b.length())) {
-            Some(line) => Ends::of(line.clone(), terrain),
+            Some(line) => Ends::of(line.clone(), whole, terrain),
             None => Ends::find(&Router::new(whole, terrain, notes.frame)?, whole, terrain, known),
         };
     let ends = [0.0, course.length()].map(|station| notes.place(course.at(station)));

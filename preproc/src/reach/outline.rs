@@ -28,11 +28,8 @@ pub(super) fn derived(
     };
     let whole = parts.iter().find(on_river).or(parts.first()).ok_or_else(|| {
         let remedy = "give `domain.outline`, or survey points beside that line";
-        InputError::new(
-            "the survey covers no area: there is none, or its points lie on one line",
-            remedy,
-        )
-        .at("domain.outline")
+        InputError::new("the survey covers no area: its points lie on one line", remedy)
+            .at("domain.outline")
     })?;
     if let Some(apart) = parts.iter().find(|part| part.outer() != whole.outer()) {
         let place = notes.place(inner_point(apart.outer()));

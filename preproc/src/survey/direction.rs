@@ -41,11 +41,16 @@ pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static st
 
 fn bed_falls(sections: &[Section]) -> Option<bool> {
     let course = Polyline::new(sections.iter().map(|section| section.centre).collect());
-    falls(course.stations(), &sections.iter().map(|section| section.bed).collect::<Vec<_>>())
+    // Sections have other evidence too, so only a very clear fall counts.
+    falls(
+        course.stations(),
+        &sections.iter().map(|section| section.bed).collect::<Vec<_>>(),
+        f64::MAX,
+    )
 }
 
 /// The sign of a bed's trend along rising stations, if it stands out from pools and riffles.
-pub(crate) fn falls(stations: &[f64], bed: &[f64]) -> Option<bool> {
+pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
     let count = stations.len() as f64;
     let [mean_station, mean_bed] = [stations, bed].map(|values| values.iter().sum::<f64>() / count);
     let (mut ss, mut sz, mut zz) = (0.0, 0.0, 0.0);
@@ -53,9 +58,12 @@ pub(crate) fn falls(stations: &[f64], bed: &[f64]) -> Option<bool> {
         let (s, z) = (station - mean_station, bed - mean_bed);
         (ss, sz, zz) = (ss + s * s, sz + s * z, zz + z * z);
     }
-    let fall = -sz / ss * (stations[stations.len() - 1] - stations[0]);
+    let length = stations[stations.len() - 1] - stations[0];
+    let fall = -sz / ss * length;
     let scatter = ((zz - sz * sz / ss).max(0.0) / count).sqrt();
-    (fall.abs() > 2.0 * scatter + 1e-4).then_some(fall > 0.0)
+    // Two standard errors, if the bed is independent from one width to the next.
+    let apart = (length / width).min(count).max(12.0);
+    (fall.abs() > 2.0 * scatter * (12.0 / apart).sqrt() + 1e-4).then_some(fall > 0.0)
 }
 
 fn runs_rightward(sections: &[Section], index: usize) -> bool {

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeMap;
 
+use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::Sounding;
-use crate::geometry::{Point, Polyline, Region, area_and_centroid, quantile};
+use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid, quantile};
 
 /// An empty circle this many times the upper quartile is a gap. Among random points, chance leaves
 /// one in a million triangles.
@@ -35,16 +36,7 @@ impl Hull {
         let mut radii = vec![f64::INFINITY; triangles.num_all_faces()];
         triangles.inner_faces().for_each(|face| radii[face.index()] = face.circumcircle().1.sqrt());
         let grain = GAP * quantile(radii.iter().skip(1).copied().filter(|r| r.is_finite()), 0.75);
-        // A survey that is thinner in parts falls to pieces at first.
-        let (mut gap, mut part) = (grain, Vec::new());
-        for _ in 0..12 {
-            let held;
-            (part, held) = largest_part(&triangles, |face| radii[face] <= gap);
-            if held + (triangles.num_vertices() / 50).max(3) >= triangles.num_vertices() {
-                break;
-            }
-            gap *= 1.5;
-        }
+        let (gap, part) = connected(&triangles, &radii, grain);
         let shortest =
             |face: spade::handles::FaceHandle<'_, spade::handles::InnerTag, _, (), (), ()>| {
                 face.adjacent_edges()
@@ -92,8 +84,45 @@ fn thinned(soundings: &[Sounding], area: f64) -> Vec<Point> {
     kept.copied().collect()
 }
 
+/// The triangles of the hull, and the gap that they may span. A survey with a strip missing falls
+/// to pieces at first, so the gap grows; but not so far as to reach another site.
+fn connected(triangles: &Triangles, radii: &[f64], grain: f64) -> (f64, Vec<bool>) {
+    // Where the points thin out, so that large circles are usual, those are no gaps.
+    let usual_at = |vertex: VertexHandle<Point2<f64>>| {
+        quantile(vertex.out_edges().map(|edge| radii[edge.face().index()]), 0.3)
+    };
+    let usual: Vec<f64> = triangles.vertices().map(usual_at).collect();
+    let mut is_usual = vec![false; radii.len()];
+    for face in triangles.inner_faces() {
+        let least = face
+            .vertices()
+            .map(|vertex| usual[vertex.index()])
+            .into_iter()
+            .fold(f64::MAX, f64::min);
+        is_usual[face.index()] = radii[face.index()] <= GAP * least;
+    }
+    let with =
+        |gap: f64| (gap, largest_part(triangles, |face| is_usual[face] || radii[face] <= gap));
+    let mut tried = vec![with(grain)];
+    while let Some(&(gap, (_, ref held))) = tried.last() {
+        let is_whole =
+            held.len() + (triangles.num_vertices() / 50).max(3) >= triangles.num_vertices();
+        if is_whole
+            || 6.0 * gap >= Bounds::of(held.iter().copied()).size().length()
+            || tried.len() > 40
+        {
+            break;
+        }
+        tried.push(with(1.5 * gap));
+    }
+    let most = tried[tried.len() - 1].1.1.len();
+    let (gap, (part, _)) = tried
+        .swap_remove(tried.iter().position(|own| own.1.1.len() + most / 50 >= most).unwrap_or(0));
+    (gap, part)
+}
+
 /// By triangle, whether it is in the largest connected set of those that count; and the points in it.
-fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, usize) {
+fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, Vec<Point>) {
     let (mut is_seen, mut largest) = (vec![false; triangles.num_all_faces()], Vec::new());
     for first in triangles.inner_faces() {
         let (mut part, mut pending) = (Vec::new(), vec![first]);
@@ -115,7 +144,8 @@ fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<b
         is_in[face.index()] = true;
         face.vertices().iter().for_each(|vertex| is_held[vertex.index()] = true);
     }
-    (is_in, is_held.into_iter().filter(|&is_held| is_held).count())
+    let held = triangles.vertices().filter(|vertex| is_held[vertex.index()]);
+    (is_in, held.map(|vertex| Point::new(vertex.position().x, vertex.position().y)).collect())
 }
 
 /// The borders of a set of triangles, which lie on their left.

@@ -7,13 +7,22 @@ use crate::notes::{Notes, listed};
 /// Takes out the lines that run along the river: by their name, or as they pass through the main
 /// channels of two sections, of this file or of `earlier` ones.
 pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) -> Vec<Section> {
-    const NAMES: [&str; 6] = ["thalweg", "talweg", "centre", "center", "axis", "achse"];
+    const NAMES: [&str; 6] = ["thalweg", "talweg", "centreline", "centerline", "axis", "achse"];
     let all: Vec<&Section> = sections.iter().chain(earlier).collect();
     let channels = Segments::new(all.iter().map(|section| {
         let [from, to] = section.banks();
         Segment(from, to)
     }));
-    let is_lengthwise = |line: &Section| {
+    // A section that runs up a tributary's valley passes that one's sections too.
+    let is_one_of_a_row = |index: usize| {
+        let own = sections[index].chord.vector();
+        let is_alike = |other: &&Section| {
+            other.chord.vector().dot(own).abs() > 0.3 * own.dot(own)
+                && other.chord.vector().unit().dot(own.unit()).abs() > 0.7
+        };
+        sections.iter().take(index + 5).skip(index.saturating_sub(4)).filter(is_alike).count() > 4
+    };
+    let is_lengthwise = |(index, line): (usize, &Section)| {
         let course = Polyline::new(line.soundings.iter().map(|point| point.at).collect());
         let course = Polyline::new(course.simplified(0.002 * course.length()));
         let mut met = Vec::new();
@@ -29,9 +38,11 @@ pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) 
         }
         met.sort_unstable();
         met.dedup();
-        met.len() >= 2 || NAMES.iter().any(|name| line.name.to_lowercase().contains(name))
+        let letters: String =
+            line.name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
+        (met.len() >= 2 && !is_one_of_a_row(index)) || NAMES.contains(&letters.as_str())
     };
-    let mut flags = sections.iter().map(is_lengthwise).collect::<Vec<_>>().into_iter();
+    let mut flags = sections.iter().enumerate().map(is_lengthwise).collect::<Vec<_>>().into_iter();
     sections.extract_if(.., |_| flags.next() == Some(true)).collect()
 }
 

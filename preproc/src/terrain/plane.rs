@@ -1,7 +1,7 @@
 //! The plane in which distances between points are measured.
 
 use crate::channel::Channel;
-use crate::geometry::{Point, Segment, Segments, Shape};
+use crate::geometry::{Point, Segment, Segments, Shape, even_out};
 use crate::survey::Sounding;
 
 /// How channel coordinates are stretched.
@@ -9,13 +9,21 @@ use crate::survey::Sounding;
 pub(super) struct Stretch {
     /// Distances along the river are divided by this.
     pub anisotropy: f64,
-    /// Whether offsets are scaled so that the banks of the main channel run straight.
-    pub follows_banks: bool,
+    pub banks: Banks,
+}
+
+/// Which banks of the main channel run straight in the plane. Offsets are scaled to make them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Banks {
+    None,
+    /// Evened out over about a width, so that groynes and bars do not count.
+    Evened,
+    Surveyed,
 }
 
 impl Stretch {
     /// A bed changes about as much over three metres along the river as over one across it.
-    pub const USUAL: Self = Self { anisotropy: 3.0, follows_banks: false };
+    pub const USUAL: Self = Self { anisotropy: 3.0, banks: Banks::Evened };
 }
 
 /// Channel coordinates, in which the bed follows the bends.
@@ -25,34 +33,56 @@ pub(super) struct Plane {
     pub stretch: Stretch,
     /// The mean reach of the main channel to either side.
     pub half_width: f64,
+    /// Its evened reach to the left as x and to the right as y, at equal steps from end to end.
+    evened: Vec<Point>,
 }
 
 impl Plane {
     pub fn new(channel: Channel) -> Self {
-        let banks =
-            (0..100).flat_map(|i| channel.rung_at(channel.length() * f64::from(i) / 99.0).banks);
-        Self { half_width: banks.sum::<f64>() / 200.0, channel, stretch: Stretch::USUAL }
+        const STEPS_PER_WIDTH: f64 = 6.0;
+        const PASSES: usize = 22;
+        let reaches = |count: usize| {
+            let rungs =
+                (0..=count).map(|i| channel.rung_at(channel.length() * i as f64 / count as f64));
+            rungs.map(|rung| Point::new(rung.banks[0], rung.banks[1])).collect::<Vec<_>>()
+        };
+        let half_width = reaches(99).iter().map(|reach| reach.x + reach.y).sum::<f64>() / 200.0;
+        let mut evened = reaches(
+            (STEPS_PER_WIDTH * channel.length() / (2.0 * half_width)).clamp(1.0, 1e5) as usize,
+        );
+        even_out(&mut evened, PASSES);
+        Self { half_width, channel, stretch: Stretch::USUAL, evened }
+    }
+
+    /// How far these banks lie to the left and to the right at a chainage.
+    pub fn banks(&self, chainage: f64, banks: Banks) -> [f64; 2] {
+        match banks {
+            Banks::None => [self.half_width; 2],
+            Banks::Surveyed => self.channel.rung_at(chainage).banks,
+            Banks::Evened => {
+                let last = self.evened.len() - 1;
+                let steps = (chainage / self.channel.length()).clamp(0.0, 1.0) * last as f64;
+                let index = (steps as usize).min(last - 1);
+                self.evened[index].towards(self.evened[index + 1], steps - index as f64).array()
+            }
+        }
     }
 
     /// From channel coordinates.
     pub fn stretched(&self, place: Point, stretch: Stretch) -> Point {
-        self.stretched_between(place, stretch, || self.channel.rung_at(place.x).banks)
+        self.stretched_between(place, stretch.anisotropy, self.banks(place.x, stretch.banks))
     }
 
-    /// The same, with the reach of the main channel to the left and to the right given.
+    /// The same, with the banks given.
     pub fn stretched_between(
         &self,
         place: Point,
-        stretch: Stretch,
-        banks: impl Fn() -> [f64; 2],
+        anisotropy: f64,
+        [left, right]: [f64; 2],
     ) -> Point {
-        let mut offset = place.y;
-        if stretch.follows_banks {
-            let [left, right] = banks();
-            let within = offset.clamp(-right, left);
-            offset += self.half_width * (2.0 * within - left + right) / (left + right) - within;
-        }
-        Point::new(place.x / stretch.anisotropy, offset)
+        let within = place.y.clamp(-right, left);
+        let scaled = self.half_width * (2.0 * within - left + right) / (left + right);
+        Point::new(place.x / anisotropy, place.y - within + scaled)
     }
 
     pub fn all_stretched(&self, points: &[Sounding], stretch: Stretch) -> Vec<Sounding> {

@@ -2,6 +2,7 @@
 
 use super::layers::Layer;
 use super::neighbours::Neighbours;
+use super::plane::Banks;
 use super::sheet::Sheet;
 use super::validation::Hidden;
 use super::{Interpolation, Terrain, strays};
@@ -191,7 +192,7 @@ fn add_details(sheets: &mut [Sheet], points: &[Sounding]) {
 
 fn report_stretch(sheet: &Sheet, hidden: &str, notes: &mut Notes) {
     let Some(plane) = &sheet.plane else { return };
-    let banks = if plane.stretch.follows_banks { " and its banks" } else { "" };
+    let banks = if plane.stretch.banks == Banks::None { "" } else { " and its banks" };
     let error = match sheet.misfit.is_fair {
         true => format!("; with {hidden} left out, it is {:.2} m off (rms)", sheet.misfit.rms),
         false => String::new(),

@@ -58,7 +58,7 @@ pub(super) fn without_distant(
     if distant.is_empty() {
         return cloud;
     }
-    notes.warn(format!("{file}: a stray point far from the rest is left out: {}", listed(distant)));
+    notes.warn(format!("{file}: points far from the rest are left out: {}", listed(distant)));
     Neighbours::new(
         cloud.into_points().into_par_iter().filter(|point| !is_distant(point)).collect(),
     )

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Interpolation;
 use super::kriging::krige;
 use super::neighbours::Neighbours;
-use super::plane::{Plane, Stretch};
+use super::plane::{Banks, Plane, Stretch};
 use super::surface::from_these;
 use crate::geometry::Point;
 use crate::survey::Sounding;
@@ -81,11 +81,11 @@ pub(super) fn stretched(
         let [before, after] =
             [before.or(after), after.or(before)].map(|at| at.copied().unwrap_or(chainage));
         let share = if before < after { (chainage - before) / (after - before) } else { 0.0 };
-        let [a, b] = [before, after].map(|at| plane.channel.rung_at(at).banks);
+        let [a, b] = [before, after].map(|at| plane.banks(at, stretch.banks));
         [0, 1].map(|side| a[side] + share * (b[side] - a[side]))
     };
     let moved = |point: &Sounding| Sounding {
-        at: plane.stretched_between(point.at, stretch, || guessed_banks(point.at.x)),
+        at: plane.stretched_between(point.at, stretch.anisotropy, guessed_banks(point.at.x)),
         ..*point
     };
     sample.iter().map(moved).collect()
@@ -145,16 +145,15 @@ pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: &Hidden) 
         );
         let rms =
             misfit(&neighbours, &sample, hidden, stretch.anisotropy, Interpolation::Kriging).rms;
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("{stretch:?} {rms}");
-        }
         (rms, stretch)
     };
     let is_better = |trial: (f64, Stretch), best: (f64, Stretch)| trial.0 < BETTER * best.0 - 1e-6;
     let mut best = trial(Stretch::USUAL);
-    best = Some(trial(Stretch { follows_banks: true, ..best.1 }))
-        .filter(|&own| is_better(own, best))
-        .unwrap_or(best);
+    for banks in [Banks::None, Banks::Surveyed] {
+        best = Some(trial(Stretch { banks, ..best.1 }))
+            .filter(|&own| is_better(own, best))
+            .unwrap_or(best);
+    }
     let (lower, higher) = ANISOTROPIES.split_at(2);
     for direction in [higher[1..].to_vec(), lower.iter().rev().copied().collect()] {
         // Small gains add up, so the search goes on for as long as the error falls at all.
@@ -169,12 +168,6 @@ pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: &Hidden) 
         if best.1.anisotropy != Stretch::USUAL.anisotropy {
             break;
         }
-    }
-    if let Ok(v) = std::env::var("AN") {
-        return Stretch {
-            anisotropy: v.parse().unwrap(),
-            follows_banks: std::env::var_os("FB").is_some(),
-        };
     }
     best.1
 }

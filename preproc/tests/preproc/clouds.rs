@@ -82,6 +82,29 @@ fn the_flow_path_keeps_to_the_channel_in_a_wide_grid() {
 }
 
 #[test]
+fn a_survey_that_thins_out_has_no_islands_and_another_site_is_left_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let rings = (0..60).flat_map(|i| {
+        (0..=20).map(move |j| heading(0.05 * f64::from(j)) * 20.0 * 1.05_f64.powi(i))
+    });
+    let far = grid([(9000.0, 9000.0), (9020.0, 9020.0)], 2.0);
+    let mut spec = surveyed(
+        &folder,
+        &cloud(rings.chain(far).collect::<Vec<_>>().chunks(2).rev().flatten().copied(), |at| {
+            -0.01 * at.length()
+        }),
+    );
+    (spec.inflows, spec.outflows) = (vec![], vec![]);
+    let (mesh, said) = meshed(&spec, 10.0);
+    assert!(
+        (area(&mesh) / (0.5 * ((20.0 * 1.05_f64.powi(59)).powi(2) - 400.0)) - 1.0).abs() < 0.03,
+        "{}",
+        area(&mesh)
+    );
+    assert!(!said.contains("island") && said.contains("and 116 more"), "{said}");
+}
+
+#[test]
 fn tiles_side_by_side_are_one_survey() {
     let (folder, plane) = (tempfile::tempdir().unwrap(), |at: Point| -0.01 * at.x);
     let mut spec = surveyed(&folder, &cloud(grid([(0.0, 0.0), (100.0, 60.0)], 2.0), plane));

@@ -121,6 +121,23 @@ fn holes_may_overlap_each_other_and_the_outline_but_not_part_the_river() {
 }
 
 #[test]
+fn holes_may_touch_the_outline_and_each_other_at_a_point() {
+    let mut spec = flat(rectangle(100.0, 50.0));
+    let diamond = |x: f64, y: f64, size: f64| {
+        points(&[(x - size, y), (x, y - size), (x + size, y), (x, y + size)])
+    };
+    spec.holes = vec![
+        diamond(20.0, 8.0, 8.0),
+        diamond(60.0, 25.0, 5.0),
+        diamond(70.0, 25.0, 5.0),
+        diamond(81.0, 49.5, 0.5),
+    ];
+    for spacing in [3.0, 5.0, 11.0] {
+        assert_tiles(&meshed(&spec, spacing).0, &rectangle(100.0, 50.0), &spec.holes);
+    }
+}
+
+#[test]
 fn almost_cocircular_seeds_leave_no_short_edges() {
     for angle in [1e-9, 1e-6, 1e-3, 30.0] {
         let turned = |at: Point| {
