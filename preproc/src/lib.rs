@@ -15,6 +15,7 @@ mod network;
 mod notes;
 mod reach;
 mod rivers;
+mod sorting;
 mod survey;
 mod terrain;
 

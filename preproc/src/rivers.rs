@@ -5,6 +5,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polygon, Polyline, Region};
 use crate::network::{self, Course, Mouths};
 use crate::notes::Notes;
+use crate::sorting::SortByNumber;
 use crate::survey::{self, Chain, Section, Sounding, runs_downstream};
 
 #[derive(Debug)]
@@ -139,7 +140,7 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
         let overlap = Polygon::new(ring.clone()).self_crossing();
         for place in cuts.into_iter().take(3).chain(overlap) {
             let mut near: Vec<&Section> = chain.sections.iter().collect();
-            near.sort_by(|a, b| a.chord.distance(place).total_cmp(&b.chord.distance(place)));
+            near.sort_by_number(|own| own.chord.distance(place));
             notes.warn(format!(
                 "the land between the sections overlaps at {}, near sections {} and {}; the outline cuts the corner",
                 notes.place(place),

@@ -29,7 +29,7 @@ fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
 #[test]
 fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_buried_one_none() {
     let (folder, q, depth) = (Folder::new(), 3.0_f64, 3.0_f64);
-    let mut upstream =
+    let upstream =
         |crest: f64| number(&folder.solve(&weir(&folder, crest, 40.0 * q, depth))["inflow_level"]);
     let plain = upstream(-1.0);
     assert_near(upstream(0.01), plain, 1e-3);

@@ -1,6 +1,7 @@
 //! Segments, and lines of them measured by distance from their start.
 
 use super::Point;
+use crate::sorting::SortByNumber;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Segment(pub Point, pub Point);
@@ -144,7 +145,7 @@ impl Polyline {
                 }
             }
         }
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.sort_by_number(|own| own.0);
         found.dedup_by(|a, b| a.0 - b.0 < 1e-7 * self.length());
         found
     }

@@ -6,6 +6,7 @@ use i_overlay::core::solver::Solver;
 use i_overlay::float::overlay::{FloatOverlay, OverlayOptions};
 
 use super::{Bounds, Point, Segments, Shape, area_and_centroid, ring_segments};
+use crate::sorting::SortByNumber;
 
 /// One connected area. It lies on the left of all its rings.
 #[derive(Debug, Clone)]
@@ -129,6 +130,6 @@ fn overlay(subject: &[Vec<Point>], other: &[Vec<Point>], rule: OverlayRule) -> V
         .filter(|rings| has_area(&rings[0]))
         .map(|rings| Region::new(rings.into_iter().filter(has_area).collect()))
         .collect();
-    parts.sort_by(|a, b| b.area().total_cmp(&a.area()));
+    parts.sort_by_number(|own| -own.area());
     parts
 }

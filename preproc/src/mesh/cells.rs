@@ -11,6 +11,7 @@ use super::tidy::Net;
 use super::voronoi::Diagram;
 use super::{Across, Edge};
 use crate::geometry::{Bounds, Point, Polygon, area_and_centroid, ring_segments};
+use crate::sorting::SortByNumber;
 
 /// The share of the smallest cell by which the lines are nudged for cutting.
 const NUDGE: f64 = 1e-5;
@@ -81,7 +82,7 @@ impl Tiler<'_> {
         let mut order: Vec<(f64, usize, Point)> = kept
             .filter_map(|(piece, seed)| seed.map(|seed| ((self.chainage)(seed), piece, seed)))
             .collect();
-        order.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        order.sort_by_number(|own| own.0);
         let mut numbers = vec![OUTSIDE; columns.seeds.len()];
         order.iter().zip(0..).for_each(|(column, number)| numbers[column.1] = number);
 
@@ -96,7 +97,7 @@ impl Tiler<'_> {
             }
             listed.push((cut.pieces[0], index));
         }
-        listed.par_sort_unstable();
+        listed.sort_unstable();
         let seeds = order.into_iter().map(|column| column.2).collect();
         let (mut cells, sources) = self.number(&net, &listed, seeds, &columns.stand_ins, nudge)?;
         cells.trace_polygons()?;

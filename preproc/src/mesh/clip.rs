@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 use super::graph::Graph;
 use super::voronoi::{Diagram, Side};
 use crate::geometry::{Point, Segment};
+use crate::sorting::SortByNumber;
 
 /// In place of a cell: outside the domain.
 pub(super) const OUTSIDE: u32 = u32::MAX;
@@ -154,7 +155,7 @@ impl<'a> Clipped<'a> {
         let whole = self.cuts[side];
         let [own, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
         let position = |vertex: u32| (other - own).cross(self.vertices[vertex as usize] - own);
-        crossings.sort_by(|&a, &b| position(a).total_cmp(&position(b)));
+        crossings.sort_by_number(|&own| position(own));
         crossings.push(whole.ends[1]);
         self.cuts[side].ends[1] = crossings[0];
         for pair in crossings.windows(2) {

@@ -10,6 +10,7 @@ use super::clip::{Clipped, Step};
 use super::graph::Kind;
 use super::voronoi::Side;
 use crate::geometry::{Point, Segment};
+use crate::sorting::SortByNumber;
 
 /// An angle well below that which the nudge makes over the length of a cell.
 const HAIR: f64 = 1e-8;
@@ -104,7 +105,7 @@ impl Clipped<'_> {
             .iter()
             .flat_map(|a| to.iter().map(move |b| (a, b, Segment(place(a), place(b)))))
             .collect();
-        ways.sort_by(|a, b| a.2.length().total_cmp(&b.2.length()));
+        ways.sort_by_number(|own| own.2.length());
         let opens_to = |&(lap, i): &Stop, heading: Point, from_lines: f64| {
             let (out, back) = (lap[i], lap[(i + lap.len() - 1) % lap.len()]);
             let margin =

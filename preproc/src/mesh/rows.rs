@@ -11,6 +11,7 @@ use super::{Across, BoundaryRows, Layout, Pattern};
 use crate::channel::Channel;
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, bracket};
+use crate::sorting::SortByNumber;
 
 /// A place for a seed: `offset` away from its `foot` on a line.
 #[derive(Debug, Clone, Copy)]
@@ -79,7 +80,7 @@ impl<'a> Rows<'a> {
             let rounding = 1e-6 * layout.spec.along;
             runs.retain(|run| outer.nearest_side(run.line.middle()).1 > rounding);
         }
-        runs.sort_by_key(|run| !run.is_structure());
+        runs.sort_by_number(|run| f64::from(!run.is_structure()));
         Self { layout, tracks: runs.into_iter().map(|run| Track::new(layout, run)).collect() }
     }
 

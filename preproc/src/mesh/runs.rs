@@ -2,6 +2,7 @@
 
 use super::graph::{Graph, Kind};
 use crate::geometry::{Point, Polyline};
+use crate::sorting::SortByNumber;
 
 /// Where a line turns more sharply than this, in radians, a row starts afresh.
 const CORNER: f64 = 0.5;
@@ -66,13 +67,13 @@ fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     let bend = |node: usize| match meeting[node][..] {
         [a, b] if passes(node) => {
             let [a, b] = [a, b].map(|link| graph.segments.get(link).vector());
-            (1e3 * a.angle_to(b).abs()) as i64
+            (1e3 * a.angle_to(b).abs()).floor()
         }
-        _ => i64::MAX,
+        _ => f64::MAX,
     };
     // A chain starts at a junction if it has one; a plain ring, at its sharpest corner.
     let mut starts: Vec<usize> = (0..graph.nodes.len()).collect();
-    starts.sort_by_cached_key(|&node| -bend(node));
+    starts.sort_by_number(|&node| -bend(node));
     let (mut chains, mut is_taken) = (Vec::new(), vec![false; graph.links.len()]);
     for (start, &first) in starts.iter().flat_map(|&n| meeting[n].iter().map(move |l| (n, l))) {
         let link = graph.links[first];

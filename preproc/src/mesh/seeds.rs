@@ -8,6 +8,7 @@ use super::rows::{self, Post, Rows};
 use super::{BoundaryRows, Layout, relax};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Segment};
+use crate::sorting::SortByNumber;
 
 /// Seeds closer than this share of their spacing crowd each other.
 const CROWDED: f64 = 0.6;
@@ -18,7 +19,7 @@ pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     let mut placed = Placed { layout, seeds: Vec::new(), taken: RTree::new() };
     let fixed = placed.add_rows();
     let mut inside = placed.base()?;
-    inside.par_sort_by(|a, b| a.1.total_cmp(&b.1));
+    inside.sort_by_number(|own| own.1);
     let mut seeds = placed.seeds;
     let within = |cells: f64| seeds.len() + inside.partition_point(|seed| seed.1 < cells);
     let band = if layout.sizes.is_even() { 2.0 * SEAM + 1.0 } else { f64::INFINITY };

@@ -6,6 +6,7 @@
 use rstar::RTree;
 
 use crate::geometry::{Point, Polygon, Segment, ring_segments};
+use crate::sorting::SortByNumber;
 
 pub(super) const GROWTH: f64 = 0.2;
 /// The base pattern is laid in steps of size, each at most this many times the next.
@@ -55,14 +56,14 @@ impl Sizes {
 
     /// Asks for sizes at places. There should be few different sizes.
     pub fn ask(&mut self, mut asked: Vec<(Point, f64)>, plateau: f64) {
-        asked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        asked.sort_by_number(|own| own.1);
         for same in asked.chunk_by(|a, b| a.1 == b.1) {
             let (size, mut places) = (same[0].1, Vec::from_iter(same.iter().map(|a| a.0.array())));
             let known = self.sources.iter().position(|s| s.size == size && s.plateau == plateau);
             places.extend(known.into_iter().flat_map(|index| self.sources.remove(index).places));
             self.sources.push(Source { size, plateau, places: RTree::bulk_load(places) });
         }
-        self.sources.sort_by(|a, b| a.size.total_cmp(&b.size));
+        self.sources.sort_by_number(|own| own.size);
     }
 
     pub fn is_even(&self) -> bool {
@@ -97,7 +98,7 @@ impl Sizes {
         let zoned = self.zones.iter().map(|zone| zone.1);
         let mut asked: Vec<f64> =
             self.sources.iter().map(|source| source.size).chain(zoned).chain([1.0]).collect();
-        asked.sort_by(f64::total_cmp);
+        asked.sort_by_number(|&size| size);
         asked.dedup_by(|a, b| *a < *b * 1.001);
         let mut steps = vec![asked[0]];
         for pair in asked.windows(2) {

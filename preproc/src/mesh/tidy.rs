@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::clip::{Anchor, Cut, OUTSIDE};
 use crate::geometry::{Point, Segment, Segments};
+use crate::sorting::SortByNumber;
 
 /// Edges shorter than this share of the distance between seeds are shrunk to a point. Four seeds on
 /// a circle, as in a quad pattern, always leave one.
@@ -61,7 +62,7 @@ impl Net {
         let lengths = cuts.map(|&cut| (shrinking.length(cut.ends), cut));
         let mut short: Vec<(f64, Cut)> =
             lengths.filter(|(_, cut)| shrinking.is_short(cut, lines)).collect();
-        short.sort_by(|a, b| a.0.total_cmp(&b.0));
+        short.sort_by_number(|own| own.0);
         // One merge may clear the way for another that was refused.
         for _ in 0..2 {
             short.retain(|(_, cut)| shrinking.is_short(cut, lines) && !shrinking.merge(cut));

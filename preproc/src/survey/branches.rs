@@ -6,6 +6,7 @@ use super::{Section, Sounding, order, repair};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline};
 use crate::notes::{Notes, listed};
+use crate::sorting::SortByNumber;
 
 /// The cosine of the largest angle at which the river may leave a section for the next.
 const SQUARE_ENOUGH: f64 = 0.3;
@@ -91,7 +92,7 @@ fn by_centre_line(
         loose.extend(missed.iter().flat_map(|section| section.densified(30.0)));
     }
     let in_turn = |mut group: Vec<(f64, Section)>| {
-        group.sort_by(|a, b| a.0.total_cmp(&b.0));
+        group.sort_by_number(|own| own.0);
         group.into_iter().map(|entry| entry.1).collect()
     };
     Ok(groups.into_iter().map(in_turn).collect())
@@ -161,7 +162,7 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let ports = 2 * chains.len();
     let pairs = (0..ports).flat_map(|a| ((a / 2 + 1) * 2..ports).map(move |b| (a, b)));
     let mut links: Vec<(f64, usize, usize)> = pairs.filter_map(|(a, b)| cost(a, b)).collect();
-    links.sort_by(|a, b| a.0.total_cmp(&b.0));
+    links.sort_by_number(|own| own.0);
     // By free port: the free port at the other end of its chain.
     let (mut linked, mut far): (_, Vec<usize>) =
         (vec![None; ports], (0..ports).map(|p| p ^ 1).collect());

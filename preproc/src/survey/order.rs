@@ -1,6 +1,7 @@
 //! Puts sections in their order along the river.
 
 use super::Section;
+use crate::sorting::SortByNumber;
 
 /// Takes the shortest way through the sections' centres out of three: as listed, by their
 /// numbers, and from each to its nearest neighbour.
@@ -38,7 +39,7 @@ fn by_number(sections: &[Section]) -> Option<Vec<usize>> {
     let number = |section: &Section| section.name.replace(',', ".").parse::<f64>().ok();
     let numbers: Vec<f64> = sections.iter().map(number).collect::<Option<_>>()?;
     let mut order: Vec<usize> = (0..sections.len()).collect();
-    order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+    order.sort_by_number(|&own| numbers[own]);
     Some(order)
 }
 

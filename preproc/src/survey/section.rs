@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Sounding;
 use crate::formats::Group;
 use crate::geometry::{Point, Segment, bracket};
+use crate::sorting::SortByNumber;
 
 const STRIPS: usize = 400;
 
@@ -111,7 +112,7 @@ fn chord(soundings: &[Sounding]) -> Option<Segment> {
 /// hair apart, as listed, so that each stays with its own side.
 fn in_order(soundings: &[Sounding], chord: Segment) -> Vec<Sounding> {
     let mut sorted = soundings.to_vec();
-    sorted.sort_by(|a, b| chord.nearest(a.at).total_cmp(&chord.nearest(b.at)));
+    sorted.sort_by_number(|own| chord.nearest(own.at));
     let hair = 1e-4 * chord.length();
     sorted.dedup_by(|a, b| a.z == b.z && a.at.distance(b.at) < 0.01 * hair);
     for wall in sorted.chunk_by_mut(|a, b| a.at.distance(b.at) < 0.01 * hair) {

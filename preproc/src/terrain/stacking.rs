@@ -10,6 +10,7 @@ use crate::channel::Channel;
 use crate::geometry::{Region, Shape};
 use crate::notes::Notes;
 use crate::rivers::Rivers;
+use crate::sorting::SortByNumber;
 use crate::survey::{Cloud, Hull, Sounding};
 
 /// Points across a section at least.
@@ -154,7 +155,7 @@ fn of_sections(
             .iter()
             .map(|section| branch.course.channel.coordinates(section.centre).x)
             .collect();
-        chainages.sort_by(f64::total_cmp);
+        chainages.sort_by_number(|&chainage| chainage);
         let points = branch.soundings(ACROSS);
         let mut sheet = Sheet::along(
             &branch.course.channel,
