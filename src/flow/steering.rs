@@ -11,11 +11,13 @@ use crate::results::Status;
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
 /// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
-const PACES: [Pace; 4] = [
+const PACES: [Pace; 6] = [
     Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3 },
     Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0 },
     Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0 },
     Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0 },
+    Pace { courant: 0.4, mix_every: 2, shore_damping: 0.3 },
+    Pace { courant: 0.15, mix_every: 2, shore_damping: 0.3 },
 ];
 pub(crate) const USUAL_COURANT: f64 = 10.0;
 /// Leaves about a thousandth of the velocity still to settle, in the slowest cases.

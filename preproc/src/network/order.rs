@@ -17,6 +17,9 @@ pub(crate) struct Course {
     pub leads: [Point; 2],
 }
 
+/// A channel's number, and the ranks of the channels that its start and its end meet.
+type Rank = (usize, [Option<usize>; 2]);
+
 /// The middles of the lines that the case gives for its inflows and outflows.
 #[derive(Debug, Default)]
 pub(crate) struct Mouths {
@@ -49,11 +52,11 @@ fn approach(own: &Channel, which: usize, other: &Channel) -> Option<f64> {
     .then_some(place.y.abs())
 }
 
-/// Each channel's number with the earlier ones at its ends. The error is one that meets no other.
+/// The main river first, and each channel after those that it meets. The error is one that meets no other.
 pub(crate) fn ranked(
     channels: &[Channel],
     mouths: &Mouths,
-) -> std::result::Result<Vec<(usize, [Option<usize>; 2])>, usize> {
+) -> std::result::Result<Vec<Rank>, usize> {
     let met = |own: usize, others: &[usize]| {
         [0, 1].map(|which| {
             let rung = end(&channels[own], which).0;
@@ -86,7 +89,7 @@ pub(crate) fn ranked(
 /// `is_forward` says whether the main river flows the way that its channel was given.
 pub(crate) fn courses(
     channels: &[Channel],
-    ranked: &[(usize, [Option<usize>; 2])],
+    ranked: &[Rank],
     mouths: &Mouths,
     is_forward: impl FnOnce(usize, &Mouths) -> Result<bool>,
 ) -> Result<Vec<Course>> {

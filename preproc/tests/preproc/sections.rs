@@ -197,11 +197,12 @@ fn hairpin_bed(at: Point) -> f64 {
 #[test]
 fn sections_that_cross_span_a_neck_or_stop_short_are_named_and_leave_the_river_whole() {
     const USUAL: [f64; 2] = [30.0, -30.0];
-    let cases: [(&dyn Fn(i32) -> [f64; 2], &str); 4] = [
-        (&|i| if (6..=7).contains(&i) { [75.0, -30.0] } else { USUAL }, "6 with 7"),
-        (&|i| if i == 2 { [150.0, -30.0] } else { USUAL }, "section 2 runs on into the river"),
-        (&|i| if i == 12 { [30.0, 21.0] } else { USUAL }, "section 12 stops short"),
-        (&|i| if i == 2 { [30.0, 0.0] } else { USUAL }, "section 2 stops short"),
+    type Inland = fn(i32) -> [f64; 2];
+    let cases: [(Inland, &str); 4] = [
+        (|i| if (6..=7).contains(&i) { [75.0, -30.0] } else { USUAL }, "6 with 7"),
+        (|i| if i == 2 { [150.0, -30.0] } else { USUAL }, "section 2 runs on into the river"),
+        (|i| if i == 12 { [30.0, 21.0] } else { USUAL }, "section 12 stops short"),
+        (|i| if i == 2 { [30.0, 0.0] } else { USUAL }, "section 2 stops short"),
     ];
     let whole = crate::area(&hairpin(|_| USUAL).0);
     for (inland, clue) in cases {
