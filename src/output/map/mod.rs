@@ -47,6 +47,7 @@ impl<'a> Sheet<'a> {
     pub fn write_field(&self, field: &Mapped, out: &mut dyn Write) -> io::Result<()> {
         let classes = Classes::new(&self.raster, field, 0.0);
         let (mut canvas, mut margins) = (self.paint(&classes), self.margins(field, &classes));
+        overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
         match field.overlay {
             Overlay::None => {}
             Overlay::Contours => overlays::contours(&mut canvas, &self.raster, &classes)?,
@@ -54,7 +55,6 @@ impl<'a> Sheet<'a> {
                 margins.arrow = Some(overlays::arrows(&mut canvas, &self.raster, &classes))
             }
         }
-        overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
         margins.draw(&mut canvas)?;
         canvas.write_png(out)
     }
