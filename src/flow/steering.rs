@@ -11,19 +11,19 @@ use crate::results::Status;
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
 /// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
-const PACES: [Pace; 6] = [
+const PACES: [Pace; 4] = [
     Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3 },
     Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0 },
     Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0 },
     Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0 },
-    Pace { courant: 0.4, mix_every: 2, shore_damping: 0.3 },
-    Pace { courant: 0.15, mix_every: 2, shore_damping: 0.3 },
 ];
 pub(crate) const USUAL_COURANT: f64 = 10.0;
 /// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
 pub(crate) const USUAL_TOLERANCE: f64 = 3e-4;
 /// Less would make the Rhie–Chow fluxes overshoot.
 const LEAST_COURANT: f64 = 1.0;
+/// The share of the usual step with which a run that has not settled starts again.
+const GENTLER: f64 = 0.4;
 const MOST_RETRIES: usize = 6;
 /// A pace has stalled when this many iterations have not halved the residual.
 const PATIENCE: usize = 100;
@@ -94,14 +94,38 @@ pub(crate) fn solve(
     (start, is_resumed): (Flow, bool),
     observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
 ) -> Solution {
-    let mut helm = Helm {
-        courant: problem.courant,
-        retries: 0,
-        changes: 0,
-        stalls: 0,
-        since: 0,
-        goal: f64::INFINITY,
-    };
+    let first = attempt(
+        problem,
+        (start.clone(), is_resumed),
+        (problem.courant, problem.max_iterations),
+        observe,
+    );
+    let spent = first.progress.iteration;
+    let left = problem.max_iterations.saturating_sub(spent).min(spent / 2);
+    if first.status != Status::NotConverged || left < 2 * PATIENCE {
+        return first;
+    }
+    // A swing that long steps have set going can outlast every change of pace, where short ones
+    // would never have started it.
+    let counted =
+        |progress: &Progress| Progress { iteration: spent + progress.iteration, ..*progress };
+    let mut observe = |progress: &Progress| observe(&counted(progress));
+    let second =
+        attempt(problem, (start, is_resumed), (GENTLER * problem.courant, left), &mut observe);
+    let (iteration, restarts) =
+        (spent + second.progress.iteration, first.restarts + 1 + second.restarts);
+    let kept = if second.status == Status::NotConverged { first } else { second };
+    Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept }
+}
+
+fn attempt(
+    problem: &Problem,
+    (start, is_resumed): (Flow, bool),
+    (courant, max_iterations): (f64, usize),
+    observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+) -> Solution {
+    let mut helm =
+        Helm { courant, retries: 0, changes: 0, stalls: 0, since: 0, goal: f64::INFINITY };
     let mut solver = Solver::new(problem, start, helm.pace());
     if is_resumed {
         solver.settle();
@@ -129,8 +153,7 @@ pub(crate) fn solve(
         if helm.has_stalled(&progress) {
             solver.change_pace(helm.pace());
         }
-        let is_running_out =
-            iteration > 2 * PATIENCE && iteration + AVERAGED > problem.max_iterations;
+        let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > max_iterations;
         if progress.shore_moved || !(is_running_out || helm.has_given_up(&known)) {
             average = None;
         } else {
@@ -140,10 +163,7 @@ pub(crate) fn solve(
         match observe(&progress) {
             _ if progress.is_steady() && was_forgiven => break Status::Converged,
             ControlFlow::Break(()) => break Status::Interrupted,
-            _ if is_averaged
-                || iteration >= problem.max_iterations
-                || helm.retries > MOST_RETRIES =>
-            {
+            _ if is_averaged || iteration >= max_iterations || helm.retries > MOST_RETRIES => {
                 break Status::NotConverged;
             }
             _ => {}
