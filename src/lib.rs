@@ -30,6 +30,7 @@ pub use case::Case;
 pub use error::Error;
 pub use flow::Progress;
 pub use model::{Model, Run};
+pub use output::Export;
 pub use results::{Height, Results, Sample, Seconds, Status, Summary, Water};
 
 /// In m/s².

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing, TerrainFile};
 use crate::flow::{USUAL_COURANT, USUAL_TOLERANCE};
@@ -191,7 +191,7 @@ pub(crate) enum Dimensions {
     Three,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Closure {
     #[default]
@@ -200,7 +200,7 @@ pub(crate) enum Closure {
     Laminar,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Surface {
     #[default]

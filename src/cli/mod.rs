@@ -1,6 +1,7 @@
 //! The command line: one file per command, on the library's public interface.
 
 mod example;
+mod export;
 mod mesh;
 mod probe;
 mod progress;
@@ -27,6 +28,8 @@ enum Command {
     Mesh(CaseOptions),
     /// Print the results at given points as CSV
     Probe(probe::Options),
+    /// Write results again for another program, without solving again
+    Export(export::Options),
     /// List the built-in examples, or write one out
     Example(example::Options),
 }
@@ -83,6 +86,7 @@ pub fn main() -> ExitCode {
         Command::Run(options) => run::execute(&options),
         Command::Mesh(options) => mesh::execute(&options),
         Command::Probe(options) => probe::execute(&options).map(|()| 0),
+        Command::Export(options) => export::execute(&options).map(|()| 0),
         Command::Example(options) => example::execute(&options).map(|()| 0),
     };
     ExitCode::from(outcome.unwrap_or_else(|failure| {

@@ -2,7 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
+use wide::{CmpGt, f64x4};
 
 pub(crate) const LANES: usize = 4;
 
@@ -17,6 +18,11 @@ impl Lanes {
     #[inline(always)]
     pub const fn splat(value: f64) -> Self {
         Self([value; LANES])
+    }
+
+    #[inline(always)]
+    fn vector(self) -> f64x4 {
+        cast(self)
     }
 
     #[inline(always)]
@@ -36,31 +42,29 @@ impl Lanes {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.map(f64::abs)
+        cast(self.vector().abs())
     }
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        self.map(f64::sqrt)
+        cast(self.vector().sqrt())
     }
 
     /// Passes on a NaN in `self`, unlike `f64::max`, and is one instruction.
     #[inline(always)]
     pub fn max(self, other: impl Into<Self>) -> Self {
-        let other = other.into();
-        Self::from_fn(|i| if self.0[i] < other.0[i] { other.0[i] } else { self.0[i] })
+        cast(other.into().vector().fast_max(self.vector()))
     }
 
     #[inline(always)]
     pub fn min(self, other: impl Into<Self>) -> Self {
-        let other = other.into();
-        Self::from_fn(|i| if self.0[i] > other.0[i] { other.0[i] } else { self.0[i] })
+        cast(other.into().vector().fast_min(self.vector()))
     }
 
-    /// One where the value is positive, zero elsewhere.
+    /// `then` where this value is positive, `otherwise` elsewhere.
     #[inline(always)]
-    pub fn is_positive(self) -> Self {
-        self.map(|value| if value > 0.0 { 1.0 } else { 0.0 })
+    pub fn if_positive(self, then: Self, otherwise: Self) -> Self {
+        cast(self.vector().cmp_gt(f64x4::ZERO).blend(then.vector(), otherwise.vector()))
     }
 }
 
@@ -77,7 +81,7 @@ macro_rules! lane_by_lane {
             type Output = Lanes;
             #[inline(always)]
             fn $method(self, other: Lanes) -> Lanes {
-                Lanes::from_fn(|i| self.0[i].$method(other.0[i]))
+                cast(self.vector().$method(other.vector()))
             }
         }
         impl $operator<f64> for Lanes {
@@ -102,7 +106,7 @@ impl Neg for Lanes {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        self.map(|value| -value)
+        0.0 - self
     }
 }
 

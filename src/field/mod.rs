@@ -6,17 +6,32 @@
 //! flows through them.
 
 mod lanes;
+mod parallel;
 mod quantity;
+mod single;
 
 use std::ops::{Index, IndexMut};
 
-use rayon::prelude::*;
-
 pub(crate) use lanes::{LANES, Lanes};
-pub(crate) use quantity::{Quantity, Vector, above, below};
+pub(crate) use parallel::{
+    Items, Ragged, add_up, for_each, for_stacks, run_jobs, sum_stacks, sum_vectorised, tabulate,
+    vectorised,
+};
+pub(crate) use quantity::{Quantity, Vector, above, below, shifted};
+pub(crate) use single::{Rounded, Single};
 
-/// Fewer stacks than this are not worth handing to another thread.
-const SMALLEST_TASK: usize = 64;
+/// An array that can grow a little where it is. When the shore moves, arrays that moved with it
+/// would leave holes in the heap, each just too small for the next; untouched room costs nothing.
+pub(crate) fn with_room<T: Clone>(length: usize, value: T) -> Vec<T> {
+    let mut values = Vec::with_capacity(length + length / 8);
+    values.resize(length, value);
+    values
+}
+
+/// Where one pack of a column or face lies, in any field. Working it out once for all fields takes
+/// a third off the instructions of a kernel that reads many.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Slot(pub usize);
 
 #[derive(Debug, Clone)]
 pub(crate) struct Field<T = Lanes> {
@@ -26,7 +41,7 @@ pub(crate) struct Field<T = Lanes> {
 
 impl<T: Copy + Default + Send + Sync> Field<T> {
     pub fn new(stacks: usize, packs: usize) -> Self {
-        Self { packs, values: vec![T::default(); stacks * packs] }
+        Self { packs, values: with_room(stacks * packs, T::default()) }
     }
 
     /// Makes room for another number of stacks; what they hold is then meaningless.
@@ -34,16 +49,17 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
         self.values.resize(stacks * self.packs, T::default());
     }
 
-    /// A field whose stacks are the named ones of this field, or zero.
-    pub fn picked(&self, sources: impl Iterator<Item = Option<usize>>) -> Self {
-        let mut values = Vec::with_capacity(sources.size_hint().0 * self.packs);
-        for source in sources {
+    /// Makes the named stacks, or zero, the field's stacks.
+    pub fn pick(&mut self, sources: &[Option<usize>]) {
+        let mut values = Vec::with_capacity(sources.len() * self.packs);
+        for &source in sources {
             match source {
                 Some(stack) => values.extend_from_slice(&self[stack]),
                 None => values.resize(values.len() + self.packs, T::default()),
             }
         }
-        Self { packs: self.packs, values }
+        self.values.clear();
+        self.values.append(&mut values);
     }
 
     #[inline(always)]
@@ -51,18 +67,15 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
         self.values[stack * self.packs + pack]
     }
 
-    pub fn packs(&self) -> usize {
-        self.packs
+    /// Like [`Self::at`], for values too large to copy.
+    #[inline(always)]
+    pub fn get(&self, stack: usize, pack: usize) -> &T {
+        &self.values[stack * self.packs + pack]
     }
 
-    /// Every stack, for a kernel that writes each one independently.
-    pub fn par_stacks(&mut self) -> impl IndexedParallelIterator<Item = &mut [T]> {
-        self.par_blocks(1).with_min_len(SMALLEST_TASK)
-    }
-
-    /// Runs of `stacks` stacks.
-    pub fn par_blocks(&mut self, stacks: usize) -> impl IndexedParallelIterator<Item = &mut [T]> {
-        self.values.par_chunks_mut(stacks * self.packs)
+    /// One stack after another.
+    pub fn all_mut(&mut self) -> &mut [T] {
+        &mut self.values
     }
 }
 
@@ -74,10 +87,12 @@ impl<T: bytemuck::Pod> Field<T> {
 }
 
 impl Field {
+    #[inline(always)]
     pub fn layer(&self, stack: usize, layer: usize) -> f64 {
         self.at(stack, layer / LANES).0[layer % LANES]
     }
 
+    #[cfg(test)]
     pub fn layer_mut(&mut self, stack: usize, layer: usize) -> &mut f64 {
         &mut self[stack][layer / LANES].0[layer % LANES]
     }
@@ -91,18 +106,17 @@ impl<T> Index<usize> for Field<T> {
     }
 }
 
+impl<T> Index<Slot> for Field<T> {
+    type Output = T;
+    #[inline(always)]
+    fn index(&self, Slot(slot): Slot) -> &T {
+        &self.values[slot]
+    }
+}
+
 impl<T> IndexMut<usize> for Field<T> {
     #[inline(always)]
     fn index_mut(&mut self, stack: usize) -> &mut [T] {
         &mut self.values[stack * self.packs..][..self.packs]
     }
-}
-
-/// Fills `values` in parallel with a function of the index.
-pub(crate) fn tabulate<T: Send>(
-    values: &mut Vec<T>,
-    count: usize,
-    value: impl Fn(usize) -> T + Sync + Send,
-) {
-    (0..count).into_par_iter().with_min_len(8 * SMALLEST_TASK).map(value).collect_into_vec(values);
 }

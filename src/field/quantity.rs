@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::Point;
 
-use super::{LANES, Lanes};
+use super::{LANES, Lanes, Rounded, Single};
 
 pub(crate) trait Quantity:
     Copy
@@ -19,14 +19,31 @@ pub(crate) trait Quantity:
     + Mul<Lanes, Output = Self>
     + Mul<f64, Output = Self>
 {
+    type Rounded: Rounded;
+
+    fn rounded(self) -> Self::Rounded;
+
     /// Combines two quantities component by component.
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self;
 
     /// The scalar product in each layer.
     fn dot(self, other: Self) -> Lanes;
+
+    /// In each layer, the value of the side that the flux comes from.
+    #[inline(always)]
+    fn upwind(flux: Lanes, first: Self, second: Self) -> Self {
+        first.zip(second, |first, second| flux.if_positive(first, second))
+    }
 }
 
 impl Quantity for Lanes {
+    type Rounded = Single;
+
+    #[inline(always)]
+    fn rounded(self) -> Single {
+        self.into()
+    }
+
     #[inline(always)]
     fn zip(self, other: Self, function: impl Fn(Lanes, Lanes) -> Lanes) -> Self {
         function(self, other)
@@ -38,14 +55,16 @@ impl Quantity for Lanes {
     }
 }
 
-/// Each layer's upper neighbour. The last lane of the stack is its own.
+/// Each layer's upper neighbour. The last lane of the stack has none, and gets some finite value.
 #[inline(always)]
 pub(crate) fn above<T: Quantity>(stack: &[T], pack: usize) -> T {
-    let shift = |own: Lanes, next: f64| Lanes([own.0[1], own.0[2], own.0[3], next]);
-    match stack.get(pack + 1) {
-        Some(&next) => stack[pack].zip(next, |own, next| shift(own, next.0[0])),
-        None => stack[pack].zip(stack[pack], |own, _| shift(own, own.0[LANES - 1])),
-    }
+    shifted(stack[pack], stack[(pack + 1).min(stack.len() - 1)])
+}
+
+/// Each layer's upper neighbour, given its pack and the pack over it.
+#[inline(always)]
+pub(crate) fn shifted<T: Quantity>(own: T, upper_pack: T) -> T {
+    own.zip(upper_pack, |own, upper| Lanes([own.0[1], own.0[2], own.0[3], upper.0[0]]))
 }
 
 /// Each layer's lower neighbour, given its pack and the pack under it.
@@ -65,6 +84,11 @@ pub(crate) struct Vector {
 
 impl Vector {
     #[inline(always)]
+    pub fn widened([x, y, z]: [Single; 3]) -> Self {
+        Self { x: x.widened(), y: y.widened(), z: z.widened() }
+    }
+
+    #[inline(always)]
     pub fn horizontal(direction: Point, size: Lanes) -> Self {
         Self { x: size * direction.x, y: size * direction.y, z: Lanes::ZERO }
     }
@@ -82,6 +106,13 @@ impl Vector {
 }
 
 impl Quantity for Vector {
+    type Rounded = [Single; 3];
+
+    #[inline(always)]
+    fn rounded(self) -> [Single; 3] {
+        [self.x.into(), self.y.into(), self.z.into()]
+    }
+
     #[inline(always)]
     fn dot(self, other: Self) -> Lanes {
         self.x * other.x + self.y * other.y + self.z * other.z

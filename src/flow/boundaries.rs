@@ -10,11 +10,11 @@ use crate::turbulence::{Equilibrium, Turbulence};
 
 /// By border. Velocity and turbulence are set on inflows, pressure on outflows.
 #[derive(Debug)]
-pub(super) struct Boundaries {
+pub(crate) struct Boundaries {
     pub velocity: Field<Vector>,
     pub turbulence: Turbulence,
     pub pressure: Field,
-    pub outflows: Vec<Outflow>,
+    pub(super) outflows: Vec<Outflow>,
 }
 
 /// What sets the level at an outflow.
@@ -55,8 +55,8 @@ impl Boundaries {
     }
 
     /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
-    pub fn set_inflows(&mut self, problem: &Problem, flow: &mut Flow) {
-        let (grid, walls) = (&flow.grid, &problem.walls);
+    pub fn set_inflows(&mut self, problem: &Problem, grid: &Grid, fluxes: &mut Field) {
+        let walls = &problem.walls;
         for (number, inflow) in problem.inflows.iter().enumerate() {
             let roughness = |border: &Border| walls.bed[grid.columns[border.column].plan];
             let relative_speed = |index: usize, border: &Border| {
@@ -90,8 +90,7 @@ impl Boundaries {
                     let rise = velocity.dot(grid.shape.columns[border.column].slope(pack.centre));
                     self.velocity[index][p] = Vector { z: rise, ..velocity };
                     self.turbulence.set(index, p, turbulence);
-                    flow.fluxes.borders[index][p] =
-                        shape * pack.thickness * (-speed * grid.border_area(index));
+                    fluxes[index][p] = shape * pack.thickness * (-speed * grid.border_area(index));
                 }
             }
         }

@@ -11,10 +11,9 @@
 //! The flow never exceeds the critical one, q = √g (2E/3)^1.5, for the head E over the crest. It
 //! passes in the layers above the crest, and below the crest nothing does.
 
-use super::momentum::{Derived, Response};
+use super::rhie_chow::Predictor;
 use crate::GRAVITY;
-use crate::field::{Field, Lanes, Vector};
-use crate::grid::Grid;
+use crate::field::Lanes;
 use crate::linear::FaceTerms;
 
 /// The share of its conductance that a closed face keeps, so that the equations stay regular.
@@ -38,20 +37,9 @@ pub(super) fn weir_discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64
     (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
 }
 
-/// What the fluxes over crests are made from.
-pub(super) struct Weirs<'a> {
-    pub grid: &'a Grid,
-    pub velocity: &'a Field<Vector>,
-    pub pressure: &'a Field,
-    pub derived: &'a Derived,
-    pub responses: &'a [Response],
-    /// The rise of the level per unit of pressure; zero under a lid.
-    pub rise: f64,
-}
-
-impl Weirs<'_> {
+impl Predictor<'_> {
     /// Sets one face's fluxes, and returns how they would follow a correction of the pressure.
-    pub fn predict(&self, index: usize, crest: f64, fluxes: &mut [Lanes]) -> FaceTerms {
+    pub fn over_crest(&self, index: usize, crest: f64, fluxes: &mut [Lanes]) -> FaceTerms {
         let Self { grid, velocity, pressure, derived, responses, rise } = *self;
         let face = &grid.faces[index];
         let [a, b] = face.columns;

@@ -102,6 +102,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         coriolis: 0.0,
         scheme: Scheme::SecondOrder,
         courant: 30.0,
+        fineness: 0,
         tolerance: 1e-4,
         max_iterations: 300,
         forcing: None,
@@ -121,7 +122,8 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
     problem.forcing = Some(vectors(&|at, axis| {
         transported(&|at| velocity(at)[axis], at) + gradient(&pressure, at)[axis]
     }));
-    let solution = solve(&problem, (start, false), &mut |_| ControlFlow::Continue(()));
+    let start = || Ok::<_, ()>(start.clone());
+    let solution = solve(&problem, (&start, false), &mut |_| ControlFlow::Continue(())).unwrap();
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
     let (flow, true_pressure) =
         (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));
@@ -149,11 +151,11 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
             * grid.columns[column].area
     };
     let from_bed: Vec<f64> = (0..grid.columns.len()).map(from_bed).collect();
-    let (mut system, mut slopes, mut deferred) =
-        (ColumnSystem::new(grid), grid.column_field(), grid.face_field());
+    let (mut system, mut slopes, mut change) =
+        (ColumnSystem::new(grid), grid.column_field(), grid.column_field::<Lanes>());
     let mut value = grid.column_field::<Lanes>();
     for round in 0.. {
-        gradients(grid, &value, None, &mut slopes);
+        gradients(grid, &value, &mut slopes);
         let transport = Transport {
             grid,
             fluxes,
@@ -163,22 +165,27 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
             eddy_share: 0.0,
             eddy_viscosity: &still,
         };
-        let second_order =
-            SecondOrder { gradient: &slopes, smooth_step: 0.02, deferred: &mut deferred };
-        transport.assemble(&mut system, Some(second_order), &mut Vec::new(), |column, rows| {
+        let second_order = SecondOrder { gradient: &slopes, smooth_step: 0.02 };
+        transport.assemble(&mut system, Some(second_order), &mut change, |column, rows, _| {
             for ((p, pack), row) in grid.packs().zip(rows) {
                 row.residual +=
                     source.at(column, p) * pack.thickness * grid.shape.columns[column].volume
                         + pack.on_bed * from_bed[column];
             }
+            []
         });
-        system.solve(grid, 21);
-        value
-            .numbers()
-            .iter_mut()
-            .zip(system.change.numbers())
-            .for_each(|(value, change)| *value += *change);
-        if error(grid, |column, p| system.change.at(column, p)) < 1e-6 {
+        system.solve::<Lanes, _>(
+            grid,
+            21,
+            (&mut value, &mut change),
+            |_, found, (value, change)| {
+                for (p, found) in found.iter().enumerate() {
+                    change[p] = found.widened();
+                    value[p] += change[p];
+                }
+            },
+        );
+        if error(grid, |column, p| change.at(column, p)) < 1e-6 {
             break;
         }
         assert!(round < 200, "the tracer does not settle");

@@ -7,6 +7,7 @@ mod boundaries;
 mod connection;
 mod control;
 mod crests;
+mod derived;
 mod iteration;
 #[cfg(test)]
 mod manufactured;
@@ -15,13 +16,17 @@ mod pools;
 mod pressure;
 mod problem;
 mod progress;
+mod regridding;
 mod rhie_chow;
+mod snapshot;
 mod start;
 mod state;
 mod steering;
 mod surface;
 
-pub(crate) use boundaries::Control;
+pub(crate) use boundaries::{Boundaries, Control};
+#[cfg(feature = "testing")]
+pub(crate) use iteration::timing::time_steps;
 pub(crate) use problem::{Inflow, Problem};
 pub use progress::Progress;
 pub(crate) use state::Flow;

@@ -10,17 +10,13 @@
 //! Each column is solved exactly, so the stiff vertical diffusion needs no relaxation. The step
 //! is damped instead by a local pseudo-time, set by the horizontal flux and the friction.
 
-use polyriver_preproc::Point;
-use rayon::prelude::*;
-
-use super::boundaries::Boundaries;
-use super::state::Scales;
+use super::derived::Derived;
 use super::{Flow, Problem};
 use crate::case::Scheme;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnSystem, Row};
-use crate::operators::{Gradient, SecondOrder, Transport, gradient_at};
+use crate::operators::{SecondOrder, Transport, gradient_at};
 use crate::turbulence::Contact;
 
 /// Steps in velocity below this share of the mean speed are not limited.
@@ -31,49 +27,44 @@ const LEAST_EXCHANGE: f64 = 0.02;
 /// Downstream, upstream for the eddies, and downstream again.
 const SWEEPS: usize = 3;
 
-/// How a column answers a horizontal pressure gradient, and how far it is from balance.
-#[derive(Debug, Clone, Copy)]
+/// How a column answers a horizontal pressure gradient.
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Response {
     /// Velocity per gradient, in seconds, when the neighbours move too (SIMPLEC).
     pub together: f64,
     /// The same when they move against it, for the Rhie–Chow fluxes. It holds no pseudo-time,
     /// so the converged flow does not depend on the relaxation.
     pub alone: f64,
+}
+
+/// How far the flow is from balance.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Forces {
     /// The sum of the sizes of the unbalanced forces.
     pub residual: f64,
     /// The force on the bed.
     pub friction: f64,
 }
 
-/// What the equations need besides the flow itself.
-pub(super) struct Derived {
-    pub velocity_gradient: Field<Gradient<Vector>>,
-    pub pressure_gradient: Field<Gradient<Lanes>>,
-    pub eddy_viscosity: Field,
-    pub boundaries: Boundaries,
-    /// By column: the depth-averaged velocity over the speed of waves. Zero under a lid.
-    pub froude: Vec<Point>,
-    pub scales: Scales,
-}
-
 #[derive(Debug)]
 pub(super) struct Momentum {
-    pub system: ColumnSystem<Vector>,
     pub responses: Vec<Response>,
-    deferred: Field<Vector>,
+    /// Each cell's diagonal over its share of the depth, for the Rhie–Chow fluxes between layers.
+    pub stiffness: Field,
 }
 
 impl Momentum {
     pub fn new(flow: &Flow) -> Self {
-        Self {
-            system: ColumnSystem::new(&flow.grid),
-            responses: Vec::new(),
-            deferred: flow.grid.face_field(),
-        }
+        Self { responses: Vec::new(), stiffness: flow.grid.column_field() }
     }
 
     /// Builds the equations and finds each column's response.
-    pub fn assemble(&mut self, problem: &Problem, flow: &Flow, derived: &Derived, courant: f64) {
+    pub fn assemble(
+        &mut self,
+        (problem, flow, derived): (&Problem, &Flow, &Derived),
+        system: &mut ColumnSystem,
+        courant: f64,
+    ) -> Forces {
         let transport = Transport {
             grid: &flow.grid,
             fluxes: &flow.fluxes,
@@ -86,29 +77,47 @@ impl Momentum {
         let second_order = SecondOrder {
             gradient: &derived.velocity_gradient,
             smooth_step: SMOOTH_STEP * derived.scales.speed,
-            deferred: &mut self.deferred,
         };
-        transport.assemble(
-            &mut self.system,
+        self.responses.resize(flow.grid.columns.len(), Response::default());
+        self.stiffness.resize(flow.grid.columns.len());
+        let [residual, friction] = transport.assemble(
+            system,
             (problem.scheme == Scheme::SecondOrder).then_some(second_order),
-            &mut self.responses,
-            |column, rows| complete(problem, flow, derived, courant, column, rows),
+            (&mut self.responses, &mut self.stiffness),
+            #[inline(always)]
+            |column, rows, (response, stiffness)| {
+                let (friction, mut residual);
+                (*response, friction) = complete(problem, flow, derived, courant, column, rows);
+                residual = Lanes::ZERO;
+                for ((row, pack), stiffness) in
+                    rows.iter().zip(&flow.grid.layers.packs).zip(stiffness)
+                {
+                    *stiffness = row.diagonal * pack.inverse_thickness;
+                    residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
+                }
+                [residual.sum(), friction]
+            },
         );
-    }
-
-    /// Moves the velocity towards balance with the present pressure.
-    pub fn predict(&mut self, flow: &mut Flow) {
-        self.system.solve(&flow.grid, SWEEPS);
-        flow.velocity.par_stacks().enumerate().for_each(|(column, stack)| {
-            stack
-                .iter_mut()
-                .zip(&self.system.change[column])
-                .for_each(|(velocity, &change)| *velocity += change);
-        });
+        Forces { residual, friction }
     }
 }
 
-/// Adds the forces and the pseudo-time to a column's rows.
+/// Moves the velocity towards balance with the present pressure.
+pub(super) fn predict(flow: &mut Flow, system: &mut ColumnSystem) {
+    system.solve::<Vector, _>(
+        &flow.grid,
+        SWEEPS,
+        &mut flow.velocity,
+        #[inline(always)]
+        |_, changes, stack| {
+            for (velocity, &change) in stack.iter_mut().zip(changes) {
+                *velocity += Vector::widened(change);
+            }
+        },
+    );
+}
+
+/// Adds the forces and the pseudo-time to a column's rows. Also returns the force on its bed.
 #[inline(always)]
 fn complete(
     problem: &Problem,
@@ -117,30 +126,29 @@ fn complete(
     courant: f64,
     column: usize,
     rows: &mut [Row<Vector>],
-) -> Response {
+) -> (Response, f64) {
     let (grid, velocity) = (&flow.grid, &flow.velocity[column]);
     let shape = &grid.shape.columns[column];
     brake_backflow(flow, column, rows);
-    let exchange: f64 = rows.iter().map(|row| row.sideways().sum()).sum();
+    let exchange = rows.iter().fold(Lanes::ZERO, |sum, row| sum + row.sideways()).sum();
     add_body_forces(problem, flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
 
-    let bed = problem.walls.bed(grid, &flow.turbulence.k, column);
+    let bed = derived.laws.bed(grid, &flow.turbulence.k, column);
     let mut bed_drag = add_friction(&bed, velocity[0], &mut rows[0]);
-    if let Some((p, ceiling)) = problem.walls.ceiling(grid, &flow.turbulence.k, column) {
+    if let Some((p, ceiling)) = derived.laws.ceiling(grid, &flow.turbulence.k, column) {
         bed_drag += add_friction(&ceiling, velocity[p], &mut rows[p]);
     }
     let mut wall_drag = 0.0;
-    for border in grid.borders_of(column) {
-        if let Some(wall) = problem.walls.side(grid, &flow.velocity, border) {
-            wall_drag += (0..rows.len())
-                .map(|p| add_friction(&wall(p), velocity[p], &mut rows[p]))
-                .sum::<f64>();
+    for (index, _) in grid.borders_of(column) {
+        for (p, row) in rows.iter_mut().enumerate() {
+            let Some(wall) = derived.laws.side(grid, index, p, velocity[p]) else { break };
+            wall_drag += add_friction(&wall, velocity[p], row);
         }
     }
 
     // Rates in 1/s. The bed brakes the column only through its slowest layer.
-    let bed_speed = velocity[0].length().0[0];
+    let bed_speed = velocity[0].dot(velocity[0]).0[0].sqrt();
     let mean_speed = grid.layers.mean(|p| velocity[p].dot(velocity[p])).sqrt();
     let felt = ((bed_speed + 1e-3 * derived.scales.speed)
         / (mean_speed + 1e-3 * derived.scales.speed))
@@ -150,28 +158,19 @@ fn complete(
         + LEAST_EXCHANGE * derived.scales.speed / grid.columns[column].area.sqrt();
     let inertia = crossing / courant + friction + problem.coriolis.abs();
 
-    let mut residual = Lanes::ZERO;
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
         row.inertia += pack.thickness * (inertia * shape.volume);
-        residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
     }
-    Response {
-        together: (inertia + friction).recip(),
-        alone: (2.0 * (crossing + friction)).recip(),
-        residual: residual.sum(),
-        friction: bed_drag * bed_speed,
-    }
+    let (together, alone) = ((inertia + friction).recip(), (2.0 * (crossing + friction)).recip());
+    (Response { together, alone }, bed_drag * bed_speed)
 }
 
 /// Water that comes back in through an outflow starts from rest. If it brought its own momentum
 /// along, it would feed on itself.
 #[inline(always)]
 fn brake_backflow(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
-    for (index, _) in flow
-        .grid
-        .borders_of(column)
-        .filter(|(_, border)| matches!(border.kind, BorderKind::Outflow(_)))
-    {
+    for (index, border) in flow.grid.borders_of(column) {
+        let BorderKind::Outflow(_) = border.kind else { continue };
         for (p, row) in rows.iter_mut().enumerate() {
             let entering = -flow.fluxes.borders.at(index, p).min(0.0);
             row.residual -= flow.velocity.at(column, p) * entering;
@@ -190,18 +189,17 @@ fn add_body_forces(
 ) {
     let shape = &flow.grid.shape.columns[column];
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
-        let slope = shape.slope(pack.centre);
-        let pressure = derived.pressure_gradient.at(column, p).levelled(slope).vector();
-        let viscosity = gradient_at(&flow.grid, &derived.eddy_viscosity, None, column, p)
-            .levelled(slope)
-            .vector();
-        let velocity = derived.velocity_gradient.at(column, p).levelled(slope);
+        let (own, slope) = (flow.grid.slot(column, p), shape.slope(pack.centre));
+        let pressure = derived.pressure_gradient[own].levelled(slope).vector();
+        let viscosity =
+            gradient_at(&flow.grid, &derived.eddy_viscosity, column, p).levelled(slope).vector();
+        let velocity = derived.velocity_gradient[own].levelled(slope);
         let transposed = Vector {
             x: velocity.x.dot(viscosity),
             y: velocity.y.dot(viscosity),
             z: velocity.z.dot(viscosity),
         };
-        let Vector { x: east, y: north, .. } = flow.velocity.at(column, p);
+        let Vector { x: east, y: north, .. } = flow.velocity[own];
         let coriolis = Vector { x: north, y: -east, z: Lanes::ZERO } * problem.coriolis;
         #[cfg(test)]
         let pressure =
@@ -220,25 +218,25 @@ fn add_normal_stresses(
     rows: &mut [Row<Vector>],
 ) {
     let grid = &flow.grid;
-    let inverse_depth = grid.shape.columns[column].inverse_depth;
-    for ((p, pack), row) in grid.packs().zip(rows) {
-        let viscosity = problem.walls.viscosity + derived.eddy_viscosity.at(column, p);
-        let open_top = if problem.walls.has_ceiling { Lanes::ZERO } else { pack.at_surface };
+    let (shape, velocity) = (&grid.shape.columns[column], &flow.velocity[column]);
+    let viscosity = |p: usize| problem.walls.viscosity + derived.eddy_viscosity.at(column, p);
+    if !problem.walls.has_ceiling {
+        let p = rows.len() - 1;
+        let pack = &grid.layers.packs[p];
         // Water that rises relative to the surface: through the layer's bottom, and along its slope.
-        let deepening = flow.velocity.at(column, p).along(grid.shape.columns[column].depth_slope);
+        let deepening = velocity[p].along(shape.depth_slope);
         let rising =
             flow.fluxes.bottoms(column, p) - deepening * pack.thickness * grid.columns[column].area;
-        row.residual.z -= viscosity * rising * open_top * pack.inverse_thickness * inverse_depth;
-        for (index, wall) in
-            grid.borders_of(column).filter(|(_, border)| border.kind == BorderKind::Wall)
-        {
-            let conductance = viscosity
-                * pack.below(grid.shape.borders[index].walled)
-                * (grid.border_area(index) / wall.distance);
-            row.residual -= Vector::horizontal(
-                wall.normal,
-                conductance * flow.velocity.at(column, p).along(wall.normal),
-            );
+        rows[p].residual.z -=
+            viscosity(p) * rising * pack.at_surface * pack.inverse_thickness * shape.inverse_depth;
+    }
+    for (index, wall) in grid.borders_of(column) {
+        let BorderKind::Wall = wall.kind else { continue };
+        let size = grid.border_area(index) / wall.distance;
+        for ((p, pack), row) in grid.packs().zip(&mut *rows) {
+            let conductance = viscosity(p) * pack.below(grid.shape.borders[index].walled) * size;
+            row.residual -=
+                Vector::horizontal(wall.normal, conductance * velocity[p].along(wall.normal));
             row.inertia += conductance;
         }
     }

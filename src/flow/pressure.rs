@@ -7,25 +7,26 @@
 //! stores water, as density does in compressible flow. Both are part of the equation for φ, which
 //! keeps reaches stable that fall by many depths.
 
-use rayon::prelude::*;
+use polyriver_preproc::Point;
 
-use super::momentum::{Derived, Momentum, Response};
+use super::derived::Derived;
+use super::momentum::{Momentum, Response};
 use super::{Flow, Problem, rhie_chow};
 use crate::GRAVITY;
 use crate::case::Surface;
-use crate::field::{Field, Lanes, above, below, tabulate};
+use crate::field::{Field, Lanes, Single, below, for_stacks, shifted, tabulate};
 use crate::grid::{Border, BorderKind, Grid};
-use crate::linear::{ColumnTerms, FaceTerms, Poisson, SharedLevel};
-use crate::operators::gradient_at;
+use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction, SharedLevel};
+use crate::operators::Gradient;
 
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
-const REDUCTION: f64 = 0.03;
+const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
 /// A trace of pseudo-time for the surface, so that water with no way out yet can rise.
 const STORAGE: f64 = 1e-3;
 /// Below this share of the mean depth, a column's level may be held back.
 const SHALLOW: f64 = 0.15;
 /// How much of the transport pressure is applied. All of it overshoots on steep beds.
-const TRANSPORT_SHARE: f64 = 0.75;
+const TRANSPORT_SHARE: f64 = 0.6;
 
 #[derive(Debug)]
 pub(super) struct Projection {
@@ -33,8 +34,6 @@ pub(super) struct Projection {
     /// By border; these two are set on outflows.
     outflow_terms: Vec<FaceTerms>,
     outflow_potential: Field,
-    /// By column: the sum of its cells' imbalances.
-    imbalances: Vec<f64>,
 }
 
 impl Projection {
@@ -43,7 +42,6 @@ impl Projection {
             poisson: Poisson::new(grid),
             outflow_terms: Vec::new(),
             outflow_potential: grid.border_field(),
-            imbalances: Vec::new(),
         }
     }
 
@@ -58,18 +56,18 @@ impl Projection {
         problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
-        momentum: &Momentum,
+        (momentum, couplings): (&Momentum, &Field<[Single; 2]>),
         shore_damping: f64,
     ) -> f64 {
         let rise = if problem.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
         rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
-        rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values, &mut self.imbalances);
+        let imbalance = rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values);
         self.set_columns(&flow.grid, derived, &momentum.responses, rise, shore_damping);
         self.poisson.solve(&flow.grid, REDUCTION);
         self.correct_fluxes(flow, derived);
-        self.correct_cells(problem, flow, derived, momentum);
-        self.imbalances.iter().sum()
+        self.correct_cells(problem, flow, derived, (&momentum.responses, couplings));
+        imbalance
     }
 
     fn set_columns(
@@ -88,11 +86,8 @@ impl Projection {
             );
             let slope = shape.bed_slope();
             let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
-            let drift: f64 = grid
-                .sides(column)
-                .iter()
-                .map(|side| self.poisson.faces[side.face].drift.abs())
-                .sum();
+            let drifts = grid.sides(column).map(|side| self.poisson.faces[side.face].drift.abs());
+            let drift: f64 = if shallowness > 0.0 { drifts.sum() } else { 0.0 };
             ColumnTerms {
                 vertical: response * area * (1.0 + slope.dot(slope)) * shape.inverse_depth,
                 leak: 0.0,
@@ -119,9 +114,9 @@ impl Projection {
     }
 
     fn correct_fluxes(&mut self, flow: &mut Flow, derived: &Derived) {
-        let (grid, Poisson { values: potential, mean, faces, groups, .. }) =
-            (&flow.grid, &self.poisson);
-        flow.fluxes.faces.par_stacks().enumerate().for_each(|(index, fluxes)| {
+        let (grid, potential) = (&flow.grid, &self.poisson);
+        let Poisson { mean, faces, groups, .. } = potential;
+        for_stacks!(&mut flow.fluxes.faces, |index, fluxes| {
             let ([a, b], FaceTerms { conductance, drift }) =
                 (grid.faces[index].columns, faces[index]);
             let drifting = drift * mean[if drift > 0.0 { a } else { b }];
@@ -153,63 +148,45 @@ impl Projection {
         problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
-        momentum: &Momentum,
+        (responses, couplings): (&[Response], &Field<[Single; 2]>),
     ) {
-        let (grid, potential) = (&flow.grid, &self.poisson.values);
-        let cells = flow.velocity.par_stacks().zip(flow.pressure.par_stacks());
-        cells.enumerate().for_each(|(column, (velocity, pressure))| {
-            let (shape, response) =
-                (&grid.shape.columns[column], momentum.responses[column].together);
+        let (grid, potential) = (&flow.grid, &self.poisson);
+        for_stacks!((&mut flow.velocity, &mut flow.pressure), |column, (velocity, pressure)| {
+            let (shape, response) = (&grid.shape.columns[column], responses[column]);
+            let mut transport = TransportPressure::new(problem, derived, response);
+            transport.mean_share = self.share_of_inertia(grid, derived, response, column);
             for (p, pack) in grid.packs() {
-                let gradient =
-                    gradient_at(grid, potential, Some(&self.outflow_potential), column, p);
-                velocity[p] -= gradient.levelled(shape.slope(pack.centre)).vector() * response;
-                pressure[p] += potential.at(column, p);
+                let (own, stencil) = (potential.values[grid.slot(column, p)], grid.stencil(column));
+                let mut slope = [Single::default(); 2];
+                let mut carried = [Single::default(); 2];
+                for (side, weight) in stencil {
+                    let rest = potential.values[grid.slot(side.neighbour, p)] - own;
+                    let mean = Single::splat(
+                        (potential.mean[side.neighbour] - potential.mean[column]) as f32,
+                    );
+                    let (step, [x, y]) = (rest + mean, [weight.x as f32, weight.y as f32]);
+                    slope =
+                        [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
+                    // Across a crest φ steps, as the surface does.
+                    if !grid.has_crests || grid.faces[side.face].crest.is_none() {
+                        let coupling = couplings[grid.slot(side.face, p)][side.end];
+                        carried = [carried[0] - coupling * mean, carried[1] - coupling * rest];
+                    }
+                }
+                let next = potential.values[grid.slot(column, (p + 1).min(pressure.len() - 1))];
+                let up = shifted(own.widened(), next.widened()) - own.widened();
+                let (down, [of_up, of_down]) = (below(up, transport.lower_step), pack.derivative);
+                let z = (up * of_up + down * of_down) * shape.inverse_depth;
+                let mut gradient = Gradient { x: slope[0].widened(), y: slope[1].widened(), z };
+                let value = own.widened() + potential.mean[column];
+                gradient.add_outflows(grid, &self.outflow_potential, value, (column, p));
+                velocity[p] -=
+                    gradient.levelled(shape.slope(pack.centre)).vector() * response.together;
+                pressure[p] += value + transport.in_pack(grid, (column, p), carried, up);
             }
-            self.add_transport_pressure((problem, grid), derived, momentum, column, pressure);
+            let of_mean = transport.of_mean.sum() * (transport.scale / shape.volume);
+            pressure.iter_mut().for_each(|pressure| *pressure += of_mean.into());
         });
-    }
-
-    /// φ is the pressure that overcomes inertia and friction. Short waves must also overcome
-    /// convection and diffusion, and without this part they would take a Courant number of
-    /// iterations to settle. It is the momentum operator applied to D φ, as in the pressure
-    /// convection-diffusion preconditioner of Kay, Loghin and Wathen.
-    ///
-    /// The depth mean is treated by itself, or the flow's shear would give it a vertical gradient.
-    #[inline(always)]
-    fn add_transport_pressure(
-        &self,
-        (problem, grid): (&Problem, &Grid),
-        derived: &Derived,
-        momentum: &Momentum,
-        column: usize,
-        pressure: &mut [Lanes],
-    ) {
-        let Poisson { values: potential, mean, .. } = &self.poisson;
-        let (own, shape) = (&potential[column], &grid.shape.columns[column]);
-        let mean_share = self.share_of_inertia(grid, derived, momentum, column);
-        let scale = TRANSPORT_SHARE * momentum.responses[column].together / shape.volume;
-        let (mut of_mean, mut lower_rise) = (Lanes::ZERO, Lanes::ZERO);
-        for (p, pack) in grid.packs() {
-            // The bed and surface cells are left out: their w is not held by viscosity.
-            let rise = (above(own, p) - own[p]) * pack.inverse_gap;
-            let diffusion = (problem.walls.viscosity + derived.eddy_viscosity.at(column, p))
-                * (grid.columns[column].area * shape.inverse_depth);
-            let mut of_rest =
-                diffusion * (below(rise, lower_rise) - rise) * (pack.covered - pack.on_bed);
-            // Across a crest φ steps, as the surface does.
-            for side in
-                grid.sides(column).iter().filter(|side| grid.faces[side.face].crest.is_none())
-            {
-                let coupling = momentum.system.couplings[side.face][p][side.end & 1];
-                let mean_step = mean[column] - mean[side.neighbour];
-                of_rest += coupling * (own[p] - potential.at(side.neighbour, p) - mean_step);
-                of_mean += coupling * mean_step * mean_share;
-            }
-            pressure[p] += of_rest * pack.inverse_thickness * scale;
-            (of_mean, lower_rise) = (of_mean - of_rest, rise);
-        }
-        pressure.iter_mut().for_each(|pressure| *pressure += (of_mean.sum() * scale).into());
     }
 
     /// How far a column balances its water by speeding it up, rather than by raising its surface.
@@ -219,15 +196,72 @@ impl Projection {
         &self,
         grid: &Grid,
         derived: &Derived,
-        momentum: &Momentum,
+        response: Response,
         column: usize,
     ) -> f64 {
-        let (mut conductance, mut drift) = (f64::MIN_POSITIVE, 0.0);
-        for face in grid.sides(column).iter().map(|side| self.poisson.faces[side.face]) {
+        let froude = derived.froude[column];
+        if froude == Point::default() {
+            return 1.0;
+        }
+        let (mut conductance, mut drift) = (1e-200, 0.0);
+        for face in grid.sides(column).map(|side| self.poisson.faces[side.face]) {
             (conductance, drift) = (conductance + face.conductance, drift + face.drift.abs());
         }
-        let (response, froude) = (momentum.responses[column], derived.froude[column]);
-        (1.0 - froude.dot(froude)).max(0.0) * conductance
-            / (conductance + drift * response.together / response.alone)
+        (1.0 - froude.dot(froude)).max(0.0) * conductance * response.alone
+            / (conductance * response.alone + drift * response.together)
+    }
+}
+
+/// φ is the pressure that overcomes inertia and friction. Short waves must also overcome
+/// convection and diffusion, and without this part they would take a Courant number of iterations
+/// to settle. It is the momentum operator applied to D φ, as in the pressure convection-diffusion
+/// preconditioner of Kay, Loghin and Wathen.
+///
+/// The depth mean is summed up by itself, or the flow's shear would give it a vertical gradient.
+struct TransportPressure<'a> {
+    molecular: f64,
+    eddy_viscosity: &'a Field,
+    scale: f64,
+    mean_share: f64,
+    of_mean: Lanes,
+    /// Of the pack below: the steps in φ to the layers above, and those over their gaps.
+    lower_step: Lanes,
+    lower_rise: Lanes,
+}
+
+impl<'a> TransportPressure<'a> {
+    #[inline(always)]
+    fn new(problem: &Problem, derived: &'a Derived, response: Response) -> Self {
+        Self {
+            molecular: problem.walls.viscosity,
+            eddy_viscosity: &derived.eddy_viscosity,
+            scale: TRANSPORT_SHARE * response.together,
+            mean_share: 1.0,
+            of_mean: Lanes::ZERO,
+            lower_step: Lanes::ZERO,
+            lower_rise: Lanes::ZERO,
+        }
+    }
+
+    /// The part that varies with depth, from what the sides carry of the mean and of the rest, and
+    /// the steps to the layers above. The packs must come in order.
+    #[inline(always)]
+    fn in_pack(
+        &mut self,
+        grid: &Grid,
+        (column, p): (usize, usize),
+        [mean, rest]: [Single; 2],
+        up: Lanes,
+    ) -> Lanes {
+        let (shape, pack) = (&grid.shape.columns[column], &grid.layers.packs[p]);
+        let rise = up * pack.inverse_gap;
+        let diffusion = (self.molecular + self.eddy_viscosity[grid.slot(column, p)])
+            * (grid.columns[column].area * shape.inverse_depth);
+        // The bed and surface cells are left out: their w is not held by viscosity.
+        let of_rest = rest.widened()
+            + diffusion * (below(rise, self.lower_rise) - rise) * (pack.covered - pack.on_bed);
+        self.of_mean += mean.widened() * self.mean_share - of_rest;
+        (self.lower_step, self.lower_rise) = (up, rise);
+        of_rest * pack.inverse_thickness * (self.scale / shape.volume)
     }
 }

@@ -29,6 +29,8 @@ pub(crate) struct Problem {
     pub scheme: Scheme,
     /// The cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
+    /// How often the cells have been more than halved beyond the size that a river usually needs.
+    pub fineness: usize,
     pub tolerance: f64,
     pub max_iterations: usize,
     /// The acceleration that makes a manufactured flow a solution.

@@ -4,15 +4,24 @@
 //! the step that the cells' gradients expect. It vanishes for a smooth pressure, and it ties a
 //! checkerboard to continuity, which removes it.
 
-use rayon::prelude::*;
-
 use super::Flow;
-use super::crests::Weirs;
-use super::momentum::{Derived, Momentum, Response};
-use crate::field::{Field, Lanes, Quantity, above, below};
-use crate::grid::BorderKind;
+use super::derived::Derived;
+use super::momentum::{Momentum, Response};
+use crate::field::{Field, Lanes, Single, Vector, above, below, for_stacks, shifted, sum_stacks};
+use crate::grid::{BorderKind, Grid};
 use crate::linear::FaceTerms;
 use crate::operators::Fluxes;
+
+/// What the fluxes between columns are made from.
+pub(super) struct Predictor<'a> {
+    pub grid: &'a Grid,
+    pub velocity: &'a Field<Vector>,
+    pub pressure: &'a Field,
+    pub derived: &'a Derived,
+    pub responses: &'a [Response],
+    /// The rise of the level per unit of pressure; zero under a lid.
+    pub rise: f64,
+}
 
 /// Sets the fluxes between columns, and how each would follow a correction that raises the level
 /// by `rise` per unit.
@@ -24,42 +33,46 @@ pub(super) fn faces(
     terms: &mut Vec<FaceTerms>,
 ) {
     let Flow { grid, velocity, pressure, fluxes, .. } = flow;
-    let weirs = Weirs { grid, velocity, pressure, derived, responses, rise };
-    let predict = |(index, fluxes): (usize, &mut [Lanes])| {
-        let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
-        if let Some(crest) = face.crest {
-            return weirs.predict(index, crest, fluxes);
+    let predictor = Predictor { grid, velocity, pressure, derived, responses, rise };
+    terms.resize(grid.faces.len(), FaceTerms::default());
+    for_stacks!((&mut fluxes.faces, terms), |index, (fluxes, terms)| {
+        *terms = match grid.faces[index].crest {
+            Some(crest) => predictor.over_crest(index, crest, fluxes),
+            None => open_face(&predictor, index, fluxes),
         }
-        let ([a, b], weight) = (face.columns, shape.weight);
-        let blend = |first: Lanes, second: Lanes| first + (second - first) * weight;
-        let response = |part: fn(&Response) -> f64| {
-            (1.0 - weight) * part(&responses[a]) + weight * part(&responses[b])
-        };
-        let damping = response(|response| response.alone) * face.inverse_distance;
-        let mut discharge = Lanes::ZERO;
-        for ((p, pack), flux) in grid.packs().zip(fluxes) {
-            let through = |column: usize| {
-                (velocity.at(column, p) + derived.velocity_gradient[column][p].over(face.skew))
-                    .along(face.normal)
-            };
-            let expected = |column: usize| derived.pressure_gradient[column][p].over(face.span);
-            let ripple = pressure.at(b, p) - pressure.at(a, p) - blend(expected(a), expected(b));
-            *flux = (blend(through(a), through(b)) - damping * ripple)
-                * pack.thickness
-                * (shape.depth * face.length);
-            discharge += *flux;
+    });
+}
+
+#[inline(always)]
+fn open_face(sources: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTerms {
+    let Predictor { grid, velocity, pressure, derived, responses, rise } = *sources;
+    let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+    let ([a, b], weight) = (face.columns, shape.weight);
+    let (first, second) = (responses[a], responses[b]);
+    let together = first.together + (second.together - first.together) * weight;
+    let damping = (first.alone + (second.alone - first.alone) * weight) * face.inverse_distance;
+    let mut discharge = Lanes::ZERO;
+    for ((p, pack), flux) in grid.packs().zip(fluxes) {
+        let (a, b) = (grid.slot(a, p), grid.slot(b, p));
+        let (mut first, mut second) = (velocity[a], velocity[b]);
+        if face.is_skewed {
+            first += derived.velocity_gradient[a].over(face.skew);
+            second += derived.velocity_gradient[b].over(face.skew);
         }
-        // A face beside a shallow column deepens faster than the column does.
-        let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
-        FaceTerms {
-            conductance: response(|response| response.together)
-                * shape.depth
-                * face.length
-                * face.inverse_distance,
-            drift: discharge.sum() / shape.depth.min(upwind) * rise,
-        }
-    };
-    fluxes.faces.par_stacks().enumerate().map(predict).collect_into_vec(terms);
+        let through = (first + (second - first) * weight).along(face.normal);
+        let (first, second) = (&derived.pressure_gradient[a], &derived.pressure_gradient[b]);
+        let expected = (first.x + (second.x - first.x) * weight) * face.span.x
+            + (first.y + (second.y - first.y) * weight) * face.span.y;
+        let ripple = pressure[b] - pressure[a] - expected;
+        *flux = (through - damping * ripple) * pack.thickness * (shape.depth * face.length);
+        discharge += *flux;
+    }
+    // A face beside a shallow column deepens faster than the column does.
+    let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
+    FaceTerms {
+        conductance: together * shape.depth * face.length * face.inverse_distance,
+        drift: discharge.sum() / shape.depth.min(upwind) * rise,
+    }
 }
 
 /// The same for the outflows.
@@ -95,42 +108,37 @@ pub(super) fn outflows(
     }
 }
 
-/// What each cell gains, with such fluxes between the layers too, and by column the sum of the sizes.
+/// Sets what each cell gains, with such fluxes between the layers too. Returns the sum of the sizes.
 pub(super) fn gains(
     flow: &Flow,
     derived: &Derived,
     momentum: &Momentum,
-    gains: &mut Field,
-    sizes: &mut Vec<f64>,
-) {
+    gains: &mut Field<Single>,
+) -> f64 {
     let grid = &flow.grid;
-    let in_column = |(column, gains): (usize, &mut [Lanes])| {
+    let [sum] = sum_stacks!(gains, |column, gains| {
         let (velocity, pressure) = (&flow.velocity[column], &flow.pressure[column]);
-        let (shape, rows) = (&grid.shape.columns[column], &momentum.system.rows[column]);
+        let (shape, stiffness) = (&grid.shape.columns[column], &momentum.stiffness[column]);
         let gradient = &derived.pressure_gradient[column];
         let (mut lower, mut sum) = (Lanes::ZERO, Lanes::ZERO);
         for (p, pack) in grid.packs() {
-            let next = (p + 1).min(rows.len() - 1);
-            let at_top = |value: &dyn Fn(usize) -> Lanes| {
-                pack.at_top(value(p), above(&[value(p), value(next)], 0))
-            };
-            let stiffness = at_top(&|p| rows[p].diagonal * grid.layers.packs[p].inverse_thickness)
-                + pack.filler;
+            let next = (p + 1).min(gains.len() - 1);
+            let stiffness = pack.at_top(stiffness[p], above(stiffness, p)) + pack.filler;
             let ripple =
                 (above(pressure, p) - pressure[p]) * pack.inverse_gap * shape.inverse_depth
-                    - at_top(&|p| gradient[p].z);
-            let passing = pack.at_top(velocity[p], above(velocity, p));
+                    - pack.at_top(gradient[p].z, shifted(gradient[p].z, gradient[next].z));
+            let (passing, slope) =
+                (pack.at_top(velocity[p], above(velocity, p)), shape.slope(pack.top));
             let speed = passing.z
-                - passing.dot(shape.slope(pack.top))
+                - (passing.x * slope.x + passing.y * slope.y)
                 - 0.5 * shape.volume / stiffness * ripple;
             let top = speed * pack.covered * grid.columns[column].area;
-            gains[p] = below(top, lower)
+            let gain = below(top, lower)
                 - top
                 - Fluxes::sideways(grid, &flow.fluxes.faces, &flow.fluxes.borders, column, p);
-            sum += gains[p].abs();
-            lower = top;
+            (gains[p], sum, lower) = (gain.into(), sum + gain.abs(), top);
         }
-        sum.sum()
-    };
-    gains.par_stacks().enumerate().map(in_column).collect_into_vec(sizes);
+        [sum.sum()]
+    });
+    sum
 }

@@ -2,17 +2,16 @@
 //! profiles of a uniform stream in every column.
 
 use polyriver_preproc::Point;
-use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
 use super::connection::{drain_cut_off, open_way, stranded_inflow};
 use super::surface::DRY;
 use super::{Flow, Problem, pools};
 use crate::case::Surface;
-use crate::field::{Quantity, Vector, tabulate};
+use crate::field::{Quantity, Vector, for_each, tabulate};
 use crate::grid::BorderKind;
-use crate::linear::{ColumnTerms, FaceTerms, Poisson};
-use crate::turbulence::Equilibrium;
+use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
+use crate::turbulence::{Equilibrium, Turbulence};
 
 impl Flow {
     /// `surface` gives the level over each plan column. A free surface is raised where it leaves an
@@ -53,7 +52,7 @@ impl Flow {
 
     /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
     fn spread_discharge(&mut self, problem: &Problem) {
-        Boundaries::new(&self.grid).set_inflows(problem, self);
+        Boundaries::new(&self.grid).set_inflows(problem, &self.grid, &mut self.fluxes.borders);
         let Self { grid, velocity, turbulence, fluxes, .. } = self;
         let (roughness, viscosity) =
             (|column: usize| problem.walls.bed[grid.columns[column].plan], problem.walls.viscosity);
@@ -83,7 +82,8 @@ impl Flow {
         for (index, border) in grid.borders.iter().enumerate() {
             match border.kind {
                 BorderKind::Inflow(_) => grid.packs().for_each(|(p, _)| {
-                    poisson.values[border.column][p] -= fluxes.borders.at(index, p)
+                    let source = &mut poisson.values[border.column][p];
+                    *source = *source - fluxes.borders.at(index, p).into();
                 }),
                 BorderKind::Outflow(_) => {
                     poisson.columns[border.column].leak += outflow_conductance(index)
@@ -91,48 +91,40 @@ impl Flow {
                 BorderKind::Wall => {}
             }
         }
-        poisson.solve(grid, 1e-4);
+        poisson.solve(grid, Reduction { mean: 1e-4, rest: 1.0 });
         let potential = &poisson.mean;
 
-        let streams: Vec<Equilibrium> = velocity
-            .par_stacks()
-            .enumerate()
-            .map(|(column, velocity)| {
-                let shape = &grid.shape.columns[column];
-                let mut pulled = Point::default();
-                for side in grid.sides(column) {
-                    pulled += grid.shape.faces[side.face].pull
-                        * (side.outward * (potential[side.neighbour] - potential[column]));
-                }
-                grid.borders_of(column).for_each(|(index, _)| {
-                    pulled += grid.shape.borders[index].pull * -potential[column]
-                });
-                let mean = shape.fitted(pulled) * -ease[column];
-                let stream = Equilibrium::new(
-                    &problem.walls,
-                    &grid.layers,
-                    roughness(column),
-                    shape.depth,
-                    mean.length(),
-                );
-                for (p, pack) in grid.packs() {
-                    let level = Vector::horizontal(mean, stream.velocity_shape(pack.centre));
-                    velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
-                }
-                stream
-            })
-            .collect();
-        for (column, stream) in streams.iter().enumerate() {
-            grid.packs()
-                .for_each(|(p, pack)| turbulence.set(column, p, stream.turbulence(pack.centre)));
-        }
+        let stacks = (velocity, (&mut turbulence.k, &mut turbulence.epsilon));
+        for_each(stacks, |column, (velocity, (k, epsilon))| {
+            let shape = &grid.shape.columns[column];
+            let mut gradient = Point::default();
+            for (side, weight) in grid.stencil(column) {
+                gradient += weight * (potential[side.neighbour] - potential[column]);
+            }
+            for (index, _) in grid.borders_of(column) {
+                gradient += grid.shape.borders[index].weight * -potential[column];
+            }
+            let mean = gradient * -ease[column];
+            let stream = Equilibrium::new(
+                &problem.walls,
+                &grid.layers,
+                roughness(column),
+                shape.depth,
+                mean.length(),
+            );
+            for (p, pack) in grid.packs() {
+                let level = Vector::horizontal(mean, stream.velocity_shape(pack.centre));
+                velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
+                (k[p], epsilon[p]) = Turbulence::bounded(stream.turbulence(pack.centre));
+            }
+        });
         self.interpolate_fluxes();
     }
 
     /// Fluxes straight from the velocities. They do not quite balance, but will do for a start.
     pub fn interpolate_fluxes(&mut self) {
         let Self { grid, velocity, fluxes, .. } = self;
-        fluxes.faces.par_stacks().enumerate().for_each(|(index, fluxes)| {
+        for_each(&mut fluxes.faces, |index, fluxes| {
             let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));

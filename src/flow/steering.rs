@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::averaging::{Average, Unrest};
 use super::iteration::{Pace, Solver};
+use super::snapshot::Snapshot;
 use super::{Control, Flow, Problem, Progress};
 use crate::grid::BorderKind;
 use crate::results::Status;
@@ -12,10 +13,10 @@ use crate::results::Status;
 const CHECKPOINT_EVERY: usize = 10;
 /// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
 const PACES: [Pace; 4] = [
-    Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3 },
-    Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0 },
-    Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0 },
-    Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0 },
+    Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3, sweeps: 1 },
+    Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0, sweeps: 2 },
+    Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0, sweeps: 2 },
+    Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0, sweeps: 2 },
 ];
 pub(crate) const USUAL_COURANT: f64 = 10.0;
 /// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
@@ -44,6 +45,7 @@ pub(crate) struct Solution {
 
 /// Decides the pace from how the residual falls.
 struct Helm {
+    patience: usize,
     courant: f64,
     retries: usize,
     changes: usize,
@@ -58,7 +60,8 @@ struct Helm {
 impl Helm {
     fn pace(&self) -> Pace {
         let pace = PACES[self.changes % PACES.len()];
-        Pace { courant: (pace.courant * self.courant).max(LEAST_COURANT), ..pace }
+        let sweeps = if self.retries + self.changes > 0 { 2 } else { pace.sweeps };
+        Pace { courant: (pace.courant * self.courant).max(LEAST_COURANT), sweeps, ..pace }
     }
 
     /// Shortens the steps after a divergence.
@@ -79,7 +82,7 @@ impl Helm {
             (self.since, self.goal, self.stalls) =
                 (progress.iteration, progress.residual() / 2.0, 0);
         }
-        let stalled = progress.iteration >= self.since + PATIENCE;
+        let stalled = progress.iteration >= self.since + self.patience;
         if stalled {
             (self.since, self.stalls, self.changes) =
                 (progress.iteration, self.stalls + 1, self.changes + 1);
@@ -88,22 +91,23 @@ impl Helm {
     }
 }
 
-/// Iterates from `start` until the flow is steady, the iterations run out or `observe` breaks off.
-pub(crate) fn solve(
+/// Iterates from the flow that `start` makes until it is steady, the iterations run out or `observe`
+/// breaks off.
+pub(crate) fn solve<E>(
     problem: &Problem,
-    (start, is_resumed): (Flow, bool),
+    (start, is_resumed): (&dyn Fn() -> Result<Flow, E>, bool),
     observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
-) -> Solution {
+) -> Result<Solution, E> {
     let first = attempt(
         problem,
-        (start.clone(), is_resumed),
+        (start()?, is_resumed),
         (problem.courant, problem.max_iterations),
         observe,
     );
     let spent = first.progress.iteration;
     let left = problem.max_iterations.saturating_sub(spent).min(spent / 2);
     if first.status != Status::NotConverged || left < 2 * PATIENCE {
-        return first;
+        return Ok(first);
     }
     // A swing that long steps have set going can outlast every change of pace, where short ones
     // would never have started it.
@@ -111,11 +115,11 @@ pub(crate) fn solve(
         |progress: &Progress| Progress { iteration: spent + progress.iteration, ..*progress };
     let mut observe = |progress: &Progress| observe(&counted(progress));
     let second =
-        attempt(problem, (start, is_resumed), (GENTLER * problem.courant, left), &mut observe);
+        attempt(problem, (start()?, is_resumed), (GENTLER * problem.courant, left), &mut observe);
     let (iteration, restarts) =
         (spent + second.progress.iteration, first.restarts + 1 + second.restarts);
     let kept = if second.status == Status::NotConverged { first } else { second };
-    Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept }
+    Ok(Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept })
 }
 
 fn attempt(
@@ -124,13 +128,22 @@ fn attempt(
     (courant, max_iterations): (f64, usize),
     observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
 ) -> Solution {
-    let mut helm =
-        Helm { courant, retries: 0, changes: 0, stalls: 0, since: 0, goal: f64::INFINITY };
+    let patience = PATIENCE * (1 + problem.fineness);
+    let mut helm = Helm {
+        patience,
+        courant,
+        retries: 0,
+        changes: 0,
+        stalls: 0,
+        since: 0,
+        goal: f64::INFINITY,
+    };
     let mut solver = Solver::new(problem, start, helm.pace());
     if is_resumed {
         solver.settle();
     }
-    let mut best = (solver.flow.clone(), None::<Progress>);
+    let mut best = (Snapshot::default(), None::<Progress>);
+    best.0.take(&mut solver.flow);
     let (mut progress, mut average) = (Progress::default(), None::<Average>);
     let mut is_forgiven = false;
     let status = loop {
@@ -140,10 +153,12 @@ fn attempt(
         // What comes back with shorter steps may be a violent start rather than a divergence.
         if progress.has_diverged_from(&known, 4_f64.powi(helm.retries as i32)) {
             helm.retreat();
-            solver = Solver::new(problem, best.0.clone(), helm.pace());
+            drop(solver);
+            solver = Solver::new(problem, best.0.restored(problem), helm.pace());
             progress = Progress { iteration, shore_moved: true, ..known };
         } else if iteration % CHECKPOINT_EVERY == 0 && progress.residual() < known.residual() {
-            best = (solver.flow.clone(), Some(progress));
+            best.0.take(&mut solver.flow);
+            best.1 = Some(progress);
         }
         let was_forgiven = is_forgiven;
         if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(USUAL_TOLERANCE) {
@@ -170,12 +185,13 @@ fn attempt(
         }
     };
     let (controls, restarts) = (solver.controls(), helm.retries);
-    if let (flow, Some(known)) = best
+    if let (snapshot, Some(known)) = best
         && status == Status::NotConverged
         && progress.residual() > 30.0 * known.residual().max(0.03)
     {
         // What is wilder than this is worth less than the best flow on the way to it.
         let progress = Progress { iteration: progress.iteration, ..known };
+        let flow = snapshot.restored(problem);
         return Solution { flow, status, progress, restarts, controls, unrest: None };
     }
     match average.filter(|average| status == Status::NotConverged && average.count() > 1) {

@@ -1,17 +1,19 @@
 //! The free surface: it stands where the pressure says, and columns wet and dry with it.
 
 use polyriver_preproc::Point;
-use rayon::prelude::*;
 
 use super::connection::drain_cut_off;
-use super::momentum::Derived;
+use super::derived::Derived;
+use super::regridding::Origins;
 use super::{Flow, Problem};
 use crate::GRAVITY;
-use crate::field::{Lanes, tabulate};
+use crate::field::{for_each, run_jobs, tabulate};
 use crate::grid::{Face, Shore};
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub(super) const DRY: f64 = 0.005;
+/// Land that the water overtops by less than this share of the mean depth is in no hurry to flood.
+const SLIGHT: f64 = 0.1;
 
 #[derive(Debug)]
 pub(super) struct FreeSurface {
@@ -27,11 +29,14 @@ pub(super) struct FreeSurface {
 }
 
 /// What one move of the surface did.
+#[derive(Default)]
 pub(super) struct Move {
     /// The largest change of level that the pressure asked for.
     pub largest: f64,
-    /// Whether columns became wet or dry.
-    pub regridded: bool,
+    /// Whether columns became wet or dry, or are waiting to.
+    pub is_shore_moving: bool,
+    /// Set if they did.
+    pub origins: Option<Origins>,
 }
 
 impl FreeSurface {
@@ -56,22 +61,24 @@ impl FreeSurface {
         problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
+        is_due: bool,
     ) -> Move {
         let (grid, scales) = (&flow.grid, derived.scales);
         let dry = DRY * scales.depth;
         self.level_by_pressure(flow, &derived.froude);
-        let follow = |(column, pressure): (usize, &mut [Lanes])| {
+        self.levels.resize(grid.columns.len(), 0.0);
+        for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
             let (shape, wanted) = (&grid.shape.columns[column], self.wanted[column]);
             // No column loses or gains more than half its depth at once; a film may rise faster.
             let lowest = shape.level - 0.5 * shape.depth;
-            let level =
+            *level =
                 wanted.max(lowest).min(shape.level + 0.5 * shape.depth.max(0.2 * scales.depth));
-            pressure
-                .iter_mut()
-                .for_each(|pressure| *pressure = *pressure + GRAVITY * (level - wanted));
-            level
-        };
-        flow.pressure.par_stacks().enumerate().map(follow).collect_into_vec(&mut self.levels);
+            if *level != wanted {
+                pressure
+                    .iter_mut()
+                    .for_each(|pressure| *pressure = *pressure + GRAVITY * (*level - wanted));
+            }
+        });
         let changes = self
             .levels
             .iter()
@@ -79,19 +86,16 @@ impl FreeSurface {
             .map(|(level, shape)| (level - shape.level).abs());
         let largest = changes.fold(0.0, f64::max);
 
-        let moved = self.move_shore(problem, flow, dry);
-        let regridded = moved.is_some();
-        match moved {
-            Some(moved) => {
-                *flow = moved;
-                self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
-                let froude: Vec<Point> =
-                    (0..self.levels.len()).map(|column| flow.froude(column)).collect();
-                flow.grid.set_levels(&self.levels, &froude);
-            }
-            None => flow.grid.set_levels(&self.levels, &derived.froude),
+        let (is_shore_moving, origins) = self.move_shore(problem, flow, (dry, is_due));
+        if origins.is_some() {
+            self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
+            let mut froude = Vec::new();
+            tabulate(&mut froude, self.levels.len(), |column| flow.froude(column));
+            flow.grid.set_levels(&self.levels, &froude);
+        } else {
+            flow.grid.set_levels(&self.levels, &derived.froude);
         }
-        Move { largest, regridded }
+        Move { largest, is_shore_moving, origins }
     }
 
     /// The level is the head at the surface, smoothed along the flow: η − ℓ² ∂²η/∂s² = p/g.
@@ -105,33 +109,51 @@ impl FreeSurface {
         tabulate(&mut self.wanted, grid.columns.len(), head);
         tabulate(&mut self.smoothing, grid.faces.len(), |index| {
             let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
+            let tallness = (2.0 * depth * face.inverse_distance - 0.5).min(1.0);
+            if tallness <= 0.0 || face.crest.is_some() {
+                return 0.0;
+            }
             let froude = (froude[face.columns[0]] + froude[face.columns[1]]) / 2.0;
-            let tallness = (2.0 * depth * face.inverse_distance - 0.5).clamp(0.0, 1.0);
-            let length = depth * froude.length() * froude.dot(face.normal);
-            face.crest
-                .map_or(tallness * length * length * face.length * face.inverse_distance, |_| 0.0)
+            let square = (depth * froude.dot(face.normal)).powi(2) * froude.dot(froude);
+            tallness * square * face.length * face.inverse_distance
         });
         if self.smoothing.iter().all(|&smoothing| smoothing == 0.0) {
             return;
         }
-        // Sweeps from the present surface; the outer iteration finishes the job.
-        self.levels.clear();
-        self.levels.extend(grid.shape.columns.iter().map(|shape| shape.level));
-        let forward = 0..grid.columns.len();
-        for column in forward.clone().chain(forward.rev()).cycle().take(4 * grid.columns.len()) {
-            let area = grid.columns[column].area;
-            let (mut sum, mut weight) = (area * self.wanted[column], area);
-            for side in grid.sides(column) {
-                sum += self.smoothing[side.face] * self.levels[side.neighbour];
-                weight += self.smoothing[side.face];
+        // Sweeps from the present surface, block by block; the outer iteration finishes the job.
+        self.levels.resize(grid.columns.len(), 0.0);
+        let sweeps = run_jobs(self.levels.chunks_mut(grid.block), |block, levels| {
+            let (first, count) = (block * grid.block, levels.len());
+            let present = |column: usize| grid.shape.columns[column].level;
+            levels.iter_mut().zip(first..).for_each(|(level, column)| *level = present(column));
+            let mut update = |local: usize| {
+                let area = grid.columns[first + local].area;
+                let (mut sum, mut weight) = (area * self.wanted[first + local], area);
+                for side in grid.sides(first + local) {
+                    let beyond = levels.get(side.neighbour.wrapping_sub(first)).copied();
+                    sum += self.smoothing[side.face]
+                        * beyond.unwrap_or_else(|| present(side.neighbour));
+                    weight += self.smoothing[side.face];
+                }
+                levels[local] = sum * weight.recip();
+            };
+            for _ in 0..2 {
+                (0..count).for_each(&mut update);
+                (0..count).rev().for_each(&mut update);
             }
-            self.levels[column] = sum / weight;
-        }
+        });
+        sweeps.for_each(drop);
         std::mem::swap(&mut self.wanted, &mut self.levels);
     }
 
-    /// The flow on a new set of columns, if any has become wet or dry.
-    fn move_shore(&mut self, problem: &Problem, flow: &Flow, dry: f64) -> Option<Flow> {
+    /// Moves the flow to a new set of columns, if any has become wet or dry. That costs about an
+    /// iteration, so slight changes wait until they are due. Also tells whether there are any.
+    fn move_shore(
+        &mut self,
+        problem: &Problem,
+        flow: &mut Flow,
+        (dry, is_due): (f64, bool),
+    ) -> (bool, Option<Origins>) {
         let grid = &flow.grid;
         let depth = |column: usize| self.levels[column] - grid.columns[column].bed;
         let floods = |&Shore { wet, land, sill }: &Shore| {
@@ -142,12 +164,15 @@ impl FreeSurface {
         let is_closed = |face: &&Face| {
             face.crest.is_some_and(|crest| face.columns.iter().all(|&c| self.levels[c] <= crest))
         };
-        let closed: Vec<usize> =
-            grid.faces.iter().filter(is_closed).map(|face| face.plan).collect();
+        let crested = if grid.has_crests { &grid.faces[..] } else { &[] };
+        let closed: Vec<usize> = crested.iter().filter(is_closed).map(|face| face.plan).collect();
         let is_at_rest =
             flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry);
-        if std::mem::replace(&mut self.closed, closed) == self.closed && is_at_rest {
-            return None;
+        let is_slight = |shore: &Shore| self.levels[shore.wet] - shore.sill < SLIGHT * dry / DRY;
+        if std::mem::replace(&mut self.closed, closed) == self.closed
+            && (is_at_rest || !is_due && flooded.iter().all(is_slight))
+        {
+            return (!is_at_rest, None);
         }
         let mut levels: Vec<Option<f64>> = grid
             .wet
@@ -165,16 +190,14 @@ impl FreeSurface {
         }
         drain_cut_off(problem, &mut levels);
         if is_at_rest && levels.iter().flatten().count() == grid.columns.len() {
-            return None;
+            return (false, None);
         }
         for (plan, level) in levels.iter().enumerate() {
             if level.is_none() && (grid.wet[plan].is_some() || donors[plan].is_some()) {
                 self.times_dried[plan] = self.times_dried[plan].saturating_add(1);
             }
         }
-        levels
-            .iter()
-            .any(Option::is_some)
-            .then(|| flow.regridded(problem, &levels, |plan| donors[plan]))
+        let has_water = levels.iter().any(Option::is_some);
+        (has_water, has_water.then(|| flow.regrid(problem, &levels, |plan| donors[plan])))
     }
 }

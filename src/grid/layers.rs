@@ -7,6 +7,8 @@ pub(crate) struct Layers {
     /// From the bed up.
     pub shares: Vec<f64>,
     pub packs: Vec<LayerPack>,
+    /// From the top layer's centre to the surface, over the step to it from the layer below.
+    overhang: f64,
 }
 
 /// Constants of four layers. "Top" is a layer's upper interface.
@@ -63,7 +65,13 @@ impl Layers {
                 filler: lanes(&|k| f64::from(k >= count)),
             }
         };
-        Self { packs: (0..count.div_ceil(LANES)).map(pack).collect(), shares: shares.to_vec() }
+        let overhang =
+            count.checked_sub(2).and_then(gap).map_or(0.0, |gap| shares[count - 1] / 2.0 / gap);
+        Self {
+            packs: (0..count.div_ceil(LANES)).map(pack).collect(),
+            shares: shares.to_vec(),
+            overhang,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -77,17 +85,17 @@ impl Layers {
     /// The depth average of a value given pack by pack.
     #[inline(always)]
     pub fn mean(&self, value: impl Fn(usize) -> Lanes) -> f64 {
-        let weighted = self.packs.iter().enumerate().map(|(p, pack)| pack.thickness * value(p));
-        weighted.fold(Lanes::ZERO, |sum, part| sum + part).sum()
+        let mut sum = Lanes::ZERO;
+        for (p, pack) in self.packs.iter().enumerate() {
+            sum += pack.thickness * value(p);
+        }
+        sum.sum()
     }
 
     /// A stack's value extrapolated to the surface.
     pub fn at_surface(&self, stack: &[Lanes]) -> f64 {
         let (last, value) = (self.count() - 1, |k: usize| stack[k / LANES].0[k % LANES]);
-        let Some(under) = last.checked_sub(1) else { return value(last) };
-        value(last)
-            + (value(last) - value(under)) * self.shares[last]
-                / (self.shares[last] + self.shares[under])
+        value(last) + (value(last) - value(last.saturating_sub(1))) * self.overhang
     }
 }
 

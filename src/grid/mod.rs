@@ -13,10 +13,10 @@ use std::ops::Deref;
 
 use polyriver_preproc::{PlanMesh, Point};
 
-use crate::field::Field;
+use crate::field::{Field, Slot};
 pub(crate) use layers::{LayerPack, Layers};
-pub(crate) use shape::{BorderShape, ColumnShape, Shape};
-pub(crate) use topology::{Border, BorderKind, Face, Shore, Topology, crest};
+pub(crate) use shape::Shape;
+pub(crate) use topology::{Border, BorderKind, Face, Shore, Side, Topology, crest};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Grid {
@@ -25,17 +25,24 @@ pub(crate) struct Grid {
     pub shape: Shape,
     /// See [`Topology::block_length`].
     pub block: usize,
+    /// See [`Topology::longest_jump`].
+    pub jump: usize,
 }
 
 impl Grid {
     /// The grid of those plan columns that have a level. Levels are above `datum` and their beds.
     pub fn new(plan: &PlanMesh, layers: Layers, datum: f64, levels: &[Option<f64>]) -> Self {
-        let is_wet: Vec<bool> = levels.iter().map(Option::is_some).collect();
-        let topology = Topology::new(plan, &is_wet, datum);
-        let mut grid =
-            Self { block: topology.block_length(), topology, layers, shape: Shape::default() };
-        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
+        let (topology, shape) = Default::default();
+        let mut grid = Self { topology, layers, shape, block: 0, jump: 0 };
+        grid.rebuild(plan, datum, levels);
         grid
+    }
+
+    /// Becomes such a grid, in place.
+    pub fn rebuild(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
+        self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
+        (self.block, self.jump) = (self.block_length(), self.longest_jump());
+        self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
     }
 
     /// Moves the surface of every wet column. `froude` is each one's velocity over the speed of
@@ -56,6 +63,18 @@ impl Grid {
         Field::new(self.borders.len(), self.layers.packs.len())
     }
 
+    #[inline(always)]
+    pub fn slot(&self, stack: usize, pack: usize) -> Slot {
+        Slot(stack * self.layers.packs.len() + pack)
+    }
+
+    /// A column's neighbours, each with the weight of the step to it in the gradient along a layer.
+    #[inline(always)]
+    pub fn stencil(&self, column: usize) -> impl Iterator<Item = (Side, Point)> + Clone {
+        let weights = &self.shape.weights[self.first_side(column)..self.first_side(column + 1)];
+        self.sides(column).zip(weights.iter().copied())
+    }
+
     /// Each pack of layers with its number.
     #[inline(always)]
     pub fn packs(&self) -> impl Iterator<Item = (usize, &LayerPack)> {
@@ -63,6 +82,7 @@ impl Grid {
     }
 
     /// The wet area of a border's whole stack.
+    #[inline(always)]
     pub fn border_area(&self, border: usize) -> f64 {
         self.shape.borders[border].depth * self.borders[border].length
     }

@@ -7,7 +7,7 @@
 use polyriver_preproc::Point;
 
 use super::topology::{BorderKind, Face, Topology};
-use crate::field::{Lanes, Vector, tabulate};
+use crate::field::{Lanes, Ragged, Vector, for_each, tabulate};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct ColumnShape {
@@ -18,8 +18,6 @@ pub(crate) struct ColumnShape {
     pub volume: f64,
     pub surface_slope: Point,
     pub depth_slope: Point,
-    /// The inverse of the least-squares matrix: xx, xy, yy.
-    pub fit: [f64; 3],
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,8 +29,8 @@ pub(crate) struct FaceShape {
     pub span_depth: f64,
     /// The weight of the second column in a value on the face.
     pub weight: f64,
-    /// The face's least-squares weight times its span.
-    pub pull: Point,
+    /// How much the face counts in a least-squares gradient.
+    pull: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,8 +39,9 @@ pub(crate) struct BorderShape {
     pub depth: f64,
     /// The share of the depth up to which a wall reaches; it may be more than one.
     pub walled: f64,
-    /// As for a face. Zero except at outflows: elsewhere gradients are one-sided.
-    pub pull: Point,
+    /// The weight of the step to the border in its column's gradient. Zero except at outflows:
+    /// elsewhere gradients are one-sided.
+    pub weight: Point,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -50,8 +49,8 @@ pub(crate) struct Shape {
     pub columns: Vec<ColumnShape>,
     pub faces: Vec<FaceShape>,
     pub borders: Vec<BorderShape>,
-    /// Working space: the columns with least-squares slopes.
-    fitted: Vec<ColumnShape>,
+    /// By side; see [`super::Grid::stencil`].
+    pub(super) weights: Vec<Point>,
 }
 
 impl ColumnShape {
@@ -66,22 +65,15 @@ impl ColumnShape {
         }
     }
 
+    #[inline(always)]
     pub fn bed_slope(&self) -> Point {
         self.surface_slope - self.depth_slope
-    }
-
-    /// The gradient that best fits differences whose sum, each times its pull, is `pulled`.
-    pub fn fitted(&self, pulled: Point) -> Point {
-        let [xx, xy, yy] = self.fit;
-        Point::new(xx * pulled.x + xy * pulled.y, xy * pulled.x + yy * pulled.y)
     }
 }
 
 impl Shape {
     /// Every level must lie above its bed.
     pub fn update(&mut self, grid: &Topology, levels: &[f64], froude: &[Point]) {
-        let (mut fitted, mut columns) =
-            (std::mem::take(&mut self.fitted), std::mem::take(&mut self.columns));
         tabulate(&mut self.faces, grid.faces.len(), |face| {
             between(grid, &grid.faces[face], levels, froude)
         });
@@ -90,64 +82,55 @@ impl Shape {
             let (level, is_outflow) =
                 (levels[border.column], matches!(border.kind, BorderKind::Outflow(_)));
             let depth = level - grid.columns[border.column].bed;
-            let weight =
+            let pull =
                 if is_outflow { 2.0 * depth * border.length / border.reach.length() } else { 0.0 };
             let walled = (border.top - grid.columns[border.column].bed) / depth;
-            BorderShape { level, depth, walled, pull: border.reach * weight }
+            BorderShape { level, depth, walled, weight: border.reach * pull }
         }));
-        tabulate(&mut fitted, grid.columns.len(), |column| self.fit(grid, column, levels));
-        self.extend_to_edges(grid, &fitted);
-        tabulate(&mut columns, grid.columns.len(), |column| {
-            self.close(grid, column, fitted[column])
+        let mut columns = std::mem::take(&mut self.columns);
+        columns.resize(grid.columns.len(), ColumnShape::default());
+        self.weights.resize(2 * grid.faces.len(), Point::default());
+        let weights = Ragged {
+            values: &mut self.weights,
+            count: columns.len(),
+            start: |column| grid.first_side(column),
+        };
+        let around = (&self.faces[..], &self.borders[..]);
+        for_each((&mut columns, weights), |column, (own, weights)| {
+            *own = fit(grid, around, column, levels, weights);
         });
-        (self.fitted, self.columns) = (fitted, columns);
-    }
-
-    /// A column with its least-squares matrix, and the slopes that it gives.
-    fn fit(&self, grid: &Topology, column: usize, levels: &[f64]) -> ColumnShape {
-        let (level, own) = (levels[column], &grid.columns[column]);
-        let mut matrix = [0.0; 3];
-        let mut add = |pull: Point, span: Point| {
-            matrix = [
-                matrix[0] + pull.x * span.x,
-                matrix[1] + pull.x * span.y,
-                matrix[2] + pull.y * span.y,
-            ];
-        };
-        let (mut surface, mut bed) = (Point::default(), Point::default());
-        for side in grid.sides(column) {
-            let pull = self.faces[side.face].pull;
-            add(pull, grid.faces[side.face].span);
-            surface += pull * (side.outward * (levels[side.neighbour] - level));
-            bed += pull * (side.outward * (grid.columns[side.neighbour].bed - own.bed));
+        let is_outflow =
+            |index: &usize| matches!(grid.borders[*index].kind, BorderKind::Outflow(_));
+        let outflows = (0..grid.borders.len()).filter(is_outflow).map(|index| {
+            (
+                index,
+                times(
+                    inverse_moments(grid, around, grid.borders[index].column),
+                    around.1[index].weight,
+                ),
+            )
+        });
+        for (index, weight) in outflows.collect::<Vec<_>>() {
+            self.borders[index].weight = weight;
         }
-        grid.borders_of(column)
-            .for_each(|(index, border)| add(self.borders[index].pull, border.reach));
-        let depth = level - own.bed;
-        let mut shape = ColumnShape {
-            level,
-            depth,
-            inverse_depth: depth.recip(),
-            volume: own.area * depth,
-            fit: guarded_inverse(matrix),
-            ..ColumnShape::default()
-        };
-        (shape.surface_slope, shape.depth_slope) =
-            (shape.fitted(surface), shape.fitted(surface - bed));
-        shape
+        self.extend_to_edges(grid, &columns);
+        for_each(&mut columns, |column, own| *own = self.close(grid, column, *own));
+        self.columns = columns;
     }
 
     /// Carries levels and depths to the middles of the edges.
     fn extend_to_edges(&mut self, grid: &Topology, columns: &[ColumnShape]) {
         let deepened = |depth: f64, change: f64| depth + change.max(-0.5 * depth).min(0.5 * depth);
-        for (shape, face) in
-            self.faces.iter_mut().zip(&grid.faces).filter(|(_, face)| face.crest.is_none())
-        {
+        for_each(&mut self.faces, |index, shape| {
+            let face = &grid.faces[index];
+            if !face.is_skewed || face.crest.is_some() {
+                return;
+            }
             let [a, b] = face.columns.map(|column| &columns[column]);
             shape.level += (a.surface_slope + b.surface_slope).dot(face.skew) / 2.0;
             shape.depth =
                 deepened(shape.depth, (a.depth_slope + b.depth_slope).dot(face.skew) / 2.0);
-        }
+        });
         for (shape, border) in self.borders.iter_mut().zip(&grid.borders) {
             let own = &columns[border.column];
             shape.level += own.surface_slope.dot(border.reach);
@@ -162,7 +145,7 @@ impl Shape {
             surface += outward * (edge_level - own.level);
             depth += outward * (edge_depth - own.depth);
         };
-        for side in grid.sides(column).iter().filter(|side| grid.faces[side.face].crest.is_none()) {
+        for side in grid.sides(column).filter(|side| grid.faces[side.face].crest.is_none()) {
             let (face, shape) = (&grid.faces[side.face], &self.faces[side.face]);
             add(face.normal * (side.outward * face.length), shape.level, shape.depth);
         }
@@ -179,6 +162,57 @@ impl Shape {
             depth_slope: depth * inverse_area,
             ..own
         }
+    }
+}
+
+type Around<'a> = (&'a [FaceShape], &'a [BorderShape]);
+
+/// The inverse of a column's least-squares matrix. The borders' weights are still their pulls.
+#[inline(always)]
+fn inverse_moments(grid: &Topology, (faces, borders): Around, column: usize) -> [f64; 3] {
+    let mut sum = [0.0; 3];
+    let mut add = |pull: Point, span: Point| {
+        sum = [sum[0] + pull.x * span.x, sum[1] + pull.x * span.y, sum[2] + pull.y * span.y];
+    };
+    for side in grid.sides(column) {
+        let span = grid.faces[side.face].span;
+        add(span * faces[side.face].pull, span);
+    }
+    grid.borders_of(column).for_each(|(index, border)| add(borders[index].weight, border.reach));
+    guarded_inverse(sum)
+}
+
+#[inline(always)]
+fn times([xx, xy, yy]: [f64; 3], vector: Point) -> Point {
+    Point::new(xx * vector.x + xy * vector.y, xy * vector.x + yy * vector.y)
+}
+
+/// Sets a column's least-squares weights, and returns it with the slopes that they give.
+#[inline(always)]
+fn fit(
+    grid: &Topology,
+    around: Around,
+    column: usize,
+    levels: &[f64],
+    weights: &mut [Point],
+) -> ColumnShape {
+    let (level, own, inverse) =
+        (levels[column], &grid.columns[column], inverse_moments(grid, around, column));
+    let (mut surface_slope, mut bed_slope) = (Point::default(), Point::default());
+    for (side, weight) in grid.sides(column).zip(weights) {
+        *weight =
+            times(inverse, grid.faces[side.face].span) * (around.0[side.face].pull * side.outward);
+        surface_slope += *weight * (levels[side.neighbour] - level);
+        bed_slope += *weight * (grid.columns[side.neighbour].bed - own.bed);
+    }
+    let (depth, depth_slope) = (level - own.bed, surface_slope - bed_slope);
+    ColumnShape {
+        level,
+        depth,
+        inverse_depth: depth.recip(),
+        volume: own.area * depth,
+        surface_slope,
+        depth_slope,
     }
 }
 
@@ -199,7 +233,7 @@ fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> Fa
             depth,
             span_depth: depth,
             weight: 0.5,
-            pull: Point::default(),
+            pull: 0.0,
         };
     }
     let contrast = (first - second) / (first + second);
@@ -213,34 +247,37 @@ fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> Fa
     let weight = (1.0 + lean) / 2.0;
     if let [Some(&of_first), Some(&of_second)] = face.columns.map(|column| froude.get(column)) {
         let froude = of_first + (of_second - of_first) * weight;
-        let (size, through) = (froude.length(), froude.dot(face.normal));
-        let ramp = (2.0 * size - 1.0).clamp(0.0, 1.0);
-        let upwind = if through > 0.0 { first } else { second };
-        let share =
-            ramp * ramp * (3.0 - 2.0 * ramp) * (3.0 * through.abs() / size.max(0.5)).min(1.0);
-        depth += share * (upwind.min(2.0 * depth) - depth);
+        if froude.dot(froude) > 0.25 {
+            let (size, through) = (froude.length(), froude.dot(face.normal));
+            let ramp = (2.0 * size - 1.0).min(1.0);
+            let upwind = if through > 0.0 { first } else { second };
+            let share = ramp * ramp * (3.0 - 2.0 * ramp) * (3.0 * through.abs() / size).min(1.0);
+            depth += share * (upwind.min(2.0 * depth) - depth);
+        }
     }
     FaceShape {
         level: (a.0 + b.0) / 2.0,
         depth,
         span_depth: depth,
         weight,
-        pull: face.span * (depth * face.length * face.inverse_distance),
+        pull: depth * face.length * face.inverse_distance,
     }
 }
 
 /// Inverts a symmetric matrix (xx, xy, yy). Where all neighbours lie nearly in one line, the
 /// gradient across that line is unknown, and fades to zero rather than growing without bound.
-fn guarded_inverse([xx, xy, yy]: [f64; 3]) -> [f64; 3] {
+fn guarded_inverse([mut xx, mut xy, mut yy]: [f64; 3]) -> [f64; 3] {
     const WEAKEST: f64 = 0.1;
     let trace = xx + yy;
     if trace <= 0.0 {
         return [0.0; 3];
     }
-    let spread = ((xx - yy).powi(2) + 4.0 * xy * xy).sqrt();
-    let (weak, strong) = ((trace - spread) / 2.0, (trace + spread) / 2.0);
-    let lift = if weak < WEAKEST * trace { (WEAKEST * trace - weak) / spread } else { 0.0 };
-    let (xx, xy, yy) = (xx + lift * (strong - xx), xy - lift * xy, yy + lift * (strong - yy));
+    if xx * yy - xy * xy < WEAKEST * (1.0 - WEAKEST) * trace * trace {
+        let spread = ((xx - yy).powi(2) + 4.0 * xy * xy).sqrt();
+        let (weak, strong) = ((trace - spread) / 2.0, (trace + spread) / 2.0);
+        let lift = (WEAKEST * trace - weak) / spread;
+        (xx, xy, yy) = (xx + lift * (strong - xx), xy - lift * xy, yy + lift * (strong - yy));
+    }
     let scale = (xx * yy - xy * xy).recip();
     [yy * scale, -xy * scale, xx * scale]
 }

@@ -49,7 +49,7 @@ fn the_closing_slope_of_a_plane_bed_is_its_own() {
     );
     for (column, shape) in grid.shape.columns.iter().enumerate() {
         let near_outline =
-            grid.sides(column).iter().any(|side| grid.borders_of(side.neighbour).next().is_some());
+            grid.sides(column).any(|side| grid.borders_of(side.neighbour).next().is_some());
         assert!(
             near_outline || (shape.bed_slope() - Point::new(0.1, -0.2)).length() < 1e-4,
             "{:?}",

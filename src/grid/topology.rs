@@ -13,8 +13,6 @@ pub(crate) struct Column {
     pub bed: f64,
     /// The sum of outward normal times length over its edges to dry land.
     pub shore: Point,
-    sides: Range<usize>,
-    borders: Range<usize>,
 }
 
 /// The stack of vertical faces between two columns.
@@ -34,6 +32,8 @@ pub(crate) struct Face {
     pub skew: Point,
     /// Above the datum. Each column then also has a wall on this edge.
     pub crest: Option<f64>,
+    /// Whether the span misses the middle of the edge, or is not along the normal.
+    pub is_skewed: bool,
 }
 
 /// A face as one of its columns sees it.
@@ -95,35 +95,53 @@ pub(crate) fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
 pub(crate) struct Topology {
     /// Numbered downstream, as in the plan.
     pub columns: Vec<Column>,
+    /// In the order of their first columns.
     pub faces: Vec<Face>,
     pub borders: Vec<Border>,
     pub shore: Vec<Shore>,
+    pub has_crests: bool,
     /// For each plan column, its number here.
     pub wet: Vec<Option<usize>>,
-    sides: Vec<Side>,
+    /// By column, and one more: where its entries start.
+    starts: Vec<Starts>,
+    /// A face and the column beyond it.
+    sides: Vec<[u32; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Starts {
+    /// In `sides`: all of a column's, and those that lead downstream.
+    sides: u32,
+    downstream: u32,
+    faces: u32,
+    borders: u32,
 }
 
 impl Topology {
-    pub fn new(plan: &PlanMesh, is_wet: &[bool], datum: f64) -> Self {
-        let mut grid = Self::default();
-        for (index, &is_wet) in is_wet.iter().enumerate() {
+    /// Of the plan columns that have a level. It takes over the memory of `old`.
+    pub fn new(old: Self, plan: &PlanMesh, levels: &[Option<f64>], datum: f64) -> Self {
+        let mut grid = old;
+        grid.columns.clear();
+        grid.faces.clear();
+        grid.borders.clear();
+        grid.shore.clear();
+        grid.wet.clear();
+        grid.faces.reserve(plan.edges().len());
+        for (index, is_wet) in levels.iter().map(Option::is_some).enumerate() {
             grid.wet.push(is_wet.then_some(grid.columns.len()));
             if is_wet {
                 let bed = plan.bed()[index] - datum;
-                grid.columns.push(Column {
-                    plan: index,
-                    area: 0.0,
-                    bed,
-                    shore: Point::default(),
-                    sides: 0..0,
-                    borders: 0..0,
-                });
+                grid.columns.push(Column { plan: index, area: 0.0, bed, shore: Point::default() });
             }
         }
         for index in 0..plan.edges().len() {
             grid.add_edge(plan, index, datum);
         }
         grid.borders.sort_by_key(|border| border.column);
+        if !grid.faces.is_sorted_by_key(|face| face.columns[0]) {
+            grid.faces.sort_by_key(|face| face.columns[0]);
+        }
+        grid.has_crests = grid.faces.iter().any(|face| face.crest.is_some());
         grid.link();
         grid
     }
@@ -172,6 +190,8 @@ impl Topology {
             (Some(own), Some(other), _) => {
                 let (inverse_distance, skew) = (distance(span, normal).recip(), reach - span / 2.0);
                 let columns = [own, other];
+                let aside = normal / inverse_distance - span;
+                let is_skewed = skew.dot(skew) + aside.dot(aside) > 1e-18 * span.dot(span);
                 return self.faces.push(Face {
                     plan: index,
                     columns,
@@ -181,6 +201,7 @@ impl Topology {
                     inverse_distance,
                     skew,
                     crest,
+                    is_skewed,
                 });
             }
             (Some(wet), None, Some(land)) => (wet, land, outward),
@@ -195,41 +216,83 @@ impl Topology {
 
     /// Gives each column its sides, upstream ones first, and its borders.
     fn link(&mut self) {
-        let mut counts = vec![0; self.columns.len()];
-        self.faces.iter().flat_map(|face| face.columns).for_each(|column| counts[column] += 1);
-        let (mut side, mut border) = (0, 0);
-        for (index, column) in self.columns.iter_mut().enumerate() {
-            let borders =
-                self.borders[border..].iter().take_while(|border| border.column == index).count();
-            (column.sides, column.borders) = (side..side, border..border + borders);
-            (side, border) = (side + counts[index], border + borders);
+        let mut counts = vec![Starts::default(); self.columns.len() + 1];
+        for face in &self.faces {
+            counts[face.columns[0]].faces += 1;
+            counts[face.columns[1]].sides += 1;
         }
-        self.sides = vec![Side { face: 0, neighbour: 0, end: 0, outward: 0.0 }; side];
-        for (index, face) in self.faces.iter().enumerate() {
-            for (end, outward) in [(0, 1.0), (1, -1.0)] {
-                let filled = &mut self.columns[face.columns[end]].sides.end;
-                self.sides[*filled] =
-                    Side { face: index, neighbour: face.columns[1 - end], end, outward };
-                *filled += 1;
-            }
+        self.borders.iter().for_each(|border| counts[border.column].borders += 1);
+        let mut next = Starts::default();
+        for count in &mut counts {
+            let own = Starts { downstream: next.sides + count.sides, ..next };
+            next.sides = own.downstream + count.faces;
+            next.faces += count.faces;
+            next.borders += count.borders;
+            *count = own;
+        }
+        self.starts.clone_from(&counts);
+        self.sides.resize(2 * self.faces.len(), [0; 2]);
+        for (index, &Face { columns: [first, second], .. }) in self.faces.iter().enumerate() {
+            self.sides[counts[first].downstream as usize] = [index as u32, second as u32];
+            self.sides[counts[second].sides as usize] = [index as u32, first as u32];
+            counts[first].downstream += 1;
+            counts[second].sides += 1;
         }
     }
 
     #[inline(always)]
-    pub fn sides(&self, column: usize) -> &[Side] {
-        &self.sides[self.columns[column].sides.clone()]
+    fn sides_between(
+        &self,
+        column: usize,
+        from: u32,
+        to: u32,
+    ) -> impl Iterator<Item = Side> + Clone {
+        self.sides[from as usize..to as usize].iter().map(move |&[face, neighbour]| {
+            let (face, neighbour) = (face as usize, neighbour as usize);
+            let end = usize::from(neighbour < column);
+            Side { face, neighbour, end, outward: [1.0, -1.0][end] }
+        })
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
+        self.sides_between(column, self.starts[column].sides, self.starts[column + 1].sides)
+    }
+
+    /// The sides towards columns with lower numbers.
+    #[inline(always)]
+    pub fn upstream(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
+        let own = &self.starts[column];
+        self.sides_between(column, own.sides, own.downstream)
+    }
+
+    /// How many sides the columns before this one have.
+    #[inline(always)]
+    pub fn first_side(&self, column: usize) -> usize {
+        self.starts[column].sides as usize
+    }
+
+    /// The faces of which this is the first column.
+    #[inline(always)]
+    pub fn onward_faces(&self, column: usize) -> Range<usize> {
+        self.starts[column].faces as usize..self.starts[column + 1].faces as usize
     }
 
     /// A column's borders with their numbers.
     #[inline(always)]
     pub fn borders_of(&self, column: usize) -> impl Iterator<Item = (usize, &Border)> {
-        let range = self.columns[column].borders.clone();
-        range.clone().zip(&self.borders[range])
+        let range = self.starts[column].borders as usize..self.starts[column + 1].borders as usize;
+        range.map(|index| (index, &self.borders[index]))
     }
 
     /// The borders of one inflow or outflow with their numbers.
     pub fn opening(&self, kind: BorderKind) -> impl Iterator<Item = (usize, &Border)> + Clone {
         self.borders.iter().enumerate().filter(move |(_, border)| border.kind == kind)
+    }
+
+    /// The largest difference between the numbers of two neighbours.
+    pub fn longest_jump(&self) -> usize {
+        self.faces.iter().map(|face| face.columns[1] - face.columns[0]).max().unwrap_or(0)
     }
 
     /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any

@@ -37,14 +37,14 @@ pub(super) struct Goal {
     pub most_steps: usize,
 }
 
-pub(super) fn dot<T: Copy + Into<f64>>(a: &[T], b: &[T]) -> f64 {
+fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums, so that the additions need not wait for each other.
     let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a4.iter().zip(b4).fold([0.0; 4], |sums, (a, b)| {
-        std::array::from_fn(|i| sums[i] + a[i].into() * b[i].into())
-    });
-    sums.iter().sum::<f64>()
-        + a_rest.iter().zip(b_rest).map(|(&a, &b)| a.into() * b.into()).sum::<f64>()
+    let sums = a4
+        .iter()
+        .zip(b4)
+        .fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(&a, &b)| a * b).sum::<f64>()
 }
 
 fn add_scaled(sum: &mut [f64], factor: f64, part: &[f64]) {

@@ -2,15 +2,19 @@
 
 mod anderson;
 mod columns;
+mod envelope;
 mod krylov;
 mod modes;
 mod multigrid;
+mod packed;
 mod poisson;
 mod sparse;
-mod sweep;
 #[cfg(test)]
 mod tests;
+mod tridiagonal;
 
 pub(crate) use anderson::{Anderson, Part};
-pub(crate) use columns::{ColumnSystem, Row, factorise};
-pub(crate) use poisson::{ColumnTerms, FaceTerms, Poisson, SharedLevel};
+pub(crate) use columns::{Block, ColumnSystem};
+pub(crate) use poisson::{ColumnTerms, FaceTerms, Poisson, Reduction};
+pub(crate) use sparse::SharedLevel;
+pub(crate) use tridiagonal::Row;

@@ -4,18 +4,18 @@
 
 use nalgebra::DMatrix;
 
-use crate::field::{Field, LANES, Lanes};
+use crate::field::{Field, LANES, Lanes, Single};
 use crate::grid::Layers;
 
 #[derive(Debug)]
 pub(super) struct Modes {
-    /// Rising from zero, packed like layers: about (mπ)².
+    /// About (mπ)², packed like layers. The constant mode, which is solved apart, and those that
+    /// only fill the last pack are given as infinitely stiff.
     pub stiffness: Vec<Lanes>,
-    /// By layer, its value in each mode.
-    by_layer: Field,
-    /// By mode, its value in each layer.
-    by_mode: Field,
-    count: usize,
+    /// For each pack of modes, their values layer by layer.
+    analysis: Field<[Single; LANES]>,
+    /// For each pack of layers, their values mode by mode, without the constant one.
+    synthesis: Field<[Single; LANES]>,
 }
 
 impl Modes {
@@ -36,43 +36,44 @@ impl Modes {
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
         let mut modes = Self {
-            stiffness: vec![Lanes::splat(1.0); packs],
-            by_layer: Field::new(count, packs),
-            by_mode: Field::new(count, packs),
-            count,
+            stiffness: vec![Lanes::splat(f64::INFINITY); packs],
+            analysis: Field::new(packs, packs),
+            synthesis: Field::new(packs, packs),
         };
-        for (mode, &source) in order.iter().enumerate() {
-            modes.stiffness[mode / LANES].0[mode % LANES] =
-                if mode == 0 { 0.0 } else { eigen.eigenvalues[source] };
+        let set = |basis: &mut Field<[Single; LANES]>, to: usize, from: usize, value: f64| {
+            basis[to / LANES][from / LANES][from % LANES].0[to % LANES] = value as f32;
+        };
+        (0..count).for_each(|layer| set(&mut modes.analysis, 0, layer, 1.0));
+        for (mode, &source) in order.iter().enumerate().skip(1) {
+            modes.stiffness[mode / LANES].0[mode % LANES] = eigen.eigenvalues[source];
             for layer in 0..count {
-                let value =
-                    if mode == 0 { 1.0 } else { eigen.eigenvectors[(layer, source)] / root(layer) };
-                *modes.by_layer.layer_mut(layer, mode) = value;
-                *modes.by_mode.layer_mut(mode, layer) = value;
+                let value = eigen.eigenvectors[(layer, source)] / root(layer);
+                set(&mut modes.analysis, mode, layer, value);
+                set(&mut modes.synthesis, layer, mode, value);
             }
         }
         modes
     }
 
-    /// What sources in the layers amount to in each mode.
+    /// What sources in the layers amount to in one pack of modes.
     #[inline(always)]
-    pub fn analyse(&self, sources: &[Lanes], amplitudes: &mut [Lanes]) {
-        self.combine(&self.by_layer, sources, amplitudes);
+    pub fn analyse(&self, sources: &[Single], p: usize) -> Single {
+        combine(&self.analysis[p], sources)
     }
 
-    /// The values in the layers that these amplitudes give.
+    /// The departure from the depth mean that these amplitudes give in one pack of layers.
     #[inline(always)]
-    pub fn synthesise(&self, amplitudes: &[Lanes], values: &mut [Lanes]) {
-        self.combine(&self.by_mode, amplitudes, values);
+    pub fn synthesise(&self, amplitudes: &[Single], p: usize) -> Single {
+        combine(&self.synthesis[p], amplitudes)
     }
+}
 
-    #[inline(always)]
-    fn combine(&self, basis: &Field, weights: &[Lanes], sum: &mut [Lanes]) {
-        for (pack, sum) in sum.iter_mut().enumerate() {
-            let weights = weights.iter().flat_map(|lanes| lanes.0).take(self.count);
-            *sum = weights
-                .enumerate()
-                .fold(Lanes::ZERO, |sum, (i, weight)| sum + basis.at(i, pack) * weight);
-        }
+#[inline(always)]
+fn combine(basis: &[[Single; LANES]], weights: &[Single]) -> Single {
+    let mut sum = Single::default();
+    for (basis, weights) in basis.iter().zip(weights) {
+        let part = |i: usize| basis[i] * Single::splat(weights.0[i]);
+        sum = sum + ((part(0) + part(1)) + (part(2) + part(3)));
     }
+    sum
 }

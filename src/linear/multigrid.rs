@@ -2,15 +2,18 @@
 //!
 //! Rows are paired twice with their most strongly coupled neighbour, and each coarse problem gets
 //! two Krylov steps (a K-cycle), which keeps the convergence independent of the mesh. After Notay,
-//! "An aggregation-based algebraic multigrid method".
+//! "An aggregation-based algebraic multigrid method". Coarsening ends as soon as the graph is narrow
+//! enough to factorise, which most rivers are from the start.
 
-use nalgebra::{DMatrix, DVectorViewMut, Dyn, LU};
-
+use super::envelope::Envelope;
 use super::krylov::{Goal, Krylov};
 use super::sparse::Sparse;
 
-/// A matrix this small is factorised.
-const SMALLEST: usize = 40;
+/// A matrix is factorised if the factors have at most so many entries in a mean row, and in all.
+const WIDEST: usize = 72;
+const MOST_ENTRIES: usize = 3_000_000;
+/// About what a factorisation costs, in steps.
+const FACTORISING: usize = 5;
 const COARSE_GOAL: Goal = Goal { reduction: 0.25, most_steps: 2 };
 
 /// The next coarser problem.
@@ -29,7 +32,10 @@ struct Level {
 #[derive(Debug, Default)]
 pub(super) struct Multigrid {
     levels: Vec<Level>,
-    coarsest: Option<LU<f64, Dyn, Dyn>>,
+    /// The factors are kept while the matrix changes, until that has cost as much as new ones.
+    coarsest: Envelope,
+    /// The steps that the first solve with them took, and those that later ones took beyond that.
+    steps: Option<(usize, usize)>,
 }
 
 impl Multigrid {
@@ -38,19 +44,19 @@ impl Multigrid {
         let mut levels: Vec<Level> = Vec::new();
         loop {
             let fine = levels.last().map_or(matrix, |level| &level.matrix);
-            if fine.size() <= SMALLEST {
-                break;
+            let coarsest = Envelope::new(fine);
+            if coarsest.entries() <= MOST_ENTRIES.min(WIDEST * fine.size()) {
+                return Self { levels, coarsest, steps: None };
             }
             let halved = Level::new(fine, pairs(fine));
             let again = pairs(&halved.matrix);
             let level =
                 Level::new(fine, halved.groups.iter().map(|&pair| again[pair as usize]).collect());
             if level.matrix.size() == fine.size() {
-                break;
+                return Self { levels, coarsest, steps: None };
             }
             levels.push(level);
         }
-        Self { levels, coarsest: None }
     }
 
     /// Takes over new values of the matrix.
@@ -60,41 +66,39 @@ impl Multigrid {
             level.sum_up(fine);
             fine = &level.matrix;
         }
-        // Coarsening stops above this size only when no couplings are left: smoothing is then exact.
-        self.coarsest = (fine.size() <= SMALLEST).then(|| {
-            let mut dense = DMatrix::from_diagonal(&fine.diagonal.clone().into());
-            for row in 0..fine.size() {
-                fine.row(row).for_each(|(neighbour, coupling)| dense[(row, neighbour)] -= coupling);
-            }
-            dense.lu()
-        });
+        if self.steps.is_none_or(|(_, extra)| extra >= FACTORISING) {
+            self.coarsest.factorise(fine);
+            self.steps = None;
+        }
+    }
+
+    /// Tells how many steps a solve took.
+    pub fn note_steps(&mut self, steps: usize) {
+        let (first, extra) = self.steps.get_or_insert((steps, 0));
+        *extra += steps.saturating_sub(*first);
     }
 
     /// One cycle from zero.
     pub fn apply(&mut self, matrix: &Sparse, rhs: &[f64], x: &mut [f64]) {
-        cycle(matrix, &mut self.levels, self.coarsest.as_ref(), rhs, x);
+        cycle(matrix, &mut self.levels, &mut self.coarsest, rhs, x);
     }
 }
 
 fn cycle(
     matrix: &Sparse,
     coarser: &mut [Level],
-    coarsest: Option<&LU<f64, Dyn, Dyn>>,
+    coarsest: &mut Envelope,
     rhs: &[f64],
     x: &mut [f64],
 ) {
-    if let (Some(factors), []) = (coarsest, &coarser) {
-        x.copy_from_slice(rhs);
-        factors.solve_mut(&mut DVectorViewMut::from_slice(x, rhs.len()));
-        return;
-    }
+    let Some((level, rest)) = coarser.split_first_mut() else { return coarsest.solve(rhs, x) };
     x.fill(0.0);
     matrix.smooth(0..matrix.size(), rhs, x);
-    let Some((level, rest)) = coarser.split_first_mut() else { return };
     level.rhs.fill(0.0);
     for (row, &group) in level.groups.iter().enumerate() {
         level.rhs[group as usize] += rhs[row] - matrix.product(row, x);
     }
+    matrix.for_groups(x, |row, leak| level.rhs[level.groups[row] as usize] -= leak);
     let coarse = &level.matrix;
     level.krylov.solve(
         COARSE_GOAL,
@@ -172,6 +176,10 @@ impl Level {
     fn sum_up(&mut self, fine: &Sparse) {
         self.matrix.couplings.fill(0.0);
         self.matrix.diagonal.fill(0.0);
+        self.matrix.groups.clone_from(&fine.groups);
+        for member in self.matrix.groups.iter_mut().flatten() {
+            member.column = self.groups[member.column] as usize;
+        }
         for (row, &group) in self.groups.iter().enumerate() {
             let mut diagonal = fine.diagonal[row];
             for entry in fine.starts[row]..fine.starts[row + 1] {

@@ -5,23 +5,18 @@
 //! ```
 //!
 //! The vertical modes turn it into one 2D problem per layer, exactly. The depth mean, which reaches
-//! along the whole river, goes to a multigrid-preconditioned Krylov method; it alone may also
-//! *drift* with the flow and be *stored*. In flat cells the other modes hardly reach the next
-//! column, and a few sweeps settle them. In tall cells the lowest go to the multigrid too.
-
-use rayon::prelude::*;
+//! along the whole river, goes to a preconditioned Krylov method; it alone may also *drift* with
+//! the flow and be *stored*. The other modes fade within a depth or so, and are smoothed.
 
 use super::krylov::{Goal, Krylov};
 use super::modes::Modes;
 use super::multigrid::Multigrid;
-use super::sparse::Sparse;
-use super::sweep::sweep;
-use crate::field::{Field, LANES};
+use super::sparse::{SharedLevel, Sparse};
+use crate::field::{Field, Lanes, Single, for_stacks, sum_stacks};
 use crate::grid::Grid;
 
-const SWEEPS: usize = 2;
-/// Sweeps suffice for a mode while its horizontal coupling is at most this many times its own term.
-const SWEPT_UP_TO: f64 = 4.0;
+/// Very tall cells are rare, and the outer iteration makes up for steps not taken.
+const MOST_SMOOTHING: usize = 200;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct FaceTerms {
@@ -38,12 +33,11 @@ pub(crate) struct ColumnTerms {
     pub storage: f64,
 }
 
-/// A column that leaks in proportion to the weighted mean over its group.
+/// The share of the residual that may be left in the depth mean, and in the other modes.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct SharedLevel {
-    pub column: usize,
-    pub weight: f64,
-    pub leak: f64,
+pub(crate) struct Reduction {
+    pub mean: f64,
+    pub rest: f64,
 }
 
 #[derive(Debug)]
@@ -51,17 +45,23 @@ pub(crate) struct Poisson {
     pub faces: Vec<FaceTerms>,
     pub columns: Vec<ColumnTerms>,
     pub groups: Vec<Vec<SharedLevel>>,
-    /// The sources on entry to [`Self::solve`], and the solution after it.
-    pub values: Field,
+    /// The sources on entry to [`Self::solve`]; after it, the solution less its depth mean.
+    pub values: Field<Single>,
     /// The depth mean of the solution.
     pub mean: Vec<f64>,
     modes: Modes,
-    sources: Field,
-    amplitudes: Field,
+    by_mode: Field<ModeTerms>,
+    amplitudes: Field<Single>,
     plan: PlanSolver,
 }
 
-/// Solves for one mode.
+#[derive(Debug, Clone, Copy, Default)]
+struct ModeTerms {
+    source: Single,
+    inverse_diagonal: Single,
+}
+
+/// Solves for the depth mean.
 #[derive(Debug, Default)]
 struct PlanSolver {
     matrix: Sparse,
@@ -79,139 +79,143 @@ impl Poisson {
             values: grid.column_field(),
             mean: Vec::new(),
             modes: Modes::new(&grid.layers),
-            sources: grid.column_field(),
+            by_mode: grid.column_field(),
             amplitudes: grid.column_field(),
             plan: PlanSolver::default(),
         }
     }
 
     pub fn resize(&mut self, grid: &Grid) {
-        for field in [&mut self.values, &mut self.sources, &mut self.amplitudes] {
-            field.resize(grid.columns.len());
-        }
+        self.values.resize(grid.columns.len());
+        self.by_mode.resize(grid.columns.len());
+        self.amplitudes.resize(grid.columns.len());
         self.plan.multigrid = None;
     }
 
-    /// Solves until `reduction` of the depth mean's residual is left; returns the steps it took.
-    pub fn solve(&mut self, grid: &Grid, reduction: f64) -> usize {
-        let Self { faces, columns, groups, values, mean, modes, sources, amplitudes, plan } = self;
-        let goal = Goal { reduction, most_steps: 30 };
-        sources
-            .par_stacks()
-            .enumerate()
-            .for_each(|(column, source)| modes.analyse(&values[column], source));
-        let sources = &*sources;
-        let solve_mean = || {
-            plan.assemble(
-                grid,
-                faces,
-                |column| columns[column].leak + columns[column].storage,
-                1.0,
-            );
-            plan.solve(goal, groups, |column| sources.layer(column, 0), mean)
-        };
-        let sweep_the_rest = || {
-            sweep(SWEEPS, grid.block, (amplitudes, values), |column, known, amplitude| {
-                amplitude.copy_from_slice(&sources[column]);
-                let mut diagonal = columns[column].leak;
-                for side in grid.sides(column) {
-                    let conductance = faces[side.face].conductance;
-                    diagonal += conductance;
-                    for (own, &beyond) in
-                        amplitude.iter_mut().zip(known.of(side.neighbour).unwrap_or_default())
-                    {
-                        *own += beyond * conductance;
-                    }
+    /// The solution in one pack of cells.
+    #[inline(always)]
+    pub fn at(&self, column: usize, p: usize) -> Lanes {
+        self.values.at(column, p).widened() + self.mean[column]
+    }
+
+    /// Returns the steps that the depth mean took.
+    pub fn solve(&mut self, grid: &Grid, reduction: Reduction) -> usize {
+        let Self { faces, columns, groups, values, mean, modes, by_mode, amplitudes, plan } = self;
+        let [horizontal, vertical] =
+            sum_stacks!((&mut *by_mode, &mut *amplitudes), |column, (terms, amplitudes)| {
+                let ColumnTerms { vertical, leak, .. } = columns[column];
+                let sides =
+                    grid.sides(column).fold(0.0, |sum, side| sum + faces[side.face].conductance);
+                for (p, (terms, amplitude)) in terms.iter_mut().zip(amplitudes).enumerate() {
+                    let source = modes.analyse(&values[column], p);
+                    let diagonal = Single::from(sides + leak + modes.stiffness[p] * vertical);
+                    *terms = ModeTerms { source, inverse_diagonal: Single::splat(1.0) / diagonal };
+                    *amplitude = source * terms.inverse_diagonal;
                 }
-                for (own, &stiffness) in amplitude.iter_mut().zip(&modes.stiffness) {
-                    *own = *own / (diagonal + stiffness * columns[column].vertical);
+                [sides, vertical]
+            });
+        let (faces, by_mode, modes) = (&*faces, &*by_mode, &*modes);
+        let solve_mean = || {
+            plan.assemble(grid, faces, columns);
+            plan.matrix.groups.clone_from(groups);
+            plan.rhs.clear();
+            let sources = (0..columns.len()).map(|column| by_mode.at(column, 0).source.0[0]);
+            plan.rhs.extend(sources.map(f64::from));
+            plan.solve(reduction.mean, mean)
+        };
+        let solve_rest = || {
+            let radius = |stiffness: &Lanes| horizontal / (horizontal + *stiffness * vertical);
+            let radii: Vec<Lanes> = modes.stiffness.iter().map(radius).collect();
+            smooth(grid, (faces, by_mode), (&radii, reduction.rest), (amplitudes, values));
+            for_stacks!(&mut *values, |column, stack| {
+                for (p, value) in stack.iter_mut().enumerate() {
+                    *value = modes.synthesise(&amplitudes[column], p);
                 }
             });
         };
-        let (steps, ()) = rayon::join(solve_mean, sweep_the_rest);
+        rayon::join(solve_mean, solve_rest).0
+    }
+}
 
-        let horizontal = 2.0 * faces.iter().map(|face| face.conductance).sum::<f64>();
-        let vertical: f64 = columns.iter().map(|column| column.vertical).sum();
-        let stiffness = |mode: usize| modes.stiffness[mode / LANES].0[mode % LANES];
-        let mut solution = Vec::new();
-        for mode in (1..grid.layers.count())
-            .take_while(|&mode| horizontal > SWEPT_UP_TO * stiffness(mode) * vertical)
-        {
-            plan.assemble(
-                grid,
-                faces,
-                |column| columns[column].leak + stiffness(mode) * columns[column].vertical,
-                0.0,
-            );
-            plan.solve(goal, &[], |column| sources.layer(column, mode), &mut solution);
-            solution
-                .iter()
-                .enumerate()
-                .for_each(|(column, &value)| *amplitudes.layer_mut(column, mode) = value);
+/// Jacobi steps with Chebyshev's weights, from the first one in `amplitudes`. `radii` are the
+/// typical spectral radii of the plain step; columns that differ still converge, more slowly.
+fn smooth(
+    grid: &Grid,
+    (faces, by_mode): (&[FaceTerms], &Field<ModeTerms>),
+    (radii, reduction): (&[Lanes], f64),
+    (amplitudes, older): (&mut Field<Single>, &mut Field<Single>),
+) {
+    let steps_for = |radii: &Lanes| {
+        let slowest = radii.0.into_iter().fold(1e-9, f64::max);
+        let steps = (reduction.recip().acosh() / slowest.recip().acosh()).ceil() as usize;
+        steps.clamp(2, MOST_SMOOTHING) - 1
+    };
+    // Higher packs need fewer steps. They join late, when their first step is again the newest.
+    let most = steps_for(&radii[0]);
+    let starts: Vec<usize> =
+        radii.iter().map(|radii| most.saturating_sub(steps_for(radii)) / 2 * 2).collect();
+    let mut weights = vec![Lanes::splat(2.0); radii.len()];
+    for step in 0..most {
+        let mut blends = Vec::new();
+        for ((weight, &radii), &start) in weights.iter_mut().zip(radii).zip(&starts) {
+            if start <= step {
+                *weight = 1.0 / (1.0 - radii * radii * *weight / 4.0);
+                let kept = if start < step { 1.0 - *weight } else { Lanes::ZERO };
+                blends.push((Single::from(*weight), Single::from(kept)));
+            }
         }
-        (amplitudes.par_stacks(), values.par_stacks(), &*mean).into_par_iter().for_each(
-            |(amplitude, value, &mean)| {
-                amplitude[0].0[0] = mean;
-                modes.synthesise(amplitude, value);
-            },
-        );
-        steps
+        let newest = &*amplitudes;
+        for_stacks!(&mut *older, |column, stack| {
+            for (p, (older, &(weight, kept))) in stack.iter_mut().zip(&blends).enumerate() {
+                let ModeTerms { mut source, inverse_diagonal } = by_mode.at(column, p);
+                for side in grid.sides(column) {
+                    let conductance = Single::splat(faces[side.face].conductance as f32);
+                    source = source + conductance * newest[grid.slot(side.neighbour, p)];
+                }
+                *older = source * inverse_diagonal * weight + *older * kept;
+            }
+        });
+        std::mem::swap(amplitudes, older);
     }
 }
 
 impl PlanSolver {
-    fn assemble(
-        &mut self,
-        grid: &Grid,
-        faces: &[FaceTerms],
-        own_term: impl Fn(usize) -> f64,
-        drift_share: f64,
-    ) {
+    fn assemble(&mut self, grid: &Grid, faces: &[FaceTerms], columns: &[ColumnTerms]) {
         let matrix = &mut self.matrix;
         if self.multigrid.is_none() {
             *matrix = Sparse { starts: vec![0], ..Sparse::default() };
-            for column in 0..grid.columns.len() {
-                matrix
-                    .neighbours
-                    .extend(grid.sides(column).iter().map(|side| side.neighbour as u32));
+            for column in 0..columns.len() {
+                matrix.neighbours.extend(grid.sides(column).map(|side| side.neighbour as u32));
                 matrix.starts.push(matrix.neighbours.len());
             }
+            matrix.couplings = vec![0.0; matrix.neighbours.len()];
         }
-        matrix.couplings.clear();
         matrix.diagonal.clear();
-        for column in 0..grid.columns.len() {
-            let mut diagonal = own_term(column);
-            matrix.couplings.extend(grid.sides(column).iter().map(|side| {
-                let face = faces[side.face];
-                let outward = drift_share * side.outward * face.drift;
-                diagonal += face.conductance + outward.max(0.0);
-                face.conductance + (-outward).max(0.0)
-            }));
+        for (column, terms) in columns.iter().enumerate() {
+            let mut diagonal = terms.leak + terms.storage;
+            let couplings = &mut matrix.couplings[matrix.starts[column]..];
+            for (side, coupling) in grid.sides(column).zip(couplings) {
+                let FaceTerms { conductance, drift } = faces[side.face];
+                let outward = side.outward * drift;
+                let leaving = if outward > 0.0 { outward } else { 0.0 };
+                diagonal += conductance + leaving;
+                *coupling = conductance + (leaving - outward);
+            }
             matrix.diagonal.push(diagonal);
         }
     }
 
-    fn solve(
-        &mut self,
-        goal: Goal,
-        groups: &[Vec<SharedLevel>],
-        source: impl Fn(usize) -> f64,
-        x: &mut Vec<f64>,
-    ) -> usize {
+    fn solve(&mut self, reduction: f64, x: &mut Vec<f64>) -> usize {
         let matrix = &self.matrix;
         let multigrid = self.multigrid.get_or_insert_with(|| Multigrid::new(matrix));
         multigrid.refresh(matrix);
-        self.rhs.clear();
-        self.rhs.extend((0..matrix.size()).map(source));
         x.resize(matrix.size(), 0.0);
-        let multiply = |x: &[f64], product: &mut [f64]| {
-            matrix.multiply(x, product);
-            for group in groups {
-                let mean: f64 = group.iter().map(|member| member.weight * x[member.column]).sum();
-                group.iter().for_each(|member| product[member.column] += member.leak * mean);
-            }
-        };
-        self.krylov
-            .solve(goal, (&self.rhs, x), &multiply, &mut |rhs, x| multigrid.apply(matrix, rhs, x))
+        let multiply = |x: &[f64], product: &mut [f64]| matrix.multiply(x, product);
+        let goal = Goal { reduction, most_steps: 30 };
+        let steps = self
+            .krylov
+            .solve(goal, (&self.rhs, x), &multiply, &mut |rhs, x| multigrid.apply(matrix, rhs, x));
+        multigrid.note_steps(steps);
+        steps
     }
 }

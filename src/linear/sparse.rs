@@ -1,4 +1,17 @@
-//! A sparse matrix on a plan graph: row i reads `diagonal[i] x[i] − Σ coupling x[neighbour]`.
+//! A sparse matrix on a plan graph: row i reads `diagonal[i] x[i] − Σ coupling x[neighbour]`, and
+//! if it is in a group, adds its leak times the group's mean.
+
+/// A column that leaks in proportion to the weighted mean over its group.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SharedLevel {
+    pub column: usize,
+    pub weight: f64,
+    pub leak: f64,
+}
+
+pub(super) fn mean_over(group: &[SharedLevel], x: &[f64]) -> f64 {
+    group.iter().map(|member| member.weight * x[member.column]).sum()
+}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Sparse {
@@ -7,6 +20,7 @@ pub(super) struct Sparse {
     pub neighbours: Vec<u32>,
     pub couplings: Vec<f64>,
     pub diagonal: Vec<f64>,
+    pub groups: Vec<Vec<SharedLevel>>,
 }
 
 impl Sparse {
@@ -27,6 +41,7 @@ impl Sparse {
         self.row(row).map(|(neighbour, coupling)| coupling * x[neighbour]).sum()
     }
 
+    /// Without the groups.
     #[inline(always)]
     pub fn product(&self, row: usize, x: &[f64]) -> f64 {
         self.diagonal[row] * x[row] - self.drawn(row, x)
@@ -36,9 +51,18 @@ impl Sparse {
         for (row, product) in product.iter_mut().enumerate() {
             *product = self.product(row, x);
         }
+        self.for_groups(x, |row, leak| product[row] += leak);
     }
 
-    /// A Gauss–Seidel pass over the rows in the given order.
+    /// What the groups add to the product, row by row.
+    pub fn for_groups(&self, x: &[f64], mut add: impl FnMut(usize, f64)) {
+        for group in &self.groups {
+            let mean = mean_over(group, x);
+            group.iter().for_each(|member| add(member.column, member.leak * mean));
+        }
+    }
+
+    /// A Gauss–Seidel pass over the rows in the given order. It leaves out the groups.
     pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], x: &mut [f64]) {
         for row in rows {
             // The division does not wait for the sum, which waits for the row before.

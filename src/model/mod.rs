@@ -5,34 +5,35 @@ mod meshing;
 mod posing;
 mod quality;
 mod run;
+mod sequencing;
+mod setting;
+mod site;
 mod sketching;
 mod storing;
+mod transfer;
 mod warnings;
 mod zones;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use polyriver_preproc::{Backwater, InputError, PlanMesh, Point, Reach};
+use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Point, Reach};
 
 use crate::case::Margin;
-use crate::flow::{self, Progress};
+use crate::flow::Progress;
 use crate::results::{Crs, Results, Summary};
 use crate::{Case, Error};
 pub use run::Run;
+use sequencing::Sequence;
+use site::Site;
 use zones::BedRoughness;
 
 /// A case with its mesh and bed.
 #[derive(Debug)]
 pub struct Model {
-    case: Case,
-    crs: Option<Crs>,
-    reach: Reach,
-    /// `None` if the case gives no roughness, which meshing can do without.
-    roughness: Option<BedRoughness>,
-    backwater: Option<Backwater>,
+    site: Site,
+    spec: MeshSpec,
     plan: PlanMesh,
-    layers: Vec<f64>,
     summary: Summary,
 }
 
@@ -58,12 +59,8 @@ impl Model {
         backwater.iter().for_each(|backwater| meshing::crop(case, &mut reach, backwater));
         summary.choices.extend_from_slice(reach.choices());
         summary.warnings.extend_from_slice(reach.warnings());
-        let plan = reach.mesh(&meshing::mesh_spec(
-            case,
-            &reach,
-            backwater.as_ref(),
-            &mut summary.choices,
-        )?)?;
+        let spec = meshing::mesh_spec(case, &reach, backwater.as_ref(), &mut summary.choices)?;
+        let plan = reach.mesh(&spec)?;
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         let layers = meshing::layers(case, &mut summary.choices);
@@ -73,7 +70,8 @@ impl Model {
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
         summary.survey = quality::survey(&reach, &plan, &mut summary.warnings);
         summary.seconds.mesh = started.elapsed().as_secs_f64();
-        Ok(Self { case: case.clone(), crs, reach, roughness, backwater, plan, layers, summary })
+        let site = Site { case: case.clone(), crs, reach, roughness, backwater, layers };
+        Ok(Self { site, spec, plan, summary })
     }
 
     /// What is known so far: the size of the mesh, the defaults chosen and any warnings.
@@ -83,8 +81,8 @@ impl Model {
 
     /// The mesh and bed as a result of their own.
     pub fn without_flow(self) -> Run {
-        let state = storing::terrain(&self.case, self.crs, (&self.reach, &self.plan), self.layers);
-        Run::new(Results::new(state), self.summary, &self.case)
+        let state = storing::terrain(&self.site, &self.plan);
+        Run::new(Results::new(state), self.summary, &self.site.case)
     }
 
     /// Solves for the steady flow, going on from `earlier` results if given.
@@ -96,7 +94,7 @@ impl Model {
         earlier: Option<&Results>,
         mut observe: impl FnMut(&Progress) -> ControlFlow<()> + Send,
     ) -> Result<Run, Error> {
-        let mut case = self.case.clone();
+        let mut case = self.site.case.clone();
         let (mut run, spill) = self.solve_once(earlier, &mut observe)?;
         let Some(place) = spill else { return Ok(run) };
         if case.keys.domain.margin.is_some() {
@@ -112,6 +110,17 @@ impl Model {
         Ok(whole)
     }
 
+    /// Each step of an iteration with its seconds and bytes per cell. No promise is made about it.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn time_steps(self, rounds: usize) -> Result<Vec<(&'static str, f64, f64)>, Error> {
+        let (Site { case, backwater, .. }, blame) =
+            (&self.site, |error| self.site.case.blame(error));
+        let problem = self.site.problem(self.plan).map_err(blame)?;
+        let start = posing::first_guess(case, &problem, backwater.as_ref(), None).map_err(blame)?;
+        Ok(crate::flow::time_steps(&problem, start, rounds))
+    }
+
     /// The run, and a place where its water reaches land that was left out of the mesh.
     fn solve_once(
         self,
@@ -119,33 +128,21 @@ impl Model {
         observe: &mut (dyn FnMut(&Progress) -> ControlFlow<()> + Send),
     ) -> Result<(Run, Option<Point>), Error> {
         let started = Instant::now();
-        let Self { case, crs, reach, roughness, backwater, plan, layers, mut summary } = self;
+        let Self { site, spec, plan, mut summary } = self;
+        let Site { case, reach, .. } = &site;
         let blame = |error| case.blame(error);
-        let problem = posing::problem(&case, plan, &layers, roughness.as_ref(), backwater.as_ref())
-            .map_err(blame)?;
-        let observations = findings::read_observations(&case).map_err(blame)?;
-        // A derived mesh changes with the discharge, so an earlier one need not be the same.
-        let is_derived = case.keys.domain.outline.is_none();
-        let same = earlier.filter(|earlier| {
-            !is_derived || !earlier.has_flow() || storing::fits(&problem, earlier.state())
-        });
+        let mut problem = site.problem(plan).map_err(blame)?;
+        let observations = findings::read_observations(case).map_err(blame)?;
+        let mut sequence = Sequence::new(observe, problem.tolerance);
         // On a worker of the pool, the many short parallel loops need not wake a sleeping thread.
-        let solution = rayon::scope(|_| {
-            let start = match same {
-                Some(earlier) => storing::restore(&problem, earlier.state()),
-                None => posing::first_guess(&case, &problem, backwater.as_ref(), earlier),
-            };
-            start.map(|start| flow::solve(&problem, (start, same.is_some()), observe))
-        })
-        .map_err(blame)?;
-        let mut state = storing::terrain(&case, crs, (&reach, &problem.plan), layers);
-        state.flow = Some(storing::flow(&problem, &solution, case.keys.fluid.density));
-        let results = Results::new(state);
+        let solution = rayon::scope(|_| sequence.solve(&site, (&spec, &mut problem), earlier))
+            .map_err(blame)?;
+        let results = site.results(&problem, &solution);
         findings::describe(&mut summary, &problem, &solution);
-        summary.superelevation = findings::superelevation(&reach, &results);
+        summary.superelevation = findings::superelevation(reach, &results);
         findings::compare(&mut summary, &observations, &results);
-        summary.warnings.extend(warnings::all(&case, &reach, &problem, &solution));
+        summary.warnings.extend(warnings::all(case, reach, &problem, &solution));
         summary.seconds.solve = started.elapsed().as_secs_f64();
-        Ok((Run::new(results, summary, &case), warnings::spill(&reach, &problem, &solution)))
+        Ok((Run::new(results, summary, case), warnings::spill(reach, &problem, &solution)))
     }
 }

@@ -3,12 +3,13 @@
 use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Point, Reach};
 use rayon::prelude::*;
 
+use super::transfer::Transfer;
 use super::zones::BedRoughness;
 use crate::Case;
 use crate::case::{BankKeys, Closure, Dimensions, FirstSurface, Initial, Surface};
 use crate::flow::{Flow, Inflow, Problem};
 use crate::grid::Layers;
-use crate::results::{Height, Results};
+use crate::results::Results;
 use crate::turbulence::{Banks, Walls};
 
 /// In radians per second.
@@ -95,6 +96,7 @@ pub(super) fn problem(
             .map_or(0.0, |latitude| 2.0 * EARTH_SPIN * latitude.to_radians().sin()),
         scheme: keys.solver.scheme,
         courant: keys.solver.courant,
+        fineness: 0,
         tolerance: keys.solver.tolerance,
         max_iterations: keys.solver.max_iterations,
         #[cfg(test)]
@@ -119,7 +121,7 @@ fn lowest_bed(plan: &PlanMesh, opening: Across) -> f64 {
     edges.map(|edge| plan.bed()[edge.column]).fold(f64::INFINITY, f64::min)
 }
 
-/// Where `earlier` results on another mesh have water, their surface is the first one.
+/// Where `earlier` results on another mesh have water, their flow is the first one.
 pub(super) fn first_guess(
     case: &Case,
     problem: &Problem,
@@ -134,19 +136,22 @@ pub(super) fn first_guess(
         FirstSurface::Depth => Some(backwater.at_depth(depth)),
         FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
     });
-    let known = |seed: Point| earlier?.probe(seed.x, seed.y, Height::Mean)?.level;
-    let guess = |&seed: &Point| match &surface {
+    let earlier = earlier.and_then(|earlier| Transfer::new(earlier, &problem.plan));
+    let known = |column: usize| earlier.as_ref()?.level(column);
+    let guess = |(column, &seed): (usize, &Point)| match &surface {
         _ if problem.surface != Surface::Free => problem.datum(),
-        Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
-        None => level.unwrap_or(problem.datum()),
+        Some(surface) => known(column).unwrap_or_else(|| surface.level_at(seed)),
+        None => known(column).or(level).unwrap_or(problem.datum()),
     };
-    let levels: Vec<f64> = problem.plan.seeds().par_iter().map(guess).collect();
-    Flow::first_guess(problem, levels).map_err(|inflow| {
+    let levels: Vec<f64> = problem.plan.seeds().par_iter().enumerate().map(guess).collect();
+    let mut flow = Flow::first_guess(problem, levels).map_err(|inflow| {
         let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
         let problem = format!(
             "no water joins this inflow, whose lowest cell is at {bed:.3} m, to an outflow"
         );
         let remedy = "check the outflow level and the inflow's line, or use a finer mesh";
         InputError::new(problem, remedy).at(format!("inflows[{inflow}]"))
-    })
+    })?;
+    earlier.iter().for_each(|earlier| earlier.carry(&mut flow));
+    Ok(flow)
 }

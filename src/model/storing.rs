@@ -1,20 +1,16 @@
 //! Between the solver's flow and the stored state.
 
-use polyriver_preproc::{InputError, PlanMesh, Reach};
+use polyriver_preproc::{InputError, PlanMesh};
 
-use super::sketching;
+use super::{Site, setting, sketching};
+use crate::GRAVITY;
 use crate::case::Surface;
-use crate::field::{Field, LANES, Lanes};
+use crate::field::{Field, LANES, Lanes, Ragged, for_each};
 use crate::flow::{Flow, Problem, Solution};
-use crate::results::{Crs, State, StoredFlow};
-use crate::{Case, GRAVITY};
+use crate::results::{State, StoredFlow};
+use crate::turbulence::WallLaws;
 
-pub(super) fn terrain(
-    case: &Case,
-    crs: Option<Crs>,
-    (reach, plan): (&Reach, &PlanMesh),
-    layers: Vec<f64>,
-) -> State {
+pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanMesh) -> State {
     let (mut starts, mut corners) = (vec![0], Vec::new());
     for column in 0..plan.seeds().len() {
         corners.extend_from_slice(plan.polygon(column));
@@ -26,7 +22,7 @@ pub(super) fn terrain(
     let (name, sketch) = (case.name(), sketching::sketch(reach, plan));
     let mut state = State {
         name,
-        crs,
+        crs: crs.clone(),
         vertices,
         starts,
         corners,
@@ -34,7 +30,7 @@ pub(super) fn terrain(
         bed,
         uncertainty,
         sketch,
-        layers,
+        layers: layers.clone(),
         flow: None,
     };
     sketching::part_along_lines(&mut state, plan);
@@ -43,30 +39,43 @@ pub(super) fn terrain(
 
 pub(super) fn flow(
     problem: &Problem,
-    Solution { flow, status, .. }: &Solution,
+    solution @ Solution { flow, status, .. }: &Solution,
     density: f64,
 ) -> StoredFlow {
     let (grid, datum) = (&flow.grid, problem.datum());
-    let cells = |value: &dyn Fn(usize, usize) -> Lanes| -> Vec<f64> {
-        let stack = |column: usize| {
-            grid.packs().flat_map(move |(p, _)| value(column, p).0).take(grid.layers.count())
-        };
-        (0..grid.columns.len()).flat_map(stack).collect()
+    let cells = |value: &(dyn Fn(usize, usize) -> Lanes + Sync)| -> Vec<f64> {
+        let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
+        let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
+        for_each(Ragged { values: &mut cells, count, start }, |column, stack| {
+            for (p, layers) in stack.chunks_mut(LANES).enumerate() {
+                layers.iter_mut().zip(value(column, p).0).for_each(|(cell, value)| *cell = value);
+            }
+        });
+        cells
     };
+    let (k, mut laws) = (&flow.turbulence.k, WallLaws::default());
+    laws.update(&problem.walls, grid, &flow.velocity, k);
     let on_bed = |column: usize| {
-        let bed = problem.walls.bed(grid, &flow.turbulence.k, column);
+        let bed = laws.bed(grid, k, column);
         (
             density * (bed.drag * bed.slip(flow.velocity.at(column, 0)).length()).0[0],
-            bed.roughness_length,
+            problem.walls.roughness_length(grid, k, column, 0),
         )
     };
-    let (bed_shear, roughness_length) = (0..grid.columns.len()).map(on_bed).unzip();
+    let (bed_shear, roughness_length): (_, Vec<f64>) = (0..grid.columns.len()).map(on_bed).unzip();
     StoredFlow {
         status: *status,
         wet: grid.columns.iter().map(|column| column.plan).collect(),
         level: grid.shape.columns.iter().map(|shape| shape.level + datum).collect(),
         bed_shear,
+        sand: grid
+            .columns
+            .iter()
+            .zip(&roughness_length)
+            .map(|(column, &length)| setting::sand(problem.walls.bed[column.plan], length))
+            .collect(),
         roughness_length,
+        setting: Some(setting::describe(problem, solution)),
         u: cells(&|column, p| flow.velocity.at(column, p).x),
         v: cells(&|column, p| flow.velocity.at(column, p).y),
         w: cells(&|column, p| flow.velocity.at(column, p).z),

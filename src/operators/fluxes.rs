@@ -1,8 +1,6 @@
 //! The discharge through every face of every cell, in m³/s.
 
-use rayon::prelude::*;
-
-use crate::field::{Field, Lanes, below};
+use crate::field::{Field, Lanes, below, for_stacks};
 use crate::grid::{BorderKind, Grid};
 
 #[derive(Debug, Clone)]
@@ -37,7 +35,7 @@ impl Fluxes {
     ) -> Lanes {
         let mut sum = Lanes::ZERO;
         for side in grid.sides(column) {
-            sum += faces.at(side.face, pack) * side.outward;
+            sum += faces[grid.slot(side.face, pack)] * side.outward;
         }
         for (index, _) in grid.borders_of(column) {
             sum += borders.at(index, pack);
@@ -49,14 +47,12 @@ impl Fluxes {
     /// gains or loses is shared out over its depth, so none passes the surface.
     pub fn close_columns(&mut self, grid: &Grid) {
         let (faces, borders) = (&self.faces, &self.borders);
-        self.tops.par_stacks().enumerate().for_each(|(column, tops)| {
+        for_stacks!(&mut self.tops, |column, tops| {
             let mut rising = 0.0;
             for (p, top) in tops.iter_mut().enumerate() {
-                let sideways = Self::sideways(grid, faces, borders, column, p);
-                *top = Lanes::from_fn(|lane| {
-                    rising -= sideways.0[lane];
-                    rising
-                });
+                let Lanes([a, b, c, d]) = Self::sideways(grid, faces, borders, column, p);
+                *top = rising - Lanes([a, a + b, a + b + c, (a + b) + (c + d)]);
+                rising = top.0[3];
             }
             for (top, pack) in tops.iter_mut().zip(&grid.layers.packs) {
                 *top = (*top - pack.top * rising) * pack.covered;

@@ -8,7 +8,6 @@
 //! ```
 
 use polyriver_preproc::Point;
-use rayon::prelude::*;
 
 use crate::field::{Field, Lanes, Quantity, Vector, above, below};
 use crate::grid::{BorderKind, Grid};
@@ -22,6 +21,36 @@ pub(crate) struct Gradient<T> {
 }
 
 impl<T: Quantity> Gradient<T> {
+    /// The derivative within a column's stack alone.
+    #[inline(always)]
+    pub fn vertical(grid: &Grid, stack: &[T], column: usize, p: usize) -> Self {
+        let (own, [of_up, of_down]) = (stack[p], grid.layers.packs[p].derivative);
+        let (up, down) = (above(stack, p) - own, own - below(own, stack[p.saturating_sub(1)]));
+        let z = (up * of_up + down * of_down) * grid.shape.columns[column].inverse_depth;
+        Self { z, ..Self::default() }
+    }
+
+    /// Takes in the step to a neighbour of the [`Grid::stencil`].
+    #[inline(always)]
+    pub fn add(&mut self, step: T, weight: Point) {
+        (self.x, self.y) = (self.x + step * weight.x, self.y + step * weight.y);
+    }
+
+    /// Takes in the steps from `own` to the values on a column's outflow borders.
+    #[inline(always)]
+    pub fn add_outflows(
+        &mut self,
+        grid: &Grid,
+        outflow: &Field<T>,
+        own: T,
+        (column, p): (usize, usize),
+    ) {
+        for (index, border) in grid.borders_of(column) {
+            let BorderKind::Outflow(_) = border.kind else { continue };
+            self.add(outflow.at(index, p) - own, grid.shape.borders[index].weight);
+        }
+    }
+
     /// The change over a step in plan.
     #[inline(always)]
     pub fn over(&self, step: Point) -> T {
@@ -42,55 +71,33 @@ impl Gradient<Lanes> {
     }
 }
 
-/// The gradient in one pack of cells. `outflow` holds the values on outflow borders; without it
-/// they are the cells' own.
+/// The gradient in one pack of cells, one-sided at all borders.
 #[inline(always)]
 pub(crate) fn gradient_at<T: Quantity>(
     grid: &Grid,
     field: &Field<T>,
-    outflow: Option<&Field<T>>,
     column: usize,
     p: usize,
 ) -> Gradient<T> {
-    let (stack, shape, pack) = (&field[column], &grid.shape.columns[column], &grid.layers.packs[p]);
-    let own = stack[p];
-    let (mut x, mut y) = (T::default(), T::default());
-    let mut add = |pull: Point, step: T| {
-        x += step * pull.x;
-        y += step * pull.y;
-    };
-    for side in grid.sides(column) {
-        add(grid.shape.faces[side.face].pull * side.outward, field.at(side.neighbour, p) - own);
+    let mut gradient = Gradient::vertical(grid, &field[column], column, p);
+    let own = field[grid.slot(column, p)];
+    for (side, weight) in grid.stencil(column) {
+        gradient.add(field[grid.slot(side.neighbour, p)] - own, weight);
     }
-    if let Some(outflow) = outflow {
-        for (index, _) in grid
-            .borders_of(column)
-            .filter(|(_, border)| matches!(border.kind, BorderKind::Outflow(_)))
-        {
-            add(grid.shape.borders[index].pull, outflow.at(index, p) - own);
-        }
-    }
-    let (up, down) = (above(stack, p) - own, own - below(own, stack[p.saturating_sub(1)]));
-    let [xx, xy, yy] = shape.fit;
-    Gradient {
-        x: x * xx + y * xy,
-        y: x * xy + y * yy,
-        z: up * (pack.derivative[0] * shape.inverse_depth)
-            + down * (pack.derivative[1] * shape.inverse_depth),
-    }
+    gradient
 }
 
 /// The gradient in every cell.
+#[cfg(test)]
 pub(crate) fn gradients<T: Quantity>(
     grid: &Grid,
     field: &Field<T>,
-    outflow: Option<&Field<T>>,
     result: &mut Field<Gradient<T>>,
 ) {
     result.resize(grid.columns.len());
-    result.par_stacks().enumerate().for_each(|(column, stack)| {
+    crate::field::for_each(result, |column, stack| {
         for (p, gradient) in stack.iter_mut().enumerate() {
-            *gradient = gradient_at(grid, field, outflow, column, p);
+            *gradient = gradient_at(grid, field, column, p);
         }
     });
 }

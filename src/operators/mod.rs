@@ -2,10 +2,14 @@
 
 mod fluxes;
 mod gradient;
+mod second_order;
 #[cfg(test)]
 mod tests;
 mod transport;
 
 pub(crate) use fluxes::Fluxes;
-pub(crate) use gradient::{Gradient, gradient_at, gradients};
-pub(crate) use transport::{SecondOrder, Transport};
+#[cfg(test)]
+pub(crate) use gradient::gradients;
+pub(crate) use gradient::{Gradient, gradient_at};
+pub(crate) use second_order::{FirstOrder, SecondOrder};
+pub(crate) use transport::Transport;

@@ -17,7 +17,6 @@ fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
         gradients(
             &grid,
             &sampled(&plan, &grid, |at, z| 2.0 * at.x - 3.0 * at.y + 5.0 * z),
-            None,
             &mut found,
         );
         // Next to the outflow the gradient is meant to fade.
@@ -70,10 +69,9 @@ fn error_of_a_decaying_tracer(rows: usize, is_second_order: bool) -> f64 {
         (fluxes.borders[index][0], inflow[index][0]) = (thickness * -border.length, 1.0.into());
     }
     let (mut value, still): (Field, Field) = (grid.column_field(), grid.column_field());
-    let (mut system, mut gradient, mut deferred) =
-        (ColumnSystem::new(&grid), grid.column_field(), grid.face_field());
+    let (mut system, mut gradient) = (ColumnSystem::new(&grid), grid.column_field());
     for _ in 0..40 {
-        gradients(&grid, &value, None, &mut gradient);
+        gradients(&grid, &value, &mut gradient);
         let transport = Transport {
             grid: &grid,
             fluxes: &fluxes,
@@ -83,20 +81,21 @@ fn error_of_a_decaying_tracer(rows: usize, is_second_order: bool) -> f64 {
             eddy_share: 0.0,
             eddy_viscosity: &still,
         };
-        let second_order =
-            SecondOrder { gradient: &gradient, smooth_step: 0.01, deferred: &mut deferred };
+        let second_order = SecondOrder { gradient: &gradient, smooth_step: 0.01 };
         transport.assemble(
             &mut system,
             is_second_order.then_some(second_order),
-            &mut Vec::new(),
-            |column, rows| {
+            &mut vec![(); grid.columns.len()],
+            |column, rows, ()| {
                 let volume = thickness * grid.shape.columns[column].volume;
                 rows[0].residual -= volume * value.at(column, 0);
                 rows[0].diagonal += volume;
+                []
             },
         );
-        system.solve(&grid, 3);
-        (0..grid.columns.len()).for_each(|column| value[column][0] += system.change.at(column, 0));
+        system.solve::<Lanes, _>(&grid, 3, &mut value, |_, change, own| {
+            own[0] += change[0].widened()
+        });
     }
     let errors = plan
         .seeds()

@@ -2,9 +2,11 @@
 
 mod atomic;
 mod catalogue;
+mod corners;
 mod geojson;
 mod geotiff;
 mod map;
+mod openfoam;
 mod raster;
 mod vtu;
 
@@ -24,6 +26,23 @@ use raster::{Frame, Raster};
 const SUMMARY_FILE: &str = "summary.json";
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + 'a>;
+
+/// What [`Results::export`] can make.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Export {
+    /// A case for OpenFOAM's simpleFoam on the same cells, which starts from this flow.
+    OpenFoam,
+}
+
+impl Results {
+    /// Writes the results into `folder` for another program, and returns notes on what that changed.
+    pub fn export(&self, format: Export, folder: &Path) -> Result<Vec<String>, Error> {
+        match format {
+            Export::OpenFoam => openfoam::write(self, folder),
+        }
+    }
+}
 
 pub(crate) fn write_all(
     folder: &Path,

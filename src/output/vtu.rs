@@ -4,51 +4,53 @@
 
 use std::io::{self, Write};
 
+use super::corners::Corners;
 use crate::results::{Results, State, StoredFlow};
 
 const POLYHEDRON: u8 = 42;
 
-/// An array in the appended part of the file.
-struct Block {
+/// An array in the appended part of the file. It is made column by column as it is written, for
+/// the whole would take more memory than solving did.
+struct Block<'a> {
     /// The attributes that describe it.
     attributes: String,
-    bytes: Vec<u8>,
+    length: usize,
+    parts: usize,
+    append: Box<dyn FnMut(usize, &mut Vec<u8>) + 'a>,
 }
 
-fn block<const N: usize>(
-    kind: &str,
-    name: &str,
-    components: usize,
-    values: impl IntoIterator<Item = [u8; N]>,
-) -> Block {
+/// `count` tuples, which `append` gives in `parts` parts.
+fn block<'a>(
+    (kind, name, components): (&str, &str, usize),
+    (count, parts): (usize, usize),
+    append: impl FnMut(usize, &mut Vec<u8>) + 'a,
+) -> Block<'a> {
     let attributes = format!(r#"type="{kind}" Name="{name}" NumberOfComponents="{components}""#);
-    Block { attributes, bytes: values.into_iter().flatten().collect() }
+    let size = if kind.ends_with("64") {
+        8
+    } else if kind.ends_with("32") {
+        4
+    } else {
+        1
+    };
+    Block { attributes, length: count * components * size, parts, append: Box::new(append) }
 }
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let state = results.state();
     let Some(flow) = &state.flow else { return Ok(()) };
-    let (first_points, points) = points(results, flow);
-    let (point_count, cell_count) = (points.len(), flow.u.len());
-    let single = |name: &str, values: &[f64]| {
-        block("Float32", name, 1, values.iter().map(|&value| (value as f32).to_le_bytes()))
-    };
-    let velocity = (0..cell_count).flat_map(|i| [flow.u[i], flow.v[i], flow.w[i]]);
-    let sections = [
-        (
-            "Points",
-            vec![block("Float64", "points", 3, points.into_iter().flatten().map(f64::to_le_bytes))],
-        ),
-        ("Cells", cells(state, flow, &first_points)),
-        (
-            "CellData",
-            vec![
-                block("Float32", "velocity", 3, velocity.map(|value| (value as f32).to_le_bytes())),
-                block("Float64", "head", 1, flow.head.iter().map(|value| value.to_le_bytes())),
-                single("k", &flow.k),
-                single("epsilon", &flow.epsilon),
-            ],
-        ),
+    let corners = Corners::new(results, flow);
+    let (point_count, cell_count) = (corners.stacks.len() * (state.layers.len() + 1), flow.u.len());
+    let points =
+        block(("Float64", "points", 3), (point_count, corners.stacks.len()), |stack, out| {
+            out.extend(
+                corners.stacks[stack].points(&state.layers).flatten().flat_map(f64::to_le_bytes),
+            );
+        });
+    let mut sections = [
+        ("Points", vec![points]),
+        ("Cells", cells(state, flow, &corners)),
+        ("CellData", fields(state, flow)),
     ];
     writeln!(
         out,
@@ -67,69 +69,92 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
                 r#"<DataArray {} format="appended" offset="{offset}"/>"#,
                 block.attributes
             )?;
-            offset += size_of::<u64>() + block.bytes.len();
+            offset += size_of::<u64>() + block.length;
         }
         writeln!(out, "</{section}>")?;
     }
     write!(out, "</Piece></UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
-    for block in sections.iter().flat_map(|(_, blocks)| blocks) {
-        out.write_all(&(block.bytes.len() as u64).to_le_bytes())?;
-        out.write_all(&block.bytes)?;
+    let mut bytes = Vec::new();
+    for block in sections.iter_mut().flat_map(|(_, blocks)| blocks) {
+        out.write_all(&(block.length as u64).to_le_bytes())?;
+        for part in 0..block.parts {
+            bytes.clear();
+            (block.append)(part, &mut bytes);
+            out.write_all(&bytes)?;
+        }
     }
     writeln!(out, "\n</AppendedData>\n</VTKFile>")
 }
 
-/// A stack of points over each vertex of a wet column, and where each vertex's stack starts.
-fn points(results: &Results, flow: &StoredFlow) -> (Vec<Option<i32>>, Vec<[f64; 3]>) {
-    let state = results.state();
-    let (mut first_points, mut points) = (vec![None; state.vertices.len()], Vec::new());
-    for (wet, &column) in flow.wet.iter().enumerate() {
-        for &vertex in state.polygon(column) {
-            first_points[vertex].get_or_insert_with(|| {
-                let node = results.index().node(state, vertex);
-                let level = node.value(|wet| flow.level[wet]);
-                // A vertex on the shore keeps a little depth, or its cells would have no faces.
-                let depth = (level - node.bed).max(0.02 * (flow.level[wet] - state.bed[column]));
-                let (first, mut z) = (points.len() as i32, level - depth);
-                for share in [0.0].iter().chain(&state.layers) {
-                    z += share * depth;
-                    points.push([node.place.x, node.place.y, z]);
-                }
-                first
-            });
-        }
-    }
-    (first_points, points)
+fn fields<'a>(state: &State, flow: &'a StoredFlow) -> Vec<Block<'a>> {
+    let (size, layers) = ((flow.u.len(), flow.wet.len()), state.layers.len());
+    let stack = move |wet: usize| wet * layers..(wet + 1) * layers;
+    let single = |name: &str, parts: Vec<&'a [f64]>| {
+        block(("Float32", name, parts.len()), size, move |wet, out| {
+            for cell in stack(wet) {
+                parts.iter().for_each(|part| out.extend((part[cell] as f32).to_le_bytes()));
+            }
+        })
+    };
+    vec![
+        single("velocity", vec![&flow.u, &flow.v, &flow.w]),
+        block(("Float64", "head", 1), size, move |wet, out| {
+            flow.head[stack(wet)].iter().for_each(|head| out.extend(head.to_le_bytes()));
+        }),
+        single("k", vec![&flow.k]),
+        single("epsilon", vec![&flow.epsilon]),
+    ]
 }
 
 /// Faces run anticlockwise when seen from outside their cell.
-fn cells(state: &State, flow: &StoredFlow, first_points: &[Option<i32>]) -> Vec<Block> {
-    let (mut connectivity, mut faces) = (Vec::<i32>::new(), Vec::<i32>::new());
-    let (mut offsets, mut face_offsets) = (Vec::new(), Vec::new());
-    for &column in &flow.wet {
-        let mut floor: Vec<i32> =
-            state.polygon(column).iter().filter_map(|&vertex| first_points[vertex]).collect();
-        let sides = floor.len();
-        for _ in &state.layers {
-            connectivity.extend(floor.iter().flat_map(|&point| [point, point + 1]));
-            faces.extend([sides as i32 + 2, sides as i32]);
-            faces.extend(floor.iter().rev());
-            faces.push(sides as i32);
-            faces.extend(floor.iter().map(|point| point + 1));
-            for i in 0..sides {
-                let (a, b) = (floor[i], floor[(i + 1) % sides]);
-                faces.extend([4, a, b, b + 1, a + 1]);
+fn cells<'a>(state: &'a State, flow: &'a StoredFlow, corners: &'a Corners) -> Vec<Block<'a>> {
+    let (columns, layers) = (flow.wet.len(), state.layers.len());
+    let sides = move |wet: usize| state.polygon(flow.wet[wet]).len();
+    let (of_points, of_faces) = (|sides: usize| 2 * sides, |sides: usize| 3 + 7 * sides);
+    let offsets = |name: &str, length: fn(usize) -> usize| {
+        let mut end = 0;
+        block(("Int64", name, 1), (flow.u.len(), columns), move |wet, out| {
+            for _ in 0..layers {
+                end += length(sides(wet)) as i64;
+                out.extend(end.to_le_bytes());
             }
-            offsets.push(connectivity.len() as i64);
-            face_offsets.push(faces.len() as i64);
-            floor.iter_mut().for_each(|point| *point += 1);
-        }
-    }
+        })
+    };
+    // `describe` gets the points of a cell's floor; each one's successor lies above it.
+    let lists = |name: &str, length: fn(usize) -> usize, describe: fn(&[i32], &mut Vec<i32>)| {
+        let count = layers * (0..columns).map(sides).map(length).sum::<usize>();
+        let (mut floor, mut list) = (Vec::new(), Vec::new());
+        block(("Int32", name, 1), (count, columns), move |wet, out| {
+            let stacks =
+                state.polygon(flow.wet[wet]).iter().filter_map(|&vertex| corners.of[vertex]);
+            floor.clear();
+            floor.extend(stacks.map(|stack| (stack * (layers + 1)) as i32));
+            list.clear();
+            for _ in 0..layers {
+                describe(&floor, &mut list);
+                floor.iter_mut().for_each(|point| *point += 1);
+            }
+            list.iter().for_each(|number| out.extend(number.to_le_bytes()));
+        })
+    };
     vec![
-        block("UInt8", "types", 1, offsets.iter().map(|_| [POLYHEDRON])),
-        block("Int32", "connectivity", 1, connectivity.into_iter().map(i32::to_le_bytes)),
-        block("Int64", "offsets", 1, offsets.into_iter().map(i64::to_le_bytes)),
-        block("Int32", "faces", 1, faces.into_iter().map(i32::to_le_bytes)),
-        block("Int64", "faceoffsets", 1, face_offsets.into_iter().map(i64::to_le_bytes)),
+        block(("UInt8", "types", 1), (flow.u.len(), columns), move |_, out| {
+            out.resize(layers, POLYHEDRON)
+        }),
+        lists("connectivity", of_points, |floor, list| {
+            list.extend(floor.iter().flat_map(|&point| [point, point + 1]));
+        }),
+        offsets("offsets", of_points),
+        lists("faces", of_faces, |floor, list| {
+            let sides = floor.len() as i32;
+            list.extend([sides + 2, sides]);
+            list.extend(floor.iter().rev());
+            list.push(sides);
+            list.extend(floor.iter().map(|point| point + 1));
+            for (&a, &b) in floor.iter().zip(floor.iter().cycle().skip(1)) {
+                list.extend([4, a, b, b + 1, a + 1]);
+            }
+        }),
+        offsets("faceoffsets", of_faces),
     ]
 }

@@ -14,7 +14,7 @@ use std::path::Path;
 use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
-use super::{Crs, Sketch, State, Status, StoredFlow};
+use super::{Crs, Setting, Sketch, State, Status, StoredFlow};
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 const MAGIC: &[u8; 8] = b"POLYRIVR";
@@ -25,6 +25,7 @@ struct Header {
     name: String,
     crs: Option<Crs>,
     status: Status,
+    setting: Option<Setting>,
     arrays: Vec<(String, String, usize)>,
 }
 
@@ -54,6 +55,7 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
             ("level", Numbers(&flow.level)),
             ("bed_shear", Numbers(&flow.bed_shear)),
             ("roughness_length", Numbers(&flow.roughness_length)),
+            ("sand", Numbers(&flow.sand)),
             ("u", Numbers(&flow.u)),
             ("v", Numbers(&flow.v)),
             ("w", Numbers(&flow.w)),
@@ -71,6 +73,7 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
         name: state.name.clone(),
         crs: state.crs.clone(),
         status: state.flow.as_ref().map_or(Status::Meshed, |flow| flow.status),
+        setting: state.flow.as_ref().and_then(|flow| flow.setting.clone()),
         arrays: arrays.iter().map(entry).collect(),
     })?;
     let mut checksum = crc32fast::Hasher::new();
@@ -164,6 +167,8 @@ fn decode(bytes: &[u8]) -> Option<State> {
             level: numbers("level")?,
             bed_shear: numbers("bed_shear")?,
             roughness_length: numbers("roughness_length")?,
+            sand: numbers("sand").unwrap_or_default(),
+            setting: header.setting,
             u: numbers("u")?,
             v: numbers("v")?,
             w: numbers("w")?,

@@ -108,6 +108,27 @@ impl Index {
         ])
     }
 
+    /// The wet columns that give the water at a point, also on the bank and just outside the mesh.
+    pub fn water_at(&self, state: &State, point: Point) -> Stencil {
+        let nodes = self
+            .locate(state, point)
+            .filter(|nodes| nodes.iter().all(|(node, _)| !node.water.is_empty()));
+        let Some(nodes) = nodes else {
+            let nearest = self.seeds.nearest_neighbor([point.x, point.y]);
+            return nearest.map(|seed| self.fan(state, seed.data).centre.water).unwrap_or_default();
+        };
+        let mut stencil = Stencil::new();
+        for (node, share) in nodes {
+            for (wet, weight) in node.water {
+                match stencil.iter_mut().find(|known| known.0 == wet) {
+                    Some(known) => known.1 += share * weight,
+                    None => stencil.push((wet, share * weight)),
+                }
+            }
+        }
+        stencil
+    }
+
     pub fn fan(&self, state: &State, column: usize) -> Fan {
         let mut rim: Vec<Node> =
             state.polygon(column).iter().map(|&vertex| self.node(state, vertex)).collect();

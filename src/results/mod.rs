@@ -4,6 +4,7 @@ mod codec;
 mod crs;
 mod interpolation;
 mod probe;
+mod setting;
 mod state;
 mod summary;
 
@@ -13,8 +14,9 @@ use std::sync::OnceLock;
 use crate::Error;
 pub(crate) use codec::{STATE_FILE, encode};
 pub(crate) use crs::Crs;
-pub(crate) use interpolation::{Index, Node, shares};
+pub(crate) use interpolation::{Index, Node, Stencil, shares};
 pub use probe::{Height, Sample, Water};
+pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
 pub(crate) use state::{Sketch, State, StoredFlow};
 pub(crate) use summary::{BedFit, Comparison, MeshQuality, Superelevation, SurveyQuality};
 pub use summary::{Seconds, Status, Summary};

@@ -2,7 +2,7 @@
 
 use polyriver_preproc::Point;
 
-use super::{Crs, Status};
+use super::{Crs, Setting, Status};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct State {
@@ -42,6 +42,9 @@ pub(crate) struct StoredFlow {
     /// In Pa.
     pub bed_shear: Vec<f64>,
     pub roughness_length: Vec<f64>,
+    /// Nikuradse's ks. A state may lack both this and the setting.
+    pub sand: Vec<f64>,
+    pub setting: Option<Setting>,
     pub u: Vec<f64>,
     pub v: Vec<f64>,
     pub w: Vec<f64>,
@@ -87,6 +90,10 @@ impl State {
                 && flow.wet.last().is_some_and(|&last| last < columns)
                 && by_column.iter().all(|values| values.len() == flow.wet.len())
                 && by_cell.iter().all(|values| values.len() == flow.wet.len() * self.layers.len())
+                && flow.setting.as_ref().is_none_or(|setting| {
+                    let corners = |wet: usize| Some(self.polygon(*flow.wet.get(wet)?).len());
+                    flow.sand.len() == flow.wet.len() && setting.fits(corners, self.layers.len())
+                })
         };
         columns > 0
             && !self.layers.is_empty()

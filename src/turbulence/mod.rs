@@ -2,6 +2,7 @@
 
 mod equilibrium;
 mod k_epsilon;
+mod production;
 mod realizable;
 mod roughness;
 mod walls;
@@ -9,7 +10,7 @@ mod walls;
 pub(crate) use equilibrium::Equilibrium;
 pub(crate) use k_epsilon::{KEpsilon, MeanFlow, Turbulence};
 pub(crate) use roughness::Roughness;
-pub(crate) use walls::{Banks, Contact, Walls};
+pub(crate) use walls::{Banks, Contact, WallLaws, Walls};
 
 /// Von Kármán's constant.
 const KAPPA: f64 = 0.41;

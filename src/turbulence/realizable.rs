@@ -10,7 +10,6 @@ pub(super) const C_2: f64 = 1.9;
 pub(super) const SIGMA_EPSILON: f64 = 1.2;
 
 /// C_μ for a true velocity gradient and the time scale k/ε.
-#[inline(always)]
 pub(super) fn c_mu(Gradient { x, y, z }: Gradient<Vector>, time: Lanes) -> Lanes {
     let (xx, yy, zz) = (x.x, y.y, z.z);
     let (xy, xz, yz) = ((x.y + y.x) / 2.0, (x.z + z.x) / 2.0, (y.z + z.y) / 2.0);

@@ -3,8 +3,8 @@
 use polyriver_preproc::Point;
 
 use super::{KAPPA, ROOT_C_MU, Roughness};
-use crate::field::{Field, LANES, Lanes, Quantity, Vector};
-use crate::grid::{Border, BorderKind, BorderShape, Grid};
+use crate::field::{Field, LANES, Lanes, Quantity, Vector, tabulate};
+use crate::grid::{BorderKind, Grid};
 
 /// The vertical walls where the water reaches the outline or a crest.
 #[derive(Debug, Clone, Copy)]
@@ -34,9 +34,8 @@ pub(crate) struct Contact {
     pub area: Lanes,
     /// The kinematic shear stress over the velocity along the wall, in m/s.
     pub drag: Lanes,
-    /// From the cell's centre to the wall.
-    pub distance: f64,
-    pub roughness_length: f64,
+    /// One over the mixing length at the cell's centre.
+    pub closeness: f64,
 }
 
 impl Contact {
@@ -47,22 +46,50 @@ impl Contact {
     }
 }
 
+/// The law of the wall for one cell or border. Its logarithm is taken once an iteration.
+#[derive(Debug, Clone, Copy, Default)]
+struct Law {
+    /// The shear velocity over the velocity.
+    root_friction: f64,
+    /// The drag of viscosity alone.
+    viscous: f64,
+    closeness: f64,
+    /// The wall's area over its area in plan.
+    stretch: f64,
+}
+
+/// The laws of all walls, for the present depths and flow.
+#[derive(Debug, Default)]
+pub(crate) struct WallLaws {
+    /// By column; no ceiling leaves that list empty.
+    bed: Vec<Law>,
+    ceiling: Vec<Law>,
+    /// By border, where it has friction.
+    sides: Vec<Option<Law>>,
+}
+
+/// It comes from k, so that it does not vanish where the flow reattaches.
+#[inline(always)]
+fn shear_velocity(k: &Field, column: usize, layer: usize) -> f64 {
+    (ROOT_C_MU * k.layer(column, layer)).sqrt()
+}
+
 impl Walls {
-    /// The bed under a column's first pack.
-    #[inline(always)]
-    pub fn bed(&self, grid: &Grid, k: &Field, column: usize) -> Contact {
-        self.floor_or_roof(grid, k, column, 0, grid.shape.columns[column].bed_slope())
+    /// z₀ of a column's bed, or with the top layer of its ceiling.
+    pub fn roughness_length(&self, grid: &Grid, k: &Field, column: usize, layer: usize) -> f64 {
+        let (depth, shear) = (grid.shape.columns[column].depth, shear_velocity(k, column, layer));
+        self.bed[grid.columns[column].plan].length(depth, shear, self.viscosity)
     }
 
-    /// The ceiling of a closed duct, and the pack that touches it.
-    #[inline(always)]
-    pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
-        let (layer, slope) = (grid.layers.count() - 1, grid.shape.columns[column].surface_slope);
-        self.has_ceiling.then(|| (layer / LANES, self.floor_or_roof(grid, k, column, layer, slope)))
+    fn law(&self, distance: f64, roughness_length: f64, stretch: f64) -> Law {
+        Law {
+            root_friction: KAPPA / (1.0 + distance / roughness_length).ln(),
+            viscous: self.viscosity / distance,
+            closeness: (KAPPA * (distance + roughness_length)).recip(),
+            stretch,
+        }
     }
 
-    /// The shear velocity comes from k, so that it does not vanish where the flow reattaches.
-    #[inline(always)]
     fn floor_or_roof(
         &self,
         grid: &Grid,
@@ -70,59 +97,88 @@ impl Walls {
         column: usize,
         layer: usize,
         slope: Point,
-    ) -> Contact {
-        let (own, depth) = (&grid.columns[column], grid.shape.columns[column].depth);
+    ) -> Law {
         let stretch = (1.0 + slope.dot(slope)).sqrt();
-        let distance = grid.layers.shares[layer] / 2.0 * depth / stretch;
-        let shear_velocity = (ROOT_C_MU * k.layer(column, layer)).sqrt();
-        let roughness_length = self.bed[own.plan].length(depth, shear_velocity, self.viscosity);
-        let turbulent = KAPPA * shear_velocity / (distance / roughness_length).ln_1p();
-        Contact {
-            normal: Vector { x: (-slope.x).into(), y: (-slope.y).into(), z: 1.0.into() }
-                * stretch.recip(),
-            area: Lanes::from_fn(|lane| f64::from(lane == layer % LANES)) * (own.area * stretch),
-            drag: turbulent.max(self.viscosity / distance).into(),
-            distance,
-            roughness_length,
-        }
+        let distance = grid.layers.shares[layer] / 2.0 * grid.shape.columns[column].depth / stretch;
+        self.law(distance, self.roughness_length(grid, k, column, layer), stretch)
     }
 
-    /// A side wall, pack by pack, unless it is frictionless. The shear velocity comes from the
-    /// velocity: a bank cell is mostly wider than deep, and its k then belongs to the bed.
-    #[inline(always)]
-    pub fn side<'a>(
-        &self,
-        grid: &'a Grid,
-        velocity: &'a Field<Vector>,
-        (index, border): (usize, &'a Border),
-    ) -> Option<impl Fn(usize) -> Contact + 'a> {
+    /// The shear velocity comes from the velocity: a bank cell is mostly wider than deep, and its k
+    /// then belongs to the bed.
+    fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
+        let border = &grid.borders[index];
         let roughness = match (border.kind, self.banks) {
             (BorderKind::Wall, Banks::LikeBed) => self.bed[grid.columns[border.column].plan],
             (BorderKind::Wall, Banks::Rough(roughness)) => roughness,
             _ => return None,
         };
-        let (BorderShape { depth, walled, .. }, distance) =
-            (grid.shape.borders[index], border.distance);
         let speed = grid.layers.mean(|p| velocity.at(border.column, p).length());
+        let least = 11.0 * self.viscosity / border.distance;
         // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
-        let (mut root_friction, mut roughness_length) = (0.05, 0.0);
+        let mut law = Law { root_friction: 0.05, ..Law::default() };
         for _ in 0..2 {
-            let least = 11.0 * self.viscosity / distance;
-            roughness_length =
-                roughness.length(depth, (root_friction * speed).max(least), self.viscosity);
-            root_friction = KAPPA / (distance / roughness_length).ln_1p();
+            let (depth, shear) = (grid.shape.borders[index].depth, law.root_friction * speed);
+            let length = roughness.length(depth, shear.max(least), self.viscosity);
+            law = self.law(border.distance, length, 1.0);
         }
-        let friction = if self.is_laminar { 0.0 } else { root_friction.powi(2) };
-        let (normal, viscous) =
-            (Vector::horizontal(border.normal, 1.0.into()), self.viscosity / distance);
-        Some(move |p: usize| {
-            let area = grid.layers.packs[p].below(walled) * (depth * border.length);
-            let contact = Contact { normal, area, drag: Lanes::ZERO, distance, roughness_length };
-            Contact {
-                drag: (contact.slip(velocity.at(border.column, p)).length() * friction)
-                    .max(viscous),
-                ..contact
-            }
-        })
+        Some(if self.is_laminar { Law { root_friction: 0.0, ..law } } else { law })
+    }
+}
+
+impl WallLaws {
+    pub fn update(&mut self, walls: &Walls, grid: &Grid, velocity: &Field<Vector>, k: &Field) {
+        let (shapes, top) = (&grid.shape.columns, grid.layers.count() - 1);
+        tabulate(&mut self.bed, shapes.len(), |column| {
+            walls.floor_or_roof(grid, k, column, 0, shapes[column].bed_slope())
+        });
+        if walls.has_ceiling {
+            tabulate(&mut self.ceiling, shapes.len(), |column| {
+                walls.floor_or_roof(grid, k, column, top, shapes[column].surface_slope)
+            });
+        }
+        tabulate(&mut self.sides, grid.borders.len(), |index| walls.side(grid, velocity, index));
+    }
+
+    /// The bed under a column's first pack.
+    #[inline(always)]
+    pub fn bed(&self, grid: &Grid, k: &Field, column: usize) -> Contact {
+        let area = grid.layers.packs[0].on_bed * grid.columns[column].area;
+        let slope = grid.shape.columns[column].bed_slope();
+        self.bed[column].flat(slope, area, shear_velocity(k, column, 0))
+    }
+
+    /// The ceiling of a closed duct, and the pack that touches it.
+    #[inline(always)]
+    pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
+        let (law, layer) = (self.ceiling.get(column)?, grid.layers.count() - 1);
+        let area = grid.layers.packs[layer / LANES].at_surface * grid.columns[column].area;
+        let slope = grid.shape.columns[column].surface_slope;
+        Some((layer / LANES, law.flat(slope, area, shear_velocity(k, column, layer))))
+    }
+
+    /// A side wall beside one pack of cells with this velocity, unless it is frictionless.
+    #[inline(always)]
+    pub fn side(&self, grid: &Grid, index: usize, p: usize, velocity: Vector) -> Option<Contact> {
+        let Law { root_friction, viscous, closeness, .. } = self.sides[index]?;
+        let normal = Vector::horizontal(grid.borders[index].normal, 1.0.into());
+        let area =
+            grid.layers.packs[p].below(grid.shape.borders[index].walled) * grid.border_area(index);
+        let contact = Contact { normal, area, drag: Lanes::ZERO, closeness };
+        let drag = (contact.slip(velocity).length() * root_friction.powi(2)).max(viscous);
+        Some(Contact { drag, ..contact })
+    }
+}
+
+impl Law {
+    /// As a bed or a ceiling.
+    #[inline(always)]
+    fn flat(&self, slope: Point, plan_area: Lanes, shear_velocity: f64) -> Contact {
+        Contact {
+            normal: Vector { x: (-slope.x).into(), y: (-slope.y).into(), z: 1.0.into() }
+                * self.stretch.recip(),
+            area: plan_area * self.stretch,
+            drag: (self.root_friction * shear_velocity).max(self.viscous).into(),
+            closeness: self.closeness,
+        }
     }
 }

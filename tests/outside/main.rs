@@ -1,8 +1,9 @@
 //! Tests against public data and other programs. `POLYRIVER_DATA` names the folder of data, and
-//! GDAL's tools must be installed.
+//! GDAL's tools and OpenFOAM must be installed.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod gdal;
 mod laboratory;
+mod openfoam;
 mod rhine;

@@ -1,21 +1,41 @@
 //! One outer iteration: each equation in turn takes a step towards the steady flow.
 
-use polyriver_preproc::Point;
-use rayon::prelude::*;
+#[cfg(feature = "testing")]
+pub(super) mod timing;
 
-use super::boundaries::{Boundaries, Control};
-use super::momentum::{Derived, Momentum, Response};
+use std::ops::RangeInclusive;
+
+use super::boundaries::Control;
+use super::derived::Derived;
+use super::momentum::{self, Forces, Momentum};
 use super::pressure::Projection;
 use super::surface::{FreeSurface, Move};
 use super::{Flow, Problem, Progress, rhie_chow};
 use crate::case::Surface;
-use crate::field::tabulate;
+use crate::field::{LANES, tabulate};
 use crate::grid::BorderKind;
-use crate::linear::Anderson;
-use crate::operators::gradients;
+use crate::linear::{Anderson, ColumnSystem};
 use crate::turbulence::{KEpsilon, MeanFlow};
 
-const MIXED_FLOWS: usize = 9;
+/// Longer histories converge sooner, so a small grid gets the longest.
+const MIXED_FLOWS: RangeInclusive<usize> = 4..=13;
+/// A large grid's history gets what the rest leaves of these bytes a cell. The rest takes about so
+/// many for each cell, with those that fill up a pack, and for each column.
+const BYTES_PER_CELL: usize = 770;
+const REST_PER_CELL: usize = 450;
+const REST_PER_COLUMN: usize = 2200;
+const FREE_HISTORY: usize = 150 << 20;
+/// On a fine mesh the shore moves in nearly every iteration; slight changes are gathered for so many.
+const REGRID_EVERY: usize = 8;
+
+/// How many flows Anderson's method mixes.
+fn window(flow: &mut Flow) -> usize {
+    let layers = &flow.grid.layers;
+    let rest = REST_PER_CELL * LANES * layers.packs.len() + REST_PER_COLUMN;
+    let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * flow.grid.columns.len();
+    let fitting = room.max(FREE_HISTORY) / Anderson::bytes_per_entry(&flow.unknowns());
+    fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
+}
 
 /// How the steady flow is approached. None of it changes that flow.
 #[derive(Debug, Clone, Copy)]
@@ -27,6 +47,8 @@ pub(super) struct Pace {
     pub mix_every: usize,
     /// How much the levels of shallow columns are held back.
     pub shore_damping: f64,
+    /// For k and ε. One, downstream, does for most rivers, as they settle well before the velocity.
+    pub sweeps: usize,
 }
 
 pub(super) struct Solver<'a> {
@@ -35,29 +57,32 @@ pub(super) struct Solver<'a> {
     derived: Derived,
     closure: KEpsilon,
     momentum: Momentum,
+    system: ColumnSystem,
     projection: Projection,
     anderson: Anderson,
     surface: FreeSurface,
     pace: Pace,
+    /// Stretches [`Pace::mix_every`]. A history must span a time, which on a fine mesh or with few
+    /// entries takes more iterations between them.
+    stride: usize,
+    /// Whether the last iteration wetted or dried columns.
+    has_new_shore: bool,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(problem: &'a Problem, flow: Flow, pace: Pace) -> Self {
+    pub fn new(problem: &'a Problem, mut flow: Flow, pace: Pace) -> Self {
+        let window = window(&mut flow);
         let grid = &flow.grid;
         let mut solver = Self {
             problem,
-            derived: Derived {
-                velocity_gradient: grid.column_field(),
-                pressure_gradient: grid.column_field(),
-                eddy_viscosity: grid.column_field(),
-                boundaries: Boundaries::new(grid),
-                froude: Vec::new(),
-                scales: flow.scales(),
-            },
+            derived: Derived::new(grid),
             closure: KEpsilon::new(grid, problem.closure),
             momentum: Momentum::new(&flow),
+            system: ColumnSystem::new(grid),
+            has_new_shore: true,
+            stride: 1 + problem.fineness + usize::from(window < 9),
             projection: Projection::new(grid),
-            anderson: Anderson::new(MIXED_FLOWS),
+            anderson: Anderson::new(window),
             surface: FreeSurface::new(problem),
             pace,
             flow,
@@ -73,7 +98,7 @@ impl<'a> Solver<'a> {
             self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
         self.flow.grid.set_levels(&levels, &self.derived.froude);
         self.derive();
-        self.momentum.assemble(self.problem, &self.flow, &self.derived, self.pace.courant);
+        self.assemble_momentum();
         rhie_chow::faces(
             &mut self.flow,
             &self.derived,
@@ -93,50 +118,57 @@ impl<'a> Solver<'a> {
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
         let turbulence = self.advance_turbulence();
-        self.momentum.assemble(self.problem, &self.flow, &self.derived, self.pace.courant);
-        self.momentum.predict(&mut self.flow);
-        let imbalance = self.projection.correct(
-            self.problem,
-            &mut self.flow,
-            &self.derived,
-            &self.momentum,
-            self.pace.shore_damping,
-        );
-        if iteration.is_multiple_of(self.pace.mix_every) {
+        let forces = self.assemble_momentum();
+        momentum::predict(&mut self.flow, &mut self.system);
+        let imbalance = self.project();
+        if iteration.is_multiple_of(self.pace.mix_every * self.stride) {
             self.accelerate();
         }
-        let moved = self.move_surface();
+        let moved =
+            self.move_surface(self.problem.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY));
         self.derive();
-        self.measure(iteration, turbulence, imbalance, moved)
+        self.measure(iteration, (forces, turbulence, imbalance), &moved)
     }
 
     /// Returns the residual of k and the total dissipation.
-    fn advance_turbulence(&mut self) -> (f64, f64) {
+    fn advance_turbulence(&mut self) -> [f64; 2] {
         let Self { problem, flow, derived, .. } = self;
         let mean_flow = MeanFlow {
             grid: &flow.grid,
             walls: &problem.walls,
+            laws: &derived.laws,
             fluxes: &flow.fluxes,
             velocity: &flow.velocity,
             gradient: &derived.velocity_gradient,
-            eddy_viscosity: &derived.eddy_viscosity,
             inflow: &derived.boundaries.turbulence,
         };
-        let balance = self.closure.advance(&mean_flow, &mut flow.turbulence, self.pace.courant);
-        self.closure.eddy_viscosity(
-            &flow.grid,
-            &flow.turbulence,
-            &derived.velocity_gradient,
-            &mut derived.eddy_viscosity,
-        );
-        balance
+        let sweeps = if self.has_new_shore { 2 } else { self.pace.sweeps };
+        let unknowns = (&mut flow.turbulence, &mut derived.eddy_viscosity);
+        self.closure.advance(&mean_flow, unknowns, &mut self.system, (self.pace.courant, sweeps))
+    }
+
+    fn assemble_momentum(&mut self) -> Forces {
+        let known = (self.problem, &self.flow, &self.derived);
+        self.momentum.assemble(known, &mut self.system, self.pace.courant)
+    }
+
+    /// Returns the sum of the cells' imbalances before it.
+    fn project(&mut self) -> f64 {
+        let Self { problem, flow, derived, momentum, system, pace, .. } = self;
+        self.projection.correct(
+            problem,
+            flow,
+            derived,
+            (momentum, &system.couplings),
+            pace.shore_damping,
+        )
     }
 
     /// Mixes the flow with earlier ones, so that its kinetic energy of change is least. Besides
     /// being quicker, this finds the steady flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self) {
-        let weights: Vec<f64> =
-            self.flow.grid.shape.columns.iter().map(|column| column.volume.sqrt()).collect();
+        let (mut weights, shapes) = (Vec::new(), &self.flow.grid.shape.columns);
+        tabulate(&mut weights, shapes.len(), |column| (shapes[column].volume as f32).sqrt());
         self.anderson.mix(&mut self.flow.unknowns(), &weights);
         self.flow.fluxes.close_columns(&self.flow.grid);
     }
@@ -155,61 +187,37 @@ impl<'a> Solver<'a> {
         self.derived.boundaries.outflows.iter().map(|outflow| outflow.control).collect()
     }
 
-    fn move_surface(&mut self) -> Move {
+    fn move_surface(&mut self, is_due: bool) -> Move {
         if self.problem.surface != Surface::Free {
-            return Move { largest: 0.0, regridded: false };
+            self.has_new_shore = false;
+            return Move::default();
         }
-        let moved = self.surface.follow_pressure(self.problem, &mut self.flow, &self.derived);
-        if moved.regridded {
+        let moved =
+            self.surface.follow_pressure(self.problem, &mut self.flow, &self.derived, is_due);
+        self.has_new_shore = moved.origins.is_some();
+        if let Some(origins) = &moved.origins {
             self.projection.resize(&self.flow.grid);
-            self.derived.boundaries.resize(&self.flow.grid);
-            self.derived.froude.clear();
-            self.anderson.reset();
+            self.derived.resize(&self.flow.grid);
+            // Old flows mislead the new columns, which is the lesser harm only where they are tiny.
+            match self.problem.fineness {
+                0 => self.anderson.reset(),
+                _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
+            }
         }
         moved
     }
 
-    /// Brings boundary values, gradients and viscosity up to date with the flow and its grid.
     fn derive(&mut self) {
-        let Self { problem, flow, derived, .. } = self;
-        derived.scales = flow.scales();
-        let froude = |column: usize| {
-            if problem.surface == Surface::Free { flow.froude(column) } else { Point::default() }
-        };
-        if derived.froude.is_empty() {
-            tabulate(&mut derived.froude, flow.grid.columns.len(), froude);
-        } else {
-            // It trails the flow, or face depths and velocities would answer each other in turn.
-            let trailing = derived.froude.par_iter_mut().enumerate().with_min_len(512);
-            trailing.for_each(|(column, own)| *own += (froude(column) - *own) * 0.4);
-        }
-        derived.boundaries.set_inflows(problem, flow);
-        derived.boundaries.set_outflows(problem, flow);
-        gradients(&flow.grid, &flow.velocity, None, &mut derived.velocity_gradient);
-        self.closure.eddy_viscosity(
-            &flow.grid,
-            &flow.turbulence,
-            &derived.velocity_gradient,
-            &mut derived.eddy_viscosity,
-        );
-        gradients(
-            &flow.grid,
-            &flow.pressure,
-            Some(&derived.boundaries.pressure),
-            &mut derived.pressure_gradient,
-        );
+        self.derived.update(self.problem, &mut self.flow, &self.closure);
     }
 
     fn measure(
         &self,
         iteration: usize,
-        turbulence: (f64, f64),
-        imbalance: f64,
-        moved: Move,
+        (forces, [turbulence, dissipation], imbalance): (Forces, [f64; 2], f64),
+        moved: &Move,
     ) -> Progress {
         let (scales, grid) = (self.derived.scales, &self.flow.grid);
-        let total =
-            |part: fn(&Response) -> f64| self.momentum.responses.iter().map(part).sum::<f64>();
         // Even a frictionless channel is measured against the friction of a smooth one.
         let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
         let throughflow =
@@ -220,17 +228,16 @@ impl<'a> Solver<'a> {
         );
         Progress {
             iteration,
-            momentum: total(|column| column.residual)
-                / total(|column| column.friction).max(least_friction),
+            momentum: forces.residual / forces.friction.max(least_friction),
             continuity: imbalance / throughflow,
-            turbulence: turbulence.0 / turbulence.1.max(least_friction * scales.speed),
+            turbulence: turbulence / dissipation.max(least_friction * scales.speed),
             level: moved.largest / scales.depth,
             inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BorderKind::Inflow(_))),
             outflow,
             tolerance: self.problem.tolerance,
             imbalance: (outflow - discharge).abs()
                 / if discharge > 0.0 { discharge } else { throughflow },
-            shore_moved: moved.regridded,
+            shore_moved: moved.is_shore_moving,
         }
     }
 }

@@ -1,0 +1,113 @@
+//! What the equations need besides the flow itself.
+
+use polyriver_preproc::Point;
+
+use super::boundaries::Boundaries;
+use super::{Flow, Problem};
+use crate::GRAVITY;
+use crate::case::Surface;
+use crate::field::{Field, Lanes, Vector, sum_stacks};
+use crate::grid::Grid;
+use crate::operators::Gradient;
+use crate::turbulence::{KEpsilon, WallLaws};
+
+/// The size of the flow. Thresholds follow it, so a flume and a great river both run unaided.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Scales {
+    pub area: f64,
+    pub depth: f64,
+    /// Never zero.
+    pub speed: f64,
+}
+
+pub(super) struct Derived {
+    pub velocity_gradient: Field<Gradient<Vector>>,
+    pub pressure_gradient: Field<Gradient<Lanes>>,
+    pub eddy_viscosity: Field,
+    pub boundaries: Boundaries,
+    pub laws: WallLaws,
+    /// By column: the depth-averaged velocity over the speed of waves. Zero under a lid.
+    pub froude: Vec<Point>,
+    pub scales: Scales,
+}
+
+impl Derived {
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            velocity_gradient: grid.column_field(),
+            pressure_gradient: grid.column_field(),
+            eddy_viscosity: grid.column_field(),
+            boundaries: Boundaries::new(grid),
+            laws: WallLaws::default(),
+            froude: Vec::new(),
+            scales: Scales::default(),
+        }
+    }
+
+    pub fn resize(&mut self, grid: &Grid) {
+        self.velocity_gradient.resize(grid.columns.len());
+        self.pressure_gradient.resize(grid.columns.len());
+        self.eddy_viscosity.resize(grid.columns.len());
+        self.boundaries.resize(grid);
+        self.froude.clear();
+    }
+
+    /// Brings all up to date with the flow and its grid, and sets the fluxes at the inflows.
+    pub fn update(&mut self, problem: &Problem, flow: &mut Flow, closure: &KEpsilon) {
+        self.boundaries.set_inflows(problem, &flow.grid, &mut flow.fluxes.borders);
+        self.boundaries.set_outflows(problem, flow);
+        let (flow, outflow_pressure) = (&*flow, &self.boundaries.pressure);
+        let Flow { grid, velocity, turbulence, .. } = flow;
+        self.laws.update(&problem.walls, grid, velocity, &turbulence.k);
+        // The Froude number trails the flow, or face depths and velocities would answer each other
+        // in turn.
+        let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
+        self.froude.resize(grid.columns.len(), Point::default());
+        let items = (
+            (&mut self.velocity_gradient, &mut self.pressure_gradient),
+            (&mut self.eddy_viscosity, &mut self.froude),
+        );
+        let [area, volume, energy] =
+            sum_stacks!(items, |column, ((of_velocity, of_pressure), (viscosity, froude))| {
+                for p in 0..viscosity.len() {
+                    (of_velocity[p], of_pressure[p]) = gradients(flow, outflow_pressure, column, p);
+                    let own = grid.slot(column, p);
+                    let own = (turbulence.k[own], turbulence.epsilon[own]);
+                    viscosity[p] = closure.eddy_viscosity(grid, (column, p), own, &of_velocity[p]);
+                }
+                if problem.surface == Surface::Free {
+                    *froude += (flow.froude(column) - *froude) * following;
+                }
+                let (volume, middle) =
+                    (grid.shape.columns[column].volume, velocity.get(column, viscosity.len() / 2));
+                [
+                    grid.columns[column].area,
+                    volume,
+                    volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
+                ]
+            });
+        let (depth, speed) = (volume / area, (energy / volume).sqrt());
+        self.scales = Scales { area, depth, speed: speed.max(1e-4 * (GRAVITY * depth).sqrt()) };
+    }
+}
+
+/// Of the velocity and the pressure, in one visit to the neighbours.
+#[inline(always)]
+fn gradients(
+    flow: &Flow,
+    outflow_pressure: &Field,
+    column: usize,
+    p: usize,
+) -> (Gradient<Vector>, Gradient<Lanes>) {
+    let (Flow { grid, velocity, pressure, .. }, own) = (flow, flow.grid.slot(column, p));
+    let (mut of_velocity, mut of_pressure) = (Gradient::default(), Gradient::default());
+    for (side, weight) in grid.stencil(column) {
+        let beyond = grid.slot(side.neighbour, p);
+        of_velocity.add(velocity[beyond] - velocity[own], weight);
+        of_pressure.add(pressure[beyond] - pressure[own], weight);
+    }
+    of_pressure.add_outflows(grid, outflow_pressure, pressure[own], (column, p));
+    of_velocity.z = Gradient::vertical(grid, &velocity[column], column, p).z;
+    of_pressure.z = Gradient::vertical(grid, &pressure[column], column, p).z;
+    (of_velocity, of_pressure)
+}

@@ -1,0 +1,109 @@
+//! A fine mesh starts from the flow on a coarser one. Eddies and wakes take a time to form that
+//! does not shrink with the cells, and so they form where steps are long and cheap.
+
+use std::ops::ControlFlow;
+
+use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
+
+use super::{Site, posing, storing};
+use crate::flow::{self, Problem, Progress, Solution, USUAL_COURANT};
+use crate::results::{Results, Status};
+
+/// A mesh is worth a coarser one from so many columns and so many cells across the river on.
+const LEAST_COLUMNS: f64 = 12_000.0;
+const LEAST_ACROSS: f64 = 30.0;
+const COARSENING: f64 = 2.2;
+/// From a good start, a step may cross so many times more cells of the finer mesh.
+const LONGER_STEPS: f64 = 1.8;
+/// The coarse flow need be no closer to steady than it is to the fine one.
+const COARSE_TOLERANCE: f64 = 0.02;
+const MOST_COARSE_ITERATIONS: usize = 60;
+
+/// Shows the iterations on all meshes to the observer as one run.
+pub(super) struct Sequence<'a> {
+    observe: &'a mut (dyn FnMut(&Progress) -> ControlFlow<()> + Send),
+    tolerance: f64,
+    spent: usize,
+    is_interrupted: bool,
+}
+
+impl<'a> Sequence<'a> {
+    pub fn new(
+        observe: &'a mut (dyn FnMut(&Progress) -> ControlFlow<()> + Send),
+        tolerance: f64,
+    ) -> Self {
+        Self { observe, tolerance, spent: 0, is_interrupted: false }
+    }
+
+    /// Solves `problem`, whose mesh `spec` gave, from `earlier` results or else from a coarser mesh.
+    pub fn solve(
+        &mut self,
+        site: &Site,
+        (spec, problem): (&MeshSpec, &mut Problem),
+        earlier: Option<&Results>,
+    ) -> Result<Solution, InputError> {
+        let coarser = earlier.is_none().then(|| self.coarser(site, spec, problem)).flatten();
+        if earlier.or(coarser.as_ref()).is_some() {
+            problem.fineness = fineness(site, spec, &problem.plan);
+            if problem.courant == USUAL_COURANT {
+                problem.courant *= LONGER_STEPS.powi(problem.fineness as i32);
+            }
+        }
+        let allowed = site.case.keys.solver.max_iterations.saturating_sub(self.spent);
+        problem.max_iterations = problem.max_iterations.min(allowed);
+        let (problem, earlier) = (&*problem, earlier.or(coarser.as_ref()));
+        // A derived mesh changes with the discharge, so an earlier one need not be the same.
+        let is_derived = site.case.keys.domain.outline.is_none();
+        let same = earlier.filter(|earlier| {
+            coarser.is_none()
+                && (!is_derived || !earlier.has_flow() || storing::fits(problem, earlier.state()))
+        });
+        let start = || match same {
+            Some(earlier) => storing::restore(problem, earlier.state()),
+            None => posing::first_guess(&site.case, problem, site.backwater.as_ref(), earlier),
+        };
+        let mut solution = flow::solve(problem, (&start, earlier.is_some()), &mut |progress| {
+            let mut shown = *progress;
+            (shown.iteration, shown.tolerance) = (self.spent + progress.iteration, self.tolerance);
+            self.is_interrupted |= (self.observe)(&shown).is_break();
+            if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        self.spent += solution.progress.iteration;
+        solution.progress.iteration = self.spent;
+        Ok(solution)
+    }
+
+    /// `None` if it is not worth having, or if anything goes wrong: the fine mesh can do without.
+    fn coarser(&mut self, site: &Site, spec: &MeshSpec, fine: &Problem) -> Option<Results> {
+        let iterations = (site.case.keys.solver.max_iterations / 5).min(MOST_COARSE_ITERATIONS);
+        if iterations < 10 || fineness(site, spec, &fine.plan) == 0 {
+            return None;
+        }
+        let spec = coarsened(spec);
+        let mut problem = site.problem(site.reach.mesh(&spec).ok()?).ok()?;
+        (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
+        let solution = self.solve(site, (&spec, &mut problem), None).ok()?;
+        let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
+        is_sound.then(|| site.results(&problem, &solution))
+    }
+}
+
+/// How many coarser meshes lie under this one.
+fn fineness(site: &Site, spec: &MeshSpec, plan: &PlanMesh) -> usize {
+    let (columns, across) = (plan.seeds().len() as f64, site.wet_width() / spec.across);
+    let is_fine = |&times: &i32| {
+        let ratio = COARSENING.powi(times);
+        columns >= LEAST_COLUMNS * ratio * ratio && across >= LEAST_ACROSS * ratio
+    };
+    (0..).take_while(is_fine).count()
+}
+
+fn coarsened(fine: &MeshSpec) -> MeshSpec {
+    let mut spec = fine.clone();
+    let spacings = [&mut spec.along, &mut spec.across].into_iter();
+    let optional = [&mut spec.boundary_spacing, &mut spec.structure_spacing].into_iter().flatten();
+    let zones = spec.zones.iter_mut().map(|zone| &mut zone.1);
+    spacings.chain(optional).chain(zones).for_each(|spacing| *spacing *= COARSENING);
+    (spec.refine_tolerance, spec.min_spacing) = (None, None);
+    spec
+}

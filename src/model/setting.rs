@@ -1,0 +1,76 @@
+//! Notes down the setting of a solved flow, for exports.
+
+use crate::field::LANES;
+use crate::flow::{Boundaries, Control, Problem, Solution};
+use crate::grid::{Border, BorderKind};
+use crate::results::{BankSetting, Mark, MarkedEdge, Setting};
+use crate::turbulence::{Banks, Roughness};
+
+/// Nikuradse's ks over the roughness length of a fully rough wall.
+const SAND_PER_LENGTH: f64 = 30.0;
+
+/// The ks that acts like `roughness` where it has this roughness length.
+pub(super) fn sand(roughness: Roughness, length: f64) -> f64 {
+    match roughness {
+        Roughness::Sand(ks) => ks,
+        Roughness::Manning(_) => SAND_PER_LENGTH * length,
+    }
+}
+
+pub(super) fn describe(problem: &Problem, Solution { flow, controls, .. }: &Solution) -> Setting {
+    let grid = &flow.grid;
+    let (plan, walls, mut inflows) = (&problem.plan, &problem.walls, Boundaries::new(grid));
+    inflows.set_inflows(problem, grid, &mut grid.border_field());
+    let marked = |(index, border): (usize, &Border)| {
+        let entering = |layer: usize| {
+            let [k, epsilon] = [&inflows.turbulence.k, &inflows.turbulence.epsilon];
+            let speed =
+                -inflows.velocity.at(index, layer / LANES).along(border.normal).0[layer % LANES];
+            // A flow that has diverged must still make a header that can be read.
+            [speed, k.layer(index, layer), epsilon.layer(index, layer)]
+                .map(|value| Some(value as f32).filter(|value| value.is_finite()).unwrap_or(0.0))
+        };
+        let mark = match border.kind {
+            BorderKind::Inflow(number) => {
+                Mark::Inflow(number, (0..grid.layers.count()).map(entering).collect())
+            }
+            BorderKind::Outflow(number) => Mark::Outflow(number),
+            BorderKind::Wall if border.top.is_finite() => Mark::Crest(border.top + problem.datum()),
+            BorderKind::Wall => return None,
+        };
+        let (edge, column) = (plan.edges()[border.plan], grid.columns[border.column].plan);
+        let start = edge.ends[usize::from(edge.column != column)];
+        let corner = plan.polygon(column).iter().position(|&vertex| vertex == start)?;
+        Some(MarkedEdge { wet: border.column, corner, mark })
+    };
+    let banks = match walls.banks {
+        Banks::LikeBed => BankSetting::LikeBed,
+        Banks::Slip => BankSetting::Slip,
+        Banks::Rough(roughness) => {
+            // Only a Manning value is converted, and that does not depend on the shear.
+            let length = roughness.length(grid.volume() / grid.area(), 1.0, walls.viscosity);
+            BankSetting::Sand(sand(roughness, length).max(0.0))
+        }
+    };
+    let level = |number: usize| {
+        let own = || {
+            grid.opening_mean(BorderKind::Outflow(number), &|index, _| {
+                grid.shape.borders[index].level
+            })
+        };
+        let found = Some(controls[number])
+            .filter(|&control| control != Control::Level)
+            .map(|_| problem.datum() + own());
+        found.filter(|level| level.is_finite()).unwrap_or(problem.outflow_levels[number])
+    };
+    Setting {
+        viscosity: walls.viscosity,
+        coriolis: problem.coriolis,
+        closure: problem.closure,
+        surface: problem.surface,
+        banks,
+        discharges: problem.inflows.iter().map(|inflow| inflow.discharge).collect(),
+        outflow_levels: (0..controls.len()).map(level).collect(),
+        edges: grid.borders.iter().enumerate().filter_map(marked).collect(),
+    }
+}

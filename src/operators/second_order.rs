@@ -1,0 +1,95 @@
+//! The parts of the transport that the matrix leaves out, and that make it second order.
+
+use polyriver_preproc::Point;
+
+use super::Gradient;
+use crate::field::{Field, Lanes, Quantity};
+use crate::grid::{Face, Grid, LayerPack};
+
+#[derive(Clone, Copy)]
+pub(crate) struct SecondOrder<'a, T> {
+    pub gradient: &'a Field<Gradient<T>>,
+    /// Steps between cells well below this are smooth flow, and are not limited.
+    pub smooth_step: f64,
+}
+
+/// No [`SecondOrder`]. Unlike a `None`, it leaves that code out of the kernel.
+#[derive(Clone, Copy)]
+pub(crate) struct FirstOrder;
+
+impl<T> From<FirstOrder> for Option<SecondOrder<'_, T>> {
+    #[inline(always)]
+    fn from(_: FirstOrder) -> Self {
+        None
+    }
+}
+
+/// Van Albada's mean of the step `ahead` across a face and the step behind it, as a multiple of
+/// their plain mean `extrapolated`. It is smooth, because a limiter with corners keeps the
+/// iteration from settling, and it limits a vector as a whole, so that the answer does not depend
+/// on which way is north.
+#[inline(always)]
+pub(super) fn limiter<T: Quantity>(ahead: T, extrapolated: T, smooth_step: f64) -> Lanes {
+    let bend = ahead - extrapolated;
+    let (mean, bend) = (extrapolated.dot(extrapolated) + smooth_step * smooth_step, bend.dot(bend));
+    (mean - bend) / (mean + bend)
+}
+
+/// What a flux carries through a side face beyond the upwind cell's own value.
+#[inline(always)]
+pub(super) fn carried<T: Quantity>(
+    face: &Face,
+    [first, second]: [&Gradient<T>; 2],
+    (step, smooth_step): (T, f64),
+    flux: Lanes,
+) -> T {
+    let (x, y) = (T::upwind(flux, first.x, second.x), T::upwind(flux, first.y, second.y));
+    let extrapolated = x * face.span.x + y * face.span.y;
+    let mut carried = extrapolated * (limiter(step, extrapolated, smooth_step) * flux.abs() * 0.5);
+    if face.is_skewed {
+        carried += x * (flux * face.skew.x) + y * (flux * face.skew.y);
+    }
+    carried
+}
+
+/// How far the centres on both sides of a face lie off its normal.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Offset {
+    /// Half the rise of the surface from the first column to the second.
+    half_rise: f64,
+    /// The face's depth less each column's.
+    deepening: [f64; 2],
+    aside: Point,
+}
+
+impl Offset {
+    #[inline(always)]
+    pub fn new(grid: &Grid, index: usize) -> Self {
+        let (face, depth) = (&grid.faces[index], grid.shape.faces[index].span_depth);
+        let (first, second) =
+            (&grid.shape.columns[face.columns[0]], &grid.shape.columns[face.columns[1]]);
+        let aside = || (face.span - face.normal / face.inverse_distance) / 2.0;
+        Self {
+            half_rise: (second.level - first.level) / 2.0,
+            deepening: [depth - first.depth, depth - second.depth],
+            aside: if face.is_skewed { aside() } else { Point::default() },
+        }
+    }
+
+    /// What the step across the face loses when the centres are moved onto the normal.
+    #[inline(always)]
+    pub fn lost<T: Quantity>(
+        &self,
+        face: &Face,
+        [first, second]: [&Gradient<T>; 2],
+        pack: &LayerPack,
+    ) -> T {
+        let sunk = 1.0 - pack.centre;
+        let mut lost = first.z * (self.half_rise - sunk * self.deepening[0])
+            + second.z * (self.half_rise + sunk * self.deepening[1]);
+        if face.is_skewed {
+            lost += (first.x + second.x) * self.aside.x + (first.y + second.y) * self.aside.y;
+        }
+        lost
+    }
+}

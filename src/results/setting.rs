@@ -1,0 +1,63 @@
+//! What a flow was solved under, as far as another program needs it to solve the same.
+
+use serde::{Deserialize, Serialize};
+
+use crate::case::{Closure, Surface};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Setting {
+    pub viscosity: f64,
+    pub coriolis: f64,
+    pub closure: Closure,
+    pub surface: Surface,
+    pub banks: BankSetting,
+    pub discharges: Vec<f64>,
+    /// Where the water stands, which at a free fall is not the case's level.
+    pub outflow_levels: Vec<f64>,
+    /// The edges of wet columns that are more than a plain wall or the way to a neighbour.
+    pub edges: Vec<MarkedEdge>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum BankSetting {
+    LikeBed,
+    Slip,
+    /// In metres.
+    Sand(f64),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct MarkedEdge {
+    /// The column's number among the wet ones, and the corner of its polygon where the edge starts.
+    pub wet: usize,
+    pub corner: usize,
+    pub mark: Mark,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Mark {
+    /// Its number, and the speed, k and ε in each layer.
+    Inflow(usize, Vec<[f32; 3]>),
+    Outflow(usize),
+    /// Its elevation.
+    Crest(f64),
+}
+
+impl Setting {
+    /// Whether it fits polygons with so many corners, by wet column, and so many layers.
+    pub fn fits(&self, corners: impl Fn(usize) -> Option<usize>, layers: usize) -> bool {
+        let fits = |edge: &MarkedEdge| match &edge.mark {
+            Mark::Inflow(number, values) => {
+                *number < self.discharges.len() && values.len() == layers
+            }
+            Mark::Outflow(number) => *number < self.outflow_levels.len(),
+            Mark::Crest(_) => true,
+        };
+        !self.outflow_levels.is_empty()
+            && self.edges.iter().all(|edge| {
+                corners(edge.wet).is_some_and(|count| edge.corner < count) && fits(edge)
+            })
+    }
+}
