@@ -2,8 +2,7 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use bytemuck::{Pod, Zeroable, cast};
-use wide::{CmpGt, f64x4};
+use bytemuck::{Pod, Zeroable};
 
 pub(crate) const LANES: usize = 4;
 
@@ -21,11 +20,6 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn vector(self) -> f64x4 {
-        cast(self)
-    }
-
-    #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
         Self([value(0), value(1), value(2), value(3)])
     }
@@ -35,36 +29,39 @@ impl Lanes {
         Self::from_fn(|i| function(self.0[i]))
     }
 
+    /// Not in pairs: the compiler would then work out all that leads here in half-packs.
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+        self.0[0] + self.0[1] + self.0[2] + self.0[3]
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        cast(self.vector().abs())
+        self.map(f64::abs)
     }
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        cast(self.vector().sqrt())
+        self.map(f64::sqrt)
     }
 
     /// Passes on a NaN in `self`, unlike `f64::max`, and is one instruction.
     #[inline(always)]
     pub fn max(self, other: impl Into<Self>) -> Self {
-        cast(other.into().vector().fast_max(self.vector()))
+        let other = other.into();
+        Self::from_fn(|i| if other.0[i] > self.0[i] { other.0[i] } else { self.0[i] })
     }
 
     #[inline(always)]
     pub fn min(self, other: impl Into<Self>) -> Self {
-        cast(other.into().vector().fast_min(self.vector()))
+        let other = other.into();
+        Self::from_fn(|i| if other.0[i] < self.0[i] { other.0[i] } else { self.0[i] })
     }
 
     /// `then` where this value is positive, `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_positive(self, then: Self, otherwise: Self) -> Self {
-        cast(self.vector().cmp_gt(f64x4::ZERO).blend(then.vector(), otherwise.vector()))
+        Self::from_fn(|i| if self.0[i] > 0.0 { then.0[i] } else { otherwise.0[i] })
     }
 }
 
@@ -81,7 +78,7 @@ macro_rules! lane_by_lane {
             type Output = Lanes;
             #[inline(always)]
             fn $method(self, other: Lanes) -> Lanes {
-                cast(self.vector().$method(other.vector()))
+                Lanes::from_fn(|i| self.0[i].$method(other.0[i]))
             }
         }
         impl $operator<f64> for Lanes {

@@ -71,7 +71,10 @@ impl<A: Items, B: Items> Items for (A, B) {
 
 /// Compiles `kernel`, and all that is inlined into it, once for each instruction set. NEON needs
 /// no copy of its own, as every 64-bit ARM has it.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
+#[multiversion::multiversion(targets(
+    "x86_64+avx2+avx512f+avx512vl+avx512dq+avx512bw",
+    "x86_64+avx2"
+))]
 pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }

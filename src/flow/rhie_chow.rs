@@ -7,7 +7,9 @@
 use super::Flow;
 use super::derived::Derived;
 use super::momentum::{Momentum, Response};
-use crate::field::{Field, Lanes, Single, Vector, above, below, for_stacks, shifted, sum_stacks};
+use crate::field::{
+    Field, Lanes, Single, Slot, Vector, above, below, for_stacks, shifted, sum_stacks,
+};
 use crate::grid::{BorderKind, Grid};
 use crate::linear::FaceTerms;
 use crate::operators::Fluxes;
@@ -54,15 +56,15 @@ fn open_face(sources: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTer
     let mut discharge = Lanes::ZERO;
     for ((p, pack), flux) in grid.packs().zip(fluxes) {
         let (a, b) = (grid.slot(a, p), grid.slot(b, p));
-        let (mut first, mut second) = (velocity[a], velocity[b]);
+        let between = |first: Lanes, second: Lanes| first + (second - first) * weight;
+        let mut through = between(velocity[a].along(face.normal), velocity[b].along(face.normal));
         if face.is_skewed {
-            first += derived.velocity_gradient[a].over(face.skew);
-            second += derived.velocity_gradient[b].over(face.skew);
+            let aside =
+                |own: Slot| derived.velocity_gradient[own].over(face.skew).along(face.normal);
+            through += between(aside(a), aside(b));
         }
-        let through = (first + (second - first) * weight).along(face.normal);
         let (first, second) = (&derived.pressure_gradient[a], &derived.pressure_gradient[b]);
-        let expected = (first.x + (second.x - first.x) * weight) * face.span.x
-            + (first.y + (second.y - first.y) * weight) * face.span.y;
+        let expected = between(first.over(face.span), second.over(face.span));
         let ripple = pressure[b] - pressure[a] - expected;
         *flux = (through - damping * ripple) * pack.thickness * (shape.depth * face.length);
         discharge += *flux;

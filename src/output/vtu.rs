@@ -16,8 +16,10 @@ struct Block<'a> {
     attributes: String,
     length: usize,
     parts: usize,
-    append: Box<dyn FnMut(usize, &mut Vec<u8>) + 'a>,
+    append: Box<Append<'a>>,
 }
+
+type Append<'a> = dyn FnMut(usize, &mut Vec<u8>) + 'a;
 
 /// `count` tuples, which `append` gives in `parts` parts.
 fn block<'a>(
