@@ -89,10 +89,12 @@ impl Momentum {
                 let (friction, mut residual);
                 (*response, friction) = complete(problem, flow, derived, courant, column, rows);
                 residual = Lanes::ZERO;
+                // A stagnant layer must not answer a ripple more readily than the correction expects.
+                let least = 0.5 * flow.grid.shape.columns[column].volume / response.alone;
                 for ((row, pack), stiffness) in
                     rows.iter().zip(&flow.grid.layers.packs).zip(stiffness)
                 {
-                    *stiffness = row.diagonal * pack.inverse_thickness;
+                    *stiffness = (row.diagonal * pack.inverse_thickness).max(least);
                     residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
                 }
                 [residual.sum(), friction]
