@@ -9,6 +9,7 @@ mod lanes;
 mod parallel;
 mod quantity;
 mod single;
+mod vigil;
 
 use std::ops::{Index, IndexMut};
 
@@ -19,6 +20,7 @@ pub(crate) use parallel::{
 };
 pub(crate) use quantity::{Quantity, Vector, above, below, shifted};
 pub(crate) use single::{Rounded, Single};
+pub(crate) use vigil::Vigil;
 
 /// An array that can grow a little where it is. When the shore moves, arrays that moved with it
 /// would leave holes in the heap, each just too small for the next; untouched room costs nothing.

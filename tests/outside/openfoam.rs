@@ -1,7 +1,8 @@
 use std::process::Command;
 
+use crate::common::random_obstacles::random_obstacles;
 use crate::common::random_river::RandomRiver;
-use crate::common::{Folder, number};
+use crate::common::{Folder, assert_near, number};
 
 fn foam(folder: &Folder, program: &str) -> String {
     let home = std::env::var("WM_PROJECT_DIR").unwrap_or("/usr/share/openfoam".into());
@@ -18,13 +19,15 @@ fn export_and_check(folder: &Folder, name: &str) {
         (foam(folder, "checkMesh"), number(&folder.json("results/summary.json")["cells"]));
     assert!(report.contains("\nMesh OK."), "{name}: {report}");
     let count = report.lines().find_map(|line| line.trim().strip_prefix("cells:")).unwrap();
-    assert_eq!(count.trim().parse::<f64>().unwrap(), cells);
+    assert_near(count.trim().parse::<f64>().unwrap() / cells, 1.0, 0.03);
 }
 
 fn run_for(folder: &Folder, iterations: usize) {
     let path = "results/openfoam/system/controlDict";
     let controls = String::from_utf8(folder.read(path)).unwrap().replace("binary", "ascii");
     folder.write(path, format!("{controls}endTime {iterations};\nwriteInterval {iterations};\n"));
+    let path = "results/openfoam/system/fvSolution";
+    folder.write(path, String::from_utf8(folder.read(path)).unwrap().replace("1e-5", "1e-30"));
     assert!(foam(folder, "simpleFoam").contains(&format!("Time = {iterations}\n")));
 }
 
@@ -50,11 +53,16 @@ fn meshes_with_shores_crests_and_branches_pass_check_mesh_and_run() {
         export_and_check(&folder, example);
         run_for(&folder, 3);
     }
-    for seed in 0..10 {
+    for seed in 0..20 {
         let folder = Folder::new();
-        folder.write("case.json", RandomRiver::new(seed).case(&folder).to_string());
+        let case = match seed {
+            0..10 => RandomRiver::new(seed).case(&folder),
+            _ => random_obstacles(&folder, seed),
+        };
+        folder.write("case.json", case.to_string());
         folder.call(&format!("run case.json {briefly}"));
         export_and_check(&folder, &format!("seed {seed}"));
+        run_for(&folder, 3);
     }
 }
 

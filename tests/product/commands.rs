@@ -12,6 +12,27 @@ fn results_do_not_depend_on_the_threads() {
 }
 
 #[test]
+fn a_fine_mesh_finds_the_same_flow_by_way_of_a_coarser_one() {
+    let folder = Folder::new();
+    let bed = |x: f64, y: f64| 99.0 - 3e-4 * x + 1.5 * (y / 600.0).powi(2) + 0.1 * (x / 90.0).sin();
+    let mut case = folder.channel([2000.0, 600.0], 20.0, bed, 150.0, 99.5);
+    (case["mesh"], case["solver"]) =
+        (json!({"spacing": 9, "layers": 3}), json!({"tolerance": 1e-3}));
+    let sequenced = folder.solve(&case);
+    folder.succeed("run case.json --threads 3 --out three");
+    assert!(folder.read("results/state.bin") == folder.read("three/state.bin"));
+    // So few iterations leave no room for a coarser mesh.
+    folder.call("run case.json --out direct --set solver.max_iterations=12");
+    folder.succeed("run case.json --out direct --resume");
+    let direct = folder.json("direct/summary.json");
+    assert!(
+        number(&direct["columns"]) > 12_000.0
+            && direct["inflow_level"] != sequenced["inflow_level"]
+    );
+    assert_near(number(&sequenced["inflow_level"]), number(&direct["inflow_level"]), 5e-4);
+}
+
+#[test]
 fn toml_with_overrides_means_the_same_as_json() {
     let folder = Folder::new();
     folder.solve(&small_river(&folder));

@@ -3,6 +3,7 @@
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod export;
 mod files;
 mod hydraulics;
 mod meshing;

@@ -12,6 +12,13 @@ fn random_rivers_converge_unaided() {
 }
 
 #[test]
+fn stagnant_shallows_do_not_start_a_checkerboard_between_the_layers() {
+    // Deep and slow, with margins where the turbulence dies.
+    let folder = Folder::new();
+    assert_eq!(folder.solve(&RandomRiver::new(418).case(&folder))["restarts"], 0);
+}
+
+#[test]
 fn a_bank_of_one_in_a_hundred_converges_in_a_flume_and_in_a_river() {
     for depth in [0.05_f64, 5.0] {
         let (folder, slope, n) = (Folder::new(), 3e-4, 0.02);
@@ -41,13 +48,13 @@ fn the_solver_finds_its_way_back_from_steps_that_are_far_too_long() {
 
 #[test]
 fn a_flow_that_never_settles_is_averaged_and_its_unrest_is_located() {
-    // Oil sheds vortices behind a plate in the middle of a channel: its Reynolds number is 2000.
+    // Oil sheds vortices behind a plate in the middle of a channel: its Reynolds number is 8000.
     let folder = Folder::new();
     let bed =
         |x: f64, y: f64| if (x - 4.0).abs() < 0.3 && (y - 3.0).abs() < 0.8 { 30.0 } else { 0.0 };
     let mut case = folder.channel([16.0, 6.0], 0.2, bed, 60.0, 10.0);
     case["flow"] = json!({"turbulence": "laminar", "surface": "lid"});
-    (case["fluid"], case["mesh"]["layers"]) = (json!({"viscosity": 8e-4}), json!(2));
+    (case["fluid"], case["mesh"]["layers"]) = (json!({"viscosity": 2e-4}), json!(2));
     folder.write("case.json", case.to_string());
     let outcome = folder.call("run case.json --threads 1");
     assert_eq!(outcome.status, 3, "{}", outcome.stderr);

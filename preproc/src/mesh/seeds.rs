@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::base::{Lattice, Spot};
 use super::rows::{self, Post, Rows};
@@ -185,16 +186,17 @@ impl Placed<'_> {
     fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Spot>> {
         let layout = self.layout;
         // Rows converge on the inside of a bend by design; only near-duplicates must go.
-        let (mut taken, apart) = (RTree::new(), 0.05 * layout.smallest_step());
-        let is_wanted = |seed: &Point| {
-            let is_clear =
-                taken.locate_within_distance(seed.array(), apart * apart).next().is_none();
-            taken.insert(seed.array());
-            is_clear
-                && layout.domain.region.contains(*seed)
-                && sizes.contains(&layout.sizes.at(*seed))
+        let (seeds, apart) = (rows::bank_to_bank(layout)?, 0.05 * layout.smallest_step());
+        let numbered =
+            seeds.iter().zip(0..).map(|(seed, index)| GeomWithData::new(seed.array(), index));
+        let all = RTree::bulk_load(numbered.collect());
+        let wanted = |(index, &seed): (usize, &Point)| {
+            let mut near = all.locate_within_distance(seed.array(), apart * apart);
+            let is_wanted = near.all(|other| other.data >= index)
+                && layout.domain.region.contains(seed)
+                && sizes.contains(&layout.sizes.at(seed));
+            is_wanted.then(|| (seed, layout.graph.segments.distance(seed)))
         };
-        let seeds = rows::bank_to_bank(layout)?.into_iter().filter(is_wanted);
-        Ok(seeds.map(|seed| (seed, layout.graph.segments.distance(seed))).collect())
+        Ok(seeds.par_iter().enumerate().filter_map(wanted).collect())
     }
 }

@@ -66,6 +66,11 @@ impl Neighbours {
     }
 }
 
+#[inline]
+pub(super) fn quadrant(offset: Point) -> usize {
+    usize::from(offset.x >= 0.0) + 2 * usize::from(offset.y >= 0.0)
+}
+
 fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
     let Some((own, children)) = bounds.split_first_mut() else { return };
     *own = Bounds::of(points.iter().map(|point| point.at));
@@ -115,7 +120,7 @@ impl Search<'_> {
     #[inline]
     fn offer(&mut self, point: &Sounding) {
         let at = point.at - self.centre;
-        let found = &mut self.found[usize::from(at.x >= 0.0) + 2 * usize::from(at.y >= 0.0)];
+        let found = &mut self.found[quadrant(at)];
         let (distance, mut rank) = (at.dot(at), PER_QUADRANT - 1);
         if distance < found[rank].0 && (self.counts)(at) {
             while rank > 0 && distance < found[rank - 1].0 {

@@ -2,7 +2,7 @@
 
 use super::akima::{self, Bend};
 use super::kriging::krige;
-use super::neighbours::Neighbours;
+use super::neighbours::{Neighbours, quadrant};
 use super::{Interpolation, Triangulated};
 use crate::geometry::{Point, Segment, Segments};
 use crate::survey::Sounding;
@@ -41,6 +41,20 @@ impl Patches {
     }
 }
 
+/// Kriging at the origin. For the other methods it gives only the variance, which the nearest two
+/// points in each quadrant decide, at a tenth of the cost.
+pub(super) fn kriged_for(method: Interpolation, near: &[Sounding]) -> (f64, f64) {
+    if method == Interpolation::Kriging {
+        return krige(near);
+    }
+    let mut counts = [0; 4];
+    let is_nearest = |point: &Sounding| {
+        counts[quadrant(point.at)] += 1;
+        counts[quadrant(point.at)] <= 2
+    };
+    krige(&near.iter().copied().filter(is_nearest).collect::<Vec<_>>())
+}
+
 /// The height at the origin by `method`, from a few points round it alone.
 pub(super) fn from_these(near: &[Sounding], method: Interpolation) -> Option<f64> {
     Patches::new(near, method)
@@ -72,7 +86,7 @@ impl Surface {
                 near = seen;
             }
         }
-        let (kriged, variance) = krige(&near);
+        let (kriged, variance) = kriged_for(self.method, &near);
         let z = match &self.patches {
             Some(_) if is_hemmed_in => from_these(&near, self.method).unwrap_or(kriged),
             Some(patches) => patches.height(patches.triangles.corners(place)),

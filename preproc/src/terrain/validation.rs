@@ -6,10 +6,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Interpolation;
-use super::kriging::krige;
 use super::neighbours::Neighbours;
 use super::plane::{Banks, Plane, Stretch};
-use super::surface::from_these;
+use super::surface::{from_these, kriged_for};
 use crate::geometry::Point;
 use crate::survey::Sounding;
 
@@ -111,7 +110,7 @@ pub(super) fn misfit(
                 Point::new(offset.x * anisotropy, offset.y).length() > *radius
             }),
         };
-        let (kriged, variance) = (!near.is_empty()).then(|| krige(&near))?;
+        let (kriged, variance) = (!near.is_empty()).then(|| kriged_for(method, &near))?;
         Some((from_these(&near, method).unwrap_or(kriged) - point.z, variance, point.at.x))
     };
     let mut misses: Vec<(f64, f64, f64)> = sample.par_iter().filter_map(miss).collect();

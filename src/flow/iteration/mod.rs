@@ -12,7 +12,7 @@ use super::pressure::Projection;
 use super::surface::{FreeSurface, Move};
 use super::{Flow, Problem, Progress, rhie_chow};
 use crate::case::Surface;
-use crate::field::{LANES, tabulate};
+use crate::field::{LANES, Vigil, tabulate};
 use crate::grid::BorderKind;
 use crate::linear::{Anderson, ColumnSystem};
 use crate::turbulence::{KEpsilon, MeanFlow};
@@ -117,6 +117,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
+        let _awake = Vigil::begin();
         let turbulence = self.advance_turbulence();
         let forces = self.assemble_momentum();
         momentum::predict(&mut self.flow, &mut self.system);

@@ -61,7 +61,7 @@ impl<'a> Fields<'a> {
                 if is_vector { ("volVectorField", "vector") } else { ("volScalarField", "scalar") };
             let body = move |out: &mut dyn Write| {
                 writeln!(out, "dimensions [0 {units} 0 0 0 0];\n")?;
-                let cells = (0..self.flow.u.len()).map(|cell| self.in_cell(quantity, cell));
+                let cells = self.mesh.sources().map(|cell| self.in_cell(quantity, cell));
                 write_values(out, ("internalField", kind), cells)?;
                 writeln!(out, "\nboundaryField\n{{")?;
                 for (&patch, faces) in &self.mesh.patches {
@@ -132,7 +132,7 @@ impl<'a> Fields<'a> {
                     self.pressure(self.setting.outflow_levels[number])
                 );
             }
-            _ => faces.iter().map(|face| self.in_cell(quantity, self.mesh.cell(face))).collect(),
+            _ => faces.iter().map(|face| self.in_cell(quantity, self.mesh.source(face))).collect(),
         };
         if quantity == Quantity::Viscosity && self.mesh.is_wall(patch) {
             writeln!(out, "Cs uniform {ROUGHNESS_CONSTANT:.4};")?;
@@ -167,7 +167,7 @@ impl<'a> Fields<'a> {
     fn sand(&self, patch: Patch, face: &Face) -> f64 {
         let ks = match (patch, self.setting.banks) {
             (Patch::Banks, BankSetting::Sand(ks)) => ks,
-            _ => self.flow.sand[face.wet],
+            _ => self.flow.sand[self.mesh.wet(face)],
         };
         ks / (1.0 + ks / (30.0 * self.mesh.distance(face)))
     }

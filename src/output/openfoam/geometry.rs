@@ -5,6 +5,7 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
+use super::plan::Piece;
 use crate::output::corners::Stack;
 
 type Place = Vector3<f64>;
@@ -53,9 +54,10 @@ fn is_sound(stacks: &[Stack], [low, high]: [f64; 2]) -> bool {
         && outline.max() < FLATTEST * outline.min()
 }
 
-/// Lowers the bed at the shallowest corners of each unsound column until none is left. `polygons`
-/// name each column's stacks.
-pub(super) fn thicken(stacks: &mut [Stack], polygons: &[Vec<usize>], layers: &[f64]) {
+/// Lowers the bed at the shallowest corners of each unsound column until none is left.
+pub(super) fn thicken(stacks: &mut [Stack], pieces: &[Piece], layers: &[f64]) {
+    let corners = |piece: &Piece| piece.sides.iter().map(|side| side.from).collect();
+    let polygons: Vec<Vec<usize>> = pieces.iter().map(corners).collect();
     let spans: Vec<[f64; 2]> = layers
         .iter()
         .scan(0.0, |top, share| Some([*top, *top + share]).inspect(|span| *top = span[1]))

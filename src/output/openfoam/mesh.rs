@@ -1,10 +1,12 @@
-//! The wet cells as a `polyMesh`. Cells are numbered by column and then layer, as in the state.
+//! The wet cells as a `polyMesh`. Cells are numbered by piece of the plan and then layer.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt;
 
 use polyriver_preproc::Point;
 
+use super::plan::{Piece, Plan, Side};
+use super::repair::Repairs;
 use super::{File, geometry, write_list};
 use crate::case::Surface;
 use crate::output::corners::{Corners, Stack};
@@ -24,8 +26,8 @@ pub(super) enum Patch {
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Face {
-    pub wet: usize,
-    pub layer: usize,
+    piece: usize,
+    layer: usize,
     part: Part,
 }
 
@@ -33,7 +35,6 @@ pub(super) struct Face {
 enum Part {
     Floor,
     Roof,
-    /// From this corner of the polygon to the next.
     Side(usize),
 }
 
@@ -43,12 +44,10 @@ pub(super) struct Mesh<'a> {
     pub origin: [f64; 3],
     /// The share of the volume that [`geometry::thicken`] added.
     pub deepened: f64,
+    pub repairs: Repairs,
     pub patches: BTreeMap<Patch, Vec<Face>>,
     setting: &'a Setting,
-    stacks: Vec<Stack>,
-    /// By wet column, its stacks anticlockwise.
-    polygons: Vec<Vec<usize>>,
-    marks: HashMap<(usize, usize), &'a Mark>,
+    plan: Plan<'a>,
     /// With the cells beyond them, in the order that OpenFOAM asks for.
     inner: Vec<(Face, usize)>,
 }
@@ -82,112 +81,139 @@ fn joined(corners: &Corners) -> (Vec<usize>, Vec<Stack>) {
     (corners.stacks.iter().map(join).collect(), sums.into_iter().map(|sum| sum.0).collect())
 }
 
+/// The wet columns as they are.
+fn columns<'a>(
+    results: &Results,
+    flow: &StoredFlow,
+    setting: &'a Setting,
+) -> (Vec<Stack>, Vec<Piece<'a>>) {
+    let (state, corners) = (results.state(), Corners::new(results, flow));
+    let (numbers, stacks) = joined(&corners);
+    let marks: HashMap<_, _> =
+        setting.edges.iter().map(|edge| ((edge.wet, edge.corner), &edge.mark)).collect();
+    let edges = |column: usize| {
+        let polygon = state.polygon(column);
+        polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+    };
+    let place = |vertex: usize| key(state.vertices[vertex]);
+    let dry = (0..state.seeds.len()).filter(|column| flow.wet.binary_search(column).is_err());
+    let land: HashSet<_> = dry.flat_map(edges).map(|ends| ends.map(place)).collect();
+    let piece = |(wet, &column): (usize, &usize)| {
+        let side = |(corner, [from, to]): (usize, [usize; 2])| {
+            let mark = marks.get(&(wet, corner)).copied();
+            let is_shore = land.contains(&[place(to), place(from)]);
+            Some(Side { from: numbers[corners.of[from]?], mark, is_shore })
+        };
+        Piece { wet, sides: edges(column).enumerate().filter_map(side).collect() }
+    };
+    (stacks, flow.wet.iter().enumerate().map(piece).collect())
+}
+
 impl<'a> Mesh<'a> {
     pub fn new(results: &'a Results, flow: &StoredFlow, setting: &'a Setting) -> Self {
-        let (state, corners) = (results.state(), Corners::new(results, flow));
-        let (numbers, mut stacks) = joined(&corners);
-        let polygon = |&column: &usize| {
-            state
-                .polygon(column)
-                .iter()
-                .filter_map(|&vertex| Some(numbers[corners.of[vertex]?]))
-                .collect()
-        };
-        let polygons: Vec<Vec<usize>> = flow.wet.iter().map(polygon).collect();
-        let depths = |stacks: &[Stack]| stacks.iter().map(|stack| stack.depth).sum::<f64>();
-        let before = depths(&stacks);
-        geometry::thicken(&mut stacks, &polygons, &state.layers);
+        let (layers, (stacks, pieces)) = (&results.state().layers, columns(results, flow, setting));
+        let mut plan = Plan::new(stacks, pieces);
+        let repairs = plan.repair();
+        let depths = |plan: &Plan| plan.stacks.iter().map(|stack| stack.depth).sum::<f64>();
+        let before = depths(&plan);
+        geometry::thicken(&mut plan.stacks, &plan.pieces, layers);
         let near = |coordinate: f64| (coordinate / 1000.0).trunc() * 1000.0 + 0.0;
+        let first = results.state().vertices[0];
         let mut mesh = Self {
-            layers: &state.layers,
-            origin: [near(stacks[0].place.x), near(stacks[0].place.y), setting.outflow_levels[0]],
-            deepened: depths(&stacks) / before - 1.0,
+            layers,
+            origin: [near(first.x), near(first.y), setting.outflow_levels[0]],
+            deepened: depths(&plan) / before - 1.0,
+            repairs,
             patches: BTreeMap::new(),
             setting,
-            stacks,
-            polygons,
-            marks: setting.edges.iter().map(|edge| ((edge.wet, edge.corner), &edge.mark)).collect(),
+            plan,
             inner: Vec::new(),
         };
-        // Each edge of the plan, from place to place, with its column's number among the wet ones.
-        let mut owners = HashMap::new();
-        for column in 0..state.seeds.len() {
-            let (polygon, wet) = (state.polygon(column), flow.wet.binary_search(&column).ok());
-            for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-                owners.insert([from, to].map(|vertex| key(state.vertices[vertex])), wet);
-            }
-        }
-        for wet in 0..flow.wet.len() {
-            let beyond = |corner: usize| {
-                let [from, to] = mesh.ends(wet, corner).map(|stack| key(stack.place));
-                (owners.get(&[to, from]).copied(), corner)
-            };
-            let mut sides: Vec<_> = (0..mesh.polygons[wet].len()).map(beyond).collect();
+        for number in 0..mesh.plan.pieces.len() {
+            let piece = &mesh.plan.pieces[number];
+            let beyond = |side: usize| (mesh.plan.beyond(piece, side), side);
+            let mut sides: Vec<_> = (0..piece.sides.len()).map(beyond).collect();
             sides.sort_unstable();
-            (0..mesh.layers.len()).for_each(|layer| mesh.add_cell(wet, layer, &sides));
+            (0..layers.len()).for_each(|layer| mesh.add_cell(number, layer, &sides));
         }
         mesh
     }
 
-    /// `sides` are the corners where the edges start, sorted by what lies beyond them: nothing, a
-    /// dry column, or a wet one.
-    fn add_cell(&mut self, wet: usize, layer: usize, sides: &[(Option<Option<usize>>, usize)]) {
-        let (face, count) = (|part: Part| Face { wet, layer, part }, self.layers.len());
+    /// `sides` are sorted by the piece beyond them.
+    fn add_cell(&mut self, piece: usize, layer: usize, sides: &[(Option<usize>, usize)]) {
+        let (face, count) = (|part: Part| Face { piece, layer, part }, self.layers.len());
         let mut outer = Vec::from_iter((layer == 0).then_some((Patch::Bed, Part::Floor)));
         match layer + 1 < count {
-            true => self.inner.push((face(Part::Roof), wet * count + layer + 1)),
+            true => self.inner.push((face(Part::Roof), piece * count + layer + 1)),
             false => outer.push((Patch::Top, Part::Roof)),
         }
         let centre = self.layers[..layer].iter().sum::<f64>() + self.layers[layer] / 2.0;
-        for &(beyond, corner) in sides {
-            let [a, b] = self.ends(wet, corner).map(|end| end.level - (1.0 - centre) * end.depth);
-            let patch = match (self.marks.get(&(wet, corner)), beyond) {
-                (Some(Mark::Inflow(number, _)), _) => Patch::Inflow(*number),
-                (Some(Mark::Outflow(number)), _) => Patch::Outflow(*number),
-                (Some(Mark::Crest(crest)), _) if (a + b) / 2.0 < *crest => Patch::Banks,
-                (_, None) => Patch::Banks,
-                (_, Some(None)) => Patch::Shore,
-                (_, Some(Some(other))) => {
-                    self.inner.extend(
-                        (other > wet).then_some((face(Part::Side(corner)), other * count + layer)),
-                    );
+        for &(beyond, side) in sides {
+            let [a, b] = self.ends(piece, side).map(|end| end.level - (1.0 - centre) * end.depth);
+            let own = &self.plan.pieces[piece];
+            let facing = beyond.and_then(|other| self.plan.pieces[other].facing(own.ends(side)));
+            let is_walled = |mark: &Mark| matches!(mark, Mark::Crest(top) if (a + b) / 2.0 < *top);
+            let patch = match (own.sides[side].mark, beyond) {
+                (mark, _) if mark.into_iter().chain(facing).any(is_walled) => Patch::Banks,
+                (_, Some(other)) => {
+                    let inner = (face(Part::Side(side)), other * count + layer);
+                    self.inner.extend((other > piece).then_some(inner));
                     continue;
                 }
+                (Some(Mark::Inflow(number, _)), _) => Patch::Inflow(*number),
+                (Some(Mark::Outflow(number)), _) => Patch::Outflow(*number),
+                _ if own.sides[side].is_shore => Patch::Shore,
+                _ => Patch::Banks,
             };
-            outer.push((patch, Part::Side(corner)));
+            outer.push((patch, Part::Side(side)));
         }
         for (patch, part) in outer {
             self.patches.entry(patch).or_default().push(face(part));
         }
     }
 
-    fn ends(&self, wet: usize, corner: usize) -> [Stack; 2] {
-        let polygon = &self.polygons[wet];
-        [corner, (corner + 1) % polygon.len()].map(|corner| self.stacks[polygon[corner]])
+    fn ends(&self, piece: usize, side: usize) -> [Stack; 2] {
+        self.plan.pieces[piece].ends(side).map(|stack| self.plan.stacks[stack])
     }
 
-    pub fn cell(&self, face: &Face) -> usize {
-        face.wet * self.layers.len() + face.layer
+    /// For each cell, the cell of the state that it is, or is part of.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = usize> {
+        let count = self.layers.len();
+        let source = move |cell: usize| self.plan.pieces[cell / count].wet * count + cell % count;
+        (0..self.plan.pieces.len() * count).map(source)
+    }
+
+    /// The wet column of a face.
+    pub fn wet(&self, face: &Face) -> usize {
+        self.plan.pieces[face.piece].wet
+    }
+
+    /// The cell of the state that a face belongs to.
+    pub fn source(&self, face: &Face) -> usize {
+        self.wet(face) * self.layers.len() + face.layer
     }
 
     /// The outward area vector of a side face, and for an inflow its speed, k and ε.
     pub fn entry(&self, face: &Face) -> Option<(Point, [f32; 3])> {
         let Part::Side(corner) = face.part else { return None };
-        let Mark::Inflow(_, values) = self.marks.get(&(face.wet, corner))? else { return None };
-        let [from, to] = self.ends(face.wet, corner);
+        let Mark::Inflow(_, values) = self.plan.pieces[face.piece].sides[corner].mark? else {
+            return None;
+        };
+        let [from, to] = self.ends(face.piece, corner);
         let height = self.layers[face.layer] * (from.depth + to.depth) / 2.0;
         Some(((from.place - to.place).left() * height, values[face.layer]))
     }
 
     /// About how far a face lies from its cell's centre.
     pub fn distance(&self, face: &Face) -> f64 {
-        let stacks = self.polygons[face.wet].iter().map(|&stack| self.stacks[stack]);
+        let stacks =
+            self.plan.pieces[face.piece].sides.iter().map(|side| self.plan.stacks[side.from]);
         let count = stacks.len() as f64;
         let Part::Side(corner) = face.part else {
             return self.layers[face.layer] / 2.0 * stacks.map(|stack| stack.depth).sum::<f64>()
                 / count;
         };
-        let [from, to] = self.ends(face.wet, corner).map(|stack| stack.place);
+        let [from, to] = self.ends(face.piece, corner).map(|stack| stack.place);
         let sum: f64 = stacks.map(|stack| (to - from).cross(stack.place - from)).sum();
         (sum / count / (to - from).length()).abs()
     }
@@ -208,11 +234,11 @@ impl<'a> Mesh<'a> {
 
     /// A face's points, anticlockwise as seen from outside its cell.
     fn points_of(&self, face: &Face) -> String {
-        let polygon = &self.polygons[face.wet];
-        let floor = |&stack: &usize| stack * (self.layers.len() + 1) + face.layer;
+        let polygon = &self.plan.pieces[face.piece].sides;
+        let floor = |side: &Side| side.from * (self.layers.len() + 1) + face.layer;
         let points: Vec<usize> = match face.part {
             Part::Floor => polygon.iter().rev().map(floor).collect(),
-            Part::Roof => polygon.iter().map(|stack| floor(stack) + 1).collect(),
+            Part::Roof => polygon.iter().map(|side| floor(side) + 1).collect(),
             Part::Side(corner) => {
                 let [a, b] =
                     [corner, (corner + 1) % polygon.len()].map(|corner| floor(&polygon[corner]));
@@ -239,7 +265,7 @@ impl<'a> Mesh<'a> {
     pub fn files(&self) -> Vec<File<'_>> {
         let (faces, [east, north, up]) = (self.faces().count(), self.origin);
         let points = move || {
-            let points = self.stacks.iter().flat_map(|stack| stack.points(self.layers));
+            let points = self.plan.stacks.iter().flat_map(|stack| stack.points(self.layers));
             points.map(move |[x, y, z]| format!("({:.9} {:.9} {:.9})", x - east, y - north, z - up))
         };
         let file = |path, class, body| File { path, class, body };
@@ -248,7 +274,7 @@ impl<'a> Mesh<'a> {
                 "constant/polyMesh/points",
                 "vectorField",
                 Box::new(move |out| {
-                    write_list(out, self.stacks.len() * (self.layers.len() + 1), points())
+                    write_list(out, self.plan.stacks.len() * (self.layers.len() + 1), points())
                 }),
             ),
             file(
@@ -262,7 +288,11 @@ impl<'a> Mesh<'a> {
                 "constant/polyMesh/owner",
                 "labelList",
                 Box::new(move |out| {
-                    write_list(out, faces, self.faces().map(|face| self.cell(face)))
+                    write_list(
+                        out,
+                        faces,
+                        self.faces().map(|face| face.piece * self.layers.len() + face.layer),
+                    )
                 }),
             ),
             file(

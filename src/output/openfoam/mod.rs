@@ -4,6 +4,8 @@ mod controls;
 mod fields;
 mod geometry;
 mod mesh;
+mod plan;
+mod repair;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -18,6 +20,7 @@ use crate::case::Surface;
 use crate::results::Results;
 use fields::Fields;
 use mesh::Mesh;
+use repair::Repairs;
 
 /// Returns what the user should know about the case.
 pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Error> {
@@ -55,6 +58,20 @@ pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Err
             "the water surface becomes a rigid lid; p/g is the level above the origin".into(),
         );
     }
+    let Repairs { cuts, shrunk, left } = mesh.repairs;
+    if cuts > 0 {
+        notes.push(format!(
+            "columns too crooked for OpenFOAM are cut, which adds {cuts} to their number"
+        ));
+    }
+    if shrunk > 0.005 {
+        notes.push(format!(
+            "edges of up to {shrunk:.2} m that OpenFOAM would refuse are shrunk away"
+        ));
+    }
+    notes.extend(left.map(|place| {
+        format!("checkMesh may object to the cells near {place}; a finer mesh there would help")
+    }));
     if mesh.deepened > 0.0 {
         let share = 100.0 * mesh.deepened;
         notes.push(format!(
