@@ -14,7 +14,7 @@ use crate::field::{add_up, run_jobs, vectorised, with_room};
 
 /// Runs in one job.
 const JOB: usize = 64;
-const WIDEST_WINDOW: usize = 40;
+const WIDEST_WINDOW: usize = 16;
 
 /// One of the arrays that make up x.
 pub(crate) struct Part<'a> {
