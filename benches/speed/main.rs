@@ -15,6 +15,9 @@ use peer::{Peer, RELAXATIONS};
 /// A flow is settled when its velocity is within this share of the final one, in the root mean square.
 const SETTLED: f64 = 1e-3;
 
+/// If the peer diverges from our first guess, it gets a head start.
+const STARTS: [usize; 2] = [1, 15];
+
 struct Race {
     name: &'static str,
     example: &'static str,
@@ -128,11 +131,12 @@ impl Race {
         difference(usual.as_flattened(), last.as_flattened())
     }
 
-    /// The peer starts where we do: from our first guess, after one of our iterations.
-    fn theirs(&self, folder: &Folder, cores: usize) -> Option<(Figures, String)> {
+    /// The peer starts where we do: from our first guess, after `start` of our iterations.
+    fn theirs(&self, folder: &Folder, cores: usize, start: usize) -> Option<(Figures, String)> {
         let (most, trials) = self.peer?;
-        folder
-            .call(&self.line("--out first --set output.formats=[] --set solver.max_iterations=1"));
+        let first =
+            format!("--out first --set output.formats=[] --set solver.max_iterations={start}");
+        folder.call(&self.line(&first));
         folder.succeed("export first --format openfoam --out peer");
         let case = folder.path("peer");
         let peer = Peer::new(&case, cores);
@@ -140,7 +144,7 @@ impl Race {
         let trial = |&relaxation: &f64| {
             Some((
                 peer.settle(solver, relaxation, most)?,
-                format!("{solver} relaxation {relaxation}"),
+                format!("{solver} relaxation {relaxation}, from our iteration {start}"),
             ))
         };
         let trials = RELAXATIONS.iter().filter_map(trial).take(trials);
@@ -170,7 +174,8 @@ fn main() {
         let ours = race.ours(&folder);
         ours.print(race.name, "polyriver", cores, "");
         if has_peer && race.peer.is_some() {
-            let Some((theirs, settings)) = race.theirs(&folder, cores) else {
+            let found = STARTS.into_iter().find_map(|start| race.theirs(&folder, cores, start));
+            let Some((theirs, settings)) = found else {
                 println!("{:12} OpenFOAM diverged with every setting", "");
                 continue;
             };

@@ -6,10 +6,13 @@
 
 mod backwater;
 mod channel;
+mod coordinates;
 mod domain;
 mod error;
 mod formats;
 mod geometry;
+#[doc(hidden)]
+pub mod import;
 mod mesh;
 mod network;
 mod notes;
@@ -21,8 +24,12 @@ mod terrain;
 
 pub use backwater::{Backwater, Flows};
 pub use error::InputError;
-pub use formats::{Row, Table, read_shape, read_shapes, read_text};
+pub use formats::{Row, Table, read_text};
 pub use geometry::{Point, Polygon, Shape};
+pub use import::{read_shape, read_shapes};
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
 pub use reach::{Reach, ReachSpec};
 pub use terrain::{CrossValidation, Interpolation};
+
+/// In m/s².
+const GRAVITY: f64 = 9.81;

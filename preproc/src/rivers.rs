@@ -97,15 +97,11 @@ impl Rivers {
 
     /// The end sections at which water can enter, in the order of the network, and that of the outlet.
     pub fn ends(&self) -> (Vec<Polyline>, Polyline) {
-        let line = |channel: &Channel, chainage: f64| {
-            let rung = channel.rung_at(chainage);
-            Polyline::new(vec![rung.left, rung.right])
-        };
         let sources = self.branches.iter().filter(|branch| branch.course.parents[0].is_none());
         let main = &self.branches[0].course.channel;
         (
-            sources.map(|branch| line(&branch.course.channel, 0.0)).collect(),
-            line(main, main.length()),
+            sources.map(|branch| branch.course.channel.end_line(0.0)).collect(),
+            main.end_line(main.length()),
         )
     }
 }

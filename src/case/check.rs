@@ -61,6 +61,7 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
     {
         within(length, (1e-4, 1e5), &format!("mesh.{key}"), "give a length in metres")?;
     }
+    within(keys.output.checkpoint_every, (0.0, 1e9), "output.checkpoint_every", "give seconds")?;
     within(keys.initial.depth, (1e-4, 1e3), "initial.depth", "give a depth in metres")?;
 
     roughness(keys.roughness.stated(), "roughness", false)?;

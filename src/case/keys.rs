@@ -1,18 +1,26 @@
-//! The keys of a case file. `docs/case.md` describes them for users.
+//! The keys of a case file. `docs/case.md` describes them for users, and so do the comments here,
+//! which go into the schema and the report.
 
-use std::path::PathBuf;
-
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing, TerrainFile};
+use super::file::FileKeys;
+use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
 use crate::flow::{USUAL_COURANT, USUAL_TOLERANCE};
 use crate::turbulence::Roughness;
 
-#[derive(Debug, Clone, Default, Deserialize)]
+/// In seconds.
+pub(crate) const CHECKPOINT_EVERY: f64 = 60.0;
+
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Keys {
+    /// The format's version.
+    #[schemars(extend("default" = 1))]
     pub version: Option<u32>,
+    /// The title on the maps and the report.
     pub name: Option<String>,
+    /// The coordinate system: "EPSG:25832", well-known text or a .prj file. By default that of the inputs.
     pub crs: Option<String>,
     pub terrain: Terrain,
     pub domain: Domain,
@@ -24,19 +32,24 @@ pub(crate) struct Keys {
     pub flow: Flow,
     pub initial: Initial,
     pub solver: Solver,
-    pub observations: Option<PathBuf>,
+    /// A table of x, y and level, to compare the results with.
+    pub observations: Option<FileKeys>,
     pub output: Output,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with `files` or `level`")]
 pub(crate) struct Terrain {
-    pub files: Vec<TerrainFile>,
+    /// Sections, points and rasters. Where they overlap, the earlier one wins.
+    pub files: Vec<FileKeys>,
+    /// The height of a flat bed in metres, instead of files.
     pub level: Option<f64>,
+    /// How the bed is interpolated.
+    #[schemars(extend("default" = "kriging"))]
     pub method: Method,
 }
 
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Method {
     #[default]
@@ -45,39 +58,58 @@ pub(crate) enum Method {
     Akima,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Domain {
+    /// The edge of the model. By default round all that is surveyed.
     pub outline: Option<Shape>,
+    /// Islands and piers.
     pub holes: Shapes,
+    /// Lines that cell edges follow. One with heights is a crest.
     pub structure_lines: Shapes,
+    /// The course of each branch between its sections.
     pub centre_lines: Shapes,
+    /// Metres above the first surface up to which land is meshed.
     pub margin: Option<Margin>,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Mesh {
+    /// The shape of the cells away from all lines.
+    #[schemars(extend("default" = "hex"))]
     pub pattern: Pattern,
+    /// Metres, or [along, across]. By default a fifteenth of the wet width.
     pub spacing: Option<Spacing>,
+    /// Degrees by which the pattern is turned anticlockwise.
+    #[schemars(extend("default" = 0))]
     pub angle: f64,
+    /// Rows of cells that follow the outline.
+    #[schemars(extend("default" = 2))]
     pub boundary_rows: Option<Rows>,
+    /// Metres between the cells of those rows.
     pub boundary_spacing: Option<f64>,
+    /// Metres between the cells along structure lines.
     pub structure_spacing: Option<f64>,
+    /// Metres by which the mesh's bed may differ from the terrain.
     pub refine_tolerance: Option<f64>,
+    /// Metres at which refinement stops.
     pub min_spacing: Option<f64>,
+    /// Areas with a spacing of their own.
     pub zones: Vec<MeshZone>,
+    /// A count of equal layers, or their fractions of the depth from the bed up.
+    #[schemars(extend("default" = 8))]
     pub layers: Option<Layering>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table with a `polygon` and a `spacing`")]
 pub(crate) struct MeshZone {
     pub polygon: Shape,
     pub spacing: f64,
 }
 
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Pattern {
     #[default]
@@ -85,17 +117,22 @@ pub(crate) enum Pattern {
     Quad,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with `ks`, `strickler` or `manning`")]
 pub(crate) struct RoughnessKeys {
+    /// Sand roughness in metres; 0 is smooth.
     pub ks: Option<f64>,
+    /// Strickler's coefficient, such as 35.
     pub strickler: Option<f64>,
+    /// Manning's n, such as 0.03.
     pub manning: Option<f64>,
+    /// That of vertical walls. By default the bed's.
     pub walls: Option<BankKeys>,
+    /// Areas with a roughness of their own. Where they overlap, the earlier one wins.
     pub zones: Vec<Zone>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table with a `polygon` and a roughness")]
 pub(crate) struct Zone {
     pub name: Option<String>,
@@ -106,7 +143,7 @@ pub(crate) struct Zone {
 }
 
 /// The three ways to state a roughness, of which one may be used.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Stated {
     pub ks: Option<f64>,
@@ -133,17 +170,22 @@ impl Zone {
     }
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a `discharge`")]
 pub(crate) struct Inflow {
+    /// Where the water enters. By default the upstream section.
     pub line: Option<Shape>,
+    /// In m³/s.
     pub discharge: Option<f64>,
+    /// How the discharge is spread over the inflow.
+    #[schemars(extend("default" = "developed"))]
     pub profile: Profile,
+    /// In metres; only for supercritical entry.
     pub level: Option<f64>,
 }
 
 /// How the discharge is spread over an inflow.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Profile {
     /// Logarithmic over the depth, with one energy slope across the width.
@@ -155,18 +197,25 @@ pub(crate) enum Profile {
     Uniform,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a `level`")]
 pub(crate) struct Outflow {
+    /// Where the water leaves. By default the downstream section.
     pub line: Option<Shape>,
+    /// The water's height in metres.
     pub level: Option<f64>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Fluid {
+    /// In m²/s.
+    #[schemars(extend("default" = 1e-6))]
     pub viscosity: f64,
+    /// In kg/m³.
+    #[schemars(extend("default" = 1000))]
     pub density: f64,
+    /// Degrees north, for the Coriolis force.
     pub latitude: Option<f64>,
 }
 
@@ -176,22 +225,28 @@ impl Default for Fluid {
     }
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Flow {
+    /// The equations.
+    #[schemars(extend("default" = "3d"))]
     pub model: Dimensions,
+    /// The closure.
+    #[schemars(extend("default" = "k-epsilon"))]
     pub turbulence: Closure,
+    /// What lies on top of the water.
+    #[schemars(extend("default" = "free"))]
     pub surface: Surface,
 }
 
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
 pub(crate) enum Dimensions {
     #[default]
     #[serde(rename = "3d")]
     Three,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Closure {
     #[default]
@@ -200,7 +255,7 @@ pub(crate) enum Closure {
     Laminar,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Surface {
     #[default]
@@ -211,15 +266,19 @@ pub(crate) enum Surface {
     Wall,
 }
 
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Initial {
+    /// How the first surface is found.
+    #[schemars(extend("default" = "auto"))]
     pub method: FirstSurface,
+    /// In metres.
     pub level: Option<f64>,
+    /// In metres.
     pub depth: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum FirstSurface {
     #[default]
@@ -231,19 +290,27 @@ pub(crate) enum FirstSurface {
 }
 
 /// How momentum is convected.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     SecondOrder,
     Upwind,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Solver {
+    /// The residual below which the flow counts as steady.
+    #[schemars(extend("default" = USUAL_TOLERANCE))]
     pub tolerance: f64,
+    /// On all meshes together.
+    #[schemars(extend("default" = 2000))]
     pub max_iterations: usize,
+    /// How momentum is convected.
+    #[schemars(extend("default" = "second-order"))]
     pub scheme: Scheme,
+    /// The step of pseudo-time in cell crossings. It does not change the answer.
+    #[schemars(extend("default" = USUAL_COURANT))]
     pub courant: f64,
 }
 
@@ -258,17 +325,27 @@ impl Default for Solver {
     }
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Output {
+    /// The files to write besides the summary and the state.
     pub formats: Option<Vec<Format>>,
+    /// Seconds between two saves of a run in progress.
+    #[schemars(extend("default" = CHECKPOINT_EVERY))]
+    pub checkpoint_every: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Format {
     Geotiff,
     Png,
     Vtu,
     Geojson,
+    Contours,
+    Ugrid,
+    #[serde(rename = "2dm")]
+    Sms,
+    Profile,
+    Report,
 }

@@ -10,7 +10,8 @@ use super::keys::Keys;
 
 const VERSION: u64 = 1;
 
-pub(super) fn read(path: &Path, overrides: &[String]) -> Result<Keys, InputError> {
+/// The keys, and the tree that they were read from.
+pub(super) fn read(path: &Path, overrides: &[String]) -> Result<(Keys, Value), InputError> {
     let text = read_text(path)?;
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let mut tree = match extension.as_str() {
@@ -19,13 +20,15 @@ pub(super) fn read(path: &Path, overrides: &[String]) -> Result<Keys, InputError
         _ => {
             return Err(InputError::new(
                 "this is not a case file",
-                "name a .toml or .json file that lists the survey under `terrain.files`",
+                "name a .toml or .json file; `polyriver init` writes one for a survey",
             ));
         }
     };
     for assignment in overrides {
         assign(&mut tree, assignment).map_err(|error| error.at(format!("--set {assignment}")))?;
     }
+    // It only tells an editor where the schema is.
+    tree.as_object_mut().and_then(|table| table.shift_remove("$schema"));
     // Before the keys: a later version may have ones that this one does not know.
     if let Some(version) = tree.get("version").filter(|&version| version != VERSION) {
         let problem =
@@ -34,7 +37,7 @@ pub(super) fn read(path: &Path, overrides: &[String]) -> Result<Keys, InputError
     }
     let keys = serde_path_to_error::deserialize(&tree)
         .map_err(|error| explain(error.path().to_string(), &error.inner().to_string()));
-    keys.and_then(|keys| check::values(&keys).map(|()| keys)).map_err(
+    keys.and_then(|keys| check::values(&keys).map(|()| (keys, tree))).map_err(
         |Fault { key, problem, remedy }| {
             let set = overrides.iter().rfind(|assignment| {
                 assignment
@@ -55,6 +58,11 @@ pub(super) fn read(path: &Path, overrides: &[String]) -> Result<Keys, InputError
 fn parse_toml(text: &str) -> Result<Value, InputError> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let line = line_at(text, error.span().map_or(0, |span| span.start));
+        let own = text.lines().nth(line - 1).unwrap_or_default();
+        if let Some(odd) = own.chars().find(|c| "“”„‘’\u{a0}\u{2212}".contains(*c)) {
+            let problem = format!("`{odd}` (U+{:04X}) is a word processor's character", u32::from(odd));
+            return InputError::new(problem, "type plain quotes, spaces and minus signs").at(format!("line {line}"));
+        }
         let remedy = "write `key = value`, with text in quotes and decimal points; a Windows path needs 'single quotes'";
         InputError::new(error.message().trim(), remedy).at(format!("line {line}"))
     })?;

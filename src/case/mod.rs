@@ -1,19 +1,25 @@
 //! The case file: its keys, how it is read, and what must hold of it.
 
 mod check;
+mod file;
 mod keys;
 mod load;
+mod schema;
+mod shapes;
 mod values;
 
 use std::path::{Path, PathBuf};
 
-use polyriver_preproc::{self as preproc, InputError, Point, read_shape, read_shapes};
+use polyriver_preproc::InputError;
+use polyriver_preproc::import::Crs;
+use serde_json::Value;
 
 use crate::Error;
 pub(crate) use keys::{
-    Closure, Dimensions, FirstSurface, Format, Initial, Keys, Method, Pattern, Profile, Scheme,
-    Surface,
+    CHECKPOINT_EVERY, Closure, Dimensions, FirstSurface, Format, Initial, Keys, Method, Pattern,
+    Profile, Scheme, Surface,
 };
+pub(crate) use shapes::Inputs;
 pub(crate) use values::{BankKeys, Margin, Rows, Shape, Spacing};
 
 /// A case file, read and checked.
@@ -21,14 +27,16 @@ pub(crate) use values::{BankKeys, Margin, Rows, Shape, Spacing};
 pub struct Case {
     path: PathBuf,
     pub(crate) keys: Keys,
+    /// As written, with the overrides.
+    tree: Value,
 }
 
 impl Case {
     /// Reads a `.toml` or `.json` case. Each override is `KEY=JSON`, such as `mesh.spacing=10`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, Error> {
-        let keys =
+        let (keys, tree) =
             load::read(path, overrides).map_err(|error| Error::input(error.in_file(path)))?;
-        Ok(Self { path: path.to_owned(), keys })
+        Ok(Self { path: path.to_owned(), keys, tree })
     }
 
     /// Its title, or else the name of its file.
@@ -38,40 +46,32 @@ impl Case {
     }
 
     /// A path as the case means it: relative to its own file.
-    pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(path)
+    fn resolve(&self, path: &str) -> PathBuf {
+        let in_folder = |path: &str| self.path.parent().unwrap_or(Path::new("")).join(path);
+        // A case may have been written on Windows.
+        Some(in_folder(path))
+            .filter(|own| own.exists())
+            .unwrap_or_else(|| in_folder(&path.replace('\\', "/")))
     }
 
-    pub(crate) fn points(&self, shape: &Shape) -> Result<Vec<Point>, InputError> {
-        match shape {
-            Shape::Points(points) => Ok(points.iter().map(|point| point.0).collect()),
-            Shape::File(path) => read_shape(&self.resolve(path)),
+    /// The system that the case names.
+    pub(crate) fn crs(&self) -> Result<Option<Crs>, InputError> {
+        let crs = self.keys.crs.as_deref().map(|text| self.parse_crs(text)).transpose()?;
+        if crs.as_ref().is_some_and(|crs| !crs.has_true_lengths()) {
+            let remedy = "name a projected system here, and give this one for the file: {path = \"...\", crs = \"...\"}";
+            return Err(InputError::new("its coordinates are not true metres", remedy).at("crs"));
         }
+        Ok(crs)
     }
 
-    /// All the shapes of a list, with their heights. A file may hold several.
-    pub(crate) fn shapes(
-        &self,
-        shapes: &[Shape],
-        key: &str,
-    ) -> Result<Vec<preproc::Shape>, InputError> {
-        let read = |(index, shape): (usize, &Shape)| match shape {
-            Shape::File(path) => read_shapes(&self.resolve(path)),
-            Shape::Points(points) => match points.iter().position(|point| point.1.is_none()) {
-                None => Ok(vec![preproc::Shape::with_heights(
-                    points.iter().filter_map(|&(at, z)| Some((at, z?))),
-                )]),
-                Some(_) if points.iter().all(|point| point.1.is_none()) => {
-                    Ok(vec![preproc::Shape::new(self.points(shape)?)])
-                }
-                Some(flat) => {
-                    let problem = format!("point {} has no height, but others have", flat + 1);
-                    Err(InputError::new(problem, "give all as [x, y, z], or all as [x, y]")
-                        .at(format!("{key}[{index}]")))
-                }
-            },
-        };
-        Ok(shapes.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    /// `EPSG:25832`, well-known text, or the path of a file that holds some.
+    fn parse_crs(&self, text: &str) -> Result<Crs, InputError> {
+        let is_file = [".prj", ".wkt"].iter().any(|kind| text.to_lowercase().ends_with(kind));
+        if is_file {
+            Crs::read(&self.resolve(text))
+        } else {
+            Crs::parse(text).map_err(|error| error.at("crs"))
+        }
     }
 
     /// Blames the case file for an error that names no other.

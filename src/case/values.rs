@@ -1,15 +1,14 @@
 //! Values that may be written in more than one way.
 
-use std::path::PathBuf;
-
 use polyriver_preproc::Point;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::file::FileKeys;
 use super::keys::Stated;
 
 /// More would only exhaust the memory.
-const MOST_LAYERS: usize = 200;
+pub(super) const MOST_LAYERS: usize = 200;
 
 fn numbers(value: &Value) -> Option<Vec<f64>> {
     value.as_array()?.iter().map(Value::as_f64).collect()
@@ -27,7 +26,7 @@ fn whole(value: &Value) -> Option<usize> {
 pub(crate) enum Shape {
     /// Each with its height, if it has one.
     Points(Vec<(Point, Option<f64>)>),
-    File(PathBuf),
+    File(Box<FileKeys>),
 }
 
 impl TryFrom<Value> for Shape {
@@ -40,11 +39,11 @@ impl TryFrom<Value> for Shape {
             _ => Err(format!("point {number} is {point}, expected [x, y] in metres")),
         };
         match &value {
-            Value::String(path) => Ok(Self::File(path.into())),
+            Value::String(_) | Value::Object(_) => value.try_into().map(Box::new).map(Self::File),
             Value::Array(points) => {
                 (1..).zip(points).map(point).collect::<Result<_, _>>().map(Self::Points)
             }
-            _ => Err(format!("found {value}, expected a list of [x, y] or the name of a table")),
+            _ => Err(format!("found {value}, expected a list of [x, y] or the name of a file")),
         }
     }
 }
@@ -83,22 +82,6 @@ impl TryFrom<Value> for Margin {
         let all = (value == "all").then_some(Self::All);
         all.or(value.as_f64().filter(|&metres| metres >= 0.0).map(Self::Metres))
             .ok_or(format!("found {value}, expected a height in metres or \"all\""))
-    }
-}
-
-#[derive(Debug, Clone, Deserialize)]
-#[serde(try_from = "Value")]
-pub(crate) struct TerrainFile(pub PathBuf);
-
-impl TryFrom<Value> for TerrainFile {
-    type Error = String;
-    fn try_from(value: Value) -> Result<Self, String> {
-        let path = match &value {
-            Value::Object(table) if table.len() == 1 => table.get("path").and_then(Value::as_str),
-            other => other.as_str(),
-        };
-        path.map(|path| Self(path.into()))
-            .ok_or(format!("found {value}, expected the name of a file"))
     }
 }
 

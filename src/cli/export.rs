@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use polyriver::{Export, Results, Status};
+use polyriver::Export;
 
-use super::{Failure, print, tell};
+use super::{Failure, about, open, print, tell_notes};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -13,32 +13,57 @@ pub(super) struct Options {
     /// What to make of it
     #[arg(long, value_name = "F")]
     format: Format,
-    /// The folder to write to [default: one named like the format, in the result's folder]
+    /// The folder to write to [default: the result's own; for OpenFOAM, openfoam/ in it]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    /// The maps as GeoTIFFs
+    Geotiff,
+    /// The maps as pictures
+    Png,
+    /// report.html
+    Report,
+    /// flow.vtu, for ParaView
+    Vtu,
+    /// results.nc, for QGIS
+    Ugrid,
+    /// The contours of the level and the flood's outline, as GeoJSON
+    Contours,
+    /// long_profile.csv
+    Profile,
+    /// mesh.geojson
+    Geojson,
+    /// mesh.2dm, in triangles
+    #[value(name = "2dm")]
+    Sms,
     /// A simpleFoam case on the same cells, starting from this flow
     Openfoam,
 }
 
-pub(super) fn execute(
-    Options { result, format: Format::Openfoam, out }: &Options,
-) -> Result<(), Failure> {
-    let results = Results::open(result)?;
-    let beside =
-        if result.is_file() { result.with_file_name("openfoam") } else { result.join("openfoam") };
-    let folder = out.as_ref().unwrap_or(&beside);
-    let notes = results.export(Export::OpenFoam, folder).map_err(|error| {
-        let place =
-            if error.is_bad_input() { format!("{}: ", result.display()) } else { String::new() };
-        Failure { message: format!("{place}{error}"), ..error.into() }
-    })?;
-    if matches!(results.status(), Status::NotConverged | Status::Interrupted) {
-        tell("warning: these results have not converged");
-    }
-    notes.iter().for_each(|note| tell(&format!("note: {note}")));
-    print(&format!("written to {0}; run it with: simpleFoam -case {0}\n", folder.display()))
+pub(super) fn execute(Options { result, format, out }: &Options) -> Result<(), Failure> {
+    let export = match format {
+        Format::Geotiff => Export::GeoTiff,
+        Format::Png => Export::Png,
+        Format::Report => Export::Report,
+        Format::Vtu => Export::Vtu,
+        Format::Ugrid => Export::Ugrid,
+        Format::Contours => Export::Contours,
+        Format::Profile => Export::Profile,
+        Format::Geojson => Export::GeoJson,
+        Format::Sms => Export::Sms,
+        Format::Openfoam => Export::OpenFoam,
+    };
+    let ((results, own), is_case) = (open(result)?, export == Export::OpenFoam);
+    let folder =
+        out.clone().unwrap_or_else(|| if is_case { own.join("openfoam") } else { own.into() });
+    tell_notes(&results.export(export, &folder).map_err(about(result))?, &[]);
+    let next = if is_case {
+        format!("; run it with: simpleFoam -case {}", folder.display())
+    } else {
+        String::new()
+    };
+    print(&format!("written to {}{next}\n", folder.display()))
 }

@@ -1,18 +1,21 @@
 //! The command line: one file per command, on the library's public interface.
 
+mod check;
 mod example;
 mod export;
+mod init;
 mod mesh;
 mod probe;
 mod progress;
 mod run;
+mod section;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser};
-use polyriver::{Case, Model, Run, Status};
+use clap::{Args, CommandFactory, Parser};
+use polyriver::{Case, Model, Results, Run, Status};
 use polyriver_preproc::InputError;
 
 /// 3D river flow from a cross-section survey, a discharge and a water level.
@@ -22,16 +25,29 @@ use polyriver_preproc::InputError;
     after_help = "To start: polyriver example danube-bend && polyriver run danube-bend/case.toml"
 )]
 enum Command {
-    /// Mesh a case, solve its flow and write maps
+    /// Write a commented case for a survey or a HEC-RAS model
+    Init(init::Options),
+    /// Read and check a case, and estimate its cells and memory
+    Check(check::Options),
+    /// Mesh a case, solve its flow, and write maps and a report
     Run(run::Options),
     /// Build only the mesh and the bed, with quality figures and pictures
     Mesh(CaseOptions),
     /// Print the results at given points as CSV
     Probe(probe::Options),
+    /// Draw a cross-section with its secondary currents, and write it as CSV
+    Section(section::Options),
     /// Write results again for another program, without solving again
     Export(export::Options),
     /// List the built-in examples, or write one out
     Example(example::Options),
+    /// Print the JSON Schema of a case file
+    Schema,
+    /// Print completions for a shell
+    Completions {
+        /// The shell to print them for
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -83,6 +99,15 @@ impl Failure {
 
 pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Init(options) => init::execute(&options).map(|()| 0),
+        Command::Check(options) => check::execute(&options).map(|()| 0),
+        Command::Section(options) => section::execute(&options).map(|()| 0),
+        Command::Schema => print(&Case::schema()).map(|()| 0),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "polyriver", &mut script);
+            print(&String::from_utf8_lossy(&script)).map(|()| 0)
+        }
         Command::Run(options) => run::execute(&options),
         Command::Mesh(options) => mesh::execute(&options),
         Command::Probe(options) => probe::execute(&options).map(|()| 0),
@@ -95,14 +120,54 @@ pub fn main() -> ExitCode {
     }))
 }
 
+/// Names from users' files must not steer a terminal.
+fn plain(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}")
+}
+
+/// Writes a file of text whole or not at all.
+fn save(path: &Path, text: &str) -> Result<(), Failure> {
+    let partial = path.with_extension(format!("{}.partial", std::process::id()));
+    let written = std::fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
+        .and_then(|()| std::fs::write(&partial, text))
+        .and_then(|()| std::fs::rename(&partial, path));
+    written.map_err(|error| {
+        let _ = std::fs::remove_file(&partial);
+        Failure::other(format!("{}: cannot write it", path.display()), error)
+    })
+}
+
+/// Opens results, and warns if they are unfinished. Also gives their folder.
+fn open(result: &Path) -> Result<(Results, &Path), Failure> {
+    let results = Results::open(result)?;
+    if matches!(results.status(), Status::NotConverged | Status::Interrupted) {
+        tell("warning: these results have not converged");
+    }
+    Ok((results, result.parent().filter(|_| result.is_file()).unwrap_or(result)))
+}
+
+/// Names the results in an error that is about them.
+fn about(result: &Path) -> impl Fn(polyriver::Error) -> Failure {
+    move |error| {
+        let place =
+            if error.is_bad_input() { format!("{}: ", result.display()) } else { String::new() };
+        Failure { message: format!("{place}{error}"), ..error.into() }
+    }
+}
+
 /// A line on standard error. If nobody listens there, the work still goes on.
 fn tell(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", plain(line));
+}
+
+fn tell_notes(choices: &[String], warnings: &[String]) {
+    choices.iter().for_each(|choice| tell(&format!("note: {choice}")));
+    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<(), Failure> {
-    match io::stdout().lock().write_all(text.as_bytes()) {
+    match io::stdout().lock().write_all(plain(text).as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::other("cannot write the output", error))
         }
@@ -120,7 +185,7 @@ impl CaseOptions {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         pool.build_global().map_err(|error| Failure::other("cannot start the threads", error))?;
         let model = Model::new(&Case::load(&self.case, &self.set)?)?;
-        model.summary().choices.iter().for_each(|choice| tell(&format!("note: {choice}")));
+        tell_notes(&model.summary().choices, &[]);
         Ok(model)
     }
 }
@@ -129,7 +194,7 @@ impl CaseOptions {
 fn finish(mut run: Run, folder: &Path) -> Result<u8, Failure> {
     run.write(folder)?;
     let summary = run.summary();
-    summary.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    tell_notes(&[], &summary.warnings);
     let (maps, others): (Vec<&str>, Vec<&str>) =
         summary.files.iter().map(String::as_str).partition(|file| file.starts_with("maps/"));
     let maps =

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use polyriver::{Height, Results, Sample, Status};
-use polyriver_preproc::{InputError, Row, Table};
+use polyriver::{Height, Sample};
+use polyriver_preproc::import::InputFile;
+use polyriver_preproc::{InputError, Row};
 
-use super::{Failure, print, tell};
+use super::{Failure, open, print, tell_notes};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -22,22 +23,22 @@ pub(super) struct Options {
 const FIELDS: &str = "bed,level,depth,u,v,w,speed,head,k,epsilon,bed_shear";
 
 pub(super) fn execute(options: &Options) -> Result<(), Failure> {
-    let (results, table) = (Results::open(&options.result)?, Table::read(&options.points)?);
-    if matches!(results.status(), Status::NotConverged | Status::Interrupted) {
-        tell("warning: these results have not converged");
-    }
-    let plan = table.plan_columns()?;
-    let elevation = table.column(&["z"]).map(|_| table.metres(&["z"])).transpose()?;
-    let vertical = [("z", elevation), ("z_rel", table.column(&["z_rel"]))];
+    let (results, _) = open(&options.result)?;
+    let reader = results.reader();
+    let (table, placing) = reader.table(&InputFile::new(&options.points), &["z"])?;
+    let (choices, warnings) = reader.take_notes();
+    tell_notes(&choices, &warnings);
+    let vertical = [("z", placing.heights), ("z_rel", table.column(&["z_rel"]))];
     let vertical: Vec<(&str, usize)> =
         vertical.into_iter().filter_map(|(name, column)| Some((name, column?))).collect();
     let names: String = vertical.iter().map(|(name, _)| format!("{name},")).collect();
     let mut text = format!("x,y,{names}{FIELDS}\n");
     for row in table.rows() {
         let row = row?;
-        let place = row.point(plan)?;
-        let given = |&(_, column): &(&str, usize)| {
-            (!row.text(column).is_empty()).then(|| row.number(column)).transpose()
+        let place = placing.point(&row)?;
+        let given = |&(name, column): &(&str, usize)| match name {
+            "z" => placing.height(&row),
+            _ => (!row.text(column).is_empty()).then(|| row.number(column)).transpose(),
         };
         let given: Vec<Option<f64>> = vertical.iter().map(given).collect::<Result<_, _>>()?;
         let sample = results.probe(

@@ -12,7 +12,7 @@ use super::{CaseOptions, Failure, INTERRUPTED, finish};
 pub(super) struct Options {
     #[command(flatten)]
     case: CaseOptions,
-    /// Go on from the state in the folder of results
+    /// Go on from the last state saved in the folder of results
     #[arg(long)]
     resume: bool,
 }
@@ -21,7 +21,7 @@ static STOP: AtomicBool = AtomicBool::new(false);
 
 pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
     let (model, folder) = (options.case.model()?, options.case.folder());
-    let earlier = options.resume.then(|| Results::open(&folder)).transpose()?;
+    let earlier = options.resume.then(|| Results::open_latest(&folder)).transpose()?;
     // Before solving, so that a result is not computed only to be lost.
     std::fs::create_dir_all(&folder).map_err(|error| {
         Failure::other(format!("{}: cannot make this folder", folder.display()), error)
@@ -34,7 +34,7 @@ pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
         }
     });
     let mut display = Display::new();
-    let run = model.solve(earlier.as_ref(), move |progress| {
+    let run = model.saving_to(&folder).solve(earlier.as_ref(), move |progress| {
         display.show(progress);
         if STOP.load(Ordering::Relaxed) {
             ControlFlow::Break(())

@@ -123,7 +123,8 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         transported(&|at| velocity(at)[axis], at) + gradient(&pressure, at)[axis]
     }));
     let start = || Ok::<_, ()>(start.clone());
-    let solution = solve(&problem, (&start, false), &mut |_| ControlFlow::Continue(())).unwrap();
+    let solution =
+        solve(&problem, (&start, false), &mut |_, _, _| ControlFlow::Continue(())).unwrap();
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
     let (flow, true_pressure) =
         (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));

@@ -25,6 +25,7 @@ mod steering;
 mod surface;
 
 pub(crate) use boundaries::{Boundaries, Control};
+pub(crate) use iteration::memory;
 #[cfg(feature = "testing")]
 pub(crate) use iteration::timing::time_steps;
 pub(crate) use problem::{Inflow, Problem};

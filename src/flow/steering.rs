@@ -31,6 +31,9 @@ const PATIENCE: usize = 100;
 /// The iterations over which the flow is averaged when every pace has stalled.
 const AVERAGED: usize = 100;
 
+/// Sees the flow after each iteration, and what controls its outflows. It may break off.
+type Observer<'a> = dyn FnMut(&Progress, &Flow, &[Control]) -> ControlFlow<()> + 'a;
+
 pub(crate) struct Solution {
     pub flow: Flow,
     pub status: Status,
@@ -96,7 +99,7 @@ impl Helm {
 pub(crate) fn solve<E>(
     problem: &Problem,
     (start, is_resumed): (&dyn Fn() -> Result<Flow, E>, bool),
-    observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    observe: &mut Observer,
 ) -> Result<Solution, E> {
     let first = attempt(
         problem,
@@ -113,7 +116,9 @@ pub(crate) fn solve<E>(
     // would never have started it.
     let counted =
         |progress: &Progress| Progress { iteration: spent + progress.iteration, ..*progress };
-    let mut observe = |progress: &Progress| observe(&counted(progress));
+    let mut observe = |progress: &Progress, flow: &Flow, controls: &[Control]| {
+        observe(&counted(progress), flow, controls)
+    };
     let second =
         attempt(problem, (start()?, is_resumed), (GENTLER * problem.courant, left), &mut observe);
     let (iteration, restarts) =
@@ -126,7 +131,7 @@ fn attempt(
     problem: &Problem,
     (start, is_resumed): (Flow, bool),
     (courant, max_iterations): (f64, usize),
-    observe: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    observe: &mut Observer,
 ) -> Solution {
     let patience = PATIENCE * (1 + problem.fineness);
     let mut helm = Helm {
@@ -175,7 +180,7 @@ fn attempt(
             average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
         }
         let is_averaged = average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
-        match observe(&progress) {
+        match observe(&progress, &solver.flow, &solver.controls()) {
             _ if progress.is_steady() && was_forgiven => break Status::Converged,
             ControlFlow::Break(()) => break Status::Interrupted,
             _ if is_averaged || iteration >= max_iterations || helm.retries > MOST_RETRIES => {

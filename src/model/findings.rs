@@ -1,12 +1,11 @@
 //! What a run found, for its summary.
 
-use polyriver_preproc::{InputError, Point, Reach, Table};
-use rayon::prelude::*;
+use polyriver_preproc::import::Level;
 
+use crate::GRAVITY;
 use crate::flow::{Problem, Solution};
 use crate::grid::{Border, BorderKind};
-use crate::results::{Comparison, Height, Results, Summary, Superelevation};
-use crate::{Case, GRAVITY};
+use crate::results::{Comparison, Observed, Results, Station, Summary, Superelevation};
 
 pub(super) fn describe(
     summary: &mut Summary,
@@ -28,46 +27,38 @@ pub(super) fn describe(
 }
 
 /// The largest difference in head between the two water's edges of a line across the river.
-pub(super) fn superelevation(reach: &Reach, results: &Results) -> Option<Superelevation> {
-    const STEPS: usize = 100;
-    let first_wet = |from: Point, to: Point| {
-        (0..STEPS).find_map(|step| {
-            let place = from + (to - from) * ((step as f64 + 0.25) / STEPS as f64);
-            Some((place, results.probe(place.x, place.y, Height::Relative(1.0))?.water?.head))
-        })
-    };
-    let across = |(chainage, [left, right]): (f64, [Point; 2])| {
-        let (left, right) = (first_wet(left, right)?, first_wet(right, left)?);
+pub(super) fn superelevation(results: &Results) -> Option<Superelevation> {
+    let across = |station: &Station| {
+        let (left, right) = (station.left?, station.right?);
         let (bank, high) = if left.1 >= right.1 { ("left", left.0) } else { ("right", right.0) };
+        let rise = (left.1 - right.1).abs();
         Some(Superelevation {
-            rise: (left.1 - right.1).abs(),
-            bank,
+            rise,
+            bank: bank.into(),
             x: high.x,
             y: high.y,
-            chainage,
+            chainage: station.chainage,
         })
     };
-    let found: Vec<Superelevation> = reach.transects().into_par_iter().filter_map(across).collect();
-    found.into_iter().max_by(|a, b| a.rise.total_cmp(&b.rise))
+    let main = results.long_profile().iter().filter(|station| station.path == 0);
+    main.filter_map(across).max_by(|a, b| a.rise.total_cmp(&b.rise))
 }
 
-/// Places with their observed levels.
-pub(super) fn read_observations(case: &Case) -> Result<Vec<(Point, f64)>, InputError> {
-    let Some(path) = &case.keys.observations else { return Ok(Vec::new()) };
-    let table = Table::read(&case.resolve(path))?;
-    let (plan, level) = (table.plan_columns()?, table.metres(&["level"])?);
-    table.rows().map(|row| row.and_then(|row| Ok((row.point(plan)?, row.number(level)?)))).collect()
-}
-
-pub(super) fn compare(summary: &mut Summary, observations: &[(Point, f64)], results: &Results) {
-    let (mut errors, mut missed) = (Vec::new(), Vec::new());
-    for &(place, observed) in observations {
-        match results.probe(place.x, place.y, Height::Relative(1.0)).and_then(|sample| sample.water)
-        {
-            Some(water) => errors.push(water.head - observed),
-            None => missed.push(place),
+pub(super) fn compare(summary: &mut Summary, observations: &[Level], results: &Results) {
+    let (mut points, mut missed) = (Vec::new(), Vec::new());
+    for Level { name, at, level } in observations {
+        match results.surface_head(*at) {
+            Some(computed) => points.push(Observed {
+                name: name.clone(),
+                x: at.x,
+                y: at.y,
+                observed: *level,
+                computed,
+            }),
+            None => missed.push(at),
         }
     }
+    let errors: Vec<f64> = points.iter().map(|point| point.computed - point.observed).collect();
     if let Some(first) = missed.first() {
         let warning = format!(
             "{} observations lie on dry land or outside the mesh and are left out, the first at {first}",
@@ -82,5 +73,6 @@ pub(super) fn compare(summary: &mut Summary, observations: &[(Point, f64)], resu
         count: errors.len(),
         mean_error: mean(|error| error),
         rms_error: mean(|error| error * error).sqrt(),
+        points,
     });
 }

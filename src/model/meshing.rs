@@ -1,36 +1,49 @@
 //! What the case asks of the preprocessor, with defaults for what it leaves open.
 
+use polyriver_preproc::import::{Area, Reader};
 use polyriver_preproc::{
     self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Point, Reach,
     ReachSpec,
 };
 
 use crate::Case;
-use crate::case::{Margin, Method, Pattern, Rows, Shape, Spacing, Surface};
+use crate::case::{Inputs, Margin, Method, Pattern, Rows, Shape, Spacing, Surface};
 
 /// Enough to carry a bend's secondary current and the shear at the banks.
 const CELLS_ACROSS: f64 = 15.0;
-const CELLS_ACROSS_A_BRANCH: f64 = 7.0;
+/// The least for a narrow branch, or for the channel in a floodplain.
+const CELLS_ACROSS_A_CHANNEL: f64 = 7.0;
 const LAYERS: usize = 8;
 /// The default spacing grows rather than exceed this, so that a first run is always quick.
 const MOST_DEFAULT_COLUMNS: f64 = 60_000.0;
 
-pub(super) fn reach_spec(case: &Case) -> Result<ReachSpec, InputError> {
-    let keys = &case.keys;
-    let points = |shape: Option<&Shape>| shape.map(|shape| case.points(shape)).transpose();
+/// Opens the survey, and makes the reach of it. Also gives a line on each file.
+pub(super) fn reach(case: &Case) -> Result<(Reader, Reach, Vec<String>), InputError> {
+    let (reader, surveys) = case.open_terrain()?;
+    let (spec, files) = (reach_spec(Inputs { case, reader: &reader })?, surveys.describe());
+    let reach = Reach::of_surveys(surveys, &reader, &spec)?;
+    Ok((reader, reach, files))
+}
+
+fn reach_spec(inputs: Inputs) -> Result<ReachSpec, InputError> {
+    let keys = &inputs.case.keys;
+    let points =
+        |shape: Option<&Shape>| shape.map(|shape| Ok(inputs.area(shape)?.ring)).transpose();
     let mut spec = ReachSpec::default();
-    spec.files = keys.terrain.files.iter().map(|file| case.resolve(&file.0)).collect();
     spec.level = keys.terrain.level;
     spec.interpolation = match keys.terrain.method {
         Method::Kriging => Interpolation::Kriging,
         Method::Linear => Interpolation::Linear,
         Method::Akima => Interpolation::Akima,
     };
-    spec.outline = points(keys.domain.outline.as_ref())?;
-    let holes = case.shapes(&keys.domain.holes.0, "domain.holes")?;
-    spec.holes = holes.iter().map(|hole| hole.points().to_vec()).collect();
-    spec.structure_lines = case.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
-    spec.centre_lines = case.shapes(&keys.domain.centre_lines.0, "domain.centre_lines")?;
+    if let Some(outline) = &keys.domain.outline {
+        let Area { ring, holes } = inputs.area(outline)?;
+        (spec.outline, spec.holes) = (Some(ring), holes);
+    }
+    spec.holes.extend(inputs.areas(&keys.domain.holes.0)?.into_iter().map(|hole| hole.ring));
+    spec.structure_lines =
+        inputs.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
+    spec.centre_lines = inputs.shapes(&keys.domain.centre_lines.0, "domain.centre_lines")?;
     spec.inflows =
         keys.inflows.iter().map(|inflow| points(inflow.line.as_ref())).collect::<Result<_, _>>()?;
     spec.outflows = keys
@@ -42,12 +55,12 @@ pub(super) fn reach_spec(case: &Case) -> Result<ReachSpec, InputError> {
 }
 
 pub(super) fn mesh_spec(
-    case: &Case,
+    inputs: Inputs,
     reach: &Reach,
     backwater: Option<&Backwater>,
     choices: &mut Vec<String>,
 ) -> Result<MeshSpec, InputError> {
-    let keys = &case.keys.mesh;
+    let keys = &inputs.case.keys.mesh;
     let pattern = match keys.pattern {
         Pattern::Hex => preproc::Pattern::Hex,
         Pattern::Quad => preproc::Pattern::Quad,
@@ -70,8 +83,8 @@ pub(super) fn mesh_spec(
     (spec.structure_spacing, spec.min_spacing) = (keys.structure_spacing, keys.min_spacing);
     spec.refine_tolerance = keys.refine_tolerance;
     for zone in &keys.zones {
-        let polygons = case.shapes(std::slice::from_ref(&zone.polygon), "mesh.zones")?;
-        spec.zones.extend(polygons.iter().map(|polygon| (polygon.points().to_vec(), zone.spacing)));
+        let areas = inputs.areas(std::slice::from_ref(&zone.polygon))?;
+        spec.zones.extend(areas.into_iter().map(|area| (area.ring, zone.spacing)));
     }
     if let (None, Some(backwater)) = (keys.spacing, backwater) {
         spec.zones.extend(narrow_branches(backwater, spec.along, choices));
@@ -86,7 +99,7 @@ fn narrow_branches(
     choices: &mut Vec<String>,
 ) -> Vec<(Vec<Point>, f64)> {
     let zone = |(ring, width): (Vec<Point>, f64)| {
-        let own = rounded((width / CELLS_ACROSS_A_BRANCH).max(spacing / 4.0));
+        let own = rounded((width / CELLS_ACROSS_A_CHANNEL).max(spacing / 4.0));
         (own < 0.8 * spacing && width > 0.0).then(|| {
             choices.push(format!("spacing {own} m in the branch at {}", ring[0]));
             (ring, own)
@@ -115,7 +128,13 @@ pub(super) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) {
 fn default_spacing(reach: &Reach, backwater: Option<&Backwater>, choices: &mut Vec<String>) -> f64 {
     let wet_width = backwater.map(Backwater::wet_width).filter(|&width| width > 0.0);
     let (width, kind) = wet_width.map_or((reach.width(), "width"), |width| (width, "wet width"));
-    let wanted = (width / CELLS_ACROSS).max((reach.area() / MOST_DEFAULT_COLUMNS).sqrt());
+    let channel = backwater
+        .map(Backwater::flowing_width)
+        .filter(|&own| own > 0.0 && own / CELLS_ACROSS_A_CHANNEL < 0.8 * width / CELLS_ACROSS);
+    let (width, cells, kind) = channel.map_or((width, CELLS_ACROSS, kind), |own| {
+        (own, CELLS_ACROSS_A_CHANNEL, "width that carries the flow")
+    });
+    let wanted = (width / cells).max((reach.area() / MOST_DEFAULT_COLUMNS).sqrt());
     let spacing = rounded(wanted);
     choices
         .push(format!("spacing {spacing} m: {:.0} cells across the mean {kind}", width / spacing));

@@ -1,5 +1,7 @@
 //! From a case to a run: mesh it, pose the flow problem, solve it and sum it up.
 
+mod checking;
+mod checkpoints;
 mod findings;
 mod meshing;
 mod posing;
@@ -15,18 +17,20 @@ mod warnings;
 mod zones;
 
 use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Point, Reach};
+use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Point};
 
 use crate::case::Margin;
 use crate::flow::Progress;
-use crate::results::{Crs, Results, Summary};
+use crate::results::{Results, Summary};
 use crate::{Case, Error};
+pub use checking::Estimate;
+use checkpoints::Checkpoints;
 pub use run::Run;
 use sequencing::Sequence;
 use site::Site;
-use zones::BedRoughness;
 
 /// A case with its mesh and bed.
 #[derive(Debug)]
@@ -35,6 +39,7 @@ pub struct Model {
     spec: MeshSpec,
     plan: PlanMesh,
     summary: Summary,
+    checkpoints: Option<PathBuf>,
 }
 
 impl Model {
@@ -45,33 +50,22 @@ impl Model {
 
     fn build(case: &Case) -> Result<Self, InputError> {
         let started = Instant::now();
-        let crs = case
-            .keys
-            .crs
-            .as_deref()
-            .map(|text| Crs::parse(text, |path| case.resolve(path)))
-            .transpose()?;
-        let mut reach = Reach::new(&meshing::reach_spec(case)?)?;
-        let mut summary = Summary::new(case.name());
-        let roughness = BedRoughness::read(case)?;
-        let backwater =
-            roughness.as_ref().and_then(|roughness| posing::backwater(case, &reach, roughness));
-        backwater.iter().for_each(|backwater| meshing::crop(case, &mut reach, backwater));
-        summary.choices.extend_from_slice(reach.choices());
-        summary.warnings.extend_from_slice(reach.warnings());
-        let spec = meshing::mesh_spec(case, &reach, backwater.as_ref(), &mut summary.choices)?;
-        let plan = reach.mesh(&spec)?;
+        let (site, spec, mut summary) = Site::new(case)?;
+        let plan = site.reach.mesh(&spec)?;
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
-        let layers = meshing::layers(case, &mut summary.choices);
-        summary.warnings.extend(roughness.iter().flat_map(|roughness| roughness.idle_zones(&plan)));
-        summary.warnings.extend(crs.iter().filter_map(Crs::warning));
-        (summary.columns, summary.layers) = (plan.seeds().len(), layers.len());
+        summary.warnings.extend(site.roughness.iter().flat_map(|own| own.idle_zones(&plan)));
+        (summary.columns, summary.layers) = (plan.seeds().len(), site.layers.len());
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
-        summary.survey = quality::survey(&reach, &plan, &mut summary.warnings);
+        summary.survey = quality::survey(&site.reach, &plan, &mut summary.warnings);
         summary.seconds.mesh = started.elapsed().as_secs_f64();
-        let site = Site { case: case.clone(), crs, reach, roughness, backwater, layers };
-        Ok(Self { site, spec, plan, summary })
+        Ok(Self { site, spec, plan, summary, checkpoints: None })
+    }
+
+    /// Has [`Self::solve`] save the flow in `folder` now and then, for [`Results::open_latest`].
+    #[must_use]
+    pub fn saving_to(self, folder: &Path) -> Self {
+        Self { checkpoints: Some(folder.to_owned()), ..self }
     }
 
     /// What is known so far: the size of the mesh, the defaults chosen and any warnings.
@@ -94,7 +88,7 @@ impl Model {
         earlier: Option<&Results>,
         mut observe: impl FnMut(&Progress) -> ControlFlow<()> + Send,
     ) -> Result<Run, Error> {
-        let mut case = self.site.case.clone();
+        let (mut case, checkpoints) = (self.site.case.clone(), self.checkpoints.clone());
         let (mut run, spill) = self.solve_once(earlier, &mut observe)?;
         let Some(place) = spill else { return Ok(run) };
         if case.keys.domain.margin.is_some() {
@@ -102,7 +96,9 @@ impl Model {
             return Ok(run);
         }
         case.keys.domain.margin = Some(Margin::All);
-        let mut whole = Self::new(&case)?.solve_once(Some(run.results()), &mut observe)?.0;
+        let mut whole = Self { checkpoints, ..Self::new(&case)? }
+            .solve_once(Some(run.results()), &mut observe)?
+            .0;
         whole.follow(
             run.summary(),
             format!("the water rose above the first mesh at {place}, so all the land is meshed"),
@@ -128,21 +124,28 @@ impl Model {
         observe: &mut (dyn FnMut(&Progress) -> ControlFlow<()> + Send),
     ) -> Result<(Run, Option<Point>), Error> {
         let started = Instant::now();
-        let Self { site, spec, plan, mut summary } = self;
+        let Self { site, spec, plan, mut summary, checkpoints } = self;
         let Site { case, reach, .. } = &site;
         let blame = |error| case.blame(error);
         let mut problem = site.problem(plan).map_err(blame)?;
-        let observations = findings::read_observations(case).map_err(blame)?;
+        let mut checkpoints = Checkpoints::new(checkpoints, case);
         let mut sequence = Sequence::new(observe, problem.tolerance);
         // On a worker of the pool, the many short parallel loops need not wake a sleeping thread.
-        let solution = rayon::scope(|_| sequence.solve(&site, (&spec, &mut problem), earlier))
-            .map_err(blame)?;
-        let results = site.results(&problem, &solution);
+        let solve =
+            |_: &_| sequence.solve(&site, (&spec, &mut problem), earlier, Some(&mut checkpoints));
+        let solution = rayon::scope(solve).map_err(blame)?;
+        let mut results = site.results(&problem, &solution, sequence.history);
         findings::describe(&mut summary, &problem, &solution);
-        summary.superelevation = findings::superelevation(reach, &results);
-        findings::compare(&mut summary, &observations, &results);
         summary.warnings.extend(warnings::all(case, reach, &problem, &solution));
+        summary.warnings.extend(checkpoints.failure);
+        let spill = warnings::spill(reach, &problem, &solution);
         summary.seconds.solve = started.elapsed().as_secs_f64();
-        Ok((Run::new(results, summary, case), warnings::spill(reach, &problem, &solution)))
+
+        let started = Instant::now();
+        results.trace_shore(|place| reach.height(place));
+        summary.superelevation = findings::superelevation(&results);
+        findings::compare(&mut summary, &site.observations, &results);
+        summary.seconds.output = started.elapsed().as_secs_f64();
+        Ok((Run::new(results, summary, case), spill))
     }
 }

@@ -45,7 +45,8 @@ pub(super) fn mesh(plan: &PlanMesh, warnings: &mut Vec<String>) -> MeshQuality {
         },
         refinement: error
             .is_within_tolerance
-            .map(|is_within| if is_within { "tolerance" } else { "min-spacing" }),
+            .map(|is_within| if is_within { "tolerance" } else { "min-spacing" })
+            .map(String::from),
         ..MeshQuality::default()
     };
     let (mut aslant, mut ratio, mut length) =

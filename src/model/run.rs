@@ -16,9 +16,12 @@ pub struct Run {
 
 impl Run {
     pub(super) fn new(results: Results, summary: Summary, case: &Case) -> Self {
-        let own = if results.has_flow() { Format::Vtu } else { Format::Geojson };
-        let formats =
-            case.keys.output.formats.clone().unwrap_or(vec![Format::Geotiff, Format::Png, own]);
+        use Format::{Contours, Geojson, Geotiff, Png, Profile, Report, Ugrid, Vtu};
+        let usual = match results.has_flow() {
+            true => vec![Geotiff, Png, Report, Vtu, Ugrid, Contours, Profile],
+            false => vec![Geotiff, Png, Report, Geojson],
+        };
+        let formats = case.keys.output.formats.clone().unwrap_or(usual);
         Self { results, summary, formats }
     }
 

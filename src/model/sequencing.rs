@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 
-use super::{Site, posing, storing};
+use super::{Checkpoints, Site, posing, storing};
 use crate::flow::{self, Problem, Progress, Solution, USUAL_COURANT};
 use crate::results::{Results, Status};
 
@@ -25,6 +25,8 @@ pub(super) struct Sequence<'a> {
     tolerance: f64,
     spent: usize,
     is_interrupted: bool,
+    /// As [`StoredFlow::history`](crate::results::StoredFlow::history).
+    pub history: Vec<f64>,
 }
 
 impl<'a> Sequence<'a> {
@@ -32,7 +34,7 @@ impl<'a> Sequence<'a> {
         observe: &'a mut (dyn FnMut(&Progress) -> ControlFlow<()> + Send),
         tolerance: f64,
     ) -> Self {
-        Self { observe, tolerance, spent: 0, is_interrupted: false }
+        Self { observe, tolerance, spent: 0, is_interrupted: false, history: Vec::new() }
     }
 
     /// Solves `problem`, whose mesh `spec` gave, from `earlier` results or else from a coarser mesh.
@@ -41,6 +43,7 @@ impl<'a> Sequence<'a> {
         site: &Site,
         (spec, problem): (&MeshSpec, &mut Problem),
         earlier: Option<&Results>,
+        mut checkpoints: Option<&mut Checkpoints>,
     ) -> Result<Solution, InputError> {
         let coarser = earlier.is_none().then(|| self.coarser(site, spec, problem)).flatten();
         if earlier.or(coarser.as_ref()).is_some() {
@@ -62,12 +65,24 @@ impl<'a> Sequence<'a> {
             Some(earlier) => storing::restore(problem, earlier.state()),
             None => posing::first_guess(&site.case, problem, site.backwater.as_ref(), earlier),
         };
-        let mut solution = flow::solve(problem, (&start, earlier.is_some()), &mut |progress| {
-            let mut shown = *progress;
-            (shown.iteration, shown.tolerance) = (self.spent + progress.iteration, self.tolerance);
-            self.is_interrupted |= (self.observe)(&shown).is_break();
-            if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
+        let mut solution =
+            flow::solve(problem, (&start, earlier.is_some()), &mut |progress, flow, controls| {
+                let Progress { momentum, continuity, turbulence, level, inflow, outflow, .. } =
+                    *progress;
+                self.history.extend([
+                    momentum,
+                    continuity,
+                    turbulence,
+                    level,
+                    (outflow / inflow - 1.0).abs(),
+                ]);
+                checkpoints.iter_mut().for_each(|own| own.offer(site, problem, flow, controls));
+                let mut shown = *progress;
+                (shown.iteration, shown.tolerance) =
+                    (self.spent + progress.iteration, self.tolerance);
+                self.is_interrupted |= (self.observe)(&shown).is_break();
+                if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
         self.spent += solution.progress.iteration;
         solution.progress.iteration = self.spent;
         Ok(solution)
@@ -79,12 +94,12 @@ impl<'a> Sequence<'a> {
         if iterations < 10 || fineness(site, spec, &fine.plan) == 0 {
             return None;
         }
-        let spec = coarsened(spec);
+        let spec = coarsened(spec, COARSENING);
         let mut problem = site.problem(site.reach.mesh(&spec).ok()?).ok()?;
         (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
-        let solution = self.solve(site, (&spec, &mut problem), None).ok()?;
+        let solution = self.solve(site, (&spec, &mut problem), None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
-        is_sound.then(|| site.results(&problem, &solution))
+        is_sound.then(|| site.results(&problem, &solution, Vec::new()))
     }
 }
 
@@ -98,12 +113,12 @@ fn fineness(site: &Site, spec: &MeshSpec, plan: &PlanMesh) -> usize {
     (0..).take_while(is_fine).count()
 }
 
-fn coarsened(fine: &MeshSpec) -> MeshSpec {
+pub(super) fn coarsened(fine: &MeshSpec, factor: f64) -> MeshSpec {
     let mut spec = fine.clone();
     let spacings = [&mut spec.along, &mut spec.across].into_iter();
     let optional = [&mut spec.boundary_spacing, &mut spec.structure_spacing].into_iter().flatten();
     let zones = spec.zones.iter_mut().map(|zone| &mut zone.1);
-    spacings.chain(optional).chain(zones).for_each(|spacing| *spacing *= COARSENING);
+    spacings.chain(optional).chain(zones).for_each(|spacing| *spacing *= factor);
     (spec.refine_tolerance, spec.min_spacing) = (None, None);
     spec
 }

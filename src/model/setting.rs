@@ -1,7 +1,7 @@
 //! Notes down the setting of a solved flow, for exports.
 
 use crate::field::LANES;
-use crate::flow::{Boundaries, Control, Problem, Solution};
+use crate::flow::{Boundaries, Control, Flow, Problem};
 use crate::grid::{Border, BorderKind};
 use crate::results::{BankSetting, Mark, MarkedEdge, Setting};
 use crate::turbulence::{Banks, Roughness};
@@ -17,7 +17,7 @@ pub(super) fn sand(roughness: Roughness, length: f64) -> f64 {
     }
 }
 
-pub(super) fn describe(problem: &Problem, Solution { flow, controls, .. }: &Solution) -> Setting {
+pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> Setting {
     let grid = &flow.grid;
     let (plan, walls, mut inflows) = (&problem.plan, &problem.walls, Boundaries::new(grid));
     inflows.set_inflows(problem, grid, &mut grid.border_field());

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use polyriver_preproc::{Across, PlanMesh, Reach};
 
-use crate::results::{Sketch, State};
+use crate::results::{Rung, Sketch, State};
 
 /// Gives the columns on each side of a structure line vertices of their own, so that no probe or
 /// map interpolates across it.
@@ -60,6 +60,17 @@ pub(super) fn sketch(reach: &Reach, plan: &PlanMesh) -> Sketch {
         plan.edges().iter().enumerate().filter(|(index, _)| plan.crest(*index).is_some());
     let steps = |path: Vec<_>| path.windows(2).flatten().copied().collect::<Vec<_>>();
     Sketch {
+        rungs: (0..)
+            .zip(reach.rungs())
+            .flat_map(|(path, own)| {
+                own.into_iter().map(move |(chainage, centre, line)| Rung {
+                    path,
+                    chainage,
+                    centre,
+                    line,
+                })
+            })
+            .collect(),
         soundings: reach.soundings().to_vec(),
         lines: on_lines
             .flat_map(|(_, edge)| edge.ends.map(|vertex| plan.vertices()[vertex]))

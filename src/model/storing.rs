@@ -6,8 +6,8 @@ use super::{Site, setting, sketching};
 use crate::GRAVITY;
 use crate::case::Surface;
 use crate::field::{Field, LANES, Lanes, Ragged, for_each};
-use crate::flow::{Flow, Problem, Solution};
-use crate::results::{State, StoredFlow};
+use crate::flow::{Control, Flow, Problem, Solution};
+use crate::results::{Relief, State, Status, StoredFlow};
 use crate::turbulence::WallLaws;
 
 pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanMesh) -> State {
@@ -30,6 +30,7 @@ pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanM
         bed,
         uncertainty,
         sketch,
+        relief: Relief::default(),
         layers: layers.clone(),
         flow: None,
     };
@@ -37,22 +38,53 @@ pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanM
     state
 }
 
-pub(super) fn flow(
-    problem: &Problem,
-    solution @ Solution { flow, status, .. }: &Solution,
-    density: f64,
-) -> StoredFlow {
+/// The arrays by cell, in the order of [`StoredFlow::cells`].
+pub(super) fn cells(problem: &Problem, flow: &Flow, which: usize) -> Vec<f64> {
     let (grid, datum) = (&flow.grid, problem.datum());
-    let cells = |value: &(dyn Fn(usize, usize) -> Lanes + Sync)| -> Vec<f64> {
-        let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
-        let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
-        for_each(Ragged { values: &mut cells, count, start }, |column, stack| {
-            for (p, layers) in stack.chunks_mut(LANES).enumerate() {
-                layers.iter_mut().zip(value(column, p).0).for_each(|(cell, value)| *cell = value);
-            }
-        });
-        cells
+    let value = |column: usize, p: usize| match which {
+        0 => flow.velocity.at(column, p).x,
+        1 => flow.velocity.at(column, p).y,
+        2 => flow.velocity.at(column, p).z,
+        3 => flow.pressure.at(column, p) / GRAVITY + datum,
+        4 => flow.turbulence.k.at(column, p),
+        _ => flow.turbulence.epsilon.at(column, p),
     };
+    let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
+    let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
+    for_each(Ragged { values: &mut cells, count, start }, |column, stack| {
+        for (p, layers) in stack.chunks_mut(LANES).enumerate() {
+            layers.iter_mut().zip(value(column, p).0).for_each(|(cell, value)| *cell = value);
+        }
+    });
+    cells
+}
+
+pub(super) fn flow(
+    site: &Site,
+    problem: &Problem,
+    Solution { flow, status, controls, .. }: &Solution,
+) -> StoredFlow {
+    let [u, v, w, head, k, epsilon] = std::array::from_fn(|which| cells(problem, flow, which));
+    StoredFlow {
+        status: *status,
+        u,
+        v,
+        w,
+        head,
+        k,
+        epsilon,
+        ..columns(site, problem, flow, controls)
+    }
+}
+
+/// All but the arrays by cell, of a flow that is not finished.
+pub(super) fn columns(
+    site: &Site,
+    problem: &Problem,
+    flow: &Flow,
+    controls: &[Control],
+) -> StoredFlow {
+    let (grid, datum, density) = (&flow.grid, problem.datum(), site.case.keys.fluid.density);
     let (k, mut laws) = (&flow.turbulence.k, WallLaws::default());
     laws.update(&problem.walls, grid, &flow.velocity, k);
     let on_bed = |column: usize| {
@@ -64,7 +96,7 @@ pub(super) fn flow(
     };
     let (bed_shear, roughness_length): (_, Vec<f64>) = (0..grid.columns.len()).map(on_bed).unzip();
     StoredFlow {
-        status: *status,
+        status: Status::Interrupted,
         wet: grid.columns.iter().map(|column| column.plan).collect(),
         level: grid.shape.columns.iter().map(|shape| shape.level + datum).collect(),
         bed_shear,
@@ -75,13 +107,8 @@ pub(super) fn flow(
             .map(|(column, &length)| setting::sand(problem.walls.bed[column.plan], length))
             .collect(),
         roughness_length,
-        setting: Some(setting::describe(problem, solution)),
-        u: cells(&|column, p| flow.velocity.at(column, p).x),
-        v: cells(&|column, p| flow.velocity.at(column, p).y),
-        w: cells(&|column, p| flow.velocity.at(column, p).z),
-        head: cells(&|column, p| flow.pressure.at(column, p) / GRAVITY + datum),
-        k: cells(&|column, p| flow.turbulence.k.at(column, p)),
-        epsilon: cells(&|column, p| flow.turbulence.epsilon.at(column, p)),
+        setting: Some(setting::describe(problem, flow, controls)),
+        ..StoredFlow::default()
     }
 }
 

@@ -1,15 +1,15 @@
 //! The roughness of the bed from place to place.
 
-use polyriver_preproc::{InputError, PlanMesh, Point, Polygon};
+use polyriver_preproc::import::Land;
+use polyriver_preproc::{InputError, PlanMesh, Point};
 
-use crate::Case;
-use crate::case::Closure;
+use crate::case::{Closure, Inputs};
 use crate::turbulence::Roughness;
 
 #[derive(Debug)]
 struct Zone {
     name: String,
-    polygon: Polygon,
+    land: Land,
     roughness: Roughness,
 }
 
@@ -22,15 +22,19 @@ pub(super) struct BedRoughness {
 
 impl BedRoughness {
     /// Laminar flow feels no roughness, and needs none.
-    pub fn read(case: &Case) -> Result<Option<Self>, InputError> {
+    pub fn read(inputs: Inputs) -> Result<Option<Self>, InputError> {
+        let case = inputs.case;
         if case.keys.flow.turbulence == Closure::Laminar {
             return Ok(Some(Self { elsewhere: Roughness::Sand(0.0), zones: Vec::new() }));
         }
         let Some(elsewhere) = case.keys.roughness.stated().roughness() else { return Ok(None) };
         let mut zones = Vec::new();
         for (i, zone) in case.keys.roughness.zones.iter().enumerate() {
-            let (key, points) = (format!("roughness.zones[{i}]"), case.points(&zone.polygon)?);
-            if points.len() < 3 {
+            let (key, areas) = (
+                format!("roughness.zones[{i}]"),
+                inputs.areas(std::slice::from_ref(&zone.polygon))?,
+            );
+            if areas.is_empty() || areas.iter().any(|area| area.ring.len() < 3) {
                 return Err(InputError::new(
                     "the polygon has fewer than three corners",
                     "list its corners as [x, y]",
@@ -40,7 +44,7 @@ impl BedRoughness {
             let roughness = zone.stated().roughness().unwrap_or(elsewhere);
             zones.push(Zone {
                 name: zone.name.clone().unwrap_or(key),
-                polygon: Polygon::new(points),
+                land: Land::new(&areas),
                 roughness,
             });
         }
@@ -50,7 +54,7 @@ impl BedRoughness {
     pub fn at(&self, place: Point) -> Roughness {
         self.zones
             .iter()
-            .find(|zone| zone.polygon.contains(place))
+            .find(|zone| zone.land.contains(place))
             .map_or(self.elsewhere, |zone| zone.roughness)
     }
 
@@ -59,7 +63,7 @@ impl BedRoughness {
         let idle = self
             .zones
             .iter()
-            .filter(|zone| !plan.seeds().iter().any(|&seed| zone.polygon.contains(seed)));
+            .filter(|zone| !plan.seeds().iter().any(|&seed| zone.land.contains(seed)));
         idle.map(|zone| {
             format!(
                 "the roughness zone `{}` holds no cell of the mesh, and has no effect",

@@ -1,26 +1,60 @@
-//! Writes a file under another name and then renames it, so that no reader finds half of one.
+//! Writes files under other names and then renames them, so that no reader finds half of one.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use crate::Error;
 
-pub(super) fn write(
-    path: &Path,
-    content: &dyn Fn(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Error> {
+type Content<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
+
+/// Files that belong together. None takes the place of an older one before all are written, so a
+/// kill or a full disk leaves the older set as it was.
+#[derive(Default)]
+pub(crate) struct Batch(Mutex<Vec<PathBuf>>);
+
+fn partial(path: &Path) -> PathBuf {
     let mut partial = path.as_os_str().to_owned();
     partial.push(format!(".{}.partial", std::process::id()));
-    let attempt = || {
-        fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
-        let mut out = BufWriter::with_capacity(1 << 18, File::create(&partial)?);
-        content(&mut out)?;
-        drop(out.into_inner()?);
-        fs::rename(&partial, path)
-    };
-    attempt().map_err(|cause| {
-        let _ = fs::remove_file(&partial);
-        Error::writing(path, cause)
-    })
+    partial.into()
+}
+
+impl Batch {
+    pub fn write(&self, path: &Path, content: &Content) -> Result<(), Error> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(path.into());
+        let attempt = || {
+            if path.is_dir() {
+                return Err(io::ErrorKind::IsADirectory.into());
+            }
+            fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
+            let mut out = BufWriter::with_capacity(1 << 18, File::create(partial(path))?);
+            content(&mut out)?;
+            out.flush()
+        };
+        attempt().map_err(|cause| Error::writing(path, cause))
+    }
+
+    /// In the order in which they were begun.
+    pub fn commit(mut self) -> Result<(), Error> {
+        let paths = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        paths.iter().try_for_each(|path| {
+            fs::rename(partial(path), path).map_err(|cause| Error::writing(path, cause))
+        })?;
+        paths.clear();
+        Ok(())
+    }
+}
+
+impl Drop for Batch {
+    fn drop(&mut self) {
+        let paths = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        paths.iter().for_each(|path| drop(fs::remove_file(partial(path))));
+    }
+}
+
+pub(crate) fn write(path: &Path, content: &Content) -> Result<(), Error> {
+    let batch = Batch::default();
+    batch.write(path, content)?;
+    batch.commit()
 }

@@ -1,6 +1,7 @@
 //! The fields that are mapped. Every map writer takes its names, units and values from here.
 
-use super::raster::Pixel;
+use super::drawing::Classes;
+use super::raster::{Pixel, Raster};
 use crate::results::State;
 
 pub(super) struct Mapped {
@@ -8,8 +9,9 @@ pub(super) struct Mapped {
     pub name: &'static str,
     pub title: &'static str,
     pub unit: &'static str,
-    /// NaN where there is none.
+    /// NaN where there is none. The water's values run on a little under the bank.
     pub value: fn(&Pixel) -> f32,
+    pub is_in_water: bool,
     /// Whether these results get this map.
     pub is_for: fn(&State) -> bool,
     /// Whether its colours start at zero rather than at its least value.
@@ -19,7 +21,26 @@ pub(super) struct Mapped {
 }
 
 /// A perceptually even scale, and the part of it that runs from low values to high.
+#[derive(Clone, Copy)]
 pub(super) struct Colours(pub colorous::Gradient, pub f64, pub f64);
+
+pub(super) const SPEED_COLOURS: Colours = Colours(colorous::PLASMA, 0.0, 1.0);
+
+impl Mapped {
+    /// NaN where there is none.
+    #[inline]
+    pub fn at(&self, pixel: &Pixel) -> f32 {
+        if self.is_in_water && !pixel.is_wet() { f32::NAN } else { (self.value)(pixel) }
+    }
+
+    pub fn is_known(&self, raster: &Raster) -> bool {
+        raster.pixels.iter().any(|pixel| !(self.value)(pixel).is_nan())
+    }
+
+    pub fn classes(&self, raster: &Raster) -> Classes {
+        Classes::new(raster.pixels.iter().map(|pixel| self.at(pixel)), self.from_zero, self.colours)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Overlay {
@@ -34,26 +55,31 @@ pub(super) const BED: Mapped = Mapped {
     title: "Bed elevation",
     unit: "m",
     value: |pixel| pixel.bed,
+    is_in_water: false,
     is_for: |_| true,
     from_zero: false,
     colours: Colours(colorous::CIVIDIS, 0.0, 1.0),
     overlay: Overlay::None,
 };
 
+pub(super) const WATER_LEVEL: Mapped = Mapped {
+    name: "water_level",
+    title: "Water level",
+    value: |pixel| pixel.bed + pixel.depth,
+    is_in_water: true,
+    is_for: has_flow,
+    colours: Colours(colorous::VIRIDIS, 0.0, 1.0),
+    overlay: Overlay::Contours,
+    ..BED
+};
+
 pub(super) const MAPPED: [Mapped; 6] = [
-    Mapped {
-        name: "water_level",
-        title: "Water level",
-        value: |pixel| pixel.bed + pixel.depth,
-        is_for: has_flow,
-        colours: Colours(colorous::VIRIDIS, 0.0, 1.0),
-        overlay: Overlay::Contours,
-        ..BED
-    },
+    WATER_LEVEL,
     Mapped {
         name: "depth",
         title: "Water depth",
         value: |pixel| pixel.depth,
+        is_in_water: true,
         is_for: has_flow,
         from_zero: true,
         colours: Colours(colorous::YELLOW_GREEN_BLUE, 0.15, 1.0),
@@ -66,7 +92,8 @@ pub(super) const MAPPED: [Mapped; 6] = [
         value: |pixel| (pixel.u * pixel.u + pixel.v * pixel.v).sqrt(),
         is_for: has_flow,
         from_zero: true,
-        colours: Colours(colorous::PLASMA, 0.0, 1.0),
+        is_in_water: true,
+        colours: SPEED_COLOURS,
         overlay: Overlay::Arrows,
     },
     Mapped {
@@ -74,6 +101,7 @@ pub(super) const MAPPED: [Mapped; 6] = [
         title: "Bed shear stress",
         unit: "Pa",
         value: |pixel| pixel.bed_shear,
+        is_in_water: true,
         is_for: has_flow,
         from_zero: true,
         colours: Colours(colorous::INFERNO, 0.95, 0.1),

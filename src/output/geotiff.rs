@@ -42,15 +42,24 @@ fn encode(
         &[0.0, 0.0, 0.0, frame.north_west.x, frame.north_west.y, 0.0][..],
     )?;
     tags.write_tag(Tag::GdalNodata, NO_DATA.to_string().as_str())?;
+    // The keys are the kind of system, that pixels are areas, and the system itself.
     if let Some(code) = crs.and_then(|crs| crs.epsg) {
-        // Three keys: the system is projected, pixels are areas, and this is its code.
         let keys: [u16; 16] = [1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, code];
         tags.write_tag(Tag::GeoKeyDirectoryTag, &keys[..])?;
+    } else if let Some(wkt) = crs.and_then(|crs| crs.wkt.as_ref()) {
+        // A system without a code goes into a citation, where ESRI and GDAL look for it.
+        let text =
+            format!("ESRI PE String = {}|", wkt.replace(|c: char| !(' '..='{').contains(&c), "_"));
+        let length = u16::try_from(text.len())?;
+        let keys: [u16; 16] =
+            [1, 1, 0, 3, 1024, 0, 1, 32767, 1025, 0, 1, 1, 3073, 34737, length, 0];
+        tags.write_tag(Tag::GeoKeyDirectoryTag, &keys[..])?;
+        tags.write_tag(Tag::GeoAsciiParamsTag, text.as_str())?;
     }
     let values = raster
         .pixels
         .iter()
-        .map(field.value)
+        .map(|pixel| field.at(pixel))
         .map(|value| if value.is_nan() { NO_DATA } else { value });
     image.write_data(&values.collect::<Vec<_>>())
 }

@@ -1,29 +1,34 @@
-//! The files that a run leaves. Each is written whole or not at all.
+//! The files that a run leaves. They are written all together or not at all.
 
-mod atomic;
+pub(crate) mod atomic;
 mod catalogue;
+mod contours;
 mod corners;
+mod drawing;
+mod files;
 mod geojson;
 mod geotiff;
 mod map;
+mod netcdf;
 mod openfoam;
+mod profile;
 mod raster;
+mod report;
+mod section;
+mod sms;
+mod ugrid;
 mod vtu;
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use rayon::prelude::*;
+use polyriver_preproc::InputError;
 
 use crate::Error;
 use crate::case::Format;
-use crate::results::{Results, STATE_FILE, Summary, encode};
-use catalogue::MAPPED;
-use map::Sheet;
-use raster::{Frame, Raster};
-
-const SUMMARY_FILE: &str = "summary.json";
+use crate::results::{CHECKPOINT_FILE, Results, STATE_FILE, SUMMARY_FILE, Summary, encode};
+use atomic::Batch;
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + 'a>;
 
@@ -33,13 +38,63 @@ type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + '
 pub enum Export {
     /// A case for OpenFOAM's simpleFoam on the same cells, which starts from this flow.
     OpenFoam,
+    /// The maps as GeoTIFFs.
+    GeoTiff,
+    /// The maps as pictures.
+    Png,
+    /// The cells, for ParaView.
+    Vtu,
+    /// The mesh as GeoJSON.
+    GeoJson,
+    /// The contours of the level and the flood's outline, as GeoJSON.
+    Contours,
+    /// The mesh and the flow as UGRID netCDF, for QGIS.
+    Ugrid,
+    /// The mesh as triangles in SMS's 2DM format.
+    Sms,
+    /// The long profile as CSV.
+    Profile,
+    /// The report. Its figures come from the summary beside the state.
+    Report,
 }
 
 impl Results {
-    /// Writes the results into `folder` for another program, and returns notes on what that changed.
+    /// Writes the results into `folder` for another program, and returns notes on that.
     pub fn export(&self, format: Export, folder: &Path) -> Result<Vec<String>, Error> {
-        match format {
-            Export::OpenFoam => openfoam::write(self, folder),
+        let format = match format {
+            Export::OpenFoam => return openfoam::write(self, folder),
+            Export::GeoTiff => Format::Geotiff,
+            Export::Png => Format::Png,
+            Export::Vtu => Format::Vtu,
+            Export::GeoJson => Format::Geojson,
+            Export::Contours => Format::Contours,
+            Export::Ugrid => Format::Ugrid,
+            Export::Sms => Format::Sms,
+            Export::Profile => Format::Profile,
+            Export::Report => Format::Report,
+        };
+        let refuse = |problem: &str, remedy: &str| Error::input(InputError::new(problem, remedy));
+        let summary = match format {
+            Format::Report => self.stored_summary().ok_or_else(|| {
+                refuse(
+                    "the report needs the summary.json that was written with this state",
+                    "put it back, or use `run --resume`",
+                )
+            })?,
+            _ => Summary::default(),
+        };
+        let batch = Batch::default();
+        let names = files::write(&batch, folder, self, &summary, &[format])?;
+        match (names.is_empty(), self.has_flow()) {
+            (true, false) => Err(refuse(
+                "these results hold a mesh but no water",
+                "export the results of `polyriver run`",
+            )),
+            (true, true) => Err(refuse(
+                "these results hold no lines across the river",
+                "renew them with `polyriver run --resume`",
+            )),
+            _ => batch.commit().map(|()| vec![format!("wrote {}", names.join(", "))]),
         }
     }
 }
@@ -50,78 +105,48 @@ pub(crate) fn write_all(
     formats: &[Format],
     summary: &mut Summary,
 ) -> Result<(), Error> {
-    let (started, state) = (Instant::now(), results.state());
-    // The state first: it is all that the other files are made from.
-    atomic::write(&folder.join(STATE_FILE), &|out| encode(state, out))?;
-
-    let wanted = |format: Format| formats.contains(&format);
-    let cell_size = (summary.mesh.area / summary.columns as f64).sqrt();
-    let raster = wanted(Format::Geotiff)
-        .then(|| Raster::new(results, Frame::for_cells(state.bounds(), cell_size)));
-    let sheet = wanted(Format::Png).then(|| Sheet::new(results));
-    let mut files: Vec<(String, Writer)> = Vec::new();
-    for field in MAPPED.iter().filter(|field| (field.is_for)(state)) {
-        if let Some(raster) = &raster {
-            files.push((
-                format!("maps/{}.tif", field.name),
-                Box::new(|out| geotiff::write(raster, field, state.crs.as_ref(), out)),
-            ));
-        }
-        if let Some(sheet) = &sheet {
-            files.push((
-                format!("maps/{}.png", field.name),
-                Box::new(|out| sheet.write_field(field, out)),
-            ));
-        }
-    }
-    if let Some(sheet) = sheet.as_ref().filter(|_| !results.has_flow()) {
-        files.push(("maps/mesh.png".into(), Box::new(|out| sheet.write_mesh(out))));
-        if !state.sketch.soundings.is_empty() {
-            files.push(("maps/survey.png".into(), Box::new(|out| sheet.write_survey(out))));
-        }
-    }
-    if wanted(Format::Vtu) && results.has_flow() {
-        files.push(("flow.vtu".into(), Box::new(|out| vtu::write(results, out))));
-    }
-    if wanted(Format::Geojson) {
-        files.push(("mesh.geojson".into(), Box::new(|out| geojson::write(state, out))));
-    }
-    files
-        .par_iter()
-        .with_max_len(1)
-        .try_for_each(|(name, writer)| atomic::write(&folder.join(name), writer))?;
-
-    summary.files = [SUMMARY_FILE, STATE_FILE]
-        .map(String::from)
-        .into_iter()
-        .chain(files.into_iter().map(|file| file.0))
-        .collect();
-    remove_stale(folder, &summary.files);
-    summary.seconds.output = started.elapsed().as_secs_f64();
-    atomic::write(&folder.join(SUMMARY_FILE), &|out| {
+    let (started, batch, earlier) = (Instant::now(), Batch::default(), Earlier::read(folder));
+    batch.write(&folder.join(STATE_FILE), &|out| encode(results.state(), out))?;
+    let names = files::write(&batch, folder, results, summary, formats)?;
+    summary.files = [SUMMARY_FILE, STATE_FILE].map(String::from).into_iter().chain(names).collect();
+    summary.seconds.output += started.elapsed().as_secs_f64();
+    batch.write(&folder.join(SUMMARY_FILE), &|out| {
         serde_json::to_writer_pretty(&mut *out, summary)?;
         writeln!(out)
-    })
+    })?;
+    batch.commit()?;
+    // One that stays is merely no longer listed.
+    earlier
+        .iter()
+        .flat_map(|own| own.stale(folder, &summary.files))
+        .for_each(|path| drop(std::fs::remove_file(path)));
+    let checkpoint = folder.join(CHECKPOINT_FILE);
+    if results.has_flow() && crate::results::is_state(&checkpoint) {
+        let _ = std::fs::remove_file(checkpoint);
+    }
+    Ok(())
 }
 
-/// Removes what the last run in this folder wrote and this one did not, so that no old map passes
-/// for a new one. The old summary's list is believed only for names that a run can write.
-fn remove_stale(folder: &Path, current: &[String]) {
-    let old = std::fs::read(folder.join(SUMMARY_FILE))
-        .ok()
-        .and_then(|text| serde_json::from_slice::<serde_json::Value>(&text).ok());
-    let listed = |name: &String| {
-        old.as_ref()
-            .and_then(|old| old["files"].as_array())
-            .is_some_and(|files| files.iter().any(|file| file == name))
-    };
-    let maps = MAPPED
-        .iter()
-        .flat_map(|field| ["tif", "png"].map(|kind| format!("maps/{}.{kind}", field.name)));
-    let ours = maps
-        .chain(["maps/mesh.png", "maps/survey.png", "flow.vtu", "mesh.geojson"].map(String::from));
-    for name in ours.filter(|name| listed(name) && !current.contains(name)) {
-        // One that stays is merely no longer listed.
-        let _ = std::fs::remove_file(folder.join(name));
+/// What the last run in a folder wrote, and when it had finished.
+struct Earlier(serde_json::Value, std::time::SystemTime);
+
+impl Earlier {
+    fn read(folder: &Path) -> Option<Self> {
+        let path = folder.join(SUMMARY_FILE);
+        let mut summary: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(&path).ok()?).ok()?;
+        Some(Self(summary.get_mut("files")?.take(), path.metadata().ok()?.modified().ok()?))
+    }
+
+    /// Its files that were not written again, so that no old map passes for a new one. The list is
+    /// believed only for names that a run can write, and a file changed since then is the user's.
+    fn stale(&self, folder: &Path, current: &[String]) -> Vec<std::path::PathBuf> {
+        let listed = self.0.as_array().into_iter().flatten().filter_map(|name| name.as_str());
+        let names =
+            listed.filter(|&name| files::is_ours(name) && !current.iter().any(|own| own == name));
+        let is_untouched = |path: &std::path::PathBuf| {
+            path.metadata().and_then(|own| own.modified()).is_ok_and(|time| time <= self.1)
+        };
+        names.map(|name| folder.join(name)).filter(is_untouched).collect()
     }
 }

@@ -3,58 +3,13 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use crate::results::{Node, Results, shares};
+use crate::results::{Frame, Node, Relief, Results, shares};
 
 /// Rows of pixels that one thread fills.
 const BAND: usize = 64;
 
-/// Where the pixels lie. The first row is the northern one.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Frame {
-    pub north_west: Point,
-    pub pixel: f64,
-    pub width: usize,
-    pub height: usize,
-}
-
-impl Frame {
-    /// About four pixels to a cell, of a round size and on round coordinates.
-    pub fn for_cells([low, high]: [Point; 2], cell_size: f64) -> Self {
-        const MOST_PIXELS: f64 = 1.6e7;
-        let size = high - low;
-        let pixel = round_up((cell_size / 5.0).max((size.x * size.y / MOST_PIXELS).sqrt()));
-        let north_west = Point::new((low.x / pixel).floor(), (high.y / pixel).ceil()) * pixel;
-        let count = |length: f64| (length / pixel).ceil().max(1.0) as usize;
-        Self {
-            north_west,
-            pixel,
-            width: count(high.x - north_west.x),
-            height: count(north_west.y - low.y),
-        }
-    }
-
-    /// Whether a place, in pixels, lies within the frame.
-    pub fn holds(&self, place: Point) -> bool {
-        (0.0..self.width as f64).contains(&place.x) && (0.0..self.height as f64).contains(&place.y)
-    }
-
-    /// In pixels east and south of the frame's corner.
-    pub fn locate(&self, place: Point) -> Point {
-        Point::new(place.x - self.north_west.x, self.north_west.y - place.y) / self.pixel
-    }
-}
-
-/// The least of 1, 2, 5, 10, 20, … times a power of ten that reaches `value`.
-pub(super) fn round_up(value: f64) -> f64 {
-    let power = 10_f64.powf(value.log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|digit| digit * power)
-        .find(|&round| round >= value * (1.0 - 1e-9))
-        .unwrap_or(10.0 * power)
-}
-
-/// NaN outside the mesh; on dry land, all but the bed and its uncertainty.
+/// NaN outside the mesh. The flow runs on a little under the bank, where the depth is below zero;
+/// further inland it is NaN too.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pixel {
     pub bed: f32,
@@ -66,7 +21,7 @@ pub(super) struct Pixel {
 }
 
 impl Pixel {
-    const OUTSIDE: Self = Self {
+    pub const OUTSIDE: Self = Self {
         bed: f32::NAN,
         depth: f32::NAN,
         u: f32::NAN,
@@ -74,6 +29,10 @@ impl Pixel {
         bed_shear: f32::NAN,
         uncertainty: f32::NAN,
     };
+
+    pub fn is_wet(&self) -> bool {
+        self.depth > 0.0
+    }
 }
 
 pub(super) struct Raster {
@@ -127,17 +86,40 @@ impl Raster {
                 }
             },
         );
-        Self { frame, pixels }
+        let mut raster = Self { frame, pixels };
+        raster.raise(&state.relief);
+        raster
     }
 
-    /// The numbers of the four pixels round one. At the frame they may lie past the last.
-    pub fn beside(&self, pixel: usize) -> [usize; 4] {
-        [
-            pixel.wrapping_sub(1),
-            pixel + 1,
-            pixel.wrapping_sub(self.frame.width),
-            pixel + self.frame.width,
-        ]
+    fn raise(&mut self, relief: &Relief) {
+        let (frame, reach) = (self.frame, relief.pixel / self.frame.pixel);
+        let near = |own: f64, count: usize| {
+            (own - reach + 0.5) as usize..((own + reach + 0.5) as usize).min(count)
+        };
+        for (peak, rise) in relief.peaks() {
+            let own = frame.locate(peak);
+            for pixel in near(own.y, frame.height)
+                .flat_map(|y| near(own.x, frame.width).map(move |x| y * frame.width + x))
+            {
+                let rise = (rise * relief.share(frame.centre(pixel) - peak)) as f32;
+                self.pixels[pixel].bed += rise;
+                self.pixels[pixel].depth -= rise;
+            }
+        }
+    }
+
+    /// By how much a value changes from a pixel to the next, the steepest way.
+    #[inline]
+    pub fn slope(&self, pixel: usize, value: impl Fn(&Pixel) -> f32) -> f64 {
+        let own = value(&self.pixels[pixel]);
+        let step = |to: usize| {
+            self.pixels
+                .get(to)
+                .map(|other| value(other) - own)
+                .filter(|own| !own.is_nan())
+                .unwrap_or(0.0)
+        };
+        f64::from((step(pixel + 1).powi(2) + step(pixel + self.frame.width).powi(2)).sqrt())
     }
 }
 
@@ -161,9 +143,8 @@ fn fill(corners: [Corner; 3], first_row: usize, width: usize, pixels: &mut [Pixe
                     (0..3).map(|c| shares[c] * corners[c].1[i]).sum::<f64>() as f32
                 });
                 let uncertainty = uncertainty.clamp(0.0, f32::MAX);
-                let wet = Pixel { bed, depth, u, v, bed_shear: shear.max(0.0), uncertainty };
                 pixels[(row - first_row) * width + x] =
-                    if depth > 0.0 { wet } else { Pixel { bed, uncertainty, ..Pixel::OUTSIDE } };
+                    Pixel { bed, depth, u, v, bed_shear: shear.clamp(0.0, f32::MAX), uncertainty };
             }
         }
     }

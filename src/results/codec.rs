@@ -7,16 +7,18 @@
 //! The header lists the arrays by name, type (`f64` or `u32`) and length, so a later version can
 //! add some and still read this one.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
-use super::{Crs, Setting, Sketch, State, Status, StoredFlow};
+use super::{Crs, Relief, Rung, Setting, Sketch, State, Status, StoredFlow};
 
 pub(crate) const STATE_FILE: &str = "state.bin";
+pub(crate) const CHECKPOINT_FILE: &str = "checkpoint.bin";
 const MAGIC: &[u8; 8] = b"POLYRIVR";
 const VERSION: u32 = 1;
 
@@ -33,10 +35,32 @@ enum Array<'a> {
     Numbers(&'a [f64]),
     Points(&'a [Point]),
     Indices(&'a [usize]),
+    /// Which of the arrays by cell, and their length.
+    Cells(usize, usize),
 }
 
 pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
-    use Array::{Indices, Numbers, Points};
+    encode_with(
+        state,
+        &|which| state.flow.as_ref().map_or(&[][..], |flow| flow.cells()[which]).into(),
+        out,
+    )
+}
+
+/// `cells` gives the arrays by cell one at a time, so that a solver need not hold copies of them all.
+pub(crate) fn encode_with<'a>(
+    state: &State,
+    cells: &dyn Fn(usize) -> Cow<'a, [f64]>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    use Array::{Cells, Indices, Numbers, Points};
+    let (rungs, relief) = (&state.sketch.rungs, &state.relief);
+    let heads = rungs.iter().flat_map(|own| {
+        [own.path as f64, own.chainage, own.centre.x, own.centre.y, own.line.len() as f64]
+    });
+    let (heads, lines): (Vec<f64>, Vec<Point>) =
+        (heads.collect(), rungs.iter().flat_map(|own| own.line.clone()).collect());
+    let lattice = [relief.north_west.x, relief.north_west.y, relief.pixel, relief.width as f64];
     let mut arrays = vec![
         ("vertices", Points(&state.vertices)),
         ("starts", Indices(&state.starts)),
@@ -48,6 +72,11 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
         ("soundings", Points(&state.sketch.soundings)),
         ("lines", Points(&state.sketch.lines)),
         ("flow_paths", Points(&state.sketch.flow_paths)),
+        ("rungs", Numbers(&heads)),
+        ("rung_lines", Points(&lines)),
+        ("relief_lattice", Numbers(&lattice)),
+        ("relief_pixels", Indices(&relief.pixels)),
+        ("relief_rises", Numbers(&relief.rises)),
     ];
     if let Some(flow) = &state.flow {
         arrays.extend([
@@ -56,18 +85,18 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
             ("bed_shear", Numbers(&flow.bed_shear)),
             ("roughness_length", Numbers(&flow.roughness_length)),
             ("sand", Numbers(&flow.sand)),
-            ("u", Numbers(&flow.u)),
-            ("v", Numbers(&flow.v)),
-            ("w", Numbers(&flow.w)),
-            ("head", Numbers(&flow.head)),
-            ("k", Numbers(&flow.k)),
-            ("epsilon", Numbers(&flow.epsilon)),
+            ("history", Numbers(&flow.history)),
         ]);
+        let length = flow.wet.len() * state.layers.len();
+        arrays.extend(
+            (0..).zip(StoredFlow::CELL_NAMES).map(|(which, name)| (name, Cells(which, length))),
+        );
     }
     let entry = |(name, array): &(&str, Array)| match array {
         Numbers(values) => (name.to_string(), "f64".into(), values.len()),
         Points(points) => (name.to_string(), "f64".into(), 2 * points.len()),
         Indices(indices) => (name.to_string(), "u32".into(), indices.len()),
+        Cells(_, length) => (name.to_string(), "f64".into(), *length),
     };
     let header = serde_json::to_vec(&Header {
         name: state.name.clone(),
@@ -84,19 +113,28 @@ pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
     put([&MAGIC[..], &VERSION.to_le_bytes(), &(header.len() as u32).to_le_bytes(), &header]
         .concat())?;
     for (_, array) in arrays {
-        put(match array {
-            Numbers(values) => values.iter().flat_map(|value| value.to_le_bytes()).collect(),
-            Points(points) => points
+        let bytes = |values: &[f64]| values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        match array {
+            Cells(which, _) => cells(which).chunks(1 << 15).try_for_each(|run| put(bytes(run))),
+            Numbers(values) => put(bytes(values)),
+            Points(points) => put(points
                 .iter()
-                .flat_map(|point| [point.x, point.y])
+                .flat_map(|own| [own.x, own.y])
                 .flat_map(f64::to_le_bytes)
-                .collect(),
+                .collect()),
             Indices(indices) => {
-                indices.iter().flat_map(|&index| (index as u32).to_le_bytes()).collect()
+                put(indices.iter().flat_map(|&own| (own as u32).to_le_bytes()).collect())
             }
-        })?;
+        }?;
     }
     out.write_all(&checksum.finalize().to_le_bytes())
+}
+
+/// Whether a file starts as a state does.
+pub(crate) fn is_state(path: &Path) -> bool {
+    let mut start = [0; MAGIC.len()];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *MAGIC
 }
 
 pub(super) fn read(path: &Path) -> Result<State, InputError> {
@@ -168,6 +206,7 @@ fn decode(bytes: &[u8]) -> Option<State> {
             bed_shear: numbers("bed_shear")?,
             roughness_length: numbers("roughness_length")?,
             sand: numbers("sand").unwrap_or_default(),
+            history: numbers("history").unwrap_or_default(),
             setting: header.setting,
             u: numbers("u")?,
             v: numbers("v")?,
@@ -176,6 +215,19 @@ fn decode(bytes: &[u8]) -> Option<State> {
             k: numbers("k")?,
             epsilon: numbers("epsilon")?,
         }),
+    };
+    let mut lines = points("rung_lines").unwrap_or_default().into_iter();
+    let rung = |&[path, chainage, x, y, count]: &[f64; 5]| Rung {
+        path: path as usize,
+        chainage,
+        centre: Point::new(x, y),
+        line: lines.by_ref().take(count as usize).collect(),
+    };
+    let rungs = numbers("rungs").unwrap_or_default().as_chunks().0.iter().map(rung).collect();
+    let relief = || {
+        let [x, y, pixel, width] = numbers("relief_lattice")?.try_into().ok()?;
+        let (pixels, rises) = (indices("relief_pixels")?, numbers("relief_rises")?);
+        Some(Relief { north_west: Point::new(x, y), pixel, width: width as usize, pixels, rises })
     };
     Some(State {
         vertices: points("vertices")?,
@@ -190,7 +242,9 @@ fn decode(bytes: &[u8]) -> Option<State> {
             soundings: points("soundings").unwrap_or_default(),
             lines: points("lines").unwrap_or_default(),
             flow_paths: points("flow_paths").unwrap_or_default(),
+            rungs,
         },
+        relief: relief().unwrap_or_default(),
         name: header.name,
         crs: header.crs,
         flow,

@@ -108,6 +108,31 @@ impl Index {
         ])
     }
 
+    /// The distance to the nearest seed.
+    pub fn clearance(&self, point: Point) -> f64 {
+        let nearest = self.seeds.nearest_neighbor([point.x, point.y]).map(|seed| *seed.geom());
+        nearest.map_or(0.0, |[x, y]| (Point::new(x, y) - point).length())
+    }
+
+    /// Whether a column has both wet and dry ones round it, itself included.
+    pub fn is_on_shore(&self, state: &State, column: usize) -> bool {
+        let mut beside = state.polygon(column).iter().flat_map(|&vertex| &self.around[vertex]);
+        beside.any(|&other| self.wet[other].is_some() != self.wet[column].is_some())
+    }
+
+    /// The edges that only one column has, each with that column on its left.
+    pub fn rim(&self, state: &State) -> Vec<[usize; 2]> {
+        let edges = (0..state.seeds.len()).flat_map(|column| {
+            let polygon = state.polygon(column);
+            (0..polygon.len())
+                .map(move |i| (column, [polygon[i], polygon[(i + 1) % polygon.len()]]))
+        });
+        let is_shared = |column: usize, [a, b]: [usize; 2]| {
+            self.around[a].iter().any(|other| *other != column && self.around[b].contains(other))
+        };
+        edges.filter(|&(column, ends)| !is_shared(column, ends)).map(|edge| edge.1).collect()
+    }
+
     /// The wet columns that give the water at a point, also on the bank and just outside the mesh.
     pub fn water_at(&self, state: &State, point: Point) -> Stencil {
         let nodes = self

@@ -2,37 +2,73 @@
 
 mod codec;
 mod crs;
+mod frame;
 mod interpolation;
 mod probe;
+mod profile;
+mod relief;
+mod section;
 mod setting;
 mod state;
 mod summary;
+mod wording;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use crate::Error;
-pub(crate) use codec::{STATE_FILE, encode};
+pub(crate) use codec::{CHECKPOINT_FILE, STATE_FILE, encode, encode_with, is_state};
 pub(crate) use crs::Crs;
+pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
 pub use probe::{Height, Sample, Water};
+pub(crate) use profile::Station;
+pub(crate) use relief::Relief;
+pub(crate) use section::{Section, Vertical};
 pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
-pub(crate) use state::{Sketch, State, StoredFlow};
-pub(crate) use summary::{BedFit, Comparison, MeshQuality, Superelevation, SurveyQuality};
+pub(crate) use state::{Rung, Sketch, State, StoredFlow};
+pub(crate) use summary::{
+    BedFit, Comparison, MeshQuality, Observed, SUMMARY_FILE, Superelevation, SurveyQuality,
+};
 pub use summary::{Seconds, Status, Summary};
+pub(crate) use wording::rounded;
 
 /// A mesh with its bed and, after a run, its flow.
 #[derive(Debug)]
 pub struct Results {
     state: State,
     index: OnceLock<Index>,
+    profile: OnceLock<Vec<Station>>,
+    /// The file that it was read from.
+    origin: Option<PathBuf>,
 }
 
 impl Results {
     /// Opens a folder of results, or the `state.bin` in it.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let file = if path.is_file() { path.to_owned() } else { path.join(STATE_FILE) };
-        codec::read(&file).map(Self::new).map_err(|error| Error::input(error.in_file(&file)))
+        let state = codec::read(&file).map_err(|error| Error::input(error.in_file(&file)))?;
+        Ok(Self { origin: Some(file), ..Self::new(state) })
+    }
+
+    /// The flow to go on from: what an unfinished run last saved in `folder`, or else its results.
+    pub fn open_latest(folder: &Path) -> Result<Self, Error> {
+        let checkpoint = folder.join(CHECKPOINT_FILE);
+        Self::open(if checkpoint.is_file() { &checkpoint } else { folder })
+    }
+
+    /// Reads tables of places into the coordinates of these results. No promise is made about it.
+    #[doc(hidden)]
+    pub fn reader(&self) -> polyriver_preproc::import::Reader {
+        polyriver_preproc::import::Reader::new(self.state.crs.as_ref().and_then(Crs::system))
+    }
+
+    /// The summary that was written beside the state, if it is still there and is this run's.
+    pub(crate) fn stored_summary(&self) -> Option<Summary> {
+        let text = std::fs::read(self.origin.as_ref()?.with_file_name(SUMMARY_FILE)).ok()?;
+        let is_own =
+            |own: &Summary| own.status == self.status() && own.columns == self.state.seeds.len();
+        serde_json::from_slice(&text).ok().filter(is_own)
     }
 
     /// Whether a flow was solved, or only a mesh built.
@@ -46,7 +82,7 @@ impl Results {
     }
 
     pub(crate) fn new(state: State) -> Self {
-        Self { state, index: OnceLock::new() }
+        Self { state, index: OnceLock::new(), profile: OnceLock::new(), origin: None }
     }
 
     pub(crate) fn state(&self) -> &State {

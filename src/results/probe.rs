@@ -2,7 +2,7 @@
 
 use polyriver_preproc::Point;
 
-use super::{Results, State, StoredFlow};
+use super::{Node, Results, State, StoredFlow};
 
 /// Where in the water column to look.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,26 +50,59 @@ pub struct Water {
     pub bed_shear: f64,
 }
 
+/// A place in the mesh, for any number of heights.
+pub(super) struct Spot<'a> {
+    state: &'a State,
+    nodes: [(Node, f64); 3],
+    pub bed: f64,
+}
+
 impl Results {
     /// Interpolates linearly between the cells. `None` outside the mesh.
     pub fn probe(&self, x: f64, y: f64, height: Height) -> Option<Sample> {
+        Some(self.spot(Point::new(x, y))?.sample(height))
+    }
+
+    /// The water level, or under a lid what it would be.
+    pub(crate) fn surface_head(&self, place: Point) -> Option<f64> {
+        Some(self.spot(place)?.sample(Height::Relative(1.0)).water?.head)
+    }
+
+    /// The water's depth, or less than zero its shortfall on the bank. `None` where it cannot be.
+    pub(crate) fn signed_depth(&self, place: Point) -> Option<f64> {
+        self.spot(place).and_then(|spot| Some(spot.level()? - spot.bed))
+    }
+
+    pub(super) fn spot(&self, place: Point) -> Option<Spot<'_>> {
         let state = self.state();
-        let nodes =
-            self.index().locate(state, Some(Point::new(x, y)).filter(|_| (x + y).abs() < 1e12)?)?;
-        let bed = nodes.iter().map(|(node, share)| share * node.bed).sum();
-        let dry = Sample { bed, level: None, water: None };
-        let Some(flow) =
-            state.flow.as_ref().filter(|_| nodes.iter().all(|(node, _)| !node.water.is_empty()))
+        let nodes = self.index().locate(state, Some(place).filter(|_| place.length() < 1e12)?)?;
+        let bed = nodes.iter().map(|(node, share)| share * node.bed).sum::<f64>();
+        Some(Spot { state, nodes, bed: bed + state.relief.at(place) })
+    }
+}
+
+impl Spot<'_> {
+    fn value(&self, of: &dyn Fn(usize) -> f64) -> f64 {
+        self.nodes.iter().map(|(node, share)| share * node.value(of)).sum()
+    }
+
+    /// It runs on under the bank.
+    pub fn level(&self) -> Option<f64> {
+        let flow = self.state.flow.as_ref()?;
+        self.nodes
+            .iter()
+            .all(|(node, _)| !node.water.is_empty())
+            .then(|| self.value(&|wet| flow.level[wet]))
+    }
+
+    pub fn sample(&self, height: Height) -> Sample {
+        let (state, bed) = (self.state, self.bed);
+        let Some((flow, level)) =
+            state.flow.as_ref().zip(self.level().filter(|&level| level > bed))
         else {
-            return Some(dry);
+            return Sample { bed, level: None, water: None };
         };
-        let here = |of: &dyn Fn(usize) -> f64| {
-            nodes.iter().map(|(node, share)| share * node.value(of)).sum::<f64>()
-        };
-        let level = here(&|wet| flow.level[wet]);
-        if level <= bed {
-            return Some(dry);
-        }
+        let here = |of: &dyn Fn(usize) -> f64| self.value(of);
         let share = match height {
             Height::Mean => None,
             Height::Relative(share) => Some(share),
@@ -102,7 +135,7 @@ impl Results {
                 bed_shear: here(&|wet| flow.bed_shear[wet]).max(0.0),
             }
         });
-        Some(Sample { bed, level: Some(level), water })
+        Sample { bed, level: Some(level), water }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use polyriver_preproc::Point;
 
-use super::{Crs, Setting, Status};
+use super::{Crs, Frame, Relief, Setting, Status};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct State {
@@ -17,6 +17,7 @@ pub(crate) struct State {
     /// The bed's standard error by column; empty if there is none.
     pub uncertainty: Vec<f64>,
     pub sketch: Sketch,
+    pub relief: Relief,
     /// Shares of the depth, from the bed up.
     pub layers: Vec<f64>,
     pub flow: Option<StoredFlow>,
@@ -30,10 +31,23 @@ pub(crate) struct Sketch {
     pub lines: Vec<Point>,
     /// Both ends of each step down the flow paths.
     pub flow_paths: Vec<Point>,
+    /// Path by path, each from upstream to downstream.
+    pub rungs: Vec<Rung>,
+}
+
+/// A line across a flow path.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Rung {
+    /// 0 is the main river.
+    pub path: usize,
+    pub chainage: f64,
+    pub centre: Point,
+    /// From left to right.
+    pub line: Vec<Point>,
 }
 
 /// By wet column, and from `u` on by wet column and then layer.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct StoredFlow {
     pub status: Status,
     /// The wet columns' numbers, rising.
@@ -45,12 +59,22 @@ pub(crate) struct StoredFlow {
     /// Nikuradse's ks. A state may lack both this and the setting.
     pub sand: Vec<f64>,
     pub setting: Option<Setting>,
+    /// By iteration, the four residuals and the share by which the outflow missed the inflow.
+    pub history: Vec<f64>,
     pub u: Vec<f64>,
     pub v: Vec<f64>,
     pub w: Vec<f64>,
     pub head: Vec<f64>,
     pub k: Vec<f64>,
     pub epsilon: Vec<f64>,
+}
+
+impl StoredFlow {
+    pub const CELL_NAMES: [&str; 6] = ["u", "v", "w", "head", "k", "epsilon"];
+
+    pub fn cells(&self) -> [&[f64]; 6] {
+        [&self.u, &self.v, &self.w, &self.head, &self.k, &self.epsilon]
+    }
 }
 
 impl State {
@@ -71,6 +95,21 @@ impl State {
         [corner(f64::min), corner(f64::max)]
     }
 
+    /// The root of a column's mean area.
+    pub fn cell_size(&self) -> f64 {
+        let doubled = |column: usize| {
+            let (polygon, seed) = (self.polygon(column), self.seeds[column]);
+            let corner = |i: usize| self.vertices[polygon[i % polygon.len()]] - seed;
+            (0..polygon.len()).map(|i| corner(i).cross(corner(i + 1))).sum::<f64>()
+        };
+        ((0..self.seeds.len()).map(doubled).sum::<f64>() / 2.0 / self.seeds.len() as f64).sqrt()
+    }
+
+    /// The pixels of the GeoTIFFs.
+    pub fn frame(&self) -> Frame {
+        Frame::for_cells(self.bounds(), self.cell_size())
+    }
+
     /// The depth average of one wet column's stack in `cells`.
     pub fn depth_mean(&self, cells: &[f64], wet: usize) -> f64 {
         let stack = &cells[wet * self.layers.len()..];
@@ -85,11 +124,13 @@ impl State {
         };
         let flow_fits = |flow: &StoredFlow| {
             let by_column = [&flow.level, &flow.bed_shear, &flow.roughness_length];
-            let by_cell = [&flow.u, &flow.v, &flow.w, &flow.head, &flow.k, &flow.epsilon];
             flow.wet.is_sorted_by(|a, b| a < b)
                 && flow.wet.last().is_some_and(|&last| last < columns)
                 && by_column.iter().all(|values| values.len() == flow.wet.len())
-                && by_cell.iter().all(|values| values.len() == flow.wet.len() * self.layers.len())
+                && flow
+                    .cells()
+                    .iter()
+                    .all(|values| values.len() == flow.wet.len() * self.layers.len())
                 && flow.setting.as_ref().is_none_or(|setting| {
                     let corners = |wet: usize| Some(self.polygon(*flow.wet.get(wet)?).len());
                     flow.sand.len() == flow.wet.len() && setting.fits(corners, self.layers.len())
@@ -100,6 +141,8 @@ impl State {
             && finite(&self.seeds)
             && finite(&self.vertices)
             && self.bed.len() == columns
+            && self.relief.is_consistent()
+            && self.sketch.rungs.iter().all(|rung| finite(&rung.line) && rung.line.len() >= 2)
             && [0, columns].contains(&self.uncertainty.len())
             && self.starts.len() == columns + 1
             && self.starts.is_sorted_by(|a, b| a + 3 <= *b)

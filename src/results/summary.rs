@@ -1,8 +1,11 @@
 //! The figures of a run, as `summary.json` holds them.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::Case;
+
+pub(crate) const SUMMARY_FILE: &str = "summary.json";
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +24,7 @@ pub enum Status {
 }
 
 /// Wall-clock times.
-#[derive(Debug, Clone, Copy, Default, Serialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seconds {
     /// Reading the survey and meshing it.
@@ -33,11 +36,12 @@ pub struct Seconds {
 }
 
 /// The figures of a run. Displayed, they are a few lines for a person.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Summary {
-    name: String,
-    polyriver: &'static str,
+    pub(crate) name: String,
+    pub(crate) polyriver: String,
     /// How the run ended.
     pub status: Status,
     /// Columns of the mesh, wet or dry.
@@ -65,6 +69,11 @@ pub struct Summary {
     pub(crate) survey: Option<SurveyQuality>,
     /// Where the time went.
     pub seconds: Seconds,
+    pub(crate) crs: Option<String>,
+    /// Each key that the case gives, with its value in words.
+    pub(crate) case: Map<String, Value>,
+    /// What each file of terrain was understood to be.
+    pub inputs: Vec<String>,
     /// The defaults that were worked out from the data.
     pub choices: Vec<String>,
     /// What the user should look into.
@@ -74,24 +83,35 @@ pub struct Summary {
 }
 
 /// The largest rise of the surface from one bank to the other, and the place of its high end.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Superelevation {
     pub rise: f64,
-    pub bank: &'static str,
+    pub bank: String,
     pub x: f64,
     pub y: f64,
     pub chainage: f64,
 }
 
 /// Computed less observed levels.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Comparison {
     pub count: usize,
     pub mean_error: f64,
     pub rms_error: f64,
+    #[serde(default)]
+    pub points: Vec<Observed>,
 }
 
-#[derive(Debug, Clone, Copy, Default, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Observed {
+    pub name: String,
+    pub x: f64,
+    pub y: f64,
+    pub observed: f64,
+    pub computed: f64,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct MeshQuality {
     pub area: f64,
     pub smallest_area: f64,
@@ -108,11 +128,11 @@ pub(crate) struct MeshQuality {
     pub size_ratio: f64,
     pub bed_error: BedFit,
     /// What ended the refinement.
-    pub refinement: Option<&'static str>,
+    pub refinement: Option<String>,
 }
 
 /// How far the mesh's bed lies from the terrain, and where it is furthest.
-#[derive(Debug, Clone, Copy, Default, Serialize)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct BedFit {
     pub rms: f64,
     pub largest: f64,
@@ -121,7 +141,7 @@ pub(crate) struct BedFit {
 }
 
 /// How well the survey fixes the terrain, and where it does so least.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct SurveyQuality {
     pub cross_validation_error: Option<f64>,
     pub anisotropy: f64,
@@ -132,110 +152,8 @@ pub(crate) struct SurveyQuality {
 }
 
 impl Summary {
-    pub(crate) fn new(name: String) -> Self {
-        Self { name, polyriver: env!("CARGO_PKG_VERSION"), ..Self::default() }
-    }
-}
-
-/// `value` to about `digits` significant digits, but with all that stand before the point.
-fn rounded(value: f64, digits: i32) -> String {
-    let magnitude = if value == 0.0 { 0 } else { value.abs().log10().floor() as i32 };
-    format!("{:.*}", (digits - 1 - magnitude).clamp(0, 6) as usize, value + 0.0)
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, iterations, mesh, .. } = self;
-        let seconds = self.seconds.mesh + self.seconds.solve + self.seconds.output;
-        match self.status {
-            Status::Meshed => writeln!(f, "{name}: meshed in {seconds:.1} s")?,
-            Status::Converged => {
-                writeln!(f, "{name}: converged in {iterations} iterations, {seconds:.1} s")?
-            }
-            Status::NotConverged => {
-                writeln!(f, "{name}: NOT CONVERGED after {iterations} iterations, {seconds:.1} s")?
-            }
-            Status::Interrupted => {
-                writeln!(f, "{name}: INTERRUPTED after {iterations} iterations, {seconds:.1} s")?
-            }
-        }
-        let mut line = |label: &str, text: String| writeln!(f, "  {label:<14}{text}");
-        if self.status == Status::Meshed {
-            let [area, smallest, largest, edge] =
-                [mesh.area, mesh.smallest_area, mesh.largest_area, mesh.shortest_edge]
-                    .map(|value| rounded(value, 3));
-            line(
-                "mesh",
-                format!(
-                    "{} columns on {area} m², each of {smallest} to {largest} m²",
-                    self.columns
-                ),
-            )?;
-            line(
-                "at worst",
-                format!(
-                    "an edge of {edge} m, skewness {:.2}, {:.1}° from orthogonal, {:.1} times a neighbour's size",
-                    mesh.skewness, mesh.non_orthogonality, mesh.size_ratio
-                ),
-            )?;
-            let Some(survey) = self.survey else { return Ok(()) };
-            let place = |x: f64, y: f64| format!("({}, {})", rounded(x, 3), rounded(y, 3));
-            let BedFit { rms, largest, x, y } = mesh.bed_error;
-            line("bed error", format!("{rms:.3} m rms, up to {largest:.3} m at {}", place(x, y)))?;
-            let SurveyQuality {
-                mean_standard_error: mean, largest_standard_error: most, x, y, ..
-            } = survey;
-            line(
-                "uncertainty",
-                format!("{mean:.3} m on average, up to {most:.3} m at {}", place(x, y)),
-            )?;
-            let left_out = |error: f64| {
-                line("left out", format!("parts of the survey are found to {error:.3} m rms"))
-            };
-            return survey.cross_validation_error.map_or(Ok(()), left_out);
-        }
-        line(
-            "mesh",
-            format!(
-                "{} wet cells: {} of {} columns, {} layers",
-                self.cells, self.wet_columns, self.columns, self.layers
-            ),
-        )?;
-        line(
-            "discharge",
-            format!("{} m³/s in, {} m³/s out", rounded(self.inflow, 5), rounded(self.outflow, 5)),
-        )?;
-        if let Some(level) = self.inflow_level {
-            line("inflow level", format!("{level:.3} m"))?;
-        }
-        if let (Some(depth), Some(speed)) = (self.max_depth, self.max_speed) {
-            line(
-                "at most",
-                format!(
-                    "{} m deep, {} m/s in the depth mean",
-                    rounded(depth, 3),
-                    rounded(speed, 3)
-                ),
-            )?;
-        }
-        if let Some(Superelevation { rise, bank, x, y, .. }) =
-            self.superelevation.filter(|found| found.rise >= 5e-4)
-        {
-            line(
-                "bank to bank",
-                format!(
-                    "up to {rise:.3} m higher on the {bank} bank, at ({}, {})",
-                    rounded(x, 3),
-                    rounded(y, 3)
-                ),
-            )?;
-        }
-        if let Some(Comparison { count, mean_error, rms_error }) = self.observations {
-            line(
-                "observations",
-                format!("{count} levels: {mean_error:+.3} m on average, {rms_error:.3} m rms"),
-            )?;
-        }
-        Ok(())
+    pub(crate) fn new(case: &Case, inputs: Vec<String>) -> Self {
+        let polyriver = env!("CARGO_PKG_VERSION").into();
+        Self { name: case.name(), polyriver, case: case.given(), inputs, ..Self::default() }
     }
 }

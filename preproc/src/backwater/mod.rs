@@ -12,6 +12,7 @@ use crate::geometry::{Frame, Point};
 use crate::mesh::Across;
 use crate::network::{End, FlowPath, Network};
 use crate::terrain::Terrain;
+pub(crate) use stream::lowest_level;
 use stream::{CrossSection, Curve, Strip};
 
 /// What enters a reach, and the levels at which it leaves.
@@ -98,6 +99,12 @@ impl Backwater {
         self.curves[0].wet_width
     }
 
+    /// The width in which most of the main river flows, which on a floodplain is far less.
+    #[doc(hidden)]
+    pub fn flowing_width(&self) -> f64 {
+        self.curves[0].flowing_width
+    }
+
     /// The ring round each other flow path, with the mean width of its surface.
     pub fn branches(&self) -> Vec<(Vec<Point>, f64)> {
         let ring = |path: &FlowPath| {
@@ -173,13 +180,11 @@ fn cross_sections<F: Send>(
     let section = |step: usize| {
         let chainage = from + (to - from) * step as f64 / steps as f64;
         // The end sections are cut just inside the outline, not on it.
-        let rung = channel.rung_at(from + (chainage - from) * 0.9998 + (to - from) * 0.0001);
-        let places = (0..STRIPS).map(|i| rung.chord().at((i as f64 + 0.5) / STRIPS as f64));
+        let strips =
+            channel.strips(from + (chainage - from) * 0.9998 + (to - from) * 0.0001, STRIPS);
         (
             chainage,
-            places
-                .filter_map(|place| strip(place, rung.width() / STRIPS as f64))
-                .collect::<Vec<_>>(),
+            strips.into_iter().filter_map(|(place, width)| strip(place, width)).collect::<Vec<_>>(),
         )
     };
     let sections: Vec<_> =

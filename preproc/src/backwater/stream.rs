@@ -10,9 +10,8 @@
 //! the section takes its critical depth. From there a supercritical curve runs downstream, for as
 //! long as its force exceeds that of the subcritical one.
 
-use crate::geometry::bracket;
-
-const GRAVITY: f64 = 9.81;
+use crate::GRAVITY;
+use crate::geometry::{bracket, quantile};
 
 /// A vertical strip of a cross-section. `conveyance` gives q/√S at a depth.
 pub(super) struct Strip<F> {
@@ -32,6 +31,8 @@ pub(super) struct Curve {
     pub levels: Vec<f64>,
     pub floors: Vec<f64>,
     pub wet_width: f64,
+    /// The width of an even channel that would carry the water as it is spread: the usual one.
+    pub flowing_width: f64,
     /// The mean of the largest depths, and the largest velocity head.
     pub depth: f64,
     pub velocity_head: f64,
@@ -60,7 +61,7 @@ fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
 }
 
 /// The lowest level above `floor` at which `enough` holds, to a millionth of the rise.
-fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
     let mut rise = 1e-4;
     while !enough(floor + rise) && rise < 1e4 {
         rise *= 4.0;
@@ -184,10 +185,17 @@ impl Curve {
             (0..=last).map(value).sum::<f64>() / sections.len() as f64
         };
         let velocity_head = |i: usize| stream.head(i, 0.0, &stream.at(i, levels[i]));
+        let flowing_width = |i: usize| {
+            let wet = sections[i].1.iter().filter(|strip| strip.bed < levels[i]);
+            let squares: f64 =
+                wet.map(|own| own.width * (own.conveyance)(levels[i] - own.bed).powi(2)).sum();
+            stream.at(i, levels[i]).conveyance.powi(2) / squares.max(f64::MIN_POSITIVE)
+        };
         Self {
             chainages: sections.iter().map(|section| section.0).collect(),
             floors: (0..=last).map(|i| stream.floor(i)).collect(),
             wet_width: mean(&|i| stream.at(i, levels[i]).width),
+            flowing_width: quantile((0..=last).map(flowing_width), 0.5),
             depth: mean(&|i| (levels[i] - stream.floor(i)).max(0.0)),
             velocity_head: (0..=last).map(velocity_head).fold(0.0, f64::max),
             shoots: [shooting[0], shooting[last]],

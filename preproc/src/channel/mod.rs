@@ -4,6 +4,7 @@
 //! offset from that line, positive to the left.
 
 mod banks;
+mod bent;
 mod course;
 mod sections;
 
@@ -11,6 +12,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
 use crate::geometry::{Point, Polyline, Segment, bracket};
+use bent::Bends;
 
 /// A line across the river.
 #[derive(Debug, Clone, Copy)]
@@ -52,6 +54,8 @@ pub(crate) struct Channel {
     rungs: Vec<Rung>,
     centre_line: Polyline,
     index: RTree<GeomWithData<Line<[f64; 2]>, usize>>,
+    /// The true lines of the rungs, if they are not straight.
+    bends: Option<Bends>,
 }
 
 impl Channel {
@@ -75,7 +79,11 @@ impl Channel {
         let lines = rungs.iter().enumerate().map(|(i, rung)| {
             GeomWithData::new(Line::new(own_part(i, rung.left), own_part(i, rung.right)), i)
         });
-        Self { index: RTree::bulk_load(lines.collect()), centre_line, rungs }
+        Self { index: RTree::bulk_load(lines.collect()), centre_line, rungs, bends: None }
+    }
+
+    fn bent(self, rungs: Option<Vec<bent::BentRung>>) -> Self {
+        Self { bends: rungs.map(Bends::new), ..self }
     }
 
     /// The same channel, flowing the other way.
@@ -86,7 +94,11 @@ impl Channel {
             banks: [rung.banks[1], rung.banks[0]],
             ..*rung
         };
-        Self::new(self.rungs.iter().rev().map(flipped).collect())
+        let bends = self
+            .bends
+            .as_ref()
+            .map(|own| own.rungs.iter().rev().map(|rung| rung.reversed()).collect());
+        Self::new(self.rungs.iter().rev().map(flipped).collect()).bent(bends)
     }
 
     /// The channel with its last rung carried on by `shift`.
@@ -98,7 +110,12 @@ impl Channel {
                 [last.left, last.centre, last.right].map(|at| at + shift * (step as f64 / steps));
             Rung { left, centre, right, ..last }
         };
+        let bends = self.bends.as_ref().map(|Bends { rungs, .. }| {
+            let moved = |step: usize| rungs[rungs.len() - 1].moved(shift * (step as f64 / steps));
+            rungs.iter().cloned().chain((1..=steps as usize).map(moved)).collect()
+        });
         Self::new(self.rungs.iter().copied().chain((1..=steps as usize).map(moved)).collect())
+            .bent(bends)
     }
 
     pub fn centre_line(&self) -> &Polyline {
@@ -127,13 +144,47 @@ impl Channel {
         }
     }
 
+    /// The rung at a chainage from its left end to its right, with its bends.
+    pub fn line_at(&self, chainage: f64) -> Polyline {
+        let (rung, (index, share)) =
+            (self.rung_at(chainage), bracket(self.centre_line.stations(), chainage));
+        match &self.bends {
+            Some(Bends { rungs, .. }) => {
+                rungs[index].towards(&rungs[index + 1], rung.centre, share, rung.width()).line
+            }
+            None => Polyline::new(vec![rung.left, rung.right]),
+        }
+    }
+
+    /// The same with no more points than its bends need.
+    pub fn end_line(&self, chainage: f64) -> Polyline {
+        let line = self.line_at(chainage);
+        Polyline::new(line.simplified(1e-6 * line.length()))
+    }
+
+    /// The middle and the width of each of at least `count` strips across a rung. There are more
+    /// where the main channel would otherwise get only a few.
+    pub fn strips(&self, chainage: f64, count: usize) -> Vec<(Point, f64)> {
+        let (line, [left, right]) = (self.line_at(chainage), self.rung_at(chainage).banks);
+        let count = ((8.0 * line.length() / (left + right)) as usize).clamp(count, 10 * count);
+        let width = line.length() / count as f64;
+        (0..count).map(|strip| (line.at((strip as f64 + 0.5) * width), width)).collect()
+    }
+
     /// Chainage as x and offset as y. Beyond its ends the channel runs straight on.
     pub fn coordinates(&self, point: Point) -> Point {
         let chainage = self.centre_line.stations();
-        let nearest = self.index.nearest_neighbor(point.array()).map_or(0, |rung| rung.data);
-        let own = self.rungs[nearest].place(point);
+        let nearest = match &self.bends {
+            Some(bends) => bends.nearest(point),
+            None => self.index.nearest_neighbor(point.array()).map_or(0, |rung| rung.data),
+        };
+        let place = |rung: usize| match &self.bends {
+            Some(bends) => bends.place(rung, point),
+            None => self.rungs.get(rung).map(|rung| rung.place(point)),
+        };
+        let own = place(nearest).unwrap_or_default();
         let beside = if own.x >= 0.0 { nearest + 1 } else { nearest.wrapping_sub(1) };
-        let Some(other) = self.rungs.get(beside).map(|rung| rung.place(point)) else {
+        let Some(other) = place(beside) else {
             return Point::new(chainage[nearest] + own.x, own.y);
         };
         let share = own.x.abs() / (own.x.abs() + other.x.abs()).max(f64::MIN_POSITIVE);
@@ -151,10 +202,16 @@ impl Channel {
     pub fn outline(&self) -> (Vec<Point>, Vec<Point>) {
         let mut cuts = Vec::new();
         let mut ring = without_loops(self.rungs.iter().map(|rung| rung.right).collect(), &mut cuts);
+        let bends = |chainage: f64| {
+            let line = self.end_line(chainage);
+            line.points()[1..line.points().len() - 1].to_vec()
+        };
+        ring.extend(bends(self.length()).into_iter().rev());
         ring.extend(without_loops(
             self.rungs.iter().rev().map(|rung| rung.left).collect(),
             &mut cuts,
         ));
+        ring.extend(bends(0.0));
         (ring, cuts)
     }
 }

@@ -1,5 +1,6 @@
 //! The channel that a row of cross-sections implies.
 
+use super::bent::BentRung;
 use super::{Channel, Rung};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, fade};
@@ -22,6 +23,9 @@ impl Channel {
             Some(line) => legs_along(line, sections)?,
             None => smooth_legs(&evened_centres(sections)),
         };
+        if sections.iter().any(Section::is_bent) {
+            return Ok(Self::through_bent(sections, &legs));
+        }
         let mut rungs = Vec::new();
         for (leg, pair) in legs.iter().zip(sections.windows(2)) {
             let (near, length) = (0.01 * leg.length(), leg.length());
@@ -37,6 +41,40 @@ impl Channel {
         }
         Ok(Self::new(rungs))
     }
+
+    fn through_bent(sections: &[Section], legs: &[Polyline]) -> Self {
+        let (mut rungs, mut bends) = (Vec::new(), Vec::new());
+        for (leg, pair) in legs.iter().zip(sections.windows(2)) {
+            let [(from, from_banks), (to, to_banks)] = [0, 1].map(|end| {
+                let station = end as f64 * leg.length();
+                bent_facing(&pair[end], leg.at(station), leg.heading(station, 0.1 * leg.length()))
+            });
+            let width = from_banks.iter().sum::<f64>().min(to_banks.iter().sum());
+            let steps = (6.0 * leg.length() / width).ceil().clamp(4.0, 64.0) as usize;
+            rungs.pop();
+            bends.pop();
+            for share in (0..=steps).map(|step| step as f64 / steps as f64) {
+                let centre = leg.at(share * leg.length());
+                let bent = from.towards(&to, centre, share, width);
+                let [left, right] = [0.0, bent.line.length()].map(|station| bent.line.at(station));
+                let banks = [0, 1]
+                    .map(|side| from_banks[side] + share * (to_banks[side] - from_banks[side]));
+                rungs.push(Rung { left, centre, right, banks });
+                bends.push(bent);
+            }
+        }
+        Self::new(rungs).bent(Some(bends))
+    }
+}
+
+/// A section's own line as a rung, and the reach of its main channel to the left and to the right.
+fn bent_facing(section: &Section, centre: Point, ahead: Point) -> (BentRung, [f64; 2]) {
+    let own = BentRung { line: section.line.clone(), centre: section.line.nearest(centre) };
+    let is_rightward = ahead.cross(own.line.heading(own.centre, 0.01 * own.line.length())) < 0.0;
+    let rung = if is_rightward { own } else { own.reversed() };
+    let offsets = section.banks().map(|bank| rung.offset(rung.line.nearest(bank)));
+    let least = 0.01 * rung.line.length();
+    (rung, [offsets[0].max(offsets[1]).max(least), -offsets[0].min(offsets[1]).min(-least)])
 }
 
 /// The section as a rung, whichever way it was surveyed.

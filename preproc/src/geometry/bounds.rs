@@ -22,6 +22,37 @@ impl Bounds {
         self.high - self.low
     }
 
+    pub fn middle(self) -> Point {
+        self.low.towards(self.high, 0.5)
+    }
+
+    /// Negative for the box round no points.
+    pub fn area(self) -> f64 {
+        self.size().x * self.size().y.abs()
+    }
+
+    /// Anticlockwise.
+    pub fn corners(self) -> [Point; 4] {
+        let Self { low, high } = self;
+        [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)]
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        let corner = Point::new(margin, margin);
+        Self { low: self.low - corner, high: self.high + corner }
+    }
+
+    /// Whether its numbers could be longitudes and latitudes.
+    pub fn fits_degrees(self) -> bool {
+        self.corners().iter().all(|own| own.x.abs() <= 360.0 && own.y.abs() <= 90.0)
+    }
+
+    /// Whether they are likely to be: a flume of less than a metre would lie at its origin.
+    pub fn may_be_degrees(self) -> bool {
+        let size = self.size().length();
+        self.fits_degrees() && size > 0.0 && size < 1.0 && size < 0.05 * self.middle().length()
+    }
+
     /// From `point` to the nearest place in the box.
     #[inline]
     pub fn gap(self, point: Point) -> Point {

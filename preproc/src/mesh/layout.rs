@@ -68,11 +68,11 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Refuses at once a spacing whose mesh would not fit in memory.
-pub(super) fn require_room(
+/// Refuses at once a spacing whose mesh would not fit in memory. Returns about its columns.
+pub(crate) fn require_room(
     Ground { domain, lines, frame, .. }: &Ground,
     spec: &MeshSpec,
-) -> Result<()> {
+) -> Result<f64> {
     // The rows, and the cells in which the size grows from theirs, on one side of a line.
     const CELLS_DEEP: f64 = 7.0;
     let (area, shape) = (domain.region.area(), spec.across / spec.along);
@@ -95,7 +95,7 @@ pub(super) fn require_room(
     let key = parts.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
     let remedy =
         format!("make it at least {:.0} times as large", (2.0 * (columns / room()).sqrt()).ceil());
-    fits(columns, "this spacing gives", remedy).map_err(|error| error.at(key))
+    fits(columns, "this spacing gives", remedy).map(|()| columns).map_err(|error| error.at(key))
 }
 
 /// The same for the next round of refinement, which at most quarters the cells that fail.

@@ -35,6 +35,7 @@ use crate::terrain::Estimate;
 use cells::{Cells, Tiler};
 use graph::Graph;
 use layout::Layout;
+pub(crate) use layout::require_room;
 pub use plan::{Across, BedError, Edge, PlanMesh};
 use refine::Check;
 pub use spec::{BoundaryRows, MeshSpec, Pattern};

@@ -6,8 +6,8 @@ use super::spec::Drawn;
 use super::{Reach, ReachSpec, openings, outline};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
-use crate::formats::{Source, read_source};
-use crate::geometry::{Bounds, Frame, Point, Segments, ring_segments};
+use crate::geometry::{Bounds, Frame, Point, Segments, Shape, ring_segments};
+use crate::import::{InputFile, Reader, Source, Surveys};
 use crate::network::{self, Course, Ends, Network, Router};
 use crate::notes::Notes;
 use crate::rivers::{Rivers, by_mouths};
@@ -20,8 +20,19 @@ const MOST_SHOWN: usize = 40_000;
 impl Reach {
     /// Reads the survey and derives what `spec` leaves open.
     pub fn new(spec: &ReachSpec) -> Result<Self> {
-        let mut sources: Vec<Source> =
-            spec.files.iter().map(|file| read_source(file)).collect::<Result<_>>()?;
+        let files: Vec<InputFile> = spec.files.iter().map(|path| InputFile::new(path)).collect();
+        let (reader, surveys) = Reader::open(&files, None, None)?;
+        Self::of_surveys(surveys, &reader, spec)
+    }
+
+    /// The same from files that are open, in place of those of `spec`. It takes the reader's notes.
+    #[doc(hidden)]
+    pub fn of_surveys(mut surveys: Surveys, reader: &Reader, spec: &ReachSpec) -> Result<Self> {
+        let mut spec = spec.clone();
+        if spec.centre_line.is_none() && spec.centre_lines.is_empty() {
+            spec.centre_lines = surveys.courses.drain(..).map(Shape::new).collect();
+        }
+        let (spec, mut sources) = (&spec, surveys.sources(reader, spec.outline.as_deref())?);
         if sources.is_empty() && spec.level.is_none() {
             let error =
                 InputError::new("there is no terrain", "give `terrain.files` or `terrain.level`");
@@ -32,9 +43,9 @@ impl Reach {
                 InputError::new("a flat bed has no outline of its own", "give `domain.outline`");
             return Err(error.at("domain.outline"));
         }
-        outline::require_overlap(&sources, spec.outline.as_deref().unwrap_or_default())?;
         let (frame, shown) = localise(&mut sources, spec);
         let (drawn, notes) = (Drawn::new(spec, frame)?, &mut Notes::new(frame));
+        (notes.choices, notes.warnings) = reader.take_notes();
 
         let Survey { sections, clouds, clouds_before, mut loose } =
             Survey::new(sources, spec.outline.is_none(), notes);
@@ -53,6 +64,8 @@ impl Reach {
                 notes,
             )
         });
+
+        terrain.compare_surveys(notes)?;
 
         let domain = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
         let courses = match rivers {

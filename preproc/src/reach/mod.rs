@@ -12,9 +12,10 @@ use crate::backwater::{Backwater, Flows};
 use crate::channel::Channel;
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::geometry::{Point, Region, Segments, Shape};
+use crate::geometry::{Point, Region, Segments, Shape, quantile};
+use crate::import::Outlet;
 use crate::mesh::{self, Ground, MeshSpec, PlanMesh};
-use crate::network::Network;
+use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
 use crate::terrain::{CrossValidation, Terrain};
 pub use spec::ReachSpec;
@@ -138,6 +139,54 @@ impl Reach {
         (0..count).map(transect).collect()
     }
 
+    /// By flow path, lines across it for a long profile: each a chainage, the middle of the
+    /// channel, and its points from left to right.
+    #[doc(hidden)]
+    pub fn rungs(&self) -> Vec<Vec<(f64, Point, Vec<Point>)>> {
+        let of_path = |FlowPath { channel, chainages: [from, to], .. }: &FlowPath| {
+            let count = (4.0 * (to - from) / channel.mean_width()).ceil().clamp(100.0, 500.0);
+            let rung = |i: usize| {
+                let chainage = from + (to - from) * (i as f64 + 0.5) / count;
+                let line = channel.line_at(chainage);
+                let points = line
+                    .simplified(2e-3 * line.length())
+                    .into_iter()
+                    .map(|own| self.notes.place(own));
+                (chainage, self.notes.place(channel.rung_at(chainage).centre), points.collect())
+            };
+            (0..count as usize).map(rung).collect()
+        };
+        self.network.paths.iter().map(of_path).collect()
+    }
+
+    /// The height of the terrain itself, which a mesh only samples.
+    #[doc(hidden)]
+    pub fn height(&self, place: Point) -> f64 {
+        self.terrain.height(self.notes.frame.local(place))
+    }
+
+    /// The main river's last cross-section, with one Manning's n.
+    #[doc(hidden)]
+    pub fn outlet(&self, manning: f64) -> Option<Outlet> {
+        const STRIPS: usize = 100;
+        const CUTS: usize = 20;
+        let FlowPath { channel, chainages: [from, to], .. } = self.network.paths.first()?;
+        let cut = |step: usize| {
+            let strips =
+                channel.strips(from + (to - from) * (step as f64 + 0.99) / CUTS as f64, STRIPS);
+            let strips = strips.into_iter().filter(|own| self.domain.region.contains(own.0));
+            let strips = strips.map(|(place, width)| [self.terrain.height(place), width, manning]);
+            Some(Outlet { strips: strips.collect(), slope: 0.0 })
+                .filter(|own| !own.strips.is_empty())
+        };
+        let mut cuts: Vec<Outlet> = (0..CUTS).filter_map(cut).collect();
+        let (upper, lower) = cuts.split_at(cuts.len() / 2);
+        let floor = |half: &[Outlet]| quantile(half.iter().map(Outlet::floor), 0.5);
+        let slope =
+            if upper.is_empty() { 0.0 } else { 2.0 * (floor(upper) - floor(lower)) / (to - from) };
+        Some(Outlet { slope, ..cuts.pop()? })
+    }
+
     /// The course of the main river and then of its branches, each running downstream.
     pub fn flow_paths(&self) -> Vec<Vec<Point>> {
         let course = |channel: &Channel| {
@@ -166,15 +215,24 @@ impl Reach {
         self.domain.region.area()
     }
 
+    /// About the columns that [`Self::mesh`] would give before any refinement.
+    #[doc(hidden)]
+    pub fn expected_columns(&self, spec: &MeshSpec) -> Result<f64> {
+        self.on_ground(|ground| mesh::require_room(ground, spec))
+    }
+
     /// Meshes the reach and interpolates its bed.
     pub fn mesh(&self, spec: &MeshSpec) -> Result<PlanMesh> {
-        let ground = Ground {
+        self.on_ground(|ground| mesh::build_local(ground, spec)).map(PlanMesh::in_world)
+    }
+
+    fn on_ground<T>(&self, work: impl FnOnce(&Ground) -> T) -> T {
+        work(&Ground {
             frame: self.notes.frame,
             domain: &self.domain,
             lines: &self.lines,
             chainage: &|point| self.network.chainage(point),
             terrain: &|point| self.terrain.estimate(point),
-        };
-        mesh::build_local(&ground, spec).map(PlanMesh::in_world)
+        })
     }
 }

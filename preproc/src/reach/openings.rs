@@ -84,7 +84,8 @@ fn to_outline(line: &Polyline, whole: &Domain) -> Polyline {
         end + heading
             * whole.region.sides.range(end, heading, most).filter(|_| is_short).unwrap_or(0.0)
     });
-    Polyline::new(ends.to_vec())
+    let bends = &line.points()[1..line.points().len() - 1];
+    Polyline::new([&ends[..1], bends, &ends[1..]].concat())
 }
 
 /// The lines across the upstream and the downstream end of the domain.

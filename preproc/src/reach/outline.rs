@@ -1,8 +1,7 @@
-//! The outline that a survey implies, and whether a drawn one lies on the survey.
+//! The outline that a survey implies.
 
 use crate::error::{InputError, Result};
-use crate::formats::Source;
-use crate::geometry::{Bounds, Point, Region, area_and_centroid, inner_point, ring_segments};
+use crate::geometry::{Point, Region, area_and_centroid, inner_point, ring_segments};
 use crate::notes::{Notes, listed};
 use crate::rivers::Rivers;
 use crate::terrain::Terrain;
@@ -59,25 +58,4 @@ pub(super) fn derived(
         notes.choose(format!("a gap in the survey is taken as an island: at {places}"));
     }
     Ok((whole.outer().to_vec(), islands))
-}
-
-/// A survey in other coordinates than the outline would otherwise give a flat, wrong bed.
-pub(super) fn require_overlap(sources: &[Source], outline: &[Point]) -> Result<()> {
-    let points = || {
-        sources
-            .iter()
-            .flat_map(|source| &source.groups)
-            .flat_map(|group| &group.soundings)
-            .map(|point| point.at)
-    };
-    match (points().next(), outline.first()) {
-        (Some(first), Some(corner))
-            if !Bounds::of(points()).overlaps(Bounds::of(outline.iter().copied())) =>
-        {
-            let problem = format!("the outline, at {corner}, lies outside the survey, at {first}");
-            Err(InputError::new(problem, "give both in the same coordinate system")
-                .at("domain.outline"))
-        }
-        _ => Ok(()),
-    }
 }

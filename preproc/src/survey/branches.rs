@@ -50,12 +50,12 @@ pub(crate) fn chains(
 
 /// The station at which a line passes through a section, nearest to its main channel.
 pub(crate) fn station_on(line: &Polyline, section: &Section) -> Option<f64> {
-    let chord = Polyline::new(vec![section.chord.0, section.chord.1]);
+    let chord = &section.line;
     let off_centre = |station: &f64| line.at(*station).distance(section.centre);
     let ends = [0.0, line.length()]
         .into_iter()
         .filter(|&end| chord.distance(line.at(end)) < 0.1 * chord.length());
-    let crossings = line.crossings(&chord).into_iter().map(|crossing| crossing.0);
+    let crossings = line.crossings(chord).into_iter().map(|crossing| crossing.0);
     crossings.min_by(|a, b| off_centre(a).total_cmp(&off_centre(b))).or(ends.into_iter().next())
 }
 

@@ -11,6 +11,12 @@ use crate::notes::{Notes, listed};
 /// Whether the river flows from the first section to the last, and the evidence in words.
 pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static str)> {
     let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
+    let steps = sections.windows(2).filter(|pair| pair[0].reach == pair[1].reach);
+    let rising: Vec<bool> = steps.filter_map(|pair| Some(pair[0].rank? < pair[1].rank?)).collect();
+    if !rising.is_empty() {
+        let is_forward = 2 * rising.iter().filter(|&&own| own).count() > rising.len();
+        return Ok((is_forward, "the file's format lists sections downstream"));
+    }
     let unclear = |why: String| {
         InputError::new(
             format!("cannot tell which way the river flows: {why}"),

@@ -9,8 +9,9 @@ mod section;
 mod spikes;
 mod unnamed;
 
-use crate::formats::{Group, Source};
+use crate::formats::Group;
 use crate::geometry::{Bounds, Point, Polyline};
+use crate::import::Source;
 use crate::notes::{Notes, listed};
 use crate::terrain::Triangulated;
 pub(crate) use branches::{Chain, chains, station_on};

@@ -55,8 +55,10 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
         let own = &sections[index];
         let beside: Vec<&Section> =
             [index.wrapping_sub(1), index + 1].iter().filter_map(|&i| sections.get(i)).collect();
-        if own.pools.len() < 2
-            && beside.iter().all(|other| own.chord.length() < 1.5 * other.chord.length())
+        // One that was given bends was drawn with the valley in view.
+        if own.is_bent()
+            || (own.pools.len() < 2
+                && beside.iter().all(|other| own.chord.length() < 1.5 * other.chord.length()))
         {
             continue;
         }
@@ -96,13 +98,24 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
 
 /// Shortens sections that cross outside their main channels, as on the inside of a bend.
 pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
-    let chords = Segments::new(sections.iter().map(|section| section.chord));
+    let pieces = Segments::new(sections.iter().flat_map(|section| section.line.segments()));
+    let owners: Vec<usize> = (0..)
+        .zip(&*sections)
+        .flat_map(|(index, own)| own.line.segments().map(move |_| index))
+        .collect();
     let (mut pairs, mut first) = (Vec::new(), None);
     let mut kept = vec![0.0..1.0_f64; sections.len()];
     for (index, section) in sections.iter().enumerate() {
-        let middle = section.chord.nearest(section.centre);
-        let [from, to] = section.banks().map(|bank| section.chord.nearest(bank));
-        for (other, share, _) in chords.crossings(section.chord) {
+        let middle = section.share(section.centre);
+        let [from, to] = section.banks().map(|bank| section.share(bank));
+        let crossings = section.line.segments().flat_map(|own| {
+            pieces
+                .crossings(own)
+                .map(move |(piece, share, _)| (piece, section.share(own.at(share))))
+        });
+        for (other, share) in
+            crossings.map(|(piece, share)| (owners[piece], share)).filter(|own| own.0 != index)
+        {
             // Stopping a little short leaves the bank between them some length.
             let end = share + 0.08 * (middle - share);
             if share < from {
@@ -112,7 +125,7 @@ pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
             }
             if other > index {
                 pairs.push(format!("{} with {}", section.name, sections[other].name));
-                first = first.or(Some(section.chord.at(share)));
+                first = first.or(Some(section.at(share)));
             }
         }
     }

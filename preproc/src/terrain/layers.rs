@@ -24,7 +24,7 @@ pub(super) struct Layer {
 
 impl Layer {
     /// Where branches overlap the lower bed holds, which opens the bank at a junction.
-    fn estimate(&self, point: Point) -> Estimate {
+    pub fn estimate(&self, point: Point) -> Estimate {
         if let [sheet] = self.sheets.as_slice() {
             return sheet.estimate(point);
         }

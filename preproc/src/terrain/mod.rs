@@ -3,6 +3,7 @@
 //! Each file of points, and all sections together, is one of the `layers`. A layer has a `sheet`
 //! for its cloud or for each branch: a `surface` by one method, in a `plane` that `validation` chose.
 
+mod agreement;
 mod akima;
 mod kriging;
 mod layers;

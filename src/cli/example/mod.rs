@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use polyriver_preproc::InputError;
 
-use super::{Failure, print};
+use super::{Failure, print, save};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -89,15 +89,7 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
         );
         return Err(error.in_file(path).into());
     }
-    for (path, text) in files {
-        let partial = path.with_extension("partial");
-        let written = fs::create_dir_all(&folder)
-            .and_then(|()| fs::write(&partial, text))
-            .and_then(|()| fs::rename(&partial, &path));
-        written.map_err(|error| {
-            Failure::other(format!("{}: cannot write it", path.display()), error)
-        })?;
-    }
+    files.iter().try_for_each(|(path, text)| save(path, text))?;
     print(&format!(
         "wrote {}; next: polyriver run {}\n",
         folder.display(),

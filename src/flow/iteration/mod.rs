@@ -37,6 +37,15 @@ fn window(flow: &mut Flow) -> usize {
     fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
 }
 
+/// About the bytes that solving takes for so many wet columns.
+pub(crate) fn memory(columns: usize, layers: usize) -> f64 {
+    // Of a cell in the longest history.
+    const MIXED: usize = 300;
+    let rest = (REST_PER_CELL * layers.next_multiple_of(LANES) + REST_PER_COLUMN) * columns;
+    (rest + FREE_HISTORY.min(MIXED * layers * columns)).max(BYTES_PER_CELL * layers * columns)
+        as f64
+}
+
 /// How the steady flow is approached. None of it changes that flow.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pace {

@@ -5,18 +5,14 @@ use std::io;
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
 
-use super::canvas::{Canvas, Colour, INK};
-use super::classes::{Classes, stepped};
-use super::pen::Pen;
 use crate::output::catalogue::Mapped;
-use crate::output::raster::{Frame, round_up};
-use crate::results::{Results, Status};
+use crate::output::drawing::{Canvas, Classes, Colour, INK, Pen, WARNING, marks};
+use crate::results::{Frame, Results, Status, round_up};
 
 const LEFT: usize = 130;
 const TOP: usize = 100;
 const RIGHT: usize = 50;
 const BOTTOM: usize = 200;
-const WARNING: Colour = [190, 30, 30];
 
 pub(super) struct Margins<'a> {
     pub title: &'a str,
@@ -33,12 +29,6 @@ pub(super) struct Margins<'a> {
 /// Where a place in the map's frame lies on the whole sheet.
 pub(super) fn on_canvas(in_frame: Point) -> Point {
     in_frame + Point::new(LEFT as f64, TOP as f64)
-}
-
-/// The multiples of `step` within a range, each with its text.
-fn marks(from: f64, to: f64, step: f64) -> impl Iterator<Item = (f64, String)> {
-    let multiples = (from / step - 1e-6).ceil() as i64..=(to / step + 1e-6).floor() as i64;
-    multiples.map(move |i| (i as f64 * step, stepped(i as f64 * step, step)))
 }
 
 impl Margins<'_> {
@@ -130,13 +120,8 @@ impl Margins<'_> {
             pen.block([(x(from), top), (x(from + classes.step), top + 24)], colour, true)?;
         }
         pen.block([(left, top), (x(classes.top()), top + 24)], INK, false)?;
-        // Labels fall on the borders of classes, far enough apart to be read.
-        let mut step =
-            round_up((90.0 / length * (classes.top() - classes.bottom)).max(classes.step));
-        if ((step / classes.step).round() - step / classes.step).abs() > 0.01 {
-            step *= 2.0;
-        }
-        for (value, text) in marks(classes.bottom, classes.top(), step) {
+        for (value, text) in marks(classes.bottom, classes.top(), classes.label_step(length / 90.0))
+        {
             pen.block([(x(value), top + 24), (x(value), top + 31)], INK, false)?;
             pen.label(&text, (x(value), top + 46), HPos::Center)?;
         }

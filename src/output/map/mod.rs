@@ -1,23 +1,18 @@
 //! Maps as PNG pictures: a field in classes of colour, with title, coordinates, legend and scale.
 
-mod canvas;
-mod classes;
 mod margins;
 mod overlays;
-mod pen;
 
 use std::io::{self, Write};
 
 use polyriver_preproc::Point;
 
 use super::catalogue::{BED, Mapped, Overlay};
-use super::raster::{Frame, Raster};
-use crate::results::Results;
-use canvas::{Canvas, Colour, INK, mixed};
-use classes::Classes;
+use super::drawing::{Canvas, Classes, Colour, GREY, INK, LAND, mixed};
+use super::raster::Raster;
+use crate::results::{Frame, Results};
 use margins::{Margins, on_canvas};
 
-const LAND: Colour = [222, 218, 210];
 const STRUCTURE: Colour = [200, 40, 30];
 /// The most and the least pixels that the map itself takes.
 const LARGEST: Point = Point::new(1600.0, 1300.0);
@@ -27,6 +22,8 @@ const SMALLEST: Point = Point::new(1000.0, 160.0);
 pub(super) struct Sheet<'a> {
     results: &'a Results,
     raster: Raster,
+    /// The edges of the mesh's outline, on the canvas.
+    rim: Vec<[Point; 2]>,
 }
 
 impl<'a> Sheet<'a> {
@@ -41,16 +38,21 @@ impl<'a> Sheet<'a> {
         );
         let north_west = (low + high) / 2.0 + Point::new(-width, height) * (pixel / 2.0);
         let frame = Frame { north_west, pixel, width: width as usize, height: height as usize };
-        Self { results, raster: Raster::new(results, frame) }
+        let on_sheet = |ends: [usize; 2]| {
+            ends.map(|end| on_canvas(frame.locate(results.state().vertices[end])))
+        };
+        let rim = results.index().rim(results.state()).into_iter().map(on_sheet).collect();
+        Self { results, raster: Raster::new(results, frame), rim }
     }
 
     pub fn write_field(&self, field: &Mapped, out: &mut dyn Write) -> io::Result<()> {
-        let classes = Classes::new(&self.raster, field, 0.0);
-        let (mut canvas, mut margins) = (self.paint(&classes), self.margins(field, &classes));
+        let classes = field.classes(&self.raster);
+        let (mut canvas, mut margins) =
+            (self.paint(field, &classes), self.margins(field, &classes));
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
         match field.overlay {
             Overlay::None => {}
-            Overlay::Contours => overlays::contours(&mut canvas, &self.raster, &classes)?,
+            Overlay::Contours => overlays::contours(&mut canvas, &self.raster, field, &classes)?,
             Overlay::Arrows => {
                 margins.arrow = Some(overlays::arrows(&mut canvas, &self.raster, &classes))
             }
@@ -61,8 +63,8 @@ impl<'a> Sheet<'a> {
 
     /// The cells' edges over a pale bed.
     pub fn write_mesh(&self, out: &mut dyn Write) -> io::Result<()> {
-        let classes = Classes::new(&self.raster, &BED, 0.55);
-        let mut canvas = self.paint(&classes);
+        let classes = BED.classes(&self.raster).paled(0.55);
+        let mut canvas = self.paint(&BED, &classes);
         overlays::mesh(&mut canvas, &self.raster, self.results.state());
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), STRUCTURE);
         Margins { title: "Mesh", ..self.margins(&BED, &classes) }.draw(&mut canvas)?;
@@ -71,8 +73,8 @@ impl<'a> Sheet<'a> {
 
     /// The surveyed points and the flow paths over a pale bed.
     pub fn write_survey(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (classes, state) = (Classes::new(&self.raster, &BED, 0.55), self.results.state());
-        let mut canvas = self.paint(&classes);
+        let (classes, state) = (BED.classes(&self.raster).paled(0.55), self.results.state());
+        let mut canvas = self.paint(&BED, &classes);
         overlays::survey(&mut canvas, self.raster.frame, state);
         overlays::structure_lines(&mut canvas, self.raster.frame, state, STRUCTURE);
         Margins { title: "Surveyed points and flow paths", ..self.margins(&BED, &classes) }
@@ -81,12 +83,8 @@ impl<'a> Sheet<'a> {
     }
 
     fn margins<'b>(&'b self, field: &'b Mapped, classes: &'b Classes) -> Margins<'b> {
-        let has_land = self
-            .raster
-            .pixels
-            .iter()
-            .zip(&classes.pixels)
-            .any(|(pixel, class)| class.is_none() && !pixel.bed.is_nan());
+        let has_land = field.is_in_water
+            && self.raster.pixels.iter().any(|own| !own.is_wet() && !own.bed.is_nan());
         let (results, frame) = (self.results, self.raster.frame);
         Margins {
             title: field.title,
@@ -99,18 +97,22 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Fills the mesh with its classes, and darkens its outline.
-    fn paint(&self, classes: &Classes) -> Canvas {
-        let Raster { frame, pixels } = &self.raster;
-        let is_outside = |i: usize| pixels.get(i).is_none_or(|pixel| pixel.bed.is_nan());
+    /// Fills the mesh with its classes, and draws its outline.
+    fn paint(&self, field: &Mapped, classes: &Classes) -> Canvas {
+        let raster @ Raster { frame, pixels } = &self.raster;
         let mut canvas = Margins::canvas(*frame);
-        for i in (0..pixels.len()).filter(|&i| !is_outside(i)) {
+        for (i, pixel) in pixels.iter().enumerate().filter(|own| !own.1.bed.is_nan()) {
+            let shore = || 0.5 + f64::from(pixel.depth) / raster.slope(i, |own| own.depth);
+            let covered = if field.is_in_water { shore().clamp(0.0, 1.0) } else { 1.0 };
+            let own = || classes.colour((field.value)(pixel).into(), raster.slope(i, field.value));
             let place = on_canvas(Point::new((i % frame.width) as f64, (i / frame.width) as f64));
-            let colour =
-                classes.pixels[i].map_or(LAND, |class| classes.colours[usize::from(class)]);
-            let shade = if self.raster.beside(i).into_iter().any(is_outside) { 0.45 } else { 0.0 };
-            canvas.blend(place.x as usize, place.y as usize, mixed(colour, INK, shade), 1.0);
+            canvas.pixels[place.y as usize * canvas.width + place.x as usize] = match covered {
+                1.0 => own(),
+                0.0.. => mixed(LAND, own(), covered),
+                _ => LAND,
+            };
         }
+        self.rim.iter().for_each(|&ends| canvas.stroke(ends, 1.4, GREY));
         canvas
     }
 }

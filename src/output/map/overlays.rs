@@ -5,12 +5,11 @@ use std::io;
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
 
-use super::canvas::{Canvas, Colour, INK, PAPER};
-use super::classes::Classes;
 use super::margins::on_canvas;
-use super::pen::Pen;
-use crate::output::raster::{Frame, Raster, round_up};
-use crate::results::State;
+use crate::output::catalogue::Mapped;
+use crate::output::drawing::{Canvas, Classes, Colour, INK, PAPER, Pen};
+use crate::output::raster::Raster;
+use crate::results::{Frame, State, round_up};
 
 /// Arrows on a regular lattice. Returns a round speed and its arrow's length, for the key.
 pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) -> (f64, f64) {
@@ -20,8 +19,10 @@ pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) ->
     let per_speed = 1.1 * pitch as f64 / classes.top();
     for (row, y) in (pitch / 2..frame.height).step_by(pitch * 7 / 8).enumerate() {
         for x in (pitch / 2 * (row % 2)..frame.width).step_by(pitch) {
-            let Some(class) = classes.pixels[y * frame.width + x] else { continue };
-            let pixel = &pixels[y * frame.width + x];
+            let Some(pixel) = Some(&pixels[y * frame.width + x]).filter(|own| own.is_wet()) else {
+                continue;
+            };
+            let class = classes.of(pixel.u.hypot(pixel.v).into());
             let vector = Point::new(f64::from(pixel.u), -f64::from(pixel.v)) * per_speed;
             canvas.arrow(on_canvas(Point::new(x as f64, y as f64)), vector, classes.ink(class));
         }
@@ -31,24 +32,33 @@ pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) ->
 }
 
 /// A line wherever one class meets the next, and its value on as many as there is room for.
-pub(super) fn contours(canvas: &mut Canvas, raster: &Raster, classes: &Classes) -> io::Result<()> {
+pub(super) fn contours(
+    canvas: &mut Canvas,
+    raster: &Raster,
+    field: &Mapped,
+    classes: &Classes,
+) -> io::Result<()> {
     const LABEL: Point = Point::new(84.0, 30.0);
     let width = raster.frame.width;
     let mut lines = vec![Vec::new(); classes.colours.len()];
-    for (i, &class) in classes.pixels.iter().enumerate() {
-        let is_lower = |&j: &usize| {
-            classes.pixels.get(j).is_some_and(|other| other.is_some() && *other < class)
-        };
-        if let Some(class) = class.filter(|_| raster.beside(i).iter().any(is_lower)) {
+    for (i, pixel) in raster.pixels.iter().enumerate().filter(|own| own.1.is_wet()) {
+        if let Some((class, above)) =
+            classes.border(field.at(pixel).into(), raster.slope(i, field.value))
+        {
             let place = on_canvas(Point::new((i % width) as f64, (i / width) as f64));
-            canvas.blend(place.x as usize, place.y as usize, classes.ink(class), 0.35);
-            lines[usize::from(class)].push(place);
+            canvas.blend(
+                place.x as usize,
+                place.y as usize,
+                classes.ink(class),
+                0.45 * (1.0 - above.abs()),
+            );
+            lines[class].push(place);
         }
     }
     let (pen, mut taken) = (Pen::new(canvas), Vec::<Point>::new());
     // Round values get the first choice of place.
     let mut order: Vec<usize> =
-        (0..lines.len()).filter(|&class| lines[class].len() >= 12).collect();
+        (0..lines.len()).filter(|&class| lines[class].len() >= 20).collect();
     order.sort_by_key(|&class| (classes.floor(class) / classes.step).round() as i64 % 2 != 0);
     for class in order {
         let line = &lines[class];

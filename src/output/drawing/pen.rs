@@ -11,7 +11,7 @@ use super::canvas::{Canvas, Colour, INK};
 
 const FONT: &str = "sans-serif";
 
-pub(super) struct Pen<'a>(DrawingArea<BitMapBackend<'a>, Shift>);
+pub(in crate::output) struct Pen<'a>(DrawingArea<BitMapBackend<'a>, Shift>);
 
 impl<'a> Pen<'a> {
     pub fn new(canvas: &'a mut Canvas) -> Self {

@@ -4,17 +4,17 @@ use std::io::{self, Write};
 
 use polyriver_preproc::Point;
 
-pub(super) type Colour = [u8; 3];
-pub(super) const INK: Colour = [30, 30, 34];
-pub(super) const PAPER: Colour = [255; 3];
+pub(in crate::output) type Colour = [u8; 3];
+pub(in crate::output) const INK: Colour = [30, 30, 34];
+pub(in crate::output) const PAPER: Colour = [255; 3];
 
-pub(super) fn mixed(under: Colour, over: Colour, share: f64) -> Colour {
+pub(in crate::output) fn mixed(under: Colour, over: Colour, share: f64) -> Colour {
     std::array::from_fn(|i| {
         (f64::from(under[i]) + share * (f64::from(over[i]) - f64::from(under[i])) + 0.5) as u8
     })
 }
 
-pub(super) struct Canvas {
+pub(in crate::output) struct Canvas {
     pub width: usize,
     pub height: usize,
     pub pixels: Vec<Colour>,

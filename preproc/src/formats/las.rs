@@ -1,0 +1,153 @@
+//! LAS and LAZ point clouds.
+
+use std::path::{Path, PathBuf};
+
+use las::crs::GeoTiffData;
+use las::{Header, Reader};
+
+use super::window::{MOST_KEPT, require_readable};
+use super::{
+    Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height, text,
+};
+use crate::coordinates::{Crs, Declared, Unit};
+use crate::error::{InputError, Result};
+use crate::geometry::{Bounds, Point};
+use crate::notes::Notes;
+use crate::survey::Sounding;
+
+const KIND: &str = "point cloud";
+/// The classes of the ground, of its key points and of the bed under water.
+const GROUND: [u8; 3] = [2, 8, 40];
+const UNCLASSIFIED: [u8; 2] = [0, 1];
+const BATCH: u64 = 50_000;
+
+#[derive(Debug)]
+struct Cloud {
+    path: PathBuf,
+    bounds: Bounds,
+    count: u64,
+}
+
+fn reader(path: &Path) -> Result<Reader> {
+    // The reader makes room for whatever lengths the header gives.
+    let (start, size) = (text::read_start(path)?, path.metadata().map_err(text::unreadable)?.len());
+    let number = |at: usize| {
+        start.get(at..).and_then(<[u8]>::first_chunk).map(|own| u32::from_le_bytes(*own))
+    };
+    if [96, 100].into_iter().any(|at| number(at).is_none_or(|length| u64::from(length) > size)) {
+        return Err(damaged(KIND, "its header points beyond its end"));
+    }
+    Reader::from_path(path).map_err(|error| damaged(KIND, error))
+}
+
+fn declared(header: &Header, notes: &mut Notes) -> Result<Declared> {
+    let text = header.get_wkt_crs_bytes().map(text::decode).filter(|text| text.contains('['));
+    if let Some(text) = text {
+        return Ok(Declared { crs: Some(Crs::parse(&text)?), ..Declared::default() });
+    }
+    let keys = header.get_geotiff_crs().map_err(|error| damaged(KIND, error))?;
+    let key = |id: u16| match keys.as_ref()?.entries.iter().find(|entry| entry.id == id)?.data {
+        GeoTiffData::U16(value) => Some(value),
+        _ => None,
+    };
+    Ok(geokeys::declared(key, "", notes))
+}
+
+pub(super) fn open(file: &InputFile) -> Result<Dataset> {
+    guarded(KIND, || {
+        let (reader, mut notes) = (reader(&file.path)?, Notes::default());
+        let (header, corners) = (reader.header(), reader.header().bounds());
+        let bounds = Bounds::of([corners.min, corners.max].map(|own| Point::new(own.x, own.y)));
+        let cloud = Cloud { path: file.path.clone(), bounds, count: header.number_of_points() };
+        require_readable(cloud.count(), "points")?;
+        let declared =
+            if file.crs.is_some() { Declared::default() } else { declared(header, &mut notes)? };
+        Ok(Dataset {
+            notes,
+            ..Dataset::new("a LAS point cloud", declared, Content::Windowed(Box::new(cloud)))
+        })
+    })
+}
+
+/// Keeps every nth point, and doubles n whenever there are too many.
+#[derive(Default)]
+struct Sieve {
+    kept: Vec<Sounding>,
+    seen: usize,
+    halvings: u32,
+}
+
+impl Sieve {
+    fn add(&mut self, point: Sounding) {
+        if self.seen.is_multiple_of(1 << self.halvings) {
+            self.kept.push(point);
+        }
+        self.seen += 1;
+        if self.kept.len() as f64 > MOST_KEPT {
+            (self.kept, self.halvings) =
+                (self.kept.iter().copied().step_by(2).collect(), self.halvings + 1);
+        }
+    }
+}
+
+impl Windowed for Cloud {
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn count(&self) -> f64 {
+        self.count as f64
+    }
+
+    fn is_raster(&self) -> bool {
+        false
+    }
+
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
+        let (mut ground, mut unclassified, mut all) = (Sieve::default(), Sieve::default(), 0);
+        guarded(KIND, || {
+            let mut reader = reader(&self.path)?;
+            for _ in 0..self.count.div_ceil(BATCH) {
+                let batch = reader.read_points(BATCH).map_err(|error| damaged(KIND, error))?;
+                for ((x, y), (z, class)) in
+                    batch.x().zip(batch.y()).zip(batch.z().zip(batch.classification()))
+                {
+                    let point = Sounding { at: Point::new(x, y), z };
+                    if window.holds(point.at) && is_height(z, Some(unit)) {
+                        all += 1;
+                        if GROUND.contains(&class) {
+                            ground.add(point);
+                        } else if UNCLASSIFIED.contains(&class) && ground.seen == 0 {
+                            unclassified.add(point);
+                        }
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        let sieve = if ground.seen > 0 {
+            notes.choose(format!(
+                "{} of {all} points are classified as ground or bed, and only those count",
+                ground.seen
+            ));
+            ground
+        } else if unclassified.seen > 0 || all == 0 {
+            notes.warn(
+                "no point is classified as ground, so trees and roofs may count as terrain".into(),
+            );
+            unclassified
+        } else {
+            return Err(InputError::new(
+                "all points are of classes other than ground",
+                "give the ground the class 2",
+            ));
+        };
+        if sieve.halvings > 0 {
+            notes.warn(format!(
+                "only one point in {} is used; a smaller `domain.outline` keeps more",
+                1 << sieve.halvings
+            ));
+        }
+        Ok(sieve.kept)
+    }
+}

@@ -1,0 +1,86 @@
+//! From text to records, and from a record to its fields.
+
+use std::borrow::Cow;
+
+/// `None` splits at white space.
+pub(super) type Delimiter = Option<char>;
+
+/// A quoted field may hold so many line breaks.
+const MOST_BREAKS: usize = 20;
+
+pub(super) fn is_comment(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '\t', '"']);
+    line.starts_with('#') || line.starts_with("//")
+}
+
+/// The records that hold something, each with the number of its first line.
+pub(super) fn records(mut text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut line = 1;
+    let next = move || {
+        let first = text.find('\n').unwrap_or(text.len());
+        let (record, number) = (&text[..closed(text, first).unwrap_or(first)], line);
+        line += 1 + record[first..].matches('\n').count();
+        let is_over = text.is_empty();
+        text = text.get(record.len() + 1..).unwrap_or_default();
+        (!is_over).then_some((number, record))
+    };
+    let is_blank = |record: &str| record.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
+    std::iter::from_fn(next).filter(move |record| !is_blank(record.1))
+}
+
+/// If the line that ends at `end` leaves a quoted field open, the end of the line that closes it.
+fn closed(text: &str, end: usize) -> Option<usize> {
+    let line = &text[..end];
+    let quote =
+        line.rfind('"').filter(|_| line.matches('"').count() % 2 == 1 && !is_comment(line))?;
+    let is_opening = quote == 0 || line[..quote].ends_with([',', ';', '\t', '|']);
+    let (mut at, mut quotes) = (end, 1);
+    for line in text.get(end + 1..).filter(|_| is_opening)?.split('\n').take(MOST_BREAKS) {
+        // A stray quote must not swallow rows of numbers.
+        let within = line.split('"').next().unwrap_or_default().split([',', ';', '\t', '|']);
+        if within.filter(|field| field.trim().parse::<f64>().is_ok()).count() >= 2 {
+            return None;
+        }
+        (at, quotes) = (at + 1 + line.len(), quotes + line.matches('"').count());
+        if quotes % 2 == 0 {
+            return Some(at);
+        }
+    }
+    None
+}
+
+/// The trimmed fields, without empty ones at the end.
+pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
+    let is_end = |c: char| delimiter.map_or(c.is_whitespace(), |own| c == own);
+    let is_padding = |c: char| (c.is_whitespace() || c == '\u{200b}') && Some(c) != delimiter;
+    let (mut fields, mut rest) = (Vec::with_capacity(4), Some(record));
+    while let Some(text) = rest.map(|text| text.trim_start_matches(is_padding)) {
+        let mut is_quoted = false;
+        let end = match text.starts_with('"') {
+            true => text.find(|c| {
+                is_quoted ^= c == '"';
+                !is_quoted && is_end(c)
+            }),
+            false => text.find(is_end),
+        };
+        let (field, after) = text.split_at(end.unwrap_or(text.len()));
+        // A remark may follow the last number.
+        let (field, remark) = match field.split_once('#') {
+            Some((own, _)) if own.is_empty() && delimiter.is_none() => (own, true),
+            Some((own, _)) if own.ends_with([' ', '\t']) && own.trim().parse::<f64>().is_ok() => {
+                (own, true)
+            }
+            _ => (field, false),
+        };
+        let field = field.trim_end_matches(is_padding);
+        fields.push(match field.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+            Some(inner) if inner.contains('"') => inner.trim().replace("\"\"", "\"").into(),
+            inner => Cow::from(inner.map_or(field, str::trim)),
+        });
+        rest = after.chars().next().filter(|_| !remark).map(|own| &after[own.len_utf8()..]);
+    }
+    while fields.last().is_some_and(|field| field.is_empty()) {
+        fields.pop();
+    }
+    fields
+}

@@ -1,0 +1,246 @@
+//! Tables as people save them: delimited text or a sheet of a workbook.
+
+mod fields;
+pub(crate) mod headings;
+mod layout;
+mod numbers;
+mod points;
+mod shapes;
+mod workbook;
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::{InputFile, read_text, text};
+use crate::coordinates::{Crs, Declared, Unit};
+use crate::error::{InputError, Result};
+use crate::geometry::Point;
+use headings::{EASTING, Heading, LATITUDE, LONGITUDE, NORTHING};
+use layout::Layout;
+use numbers::Reading;
+pub(super) use workbook::is_workbook;
+
+/// No projected coordinate or height comes near this; beyond it a number is a no-data marker.
+const LARGEST_NUMBER: f64 = 1e9;
+
+/// A table of numbers in a file.
+#[derive(Debug)]
+pub struct Table {
+    path: PathBuf,
+    text: String,
+    layout: Layout,
+    /// Whether the case gives the units, so that the header need not.
+    has_given_units: bool,
+    /// By column, the decimal marks that its clear numbers show.
+    marks: OnceLock<Vec<Vec<char>>>,
+}
+
+/// One line of a [`Table`].
+#[derive(Debug)]
+pub struct Row<'a> {
+    table: &'a Table,
+    line: usize,
+    fields: Vec<Cow<'a, str>>,
+}
+
+impl Table {
+    /// Reads the file and finds its delimiter and header.
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::open(&InputFile::new(path))
+    }
+
+    pub(crate) fn open(file: &InputFile) -> Result<Self> {
+        let read = || {
+            let text = match is_workbook(&text::read_start(&file.path)?) {
+                true => workbook::sheet(file)?,
+                false => read_text(&file.path)?,
+            };
+            let layout = Layout::new(&text, &file.columns)?;
+            let (path, has_given_units) = (file.path.clone(), file.units.is_some());
+            Ok(Self { path, text, layout, has_given_units, marks: OnceLock::new() })
+        };
+        read().map_err(|error: InputError| error.in_file(&file.path))
+    }
+
+    /// The first of `names` that the header has, ignoring case and a unit beside it.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.layout.headings.iter().position(|own| own.is(name)))
+    }
+
+    /// As [`Self::column`], for a column that must be there and hold metres.
+    pub fn metres(&self, names: &[&str]) -> Result<usize> {
+        let (column, unit) = self.length(names)?;
+        if unit.is_some_and(|unit| unit != Unit::METRE) {
+            let problem = format!("the column `{}` is not in metres", self.name(column));
+            return Err(self.header_error(problem, "convert it to metres and mark it (m)"));
+        }
+        Ok(column)
+    }
+
+    /// The columns of easting and northing, which must be in metres.
+    pub fn plan_columns(&self) -> Result<[usize; 2]> {
+        Ok([self.metres(EASTING)?, self.metres(NORTHING)?])
+    }
+
+    /// The rows below the header, without blank lines, comments and repeats of the header.
+    pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>>> {
+        let Layout { delimiter, ref headings, first_line, length, .. } = self.layout;
+        let records = fields::records(&self.text[..length]);
+        let records = records.filter(move |own| own.0 >= first_line && !fields::is_comment(own.1));
+        let rows = records.map(move |(line, text)| Row {
+            table: self,
+            line,
+            fields: fields::split(text, delimiter),
+        });
+        let is_header = |row: &Row| row.fields.iter().eq(headings.iter().map(|own| &own.written));
+        rows.filter(move |row| !is_header(row)).map(|row| {
+            // Words beyond the last column are a remark; numbers there show a row gone astray.
+            if !row
+                .fields
+                .iter()
+                .skip(headings.len())
+                .take(1)
+                .any(|field| numbers::is_number(field))
+            {
+                return Ok(row);
+            }
+            Err(row.error(
+                format!("{} fields where the table has {}", row.fields.len(), headings.len()),
+                "write decimal points, or separate the columns with semicolons",
+            ))
+        })
+    }
+
+    /// A column that must be there, and the unit that its heading gives.
+    pub(crate) fn length(&self, names: &[&str]) -> Result<(usize, Option<Unit>)> {
+        let headings = &self.layout.headings;
+        let Some(column) = self.column(names) else {
+            let all: Vec<&str> = headings.iter().map(|own| &*own.written).collect();
+            let problem = format!("no column `{}` among {}", names[0], all.join(", "));
+            let usual = names[..names.len().min(2)].join("` or `");
+            let remedy =
+                format!("name a column `{usual}`, or list the names under `columns` in the case");
+            return Err(self.header_error(problem, &remedy));
+        };
+        let Heading { written, unit, is_unclear, .. } = &headings[column];
+        let own = names.iter().find(|name| headings[column].is(name)).unwrap_or(&names[0]);
+        if let Some(twin) =
+            headings[column + 1..].iter().find(|twin| twin.is(own) && twin.unit == *unit)
+        {
+            let problem = format!(
+                "both `{written}` and `{}` could be the column `{}`",
+                twin.written, names[0]
+            );
+            return Err(self.header_error(problem, "rename the one that is not meant"));
+        }
+        if *is_unclear && !self.has_given_units {
+            let problem = format!("the column `{written}` is in no known unit");
+            return Err(self.header_error(
+                problem,
+                "mark it (m) or (ft), or give the file's `units` in the case",
+            ));
+        }
+        Ok((column, *unit))
+    }
+
+    /// The columns that give a place, and what their headings say of them.
+    pub(crate) fn plan(&self) -> Result<([usize; 2], Declared)> {
+        let degrees = self.column(LONGITUDE).zip(self.column(LATITUDE));
+        match degrees.filter(|_| self.column(EASTING).is_none() || self.column(NORTHING).is_none())
+        {
+            Some((x, y)) => {
+                Ok(([x, y], Declared { crs: Some(Crs::degrees()), ..Declared::default() }))
+            }
+            None => self.plan_among(EASTING, NORTHING),
+        }
+    }
+
+    fn plan_among(&self, eastings: &[&str], northings: &[&str]) -> Result<([usize; 2], Declared)> {
+        let ((x, plan), (y, other)) = (self.length(eastings)?, self.length(northings)?);
+        if plan.zip(other).is_some_and(|(a, b)| a != b) {
+            let problem =
+                format!("`{}` and `{}` are in different units", self.name(x), self.name(y));
+            return Err(self.header_error(problem, "give both in one unit"));
+        }
+        Ok(([x, y], Declared { plan: plan.or(other), ..Declared::default() }))
+    }
+
+    fn name(&self, column: usize) -> &str {
+        self.layout.headings.get(column).map_or("", |own| &own.written)
+    }
+
+    fn header_error(&self, problem: String, remedy: &str) -> InputError {
+        let place = format!("line {}", self.layout.header_line.max(1));
+        InputError::new(problem, remedy).at(place).in_file(&self.path)
+    }
+
+    /// Whether `mark` is a column's decimal mark, or parts its thousands. `None` if nothing tells.
+    fn is_decimal(&self, mark: char, column: usize) -> Option<bool> {
+        let marks = self.marks.get_or_init(|| {
+            let mut marks = vec![Vec::new(); self.layout.headings.len()];
+            for row in self.rows().take(20_000).flatten() {
+                let columns = marks.iter_mut().zip(&self.layout.headings).zip(&row.fields);
+                for ((seen, heading), field) in columns {
+                    if let Some(Reading::Clear(_, Some(mark))) = numbers::read(field)
+                        && !seen.contains(&mark)
+                        && heading.is_length()
+                    {
+                        seen.push(mark);
+                    }
+                }
+            }
+            marks
+        });
+        let shown = |mark: char| marks.iter().any(|seen| seen.contains(&mark));
+        match marks.get(column).map_or(&[][..], Vec::as_slice) {
+            own if own.contains(&mark) => Some(true),
+            [_] => Some(false),
+            _ if shown(numbers::other_mark(mark)) => None,
+            _ => (shown(mark) || self.layout.delimiter != Some(mark)).then_some(true),
+        }
+    }
+}
+
+impl Row<'_> {
+    /// The field as written; empty if the row stops short of it.
+    pub fn text(&self, column: usize) -> &str {
+        self.fields.get(column).map_or("", |field| field)
+    }
+
+    /// The field as a number.
+    pub fn number(&self, column: usize) -> Result<f64> {
+        let (text, name) = (self.text(column), self.table.name(column));
+        let problem = match numbers::read(text) {
+            Some(Reading::Clear(number, _)) if number.abs() < LARGEST_NUMBER => return Ok(number),
+            Some(Reading::Doubtful(number, mark)) => {
+                let thousands = (1000.0 * number).round();
+                let problem =
+                    || format!("`{text}` in the column `{name}` could be {number} or {thousands}");
+                let remedy = "save the table with one decimal mark, and none between the thousands";
+                let is_decimal = self
+                    .table
+                    .is_decimal(mark, column)
+                    .ok_or_else(|| self.error(problem(), remedy))?;
+                return Ok(if is_decimal { number } else { thousands });
+            }
+            _ if text.is_empty() => format!("the column `{name}` is empty"),
+            _ => format!("`{text}` in the column `{name}` is not a usable number"),
+        };
+        Err(self.error(problem, "write a number such as 12.5, or delete the row"))
+    }
+
+    /// The point in the columns that [`Table::plan_columns`] found.
+    pub fn point(&self, [x, y]: [usize; 2]) -> Result<Point> {
+        Ok(Point::new(self.number(x)?, self.number(y)?))
+    }
+
+    /// An error that names this row's file and line.
+    pub fn error(&self, problem: impl Into<String>, remedy: &str) -> InputError {
+        self.blame(InputError::new(problem, remedy))
+    }
+
+    pub(crate) fn blame(&self, error: InputError) -> InputError {
+        error.at(format!("line {}", self.line)).in_file(&self.table.path)
+    }
+}

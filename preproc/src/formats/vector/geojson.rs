@@ -1,0 +1,73 @@
+//! GeoJSON, with the `crs` member of its 2008 form, which desktop programs still write.
+
+use serde_json::Value;
+
+use crate::coordinates::{Crs, Declared};
+use crate::error::{InputError, Result};
+use crate::formats::table::headings::Heading;
+use crate::formats::{Drawing, Feature, Form, InputFile, read_text};
+use crate::geometry::Point;
+use crate::survey::Sounding;
+
+const REMEDY: &str = "export the layer again as GeoJSON";
+
+pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
+    let tree: Value = serde_json::from_str(&read_text(&file.path)?)
+        .map_err(|error| InputError::new(format!("this is not JSON: {error}"), REMEDY))?;
+    let list = tree["features"].as_array().map_or(std::slice::from_ref(&tree), Vec::as_slice);
+    let mut features = Vec::new();
+    for (number, own) in (1..).zip(list) {
+        let text = |(key, value): (&String, &Value)| {
+            let text =
+                value.as_str().map(String::from).or(value.as_number().map(ToString::to_string));
+            Some((Heading::new(key), text?))
+        };
+        let attributes: Vec<_> =
+            own["properties"].as_object().into_iter().flatten().filter_map(text).collect();
+        let parts = parts(own.get("geometry").unwrap_or(own)).ok_or_else(|| {
+            InputError::new("it has no GeoJSON geometry", REMEDY).at(format!("feature {number}"))
+        })?;
+        features.extend(parts.into_iter().map(|part| part.described(&attributes)));
+    }
+    let crs =
+        tree["crs"]["properties"]["name"].as_str().filter(|_| file.crs.is_none()).map(Crs::parse);
+    let crs = crs.transpose().map_err(|error| error.at("crs"))?;
+    let is_in_degrees = || {
+        let places = features.iter().flat_map(|own| &own.points).map(|point| point.at);
+        crate::geometry::Bounds::of(places).may_be_degrees()
+    };
+    // The standard allows only degrees, but programs also write projected numbers without a word.
+    let crs = crs.or_else(|| (file.units.is_none() && is_in_degrees()).then(Crs::degrees));
+    Ok(Drawing::new("a GeoJSON file", Declared { crs, ..Declared::default() }, features))
+}
+
+fn each<T>(list: &Value, of: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
+    list.as_array()?.iter().map(of).collect()
+}
+
+fn parts(geometry: &Value) -> Option<Vec<Feature>> {
+    let point = |own: &Value| {
+        Some(Sounding {
+            at: Point::new(own[0].as_f64()?, own[1].as_f64()?),
+            z: own[2].as_f64().unwrap_or(f64::NAN),
+        })
+    };
+    let of_form = |form: Form| move |own: &Value| Some(Feature::new(form, each(own, point)?));
+    let polygon = |own: &Value| {
+        let mut rings = each(own, of_form(Form::Hole))?;
+        rings.iter_mut().take(1).for_each(|ring| ring.form = Form::Ring);
+        Some(rings)
+    };
+    let coordinates = &geometry["coordinates"];
+    match geometry["type"].as_str() {
+        None => geometry.is_null().then(Vec::new),
+        Some("Point") => Some(vec![Feature::new(Form::Points, vec![point(coordinates)?])]),
+        Some("MultiPoint") => Some(vec![of_form(Form::Points)(coordinates)?]),
+        Some("LineString") => Some(vec![of_form(Form::Line)(coordinates)?]),
+        Some("MultiLineString") => each(coordinates, of_form(Form::Line)),
+        Some("Polygon") => polygon(coordinates),
+        Some("MultiPolygon") => Some(each(coordinates, polygon)?.concat()),
+        Some("GeometryCollection") => Some(each(&geometry["geometries"], parts)?.concat()),
+        Some(_) => None,
+    }
+}

@@ -1,0 +1,131 @@
+//! Files of points, lines and polygons, and the terrain that they give if they have heights.
+
+pub(super) mod dxf;
+mod faces;
+pub(super) mod geojson;
+pub(super) mod landxml;
+pub(super) mod shapefile;
+
+use std::collections::HashMap;
+
+use super::table::headings::{ELEVATION, Heading, NAME, Names, SECTION};
+use super::{Content, Dataset, Drawing, Feature, Form, Group, InputFile, is_height};
+use crate::error::{InputError, Result};
+use crate::geometry::{Bounds, Polyline, Shape};
+use crate::survey::Sounding;
+
+impl Feature {
+    /// Takes its name, its layer and, for want of heights, one height from a record of attributes.
+    fn described(mut self, attributes: &[(Heading, String)]) -> Self {
+        let value = |names: Names| {
+            let own =
+                |name: &&str| attributes.iter().find(|own| own.0.is(name) && !own.1.is_empty());
+            names.iter().find_map(own).map(|own| own.1.clone())
+        };
+        // A point's own name does not make it a section.
+        self.name = value(SECTION)
+            .or(value(NAME).filter(|_| self.form != Form::Points))
+            .unwrap_or_default();
+        self.layer = value(&["layer"]).or(value(NAME)).or(value(SECTION)).unwrap_or_default();
+        if let Some(z) = value(ELEVATION).and_then(|text| text.parse().ok())
+            && self.points.iter().all(|point| point.z.is_nan() || point.z == 0.0)
+        {
+            self.points.iter_mut().for_each(|point| point.z = z);
+        }
+        self
+    }
+
+    fn is_at_zero(&self) -> bool {
+        self.points.iter().all(|point| point.z == 0.0)
+    }
+
+    /// Whether it runs fairly straight down into a channel and out again.
+    fn is_section(&self) -> bool {
+        let [first, .., last] = self.points[..] else { return false };
+        let length = || Polyline::new(self.points.iter().map(|point| point.at).collect()).length();
+        self.form == Form::Line
+            && self.points.iter().any(|point| point.z < first.z.min(last.z))
+            && length() < 1.6 * first.at.distance(last.at)
+    }
+}
+
+fn of_layer(mut drawing: Drawing, file: &InputFile) -> Result<Drawing> {
+    drawing.features.retain(|feature| !feature.points.is_empty());
+    let mut points = drawing.features.iter().flat_map(|feature| &feature.points);
+    if points.any(|point| !point.at.length().is_finite() || point.at.length() > 1e9) {
+        return Err(InputError::new(
+            "a point has coordinates that cannot be right",
+            "delete it, or save the file again",
+        ));
+    }
+    drawing.features = file.chosen(drawing.features, "layer or name", |feature| &feature.layer)?;
+    Ok(drawing)
+}
+
+/// The features that the case asks for. Those at height zero were drawn in plan.
+pub(super) fn chosen(drawing: Drawing, file: &InputFile) -> Result<Drawing> {
+    let mut drawing = of_layer(drawing, file)?;
+    let unit = drawing.declared.heights;
+    for feature in &mut drawing.features {
+        if feature.is_at_zero() || !feature.points.iter().all(|point| is_height(point.z, unit)) {
+            feature.points.iter_mut().for_each(|point| point.z = f64::NAN);
+        }
+    }
+    Ok(drawing)
+}
+
+pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
+    let Drawing { format, declared, mut features, mut notes, .. } = of_layer(drawing, file)?;
+    let (count, unit) = (features.len(), file.height_units.or(file.units).or(declared.heights));
+    features
+        .iter_mut()
+        .filter(|own| own.form != Form::Faces)
+        .for_each(|own| own.points.retain(|at| is_height(at.z, unit)));
+    features
+        .retain(|own| !own.points.is_empty() && own.points.iter().all(|at| is_height(at.z, unit)));
+    if features.iter().all(|own| own.is_at_zero() || own.points.iter().all(|point| point.z > 5.0)) {
+        features.retain(|own| !own.is_at_zero());
+    }
+    if features.is_empty() {
+        let remedy =
+            "give it heights, or use it as `domain.outline`, `structure_lines` or `centre_lines`";
+        return Err(InputError::new("it is drawn in plan, and has no heights", remedy));
+    }
+    if features.len() < count {
+        notes.warn(format!(
+            "{} of {count} features have no heights, and are left out",
+            count - features.len()
+        ));
+    }
+    let lines = features.iter().filter(|own| own.form == Form::Line).count();
+    let are_sections = 2 * features.iter().filter(|own| own.is_section()).count() > lines;
+    let places = features.iter().flat_map(|own| &own.points).map(|point| point.at);
+    // A line is straight between its points, which kriging would not know.
+    let step = Bounds::of(places).size().length() / 300.0;
+    let (mut groups, mut named, mut corners) = (vec![Group::default()], HashMap::new(), Vec::new());
+    for Feature { name, form, points, .. } in features {
+        match form {
+            Form::Faces => corners.extend(points),
+            Form::Line if are_sections => {
+                let name = if name.is_empty() { groups.len().to_string() } else { name };
+                groups.push(Group { name, soundings: points, ..Group::default() });
+            }
+            Form::Points if name.is_empty() => groups[0].soundings.extend(points),
+            Form::Points => {
+                let index = *named.entry(name.clone()).or_insert_with(|| {
+                    groups.push(Group { name, ..Group::default() });
+                    groups.len() - 1
+                });
+                groups[index].soundings.extend(points);
+            }
+            Form::Line | Form::Ring | Form::Hole => {
+                let line = Shape::with_heights(points.iter().map(|point| (point.at, point.z)));
+                groups[0]
+                    .soundings
+                    .extend(line.densified(step).into_iter().map(|(at, z)| Sounding { at, z }));
+            }
+        }
+    }
+    groups[0].soundings.extend(faces::sampled(corners.as_chunks().0));
+    Ok(Dataset { notes, ..Dataset::new(format, declared, Content::Groups(groups)) })
+}

@@ -1,0 +1,77 @@
+//! The part of a raster or a point cloud that a model needs.
+
+use crate::coordinates::Unit;
+use crate::error::{InputError, Result};
+use crate::geometry::{Bounds, Point, Region, Shape};
+use crate::notes::Notes;
+use crate::survey::Sounding;
+
+/// More points from one file are thinned out; they would only cost time and memory.
+pub(super) const MOST_KEPT: f64 = 6e6;
+/// More pixels or points would take minutes to unpack.
+const MOST_READ: f64 = 4e9;
+/// The squares of a window's mask along its longer side.
+const SQUARES: f64 = 256.0;
+
+/// A file of which a window can be read.
+pub(crate) trait Windowed: std::fmt::Debug {
+    fn bounds(&self) -> Bounds;
+    /// Its pixels or points.
+    fn count(&self) -> f64;
+    fn is_raster(&self) -> bool;
+    /// Those in the window that have a height, which is in `unit`.
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>>;
+}
+
+pub(super) fn require_readable(count: f64, what: &str) -> Result<()> {
+    if count <= MOST_READ {
+        return Ok(());
+    }
+    let problem =
+        format!("{count:.1e} {what} would have to be read, and the limit is {MOST_READ:.0e}");
+    Err(InputError::new(problem, "draw `domain.outline`, or cut out the reach in a GIS"))
+}
+
+/// A box, and the squares of it that lie on or near the model. In the file's own coordinates.
+#[derive(Debug)]
+pub(crate) struct Window {
+    pub bounds: Bounds,
+    square: f64,
+    /// By row and column; empty if all count.
+    mask: Vec<Vec<bool>>,
+}
+
+impl Window {
+    pub fn whole() -> Self {
+        Self { bounds: Bounds::of([Point::default()]).grown(1e9), square: 1.0, mask: Vec::new() }
+    }
+
+    /// What lies in the ring, or within `margin` of it.
+    pub fn around(ring: Vec<Point>, margin: f64) -> Self {
+        let inner = Bounds::of(ring.iter().copied());
+        let bounds = inner.grown(margin);
+        let square = bounds.size().x.max(bounds.size().y) / SQUARES;
+        let region = Region::new(vec![ring]);
+        let is_near = |column: usize, row: usize| {
+            let centre = bounds.low + Point::new(column as f64 + 0.5, row as f64 + 0.5) * square;
+            region.nearest(centre).distance(centre) <= margin + square
+        };
+        let count = |length: f64| 0..(length / square) as usize + 1;
+        let row = |row| count(bounds.size().x).map(|column| is_near(column, row)).collect();
+        Self { bounds, square, mask: count(bounds.size().y).map(row).collect() }
+    }
+
+    /// The corners of a ring and points between them, so that it survives a change of projection.
+    pub fn rim(ring: &[Point]) -> Vec<Point> {
+        let step = Bounds::of(ring.iter().copied()).size().length() / 16.0;
+        let closed = Shape::new(ring.iter().chain(ring.first()).copied().collect());
+        closed.densified(step).into_iter().skip(1).map(|own| own.0).collect()
+    }
+
+    pub fn holds(&self, place: Point) -> bool {
+        let own = (place - self.bounds.low) / self.square;
+        let is_marked =
+            || self.mask.get(own.y as usize).and_then(|row| row.get(own.x as usize)) == Some(&true);
+        self.bounds.gap(place) == Point::default() && (self.mask.is_empty() || is_marked())
+    }
+}

@@ -1,0 +1,220 @@
+//! From the files of a case to metres in one coordinate system.
+//!
+//! This module serves the `polyriver` crate of the same version. No promise is made about it.
+
+mod likeness;
+mod opened;
+mod outlet;
+mod profiles;
+mod ras;
+mod shapes;
+
+use std::sync::{Mutex, PoisonError};
+
+use crate::coordinates::{Conversion, Declared, Projection};
+pub use crate::coordinates::{Crs, Unit};
+use crate::error::{InputError, Result};
+pub use crate::formats::InputFile;
+use crate::formats::{read_drawing, read_terrain};
+use crate::geometry::{Bounds, Point};
+use crate::notes::Notes;
+pub(crate) use opened::Source;
+pub use opened::Surveys;
+pub use outlet::Outlet;
+pub use ras::{RasModel, RasOpening};
+pub use shapes::{Area, Land, Level, Placing, read_shape, read_shapes};
+
+/// Lengths on the map may be this share off those on the ground. No national grid is worse.
+const MOST_DISTORTION: f64 = 0.02;
+
+/// Reads files into the model's coordinates, and keeps notes on what that took.
+#[derive(Debug, Default)]
+pub struct Reader {
+    /// In true metres.
+    model: Option<Crs>,
+    /// That of a file which names none.
+    assumed: Option<Crs>,
+    notes: Mutex<Notes>,
+}
+
+impl Reader {
+    /// For files that go with results in this system.
+    pub fn new(model: Option<Crs>) -> Self {
+        Self { assumed: model.clone(), model, notes: Mutex::default() }
+    }
+
+    /// Opens the terrain. The model's system is `crs`, or else the first that these files or the
+    /// outline name. One in feet is taken in metres, and one in degrees gives way to UTM.
+    pub fn open(
+        files: &[InputFile],
+        crs: Option<Crs>,
+        outline: Option<&InputFile>,
+    ) -> Result<(Self, Surveys)> {
+        let datasets = files.iter().map(read_terrain).collect::<Result<Vec<_>>>()?;
+        let named = datasets
+            .iter()
+            .find_map(|own| Some((own.declared.crs.clone()?, opened::bounds(&own.content))));
+        let drawn = || {
+            let drawing = read_drawing(outline?).ok()?;
+            let bounds =
+                Bounds::of(drawing.features.iter().flat_map(|own| &own.points).map(|own| own.at));
+            Some((
+                drawing.declared.crs.filter(|own| own.has_true_lengths() || files.is_empty())?,
+                bounds,
+            ))
+        };
+        let mut reader = Self::new(crs.clone());
+        if let Some((own, bounds)) = crs.map(|own| (own, Bounds::of([]))).or(named).or_else(drawn) {
+            let to_degrees = || Projection::new(&own.in_metres(), &Crs::degrees()).ok().flatten();
+            let middle = bounds.middle() * own.unit().0;
+            let model = match own.has_true_lengths() {
+                true => own.in_metres(),
+                false => {
+                    Crs::utm(to_degrees().and_then(|way| way.forward(middle)).unwrap_or(middle))
+                }
+            };
+            if model != own {
+                reader.note("", |notes| {
+                    notes.choose(format!("the case's coordinates and the results are in {model}"))
+                });
+            }
+            reader.model = Some(model);
+        }
+        let surveys = Surveys::new(&reader, files.iter().zip(datasets))?;
+        Ok((reader, surveys))
+    }
+
+    /// The system of the results.
+    pub fn crs(&self) -> Option<&Crs> {
+        self.model.as_ref()
+    }
+
+    /// The choices and the warnings since the last call.
+    pub fn take_notes(&self) -> (Vec<String>, Vec<String>) {
+        let Notes { choices, warnings, .. } =
+            std::mem::take(&mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        (choices, warnings)
+    }
+
+    /// Keeps what `write` notes, under the name of a file. What was said already is not repeated.
+    fn note<T>(&self, file: &str, write: impl FnOnce(&mut Notes) -> T) -> T {
+        let mut own = Notes::default();
+        let outcome = write(&mut own);
+        let all = &mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+        for (list, texts) in [(&mut all.choices, own.choices), (&mut all.warnings, own.warnings)] {
+            for text in texts
+                .into_iter()
+                .map(|text| if file.is_empty() { text } else { format!("{file}: {text}") })
+            {
+                list.extend(Some(text).filter(|text| !list.contains(text)));
+            }
+        }
+        outcome
+    }
+
+    /// The way into the model for a file whose numbers lie within `bounds`.
+    fn conversion(
+        &self,
+        file: &InputFile,
+        declared: &Declared,
+        bounds: Bounds,
+    ) -> Result<Conversion> {
+        let made = || self.note(&file.name(), |notes| self.conversion_for(declared, bounds, notes));
+        made().map_err(|error| error.in_file(&file.path))
+    }
+
+    fn conversion_for(
+        &self,
+        declared: &Declared,
+        bounds: Bounds,
+        notes: &mut Notes,
+    ) -> Result<Conversion> {
+        let crs = declared.crs.as_ref().or(self.assumed.as_ref());
+        let is_geographic = crs.is_some_and(Crs::is_geographic);
+        let of_system = crs.map(Crs::unit).filter(|&unit| unit != Unit::METRE);
+        let plan = match declared.plan {
+            _ if is_geographic => Unit::METRE,
+            // The system knows which foot is meant.
+            Some(Unit::FOOT) if of_system == Some(Unit::US_FOOT) => Unit::US_FOOT,
+            own => own.or(of_system).unwrap_or(Unit::METRE),
+        };
+        let heights = declared.heights.unwrap_or(if is_geographic {
+            declared.plan.unwrap_or(plan)
+        } else {
+            plan
+        });
+        let stations = declared.stations.or(declared.plan).unwrap_or(heights);
+        match (plan == Unit::METRE, heights == Unit::METRE) {
+            (true, true) => {}
+            (true, false) => {
+                notes.choose(format!("heights are converted from {heights}; x and y are not"))
+            }
+            (false, true) => {
+                notes.choose(format!("x and y are converted from {plan}; heights are in metres"))
+            }
+            (false, false) if declared.heights.is_some() => {
+                notes.choose(format!("converted from {plan}"))
+            }
+            (false, false) => notes.choose(format!(
+                "converted from {plan}, and so are any heights; `height_units` can say otherwise"
+            )),
+        }
+        let (middle, mut projection) = (bounds.middle() * plan.0, None);
+        let other_foot = middle.length() * (Unit::US_FOOT.0 / Unit::FOOT.0 - 1.0);
+        if plan == Unit::FOOT && of_system.is_none() && other_foot > 0.2 {
+            notes.warn(format!(
+                "its feet are taken as 0.3048 m; US survey feet would put it {other_foot:.1} m further. `units = \"us-ft\"` says so"
+            ));
+        }
+        if is_geographic && bounds.area() >= 0.0 && !bounds.fits_degrees() {
+            let problem =
+                format!("({}, {}) is no longitude and latitude", bounds.high.x, bounds.high.y);
+            return Err(InputError::new(
+                problem,
+                "give the file's `crs`, or put the longitude first",
+            ));
+        }
+        match (crs.filter(|own| !own.is_local()), self.model.as_ref().filter(|own| !own.is_local()))
+        {
+            (Some(own), Some(model)) => projection = Projection::new(&own.in_metres(), model)?,
+            (Some(own), None) if !own.has_true_lengths() => {
+                return Err(InputError::new(
+                    format!("it is in {own}, but the survey's coordinate system is not known"),
+                    "give the survey's system as `crs` in the case",
+                ));
+            }
+            _ => {}
+        }
+        // Two spellings of one system differ only by rounding.
+        let is_moved =
+            |way: &Projection| way.forward(middle).is_none_or(|own| own.distance(middle) > 2e-3);
+        let projection = projection.filter(|way| middle.length().is_nan() || is_moved(way));
+        if let (Some(way), Some(own), Some(model)) = (&projection, crs, &self.model) {
+            let doubt = if way.shifts_datum {
+                ", to within a metre or two as their datums differ"
+            } else {
+                ""
+            };
+            notes.choose(format!(
+                "projected from {own} to {model}{doubt}; heights keep their datum"
+            ));
+        }
+        Ok(Conversion { plan, heights, stations, projection })
+    }
+
+    /// Warns if the survey lies where its system is not meant to be used.
+    fn check_distortion(&self, middle: Point, notes: &mut Notes) {
+        let Some(model) = &self.model else { return };
+        let is_off = |place: Point| {
+            Projection::distortion(model, place).is_some_and(|share| share > MOST_DISTORTION)
+        };
+        if is_off(middle) {
+            let hint = if is_off(Point::new(middle.y, middle.x)) {
+                ""
+            } else {
+                "; it would be right with x and y exchanged"
+            };
+            notes.warn(format!("{middle} lies far outside the region of {model}{hint}"));
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The files of terrain: opened and converted, and at last read as far as the model reaches.
+
+use super::{Reader, likeness, profiles};
+use crate::coordinates::Conversion;
+use crate::error::{InputError, Result};
+use crate::formats::{Content, Dataset, Group, InputFile, Window, Windowed};
+use crate::geometry::{Bounds, Point};
+use crate::survey::Sounding;
+
+/// A raster or cloud of more points than this is read only near the other surveys.
+const MOST_READ_WHOLE: f64 = 4e6;
+
+/// What a file of terrain holds, in the model's coordinates.
+#[derive(Debug)]
+pub(crate) struct Source {
+    /// The file's name, for messages.
+    pub name: String,
+    /// In the order of first mention. None is empty.
+    pub groups: Vec<Group>,
+    pub is_raster: bool,
+}
+
+#[derive(Debug)]
+struct Opened {
+    file: InputFile,
+    format: &'static str,
+    bounds: Bounds,
+    groups: Vec<Group>,
+    unread: Option<(Box<dyn Windowed>, Conversion)>,
+}
+
+/// The terrain of a case.
+#[derive(Debug, Default)]
+pub struct Surveys {
+    files: Vec<Opened>,
+    /// The lines along the rivers that came with their sections.
+    pub(crate) courses: Vec<Vec<Point>>,
+}
+
+pub(super) fn bounds(content: &Content) -> Bounds {
+    match content {
+        Content::Groups(groups) => bounds_of(groups),
+        Content::Profiles(profiles) => {
+            Bounds::of(profiles.iter().flat_map(|own| own.line.iter().copied()))
+        }
+        Content::Windowed(own) => own.bounds(),
+    }
+}
+
+fn bounds_of(groups: &[Group]) -> Bounds {
+    Bounds::of(groups.iter().flat_map(|group| &group.soundings).map(|point| point.at))
+}
+
+fn convert(soundings: &mut [Sounding], conversion: &Conversion) -> Result<()> {
+    soundings.iter_mut().try_for_each(|point| conversion.sounding(*point).map(|own| *point = own))
+}
+
+impl Surveys {
+    pub(super) fn new<'a>(
+        reader: &Reader,
+        datasets: impl Iterator<Item = (&'a InputFile, Dataset)>,
+    ) -> Result<Self> {
+        let mut surveys = Self::default();
+        for (file, dataset) in datasets {
+            surveys.add(reader, file, dataset).map_err(|error| error.in_file(&file.path))?;
+        }
+        let places: Vec<_> = surveys.files.iter().map(|own| (&own.file, own.bounds)).collect();
+        likeness::require_together(&places)?;
+        places.iter().take(1).for_each(|own| {
+            reader.note(&own.0.name(), |notes| reader.check_distortion(own.1.middle(), notes))
+        });
+        Ok(surveys)
+    }
+
+    fn add(&mut self, reader: &Reader, file: &InputFile, dataset: Dataset) -> Result<()> {
+        let Dataset { format, declared, content, datum, runs_downstream, courses, notes } = dataset;
+        if declared.crs.is_none() && declared.plan.is_none() {
+            likeness::refuse_degrees(&content)?;
+        }
+        let conversion = reader.conversion(file, &declared, bounds(&content))?;
+        let (mut groups, mut unread) = (Vec::new(), None);
+        match content {
+            Content::Groups(own) => {
+                groups = own;
+                groups
+                    .iter_mut()
+                    .try_for_each(|group| convert(&mut group.soundings, &conversion))?;
+            }
+            Content::Profiles(own) => groups = profiles::placed(own, file, &conversion, reader)?,
+            Content::Windowed(own) => unread = Some((own, conversion.clone())),
+        }
+        groups.retain(|group| !group.soundings.is_empty());
+        for (rank, group) in groups.iter_mut().enumerate() {
+            group.rank = runs_downstream.then_some(rank);
+            group.soundings.iter_mut().for_each(|point| point.z += datum);
+        }
+        let bounds = match &unread {
+            Some((own, _)) => Bounds::of(conversion.points(&Window::rim(&own.bounds().corners()))?),
+            None if groups.is_empty() => {
+                return Err(InputError::new("it has no rows", "give a file with surveyed points"));
+            }
+            None => bounds_of(&groups),
+        };
+        reader.note(&file.name(), |own| {
+            *own = notes;
+            likeness::report_humps(&groups, own);
+        });
+        for course in courses {
+            self.courses.push(conversion.points(&course)?);
+        }
+        self.files.push(Opened { file: file.clone(), format, bounds, groups, unread });
+        Ok(())
+    }
+
+    /// A line on what each file was understood to be.
+    pub fn describe(&self) -> Vec<String> {
+        let line = |Opened { file, format, bounds, groups, unread }: &Opened| {
+            let points = || groups.iter().flat_map(|group| &group.soundings);
+            let what = match (unread, groups.iter().filter(|own| !own.name.is_empty()).count()) {
+                (Some((own, _)), _) => {
+                    format!("{} {}", own.count(), if own.is_raster() { "pixels" } else { "points" })
+                }
+                (None, 0) => format!("{} points", points().count()),
+                (None, sections) => format!("{} points in {sections} sections", points().count()),
+            };
+            let (low, high) = points()
+                .fold((f64::MAX, f64::MIN), |(low, high), own| (low.min(own.z), high.max(own.z)));
+            let heights =
+                if low <= high { format!(", {low:.2} to {high:.2} m high") } else { String::new() };
+            format!(
+                "{}: {format} with {what}, from {} to {}{heights}",
+                file.name(),
+                bounds.low,
+                bounds.high
+            )
+        };
+        self.files.iter().map(line).collect()
+    }
+
+    /// Reads rasters and clouds as far as they lie near the outline, or else near the other files.
+    pub(crate) fn sources(self, reader: &Reader, outline: Option<&[Point]>) -> Result<Vec<Source>> {
+        let outline = outline.filter(|ring| Bounds::of(ring.iter().copied()).area() > 0.0);
+        let corners = |files: &[Opened], is_read: bool| {
+            let own = files.iter().filter(|own| !is_read || own.unread.is_none());
+            Bounds::of(own.flat_map(|own| own.bounds.corners()))
+        };
+        if let Some(ring) = outline.filter(|_| !self.files.is_empty()) {
+            likeness::require_overlap(corners(&self.files, false), ring)?;
+        }
+        let surveyed = corners(&self.files, true);
+        let surveyed = (surveyed.area() > 0.0)
+            .then(|| surveyed.grown(0.25 * surveyed.size().length()).corners());
+        let (mut sources, mut empty) = (Vec::new(), None);
+        for Opened { file, mut groups, unread, .. } in self.files {
+            let is_raster = unread.as_ref().is_some_and(|own| own.0.is_raster());
+            if let Some((own, conversion)) = unread {
+                let near = surveyed
+                    .as_ref()
+                    .filter(|_| outline.is_none() && own.count() > MOST_READ_WHOLE);
+                let soundings = reader.note(&file.name(), |notes| {
+                    if near.is_some() {
+                        notes.choose("only the part near the other surveys is read".into());
+                    }
+                    let window = window(outline.or(near.map(|own| &own[..])), &*own, &conversion);
+                    let mut soundings = own.read(&window, conversion.heights, notes)?;
+                    convert(&mut soundings, &conversion).map(|()| soundings)
+                });
+                let soundings = soundings.map_err(|error| error.in_file(&file.path))?;
+                if soundings.is_empty() {
+                    let problem = format!(
+                        "it has only holes{}",
+                        outline.map_or("", |_| " within the outline")
+                    );
+                    reader.note(&file.name(), |notes| {
+                        notes.choose(format!("{problem}, and is not used"))
+                    });
+                    empty = Some(
+                        InputError::new(problem, "give a file with heights there")
+                            .in_file(&file.path),
+                    );
+                    continue;
+                }
+                groups = vec![Group { soundings, ..Group::default() }];
+            }
+            sources.push(Source { name: file.name(), groups, is_raster });
+        }
+        empty.filter(|_| sources.is_empty()).map_or(Ok(sources), Err)
+    }
+}
+
+/// A ring of the model in a file's own coordinates, with room for interpolating at its edge.
+fn window(ring: Option<&[Point]>, file: &dyn Windowed, conversion: &Conversion) -> Window {
+    let own = |ring| {
+        Window::rim(ring)
+            .into_iter()
+            .map(|place| conversion.back(place))
+            .collect::<Option<Vec<_>>>()
+    };
+    let Some(ring) = ring.and_then(own) else { return Window::whole() };
+    let pitch = (file.bounds().area() / file.count()).sqrt();
+    let margin = (8.0 * pitch).max(0.01 * Bounds::of(ring.iter().copied()).size().length());
+    Window::around(ring, margin)
+}

@@ -1,0 +1,134 @@
+//! Puts sections of stations and heights on their lines.
+
+use std::collections::HashMap;
+
+use super::Reader;
+use crate::coordinates::Conversion;
+use crate::error::{InputError, Result};
+use crate::formats::{Group, InputFile, Profile, is_height};
+use crate::geometry::{Point, Polyline, bracket};
+use crate::notes::listed;
+use crate::sorting::SortByNumber;
+use crate::survey::Sounding;
+
+/// Stations that are so many times too long or too short for their line are in another unit, or the
+/// line is a sketch.
+const MOST_STRETCH: f64 = 2.5;
+
+/// `3`, `3.0` and `3,0` are one name.
+fn key(name: &str) -> String {
+    name.replace(',', ".").parse::<f64>().map_or(name.to_lowercase(), |number| number.to_string())
+}
+
+pub(super) fn placed(
+    profiles: Vec<Profile>,
+    file: &InputFile,
+    conversion: &Conversion,
+    reader: &Reader,
+) -> Result<Vec<Group>> {
+    let drawn = file
+        .lines
+        .as_deref()
+        .map(|lines| reader.named_lines(lines))
+        .transpose()?
+        .unwrap_or_default();
+    let drawn: HashMap<String, Vec<Point>> =
+        drawn.into_iter().map(|(name, line)| (key(&name), line)).collect();
+    let is_only = profiles.len() == 1;
+    let (mut groups, mut stretched, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
+    for Profile { name, reach, mut points, line, banks } in profiles {
+        let own = drawn
+            .get(&key(&name))
+            .or(drawn.values().next().filter(|_| is_only && drawn.len() == 1));
+        let mut line = match own.or(Some(&file.line).filter(|own| is_only && !own.is_empty())) {
+            Some(given) => given.clone(),
+            None => conversion.points(&line)?,
+        };
+        line.dedup();
+        if line.len() < 2 {
+            let remedy = match is_only {
+                true => {
+                    "give the file as {path = \"...\", lines = [[x, y], [x, y]]}, from its first station to its last"
+                }
+                false => {
+                    "give the file as {path = \"...\", lines = \"...\"}, naming a file with a line for each section"
+                }
+            };
+            return Err(InputError::new(
+                format!("section {name} has stations and heights, but no coordinates"),
+                remedy,
+            ));
+        }
+        if let Some((_, z)) = points.iter().find(|own| !is_height(own.1, Some(conversion.heights)))
+        {
+            return Err(InputError::new(
+                format!("section {name} has the height {z}"),
+                "delete points that only mark missing data",
+            ));
+        }
+        // Stations may fall from the first row to the last.
+        let sense = points.first().zip(points.last()).map_or(1.0, |(a, b)| (b.0 - a.0).signum());
+        points.iter_mut().for_each(|own| {
+            *own = (own.0 * sense * conversion.stations.0, own.1 * conversion.heights.0)
+        });
+        points.sort_by_number(|own| own.0);
+        let line = Polyline::new(line);
+        let span = points.first().zip(points.last()).map_or(0.0, |(a, b)| b.0 - a.0);
+        let ratio = (span / line.length()).max(line.length() / span);
+        let facts =
+            || format!("{name} ({span:.2} m of stations on a line of {:.2} m)", line.length());
+        if span == 0.0 || (ratio > MOST_STRETCH && !file.fit_stations) {
+            misfits.push(facts());
+            continue;
+        }
+        stretched.extend((ratio > 1.01).then(facts));
+        let place = |station: f64| {
+            line.at((station * sense * conversion.stations.0 - points[0].0) / span * line.length())
+        };
+        groups.push(Group {
+            soundings: along(&line, &points),
+            name,
+            reach,
+            rank: None,
+            banks: banks.map(|own| own.map(place)),
+        });
+    }
+    if let Some(first) = misfits.first() {
+        let problem = format!(
+            "{} of {} sections do not fit their lines, first {first}: the lines are a sketch, or in another unit",
+            misfits.len(),
+            misfits.len() + groups.len()
+        );
+        return Err(InputError::new(
+            problem,
+            "georeference the sections; `fit_stations = true` scales them all the same",
+        ));
+    }
+    if !stretched.is_empty() {
+        reader.note(&file.name(), |notes| {
+            notes.warn(format!(
+                "the stations are scaled onto the line of section {}",
+                listed(stretched)
+            ))
+        });
+    }
+    Ok(groups)
+}
+
+/// The points at their share of the line, and one more at each of its bends.
+fn along(line: &Polyline, points: &[(f64, f64)]) -> Vec<Sounding> {
+    let scale = line.length() / (points[points.len() - 1].0 - points[0].0);
+    let stations: Vec<f64> = points.iter().map(|own| (own.0 - points[0].0) * scale).collect();
+    let bend = |&station: &f64| {
+        let (index, share) = bracket(&stations, station);
+        (station, points[index].1 + share * (points[index + 1].1 - points[index].1))
+    };
+    let bends = line.stations()[1..line.stations().len() - 1]
+        .iter()
+        .map(bend)
+        .filter(|own| own.1.is_finite());
+    let mut all: Vec<(f64, f64)> =
+        stations.iter().zip(points).map(|(&station, own)| (station, own.1)).chain(bends).collect();
+    all.sort_by_number(|own| own.0);
+    all.into_iter().map(|(station, z)| Sounding { at: line.at(station), z }).collect()
+}

@@ -1,0 +1,200 @@
+//! Lines, polygons and tables of places, in the model's coordinates.
+
+use std::path::Path;
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::Reader;
+use crate::coordinates::{Conversion, Declared};
+use crate::error::{InputError, Result};
+use crate::formats::table::headings::{ELEVATION, LEVEL, NAME, SECTION};
+use crate::formats::{Drawing, Feature, Form, InputFile, Row, Table, read_drawing};
+use crate::geometry::{Bounds, Point, Region, Shape};
+
+/// A ring, and the rings of the holes in it.
+#[derive(Debug, Clone, Default)]
+pub struct Area {
+    /// Its outer edge.
+    pub ring: Vec<Point>,
+    /// What is not part of it.
+    pub holes: Vec<Vec<Point>>,
+}
+
+/// What any of some areas covers.
+#[derive(Debug)]
+pub struct Land {
+    regions: Vec<Region>,
+    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+impl Land {
+    /// They may overlap.
+    pub fn new(areas: &[Area]) -> Self {
+        let region =
+            |own: &Area| Region::new([std::slice::from_ref(&own.ring), &own.holes].concat());
+        let regions: Vec<Region> = areas.iter().map(region).collect();
+        let boxes = regions.iter().map(Region::bounds).enumerate();
+        let boxes = boxes.map(|(index, own)| {
+            GeomWithData::new(Rectangle::from_corners(own.low.array(), own.high.array()), index)
+        });
+        Self { boxes: RTree::bulk_load(boxes.collect()), regions }
+    }
+
+    /// Whether a place lies on it.
+    pub fn contains(&self, place: Point) -> bool {
+        self.boxes
+            .locate_all_at_point(place.array())
+            .any(|own| self.regions[own.data].contains(place))
+    }
+}
+
+/// An observed water level.
+#[derive(Debug, Clone)]
+pub struct Level {
+    /// Empty if it has none.
+    pub name: String,
+    /// Where.
+    pub at: Point,
+    /// In metres.
+    pub level: f64,
+}
+
+/// How the rows of a table give places and heights.
+#[derive(Debug)]
+pub struct Placing {
+    plan: [usize; 2],
+    /// The column of heights, if the table has one.
+    pub heights: Option<usize>,
+    conversion: Conversion,
+}
+
+impl Placing {
+    /// A row's place.
+    pub fn point(&self, row: &Row) -> Result<Point> {
+        self.conversion.point(row.point(self.plan)?).map_err(|error| row.blame(error))
+    }
+
+    /// A row's height, unless it has none.
+    pub fn height(&self, row: &Row) -> Result<Option<f64>> {
+        let column = self.heights.filter(|&column| !row.text(column).is_empty());
+        column.map(|column| Ok(row.number(column)? * self.conversion.heights.0)).transpose()
+    }
+}
+
+/// The points of a line or polygon, from a table, a shapefile, GeoJSON or DXF.
+pub fn read_shape(path: &Path) -> Result<Vec<Point>> {
+    Reader::default().line(&InputFile::new(path))
+}
+
+/// The shapes in such a file. In a table, a new one starts wherever a column such as `name` changes,
+/// unless it changes in every row.
+pub fn read_shapes(path: &Path) -> Result<Vec<Shape>> {
+    Reader::default().shapes(&InputFile::new(path))
+}
+
+fn places(feature: &Feature) -> Vec<Point> {
+    feature.points.iter().map(|point| point.at).collect()
+}
+
+impl Reader {
+    /// Its lines and rings. Points alone are joined in their order.
+    fn drawing(&self, file: &InputFile) -> Result<Drawing> {
+        let mut drawing = read_drawing(file)?;
+        let points = || drawing.features.iter().flat_map(|own| &own.points);
+        let conversion =
+            self.conversion(file, &drawing.declared, Bounds::of(points().map(|own| own.at)))?;
+        if drawing.features.iter().all(|own| own.form == Form::Points) {
+            drawing.features = vec![Feature::new(Form::Line, points().copied().collect())];
+        }
+        drawing.features.retain(|own| {
+            !matches!(own.form, Form::Points | Form::Faces) && !own.points.is_empty()
+        });
+        for point in drawing.features.iter_mut().flat_map(|own| &mut own.points) {
+            *point = conversion.sounding(*point).map_err(|error| error.in_file(&file.path))?;
+        }
+        self.note(&file.name(), |notes| *notes = std::mem::take(&mut drawing.notes));
+        if drawing.features.is_empty() && !drawing.is_table {
+            return Err(InputError::new("it has no lines or polygons", "name a file that has")
+                .in_file(&file.path));
+        }
+        Ok(drawing)
+    }
+
+    /// All the lines and rings of a file, with their heights.
+    pub fn shapes(&self, file: &InputFile) -> Result<Vec<Shape>> {
+        let shape = |own: &Feature| match own.has_heights() {
+            true => Shape::with_heights(own.points.iter().map(|point| (point.at, point.z))),
+            false => Shape::new(places(own)),
+        };
+        Ok(self.drawing(file)?.features.iter().map(shape).collect())
+    }
+
+    pub(super) fn named_lines(&self, file: &InputFile) -> Result<Vec<(String, Vec<Point>)>> {
+        let name =
+            |own: &Feature| if own.name.is_empty() { own.layer.clone() } else { own.name.clone() };
+        Ok(self.drawing(file)?.features.iter().map(|own| (name(own), places(own))).collect())
+    }
+
+    /// All the polygons of a file. Its lines count as rings.
+    pub fn areas(&self, file: &InputFile) -> Result<Vec<Area>> {
+        Ok(areas(&self.drawing(file)?))
+    }
+
+    /// The only polygon or line of a file; of a table, all its rows.
+    pub fn area(&self, file: &InputFile) -> Result<Area> {
+        let drawing = self.drawing(file)?;
+        let all = areas(&drawing);
+        if all.len() > 1 && !drawing.is_table {
+            let problem = format!("it has {} lines or polygons, where one is needed", all.len());
+            let remedy = "keep only one, or pick it by its layer or name, as in {path = \"...\", layer = \"...\"}";
+            return Err(InputError::new(problem, remedy).in_file(&file.path));
+        }
+        let joined = |a: Area, b: Area| Area { ring: [a.ring, b.ring].concat(), ..a };
+        Ok(all.into_iter().reduce(joined).unwrap_or_default())
+    }
+
+    /// The points of [`Self::area`].
+    pub fn line(&self, file: &InputFile) -> Result<Vec<Point>> {
+        Ok(self.area(file)?.ring)
+    }
+
+    /// Opens a table of places, whose heights are in the first column that has one of these names.
+    pub fn table(&self, file: &InputFile, heights: &[&str]) -> Result<(Table, Placing)> {
+        let table = Table::open(file)?;
+        let (plan, declared) = table.plan()?;
+        let height = table.column(heights).map(|_| table.length(heights)).transpose()?;
+        let declared =
+            file.amended(Declared { heights: height.and_then(|own| own.1), ..declared })?;
+        let bounds =
+            Bounds::of(table.rows().take(1).flatten().filter_map(|row| row.point(plan).ok()));
+        let conversion = self.conversion(file, &declared, bounds)?;
+        Ok((table, Placing { plan, heights: height.map(|own| own.0), conversion }))
+    }
+
+    /// The rows of a table of places and water levels.
+    pub fn levels(&self, file: &InputFile) -> Result<Vec<Level>> {
+        let names = [LEVEL, ELEVATION].concat();
+        let (table, placing) = self.table(file, &names)?;
+        let (column, name) =
+            (table.length(&names)?.0, table.column(&[&["gauge", "pegel"], NAME, SECTION].concat()));
+        let level = |row: Result<Row>| {
+            let row = row?;
+            let (at, level) =
+                (placing.point(&row)?, row.number(column)? * placing.conversion.heights.0);
+            Ok(Level { name: name.map_or("", |column| row.text(column)).into(), at, level })
+        };
+        table.rows().map(level).collect()
+    }
+}
+
+fn areas(drawing: &Drawing) -> Vec<Area> {
+    let mut areas = Vec::<Area>::new();
+    for feature in &drawing.features {
+        match areas.last_mut().filter(|_| feature.form == Form::Hole) {
+            Some(area) => area.holes.push(places(feature)),
+            None => areas.push(Area { ring: places(feature), holes: Vec::new() }),
+        }
+    }
+    areas
+}

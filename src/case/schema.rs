@@ -1,0 +1,122 @@
+//! The case described to others: as a JSON Schema, and as a list of keys for the report.
+
+use std::borrow::Cow;
+
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::{Map, Value};
+
+use super::Case;
+use super::file::{FileKeys, FileTable};
+use super::keys::{Keys, Stated};
+use super::values::{BankKeys, Layering, MOST_LAYERS, Margin, Rows, Shape, Shapes, Spacing};
+
+/// For the values that may be written in more than one way.
+macro_rules! one_of {
+    ($kind:ident, |$generator:pat_param| $($way:tt)*) => {
+        impl JsonSchema for $kind {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($kind).into()
+            }
+
+            fn json_schema($generator: &mut SchemaGenerator) -> Schema {
+                json_schema!({"anyOf": [$($way)*]})
+            }
+        }
+    };
+}
+
+one_of!(FileKeys, |all| {"type": "string"}, all.subschema_for::<FileTable>());
+one_of!(Shape, |all| all.subschema_for::<FileKeys>(), {
+    "type": "array",
+    "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
+});
+one_of!(Shapes, |all| all.subschema_for::<Shape>(), {"type": "array", "items": all.subschema_for::<Shape>()});
+one_of!(Margin, |_| {"type": "number", "minimum": 0}, {"const": "all"});
+one_of!(Rows, |_| {"type": "integer", "minimum": 0}, {"const": "all"});
+one_of!(BankKeys, |all| {"const": "slip"}, all.subschema_for::<Stated>());
+one_of!(Spacing, |_| {"type": "number", "exclusiveMinimum": 0}, {
+    "type": "array", "items": {"type": "number", "exclusiveMinimum": 0}, "minItems": 2, "maxItems": 2
+});
+one_of!(Layering, |_| {"type": "integer", "minimum": 2, "maximum": MOST_LAYERS}, {
+    "type": "array", "items": {"type": "number", "exclusiveMinimum": 0}, "minItems": 2, "maxItems": MOST_LAYERS
+});
+
+fn schema() -> Value {
+    // An absent key has no default worth stating.
+    let without_nulls = |schema: &mut Schema| {
+        if schema.get("default").is_some_and(Value::is_null) {
+            schema.remove("default");
+        }
+    };
+    let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(without_nulls));
+    let mut schema = settings.into_generator().into_root_schema_for::<Keys>().to_value();
+    schema["title"] = "polyriver case".into();
+    schema["properties"]["$schema"] = serde_json::json!({"type": "string"});
+    schema
+}
+
+/// A value in words; a long line only by the number of its points.
+fn worded(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(points) if points.len() > 6 && points[0].is_array() => {
+            format!("a list of {}", points.len())
+        }
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(worded).collect::<Vec<_>>().join(", "))
+        }
+        other => other.to_string(),
+    }
+}
+
+fn flatten(value: &Value, key: &str, rows: &mut Map<String, Value>) {
+    match value {
+        Value::Null => {}
+        Value::Object(table) => {
+            table.iter().for_each(|(name, own)| {
+                flatten(own, format!("{key}.{name}").trim_start_matches('.'), rows)
+            });
+        }
+        Value::Array(items) if items.iter().any(Value::is_object) => {
+            (0..).zip(items).for_each(|(index, own): (usize, _)| {
+                flatten(own, &format!("{key}[{index}]"), rows)
+            });
+        }
+        _ => drop(rows.insert(key.into(), worded(value).into())),
+    }
+}
+
+impl Case {
+    /// The JSON Schema of a case file, for editors that complete and check keys.
+    pub fn schema() -> String {
+        format!("{:#}\n", schema())
+    }
+
+    /// Each key that is given, with its value in words.
+    pub(crate) fn given(&self) -> Map<String, Value> {
+        let mut rows = Map::new();
+        flatten(&self.tree, "", &mut rows);
+        rows
+    }
+
+    /// Each key that has a fixed default and is not among those `given`: that default, and its meaning.
+    pub(crate) fn defaults(given: &Map<String, Value>) -> Vec<[String; 3]> {
+        let (schema, mut rows) = (schema(), Vec::new());
+        for (table, own) in schema["properties"].as_object().into_iter().flatten() {
+            let (own, is_list) = (own.get("items").unwrap_or(own), own.get("items").is_some());
+            let pointer =
+                own["$ref"].as_str().or(own["allOf"][0]["$ref"].as_str()).unwrap_or("#/none");
+            let keys = schema.pointer(&pointer[1..]).and_then(|own| own["properties"].as_object());
+            for (name, key) in keys.into_iter().flatten().filter(|own| !own.1["default"].is_null())
+            {
+                let name = format!("{table}{}.{name}", if is_list { "[0]" } else { "" });
+                if !given.contains_key(&name) {
+                    rows.push([name, worded(&key["default"]), worded(&key["description"])]);
+                }
+            }
+        }
+        rows
+    }
+}

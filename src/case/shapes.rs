@@ -1,0 +1,73 @@
+//! What a case's keys point to, read into the model's coordinates.
+
+use polyriver_preproc::import::{Area, Level, Reader, Surveys};
+use polyriver_preproc::{self as preproc, InputError, Point};
+
+use super::{Case, Shape};
+
+impl Case {
+    pub(crate) fn open_terrain(&self) -> Result<(Reader, Surveys), InputError> {
+        let files: Vec<_> =
+            self.keys.terrain.files.iter().map(|own| self.file(own)).collect::<Result<_, _>>()?;
+        let outline = match &self.keys.domain.outline {
+            Some(Shape::File(outline)) => Some(self.file(outline)?),
+            _ => None,
+        };
+        Reader::open(&files, self.crs()?, outline.as_ref())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    pub case: &'a Case,
+    pub reader: &'a Reader,
+}
+
+fn in_plan(points: &[(Point, Option<f64>)]) -> Vec<Point> {
+    points.iter().map(|point| point.0).collect()
+}
+
+impl Inputs<'_> {
+    /// One line or polygon.
+    pub fn area(self, shape: &Shape) -> Result<Area, InputError> {
+        match shape {
+            Shape::Points(points) => Ok(Area { ring: in_plan(points), holes: Vec::new() }),
+            Shape::File(file) => self.reader.area(&self.case.file(file)?),
+        }
+    }
+
+    /// All the polygons of a list. A file may hold several.
+    pub fn areas(self, shapes: &[Shape]) -> Result<Vec<Area>, InputError> {
+        let read = |shape: &Shape| match shape {
+            Shape::Points(_) => Ok(vec![self.area(shape)?]),
+            Shape::File(file) => self.reader.areas(&self.case.file(file)?),
+        };
+        Ok(shapes.iter().map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// All the lines of a list, with their heights.
+    pub fn shapes(self, shapes: &[Shape], key: &str) -> Result<Vec<preproc::Shape>, InputError> {
+        let read = |(index, shape): (usize, &Shape)| match shape {
+            Shape::File(file) => self.reader.shapes(&self.case.file(file)?),
+            Shape::Points(points) => match points.iter().position(|point| point.1.is_none()) {
+                None => Ok(vec![preproc::Shape::with_heights(
+                    points.iter().filter_map(|&(at, z)| Some((at, z?))),
+                )]),
+                Some(_) if points.iter().all(|point| point.1.is_none()) => {
+                    Ok(vec![preproc::Shape::new(in_plan(points))])
+                }
+                Some(flat) => {
+                    let problem = format!("point {} has no height, but others have", flat + 1);
+                    Err(InputError::new(problem, "give all as [x, y, z], or all as [x, y]")
+                        .at(format!("{key}[{index}]")))
+                }
+            },
+        };
+        Ok(shapes.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    pub fn observations(self) -> Result<Vec<Level>, InputError> {
+        let file = self.case.keys.observations.as_ref();
+        file.map_or(Ok(Vec::new()), |file| self.reader.levels(&self.case.file(file)?))
+    }
+}

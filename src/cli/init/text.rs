@@ -1,0 +1,192 @@
+//! The text of a first case, and of its roughness zones.
+
+use std::path::{Component, Path, PathBuf};
+
+use polyriver_preproc::Point;
+use polyriver_preproc::import::{Area, Crs};
+use serde_json::json;
+
+use super::{Boundary, Options};
+
+/// That of a natural river with a gravel bed.
+const USUAL_MANNING: f64 = 0.03;
+
+pub(super) struct Draft<'a> {
+    pub options: &'a Options,
+    pub understood: Vec<String>,
+    pub crs: Option<Crs>,
+    /// Each Manning's n with its land, the lowest first.
+    pub zones: Vec<(f64, Vec<Area>)>,
+    pub inflows: Vec<Boundary>,
+    pub outflows: Vec<Boundary>,
+}
+
+fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+fn comment(text: &str) -> String {
+    format!("# {}\n", text.replace(char::is_control, " "))
+}
+
+/// To a millimetre.
+fn pairs(points: &[Point]) -> Vec<[f64; 2]> {
+    points.iter().map(|own| [own.x, own.y].map(|part| (part * 1e3).round() / 1e3)).collect()
+}
+
+fn zone_name(n: f64) -> String {
+    format!("n = {n}")
+}
+
+impl Draft<'_> {
+    /// That of the land outside all zones.
+    pub fn manning(&self) -> f64 {
+        self.zones.last().map_or(USUAL_MANNING, |own| own.0)
+    }
+
+    /// What the user must replace.
+    pub fn guesses(&self) -> Vec<String> {
+        let is_guess = |all: &[Boundary]| all.iter().any(|own| own.is_guess);
+        let all = [
+            ("discharge", is_guess(&self.inflows)),
+            ("level", is_guess(&self.outflows)),
+            ("roughness", self.zones.is_empty()),
+        ];
+        all.iter()
+            .filter(|own| own.1)
+            .map(|own| format!("the {} is a guess; put in your own", own.0))
+            .collect()
+    }
+
+    /// A path as the case must name it: from its own folder, unless it was given in full.
+    fn path(&self, path: &Path) -> String {
+        let real = |path: &Path| {
+            let folder =
+                path.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_default()
+        };
+        let (from, to) =
+            (real(&self.options.out), real(path).join(path.file_name().unwrap_or_default()));
+        let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+        let up = from.components().skip(shared).map(|_| Component::ParentDir);
+        let is_within = from.components().count() == shared;
+        let relative: PathBuf = up.chain(to.components().skip(shared)).collect();
+        let chosen = if shared == 0 {
+            &to
+        } else if path.is_absolute() && !is_within {
+            path
+        } else {
+            &relative
+        };
+        quoted(&chosen.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+    }
+
+    fn file(&self, path: &Path, is_survey: bool) -> String {
+        let Options { crs, units, columns, layer, lines, .. } = self.options;
+        let texts = [
+            ("crs", crs.as_ref()),
+            ("units", units.as_ref()),
+            ("layer", layer.as_ref().filter(|_| is_survey)),
+        ];
+        let mut keys: Vec<String> = texts
+            .iter()
+            .filter_map(|&(key, text)| Some(format!("{key} = {}", quoted(text?))))
+            .collect();
+        if is_survey {
+            keys.extend(
+                (!columns.is_empty())
+                    .then(|| format!("columns = {}", toml::Value::from(columns.clone()))),
+            );
+            keys.extend(lines.iter().map(|own| format!("lines = {}", self.file(own, false))));
+        }
+        if keys.is_empty() {
+            self.path(path)
+        } else {
+            format!("{{ path = {}, {} }}", self.path(path), keys.join(", "))
+        }
+    }
+
+    pub fn case(&self) -> String {
+        let Options { survey, outline, .. } = self.options;
+        let understood: String = self.understood.iter().map(|line| comment(line)).collect();
+        let name = quoted(&survey[0].file_stem().unwrap_or_default().to_string_lossy());
+        let crs = if self.crs.is_some() {
+            ""
+        } else {
+            "# crs = \"EPSG:25832\"         # labels the maps for a GIS\n"
+        };
+        let files = survey.iter().map(|path| self.file(path, true)).collect::<Vec<_>>().join(", ");
+        let outline = outline.as_ref().map_or(
+            "# outline = \"outline.shp\"    # by default round all that is surveyed".into(),
+            |path| format!("outline = {}", self.path(path)),
+        );
+        let boundaries = |table: &str, key: &str, unit: &str, all: &[Boundary]| {
+            all.iter().map(|own| own.text(table, key, unit)).collect::<String>()
+        };
+        format!(
+            "# A case for polyriver. All its numbers are in metres and seconds.\n#\n{understood}\nversion = 1\nname = {name}\n{crs}\
+             # observations = \"levels.csv\"  # x, y and level, to compare with\n\n\
+             [terrain]\nfiles = [{files}]\n\n\
+             [domain]\n{outline}\n# structure_lines = [\"levees.shp\"]  # one with heights is a crest\n\n\
+             [mesh]\n# spacing = 10               # by default a fifteenth of the wet width\n# layers = 8\n\n{}{}{}",
+            self.roughness(),
+            boundaries("inflows", "discharge", "m³/s", &self.inflows),
+            boundaries("outflows", "level", "m", &self.outflows),
+        )
+    }
+
+    fn roughness(&self) -> String {
+        let source = if self.zones.is_empty() {
+            "A GUESS, for a gravel river; or give strickler, or ks in m"
+        } else {
+            "the roughest in HEC-RAS"
+        };
+        let zone = |(n, _): &(f64, _)| {
+            let (name, path) = (quoted(&zone_name(*n)), self.path(&self.options.zones_path()));
+            format!(
+                "\n[[roughness.zones]]\nname = {name}\nmanning = {n}\npolygon = {{ path = {path}, layer = {name} }}\n"
+            )
+        };
+        let zones: String = self.zones.iter().filter(|_| self.zones.len() > 1).map(zone).collect();
+        format!("[roughness]\nmanning = {}  {}{zones}", self.manning(), comment(source))
+    }
+
+    pub fn zones_file(&self) -> Option<String> {
+        let closed = |ring: &Vec<Point>| pairs(&[&ring[..], &ring[..1]].concat());
+        let feature = |(n, areas): &(f64, Vec<Area>)| {
+            let polygon = |own: &Area| {
+                std::iter::once(&own.ring).chain(&own.holes).map(closed).collect::<Vec<_>>()
+            };
+            let geometry = json!({"type": "MultiPolygon", "coordinates": areas.iter().map(polygon).collect::<Vec<_>>()});
+            json!({"type": "Feature", "properties": {"name": zone_name(*n), "manning": n}, "geometry": geometry})
+        };
+        let system = self
+            .crs
+            .as_ref()
+            .and_then(Crs::wkt)
+            .unwrap_or(r#"LOCAL_CS["local",UNIT["metre",1]]"#.into());
+        let (crs, features) = (
+            json!({"type": "name", "properties": {"name": system}}),
+            self.zones.iter().map(feature),
+        );
+        (self.zones.len() > 1).then(|| json!({"type": "FeatureCollection", "crs": crs, "features": features.collect::<Vec<_>>()}).to_string())
+    }
+}
+
+impl Boundary {
+    fn text(&self, table: &str, key: &str, unit: &str) -> String {
+        let name = self.name.as_deref().map(comment).unwrap_or_default();
+        let source = match (self.is_guess, &*self.source) {
+            (true, source) => format!("{unit}. A GUESS: {source}"),
+            (false, "") => unit.into(),
+            (false, source) => format!("{unit}, {source}"),
+        };
+        let value = self.value.unwrap_or_default();
+        let value = if self.source.is_empty() { value } else { (value * 1e4).round() / 1e4 };
+        let line = match &self.line {
+            Some(points) => format!("line = {:?}", pairs(points)),
+            None => "# line = [[x, y], [x, y]]    # by default that end of the survey".into(),
+        };
+        format!("\n[[{table}]]\n{name}{key} = {value}  {}{line}\n", comment(&source))
+    }
+}

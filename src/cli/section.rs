@@ -1,0 +1,40 @@
+//! `polyriver section`
+
+use std::path::PathBuf;
+
+use super::{Failure, about, open, print};
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// A folder that `run` or `mesh` has written
+    result: PathBuf,
+    /// Its two ends; from the left bank to the right, it is seen looking downstream
+    #[arg(long, value_name = "X1,Y1,X2,Y2", allow_hyphen_values = true, value_parser = line)]
+    line: [f64; 4],
+    /// The folder to write to [default: sections/ in the result's folder]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The name of the two files, without .png and .csv [default: made of the line's numbers]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+/// Also for other commands that take a line.
+pub(super) fn line(text: &str) -> Result<[f64; 4], String> {
+    let number = |word: &str| word.trim().parse().ok().filter(|own: &f64| own.abs() < 1e9);
+    let numbers: Option<Vec<f64>> = text.split(',').map(number).collect();
+    numbers
+        .and_then(|own| own.try_into().ok())
+        .ok_or("give four numbers with commas between them".into())
+}
+
+pub(super) fn execute(Options { result, line, out, name }: &Options) -> Result<(), Failure> {
+    let ((results, folder), [x1, y1, x2, y2]) = (open(result)?, *line);
+    let name = name.clone().unwrap_or_else(|| format!("section_{x1}_{y1}_{x2}_{y2}"));
+    let stem = out.clone().unwrap_or_else(|| folder.join("sections")).join(name);
+    let discharge = results.write_section([x1, y1], [x2, y2], &stem).map_err(about(result))?;
+    print(&format!(
+        "{discharge:.4} m³/s pass the line; written to {0}.png and {0}.csv\n",
+        stem.display()
+    ))
+}

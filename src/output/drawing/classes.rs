@@ -1,0 +1,106 @@
+//! Classes of colour between round values.
+
+use super::{Colour, INK, PAPER, mixed, stepped};
+use crate::output::catalogue::Colours;
+use crate::results::round_up;
+
+const MOST_CLASSES: f64 = 32.0;
+
+pub(in crate::output) struct Classes {
+    pub bottom: f64,
+    pub step: f64,
+    pub colours: Vec<Colour>,
+    /// Whether the last class also holds values above its top.
+    pub open_ended: bool,
+}
+
+impl Classes {
+    pub fn new(
+        values: impl Iterator<Item = f32>,
+        from_zero: bool,
+        Colours(scale, from, to): Colours,
+    ) -> Self {
+        let mut values: Vec<f32> = values.filter(|value| value.is_finite()).collect();
+        let mut quantile = |share: f64| match values.len() {
+            0 => 0.0,
+            count => f64::from(
+                *values
+                    .select_nth_unstable_by(((count - 1) as f64 * share) as usize, f32::total_cmp)
+                    .1,
+            ),
+        };
+        let (least, most, nearly_most) =
+            (if from_zero { 0.0 } else { quantile(0.0) }, quantile(1.0), quantile(0.998));
+        // A few extreme pixels must not take the colours from all the rest.
+        let open_ended = most - least > 1.25 * (nearly_most - least) && nearly_most > least;
+        let most = if open_ended { nearly_most } else { most };
+        // No finer than a raster's numbers can tell apart.
+        let step = round_up(((most - least) / MOST_CLASSES).max(1e-6 * most.abs()).max(1e-5));
+        let bottom = (least / step).floor() * step;
+        let count = ((most - bottom) / step).ceil().max(1.0) as usize;
+        let colour = |class: usize| {
+            scale.eval_continuous(from + (to - from) * (class as f64 + 0.5) / count as f64)
+        };
+        Self {
+            bottom,
+            step,
+            colours: (0..count).map(|class| colour(class).as_array()).collect(),
+            open_ended,
+        }
+    }
+
+    pub fn paled(mut self, paleness: f64) -> Self {
+        self.colours.iter_mut().for_each(|colour| *colour = mixed(*colour, PAPER, paleness));
+        self
+    }
+
+    pub fn top(&self) -> f64 {
+        self.floor(self.colours.len())
+    }
+
+    /// The lower end of a class.
+    pub fn floor(&self, class: usize) -> f64 {
+        self.bottom + self.step * class as f64
+    }
+
+    pub fn of(&self, value: f64) -> usize {
+        (((value - self.bottom) / self.step) as usize).min(self.colours.len() - 1)
+    }
+
+    /// The class above the nearest border, and how many pixels a value lies above that border if it
+    /// changes by `slope` a pixel. `None` if that is further than one.
+    #[inline]
+    pub fn border(&self, value: f64, slope: f64) -> Option<(usize, f64)> {
+        let upper = ((value - self.bottom) / self.step + 0.5) as usize;
+        let above = value - self.floor(upper);
+        (above.abs() < slope && (1..self.colours.len()).contains(&upper))
+            .then(|| (upper, above / slope))
+    }
+
+    /// The colour of a pixel, blended where a border passes through it.
+    #[inline]
+    pub fn colour(&self, value: f64, slope: f64) -> Colour {
+        match self.border(value, slope) {
+            Some((upper, above)) => {
+                mixed(self.colours[upper - 1], self.colours[upper], (0.5 + above).clamp(0.0, 1.0))
+            }
+            None => self.colours[self.of(value)],
+        }
+    }
+
+    pub fn text(&self, value: f64) -> String {
+        stepped(value, self.step)
+    }
+
+    /// A step for labels that fall on borders, if there is room for about so many.
+    pub fn label_step(&self, labels: f64) -> f64 {
+        let step = round_up(((self.top() - self.bottom) / labels).max(self.step));
+        if ((step / self.step).round() - step / self.step).abs() > 0.01 { 2.0 * step } else { step }
+    }
+
+    /// The colour that stands out from a class.
+    pub fn ink(&self, class: usize) -> Colour {
+        let [red, green, blue] = self.colours[class].map(u32::from);
+        if 3 * red + 6 * green + blue < 1150 { PAPER } else { INK }
+    }
+}

@@ -1,0 +1,120 @@
+//! The classic netCDF format with 64-bit offsets, written one variable at a time. The crates for it
+//! build the whole file in memory.
+
+use std::io::{self, Write};
+
+const DIMENSIONS: u32 = 10;
+const VARIABLES: u32 = 11;
+const ATTRIBUTES: u32 = 12;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Kind {
+    Text = 2,
+    Integer = 4,
+    Single = 5,
+    Double = 6,
+}
+
+/// One value, or a text.
+pub(super) struct Attribute(&'static str, Kind, Vec<u8>);
+
+impl Attribute {
+    pub fn text(name: &'static str, text: &str) -> Self {
+        Self(name, Kind::Text, text.into())
+    }
+
+    pub fn number(name: &'static str, kind: Kind, value: f64) -> Self {
+        Self(name, kind, kind.bytes([value]))
+    }
+}
+
+pub(super) struct Variable<'a> {
+    pub name: String,
+    pub kind: Kind,
+    /// Their numbers.
+    pub dimensions: Vec<usize>,
+    pub attributes: Vec<Attribute>,
+    /// As many as its dimensions ask for.
+    pub values: Box<dyn Fn() -> Vec<f64> + 'a>,
+}
+
+impl Kind {
+    fn size(self) -> usize {
+        match self {
+            Self::Text => 1,
+            Self::Integer | Self::Single => 4,
+            Self::Double => 8,
+        }
+    }
+
+    fn bytes(self, values: impl IntoIterator<Item = f64>) -> Vec<u8> {
+        let values = values.into_iter();
+        match self {
+            Self::Text => values.map(|own| own as u8).collect(),
+            Self::Integer => values.flat_map(|own| (own as i32).to_be_bytes()).collect(),
+            Self::Single => values.flat_map(|own| (own as f32).to_be_bytes()).collect(),
+            Self::Double => values.flat_map(f64::to_be_bytes).collect(),
+        }
+    }
+}
+
+struct Header(Vec<u8>);
+
+impl Header {
+    fn number(&mut self, number: usize) {
+        self.0.extend(u32::try_from(number).unwrap_or(u32::MAX).to_be_bytes());
+    }
+
+    fn counted(&mut self, count: usize, bytes: &[u8]) {
+        self.number(count);
+        self.0.extend(bytes);
+        self.0.resize(self.0.len().next_multiple_of(4), 0);
+    }
+
+    fn list(&mut self, tag: u32, count: usize) {
+        self.number(if count == 0 { 0 } else { tag as usize });
+        self.number(count);
+    }
+
+    fn attributes(&mut self, attributes: &[Attribute]) {
+        self.list(ATTRIBUTES, attributes.len());
+        for Attribute(name, kind, bytes) in attributes {
+            self.counted(name.len(), name.as_bytes());
+            self.number(*kind as usize);
+            self.counted(bytes.len() / kind.size(), bytes);
+        }
+    }
+}
+
+pub(super) fn write(
+    dimensions: &[(&str, usize)],
+    attributes: &[Attribute],
+    variables: &[Variable],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let header = |mut start: usize| {
+        let mut header = Header(b"CDF\x02\0\0\0\0".into());
+        header.list(DIMENSIONS, dimensions.len());
+        for (name, length) in dimensions {
+            header.counted(name.len(), name.as_bytes());
+            header.number(*length);
+        }
+        header.attributes(attributes);
+        header.list(VARIABLES, variables.len());
+        for own in variables {
+            header.counted(own.name.len(), own.name.as_bytes());
+            header.number(own.dimensions.len());
+            own.dimensions.iter().for_each(|&dimension| header.number(dimension));
+            header.attributes(&own.attributes);
+            let size = own.kind.size()
+                * own.dimensions.iter().map(|&own| dimensions[own].1).product::<usize>();
+            header.number(own.kind as usize);
+            header.number(size);
+            header.0.extend((start as u64).to_be_bytes());
+            start += size;
+        }
+        header.0
+    };
+    out.write_all(&header(header(0).len()))?;
+    variables.iter().try_for_each(|own| out.write_all(&own.kind.bytes((own.values)())))
+}

@@ -1,0 +1,198 @@
+//! The report: one page that needs no other file and no network.
+//!
+//! Its charts are SVG. Only the map needs the script, which draws it from the data in the page.
+
+mod charts;
+mod map_data;
+
+use std::io::{self, Write};
+
+use super::drawing::{Figure, escaped};
+use super::raster::Raster;
+use super::section;
+use crate::Case;
+use crate::results::{Results, Status, Summary, rounded};
+
+const STYLE: &str = include_str!("report.css");
+const SCRIPT: &str = include_str!("map.js");
+const MAP: &str = include_str!("map.html");
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// All text goes through here, and so stays text.
+struct Page<'a>(&'a mut dyn Write);
+
+impl Page<'_> {
+    fn element(&mut self, tag: &str, text: &str) -> io::Result<()> {
+        writeln!(self.0, "<{tag}>{}</{}>", escaped(text), tag.split(' ').next().unwrap_or(tag))
+    }
+
+    fn heading(&mut self, id: &str, text: &str) -> io::Result<()> {
+        self.element(&format!("h2 id=\"{id}\""), text)
+    }
+
+    fn list(&mut self, class: &str, items: &[String]) -> io::Result<()> {
+        writeln!(self.0, "<ul class=\"{class}\">")?;
+        items.iter().try_for_each(|item| self.element("li", item))?;
+        writeln!(self.0, "</ul>")
+    }
+
+    fn table<const N: usize>(
+        &mut self,
+        header: Option<[&str; N]>,
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) -> io::Result<()> {
+        writeln!(self.0, "<table><thead><tr>")?;
+        header.into_iter().flatten().try_for_each(|name| self.element("th", name))?;
+        writeln!(self.0, "</tr></thead><tbody>")?;
+        for row in rows {
+            write!(self.0, "<tr>")?;
+            row.iter().try_for_each(|cell| self.element("td", cell))?;
+            writeln!(self.0, "</tr>")?;
+        }
+        writeln!(self.0, "</tbody></table>")
+    }
+
+    fn facts(&mut self, lines: Vec<(&str, String)>) -> io::Result<()> {
+        self.table(None, lines.into_iter().map(|(label, text)| [label.into(), text]))
+    }
+
+    fn figure(&mut self, figure: &Figure, caption: &str) -> io::Result<()> {
+        writeln!(self.0, "<figure>")?;
+        self.element("figcaption", caption)?;
+        figure.write_svg(caption, self.0)?;
+        writeln!(self.0, "</figure>")
+    }
+}
+
+pub(super) fn write(
+    results: &Results,
+    summary: &Summary,
+    raster: &Raster,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (mut page, cuts) = (Page(out), charts::cuts(results, summary));
+    writeln!(page.0, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
+    writeln!(page.0, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
+    writeln!(page.0, r#"<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
+    page.element("title", &summary.name)?;
+    writeln!(
+        page.0,
+        "<link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n</head>\n<body>"
+    )?;
+    write_opening(&mut page, summary)?;
+    page.heading("maps", "Maps")?;
+    write!(page.0, "{MAP}")?;
+    write_profiles(&mut page, results, summary)?;
+    if !cuts.is_empty() {
+        page.heading("sections", "Cross-sections")?;
+        page.element("p", "Arrows are the flow square to each vertical's mean, and the vertical velocity. They have their true directions, although the depth is exaggerated.")?;
+    }
+    for cut in &cuts {
+        page.figure(&section::figure(&results.cut(cut.ends, 120), 330.0), &cut.caption)?;
+    }
+    page.heading("mesh", "Mesh and survey")?;
+    page.list("inputs", &summary.inputs)?;
+    page.facts(summary.mesh_lines())?;
+    if summary.survey.is_some() {
+        page.element("p", "The bed error is what the mesh loses of the terrain. The uncertainty is the terrain's own standard error between the surveyed points, and is a layer of the map.")?;
+    }
+    write_convergence(&mut page, results, summary)?;
+    write_case(&mut page, summary)?;
+    map_data::write(results, summary, raster, &cuts, page.0)?;
+    writeln!(page.0, "<script type=\"module\">\n{SCRIPT}</script>\n</body>\n</html>")
+}
+
+fn write_opening(page: &mut Page, summary: &Summary) -> io::Result<()> {
+    page.element("h1", &summary.name)?;
+    let is_sound = matches!(summary.status, Status::Converged | Status::Meshed);
+    let system = summary.crs.as_deref().unwrap_or("no known coordinate system");
+    let line = format!(
+        "polyriver {}: {}. Coordinates and heights are metres, in {system}.",
+        summary.polyriver,
+        summary.outcome()
+    );
+    page.element(
+        if is_sound { "p id=\"status\"" } else { "p id=\"status\" class=\"alarm\"" },
+        &line,
+    )?;
+    if summary.status != Status::Meshed {
+        page.facts(summary.flow_lines())?;
+    }
+    page.heading("warnings", "Warnings")?;
+    if summary.warnings.is_empty() {
+        page.element("p", "None.")
+    } else {
+        page.list("warnings", &summary.warnings)
+    }
+}
+
+fn write_profiles(page: &mut Page, results: &Results, summary: &Summary) -> io::Result<()> {
+    let observed = summary.observations.as_ref().map_or(&[][..], |own| &own.points);
+    let paths =
+        results.long_profile().chunk_by(|a, b| a.path == b.path).filter(|_| results.has_flow());
+    for (index, stations) in paths.enumerate() {
+        if index == 0 {
+            page.heading("profile", "Long profile")?;
+        }
+        let caption = if index == 0 {
+            "The main river".into()
+        } else {
+            format!("The branch from {}", stations[0].centre)
+        };
+        page.figure(&charts::long_profile(results, stations, observed), &caption)?;
+    }
+    if observed.is_empty() {
+        return Ok(());
+    }
+    page.heading("observations", "Observations")?;
+    let rows = observed.iter().map(|own| {
+        let [x, y] = [own.x, own.y].map(|value| format!("{value:.2}"));
+        let [observed, computed] = [own.observed, own.computed].map(|value| format!("{value:.3}"));
+        [own.name.clone(), x, y, observed, computed, format!("{:+.3}", own.computed - own.observed)]
+    });
+    page.table(Some(["", "x", "y", "observed", "computed", "difference"]), rows)
+}
+
+fn write_convergence(page: &mut Page, results: &Results, summary: &Summary) -> io::Result<()> {
+    let Some(flow) = &results.state().flow else { return Ok(()) };
+    page.heading("convergence", "Convergence and balance")?;
+    let Summary { inflow, outflow, .. } = *summary;
+    let share = if inflow > 0.0 {
+        format!(", which differ by {:.1e} of the inflow", (outflow / inflow - 1.0).abs())
+    } else {
+        String::new()
+    };
+    page.facts(vec![
+        ("outcome", summary.outcome()),
+        ("largest residual", summary.residual.map_or(String::new(), |own| format!("{own:.1e}"))),
+        ("restarts", summary.restarts.to_string()),
+        (
+            "balance",
+            format!("{} m³/s in and {} m³/s out{share}", rounded(inflow, 7), rounded(outflow, 7)),
+        ),
+    ])?;
+    if flow.history.is_empty() {
+        return Ok(());
+    }
+    page.figure(
+        &charts::convergence(&flow.history),
+        "The residuals, each as a share of the flow's own scale",
+    )
+}
+
+fn write_case(page: &mut Page, summary: &Summary) -> io::Result<()> {
+    page.heading("case", "The case")?;
+    page.element("h3", "As given")?;
+    page.table(
+        None,
+        summary
+            .case
+            .iter()
+            .map(|(key, value)| [key.clone(), value.as_str().unwrap_or_default().into()]),
+    )?;
+    page.element("h3", "Derived from the data")?;
+    page.list("choices", &summary.choices)?;
+    page.element("h3", "Defaults")?;
+    page.table(None, Case::defaults(&summary.case))
+}

@@ -1,0 +1,222 @@
+//! A cross-section with its secondary currents, as a figure and as a table.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use plotters::style::text_anchor::HPos;
+use polyriver_preproc::{InputError, Point};
+
+use super::atomic::Batch;
+use super::catalogue::SPEED_COLOURS;
+use super::drawing::{
+    Axes, Classes, Colour, Figure, GREY, INK, LAND, Mark, PAPER, WARNING, marks, mixed,
+};
+use crate::Error;
+use crate::results::{Results, Section, Status, Vertical, round_up, rounded};
+
+const STEPS: usize = 200;
+
+impl Results {
+    /// Writes the cross-section along a line to `stem` with `.png` and with `.csv` added. Returns
+    /// the discharge through it, in m³/s.
+    pub fn write_section(&self, from: [f64; 2], to: [f64; 2], stem: &Path) -> Result<f64, Error> {
+        let refuse =
+            |problem: String, remedy: &str| Err(Error::input(InputError::new(problem, remedy)));
+        let ends @ [from, to] = [from, to].map(|[x, y]| Point::new(x, y));
+        if !(1e-6..1e9).contains(&(to - from).length()) {
+            return refuse("the line needs two different ends".into(), "give it as X1,Y1,X2,Y2");
+        }
+        let section = self.cut(ends, STEPS);
+        if section.verticals.iter().all(|own| own.bed.is_nan()) {
+            let [low, high] = self.state().bounds();
+            let problem = format!(
+                "the line from {from} to {to} misses the mesh, which lies between {low} and {high}"
+            );
+            return refuse(problem, "give its ends in the coordinates of the results");
+        }
+        let mut figure = figure(&section, 400.0);
+        if matches!(self.status(), Status::NotConverged | Status::Interrupted) {
+            figure.marks.push(Mark::Text(
+                Point::new(figure.size.x - 24.0, 14.0),
+                HPos::Right,
+                "NOT CONVERGED".into(),
+                WARNING,
+            ));
+        }
+        let (batch, path) = (Batch::default(), |extension: &str| {
+            let mut name = stem.as_os_str().to_owned();
+            name.push(extension);
+            PathBuf::from(name)
+        });
+        batch.write(&path(".png"), &|out| figure.write_png(out))?;
+        batch.write(&path(".csv"), &|out| write_table(&section, out))?;
+        batch.commit().map(|()| section.discharge)
+    }
+}
+
+fn write_table(section: &Section, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "station,x,y,bed,level,z_rel,z,u,v,w,through,along,secondary,k")?;
+    for own @ Vertical { station, place, bed, level, water, .. } in
+        section.verticals.iter().filter(|own| !own.bed.is_nan())
+    {
+        let start = format!("{station:.4},{:.4},{:.4},{bed:.4}", place.x, place.y);
+        if water.is_empty() {
+            writeln!(out, "{start},,,,,,,,,,")?;
+        }
+        for (index, water) in water.iter().enumerate() {
+            let (share, [through, along, secondary]) =
+                (index as f64 / Section::SHARES as f64, section.parts(own, water));
+            let values = [water.u, water.v, water.w, through, along, secondary, water.k]
+                .map(|own| format!("{own:.6}"));
+            writeln!(
+                out,
+                "{start},{level:.4},{share:.2},{:.4},{}",
+                bed + share * (level - bed),
+                values.join(",")
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// The index before a share of `count` steps, and how far the share lies beyond it.
+fn bracket(share: f64, count: usize) -> (usize, f64) {
+    let steps = share.clamp(0.0, 1.0) * count as f64;
+    let index = (steps as usize).min(count - 1);
+    (index, steps - index as f64)
+}
+
+/// The ground, and the velocity through the plane in classes.
+fn paint(
+    section: &Section,
+    axes: Axes,
+    classes: &Classes,
+    (share, pixel): (f64, f64),
+    column: &mut [Colour],
+) {
+    let steps = section.verticals.len() - 1;
+    let (index, within) = bracket(share, steps);
+    let [a, b] = [index, index + 1].map(|own| &section.verticals[own]);
+    let between = |a: f64, b: f64| a + within * (b - a);
+    let (bed, level) = (between(a.bed, b.bed), between(a.level, b.level));
+    let stack = |own: &Vertical| -> [f64; Section::SHARES + 1] {
+        std::array::from_fn(|share| {
+            own.water.get(share).map_or(0.0, |water| section.parts(own, water)[0])
+        })
+    };
+    let (before, after, height) =
+        (stack(a), stack(b), (axes.high.y - axes.low.y) / column.len() as f64);
+    for (row, colour) in column.iter_mut().enumerate() {
+        let z = axes.high.y - (row as f64 + 0.5) * height;
+        *colour = if z < bed { LAND } else { PAPER };
+        if z >= bed && z < level + height {
+            let (layer, up) = bracket((z - bed) / (level - bed), Section::SHARES);
+            let [lower, upper] = [layer, layer + 1].map(|own| between(before[own], after[own]));
+            let rise = (upper - lower) * Section::SHARES as f64 * height / (level - bed);
+            let change = (after[layer] - before[layer]) * steps as f64 * pixel;
+            let own = classes
+                .colour(lower + up * (upper - lower), (rise * rise + change * change).sqrt());
+            *colour = mixed(PAPER, own, (0.5 + (level - z) / height).clamp(0.0, 1.0));
+        }
+    }
+}
+
+pub(super) fn figure(section: &Section, height: f64) -> Figure<'_> {
+    let (mut figure, verticals) = (Figure::new(900.0, height), &section.verticals);
+    let (first, last) = (&verticals[0], &verticals[verticals.len() - 1]);
+    let wet = || verticals.iter().filter(|own| !own.water.is_empty());
+    let beds = verticals.iter().map(|own| Point::new(own.station, own.bed));
+    let mut axes = Axes::around(
+        beds.chain(wet().map(|own| Point::new(own.station, own.level))),
+        &figure,
+        [54.0, height - 78.0],
+    );
+    (axes.low.x, axes.high.x) = (0.0, last.station);
+    let speeds =
+        || wet().flat_map(|own| own.water.iter().map(|water| section.parts(own, water)[0] as f32));
+    let classes = || Classes::new(speeds(), false, SPEED_COLOURS);
+    let (own, legend) = (classes(), classes());
+    let painter = move |share, pixel, column: &mut [Colour]| {
+        paint(section, axes, &own, (share, pixel), column)
+    };
+    figure.marks.push(Mark::Picture(axes.corner, axes.size, Box::new(painter)));
+    figure.curve(verticals.iter().map(|own| Some(axes.place(own.station, own.bed))), 1.4, INK);
+    axes.draw(&mut figure, &axes.heights(), ["Distance, m", "Elevation, m"]);
+    let title = format!("From {} to {}", first.place, last.place);
+    if wet().next().is_none() {
+        figure.label(Point::new(8.0, 14.0), HPos::Left, title);
+        return figure;
+    }
+    figure.label(
+        Point::new(8.0, 14.0),
+        HPos::Left,
+        format!("{title}: {} m³/s", rounded(section.discharge, 3)),
+    );
+    let view = if section.starts_left() { "Looking downstream" } else { "Looking upstream" };
+    figure.marks.push(Mark::Text(
+        axes.corner + Point::new(axes.size.x, -14.0),
+        HPos::Right,
+        view.into(),
+        GREY,
+    ));
+    draw_currents(&mut figure, section, axes, &legend);
+    draw_legend(&mut figure, legend);
+    figure
+}
+
+/// Arrows in their true directions, whatever the exaggeration of the depth.
+fn draw_currents(figure: &mut Figure, section: &Section, axes: Axes, classes: &Classes) {
+    const PITCH: Point = Point::new(28.0, 17.0);
+    let mut arrows = Vec::new();
+    let stride = ((PITCH.x / axes.size.x * section.verticals.len() as f64).round() as usize).max(1);
+    for own in section
+        .verticals
+        .iter()
+        .skip(stride / 2)
+        .step_by(stride)
+        .filter(|own| !own.water.is_empty())
+    {
+        let rows = ((axes.place(0.0, own.bed).y - axes.place(0.0, own.level).y) / PITCH.y)
+            .round()
+            .min(10.0);
+        for share in (0..rows as usize).map(|row| (row as f64 + 0.5) / rows) {
+            let water = &own.water[(share * Section::SHARES as f64).round() as usize];
+            let [through, _, secondary] = section.parts(own, water);
+            let place = axes.place(own.station, own.bed + share * (own.level - own.bed));
+            arrows.push((place, Point::new(secondary, -water.w), classes.ink(classes.of(through))));
+        }
+    }
+    // Currents of less than a hundredth of the main flow are not to look strong.
+    let strongest = arrows
+        .iter()
+        .map(|own| own.1.length())
+        .fold(0.01 * classes.top().abs().max(1e-4), f64::max);
+    let (scale, key) = (1.1 * PITCH.x / strongest, round_up(strongest / 2.0));
+    arrows
+        .into_iter()
+        .for_each(|(place, current, colour)| figure.arrow(place, current * scale, colour));
+    let at = Point::new(470.0, figure.size.y - 26.0);
+    figure.arrow(at, Point::new(key * scale, 0.0), INK);
+    figure.label(
+        at + Point::new(30.0, 0.0),
+        HPos::Left,
+        format!("{} m/s of secondary current", key as f32),
+    );
+}
+
+fn draw_legend(figure: &mut Figure, classes: Classes) {
+    let (corner, size) = (Point::new(64.0, figure.size.y - 32.0), Point::new(340.0, 12.0));
+    figure.label(corner - Point::new(0.0, 11.0), HPos::Left, "Velocity through the section, m/s");
+    let range = classes.top() - classes.bottom;
+    for (value, text) in marks(classes.bottom, classes.top(), classes.label_step(8.0)) {
+        figure.label(
+            corner + Point::new(size.x * (value - classes.bottom) / range, 22.0),
+            HPos::Center,
+            text,
+        );
+    }
+    let painter = move |share: f64, _, column: &mut [Colour]| {
+        column.fill(classes.colour(classes.bottom + share * range, 0.0))
+    };
+    figure.marks.push(Mark::Picture(corner, size, Box::new(painter)));
+}

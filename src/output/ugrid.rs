@@ -1,0 +1,192 @@
+//! The mesh and the flow in plan as UGRID netCDF, in the form that QGIS reads.
+
+use std::io::{self, Write};
+
+use super::netcdf::{self, Attribute, Kind, Variable};
+use crate::results::{Crs, Results, State, Status, StoredFlow};
+
+/// The numbers of the dimensions.
+const NODES: usize = 0;
+const FACES: usize = 1;
+const CORNERS: usize = 2;
+/// Even a steady flow has one: without it QGIS takes a vector's x for its y too.
+const TIME: usize = 3;
+const NO_DATA: f64 = -9999.0;
+const SYSTEM: &str = "projected_coordinate_system";
+
+fn variable<'a>(
+    name: &str,
+    kind: Kind,
+    dimensions: &[usize],
+    texts: &[(&'static str, &str)],
+    values: impl Fn() -> Vec<f64> + 'a,
+) -> Variable<'a> {
+    let attributes = texts.iter().map(|(name, text)| Attribute::text(name, text)).collect();
+    Variable {
+        name: name.into(),
+        kind,
+        dimensions: dimensions.into(),
+        attributes,
+        values: Box::new(values),
+    }
+}
+
+fn with_number<'a>(mut variable: Variable<'a>, name: &'static str, value: f64) -> Variable<'a> {
+    variable.attributes.push(Attribute::number(name, variable.kind, value));
+    variable
+}
+
+fn mesh<'a>(results: &'a Results, corners: usize) -> Vec<Variable<'a>> {
+    let state = results.state();
+    let topology = [
+        ("cf_role", "mesh_topology"),
+        ("node_coordinates", "mesh_node_x mesh_node_y"),
+        ("face_node_connectivity", "mesh_face_nodes"),
+        ("face_dimension", "faces"),
+        ("face_coordinates", "mesh_face_x mesh_face_y"),
+    ];
+    let polygons = move || {
+        let padded = |column| {
+            state
+                .polygon(column)
+                .iter()
+                .map(|&own| own as f64)
+                .chain(std::iter::repeat(-1.0))
+                .take(corners)
+        };
+        (0..state.seeds.len()).flat_map(padded).collect()
+    };
+    let polygons = variable(
+        "mesh_face_nodes",
+        Kind::Integer,
+        &[FACES, CORNERS],
+        &[("cf_role", "face_node_connectivity")],
+        polygons,
+    );
+    let heights =
+        [("standard_name", "altitude"), ("units", "m"), ("mesh", "mesh"), ("location", "node")];
+    let bed = move || {
+        (0..state.vertices.len()).map(|vertex| results.index().node(state, vertex).bed).collect()
+    };
+    let mut variables = vec![
+        with_number(
+            variable("mesh", Kind::Integer, &[], &topology, || vec![0.0]),
+            "topology_dimension",
+            2.0,
+        ),
+        with_number(with_number(polygons, "start_index", 0.0), "_FillValue", -1.0),
+        variable("mesh_node_z", Kind::Double, &[NODES], &heights, bed),
+    ];
+    for (part, dimension, points) in
+        [("node", NODES, &state.vertices), ("face", FACES, &state.seeds)]
+    {
+        for axis in ["x", "y"] {
+            let standard = format!("projection_{axis}_coordinate");
+            let mut texts = vec![("standard_name", &*standard), ("units", "m")];
+            texts.extend(state.crs.as_ref().map(|_| ("grid_mapping", SYSTEM)));
+            let values =
+                move || points.iter().map(|own| if axis == "x" { own.x } else { own.y }).collect();
+            variables.push(variable(
+                &format!("mesh_{part}_{axis}"),
+                Kind::Double,
+                &[dimension],
+                &texts,
+                values,
+            ));
+        }
+    }
+    variables.extend(state.crs.as_ref().map(system));
+    variables
+}
+
+fn system<'a>(Crs { epsg, wkt }: &Crs) -> Variable<'a> {
+    let code = epsg.map(|code| format!("EPSG:{code}"));
+    // QGIS reads `wkt` before the code, and `crs_wkt` not at all.
+    let texts = [
+        ("EPSG_code", code.as_deref()),
+        ("wkt", wkt.as_deref().filter(|_| code.is_none())),
+        ("crs_wkt", wkt.as_deref()),
+    ];
+    let texts: Vec<_> = texts.into_iter().filter_map(|(name, text)| Some((name, text?))).collect();
+    variable(SYSTEM, Kind::Integer, &[], &texts, || vec![0.0])
+}
+
+fn fields<'a>(state: &'a State, flow: &'a StoredFlow) -> Vec<Variable<'a>> {
+    let field = |name: &str, title: &str, unit: &str, of: Box<dyn Fn(usize) -> f64 + 'a>| {
+        let values = move || {
+            let mut values = vec![NO_DATA; state.seeds.len()];
+            flow.wet.iter().enumerate().for_each(|(wet, &column)| values[column] = of(wet));
+            values
+        };
+        let texts = [("long_name", title), ("units", unit), ("mesh", "mesh"), ("location", "face")];
+        let kind = if name == "water_level" { Kind::Double } else { Kind::Single };
+        with_number(variable(name, kind, &[TIME, FACES], &texts, values), "_FillValue", NO_DATA)
+    };
+    let (layers, mean) =
+        (state.layers.len(), move |cells: &'a [f64]| move |wet| state.depth_mean(cells, wet));
+    let mut variables = vec![
+        variable(
+            "time",
+            Kind::Double,
+            &[TIME],
+            &[("units", "seconds since 2000-01-01 00:00:00")],
+            || vec![0.0],
+        ),
+        field("water_level", "water level", "m", Box::new(|wet| flow.level[wet])),
+        field("depth", "depth", "m", Box::new(|wet| flow.level[wet] - state.bed[flow.wet[wet]])),
+        field(
+            "speed",
+            "speed",
+            "m s-1",
+            Box::new(move |wet| mean(&flow.u)(wet).hypot(mean(&flow.v)(wet))),
+        ),
+        field("bed_shear", "bed shear stress", "Pa", Box::new(|wet| flow.bed_shear[wet])),
+        field("k", "turbulent kinetic energy", "m2 s-2", Box::new(mean(&flow.k))),
+    ];
+    for (name, axis, cells) in [("u", "x", &flow.u), ("v", "y", &flow.v)] {
+        // QGIS pairs the two by these words.
+        let title = |title: &str| format!("{title}, {axis}-component");
+        variables.extend([
+            field(name, &title("velocity"), "m s-1", Box::new(mean(cells))),
+            field(
+                &format!("{name}_surface"),
+                &title("surface velocity"),
+                "m s-1",
+                Box::new(move |wet| cells[(wet + 1) * layers - 1]),
+            ),
+            field(
+                &format!("{name}_bed"),
+                &title("near-bed velocity"),
+                "m s-1",
+                Box::new(move |wet| cells[wet * layers]),
+            ),
+        ]);
+    }
+    variables
+}
+
+pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    let state = results.state();
+    let corners =
+        (0..state.seeds.len()).map(|column| state.polygon(column).len()).max().unwrap_or(3);
+    let mut dimensions = vec![
+        ("nodes", state.vertices.len()),
+        ("faces", state.seeds.len()),
+        ("max_face_nodes", corners),
+    ];
+    let mut variables = mesh(results, corners);
+    if let Some(flow) = &state.flow {
+        dimensions.push(("time", 1));
+        variables.extend(fields(state, flow));
+    }
+    let source = concat!("polyriver ", env!("CARGO_PKG_VERSION"));
+    let mut texts =
+        vec![("Conventions", "CF-1.8 UGRID-1.0"), ("title", &*state.name), ("source", source)];
+    texts.extend(
+        matches!(results.status(), Status::NotConverged | Status::Interrupted)
+            .then_some(("comment", "NOT CONVERGED")),
+    );
+    let attributes: Vec<_> =
+        texts.into_iter().map(|(name, text)| Attribute::text(name, text)).collect();
+    netcdf::write(&dimensions, &attributes, &variables, out)
+}

@@ -1,0 +1,59 @@
+//! Where the square pixels of a map lie.
+
+use polyriver_preproc::Point;
+
+/// Where the pixels lie. The first row is the northern one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    pub north_west: Point,
+    pub pixel: f64,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Frame {
+    /// About four pixels to a cell, of a round size and on round coordinates.
+    pub fn for_cells([low, high]: [Point; 2], cell_size: f64) -> Self {
+        const MOST_PIXELS: f64 = 1.6e7;
+        let size = high - low;
+        let pixel = round_up((cell_size / 5.0).max((size.x * size.y / MOST_PIXELS).sqrt()));
+        let north_west = Point::new((low.x / pixel).floor(), (high.y / pixel).ceil()) * pixel;
+        let count = |length: f64| (length / pixel).ceil().max(1.0) as usize;
+        Self {
+            north_west,
+            pixel,
+            width: count(high.x - north_west.x),
+            height: count(north_west.y - low.y),
+        }
+    }
+
+    /// Whether a place, in pixels, lies within the frame.
+    pub fn holds(&self, place: Point) -> bool {
+        (0.0..self.width as f64).contains(&place.x) && (0.0..self.height as f64).contains(&place.y)
+    }
+
+    /// The centre of a pixel, which are numbered row by row.
+    pub fn centre(&self, pixel: usize) -> Point {
+        self.place(Point::new((pixel % self.width) as f64 + 0.5, (pixel / self.width) as f64 + 0.5))
+    }
+
+    /// The reverse of [`Self::locate`].
+    pub fn place(&self, in_pixels: Point) -> Point {
+        self.north_west + Point::new(in_pixels.x, -in_pixels.y) * self.pixel
+    }
+
+    /// In pixels east and south of the frame's corner.
+    pub fn locate(&self, place: Point) -> Point {
+        Point::new(place.x - self.north_west.x, self.north_west.y - place.y) / self.pixel
+    }
+}
+
+/// The least of 1, 2, 5, 10, 20, … times a power of ten that reaches `value`.
+pub(crate) fn round_up(value: f64) -> f64 {
+    let power = 10_f64.powf(value.log10().floor());
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|digit| digit * power)
+        .find(|&round| round >= value * (1.0 - 1e-9))
+        .unwrap_or(10.0 * power)
+}

@@ -1,0 +1,75 @@
+//! The long profile: the levels at both banks and in the middle, along each flow path.
+
+use polyriver_preproc::Point;
+use rayon::prelude::*;
+
+use super::{Height, Results, Rung};
+
+/// Under a lid, a level is what it would be without one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Station {
+    pub path: usize,
+    pub chainage: f64,
+    pub centre: Point,
+    pub bed: Option<f64>,
+    pub level: Option<f64>,
+    /// The depth mean in the middle.
+    pub speed: Option<f64>,
+    /// The water's edges, each with its level.
+    pub left: Option<(Point, f64)>,
+    pub right: Option<(Point, f64)>,
+}
+
+impl Results {
+    /// Empty if the state has no flow paths.
+    pub(crate) fn long_profile(&self) -> &[Station] {
+        if let Some(known) = self.profile.get() {
+            return known;
+        }
+        // Not within the lock: a thread that waits for work may be handed a job that asks for this too.
+        let (cell, _) = (self.state.cell_size(), self.index());
+        let station = |&Rung { path, chainage, centre, ref line }: &Rung| {
+            let middle = self.probe(centre.x, centre.y, Height::Mean);
+            let backward: Vec<Point> = line.iter().rev().copied().collect();
+            let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell));
+            let (bed, speed) =
+                (middle.map(|own| own.bed), middle.and_then(|own| Some(own.water?.speed)));
+            Station {
+                path,
+                chainage,
+                centre,
+                bed,
+                level: self.surface_head(centre),
+                speed,
+                left,
+                right,
+            }
+        };
+        let stations = self.state.sketch.rungs.par_iter().map(station).collect();
+        self.profile.get_or_init(|| stations)
+    }
+
+    fn first_wet(&self, line: &[Point], cell: f64) -> Option<(Point, f64)> {
+        self.state.flow.as_ref()?;
+        let whole: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).length()).sum();
+        let step = (whole / 100.0).min(cell / 2.0).max(whole / 2000.0);
+        let mut along = 0.25 * step;
+        for pair in line.windows(2) {
+            let length = (pair[1] - pair[0]).length();
+            while along < length {
+                let place = pair[0] + (pair[1] - pair[0]) * (along / length);
+                along += match self
+                    .spot(place)
+                    .map(|spot| (spot.level(), spot.sample(Height::Relative(1.0)).water))
+                {
+                    Some((_, Some(water))) => return Some((place, water.head)),
+                    Some((Some(_), None)) => step,
+                    Some((None, None)) => step.max(cell / 2.0),
+                    None => step.max(0.5 * self.index().clearance(place) - cell),
+                };
+            }
+            along -= length;
+        }
+        None
+    }
+}

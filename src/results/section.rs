@@ -1,0 +1,82 @@
+//! The flow in a vertical plane across the river.
+
+use polyriver_preproc::Point;
+use rayon::prelude::*;
+
+use super::{Height, Results, Water};
+
+/// The flow over one place of a section.
+#[derive(Debug, Clone)]
+pub(crate) struct Vertical {
+    /// From the start of the line.
+    pub station: f64,
+    pub place: Point,
+    /// NaN outside the mesh.
+    pub bed: f64,
+    /// It runs on under the bank, and is NaN where the water cannot be.
+    pub level: f64,
+    /// The depth mean of the velocity in plan.
+    pub mean: Point,
+    /// At even shares of the depth from the bed to the surface; empty on dry land.
+    pub water: Vec<Water>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Section {
+    /// At even steps, from one end to the other.
+    pub verticals: Vec<Vertical>,
+    /// The direction of the line, and the one square to it in which most water passes.
+    pub along: Point,
+    pub through: Point,
+    pub discharge: f64,
+}
+
+impl Section {
+    pub const SHARES: usize = 20;
+
+    /// The velocity through the plane, that along the line, and the secondary current. That is the
+    /// part square to the vertical's own mean, after Rozovskii, so it carries no water across.
+    pub fn parts(&self, vertical: &Vertical, water: &Water) -> [f64; 3] {
+        let (velocity, aside) = (Point::new(water.u, water.v), vertical.mean.left());
+        let secondary =
+            velocity.dot(aside) / aside.length().max(1e-12) * aside.dot(self.along).signum();
+        [velocity.dot(self.through), velocity.dot(self.along), secondary]
+    }
+
+    /// Whether the line starts on the left bank, looking downstream.
+    pub fn starts_left(&self) -> bool {
+        self.along.left().dot(self.through) > 0.0
+    }
+}
+
+impl Results {
+    pub(crate) fn cut(&self, [from, to]: [Point; 2], steps: usize) -> Section {
+        let length = (to - from).length();
+        let vertical = |step: usize| {
+            let place = from + (to - from) * (step as f64 / steps as f64);
+            let spot = self.spot(place);
+            let at = |height: Height| spot.as_ref()?.sample(height).water;
+            let shares = (0..=Section::SHARES).map(|share| share as f64 / Section::SHARES as f64);
+            Vertical {
+                station: length * step as f64 / steps as f64,
+                place,
+                bed: spot.as_ref().map_or(f64::NAN, |own| own.bed),
+                level: spot.as_ref().and_then(|own| own.level()).unwrap_or(f64::NAN),
+                mean: at(Height::Mean).map_or(Point::default(), |own| Point::new(own.u, own.v)),
+                water: shares.filter_map(|share| at(Height::Relative(share))).collect(),
+            }
+        };
+        self.index();
+        let (verticals, along): (Vec<_>, _) =
+            ((0..=steps).into_par_iter().map(vertical).collect(), (to - from) / length);
+        let passing = |own: &Vertical| own.mean.dot(along.left()) * (own.level - own.bed).max(0.0);
+        let strips = verticals.windows(2).map(|pair| (passing(&pair[0]) + passing(&pair[1])) / 2.0);
+        let discharge = strips.sum::<f64>() * length / steps as f64;
+        Section {
+            verticals,
+            along,
+            through: along.left() * discharge.signum(),
+            discharge: discharge.abs(),
+        }
+    }
+}
