@@ -46,7 +46,7 @@ fn kind(file: &InputFile) -> Result<Kind> {
         _ if starts(&["ncols", "nrows"]) => Kind::EsriAscii,
         _ if starts(&["geom title="]) => Kind::HecRas,
         _ if mascaret::is_geometry(&text, &extension) => Kind::Mascaret,
-        _ if starts(&["{"]) => Kind::Vector(vector::geojson::read),
+        _ if starts(&["{"]) || extension.ends_with("json") => Kind::Vector(vector::geojson::read),
         _ if starts(&["<"]) && text.contains("landxml") => Kind::Vector(vector::landxml::read),
         _ if starts(&["<"]) => {
             return refuse("XML, but not LandXML", "convert it to GeoJSON or a shapefile in a GIS");

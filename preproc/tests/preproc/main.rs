@@ -2,14 +2,18 @@
 
 mod backwater;
 mod clouds;
+mod formats;
+mod fuzz;
 mod lines;
 mod meshes;
 mod networks;
 mod sections;
 mod sizes;
+mod systems;
 mod tables;
 mod terrain;
 mod tiling;
+mod valley;
 
 use polyriver_preproc::{Across, MeshSpec, Pattern, PlanMesh, Point, Reach, ReachSpec};
 

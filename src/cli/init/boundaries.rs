@@ -19,6 +19,7 @@ pub(super) struct Boundary {
     /// Where that comes from.
     pub source: String,
     pub is_guess: bool,
+    pub is_line_guess: bool,
 }
 
 impl Boundary {
@@ -28,7 +29,7 @@ impl Boundary {
             let (value, source) = value.map_or((None, String::new()), |(value, source)| {
                 (Some(value), format!("from HEC-RAS: {source}"))
             });
-            Self { name: Some(name), line: Some(line), value, source, is_guess: false }
+            Self { name: Some(name), line: Some(line), value, source, ..Self::default() }
         };
         let all: Vec<Self> = openings.into_iter().map(own).collect();
         if all.is_empty() { vec![Self::default()] } else { all }

@@ -157,13 +157,34 @@ fn draft(options: &Options) -> Result<Draft<'_>, InputError> {
     };
     if draft.inflows.iter().chain(&draft.outflows).any(|own| own.value.is_none()) {
         let mut spec = ReachSpec::default();
-        spec.outline = outline.map(|file| reader.line(&file)).transpose()?;
+        spec.outline = outline.as_ref().map(|file| reader.line(file)).transpose()?;
         [spec.inflows, spec.outflows] = [&draft.inflows, &draft.outflows]
             .map(|all| all.iter().map(|own| own.line.clone()).collect());
-        let reach = Reach::of_surveys(surveys, &reader, &spec)
-            .map_err(|error| error.in_file(&options.survey[0]))?;
+        let reach = Reach::of_surveys(surveys, &reader, &spec).or_else(|error| {
+            let (reach, line) = with_any_inflow(&files, outline.as_ref(), spec)
+                .ok_or(error.in_file(&options.survey[0]))?;
+            (draft.inflows[0].line, draft.inflows[0].is_line_guess) = (Some(line), true);
+            Ok::<_, InputError>(reach)
+        })?;
         let manning = draft.manning();
         boundaries::guess(&reach, manning, &mut draft.inflows, &mut draft.outflows)?;
     }
     Ok(draft)
+}
+
+/// The reach with its inflow at one end, if all that it lacked was a direction.
+fn with_any_inflow(
+    files: &[InputFile],
+    outline: Option<&InputFile>,
+    mut spec: ReachSpec,
+) -> Option<(Reach, Vec<Point>)> {
+    let reach = |spec: &ReachSpec| {
+        let (reader, surveys) = Reader::open(files, None, outline).ok()?;
+        Reach::of_surveys(surveys, &reader, spec).ok()
+    };
+    let mut still = Some(ReachSpec::default()).filter(|_| spec.inflows == [None])?;
+    still.outline = spec.outline.clone();
+    let (_, _, line) = reach(&still)?.rungs().first()?.get(2)?.clone();
+    spec.inflows = vec![Some(line.clone())];
+    Some((reach(&spec)?, line))
 }

@@ -50,11 +50,12 @@ impl Draft<'_> {
         let all = [
             ("discharge", is_guess(&self.inflows)),
             ("level", is_guess(&self.outflows)),
+            ("direction of flow", self.inflows[0].is_line_guess),
             ("roughness", self.zones.is_empty()),
         ];
         all.iter()
             .filter(|own| own.1)
-            .map(|own| format!("the {} is a guess; put in your own", own.0))
+            .map(|own| format!("the {} is a guess; check it in the case", own.0))
             .collect()
     }
 
@@ -184,6 +185,12 @@ impl Boundary {
         let value = self.value.unwrap_or_default();
         let value = if self.source.is_empty() { value } else { (value * 1e4).round() / 1e4 };
         let line = match &self.line {
+            Some(points) if self.is_line_guess => {
+                format!(
+                    "# A GUESS: the survey does not show which end is upstream\nline = {:?}",
+                    pairs(points)
+                )
+            }
             Some(points) => format!("line = {:?}", pairs(points)),
             None => "# line = [[x, y], [x, y]]    # by default that end of the survey".into(),
         };

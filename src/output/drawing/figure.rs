@@ -86,7 +86,7 @@ impl Figure<'_> {
                 colour,
             ));
             self.label(at + Point::new(26.0, 0.0), HPos::Left, name);
-            at.x += 46.0 + 0.55 * TEXT_SIZE * name.chars().count() as f64;
+            at.x += 42.0 + 0.7 * TEXT_SIZE * name.chars().count() as f64;
         }
     }
 

@@ -218,8 +218,8 @@ function draw(canvas, view, density, layer, shown) {
   pen.drawImage(paint(view, density, layer, shown.contours), 0, 0, view.width, view.height);
   if (shown.streamlines) {
     const lines = streamlines(view);
-    stroke(lines, "#00000040", 2);
-    stroke(lines, "#ffffffe0", 0.9);
+    stroke(lines, "#00000058", 2.2);
+    stroke(lines, "#ffffff", 1);
   }
   pen.restore();
   if (shown.cells) stroke(onScreen(cells), "#00000060", Math.min(0.7, view.zoom / 8));

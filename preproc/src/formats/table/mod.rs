@@ -93,7 +93,15 @@ impl Table {
             line,
             fields: fields::split(text, delimiter),
         });
-        let is_header = |row: &Row| row.fields.iter().eq(headings.iter().map(|own| &own.written));
+        // A row of units may have been joined to the names.
+        let names = |(field, own): (&Cow<str>, &Heading)| {
+            own.written
+                .strip_prefix(&**field)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(" ("))
+        };
+        let is_header = move |row: &Row| {
+            row.fields.len() == headings.len() && row.fields.iter().zip(headings).all(names)
+        };
         rows.filter(move |row| !is_header(row)).map(|row| {
             // Words beyond the last column are a remark; numbers there show a row gone astray.
             if !row

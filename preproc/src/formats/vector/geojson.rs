@@ -25,7 +25,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         let attributes: Vec<_> =
             own["properties"].as_object().into_iter().flatten().filter_map(text).collect();
         let parts = parts(own.get("geometry").unwrap_or(own)).ok_or_else(|| {
-            InputError::new("it has no GeoJSON geometry", REMEDY).at(format!("feature {number}"))
+            InputError::new("its geometry is not GeoJSON, or a coordinate is no number", REMEDY)
+                .at(format!("feature {number}"))
         })?;
         features.extend(parts.into_iter().map(|part| part.described(&attributes)));
     }

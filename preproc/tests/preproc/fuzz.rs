@@ -1,0 +1,134 @@
+//! Damaged files are read or refused, and nothing panics. `MUTANTS=N` tries more of each.
+
+use polyriver_preproc::import::{InputFile, RasModel, Reader};
+use rayon::prelude::*;
+
+use crate::valley::*;
+
+const WORDS: [&str; 30] = [
+    "",
+    "0",
+    "-1",
+    "1e308",
+    "-1e308",
+    "1e-320",
+    "NaN",
+    "inf",
+    "999999999",
+    "4000000000",
+    "\n",
+    "\r",
+    "\"",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "=",
+    "[",
+    "]",
+    "(",
+    "<",
+    "#",
+    "ü",
+    "\u{2212}",
+    "1,234",
+    "0.0000001",
+    "90",
+    "*",
+    "\0",
+];
+
+fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = sample.to_vec();
+    for _ in 0..random.usize(1..5) {
+        let at = random.usize(0..=bytes.len());
+        let span = |is_end: fn(&u8) -> bool| {
+            let from = bytes[..at].iter().rposition(is_end).map_or(0, |own| own + 1);
+            from..bytes[at..].iter().position(is_end).map_or(bytes.len(), |own| at + own)
+        };
+        let (word, line) =
+            (span(|own| !own.is_ascii_alphanumeric() && *own != b'.'), span(|own| *own == b'\n'));
+        let (range, new): (_, Vec<u8>) = match random.u8(0..12) {
+            0 => (at..bytes.len(), Vec::new()),
+            1 => (line, Vec::new()),
+            2 => (at..at, [&bytes[line], b"\n"].concat()),
+            3 | 4 => (at..(at + 1).min(bytes.len()), vec![random.u8(..)]),
+            5 => (at..(at + 1).min(bytes.len()), vec![random.digit(10) as u8]),
+            6 => (at..(at + 4).min(bytes.len()), vec![[0, 127, 255][random.usize(0..3)]; 4]),
+            7 => (at..at, WORDS[random.usize(..WORDS.len())].into()),
+            _ => (word, WORDS[random.usize(..WORDS.len())].into()),
+        };
+        bytes.splice(range, new);
+    }
+    bytes
+}
+
+/// Each a set of files, of which the first is named.
+fn samples() -> Vec<Vec<(&'static str, Vec<u8>)>> {
+    let stored = |name: &'static str| (name, std::fs::read(fixture(name)).unwrap());
+    let stations = table("Survey\nsection;station;z (ft);x1;y1;x2;y2", |i, s, at, z| {
+        format!("\"{i}\";{s};{z};{0};60;{0};0", at.x)
+    });
+    let mut all = vec![
+        vec![
+            ("a.g01", hec_ras().into()),
+            ("a.f01", HEC_RAS_FLOWS.into()),
+            ("a.prj", "Proj Title=\nEnglish Units\n".into()),
+        ],
+        vec![stored("valley-gauss-krueger.csv"), stored("valley-gauss-krueger.prj")],
+        vec![stored("valley.shp"), stored("valley.dbf"), stored("valley.prj")],
+    ];
+    let texts = [
+        ("a.csv", stations),
+        ("a.georef", mascaret()),
+        ("a.xml", land_xml()),
+        ("a.asc", esri_ascii("-9999")),
+    ];
+    all.extend(texts.map(|(name, text)| vec![(name, text.into())]));
+    all.extend(
+        ["valley.dxf", "valley.geojson", "valley.xlsx", "valley.tif", "valley.laz"]
+            .map(|name| vec![stored(name)]),
+    );
+    all
+}
+
+/// Whether it was read as terrain.
+fn read(file: &InputFile) -> bool {
+    let _ = Reader::default().shapes(file);
+    // An outline keeps this quick, and has rasters read by window.
+    let outline = crate::rectangle(30.0, 30.0).into_iter().map(|at| at + ORIGIN).collect();
+    let Ok((reader, _)) = open(std::slice::from_ref(file), Some("EPSG:25832"), Some(outline))
+    else {
+        return false;
+    };
+    let _ = RasModel::read(file, None, &reader);
+    true
+}
+
+#[test]
+fn damaged_files_never_panic() {
+    let count: u64 = std::env::var("MUTANTS").map_or(40, |text| text.parse().unwrap());
+    for sample in samples() {
+        let attempt = |seed: u64| {
+            let (files, mut random) = (Files::new(), fastrand::Rng::with_seed(seed));
+            let damaged = random.usize(0..2 * sample.len()).saturating_sub(sample.len());
+            let write = |(index, (name, bytes)): (usize, &(&str, Vec<u8>))| {
+                files.write(
+                    name,
+                    if index == damaged { mutant(bytes, &mut random) } else { bytes.clone() },
+                )
+            };
+            let written: Vec<InputFile> = sample.iter().enumerate().map(write).collect();
+            std::panic::catch_unwind(|| read(&written[0]))
+                .map_err(|_| format!("seed {seed}: {}", files.0.keep().display()))
+        };
+        let outcomes: Vec<_> = (0..count).into_par_iter().map(attempt).collect();
+        let panics: Vec<_> = outcomes.iter().filter_map(|own| own.as_ref().err()).take(5).collect();
+        println!(
+            "{}: {} of {count} were read",
+            sample[0].0,
+            outcomes.iter().filter(|own| **own == Ok(true)).count()
+        );
+        assert!(panics.is_empty() && outcomes.contains(&Ok(false)), "{}: {panics:?}", sample[0].0);
+    }
+}
