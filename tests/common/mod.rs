@@ -42,14 +42,23 @@ impl Folder {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8_lossy(&self.read(name)).into()
+    }
+
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.read(name)).unwrap()
     }
 
-    /// Runs a command line, whose words are split at spaces.
-    pub fn call(&self, line: &str) -> Outcome {
+    /// A command line, whose words are split at spaces.
+    pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_polyriver"));
-        let output = command.args(line.split(' ')).current_dir(self.0.path()).output().unwrap();
+        command.args(line.split(' ')).current_dir(self.0.path());
+        command
+    }
+
+    pub fn call(&self, line: &str) -> Outcome {
+        let output = self.command(line).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome {
             status: output.status.code().unwrap(),
@@ -79,18 +88,10 @@ impl Folder {
     pub fn probe<const N: usize>(
         &self,
         columns: &str,
-        rows: impl IntoIterator<Item = [f64; N]>,
+        points: impl IntoIterator<Item = [f64; N]>,
     ) -> Vec<Probed> {
-        self.write("points.csv", table(columns, rows));
-        let text = self.succeed("probe results points.csv").stdout;
-        let names: Vec<&str> = text.lines().next().unwrap().split(',').collect();
-        let row = |line: &str| {
-            let values = line
-                .split(',')
-                .map(|field| if field.is_empty() { f64::NAN } else { field.parse().unwrap() });
-            names.iter().map(|name| name.to_string()).zip(values).collect()
-        };
-        text.lines().skip(1).map(row).collect()
+        self.write("points.csv", table(columns, points));
+        rows(&self.succeed("probe results points.csv").stdout)
     }
 
     /// The depth averages at one point.
@@ -134,6 +135,16 @@ impl Folder {
 pub fn table<const N: usize>(columns: &str, rows: impl IntoIterator<Item = [f64; N]>) -> String {
     let lines = rows.into_iter().map(|row| row.map(|value| value.to_string()).join(",") + "\n");
     format!("{columns}\n{}", lines.collect::<String>())
+}
+
+/// The rows of a table of numbers.
+pub fn rows(text: &str) -> Vec<Probed> {
+    let names: Vec<&str> = text.lines().next().unwrap().split(',').collect();
+    let value = |field: &str| if field.is_empty() { f64::NAN } else { field.parse().unwrap() };
+    let row = |line: &str| {
+        names.iter().map(|name| name.to_string()).zip(line.split(',').map(value)).collect()
+    };
+    text.lines().skip(1).map(row).collect()
 }
 
 pub fn number(value: &Value) -> f64 {

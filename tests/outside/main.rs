@@ -6,4 +6,5 @@ mod common;
 mod gdal;
 mod laboratory;
 mod openfoam;
+mod readers;
 mod rhine;

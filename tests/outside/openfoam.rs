@@ -24,16 +24,16 @@ fn export_and_check(folder: &Folder, name: &str) {
 
 fn run_for(folder: &Folder, iterations: usize) {
     let path = "results/openfoam/system/controlDict";
-    let controls = String::from_utf8(folder.read(path)).unwrap().replace("binary", "ascii");
+    let controls = folder.text(path).replace("binary", "ascii");
     folder.write(path, format!("{controls}endTime {iterations};\nwriteInterval {iterations};\n"));
     let path = "results/openfoam/system/fvSolution";
-    folder.write(path, String::from_utf8(folder.read(path)).unwrap().replace("1e-5", "1e-30"));
+    folder.write(path, folder.text(path).replace("1e-5", "1e-30"));
     assert!(foam(folder, "simpleFoam").contains(&format!("Time = {iterations}\n")));
 }
 
 /// The numbers of a field's cells.
 fn cells(folder: &Folder, name: &str) -> Vec<f64> {
-    let text = String::from_utf8(folder.read(&format!("results/openfoam/{name}"))).unwrap();
+    let text = folder.text(&format!("results/openfoam/{name}"));
     let list = text.split_once("\n(\n").unwrap().1.split_once("\n)\n").unwrap().0;
     list.split(['(', ')', ' ', '\n']).filter_map(|word| word.parse().ok()).collect()
 }

@@ -5,7 +5,7 @@ use crate::common::{Folder, assert_near, number};
 
 /// The rows of numbers in the list that follows `after` in a file of the case.
 fn list(folder: &Folder, name: &str, after: &str) -> Vec<Vec<f64>> {
-    let text = String::from_utf8(folder.read(&format!("results/openfoam/{name}"))).unwrap();
+    let text = folder.text(&format!("results/openfoam/{name}"));
     let rest = text.split_once(after).unwrap().1;
     let rows = rest.split_once("\n(\n").unwrap().1.split_once("\n)").unwrap().0.lines();
     rows.map(|row| row.split(['(', ')', ' ']).filter_map(|word| word.parse().ok()).collect())

@@ -26,30 +26,14 @@ fn geotiffs_hold_what_probe_finds_at_their_pixel_centres() {
         ("bed_shear", "bed_shear"),
         ("bed", "bed"),
     ] {
-        let mut tiff =
-            Decoder::new(Cursor::new(folder.read(&format!("results/maps/{file}.tif")))).unwrap();
-        let (width, pixel) = (
-            tiff.dimensions().unwrap().0 as usize,
-            tiff.get_tag_f64_vec(Tag::ModelPixelScaleTag).unwrap()[0],
-        );
-        let corner = tiff.get_tag_f64_vec(Tag::ModelTiepointTag).unwrap();
-        assert!(
-            tiff.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap().ends_with(&[3072, 0, 1, 25832])
-        );
-        let DecodingResult::F32(values) = tiff.read_image().unwrap() else {
-            panic!("not 32-bit floats")
-        };
-        let centre = |i: usize| {
-            [
-                corner[3] + pixel * ((i % width) as f64 + 0.5),
-                corner[4] - pixel * ((i / width) as f64 + 0.5),
-            ]
-        };
-        let probed = folder.probe("x,y", (0..values.len()).step_by(7).map(centre));
-        assert!(probed.len() > 2000);
-        for (at, &value) in probed.iter().zip(values.iter().step_by(7)) {
+        let bytes = Cursor::new(folder.read(&format!("results/maps/{file}.tif")));
+        let keys = Decoder::new(bytes).unwrap().get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap();
+        assert!(keys.ends_with(&[3072, 0, 1, 25832]));
+        let some: Vec<_> = pixels(&folder, file).into_iter().step_by(7).collect();
+        assert!(some.len() > 2000);
+        for (at, (_, value)) in folder.probe("x,y", some.iter().map(|own| own.0)).iter().zip(some) {
             let expected = if field == "bed" || at["depth"] > 0.0 { at[field] } else { -9999.0 };
-            assert_near(value.into(), expected, 2e-5);
+            assert_near(value, expected, 2e-5);
         }
     }
 }
@@ -121,4 +105,94 @@ fn the_polyhedra_are_closed_face_outward_and_hold_the_water() {
     let probed = folder
         .probe("x,y", (0..4500).map(|i| [f64::from(i % 150 * 2 + 1), f64::from(i / 150 * 2 + 1)]));
     assert_near(volume / probed.iter().map(|at| 4.0 * at["depth"]).sum::<f64>(), 1.0, 0.01);
+}
+
+/// The centre and the value of each pixel of a map.
+fn pixels(folder: &Folder, name: &str) -> Vec<([f64; 2], f64)> {
+    let bytes = folder.read(&format!("results/maps/{name}.tif"));
+    let mut tiff = Decoder::new(Cursor::new(bytes)).unwrap();
+    let width = tiff.dimensions().unwrap().0 as usize;
+    let pixel = tiff.get_tag_f64_vec(Tag::ModelPixelScaleTag).unwrap()[0];
+    let corner = tiff.get_tag_f64_vec(Tag::ModelTiepointTag).unwrap();
+    let DecodingResult::F32(values) = tiff.read_image().unwrap() else {
+        panic!("not 32-bit floats")
+    };
+    let centre = |i: usize| {
+        let (column, row) = ((i % width) as f64, (i / width) as f64);
+        [corner[3] + pixel * (column + 0.5), corner[4] - pixel * (row + 0.5)]
+    };
+    values.iter().enumerate().map(|(i, &value)| (centre(i), value.into())).collect()
+}
+
+fn shelving_lake(folder: &Folder, crs: Value) -> impl Fn([f64; 2]) -> f64 + use<> {
+    let plane = |[x, y]: [f64; 2]| 5.0 - 0.01 * x + 0.08 * y;
+    let mut case = folder.channel([100.0, 40.0], 4.0, |x, y| plane([x, y]), 0.0, 6.5);
+    case["output"]["formats"] = json!(["geotiff", "contours", "geojson", "ugrid", "2dm"]);
+    case["crs"] = crs;
+    folder.solve(&case);
+    plane
+}
+
+#[test]
+fn an_inclined_plane_is_exact_in_the_maps_and_the_2dm_and_no_water_lies_below_it() {
+    let folder = Folder::new();
+    let plane = shelving_lake(&folder, Value::Null);
+    let (beds, levels) = (pixels(&folder, "bed"), pixels(&folder, "water_level"));
+    assert!(beds.iter().filter(|own| own.1 > 0.0).count() > 3000);
+    for (&(at, bed), (_, level)) in beds.iter().zip(levels).filter(|own| own.0.1 > 0.0) {
+        assert_near(bed, plane(at), 1e-5);
+        if (bed - 6.5).abs() > 1e-4 {
+            assert_near(level, if bed < 6.5 { 6.5 } else { -9999.0 }, 1e-5);
+        }
+    }
+    let text = folder.text("results/mesh.2dm");
+    let cards = |card: &str| -> Vec<Vec<f64>> {
+        let lines = text.lines().filter_map(|line| line.strip_prefix(card));
+        lines.map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect()).collect()
+    };
+    let nodes = cards("ND ");
+    nodes.iter().for_each(|node| assert_near(node[3], plane([node[1], node[2]]), 1e-4));
+    let area = |element: &Vec<f64>| {
+        let [a, b, c] = [1, 2, 3].map(|i| &nodes[element[i] as usize - 1]);
+        ((b[1] - a[1]) * (c[2] - a[2]) - (b[2] - a[2]) * (c[1] - a[1])) / 2.0
+    };
+    let areas: Vec<f64> = cards("E3T ").iter().map(area).collect();
+    assert!(areas.iter().all(|&area| area > 0.0));
+    assert_near(areas.iter().sum(), 4000.0, 0.01);
+}
+
+#[test]
+fn a_system_without_a_code_is_carried_through_and_none_is_never_wgs84() {
+    let own = r#"PROJCS["Harbour_Grid",GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],PARAMETER["Central_Meridian",7.25],PARAMETER["Scale_Factor",1.0],PARAMETER["Latitude_Of_Origin",51.0],UNIT["Meter",1.0]]"#;
+    for crs in [json!(own), Value::Null] {
+        let folder = Folder::new();
+        shelving_lake(&folder, crs.clone());
+        for name in ["maps/depth.tif", "maps/flood_outline.geojson", "mesh.geojson", "results.nc"] {
+            let text = folder.text(&format!("results/{name}"));
+            assert_eq!(text.contains("Harbour_Grid"), !crs.is_null(), "{name}");
+            assert!(!text.contains("WGS") && !text.contains("EPSG"), "{name}");
+            // Readers take GeoJSON that names no system for WGS84.
+            assert_eq!(
+                text.contains("LOCAL_CS"),
+                crs.is_null() && name.ends_with("json"),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn export_writes_the_same_files_as_the_run() {
+    let formats =
+        ["geotiff", "png", "vtu", "geojson", "contours", "ugrid", "2dm", "profile", "report"];
+    let (folder, summary) = solved(json!(formats));
+    for format in formats {
+        folder.succeed(&format!("export results --format {format} --out again"));
+    }
+    let names = summary["files"].as_array().unwrap();
+    assert_eq!(names.len(), 20);
+    for name in names[2..].iter().map(|name| name.as_str().unwrap()) {
+        let [first, again] = ["results", "again"].map(|own| folder.read(&format!("{own}/{name}")));
+        assert!(first == again, "{name}");
+    }
 }

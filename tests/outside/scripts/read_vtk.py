@@ -1,0 +1,34 @@
+"""Prints as JSON what VTK finds in a VTU file: its size, and a cut at the x given after it."""
+
+import json
+import sys
+
+import vtk
+
+reader = vtk.vtkXMLUnstructuredGridReader()
+reader.SetFileName(sys.argv[1])
+reader.Update()
+grid = reader.GetOutput()
+
+plane = vtk.vtkPlane()
+plane.SetOrigin(float(sys.argv[2]), 0, 0)
+plane.SetNormal(1, 0, 0)
+cutter = vtk.vtkCutter()
+cutter.SetInputData(grid)
+cutter.SetCutFunction(plane)
+sizes = vtk.vtkCellSizeFilter()
+sizes.SetInputConnection(cutter.GetOutputPort())
+sizes.Update()
+cut = sizes.GetOutput().GetCellData()
+area, velocity = cut.GetArray("Area"), cut.GetArray("velocity")
+flows = (area.GetValue(i) * velocity.GetTuple3(i)[0] for i in range(area.GetNumberOfTuples()))
+
+found = {
+    "polyhedra": sum(
+        grid.GetCellType(i) == vtk.VTK_POLYHEDRON for i in range(grid.GetNumberOfCells())
+    ),
+    "bounds": grid.GetBounds(),
+    "head": grid.GetCellData().GetArray("head").GetRange(),
+    "discharge": sum(flows),
+}
+print(json.dumps(found))
