@@ -5,6 +5,7 @@
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod flume;
+mod hecras;
 mod measured;
 mod plot;
 mod thesis;
@@ -16,11 +17,12 @@ use common::Folder;
 /// A name, and what returns the Markdown that stands under that marker in the page.
 type Case = (&'static str, fn() -> String);
 
-const CASES: [Case; 9] = [
+const CASES: [Case; 10] = [
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
     ("weber-junction", measured::weber_junction),
     ("taylor-bend", measured::taylor_bend),
+    ("baxter", hecras::baxter),
     ("duct", thesis::duct),
     ("kim-patel", thesis::kim_patel),
     ("rozovskii", thesis::rozovskii),

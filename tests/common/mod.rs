@@ -3,6 +3,7 @@
 // Each test and benchmark uses its own part of this.
 #![allow(dead_code)]
 
+pub mod baxter;
 pub mod random_obstacles;
 pub mod random_river;
 

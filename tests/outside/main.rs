@@ -1,5 +1,5 @@
 //! Tests against public data and other programs. `POLYRIVER_DATA` names the folder of data, and
-//! GDAL's tools and OpenFOAM must be installed.
+//! the programs that `.ci/run` lists must be installed.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -8,3 +8,4 @@ mod laboratory;
 mod openfoam;
 mod readers;
 mod rhine;
+mod samples;

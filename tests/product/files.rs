@@ -124,19 +124,21 @@ fn pixels(folder: &Folder, name: &str) -> Vec<([f64; 2], f64)> {
     values.iter().enumerate().map(|(i, &value)| (centre(i), value.into())).collect()
 }
 
-fn shelving_lake(folder: &Folder, crs: Value) -> impl Fn([f64; 2]) -> f64 + use<> {
-    let plane = |[x, y]: [f64; 2]| 5.0 - 0.01 * x + 0.08 * y;
+fn plane([x, y]: [f64; 2]) -> f64 {
+    5.0 - 0.01 * x + 0.08 * y
+}
+
+fn shelving_lake(folder: &Folder, crs: Value) {
     let mut case = folder.channel([100.0, 40.0], 4.0, |x, y| plane([x, y]), 0.0, 6.5);
     case["output"]["formats"] = json!(["geotiff", "contours", "geojson", "ugrid", "2dm"]);
     case["crs"] = crs;
     folder.solve(&case);
-    plane
 }
 
 #[test]
 fn an_inclined_plane_is_exact_in_the_maps_and_the_2dm_and_no_water_lies_below_it() {
     let folder = Folder::new();
-    let plane = shelving_lake(&folder, Value::Null);
+    shelving_lake(&folder, Value::Null);
     let (beds, levels) = (pixels(&folder, "bed"), pixels(&folder, "water_level"));
     assert!(beds.iter().filter(|own| own.1 > 0.0).count() > 3000);
     for (&(at, bed), (_, level)) in beds.iter().zip(levels).filter(|own| own.0.1 > 0.0) {

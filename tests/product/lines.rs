@@ -22,14 +22,17 @@ fn contours_lie_at_their_levels_and_the_outline_goes_round_the_island() {
     let folder = solved("contours");
     let contours = folder.json("results/maps/level_contours.geojson");
     assert!(contours["features"].as_array().unwrap().len() > 3);
+    let mut count = 0;
     for feature in contours["features"].as_array().unwrap() {
         let lines = feature["geometry"]["coordinates"].as_array().unwrap();
         let probed = folder.probe("x,y", lines.iter().flat_map(points));
-        assert!(probed.iter().any(|at| at["depth"] > 0.2));
+        // Half the step between two contours. Round the island's nose they are a pixel apart.
         for at in probed.iter().filter(|at| at["depth"] > 0.2) {
-            assert_near(at["level"], number(&feature["properties"]["level"]), 0.003);
+            assert_near(at["level"], number(&feature["properties"]["level"]), 0.005);
+            count += 1;
         }
     }
+    assert!(count > 1000);
     let outline = folder.json("results/maps/flood_outline.geojson");
     let rings = outline["features"][0]["geometry"]["coordinates"].as_array().unwrap();
     let area = |ring: &Value| -> f64 {
@@ -56,7 +59,9 @@ fn the_shore_follows_bays_in_the_terrain_that_are_smaller_than_the_cells() {
     let ring = points(&outline["features"][0]["geometry"]["coordinates"][0]);
     let on_shore = ring.iter().filter(|[x, y]| (3.0..117.0).contains(x) && *y > 20.0);
     let misses: Vec<f64> = on_shore.map(|&[x, y]| (y - shore(x)).abs()).collect();
-    assert!(misses.len() > 30 && misses.iter().all(|&miss| miss < 0.5), "{misses:?}");
+    // A pixel is 2 m. A straight shore would miss by 1.3 m on average.
+    assert!(misses.len() > 30 && misses.iter().all(|&miss| miss < 1.0), "{misses:?}");
+    assert!(misses.iter().sum::<f64>() < 0.1 * misses.len() as f64, "{misses:?}");
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 /// A run that cannot finish, once it has saved a checkpoint.
 fn endless_run(folder: &Folder) -> Child {
-    let line = "run case.json --threads 1 --set solver.tolerance=1e-30 \
+    let line = "run case.json --threads 1 --set solver.tolerance=1e-14 \
                 --set solver.max_iterations=1000000 --set output.checkpoint_every=0.01";
     let mut child =
         folder.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();

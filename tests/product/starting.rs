@@ -21,7 +21,8 @@ fn init_writes_a_case_that_runs_and_never_overwrites_one() {
     let folder = Folder::new();
     folder.write("survey.csv", table("section,x,y,z", sections()));
     let line = "init survey.csv --discharge 25 --level 101 --crs EPSG:25832";
-    assert!(!folder.succeed(line).stderr.contains("guess"));
+    let said = folder.succeed(line).stderr;
+    assert!(said.matches("guess").count() == 1 && said.contains("roughness is a guess"));
     folder.succeed(&format!("run case.toml {QUICKLY}"));
     let summary = folder.json("results/summary.json");
     assert_near(number(&summary["outflow"]), 25.0, 0.01);
@@ -36,7 +37,7 @@ fn init_marks_what_it_guesses_and_finds_its_files_from_another_folder() {
     let folder = Folder::new();
     folder.write("survey.csv", table("section,x,y,z", sections()));
     assert!(folder.succeed("init survey.csv --out cases/a.toml").stderr.contains("guess"));
-    assert_eq!(folder.text("cases/a.toml").matches("A GUESS").count(), 2);
+    assert_eq!(folder.text("cases/a.toml").matches("A GUESS").count(), 3);
     folder.succeed(&format!("run cases/a.toml {QUICKLY}"));
 }
 
@@ -54,13 +55,18 @@ fn init_takes_an_end_for_the_inflow_of_level_terrain_and_says_so() {
 
 #[test]
 fn a_survey_in_feet_gives_the_same_bed_as_in_metres() {
-    let folder = Folder::new();
     let in_feet = |[name, x, y, z]: [f64; 4]| [name, y / 0.3048, x / 0.3048, z / 0.3048];
     let header = "Profil,Northing (ft),Easting (ft),Elevation (ft)";
-    folder.write("survey.csv", table(header, sections().into_iter().map(in_feet)));
-    folder.succeed("init survey.csv --discharge 25 --level 101");
-    folder.succeed(&format!("mesh case.toml {QUICKLY}"));
-    assert_near(folder.at(500_125.0, 5_500_010.0)["bed"], 100.375, 0.03);
+    let surveys =
+        [table("section,x,y,z", sections()), table(header, sections().into_iter().map(in_feet))];
+    let [metres, feet] = surveys.map(|survey| {
+        let folder = Folder::new();
+        folder.write("survey.csv", survey);
+        folder.succeed("init survey.csv --discharge 25 --level 101");
+        folder.succeed(&format!("mesh case.toml {QUICKLY}"));
+        folder.at(500_125.0, 5_500_010.0)["bed"]
+    });
+    assert_near(feet, metres, 1e-3);
 }
 
 #[test]

@@ -58,7 +58,12 @@ pub(super) fn without_distant(
     if distant.is_empty() {
         return cloud;
     }
-    notes.warn(format!("{file}: points far from the rest are left out: {}", listed(distant)));
+    notes.warn(format!(
+        "{file}: {} of {} points lie far from the rest, and are left out: {}. To model those, draw `domain.outline` round them",
+        distant.len(),
+        cloud.points().len(),
+        listed(distant)
+    ));
     Neighbours::new(
         cloud.into_points().into_par_iter().filter(|point| !is_distant(point)).collect(),
     )
