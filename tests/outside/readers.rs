@@ -104,7 +104,7 @@ fn vtk_cuts_the_polyhedra_and_finds_the_discharge() {
     let found = script(&folder, "read_vtk.py", &["results/flow.vtu", "400101.3"]);
     assert_eq!(found["polyhedra"], summary["cells"]);
     assert_near(number(&found["bounds"][1]), CORNER[0] + 400.0, 0.01);
-    assert_near(number(&found["head"][1]), number(&summary["inflow_level"]), 0.05);
+    assert_near(number(&found["head"]), folder.at(400_101.3, CORNER[1] + 25.0)["head"], 0.01);
     assert_near(number(&found["discharge"]), 80.0, 2.0);
 }
 
@@ -130,6 +130,6 @@ fn the_report_works_in_a_browser_without_a_network() {
         };
         let at = folder.at(after("x "), after("y "));
         assert_near(after("Water level "), at["level"], 0.01);
-        assert_near(after("Depth "), at["depth"], 0.05);
+        assert_near(after("Water depth "), at["depth"], 0.05);
     }
 }

@@ -20,15 +20,19 @@ sizes = vtk.vtkCellSizeFilter()
 sizes.SetInputConnection(cutter.GetOutputPort())
 sizes.Update()
 cut = sizes.GetOutput().GetCellData()
-area, velocity = cut.GetArray("Area"), cut.GetArray("velocity")
-flows = (area.GetValue(i) * velocity.GetTuple3(i)[0] for i in range(area.GetNumberOfTuples()))
+areas = [cut.GetArray("Area").GetValue(i) for i in range(cut.GetNumberOfTuples())]
+
+
+def integral(name):
+    return sum(area * cut.GetArray(name).GetComponent(i, 0) for i, area in enumerate(areas))
+
 
 found = {
     "polyhedra": sum(
         grid.GetCellType(i) == vtk.VTK_POLYHEDRON for i in range(grid.GetNumberOfCells())
     ),
     "bounds": grid.GetBounds(),
-    "head": grid.GetCellData().GetArray("head").GetRange(),
-    "discharge": sum(flows),
+    "head": integral("head") / sum(areas),
+    "discharge": integral("velocity"),
 }
 print(json.dumps(found))
