@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let case = Case::load(&path, &["mesh.layers=6".into()])?;
     let mut run = Model::new(&case)?.solve(None, |_| ControlFlow::Continue(()))?;
     print!("{}", run.summary());
-    if let Some(water) = run.results().probe(1501.0, 1503.0, Height::Mean).and_then(|at| at.water) {
+    if let Some(water) = run.results().probe(2670.0, 2480.0, Height::Mean).and_then(|at| at.water) {
         println!("{:.2} m/s in the bend", water.speed);
     }
     Ok(run.write(&path.with_file_name("results"))?)
