@@ -4,7 +4,7 @@ use polyriver_preproc::Point;
 
 use super::Gradient;
 use crate::field::{Field, Lanes, Quantity};
-use crate::grid::{Face, Grid, LayerPack};
+use crate::grid::{Grid, LayerPack};
 
 #[derive(Clone, Copy)]
 pub(crate) struct SecondOrder<'a, T> {
@@ -35,59 +35,59 @@ pub(super) fn limiter<T: Quantity>(ahead: T, extrapolated: T, smooth_step: f64) 
     (mean - bend) / (mean + bend)
 }
 
-/// What a flux carries through a side face beyond the upwind cell's own value.
-#[inline(always)]
-pub(super) fn carried<T: Quantity>(
-    face: &Face,
-    [first, second]: [&Gradient<T>; 2],
-    (step, smooth_step): (T, f64),
-    flux: Lanes,
-) -> T {
-    let (x, y) = (T::upwind(flux, first.x, second.x), T::upwind(flux, first.y, second.y));
-    let extrapolated = x * face.span.x + y * face.span.y;
-    let mut carried = extrapolated * (limiter(step, extrapolated, smooth_step) * flux.abs() * 0.5);
-    if face.is_skewed {
-        carried += x * (flux * face.skew.x) + y * (flux * face.skew.y);
-    }
-    carried
-}
-
-/// How far the centres on both sides of a face lie off its normal.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Offset {
+/// How the line between two columns' centres passes through their face. It is `SKEWED` if it misses
+/// the middle of the face in plan, or is not along the normal.
+pub(super) struct Crossing<const SKEWED: bool> {
+    span: Point,
+    skew: Point,
+    /// How far each centre lies off the normal, in plan.
+    aside: Point,
     /// Half the rise of the surface from the first column to the second.
     half_rise: f64,
     /// The face's depth less each column's.
     deepening: [f64; 2],
-    aside: Point,
 }
 
-impl Offset {
+impl<const SKEWED: bool> Crossing<SKEWED> {
     #[inline(always)]
     pub fn new(grid: &Grid, index: usize) -> Self {
         let (face, depth) = (&grid.faces[index], grid.shape.faces[index].span_depth);
         let (first, second) =
             (&grid.shape.columns[face.columns[0]], &grid.shape.columns[face.columns[1]]);
-        let aside = || (face.span - face.normal / face.inverse_distance) / 2.0;
         Self {
+            span: face.span,
+            skew: face.skew,
+            aside: (face.span - face.normal / face.inverse_distance) / 2.0,
             half_rise: (second.level - first.level) / 2.0,
             deepening: [depth - first.depth, depth - second.depth],
-            aside: if face.is_skewed { aside() } else { Point::default() },
         }
+    }
+
+    /// What a flux carries through the face beyond the upwind cell's own value.
+    #[inline(always)]
+    pub fn carried<T: Quantity>(
+        &self,
+        [first, second]: [&Gradient<T>; 2],
+        (step, smooth_step): (T, f64),
+        flux: Lanes,
+    ) -> T {
+        let (x, y) = (T::upwind(flux, first.x, second.x), T::upwind(flux, first.y, second.y));
+        let extrapolated = x * self.span.x + y * self.span.y;
+        let mut carried =
+            extrapolated * (limiter(step, extrapolated, smooth_step) * flux.abs() * 0.5);
+        if SKEWED {
+            carried += x * (flux * self.skew.x) + y * (flux * self.skew.y);
+        }
+        carried
     }
 
     /// What the step across the face loses when the centres are moved onto the normal.
     #[inline(always)]
-    pub fn lost<T: Quantity>(
-        &self,
-        face: &Face,
-        [first, second]: [&Gradient<T>; 2],
-        pack: &LayerPack,
-    ) -> T {
+    pub fn lost<T: Quantity>(&self, [first, second]: [&Gradient<T>; 2], pack: &LayerPack) -> T {
         let sunk = 1.0 - pack.centre;
         let mut lost = first.z * (self.half_rise - sunk * self.deepening[0])
             + second.z * (self.half_rise + sunk * self.deepening[1]);
-        if face.is_skewed {
+        if SKEWED {
             lost += (first.x + second.x) * self.aside.x + (first.y + second.y) * self.aside.y;
         }
         lost

@@ -11,8 +11,10 @@
 //!
 //! Nothing passes the bed, the surface or a wall here; their stresses are sources.
 
+use std::ops::Range;
+
 use super::Fluxes;
-use super::second_order::{Offset, SecondOrder, carried, limiter};
+use super::second_order::{Crossing, SecondOrder, limiter};
 use crate::field::{
     Field, Items, Lanes, Quantity, above, add_up, below, run_jobs, shifted, vectorised,
 };
@@ -44,7 +46,13 @@ impl<T: Quantity> Pending<T> {
     fn new(grid: &Grid) -> Self {
         let (packs, places) =
             (grid.layers.packs.len(), (grid.jump + 1).min(grid.block).next_power_of_two());
-        Self { sums: vec![Default::default(); places * packs], packs, places }
+        Self { sums: vec![Default::default(); (places + 1) * packs], packs, places }
+    }
+
+    /// Where a column's sums begin. Those of other blocks share a spare place that nothing reads.
+    #[inline(always)]
+    fn place(&self, column: usize, block: &Range<usize>) -> usize {
+        self.packs * if block.contains(&column) { column & (self.places - 1) } else { self.places }
     }
 
     #[inline(always)]
@@ -104,17 +112,32 @@ impl<'a, T: Quantity> Transport<'a, T> {
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
+        // Each kind of face gets a loop of its own: a branch within it would undo the vector code.
+        let face = &self.grid.faces[index];
+        match second_order {
+            Some(order) if face.crest.is_none() && face.is_skewed => {
+                self.across::<true>(index, Some(order), block, pending)
+            }
+            Some(order) if face.crest.is_none() => {
+                self.across::<false>(index, Some(order), block, pending)
+            }
+            _ => self.across::<false>(index, None, block, pending),
+        }
+    }
+
+    #[inline(always)]
+    fn across<const SKEWED: bool>(
+        &self,
+        index: usize,
+        second_order: Option<SecondOrder<T>>,
+        block: &mut Block<T>,
+        pending: &mut Pending<T>,
+    ) {
         let (grid, face) = (self.grid, &self.grid.faces[index]);
         let [first, second] = face.columns;
         let size = grid.shape.faces[index].depth * face.length * face.inverse_distance;
-        // Over a crest there is no second-order part.
-        let second_order = second_order.filter(|_| face.crest.is_none());
-        let offset = second_order
-            .map(
-                #[inline(always)]
-                |_| Offset::new(grid, index),
-            )
-            .unwrap_or_default();
+        let crossing = Crossing::<SKEWED>::new(grid, index);
+        let places = face.columns.map(|column| pending.place(column, &block.columns));
         for (p, pack) in grid.packs() {
             let (a, b) = (grid.slot(first, p), grid.slot(second, p));
             let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
@@ -122,22 +145,19 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let flux = self.fluxes.faces[grid.slot(index, p)];
             let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
             let step = self.value[b] - self.value[a];
-            let mut deferred = None;
+            let (mut gain, mut loss) = (step * backward, step * forward);
             if let Some(SecondOrder { gradient, smooth_step }) = second_order {
                 let gradients = [&gradient[a], &gradient[b]];
-                let carried = carried(face, gradients, (step, smooth_step), flux);
-                deferred = Some(carried + offset.lost(face, gradients, pack) * conductance);
+                let deferred = crossing.carried(gradients, (step, smooth_step), flux)
+                    + crossing.lost(gradients, pack) * conductance;
+                (gain, loss) = (gain - deferred, loss - deferred);
             }
+            let sums = &mut pending.sums[places[0] + p];
+            *sums = (sums.0 + gain, sums.1 + backward);
+            let sums = &mut pending.sums[places[1] + p];
+            *sums = (sums.0 - loss, sums.1 + forward);
             if first >= block.columns.start {
                 block.couple(index, p, [backward, forward]);
-                let sums = pending.of(first, p);
-                let gain = deferred.map_or(step * backward, |deferred| step * backward - deferred);
-                *sums = (sums.0 + gain, sums.1 + backward);
-            }
-            if second < block.columns.end {
-                let sums = pending.of(second, p);
-                let loss = deferred.map_or(step * forward, |deferred| step * forward - deferred);
-                *sums = (sums.0 - loss, sums.1 + forward);
             }
         }
     }
