@@ -40,13 +40,18 @@ pub(super) fn faces(
     for_stacks!((&mut fluxes.faces, terms), |index, (fluxes, terms)| {
         *terms = match grid.faces[index].crest {
             Some(crest) => predictor.over_crest(index, crest, fluxes),
-            None => open_face(&predictor, index, fluxes),
+            None if grid.faces[index].is_skewed => open_face::<true>(&predictor, index, fluxes),
+            None => open_face::<false>(&predictor, index, fluxes),
         }
     });
 }
 
 #[inline(always)]
-fn open_face(sources: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTerms {
+fn open_face<const SKEWED: bool>(
+    sources: &Predictor,
+    index: usize,
+    fluxes: &mut [Lanes],
+) -> FaceTerms {
     let Predictor { grid, velocity, pressure, derived, responses, rise } = *sources;
     let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
     let ([a, b], weight) = (face.columns, shape.weight);
@@ -58,7 +63,7 @@ fn open_face(sources: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTer
         let (a, b) = (grid.slot(a, p), grid.slot(b, p));
         let between = |first: Lanes, second: Lanes| first + (second - first) * weight;
         let mut through = between(velocity[a].along(face.normal), velocity[b].along(face.normal));
-        if face.is_skewed {
+        if SKEWED {
             let aside =
                 |own: Slot| derived.velocity_gradient[own].over(face.skew).along(face.normal);
             through += between(aside(a), aside(b));

@@ -144,6 +144,9 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
             let flux = self.fluxes.faces[grid.slot(index, p)];
             let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+            if first >= block.columns.start {
+                block.couple(index, p, [backward, forward]);
+            }
             let step = self.value[b] - self.value[a];
             let (mut gain, mut loss) = (step * backward, step * forward);
             if let Some(SecondOrder { gradient, smooth_step }) = second_order {
@@ -156,9 +159,6 @@ impl<'a, T: Quantity> Transport<'a, T> {
             *sums = (sums.0 + gain, sums.1 + backward);
             let sums = &mut pending.sums[places[1] + p];
             *sums = (sums.0 - loss, sums.1 + forward);
-            if first >= block.columns.start {
-                block.couple(index, p, [backward, forward]);
-            }
         }
     }
 
