@@ -97,7 +97,12 @@ impl Summary {
         if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
             lines.push((
                 "observations",
-                format!("{count} levels: {mean_error:+.3} m on average, {rms_error:.3} m rms"),
+                match count {
+                    1 => format!("1 level: {mean_error:+.3} m"),
+                    _ => format!(
+                        "{count} levels: {mean_error:+.3} m on average, {rms_error:.3} m rms"
+                    ),
+                },
             ));
         }
         lines

@@ -1,6 +1,6 @@
 //! What users have stored must open in every later version. The fixtures are never regenerated.
 
-use crate::common::{Folder, assert_near};
+use crate::common::{Folder, assert_near, number, rows};
 
 const STATE: &[u8] = include_bytes!("../fixtures/v1/state.bin");
 
@@ -22,6 +22,22 @@ fn a_version_1_case_runs_and_its_state_opens() {
         assert_near(at["level"], 11.0, 0.02);
         assert_near(at["u"] * at["depth"] * 10.0, 5.0, 0.1);
     }
+}
+
+/// A canal 40 m long, with a bed 4 m wide, banks at 1 in 2, and 1 m of water.
+#[test]
+fn a_version_1_state_keeps_its_banks_and_its_flow_path() {
+    let folder = with_state(include_bytes!("../fixtures/v1/state-with-banks.bin"));
+    folder.write("results/summary.json", include_str!("../fixtures/v1/summary-with-banks.json"));
+    for format in ["contours", "profile", "report"] {
+        folder.succeed(&format!("export results --format {format}"));
+    }
+    let outline = folder.json("results/maps/flood_outline.geojson");
+    assert_near(number(&outline["features"][0]["properties"]["area"]), 8.0 * 40.0, 2.0);
+    let profile = rows(&folder.text("results/long_profile.csv"));
+    let last = profile.last().unwrap();
+    assert_near(last["chainage"], 40.0, 0.5);
+    assert_near(last["centre_level"], 11.0, 0.002);
 }
 
 #[test]

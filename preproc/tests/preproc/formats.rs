@@ -43,7 +43,7 @@ fn a_hec_ras_model_gives_the_valley_its_zones_and_its_flows() {
     files.write("model.f01", HEC_RAS_FLOWS);
     let reach = assert_is_valley(geometry.clone(), 1e-3);
     assert_mentions(reach.warnings(), "bridges are left out: 250");
-    assert_mentions(reach.choices(), "240.* was interpolated");
+    assert_mentions(reach.choices(), "not surveyed, are left out: 240.*");
 
     let read = |profile| RasModel::read(&geometry, profile, &Reader::default()).unwrap().unwrap();
     for (model, cfs) in [(read(None), 100.0), (read(Some("large")), 1000.0)] {

@@ -120,7 +120,7 @@ impl Geometry {
         }
         if !interpolated.is_empty() {
             notes.choose(format!(
-                "section {} was interpolated, not surveyed, and is left out",
+                "sections that were interpolated, not surveyed, are left out: {}",
                 listed(interpolated)
             ));
         }
