@@ -45,7 +45,8 @@ impl<'a> Peer<'a> {
             "numberOfSubdomains {ranks}; method simple; simpleCoeffs {{ n ({ranks} 1 1); delta 0.001; }}"
         );
         peer.write("decomposeParDict", &parts);
-        assert!(command("decomposePar").current_dir(folder).output().unwrap().status.success());
+        let cut = command("decomposePar").arg("-force").current_dir(folder).output().unwrap();
+        assert!(cut.status.success(), "{}", String::from_utf8_lossy(&cut.stderr));
         peer
     }
 
