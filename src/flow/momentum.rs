@@ -24,6 +24,8 @@ const SMOOTH_STEP: f64 = 0.02;
 /// Even stagnant water is taken to pass on at this share of the mean speed, lest it answer the
 /// pressure without bound.
 const LEAST_EXCHANGE: f64 = 0.02;
+/// Below this share of the mean depth, a column's velocity may be held back.
+const SHALLOW: f64 = 0.3;
 /// Downstream, upstream for the eddies, and downstream again.
 const SWEEPS: usize = 3;
 
@@ -58,12 +60,13 @@ impl Momentum {
         Self { responses: Vec::new(), stiffness: flow.grid.column_field() }
     }
 
-    /// Builds the equations and finds each column's response.
+    /// Builds the equations and finds each column's response. `step` is the Courant number and the
+    /// added inertia of the shore.
     pub fn assemble(
         &mut self,
         (problem, flow, derived): (&Problem, &Flow, &Derived),
         system: &mut ColumnSystem,
-        courant: f64,
+        step: (f64, f64),
     ) -> Forces {
         let transport = Transport {
             grid: &flow.grid,
@@ -87,7 +90,7 @@ impl Momentum {
             #[inline(always)]
             |column, rows, (response, stiffness)| {
                 let (friction, mut residual);
-                (*response, friction) = complete(problem, flow, derived, courant, column, rows);
+                (*response, friction) = complete(problem, flow, derived, step, column, rows);
                 residual = Lanes::ZERO;
                 // A stagnant layer must not answer a ripple more readily than the correction expects.
                 let least = 0.5 * flow.grid.shape.columns[column].volume / response.alone;
@@ -125,7 +128,7 @@ fn complete(
     problem: &Problem,
     flow: &Flow,
     derived: &Derived,
-    courant: f64,
+    (courant, shore_inertia): (f64, f64),
     column: usize,
     rows: &mut [Row<Vector>],
 ) -> (Response, f64) {
@@ -158,7 +161,9 @@ fn complete(
     let friction = (bed_drag * felt + wall_drag) / shape.volume;
     let crossing = exchange / shape.volume
         + LEAST_EXCHANGE * derived.scales.speed / grid.columns[column].area.sqrt();
-    let inertia = crossing / courant + friction + problem.coriolis.abs();
+    let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
+    let held_back = shore_inertia * shallowness * (crossing + friction);
+    let inertia = crossing / courant + friction + problem.coriolis.abs() + held_back;
 
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
         row.inertia += pack.thickness * (inertia * shape.volume);

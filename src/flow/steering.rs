@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::averaging::{Average, Unrest};
-use super::iteration::{Pace, Solver};
+use super::iteration::{Mixing, Pace, Solver};
 use super::snapshot::Snapshot;
 use super::{Control, Flow, Problem, Progress};
 use crate::grid::BorderKind;
@@ -12,11 +12,13 @@ use crate::results::Status;
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
 /// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
-const PACES: [Pace; 4] = [
-    Pace { courant: 1.0, mix_every: 2, shore_damping: 0.3, sweeps: 1 },
-    Pace { courant: 2.0, mix_every: 5, shore_damping: 2.0, sweeps: 2 },
-    Pace { courant: 0.3, mix_every: 3, shore_damping: 2.0, sweeps: 2 },
-    Pace { courant: 1.0, mix_every: 8, shore_damping: 0.0, sweeps: 2 },
+pub(super) const PACES: [Pace; 6] = [
+    pace(1.0, Mixing::ByVolume(2), 0.3, 0.0),
+    pace(2.0, Mixing::ByVolume(5), 2.0, 0.0),
+    pace(1.0, Mixing::ByArea(3), 0.3, 3.0),
+    pace(1.0, Mixing::Never, 0.0, 10.0),
+    pace(1.0, Mixing::ByArea(8), 0.0, 10.0),
+    pace(0.25, Mixing::ByArea(3), 2.0, 0.0),
 ];
 pub(crate) const USUAL_COURANT: f64 = 10.0;
 /// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
@@ -30,6 +32,10 @@ const MOST_RETRIES: usize = 6;
 const PATIENCE: usize = 100;
 /// The iterations over which the flow is averaged when every pace has stalled.
 const AVERAGED: usize = 100;
+
+const fn pace(courant: f64, mixing: Mixing, shore_damping: f64, shore_inertia: f64) -> Pace {
+    Pace { courant, mixing, shore_damping, shore_inertia, sweeps: 1 }
+}
 
 /// Sees the flow after each iteration, and what controls its outflows. It may break off.
 type Observer<'a> = dyn FnMut(&Progress, &Flow, &[Control]) -> ControlFlow<()> + 'a;

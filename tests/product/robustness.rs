@@ -19,6 +19,15 @@ fn stagnant_shallows_do_not_start_a_checkerboard_between_the_layers() {
 }
 
 #[test]
+fn a_film_that_swings_on_the_shore_is_brought_to_rest() {
+    // One needs its shallows to count in the mixing, and the other needs the mixing to pause.
+    for seed in [62, 579] {
+        let folder = Folder::new();
+        folder.solve(&RandomRiver::new(seed).case(&folder));
+    }
+}
+
+#[test]
 fn a_bank_of_one_in_a_hundred_converges_in_a_flume_and_in_a_river() {
     for depth in [0.05_f64, 5.0] {
         let (folder, slope, n) = (Folder::new(), 3e-4, 0.02);

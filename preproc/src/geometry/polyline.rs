@@ -161,12 +161,17 @@ impl Polyline {
 
     /// The line without those points that lie within `tolerance` of it anyway (Douglas and Peucker).
     pub fn simplified(&self, tolerance: f64) -> Vec<Point> {
-        let (mut kept, mut pending) = (vec![self.points[0]], vec![(0, self.points.len() - 1)]);
-        while let Some((first, last)) = pending.pop() {
+        // A zigzag loses one tooth to each cut, which is quadratic; after so many cuts it is halved.
+        const MOST_CUTS: usize = 64;
+        let (mut kept, mut pending) = (vec![self.points[0]], vec![(0, self.points.len() - 1, 0)]);
+        while let Some((first, last, cuts)) = pending.pop() {
             let chord = Segment(self.points[first], self.points[last]);
             let aside = (first + 1..last).map(|i| (chord.distance(self.points[i]), i));
             match aside.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|far| far.0 > tolerance) {
-                Some((_, middle)) => pending.extend([(middle, last), (first, middle)]),
+                Some((_, farthest)) => {
+                    let middle = if cuts < MOST_CUTS { farthest } else { (first + last) / 2 };
+                    pending.extend([(middle, last, cuts + 1), (first, middle, cuts + 1)]);
+                }
                 None => kept.push(self.points[last]),
             }
         }

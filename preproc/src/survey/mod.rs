@@ -88,7 +88,7 @@ impl Survey {
     ) -> (Vec<Section>, Vec<Sounding>) {
         let (mut sections, mut rest, mut single) = (Vec::new(), Vec::new(), Vec::new());
         for group in groups {
-            match Section::new(&group).filter(|_| !group.name.is_empty()) {
+            match Some(&group).filter(|group| !group.name.is_empty()).and_then(Section::new) {
                 Some(section) => sections.push(section),
                 None if rest.is_empty() && group.name.is_empty() => rest = group.soundings,
                 None => {

@@ -51,13 +51,25 @@ pub(crate) fn memory(columns: usize, layers: usize) -> f64 {
 pub(super) struct Pace {
     /// The cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
-    /// Iterations from one Anderson mixing to the next. To cancel a shed vortex, the mixed flows
-    /// must span its period.
-    pub mix_every: usize,
+    pub mixing: Mixing,
     /// How much the levels of shallow columns are held back.
     pub shore_damping: f64,
+    /// How much their velocities are. Their friction follows k, and swings if k lags behind.
+    pub shore_inertia: f64,
     /// For k and ε. One, downstream, does for most rivers, as they settle well before the velocity.
     pub sweeps: usize,
+}
+
+/// What Anderson's method makes least, and the iterations from one mixing to the next. To cancel a
+/// shed vortex, the mixed flows must span its period.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Mixing {
+    /// The kinetic energy of the change.
+    ByVolume(usize),
+    /// The same as if all columns were equally deep, so that a film on the shore counts too.
+    ByArea(usize),
+    /// Where a flow is far from linear, mixing can be what keeps it moving.
+    Never,
 }
 
 pub(super) struct Solver<'a> {
@@ -71,7 +83,7 @@ pub(super) struct Solver<'a> {
     anderson: Anderson,
     surface: FreeSurface,
     pace: Pace,
-    /// Stretches [`Pace::mix_every`]. A history must span a time, which on a fine mesh or with few
+    /// Stretches the gaps of [`Mixing`]. A history must span a time, which on a fine mesh or with few
     /// entries takes more iterations between them.
     stride: usize,
     /// Whether the last iteration wetted or dried columns.
@@ -131,9 +143,7 @@ impl<'a> Solver<'a> {
         let forces = self.assemble_momentum();
         momentum::predict(&mut self.flow, &mut self.system);
         let imbalance = self.project();
-        if iteration.is_multiple_of(self.pace.mix_every * self.stride) {
-            self.accelerate();
-        }
+        self.accelerate(iteration);
         let moved =
             self.move_surface(self.problem.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY));
         self.derive();
@@ -159,7 +169,11 @@ impl<'a> Solver<'a> {
 
     fn assemble_momentum(&mut self) -> Forces {
         let known = (self.problem, &self.flow, &self.derived);
-        self.momentum.assemble(known, &mut self.system, self.pace.courant)
+        self.momentum.assemble(
+            known,
+            &mut self.system,
+            (self.pace.courant, self.pace.shore_inertia),
+        )
     }
 
     /// Returns the sum of the cells' imbalances before it.
@@ -174,11 +188,19 @@ impl<'a> Solver<'a> {
         )
     }
 
-    /// Mixes the flow with earlier ones, so that its kinetic energy of change is least. Besides
-    /// being quicker, this finds the steady flow inside a shear layer that would shed vortices.
-    fn accelerate(&mut self) {
-        let (mut weights, shapes) = (Vec::new(), &self.flow.grid.shape.columns);
-        tabulate(&mut weights, shapes.len(), |column| (shapes[column].volume as f32).sqrt());
+    /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
+    /// steady flow inside a shear layer that would shed vortices.
+    fn accelerate(&mut self, iteration: usize) {
+        let (mixing, grid) = (self.pace.mixing, &self.flow.grid);
+        let (Mixing::ByVolume(gap) | Mixing::ByArea(gap)) = mixing else { return };
+        if !iteration.is_multiple_of(gap * self.stride) {
+            return;
+        }
+        let mut weights = Vec::new();
+        tabulate(&mut weights, grid.columns.len(), |column| match mixing {
+            Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
+            _ => (grid.shape.columns[column].volume as f32).sqrt(),
+        });
         self.anderson.mix(&mut self.flow.unknowns(), &weights);
         self.flow.fluxes.close_columns(&self.flow.grid);
     }

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use super::{Pace, Solver, momentum};
+use super::{Mixing, Pace, Solver, momentum};
 use crate::field::{Lanes, Single};
+use crate::flow::steering::PACES;
 use crate::flow::{Flow, Problem};
 
 const DOUBLE: usize = size_of::<Lanes>();
@@ -35,7 +36,7 @@ const STEPS: [Step; 7] = [
         [24 * DOUBLE + 18 * SINGLE, 5 * DOUBLE + 2 * SINGLE, 1200, 500],
     ),
     // Every second iteration, with a full history of two bytes a value.
-    Step("Anderson mixing", |solver| solver.accelerate(), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
+    Step("Anderson mixing", |solver| solver.accelerate(0), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
     Step("surface and geometry", |solver| _ = solver.move_surface(false), [DOUBLE, 0, 600, 900]),
     Step("gradients and walls", |solver| solver.derive(), [19 * DOUBLE, 0, 290, 50]),
 ];
@@ -46,7 +47,7 @@ pub(crate) fn time_steps(
     start: Flow,
     rounds: usize,
 ) -> Vec<(&'static str, f64, f64)> {
-    let pace = Pace { courant: problem.courant, mix_every: 1, shore_damping: 0.3, sweeps: 1 };
+    let pace = Pace { courant: problem.courant, mixing: Mixing::ByVolume(1), ..PACES[0] };
     let mut solver = Solver::new(problem, start, pace);
     (1..=*super::MIXED_FLOWS.end()).for_each(|iteration| _ = solver.iterate(iteration));
     let mut seconds = STEPS.map(|_| Vec::new());
