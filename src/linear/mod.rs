@@ -1,6 +1,7 @@
 //! Linear solvers for layered grids. They know the grid's graph, but no physics.
 
 mod anderson;
+mod band;
 mod columns;
 mod envelope;
 mod krylov;

@@ -1,5 +1,7 @@
 use nalgebra::{DMatrix, DVector};
 
+use super::envelope::Envelope;
+use super::sparse::Sparse;
 use super::{ColumnSystem, ColumnTerms, FaceTerms, Poisson, Reduction, Row, SharedLevel};
 use crate::field::{Field, LANES, Lanes};
 use crate::grid::{BorderKind, Grid, Layers};
@@ -156,4 +158,34 @@ fn multigrid_steps_hardly_grow_with_the_mesh() {
     });
     // Without the coarse levels there would be three times as many.
     assert!(steps[0] > 1 && steps[1] < 25 && 2 * steps[1] <= 3 * steps[0], "{steps:?}");
+}
+
+#[test]
+fn the_factors_solve_exactly_on_any_graph_even_in_pieces() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for size in 1..70 {
+        let (reach, mut dense) = (random.usize(1..12), DMatrix::<f64>::zeros(size, size));
+        for row in 0..size {
+            for other in (row + 1..size).take(reach) {
+                if random.f64() < 0.4 {
+                    (dense[(row, other)], dense[(other, row)]) = (-random.f64(), -random.f64());
+                }
+            }
+        }
+        let mut matrix = Sparse { starts: vec![0], ..Sparse::default() };
+        for row in 0..size {
+            for other in (0..size).filter(|&other| dense[(row, other)] < 0.0) {
+                matrix.neighbours.push(other as u32);
+                matrix.couplings.push(-dense[(row, other)]);
+            }
+            dense[(row, row)] = 0.01 - dense.row(row).sum();
+            matrix.diagonal.push(dense[(row, row)]);
+            matrix.starts.push(matrix.neighbours.len());
+        }
+        let (rhs, mut x) = (DVector::from_fn(size, |_, _| random.f64()), DVector::zeros(size));
+        let mut factors = Envelope::new(&matrix);
+        factors.factorise(&matrix);
+        factors.solve(rhs.as_slice(), x.as_mut_slice());
+        assert!((dense * x - rhs).amax() < 1e-11, "size {size}");
+    }
 }
