@@ -1,5 +1,8 @@
 //! How far the flow is from steady.
 
+/// The share of the tolerance by which the outflow may miss the discharge.
+const BALANCE: f64 = 0.05;
+
 /// The state of the solver after an iteration. The residuals are shares of the flow's own scales.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
@@ -39,8 +42,26 @@ impl Progress {
 
     pub(super) fn is_steady(&self) -> bool {
         self.residual() < self.tolerance
-            && self.imbalance < 0.05 * self.tolerance
+            && self.imbalance < BALANCE * self.tolerance
             && !self.shore_moved
+    }
+
+    /// What keeps the flow from being steady, in words.
+    pub(crate) fn shortfall(&self) -> String {
+        let Self { tolerance, imbalance, .. } = *self;
+        let (residual, balance) = (self.residual(), BALANCE * tolerance);
+        if residual < tolerance && imbalance >= balance {
+            format!("the outflow is off by {imbalance:.1e} of the discharge, against {balance:.1e}")
+        } else if residual < tolerance && self.shore_moved {
+            "the shore is still moving".into()
+        } else {
+            format!("the residual is {residual:.1e}, against a tolerance of {tolerance:.0e}")
+        }
+    }
+
+    /// Whether this flow, and any mean of such flows, is worth less than `best`.
+    pub(super) fn is_wilder_than(&self, best: &Self) -> bool {
+        self.residual() > 30.0 * best.residual().max(0.03)
     }
 
     /// Whether the residuals have grown far beyond both those of `best` and any sound flow's.

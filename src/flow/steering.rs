@@ -156,7 +156,7 @@ fn attempt(
     let mut best = (Snapshot::default(), None::<Progress>);
     best.0.take(&mut solver.flow);
     let (mut progress, mut average) = (Progress::default(), None::<Average>);
-    let mut is_forgiven = false;
+    let (mut is_forgiven, mut best_pace, mut has_gone_back) = (false, helm.pace(), false);
     let status = loop {
         let iteration = progress.iteration + 1;
         progress = solver.iterate(iteration);
@@ -169,7 +169,7 @@ fn attempt(
             progress = Progress { iteration, shore_moved: true, ..known };
         } else if iteration % CHECKPOINT_EVERY == 0 && progress.residual() < known.residual() {
             best.0.take(&mut solver.flow);
-            best.1 = Some(progress);
+            (best.1, best_pace) = (Some(progress), helm.pace());
         }
         let was_forgiven = is_forgiven;
         if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(USUAL_TOLERANCE) {
@@ -180,7 +180,15 @@ fn attempt(
             solver.change_pace(helm.pace());
         }
         let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > max_iterations;
-        if progress.shore_moved || !(is_running_out || helm.has_given_up(&known)) {
+        let is_ending = is_running_out || helm.has_given_up(&known);
+        if is_ending && !has_gone_back && progress.is_wilder_than(&known) {
+            // The last pace tried need not be the calmest, whose mean is the one worth having.
+            drop(solver);
+            solver = Solver::new(problem, best.0.restored(problem), best_pace);
+            progress = Progress { iteration, shore_moved: true, ..known };
+            (has_gone_back, helm.since) = (true, iteration + 1);
+        }
+        if progress.shore_moved || !is_ending {
             average = None;
         } else {
             average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
@@ -198,9 +206,8 @@ fn attempt(
     let (controls, restarts) = (solver.controls(), helm.retries);
     if let (snapshot, Some(known)) = best
         && status == Status::NotConverged
-        && progress.residual() > 30.0 * known.residual().max(0.03)
+        && progress.is_wilder_than(&known)
     {
-        // What is wilder than this is worth less than the best flow on the way to it.
         let progress = Progress { iteration: progress.iteration, ..known };
         let flow = snapshot.restored(problem);
         return Solution { flow, status, progress, restarts, controls, unrest: None };

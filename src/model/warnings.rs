@@ -155,12 +155,7 @@ fn false_walls(reach: &Reach, problem: &Problem, solution: &Solution) -> Option<
 
 fn unconverged(problem: &Problem, solution: &Solution) -> Option<String> {
     let progress = &solution.progress;
-    let state = format!(
-        "after {} iterations the residual is {:.1e}, against a tolerance of {:.0e}",
-        progress.iteration,
-        progress.residual(),
-        progress.tolerance
-    );
+    let state = format!("after {} iterations {}", progress.iteration, progress.shortfall());
     match (solution.status, solution.unrest) {
         (Status::Converged | Status::Meshed, _) => None,
         (Status::Interrupted, _) => {
