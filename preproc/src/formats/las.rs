@@ -1,5 +1,7 @@
 //! LAS and LAZ point clouds.
 
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use las::crs::GeoTiffData;
@@ -28,14 +30,33 @@ struct Cloud {
     count: u64,
 }
 
-fn reader(path: &Path) -> Result<Reader> {
-    // The reader makes room for whatever lengths the header gives.
-    let (start, size) = (text::read_start(path)?, path.metadata().map_err(text::unreadable)?.len());
-    let number = |at: usize| {
-        start.get(at..).and_then(<[u8]>::first_chunk).map(|own| u32::from_le_bytes(*own))
+/// The reader makes room for whatever lengths the file gives, so none may exceed the file's own.
+fn has_possible_lengths(mut file: &File, size: u64) -> bool {
+    let mut number = |at: u64, length: usize| {
+        let mut bytes = [0; 8];
+        file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut bytes[..length])).ok()?;
+        Some(u64::from_le_bytes(bytes))
     };
-    if [96, 100].into_iter().any(|at| number(at).is_none_or(|length| u64::from(length) > size)) {
-        return Err(damaged(KIND, "its header points beyond its end"));
+    let (Some(points), Some(records)) = (number(96, 4), number(100, 4)) else { return false };
+    let mut lengths = vec![points, records];
+    let is_compressed = number(104, 1).is_some_and(|format| format >= 128);
+    if is_compressed {
+        // A writer that cannot seek puts the place of the table of chunks at the end.
+        let table = number(points, 8).filter(|&at| at as i64 > points as i64);
+        let table = table.or_else(|| number(size - 8, 8));
+        lengths.extend(table.and_then(|at| number(at.saturating_add(4), 4)));
+    }
+    let has_extended_records = number(25, 1) >= Some(4) && number(243, 4) > Some(0);
+    if has_extended_records {
+        lengths.extend(number(235, 8).and_then(|at| number(at.saturating_add(20), 8)));
+    }
+    lengths.iter().all(|&length| length <= size)
+}
+
+fn reader(path: &Path) -> Result<Reader> {
+    let file = File::open(path).map_err(text::unreadable)?;
+    if !has_possible_lengths(&file, file.metadata().map_err(text::unreadable)?.len()) {
+        return Err(damaged(KIND, "it points beyond its end"));
     }
     Reader::from_path(path).map_err(|error| damaged(KIND, error))
 }

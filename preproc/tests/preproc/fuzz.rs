@@ -66,8 +66,8 @@ fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
 /// Each a set of files, of which the first is named.
 fn samples() -> Vec<Vec<(&'static str, Vec<u8>)>> {
     let stored = |name: &'static str| (name, std::fs::read(fixture(name)).unwrap());
-    let stations = table("Survey\nsection;station;z (ft);x1;y1;x2;y2", |i, s, at, z| {
-        format!("\"{i}\";{s};{z};{0};60;{0};0", at.x)
+    let stations = table("Survey\nsection;station (m);z (ft);x1;y1;x2;y2", |i, s, at, z| {
+        format!("\"{i}\";{s};{z};{0};5400060;{0};5400000", at.x)
     });
     let mut all = vec![
         vec![
@@ -109,6 +109,9 @@ fn read(file: &InputFile) -> bool {
 fn damaged_files_never_panic() {
     let count: u64 = std::env::var("MUTANTS").map_or(40, |text| text.parse().unwrap());
     for sample in samples() {
+        let whole = Files::new();
+        let written: Vec<_> = sample.iter().map(|(name, bytes)| whole.write(name, bytes)).collect();
+        assert!(read(&written[0]), "{} is refused even when whole", sample[0].0);
         let attempt = |seed: u64| {
             let (files, mut random) = (Files::new(), fastrand::Rng::with_seed(seed));
             let damaged = random.usize(0..2 * sample.len()).saturating_sub(sample.len());
@@ -131,4 +134,15 @@ fn damaged_files_never_panic() {
         );
         assert!(panics.is_empty() && outcomes.contains(&Ok(false)), "{}: {panics:?}", sample[0].0);
     }
+}
+
+#[test]
+fn a_cloud_that_claims_billions_of_chunks_is_refused() {
+    let mut bytes = std::fs::read(fixture("valley.laz")).unwrap();
+    let number = |at: usize| u32::from_le_bytes(*bytes[at..].first_chunk().unwrap()) as usize;
+    let table = number(number(96));
+    bytes[table + 4..table + 8].fill(255);
+    let files = Files::new();
+    let error = open(&[files.write("a.laz", bytes)], None, None).err().unwrap();
+    assert!(error.contains("a.laz") && error.contains("damaged"), "{error}");
 }
