@@ -12,6 +12,7 @@
 //! # Ok::<(), polyriver::Error>(())
 //! ```
 
+mod carriage;
 mod case;
 mod error;
 mod field;
@@ -22,6 +23,7 @@ mod model;
 mod operators;
 mod output;
 mod results;
+mod sediment;
 mod series;
 #[cfg(test)]
 mod testing;

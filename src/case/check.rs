@@ -4,7 +4,7 @@ use super::flood_keys::SeriesKeys;
 use super::keys::{Closure, Dimensions, Keys, Stated, Surface};
 use super::values::BankKeys;
 
-const HEIGHTS: (f64, f64) = (-2000.0, 9000.0);
+pub(super) const HEIGHTS: (f64, f64) = (-2000.0, 9000.0);
 
 pub(super) struct Fault {
     pub key: String,
@@ -12,7 +12,12 @@ pub(super) struct Fault {
     pub remedy: String,
 }
 
-fn require(holds: bool, key: &str, problem: impl Into<String>, remedy: &str) -> Result<(), Fault> {
+pub(super) fn require(
+    holds: bool,
+    key: &str,
+    problem: impl Into<String>,
+    remedy: &str,
+) -> Result<(), Fault> {
     if holds {
         Ok(())
     } else {
@@ -20,7 +25,7 @@ fn require(holds: bool, key: &str, problem: impl Into<String>, remedy: &str) -> 
     }
 }
 
-fn within(
+pub(super) fn within(
     value: Option<f64>,
     (least, most): (f64, f64),
     key: &str,
@@ -88,6 +93,7 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "fluid.density",
         "give it in kg/m³: 1000 for water",
     )?;
+    super::carried_check::values(keys)?;
     within(
         Some(keys.solver.tolerance),
         (1e-14, 0.1),

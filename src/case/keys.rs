@@ -4,6 +4,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::carried_keys::{Sediment, Tracer};
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
@@ -38,6 +39,10 @@ pub(crate) struct Keys {
     pub initial: Initial,
     /// It makes the run unsteady.
     pub time: Option<Time>,
+    /// What the water carries along.
+    pub tracers: Vec<Tracer>,
+    /// It makes the bed loose. With a `time`, the bed moves.
+    pub sediment: Option<Sediment>,
     pub solver: Solver,
     /// A table of x, y and level, to compare the results with.
     pub observations: Option<FileKeys>,

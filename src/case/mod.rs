@@ -1,5 +1,7 @@
 //! The case file: its keys, how it is read, and what must hold of it.
 
+mod carried_check;
+mod carried_keys;
 mod check;
 mod file;
 mod flood_keys;
@@ -20,6 +22,9 @@ use polyriver_preproc::import::Crs;
 use serde_json::Value;
 
 use crate::Error;
+pub(crate) use carried_keys::{
+    ByInflow, Coupling, Formula, Sediment as SedimentKeys, Tracer as TracerKeys,
+};
 pub(crate) use flood_keys::SeriesKeys;
 pub(crate) use keys::{
     CHECKPOINT_EVERY, Closure, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Profile,

@@ -8,6 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, Value};
 
 use super::Case;
+use super::carried_keys::{ByInflow, EQUILIBRIUM};
 use super::file::{FileKeys, FileTable};
 use super::flood_keys::{Gauge, Gauges, SeriesKeys, When};
 use super::keys::{Keys, Stated};
@@ -37,6 +38,9 @@ one_of!(Shapes, |all| all.subschema_for::<Shape>(), {"type": "array", "items": a
 one_of!(SeriesKeys, |all| {"type": "number"}, all.subschema_for::<FileKeys>(), {
     "type": "array",
     "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+});
+one_of!(ByInflow, |all| {"const": EQUILIBRIUM}, all.subschema_for::<SeriesKeys>(), {
+    "type": "array", "items": all.subschema_for::<SeriesKeys>()
 });
 one_of!(When, |_| {"type": "number"}, {"type": "string"});
 one_of!(Gauges, |all| all.subschema_for::<FileKeys>(), {"type": "array", "items": all.subschema_for::<Gauge>()});
@@ -113,8 +117,12 @@ impl Case {
         let (schema, mut rows) = (schema(), Vec::new());
         for (table, own) in schema["properties"].as_object().into_iter().flatten() {
             let (own, is_list) = (own.get("items").unwrap_or(own), own.get("items").is_some());
-            let pointer =
-                own["$ref"].as_str().or(own["allOf"][0]["$ref"].as_str()).unwrap_or("#/none");
+            let pointer = own["$ref"].as_str().or(own["allOf"][0]["$ref"].as_str());
+            // A table that may be absent has defaults only if it is there.
+            let is_there = given.keys().any(|key| key.starts_with(&format!("{table}.")));
+            let pointer = pointer
+                .or(own["anyOf"][0]["$ref"].as_str().filter(|_| is_there))
+                .unwrap_or("#/none");
             let keys = schema.pointer(&pointer[1..]).and_then(|own| own["properties"].as_object());
             for (name, key) in keys.into_iter().flatten().filter(|own| !own.1["default"].is_null())
             {

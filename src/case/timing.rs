@@ -17,6 +17,7 @@ pub(crate) struct Record {
     rows: Rows<(f64, Option<f64>)>,
     start: Option<Date>,
     is_constant: bool,
+    is_amount: bool,
 }
 
 /// The span of a run. In a steady one `end` is `None`.
@@ -57,10 +58,18 @@ impl Case {
                 read.rows.into_iter().map(|(line, time, value)| (line, (time, value))).collect()
             }
         };
-        let mut record =
-            Record { rows: Rows { key, file, rows }, start, is_constant: keys.number().is_some() };
+        let mut record = Record {
+            rows: Rows { key, file, rows },
+            start,
+            is_constant: keys.number().is_some(),
+            is_amount: gauged == Gauged::Amount,
+        };
         record.sort(choices)?;
-        let range = if gauged == Gauged::Level { -2000.0..=9000.0 } else { 0.0..=1e7 };
+        let range = match gauged {
+            Gauged::Level => -2000.0..=9000.0,
+            Gauged::Discharge => 0.0..=1e7,
+            Gauged::Amount => 0.0..=1e15,
+        };
         match record
             .rows
             .rows
@@ -189,7 +198,9 @@ impl Record {
         let series = Series(self.points().map(|[time, value]| [time + shift, value]).collect());
         let Some(end) = clock.end.filter(|_| !self.is_constant) else { return Ok(series) };
         let (time, key) = (|index: usize| rows[index].1.0, &self.rows.key);
-        if time(first) + shift > 0.0 {
+        // A spill that starts and ends with nothing need not be spelt out beyond that.
+        let is_nothing = |index: usize| self.is_amount && rows[index].1.1 == Some(0.0);
+        if time(first) + shift > 0.0 && !is_nothing(first) {
             let problem = format!(
                 "the series of {key} starts at {}, after the run does at {}",
                 self.worded(time(first)),
@@ -201,7 +212,7 @@ impl Record {
                 "give a value for the start; with dates, `time.start` may be later",
             ));
         }
-        if time(last) + shift < end * (1.0 - 1e-9) {
+        if time(last) + shift < end * (1.0 - 1e-9) && !is_nothing(last) {
             let problem = format!(
                 "the series of {key} ends at {}, before the run does at {}",
                 self.worded(time(last)),
@@ -217,7 +228,7 @@ impl Record {
         // Only a series that is sampled evenly can be seen to lack rows.
         let mut steps: Vec<f64> = (0..rows.len() - 1).map(step).collect();
         steps.sort_by(f64::total_cmp);
-        let usual = steps[steps.len() / 2];
+        let usual = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
         let is_even = steps.len() >= 5
             && 3 * steps.iter().filter(|own| (*own / usual - 1.0).abs() < 0.01).count()
                 >= 2 * steps.len();

@@ -32,7 +32,15 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let vertical: Vec<(&str, usize)> =
         vertical.into_iter().filter_map(|(name, column)| Some((name, column?))).collect();
     let names: String = vertical.iter().map(|(name, _)| format!("{name},")).collect();
-    let mut text = format!("x,y,{names}{FIELDS}\n");
+    let quoted = |name: &String| {
+        if name.contains([',', ';', '"']) {
+            format!(",\"{}\"", name.replace('"', "\"\""))
+        } else {
+            format!(",{name}")
+        }
+    };
+    let carried: String = results.carried_names().iter().map(quoted).collect();
+    let mut text = format!("x,y,{names}{FIELDS}{carried}\n");
     for row in table.rows() {
         let row = row?;
         let place = placing.point(&row)?;
@@ -41,15 +49,13 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
             _ => (!row.text(column).is_empty()).then(|| row.number(column)).transpose(),
         };
         let given: Vec<Option<f64>> = vertical.iter().map(given).collect::<Result<_, _>>()?;
-        let sample = results.probe(
-            place.x,
-            place.y,
-            height(&row, vertical.iter().map(|named| named.0).zip(&given))?,
-        );
+        let height = height(&row, vertical.iter().map(|named| named.0).zip(&given))?;
+        let sample = results.probe(place.x, place.y, height);
         let values = [Some(place.x), Some(place.y)]
             .into_iter()
             .chain(given)
-            .chain(fields(sample, results.has_flow()));
+            .chain(fields(sample, results.has_flow()))
+            .chain(results.probe_carried(place.x, place.y, height));
         text += &values
             .map(|value| value.map_or(String::new(), |value| format!("{value:?}")))
             .collect::<Vec<_>>()

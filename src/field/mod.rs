@@ -76,6 +76,10 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
     }
 
     /// One stack after another.
+    pub fn all(&self) -> &[T] {
+        &self.values
+    }
+
     pub fn all_mut(&mut self) -> &mut [T] {
         &mut self.values
     }
@@ -94,7 +98,6 @@ impl Field {
         self.at(stack, layer / LANES).0[layer % LANES]
     }
 
-    #[cfg(test)]
     pub fn layer_mut(&mut self, stack: usize, layer: usize) -> &mut f64 {
         &mut self[stack][layer / LANES].0[layer % LANES]
     }

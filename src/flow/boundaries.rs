@@ -102,12 +102,16 @@ impl Boundaries {
                     depth,
                     speed * haste.min(1.0),
                 );
+                let table =
+                    problem.developed.as_ref().filter(|_| inflow.profile == Profile::Developed);
+                let developed = table.and_then(|own| {
+                    stream.developed(own, &grid.layers, (speed * haste.min(1.0)).max(1e-9))
+                });
                 for (p, pack) in grid.packs() {
-                    let (shape, turbulence) = match inflow.profile {
-                        Profile::Uniform => (Lanes::splat(1.0), stream.mixed_turbulence()),
-                        Profile::Developed | Profile::Log => {
-                            (stream.velocity_shape(pack), stream.turbulence(pack.centre))
-                        }
+                    let (shape, turbulence) = match (&developed, inflow.profile) {
+                        (Some(profile), _) => profile[p],
+                        (_, Profile::Uniform) => (Lanes::splat(1.0), stream.mixed_turbulence()),
+                        _ => (stream.velocity_shape(pack), stream.turbulence(pack.centre)),
                     };
                     let velocity = Vector::horizontal(-border.normal, shape * (speed * haste));
                     let rise = velocity.dot(grid.shape.columns[border.column].slope(pack.centre));

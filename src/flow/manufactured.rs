@@ -108,6 +108,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         surface: Surface::Lid,
         closure: Closure::Laminar,
         coriolis: 0.0,
+        developed: None,
         scheme: Scheme::SecondOrder,
         courant: 30.0,
         fineness: 0,

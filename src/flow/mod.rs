@@ -40,4 +40,6 @@ pub(crate) use problem::{Inflow, Outlet, Problem};
 pub use progress::Progress;
 pub(crate) use state::Flow;
 pub(crate) use steering::{Solution, USUAL_COURANT, USUAL_TOLERANCE, solve};
-pub(crate) use unsteady::{Course, March, Moment, Schedule, memory_in_time};
+pub(crate) use unsteady::{
+    Course, Demands, March, Moment, Schedule, Solves, memory_in_time, movement,
+};

@@ -23,7 +23,7 @@ use crate::case::Surface;
 use crate::field::{Field, Single, below, for_stacks, shifted, tabulate};
 use crate::grid::{Border, BorderKind, Grid};
 use crate::linear::{ColumnTerms, FaceTerms, Open, Poisson, Reduction, SharedLevel};
-use crate::operators::{Fluxes, Gradient};
+use crate::operators::Gradient;
 
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
 const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
@@ -128,12 +128,7 @@ impl Projection {
     /// What that matrix would have stored remains.
     pub fn balance(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
         let (Flow { grid, fluxes, .. }, Some(past)) = (&*flow, &derived.past) else { return };
-        let gain = |column: usize| {
-            let leaving =
-                |p| Fluxes::sideways(grid, &fluxes.faces, &fluxes.borders, column, p).sum();
-            -(0..grid.layers.packs.len()).map(leaving).sum::<f64>()
-                - past.elapsed.stored(grid, column)
-        };
+        let gain = |column: usize| -fluxes.out_of(grid, column) - past.elapsed.stored(grid, column);
         self.poisson.solve_again(gain, if problem.surface == Surface::Free { 1e-4 } else { 1e-9 });
         self.tails.iter_mut().for_each(|tail| tail.shift = 0.0);
         self.correct_fluxes(flow, derived);

@@ -5,7 +5,7 @@ use polyriver_preproc::PlanMesh;
 use crate::case::{Closure, Profile, Scheme, Surface};
 use crate::grid::Layers;
 use crate::series::Series;
-use crate::turbulence::Walls;
+use crate::turbulence::{Developed, Walls};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Inflow {
@@ -37,6 +37,8 @@ pub(crate) struct Problem {
     pub layers: Layers,
     pub walls: Walls,
     pub inflows: Vec<Inflow>,
+    /// The profiles of a developed inflow, if the closure and the layers have any.
+    pub developed: Option<Developed>,
     /// By outflow. A steady flow has at least one.
     pub outlets: Vec<Outlet>,
     /// The mean level at each outflow, or a first guess at it.

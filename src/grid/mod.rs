@@ -4,6 +4,7 @@
 //! interfaces between layers follow from the column.
 
 mod layers;
+mod ledger;
 mod shape;
 mod steps;
 #[cfg(test)]
@@ -16,8 +17,9 @@ use polyriver_preproc::{PlanMesh, Point};
 
 use crate::field::{Field, Slot};
 pub(crate) use layers::{LayerPack, Layers};
+pub(crate) use ledger::Ledger;
 pub(crate) use shape::Shape;
-pub(crate) use topology::{Border, BorderKind, Face, Shore, Side, Topology, crest};
+pub(crate) use topology::{Border, BorderKind, Column, Face, Shore, Side, Topology, crest};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Grid {

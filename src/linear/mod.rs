@@ -17,6 +17,7 @@ mod tridiagonal;
 
 pub(crate) use anderson::{Anderson, Part};
 pub(crate) use columns::{Block, ColumnSystem};
+pub(crate) use plan::PlanSolver;
 pub(crate) use poisson::{ColumnTerms, FaceTerms, Open, Poisson, Reduction};
 pub(crate) use sparse::SharedLevel;
 pub(crate) use tridiagonal::Row;

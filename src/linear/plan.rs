@@ -12,7 +12,7 @@ use crate::grid::Grid;
 const LOCAL: f64 = 0.03;
 
 #[derive(Debug, Default)]
-pub(super) struct PlanSolver {
+pub(crate) struct PlanSolver {
     matrix: Sparse,
     is_local: bool,
     multigrid: Option<Multigrid>,

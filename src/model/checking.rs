@@ -41,11 +41,13 @@ impl Case {
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(site.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        site.substances.place_on(&plan, &mut summary.warnings)?;
         let scaled = |count: usize| (count as f64 * coarsening) as usize;
         let (columns, mut wet) = (scaled(plan.seeds().len()), None);
         let mut in_time = 0.0;
         if site.openings.is_unsteady() {
             let problem = site.problem(plan)?;
+            flood::require_steady_start(&site)?;
             match flood::is_from_steady(&site) {
                 true => posing::require_way_out(&site)?,
                 false => drop(flood::depths_at_rest(&site, &problem)?),
@@ -61,6 +63,7 @@ impl Case {
             cells: wet.map(|wet| wet * site.layers.len()),
             memory: flow::memory(wet.unwrap_or(0), site.layers.len())
                 + in_time
+                + site.substances.memory(columns, site.layers.len())
                 + meshing_memory(columns),
             inputs: summary.inputs,
             choices: summary.choices,

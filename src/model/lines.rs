@@ -5,6 +5,7 @@
 
 use polyriver_preproc::{Across, InputError, PlanMesh, Point};
 
+use crate::carriage::Edges;
 use crate::case::Inputs;
 use crate::results::Passage;
 
@@ -14,10 +15,10 @@ pub(super) struct Line {
     points: Vec<Point>,
 }
 
-/// A line on a mesh: its edges, each with 1 if their flux passes it towards its left, or else −1.
+/// A line on a mesh.
 pub(super) struct Gate<'a> {
     pub name: &'a str,
-    edges: Vec<(usize, f64)>,
+    pub edges: Edges,
 }
 
 pub(super) fn read(inputs: Inputs) -> Result<Vec<Line>, InputError> {

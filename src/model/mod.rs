@@ -5,6 +5,7 @@ mod checking;
 mod checkpoints;
 mod findings;
 mod flood;
+mod freight;
 mod job;
 mod lines;
 mod meshing;
@@ -67,6 +68,7 @@ impl Model {
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(site.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        site.substances.place_on(&plan, &mut summary.warnings)?;
         (summary.columns, summary.layers) = (plan.seeds().len(), site.layers.len());
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
         summary.survey = quality::survey(&site.reach, &plan, &mut summary.warnings);

@@ -135,13 +135,14 @@ impl Openings {
         self.surplus(stage).max(0.0) / open.max(1) as f64
     }
 
-    pub fn schedule(&self, step: Option<f64>) -> Schedule {
+    pub fn schedule(&self, step: Option<f64>, carried: Vec<Series>) -> Schedule {
         Schedule {
             end: self.clock.end.unwrap_or(0.0),
             step,
             discharges: self.discharges.iter().flatten().cloned().collect(),
             entry_levels: self.entry_levels.clone(),
             outflows: self.outlets.iter().map(|own| own.1.clone()).collect(),
+            carried,
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::case::{BankKeys, Closure, FirstSurface, Surface};
 use crate::flow::{Flow, Inflow, Outlet, Problem};
 use crate::grid::Layers;
 use crate::results::Results;
-use crate::turbulence::{Banks, Walls};
+use crate::turbulence::{Banks, Developed, Walls};
 
 /// In radians per second.
 const EARTH_SPIN: f64 = 7.292e-5;
@@ -108,8 +108,12 @@ pub(super) fn problem(site: &Site, plan: PlanMesh) -> Result<Problem, InputError
     let mut outlets: Vec<Outlet> = openings.outlets.iter().map(|own| own.0.clone()).collect();
     outlets.resize(outflow_levels.len(), Outlet::Level);
     let floor = || plan.bed().iter().copied().fold(f64::MAX, f64::min);
+    let layers = Layers::new(&site.layers);
+    let is_usual =
+        keys.flow.turbulence == Closure::KEpsilon && !layers.is_single() && !walls.has_ceiling;
     Ok(Problem {
-        layers: Layers::new(&site.layers),
+        developed: is_usual.then(|| Developed::new(&layers)),
+        layers,
         walls,
         inflows,
         outlets,

@@ -75,30 +75,34 @@ impl Scenarios {
         if held.is_some_and(|level| level.number().is_none()) {
             return refuse("its level changes in time", remedy, "outflows[0]");
         }
-        let scenario =
-            |(number, &discharge): (usize, &f64)| {
-                let name = serde_json::Value::from(format!("{}, {discharge} m³/s", case.name()));
-                let mut set = vec![
-                    format!("name={name}"),
-                    "observations=null".into(),
-                    "time=null".into(),
-                    "initial={}".into(),
-                ];
-                set.extend(shares.iter().enumerate().map(|(i, own)| {
-                    format!("inflows.{i}.discharge={}", discharge * (own / whole))
-                }));
-                if let Some(level) = levels.get(number) {
-                    let others = ["slope=null", "rating=null", "discharge=null", "free=false"]
-                        .map(String::from);
-                    set.extend(
-                        [format!("level={level}")]
-                            .into_iter()
-                            .chain(others)
-                            .map(|own| format!("outflows.0.{own}")),
-                    );
-                }
-                Ok((discharge, case.with(&set)?))
-            };
+        let scenario = |(number, &discharge): (usize, &f64)| {
+            let name = serde_json::Value::from(format!("{}, {discharge} m³/s", case.name()));
+            let mut set = vec![
+                format!("name={name}"),
+                "observations=null".into(),
+                "time=null".into(),
+                "initial={}".into(),
+            ];
+            set.extend(case.keys.sediment.as_ref().map(|_| "sediment.coupling=null".into()));
+            set.extend((0..case.keys.tracers.len()).map(|i| format!("tracers.{i}.initial=null")));
+            set.extend(
+                shares
+                    .iter()
+                    .enumerate()
+                    .map(|(i, own)| format!("inflows.{i}.discharge={}", discharge * (own / whole))),
+            );
+            if let Some(level) = levels.get(number) {
+                let others =
+                    ["slope=null", "rating=null", "discharge=null", "free=false"].map(String::from);
+                set.extend(
+                    [format!("level={level}")]
+                        .into_iter()
+                        .chain(others)
+                        .map(|own| format!("outflows.0.{own}")),
+                );
+            }
+            Ok((discharge, case.with(&set)?))
+        };
         let mut waiting =
             discharges.iter().enumerate().map(scenario).collect::<Result<Vec<_>, Error>>()?;
         waiting.sort_by(|a, b| a.0.total_cmp(&b.0));

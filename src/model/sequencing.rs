@@ -96,7 +96,7 @@ impl<'a, 'b> Sequence<'a, 'b> {
         (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
         let solution = self.solve(site, (&spec, &mut problem), None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
-        is_sound.then(|| site.results(&problem, &solution, Vec::new()))
+        is_sound.then(|| Results::new(site.state(&problem, &solution, Vec::new())))
     }
 }
 

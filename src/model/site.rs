@@ -5,6 +5,7 @@ use std::time::Instant;
 use polyriver_preproc::import::{Land, Level};
 use polyriver_preproc::{Backwater, InputError, MeshSpec, PlanMesh, Point, Reach};
 
+use super::freight::{Freight, Substances};
 use super::lines::{self, Line};
 use super::openings::{Openings, Stage};
 use super::zones::{self, Covering};
@@ -12,7 +13,7 @@ use super::{Run, findings, meshing, posing, storing, warnings};
 use crate::Case;
 use crate::case::Inputs;
 use crate::flow::{Problem, Solution};
-use crate::results::{Crs, Results, StoredFlow, Summary};
+use crate::results::{Crs, Results, State, Status, StoredFlow, Summary};
 
 #[derive(Debug)]
 pub(super) struct Site {
@@ -30,6 +31,7 @@ pub(super) struct Site {
     pub observations: Vec<Level>,
     pub gauges: Vec<(String, Point)>,
     pub lines: Vec<Line>,
+    pub substances: Substances,
 }
 
 impl Site {
@@ -53,7 +55,9 @@ impl Site {
             observations: inputs.observations()?,
             gauges: inputs.gauges()?,
             lines: lines::read(inputs)?,
+            substances: Substances::default(),
         };
+        site.substances = Substances::read(inputs, site.openings.clock, &mut summary)?;
         let highest = site.surface(Stage::Peak);
         site.backwater =
             if site.openings.is_unsteady() { site.surface(Stage::Start) } else { highest.clone() };
@@ -95,13 +99,13 @@ impl Site {
         posing::problem(self, plan)
     }
 
-    pub fn results(&self, problem: &Problem, solution: &Solution, history: Vec<f64>) -> Results {
+    pub fn state(&self, problem: &Problem, solution: &Solution, history: Vec<f64>) -> State {
         let (mut state, flow) = rayon::join(
             || storing::terrain(self, &problem.plan),
             || storing::flow(self, problem, solution),
         );
         state.flow = Some(StoredFlow { history, ..flow });
-        Results::new(state)
+        state
     }
 
     /// Sums up a steady solution, with the history of its residuals.
@@ -112,7 +116,16 @@ impl Site {
         mut summary: Summary,
         started: Instant,
     ) -> Run {
-        let mut results = self.results(problem, solution, history);
+        let (mut state, grid) = (self.state(problem, solution, history), &solution.flow.grid);
+        let is_whole = solution.status != Status::Interrupted;
+        let freight =
+            is_whole.then(|| Freight::new(self, problem, &[], grid.volume() / grid.area()));
+        if let Some((mut freight, flow)) = freight.flatten().zip(state.flow.as_mut()) {
+            rayon::scope(|_| freight.settle(problem, &solution.flow, &mut summary));
+            freight.store(flow, &problem.plan, Some(problem.discharge()));
+            freight.describe(&mut summary, &problem.plan);
+        }
+        let mut results = Results::new(state);
         findings::describe(&mut summary, problem, solution);
         summary.warnings.extend(warnings::all(&self.case, &self.reach, problem, solution));
         summary.seconds.solve = started.elapsed().as_secs_f64();

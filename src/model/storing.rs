@@ -128,6 +128,17 @@ pub(super) fn fits(Problem { plan, layers, .. }: &Problem, state: &State) -> boo
     state.seeds == plan.seeds() && state.bed == plan.bed() && state.layers.len() == layers.count()
 }
 
+/// The same for the bed that an unsteady run began with.
+pub(super) fn began_with(problem @ Problem { plan, layers, .. }: &Problem, state: &State) -> bool {
+    let Some(changes) = state.flow.as_ref().and_then(StoredFlow::bed_change) else {
+        return fits(problem, state);
+    };
+    state.seeds == plan.seeds()
+        && state.layers.len() == layers.count()
+        && (0..changes.len())
+            .all(|column| plan.bed()[column] + changes[column] == state.bed[column])
+}
+
 /// The stored flow as a start for `problem`, which must have the same mesh and bed.
 pub(super) fn restore(problem: &Problem, state: &State) -> Result<Flow, InputError> {
     let refuse = |problem: &str| InputError::new(problem, "run without --resume").at("--resume");

@@ -43,6 +43,12 @@ impl Fluxes {
         sum
     }
 
+    /// What leaves a whole column.
+    pub fn out_of(&self, grid: &Grid, column: usize) -> f64 {
+        let leaving = |p| Self::sideways(grid, &self.faces, &self.borders, column, p).sum();
+        (0..grid.layers.packs.len()).map(leaving).sum()
+    }
+
     /// Sets the vertical fluxes from continuity, upward from the bed. What a column as a whole
     /// gains or loses is shared out over its depth, so none passes the surface.
     pub fn close_columns(&mut self, grid: &Grid) {

@@ -3,6 +3,7 @@
 mod elapsed;
 mod fluxes;
 mod gradient;
+mod scheme;
 mod second_order;
 #[cfg(test)]
 mod tests;
@@ -13,5 +14,5 @@ pub(crate) use fluxes::Fluxes;
 #[cfg(test)]
 pub(crate) use gradient::gradients;
 pub(crate) use gradient::{Gradient, gradient_at};
-pub(crate) use second_order::{FirstOrder, SecondOrder};
+pub(crate) use scheme::{Bounded, FirstOrder, SecondOrder};
 pub(crate) use transport::Transport;

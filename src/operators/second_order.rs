@@ -3,26 +3,8 @@
 use polyriver_preproc::Point;
 
 use super::Gradient;
-use crate::field::{Field, Lanes, Quantity};
+use crate::field::{Lanes, Quantity};
 use crate::grid::{Grid, LayerPack};
-
-#[derive(Clone, Copy)]
-pub(crate) struct SecondOrder<'a, T> {
-    pub gradient: &'a Field<Gradient<T>>,
-    /// Steps between cells well below this are smooth flow, and are not limited.
-    pub smooth_step: f64,
-}
-
-/// No [`SecondOrder`]. Unlike a `None`, it leaves that code out of the kernel.
-#[derive(Clone, Copy)]
-pub(crate) struct FirstOrder;
-
-impl<T> From<FirstOrder> for Option<SecondOrder<'_, T>> {
-    #[inline(always)]
-    fn from(_: FirstOrder) -> Self {
-        None
-    }
-}
 
 /// Van Albada's mean of the step `ahead` across a face and the step behind it, as a multiple of
 /// their plain mean `extrapolated`. It is smooth, because a limiter with corners keeps the

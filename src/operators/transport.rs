@@ -14,11 +14,12 @@
 use std::ops::Range;
 
 use super::Fluxes;
-use super::second_order::{Crossing, SecondOrder, limiter};
+use super::scheme::{FirstOrder, Scheme, SecondOrder};
+use super::second_order::{Crossing, limiter};
 use crate::field::{
     Field, Items, Lanes, Quantity, above, add_up, below, run_jobs, shifted, vectorised,
 };
-use crate::grid::{BorderKind, Grid};
+use crate::grid::{BorderKind, Grid, LayerPack};
 use crate::linear::{Block, ColumnSystem, Row};
 
 pub(crate) struct Transport<'a, T> {
@@ -31,6 +32,15 @@ pub(crate) struct Transport<'a, T> {
     pub molecular: f64,
     pub eddy_share: f64,
     pub eddy_viscosity: &'a Field,
+}
+
+/// What a side face gives the residual of its first column and takes from that of its second, and
+/// how strongly each feels the other.
+struct Passing<T> {
+    gain: T,
+    loss: T,
+    backward: Lanes,
+    forward: Lanes,
 }
 
 /// The residual and the diagonal that side faces have given to columns not yet reached. Each face
@@ -64,10 +74,10 @@ impl<T: Quantity> Pending<T> {
 impl<'a, T: Quantity> Transport<'a, T> {
     /// Builds and factorises the system. `sources` completes each column's rows and may write to its
     /// item of `outputs`; what it returns is added up.
-    pub fn assemble<I: Items, const N: usize>(
+    pub fn assemble<S: Scheme<'a, T>, I: Items, const N: usize>(
         &self,
         system: &mut ColumnSystem,
-        order: impl Into<Option<SecondOrder<'a, T>>> + Copy + Sync,
+        scheme: S,
         outputs: I,
         sources: impl Fn(usize, &mut [Row<T>], I::Item) -> [f64; N] + Sync,
     ) -> [f64; N] {
@@ -79,15 +89,15 @@ impl<'a, T: Quantity> Transport<'a, T> {
             vectorised(
                 #[inline(always)]
                 || {
-                    let (second_order, mut sums) = (order.into(), [0.0; N]);
+                    let mut sums = [0.0; N];
                     for (column, output) in block.columns.clone().zip(outputs) {
                         for side in grid.sides(column) {
                             if !(block.columns.start..column).contains(&side.neighbour) {
-                                self.sideways(side.face, second_order, &mut block, &mut pending);
+                                self.sideways(side.face, scheme, &mut block, &mut pending);
                             }
                         }
-                        self.vertically(column, second_order, &mut pending, &mut rows);
-                        self.flow_in(column, &mut rows);
+                        self.vertically(column, scheme, &mut pending, &mut rows);
+                        self.flow_in(column, S::DIFFUSES_IN, &mut rows);
                         sums = add_up(sums, sources(column, &mut rows, output));
                         block.eliminate(grid, column, &rows);
                     }
@@ -103,25 +113,34 @@ impl<'a, T: Quantity> Transport<'a, T> {
         self.molecular + self.eddy_share * eddy_viscosity
     }
 
+    /// What passes a side face from its first column to its second.
+    pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
+        let (grid, face) = (self.grid, &self.grid.faces[index]);
+        let (pack, crossing) = ((p, &grid.layers.packs[p]), self.crossing::<true>(index));
+        let Passing { gain, .. } = match face.crest {
+            None => self.passing(index, &crossing, scheme, pack),
+            Some(_) => self.passing(index, &crossing, FirstOrder, pack),
+        };
+        self.value.at(face.columns[0], p) * self.fluxes.faces.at(index, p) - gain
+    }
+
     /// Gives what passes a side face to those of its columns that are in the block.
     #[inline(always)]
     fn sideways(
         &self,
         index: usize,
-        second_order: Option<SecondOrder<T>>,
+        scheme: impl Scheme<'a, T>,
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
         // Each kind of face gets a loop of its own: a branch within it would undo the vector code.
         let face = &self.grid.faces[index];
-        match second_order {
-            Some(order) if face.crest.is_none() && face.is_skewed => {
-                self.across::<true>(index, Some(order), block, pending)
+        match scheme.second_order() {
+            Some(_) if face.crest.is_none() && face.is_skewed => {
+                self.across::<true>(index, scheme, block, pending)
             }
-            Some(order) if face.crest.is_none() => {
-                self.across::<false>(index, Some(order), block, pending)
-            }
-            _ => self.across::<false>(index, None, block, pending),
+            Some(_) if face.crest.is_none() => self.across::<false>(index, scheme, block, pending),
+            _ => self.across::<false>(index, FirstOrder, block, pending),
         }
     }
 
@@ -129,31 +148,17 @@ impl<'a, T: Quantity> Transport<'a, T> {
     fn across<const SKEWED: bool>(
         &self,
         index: usize,
-        second_order: Option<SecondOrder<T>>,
+        scheme: impl Scheme<'a, T>,
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
-        let (grid, face) = (self.grid, &self.grid.faces[index]);
-        let [first, second] = face.columns;
-        let size = grid.shape.faces[index].depth * face.length * face.inverse_distance;
-        let crossing = Crossing::<SKEWED>::new(grid, index);
-        let places = face.columns.map(|column| pending.place(column, &block.columns));
-        for (p, pack) in grid.packs() {
-            let (a, b) = (grid.slot(first, p), grid.slot(second, p));
-            let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
-            let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
-            let flux = self.fluxes.faces[grid.slot(index, p)];
-            let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
-            if first >= block.columns.start {
+        let (columns, crossing) = (self.grid.faces[index].columns, self.crossing::<SKEWED>(index));
+        let places = columns.map(|column| pending.place(column, &block.columns));
+        for (p, pack) in self.grid.packs() {
+            let Passing { gain, loss, backward, forward } =
+                self.passing(index, &crossing, scheme, (p, pack));
+            if columns[0] >= block.columns.start {
                 block.couple(index, p, [backward, forward]);
-            }
-            let step = self.value[b] - self.value[a];
-            let (mut gain, mut loss) = (step * backward, step * forward);
-            if let Some(SecondOrder { gradient, smooth_step }) = second_order {
-                let gradients = [&gradient[a], &gradient[b]];
-                let deferred = crossing.carried(gradients, (step, smooth_step), flux)
-                    + crossing.lost(gradients, pack) * conductance;
-                (gain, loss) = (gain - deferred, loss - deferred);
             }
             let sums = &mut pending.sums[places[0] + p];
             *sums = (sums.0 + gain, sums.1 + backward);
@@ -162,12 +167,46 @@ impl<'a, T: Quantity> Transport<'a, T> {
         }
     }
 
+    /// With the face's columns, and its area over their distance.
+    #[inline(always)]
+    fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
+        let (grid, face) = (self.grid, &self.grid.faces[index]);
+        let size = grid.shape.faces[index].depth * face.length * face.inverse_distance;
+        (Crossing::new(grid, index), face.columns, size)
+    }
+
+    #[inline(always)]
+    fn passing<const SKEWED: bool>(
+        &self,
+        index: usize,
+        &(ref crossing, [first, second], size): &(Crossing<SKEWED>, [usize; 2], f64),
+        scheme: impl Scheme<'a, T>,
+        (p, pack): (usize, &LayerPack),
+    ) -> Passing<T> {
+        let (a, b) = (self.grid.slot(first, p), self.grid.slot(second, p));
+        let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
+        let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
+        let flux = self.fluxes.faces[self.grid.slot(index, p)];
+        let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+        let step = self.value[b] - self.value[a];
+        let (mut gain, mut loss) = (step * backward, step * forward);
+        if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
+            let gradients = [&gradient[a], &gradient[b]];
+            let deferred = crossing.carried(gradients, (step, smooth_step), flux)
+                + crossing.lost(gradients, pack) * conductance;
+            let deferred =
+                scheme.limited(deferred, [(self.value[a], forward), (self.value[b], backward)]);
+            (gain, loss) = (gain - deferred, loss - deferred);
+        }
+        Passing { gain, loss, backward, forward }
+    }
+
     /// Makes a column's rows from what passes its sides and the interfaces between its layers.
     #[inline(always)]
     fn vertically(
         &self,
         column: usize,
-        second_order: Option<SecondOrder<T>>,
+        scheme: impl Scheme<'a, T>,
         pending: &mut Pending<T>,
         rows: &mut [Row<T>],
     ) {
@@ -185,7 +224,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let (downward, upward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
             let step = above(values, p) - values[p];
             let (mut received, mut gain) = (step * downward, step * -upward);
-            if let Some(SecondOrder { gradient, smooth_step }) = second_order {
+            if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
                 let gradient = &gradient[column];
                 let (own, next) = (&gradient[p], &gradient[(p + 1).min(gradient.len() - 1)]);
                 let extrapolated =
@@ -196,6 +235,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                     + pack.at_top(own.y, shifted(own.y, next.y)) * slope.y;
                 let deferred = extrapolated * (limiter(step, extrapolated, smooth_step) * reach)
                     + along * (diffusion * pack.covered);
+                let deferred =
+                    scheme.limited(deferred, [(values[p], upward), (above(values, p), downward)]);
                 (received, gain) = (received - deferred, gain + deferred);
             }
             let (residual, diagonal) = std::mem::take(pending.of(column, p));
@@ -213,11 +254,11 @@ impl<'a, T: Quantity> Transport<'a, T> {
 
     /// Adds what the inflows bring.
     #[inline(always)]
-    fn flow_in(&self, column: usize, rows: &mut [Row<T>]) {
+    fn flow_in(&self, column: usize, diffuses: bool, rows: &mut [Row<T>]) {
         let grid = self.grid;
         for (index, border) in grid.borders_of(column) {
             let BorderKind::Inflow(_) = border.kind else { continue };
-            let size = grid.border_area(index) / border.distance;
+            let size = if diffuses { grid.border_area(index) / border.distance } else { 0.0 };
             for ((p, pack), row) in grid.packs().zip(&mut *rows) {
                 let diffusivity = self.diffusivity(self.eddy_viscosity.at(column, p));
                 let coupling =

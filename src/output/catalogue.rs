@@ -5,11 +5,12 @@ use super::raster::{Pixel, Raster};
 use crate::results::{Results, State};
 
 #[derive(Clone, Copy)]
-pub(super) struct Mapped {
+pub(super) struct Mapped<'a> {
     /// The name of its files.
-    pub name: &'static str,
-    pub title: &'static str,
-    pub unit: &'static str,
+    pub name: &'a str,
+    pub title: &'a str,
+    /// Empty for a plain number.
+    pub unit: &'a str,
     /// NaN where there is none. The water's values run on a little under the bank.
     pub value: fn(&Pixel) -> f32,
     /// What turns that into the unit.
@@ -36,9 +37,11 @@ pub(super) enum Range {
     Values,
     FromZero,
     AroundZero,
+    /// From 0 to 2, and open beyond.
+    AroundOne,
 }
 
-impl Mapped {
+impl Mapped<'_> {
     /// In its unit.
     #[inline]
     pub fn of(&self, pixel: &Pixel) -> f32 {
@@ -49,6 +52,15 @@ impl Mapped {
     #[inline]
     pub fn at(&self, pixel: &Pixel) -> f32 {
         if self.is_in_water && !pixel.is_wet() { f32::NAN } else { self.of(pixel) }
+    }
+
+    /// Its title with its unit.
+    pub fn caption(&self) -> String {
+        if self.unit.is_empty() {
+            self.title.into()
+        } else {
+            format!("{} in {}", self.title, self.unit)
+        }
     }
 
     pub fn is_known(&self, raster: &Raster) -> bool {

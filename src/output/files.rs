@@ -11,7 +11,7 @@ use super::catalogue::{MAPPED, Mapped, PEAKS};
 use super::map::Sheet;
 use super::raster::Raster;
 use super::{
-    Writer, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, ugrid, vtu,
+    Writer, carried, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, ugrid, vtu,
 };
 use crate::Error;
 use crate::case::Format;
@@ -44,6 +44,10 @@ pub(super) fn is_ours(name: &str) -> bool {
         || [CONTOURS, OUTLINE, MESH_PICTURE, SURVEY_PICTURE].contains(&name)
         || pvd::is_step(name)
         || maps.any(|own| own == name)
+        || name
+            .strip_prefix("maps/")
+            .and_then(|own| own.strip_suffix(".tif").or(own.strip_suffix(".png")))
+            .is_some_and(carried::is_name)
 }
 
 /// Writes those that the results have something for, and returns their names.
@@ -62,13 +66,30 @@ pub(super) fn write(
     let peak_sheet = sheet.as_ref().and(results.highest()).and_then(|highest| {
         Some(Sheet::showing(highest, Raster::of_peaks(results, Sheet::frame(state.bounds()))?))
     });
+    let maps = carried::maps(state);
+    let rasters = |frame| carried::rasters(results, results, frame);
+    let (carried, carried_sheets): (Vec<Raster>, Vec<Sheet>) = rayon::join(
+        || raster.iter().flat_map(|own| rasters(own.frame)).collect(),
+        || {
+            sheet
+                .iter()
+                .flat_map(|_| rasters(Sheet::frame(state.bounds())))
+                .map(|own| Sheet::showing(results, own))
+                .collect()
+        },
+    );
     let mut files: Vec<(String, Writer)> = Vec::new();
     let mut add = |format: Format, name: &str, writer| {
         files.extend(wanted(format).then(|| (name.into(), writer)))
     };
     // Of a flood, it is the highest water that counts.
-    if let Some(raster) = peaks.as_ref().or(raster.as_ref()) {
-        add(Format::Report, REPORT, Box::new(|out| report::write(results, summary, raster, out)));
+    if let Some((raster, last)) = peaks.as_ref().or(raster.as_ref()).zip(raster.as_ref()) {
+        let rasters = report::Rasters { main: raster, last, carried: &carried };
+        add(
+            Format::Report,
+            REPORT,
+            Box::new(move |out| report::write(results, summary, rasters, out)),
+        );
         if results.has_flow() {
             let highest = results.highest().unwrap_or(results);
             add(
@@ -94,6 +115,20 @@ pub(super) fn write(
                 let write = |out: &mut dyn Write| sheet.write_field(&field.legible(results), out);
                 add(Format::Png, &map_file(field, "png"), Box::new(write));
             }
+        }
+    }
+    for map in &maps {
+        if let Some(raster) = carried.get(map.raster) {
+            let write =
+                |out: &mut dyn Write| geotiff::write(raster, &map.exact(), state.crs.as_ref(), out);
+            add(Format::Geotiff, &map_file(&map.exact(), "tif"), Box::new(write));
+        }
+        if let Some(sheet) = carried_sheets.get(map.raster) {
+            add(
+                Format::Png,
+                &map_file(&map.exact(), "png"),
+                Box::new(|out| sheet.write_field(&map.legible(), out)),
+            );
         }
     }
     if let Some(sheet) = sheet.as_ref().filter(|_| !results.has_flow()) {

@@ -36,8 +36,12 @@ fn encode(
     let mut image = encoder.new_image::<Gray32Float>(frame.width as u32, frame.height as u32)?;
     let tags = image.encoder();
     // The tag takes only ASCII.
+    let description = format!("{} ({})", field.title, field.unit)
+        .replace('×', "x")
+        .replace('²', "2")
+        .replace('³', "3");
     let description =
-        format!("{} ({})", field.title, field.unit).replace('×', "x").replace('²', "2");
+        description.trim_end_matches(" ()").replace(|c: char| !(' '..='~').contains(&c), "_");
     tags.write_tag(Tag::ImageDescription, description.as_str())?;
     tags.write_tag(Tag::ModelPixelScaleTag, &[frame.pixel, frame.pixel, 0.0][..])?;
     tags.write_tag(

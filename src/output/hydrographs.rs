@@ -18,8 +18,10 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     results.for_rows(|row| {
         write!(out, "{}", (row[0] * 1e6).round() / 1e6)?;
         flood.date(row[0]).iter().try_for_each(|date| write!(out, ",{date}"))?;
-        for value in &row[1..] {
+        for (value, trace) in row[1..].iter().zip(&flood.head.traces) {
             match value.is_finite() {
+                // A concentration has any size.
+                true if trace.substance.is_some() => write!(out, ",{:?}", *value as f32 + 0.0)?,
                 true => write!(out, ",{}", (value * 1e6).round() / 1e6 + 0.0)?,
                 false => write!(out, ",")?,
             }

@@ -1,6 +1,7 @@
 //! The files that a run leaves. They are written all together or not at all.
 
 pub(crate) mod atomic;
+mod carried;
 mod catalogue;
 mod contours;
 mod corners;

@@ -3,7 +3,7 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use crate::results::{Frame, Node, Peak, Relief, Results, shares};
+use crate::results::{Carried, Frame, Node, Peak, Relief, Results, shares};
 
 /// Rows of pixels that one thread fills.
 const BAND: usize = 64;
@@ -58,9 +58,9 @@ impl Raster {
                 node.value(|wet| state.depth_mean(&flow.u, wet)),
                 node.value(|wet| state.depth_mean(&flow.v, wet)),
                 node.value(|wet| flow.bed_shear[wet]),
-                node.uncertainty,
+                node.uncertainty(state),
             ],
-            None => [f64::NAN, f64::NAN, f64::NAN, node.uncertainty],
+            None => [f64::NAN, f64::NAN, f64::NAN, node.uncertainty(state)],
         })
     }
 
@@ -85,6 +85,15 @@ impl Raster {
             ]
             .map(|of| mean(node, of))
         }))
+    }
+
+    /// The values are those of up to four fields of tracers and sediment.
+    pub fn of_carried(results: &Results, frame: Frame, fields: &[&Carried]) -> Self {
+        let value =
+            |own: &Carried, node: &Node| own.at(node, |index| own.in_plan(results.state(), index));
+        Self::sampling(results, frame, &|node| {
+            std::array::from_fn(|i| fields.get(i).map_or(f64::NAN, |own| value(own, node)))
+        })
     }
 
     fn sampling(

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::netcdf::{self, Attribute, Kind, Variable};
-use crate::results::{Crs, Flood, Peak, Results, State, StoredFlow};
+use crate::results::{Carried, Crs, Flood, Peak, Place, Results, State, StoredFlow};
 
 /// The numbers of the dimensions.
 const NODES: usize = 0;
@@ -123,13 +123,15 @@ fn on_faces<'a>(
 
 fn peaks<'a>(state: &'a State, flood: &'a Flood) -> [Variable<'a>; 6] {
     let field = |names: [&str; 3], of: fn(&Peak, f64) -> f64| {
-        let value = move |(peak, &bed): (&Peak, &f64)| {
-            Some(of(peak, bed)).filter(|own| peak.depth > 0.0 && own.is_finite()).unwrap_or(NO_DATA)
+        let value = move |(column, peak): (usize, &Peak)| {
+            Some(of(peak, flood.highest_level(column, state.bed[column])))
+                .filter(|own| peak.depth > 0.0 && own.is_finite())
+                .unwrap_or(NO_DATA)
         };
-        on_faces(names, &[FACES], move || flood.peaks.iter().zip(&state.bed).map(value).collect())
+        on_faces(names, &[FACES], move || flood.peaks.iter().enumerate().map(value).collect())
     };
     [
-        field(["max_level", "highest water level", "m"], |own, bed| bed + own.depth),
+        field(["max_level", "highest water level", "m"], |_, level| level),
         field(["max_depth", "greatest depth", "m"], |own, _| own.depth),
         field(["max_speed", "highest speed", "m s-1"], |own, _| own.speed),
         field(["max_depth_speed", "highest depth times speed", "m2 s-1"], |own, _| own.depth_speed),
@@ -151,6 +153,7 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
     };
     let (layers, mean) =
         (state.layers.len(), move |cells: &'a [f64]| move |wet| state.depth_mean(cells, wet));
+    let bed = state.bed_under(flow);
     let mut variables = vec![
         variable(
             "time",
@@ -160,7 +163,7 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
             move || vec![time],
         ),
         field("water_level", "water level", "m", Box::new(|wet| flow.level[wet])),
-        field("depth", "depth", "m", Box::new(|wet| flow.level[wet] - state.bed[flow.wet[wet]])),
+        field("depth", "depth", "m", Box::new(move |wet| flow.level[wet] - bed[flow.wet[wet]])),
         field(
             "speed",
             "speed",
@@ -188,6 +191,20 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
                 Box::new(move |wet| cells[wet * layers]),
             ),
         ]);
+    }
+    for own @ Carried { label, values } in &flow.carried {
+        let (name, title) = (label.name(), label.title());
+        variables.push(match label.kind.place() {
+            Place::Plan => {
+                on_faces([&name, &title, &label.unit], &[TIME, FACES], || values.clone())
+            }
+            _ => field(&name, &title, &label.unit, Box::new(|wet| own.in_plan(state, wet))),
+        });
+    }
+    if flow.bed_change().is_some() {
+        variables.push(on_faces(["bed_level", "moving bed", "m"], &[TIME, FACES], || {
+            state.bed_under(flow).into()
+        }));
     }
     variables
 }

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use super::corners::Corners;
-use crate::results::{Results, State, StoredFlow};
+use crate::results::{Place, Results, State, StoredFlow};
 
 const POLYHEDRON: u8 = 42;
 
@@ -116,14 +116,17 @@ fn fields<'a>(state: &State, flow: &'a StoredFlow) -> Vec<Block<'a>> {
             }
         })
     };
-    vec![
+    let mut blocks = vec![
         single("velocity", vec![&flow.u, &flow.v, &flow.w]),
         block(("Float64", "head", 1), size, move |wet, out| {
             flow.head[stack(wet)].iter().for_each(|head| out.extend(head.to_le_bytes()));
         }),
         single("k", vec![&flow.k]),
         single("epsilon", vec![&flow.epsilon]),
-    ]
+    ];
+    let in_cells = flow.carried.iter().filter(|own| own.label.kind.place() == Place::Cells);
+    blocks.extend(in_cells.map(|own| single(&own.label.name(), vec![&own.values])));
+    blocks
 }
 
 /// Faces run anticlockwise when seen from outside their cell.

@@ -5,8 +5,8 @@
 //! ```
 //!
 //! The header lists the arrays by name, type (`f64` or `u32`) and length, so a later version can
-//! add some and still read this one. Version 2 adds what is kept of an unsteady run, and is written
-//! only for such a run.
+//! add some and still read this one. Version 2 adds what is kept of an unsteady run, and version 3
+//! tracers and sediment. Each is written only for a run that needs it.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -17,13 +17,14 @@ use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Crs, Flood, FloodHead, Peak, Relief, Rung, Setting, Sketch, State, Status, StoredFlow,
+    Carried, Crs, Flood, FloodHead, Label, Peak, Relief, Rung, Setting, Sketch, State, Status,
+    StoredFlow,
 };
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 pub(crate) const CHECKPOINT_FILE: &str = "checkpoint.bin";
 const MAGIC: &[u8; 8] = b"POLYRIVR";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -33,6 +34,8 @@ struct Header {
     setting: Option<Setting>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     flood: Option<FloodHead>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    carried: Vec<Label>,
     arrays: Vec<(String, String, usize)>,
 }
 
@@ -42,6 +45,10 @@ enum Array<'a> {
     Indices(&'a [usize]),
     /// Which of the arrays by cell, and their length.
     Cells(usize, usize),
+}
+
+fn carried_name(label: &Label) -> String {
+    format!("carried_{}", label.name())
 }
 
 pub(crate) fn encode(state: &State, out: &mut dyn Write) -> io::Result<()> {
@@ -68,6 +75,7 @@ pub(crate) fn encode_with<'a>(
     let lattice = |own: &Relief| [own.north_west.x, own.north_west.y, own.pixel, own.width as f64];
     let (lattice, peak_lattice) =
         (lattice(relief), state.flood.as_ref().map(|own| lattice(&own.relief)));
+    let names: Vec<String> = state.carried().iter().map(|own| carried_name(&own.label)).collect();
     let mut arrays = vec![
         ("vertices", Points(&state.vertices)),
         ("starts", Indices(&state.starts)),
@@ -108,7 +116,12 @@ pub(crate) fn encode_with<'a>(
             ("rows", Numbers(&flood.rows)),
             ("moments", Numbers(&flood.moments)),
         ]);
+        arrays
+            .extend((!flood.levels.is_empty()).then_some(("peak_levels", Numbers(&flood.levels))));
     }
+    arrays.extend(
+        names.iter().zip(state.carried()).map(|(name, own)| (&**name, Numbers(&own.values))),
+    );
     let entry = |(name, array): &(&str, Array)| match array {
         Numbers(values) => (name.to_string(), "f64".into(), values.len()),
         Points(points) => (name.to_string(), "f64".into(), 2 * points.len()),
@@ -121,6 +134,7 @@ pub(crate) fn encode_with<'a>(
         status: state.flow.as_ref().map_or(Status::Meshed, |flow| flow.status),
         setting: state.flow.as_ref().and_then(|flow| flow.setting.clone()),
         flood: state.flood.as_ref().map(|flood| flood.head.clone()),
+        carried: state.carried().iter().map(|own| own.label.clone()).collect(),
         arrays: arrays.iter().map(entry).collect(),
     })?;
     let mut checksum = crc32fast::Hasher::new();
@@ -128,7 +142,7 @@ pub(crate) fn encode_with<'a>(
         checksum.update(&bytes);
         out.write_all(&bytes)
     };
-    let version = if state.flood.is_some() { VERSION } else { 1 };
+    let version = if names.is_empty() { 1 + u32::from(state.flood.is_some()) } else { VERSION };
     put([&MAGIC[..], &version.to_le_bytes(), &(header.len() as u32).to_le_bytes(), &header]
         .concat())?;
     for (_, array) in arrays {
@@ -216,6 +230,7 @@ fn decode(bytes: &[u8]) -> Option<State> {
     let points = |name: &str| -> Option<Vec<Point>> {
         Some(numbers(name)?.as_chunks().0.iter().map(|&[x, y]| Point::new(x, y)).collect())
     };
+    let carried = |label: Label| Some(Carried { values: numbers(&carried_name(&label))?, label });
     let flow = match header.status {
         Status::Meshed => None,
         status => Some(StoredFlow {
@@ -233,6 +248,7 @@ fn decode(bytes: &[u8]) -> Option<State> {
             head: numbers("head")?,
             k: numbers("k")?,
             epsilon: numbers("epsilon")?,
+            carried: header.carried.into_iter().map(carried).collect::<Option<_>>()?,
         }),
     };
     let mut lines = points("rung_lines").unwrap_or_default().into_iter();
@@ -257,6 +273,7 @@ fn decode(bytes: &[u8]) -> Option<State> {
             relief: relief("peak_relief")?,
             rows: numbers("rows")?,
             moments: numbers("moments")?,
+            levels: numbers("peak_levels").unwrap_or_default(),
         }),
     };
     Some(State {

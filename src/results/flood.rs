@@ -12,11 +12,13 @@ pub(crate) struct Flood {
     pub head: FloodHead,
     /// By column.
     pub peaks: Vec<Peak>,
+    /// By column, if the bed moves: the highest level, which need not come with the greatest depth.
+    pub levels: Vec<f64>,
     /// Along the shore of the highest levels.
     pub relief: Relief,
     /// The rows of the hydrographs since the flow was last stored: a time, then a value for each trace.
     pub rows: Vec<f64>,
-    /// The solver's own two last flows, to go on from.
+    /// The solver's own two last flows and all that they carry, to go on from.
     pub moments: Vec<f64>,
 }
 
@@ -64,6 +66,12 @@ pub(crate) enum Traced {
     Depth,
     Speed,
     Discharge,
+    Bed,
+    /// Of a tracer or of sediment: at a gauge, through a line, and through all inflows and outflows.
+    Concentration,
+    Flux,
+    Influx,
+    Outflux,
 }
 
 /// A column of the hydrographs, with its extreme.
@@ -73,7 +81,10 @@ pub(crate) struct Trace {
     /// That of its gauge or line.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
-    /// The highest value, or for a line the one furthest from zero, and its time.
+    /// The tracer or sediment that it is of, and its unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub substance: Option<[String; 2]>,
+    /// The highest value and its time: for a line the furthest from zero, and for a bed the lowest.
     pub peak: Option<f64>,
     pub time: Option<f64>,
 }
@@ -84,11 +95,17 @@ impl Flood {
             own.file.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte))
         };
         self.peaks.len() == columns
+            && [0, columns].contains(&self.levels.len())
             && self.relief.is_consistent()
             && self.rows.len().is_multiple_of(1 + self.head.traces.len())
             && self.head.frames.is_sorted_by(|a, b| a.time < b.time)
             && !self.head.frames.is_empty()
             && self.head.frames.iter().all(is_plain)
+    }
+
+    /// The highest level over a column whose bed now lies so high.
+    pub fn highest_level(&self, column: usize, bed: f64) -> f64 {
+        self.levels.get(column).copied().unwrap_or(bed + self.peaks[column].depth)
     }
 
     pub fn date(&self, time: f64) -> Option<Date> {
@@ -128,24 +145,28 @@ impl Peak {
     }
 }
 
-impl Traced {
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::Inflow | Self::Outflow | Self::Discharge => "m³/s",
-            Self::Volume => "m³",
-            Self::Level | Self::Depth => "m",
-            Self::Speed => "m/s",
-        }
-    }
-}
-
 impl Trace {
     pub fn new(name: &str, of: Traced) -> Self {
-        Self { of, name: name.into(), peak: None, time: None }
+        Self { of, name: name.into(), substance: None, peak: None, time: None }
+    }
+
+    pub fn unit(&self) -> &str {
+        match self.of {
+            Traced::Inflow | Traced::Outflow | Traced::Discharge => "m³/s",
+            Traced::Volume => "m³",
+            Traced::Level | Traced::Depth | Traced::Bed => "m",
+            Traced::Speed => "m/s",
+            _ => self.substance.as_ref().map_or("", |own| &own[1]),
+        }
     }
 
     pub fn follow(&mut self, time: f64, value: f64) {
-        let size = |own: f64| if self.of == Traced::Discharge { own.abs() } else { own };
+        let size = |own: f64| match self.of {
+            Traced::Discharge | Traced::Flux => own.abs(),
+            // It is the scour that counts.
+            Traced::Bed => -own,
+            _ => own,
+        };
         if value.is_finite() && self.peak.is_none_or(|peak| size(value) > size(peak)) {
             (self.peak, self.time) = (Some(value), Some(time));
         }
@@ -153,7 +174,7 @@ impl Trace {
 
     /// It never starts with a user's text, which a spreadsheet might take for a formula.
     pub fn heading(&self) -> String {
-        let name = &self.name;
+        let (name, what) = (&self.name, self.substance.as_ref().map_or("", |own| &own[0]));
         match self.of {
             Traced::Inflow => "inflow".into(),
             Traced::Outflow => "outflow".into(),
@@ -162,6 +183,11 @@ impl Trace {
             Traced::Depth => format!("depth at {name}"),
             Traced::Speed => format!("speed at {name}"),
             Traced::Discharge => format!("discharge at {name}"),
+            Traced::Bed => format!("bed at {name}"),
+            Traced::Concentration => format!("concentration of {what} at {name}"),
+            Traced::Flux => format!("flux of {what} at {name}"),
+            Traced::Influx => format!("inflow of {what}"),
+            Traced::Outflux => format!("outflow of {what}"),
         }
     }
 }

@@ -29,8 +29,8 @@ pub(crate) struct Index {
 pub(crate) struct Node {
     pub place: Point,
     pub bed: f64,
-    /// NaN if the results have none.
-    pub uncertainty: f64,
+    /// Over all columns.
+    pub ground: Stencil,
     /// Over the wet columns; empty where the water cannot be.
     pub water: Stencil,
 }
@@ -42,6 +42,12 @@ pub(crate) struct Fan {
 }
 
 impl Node {
+    /// That of the bed; NaN if the results have none.
+    pub fn uncertainty(&self, state: &State) -> f64 {
+        let of = |column: usize| state.uncertainty.get(column).copied().unwrap_or(f64::NAN);
+        self.ground.iter().map(|&(column, weight)| weight * of(column)).sum()
+    }
+
     /// The value here of something given by wet column.
     pub fn value(&self, of: impl Fn(usize) -> f64) -> f64 {
         self.water.iter().map(|&(wet, weight)| weight * of(wet)).sum()
@@ -160,7 +166,7 @@ impl Index {
         let mut centre = Node {
             place: state.seeds[column],
             bed: state.bed[column],
-            uncertainty: uncertainty(state, column),
+            ground: vec![(column, 1.0)],
             water: Stencil::new(),
         };
         let shore = rim.iter().filter(|node| !node.water.is_empty());
@@ -189,14 +195,12 @@ impl Index {
     pub fn node(&self, state: &State, vertex: usize) -> Node {
         let ground = self.stencil(state, vertex, |_| true);
         let bed = ground.iter().map(|&(column, weight)| weight * state.bed[column]).sum();
-        let uncertainty =
-            ground.iter().map(|&(column, weight)| weight * uncertainty(state, column)).sum();
         let water = self.stencil(state, vertex, |column| self.wet[column].is_some());
         let water = water
             .into_iter()
             .filter_map(|(column, weight)| Some((self.wet[column]?, weight)))
             .collect();
-        Node { place: state.vertices[vertex], bed, uncertainty, water }
+        Node { place: state.vertices[vertex], bed, ground, water }
     }
 
     /// Weights of the columns that `counts` accepts, exact for a plane wherever they fix one.
@@ -219,10 +223,6 @@ impl Index {
         columns.dedup();
         plane(state, place, &columns).unwrap_or(nearest)
     }
-}
-
-fn uncertainty(state: &State, column: usize) -> f64 {
-    state.uncertainty.get(column).copied().unwrap_or(f64::NAN)
 }
 
 fn inverse_distance(state: &State, place: Point, columns: &[usize]) -> Stencil {

@@ -1,5 +1,7 @@
 //! Results: the stored state, the summary, and values at any point.
 
+mod budgets;
+mod carried;
 mod codec;
 mod crs;
 mod flood;
@@ -20,6 +22,11 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use crate::Error;
+pub(crate) use budgets::{
+    BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, TracerBudget, TracerPassage,
+    unit_of_amount,
+};
+pub(crate) use carried::{Carried, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use codec::{CHECKPOINT_FILE, STATE_FILE, encode, encode_with, is_state};
 pub(crate) use crs::Crs;
 pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
@@ -37,7 +44,7 @@ pub(crate) use summary::{
     SUMMARY_FILE, Standing, Superelevation, SurveyQuality,
 };
 pub use summary::{Seconds, Status, Summary};
-pub(crate) use wording::{rounded, span, unit_of_time};
+pub(crate) use wording::{rounded, significant, span, unit_of_time};
 
 /// A mesh with its bed and, after a run, its flow.
 #[derive(Debug)]

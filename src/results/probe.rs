@@ -2,7 +2,7 @@
 
 use polyriver_preproc::Point;
 
-use super::{Node, Results, State, StoredFlow};
+use super::{Carried, Node, Place, Results, State, StoredFlow};
 
 /// Where in the water column to look.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,6 +63,19 @@ impl Results {
         Some(self.spot(Point::new(x, y))?.sample(height))
     }
 
+    /// The names of the fields that tracers and sediment have added, in the order of [`Self::probe_carried`].
+    pub fn carried_names(&self) -> Vec<String> {
+        self.state().carried().iter().map(|own| own.label.heading()).collect()
+    }
+
+    /// Their values at a point. Each is `None` outside the mesh, and one of the water also where
+    /// [`Sample::water`] is.
+    pub fn probe_carried(&self, x: f64, y: f64, height: Height) -> Vec<Option<f64>> {
+        let all = self.state().carried();
+        let spot = all.first().and_then(|_| self.spot(Point::new(x, y)));
+        all.iter().map(|own| spot.as_ref()?.carried(own, height)).collect()
+    }
+
     /// The water level, or under a lid what it would be.
     pub(crate) fn surface_head(&self, place: Point) -> Option<f64> {
         Some(self.spot(place)?.sample(Height::Relative(1.0)).water?.head)
@@ -100,6 +113,34 @@ impl Spot<'_> {
             .then(|| self.value(&|wet| flow.level[wet]))
     }
 
+    /// The share of the depth that a height lies at; none for the mean. `None` out of the water.
+    fn share(&self, height: Height, level: f64) -> Option<Option<f64>> {
+        let share = match height {
+            Height::Mean => None,
+            Height::Relative(share) => Some(share),
+            Height::Elevation(z) => Some((z - self.bed) / (level - self.bed)),
+        };
+        (level > self.bed && share.is_none_or(|share| (-1e-9..=1.0 + 1e-9).contains(&share)))
+            .then_some(share)
+    }
+
+    /// A concentration is taken as even beyond the outermost centres, and so keeps its bounds.
+    fn carried(&self, field: &Carried, height: Height) -> Option<f64> {
+        let (state, place) = (self.state, field.label.kind.place());
+        let share = if place == Place::Plan { None } else { self.share(height, self.level()?)? };
+        let [lowest, highest] =
+            [state.layers[0] / 2.0, 1.0 - state.layers[state.layers.len() - 1] / 2.0];
+        let value = |index: usize| match share.filter(|_| place == Place::Cells) {
+            Some(share) => in_stack(state, &field.values, index, share.max(lowest).min(highest)),
+            None => field.in_plan(state, index),
+        };
+        let values = self.nodes.each_ref().map(|(node, _)| field.at(node, value));
+        let sum: f64 = values.iter().zip(&self.nodes).map(|(value, own)| value * own.1).sum();
+        let [least, most] =
+            [f64::min, f64::max].map(|pick| pick(pick(values[0], values[1]), values[2]));
+        Some(sum.max(least).min(most))
+    }
+
     pub fn sample(&self, height: Height) -> Sample {
         let (state, bed) = (self.state, self.bed);
         let Some((flow, level)) =
@@ -108,12 +149,7 @@ impl Spot<'_> {
             return Sample { bed, level: None, water: None };
         };
         let here = |of: &dyn Fn(usize) -> f64| self.value(of);
-        let share = match height {
-            Height::Mean => None,
-            Height::Relative(share) => Some(share),
-            Height::Elevation(z) => Some((z - bed) / (level - bed)),
-        };
-        let water = share.is_none_or(|share| (-1e-9..=1.0 + 1e-9).contains(&share)).then(|| {
+        let water = self.share(height, level).map(|share| {
             let scalar = |cells: &[f64]| {
                 here(&|wet| {
                     share.map_or_else(

@@ -2,7 +2,7 @@
 
 use polyriver_preproc::Point;
 
-use super::{Crs, Flood, Frame, Relief, Setting, Status};
+use super::{Carried, Crs, Flood, Frame, Relief, Setting, Status};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct State {
@@ -13,6 +13,7 @@ pub(crate) struct State {
     pub starts: Vec<usize>,
     pub corners: Vec<usize>,
     pub seeds: Vec<Point>,
+    /// If it moves, the last.
     pub bed: Vec<f64>,
     /// The bed's standard error by column; empty if there is none.
     pub uncertainty: Vec<f64>,
@@ -69,6 +70,7 @@ pub(crate) struct StoredFlow {
     pub head: Vec<f64>,
     pub k: Vec<f64>,
     pub epsilon: Vec<f64>,
+    pub carried: Vec<Carried>,
 }
 
 impl StoredFlow {
@@ -152,6 +154,10 @@ impl State {
             && flow.wet.last().is_none_or(|&last| last < self.seeds.len())
             && by_column.iter().all(|values| values.len() == flow.wet.len())
             && flow.cells().iter().all(|values| values.len() == flow.wet.len() * self.layers.len())
+            && flow
+                .carried
+                .iter()
+                .all(|own| own.values.len() == own.label.length(self, flow.wet.len()))
             && flow.setting.as_ref().is_none_or(|setting| {
                 let corners = |wet: usize| Some(self.polygon(*flow.wet.get(wet)?).len());
                 flow.sand.len() == flow.wet.len() && setting.fits(corners, self.layers.len())

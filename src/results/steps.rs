@@ -6,7 +6,7 @@
 //!
 //! The arrays are the wet columns' numbers (u32), their levels and the rows of the hydrographs (f64),
 //! and in f32 the bed shear, the roughness length, and by cell u, v, w, the head above the level, k
-//! and ε. A file's name holds its checksum. So a new run overwrites none that an older state names.
+//! and ε, and then the fields of tracers and sediment that the state names. A file's name holds its checksum. So a new run overwrites none that an older state names.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use polyriver_preproc::InputError;
 
-use super::{State, Status, StoredFlow, StoredTime};
+use super::{Carried, State, Status, StoredFlow, StoredTime};
 use crate::Error;
 use crate::output::atomic;
 
@@ -60,7 +60,10 @@ impl Steps {
             &excess,
             &flow.k,
             &flow.epsilon,
-        ] {
+        ]
+        .into_iter()
+        .chain(flow.carried.iter().map(|own| &own.values))
+        {
             bytes.extend(values.iter().flat_map(|&own| (own as f32).to_le_bytes()));
         }
         let name = format!("{number:05}{}", suffix(&bytes));
@@ -119,7 +122,7 @@ impl Steps {
         stored: &StoredTime,
     ) -> Result<(StoredFlow, Vec<f64>), InputError> {
         let fits = |(flow, _): &(StoredFlow, _)| state.fits(flow);
-        decode(&self.bytes(&stored.file)?).filter(fits).ok_or_else(|| {
+        decode(&self.bytes(&stored.file)?, state).filter(fits).ok_or_else(|| {
             InputError::new(
                 format!("the step {} is not one of this run", stored.file),
                 "run the case again",
@@ -136,7 +139,7 @@ fn take<const N: usize, T>(
     Some(rest.split_off(..count.checked_mul(N)?)?.as_chunks().0.iter().copied().map(read).collect())
 }
 
-fn decode(bytes: &[u8]) -> Option<(StoredFlow, Vec<f64>)> {
+fn decode(bytes: &[u8], state: &State) -> Option<(StoredFlow, Vec<f64>)> {
     let (rest, index) = (&mut bytes.strip_prefix(MAGIC)?, |own| u32::from_le_bytes(own) as usize);
     let [columns, layers, numbers] = take(rest, 3, index)?.try_into().ok()?;
     let (wet, level) = (take(rest, columns, index)?, take(rest, columns, f64::from_le_bytes)?);
@@ -146,8 +149,13 @@ fn decode(bytes: &[u8]) -> Option<(StoredFlow, Vec<f64>)> {
     let (u, v, w, mut head) = (next(cells)?, next(cells)?, next(cells)?, next(cells)?);
     head.iter_mut().enumerate().for_each(|(cell, head)| *head += level[cell / layers]);
     let (k, epsilon, status) = (next(cells)?, next(cells)?, Status::Finished);
+    let carried = state.carried().iter().map(|Carried { label, .. }| {
+        Some(Carried { values: next(label.length(state, columns))?, label: label.clone() })
+    });
+    let carried = carried.collect::<Option<_>>()?;
     Some((
         StoredFlow {
+            carried,
             status,
             wet,
             level,

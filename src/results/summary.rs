@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::Trace;
+use super::{SedimentBudget, Trace, TracerBudget};
 use crate::Case;
+use crate::flow::Solves;
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
 
@@ -61,7 +62,8 @@ pub struct Summary {
     pub inflow: f64,
     /// The discharge through the outflows' faces, in m³/s.
     pub outflow: f64,
-    /// Of an unsteady run: the defect of its balance over the largest stored volume.
+    /// Of an unsteady run: the defect of its balance over the largest stored volume. A quasi-steady
+    /// one stores no water, and has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +74,10 @@ pub struct Summary {
     pub(crate) gauges: Vec<Gauged>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) calibration: Option<Calibrated>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) tracers: Vec<TracerBudget>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sediment: Option<SedimentBudget>,
     pub(crate) restarts: usize,
     pub(crate) residual: Option<f64>,
     pub(crate) inflow_level: Option<f64>,
@@ -104,6 +110,8 @@ pub(crate) struct Event {
     pub start: Option<String>,
     pub steps: usize,
     pub repeated_steps: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steady_flows: Option<Solves>,
     pub stored_times: usize,
     pub first_volume: f64,
     pub last_volume: f64,

@@ -5,7 +5,9 @@ use std::io;
 
 use polyriver_preproc::{InputError, Point};
 
-use super::{Flood, Relief, Results, State, StoredFlow, StoredTime, span, unit_of_time};
+use super::{
+    Carried, Flood, Place, Relief, Results, State, StoredFlow, StoredTime, span, unit_of_time,
+};
 use crate::Error;
 
 impl Results {
@@ -96,7 +98,7 @@ impl Results {
             let wet: Vec<usize> =
                 (0..flood.peaks.len()).filter(|&own| flood.peaks[own].depth > 0.0).collect();
             let level: Vec<f64> =
-                wet.iter().map(|&own| self.state.bed[own] + flood.peaks[own].depth).collect();
+                wet.iter().map(|&own| flood.highest_level(own, self.state.bed[own])).collect();
             let [bed_shear, u, v, w, k, epsilon] = [(); 6].map(|()| vec![0.0; wet.len()]);
             let (head, roughness_length, status) =
                 (level.clone(), vec![1.0; wet.len()], self.status());
@@ -120,6 +122,12 @@ impl Results {
                 format!("over {}", span(flood.head.course.time)),
             );
             highest.state.layers = vec![1.0];
+            // So that a bed that has moved shows the greatest depths too.
+            for (column, level) in
+                flood.levels.iter().enumerate().filter(|own| flood.peaks[own.0].depth > 0.0)
+            {
+                highest.state.bed[column] = level - flood.peaks[column].depth;
+            }
             Box::new(highest)
         }))
     }
@@ -145,7 +153,7 @@ impl Results {
             starts: own.starts.clone(),
             corners: own.corners.clone(),
             seeds: own.seeds.clone(),
-            bed: own.bed.clone(),
+            bed: own.bed_under(&flow).into_owned(),
             uncertainty: Vec::new(),
             sketch: own.sketch.clone(),
             relief,
@@ -161,9 +169,21 @@ impl Results {
 fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
     let (mut blend, layers) =
         (StoredFlow { status: flows[1].status, ..StoredFlow::default() }, state.layers.len());
-    for (column, &bed) in state.bed.iter().enumerate() {
+    let (beds, between) =
+        (flows.map(|flow| state.bed_under(flow)), |a: f64, b: f64| a + (b - a) * share);
+    for (own, later) in flows[0].carried.iter().zip(&flows[1].carried) {
+        let in_plan =
+            own.values.iter().zip(&later.values).filter(|_| own.label.kind.place() == Place::Plan);
+        blend.carried.push(Carried {
+            label: own.label.clone(),
+            values: in_plan.map(|(&a, &b)| between(a, b)).collect(),
+        });
+    }
+    for (column, (&first, &second)) in beds[0].iter().zip(&*beds[1]).enumerate() {
+        let bed = between(first, second);
         let places = flows.map(|flow| flow.wet.binary_search(&column).ok());
-        let depths = [0, 1].map(|own| places[own].map_or(0.0, |wet| flows[own].level[wet] - bed));
+        let depths = [0, 1]
+            .map(|own| places[own].map_or(0.0, |wet| flows[own].level[wet] - beds[own][column]));
         let parts = [(1.0 - share) * depths[0], share * depths[1]];
         let depth = parts[0] + parts[1];
         if depth <= 0.0 {
@@ -178,6 +198,13 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
         blend.level.push(bed + depth);
         blend.bed_shear.push(mean(&|flow, wet| flow.bed_shear[wet]));
         blend.roughness_length.push(mean(&|flow, wet| flow.roughness_length[wet]));
+        for (which, Carried { label, values }) in blend.carried.iter_mut().enumerate() {
+            let count = if label.kind.place() == Place::Plan { 0 } else { label.length(state, 1) };
+            values.extend(
+                (0..count)
+                    .map(|part| mean(&|flow, wet| flow.carried[which].values[wet * count + part])),
+            );
+        }
         let StoredFlow { u, v, w, head, k, epsilon, .. } = &mut blend;
         for (which, cells) in [u, v, w, head, k, epsilon].into_iter().enumerate() {
             let moved = |flow: &StoredFlow, wet: usize| {

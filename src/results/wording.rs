@@ -6,6 +6,7 @@ use super::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Standing, Status, Summary, Superelevation,
     SurveyQuality, Trace, Traced,
 };
+use crate::flow::Solves;
 
 /// Of the gauges and lines; the summary and the report have them all.
 const MOST_LISTED: usize = 8;
@@ -20,6 +21,15 @@ pub(crate) fn rounded(value: f64, digits: i32) -> String {
     }
     let magnitude = value.abs().log10().floor() as i32;
     format!("{:.*}", (digits - 1).saturating_sub(magnitude).clamp(0, 6) as usize, value)
+}
+
+/// `value` to four digits, however small or large it is.
+pub(crate) fn significant(value: f64) -> String {
+    if value == 0.0 || (1e-3..1e9).contains(&value.abs()) {
+        rounded(value, 4)
+    } else {
+        format!("{value:.3e}")
+    }
 }
 
 /// The unit in which a time of this length is best told, and its seconds.
@@ -44,7 +54,7 @@ pub(crate) fn span(seconds: f64) -> String {
     format!("{number} {name}")
 }
 
-fn place(x: f64, y: f64) -> String {
+pub(super) fn place(x: f64, y: f64) -> String {
     format!("({}, {})", rounded(x, 3), rounded(y, 3))
 }
 
@@ -162,6 +172,7 @@ impl Summary {
                 ("through", format!("{}: {} m³/s", own.name, rounded(own.discharge, 4)))
             }),
         );
+        lines.extend(self.budget_lines());
         if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
             lines.push((
                 "observations",
@@ -208,10 +219,13 @@ impl Summary {
             [event.entered, event.left, event.last_volume - event.first_volume]
                 .map(|own| rounded(own, 5));
         let error = self.volume_error.unwrap_or(0.0).abs();
-        lines.push((
-            "volume",
-            format!("{entered} m³ in, {left} m³ out, {gained} m³ stored; error {error:.0e}"),
-        ));
+        lines.push(match event.steady_flows {
+            Some(Solves { count, .. }) => ("quasi-steady", format!("{count} steady flows")),
+            None => (
+                "volume",
+                format!("{entered} m³ in, {left} m³ out, {gained} m³ stored; error {error:.0e}"),
+            ),
+        });
         if event.flooded_area > 0.0 {
             lines.push((
                 "flooded",

@@ -1,7 +1,7 @@
 //! The profiles of a wide, uniform stream, for inflows and the first guess.
 
 use super::stirring::BED_STIRRING;
-use super::{C_MU, KAPPA, ROOT_C_MU, Stand, Walls};
+use super::{C_MU, Developed, KAPPA, ROOT_C_MU, Stand, Walls};
 use crate::field::Lanes;
 use crate::grid::{LayerPack, Layers};
 
@@ -50,6 +50,24 @@ impl<'a> Equilibrium<'a> {
         }
         stream.mean = layers.mean(|p| stream.velocity_shape(&layers.packs[p]));
         stream
+    }
+
+    /// By pack: the velocity over its depth mean, k and ε, as the model itself has them. `None` where
+    /// something stands in the stream.
+    pub fn developed(
+        &self,
+        table: &Developed,
+        layers: &Layers,
+        speed: f64,
+    ) -> Option<Vec<(Lanes, (Lanes, Lanes))>> {
+        let profile =
+            self.stands.0.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
+        let mean = layers.mean(|p| profile[p][2]);
+        let shear = speed / mean;
+        let pack = |[k, epsilon, velocity]: [Lanes; 3]| {
+            (velocity / mean, (k * shear * shear, epsilon * (shear.powi(3) / self.thickness)))
+        };
+        Some(profile.into_iter().map(pack).collect())
     }
 
     /// The distance from the nearer wall, as a share of the thickness.

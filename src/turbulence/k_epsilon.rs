@@ -17,8 +17,8 @@ use crate::grid::Grid;
 use crate::linear::{ColumnSystem, Row};
 use crate::operators::{Elapsed, FirstOrder, Fluxes, Gradient, Transport};
 
-const SIGMA_K: f64 = 1.0;
-const SIGMA_EPSILON: f64 = 1.3;
+pub(super) const SIGMA_K: f64 = 1.0;
+pub(super) const SIGMA_EPSILON: f64 = 1.3;
 
 /// In a stand, ε is taken to follow a change of k by at least this share.
 const LEAST_ANSWER: f64 = 0.1;
@@ -76,14 +76,26 @@ impl KEpsilon {
         &self,
         grid: &Grid,
         (column, p): (usize, usize),
-        (k, epsilon): (Lanes, Lanes),
+        own: (Lanes, Lanes),
         gradient: &Gradient<Vector>,
     ) -> Lanes {
+        Self::viscosity(self.closure, grid, (column, p), own, || *gradient)
+    }
+
+    /// The same without a model at hand. The gradient is asked for only if it is needed.
+    #[inline(always)]
+    pub fn viscosity(
+        closure: Closure,
+        grid: &Grid,
+        (column, p): (usize, usize),
+        (k, epsilon): (Lanes, Lanes),
+        gradient: impl FnOnce() -> Gradient<Vector>,
+    ) -> Lanes {
         let (time, mut c_mu) = (k / epsilon, Lanes::splat(C_MU));
-        if self.closure == Closure::Realizable {
+        if closure == Closure::Realizable {
             // The bed cell's gradient is not resolved; the wall law assumes the usual value.
             let pack = &grid.layers.packs[p];
-            let gradient = gradient.levelled(grid.shape.columns[column].slope(pack.centre));
+            let gradient = gradient().levelled(grid.shape.columns[column].slope(pack.centre));
             c_mu += (realizable::c_mu(gradient, time) - C_MU) * (1.0 - pack.on_bed);
         }
         c_mu * k * time

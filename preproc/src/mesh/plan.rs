@@ -72,6 +72,12 @@ impl PlanMesh {
         &self.bed
     }
 
+    /// For a bed that moves.
+    #[doc(hidden)]
+    pub fn bed_mut(&mut self) -> &mut [f64] {
+        &mut self.bed
+    }
+
     /// The kriging standard error of the bed at each seed.
     pub fn uncertainty(&self) -> &[f64] {
         &self.uncertainty

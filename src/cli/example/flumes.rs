@@ -37,6 +37,8 @@ pub(super) const S_CHANNEL: Flume = Flume {
     slope: 0.005,
     trapezium: Some((1.0, 2.0 / 3.0)),
 };
+pub(super) const YEN_LEE: Flume =
+    Flume { legs: &[(11.5, 0.0), (4.0 * PI, PI), (11.5, 0.0)], width: 1.0, slope: 0.002, ..FLAT };
 pub(super) const TAYLOR: Flume = Flume {
     legs: &[(12.6 * 0.04, 0.0), (0.092 * PI / 2.0, PI / 2.0), (0.24, 0.0)],
     width: 0.04,

@@ -5,6 +5,7 @@ mod danube_bend;
 mod danube_flood;
 mod flumes;
 mod groyne_field;
+mod sand_trap;
 
 use std::fs;
 use std::path::PathBuf;
@@ -40,7 +41,7 @@ macro_rules! example {
     };
 }
 
-const EXAMPLES: [Example; 12] = [
+const EXAMPLES: [Example; 14] = [
     example!(
         "danube-bend",
         "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
@@ -56,6 +57,16 @@ const EXAMPLES: [Example; 12] = [
         "groyne-field",
         "groynes and a levee as structure lines, on a refined mesh over made-up terrain",
         groyne_field::files
+    ),
+    example!(
+        "sand-trap",
+        "how much of four sizes of sand a made-up settling basin holds back",
+        sand_trap::files
+    ),
+    example!(
+        "mobile-bend",
+        "a flood that digs a pool and builds a bar in a laboratory bend",
+        || flumes::YEN_LEE.files()
     ),
     example!("rozovskii", "a sharp laboratory bend of 180°", || flumes::ROZOVSKII.files()),
     example!("steffler", "a mild laboratory bend of 270°", || flumes::STEFFLER.files()),

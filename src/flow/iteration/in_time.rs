@@ -5,13 +5,17 @@ use crate::GRAVITY;
 use crate::case::Surface;
 use crate::field::{Vigil, tabulate};
 use crate::flow::Flow;
+use crate::grid::Column;
 
 impl Solver<'_> {
     /// Begins a step on the columns that have a level. `fill` gives them their flow. Nothing else
     /// is kept of the step before.
     pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
         let (problem, grid) = (&self.problem, &mut self.flow.grid);
-        if grid.wet.iter().zip(levels).any(|(wet, level)| wet.is_some() != level.is_some()) {
+        let has_moved = |own: &Column| own.bed != problem.plan.bed()[own.plan] - problem.datum;
+        if grid.wet.iter().zip(levels).any(|(wet, level)| wet.is_some() != level.is_some())
+            || grid.columns.iter().any(has_moved)
+        {
             grid.reconnect(&problem.plan, problem.datum, levels);
         }
         let levels: Vec<f64> = levels.iter().flatten().copied().collect();

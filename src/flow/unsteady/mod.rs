@@ -6,9 +6,9 @@
 //! [`Course`], so a run that is resumed from these gives the same bits.
 
 mod history;
-mod ledger;
 mod moment;
 mod pacing;
+mod quasi_steady;
 mod schedule;
 mod step;
 mod wetting;
@@ -21,8 +21,9 @@ use serde::{Deserialize, Serialize};
 use super::iteration::{Mixing, Pace, Solver};
 use super::{Flow, Problem, Progress};
 use crate::GRAVITY;
-use ledger::Ledger;
+use crate::grid::Ledger;
 pub(crate) use moment::Moment;
+pub(crate) use quasi_steady::{Solves, movement};
 pub(crate) use schedule::Schedule;
 
 /// A column falls dry below this share of the run's depth, and needs twice as much to become wet.
@@ -52,6 +53,17 @@ pub(crate) struct Course {
     /// Through the inflows and the outflows.
     pub entered: f64,
     pub left: f64,
+    /// Set if the flow is taken as steady at each time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solves: Option<Solves>,
+}
+
+/// What that which the water carries asks of a step.
+#[derive(Clone, Copy)]
+pub(crate) struct Demands<'a> {
+    pub longest: f64,
+    /// By plan column, if it moves.
+    pub bed: Option<&'a [f64]>,
 }
 
 impl Course {
@@ -109,14 +121,34 @@ impl<'a> March<'a> {
             Self::from_rest(problem, schedule, flow.grid.wet.iter().map(depth).collect());
         march.now.take(flow);
         march.before = march.now.clone();
+        march.solver.flow = march.now.flow(problem);
         march.course.next_step = march.crossing_time() * pacing::FIRST_FROM_STEADY;
         march
     }
 
-    /// Goes on from another run, whose moments have been filled in.
+    /// Goes on from another run, whose numbers have been filled in.
     pub fn resume(&mut self, course: Course) {
         self.schedule.set(self.solver.problem.to_mut(), course.time);
+        self.solver.flow = self.now.flow(self.problem());
         self.course = course;
+    }
+
+    /// All that it holds besides its course, for a checkpoint. `restore` may change the numbers.
+    pub fn visit(&mut self, has_moving_bed: bool, restore: &mut dyn FnMut(&mut [f64])) {
+        self.now.visit(&mut *restore);
+        self.before.visit(&mut *restore);
+        if has_moving_bed {
+            restore(self.solver.problem.to_mut().plan.bed_mut());
+        }
+    }
+
+    /// On all the columns that had water in the last step.
+    pub fn flow(&self) -> &Flow {
+        &self.solver.flow
+    }
+
+    pub fn is_quasi_steady(&self) -> bool {
+        self.course.solves.is_some()
     }
 
     /// With the inflows and outflows as they are now.
@@ -125,9 +157,17 @@ impl<'a> March<'a> {
     }
 
     /// Takes one step, which does not go beyond `until`. `None` if no step is short enough.
-    pub fn step(&mut self, until: f64) -> Option<Progress> {
+    pub fn step(&mut self, until: f64, Demands { longest, bed }: Demands) -> Option<Progress> {
+        if self.is_quasi_steady() {
+            self.settle(self.end_of_step(until, longest), bed)?;
+            return Some(self.progress());
+        }
+        // The water rides on the bed, and so keeps its volume.
+        if let Some(bed) = bed {
+            self.solver.problem.to_mut().plan.bed_mut().copy_from_slice(bed);
+        }
         for _ in 0..MOST_TRIES {
-            let end = self.end_of_step(until);
+            let end = self.end_of_step(until, longest);
             let step = end - self.course.time;
             let attempt = self.attempt(end);
             self.course.iterations += attempt.iterations;

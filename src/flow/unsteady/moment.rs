@@ -20,7 +20,7 @@ pub(crate) struct Moment {
     /// Out of each edge's column.
     pub fluxes: Field,
     /// By edge: the volume that passed in the step that led here.
-    pub(super) passed: Vec<f64>,
+    pub passed: Vec<f64>,
     pub(super) tailwater: Vec<f64>,
 }
 

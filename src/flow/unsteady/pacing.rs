@@ -19,6 +19,8 @@ const OF_SPEED: f64 = 2e-3;
 const OF_RISE: f64 = 1e-3;
 /// Backward differences stay stable while each step is at most 2.4 times the last.
 const MOST_GROWTH: f64 = 1.6;
+/// From one steady flow to the next, a discharge or a depth may change by this share.
+const MOST_CHANGE: f64 = 0.025;
 /// Beyond so many iterations, shorter steps are cheaper.
 const EASY: usize = 16;
 
@@ -36,15 +38,19 @@ impl March<'_> {
     }
 
     /// The steps up to `until` are made even.
-    pub(super) fn end_of_step(&self, until: f64) -> f64 {
+    pub(super) fn end_of_step(&self, until: f64, longest: f64) -> f64 {
         let (time, mut step) = (self.course.time, self.course.next_step);
         match self.schedule.step {
             Some(given) if self.course.steps + self.course.repeated == 0 => step = given,
             Some(_) => {}
             None => {
                 let shortest = SHORTEST * self.crossing_time();
-                step = step.min(until - time);
-                while step > shortest && self.schedule.outruns(&self.ranges, time, time + step) {
+                step = step.min(until - time).min(longest.max(shortest));
+                let outruns = |end: f64| {
+                    self.schedule.outruns(&self.ranges, time, end)
+                        || (self.is_quasi_steady() && self.change_up_to(end) > MOST_CHANGE)
+                };
+                while step > shortest && outruns(time + step) {
                     step *= 0.7;
                 }
             }

@@ -17,6 +17,8 @@ pub(crate) struct Schedule {
     pub entry_levels: Vec<Option<Series>>,
     /// By outflow: its level or its discharge, if it is given one.
     pub outflows: Vec<Option<Series>>,
+    /// The series of what the water carries, which the steps must follow too.
+    pub carried: Vec<Series>,
 }
 
 impl Schedule {
@@ -42,8 +44,25 @@ impl Schedule {
         self.all().map(|series| series.highest() - series.lowest()).collect()
     }
 
-    fn all(&self) -> impl Iterator<Item = &Series> {
-        self.discharges.iter().chain(self.entry_levels.iter().chain(&self.outflows).flatten())
+    pub(super) fn all(&self) -> impl Iterator<Item = &Series> {
+        let levels = self.entry_levels.iter().chain(&self.outflows).flatten();
+        self.discharges.iter().chain(levels).chain(&self.carried)
+    }
+
+    /// How far the discharges, and the levels over `depth`, stray from their values at `from`.
+    pub fn change(&self, [from, to]: [f64; 2], outlets: &[Outlet], depth: f64) -> f64 {
+        let off = |series: &Series| {
+            let first = series.at(from);
+            series.between(from, to).map(|own| (own[1] - first).abs()).fold(0.0, f64::max)
+        };
+        let discharges = self.discharges.iter().map(|own| own.at(from).max(0.05 * own.highest()));
+        let discharge = discharges.sum::<f64>().max(f64::MIN_POSITIVE);
+        let at_outflows = self.outflows.iter().zip(outlets).filter_map(|(series, outlet)| {
+            Some(off(series.as_ref()?) / if *outlet == Outlet::Level { depth } else { discharge })
+        });
+        let at_entries = self.entry_levels.iter().flatten().map(|own| off(own) / depth);
+        let at_inflows = self.discharges.iter().map(|own| off(own) / discharge);
+        at_inflows.chain(at_entries).chain(at_outflows).fold(0.0, f64::max)
     }
 
     /// Whether a step is too long to follow every series.

@@ -1,7 +1,7 @@
 //! What an unsteady run found, for its summary.
 
 use super::recorder::Recorder;
-use crate::flow::{March, Outlet};
+use crate::flow::{March, Outlet, Solves};
 use crate::grid::BorderKind;
 use crate::model::{Site, findings, warnings};
 use crate::results::{Event, Results, Status, Summary, Traced, rounded, span};
@@ -17,7 +17,8 @@ pub(super) fn describe(
     (summary.status, summary.iterations) = (results.status(), course.iterations);
     (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
     [summary.inflow, summary.outflow] = march.discharges();
-    summary.volume_error = Some(course.volume_error());
+    summary.volume_error = course.solves.is_none().then(|| course.volume_error());
+    recorder.freight.iter().for_each(|own| own.describe(summary, &problem.plan));
     summary.max_depth = flood.peaks.iter().map(|own| own.depth).reduce(f64::max);
     summary.max_speed = flood.peaks.iter().map(|own| own.speed).reduce(f64::max);
     let flooded = flood
@@ -30,6 +31,7 @@ pub(super) fn describe(
         start: site.openings.clock.start.map(|date| date.to_string()),
         steps: course.steps,
         repeated_steps: course.repeated,
+        steady_flows: course.solves,
         stored_times: flood.head.frames.len(),
         first_volume: course.first_volume,
         last_volume: course.volume,
@@ -57,7 +59,12 @@ pub(super) fn describe(
         .peaks
         .iter()
         .zip(problem.plan.bed())
-        .map(|(own, bed)| (own.depth > 0.0).then(|| bed - problem.datum + own.depth))
+        .enumerate()
+        .map(|(column, (own, &bed))| {
+            Some(flood.highest_level(column, bed))
+                .filter(|&level| own.depth > 0.0 && level > bed)
+                .map(|level| level - problem.datum)
+        })
         .collect();
     let grid =
         crate::grid::Grid::new(&problem.plan, problem.layers.clone(), problem.datum, &levels);
@@ -80,6 +87,11 @@ pub(super) fn describe(
             rounded(step, 3),
             course.repeated
         ));
+    }
+    if let Some(Solves { count, unsettled }) =
+        course.solves.filter(|own| 5 * own.unsettled > own.count)
+    {
+        warnings.push(format!("{unsettled} of the {count} steady flows were still changing when the bed moved on; if the flow swings, compare with `coupling = \"unsteady\"`"));
     }
     match summary.status {
         Status::Interrupted => warnings.push(format!("the run was interrupted after {}. --resume goes on from here", span(course.time))),

@@ -12,7 +12,8 @@ pub(super) struct Gauge {
     offset: Point,
     /// The columns beside it that no crest parts from it.
     neighbours: Vec<usize>,
-    bed: f64,
+    /// The height of the bed over that of its column.
+    rise: f64,
 }
 
 impl Gauge {
@@ -30,15 +31,31 @@ impl Gauge {
             _ => None,
         };
         let neighbours = plan.edges().iter().enumerate().filter_map(beside).collect();
-        Self { column, offset: place - plan.seeds()[column], neighbours, bed }
+        Self {
+            column,
+            offset: place - plan.seeds()[column],
+            neighbours,
+            rise: bed - plan.bed()[column],
+        }
     }
 
-    /// The level, the depth and the mean speed, from a plane through the wet columns round it. On dry
-    /// land the depth is zero and the others are NaN.
+    /// Its height, when the columns have these.
+    pub fn bed(&self, beds: &[f64]) -> f64 {
+        beds[self.column] + self.rise
+    }
+
+    /// The level, the depth and the mean speed. On dry land the depth is zero and the others are NaN.
     pub fn read(&self, problem: &Problem, now: &Moment) -> [f64; 3] {
-        let (plan, dry) = (&problem.plan, [f64::NAN, 0.0, f64::NAN]);
+        let (plan, bed) = (&problem.plan, self.bed(problem.plan.bed()));
+        let level = self.value(plan, now, &|column| plan.bed()[column] + now.depths[column]);
+        let speed = self.value(plan, now, &|column| now.mean_velocity(problem, column).length());
+        if level > bed { [level, level - bed, speed] } else { [f64::NAN, 0.0, f64::NAN] }
+    }
+
+    /// From a plane through the wet columns round it; NaN if its own is dry.
+    pub fn value(&self, plan: &PlanMesh, now: &Moment, value: &dyn Fn(usize) -> f64) -> f64 {
         if !now.is_wet[self.column] {
-            return dry;
+            return f64::NAN;
         }
         let wet = self.neighbours.iter().filter(|&&other| now.is_wet[other]);
         let span = |other: usize| plan.seeds()[other] - plan.seeds()[self.column];
@@ -51,20 +68,11 @@ impl Gauge {
         let (xx, yy) = (xx + lift, yy + lift);
         let tilt = Point::new(yy * offset.x - xy * offset.y, xx * offset.y - xy * offset.x)
             / (xx * yy - xy * xy);
-        let here = |value: &dyn Fn(usize) -> f64| {
-            let own = value(self.column);
-            let [low, high] = wet.clone().fold([own; 2], |[low, high], &other| {
-                [low.min(value(other)), high.max(value(other))]
-            });
-            (own + wet
-                .clone()
-                .map(|&other| tilt.dot(span(other)) * (value(other) - own))
-                .sum::<f64>())
-            .max(low)
-            .min(high)
-        };
-        let level = here(&|column| plan.bed()[column] + now.depths[column]);
-        let speed = here(&|column| now.mean_velocity(problem, column).length());
-        if level > self.bed { [level, level - self.bed, speed] } else { dry }
+        let own = value(self.column);
+        let [low, high] = wet
+            .clone()
+            .fold([own; 2], |[low, high], &other| [low.min(value(other)), high.max(value(other))]);
+        let change: f64 = wet.map(|&other| tilt.dot(span(other)) * (value(other) - own)).sum();
+        (own + change).max(low).min(high)
     }
 }

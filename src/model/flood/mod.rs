@@ -8,12 +8,13 @@ mod start;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use super::freight::Freight;
 use super::{Checkpoints, Job, Observer, Run, Site, storing};
 use crate::Error;
-use crate::flow::March;
+use crate::flow::{Demands, March};
 use crate::results::{Flood, Results, State, Status};
 use recorder::Recorder;
-pub(super) use start::{depths_at_rest, is_from_steady};
+pub(super) use start::{depths_at_rest, is_from_steady, require_steady_start};
 
 impl Job<'_> {
     /// Goes on from where `earlier` results of the same run ended. Steady ones only speed up its start.
@@ -26,13 +27,16 @@ impl Job<'_> {
         let Self { site, spec, plan, mut summary, folder } = self;
         let blame = |error| site.case.blame(error);
         let mut problem = site.problem(plan).map_err(blame)?;
-        let schedule =
-            site.openings.schedule(site.case.keys.time.as_ref().and_then(|time| time.step));
+        let schedule = site.openings.schedule(
+            site.case.keys.time.as_ref().and_then(|time| time.step),
+            site.substances.series(),
+        );
+        require_steady_start(site).map_err(blame)?;
         let mut recorder =
             Recorder::new(site, &problem.plan, folder.as_deref(), &mut summary.warnings);
         let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());
         let mut march = match resumed {
-            Some(earlier) => start::resume(&problem, &schedule, earlier, &mut recorder)?,
+            Some(earlier) => start::resume(site, (&problem, &schedule), earlier, &mut recorder)?,
             None if !start::is_from_steady(site) => March::from_rest(
                 &problem,
                 &schedule,
@@ -56,6 +60,7 @@ impl Job<'_> {
             }
         };
         if resumed.is_none() {
+            recorder.take_on(start::freight(site, &mut march, &mut summary));
             recorder.begin(&march)?;
         }
         let mut checkpoints = Checkpoints::new(folder.clone(), &site.case);
@@ -64,9 +69,12 @@ impl Job<'_> {
         summary.seconds.solve = started.elapsed().as_secs_f64();
 
         let started = Instant::now();
-        let mut results = Results::new(state(site, &mut march, &recorder, status))
+        let mut results = Results::new(state(site, &mut march, &mut recorder, status))
             .with_steps(recorder.steps.clone());
-        results.trace_shores(|place| site.reach.height(place));
+        // The survey says nothing of a shore that has moved.
+        if !recorder.has_moving_bed() {
+            results.trace_shores(|place| site.reach.height(place));
+        }
         findings::describe(&mut summary, site, (&march, &recorder), &results);
         summary.seconds.output = started.elapsed().as_secs_f64();
         Ok(Run::new(results, summary, &site.case))
@@ -84,7 +92,10 @@ fn advance(
     while march.course.time < end {
         let next = every * ((march.course.time / every + 1e-9).floor() + 1.0);
         let until = if next < end - 1e-6 * every { next } else { end };
-        let Some(progress) = march.step(until) else { return Ok(Status::NotConverged) };
+        let (from, demands) = (march.course.time, recorder.freight.as_ref().map(Freight::demands));
+        let demands = demands.unwrap_or(Demands { longest: f64::MAX, bed: None });
+        let Some(progress) = march.step(until, demands) else { return Ok(Status::NotConverged) };
+        recorder.freight.iter_mut().for_each(|own| own.follow(march, from));
         recorder.record(march);
         if march.course.time == until {
             recorder.store(march)?;
@@ -98,12 +109,13 @@ fn advance(
 }
 
 /// All that there is to keep, and to go on from.
-fn state(site: &Site, march: &mut March, recorder: &Recorder, status: Status) -> State {
+fn state(site: &Site, march: &mut March, recorder: &mut Recorder, status: Status) -> State {
     let mut flood = Flood { moments: Vec::new(), ..recorder.flood.clone() };
     flood.head.course = march.course.clone();
-    for moment in [&mut march.now, &mut march.before] {
-        moment.visit(|numbers| flood.moments.extend_from_slice(numbers));
-    }
-    let flow = Some(storing::in_time(site, march.problem(), &march.now, status));
-    State { flow, flood: Some(flood), ..storing::terrain(site, &march.problem().plan) }
+    let mut keep = |numbers: &mut [f64]| flood.moments.extend_from_slice(numbers);
+    march.visit(recorder.has_moving_bed(), &mut keep);
+    recorder.freight.iter_mut().for_each(|own| own.visit(&mut keep));
+    let (flow, plan) = (Some(recorder.flow(march, status)), &march.problem().plan);
+    let bed = recorder.freight.as_ref().map_or(plan.bed(), |own| own.bed(plan)).into();
+    State { flow, flood: Some(flood), bed, ..storing::terrain(site, plan) }
 }

@@ -8,9 +8,12 @@ use super::gauges::Gauge;
 use crate::Error;
 use crate::field::for_each;
 use crate::flow::{Course, March};
+use crate::model::freight::Freight;
 use crate::model::lines::Gate;
 use crate::model::{Site, storing};
-use crate::results::{Flood, Height, Peak, Results, Status, Steps, Trace, Traced, round_up};
+use crate::results::{
+    Flood, Height, Peak, Results, Status, Steps, StoredFlow, Trace, Traced, round_up,
+};
 
 /// Land counts as flooded from about this share of the run's depth on.
 const FLOODED: f64 = 0.005;
@@ -21,6 +24,8 @@ pub(super) struct Recorder<'a> {
     gates: Vec<Gate<'a>>,
     pub flood: Flood,
     pub steps: Steps,
+    /// What the water carries.
+    pub freight: Option<Freight<'a>>,
 }
 
 impl<'a> Recorder<'a> {
@@ -54,7 +59,28 @@ impl<'a> Recorder<'a> {
         let (gauges, places) = gauges.into_iter().unzip();
         (flood.head.gauges, flood.head.start) =
             (places, site.openings.clock.start.map(|date| date.seconds));
-        Self { site, gauges, gates, flood, steps: Steps::new(folder) }
+        Self { site, gauges, gates, flood, steps: Steps::new(folder), freight: None }
+    }
+
+    /// Has what the water carries recorded too.
+    pub fn take_on(&mut self, freight: Option<Freight<'a>>) {
+        let traces = &mut self.flood.head.traces;
+        let gauges: Vec<&str> =
+            traces.iter().filter(|own| own.of == Traced::Level).map(|own| &*own.name).collect();
+        let added = freight.as_ref().map(|own| own.traces(&gauges));
+        traces.extend(added.into_iter().flatten());
+        self.freight = freight;
+    }
+
+    pub fn has_moving_bed(&self) -> bool {
+        self.freight.as_ref().is_some_and(Freight::has_moving_bed)
+    }
+
+    /// The whole flow, with what it carries.
+    pub fn flow(&self, march: &March, status: Status) -> StoredFlow {
+        let mut flow = storing::in_time(self.site, march.problem(), &march.now, status);
+        self.freight.iter().for_each(|own| own.store(&mut flow, &march.problem().plan, None));
+        flow
     }
 
     /// At time 0.
@@ -65,6 +91,10 @@ impl<'a> Recorder<'a> {
         let wet_depth =
             |(&depth, &is_wet): (&f64, &bool)| Peak::new(if is_wet { depth } else { 0.0 });
         self.flood.peaks = march.now.depths.iter().zip(&march.now.is_wet).map(wet_depth).collect();
+        if self.has_moving_bed() {
+            self.flood.levels = vec![f64::MIN; march.now.depths.len()];
+        }
+        self.freight.iter_mut().for_each(|own| own.note_peaks(march));
         self.record(march);
         self.store(march)
     }
@@ -72,7 +102,7 @@ impl<'a> Recorder<'a> {
     /// After each step.
     pub fn record(&mut self, march: &March) {
         let (March { now, before, course, .. }, problem) = (march, march.problem());
-        let (&Course { time, last_step, volume, .. }, Flood { head, peaks, rows, .. }) =
+        let (&Course { time, last_step, volume, .. }, Flood { head, peaks, levels, rows, .. }) =
             (course, &mut self.flood);
         for_each(peaks, |column, peak| {
             if now.is_wet[column] || before.is_wet[column] {
@@ -86,12 +116,23 @@ impl<'a> Recorder<'a> {
                 );
             }
         });
+        for (column, level) in levels.iter_mut().enumerate().filter(|own| now.is_wet[own.0]) {
+            *level = level.max(problem.plan.bed()[column] + now.depths[column]);
+        }
         let first = rows.len() + 1;
         rows.extend([time].into_iter().chain(march.discharges()).chain([volume]));
         rows.extend(self.gauges.iter().flat_map(|gauge| gauge.read(problem, now)));
         rows.extend(
             self.gates.iter().map(|gate| gate.passage(|edge| now.discharge(edge)).discharge),
         );
+        if let Some(freight) = &self.freight {
+            let read = |gauge: usize, value: &dyn Fn(usize) -> f64| {
+                self.gauges[gauge].value(&problem.plan, now, value)
+            };
+            rows.extend(freight.readings(problem, self.gauges.len(), &read));
+            let beds = self.gauges.iter().map(|gauge| gauge.bed(freight.bed(&problem.plan)));
+            rows.extend(beds.filter(|_| freight.has_moving_bed()));
+        }
         head.traces
             .iter_mut()
             .zip(&rows[first..])
@@ -100,7 +141,7 @@ impl<'a> Recorder<'a> {
 
     /// Stores the whole flow, with the rows of the hydrographs since it was last stored.
     pub fn store(&mut self, march: &March) -> Result<(), Error> {
-        let flow = storing::in_time(self.site, march.problem(), &march.now, Status::Finished);
+        let flow = self.flow(march, Status::Finished);
         let file = self.steps.put(
             self.flood.head.frames.len(),
             &flow,

@@ -4,11 +4,13 @@ use polyriver_preproc::{Across, InputError, MeshSpec};
 
 use super::recorder::Recorder;
 use crate::Error;
+use crate::case::{Coupling, Surface};
 use crate::flow::{March, Outlet, Problem, Schedule, Solution, drain_cut_off};
+use crate::model::freight::Freight;
 use crate::model::openings::Stage;
 use crate::model::outlets::lowest_bed;
 use crate::model::{Observer, Sequence, Site, posing, storing};
-use crate::results::{Flood, Results};
+use crate::results::{Flood, Results, Summary};
 
 pub(in crate::model) fn is_from_steady(site: &Site) -> bool {
     !site.is_at_rest()
@@ -71,25 +73,70 @@ pub(super) fn steady(
     Ok((solution, sequence.history))
 }
 
+fn coupling(site: &Site) -> Option<Coupling> {
+    let keys = &site.case.keys;
+    let under_lid = (keys.flow.surface != Surface::Free).then_some(Coupling::QuasiSteady);
+    keys.sediment.as_ref().and_then(|own| own.coupling.or(under_lid))
+}
+
+pub(in crate::model) fn require_steady_start(site: &Site) -> Result<(), InputError> {
+    if coupling(site) != Some(Coupling::QuasiSteady) || is_from_steady(site) {
+        return Ok(());
+    }
+    let remedy =
+        "give a discharge at time 0 and no `initial` levels, or let the coupling be \"unsteady\"";
+    Err(InputError::new("a quasi-steady run cannot start at rest", remedy).at("sediment.coupling"))
+}
+
+/// What the water carries at time 0. Also decides how the flow follows a moving bed.
+pub(super) fn freight<'a>(
+    site: &'a Site,
+    march: &mut March,
+    summary: &mut Summary,
+) -> Option<Freight<'a>> {
+    let mut freight = Freight::new(site, march.problem(), &march.now.depths, march.course.depth)?;
+    if !is_from_steady(site) {
+        return Some(freight);
+    }
+    freight.settle(march.problem(), march.flow(), summary);
+    let may_choose =
+        freight.has_moving_bed() && coupling(site).is_none() && site.substances.tracers.is_empty();
+    let is_chosen = may_choose && march.is_slow();
+    if is_chosen || coupling(site) == Some(Coupling::QuasiSteady) {
+        march.go_quasi_steady();
+    }
+    summary.choices.extend(may_choose.then(|| match is_chosen {
+        true => "the flow changes slowly, and is taken as steady at each time".into(),
+        false => "the reach stores part of the flood, so the bed moves step by step with the unsteady flow".into(),
+    }));
+    Some(freight)
+}
+
 pub(super) fn resume<'a>(
-    problem: &'a Problem,
-    schedule: &'a Schedule,
+    site: &'a Site,
+    (problem, schedule): (&'a Problem, &'a Schedule),
     earlier: &Results,
-    recorder: &mut Recorder,
+    recorder: &mut Recorder<'a>,
 ) -> Result<March<'a>, Error> {
     let refuse = |problem: &str| {
         Error::input(InputError::new(problem, "run without --resume").at("--resume"))
     };
     let state = earlier.state();
     let Some(flood @ Flood { head, .. }) =
-        state.flood.as_ref().filter(|_| storing::fits(problem, state))
+        state.flood.as_ref().filter(|_| storing::began_with(problem, state))
     else {
         return Err(refuse("the earlier results have another mesh, bed or number of layers"));
     };
+    recorder.take_on(Freight::new(site, problem, &[], head.course.depth));
     let names =
         |flood: &Flood| flood.head.traces.iter().map(|own| own.heading()).collect::<Vec<_>>();
     if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
-        return Err(refuse("the earlier run recorded other gauges or lines"));
+        return Err(refuse("the earlier run had other gauges, lines, tracers or sediment"));
+    }
+    if coupling(site)
+        .is_some_and(|own| (own == Coupling::QuasiSteady) != head.course.solves.is_some())
+    {
+        return Err(refuse("the earlier run had another `sediment.coupling`"));
     }
     if head.start != recorder.flood.head.start || head.course.time > schedule.end {
         return Err(refuse(
@@ -98,14 +145,14 @@ pub(super) fn resume<'a>(
     }
     let mut march = March::from_rest(problem, schedule, vec![0.0; state.seeds.len()]);
     let (mut rest, mut is_whole) = (&flood.moments[..], true);
-    for moment in [&mut march.now, &mut march.before] {
-        moment.visit(|numbers| match rest.split_off(..numbers.len()) {
-            Some(stored) => numbers.copy_from_slice(stored),
-            None => is_whole = false,
-        });
-    }
+    let mut restore = |numbers: &mut [f64]| match rest.split_off(..numbers.len()) {
+        Some(stored) => numbers.copy_from_slice(stored),
+        None => is_whole = false,
+    };
+    march.visit(recorder.has_moving_bed(), &mut restore);
+    recorder.freight.iter_mut().for_each(|own| own.visit(&mut restore));
     if !is_whole || !rest.is_empty() {
-        return Err(refuse("the earlier run had other outflows"));
+        return Err(refuse("the earlier run had other outflows or sizes of grain"));
     }
     march.resume(head.course.clone());
     recorder.flood = Flood { moments: Vec::new(), ..flood.clone() };

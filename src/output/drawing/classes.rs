@@ -43,8 +43,10 @@ impl Classes {
         // A difference of less than a centimetre is none.
         let (least, most) = match range {
             Range::AroundZero => (-most.max(0.01), most.max(0.01)),
+            Range::AroundOne => (0.0, 2.0),
             _ => (least, most),
         };
+        let open_ended = open_ended || range == Range::AroundOne;
         // No finer than a raster's numbers can tell apart.
         let step = round_up(((most - least) / MOST_CLASSES).max(1e-6 * most.abs()).max(1e-5));
         let bottom = (least / step).floor() * step;

@@ -19,7 +19,7 @@ pub(super) struct Margins<'a> {
     pub subtitle: &'a [String; 2],
     pub results: &'a Results,
     pub frame: Frame,
-    pub field: &'a Mapped,
+    pub field: &'a Mapped<'a>,
     pub classes: &'a Classes,
     /// The colour of dry land, if the map shows any.
     pub land: Option<Colour>,
@@ -109,11 +109,7 @@ impl Margins<'_> {
             Range::AroundZero => "; the outer classes include all beyond them",
             _ => "; the last class includes all above it",
         };
-        pen.label(
-            &format!("{} in {}{beyond}", self.field.title, self.field.unit),
-            (left, top - 20),
-            HPos::Left,
-        )?;
+        pen.label(&format!("{}{beyond}", self.field.caption()), (left, top - 20), HPos::Left)?;
         for (class, &colour) in classes.colours.iter().enumerate() {
             let from = classes.floor(class);
             pen.block([(x(from), top), (x(from + classes.step), top + 24)], colour, true)?;

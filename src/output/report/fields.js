@@ -61,8 +61,9 @@ fields.speed = (x, y) => Math.hypot(fields.u(x, y), fields.v(x, y));
 /** Makes the fields those of one time, and returns that in words. @type {(number: number) => string} */
 function turnTo(number) {
   const slide = data.slides.all[number];
-  for (const name of ["water_level", "u", "v"]) fields[name] = readSlide(slide[name]);
   // The levels are coarse, and would reach over a levee to land that the water never came to.
   fields.depth = (x, y) => Math.min(fields.water_level(x, y) - fields.bed(x, y), fields.max_depth(x, y));
+  // Over a bed that moves, a slide has its own depth.
+  for (const [name, packed] of Object.entries(slide.fields)) fields[name] = readSlide(packed);
   return slide.label;
 }

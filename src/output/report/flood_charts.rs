@@ -5,7 +5,7 @@ use std::io;
 use polyriver_preproc::Point;
 
 use crate::output::drawing::{Curve, Figure, MOST_CURVES, chart};
-use crate::results::{Results, Traced};
+use crate::results::{Results, Trace, Traced};
 
 /// The run is cut into so many spans, of which each keeps its lowest and its highest value.
 const SPANS: usize = 400;
@@ -35,26 +35,44 @@ fn extremes(results: &Results, traces: usize, end: f64) -> io::Result<Vec<Extrem
     Ok(all)
 }
 
+/// The caption and the quantity of the chart that a trace belongs to.
+fn chart_of(trace: &Trace) -> Option<[String; 2]> {
+    let what = trace.substance.as_ref().map_or("", |own| &own[0]);
+    let (caption, quantity) = match trace.of {
+        Traced::Inflow | Traced::Outflow => ("Into and out of the reach".into(), "Discharge"),
+        Traced::Level => ("At the gauges".into(), "Water level"),
+        Traced::Discharge => ("Through the lines".into(), "Discharge"),
+        Traced::Bed => ("The bed at the gauges".into(), "Elevation"),
+        Traced::Concentration => {
+            (format!("The depth mean of {what} at the gauges"), "Concentration")
+        }
+        Traced::Influx | Traced::Outflux | Traced::Flux => (format!("The flux of {what}"), "Flux"),
+        Traced::Volume | Traced::Depth | Traced::Speed => return None,
+    };
+    Some([caption, format!("{quantity}, {}", trace.unit()).trim_end_matches(", ").into()])
+}
+
 /// Each with its caption.
-pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(&'static str, Figure<'a>)>> {
+pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(String, Figure<'a>)>> {
     let Some(flood) = &results.state().flood else { return Ok(Vec::new()) };
     let traces = &flood.head.traces;
     let extremes = extremes(results, traces.len(), flood.head.course.time)?;
     let since = flood.date(0.0).map_or(String::new(), |date| format!(" since {date}"));
     let time = format!("Time{since}, {}", results.unit_of_time().0);
-    let kinds: [(&[Traced], _, _); 3] = [
-        (&[Traced::Inflow, Traced::Outflow], "Into and out of the reach", "Discharge, m³/s"),
-        (&[Traced::Level], "At the gauges", "Water level, m"),
-        (&[Traced::Discharge], "Through the lines", "Discharge, m³/s"),
-    ];
+    let mut kinds: Vec<[String; 2]> = Vec::new();
+    for own in traces.iter().filter_map(chart_of) {
+        kinds.extend(Some(own).filter(|own| !kinds.contains(own)));
+    }
     let mut figures = Vec::new();
-    for (kinds, caption, quantity) in kinds {
+    for kind @ [caption, quantity] in &kinds {
         let mut curves: Vec<Curve> = Vec::new();
-        for (trace, spans) in traces.iter().zip(&extremes).filter(|own| kinds.contains(&own.0.of)) {
+        for (trace, spans) in
+            traces.iter().zip(&extremes).filter(|own| chart_of(own.0).as_ref() == Some(kind))
+        {
             let name = match trace.of {
                 _ if trace.peak.is_none_or(|peak| peak == 0.0) => continue,
-                Traced::Inflow => "inflow",
-                Traced::Outflow => "outflow",
+                Traced::Inflow | Traced::Influx => "inflow",
+                Traced::Outflow | Traced::Outflux => "outflow",
                 _ => &trace.name,
             };
             let in_order = |&[a, b]: &[Point; 2]| if a.x <= b.x { [a, b] } else { [b, a] };
@@ -64,7 +82,8 @@ pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(&'static str
             curves.push((name, points));
         }
         let groups = curves.chunks(MOST_CURVES).take(MOST_CHARTS);
-        figures.extend(groups.map(|own| (caption, chart(own, [&time, quantity], 320.0, 0.0))));
+        figures
+            .extend(groups.map(|own| (caption.clone(), chart(own, [&time, quantity], 320.0, 0.0))));
     }
     Ok(figures)
 }

@@ -133,7 +133,7 @@ function drawLegend(pen, view, layer) {
   });
   pen.fillStyle = INK;
   pen.textAlign = "left";
-  pen.fillText(`${layer.title} in ${layer.unit}${layer.openEnded ? "; the last class includes all above it" : ""}`, 24, top - 8);
+  pen.fillText(`${layer.title}${layer.unit && " in "}${layer.unit}${layer.openEnded ? "; the last class includes all above it" : ""}`, 24, top - 8);
   pen.textAlign = "center";
   layer.labels.forEach(([value, text], i) => {
     const x = 24 + ((value - layer.bottom) / layer.step) * size;

@@ -11,12 +11,13 @@ use serde_json::{Value, json};
 
 use super::charts::Cut;
 use super::packing::{FINEST, Packing};
-use super::slides;
+use super::{Rasters, slides};
+use crate::output::carried;
 use crate::output::catalogue::{BED, DEPTH, MAPPED, Mapped, PEAKS, Range, SPEED, WATER_LEVEL};
 use crate::output::contours::chained;
 use crate::output::drawing::{Classes, marks};
 use crate::output::raster::{Pixel, Raster};
-use crate::results::{Results, Summary};
+use crate::results::{Kind, Place, Results, Summary};
 
 /// Beyond these the page would grow too large to open at once, or to send.
 const MOST_PIXELS: f64 = 800_000.0;
@@ -44,11 +45,10 @@ fn layers_in_time(peaks: &Raster, lowest: f32) -> [Value; 3] {
         .map(|(field, classes)| layer(&field, &classes, DEPTH.name))
 }
 
-/// Of an unsteady run, `raster` is that of the peaks.
 pub(super) fn write(
     results: &Results,
     summary: &Summary,
-    raster: &Raster,
+    Rasters { main: raster, last, carried }: Rasters,
     cuts: &[Cut],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -56,14 +56,27 @@ pub(super) fn write(
     let inside = raster.pixels.iter().filter(|own| !own.bed.is_nan()).count();
     let stride = (inside as f64 / MOST_PIXELS).sqrt().ceil().max(1.0) as usize;
     let (packing, mut bytes, mut fields) = (Packing::new(raster, stride), Vec::new(), Vec::new());
-    let (mapped, water): (Vec<Mapped>, _) = match state.flood {
-        Some(_) => {
-            (PEAKS.iter().chain([&BED]).map(|own| own.legible(results)).collect(), PEAKS[1].name)
-        }
-        None => (MAPPED.into_iter().filter(|field| field.is_known(raster)).collect(), DEPTH.name),
+    let (maps, is_unsteady) = (carried::maps(state), state.flood.is_some());
+    let (mut mapped, water): (Vec<(Mapped, &Raster)>, _) = match is_unsteady {
+        true => (
+            PEAKS.iter().map(|own| (own.legible(results), raster)).chain([(BED, last)]).collect(),
+            PEAKS[1].name,
+        ),
+        false => (
+            MAPPED
+                .into_iter()
+                .filter(|own| own.is_known(raster))
+                .map(|own| (own, raster))
+                .collect(),
+            DEPTH.name,
+        ),
     };
-    for field in &mapped {
-        let mut add = |name: &'static str, value: &dyn Fn(&Pixel) -> f32| {
+    // Of an unsteady run, what is in the water is shown by the slider.
+    let lasting = maps.iter().filter(|own| !is_unsteady || own.kind.place() == Place::Plan);
+    mapped.extend(lasting.map(|own| (own.legible(), &carried[own.raster])));
+    for (field, raster) in &mapped {
+        let packing = Packing::new(raster, stride);
+        let mut add = |name, value: &dyn Fn(&Pixel) -> f32| {
             fields.push((name, packing.pack(value, FINEST, &mut bytes)))
         };
         if field.name == SPEED.name {
@@ -75,11 +88,28 @@ pub(super) fn write(
         }
     }
     let mut layers: Vec<Value> =
-        mapped.iter().map(|own| layer(own, &own.classes(raster), water)).collect();
+        mapped.iter().map(|(own, raster)| layer(own, &own.classes(raster), water)).collect();
+    let changing: Vec<_> = maps
+        .iter()
+        .filter(|own| own.kind.place() != Place::Plan || own.kind == Kind::BedChange)
+        .collect();
     let slides =
-        state.flood.as_ref().map(|_| slides::pack(results, frame, &mut bytes)).transpose()?;
-    if let Some((_, lowest)) = slides {
-        layers.splice(PEAKS.len()..PEAKS.len(), layers_in_time(raster, lowest));
+        is_unsteady.then(|| slides::pack(results, frame, &changing, &mut bytes)).transpose()?;
+    if let Some(slides) = &slides {
+        let of_maps = changing.iter().zip(&slides.samples).map(|(map, samples)| {
+            let field = map.legible();
+            let (name, title) = (slides::in_time(&field), format!("{}, in time", field.title));
+            let classes = Classes::new(samples.iter().copied(), field.range, field.colours);
+            layer(
+                &Mapped { name: &name, title: &title, is_in_water: true, ..field },
+                &classes,
+                DEPTH.name,
+            )
+        });
+        layers.splice(
+            PEAKS.len()..PEAKS.len(),
+            layers_in_time(raster, slides.lowest).into_iter().chain(of_maps),
+        );
     }
 
     // All places are in hundredths of a pixel, from the first pixel's centre.
@@ -98,7 +128,7 @@ pub(super) fn write(
     let gauges = state.flood.iter().flat_map(|flood| flood.head.gauges.iter().copied());
     let gauges = gauges.chain(summary.gauges.iter().map(|own| [own.x, own.y]));
     let description = json!({
-        "grid": packing.grid, "fields": fields, "layers": layers, "slides": slides.map(|own| own.0),
+        "grid": packing.grid, "fields": fields, "layers": layers, "slides": slides.map(|own| own.description),
         "rim": rim.iter().map(|own| ring(own)).collect::<Vec<_>>(),
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),

@@ -2,6 +2,7 @@
 //!
 //! Its charts are SVG. Only the map needs the script, which draws it from the data in the page.
 
+mod budgets;
 mod charts;
 mod flood_charts;
 mod map_data;
@@ -14,13 +15,24 @@ use super::drawing::{Figure, escaped};
 use super::raster::Raster;
 use super::section;
 use crate::Case;
-use crate::results::{Results, Status, Summary, rounded};
+use crate::flow::Solves;
+use crate::results::{Results, Status, Summary, Traced, rounded, significant};
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = concat!(include_str!("fields.js"), include_str!("map.js"));
 const MAP: &str = include_str!("map.html");
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// What the map is drawn from.
+#[derive(Clone, Copy)]
+pub(super) struct Rasters<'a> {
+    /// Of an unsteady run, that of the peaks.
+    pub main: &'a Raster,
+    /// The flow, and what it carries, at the end.
+    pub last: &'a Raster,
+    pub carried: &'a [Raster],
+}
 
 /// All text goes through here, and so stays text.
 struct Page<'a>(&'a mut dyn Write);
@@ -71,7 +83,7 @@ impl Page<'_> {
 pub(super) fn write(
     results: &Results,
     summary: &Summary,
-    raster: &Raster,
+    rasters: Rasters,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     // Of a flood, the profiles and sections show the time when the reach held the most water.
@@ -91,6 +103,7 @@ pub(super) fn write(
     page.heading("maps", "Maps")?;
     write!(page.0, "{MAP}")?;
     write_records(&mut page, results, summary)?;
+    budgets::write(&mut page, summary)?;
     write_profiles(&mut page, shown, results.highest(), summary)?;
     if !cuts.is_empty() {
         page.heading("sections", "Cross-sections")?;
@@ -110,7 +123,7 @@ pub(super) fn write(
     }
     write_convergence(&mut page, results, summary)?;
     write_case(&mut page, summary)?;
-    map_data::write(results, summary, raster, &cuts, page.0)?;
+    map_data::write(results, summary, rasters, &cuts, page.0)?;
     writeln!(page.0, "<script type=\"module\">\n{SCRIPT}</script>\n</body>\n</html>")
 }
 
@@ -151,13 +164,24 @@ fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::R
     if let Some(event) = &summary.event {
         page.heading("hydrographs", "Hydrographs")?;
         for (caption, figure) in flood_charts::hydrographs(results)? {
-            page.figure(&figure, caption)?;
+            page.figure(&figure, &caption)?;
         }
         let named = event.peaks.iter().filter(|own| !own.name.is_empty());
         let time = |time: Option<f64>| time.map_or(String::new(), |own| results.worded_time(own));
         let rows: Vec<_> = named
             .map(|own| {
-                [format!("{}, {}", own.heading(), own.of.unit()), number(own.peak), time(own.time)]
+                let peak = own
+                    .peak
+                    .filter(|_| own.substance.is_some())
+                    .map_or_else(|| number(own.peak), significant);
+                let lowest = if own.of == Traced::Bed { "lowest " } else { "" };
+                [
+                    format!("{lowest}{}, {}", own.heading(), own.unit())
+                        .trim_end_matches(", ")
+                        .into(),
+                    peak,
+                    time(own.time),
+                ]
             })
             .collect();
         return page.table(Some(["", "peak", "time"]).filter(|_| !rows.is_empty()), rows);
@@ -220,6 +244,11 @@ fn write_convergence(page: &mut Page, results: &Results, summary: &Summary) -> i
     if let Some(event) = &summary.event {
         let [first, last] = [event.first_volume, event.last_volume].map(|own| rounded(own, 7));
         let error = summary.volume_error.unwrap_or(0.0).abs();
+        if let Some(Solves { count, unsettled }) = event.steady_flows {
+            let flows =
+                format!("{count}, of which {unsettled} were still changing when the bed moved on");
+            return page.facts(vec![("outcome", summary.outcome()), ("steady flows", flows)]);
+        }
         return page.facts(vec![
             ("outcome", summary.outcome()),
             ("repeated steps", event.repeated_steps.to_string()),

@@ -34,6 +34,8 @@ pub enum Gauged {
     Discharge,
     /// In metres.
     Level,
+    /// A concentration or a load, which is taken as it stands.
+    Amount,
 }
 
 /// The rows of a hydrograph, as the file has them.
@@ -218,6 +220,7 @@ fn values(sheet: &Sheet, file: &InputFile, gauged: Gauged, taken: &[usize]) -> R
     let (what, codes, rdb_name) = match gauged {
         Gauged::Discharge => ("discharges", DISCHARGE_CODES, ("DEP", units::CUBIC_FOOT, false)),
         Gauged::Level => ("levels", LEVEL_CODES, ("INDEP", Unit::FOOT.0, true)),
+        Gauged::Amount => ("values", &[][..], ("DEP", 1.0, false)),
     };
     let code = |column: usize| {
         let name =
@@ -236,32 +239,41 @@ fn values(sheet: &Sheet, file: &InputFile, gauged: Gauged, taken: &[usize]) -> R
         _ if sheet.is_rdb => code(column).is_some(),
         (_, Gauged::Discharge) => units::names_discharge(&sheet.names[column]),
         (_, Gauged::Level) => units::names_level(&sheet.names[column]),
+        (_, Gauged::Amount) => false,
     };
     let is_other = |name: &str| match gauged {
         Gauged::Discharge => units::names_level(name),
         Gauged::Level => units::names_discharge(name),
+        Gauged::Amount => units::of_discharge(name).is_some(),
     };
-    let column = match (
-        &numeric.iter().copied().filter(is_named).collect::<Vec<_>>()[..],
-        &numeric[..],
-    ) {
-        (&[column], _) => column,
-        ([], &[column])
-            if file.column.is_none() && !sheet.is_rdb && !is_other(&sheet.names[column]) =>
-        {
-            column
-        }
-        (found, _) => {
-            let names = if found.is_empty() { &numeric[..] } else { found };
-            let names = names.iter().map(|&own| {
-                Some(&*sheet.names[own]).filter(|own| !own.is_empty()).unwrap_or("an unnamed one")
-            });
-            let problem =
-                format!("cannot tell which column holds the {what}, among {}", listed(names));
-            let remedy = "head it `discharge` or `level`, or name it in the case, as in {path = \"...\", column = \"...\"}";
-            return Err(InputError::new(problem, remedy));
-        }
-    };
+    let column =
+        match (&numeric.iter().copied().filter(is_named).collect::<Vec<_>>()[..], &numeric[..]) {
+            (&[column], _) => column,
+            ([], &[column])
+                if file.column.is_none() && !sheet.is_rdb && !is_other(&sheet.names[column]) =>
+            {
+                column
+            }
+            (found, _) => {
+                let names = if found.is_empty() { &numeric[..] } else { found };
+                let names = names.iter().map(|&own| {
+                    Some(&*sheet.names[own])
+                        .filter(|own| !own.is_empty())
+                        .unwrap_or("an unnamed one")
+                });
+                let problem =
+                    format!("cannot tell which column holds the {what}, among {}", listed(names));
+                let heading = if gauged == Gauged::Amount {
+                    ""
+                } else {
+                    "head it `discharge` or `level`, or "
+                };
+                let remedy = format!(
+                    "{heading}name it in the case, as in {{path = \"...\", column = \"...\"}}"
+                );
+                return Err(InputError::new(problem, remedy));
+            }
+        };
     let (name, given) = (&sheet.names[column], file.height_units.or(file.units));
     let written = match gauged {
         Gauged::Discharge => units::of_discharge(name)
@@ -270,6 +282,7 @@ fn values(sheet: &Sheet, file: &InputFile, gauged: Gauged, taken: &[usize]) -> R
         Gauged::Level => {
             given.or(Heading::new(name).unit).map(|unit| unit.0).or(code(column).map(|code| code.1))
         }
+        Gauged::Amount => Some(1.0),
     };
     if written.is_none() && Heading::new(name).is_unclear {
         let remedy = if gauged == Gauged::Level {
@@ -292,8 +305,11 @@ fn values(sheet: &Sheet, file: &InputFile, gauged: Gauged, taken: &[usize]) -> R
         |own: Option<f64>| Some(own.filter(|own| !NO_DATA.contains(own))? * unit + zero);
     let si = if gauged == Gauged::Level { "m" } else { "m³/s" };
     let from = if name.is_empty() { String::new() } else { format!(" from `{}`", name.trim()) };
-    let scale =
-        if unit == 1.0 { format!("in {si}") } else { format!("in units of {} {si}", unit as f32) };
+    let scale = match gauged {
+        Gauged::Amount => "as they stand".into(),
+        _ if unit == 1.0 => format!("in {si}"),
+        _ => format!("in units of {} {si}", unit as f32),
+    };
     Ok((
         (column, sheet.numbers(column)?.into_iter().map(converted).collect()),
         format!("{what}{from} {scale}"),

@@ -1,12 +1,12 @@
-//! The books of the water. A column's depth changes only by the volumes that pass its edges, so
-//! none is lost or made, however far the iteration has come.
+//! The books of the water, or of the bed. A column's depth changes only by the volumes that pass its
+//! edges, so none is lost or made, however far an iteration has come.
 
 use polyriver_preproc::{Across, PlanMesh};
 
 /// So many passes count on what a column receives. After them it may give only what it has.
 const TRUSTING: usize = 20;
 
-pub(super) struct Ledger<'a> {
+pub(crate) struct Ledger<'a> {
     plan: &'a PlanMesh,
     /// By plan column.
     pub areas: Vec<f64>,
@@ -29,17 +29,28 @@ impl<'a> Ledger<'a> {
         if volume > 0.0 { [Some(edge.column), beyond] } else { [beyond, Some(edge.column)] }
     }
 
+    /// By how much the columns rise if `passing` passes the edges, whatever they have to give.
+    pub fn gains(&self, passing: &[f64]) -> Vec<f64> {
+        let sums = self.sums(passing);
+        sums.iter().zip(&self.areas).map(|([gives, gets], area)| (gets - gives) / area).collect()
+    }
+
+    /// What each column gives and gets.
+    fn sums(&self, passing: &[f64]) -> Vec<[f64; 2]> {
+        let mut sums = vec![[0.0; 2]; self.areas.len()];
+        for (edge, &volume) in passing.iter().enumerate().filter(|own| *own.1 != 0.0) {
+            for (which, column) in self.parties(edge, volume).into_iter().enumerate() {
+                column.into_iter().for_each(|column| sums[column][which] += volume.abs());
+            }
+        }
+        sums
+    }
+
     /// The depths after `passing` has passed the edges. Where a column would give more than there
     /// is, all that it gives is cut down alike.
     pub fn book(&self, depths: &[f64], passing: &mut [f64]) -> Vec<f64> {
         for pass in 0.. {
-            // What each column gives and gets.
-            let mut sums = vec![[0.0; 2]; depths.len()];
-            for (edge, &volume) in passing.iter().enumerate().filter(|own| *own.1 != 0.0) {
-                for (which, column) in self.parties(edge, volume).into_iter().enumerate() {
-                    column.into_iter().for_each(|column| sums[column][which] += volume.abs());
-                }
-            }
+            let sums = self.sums(passing);
             let has = |column: usize| depths[column] * self.areas[column];
             let is_short =
                 |column: usize| sums[column][0] > (1.0 + 1e-12) * (has(column) + sums[column][1]);

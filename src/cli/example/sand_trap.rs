@@ -1,0 +1,32 @@
+//! Generates the made-up basin of the example `sand-trap`.
+
+use std::fmt::Write;
+
+/// Where the canal opens into the basin, and where that narrows again: x, half the width, the floor.
+const BREAKS: [[f64; 3]; 6] = [
+    [0.0, 1.5, 98.5],
+    [10.0, 1.5, 98.5],
+    [28.0, 3.5, 96.8],
+    [68.0, 3.5, 96.8],
+    [76.0, 1.5, 98.5],
+    [84.0, 1.5, 98.5],
+];
+
+pub(super) fn files() -> Vec<(&'static str, String)> {
+    let (mut floor, mut outline) =
+        (String::from("# Made-up basin.\nsection,x,y,z\n"), String::from("x,y\n"));
+    for pair in BREAKS.windows(2) {
+        for x in (pair[0][0] as u32 + u32::from(pair[0][0] > 0.0))..=pair[1][0] as u32 {
+            let share = (f64::from(x) - pair[0][0]) / (pair[1][0] - pair[0][0]);
+            let [half, z] = [1, 2].map(|own| pair[0][own] + share * (pair[1][own] - pair[0][own]));
+            for y in [half, 0.0, -half] {
+                let _ = writeln!(floor, "{x},{x},{y:.3},{z:.3}");
+            }
+        }
+    }
+    let (right, left) = (BREAKS.map(|own| (own[0], -own[1])), BREAKS.map(|own| (own[0], own[1])));
+    for (x, y) in right.into_iter().chain(left.into_iter().rev()) {
+        let _ = writeln!(outline, "{x},{y}");
+    }
+    vec![("floor.csv", floor), ("outline.csv", outline)]
+}

@@ -1,0 +1,74 @@
+//! The fields of tracers and sediment, as they are stored.
+
+use polyriver_preproc::PlanMesh;
+
+use super::Freight;
+use crate::carriage::{Holding, Plume, Tracer};
+use crate::results::{Carried, Kind, Label, StoredFlow};
+
+impl Freight<'_> {
+    /// Gives a stored flow what it carries, on the bed as it now lies. `discharge` is that of a steady one.
+    pub fn store(&self, flow: &mut StoredFlow, plan: &PlanMesh, discharge: Option<f64>) {
+        let StoredFlow { wet, level, carried, .. } = flow;
+        let (layers, bed) = (self.site.layers.len(), self.bed(plan));
+        for (level, &column) in level.iter_mut().zip(&*wet) {
+            *level = level.max(bed[column] + 0.01 * (*level - plan.bed()[column]));
+        }
+        let cells = |own: &Holding| {
+            let stack = |&column: &usize| (0..layers).map(move |layer| (column, layer));
+            wet.iter()
+                .flat_map(stack)
+                .map(|(column, layer)| own.values.layer(column, layer))
+                .collect::<Vec<f64>>()
+        };
+        for (plume, tracer) in self.plumes.iter().zip(&self.site.substances.tracers) {
+            let label =
+                |kind: Kind| Label { unit: tracer.unit.clone(), ..Label::new(kind, &tracer.name) };
+            let mixed = discharge.and_then(|own| mixed(tracer, plume, own));
+            carried.push(Carried {
+                label: Label { mixed, ..label(Kind::Tracer) },
+                values: cells(&plume.holding),
+            });
+            carried.extend(
+                discharge
+                    .is_none()
+                    .then(|| Carried { label: label(Kind::Peak), values: plume.peaks.clone() }),
+            );
+        }
+        let Some(bed) = &self.bed else { return };
+        let mut add = |kind: Kind, of: &str, values: Vec<f64>| {
+            carried.push(Carried { label: Label::new(kind, of), values })
+        };
+        let sizes: Vec<Vec<f64>> = bed.accounts.iter().map(|own| cells(&own.holding)).collect();
+        add(
+            Kind::Suspended,
+            "",
+            (0..wet.len() * layers).map(|cell| sizes.iter().map(|own| own[cell]).sum()).collect(),
+        );
+        for (number, values) in (1..).zip(sizes).filter(|_| bed.accounts.len() > 1) {
+            add(Kind::SuspendedSize, &format!("{number}"), values);
+        }
+        let (in_water, columns) =
+            (|all: &[f64]| wet.iter().map(|&column| all[column]).collect(), 0..plan.bed().len());
+        add(Kind::BedLoad, "", in_water(&bed.loads));
+        add(Kind::Mobility, "", in_water(&bed.mobility));
+        add(
+            Kind::GrainSize,
+            "",
+            columns.clone().map(|column| bed.strata.mean_diameter(column)).collect(),
+        );
+        match discharge {
+            Some(_) => add(Kind::BedRate, "", in_water(&bed.rises)),
+            None => {
+                add(Kind::BedChange, "", columns.map(|column| bed.strata.change(column)).collect())
+            }
+        }
+    }
+}
+
+/// The concentration that all of a steady tracer would give the whole discharge, if it enters unmixed.
+fn mixed(tracer: &Tracer, Plume { rates, .. }: &Plume, discharge: f64) -> Option<f64> {
+    let is_unmixed =
+        rates.released > 0.0 || tracer.inflows.iter().any(|own| *own != tracer.inflows[0]);
+    Some((rates.entered + rates.released) / discharge).filter(|own| is_unmixed && own.is_normal())
+}

@@ -1,0 +1,172 @@
+//! The budgets of tracers and sediment, for the summary.
+
+use polyriver_preproc::PlanMesh;
+
+use super::Freight;
+use crate::carriage::{Budget, Current, Holding, Way};
+use crate::results::{
+    BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, Summary, TracerBudget,
+    TracerPassage, rounded,
+};
+use crate::sediment::{Account, Bed, Sediment};
+
+impl Freight<'_> {
+    pub fn describe(&self, summary: &mut Summary, plan: &PlanMesh) {
+        let (substances, is_unsteady) = (&self.site.substances, self.site.openings.is_unsteady());
+        for (number, (plume, tracer)) in self.plumes.iter().zip(&substances.tracers).enumerate() {
+            let (budget, first, stored) = match is_unsteady {
+                true => (&plume.budget, plume.first_mass, plume.holding.total() - plume.first_mass),
+                false => (&plume.rates, 0.0, 0.0),
+            };
+            let Budget { entered, released, left, decayed, settled, .. } = *budget;
+            let lines = self.site.lines.iter().enumerate().map(|(line, own)| TracerPassage {
+                name: own.name.clone(),
+                passed: budget.lines[line] + 0.0,
+                spread: self.spreads.get(number).filter(|_| !is_unsteady).and_then(|own| own[line]),
+            });
+            summary.tracers.push(TracerBudget {
+                name: tracer.name.clone(),
+                unit: tracer.unit.clone(),
+                entered: entered + 0.0,
+                released: released + 0.0,
+                left: left + 0.0,
+                decayed,
+                settled,
+                stored,
+                error: (budget.gain() - stored)
+                    / (first + entered + released).max(f64::MIN_POSITIVE),
+                lines: lines.collect(),
+            });
+        }
+        if let Some((bed, sediment)) = self.bed.as_ref().zip(substances.sediment.as_ref()) {
+            let thickness = bed
+                .strata
+                .active_layer()
+                .filter(|_| is_unsteady && sediment.active_layer.is_none());
+            summary.choices.extend(
+                thickness
+                    .map(|own| format!("the flow sorts the top {} m of the bed", rounded(own, 2))),
+            );
+            summary.sediment = Some(self.sediment_budget(sediment, bed, plan));
+        }
+    }
+
+    fn sediment_budget(&self, sediment: &Sediment, bed: &Bed, plan: &PlanMesh) -> SedimentBudget {
+        let (is_unsteady, columns) = (self.site.openings.is_unsteady(), 0..plan.bed().len());
+        let areas: Vec<f64> = columns.clone().map(|column| plan.area(column)).collect();
+        let budgets =
+            |own: &Account| if is_unsteady { own.budgets.clone() } else { own.rates.clone() };
+        let (mut all, mut sizes, mut all_moved) = (SizeBudget::default(), Vec::new(), 0.0);
+        for (size, (account, own)) in bed.accounts.iter().zip(&sediment.sizes).enumerate() {
+            let [rolled, suspended] = budgets(account);
+            let gains = columns.clone().map(|column| {
+                bed.strata.gain(column, size) * areas[column] * sediment.bulk_density
+            });
+            let mut budget = SizeBudget {
+                diameter: Some(own.grain.diameter),
+                settling_velocity: Some(own.grain.settling_velocity),
+                bed_load_in: rolled.entered + 0.0,
+                suspended_in: suspended.entered + 0.0,
+                bed_load_out: rolled.left + 0.0,
+                suspended_out: suspended.left + 0.0,
+                in_bed: if is_unsteady {
+                    gains.clone().sum()
+                } else {
+                    rolled.settled + suspended.settled
+                },
+                in_water: if is_unsteady {
+                    account.holding.total() - account.first_mass
+                } else {
+                    0.0
+                },
+                ..SizeBudget::default()
+            };
+            let moved = gains.map(f64::abs).sum::<f64>() / 2.0;
+            close(&mut budget, moved);
+            amounts(&mut all)
+                .into_iter()
+                .zip(amounts(&mut budget))
+                .for_each(|(sum, part)| *sum += *part);
+            all_moved += moved;
+            sizes.push(budget);
+        }
+        close(&mut all, all_moved);
+        let change =
+            |column: usize| if is_unsteady { bed.strata.change(column) } else { bed.rises[column] };
+        let [(eroded, deepest_scour), (deposited, highest_deposit)] =
+            [-1.0, 1.0].map(|sense: f64| {
+                let most = columns
+                    .clone()
+                    .max_by(|&a, &b| (sense * change(a)).total_cmp(&(sense * change(b))))
+                    .unwrap_or(0);
+                let volume = columns
+                    .clone()
+                    .map(|column| (sense * change(column)).max(0.0) * areas[column])
+                    .sum::<f64>();
+                let (change, place) =
+                    (sense * (sense * change(most)).max(0.0) + 0.0, plan.seeds()[most]);
+                (volume + 0.0, BedMove { change, x: place.x, y: place.y })
+            });
+        let lines = self.site.lines.iter().enumerate().map(|(line, own)| {
+            let [bed_load, suspended] = [0, 1].map(|mode| {
+                bed.accounts.iter().map(|own| budgets(own)[mode].lines[line]).sum::<f64>() + 0.0
+            });
+            SedimentPassage { name: own.name.clone(), bed_load, suspended }
+        });
+        SedimentBudget {
+            all,
+            sizes,
+            eroded,
+            deposited,
+            deepest_scour,
+            highest_deposit,
+            lines: lines.collect(),
+        }
+    }
+}
+
+fn amounts(own: &mut SizeBudget) -> [&mut f64; 6] {
+    let SizeBudget {
+        bed_load_in, suspended_in, bed_load_out, suspended_out, in_bed, in_water, ..
+    } = own;
+    [bed_load_in, suspended_in, bed_load_out, suspended_out, in_bed, in_water]
+}
+
+/// `moved` is what has changed its place within the bed.
+fn close(own: &mut SizeBudget, moved: f64) {
+    let (entered, left) =
+        (own.bed_load_in + own.suspended_in, own.bed_load_out + own.suspended_out);
+    own.trap_efficiency = (entered > 0.0).then(|| 1.0 - left / entered);
+    own.error = (entered - left - own.in_bed - own.in_water)
+        / entered.max(left).max(moved).max(f64::MIN_POSITIVE);
+}
+
+/// Over the cells from which water passes a line. `None` if none does.
+pub(super) fn spread(current: &Current, line: &[(Way, f64)], holding: &Holding) -> Option<Spread> {
+    let (grid, mut parts) = (current.grid, Vec::new());
+    for (&(way, _), layer) in
+        line.iter().flat_map(|own| (0..grid.layers.count()).map(move |layer| (own, layer)))
+    {
+        let (flux, columns) = match way {
+            Way::Face(index) => {
+                (current.fluxes.faces.layer(index, layer), grid.faces[index].columns)
+            }
+            Way::Border(index) => {
+                (current.fluxes.borders.layer(index, layer), [grid.borders[index].column; 2])
+            }
+        };
+        parts.push((
+            flux.abs(),
+            holding.values.layer(grid.columns[columns[usize::from(flux < 0.0)]].plan, layer),
+        ));
+    }
+    let discharge = Some(parts.iter().map(|own| own.0).sum::<f64>()).filter(|&own| own > 0.0)?;
+    let mean_of = |value: &dyn Fn(f64) -> f64| {
+        parts.iter().map(|own| own.0 * value(own.1)).sum::<f64>() / discharge
+    };
+    let mean = mean_of(&|own| own);
+    let [lowest, highest] =
+        [f64::min, f64::max].map(|pick| parts.iter().map(|own| own.1).fold(mean, pick));
+    let mixing = 1.0 - 0.5 * mean_of(&|own| (own - mean).abs()) / mean.max(f64::MIN_POSITIVE);
+    Some(Spread { mean, lowest, highest, mixing })
+}

@@ -1,0 +1,141 @@
+//! All that a run's water carries. A case without tracers or sediment has none, and pays nothing.
+
+mod fields;
+mod findings;
+mod reading;
+mod traces;
+
+use polyriver_preproc::PlanMesh;
+
+use super::Site;
+use crate::carriage::{Current, Edges, Plume, Workspace};
+use crate::flow::{Demands, Flow, March, Problem};
+use crate::results::{Spread, Summary, rounded};
+use crate::sediment::Bed;
+pub(super) use reading::Substances;
+
+/// A tracer is recorded at each step of the flow, which is no longer than so many of its own.
+const TRACER_STEPS: f64 = 2.0;
+
+pub(super) struct Freight<'a> {
+    site: &'a Site,
+    lines: Vec<Edges>,
+    /// By tracer.
+    plumes: Vec<Plume>,
+    bed: Option<Bed>,
+    /// By tracer and then line, in a steady flow.
+    spreads: Vec<Vec<Option<Spread>>>,
+}
+
+impl<'a> Freight<'a> {
+    /// Clear water so deep, with the tracers' `initial` concentrations. `None` if nothing is carried.
+    pub fn new(
+        site: &'a Site,
+        problem: &Problem,
+        depths: &[f64],
+        typical_depth: f64,
+    ) -> Option<Self> {
+        let Substances { tracers, sediment } = &site.substances;
+        if tracers.is_empty() && sediment.is_none() {
+            return None;
+        }
+        let lines: Vec<Edges> =
+            site.lines.iter().map(|line| line.on(&problem.plan).edges).collect();
+        let plumes = tracers
+            .iter()
+            .map(|own| Plume::even(problem, lines.len(), depths, own.initial.unwrap_or(0.0)));
+        let bed = sediment.as_ref().map(|own| Bed::new(own, problem, lines.len(), typical_depth));
+        Some(Self { site, plumes: plumes.collect(), lines, bed, spreads: Vec::new() })
+    }
+
+    /// Brings all that has no `initial` value to its balance with a steady flow.
+    pub fn settle(&mut self, problem: &Problem, flow: &Flow, summary: &mut Summary) {
+        let (current, substances) =
+            (Current::steady(problem, flow, &self.lines), &self.site.substances);
+        let mut work = Workspace::new(current.grid);
+        let mut unsettled = |work: &mut Workspace, what: &str| {
+            let warning = format!(
+                "the steady concentration of {what} has not quite settled: see the error of its budget"
+            );
+            summary.warnings.extend(std::mem::take(&mut work.has_fallen_short).then_some(warning));
+        };
+        for (plume, tracer) in
+            self.plumes.iter_mut().zip(&substances.tracers).filter(|own| own.1.initial.is_none())
+        {
+            *plume = Plume::steady(tracer, &current, &mut work);
+            unsettled(&mut work, &format!("`{}`", tracer.name));
+        }
+        if let Some((bed, sediment)) = self.bed.as_mut().zip(substances.sediment.as_ref()) {
+            bed.hold(sediment, &current, &mut work);
+            unsettled(&mut work, "suspended sediment");
+        }
+        for (tracer, source) in substances
+            .tracers
+            .iter()
+            .flat_map(|own| own.sources.iter().map(move |source| (own, source)))
+        {
+            let Some((column, distance)) =
+                current.nearest(source.place).filter(|_| source.rate.at(0.0) > 0.0)
+            else {
+                continue;
+            };
+            if distance
+                > reading::REACH * reading::size(&problem.plan, current.grid.columns[column].plan)
+            {
+                summary.warnings.push(format!(
+                    "the source of `{}` at {} lies on dry land, and enters the nearest water, {} m away",
+                    tracer.name, source.place, rounded(distance, 2)
+                ));
+            }
+        }
+        let spreads = |own: &Plume| {
+            current.ways.iter().map(|line| findings::spread(&current, line, &own.holding)).collect()
+        };
+        self.spreads = self.plumes.iter().map(spreads).collect();
+    }
+
+    /// What it asks of the flow's next step.
+    pub fn demands(&self) -> Demands<'_> {
+        let steps = self
+            .plumes
+            .iter()
+            .map(|own| TRACER_STEPS * own.step)
+            .chain(self.bed.as_ref().map(|own| own.longest));
+        Demands {
+            longest: steps.fold(f64::MAX, f64::min),
+            bed: self.bed.as_ref().map(|own| &own.levels[..]),
+        }
+    }
+
+    /// Through the step that the flow has just taken from the time `from`.
+    pub fn follow(&mut self, march: &March, from: f64) {
+        let (current, substances) = (Current::of_step(march, &self.lines), &self.site.substances);
+        let (mut work, times) = (Workspace::new(current.grid), [from, march.course.time]);
+        for (plume, tracer) in self.plumes.iter_mut().zip(&substances.tracers) {
+            plume.advance(tracer, &current, times, &mut work);
+        }
+        if let Some((bed, sediment)) = self.bed.as_mut().zip(substances.sediment.as_ref()) {
+            bed.advance(sediment, &current, times, &mut work);
+        }
+        self.note_peaks(march);
+    }
+
+    pub fn note_peaks(&mut self, march: &March) {
+        self.plumes.iter_mut().for_each(|own| own.note_peaks(march.problem(), &march.now));
+    }
+
+    pub fn has_moving_bed(&self) -> bool {
+        self.bed.is_some() && self.site.openings.is_unsteady()
+    }
+
+    /// By plan column, as it now lies. The flow may have yet to hear of its last move.
+    pub fn bed<'b>(&'b self, plan: &'b PlanMesh) -> &'b [f64] {
+        self.bed.as_ref().map_or(plan.bed(), |own| &own.levels)
+    }
+
+    /// All that it holds, for a checkpoint.
+    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
+        self.plumes.iter_mut().for_each(|own| own.visit(restore));
+        self.bed.iter_mut().for_each(|own| own.visit(restore));
+    }
+}

@@ -1,0 +1,194 @@
+//! The bed load of one size. It runs along the shear's direction s and down the slope, and its
+//! size q follows the capacity qₑ with a lag:
+//!
+//! ```text
+//! ∇·(q (s − drift ∇z)) = (qₑ − q) / L
+//! ```
+//!
+//! A face takes q from upwind. That is itself a lag of half a cell, which is therefore taken off L.
+//! Across the flow, q is carried to the middle of the face, or hexagons would dig furrows.
+
+use polyriver_preproc::{Across, Point};
+
+use super::capacity::{Capacity, FILM, Stream, Stress};
+use super::strata::Strata;
+use crate::carriage::Budget;
+use crate::grid::BorderKind;
+use crate::series::Series;
+
+/// The share by which that may change it.
+const MOST_ASIDE: f64 = 0.5;
+const TOLERANCE: f64 = 1e-7;
+const MOST_SWEEPS: usize = 60;
+
+pub(super) struct BedLoad<'a> {
+    stream: &'a Stream<'a>,
+    size: usize,
+    /// By wet column. The load of each is that of this size's share of the bed.
+    capacities: Vec<Capacity>,
+    /// The width through which a unit of load passes each face, and leaves through each border.
+    faces: Vec<f64>,
+    borders: Vec<f64>,
+    /// By wet column: the sum of those through which it leaves, and its lag.
+    exits: Vec<(f64, f64)>,
+    /// By wet column, in 1/s: how fast its bed answers a change of itself, and its share of this size.
+    pub hastes: Vec<[f64; 2]>,
+}
+
+impl<'a> BedLoad<'a> {
+    pub fn new(stream: &'a Stream, size: usize, strata: &Strata, stresses: &[Stress]) -> Self {
+        let (grid, shears) = (stream.current.grid, &stream.shears);
+        let capacity = |column: usize| stream.capacity(size, column, &stresses[column]);
+        let mut capacities: Vec<Capacity> = (0..stresses.len()).map(capacity).collect();
+        let gradient = |column: usize| {
+            let steps = grid.stencil(column).map(|(side, weight)| {
+                weight * (capacities[side.neighbour].load - capacities[column].load)
+            });
+            steps.fold(Point::default(), |sum, own| sum + own)
+        };
+        let gradients: Vec<Point> = (0..capacities.len()).map(gradient).collect();
+        let faces = grid.faces.iter().map(|face| {
+            let [a, b] = face.columns;
+            let [of_a, of_b] = [a, b].map(|own| shears[own].velocity + f64::MIN_POSITIVE);
+            let share = of_b / (of_a + of_b);
+            let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
+            let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
+            let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
+            let width = if face.crest.is_some() {
+                0.0
+            } else {
+                (direction.dot(face.normal) + drift * fall) * face.length
+            };
+            let (giver, reach) = if width < 0.0 {
+                (b, face.skew - face.span / 2.0)
+            } else {
+                (a, face.skew + face.span / 2.0)
+            };
+            let across = shears[giver].direction.left();
+            let more = gradients[giver].dot(across) * reach.dot(across)
+                / capacities[giver].load.max(f64::MIN_POSITIVE);
+            width * (1.0 + more.clamp(-MOST_ASIDE, MOST_ASIDE))
+        });
+        let borders = grid.borders.iter().map(|border| {
+            let own = border.column;
+            let direction: Point =
+                shears[own].direction - stresses[own].slope * capacities[own].drift;
+            if border.kind == BorderKind::Wall {
+                0.0
+            } else {
+                direction.dot(border.normal) * border.length
+            }
+        });
+        let (faces, borders): (Vec<f64>, Vec<f64>) = (faces.collect(), borders.collect());
+        let (mut exits, mut hastes) = (Vec::new(), Vec::new());
+        for (column, capacity) in capacities.iter_mut().enumerate() {
+            let widths = grid.sides(column).map(|side| side.outward * faces[side.face]);
+            let widths = widths.chain(grid.borders_of(column).map(|own| borders[own.0]));
+            let (exit, area) =
+                (widths.map(|own| own.max(0.0)).sum::<f64>(), grid.columns[column].area);
+            let lag = (stream.sediment.adaptation_length - 0.5 * area / exit).max(0.0);
+            exits.push((exit, lag));
+            let (renewal, share) =
+                (exit / (area + lag * exit), strata.fraction(grid.columns[column].plan, size));
+            let sides = grid.sides(column).map(|side| &grid.faces[side.face]);
+            let spreading = sides.map(|own| own.length * own.inverse_distance).sum::<f64>() / area;
+            let depth = stresses[column].depth.max(FILM * stream.typical_depth);
+            let answer = 2.0 / depth + 0.5 * exit / (area * stream.sediment.repose);
+            let of_bed =
+                capacity.gain * renewal * answer + capacity.load * capacity.drift * spreading;
+            hastes.push([share * of_bed, capacity.load * renewal / strata.thickness]);
+            capacity.load *= share;
+        }
+        Self { stream, size, capacities, faces, borders, exits, hastes }
+    }
+
+    /// What passes each plan edge, in m³/s of bed. `loads` are by wet column, and hold a guess or
+    /// nothing. No column gives more than it gets and the thickness per second that it has to `spare`.
+    pub fn solve(
+        &self,
+        loads: &mut Vec<f64>,
+        feed: &dyn Fn(&Series) -> f64,
+        spare: &dyn Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let (grid, fed) = (self.stream.current.grid, self.fed(feed, spare));
+        if loads.is_empty() {
+            loads.extend(self.capacities.iter().map(|own| own.load));
+        }
+        let count = loads.len();
+        for sweep in 0..MOST_SWEEPS {
+            let (mut change, mut sum) = (0.0, 0.0);
+            for column in (0..count).map(|own| if sweep % 2 == 0 { own } else { count - 1 - own }) {
+                let sides = grid.sides(column).map(|side| {
+                    (-side.outward * self.faces[side.face]).max(0.0) * loads[side.neighbour]
+                });
+                let entering =
+                    sides.sum::<f64>() + grid.borders_of(column).map(|own| fed[own.0]).sum::<f64>();
+                let ((exit, lag), own) = (self.exits[column], &grid.columns[column]);
+                let free = (lag * entering + own.area * self.capacities[column].load)
+                    / (lag * exit + own.area);
+                let load = free.min((entering + own.area * spare(own.plan)) / exit);
+                (change, sum) = (change + (load - loads[column]).abs(), sum + load);
+                loads[column] = load;
+            }
+            if change <= TOLERANCE * sum {
+                break;
+            }
+        }
+        let mut passing = vec![0.0; self.stream.current.problem.plan.edges().len()];
+        for (face, &width) in grid.faces.iter().zip(&self.faces) {
+            passing[face.plan] = width * loads[face.columns[usize::from(width < 0.0)]];
+        }
+        for (index, border) in grid.borders.iter().enumerate() {
+            passing[border.plan] +=
+                self.borders[index].max(0.0) * loads[border.column] - fed[index];
+        }
+        passing
+    }
+
+    /// What enters through each border. Unless the case says, that is what the flow can carry there,
+    /// and nothing where there is none to pick up.
+    fn fed(&self, feed: &dyn Fn(&Series) -> f64, spare: &dyn Fn(usize) -> f64) -> Vec<f64> {
+        let (Stream { sediment, current, .. }, grid) = (self.stream, self.stream.current.grid);
+        let capacity = |index: usize| {
+            (-self.borders[index]).max(0.0) * self.capacities[grid.borders[index].column].load
+        };
+        let is_loose = |index: usize| spare(grid.columns[grid.borders[index].column].plan) > 0.0;
+        let mut fed: Vec<f64> = (0..grid.borders.len())
+            .map(|own| if is_loose(own) { capacity(own) } else { 0.0 })
+            .collect();
+        for (number, series) in sediment.sizes[self.size].feeds.iter().enumerate() {
+            let Some(series) = series else { continue };
+            let borders = grid.opening(BorderKind::Inflow(number)).map(|own| own.0);
+            let (total, discharge) =
+                (feed(series) / sediment.bulk_density, |own| current.entering(own).max(1e-30));
+            let [carried, water] = [&capacity as &dyn Fn(usize) -> f64, &discharge]
+                .map(|of| borders.clone().map(of).sum::<f64>());
+            // What the flow cannot carry comes with the water.
+            let rest = (total - carried).max(0.0);
+            for index in borders {
+                let share = if carried > 0.0 { capacity(index) / carried } else { 0.0 };
+                fed[index] = (total - rest) * share + rest * discharge(index) / water;
+            }
+        }
+        fed
+    }
+}
+
+/// In kg, of the volumes of bed that pass the plan's edges.
+pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
+    let (current, density) = (stream.current, stream.sediment.bulk_density);
+    let line = |edges: &Vec<(usize, f64)>| {
+        edges.iter().map(|&(edge, sense)| sense * passing[edge] * density).sum()
+    };
+    let mut budget =
+        Budget { lines: current.lines.iter().map(line).collect(), ..Budget::default() };
+    for border in &current.grid.borders {
+        match current.problem.plan.edges()[border.plan].across {
+            Across::Inflow(_) => budget.entered -= passing[border.plan] * density,
+            Across::Outflow(_) => budget.left += passing[border.plan] * density,
+            _ => {}
+        }
+    }
+    budget.settled = budget.entered - budget.left;
+    budget
+}

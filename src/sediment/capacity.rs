@@ -1,0 +1,169 @@
+//! What the flow could carry over the bed as it now lies.
+//!
+//! Until the flow is solved again, a column keeps its discharge: its shear goes with one over the
+//! square of its depth.
+
+use polyriver_preproc::Point;
+
+use super::rouse::Rouse;
+use super::shear::{Shear, shears};
+use super::strata::Strata;
+use super::{Grain, Sediment};
+use crate::carriage::Current;
+use crate::case::Formula;
+use crate::field::tabulate;
+
+/// In water shallower than this share of the typical depth, whose flow is unsure, transport fades out.
+pub(super) const FILM: f64 = 0.04;
+/// On a slope at the angle of repose, the critical shear keeps this share.
+const LEAST_CRITICAL: f64 = 0.25;
+
+/// A flow over a bed of sediment.
+pub(super) struct Stream<'a> {
+    pub sediment: &'a Sediment,
+    pub current: &'a Current<'a>,
+    /// By wet column.
+    pub shears: Vec<Shear>,
+    /// By size, and then wet column.
+    pub profiles: Vec<Vec<Rouse>>,
+    pub typical_depth: f64,
+}
+
+/// What all sizes in a column share.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Stress {
+    /// Above the datum.
+    pub bed: f64,
+    pub slope: Point,
+    pub depth: f64,
+    /// τ/ρ on the grains: as the formula for the bed load takes it, and as van Rijn does.
+    moving: f64,
+    lifting: f64,
+    /// The factor on the critical shear.
+    on_slope: f64,
+    mean_diameter: f64,
+    /// Talmon's 9 (d/h)^0.3 u*: the grains' own √(Δ g d) over this turns them down a slope.
+    steering: f64,
+    /// From 0 in a film to 1.
+    strength: f64,
+}
+
+/// Of one size, as if the bed held no other.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Capacity {
+    /// In m²/s of bed, and the shear times its derivative by the shear.
+    pub load: f64,
+    pub gain: f64,
+    /// The share of that load which a unit of slope draws downhill.
+    pub drift: f64,
+    /// At the reference height, in kg/m³.
+    pub concentration: f64,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(
+        sediment: &'a Sediment,
+        current: &'a Current,
+        strata: &Strata,
+        typical_depth: f64,
+    ) -> Self {
+        let shears = shears(current, |column| strata.coarse_diameter(column));
+        let profiles = sediment.sizes.iter().map(|size| {
+            let mut profiles = Vec::new();
+            tabulate(&mut profiles, shears.len(), |own| {
+                Rouse::new(&size.grain, &shears[own], &current.grid.layers)
+            });
+            profiles
+        });
+        Self { sediment, current, profiles: profiles.collect(), shears, typical_depth }
+    }
+
+    /// By wet column.
+    pub fn stresses(&self, strata: &Strata) -> Vec<Stress> {
+        let (grid, mut stresses) = (self.current.grid, Vec::new());
+        let bed =
+            |column: usize| strata.level(grid.columns[column].plan) - self.current.problem.datum;
+        tabulate(&mut stresses, self.shears.len(), |column| {
+            let (shear, own, mut slope) = (&self.shears[column], bed(column), Point::default());
+            grid.stencil(column)
+                .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
+            let depth = (grid.shape.columns[column].level - own).max(0.0);
+            let velocity = shear.velocity * (shear.depth / depth).clamp(0.7, 1.4);
+            let lifting = (velocity * shear.skin).powi(2);
+            let mean_diameter = strata.mean_diameter(grid.columns[column].plan);
+            let deep = (depth / (FILM * self.typical_depth)).min(1.0);
+            Stress {
+                bed: own,
+                slope,
+                depth,
+                moving: match self.sediment.formula {
+                    Formula::MeyerPeterMuller => lifting / shear.skin.sqrt(),
+                    Formula::VanRijn => lifting,
+                },
+                lifting,
+                on_slope: on_slope(slope, shear.direction, self.sediment.repose),
+                mean_diameter,
+                steering: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
+                strength: deep * deep * (3.0 - 2.0 * deep),
+            }
+        });
+        stresses
+    }
+
+    pub fn capacity(&self, size: usize, column: usize, stress: &Stress) -> Capacity {
+        let (sediment, rouse) = (self.sediment, &self.profiles[size][column]);
+        let grain = &sediment.sizes[size].grain;
+        let factor = stress.on_slope * grain.hiding(stress.mean_diameter);
+        let [load, gain] = grain
+            .bed_load(sediment.formula, stress.moving / grain.weight, grain.critical * factor)
+            .map(|own| own * sediment.bed_load_factor);
+        let (shields, critical) =
+            (stress.lifting / grain.weight, grain.critical_of_pickup * factor);
+        let concentration =
+            sediment.pickup_factor * grain.concentration(shields, critical, rouse.height);
+        let missed = (rouse.missed * concentration).max(-load);
+        let to_bed = stress.strength * sediment.density / sediment.bulk_density;
+        Capacity {
+            load: (load + missed) * to_bed,
+            gain: (gain + 2.5 * missed.max(0.0)) * to_bed,
+            drift: sediment.slope_factor * (grain.weight.sqrt() / stress.steering).min(5.0),
+            concentration: concentration * stress.strength * sediment.density,
+        }
+    }
+
+    /// The shear on the grains over that at which a column's mean size starts to move.
+    pub fn mobility(&self, stress: &Stress) -> f64 {
+        let apart = |own: &&Grain| (own.diameter / stress.mean_diameter).ln().abs();
+        let grains = self.sediment.sizes.iter().map(|own| &own.grain);
+        grains.min_by(|a, b| apart(a).total_cmp(&apart(b))).map_or(0.0, |like| {
+            let weight = like.weight * stress.mean_diameter / like.diameter;
+            stress.moving / (weight * like.critical * stress.on_slope)
+        })
+    }
+}
+
+/// Brooks's factor on the critical shear, from the balance of drag, weight and friction on a grain.
+fn on_slope(slope: Point, direction: Point, repose: f64) -> f64 {
+    let (uphill, across) = (slope.dot(direction) / repose, slope.cross(direction) / repose);
+    let factor =
+        (uphill + (1.0 - across * across).max(0.0).sqrt()) / (1.0 + slope.dot(slope)).sqrt();
+    factor.max(LEAST_CRITICAL)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_critical_shear_meets_schoklitsch_along_a_slope_and_lane_across_it() {
+        let (repose, angle) = (32_f64.to_radians(), 15_f64.to_radians());
+        let factor = |x: f64, y: f64| {
+            on_slope(Point::new(x, y) * angle.tan(), Point::new(1.0, 0.0), repose.tan())
+        };
+        assert!((factor(-1.0, 0.0) - (repose - angle).sin() / repose.sin()).abs() < 1e-12);
+        assert!((factor(1.0, 0.0) - (repose + angle).sin() / repose.sin()).abs() < 1e-12);
+        assert!(
+            (factor(0.0, 1.0) - (1.0 - (angle.sin() / repose.sin()).powi(2)).sqrt()).abs() < 1e-12
+        );
+    }
+}

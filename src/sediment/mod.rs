@@ -1,0 +1,78 @@
+//! Loose sediment in several sizes: on the bed, along it and in suspension.
+//!
+//! Amounts in the bed are thicknesses or volumes with their pores. Amounts in the water, and all
+//! budgets, are kilograms.
+
+mod bed;
+mod bed_load;
+mod capacity;
+mod grain;
+mod rouse;
+mod shear;
+mod slides;
+mod strata;
+mod suspension;
+
+use polyriver_preproc::import::Land;
+
+use crate::case::Formula;
+use crate::series::Series;
+pub(crate) use bed::{Account, Bed};
+pub(crate) use grain::Grain;
+
+/// In metres.
+pub(crate) const COARSEST_SAND: f64 = 0.002;
+
+#[derive(Debug)]
+pub(crate) struct Sediment {
+    pub sizes: Vec<Size>,
+    /// The kilograms in a cubic metre of grains, and of bed.
+    pub density: f64,
+    pub bulk_density: f64,
+    /// The tangent of the angle of repose.
+    pub repose: f64,
+    pub formula: Formula,
+    pub bed_load_factor: f64,
+    pub pickup_factor: f64,
+    pub slope_factor: f64,
+    /// In metres.
+    pub adaptation_length: f64,
+    pub active_layer: Option<f64>,
+    /// Each with its name. Where they overlap, the earlier one wins.
+    pub zones: Vec<(Land, Ground, String)>,
+    pub elsewhere: Ground,
+}
+
+#[derive(Debug)]
+pub(crate) struct Size {
+    pub grain: Grain,
+    /// By inflow: the concentration in kg/m³, and the bed load in kg/s. `None` is what the flow can
+    /// carry there.
+    pub inflows: Vec<Option<Series>>,
+    pub feeds: Vec<Option<Series>>,
+}
+
+/// What the bed is made of at the start.
+#[derive(Debug, Clone)]
+pub(crate) struct Ground {
+    /// Over the fixed layer. It may be infinite.
+    pub thickness: f64,
+    /// By size; they sum to one.
+    pub fractions: Vec<f64>,
+}
+
+impl Sediment {
+    pub fn series(&self) -> impl Iterator<Item = &Series> {
+        self.sizes.iter().flat_map(|own| own.inflows.iter().chain(&own.feeds)).flatten()
+    }
+}
+
+impl Ground {
+    /// The least of the diameters that this share of the ground does not exceed.
+    pub fn diameter(&self, diameters: &[f64], share: f64) -> f64 {
+        let all = || diameters.iter().copied().zip(&self.fractions);
+        let finer =
+            |diameter: f64| all().filter(|own| own.0 <= diameter).map(|own| own.1).sum::<f64>();
+        all().map(|own| own.0).filter(|&own| finer(own) >= share - 1e-9).fold(f64::MAX, f64::min)
+    }
+}

@@ -1,0 +1,105 @@
+//! What the layers cannot resolve of a suspension next to the bed.
+//!
+//! Van Rijn gives the concentration cₐ at a height a. Between a and the first centre z above it the
+//! upward flux J is constant and the mixing that of the wall law. Integrated, that gives
+//!
+//! ```text
+//! J = w (R(z) cₐ − c(z)),   R = ((a + z₀)/(z + z₀) · (h − z)/(h − a))^(w/βκu*)
+//! ```
+//!
+//! whatever the height of the cell. Below a, the concentration is cₐ. The load that the lowest cells miss
+//! of Rouse's steep profile R adapts at once, and is added to the bed load.
+
+use super::Grain;
+use super::shear::Shear;
+use crate::grid::Layers;
+use crate::turbulence::KAPPA;
+
+/// The least and the most of a, as shares of the depth. Between them it is the roughness ks.
+const HEIGHTS: [f64; 2] = [0.01, 0.2];
+
+/// All but `height` are for a concentration cₐ of one.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Rouse {
+    /// a, in metres.
+    pub height: f64,
+    /// How much better than momentum the grains mix: van Rijn's β.
+    pub mixing: f64,
+    /// The concentration that settles, over that of the first layer.
+    pub at_bed: f64,
+    /// What is picked up, over the settling velocity.
+    pub pickup: f64,
+    /// The layer that gets it, and the share that goes to the next instead.
+    pub layer: usize,
+    pub upper_share: f64,
+    /// The load that the layers miss, in m²/s.
+    pub missed: f64,
+}
+
+impl Rouse {
+    pub fn new(grain: &Grain, shear: &Shear, layers: &Layers) -> Self {
+        let Shear { stirring, roughness_length: origin, depth, .. } = *shear;
+        let height = (30.0 * origin).clamp(HEIGHTS[0] * depth, HEIGHTS[1] * depth);
+        let (sinking, suspended) =
+            (grain.settling_velocity / stirring, grain.suspended_share(shear.velocity));
+        let mixing = (1.0 + 2.0 * sinking * sinking).min(1.5);
+        let exponent = (sinking / (mixing * KAPPA) * depth / (depth + origin)).min(30.0);
+        let profile = |z: f64| {
+            ((height + origin) / (z + origin) * (depth - z) / (depth - height)).powf(exponent)
+        };
+        let speed = |z: f64| shear.velocity / KAPPA * (z / origin).ln_1p();
+        // The discharge per width below a height.
+        let under = |z: f64| shear.velocity / KAPPA * ((z + origin) * (z / origin).ln_1p() - z);
+        let load = |top: f64| {
+            if suspended > 0.0 {
+                suspended * (under(height) + integral(height, top, |z| speed(z) * profile(z)))
+            } else {
+                0.0
+            }
+        };
+        let own = Self { height, mixing, at_bed: 1.0, ..Self::default() };
+        if layers.is_single() {
+            // Armanini and Di Silvio's length of adaptation.
+            let share = height / depth;
+            let at_bed =
+                (share + (1.0 - share) * (-1.5 * sinking / share.sqrt().cbrt()).exp()).recip();
+            return Self {
+                at_bed,
+                pickup: at_bed * load(depth) / under(depth).max(f64::MIN_POSITIVE),
+                ..own
+            };
+        }
+        let centre = |layer: usize| layers.centre(layer) * depth;
+        // So many centres lie below a. Their cells hold cₐ.
+        let below = (0..layers.count() - 1).take_while(|&layer| centre(layer) <= height).count();
+        let (mut top, mut held) = (0.0, 0.0);
+        for (layer, share) in
+            layers.shares.iter().enumerate().take((below + 2) * usize::from(suspended > 0.0))
+        {
+            top += share * depth;
+            held += share * depth * speed(centre(layer)) * profile(centre(layer)).min(1.0);
+        }
+        let own = Self { missed: load(top.min(depth)) - suspended * held, ..own };
+        let Some(layer) = below.checked_sub(1) else {
+            return Self { pickup: suspended * profile(centre(0)), ..own };
+        };
+        let [lower, upper] = [layer, below].map(|layer| profile(centre(layer)));
+        let upper_share = upper * (lower - 1.0) / (lower - upper).max(f64::MIN_POSITIVE);
+        Self { pickup: suspended, layer, upper_share: upper_share.clamp(0.0, 1.0), ..own }
+    }
+}
+
+/// By Gauss's rule of three points on three pieces, evenly in the logarithm of the argument.
+fn integral(from: f64, to: f64, function: impl Fn(f64) -> f64) -> f64 {
+    const OFFSET: f64 = 0.387_298_334_620_741_7;
+    const RULE: [(f64, f64); 3] =
+        [(0.5 - OFFSET, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + OFFSET, 5.0 / 18.0)];
+    let width = (to / from).ln() / 3.0;
+    let points =
+        [0.0, 1.0, 2.0].into_iter().flat_map(|piece| RULE.map(|own| (piece + own.0, own.1)));
+    let part = |(place, weight): (f64, f64)| {
+        let argument = from * (place * width).exp();
+        weight * width * argument * function(argument)
+    };
+    points.map(part).sum()
+}

@@ -1,0 +1,137 @@
+//! One size in suspension. In time it takes one implicit step for each of the flow's.
+
+use super::capacity::{Stream, Stress};
+use super::strata::Strata;
+use crate::carriage::{
+    Budget, Equation, Holding, Mixing, Pickup, Settling, Stage, UNBOUNDED, Workspace,
+};
+use crate::field::{Field, tabulate};
+use crate::grid::BorderKind;
+use crate::series::Series;
+
+/// Without a step in time, the budget closes only as far as the iteration has come.
+const STEADY_TOLERANCE: f64 = 1e-9;
+const REDUCTION: f64 = 2e-3;
+const TOLERANCE: f64 = 1e-5;
+
+/// What the water has done in a step, per second.
+pub(super) struct Exchange {
+    pub rates: Budget,
+    /// By wet column: by how much the bed rises, and how much of it would be picked up if it were all
+    /// of this size.
+    pub rises: Vec<[f64; 2]>,
+}
+
+pub(super) struct Suspension<'a> {
+    pub stream: &'a Stream<'a>,
+    pub size: usize,
+    pub strata: &'a Strata,
+    pub stresses: &'a [Stress],
+}
+
+impl Suspension<'_> {
+    /// Steady as at time 0, or between two times. `None` if there is none of this size in the water.
+    pub fn carry(
+        &self,
+        holding: &mut Holding,
+        span: Option<[f64; 2]>,
+        work: &mut Workspace,
+    ) -> Option<Exchange> {
+        let (Stream { sediment, current, profiles, .. }, grid) =
+            (self.stream, self.stream.current.grid);
+        let (size, profiles) = (&sediment.sizes[self.size], &profiles[self.size]);
+        let seconds = span.map(|[from, to]| to - from);
+        let value = &|own: &Series| {
+            span.map_or(own.at(0.0), |[from, to]| own.integral(from, to) / (to - from))
+        };
+        let velocity = size.grain.settling_velocity;
+        let mut pickups = Vec::new();
+        tabulate(&mut pickups, profiles.len(), |column| self.pickup(column, seconds));
+        let (pickups, at_most): (Vec<Pickup>, Vec<f64>) = pickups.into_iter().unzip();
+        let is_brought = size.inflows.iter().flatten().any(|own| value(own) > 0.0);
+        if !is_brought && pickups.iter().all(|own| own.rate == 0.0) && holding.total() == 0.0 {
+            return None;
+        }
+        let mixing = Mixing { schmidt_number: 1.0, diffusivity: 0.0 };
+        let settling = Settling::new(current, (velocity, mixing), |own| {
+            (profiles[own].mixing, profiles[own].at_bed)
+        });
+        let equation = Equation {
+            current,
+            mixing,
+            inflow: self.inflow(&settling, &pickups, value),
+            bounds: [0.0, UNBOUNDED],
+            decay: 0.0,
+            settling: Some(&settling),
+            releases: Vec::new(),
+            pickups: &pickups,
+            reduction: if seconds.is_some() { REDUCTION } else { 0.0 },
+            tolerance: if seconds.is_some() { TOLERANCE } else { STEADY_TOLERANCE },
+        };
+        let [mut values, mut masses] = holding.gather(grid);
+        let stage = seconds.map(|seconds| Stage { start: 0.0, seconds, masses: &mut masses });
+        let rates = equation.solve(&mut values, stage, work);
+        match seconds {
+            Some(_) => holding.scatter(grid, [&values, &masses]),
+            None => holding.fill(grid, &values),
+        }
+        let rise = |(column, at_most): (usize, f64)| {
+            let [settled, picked] = equation.exchange(&values, column);
+            [settled - picked, at_most]
+                .map(|own| own / (sediment.bulk_density * grid.columns[column].area))
+        };
+        Some(Exchange { rates, rises: at_most.into_iter().enumerate().map(rise).collect() })
+    }
+
+    /// With its rate on a bed of this size alone.
+    fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
+        let (stream, own) = (self.stream, &self.stream.current.grid.columns[column]);
+        let (rouse, grain) =
+            (&stream.profiles[self.size][column], &stream.sediment.sizes[self.size].grain);
+        let mut pure = rouse.pickup * grain.settling_velocity * own.area;
+        if pure > 0.0 {
+            pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
+        }
+        let most = self.strata.spare(own.plan, self.size, seconds)
+            * own.area
+            * stream.sediment.bulk_density;
+        let rate = pure * self.strata.fraction(own.plan, self.size);
+        (Pickup { rate, most, layer: rouse.layer, upper_share: rouse.upper_share }, pure)
+    }
+
+    /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
+    /// as it can be there, and clear over a bare floor.
+    fn inflow(
+        &self,
+        settling: &Settling,
+        pickups: &[Pickup],
+        value: &dyn Fn(&Series) -> f64,
+    ) -> Field {
+        let (current, grid) = (self.stream.current, self.stream.current.grid);
+        let mut inflow: Field = grid.border_field();
+        for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
+            for (index, border) in grid.opening(BorderKind::Inflow(number)) {
+                let (column, mut own, mut carried) = (border.column, 1.0, 0.0);
+                let Pickup { rate, most, layer: source, upper_share } = pickups[column];
+                for layer in 0..grid.layers.count() {
+                    *inflow.layer_mut(index, layer) = own;
+                    carried -= own * current.fluxes.borders.layer(index, layer);
+                    let ratio = settling.ratio(column, layer);
+                    if layer >= source {
+                        own *=
+                            ratio + if layer == source { upper_share * (1.0 - ratio) } else { 0.0 };
+                    }
+                }
+                let scale = match series {
+                    Some(series) if carried > 0.0 => {
+                        value(series) * current.entering(index) / carried
+                    }
+                    None if most > 0.0 => rate / settling.onto_bed(current, column),
+                    _ => 0.0,
+                };
+                inflow[index].iter_mut().for_each(|own| *own = *own * scale);
+            }
+        }
+        inflow
+    }
+}
