@@ -1,6 +1,7 @@
 //! Runs 200 random rivers with default settings, and counts those that converge.
 //!
-//! The word `floods` sends a wave through 60 of them instead. Two numbers choose other seeds. With `KEEP` naming a folder, the cases are left there.
+//! The word `floods` sends a wave through 60 of them instead, and `sediment` does so over a loose bed.
+//! Two numbers choose other seeds. With `KEEP` naming a folder, the cases are left there.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -24,10 +25,25 @@ fn flood(river: &RandomRiver, folder: &Folder, seed: u64) -> Value {
     case
 }
 
+/// Three sizes, of which the middle one is well on the move, and in every third river a tracer.
+fn loosen(case: &mut Value, river: &RandomRiver, seed: u64) {
+    let middle = (river.depth * river.slope / (1.65 * 0.15)).clamp(2e-4, 0.1);
+    let sizes = [0.2, 1.0, 3.0].map(|own| json!({"diameter": own * middle}));
+    case["sediment"] =
+        json!({"sizes": sizes, "thickness": (seed % 4 == 1).then_some(0.05 * river.depth)});
+    if seed % 3 == 1 {
+        let end = number(&case["inflows"][0]["discharge"][3][0]);
+        case["tracers"] = json!([{"name": "dye", "inflow": [[0.1 * end, 0], [0.11 * end, 1], [0.3 * end, 1], [0.31 * end, 0]]}]);
+    }
+}
+
 /// The iterations that a river took, or what went wrong.
-fn run(seed: u64, is_flood: bool) -> Result<u64, String> {
+fn run(seed: u64, [is_flood, is_loose]: [bool; 2]) -> Result<u64, String> {
     let (folder, river) = (Folder::new(), RandomRiver::new(seed));
-    let case = if is_flood { flood(&river, &folder, seed) } else { river.case(&folder) };
+    let mut case = if is_flood { flood(&river, &folder, seed) } else { river.case(&folder) };
+    if is_loose {
+        loosen(&mut case, &river, seed);
+    }
     folder.write("case.json", case.to_string());
     if let Some(kept) = std::env::var_os("KEEP").map(|kept| Path::new(&kept).join(seed.to_string()))
     {
@@ -47,9 +63,14 @@ fn run(seed: u64, is_flood: bool) -> Result<u64, String> {
     }
     if is_flood {
         let summary = folder.json("results/summary.json");
-        let error = number(&summary["volume_error"]);
-        let iterations = (error.abs() < 1e-10).then(|| number(&summary["iterations"]) as u64);
-        return iterations.ok_or(format!("{about}: WRONG volume, by {error:.1e}"));
+        let errors = [
+            &summary["volume_error"],
+            &summary["sediment"]["error"],
+            &summary["tracers"][0]["error"],
+        ];
+        let error = errors.into_iter().filter_map(Value::as_f64).map(f64::abs).fold(0.0, f64::max);
+        let iterations = (error < 1e-10).then(|| number(&summary["iterations"]) as u64);
+        return iterations.ok_or(format!("{about}: WRONG balance, by {error:.1e}"));
     }
     // "Converged" must be true: the flow balances, and a hundredth of the tolerance changes little.
     let first = folder.json("results/summary.json");
@@ -68,10 +89,12 @@ fn run(seed: u64, is_flood: bool) -> Result<u64, String> {
 
 fn main() {
     let range: Vec<u64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
-    let is_flood = std::env::args().any(|word| word == "floods");
+    let [is_flood, is_loose] =
+        ["floods", "sediment"].map(|own| std::env::args().any(|word| word == own));
+    let is_flood = is_flood || is_loose;
     let seeds =
         if let [from, to] = range[..] { from..to } else { 0..if is_flood { 60 } else { 200 } };
-    let run = |seed| run(seed, is_flood);
+    let run = |seed| run(seed, [is_flood, is_loose]);
     let outcomes: Vec<_> =
         seeds.collect::<Vec<u64>>().into_par_iter().with_max_len(1).map(run).collect();
     outcomes

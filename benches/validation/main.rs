@@ -9,6 +9,7 @@ mod flume;
 mod hecras;
 mod measured;
 mod plot;
+mod sediment;
 mod thesis;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ use common::Folder;
 /// A name, and what returns the Markdown that stands under that marker in the page.
 type Case = (&'static str, fn() -> String);
 
-const CASES: [Case; 13] = [
+const CASES: [Case; 17] = [
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
     ("weber-junction", measured::weber_junction),
@@ -26,6 +27,10 @@ const CASES: [Case; 13] = [
     ("malpasset", floods::malpasset),
     ("dunn", floods::dunn),
     ("weir", floods::weir),
+    ("wang-ribberink", sediment::settling),
+    ("trench", sediment::trench),
+    ("yen-lee", sediment::bend),
+    ("cylinder", sediment::cylinder),
     ("baxter", hecras::baxter),
     ("duct", thesis::duct),
     ("kim-patel", thesis::kim_patel),

@@ -22,7 +22,7 @@ const MIXED: usize = 8;
 const MOST_STEADY_ITERATIONS: usize = 600;
 const MOST_ITERATIONS: usize = 60;
 /// Steps between cells below this share of the mean concentration are not limited.
-const SMOOTH: f64 = 0.01;
+const SMOOTH: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Mixing {

@@ -59,7 +59,7 @@ impl Settling {
 
     /// The discharge that would carry away what settles out of a column's first layer.
     #[inline(always)]
-    pub fn onto_bed(&self, current: &Current, column: usize) -> f64 {
+    pub(super) fn onto_bed(&self, current: &Current, column: usize) -> f64 {
         self.velocity * self.at_bed[column] * current.grid.columns[column].area
     }
 

@@ -10,6 +10,12 @@ pub(crate) trait Scheme<'a, T>: Copy + Sync {
 
     fn second_order(self) -> Option<SecondOrder<'a, T>>;
 
+    /// The step that counts as smooth between two cells with these values.
+    #[inline(always)]
+    fn smooth_step(self, least: f64, _values: [T; 2]) -> Lanes {
+        least.into()
+    }
+
     /// What may be deferred between two cells with these values, each of which the other feels by
     /// its coupling.
     #[inline(always)]
@@ -61,6 +67,12 @@ impl<'a> Scheme<'a, Lanes> for Bounded<'a> {
     #[inline(always)]
     fn second_order(self) -> Option<SecondOrder<'a, Lanes>> {
         Some(self.order)
+    }
+
+    /// The slopes are hardly limited, or every plume would be smeared. The bounds hold without that.
+    #[inline(always)]
+    fn smooth_step(self, least: f64, [a, b]: [Lanes; 2]) -> Lanes {
+        (a.max(b) - self.bounds[0]).min(self.bounds[1] - a.min(b)) * 2.0 + least
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::grid::{Grid, LayerPack};
 /// iteration from settling, and it limits a vector as a whole, so that the answer does not depend
 /// on which way is north.
 #[inline(always)]
-pub(super) fn limiter<T: Quantity>(ahead: T, extrapolated: T, smooth_step: f64) -> Lanes {
+pub(super) fn limiter<T: Quantity>(ahead: T, extrapolated: T, smooth_step: Lanes) -> Lanes {
     let bend = ahead - extrapolated;
     let (mean, bend) = (extrapolated.dot(extrapolated) + smooth_step * smooth_step, bend.dot(bend));
     (mean - bend) / (mean + bend)
@@ -50,7 +50,7 @@ impl<const SKEWED: bool> Crossing<SKEWED> {
     pub fn carried<T: Quantity>(
         &self,
         [first, second]: [&Gradient<T>; 2],
-        (step, smooth_step): (T, f64),
+        (step, smooth_step): (T, Lanes),
         flux: Lanes,
     ) -> T {
         let (x, y) = (T::upwind(flux, first.x, second.x), T::upwind(flux, first.y, second.y));

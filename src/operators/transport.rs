@@ -192,6 +192,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
         let (mut gain, mut loss) = (step * backward, step * forward);
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
+            let smooth_step = scheme.smooth_step(smooth_step, [self.value[a], self.value[b]]);
             let deferred = crossing.carried(gradients, (step, smooth_step), flux)
                 + crossing.lost(gradients, pack) * conductance;
             let deferred =
@@ -226,6 +227,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let (mut received, mut gain) = (step * downward, step * -upward);
             if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
                 let gradient = &gradient[column];
+                let smooth_step = scheme.smooth_step(smooth_step, [values[p], above(values, p)]);
                 let (own, next) = (&gradient[p], &gradient[(p + 1).min(gradient.len() - 1)]);
                 let extrapolated =
                     T::upwind(flux, own.z, shifted(own.z, next.z)) * (pack.gap * shape.depth);

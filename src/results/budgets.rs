@@ -105,7 +105,8 @@ pub(crate) fn unit_of_amount(unit: &str) -> String {
     let per_volume = ["/m³", "/m3"].iter().find_map(|own| unit.strip_suffix(own));
     match per_volume.or(known.iter().find(|own| own.0 == unit.to_lowercase()).map(|own| own.1)) {
         Some(amount) => amount.into(),
-        None => format!("{unit} m³").trim_start().into(),
+        None if unit.is_empty() => "units".into(),
+        None => format!("{unit} m³"),
     }
 }
 

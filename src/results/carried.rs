@@ -145,8 +145,13 @@ impl Carried {
         }
     }
 
-    /// Of values numbered as in [`Self::in_plan`]. It stays within those that it is made of, as a
-    /// concentration must. NaN where there are none.
+    /// An interpolated value stays within those that it is made of, as a concentration must. The
+    /// bed's change goes with the bed, which does not.
+    pub(super) fn within(&self, value: f64, [least, most]: [f64; 2]) -> f64 {
+        if self.label.kind == Kind::BedChange { value } else { value.max(least).min(most) }
+    }
+
+    /// Of values numbered as in [`Self::in_plan`]. NaN where there are none.
     pub fn at(&self, node: &Node, value: impl Fn(usize) -> f64) -> f64 {
         let stencil =
             if self.label.kind.place() == Place::Plan { &node.ground } else { &node.water };
@@ -155,7 +160,7 @@ impl Carried {
             let own = value(index);
             (sum, least, most) = (sum + weight * own, least.min(own), most.max(own));
         }
-        if stencil.is_empty() { f64::NAN } else { sum.max(least).min(most) }
+        if stencil.is_empty() { f64::NAN } else { self.within(sum, [least, most]) }
     }
 }
 

@@ -138,7 +138,7 @@ impl Spot<'_> {
         let sum: f64 = values.iter().zip(&self.nodes).map(|(value, own)| value * own.1).sum();
         let [least, most] =
             [f64::min, f64::max].map(|pick| pick(pick(values[0], values[1]), values[2]));
-        Some(sum.max(least).min(most))
+        Some(field.within(sum, [least, most]))
     }
 
     pub fn sample(&self, height: Height) -> Sample {

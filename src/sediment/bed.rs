@@ -20,7 +20,7 @@ use crate::grid::Ledger;
 use crate::series::Series;
 
 /// The bed should move by no more than this share of the depth before the flow is solved again.
-const MOVEMENT: f64 = 0.03;
+const MOVEMENT: f64 = 0.02;
 /// The share of the longest stable step that the bed load takes.
 const SAFETY: f64 = 0.7;
 /// In one step of the flow it should need no more than so many, and never takes ten times as many.

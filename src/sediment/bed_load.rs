@@ -29,6 +29,8 @@ pub(super) struct BedLoad<'a> {
     /// The width through which a unit of load passes each face, and leaves through each border.
     faces: Vec<f64>,
     borders: Vec<f64>,
+    /// By border: what the river beyond it can bring.
+    supplies: Vec<f64>,
     /// By wet column: the sum of those through which it leaves, and its lag.
     exits: Vec<(f64, f64)>,
     /// By wet column, in 1/s: how fast its bed answers a change of itself, and its share of this size.
@@ -73,10 +75,10 @@ impl<'a> BedLoad<'a> {
             let own = border.column;
             let direction: Point =
                 shears[own].direction - stresses[own].slope * capacities[own].drift;
-            if border.kind == BorderKind::Wall {
-                0.0
-            } else {
-                direction.dot(border.normal) * border.length
+            match (border.kind, direction.dot(border.normal) * border.length) {
+                (BorderKind::Wall, _) => 0.0,
+                (BorderKind::Inflow(_), width) => width.min(0.0),
+                (BorderKind::Outflow(_), width) => width,
             }
         });
         let (faces, borders): (Vec<f64>, Vec<f64>) = (faces.collect(), borders.collect());
@@ -93,13 +95,19 @@ impl<'a> BedLoad<'a> {
             let sides = grid.sides(column).map(|side| &grid.faces[side.face]);
             let spreading = sides.map(|own| own.length * own.inverse_distance).sum::<f64>() / area;
             let depth = stresses[column].depth.max(FILM * stream.typical_depth);
-            let answer = 2.0 / depth + 0.5 * exit / (area * stream.sediment.repose);
+            let answer =
+                2.0 * shears[column].answer / depth + 0.5 * exit / (area * stream.sediment.repose);
             let of_bed =
                 capacity.gain * renewal * answer + capacity.load * capacity.drift * spreading;
             hastes.push([share * of_bed, capacity.load * renewal / strata.thickness]);
             capacity.load *= share;
         }
-        Self { stream, size, capacities, faces, borders, exits, hastes }
+        let supply = |(index, width): (usize, &f64)| {
+            let own = (*width < 0.0).then(|| stream.supply(size, index, strata));
+            own.map_or(0.0, |(capacity, share)| -width * capacity.load * share)
+        };
+        let supplies = borders.iter().enumerate().map(supply).collect();
+        Self { stream, size, capacities, faces, borders, supplies, exits, hastes }
     }
 
     /// What passes each plan edge, in m³/s of bed. `loads` are by wet column, and hold a guess or
@@ -110,7 +118,7 @@ impl<'a> BedLoad<'a> {
         feed: &dyn Fn(&Series) -> f64,
         spare: &dyn Fn(usize) -> f64,
     ) -> Vec<f64> {
-        let (grid, fed) = (self.stream.current.grid, self.fed(feed, spare));
+        let (grid, fed) = (self.stream.current.grid, self.fed(feed));
         if loads.is_empty() {
             loads.extend(self.capacities.iter().map(|own| own.load));
         }
@@ -145,17 +153,12 @@ impl<'a> BedLoad<'a> {
         passing
     }
 
-    /// What enters through each border. Unless the case says, that is what the flow can carry there,
-    /// and nothing where there is none to pick up.
-    fn fed(&self, feed: &dyn Fn(&Series) -> f64, spare: &dyn Fn(usize) -> f64) -> Vec<f64> {
+    /// What enters through each border: as the case says, or else what the river can bring.
+    fn fed(&self, feed: &dyn Fn(&Series) -> f64) -> Vec<f64> {
         let (Stream { sediment, current, .. }, grid) = (self.stream, self.stream.current.grid);
-        let capacity = |index: usize| {
-            (-self.borders[index]).max(0.0) * self.capacities[grid.borders[index].column].load
-        };
-        let is_loose = |index: usize| spare(grid.columns[grid.borders[index].column].plan) > 0.0;
-        let mut fed: Vec<f64> = (0..grid.borders.len())
-            .map(|own| if is_loose(own) { capacity(own) } else { 0.0 })
-            .collect();
+        let capacity =
+            |index: usize| -self.borders[index] * self.capacities[grid.borders[index].column].load;
+        let mut fed = self.supplies.clone();
         for (number, series) in sediment.sizes[self.size].feeds.iter().enumerate() {
             let Some(series) = series else { continue };
             let borders = grid.opening(BorderKind::Inflow(number)).map(|own| own.0);

@@ -1,7 +1,7 @@
 //! What the flow could carry over the bed as it now lies.
 //!
-//! Until the flow is solved again, a column keeps its discharge: its shear goes with one over the
-//! square of its depth.
+//! Until the flow is solved again, a column keeps its discharge and its energy head, and its shear
+//! follows from that.
 
 use polyriver_preproc::Point;
 
@@ -32,7 +32,6 @@ pub(super) struct Stream<'a> {
 /// What all sizes in a column share.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Stress {
-    /// Above the datum.
     pub bed: f64,
     pub slope: Point,
     pub depth: f64,
@@ -80,34 +79,85 @@ impl<'a> Stream<'a> {
 
     /// By wet column.
     pub fn stresses(&self, strata: &Strata) -> Vec<Stress> {
-        let (grid, mut stresses) = (self.current.grid, Vec::new());
-        let bed =
-            |column: usize| strata.level(grid.columns[column].plan) - self.current.problem.datum;
-        tabulate(&mut stresses, self.shears.len(), |column| {
-            let (shear, own, mut slope) = (&self.shears[column], bed(column), Point::default());
-            grid.stencil(column)
-                .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
-            let depth = (grid.shape.columns[column].level - own).max(0.0);
-            let velocity = shear.velocity * (shear.depth / depth).clamp(0.7, 1.4);
-            let lifting = (velocity * shear.skin).powi(2);
-            let mean_diameter = strata.mean_diameter(grid.columns[column].plan);
-            let deep = (depth / (FILM * self.typical_depth)).min(1.0);
-            Stress {
-                bed: own,
-                slope,
-                depth,
-                moving: match self.sediment.formula {
-                    Formula::MeyerPeterMuller => lifting / shear.skin.sqrt(),
-                    Formula::VanRijn => lifting,
-                },
-                lifting,
-                on_slope: on_slope(slope, shear.direction, self.sediment.repose),
-                mean_diameter,
-                steering: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
-                strength: deep * deep * (3.0 - 2.0 * deep),
-            }
+        let (columns, mut beds, mut stresses) =
+            (&self.current.grid.columns, Vec::new(), Vec::new());
+        tabulate(&mut beds, columns.len(), |column| strata.level(columns[column].plan));
+        tabulate(&mut stresses, columns.len(), |column| {
+            let Shear { velocity, answer, depth: solved, .. } = self.shears[column];
+            let velocity =
+                |depth: f64| velocity * (1.0 + answer * (solved / depth - 1.0)).clamp(0.7, 1.4);
+            self.stress(
+                column,
+                (&|own| beds[own], velocity),
+                strata.mean_diameter(columns[column].plan),
+            )
         });
         stresses
+    }
+
+    /// What the river beyond a border can bring of one size, with that size's share. It is taken to be
+    /// uniform, on the bed that was there at the start. If it followed the bed inside, nothing would
+    /// hold that bed.
+    pub fn supply(&self, size: usize, border: usize, strata: &Strata) -> (Capacity, f64) {
+        let (Current { grid, problem, flow, .. }, sizes) = (self.current, &self.sediment.sizes);
+        let (column, discharge) =
+            (grid.borders[border].column, self.current.entering(border).max(0.0));
+        let (plan, shear) = (grid.columns[column].plan, &self.shears[column]);
+        let table =
+            problem.developed.as_ref().filter(|_| problem.walls.cover(plan).stands.is_empty());
+        let chezy = match table
+            .map(|own| own.profile(&grid.layers, shear.roughness_length / shear.depth))
+        {
+            Some(profile) => grid.layers.mean(|p| profile[p][2]),
+            None => (flow.mean_velocity(column).length() / shear.velocity).max(1.0),
+        };
+        let velocity = |depth: f64| {
+            discharge / (grid.borders[border].length * depth.max(0.5 * shear.depth) * chezy)
+        };
+        let ground = strata.ground(plan);
+        let mean_diameter =
+            ground.fractions.iter().zip(sizes).map(|(share, own)| share * own.grain.diameter).sum();
+        let stress = self.stress(
+            column,
+            (&|own| strata.first_level(grid.columns[own].plan), velocity),
+            mean_diameter,
+        );
+        (
+            self.capacity(size, column, &stress),
+            if ground.thickness > 0.0 { ground.fractions[size] } else { 0.0 },
+        )
+    }
+
+    /// Given the bed by wet column, and the shear velocity by depth.
+    #[inline]
+    fn stress(
+        &self,
+        column: usize,
+        (bed, velocity): (&impl Fn(usize) -> f64, impl Fn(f64) -> f64),
+        mean_diameter: f64,
+    ) -> Stress {
+        let (Current { grid, problem, .. }, shear) = (self.current, &self.shears[column]);
+        let (own, mut slope) = (bed(column), Point::default());
+        grid.stencil(column)
+            .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
+        let depth = (grid.shape.columns[column].level - (own - problem.datum)).max(0.0);
+        let velocity = velocity(depth);
+        let (lifting, deep) =
+            ((velocity * shear.skin).powi(2), (depth / (FILM * self.typical_depth)).min(1.0));
+        Stress {
+            bed: own,
+            slope,
+            depth,
+            moving: match self.sediment.formula {
+                Formula::MeyerPeterMuller => lifting / shear.skin.sqrt(),
+                Formula::VanRijn => lifting,
+            },
+            lifting,
+            on_slope: on_slope(slope, shear.direction, self.sediment.repose),
+            mean_diameter,
+            steering: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
+            strength: deep * deep * (3.0 - 2.0 * deep),
+        }
     }
 
     pub fn capacity(&self, size: usize, column: usize, stress: &Stress) -> Capacity {

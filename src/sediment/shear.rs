@@ -3,6 +3,7 @@
 use polyriver_preproc::Point;
 
 use crate::carriage::Current;
+use crate::case::Surface;
 use crate::field::tabulate;
 use crate::turbulence::{KAPPA, ROOT_C_MU, WallLaws};
 
@@ -24,6 +25,8 @@ pub(super) struct Shear {
     /// Chézy's coefficient of the bed over that of its grains alone. The rest is the drag of its forms.
     pub skin: f64,
     pub depth: f64,
+    /// The share by which the shear velocity grows, per share of the depth that the bed rises.
+    pub answer: f64,
 }
 
 /// By wet column. `coarse` gives the d90 of a plan column.
@@ -45,6 +48,8 @@ pub(super) fn shears(current: &Current, coarse: impl Fn(usize) -> f64 + Sync) ->
         };
         let (roughness, stirring) = (walls.bed[plan], stirring.max(1e-9));
         let chezy = roughness.chezy(depth, stirring, walls.viscosity);
+        let froude =
+            if problem.surface == Surface::Free { flow.froude(column) } else { Point::default() };
         // Van Rijn's 18 log(12 h / 3 d90), over √g.
         let of_grains = 5.75 * (4.0 * depth / coarse(plan)).log10();
         Shear {
@@ -53,6 +58,7 @@ pub(super) fn shears(current: &Current, coarse: impl Fn(usize) -> f64 + Sync) ->
             stirring,
             roughness_length: roughness.length(depth, stirring, walls.viscosity),
             chezy,
+            answer: (1.0 + (KAPPA * chezy).recip().min(0.5)) / (1.0 - froude.dot(froude).min(0.5)),
             skin: chezy / of_grains.max(chezy),
             depth,
         }

@@ -65,7 +65,11 @@ impl Strata {
         column * self.diameters.len()..(column + 1) * self.diameters.len()
     }
 
-    fn ground(&self, column: usize) -> &Ground {
+    pub(super) fn first_level(&self, column: usize) -> f64 {
+        self.first_levels[column]
+    }
+
+    pub(super) fn ground(&self, column: usize) -> &Ground {
         &self.grounds[self.kinds[column]].0
     }
 
@@ -103,7 +107,7 @@ impl Strata {
         let total: f64 = active.iter().sum();
         let (full, bare) = (self.thickness.max(total), (self.thickness - total).max(0.0));
         let all = active.iter().zip(&self.ground(column).fractions);
-        all.map(move |(own, first)| ((own + bare * first) / full).min(1.0))
+        all.map(move |(own, first)| (own + bare * first) / full)
     }
 
     pub(super) fn fraction(&self, column: usize, size: usize) -> f64 {
@@ -181,4 +185,45 @@ fn shift(from: &mut [f64], to: &mut [f64], thickness: f64) -> f64 {
         (*from, *to) = (*from - part, *to + part);
     }
     thickness.min(total)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whatever_is_done_to_it_the_fractions_stay_shares_and_each_size_is_kept() {
+        let mut random = fastrand::Rng::with_seed(8);
+        let ground = |thickness: f64| (Ground { thickness, fractions: vec![0.7, 0.3, 0.0] }, 1.0);
+        let mut strata = Strata {
+            diameters: vec![1.0, 2.0, 4.0],
+            grounds: vec![ground(0.0), ground(0.25), ground(f64::INFINITY)],
+            thickness: 0.1,
+            kinds: vec![0, 1, 2],
+            first_levels: vec![0.0; 3],
+            dug: vec![0.0; 3],
+            active: vec![0.0; 9],
+            buried: vec![0.0; 9],
+        };
+        (0..3).for_each(|column| strata.restore_layer(column));
+        let (mut added, mut was_bare) = ([0.0; 3], false);
+        for _ in 0..20_000 {
+            let (column, size) = (random.usize(..3), random.usize(..3));
+            let thickness = (0.3 * random.f64() - 0.27).max(-strata.available(column, size));
+            strata.add(column, size, thickness);
+            strata.restore_layer(column);
+            added[size] += thickness;
+            strata.slide([column, (column + 1) % 3], 0.2 * random.f64(), 1.0);
+            assert!(strata.fractions(column).all(|share| (0.0..=1.0 + 1e-12).contains(&share)));
+            assert!((strata.fractions(column).sum::<f64>() - 1.0).abs() < 1e-12);
+            assert!(strata.level(0) >= 0.0 && strata.level(1) >= -0.25 - 1e-12);
+            was_bare |= strata.is_bare(1);
+        }
+        for (size, added) in added.into_iter().enumerate() {
+            assert!(
+                ((0..3).map(|column| strata.gain(column, size)).sum::<f64>() - added).abs() < 1e-8
+            );
+        }
+        assert!(was_bare);
+    }
 }

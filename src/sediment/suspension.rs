@@ -1,6 +1,7 @@
 //! One size in suspension. In time it takes one implicit step for each of the flow's.
 
 use super::capacity::{Stream, Stress};
+use super::rouse::Rouse;
 use super::strata::Strata;
 use crate::carriage::{
     Budget, Equation, Holding, Mixing, Pickup, Settling, Stage, UNBOUNDED, Workspace,
@@ -59,7 +60,7 @@ impl Suspension<'_> {
         let equation = Equation {
             current,
             mixing,
-            inflow: self.inflow(&settling, &pickups, value),
+            inflow: self.inflow(&settling, value),
             bounds: [0.0, UNBOUNDED],
             decay: 0.0,
             settling: Some(&settling),
@@ -101,18 +102,14 @@ impl Suspension<'_> {
 
     /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
     /// as it can be there, and clear over a bare floor.
-    fn inflow(
-        &self,
-        settling: &Settling,
-        pickups: &[Pickup],
-        value: &dyn Fn(&Series) -> f64,
-    ) -> Field {
+    fn inflow(&self, settling: &Settling, value: &dyn Fn(&Series) -> f64) -> Field {
         let (current, grid) = (self.stream.current, self.stream.current.grid);
         let mut inflow: Field = grid.border_field();
         for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
             for (index, border) in grid.opening(BorderKind::Inflow(number)) {
                 let (column, mut own, mut carried) = (border.column, 1.0, 0.0);
-                let Pickup { rate, most, layer: source, upper_share } = pickups[column];
+                let Rouse { pickup, at_bed, layer: source, upper_share, .. } =
+                    self.stream.profiles[self.size][column];
                 for layer in 0..grid.layers.count() {
                     *inflow.layer_mut(index, layer) = own;
                     carried -= own * current.fluxes.borders.layer(index, layer);
@@ -126,8 +123,11 @@ impl Suspension<'_> {
                     Some(series) if carried > 0.0 => {
                         value(series) * current.entering(index) / carried
                     }
-                    None if most > 0.0 => rate / settling.onto_bed(current, column),
-                    _ => 0.0,
+                    Some(_) => 0.0,
+                    None => {
+                        let (capacity, share) = self.stream.supply(self.size, index, self.strata);
+                        share * capacity.concentration * pickup / at_bed
+                    }
                 };
                 inflow[index].iter_mut().for_each(|own| *own = *own * scale);
             }

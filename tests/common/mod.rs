@@ -5,6 +5,7 @@
 
 pub mod baxter;
 pub mod dunn;
+pub mod loose_beds;
 pub mod malpasset;
 pub mod random_obstacles;
 pub mod random_river;

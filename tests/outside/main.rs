@@ -10,3 +10,4 @@ mod openfoam;
 mod readers;
 mod rhine;
 mod samples;
+mod sediment;

@@ -1,5 +1,6 @@
 //! The whole program, through its command line. All terrain here is made up.
 
+mod carried;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;

@@ -56,6 +56,7 @@ impl Freight<'_> {
         let areas: Vec<f64> = columns.clone().map(|column| plan.area(column)).collect();
         let budgets =
             |own: &Account| if is_unsteady { own.budgets.clone() } else { own.rates.clone() };
+        let film = 1e-6 * areas.iter().sum::<f64>() * sediment.bulk_density;
         let (mut all, mut sizes, mut all_moved) = (SizeBudget::default(), Vec::new(), 0.0);
         for (size, (account, own)) in bed.accounts.iter().zip(&sediment.sizes).enumerate() {
             let [rolled, suspended] = budgets(account);
@@ -81,7 +82,9 @@ impl Freight<'_> {
                 },
                 ..SizeBudget::default()
             };
-            let moved = gains.map(f64::abs).sum::<f64>() / 2.0;
+            // Of a bed that lies still, only the rounding moves.
+            let moved =
+                (gains.map(f64::abs).sum::<f64>() / 2.0).max(if is_unsteady { film } else { 0.0 });
             close(&mut budget, moved);
             amounts(&mut all)
                 .into_iter()

@@ -9,7 +9,7 @@ use tiff::tags::Tag;
 use crate::common::{Folder, assert_near, assert_says, rows};
 
 /// A GeoTIFF.
-pub(super) struct Map {
+pub struct Map {
     values: Vec<f32>,
     width: usize,
     north_west: [f64; 2],
