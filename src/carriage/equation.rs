@@ -62,10 +62,17 @@ pub(crate) struct Equation<'a> {
     pub releases: Vec<(usize, Vec<Lanes>)>,
     /// By column, or empty.
     pub pickups: &'a [Pickup],
-    /// The cells' balances may fail by this share of what they did at first, or by the `tolerance`
-    /// of all that comes into the water.
-    pub reduction: f64,
-    pub tolerance: f64,
+    pub tolerance: Tolerance,
+}
+
+/// By how much the cells' balances may fail. The largest counts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tolerance {
+    /// Shares of what they did at first, and of all that comes into the water.
+    pub of_first: f64,
+    pub of_turnover: f64,
+    /// Per second.
+    pub absolute: f64,
 }
 
 /// An implicit step in time.
@@ -108,9 +115,9 @@ impl Equation<'_> {
             smooth_step = self.differentiate(values, &mut work.gradient);
             let [residual, turnover] = self.assemble(values, stage.as_ref(), smooth_step, work);
             if iteration == 0 {
-                enough = self.reduction * residual;
+                enough = (self.tolerance.of_first * residual).max(self.tolerance.absolute);
             }
-            let is_settled = residual <= f64::max(enough, self.tolerance * turnover);
+            let is_settled = residual <= f64::max(enough, self.tolerance.of_turnover * turnover);
             if is_settled || iteration == limit || residual.is_nan() {
                 work.has_fallen_short |= !is_settled;
                 break;

@@ -10,7 +10,7 @@ mod tracer;
 
 pub(crate) use budget::Budget;
 pub(crate) use current::{Current, Edges, Way};
-pub(crate) use equation::{Equation, Mixing, Pickup, Stage, UNBOUNDED, Workspace};
+pub(crate) use equation::{Equation, Mixing, Pickup, Stage, Tolerance, UNBOUNDED, Workspace};
 pub(crate) use holding::Holding;
 pub(crate) use plume::Plume;
 pub(crate) use settling::Settling;

@@ -2,15 +2,14 @@
 
 use polyriver_preproc::Point;
 
-use super::{Current, Equation, Mixing, Settling, UNBOUNDED};
+use super::{Current, Equation, Mixing, Settling, Tolerance, UNBOUNDED};
 use crate::field::{LANES, Lanes};
 use crate::grid::BorderKind;
 use crate::results::Height;
 use crate::series::Series;
 
 /// It leaves about a ten-thousandth of the concentration still to settle.
-const REDUCTION: f64 = 1e-3;
-const TOLERANCE: f64 = 1e-7;
+const TOLERANCE: Tolerance = Tolerance { of_first: 1e-3, of_turnover: 1e-7, absolute: 0.0 };
 
 #[derive(Debug, Clone)]
 pub(crate) struct Tracer {
@@ -86,7 +85,6 @@ impl Tracer {
             settling,
             releases,
             pickups: &[],
-            reduction: REDUCTION,
             tolerance: TOLERANCE,
         }
     }

@@ -26,6 +26,8 @@ pub(crate) const COARSEST_SAND: f64 = 0.002;
 #[derive(Debug)]
 pub(crate) struct Sediment {
     pub sizes: Vec<Size>,
+    /// Whether the run is unsteady.
+    pub moves_bed: bool,
     /// The kilograms in a cubic metre of grains, and of bed.
     pub density: f64,
     pub bulk_density: f64,

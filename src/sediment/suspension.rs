@@ -4,16 +4,17 @@ use super::capacity::{Stream, Stress};
 use super::rouse::Rouse;
 use super::strata::Strata;
 use crate::carriage::{
-    Budget, Equation, Holding, Mixing, Pickup, Settling, Stage, UNBOUNDED, Workspace,
+    Budget, Equation, Holding, Mixing, Pickup, Settling, Stage, Tolerance, UNBOUNDED, Workspace,
 };
 use crate::field::{Field, tabulate};
 use crate::grid::BorderKind;
 use crate::series::Series;
 
-/// Without a step in time, the budget closes only as far as the iteration has come.
-const STEADY_TOLERANCE: f64 = 1e-9;
-const REDUCTION: f64 = 2e-3;
-const TOLERANCE: f64 = 1e-5;
+/// In a steady run the budget closes only as far as the iteration has come. In time it has its books.
+const STEADY: Tolerance = Tolerance { of_first: 0.0, of_turnover: 1e-9, absolute: 0.0 };
+const IN_TIME: Tolerance = Tolerance { of_first: 0.01, of_turnover: 1e-4, absolute: 0.0 };
+/// In kg/m³.
+const NEGLIGIBLE: f64 = 1e-8;
 
 /// What the water has done in a step, per second.
 pub(super) struct Exchange {
@@ -57,6 +58,7 @@ impl Suspension<'_> {
         let settling = Settling::new(current, (velocity, mixing), |own| {
             (profiles[own].mixing, profiles[own].at_bed)
         });
+        let absolute = NEGLIGIBLE * current.problem.discharge();
         let equation = Equation {
             current,
             mixing,
@@ -66,8 +68,11 @@ impl Suspension<'_> {
             settling: Some(&settling),
             releases: Vec::new(),
             pickups: &pickups,
-            reduction: if seconds.is_some() { REDUCTION } else { 0.0 },
-            tolerance: if seconds.is_some() { TOLERANCE } else { STEADY_TOLERANCE },
+            tolerance: match (sediment.moves_bed, seconds) {
+                (false, _) => STEADY,
+                (true, None) => Tolerance { of_first: 0.0, absolute, ..IN_TIME },
+                (true, Some(_)) => Tolerance { absolute, ..IN_TIME },
+            },
         };
         let [mut values, mut masses] = holding.gather(grid);
         let stage = seconds.map(|seconds| Stage { start: 0.0, seconds, masses: &mut masses });

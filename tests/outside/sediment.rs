@@ -31,15 +31,16 @@ fn yen_and_lees_bend_gets_a_fine_bar_inside_and_a_coarse_pool_outside() {
 fn qgis_and_the_report_show_a_moving_bed_and_a_tracer_at_each_time() {
     let (folder, mut case) = river(json!("EPSG:25832"));
     case["tracers"] =
-        json!([{"name": "<i>dye", "unit": "mg/l", "inflow": [[0, 0], [3600, 8], [7200, 0]]}]);
+        json!([{"name": "dye<i>", "unit": "mg/l", "inflow": [[0, 0], [3600, 8], [7200, 0]]}]);
     let sizes = [3e-4, 2e-3].map(|own| json!({"diameter": own, "inflow": 0, "feed": 0}));
     (case["sediment"], case["time"]) =
         (json!({"sizes": sizes}), json!({"end": 7200, "output_every": 3600}));
     folder.march(&case);
+    folder.succeed("export results --format 2dm");
     let [x, y] = [CORNER[0] + 200.0, CORNER[1] + 2.0];
     let (mesh, at) = (&qgis(&folder, [x, y])["ugrid"], folder.at(x, y));
-    assert_near(number(&mesh["moving bed"]), at["bed"], 0.05);
-    assert!(mesh["Depth mean of <i>dye"].is_number(), "{mesh}");
+    assert_near(number(&mesh["moving bed by hours"][2][1]), at["bed"], 0.05);
+    assert!(mesh["Depth mean of dye<i>"].is_number(), "{mesh}");
 
     let out = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("sediment");
     std::fs::create_dir_all(&out).unwrap();
@@ -52,6 +53,6 @@ fn qgis_and_the_report_show_a_moving_bed_and_a_tracer_at_each_time() {
     };
     folder.write("points.csv", format!("x,y\n{},{}\n", after("x "), after("y ")));
     let then = rows(&folder.succeed("probe results points.csv --time 3600").stdout).remove(0);
-    assert_near(after("Depth mean of <i>dye, in time "), then["<i>dye"], 0.1);
+    assert_near(after("Depth mean of dye<i>, in time "), then["dye<i>"], 0.1);
     assert_near(after("Water depth "), then["depth"], 0.1);
 }

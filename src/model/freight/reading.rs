@@ -207,6 +207,7 @@ impl Reading<'_> {
         }
         let sediment = Sediment {
             sizes,
+            moves_bed: self.clock.end.is_some(),
             density: keys.density,
             bulk_density: keys.density * (1.0 - keys.porosity),
             repose: keys.angle_of_repose.to_radians().tan(),
