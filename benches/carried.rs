@@ -3,7 +3,11 @@
 #[path = "../tests/common/mod.rs"]
 mod common;
 
+use std::ops::ControlFlow;
+use std::time::Instant;
+
 use common::{Folder, number};
+use polyriver::{Case, Model};
 
 const ROUNDS: usize = 7;
 const NO_FILES: &str = "run case.toml --set output.formats=[]";
@@ -22,6 +26,22 @@ fn fastest<const N: usize>(folder: &Folder, commands: [String; N], rounds: usize
     least
 }
 
+/// The median of the time that follows the flow's last iteration, over the time up to it.
+fn after_flow(folder: &Folder, tracers: &str) -> f64 {
+    let case = Case::load(&folder.path("case.toml"), &[tracers.into()]).unwrap();
+    let share = |_| {
+        let (model, started, mut flow) = (Model::new(&case).unwrap(), Instant::now(), 0.0);
+        let run = model.solve(None, |_| {
+            flow = started.elapsed().as_secs_f64();
+            ControlFlow::Continue(())
+        });
+        run.unwrap().summary().seconds.solve / flow - 1.0
+    };
+    let mut shares: Vec<f64> = (0..ROUNDS).map(share).collect();
+    shares.sort_by(f64::total_cmp);
+    shares[ROUNDS / 2]
+}
+
 fn main() {
     println!("a steady tracer adds    to solving  to the run with all its files");
     for (example, x, y) in
@@ -29,12 +49,12 @@ fn main() {
     {
         let folder = Folder::new();
         folder.succeed(&format!("example {example} ."));
-        let tracer = format!(
-            r#" --set tracers=[{{"name":"dye","sources":[{{"x":{x},"y":{y},"rate":1}}]}}]"#
-        );
-        let [without, with] =
-            fastest(&folder, ["", &tracer].map(|own| format!("run case.toml{own}")), ROUNDS);
-        let [solving, whole] = [0, 1].map(|own| 100.0 * (with[own] / without[own] - 1.0));
+        let tracer =
+            format!(r#"tracers=[{{"name":"dye","sources":[{{"x":{x},"y":{y},"rate":1}}]}}]"#);
+        let commands = ["run case.toml".into(), format!("run case.toml --set {tracer}")];
+        let [without, with] = fastest(&folder, commands, ROUNDS).map(|own| own[1]);
+        let [solving, whole] =
+            [after_flow(&folder, &tracer), with / without - 1.0].map(|own| 100.0 * own);
         println!("{example:22} {solving:9.0} % {whole:8.0} %");
     }
     let folder = Folder::new();

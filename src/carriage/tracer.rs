@@ -42,7 +42,7 @@ impl Tracer {
     }
 
     /// The least and the most that there can be of it.
-    pub(super) fn bounds(&self) -> [f64; 2] {
+    pub fn bounds(&self) -> [f64; 2] {
         let given =
             self.inflows.iter().flat_map(|own| [own.lowest(), own.highest()]).chain(self.initial);
         let [least, most] =

@@ -47,7 +47,7 @@ impl Case {
         let mut in_time = 0.0;
         if site.openings.is_unsteady() {
             let problem = site.problem(plan)?;
-            flood::require_steady_start(&site)?;
+            flood::require_flow(&site)?;
             match flood::is_from_steady(&site) {
                 true => posing::require_way_out(&site)?,
                 false => drop(flood::depths_at_rest(&site, &problem)?),

@@ -123,7 +123,7 @@ impl Site {
         if let Some((mut freight, flow)) = freight.flatten().zip(state.flow.as_mut()) {
             rayon::scope(|_| freight.settle(problem, &solution.flow, &mut summary));
             freight.store(flow, &problem.plan, Some(problem.discharge()));
-            freight.describe(&mut summary, &problem.plan);
+            freight.describe(&mut summary, &problem.plan, 0.0);
         }
         let mut results = Results::new(state);
         findings::describe(&mut summary, problem, solution);

@@ -15,6 +15,7 @@ pub(super) struct CarriedMap {
     title: String,
     /// Each with what turns the stored values into it: for programs, and for people.
     units: [(String, f32); 2],
+    zero: f32,
     range: Range,
     /// Which raster holds it, and where.
     pub raster: usize,
@@ -26,9 +27,13 @@ fn mapped(state: &State) -> Vec<usize> {
     let all = state.carried();
     let is_mapped = |own: &Carried| match own.label.kind {
         Kind::SuspendedSize => false,
-        Kind::GrainSize => all.iter().any(|own| own.label.kind == Kind::SuspendedSize),
-        // Over gravel there is nothing to see.
-        Kind::Suspended => state.flood.is_some() || own.values.iter().any(|&value| value > 0.0),
+        Kind::GrainSize => {
+            own.values.iter().any(|&value| (value / own.values[0] - 1.0).abs() > 1e-9)
+        }
+        // Over gravel or a bare floor there may be nothing to see.
+        Kind::Suspended | Kind::BedLoad => {
+            state.flood.is_some() || own.values.iter().any(|&value| value > 0.0)
+        }
         _ => true,
     };
     (0..all.len()).filter(|&own| is_mapped(&all[own])).collect()
@@ -55,7 +60,7 @@ pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
         let most = alike.flat_map(|own| &own.values).fold(0.0, |most, own| own.abs().max(most));
         let range = match kind {
             Kind::BedRate | Kind::BedChange => Range::AroundZero,
-            Kind::GrainSize => Range::Values,
+            Kind::GrainSize | Kind::Tracer => Range::Values,
             _ => Range::FromZero,
         };
         let (raster, slot) = (place / VALUES.len(), place % VALUES.len());
@@ -65,21 +70,23 @@ pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
             name: label.name(),
             title: label.title(),
             units,
+            zero: 0.0,
             range,
             raster,
             slot,
         });
-        if let Some(mixed) = mixed {
+        if let Some([background, mixed]) = mixed {
             let (name, title) = (
                 format!("{MIXING}{}", plain_name(of)),
                 format!("Mixing of {of} (1 is fully mixed)"),
             );
-            let units = [(); 2].map(|()| (String::new(), mixed.recip() as f32));
+            let units = [(); 2].map(|()| (String::new(), (mixed - background).recip() as f32));
             maps.push(CarriedMap {
                 kind: *kind,
                 name,
                 title,
                 units,
+                zero: *background as f32,
                 range: Range::AroundOne,
                 raster,
                 slot,
@@ -132,6 +139,7 @@ impl CarriedMap {
             title,
             unit,
             value,
+            zero: self.zero,
             scale: *scale,
             is_in_water,
             range: self.range,

@@ -13,7 +13,8 @@ pub(super) struct Mapped<'a> {
     pub unit: &'a str,
     /// NaN where there is none. The water's values run on a little under the bank.
     pub value: fn(&Pixel) -> f32,
-    /// What turns that into the unit.
+    /// What is taken off that, and what then turns it into the unit.
+    pub zero: f32,
     pub scale: f32,
     pub is_in_water: bool,
     /// Whether these results get this map.
@@ -45,7 +46,7 @@ impl Mapped<'_> {
     /// In its unit.
     #[inline]
     pub fn of(&self, pixel: &Pixel) -> f32 {
-        self.scale * (self.value)(pixel)
+        self.scale * ((self.value)(pixel) - self.zero)
     }
 
     /// The same, but NaN on dry land.
@@ -91,6 +92,7 @@ pub(super) const BED: Mapped = Mapped {
     title: "Bed elevation",
     unit: "m",
     value: |pixel| pixel.bed,
+    zero: 0.0,
     scale: 1.0,
     is_in_water: false,
     is_for: |_| true,

@@ -39,7 +39,7 @@ pub(crate) struct Spread {
     pub mean: f64,
     pub lowest: f64,
     pub highest: f64,
-    /// 1 − ½ Σ |c/mean − 1| dQ/Q: 0 at a point source, and 1 when it is fully mixed.
+    /// 1 − ½ Σ |c/mean − 1| dQ/Q, both above the background: 0 at a point source, and 1 when it is fully mixed.
     pub mixing: f64,
 }
 

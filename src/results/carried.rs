@@ -39,8 +39,8 @@ pub(crate) struct Label {
     /// That of its tracer, or the number of its size.
     pub of: String,
     pub unit: String,
-    /// The concentration of a steady tracer once it is fully mixed, if it enters unmixed.
-    pub mixed: Option<f64>,
+    /// If a steady tracer enters unmixed: its background, and its concentration once it is fully mixed.
+    pub mixed: Option<[f64; 2]>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -87,8 +87,12 @@ impl Bed {
         for (size, account) in self.accounts.iter_mut().enumerate() {
             let (own, mut found) =
                 (BedLoad::new(&stream, size, &self.strata, &stresses), Vec::new());
-            let passing =
-                own.solve(&mut found, &first, &|column| self.strata.spare(column, size, None));
+            // What settles on a bare floor may roll on.
+            let settling = |column: usize| rises[size].get(current.grid.wet[column]?).copied();
+            let spare = |column| {
+                self.strata.spare(column, size, None) + settling(column).unwrap_or(0.0).max(0.0)
+            };
+            let passing = own.solve(&mut found, &first, &spare);
             (account.rates[0], account.first_mass) =
                 (bed_load::budget(&stream, &passing), account.holding.total());
             ledger
@@ -126,13 +130,11 @@ impl Bed {
                 .for_each(|(own, rise)| self.strata.add(own.plan, size, rise * seconds));
             // What is left in a film settles there.
             for column in (0..grid.wet.len()).filter(|&own| grid.wet[own].is_none()) {
-                if account.holding.mass(column) > 0.0 {
+                let per_thickness = sediment.bulk_density * ledger.areas[column];
+                let held = account.holding.mass(column);
+                if held != 0.0 && held > -self.strata.available(column, size) * per_thickness {
                     let mass = account.holding.thin(column, 0.0);
-                    self.strata.add(
-                        column,
-                        size,
-                        mass / (sediment.bulk_density * ledger.areas[column]),
-                    );
+                    self.strata.add(column, size, mass / per_thickness);
                     account.budgets[1].settled += mass;
                 }
             }

@@ -18,6 +18,8 @@ use crate::series::Series;
 
 /// The share by which that may change it.
 const MOST_ASIDE: f64 = 0.5;
+/// The load starts to pass a crest when that stands less than this share of the depth over the bed.
+const RAMP: f64 = 0.2;
 const TOLERANCE: f64 = 1e-7;
 const MOST_SWEEPS: usize = 60;
 
@@ -56,11 +58,13 @@ impl<'a> BedLoad<'a> {
             let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
             let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
             let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
-            let width = if face.crest.is_some() {
-                0.0
-            } else {
-                (direction.dot(face.normal) + drift * fall) * face.length
-            };
+            if let Some(crest) = face.crest {
+                let (along, datum) = (direction.dot(face.normal), stream.current.problem.datum);
+                let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];
+                let open = 1.0 - (crest + datum - bed) / (RAMP * depth + f64::MIN_POSITIVE);
+                return along * face.length * open.clamp(0.0, 1.0);
+            }
+            let width = (direction.dot(face.normal) + drift * fall) * face.length;
             let (giver, reach) = if width < 0.0 {
                 (b, face.skew - face.span / 2.0)
             } else {

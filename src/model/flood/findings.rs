@@ -18,7 +18,7 @@ pub(super) fn describe(
     (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
     [summary.inflow, summary.outflow] = march.discharges();
     summary.volume_error = course.solves.is_none().then(|| course.volume_error());
-    recorder.freight.iter().for_each(|own| own.describe(summary, &problem.plan));
+    recorder.freight.iter().for_each(|own| own.describe(summary, &problem.plan, course.time));
     summary.max_depth = flood.peaks.iter().map(|own| own.depth).reduce(f64::max);
     summary.max_speed = flood.peaks.iter().map(|own| own.speed).reduce(f64::max);
     let flooded = flood

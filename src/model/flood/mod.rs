@@ -14,7 +14,7 @@ use crate::Error;
 use crate::flow::{Demands, March};
 use crate::results::{Flood, Results, State, Status};
 use recorder::Recorder;
-pub(super) use start::{depths_at_rest, is_from_steady, require_steady_start};
+pub(super) use start::{depths_at_rest, is_from_steady, require_flow};
 
 impl Job<'_> {
     /// Goes on from where `earlier` results of the same run ended. Steady ones only speed up its start.
@@ -31,7 +31,7 @@ impl Job<'_> {
             site.case.keys.time.as_ref().and_then(|time| time.step),
             site.substances.series(),
         );
-        require_steady_start(site).map_err(blame)?;
+        require_flow(site).map_err(blame)?;
         let mut recorder =
             Recorder::new(site, &problem.plan, folder.as_deref(), &mut summary.warnings);
         let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());

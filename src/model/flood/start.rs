@@ -79,13 +79,18 @@ fn coupling(site: &Site) -> Option<Coupling> {
     keys.sediment.as_ref().and_then(|own| own.coupling.or(under_lid))
 }
 
-pub(in crate::model) fn require_steady_start(site: &Site) -> Result<(), InputError> {
-    if coupling(site) != Some(Coupling::QuasiSteady) || is_from_steady(site) {
+/// A quasi-steady run needs a flow at all times.
+pub(in crate::model) fn require_flow(site: &Site) -> Result<(), InputError> {
+    let inflows = || site.openings.discharges.iter().flatten();
+    let mut times =
+        inflows().flat_map(|own| own.between(0.0, site.openings.clock.end.unwrap_or(0.0)));
+    let ever_stops = times.any(|[time, _]| inflows().all(|own| own.at(time) == 0.0));
+    if coupling(site) != Some(Coupling::QuasiSteady) || (is_from_steady(site) && !ever_stops) {
         return Ok(());
     }
-    let remedy =
-        "give a discharge at time 0 and no `initial` levels, or let the coupling be \"unsteady\"";
-    Err(InputError::new("a quasi-steady run cannot start at rest", remedy).at("sediment.coupling"))
+    let remedy = "give a discharge above 0 at all times and no `initial` levels, or let the coupling be \"unsteady\"";
+    Err(InputError::new("the water of a quasi-steady run cannot be at rest", remedy)
+        .at("sediment.coupling"))
 }
 
 /// What the water carries at time 0. Also decides how the flow follows a moving bed.

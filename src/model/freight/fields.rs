@@ -66,9 +66,10 @@ impl Freight<'_> {
     }
 }
 
-/// The concentration that all of a steady tracer would give the whole discharge, if it enters unmixed.
-fn mixed(tracer: &Tracer, Plume { rates, .. }: &Plume, discharge: f64) -> Option<f64> {
+/// See [`Label::mixed`].
+fn mixed(tracer: &Tracer, Plume { rates, .. }: &Plume, discharge: f64) -> Option<[f64; 2]> {
     let is_unmixed =
         rates.released > 0.0 || tracer.inflows.iter().any(|own| *own != tracer.inflows[0]);
-    Some((rates.entered + rates.released) / discharge).filter(|own| is_unmixed && own.is_normal())
+    let (background, mixed) = (tracer.bounds()[0], (rates.entered + rates.released) / discharge);
+    (is_unmixed && mixed.is_finite() && mixed > background).then_some([background, mixed])
 }

@@ -11,7 +11,8 @@ use crate::results::{
 use crate::sediment::{Account, Bed, Sediment};
 
 impl Freight<'_> {
-    pub fn describe(&self, summary: &mut Summary, plan: &PlanMesh) {
+    /// After so many seconds; a steady run has none.
+    pub fn describe(&self, summary: &mut Summary, plan: &PlanMesh, seconds: f64) {
         let (substances, is_unsteady) = (&self.site.substances, self.site.openings.is_unsteady());
         for (number, (plume, tracer)) in self.plumes.iter().zip(&substances.tracers).enumerate() {
             let (budget, first, stored) = match is_unsteady {
@@ -24,6 +25,13 @@ impl Freight<'_> {
                 passed: budget.lines[line] + 0.0,
                 spread: self.spreads.get(number).filter(|_| !is_unsteady).and_then(|own| own[line]),
             });
+            let due: f64 = tracer.sources.iter().map(|own| own.rate.integral(0.0, seconds)).sum();
+            if released < 0.999 * due {
+                let name = &tracer.name;
+                summary.warnings.push(format!(
+                    "the reach ran dry, and what the sources of `{name}` gave meanwhile is left out"
+                ));
+            }
             summary.tracers.push(TracerBudget {
                 name: tracer.name.clone(),
                 unit: tracer.unit.clone(),
@@ -145,7 +153,12 @@ fn close(own: &mut SizeBudget, moved: f64) {
 }
 
 /// Over the cells from which water passes a line. `None` if none does.
-pub(super) fn spread(current: &Current, line: &[(Way, f64)], holding: &Holding) -> Option<Spread> {
+pub(super) fn spread(
+    current: &Current,
+    line: &[(Way, f64)],
+    holding: &Holding,
+    background: f64,
+) -> Option<Spread> {
     let (grid, mut parts) = (current.grid, Vec::new());
     for (&(way, _), layer) in
         line.iter().flat_map(|own| (0..grid.layers.count()).map(move |layer| (own, layer)))
@@ -170,6 +183,8 @@ pub(super) fn spread(current: &Current, line: &[(Way, f64)], holding: &Holding) 
     let mean = mean_of(&|own| own);
     let [lowest, highest] =
         [f64::min, f64::max].map(|pick| parts.iter().map(|own| own.1).fold(mean, pick));
-    let mixing = 1.0 - 0.5 * mean_of(&|own| (own - mean).abs()) / mean.max(f64::MIN_POSITIVE);
+    let mixing = 1.0
+        - 0.5 * mean_of(&|own| (own - mean).abs())
+            / (mean - background).max(1e-9 * mean + f64::MIN_POSITIVE);
     Some(Spread { mean, lowest, highest, mixing })
 }

@@ -8,7 +8,7 @@ mod traces;
 use polyriver_preproc::PlanMesh;
 
 use super::Site;
-use crate::carriage::{Current, Edges, Plume, Workspace};
+use crate::carriage::{Current, Edges, Plume, Tracer, Workspace};
 use crate::flow::{Demands, Flow, March, Problem};
 use crate::results::{Spread, Summary, rounded};
 use crate::sediment::Bed;
@@ -88,10 +88,14 @@ impl<'a> Freight<'a> {
                 ));
             }
         }
-        let spreads = |own: &Plume| {
-            current.ways.iter().map(|line| findings::spread(&current, line, &own.holding)).collect()
+        let spreads = |(own, tracer): (&Plume, &Tracer)| {
+            current
+                .ways
+                .iter()
+                .map(|line| findings::spread(&current, line, &own.holding, tracer.bounds()[0]))
+                .collect()
         };
-        self.spreads = self.plumes.iter().map(spreads).collect();
+        self.spreads = self.plumes.iter().zip(&substances.tracers).map(spreads).collect();
     }
 
     /// What it asks of the flow's next step.

@@ -52,7 +52,10 @@ impl Classes {
         let bottom = (least / step).floor() * step;
         let count = ((most - bottom) / step).ceil().max(1.0) as usize;
         let colour = |class: usize| {
-            scale.eval_continuous(from + (to - from) * (class as f64 + 0.5) / count as f64)
+            // A map of nothing must not look like one of something.
+            let share =
+                if most == 0.0 && least == 0.0 { 0.0 } else { (class as f64 + 0.5) / count as f64 };
+            scale.eval_continuous(from + (to - from) * share)
         };
         Self {
             bottom,

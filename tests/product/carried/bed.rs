@@ -223,3 +223,42 @@ fn a_long_bend_tilts_its_bed_until_gravity_balances_the_spiral_flow() {
         assert_near(tilt / (turn * steering), 1.0, if model == "2d" { 0.03 } else { 0.35 });
     }
 }
+
+#[test]
+fn a_sill_holds_back_the_gravel_until_the_bed_has_reached_its_crest() {
+    let folder = Folder::new();
+    let mut case = flume(&folder, [200.0, 10.0], 0.01);
+    (case["domain"]["structure_lines"], case["flow"]) =
+        (json!([[[100, -1, 0.5], [100, 31, 0.5]]]), json!({"model": "2d"}));
+    case["sediment"] =
+        json!({"sizes": [{"diameter": 0.002}], "pickup_factor": 0, "thickness": 0.01});
+    let passing = |summary: &Value| number(&summary["sediment"]["lines"][0]["bed_load"]).abs();
+    assert_eq!(passing(&folder.solve(&case)), 0.0);
+    case["time"] = json!({"end": 4e6, "output_every": 4e6});
+    let summary = evolve(&folder, &case);
+    assert!(passing(&summary) > 0.5 * number(&summary["sediment"]["bed_load_in"]));
+    assert!((0.15..0.5).contains(&number(&summary["sediment"]["highest_deposit"]["change"])));
+}
+
+#[test]
+fn a_dam_break_over_dry_sand_keeps_its_books() {
+    let folder = Folder::new();
+    let mut case = folder.channel([60.0, 3.0], 1.0, |x, _| 0.01 * (60.0 - x), 0.0, 0.0);
+    (case["inflows"], case["flow"]) = (json!([]), json!({"model": "2d"}));
+    set_outlet(&mut case, "free", json!(true));
+    (case["initial"], case["roughness"]["ks"]) =
+        (json!({"zones": [{"polygon": strip(-1.0, 15.0), "level": 1.3}]}), json!(0.005));
+    case["sediment"] = json!({"sizes": [{"diameter": 2e-4}, {"diameter": 0.002}]});
+    case["tracers"] = json!([{"name": "salt", "initial": 2}]);
+    case["time"] = json!({"end": 600, "output_every": 600});
+    let summary = evolve(&folder, &case);
+    assert!(number(&summary["sediment"]["suspended_out"]) > 1.0);
+    assert_near(
+        number(&summary["tracers"][0]["left"]) / number(&summary["event"]["left"]),
+        2.0,
+        1e-9,
+    );
+    case["sediment"]["coupling"] = json!("quasi-steady");
+    case["tracers"] = json!([]);
+    crate::common::assert_says(folder.refusal("check", &case), &["sediment.coupling", "at rest"]);
+}

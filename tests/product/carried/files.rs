@@ -21,7 +21,7 @@ fn a_steady_run_maps_what_it_carries_and_a_later_one_clears_those_maps_away() {
     folder.write("points.csv", "x,y\n151,15\n");
     let probed = folder.succeed("probe results points.csv").stdout;
     let at = rows(&probed.replace("\"NO3 <b>, \"\"α\"\"\"", "nitrate")).remove(0);
-    for field in ["suspended", "bed_load", "mobility", "grain_size"] {
+    for field in ["suspended", "bed_load", "mobility"] {
         assert_near(map(field) / at[field], 1.0, 1e-4);
     }
     assert_near(at["suspended_1"] + at["suspended_2"], at["suspended"], 1e-12);
