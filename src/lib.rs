@@ -14,6 +14,7 @@
 
 mod carriage;
 mod case;
+mod cluster;
 mod error;
 mod field;
 mod flow;
@@ -30,6 +31,8 @@ mod testing;
 mod turbulence;
 
 pub use case::Case;
+#[doc(hidden)]
+pub use cluster::Cluster;
 pub use error::Error;
 pub use flow::Progress;
 pub use model::{Estimate, Model, Run, Scenarios};

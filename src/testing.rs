@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use polyriver_preproc::{PlanMesh, Point};
 
+use crate::cluster::Part;
 use crate::field::{Field, Lanes};
 use crate::grid::{Grid, Layers};
 
@@ -51,7 +52,12 @@ pub fn equal_layers(count: usize) -> Layers {
 /// Wet wherever `level` is above the bed.
 pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Grid {
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
-    Grid::new(plan, layers, 0.0, &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>())
+    Grid::new(
+        (plan, Part::whole(plan).into()),
+        layers,
+        0.0,
+        &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>(),
+    )
 }
 
 /// A function of place and height at every cell's centre.

@@ -1,5 +1,7 @@
 //! Where a substance has come from and gone to.
 
+use crate::cluster::{Spread, Team, Visitor};
+
 /// Amounts, or amounts per second.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Budget {
@@ -30,9 +32,17 @@ impl Budget {
         self.numbers().zip(other.numbers()).for_each(|(sum, part)| *sum += factor * *part);
     }
 
+    /// That of all ranks, if this is of one's own columns.
+    pub fn of_all(mut self, team: Team) -> Self {
+        let mut sums: Vec<f64> = self.numbers().map(|own| *own).collect();
+        team.add_up(&mut sums);
+        self.numbers().zip(sums).for_each(|(own, sum)| *own = sum);
+        self
+    }
+
     /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
-        self.numbers().map(std::slice::from_mut).for_each(restore);
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        self.numbers().for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
     }
 
     fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {

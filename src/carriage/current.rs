@@ -12,7 +12,7 @@ use crate::turbulence::KEpsilon;
 /// The share of a steady flow's imbalance that may remain.
 const BALANCED: f64 = 1e-6;
 
-/// The plan edges of a line, each with 1 if its flux passes the line towards its left, or else −1.
+/// A rank's own plan edges of a line, each with 1 if its flux passes the line towards its left, or else −1.
 pub(crate) type Edges = Vec<(usize, f64)>;
 
 /// A plan edge in the grid.
@@ -112,13 +112,16 @@ impl<'a> Current<'a> {
         (self.volumes[column] - lost).max(0.0)
     }
 
-    /// The wet column whose seed is nearest, and its distance.
-    pub fn nearest(&self, place: Point) -> Option<(usize, f64)> {
-        let offsets =
-            self.grid.columns.iter().map(|own| self.problem.plan.seeds()[own.plan] - place);
-        let nearest =
-            offsets.map(|own| own.dot(own)).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
-        nearest.map(|(column, square)| (column, square.sqrt()))
+    /// The wet column whose seed is nearest, if this rank owns it, and its distance.
+    pub fn nearest(&self, place: Point) -> Option<(Option<usize>, f64)> {
+        let (Self { grid, problem: Problem { plan, .. }, .. }, rank) =
+            (self, self.grid.team().rank() as f64);
+        let candidates = grid.halo.own().rev().map(|column| {
+            let offset = plan.seeds()[grid.columns[column].plan] - place;
+            [-offset.dot(offset), rank, column as f64]
+        });
+        let [closeness, owner, column] = grid.team().best(candidates)?;
+        Some(((owner == rank).then_some(column as usize), (-closeness).sqrt()))
     }
 
     /// The discharge into the reach through a border.

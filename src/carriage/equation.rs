@@ -8,7 +8,7 @@
 //! concentration that it has inside, whichever way it flows.
 
 use super::{Budget, Current, Settling, Way};
-use crate::field::{Field, LANES, Lanes, Vigil, for_stacks, sum_stacks};
+use crate::field::{Field, LANES, Lanes, Vigil, for_stacks, sum_own};
 use crate::grid::{BorderKind, Grid};
 use crate::linear::{Anderson, ColumnSystem, Part, Row};
 use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
@@ -104,7 +104,7 @@ impl Equation<'_> {
     /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates then.
     pub fn solve(&self, values: &mut Field, stage: Option<Stage>, work: &mut Workspace) -> Budget {
         let (_awake, grid, [least, most]) = (Vigil::begin(), self.current.grid, self.bounds);
-        let weights: Vec<f32> = grid.columns.iter().map(|own| own.area.sqrt() as f32).collect();
+        let weight = |column: usize| grid.columns[column].area.sqrt() as f32;
         let (mut anderson, mut enough) = (Anderson::new(MIXED), 0.0);
         let limit = if stage.is_some() { MOST_ITERATIONS } else { MOST_STEADY_ITERATIONS };
         let mut smooth_step = 0.0;
@@ -112,6 +112,7 @@ impl Equation<'_> {
             for_stacks!(&mut *values, |_, stack| {
                 stack.iter_mut().for_each(|own| *own = own.max(least).min(most))
             });
+            grid.halo.share(&mut [values]);
             smooth_step = self.differentiate(values, &mut work.gradient);
             let [residual, turnover] = self.assemble(values, stage.as_ref(), smooth_step, work);
             if iteration == 0 {
@@ -135,7 +136,11 @@ impl Equation<'_> {
                 },
             );
 
-            anderson.mix(&mut [Part { values: values.numbers(), stays_positive: false }], &weights);
+            anderson.mix(
+                &mut [Part { values: values.numbers(), stays_positive: false }],
+                &grid.halo,
+                weight,
+            );
         }
         let rates = self.rates(values, self.scheme(&work.gradient, smooth_step), stage.as_ref());
         if let Some(Stage { start, seconds, masses }) = stage {
@@ -162,13 +167,13 @@ impl Equation<'_> {
     /// Returns the step between cells that counts as smooth.
     fn differentiate(&self, values: &Field, gradient: &mut Field<Gradient<Lanes>>) -> f64 {
         let grid = self.current.grid;
-        let [sum] = sum_stacks!(gradient, |column, stack| {
+        let [sum] = sum_own!(&grid.halo, gradient, |column, stack| {
             for (p, own) in stack.iter_mut().enumerate() {
                 *own = gradient_at(grid, values, column, p);
             }
             [values.layer(column, 0) - self.bounds[0]]
         });
-        (SMOOTH * sum / grid.columns.len() as f64).max(1e-100)
+        (SMOOTH * sum / grid.halo.total() as f64).max(1e-100)
     }
 
     fn scheme<'b>(&self, gradient: &'b Field<Gradient<Lanes>>, smooth_step: f64) -> Bounded<'b> {
@@ -235,7 +240,7 @@ impl Equation<'_> {
                 [sum.sum(), turnover]
             },
         );
-        [residual, turnover + self.entering().iter().sum::<f64>()]
+        [residual, turnover + grid.team().sum(self.entering().iter().sum())]
     }
 
     #[inline(always)]
@@ -272,9 +277,9 @@ impl Equation<'_> {
         picked
     }
 
-    /// Per second, through the inflows and from the sources.
+    /// Per second, through this rank's inflows and from its sources.
     fn entering(&self) -> [f64; 2] {
-        let borders = self.current.grid.borders.iter().enumerate();
+        let borders = self.current.grid.own_borders();
         let inflows = borders.filter(|own| matches!(own.1.kind, BorderKind::Inflow(_)));
         let released = self.releases.iter().flat_map(|own| &own.1).map(|rate| rate.sum());
         [-inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(), released.sum()]
@@ -304,12 +309,12 @@ impl Equation<'_> {
             }
             Way::Border(index) => sense * out_of(index),
         };
-        let outflows = (0..grid.borders.len())
-            .filter(|&own| matches!(grid.borders[own].kind, BorderKind::Outflow(_)));
+        let outflows = grid
+            .own_borders()
+            .filter(|own| matches!(own.1.kind, BorderKind::Outflow(_)))
+            .map(|own| own.0);
         let ([entered, released], mut decayed, mut settled) = (self.entering(), 0.0, 0.0);
-        for column in
-            (0..grid.columns.len()).filter(|_| self.decay > 0.0 || self.settling.is_some())
-        {
+        for column in grid.halo.own().filter(|_| self.decay > 0.0 || self.settling.is_some()) {
             let ([down, up], mean) =
                 (self.exchange(values, column), grid.layers.mean(|p| values.at(column, p)));
             settled += down - up;
@@ -317,5 +322,6 @@ impl Equation<'_> {
         }
         let lines = self.current.ways.iter().map(|line| line.iter().map(passing).sum()).collect();
         Budget { entered, released, left: outflows.map(out_of).sum(), decayed, settled, lines }
+            .of_all(grid.team())
     }
 }

@@ -1,5 +1,6 @@
 //! What the water holds of one substance. It is kept by plan column, and so outlasts any shoreline.
 
+use crate::cluster::{Part, Spread, Visitor};
 use crate::field::{Field, Lanes, for_each};
 use crate::flow::Problem;
 use crate::grid::Grid;
@@ -54,8 +55,8 @@ impl Holding {
         self.masses[column].iter().map(|own| own.sum()).sum()
     }
 
-    pub fn total(&self) -> f64 {
-        self.masses.all().iter().map(|own| own.sum()).sum()
+    pub fn total(&self, part: &Part) -> f64 {
+        part.team().sum(part.columns.own_part(self.masses.all()).iter().map(|own| own.sum()).sum())
     }
 
     /// Leaves a share of what a plan column holds, and returns the mass of the rest.
@@ -68,7 +69,9 @@ impl Holding {
     }
 
     /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
-        [&mut self.values, &mut self.masses].map(Field::numbers).into_iter().for_each(restore);
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        [&mut self.values, &mut self.masses]
+            .into_iter()
+            .for_each(|own| restore(Spread::Columns, own.numbers()));
     }
 }

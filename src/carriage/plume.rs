@@ -5,7 +5,8 @@
 //! the tracer's bounds. The tracer chooses its own steps within those of the flow.
 
 use super::{Budget, Current, Holding, Settling, Stage, Tracer, Workspace};
-use crate::field::{Field, Lanes, for_stacks, sum_stacks};
+use crate::cluster::{Spread, Visitor};
+use crate::field::{Field, Lanes, for_stacks, sum_own};
 use crate::flow::{Moment, Problem};
 use crate::series::Series;
 
@@ -55,7 +56,8 @@ impl Plume {
                 *own = pack.thickness * mass;
             }
         }
-        let (first_mass, peaks) = (holding.total(), vec![0.0; problem.plan.seeds().len()]);
+        let (first_mass, peaks) =
+            (holding.total(&problem.part), vec![0.0; problem.plan.seeds().len()]);
         Self { holding, rates: budget.clone(), budget, first_mass, step: f64::MAX, peaks }
     }
 
@@ -69,7 +71,7 @@ impl Plume {
         values.all_mut().fill(background.into());
         plume.rates = equation.solve(&mut values, None, work);
         plume.holding.fill(current.grid, &values);
-        plume.first_mass = plume.holding.total();
+        plume.first_mass = plume.holding.total(&current.problem.part);
         plume
     }
 
@@ -84,13 +86,13 @@ impl Plume {
         let (grid, settling) = (current.grid, tracer.settling(current));
         let at_peak =
             |column: usize| self.peaks[grid.columns[column].plan] * current.volume(column, 0.0);
-        let at_peaks: f64 = (0..grid.columns.len()).map(at_peak).sum();
+        let at_peaks = grid.halo.sum(at_peak);
         let brought = at_peaks.min(self.first_mass + self.budget.entered + self.budget.released);
         let passage =
             Passage { tracer, medium: (current, settling.as_ref()), begins: from, brought };
         let (mut wet, mut time, shortest) =
             (self.holding.gather(grid), from, SHORTEST * (to - from));
-        while time < to && !grid.columns.is_empty() {
+        while time < to && !grid.is_dry() {
             let count = ((to - time) / self.step.max(shortest) - 1e-6).ceil();
             let end = if count > 1.0 { time + (to - time) / count } else { to };
             let (next, [amounts, rates], error) = passage.step(&wet, [time, end], work);
@@ -107,9 +109,9 @@ impl Plume {
         }
         self.holding.scatter(grid, wet.each_ref());
         let kept = (-tracer.decay * (to - from)).exp();
-        for column in (0..grid.wet.len()).filter(|&own| kept < 1.0 && grid.wet[own].is_none()) {
-            self.budget.decayed += self.holding.thin(column, kept);
-        }
+        let films = grid.part.columns.own().filter(|&own| kept < 1.0 && grid.wet[own].is_none());
+        self.budget.decayed += grid.team().sum(films.map(|own| self.holding.thin(own, kept)).sum());
+        grid.part.columns.share(&mut [&mut self.holding.values]);
     }
 
     pub fn note_peaks(&mut self, problem: &Problem, now: &Moment) {
@@ -119,15 +121,14 @@ impl Plume {
     }
 
     /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
+    pub fn visit(&mut self, restore: &mut Visitor) {
         self.holding.visit(restore);
         self.budget.visit(restore);
         self.rates.visit(restore);
-        restore(&mut self.peaks);
+        restore(Spread::Columns, &mut self.peaks);
         [&mut self.first_mass, &mut self.step]
-            .map(std::slice::from_mut)
             .into_iter()
-            .for_each(restore);
+            .for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
     }
 }
 
@@ -184,7 +185,7 @@ impl Passage<'_> {
         };
         amounts.add(&early, first * seconds);
         amounts.add(&late, (1.0 - first) * seconds);
-        let [off, change, mass] = sum_stacks!(&mut trend, |column, trend| {
+        let [off, change, mass] = sum_own!(&grid.halo, &mut trend, |column, trend| {
             let volume = self
                 .medium
                 .0
@@ -218,7 +219,7 @@ impl Passage<'_> {
             ]
         };
         let mut masses: Field = current.grid.column_field();
-        let [defect, down, up] = sum_stacks!(&mut masses, |column, stack| {
+        let [defect, down, up] = sum_own!(&current.grid.halo, &mut masses, |column, stack| {
             let parts = (0..stack.len()).map(|p| cut(column, p));
             parts.fold([0.0; 3], |sums, own| std::array::from_fn(|i| sums[i] + own[i + 1].sum()))
         });

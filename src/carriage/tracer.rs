@@ -91,10 +91,10 @@ impl Tracer {
 }
 
 impl Source {
-    /// The nearest wet column, and what its cells get.
+    /// The nearest wet column if this rank owns it, and what its cells get.
     fn release(&self, current: &Current, rate: f64) -> Option<(usize, Vec<Lanes>)> {
-        let (column, _) =
-            Some(self.place).filter(|_| rate > 0.0).and_then(|own| current.nearest(own))?;
+        let column =
+            Some(self.place).filter(|_| rate > 0.0).and_then(|own| current.nearest(own))?.0?;
         let (layers, shape) = (&current.grid.layers, &current.grid.shape.columns[column]);
         let height = match self.height {
             Height::Mean => {

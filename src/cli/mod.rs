@@ -9,6 +9,7 @@ mod init;
 mod mesh;
 mod probe;
 mod progress;
+mod ranks;
 mod run;
 mod scenarios;
 mod section;
@@ -18,7 +19,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser};
-use polyriver::{Case, Model, Results, Run, Status, Summary};
+use polyriver::{Case, Cluster, Model, Results, Run, Status, Summary};
 use polyriver_preproc::InputError;
 
 /// 3D river flow from a cross-section survey, a discharge and a water level.
@@ -69,7 +70,7 @@ struct CaseOptions {
     /// Override a key of the case, such as mesh.spacing=10
     #[arg(long, value_name = "KEY=JSON")]
     set: Vec<String>,
-    /// Threads to use; the results do not depend on it [default: all cores]
+    /// Threads to use, in each rank; the results do not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
@@ -107,7 +108,25 @@ impl Failure {
 }
 
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    ranks::launch(|| Command::try_parse().map_or_else(usage, execute))
+}
+
+/// Help, the version, or what is wrong with the command line.
+fn usage(error: clap::Error) -> Result<u8, Failure> {
+    if Cluster::is_leader() {
+        let _ = error.print();
+    }
+    Ok(error.exit_code() as u8)
+}
+
+/// Returns the exit status.
+fn execute(command: Command) -> Result<u8, Failure> {
+    match command {
+        Command::Run(options) => run::execute(&options),
+        Command::Calibrate(options) => calibrate::execute(&options),
+        Command::Scenarios(options) => scenarios::execute(&options),
+        // The rest solve nothing, and so have no work to share.
+        _ if !Cluster::is_leader() => Ok(0),
         Command::Init(options) => init::execute(&options).map(|()| 0),
         Command::Check(options) => check::execute(&options).map(|()| 0),
         Command::Section(options) => section::execute(&options).map(|()| 0),
@@ -117,19 +136,12 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Command::command(), "polyriver", &mut script);
             print(&String::from_utf8_lossy(&script)).map(|()| 0)
         }
-        Command::Run(options) => run::execute(&options),
-        Command::Calibrate(options) => calibrate::execute(&options),
-        Command::Scenarios(options) => scenarios::execute(&options),
         Command::Diff(options) => diff::execute(&options).map(|()| 0),
         Command::Mesh(options) => mesh::execute(&options),
         Command::Probe(options) => probe::execute(&options).map(|()| 0),
         Command::Export(options) => export::execute(&options).map(|()| 0),
         Command::Example(options) => example::execute(&options).map(|()| 0),
-    };
-    ExitCode::from(outcome.unwrap_or_else(|failure| {
-        tell(&format!("error: {}", failure.message));
-        failure.status
-    }))
+    }
 }
 
 /// Names from users' files must not steer a terminal.
@@ -175,7 +187,9 @@ fn about(result: &Path) -> impl Fn(polyriver::Error) -> Failure {
 
 /// A line on standard error. If nobody listens there, the work still goes on.
 fn tell(line: &str) {
-    let _ = writeln!(io::stderr(), "{}", plain(line));
+    if Cluster::is_leader() {
+        let _ = writeln!(io::stderr(), "{}", plain(line));
+    }
 }
 
 fn tell_notes(choices: &[String], warnings: &[String]) {
@@ -185,6 +199,9 @@ fn tell_notes(choices: &[String], warnings: &[String]) {
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<(), Failure> {
+    if !Cluster::is_leader() {
+        return Ok(());
+    }
     match io::stdout().lock().write_all(plain(text).as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::other("cannot write the output", error))
@@ -200,7 +217,8 @@ impl CaseOptions {
 
     /// Also starts the threads.
     fn load(&self) -> Result<Case, Failure> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or_else(Cluster::threads, usize::from));
         pool.build_global().map_err(|error| Failure::other("cannot start the threads", error))?;
         Ok(Case::load(&self.case, &self.set)?)
     }
@@ -215,6 +233,9 @@ impl CaseOptions {
 
 /// Makes the folder before solving, so that a result is not computed only to be lost.
 fn prepare(folder: &Path) -> Result<(), Failure> {
+    if !Cluster::is_leader() {
+        return Ok(());
+    }
     std::fs::create_dir_all(folder).map_err(|error| {
         Failure::other(format!("{}: cannot make this folder", folder.display()), error)
     })

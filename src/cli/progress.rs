@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use polyriver::Progress;
+use polyriver::{Cluster, Progress};
 
 use super::{INTERRUPTED, tell};
 
@@ -24,8 +24,10 @@ impl Display {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{bar:12} {wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar =
+            if Cluster::is_leader() { ProgressBar::new(STEPS) } else { ProgressBar::hidden() };
         Self {
-            bar: ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear),
+            bar: bar.with_style(style).with_finish(ProgressFinish::AndClear),
             first_residual: None,
             tenths: 0,
             has_lines: true,

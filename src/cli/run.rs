@@ -1,6 +1,6 @@
 //! `polyriver run`
 
-use polyriver::Results;
+use polyriver::{Cluster, Results};
 
 use super::progress::Display;
 use super::{CaseOptions, Failure, finish, prepare};
@@ -16,7 +16,9 @@ pub(super) struct Options {
 
 pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
     let (model, folder) = (options.case.model()?, options.case.folder());
-    let earlier = options.resume.then(|| Results::open_latest(&folder)).transpose()?;
+    let earlier = (options.resume && Cluster::is_leader())
+        .then(|| Results::open_latest(&folder))
+        .transpose()?;
     prepare(&folder)?;
     let run = model.saving_to(&folder).solve(earlier.as_ref(), Display::new().observer())?;
     finish(run, &folder)

@@ -24,6 +24,12 @@ impl Lanes {
         Self([value(0), value(1), value(2), value(3)])
     }
 
+    /// One pack of a value for each layer. Lanes beyond the last layer repeat it.
+    #[inline(always)]
+    pub fn of_layers(values: &[f64], pack: usize) -> Self {
+        Self::from_fn(|lane| values[(pack * LANES + lane).min(values.len() - 1)])
+    }
+
     #[inline(always)]
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
         Self::from_fn(|i| function(self.0[i]))

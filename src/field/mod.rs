@@ -15,8 +15,8 @@ use std::ops::{Index, IndexMut};
 
 pub(crate) use lanes::{LANES, Lanes};
 pub(crate) use parallel::{
-    Items, Ragged, add_up, for_each, for_stacks, run_jobs, sum_stacks, sum_vectorised, tabulate,
-    vectorised,
+    Items, Ragged, add_up, for_each, for_stacks, run_jobs, sum_own, sum_stacks, sum_vectorised,
+    tabulate, vectorised,
 };
 pub(crate) use quantity::{Quantity, Vector, above, below, shifted};
 pub(crate) use single::{Rounded, Single};
@@ -88,6 +88,12 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
 impl<T: bytemuck::Pod> Field<T> {
     /// All that the field holds, as plain numbers.
     pub fn numbers(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.values)
+    }
+}
+
+impl<T: bytemuck::Pod> crate::cluster::Shared for Field<T> {
+    fn bytes(&mut self) -> &mut [u8] {
         bytemuck::cast_slice_mut(&mut self.values)
     }
 }

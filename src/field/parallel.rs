@@ -179,6 +179,17 @@ macro_rules! sum_stacks {
     };
 }
 
+/// The same, with the sums taken over all ranks, each for what it owns by its `halo`.
+macro_rules! sum_own {
+    ($halo:expr, $items:expr, |$index:ident, $item:pat_param| $body:expr) => {{
+        let halo: &$crate::cluster::Halo = $halo;
+        halo.team.sums($crate::field::sum_stacks!($items, |$index, $item| {
+            let parts = $body;
+            if halo.owns($index) { parts } else { parts.map(|_: f64| 0.0) }
+        }))
+    }};
+}
+
 /// [`for_each`] for kernels on layers.
 macro_rules! for_stacks {
     ($items:expr, |$index:pat_param, $item:pat_param| $body:expr) => {{
@@ -188,4 +199,4 @@ macro_rules! for_stacks {
         });
     }};
 }
-pub(crate) use {for_stacks, sum_stacks};
+pub(crate) use {for_stacks, sum_own, sum_stacks};

@@ -2,12 +2,12 @@
 
 use polyriver_preproc::Point;
 
-use super::Flow;
+use super::{Flow, Problem};
 
 /// Where a flow keeps changing, and by how much about its mean (root mean square).
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Unrest {
-    pub plan_column: usize,
+    pub place: Point,
     pub speed: f64,
     /// The largest anywhere.
     pub level: f64,
@@ -55,7 +55,7 @@ impl Average {
     }
 
     /// A mean of fluxes that balance balances too.
-    pub fn finish(self) -> (Flow, Unrest) {
+    pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
         let (mut flow, count) = (self.mean, self.count as f64);
         flow.grid.set_levels(&self.sums.iter().map(|sums| sums.2 / count).collect::<Vec<_>>(), &[]);
         flow.fluxes.close_columns(&flow.grid);
@@ -67,20 +67,15 @@ impl Average {
                 self.sums[column].0.dot(self.sums[column].0) / (count * count),
             )
         };
-        let weighted = |column: usize| speed(column) * flow.grid.shape.columns[column].depth.sqrt();
-        let column =
-            (0..self.sums.len()).max_by(|&a, &b| weighted(a).total_cmp(&weighted(b))).unwrap_or(0);
-        let level = self
-            .sums
-            .iter()
-            .map(|sums| spread(sums.3, (sums.2 / count).powi(2)))
-            .fold(0.0, f64::max);
-        let unrest = Unrest {
-            plan_column: flow.grid.columns[column].plan,
-            speed: speed(column),
-            level,
-            count: self.count,
+        let grid = &flow.grid;
+        let candidate = |column: usize| {
+            let seed = problem.plan.seeds()[grid.columns[column].plan];
+            [speed(column) * grid.shape.columns[column].depth.sqrt(), speed(column), seed.x, seed.y]
         };
+        let [_, speed, x, y] = grid.team().best(grid.halo.own().map(candidate)).unwrap_or_default();
+        let level =
+            grid.halo.max(|own| spread(self.sums[own].3, (self.sums[own].2 / count).powi(2)));
+        let unrest = Unrest { place: Point::new(x, y), speed, level, count: self.count };
         (flow, unrest)
     }
 }

@@ -67,7 +67,8 @@ impl Boundaries {
         let walls = &problem.walls;
         for (number, inflow) in problem.inflows.iter().enumerate() {
             let shapes = &grid.shape.borders;
-            let level = grid.opening_mean(BorderKind::Inflow(number), &|own, _| shapes[own].level);
+            let (kind, level) =
+                (BorderKind::Inflow(number), grid.opening_level(BorderKind::Inflow(number)));
             let depth = |index: usize| {
                 let own = &shapes[index];
                 let rise = if is_steady { 0.0 } else { level - own.level };
@@ -83,13 +84,11 @@ impl Boundaries {
                     Profile::Log => conveyance / (depth * depth.sqrt()),
                 }
             };
-            let borders = grid.opening(BorderKind::Inflow(number));
-            let capacity: f64 = borders
-                .clone()
-                .map(|(index, own)| own.length * depth(index) * relative_speed(index, own))
-                .sum();
+            let [capacity] = grid.opening_sums(kind, &|index, own| {
+                [own.length * depth(index) * relative_speed(index, own)]
+            });
             let [haste, froude] = entry(problem, grid, number, inflow);
-            for (index, border) in borders {
+            for (index, border) in grid.opening(kind) {
                 let speed = inflow.discharge * relative_speed(index, border) / capacity;
                 let depth = depth(index);
                 // Water that entered the faster the shallower it is here would run away.
@@ -136,7 +135,7 @@ impl Boundaries {
             let kind = BorderKind::Outflow(number);
             let (section, tailwater) = (Section::new(grid, kind), &mut flow.tailwater[number]);
             let mean = |value: &dyn Fn(usize, &Border) -> f64| grid.opening_mean(kind, value);
-            let now = mean(&|index, _| grid.shape.borders[index].level);
+            let now = grid.opening_level(kind);
             if now.is_nan() {
                 // It is dry.
                 let (control, rating) = (Control::Level, None);
@@ -202,7 +201,7 @@ fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64
     }
     let (kind, section) =
         (BorderKind::Inflow(number), Section::new(grid, BorderKind::Inflow(number)));
-    let now = problem.datum + grid.opening_mean(kind, &|index, _| grid.shape.borders[index].level);
+    let now = problem.datum + grid.opening_level(kind);
     let froude = inflow.entry_level.map_or(1.0, |level| {
         let discharge = inflow.normal_discharge.unwrap_or(inflow.discharge);
         (discharge / section.critical_discharge(level - now).max(1e-30)).clamp(1.0, MOST_FROUDE)

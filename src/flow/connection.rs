@@ -38,7 +38,17 @@ fn reaches(
     for edge in wet_edges().filter(|edge| counts(edge.across)) {
         is_open[root(&mut parents, edge.column)] = true;
     }
-    (0..levels.len()).map(|column| is_open[root(&mut parents, column)]).collect()
+    let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
+    // The news passes one border between ranks at a time.
+    loop {
+        let mut has_spread = false;
+        for (column, opens) in problem.part.columns.ask(|own| u8::from(is_open[roots[own]])) {
+            has_spread |= opens > 0 && !std::mem::replace(&mut is_open[roots[column]], true);
+        }
+        if !problem.team().any(has_spread) {
+            return roots.into_iter().map(|root| is_open[root]).collect();
+        }
+    }
 }
 
 /// Dries all water that has no wet path to an inflow or outflow.

@@ -2,7 +2,7 @@
 
 use super::{Outlet, Problem};
 use crate::GRAVITY;
-use crate::grid::{BorderKind, Grid};
+use crate::grid::{Border, BorderKind, Grid};
 
 /// What sets the level at an outflow.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,30 +15,28 @@ pub(crate) enum Control {
     Upstream,
 }
 
-/// The wet part of an inflow or outflow as a cross-section: each border's width, depth and plan column.
-pub(super) struct Section(Vec<(f64, f64, usize)>);
+/// The wet part of an inflow or outflow as a cross-section.
+pub(super) struct Section<'a> {
+    grid: &'a Grid,
+    kind: BorderKind,
+    /// The width and the depth of each border, of all ranks.
+    strips: Vec<[f64; 2]>,
+}
 
-impl Section {
-    pub fn new(grid: &Grid, kind: BorderKind) -> Self {
-        Self(
-            grid.opening(kind)
-                .map(|(index, border)| {
-                    (
-                        border.length,
-                        grid.shape.borders[index].depth,
-                        grid.columns[border.column].plan,
-                    )
-                })
-                .collect(),
-        )
+impl<'a> Section<'a> {
+    pub fn new(grid: &'a Grid, kind: BorderKind) -> Self {
+        let own = grid
+            .own_opening(kind)
+            .map(|(index, own)| [own.length, grid.shape.borders[index].depth]);
+        Self { grid, kind, strips: grid.team().concat(&own.collect::<Vec<_>>()) }
     }
 
     /// The sum of width times a function of depth, with the surface `rise` higher than it is.
     fn sum(&self, rise: f64, of_depth: impl Fn(f64) -> f64) -> f64 {
-        self.0
+        self.strips
             .iter()
-            .filter(|strip| strip.1 + rise > 0.0)
-            .map(|(width, depth, _)| width * of_depth(depth + rise))
+            .filter(|strip| strip[1] + rise > 0.0)
+            .map(|[width, depth]| width * of_depth(depth + rise))
             .sum()
     }
 
@@ -51,7 +49,7 @@ impl Section {
     }
 
     pub fn deepest(&self) -> f64 {
-        self.0.iter().map(|strip| strip.1).fold(0.0, f64::max)
+        self.strips.iter().map(|strip| strip[1]).fold(0.0, f64::max)
     }
 
     /// What passes if every strip runs at its own critical speed. Unlike the usual √(g A³/B), it
@@ -105,13 +103,22 @@ impl Section {
     /// the critical discharge.
     pub fn rating(&self, problem: &Problem, outlet: &Outlet, [now, level]: [f64; 2]) -> [f64; 2] {
         let passing = |level: f64| {
-            let wet = self.0.iter().filter(|strip| strip.1 + level > now);
-            let conveyance = wet.map(|&(width, depth, column)| {
-                width * problem.walls.conveyance(column, depth + level - now)
-            });
+            let conveyance = |index: usize, border: &Border| {
+                let (depth, column) = (
+                    self.grid.shape.borders[index].depth + level - now,
+                    self.grid.columns[border.column].plan,
+                );
+                [if depth > 0.0 {
+                    border.length * problem.walls.conveyance(column, depth)
+                } else {
+                    0.0
+                }]
+            };
             let wanted = match outlet {
                 Outlet::Level | Outlet::Free => f64::MAX,
-                Outlet::Slope(slope) => conveyance.sum::<f64>() * slope.sqrt(),
+                Outlet::Slope(slope) => {
+                    self.grid.opening_sums(self.kind, &conveyance)[0] * slope.sqrt()
+                }
                 Outlet::Rating(rating) => rating.extended(level + problem.datum),
                 Outlet::Discharge(discharge) => *discharge,
             };

@@ -7,7 +7,7 @@ use super::rapids::Rapids;
 use super::{Flow, Problem, stands};
 use crate::GRAVITY;
 use crate::case::Surface;
-use crate::field::{Field, Lanes, Vector, sum_stacks};
+use crate::field::{Field, Lanes, Vector, sum_own};
 use crate::grid::Grid;
 use crate::operators::{Elapsed, Gradient};
 use crate::turbulence::{KEpsilon, Turbulence, WallLaws};
@@ -90,34 +90,37 @@ impl Derived {
             (&mut self.eddy_viscosity, &mut self.froude),
         );
         let keeps_jumps = grid.layers.is_single() || self.past.is_some();
-        let [area, volume, energy] =
-            sum_stacks!(items, |column, ((of_velocity, of_pressure), (viscosity, froude))| {
-                for p in 0..viscosity.len() {
-                    (of_velocity[p], of_pressure[p]) = gradients(flow, outflow_pressure, column, p);
-                    let own = grid.slot(column, p);
-                    let own = (turbulence.k[own], turbulence.epsilon[own]);
-                    viscosity[p] = closure.eddy_viscosity(grid, (column, p), own, &of_velocity[p]);
+        let [area, volume, energy] = sum_own!(&grid.halo, items, |column,
+                                                                  (
+            (of_velocity, of_pressure),
+            (viscosity, froude),
+        )| {
+            for p in 0..viscosity.len() {
+                (of_velocity[p], of_pressure[p]) = gradients(flow, outflow_pressure, column, p);
+                let own = grid.slot(column, p);
+                let own = (turbulence.k[own], turbulence.epsilon[own]);
+                viscosity[p] = closure.eddy_viscosity(grid, (column, p), own, &of_velocity[p]);
+            }
+            if problem.surface == Surface::Free {
+                *froude += (flow.froude(column) - *froude) * following;
+                let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
+                if share > 0.0 {
+                    let missing = grid.slope_in_steps(column) * share;
+                    of_pressure.iter_mut().for_each(|own| own.add(GRAVITY.into(), missing));
                 }
-                if problem.surface == Surface::Free {
-                    *froude += (flow.froude(column) - *froude) * following;
-                    let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
-                    if share > 0.0 {
-                        let missing = grid.slope_in_steps(column) * share;
-                        of_pressure.iter_mut().for_each(|own| own.add(GRAVITY.into(), missing));
-                    }
-                }
-                if !problem.walls.stands.is_empty() {
-                    let bend = stands::bend_of_pressure(flow, (&problem.walls, &self.laws), column);
-                    of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
-                }
-                let (volume, middle) =
-                    (grid.shape.columns[column].volume, velocity.get(column, viscosity.len() / 2));
-                [
-                    grid.columns[column].area,
-                    volume,
-                    volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
-                ]
-            });
+            }
+            if !problem.walls.stands.is_empty() {
+                let bend = stands::bend_of_pressure(flow, (&problem.walls, &self.laws), column);
+                of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
+            }
+            let (volume, middle) =
+                (grid.shape.columns[column].volume, velocity.get(column, viscosity.len() / 2));
+            [
+                grid.columns[column].area,
+                volume,
+                volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
+            ]
+        });
         let (depth, speed) = (volume / area, (energy / volume).sqrt());
         self.rapids.update(grid, &self.froude, depth);
         self.scales = Scales { area, depth, speed: speed.max(1e-4 * (GRAVITY * depth).sqrt()) };

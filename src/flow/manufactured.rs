@@ -115,9 +115,10 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         tolerance: 1e-4,
         max_iterations: 300,
         forcing: None,
+        part: crate::cluster::Part::whole(&plan).into(),
         plan,
     };
-    let start = Flow::first_guess(&problem, vec![0.0; problem.plan.seeds().len()]).unwrap();
+    let start = Flow::first_guess(&problem, &vec![Some(0.0); problem.plan.seeds().len()]);
     let vectors = |part: &dyn Fn(Place, usize) -> f64| {
         let parts = [0, 1, 2].map(|axis| exact(&problem.plan, &start.grid, |at| part(at, axis)));
         let mut field = start.grid.column_field::<Vector>();
@@ -131,9 +132,8 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
     problem.forcing = Some(vectors(&|at, axis| {
         transported(&|at| velocity(at)[axis], at) + gradient(&pressure, at)[axis]
     }));
-    let start = || Ok::<_, ()>(start.clone());
     let solution =
-        solve(&problem, (&start, false), &mut |_, _, _| ControlFlow::Continue(())).unwrap();
+        solve(&problem, (&|| start.clone(), false), &mut |_, _, _| ControlFlow::Continue(()));
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
     let (flow, true_pressure) =
         (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));

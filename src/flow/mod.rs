@@ -38,6 +38,7 @@ pub(crate) use iteration::memory;
 pub(crate) use iteration::timing::time_steps;
 pub(crate) use problem::{Inflow, Outlet, Problem};
 pub use progress::Progress;
+pub(crate) use start::first_levels;
 pub(crate) use state::Flow;
 pub(crate) use steering::{Solution, USUAL_COURANT, USUAL_TOLERANCE, solve};
 pub(crate) use unsteady::{

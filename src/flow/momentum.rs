@@ -10,6 +10,7 @@
 //! Each column is solved exactly, so the stiff vertical diffusion needs no relaxation. The step
 //! is damped instead by a local pseudo-time, set by the horizontal flux and the friction.
 
+use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::Point;
 
 use super::derived::Derived;
@@ -32,7 +33,8 @@ const SHALLOW: f64 = 0.3;
 const SWEEPS: usize = 3;
 
 /// How a column answers a horizontal pressure gradient.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Response {
     /// Velocity per gradient, in seconds, when the neighbours move too (SIMPLEC).
     pub together: f64,
@@ -105,6 +107,7 @@ impl Momentum {
                 [residual.sum(), friction]
             },
         );
+        flow.grid.halo.share(&mut [&mut self.responses]);
         Forces { residual, friction }
     }
 }
@@ -122,6 +125,7 @@ pub(super) fn predict(flow: &mut Flow, system: &mut ColumnSystem) {
             }
         },
     );
+    flow.grid.halo.share(&mut [&mut flow.velocity]);
 }
 
 /// Adds the forces and the pseudo-time to a column's rows. Also returns the force on its bed.

@@ -22,7 +22,7 @@ use crate::GRAVITY;
 use crate::case::Surface;
 use crate::field::{Field, Single, below, for_stacks, shifted, tabulate};
 use crate::grid::{Border, BorderKind, Grid};
-use crate::linear::{ColumnTerms, FaceTerms, Open, Poisson, Reduction, SharedLevel};
+use crate::linear::{ColumnTerms, FaceTerms, Open, Poisson, Reduction, SharedLevel, mean_over};
 use crate::operators::Gradient;
 
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
@@ -87,6 +87,7 @@ impl Projection {
         self.solve(flow, derived, surface, derived.rate() * rise);
         self.correct_fluxes(flow, derived);
         self.correct_cells(problem, flow, derived, (&momentum.responses, couplings));
+        flow.grid.halo.share(&mut [&mut flow.velocity, &mut flow.pressure]);
         imbalance
     }
 
@@ -96,7 +97,7 @@ impl Projection {
         let of = |column: usize| storage * grid.columns[column].area;
         let stiffness = |poisson: &Poisson, column: usize| of(column) * poisson.compliance(column);
         self.lifts.clear();
-        if storage == 0.0 || (0..grid.columns.len()).all(|own| stiffness(poisson, own) < STIFF) {
+        if storage == 0.0 || grid.halo.all(|own| stiffness(poisson, own) < STIFF) {
             if storage > 0.0 {
                 poisson
                     .columns
@@ -144,9 +145,8 @@ impl Projection {
                 continue;
             };
             let (kind, terms) = (BorderKind::Outflow(number), &self.outflow_terms);
-            let conductance: f64 =
-                grid.opening(kind).map(|(index, _)| terms[index].conductance).sum();
-            let drift: f64 = grid.opening(kind).map(|(index, _)| terms[index].drift).sum();
+            let [conductance, drift] =
+                grid.opening_sums(kind, &|index, _| [terms[index].conductance, terms[index].drift]);
             let ease = conductance + growth / GRAVITY;
             let shift = (fluxes.leaving(grid, |own| own == kind) - passing) / ease;
             self.tails.push(Tail { shift, share: (conductance + drift) / ease });
@@ -200,7 +200,7 @@ impl Projection {
             };
             self.poisson
                 .groups
-                .push(grid.opening(BorderKind::Outflow(number)).map(member).collect());
+                .push(grid.own_opening(BorderKind::Outflow(number)).map(member).collect());
         }
     }
 
@@ -218,7 +218,7 @@ impl Projection {
         });
         for (number, (outflow, group)) in derived.boundaries.outflows.iter().zip(groups).enumerate()
         {
-            let shared: f64 = group.iter().map(|member| member.weight * mean[member.column]).sum();
+            let shared = grid.team().sum(mean_over(group, mean));
             let Tail { shift, share } = self.tails[number];
             flow.tailwater[number] += (shift + share * shared) / GRAVITY;
             for (index, border) in grid.opening(BorderKind::Outflow(number)) {
@@ -233,6 +233,7 @@ impl Projection {
                 }
             }
         }
+        grid.face_halo.share(&mut [&mut flow.fluxes.faces]);
         flow.fluxes.close_columns(grid);
     }
 

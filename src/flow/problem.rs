@@ -1,9 +1,12 @@
 //! What the solver is asked to solve.
 
-use polyriver_preproc::PlanMesh;
+use std::sync::Arc;
+
+use polyriver_preproc::{Across, Edge, PlanMesh};
 
 use crate::case::{Closure, Profile, Scheme, Surface};
-use crate::grid::Layers;
+use crate::cluster::{Cuts, Part, Team};
+use crate::grid::{Grid, Layers, Ledger};
 use crate::series::Series;
 use crate::turbulence::{Developed, Walls};
 
@@ -33,7 +36,9 @@ pub(crate) enum Outlet {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Problem {
+    /// Once the problem is divided, of this rank's part alone, as is all that is by plan column.
     pub plan: PlanMesh,
+    pub part: Arc<Part>,
     pub layers: Layers,
     pub walls: Walls,
     pub inflows: Vec<Inflow>,
@@ -64,5 +69,48 @@ pub(crate) struct Problem {
 impl Problem {
     pub fn discharge(&self) -> f64 {
         self.inflows.iter().map(|inflow| inflow.discharge).sum()
+    }
+
+    /// Leaves only what this rank needs.
+    pub fn divide(&mut self, team: Team, cuts: &Cuts) {
+        if !team.is_alone() {
+            self.part = Part::new(&mut self.plan, team, cuts).into();
+            self.walls.bed = self.part.pick(&self.walls.bed);
+            self.walls.stands = self.part.pick(&self.walls.stands);
+        }
+    }
+
+    pub fn team(&self) -> Team {
+        self.part.team()
+    }
+
+    /// That of all ranks, with the bed that it had at first.
+    pub fn whole_plan(&self) -> &PlanMesh {
+        self.part.whole_plan().unwrap_or(&self.plan)
+    }
+
+    /// Of those plan columns that have a level.
+    pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
+        Grid::new((&self.plan, self.part.clone()), self.layers.clone(), self.datum, levels)
+    }
+
+    pub fn ledger(&self) -> Ledger<'_> {
+        Ledger::new(&self.plan, &self.part)
+    }
+
+    /// The own edges of an inflow or outflow.
+    pub fn own_edges(&self, opening: Across) -> impl Iterator<Item = &Edge> + Clone {
+        self.plan.edges()[self.part.edges.own()].iter().filter(move |edge| edge.across == opening)
+    }
+
+    /// The length of a whole one.
+    pub fn width(&self, opening: Across) -> f64 {
+        self.team().sum(self.own_edges(opening).map(|edge| self.plan.length(edge)).sum())
+    }
+
+    /// The least `height` of its columns.
+    pub fn lowest(&self, opening: Across, height: impl Fn(usize) -> f64) -> f64 {
+        self.team()
+            .min(self.own_edges(opening).map(|edge| height(edge.column)).fold(f64::MAX, f64::min))
     }
 }

@@ -4,6 +4,7 @@
 //! jump or a steep fall: real water breaks there. So the inertia of the vertical motion is lessened, as
 //! if the cells were flat. That keeps the energy of a gradual flow and the momentum across a jump.
 
+use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::Point;
 
 use crate::field::tabulate;
@@ -22,7 +23,8 @@ const FOLLOWING: f64 = 0.12;
 const FILM: [f64; 2] = [0.05, 0.15];
 const FIRST_PASSES: usize = 8;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Rapid {
     /// How far a column is in rapid flow, from 0 to 1.
     pub share: f64,
@@ -62,7 +64,7 @@ impl Rapids {
             self.columns.iter().all(|own| own.lightness < 1.001)
                 && (0..froude.len()).all(|column| own(column) == 0.0)
         };
-        if grid.layers.is_single() || is_calm() {
+        if grid.layers.is_single() || grid.team().all(is_calm()) {
             return self.columns.clear();
         }
         let (passes, following) = if is_first { (FIRST_PASSES, 1.0) } else { (1, FOLLOWING) };
@@ -90,6 +92,7 @@ impl Rapids {
                     },
                 }
             });
+            grid.part.columns.share(&mut [&mut next]);
             self.spare = std::mem::replace(&mut self.columns, next);
         }
     }

@@ -74,6 +74,7 @@ impl Flow {
                 self.turbulence.set(column, p, (k * slower * slower, epsilon * slower));
             }
         }
+        self.share();
         origins
     }
 }

@@ -8,7 +8,7 @@ use super::derived::Derived;
 use super::momentum::{Momentum, Response};
 use super::{Flow, flooding};
 use crate::field::{
-    Field, Lanes, Single, Slot, Vector, above, below, for_stacks, shifted, sum_stacks,
+    Field, Lanes, Single, Slot, Vector, above, below, for_stacks, shifted, sum_own,
 };
 use crate::grid::{BorderKind, Grid};
 use crate::linear::FaceTerms;
@@ -126,7 +126,7 @@ pub(super) fn gains(
     gains: &mut Field<Single>,
 ) -> f64 {
     let grid = &flow.grid;
-    let [sum] = sum_stacks!(gains, |column, gains| {
+    let [sum] = sum_own!(&grid.halo, gains, |column, gains| {
         let (velocity, pressure) = (&flow.velocity[column], &flow.pressure[column]);
         let (shape, stiffness) = (&grid.shape.columns[column], &momentum.stiffness[column]);
         let gradient = &derived.pressure_gradient[column];

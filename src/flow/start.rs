@@ -13,41 +13,45 @@ use crate::grid::BorderKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
 use crate::turbulence::{Equilibrium, Turbulence};
 
+/// The levels to start from, above the datum, for a problem that is not yet divided.
+///
+/// `surface` gives the level over each plan column. A free surface is raised where it leaves an
+/// inflow stranded; under a lid, that inflow's number is the error.
+pub(crate) fn first_levels(
+    problem: &Problem,
+    mut surface: Vec<f64>,
+) -> Result<Vec<Option<f64>>, usize> {
+    if problem.surface == Surface::Free {
+        pools::set_levels(problem, &mut surface);
+    }
+    let level = |column: usize| surface[column];
+    let depths: Vec<f64> =
+        problem.plan.bed().iter().enumerate().map(|(column, bed)| level(column) - bed).collect();
+    let wet_depths = || depths.iter().filter(|&&depth| depth > 0.0);
+    let least = 2.0 * DRY * wet_depths().sum::<f64>() / wet_depths().count() as f64;
+    let mut levels: Vec<Option<f64>> = (0..depths.len())
+        .map(|column| (depths[column] > least).then(|| level(column) - problem.datum))
+        .collect();
+    let mut opened = None;
+    while let Some(inflow) = stranded_inflow(problem, &levels) {
+        if problem.surface != Surface::Free || opened == Some(inflow) {
+            return Err(inflow);
+        }
+        open_way(problem, inflow, &mut levels);
+        opened = Some(inflow);
+    }
+    drain_cut_off(problem, &mut levels);
+    if levels.iter().all(Option::is_none) {
+        return Err(0);
+    }
+    Ok(levels)
+}
+
 impl Flow {
-    /// `surface` gives the level over each plan column. A free surface is raised where it leaves an
-    /// inflow stranded; under a lid, that inflow's number is the error.
-    pub fn first_guess(problem: &Problem, mut surface: Vec<f64>) -> Result<Self, usize> {
-        if problem.surface == Surface::Free {
-            pools::set_levels(problem, &mut surface);
-        }
-        let level = |column: usize| surface[column];
-        let depths: Vec<f64> = problem
-            .plan
-            .bed()
-            .iter()
-            .enumerate()
-            .map(|(column, bed)| level(column) - bed)
-            .collect();
-        let wet_depths = || depths.iter().filter(|&&depth| depth > 0.0);
-        let least = 2.0 * DRY * wet_depths().sum::<f64>() / wet_depths().count() as f64;
-        let mut levels: Vec<Option<f64>> = (0..depths.len())
-            .map(|column| (depths[column] > least).then(|| level(column) - problem.datum))
-            .collect();
-        let mut opened = None;
-        while let Some(inflow) = stranded_inflow(problem, &levels) {
-            if problem.surface != Surface::Free || opened == Some(inflow) {
-                return Err(inflow);
-            }
-            open_way(problem, inflow, &mut levels);
-            opened = Some(inflow);
-        }
-        drain_cut_off(problem, &mut levels);
-        if levels.iter().all(Option::is_none) {
-            return Err(0);
-        }
-        let mut flow = Self::at_rest(problem, &levels);
+    pub fn first_guess(problem: &Problem, levels: &[Option<f64>]) -> Self {
+        let mut flow = Self::at_rest(problem, levels);
         flow.spread_discharge(problem);
-        Ok(flow)
+        flow
     }
 
     /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
@@ -126,6 +130,7 @@ impl Flow {
 
     /// Fluxes straight from the velocities. They do not quite balance, but will do for a start.
     pub fn interpolate_fluxes(&mut self) {
+        self.share();
         let Self { grid, velocity, fluxes, .. } = self;
         for_each(&mut fluxes.faces, |index, fluxes| {
             let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);

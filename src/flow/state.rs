@@ -25,7 +25,7 @@ pub(crate) struct Flow {
 impl Flow {
     /// Still water up to `levels`, which are by plan column and above the datum.
     pub fn at_rest(problem: &Problem, levels: &[Option<f64>]) -> Self {
-        let grid = Grid::new(&problem.plan, problem.layers.clone(), problem.datum, levels);
+        let grid = problem.grid(levels);
         let mut flow = Self {
             velocity: grid.column_field(),
             pressure: grid.column_field(),
@@ -58,6 +58,15 @@ impl Flow {
             positive(self.turbulence.k.numbers()),
             positive(self.turbulence.epsilon.numbers()),
         ]
+    }
+
+    /// Brings the halo up to date.
+    pub fn share(&mut self) {
+        let Self {
+            grid, velocity, pressure, turbulence: Turbulence { k, epsilon }, fluxes, ..
+        } = self;
+        grid.halo.share(&mut [velocity, pressure, k, epsilon]);
+        grid.face_halo.share(&mut [&mut fluxes.faces]);
     }
 
     /// The plan edges that water can pass, each with the fluxes out of its column.

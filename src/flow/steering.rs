@@ -103,21 +103,17 @@ impl Helm {
 
 /// Iterates from the flow that `start` makes until it is steady, the iterations run out or `observe`
 /// breaks off.
-pub(crate) fn solve<E>(
+pub(crate) fn solve(
     problem: &Problem,
-    (start, is_resumed): (&dyn Fn() -> Result<Flow, E>, bool),
+    (start, is_resumed): (&dyn Fn() -> Flow, bool),
     observe: &mut Observer,
-) -> Result<Solution, E> {
-    let first = attempt(
-        problem,
-        (start()?, is_resumed),
-        (problem.courant, problem.max_iterations),
-        observe,
-    );
+) -> Solution {
+    let first =
+        attempt(problem, (start(), is_resumed), (problem.courant, problem.max_iterations), observe);
     let spent = first.progress.iteration;
     let left = problem.max_iterations.saturating_sub(spent).min(spent / 2);
     if first.status != Status::NotConverged || left < 2 * PATIENCE {
-        return Ok(first);
+        return first;
     }
     // A swing that long steps have set going can outlast every change of pace, where short ones
     // would never have started it.
@@ -127,11 +123,11 @@ pub(crate) fn solve<E>(
         observe(&counted(progress), flow, controls)
     };
     let second =
-        attempt(problem, (start()?, is_resumed), (GENTLER * problem.courant, left), &mut observe);
+        attempt(problem, (start(), is_resumed), (GENTLER * problem.courant, left), &mut observe);
     let (iteration, restarts) =
         (spent + second.progress.iteration, first.restarts + 1 + second.restarts);
     let kept = if second.status == Status::NotConverged { first } else { second };
-    Ok(Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept })
+    Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept }
 }
 
 fn attempt(
@@ -215,7 +211,7 @@ fn attempt(
     }
     match average.filter(|average| status == Status::NotConverged && average.count() > 1) {
         Some(average) => {
-            let (flow, unrest) = average.finish();
+            let (flow, unrest) = average.finish(problem);
             progress.outflow =
                 flow.fluxes.leaving(&flow.grid, |kind| matches!(kind, BorderKind::Outflow(_)));
             Solution { flow, status, progress, restarts, controls, unrest: Some(unrest) }

@@ -77,12 +77,7 @@ impl FreeSurface {
                     .for_each(|pressure| *pressure = *pressure + GRAVITY * (*level - wanted));
             }
         });
-        let changes = self
-            .levels
-            .iter()
-            .zip(&grid.shape.columns)
-            .map(|(level, shape)| (level - shape.level).abs());
-        let largest = changes.fold(0.0, f64::max);
+        let largest = grid.halo.max(|own| (self.levels[own] - grid.shape.columns[own].level).abs());
 
         let (is_shore_moving, origins) = self.move_shore(problem, flow, (dry, is_due));
         if origins.is_some() {
@@ -120,6 +115,7 @@ impl FreeSurface {
                 pressure.iter_mut().for_each(|own| *own = *own + GRAVITY * (*level - wanted));
             }
         });
+        grid.halo.share(&mut [&mut self.levels, &mut flow.pressure]);
         flow.grid.set_levels(&self.levels, &derived.froude);
     }
 
@@ -153,7 +149,7 @@ impl FreeSurface {
             let calm = (1.0 - a.share.max(b.share)) / a.lightness.max(b.lightness);
             calm * tallness * square * face.length * face.inverse_distance
         });
-        if self.smoothing.iter().all(|&smoothing| smoothing == 0.0) {
+        if grid.team().all(self.smoothing.iter().all(|&smoothing| smoothing == 0.0)) {
             return;
         }
         // Sweeps from the present surface, block by block; the outer iteration finishes the job.
@@ -173,12 +169,14 @@ impl FreeSurface {
                 }
                 levels[local] = sum * weight.recip();
             };
+            let own = || (0..count).filter(|local| grid.halo.owns(first + local));
             for _ in 0..2 {
-                (0..count).for_each(&mut update);
-                (0..count).rev().for_each(&mut update);
+                own().for_each(&mut update);
+                own().rev().for_each(&mut update);
             }
         });
         sweeps.for_each(drop);
+        grid.halo.share(&mut [&mut self.levels]);
         std::mem::swap(&mut self.wanted, &mut self.levels);
     }
 
@@ -205,10 +203,14 @@ impl FreeSurface {
         let is_at_rest =
             flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry);
         let is_slight = |shore: &Shore| self.levels[shore.wet] - shore.sill < SLIGHT * dry / DRY;
-        if std::mem::replace(&mut self.closed, closed) == self.closed
-            && (is_at_rest || !is_due && flooded.iter().all(is_slight))
-        {
-            return (!is_at_rest, None);
+        let is_urgent = !flooded.iter().all(is_slight);
+        let has_closed = std::mem::replace(&mut self.closed, closed) != self.closed;
+        let [is_moving, is_urgent, has_closed] = grid
+            .team()
+            .sums([!is_at_rest, is_urgent, has_closed].map(f64::from))
+            .map(|own| own > 0.0);
+        if !(has_closed || is_moving && (is_due || is_urgent)) {
+            return (is_moving, None);
         }
         let mut levels: Vec<Option<f64>> = grid
             .wet
@@ -224,8 +226,9 @@ impl FreeSurface {
                 problem.plan.bed()[land] - problem.datum + depth(wet).min(self.levels[wet] - sill);
             (levels[land], donors[land]) = (Some(level), Some(wet));
         }
+        problem.part.columns.share_levels(&mut levels);
         drain_cut_off(problem, &mut levels);
-        if is_at_rest && levels.iter().flatten().count() == grid.columns.len() {
+        if !is_moving && grid.team().all(levels.iter().flatten().count() == grid.columns.len()) {
             return (false, None);
         }
         for (plan, level) in levels.iter().enumerate() {
@@ -233,7 +236,8 @@ impl FreeSurface {
                 self.times_dried[plan] = self.times_dried[plan].saturating_add(1);
             }
         }
-        let has_water = levels.iter().any(Option::is_some);
+        problem.part.columns.share(&mut [&mut self.times_dried]);
+        let has_water = grid.team().any(levels.iter().any(Option::is_some));
         (has_water, has_water.then(|| flow.regrid(problem, &levels, |plan| donors[plan])))
     }
 }

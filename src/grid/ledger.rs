@@ -3,22 +3,29 @@
 
 use polyriver_preproc::{Across, PlanMesh};
 
+use crate::cluster::Part;
+
 /// So many passes count on what a column receives. After them it may give only what it has.
 const TRUSTING: usize = 20;
 
 pub(crate) struct Ledger<'a> {
     plan: &'a PlanMesh,
+    part: &'a Part,
     /// By plan column.
     pub areas: Vec<f64>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(plan: &'a PlanMesh) -> Self {
-        Self { plan, areas: (0..plan.seeds().len()).map(|column| plan.area(column)).collect() }
+    pub fn new(plan: &'a PlanMesh, part: &'a Part) -> Self {
+        Self {
+            plan,
+            part,
+            areas: (0..plan.seeds().len()).map(|column| plan.area(column)).collect(),
+        }
     }
 
     pub fn volume(&self, depths: &[f64]) -> f64 {
-        depths.iter().zip(&self.areas).map(|(depth, area)| depth * area).sum()
+        self.part.columns.sum(|column| depths[column] * self.areas[column])
     }
 
     /// The column that gives a volume that passes an edge, and the one that gets it.
@@ -48,18 +55,20 @@ impl<'a> Ledger<'a> {
 
     /// The depths after `passing` has passed the edges. Where a column would give more than there
     /// is, all that it gives is cut down alike.
-    pub fn book(&self, depths: &[f64], passing: &mut [f64]) -> Vec<f64> {
+    pub fn book(&self, depths: &[f64], mut passing: &mut [f64]) -> Vec<f64> {
         for pass in 0.. {
+            self.part.edges.share(&mut [&mut passing]);
             let sums = self.sums(passing);
             let has = |column: usize| depths[column] * self.areas[column];
             let is_short =
                 |column: usize| sums[column][0] > (1.0 + 1e-12) * (has(column) + sums[column][1]);
-            if !(0..depths.len()).any(is_short) {
+            if !self.part.columns.any(is_short) {
                 let changed =
                     |column: usize| (sums[column][1] - sums[column][0]) / self.areas[column];
-                return (0..depths.len())
-                    .map(|own| (depths[own] + changed(own)).max(0.0))
-                    .collect();
+                let mut new: Vec<f64> =
+                    (0..depths.len()).map(|own| (depths[own] + changed(own)).max(0.0)).collect();
+                self.part.columns.share(&mut [&mut new]);
+                return new;
             }
             for (edge, volume) in passing.iter_mut().enumerate().filter(|own| *own.1 != 0.0) {
                 if let Some(giver) = self.parties(edge, *volume)[0].filter(|&own| is_short(own)) {
@@ -73,7 +82,8 @@ impl<'a> Ledger<'a> {
 
     /// The sum of what passes those edges of the outline that `counts` accepts, outward.
     pub fn leaving(&self, passing: &[f64], counts: impl Fn(Across) -> bool) -> f64 {
-        let edges = self.plan.edges().iter().zip(passing);
-        edges.filter(|(edge, _)| counts(edge.across)).map(|(_, volume)| volume).sum()
+        self.part
+            .edges
+            .sum(|edge| if counts(self.plan.edges()[edge].across) { passing[edge] } else { 0.0 })
     }
 }

@@ -12,10 +12,12 @@ mod tests;
 mod topology;
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use polyriver_preproc::{PlanMesh, Point};
 
-use crate::field::{Field, Slot};
+use crate::cluster::{Halo, Part, Team};
+use crate::field::{Field, Slot, add_up};
 pub(crate) use layers::{LayerPack, Layers};
 pub(crate) use ledger::Ledger;
 pub(crate) use shape::Shape;
@@ -30,13 +32,22 @@ pub(crate) struct Grid {
     pub block: usize,
     /// See [`Topology::longest_jump`].
     pub jump: usize,
+    /// What this rank owns of the plan, of the wet columns and of the faces.
+    pub part: Arc<Part>,
+    pub halo: Halo,
+    pub face_halo: Halo,
 }
 
 impl Grid {
     /// The grid of those plan columns that have a level. Levels are above `datum` and their beds.
-    pub fn new(plan: &PlanMesh, layers: Layers, datum: f64, levels: &[Option<f64>]) -> Self {
-        let (topology, shape) = Default::default();
-        let mut grid = Self { topology, layers, shape, block: 0, jump: 0 };
+    pub fn new(
+        (plan, part): (&PlanMesh, Arc<Part>),
+        layers: Layers,
+        datum: f64,
+        levels: &[Option<f64>],
+    ) -> Self {
+        let (topology, shape, halo, face_halo) = Default::default();
+        let mut grid = Self { topology, layers, shape, block: 0, jump: 0, part, halo, face_halo };
         grid.rebuild(plan, datum, levels);
         grid
     }
@@ -51,6 +62,24 @@ impl Grid {
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
         (self.block, self.jump) = (self.block_length(), self.longest_jump());
+        let (Topology { columns, faces, wet, .. }, Part { columns: of_plan, edges, .. }) =
+            (&self.topology, &*self.part);
+        let [first, end] = [of_plan.own().start, of_plan.own().end]
+            .map(|bound| columns.partition_point(|own| own.plan < bound));
+        self.halo = of_plan.renumbered((first..end, columns.len()), |column| wet[column]);
+        let [first, end] =
+            [first, end].map(|bound| faces.partition_point(|own| own.columns[0] < bound));
+        let face = |edge: usize| faces.binary_search_by_key(&edge, |own| own.plan).ok();
+        self.face_halo = edges.renumbered((first..end, faces.len()), face);
+    }
+
+    pub fn team(&self) -> Team {
+        self.halo.team
+    }
+
+    /// Whether no rank has a wet column.
+    pub fn is_dry(&self) -> bool {
+        self.halo.total() == 0
     }
 
     /// Gives the columns their levels and depths, and leaves the rest of the shape as it is.
@@ -105,21 +134,45 @@ impl Grid {
         self.shape.borders[border].depth * self.borders[border].length
     }
 
-    /// The mean over an inflow's or outflow's wet area of a function of its borders.
+    /// The borders of this rank's own columns with their numbers.
+    pub fn own_borders(&self) -> impl Iterator<Item = (usize, &Border)> + Clone {
+        self.borders.iter().enumerate().filter(|(_, border)| self.halo.owns(border.column))
+    }
+
+    /// Those of them on one inflow or outflow.
+    pub fn own_opening(&self, kind: BorderKind) -> impl Iterator<Item = (usize, &Border)> + Clone {
+        self.own_borders().filter(move |(_, border)| border.kind == kind)
+    }
+
+    /// The sums over a whole inflow or outflow of a function of its borders.
+    pub fn opening_sums<const N: usize>(
+        &self,
+        kind: BorderKind,
+        values: &dyn Fn(usize, &Border) -> [f64; N],
+    ) -> [f64; N] {
+        let parts = self.own_opening(kind).map(|(index, border)| values(index, border));
+        self.team().sums(parts.fold([0.0; N], add_up))
+    }
+
+    /// The mean of one over its wet area.
     pub fn opening_mean(&self, kind: BorderKind, value: &dyn Fn(usize, &Border) -> f64) -> f64 {
-        let weighted = self
-            .opening(kind)
-            .map(|(index, border)| self.border_area(index) * value(index, border));
-        weighted.sum::<f64>()
-            / self.opening(kind).map(|(index, _)| self.border_area(index)).sum::<f64>()
+        let [sum, area] = self.opening_sums(kind, &|index, border| {
+            [self.border_area(index) * value(index, border), self.border_area(index)]
+        });
+        sum / area
+    }
+
+    /// The mean level on it, above the datum. NaN if it is dry.
+    pub fn opening_level(&self, kind: BorderKind) -> f64 {
+        self.opening_mean(kind, &|index, _| self.shape.borders[index].level)
     }
 
     pub fn volume(&self) -> f64 {
-        self.shape.columns.iter().map(|column| column.volume).sum()
+        self.halo.sum(|column| self.shape.columns[column].volume)
     }
 
-    pub fn area(&self) -> f64 {
-        self.columns.iter().map(|column| column.area).sum()
+    pub fn mean_depth(&self) -> f64 {
+        self.volume() / self.halo.sum(|column| self.columns[column].area)
     }
 }
 

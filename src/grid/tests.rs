@@ -34,7 +34,7 @@ fn every_cell_is_closed_also_on_the_shore() {
 fn areas_and_volumes_add_up() {
     for kind in ALL_SEEDS {
         let grid = grid(&plan(kind, 16, wavy_bed), equal_layers(4), |_| 0.0);
-        assert!((grid.area() - SIZE.x * SIZE.y).abs() < 1e-12);
+        assert!((grid.volume() / grid.mean_depth() - SIZE.x * SIZE.y).abs() < 1e-12);
         // The waves of the bed cancel.
         assert!((grid.volume() / (SIZE.x * SIZE.y) - 1.0).abs() < 1e-3);
     }

@@ -95,7 +95,7 @@ pub(crate) fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
 pub(crate) struct Topology {
     /// Numbered downstream, as in the plan.
     pub columns: Vec<Column>,
-    /// In the order of their first columns.
+    /// In the order of the plan's edges, and so of their first columns.
     pub faces: Vec<Face>,
     pub borders: Vec<Border>,
     pub shore: Vec<Shore>,
@@ -138,9 +138,6 @@ impl Topology {
             grid.add_edge(plan, index, datum);
         }
         grid.borders.sort_by_key(|border| border.column);
-        if !grid.faces.is_sorted_by_key(|face| face.columns[0]) {
-            grid.faces.sort_by_key(|face| face.columns[0]);
-        }
         grid.has_crests = grid.faces.iter().any(|face| face.crest.is_some());
         grid.link();
         grid

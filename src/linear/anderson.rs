@@ -10,7 +10,8 @@ use bytemuck::Zeroable;
 use nalgebra::{DMatrix, DVector};
 
 use super::packed::{Packed, RUN, picked};
-use crate::field::{add_up, run_jobs, vectorised, with_room};
+use crate::cluster::{Halo, Team};
+use crate::field::{add_up, run_jobs, tabulate, vectorised, with_room};
 
 /// Runs in one job.
 const JOB: usize = 64;
@@ -92,9 +93,9 @@ impl Anderson {
         done.for_each(drop);
     }
 
-    /// Takes G(x) and leaves the next x. The first part decides the mixture, with one of `weights`
-    /// for each equal stretch of its values.
-    pub fn mix(&mut self, parts: &mut [Part], weights: &[f32]) {
+    /// Takes G(x) and leaves the next x. The first part decides the mixture, with a `weight`
+    /// for the values of each of the `halo`'s items. Rounding leaves the copies among those a little off.
+    pub fn mix(&mut self, parts: &mut [Part], halo: &Halo, weight: impl Fn(usize) -> f32 + Sync) {
         if self.trails.is_empty() {
             let copies = run_jobs(parts.iter(), |_, part| {
                 let mut last = with_room(part.values.len(), 0.0);
@@ -105,7 +106,9 @@ impl Anderson {
             self.shift = with_room(parts[0].values.len().div_ceil(RUN), Packed::zeroed());
             return;
         }
-        self.record_step(parts[0].values, weights);
+        let mut weights = Vec::new();
+        tabulate(&mut weights, halo.len(), |item| if halo.owns(item) { weight(item) } else { 0.0 });
+        self.record_step(parts[0].values, &weights, halo.team);
         // The mixture lies back from the newest G(x) by each advance times the shares before it.
         let shares = self.shares().unwrap_or_else(|| DVector::zeros(self.steps.len()));
         let backs: Vec<f32> = (1..shares.len()).map(|i| -shares.rows(0, i).sum() as f32).collect();
@@ -115,9 +118,9 @@ impl Anderson {
         }
     }
 
-    fn record_step(&mut self, values: &[f64], weights: &[f32]) {
+    fn record_step(&mut self, values: &[f64], weights: &[f32], team: Team) {
         let mut newest = renewed(&mut self.steps, self.window, values.len());
-        let (last, stretch) = (&self.trails[0].last, values.len() / weights.len());
+        let (last, stretch) = (&self.trails[0].last, values.len() / weights.len().max(1));
         let products = run_jobs(newest.chunks_mut(JOB), |job, runs| {
             vectorised(
                 #[inline(always)]
@@ -147,7 +150,7 @@ impl Anderson {
                 },
             )
         });
-        let products = products.fold([0.0; WIDEST_WINDOW], add_up);
+        let products = team.sums(products.fold([0.0; WIDEST_WINDOW], add_up));
         self.products.drain(..self.products.len() - self.steps.len());
         self.products.push_back(products);
         self.steps.push_back(newest);
@@ -232,7 +235,11 @@ mod tests {
         let (mut plain, mut mixed, mut anderson) = ([0.0; 2], [0.0; 2], Anderson::new(3));
         for _ in 0..12 {
             (plain, mixed) = (map(plain), map(mixed));
-            anderson.mix(&mut [Part { values: &mut mixed, stays_positive: false }], &[1.0]);
+            anderson.mix(
+                &mut [Part { values: &mut mixed, stays_positive: false }],
+                &Halo::whole(1),
+                |_| 1.0,
+            );
         }
         assert!((plain[0] - 1.0).hypot(plain[1] - 2.0) > 5.0);
         assert!((mixed[0] - 1.0).hypot(mixed[1] - 2.0) < 1e-8, "{mixed:?}");
@@ -262,7 +269,8 @@ mod tests {
             relax(&mut values, &names);
             anderson.mix(
                 &mut [Part { values: &mut values, stays_positive: false }],
-                &vec![1.0; names.len()],
+                &Halo::whole(names.len()),
+                |_| 1.0,
             );
         }
         // Three mixings alone cannot cancel three modes; the plain iteration is 93 % short.

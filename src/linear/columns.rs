@@ -9,7 +9,7 @@
 //!
 //! Gauss–Seidel sweeps run over blocks of columns in parallel. Within a block a column sees its
 //! neighbours' newest values; across blocks it sees those of the sweep before. The result therefore
-//! depends on the blocks, never on the threads.
+//! depends on the blocks, never on the threads. Other ranks' columns are like those of another block.
 
 use std::ops::Range;
 
@@ -59,6 +59,9 @@ impl<T: Quantity> Block<'_, T> {
         let start = (column - first) * packs;
         let (swept, own) = self.change.split_at_mut(start);
         let (own, factors) = (&mut own[..packs], &mut self.factors[start..][..packs]);
+        if !grid.halo.owns(column) {
+            return own.fill(Default::default());
+        }
         factorise(rows, &grid.layers, factors);
         let upstream = grid.upstream(column);
         for (p, row) in rows.iter().enumerate() {
@@ -139,7 +142,8 @@ impl ColumnSystem {
     }
 
     /// Sweeps upstream and downstream in turn until there have been `sweeps`, with the one made in
-    /// filling. Then `apply` gets each column's change with its item of `target`.
+    /// filling. Then `apply` gets each column's change with its item of `target`, whose halo is left
+    /// to be shared.
     pub fn solve<T: Quantity, I: Items>(
         &mut self,
         grid: &Grid,
@@ -159,7 +163,8 @@ impl ColumnSystem {
         let packs = grid.layers.packs.len();
         let (count, length) = (grid.columns.len() * packs, grid.block * packs);
         let residual = &*viewed::<R>(&mut self.residual, count);
-        let (change, before) = (viewed::<R>(&mut self.change, count), &mut self.before);
+        let (mut change, before) = (viewed::<R>(&mut self.change, count), &mut self.before);
+        grid.halo.share(&mut [&mut change]);
         // Other blocks can see only the ends of a block.
         let end = (grid.jump * packs).min(length);
         let before = viewed::<R>(before, count.div_ceil(length) * 2 * end);
@@ -181,6 +186,9 @@ impl ColumnSystem {
                     for step in 0..count {
                         let local = if is_upstream { count - 1 - step } else { step };
                         let (column, sides) = (first + local, grid.sides(first + local));
+                        if !grid.halo.owns(column) {
+                            continue;
+                        }
                         for p in 0..packs {
                             let mut sum = residual[column * packs + p];
                             for side in sides.clone() {

@@ -4,6 +4,11 @@
 //! Each step makes the residual orthogonal to its direction, as conjugate gradients do; that
 //! weights smooth errors far better than a least residual. Where the matrix is too far from
 //! symmetric for it, the step minimises the residual instead.
+//!
+//! Among several ranks, residuals and products are zero in the halo, and directions are right there.
+//! Each scalar product has one of the former in it, and so counts every row once.
+
+use super::sparse::Sparse;
 
 /// Working space.
 #[derive(Debug, Clone, Default)]
@@ -23,7 +28,7 @@ struct Step {
 }
 
 impl Step {
-    /// How many times the product must be taken from `vector` to leave none of it.
+    /// This rank's part of how many times the product must be taken from `vector` to leave none of it.
     fn share_of(&self, vector: &[f64]) -> f64 {
         dot(vector, if self.minimises { &self.product } else { &self.direction }) / self.pivot
     }
@@ -55,15 +60,16 @@ impl Krylov {
     /// Solves from zero, and returns the number of steps.
     pub fn solve(
         &mut self,
+        matrix: &Sparse,
         goal: Goal,
         (rhs, x): (&[f64], &mut [f64]),
-        multiply: &dyn Fn(&[f64], &mut [f64]),
         precondition: &mut dyn FnMut(&[f64], &mut [f64]),
     ) -> usize {
         x.fill(0.0);
         self.residual.clear();
         self.residual.extend_from_slice(rhs);
-        let mut left = dot(rhs, rhs);
+        let team = matrix.halo.team;
+        let mut left = team.sum(dot(rhs, rhs));
         let enough = left * goal.reduction.powi(2);
         let mut count = 0;
         while count < goal.most_steps && left > enough {
@@ -72,23 +78,29 @@ impl Krylov {
             step.direction.resize(rhs.len(), 0.0);
             step.product.resize(rhs.len(), 0.0);
             precondition(&self.residual, &mut step.direction);
-            multiply(&step.direction, &mut step.product);
+            matrix.multiply(&step.direction, &mut step.product);
             for old in earlier.iter() {
-                let share = old.share_of(&step.product);
+                let share = team.sum(old.share_of(&step.product));
                 add_scaled(&mut step.direction, -share, &old.direction);
                 add_scaled(&mut step.product, -share, &old.product);
             }
-            let energy = dot(&step.direction, &step.product);
+            let [energy, pull] =
+                team.sums([&step.product, &self.residual].map(|own| dot(&step.direction, own)));
             // A sound preconditioner asks for a step of about one.
-            step.minimises = dot(&self.residual, &step.direction).abs() >= 5.0 * energy;
-            step.pivot = if step.minimises { dot(&step.product, &step.product) } else { energy };
-            let length = step.share_of(&self.residual);
+            step.minimises = pull.abs() >= 5.0 * energy;
+            step.pivot =
+                if step.minimises { team.sum(dot(&step.product, &step.product)) } else { energy };
+            let length = if step.minimises {
+                team.sum(step.share_of(&self.residual))
+            } else {
+                pull / energy
+            };
             if !length.is_finite() {
                 break;
             }
             add_scaled(x, length, &step.direction);
             add_scaled(&mut self.residual, -length, &step.product);
-            left = dot(&self.residual, &self.residual);
+            left = team.sum(dot(&self.residual, &self.residual));
             count += 1;
         }
         count

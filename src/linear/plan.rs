@@ -36,16 +36,17 @@ impl PlanSolver {
     ) {
         let matrix = &mut self.matrix;
         if matrix.starts.is_empty() {
-            *matrix = Sparse { starts: vec![0], ..Sparse::default() };
+            *matrix = Sparse { starts: vec![0], halo: grid.halo.clone(), ..Sparse::default() };
             for column in 0..columns.len() {
-                matrix.neighbours.extend(grid.sides(column).map(|side| side.neighbour as u32));
+                let sides = grid.sides(column).filter(|_| grid.halo.owns(column));
+                matrix.neighbours.extend(sides.map(|side| side.neighbour as u32));
                 matrix.starts.push(matrix.neighbours.len());
             }
             matrix.couplings = vec![0.0; matrix.neighbours.len()];
         }
-        matrix.diagonal.clear();
+        matrix.diagonal.resize(columns.len(), 0.0);
         let mut far_reaching = 0;
-        for (column, terms) in columns.iter().enumerate() {
+        for (column, terms) in grid.halo.own().map(|column| (column, &columns[column])) {
             let mut diagonal = terms.leak + terms.storage;
             let couplings = &mut matrix.couplings[matrix.starts[column]..];
             for (side, coupling) in grid.sides(column).zip(couplings) {
@@ -55,12 +56,13 @@ impl PlanSolver {
                 diagonal += conductance + leaving;
                 *coupling = conductance + (leaving - outward);
             }
-            matrix.diagonal.push(diagonal);
+            matrix.diagonal[column] = diagonal;
             far_reaching += usize::from(terms.storage < LOCAL * diagonal);
         }
         matrix.groups = groups.into();
         // The Krylov method makes up for a few.
-        self.is_local = 20 * far_reaching < columns.len();
+        self.is_local =
+            grid.team().sum(20.0 * far_reaching as f64 - grid.halo.own().len() as f64) < 0.0;
         if !self.is_local {
             self.multigrid.get_or_insert_with(|| Multigrid::new(matrix)).refresh(matrix);
         }
@@ -74,17 +76,19 @@ impl PlanSolver {
         x: &mut Vec<f64>,
     ) -> usize {
         let matrix = &self.matrix;
-        tabulate(&mut self.rhs, matrix.size(), source);
+        tabulate(&mut self.rhs, matrix.size(), |row| {
+            if matrix.halo.owns(row) { source(row) } else { 0.0 }
+        });
         x.resize(matrix.size(), 0.0);
-        let multiply = |x: &[f64], product: &mut [f64]| matrix.multiply(x, product);
         let goal = Goal { reduction, most_steps: 30 };
         let mut multigrid = self.multigrid.as_mut().filter(|_| !self.is_local);
-        let steps = self.krylov.solve(goal, (&self.rhs, x), &multiply, &mut |rhs, x| {
+        let steps = self.krylov.solve(matrix, goal, (&self.rhs, x), &mut |rhs, x| {
             if let Some(multigrid) = &mut multigrid {
                 return multigrid.apply(matrix, rhs, x);
             }
             x.fill(0.0);
-            matrix.smooth((0..matrix.size()).chain((0..matrix.size()).rev()), rhs, x);
+            matrix.smooth(matrix.halo.own(), rhs, x);
+            matrix.smooth(matrix.halo.own().rev(), rhs, x);
         });
         multigrid.into_iter().for_each(|multigrid| multigrid.note_steps(steps));
         steps

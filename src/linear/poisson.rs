@@ -11,7 +11,7 @@
 use super::modes::Modes;
 use super::plan::PlanSolver;
 use super::sparse::SharedLevel;
-use crate::field::{Field, LANES, Lanes, Single, for_each, for_stacks, sum_stacks, tabulate};
+use crate::field::{Field, LANES, Lanes, Single, for_each, for_stacks, sum_own, tabulate};
 use crate::grid::Grid;
 
 /// Very tall cells are rare, and the outer iteration makes up for steps not taken.
@@ -100,14 +100,19 @@ impl Poisson {
         let sums = self.analyse(grid);
         let Self { faces, columns, groups, values, mean, modes, by_mode, amplitudes, plan } = self;
         let (faces, by_mode, modes) = (&*faces, &*by_mode, &*modes);
-        let solve_mean = || {
+        let mut solve_mean = || {
             plan.assemble(grid, faces, columns, groups);
             plan.solve(|column| by_mode.at(column, 0).source.0[0].into(), reduction.mean, mean)
         };
-        let rest = || {
+        let mut rest = || {
             solve_rest(grid, (faces, by_mode, modes), (sums, reduction.rest), (amplitudes, values))
         };
-        rayon::join(solve_mean, rest).0
+        // Ranks must speak in one order.
+        if grid.team().is_alone() {
+            rayon::join(solve_mean, rest).0
+        } else {
+            (solve_mean(), rest()).0
+        }
     }
 
     /// By how much the value at a column's surface exceeds its depth mean, per source there.
@@ -159,7 +164,7 @@ impl Poisson {
     /// sums of the horizontal and the vertical conductances.
     fn analyse(&mut self, grid: &Grid) -> [f64; 2] {
         let Self { faces, columns, values, modes, by_mode, amplitudes, .. } = self;
-        sum_stacks!((by_mode, amplitudes), |column, (terms, amplitudes)| {
+        sum_own!(&grid.halo, (by_mode, amplitudes), |column, (terms, amplitudes)| {
             let ColumnTerms { vertical, leak, .. } = columns[column];
             let sides =
                 grid.sides(column).fold(0.0, |sum, side| sum + faces[side.face].conductance);
@@ -197,6 +202,7 @@ fn solve_rest(
             *value = modes.synthesise(&amplitudes[column], p);
         }
     });
+    grid.halo.share(&mut [values]);
 }
 
 /// Jacobi steps with Chebyshev's weights, from the first one in `amplitudes`. `radii` are the
@@ -226,6 +232,7 @@ fn smooth(
                 blends.push((Single::from(*weight), Single::from(kept)));
             }
         }
+        grid.halo.share(&mut [amplitudes]);
         let newest = &*amplitudes;
         for_stacks!(&mut *older, |column, stack| {
             for (p, (older, &(weight, kept))) in stack.iter_mut().zip(&blends).enumerate() {

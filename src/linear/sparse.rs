@@ -1,5 +1,7 @@
 //! A sparse matrix on a plan graph: row i reads `diagonal[i] x[i] − Σ coupling x[neighbour]`, and
-//! if it is in a group, adds its leak times the group's mean.
+//! if it is in a group, adds its leak times the group's mean. Rows of the halo are empty, and in no group.
+
+use crate::cluster::Halo;
 
 /// A column that leaks in proportion to the weighted mean over its group.
 #[derive(Debug, Clone, Copy)]
@@ -9,7 +11,8 @@ pub(crate) struct SharedLevel {
     pub leak: f64,
 }
 
-pub(super) fn mean_over(group: &[SharedLevel], x: &[f64]) -> f64 {
+/// This rank's part of it.
+pub(crate) fn mean_over(group: &[SharedLevel], x: &[f64]) -> f64 {
     group.iter().map(|member| member.weight * x[member.column]).sum()
 }
 
@@ -21,6 +24,7 @@ pub(super) struct Sparse {
     pub couplings: Vec<f64>,
     pub diagonal: Vec<f64>,
     pub groups: Vec<Vec<SharedLevel>>,
+    pub halo: Halo,
 }
 
 impl Sparse {
@@ -48,8 +52,9 @@ impl Sparse {
     }
 
     pub fn multiply(&self, x: &[f64], product: &mut [f64]) {
-        for (row, product) in product.iter_mut().enumerate() {
-            *product = self.product(row, x);
+        product.fill(0.0);
+        for row in self.halo.own() {
+            product[row] = self.product(row, x);
         }
         self.for_groups(x, |row, leak| product[row] += leak);
     }
@@ -57,16 +62,17 @@ impl Sparse {
     /// What the groups add to the product, row by row.
     pub fn for_groups(&self, x: &[f64], mut add: impl FnMut(usize, f64)) {
         for group in &self.groups {
-            let mean = mean_over(group, x);
+            let mean = self.halo.team.sum(mean_over(group, x));
             group.iter().for_each(|member| add(member.column, member.leak * mean));
         }
     }
 
-    /// A Gauss–Seidel pass over the rows in the given order. It leaves out the groups.
-    pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], x: &mut [f64]) {
+    /// A Gauss–Seidel pass over own rows in the given order. It leaves out the groups.
+    pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], mut x: &mut [f64]) {
         for row in rows {
             // The division does not wait for the sum, which waits for the row before.
             x[row] = (rhs[row] + self.drawn(row, x)) * self.diagonal[row].recip();
         }
+        self.halo.share(&mut [&mut x]);
     }
 }

@@ -2,6 +2,7 @@
 
 use polyriver_preproc::InputError;
 
+use super::start::Start;
 use super::{Site, flood, posing, sequencing};
 use crate::{Case, Error, flow};
 
@@ -55,8 +56,8 @@ impl Case {
             // The flood may reach them all.
             (wet, in_time) = (Some(columns), flow::memory_in_time(columns, site.layers.len()));
         } else if !self.keys.inflows.is_empty() || !self.keys.outflows.is_empty() {
-            let start = posing::first_guess(&site, &site.problem(plan)?, None)?;
-            wet = Some(scaled(start.grid.columns.len()));
+            let start = Start::new(&site, &site.problem(plan)?, None)?;
+            wet = Some(scaled(start.levels.iter().flatten().count()));
         }
         Ok(Estimate {
             columns,

@@ -1,17 +1,19 @@
 //! Saves a run in progress. The file stands beside the results of the run before, which stay whole.
 
-use std::path::{Path, PathBuf};
+use std::cell::Cell;
+use std::path::PathBuf;
 use std::time::Instant;
 
-use super::{Site, storing};
+use super::{Site, ranks, storing};
 use crate::case::CHECKPOINT_EVERY;
+use crate::cluster::Team;
 use crate::flow::{Control, Flow, Problem};
-use crate::output::atomic;
-use crate::results::{CHECKPOINT_FILE, State, encode, encode_with};
-use crate::{Case, Error};
+use crate::output::atomic::{self, Content};
+use crate::results::{CHECKPOINT_FILE, State, StoredFlow, encode, encode_with};
 
 pub(super) struct Checkpoints {
     folder: Option<PathBuf>,
+    team: Team,
     /// In seconds.
     every: f64,
     last: Instant,
@@ -20,33 +22,45 @@ pub(super) struct Checkpoints {
 }
 
 impl Checkpoints {
-    pub fn new(folder: Option<PathBuf>, case: &Case) -> Self {
+    pub fn new(folder: Option<PathBuf>, Site { case, team, .. }: &Site) -> Self {
         let every = case.keys.output.checkpoint_every.unwrap_or(CHECKPOINT_EVERY);
-        Self { folder, every, last: Instant::now(), failure: None }
+        Self { folder, team: *team, every, last: Instant::now(), failure: None }
     }
 
     /// Saves a steady flow on its way, if it is time to.
     pub fn offer(&mut self, site: &Site, problem: &Problem, flow: &Flow, controls: &[Control]) {
-        self.save(|path| {
-            let columns = Some(storing::columns(site, problem, flow, Some(controls)));
-            let state = State { flow: columns, ..storing::terrain(site, &problem.plan) };
-            let cells = |which: usize| storing::cells(problem, flow, which).into();
-            atomic::write(path, &|out| encode_with(&state, &cells, out))
-        });
+        if !self.is_due() {
+            return;
+        }
+        let columns =
+            ranks::gather(&problem.part, storing::columns(site, problem, flow, Some(controls)));
+        let (state, gathered) =
+            (State { flow: columns, ..storing::ground(site, problem) }, Cell::new(0));
+        let cells = |which: usize| {
+            gathered.set(which + 1);
+            site.team.gather(flow.grid.halo.own_part(&storing::cells(problem, flow, which))).into()
+        };
+        self.save(&|out| encode_with(&state, &cells, out));
+        // The other ranks send all their arrays, whatever has become of the file.
+        (gathered.get()..StoredFlow::CELL_NAMES.len()).for_each(|which| drop(cells(which)));
     }
 
     /// The same for any state.
     pub fn offer_state(&mut self, state: impl FnOnce() -> State) {
-        self.save(|path| {
+        if self.is_due() {
             let state = state();
-            atomic::write(path, &|out| encode(&state, out))
-        });
+            self.save(&|out| encode(&state, out));
+        }
     }
 
-    fn save(&mut self, write: impl FnOnce(&Path) -> Result<(), Error>) {
-        let is_due = self.last.elapsed().as_secs_f64() >= self.every;
-        let Some(folder) = self.folder.as_ref().filter(|_| is_due) else { return };
-        if let Err(error) = write(&folder.join(CHECKPOINT_FILE)) {
+    fn is_due(&self) -> bool {
+        let is_time = self.team.is_leader() && self.last.elapsed().as_secs_f64() >= self.every;
+        self.folder.is_some() && self.team.any(is_time)
+    }
+
+    fn save(&mut self, content: &Content) {
+        let Some(folder) = self.folder.as_ref().filter(|_| self.team.is_leader()) else { return };
+        if let Err(error) = atomic::write(&folder.join(CHECKPOINT_FILE), content) {
             self.failure = Some(format!("the run could not be saved on its way: {error}"));
         }
         self.last = Instant::now();

@@ -20,16 +20,15 @@ pub(super) fn describe(
 ) {
     let grid = &flow.grid;
     (summary.status, summary.restarts) = (*status, *restarts);
-    (summary.wet_columns, summary.cells) =
-        (grid.columns.len(), grid.columns.len() * grid.layers.count());
+    summary.wet_columns = grid.halo.total();
+    summary.cells = summary.wet_columns * grid.layers.count();
     (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));
     (summary.inflow, summary.outflow) = (progress.inflow, progress.outflow);
     let head = |_, border: &Border| grid.layers.at_surface(&flow.pressure[border.column]) / GRAVITY;
     summary.inflow_level = Some(problem.datum + grid.opening_mean(BorderKind::Inflow(0), &head))
         .filter(|level| level.is_finite());
-    summary.max_speed =
-        (0..grid.columns.len()).map(|column| flow.mean_velocity(column).length()).reduce(f64::max);
-    summary.max_depth = grid.shape.columns.iter().map(|shape| shape.depth).reduce(f64::max);
+    summary.max_speed = Some(grid.halo.max(|column| flow.mean_velocity(column).length()));
+    summary.max_depth = Some(grid.halo.max(|column| grid.shape.columns[column].depth));
 }
 
 /// The largest difference in head between the two water's edges of a line across the river.
@@ -57,7 +56,7 @@ pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Probl
     let mut discharges = vec![0.0; problem.plan.edges().len()];
     flow.open_edges()
         .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|own| own.sum()).sum());
-    for gate in lines.iter().map(|line| line.on(&problem.plan)) {
+    for gate in lines.iter().map(|line| line.on(problem)) {
         summary.warnings.extend(gate.idle_warning());
         summary.lines.push(gate.passage(|edge| discharges[edge]));
     }

@@ -1,13 +1,14 @@
 //! One run on one mesh.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use polyriver_preproc::{MeshSpec, PlanMesh, Point};
 
-use super::{Checkpoints, Observer, Run, Sequence, Site, warnings};
-use crate::Error;
+use super::{Checkpoints, Observer, Run, Sequence, Site, ranks, warnings};
 use crate::results::{Results, Status, Summary};
+use crate::{Error, Progress};
 
 pub(super) struct Job<'a> {
     pub site: &'a Site,
@@ -25,6 +26,14 @@ impl Job<'_> {
         earlier: Option<&Results>,
         observe: &mut Observer,
     ) -> Result<(Run, Option<Point>), Error> {
+        let team = self.site.team;
+        let outline = ranks::outline(team, earlier);
+        let earlier = if team.is_leader() { earlier } else { outline.as_ref() };
+        // If one rank is told to break off, all do.
+        let observe = &mut |progress: &Progress| match team.any(observe(progress).is_break()) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
         // On a worker of the pool, the many short parallel loops need not wake a sleeping thread.
         if self.site.openings.is_unsteady() {
             return Ok((rayon::scope(|_| self.solve_in_time(earlier, observe))?, None));
@@ -33,10 +42,11 @@ impl Job<'_> {
         let Self { site, spec, plan, mut summary, folder } = self;
         let blame = |error| site.case.blame(error);
         let mut problem = site.problem(plan).map_err(blame)?;
-        let mut checkpoints = Checkpoints::new(folder, &site.case);
+        let mut checkpoints = Checkpoints::new(folder, site);
         let mut sequence = Sequence::new(observe, problem.tolerance);
-        let solve =
-            |_: &_| sequence.solve(site, (spec, &mut problem), earlier, Some(&mut checkpoints));
+        let solve = |_: &_| {
+            sequence.solve(site, (spec, &mut problem, None), earlier, Some(&mut checkpoints))
+        };
         let solution = rayon::scope(solve).map_err(blame)?;
         summary.warnings.extend(checkpoints.failure);
         let spill = warnings::spill(&site.reach, &problem, &solution.flow.grid)

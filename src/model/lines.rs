@@ -3,10 +3,12 @@
 //! A line stands for the edges whose two seeds it parts. Their fluxes are the solver's own, so lines
 //! across one river agree as well as its water balances.
 
-use polyriver_preproc::{Across, InputError, PlanMesh, Point};
+use polyriver_preproc::{Across, InputError, Point};
 
 use crate::carriage::Edges;
 use crate::case::Inputs;
+use crate::cluster::Team;
+use crate::flow::Problem;
 use crate::results::Passage;
 
 #[derive(Debug, Clone)]
@@ -19,6 +21,7 @@ pub(super) struct Line {
 pub(super) struct Gate<'a> {
     pub name: &'a str,
     pub edges: Edges,
+    team: Team,
 }
 
 pub(super) fn read(inputs: Inputs) -> Result<Vec<Line>, InputError> {
@@ -49,7 +52,7 @@ pub(super) fn read(inputs: Inputs) -> Result<Vec<Line>, InputError> {
 }
 
 impl Line {
-    pub fn on<'a>(&'a self, plan: &PlanMesh) -> Gate<'a> {
+    pub fn on<'a>(&'a self, Problem { plan, part, .. }: &Problem) -> Gate<'a> {
         let corner = |pick: fn(f64, f64) -> f64| {
             self.points
                 .iter()
@@ -83,7 +86,13 @@ impl Line {
         };
         Gate {
             name: &self.name,
-            edges: plan.edges().iter().enumerate().filter_map(sense).collect(),
+            edges: part
+                .edges
+                .own()
+                .map(|index| (index, &plan.edges()[index]))
+                .filter_map(sense)
+                .collect(),
+            team: part.team(),
         }
     }
 }
@@ -91,16 +100,17 @@ impl Line {
 impl Gate<'_> {
     /// `discharge` gives that of an edge, out of its column.
     pub fn passage(&self, discharge: impl Fn(usize) -> f64) -> Passage {
-        let mut passage = Passage { name: self.name.into(), ..Passage::default() };
+        let mut sums = [0.0; 3];
         for own in self.edges.iter().map(|&(edge, sense)| sense * discharge(edge)) {
-            passage.discharge += own;
-            *if own > 0.0 { &mut passage.leftward } else { &mut passage.rightward } += own.abs();
+            sums[0] += own;
+            sums[if own > 0.0 { 1 } else { 2 }] += own.abs();
         }
-        passage
+        let [discharge, leftward, rightward] = self.team.sums(sums);
+        Passage { name: self.name.into(), discharge, leftward, rightward }
     }
 
     pub fn idle_warning(&self) -> Option<String> {
-        self.edges.is_empty().then(|| {
+        self.team.all(self.edges.is_empty()).then(|| {
             format!("`{}` crosses no cells of the mesh, so nothing is counted on it", self.name)
         })
     }

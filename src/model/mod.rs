@@ -13,12 +13,14 @@ mod openings;
 mod outlets;
 mod posing;
 mod quality;
+mod ranks;
 mod run;
 mod scenarios;
 mod sequencing;
 mod setting;
 mod site;
 mod sketching;
+mod start;
 mod storing;
 mod transfer;
 mod warnings;
@@ -91,7 +93,7 @@ impl Model {
     /// The mesh and bed as a result of their own.
     pub fn without_flow(self) -> Run {
         let state = storing::terrain(&self.site, &self.plan);
-        Run::new(Results::new(state), self.summary, &self.site.case)
+        Run::new(Results::new(state), Summary { ranks: 1, ..self.summary }, &self.site.case)
     }
 
     /// Solves for the flow, going on from `earlier` results if given.
@@ -130,7 +132,7 @@ impl Model {
     pub fn time_steps(self, rounds: usize) -> Result<Vec<(&'static str, f64, f64)>, Error> {
         let blame = |error| self.site.case.blame(error);
         let problem = self.site.problem(self.plan).map_err(blame)?;
-        let start = posing::first_guess(&self.site, &problem, None).map_err(blame)?;
+        let start = start::Start::new(&self.site, &problem, None).map_err(blame)?.flow(&problem);
         Ok(crate::flow::time_steps(&problem, start, rounds))
     }
 

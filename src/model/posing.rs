@@ -1,18 +1,16 @@
-//! The flow problem that a case poses, and where its solution starts.
+//! The flow problem that a case poses.
 
-use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Point, Reach};
-use rayon::prelude::*;
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Reach};
 
 use super::Site;
 use super::openings::{Openings, Stage};
-use super::outlets::{self, lowest_bed};
-use super::transfer::Transfer;
+use super::outlets;
 use super::zones::Covering;
 use crate::Case;
-use crate::case::{BankKeys, Closure, FirstSurface, Surface};
-use crate::flow::{Flow, Inflow, Outlet, Problem};
+use crate::case::{BankKeys, Closure, Surface};
+use crate::cluster::Part;
+use crate::flow::{Inflow, Outlet, Problem};
 use crate::grid::Layers;
-use crate::results::Results;
 use crate::turbulence::{Banks, Developed, Walls};
 
 /// In radians per second.
@@ -132,46 +130,7 @@ pub(super) fn problem(site: &Site, plan: PlanMesh) -> Result<Problem, InputError
         max_iterations: keys.solver.max_iterations,
         #[cfg(test)]
         forcing: None,
+        part: Part::whole(&plan).into(),
         plan,
     })
-}
-
-/// Where `earlier` results on another mesh have water, their flow is the first one.
-pub(super) fn first_guess(
-    site: &Site,
-    problem: &Problem,
-    earlier: Option<&Results>,
-) -> Result<Flow, InputError> {
-    let initial = &site.case.keys.initial;
-    let (method, level, depth) = (initial.method, initial.level, initial.depth);
-    let surface = site.backwater.as_ref().and_then(|backwater| match method {
-        FirstSurface::Constant => None,
-        FirstSurface::Auto if level.is_some() => None,
-        FirstSurface::Linear => Some(backwater.straightened(level)),
-        FirstSurface::Depth => Some(backwater.at_depth(depth)),
-        FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
-    });
-    let earlier = earlier.and_then(|earlier| Transfer::new(earlier, &problem.plan));
-    let pool = |column: usize| {
-        site.pools.iter().find(|pool| pool.0.contains(problem.plan.seeds()[column]))
-    };
-    let known = |column: usize| {
-        earlier.as_ref().and_then(|own| own.level(column)).or_else(|| Some(pool(column)?.1))
-    };
-    let guess = |(column, &seed): (usize, &Point)| match &surface {
-        _ if problem.surface != Surface::Free => problem.datum,
-        Some(surface) => known(column).unwrap_or_else(|| surface.level_at(seed)),
-        None => known(column).or(level).unwrap_or(problem.datum),
-    };
-    let levels: Vec<f64> = problem.plan.seeds().par_iter().enumerate().map(guess).collect();
-    let mut flow = Flow::first_guess(problem, levels).map_err(|inflow| {
-        let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
-        let problem = format!(
-            "no water joins this inflow, whose lowest cell is at {bed:.3} m, to an outflow"
-        );
-        let remedy = "check the outflow level and the inflow's line, or use a finer mesh";
-        InputError::new(problem, remedy).at(format!("inflows[{inflow}]"))
-    })?;
-    earlier.iter().for_each(|earlier| earlier.carry(&mut flow));
-    Ok(flow)
 }

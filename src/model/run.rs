@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::case::Format;
+use crate::cluster::Team;
 use crate::results::{Results, Summary};
 use crate::{Case, Error, output};
 
@@ -61,6 +62,9 @@ impl Run {
     /// Writes the state, the summary and the files that the case asks for into `folder`, and after a
     /// calibration the fitted case.
     pub fn write(&mut self, folder: &Path) -> Result<(), Error> {
+        if !Team::world().is_leader() {
+            return Ok(());
+        }
         output::write_all(
             folder,
             &self.results,

@@ -149,6 +149,9 @@ impl Scenarios {
 
     /// Writes the rating curves of all that is solved as `rating.csv` and `rating.png`.
     pub fn write_rating(&self, folder: &Path) -> Result<(), Error> {
+        if !self.model.site.team.is_leader() {
+            return Ok(());
+        }
         rating::write(&self.name, &self.solved, folder)
     }
 }

@@ -5,9 +5,11 @@ use std::ops::ControlFlow;
 
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 
-use super::{Checkpoints, Observer, Site, posing, storing};
+use super::start::Start;
+use super::{Checkpoints, Observer, Site, ranks, storing};
+use crate::cluster::Cuts;
 use crate::flow::{self, Problem, Progress, Solution, USUAL_COURANT};
-use crate::results::{Results, Status};
+use crate::results::{Results, State, Status};
 
 /// A mesh is worth a coarser one from so many columns and so many cells across the river on.
 const LEAST_COLUMNS: f64 = 12_000.0;
@@ -18,6 +20,8 @@ const LONGER_STEPS: f64 = 1.8;
 /// The coarse flow need be no closer to steady than it is to the fine one.
 const COARSE_TOLERANCE: f64 = 0.02;
 const MOST_COARSE_ITERATIONS: usize = 60;
+/// The work in a dry column, over that in a wet one.
+const DRY_WORK: f64 = 0.02;
 
 /// Shows the iterations on all meshes to the observer as one run.
 pub(super) struct Sequence<'a, 'b> {
@@ -35,10 +39,11 @@ impl<'a, 'b> Sequence<'a, 'b> {
     }
 
     /// Solves `problem`, whose mesh `spec` gave, from `earlier` results or else from a coarser mesh.
+    /// It is left divided among the ranks: at the given cuts, or else by its first water.
     pub fn solve(
         &mut self,
         site: &Site,
-        (spec, problem): (&MeshSpec, &mut Problem),
+        (spec, problem, cuts): (&MeshSpec, &mut Problem, Option<&Cuts>),
         earlier: Option<&Results>,
         mut checkpoints: Option<&mut Checkpoints>,
     ) -> Result<Solution, InputError> {
@@ -51,19 +56,26 @@ impl<'a, 'b> Sequence<'a, 'b> {
         }
         let allowed = site.case.keys.solver.max_iterations.saturating_sub(self.spent);
         problem.max_iterations = problem.max_iterations.min(allowed);
-        let (problem, earlier) = (&*problem, earlier.or(coarser.as_ref()));
+        let earlier = earlier.or(coarser.as_ref());
         // A derived mesh changes with the discharge, so an earlier one need not be the same.
         let is_derived = site.case.keys.domain.outline.is_none();
         let same = earlier.filter(|earlier| {
             coarser.is_none()
                 && (!is_derived || !earlier.has_flow() || storing::fits(problem, earlier.state()))
         });
-        let start = || match same {
-            Some(earlier) => storing::restore(problem, earlier.state()),
-            None => posing::first_guess(site, problem, earlier),
+        let start = match same {
+            Some(earlier) => Start::stored(problem, earlier.state())?,
+            None => Start::new(site, problem, earlier)?,
         };
-        let mut solution =
-            flow::solve(problem, (&start, earlier.is_some()), &mut |progress, flow, controls| {
+        let work = |column: usize| start.levels[column].map_or(DRY_WORK, |_| 1.0);
+        let cuts =
+            cuts.cloned().map_or_else(|| ranks::cuts(site.team, &problem.plan, &work), Ok)?;
+        problem.divide(site.team, &cuts);
+        let problem = &*problem;
+        let mut solution = flow::solve(
+            problem,
+            (&|| start.flow(problem), earlier.is_some()),
+            &mut |progress, flow, controls| {
                 let Progress { momentum, continuity, turbulence, level, inflow, outflow, .. } =
                     *progress;
                 self.history.extend([
@@ -79,7 +91,8 @@ impl<'a, 'b> Sequence<'a, 'b> {
                     (self.spent + progress.iteration, self.tolerance);
                 self.is_interrupted |= (self.observe)(&shown).is_break();
                 if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            })?;
+            },
+        );
         self.spent += solution.progress.iteration;
         solution.progress.iteration = self.spent;
         Ok(solution)
@@ -94,9 +107,12 @@ impl<'a, 'b> Sequence<'a, 'b> {
         let spec = coarsened(spec, COARSENING);
         let mut problem = site.problem(site.reach.mesh(&spec).ok()?).ok()?;
         (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
-        let solution = self.solve(site, (&spec, &mut problem), None, None).ok()?;
+        let solution = self.solve(site, (&spec, &mut problem, None), None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
-        is_sound.then(|| Results::new(site.state(&problem, &solution, Vec::new())))
+        let flow = is_sound.then(|| storing::flow(site, &problem, &solution))?;
+        let flow = ranks::gather(&problem.part, flow);
+        let results = Results::new(State { flow, ..storing::ground(site, &problem) });
+        Some(ranks::outline(site.team, Some(&results)).unwrap_or(results))
     }
 }
 

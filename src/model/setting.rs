@@ -48,21 +48,16 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
         Banks::Slip => BankSetting::Slip,
         Banks::Rough(roughness) => {
             // Only a Manning value is converted, and that does not depend on the shear.
-            let length = roughness.length(grid.volume() / grid.area(), 1.0, walls.viscosity);
+            let length = roughness.length(grid.mean_depth(), 1.0, walls.viscosity);
             BankSetting::Sand(sand(roughness, length).max(0.0))
         }
     };
     let level = |number: usize| {
-        let own = || {
-            grid.opening_mean(BorderKind::Outflow(number), &|index, _| {
-                grid.shape.borders[index].level
-            })
-        };
         let found = Some(controls[number])
             .filter(|&control| {
                 control != Control::Level || problem.outlets[number] != Outlet::Level
             })
-            .map(|_| problem.datum + own());
+            .map(|_| problem.datum + grid.opening_level(BorderKind::Outflow(number)));
         found.filter(|level| level.is_finite()).unwrap_or(problem.outflow_levels[number])
     };
     Setting {
@@ -74,6 +69,6 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
         banks,
         discharges: problem.inflows.iter().map(|inflow| inflow.discharge).collect(),
         outflow_levels: (0..controls.len()).map(level).collect(),
-        edges: grid.borders.iter().enumerate().filter_map(marked).collect(),
+        edges: grid.own_borders().filter_map(marked).collect(),
     }
 }

@@ -9,15 +9,17 @@ use super::freight::{Freight, Substances};
 use super::lines::{self, Line};
 use super::openings::{Openings, Stage};
 use super::zones::{self, Covering};
-use super::{Run, findings, meshing, posing, storing, warnings};
+use super::{Run, findings, meshing, posing, ranks, storing, warnings};
 use crate::Case;
 use crate::case::Inputs;
+use crate::cluster::Team;
 use crate::flow::{Problem, Solution};
-use crate::results::{Crs, Results, State, Status, StoredFlow, Summary};
+use crate::results::{Crs, Results, State, Status, Summary};
 
 #[derive(Debug)]
 pub(super) struct Site {
     pub case: Case,
+    pub team: Team,
     pub crs: Option<Crs>,
     pub reach: Reach,
     /// `None` if the case gives no roughness, which meshing can do without.
@@ -45,6 +47,7 @@ impl Site {
         });
         let mut site = Self {
             case: case.clone(),
+            team: Team::world(),
             crs: reader.crs().map(Crs::new),
             reach,
             covering: Covering::read(inputs)?,
@@ -99,15 +102,6 @@ impl Site {
         posing::problem(self, plan)
     }
 
-    pub fn state(&self, problem: &Problem, solution: &Solution, history: Vec<f64>) -> State {
-        let (mut state, flow) = rayon::join(
-            || storing::terrain(self, &problem.plan),
-            || storing::flow(self, problem, solution),
-        );
-        state.flow = Some(StoredFlow { history, ..flow });
-        state
-    }
-
     /// Sums up a steady solution, with the history of its residuals.
     pub fn conclude(
         &self,
@@ -116,26 +110,33 @@ impl Site {
         mut summary: Summary,
         started: Instant,
     ) -> Run {
-        let (mut state, grid) = (self.state(problem, solution, history), &solution.flow.grid);
+        let (ground, mut flow) = rayon::join(
+            || storing::ground(self, problem),
+            || storing::flow(self, problem, solution),
+        );
+        flow.history = history;
         let is_whole = solution.status != Status::Interrupted;
         let freight =
-            is_whole.then(|| Freight::new(self, problem, &[], grid.volume() / grid.area()));
-        if let Some((mut freight, flow)) = freight.flatten().zip(state.flow.as_mut()) {
+            is_whole.then(|| Freight::new(self, problem, &[], solution.flow.grid.mean_depth()));
+        if let Some(mut freight) = freight.flatten() {
             rayon::scope(|_| freight.settle(problem, &solution.flow, &mut summary));
-            freight.store(flow, &problem.plan, Some(problem.discharge()));
-            freight.describe(&mut summary, &problem.plan, 0.0);
+            freight.store(&mut flow, &problem.plan, Some(problem.discharge()));
+            freight.describe(&mut summary, problem, 0.0);
         }
-        let mut results = Results::new(state);
+        let mut results =
+            Results::new(State { flow: ranks::gather(&problem.part, flow), ..ground });
         findings::describe(&mut summary, problem, solution);
         summary.warnings.extend(warnings::all(&self.case, &self.reach, problem, solution));
         summary.seconds.solve = started.elapsed().as_secs_f64();
 
         let started = Instant::now();
-        results.trace_shore(|place| self.reach.height(place));
-        summary.superelevation = findings::superelevation(&results);
         findings::count_lines(&mut summary, &self.lines, problem, &solution.flow);
-        findings::read_gauges(&mut summary, &self.gauges, &results);
-        findings::compare(&mut summary, &self.observations, &results);
+        if self.team.is_leader() {
+            results.trace_shore(|place| self.reach.height(place));
+            summary.superelevation = findings::superelevation(&results);
+            findings::read_gauges(&mut summary, &self.gauges, &results);
+            findings::compare(&mut summary, &self.observations, &results);
+        }
         summary.seconds.output = started.elapsed().as_secs_f64();
         Run::new(results, summary, &self.case)
     }

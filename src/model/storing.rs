@@ -1,11 +1,10 @@
 //! Between the solver's flow and the stored state.
 
-use polyriver_preproc::{InputError, PlanMesh};
+use polyriver_preproc::PlanMesh;
 
 use super::{Site, setting, sketching};
 use crate::GRAVITY;
-use crate::case::Surface;
-use crate::field::{Field, LANES, Lanes, Ragged, for_each};
+use crate::field::{LANES, Ragged, for_each};
 use crate::flow::{Control, Flow, Moment, Problem, Solution};
 use crate::results::{Relief, State, Status, StoredFlow};
 use crate::turbulence::WallLaws;
@@ -37,6 +36,11 @@ pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanM
     };
     sketching::part_along_lines(&mut state, plan);
     state
+}
+
+/// The same for a problem. Only the leader gets the whole.
+pub(super) fn ground(site: &Site, problem: &Problem) -> State {
+    terrain(site, if site.team.is_leader() { problem.whole_plan() } else { &problem.plan })
 }
 
 /// The arrays by cell, in the order of [`StoredFlow::cells`].
@@ -124,12 +128,14 @@ pub(super) fn columns(
 }
 
 /// Whether a state has the mesh, bed and layers of `problem`.
-pub(super) fn fits(Problem { plan, layers, .. }: &Problem, state: &State) -> bool {
+pub(super) fn fits(problem @ Problem { layers, .. }: &Problem, state: &State) -> bool {
+    let plan = problem.whole_plan();
     state.seeds == plan.seeds() && state.bed == plan.bed() && state.layers.len() == layers.count()
 }
 
 /// The same for the bed that an unsteady run began with.
-pub(super) fn began_with(problem @ Problem { plan, layers, .. }: &Problem, state: &State) -> bool {
+pub(super) fn began_with(problem @ Problem { layers, .. }: &Problem, state: &State) -> bool {
+    let plan = problem.whole_plan();
     let Some(changes) = state.flow.as_ref().and_then(StoredFlow::bed_change) else {
         return fits(problem, state);
     };
@@ -137,45 +143,4 @@ pub(super) fn began_with(problem @ Problem { plan, layers, .. }: &Problem, state
         && state.layers.len() == layers.count()
         && (0..changes.len())
             .all(|column| plan.bed()[column] + changes[column] == state.bed[column])
-}
-
-/// The stored flow as a start for `problem`, which must have the same mesh and bed.
-pub(super) fn restore(problem: &Problem, state: &State) -> Result<Flow, InputError> {
-    let refuse = |problem: &str| InputError::new(problem, "run without --resume").at("--resume");
-    let stored =
-        state.flow.as_ref().ok_or_else(|| refuse("the earlier results hold a mesh but no flow"))?;
-    let (layers, datum) = (problem.layers.count(), problem.datum);
-    if !fits(problem, state) {
-        return Err(refuse("the earlier results have another mesh, bed or number of layers"));
-    }
-    let mut levels = vec![None; state.seeds.len()];
-    stored
-        .wet
-        .iter()
-        .zip(&stored.level)
-        .for_each(|(&column, level)| levels[column] = Some(level - datum));
-    if problem.surface != Surface::Free && levels.iter().flatten().any(|level| level.abs() > 1e-9) {
-        return Err(refuse("the earlier results do not have their lid at this outflow level"));
-    }
-    let mut flow = Flow::at_rest(problem, &levels);
-    // Lanes beyond the last layer repeat it.
-    let pack = |values: &[f64], column: usize, p: usize| {
-        Lanes::from_fn(|lane| values[column * layers + (p * LANES + lane).min(layers - 1)])
-    };
-    let fill = |field: &mut Field, value: &dyn Fn(usize, usize) -> Lanes| {
-        (0..stored.wet.len()).for_each(|column| {
-            field[column].iter_mut().enumerate().for_each(|(p, own)| *own = value(column, p))
-        });
-    };
-    fill(&mut flow.pressure, &|column, p| (pack(&stored.head, column, p) - datum) * GRAVITY);
-    fill(&mut flow.turbulence.k, &|column, p| pack(&stored.k, column, p));
-    fill(&mut flow.turbulence.epsilon, &|column, p| pack(&stored.epsilon, column, p));
-    for column in 0..stored.wet.len() {
-        for (p, velocity) in flow.velocity[column].iter_mut().enumerate() {
-            [velocity.x, velocity.y, velocity.z] =
-                [&stored.u, &stored.v, &stored.w].map(|values| pack(values, column, p));
-        }
-    }
-    flow.interpolate_fluxes();
-    Ok(flow)
 }

@@ -2,8 +2,9 @@
 
 use polyriver_preproc::PlanMesh;
 
+use super::ranks;
 use crate::GRAVITY;
-use crate::field::{LANES, Lanes, Vector, for_each, tabulate};
+use crate::field::{Lanes, Vector, for_each, tabulate};
 use crate::flow::Flow;
 use crate::results::{Results, State, Stencil, StoredFlow};
 use crate::turbulence::Turbulence;
@@ -39,6 +40,13 @@ impl<'a> Transfer<'a> {
         if layers != new.grid.layers.count() {
             return;
         }
+        let mut needed: Vec<usize> = self.stencils.iter().flatten().map(|own| own.0).collect();
+        needed.sort_unstable();
+        needed.dedup();
+        let mut places = vec![0; old.wet.len()];
+        needed.iter().enumerate().for_each(|(place, &wet)| places[wet] = place);
+        let [u, v, w, head, old_k, old_epsilon] =
+            ranks::cells(new.grid.team(), old, &needed, layers);
         let Flow { grid, velocity, pressure, turbulence: Turbulence { k, epsilon }, .. } = new;
         for_each(
             ((velocity, pressure), (k, epsilon)),
@@ -55,21 +63,18 @@ impl<'a> Transfer<'a> {
                 let slower = (shape.depth / depth).min(1.0).sqrt();
                 for p in 0..velocity.len() {
                     let pack = |values: &[f64], (wet, weight): (usize, f64)| {
-                        Lanes::from_fn(|lane| {
-                            values[wet * layers + (p * LANES + lane).min(layers - 1)]
-                        }) * weight
+                        Lanes::of_layers(&values[places[wet] * layers..][..layers], p) * weight
                     };
                     let mean = |values: &[f64]| {
                         inward().fold(Lanes::ZERO, |sum, part| sum + pack(values, part)) / total
                     };
                     let head =
-                        stencil.iter().fold(Lanes::ZERO, |sum, &part| sum + pack(&old.head, part));
-                    velocity[p] =
-                        Vector { x: mean(&old.u), y: mean(&old.v), z: mean(&old.w) } * slower;
+                        stencil.iter().fold(Lanes::ZERO, |sum, &part| sum + pack(&head, part));
+                    velocity[p] = Vector { x: mean(&u), y: mean(&v), z: mean(&w) } * slower;
                     pressure[p] = GRAVITY * (head + (shape.level - level));
                     (k[p], epsilon[p]) = Turbulence::bounded((
-                        mean(&old.k) * slower.powi(2),
-                        mean(&old.epsilon) * slower,
+                        mean(&old_k) * slower.powi(2),
+                        mean(&old_epsilon) * slower,
                     ));
                 }
             },

@@ -29,16 +29,23 @@ pub(super) fn all(
         warnings.extend(flickering_shore(problem, solution));
         warnings.extend(false_walls(case, reach, problem, &solution.flow.grid));
     }
-    warnings.extend(unconverged(problem, solution));
+    warnings.extend(unconverged(solution));
     warnings
 }
 
-fn seed(problem: &Problem, solution: &Solution, column: usize) -> Point {
-    problem.plan.seeds()[solution.flow.grid.columns[column].plan]
+/// The place whose `measure` is the largest of all ranks' candidates, with that measure.
+fn worst(grid: &Grid, candidates: impl Iterator<Item = (f64, Point)>) -> Option<(f64, Point)> {
+    let [measure, x, y] =
+        grid.team().best(candidates.map(|(own, place)| [own, place.x, place.y]))?;
+    Some((measure, Point::new(x, y)))
+}
+
+fn seed(problem: &Problem, grid: &Grid, column: usize) -> Point {
+    problem.plan.seeds()[grid.columns[column].plan]
 }
 
 fn middle(problem: &Problem, grid: &Grid, border: &Border) -> Point {
-    problem.plan.seeds()[grid.columns[border.column].plan] + border.reach
+    seed(problem, grid, border.column) + border.reach
 }
 
 pub(super) fn beyond_rating(number: usize, rating: &Series, level: f64) -> Option<String> {
@@ -100,30 +107,35 @@ fn backflow(problem: &Problem, solution: &Solution, number: usize) -> Option<Str
     let entering = |index: usize| {
         -flow.fluxes.borders[index].iter().map(|flux| flux.min(0.0).sum()).sum::<f64>()
     };
-    let borders = flow.grid.opening(BorderKind::Outflow(number));
-    let share =
-        borders.clone().map(|(index, _)| entering(index)).sum::<f64>() / problem.discharge();
-    let (_, strongest) = borders.max_by(|a, b| entering(a.0).total_cmp(&entering(b.0)))?;
+    let (grid, kind) = (&flow.grid, BorderKind::Outflow(number));
+    let share = grid.opening_sums(kind, &|index, _| [entering(index)])[0] / problem.discharge();
+    let borders = grid
+        .own_opening(kind)
+        .map(|(index, own)| (entering(index), seed(problem, grid, own.column)));
+    let (_, strongest) = worst(grid, borders)?;
     (share > 1e-3 && share.is_finite()).then(|| {
         format!(
             "outflows[{number}]: backflow of {:.1} % of the discharge, near {}. Results near it are unsure; if you can, move it downstream or square it to the flow",
             100.0 * share,
-            seed(problem, solution, strongest.column)
+            strongest
         )
     })
 }
 
 fn supercritical(problem: &Problem, solution: &Solution) -> Option<String> {
     let (flow, columns) = (&solution.flow, &solution.flow.grid.shape.columns);
-    let fast = || (0..columns.len()).filter(|&column| flow.froude(column).length() > 1.0);
-    let share = fast().map(|column| columns[column].volume).sum::<f64>() / flow.grid.volume();
-    let deepest = fast().max_by(|&a, &b| columns[a].depth.total_cmp(&columns[b].depth))?;
+    let (grid, froude) = (&flow.grid, |column: usize| flow.froude(column).length());
+    let fast = || grid.halo.own().filter(|&column| froude(column) > 1.0);
+    let share = grid.team().sum(fast().map(|column| columns[column].volume).sum()) / grid.volume();
+    let [_, froude, x, y] = grid.team().best(fast().map(|column| {
+        let Point { x, y } = seed(problem, grid, column);
+        [columns[column].depth, froude(column), x, y]
+    }))?;
     (share > 5e-3).then(|| {
         format!(
             "the flow is supercritical in {:.0} % of the water, as at {} with a Froude number of {:.2}; hydraulic jumps are smeared over a few cells",
             (100.0 * share).max(1.0),
-            seed(problem, solution, deepest),
-            flow.froude(deepest).length()
+Point::new(x, y), froude
         )
     })
 }
@@ -135,25 +147,27 @@ fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
         let own = &grid.shape.columns[wet];
         (own.level - sill).min(own.depth)
     };
-    let worst = grid.shore.iter().max_by(|a, b| covered(a).total_cmp(&covered(b)))?;
-    let is_notable = covered(worst) > 0.05 * grid.volume() / grid.area();
+    let (depth, place) =
+        worst(grid, grid.shore.iter().map(|own| (covered(own), problem.plan.seeds()[own.land])))?;
+    let is_notable = depth > 0.05 * grid.mean_depth();
     (is_notable && solution.status == Status::Converged).then(|| {
         format!(
             "the shore has no steady place near {}: it kept wetting and drying, and is held dry under up to {:.3} m \
              of water. A finer mesh there may settle it",
-            problem.plan.seeds()[worst.land],
-            covered(worst)
+place, depth
         )
     })
 }
 
 /// A place where the water stands against the edge of a cropped mesh.
 pub(super) fn spill(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<Point> {
-    let walls = grid.opening(BorderKind::Wall);
+    let walls = grid.own_opening(BorderKind::Wall);
     let on_outline = walls.filter(|(_, border)| !problem.plan.rim(border.plan).is_nan());
-    on_outline
+    let first = on_outline
         .map(|(_, border)| middle(problem, grid, border))
-        .find(|&place| reach.is_cropped_at(place))
+        .find(|&place| reach.is_cropped_at(place));
+    worst(grid, first.map(|place| (-(grid.team().rank() as f64), place)).into_iter())
+        .map(|own| own.1)
 }
 
 pub(super) fn of_spill(place: Point) -> String {
@@ -176,22 +190,23 @@ pub(super) fn false_walls(
     let depth = |index: usize| {
         grid.shape.borders[index].level + problem.datum - problem.plan.rim(grid.borders[index].plan)
     };
-    let least = 0.02 * grid.volume() / grid.area();
+    let least = 0.02 * grid.mean_depth();
     let is_derived = |border: &Border| reach.is_edge_of_survey(middle(problem, grid, border));
     let walls = grid
-        .opening(BorderKind::Wall)
+        .own_opening(BorderKind::Wall)
         .filter(|&(index, border)| depth(index) > least && is_derived(border));
-    let (index, deepest) = walls.clone().max_by(|a, b| depth(a.0).total_cmp(&depth(b.0)))?;
+    let (depth, deepest) =
+        worst(grid, walls.clone().map(|(index, own)| (depth(index), middle(problem, grid, own))))?;
     Some(format!(
         "the water stands above the edge of the survey along {:.0} m of the outline, which acts as a wall there; \
          it is deepest, {:.2} m, at {}. If the water would spread further, extend the survey",
-        walls.map(|(_, border)| border.length).sum::<f64>().ceil(),
-        depth(index),
-        middle(problem, grid, deepest)
+        grid.team().sum(walls.map(|(_, border)| border.length).sum()).ceil(),
+        depth,
+        deepest
     ))
 }
 
-fn unconverged(problem: &Problem, solution: &Solution) -> Option<String> {
+fn unconverged(solution: &Solution) -> Option<String> {
     let progress = &solution.progress;
     let state = format!("after {} iterations {}", progress.iteration, progress.shortfall());
     match (solution.status, solution.unrest) {
@@ -205,10 +220,7 @@ fn unconverged(problem: &Problem, solution: &Solution) -> Option<String> {
         (Status::NotConverged, Some(unrest)) => Some(format!(
             "the run did not converge, and there may be no steady flow: {state}. The velocity keeps swinging, most near {}, \
              by {:.2e} m/s; levels swing by up to {:.2e} m. The results are the mean of the last {} iterations",
-            problem.plan.seeds()[unrest.plan_column],
-            unrest.speed,
-            unrest.level,
-            unrest.count
+            unrest.place, unrest.speed, unrest.level, unrest.count
         )),
     }
 }

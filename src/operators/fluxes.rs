@@ -20,8 +20,9 @@ impl Fluxes {
 
     /// The discharge that leaves through the borders of the kinds that `counts` accepts.
     pub fn leaving(&self, grid: &Grid, counts: impl Fn(BorderKind) -> bool) -> f64 {
-        let borders = grid.borders.iter().enumerate().filter(|(_, border)| counts(border.kind));
-        borders.flat_map(|(index, _)| &self.borders[index]).map(|flux| flux.sum()).sum()
+        let borders = grid.own_borders().filter(|(_, border)| counts(border.kind));
+        grid.team()
+            .sum(borders.flat_map(|(index, _)| &self.borders[index]).map(|flux| flux.sum()).sum())
     }
 
     /// What leaves a pack of cells sideways.

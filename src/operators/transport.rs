@@ -73,7 +73,7 @@ impl<T: Quantity> Pending<T> {
 
 impl<'a, T: Quantity> Transport<'a, T> {
     /// Builds and factorises the system. `sources` completes each column's rows and may write to its
-    /// item of `outputs`; what it returns is added up.
+    /// item of `outputs`; what it returns is added up over the columns of all ranks.
     pub fn assemble<S: Scheme<'a, T>, I: Items, const N: usize>(
         &self,
         system: &mut ColumnSystem,
@@ -98,14 +98,15 @@ impl<'a, T: Quantity> Transport<'a, T> {
                         }
                         self.vertically(column, scheme, &mut pending, &mut rows);
                         self.flow_in(column, S::DIFFUSES_IN, &mut rows);
-                        sums = add_up(sums, sources(column, &mut rows, output));
+                        let own = sources(column, &mut rows, output);
+                        sums = if grid.halo.owns(column) { add_up(sums, own) } else { sums };
                         block.eliminate(grid, column, &rows);
                     }
                     sums
                 },
             )
         });
-        sums.fold([0.0; N], add_up)
+        grid.team().sums(sums.fold([0.0; N], add_up))
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::Error;
 
-type Content<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
+pub(crate) type Content<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
 
 /// Files that belong together. None takes the place of an older one before all are written, so a
 /// kill or a full disk leaves the older set as it was.

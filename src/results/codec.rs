@@ -17,8 +17,8 @@ use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Carried, Crs, Flood, FloodHead, Label, Peak, Relief, Rung, Setting, Sketch, State, Status,
-    StoredFlow,
+    Carried, Crs, Flood, FloodHead, Label, Peak, Place, Relief, Rung, Setting, Sketch, State,
+    Status, StoredFlow,
 };
 
 pub(crate) const STATE_FILE: &str = "state.bin";
@@ -65,6 +65,24 @@ pub(crate) fn encode_with<'a>(
     cells: &dyn Fn(usize) -> Cow<'a, [f64]>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    encode_parts(state, Some(cells), out)
+}
+
+/// All but what a state holds by cell. Such a one is for another process, and never for a file.
+pub(crate) fn encode_outline(state: &State) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    encode_parts(state, None, &mut bytes).map_or(Vec::new(), |()| bytes)
+}
+
+pub(crate) fn decode_outline(bytes: &[u8]) -> Option<State> {
+    decode(bytes)
+}
+
+fn encode_parts<'a>(
+    state: &State,
+    cells: Option<&dyn Fn(usize) -> Cow<'a, [f64]>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     use Array::{Cells, Indices, Numbers, Points};
     let (rungs, relief) = (&state.sketch.rungs, &state.relief);
     let heads = rungs.iter().flat_map(|own| {
@@ -102,7 +120,7 @@ pub(crate) fn encode_with<'a>(
             ("sand", Numbers(&flow.sand)),
             ("history", Numbers(&flow.history)),
         ]);
-        let length = flow.wet.len() * state.layers.len();
+        let length = cells.map_or(0, |_| flow.wet.len() * state.layers.len());
         arrays.extend(
             (0..).zip(StoredFlow::CELL_NAMES).map(|(which, name)| (name, Cells(which, length))),
         );
@@ -114,14 +132,15 @@ pub(crate) fn encode_with<'a>(
             ("peak_relief_pixels", Indices(&flood.relief.pixels)),
             ("peak_relief_rises", Numbers(&flood.relief.rises)),
             ("rows", Numbers(&flood.rows)),
-            ("moments", Numbers(&flood.moments)),
+            ("moments", Numbers(if cells.is_some() { &flood.moments } else { &[] })),
         ]);
         arrays
             .extend((!flood.levels.is_empty()).then_some(("peak_levels", Numbers(&flood.levels))));
     }
-    arrays.extend(
-        names.iter().zip(state.carried()).map(|(name, own)| (&**name, Numbers(&own.values))),
-    );
+    for (name, own) in names.iter().zip(state.carried()) {
+        let is_kept = cells.is_some() || own.label.kind.place() != Place::Cells;
+        arrays.push((name, Numbers(if is_kept { &own.values } else { &[] })));
+    }
     let entry = |(name, array): &(&str, Array)| match array {
         Numbers(values) => (name.to_string(), "f64".into(), values.len()),
         Points(points) => (name.to_string(), "f64".into(), 2 * points.len()),
@@ -148,7 +167,11 @@ pub(crate) fn encode_with<'a>(
     for (_, array) in arrays {
         let bytes = |values: &[f64]| values.iter().flat_map(|value| value.to_le_bytes()).collect();
         match array {
-            Cells(which, _) => cells(which).chunks(1 << 15).try_for_each(|run| put(bytes(run))),
+            Cells(which, _) => cells
+                .map(|own| own(which))
+                .unwrap_or_default()
+                .chunks(1 << 15)
+                .try_for_each(|run| put(bytes(run))),
             Numbers(values) => values.chunks(1 << 15).try_for_each(|run| put(bytes(run))),
             Points(points) => put(points
                 .iter()

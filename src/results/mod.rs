@@ -27,7 +27,9 @@ pub(crate) use budgets::{
     unit_of_amount,
 };
 pub(crate) use carried::{Carried, Kind, Label, Place, is_reserved, plain_name};
-pub(crate) use codec::{CHECKPOINT_FILE, STATE_FILE, encode, encode_with, is_state};
+pub(crate) use codec::{
+    CHECKPOINT_FILE, STATE_FILE, decode_outline, encode, encode_outline, encode_with, is_state,
+};
 pub(crate) use crs::Crs;
 pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
 pub(crate) use frame::{Frame, round_up};

@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 
 use super::{SedimentBudget, Trace, TracerBudget};
 use crate::Case;
+use crate::cluster::Team;
 use crate::flow::Solves;
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
@@ -58,6 +59,9 @@ pub struct Summary {
     pub cells: usize,
     /// Outer iterations.
     pub iterations: usize,
+    /// The processes that solved it.
+    #[serde(default = "one")]
+    pub ranks: usize,
     /// The discharge through the inflows' faces, in m³/s.
     pub inflow: f64,
     /// The discharge through the outflows' faces, in m³/s.
@@ -246,9 +250,20 @@ pub(crate) struct SurveyQuality {
     pub y: f64,
 }
 
+fn one() -> usize {
+    1
+}
+
 impl Summary {
     pub(crate) fn new(case: &Case, inputs: Vec<String>) -> Self {
         let polyriver = env!("CARGO_PKG_VERSION").into();
-        Self { name: case.name(), polyriver, case: case.given(), inputs, ..Self::default() }
+        Self {
+            name: case.name(),
+            polyriver,
+            case: case.given(),
+            inputs,
+            ranks: Team::world().size(),
+            ..Self::default()
+        }
     }
 }

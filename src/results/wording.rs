@@ -260,7 +260,9 @@ impl fmt::Display for Summary {
             Status::Meshed => (" in", self.mesh_lines()),
             _ => (",", self.flow_lines()),
         };
-        writeln!(f, "{}: {}{joint} {seconds:.1} s", self.name, self.outcome())?;
+        let ranks =
+            if self.ranks > 1 { format!(" on {} ranks", self.ranks) } else { String::new() };
+        writeln!(f, "{}: {}{joint} {seconds:.1} s{ranks}", self.name, self.outcome())?;
         lines.iter().try_for_each(|(label, text)| writeln!(f, "  {label:<14}{text}"))
     }
 }

@@ -14,6 +14,7 @@ use super::slides::Slides;
 use super::strata::Strata;
 use super::suspension::Suspension;
 use crate::carriage::{Budget, Current, Holding, Workspace};
+use crate::cluster::{Spread, Visitor};
 use crate::field::run_jobs;
 use crate::flow::{Problem, movement};
 use crate::grid::Ledger;
@@ -80,8 +81,7 @@ impl Bed {
     /// Finds the steady transport at time 0, and how fast that would change the bed.
     pub fn hold(&mut self, sediment: &Sediment, current: &Current, work: &mut Workspace) {
         let stream = Stream::new(sediment, current, &self.strata, self.typical_depth);
-        let (stresses, ledger) =
-            (stream.stresses(&self.strata), Ledger::new(&current.problem.plan));
+        let (stresses, ledger) = (stream.stresses(&self.strata), current.problem.ledger());
         let (first, mut loads) = (|series: &Series| series.at(0.0), Vec::new());
         let (rises, mut haste) = self.suspend(&stream, &stresses, None, work);
         for (size, account) in self.accounts.iter_mut().enumerate() {
@@ -94,7 +94,7 @@ impl Bed {
             };
             let passing = own.solve(&mut found, &first, &spare);
             (account.rates[0], account.first_mass) =
-                (bed_load::budget(&stream, &passing), account.holding.total());
+                (bed_load::budget(&stream, &passing), account.holding.total(&current.problem.part));
             ledger
                 .gains(&passing)
                 .into_iter()
@@ -102,11 +102,11 @@ impl Bed {
                 .for_each(|(gain, rise)| *rise += gain);
             loads.push(found);
         }
-        for (column, own) in current.grid.columns.iter().enumerate() {
+        for (column, own) in current.grid.halo.own().map(|own| (own, &current.grid.columns[own])) {
             self.rises[own.plan] += rises.iter().filter_map(|own| own.get(column)).sum::<f64>();
             haste = haste.max(self.haste(&stream, column, self.rises[own.plan]));
         }
-        self.longest = haste.max(f64::MIN_POSITIVE).recip();
+        self.longest = current.grid.team().max(haste).max(f64::MIN_POSITIVE).recip();
         self.show(&stream, &stresses, &loads);
     }
 
@@ -119,7 +119,7 @@ impl Bed {
         work: &mut Workspace,
     ) {
         let stream = Stream::new(sediment, current, &self.strata, self.typical_depth);
-        let (grid, seconds, ledger) = (current.grid, to - from, Ledger::new(&current.problem.plan));
+        let (grid, seconds, ledger) = (current.grid, to - from, current.problem.ledger());
         let (rises, mut haste) =
             self.suspend(&stream, &stream.stresses(&self.strata), Some([from, to]), work);
         for (size, (account, rises)) in self.accounts.iter_mut().zip(rises).enumerate() {
@@ -129,26 +129,31 @@ impl Bed {
                 .zip(rises)
                 .for_each(|(own, rise)| self.strata.add(own.plan, size, rise * seconds));
             // What is left in a film settles there.
-            for column in (0..grid.wet.len()).filter(|&own| grid.wet[own].is_none()) {
+            let mut settled = 0.0;
+            for column in grid.part.columns.own().filter(|&own| grid.wet[own].is_none()) {
                 let per_thickness = sediment.bulk_density * ledger.areas[column];
                 let held = account.holding.mass(column);
                 if held != 0.0 && held > -self.strata.available(column, size) * per_thickness {
                     let mass = account.holding.thin(column, 0.0);
                     self.strata.add(column, size, mass / per_thickness);
-                    account.budgets[1].settled += mass;
+                    settled += mass;
                 }
             }
+            account.budgets[1].settled += grid.team().sum(settled);
+            grid.part.columns.share(&mut [&mut account.holding.values]);
         }
         (0..grid.wet.len()).for_each(|column| self.strata.restore_layer(column));
+        self.strata.share(&grid.part.columns);
         haste = haste.max(self.roll(&stream, &ledger, [from, to]) / MOST_STEPS);
         for (column, (level, rise)) in self.levels.iter_mut().zip(&mut self.rises).enumerate() {
             *rise = (self.strata.level(column)
                 - std::mem::replace(level, self.strata.level(column)))
                 / seconds;
         }
-        for (column, own) in grid.columns.iter().enumerate() {
-            haste = haste.max(self.haste(&stream, column, self.rises[own.plan]));
-        }
+        let haste = grid
+            .team()
+            .max(haste)
+            .max(grid.halo.max(|own| self.haste(&stream, own, self.rises[grid.columns[own].plan])));
         // A slide is over at once, however short the step.
         self.longest =
             haste.recip().clamp(0.3 * seconds, 2.0 * self.longest.max(seconds).min(1e12));
@@ -176,7 +181,8 @@ impl Bed {
                     (own.rates, own.rises)
                 });
             self.accounts[size].rates[1] = rates;
-            for (column, &[rise, pickup]) in rises.iter().enumerate() {
+            let is_own = |own: &(usize, _)| stream.current.grid.halo.owns(own.0);
+            for (column, &[rise, pickup]) in rises.iter().enumerate().filter(is_own) {
                 // Neither the depth nor the active layer may overshoot in answer to the pickup.
                 let share = self.strata.fraction(stream.current.grid.columns[column].plan, size);
                 let answer = self
@@ -198,15 +204,15 @@ impl Bed {
             let sizes: Vec<BedLoad> =
                 run_jobs(0..loads.len(), |_, size| BedLoad::new(stream, size, strata, &stresses))
                     .collect();
-            let haste = (0..stresses.len()).map(|column| {
+            let haste = grid.halo.max(|column| {
                 let all = sizes.iter().map(|own| own.hastes[column]);
                 all.clone().map(|own| own[1]).fold(all.map(|own| own[0]).sum(), f64::max)
             });
-            let haste = haste.fold(0.0, f64::max) / SAFETY;
+            let haste = haste / SAFETY;
             let count = ((to - time) * haste.min(10.0 * MOST_STEPS / (to - from)) - 1e-6).ceil();
             let end = if count > 1.0 { time + (to - time) / count } else { to };
             let seconds = end - time;
-            let moves = run_jobs(sizes.iter().zip(&mut loads), |size, (own, loads)| {
+            let roll = |size: usize, (own, loads): (&BedLoad, &mut Vec<f64>)| {
                 let mean = |series: &Series| series.integral(time, end) / seconds;
                 let mut passing =
                     own.solve(loads, &mean, &|column| strata.spare(column, size, Some(seconds)));
@@ -220,8 +226,13 @@ impl Bed {
                     .map(|(new, old)| new - old)
                     .collect();
                 (gains, bed_load::budget(stream, &passing))
-            });
-            for (size, (gains, amounts)) in moves.collect::<Vec<_>>().into_iter().enumerate() {
+            };
+            // Ranks must speak in one order.
+            let moves: Vec<_> = match (sizes.iter().zip(&mut loads), grid.team().is_alone()) {
+                (jobs, true) => run_jobs(jobs, roll).collect(),
+                (jobs, false) => jobs.enumerate().map(|(size, job)| roll(size, job)).collect(),
+            };
+            for (size, (gains, amounts)) in moves.into_iter().enumerate() {
                 gains
                     .into_iter()
                     .enumerate()
@@ -251,18 +262,18 @@ impl Bed {
     }
 
     /// All that changes, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
+    pub fn visit(&mut self, restore: &mut Visitor) {
         self.strata.visit(restore);
         for Account { holding, first_mass, budgets, rates } in &mut self.accounts {
             holding.visit(restore);
             budgets.iter_mut().chain(rates).for_each(|own| own.visit(restore));
-            restore(std::slice::from_mut(first_mass));
+            restore(Spread::Common, std::slice::from_mut(first_mass));
         }
         [&mut self.typical_depth, &mut self.longest]
             .into_iter()
-            .for_each(|own| restore(std::slice::from_mut(own)));
+            .for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
         [&mut self.levels, &mut self.rises, &mut self.loads, &mut self.mobility]
             .into_iter()
-            .for_each(|own| restore(own));
+            .for_each(|own| restore(Spread::Columns, own));
     }
 }

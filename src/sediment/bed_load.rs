@@ -126,10 +126,13 @@ impl<'a> BedLoad<'a> {
         if loads.is_empty() {
             loads.extend(self.capacities.iter().map(|own| own.load));
         }
-        let count = loads.len();
+        let own = grid.halo.own();
         for sweep in 0..MOST_SWEEPS {
             let (mut change, mut sum) = (0.0, 0.0);
-            for column in (0..count).map(|own| if sweep % 2 == 0 { own } else { count - 1 - own }) {
+            for column in own
+                .clone()
+                .map(|step| if sweep % 2 == 0 { step } else { own.start + own.end - 1 - step })
+            {
                 let sides = grid.sides(column).map(|side| {
                     (-side.outward * self.faces[side.face]).max(0.0) * loads[side.neighbour]
                 });
@@ -142,6 +145,8 @@ impl<'a> BedLoad<'a> {
                 (change, sum) = (change + (load - loads[column]).abs(), sum + load);
                 loads[column] = load;
             }
+            grid.halo.share(&mut [loads]);
+            let [change, sum] = grid.team().sums([change, sum]);
             if change <= TOLERANCE * sum {
                 break;
             }
@@ -165,14 +170,14 @@ impl<'a> BedLoad<'a> {
         let mut fed = self.supplies.clone();
         for (number, series) in sediment.sizes[self.size].feeds.iter().enumerate() {
             let Some(series) = series else { continue };
-            let borders = grid.opening(BorderKind::Inflow(number)).map(|own| own.0);
+            let kind = BorderKind::Inflow(number);
             let (total, discharge) =
                 (feed(series) / sediment.bulk_density, |own| current.entering(own).max(1e-30));
-            let [carried, water] = [&capacity as &dyn Fn(usize) -> f64, &discharge]
-                .map(|of| borders.clone().map(of).sum::<f64>());
+            let [carried, water] =
+                grid.opening_sums(kind, &|index, _| [capacity(index), discharge(index)]);
             // What the flow cannot carry comes with the water.
             let rest = (total - carried).max(0.0);
-            for index in borders {
+            for (index, _) in grid.opening(kind) {
                 let share = if carried > 0.0 { capacity(index) / carried } else { 0.0 };
                 fed[index] = (total - rest) * share + rest * discharge(index) / water;
             }
@@ -189,7 +194,7 @@ pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
     };
     let mut budget =
         Budget { lines: current.lines.iter().map(line).collect(), ..Budget::default() };
-    for border in &current.grid.borders {
+    for (_, border) in current.grid.own_borders() {
         match current.problem.plan.edges()[border.plan].across {
             Across::Inflow(_) => budget.entered -= passing[border.plan] * density,
             Across::Outflow(_) => budget.left += passing[border.plan] * density,
@@ -197,5 +202,5 @@ pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
         }
     }
     budget.settled = budget.entered - budget.left;
-    budget
+    budget.of_all(current.grid.team())
 }

@@ -104,13 +104,20 @@ fn spiral_turns(current: &Current, shears: &[Shear]) -> Vec<f64> {
         (turn, grid.columns[column].area * speed / (SPIRAL_LENGTH * chezy))
     });
     let mut turns: Vec<f64> = own.iter().map(|own| own.0).collect();
-    for column in (0..own.len()).chain((0..own.len()).rev()).chain(0..own.len()) {
-        let (mut sum, mut weight) = (own[column].0 * own[column].1, own[column].1);
-        for side in grid.sides(column) {
-            let entering = (-side.outward * fluxes.faces.layer(side.face, 0)).max(0.0);
-            (sum, weight) = (sum + entering * turns[side.neighbour], weight + entering);
+    for is_upstream in [false, true, false] {
+        let columns = grid.halo.own();
+        for column in columns
+            .clone()
+            .map(|step| if is_upstream { columns.start + columns.end - 1 - step } else { step })
+        {
+            let (mut sum, mut weight) = (own[column].0 * own[column].1, own[column].1);
+            for side in grid.sides(column) {
+                let entering = (-side.outward * fluxes.faces.layer(side.face, 0)).max(0.0);
+                (sum, weight) = (sum + entering * turns[side.neighbour], weight + entering);
+            }
+            turns[column] = sum / weight;
         }
-        turns[column] = sum / weight;
+        grid.halo.share(&mut [&mut turns]);
     }
     turns
 }

@@ -31,26 +31,48 @@ impl Slides {
 
     /// Lets slide what is too steep. `areas` are by plan column.
     pub fn release(&self, strata: &mut Strata, grid: &Grid, areas: &[f64]) {
-        let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
+        let (halo, sizes) = (&grid.part.columns, strata.sizes());
         for _ in 0..MOST_SWEEPS {
-            let mut has_slid = false;
-            for &([a, b], [wet, dry]) in &self.0 {
-                let fall = (levels[a] - levels[b]).abs();
-                if fall <= (1.0 + SLACK) * wet {
-                    continue;
-                }
-                let most = if grid.wet[a].and(grid.wet[b]).is_some() { wet } else { dry };
-                if fall > (1.0 + SLACK) * most {
-                    let [high, low] = if levels[a] > levels[b] { [a, b] } else { [b, a] };
-                    let ratio = areas[high] / areas[low];
-                    has_slid |=
-                        strata.slide([high, low], (fall - most) / (1.0 + ratio), ratio) > 0.0;
-                    (levels[a], levels[b]) = (strata.level(a), strata.level(b));
-                }
-            }
-            if !has_slid {
+            // What has slid onto other ranks' columns, by column and then size.
+            let mut given = vec![0.0; if halo.team.is_alone() { 0 } else { areas.len() * sizes }];
+            let has_slid = self.sweep(strata, grid, areas, &mut given);
+            if !halo.team.any(has_slid) {
                 return;
             }
+            halo.collect(&mut given);
+            for (column, own) in given.chunks(sizes).enumerate() {
+                if halo.owns(column) && own.iter().any(|&own| own > 0.0) {
+                    strata.receive(column, own);
+                }
+            }
+            strata.share(halo);
         }
+    }
+
+    /// Each rank lets its own columns slide. Tells whether any did.
+    fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
+        let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
+        let (halo, mut has_slid) = (&grid.part.columns, false);
+        for &([a, b], [wet, dry]) in &self.0 {
+            let fall = (levels[a] - levels[b]).abs();
+            if fall <= (1.0 + SLACK) * wet {
+                continue;
+            }
+            let most = if grid.wet[a].and(grid.wet[b]).is_some() { wet } else { dry };
+            let [high, low] = if levels[a] > levels[b] { [a, b] } else { [b, a] };
+            if fall > (1.0 + SLACK) * most && halo.owns(high) {
+                let ratio = areas[high] / areas[low];
+                let moved = strata.slide([high, low], (fall - most) / (1.0 + ratio), ratio);
+                has_slid |= moved.iter().any(|&own| own > 0.0);
+                if !halo.owns(low) {
+                    given[low * moved.len()..]
+                        .iter_mut()
+                        .zip(moved)
+                        .for_each(|(sum, own)| *sum += own);
+                }
+                (levels[a], levels[b]) = (strata.level(a), strata.level(b));
+            }
+        }
+        has_slid
     }
 }

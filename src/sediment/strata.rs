@@ -7,6 +7,7 @@
 use polyriver_preproc::PlanMesh;
 
 use super::{COARSEST_SAND, Ground, Sediment};
+use crate::cluster::{Halo, Spread, Visitor};
 
 /// Sand forms dunes, which turn over this share of the depth.
 const DUNES: f64 = 0.1;
@@ -153,8 +154,8 @@ impl Strata {
     }
 
     /// Moves up to a thickness off the top of one column, onto another whose area is smaller by
-    /// `ratio`. Returns the thickness that there was to take.
-    pub(super) fn slide(&mut self, [from, to]: [usize; 2], thickness: f64, ratio: f64) -> f64 {
+    /// `ratio`. Returns the thickness of each size that has come there.
+    pub(super) fn slide(&mut self, [from, to]: [usize; 2], thickness: f64, ratio: f64) -> Vec<f64> {
         let (mut moved, places, mut taken) =
             (vec![0.0; self.diameters.len()], self.places(from), 0.0);
         while taken < thickness * (1.0 - 1e-9) && !self.is_bare(from) {
@@ -162,17 +163,32 @@ impl Strata {
             taken += part;
             self.restore_layer(from);
         }
-        (0..moved.len()).for_each(|size| self.add(to, size, moved[size] * ratio));
-        self.restore_layer(to);
-        taken
+        moved.iter_mut().for_each(|own| *own *= ratio);
+        self.receive(to, &moved);
+        moved
+    }
+
+    /// Puts a thickness of each size on a column.
+    pub(super) fn receive(&mut self, column: usize, thicknesses: &[f64]) {
+        (0..).zip(thicknesses).for_each(|(size, &own)| self.add(column, size, own));
+        self.restore_layer(column);
+    }
+
+    pub(super) fn sizes(&self) -> usize {
+        self.diameters.len()
+    }
+
+    /// Brings the halo up to date.
+    pub(super) fn share(&mut self, columns: &Halo) {
+        columns.share(&mut [&mut self.dug, &mut self.active, &mut self.buried]);
     }
 
     /// All that changes, for a checkpoint.
-    pub(super) fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
-        restore(std::slice::from_mut(&mut self.thickness));
+    pub(super) fn visit(&mut self, restore: &mut Visitor) {
+        restore(Spread::Common, std::slice::from_mut(&mut self.thickness));
         [&mut self.dug, &mut self.active, &mut self.buried]
             .into_iter()
-            .for_each(|own| restore(own));
+            .for_each(|own| restore(Spread::Columns, own));
     }
 }
 

@@ -51,7 +51,10 @@ impl Suspension<'_> {
         tabulate(&mut pickups, profiles.len(), |column| self.pickup(column, seconds));
         let (pickups, at_most): (Vec<Pickup>, Vec<f64>) = pickups.into_iter().unzip();
         let is_brought = size.inflows.iter().flatten().any(|own| value(own) > 0.0);
-        if !is_brought && pickups.iter().all(|own| own.rate == 0.0) && holding.total() == 0.0 {
+        if !is_brought
+            && grid.halo.all(|own| pickups[own].rate == 0.0)
+            && holding.total(&grid.part) == 0.0
+        {
             return None;
         }
         let mixing = Mixing { schmidt_number: 1.0, diffusivity: 0.0 };

@@ -160,6 +160,7 @@ impl KEpsilon {
                 }
             },
         );
+        grid.halo.share(&mut [&mut state.epsilon]);
 
         let energy = transport(flow, viscosity, (&state.k, &flow.inflow.k), SIGMA_K);
         let balance = energy.assemble(
@@ -192,7 +193,7 @@ impl KEpsilon {
                 [residual.sum(), dissipation.sum()]
             },
         );
-        let targets = ((&mut state.k, &mut state.epsilon), viscosity);
+        let targets = ((&mut state.k, &mut state.epsilon), &mut *viscosity);
         system.solve::<Lanes, _>(
             grid,
             sweeps,
@@ -208,6 +209,7 @@ impl KEpsilon {
                 }
             },
         );
+        grid.halo.share(&mut [&mut state.k, &mut state.epsilon, viscosity]);
         balance
     }
 

@@ -25,8 +25,9 @@ pub(super) struct Cells {
     pub crests: Vec<(usize, f64)>,
     /// Where a sliver between lines was given to a cell beyond one of them.
     pub moved_line: Option<Point>,
-    starts: Vec<usize>,
-    corners: Vec<usize>,
+    /// Where each polygon starts in `corners`, and where the last one ends.
+    pub starts: Vec<usize>,
+    pub corners: Vec<usize>,
 }
 
 pub(super) struct Tiler<'a> {

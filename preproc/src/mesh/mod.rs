@@ -11,6 +11,7 @@ mod cells;
 mod clip;
 mod graph;
 mod layout;
+mod part;
 mod pieces;
 mod plan;
 mod refine;

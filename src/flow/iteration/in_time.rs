@@ -21,6 +21,7 @@ impl Solver<'_> {
         let levels: Vec<f64> = levels.iter().flatten().copied().collect();
         grid.set_depths(&levels);
         fill(&mut self.flow);
+        self.flow.share();
         self.derived.boundaries.outflows.clear();
         self.derived.rapids = Default::default();
         self.adopt_grid(&levels);
@@ -29,7 +30,7 @@ impl Solver<'_> {
 
     /// Adds the columns that `donors` name a wet one for, by plan column.
     pub fn flood(&mut self, levels: &[Option<f64>], donors: &[Option<usize>]) {
-        self.flow.regrid(&self.problem, levels, |plan| donors[plan]);
+        self.flow.regrid(&self.problem, levels, |plan| *donors.get(plan)?);
         self.adopt_grid(&levels.iter().flatten().copied().collect::<Vec<_>>());
     }
 
@@ -68,7 +69,7 @@ impl Solver<'_> {
 
     /// Makes the fluxes carry just what the columns store.
     pub fn balance(&mut self) {
-        if !self.flow.grid.columns.is_empty() {
+        if !self.flow.grid.is_dry() {
             self.projection.balance(&self.problem, &mut self.flow, &self.derived);
         }
     }

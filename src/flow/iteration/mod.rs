@@ -31,10 +31,11 @@ const REGRID_EVERY: usize = 8;
 
 /// How many flows Anderson's method mixes.
 fn window(flow: &mut Flow) -> usize {
-    let layers = &flow.grid.layers;
+    let (layers, halo) = (&flow.grid.layers, flow.grid.halo.clone());
     let rest = REST_PER_CELL * LANES * layers.packs.len() + REST_PER_COLUMN;
-    let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * flow.grid.columns.len();
-    let fitting = room.max(FREE_HISTORY) / Anderson::bytes_per_entry(&flow.unknowns()).max(1);
+    let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * halo.total();
+    let entry = Anderson::bytes_per_entry(&flow.unknowns()) * halo.own().len() / halo.len().max(1);
+    let fitting = room.max(FREE_HISTORY) / halo.team.count(entry).max(1);
     fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
 }
 
@@ -202,12 +203,13 @@ impl<'a> Solver<'a> {
         if !iteration.is_multiple_of(gap * self.stride) {
             return;
         }
-        let mut weights = Vec::new();
+        let (mut weights, halo) = (Vec::new(), grid.halo.clone());
         tabulate(&mut weights, grid.columns.len(), |column| match mixing {
             Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
             _ => (grid.shape.columns[column].volume as f32).sqrt(),
         });
-        self.anderson.mix(&mut self.flow.unknowns(), &weights);
+        self.anderson.mix(&mut self.flow.unknowns(), &halo, |column| weights[column]);
+        self.flow.share();
         self.flow.fluxes.close_columns(&self.flow.grid);
     }
 
@@ -259,7 +261,7 @@ impl<'a> Solver<'a> {
         // Even a frictionless channel is measured against the friction of a smooth one.
         let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
         let throughflow =
-            scales.speed * scales.depth * (scales.area * grid.columns.len() as f64).sqrt();
+            scales.speed * scales.depth * (scales.area * grid.halo.total() as f64).sqrt();
         let (discharge, outflow) = (
             self.problem.discharge(),
             self.flow.fluxes.leaving(grid, |kind| matches!(kind, BorderKind::Outflow(_))),

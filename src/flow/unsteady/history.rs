@@ -107,6 +107,7 @@ impl March<'_> {
         if self.problem().surface == Surface::Free {
             donors = self.wetting(step).spread(&mut levels, 2.0 * self.course.dry());
             self.wetting(step).open(&mut levels);
+            self.problem().part.columns.share_levels(&mut levels);
         }
         self.solver.restart(&levels, |flow| {
             trend.fill(flow, &donors);

@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 use super::iteration::{Mixing, Pace, Solver};
 use super::{Flow, Problem, Progress};
 use crate::GRAVITY;
+use crate::cluster::{Spread, Visitor};
 use crate::grid::Ledger;
 pub(crate) use moment::Moment;
 pub(crate) use quasi_steady::{Solves, movement};
@@ -96,7 +97,7 @@ pub(crate) struct March<'a> {
 impl<'a> March<'a> {
     /// From water at rest, so deep in each plan column.
     pub fn from_rest(problem: &'a Problem, schedule: &'a Schedule, depths: Vec<f64>) -> Self {
-        let ledger = Ledger::new(&problem.plan);
+        let ledger = problem.ledger();
         let (volume, depth) =
             (ledger.volume(&depths), typical_depth(problem, schedule, &ledger, &depths));
         let course = Course {
@@ -134,11 +135,11 @@ impl<'a> March<'a> {
     }
 
     /// All that it holds besides its course, for a checkpoint. `restore` may change the numbers.
-    pub fn visit(&mut self, has_moving_bed: bool, restore: &mut dyn FnMut(&mut [f64])) {
-        self.now.visit(&mut *restore);
-        self.before.visit(&mut *restore);
+    pub fn visit(&mut self, has_moving_bed: bool, restore: &mut Visitor) {
+        self.now.visit(restore);
+        self.before.visit(restore);
         if has_moving_bed {
-            restore(self.solver.problem.to_mut().plan.bed_mut());
+            restore(Spread::Columns, self.solver.problem.to_mut().plan.bed_mut());
         }
     }
 
@@ -185,14 +186,15 @@ impl<'a> March<'a> {
     /// The discharges through the inflows and the outflows.
     pub fn discharges(&self) -> [f64; 2] {
         let mut sums = [0.0; 2];
-        for (index, edge) in self.problem().plan.edges().iter().enumerate() {
-            match edge.across {
+        let Problem { plan, part, .. } = self.problem();
+        for index in part.edges.own() {
+            match plan.edges()[index].across {
                 Across::Inflow(_) => sums[0] -= self.now.discharge(index),
                 Across::Outflow(_) => sums[1] += self.now.discharge(index),
                 _ => {}
             }
         }
-        sums
+        part.team().sums(sums)
     }
 
     fn progress(&self) -> Progress {
@@ -203,21 +205,19 @@ impl<'a> March<'a> {
 
     /// That of a wave over a typical cell.
     fn crossing_time(&self) -> f64 {
-        let areas = &self.ledger.areas;
-        let size = areas.iter().map(|area| area.sqrt()).sum::<f64>() / areas.len() as f64;
+        let columns = &self.problem().part.columns;
+        let size = columns.sum(|own| self.ledger.areas[own].sqrt()) / columns.total() as f64;
         size / (GRAVITY * self.course.depth).sqrt()
     }
 }
 
 /// The mean depth at the start, or what the inflows and tailwaters will bring if that is more.
 fn typical_depth(problem: &Problem, schedule: &Schedule, ledger: &Ledger, depths: &[f64]) -> f64 {
-    let plan = &problem.plan;
-    let wet = depths.iter().zip(&ledger.areas).filter(|own| *own.0 > 0.0).map(|own| own.1);
-    let mut depth = ledger.volume(depths) / wet.sum::<f64>().max(f64::MIN_POSITIVE);
-    let on = |opening: Across| plan.edges().iter().filter(move |edge| edge.across == opening);
+    let wet =
+        problem.part.columns.sum(|own| if depths[own] > 0.0 { ledger.areas[own] } else { 0.0 });
+    let mut depth = ledger.volume(depths) / wet.max(f64::MIN_POSITIVE);
     for (number, discharges) in schedule.discharges.iter().enumerate() {
-        let width: f64 = on(Across::Inflow(number)).map(|edge| plan.length(edge)).sum();
-        let peak = discharges.highest();
+        let (width, peak) = (problem.width(Across::Inflow(number)), discharges.highest());
         depth = depth.max(((peak / width).powi(2) / GRAVITY).cbrt());
     }
     for (number, levels) in schedule.outflows.iter().enumerate() {
@@ -226,9 +226,7 @@ fn typical_depth(problem: &Problem, schedule: &Schedule, ledger: &Ledger, depths
         else {
             continue;
         };
-        let floor = on(Across::Outflow(number))
-            .map(|edge| plan.bed()[edge.column])
-            .fold(f64::MAX, f64::min);
+        let floor = problem.lowest(Across::Outflow(number), |column| problem.plan.bed()[column]);
         depth = depth.max((levels.highest() - floor) / 3.0);
     }
     depth.max(1e-3)

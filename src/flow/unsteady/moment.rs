@@ -3,6 +3,7 @@
 use polyriver_preproc::Point;
 
 use crate::GRAVITY;
+use crate::cluster::{Spread, Visitor};
 use crate::field::{Field, Lanes, Vector, for_each};
 use crate::flow::{Flow, Problem};
 use crate::grid::BorderKind;
@@ -106,13 +107,17 @@ impl Moment {
     }
 
     /// All that it holds, for a checkpoint. `restore` may change the numbers.
-    pub fn visit(&mut self, mut restore: impl FnMut(&mut [f64])) {
+    pub fn visit(&mut self, restore: &mut Visitor) {
         let mut wetness: Vec<f64> = self.is_wet.iter().map(|&is_wet| is_wet.into()).collect();
-        let Turbulence { k, epsilon } = &mut self.turbulence;
-        let fields = [&mut self.excess, k, epsilon, &mut self.fluxes].map(Field::numbers);
-        let lists = [&mut wetness, &mut self.depths, &mut self.passed, &mut self.tailwater];
-        let lists = lists.map(Vec::as_mut_slice).into_iter().chain([self.velocity.numbers()]);
-        lists.chain(fields).for_each(&mut restore);
+        restore(Spread::Columns, &mut wetness);
+        restore(Spread::Columns, &mut self.depths);
+        restore(Spread::Edges, &mut self.passed);
+        restore(Spread::Common, &mut self.tailwater);
+        restore(Spread::Columns, self.velocity.numbers());
+        for field in [&mut self.excess, &mut self.turbulence.k, &mut self.turbulence.epsilon] {
+            restore(Spread::Columns, field.numbers());
+        }
+        restore(Spread::Edges, self.fluxes.numbers());
         self.is_wet = wetness.iter().map(|&wetness| wetness > 0.0).collect();
     }
 }

@@ -1,7 +1,6 @@
 //! A run whose flow is taken as steady at each time, because its bed and its hydrographs change
 //! slowly. The flow is solved again only when they have changed enough.
 
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
@@ -65,7 +64,7 @@ impl March<'_> {
         let bed = bed.unwrap_or(old).to_vec();
         let has_moved =
             |own: usize| movement(bed[own] - old[own], self.now.depths[own], typical) > MOVED;
-        let is_stale = self.change_up_to(end) > 0.0 || (0..bed.len()).any(has_moved);
+        let is_stale = self.change_up_to(end) > 0.0 || self.problem().part.columns.any(has_moved);
         self.before.clone_from(&self.now);
         if is_stale {
             self.solve_steadily(end, &bed)?;
@@ -93,11 +92,11 @@ impl March<'_> {
         let mut levels = start.levels(&problem);
         drain_cut_off(&problem, &mut levels);
         start.is_wet = levels.iter().map(Option::is_some).collect();
-        levels.iter().flatten().next()?;
+        problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
         let asked = (problem.tolerance, problem.max_iterations);
         (problem.tolerance, problem.max_iterations) = (LOOSER * asked.0, MOST_ITERATIONS);
-        let first = || Ok::<_, Infallible>(start.flow(&problem));
-        let Ok(solution) =
+        let first = || start.flow(&problem);
+        let solution =
             flow::solve(&problem, (&first, true), &mut |_, _, _| ControlFlow::Continue(()));
         (problem.tolerance, problem.max_iterations) = asked;
         course.iterations += solution.progress.iteration;

@@ -6,7 +6,7 @@ use super::wetting::Wetting;
 use super::{March, PACE, pacing};
 use crate::GRAVITY;
 use crate::case::Surface;
-use crate::field::{sum_stacks, tabulate};
+use crate::field::{sum_own, tabulate};
 use crate::flow::Flow;
 use crate::flow::iteration::Solver;
 
@@ -65,12 +65,18 @@ impl March<'_> {
         }
         attempt.depths = match solver.problem.surface {
             Surface::Free => ledger.book(&now.depths, &mut attempt.passed),
-            Surface::Lid | Surface::Wall => now.depths.clone(),
+            Surface::Lid | Surface::Wall => {
+                solver.problem.part.edges.share(&mut [&mut attempt.passed]);
+                now.depths.clone()
+            }
         };
         // In a long step a little imbalance is a lot of water.
-        let columns = flow.grid.columns.iter().zip(&flow.grid.shape.columns);
-        let surprises = columns.map(|(own, shape)| (attempt.depths[own.plan] - shape.depth).abs());
-        let surprise = surprises.max_by(f64::total_cmp).unwrap_or(0.0) / (SURPRISE * course.depth);
+        let grid = &flow.grid;
+        let surprises = grid.halo.own().map(|own| {
+            (attempt.depths[grid.columns[own].plan] - grid.shape.columns[own].depth).abs()
+        });
+        let surprise = grid.team().max(surprises.max_by(f64::total_cmp).unwrap_or(0.0))
+            / (SURPRISE * course.depth);
         attempt.unsettled = if surprise < attempt.unsettled { attempt.unsettled } else { surprise };
         attempt
     }
@@ -84,7 +90,7 @@ impl March<'_> {
         let (start, trend) = self.predict(step, lead);
         let mut attempt =
             Attempt { iterations: 0, error: 0.0, unsettled: 0.0, passed, depths: Vec::new() };
-        if self.solver.flow.grid.columns.is_empty() {
+        if self.solver.flow.grid.is_dry() {
             return attempt;
         }
         let mut last = outline(&self.solver.flow, &self.now.depths);
@@ -96,8 +102,9 @@ impl March<'_> {
             self.solver.iterate_in_time(self.course.dry());
             attempt.iterations += 1;
             let mut own = outline(&self.solver.flow, &self.now.depths);
+            let columns = &self.problem().part.columns;
             let [change, error, moved, kinetic] =
-                sum_stacks!(&mut own, |column, &mut (depth, velocity)| {
+                sum_own!(columns, &mut own, |column, &mut (depth, velocity)| {
                     let apart = |(other_depth, other): (f64, Point)| {
                         let slip = velocity - other;
                         GRAVITY * (depth - other_depth).powi(2)
@@ -113,8 +120,7 @@ impl March<'_> {
                     [change, error * counts, moved, kinetic]
                 })
                 .map(f64::sqrt);
-            let rise =
-                own.iter().zip(&last).map(|(own, last)| (own.0 - last.0).abs()).fold(0.0, f64::max);
+            let rise = columns.max(|column| (own[column].0 - last[column].0).abs());
             let allowed = pacing::allowed(change, kinetic) + least;
             attempt.error = error / (allowed + self.ripple());
             attempt.unsettled = moved / (SETTLED * allowed);
@@ -149,16 +155,18 @@ impl March<'_> {
             .shore
             .iter()
             .any(|own| level(own.wet) - own.sill.max(grid.columns[own.wet].bed) > least);
-        if !is_urgent || self.problem().surface != Surface::Free {
+        if !grid.team().any(is_urgent) || self.problem().surface != Surface::Free {
             return false;
         }
         let mut levels: Vec<Option<f64>> = grid.wet.iter().map(|wet| wet.map(level)).collect();
         let donors = self.wetting(step).spread(&mut levels, least);
         let donors: Vec<_> = donors.into_iter().map(|donor| grid.wet[donor?]).collect();
-        if !donors.is_empty() {
+        let has_spread = grid.team().any(!donors.is_empty());
+        if has_spread {
+            self.problem().part.columns.share_levels(&mut levels);
             self.solver.flood(&levels, &donors);
         }
-        !donors.is_empty()
+        has_spread
     }
 
     /// Makes the step's flow the present one.

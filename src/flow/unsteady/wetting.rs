@@ -58,24 +58,22 @@ impl Wetting<'_> {
 
     /// The same for an inflow that has water but no wet column, and for land under a tailwater.
     pub fn open(&self, levels: &mut [Option<f64>]) {
-        let Problem { plan, inflows, outlets, outflow_levels, datum, .. } = self.problem;
-        let on = |opening: Across| plan.edges().iter().filter(move |edge| edge.across == opening);
+        let (problem @ Problem { inflows, outlets, outflow_levels, datum, .. }, team) =
+            (self.problem, self.problem.team());
+        let on = |opening: Across| problem.own_edges(opening).map(|edge| edge.column);
         for (number, inflow) in inflows.iter().enumerate() {
-            let edges = on(Across::Inflow(number));
-            if inflow.discharge <= 0.0 || edges.clone().any(|edge| levels[edge.column].is_some()) {
+            let opening = Across::Inflow(number);
+            if inflow.discharge <= 0.0 || team.any(on(opening).any(|own| levels[own].is_some())) {
                 continue;
             }
-            let width: f64 = edges.clone().map(|edge| plan.length(edge)).sum();
-            let critical = ((inflow.discharge / width).powi(2) / GRAVITY).cbrt();
-            let floor = edges.clone().map(|edge| self.ground(edge.column)).fold(f64::MAX, f64::min);
-            for column in
-                edges.map(|edge| edge.column).filter(|&own| self.ground(own) <= floor + critical)
-            {
+            let critical = ((inflow.discharge / problem.width(opening)).powi(2) / GRAVITY).cbrt();
+            let floor = problem.lowest(opening, |column| self.ground(column));
+            for column in on(opening).filter(|&own| self.ground(own) <= floor + critical) {
                 levels[column] = Some(self.filled(column, floor + critical - self.ground(column)));
             }
         }
         for number in (0..outlets.len()).filter(|&number| outlets[number] == Outlet::Level) {
-            for column in on(Across::Outflow(number)).map(|edge| edge.column) {
+            for column in on(Across::Outflow(number)) {
                 let head = outflow_levels[number] - datum - self.ground(column);
                 if levels[column].is_none() && head > 2.0 * self.dry {
                     levels[column] = Some(self.filled(column, head));

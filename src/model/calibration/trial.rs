@@ -4,6 +4,7 @@ use nalgebra::DVector;
 use polyriver_preproc::import::Level;
 
 use super::fit::rms;
+use crate::cluster::Team;
 use crate::model::Run;
 use crate::results::{Height, Results};
 
@@ -35,9 +36,12 @@ impl Trial {
     /// Of an unsteady run, the highest levels count.
     pub fn new(at: DVector<f64>, run: Run, observations: &[Level]) -> Self {
         let results = run.results().highest().unwrap_or(run.results());
-        let (mut misses, is_reached): (Vec<_>, _) =
-            observations.iter().map(|own| read(results, own)).unzip();
-        misses.iter_mut().for_each(|miss| *miss = miss.filter(|own| own.is_finite()));
+        let readings = observations.iter().map(|own| read(results, own));
+        let readings =
+            readings.map(|(miss, is_reached)| [miss.unwrap_or(f64::NAN), is_reached.into()]);
+        let readings = Team::world().broadcast(readings.collect()).into_iter();
+        let (misses, is_reached) =
+            readings.map(|[miss, reach]| (miss.is_finite().then_some(miss), reach > 0.0)).unzip();
         Self { at, run, misses, is_reached }
     }
 

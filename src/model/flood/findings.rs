@@ -4,7 +4,7 @@ use super::recorder::Recorder;
 use crate::flow::{March, Outlet, Solves};
 use crate::grid::BorderKind;
 use crate::model::{Site, findings, warnings};
-use crate::results::{Event, Results, Status, Summary, Traced, rounded, span};
+use crate::results::{Event, Peak, Results, Status, Summary, Traced, rounded, span};
 
 pub(super) fn describe(
     summary: &mut Summary,
@@ -13,19 +13,16 @@ pub(super) fn describe(
     results: &Results,
 ) {
     let (problem, course, flood) = (march.problem(), &march.course, &recorder.flood);
-    let wet = march.now.is_wet.iter().filter(|&&is_wet| is_wet).count();
-    (summary.status, summary.iterations) = (results.status(), course.iterations);
+    let columns = &problem.part.columns;
+    let wet = columns.sum(|own| march.now.is_wet[own].into()) as usize;
+    summary.iterations = course.iterations;
     (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
     [summary.inflow, summary.outflow] = march.discharges();
     summary.volume_error = course.solves.is_none().then(|| course.volume_error());
-    recorder.freight.iter().for_each(|own| own.describe(summary, &problem.plan, course.time));
-    summary.max_depth = flood.peaks.iter().map(|own| own.depth).reduce(f64::max);
-    summary.max_speed = flood.peaks.iter().map(|own| own.speed).reduce(f64::max);
-    let flooded = flood
-        .peaks
-        .iter()
-        .enumerate()
-        .filter(|own| own.1.first_depth == 0.0 && own.1.depth > flood.head.flood_depth);
+    recorder.freight.iter().for_each(|own| own.describe(summary, problem, course.time));
+    summary.max_depth = Some(columns.max(|own| flood.peaks[own].depth));
+    summary.max_speed = Some(columns.max(|own| flood.peaks[own].speed));
+    let is_flooded = |own: &Peak| own.first_depth == 0.0 && own.depth > flood.head.flood_depth;
     summary.event = Some(Event {
         time: course.time,
         start: site.openings.clock.start.map(|date| date.to_string()),
@@ -39,7 +36,8 @@ pub(super) fn describe(
         entered: course.entered,
         left: course.left,
         flood_depth: flood.head.flood_depth,
-        flooded_area: flooded.map(|own| problem.plan.area(own.0)).sum::<f64>() + 0.0,
+        flooded_area: columns
+            .sum(|own| if is_flooded(&flood.peaks[own]) { problem.plan.area(own) } else { 0.0 }),
         peaks: flood.head.traces.clone(),
     });
     summary.lines = recorder
@@ -47,8 +45,7 @@ pub(super) fn describe(
         .iter()
         .map(|gate| gate.passage(|edge| march.now.discharge(edge)))
         .collect();
-    let Some(highest) = results.highest() else { return };
-    findings::compare(summary, &site.observations, highest);
+    results.highest().inspect(|highest| findings::compare(summary, &site.observations, highest));
 
     let warnings = &mut summary.warnings;
     warnings.extend(recorder.gates().iter().filter_map(|gate| gate.idle_warning()));
@@ -66,15 +63,11 @@ pub(super) fn describe(
                 .map(|level| level - problem.datum)
         })
         .collect();
-    let grid =
-        crate::grid::Grid::new(&problem.plan, problem.layers.clone(), problem.datum, &levels);
+    let grid = problem.grid(&levels);
     warnings.extend(warnings::spill(&site.reach, problem, &grid).map(warnings::of_spill));
     warnings.extend(warnings::false_walls(&site.case, &site.reach, problem, &grid));
     for (number, outlet) in problem.outlets.iter().enumerate() {
-        let level = problem.datum
-            + grid.opening_mean(BorderKind::Outflow(number), &|index, _| {
-                grid.shape.borders[index].level
-            });
+        let level = problem.datum + grid.opening_level(BorderKind::Outflow(number));
         if let Outlet::Rating(rating) = outlet {
             warnings.extend(warnings::beyond_rating(number, rating, level));
         }

@@ -2,11 +2,18 @@
 
 use polyriver_preproc::{Across, PlanMesh, Point};
 
+use crate::cluster::Team;
 use crate::flow::{Moment, Problem};
 use crate::grid::crest;
 
 /// A place on a mesh.
 pub(super) struct Gauge {
+    team: Team,
+    /// In the rank that owns its column.
+    spot: Option<Spot>,
+}
+
+struct Spot {
     column: usize,
     /// From the column's seed.
     offset: Point,
@@ -18,10 +25,43 @@ pub(super) struct Gauge {
 
 impl Gauge {
     /// `bed` is the height there.
-    pub fn new(plan: &PlanMesh, place: Point, bed: f64) -> Self {
-        let distance = |column: &usize| (plan.seeds()[*column] - place).length();
-        let column =
-            (0..plan.seeds().len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+    pub fn new(Problem { plan, part, .. }: &Problem, place: Point, bed: f64) -> Self {
+        let (team, rank) = (part.team(), part.team().rank() as f64);
+        let candidates = part
+            .columns
+            .own()
+            .rev()
+            .map(|own| [-(plan.seeds()[own] - place).length(), -rank, own as f64]);
+        let nearest = team.best(candidates).filter(|own| own[1] == -rank);
+        Self { team, spot: nearest.map(|own| Spot::new(plan, own[2] as usize, place, bed)) }
+    }
+
+    /// What its owner reads.
+    fn ask(&self, read: impl FnOnce(&Spot) -> f64) -> f64 {
+        self.team.sum(self.spot.as_ref().map_or(0.0, read))
+    }
+
+    /// Its height, when the columns have these.
+    pub fn bed(&self, beds: &[f64]) -> f64 {
+        self.ask(|spot| beds[spot.column] + spot.rise)
+    }
+
+    /// The level, the depth and the mean speed. On dry land the depth is zero and the others are NaN.
+    pub fn read(&self, problem: &Problem, now: &Moment) -> [f64; 3] {
+        let (plan, bed) = (&problem.plan, self.bed(problem.plan.bed()));
+        let level = self.value(problem, now, &|column| plan.bed()[column] + now.depths[column]);
+        let speed = self.value(problem, now, &|column| now.mean_velocity(problem, column).length());
+        if level > bed { [level, level - bed, speed] } else { [f64::NAN, 0.0, f64::NAN] }
+    }
+
+    /// From a plane through the wet columns round it; NaN if its own is dry.
+    pub fn value(&self, problem: &Problem, now: &Moment, value: &dyn Fn(usize) -> f64) -> f64 {
+        self.ask(|spot| spot.value(&problem.plan, now, value))
+    }
+}
+
+impl Spot {
+    fn new(plan: &PlanMesh, column: usize, place: Point, bed: f64) -> Self {
         let beside = |(index, edge): (usize, &polyriver_preproc::Edge)| match edge.across {
             Across::Column(other)
                 if [edge.column, other].contains(&column) && crest(plan, index).is_none() =>
@@ -39,21 +79,7 @@ impl Gauge {
         }
     }
 
-    /// Its height, when the columns have these.
-    pub fn bed(&self, beds: &[f64]) -> f64 {
-        beds[self.column] + self.rise
-    }
-
-    /// The level, the depth and the mean speed. On dry land the depth is zero and the others are NaN.
-    pub fn read(&self, problem: &Problem, now: &Moment) -> [f64; 3] {
-        let (plan, bed) = (&problem.plan, self.bed(problem.plan.bed()));
-        let level = self.value(plan, now, &|column| plan.bed()[column] + now.depths[column]);
-        let speed = self.value(plan, now, &|column| now.mean_velocity(problem, column).length());
-        if level > bed { [level, level - bed, speed] } else { [f64::NAN, 0.0, f64::NAN] }
-    }
-
-    /// From a plane through the wet columns round it; NaN if its own is dry.
-    pub fn value(&self, plan: &PlanMesh, now: &Moment, value: &dyn Fn(usize) -> f64) -> f64 {
+    fn value(&self, plan: &PlanMesh, now: &Moment, value: &dyn Fn(usize) -> f64) -> f64 {
         if !now.is_wet[self.column] {
             return f64::NAN;
         }

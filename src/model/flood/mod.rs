@@ -11,10 +11,20 @@ use std::time::Instant;
 use super::freight::Freight;
 use super::{Checkpoints, Job, Observer, Run, Site, storing};
 use crate::Error;
-use crate::flow::{Demands, March};
-use crate::results::{Flood, Results, State, Status};
+use crate::cluster::Spread;
+use crate::flow::{Demands, March, Problem};
+use crate::results::{Flood, FloodHead, Results, State, Status};
 use recorder::Recorder;
 pub(super) use start::{depths_at_rest, is_from_steady, require_flow};
+
+/// Where a run starts, on the whole plan.
+enum Origin<'a> {
+    Resumed(&'a Results),
+    /// The problem whose steady flow that is.
+    Steady(Box<Problem>),
+    /// The depths.
+    Rest(Vec<f64>),
+}
 
 impl Job<'_> {
     /// Goes on from where `earlier` results of the same run ended. Steady ones only speed up its start.
@@ -32,19 +42,25 @@ impl Job<'_> {
             site.substances.series(),
         );
         require_flow(site).map_err(blame)?;
-        let mut recorder =
-            Recorder::new(site, &problem.plan, folder.as_deref(), &mut summary.warnings);
         let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());
-        let mut march = match resumed {
-            Some(earlier) => start::resume(site, (&problem, &schedule), earlier, &mut recorder)?,
-            None if !start::is_from_steady(site) => March::from_rest(
-                &problem,
-                &schedule,
-                depths_at_rest(site, &problem).map_err(blame)?,
-            ),
-            None => {
+        let origin = match resumed {
+            Some(earlier) => Origin::Resumed(earlier),
+            None if is_from_steady(site) => Origin::Steady(problem.clone().into()),
+            None => Origin::Rest(depths_at_rest(site, &problem).map_err(blame)?),
+        };
+        let cuts = start::cuts(site, &problem.plan).map_err(blame)?;
+        problem.divide(site.team, &cuts);
+        let mut recorder = Recorder::new(site, &problem, folder.as_deref(), &mut summary.warnings);
+        let mut march = match origin {
+            Origin::Resumed(earlier) => {
+                start::resume(site, (&problem, &schedule), earlier, &mut recorder)?
+            }
+            Origin::Rest(depths) => {
+                March::from_rest(&problem, &schedule, problem.part.pick(&depths))
+            }
+            Origin::Steady(first) => {
                 let (solution, history) =
-                    start::steady(site, (spec, &mut problem), earlier, observe).map_err(blame)?;
+                    start::steady(site, (spec, *first, &cuts), earlier, observe).map_err(blame)?;
                 if solution.status == Status::Interrupted {
                     return Ok(site.conclude(&problem, (&solution, history), summary, started));
                 }
@@ -63,7 +79,7 @@ impl Job<'_> {
             recorder.take_on(start::freight(site, &mut march, &mut summary));
             recorder.begin(&march)?;
         }
-        let mut checkpoints = Checkpoints::new(folder.clone(), &site.case);
+        let mut checkpoints = Checkpoints::new(folder.clone(), site);
         let status = advance(site, (&mut march, &mut recorder), &mut checkpoints, observe)?;
         summary.warnings.extend(checkpoints.failure);
         summary.seconds.solve = started.elapsed().as_secs_f64();
@@ -72,9 +88,10 @@ impl Job<'_> {
         let mut results = Results::new(state(site, &mut march, &mut recorder, status))
             .with_steps(recorder.steps.clone());
         // The survey says nothing of a shore that has moved.
-        if !recorder.has_moving_bed() {
+        if site.team.is_leader() && !recorder.has_moving_bed() {
             results.trace_shores(|place| site.reach.height(place));
         }
+        summary.status = status;
         findings::describe(&mut summary, site, (&march, &recorder), &results);
         summary.seconds.output = started.elapsed().as_secs_f64();
         Ok(Run::new(results, summary, &site.case))
@@ -108,14 +125,23 @@ fn advance(
     Ok(Status::Finished)
 }
 
-/// All that there is to keep, and to go on from.
+/// All that there is to keep, and to go on from. Only the leader gets it.
 fn state(site: &Site, march: &mut March, recorder: &mut Recorder, status: Status) -> State {
-    let mut flood = Flood { moments: Vec::new(), ..recorder.flood.clone() };
-    flood.head.course = march.course.clone();
-    let mut keep = |numbers: &mut [f64]| flood.moments.extend_from_slice(numbers);
+    let (part, own) = (march.problem().part.clone(), &recorder.flood);
+    let mut flood = Flood {
+        head: FloodHead { course: march.course.clone(), ..own.head.clone() },
+        peaks: site.team.gather(part.columns.own_part(&own.peaks)),
+        levels: part.gather(Spread::Columns, &own.levels),
+        relief: own.relief.clone(),
+        rows: own.rows.clone(),
+        moments: Vec::new(),
+    };
+    let mut keep =
+        |spread: Spread, numbers: &mut [f64]| flood.moments.extend(part.gather(spread, numbers));
     march.visit(recorder.has_moving_bed(), &mut keep);
     recorder.freight.iter_mut().for_each(|own| own.visit(&mut keep));
-    let (flow, plan) = (Some(recorder.flow(march, status)), &march.problem().plan);
-    let bed = recorder.freight.as_ref().map_or(plan.bed(), |own| own.bed(plan)).into();
-    State { flow, flood: Some(flood), bed, ..storing::terrain(site, plan) }
+    let (flow, problem) = (recorder.flow(march, status), march.problem());
+    let bed = recorder.freight.as_ref().map_or(problem.plan.bed(), |own| own.bed(&problem.plan));
+    let (bed, ground) = (part.gather(Spread::Columns, bed), storing::ground(site, problem));
+    if flow.is_some() { State { flow, flood: Some(flood), bed, ..ground } } else { ground }
 }

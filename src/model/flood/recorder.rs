@@ -1,16 +1,15 @@
 //! Keeps what an unsteady run leaves: its peaks, its hydrographs, and now and then its whole flow.
 
+use std::cell::LazyCell;
 use std::path::Path;
-
-use polyriver_preproc::PlanMesh;
 
 use super::gauges::Gauge;
 use crate::Error;
 use crate::field::for_each;
-use crate::flow::{Course, March};
+use crate::flow::{Course, March, Problem};
 use crate::model::freight::Freight;
 use crate::model::lines::Gate;
-use crate::model::{Site, storing};
+use crate::model::{Site, ranks, storing};
 use crate::results::{
     Flood, Height, Peak, Results, Status, Steps, StoredFlow, Trace, Traced, round_up,
 };
@@ -32,11 +31,12 @@ impl<'a> Recorder<'a> {
     /// Gauges outside the mesh are left out, with a warning.
     pub fn new(
         site: &'a Site,
-        plan: &PlanMesh,
+        problem: &Problem,
         folder: Option<&Path>,
         warnings: &mut Vec<String>,
     ) -> Self {
-        let (ground, mut flood) = (Results::new(storing::terrain(site, plan)), Flood::default());
+        let ground = LazyCell::new(|| Results::new(storing::terrain(site, problem.whole_plan())));
+        let mut flood = Flood::default();
         let mut trace = |name: &str, what: Traced| flood.head.traces.push(Trace::new(name, what));
         [Traced::Inflow, Traced::Outflow, Traced::Volume]
             .into_iter()
@@ -52,9 +52,9 @@ impl<'a> Recorder<'a> {
             [Traced::Level, Traced::Depth, Traced::Speed]
                 .into_iter()
                 .for_each(|what| trace(name, what));
-            gauges.push((Gauge::new(plan, *place, sample.bed), [place.x, place.y]));
+            gauges.push((Gauge::new(problem, *place, sample.bed), [place.x, place.y]));
         }
-        let gates: Vec<Gate> = site.lines.iter().map(|line| line.on(plan)).collect();
+        let gates: Vec<Gate> = site.lines.iter().map(|line| line.on(problem)).collect();
         gates.iter().for_each(|gate| trace(gate.name, Traced::Discharge));
         let (gauges, places) = gauges.into_iter().unzip();
         (flood.head.gauges, flood.head.start) =
@@ -76,11 +76,11 @@ impl<'a> Recorder<'a> {
         self.freight.as_ref().is_some_and(Freight::has_moving_bed)
     }
 
-    /// The whole flow, with what it carries.
-    pub fn flow(&self, march: &March, status: Status) -> StoredFlow {
+    /// The whole flow, with what it carries, in the leader.
+    pub fn flow(&self, march: &March, status: Status) -> Option<StoredFlow> {
         let mut flow = storing::in_time(self.site, march.problem(), &march.now, status);
         self.freight.iter().for_each(|own| own.store(&mut flow, &march.problem().plan, None));
-        flow
+        ranks::gather(&march.problem().part, flow)
     }
 
     /// At time 0.
@@ -127,7 +127,7 @@ impl<'a> Recorder<'a> {
         );
         if let Some(freight) = &self.freight {
             let read = |gauge: usize, value: &dyn Fn(usize) -> f64| {
-                self.gauges[gauge].value(&problem.plan, now, value)
+                self.gauges[gauge].value(problem, now, value)
             };
             rows.extend(freight.readings(problem, self.gauges.len(), &read));
             let beds = self.gauges.iter().map(|gauge| gauge.bed(freight.bed(&problem.plan)));
@@ -141,12 +141,9 @@ impl<'a> Recorder<'a> {
 
     /// Stores the whole flow, with the rows of the hydrographs since it was last stored.
     pub fn store(&mut self, march: &March) -> Result<(), Error> {
-        let flow = self.flow(march, Status::Finished);
-        let file = self.steps.put(
-            self.flood.head.frames.len(),
-            &flow,
-            &std::mem::take(&mut self.flood.rows),
-        )?;
+        let (rows, number) = (std::mem::take(&mut self.flood.rows), self.flood.head.frames.len());
+        let Some(flow) = self.flow(march, Status::Finished) else { return Ok(()) };
+        let file = self.steps.put(number, &flow, &rows)?;
         self.flood.head.frames.push(crate::results::StoredTime {
             time: march.course.time,
             volume: march.course.volume,

@@ -1,15 +1,17 @@
 //! Where an unsteady run starts: at rest, from the steady flow at time 0, or where it left off.
 
-use polyriver_preproc::{Across, InputError, MeshSpec};
+use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
 
 use super::recorder::Recorder;
 use crate::Error;
 use crate::case::{Coupling, Surface};
+use crate::cluster::{Cuts, Spread};
+use crate::field::tabulate;
 use crate::flow::{March, Outlet, Problem, Schedule, Solution, drain_cut_off};
 use crate::model::freight::Freight;
 use crate::model::openings::Stage;
 use crate::model::outlets::lowest_bed;
-use crate::model::{Observer, Sequence, Site, posing, storing};
+use crate::model::{Observer, Sequence, Site, posing, ranks, storing};
 use crate::results::{Flood, Results, Summary};
 
 pub(in crate::model) fn is_from_steady(site: &Site) -> bool {
@@ -54,22 +56,36 @@ pub(in crate::model) fn depths_at_rest(
     Ok(levels.iter().zip(plan.bed()).map(depth).collect())
 }
 
+/// Where to divide the plan for the whole run. Dry columns are work too, as the moments hold them all.
+pub(super) fn cuts(site: &Site, plan: &PlanMesh) -> Result<Cuts, InputError> {
+    let is_known = !site.team.is_alone() && !site.is_at_rest();
+    let peak = is_known.then(|| site.surface(Stage::Peak)).flatten();
+    let work = |column: usize| {
+        let surfaces = peak.iter().chain(peak.as_ref().and(site.backwater.as_ref()));
+        1.0 + 2.0
+            * surfaces.filter(|own| own.level_at(plan.seeds()[column]) > plan.bed()[column]).count()
+                as f64
+    };
+    let mut works = Vec::new();
+    tabulate(&mut works, plan.seeds().len(), work);
+    ranks::cuts(site.team, plan, &|column| works[column])
+}
+
 /// The steady flow at time 0, with the history of its residuals.
 pub(super) fn steady(
     site: &Site,
-    (spec, problem): (&MeshSpec, &mut Problem),
+    (spec, mut first, cuts): (&MeshSpec, Problem, &Cuts),
     earlier: Option<&Results>,
     observe: &mut Observer,
 ) -> Result<(Solution, Vec<f64>), InputError> {
     posing::require_way_out(site)?;
-    let mut first = problem.clone();
     for (number, level) in first.outflow_levels.iter_mut().enumerate() {
         // A tailwater that has yet to rise holds nothing back.
-        let floor = lowest_bed(&problem.plan, Across::Outflow(number));
+        let floor = lowest_bed(&first.plan, Across::Outflow(number));
         *level = level.max(floor + 1e-3);
     }
     let mut sequence = Sequence::new(observe, first.tolerance);
-    let solution = sequence.solve(site, (spec, &mut first), earlier, None)?;
+    let solution = sequence.solve(site, (spec, &mut first, Some(cuts)), earlier, None)?;
     Ok((solution, sequence.history))
 }
 
@@ -148,19 +164,27 @@ pub(super) fn resume<'a>(
             "the earlier run started at another date, or has gone beyond this one's end",
         ));
     }
-    let mut march = March::from_rest(problem, schedule, vec![0.0; state.seeds.len()]);
+    let mut march = March::from_rest(problem, schedule, vec![0.0; problem.plan.seeds().len()]);
     let (mut rest, mut is_whole) = (&flood.moments[..], true);
-    let mut restore = |numbers: &mut [f64]| match rest.split_off(..numbers.len()) {
-        Some(stored) => numbers.copy_from_slice(stored),
-        None => is_whole = false,
+    let mut restore = |spread: Spread, numbers: &mut [f64]| {
+        is_whole &= problem.part.scatter(spread, &mut rest, numbers)
     };
     march.visit(recorder.has_moving_bed(), &mut restore);
     recorder.freight.iter_mut().for_each(|own| own.visit(&mut restore));
-    if !is_whole || !rest.is_empty() {
+    if !is_whole || site.team.any(!rest.is_empty()) {
         return Err(refuse("the earlier run had other outflows or sizes of grain"));
     }
     march.resume(head.course.clone());
-    recorder.flood = Flood { moments: Vec::new(), ..flood.clone() };
-    recorder.steps.adopt(earlier.steps(), &head.frames)?;
+    recorder.flood = Flood {
+        head: head.clone(),
+        peaks: problem.part.pick(&flood.peaks),
+        levels: problem.part.pick(&flood.levels),
+        relief: flood.relief.clone(),
+        rows: flood.rows.clone(),
+        moments: Vec::new(),
+    };
+    if site.team.is_leader() {
+        recorder.steps.adopt(earlier.steps(), &head.frames)?;
+    }
     Ok(march)
 }

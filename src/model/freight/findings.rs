@@ -1,9 +1,8 @@
 //! The budgets of tracers and sediment, for the summary.
 
-use polyriver_preproc::PlanMesh;
-
 use super::Freight;
 use crate::carriage::{Budget, Current, Holding, Way};
+use crate::flow::Problem;
 use crate::results::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, Summary, TracerBudget,
     TracerPassage, rounded,
@@ -12,11 +11,15 @@ use crate::sediment::{Account, Bed, Sediment};
 
 impl Freight<'_> {
     /// After so many seconds; a steady run has none.
-    pub fn describe(&self, summary: &mut Summary, plan: &PlanMesh, seconds: f64) {
+    pub fn describe(&self, summary: &mut Summary, problem: &Problem, seconds: f64) {
         let (substances, is_unsteady) = (&self.site.substances, self.site.openings.is_unsteady());
         for (number, (plume, tracer)) in self.plumes.iter().zip(&substances.tracers).enumerate() {
             let (budget, first, stored) = match is_unsteady {
-                true => (&plume.budget, plume.first_mass, plume.holding.total() - plume.first_mass),
+                true => (
+                    &plume.budget,
+                    plume.first_mass,
+                    plume.holding.total(&problem.part) - plume.first_mass,
+                ),
                 false => (&plume.rates, 0.0, 0.0),
             };
             let Budget { entered, released, left, decayed, settled, .. } = *budget;
@@ -55,22 +58,27 @@ impl Freight<'_> {
                 thickness
                     .map(|own| format!("the flow sorts the top {} m of the bed", rounded(own, 2))),
             );
-            summary.sediment = Some(self.sediment_budget(sediment, bed, plan));
+            summary.sediment = Some(self.sediment_budget(sediment, bed, problem));
         }
     }
 
-    fn sediment_budget(&self, sediment: &Sediment, bed: &Bed, plan: &PlanMesh) -> SedimentBudget {
-        let (is_unsteady, columns) = (self.site.openings.is_unsteady(), 0..plan.bed().len());
-        let areas: Vec<f64> = columns.clone().map(|column| plan.area(column)).collect();
+    fn sediment_budget(
+        &self,
+        sediment: &Sediment,
+        bed: &Bed,
+        Problem { plan, part, .. }: &Problem,
+    ) -> SedimentBudget {
+        let (is_unsteady, columns) = (self.site.openings.is_unsteady(), &part.columns);
+        let areas: Vec<f64> = (0..columns.len()).map(|column| plan.area(column)).collect();
         let budgets =
             |own: &Account| if is_unsteady { own.budgets.clone() } else { own.rates.clone() };
-        let film = 1e-6 * areas.iter().sum::<f64>() * sediment.bulk_density;
+        let film = 1e-6 * columns.sum(|own| areas[own]) * sediment.bulk_density;
         let (mut all, mut sizes, mut all_moved) = (SizeBudget::default(), Vec::new(), 0.0);
         for (size, (account, own)) in bed.accounts.iter().zip(&sediment.sizes).enumerate() {
             let [rolled, suspended] = budgets(account);
-            let gains = columns.clone().map(|column| {
+            let gain = |column: usize| {
                 bed.strata.gain(column, size) * areas[column] * sediment.bulk_density
-            });
+            };
             let mut budget = SizeBudget {
                 diameter: Some(own.grain.diameter),
                 settling_velocity: Some(own.grain.settling_velocity),
@@ -79,20 +87,23 @@ impl Freight<'_> {
                 bed_load_out: rolled.left + 0.0,
                 suspended_out: suspended.left + 0.0,
                 in_bed: if is_unsteady {
-                    gains.clone().sum()
+                    columns.sum(gain)
                 } else {
                     rolled.settled + suspended.settled
                 },
                 in_water: if is_unsteady {
-                    account.holding.total() - account.first_mass
+                    account.holding.total(part) - account.first_mass
                 } else {
                     0.0
                 },
                 ..SizeBudget::default()
             };
             // Of a bed that lies still, only the rounding moves.
-            let moved =
-                (gains.map(f64::abs).sum::<f64>() / 2.0).max(if is_unsteady { film } else { 0.0 });
+            let moved = (columns.sum(|own| gain(own).abs()) / 2.0).max(if is_unsteady {
+                film
+            } else {
+                0.0
+            });
             close(&mut budget, moved);
             amounts(&mut all)
                 .into_iter()
@@ -106,17 +117,13 @@ impl Freight<'_> {
             |column: usize| if is_unsteady { bed.strata.change(column) } else { bed.rises[column] };
         let [(eroded, deepest_scour), (deposited, highest_deposit)] =
             [-1.0, 1.0].map(|sense: f64| {
-                let most = columns
-                    .clone()
-                    .max_by(|&a, &b| (sense * change(a)).total_cmp(&(sense * change(b))))
-                    .unwrap_or(0);
-                let volume = columns
-                    .clone()
-                    .map(|column| (sense * change(column)).max(0.0) * areas[column])
-                    .sum::<f64>();
-                let (change, place) =
-                    (sense * (sense * change(most)).max(0.0) + 0.0, plan.seeds()[most]);
-                (volume + 0.0, BedMove { change, x: place.x, y: place.y })
+                let moves = columns
+                    .own()
+                    .map(|own| [sense * change(own), plan.seeds()[own].x, plan.seeds()[own].y]);
+                let [most, x, y] = part.team().best(moves).unwrap_or_default();
+                let volume =
+                    columns.sum(|column| (sense * change(column)).max(0.0) * areas[column]);
+                (volume + 0.0, BedMove { change: sense * most.max(0.0) + 0.0, x, y })
             });
         let lines = self.site.lines.iter().enumerate().map(|(line, own)| {
             let [bed_load, suspended] = [0, 1].map(|mode| {
@@ -171,18 +178,19 @@ pub(super) fn spread(
                 (current.fluxes.borders.layer(index, layer), [grid.borders[index].column; 2])
             }
         };
-        parts.push((
+        parts.push([
             flux.abs(),
             holding.values.layer(grid.columns[columns[usize::from(flux < 0.0)]].plan, layer),
-        ));
+        ]);
     }
-    let discharge = Some(parts.iter().map(|own| own.0).sum::<f64>()).filter(|&own| own > 0.0)?;
+    let parts = grid.team().concat(&parts);
+    let discharge = Some(parts.iter().map(|own| own[0]).sum::<f64>()).filter(|&own| own > 0.0)?;
     let mean_of = |value: &dyn Fn(f64) -> f64| {
-        parts.iter().map(|own| own.0 * value(own.1)).sum::<f64>() / discharge
+        parts.iter().map(|own| own[0] * value(own[1])).sum::<f64>() / discharge
     };
     let mean = mean_of(&|own| own);
     let [lowest, highest] =
-        [f64::min, f64::max].map(|pick| parts.iter().map(|own| own.1).fold(mean, pick));
+        [f64::min, f64::max].map(|pick| parts.iter().map(|own| own[1]).fold(mean, pick));
     let mixing = 1.0
         - 0.5 * mean_of(&|own| (own - mean).abs())
             / (mean - background).max(1e-9 * mean + f64::MIN_POSITIVE);

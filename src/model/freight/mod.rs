@@ -9,6 +9,7 @@ use polyriver_preproc::PlanMesh;
 
 use super::Site;
 use crate::carriage::{Current, Edges, Plume, Tracer, Workspace};
+use crate::cluster::Visitor;
 use crate::flow::{Demands, Flow, March, Problem};
 use crate::results::{Spread, Summary, rounded};
 use crate::sediment::Bed;
@@ -39,8 +40,7 @@ impl<'a> Freight<'a> {
         if tracers.is_empty() && sediment.is_none() {
             return None;
         }
-        let lines: Vec<Edges> =
-            site.lines.iter().map(|line| line.on(&problem.plan).edges).collect();
+        let lines: Vec<Edges> = site.lines.iter().map(|line| line.on(problem).edges).collect();
         let plumes = tracers
             .iter()
             .map(|own| Plume::even(problem, lines.len(), depths, own.initial.unwrap_or(0.0)));
@@ -79,9 +79,9 @@ impl<'a> Freight<'a> {
             else {
                 continue;
             };
-            if distance
-                > reading::REACH * reading::size(&problem.plan, current.grid.columns[column].plan)
-            {
+            let size = column
+                .map_or(0.0, |own| reading::size(&problem.plan, current.grid.columns[own].plan));
+            if distance > reading::REACH * problem.team().sum(size) {
                 summary.warnings.push(format!(
                     "the source of `{}` at {} lies on dry land, and enters the nearest water, {} m away",
                     tracer.name, source.place, rounded(distance, 2)
@@ -138,7 +138,7 @@ impl<'a> Freight<'a> {
     }
 
     /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut dyn FnMut(&mut [f64])) {
+    pub fn visit(&mut self, restore: &mut Visitor) {
         self.plumes.iter_mut().for_each(|own| own.visit(restore));
         self.bed.iter_mut().for_each(|own| own.visit(restore));
     }
