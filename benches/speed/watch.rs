@@ -11,6 +11,8 @@ pub struct Watched {
     pub seconds: f64,
     /// In bytes, summed over the process and its children; zero where the system does not tell.
     pub peak: f64,
+    /// That of the largest of them.
+    pub largest: f64,
     /// Standard output, with the seconds at which each line came.
     pub lines: Vec<(f64, String)>,
 }
@@ -39,5 +41,11 @@ pub fn watch(command: &mut Command) -> std::io::Result<Watched> {
         std::thread::sleep(Duration::from_millis(20));
     }
     let (lines, seconds) = reader.join().expect("reading does not panic");
-    Ok(Watched { status: child.wait()?.code(), seconds, peak: peaks.values().sum(), lines })
+    Ok(Watched {
+        status: child.wait()?.code(),
+        seconds,
+        peak: peaks.values().sum(),
+        largest: peaks.into_values().fold(0.0, f64::max),
+        lines,
+    })
 }

@@ -19,8 +19,8 @@ const WIDEST: usize = 72;
 const MOST_ENTRIES: usize = 3_000_000;
 /// About what a factorisation costs, in steps.
 const FACTORISING: usize = 5;
-/// So few rows are always quicker to gather than to coarsen together.
-const FEW: usize = 1000;
+/// So few rows are solved in about the time that the messages of one more level would take.
+const FEW: usize = 4000;
 const COARSE_GOAL: Goal = Goal { reduction: 0.25, most_steps: 2 };
 
 /// The next coarser problem.

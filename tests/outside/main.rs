@@ -6,6 +6,8 @@ mod common;
 mod floods;
 mod gdal;
 mod laboratory;
+#[cfg(not(feature = "mpi"))]
+mod launcher;
 mod openfoam;
 mod readers;
 mod rhine;

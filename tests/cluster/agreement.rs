@@ -1,0 +1,158 @@
+//! One, two and four ranks find the same.
+//!
+//! The solver's tolerance leaves about a thousandth of the velocity to settle. So in these rivers, 2 m
+//! deep at 1 to 2 m/s, levels must agree to a millimetre and velocities to 3 mm/s.
+
+use serde_json::{Value, json};
+
+use crate::common::{Folder, Outcome, assert_near, number, strip};
+use crate::{Found, flood, loose_bed, river, run};
+
+/// `check` gets each run on several ranks, with that on one.
+fn compare(folder: &Folder, case: &Value, check: impl Fn(&Found, &Found)) {
+    let alone = run(folder, case, 1, "");
+    for ranks in [2, 4] {
+        let own = run(folder, case, ranks, "");
+        for (field, tolerance) in [("level", 1e-3), ("u", 3e-3), ("v", 3e-3)] {
+            own.assert_like(&alone, field, tolerance);
+        }
+        let kinds = |found: &Found| -> Vec<String> {
+            let files = found.summary["files"].as_array().unwrap().iter();
+            // The name of a stored flow ends in its checksum.
+            files.map(|own| own.as_str().unwrap().split('-').next().unwrap().into()).collect()
+        };
+        assert_eq!(kinds(&own), kinds(&alone));
+        assert_eq!(
+            own.summary["warnings"].as_array().map(Vec::len),
+            alone.summary["warnings"].as_array().map(Vec::len)
+        );
+        assert_eq!(own.outcome.stdout.matches("written to").count(), 1);
+        assert_eq!(
+            own.outcome.stderr.lines().filter(|line| line.starts_with("note")).count(),
+            alone.outcome.stderr.lines().filter(|line| line.starts_with("note")).count()
+        );
+        check(&own, &alone);
+    }
+}
+
+#[track_caller]
+fn assert_figures(own: &Found, alone: &Found, share: f64, pointers: &[&str]) {
+    for pointer in pointers {
+        let ratio = own.figure(pointer) / alone.figure(pointer);
+        println!("{pointer}: {:.1e}", ratio - 1.0);
+        assert!((ratio - 1.0).abs() <= share, "{pointer} is {ratio} times that on one rank");
+    }
+}
+
+#[test]
+fn on_a_steady_river_with_dry_banks_and_all_its_files() {
+    let folder = Folder::new();
+    // Enough columns for a level of the multigrid that is not gathered.
+    let mut case = river(&folder, 2.0);
+    case["output"]["formats"] = Value::Null;
+    case["tracers"] = json!([{"name": "dye", "sources": [{"x": 130, "y": 8, "rate": 1}]}]);
+    compare(&folder, &case, |own, alone| {
+        assert!((4000.0..0.9 * own.figure("/columns")).contains(&own.figure("/wet_columns")));
+        assert_near(own.figure("/outflow"), 60.0, 1e-3);
+        assert_near(own.figure("/tracers/0/error"), 0.0, 1e-4);
+        assert_figures(own, alone, 0.15, &["/iterations"]);
+        assert_figures(
+            own,
+            alone,
+            1e-3,
+            &["/wet_columns", "/max_speed", "/lines/0/discharge", "/tracers/0/lines/0/passed"],
+        );
+        own.assert_like(alone, "dye", 1e-3);
+    });
+}
+
+#[test]
+fn over_a_weir_and_through_a_thicket_with_a_rating_at_the_end() {
+    let folder = Folder::new();
+    let mut case = river(&folder, 5.0);
+    case["domain"]["structure_lines"] = json!([[[80, -1, 99.0], [130, 61, 99.0]]]);
+    case["vegetation"] = json!([{"polygon": [[270, 0], [330, 0], [330, 20], [270, 20]], "diameter": 0.1, "density": 0.5}]);
+    case["outflows"] =
+        json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
+    compare(&folder, &case, |own, alone| assert_figures(own, alone, 1e-3, &["/lines/1/discharge"]));
+}
+
+#[test]
+fn on_a_mesh_that_starts_from_a_coarser_one() {
+    let folder = Folder::new();
+    let mut case = river(&folder, 1.4);
+    case["mesh"]["layers"] = json!(2);
+    compare(&folder, &case, |own, alone| assert_figures(own, alone, 0.15, &["/iterations"]));
+}
+
+#[test]
+fn on_a_flood_with_a_tracer() {
+    let folder = Folder::new();
+    compare(&folder, &flood(&folder), |own, alone| {
+        assert_near(own.figure("/volume_error"), 0.0, 1e-11);
+        assert_near(own.figure("/tracers/0/error"), 0.0, 1e-10);
+        assert!(own.figure("/event/flooded_area") > 1000.0);
+        let peaks = (0..alone.summary["event"]["peaks"].as_array().unwrap().len())
+            .map(|i| format!("/event/peaks/{i}/peak"));
+        peaks.for_each(|pointer| assert_figures(own, alone, 3e-3, &[&pointer]));
+        assert_figures(own, alone, 1e-3, &["/event/left", "/tracers/0/left", "/tracers/0/decayed"]);
+        own.assert_like(alone, "max_dye", 3e-3);
+    });
+}
+
+#[test]
+fn on_a_moving_bed() {
+    let folder = Folder::new();
+    compare(&folder, &loose_bed(&folder), |own, alone| {
+        (0..2).for_each(|size| {
+            assert_near(own.figure(&format!("/sediment/sizes/{size}/error")), 0.0, 1e-8)
+        });
+        assert!(alone.figure("/sediment/deepest_scour/change") < -0.05);
+        let pointers = ["eroded", "deposited", "bed_load_out", "suspended_out", "lines/0/bed_load"];
+        pointers
+            .iter()
+            .for_each(|name| assert_figures(own, alone, 3e-3, &[&format!("/sediment/{name}")]));
+        own.assert_like(alone, "bed", 1e-3);
+    });
+}
+
+#[test]
+fn on_a_dam_break_into_ranks_that_have_no_water() {
+    let folder = Folder::new();
+    let mut case = folder.channel([400.0, 60.0], 5.0, |x, _| -0.001 * x, 0.0, 0.0);
+    (case["inflows"], case["outflows"], case["flow"]) =
+        (json!([]), json!([]), json!({"model": "2d"}));
+    case["initial"] = json!({"zones": [{"polygon": strip(0.0, 60.0), "level": 2}]});
+    case["time"] = json!({"end": 150, "output_every": 150, "step": 1});
+    compare(&folder, &case, |own, _| {
+        assert_near(own.figure("/volume_error"), 0.0, 1e-11);
+        assert!(own.probes.iter().any(|at| at["x"] > 320.0 && at["depth"] > 0.01));
+    });
+}
+
+#[test]
+fn in_a_calibration_and_in_scenarios() {
+    let folder = Folder::new();
+    let mut case = river(&folder, 7.0);
+    folder.write("levels.csv", "x,y,level\n20,10,99.78\n150,10,99.73\n");
+    case["observations"] = json!("levels.csv");
+    case["outflows"] =
+        json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
+    folder.write("case.json", case.to_string());
+    let [alone, own] = [1, 3].map(|ranks| {
+        for line in ["calibrate case.json", "scenarios case.json --discharge 40,90"] {
+            let outcome = Outcome::of(&mut folder.on_ranks(ranks, &format!("{line} --threads 1")));
+            assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+        }
+        let fitted =
+            number(&folder.json("results/summary.json")["calibration"]["zones"][0]["fitted"]);
+        (fitted, crate::common::rows(&folder.text("scenarios/rating.csv")))
+    });
+    assert!((alone.0 / 0.05 - 1.0).abs() > 0.2);
+    assert_near(own.0 / alone.0, 1.0, 0.02);
+    assert_eq!(own.1.len(), 2);
+    own.1
+        .iter()
+        .zip(&alone.1)
+        .for_each(|(a, b)| assert_near(a["level at inflow"], b["level at inflow"], 1e-3));
+}

@@ -1,0 +1,86 @@
+//! The program on several ranks of this machine, beside itself on one. All terrain here is made up.
+
+mod agreement;
+#[path = "../common/mod.rs"]
+mod common;
+mod failures;
+mod resuming;
+
+use serde_json::{Value, json};
+
+use common::{Folder, Outcome, Probed, number, strip};
+
+/// A river of 400 m by 60 m and about 2 m deep, with a dry left bank and an island in the middle.
+fn river(folder: &Folder, spacing: f64) -> Value {
+    let bed = |x: f64, y: f64| {
+        let island = 3.0 * (-((x - 200.0).powi(2) / 1600.0 + (y - 22.0).powi(2) / 80.0)).exp();
+        98.0 - 0.001 * x + 3.5 * (y / 60.0).powi(4) + island
+    };
+    let mut case = folder.channel([400.0, 60.0], 4.0, bed, 60.0, 99.6);
+    case["mesh"] = json!({"spacing": spacing, "layers": 4});
+    case["output"]["gauges"] =
+        json!([{"name": "island", "x": 199, "y": 38}, {"name": "end", "x": 380, "y": 10}]);
+    case["output"]["lines"] = json!([{"name": "slant", "line": [[60, 61], [340, -1]]}]);
+    case
+}
+
+/// A wave that floods the bank and leaves it again, with a cloud of dye.
+fn flood(folder: &Folder) -> Value {
+    let mut case = river(folder, 7.0);
+    case["inflows"][0]["discharge"] = json!([[0, 40], [600, 160], [1500, 40]]);
+    case["outflows"] = json!([{"line": [[400, 0], [400, 60]], "slope": 0.0005}]);
+    case["time"] = json!({"end": 1800, "output_every": 600, "step": 60});
+    case["tracers"] =
+        json!([{"name": "dye", "decay": 1e-4, "inflow": [[0, 0], [300, 1], [1500, 1], [1800, 0]]}]);
+    case
+}
+
+/// The same wave over sand and fine gravel, with a stretch of rock.
+fn loose_bed(folder: &Folder) -> Value {
+    let mut case = flood(folder);
+    case["tracers"] = json!([]);
+    case["sediment"] = json!({
+        "sizes": [{"diameter": 2e-4}, {"diameter": 0.002, "feed": 3}],
+        "angle_of_repose": 10,
+        "zones": [{"polygon": strip(290.0, 320.0), "thickness": 0}],
+    });
+    case
+}
+
+/// What a run has left.
+struct Found {
+    summary: Value,
+    /// On a lattice over the whole river.
+    probes: Vec<Probed>,
+    outcome: Outcome,
+}
+
+impl Found {
+    fn figure(&self, pointer: &str) -> f64 {
+        number(self.summary.pointer(pointer).unwrap_or_else(|| panic!("no {pointer}")))
+    }
+
+    /// The largest difference in one field, where both have it.
+    #[track_caller]
+    fn assert_like(&self, other: &Self, field: &str, tolerance: f64) {
+        let pairs = self.probes.iter().zip(&other.probes).map(|(a, b)| (a[field] - b[field]).abs());
+        let differences: Vec<f64> = pairs.filter(|own| own.is_finite()).collect();
+        assert!(differences.len() > 100, "{field} is known in only {} places", differences.len());
+        let largest = differences.into_iter().fold(0.0, f64::max);
+        println!("{field} on {} ranks: {largest:.1e}", self.summary["ranks"]);
+        assert!(largest <= tolerance, "{field} differs by {largest:.1e}, against {tolerance:.0e}");
+    }
+}
+
+/// Runs a case, which must end well, into `results`.
+fn run(folder: &Folder, case: &Value, ranks: usize, options: &str) -> Found {
+    folder.write("case.json", case.to_string());
+    let outcome =
+        Outcome::of(&mut folder.on_ranks(ranks, &format!("run case.json --threads 1{options}")));
+    assert_eq!(outcome.status, 0, "on {ranks} ranks: {}", outcome.stderr);
+    let summary = folder.json("results/summary.json");
+    assert_eq!(summary["ranks"], ranks);
+    let lattice =
+        (0..60 * 12).map(|i| [3.0 + 6.67 * f64::from(i / 12), 2.0 + 5.0 * f64::from(i % 12)]);
+    Found { summary, probes: folder.probe("x,y", lattice), outcome }
+}
