@@ -12,6 +12,7 @@
 //! # Ok::<(), polyriver::Error>(())
 //! ```
 
+mod atomic;
 mod carriage;
 mod case;
 mod cluster;
@@ -21,6 +22,7 @@ mod flow;
 mod grid;
 mod linear;
 mod model;
+mod numerals;
 mod operators;
 mod output;
 mod results;
@@ -34,10 +36,11 @@ pub use case::Case;
 #[doc(hidden)]
 pub use cluster::Cluster;
 pub use error::Error;
-pub use flow::Progress;
+pub use flow::{Progress, Status};
+pub use grid::Height;
 pub use model::{Estimate, Model, Run, Scenarios};
 pub use output::Export;
-pub use results::{Height, Results, Sample, Seconds, Status, Summary, Water};
+pub use results::{Results, Sample, Seconds, Summary, Water};
 
 /// In m/s².
 const GRAVITY: f64 = 9.81;

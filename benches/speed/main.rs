@@ -3,6 +3,7 @@
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod peer;
+#[allow(dead_code)]
 mod watch;
 
 use std::process::Command;

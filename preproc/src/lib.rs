@@ -28,7 +28,6 @@ pub use backwater::{Backwater, Flows};
 pub use error::InputError;
 pub use formats::{Row, Table, read_text};
 pub use geometry::{Point, Polygon, Shape};
-pub use import::{read_shape, read_shapes};
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
 pub use reach::{Reach, ReachSpec};
 pub use terrain::{CrossValidation, Interpolation};

@@ -4,8 +4,7 @@ use polyriver_preproc::Point;
 
 use super::{Current, Equation, Mixing, Settling, Tolerance, UNBOUNDED};
 use crate::field::{LANES, Lanes};
-use crate::grid::BorderKind;
-use crate::results::Height;
+use crate::grid::{BorderKind, Height};
 use crate::series::Series;
 
 /// It leaves about a ten-thousandth of the concentration still to settle.

@@ -3,8 +3,10 @@
 use super::carried_keys::{ByInflow, Coupling, EQUILIBRIUM, Sediment, Tracer};
 use super::check::{Fault, HEIGHTS, require, within};
 use super::flood_keys::SeriesKeys;
-use super::keys::{Closure, Keys, Surface};
+use super::keys::Keys;
+use crate::flow::Surface;
 use crate::results::{is_reserved, plain_name};
+use crate::turbulence::Closure;
 
 const MOST_SIZES: usize = 20;
 const LONGEST_NAME: usize = 40;

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::flood_keys::SeriesKeys;
 use super::values::Shape;
+use crate::sediment::Formula;
 
 /// The word for what the flow can carry.
 pub(super) const EQUILIBRIUM: &str = "equilibrium";
@@ -151,13 +152,6 @@ pub(crate) struct SedimentZone {
     pub thickness: Option<f64>,
     /// The share of each size.
     pub fractions: Option<Vec<f64>>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Formula {
-    MeyerPeterMuller,
-    VanRijn,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]

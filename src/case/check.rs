@@ -1,8 +1,10 @@
 //! Values that cannot be right, whatever the terrain.
 
 use super::flood_keys::SeriesKeys;
-use super::keys::{Closure, Dimensions, Keys, Stated, Surface};
+use super::keys::{Dimensions, Keys, Stated};
 use super::values::BankKeys;
+use crate::flow::Surface;
+use crate::turbulence::Closure;
 
 pub(super) const HEIGHTS: (f64, f64) = (-2000.0, 9000.0);
 

@@ -2,14 +2,14 @@
 //! which go into the schema and the report.
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::carried_keys::{Sediment, Tracer};
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
-use crate::flow::{USUAL_COURANT, USUAL_TOLERANCE};
-use crate::turbulence::Roughness;
+use crate::flow::{Profile, Scheme, Surface, USUAL_COURANT, USUAL_TOLERANCE};
+use crate::turbulence::{Closure, Roughness};
 
 /// In seconds.
 pub(crate) const CHECKPOINT_EVERY: f64 = 60.0;
@@ -196,19 +196,6 @@ pub(crate) struct Inflow {
     pub level: Option<SeriesKeys>,
 }
 
-/// How the discharge is spread over an inflow.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Profile {
-    /// Logarithmic over the depth, with one energy slope across the width.
-    #[default]
-    Developed,
-    /// Logarithmic over the depth, with one shear velocity across the width.
-    Log,
-    /// One velocity everywhere.
-    Uniform,
-}
-
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a `level`")]
 pub(crate) struct Outflow {
@@ -269,26 +256,6 @@ pub(crate) enum Dimensions {
     Two,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Closure {
-    #[default]
-    KEpsilon,
-    Realizable,
-    Laminar,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Surface {
-    #[default]
-    Free,
-    /// Frictionless and fixed at the outflow level.
-    Lid,
-    /// The ceiling of a closed duct, at the outflow level.
-    Wall,
-}
-
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table of keys")]
 pub(crate) struct Initial {
@@ -312,14 +279,6 @@ pub(crate) enum FirstSurface {
     Linear,
     Depth,
     Backwater,
-}
-
-/// How momentum is convected.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Scheme {
-    SecondOrder,
-    Upwind,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

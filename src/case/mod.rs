@@ -22,13 +22,10 @@ use polyriver_preproc::import::Crs;
 use serde_json::Value;
 
 use crate::Error;
-pub(crate) use carried_keys::{
-    ByInflow, Coupling, Formula, Sediment as SedimentKeys, Tracer as TracerKeys,
-};
+pub(crate) use carried_keys::{ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys};
 pub(crate) use flood_keys::SeriesKeys;
 pub(crate) use keys::{
-    CHECKPOINT_EVERY, Closure, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Profile,
-    Scheme, Stated, Surface,
+    CHECKPOINT_EVERY, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Stated,
 };
 pub(crate) use shapes::Inputs;
 pub(crate) use timing::{Clock, Record};

@@ -6,7 +6,7 @@ use polyriver_preproc::import::{Date, Gauged, Hydrograph};
 use super::Case;
 use super::flood_keys::{SeriesKeys, When};
 use super::rows::Rows;
-use crate::results::span;
+use crate::numerals::span;
 use crate::series::Series;
 
 /// A step of a series that is so many times as long as those round it is a gap.

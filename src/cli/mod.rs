@@ -13,14 +13,16 @@ mod ranks;
 mod run;
 mod scenarios;
 mod section;
+mod terminal;
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser};
 use polyriver::{Case, Cluster, Model, Results, Run, Status, Summary};
 use polyriver_preproc::InputError;
+
+use terminal::{plain, print, tell, tell_notes};
 
 /// 3D river flow from a cross-section survey, a discharge and a water level.
 #[derive(Parser)]
@@ -144,11 +146,6 @@ fn execute(command: Command) -> Result<u8, Failure> {
     }
 }
 
-/// Names from users' files must not steer a terminal.
-fn plain(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}")
-}
-
 /// Writes a file of text whole or not at all.
 fn save(path: &Path, text: &str) -> Result<(), Failure> {
     let partial = path.with_extension(format!("{}.partial", std::process::id()));
@@ -182,31 +179,6 @@ fn about(result: &Path) -> impl Fn(polyriver::Error) -> Failure {
         let place =
             if error.is_bad_input() { format!("{}: ", result.display()) } else { String::new() };
         Failure { message: format!("{place}{error}"), ..error.into() }
-    }
-}
-
-/// A line on standard error. If nobody listens there, the work still goes on.
-fn tell(line: &str) {
-    if Cluster::is_leader() {
-        let _ = writeln!(io::stderr(), "{}", plain(line));
-    }
-}
-
-fn tell_notes(choices: &[String], warnings: &[String]) {
-    choices.iter().for_each(|choice| tell(&format!("note: {choice}")));
-    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-}
-
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
-fn print(text: &str) -> Result<(), Failure> {
-    if !Cluster::is_leader() {
-        return Ok(());
-    }
-    match io::stdout().lock().write_all(plain(text).as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::other("cannot write the output", error))
-        }
-        _ => Ok(()),
     }
 }
 

@@ -8,16 +8,18 @@
 //! may depend only on values that the team has agreed on. A team of one does none of this, and pays
 //! nothing for it.
 
-mod division;
+mod cuts;
 mod halo;
 mod launch;
+mod part;
 mod team;
 #[cfg(test)]
 mod tests;
 #[cfg_attr(not(feature = "mpi"), path = "no_wire.rs")]
 mod wire;
 
-pub(crate) use division::{Cuts, Part, Spread, Visitor};
+pub(crate) use cuts::Cuts;
 pub(crate) use halo::{Halo, Shared};
 pub use launch::Cluster;
+pub(crate) use part::{Part, Spread, Visitor};
 pub(crate) use team::Team;

@@ -1,9 +1,8 @@
 //! The values on inflows and outflows.
 
 use super::control::{Control, Section};
-use super::{Flow, Inflow, Outlet, Problem};
+use super::{Flow, Inflow, Outlet, Problem, Profile, Surface};
 use crate::GRAVITY;
-use crate::case::{Profile, Surface};
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::grid::{Border, BorderKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};

@@ -4,9 +4,8 @@ use polyriver_preproc::Point;
 
 use super::boundaries::Boundaries;
 use super::rapids::Rapids;
-use super::{Flow, Problem, stands};
+use super::{Flow, Problem, Surface, stands};
 use crate::GRAVITY;
-use crate::case::Surface;
 use crate::field::{Field, Lanes, Vector, sum_own};
 use crate::grid::Grid;
 use crate::operators::{Elapsed, Gradient};

@@ -7,15 +7,13 @@ use std::ops::ControlFlow;
 use nalgebra::Vector3;
 use polyriver_preproc::{PlanMesh, Point};
 
-use super::{Flow, Inflow, Problem, solve};
-use crate::case::{Closure, Profile, Scheme, Surface};
+use super::{Flow, Inflow, Problem, Profile, Scheme, Status, Surface, solve};
 use crate::field::{Field, LANES, Lanes, Vector};
 use crate::grid::{BorderKind, Grid};
 use crate::linear::ColumnSystem;
 use crate::operators::{SecondOrder, Transport, gradients};
-use crate::results::Status;
 use crate::testing::{ALL_SEEDS, SIZE, Seeds, cells, equal_layers, plan, sampled};
-use crate::turbulence::{Banks, Roughness, Walls};
+use crate::turbulence::{Banks, Closure, Roughness, Walls};
 
 type Place = Vector3<f64>;
 

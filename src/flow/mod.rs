@@ -21,6 +21,7 @@ mod progress;
 mod rapids;
 mod regridding;
 mod rhie_chow;
+mod shoreline;
 mod snapshot;
 mod stands;
 mod start;
@@ -36,8 +37,8 @@ pub(crate) use control::Control;
 pub(crate) use iteration::memory;
 #[cfg(feature = "testing")]
 pub(crate) use iteration::timing::time_steps;
-pub(crate) use problem::{Inflow, Outlet, Problem};
-pub use progress::Progress;
+pub(crate) use problem::{Inflow, Outlet, Problem, Profile, Scheme, Surface};
+pub use progress::{Progress, Status};
 pub(crate) use start::first_levels;
 pub(crate) use state::Flow;
 pub(crate) use steering::{Solution, USUAL_COURANT, USUAL_TOLERANCE, solve};

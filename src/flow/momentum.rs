@@ -13,9 +13,9 @@
 use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::Point;
 
-use super::derived::Derived;
-use super::{Flow, Problem, stands};
-use crate::case::Scheme;
+use super::derived::{Derived, Scales};
+use super::{Flow, Problem, Scheme, stands};
+use crate::GRAVITY;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnSystem, Row};
@@ -173,7 +173,7 @@ fn complete(
     let held_back = shore_inertia * shallowness * (crossing + friction);
     let braking = match grid.layers.is_single() || derived.past.is_some() {
         true => (0.5 * final_friction(flow, derived, column) - 2.0 * friction).max(0.0),
-        false => 0.0,
+        false => (shooting_rate(derived, column) - 2.0 * (crossing + friction)).max(0.0),
     };
     let braking = braking + stands::edge_rate(problem, flow, derived, column, mean_speed);
     let mut inertia = crossing / courant + friction + problem.coriolis.abs() + held_back + braking;
@@ -202,11 +202,24 @@ fn complete(
 /// rest has no friction yet, and without this it would shoot far beyond that speed.
 #[inline(always)]
 fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
-    let push = derived.pressure_gradient.get(column, 0);
-    let push = Point::new(push.x.0[0], push.y.0[0]).length();
     // The law of a smooth wall is far too rough for water at rest.
     let root_friction = derived.laws.root_friction(column).min(1.0);
-    root_friction * (push * flow.grid.shape.columns[column].inverse_depth).sqrt()
+    root_friction * (push(derived, column) * flow.grid.shape.columns[column].inverse_depth).sqrt()
+}
+
+/// One over the time in which its slope makes a column as fast as the river's waves. Only still water
+/// beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
+#[inline(always)]
+fn shooting_rate(derived: &Derived, column: usize) -> f64 {
+    let Scales { depth, speed, .. } = derived.scales;
+    push(derived, column) / (GRAVITY * depth).sqrt().max(2.0 * speed)
+}
+
+/// The size of the horizontal pressure gradient at the bed.
+#[inline(always)]
+fn push(derived: &Derived, column: usize) -> f64 {
+    let gradient = derived.pressure_gradient.get(column, 0);
+    Point::new(gradient.x.0[0], gradient.y.0[0]).length()
 }
 
 /// Water that comes back in through an outflow starts from rest. If it brought its own momentum

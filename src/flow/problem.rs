@@ -3,12 +3,45 @@
 use std::sync::Arc;
 
 use polyriver_preproc::{Across, Edge, PlanMesh};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::case::{Closure, Profile, Scheme, Surface};
 use crate::cluster::{Cuts, Part, Team};
 use crate::grid::{Grid, Layers, Ledger};
 use crate::series::Series;
-use crate::turbulence::{Developed, Walls};
+use crate::turbulence::{Closure, Developed, Walls};
+
+/// How the discharge is spread over an inflow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Profile {
+    /// Logarithmic over the depth, with one energy slope across the width.
+    #[default]
+    Developed,
+    /// Logarithmic over the depth, with one shear velocity across the width.
+    Log,
+    /// One velocity everywhere.
+    Uniform,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Surface {
+    #[default]
+    Free,
+    /// Frictionless and fixed at the outflow level.
+    Lid,
+    /// The ceiling of a closed duct, at the outflow level.
+    Wall,
+}
+
+/// How momentum is convected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scheme {
+    SecondOrder,
+    Upwind,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Inflow {

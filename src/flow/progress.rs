@@ -1,7 +1,27 @@
-//! How far the flow is from steady.
+//! How far the flow is from steady, and how a run has ended.
+
+use serde::{Deserialize, Serialize};
 
 /// The share of the tolerance by which the outflow may miss the discharge.
 const BALANCE: f64 = 0.05;
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Only the mesh was built.
+    #[default]
+    Meshed,
+    /// The flow is steady.
+    Converged,
+    /// The flow had not settled when the iterations ran out, or a step in time could not be solved.
+    NotConverged,
+    /// The run was broken off.
+    Interrupted,
+    /// An unsteady run has reached its end.
+    Finished,
+}
 
 /// The state of the solver after an iteration. The residuals are shares of the flow's own scales.
 #[derive(Debug, Clone, Copy, Default)]

@@ -5,9 +5,8 @@ use polyriver_preproc::Point;
 
 use super::boundaries::Boundaries;
 use super::connection::{drain_cut_off, open_way, stranded_inflow};
-use super::surface::DRY;
-use super::{Flow, Problem, pools};
-use crate::case::Surface;
+use super::shoreline::DRY;
+use super::{Flow, Problem, Surface, pools};
 use crate::field::{Quantity, Vector, for_each, tabulate};
 use crate::grid::BorderKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};

@@ -6,9 +6,8 @@ use std::ops::ControlFlow;
 use super::averaging::{Average, Unrest};
 use super::iteration::{Mixing, Pace, Solver};
 use super::snapshot::Snapshot;
-use super::{Control, Flow, Problem, Progress};
+use super::{Control, Flow, Problem, Progress, Status};
 use crate::grid::BorderKind;
-use crate::results::Status;
 
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;

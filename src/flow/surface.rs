@@ -1,17 +1,11 @@
-//! The free surface: it stands where the pressure says, and columns wet and dry with it.
+//! The free surface: it stands where the pressure says.
 
-use super::connection::drain_cut_off;
 use super::derived::Derived;
 use super::regridding::Origins;
+use super::shoreline::{DRY, Shoreline};
 use super::{Flow, Problem};
 use crate::GRAVITY;
 use crate::field::{for_each, run_jobs, tabulate};
-use crate::grid::{Face, Shore};
-
-/// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
-pub(super) const DRY: f64 = 0.005;
-/// Land that the water overtops by less than this share of the mean depth is in no hurry to flood.
-const SLIGHT: f64 = 0.1;
 
 #[derive(Debug)]
 pub(super) struct FreeSurface {
@@ -20,10 +14,7 @@ pub(super) struct FreeSurface {
     levels: Vec<f64>,
     /// By face: how strongly it smooths the surface, in m².
     smoothing: Vec<f64>,
-    /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
-    times_dried: Vec<u8>,
-    /// The edges of the faces whose crests were last seen above the water.
-    closed: Vec<usize>,
+    pub shoreline: Shoreline,
 }
 
 /// What one move of the surface did.
@@ -43,15 +34,8 @@ impl FreeSurface {
             wanted: Vec::new(),
             levels: Vec::new(),
             smoothing: Vec::new(),
-            closed: Vec::new(),
-            times_dried: vec![0; problem.plan.seeds().len()],
+            shoreline: Shoreline::new(problem),
         }
-    }
-
-    /// Forgets how often columns have dried. Done once the flow has nearly settled, it keeps the
-    /// swings of the first iterations from deciding the shoreline.
-    pub fn forgive(&mut self) {
-        self.times_dried.fill(0);
     }
 
     pub fn follow_pressure(
@@ -79,7 +63,8 @@ impl FreeSurface {
         });
         let largest = grid.halo.max(|own| (self.levels[own] - grid.shape.columns[own].level).abs());
 
-        let (is_shore_moving, origins) = self.move_shore(problem, flow, (dry, is_due));
+        let (is_shore_moving, origins) =
+            self.shoreline.follow(problem, flow, (&self.levels, dry, is_due));
         if origins.is_some() {
             self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
             let mut froude = Vec::new();
@@ -178,66 +163,5 @@ impl FreeSurface {
         sweeps.for_each(drop);
         grid.halo.share(&mut [&mut self.levels]);
         std::mem::swap(&mut self.wanted, &mut self.levels);
-    }
-
-    /// Moves the flow to a new set of columns, if any has become wet or dry. That costs about an
-    /// iteration, so slight changes wait until they are due. Also tells whether there are any.
-    fn move_shore(
-        &mut self,
-        problem: &Problem,
-        flow: &mut Flow,
-        (dry, is_due): (f64, bool),
-    ) -> (bool, Option<Origins>) {
-        let grid = &flow.grid;
-        let depth = |column: usize| self.levels[column] - grid.columns[column].bed;
-        let floods = |&Shore { wet, land, sill }: &Shore| {
-            let over_land = self.levels[wet] - sill;
-            over_land.min(depth(wet)) > dry * 2_f64.powi(1 + i32::from(self.times_dried[land]))
-        };
-        let mut flooded: Vec<Shore> = grid.shore.iter().copied().filter(floods).collect();
-        let is_closed = |face: &&Face| {
-            face.crest.is_some_and(|crest| face.columns.iter().all(|&c| self.levels[c] <= crest))
-        };
-        let crested = if grid.has_crests { &grid.faces[..] } else { &[] };
-        let closed: Vec<usize> = crested.iter().filter(is_closed).map(|face| face.plan).collect();
-        let is_at_rest =
-            flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry);
-        let is_slight = |shore: &Shore| self.levels[shore.wet] - shore.sill < SLIGHT * dry / DRY;
-        let is_urgent = !flooded.iter().all(is_slight);
-        let has_closed = std::mem::replace(&mut self.closed, closed) != self.closed;
-        let [is_moving, is_urgent, has_closed] = grid
-            .team()
-            .sums([!is_at_rest, is_urgent, has_closed].map(f64::from))
-            .map(|own| own > 0.0);
-        if !(has_closed || is_moving && (is_due || is_urgent)) {
-            return (is_moving, None);
-        }
-        let mut levels: Vec<Option<f64>> = grid
-            .wet
-            .iter()
-            .map(|wet| wet.filter(|&wet| depth(wet) >= dry).map(|wet| self.levels[wet]))
-            .collect();
-        // Of several wet neighbours the deepest, whose level is the surest, comes last and wins.
-        flooded.sort_by(|a, b| depth(a.wet).total_cmp(&depth(b.wet)));
-        let mut donors = vec![None; levels.len()];
-        for Shore { wet, land, sill } in flooded {
-            // Onto lower land the water spills no deeper than it comes.
-            let level =
-                problem.plan.bed()[land] - problem.datum + depth(wet).min(self.levels[wet] - sill);
-            (levels[land], donors[land]) = (Some(level), Some(wet));
-        }
-        problem.part.columns.share_levels(&mut levels);
-        drain_cut_off(problem, &mut levels);
-        if !is_moving && grid.team().all(levels.iter().flatten().count() == grid.columns.len()) {
-            return (false, None);
-        }
-        for (plan, level) in levels.iter().enumerate() {
-            if level.is_none() && (grid.wet[plan].is_some() || donors[plan].is_some()) {
-                self.times_dried[plan] = self.times_dried[plan].saturating_add(1);
-            }
-        }
-        problem.part.columns.share(&mut [&mut self.times_dried]);
-        let has_water = grid.team().any(levels.iter().any(Option::is_some));
-        (has_water, has_water.then(|| flow.regrid(problem, &levels, |plan| donors[plan])))
     }
 }

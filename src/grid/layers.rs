@@ -2,6 +2,18 @@
 
 use crate::field::{LANES, Lanes, Quantity};
 
+/// Where in the water column to look.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Height {
+    /// The average over the depth.
+    Mean,
+    /// A share of the depth: 0 at the bed, 1 at the surface.
+    Relative(f64),
+    /// An elevation in metres.
+    Elevation(f64),
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Layers {
     /// From the bed up.

@@ -18,6 +18,7 @@ use polyriver_preproc::{PlanMesh, Point};
 
 use crate::cluster::{Halo, Part, Team};
 use crate::field::{Field, Slot, add_up};
+pub use layers::Height;
 pub(crate) use layers::{LayerPack, Layers};
 pub(crate) use ledger::Ledger;
 pub(crate) use shape::Shape;
@@ -61,7 +62,8 @@ impl Grid {
     /// The same, but its shape is meaningless until its levels are set.
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
-        (self.block, self.jump) = (self.block_length(), self.longest_jump());
+        (self.block, self.jump) =
+            (self.block_length(self.part.team().is_alone()), self.longest_jump());
         let (Topology { columns, faces, wet, .. }, Part { columns: of_plan, edges, .. }) =
             (&self.topology, &*self.part);
         let [first, end] = [of_plan.own().start, of_plan.own().end]

@@ -295,11 +295,13 @@ impl Topology {
     /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any
     /// number of threads gives the same bits, and is many cells long, so that a sweep carries
     /// news well down the river.
-    pub fn block_length(&self) -> usize {
+    pub fn block_length(&self, is_whole: bool) -> usize {
         const CELLS_ALONG: usize = 24;
         let jumps: usize = self.faces.iter().map(|face| face.columns[1] - face.columns[0]).sum();
         let across = (2 * jumps / self.faces.len().max(1)).max(8);
-        let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1).next_multiple_of(2);
+        let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1);
+        // A rank's short stretch is a block of the whole already.
+        let blocks = if is_whole || blocks > 1 { blocks.next_multiple_of(2) } else { 1 };
         self.columns.len().div_ceil(blocks).max(1)
     }
 }

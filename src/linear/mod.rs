@@ -1,5 +1,6 @@
 //! Linear solvers for layered grids. They know the grid's graph, but no physics.
 
+mod aggregation;
 mod anderson;
 mod band;
 mod columns;

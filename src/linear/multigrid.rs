@@ -8,11 +8,11 @@
 //! Several ranks each pair their own rows, until so few are left that each can hold them all. That
 //! global level carries long waves across all ranks at once, so the steps do not grow with their number.
 
+use super::aggregation::Level;
 use super::envelope::Envelope;
 use super::gathered::Gathered;
-use super::krylov::{Goal, Krylov};
+use super::krylov::Goal;
 use super::sparse::Sparse;
-use crate::cluster::Halo;
 
 /// A matrix is factorised if the factors have at most so many entries in a mean row, and in all.
 const WIDEST: usize = 72;
@@ -22,19 +22,6 @@ const FACTORISING: usize = 5;
 /// So few rows are solved in about the time that the messages of one more level would take.
 const FEW: usize = 4000;
 const COARSE_GOAL: Goal = Goal { reduction: 0.25, most_steps: 2 };
-
-/// The next coarser problem.
-#[derive(Debug, Default)]
-struct Level {
-    /// The coarse row of each fine row.
-    groups: Vec<u32>,
-    /// The coarse entry of each fine entry; `None` within a group.
-    entries: Vec<Option<u32>>,
-    matrix: Sparse,
-    rhs: Vec<f64>,
-    solution: Vec<f64>,
-    krylov: Krylov,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Multigrid {
@@ -143,116 +130,4 @@ fn cycle(
     });
     x.iter_mut().zip(&level.groups).for_each(|(x, &group)| *x += level.solution[group as usize]);
     matrix.smooth(matrix.halo.own().rev(), rhs, x);
-}
-
-/// Pairs each own row with its strongest free neighbour. A row that has only much weaker ones left
-/// joins the group of its strongest.
-fn pairs(matrix: &Sparse) -> Vec<u32> {
-    let mut groups: Vec<Option<u32>> = vec![None; matrix.size()];
-    let mut count = 0;
-    for row in matrix.halo.own() {
-        if groups[row].is_some() {
-            continue;
-        }
-        let stronger = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
-        let entries = || matrix.row(row).filter(|entry| matrix.halo.owns(entry.0));
-        let strongest = entries().max_by(stronger);
-        let free = entries().filter(|entry| groups[entry.0].is_none()).max_by(stronger);
-        match (strongest, free) {
-            (Some(strongest), Some(free)) if free.1 >= 0.25 * strongest.1 => {
-                groups[free.0] = Some(count)
-            }
-            (Some(strongest), _) => {
-                groups[row] = groups[strongest.0];
-                if groups[row].is_some() {
-                    continue;
-                }
-            }
-            (None, _) => {}
-        }
-        groups[row] = Some(count);
-        count += 1;
-    }
-    groups.into_iter().flatten().collect()
-}
-
-/// The groups of all rows, given those of the own ones, and the halo of those groups.
-fn with_halo(fine: &Sparse, own_groups: &[u32]) -> (Vec<u32>, Halo) {
-    let (own, rank) = (fine.halo.own(), fine.halo.team.rank() as u32);
-    let count = own_groups.iter().max().map_or(0, |&last| last as usize + 1);
-    let copies = fine.halo.ask(|row| [rank, own_groups[row - own.start]]);
-    let mut foreign: Vec<[u32; 2]> = copies.iter().map(|copy| copy.1).collect();
-    foreign.sort_unstable();
-    foreign.dedup();
-    let (first, mut groups) =
-        (foreign.partition_point(|other| other[0] < rank), vec![0; fine.size()]);
-    own.zip(own_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
-    for (row, group) in copies {
-        let passed = if group[0] < rank { 0 } else { count };
-        groups[row] = (foreign.partition_point(|&other| other < group) + passed) as u32;
-    }
-    let sizes = (first..first + count, foreign.len() + count);
-    let halo = fine.halo.renumbered(sizes, |row| Some(groups[row] as usize));
-    (groups, halo)
-}
-
-impl Level {
-    fn quartering(fine: &Sparse) -> Self {
-        let first = pairs(fine);
-        let again = pairs(&Self::new(fine, &first).matrix);
-        Self::new(fine, &first.iter().map(|&pair| again[pair as usize]).collect::<Vec<_>>())
-    }
-
-    /// From the groups of the own rows.
-    fn new(fine: &Sparse, own_groups: &[u32]) -> Self {
-        let (groups, halo) = with_halo(fine, own_groups);
-        let (size, mut rows) = (halo.len(), (0..fine.size()).collect::<Vec<usize>>());
-        rows.sort_by_key(|&row| groups[row]);
-        let mut matrix =
-            Sparse { starts: vec![0], diagonal: vec![0.0; size], halo, ..Sparse::default() };
-        let mut entries = vec![None; fine.neighbours.len()];
-        for members in rows.chunk_by(|&a, &b| groups[a] == groups[b]) {
-            let start = matrix.neighbours.len();
-            for entry in members.iter().flat_map(|&row| fine.starts[row]..fine.starts[row + 1]) {
-                let group = groups[fine.neighbours[entry] as usize];
-                if group != groups[members[0]] {
-                    let known = matrix.neighbours[start..].iter().position(|&other| other == group);
-                    entries[entry] =
-                        Some(known.map_or(matrix.neighbours.len(), |at| start + at) as u32);
-                    matrix.neighbours.extend(known.is_none().then_some(group));
-                }
-            }
-            matrix.starts.push(matrix.neighbours.len());
-        }
-        matrix.couplings = vec![0.0; matrix.neighbours.len()];
-        let mut level = Self {
-            groups,
-            entries,
-            matrix,
-            rhs: vec![0.0; size],
-            solution: vec![0.0; size],
-            ..Self::default()
-        };
-        level.sum_up(fine);
-        level
-    }
-
-    fn sum_up(&mut self, fine: &Sparse) {
-        self.matrix.couplings.fill(0.0);
-        self.matrix.diagonal.fill(0.0);
-        self.matrix.groups.clone_from(&fine.groups);
-        for member in self.matrix.groups.iter_mut().flatten() {
-            member.column = self.groups[member.column] as usize;
-        }
-        for (row, &group) in self.groups.iter().enumerate() {
-            let mut diagonal = fine.diagonal[row];
-            for entry in fine.starts[row]..fine.starts[row + 1] {
-                match self.entries[entry] {
-                    Some(coarse) => self.matrix.couplings[coarse as usize] += fine.couplings[entry],
-                    None => diagonal -= fine.couplings[entry],
-                }
-            }
-            self.matrix.diagonal[group as usize] += diagonal;
-        }
-    }
 }

@@ -38,11 +38,7 @@ impl Case {
         let coarsening = (site.reach.expected_columns(&spec)? / MOST_TRIED).max(1.0);
         let tried =
             if coarsening > 1.0 { sequencing::coarsened(&spec, coarsening.sqrt()) } else { spec };
-        let plan = site.reach.mesh(&tried)?;
-        summary.choices.extend_from_slice(plan.choices());
-        summary.warnings.extend_from_slice(plan.warnings());
-        summary.warnings.extend(site.covering.iter().flat_map(|own| own.idle_zones(&plan)));
-        site.substances.place_on(&plan, &mut summary.warnings)?;
+        let plan = site.mesh(&tried, &mut summary)?;
         let scaled = |count: usize| (count as f64 * coarsening) as usize;
         let (columns, mut wet) = (scaled(plan.seeds().len()), None);
         let mut in_time = 0.0;

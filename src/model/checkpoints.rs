@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::{Site, ranks, storing};
+use crate::atomic::{self, Content};
 use crate::case::CHECKPOINT_EVERY;
 use crate::cluster::Team;
 use crate::flow::{Control, Flow, Problem};
-use crate::output::atomic::{self, Content};
 use crate::results::{CHECKPOINT_FILE, State, StoredFlow, encode, encode_with};
 
 pub(super) struct Checkpoints {
@@ -60,7 +60,7 @@ impl Checkpoints {
 
     fn save(&mut self, content: &Content) {
         let Some(folder) = self.folder.as_ref().filter(|_| self.team.is_leader()) else { return };
-        if let Err(error) = atomic::write(&folder.join(CHECKPOINT_FILE), content) {
+        if let Err(error) = atomic::write_durably(&folder.join(CHECKPOINT_FILE), content) {
             self.failure = Some(format!("the run could not be saved on its way: {error}"));
         }
         self.last = Instant::now();

@@ -4,12 +4,11 @@ use polyriver_preproc::Point;
 use polyriver_preproc::import::Level;
 
 use super::lines::Line;
+use super::warnings;
 use crate::GRAVITY;
 use crate::flow::{Flow, Problem, Solution};
-use crate::grid::{Border, BorderKind};
-use crate::results::{
-    Comparison, Gauged, Height, Observed, Results, Station, Summary, Superelevation,
-};
+use crate::grid::{Border, BorderKind, Height};
+use crate::results::{Comparison, Gauged, Observed, Results, Station, Summary, Superelevation};
 
 const MOST_NAMED: usize = 20;
 
@@ -65,9 +64,7 @@ pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Probl
 pub(super) fn read_gauges(summary: &mut Summary, gauges: &[(String, Point)], results: &Results) {
     for (name, place @ Point { x, y }) in gauges {
         let Some(sample) = results.probe(*x, *y, Height::Mean) else {
-            summary.warnings.push(format!(
-                "the gauge `{name}` at {place} lies outside the mesh, and is left out"
-            ));
+            summary.warnings.push(warnings::of_lost_gauge(name, *place));
             continue;
         };
         let (level, speed) = (sample.level, sample.water.map(|water| water.speed));

@@ -7,7 +7,8 @@ use std::time::Instant;
 use polyriver_preproc::{MeshSpec, PlanMesh, Point};
 
 use super::{Checkpoints, Observer, Run, Sequence, Site, ranks, warnings};
-use crate::results::{Results, Status, Summary};
+use crate::flow::Status;
+use crate::results::{Results, Summary};
 use crate::{Error, Progress};
 
 pub(super) struct Job<'a> {

@@ -7,7 +7,8 @@ use polyriver_preproc::{
 };
 
 use crate::Case;
-use crate::case::{Dimensions, Inputs, Margin, Method, Pattern, Rows, Shape, Spacing, Surface};
+use crate::case::{Dimensions, Inputs, Margin, Method, Pattern, Rows, Shape, Spacing};
+use crate::flow::Surface;
 
 /// Enough to carry a bend's secondary current and the shear at the banks.
 const CELLS_ACROSS: f64 = 15.0;

@@ -33,7 +33,7 @@ use std::time::Instant;
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 
 use crate::case::Margin;
-use crate::flow::Progress;
+use crate::flow::{Progress, Status};
 use crate::results::{Results, Summary};
 use crate::{Case, Error};
 pub use checking::Estimate;
@@ -66,11 +66,7 @@ impl Model {
     fn build(case: &Case) -> Result<Self, InputError> {
         let started = Instant::now();
         let (site, spec, mut summary) = Site::new(case)?;
-        let plan = site.reach.mesh(&spec)?;
-        summary.choices.extend_from_slice(plan.choices());
-        summary.warnings.extend_from_slice(plan.warnings());
-        summary.warnings.extend(site.covering.iter().flat_map(|own| own.idle_zones(&plan)));
-        site.substances.place_on(&plan, &mut summary.warnings)?;
+        let plan = site.mesh(&spec, &mut summary)?;
         (summary.columns, summary.layers) = (plan.seeds().len(), site.layers.len());
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
         summary.survey = quality::survey(&site.reach, &plan, &mut summary.warnings);
@@ -118,7 +114,9 @@ impl Model {
         case.keys.domain.margin = Some(Margin::All);
         let Self { site, spec, plan, summary, .. } = Self::new(&case)?;
         let job = Job { site: &site, spec: &spec, plan, summary, folder: checkpoints };
-        let mut whole = job.solve(Some(run.results()), &mut observe)?.0;
+        // A flow that has not settled may be worse than a guess.
+        let earlier = Some(run.results()).filter(|_| run.summary().status == Status::Converged);
+        let mut whole = job.solve(earlier, &mut observe)?.0;
         whole.follow(
             run.summary(),
             format!("the water rose above the first mesh at {place}, so all the land is meshed"),

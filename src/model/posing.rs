@@ -7,11 +7,11 @@ use super::openings::{Openings, Stage};
 use super::outlets;
 use super::zones::Covering;
 use crate::Case;
-use crate::case::{BankKeys, Closure, Surface};
+use crate::case::BankKeys;
 use crate::cluster::Part;
-use crate::flow::{Inflow, Outlet, Problem};
+use crate::flow::{Inflow, Outlet, Problem, Surface};
 use crate::grid::Layers;
-use crate::turbulence::{Banks, Developed, Walls};
+use crate::turbulence::{Banks, Closure, Developed, Walls};
 
 /// In radians per second.
 const EARTH_SPIN: f64 = 7.292e-5;

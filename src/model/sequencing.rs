@@ -8,8 +8,8 @@ use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 use super::start::Start;
 use super::{Checkpoints, Observer, Site, ranks, storing};
 use crate::cluster::Cuts;
-use crate::flow::{self, Problem, Progress, Solution, USUAL_COURANT};
-use crate::results::{Results, State, Status};
+use crate::flow::{self, Problem, Progress, Solution, Status, USUAL_COURANT};
+use crate::results::{Results, State};
 
 /// A mesh is worth a coarser one from so many columns and so many cells across the river on.
 const LEAST_COLUMNS: f64 = 12_000.0;

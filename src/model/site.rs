@@ -13,8 +13,8 @@ use super::{Run, findings, meshing, posing, ranks, storing, warnings};
 use crate::Case;
 use crate::case::Inputs;
 use crate::cluster::Team;
-use crate::flow::{Problem, Solution};
-use crate::results::{Crs, Results, State, Status, Summary};
+use crate::flow::{Problem, Solution, Status};
+use crate::results::{Crs, Results, State, Summary};
 
 #[derive(Debug)]
 pub(super) struct Site {
@@ -40,7 +40,8 @@ impl Site {
     /// Reads all the files of a case. Also gives the mesh to build, and what there is to say so far.
     pub fn new(case: &Case) -> Result<(Self, MeshSpec, Summary), InputError> {
         let (reader, reach, files) = meshing::reach(case)?;
-        let (inputs, mut summary) = (Inputs { case, reader: &reader }, Summary::new(case, files));
+        let (inputs, mut summary) =
+            (Inputs { case, reader: &reader }, Summary::new(case.name(), case.given(), files));
         let pools = case.keys.initial.zones.iter().enumerate();
         let pools = pools.map(|(i, own)| {
             Ok((zones::land(inputs, &own.polygon, &format!("initial.zones[{i}]"))?, own.level))
@@ -77,6 +78,16 @@ impl Site {
         summary.warnings.extend(warnings);
         summary.crs = reader.crs().map(ToString::to_string);
         Ok((site, spec, summary))
+    }
+
+    /// Builds a mesh, and notes what there is to say about the case on it.
+    pub fn mesh(&self, spec: &MeshSpec, summary: &mut Summary) -> Result<PlanMesh, InputError> {
+        let plan = self.reach.mesh(spec)?;
+        summary.choices.extend_from_slice(plan.choices());
+        summary.warnings.extend_from_slice(plan.warnings());
+        summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        self.substances.place_on(&plan, &mut summary.warnings)?;
+        Ok(plan)
     }
 
     /// After a change of the roughness or of the openings.

@@ -7,9 +7,9 @@ use super::outlets::lowest_bed;
 use super::transfer::Transfer;
 use super::{Site, ranks, storing};
 use crate::GRAVITY;
-use crate::case::{FirstSurface, Surface};
+use crate::case::FirstSurface;
 use crate::field::{Lanes, Vector, for_each};
-use crate::flow::{Flow, Problem, first_levels};
+use crate::flow::{Flow, Problem, Surface, first_levels};
 use crate::results::{Results, State, StoredFlow};
 
 pub(super) struct Start<'a> {

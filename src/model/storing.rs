@@ -5,8 +5,8 @@ use polyriver_preproc::PlanMesh;
 use super::{Site, setting, sketching};
 use crate::GRAVITY;
 use crate::field::{LANES, Ragged, for_each};
-use crate::flow::{Control, Flow, Moment, Problem, Solution};
-use crate::results::{Relief, State, Status, StoredFlow};
+use crate::flow::{Control, Flow, Moment, Problem, Solution, Status};
+use crate::results::{Relief, State, StoredFlow};
 use crate::turbulence::WallLaws;
 
 pub(super) fn terrain(Site { case, crs, reach, layers, .. }: &Site, plan: &PlanMesh) -> State {

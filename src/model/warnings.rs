@@ -3,10 +3,8 @@
 use polyriver_preproc::{Point, Reach};
 
 use crate::Case;
-use crate::case::Surface;
-use crate::flow::{Control, Outlet, Problem, Solution};
+use crate::flow::{Control, Outlet, Problem, Solution, Status, Surface};
 use crate::grid::{Border, BorderKind, Grid, Shore};
-use crate::results::Status;
 use crate::series::Series;
 
 pub(super) fn all(
@@ -86,7 +84,7 @@ fn overruled_level(problem: &Problem, solution: &Solution, number: usize) -> Opt
                 Outlet::Rating(rating) => beyond_rating(number, rating, found),
                 Outlet::Discharge(wanted) if leaving < 0.99 * wanted => Some(format!(
                     "outflows[{number}]: only {} of its {wanted} m³/s reach it, and fall freely",
-                    crate::results::rounded(leaving, 4)
+                    crate::numerals::rounded(leaving, 4)
                 )),
                 _ => None,
             }
@@ -168,6 +166,10 @@ pub(super) fn spill(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<Poi
         .find(|&place| reach.is_cropped_at(place));
     worst(grid, first.map(|place| (-(grid.team().rank() as f64), place)).into_iter())
         .map(|own| own.1)
+}
+
+pub(super) fn of_lost_gauge(name: &str, place: Point) -> String {
+    format!("the gauge `{name}` at {place} lies outside the mesh, and is left out")
 }
 
 pub(super) fn of_spill(place: Point) -> String {

@@ -3,8 +3,8 @@
 use polyriver_preproc::import::Land;
 use polyriver_preproc::{InputError, PlanMesh, Point};
 
-use crate::case::{Closure, Inputs, Shape};
-use crate::turbulence::{Cover, Roughness, Stand};
+use crate::case::{Inputs, Shape};
+use crate::turbulence::{Closure, Cover, Roughness, Stand};
 
 #[derive(Debug)]
 pub(super) struct Zone<T> {

@@ -5,13 +5,14 @@ use std::path::Path;
 use polyriver_preproc::{InputError, Point};
 use rayon::prelude::*;
 
-use super::atomic::Batch;
 use super::catalogue::{Colours, DEPTH, Mapped, Range};
 use super::geotiff;
 use super::map::Sheet;
 use super::raster::{Pixel, Raster};
 use crate::Error;
-use crate::results::{Frame, Results, rounded};
+use crate::atomic::Batch;
+use crate::numerals::rounded;
+use crate::results::{Frame, Results};
 
 /// Extremes are looked for only where the water is at least this share of its greatest depth.
 const OFF_SHORE: f32 = 0.03;

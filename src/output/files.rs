@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::atomic::Batch;
 use super::catalogue::{MAPPED, Mapped, PEAKS};
 use super::map::Sheet;
 use super::raster::Raster;
@@ -14,6 +13,7 @@ use super::{
     Writer, carried, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, ugrid, vtu,
 };
 use crate::Error;
+use crate::atomic::Batch;
 use crate::case::Format;
 use crate::results::{Results, Summary};
 

@@ -6,11 +6,12 @@ use std::path::Path;
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
 
-use super::atomic::Batch;
 use super::drawing::{Curve, chart};
 use super::hydrographs::quoted;
 use crate::Error;
-use crate::results::{Results, Status, Summary};
+use crate::atomic::Batch;
+use crate::flow::Status;
+use crate::results::{Results, Summary};
 
 /// What one steady run adds to the curves.
 #[derive(Debug)]

@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::{InputError, Point};
 
-use super::atomic::Batch;
 use super::catalogue::{Range, SPEED_COLOURS};
 use super::drawing::{
     Axes, Classes, Colour, Figure, GREY, INK, LAND, Mark, PAPER, WARNING, marks, mixed,
 };
 use crate::Error;
-use crate::results::{Results, Section, Status, Vertical, round_up, rounded};
+use crate::atomic::Batch;
+use crate::flow::Status;
+use crate::numerals::rounded;
+use crate::results::{Results, Section, Vertical, round_up};
 
 const STEPS: usize = 200;
 

@@ -4,7 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Summary, significant};
+use super::Summary;
+use crate::numerals::significant;
 
 /// In concentration times m³.
 #[derive(Debug, Clone, Serialize, Deserialize)]

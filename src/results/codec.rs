@@ -18,8 +18,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Carried, Crs, Flood, FloodHead, Label, Peak, Place, Relief, Rung, Setting, Sketch, State,
-    Status, StoredFlow,
+    StoredFlow,
 };
+use crate::flow::Status;
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 pub(crate) const CHECKPOINT_FILE: &str = "checkpoint.bin";

@@ -22,6 +22,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use crate::Error;
+use crate::flow::Status;
 pub(crate) use budgets::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, TracerBudget, TracerPassage,
     unit_of_amount,
@@ -34,7 +35,7 @@ pub(crate) use crs::Crs;
 pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
 pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
-pub use probe::{Height, Sample, Water};
+pub use probe::{Sample, Water};
 pub(crate) use profile::Station;
 pub(crate) use relief::Relief;
 pub(crate) use section::{Section, Vertical};
@@ -45,8 +46,7 @@ pub(crate) use summary::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Passage,
     SUMMARY_FILE, Standing, Superelevation, SurveyQuality,
 };
-pub use summary::{Seconds, Status, Summary};
-pub(crate) use wording::{rounded, significant, span, unit_of_time};
+pub use summary::{Seconds, Summary};
 
 /// A mesh with its bed and, after a run, its flow.
 #[derive(Debug)]

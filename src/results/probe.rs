@@ -3,18 +3,7 @@
 use polyriver_preproc::Point;
 
 use super::{Carried, Node, Place, Results, State, StoredFlow};
-
-/// Where in the water column to look.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Height {
-    /// The average over the depth.
-    Mean,
-    /// A share of the depth: 0 at the bed, 1 at the surface.
-    Relative(f64),
-    /// An elevation in metres.
-    Elevation(f64),
-}
+use crate::grid::Height;
 
 /// What there is at a point of the mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,7 +3,8 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use super::{Height, Results, Rung};
+use super::{Results, Rung};
+use crate::grid::Height;
 
 /// Under a lid, a level is what it would be without one.
 #[derive(Debug, Clone, Copy)]

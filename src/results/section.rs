@@ -3,7 +3,8 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use super::{Height, Results, Water};
+use super::{Results, Water};
+use crate::grid::Height;
 
 /// The flow over one place of a section.
 #[derive(Debug, Clone)]

@@ -2,7 +2,8 @@
 
 use polyriver_preproc::Point;
 
-use super::{Carried, Crs, Flood, Frame, Relief, Setting, Status};
+use super::{Carried, Crs, Flood, Frame, Relief, Setting};
+use crate::flow::Status;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct State {

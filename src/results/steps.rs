@@ -14,9 +14,10 @@ use std::sync::Arc;
 
 use polyriver_preproc::InputError;
 
-use super::{Carried, State, Status, StoredFlow, StoredTime};
+use super::{Carried, State, StoredFlow, StoredTime};
 use crate::Error;
-use crate::output::atomic;
+use crate::atomic;
+use crate::flow::Status;
 
 pub(crate) const STEPS_FOLDER: &str = "steps";
 const MAGIC: &[u8; 8] = b"POLYSTEP";

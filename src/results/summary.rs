@@ -4,29 +4,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{SedimentBudget, Trace, TracerBudget};
-use crate::Case;
 use crate::cluster::Team;
-use crate::flow::Solves;
+use crate::flow::{Solves, Status};
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
-
-/// How a run ended.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Status {
-    /// Only the mesh was built.
-    #[default]
-    Meshed,
-    /// The flow is steady.
-    Converged,
-    /// The flow had not settled when the iterations ran out, or a step in time could not be solved.
-    NotConverged,
-    /// The run was broken off.
-    Interrupted,
-    /// An unsteady run has reached its end.
-    Finished,
-}
 
 /// Wall-clock times.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -255,15 +236,8 @@ fn one() -> usize {
 }
 
 impl Summary {
-    pub(crate) fn new(case: &Case, inputs: Vec<String>) -> Self {
+    pub(crate) fn new(name: String, case: Map<String, Value>, inputs: Vec<String>) -> Self {
         let polyriver = env!("CARGO_PKG_VERSION").into();
-        Self {
-            name: case.name(),
-            polyriver,
-            case: case.given(),
-            inputs,
-            ranks: Team::world().size(),
-            ..Self::default()
-        }
+        Self { name, polyriver, case, inputs, ranks: Team::world().size(), ..Self::default() }
     }
 }

@@ -5,10 +5,9 @@ use std::io;
 
 use polyriver_preproc::{InputError, Point};
 
-use super::{
-    Carried, Flood, Place, Relief, Results, State, StoredFlow, StoredTime, span, unit_of_time,
-};
+use super::{Carried, Flood, Place, Relief, Results, State, StoredFlow, StoredTime};
 use crate::Error;
+use crate::numerals::{span, unit_of_time};
 
 impl Results {
     /// The times in seconds at which an unsteady run's flow is stored. Empty for a steady one.

@@ -8,9 +8,8 @@ use polyriver_preproc::Point;
 use super::rouse::Rouse;
 use super::shear::{Shear, shears};
 use super::strata::Strata;
-use super::{Grain, Sediment};
+use super::{Formula, Grain, Sediment};
 use crate::carriage::Current;
-use crate::case::Formula;
 use crate::field::tabulate;
 
 /// In water shallower than this share of the typical depth, whose flow is unsure, transport fades out.

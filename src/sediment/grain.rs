@@ -1,7 +1,7 @@
 //! The empirical laws of a single size of grain. θ is the Shields number τ/((ρs − ρ) g d).
 
+use super::Formula;
 use crate::GRAVITY;
-use crate::case::Formula;
 
 const CRITICAL_OF_MEYER_PETER: f64 = 0.047;
 /// By volume. Denser suspensions damp their own turbulence, which is not modelled.

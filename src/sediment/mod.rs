@@ -14,14 +14,22 @@ mod strata;
 mod suspension;
 
 use polyriver_preproc::import::Land;
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-use crate::case::Formula;
 use crate::series::Series;
 pub(crate) use bed::{Account, Bed};
 pub(crate) use grain::Grain;
 
 /// In metres.
 pub(crate) const COARSEST_SAND: f64 = 0.002;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Formula {
+    MeyerPeterMuller,
+    VanRijn,
+}
 
 #[derive(Debug)]
 pub(crate) struct Sediment {

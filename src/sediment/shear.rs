@@ -3,8 +3,8 @@
 use polyriver_preproc::Point;
 
 use crate::carriage::Current;
-use crate::case::Surface;
 use crate::field::tabulate;
+use crate::flow::Surface;
 use crate::turbulence::{KAPPA, ROOT_C_MU, WallLaws};
 
 /// A spiral flow needs so many times C h/√g to grow (Struiksma).

@@ -10,8 +10,7 @@
 
 use super::production::{Production, Sources};
 use super::stirring::Stirring;
-use super::{C_1, C_2, C_MU, ROOT_C_MU, WallLaws, Walls, realizable};
-use crate::case::Closure;
+use super::{C_1, C_2, C_MU, Closure, ROOT_C_MU, WallLaws, Walls, realizable};
 use crate::field::{Field, Lanes, Single, Vector};
 use crate::grid::Grid;
 use crate::linear::{ColumnSystem, Row};

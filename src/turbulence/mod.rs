@@ -10,6 +10,9 @@ mod roughness;
 mod stirring;
 mod walls;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub(crate) use canopy::{Cover, Stand};
 pub(crate) use developed::Developed;
 pub(crate) use equilibrium::Equilibrium;
@@ -24,3 +27,12 @@ const C_1: f64 = 1.44;
 const C_2: f64 = 1.92;
 /// √C_μ: the shear stress over k near a wall.
 pub(crate) const ROOT_C_MU: f64 = 0.3;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Closure {
+    #[default]
+    KEpsilon,
+    Realizable,
+    Laminar,
+}

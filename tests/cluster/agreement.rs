@@ -1,7 +1,4 @@
 //! One, two and four ranks find the same.
-//!
-//! The solver's tolerance leaves about a thousandth of the velocity to settle. So in these rivers, 2 m
-//! deep at 1 to 2 m/s, levels must agree to a millimetre and velocities to 3 mm/s.
 
 use serde_json::{Value, json};
 
@@ -13,9 +10,7 @@ fn compare(folder: &Folder, case: &Value, check: impl Fn(&Found, &Found)) {
     let alone = run(folder, case, 1, "");
     for ranks in [2, 4] {
         let own = run(folder, case, ranks, "");
-        for (field, tolerance) in [("level", 1e-3), ("u", 3e-3), ("v", 3e-3)] {
-            own.assert_like(&alone, field, tolerance);
-        }
+        own.assert_same_flow(&alone);
         let kinds = |found: &Found| -> Vec<String> {
             let files = found.summary["files"].as_array().unwrap().iter();
             // The name of a stored flow ends in its checksum.
@@ -55,7 +50,6 @@ fn on_a_steady_river_with_dry_banks_and_all_its_files() {
         assert!((4000.0..0.9 * own.figure("/columns")).contains(&own.figure("/wet_columns")));
         assert_near(own.figure("/outflow"), 60.0, 1e-3);
         assert_near(own.figure("/tracers/0/error"), 0.0, 1e-4);
-        assert_figures(own, alone, 0.15, &["/iterations"]);
         assert_figures(
             own,
             alone,
@@ -74,15 +68,26 @@ fn over_a_weir_and_through_a_thicket_with_a_rating_at_the_end() {
     case["vegetation"] = json!([{"polygon": [[270, 0], [330, 0], [330, 20], [270, 20]], "diameter": 0.1, "density": 0.5}]);
     case["outflows"] =
         json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
-    compare(&folder, &case, |own, alone| assert_figures(own, alone, 1e-3, &["/lines/1/discharge"]));
+    // The equations are the same, so what differs falls with the tolerance.
+    case["solver"] = json!({"tolerance": 1e-7});
+    compare(&folder, &case, |own, alone| {
+        ["level", "u", "v", "w"].iter().for_each(|field| own.assert_like(alone, field, 1e-5));
+        assert_figures(own, alone, 1e-6, &["/lines/1/discharge"]);
+    });
 }
 
 #[test]
-fn on_a_mesh_that_starts_from_a_coarser_one() {
+fn eight_ranks_take_as_many_iterations_as_one_also_from_a_coarser_mesh() {
     let folder = Folder::new();
-    let mut case = river(&folder, 1.4);
-    case["mesh"]["layers"] = json!(2);
-    compare(&folder, &case, |own, alone| assert_figures(own, alone, 0.15, &["/iterations"]));
+    folder.succeed("example danube-bend .");
+    let line = "run case.toml --threads 1 --set mesh.spacing=11 --set mesh.layers=4 --set output.formats=[]";
+    let [alone, own] = [1, 8].map(|ranks| {
+        assert_eq!(Outcome::of(&mut folder.on_ranks(ranks, line)).status, 0);
+        folder.json("results/summary.json")
+    });
+    assert!(number(&own["columns"]) > 12_000.0, "too few to start from a coarser mesh");
+    assert_near(number(&own["iterations"]) / number(&alone["iterations"]), 1.0, 0.15);
+    assert_near(number(&own["inflow_level"]), number(&alone["inflow_level"]), 1e-3);
 }
 
 #[test]
@@ -134,7 +139,7 @@ fn on_a_dam_break_into_ranks_that_have_no_water() {
 fn in_a_calibration_and_in_scenarios() {
     let folder = Folder::new();
     let mut case = river(&folder, 7.0);
-    folder.write("levels.csv", "x,y,level\n20,10,99.78\n150,10,99.73\n");
+    folder.write("levels.csv", "x,y,level\n20,10,99.86\n150,10,99.80\n");
     case["observations"] = json!("levels.csv");
     case["outflows"] =
         json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);

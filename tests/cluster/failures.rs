@@ -95,7 +95,7 @@ fn a_killed_rank_leaves_the_results_whole_and_a_checkpoint_to_go_on_from() {
     assert!(!job.wait().unwrap().success());
     assert!(folder.read("results/state.bin") == state);
     std::fs::remove_file(folder.path("results/state.bin")).unwrap();
-    run(&folder, &case, 2, " --resume").assert_like(&whole, "level", 1e-3);
+    run(&folder, &case, 2, " --resume").assert_same_flow(&whole);
 }
 
 #[test]
@@ -107,5 +107,5 @@ fn an_interrupt_to_any_rank_saves_the_state() {
     signal(&job, "INT");
     assert_eq!(job.wait().unwrap().code(), Some(130));
     assert_eq!(folder.json("results/summary.json")["status"], "interrupted");
-    run(&folder, &case, 4, " --resume").assert_like(&whole, "level", 1e-3);
+    run(&folder, &case, 4, " --resume").assert_same_flow(&whole);
 }

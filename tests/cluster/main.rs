@@ -27,7 +27,7 @@ fn river(folder: &Folder, spacing: f64) -> Value {
 /// A wave that floods the bank and leaves it again, with a cloud of dye.
 fn flood(folder: &Folder) -> Value {
     let mut case = river(folder, 7.0);
-    case["inflows"][0]["discharge"] = json!([[0, 40], [600, 160], [1500, 40]]);
+    case["inflows"][0]["discharge"] = json!([[0, 40], [600, 160], [1500, 40], [1800, 40]]);
     case["outflows"] = json!([{"line": [[400, 0], [400, 60]], "slope": 0.0005}]);
     case["time"] = json!({"end": 1800, "output_every": 600, "step": 60});
     case["tracers"] =
@@ -60,15 +60,33 @@ impl Found {
         number(self.summary.pointer(pointer).unwrap_or_else(|| panic!("no {pointer}")))
     }
 
-    /// The largest difference in one field, where both have it.
+    /// The root mean square and the largest of the differences in one field, where both have it.
+    fn differences(&self, other: &Self, field: &str) -> [f64; 2] {
+        let pairs = self.probes.iter().zip(&other.probes).map(|(a, b)| (a[field] - b[field]).abs());
+        let all: Vec<f64> = pairs.filter(|own| own.is_finite()).collect();
+        assert!(all.len() > 100, "{field} is known in only {} places", all.len());
+        let rms = (all.iter().map(|own| own * own).sum::<f64>() / all.len() as f64).sqrt();
+        let largest = all.into_iter().fold(0.0, f64::max);
+        println!(
+            "{field} on {} ranks: {rms:.1e} rms, {largest:.1e} at most",
+            self.summary["ranks"]
+        );
+        [rms, largest]
+    }
+
     #[track_caller]
     fn assert_like(&self, other: &Self, field: &str, tolerance: f64) {
-        let pairs = self.probes.iter().zip(&other.probes).map(|(a, b)| (a[field] - b[field]).abs());
-        let differences: Vec<f64> = pairs.filter(|own| own.is_finite()).collect();
-        assert!(differences.len() > 100, "{field} is known in only {} places", differences.len());
-        let largest = differences.into_iter().fold(0.0, f64::max);
-        println!("{field} on {} ranks: {largest:.1e}", self.summary["ranks"]);
-        assert!(largest <= tolerance, "{field} differs by {largest:.1e}, against {tolerance:.0e}");
+        assert!(self.differences(other, field)[1] <= tolerance, "{field}");
+    }
+
+    /// The solver's tolerance leaves a thousandth of the velocity to settle, in the root mean square.
+    /// These rivers run at about 1 m/s.
+    #[track_caller]
+    fn assert_same_flow(&self, other: &Self) {
+        for field in ["level", "depth"] {
+            self.assert_like(other, field, 1e-3);
+        }
+        assert!(["u", "v"].iter().all(|field| self.differences(other, field)[0] <= 1e-3));
     }
 }
 

@@ -90,9 +90,13 @@ fn only_land_that_can_get_wet_is_meshed_and_more_if_the_water_proves_to_need_it(
 
     // The first surface knows nothing of a weir, which puts the water on the terrace.
     case["domain"] = json!({"structure_lines": [[[300, -400, 3.6], [300, 400, 3.6]]]});
-    let summary = folder.solve(&case);
-    assert!(summary["choices"].to_string().contains("so all the land is meshed"), "{summary}");
-    assert!(folder.at(200.0, 45.0)["depth"] > 0.0);
+    // It falls round the weir's ends onto still water, which must not shoot off at any discharge.
+    for discharge in [48, 52] {
+        case["inflows"][0]["discharge"] = json!(discharge);
+        let summary = folder.solve(&case);
+        assert!(summary["choices"].to_string().contains("so all the land is meshed"), "{summary}");
+        assert!(folder.at(200.0, 45.0)["depth"] > 0.0);
+    }
 }
 
 #[test]

@@ -61,16 +61,6 @@ impl Backwater {
         })
     }
 
-    /// The level at the main river's inflow, if the flow is supercritical there.
-    pub fn entry_level(&self) -> Option<f64> {
-        self.curves[0].levels.first().copied().filter(|_| self.curves[0].shoots[0])
-    }
-
-    /// The level at the main river's outflow, if the flow is supercritical there.
-    pub fn exit_level(&self) -> Option<f64> {
-        self.curves[0].levels.last().copied().filter(|_| self.curves[0].shoots[1])
-    }
-
     /// The level at any inflow or outflow, if the flow is supercritical there.
     pub fn supercritical_level(&self, opening: Across) -> Option<f64> {
         self.network.paths.iter().zip(&self.curves).find_map(|(path, curve)| {

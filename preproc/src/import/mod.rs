@@ -23,7 +23,7 @@ pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;
 pub use ras::{RasModel, RasOpening};
-pub use shapes::{Area, Land, Level, Placing, read_shape, read_shapes};
+pub use shapes::{Area, Land, Level, Placing};
 
 /// Lengths on the map may be this share off those on the ground. No national grid is worse.
 const MOST_DISTORTION: f64 = 0.02;

@@ -1,7 +1,5 @@
 //! Lines, polygons and tables of places, in the model's coordinates.
 
-use std::path::Path;
-
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
@@ -81,17 +79,6 @@ impl Placing {
         let column = self.heights.filter(|&column| !row.text(column).is_empty());
         column.map(|column| Ok(row.number(column)? * self.conversion.heights.0)).transpose()
     }
-}
-
-/// The points of a line or polygon, from a table, a shapefile, GeoJSON or DXF.
-pub fn read_shape(path: &Path) -> Result<Vec<Point>> {
-    Reader::default().line(&InputFile::new(path))
-}
-
-/// The shapes in such a file. In a table, a new one starts wherever a column such as `name` changes,
-/// unless it changes in every row.
-pub fn read_shapes(path: &Path) -> Result<Vec<Shape>> {
-    Reader::default().shapes(&InputFile::new(path))
 }
 
 fn places(feature: &Feature) -> Vec<Point> {

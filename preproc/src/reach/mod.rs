@@ -126,19 +126,6 @@ impl Reach {
         sides.distance(self.notes.frame.local(place)) < 1e-4 * self.domain.region.rough_width()
     }
 
-    /// Lines from the left bank of the main river to the right, a quarter of a width apart, with
-    /// their chainages.
-    pub fn transects(&self) -> Vec<(f64, [Point; 2])> {
-        let Some(channel) = self.network.main() else { return Vec::new() };
-        let count = (4.0 * channel.length() / channel.mean_width()).ceil().min(500.0) as usize;
-        let transect = |i: usize| {
-            let chainage = channel.length() * (i as f64 + 0.5) / count as f64;
-            let rung = channel.rung_at(chainage);
-            (chainage, [rung.left, rung.right].map(|end| self.notes.place(end)))
-        };
-        (0..count).map(transect).collect()
-    }
-
     /// By flow path, lines across it for a long profile: each a chainage, the middle of the
     /// channel, and its points from left to right.
     #[doc(hidden)]

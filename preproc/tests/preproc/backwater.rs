@@ -1,4 +1,4 @@
-use polyriver_preproc::{Backwater, Reach};
+use polyriver_preproc::{Across, Backwater, Reach};
 
 use crate::surveyed;
 
@@ -33,7 +33,12 @@ fn follows_the_equation_of_gradually_varied_flow() {
 #[test]
 fn a_steep_reach_runs_at_normal_depth_until_it_jumps() {
     let (backwater, normal) = (curve(0.05, 8.0), (2.0 / STRICKLER / 0.05_f64.sqrt()).powf(0.6));
-    assert!((backwater.entry_level().unwrap() - 100.0 - normal).abs() < 0.02);
+    assert!(
+        (backwater.supercritical_level(Across::Inflow(0)).unwrap() - 100.0 - normal).abs() < 0.02
+    );
     assert!((backwater.level(1000.0) - 50.0 - normal).abs() < 0.002);
-    assert!((backwater.level(1950.0) - 8.0).abs() < 0.02 && backwater.exit_level().is_none());
+    assert!(
+        (backwater.level(1950.0) - 8.0).abs() < 0.02
+            && backwater.supercritical_level(Across::Outflow(0)).is_none()
+    );
 }

@@ -1,10 +1,11 @@
-use polyriver_preproc::{Point, read_shape};
+use polyriver_preproc::Point;
+use polyriver_preproc::import::{InputFile, Reader};
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Point>, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("line.csv");
     std::fs::write(&path, bytes).unwrap();
-    read_shape(&path).map_err(|error| error.to_string())
+    Reader::default().line(&InputFile::new(&path)).map_err(|error| error.to_string())
 }
 
 #[test]

@@ -2,9 +2,8 @@
 
 use super::{Solver, momentum};
 use crate::GRAVITY;
-use crate::case::Surface;
 use crate::field::{Vigil, tabulate};
-use crate::flow::Flow;
+use crate::flow::{Flow, Surface};
 use crate::grid::Column;
 
 impl Solver<'_> {

@@ -11,8 +11,7 @@ use super::derived::Derived;
 use super::momentum::{self, Forces, Momentum};
 use super::pressure::Projection;
 use super::surface::{FreeSurface, Move};
-use super::{Control, Flow, Problem, Progress, rhie_chow};
-use crate::case::Surface;
+use super::{Control, Flow, Problem, Progress, Surface, rhie_chow};
 use crate::field::{LANES, Vigil, tabulate};
 use crate::grid::BorderKind;
 use crate::linear::{Anderson, ColumnSystem};
@@ -218,9 +217,9 @@ impl<'a> Solver<'a> {
         self.anderson.reset();
     }
 
-    /// See [`FreeSurface::forgive`].
+    /// See [`Shoreline::forgive`](super::shoreline::Shoreline::forgive).
     pub fn forgive_shore(&mut self) {
-        self.surface.forgive();
+        self.surface.shoreline.forgive();
     }
 
     pub fn controls(&self) -> Vec<Control> {

@@ -6,8 +6,7 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::March;
-use crate::flow::{self, drain_cut_off};
-use crate::results::Status;
+use crate::flow::{self, Status, drain_cut_off};
 
 /// A bed that has moved by this share of the depth needs a new flow.
 const MOVED: f64 = 0.01;

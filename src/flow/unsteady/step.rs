@@ -5,10 +5,9 @@ use polyriver_preproc::{Across, Point};
 use super::wetting::Wetting;
 use super::{March, PACE, pacing};
 use crate::GRAVITY;
-use crate::case::Surface;
 use crate::field::{sum_own, tabulate};
-use crate::flow::Flow;
 use crate::flow::iteration::Solver;
+use crate::flow::{Flow, Surface};
 
 /// The iteration ends when it changes the flow by less than this share of what the step is allowed.
 const SETTLED: f64 = 0.15;

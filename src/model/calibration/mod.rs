@@ -15,7 +15,7 @@ use nalgebra::{DMatrix, DVector};
 use polyriver_preproc::InputError;
 
 use super::{Model, Observer, Run};
-use crate::results::Status;
+use crate::flow::Status;
 use crate::{Error, Progress};
 use fit::Fit;
 use trial::Trial;

@@ -5,8 +5,9 @@ use polyriver_preproc::import::Level;
 
 use super::fit::rms;
 use crate::cluster::Team;
+use crate::grid::Height;
 use crate::model::Run;
-use crate::results::{Height, Results};
+use crate::results::Results;
 
 pub(super) struct Trial {
     pub at: DVector<f64>,

@@ -2,9 +2,9 @@
 
 use polyriver_preproc::InputError;
 
-use crate::case::{Closure, Stated};
+use crate::case::Stated;
 use crate::model::Site;
-use crate::turbulence::Roughness;
+use crate::turbulence::{Closure, Roughness};
 
 /// The name of all that lies in no zone.
 const ELSEWHERE: &str = "elsewhere";

@@ -3,8 +3,10 @@
 use polyriver_preproc::import::Level;
 
 use super::{Calibration, Fit, Trial};
+use crate::flow::Status;
 use crate::model::Run;
-use crate::results::{Calibrated, FittedZone, Standing, Status, rounded};
+use crate::numerals::rounded;
+use crate::results::{Calibrated, FittedZone, Standing};
 
 /// An n whose standard error is more than about a quarter of itself is not determined.
 const DETERMINED: f64 = 0.25;

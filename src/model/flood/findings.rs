@@ -1,10 +1,11 @@
 //! What an unsteady run found, for its summary.
 
 use super::recorder::Recorder;
-use crate::flow::{March, Outlet, Solves};
+use crate::flow::{March, Outlet, Solves, Status};
 use crate::grid::BorderKind;
 use crate::model::{Site, findings, warnings};
-use crate::results::{Event, Peak, Results, Status, Summary, Traced, rounded, span};
+use crate::numerals::{rounded, span};
+use crate::results::{Event, Peak, Results, Summary, Traced};
 
 pub(super) fn describe(
     summary: &mut Summary,

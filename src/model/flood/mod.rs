@@ -12,8 +12,8 @@ use super::freight::Freight;
 use super::{Checkpoints, Job, Observer, Run, Site, storing};
 use crate::Error;
 use crate::cluster::Spread;
-use crate::flow::{Demands, March, Problem};
-use crate::results::{Flood, FloodHead, Results, State, Status};
+use crate::flow::{Demands, March, Problem, Status};
+use crate::results::{Flood, FloodHead, Results, State};
 use recorder::Recorder;
 pub(super) use start::{depths_at_rest, is_from_steady, require_flow};
 

@@ -6,13 +6,13 @@ use std::path::Path;
 use super::gauges::Gauge;
 use crate::Error;
 use crate::field::for_each;
-use crate::flow::{Course, March, Problem};
+use crate::flow::{Course, March, Problem, Status};
+use crate::grid::Height;
 use crate::model::freight::Freight;
 use crate::model::lines::Gate;
+use crate::model::warnings::of_lost_gauge;
 use crate::model::{Site, ranks, storing};
-use crate::results::{
-    Flood, Height, Peak, Results, Status, Steps, StoredFlow, Trace, Traced, round_up,
-};
+use crate::results::{Flood, Peak, Results, Steps, StoredFlow, Trace, Traced, round_up};
 
 /// Land counts as flooded from about this share of the run's depth on.
 const FLOODED: f64 = 0.005;
@@ -44,9 +44,7 @@ impl<'a> Recorder<'a> {
         let mut gauges = Vec::new();
         for (name, place) in &site.gauges {
             let Some(sample) = ground.probe(place.x, place.y, Height::Mean) else {
-                warnings.push(format!(
-                    "the gauge `{name}` at {place} lies outside the mesh, and is left out"
-                ));
+                warnings.push(of_lost_gauge(name, *place));
                 continue;
             };
             [Traced::Level, Traced::Depth, Traced::Speed]

@@ -4,10 +4,10 @@ use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
 
 use super::recorder::Recorder;
 use crate::Error;
-use crate::case::{Coupling, Surface};
+use crate::case::Coupling;
 use crate::cluster::{Cuts, Spread};
 use crate::field::tabulate;
-use crate::flow::{March, Outlet, Problem, Schedule, Solution, drain_cut_off};
+use crate::flow::{March, Outlet, Problem, Schedule, Solution, Surface, drain_cut_off};
 use crate::model::freight::Freight;
 use crate::model::openings::Stage;
 use crate::model::outlets::lowest_bed;

@@ -3,9 +3,10 @@
 use super::Freight;
 use crate::carriage::{Budget, Current, Holding, Way};
 use crate::flow::Problem;
+use crate::numerals::rounded;
 use crate::results::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, Summary, TracerBudget,
-    TracerPassage, rounded,
+    TracerPassage,
 };
 use crate::sediment::{Account, Bed, Sediment};
 

@@ -11,7 +11,8 @@ use super::Site;
 use crate::carriage::{Current, Edges, Plume, Tracer, Workspace};
 use crate::cluster::Visitor;
 use crate::flow::{Demands, Flow, March, Problem};
-use crate::results::{Spread, Summary, rounded};
+use crate::numerals::rounded;
+use crate::results::{Spread, Summary};
 use crate::sediment::Bed;
 pub(super) use reading::Substances;
 

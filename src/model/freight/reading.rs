@@ -4,12 +4,12 @@ use polyriver_preproc::import::Gauged;
 use polyriver_preproc::{InputError, PlanMesh, Point};
 
 use crate::carriage::{Mixing, Source, Tracer};
-use crate::case::{
-    ByInflow, Clock, Dimensions, Formula, Inputs, SedimentKeys, SeriesKeys, TracerKeys,
-};
+use crate::case::{ByInflow, Clock, Dimensions, Inputs, SedimentKeys, SeriesKeys, TracerKeys};
+use crate::grid::Height;
 use crate::model::zones;
-use crate::results::{Height, Summary, rounded};
-use crate::sediment::{COARSEST_SAND, Grain, Ground, Sediment, Size};
+use crate::numerals::rounded;
+use crate::results::Summary;
+use crate::sediment::{COARSEST_SAND, Formula, Grain, Ground, Sediment, Size};
 use crate::series::Series;
 
 /// Finer grains stick together.

@@ -1,8 +1,8 @@
 //! The dictionaries: the same equations and order of accuracy as ours, and settings that are safe.
 
 use super::File;
-use crate::case::Closure;
 use crate::results::Setting;
+use crate::turbulence::Closure;
 
 const RUN: &str = "\
 application simpleFoam;

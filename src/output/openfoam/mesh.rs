@@ -8,7 +8,7 @@ use polyriver_preproc::Point;
 use super::plan::{Piece, Plan, Side};
 use super::repair::Repairs;
 use super::{File, geometry, write_list};
-use crate::case::Surface;
+use crate::flow::Surface;
 use crate::output::corners::{Corners, Stack};
 use crate::results::{BankSetting, Mark, Results, Setting, StoredFlow};
 

@@ -14,9 +14,10 @@ use std::path::Path;
 use polyriver_preproc::InputError;
 use rayon::prelude::*;
 
-use super::{Writer, atomic};
+use super::Writer;
 use crate::Error;
-use crate::case::Surface;
+use crate::atomic;
+use crate::flow::Surface;
 use crate::results::Results;
 use fields::Fields;
 use mesh::Mesh;

@@ -3,9 +3,8 @@
 use std::io;
 
 use super::Page;
-use crate::results::{
-    SedimentBudget, SizeBudget, Spread, Summary, TracerBudget, significant, unit_of_amount,
-};
+use crate::numerals::significant;
+use crate::results::{SedimentBudget, SizeBudget, Spread, Summary, TracerBudget, unit_of_amount};
 
 pub(super) fn write(page: &mut Page, summary: &Summary) -> io::Result<()> {
     if !summary.tracers.is_empty() {

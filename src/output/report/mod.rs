@@ -15,8 +15,9 @@ use super::drawing::{Figure, escaped};
 use super::raster::Raster;
 use super::section;
 use crate::Case;
-use crate::flow::Solves;
-use crate::results::{Results, Status, Summary, Traced, rounded, significant};
+use crate::flow::{Solves, Status};
+use crate::numerals::{rounded, significant};
+use crate::results::{Results, Summary, Traced};
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = concat!(include_str!("fields.js"), include_str!("map.js"));

@@ -84,11 +84,6 @@ impl Table {
         Ok(column)
     }
 
-    /// The columns of easting and northing, which must be in metres.
-    pub fn plan_columns(&self) -> Result<[usize; 2]> {
-        Ok([self.metres(EASTING)?, self.metres(NORTHING)?])
-    }
-
     /// The rows below the header, without blank lines, comments and repeats of the header.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>>> {
         let Layout { delimiter, ref headings, first_line, length, .. } = self.layout;
@@ -244,8 +239,8 @@ impl Row<'_> {
         Err(self.error(problem, "write a number such as 12.5, or delete the row"))
     }
 
-    /// The point in the columns that [`Table::plan_columns`] found.
-    pub fn point(&self, [x, y]: [usize; 2]) -> Result<Point> {
+    /// The point in the columns of easting and northing.
+    pub(crate) fn point(&self, [x, y]: [usize; 2]) -> Result<Point> {
         Ok(Point::new(self.number(x)?, self.number(y)?))
     }
 

@@ -12,7 +12,11 @@ pub(crate) type Content<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
 /// Files that belong together. None takes the place of an older one before all are written, so a
 /// kill or a full disk leaves the older set as it was.
 #[derive(Default)]
-pub(crate) struct Batch(Mutex<Vec<PathBuf>>);
+pub(crate) struct Batch {
+    paths: Mutex<Vec<PathBuf>>,
+    /// Whether its files must outlast a machine that fails.
+    is_durable: bool,
+}
 
 fn partial(path: &Path) -> PathBuf {
     let mut partial = path.as_os_str().to_owned();
@@ -22,7 +26,7 @@ fn partial(path: &Path) -> PathBuf {
 
 impl Batch {
     pub fn write(&self, path: &Path, content: &Content) -> Result<(), Error> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(path.into());
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).push(path.into());
         let attempt = || {
             if path.is_dir() {
                 return Err(io::ErrorKind::IsADirectory.into());
@@ -30,7 +34,8 @@ impl Batch {
             fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
             let mut out = BufWriter::with_capacity(1 << 18, File::create(partial(path))?);
             content(&mut out)?;
-            out.flush()
+            out.flush()?;
+            if self.is_durable { out.get_ref().sync_data() } else { Ok(()) }
         };
         // The content may have had to be read from elsewhere.
         attempt().map_err(|cause| cause.downcast().unwrap_or_else(|own| Error::writing(path, own)))
@@ -38,7 +43,7 @@ impl Batch {
 
     /// In the order in which they were begun.
     pub fn commit(mut self) -> Result<(), Error> {
-        let paths = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let paths = self.paths.get_mut().unwrap_or_else(PoisonError::into_inner);
         paths.iter().try_for_each(|path| {
             fs::rename(partial(path), path).map_err(|cause| Error::writing(path, cause))
         })?;
@@ -49,7 +54,7 @@ impl Batch {
 
 impl Drop for Batch {
     fn drop(&mut self) {
-        let paths = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let paths = self.paths.get_mut().unwrap_or_else(PoisonError::into_inner);
         paths.iter().for_each(|path| drop(fs::remove_file(partial(path))));
     }
 }
@@ -58,4 +63,28 @@ pub(crate) fn write(path: &Path, content: &Content) -> Result<(), Error> {
     let batch = Batch::default();
     batch.write(path, content)?;
     batch.commit()
+}
+
+/// The same for a file that takes the place of all that is left of a long run.
+pub(crate) fn write_durably(path: &Path, content: &Content) -> Result<(), Error> {
+    let batch = Batch { paths: Mutex::default(), is_durable: true };
+    batch.write(path, content)?;
+    batch.commit()
+}
+
+/// Removes what killed processes have left half-written of a file.
+pub(crate) fn sweep(path: &Path) {
+    let (Some(folder), Some(name)) = (path.parent(), path.file_name().and_then(|own| own.to_str()))
+    else {
+        return;
+    };
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let found = entry.file_name();
+        let process = found
+            .to_str()
+            .and_then(|own| own.strip_prefix(name)?.strip_prefix('.')?.strip_suffix(".partial"));
+        if process.is_some_and(|own| own.parse::<u32>().is_ok()) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }

@@ -1,0 +1,80 @@
+//! A run's folder of results. Its files are written all together or not at all.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::{files, pvd};
+use crate::atomic::{self, Batch};
+use crate::case::Format;
+use crate::results::{
+    CHECKPOINT_FILE, Results, STATE_FILE, STEPS_FOLDER, SUMMARY_FILE, Steps, Summary, encode,
+};
+use crate::{Case, Error};
+
+pub(crate) fn write_all(
+    folder: &Path,
+    results: &Results,
+    (formats, fitted): (&[Format], Option<&Case>),
+    summary: &mut Summary,
+) -> Result<(), Error> {
+    let (started, batch, earlier) = (Instant::now(), Batch::default(), Earlier::read(folder));
+    batch.write(&folder.join(STATE_FILE), &|out| encode(results.state(), out))?;
+    let mut names = files::write(&batch, folder, results, summary, formats)?;
+    if let Some(case) = fitted {
+        let name = format!("calibrated.{}", case.extension());
+        batch.write(&folder.join(&name), &|out| out.write_all(case.text_in(folder)?.as_bytes()))?;
+        names.push(name);
+    }
+    let (mut steps, times) = (Steps::new(Some(folder)), results.state().flood.as_ref());
+    let times = times.map_or(&[][..], |flood| &flood.head.frames);
+    steps.adopt(results.steps(), times)?;
+    names.extend(times.iter().map(|own| format!("{STEPS_FOLDER}/{}", own.file)));
+    summary.files = [SUMMARY_FILE, STATE_FILE].map(String::from).into_iter().chain(names).collect();
+    summary.seconds.output += started.elapsed().as_secs_f64();
+    batch.write(&folder.join(SUMMARY_FILE), &|out| {
+        serde_json::to_writer_pretty(&mut *out, summary)?;
+        writeln!(out)
+    })?;
+    batch.commit()?;
+    // One that stays is merely no longer listed.
+    earlier
+        .iter()
+        .flat_map(|own| own.stale(folder, &summary.files))
+        .for_each(|path| drop(std::fs::remove_file(path)));
+    // Only if it is empty.
+    let _ = std::fs::remove_dir(folder.join(pvd::FOLDER));
+    let checkpoint = folder.join(CHECKPOINT_FILE);
+    if results.has_flow() && crate::results::is_state(&checkpoint) {
+        let _ = std::fs::remove_file(&checkpoint);
+        atomic::sweep(&checkpoint);
+    }
+    // A checkpoint that stays needs its steps.
+    if !checkpoint.exists() {
+        steps.keep_only(times);
+    }
+    Ok(())
+}
+
+/// What the last run in a folder wrote, and when it had finished.
+struct Earlier(serde_json::Value, std::time::SystemTime);
+
+impl Earlier {
+    fn read(folder: &Path) -> Option<Self> {
+        let path = folder.join(SUMMARY_FILE);
+        let mut summary: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(&path).ok()?).ok()?;
+        Some(Self(summary.get_mut("files")?.take(), path.metadata().ok()?.modified().ok()?))
+    }
+
+    /// Its files that were not written again, so that no old map passes for a new one. The list is
+    /// believed only for names that a run can write, and a file changed since then is the user's.
+    fn stale(&self, folder: &Path, current: &[String]) -> Vec<std::path::PathBuf> {
+        let listed = self.0.as_array().into_iter().flatten().filter_map(|name| name.as_str());
+        let names =
+            listed.filter(|&name| files::is_ours(name) && !current.iter().any(|own| own == name));
+        let is_untouched = |path: &std::path::PathBuf| {
+            path.metadata().and_then(|own| own.modified()).is_ok_and(|time| time <= self.1)
+        };
+        names.map(|name| folder.join(name)).filter(is_untouched).collect()
+    }
+}
