@@ -64,7 +64,11 @@ fn iterations(folder: &Folder) {
     for ranks in [1, 2, 4, 8, 16] {
         let (run, count) = watched(folder, job(folder, ranks, MEDIUM), "/iterations");
         assert_eq!(run.status, Some(0));
-        println!("{ranks:20} {count:11} {:16.2}", count / *alone.get_or_insert(count));
+        let summary = folder.json("results/summary.json");
+        let mut notes =
+            summary["choices"].as_array().unwrap().iter().filter_map(|own| own.as_str());
+        let shares = notes.find(|own| own.starts_with("each rank")).unwrap_or_default();
+        println!("{ranks:20} {count:11} {:16.2}  {shares}", count / *alone.get_or_insert(count));
     }
 }
 

@@ -4,7 +4,7 @@ use polyriver_preproc::Point;
 use polyriver_preproc::import::Level;
 
 use super::lines::Line;
-use super::warnings;
+use super::{ranks, warnings};
 use crate::GRAVITY;
 use crate::flow::{Flow, Problem, Solution};
 use crate::grid::{Border, BorderKind, Height};
@@ -19,6 +19,7 @@ pub(super) fn describe(
 ) {
     let grid = &flow.grid;
     (summary.status, summary.restarts) = (*status, *restarts);
+    summary.choices.extend(ranks::note(grid));
     summary.wet_columns = grid.halo.total();
     summary.cells = summary.wet_columns * grid.layers.count();
     (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));

@@ -3,6 +3,7 @@
 use polyriver_preproc::{InputError, PlanMesh};
 
 use crate::cluster::{Cuts, Part, Team};
+use crate::grid::Grid;
 use crate::results::{
     Carried, Place, Results, Setting, StoredFlow, decode_outline, encode_outline,
 };
@@ -92,4 +93,16 @@ pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
         ..flow
     };
     team.is_leader().then_some(whole)
+}
+
+/// How the wet columns are shared out, if they are.
+pub(super) fn note(Grid { halo, .. }: &Grid) -> Option<String> {
+    let (team, own) = (halo.team, halo.own().len() as f64);
+    (!team.is_alone()).then(|| {
+        let [least, most, copies] =
+            [team.min(own), team.max(own), team.max(halo.len() as f64 - own)];
+        format!(
+            "each rank has {least} to {most} wet columns at the end, and a halo of up to {copies}"
+        )
+    })
 }

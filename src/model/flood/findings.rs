@@ -3,7 +3,7 @@
 use super::recorder::Recorder;
 use crate::flow::{March, Outlet, Solves, Status};
 use crate::grid::BorderKind;
-use crate::model::{Site, findings, warnings};
+use crate::model::{Site, findings, ranks, warnings};
 use crate::numerals::{rounded, span};
 use crate::results::{Event, Peak, Results, Summary, Traced};
 
@@ -16,6 +16,7 @@ pub(super) fn describe(
     let (problem, course, flood) = (march.problem(), &march.course, &recorder.flood);
     let columns = &problem.part.columns;
     let wet = columns.sum(|own| march.now.is_wet[own].into()) as usize;
+    summary.choices.extend(ranks::note(&march.flow().grid));
     summary.iterations = course.iterations;
     (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
     [summary.inflow, summary.outflow] = march.discharges();
