@@ -127,7 +127,8 @@ fn execute(command: Command) -> Result<u8, Failure> {
         Command::Run(options) => run::execute(&options),
         Command::Calibrate(options) => calibrate::execute(&options),
         Command::Scenarios(options) => scenarios::execute(&options),
-        // The rest solve nothing, and so have no work to share.
+        Command::Mesh(options) => mesh::execute(&options),
+        // The rest have no work to share.
         _ if !Cluster::is_leader() => Ok(0),
         Command::Init(options) => init::execute(&options).map(|()| 0),
         Command::Check(options) => check::execute(&options).map(|()| 0),
@@ -139,7 +140,6 @@ fn execute(command: Command) -> Result<u8, Failure> {
             print(&String::from_utf8_lossy(&script)).map(|()| 0)
         }
         Command::Diff(options) => diff::execute(&options).map(|()| 0),
-        Command::Mesh(options) => mesh::execute(&options),
         Command::Probe(options) => probe::execute(&options).map(|()| 0),
         Command::Export(options) => export::execute(&options).map(|()| 0),
         Command::Example(options) => example::execute(&options).map(|()| 0),

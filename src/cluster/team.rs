@@ -2,6 +2,7 @@
 //! bits and take the same decisions.
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use rayon::prelude::*;
 
 use super::wire;
 
@@ -60,6 +61,18 @@ impl Team {
     /// The same where the counts are not known.
     pub fn concat<T: Pod>(self, own: &[T]) -> Vec<T> {
         self.join(own, &self.each(own.len()))
+    }
+
+    /// So many values of a function that all ranks know, each working out its share.
+    pub fn tabulate<T: Pod + Send>(
+        self,
+        count: usize,
+        value: impl Fn(usize) -> T + Sync,
+    ) -> Vec<T> {
+        let start = |rank: usize| rank * count / self.size;
+        let own: Vec<T> =
+            (start(self.rank)..start(self.rank + 1)).into_par_iter().map(&value).collect();
+        self.concat(&own)
     }
 
     /// Adds to each value the other ranks'.

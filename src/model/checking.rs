@@ -4,6 +4,7 @@ use polyriver_preproc::InputError;
 
 use super::start::Start;
 use super::{Site, flood, posing, sequencing};
+use crate::cluster::Team;
 use crate::{Case, Error, flow};
 
 /// A mesh of more columns is estimated from a coarser one.
@@ -34,7 +35,7 @@ impl Case {
     }
 
     fn estimate(&self) -> Result<Estimate, InputError> {
-        let (site, spec, mut summary) = Site::new(self)?;
+        let (site, spec, mut summary) = Site::new(self, Team::default())?;
         let coarsening = (site.reach.expected_columns(&spec)? / MOST_TRIED).max(1.0);
         let tried =
             if coarsening > 1.0 { sequencing::coarsened(&spec, coarsening.sqrt()) } else { spec };

@@ -33,6 +33,7 @@ use std::time::Instant;
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 
 use crate::case::Margin;
+use crate::cluster::Team;
 use crate::flow::{Progress, Status};
 use crate::results::{Results, Summary};
 use crate::{Case, Error};
@@ -65,7 +66,7 @@ impl Model {
 
     fn build(case: &Case) -> Result<Self, InputError> {
         let started = Instant::now();
-        let (site, spec, mut summary) = Site::new(case)?;
+        let (site, spec, mut summary) = Site::new(case, Team::world())?;
         let plan = site.mesh(&spec, &mut summary)?;
         (summary.columns, summary.layers) = (plan.seeds().len(), site.layers.len());
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
@@ -89,7 +90,7 @@ impl Model {
     /// The mesh and bed as a result of their own.
     pub fn without_flow(self) -> Run {
         let state = storing::terrain(&self.site, &self.plan);
-        Run::new(Results::new(state), Summary { ranks: 1, ..self.summary }, &self.site.case)
+        Run::new(Results::new(state), self.summary, &self.site.case)
     }
 
     /// Solves for the flow, going on from `earlier` results if given.

@@ -1,12 +1,44 @@
 //! What passes between the leader, which has the results, and the ranks that solve.
 
-use polyriver_preproc::{InputError, PlanMesh};
+use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Reach};
 
 use crate::cluster::{Cuts, Part, Team};
 use crate::grid::Grid;
 use crate::results::{
     Carried, Place, Results, Setting, StoredFlow, decode_outline, encode_outline,
 };
+
+/// The beds that every rank works out, to see that all have one terrain.
+const SAMPLES: usize = 200;
+
+/// A rank may have been given other files, or have a library that rounds otherwise.
+fn require_agreement(
+    team: Team,
+    numbers: impl Iterator<Item = [f64; 4]>,
+) -> Result<(), InputError> {
+    let mut checksum = crc32fast::Hasher::new();
+    numbers.for_each(|own| checksum.update(bytemuck::bytes_of(&own)));
+    if team.each(checksum.finalize()).windows(2).all(|pair| pair[0] == pair[1]) {
+        return Ok(());
+    }
+    let remedy = "give all of them the same program, libraries and files";
+    Err(InputError::new("the ranks have made different meshes of it", remedy))
+}
+
+/// Every rank makes the cells, and kriges its share of their bed.
+pub(super) fn mesh(team: Team, reach: &Reach, spec: &MeshSpec) -> Result<PlanMesh, InputError> {
+    if team.is_alone() {
+        return reach.mesh(spec);
+    }
+    reach.mesh_pooled(spec, &|count, value| {
+        let sample = |column: usize| {
+            let [bed, error] = value(column);
+            [count as f64, column as f64, bed, error]
+        };
+        require_agreement(team, (0..count).step_by(1 + count / SAMPLES).map(sample))?;
+        Ok(team.tabulate(count, value))
+    })
+}
 
 /// Where to divide a plan, given the work in each column.
 pub(super) fn cuts(
@@ -17,14 +49,11 @@ pub(super) fn cuts(
     if team.is_alone() {
         return Ok(Cuts::default());
     }
-    let mut mesh = crc32fast::Hasher::new();
-    for (column, (seed, bed)) in plan.seeds().iter().zip(plan.bed()).enumerate() {
-        mesh.update(bytemuck::bytes_of(&[seed.x, seed.y, *bed, work(column)]));
-    }
-    if team.each(mesh.finalize()).windows(2).any(|pair| pair[0] != pair[1]) {
-        let remedy = "give all of them the same program, libraries and files";
-        return Err(InputError::new("the ranks have made different meshes of it", remedy));
-    }
+    let columns = plan.seeds().iter().zip(plan.bed()).enumerate();
+    require_agreement(
+        team,
+        columns.map(|(column, (seed, &bed))| [seed.x, seed.y, bed, work(column)]),
+    )?;
     if plan.seeds().len() < team.size() {
         let problem =
             format!("its {} columns are too few for {} ranks", plan.seeds().len(), team.size());

@@ -105,7 +105,7 @@ impl<'a, 'b> Sequence<'a, 'b> {
             return None;
         }
         let spec = coarsened(spec, COARSENING);
-        let mut problem = site.problem(site.reach.mesh(&spec).ok()?).ok()?;
+        let mut problem = site.problem(ranks::mesh(site.team, &site.reach, &spec).ok()?).ok()?;
         (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
         let solution = self.solve(site, (&spec, &mut problem, None), None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;

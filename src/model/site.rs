@@ -38,17 +38,18 @@ pub(super) struct Site {
 
 impl Site {
     /// Reads all the files of a case. Also gives the mesh to build, and what there is to say so far.
-    pub fn new(case: &Case) -> Result<(Self, MeshSpec, Summary), InputError> {
+    pub fn new(case: &Case, team: Team) -> Result<(Self, MeshSpec, Summary), InputError> {
         let (reader, reach, files) = meshing::reach(case)?;
         let (inputs, mut summary) =
             (Inputs { case, reader: &reader }, Summary::new(case.name(), case.given(), files));
+        summary.ranks = team.size();
         let pools = case.keys.initial.zones.iter().enumerate();
         let pools = pools.map(|(i, own)| {
             Ok((zones::land(inputs, &own.polygon, &format!("initial.zones[{i}]"))?, own.level))
         });
         let mut site = Self {
             case: case.clone(),
-            team: Team::world(),
+            team,
             crs: reader.crs().map(Crs::new),
             reach,
             covering: Covering::read(inputs)?,
@@ -82,7 +83,7 @@ impl Site {
 
     /// Builds a mesh, and notes what there is to say about the case on it.
     pub fn mesh(&self, spec: &MeshSpec, summary: &mut Summary) -> Result<PlanMesh, InputError> {
-        let plan = self.reach.mesh(spec)?;
+        let plan = ranks::mesh(self.team, &self.reach, spec)?;
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));

@@ -1,10 +1,9 @@
 //! Where a steady solution starts: from a stored flow, or from a guess that another mesh's may improve.
 
 use polyriver_preproc::{Across, InputError, Point};
-use rayon::prelude::*;
 
 use super::outlets::lowest_bed;
-use super::transfer::Transfer;
+use super::transfer::{self, Transfer};
 use super::{Site, ranks, storing};
 use crate::GRAVITY;
 use crate::case::FirstSurface;
@@ -88,19 +87,19 @@ fn guessed_levels(
         FirstSurface::Depth => Some(backwater.at_depth(depth)),
         FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
     });
-    let earlier = earlier.and_then(|earlier| Transfer::new(earlier, &problem.plan));
-    let pool = |column: usize| {
-        site.pools.iter().find(|pool| pool.0.contains(problem.plan.seeds()[column]))
-    };
-    let known = |column: usize| {
-        earlier.as_ref().and_then(|own| own.level(column)).or_else(|| Some(pool(column)?.1))
-    };
-    let guess = |(column, &seed): (usize, &Point)| match &surface {
+    let seeds = problem.plan.seeds();
+    let pool =
+        |seed: Point| site.pools.iter().find(|pool| pool.0.contains(seed)).map(|pool| pool.1);
+    let known =
+        |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
+    let guess = |seed: Point| match &surface {
         _ if problem.surface != Surface::Free => problem.datum,
-        Some(surface) => known(column).unwrap_or_else(|| surface.level_at(seed)),
-        None => known(column).or(level).unwrap_or(problem.datum),
+        Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
+        None => known(seed).or(level).unwrap_or(problem.datum),
     };
-    let levels: Vec<f64> = problem.plan.seeds().par_iter().enumerate().map(guess).collect();
+    // Before the threads ask for it all at once.
+    earlier.inspect(|own| _ = own.index());
+    let levels = site.team.tabulate(seeds.len(), |column| guess(seeds[column]));
     first_levels(problem, levels).map_err(|inflow| {
         let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
         let problem = format!(

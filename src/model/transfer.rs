@@ -1,6 +1,6 @@
 //! Carries a flow from the results on one mesh to another mesh.
 
-use polyriver_preproc::PlanMesh;
+use polyriver_preproc::{PlanMesh, Point};
 
 use super::ranks;
 use crate::GRAVITY;
@@ -16,6 +16,16 @@ pub(super) struct Transfer<'a> {
     stencils: Vec<Stencil>,
 }
 
+fn level(flow: &StoredFlow, stencil: &Stencil) -> Option<f64> {
+    let level = stencil.iter().map(|&(wet, weight)| weight * flow.level[wet]).sum();
+    (!stencil.is_empty()).then_some(level)
+}
+
+/// The old surface over a place; on the bank it lies below the bed.
+pub(super) fn level_at(results: &Results, place: Point) -> Option<f64> {
+    level(results.state().flow.as_ref()?, &results.index().water_at(results.state(), place))
+}
+
 impl<'a> Transfer<'a> {
     /// `None` if the results have no flow.
     pub fn new(results: &'a Results, plan: &PlanMesh) -> Option<Self> {
@@ -25,13 +35,6 @@ impl<'a> Transfer<'a> {
             index.water_at(state, plan.seeds()[column])
         });
         Some(Self { state, flow, stencils })
-    }
-
-    /// The old surface over a new plan column; on the bank it lies below the bed.
-    pub fn level(&self, column: usize) -> Option<f64> {
-        let stencil = &self.stencils[column];
-        let level = stencil.iter().map(|&(wet, weight)| weight * self.flow.level[wet]).sum();
-        (!stencil.is_empty()).then_some(level)
     }
 
     /// Overwrites `new` wherever the old water reaches, if both have as many layers.
@@ -52,7 +55,7 @@ impl<'a> Transfer<'a> {
             ((velocity, pressure), (k, epsilon)),
             |column, ((velocity, pressure), (k, epsilon))| {
                 let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
-                let Some(level) = self.level(plan) else { return };
+                let Some(level) = level(old, &self.stencils[plan]) else { return };
                 // Only the head is extrapolated; the rest stays within the old values.
                 let stencil = &self.stencils[plan];
                 let inward = || stencil.iter().copied().filter(|&(_, weight)| weight > 0.0);

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{SedimentBudget, Trace, TracerBudget};
-use crate::cluster::Team;
 use crate::flow::{Solves, Status};
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
@@ -238,6 +237,6 @@ fn one() -> usize {
 impl Summary {
     pub(crate) fn new(name: String, case: Map<String, Value>, inputs: Vec<String>) -> Self {
         let polyriver = env!("CARGO_PKG_VERSION").into();
-        Self { name, polyriver, case, inputs, ranks: Team::world().size(), ..Self::default() }
+        Self { name, polyriver, case, inputs, ..Self::default() }
     }
 }

@@ -136,7 +136,7 @@ fn on_a_dam_break_into_ranks_that_have_no_water() {
 }
 
 #[test]
-fn in_a_calibration_and_in_scenarios() {
+fn in_the_other_commands() {
     let folder = Folder::new();
     let mut case = river(&folder, 7.0);
     folder.write("levels.csv", "x,y,level\n20,10,99.86\n150,10,99.80\n");
@@ -145,8 +145,13 @@ fn in_a_calibration_and_in_scenarios() {
         json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
     folder.write("case.json", case.to_string());
     let [alone, own] = [1, 3].map(|ranks| {
-        for line in ["calibrate case.json", "scenarios case.json --discharge 40,90"] {
-            let outcome = Outcome::of(&mut folder.on_ranks(ranks, &format!("{line} --threads 1")));
+        for line in [
+            "check case.json",
+            "mesh case.json",
+            "calibrate case.json --threads 1",
+            "scenarios case.json --discharge 40,90 --threads 1",
+        ] {
+            let outcome = Outcome::of(&mut folder.on_ranks(ranks, line));
             assert_eq!(outcome.status, 0, "{}", outcome.stderr);
         }
         let fitted =

@@ -55,8 +55,21 @@ pub(crate) struct Ground<'a> {
     pub terrain: &'a (dyn Fn(Point) -> Estimate + Sync),
 }
 
+/// Gives so many values of a function, which it may have others help to work out.
+#[doc(hidden)]
+pub type Pooling<'a> =
+    dyn Fn(usize, &(dyn Fn(usize) -> [f64; 2] + Sync)) -> Result<Vec<[f64; 2]>> + 'a;
+
+/// The [`Pooling`] of this process alone.
+pub(crate) fn on_threads(
+    count: usize,
+    value: &(dyn Fn(usize) -> [f64; 2] + Sync),
+) -> Result<Vec<[f64; 2]>> {
+    Ok((0..count).into_par_iter().map(value).collect())
+}
+
 /// The mesh in local coordinates.
-pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> {
+pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -> Result<PlanMesh> {
     let mut notes = Notes::new(ground.frame);
     layout::require_room(ground, spec)?;
     let beside_lines =
@@ -73,7 +86,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> 
             chainage: ground.chainage,
         };
         let cells = tiler.tile(seeds::place(&layout)?).map_err(|at| tangled(notes.place(at)))?;
-        let mut mesh = ground.with_bed(cells);
+        let mut mesh = ground.with_bed(cells, pooling)?;
         let stride = spec.refine_tolerance.map_or(mesh.edges().len() / SAMPLE, |_| 1) | 1;
         let checks = refine::checks(&mesh.cells, &mesh.bed, stride, &height);
         if let Some(tolerance) = spec.refine_tolerance
@@ -98,14 +111,18 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec) -> Result<PlanMesh> 
 }
 
 impl Ground<'_> {
-    fn with_bed(&self, cells: Cells) -> PlanMesh {
-        let estimates = cells.seeds.par_iter().map(|&seed| (self.terrain)(seed));
-        let (bed, uncertainty) = estimates.map(|bed| (bed.z, bed.standard_error)).unzip();
+    fn with_bed(&self, cells: Cells, pooling: &Pooling) -> Result<PlanMesh> {
+        let estimate = |column: usize| {
+            let Estimate { z, standard_error } = (self.terrain)(cells.seeds[column]);
+            [z, standard_error]
+        };
+        let (bed, uncertainty) =
+            pooling(cells.seeds.len(), &estimate)?.into_iter().map(<(f64, f64)>::from).unzip();
         let rim = |(index, edge): (usize, &Edge)| {
             let middle = cells.vertices[edge.ends[0]].towards(cells.vertices[edge.ends[1]], 0.5);
             (!matches!(edge.across, Across::Column(_))).then(|| (index, (self.terrain)(middle).z))
         };
-        PlanMesh {
+        Ok(PlanMesh {
             bed,
             uncertainty,
             chainage: cells.seeds.par_iter().map(|&seed| (self.chainage)(seed)).collect(),
@@ -113,7 +130,7 @@ impl Ground<'_> {
             bed_error: BedError::default(),
             notes: Notes::default(),
             cells,
-        }
+        })
     }
 }
 

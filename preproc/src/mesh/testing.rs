@@ -33,6 +33,6 @@ impl PlanMesh {
             chainage: &chainage,
             terrain: &terrain,
         };
-        Ok(ground.with_bed(tiler.tile(seeds).map_err(tangled)?))
+        ground.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
     }
 }

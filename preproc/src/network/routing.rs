@@ -34,7 +34,8 @@ impl Router {
         let flat = |_| Estimate { z: 0.0, standard_error: 0.0 };
         let ground =
             Ground { frame, domain, lines: &[], chainage: &|place| place.x, terrain: &flat };
-        let plan = mesh::build_local(&ground, &MeshSpec::new(Pattern::Hex, spacing))?;
+        let plan =
+            mesh::build_local(&ground, &MeshSpec::new(Pattern::Hex, spacing), &mesh::on_threads)?;
         let seeds = plan.seeds().to_vec();
         let (mut ways, mut is_on_outline) =
             (vec![Vec::new(); seeds.len()], vec![false; seeds.len()]);

@@ -210,7 +210,13 @@ impl Reach {
 
     /// Meshes the reach and interpolates its bed.
     pub fn mesh(&self, spec: &MeshSpec) -> Result<PlanMesh> {
-        self.on_ground(|ground| mesh::build_local(ground, spec)).map(PlanMesh::in_world)
+        self.mesh_pooled(spec, &mesh::on_threads)
+    }
+
+    /// The same, with help in finding the bed.
+    #[doc(hidden)]
+    pub fn mesh_pooled(&self, spec: &MeshSpec, pooling: &mesh::Pooling) -> Result<PlanMesh> {
+        self.on_ground(|ground| mesh::build_local(ground, spec, pooling)).map(PlanMesh::in_world)
     }
 
     fn on_ground<T>(&self, work: impl FnOnce(&Ground) -> T) -> T {
