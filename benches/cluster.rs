@@ -17,7 +17,7 @@ const MEDIUM: &str =
 /// With all its files. By then the mixing's history is full, and the memory grows no more.
 const LARGE: &str =
     "run case.toml --set mesh.spacing=3.5 --set mesh.layers=24 --set solver.max_iterations=150";
-const REPEATS: usize = 3;
+const REPEATS: usize = 5;
 
 /// One rank is the plain program.
 fn job(folder: &Folder, ranks: usize, line: &str) -> Command {
@@ -33,28 +33,25 @@ fn watched(folder: &Folder, mut job: Command, pointer: &str) -> (Watched, f64) {
 }
 
 fn speed(folder: &Folder) {
-    println!("300,000 cells          whole s  speed-up  solving s  speed-up");
+    println!("300,000 cells, whole run  median s  speed-up  fastest s  speed-up  slowest s");
     let jobs: [(&str, &dyn Fn() -> Command); 3] = [
         ("one thread", &|| job(folder, 1, MEDIUM)),
         ("two threads", &|| folder.command(&format!("{MEDIUM} --threads 2"))),
         ("two ranks", &|| job(folder, 2, MEDIUM)),
     ];
     // In turns, so that a slow spell of the machine falls on all alike.
-    let round = |_| {
-        jobs.map(|own| watched(folder, own.1(), "/seconds/solve"))
-            .map(|(run, solving)| [run.seconds, solving])
-    };
+    let round = |_| jobs.map(|own| watched(folder, own.1(), "/iterations").0.seconds);
     let rounds: Vec<_> = (0..REPEATS).map(round).collect();
-    let median = |job: usize, which: usize| {
-        let mut all: Vec<f64> = rounds.iter().map(|own| own[job][which]).collect();
+    let sorted = |job: usize| {
+        let mut all: Vec<f64> = rounds.iter().map(|own| own[job]).collect();
         all.sort_by(f64::total_cmp);
-        all[REPEATS / 2]
+        all
     };
     for (job, (name, _)) in jobs.iter().enumerate() {
-        let figures = [0, 1].map(|which| {
-            format!("{:10.2}{:10.2}", median(job, which), median(0, which) / median(job, which))
-        });
-        println!("{name:20}{}", figures.join(" "));
+        let (own, alone) = (sorted(job), sorted(0));
+        let figures = [REPEATS / 2, 0]
+            .map(|place| format!("{:10.2}{:10.2}", own[place], alone[place] / own[place]));
+        println!("{name:24}{} {:10.2}", figures.join(" "), own[REPEATS - 1]);
     }
 }
 
