@@ -7,7 +7,7 @@ pub(super) enum Connection {}
 impl Connection {
     pub fn open() -> Result<(Self, Team), String> {
         Err("this polyriver was built without MPI, so each process would solve the whole case\n  \
-             remedy: start it without mpirun, or build it with `cargo install --path . --features mpi`"
+             remedy: start it without mpirun, or build it with `cargo install --locked --path . --features mpi`"
             .into())
     }
 

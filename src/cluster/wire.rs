@@ -17,6 +17,8 @@ use super::{Team, launch};
 const FAILURE: i32 = 1;
 /// MPI counts in 32 bits, so longer messages go in pieces.
 const PIECE: usize = 1 << 30;
+/// Most waits are shorter. Giving way in each would starve a rank that shares its core with other work.
+const BRIEF: Duration = Duration::from_micros(300);
 /// A rank that has waited so long is not waiting for a step of the solver, and leaves its core alone.
 const IDLE: Duration = Duration::from_millis(50);
 
@@ -54,9 +56,13 @@ fn wait<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
     let (world, started) = (SimpleCommunicator::world(), Instant::now());
     while let Err(pending) = request.test() {
         request = pending;
-        if started.elapsed() < IDLE {
-            std::thread::yield_now();
-            continue;
+        match started.elapsed() {
+            waited if waited < BRIEF => continue,
+            waited if waited < IDLE => {
+                std::thread::yield_now();
+                continue;
+            }
+            _ => {}
         }
         if world.any_process().immediate_probe_with_tag(FAILURE).is_some() {
             let (message, from) = world.any_process().receive_vec_with_tag::<u8>(FAILURE);
