@@ -28,7 +28,11 @@ pub use backwater::{Backwater, Flows};
 pub use error::InputError;
 pub use formats::{Row, Table, read_text};
 pub use geometry::{Point, Polygon, Shape};
+#[doc(hidden)]
+pub use mesh::StoredMesh;
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
+#[doc(hidden)]
+pub use reach::{ChannelPiece, SurveyedSection, Transect};
 pub use reach::{Reach, ReachSpec};
 pub use terrain::{CrossValidation, Interpolation};
 

@@ -2,16 +2,17 @@
 
 use crate::channel::Channel;
 use crate::error::{InputError, Result};
+use crate::formats::ListedRiver;
 use crate::geometry::{Point, Polygon, Polyline, Region};
 use crate::network::{self, Course, Mouths};
 use crate::notes::Notes;
 use crate::sorting::SortByNumber;
-use crate::survey::{self, Chain, Section, Sounding, runs_downstream};
+use crate::survey::{self, Chain, Section, Sounding, Spike, runs_downstream};
 
 #[derive(Debug)]
 pub(crate) struct Branch {
-    pub chain: Chain,
     pub course: Course,
+    pub spikes: Vec<Spike>,
 }
 
 #[derive(Debug)]
@@ -20,28 +21,70 @@ pub(crate) struct Rivers {
     pub branches: Vec<Branch>,
     /// The area between the sections' ends.
     pub cover: Region,
+    pub section_count: usize,
 }
 
 impl Branch {
-    /// The sections with about so many points each, and copies of those that were led into a junction.
-    pub fn soundings(&self, across: f64) -> Vec<Sounding> {
-        let (sections, Course { channel, leads, .. }) = (&self.chain.sections, &self.course);
-        let mut points: Vec<Sounding> =
-            sections.iter().flat_map(|section| section.densified(across)).collect();
-        for (which, &lead) in leads.iter().enumerate().filter(|lead| *lead.1 != Point::default()) {
-            let end = channel.rung_at(which as f64 * channel.length()).centre - lead;
-            let last = sections
-                .iter()
-                .min_by(|a, b| a.centre.distance(end).total_cmp(&b.centre.distance(end)));
-            let copied = last.into_iter().flat_map(|section| section.densified(across));
-            points.extend(copied.map(|point| Sounding { at: point.at + lead, ..point }));
-        }
-        points
+    /// From upstream to downstream, with the copies that lead it into a junction.
+    pub fn sections(&self) -> impl Iterator<Item = &Section> {
+        let river = self.course.channel.surveyed();
+        river.into_iter().flat_map(|river| &river.cuts).map(|cut| &cut.section)
     }
 }
 
 impl Rivers {
-    /// `None` if no two sections belong together. Without `must_flow`, an unclear direction is no error.
+    /// Whether a model's list of rivers holds all the sections, and joins up into one network.
+    pub fn are_listed(sections: &[Section], listed: &[ListedRiver]) -> bool {
+        sections.iter().all(|section| listed.iter().any(|river| river.name == section.reach))
+            && listed.iter().enumerate().all(|(rank, river)| {
+                let mut parents = river.meets.iter().flatten().peekable();
+                parents.peek().is_some() == (rank > 0)
+                    && parents.all(|name| listed[..rank].iter().any(|parent| parent.name == *name))
+            })
+    }
+
+    /// The network as a model lists it. `None` if no river has two sections.
+    pub fn listed(
+        sections: Vec<Section>,
+        listed: &[ListedRiver],
+        loose: &mut Vec<Sounding>,
+        notes: &mut Notes,
+    ) -> Result<Option<Self>> {
+        let chains = survey::listed_chains(sections, listed, loose, notes);
+        let mut courses: Vec<Course> = Vec::new();
+        for (given, Chain { sections, centre_line, .. }) in chains.iter().enumerate() {
+            let number =
+                |name: &String| chains.iter().position(|chain| chain.sections[0].reach == *name);
+            let river = listed.iter().find(|river| river.name == sections[0].reach);
+            let parents = river.map_or([None; 2], |river| {
+                river.meets.each_ref().map(|name| number(name.as_ref()?))
+            });
+            if given > 0 && parents == [None; 2] {
+                return Err(meets_no_other(sections, notes));
+            }
+            let channel = Channel::through(sections, centre_line.as_ref())?;
+            courses.push(Course::new(given, channel, parents, &courses));
+        }
+        let Some(main) = chains.first() else { return Ok(None) };
+        notes.choose(format!(
+            "flow from section {}: the model lists them so",
+            span(&main.sections, true)
+        ));
+        Self::of_courses(courses, &chains, notes).map(Some)
+    }
+
+    fn of_courses(courses: Vec<Course>, chains: &[Chain], notes: &mut Notes) -> Result<Self> {
+        let branch = |course: Course| {
+            survey::report_backward(&chains[course.given].sections, notes);
+            Branch { spikes: chains[course.given].spikes.clone(), course }
+        };
+        let branches: Vec<Branch> = courses.into_iter().map(branch).collect();
+        let section_count = chains.iter().map(|chain| chain.sections.len()).sum();
+        Ok(Self { cover: cover(&branches, notes)?, branches, section_count })
+    }
+
+    /// The network that the sections' places show. `None` if no two sections belong together. Without
+    /// `must_flow`, an unclear direction is no error.
     pub fn new(
         sections: Vec<Section>,
         centre_lines: &[Polyline],
@@ -60,15 +103,8 @@ impl Rivers {
         if channels.is_empty() {
             return Ok(None);
         }
-        let ranked = network::ranked(&channels, mouths).map_err(|apart| {
-            let (names, place) = (
-                span(&chains[apart].sections, true),
-                notes.place(chains[apart].sections[0].centre),
-            );
-            let problem = format!("the river from section {names}, near {place}, meets no other");
-            InputError::new(problem, "add a section nearer to its mouth, or model it by itself")
-                .at("terrain.files")
-        })?;
+        let ranked = network::ranked(&channels, mouths)
+            .map_err(|apart| meets_no_other(&chains[apart].sections, notes))?;
         let is_forward = |main: usize, own: &Mouths| {
             let Chain { sections, centre_line, .. } = &chains[main];
             let (is_forward, evidence) = match by_mouths(&channels[main], own)
@@ -87,12 +123,7 @@ impl Rivers {
             Ok(is_forward)
         };
         let courses = network::courses(&channels, &ranked, mouths, is_forward)?;
-        let branches: Vec<Branch> = courses
-            .into_iter()
-            .map(|course| Branch { chain: chains[course.given].clone(), course })
-            .collect();
-        branches.iter().for_each(|branch| survey::report_backward(&branch.chain.sections, notes));
-        Ok(Some(Self { cover: cover(&branches, notes)?, branches }))
+        Self::of_courses(courses, &chains, notes).map(Some)
     }
 
     /// The end sections at which water can enter, in the order of the network, and that of the outlet.
@@ -100,10 +131,17 @@ impl Rivers {
         let sources = self.branches.iter().filter(|branch| branch.course.parents[0].is_none());
         let main = &self.branches[0].course.channel;
         (
-            sources.map(|branch| branch.course.channel.end_line(0.0)).collect(),
-            main.end_line(main.length()),
+            sources.map(|branch| branch.course.channel.line_at(0.0)).collect(),
+            main.line_at(main.length()),
         )
     }
+}
+
+fn meets_no_other(sections: &[Section], notes: &Notes) -> InputError {
+    let (names, place) = (span(sections, true), notes.place(sections[0].centre));
+    let problem = format!("the river from section {names}, near {place}, meets no other");
+    InputError::new(problem, "add a section nearer to its mouth, or model it by itself")
+        .at("terrain.files")
 }
 
 /// "1 to 9", or "9 to 1".
@@ -131,11 +169,12 @@ pub(crate) fn by_mouths(channel: &Channel, mouths: &Mouths) -> Option<(bool, &'s
 
 fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
     let mut rings = Vec::new();
-    for Branch { chain, course } in branches {
-        let (ring, cuts) = course.channel.outline();
-        let overlap = Polygon::new(ring.clone()).self_crossing();
+    for branch in branches {
+        let (ring, cuts) = branch.course.channel.outline();
+        let polygon = Polygon::new(ring.clone());
+        let overlap = polygon.self_crossing();
         for place in cuts.into_iter().take(3).chain(overlap) {
-            let mut near: Vec<&Section> = chain.sections.iter().collect();
+            let mut near: Vec<&Section> = branch.sections().collect();
             near.sort_by_number(|own| own.chord.distance(place));
             notes.warn(format!(
                 "the land between the sections overlaps at {}, near sections {} and {}; the outline cuts the corner",
@@ -144,13 +183,16 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
                 near[1].name
             ));
         }
-        if branches.len() == 1 && overlap.is_none() {
+        let windings = branch.course.channel.stretches_outside(&polygon);
+        if branches.len() == 1 && overlap.is_none() && windings.is_empty() {
             return Ok(Region::new(vec![ring]));
         }
-        rings.push(ring);
+        // Land that a loop of the river encloses is no island.
+        let parts = Region::enclosed_by(&[vec![ring], windings].concat());
+        rings.extend(parts.iter().map(|part| part.outer().to_vec()));
     }
     Region::enclosed_by(&rings).into_iter().next().ok_or_else(|| {
-        let place = notes.place(branches[0].chain.sections[0].centre);
+        let place = notes.place(branches[0].course.channel.rung_at(0.0).centre);
         let problem = format!("the sections near {place} lie on one line, and enclose no area");
         InputError::new(problem, "survey each across the river").at("terrain.files")
     })

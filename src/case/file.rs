@@ -37,6 +37,9 @@ pub(super) struct FileTable {
     lines: Option<Shape>,
     /// Whether stations are scaled onto their lines however badly they fit.
     fit_stations: Option<bool>,
+    /// The steady flow file of a HEC-RAS geometry, if not that of its plan. The case has its own flows;
+    /// this says which file's changes of discharge are missing from them.
+    flows: Option<String>,
 }
 
 impl TryFrom<Value> for FileKeys {
@@ -73,6 +76,7 @@ impl Case {
             layer: table.layer.clone(),
             water_level: table.water_level,
             fit_stations: table.fit_stations.unwrap_or(false),
+            flows: table.flows.as_deref().map(|path| self.resolve(path)),
             ..InputFile::default()
         };
         match &table.lines {

@@ -165,6 +165,12 @@ impl Boundaries {
                 (Control::Critical(level), Outlet::Level | Outlet::Free) if is_steady => {
                     *tailwater = level
                 }
+                // All that enters leaves here, so the level need not wait for the reach to fill or drain.
+                (_, Outlet::Slope(_) | Outlet::Rating(_))
+                    if is_steady && problem.outlets.len() == 1 && problem.discharge() > 0.0 =>
+                {
+                    *tailwater = section.rated_level(problem, outlet, now, *tailwater)
+                }
                 _ => {
                     *tailwater = tailwater.max(now - 0.8 * section.deepest());
                     rating = Some(section.rating(problem, outlet, [now, *tailwater]));

@@ -58,6 +58,12 @@ pub(crate) fn drain_cut_off(problem: &Problem, levels: &mut [Option<f64>]) {
     levels.iter_mut().zip(is_fed).for_each(|(level, is_fed)| *level = level.filter(|_| is_fed));
 }
 
+/// Dries all water that has no wet path to an outflow.
+pub(super) fn drain_ponds(problem: &Problem, levels: &mut [Option<f64>]) {
+    let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));
+    levels.iter_mut().zip(drains).for_each(|(level, drains)| *level = level.filter(|_| drains));
+}
+
 /// The first inflow that brings water but has no wet path to an outflow.
 pub(super) fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usize> {
     let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));

@@ -4,7 +4,7 @@
 use polyriver_preproc::Point;
 
 use super::boundaries::Boundaries;
-use super::connection::{drain_cut_off, open_way, stranded_inflow};
+use super::connection::{drain_cut_off, drain_ponds, open_way, stranded_inflow};
 use super::shoreline::DRY;
 use super::{Flow, Problem, Surface, pools};
 use crate::field::{Quantity, Vector, for_each, tabulate};
@@ -39,7 +39,12 @@ pub(crate) fn first_levels(
         open_way(problem, inflow, &mut levels);
         opened = Some(inflow);
     }
-    drain_cut_off(problem, &mut levels);
+    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would be
+    // given a share of the discharge, and fill until it spilled.
+    match problem.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
+        true => drain_ponds(problem, &mut levels),
+        false => drain_cut_off(problem, &mut levels),
+    }
     if levels.iter().all(Option::is_none) {
         return Err(0);
     }

@@ -2,21 +2,16 @@
 
 use polyriver_preproc::import::{Area, Reader};
 use polyriver_preproc::{
-    self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Point, Reach,
-    ReachSpec,
+    self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Reach, ReachSpec,
 };
 
+use super::spacing;
 use crate::Case;
 use crate::case::{Dimensions, Inputs, Margin, Method, Pattern, Rows, Shape, Spacing};
 use crate::flow::Surface;
+use crate::results::Summary;
 
-/// Enough to carry a bend's secondary current and the shear at the banks.
-const CELLS_ACROSS: f64 = 15.0;
-/// The least for a narrow branch, or for the channel in a floodplain.
-const CELLS_ACROSS_A_CHANNEL: f64 = 7.0;
 const LAYERS: usize = 8;
-/// The default spacing grows rather than exceed this, so that a first run is always quick.
-const MOST_DEFAULT_COLUMNS: f64 = 60_000.0;
 
 /// Opens the survey, and makes the reach of it. Also gives a line on each file.
 pub(super) fn reach(case: &Case) -> Result<(Reader, Reach, Vec<String>), InputError> {
@@ -59,7 +54,7 @@ pub(super) fn mesh_spec(
     inputs: Inputs,
     reach: &Reach,
     backwater: Option<&Backwater>,
-    choices: &mut Vec<String>,
+    summary: &mut Summary,
 ) -> Result<MeshSpec, InputError> {
     let keys = &inputs.case.keys.mesh;
     let pattern = match keys.pattern {
@@ -73,8 +68,9 @@ pub(super) fn mesh_spec(
             spec.across = across;
             spec
         }
-        None => MeshSpec::new(pattern, default_spacing(reach, backwater, choices)),
+        None => spacing::default_mesh(pattern, reach, backwater, summary),
     };
+    let branch_zones = std::mem::take(&mut spec.zones);
     (spec.angle, spec.boundary_spacing) = (keys.angle, keys.boundary_spacing);
     match keys.boundary_rows {
         Some(Rows::Count(count)) => spec.boundary_rows = BoundaryRows::Count(count),
@@ -87,35 +83,15 @@ pub(super) fn mesh_spec(
         let areas = inputs.areas(std::slice::from_ref(&zone.polygon))?;
         spec.zones.extend(areas.into_iter().map(|area| (area.ring, zone.spacing)));
     }
-    if let (None, Some(backwater)) = (keys.spacing, backwater) {
-        spec.zones.extend(narrow_branches(backwater, spec.along, choices));
-    }
+    // The user's zones come first, and so win.
+    spec.zones.extend(branch_zones);
     Ok(spec)
 }
 
-/// Zones for the branches that the default spacing would leave with too few cells across.
-fn narrow_branches(
-    backwater: &Backwater,
-    spacing: f64,
-    choices: &mut Vec<String>,
-) -> Vec<(Vec<Point>, f64)> {
-    let zone = |(ring, width): (Vec<Point>, f64)| {
-        let own = rounded((width / CELLS_ACROSS_A_CHANNEL).max(spacing / 4.0));
-        (own < 0.8 * spacing && width > 0.0).then(|| {
-            choices.push(format!("spacing {own} m in the branch at {}", ring[0]));
-            (ring, own)
-        })
-    };
-    backwater.branches().into_iter().filter_map(zone).collect()
-}
-
-/// To two digits.
-fn rounded(length: f64) -> f64 {
-    format!("{length:.1e}").parse().unwrap_or(length)
-}
-
 /// Leaves out the land that cannot get wet. An outline that the user drew is meshed as drawn.
-pub(super) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) {
+/// Returns whether the area has changed.
+pub(super) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) -> bool {
+    let area = reach.area();
     let (domain, flow) = (&case.keys.domain, &case.keys.flow);
     match domain.margin {
         Some(Margin::Metres(margin)) => reach.crop(backwater, margin),
@@ -126,22 +102,7 @@ pub(super) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) {
         }
         _ => {}
     }
-}
-
-fn default_spacing(reach: &Reach, backwater: Option<&Backwater>, choices: &mut Vec<String>) -> f64 {
-    let wet_width = backwater.map(Backwater::wet_width).filter(|&width| width > 0.0);
-    let (width, kind) = wet_width.map_or((reach.width(), "width"), |width| (width, "wet width"));
-    let channel = backwater
-        .map(Backwater::flowing_width)
-        .filter(|&own| own > 0.0 && own / CELLS_ACROSS_A_CHANNEL < 0.8 * width / CELLS_ACROSS);
-    let (width, cells, kind) = channel.map_or((width, CELLS_ACROSS, kind), |own| {
-        (own, CELLS_ACROSS_A_CHANNEL, "width that carries the flow")
-    });
-    let wanted = (width / cells).max((reach.area() / MOST_DEFAULT_COLUMNS).sqrt());
-    let spacing = rounded(wanted);
-    choices
-        .push(format!("spacing {spacing} m: {:.0} cells across the mean {kind}", width / spacing));
-    spacing
+    reach.area() != area
 }
 
 pub(super) fn layers(case: &Case, choices: &mut Vec<String>) -> Vec<f64> {

@@ -1,5 +1,6 @@
 //! From a case to a run: mesh it, pose the flow problem, solve it and sum it up.
 
+mod bed_checks;
 mod calibration;
 mod checking;
 mod checkpoints;
@@ -20,7 +21,9 @@ mod sequencing;
 mod setting;
 mod site;
 mod sketching;
+mod spacing;
 mod start;
+mod stored_mesh;
 mod storing;
 mod transfer;
 mod warnings;

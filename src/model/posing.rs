@@ -103,7 +103,14 @@ pub(super) fn problem(site: &Site, plan: PlanMesh) -> Result<Problem, InputError
     if !openings.is_unsteady() && !openings.outlets.is_empty() {
         require_way_out(site)?;
     }
-    let mut outlets: Vec<Outlet> = openings.outlets.iter().map(|own| own.0.clone()).collect();
+    // The solver takes the conveyance along the outflow's line, of which a skew one has too much.
+    let outlet = |(number, (outlet, _)): (usize, &(Outlet, _))| match outlet {
+        Outlet::Slope(slope) => {
+            Outlet::Slope(slope * site.reach.squareness(Across::Outflow(number)).powi(2))
+        }
+        _ => outlet.clone(),
+    };
+    let mut outlets: Vec<Outlet> = openings.outlets.iter().enumerate().map(outlet).collect();
     outlets.resize(outflow_levels.len(), Outlet::Level);
     let floor = || plan.bed().iter().copied().fold(f64::MAX, f64::min);
     let layers = Layers::new(&site.layers);

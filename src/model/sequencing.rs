@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
 
 use super::start::Start;
-use super::{Checkpoints, Observer, Site, ranks, storing};
+use super::{Checkpoints, Observer, Site, ranks, stored_mesh, storing};
 use crate::cluster::Cuts;
 use crate::flow::{self, Problem, Progress, Solution, Status, USUAL_COURANT};
 use crate::results::{Results, State};
@@ -57,11 +57,14 @@ impl<'a, 'b> Sequence<'a, 'b> {
         let allowed = site.case.keys.solver.max_iterations.saturating_sub(self.spent);
         problem.max_iterations = problem.max_iterations.min(allowed);
         let earlier = earlier.or(coarser.as_ref());
-        // A derived mesh changes with the discharge, so an earlier one need not be the same.
+        // A derived mesh changes with the discharge, and any mesh may with the program's version, so an
+        // earlier one need not be the same.
         let is_derived = site.case.keys.domain.outline.is_none();
         let same = earlier.filter(|earlier| {
             coarser.is_none()
-                && (!is_derived || !earlier.has_flow() || storing::fits(problem, earlier.state()))
+                && (!earlier.has_flow()
+                    || storing::fits(problem, earlier.state())
+                    || (!is_derived && stored_mesh::is_case_changed(site, earlier)))
         });
         let start = match same {
             Some(earlier) => Start::stored(problem, earlier.state())?,
@@ -131,7 +134,8 @@ pub(super) fn coarsened(fine: &MeshSpec, factor: f64) -> MeshSpec {
     let spacings = [&mut spec.along, &mut spec.across].into_iter();
     let optional = [&mut spec.boundary_spacing, &mut spec.structure_spacing].into_iter().flatten();
     let zones = spec.zones.iter_mut().map(|zone| &mut zone.1);
-    spacings.chain(optional).chain(zones).for_each(|spacing| *spacing *= factor);
+    let places = spec.fine_places.iter_mut().map(|place| &mut place.1);
+    spacings.chain(optional).chain(zones).chain(places).for_each(|spacing| *spacing *= factor);
     (spec.refine_tolerance, spec.min_spacing) = (None, None);
     spec
 }

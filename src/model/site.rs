@@ -9,7 +9,7 @@ use super::freight::{Freight, Substances};
 use super::lines::{self, Line};
 use super::openings::{Openings, Stage};
 use super::zones::{self, Covering};
-use super::{Run, findings, meshing, posing, ranks, storing, warnings};
+use super::{Run, bed_checks, findings, meshing, posing, ranks, storing, warnings};
 use crate::Case;
 use crate::case::Inputs;
 use crate::cluster::Team;
@@ -63,16 +63,12 @@ impl Site {
             substances: Substances::default(),
         };
         site.substances = Substances::read(inputs, site.openings.clock, &mut summary)?;
-        let highest = site.surface(Stage::Peak);
+        let highest = site.crop();
         site.backwater =
             if site.openings.is_unsteady() { site.surface(Stage::Start) } else { highest.clone() };
-        // Water that is let go at the start follows no backwater curve.
-        if let Some(highest) = highest.as_ref().filter(|_| !site.is_at_rest()) {
-            meshing::crop(case, &mut site.reach, highest);
-        }
         summary.choices.extend_from_slice(site.reach.choices());
         summary.warnings.extend_from_slice(site.reach.warnings());
-        let spec = meshing::mesh_spec(inputs, &site.reach, highest.as_ref(), &mut summary.choices)?;
+        let spec = meshing::mesh_spec(inputs, &site.reach, highest.as_ref(), &mut summary)?;
         site.layers = meshing::layers(case, &mut summary.choices);
         let (choices, warnings) = reader.take_notes();
         summary.choices.extend(choices);
@@ -81,12 +77,34 @@ impl Site {
         Ok((site, spec, summary))
     }
 
+    /// Leaves out the land that cannot get wet, and returns the highest first surface on the rest.
+    fn crop(&mut self) -> Option<Backwater> {
+        let mut highest = self.surface(Stage::Peak)?;
+        // Water that is let go at the start follows no backwater curve.
+        if self.is_at_rest() {
+            return Some(highest);
+        }
+        // Low land behind a ridge carried water in the first curve. Without it the river stands higher,
+        // and may reach more land.
+        for _ in 0..2 {
+            if !meshing::crop(&self.case, &mut self.reach, &highest) {
+                break;
+            }
+            let before = std::mem::replace(&mut highest, self.surface(Stage::Peak)?);
+            if highest.depth() - before.depth() < 0.05 * before.doubt() {
+                break;
+            }
+        }
+        Some(highest)
+    }
+
     /// Builds a mesh, and notes what there is to say about the case on it.
     pub fn mesh(&self, spec: &MeshSpec, summary: &mut Summary) -> Result<PlanMesh, InputError> {
         let plan = ranks::mesh(self.team, &self.reach, spec)?;
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        summary.warnings.extend(bed_checks::warnings(&self.reach, &plan, self.backwater.as_ref()));
         self.substances.place_on(&plan, &mut summary.warnings)?;
         Ok(plan)
     }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use polyriver_preproc::{Across, PlanMesh, Reach};
+use polyriver_preproc::{Across, PlanMesh, Reach, SurveyedSection, Transect};
 
-use crate::results::{Rung, Sketch, State};
+use crate::results::{DrawnSection, Rung, Sketch, State};
 
 /// Gives the columns on each side of a structure line vertices of their own, so that no probe or
 /// map interpolates across it.
@@ -59,18 +59,22 @@ pub(super) fn sketch(reach: &Reach, plan: &PlanMesh) -> Sketch {
     let on_lines =
         plan.edges().iter().enumerate().filter(|(index, _)| plan.crest(*index).is_some());
     let steps = |path: Vec<_>| path.windows(2).flatten().copied().collect::<Vec<_>>();
+    let rungs = |(path, transects): (usize, Vec<Transect>)| {
+        let rung = move |Transect { chainage, centre, banks, line }| Rung {
+            path,
+            chainage,
+            centre,
+            banks,
+            line,
+        };
+        transects.into_iter().map(rung)
+    };
+    let section = |SurveyedSection { path, chainage, thalweg, floor, banks, line, .. }| {
+        DrawnSection { rung: Rung { path, chainage, centre: thalweg, banks, line }, floor }
+    };
     Sketch {
-        rungs: (0..)
-            .zip(reach.rungs())
-            .flat_map(|(path, own)| {
-                own.into_iter().map(move |(chainage, centre, line)| Rung {
-                    path,
-                    chainage,
-                    centre,
-                    line,
-                })
-            })
-            .collect(),
+        rungs: (0..).zip(reach.transects()).flat_map(rungs).collect(),
+        sections: reach.sections().into_iter().map(section).collect(),
         soundings: reach.soundings().to_vec(),
         lines: on_lines
             .flat_map(|(_, edge)| edge.ends.map(|vertex| plan.vertices()[vertex]))

@@ -132,15 +132,3 @@ pub(super) fn fits(problem @ Problem { layers, .. }: &Problem, state: &State) ->
     let plan = problem.whole_plan();
     state.seeds == plan.seeds() && state.bed == plan.bed() && state.layers.len() == layers.count()
 }
-
-/// The same for the bed that an unsteady run began with.
-pub(super) fn began_with(problem @ Problem { layers, .. }: &Problem, state: &State) -> bool {
-    let plan = problem.whole_plan();
-    let Some(changes) = state.flow.as_ref().and_then(StoredFlow::bed_change) else {
-        return fits(problem, state);
-    };
-    state.seeds == plan.seeds()
-        && state.layers.len() == layers.count()
-        && (0..changes.len())
-            .all(|column| plan.bed()[column] + changes[column] == state.bed[column])
-}

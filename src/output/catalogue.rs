@@ -36,6 +36,8 @@ pub(super) const SPEED_COLOURS: Colours = Colours(colorous::PLASMA, 0.0, 1.0);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Range {
     Values,
+    /// The same, but open above the land that is much higher than most.
+    Lowlands,
     FromZero,
     AroundZero,
     /// From 0 to 2, and open beyond.
@@ -96,7 +98,7 @@ pub(super) const BED: Mapped = Mapped {
     scale: 1.0,
     is_in_water: false,
     is_for: |_| true,
-    range: Range::Values,
+    range: Range::Lowlands,
     colours: Colours(colorous::CIVIDIS, 0.0, 1.0),
     overlay: Overlay::None,
     beyond: [("", LAND); 2],

@@ -10,7 +10,8 @@ use super::catalogue::{MAPPED, Mapped, PEAKS};
 use super::map::Sheet;
 use super::raster::Raster;
 use super::{
-    Writer, carried, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, ugrid, vtu,
+    Writer, carried, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, thalweg,
+    ugrid, vtu,
 };
 use crate::Error;
 use crate::atomic::Batch;
@@ -31,6 +32,7 @@ const CONTOURS: &str = "maps/level_contours.geojson";
 const OUTLINE: &str = "maps/flood_outline.geojson";
 const MESH_PICTURE: &str = "maps/mesh.png";
 const SURVEY_PICTURE: &str = "maps/survey.png";
+const THALWEG_PICTURE: &str = "maps/thalweg.png";
 
 fn map_file(field: &Mapped, kind: &str) -> String {
     format!("maps/{}.{kind}", field.name)
@@ -41,7 +43,7 @@ pub(super) fn is_ours(name: &str) -> bool {
     let mut maps =
         MAPPED.iter().chain(&PEAKS).flat_map(|own| ["tif", "png"].map(|kind| map_file(own, kind)));
     [REPORT, VTU, PVD, UGRID, PROFILE, HYDROGRAPHS, MESH, SMS].contains(&name)
-        || [CONTOURS, OUTLINE, MESH_PICTURE, SURVEY_PICTURE].contains(&name)
+        || [CONTOURS, OUTLINE, MESH_PICTURE, SURVEY_PICTURE, THALWEG_PICTURE].contains(&name)
         || pvd::is_step(name)
         || maps.any(|own| own == name)
         || name
@@ -135,6 +137,13 @@ pub(super) fn write(
         add(Format::Png, MESH_PICTURE, Box::new(|out| sheet.write_mesh(out)));
         if !state.sketch.soundings.is_empty() {
             add(Format::Png, SURVEY_PICTURE, Box::new(|out| sheet.write_survey(out)));
+        }
+        if !state.sketch.rungs.is_empty() {
+            add(
+                Format::Png,
+                THALWEG_PICTURE,
+                Box::new(|out| thalweg::figure(results).write_png(out)),
+            );
         }
     }
     if state.flood.is_some() {

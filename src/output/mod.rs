@@ -22,6 +22,7 @@ pub(crate) mod rating;
 mod report;
 mod section;
 mod sms;
+mod thalweg;
 mod ugrid;
 mod vtu;
 

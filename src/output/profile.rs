@@ -10,7 +10,7 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let highest = results.highest().map(Results::long_profile);
     writeln!(
         out,
-        "path,chainage,x,y,bed,left_level,centre_level,right_level,speed,left_x,left_y,right_x,right_y{}",
+        "path,chainage,x,y,bed,left_level,centre_level,right_level,speed,left_x,left_y,right_x,right_y{},thalweg",
         if highest.is_some() { ",max_left_level,max_centre_level,max_right_level" } else { "" }
     )?;
     for (number, own) in results.long_profile().iter().enumerate() {
@@ -31,7 +31,8 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
             .chain(highest.into_iter().flat_map(|all| {
                 let Station { left, level, right, .. } = all[number];
                 [left.map(|edge| edge.1), level, right.map(|edge| edge.1)]
-            }));
+            }))
+            .chain([own.thalweg]);
         let fields: Vec<String> = values
             .map(|value| value.map_or(String::new(), |value| format!("{value:.4}")))
             .collect();

@@ -17,8 +17,8 @@ use polyriver_preproc::{InputError, Point};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Carried, Crs, Flood, FloodHead, Label, Peak, Place, Relief, Rung, Setting, Sketch, State,
-    StoredFlow,
+    Carried, Crs, DrawnSection, Flood, FloodHead, Label, Peak, Place, Relief, Rung, Setting,
+    Sketch, State, StoredFlow,
 };
 use crate::flow::Status;
 
@@ -46,6 +46,39 @@ enum Array<'a> {
     Indices(&'a [usize]),
     /// Which of the arrays by cell, and their length.
     Cells(usize, usize),
+}
+
+/// Lines across the river as plain arrays.
+struct PackedRungs {
+    /// Of each: its path, its chainage, its centre's x and y, and the count of its line's points.
+    heads: Vec<f64>,
+    /// Two for each. A state may lack them, and the line's ends then stand for them.
+    banks: Vec<Point>,
+    lines: Vec<Point>,
+}
+
+impl PackedRungs {
+    fn new<'a>(rungs: impl Iterator<Item = &'a Rung> + Clone) -> Self {
+        let head = |rung: &Rung| {
+            [rung.path as f64, rung.chainage, rung.centre.x, rung.centre.y, rung.line.len() as f64]
+        };
+        Self {
+            heads: rungs.clone().flat_map(head).collect(),
+            banks: rungs.clone().flat_map(|rung| rung.banks).collect(),
+            lines: rungs.flat_map(|rung| rung.line.clone()).collect(),
+        }
+    }
+
+    fn unpacked(self) -> Vec<Rung> {
+        let (mut lines, mut banks) = (self.lines.into_iter(), self.banks.as_chunks().0.iter());
+        let rung = |&[path, chainage, x, y, count]: &[f64; 5]| {
+            let line: Vec<Point> = lines.by_ref().take(count as usize).collect();
+            let ends = [line.first(), line.last()].map(|end| end.copied().unwrap_or_default());
+            let banks = banks.next().copied().unwrap_or(ends);
+            Rung { path: path as usize, chainage, centre: Point::new(x, y), banks, line }
+        };
+        self.heads.as_chunks().0.iter().map(rung).collect()
+    }
 }
 
 fn carried_name(label: &Label) -> String {
@@ -85,12 +118,10 @@ fn encode_parts<'a>(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     use Array::{Cells, Indices, Numbers, Points};
-    let (rungs, relief) = (&state.sketch.rungs, &state.relief);
-    let heads = rungs.iter().flat_map(|own| {
-        [own.path as f64, own.chainage, own.centre.x, own.centre.y, own.line.len() as f64]
-    });
-    let (heads, lines): (Vec<f64>, Vec<Point>) =
-        (heads.collect(), rungs.iter().flat_map(|own| own.line.clone()).collect());
+    let (sections, relief) = (&state.sketch.sections, &state.relief);
+    let rungs = PackedRungs::new(state.sketch.rungs.iter());
+    let floors: Vec<f64> = sections.iter().map(|section| section.floor).collect();
+    let sections = PackedRungs::new(sections.iter().map(|section| &section.rung));
     let lattice = |own: &Relief| [own.north_west.x, own.north_west.y, own.pixel, own.width as f64];
     let (lattice, peak_lattice) =
         (lattice(relief), state.flood.as_ref().map(|own| lattice(&own.relief)));
@@ -106,8 +137,13 @@ fn encode_parts<'a>(
         ("soundings", Points(&state.sketch.soundings)),
         ("lines", Points(&state.sketch.lines)),
         ("flow_paths", Points(&state.sketch.flow_paths)),
-        ("rungs", Numbers(&heads)),
-        ("rung_lines", Points(&lines)),
+        ("rungs", Numbers(&rungs.heads)),
+        ("rung_banks", Points(&rungs.banks)),
+        ("rung_lines", Points(&rungs.lines)),
+        ("sections", Numbers(&sections.heads)),
+        ("section_banks", Points(&sections.banks)),
+        ("section_lines", Points(&sections.lines)),
+        ("section_floors", Numbers(&floors)),
         ("relief_lattice", Numbers(&lattice)),
         ("relief_pixels", Indices(&relief.pixels)),
         ("relief_rises", Numbers(&relief.rises)),
@@ -275,14 +311,13 @@ fn decode(bytes: &[u8]) -> Option<State> {
             carried: header.carried.into_iter().map(carried).collect::<Option<_>>()?,
         }),
     };
-    let mut lines = points("rung_lines").unwrap_or_default().into_iter();
-    let rung = |&[path, chainage, x, y, count]: &[f64; 5]| Rung {
-        path: path as usize,
-        chainage,
-        centre: Point::new(x, y),
-        line: lines.by_ref().take(count as usize).collect(),
+    let rungs = |name: &str| {
+        let [banks, lines] =
+            ["banks", "lines"].map(|part| points(&format!("{name}_{part}")).unwrap_or_default());
+        PackedRungs { heads: numbers(&format!("{name}s")).unwrap_or_default(), banks, lines }
+            .unpacked()
     };
-    let rungs = numbers("rungs").unwrap_or_default().as_chunks().0.iter().map(rung).collect();
+    let sections = rungs("section").into_iter().zip(numbers("section_floors").unwrap_or_default());
     let relief = |name: &str| {
         let [x, y, pixel, width] = numbers(&format!("{name}_lattice"))?.try_into().ok()?;
         let (pixels, rises) =
@@ -313,7 +348,8 @@ fn decode(bytes: &[u8]) -> Option<State> {
             soundings: points("soundings").unwrap_or_default(),
             lines: points("lines").unwrap_or_default(),
             flow_paths: points("flow_paths").unwrap_or_default(),
-            rungs,
+            rungs: rungs("rung"),
+            sections: sections.map(|(rung, floor)| DrawnSection { rung, floor }).collect(),
         },
         relief: relief("relief").unwrap_or_default(),
         name: header.name,

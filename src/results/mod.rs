@@ -40,7 +40,7 @@ pub(crate) use profile::Station;
 pub(crate) use relief::Relief;
 pub(crate) use section::{Section, Vertical};
 pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
-pub(crate) use state::{Rung, Sketch, State, StoredFlow};
+pub(crate) use state::{DrawnSection, Rung, Sketch, State, StoredFlow};
 pub(crate) use steps::{STEPS_FOLDER, Steps};
 pub(crate) use summary::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Passage,

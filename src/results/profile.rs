@@ -13,6 +13,8 @@ pub(crate) struct Station {
     pub chainage: f64,
     pub centre: Point,
     pub bed: Option<f64>,
+    /// The lowest bed between the banks.
+    pub thalweg: Option<f64>,
     pub level: Option<f64>,
     /// The depth mean in the middle.
     pub speed: Option<f64>,
@@ -29,7 +31,7 @@ impl Results {
         }
         // Not within the lock: a thread that waits for work may be handed a job that asks for this too.
         let (cell, _) = (self.state.cell_size(), self.index());
-        let station = |&Rung { path, chainage, centre, ref line }: &Rung| {
+        let station = |&Rung { path, chainage, centre, banks, ref line }: &Rung| {
             let middle = self.probe(centre.x, centre.y, Height::Mean);
             let backward: Vec<Point> = line.iter().rev().copied().collect();
             let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell));
@@ -40,6 +42,7 @@ impl Results {
                 chainage,
                 centre,
                 bed,
+                thalweg: self.lowest_between(banks).into_iter().chain(bed).reduce(f64::min),
                 level: self.surface_head(centre),
                 speed,
                 left,
@@ -48,6 +51,15 @@ impl Results {
         };
         let stations = self.state.sketch.rungs.par_iter().map(station).collect();
         self.profile.get_or_init(|| stations)
+    }
+
+    fn lowest_between(&self, [left, right]: [Point; 2]) -> Option<f64> {
+        const STEPS: u32 = 32;
+        let places =
+            (0..=STEPS).map(|step| left + (right - left) * (f64::from(step) / f64::from(STEPS)));
+        places
+            .filter_map(|place| Some(self.probe(place.x, place.y, Height::Mean)?.bed))
+            .reduce(f64::min)
     }
 
     fn first_wet(&self, line: &[Point], cell: f64) -> Option<(Point, f64)> {

@@ -37,6 +37,17 @@ pub(crate) struct Sketch {
     pub flow_paths: Vec<Point>,
     /// Path by path, each from upstream to downstream.
     pub rungs: Vec<Rung>,
+    /// In the same order.
+    pub sections: Vec<DrawnSection>,
+}
+
+/// A cross-section of the survey.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct DrawnSection {
+    /// Its centre is the thalweg.
+    pub rung: Rung,
+    /// The height of that.
+    pub floor: f64,
 }
 
 /// A line across a flow path.
@@ -46,6 +57,8 @@ pub(crate) struct Rung {
     pub path: usize,
     pub chainage: f64,
     pub centre: Point,
+    /// The tops of the main channel's banks.
+    pub banks: [Point; 2],
     /// From left to right.
     pub line: Vec<Point>,
 }
@@ -100,14 +113,19 @@ impl State {
         [corner(f64::min), corner(f64::max)]
     }
 
-    /// The root of a column's mean area.
+    /// The root of a column's usual area. Where a channel has finer cells than its floodplain, the mean
+    /// would be the floodplain's, and a map would lose the channel.
     pub fn cell_size(&self) -> f64 {
         let doubled = |column: usize| {
             let (polygon, seed) = (self.polygon(column), self.seeds[column]);
             let corner = |i: usize| self.vertices[polygon[i % polygon.len()]] - seed;
             (0..polygon.len()).map(|i| corner(i).cross(corner(i + 1))).sum::<f64>()
         };
-        ((0..self.seeds.len()).map(doubled).sum::<f64>() / 2.0 / self.seeds.len() as f64).sqrt()
+        let mut areas: Vec<f64> =
+            (0..self.seeds.len()).map(|column| doubled(column) / 2.0).collect();
+        let mean = areas.iter().sum::<f64>() / areas.len() as f64;
+        let median = *areas.select_nth_unstable_by(self.seeds.len() / 2, f64::total_cmp).1;
+        mean.min(median).sqrt()
     }
 
     /// The pixels of the GeoTIFFs.
@@ -133,7 +151,9 @@ impl State {
             && finite(&self.vertices)
             && self.bed.len() == columns
             && self.relief.is_consistent()
-            && self.sketch.rungs.iter().all(|rung| finite(&rung.line) && rung.line.len() >= 2)
+            && (self.sketch.rungs.iter())
+                .chain(self.sketch.sections.iter().map(|section| &section.rung))
+                .all(|rung| finite(&rung.line) && finite(&rung.banks) && rung.line.len() >= 2)
             && [0, columns].contains(&self.uncertainty.len())
             && self.starts.len() == columns + 1
             && self.starts.is_sorted_by(|a, b| a + 3 <= *b)

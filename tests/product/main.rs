@@ -17,6 +17,7 @@ mod safety;
 mod starting;
 mod stored;
 mod structures;
+mod surveys;
 mod verification;
 
 use serde_json::{Value, json};

@@ -89,10 +89,16 @@ impl Backwater {
         self.curves[0].wet_width
     }
 
-    /// The width in which most of the main river flows, which on a floodplain is far less.
+    /// The width in which most of a path's water flows, which on a floodplain is far less than its surface.
     #[doc(hidden)]
-    pub fn flowing_width(&self) -> f64 {
-        self.curves[0].flowing_width
+    pub fn flowing_width(&self, path: usize) -> f64 {
+        self.curves[path].flowing_width
+    }
+
+    /// The mean depth over the main river's thalweg.
+    #[doc(hidden)]
+    pub fn depth(&self) -> f64 {
+        self.curves[0].depth
     }
 
     /// The ring round each other flow path, with the mean width of its surface.
@@ -160,13 +166,14 @@ impl Backwater {
     }
 }
 
-/// Cuts the terrain across a path, about three times per width.
+/// Cuts the terrain across a path, about three times per width of its main channel.
 fn cross_sections<F: Send>(
     FlowPath { channel, chainages: [from, to], .. }: &FlowPath,
     strip: &(impl Fn(Point, f64) -> Option<Strip<F>> + Sync),
 ) -> Option<Vec<CrossSection<F>>> {
     const STRIPS: usize = 48;
-    let steps = (3.0 * (to - from) / channel.mean_width()).ceil().clamp(8.0, 300.0) as usize;
+    let steps =
+        (3.0 * (to - from) / channel.mean_bankfull_width()).ceil().clamp(8.0, 600.0) as usize;
     let section = |step: usize| {
         let chainage = from + (to - from) * step as f64 / steps as f64;
         // The end sections are cut just inside the outline, not on it.

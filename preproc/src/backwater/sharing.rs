@@ -22,10 +22,10 @@ pub(super) fn curves<F: Fn(f64) -> f64>(
     };
     let mut shares = vec![0.5; network.paths.len()];
     let mut curves = with_shares(network, sections, flows, &shares);
-    // A side channel takes the share at which its head is level with the river that it leaves.
+    // A side channel takes the share at which its head is level with that of the other arm.
     for halving in (2..=HALVINGS).filter(|_| splits().next().is_some()) {
         for (index, parent, chainage) in splits() {
-            let surplus = curves[parent].level(chainage) - curves[index].levels[0];
+            let surplus = curves[parent].level_below(chainage) - curves[index].levels[0];
             shares[index] += 0.5_f64.powi(halving).copysign(surplus);
         }
         curves = with_shares(network, sections, flows, &shares);

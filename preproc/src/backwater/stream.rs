@@ -207,4 +207,13 @@ impl Curve {
         let (index, share) = bracket(&self.chainages, chainage);
         self.levels[index] + share * (self.levels[index + 1] - self.levels[index])
     }
+
+    /// The level at a chainage as the sections downstream of it give it. Where the discharge changes,
+    /// so does the velocity head, and the level has a step.
+    pub fn level_below(&self, chainage: f64) -> f64 {
+        let next = self.chainages.partition_point(|&at| at <= chainage).min(self.levels.len() - 2);
+        let slope = (self.levels[next + 1] - self.levels[next])
+            / (self.chainages[next + 1] - self.chainages[next]);
+        self.levels[next] + slope * (chainage - self.chainages[next])
+    }
 }

@@ -1,18 +1,22 @@
-//! The course of the river as a ladder of closely spaced lines from bank to bank.
+//! The course of a river, which gives every point channel coordinates: its chainage down the centre
+//! line, and its offset from that line, positive to the left.
 //!
-//! The ladder gives every point channel coordinates: its chainage down the centre line, and its
-//! offset from that line, positive to the left.
+//! A river with cross-sections is `surveyed`. One that is known only by its `banks` or by its `course`
+//! is a `ladder`.
 
 mod banks;
-mod bent;
 mod course;
-mod sections;
+mod ladder;
+mod legs;
+mod river_line;
+mod surveyed;
+mod valley;
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
+use std::sync::Arc;
 
-use crate::geometry::{Point, Polyline, Segment, bracket};
-use bent::Bends;
+use crate::geometry::{Point, Polygon, Polyline, Segment, Segments, Shape, anticlockwise};
+use ladder::Ladder;
+pub(crate) use surveyed::{Cut, Place, Surveyed};
 
 /// A line across the river.
 #[derive(Debug, Clone, Copy)]
@@ -50,169 +54,182 @@ impl Rung {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Channel {
-    rungs: Vec<Rung>,
-    centre_line: Polyline,
-    index: RTree<GeomWithData<Line<[f64; 2]>, usize>>,
-    /// The true lines of the rungs, if they are not straight.
-    bends: Option<Bends>,
+pub(crate) struct Channel(Arc<Frame>);
+
+#[derive(Debug)]
+enum Frame {
+    Ladder(Ladder),
+    Surveyed(Surveyed),
 }
 
 impl Channel {
     /// At least two rungs, from upstream to downstream.
     fn new(rungs: Vec<Rung>) -> Self {
-        let centre_line = Polyline::new(rungs.iter().map(|rung| rung.centre).collect());
-        let centres = (rungs.iter().zip(centre_line.stations()))
-            .map(|(rung, &station)| GeomWithData::new(rung.centre.array(), station));
-        let centres = RTree::bulk_load(centres.collect());
-        // Land that is nearer to another limb of a meander belongs to that limb's rungs.
-        let own_part = |index: usize, end: Point| {
-            let (centre, station) = (rungs[index].centre, centre_line.stations()[index]);
-            let is_own = |place: &Point| {
-                let nearest =
-                    centres.nearest_neighbor(place.array()).map_or(station, |found| found.data);
-                (nearest - station).abs() <= 2.0 * place.distance(centre)
-            };
-            let places = (1..=16).rev().map(|step| centre.towards(end, f64::from(step) / 16.0));
-            places.into_iter().find(is_own).unwrap_or(centre.towards(end, 0.03)).array()
-        };
-        let lines = rungs.iter().enumerate().map(|(i, rung)| {
-            GeomWithData::new(Line::new(own_part(i, rung.left), own_part(i, rung.right)), i)
-        });
-        Self { index: RTree::bulk_load(lines.collect()), centre_line, rungs, bends: None }
+        Self(Frame::Ladder(Ladder::new(rungs)).into())
     }
 
-    fn bent(self, rungs: Option<Vec<bent::BentRung>>) -> Self {
-        Self { bends: rungs.map(Bends::new), ..self }
+    /// The river between its sections, if it has any.
+    pub fn surveyed(&self) -> Option<&Surveyed> {
+        match &*self.0 {
+            Frame::Ladder(_) => None,
+            Frame::Surveyed(river) => Some(river),
+        }
     }
 
     /// The same channel, flowing the other way.
     pub fn reversed(&self) -> Self {
-        let flipped = |rung: &Rung| Rung {
-            left: rung.right,
-            right: rung.left,
-            banks: [rung.banks[1], rung.banks[0]],
-            ..*rung
-        };
-        let bends = self
-            .bends
-            .as_ref()
-            .map(|own| own.rungs.iter().rev().map(|rung| rung.reversed()).collect());
-        Self::new(self.rungs.iter().rev().map(flipped).collect()).bent(bends)
+        Self(Arc::new(match &*self.0 {
+            Frame::Ladder(ladder) => Frame::Ladder(ladder.reversed()),
+            Frame::Surveyed(river) => Frame::Surveyed(river.reversed()),
+        }))
     }
 
-    /// The channel with its last rung carried on by `shift`.
+    /// The channel with its last line across carried on by `shift`.
     pub fn extended(&self, shift: Point) -> Self {
-        let last = self.rungs[self.rungs.len() - 1];
-        let steps = (12.0 * shift.length() / last.width()).ceil().clamp(1.0, 64.0);
-        let moved = |step: usize| {
-            let [left, centre, right] =
-                [last.left, last.centre, last.right].map(|at| at + shift * (step as f64 / steps));
-            Rung { left, centre, right, ..last }
-        };
-        let bends = self.bends.as_ref().map(|Bends { rungs, .. }| {
-            let moved = |step: usize| rungs[rungs.len() - 1].moved(shift * (step as f64 / steps));
-            rungs.iter().cloned().chain((1..=steps as usize).map(moved)).collect()
-        });
-        Self::new(self.rungs.iter().copied().chain((1..=steps as usize).map(moved)).collect())
-            .bent(bends)
+        Self(Arc::new(match &*self.0 {
+            Frame::Ladder(ladder) => Frame::Ladder(ladder.extended(shift)),
+            Frame::Surveyed(river) => Frame::Surveyed(river.extended(shift)),
+        }))
     }
 
     pub fn centre_line(&self) -> &Polyline {
-        &self.centre_line
+        match &*self.0 {
+            Frame::Ladder(ladder) => &ladder.centre_line,
+            Frame::Surveyed(river) => river.centre_line(),
+        }
     }
 
     pub fn length(&self) -> f64 {
-        self.centre_line.length()
+        self.centre_line().length()
     }
 
-    pub fn mean_width(&self) -> f64 {
+    fn mean(&self, of: impl Fn(Rung) -> f64) -> f64 {
         const SAMPLES: usize = 200;
-        let width =
-            |i: usize| self.rung_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64).width();
-        (0..SAMPLES).map(width).sum::<f64>() / SAMPLES as f64
+        let value = |i: usize| of(self.rung_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64));
+        (0..SAMPLES).map(value).sum::<f64>() / SAMPLES as f64
+    }
+
+    /// From edge to edge of the survey or of the outline.
+    pub fn mean_width(&self) -> f64 {
+        self.mean(Rung::width)
+    }
+
+    /// From bank to bank of the main channel.
+    pub fn mean_bankfull_width(&self) -> f64 {
+        self.mean(|rung| rung.banks[0] + rung.banks[1])
     }
 
     pub fn rung_at(&self, chainage: f64) -> Rung {
-        let (index, share) = bracket(self.centre_line.stations(), chainage);
-        let (a, b) = (self.rungs[index], self.rungs[index + 1]);
-        Rung {
-            left: a.left.towards(b.left, share),
-            centre: a.centre.towards(b.centre, share),
-            right: a.right.towards(b.right, share),
-            banks: [0, 1].map(|side| a.banks[side] + share * (b.banks[side] - a.banks[side])),
-        }
-    }
-
-    /// The rung at a chainage from its left end to its right, with its bends.
-    pub fn line_at(&self, chainage: f64) -> Polyline {
-        let (rung, (index, share)) =
-            (self.rung_at(chainage), bracket(self.centre_line.stations(), chainage));
-        match &self.bends {
-            Some(Bends { rungs, .. }) => {
-                rungs[index].towards(&rungs[index + 1], rung.centre, share, rung.width()).line
+        match &*self.0 {
+            Frame::Ladder(ladder) => ladder.rung_at(chainage),
+            Frame::Surveyed(river) => {
+                let place = river.place_at(chainage);
+                let (row, [left, right]) = (river.row(place), river.banks(place));
+                Rung {
+                    left: row.at(0.0),
+                    centre: river.centre_line().at(chainage),
+                    right: row.at(row.length()),
+                    banks: [-left, right],
+                }
             }
-            None => Polyline::new(vec![rung.left, rung.right]),
         }
     }
 
-    /// The same with no more points than its bends need.
-    pub fn end_line(&self, chainage: f64) -> Polyline {
-        let line = self.line_at(chainage);
-        Polyline::new(line.simplified(1e-6 * line.length()))
+    /// The line across the river at a chainage, from left to right, with no more points than its bends need.
+    pub fn line_at(&self, chainage: f64) -> Polyline {
+        match self.surveyed() {
+            Some(river) => {
+                let row = river.row(river.place_at(chainage));
+                Polyline::new(row.simplified(1e-7 * row.length()))
+            }
+            None => {
+                let rung = self.rung_at(chainage);
+                Polyline::new(vec![rung.left, rung.right])
+            }
+        }
     }
 
-    /// The middle and the width of each of at least `count` strips across a rung. There are more
-    /// where the main channel would otherwise get only a few.
+    /// The middle and the width of at least `count` strips across the river, from left to right.
     pub fn strips(&self, chainage: f64, count: usize) -> Vec<(Point, f64)> {
-        let (line, [left, right]) = (self.line_at(chainage), self.rung_at(chainage).banks);
-        let count = ((8.0 * line.length() / (left + right)) as usize).clamp(count, 10 * count);
+        if let Some(river) = self.surveyed() {
+            return river.strips(chainage, count);
+        }
+        let line = self.line_at(chainage);
         let width = line.length() / count as f64;
         (0..count).map(|strip| (line.at((strip as f64 + 0.5) * width), width)).collect()
     }
 
     /// Chainage as x and offset as y. Beyond its ends the channel runs straight on.
     pub fn coordinates(&self, point: Point) -> Point {
-        let chainage = self.centre_line.stations();
-        let nearest = match &self.bends {
-            Some(bends) => bends.nearest(point),
-            None => self.index.nearest_neighbor(point.array()).map_or(0, |rung| rung.data),
-        };
-        let place = |rung: usize| match &self.bends {
-            Some(bends) => bends.place(rung, point),
-            None => self.rungs.get(rung).map(|rung| rung.place(point)),
-        };
-        let own = place(nearest).unwrap_or_default();
-        let beside = if own.x >= 0.0 { nearest + 1 } else { nearest.wrapping_sub(1) };
-        let Some(other) = place(beside) else {
-            return Point::new(chainage[nearest] + own.x, own.y);
-        };
-        let share = own.x.abs() / (own.x.abs() + other.x.abs()).max(f64::MIN_POSITIVE);
-        Point::new(chainage[nearest], own.y).towards(Point::new(chainage[beside], other.y), share)
+        match &*self.0 {
+            Frame::Ladder(ladder) => ladder.coordinates(point),
+            Frame::Surveyed(river) => river.coordinates(&river.locate(point)),
+        }
     }
 
-    /// How far a place, in channel coordinates, lies outside the ladder.
-    pub fn outside(&self, place: Point) -> f64 {
-        let rung = self.rung_at(place.x);
-        let reach = if place.y > 0.0 { rung.left } else { rung.right }.distance(rung.centre);
-        (place.y.abs() - reach).max(0.0).hypot(place.x - place.x.clamp(0.0, self.length()))
+    /// Lines in channel coordinates, each then `mapped`. The steps are left out where a line passes from
+    /// one limb of a meander to another.
+    pub fn in_coordinates(&self, lines: &[Shape], mapped: impl Fn(Point) -> Point) -> Segments {
+        let step = self.mean_bankfull_width() / 8.0;
+        let pieces = |line: &Shape| {
+            let places: Vec<Point> =
+                line.densified(step).iter().map(|p| self.coordinates(p.0)).collect();
+            let pieces = places.windows(2).filter(|pair| pair[0].distance(pair[1]) < 8.0 * step);
+            pieces.map(|pair| Segment(mapped(pair[0]), mapped(pair[1]))).collect::<Vec<_>>()
+        };
+        Segments::new(lines.iter().flat_map(pieces))
     }
 
-    /// The ring round the rungs' ends, and the places where a bank looped and was cut short.
+    /// How far a point lies outside the channel and its floodplain.
+    pub fn outside(&self, point: Point) -> f64 {
+        match &*self.0 {
+            Frame::Ladder(ladder) => ladder.outside(point),
+            Frame::Surveyed(river) => river.locate(point).beyond.length(),
+        }
+    }
+
+    /// The ring round the channel and its floodplain, and the places where an edge looped and was cut short.
     pub fn outline(&self) -> (Vec<Point>, Vec<Point>) {
+        let [mut left, right] = match &*self.0 {
+            Frame::Ladder(Ladder { rungs, .. }) => [
+                rungs.iter().map(|rung| rung.left).collect(),
+                rungs.iter().map(|rung| rung.right).collect(),
+            ],
+            Frame::Surveyed(river) => river.edges(),
+        };
+        left.reverse();
         let mut cuts = Vec::new();
-        let mut ring = without_loops(self.rungs.iter().map(|rung| rung.right).collect(), &mut cuts);
+        let mut ring = without_loops(right, &mut cuts);
         let bends = |chainage: f64| {
-            let line = self.end_line(chainage);
+            let line = self.line_at(chainage);
             line.points()[1..line.points().len() - 1].to_vec()
         };
         ring.extend(bends(self.length()).into_iter().rev());
-        ring.extend(without_loops(
-            self.rungs.iter().rev().map(|rung| rung.left).collect(),
-            &mut cuts,
-        ));
+        ring.extend(without_loops(left, &mut cuts));
         ring.extend(bends(0.0));
         (ring, cuts)
+    }
+
+    /// Anticlockwise rings round the stretches of a winding river that leave its `outline`.
+    pub fn stretches_outside(&self, outline: &Polygon) -> Vec<Vec<Point>> {
+        /// The share of the channel's width by which a bank must lie outside.
+        const CLEARLY: f64 = 0.1;
+        let Some(river) = self.surveyed() else { return Vec::new() };
+        let across = |place: Place, land: f64| {
+            let [left, right] = river.banks(place);
+            let land = land * (right - left);
+            [left - land, right + land]
+                .map(|offset| river.point_by_river(Place { offset, ..place }))
+        };
+        let is_outside =
+            |place: &Place| across(*place, -CLEARLY).iter().any(|&bank| !outline.contains(bank));
+        let places: Vec<Place> = river.places(0.25).collect();
+        let stretches = places.windows(5).filter(|five| is_outside(&five[2]));
+        let ring = |pair: &[Place]| {
+            let [upper, lower] = [pair[0], pair[1]].map(|place| across(place, 2.0 * CLEARLY));
+            anticlockwise(vec![upper[0], upper[1], lower[1], lower[0]])
+        };
+        stretches.flat_map(|five| five.windows(2).map(ring)).collect()
     }
 }
 

@@ -7,6 +7,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, Region, area_and_centroid, inner_point, ring_segments};
 use crate::mesh::Across;
 use crate::notes::Notes;
+use crate::sorting::SortByNumber;
 pub(crate) use openings::Opening;
 pub(crate) use rings::simple_ring;
 
@@ -61,9 +62,11 @@ impl Domain {
         Ok(kept)
     }
 
-    /// The domain inside `rings`, unless they part its openings.
-    pub fn within(&self, rings: &[Vec<Point>]) -> Option<Self> {
-        self.part_with_openings(&self.region.within(rings))
+    /// The part of the domain inside `rings` that holds the `river`, unless they cut an opening off from it.
+    pub fn within(&self, rings: &[Vec<Point>], river: Point) -> Option<Self> {
+        let mut parts = self.region.within(rings);
+        parts.sort_by_number(|part| part.nearest(river).distance(river));
+        self.part_with_openings(parts.get(..1)?)
     }
 
     fn part_with_openings(&self, parts: &[Region]) -> Option<Self> {

@@ -6,6 +6,10 @@ use crate::geometry::Point;
 use crate::notes::Notes;
 use crate::survey::Sounding;
 
+/// Stations that are so many times too long or too short for their line are in another unit, or the
+/// line is a sketch.
+pub(crate) const MOST_STRETCH: f64 = 2.5;
+
 /// Whether land can be so high. What cannot, or is one of the usual marks, means missing data.
 pub(crate) fn is_height(z: f64, unit: Option<Unit>) -> bool {
     let is_mark = [999.0, 999.9, 999.99, 9999.0].iter().any(|mark| (z + mark).abs() < 1e-3)
@@ -21,8 +25,46 @@ pub(crate) struct Group {
     pub soundings: Vec<Sounding>,
     /// Its place in its file, if the format lists sections from upstream to downstream.
     pub rank: Option<usize>,
-    /// The edges of the main channel, if the file marks them.
+    pub marks: Marks,
+}
+
+/// What a file may say of a section besides its points.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Marks {
+    /// The line that the points lie on; empty if it must be found from them.
+    pub cut_line: Vec<Point>,
+    /// The tops of the main channel's banks.
     pub banks: Option<[Point; 2]>,
+    /// Where the river's line crosses it.
+    pub axis: Option<Point>,
+    /// The crests of its levees.
+    pub levees: Vec<Sounding>,
+    /// Stretches of it, each from one point to another, with their Manning's n.
+    pub manning: Vec<([Point; 2], f64)>,
+}
+
+impl Marks {
+    /// All its places, so that they can be moved with the section's points.
+    pub fn places(&mut self) -> impl Iterator<Item = &mut Point> {
+        let levees = self.levees.iter_mut().map(|levee| &mut levee.at);
+        self.cut_line
+            .iter_mut()
+            .chain(self.banks.iter_mut().flatten())
+            .chain(&mut self.axis)
+            .chain(levees)
+            .chain(self.manning.iter_mut().flat_map(|stretch| &mut stretch.0))
+    }
+}
+
+/// A river as a model lists it: one reach, or several that follow each other.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ListedRiver {
+    /// What its sections have as their `reach`.
+    pub name: String,
+    /// Its line; empty if it has none that is to scale.
+    pub course: Vec<Point>,
+    /// The names of the rivers that it leaves and that it joins, if any.
+    pub meets: [Option<String>; 2],
 }
 
 /// A section as heights by station.
@@ -36,6 +78,10 @@ pub(crate) struct Profile {
     pub line: Vec<Point>,
     /// The stations of the main channel's edges, if the file marks them.
     pub banks: Option<[f64; 2]>,
+    /// The station and the height of each levee's crest.
+    pub levees: Vec<(f64, f64)>,
+    /// Each a station and the Manning's n from there on.
+    pub manning: Vec<(f64, f64)>,
 }
 
 #[derive(Debug)]
@@ -57,15 +103,15 @@ pub(crate) struct Dataset {
     pub datum: f64,
     /// Whether the format lists sections from upstream to downstream.
     pub runs_downstream: bool,
-    /// The course of each reach, if the file has them.
-    pub courses: Vec<Vec<Point>>,
+    /// Its rivers and their junctions, if the file lists them.
+    pub rivers: Vec<ListedRiver>,
     pub notes: Notes,
 }
 
 impl Dataset {
     pub fn new(format: &'static str, declared: Declared, content: Content) -> Self {
-        let (courses, notes) = Default::default();
-        Self { format, declared, content, datum: 0.0, runs_downstream: false, courses, notes }
+        let (rivers, notes) = Default::default();
+        Self { format, declared, content, datum: 0.0, runs_downstream: false, rivers, notes }
     }
 }
 

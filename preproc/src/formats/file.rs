@@ -34,6 +34,8 @@ pub struct InputFile {
     pub line: Vec<Point>,
     /// Whether stations are scaled onto their line however badly they fit it.
     pub fit_stations: bool,
+    /// The steady flow file of a HEC-RAS geometry, if not that of its plan.
+    pub flows: Option<PathBuf>,
 }
 
 impl InputFile {
@@ -81,7 +83,7 @@ impl InputFile {
 
     /// What the file declares, with its `.prj` for want of a system, and the case's word over both.
     pub(crate) fn amended(&self, own: Declared) -> Result<Declared> {
-        let is_projection = |path: &PathBuf| !super::hecras::is_project(path);
+        let is_projection = |path: &PathBuf| !super::hecras::project::is_project(path);
         let beside = self
             .beside("prj")
             .filter(|path| self.crs.is_none() && own.crs.is_none() && is_projection(path));

@@ -1,10 +1,11 @@
 //! MASCARET geometry. Each section has a line `PROFIL reach name abscissa`, and then lines of
-//! `station height zone`. A `.georef` file adds the section's ends to the first, and x and y to the others.
+//! `station height zone`, where the zone is B in the main channel and T beside it. A `.georef` file adds
+//! the section's ends and its point on the river's `AXE` to the first, and x and y to the others.
 
-use super::{Content, Dataset, Group, InputFile, Profile, is_height, read_text};
+use super::{Content, Dataset, Group, InputFile, Marks, Profile, is_height, read_text};
 use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point};
 use crate::sorting::SortByNumber;
 use crate::survey::Sounding;
 
@@ -20,6 +21,40 @@ struct Section {
     abscissa: f64,
     profile: Profile,
     places: Vec<Sounding>,
+    axis: Option<Point>,
+    /// By point: whether it lies in the main channel.
+    zones: Vec<bool>,
+}
+
+impl Section {
+    /// The numbers of the first and the last point of the main channel.
+    fn banks(&self) -> Option<[usize; 2]> {
+        let is_in_channel = |zone: &bool| *zone;
+        Some([
+            self.zones.iter().position(is_in_channel)?,
+            self.zones.iter().rposition(is_in_channel)?,
+        ])
+    }
+
+    fn into_profile(self) -> Profile {
+        let banks = self.banks().map(|banks| banks.map(|point| self.profile.points[point].0));
+        Profile { banks, ..self.profile }
+    }
+
+    fn into_group(self) -> Group {
+        let banks = self.banks().map(|banks| banks.map(|point| self.places[point].at));
+        // Files without an axis have zeros in its place.
+        let bounds = Bounds::of(self.places.iter().map(|point| point.at));
+        let axis =
+            self.axis.filter(|&axis| bounds.gap(axis).length() < 0.1 * bounds.size().length());
+        Group {
+            name: self.profile.name,
+            reach: self.profile.reach,
+            soundings: self.places,
+            rank: None,
+            marks: Marks { banks, axis, ..Marks::default() },
+        }
+    }
 }
 
 pub(super) fn read(file: &InputFile) -> Result<Dataset> {
@@ -41,19 +76,30 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
                 let abscissa = number(3).ok_or_else(|| refuse("`PROFIL reach name abscissa`"))?;
                 let line =
                     point(4).zip(point(6)).map_or(Vec::new(), |(left, right)| vec![left, right]);
+                let axis = words.iter().position(|word| word.eq_ignore_ascii_case("axe"));
+                let axis = axis.and_then(|word| point(word + 1));
                 let profile = Profile {
                     name: words[2].into(),
                     reach: words[1].into(),
                     line,
                     ..Profile::default()
                 };
-                sections.push(Section { abscissa, profile, places: Vec::new() });
+                sections.push(Section {
+                    abscissa,
+                    profile,
+                    places: Vec::new(),
+                    axis,
+                    zones: Vec::new(),
+                });
             }
             (Some(_), Some(section)) => {
                 let own = point(0)
                     .filter(|own| is_height(own.y, None))
                     .ok_or_else(|| refuse("a station and a height"))?;
                 section.profile.points.push((own.x, own.y));
+                section
+                    .zones
+                    .push(!words.get(2).is_some_and(|zone| zone.eq_ignore_ascii_case("t")));
                 let place = point(words.len().saturating_sub(2)).filter(|_| words.len() >= 5);
                 section.places.extend(place.map(|at| Sounding { at, z: own.y }));
             }
@@ -63,15 +109,9 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
     // The abscissa grows downstream.
     sections.sort_by_number(|own| own.abscissa);
     let content = if sections.iter().all(|own| own.places.len() == own.profile.points.len()) {
-        let group = |Section { profile, places, .. }| Group {
-            name: profile.name,
-            reach: profile.reach,
-            soundings: places,
-            ..Group::default()
-        };
-        Content::Groups(sections.into_iter().map(group).collect())
+        Content::Groups(sections.into_iter().map(Section::into_group).collect())
     } else {
-        Content::Profiles(sections.into_iter().map(|own| own.profile).collect())
+        Content::Profiles(sections.into_iter().map(Section::into_profile).collect())
     };
     Ok(Dataset {
         runs_downstream: true,

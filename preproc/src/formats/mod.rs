@@ -15,7 +15,10 @@ mod window;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{InputError, Result};
-pub(crate) use content::{Content, Dataset, Drawing, Feature, Form, Group, Profile, is_height};
+pub(crate) use content::{
+    Content, Dataset, Drawing, Feature, Form, Group, ListedRiver, MOST_STRETCH, Marks, Profile,
+    is_height,
+};
 pub use file::InputFile;
 pub use table::{Row, Table};
 pub use text::read_text;
@@ -50,6 +53,24 @@ fn kind(file: &InputFile) -> Result<Kind> {
         _ if starts(&["<"]) && text.contains("landxml") => Kind::Vector(vector::landxml::read),
         _ if starts(&["<"]) => {
             return refuse("XML, but not LandXML", "convert it to GeoJSON or a shapefile in a GIS");
+        }
+        _ if text.contains("begin header:") || text.contains("begin stream network:") => {
+            return refuse(
+                "a GIS exchange file of HEC-RAS (.sdf), which is not read",
+                "name the model's geometry file, such as .g01; HEC-RAS makes one when it imports this",
+            );
+        }
+        _ if text.contains("\ncoordinates") && text.contains("\nflow direction") => {
+            return refuse(
+                "a text export of MIKE 11 cross-sections, which is not read",
+                "export the sections' points as a shapefile, or as a table of section, x, y and z",
+            );
+        }
+        _ if ["xns11", "nwk11"].contains(&&*extension) => {
+            return refuse(
+                "a MIKE 11 file, which is not read",
+                "export the sections' points as a shapefile, or as a table of section, x, y and z",
+            );
         }
         _ if starts(&["proj title=", "flow title=", "plan title="]) => {
             return refuse(

@@ -13,7 +13,9 @@ pub(crate) use bounds::Bounds;
 pub(crate) use frame::Frame;
 pub use point::Point;
 pub use polygon::Polygon;
-pub(crate) use polygon::{area_and_centroid, inner_point, ring_contains, ring_segments};
+pub(crate) use polygon::{
+    anticlockwise, area_and_centroid, inner_point, ring_contains, ring_segments,
+};
 pub(crate) use polyline::{Polyline, Segment, bracket, even_out};
 pub(crate) use region::Region;
 pub(crate) use segments::Segments;

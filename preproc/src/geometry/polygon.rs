@@ -19,6 +19,13 @@ pub(crate) fn area_and_centroid(ring: &[Point]) -> (f64, Point) {
     (doubled / 2.0, centroid)
 }
 
+pub(crate) fn anticlockwise(mut ring: Vec<Point>) -> Vec<Point> {
+    if area_and_centroid(&ring).0 < 0.0 {
+        ring.reverse();
+    }
+    ring
+}
+
 /// For one question about a short ring; a [`Polygon`] answers many.
 pub(crate) fn ring_contains(ring: &[Point], point: Point) -> bool {
     ring_segments(ring).filter(|side| side.passes_east_of(point)).count() % 2 == 1

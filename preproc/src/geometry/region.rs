@@ -53,8 +53,13 @@ impl Region {
         Self::enclosed_by(&rings)
     }
 
+    /// What `rings` wind round and `others` do not.
+    pub fn difference(rings: &[Vec<Point>], others: &[Vec<Point>]) -> Vec<Self> {
+        overlay(rings, others, OverlayRule::Difference)
+    }
+
     pub fn without(&self, rings: &[Vec<Point>]) -> Vec<Self> {
-        overlay(&self.rings, rings, OverlayRule::Difference)
+        Self::difference(&self.rings, rings)
     }
 
     pub fn within(&self, rings: &[Vec<Point>]) -> Vec<Self> {

@@ -22,7 +22,7 @@ use crate::notes::Notes;
 pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;
-pub use ras::{RasModel, RasOpening};
+pub use ras::{RasModel, RasOpening, Tailwater};
 pub use shapes::{Area, Land, Level, Placing};
 
 /// Lengths on the map may be this share off those on the ground. No national grid is worse.

@@ -3,7 +3,7 @@
 use super::{Reader, likeness, profiles};
 use crate::coordinates::Conversion;
 use crate::error::{InputError, Result};
-use crate::formats::{Content, Dataset, Group, InputFile, Window, Windowed};
+use crate::formats::{Content, Dataset, Group, InputFile, ListedRiver, Window, Windowed};
 use crate::geometry::{Bounds, Point};
 use crate::survey::Sounding;
 
@@ -33,8 +33,8 @@ struct Opened {
 #[derive(Debug, Default)]
 pub struct Surveys {
     files: Vec<Opened>,
-    /// The lines along the rivers that came with their sections.
-    pub(crate) courses: Vec<Vec<Point>>,
+    /// The rivers that came with their sections.
+    pub(crate) rivers: Vec<ListedRiver>,
 }
 
 pub(super) fn bounds(content: &Content) -> Bounds {
@@ -73,7 +73,7 @@ impl Surveys {
     }
 
     fn add(&mut self, reader: &Reader, file: &InputFile, dataset: Dataset) -> Result<()> {
-        let Dataset { format, declared, content, datum, runs_downstream, courses, notes } = dataset;
+        let Dataset { format, declared, content, datum, runs_downstream, rivers, notes } = dataset;
         if declared.crs.is_none() && declared.plan.is_none() {
             likeness::refuse_degrees(&content)?;
         }
@@ -82,9 +82,12 @@ impl Surveys {
         match content {
             Content::Groups(own) => {
                 groups = own;
-                groups
-                    .iter_mut()
-                    .try_for_each(|group| convert(&mut group.soundings, &conversion))?;
+                for group in &mut groups {
+                    convert(&mut group.soundings, &conversion)?;
+                    for place in group.marks.places() {
+                        *place = conversion.point(*place)?;
+                    }
+                }
             }
             Content::Profiles(own) => groups = profiles::placed(own, file, &conversion, reader)?,
             Content::Windowed(own) => unread = Some((own, conversion.clone())),
@@ -105,8 +108,8 @@ impl Surveys {
             *own = notes;
             likeness::report_humps(&groups, own);
         });
-        for course in courses {
-            self.courses.push(conversion.points(&course)?);
+        for river in rivers {
+            self.rivers.push(ListedRiver { course: conversion.points(&river.course)?, ..river });
         }
         self.files.push(Opened { file: file.clone(), format, bounds, groups, unread });
         Ok(())

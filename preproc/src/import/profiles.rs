@@ -5,15 +5,11 @@ use std::collections::HashMap;
 use super::Reader;
 use crate::coordinates::Conversion;
 use crate::error::{InputError, Result};
-use crate::formats::{Group, InputFile, Profile, is_height};
+use crate::formats::{Group, InputFile, MOST_STRETCH, Marks, Profile, is_height};
 use crate::geometry::{Point, Polyline, bracket};
 use crate::notes::listed;
 use crate::sorting::SortByNumber;
 use crate::survey::Sounding;
-
-/// Stations that are so many times too long or too short for their line are in another unit, or the
-/// line is a sketch.
-const MOST_STRETCH: f64 = 2.5;
 
 /// `3`, `3.0` and `3,0` are one name.
 fn key(name: &str) -> String {
@@ -36,7 +32,7 @@ pub(super) fn placed(
         drawn.into_iter().map(|(name, line)| (key(&name), line)).collect();
     let is_only = profiles.len() == 1;
     let (mut groups, mut stretched, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
-    for Profile { name, reach, mut points, line, banks } in profiles {
+    for Profile { name, reach, mut points, line, banks, levees, manning } in profiles {
         let own = drawn
             .get(&key(&name))
             .or(drawn.values().next().filter(|_| is_only && drawn.len() == 1));
@@ -77,7 +73,11 @@ pub(super) fn placed(
         let ratio = (span / line.length()).max(line.length() / span);
         let facts =
             || format!("{name} ({span:.2} m of stations on a line of {:.2} m)", line.length());
-        if span == 0.0 || (ratio > MOST_STRETCH && !file.fit_stations) {
+        let heights = || points.iter().map(|point| point.1);
+        let relief = heights().fold(f64::MIN, f64::max) - heights().fold(f64::MAX, f64::min);
+        // No river is narrower than its section is high, whatever unit the stations were in.
+        let is_to_scale = file.fit_stations && line.length() > relief;
+        if span == 0.0 || (ratio > MOST_STRETCH && !is_to_scale) {
             misfits.push(facts());
             continue;
         }
@@ -85,12 +85,24 @@ pub(super) fn placed(
         let place = |station: f64| {
             line.at((station * sense * conversion.stations.0 - points[0].0) / span * line.length())
         };
+        let stretch = |index: usize| {
+            let from = if index == 0 { line.at(0.0) } else { place(manning[index].0) };
+            let to = manning.get(index + 1).map_or(line.at(line.length()), |next| place(next.0));
+            ([from, to], manning[index].1)
+        };
+        let crest = |(station, z)| Sounding { at: place(station), z: z * conversion.heights.0 };
         groups.push(Group {
             soundings: along(&line, &points),
             name,
             reach,
             rank: None,
-            banks: banks.map(|own| own.map(place)),
+            marks: Marks {
+                cut_line: line.points().to_vec(),
+                banks: banks.map(|stations| stations.map(place)),
+                axis: None,
+                levees: levees.into_iter().map(crest).collect(),
+                manning: (0..manning.len()).map(stretch).collect(),
+            },
         });
     }
     if let Some(first) = misfits.first() {
@@ -99,10 +111,15 @@ pub(super) fn placed(
             misfits.len(),
             misfits.len() + groups.len()
         );
-        return Err(InputError::new(
-            problem,
-            "georeference the sections; `fit_stations = true` scales them all the same",
-        ));
+        let remedy = match file.fit_stations {
+            true => {
+                "draw the lines to scale: on these, the sections would be higher than they are wide"
+            }
+            false => {
+                "georeference the sections; if only the stations' unit is wrong, `fit_stations = true` scales them"
+            }
+        };
+        return Err(InputError::new(problem, remedy));
     }
     if !stretched.is_empty() {
         reader.note(&file.name(), |notes| {

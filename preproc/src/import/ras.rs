@@ -1,185 +1,122 @@
-//! What a HEC-RAS model says besides its terrain: roughness, discharges and tailwater, in SI units.
+//! What a HEC-RAS model says besides its terrain: discharges, tailwater and observed levels, in SI units.
 
-use std::collections::BTreeMap;
-
-use super::{Area, Outlet, Reader};
+use super::{Level, Reader};
 use crate::coordinates::{Conversion, Unit};
 use crate::error::{InputError, Result};
 use crate::formats::InputFile;
-use crate::formats::hecras::flows::{Flows, Tailwater};
-use crate::formats::hecras::geometry::{CrossSection, Geometry, Reach};
-use crate::formats::hecras::{self, is_geometry};
-use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid};
+pub use crate::formats::hecras::flows::Tailwater;
+use crate::formats::hecras::flows::{AtStation, Flows};
+use crate::formats::hecras::geometry::{Geometry, Reach};
+use crate::formats::hecras::section::CrossSection;
+use crate::formats::hecras::{is_geometry, project};
+use crate::geometry::{Bounds, Point, Polyline, bracket};
 use crate::notes::{Notes, listed};
-
-/// For a section that has none.
-const USUAL_N: f64 = 0.035;
 
 /// An end of a reach that meets no junction.
 #[derive(Debug, Clone)]
-pub struct RasOpening {
+pub struct RasOpening<T> {
     /// The river, the reach and the station.
     pub name: String,
-    /// The section's cut line.
+    /// The section's cut line; empty if the case gives the lines.
     pub line: Vec<Point>,
-    /// The discharge of an inflow or the level of an outflow, and in words where that comes from.
-    pub value: Option<(f64, String)>,
+    /// What the flow file gives there, and in words where that comes from.
+    pub value: Option<(T, String)>,
 }
 
 /// The parts of a case that a HEC-RAS model gives.
 #[derive(Debug, Default)]
 pub struct RasModel {
-    /// Each Manning's n with its land, the lowest first.
-    pub zones: Vec<(f64, Vec<Area>)>,
-    /// The largest first.
-    pub inflows: Vec<RasOpening>,
-    /// In the order of the file.
-    pub outflows: Vec<RasOpening>,
-    /// What the user should know.
+    /// Each with its discharge, the largest first.
+    pub inflows: Vec<RasOpening<f64>>,
+    /// That of the main river first.
+    pub outflows: Vec<RasOpening<Tailwater>>,
+    /// The levels that were observed in the profile.
+    pub observations: Vec<Level>,
+    /// What was taken from where.
     pub remarks: Vec<String>,
-}
-
-impl CrossSection {
-    fn place(&self, station: f64) -> Point {
-        let (line, first) = (Polyline::new(self.line.clone()), self.points[0].0);
-        line.at(line.length() * (station - first) / (self.points[self.points.len() - 1].0 - first))
-    }
-
-    /// The stations of the left end, the banks and the right end.
-    fn marks(&self) -> [f64; 4] {
-        let (first, last) = (self.points[0].0, self.points[self.points.len() - 1].0);
-        let [left, right] = self.banks.unwrap_or([first, last]).map(|own| own.max(first).min(last));
-        [first, left, right.max(left), last]
-    }
-
-    fn n_at(&self, station: f64) -> Option<f64> {
-        self.manning.iter().rfind(|own| own.0 <= station).or(self.manning.first()).map(|own| own.1)
-    }
-
-    /// As HEC-RAS has it: the channel is one part, and each stretch of one n beside it is another.
-    fn conveyance(&self, level: f64, conversion: &Conversion) -> f64 {
-        let [_, left, right, _] = self.marks();
-        let mut parts = BTreeMap::<(i8, usize), [f64; 2]>::new();
-        for pair in self.points.windows(2) {
-            let (middle, width) =
-                ((pair[0].0 + pair[1].0) / 2.0, (pair[1].0 - pair[0].0) * conversion.stations.0);
-            let [a, b] = [pair[0].1, pair[1].1].map(|z| level - z * conversion.heights.0);
-            let wet = if a.min(b) >= 0.0 {
-                1.0
-            } else {
-                a.max(b).max(0.0) / (a - b).abs().max(f64::MIN_POSITIVE)
-            };
-            let side = i8::from(middle > right) - i8::from(middle < left);
-            let stretch =
-                if side == 0 { 0 } else { self.manning.partition_point(|own| own.0 <= middle) };
-            let (perimeter, [area, friction]) =
-                (wet * width.hypot(a - b), parts.entry((side, stretch)).or_default());
-            *area += wet * width * (a.max(0.0) + b.max(0.0)) / 2.0;
-            *friction += perimeter * self.n_at(middle).unwrap_or(USUAL_N).powf(1.5);
-        }
-        let wet = parts.values().filter(|part| part[0] > 0.0);
-        wet.map(|[area, friction]| area.powf(5.0 / 3.0) / friction.powf(2.0 / 3.0)).sum()
-    }
-
-    fn outlet(&self, conversion: &Conversion) -> Outlet {
-        const PARTS: usize = 8;
-        let strips = self.points.windows(2).flat_map(|pair| {
-            (0..PARTS).map(move |part| {
-                let (share, width) = ((part as f64 + 0.5) / PARTS as f64, pair[1].0 - pair[0].0);
-                let (bed, n) = (
-                    pair[0].1 + share * (pair[1].1 - pair[0].1),
-                    self.n_at(pair[0].0 + share * width),
-                );
-                [
-                    bed * conversion.heights.0,
-                    width / PARTS as f64 * conversion.stations.0,
-                    n.unwrap_or(USUAL_N),
-                ]
-            })
-        });
-        Outlet { strips: strips.collect(), slope: 0.0 }
-    }
+    /// What the user should look into.
+    pub warnings: Vec<String>,
 }
 
 impl RasModel {
-    /// `None` if the file is no HEC-RAS geometry. The flows are those of the first steady flow file
-    /// of its project, in the profile of this name or else the first.
+    /// `None` if the file is no HEC-RAS geometry. The flows are those of the profile of this name, or
+    /// else of the first.
     pub fn read(file: &InputFile, profile: Option<&str>, reader: &Reader) -> Result<Option<Self>> {
         if !is_geometry(&file.path) {
             return Ok(None);
         }
         // All this was noted when the terrain was read.
         let notes = &mut Notes::default();
-        let (mut geometry, declared) =
-            (Geometry::read(&file.path, notes)?, file.amended(hecras::declared(file, notes)?)?);
-        let places = geometry
-            .reaches
-            .iter()
-            .flat_map(|own| &own.sections)
-            .flat_map(|own| own.line.iter().copied());
-        let conversion = reader.conversion(file, &declared, Bounds::of(places))?;
-        for Reach { course, sections, .. } in &mut geometry.reaches {
-            *course = conversion.points(course)?;
-            sections
-                .iter_mut()
-                .try_for_each(|own| conversion.points(&own.line).map(|line| own.line = line))?;
-            sections.retain(|own| own.line.len() >= 2);
-        }
-        geometry.reaches.retain(|reach| !reach.sections.is_empty());
-        let is_steady =
-            |own: &str| own.len() == 3 && own.starts_with('f') && own[1..].parse::<u8>().is_ok();
-        let mut paths = hecras::neighbours(file, is_steady).into_iter();
-        let path = paths.find(|path| path.file_stem() == file.path.file_stem());
-        if let (None, Some(name)) = (&path, profile) {
-            let problem = format!(
-                "there is no steady flow file beside it, to take the profile `{name}` from"
-            );
-            return Err(InputError::new(problem, "put the .f01 file there").in_file(&file.path));
-        }
-        let flows =
-            path.as_ref().map(|path| Flows::read(path, profile)).transpose()?.unwrap_or_default();
-        let mut model = Self { zones: zones(&geometry), ..Self::default() };
-        model.remarks.extend(path.map(|path| {
-            format!(
-                "{}: the profile {} is taken, of {}",
-                InputFile::new(&path).name(),
-                flows.name,
-                listed(&flows.all_names)
-            )
-        }));
-        model.add_openings(&geometry, &flows, &conversion);
+        let geometry = Geometry::read(file, notes)?;
+        let declared = file.amended(project::declared(file, geometry.is_georeferenced, notes)?)?;
+        let sections = geometry.reaches().flat_map(|reach| &reach.sections);
+        let bounds = Bounds::of(sections.flat_map(|section| section.line.iter().copied()));
+        let conversion = reader.conversion(file, &declared, bounds)?;
+        let mut model = Self::default();
+        let (flows, profile) = match (project::flow_file(file, notes), profile) {
+            (Some((path, reason)), wanted) => {
+                let flows = Flows::read(&path)?;
+                let profile = flows.profile(wanted).map_err(|error| error.in_file(&path))?;
+                model.remarks.push(format!(
+                    "{}, {reason}: the profile {} is taken, of {}",
+                    InputFile::new(&path).name(),
+                    flows.profiles[profile],
+                    listed(&flows.profiles)
+                ));
+                (flows, profile)
+            }
+            (None, None) => (Flows::default(), 0),
+            (None, Some(name)) => {
+                let problem = format!(
+                    "there is no steady flow file beside it, to take the profile `{name}` from"
+                );
+                return Err(InputError::new(problem, "put the .f01 file there").in_file(&file.path));
+            }
+        };
+        // Lines that the case gives replace the model's, whose places then mean nothing.
+        let has_places = file.lines.is_none() && file.line.is_empty();
+        let source = Source {
+            geometry: &geometry,
+            flows: &flows,
+            profile,
+            conversion: &conversion,
+            has_places,
+        };
+        model.add_openings(&source)?;
+        model.add_observations(&source)?;
         Ok(Some(model))
     }
 
-    fn add_openings(&mut self, geometry: &Geometry, flows: &Flows, conversion: &Conversion) {
+    fn add_openings(&mut self, source: &Source) -> Result<()> {
+        let Source { geometry, flows, profile, conversion, .. } = *source;
         let unit = conversion.heights;
         let volume = if unit == Unit::METRE { "m³/s" } else { "cfs" };
         let mut leaving = 0.0;
-        for Reach { name, sections, .. } in &geometry.reaches {
-            let discharges = flows.discharges.get(name).map_or(&[][..], Vec::as_slice);
-            let opening = |section: &CrossSection, value| RasOpening {
-                name: format!("{name}, station {}", section.name),
-                line: section.line.clone(),
-                value,
-            };
-            if !geometry.leaving.contains(name) {
-                let value = discharges
-                    .first()
-                    .map(|own| (own * unit.0.powi(3), format!("{own:.0} {volume}")));
-                self.inflows.push(opening(&sections[0], value));
+        // A river of one section has no bed, and so no ends.
+        for river in geometry.rivers.iter().filter(|river| river.sections().count() > 1) {
+            let (head, foot) = (&river.reaches[0], &river.reaches[river.reaches.len() - 1]);
+            if river.meets[0].is_none() {
+                let discharge = flows.discharges(&head.name, profile).first().map(|row| row.1);
+                let value = discharge
+                    .map(|given| (given * unit.0.powi(3), format!("{} {volume}", given as f32)));
+                self.inflows.push(source.opening(head, &head.sections[0], value)?);
             }
-            if !geometry.joining.contains(name) {
-                let (section, own) =
-                    (&sections[sections.len() - 1], discharges.last().copied().unwrap_or(0.0));
-                let level = flows
-                    .tailwaters
-                    .get(name)
-                    .and_then(|kind| level(kind, section, own, conversion));
-                self.outflows.push(opening(section, level));
-                leaving += own * unit.0.powi(3);
+            if river.meets[1].is_none() {
+                let value =
+                    flows.tailwater(&foot.name, profile).and_then(|given| in_metres(given, unit));
+                self.outflows.push(source.opening(
+                    foot,
+                    &foot.sections[foot.sections.len() - 1],
+                    value,
+                )?);
+                leaving += flows
+                    .discharges(&foot.name, profile)
+                    .last()
+                    .map_or(0.0, |row| row.1 * unit.0.powi(3));
             }
         }
-        let discharge = |inflow: &RasOpening| inflow.value.as_ref().map_or(0.0, |own| own.0);
+        let discharge =
+            |inflow: &RasOpening<f64>| inflow.value.as_ref().map_or(0.0, |value| value.0);
         self.inflows.sort_by(|a, b| discharge(b).total_cmp(&discharge(a)));
         let entering: f64 = self.inflows.iter().map(discharge).sum();
         if (entering - leaving).abs() > 0.005 * entering {
@@ -187,108 +124,116 @@ impl RasModel {
                 "in HEC-RAS the discharge changes along the way, from {entering:.1} to {leaving:.1} m³/s; here it does not"
             ));
         }
+        Ok(())
+    }
+
+    fn add_observations(&mut self, source: &Source) -> Result<()> {
+        let mut lost = Vec::new();
+        for row in
+            source.flows.observed_levels.iter().filter(|row| !row.values[source.profile].is_nan())
+        {
+            let reach = source.geometry.reaches().find(|reach| reach.name == row.reach);
+            match reach.filter(|_| source.has_places).and_then(|reach| place_in(reach, row)) {
+                Some(place) => self.observations.push(Level {
+                    name: format!("{}, station {}", row.reach, row.station),
+                    at: source.conversion.point(place)?,
+                    level: row.values[source.profile] * source.conversion.heights.0,
+                }),
+                None => lost.push(&row.station),
+            }
+        }
+        if !lost.is_empty() {
+            self.warnings.push(format!(
+                "the level observed at station {} has no place in the geometry, and is left out",
+                listed(lost)
+            ));
+        }
+        Ok(())
     }
 }
 
-/// In metres, for a discharge in the project's unit.
-fn level(
-    tailwater: &Tailwater,
-    section: &CrossSection,
-    discharge: f64,
-    conversion: &Conversion,
-) -> Option<(f64, String)> {
-    let (outlet, unit) = (section.outlet(conversion), conversion.heights);
-    let metric = discharge * unit.0.powi(3);
-    Some(match *tailwater {
-        Tailwater::Level(level) => (level * unit.0, "the known water surface".into()),
-        Tailwater::Critical => {
-            (outlet.level(metric, |own| outlet.critical_discharge(own)), "critical depth".into())
-        }
-        Tailwater::Slope(slope) if slope > 0.0 => (
-            outlet.level(metric, |own| section.conveyance(own, conversion) * slope.sqrt()),
-            format!("normal depth on a slope of {slope}"),
-        ),
-        Tailwater::Slope(_) => return None,
-        Tailwater::Rating(ref points) => {
-            let pair = points.windows(2).find(|pair| {
-                (pair[0][1]..=pair[1][1]).contains(&discharge) && pair[0][1] < pair[1][1]
-            })?;
-            let share = (discharge - pair[0][1]) / (pair[1][1] - pair[0][1]);
-            Some((
-                (pair[0][0] + share * (pair[1][0] - pair[0][0])) * unit.0,
-                "the rating curve".into(),
-            ))
-            .filter(|own| own.0.is_finite())?
-        }
-    })
+/// One profile of a model.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    geometry: &'a Geometry,
+    flows: &'a Flows,
+    profile: usize,
+    conversion: &'a Conversion,
+    has_places: bool,
 }
 
-/// Each section's values reach half-way to its neighbours, along lines that follow the river.
-fn zones(geometry: &Geometry) -> Vec<(f64, Vec<Area>)> {
-    let mut rings = BTreeMap::<u64, Vec<Vec<Point>>>::new();
-    for reach in &geometry.reaches {
-        let course = reach.follows_course().then(|| Polyline::new(reach.course.clone()));
-        let pairs =
-            reach.sections.windows(2).flat_map(|pair| [[&pair[0], &pair[1]], [&pair[1], &pair[0]]]);
-        for (n, ring) in pairs.flat_map(|[own, other]| strips(own, other, course.as_ref())) {
-            rings.entry(n.to_bits()).or_default().push(ring);
-        }
+impl Source<'_> {
+    fn opening<T>(
+        &self,
+        reach: &Reach,
+        section: &CrossSection,
+        value: Option<(T, String)>,
+    ) -> Result<RasOpening<T>> {
+        let line =
+            if self.has_places { self.conversion.points(&section.line)? } else { Vec::new() };
+        Ok(RasOpening { name: format!("{}, station {}", reach.name, section.name), line, value })
     }
-    let zone = |(n, rings): (u64, Vec<Vec<Point>>)| {
-        // Slivers of rounding between the strips are no holes.
-        let is_large = |ring: &&Vec<Point>| area_and_centroid(ring).0.abs() > 4.0;
-        let area = |own: Region| Area {
-            ring: own.outer().to_vec(),
-            holes: own.holes().iter().filter(is_large).cloned().collect(),
-        };
-        (f64::from_bits(n), Region::enclosed_by(&rings).into_iter().map(area).collect())
-    };
-    rings.into_iter().map(zone).collect()
 }
 
-/// For each of a section's values, an anticlockwise ring from it to half-way towards another.
-fn strips(
-    own: &CrossSection,
-    other: &CrossSection,
-    course: Option<&Polyline>,
-) -> Vec<(f64, Vec<Point>)> {
-    const STEPS: usize = 5;
-    let (marks, other_marks) = (own.marks(), other.marks());
-    let middle =
-        |section: &CrossSection| section.place((section.marks()[1] + section.marks()[2]) / 2.0);
-    let ends = course.map(|course| [own, other].map(|section| course.nearest(middle(section))));
-    // How far the river lies from the straight way between the two.
-    let swing = |share: f64| match course.zip(ends) {
-        Some((course, [from, to])) => {
-            course.at(from + share * (to - from)) - course.at(from).towards(course.at(to), share)
+/// With its kind in words. `None` if it can hold no water back.
+fn in_metres(tailwater: &Tailwater, unit: Unit) -> Option<(Tailwater, String)> {
+    let (metric, kind) = match tailwater {
+        Tailwater::Level(level) => (Tailwater::Level(level * unit.0), "the known water surface"),
+        Tailwater::Critical => (Tailwater::Critical, "critical depth"),
+        Tailwater::Slope(slope) => {
+            (Tailwater::Slope(Some(*slope).filter(|&slope| slope > 0.0)?), "normal depth")
         }
-        None => Point::default(),
-    };
-    let place = |station: f64, share: f64| {
-        let (part, within) = crate::geometry::bracket(&marks, station);
-        let within = if within.is_nan() { 0.0 } else { within };
-        let opposite =
-            other.place(other_marks[part] + within * (other_marks[part + 1] - other_marks[part]));
-        own.place(station).towards(opposite, share) + swing(share)
-    };
-    let line = Polyline::new(own.line.clone());
-    let bends =
-        line.stations().iter().map(|bend| marks[0] + bend / line.length() * (marks[3] - marks[0]));
-    let mut cuts: Vec<f64> =
-        own.manning.iter().map(|own| own.0).chain(marks).chain(bends).collect();
-    cuts.retain(|station| (marks[0]..=marks[3]).contains(station));
-    cuts.sort_by(f64::total_cmp);
-    let ring = |pair: &[f64]| {
-        // Strips lap a little, so that no crack opens between them.
-        let lap = 1e-3 * (marks[3] - marks[0]);
-        let side = |station: f64| {
-            (0..=STEPS).map(move |step| place(station, 0.54 * step as f64 / STEPS as f64 - 0.01))
-        };
-        let mut ring: Vec<Point> = side(pair[0] - lap).chain(side(pair[1] + lap).rev()).collect();
-        if area_and_centroid(&ring).0 < 0.0 {
-            ring.reverse();
+        Tailwater::Rating(points) => {
+            let points = points
+                .iter()
+                .map(|[discharge, level]| [discharge * unit.0.powi(3), level * unit.0]);
+            let points: Vec<[f64; 2]> =
+                points.filter(|point| !(point[0] + point[1]).is_nan()).collect();
+            (
+                Tailwater::Rating(Some(points).filter(|points| points.len() >= 2)?),
+                "the rating curve",
+            )
         }
-        Some((own.n_at((pair[0] + pair[1]) / 2.0)?, ring))
     };
-    cuts.windows(2).filter(|pair| pair[0] < pair[1]).filter_map(ring).collect()
+    Some((metric, kind.into()))
+}
+
+/// The middle of the channel at a river station, which may lie between two sections.
+fn place_in(reach: &Reach, row: &AtStation) -> Option<Point> {
+    /// A place on an end section would lie on the very edge of the mesh.
+    const INSIDE: f64 = 0.01;
+    // River stations fall downstream.
+    let number = |name: &str| Some(-name.trim_end_matches('*').parse::<f64>().ok()?);
+    let numbers: Vec<f64> =
+        reach.sections.iter().map(|section| number(&section.name)).collect::<Option<_>>()?;
+    let wanted = number(&row.station)?;
+    let last = numbers
+        .len()
+        .checked_sub(2)
+        .filter(|_| (numbers[0]..=numbers[numbers.len() - 1]).contains(&wanted))?;
+    let (above, share) = bracket(&numbers, wanted);
+    let distances: Vec<f64> = std::iter::once(0.0)
+        .chain(reach.sections[..=last].iter().scan(0.0, |sum, section| {
+            *sum += section.lengths[1].max(1e-6);
+            Some(*sum)
+        }))
+        .collect();
+    let distance =
+        distances[above] + share * (distances[above + 1] - distances[above]) + row.distance;
+    let (above, share) = bracket(&distances, distance);
+    let share = share.clamp(
+        if above == 0 { INSIDE } else { 0.0 },
+        if above == last { 1.0 - INSIDE } else { 1.0 },
+    );
+    let [upper, lower] = [above, above + 1].map(|number| {
+        let section = &reach.sections[number];
+        section.place(section.middle())
+    });
+    // Between the sections the river swings as its line does.
+    let swing = (reach.course.len() >= 2).then(|| {
+        let course = Polyline::new(reach.course.clone());
+        let [from, to] = [upper, lower].map(|place| course.nearest(place));
+        course.at(from + share * (to - from)) - course.at(from).towards(course.at(to), share)
+    });
+    Some(upper.towards(lower, share) + swing.unwrap_or_default())
 }

@@ -42,8 +42,16 @@ impl<'a> Layout<'a> {
                 zones.push((Polygon::new(ring), spacing / spec.along));
             }
         }
+        // A zone's own spacing holds within it.
+        let fine = spec
+            .fine_places
+            .iter()
+            .map(|&(at, spacing)| (ground.frame.local(at), spacing / spec.along));
+        let fine =
+            fine.filter(|place| !zones.iter().any(|zone| zone.0.contains(place.0))).collect();
         let mut layout =
             Self { domain: ground.domain, graph, spec, sizes: Sizes::new(spec.along, zones) };
+        layout.sizes.ask(fine, 1.0);
         let outline = spec.boundary_spacing.filter(|_| spec.boundary_rows != BoundaryRows::All);
         for (spacing, is_border) in [(outline, true), (spec.structure_spacing, false)] {
             let is_own =

@@ -21,6 +21,7 @@ mod runs;
 mod seeds;
 mod sizes;
 mod spec;
+mod stored;
 #[cfg(feature = "testing")]
 mod testing;
 mod tidy;
@@ -40,6 +41,7 @@ pub(crate) use layout::require_room;
 pub use plan::{Across, BedError, Edge, PlanMesh};
 use refine::Check;
 pub use spec::{BoundaryRows, MeshSpec, Pattern};
+pub use stored::StoredMesh;
 
 /// Refinement settles within about ten rounds; this many would mean that it never will.
 const MOST_ROUNDS: usize = 40;

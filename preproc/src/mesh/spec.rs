@@ -43,6 +43,9 @@ pub struct MeshSpec {
     pub structure_spacing: Option<f64>,
     /// Polygons with a spacing of their own; where they overlap, the earlier one wins.
     pub zones: Vec<(Vec<Point>, f64)>,
+    /// Places that ask for a finer spacing, up to one cell from them. There are few different spacings.
+    #[doc(hidden)]
+    pub fine_places: Vec<(Point, f64)>,
     /// Cells are refined until their bed is nowhere further than this from the terrain.
     pub refine_tolerance: Option<f64>,
     /// The spacing at which refinement stops, if not an eighth of `along`.
@@ -65,6 +68,7 @@ impl MeshSpec {
             boundary_spacing: None,
             structure_spacing: None,
             zones: Vec::new(),
+            fine_places: Vec::new(),
             refine_tolerance: None,
             min_spacing: None,
         }

@@ -4,7 +4,7 @@ mod ends;
 mod order;
 mod routing;
 
-use crate::channel::Channel;
+use crate::channel::{Channel, Surveyed};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Polyline, Segments, area_and_centroid, ring_segments};
@@ -163,7 +163,7 @@ impl Network {
     pub fn locate(&self, point: Point) -> Option<(usize, f64)> {
         let places = self.paths.iter().enumerate().map(|(index, FlowPath { channel, .. })| {
             let place = channel.coordinates(point);
-            let outside = if self.paths.len() > 1 { channel.outside(place) } else { 0.0 };
+            let outside = if self.paths.len() > 1 { channel.outside(point) } else { 0.0 };
             let is_aside = outside > 0.0
                 || place.y.abs() > channel.rung_at(place.x).banks[usize::from(place.y < 0.0)];
             ((outside, is_aside), index, place.x)
@@ -175,6 +175,11 @@ impl Network {
     /// The distance down the main river, or to the same outflow; without any path, the easting.
     pub fn chainage(&self, point: Point) -> f64 {
         self.locate(point).map_or(point.x, |(path, chainage)| self.paths[path].lag + chainage)
+    }
+
+    /// The paths that have sections.
+    pub fn surveyed(&self) -> impl Iterator<Item = &Surveyed> {
+        self.paths.iter().filter_map(|path| path.channel.surveyed())
     }
 
     pub fn main(&self) -> Option<&Channel> {

@@ -13,8 +13,6 @@ pub(crate) struct Course {
     pub channel: Channel,
     /// The earlier courses that it leaves and joins.
     pub parents: [Option<usize>; 2],
-    /// By how much its start and its end were carried on to meet them.
-    pub leads: [Point; 2],
 }
 
 /// A channel's number, and the ranks of the channels that its start and its end meet.
@@ -29,8 +27,14 @@ pub(crate) struct Mouths {
 
 /// The rung at the start or the end, looking out of the channel.
 fn end(channel: &Channel, which: usize) -> (Rung, Point) {
-    let rung = channel.rung_at(which as f64 * channel.length());
-    (rung, rung.downstream() * if which == 0 { -1.0 } else { 1.0 })
+    let chainage = which as f64 * channel.length();
+    let rung = channel.rung_at(chainage);
+    let ahead = match channel.surveyed() {
+        // A section that spans the valley says little about where its river heads.
+        Some(_) => channel.centre_line().heading(chainage, rung.banks[0] + rung.banks[1]),
+        None => rung.downstream(),
+    };
+    (rung, ahead * if which == 0 { -1.0 } else { 1.0 })
 }
 
 fn is_at(places: &[Point], rung: Rung) -> bool {
@@ -44,7 +48,7 @@ fn approach(own: &Channel, which: usize, other: &Channel) -> Option<f64> {
     let target = other.rung_at(place.x);
     let is_in_stream = place.y.abs() < target.banks[usize::from(place.y < 0.0)];
     let is_heading_in = outward.dot((target.centre - rung.centre).unit()) > 0.15;
-    let gap = other.outside(place);
+    let gap = other.outside(rung.centre);
     let is_beside = (0.02 * other.length()..0.98 * other.length()).contains(&place.x);
     (is_beside
         && (is_in_stream || is_heading_in)
@@ -94,10 +98,9 @@ pub(crate) fn courses(
     is_forward: impl FnOnce(usize, &Mouths) -> Result<bool>,
 ) -> Result<Vec<Course>> {
     let main = &channels[ranked[0].0];
-    let outside = |channel: &Channel, place: Point| channel.outside(channel.coordinates(place));
     let on_main = |places: &[Point]| {
         let is_own = |&place: &Point| {
-            channels.iter().all(|other| outside(main, place) <= outside(other, place))
+            channels.iter().all(|other| main.outside(place) <= other.outside(place))
         };
         places.iter().copied().filter(is_own).collect()
     };
@@ -105,12 +108,12 @@ pub(crate) fn courses(
         Mouths { inflows: on_main(&mouths.inflows), outflows: on_main(&mouths.outflows) };
     let main_is_forward = is_forward(ranked[0].0, &own_mouths)?;
     let mut courses: Vec<Course> = Vec::new();
-    for &(given, mut parents) in ranked {
-        let mut channel = channels[given].clone();
+    for &(given, parents) in ranked {
+        let channel = &channels[given];
         let meeting = |which: usize, parent: usize| {
-            courses[parent].channel.coordinates(end(&channel, which).0.centre).x
+            courses[parent].channel.coordinates(end(channel, which).0.centre).x
         };
-        let is_outflow = |which: usize| is_at(&mouths.outflows, end(&channel, which).0);
+        let is_outflow = |which: usize| is_at(&mouths.outflows, end(channel, which).0);
         let is_forward = match parents {
             [None, None] => main_is_forward,
             [None, Some(_)] => !is_outflow(0),
@@ -119,26 +122,31 @@ pub(crate) fn courses(
             // From the lesser river to the greater.
             [Some(a), Some(b)] => a > b,
         };
-        if !is_forward {
-            (channel, parents) = (channel.reversed(), [parents[1], parents[0]]);
-        }
-        let leads = [0, 1].map(|which| {
-            parents[which].map(|parent| lead(&channel, which, &courses[parent].channel))
-        });
-        if let Some(Some(shift)) = leads[0] {
-            channel = channel.reversed().extended(shift).reversed();
-        }
-        if let Some(Some(shift)) = leads[1] {
-            channel = channel.extended(shift);
-        }
-        courses.push(Course {
-            given,
-            channel,
-            parents,
-            leads: leads.map(|lead| lead.flatten().unwrap_or_default()),
+        courses.push(match is_forward {
+            true => Course::new(given, channel.clone(), parents, &courses),
+            false => Course::new(given, channel.reversed(), [parents[1], parents[0]], &courses),
         });
     }
     Ok(courses)
+}
+
+impl Course {
+    /// Leads a channel that runs downstream into its parents, which are among the `earlier` courses.
+    pub fn new(
+        given: usize,
+        mut channel: Channel,
+        parents: [Option<usize>; 2],
+        earlier: &[Self],
+    ) -> Self {
+        let leads = [0, 1].map(|which| lead(&channel, which, &earlier[parents[which]?].channel));
+        if let Some(shift) = leads[0] {
+            channel = channel.reversed().extended(shift).reversed();
+        }
+        if let Some(shift) = leads[1] {
+            channel = channel.extended(shift);
+        }
+        Self { given, channel, parents }
+    }
 }
 
 /// The way from an end to the middle of the parent's stream: straight on if that leads there.
@@ -151,7 +159,7 @@ fn lead(own: &Channel, which: usize, parent: &Channel) -> Option<Point> {
     let direct = parent.rung_at(parent.coordinates(rung.centre).x).centre - rung.centre;
     let ahead = (0..=100).map(|step| outward * (0.04 * f64::from(step) * direct.length()));
     Some(ahead.into_iter().find(is_there).unwrap_or(direct))
-        .filter(|shift| shift.length() > 0.01 * rung.width())
+        .filter(|shift| shift.length() > 0.01 * (rung.banks[0] + rung.banks[1]))
 }
 
 /// Joins centre lines that were drawn reach by reach: at each junction, the two most in line.

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::spec::Drawn;
-use super::{Reach, ReachSpec, openings, outline};
+use super::{Reach, ReachSpec, levees, openings, outline};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Frame, Point, Segments, Shape, ring_segments};
+use crate::formats::ListedRiver;
+use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, ring_segments};
 use crate::import::{InputFile, Reader, Source, Surveys};
 use crate::network::{self, Course, Ends, Network, Router};
 use crate::notes::Notes;
 use crate::rivers::{Rivers, by_mouths};
-use crate::survey::{Sounding, Survey};
+use crate::survey::{Section, Sounding, Survey};
 use crate::terrain::{Materials, Terrain};
 
 /// Surveyed points kept for pictures, at most.
@@ -28,11 +29,8 @@ impl Reach {
     /// The same from files that are open, in place of those of `spec`. It takes the reader's notes.
     #[doc(hidden)]
     pub fn of_surveys(mut surveys: Surveys, reader: &Reader, spec: &ReachSpec) -> Result<Self> {
-        let mut spec = spec.clone();
-        if spec.centre_line.is_none() && spec.centre_lines.is_empty() {
-            spec.centre_lines = surveys.courses.drain(..).map(Shape::new).collect();
-        }
-        let (spec, mut sources) = (&spec, surveys.sources(reader, spec.outline.as_deref())?);
+        let mut listed = std::mem::take(&mut surveys.rivers);
+        let mut sources = surveys.sources(reader, spec.outline.as_deref())?;
         if sources.is_empty() && spec.level.is_none() {
             let error =
                 InputError::new("there is no terrain", "give `terrain.files` or `terrain.level`");
@@ -49,11 +47,8 @@ impl Reach {
 
         let Survey { sections, clouds, clouds_before, mut loose } =
             Survey::new(sources, spec.outline.is_none(), notes);
-        let flow = (&drawn.mouths(), !drawn.openings.is_empty());
-        let rivers = match sections.is_empty() {
-            true => None,
-            false => Rivers::new(sections, &drawn.centre_lines, flow, &mut loose, notes)?,
-        };
+        listed.iter_mut().for_each(|river| river.course = frame.all_local(&river.course));
+        let rivers = rivers(sections, &listed, &drawn, &mut loose, notes)?;
         let (lines, method) = (&drawn.structure_lines, spec.interpolation);
         let mut terrain = spec.level.map(Terrain::flat).unwrap_or_else(|| {
             loose.extend(thalweg_points(&drawn));
@@ -76,20 +71,40 @@ impl Reach {
         if let [only] = network.paths.as_slice() {
             terrain.follow(&only.channel, method, lines, notes);
         }
+        let mut lines = drawn.structure_lines;
+        network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
         let (network, notes) = (Arc::new(network), notes.clone());
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
         let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
-        Ok(Self {
-            terrain,
-            domain,
-            uncropped: None,
-            piers,
-            lines: drawn.structure_lines,
-            network,
-            shown,
-            notes,
-        })
+        Ok(Self { terrain, domain, uncropped: None, piers, lines, network, shown, notes })
     }
+}
+
+/// Centre lines in the case win over a model's own rivers and junctions.
+fn rivers(
+    sections: Vec<Section>,
+    listed: &[ListedRiver],
+    drawn: &Drawn,
+    loose: &mut Vec<Sounding>,
+    notes: &mut Notes,
+) -> Result<Option<Rivers>> {
+    let mut centre_lines = drawn.centre_lines.clone();
+    if sections.is_empty() {
+        return Ok(None);
+    } else if centre_lines.is_empty() && Rivers::are_listed(&sections, listed) {
+        return Rivers::listed(sections, listed, loose, notes);
+    } else if centre_lines.is_empty() && listed.iter().all(|river| river.course.len() >= 2) {
+        centre_lines = network::joined(
+            listed.iter().map(|river| Polyline::new(river.course.clone())).collect(),
+        );
+    }
+    Rivers::new(
+        sections,
+        &centre_lines,
+        (&drawn.mouths(), !drawn.openings.is_empty()),
+        loose,
+        notes,
+    )
 }
 
 /// Moves the survey into a frame of its own. Returns that, and some of the points as they were.
@@ -107,11 +122,11 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
         );
     }
     let frame = Frame::new(Bounds::of(spec.outline.as_ref().unwrap_or(&shown).iter().copied()).low);
-    let points = sources
-        .iter_mut()
-        .flat_map(|source| &mut source.groups)
-        .flat_map(|group| &mut group.soundings);
-    points.for_each(|point| point.at = frame.local(point.at));
+    for group in sources.iter_mut().flat_map(|source| &mut source.groups) {
+        let places =
+            group.soundings.iter_mut().map(|point| &mut point.at).chain(group.marks.places());
+        places.for_each(|place| *place = frame.local(*place));
+    }
     (frame, shown)
 }
 

@@ -1,8 +1,11 @@
 //! A stretch of river: its terrain, its outline with the openings, and its flow paths.
 
 mod assembly;
+mod channels;
+mod levees;
 mod openings;
 mod outline;
+mod roughness;
 mod spec;
 mod wettable;
 
@@ -12,12 +15,13 @@ use crate::backwater::{Backwater, Flows};
 use crate::channel::Channel;
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::geometry::{Point, Region, Segments, Shape, quantile};
+use crate::geometry::{Point, Segments, Shape, quantile};
 use crate::import::Outlet;
-use crate::mesh::{self, Ground, MeshSpec, PlanMesh};
+use crate::mesh::{self, Ground, MeshSpec, PlanMesh, StoredMesh};
 use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
 use crate::terrain::{CrossValidation, Terrain};
+pub use channels::{ChannelPiece, SurveyedSection, Transect};
 pub use spec::ReachSpec;
 
 /// A stretch of river, ready to be meshed.
@@ -26,7 +30,7 @@ pub struct Reach {
     terrain: Terrain,
     domain: Domain,
     /// What the domain was before it was cropped to the land that can get wet.
-    uncropped: Option<Region>,
+    uncropped: Option<Domain>,
     /// The sides of the holes that the user drew.
     piers: Segments,
     lines: Vec<Shape>,
@@ -81,12 +85,21 @@ impl Reach {
     }
 
     /// Leaves out the land that lies more than `margin` above `surface`, or behind such land, unless
-    /// that is only a small part. Crests keep no land out: they may be overtopped.
+    /// that is only a small part. Crests keep no land out: they may be overtopped. Each call starts from the
+    /// whole reach again.
     pub fn crop(&mut self, surface: &Backwater, margin: f64) {
         const MOST_SQUARES: f64 = 4e5;
         const WORTHWHILE: f64 = 0.85;
+        const NOTE: &str = "of the area that can get wet is meshed";
+        if let Some(whole) = self.uncropped.take() {
+            self.domain = whole;
+            self.notes.choices.retain(|choice| !choice.contains(NOTE));
+        }
         let (region, paths) = (&self.domain.region, &self.network.paths);
-        let size = (surface.wet_width() / 10.0).max((region.area() / MOST_SQUARES).sqrt());
+        let channel = self.network.main().map_or(f64::MAX, Channel::mean_bankfull_width);
+        let size = (surface.wet_width() / 10.0)
+            .min(channel / 2.0)
+            .max((region.area() / MOST_SQUARES).sqrt());
         let courses = paths.iter().map(|path| path.channel.centre_line().clone());
         let openings =
             self.domain.openings().into_iter().filter_map(|kind| self.domain.opening(kind));
@@ -100,21 +113,25 @@ impl Reach {
             .flat_map(along)
             .chain(openings.flat_map(along).filter(|&at| is_low(at)))
             .collect();
-        let cropped = self.domain.within(&wettable::rings(&starts, size, is_low));
+        let Some(FlowPath { channel: main, chainages: [from, to], .. }) = paths.first() else {
+            return;
+        };
+        let river = main.centre_line().at((from + to) / 2.0);
+        let cropped = self.domain.within(&wettable::rings(&starts, size, is_low), river);
         if let Some(cropped) =
             cropped.filter(|cropped| cropped.region.area() < WORTHWHILE * region.area())
         {
             self.notes.choose(format!(
-                "only the {:.0} % of the area that can get wet is meshed, up to {margin:.2} m above the first surface",
+                "only the {:.0} % {NOTE}, up to {margin:.2} m above the first surface",
                 100.0 * cropped.region.area() / region.area()
             ));
-            self.uncropped = Some(std::mem::replace(&mut self.domain, cropped).region);
+            self.uncropped = Some(std::mem::replace(&mut self.domain, cropped));
         }
     }
 
     /// Whether a place on the outline is one where [`Self::crop`] cut land away.
     pub fn is_cropped_at(&self, place: Point) -> bool {
-        self.uncropped.as_ref().is_some_and(|whole| !self.is_on(&whole.sides, place))
+        self.uncropped.as_ref().is_some_and(|whole| !self.is_on(&whole.region.sides, place))
     }
 
     /// Whether a place on the outline is neither that, nor on a drawn hole.
@@ -124,26 +141,6 @@ impl Reach {
 
     fn is_on(&self, sides: &Segments, place: Point) -> bool {
         sides.distance(self.notes.frame.local(place)) < 1e-4 * self.domain.region.rough_width()
-    }
-
-    /// By flow path, lines across it for a long profile: each a chainage, the middle of the
-    /// channel, and its points from left to right.
-    #[doc(hidden)]
-    pub fn rungs(&self) -> Vec<Vec<(f64, Point, Vec<Point>)>> {
-        let of_path = |FlowPath { channel, chainages: [from, to], .. }: &FlowPath| {
-            let count = (4.0 * (to - from) / channel.mean_width()).ceil().clamp(100.0, 500.0);
-            let rung = |i: usize| {
-                let chainage = from + (to - from) * (i as f64 + 0.5) / count;
-                let line = channel.line_at(chainage);
-                let points = line
-                    .simplified(2e-3 * line.length())
-                    .into_iter()
-                    .map(|own| self.notes.place(own));
-                (chainage, self.notes.place(channel.rung_at(chainage).centre), points.collect())
-            };
-            (0..count as usize).map(rung).collect()
-        };
-        self.network.paths.iter().map(of_path).collect()
     }
 
     /// The height of the terrain itself, which a mesh only samples.
@@ -217,6 +214,13 @@ impl Reach {
     #[doc(hidden)]
     pub fn mesh_pooled(&self, spec: &MeshSpec, pooling: &mesh::Pooling) -> Result<PlanMesh> {
         self.on_ground(|ground| mesh::build_local(ground, spec, pooling)).map(PlanMesh::in_world)
+    }
+
+    /// A mesh that was stored, with the openings and the crests of this reach. `None` if they do not fit it.
+    #[doc(hidden)]
+    pub fn adopt(&self, stored: &StoredMesh) -> Option<PlanMesh> {
+        let domain = self.uncropped.as_ref().unwrap_or(&self.domain);
+        self.on_ground(|ground| stored.restored(&Ground { domain, ..*ground }))
     }
 
     fn on_ground<T>(&self, work: impl FnOnce(&Ground) -> T) -> T {

@@ -32,10 +32,8 @@ pub(super) fn complete(
         let free = rivers.branches.iter().filter(|branch| branch.course.parents[0].is_none());
         let channels: Vec<_> = free.map(|branch| &branch.course.channel).collect();
         let holder = |place: &Point| {
-            (0..channels.len()).rfind(|&i| {
-                channels[i].outside(channels[i].coordinates(*place))
-                    < 0.2 * channels[i].mean_width()
-            })
+            (0..channels.len())
+                .rfind(|&i| channels[i].outside(*place) < 0.2 * channels[i].mean_width())
         };
         let taken: Vec<usize> = mouths
             .inflows

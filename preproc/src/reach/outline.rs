@@ -23,7 +23,9 @@ pub(super) fn derived(
     // Files that lie side by side, as tiles do, have a strip between their outermost points.
     let parts = if parts.len() > 1 { Region::closing_gaps(&parts, 2.0 * grain) } else { parts };
     let on_river = |part: &&Region| {
-        rivers.is_none_or(|rivers| part.contains(rivers.branches[0].chain.sections[1].centre))
+        rivers.is_none_or(|rivers| {
+            part.contains(rivers.branches[0].course.channel.centre_line().middle())
+        })
     };
     let whole = parts.iter().find(on_river).or(parts.first()).ok_or_else(|| {
         let remedy = "give `domain.outline`, or survey points beside that line";
@@ -46,9 +48,8 @@ pub(super) fn derived(
         .map(|hole| hole.iter().rev().copied().collect())
         .collect();
     notes.choose(match (rivers, covers.len()) {
-        (Some(Rivers { branches, .. }), 1) => format!(
-            "outline through the ends of {} sections, {:.0} m long",
-            branches.iter().map(|branch| branch.chain.sections.len()).sum::<usize>(),
+        (Some(Rivers { branches, section_count, .. }), 1) => format!(
+            "outline through the ends of {section_count} sections, {:.0} m long",
             branches.iter().map(|branch| branch.course.channel.length()).sum::<f64>()
         ),
         _ => format!("outline round all that is surveyed, {:.0} m²", whole.area()),

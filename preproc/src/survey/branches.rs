@@ -2,8 +2,9 @@
 //! for its reaches, or else by which section faces which.
 
 use super::spikes::{self, Spike};
-use super::{Section, Sounding, order, repair};
+use super::{Section, Sounding, bankfull, order, repair};
 use crate::error::{InputError, Result};
+use crate::formats::ListedRiver;
 use crate::geometry::{Point, Polyline};
 use crate::notes::{Notes, listed};
 use crate::sorting::SortByNumber;
@@ -34,18 +35,56 @@ pub(crate) fn chains(
         let groups = by_centre_line(sections, centre_lines, loose, notes)?;
         groups.into_iter().zip(centre_lines.iter().cloned().map(Some)).collect()
     };
-    let mut chains = Vec::new();
-    for (mut sections, centre_line) in groups {
+    let chain = |(sections, centre_line)| Chain::new(sections, centre_line, loose, notes);
+    Ok(groups.into_iter().filter_map(chain).collect())
+}
+
+/// The chain of each river that a model lists. Each runs downstream.
+pub(crate) fn listed_chains(
+    mut sections: Vec<Section>,
+    rivers: &[ListedRiver],
+    loose: &mut Vec<Sounding>,
+    notes: &mut Notes,
+) -> Vec<Chain> {
+    let chain = |river: &ListedRiver| {
+        let mut row: Vec<Section> =
+            sections.extract_if(.., |section| section.reach == river.name).collect();
+        let line = (river.course.len() >= 2).then(|| Polyline::new(river.course.clone()));
+        order::as_placed(&mut row, line.as_ref(), notes);
+        Chain::new(row, line, loose, notes)
+    };
+    rivers.iter().filter_map(chain).collect()
+}
+
+impl Chain {
+    /// Repairs sections that are in order, and finds their main channels. `None` if too few are left.
+    fn new(
+        mut sections: Vec<Section>,
+        centre_line: Option<Polyline>,
+        loose: &mut Vec<Sounding>,
+        notes: &mut Notes,
+    ) -> Option<Self> {
+        repair::drop_twins(&mut sections, notes);
         if sections.len() < 2 {
             loose.extend(sections.iter().flat_map(|section| section.densified(30.0)));
-            continue;
+            return None;
         }
-        loose.extend(repair::take_short(&mut sections, notes));
-        repair::uncross(&mut sections, notes);
         let spikes = spikes::take(&mut sections, notes);
-        chains.push(Chain { sections, centre_line, spikes });
+        for section in &mut sections {
+            let crossing =
+                centre_line.as_ref().and_then(|line| Some(line.at(station_on(line, section)?)));
+            section.marks.axis = crossing.or(section.marks.axis);
+        }
+        bankfull::find(&mut sections);
+        let short = repair::take_short(&mut sections, notes);
+        if !short.is_empty() {
+            // The short ones had a say in their neighbours' channels.
+            bankfull::find(&mut sections);
+            loose.extend(short);
+        }
+        repair::uncross(&mut sections, notes);
+        Some(Self { sections, centre_line, spikes })
     }
-    Ok(chains)
 }
 
 /// The station at which a line passes through a section, nearest to its main channel.
@@ -153,7 +192,7 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
         let ((one, one_side), (other, other_side)) = (port(a), port(b));
         let square =
             (facing(one, other.centre) * one_side).min(facing(other, one.centre) * other_side);
-        let widths = [one, other].map(|section| section.banks()[0].distance(section.banks()[1]));
+        let widths = [one, other].map(|section| section.shores()[0].distance(section.shores()[1]));
         let unlike = (widths[0] / widths[1]).max(widths[1] / widths[0]);
         let in_turn = if is_unnamed && b / 2 == a / 2 + 1 { 0.3 } else { 1.0 };
         (square > SQUARE_ENOUGH)

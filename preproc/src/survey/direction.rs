@@ -72,7 +72,8 @@ pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
     (fall.abs() > 2.0 * scatter * (12.0 / apart).sqrt() + 1e-4).then_some(fall > 0.0)
 }
 
-fn runs_rightward(sections: &[Section], index: usize) -> bool {
+/// Whether a section runs from left to right, looking from the first towards the last.
+pub(super) fn runs_rightward(sections: &[Section], index: usize) -> bool {
     let [before, after] = [index.saturating_sub(1), (index + 1).min(sections.len() - 1)];
     (sections[after].centre - sections[before].centre).cross(sections[index].chord.vector()) < 0.0
 }

@@ -1,7 +1,9 @@
 //! What was measured: cross-sections, clouds of points, and loose points.
 
+mod bankfull;
 mod branches;
 mod direction;
+mod ground_line;
 mod hull;
 mod order;
 mod repair;
@@ -14,8 +16,10 @@ use crate::geometry::{Bounds, Point, Polyline};
 use crate::import::Source;
 use crate::notes::{Notes, listed};
 use crate::terrain::Triangulated;
-pub(crate) use branches::{Chain, chains, station_on};
+pub(crate) use bankfull::Bankfull;
+pub(crate) use branches::{Chain, chains, listed_chains, station_on};
 pub(crate) use direction::{falls, report_backward, runs_downstream};
+pub(crate) use ground_line::{GroundLine, ROUNDING};
 pub(crate) use hull::Hull;
 pub(crate) use section::Section;
 pub(crate) use spikes::Spike;

@@ -1,6 +1,8 @@
 //! Puts sections in their order along the river.
 
-use super::Section;
+use super::{Section, station_on};
+use crate::geometry::Polyline;
+use crate::notes::{Notes, listed};
 use crate::sorting::SortByNumber;
 
 /// Takes the shortest way through the sections' centres out of three: as listed, by their
@@ -23,6 +25,40 @@ pub(super) fn along_river(sections: &mut Vec<Section>) {
         }
     }
     *sections = best.into_iter().map(|index| sections[index].clone()).collect();
+}
+
+/// For sections that a model lists downstream. Where their places contradict the list, the places hold.
+pub(super) fn as_placed(sections: &mut Vec<Section>, line: Option<&Polyline>, notes: &mut Notes) {
+    match line {
+        Some(line) => along_line(sections, line),
+        None => along_river(sections),
+    }
+    let falling = sections.windows(2).filter(|pair| pair[0].rank > pair[1].rank).count();
+    if 2 * falling >= sections.len() {
+        sections.reverse();
+    }
+    let is_swapped = |pair: &&[Section]| pair[0].rank > pair[1].rank && !pair[0].is_twin(&pair[1]);
+    let swapped: Vec<&[Section]> = sections.windows(2).filter(is_swapped).collect();
+    if let Some(first) = swapped.first() {
+        let names = swapped.iter().map(|pair| format!("{} above {}", pair[0].name, pair[1].name));
+        notes.warn(format!(
+            "sections lie out of turn, first near {}: {}. They are taken as they lie",
+            notes.place(first[0].centre),
+            listed(names)
+        ));
+    }
+}
+
+/// Sorts the sections that a line crosses, which may run either way. The others keep their turn.
+fn along_line(sections: &mut [Section], line: &Polyline) {
+    let crossed = sections.iter().enumerate();
+    let (turns, mut crossed): (Vec<usize>, Vec<(f64, Section)>) = crossed
+        .filter_map(|(turn, section)| Some((turn, (station_on(line, section)?, section.clone()))))
+        .unzip();
+    let rising = crossed.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
+    let sense = if 2 * rising + 1 >= crossed.len() { 1.0 } else { -1.0 };
+    crossed.sort_by_number(|entry| sense * entry.0);
+    turns.into_iter().zip(crossed).for_each(|(turn, (_, section))| sections[turn] = section);
 }
 
 /// How many sections have their predecessor and successor on opposite sides.

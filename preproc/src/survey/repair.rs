@@ -10,7 +10,7 @@ pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) 
     const NAMES: [&str; 6] = ["thalweg", "talweg", "centreline", "centerline", "axis", "achse"];
     let all: Vec<&Section> = sections.iter().chain(earlier).collect();
     let channels = Segments::new(all.iter().map(|section| {
-        let [from, to] = section.banks();
+        let [from, to] = section.shores();
         Segment(from, to)
     }));
     // A section that runs up a tributary's valley passes that one's sections too.
@@ -96,6 +96,36 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
     }
 }
 
+/// Keeps the first of two sections that lie on one line, as models have them at a drop or a junction.
+pub(super) fn drop_twins(sections: &mut Vec<Section>, notes: &mut Notes) {
+    /// In metres: two surveys of one section agree about so well.
+    const ALIKE: f64 = 0.1;
+    sections.dedup_by(|twin, kept| {
+        if !kept.is_twin(twin) {
+            return false;
+        }
+        let differences = twin.soundings.iter().filter_map(|point| {
+            let station = kept.line.nearest(point.at);
+            let is_within = station > 0.0 && station < kept.line.length();
+            is_within.then(|| (point.z - kept.ground.height(station)).abs())
+        });
+        let difference = differences.fold((twin.thalweg().z - kept.thalweg().z).abs(), f64::max);
+        let text = format!(
+            "section {} lies on the line of section {}, near {}, and is left out",
+            twin.name,
+            kept.name,
+            notes.place(kept.centre)
+        );
+        match difference > ALIKE {
+            true => notes.warn(format!(
+                "{text}, although they differ by up to {difference:.2} m. For a drop, move one of them a little"
+            )),
+            false => notes.choose(text),
+        }
+        true
+    });
+}
+
 /// Shortens sections that cross outside their main channels, as on the inside of a bend.
 pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
     let pieces = Segments::new(sections.iter().flat_map(|section| section.line.segments()));
@@ -107,7 +137,12 @@ pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
     let mut kept = vec![0.0..1.0_f64; sections.len()];
     for (index, section) in sections.iter().enumerate() {
         let middle = section.share(section.centre);
-        let [from, to] = section.banks().map(|bank| section.share(bank));
+        let banks = &section.bankfull.banks;
+        let [from, to] = match section.bankfull.width() < 0.5 * section.line.length() {
+            true => [banks.start, banks.end].map(|station| station / section.line.length()),
+            // A section that is nearly all channel has no land to give up but its banks.
+            false => section.shores().map(|shore| section.share(shore)),
+        };
         let crossings = section.line.segments().flat_map(|own| {
             pieces
                 .crossings(own)

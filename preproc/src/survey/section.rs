@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::Sounding;
-use crate::formats::Group;
-use crate::geometry::{Point, Polyline, Segment, bracket};
+use super::ground_line::ROUNDING;
+use super::{Bankfull, GroundLine, Sounding};
+use crate::formats::{Group, Marks};
+use crate::geometry::{Point, Polyline, Segment};
 use crate::sorting::SortByNumber;
-
-const STRIPS: usize = 400;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Section {
@@ -16,82 +15,114 @@ pub(crate) struct Section {
     pub reach: String,
     /// Its place in its file, if that lists sections from upstream to downstream.
     pub rank: Option<usize>,
-    /// The edges of the main channel, if its file marks them.
-    marked: Option<[Point; 2]>,
+    pub marks: Marks,
+    /// Whether it is only a copy, which leads a branch into a junction.
+    pub is_copy: bool,
     /// In order along its line, each at a station of its own.
     pub soundings: Vec<Sounding>,
-    /// From one end to the other, the way the file runs.
+    /// The heights of those points by their stations on the line.
+    pub ground: GroundLine,
+    /// From one end to the other, the way the line runs.
     pub chord: Segment,
     /// The chord, or the line with its bends if it was surveyed along one.
     pub line: Polyline,
-    /// The middle of the main channel, on that line.
-    pub centre: Point,
-    /// The mean height of the main channel's bed.
-    pub bed: f64,
-    /// The main channel is the water that would stand half-way between the lowest point and the
-    /// high ground. Floodplains and the accident of where the survey stopped do not move it.
+    /// The main channel. Unless its banks are marked, it is the whole section until the sections are
+    /// in order and can be compared.
+    pub bankfull: Bankfull,
+    /// The level at which the main channel is half full. Floodplains and the accident of where the
+    /// survey stopped do not move it.
     pub level: f64,
-    /// The shares of the line that this water covers. There is at least one.
+    /// The stations that this water covers. There is at least one stretch.
     pub pools: Vec<Range<f64>>,
+    /// The middle of this water, on the line.
+    pub centre: Point,
+    /// The mean height of the bed under it.
+    pub bed: f64,
 }
 
 impl Section {
     /// `None` if the points do not span a line.
     pub fn new(group: &Group) -> Option<Self> {
         let chord = chord(&group.soundings)?;
-        let line = bent_line(&group.soundings, chord)
-            .unwrap_or_else(|| Polyline::new(vec![chord.0, chord.1]));
-        let chord = Segment(line.points()[0], line.points()[line.points().len() - 1]);
-        let soundings = in_order(&group.soundings, &line);
-        let shares: Vec<f64> =
-            soundings.iter().map(|sounding| share_of(&line, sounding.at)).collect();
-        let share = |strip: usize| (strip as f64 + 0.5) / STRIPS as f64;
-        let height = |strip: usize| {
-            let (j, within) = bracket(&shares, share(strip));
-            soundings[j].z + within * (soundings[j + 1].z - soundings[j].z)
+        let line = match group.marks.cut_line.len() {
+            0 | 1 => bent_line(&group.soundings, chord)
+                .unwrap_or_else(|| Polyline::new(vec![chord.0, chord.1])),
+            _ => Polyline::new(group.marks.cut_line.clone()),
         };
-        let strips: Vec<f64> = (0..STRIPS).map(height).collect();
-        let channel = group
-            .banks
-            .map(|banks| banks.map(|bank| (share_of(&line, bank) * STRIPS as f64) as usize));
-        let channel = channel
-            .map(|[a, b]| a.min(b)..(a.max(b) + 1).min(STRIPS))
-            .filter(|own| own.len() > 2)
-            .unwrap_or(0..STRIPS);
-        let deepest = channel.clone().min_by(|&a, &b| strips[a].total_cmp(&strips[b]))?;
-        let crest = |side: &[f64]| side.iter().copied().fold(f64::MIN, f64::max);
-        let bank =
-            crest(&strips[channel.start..=deepest]).min(crest(&strips[deepest..channel.end]));
-        // The millimetre gives a flat section some water, and so its middle.
-        let level = (strips[deepest] + bank) / 2.0 + 1e-3;
-        let (mut area, mut moment, mut bed, mut pools) = (0.0, 0.0, 0.0, Vec::<Range<f64>>::new());
-        for (strip, &z) in
-            strips.iter().enumerate().filter(|own| *own.1 < level && channel.contains(&own.0))
-        {
-            area += level - z;
-            moment += (level - z) * share(strip);
-            bed += (level - z) * z;
-            let [from, to] = [strip, strip + 1].map(|strip| strip as f64 / STRIPS as f64);
-            match pools.last_mut() {
-                Some(pool) if pool.end == from => pool.end = to,
-                _ => pools.push(from..to),
-            }
-        }
-        let (name, reach, centre) =
-            (group.name.clone(), group.reach.clone(), line.at(moment / area * line.length()));
-        Some(Self {
-            name,
-            reach,
+        let soundings = in_order(&group.soundings, &line);
+        let mut stations: Vec<f64> = soundings.iter().map(|point| line.nearest(point.at)).collect();
+        stations.sort_by_number(|&station| station);
+        let ground =
+            GroundLine { stations, heights: soundings.iter().map(|point| point.z).collect() };
+        let banks = marked_banks(&group.marks, &line).unwrap_or(ground.extent());
+        let bankfull = Bankfull::filling(&ground, banks);
+        let mut section = Self {
+            name: group.name.clone(),
+            reach: group.reach.clone(),
             rank: group.rank,
-            marked: group.banks,
+            marks: group.marks.clone(),
+            is_copy: false,
             soundings,
-            chord,
+            ground,
+            chord: Segment(line.at(0.0), line.at(line.length())),
             line,
-            centre,
-            bed: bed / area,
-            level,
-            pools,
-        })
+            bankfull: bankfull.clone(),
+            level: 0.0,
+            pools: Vec::new(),
+            centre: Point::default(),
+            bed: 0.0,
+        };
+        section.set_bankfull(bankfull);
+        Some(section).filter(|section| !section.pools.is_empty())
+    }
+
+    pub(super) fn set_bankfull(&mut self, bankfull: Bankfull) {
+        // The millimetre gives a flat section some water, and so its middle.
+        self.level = (self.ground.lowest(&bankfull.banks)[1] + bankfull.level) / 2.0 + ROUNDING;
+        let water = self.ground.water(self.level, &bankfull.banks);
+        self.pools = self.ground.pools(self.level, &bankfull.banks);
+        self.centre = self.line.at(water.centre);
+        self.bed = water.bed;
+        self.bankfull = bankfull;
+    }
+
+    pub fn has_marked_banks(&self) -> bool {
+        marked_banks(&self.marks, &self.line).is_some()
+    }
+
+    /// The lowest point of the main channel.
+    pub fn thalweg(&self) -> Sounding {
+        let [station, z] = self.ground.lowest(&self.bankfull.banks);
+        Sounding { at: self.line.at(station), z }
+    }
+
+    /// From the thalweg up to the lower bank top.
+    pub fn bankfull_depth(&self) -> f64 {
+        self.bankfull.level - self.thalweg().z
+    }
+
+    /// The width of the main channel, or of the narrowest of its arms if islands divide it.
+    pub fn arm_width(&self) -> f64 {
+        let Bankfull { banks, level } = &self.bankfull;
+        let level = level - 0.1 * self.bankfull_depth();
+        let pools = self.ground.pools(level, banks);
+        let waters = || pools.iter().map(|pool| self.ground.water(level, pool));
+        let largest = waters().map(|water| water.area).fold(0.0, f64::max);
+        let arms: Vec<f64> =
+            waters().filter(|water| water.area > largest / 4.0).map(|water| water.width).collect();
+        if arms.len() > 1 {
+            arms.into_iter().fold(f64::MAX, f64::min)
+        } else {
+            self.bankfull.width()
+        }
+    }
+
+    /// Whether another section crosses the main channel at the same place.
+    pub fn is_twin(&self, other: &Self) -> bool {
+        let [one, two] = self.shores();
+        let slack = 1e-3 * one.distance(two);
+        [one, two].iter().all(|&shore| other.line.distance(shore) < slack)
+            || self.centre.distance(other.centre) < slack
     }
 
     pub fn is_bent(&self) -> bool {
@@ -107,23 +138,62 @@ impl Section {
         self.line.at(share * self.line.length())
     }
 
-    /// The section with only those points that lie within these shares of its line.
+    /// The part of the section within these shares of its line.
     pub fn part(&self, shares: Range<f64>) -> Option<Self> {
-        let is_kept =
-            |point: &Sounding| (shares.start..=shares.end).contains(&self.share(point.at));
-        let soundings = self.densified(100.0).into_iter().filter(is_kept).collect();
-        Self::new(&Group {
+        let kept = shares.start * self.line.length()..shares.end * self.line.length();
+        let sounding = |[station, z]: [f64; 2]| Sounding { at: self.line.at(station), z };
+        let mut marks = self.marks.clone();
+        marks.cut_line = self.line.between(kept.start, kept.end);
+        marks.levees.retain(|levee| shares.contains(&self.share(levee.at)));
+        let mut part = Self::new(&Group {
             name: self.name.clone(),
             reach: self.reach.clone(),
-            soundings,
+            soundings: self.ground.points(&kept).map(sounding).collect(),
             rank: self.rank,
-            banks: self.marked,
-        })
+            marks,
+        })?;
+        let Bankfull { banks, level } = &self.bankfull;
+        if kept.start <= banks.start && banks.end <= kept.end {
+            let banks = banks.start - kept.start..banks.end - kept.start;
+            part.set_bankfull(Bankfull { banks, level: *level });
+        }
+        Some(part)
     }
 
-    /// The two edges of the main channel.
-    pub fn banks(&self) -> [Point; 2] {
-        [self.pools[0].start, self.pools[self.pools.len() - 1].end].map(|share| self.at(share))
+    /// The same section, running the other way.
+    pub fn reversed(&self) -> Self {
+        let length = self.line.length();
+        let back = |stretch: &Range<f64>| length - stretch.end..length - stretch.start;
+        Self {
+            soundings: self.soundings.iter().rev().copied().collect(),
+            ground: self.ground.counted_back_from(length),
+            chord: Segment(self.chord.1, self.chord.0),
+            line: self.line.reversed(),
+            bankfull: Bankfull { banks: back(&self.bankfull.banks), ..self.bankfull },
+            pools: self.pools.iter().rev().map(back).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// A copy in another place, without its levees.
+    pub fn moved(&self, shift: Point) -> Self {
+        let mut marks = Marks { levees: Vec::new(), ..self.marks.clone() };
+        marks.places().for_each(|place| *place += shift);
+        let moved = |point: &Sounding| Sounding { at: point.at + shift, ..*point };
+        Self {
+            marks,
+            is_copy: true,
+            soundings: self.soundings.iter().map(moved).collect(),
+            chord: Segment(self.chord.0 + shift, self.chord.1 + shift),
+            line: Polyline::new(self.line.points().iter().map(|&at| at + shift).collect()),
+            centre: self.centre + shift,
+            ..self.clone()
+        }
+    }
+
+    /// The two edges of the water when the main channel is half full.
+    pub fn shores(&self) -> [Point; 2] {
+        [self.pools[0].start, self.pools[self.pools.len() - 1].end].map(|at| self.line.at(at))
     }
 
     /// Its points and more between them, about `count` or more across. A section is straight from
@@ -142,6 +212,13 @@ impl Section {
         }
         points
     }
+}
+
+/// The stations between the marked banks. Banks at both ends of the line say nothing.
+fn marked_banks(marks: &Marks, line: &Polyline) -> Option<Range<f64>> {
+    let [one, other] = marks.banks?.map(|bank| line.nearest(bank));
+    let share = (one - other).abs() / line.length();
+    (1e-4..0.999).contains(&share).then_some(one.min(other)..one.max(other))
 }
 
 /// The segment between the two outermost points.

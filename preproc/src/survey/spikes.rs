@@ -3,7 +3,7 @@
 //! Interpolated like the rest, such a point would raise a ridge as far as the next sections. So it
 //! is taken out of its section, and put back as a cone of its own width.
 
-use super::{Section, Sounding};
+use super::{Bankfull, Section, Sounding};
 use crate::geometry::{Point, quantile};
 use crate::notes::{Notes, listed};
 
@@ -22,11 +22,15 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
         let own = &sections[index];
         let is_alone = |(_, spike): &(usize, Spike)| {
             beside.clone().all(|other| !has_its_like(other, own, spike))
+                && !is_channel(own, spike, beside.clone())
         };
         let found: Vec<(usize, Spike)> = candidates(own).into_iter().filter(is_alone).collect();
         for (point, spike) in found {
             let section = &mut sections[index];
             section.soundings[point].z -= spike.height;
+            section.ground.heights[point] -= spike.height;
+            section
+                .set_bankfull(Bankfull::filling(&section.ground, section.bankfull.banks.clone()));
             names.push(format!(
                 "{:+.2} m in section {} at {}",
                 spike.height,
@@ -63,12 +67,29 @@ fn candidates(section: &Section) -> Vec<(usize, Spike)> {
         // The bed bends back on both sides of a spike, and on only one side of a bank's edge.
         let beside = [i.wrapping_sub(1), i + 1]
             .map(|other| rises.get(other).map_or(0.0, |rise| -rise / height));
+        // A bank top is no higher than the land behind it, however sharply the ground bends there.
+        let stands_out = [i, i + 2].iter().all(|&j| (points[i + 1].z - points[j].z) / height > 0.5);
         let is_spike = height.abs() > least
+            && stands_out
             && base < 0.3 * section.chord.length()
             && beside.iter().all(|share| (0.15..0.95).contains(share));
         is_spike.then_some((i + 1, Spike { at: points[i + 1].at, height, radius: base / 2.0 }))
     };
     (0..rises.len()).filter_map(spike).collect()
+}
+
+/// Whether a hollow of one point is the channel itself, as deep as that of the sections beside it.
+fn is_channel<'a>(
+    section: &Section,
+    spike: &Spike,
+    beside: impl Iterator<Item = &'a Section>,
+) -> bool {
+    let thalweg = section.thalweg();
+    let others = section.soundings.iter().filter(|point| point.at != spike.at);
+    let rest = others.map(|point| point.z).fold(f64::MAX, f64::min);
+    let floors: Vec<f64> = beside.map(|other| other.thalweg().z).collect();
+    let expected = floors.iter().sum::<f64>() / floors.len() as f64;
+    thalweg.z < rest && (thalweg.z - expected).abs() < (rest - expected).abs() && spike.height < 0.0
 }
 
 /// Whether another section has a ridge or a ditch of half the size about as far from its centre.

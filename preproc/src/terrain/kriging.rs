@@ -20,6 +20,11 @@ pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
     }
 }
 
+/// The height alone, which may lie beyond those of the points.
+pub(super) fn krige_unbounded(near: &[Sounding]) -> f64 {
+    estimate(near).map_or(near[0].z, |(z, _)| z)
+}
+
 fn estimate(near: &[Sounding]) -> Result<(f64, f64), KrigingError> {
     // The crate's own linear (power) model has no covariance and silently returns the mean.
     // A spherical model of range R and sill R/1.5 is h - h³/3R², which is linear to 3e-5 when R is

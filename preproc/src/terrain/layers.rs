@@ -2,6 +2,7 @@
 //! meet its edge, so that there is no step at the seam.
 
 use super::Estimate;
+use super::sections::SectionBed;
 use super::sheet::Sheet;
 use crate::geometry::{Point, Region, fade};
 
@@ -11,10 +12,16 @@ const SEAM_SLOPE: f64 = 0.1;
 const BANK_SLOPE: f64 = 1.0;
 
 #[derive(Debug)]
+pub(super) enum Ground {
+    Cloud(Box<Sheet>),
+    /// The branches of a network. There is at least one.
+    Rivers(Vec<SectionBed>),
+}
+
+#[derive(Debug)]
 pub(super) struct Layer {
     pub name: String,
-    /// One cloud, or the branches of a network.
-    pub sheets: Vec<Sheet>,
+    pub ground: Ground,
     /// The area that it knows. `None` if that was not needed, or the points lie on a line.
     pub cover: Option<Region>,
     /// The size of the details that it shows.
@@ -25,24 +32,19 @@ pub(super) struct Layer {
 impl Layer {
     /// Where branches overlap the lower bed holds, which opens the bank at a junction.
     pub fn estimate(&self, point: Point) -> Estimate {
-        if let [sheet] = self.sheets.as_slice() {
-            return sheet.estimate(point);
-        }
-        let outside = |sheet: &Sheet| {
-            sheet
-                .plane
-                .as_ref()
-                .map_or(0.0, |plane| plane.channel.outside(plane.channel.coordinates(point)))
+        let beds = match &self.ground {
+            Ground::Cloud(sheet) => return sheet.estimate(point),
+            Ground::Rivers(beds) if beds.len() == 1 => return beds[0].estimate(point),
+            Ground::Rivers(beds) => beds,
         };
-        let distances: Vec<f64> = self.sheets.iter().map(outside).collect();
+        let distances: Vec<f64> = beds.iter().map(|bed| bed.channel.outside(point)).collect();
         let nearest = distances.iter().copied().fold(f64::MAX, f64::min);
-        let near =
-            self.sheets.iter().zip(distances).filter(|(_, far)| far - nearest < 20.0 * self.grain);
-        let raised = near.map(|(sheet, far)| {
-            let own = sheet.estimate(point);
-            Estimate { z: own.z + BANK_SLOPE * (far - nearest), ..own }
+        let near = beds.iter().zip(distances).filter(|(_, far)| far - nearest < 20.0 * self.grain);
+        let raised = near.map(|(bed, far)| {
+            let estimate = bed.estimate(point);
+            Estimate { z: estimate.z + BANK_SLOPE * (far - nearest), ..estimate }
         });
-        raised.min_by(|a, b| a.z.total_cmp(&b.z)).unwrap_or_else(|| self.sheets[0].estimate(point))
+        raised.min_by(|a, b| a.z.total_cmp(&b.z)).unwrap_or_else(|| beds[0].estimate(point))
     }
 
     pub fn covers(&self, point: Point) -> bool {

@@ -1,7 +1,8 @@
 //! The height of the bed anywhere, interpolated from the survey.
 //!
-//! Each file of points, and all sections together, is one of the `layers`. A layer has a `sheet`
-//! for its cloud or for each branch: a `surface` by one method, in a `plane` that `validation` chose.
+//! Each file of points, and all sections together, is one of the `layers`. A cloud is a `sheet`:
+//! a `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
+//! `sections`.
 
 mod agreement;
 mod akima;
@@ -10,6 +11,7 @@ mod layers;
 mod linear;
 mod neighbours;
 mod plane;
+mod sections;
 mod sheet;
 mod stacking;
 mod strays;
@@ -17,8 +19,9 @@ mod surface;
 mod validation;
 
 use crate::geometry::{Point, Region};
-use layers::Layer;
+use layers::{Ground, Layer};
 pub(crate) use linear::Triangulated;
+use sections::SectionBed;
 pub(crate) use stacking::Materials;
 
 /// How the bed is interpolated between surveyed points.
@@ -82,10 +85,28 @@ impl Terrain {
     }
 
     pub fn cross_validation(&self) -> Option<CrossValidation> {
-        let sheet = self.layers.first()?.sheets.first()?;
-        Some(CrossValidation {
-            rms: sheet.misfit.is_fair.then_some(sheet.misfit.rms),
-            anisotropy: sheet.plane.as_ref().map_or(1.0, |plane| plane.stretch.anisotropy),
+        match &self.layers.first()?.ground {
+            Ground::Cloud(sheet) => Some(sheet.cross_validation()),
+            Ground::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
+        }
+    }
+
+    /// In the order of the network.
+    fn section_beds(&self) -> impl Iterator<Item = &SectionBed> {
+        self.layers.iter().flat_map(|layer| match &layer.ground {
+            Ground::Cloud(_) => &[][..],
+            Ground::Rivers(beds) => beds,
         })
+    }
+
+    /// Of a river's sections but the first and the last: heights across the channel, each as surveyed
+    /// and as estimated without that section.
+    pub fn left_out(&self, river: usize) -> &[Vec<[f64; 2]>] {
+        self.section_beds().nth(river).map_or(&[], SectionBed::left_out)
+    }
+
+    /// The arms beside a river's main channel, each as lines across it.
+    pub fn side_arms(&self, river: usize) -> Vec<Vec<[Point; 2]>> {
+        self.section_beds().nth(river).map_or(Vec::new(), SectionBed::side_arms)
     }
 }

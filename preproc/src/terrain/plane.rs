@@ -1,7 +1,7 @@
 //! The plane in which distances between points are measured.
 
 use crate::channel::Channel;
-use crate::geometry::{Point, Segment, Segments, Shape, even_out};
+use crate::geometry::{Point, even_out};
 use crate::survey::Sounding;
 
 /// How channel coordinates are stretched.
@@ -29,10 +29,10 @@ impl Stretch {
 /// Channel coordinates, in which the bed follows the bends.
 #[derive(Debug, Clone)]
 pub(super) struct Plane {
-    pub channel: Channel,
+    channel: Channel,
     pub stretch: Stretch,
     /// The mean reach of the main channel to either side.
-    pub half_width: f64,
+    half_width: f64,
     /// Its evened reach to the left as x and to the right as y, at equal steps from end to end.
     evened: Vec<Point>,
 }
@@ -55,7 +55,7 @@ impl Plane {
     }
 
     /// How far these banks lie to the left and to the right at a chainage.
-    pub fn banks(&self, chainage: f64, banks: Banks) -> [f64; 2] {
+    fn banks(&self, chainage: f64, banks: Banks) -> [f64; 2] {
         match banks {
             Banks::None => [self.half_width; 2],
             Banks::Surveyed => self.channel.rung_at(chainage).banks,
@@ -70,19 +70,10 @@ impl Plane {
 
     /// From channel coordinates.
     pub fn stretched(&self, place: Point, stretch: Stretch) -> Point {
-        self.stretched_between(place, stretch.anisotropy, self.banks(place.x, stretch.banks))
-    }
-
-    /// The same, with the banks given.
-    pub fn stretched_between(
-        &self,
-        place: Point,
-        anisotropy: f64,
-        [left, right]: [f64; 2],
-    ) -> Point {
+        let [left, right] = self.banks(place.x, stretch.banks);
         let within = place.y.clamp(-right, left);
         let scaled = self.half_width * (2.0 * within - left + right) / (left + right);
-        Point::new(place.x / anisotropy, place.y - within + scaled)
+        Point::new(place.x / stretch.anisotropy, place.y - within + scaled)
     }
 
     pub fn all_stretched(&self, points: &[Sounding], stretch: Stretch) -> Vec<Sounding> {
@@ -94,23 +85,5 @@ impl Plane {
 
     pub fn of(&self, point: Point) -> Point {
         self.stretched(self.channel.coordinates(point), self.stretch)
-    }
-
-    /// Lines in this plane, less the steps where they pass from one limb of a meander to another.
-    pub fn lines(&self, lines: &[Shape]) -> Segments {
-        let step = self.half_width / 4.0;
-        let mapped = |line: &Shape| {
-            let places: Vec<Point> =
-                line.densified(step).iter().map(|p| self.channel.coordinates(p.0)).collect();
-            let pieces = places.windows(2).filter(|pair| pair[0].distance(pair[1]) < 8.0 * step);
-            let piece = |pair: &[Point]| {
-                Segment(
-                    self.stretched(pair[0], self.stretch),
-                    self.stretched(pair[1], self.stretch),
-                )
-            };
-            pieces.map(piece).collect::<Vec<_>>()
-        };
-        Segments::new(lines.iter().flat_map(mapped))
     }
 }

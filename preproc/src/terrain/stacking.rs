@@ -1,20 +1,16 @@
 //! Builds the terrain's layers from what was surveyed and drawn.
 
-use super::layers::Layer;
+use super::layers::{Ground, Layer};
 use super::neighbours::Neighbours;
 use super::plane::Banks;
+use super::sections::SectionBed;
 use super::sheet::Sheet;
-use super::validation::Hidden;
-use super::{Interpolation, Terrain, strays};
+use super::{CrossValidation, Interpolation, Terrain, strays};
 use crate::channel::Channel;
 use crate::geometry::{Region, Shape};
 use crate::notes::Notes;
-use crate::rivers::Rivers;
-use crate::sorting::SortByNumber;
+use crate::rivers::{Branch, Rivers};
 use crate::survey::{Cloud, Hull, Sounding};
-
-/// Points across a section at least.
-const ACROSS: f64 = 100.0;
 
 pub(crate) struct Materials<'a> {
     pub rivers: Option<&'a Rivers>,
@@ -83,12 +79,12 @@ impl Terrain {
         for (layer, points) in
             self.layers.iter_mut().zip(by_layer).filter(|(_, points)| !points.is_empty())
         {
-            match layer.sheets.as_mut_slice() {
-                [sheet] if sheet.plane.is_none() => {
+            match &mut layer.ground {
+                Ground::Cloud(sheet) => {
                     let all = [sheet.surface.neighbours.points(), &points].concat();
-                    *sheet = Sheet::plain(Neighbours::new(all), method, lines);
+                    **sheet = Sheet::plain(Neighbours::new(all), method, lines);
                 }
-                sheets => add_details(sheets, &points),
+                Ground::Rivers(beds) => beds.iter_mut().for_each(|bed| bed.add_details(&points)),
             }
         }
     }
@@ -102,14 +98,24 @@ impl Terrain {
         notes: &mut Notes,
     ) {
         const MOST_POINTS: usize = 1_000_000;
-        let [Layer { sheets, .. }] = self.layers.as_mut_slice() else { return };
-        let (plain, points) = (&sheets[0], sheets[0].surface.neighbours.points());
-        if plain.plane.is_none()
-            && points.len() < MOST_POINTS
-            && let Some(gap) = plain.track_gap(channel)
+        let [Layer { ground: Ground::Cloud(sheet), .. }] = self.layers.as_mut_slice() else {
+            return;
+        };
+        let points = sheet.surface.neighbours.points();
+        if points.len() < MOST_POINTS
+            && let Some(gap) = sheet.track_gap(channel)
         {
-            sheets[0] = Sheet::along(channel, points, &Hidden::Within(gap), method, lines);
-            report_stretch(&sheets[0], "a stretch of track", notes);
+            **sheet = Sheet::along(channel, points, gap, method, lines);
+            let is_scaled =
+                sheet.plane.as_ref().is_some_and(|plane| plane.stretch.banks != Banks::None);
+            let CrossValidation { rms, anisotropy } = sheet.cross_validation();
+            notes.choose(format!(
+                "the bed follows the river{} with an anisotropy of {anisotropy}{}",
+                if is_scaled { " and its banks" } else { "" },
+                rms.map_or(String::new(), |rms| format!(
+                    "; with a stretch of track left out, it is {rms:.2} m off (rms)"
+                ))
+            ));
         }
     }
 }
@@ -133,7 +139,7 @@ fn of_cloud(
     let (cover, grain) = hull.map_or((None, 0.0), |hull| (Some(hull.region), hull.grain));
     Layer {
         name,
-        sheets: vec![Sheet::plain(points, method, lines)],
+        ground: Ground::Cloud(Sheet::plain(points, method, lines).into()),
         cover,
         grain,
         shapes_outline: true,
@@ -147,61 +153,36 @@ fn of_sections(
     lines: &[Shape],
     notes: &mut Notes,
 ) -> Layer {
-    let mut sheets = Vec::new();
-    for branch in &rivers.branches {
-        let mut chainages: Vec<f64> = branch
-            .chain
-            .sections
-            .iter()
-            .map(|section| branch.course.channel.coordinates(section.centre).x)
-            .collect();
-        chainages.sort_by_number(|&chainage| chainage);
-        let points = branch.soundings(ACROSS);
-        let mut sheet = Sheet::along(
-            &branch.course.channel,
-            &points,
-            &Hidden::Section(chainages),
-            method,
-            lines,
-        );
-        sheet.add_spikes(&branch.chain.spikes);
-        sheets.push(sheet);
-    }
-    add_details(&mut sheets, details);
-    report_stretch(&sheets[0], "a section", notes);
-    let grain = rivers.branches[0].course.channel.mean_width() / 20.0;
+    let bed = |branch: &Branch| {
+        let mut bed = SectionBed::new(&branch.course.channel, &branch.spikes, method, lines)?;
+        bed.add_details(details);
+        Some(bed)
+    };
+    let beds: Vec<SectionBed> = rivers.branches.iter().filter_map(bed).collect();
+    notes.choose(describe(&beds[0], method));
     Layer {
         name: "the sections".into(),
-        sheets,
+        ground: Ground::Rivers(beds),
         cover: Some(rivers.cover.clone()),
-        grain,
+        grain: rivers.branches[0].course.channel.mean_width() / 20.0,
         shapes_outline: true,
     }
 }
 
-/// Gives each branch the points that lie on it.
-fn add_details(sheets: &mut [Sheet], points: &[Sounding]) {
-    for sheet in sheets {
-        let is_own = |point: &Sounding| {
-            sheet.plane.as_ref().is_some_and(|plane| {
-                plane.channel.outside(plane.channel.coordinates(point.at)) < 0.1 * plane.half_width
-            })
-        };
-        sheet.add_details(&points.iter().copied().filter(is_own).collect::<Vec<_>>());
-    }
-}
-
-fn report_stretch(sheet: &Sheet, hidden: &str, notes: &mut Notes) {
-    let Some(plane) = &sheet.plane else { return };
-    let banks = if plane.stretch.banks == Banks::None { "" } else { " and its banks" };
-    let error = match sheet.misfit.is_fair {
-        true => format!("; with {hidden} left out, it is {:.2} m off (rms)", sheet.misfit.rms),
-        false => String::new(),
+fn describe(bed: &SectionBed, method: Interpolation) -> String {
+    let CrossValidation { rms, anisotropy } = bed.cross_validation();
+    let how = match (method, bed.floodplain_anisotropy()) {
+        (Interpolation::Kriging, Some(land)) => {
+            format!("kriged with an anisotropy of {anisotropy} in the channel and {land} beside it")
+        }
+        (Interpolation::Kriging, None) => format!("kriged with an anisotropy of {anisotropy}"),
+        (Interpolation::Linear, _) => "linear".into(),
+        (Interpolation::Akima, _) => "linear, as Akima's patches are for scattered points".into(),
     };
-    notes.choose(format!(
-        "the bed follows the river{banks} with an anisotropy of {}{error}",
-        plane.stretch.anisotropy
-    ));
+    let error = rms.map_or(String::new(), |rms| {
+        format!("; with a section left out, its channel is {rms:.2} m off (rms)")
+    });
+    format!("between matched features of the sections the bed is {how}{error}")
 }
 
 fn report_hidden(layers: &[Layer], notes: &mut Notes) {

@@ -1,7 +1,7 @@
 //! Every format gives the same valley.
 
-use polyriver_preproc::import::{InputFile, RasModel, Reader};
-use polyriver_preproc::{Point, Polygon};
+use polyriver_preproc::Point;
+use polyriver_preproc::import::{InputFile, Reader};
 
 use crate::valley::*;
 
@@ -32,32 +32,6 @@ fn mascaret_and_land_xml_give_the_valley() {
         &[files.write("b.geo", "PROFIL Bief P1 0.0\n0 1 B\n5 0 B\n")],
         "P1 has stations and heights, but no coordinates",
     );
-}
-
-#[test]
-fn a_hec_ras_model_gives_the_valley_its_zones_and_its_flows() {
-    let files = Files::new();
-    let geometry = files.write("model.g01", hec_ras());
-    assert_refused(std::slice::from_ref(&geometry), "does not state its units");
-    files.write("model.prj", "Proj Title=Valley\nEnglish Units\n");
-    files.write("model.f01", HEC_RAS_FLOWS);
-    let reach = assert_is_valley(geometry.clone(), 1e-3);
-    assert_mentions(reach.warnings(), "bridges are left out: 250");
-    assert_mentions(reach.choices(), "not surveyed, are left out: 240.*");
-
-    let read = |profile| RasModel::read(&geometry, profile, &Reader::default()).unwrap().unwrap();
-    for (model, cfs) in [(read(None), 100.0), (read(Some("large")), 1000.0)] {
-        assert!((model.inflows[0].value.as_ref().unwrap().0 / cfs - 0.028317).abs() < 1e-6);
-        assert!((model.outflows[0].value.as_ref().unwrap().0 - 330.0 * US_FOOT).abs() < 1e-9);
-        assert!((model.outflows[0].line[0] - ORIGIN - Point::new(120.0, 60.0)).length() < 1e-3);
-    }
-    let n_at = |y: f64| {
-        let holds = |area: &polyriver_preproc::import::Area| {
-            Polygon::new(area.ring.clone()).contains(ORIGIN + Point::new(50.0, y))
-        };
-        read(None).zones.iter().find(|zone| zone.1.iter().any(holds)).map(|zone| zone.0)
-    };
-    assert_eq!([5.0, 19.0, 21.0, 39.0, 41.0].map(n_at), [0.06, 0.06, 0.03, 0.03, 0.06].map(Some));
 }
 
 #[test]
@@ -101,6 +75,72 @@ fn stations_that_do_not_fit_their_line_are_scaled_with_a_warning_or_refused() {
     );
     assert_refused(&[stretched(3.28)], "5 of 5 sections do not fit");
     assert_is_valley(InputFile { fit_stations: true, ..stretched(3.28) }, 1e-6);
+    let row = |i, station, at: Point, z| format!("{i},{station},{z},{0},1,{0},0.5", at.x / 1e3);
+    let sketch = files.write("sketch.csv", table("section,station,z,x1,y1,x2,y2", row));
+    assert_refused(&[InputFile { fit_stations: true, ..sketch }], "draw the lines to scale");
+}
+
+/// A channel beside a deeper oxbow lake. Only the file can say which of the two is the river.
+#[test]
+fn point_codes_and_mascaret_zones_say_where_the_channel_is() {
+    let ground = [
+        (0, 5),
+        (20, 2),
+        (24, -2),
+        (36, -2),
+        (40, 2),
+        (150, 2),
+        (154, 0),
+        (166, 0),
+        (170, 2),
+        (200, 5),
+    ];
+    let text =
+        |header: &str, start: &dyn Fn(i32) -> String, row: &dyn Fn(i32, i32, i32) -> String| {
+            let section =
+                |x: i32| start(x) + &ground.map(|(station, z)| row(x, station, 100 + z)).concat();
+            header.to_owned() + &[0, 100, 200].map(section).concat()
+        };
+    let code = |station: i32| match station {
+        150 => "LB",
+        170 => "Right bank",
+        _ => "GND",
+    };
+    let zone = |station: i32| if (150..=170).contains(&station) { "B" } else { "T" };
+    let no_start = |_| String::new();
+    let profil = |x: i32| format!("PROFIL Bief P{x} {x} {x} 200 {x} 0 AXE {x} 40\n");
+    let files = Files::new();
+    let surveys = [
+        (
+            "bare.csv",
+            text("section,x,y,z\n", &no_start, &|x, s, z| format!("{x},{x},{},{z}\n", 200 - s)),
+            170.0,
+        ),
+        (
+            "coded.csv",
+            text("section,x,y,z,code\n", &no_start, &|x, s, z| {
+                format!("{x},{x},{},{z},{}\n", 200 - s, code(s))
+            }),
+            40.0,
+        ),
+        (
+            "stations.csv",
+            text("section,station,z,Description,x1,y1,x2,y2\n", &no_start, &|x, s, z| {
+                format!("{x},{s},{z},{},{x},200,{x},0\n", code(s))
+            }),
+            40.0,
+        ),
+        (
+            "zones.georef",
+            text("", &profil, &|x, s, z| format!("{s} {z} {} {x} {}\n", zone(s), 200 - s)),
+            40.0,
+        ),
+    ];
+    for (name, text, middle) in surveys {
+        let reach = open(&[files.write(name, text)], Some("EPSG:25832"), None).unwrap().1;
+        let line = &reach.flow_paths()[0];
+        assert!(line.iter().all(|at| (at.y - middle).abs() < 1.0), "{name}: {}", line[0]);
+    }
 }
 
 #[test]

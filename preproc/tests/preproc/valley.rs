@@ -71,10 +71,11 @@ pub fn hec_ras() -> String {
     text
 }
 
+/// Its rating has pairs of flow and stage.
 pub const HEC_RAS_FLOWS: &str = "Flow Title=Floods\nNumber of Profiles= 2 \nProfile Names=Small,Large\n\
     River Rch & RM=Brook,Upper           ,500.    \n     1001000.000\n\
     Boundary for River Rch & Prof#=Brook,Upper           , 1 \nUp Type= 0 \nDn Type= 1 \nDn Known WS=330\n\
-    Boundary for River Rch & Prof#=Brook,Upper           , 2 \nUp Type= 0 \nDn Type= 4 \nDn Rating Curve # Pts= 2 \n     328       0     332    2000\n";
+    Boundary for River Rch & Prof#=Brook,Upper           , 2 \nUp Type= 0 \nDn Type= 4 \nDn Rating Curve # Pts= 2 \n       0     328    2000     332\n";
 
 pub fn mascaret() -> String {
     let section = |(i, own): (usize, &Vec<(f64, Point, f64)>)| {

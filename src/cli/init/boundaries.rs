@@ -1,6 +1,6 @@
 //! The inflows and outflows of a first case, with guesses for what nobody has given.
 
-use polyriver_preproc::import::RasOpening;
+use polyriver_preproc::import::{RasOpening, Tailwater};
 use polyriver_preproc::{InputError, Point, Reach};
 
 /// A guessed level fills this share of the outlet's height from its floor to its lower bank.
@@ -16,6 +16,8 @@ pub(super) struct Boundary {
     pub line: Option<Vec<Point>>,
     /// The discharge or the level.
     pub value: Option<f64>,
+    /// What an outflow has in place of a level.
+    pub law: Option<Tailwater>,
     /// Where that comes from.
     pub source: String,
     pub is_guess: bool,
@@ -23,26 +25,40 @@ pub(super) struct Boundary {
 }
 
 impl Boundary {
-    /// At least one.
-    pub fn of_model(openings: Vec<RasOpening>) -> Vec<Self> {
-        let own = |RasOpening { name, line, value }| {
-            let (value, source) = value.map_or((None, String::new()), |(value, source)| {
-                (Some(value), format!("from HEC-RAS: {source}"))
-            });
-            Self { name: Some(name), line: Some(line), value, source, ..Self::default() }
+    /// At least one. `set` puts what the model gives into each.
+    pub fn of_model<T>(openings: Vec<RasOpening<T>>, set: impl Fn(&mut Self, T)) -> Vec<Self> {
+        let boundary = |RasOpening { name, line, value }| {
+            let line = Some(line).filter(|line| !line.is_empty());
+            let mut boundary = Self { name: Some(name), line, ..Self::default() };
+            if let Some((value, source)) = value {
+                set(&mut boundary, value);
+                boundary.source = format!("from HEC-RAS: {source}");
+            }
+            boundary
         };
-        let all: Vec<Self> = openings.into_iter().map(own).collect();
+        let all: Vec<Self> = openings.into_iter().map(boundary).collect();
         if all.is_empty() { vec![Self::default()] } else { all }
+    }
+
+    pub fn set_tailwater(&mut self, tailwater: Tailwater) {
+        match tailwater {
+            Tailwater::Level(level) => self.value = Some(level),
+            law => self.law = Some(law),
+        }
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.value.is_some() || self.law.is_some()
     }
 
     pub fn give(&mut self, value: Option<f64>) {
         if value.is_some() {
-            (self.value, self.source) = (value, String::new());
+            (self.value, self.law, self.source) = (value, None, String::new());
         }
     }
 
     fn guess(&mut self, value: f64, source: &str) {
-        if self.value.is_none() {
+        if !self.is_known() {
             (self.value, self.source, self.is_guess) = (Some(value), source.into(), true);
         }
     }
@@ -76,7 +92,7 @@ pub(super) fn guess(
     outflows.iter_mut().for_each(|own| {
         own.guess(outlet.floor() + FILLED * height, "a channel that is more than half full")
     });
-    let discharge = passing(outflows[0].value.unwrap_or_default());
+    let discharge = passing(outflows[0].value.unwrap_or(outlet.floor() + FILLED * height));
     let (main, others) = inflows.split_at_mut(1);
     main[0].guess(
         format!("{discharge:.1e}").parse().unwrap_or(discharge),

@@ -48,6 +48,9 @@ pub(super) struct Options {
     /// The steady profile of a HEC-RAS model [default: the first]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// The steady flow file of a HEC-RAS model, such as River.f02 [default: that of its plan]
+    #[arg(long, value_name = "FILE")]
+    flows: Option<PathBuf>,
     /// The case file to write; one that is there already is not touched
     #[arg(long, value_name = "FILE", default_value = "case.toml")]
     out: PathBuf,
@@ -85,12 +88,17 @@ impl Options {
             }),
             columns: self.columns.clone(),
             layer: self.layer.clone(),
+            flows: self.flows.clone(),
             ..InputFile::new(path)
         }
     }
 
     fn zones_path(&self) -> PathBuf {
         self.out.with_extension("roughness.geojson")
+    }
+
+    fn observations_path(&self) -> PathBuf {
+        self.out.with_extension("observations.csv")
     }
 }
 
@@ -101,8 +109,9 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     if !options.out.extension().is_some_and(|own| own.eq_ignore_ascii_case("toml")) {
         return refuse("a commented case is a .toml file", "name one with --out", &options.out);
     }
-    if let Some(path) =
-        [options.out.clone(), options.zones_path()].iter().find(|path| path.exists())
+    if let Some(path) = [options.out.clone(), options.zones_path(), options.observations_path()]
+        .iter()
+        .find(|path| path.exists())
     {
         return refuse(
             "this file is there already",
@@ -112,6 +121,7 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     }
     let draft = draft(options)?;
     draft.zones_file().map_or(Ok(()), |text| save(&options.zones_path(), &text))?;
+    draft.observations_file().map_or(Ok(()), |text| save(&options.observations_path(), &text))?;
     save(&options.out, &draft.case())?;
     let (name, understood) = (options.out.display(), draft.understood.join("\n"));
     let estimate =
@@ -123,6 +133,7 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
             }
         })?;
     tell_notes(&estimate.choices, &estimate.warnings);
+    tell_notes(&[], &draft.warnings);
     tell_notes(&[], &draft.guesses());
     print(&format!(
         "{understood}\nwrote {name}, with about {} cells; next: polyriver run {name}\n",
@@ -139,9 +150,19 @@ fn draft(options: &Options) -> Result<Draft<'_>, InputError> {
         format!("coordinates in {crs}")
     }));
     let models = files.iter().map(|file| RasModel::read(file, options.profile.as_deref(), &reader));
-    let model = models.filter_map(Result::transpose).next().transpose()?.unwrap_or_default();
+    let model = models.filter_map(Result::transpose).next().transpose()?;
+    let is_model = model.is_some();
+    if !is_model && (options.flows.is_some() || options.profile.is_some()) {
+        let problem = "--profile and --flows are for a HEC-RAS geometry, and this is none";
+        return Err(
+            InputError::new(problem, "give --discharge and --level").in_file(&options.survey[0])
+        );
+    }
+    let model = model.unwrap_or_default();
     understood.extend(model.remarks);
-    let [mut inflows, mut outflows] = [model.inflows, model.outflows].map(Boundary::of_model);
+    let mut inflows =
+        Boundary::of_model(model.inflows, |inflow, discharge| inflow.value = Some(discharge));
+    let mut outflows = Boundary::of_model(model.outflows, Boundary::set_tailwater);
     inflows[0].give(options.discharge);
     outflows[0].give(options.level);
     if let Some([x1, y1, x2, y2]) = options.inflow {
@@ -150,12 +171,15 @@ fn draft(options: &Options) -> Result<Draft<'_>, InputError> {
     let mut draft = Draft {
         options,
         understood,
-        zones: model.zones,
+        warnings: model.warnings,
+        zones: Vec::new(),
+        observations: model.observations,
         inflows,
         outflows,
         crs: reader.crs().cloned(),
     };
-    if draft.inflows.iter().chain(&draft.outflows).any(|own| own.value.is_none()) {
+    let is_complete = draft.inflows.iter().chain(&draft.outflows).all(Boundary::is_known);
+    if is_model || !is_complete {
         let mut spec = ReachSpec::default();
         spec.outline = outline.as_ref().map(|file| reader.line(file)).transpose()?;
         [spec.inflows, spec.outflows] = [&draft.inflows, &draft.outflows]
@@ -166,8 +190,10 @@ fn draft(options: &Options) -> Result<Draft<'_>, InputError> {
             (draft.inflows[0].line, draft.inflows[0].is_line_guess) = (Some(line), true);
             Ok::<_, InputError>(reach)
         })?;
-        let manning = draft.manning();
-        boundaries::guess(&reach, manning, &mut draft.inflows, &mut draft.outflows)?;
+        draft.zones = reach.roughness_zones();
+        if !is_complete {
+            boundaries::guess(&reach, draft.manning(), &mut draft.inflows, &mut draft.outflows)?;
+        }
     }
     Ok(draft)
 }
@@ -184,7 +210,7 @@ fn with_any_inflow(
     };
     let mut still = Some(ReachSpec::default()).filter(|_| spec.inflows == [None])?;
     still.outline = spec.outline.clone();
-    let (_, _, line) = reach(&still)?.rungs().first()?.get(2)?.clone();
+    let line = reach(&still)?.transects().first()?.get(2)?.line.clone();
     spec.inflows = vec![Some(line.clone())];
     Some((reach(&spec)?, line))
 }

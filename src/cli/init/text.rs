@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use polyriver_preproc::Point;
-use polyriver_preproc::import::{Area, Crs};
+use polyriver_preproc::import::{Area, Crs, Level, Tailwater};
 use serde_json::json;
 
 use super::{Boundary, Options};
@@ -14,7 +14,9 @@ const USUAL_MANNING: f64 = 0.03;
 pub(super) struct Draft<'a> {
     pub options: &'a Options,
     pub understood: Vec<String>,
+    pub warnings: Vec<String>,
     pub crs: Option<Crs>,
+    pub observations: Vec<Level>,
     /// Each Manning's n with its land, the lowest first.
     pub zones: Vec<(f64, Vec<Area>)>,
     pub inflows: Vec<Boundary>,
@@ -83,7 +85,7 @@ impl Draft<'_> {
     }
 
     fn file(&self, path: &Path, is_survey: bool) -> String {
-        let Options { crs, units, columns, layer, lines, .. } = self.options;
+        let Options { crs, units, columns, layer, lines, flows, .. } = self.options;
         let texts = [
             ("crs", crs.as_ref()),
             ("units", units.as_ref()),
@@ -99,6 +101,7 @@ impl Draft<'_> {
                     .then(|| format!("columns = {}", toml::Value::from(columns.clone()))),
             );
             keys.extend(lines.iter().map(|own| format!("lines = {}", self.file(own, false))));
+            keys.extend(flows.iter().map(|path| format!("flows = {}", self.path(path))));
         }
         if keys.is_empty() {
             self.path(path)
@@ -121,15 +124,22 @@ impl Draft<'_> {
             "# outline = \"outline.shp\"    # by default round all that is surveyed".into(),
             |path| format!("outline = {}", self.path(path)),
         );
+        let observations = match self.observations.len() {
+            0 => "# observations = \"levels.csv\"  # x, y and level, to compare with".into(),
+            count => format!(
+                "observations = {}  # {count} levels, from HEC-RAS",
+                self.path(&self.options.observations_path())
+            ),
+        };
         let boundaries = |table: &str, key: &str, unit: &str, all: &[Boundary]| {
             all.iter().map(|own| own.text(table, key, unit)).collect::<String>()
         };
         format!(
             "# A case for polyriver. All its numbers are in metres and seconds.\n#\n{understood}\nversion = 1\nname = {name}\n{crs}\
-             # observations = \"levels.csv\"  # x, y and level, to compare with\n\n\
+             {observations}\n\n\
              [terrain]\nfiles = [{files}]\n\n\
              [domain]\n{outline}\n# structure_lines = [\"levees.shp\"]  # one with heights is a crest\n\n\
-             [mesh]\n# spacing = 10               # by default a fifteenth of the wet width\n# layers = 8\n\n{}{}{}",
+             [mesh]\n# spacing = 10               # by default it follows the river and its channel\n# layers = 8\n\n{}{}{}",
             self.roughness(),
             boundaries("inflows", "discharge", "m³/s", &self.inflows),
             boundaries("outflows", "level", "m", &self.outflows),
@@ -150,6 +160,16 @@ impl Draft<'_> {
         };
         let zones: String = self.zones.iter().filter(|_| self.zones.len() > 1).map(zone).collect();
         format!("[roughness]\nmanning = {}  {}{zones}", self.manning(), comment(source))
+    }
+
+    pub fn observations_file(&self) -> Option<String> {
+        let row = |Level { name, at, level }: &Level| {
+            // A spreadsheet would take a name that starts with a sign for a formula.
+            let name = name.trim_start_matches(['=', '+', '-', '@', ' ']).replace('"', "\"\"");
+            format!("\"{name}\",{:.3},{:.3},{level:.3}\n", at.x, at.y)
+        };
+        let rows: String = self.observations.iter().map(row).collect();
+        (!rows.is_empty()).then(|| format!("name,x [m],y [m],level [m]\n{rows}"))
     }
 
     pub fn zones_file(&self) -> Option<String> {
@@ -194,6 +214,18 @@ impl Boundary {
             Some(points) => format!("line = {:?}", pairs(points)),
             None => "# line = [[x, y], [x, y]]    # by default that end of the survey".into(),
         };
-        format!("\n[[{table}]]\n{name}{key} = {value}  {}{line}\n", comment(&source))
+        let condition = match &self.law {
+            Some(Tailwater::Slope(slope)) => {
+                format!("slope = {slope:?}  {}", comment(&self.source))
+            }
+            Some(Tailwater::Critical) => format!("free = true  {}", comment(&self.source)),
+            Some(Tailwater::Rating(points)) => {
+                let points: Vec<[f64; 2]> =
+                    points.iter().map(|point| point.map(|x| (x * 1e4).round() / 1e4)).collect();
+                format!("rating = {points:?}  {}", comment(&format!("[m³/s, m], {}", self.source)))
+            }
+            Some(Tailwater::Level(_)) | None => format!("{key} = {value}  {}", comment(&source)),
+        };
+        format!("\n[[{table}]]\n{name}{condition}{line}\n")
     }
 }

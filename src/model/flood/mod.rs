@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::freight::Freight;
-use super::{Checkpoints, Job, Observer, Run, Site, storing};
+use super::{Checkpoints, Job, Observer, Run, Site, stored_mesh, storing};
 use crate::Error;
 use crate::cluster::Spread;
 use crate::flow::{Demands, March, Problem, Status};
@@ -36,13 +36,17 @@ impl Job<'_> {
         let started = Instant::now();
         let Self { site, spec, plan, mut summary, folder } = self;
         let blame = |error| site.case.blame(error);
-        let mut problem = site.problem(plan).map_err(blame)?;
+        let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());
+        let stored =
+            resumed.map(|earlier| stored_mesh::of_flood(site, &plan, earlier, &mut summary));
+        let stored = stored.transpose().map_err(Error::input)?.flatten();
+        let is_restored = stored.is_some();
+        let mut problem = site.problem(stored.unwrap_or(plan)).map_err(blame)?;
         let schedule = site.openings.schedule(
             site.case.keys.time.as_ref().and_then(|time| time.step),
             site.substances.series(),
         );
         require_flow(site).map_err(blame)?;
-        let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());
         let origin = match resumed {
             Some(earlier) => Origin::Resumed(earlier),
             None if is_from_steady(site) => Origin::Steady(problem.clone().into()),
@@ -53,7 +57,7 @@ impl Job<'_> {
         let mut recorder = Recorder::new(site, &problem, folder.as_deref(), &mut summary.warnings);
         let mut march = match origin {
             Origin::Resumed(earlier) => {
-                start::resume(site, (&problem, &schedule), earlier, &mut recorder)?
+                start::resume(site, (&problem, &schedule), earlier, is_restored, &mut recorder)?
             }
             Origin::Rest(depths) => {
                 March::from_rest(&problem, &schedule, problem.part.pick(&depths))
@@ -87,8 +91,8 @@ impl Job<'_> {
         let started = Instant::now();
         let mut results = Results::new(state(site, &mut march, &mut recorder, status))
             .with_steps(recorder.steps.clone());
-        // The survey says nothing of a shore that has moved.
-        if site.team.is_leader() && !recorder.has_moving_bed() {
+        // The survey says nothing of a shore that has moved, or that is on another bed than its own.
+        if site.team.is_leader() && !recorder.has_moving_bed() && !is_restored {
             results.trace_shores(|place| site.reach.height(place));
         }
         summary.status = status;

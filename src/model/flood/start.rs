@@ -1,5 +1,8 @@
 //! Where an unsteady run starts: at rest, from the steady flow at time 0, or where it left off.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
 
 use super::recorder::Recorder;
@@ -11,7 +14,7 @@ use crate::flow::{March, Outlet, Problem, Schedule, Solution, Surface, drain_cut
 use crate::model::freight::Freight;
 use crate::model::openings::Stage;
 use crate::model::outlets::lowest_bed;
-use crate::model::{Observer, Sequence, Site, posing, ranks, storing};
+use crate::model::{Observer, Sequence, Site, posing, ranks, stored_mesh};
 use crate::results::{Flood, Results, Summary};
 
 pub(in crate::model) fn is_from_steady(site: &Site) -> bool {
@@ -133,20 +136,36 @@ pub(super) fn freight<'a>(
     Some(freight)
 }
 
+/// Where the arrays by edge lie among the stored moments of a run.
+fn arrays_by_edge(march: &mut March) -> Vec<Range<usize>> {
+    let counts = |plan: &PlanMesh| [plan.seeds().len(), plan.edges().len()];
+    let (owned, whole) = (counts(&march.problem().plan), counts(march.problem().whole_plan()));
+    let (mut arrays, mut start) = (Vec::new(), 0);
+    march.visit(false, &mut |spread: Spread, numbers: &mut [f64]| {
+        let length = match spread {
+            Spread::Columns => numbers.len() / owned[0] * whole[0],
+            Spread::Edges => numbers.len() / owned[1] * whole[1],
+            Spread::Common => numbers.len(),
+        };
+        arrays.extend(matches!(spread, Spread::Edges).then_some(start..start + length));
+        start += length;
+    });
+    arrays
+}
+
 pub(super) fn resume<'a>(
     site: &'a Site,
     (problem, schedule): (&'a Problem, &'a Schedule),
     earlier: &Results,
+    is_mesh_restored: bool,
     recorder: &mut Recorder<'a>,
 ) -> Result<March<'a>, Error> {
     let refuse = |problem: &str| {
         Error::input(InputError::new(problem, "run without --resume").at("--resume"))
     };
     let state = earlier.state();
-    let Some(flood @ Flood { head, .. }) =
-        state.flood.as_ref().filter(|_| storing::began_with(problem, state))
-    else {
-        return Err(refuse("the earlier results have another mesh, bed or number of layers"));
+    let Some(flood @ Flood { head, .. }) = &state.flood else {
+        return Err(refuse("the earlier results are not those of a flood"));
     };
     recorder.take_on(Freight::new(site, problem, &[], head.course.depth));
     let names =
@@ -165,7 +184,12 @@ pub(super) fn resume<'a>(
         ));
     }
     let mut march = March::from_rest(problem, schedule, vec![0.0; problem.plan.seeds().len()]);
-    let (mut rest, mut is_whole) = (&flood.moments[..], true);
+    let mut moments = Cow::from(&flood.moments);
+    if is_mesh_restored && site.team.is_leader() {
+        let arrays = arrays_by_edge(&mut march);
+        stored_mesh::reorder_edges(moments.to_mut(), &arrays, problem.whole_plan(), state);
+    }
+    let (mut rest, mut is_whole) = (&moments[..], true);
     let mut restore = |spread: Spread, numbers: &mut [f64]| {
         is_whole &= problem.part.scatter(spread, &mut rest, numbers)
     };

@@ -32,11 +32,13 @@ impl Classes {
                     .1,
             ),
         };
-        let (least, most, nearly_most) = (
-            if range == Range::Values { quantile(0.0) } else { 0.0 },
-            quantile(1.0),
-            quantile(0.998),
-        );
+        let least =
+            if matches!(range, Range::Values | Range::Lowlands) { quantile(0.0) } else { 0.0 };
+        let (most, mut nearly_most) = (quantile(1.0), quantile(0.998));
+        // The sides of a valley must not take the colours from its channel.
+        if range == Range::Lowlands && quantile(0.5) > least {
+            nearly_most = nearly_most.min(least + 4.0 * (quantile(0.5) - least));
+        }
         // A few extreme pixels must not take the colours from all the rest.
         let open_ended = most - least > 1.25 * (nearly_most - least) && nearly_most > least;
         let most = if open_ended { nearly_most } else { most };

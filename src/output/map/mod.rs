@@ -61,6 +61,9 @@ impl<'a> Sheet<'a> {
         let (mut canvas, mut margins) =
             (self.paint(field, &classes), self.margins(field, &classes));
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
+        if field.name == BED.name && !self.results.has_flow() {
+            overlays::sections(&mut canvas, self.raster.frame, self.results.state());
+        }
         match field.overlay {
             Overlay::None => {}
             Overlay::Contours => overlays::contours(&mut canvas, &self.raster, field, &classes)?,
@@ -82,11 +85,12 @@ impl<'a> Sheet<'a> {
         canvas.write_png(out)
     }
 
-    /// The surveyed points and the flow paths over a pale bed.
+    /// The surveyed points and sections, and the flow paths, over a pale bed.
     pub fn write_survey(&self, out: &mut dyn Write) -> io::Result<()> {
         let (classes, state) = (BED.classes(&self.raster).paled(0.55), self.results.state());
         let mut canvas = self.paint(&BED, &classes);
         overlays::survey(&mut canvas, self.raster.frame, state);
+        overlays::sections(&mut canvas, self.raster.frame, state);
         overlays::structure_lines(&mut canvas, self.raster.frame, state, STRUCTURE);
         Margins { title: "Surveyed points and flow paths", ..self.margins(&BED, &classes) }
             .draw(&mut canvas)?;

@@ -107,6 +107,23 @@ pub(super) fn structure_lines(canvas: &mut Canvas, frame: Frame, state: &State, 
     visible(frame, &state.sketch.lines).for_each(|ends| canvas.stroke(ends, 2.2, colour));
 }
 
+/// The line of each surveyed section, with a dot on each bank top.
+pub(super) fn sections(canvas: &mut Canvas, frame: Frame, state: &State) {
+    const SECTION: Colour = [235, 70, 50];
+    let size = (40.0 / (state.sketch.sections.len() as f64).sqrt()).clamp(2.5, 6.0);
+    for section in &state.sketch.sections {
+        // In short steps, so that a line is drawn as far as the frame reaches.
+        let steps = section.rung.line.windows(2).flat_map(|pair| {
+            let at = move |step: u32| pair[0] + (pair[1] - pair[0]) * (f64::from(step) / 32.0);
+            (0..32).flat_map(move |step| [at(step), at(step + 1)])
+        });
+        visible(frame, &steps.collect::<Vec<_>>())
+            .for_each(|ends| canvas.stroke(ends, size / 4.0, SECTION));
+        let banks = section.rung.banks.map(|bank| [bank; 2]).concat();
+        visible(frame, &banks).for_each(|ends| canvas.stroke(ends, size, SECTION));
+    }
+}
+
 /// A dot for each point, the smaller the more there are; and the flow paths, with arrowheads.
 pub(super) fn survey(canvas: &mut Canvas, frame: Frame, state: &State) {
     const PATH: Colour = [20, 90, 210];

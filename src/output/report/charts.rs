@@ -77,7 +77,7 @@ pub(super) fn long_profile<'a>(
         line(|own| Some(own.left?.1)),
         line(|own| own.level),
         line(|own| Some(own.right?.1)),
-        line(|own| own.bed),
+        line(|own| own.thalweg),
     );
     let highest = highest.map_or(&[][..], Results::long_profile);
     let highest = highest.iter().filter(|own| own.path == stations[0].path);
@@ -117,7 +117,7 @@ pub(super) fn long_profile<'a>(
         ("left bank", RED, false),
         ("centre", BLUE, false),
         ("right bank", GREEN, false),
-        ("bed", BROWN, false),
+        ("thalweg", BROWN, false),
     ];
     key.extend((!highest.is_empty()).then_some(("highest", ORANGE, false)));
     key.extend((!dots.is_empty()).then_some(("observed", INK, true)));

@@ -179,6 +179,7 @@ function draw(canvas, view, density, layer, shown) {
   stroke(onScreen(rim), "#6e6e74", 0.8);
   stroke(onScreen(structures), INK, 1.8);
   pen.fillStyle = INK;
+  if (shown.soundings) stroke(onScreen(path(data.sections, false)), INK, 0.7);
   if (shown.soundings) chunks(data.soundings, 2).map(place).forEach(([x, y]) => pen.fillRect(x - 0.8, y - 0.8, 1.6, 1.6));
   for (const [letter, ends] of shown.places ? data.cuts : []) {
     stroke(onScreen(path([ends], false)), "#fff", 3.5);

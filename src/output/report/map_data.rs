@@ -133,6 +133,7 @@ pub(super) fn write(
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),
         "soundings": flat(&mut soundings.iter().step_by(soundings.len() / MOST_SOUNDINGS + 1)),
+        "sections": state.sketch.sections.iter().map(|section| flat(&mut section.rung.line.iter())).collect::<Vec<_>>(),
         "cuts": cuts.iter().map(|cut| (cut.letter, flat(&mut cut.ends.iter()))).collect::<Vec<_>>(),
         "observed": observed.map(|own| [own.x, own.y]).chain(gauges).map(|[x, y]| local(&Point::new(x, y))).collect::<Vec<_>>(),
     });

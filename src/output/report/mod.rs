@@ -13,7 +13,7 @@ use std::io::{self, Write};
 
 use super::drawing::{Figure, escaped};
 use super::raster::Raster;
-use super::section;
+use super::{section, thalweg};
 use crate::Case;
 use crate::flow::{Solves, Status};
 use crate::numerals::{rounded, significant};
@@ -226,6 +226,10 @@ fn write_profiles(
         };
         let figure = charts::long_profile(results, stations, highest, observed);
         page.figure(&figure, &dated(&caption, results))?;
+    }
+    if !results.has_flow() && !results.long_profile().is_empty() {
+        page.heading("profile", "Long profile")?;
+        page.figure(&thalweg::figure(results), "The lowest bed between the banks")?;
     }
     if observed.is_empty() {
         return Ok(());

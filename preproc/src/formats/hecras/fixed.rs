@@ -1,8 +1,9 @@
 //! The lines of a HEC-RAS file: `key=value`, some followed by numbers in fields of a fixed width.
 
 use crate::error::{InputError, Result};
+use crate::geometry::Point;
 
-pub(super) struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     rest: std::iter::Peekable<std::str::Lines<'a>>,
     number: usize,
 }
@@ -36,6 +37,13 @@ impl<'a> Lines<'a> {
         let field = list.split(',').nth(position).unwrap_or_default().trim();
         let number = field.parse().ok().filter(|own: &f64| own.abs() < 1e9);
         number.ok_or_else(|| self.error(format!("`{field}` is not a number")))
+    }
+
+    /// The points of a line, from the lines that follow their count.
+    pub fn places(&mut self, count: &str) -> Result<Vec<Point>> {
+        let pairs = self.groups(self.number(count, 0)?, 16)?;
+        let points = pairs.into_iter().map(|[x, y]| Point::new(x, y));
+        Ok(points.filter(|point| !point.length().is_nan()).collect())
     }
 
     /// So many groups of N numbers from the lines that follow. They may touch; a blank is NaN.

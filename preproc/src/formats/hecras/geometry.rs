@@ -1,27 +1,15 @@
 //! The geometry file, `.g01` to `.g99`.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use super::fixed::{Lines, reach_name};
+use super::layout;
+use super::rivers::{self, Junction, River};
+use super::section::CrossSection;
 use crate::error::{InputError, Result};
-use crate::formats::read_text;
+use crate::formats::{InputFile, read_text};
 use crate::geometry::Point;
 use crate::notes::{Notes, listed};
-
-#[derive(Debug, Default)]
-pub(crate) struct CrossSection {
-    /// Its river station.
-    pub name: String,
-    /// From left to right.
-    pub line: Vec<Point>,
-    /// Each a station and a height.
-    pub points: Vec<(f64, f64)>,
-    /// Each a station and the n from there on.
-    pub manning: Vec<(f64, f64)>,
-    pub banks: Option<[f64; 2]>,
-    skew: f64,
-}
 
 #[derive(Debug, Default)]
 pub(crate) struct Reach {
@@ -31,92 +19,46 @@ pub(crate) struct Reach {
     pub sections: Vec<CrossSection>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Geometry {
-    pub reaches: Vec<Reach>,
-    /// The reaches that end at a junction, and those that start at one.
-    pub joining: Vec<String>,
-    pub leaving: Vec<String>,
+    /// The main river first, and each of the others after those that it meets.
+    pub rivers: Vec<River>,
+    pub junctions: Vec<Junction>,
+    /// Whether its sections lie where they do on a map.
+    pub is_georeferenced: bool,
 }
 
-/// The places of what is not read, by its kind.
-type LeftOut = BTreeMap<&'static str, Vec<String>>;
-
-fn places(lines: &mut Lines, value: &str) -> Result<Vec<Point>> {
-    let pairs = lines.groups(lines.number(value, 0)?, 16)?;
-    Ok(pairs
-        .into_iter()
-        .map(|[x, y]| Point::new(x, y))
-        .filter(|own| !own.length().is_nan())
-        .collect())
-}
-
-impl CrossSection {
-    fn read(
-        &mut self,
-        (key, value): (&str, &str),
-        lines: &mut Lines,
-        left_out: &mut LeftOut,
-    ) -> Result<()> {
-        let whole = |(station, value): &(f64, f64)| !(station + value).is_nan();
-        let mut leave = |kind| left_out.entry(kind).or_default().push(self.name.clone());
-        match key {
-            "XS GIS Cut Line" => self.line = places(lines, value)?,
-            "#Sta/Elev" => {
-                let pairs = lines.groups(lines.number(value, 0)?, 8)?;
-                self.points =
-                    pairs.into_iter().map(|[station, z]| (station, z)).filter(whole).collect();
-            }
-            "#Mann" => {
-                let triples = lines.groups(lines.number(value, 0)?, 8)?;
-                self.manning =
-                    triples.into_iter().map(|[station, n, _]| (station, n)).filter(whole).collect();
-                self.manning.retain(|own| (0.001..=1.0).contains(&own.1));
-            }
-            "Bank Sta" => {
-                self.banks =
-                    lines.number(value, 0).ok().zip(lines.number(value, 1).ok()).map(Into::into)
-            }
-            "Skew Angle" => self.skew = lines.number(value, 0).unwrap_or(0.0).clamp(-80.0, 80.0),
-            "#XS Ineff" => leave("ineffective areas"),
-            "#Block Obstruct" => leave("blocked areas"),
-            "Levee" => leave("levees"),
-            "#XS Lid" => leave("lids"),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// The stations of a skewed section are measured square to the flow, not along its line.
-    fn unskew(&mut self) {
-        let stations = self.points.iter_mut().chain(&mut self.manning).map(|own| &mut own.0);
-        stations
-            .chain(self.banks.iter_mut().flatten())
-            .for_each(|own| *own /= self.skew.to_radians().cos());
-    }
+/// What the file lists, as it lists it.
+#[derive(Default)]
+struct Records {
+    reaches: Vec<Reach>,
+    junctions: Vec<Junction>,
+    /// The places of what is not taken over, by its kind.
+    left_out: BTreeMap<&'static str, Vec<String>>,
 }
 
 impl Geometry {
-    /// Its surveyed sections that have a place. `notes` gets what is left out.
-    pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
-        let (mut geometry, left_out) = Self::parse(&read_text(path)?)?;
-        for (kind, names) in left_out {
-            notes.warn(format!("its {kind} are left out: {}", listed(names)));
+    /// Its surveyed sections, each with a line. `notes` gets what is left out or made up.
+    pub fn read(file: &InputFile, notes: &mut Notes) -> Result<Self> {
+        let Records { mut reaches, junctions, mut left_out } =
+            Records::parse(&read_text(&file.path)?)?;
+        let mut interpolated = Vec::new();
+        for reach in &mut reaches {
+            let empty = reach.drop_sections(|_, section| section.points.len() < 2);
+            left_out.entry("sections without ground points").or_default().extend(empty);
+            let last = reach.sections.len().saturating_sub(1);
+            interpolated.extend(reach.drop_sections(|number, section| {
+                section.name.ends_with('*') && 0 < number && number < last
+            }));
+            for section in &mut reach.sections {
+                section.finish();
+                for &kind in &section.left_out {
+                    left_out.entry(kind).or_default().push(section.name.clone());
+                }
+            }
         }
-        let (mut interpolated, mut unplaced) = (Vec::new(), Vec::new());
-        let has_lines =
-            geometry.reaches.iter().flat_map(|own| &own.sections).any(|own| own.line.len() >= 2);
-        for Reach { sections, .. } in &mut geometry.reaches {
-            sections.retain(|own| own.points.len() >= 2);
-            let inner =
-                1.min(sections.len())..sections.len().saturating_sub(1).max(1.min(sections.len()));
-            interpolated.extend(
-                sections.extract_if(inner, |own| own.name.ends_with('*')).map(|own| own.name),
-            );
-            unplaced.extend(
-                sections.extract_if(.., |own| has_lines && own.line.len() < 2).map(|own| own.name),
-            );
-            sections.iter_mut().for_each(CrossSection::unskew);
+        for (kind, names) in left_out.iter().filter(|entry| !entry.1.is_empty()) {
+            notes.warn(format!("its {kind} are left out: {}", listed(names)));
         }
         if !interpolated.is_empty() {
             notes.choose(format!(
@@ -124,57 +66,106 @@ impl Geometry {
                 listed(interpolated)
             ));
         }
-        if !unplaced.is_empty() {
-            notes.warn(format!("section {} has no cut line, and is left out", listed(unplaced)));
+        let varying = reaches
+            .iter()
+            .flat_map(|reach| &reach.sections)
+            .filter(|section| section.has_vertical_n());
+        let varying = listed(varying.map(|section| &section.name));
+        if !varying.is_empty() {
+            notes.warn(format!(
+                "the vertical variation of Manning's n is left out, and n is that of a full channel, or of the middle discharge in its table: {varying}"
+            ));
         }
-        geometry.reaches.retain(|reach| !reach.sections.is_empty());
-        if geometry.reaches.is_empty() {
+        let rough = reaches
+            .iter()
+            .flat_map(|reach| &reach.sections)
+            .filter(|section| section.has_rough_channel());
+        let rough = listed(rough.map(|section| &section.name));
+        if !rough.is_empty() {
+            notes.warn(format!(
+                "the channel of section {rough} is several times as rough as land beside it; do the stations of its n match its banks?"
+            ));
+        }
+        reaches.retain(|reach| !reach.sections.is_empty());
+        if reaches.is_empty() {
             return Err(InputError::new(
                 "this geometry has no cross-sections",
                 "for a 2D model, name its terrain's GeoTIFF",
             ));
         }
-        Ok(geometry)
+        let mut rivers = rivers::of(reaches, &junctions);
+        let is_placed_by_case = file.lines.is_some() || !file.line.is_empty();
+        let is_georeferenced =
+            is_placed_by_case || layout::complete(&mut rivers, file.fit_stations, notes)?;
+        rivers.iter_mut().flat_map(River::sections_mut).for_each(CrossSection::unskew);
+        Ok(Self { rivers, junctions, is_georeferenced })
     }
 
-    fn parse(text: &str) -> Result<(Self, LeftOut)> {
-        let (mut lines, mut geometry, mut left_out) =
-            (Lines::new(text), Self::default(), LeftOut::new());
+    pub fn reaches(&self) -> impl Iterator<Item = &Reach> {
+        self.rivers.iter().flat_map(|river| &river.reaches)
+    }
+}
+
+impl Reach {
+    /// Returns their names. Their lengths go to the section above them.
+    fn drop_sections(&mut self, is_dropped: impl Fn(usize, &CrossSection) -> bool) -> Vec<String> {
+        let mut names = Vec::new();
+        for (number, section) in std::mem::take(&mut self.sections).into_iter().enumerate() {
+            if !is_dropped(number, &section) {
+                self.sections.push(section);
+                continue;
+            }
+            if let Some(above) = self.sections.last_mut() {
+                above.lengths = [0, 1, 2].map(|part| above.lengths[part] + section.lengths[part]);
+            }
+            names.push(section.name);
+        }
+        names
+    }
+}
+
+impl Records {
+    fn parse(text: &str) -> Result<Self> {
+        let (mut lines, mut records) = (Lines::new(text), Self::default());
         let mut is_in_section = false;
         while let Some((key, value)) = lines.record() {
             let entry = |index: usize| value.split(',').nth(index).unwrap_or_default().trim();
-            let mut leave = |kind, name: &str| left_out.entry(kind).or_default().push(name.into());
-            match (key, geometry.reaches.last_mut()) {
-                ("Up River,Reach", _) => geometry.joining.push(reach_name(value)),
-                ("Dn River,Reach", _) => geometry.leaving.push(reach_name(value)),
-                ("Storage Area", _) => leave("storage and 2D areas", entry(0)),
-                ("Connection", _) => leave("connections", entry(0)),
-                ("Pump Station", _) => leave("pumps", entry(0)),
-                ("River Reach", _) => {
-                    geometry.reaches.push(Reach { name: reach_name(value), ..Reach::default() })
+            let mut leave =
+                |kind, name: &str| records.left_out.entry(kind).or_default().push(name.into());
+            match (key, records.reaches.last_mut(), records.junctions.last_mut()) {
+                ("Junct Name", ..) => records.junctions.push(Junction::default()),
+                ("Up River,Reach", _, Some(junction)) => junction.above.push(reach_name(value)),
+                ("Dn River,Reach", _, Some(junction)) => junction.below.push(reach_name(value)),
+                ("Junc L&A", _, Some(junction)) => {
+                    junction.lengths.push(lines.number(value, 0).unwrap_or(0.0))
                 }
-                ("Reach XY", Some(reach)) => reach.course = places(&mut lines, value)?,
-                ("Type RM Length L Ch R", Some(reach)) => {
+                ("Storage Area", ..) => leave("storage and 2D areas", entry(0)),
+                ("Connection", ..) => leave("connections", entry(0)),
+                ("Pump Station", ..) => leave("pumps", entry(0)),
+                ("River Reach", ..) => {
+                    is_in_section = false;
+                    records.reaches.push(Reach { name: reach_name(value), ..Reach::default() })
+                }
+                ("Reach XY", Some(reach), _) => reach.course = lines.places(value)?,
+                ("Type RM Length L Ch R", Some(reach), _) => {
                     let name = entry(1).trim_end_matches('.');
                     is_in_section = entry(0) == "1";
                     match entry(0) {
-                        "1" => reach
-                            .sections
-                            .push(CrossSection { name: name.into(), ..CrossSection::default() }),
+                        "1" => reach.sections.push(CrossSection::new(value, &lines)),
                         "2" => leave("culverts", name),
                         "3" | "4" => leave("bridges", name),
                         "5" => leave("inline structures", name),
                         _ => leave("lateral structures", name),
                     }
                 }
-                (_, Some(reach)) => {
+                (_, Some(reach), _) => {
                     if let Some(section) = reach.sections.last_mut().filter(|_| is_in_section) {
-                        section.read((key, value), &mut lines, &mut left_out)?;
+                        section.read(key, value, &mut lines)?;
                     }
                 }
                 _ => {}
             }
         }
-        Ok((geometry, left_out))
+        Ok(records)
     }
 }

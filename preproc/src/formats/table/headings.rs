@@ -103,6 +103,20 @@ pub(crate) const SECTION: Names = &[
 ];
 pub(crate) const REACH: Names =
     &["reach", "branch", "river", "gewässer", "fluss", "bief", "rivière"];
+/// What the surveyor noted of a point.
+pub(crate) const CODE: Names = &[
+    "code",
+    "point_code",
+    "pointcode",
+    "feature_code",
+    "description",
+    "desc",
+    "marker",
+    "mark",
+    "punktcode",
+    "punktart",
+    "kennung",
+];
 pub(crate) const STATION: Names =
     &["station", "sta", "offset", "distance", "dist", "abstand", "stationierung", "abscisse"];
 /// The left and the right end of a section, each x and y.

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::headings::{DEPTH, EASTING, ELEVATION, ENDS, LEVEL, LONGITUDE, REACH, SECTION, STATION};
+use super::headings::{
+    CODE, DEPTH, EASTING, ELEVATION, ENDS, LEVEL, LONGITUDE, REACH, SECTION, STATION,
+};
 use super::{Row, Table};
 use crate::coordinates::{Declared, Unit};
 use crate::error::Result;
@@ -32,6 +34,45 @@ impl Heights {
         }
         Ok(z)
     }
+}
+
+/// Whether a point's code marks the top of a bank, in English, German or French. A number may follow it.
+fn is_bank_top(code: &str) -> bool {
+    const CODES: [&str; 26] = [
+        "lb",
+        "rb",
+        "bank",
+        "leftbank",
+        "rightbank",
+        "bankleft",
+        "bankright",
+        "tob",
+        "ltob",
+        "rtob",
+        "tobl",
+        "tobr",
+        "ltb",
+        "rtb",
+        "topofbank",
+        "banktop",
+        "bkf",
+        "lbkf",
+        "rbkf",
+        "bankfull",
+        "bok",
+        "lbok",
+        "rbok",
+        "rg",
+        "rd",
+        "berge",
+    ];
+    let letters: String = code.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
+    CODES.contains(&&*letters)
+}
+
+/// The first and the last of a section's bank tops so far.
+fn with_bank<T: Copy>(banks: Option<[T; 2]>, bank: T) -> Option<[T; 2]> {
+    Some([banks.map_or(bank, |banks| banks[0]), bank])
 }
 
 impl Table {
@@ -119,10 +160,14 @@ impl Table {
 
     fn groups(&self, z: impl Fn(&Row) -> Result<f64>) -> Result<(Content, Declared)> {
         let (plan, declared) = self.plan()?;
+        let code = self.column(CODE);
         let groups = self.by_section(
             |name, reach| Group { name, reach, ..Group::default() },
             |group, row| {
                 group.soundings.push(Sounding { at: row.point(plan)?, z: z(row)? });
+                if code.is_some_and(|code| is_bank_top(row.text(code))) {
+                    group.marks.banks = with_bank(group.marks.banks, row.point(plan)?);
+                }
                 Ok(())
             },
         )?;
@@ -137,6 +182,7 @@ impl Table {
     ) -> Result<(Content, Declared)> {
         let (station, stations) = self.length(STATION)?;
         let ends = self.ends()?;
+        let code = self.column(CODE);
         let has_places =
             ends.is_none() && self.column(EASTING).or(self.column(LONGITUDE)).is_some();
         let plan = has_places.then(|| self.plan()).transpose()?;
@@ -146,6 +192,9 @@ impl Table {
         };
         let add = |(profile, open_end): &mut (Profile, Option<_>), row: &Row| {
             profile.points.push((row.number(station)?, z(row)?));
+            if code.is_some_and(|code| is_bank_top(row.text(code))) {
+                profile.banks = with_bank(profile.banks, row.number(station)?);
+            }
             if let Some(([left, right], _)) = ends
                 && profile.line.is_empty()
                 && !row.text(left[0]).is_empty()

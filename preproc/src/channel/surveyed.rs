@@ -1,0 +1,347 @@
+//! A river between its cross-sections.
+//!
+//! A point is placed twice. The main channel follows the river's line, and the floodplain runs down
+//! the valley. Just beyond the banks, the one gives way to the other. On a section both agree.
+
+use super::river_line::RiverLine;
+use super::valley::Valley;
+use crate::geometry::{Point, Polyline, bracket, fade};
+use crate::survey::Section;
+
+/// The land follows the river up to this share of the channel's width beyond each bank.
+const BANK_ZONE: f64 = 0.5;
+/// Points of the river's line for each width of the channel.
+const POINTS_PER_WIDTH: f64 = 12.0;
+
+/// A place between two sections.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Place {
+    /// The number of the section above it.
+    pub gap: usize,
+    /// The share of the way to the next.
+    pub share: f64,
+    /// The distance to the right of the river's line, measured as the sections run.
+    pub offset: f64,
+}
+
+/// A point as the valley has it, and as the river has it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Located {
+    pub in_valley: Place,
+    pub by_river: Place,
+    /// The weight of `by_river`: one between the banks, and zero on the floodplain.
+    pub nearness: f64,
+    /// From the edge of the surveyed land to the point; zero within it.
+    pub beyond: Point,
+}
+
+/// A section that runs from left to right, and the station at which the river's line crosses it.
+#[derive(Debug, Clone)]
+pub(crate) struct Cut {
+    pub section: Section,
+    pub centre: f64,
+}
+
+impl Cut {
+    pub fn point(&self, offset: f64) -> Point {
+        self.section.line.at(self.centre + offset)
+    }
+
+    pub fn offset(&self, point: Point) -> f64 {
+        self.section.line.nearest(point) - self.centre
+    }
+
+    /// The offsets of its ends.
+    pub fn extent(&self) -> [f64; 2] {
+        [-self.centre, self.section.line.length() - self.centre]
+    }
+
+    /// The offsets of its bank tops.
+    pub fn banks(&self) -> [f64; 2] {
+        let banks = &self.section.bankfull.banks;
+        [banks.start - self.centre, banks.end - self.centre]
+    }
+
+    /// The land beside the channel that lies less than one bankfull depth above its banks.
+    pub(super) fn floodplain_width(&self) -> f64 {
+        let Section { ground, bankfull, .. } = &self.section;
+        let level = bankfull.level + self.section.bankfull_depth();
+        let sides = [0.0..bankfull.banks.start, bankfull.banks.end..self.section.line.length()];
+        sides.iter().map(|side| ground.water(level, side).width).sum()
+    }
+}
+
+/// How a section lies across the river's line, as far as the land follows that.
+#[derive(Debug)]
+struct Crossing {
+    /// Rising offsets on the section; and of each, the true distance to the right, and the chainage.
+    offsets: Vec<f64>,
+    distances: Vec<f64>,
+    chainages: Vec<f64>,
+}
+
+impl Crossing {
+    fn new(cut: &Cut, chainage: f64, river: &RiverLine) -> Self {
+        const STEPS: usize = 24;
+        /// A section that runs along the river is taken to cross it at this sine, at least.
+        const LEAST_SINE: f64 = 0.2;
+        let zone = BANK_ZONE * cut.section.bankfull.width();
+        let arm = |side: usize| {
+            let sense = 2.0 * side as f64 - 1.0;
+            let reach = (sense * cut.banks()[side] + zone).min(sense * cut.extent()[side]);
+            let step = reach.max(1e-3 * zone) / STEPS as f64;
+            let mut last = [0.0, 0.0, chainage];
+            let next = |number: usize| {
+                let offset = sense * step * number as f64;
+                let [found, distance] = river.locate(cut.point(offset));
+                // A point may be nearer to another limb of a meander.
+                let is_abreast = (found - last[2]).abs() < 5.0 * step;
+                let gain = if is_abreast { sense * (distance - last[1]) } else { step };
+                let distance = last[1] + sense * gain.max(LEAST_SINE * step);
+                last = [offset, distance, if is_abreast { found } else { last[2] }];
+                last
+            };
+            (1..=STEPS).map(next).collect::<Vec<_>>()
+        };
+        let rows = arm(0).into_iter().rev().chain([[0.0, 0.0, chainage]]).chain(arm(1));
+        let column = |which: usize| rows.clone().map(|row| row[which]).collect();
+        Self { offsets: column(0), distances: column(1), chainages: column(2) }
+    }
+
+    /// The offset and the chainage of the section at a distance to the right of the river's line.
+    fn at(&self, distance: f64) -> [f64; 2] {
+        let (index, share) = bracket(&self.distances, distance);
+        let between = |values: &[f64]| values[index] + share * (values[index + 1] - values[index]);
+        let beyond = distance - between(&self.distances);
+        [between(&self.offsets) + beyond * self.obliquity(), between(&self.chainages)]
+    }
+
+    /// The length along the section for each metre square to the river.
+    fn obliquity(&self) -> f64 {
+        let span = |values: &[f64]| values[values.len() - 1] - values[0];
+        span(&self.offsets) / span(&self.distances)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Surveyed {
+    /// At least two, from upstream to downstream.
+    pub cuts: Vec<Cut>,
+    /// By cut.
+    pub chainages: Vec<f64>,
+    crossings: Vec<Crossing>,
+    /// The river's course from each cut to the next.
+    legs: Vec<Polyline>,
+    river: RiverLine,
+    valley: Valley,
+}
+
+impl Surveyed {
+    pub(super) fn new(cuts: Vec<Cut>, legs: Vec<Polyline>) -> Self {
+        let mut points = vec![legs[0].at(0.0)];
+        let mut numbers = vec![0];
+        for (ends, leg) in cuts.windows(2).zip(&legs) {
+            let width = ends[0].section.bankfull.width().min(ends[1].section.bankfull.width());
+            let fine = leg.smoothed((width / POINTS_PER_WIDTH).max(leg.length() / 2000.0), 0);
+            points.extend(&fine.points()[1..]);
+            numbers.push(points.len() - 1);
+        }
+        let river = RiverLine::new(points);
+        let chainages: Vec<f64> =
+            numbers.iter().map(|&point| river.line.stations()[point]).collect();
+        let crossings = cuts.iter().zip(&chainages);
+        Self {
+            crossings: crossings.map(|(cut, &at)| Crossing::new(cut, at, &river)).collect(),
+            valley: Valley::new(&cuts, &legs),
+            cuts,
+            chainages,
+            legs,
+            river,
+        }
+    }
+
+    /// The same river, flowing the other way.
+    pub(super) fn reversed(&self) -> Self {
+        let turned = |cut: &Cut| Cut { section: cut.section.reversed(), centre: cut.extent()[1] };
+        let cuts = self.cuts.iter().rev().map(turned).collect();
+        Self::new(cuts, self.legs.iter().rev().map(Polyline::reversed).collect())
+    }
+
+    /// The river carried on by `shift`, to a copy of its last section.
+    pub(super) fn extended(&self, shift: Point) -> Self {
+        let last = &self.cuts[self.cuts.len() - 1];
+        let copy = Cut { section: last.section.moved(shift), centre: last.centre };
+        let leg = Polyline::new(vec![last.point(0.0), copy.point(0.0)]);
+        Self::new([&self.cuts[..], &[copy]].concat(), [&self.legs[..], &[leg]].concat())
+    }
+
+    pub fn centre_line(&self) -> &Polyline {
+        &self.river.line
+    }
+
+    /// The direction of the river at a chainage.
+    pub fn heading(&self, chainage: f64) -> Point {
+        self.river.tangent(chainage)
+    }
+
+    /// The place on the river's line at a chainage.
+    pub fn place_at(&self, chainage: f64) -> Place {
+        let (gap, share) = bracket(&self.chainages, chainage);
+        Place { gap, share, offset: 0.0 }
+    }
+
+    pub fn chainage(&self, place: Place) -> f64 {
+        self.between(place, |cut| self.chainages[cut])
+    }
+
+    /// A value at a place, given those at the cuts above and below it.
+    fn between(&self, place: Place, of_cut: impl Fn(usize) -> f64) -> f64 {
+        (1.0 - place.share) * of_cut(place.gap) + place.share * of_cut(place.gap + 1)
+    }
+
+    /// The offsets of the bank tops abreast of a place.
+    pub fn banks(&self, place: Place) -> [f64; 2] {
+        [0, 1].map(|side| self.between(place, |cut| self.cuts[cut].banks()[side]))
+    }
+
+    /// The offsets of the edges of the surveyed land abreast of a place.
+    pub fn extent(&self, place: Place) -> [f64; 2] {
+        [0, 1].map(|side| self.between(place, |cut| self.cuts[cut].extent()[side]))
+    }
+
+    /// An offset on the cut at one `end` of a gap, carried to a place in the gap. It keeps its share of
+    /// the channel, or of the land on its side.
+    pub fn carried(&self, offset: f64, end: usize, place: Place) -> Place {
+        let borders = |place: Place| {
+            let ([left, right], [first, last]) = (self.banks(place), self.extent(place));
+            [first, left, right, last]
+        };
+        let (zone, within) = bracket(&borders(Place { share: end as f64, ..place }), offset);
+        let here = borders(place);
+        Place { offset: here[zone] + within * (here[zone + 1] - here[zone]), ..place }
+    }
+
+    /// The length along a cut for each metre square to the river.
+    pub fn obliquity(&self, cut: usize) -> f64 {
+        self.crossings[cut].obliquity()
+    }
+
+    /// The width between the bank tops abreast of a place, square to the river.
+    pub fn bankfull_width(&self, place: Place) -> f64 {
+        self.between(place, |cut| self.cuts[cut].section.bankfull.width() / self.obliquity(cut))
+    }
+
+    /// How far a place lies beyond the nearer bank, as a share of the land that follows the river.
+    pub fn beyond_banks(&self, place: Place) -> f64 {
+        let [left, right] = self.banks(place);
+        (left - place.offset).max(place.offset - right) / (BANK_ZONE * (right - left))
+    }
+
+    pub fn by_river(&self, point: Point) -> Place {
+        let [chainage, distance] = self.river.locate(point);
+        let crossing = |cut: usize| self.crossings[cut].at(distance);
+        // A skew section lies further downstream on one side of the river than on the other.
+        let mut gap = bracket(&self.chainages, chainage).0;
+        while gap > 0 && chainage < crossing(gap)[1] {
+            gap -= 1;
+        }
+        while gap + 2 < self.cuts.len() && chainage > crossing(gap + 1)[1] {
+            gap += 1;
+        }
+        let [upper, lower] = [gap, gap + 1].map(crossing);
+        let share = ((chainage - upper[1]) / (lower[1] - upper[1]).max(1e-9)).clamp(0.0, 1.0);
+        Place { gap, share, offset: upper[0] + share * (lower[0] - upper[0]) }
+    }
+
+    pub fn locate(&self, point: Point) -> Located {
+        let by_river = self.by_river(point);
+        let nearness = fade(self.beyond_banks(by_river));
+        let is_at_an_end = [0.0, 1.0].contains(&by_river.share);
+        if nearness == 1.0 && !is_at_an_end {
+            return Located { in_valley: by_river, by_river, nearness, beyond: Point::default() };
+        }
+        let (in_valley, edge) = self.valley.locate(point);
+        Located { in_valley, by_river, nearness, beyond: point - edge }
+    }
+
+    /// The chainage of a point as x, and its offset to the left as y. Beyond the surveyed land they
+    /// run straight on.
+    pub fn coordinates(&self, located: &Located) -> Point {
+        let [in_valley, by_river] = [located.in_valley, located.by_river]
+            .map(|place| Point::new(self.chainage(place), -place.offset));
+        let downstream = self.river.tangent(in_valley.x);
+        let is_at_an_end = in_valley.x < 1e-6 || in_valley.x > self.river.line.length() - 1e-6;
+        let ahead = if is_at_an_end { located.beyond.dot(downstream) } else { 0.0 };
+        let aside = (located.beyond - downstream * ahead).length().copysign(in_valley.y);
+        (in_valley + Point::new(0.0, aside)).towards(by_river, located.nearness)
+            + Point::new(ahead, 0.0)
+    }
+
+    /// The point at a place, if it follows the river's line.
+    pub fn point_by_river(&self, place: Place) -> Point {
+        let crossing = |distance: f64, which: usize| {
+            self.between(place, |cut| self.crossings[cut].at(distance)[which])
+        };
+        // The offset is nearly in proportion to the distance, so a few corrections find the one from the other.
+        let obliquity = self.between(place, |cut| self.obliquity(cut));
+        let mut distance = 0.0;
+        for _ in 0..6 {
+            distance += (place.offset - crossing(distance, 0)) / obliquity;
+        }
+        self.river.point(crossing(distance, 1), distance)
+    }
+
+    /// The point at a place, if it runs down the valley.
+    pub fn point_in_valley(&self, place: Place) -> Point {
+        self.valley.point(place)
+    }
+
+    /// The line across the valley abreast of a place, from left to right.
+    pub fn row(&self, place: Place) -> Polyline {
+        Polyline::new(self.valley.row(place.gap, place.share).0)
+    }
+
+    /// The edges of the valley on the left and on the right, downstream.
+    pub(super) fn edges(&self) -> [Vec<Point>; 2] {
+        self.valley.edges()
+    }
+
+    /// Places on the river's line at most `widths` of the channel apart, from the first cut to the last.
+    pub fn places(&self, widths: f64) -> impl Iterator<Item = Place> + '_ {
+        let later = (0..self.legs.len()).flat_map(move |gap| self.shares(gap, widths).skip(1));
+        std::iter::once(Place::default()).chain(later)
+    }
+
+    /// The same from one cut to the next, both included.
+    pub fn shares(&self, gap: usize, widths: f64) -> impl Iterator<Item = Place> + Clone + use<> {
+        let width = [0.0, 1.0].map(|share| self.bankfull_width(Place { gap, share, offset: 0.0 }));
+        let steps = (self.legs[gap].length() / (widths * width[0].min(width[1]))).ceil();
+        let steps = 2 * (steps / 2.0).ceil().clamp(1.0, 2000.0) as usize;
+        (0..=steps).map(move |step| Place { gap, share: step as f64 / steps as f64, offset: 0.0 })
+    }
+
+    /// The middle and the width of strips across the river at a chainage: `count` in the main channel,
+    /// and as many on each side. Where the river winds back through a side, that has no strip.
+    pub(super) fn strips(&self, chainage: f64, count: usize) -> Vec<(Point, f64)> {
+        let abreast = self.place_at(chainage);
+        let ([left, right], [first, last]) = (self.banks(abreast), self.extent(abreast));
+        let across = |from: f64, to: f64| {
+            let step = (to - from) / count as f64;
+            let middles = (0..count).map(move |strip| from + (strip as f64 + 0.5) * step);
+            middles
+                .filter(move |_| step > 1e-9)
+                .map(move |offset| (Place { offset, ..abreast }, step))
+        };
+        // Only the width square to the flow carries water, however a section is skewed.
+        let square =
+            |place: Place, width: f64| width / self.between(place, |cut| self.obliquity(cut));
+        let side = |from: f64, to: f64| {
+            let strips =
+                across(from, to).map(|(place, width)| (self.point_in_valley(place), width));
+            strips.filter(|strip| self.beyond_banks(self.by_river(strip.0)) > 0.0)
+        };
+        let channel = across(left, right)
+            .map(|(place, width)| (self.point_by_river(place), square(place, width)));
+        side(first, left).chain(channel).chain(side(right, last)).collect()
+    }
+}

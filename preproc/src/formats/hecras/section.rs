@@ -1,0 +1,228 @@
+//! A cross-section of the geometry file, in the project's units.
+
+use super::fixed::Lines;
+use crate::error::Result;
+use crate::geometry::{Point, Polyline, bracket};
+use crate::survey::GroundLine;
+
+#[derive(Debug, Default)]
+pub(crate) struct CrossSection {
+    /// Its river station.
+    pub name: String,
+    /// From left to right.
+    pub line: Vec<Point>,
+    /// Each a station and a height.
+    pub points: Vec<(f64, f64)>,
+    /// Each a station and the n from there on.
+    pub manning: Vec<(f64, f64)>,
+    pub banks: Option<[f64; 2]>,
+    /// The station and the height of each levee's crest.
+    pub levees: Vec<(f64, f64)>,
+    /// To the next section: along the left overbank, the channel and the right overbank.
+    pub lengths: [f64; 3],
+    /// In degrees, between its line and the normal to the flow.
+    pub skew: f64,
+    /// Each from one station to another, up to a height.
+    blocked: Vec<[f64; 3]>,
+    vertical_n: VerticalN,
+    /// The kinds of thing that it has, and that are not taken over.
+    pub left_out: Vec<&'static str>,
+}
+
+/// A table of Manning's n by water level, or by discharge.
+#[derive(Debug, Default)]
+struct VerticalN {
+    rows: Vec<f64>,
+    /// Each a station, and the n from there on for each row.
+    columns: Vec<(f64, Vec<f64>)>,
+    is_by_discharge: bool,
+}
+
+/// What Manning's n can be. HEC-RAS keeps zeros, or roughness heights, in the same list.
+const LIKELY_N: std::ops::RangeInclusive<f64> = 0.001..=1.0;
+
+impl CrossSection {
+    /// From the list `type, river station, left, channel, right`.
+    pub fn new(list: &str, lines: &Lines) -> Self {
+        let name = list.split(',').nth(1).unwrap_or_default().trim().trim_end_matches('.');
+        let channel = lines.number(list, 3).unwrap_or(0.0);
+        let lengths =
+            [2, 3, 4].map(|position| lines.number(list, position).unwrap_or(channel).max(0.0));
+        Self { name: name.into(), lengths, ..Self::default() }
+    }
+
+    pub fn read(&mut self, key: &str, value: &str, lines: &mut Lines) -> Result<()> {
+        let is_whole = |(station, value): &(f64, f64)| !(station + value).is_nan();
+        let has_positive =
+            || value.split(',').any(|field| field.trim().parse().is_ok_and(|x: f64| x > 0.0));
+        match key {
+            "XS GIS Cut Line" => self.line = lines.places(value)?,
+            "#Sta/Elev" => {
+                let pairs = lines.groups(lines.number(value, 0)?, 8)?;
+                self.points = pairs.into_iter().map(<(f64, f64)>::from).filter(is_whole).collect();
+            }
+            "#Mann" => {
+                let triples = lines.groups(lines.number(value, 0)?, 8)?;
+                self.manning = triples
+                    .into_iter()
+                    .map(|[station, n, _]| (station, n))
+                    .filter(is_whole)
+                    .collect();
+            }
+            "Vertical n Elevations" => {
+                self.vertical_n.rows = lines.groups::<1>(lines.number(value, 0)?, 8)?.concat();
+            }
+            "Vertical n for Station" => {
+                let station = lines.number(value, 0)?;
+                let values = lines.groups::<1>(self.vertical_n.rows.len() as f64, 8)?.concat();
+                self.vertical_n.columns.push((station, values));
+            }
+            "Vertical n Flow" => self.vertical_n.is_by_discharge = value.trim() == "-1",
+            "Bank Sta" => {
+                self.banks =
+                    lines.number(value, 0).ok().zip(lines.number(value, 1).ok()).map(Into::into)
+            }
+            "Skew Angle" => self.skew = lines.number(value, 0).unwrap_or(0.0).clamp(-80.0, 80.0),
+            "#Block Obstruct" => {
+                let is_one_on_each_side = lines.number(value, 1).is_ok_and(|flag| flag == 0.0);
+                self.blocked = lines.groups(lines.number(value, 0)?, 8)?;
+                if let (true, [left, rest @ ..]) = (is_one_on_each_side, &mut self.blocked[..]) {
+                    left[0] = f64::MIN;
+                    rest.iter_mut().for_each(|right| right[1] = f64::MAX);
+                }
+            }
+            "Levee" => {
+                // For each side a flag, a station and a height.
+                let crest = |first: usize| {
+                    lines.number(value, first).ok().filter(|&flag| flag != 0.0)?;
+                    Some((
+                        lines.number(value, first + 1).ok()?,
+                        lines.number(value, first + 2).unwrap_or(f64::NAN),
+                    ))
+                };
+                self.levees = [0, 3].into_iter().filter_map(crest).collect();
+            }
+            "#XS Ineff" => self.left_out.push("ineffective areas"),
+            "#XS Lid" => self.left_out.push("lids"),
+            "Ice Thickness" if has_positive() => self.left_out.push("ice covers"),
+            "XS Rating Curve" if lines.number(value, 0).is_ok_and(|count| count > 0.0) => {
+                self.left_out.push("ratings at sections")
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn ground(&self) -> GroundLine {
+        let (stations, heights) = self.points.iter().copied().unzip();
+        GroundLine { stations, heights }
+    }
+
+    /// Settles what depends on several records. It must have at least two points.
+    pub fn finish(&mut self) {
+        let ground = self.ground();
+        for (station, crest) in &mut self.levees {
+            *crest = crest.max(ground.height(*station));
+        }
+        let extent = ground.extent();
+        self.levees.retain(|levee| extent.start < levee.0 && levee.0 < extent.end);
+        if self.has_vertical_n() {
+            let [_, left, right, _] = self.marks();
+            self.manning = self.vertical_n.at(ground.brim(&(left..right)));
+        }
+        if !self.manning.iter().all(|entry| LIKELY_N.contains(&entry.1)) {
+            self.left_out.push("roughnesses that cannot be Manning's n");
+            self.manning.retain(|entry| LIKELY_N.contains(&entry.1));
+        }
+        for [from, to, top] in std::mem::take(&mut self.blocked) {
+            if from < to && !top.is_nan() {
+                self.block(from.max(extent.start), to.min(extent.end), top);
+            }
+        }
+    }
+
+    pub fn has_vertical_n(&self) -> bool {
+        !self.vertical_n.rows.is_empty() && !self.vertical_n.columns.is_empty()
+    }
+
+    /// Whether all its channel has over three times the n of some other part: a likely slip.
+    pub fn has_rough_channel(&self) -> bool {
+        let [_, left, right, _] = self.marks();
+        let first = self.manning.partition_point(|entry| entry.0 <= left).saturating_sub(1);
+        let least = |entries: &[(f64, f64)]| {
+            entries.iter().map(|entry| entry.1).fold(f64::INFINITY, f64::min)
+        };
+        let in_channel =
+            &self.manning[first..self.manning.partition_point(|entry| entry.0 < right).max(first)];
+        !in_channel.is_empty() && least(in_channel) > 3.0 * least(&self.manning)
+    }
+
+    /// Raises the ground between two stations to `top`, with upright sides.
+    fn block(&mut self, from: f64, to: f64, top: f64) {
+        let ground = self.ground();
+        let extent = ground.extent();
+        for pool in ground.pools(top, &(from..to)).into_iter().filter(|_| from < to) {
+            let (foot, head) =
+                ((pool.start, ground.height(pool.start)), (pool.end, ground.height(pool.end)));
+            let before = self.points.iter().copied().filter(|point| point.0 < pool.start);
+            let after = self.points.iter().copied().filter(|point| point.0 > pool.end);
+            let walls = [
+                (pool.start > extent.start).then_some(foot),
+                Some((pool.start, top)),
+                Some((pool.end, top)),
+                (pool.end < extent.end).then_some(head),
+            ];
+            self.points = before.chain(walls.into_iter().flatten()).chain(after).collect();
+        }
+    }
+
+    /// The stations of the left end, the banks and the right end.
+    pub fn marks(&self) -> [f64; 4] {
+        let (first, last) = (self.points[0].0, self.points[self.points.len() - 1].0);
+        let [left, right] =
+            self.banks.unwrap_or([first, last]).map(|bank| bank.max(first).min(last));
+        [first, left, right.max(left), last]
+    }
+
+    /// The station half-way between the banks.
+    pub fn middle(&self) -> f64 {
+        (self.marks()[1] + self.marks()[2]) / 2.0
+    }
+
+    /// The range of its stations.
+    pub fn width(&self) -> f64 {
+        self.marks()[3] - self.marks()[0]
+    }
+
+    pub fn relief(&self) -> f64 {
+        let ground = self.ground();
+        ground.highest(&ground.extent()) - ground.lowest(&ground.extent())[1]
+    }
+
+    /// It must have a line.
+    pub fn place(&self, station: f64) -> Point {
+        let line = Polyline::new(self.line.clone());
+        line.at(line.length() * (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE))
+    }
+
+    /// The stations of a skewed section are measured square to the flow. This measures them along its line.
+    pub fn unskew(&mut self) {
+        let entries = self.points.iter_mut().chain(&mut self.manning).chain(&mut self.levees);
+        let stations = entries.map(|entry| &mut entry.0).chain(self.banks.iter_mut().flatten());
+        stations.for_each(|station| *station /= self.skew.to_radians().cos());
+    }
+}
+
+impl VerticalN {
+    /// Each station with its n at a level. Of a table by discharge it is the middle row's.
+    fn at(&self, level: f64) -> Vec<(f64, f64)> {
+        let value = |values: &[f64]| match self.rows.len() {
+            count if count < 2 || self.is_by_discharge => values[count / 2],
+            _ => {
+                let (row, share) = bracket(&self.rows, level);
+                values[row] + share * (values[row + 1] - values[row])
+            }
+        };
+        self.columns.iter().map(|(station, values)| (*station, value(values))).collect()
+    }
+}

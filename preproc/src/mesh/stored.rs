@@ -1,0 +1,149 @@
+//! A plan mesh again from the polygons that a result keeps.
+
+use std::collections::{HashMap, HashSet};
+
+use super::cells::Cells;
+use super::{Across, BedError, Edge, Ground, PlanMesh};
+use crate::geometry::{Point, Segment, Segments};
+use crate::notes::Notes;
+
+/// The columns of a mesh, in the case's coordinates.
+#[derive(Debug)]
+pub struct StoredMesh<'a> {
+    /// By column.
+    pub seeds: &'a [Point],
+    /// By column.
+    pub bed: Vec<f64>,
+    /// By column; may be empty.
+    pub uncertainty: &'a [f64],
+    /// Two of them may lie in one place.
+    pub vertices: &'a [Point],
+    /// Where each polygon starts in `corners`, and where the last one ends.
+    pub starts: &'a [usize],
+    /// The polygons' vertices, anticlockwise.
+    pub corners: &'a [usize],
+    /// Both ends of each edge on a structure line.
+    pub on_lines: &'a [Point],
+}
+
+fn key(point: Point) -> [u64; 2] {
+    point.array().map(f64::to_bits)
+}
+
+impl StoredMesh<'_> {
+    /// A column's edges follow its polygon. `None` if an inflow or outflow lies on none of them.
+    pub(crate) fn restored(&self, ground: &Ground) -> Option<PlanMesh> {
+        let (mut numbers, mut vertices) = (HashMap::new(), Vec::new());
+        let mut number = |&vertex: &usize| {
+            *numbers.entry(key(self.vertices[vertex])).or_insert_with(|| {
+                vertices.push(self.vertices[vertex]);
+                vertices.len() - 1
+            })
+        };
+        let corners: Vec<usize> = self.corners.iter().map(&mut number).collect();
+        let sides = (0..self.seeds.len()).flat_map(|column| {
+            let polygon = &corners[self.starts[column]..self.starts[column + 1]];
+            (0..polygon.len())
+                .map(move |i| ([polygon[i], polygon[(i + 1) % polygon.len()]], column))
+        });
+        let owners: HashMap<[usize; 2], usize> = sides.clone().collect();
+        let local = |ends: [usize; 2]| {
+            Segment(ground.frame.local(vertices[ends[0]]), ground.frame.local(vertices[ends[1]]))
+        };
+        let edge = |(ends, column): ([usize; 2], usize)| match owners.get(&[ends[1], ends[0]]) {
+            Some(&other) => {
+                (column < other).then_some(Edge { ends, column, across: Across::Column(other) })
+            }
+            None => Some(Edge { ends, column, across: beyond(ground, local(ends)) }),
+        };
+        let edges: Vec<Edge> = sides.filter_map(edge).collect();
+        let is_met = |opening: &Across| edges.iter().any(|edge| edge.across == *opening);
+        if !ground.domain.openings().iter().all(is_met) {
+            return None;
+        }
+
+        let on_lines: HashSet<[[u64; 2]; 2]> =
+            self.on_lines.as_chunks().0.iter().map(|ends| ends.map(key)).collect();
+        let lines = Lines::new(ground);
+        let crest = |(index, edge): (usize, &Edge)| {
+            let is_on_line = on_lines.contains(&edge.ends.map(|end| key(vertices[end])));
+            is_on_line.then(|| (index, lines.crest(local(edge.ends))))
+        };
+        let rim = |(index, edge): (usize, &Edge)| {
+            let is_outer = !matches!(edge.across, Across::Column(_));
+            is_outer.then(|| (index, (ground.terrain)(local(edge.ends).at(0.5)).z))
+        };
+        let mut chainage: Vec<f64> =
+            self.seeds.iter().map(|&seed| (ground.chainage)(ground.frame.local(seed))).collect();
+        // The columns are numbered downstream, by a measure that may have changed a little.
+        chainage.sort_by(f64::total_cmp);
+        let mut uncertainty = self.uncertainty.to_vec();
+        uncertainty.resize(self.seeds.len(), 0.0);
+        Some(PlanMesh {
+            bed: self.bed.clone(),
+            uncertainty,
+            chainage,
+            rim: edges.iter().enumerate().filter_map(rim).collect(),
+            bed_error: BedError::default(),
+            notes: Notes::new(ground.frame),
+            cells: Cells {
+                crests: edges.iter().enumerate().filter_map(crest).collect(),
+                seeds: self.seeds.to_vec(),
+                moved_line: None,
+                starts: self.starts.to_vec(),
+                vertices,
+                edges,
+                corners,
+            },
+        })
+    }
+}
+
+/// The opening that an outer edge lies along, or else a wall.
+fn beyond(ground: &Ground, edge: Segment) -> Across {
+    /// The share of an opening's length by which another reading of the survey may have moved it.
+    const SLACK: f64 = 0.01;
+    let sides = &ground.domain.region.sides;
+    let Some((side, distance)) = sides.nearest(edge.at(0.5)) else { return Across::Wall };
+    let kind = ground.domain.beyond.get(side).copied().unwrap_or(Across::Wall);
+    let is_parallel = sides.get(side).vector().unit().dot(edge.vector().unit()) > 0.7;
+    let slack = || {
+        ground
+            .domain
+            .opening(kind)
+            .map_or(0.0, |line| SLACK * line.length())
+            .max(0.1 * edge.length())
+    };
+    if kind != Across::Wall && is_parallel && distance < slack() { kind } else { Across::Wall }
+}
+
+/// The pieces of the structure lines, each with the heights of its ends if it has any.
+struct Lines {
+    pieces: Segments,
+    heights: Vec<Option<(f64, f64)>>,
+}
+
+impl Lines {
+    fn new(ground: &Ground) -> Self {
+        let heights = ground.lines.iter().flat_map(|line| {
+            (1..line.points().len()).map(|end| line.height(end - 1).zip(line.height(end)))
+        });
+        Self {
+            pieces: Segments::new(ground.lines.iter().flat_map(|line| line.segments())),
+            heights: heights.collect(),
+        }
+    }
+
+    /// The highest of the lines that an edge lies on; minus infinity if none has heights.
+    fn crest(&self, edge: Segment) -> f64 {
+        let middle = edge.at(0.5);
+        let reach = self.pieces.distance(middle).min(edge.length()) + 0.02 * edge.length();
+        let near = self.pieces.near(Segment(middle, middle), reach);
+        let height = |piece: usize| {
+            let (from, to) =
+                self.heights[piece].filter(|_| self.pieces.get(piece).distance(middle) <= reach)?;
+            Some(from + self.pieces.get(piece).nearest(middle) * (to - from))
+        };
+        near.filter_map(height).fold(f64::NEG_INFINITY, f64::max)
+    }
+}

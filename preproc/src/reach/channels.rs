@@ -1,0 +1,176 @@
+//! What the sections show of the main channel, for sizing the mesh, checking its bed and drawing both.
+
+use super::Reach;
+use crate::channel::{Channel, Place, Surveyed};
+use crate::geometry::Point;
+use crate::mesh::Across;
+use crate::network::{End, FlowPath};
+
+/// A cross-section of the survey.
+#[derive(Debug, Clone)]
+pub struct SurveyedSection {
+    /// As in its file.
+    pub name: String,
+    /// The number of its flow path, and its chainage there.
+    pub path: usize,
+    /// See `path`.
+    pub chainage: f64,
+    /// From left to right.
+    pub line: Vec<Point>,
+    /// The tops of its main channel's banks.
+    pub banks: [Point; 2],
+    /// The lowest point between those.
+    pub thalweg: Point,
+    /// The height of that.
+    pub floor: f64,
+    /// From there up to the lower bank top.
+    pub bankfull_depth: f64,
+    /// Heights across its channel, each as surveyed and as estimated without it. None at the ends of a river.
+    pub left_out: Vec<[f64; 2]>,
+}
+
+/// A short piece of a main channel or of a side arm.
+#[derive(Debug, Clone, Copy)]
+pub struct ChannelPiece {
+    /// The number of its flow path.
+    pub path: usize,
+    /// The lines across it at both ends, each from left to right.
+    pub ends: [[Point; 2]; 2],
+    /// Square to the flow. Where islands divide it, that of its narrowest arm.
+    pub width: f64,
+    /// Of the surveyed land on both its sides together.
+    pub land_width: f64,
+}
+
+/// A line across a flow path.
+#[derive(Debug, Clone)]
+pub struct Transect {
+    /// Down that path.
+    pub chainage: f64,
+    /// Where it crosses the path.
+    pub centre: Point,
+    /// The tops of the main channel's banks.
+    pub banks: [Point; 2],
+    /// Across the whole valley, from left to right.
+    pub line: Vec<Point>,
+}
+
+fn bank_tops(river: &Surveyed, place: Place) -> [Point; 2] {
+    river.banks(place).map(|offset| river.point_by_river(Place { offset, ..place }))
+}
+
+impl Reach {
+    /// Those that lie across the outline, path by path and downstream.
+    #[doc(hidden)]
+    pub fn sections(&self) -> Vec<SurveyedSection> {
+        let mut sections = Vec::new();
+        for (path, river) in self.network.surveyed().enumerate() {
+            let [from, to] = self.network.paths[path].chainages;
+            let slack = 0.5 * river.cuts[0].section.bankfull.width();
+            let left_out = self.terrain.left_out(path);
+            for (number, (cut, &chainage)) in river.cuts.iter().zip(&river.chainages).enumerate() {
+                let section = &cut.section;
+                if section.is_copy || chainage < from - slack || chainage > to + slack {
+                    continue;
+                }
+                sections.push(SurveyedSection {
+                    name: section.name.clone(),
+                    path,
+                    chainage,
+                    line: section
+                        .line
+                        .points()
+                        .iter()
+                        .map(|&point| self.notes.place(point))
+                        .collect(),
+                    banks: cut.banks().map(|offset| self.notes.place(cut.point(offset))),
+                    thalweg: self.notes.place(section.thalweg().at),
+                    floor: section.thalweg().z,
+                    bankfull_depth: section.bankfull_depth(),
+                    left_out: left_out.get(number.wrapping_sub(1)).cloned().unwrap_or_default(),
+                });
+            }
+        }
+        sections
+    }
+
+    /// The channels between the sections, as far as they lie within the outline.
+    #[doc(hidden)]
+    pub fn channel_pieces(&self) -> Vec<ChannelPiece> {
+        let mut pieces = Vec::new();
+        for (path, river) in self.network.surveyed().enumerate() {
+            let places: Vec<Place> = river.places(0.5).collect();
+            let arms = (0..river.cuts.len())
+                .map(|cut| river.cuts[cut].section.arm_width() / river.obliquity(cut));
+            let arms: Vec<f64> = arms.collect();
+            let arm_width = |place: Place| {
+                arms[place.gap] + place.share * (arms[place.gap + 1] - arms[place.gap])
+            };
+            pieces.extend(places.windows(2).map(|pair| {
+                let ([left, right], [first, last]) = (river.banks(pair[1]), river.extent(pair[1]));
+                ChannelPiece {
+                    path,
+                    ends: [bank_tops(river, pair[0]), bank_tops(river, pair[1])],
+                    width: arm_width(pair[0]).min(arm_width(pair[1])),
+                    land_width: last - first - (right - left),
+                }
+            }));
+            for arm in self.terrain.side_arms(path) {
+                pieces.extend(arm.windows(2).map(|pair| {
+                    let width =
+                        pair[0][0].distance(pair[0][1]).min(pair[1][0].distance(pair[1][1]));
+                    ChannelPiece { path, ends: [pair[0], pair[1]], width, land_width: f64::MAX }
+                }));
+            }
+        }
+        pieces.retain(|piece| {
+            self.domain.region.contains(piece.ends[0][0].towards(piece.ends[1][1], 0.5))
+        });
+        for piece in &mut pieces {
+            piece.ends = piece.ends.map(|line| line.map(|point| self.notes.place(point)));
+        }
+        pieces
+    }
+
+    /// The cosine of the angle by which an opening lies askew to a river that has sections; else one.
+    #[doc(hidden)]
+    pub fn squareness(&self, opening: Across) -> f64 {
+        /// A line that is more askew than this runs along the river, and is no cross-section.
+        const LEAST: f64 = 0.3;
+        let cosine = |path: &FlowPath| {
+            let end = path.ends.iter().position(|&end| end == End::Opening(opening))?;
+            let (river, line) = (path.channel.surveyed()?, self.domain.opening(opening)?);
+            let place = river.place_at(path.chainages[end]);
+            let [left, right] = bank_tops(river, place).map(|bank| line.at(line.nearest(bank)));
+            Some((right - left).unit().cross(river.heading(path.chainages[end])).abs())
+        };
+        self.network.paths.iter().find_map(cosine).filter(|&cosine| cosine > LEAST).unwrap_or(1.0)
+    }
+
+    /// By flow path, lines across it for a long profile.
+    #[doc(hidden)]
+    pub fn transects(&self) -> Vec<Vec<Transect>> {
+        let of_path = |FlowPath { channel, chainages: [from, to], .. }: &FlowPath| {
+            let count =
+                (4.0 * (to - from) / channel.mean_bankfull_width()).ceil().clamp(100.0, 1000.0);
+            let chainages =
+                (0..count as usize).map(|step| from + (to - from) * (step as f64 + 0.5) / count);
+            chainages.map(|chainage| self.transect(channel, chainage)).collect()
+        };
+        self.network.paths.iter().map(of_path).collect()
+    }
+
+    fn transect(&self, channel: &Channel, chainage: f64) -> Transect {
+        let (line, rung) = (channel.line_at(chainage), channel.rung_at(chainage));
+        let banks = channel
+            .surveyed()
+            .map_or([rung.left, rung.right], |river| bank_tops(river, river.place_at(chainage)));
+        let points = line.simplified(2e-3 * line.length());
+        Transect {
+            chainage,
+            centre: self.notes.place(rung.centre),
+            banks: banks.map(|bank| self.notes.place(bank)),
+            line: points.into_iter().map(|point| self.notes.place(point)).collect(),
+        }
+    }
+}

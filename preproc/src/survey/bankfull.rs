@@ -1,0 +1,194 @@
+//! Finds the main channel in sections whose file does not mark its banks.
+//!
+//! A bank top is where the water's surface widens suddenly as it rises. One section alone cannot
+//! tell a creek in a wide valley from a scour hole in a wide river: only the creek is in the next
+//! section too. So each section offers several channels, and the row of them that is most alike
+//! from section to section is taken (Viterbi's algorithm).
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::direction::runs_rightward;
+use super::{GroundLine, ROUNDING, Section};
+use crate::sorting::SortByNumber;
+
+/// The channels that each section offers, at most.
+const MOST_CANDIDATES: usize = 12;
+/// The arms that one channel may have, at most.
+const MOST_ARMS: usize = 3;
+/// The widening is measured over this share of the depth, above and below the level.
+const RISE: f64 = 0.3;
+/// A surface that widens by more than this many times is on the floodplain beyond doubt.
+const CLEAR_WIDENING: f64 = 4.0;
+/// The widening credited to a section taken whole, which wins where no bank is as clear.
+const WHOLE_WIDENING: f64 = 0.1;
+/// A hollow more than this many times as wide as it is deep is less and less like a channel.
+const USUAL_WIDTH_TO_DEPTH: f64 = 40.0;
+
+/// The main channel of a section when it is full.
+#[derive(Debug, Clone)]
+pub(crate) struct Bankfull {
+    /// From the station of one bank top to that of the other.
+    pub banks: Range<f64>,
+    pub level: f64,
+}
+
+impl Bankfull {
+    /// The channel that fills a stretch up to the lower of its two sides.
+    pub(super) fn filling(ground: &GroundLine, banks: Range<f64>) -> Self {
+        Self { level: ground.brim(&banks), banks }
+    }
+
+    pub fn width(&self) -> f64 {
+        self.banks.end - self.banks.start
+    }
+}
+
+struct Candidate {
+    channel: Bankfull,
+    /// The logarithm of how much it looks like the main channel.
+    likeness: f64,
+    area: f64,
+    depth: f64,
+    /// From -1 if all the section's water at its level lies after it, to 1 if all lies before.
+    side: f64,
+}
+
+impl Candidate {
+    fn new(ground: &GroundLine, channel: Bankfull, widening: f64, axis: Option<f64>) -> Self {
+        let (banks, whole) = (&channel.banks, ground.extent());
+        let floor = ground.lowest(banks)[1];
+        let depth = (channel.level - floor).max(ROUNDING);
+        let shape = (USUAL_WIDTH_TO_DEPTH * depth / channel.width()).min(1.0);
+        let clearness = widening.min(CLEAR_WIDENING).ln_1p() * (depth * shape).sqrt();
+        // A line drawn along the river says which hollow is the channel. Else it is the lowest.
+        let doubt = match axis {
+            Some(axis) => 2.0 * (axis - axis.clamp(banks.start, banks.end)).abs() / channel.width(),
+            None => (floor - ground.lowest(&whole)[1]) / depth,
+        };
+        let [before, area, after] = [whole.start..banks.start, banks.clone(), banks.end..whole.end]
+            .map(|stretch| ground.water(channel.level + ROUNDING, &stretch).area);
+        let side = (before - after) / (before + area + after).max(f64::MIN_POSITIVE);
+        Self {
+            likeness: clearness.ln() - doubt,
+            area: area.max(f64::MIN_POSITIVE),
+            depth,
+            side,
+            channel,
+        }
+    }
+
+    /// This and a `later` one as the arms of one channel, if they are near and alike enough.
+    fn with_arm(&self, later: &Self) -> Option<Self> {
+        /// The lesser arm has at least these shares of the other one's area and depth.
+        const LEAST_AREA: f64 = 0.25;
+        const LEAST_DEPTH: f64 = 0.4;
+        /// An island is at most so many times as wide as both arms together.
+        const WIDEST_ISLAND: f64 = 2.0;
+        let (first, second) = (&self.channel, &later.channel);
+        let islands = 0.0..=WIDEST_ISLAND * (first.width() + second.width());
+        let (area, larger) = (self.area + later.area, self.area.max(later.area));
+        let is_arm = islands.contains(&(second.banks.start - first.banks.end))
+            && area > (1.0 + LEAST_AREA) * larger
+            && self.depth.min(later.depth) > LEAST_DEPTH * self.depth.max(later.depth);
+        is_arm.then(|| Self {
+            channel: Bankfull {
+                banks: first.banks.start..second.banks.end,
+                level: first.level.min(second.level),
+            },
+            likeness: self.likeness.max(later.likeness) + (area / larger).ln(),
+            area,
+            depth: self.depth.max(later.depth),
+            side: (self.side * self.area + later.side * later.area) / area,
+        })
+    }
+
+    /// Grows as the size changes from one section to the next, or the river changes arms.
+    fn difference(&self, next: &Self) -> f64 {
+        (self.area / next.area).ln().abs() + (self.side - next.side).abs()
+    }
+}
+
+/// The section as one channel, from shore to shore when it is full to the brim.
+fn whole(ground: &GroundLine) -> Bankfull {
+    let level = ground.brim(&ground.extent());
+    let pools = ground.pools(level, &ground.extent());
+    let banks = pools.first().zip(pools.last()).map(|(first, last)| first.start..last.end);
+    let is_deep = level > ground.lowest(&ground.extent())[1] + ROUNDING;
+    Bankfull { banks: banks.filter(|_| is_deep).unwrap_or(ground.extent()), level }
+}
+
+/// The channels that have a bank top at one point of the ground, each with its widening.
+fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
+    let (top, level, whole) = (ground.stations[point], ground.heights[point], ground.extent());
+    let is_held = |pool: &Range<f64>| {
+        [pool.start, pool.end].iter().all(|&edge| ground.height(edge) > level - ROUNDING)
+    };
+    let is_beside = |pool: &Range<f64>| (pool.start - top).abs().min((pool.end - top).abs()) < 1e-9;
+    let pools = ground.pools(level, &whole).into_iter();
+    let channel = |banks: Range<f64>| {
+        let [deepest, floor] = ground.lowest(&banks);
+        let rise = RISE * (level - floor);
+        let above =
+            ground.pools(level + rise, &whole).into_iter().find(|p| p.contains(&deepest))?;
+        let [width, wider] = [&banks, &above].map(|pool| pool.end - pool.start);
+        let narrower = ground.water(level - rise, &banks).width;
+        let widening = (wider - 2.0 * width + narrower) / width;
+        (widening > 0.0).then_some((Bankfull { banks, level }, widening))
+    };
+    pools.filter(|pool| is_beside(pool) && is_held(pool)).filter_map(channel).collect()
+}
+
+fn candidates(section: &Section) -> Vec<Candidate> {
+    let (exact, axis) = (&section.ground, section.marks.axis.map(|at| section.line.nearest(at)));
+    if section.has_marked_banks() {
+        return vec![Candidate::new(exact, section.bankfull.clone(), CLEAR_WIDENING, None)];
+    }
+    let everywhere = whole(exact);
+    let depth = everywhere.level - exact.lowest(&exact.extent())[1];
+    let ground = exact.simplified(0.002 * depth);
+    let mut all: Vec<Candidate> = (0..ground.stations.len())
+        .flat_map(|point| topped_at(&ground, point))
+        .map(|(channel, widening)| Candidate::new(&ground, channel, widening, axis))
+        .collect();
+    all.sort_by_number(|candidate| -candidate.likeness);
+    all.truncate(MOST_CANDIDATES);
+    for _ in 1..MOST_ARMS {
+        let pairs = all.iter().flat_map(|one| all.iter().filter_map(|other| one.with_arm(other)));
+        all.extend(pairs.collect::<Vec<_>>());
+        all.sort_by_number(|candidate| -candidate.likeness);
+        all.dedup_by(|a, b| a.channel.banks == b.channel.banks);
+        all.truncate(2 * MOST_CANDIDATES);
+    }
+    all.push(Candidate::new(exact, everywhere, WHOLE_WIDENING, axis));
+    all
+}
+
+/// Gives each section its main channel. They are in order along the river.
+pub(super) fn find(sections: &mut [Section]) {
+    let mut offered: Vec<Vec<Candidate>> = sections.par_iter().map(candidates).collect();
+    for (index, candidates) in offered.iter_mut().enumerate() {
+        let sense = if runs_rightward(sections, index) { 1.0 } else { -1.0 };
+        candidates.iter_mut().for_each(|candidate| candidate.side *= sense);
+    }
+    // By section and candidate: the best total of any row that ends there, and that row's last choice.
+    let mut best: Vec<Vec<(f64, usize)>> = Vec::new();
+    for (index, candidates) in offered.iter().enumerate() {
+        let row = |candidate: &Candidate| {
+            let earlier = best.last().into_iter().flatten().enumerate();
+            let totals = earlier.map(|(choice, row)| {
+                (row.0 - offered[index - 1][choice].difference(candidate), choice)
+            });
+            let (total, choice) = totals.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            (total + candidate.likeness, choice)
+        };
+        best.push(candidates.iter().map(row).collect());
+    }
+    let last = best.last().into_iter().flatten().enumerate();
+    let mut choice = last.max_by(|a, b| a.1.0.total_cmp(&b.1.0)).map_or(0, |row| row.0);
+    for (index, section) in sections.iter_mut().enumerate().rev() {
+        section.set_bankfull(offered[index][choice].channel.clone());
+        choice = best[index][choice].1;
+    }
+}

@@ -1,0 +1,89 @@
+//! The lines that join the lowest points of two sections: one for the main channel, and one for each
+//! further arm that both sections have.
+
+use std::ops::Range;
+
+use super::End;
+use super::matching::Matching;
+
+/// The bed is lowered to either side of a thalweg over this share of its arm's width.
+const REACH: f64 = 0.15;
+
+#[derive(Debug, Clone)]
+pub(super) struct Thalweg {
+    /// The offset and the height on each section.
+    ends: [[f64; 2]; 2],
+    /// The width of its arm when half full, on each section.
+    widths: [f64; 2],
+    /// The highest that the bed may be half-way.
+    middle: f64,
+    /// How far to either side the bed is lowered with it.
+    pub reach: f64,
+}
+
+impl Thalweg {
+    fn new(ends: &[End; 2], arms: [&Range<f64>; 2]) -> Self {
+        let points = [0, 1].map(|end| ends[end].ground.lowest(arms[end]));
+        let widths = arms.map(|arm| arm.end - arm.start);
+        Self {
+            ends: points,
+            widths,
+            middle: points[0][1].max(points[1][1]),
+            reach: REACH * widths[0].min(widths[1]),
+        }
+    }
+
+    pub fn offset(&self, share: f64) -> f64 {
+        self.ends[0][0] + share * (self.ends[1][0] - self.ends[0][0])
+    }
+
+    pub fn width(&self, share: f64) -> f64 {
+        self.widths[0] + share * (self.widths[1] - self.widths[0])
+    }
+
+    /// The highest that the bed may be on it.
+    pub fn ceiling(&self, share: f64) -> f64 {
+        let nearer = self.ends[usize::from(share > 0.5)][1];
+        self.middle + (nearer - self.middle).max(0.0) * (2.0 * share - 1.0).abs()
+    }
+}
+
+/// The first is that of the main channel.
+pub(super) fn between(ends: &[End; 2], matching: &Matching) -> Vec<Thalweg> {
+    // An arm is a hollow at least half as deep as the main channel.
+    let arms = ends.each_ref().map(|end| {
+        let level = (end.floor + end.level) / 2.0 + crate::survey::ROUNDING;
+        end.ground.pools(level, &end.ground.extent())
+    });
+    let holding = |end: usize, offset: f64| {
+        arms[end].iter().position(|arm| (arm.start..=arm.end).contains(&offset))
+    };
+    let partner = |end: usize, arm: usize| {
+        holding(1 - end, matching.partner(end, ends[end].ground.lowest(&arms[end][arm])[0]))
+    };
+    let main = |end: usize| {
+        let [left, right] = ends[end].banks;
+        holding(end, ends[end].ground.lowest(&(left..right))[0])
+    };
+    let (Some(first), Some(second)) = (main(0), main(1)) else { return Vec::new() };
+    let is_mutual = |pair: &[usize; 2]| partner(1, pair[1]) == Some(pair[0]);
+    let pairs = (0..arms[0].len()).filter_map(|arm| Some([arm, partner(0, arm)?]));
+    let mut pairs: Vec<[usize; 2]> = pairs.filter(is_mutual).collect();
+    // The deepest water may change arms from one section to the next. Else the two are one river.
+    let has_own_arm = |end: usize, arm: usize| pairs.iter().any(|pair| pair[end] == arm);
+    if !(has_own_arm(0, first) && has_own_arm(1, second)) {
+        pairs.push([first, second]);
+    }
+    pairs.sort_by_key(|&pair| (pair != [first, second], pair[0] != first));
+    let higher = ends[0].floor.max(ends[1].floor);
+    let thalweg = |pair: [usize; 2]| {
+        let thalweg = Thalweg::new(ends, [&arms[0][pair[0]], &arms[1][pair[1]]]);
+        // Where it does change arms, each keeps its depth to half-way, so that no sill spans the river.
+        let is_main = pair[0] == first || pair[1] == second;
+        Thalweg {
+            middle: if is_main { thalweg.middle.min(higher) } else { thalweg.middle },
+            ..thalweg
+        }
+    };
+    pairs.into_iter().map(thalweg).collect()
+}
