@@ -1,9 +1,8 @@
 //! A first level for each outflow, where the case gives a law for it instead.
 
-use polyriver_preproc::{Across, Backwater, InputError, PlanMesh, Reach, lowest_level};
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, lowest_level};
 
 use super::openings::{Openings, Stage};
-use super::zones::Covering;
 use crate::GRAVITY;
 use crate::flow::Outlet;
 use crate::series::Series;
@@ -17,29 +16,20 @@ fn rated_level(rating: &Series, discharge: f64) -> f64 {
     rating.inverse().extended(discharge)
 }
 
-/// For the 1D surface, before there is a mesh. `None` lets the water fall freely.
-pub(super) fn before_meshing(
-    openings: &Openings,
-    stage: Stage,
-    (reach, covering): (&Reach, &Covering),
-    viscosity: f64,
-) -> Vec<Option<f64>> {
-    let share = openings.share(stage);
-    let level = |(number, (outlet, given)): (usize, &(Outlet, Option<Series>))| match outlet {
-        Outlet::Level => given.as_ref().map(|own| stage.of(own)),
-        Outlet::Rating(rating) => Some(rated_level(rating, share)),
-        Outlet::Slope(slope) if number == 0 && share > 0.0 => {
-            let (section, conveyance) = (
-                reach.outlet(1.0)?,
-                covering.conveyance(*reach.flow_paths().first()?.last()?, viscosity),
-            );
-            Some(
-                section.level(share, |level| section.conveyance(level, &conveyance) * slope.sqrt()),
-            )
-        }
-        _ => None,
-    };
-    openings.outlets.iter().enumerate().map(level).collect()
+/// Gives the 1D surface its outflows, before there is a mesh. With neither a level nor a slope the
+/// water falls freely.
+pub(super) fn before_meshing(openings: &Openings, stage: Stage, flows: &mut Flows) {
+    for (outlet, given) in &openings.outlets {
+        flows.outflow_levels.push(match outlet {
+            Outlet::Level => given.as_ref().map(|levels| stage.of(levels)),
+            Outlet::Rating(rating) => Some(rated_level(rating, openings.share(stage))),
+            _ => None,
+        });
+        flows.outflow_slopes.push(match outlet {
+            Outlet::Slope(slope) => Some(*slope),
+            _ => None,
+        });
+    }
 }
 
 pub(super) fn lowest_bed(plan: &PlanMesh, opening: Across) -> f64 {

@@ -29,8 +29,7 @@ pub(super) fn backwater(
             Some((raising(stage.of(discharge.as_ref()?)), level.as_ref().map(|own| stage.of(own))))
         });
     flows.inflows = inflows.collect::<Option<_>>()?;
-    flows.outflow_levels =
-        outlets::before_meshing(openings, stage, (reach, covering), keys.fluid.viscosity);
+    outlets::before_meshing(openings, stage, &mut flows);
     if flows.outflow_levels.first()?.is_none() && flows.inflows.iter().all(|inflow| inflow.0 == 0.0)
     {
         return None;

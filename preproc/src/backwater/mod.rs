@@ -24,6 +24,9 @@ pub struct Flows {
     pub inflows: Vec<(f64, Option<f64>)>,
     /// Each outflow's level. Without one the water leaves at critical depth or below.
     pub outflow_levels: Vec<Option<f64>>,
+    /// The friction slope of each outflow that is left at normal depth.
+    #[doc(hidden)]
+    pub outflow_slopes: Vec<Option<f64>>,
 }
 
 /// Water levels along a reach and its branches.

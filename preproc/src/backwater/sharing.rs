@@ -1,7 +1,7 @@
 //! How the discharge adds up at junctions, and divides where a channel splits.
 
 use super::Flows;
-use super::stream::{CrossSection, Curve};
+use super::stream::{CrossSection, Curve, normal_level};
 use crate::mesh::Across;
 use crate::network::{End, Network};
 
@@ -67,15 +67,18 @@ fn with_shares<F: Fn(f64) -> f64>(
             }
             _ => None,
         };
+        let discharges: Vec<f64> =
+            sections.iter().map(|section| passing(&at_ends, own, section.0).max(0.0)).collect();
         let outlet = match path.ends[1] {
             End::Opening(Across::Outflow(number)) => {
-                flows.outflow_levels.get(number).copied().flatten()
+                let given = |values: &[Option<f64>]| values.get(number).copied().flatten();
+                let last = sections.len() - 1;
+                let normal = |slope| normal_level(&sections[last].1, discharges[last], slope);
+                given(&flows.outflow_levels).or(given(&flows.outflow_slopes).map(normal))
             }
             End::Path(parent, chainage) => Some(curves[parent].level(chainage)),
             _ => None,
         };
-        let discharges: Vec<f64> =
-            sections.iter().map(|section| passing(&at_ends, own, section.0).max(0.0)).collect();
         curves.push(Curve::new(sections, &discharges, entry, outlet.unwrap_or(f64::MIN)));
     }
     curves

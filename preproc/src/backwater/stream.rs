@@ -74,6 +74,12 @@ pub fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
+/// The level of uniform flow on a friction slope.
+pub(super) fn normal_level<F: Fn(f64) -> f64>(section: &[Strip<F>], discharge: f64, slope: f64) -> f64 {
+    let floor = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
+    lowest_level(floor, |level| wetted(section, level).conveyance * slope.sqrt() >= discharge)
+}
+
 /// Water on its way through a row of sections.
 struct Stream<'a, F> {
     sections: &'a [CrossSection<F>],
@@ -144,9 +150,7 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         let last = (self.sections.len() - 1).min(3);
         let slope =
             (self.critical(0) - self.critical(last)) / (self.sections[last].0 - self.sections[0].0);
-        lowest_level(self.floor(0), |level| {
-            self.at(0, level).conveyance * slope.max(1e-9).sqrt() >= self.discharges[0]
-        })
+        normal_level(&self.sections[0].1, self.discharges[0], slope.max(1e-9))
     }
 }
 

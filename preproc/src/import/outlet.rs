@@ -39,11 +39,6 @@ impl Outlet {
         self.sum(level, |depth, n| depth.powf(5.0 / 3.0) / n) * slope.sqrt()
     }
 
-    /// The discharge at unit slope, given that per width as a function of the depth.
-    pub fn conveyance(&self, level: f64, per_width: impl Fn(f64) -> f64) -> f64 {
-        self.sum(level, |depth, _| per_width(depth))
-    }
-
     /// What passes at a Froude number of one.
     pub fn critical_discharge(&self, level: f64) -> f64 {
         (GRAVITY * self.sum(level, |depth, _| depth).powi(3)

@@ -62,7 +62,7 @@ impl Reach {
         self.surface(
             &Flows {
                 inflows: vec![(discharge, entry_level)],
-                outflow_levels: vec![Some(outlet_level)],
+                outflow_levels: vec![Some(outlet_level)], ..Flows::default()
             },
             conveyance,
         )
