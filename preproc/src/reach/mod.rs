@@ -97,8 +97,8 @@ impl Reach {
         }
         let (region, paths) = (&self.domain.region, &self.network.paths);
         let channel = self.network.main().map_or(f64::MAX, Channel::mean_bankfull_width);
-        let size = (surface.wet_width() / 10.0)
-            .min(channel / 2.0)
+        let size = (surface.wet_width() / 20.0)
+            .min(channel / 4.0)
             .max((region.area() / MOST_SQUARES).sqrt());
         let courses = paths.iter().map(|path| path.channel.centre_line().clone());
         let openings =
