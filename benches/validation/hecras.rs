@@ -1,37 +1,68 @@
-//! A HEC-RAS model, taken over as it is, beside HEC-RAS's own result.
+//! HEC-RAS models, taken over as they are, beside HEC-RAS's own results.
 
-use crate::common::{Folder, baxter};
+use crate::common::hec_ras::{self, Station};
+use crate::common::{Folder, number};
 use crate::plot::{self, Panel};
 use crate::{largest, rms, table};
 
+const COLUMNS: &str =
+    "Sections in the water | HEC-RAS's levels, m | Ours less theirs: mean, m | rms, m | largest, m";
+const AXES: [&str; 2] = ["km above the outlet", "level, m"];
+
+/// The cells under [`COLUMNS`].
+fn comparison(stations: &[Station]) -> String {
+    let differences = stations.iter().map(|station| station.ours - station.theirs);
+    let differences: Vec<f64> = differences.filter(|difference| !difference.is_nan()).collect();
+    format!(
+        "{} of {} | {:.2} to {:.2} | {:+.2} | {:.2} | {:.2}",
+        differences.len(),
+        stations.len(),
+        stations[0].theirs,
+        stations[stations.len() - 1].theirs,
+        differences.iter().sum::<f64>() / differences.len() as f64,
+        rms(differences.iter().copied()),
+        largest(differences.iter().map(|difference| difference.abs())),
+    )
+}
+
+/// The long profiles of the main river.
+fn panel(name: &str, stations: &[Station], folder: &Folder) -> Panel {
+    let main: Vec<&Station> =
+        stations.iter().filter(|station| station.reach != "Tributary").collect();
+    let curve = |level: fn(&Station) -> f64| {
+        let kilometres = |number: usize| {
+            main[number..main.len() - 1].iter().map(|station| station.length).sum::<f64>() / 1000.0
+        };
+        (0..main.len()).map(|number| (kilometres(number), level(main[number]))).collect()
+    };
+    let summary = folder.json("results/summary.json");
+    Panel {
+        title: format!("{name}: {} cells, {} iterations", summary["cells"], summary["iterations"]),
+        lines: vec![
+            ("polyriver", curve(|station| station.ours)),
+            ("HEC-RAS", curve(|station| station.theirs)),
+        ],
+        measured: Vec::new(),
+    }
+}
+
 pub fn baxter() -> String {
     let folder = Folder::new();
-    let stations = baxter::compare(&folder, "--set output.formats=[]");
+    let stations = hec_ras::baxter(&folder, "3d");
     let reaches = stations.chunk_by(|a, b| a.reach == b.reach);
-    let rows = reaches.map(|reach| {
-        let differences: Vec<f64> =
-            reach.iter().map(|own| own.ours - own.theirs).filter(|own| !own.is_nan()).collect();
-        format!(
-            "{} | {} of {} | {:.2} to {:.2} | {:+.2} | {:.2} | {:.2}",
-            reach[0].reach,
-            differences.len(),
-            reach.len(),
-            reach[0].theirs,
-            reach[reach.len() - 1].theirs,
-            differences.iter().sum::<f64>() / differences.len() as f64,
-            rms(differences.iter().copied()),
-            largest(differences.iter().map(|own| own.abs())),
-        )
-    });
-    let curve = |level: fn(&baxter::Station) -> f64| {
-        let main = stations.iter().filter(|own| own.reach != "Tributary");
-        main.map(|own| (own.distance / 1000.0, level(own))).collect()
-    };
-    let lines = vec![("polyriver", curve(|own| own.ours)), ("HEC-RAS", curve(|own| own.theirs))];
-    let summary = folder.json("results/summary.json");
-    let title =
-        format!("Baxter River: {} cells, {} iterations", summary["cells"], summary["iterations"]);
-    let header = "Reach | Sections in the water | HEC-RAS's levels, m | Ours less theirs: mean, m | rms, m | largest, m";
-    let panel = Panel { title, lines, measured: Vec::new() };
-    table(header, rows) + &plot::draw("baxter", ["km above the outlet", "level, m"], &[panel])
+    let rows = reaches.map(|reach| format!("{} | {}", reach[0].reach, comparison(reach)));
+    table(&format!("Reach | {COLUMNS}"), rows)
+        + &plot::draw("baxter", AXES, &[panel("Baxter River", &stations, &folder)])
+}
+
+pub fn white() -> String {
+    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    for profile in ["0", "10", "25", "49"] {
+        let folder = Folder::new();
+        let stations = hec_ras::white(&folder, profile, "3d");
+        let discharge = number(&folder.json("results/summary.json")["inflow"]);
+        rows.push(format!("{discharge:.0} | {}", comparison(&stations)));
+        panels.push(panel(&format!("{discharge:.0} m³/s"), &stations, &folder));
+    }
+    table(&format!("Discharge, m³/s | {COLUMNS}"), rows) + &plot::draw("white", AXES, &panels)
 }

@@ -19,7 +19,7 @@ use common::Folder;
 /// A name, and what returns the Markdown that stands under that marker in the page.
 type Case = (&'static str, fn() -> String);
 
-const CASES: [Case; 17] = [
+const CASES: [Case; 18] = [
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
     ("weber-junction", measured::weber_junction),
@@ -31,6 +31,7 @@ const CASES: [Case; 17] = [
     ("trench", sediment::trench),
     ("yen-lee", sediment::bend),
     ("cylinder", sediment::cylinder),
+    ("white", hecras::white),
     ("baxter", hecras::baxter),
     ("duct", thesis::duct),
     ("kim-patel", thesis::kim_patel),

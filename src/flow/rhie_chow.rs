@@ -59,7 +59,9 @@ fn open_face<const SKEWED: bool>(
     let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
     let ([a, b], weight) = (face.columns, shape.weight);
     let (first, second) = (responses[a], responses[b]);
-    let together = first.together + (second.together - first.together) * weight;
+    // Between a rough column and a smooth one, the flux answers the pressure more strongly than the mean
+    // of their responses says. A correction that expected the mean would overshoot in every iteration.
+    let together = first.together.max(second.together);
     let damping = (first.alone + (second.alone - first.alone) * weight) * face.inverse_distance;
     let mut discharge = Lanes::ZERO;
     for ((p, pack), flux) in grid.packs().zip(fluxes) {

@@ -3,8 +3,8 @@
 // Each test and benchmark uses its own part of this.
 #![allow(dead_code)]
 
-pub mod baxter;
 pub mod dunn;
+pub mod hec_ras;
 pub mod loose_beds;
 pub mod malpasset;
 pub mod random_obstacles;

@@ -5,6 +5,7 @@
 mod common;
 mod floods;
 mod gdal;
+mod hec_ras;
 mod laboratory;
 #[cfg(not(feature = "mpi"))]
 mod launcher;

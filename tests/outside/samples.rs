@@ -8,7 +8,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::common::{Folder, assert_near, baxter, data, number};
+use crate::common::{Folder, assert_near, data};
 
 /// The exit status of `init`, and all that it says.
 fn init(folder: &Folder, name: &str) -> (i32, String) {
@@ -22,6 +22,7 @@ fn samples_with_terrain_give_a_case_that_meshes() {
     for (name, clues) in [
         ("esri-ascii/west_bijou_gully.asc", ["3827 pixels", "(559706.50, 4380221.50)"]),
         ("geotiff/dem-utm33n.tif", ["GeoTIFF", "EPSG:32633"]),
+        ("hecras-geometry/BEAVCREK.g01", ["not georeferenced", "bridges are left out"]),
         ("hecras-geometry/winooski.g01", ["8 sections", "US survey feet"]),
         ("landxml/Example_Clean.xml", ["A, B and C", "(148166.63, 6399125.08)"]),
         ("mascaret/GaronneInterp.georef", ["103 sections", "from section P1 to P13"]),
@@ -40,7 +41,6 @@ fn samples_with_terrain_give_a_case_that_meshes() {
 #[test]
 fn samples_without_terrain_or_a_place_are_refused_for_that() {
     for (name, cause) in [
-        ("hecras-geometry/BEAVCREK.g01", "the lines are a sketch"),
         ("mascaret/geometrie.geo", "no coordinates"),
         ("shapefile/PT_VR_L93.shp", "no heights"),
         ("station-offset/xs_2007.csv", "no coordinates"),
@@ -83,19 +83,4 @@ fn rasters_have_the_heights_that_gdal_finds() {
             assert_near(ours["bed"], theirs["Z"], 0.05);
         }
     }
-}
-
-#[test]
-fn a_hec_ras_model_converges_as_it_is_and_follows_hec_ras() {
-    let folder = Folder::new();
-    let stations = baxter::compare(&folder, "--set output.formats=[]");
-    // 31,500 and 500 cubic feet a second.
-    assert_near(number(&folder.json("results/summary.json")["outflow"]), 906.14, 0.1);
-    let main: Vec<_> = stations.iter().filter(|own| own.reach != "Tributary").collect();
-    let squares =
-        main.iter().map(|own| (own.ours - own.theirs).powi(2)).filter(|own| !own.is_nan());
-    let (count, fall) = (squares.clone().count(), main[0].theirs - main[main.len() - 1].theirs);
-    let rms = (squares.sum::<f64>() / count as f64).sqrt();
-    // A tenth of the fall, as for the Rhine.
-    assert!(count + 2 >= main.len() && rms < 0.1 * fall, "{count} sections, {rms} m");
 }

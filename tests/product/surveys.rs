@@ -55,7 +55,8 @@ fn a_creek_gets_seven_cells_across_and_flows_at_normal_depth_with_no_dry_land_me
     let folder = Folder::new();
     let summary = folder.solve(&survey(&folder, 4, 200.0, |_| 0.0));
     assert_eq!(summary["warnings"], json!([]));
-    assert!(number(&summary["mesh"]["cell_size"]) <= 20.0 / 7.0, "{}", summary["mesh"]);
+    let cell_size = (number(&summary["mesh"]["area"]) / number(&summary["columns"])).sqrt();
+    assert!(cell_size <= 20.0 / 7.0, "{cell_size}");
     for x in [100.0, 300.0, 500.0] {
         assert_near(folder.at(x, 0.0)["depth"], 1.5, 0.06);
         assert!(folder.at(x, 150.0)["bed"].is_nan());
@@ -157,7 +158,7 @@ fn hec_ras(folder: &Folder, skew: f64) {
     let flows = |outlet: &str| {
         format!(
             "Flow Title=Made up\nNumber of Profiles= 1\nProfile Names=Low\nRiver Rch & RM=Creek,Main,600\n{:8.3}\n\
-             Boundary for River Rch & Prof#=Creek,Main, 1\n{outlet}\nObserved WS=Creek,Main,400,0,,101.3\n",
+             Boundary for River Rch & Prof#=Creek,Main, 1\n{outlet}\nObserved WS=Creek,Main,400,0,101.3\n",
             normal_discharge(1.5)
         )
     };

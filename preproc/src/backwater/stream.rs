@@ -75,7 +75,11 @@ pub fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
 }
 
 /// The level of uniform flow on a friction slope.
-pub(super) fn normal_level<F: Fn(f64) -> f64>(section: &[Strip<F>], discharge: f64, slope: f64) -> f64 {
+pub(super) fn normal_level<F: Fn(f64) -> f64>(
+    section: &[Strip<F>],
+    discharge: f64,
+    slope: f64,
+) -> f64 {
     let floor = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
     lowest_level(floor, |level| wetted(section, level).conveyance * slope.sqrt() >= discharge)
 }

@@ -62,7 +62,8 @@ impl Reach {
         self.surface(
             &Flows {
                 inflows: vec![(discharge, entry_level)],
-                outflow_levels: vec![Some(outlet_level)], ..Flows::default()
+                outflow_levels: vec![Some(outlet_level)],
+                ..Flows::default()
             },
             conveyance,
         )

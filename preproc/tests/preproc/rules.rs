@@ -266,9 +266,10 @@ fn lowest_way(rows: &[Vec<f64>]) -> f64 {
 #[test]
 fn between_two_sections_there_is_a_way_no_higher_than_the_higher_thalweg() {
     for_all(true, |survey| {
+        let points = if survey.family == Family::TwoArmed { 1000 } else { 400 };
         let sill = |gap: usize| {
             let row = |step: usize| -> Vec<f64> {
-                let offsets = survey.offsets(gap, 400).into_iter();
+                let offsets = survey.offsets(gap, points).into_iter();
                 offsets.map(|offset| survey.height(step, offset) - survey.fall(step)).collect()
             };
             let rows: Vec<Vec<f64>> =

@@ -1,0 +1,69 @@
+//! Public HEC-RAS models, as `init` takes them over and with nothing edited.
+
+use crate::common::hec_ras::{self, Station};
+use crate::common::{Folder, assert_near, assert_says, data, number, rows};
+
+/// Nearly all sections are in the water, and their levels are off by less than a tenth of the fall.
+fn assert_follows(stations: &[&Station]) {
+    let squares = stations.iter().map(|station| (station.ours - station.theirs).powi(2));
+    let squares: Vec<f64> = squares.filter(|square| !square.is_nan()).collect();
+    let rms = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
+    let fall = stations[0].theirs - stations[stations.len() - 1].theirs;
+    assert!(100 * squares.len() >= 98 * stations.len(), "{} sections", squares.len());
+    assert!(rms < 0.1 * fall, "{rms} m");
+}
+
+#[test]
+fn the_baxter_river_with_its_tributary_follows_hec_ras() {
+    let folder = Folder::new();
+    let stations = hec_ras::baxter(&folder, "2d");
+    // 31,500 and 500 cubic feet a second.
+    assert_near(number(&folder.json("results/summary.json")["outflow"]), 906.14, 0.1);
+    assert_follows(
+        &stations.iter().filter(|station| station.reach != "Tributary").collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn the_white_river_follows_hec_ras_from_five_sections() {
+    for (profile, model) in [("0", "2d"), ("0", "3d"), ("25", "2d")] {
+        assert_follows(&hec_ras::white(&Folder::new(), profile, model).iter().collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn the_winooski_settles_at_one_level_in_2d_and_3d() {
+    let [averaged, layered] = ["2d", "3d"].map(|model| {
+        let folder = Folder::new();
+        hec_ras::solve(&folder, "formats/hecras-geometry/winooski.g01", &[], model);
+        number(&folder.json("results/summary.json")["inflow_level"])
+    });
+    assert_near(layered, averaged, 0.1);
+}
+
+#[test]
+fn beaver_creek_meets_the_marks_of_1974_though_its_lines_are_a_sketch() {
+    let folder = Folder::new();
+    let profile = ["--profile", "May '74 flood"];
+    hec_ras::solve(&folder, "formats/hecras-geometry/BEAVCREK.g01", &profile, "2d");
+    let summary = folder.json("results/summary.json");
+    assert_says(&summary["warnings"], &["not georeferenced", "bridges are left out"]);
+    assert_eq!(summary["observations"]["count"], 12);
+    // The marks fall by 2.5 m, of which the bridge that is left out makes 0.4 m.
+    assert!(number(&summary["observations"]["rms_error"]) < 0.4, "{}", summary["observations"]);
+}
+
+#[test]
+fn the_patuxent_meshes_as_one_river_and_says_that_its_cells_are_too_few() {
+    let folder = Folder::new();
+    let init = folder.command("init").arg(data("rivers/patuxent/PatuxentRiver.g01")).output();
+    assert!(init.unwrap().status.success());
+    let said = folder.succeed("mesh case.toml --set output.formats=[\"profile\"]").stderr;
+    assert_says(
+        said,
+        &["cells across the channel", "changes of discharge", "bridges are left out"],
+    );
+    let profile = rows(&folder.text("results/long_profile.csv"));
+    assert!(profile.iter().all(|row| row["path"] == 1.0));
+    assert_near(profile[profile.len() - 1]["chainage"], 66e3, 2e3);
+}
