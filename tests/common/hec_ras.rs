@@ -46,7 +46,11 @@ fn stations(folder: &Folder, geometry: &str, rows: &[[&str; 3]]) -> Vec<Station>
     let text = std::fs::read_to_string(data(geometry)).unwrap();
     let records = text.split("Type RM Length L Ch R = 1 ,").skip(1);
     let record = |station: &str| {
-        records.clone().find(|record| record.split(',').next().unwrap().trim() == station).unwrap()
+        let number = |text: &str| text.trim().trim_end_matches('*').parse::<f64>().unwrap();
+        records
+            .clone()
+            .find(|record| number(record.split(',').next().unwrap()) == number(station))
+            .unwrap()
     };
     let mut places: Vec<[f64; 2]> = rows.iter().map(|row| middle(record(row[1]))).collect();
     // The end sections are the outline, so they are probed a metre inside it.

@@ -49,7 +49,7 @@ fn beaver_creek_meets_the_marks_of_1974_though_its_lines_are_a_sketch() {
     let summary = folder.json("results/summary.json");
     assert_says(&summary["warnings"], &["not georeferenced", "bridges are left out"]);
     assert_eq!(summary["observations"]["count"], 12);
-    // The marks fall by 2.5 m, of which the bridge that is left out makes 0.4 m.
+    // The marks fall by 2.5 m, and by 0.8 m at the bridge that is left out: half of that is allowed.
     assert!(number(&summary["observations"]["rms_error"]) < 0.4, "{}", summary["observations"]);
 }
 
@@ -65,5 +65,6 @@ fn the_patuxent_meshes_as_one_river_and_says_that_its_cells_are_too_few() {
     );
     let profile = rows(&folder.text("results/long_profile.csv"));
     assert!(profile.iter().all(|row| row["path"] == 1.0));
-    assert_near(profile[profile.len() - 1]["chainage"], 66e3, 2e3);
+    // The channel's reach lengths from the first section to the last.
+    assert_near(profile[profile.len() - 1]["chainage"] / 59_540.0, 1.0, 0.01);
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::common::{Folder, assert_near, number, rows};
+use crate::common::{Folder, assert_near, assert_says, number, rows};
 
 const STATE: &[u8] = include_bytes!("../fixtures/v1/state.bin");
 
@@ -42,14 +42,38 @@ fn a_version_1_state_keeps_its_banks_and_its_flow_path() {
     assert_near(last["centre_level"], 11.0, 0.002);
 }
 
-#[test]
-fn a_version_2_state_has_its_steps_and_its_run_goes_on() {
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v2");
-    let folder = with_state(include_bytes!("../fixtures/v2/state.bin"));
+/// The state and the steps of a fixture.
+fn with_flood(name: &str) -> Folder {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
+    let folder = with_state(&std::fs::read(fixture.join("state.bin")).unwrap());
     std::fs::create_dir(folder.path("results/steps")).unwrap();
     for step in std::fs::read_dir(fixture.join("steps")).unwrap().map(Result::unwrap) {
         std::fs::copy(step.path(), folder.path("results/steps").join(step.file_name())).unwrap();
     }
+    folder
+}
+
+#[test]
+fn a_flood_goes_on_with_its_stored_mesh_and_bed_though_the_mesher_would_now_make_others() {
+    let folder = with_flood("v2-sections");
+    folder.write("results/summary.json", include_str!("../fixtures/v2-sections/summary.json"));
+    folder.write("case.toml", include_str!("../fixtures/v2-sections/case.toml"));
+    folder.write("survey.csv", include_str!("../fixtures/v2-sections/survey.csv"));
+    let refused = folder.call("run case.toml --resume --set mesh.spacing=2");
+    assert!(refused.status == 2 && refused.stderr.contains("another mesh"), "{}", refused.stderr);
+
+    let bed = folder.at(15.0, 1.0)["bed"];
+    let said = folder.succeed("run case.toml --resume --set time.end=600").stderr;
+    assert_says(said, &["the 84 columns and the bed that it was stored with"]);
+    assert_eq!(folder.at(15.0, 1.0)["bed"], bed);
+    // As the program that stored it went on.
+    assert_near(folder.at(15.0, 1.0)["level"], 11.327, 0.02);
+    assert_near(number(&folder.json("results/summary.json")["volume_error"]), 0.0, 1e-11);
+}
+
+#[test]
+fn a_version_2_state_has_its_steps_and_its_run_goes_on() {
+    let folder = with_flood("v2");
     folder.write("points.csv", "x,y\n39,5\n");
     let first = rows(&folder.succeed("probe results points.csv --time 0").stdout);
     assert_near(first[0]["level"], 11.0, 0.005);

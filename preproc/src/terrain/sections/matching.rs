@@ -10,7 +10,7 @@ use crate::sorting::SortByNumber;
 
 // Costs are in bankfull depths for each metre across the section.
 /// The cost of a feature that runs at 45° to the river. It grows with the square of the tangent. On
-/// the Rhine, with its groynes, anything from half to twice this gives the same bed.
+/// the Rhine, with its groynes, a factor of three either way adds up to 3 % to the bed's error.
 const SLANT_IN_CHANNEL: f64 = 10.0;
 /// The edge of a terrace, or a second arm, keeps less to the river's direction than a bank does.
 const SLANT_ON_LAND: f64 = 1.0;
