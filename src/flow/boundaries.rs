@@ -29,7 +29,7 @@ pub(crate) struct Boundaries {
 pub(super) struct Outflow {
     pub control: Control,
     pub area: f64,
-    /// That share. It acts like a level pool half a width further down.
+    /// That share. It acts like a level pool half a channel's width further down.
     pub tilt: f64,
     /// The share of the columns' mean that the border does not follow.
     pub holding: f64,
@@ -177,7 +177,7 @@ impl Boundaries {
                 }
             }
             let swiftness = if is_steady { 1.0 } else { section.froude(leaving[number]) / TILTING };
-            let width = section.width() * swiftness.min(1.0).powi(2);
+            let width = section.flowing_width() * swiftness.min(1.0).powi(2);
             let tilt = width / (width + 2.0 * mean(&|_, border| border.distance));
             let inside = mean(&|_, border| grid.layers.at_surface(&flow.pressure[border.column]));
             let (tilt, holding) =

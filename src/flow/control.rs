@@ -48,6 +48,12 @@ impl<'a> Section<'a> {
         self.sum(0.0, |_| 1.0)
     }
 
+    /// The width of an even channel that would carry the water as it is spread. With a floodplain it
+    /// is far less than that of the surface.
+    pub fn flowing_width(&self) -> f64 {
+        self.sum(0.0, |depth| depth * depth.sqrt()).powi(2) / self.sum(0.0, |depth| depth.powi(3))
+    }
+
     pub fn deepest(&self) -> f64 {
         self.strips.iter().map(|strip| strip[1]).fold(0.0, f64::max)
     }

@@ -50,7 +50,7 @@ fn doubtful_sections(
     let (worst, error, depth) =
         doubtful.iter().max_by(|a, b| (a.1 / a.2).total_cmp(&(b.1 / b.2)))?;
     Some(format!(
-        "the bed between the sections is in doubt at {} of {}, most near {}: left out, section {} is missed by {error:.2} m (rms) in a channel {depth:.2} m deep. Check it, or survey more sections there",
+        "the bed between the sections is in doubt at {} of {}, most near {}: left out, section {} is missed by {error:.2} m (rms) where the water is {depth:.2} m deep. Check it, or survey more sections there",
         doubtful.len(),
         sections.len(),
         worst.thalweg,
@@ -74,15 +74,14 @@ fn sills(
     plan: &PlanMesh,
     backwater: Option<&Backwater>,
 ) -> Option<String> {
-    let sill = |(pair, pass): (&[SurveyedSection], Option<usize>)| {
-        let pass = pass.filter(|_| pair[0].path == pair[1].path)?;
-        let height = plan.bed()[pass] - pair[0].floor.max(pair[1].floor);
+    let sill = |(pair, pass): (&[SurveyedSection], Option<Pass>)| {
+        let Pass { column, height } = pass.filter(|_| pair[0].path == pair[1].path)?;
         // A flat section has no bankfull depth; and a flood's depth would hide any sill.
         let scale =
             |section: &SurveyedSection| section.bankfull_depth.max(depth(section, backwater) / 2.0);
         let scale = scale(&pair[0]).min(scale(&pair[1]));
         (scale > 0.0 && height > NOTABLE_SILL * scale)
-            .then(|| (height, plan.seeds()[pass], [0, 1].map(|end| pair[end].name.clone())))
+            .then(|| (height, plan.seeds()[column], [0, 1].map(|end| pair[end].name.clone())))
     };
     let sills: Vec<_> = sections.windows(2).zip(passes(sections, plan)).filter_map(sill).collect();
     let (height, place, [upper, lower]) = sills.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -103,14 +102,24 @@ fn column_at(thalweg: Point, plan: &PlanMesh) -> Option<usize> {
         .min_by(|&a, &b| plan.bed()[a].total_cmp(&plan.bed()[b]))
 }
 
-/// From each section to the next, the highest column on the lowest way. The mesh is flooded from its
+/// The highest column on a way between two sections, and its height over the higher end of that way.
+#[derive(Clone, Copy)]
+struct Pass {
+    column: usize,
+    height: f64,
+}
+
+/// The least pass from each section to the next, by any of their arms. The mesh is flooded from its
 /// lowest edge up, and each way is found as the pools round its two ends join.
-fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<usize>> {
+fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<Pass>> {
     if sections.is_empty() {
         return Vec::new();
     }
-    let ends: Vec<Option<usize>> =
-        sections.par_iter().map(|section| column_at(section.thalweg, plan)).collect();
+    // Each a column, the number of its section, and the floor that this has there.
+    let ends = sections.par_iter().enumerate().flat_map_iter(|(number, section)| {
+        let ends = section.arms.iter().copied().chain([(section.thalweg, section.floor)]);
+        ends.filter_map(move |(place, floor)| Some((column_at(place, plan)?, number, floor)))
+    });
     let bed = plan.bed();
     let link = |edge: &polyriver_preproc::Edge| match edge.across {
         Across::Column(other) if bed[other] > bed[edge.column] => Some([other, edge.column]),
@@ -119,13 +128,13 @@ fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<usize>> {
     };
     let mut links: Vec<[usize; 2]> = plan.edges().iter().filter_map(link).collect();
     links.par_sort_by(|a, b| bed[a[0]].total_cmp(&bed[b[0]]));
-    // By column: another of its pool, or itself; and for such a one, the sections in the pool.
+    // By column: another of its pool, or itself; and for such a one, the ends in the pool.
     let mut pools: Vec<usize> = (0..bed.len()).collect();
-    let mut held = std::collections::HashMap::<usize, Vec<usize>>::new();
-    for (section, column) in ends.iter().enumerate() {
-        column.inspect(|&column| held.entry(column).or_default().push(section));
+    let mut held = std::collections::HashMap::<usize, Vec<(usize, f64)>>::new();
+    for (column, section, floor) in ends.collect::<Vec<_>>() {
+        held.entry(column).or_default().push((section, floor));
     }
-    let mut passes = vec![None; sections.len() - 1];
+    let mut passes: Vec<Option<Pass>> = vec![None; sections.len() - 1];
     for link in links {
         let [one, other] = link.map(|mut column| {
             while pools[column] != column {
@@ -140,9 +149,14 @@ fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<usize>> {
         pools[one] = other;
         let Some(joining) = held.remove(&one) else { continue };
         let there = held.entry(other).or_default();
-        for &section in &joining {
-            let beside = there.iter().filter(|&&next| next.abs_diff(section) == 1);
-            beside.for_each(|&next| passes[next.min(section)] = Some(link[0]));
+        for &(section, floor) in &joining {
+            for &(next, next_floor) in there.iter().filter(|end| end.0.abs_diff(section) == 1) {
+                let height = bed[link[0]] - floor.max(next_floor);
+                let least = &mut passes[next.min(section)];
+                if least.is_none_or(|least| height < least.height) {
+                    *least = Some(Pass { column: link[0], height });
+                }
+            }
         }
         there.extend(joining);
     }

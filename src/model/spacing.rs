@@ -82,7 +82,7 @@ fn without_sections(
 
 fn too_few_cells(cells: f64, across: &str) -> String {
     format!(
-        "the default mesh is kept to about {MOST_COLUMNS} columns, and so has only {cells:.1} cells across {across}, where it should have {CELLS_ACROSS_A_CHANNEL}. Levels may be too high: give a finer `mesh.spacing` or `mesh.zones`, or model a shorter reach"
+        "the default mesh is kept below about {MOST_COLUMNS} columns, and so has only {cells:.1} cells across {across}, where it should have {CELLS_ACROSS_A_CHANNEL}. Levels may be too high: give a finer `mesh.spacing` or `mesh.zones`, or model a shorter reach"
     )
 }
 

@@ -94,7 +94,7 @@ fn a_reach_too_long_for_seven_cells_across_is_warned_of() {
     let folder = Folder::new();
     folder.write("case.json", survey(&folder, 30, 2000.0, |_| 0.0).to_string());
     let said = folder.succeed("check case.json").stderr;
-    assert_says(said, &["warning: the default mesh is kept to", "cells across the channel"]);
+    assert_says(said, &["warning: the default mesh is kept below", "cells across the channel"]);
 }
 
 #[test]

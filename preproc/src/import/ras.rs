@@ -99,20 +99,24 @@ impl RasModel {
                 let discharge = flows.discharges(&head.name, profile).first().map(|row| row.1);
                 let value = discharge
                     .map(|given| (given * unit.0.powi(3), format!("{} {volume}", given as f32)));
-                self.inflows.push(source.opening(head, &head.sections[0], value)?);
+                self.inflows.push(source.opening(head, &head.sections[0], true, value)?);
             }
             if river.meets[1].is_none() {
                 let value =
                     flows.tailwater(&foot.name, profile).and_then(|given| in_metres(given, unit));
-                self.outflows.push(source.opening(
-                    foot,
-                    &foot.sections[foot.sections.len() - 1],
-                    value,
-                )?);
-                leaving += flows
+                let discharge = flows
                     .discharges(&foot.name, profile)
                     .last()
                     .map_or(0.0, |row| row.1 * unit.0.powi(3));
+                let last = &foot.sections[foot.sections.len() - 1];
+                let holds = |(tailwater, _): &_| levees_hold(last, tailwater, discharge, unit);
+                self.outflows.push(source.opening(
+                    foot,
+                    last,
+                    value.as_ref().is_some_and(holds),
+                    value,
+                )?);
+                leaving += discharge;
             }
         }
         let discharge =
@@ -163,15 +167,39 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// Water that entered or stood behind a levee would flood land which HEC-RAS keeps dry.
     fn opening<T>(
         &self,
         reach: &Reach,
         section: &CrossSection,
+        is_within_levees: bool,
         value: Option<(T, String)>,
     ) -> Result<RasOpening<T>> {
-        let line =
-            if self.has_places { self.conversion.points(&section.line)? } else { Vec::new() };
+        let line = match (self.has_places, is_within_levees && !section.levees.is_empty()) {
+            (false, _) => Vec::new(),
+            (true, false) => self.conversion.points(&section.line)?,
+            (true, true) => {
+                self.conversion.points(&section.line_between(&section.within_levees().0))?
+            }
+        };
         Ok(RasOpening { name: format!("{}, station {}", reach.name, section.name), line, value })
+    }
+}
+
+/// Whether a discharge leaves below the levees of the last section. It and the tailwater are in SI units.
+fn levees_hold(section: &CrossSection, tailwater: &Tailwater, discharge: f64, unit: Unit) -> bool {
+    let (stations, crest) = section.within_levees();
+    match tailwater {
+        Tailwater::Level(level) => *level < crest * unit.0,
+        Tailwater::Critical => true,
+        Tailwater::Slope(slope) => {
+            discharge < section.conveyance(&stations, crest) * unit.0.powf(8.0 / 3.0) * slope.sqrt()
+        }
+        Tailwater::Rating(points) => {
+            let (row, share) =
+                bracket(&points.iter().map(|point| point[0]).collect::<Vec<_>>(), discharge);
+            points[row][1] + share * (points[row + 1][1] - points[row][1]) < crest * unit.0
+        }
     }
 }
 

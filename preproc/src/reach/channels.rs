@@ -23,7 +23,9 @@ pub struct SurveyedSection {
     pub thalweg: Point,
     /// The height of that.
     pub floor: f64,
-    /// From there up to the lower bank top.
+    /// The lowest point of each arm between the banks, with its height.
+    pub arms: Vec<(Point, f64)>,
+    /// From the thalweg up to the lower bank top.
     pub bankfull_depth: f64,
     /// Heights across its channel, each as surveyed and as estimated without it. None at the ends of a river.
     pub left_out: Vec<[f64; 2]>,
@@ -86,6 +88,9 @@ impl Reach {
                     banks: cut.banks().map(|offset| self.notes.place(cut.point(offset))),
                     thalweg: self.notes.place(section.thalweg().at),
                     floor: section.thalweg().z,
+                    arms: (section.arms().iter().map(|arm| section.ground.lowest(arm)))
+                        .map(|[station, z]| (self.notes.place(section.line.at(station)), z))
+                        .collect(),
                     bankfull_depth: section.bankfull_depth(),
                     left_out: left_out.get(number.wrapping_sub(1)).cloned().unwrap_or_default(),
                 });

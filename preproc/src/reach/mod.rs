@@ -91,7 +91,7 @@ impl Reach {
     pub fn crop(&mut self, surface: &Backwater, margin: f64) {
         const MOST_SQUARES: f64 = 4e5;
         const WORTHWHILE: f64 = 0.85;
-        const NOTE: &str = "of the area that can get wet is meshed";
+        const NOTE: &str = "only the land that can get wet is meshed";
         if let Some(whole) = self.uncropped.take() {
             self.domain = whole;
             self.notes.choices.retain(|choice| !choice.contains(NOTE));
@@ -123,7 +123,7 @@ impl Reach {
             cropped.filter(|cropped| cropped.region.area() < WORTHWHILE * region.area())
         {
             self.notes.choose(format!(
-                "only the {:.0} % {NOTE}, up to {margin:.2} m above the first surface",
+                "{NOTE}: {:.0} % of the area, up to {margin:.2} m above the first surface",
                 100.0 * cropped.region.area() / region.area()
             ));
             self.uncropped = Some(std::mem::replace(&mut self.domain, cropped));

@@ -21,6 +21,8 @@ const MOST_ARMS: usize = 3;
 const RISE: f64 = 0.3;
 /// A surface that widens by more than this many times is on the floodplain beyond doubt.
 const CLEAR_WIDENING: f64 = 4.0;
+/// From this widening on, a bank top is as good as a marked one.
+const CLEAR_BANK: f64 = 0.25;
 /// The widening credited to a section taken whole, which wins where no bank is as clear.
 const WHOLE_WIDENING: f64 = 0.1;
 /// A hollow more than this many times as wide as it is deep is less and less like a channel.
@@ -32,12 +34,14 @@ pub(crate) struct Bankfull {
     /// From the station of one bank top to that of the other.
     pub banks: Range<f64>,
     pub level: f64,
+    /// Whether the survey marks the bank tops, or the ground breaks so sharply there that they are beyond doubt.
+    pub is_clear: bool,
 }
 
 impl Bankfull {
     /// The channel that fills a stretch up to the lower of its two sides.
     pub(super) fn filling(ground: &GroundLine, banks: Range<f64>) -> Self {
-        Self { level: ground.brim(&banks), banks }
+        Self { level: ground.brim(&banks), banks, is_clear: false }
     }
 
     pub fn width(&self) -> f64 {
@@ -96,6 +100,7 @@ impl Candidate {
             channel: Bankfull {
                 banks: first.banks.start..second.banks.end,
                 level: first.level.min(second.level),
+                is_clear: first.is_clear && second.is_clear,
             },
             likeness: self.likeness.max(later.likeness) + (area / larger).ln(),
             area,
@@ -116,7 +121,7 @@ fn whole(ground: &GroundLine) -> Bankfull {
     let pools = ground.pools(level, &ground.extent());
     let banks = pools.first().zip(pools.last()).map(|(first, last)| first.start..last.end);
     let is_deep = level > ground.lowest(&ground.extent())[1] + ROUNDING;
-    Bankfull { banks: banks.filter(|_| is_deep).unwrap_or(ground.extent()), level }
+    Bankfull { banks: banks.filter(|_| is_deep).unwrap_or(ground.extent()), level, is_clear: false }
 }
 
 /// The channels that have a bank top at one point of the ground, each with its widening.
@@ -135,7 +140,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
         let [width, wider] = [&banks, &above].map(|pool| pool.end - pool.start);
         let narrower = ground.water(level - rise, &banks).width;
         let widening = (wider - 2.0 * width + narrower) / width;
-        (widening > 0.0).then_some((Bankfull { banks, level }, widening))
+        let is_clear = widening > CLEAR_BANK;
+        (widening > 0.0).then_some((Bankfull { banks, level, is_clear }, widening))
     };
     pools.filter(|pool| is_beside(pool) && is_held(pool)).filter_map(channel).collect()
 }
@@ -143,7 +149,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
 fn candidates(section: &Section) -> Vec<Candidate> {
     let (exact, axis) = (&section.ground, section.marks.axis.map(|at| section.line.nearest(at)));
     if section.has_marked_banks() {
-        return vec![Candidate::new(exact, section.bankfull.clone(), CLEAR_WIDENING, None)];
+        let marked = Bankfull { is_clear: true, ..section.bankfull.clone() };
+        return vec![Candidate::new(exact, marked, CLEAR_WIDENING, None)];
     }
     let everywhere = whole(exact);
     let depth = everywhere.level - exact.lowest(&exact.extent())[1];

@@ -48,11 +48,12 @@ pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static st
 fn bed_falls(sections: &[Section]) -> Option<bool> {
     let course = Polyline::new(sections.iter().map(|section| section.centre).collect());
     // Sections have other evidence too, so only a very clear fall counts.
-    falls(
-        course.stations(),
-        &sections.iter().map(|section| section.bed).collect::<Vec<_>>(),
-        f64::MAX,
-    )
+    let falling = |height: fn(&Section) -> f64| {
+        falls(course.stations(), &sections.iter().map(height).collect::<Vec<_>>(), f64::MAX)
+    };
+    // A gorge has no bank tops, and its sides lift its mean bed.
+    let of_mean = falling(|section| section.bed)?;
+    Some(falling(|section| section.thalweg().z).unwrap_or(of_mean))
 }
 
 /// The sign of a bed's trend along rising stations, if it stands out from pools and riffles.

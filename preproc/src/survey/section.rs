@@ -103,18 +103,20 @@ impl Section {
 
     /// The width of the main channel, or of the narrowest of its arms if islands divide it.
     pub fn arm_width(&self) -> f64 {
-        let Bankfull { banks, level } = &self.bankfull;
-        let level = level - 0.1 * self.bankfull_depth();
-        let pools = self.ground.pools(level, banks);
-        let waters = || pools.iter().map(|pool| self.ground.water(level, pool));
-        let largest = waters().map(|water| water.area).fold(0.0, f64::max);
-        let arms: Vec<f64> =
-            waters().filter(|water| water.area > largest / 4.0).map(|water| water.width).collect();
-        if arms.len() > 1 {
-            arms.into_iter().fold(f64::MAX, f64::min)
-        } else {
-            self.bankfull.width()
+        match &self.arms()[..] {
+            [] | [_] => self.bankfull.width(),
+            arms => arms.iter().map(|arm| arm.end - arm.start).fold(f64::MAX, f64::min),
         }
+    }
+
+    /// The stations of the main channel's arms when it is nearly full. Small hollows are none.
+    pub fn arms(&self) -> Vec<Range<f64>> {
+        let level = self.bankfull.level - 0.1 * self.bankfull_depth();
+        let mut pools = self.ground.pools(level, &self.bankfull.banks);
+        let area = |pool: &Range<f64>| self.ground.water(level, pool).area;
+        let largest = pools.iter().map(area).fold(0.0, f64::max);
+        pools.retain(|pool| area(pool) > largest / 4.0);
+        pools
     }
 
     /// Whether another section crosses the main channel at the same place.
@@ -152,10 +154,10 @@ impl Section {
             rank: self.rank,
             marks,
         })?;
-        let Bankfull { banks, level } = &self.bankfull;
+        let banks = &self.bankfull.banks;
         if kept.start <= banks.start && banks.end <= kept.end {
             let banks = banks.start - kept.start..banks.end - kept.start;
-            part.set_bankfull(Bankfull { banks, level: *level });
+            part.set_bankfull(Bankfull { banks, ..self.bankfull });
         }
         Some(part)
     }

@@ -254,6 +254,18 @@ fn blocked_areas_are_terrain_and_levees_are_crests() {
         length += mesh.length(&edge);
     }
     assert!((length - 800.0).abs() < 0.01, "{length}");
+
+    // The outflow takes in the land behind the levee only if that is overtopped.
+    for (discharge, right_end) in [(100, -30.0), (2000, -100.0)] {
+        let files = Files::new();
+        let file = geometry(&files, &brook(&STRAIGHT, |_, x| (across(x).into(), more)));
+        let outlet = "Boundary for River Rch & Prof#=Brook,Main, 1\nDn Type= 3\nDn Slope=0.001";
+        let inlet = format!("Number of Profiles= 1\nRiver Rch & RM=Brook,Main,800\n{discharge:8}");
+        files.write("m.f01", format!("Flow Title=F\n{inlet}\n{outlet}\n"));
+        let RasModel { inflows, outflows, .. } = model(&file, None);
+        assert!((inflows[0].line[1].y + 30.0).abs() < 1e-6);
+        assert!((outflows[0].line[1].y - right_end).abs() < 1e-6);
+    }
 }
 
 #[test]

@@ -26,10 +26,18 @@ enum Family {
     TwoArmed,
     /// A creek whose line swings far out between its sections.
     Winding,
+    /// A creek whose width and depth change severalfold from section to section.
+    Uneven,
 }
 
-const FAMILIES: [Family; 5] =
-    [Family::Narrow, Family::Wide, Family::Compound, Family::TwoArmed, Family::Winding];
+const FAMILIES: [Family; 6] = [
+    Family::Narrow,
+    Family::Uneven,
+    Family::Wide,
+    Family::Compound,
+    Family::TwoArmed,
+    Family::Winding,
+];
 
 /// Heights over the river's even slope, by the offset to the right. The channel is full at height zero.
 #[derive(Debug, Clone)]
@@ -41,6 +49,10 @@ struct Profile {
 impl Profile {
     /// `scale` is a typical half width and depth. With `varied`, all measures scatter about it.
     fn new(family: Family, [half, deep]: [f64; 2], varied: bool, random: &mut Rng) -> Self {
+        let [half, deep] = match family == Family::Uneven && varied {
+            true => [half, deep].map(|size| size * 2_f64.powf(between(random, -1.0, 1.0))),
+            false => [half, deep],
+        };
         let mut about = |value: f64| if varied { value * between(random, 0.7, 1.3) } else { value };
         let mut trough = |middle: f64, half: f64, deep: f64, top: f64| {
             let (half, deep, side) = (about(half), about(deep), about(1.5 * deep));
@@ -55,7 +67,7 @@ impl Profile {
             shape.map(|[offset, z]| [middle + offset, top + z * deep]).to_vec()
         };
         let channel = match family {
-            Family::Narrow | Family::Winding => trough(0.0, half, deep, 0.0),
+            Family::Narrow | Family::Uneven | Family::Winding => trough(0.0, half, deep, 0.0),
             Family::Wide => trough(0.0, 10.0 * half, 2.0 * deep, 0.0),
             Family::Compound => {
                 let inner = trough(0.0, half, deep, -0.6 * deep);
@@ -332,4 +344,39 @@ fn no_height_leaves_the_surveyed_range() {
         let worst = (7..survey.line.len() - 1).step_by(13).map(beyond).fold(0.0, f64::max);
         (worst > 1e-6).then(|| format!("{worst:.3} m beyond"))
     });
+}
+
+#[test]
+fn the_land_beyond_both_sections_banks_stays_land() {
+    for_all(true, |survey| {
+        let sunk = |step: usize| {
+            let offsets = survey.offsets(step / STEPS, 1);
+            offsets.into_iter().map(|offset| -survey.height(step, offset)).fold(0.0, f64::max)
+        };
+        let is_creek = [Family::Narrow, Family::Uneven, Family::Compound].contains(&survey.family);
+        let steps = (7..survey.line.len() - 1).step_by(13).filter(|_| is_creek);
+        let worst = steps.map(sunk).fold(0.0, f64::max);
+        (worst > 0.02).then(|| format!("{worst:.3} m under the banks"))
+    });
+}
+
+#[test]
+fn a_low_flow_channel_crosses_over_between_marked_banks() {
+    let section = |(x, middle): (f64, f64)| {
+        let inner =
+            [(-5.0, 3.0), (-3.0, 0.0), (3.0, 0.0), (5.0, 3.0)].map(|(y, z)| (middle + y, z, ""));
+        let left = [(-200.0, 9.0, ""), (-40.0, 5.0, "LB"), (-36.0, 3.0, "")];
+        let right = [(36.0, 3.0, ""), (40.0, 5.0, "RB"), (200.0, 9.0, "")];
+        let points = [&left[..], &inner, &right].concat().into_iter();
+        points.map(move |(y, z, code)| format!("{x},{x},{},{z},{code}\n", -y))
+    };
+    let rows: String = [(0.0, -20.0), (300.0, 20.0)].into_iter().flat_map(section).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let mut spec = surveyed(&folder, &format!("section,x,y,z,code\n{rows}"));
+    (spec.inflows, spec.outflows) = (Vec::new(), Vec::new());
+    spec.centre_line = Some(vec![Point::new(0.0, 0.0), Point::new(300.0, 0.0)]);
+    let reach = Reach::new(&spec).unwrap();
+    for (y, z) in [(0.0, 0.0), (2.5, 0.0), (-2.5, 0.0), (20.0, 3.0), (-20.0, 3.0)] {
+        assert!((reach.height(Point::new(150.0, y)) - z).abs() < 0.05, "at {y}");
+    }
 }

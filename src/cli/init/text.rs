@@ -158,7 +158,9 @@ impl Draft<'_> {
                 "\n[[roughness.zones]]\nname = {name}\nmanning = {n}\npolygon = {{ path = {path}, layer = {name} }}\n"
             )
         };
-        let zones: String = self.zones.iter().filter(|_| self.zones.len() > 1).map(zone).collect();
+        // The roughest is that of all other land.
+        let zones: String =
+            self.zones[..self.zones.len().saturating_sub(1)].iter().map(zone).collect();
         format!("[roughness]\nmanning = {}  {}{zones}", self.manning(), comment(source))
     }
 

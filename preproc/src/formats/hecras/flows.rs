@@ -64,7 +64,7 @@ impl Flows {
                 ("Dn Type", _) if value.trim() == "2" => Some(Tailwater::Critical),
                 ("Dn Known WS", "1") => Some(Tailwater::Level(lines.number(value, 0)?)),
                 ("Dn Slope", "3") => Some(Tailwater::Slope(lines.number(value, 0)?)),
-                ("Dn Rating Curve # Pts", "4") => {
+                ("Dn Rating Curve # Pts" | "Dn Rating Curve", "4") => {
                     Some(Tailwater::Rating(lines.groups(lines.number(value, 0)?, 8)?))
                 }
                 _ => None,

@@ -1,5 +1,7 @@
 //! A cross-section of the geometry file, in the project's units.
 
+use std::ops::Range;
+
 use super::fixed::Lines;
 use crate::error::Result;
 use crate::geometry::{Point, Polyline, bracket};
@@ -205,6 +207,36 @@ impl CrossSection {
         line.at(line.length() * (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE))
     }
 
+    /// The stations from levee to levee, or to an end that has none, and the height of the lower levee.
+    pub fn within_levees(&self) -> (Range<f64>, f64) {
+        let [mut from, _, _, mut to] = self.marks();
+        for &(station, _) in &self.levees {
+            *if station < self.middle() { &mut from } else { &mut to } = station;
+        }
+        (from..to, self.levees.iter().map(|levee| levee.1).fold(f64::INFINITY, f64::min))
+    }
+
+    /// By Manning's formula without its constant, between two stations and up to a level.
+    pub fn conveyance(&self, stations: &Range<f64>, level: f64) -> f64 {
+        const STRIPS: usize = 200;
+        let (ground, width) = (self.ground(), (stations.end - stations.start) / STRIPS as f64);
+        let strip = |number: usize| {
+            let station = stations.start + (number as f64 + 0.5) * width;
+            let n = self.manning.iter().rfind(|entry| entry.0 <= station).or(self.manning.first());
+            n.map_or(0.0, |n| {
+                width * (level - ground.height(station)).max(0.0).powf(5.0 / 3.0) / n.1
+            })
+        };
+        (0..STRIPS).map(strip).sum()
+    }
+
+    /// The part of its line between two stations. It must have a line.
+    pub fn line_between(&self, stations: &Range<f64>) -> Vec<Point> {
+        let line = Polyline::new(self.line.clone());
+        let [from, to] = [stations.start, stations.end].map(|at| line.nearest(self.place(at)));
+        line.between(from, to)
+    }
+
     /// The stations of a skewed section are measured square to the flow. This measures them along its line.
     pub fn unskew(&mut self) {
         let entries = self.points.iter_mut().chain(&mut self.manning).chain(&mut self.levees);
@@ -223,6 +255,8 @@ impl VerticalN {
                 values[row] + share * (values[row + 1] - values[row])
             }
         };
-        self.columns.iter().map(|(station, values)| (*station, value(values))).collect()
+        // Each value of n makes a zone, so those that differ by a trifle are made one.
+        let rounded = |n: f64| (n * 1e3).round() / 1e3;
+        self.columns.iter().map(|(station, values)| (*station, rounded(value(values)))).collect()
     }
 }

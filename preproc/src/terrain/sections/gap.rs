@@ -13,7 +13,7 @@
 
 use super::matching::Matching;
 use super::stencil::{self, POINTS, REACH};
-use super::thalwegs::{self, Thalweg};
+use super::thalwegs::{self, Arms, Thalweg};
 use super::{Anisotropy, End};
 use crate::geometry::{bracket, fade};
 
@@ -38,8 +38,13 @@ pub(super) struct Gap {
 
 impl Gap {
     pub fn new(ends: [End; 2], length: f64) -> Self {
-        let matching = Matching::new(&ends, length);
-        let thalwegs = thalwegs::between(&ends, &matching);
+        let mut matching = Matching::new(&ends, length, None);
+        if let Some(deep_parts) = Arms::new(&ends, &matching).and_then(|arms| arms.crossing_over())
+        {
+            matching = Matching::new(&ends, length, Some(&deep_parts));
+        }
+        let arms = Arms::new(&ends, &matching);
+        let thalwegs = arms.map_or(Vec::new(), |arms| thalwegs::between(&ends, arms));
         Self { ends, length, is_dammed: false, matching, thalwegs, widening: [1.0; AREA_STEPS + 1] }
     }
 
@@ -150,16 +155,17 @@ impl Gap {
         let seen = self.matched(share, offset, sight);
         let [first, second] =
             seen.or_else(|| self.matched(share, offset, None)).unwrap_or_default();
+        let [left, right] = self.banks(share);
+        let (rise, of_zone) = match (left..right).contains(&offset) {
+            true => (self.matching.rise, anisotropy.channel),
+            false => (self.matching.land_rise, anisotropy.land),
+        };
         // Without the fall, the two heights are these.
-        let rise = self.matching.rise;
         let levelled =
             |[first, second]: [f64; 2]| [first + share * rise, second - (1.0 - share) * rise];
         let [upper, lower] = levelled([first, second]);
         let least = first.min(second).max(upper.min(lower));
         let most = first.max(second).min(upper.max(lower));
-        let [left, right] = self.banks(share);
-        let of_zone =
-            if (left..right).contains(&offset) { anisotropy.channel } else { anisotropy.land };
         // No point is taken from beyond a bank top, so the anisotropy grows towards one.
         let to_bank = (offset - left).abs().min((offset - right).abs());
         let spacing = stencil::spacing(self.length, of_zone).min(to_bank / REACH as f64);

@@ -1,8 +1,10 @@
 //! Which point of one section belongs to which of the next: toe to toe, bank top to bank top.
 //!
-//! Marked banks are matched as they are. Between and beside them, one ground line is warped onto the
+//! Clear bank tops are matched as they are. Between and beside them, one ground line is warped onto the
 //! other so that their heights differ least (dynamic time warping). A warp has a cost of its own,
 //! which grows as a feature would have to run across the river instead of along it.
+
+use std::ops::Range;
 
 use super::End;
 use crate::geometry::{bracket, quantile};
@@ -20,12 +22,12 @@ const STRETCH: f64 = 0.05;
 const HIGHEST: f64 = 3.0;
 /// Ground points that add less than this share of the bankfull depth are passed over.
 const DETAIL: f64 = 0.01;
-/// The zones of a section, from left to right: on each side of the channel lies the land in which both
-/// sections agree, and beyond that the rest.
-const ZONES: usize = 5;
-const CHANNEL: usize = 2;
+/// The zones of a section, from left to right: on each side of the channel's deep part lie a berm, the
+/// land in which both sections agree, and the rest. The berms have no width unless the deep parts are given.
+const ZONES: usize = 7;
+const CHANNEL: Range<usize> = 2..5;
 /// Points at even steps across each zone, besides the ground's own.
-const FILL: [usize; ZONES] = [24, 4, 48, 4, 24];
+const FILL: [usize; ZONES] = [24, 4, 1, 48, 1, 4, 24];
 
 /// Offsets on two sections that belong together. Neither list ever falls.
 #[derive(Debug)]
@@ -33,6 +35,8 @@ pub(super) struct Matching {
     pub offsets: [Vec<f64>; 2],
     /// The usual rise of the channel's bed from the first section to the second.
     pub rise: f64,
+    /// The same for the land beside it.
+    pub land_rise: f64,
 }
 
 /// A point of each section, at the same share of the way across the channel or across a side.
@@ -51,10 +55,12 @@ impl Node {
 }
 
 impl Matching {
-    /// `length` is that of the river between the two.
-    pub fn new(ends: &[End; 2], length: f64) -> Self {
+    /// `length` is that of the river between the two. The `deep_parts` of their channels, if given, are
+    /// matched as they are.
+    pub fn new(ends: &[End; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
         let depth = ((ends[0].depth() + ends[1].depth()) / 2.0).max(0.01);
-        let channel = channel(ends);
+        let has_clear_banks = ends.iter().all(|end| end.has_clear_banks);
+        let channel = channel(ends, has_clear_banks);
         let rises = (0..=40).map(|step| {
             let share = 0.25 + f64::from(step) / 80.0;
             let height = |end: usize| {
@@ -64,27 +70,39 @@ impl Matching {
             height(1) - height(0)
         });
         let rise = quantile(rises, 0.5);
-        let agreeing = [0, 1].map(|side| agreement(ends, &channel, side, rise, DETAIL * depth));
+        // The bed and the bank tops each have a long profile of their own; a difference between the two is no mismatch.
+        let slack = if has_clear_banks { f64::INFINITY } else { depth / 2.0 };
+        let of_banks = (ends[1].level - ends[0].level).clamp(rise - slack, rise + slack);
+        let agreeing = [0, 1].map(|side| {
+            let agreeing = |rise: f64| agreement(ends, &channel, side, rise, DETAIL * depth);
+            agreeing(rise).max(agreeing(of_banks))
+        });
         let borders = [0, 1].map(|end| {
             let ([first, last], [left, right]) = (ends[end].extent(), channel[end]);
             let [to_left, to_right] = agreeing.map(|distance| distance * ends[end].obliquity);
-            [first, (left - to_left).max(first), left, right, (right + to_right).min(last), last]
+            let deep = deep_parts.map_or(left..right, |parts| parts[end].clone());
+            let [from, to] = [deep.start, deep.end].map(|offset| offset.max(left).min(right));
+            let [outer_left, outer_right] =
+                [(left - to_left).max(first), (right + to_right).min(last)];
+            [first, outer_left, left, from, to, right, outer_right, last]
         });
         let zones: [Vec<Node>; ZONES] =
             std::array::from_fn(|zone| nodes(ends, &borders, zone, depth));
-        // The bed and the bank tops each have a long profile of their own; a difference between the two is no mismatch.
-        let of_banks =
-            (ends[1].level - ends[0].level).clamp(rise - depth / 2.0, rise + depth / 2.0);
         let costs = Costs { depth, length, rises: [rise.min(of_banks), rise.max(of_banks)] };
-        let mut pairs = match ends.iter().all(|end| end.is_marked) {
-            true => [&zones[..CHANNEL], &zones[CHANNEL..=CHANNEL], &zones[CHANNEL + 1..]]
-                .iter()
-                .flat_map(|part| costs.warp(&part.concat()))
-                .collect(),
-            false => costs.warp(&zones.concat()),
+        // No warp reaches across a border that is matched as it is.
+        let is_held = |border: &usize| match *border {
+            0 | ZONES => true,
+            border if border == CHANNEL.start || border == CHANNEL.end => has_clear_banks,
+            border => deep_parts.is_some() && CHANNEL.contains(&border),
         };
+        let held: Vec<usize> = (0..=ZONES).filter(is_held).collect();
+        let mut pairs: Vec<[f64; 2]> = held
+            .windows(2)
+            .flat_map(|pair| costs.warp(&zones[pair[0]..pair[1]].concat()))
+            .collect();
         pairs.dedup();
-        Self { offsets: [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect()), rise }
+        let offsets = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect());
+        Self { offsets, rise, land_rise: if has_clear_banks { of_banks } else { rise } }
     }
 
     /// The offsets on both sections that lie at `offset` a share of the way between them.
@@ -109,9 +127,9 @@ impl Matching {
     }
 }
 
-/// By section, the offsets of the two edges of the channel. Without marks, they lie equally far from
+/// By section, the offsets of the two edges of the channel. Without clear banks, they lie equally far from
 /// the river's line in both, and take in both channels.
-fn channel(ends: &[End; 2]) -> [[f64; 2]; 2] {
+fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
     let square = |offsets: fn(&End) -> [f64; 2], side: usize| {
         let [first, second] = ends.each_ref().map(|end| (offsets(end)[side] / end.obliquity).abs());
         [first.min(second), first.max(second)]
@@ -119,7 +137,7 @@ fn channel(ends: &[End; 2]) -> [[f64; 2]; 2] {
     let reach = |side: usize| square(|end| end.banks, side)[1].min(square(End::extent, side)[0]);
     ends.each_ref().map(|end| {
         let [first, last] = end.extent();
-        let [left, right] = match ends.iter().all(|end| end.is_marked) {
+        let [left, right] = match has_clear_banks {
             true => end.banks,
             false => [-reach(0) * end.obliquity, reach(1) * end.obliquity],
         };
@@ -179,7 +197,7 @@ fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f
         Node {
             offsets,
             heights,
-            stiffness: if zone == CHANNEL { SLANT_IN_CHANNEL } else { SLANT_ON_LAND },
+            stiffness: if CHANNEL.contains(&zone) { SLANT_IN_CHANNEL } else { SLANT_ON_LAND },
         }
     };
     shares.into_iter().map(node).collect()

@@ -36,8 +36,8 @@ struct Anisotropy {
 struct End {
     ground: Arc<GroundLine>,
     banks: [f64; 2],
-    /// Whether the survey itself gives those.
-    is_marked: bool,
+    /// Whether those are beyond doubt.
+    has_clear_banks: bool,
     /// The heights of the thalweg and of the lower bank top.
     floor: f64,
     level: f64,
@@ -51,7 +51,7 @@ impl End {
         Self {
             ground: cut.section.ground.counted_from(cut.centre).into(),
             banks: cut.banks(),
-            is_marked: cut.section.has_marked_banks(),
+            has_clear_banks: cut.section.bankfull.is_clear,
             floor: cut.section.thalweg().z,
             level: cut.section.bankfull.level,
             obliquity: river.obliquity(number),

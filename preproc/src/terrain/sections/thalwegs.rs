@@ -48,32 +48,57 @@ impl Thalweg {
     }
 }
 
-/// The first is that of the main channel.
-pub(super) fn between(ends: &[End; 2], matching: &Matching) -> Vec<Thalweg> {
-    // An arm is a hollow at least half as deep as the main channel.
-    let arms = ends.each_ref().map(|end| {
-        let level = (end.floor + end.level) / 2.0 + crate::survey::ROUNDING;
-        end.ground.pools(level, &end.ground.extent())
-    });
-    let holding = |end: usize, offset: f64| {
-        arms[end].iter().position(|arm| (arm.start..=arm.end).contains(&offset))
-    };
-    let partner = |end: usize, arm: usize| {
-        holding(1 - end, matching.partner(end, ends[end].ground.lowest(&arms[end][arm])[0]))
-    };
-    let main = |end: usize| {
-        let [left, right] = ends[end].banks;
-        holding(end, ends[end].ground.lowest(&(left..right))[0])
-    };
-    let (Some(first), Some(second)) = (main(0), main(1)) else { return Vec::new() };
-    let is_mutual = |pair: &[usize; 2]| partner(1, pair[1]) == Some(pair[0]);
-    let pairs = (0..arms[0].len()).filter_map(|arm| Some([arm, partner(0, arm)?]));
-    let mut pairs: Vec<[usize; 2]> = pairs.filter(is_mutual).collect();
-    // The deepest water may change arms from one section to the next. Else the two are one river.
-    let has_own_arm = |end: usize, arm: usize| pairs.iter().any(|pair| pair[end] == arm);
-    if !(has_own_arm(0, first) && has_own_arm(1, second)) {
-        pairs.push([first, second]);
+/// The hollows of both sections that are at least half as deep as their main channels.
+pub(super) struct Arms {
+    arms: [Vec<Range<f64>>; 2],
+    /// The numbers of those with the thalwegs.
+    main: [usize; 2],
+    /// The numbers of those that are matched with each other.
+    pairs: Vec<[usize; 2]>,
+}
+
+impl Arms {
+    pub fn new(ends: &[End; 2], matching: &Matching) -> Option<Self> {
+        let arms = ends.each_ref().map(|end| {
+            let level = (end.floor + end.level) / 2.0 + crate::survey::ROUNDING;
+            end.ground.pools(level, &end.ground.extent())
+        });
+        let holding = |end: usize, offset: f64| {
+            arms[end].iter().position(|arm| (arm.start..=arm.end).contains(&offset))
+        };
+        let partner = |end: usize, arm: usize| {
+            holding(1 - end, matching.partner(end, ends[end].ground.lowest(&arms[end][arm])[0]))
+        };
+        let main = |end: usize| {
+            let [left, right] = ends[end].banks;
+            holding(end, ends[end].ground.lowest(&(left..right))[0])
+        };
+        let main = [main(0)?, main(1)?];
+        let is_mutual = |pair: &[usize; 2]| partner(1, pair[1]) == Some(pair[0]);
+        let pairs = (0..arms[0].len()).filter_map(|arm| Some([arm, partner(0, arm)?]));
+        let pairs = pairs.filter(is_mutual).collect();
+        Some(Self { arms, main, pairs })
     }
+
+    /// The two with the thalwegs, if they lie apart and neither is matched with any: the low-flow
+    /// channel crosses over.
+    pub fn crossing_over(&self) -> Option<[Range<f64>; 2]> {
+        let [first, second] = [0, 1].map(|end| self.arms[end][self.main[end]].clone());
+        let lie_apart = first.end < second.start || second.end < first.start;
+        (lie_apart && !self.is_matched(0) && !self.is_matched(1)).then_some([first, second])
+    }
+
+    fn is_matched(&self, end: usize) -> bool {
+        self.pairs.iter().any(|pair| pair[end] == self.main[end])
+    }
+}
+
+/// The first is that of the main channel.
+pub(super) fn between(ends: &[End; 2], arms: Arms) -> Vec<Thalweg> {
+    // The deepest water may change arms from one section to the next. Else the two are one river.
+    let is_one_river = !(arms.is_matched(0) && arms.is_matched(1));
+    let Arms { arms, main: [first, second], mut pairs } = arms;
+    pairs.extend(is_one_river.then_some([first, second]));
     pairs.sort_by_key(|&pair| (pair != [first, second], pair[0] != first));
     let higher = ends[0].floor.max(ends[1].floor);
     let thalweg = |pair: [usize; 2]| {
