@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use polyriver_preproc::InputError;
+
 use crate::Error;
 
 pub(crate) type Content<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
@@ -16,6 +18,20 @@ pub(crate) struct Batch {
     paths: Mutex<Vec<PathBuf>>,
     /// Whether its files must outlast a machine that fails.
     is_durable: bool,
+    /// The files that it must never replace, by their canonical paths.
+    inputs: Vec<PathBuf>,
+}
+
+/// Refuses to write over one of the `inputs`, which are canonical paths.
+pub(crate) fn require_no_input(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+    if !path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+        return Ok(());
+    }
+    let error = InputError::new(
+        "this file is an input of the case, and a result would overwrite it",
+        "choose another folder with --out, or rename the file",
+    );
+    Err(Error::input(error.in_file(path)))
 }
 
 fn partial(path: &Path) -> PathBuf {
@@ -25,7 +41,17 @@ fn partial(path: &Path) -> PathBuf {
 }
 
 impl Batch {
+    pub fn sparing(inputs: Vec<PathBuf>) -> Self {
+        Self { paths: Mutex::default(), is_durable: false, inputs }
+    }
+
+    /// Those that it has begun.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     pub fn write(&self, path: &Path, content: &Content) -> Result<(), Error> {
+        require_no_input(path, &self.inputs)?;
         self.paths.lock().unwrap_or_else(PoisonError::into_inner).push(path.into());
         let attempt = || {
             if path.is_dir() {
@@ -67,7 +93,7 @@ pub(crate) fn write(path: &Path, content: &Content) -> Result<(), Error> {
 
 /// The same for a file that takes the place of all that is left of a long run.
 pub(crate) fn write_durably(path: &Path, content: &Content) -> Result<(), Error> {
-    let batch = Batch { paths: Mutex::default(), is_durable: true };
+    let batch = Batch { paths: Mutex::default(), is_durable: true, inputs: Vec::new() };
     batch.write(path, content)?;
     batch.commit()
 }

@@ -21,6 +21,7 @@ mod rivers;
 mod sorting;
 mod survey;
 mod terrain;
+mod units;
 
 #[doc(hidden)]
 pub use backwater::lowest_level;
@@ -30,6 +31,8 @@ pub use formats::{Row, Table, read_text};
 pub use geometry::{Point, Polygon, Shape};
 #[doc(hidden)]
 pub use mesh::StoredMesh;
+#[doc(hidden)]
+pub use mesh::machine_memory;
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
 #[doc(hidden)]
 pub use reach::{ChannelPiece, SurveyedSection, Transect};

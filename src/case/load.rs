@@ -6,6 +6,7 @@ use polyriver_preproc::{InputError, read_text};
 use serde_json::Value;
 
 use super::check::{self, Fault};
+use super::json;
 use super::keys::Keys;
 
 const VERSION: u64 = 1;
@@ -107,14 +108,20 @@ fn from_toml(value: toml::Value, key: &str) -> Result<Value, InputError> {
 }
 
 fn parse_json(text: &str) -> Result<Value, InputError> {
-    serde_json::from_str(text).map_err(|error| {
+    json::parse(text).map_err(|error| {
         let message = error.to_string();
         let problem = message.split(" at line ").next().unwrap_or_default();
-        InputError::new(
-            problem,
-            "mend the JSON there: double quotes, no comments, no comma before a closing bracket",
-        )
-        .at(format!("line {}, column {}", error.line(), error.column()))
+        let remedy = match error.is_data() {
+            true => "keep one of them, or join the two tables",
+            false => {
+                "mend the JSON there: double quotes, no comments, no comma before a closing bracket"
+            }
+        };
+        InputError::new(problem, remedy).at(format!(
+            "line {}, column {}",
+            error.line(),
+            error.column()
+        ))
     })
 }
 
@@ -149,7 +156,12 @@ fn assign(tree: &mut Value, assignment: &str) -> Result<(), InputError> {
             }
         };
     }
-    *place = serde_json::from_str(text).unwrap_or_else(|_| text.trim().into());
+    *place = match json::parse(text) {
+        Err(error) if error.is_data() => {
+            return Err(InputError::new(error.to_string(), "keep one of them"));
+        }
+        parsed => parsed.unwrap_or_else(|_| text.trim().into()),
+    };
     Ok(())
 }
 

@@ -4,7 +4,9 @@ mod carried_check;
 mod carried_keys;
 mod check;
 mod file;
+mod fingerprint;
 mod flood_keys;
+mod json;
 mod keys;
 mod load;
 mod rating;
@@ -23,10 +25,12 @@ use serde_json::Value;
 
 use crate::Error;
 pub(crate) use carried_keys::{ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys};
+pub(crate) use fingerprint::Fingerprint;
 pub(crate) use flood_keys::SeriesKeys;
 pub(crate) use keys::{
     CHECKPOINT_EVERY, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Stated,
 };
+pub(crate) use saving::way;
 pub(crate) use shapes::Inputs;
 pub(crate) use timing::{Clock, Record};
 pub(crate) use values::{BankKeys, Margin, Rows, Shape, Spacing};

@@ -1,22 +1,34 @@
 //! An outflow's rating curve, read and checked.
 
 use polyriver_preproc::InputError;
-use polyriver_preproc::import::read_rating;
+use polyriver_preproc::import::RatingTable;
 
 use super::Case;
 use super::flood_keys::SeriesKeys;
 use super::rows::Rows;
+use crate::numerals::significant;
+use crate::results::Summary;
 use crate::series::Series;
 
 impl Case {
     /// The discharge by level.
-    pub(crate) fn rating(&self, keys: &SeriesKeys, key: String) -> Result<Series, InputError> {
+    pub(crate) fn rating(
+        &self,
+        keys: &SeriesKeys,
+        key: String,
+        summary: &mut Summary,
+    ) -> Result<Series, InputError> {
+        let mut reading = String::from("a list");
         let (file, mut rows) = match keys {
             SeriesKeys::Number(_) => (None, Vec::new()),
             SeriesKeys::Pairs(pairs) => (None, (1..).zip(pairs.iter().copied()).collect()),
-            SeriesKeys::File(keys) => self
-                .file(keys)
-                .and_then(|input| Ok((Some(input.path.clone()), read_rating(&input)?)))?,
+            SeriesKeys::File(keys) => {
+                let input = self.file(keys)?;
+                let table = RatingTable::read(&input)?;
+                summary.warnings.extend(table.warnings.iter().map(|text| format!("{key}: {text}")));
+                reading = table.reading;
+                (Some(input.path), table.rows)
+            }
         };
         rows.dedup_by_key(|row| row.1);
         if rows.is_sorted_by(|a, b| a.1[1] > b.1[1]) {
@@ -44,6 +56,13 @@ impl Case {
             let remedy = "give at least two points as [discharge, level], or the name of a table";
             return Err(InputError::new("this is no curve", remedy).at(rows.key));
         }
+        let ([q1, z1], [q2, z2]) = (rows.rows[0].1, rows.rows[rows.rows.len() - 1].1);
+        summary.inputs.push(format!(
+            "{}: {reading}; {} to {} m³/s at {z1:.3} to {z2:.3} m",
+            rows.name(),
+            significant(q1),
+            significant(q2)
+        ));
         Ok(Series(rows.rows.iter().map(|&(_, [discharge, level])| [level, discharge]).collect()))
     }
 }

@@ -1,14 +1,15 @@
-//! A case as a file in another folder.
+//! The files that a case names, and the case as a file in another folder.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+use polyriver_preproc::import::InputFile;
 use serde_json::Value;
 
 use super::Case;
 
 /// The keys whose text is never the name of a file.
-const WORDS: [&str; 6] = ["name", "layer", "column", "columns", "formats", "method"];
+pub(super) const WORDS: [&str; 6] = ["name", "layer", "column", "columns", "formats", "method"];
 
 impl Case {
     /// `toml` or `json`.
@@ -27,14 +28,44 @@ impl Case {
         }
     }
 
+    /// The case file and all that it names, by their canonical paths.
+    pub(crate) fn input_files(&self) -> Vec<PathBuf> {
+        let mut paths = vec![self.path.clone()];
+        self.collect_files(&self.tree, &mut paths);
+        let mut paths: Vec<PathBuf> =
+            paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+
+    fn collect_files(&self, value: &Value, paths: &mut Vec<PathBuf>) {
+        match value {
+            Value::String(text) => paths.extend(self.files_named(text)),
+            Value::Array(items) => items.iter().for_each(|item| self.collect_files(item, paths)),
+            Value::Object(table) => {
+                let others = table.iter().filter(|(key, _)| !WORDS.contains(&key.as_str()));
+                others.for_each(|(_, item)| self.collect_files(item, paths));
+            }
+            _ => {}
+        }
+    }
+
+    /// The file that a text names, or those that it names as a pattern.
+    pub(super) fn files_named(&self, text: &str) -> Vec<PathBuf> {
+        let file = InputFile::new(&self.resolve(text));
+        file.matches().unwrap_or_else(|| Vec::from_iter(file.path.is_file().then_some(file.path)))
+    }
+
     fn rebase(&self, value: &mut Value, folder: &Path) {
         match value {
-            Value::String(text) if Path::new(text).is_relative() => {
-                // The file itself may be a link, beside which its companions lie.
-                let path = Some(self.resolve(text)).filter(|own| own.is_file());
-                let whole = path.and_then(|own| {
-                    let parent = Path::new(".").join(own.parent()?).canonicalize().ok()?;
-                    Some(parent.join(own.file_name()?))
+            Value::String(text)
+                if Path::new(text).is_relative() && !self.files_named(text).is_empty() =>
+            {
+                // The file itself may be a link, beside which its companions lie, or a pattern.
+                let path = Path::new(".").join(self.resolve(text));
+                let whole = path.ancestors().skip(1).find_map(|parent| {
+                    Some(parent.canonicalize().ok()?.join(path.strip_prefix(parent).ok()?))
                 });
                 if let Some(whole) = whole {
                     *text = way(folder, &whole).to_string_lossy().into_owned();
@@ -52,7 +83,7 @@ impl Case {
 }
 
 /// From a folder to a file, both absolute.
-fn way(from: &Path, to: &Path) -> PathBuf {
+pub(crate) fn way(from: &Path, to: &Path) -> PathBuf {
     match from.components().zip(to.components()).take_while(|(a, b)| a == b).count() {
         0 | 1 => to.into(),
         shared => {

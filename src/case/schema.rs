@@ -82,20 +82,21 @@ fn worded(value: &Value) -> String {
     }
 }
 
-fn flatten(value: &Value, key: &str, rows: &mut Map<String, Value>) {
+/// Shows `visit` each value that is no table, with its key such as `inflows[0].discharge`.
+pub(super) fn flatten(value: &Value, key: &str, visit: &mut dyn FnMut(&str, &Value)) {
     match value {
         Value::Null => {}
         Value::Object(table) => {
-            table.iter().for_each(|(name, own)| {
-                flatten(own, format!("{key}.{name}").trim_start_matches('.'), rows)
-            });
+            for (name, item) in table {
+                flatten(item, format!("{key}.{name}").trim_start_matches('.'), visit);
+            }
         }
         Value::Array(items) if items.iter().any(Value::is_object) => {
-            (0..).zip(items).for_each(|(index, own): (usize, _)| {
-                flatten(own, &format!("{key}[{index}]"), rows)
-            });
+            for (index, item) in items.iter().enumerate() {
+                flatten(item, &format!("{key}[{index}]"), visit);
+            }
         }
-        _ => drop(rows.insert(key.into(), worded(value).into())),
+        _ => visit(key, value),
     }
 }
 
@@ -108,7 +109,9 @@ impl Case {
     /// Each key that is given, with its value in words.
     pub(crate) fn given(&self) -> Map<String, Value> {
         let mut rows = Map::new();
-        flatten(&self.tree, "", &mut rows);
+        flatten(&self.tree, "", &mut |key, value| {
+            drop(rows.insert(key.into(), worded(value).into()))
+        });
         rows
     }
 

@@ -6,11 +6,14 @@ use polyriver_preproc::import::{Date, Gauged, Hydrograph};
 use super::Case;
 use super::flood_keys::{SeriesKeys, When};
 use super::rows::Rows;
-use crate::numerals::span;
+use crate::numerals::{significant, span};
+use crate::results::Summary;
 use crate::series::Series;
 
 /// A step of a series that is so many times as long as those round it is a gap.
 const GAP: f64 = 2.5;
+/// More would take days, and their hydrographs gigabytes.
+const MOST_STEPS: f64 = 1e6;
 
 /// A series as it was read: each row's time and value.
 pub(crate) struct Record {
@@ -25,6 +28,8 @@ pub(crate) struct Record {
 pub(crate) struct Clock {
     pub start: Option<Date>,
     pub end: Option<f64>,
+    /// Whether the run ends with its shortest series, as the case gives no end.
+    pub is_end_derived: bool,
 }
 
 impl Case {
@@ -34,9 +39,9 @@ impl Case {
         keys: &SeriesKeys,
         key: String,
         gauged: Gauged,
-        choices: &mut Vec<String>,
+        summary: &mut Summary,
     ) -> Result<Record, InputError> {
-        let (mut file, mut start) = (None, None);
+        let (mut file, mut start, mut reading) = (None, None, String::from("a list"));
         let rows = match keys {
             SeriesKeys::Number(value) => vec![(1, (0.0, Some(*value)))],
             _ if self.keys.time.is_none() => {
@@ -53,8 +58,8 @@ impl Case {
             SeriesKeys::File(keys) => {
                 let input = self.file(keys)?;
                 let read = Hydrograph::read(&input, gauged)?;
-                choices.push(format!("{key}: {}", read.reading));
-                (file, start) = (Some(input.path), read.start);
+                summary.warnings.extend(read.warnings.iter().map(|text| format!("{key}: {text}")));
+                (file, start, reading) = (Some(input.path), read.start, read.reading);
                 read.rows.into_iter().map(|(line, time, value)| (line, (time, value))).collect()
             }
         };
@@ -62,13 +67,18 @@ impl Case {
             rows: Rows { key, file, rows },
             start,
             is_constant: keys.number().is_some(),
-            is_amount: gauged == Gauged::Amount,
+            is_amount: !matches!(gauged, Gauged::Level | Gauged::Discharge),
         };
-        record.sort(choices)?;
+        record.sort(&mut summary.choices)?;
+        summary.inputs.extend(
+            record
+                .extent(gauged)
+                .map(|extent| format!("{}: {reading}; {extent}", record.rows.name())),
+        );
         let range = match gauged {
             Gauged::Level => -2000.0..=9000.0,
             Gauged::Discharge => 0.0..=1e7,
-            Gauged::Amount => 0.0..=1e15,
+            Gauged::Amount | Gauged::Concentration | Gauged::Load => 0.0..=1e15,
         };
         match record
             .rows
@@ -104,7 +114,7 @@ impl Case {
                 .reduce(|a, b| if b.since(a) > 0.0 { b } else { a })
                 .inspect(|date| choices.push(format!("time 0 is {date}"))),
         };
-        let clock = Clock { start, end: None };
+        let clock = Clock { start, end: None, is_end_derived: time.end.is_none() };
         let lasts = records
             .iter()
             .filter(|own| !own.is_constant)
@@ -138,11 +148,30 @@ impl Case {
             )
             .at("time.end"));
         }
-        Ok(Clock { start, end: Some(end) })
+        if let Some(step) = time.step.filter(|step| end / step > MOST_STEPS) {
+            let problem =
+                format!("steps of {step} s over {} are {:.1e} steps", span(end), end / step);
+            let remedy = "leave it out: the step then adapts to the flow, and no wave limits it";
+            return Err(InputError::new(problem, remedy).at("time.step"));
+        }
+        Ok(Clock { end: Some(end), ..clock })
     }
 }
 
 impl Record {
+    pub fn key(&self) -> &str {
+        &self.rows.key
+    }
+
+    /// Its range and its duration in words. `None` for a plain number.
+    fn extent(&self, gauged: Gauged) -> Option<String> {
+        let duration = self.points().next_back()?[0] - self.points().next()?[0];
+        let values = Series(self.points().collect());
+        let [least, most] = [values.lowest(), values.highest()].map(significant);
+        let range = format!("{least} to {most} {}", gauged.unit());
+        (!self.is_constant).then(|| format!("{} over {}", range.trim_end(), span(duration)))
+    }
+
     /// Those that have a value.
     fn points(&self) -> impl DoubleEndedIterator<Item = [f64; 2]> + '_ {
         self.rows.rows.iter().filter_map(|&(_, (time, value))| Some([time, value?]))
@@ -222,6 +251,17 @@ impl Record {
                 rows[last].0,
                 problem,
                 "extend the series, or shorten `time.end`; a column of hours must be marked (h)",
+            ));
+        }
+        if last + 1 < rows.len() && time(last) + shift <= end * (1.0 + 1e-9) && clock.is_end_derived
+        {
+            warnings.push(format!(
+                "{} has no values in its last {} rows, from line {} on, so the run ends at {} and not at {}",
+                self.rows.name(),
+                rows.len() - last - 1,
+                rows[last + 1].0,
+                self.worded(time(last)),
+                self.worded(time(rows.len() - 1))
             ));
         }
         let step = |index: usize| time(index + 1) - time(index);

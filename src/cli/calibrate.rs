@@ -1,7 +1,7 @@
 //! `polyriver calibrate`
 
 use super::progress::Display;
-use super::{CaseOptions, Failure, finish, prepare};
+use super::{CaseOptions, Failure, finish};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -13,8 +13,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(Options { case, keep }: &Options) -> Result<u8, Failure> {
-    let (model, folder, (display, tell)) = (case.model()?, case.folder(), Display::of_many());
-    prepare(&folder)?;
+    let (model, _lock) = case.model(&["calibrated.toml", "calibrated.json"])?;
+    let (folder, (display, tell)) = (case.folder(), Display::of_many());
     let run = model.saving_to(&folder).calibrate(keep, display.observer(), tell)?;
     finish(run, &folder)
 }

@@ -1,17 +1,17 @@
 //! `polyriver mesh`
 
-use polyriver::{Cluster, Results};
+use polyriver::{Cluster, Model, Results};
 
-use super::{CaseOptions, Failure, finish, tell};
+use super::{CaseOptions, Failure, Lock, finish, tell, tell_notes};
 
 pub(super) fn execute(options: &CaseOptions) -> Result<u8, Failure> {
-    let (model, mut folder) = (options.model()?, options.folder());
-    if options.out.is_none()
-        && Cluster::is_leader()
-        && Results::open(&folder).is_ok_and(|results| results.has_flow())
-    {
+    let (model, mut folder) = (Model::new(&options.load()?)?, options.folder());
+    tell_notes(&model.summary().choices, &[]);
+    let mut _lock = Lock::take(&folder)?;
+    while Cluster::is_leader() && Results::may_hold_flow(&folder) {
         tell(&format!("{} holds a solved flow, which is kept", folder.display()));
         folder.push("mesh");
+        _lock = Lock::take(&folder)?;
     }
     finish(model.without_flow(), &folder)
 }

@@ -6,6 +6,7 @@ mod diff;
 mod example;
 mod export;
 mod init;
+mod lock;
 mod mesh;
 mod probe;
 mod progress;
@@ -22,6 +23,7 @@ use clap::{Args, CommandFactory, Parser};
 use polyriver::{Case, Cluster, Model, Results, Run, Status, Summary};
 use polyriver_preproc::InputError;
 
+use lock::Lock;
 use terminal::{plain, print, tell, tell_notes};
 
 /// 3D river flow from a cross-section survey, a discharge and a water level.
@@ -195,22 +197,14 @@ impl CaseOptions {
         Ok(Case::load(&self.case, &self.set)?)
     }
 
-    /// Meshes the case, and says what was chosen on the way.
-    fn model(&self) -> Result<Model, Failure> {
-        let model = Model::new(&self.load()?)?;
+    /// Takes the folder of results and meshes the case for a run, which also writes `others` there.
+    fn model(&self, others: &[&str]) -> Result<(Model, Lock), Failure> {
+        let case = self.load()?;
+        case.require_free(&self.folder(), others)?;
+        let model = Model::to_be_solved(&case)?;
         tell_notes(&model.summary().choices, &[]);
-        Ok(model)
+        Ok((model, Lock::take(&self.folder())?))
     }
-}
-
-/// Makes the folder before solving, so that a result is not computed only to be lost.
-fn prepare(folder: &Path) -> Result<(), Failure> {
-    if !Cluster::is_leader() {
-        return Ok(());
-    }
-    std::fs::create_dir_all(folder).map_err(|error| {
-        Failure::other(format!("{}: cannot make this folder", folder.display()), error)
-    })
 }
 
 /// Writes a run's files, sums it up and returns its exit status.

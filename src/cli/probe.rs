@@ -31,38 +31,63 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let vertical = [("z", placing.heights), ("z_rel", table.column(&["z_rel"]))];
     let vertical: Vec<(&str, usize)> =
         vertical.into_iter().filter_map(|(name, column)| Some((name, column?))).collect();
-    let names: String = vertical.iter().map(|(name, _)| format!("{name},")).collect();
-    let quoted = |name: &String| {
-        if name.contains([',', ';', '"']) {
-            format!(",\"{}\"", name.replace('"', "\"\""))
-        } else {
-            format!(",{name}")
+    let mut names: Vec<String> = ["x", "y"]
+        .into_iter()
+        .chain(vertical.iter().map(|named| named.0))
+        .chain(FIELDS.split(','))
+        .map(String::from)
+        .collect();
+    names.extend(results.carried_names());
+    let computed = names.len();
+    // The user's other columns come last, so that ours keep their places.
+    let is_read =
+        |column: usize| placing.uses(column) || vertical.iter().any(|named| named.1 == column);
+    let others: Vec<(usize, &str)> = table
+        .headings()
+        .enumerate()
+        .filter(|&(column, heading)| !is_read(column) && !heading.is_empty())
+        .collect();
+    for (_, heading) in &others {
+        let mut name = (*heading).to_owned();
+        while names.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
+            name.insert_str(0, "given_");
         }
-    };
-    let carried: String = results.carried_names().iter().map(quoted).collect();
-    let mut text = format!("x,y,{names}{FIELDS}{carried}\n");
+        names.push(name);
+    }
+    let mut text = names.iter().map(|name| as_field(name)).collect::<Vec<_>>().join(",") + "\n";
     for row in table.rows() {
         let row = row?;
-        let place = placing.point(&row)?;
-        let given = |&(name, column): &(&str, usize)| match name {
-            "z" => placing.height(&row),
-            _ => (!row.text(column).is_empty()).then(|| row.number(column)).transpose(),
-        };
-        let given: Vec<Option<f64>> = vertical.iter().map(given).collect::<Result<_, _>>()?;
-        let height = height(&row, vertical.iter().map(|named| named.0).zip(&given))?;
-        let sample = results.probe(place.x, place.y, height);
-        let values = [Some(place.x), Some(place.y)]
-            .into_iter()
-            .chain(given)
-            .chain(fields(sample, results.has_flow()))
-            .chain(results.probe_carried(place.x, place.y, height));
-        text += &values
-            .map(|value| value.map_or(String::new(), |value| format!("{value:?}")))
-            .collect::<Vec<_>>()
-            .join(",");
-        text.push('\n');
+        let mut fields = vec![String::new(); computed];
+        if !placing.is_blank(&row) {
+            let place = placing.point(&row)?;
+            let given = |&(name, column): &(&str, usize)| match name {
+                "z" => placing.height(&row),
+                _ => (!row.text(column).is_empty()).then(|| row.number(column)).transpose(),
+            };
+            let given: Vec<Option<f64>> = vertical.iter().map(given).collect::<Result<_, _>>()?;
+            let height = height(&row, vertical.iter().map(|named| named.0).zip(&given))?;
+            let values = [Some(place.x), Some(place.y)]
+                .into_iter()
+                .chain(given)
+                .chain(values(results.probe(place.x, place.y, height), results.has_flow()))
+                .chain(results.probe_carried(place.x, place.y, height));
+            fields = values
+                .map(|value| value.map_or(String::new(), |value| format!("{value:?}")))
+                .collect();
+        }
+        fields.extend(others.iter().map(|&(column, _)| as_field(row.text(column))));
+        text += &(fields.join(",") + "\n");
     }
     print(&text)
+}
+
+/// A user's text as a field that a spreadsheet takes for no formula.
+fn as_field(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['=', '+', '-', '@']) && text.replace(',', ".").parse::<f64>().is_err();
+    let text =
+        format!("{}{}", if is_formula { "'" } else { "" }, text.replace(char::is_control, " "));
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 fn height<'a>(
@@ -82,7 +107,7 @@ fn height<'a>(
 }
 
 /// The values under [`FIELDS`].
-fn fields(sample: Option<Sample>, has_flow: bool) -> impl Iterator<Item = Option<f64>> {
+fn values(sample: Option<Sample>, has_flow: bool) -> impl Iterator<Item = Option<f64>> {
     let depth = sample.filter(|_| has_flow).map(|at| at.level.map_or(0.0, |level| level - at.bed));
     let flow = sample
         .and_then(|at| at.water)

@@ -3,7 +3,7 @@
 use polyriver::{Cluster, Results};
 
 use super::progress::Display;
-use super::{CaseOptions, Failure, finish, prepare};
+use super::{CaseOptions, Failure, finish};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -15,11 +15,10 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
-    let (model, folder) = (options.case.model()?, options.case.folder());
+    let ((model, _lock), folder) = (options.case.model(&[])?, options.case.folder());
     let earlier = (options.resume && Cluster::is_leader())
         .then(|| Results::open_latest(&folder))
         .transpose()?;
-    prepare(&folder)?;
     let run = model.saving_to(&folder).solve(earlier.as_ref(), Display::new().observer())?;
     finish(run, &folder)
 }

@@ -3,7 +3,7 @@
 use polyriver::Scenarios;
 
 use super::progress::Display;
-use super::{CaseOptions, Failure, INTERRUPTED, finish, prepare, print, tell_notes};
+use super::{CaseOptions, Failure, INTERRUPTED, Lock, finish, print, tell_notes};
 
 #[derive(clap::Args)]
 #[command(mut_arg("out", |out| out.help("The folder for the results [default: scenarios/ beside the case]")))]
@@ -19,15 +19,20 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(Options { case, discharge, level }: &Options) -> Result<u8, Failure> {
-    let mut scenarios = Scenarios::new(&case.load()?, discharge, level)?;
+    let loaded = case.load()?;
+    let mut scenarios = Scenarios::new(&loaded, discharge, level)?;
     tell_notes(&scenarios.summary().choices, &[]);
     let folder = case.out.clone().unwrap_or_else(|| case.case.with_file_name("scenarios"));
-    prepare(&folder)?;
+    let folder_of = |discharge: f64| folder.join(format!("Q{discharge}"));
+    scenarios.require_free(&folder)?;
+    discharge.iter().try_for_each(|&discharge| loaded.require_free(&folder_of(discharge), &[]))?;
+    let _lock = Lock::take(&folder)?;
     let mut worst = 0;
     while worst != INTERRUPTED
         && let Some((discharge, run)) = scenarios.solve_next(Display::of_many().0.observer())?
     {
-        worst = finish(run, &folder.join(format!("Q{discharge}")))?.max(worst);
+        let _lock = Lock::take(&folder_of(discharge))?;
+        worst = finish(run, &folder_of(discharge))?.max(worst);
         scenarios.write_rating(&folder)?;
     }
     print(&format!("the rating curves are in {}: rating.csv, rating.png\n", folder.display()))?;

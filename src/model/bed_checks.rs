@@ -4,6 +4,8 @@
 use polyriver_preproc::{Across, Backwater, PlanMesh, Point, Reach, SurveyedSection};
 use rayon::prelude::*;
 
+use super::obstacles;
+
 /// A cross-validation error of this share of the depth leaves the depth itself in doubt.
 const NEAR_THE_DEPTH: f64 = 0.7;
 /// A sill is notable from this share of the bankfull depth on. Seven cells across a V-shaped channel
@@ -20,7 +22,11 @@ pub(super) fn warnings(
         true => doubtful_cloud(reach, plan, backwater),
         false => doubtful_sections(&sections, backwater),
     };
-    doubt.into_iter().chain(sills(&sections, plan, backwater)).collect()
+    let blockages = match backwater.filter(|_| sections.is_empty()) {
+        Some(surface) => obstacles::warnings(reach, plan, surface),
+        None => Vec::from_iter(sills(&sections, plan, backwater)),
+    };
+    doubt.into_iter().chain(blockages).collect()
 }
 
 /// That of the first surface over the thalweg, or else the bankfull depth.

@@ -102,6 +102,15 @@ pub(super) fn compare(summary: &mut Summary, observations: &[Level], results: &R
             missed[..missed.len().min(MOST_NAMED)].join(", ")
         ));
     }
+    let is_far_off =
+        |error: &&f64| summary.max_depth.is_some_and(|depth| error.abs() > 2.0 * depth);
+    if let Some((error, point)) = errors.iter().zip(&points).find(|(error, _)| is_far_off(error)) {
+        summary.warnings.push(format!(
+            "{} observed levels are missed by far more than the depth, as that at {} by {error:+.2} m. Check their unit and their datum",
+            errors.iter().filter(is_far_off).count(),
+            Point::new(point.x, point.y)
+        ));
+    }
     let mean = |value: fn(f64) -> f64| {
         errors.iter().map(|&error| value(error)).sum::<f64>() / errors.len() as f64
     };

@@ -80,8 +80,11 @@ pub(super) fn mesh_spec(
     (spec.structure_spacing, spec.min_spacing) = (keys.structure_spacing, keys.min_spacing);
     spec.refine_tolerance = keys.refine_tolerance;
     for zone in &keys.zones {
-        let areas = inputs.areas(std::slice::from_ref(&zone.polygon))?;
-        spec.zones.extend(areas.into_iter().map(|area| (area.ring, zone.spacing)));
+        for Area { ring, holes } in inputs.areas(std::slice::from_ref(&zone.polygon))? {
+            let number = spec.zones.len();
+            spec.zone_holes.extend(holes.into_iter().map(|hole| (number, hole)));
+            spec.zones.push((ring, zone.spacing));
+        }
     }
     // The user's zones come first, and so win.
     spec.zones.extend(branch_zones);

@@ -1,6 +1,7 @@
 //! From a case to a run: mesh it, pose the flow problem, solve it and sum it up.
 
 mod bed_checks;
+mod boundary_checks;
 mod calibration;
 mod checking;
 mod checkpoints;
@@ -10,8 +11,10 @@ mod freight;
 mod job;
 mod lines;
 mod meshing;
+mod obstacles;
 mod openings;
 mod outlets;
+mod plausibility;
 mod posing;
 mod quality;
 mod ranks;
@@ -64,16 +67,27 @@ pub struct Model {
 impl Model {
     /// Reads the survey and builds the mesh. The case needs no discharge or roughness for this.
     pub fn new(case: &Case) -> Result<Self, Error> {
-        Self::build(case).map_err(|error| case.blame(error))
+        Self::build(case, |_, _| Ok(())).map_err(|error| case.blame(error))
     }
 
-    fn build(case: &Case) -> Result<Self, InputError> {
+    /// The same, but refuses at once a mesh whose flow would not fit into memory. No promise is made about it.
+    #[doc(hidden)]
+    pub fn to_be_solved(case: &Case) -> Result<Self, Error> {
+        Self::build(case, checking::require_memory).map_err(|error| case.blame(error))
+    }
+
+    fn build(
+        case: &Case,
+        require: fn(&Site, &MeshSpec) -> Result<(), InputError>,
+    ) -> Result<Self, InputError> {
         let started = Instant::now();
         let (site, spec, mut summary) = Site::new(case, Team::world())?;
+        require(&site, &spec)?;
         let plan = site.mesh(&spec, &mut summary)?;
         (summary.columns, summary.layers) = (plan.seeds().len(), site.layers.len());
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
         summary.survey = quality::survey(&site.reach, &plan, &mut summary.warnings);
+        summary.merge_alike();
         summary.seconds.mesh = started.elapsed().as_secs_f64();
         Ok(Self { site, spec, plan, summary, checkpoints: None })
     }

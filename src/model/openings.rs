@@ -23,6 +23,8 @@ pub(super) struct Openings {
     pub outlets: Vec<(Outlet, Option<Series>)>,
     /// In seconds.
     pub output_every: f64,
+    /// All these series again, each with its key in the case.
+    pub by_key: Vec<(String, Series)>,
 }
 
 /// Which values of the series are meant.
@@ -43,13 +45,10 @@ impl Stage {
 }
 
 impl Openings {
-    pub fn read(
-        case: &Case,
-        Summary { choices, warnings, .. }: &mut Summary,
-    ) -> Result<Self, InputError> {
+    pub fn read(case: &Case, summary: &mut Summary) -> Result<Self, InputError> {
         let keys = &case.keys;
         let mut record = |keys: &Option<SeriesKeys>, key: String, gauged| {
-            keys.as_ref().map(|keys| case.record(keys, key, gauged, choices)).transpose()
+            keys.as_ref().map(|keys| case.record(keys, key, gauged, summary)).transpose()
         };
         let (mut discharges, mut entry_levels, mut given) = (Vec::new(), Vec::new(), Vec::new());
         for (i, inflow) in keys.inflows.iter().enumerate() {
@@ -70,11 +69,17 @@ impl Openings {
         }
         let all: Vec<&Record> =
             [&discharges, &entry_levels, &given].into_iter().flatten().flatten().collect();
-        let clock = case.clock(&all, choices)?;
+        let clock = case.clock(&all, &mut summary.choices)?;
+        let mut by_key = Vec::new();
+        let mut on_clock = |record: Record| {
+            let series = record.series(clock, &mut summary.warnings)?;
+            by_key.push((record.key().to_owned(), series.clone()));
+            Ok::<_, InputError>(series)
+        };
         let mut series = |records: Vec<Option<Record>>| {
             records
-                .iter()
-                .map(|own| own.as_ref().map(|own| own.series(clock, warnings)).transpose())
+                .into_iter()
+                .map(|record| record.map(&mut on_clock).transpose())
                 .collect::<Result<Vec<_>, _>>()
         };
         let (discharges, entry_levels, given) =
@@ -83,7 +88,7 @@ impl Openings {
         for (i, (outflow, given)) in keys.outflows.iter().zip(given).enumerate() {
             let outlet = match (&outflow.rating, outflow.slope, &given) {
                 (Some(rating), ..) => {
-                    Outlet::Rating(case.rating(rating, format!("outflows[{i}].rating"))?)
+                    Outlet::Rating(case.rating(rating, format!("outflows[{i}].rating"), summary)?)
                 }
                 (_, Some(slope), _) => Outlet::Slope(slope),
                 (.., Some(given)) if outflow.discharge.is_some() => {
@@ -108,7 +113,7 @@ impl Openings {
             )
             .at("time.output_every"));
         }
-        Ok(Self { clock, discharges, entry_levels, outlets, output_every })
+        Ok(Self { clock, discharges, entry_levels, outlets, output_every, by_key })
     }
 
     pub fn is_unsteady(&self) -> bool {

@@ -11,8 +11,26 @@ use crate::turbulence::Walls;
 /// No rating puts the water further above its bed than this.
 const DEEPEST: f64 = 80.0;
 
-/// Beyond its ends a rating runs straight on.
-fn rated_level(rating: &Series, discharge: f64) -> f64 {
+/// A rating that starts at some discharge, continued down to none at the outflow's lowest bed. It
+/// follows the power law of the depth that fits its first two points, as on logarithmic paper.
+pub(super) fn down_to(floor: f64, rating: &Series) -> Series {
+    const PARTS: u32 = 24;
+    let [[first_level, first], [second_level, second], ..] = rating.0[..] else {
+        return rating.clone();
+    };
+    if first == 0.0 || first_level <= floor {
+        return rating.clone();
+    }
+    let depth = first_level - floor;
+    // Even in a slot the discharge grows as fast as the depth. Beyond the tenth power it would vanish.
+    let power = ((second / first).ln() / ((second_level - floor) / depth).ln()).clamp(1.0, 10.0);
+    let shares = (0..PARTS).map(|part| f64::from(part) / f64::from(PARTS));
+    let added = shares.map(|share| [floor + share * depth, first * share.powf(power)]);
+    Series(added.chain(rating.0.iter().copied()).collect())
+}
+
+/// Above its last point a rating runs straight on.
+pub(super) fn rated_level(rating: &Series, discharge: f64) -> f64 {
     rating.inverse().extended(discharge)
 }
 
@@ -84,7 +102,7 @@ pub(super) fn first_level(
             carrying(share, &|column, depth| walls.conveyance(column, depth) * slope.sqrt())
         }
         Some((Outlet::Rating(rating), _)) => {
-            let peak = openings.share(Stage::Peak);
+            let (peak, extended) = (openings.share(Stage::Peak), down_to(floor, rating));
             let fits = |rating: &Series| {
                 rating.0[0][0] < floor + DEEPEST
                     && (floor..floor + DEEPEST)
@@ -98,7 +116,7 @@ pub(super) fn first_level(
                 let remedy = "give [discharge, level] in that order, with levels in the survey's datum; a table of gauge heights needs its `datum`";
                 return Err(InputError::new(problem, remedy).at(key + ".rating"));
             }
-            let level = rated_level(rating, share);
+            let level = rated_level(&extended, share);
             if level > floor { level } else { critical(share) }
         }
         Some((Outlet::Discharge(discharge), _)) => {

@@ -107,6 +107,10 @@ pub(super) fn problem(site: &Site, plan: PlanMesh) -> Result<Problem, InputError
         Outlet::Slope(slope) => {
             Outlet::Slope(slope * site.reach.squareness(Across::Outflow(number)).powi(2))
         }
+        Outlet::Rating(rating) => Outlet::Rating(outlets::down_to(
+            outlets::lowest_bed(&plan, Across::Outflow(number)),
+            rating,
+        )),
         _ => outlet.clone(),
     };
     let mut outlets: Vec<Outlet> = openings.outlets.iter().enumerate().map(outlet).collect();

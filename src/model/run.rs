@@ -1,11 +1,11 @@
 //! The outcome of meshing or solving a case.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::case::Format;
 use crate::cluster::Team;
 use crate::results::{Results, Summary};
-use crate::{Case, Error, output};
+use crate::{Case, Error, atomic, output};
 
 /// Results with their summary, ready to be probed or written.
 #[derive(Debug)]
@@ -13,19 +13,40 @@ pub struct Run {
     results: Results,
     summary: Summary,
     formats: Vec<Format>,
+    /// The files of its case, which no result may overwrite.
+    inputs: Vec<PathBuf>,
     /// The case with the roughness that a calibration found.
     fitted: Option<Case>,
 }
 
+/// Those that the case asks for, or the usual ones of a flow or of a mesh.
+fn formats(case: &Case, has_flow: bool) -> Vec<Format> {
+    use Format::{Contours, Geojson, Geotiff, Hydrographs, Png, Profile, Report, Ugrid, Vtu};
+    case.keys.output.formats.clone().unwrap_or(match has_flow {
+        true => vec![Geotiff, Png, Report, Vtu, Ugrid, Contours, Profile, Hydrographs],
+        false => vec![Geotiff, Png, Report, Geojson],
+    })
+}
+
+impl Case {
+    /// Refuses a folder in which the results of a run would overwrite an input, before they are computed.
+    /// `others` are further files that will be written there. No promise is made about it.
+    #[doc(hidden)]
+    pub fn require_free(&self, folder: &Path, others: &[&str]) -> Result<(), Error> {
+        let (inputs, formats) = (self.input_files(), formats(self, true));
+        let Ok(whole) = folder.canonicalize() else { return Ok(()) };
+        let names = inputs.iter().filter_map(|input| input.strip_prefix(&whole).ok()?.to_str());
+        let mut taken =
+            names.filter(|name| others.contains(name) || output::is_written(name, &formats));
+        taken.try_for_each(|name| atomic::require_no_input(&folder.join(name), &inputs))
+    }
+}
+
 impl Run {
-    pub(super) fn new(results: Results, summary: Summary, case: &Case) -> Self {
-        use Format::{Contours, Geojson, Geotiff, Hydrographs, Png, Profile, Report, Ugrid, Vtu};
-        let usual = match results.has_flow() {
-            true => vec![Geotiff, Png, Report, Vtu, Ugrid, Contours, Profile, Hydrographs],
-            false => vec![Geotiff, Png, Report, Geojson],
-        };
-        let formats = case.keys.output.formats.clone().unwrap_or(usual);
-        Self { results, summary, formats, fitted: None }
+    pub(super) fn new(results: Results, mut summary: Summary, case: &Case) -> Self {
+        summary.merge_alike();
+        let formats = formats(case, results.has_flow());
+        Self { results, summary, formats, inputs: case.input_files(), fitted: None }
     }
 
     pub(super) fn summary_mut(&mut self) -> &mut Summary {
@@ -65,11 +86,11 @@ impl Run {
         if !Team::world().is_leader() {
             return Ok(());
         }
-        output::write_all(
-            folder,
-            &self.results,
-            (&self.formats, self.fitted.as_ref()),
-            &mut self.summary,
-        )
+        let order = output::Order {
+            formats: &self.formats,
+            inputs: &self.inputs,
+            fitted: self.fitted.as_ref(),
+        };
+        output::write_all(folder, &self.results, &order, &mut self.summary)
     }
 }

@@ -9,7 +9,7 @@ use super::openings::Openings;
 use super::{Model, Run, warnings};
 use crate::output::rating::{self, Rated};
 use crate::results::Summary;
-use crate::{Case, Error, Progress};
+use crate::{Case, Error, Progress, atomic};
 
 /// A case at several discharges, on the mesh that the highest needs.
 #[derive(Debug)]
@@ -106,7 +106,7 @@ impl Scenarios {
         let mut waiting =
             discharges.iter().enumerate().map(scenario).collect::<Result<Vec<_>, Error>>()?;
         waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut model = Model::new(&waiting[waiting.len() - 1].1)?;
+        let mut model = Model::to_be_solved(&waiting[waiting.len() - 1].1)?;
         if let Some(level) = held.and_then(|own| own.number()).filter(|_| waiting.len() > 1) {
             model.summary.warnings.push(format!("the outflow is held at {level} m for every discharge, as by a weir. If it is not, {remedy}"));
         }
@@ -152,6 +152,15 @@ impl Scenarios {
         if !self.model.site.team.is_leader() {
             return Ok(());
         }
-        rating::write(&self.name, &self.solved, folder)
+        rating::write(&self.name, &self.solved, folder, self.model.site.case.input_files())
+    }
+
+    /// Refuses a folder in which the rating curves would take the place of an input. No promise is made about it.
+    #[doc(hidden)]
+    pub fn require_free(&self, folder: &Path) -> Result<(), Error> {
+        let inputs = self.model.site.case.input_files();
+        rating::FILES
+            .iter()
+            .try_for_each(|name| atomic::require_no_input(&folder.join(name), &inputs))
     }
 }

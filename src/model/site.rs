@@ -2,16 +2,16 @@
 
 use std::time::Instant;
 
-use polyriver_preproc::import::{Land, Level};
+use polyriver_preproc::import::Level;
 use polyriver_preproc::{Backwater, InputError, MeshSpec, PlanMesh, Point, Reach};
 
 use super::freight::{Freight, Substances};
 use super::lines::{self, Line};
 use super::openings::{Openings, Stage};
-use super::zones::{self, Covering};
-use super::{Run, bed_checks, findings, meshing, posing, ranks, storing, warnings};
+use super::zones::{Covering, Given, Zones};
+use super::{Run, bed_checks, findings, meshing, plausibility, posing, ranks, storing, warnings};
 use crate::Case;
-use crate::case::Inputs;
+use crate::case::{Fingerprint, Inputs};
 use crate::cluster::Team;
 use crate::flow::{Problem, Solution, Status};
 use crate::results::{Crs, Results, State, Summary};
@@ -27,8 +27,10 @@ pub(super) struct Site {
     pub openings: Openings,
     /// At the start.
     pub backwater: Option<Backwater>,
+    /// Over the thalweg, in the first surface of the highest discharge.
+    pub peak_depth: Option<f64>,
     /// The zones with a first level of their own.
-    pub pools: Vec<(Land, f64)>,
+    pub pools: Zones<f64>,
     pub layers: Vec<f64>,
     pub observations: Vec<Level>,
     pub gauges: Vec<(String, Point)>,
@@ -44,8 +46,11 @@ impl Site {
             (Inputs { case, reader: &reader }, Summary::new(case.name(), case.given(), files));
         summary.ranks = team.size();
         let pools = case.keys.initial.zones.iter().enumerate();
-        let pools = pools.map(|(i, own)| {
-            Ok((zones::land(inputs, &own.polygon, &format!("initial.zones[{i}]"))?, own.level))
+        let pools = pools.map(|(i, pool)| Given {
+            key: format!("initial.zones[{i}]"),
+            name: None,
+            polygon: &pool.polygon,
+            value: pool.level,
         });
         let mut site = Self {
             case: case.clone(),
@@ -55,7 +60,8 @@ impl Site {
             covering: Covering::read(inputs)?,
             openings: Openings::read(case, &mut summary)?,
             backwater: None,
-            pools: pools.collect::<Result<_, InputError>>()?,
+            peak_depth: None,
+            pools: Zones::read(inputs, pools)?,
             layers: Vec::new(),
             observations: inputs.observations()?,
             gauges: inputs.gauges()?,
@@ -64,6 +70,7 @@ impl Site {
         };
         site.substances = Substances::read(inputs, site.openings.clock, &mut summary)?;
         let highest = site.crop();
+        site.peak_depth = highest.as_ref().map(Backwater::depth);
         site.backwater =
             if site.openings.is_unsteady() { site.surface(Stage::Start) } else { highest.clone() };
         summary.choices.extend_from_slice(site.reach.choices());
@@ -105,6 +112,7 @@ impl Site {
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
         summary.warnings.extend(bed_checks::warnings(&self.reach, &plan, self.backwater.as_ref()));
+        summary.warnings.extend(plausibility::warnings(self, &plan));
         self.substances.place_on(&plan, &mut summary.warnings)?;
         Ok(plan)
     }
@@ -125,7 +133,24 @@ impl Site {
     /// Whether the run is unsteady, and starts from levels that the case gives.
     pub fn is_at_rest(&self) -> bool {
         self.openings.is_unsteady()
-            && (self.case.keys.initial.level.is_some() || !self.pools.is_empty())
+            && (self.case.keys.initial.level.is_some() || !self.pools.all.is_empty())
+    }
+
+    /// Each water level that the case gives, with its key. Of a series it is the highest.
+    pub fn given_levels(&self) -> impl Iterator<Item = (String, f64)> {
+        let series = self.openings.by_key.iter().filter(|(key, _)| key.ends_with(".level"));
+        let pools = self.pools.all.iter().map(|pool| (format!("{}.level", pool.name), pool.value));
+        let initial = self.case.keys.initial.level.map(|level| ("initial.level".to_owned(), level));
+        series.map(|(key, levels)| (key.clone(), levels.highest())).chain(pools).chain(initial)
+    }
+
+    /// What a flood has depended on up to a time.
+    pub fn fingerprint(&self, time: f64) -> Fingerprint {
+        Fingerprint::new(
+            &self.case,
+            self.openings.by_key.iter().chain(&self.substances.by_key),
+            time,
+        )
     }
 
     pub fn problem(&self, plan: PlanMesh) -> Result<Problem, InputError> {
@@ -156,7 +181,7 @@ impl Site {
         let mut results =
             Results::new(State { flow: ranks::gather(&problem.part, flow), ..ground });
         findings::describe(&mut summary, problem, solution);
-        summary.warnings.extend(warnings::all(&self.case, &self.reach, problem, solution));
+        summary.warnings.extend(warnings::all(self, problem, solution));
         summary.seconds.solve = started.elapsed().as_secs_f64();
 
         let started = Instant::now();

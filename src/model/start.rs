@@ -88,8 +88,7 @@ fn guessed_levels(
         FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
     });
     let seeds = problem.plan.seeds();
-    let pool =
-        |seed: Point| site.pools.iter().find(|pool| pool.0.contains(seed)).map(|pool| pool.1);
+    let pool = |seed: Point| site.pools.value_at(seed);
     let known =
         |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
     let guess = |seed: Point| match &surface {

@@ -7,17 +7,19 @@ use polyriver_preproc::{Across, InputError, PlanMesh, Point, StoredMesh};
 use super::{Site, quality};
 use crate::results::{Results, State, StoredFlow, Summary};
 
-/// Whether the case asks for another terrain or mesh than that of the `earlier` run, as far as its
-/// summary tells. All ranks must ask together.
-pub(super) fn is_case_changed(site: &Site, earlier: &Results) -> bool {
+/// A key by which the case asks for another terrain or mesh than that of the `earlier` run, as far as
+/// its summary tells. Only the leader has that.
+fn changed_key(site: &Site, earlier: &Results) -> Option<String> {
     let shapes_the_mesh =
         |key: &str| ["terrain", "domain", "mesh"].iter().any(|table| key.starts_with(table));
-    let differs = |summary: Summary| {
-        let now = site.case.given();
-        let mut keys = summary.case.keys().chain(now.keys()).filter(|key| shapes_the_mesh(key));
-        keys.any(|key| summary.case.get(key) != now.get(key))
-    };
-    site.team.any(earlier.stored_summary().is_some_and(differs))
+    let (before, now) = (earlier.stored_summary()?.case, site.case.given());
+    let mut keys = before.keys().chain(now.keys()).filter(|key| shapes_the_mesh(key));
+    keys.find(|&key| before.get(key) != now.get(key)).cloned()
+}
+
+/// Whether there is such a key. All ranks must ask together.
+pub(super) fn is_case_changed(site: &Site, earlier: &Results) -> bool {
+    site.team.any(changed_key(site, earlier).is_some())
 }
 
 /// The bed that a run began with.
@@ -46,13 +48,13 @@ pub(super) fn of_flood(
 ) -> Result<Option<PlanMesh>, InputError> {
     let state = earlier.state();
     let refusal = || {
-        InputError::new(
-            "the earlier results have another mesh, bed or number of layers",
-            "run without --resume",
-        )
-        .at("--resume")
+        let cause = changed_key(site, earlier)
+            .map_or(String::new(), |key| format!(", as `{key}` has changed"));
+        let problem =
+            format!("the earlier results have another mesh, bed or number of layers{cause}");
+        InputError::new(problem, "run without --resume").at("--resume")
     };
-    if state.layers.len() != site.layers.len() {
+    if state.layers != site.layers {
         return Err(refusal());
     } else if began_with(fresh, state) {
         return Ok(None);

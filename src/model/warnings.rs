@@ -1,44 +1,56 @@
 //! What an engineer must know about a solution before relying on it.
 
 use polyriver_preproc::{Point, Reach};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
-use crate::Case;
-use crate::flow::{Control, Outlet, Problem, Solution, Status, Surface};
+use super::{Site, boundary_checks};
+use crate::GRAVITY;
+use crate::flow::{Flow, Problem, Solution, Status, Surface};
 use crate::grid::{Border, BorderKind, Grid, Shore};
-use crate::series::Series;
+use crate::results::Finding;
 
-pub(super) fn all(
-    case: &Case,
-    reach: &Reach,
-    problem: &Problem,
-    solution: &Solution,
-) -> Vec<String> {
-    let mut warnings: Vec<String> = (0..problem.outflow_levels.len())
-        .flat_map(|number| {
-            [overruled_level(problem, solution, number), backflow(problem, solution, number)]
-        })
-        .flatten()
-        .collect();
-    let levelled =
-        case.keys.inflows.iter().enumerate().filter(|(_, inflow)| inflow.level.is_some());
-    warnings.extend(levelled.filter_map(|(number, _)| idle_level(problem, solution, number)));
+/// In metres. Water so far above all of its bed and all given levels is not a river's.
+const MOST_RISE: f64 = 20.0;
+
+/// Of a steady flow.
+pub(super) fn all(site: &Site, problem: &Problem, solution: &Solution) -> Vec<String> {
+    let flow = &solution.flow;
+    let mut findings = boundary_checks::all(site, problem, flow, &solution.controls);
+    findings.extend(of_flow(site, problem, flow, f64::MIN));
+    let mut warnings: Vec<String> = findings.into_iter().map(|finding| finding.text).collect();
     if problem.surface == Surface::Free {
-        warnings.extend(supercritical(problem, solution));
         warnings.extend(flickering_shore(problem, solution));
-        warnings.extend(false_walls(case, reach, problem, &solution.flow.grid));
+        warnings.extend(false_walls(site, problem, &flow.grid));
     }
     warnings.extend(unconverged(solution));
     warnings
 }
 
+/// Of a flow at one time. `earlier` is the highest level that the water has had before.
+pub(super) fn of_flow(site: &Site, problem: &Problem, flow: &Flow, earlier: f64) -> Vec<Finding> {
+    if problem.surface != Surface::Free || flow.grid.is_dry() {
+        return Vec::new();
+    }
+    let findings = [
+        supercritical(problem, flow),
+        too_fast(problem, flow, earlier),
+        too_high(site, problem, &flow.grid),
+    ];
+    findings.into_iter().flatten().collect()
+}
+
 /// The place whose `measure` is the largest of all ranks' candidates, with that measure.
-fn worst(grid: &Grid, candidates: impl Iterator<Item = (f64, Point)>) -> Option<(f64, Point)> {
+pub(super) fn worst(
+    grid: &Grid,
+    candidates: impl Iterator<Item = (f64, Point)>,
+) -> Option<(f64, Point)> {
     let [measure, x, y] =
         grid.team().best(candidates.map(|(own, place)| [own, place.x, place.y]))?;
     Some((measure, Point::new(x, y)))
 }
 
-fn seed(problem: &Problem, grid: &Grid, column: usize) -> Point {
+pub(super) fn seed(problem: &Problem, grid: &Grid, column: usize) -> Point {
     problem.plan.seeds()[grid.columns[column].plan]
 }
 
@@ -46,82 +58,54 @@ fn middle(problem: &Problem, grid: &Grid, border: &Border) -> Point {
     seed(problem, grid, border.column) + border.reach
 }
 
-pub(super) fn beyond_rating(number: usize, rating: &Series, level: f64) -> Option<String> {
-    let (first, last) = (rating.0.first()?, rating.0.last()?);
-    let slack = 0.01 * (last[0] - first[0]);
-    (level > last[0] + slack).then(|| {
-        format!(
-            "outflows[{number}]: the water rises to {level:.3} m, beyond the rating's end at {:.3} m and {} m³/s; it is taken to run straight on",
-            last[0], last[1] as f32
-        )
+/// Water gains speed only by falling. The front of a dam break, the fastest there is, has a velocity head
+/// of twice its fall.
+fn too_fast(problem: &Problem, flow: &Flow, earlier: f64) -> Option<Finding> {
+    let (grid, columns) = (&flow.grid, &flow.grid.shape.columns);
+    let head = |column: usize| flow.mean_velocity(column).length().powi(2) / (2.0 * GRAVITY);
+    let openings =
+        (0..problem.inflows.len()).flat_map(|number| grid.own_opening(BorderKind::Inflow(number)));
+    let entering = openings.map(|(_, border)| columns[border.column].level + head(border.column));
+    let top = grid
+        .team()
+        .max(entering.fold(earlier - problem.datum, f64::max))
+        .max(grid.halo.max(|column| columns[column].level));
+    let depth = grid.mean_depth();
+    let excess = |column: usize| head(column) - 2.0 * (top - columns[column].level);
+    // A film on the shore carries nothing, however fast it is.
+    let deep = grid.halo.own().filter(|&column| columns[column].depth > 0.1 * depth);
+    let [excess, speed, fall, x, y] = grid.team().best(deep.map(|column| {
+        let Point { x, y } = seed(problem, grid, column);
+        [excess(column), flow.mean_velocity(column).length(), top - columns[column].level, x, y]
+    }))?;
+    (excess > 0.5 * depth).then(|| {
+        let text = format!(
+            "the water runs at {speed:.2} m/s near {}, which its fall of {fall:.2} m cannot explain. Do not rely on the flow there; check the bed, and try finer cells",
+            Point::new(x, y)
+        );
+        Finding::new("speed", excess, text)
     })
 }
 
-fn idle_level(
-    problem: &Problem,
-    Solution { flow, .. }: &Solution,
-    number: usize,
-) -> Option<String> {
-    let froude = flow
-        .grid
-        .opening_mean(BorderKind::Inflow(number), &|_, border| flow.froude(border.column).length());
-    (problem.surface != Surface::Free || froude < 1.0).then(|| {
-        format!("inflows[{number}]: the water enters subcritical, so its `level` has no effect")
+fn too_high(site: &Site, problem: &Problem, grid: &Grid) -> Option<Finding> {
+    let bed = problem.datum + grid.halo.max(|column| grid.columns[column].bed);
+    let highest = site.given_levels().map(|(_, level)| level).fold(bed, f64::max);
+    let levels = grid
+        .halo
+        .own()
+        .map(|column| (grid.shape.columns[column].level, seed(problem, grid, column)));
+    let (level, place) = worst(grid, levels)?;
+    let rise = problem.datum + level - highest;
+    (rise > MOST_RISE).then(|| {
+        let text = format!(
+            "the water near {place} stands {rise:.1} m above all of its bed and all given levels, which the river's fall cannot explain. Check the units of the discharge and the roughness"
+        );
+        Finding::new("depth", rise, text)
     })
 }
 
-fn overruled_level(problem: &Problem, solution: &Solution, number: usize) -> Option<String> {
-    let level = problem.outflow_levels[number];
-    let found = problem.datum + solution.flow.tailwater[number];
-    match solution.controls[number] {
-        _ if problem.outlets[number] == Outlet::Free => None,
-        Control::Level | Control::Critical(_) if problem.outlets[number] != Outlet::Level => {
-            let leaving = solution
-                .flow
-                .fluxes
-                .leaving(&solution.flow.grid, |kind| kind == BorderKind::Outflow(number));
-            match &problem.outlets[number] {
-                Outlet::Rating(rating) => beyond_rating(number, rating, found),
-                Outlet::Discharge(wanted) if leaving < 0.99 * wanted => Some(format!(
-                    "outflows[{number}]: only {} of its {wanted} m³/s reach it, and fall freely",
-                    crate::numerals::rounded(leaving, 4)
-                )),
-                _ => None,
-            }
-        }
-        Control::Critical(critical) if problem.datum + critical > level + 1e-4 => Some(format!(
-            "outflows[{number}]: the level of {level:.3} m is below critical depth; the water leaves at its critical level, {:.3} m",
-            problem.datum + critical
-        )),
-        Control::Upstream => Some(format!(
-            "outflows[{number}]: the water leaves supercritical, so its level has no effect"
-        )),
-        _ => None,
-    }
-}
-
-fn backflow(problem: &Problem, solution: &Solution, number: usize) -> Option<String> {
-    let flow = &solution.flow;
-    let entering = |index: usize| {
-        -flow.fluxes.borders[index].iter().map(|flux| flux.min(0.0).sum()).sum::<f64>()
-    };
-    let (grid, kind) = (&flow.grid, BorderKind::Outflow(number));
-    let share = grid.opening_sums(kind, &|index, _| [entering(index)])[0] / problem.discharge();
-    let borders = grid
-        .own_opening(kind)
-        .map(|(index, own)| (entering(index), seed(problem, grid, own.column)));
-    let (_, strongest) = worst(grid, borders)?;
-    (share > 1e-3 && share.is_finite()).then(|| {
-        format!(
-            "outflows[{number}]: backflow of {:.1} % of the discharge, near {}. Results near it are unsure; if you can, move it downstream or square it to the flow",
-            100.0 * share,
-            strongest
-        )
-    })
-}
-
-fn supercritical(problem: &Problem, solution: &Solution) -> Option<String> {
-    let (flow, columns) = (&solution.flow, &solution.flow.grid.shape.columns);
+fn supercritical(problem: &Problem, flow: &Flow) -> Option<Finding> {
+    let columns = &flow.grid.shape.columns;
     let (grid, froude) = (&flow.grid, |column: usize| flow.froude(column).length());
     let fast = || grid.halo.own().filter(|&column| froude(column) > 1.0);
     let share = grid.team().sum(fast().map(|column| columns[column].volume).sum()) / grid.volume();
@@ -130,11 +114,13 @@ fn supercritical(problem: &Problem, solution: &Solution) -> Option<String> {
         [columns[column].depth, froude(column), x, y]
     }))?;
     (share > 5e-3).then(|| {
-        format!(
+        let text = format!(
             "the flow is supercritical in {:.0} % of the water, as at {} with a Froude number of {:.2}; hydraulic jumps are smeared over a few cells",
             (100.0 * share).max(1.0),
-Point::new(x, y), froude
-        )
+            Point::new(x, y),
+            froude
+        );
+        Finding::new("supercritical", share, text)
     })
 }
 
@@ -178,15 +164,12 @@ pub(super) fn of_spill(place: Point) -> String {
     )
 }
 
-pub(super) fn false_walls(
-    case: &Case,
-    reach: &Reach,
-    problem: &Problem,
-    grid: &Grid,
-) -> Option<String> {
-    // An outline that the user drew is meant as a wall.
-    if case.keys.domain.outline.is_some() {
-        return None;
+/// Where the outline holds back water that would spread further.
+pub(super) fn false_walls(site: &Site, problem: &Problem, grid: &Grid) -> Option<String> {
+    let (keys, reach) = (&site.case.keys, &site.reach);
+    if keys.domain.outline.is_some() {
+        // Whoever says what the walls are like knows that they are there.
+        return keys.roughness.walls.is_none().then(|| drawn_walls(reach, problem, grid))?;
     }
     // The bed at the outline itself, which on a steep bank lies well above the cell's own.
     let depth = |index: usize| {
@@ -205,6 +188,33 @@ pub(super) fn false_walls(
         grid.team().sum(walls.map(|(_, border)| border.length).sum()).ceil(),
         depth,
         deepest
+    ))
+}
+
+/// An outline that the user drew is meant as a wall, unless the survey shows low land behind it.
+fn drawn_walls(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<String> {
+    let beyond = reach.soundings_beyond().into_iter();
+    let beyond = RTree::bulk_load(
+        beyond.map(|[point, foot]| GeomWithData::new([foot.x, foot.y], point)).collect(),
+    );
+    let least = 0.2 * grid.mean_depth();
+    let held_back = |(index, border): (usize, &Border)| {
+        let (place, level) =
+            (middle(problem, grid, border), problem.datum + grid.shape.borders[index].level);
+        let reach_squared = (2.0 * border.length).powi(2);
+        let near = beyond.locate_within_distance([place.x, place.y], reach_squared);
+        // Beyond the corners of an inflow or outflow the river itself runs on.
+        let mut behind = near.filter(|found| {
+            let away = found.data - Point::new(found.geom()[0], found.geom()[1]);
+            away.dot(border.normal) > 0.95 * away.length()
+        });
+        let depth = level - problem.plan.rim(border.plan);
+        (depth > least && behind.any(|found| level - reach.height(found.data) > least))
+            .then_some((depth, place))
+    };
+    let (depth, place) = worst(grid, grid.own_opening(BorderKind::Wall).filter_map(held_back))?;
+    Some(format!(
+        "domain.outline acts as a wall that holds the water back from lower, surveyed land, by up to {depth:.2} m at {place}. Draw it wider; if a wall stands there, give `roughness.walls`"
     ))
 }
 

@@ -1,6 +1,6 @@
 //! The roughness of the bed, and what stands on it, from place to place.
 
-use polyriver_preproc::import::Land;
+use polyriver_preproc::import::{Area, Land};
 use polyriver_preproc::{InputError, PlanMesh, Point};
 
 use crate::case::{Inputs, Shape};
@@ -9,7 +9,23 @@ use crate::turbulence::{Closure, Cover, Roughness, Stand};
 #[derive(Debug)]
 pub(super) struct Zone<T> {
     pub name: String,
+    pub value: T,
+}
+
+/// Zones, of which there may be thousands.
+#[derive(Debug)]
+pub(super) struct Zones<T> {
+    pub all: Vec<Zone<T>>,
+    /// The polygons of all of them, and the number of the zone that each belongs to.
     land: Land,
+    owners: Vec<usize>,
+}
+
+/// A zone as the case gives it.
+pub(super) struct Given<'a, T> {
+    pub key: String,
+    pub name: Option<&'a String>,
+    pub polygon: &'a Shape,
     pub value: T,
 }
 
@@ -17,13 +33,13 @@ pub(super) struct Zone<T> {
 pub(super) struct Covering {
     pub elsewhere: Roughness,
     /// Where they overlap, the earlier one wins.
-    pub zones: Vec<Zone<Roughness>>,
+    pub zones: Zones<Roughness>,
     /// Where these overlap, they all count.
-    stands: Vec<Zone<Stand>>,
+    stands: Zones<Stand>,
 }
 
-/// What the polygons under a key cover.
-pub(super) fn land(inputs: Inputs, polygon: &Shape, key: &str) -> Result<Land, InputError> {
+/// The polygons under a key.
+pub(super) fn areas(inputs: Inputs, polygon: &Shape, key: &str) -> Result<Vec<Area>, InputError> {
     let areas = inputs.areas(std::slice::from_ref(polygon))?;
     if areas.is_empty() || areas.iter().any(|area| area.ring.len() < 3) {
         return Err(InputError::new(
@@ -32,24 +48,60 @@ pub(super) fn land(inputs: Inputs, polygon: &Shape, key: &str) -> Result<Land, I
         )
         .at(key));
     }
-    Ok(Land::new(&areas))
+    Ok(areas)
 }
 
-impl<T> Zone<T> {
-    fn read(
+impl<T: Copy> Zones<T> {
+    pub fn read<'a>(
         inputs: Inputs,
-        (name, polygon): (&Option<String>, &Shape),
-        key: String,
-        value: T,
+        given: impl Iterator<Item = Given<'a, T>>,
     ) -> Result<Self, InputError> {
-        Ok(Self { land: land(inputs, polygon, &key)?, name: name.clone().unwrap_or(key), value })
+        let (mut all, mut polygons, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        for Given { key, name, polygon, value } in given {
+            polygons.append(&mut areas(inputs, polygon, &key)?);
+            owners.resize(polygons.len(), all.len());
+            all.push(Zone { name: name.cloned().unwrap_or(key), value });
+        }
+        Ok(Self { all, land: Land::new(&polygons), owners })
     }
 
-    fn idle_warning(&self, kind: &str, plan: &PlanMesh) -> Option<String> {
-        let is_idle = !plan.seeds().iter().any(|&seed| self.land.contains(seed));
-        is_idle.then(|| {
-            format!("the {kind} `{}` holds no cell of the mesh, and has no effect", self.name)
-        })
+    /// The number of the first zone that holds a place.
+    pub fn first_at(&self, place: Point) -> Option<usize> {
+        self.land.first_at(place).map(|polygon| self.owners[polygon])
+    }
+
+    pub fn value_at(&self, place: Point) -> Option<T> {
+        self.first_at(place).map(|zone| self.all[zone].value)
+    }
+
+    /// The numbers of all that hold it, rising.
+    fn all_at(&self, place: Point) -> Vec<usize> {
+        let mut zones: Vec<usize> =
+            self.land.all_at(place).map(|polygon| self.owners[polygon]).collect();
+        zones.sort_unstable();
+        zones.dedup();
+        zones
+    }
+
+    /// A warning for each zone that changes nothing. `acts` tells whether a zone, by its number, has any
+    /// effect in a column of it; `else_why` is the reason if it never has.
+    pub fn idle(
+        &self,
+        kind: &str,
+        plan: &PlanMesh,
+        acts: impl Fn(usize, usize) -> bool,
+        else_why: &str,
+    ) -> Vec<String> {
+        let mut reasons = vec![Some("holds no cell of the mesh"); self.all.len()];
+        for (column, &seed) in plan.seeds().iter().enumerate().filter(|_| !self.all.is_empty()) {
+            for zone in self.all_at(seed) {
+                reasons[zone] = reasons[zone].filter(|_| !acts(zone, column)).and(Some(else_why));
+            }
+        }
+        let warning = |(zone, reason): (&Zone<T>, Option<&str>)| {
+            Some(format!("the {kind} `{}` {}, and has no effect", zone.name, reason?))
+        };
+        self.all.iter().zip(reasons).filter_map(warning).collect()
     }
 }
 
@@ -64,57 +116,57 @@ impl Covering {
             keys.roughness.stated().roughness()
         };
         let Some(elsewhere) = elsewhere else { return Ok(None) };
-        let (mut zones, mut stands) = (Vec::new(), Vec::new());
-        for (i, zone) in keys.roughness.zones.iter().enumerate().filter(|_| !is_laminar) {
-            let roughness = zone.stated().roughness().unwrap_or(elsewhere);
-            zones.push(Zone::read(
-                inputs,
-                (&zone.name, &zone.polygon),
-                format!("roughness.zones[{i}]"),
-                roughness,
-            )?);
-        }
-        for (i, own) in keys.vegetation.iter().enumerate().filter(|own| own.1.density > 0.0) {
-            let (height, drag) = (own.height.unwrap_or(1e9), own.drag_coefficient.unwrap_or(1.0));
-            let stand = Stand::of_stems(own.diameter, own.density, height, drag);
-            stands.push(Zone::read(
-                inputs,
-                (&own.name, &own.polygon),
-                format!("vegetation[{i}]"),
-                stand,
-            )?);
-        }
-        for (i, own) in keys.boulders.iter().enumerate() {
-            let stand =
-                Stand::of_boulders(own.diameter, own.porosity, own.height.unwrap_or(own.diameter));
-            stands.push(Zone::read(
-                inputs,
-                (&own.name, &own.polygon),
-                format!("boulders[{i}]"),
-                stand,
-            )?);
-        }
+        let zones =
+            keys.roughness.zones.iter().enumerate().filter(|_| !is_laminar).map(|(i, zone)| {
+                Given {
+                    key: format!("roughness.zones[{i}]"),
+                    name: zone.name.as_ref(),
+                    polygon: &zone.polygon,
+                    value: zone.stated().roughness().unwrap_or(elsewhere),
+                }
+            });
+        let stems =
+            keys.vegetation.iter().enumerate().filter(|(_, stems)| stems.density > 0.0).map(
+                |(i, stems)| {
+                    let (height, drag) =
+                        (stems.height.unwrap_or(1e9), stems.drag_coefficient.unwrap_or(1.0));
+                    let value = Stand::of_stems(stems.diameter, stems.density, height, drag);
+                    Given {
+                        key: format!("vegetation[{i}]"),
+                        name: stems.name.as_ref(),
+                        polygon: &stems.polygon,
+                        value,
+                    }
+                },
+            );
+        let boulders = keys.boulders.iter().enumerate().map(|(i, stones)| Given {
+            key: format!("boulders[{i}]"),
+            name: stones.name.as_ref(),
+            polygon: &stones.polygon,
+            value: Stand::of_boulders(
+                stones.diameter,
+                stones.porosity,
+                stones.height.unwrap_or(stones.diameter),
+            ),
+        });
+        let (zones, stands) =
+            (Zones::read(inputs, zones)?, Zones::read(inputs, stems.chain(boulders))?);
         Ok(Some(Self { elsewhere, zones, stands }))
     }
 
-    /// The number of the roughness zone that holds at a place.
-    pub fn zone_at(&self, place: Point) -> Option<usize> {
-        self.zones.iter().position(|zone| zone.land.contains(place))
-    }
-
     pub fn roughness(&self, place: Point) -> Roughness {
-        self.zone_at(place).map_or(self.elsewhere, |zone| self.zones[zone].value)
+        self.zones.value_at(place).unwrap_or(self.elsewhere)
     }
 
     fn stands(&self, place: Point) -> Vec<Stand> {
-        self.stands.iter().filter(|zone| zone.land.contains(place)).map(|zone| zone.value).collect()
+        self.stands.all_at(place).into_iter().map(|zone| self.stands.all[zone].value).collect()
     }
 
     /// By column, or empty if nothing stands anywhere.
     pub fn stands_on(&self, plan: &PlanMesh) -> Vec<Vec<Stand>> {
         plan.seeds()
             .iter()
-            .filter(|_| !self.stands.is_empty())
+            .filter(|_| !self.stands.all.is_empty())
             .map(|&seed| self.stands(seed))
             .collect()
     }
@@ -125,9 +177,12 @@ impl Covering {
         move |depth| Cover { roughness, stands: &stands }.conveyance(depth, viscosity)
     }
 
-    /// A warning for each zone that holds no column.
-    pub fn idle_zones<'a>(&'a self, plan: &'a PlanMesh) -> impl Iterator<Item = String> + 'a {
-        let zones = self.zones.iter().filter_map(|zone| zone.idle_warning("roughness zone", plan));
-        zones.chain(self.stands.iter().filter_map(|zone| zone.idle_warning("stand", plan)))
+    /// A warning for each zone that changes nothing.
+    pub fn idle_zones(&self, plan: &PlanMesh) -> Vec<String> {
+        let wins =
+            |zone: usize, column: usize| self.zones.first_at(plan.seeds()[column]) == Some(zone);
+        let zones =
+            self.zones.idle("roughness zone", plan, wins, "lies wholly under earlier zones");
+        [zones, self.stands.idle("stand", plan, |_, _| true, "")].concat()
     }
 }

@@ -132,7 +132,7 @@ impl Results {
             .map(|own| [&own.state().name, own.remark()].join(" ").trim_end().to_owned());
         let cases = if old == new { old.to_string() } else { format!("from {old} to {new}") };
         sheet.subtitle = [cases, String::new()];
-        let batch = Batch::default();
+        let batch = Batch::sparing(both.map(Self::input_files).concat());
         CHANGES.par_iter().try_for_each(|field| {
             let path = |kind: &str| folder.join(format!("{}.{kind}", field.name));
             batch.write(&path("tif"), &|out| {
@@ -140,6 +140,6 @@ impl Results {
             })?;
             batch.write(&path("png"), &|out| sheet.write_field(field, out))
         })?;
-        batch.commit().map(|()| findings(&raster))
+        self.commit_derived(batch).map(|()| findings(&raster))
     }
 }

@@ -64,7 +64,7 @@ impl Results {
             })?,
             _ => Summary::default(),
         };
-        let batch = Batch::default();
+        let batch = Batch::sparing(self.input_files());
         let names = files::write(&batch, folder, self, &summary, &[format])?;
         match (names.is_empty(), self.has_flow()) {
             (true, false) => Err(refuse(
@@ -78,7 +78,9 @@ impl Results {
                 "these results hold no lines across the river",
                 "renew them with `polyriver run --resume`",
             )),
-            _ => batch.commit().map(|()| vec![format!("wrote {}", Summary::listing(&names))]),
+            _ => self
+                .commit_derived(batch)
+                .map(|()| vec![format!("wrote {}", Summary::listing(&names))]),
         }
     }
 }

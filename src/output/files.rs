@@ -38,18 +38,29 @@ fn map_file(field: &Mapped, kind: &str) -> String {
     format!("maps/{}.{kind}", field.name)
 }
 
-/// Whether any run could write a file of this name.
-pub(super) fn is_ours(name: &str) -> bool {
-    let mut maps =
-        MAPPED.iter().chain(&PEAKS).flat_map(|own| ["tif", "png"].map(|kind| map_file(own, kind)));
-    [REPORT, VTU, PVD, UGRID, PROFILE, HYDROGRAPHS, MESH, SMS].contains(&name)
-        || [CONTOURS, OUTLINE, MESH_PICTURE, SURVEY_PICTURE, THALWEG_PICTURE].contains(&name)
-        || pvd::is_step(name)
-        || maps.any(|own| own == name)
-        || name
-            .strip_prefix("maps/")
-            .and_then(|own| own.strip_suffix(".tif").or(own.strip_suffix(".png")))
-            .is_some_and(carried::is_name)
+/// The format that gives a file of this name, if any does.
+pub(super) fn format_of(name: &str) -> Option<Format> {
+    let is_map = |kind: &str| {
+        let stem = name.strip_prefix("maps/").and_then(|file| file.strip_suffix(kind));
+        stem.is_some_and(|stem| {
+            carried::is_name(stem) || MAPPED.iter().chain(&PEAKS).any(|field| field.name == stem)
+        })
+    };
+    Some(match name {
+        REPORT => Format::Report,
+        VTU | PVD => Format::Vtu,
+        UGRID => Format::Ugrid,
+        PROFILE => Format::Profile,
+        HYDROGRAPHS => Format::Hydrographs,
+        MESH => Format::Geojson,
+        SMS => Format::Sms,
+        CONTOURS | OUTLINE => Format::Contours,
+        MESH_PICTURE | SURVEY_PICTURE | THALWEG_PICTURE => Format::Png,
+        _ if pvd::is_step(name) => Format::Vtu,
+        _ if is_map(".tif") => Format::Geotiff,
+        _ if is_map(".png") => Format::Png,
+        _ => return None,
+    })
 }
 
 /// Writes those that the results have something for, and returns their names.

@@ -1,23 +1,39 @@
 //! A run's folder of results. Its files are written all together or not at all.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::{files, pvd};
+use super::{derived, files, pvd};
 use crate::atomic::{self, Batch};
-use crate::case::Format;
+use crate::case::{Format, way};
 use crate::results::{
     CHECKPOINT_FILE, Results, STATE_FILE, STEPS_FOLDER, SUMMARY_FILE, Steps, Summary, encode,
 };
 use crate::{Case, Error};
 
+/// What a case asks of its folder.
+pub(crate) struct Order<'a> {
+    pub formats: &'a [Format],
+    /// By their canonical paths: the files that must be neither overwritten nor removed.
+    pub inputs: &'a [PathBuf],
+    /// The case with the roughness that a calibration found.
+    pub fitted: Option<&'a Case>,
+}
+
+/// Whether a run with these formats may write a file of this name.
+pub(crate) fn is_written(name: &str, formats: &[Format]) -> bool {
+    [STATE_FILE, SUMMARY_FILE, CHECKPOINT_FILE].contains(&name)
+        || files::format_of(name).is_some_and(|format| formats.contains(&format))
+}
+
 pub(crate) fn write_all(
     folder: &Path,
     results: &Results,
-    (formats, fitted): (&[Format], Option<&Case>),
+    &Order { formats, inputs, fitted }: &Order,
     summary: &mut Summary,
 ) -> Result<(), Error> {
-    let (started, batch, earlier) = (Instant::now(), Batch::default(), Earlier::read(folder));
+    let (started, batch, earlier) =
+        (Instant::now(), Batch::sparing(inputs.to_vec()), Earlier::read(folder));
     batch.write(&folder.join(STATE_FILE), &|out| encode(results.state(), out))?;
     let mut names = files::write(&batch, folder, results, summary, formats)?;
     if let Some(case) = fitted {
@@ -30,6 +46,12 @@ pub(crate) fn write_all(
     steps.adopt(results.steps(), times)?;
     names.extend(times.iter().map(|own| format!("{STEPS_FOLDER}/{}", own.file)));
     summary.files = [SUMMARY_FILE, STATE_FILE].map(String::from).into_iter().chain(names).collect();
+    let whole = folder.canonicalize().map_err(|cause| Error::writing(folder, cause))?;
+    summary.input_files = inputs
+        .iter()
+        .map(|input| way(&whole, input))
+        .filter(|path| path.to_str().is_some())
+        .collect();
     summary.seconds.output += started.elapsed().as_secs_f64();
     batch.write(&folder.join(SUMMARY_FILE), &|out| {
         serde_json::to_writer_pretty(&mut *out, summary)?;
@@ -40,7 +62,9 @@ pub(crate) fn write_all(
     earlier
         .iter()
         .flat_map(|own| own.stale(folder, &summary.files))
+        .filter(|path| atomic::require_no_input(path, inputs).is_ok())
         .for_each(|path| drop(std::fs::remove_file(path)));
+    derived::remove_stale(folder, inputs);
     // Only if it is empty.
     let _ = std::fs::remove_dir(folder.join(pvd::FOLDER));
     let checkpoint = folder.join(CHECKPOINT_FILE);
@@ -68,11 +92,12 @@ impl Earlier {
 
     /// Its files that were not written again, so that no old map passes for a new one. The list is
     /// believed only for names that a run can write, and a file changed since then is the user's.
-    fn stale(&self, folder: &Path, current: &[String]) -> Vec<std::path::PathBuf> {
+    fn stale(&self, folder: &Path, current: &[String]) -> Vec<PathBuf> {
         let listed = self.0.as_array().into_iter().flatten().filter_map(|name| name.as_str());
-        let names =
-            listed.filter(|&name| files::is_ours(name) && !current.iter().any(|own| own == name));
-        let is_untouched = |path: &std::path::PathBuf| {
+        let names = listed.filter(|&name| {
+            files::format_of(name).is_some() && !current.iter().any(|own| own == name)
+        });
+        let is_untouched = |path: &PathBuf| {
             path.metadata().and_then(|own| own.modified()).is_ok_and(|time| time <= self.1)
         };
         names.map(|name| folder.join(name)).filter(is_untouched).collect()

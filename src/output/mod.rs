@@ -4,6 +4,7 @@ mod carried;
 mod catalogue;
 mod contours;
 mod corners;
+mod derived;
 mod difference;
 mod drawing;
 mod export;
@@ -29,6 +30,6 @@ mod vtu;
 use std::io::{self, Write};
 
 pub use export::Export;
-pub(crate) use folder::write_all;
+pub(crate) use folder::{Order, is_written, write_all};
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + 'a>;

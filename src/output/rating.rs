@@ -1,7 +1,7 @@
 //! The levels at several discharges, as a table and a picture.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
@@ -12,6 +12,8 @@ use crate::Error;
 use crate::atomic::Batch;
 use crate::flow::Status;
 use crate::results::{Results, Summary};
+
+pub(crate) const FILES: [&str; 2] = ["rating.csv", "rating.png"];
 
 /// What one steady run adds to the curves.
 #[derive(Debug)]
@@ -69,9 +71,14 @@ fn write_picture(name: &str, all: &[Rated], out: &mut dyn Write) -> io::Result<(
 }
 
 /// `all` are in the order of their discharges.
-pub(crate) fn write(name: &str, all: &[Rated], folder: &Path) -> Result<(), Error> {
-    let batch = Batch::default();
-    batch.write(&folder.join("rating.csv"), &|out| write_table(all, out))?;
-    batch.write(&folder.join("rating.png"), &|out| write_picture(name, all, out))?;
+pub(crate) fn write(
+    name: &str,
+    all: &[Rated],
+    folder: &Path,
+    inputs: Vec<PathBuf>,
+) -> Result<(), Error> {
+    let batch = Batch::sparing(inputs);
+    batch.write(&folder.join(FILES[0]), &|out| write_table(all, out))?;
+    batch.write(&folder.join(FILES[1]), &|out| write_picture(name, all, out))?;
     batch.commit()
 }

@@ -45,14 +45,18 @@ impl Results {
                 WARNING,
             ));
         }
-        let (batch, path) = (Batch::default(), |extension: &str| {
+        let (batch, path) = (Batch::sparing(self.input_files()), |extension: &str| {
             let mut name = stem.as_os_str().to_owned();
             name.push(extension);
             PathBuf::from(name)
         });
         batch.write(&path(".png"), &|out| figure.write_png(out))?;
         batch.write(&path(".csv"), &|out| write_table(&section, out))?;
-        batch.commit().map(|()| section.discharge)
+        // A section that the user has named may be meant for comparing with the next run.
+        let is_named =
+            !stem.file_name().is_some_and(|name| name.to_string_lossy().starts_with("section_"));
+        if is_named { batch.commit() } else { self.commit_derived(batch) }
+            .map(|()| section.discharge)
     }
 }
 

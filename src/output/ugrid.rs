@@ -142,7 +142,15 @@ fn peaks<'a>(state: &'a State, flood: &'a Flood) -> [Variable<'a>; 6] {
 
 fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable<'a>> {
     let start = state.flood.as_ref().and_then(|flood| flood.date(0.0));
-    let start = start.map_or("2000-01-01 00:00:00".into(), |date| date.to_string());
+    let mut start = start.map_or("2000-01-01 00:00:00".into(), |date| date.to_string());
+    // CF takes a time without a zone as UTC.
+    start.extend(
+        state
+            .flood
+            .as_ref()
+            .and_then(|flood| flood.head.worded_zone())
+            .map(|zone| format!(" {zone}")),
+    );
     let field = |name: &str, title: &str, unit: &str, of: Box<dyn Fn(usize) -> f64 + 'a>| {
         let values = move || {
             let mut values = vec![NO_DATA; state.seeds.len()];

@@ -4,7 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::import::Date;
 use serde::{Deserialize, Serialize};
 
-use super::Relief;
+use super::{Finding, Relief};
+use crate::case::Fingerprint;
 use crate::flow::Course;
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,11 +28,19 @@ pub(crate) struct FloodHead {
     pub course: Course,
     /// The date at time 0, in seconds since 1970 on the series' own clock.
     pub start: Option<f64>,
+    /// By how many seconds that clock is ahead of UTC, if the series say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub zone: Option<f64>,
     /// The depth from which land counts as flooded.
     pub flood_depth: f64,
     pub frames: Vec<StoredTime>,
     pub traces: Vec<Trace>,
     pub gauges: Vec<[f64; 2]>,
+    /// The most severe warning of each kind so far.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<Fingerprint>,
 }
 
 /// A flow in the folder of steps.
@@ -110,6 +119,19 @@ impl Flood {
 
     pub fn date(&self, time: f64) -> Option<Date> {
         self.head.start.map(|seconds| Date { seconds, zone: None }.after(time))
+    }
+}
+
+impl FloodHead {
+    /// Such as `+01:00`.
+    pub fn worded_zone(&self) -> Option<String> {
+        let minutes = (self.zone? / 60.0).round() as i64;
+        Some(format!(
+            "{}{:02}:{:02}",
+            if minutes < 0 { '-' } else { '+' },
+            minutes.abs() / 60,
+            minutes.abs() % 60
+        ))
     }
 }
 

@@ -4,6 +4,7 @@ mod budgets;
 mod carried;
 mod codec;
 mod crs;
+mod findings;
 mod flood;
 mod frame;
 mod interpolation;
@@ -32,6 +33,7 @@ pub(crate) use codec::{
     CHECKPOINT_FILE, STATE_FILE, decode_outline, encode, encode_outline, encode_with, is_state,
 };
 pub(crate) use crs::Crs;
+pub(crate) use findings::{Finding, merge_alike};
 pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
 pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
@@ -56,6 +58,8 @@ pub struct Results {
     profile: OnceLock<Vec<Station>>,
     /// The file that it was read from.
     origin: Option<PathBuf>,
+    /// The folder of that file, which these results keep at any time of their run.
+    folder: Option<PathBuf>,
     /// Of an unsteady run: its stored flows, and its highest levels.
     steps: Steps,
     highest: OnceLock<Box<Self>>,
@@ -68,13 +72,24 @@ impl Results {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let file = if path.is_file() { path.to_owned() } else { path.join(STATE_FILE) };
         let state = codec::read(&file).map_err(|error| Error::input(error.in_file(&file)))?;
-        Ok(Self { steps: Steps::new(file.parent()), origin: Some(file), ..Self::new(state) })
+        let (steps, folder) =
+            (Steps::new(file.parent()), file.parent().map(|folder| Path::new(".").join(folder)));
+        Ok(Self { steps, folder, origin: Some(file), ..Self::new(state) })
     }
 
     /// The flow to go on from: what an unfinished run last saved in `folder`, or else its results.
     pub fn open_latest(folder: &Path) -> Result<Self, Error> {
         let checkpoint = folder.join(CHECKPOINT_FILE);
         Self::open(if checkpoint.is_file() { &checkpoint } else { folder })
+    }
+
+    /// Whether a folder has a checkpoint, a flow, or a state that this version cannot look into. No promise
+    /// is made about it.
+    #[doc(hidden)]
+    pub fn may_hold_flow(folder: &Path) -> bool {
+        let [state, checkpoint] = [STATE_FILE, CHECKPOINT_FILE].map(|name| folder.join(name));
+        is_state(&checkpoint)
+            || (is_state(&state) && !Self::open(&state).is_ok_and(|results| !results.has_flow()))
     }
 
     /// Reads tables of places into the coordinates of these results. No promise is made about it.
@@ -103,7 +118,8 @@ impl Results {
 
     pub(crate) fn new(state: State) -> Self {
         let (index, profile, highest, steps, remark) = Default::default();
-        let mut results = Self { state, index, profile, origin: None, steps, highest, remark };
+        let mut results =
+            Self { state, index, profile, origin: None, folder: None, steps, highest, remark };
         if let Some(flood) = &results.state.flood {
             results.remark = results.worded_time(flood.head.course.time);
         }
@@ -112,6 +128,11 @@ impl Results {
 
     pub(crate) fn with_steps(self, steps: Steps) -> Self {
         Self { steps, ..self }
+    }
+
+    /// The folder that they were read from.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
     }
 
     pub(crate) fn steps(&self) -> &Steps {

@@ -1,5 +1,7 @@
 //! The figures of a run, as `summary.json` holds them.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -76,8 +78,11 @@ pub struct Summary {
     pub(crate) crs: Option<String>,
     /// Each key that the case gives, with its value in words.
     pub(crate) case: Map<String, Value>,
-    /// What each file of terrain was understood to be.
+    /// What each file of terrain and each series was understood to be.
     pub inputs: Vec<String>,
+    /// The files that the case reads, relative to the folder of results. No later command overwrites them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) input_files: Vec<PathBuf>,
     /// The defaults that were worked out from the data.
     pub choices: Vec<String>,
     /// What the user should look into.
@@ -92,8 +97,14 @@ pub(crate) struct Event {
     /// How far it has come, and the date at time 0.
     pub time: f64,
     pub start: Option<String>,
+    /// Such as `+01:00`, if the dates say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_zone: Option<String>,
     pub steps: usize,
     pub repeated_steps: usize,
+    /// Those that were kept although their iteration had not settled.
+    #[serde(default)]
+    pub unsettled_steps: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steady_flows: Option<Solves>,
     pub stored_times: usize,
@@ -238,5 +249,10 @@ impl Summary {
     pub(crate) fn new(name: String, case: Map<String, Value>, inputs: Vec<String>) -> Self {
         let polyriver = env!("CARGO_PKG_VERSION").into();
         Self { name, polyriver, case, inputs, ..Self::default() }
+    }
+
+    /// Makes one of each many notes or warnings that are alike.
+    pub(crate) fn merge_alike(&mut self) {
+        [&mut self.choices, &mut self.warnings].into_iter().for_each(super::merge_alike);
     }
 }

@@ -22,7 +22,9 @@ impl Results {
     /// The results at a time, linear between the two nearest [`Self::times`]. A steady flow is the same
     /// at all times.
     pub fn at_time(&self, time: f64) -> Result<Self, Error> {
-        let Some(flood) = &self.state.flood else { return Ok(Self::new(self.state.clone())) };
+        let Some(flood) = &self.state.flood else {
+            return Ok(Self { folder: self.folder.clone(), ..Self::new(self.state.clone()) });
+        };
         let is_last = time >= flood.head.course.time * (1.0 - 1e-9);
         let relief = if is_last { self.state.relief.clone() } else { Relief::default() };
         Ok(self.showing(self.flow_at(time)?.into_owned(), relief, self.worded_time(time)))
@@ -160,7 +162,7 @@ impl Results {
             flow: Some(flow),
             flood: None,
         };
-        Self { remark, ..Self::new(state) }
+        Self { remark, folder: self.folder.clone(), ..Self::new(state) }
     }
 }
 

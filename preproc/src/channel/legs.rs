@@ -44,7 +44,7 @@ impl Channel {
             Cut { centre: section.line.nearest(centres[number]), section }
         };
         let cuts = sections.iter().enumerate().map(cut).collect();
-        Ok(Self(Frame::Surveyed(Surveyed::new(cuts, legs)).into()))
+        Ok(Self(Frame::Surveyed(Box::new(Surveyed::new(cuts, legs))).into()))
     }
 }
 

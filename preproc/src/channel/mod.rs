@@ -59,7 +59,7 @@ pub(crate) struct Channel(Arc<Frame>);
 #[derive(Debug)]
 enum Frame {
     Ladder(Ladder),
-    Surveyed(Surveyed),
+    Surveyed(Box<Surveyed>),
 }
 
 impl Channel {
@@ -80,7 +80,7 @@ impl Channel {
     pub fn reversed(&self) -> Self {
         Self(Arc::new(match &*self.0 {
             Frame::Ladder(ladder) => Frame::Ladder(ladder.reversed()),
-            Frame::Surveyed(river) => Frame::Surveyed(river.reversed()),
+            Frame::Surveyed(river) => Frame::Surveyed(river.reversed().into()),
         }))
     }
 
@@ -88,7 +88,7 @@ impl Channel {
     pub fn extended(&self, shift: Point) -> Self {
         Self(Arc::new(match &*self.0 {
             Frame::Ladder(ladder) => Frame::Ladder(ladder.extended(shift)),
-            Frame::Surveyed(river) => Frame::Surveyed(river.extended(shift)),
+            Frame::Surveyed(river) => Frame::Surveyed(river.extended(shift).into()),
         }))
     }
 

@@ -152,7 +152,12 @@ impl Patch {
             let down = step as f64 / steps as f64;
             let point = |&across: &f64| {
                 let side = usize::from(across > 0.0);
-                let following = ((far[side] - across) / (far[side] - near[side])).min(1.0).max(0.0);
+                let (left, width) = (far[side] - across, far[side] - near[side]);
+                let following = if width == 0.0 {
+                    f64::from(left >= 0.0)
+                } else {
+                    (left / width).clamp(0.0, 1.0)
+                };
                 let inner = reach(across.max(near[0]).min(near[1]), down).turned(down * turn);
                 let moved = axis.windings[step] + inner.turned(axis.swings[step]) - inner;
                 axis.arc[step] + reach(across, down).turned(down * turn) + moved * following

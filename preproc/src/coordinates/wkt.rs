@@ -28,6 +28,10 @@ impl Node {
         !self.children.is_empty() && keywords.iter().any(|own| self.word.eq_ignore_ascii_case(own))
     }
 
+    pub fn children(&self) -> impl Iterator<Item = &Self> {
+        self.children.iter()
+    }
+
     pub fn child(&self, keywords: &[&str]) -> Option<&Self> {
         self.children.iter().find(|child| child.is(keywords))
     }

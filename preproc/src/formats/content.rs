@@ -132,7 +132,7 @@ pub(crate) struct Feature {
     /// What `layer` picks it by.
     pub layer: String,
     pub form: Form,
-    /// With heights of NaN if it has none.
+    /// With a height of NaN where it has none.
     pub points: Vec<Sounding>,
 }
 
@@ -142,7 +142,7 @@ impl Feature {
     }
 
     pub fn has_heights(&self) -> bool {
-        self.points.iter().all(|point| !point.z.is_nan())
+        self.points.iter().any(|point| !point.z.is_nan())
     }
 }
 

@@ -87,17 +87,24 @@ impl InputFile {
         let beside = self
             .beside("prj")
             .filter(|path| self.crs.is_none() && own.crs.is_none() && is_projection(path));
-        let crs =
-            self.crs.clone().or(own.crs).or(beside.map(|path| Crs::read(&path)).transpose()?);
+        let stated = own.crs.or(beside.map(|path| Crs::read(&path)).transpose()?);
+        // A case that names only a horizontal system says nothing against the file's vertical one.
+        let mut verticals = self.crs.iter().chain(&stated).map(|crs| crs.vertical);
+        let vertical = verticals.find(|vertical| vertical.unit.is_some()).unwrap_or_default();
         Ok(Declared {
             plan: self.units.or(own.plan),
-            heights: self
-                .height_units
-                .or(self.units)
-                .or(own.heights)
-                .or(crs.as_ref().and_then(|crs| crs.heights)),
+            heights: self.height_units.or(self.units).or(own.heights).or(vertical.unit),
+            is_down: own.is_down || vertical.is_down,
             stations: self.units.or(own.stations),
-            crs,
+            crs: self.crs.clone().or(stated),
         })
+    }
+
+    /// The system that the file itself states. One that cannot be read is no fault if the case gives another.
+    pub(super) fn stated_crs(&self, text: &str) -> Result<Option<Crs>> {
+        match Crs::parse(text) {
+            Err(_) if self.crs.is_some() => Ok(None),
+            stated => stated.map(Some),
+        }
     }
 }

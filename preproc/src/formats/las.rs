@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use las::crs::GeoTiffData;
 use las::{Header, Reader};
 
-use super::window::{MOST_KEPT, require_readable};
+use super::window::require_readable;
 use super::{
     Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height, text,
 };
-use crate::coordinates::{Crs, Declared, Unit};
+use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
@@ -61,17 +61,17 @@ fn reader(path: &Path) -> Result<Reader> {
     Reader::from_path(path).map_err(|error| damaged(KIND, error))
 }
 
-fn declared(header: &Header, notes: &mut Notes) -> Result<Declared> {
+fn declared(header: &Header, file: &InputFile, notes: &mut Notes) -> Result<Declared> {
     let text = header.get_wkt_crs_bytes().map(text::decode).filter(|text| text.contains('['));
     if let Some(text) = text {
-        return Ok(Declared { crs: Some(Crs::parse(&text)?), ..Declared::default() });
+        return Ok(Declared { crs: file.stated_crs(&text)?, ..Declared::default() });
     }
     let keys = header.get_geotiff_crs().map_err(|error| damaged(KIND, error))?;
     let key = |id: u16| match keys.as_ref()?.entries.iter().find(|entry| entry.id == id)?.data {
         GeoTiffData::U16(value) => Some(value),
         _ => None,
     };
-    Ok(geokeys::declared(key, "", notes))
+    geokeys::declared(key, "", file, notes)
 }
 
 pub(super) fn open(file: &InputFile) -> Result<Dataset> {
@@ -81,8 +81,8 @@ pub(super) fn open(file: &InputFile) -> Result<Dataset> {
         let bounds = Bounds::of([corners.min, corners.max].map(|own| Point::new(own.x, own.y)));
         let cloud = Cloud { path: file.path.clone(), bounds, count: header.number_of_points() };
         require_readable(cloud.count(), "points")?;
-        let declared =
-            if file.crs.is_some() { Declared::default() } else { declared(header, &mut notes)? };
+        let mut declared = declared(header, file, &mut notes)?;
+        declared.plan = declared.plan.filter(|_| file.crs.is_none());
         Ok(Dataset {
             notes,
             ..Dataset::new("a LAS point cloud", declared, Content::Windowed(Box::new(cloud)))
@@ -96,6 +96,7 @@ struct Sieve {
     kept: Vec<Sounding>,
     seen: usize,
     halvings: u32,
+    room: f64,
 }
 
 impl Sieve {
@@ -104,7 +105,7 @@ impl Sieve {
             self.kept.push(point);
         }
         self.seen += 1;
-        if self.kept.len() as f64 > MOST_KEPT {
+        if self.kept.len() as f64 > self.room {
             (self.kept, self.halvings) =
                 (self.kept.iter().copied().step_by(2).collect(), self.halvings + 1);
         }
@@ -125,13 +126,18 @@ impl Windowed for Cloud {
     }
 
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
-        let (mut ground, mut unclassified, mut all) = (Sieve::default(), Sieve::default(), 0);
+        let sieve = || Sieve { room: window.room, ..Sieve::default() };
+        let (mut ground, mut unclassified, mut all) = (sieve(), sieve(), 0);
         guarded(KIND, || {
             let mut reader = reader(&self.path)?;
             for _ in 0..self.count.div_ceil(BATCH) {
                 let batch = reader.read_points(BATCH).map_err(|error| damaged(KIND, error))?;
-                for ((x, y), (z, class)) in
-                    batch.x().zip(batch.y()).zip(batch.z().zip(batch.classification()))
+                // A withheld point counts as deleted. Its flag is in the record's sixteenth byte.
+                let flag = if batch.format().is_extended { 0x04 } else { 0x80 };
+                let records = batch.raw_bytes().chunks(batch.record_len());
+                let points = batch.x().zip(batch.y()).zip(batch.z().zip(batch.classification()));
+                for (((x, y), (z, class)), _) in
+                    points.zip(records).filter(|point| point.1[15] & flag == 0)
                 {
                     let point = Sounding { at: Point::new(x, y), z };
                     if window.holds(point.at) && is_height(z, Some(unit)) {

@@ -7,7 +7,7 @@ use crate::notes::Notes;
 use crate::survey::Sounding;
 
 /// More points from one file are thinned out; they would only cost time and memory.
-pub(super) const MOST_KEPT: f64 = 6e6;
+const MOST_KEPT: f64 = 6e6;
 /// More pixels or points would take minutes to unpack.
 const MOST_READ: f64 = 4e9;
 /// The squares of a window's mask along its longer side.
@@ -33,17 +33,24 @@ pub(super) fn require_readable(count: f64, what: &str) -> Result<()> {
 }
 
 /// A box, and the squares of it that lie on or near the model. In the file's own coordinates.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Window {
     pub bounds: Bounds,
+    /// The most points to keep from it.
+    pub room: f64,
     square: f64,
     /// By row and column; empty if all count.
-    mask: Vec<Vec<bool>>,
+    mask: std::sync::Arc<[Vec<bool>]>,
 }
 
 impl Window {
     pub fn whole() -> Self {
-        Self { bounds: Bounds::of([Point::default()]).grown(1e9), square: 1.0, mask: Vec::new() }
+        Self {
+            bounds: Bounds::of([Point::default()]).grown(1e9),
+            room: MOST_KEPT,
+            square: 1.0,
+            mask: [].into(),
+        }
     }
 
     /// What lies in the ring, or within `margin` of it.
@@ -58,7 +65,7 @@ impl Window {
         };
         let count = |length: f64| 0..(length / square) as usize + 1;
         let row = |row| count(bounds.size().x).map(|column| is_near(column, row)).collect();
-        Self { bounds, square, mask: count(bounds.size().y).map(row).collect() }
+        Self { bounds, room: MOST_KEPT, square, mask: count(bounds.size().y).map(row).collect() }
     }
 
     /// The corners of a ring and points between them, so that it survives a change of projection.
@@ -66,6 +73,10 @@ impl Window {
         let step = Bounds::of(ring.iter().copied()).size().length() / 16.0;
         let closed = Shape::new(ring.iter().chain(ring.first()).copied().collect());
         closed.densified(step).into_iter().skip(1).map(|own| own.0).collect()
+    }
+
+    pub fn with_room(&self, room: f64) -> Self {
+        Self { room, ..self.clone() }
     }
 
     pub fn holds(&self, place: Point) -> bool {

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod frame;
+mod land;
 mod point;
 mod polygon;
 mod polyline;
@@ -11,6 +12,7 @@ mod shape;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use frame::Frame;
+pub use land::{Area, Land};
 pub use point::Point;
 pub use polygon::Polygon;
 pub(crate) use polygon::{

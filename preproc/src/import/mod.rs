@@ -11,22 +11,25 @@ mod shapes;
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::coordinates::{Conversion, Declared, Projection};
+use crate::coordinates::{Accuracy, Conversion, Declared, Projection};
 pub use crate::coordinates::{Crs, Unit};
 use crate::error::{InputError, Result};
 pub use crate::formats::InputFile;
-pub use crate::formats::table::series::{Date, Gauged, Hydrograph, read_rating};
+pub use crate::formats::table::series::{Date, Gauged, Hydrograph, RatingTable};
 use crate::formats::{read_drawing, read_terrain};
+pub use crate::geometry::{Area, Land};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
 pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;
 pub use ras::{RasModel, RasOpening, Tailwater};
-pub use shapes::{Area, Land, Level, Placing};
+pub use shapes::{Level, Placing};
 
 /// Lengths on the map may be this share off those on the ground. No national grid is worse.
 const MOST_DISTORTION: f64 = 0.02;
+/// In metres. A shift between datums that is less sure may put a survey on the bank.
+const MOST_SHIFT_ERROR: f64 = 3.0;
 
 /// Reads files into the model's coordinates, and keeps notes on what that took.
 #[derive(Debug, Default)]
@@ -66,7 +69,8 @@ impl Reader {
         };
         let mut reader = Self::new(crs.clone());
         if let Some((own, bounds)) = crs.map(|own| (own, Bounds::of([]))).or(named).or_else(drawn) {
-            let to_degrees = || Projection::new(&own.in_metres(), &Crs::degrees()).ok().flatten();
+            let to_degrees =
+                || Projection::without_shift(&own.in_metres(), &Crs::degrees()).ok().flatten();
             let middle = bounds.middle() * own.unit().0;
             let model = match own.has_true_lengths() {
                 true => own.in_metres(),
@@ -74,7 +78,7 @@ impl Reader {
                     Crs::utm(to_degrees().and_then(|way| way.forward(middle)).unwrap_or(middle))
                 }
             };
-            if model != own {
+            if model.wkt() != own.wkt() {
                 reader.note("", |notes| {
                     notes.choose(format!("the case's coordinates and the results are in {model}"))
                 });
@@ -131,6 +135,17 @@ impl Reader {
         notes: &mut Notes,
     ) -> Result<Conversion> {
         let crs = declared.crs.as_ref().or(self.assumed.as_ref());
+        if let Some(unknown) = crs.filter(|crs| !crs.is_defined() && declared.plan.is_none()) {
+            return Err(InputError::new(
+                format!("{unknown} is no known coordinate system, so its unit is not known either"),
+                "give a .prj file as the `crs`, or give the file's `units`",
+            ));
+        }
+        // That of the file itself is among what it declares.
+        let vertical =
+            crs.filter(|_| declared.crs.is_none()).map(|crs| crs.vertical).unwrap_or_default();
+        let declared =
+            &Declared { heights: declared.heights.or(vertical.unit), ..declared.clone() };
         let is_geographic = crs.is_some_and(Crs::is_geographic);
         let of_system = crs.map(Crs::unit).filter(|&unit| unit != Unit::METRE);
         let plan = match declared.plan {
@@ -177,7 +192,9 @@ impl Reader {
         }
         match (crs.filter(|own| !own.is_local()), self.model.as_ref().filter(|own| !own.is_local()))
         {
-            (Some(own), Some(model)) => projection = Projection::new(&own.in_metres(), model)?,
+            (Some(own), Some(model)) => {
+                projection = Projection::new(&own.in_metres(), model, middle)?
+            }
             (Some(own), None) if !own.has_true_lengths() => {
                 return Err(InputError::new(
                     format!("it is in {own}, but the survey's coordinate system is not known"),
@@ -191,15 +208,25 @@ impl Reader {
             |way: &Projection| way.forward(middle).is_none_or(|own| own.distance(middle) > 2e-3);
         let projection = projection.filter(|way| middle.length().is_nan() || is_moved(way));
         if let (Some(way), Some(own), Some(model)) = (&projection, crs, &self.model) {
-            let doubt = if way.shifts_datum {
-                ", to within a metre or two as their datums differ"
-            } else {
-                ""
+            let projected = |doubt: &str| {
+                format!("projected from {own} to {model}{doubt}; heights keep their datum")
             };
-            notes.choose(format!(
-                "projected from {own} to {model}{doubt}; heights keep their datum"
-            ));
+            match way.accuracy() {
+                Accuracy::OneDatum => notes.choose(projected("")),
+                Accuracy::Metres(error) => {
+                    let text = projected(&format!(", to within {error} m as their datums differ"));
+                    if error > MOST_SHIFT_ERROR { notes.warn(text) } else { notes.choose(text) }
+                }
+                Accuracy::Unknown => {
+                    notes.warn(projected(", by a shift of unknown accuracy as their datums differ"))
+                }
+            }
         }
+        let is_down = declared.is_down || vertical.is_down;
+        if is_down {
+            notes.choose("its system counts depths, which are turned into heights".into());
+        }
+        let heights = if is_down { Unit(-heights.0) } else { heights };
         Ok(Conversion { plan, heights, stations, projection })
     }
 

@@ -1,52 +1,11 @@
 //! Lines, polygons and tables of places, in the model's coordinates.
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
-
 use super::Reader;
 use crate::coordinates::{Conversion, Declared};
 use crate::error::{InputError, Result};
 use crate::formats::table::headings::{ELEVATION, LEVEL, NAME, SECTION};
 use crate::formats::{Drawing, Feature, Form, InputFile, Row, Table, read_drawing};
-use crate::geometry::{Bounds, Point, Region, Shape};
-
-/// A ring, and the rings of the holes in it.
-#[derive(Debug, Clone, Default)]
-pub struct Area {
-    /// Its outer edge.
-    pub ring: Vec<Point>,
-    /// What is not part of it.
-    pub holes: Vec<Vec<Point>>,
-}
-
-/// What any of some areas covers.
-#[derive(Debug)]
-pub struct Land {
-    regions: Vec<Region>,
-    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
-}
-
-impl Land {
-    /// They may overlap.
-    pub fn new(areas: &[Area]) -> Self {
-        let region =
-            |own: &Area| Region::new([std::slice::from_ref(&own.ring), &own.holes].concat());
-        let regions: Vec<Region> = areas.iter().map(region).collect();
-        let boxes = regions.iter().map(Region::bounds).enumerate();
-        let boxes = boxes.map(|(index, own)| {
-            GeomWithData::new(Rectangle::from_corners(own.low.array(), own.high.array()), index)
-        });
-        Self { boxes: RTree::bulk_load(boxes.collect()), regions }
-    }
-
-    /// Whether a place lies on it. One on the border between two lands lies on just one of them.
-    pub fn contains(&self, place: Point) -> bool {
-        let place = place + Point::new(1.0e-7, 0.7e-7);
-        self.boxes
-            .locate_all_at_point(place.array())
-            .any(|own| self.regions[own.data].contains(place))
-    }
-}
+use crate::geometry::{Area, Bounds, Point, Shape};
 
 /// An observed water level.
 #[derive(Debug, Clone)]
@@ -72,6 +31,16 @@ impl Placing {
     /// A row's place.
     pub fn point(&self, row: &Row) -> Result<Point> {
         self.conversion.point(row.point(self.plan)?).map_err(|error| row.blame(error))
+    }
+
+    /// Whether a row leaves its place empty.
+    pub fn is_blank(&self, row: &Row) -> bool {
+        self.plan.iter().any(|&column| row.text(column).is_empty())
+    }
+
+    /// Whether a column holds a part of the place.
+    pub fn uses(&self, column: usize) -> bool {
+        self.plan.contains(&column) || self.heights == Some(column)
     }
 
     /// A row's height, unless it has none.
@@ -155,7 +124,7 @@ impl Reader {
         let declared =
             file.amended(Declared { heights: height.and_then(|own| own.1), ..declared })?;
         let bounds =
-            Bounds::of(table.rows().take(1).flatten().filter_map(|row| row.point(plan).ok()));
+            Bounds::of(table.rows().flatten().filter_map(|row| row.point(plan).ok()).take(1));
         let conversion = self.conversion(file, &declared, bounds)?;
         Ok((table, Placing { plan, heights: height.map(|own| own.0), conversion }))
     }

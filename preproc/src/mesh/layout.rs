@@ -6,7 +6,7 @@ use super::sizes::Sizes;
 use super::{BoundaryRows, Ground, MeshSpec};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polygon, Region};
+use crate::geometry::{Area, Point, Region, area_and_centroid};
 use crate::notes::Notes;
 
 /// What meshing and writing a column takes at its peak, with a reserve.
@@ -33,13 +33,17 @@ impl<'a> Layout<'a> {
             let key = format!("mesh.zones[{index}]");
             let ring = simple_ring(&ground.frame.all_local(points), "the zone's polygon", notes)
                 .map_err(|error| error.at(&key))?;
-            if ground.domain.region.within(std::slice::from_ref(&ring)).is_empty() {
+            let region = &ground.domain.region;
+            if !region.contains(ring[0]) && region.within(std::slice::from_ref(&ring)).is_empty() {
                 notes.warn(format!(
                     "{key}, at {}, lies outside the mesh and has no effect",
                     points[0]
                 ));
             } else {
-                zones.push((Polygon::new(ring), spacing / spec.along));
+                let first = spec.zone_holes.partition_point(|hole| hole.0 < index);
+                let holes = spec.zone_holes[first..].iter().take_while(|hole| hole.0 == index);
+                let holes = holes.map(|hole| ground.frame.all_local(&hole.1)).collect();
+                zones.push((Area { ring, holes }, spacing / spec.along));
             }
         }
         // A zone's own spacing holds within it.
@@ -47,10 +51,9 @@ impl<'a> Layout<'a> {
             .fine_places
             .iter()
             .map(|&(at, spacing)| (ground.frame.local(at), spacing / spec.along));
-        let fine =
-            fine.filter(|place| !zones.iter().any(|zone| zone.0.contains(place.0))).collect();
-        let mut layout =
-            Self { domain: ground.domain, graph, spec, sizes: Sizes::new(spec.along, zones) };
+        let sizes = Sizes::new(spec.along, zones);
+        let fine = fine.filter(|place| !sizes.is_zoned(place.0)).collect();
+        let mut layout = Self { domain: ground.domain, graph, spec, sizes };
         layout.sizes.ask(fine, 1.0);
         let outline = spec.boundary_spacing.filter(|_| spec.boundary_rows != BoundaryRows::All);
         for (spacing, is_border) in [(outline, true), (spec.structure_spacing, false)] {
@@ -96,7 +99,11 @@ pub(crate) fn require_room(
     ];
     for (index, (points, spacing)) in spec.zones.iter().enumerate() {
         let ring: Vec<Point> = frame.all_local(points);
-        let area: f64 = domain.region.within(&[ring]).iter().map(Region::area).sum();
+        // Cutting each of thousands of zones by the whole outline would take long.
+        let area: f64 = match ring.iter().all(|&corner| domain.region.contains(corner)) {
+            true => area_and_centroid(&ring).0.abs(),
+            false => domain.region.within(&[ring]).iter().map(Region::area).sum(),
+        };
         parts.push((area / (spacing * spacing * shape), format!("mesh.zones[{index}].spacing")));
     }
     let columns: f64 = parts.iter().map(|part| part.0).sum();
@@ -132,11 +139,15 @@ fn fits(columns: f64, cause: &str, remedy: String) -> Result<()> {
 
 /// The most columns that fit. Where the system does not say how much memory it has, the limit holds.
 fn room() -> f64 {
+    machine_memory().map_or(MOST_COLUMNS, |bytes| (bytes / BYTES_PER_COLUMN).min(MOST_COLUMNS))
+}
+
+/// In bytes: what this process may use at most, if the system says.
+pub fn machine_memory() -> Option<f64> {
     let number = |file: &str, label: &str| -> Option<f64> {
         let text = std::fs::read_to_string(file).ok()?;
         text.strip_prefix(label)?.split_whitespace().next()?.parse().ok()
     };
     let machine = number("/proc/meminfo", "MemTotal:").map(|kilobytes| 1024.0 * kilobytes);
-    let limits = [machine, number("/sys/fs/cgroup/memory.max", "")].into_iter().flatten();
-    limits.map(|bytes| bytes / BYTES_PER_COLUMN).fold(MOST_COLUMNS, f64::min)
+    [machine, number("/sys/fs/cgroup/memory.max", "")].into_iter().flatten().reduce(f64::min)
 }

@@ -37,6 +37,7 @@ use crate::terrain::Estimate;
 use cells::{Cells, Tiler};
 use graph::Graph;
 use layout::Layout;
+pub use layout::machine_memory;
 pub(crate) use layout::require_room;
 pub use plan::{Across, BedError, Edge, PlanMesh};
 use refine::Check;

@@ -5,7 +5,7 @@
 
 use rstar::RTree;
 
-use crate::geometry::{Point, Polygon, Segment, ring_segments};
+use crate::geometry::{Area, Land, Point, Segment, ring_segments};
 use crate::sorting::SortByNumber;
 
 pub(super) const GROWTH: f64 = 0.2;
@@ -17,7 +17,8 @@ pub(super) struct Sizes {
     /// The metres that a size of one stands for.
     spacing: f64,
     /// Where they overlap, the earlier one wins.
-    zones: Vec<(Polygon, f64)>,
+    zones: Land,
+    zone_sizes: Vec<f64>,
     sources: Vec<Source>,
 }
 
@@ -30,10 +31,12 @@ struct Source {
 }
 
 impl Sizes {
-    pub fn new(spacing: f64, zones: Vec<(Polygon, f64)>) -> Self {
-        let mut sizes = Self { spacing, zones, sources: Vec::new() };
-        let finest = sizes.zones.iter().map(|zone| zone.1).fold(1.0, f64::min);
-        let sides = sizes.zones.iter().flat_map(|zone| ring_segments(zone.0.points()));
+    pub fn new(spacing: f64, zones: Vec<(Area, f64)>) -> Self {
+        let (areas, zone_sizes): (Vec<Area>, Vec<f64>) = zones.into_iter().unzip();
+        let finest = zone_sizes.iter().copied().fold(1.0, f64::min);
+        let mut sizes = Self { spacing, zones: Land::new(&areas), zone_sizes, sources: Vec::new() };
+        let rings = areas.iter().flat_map(|area| area.holes.iter().chain([&area.ring]));
+        let sides = rings.flat_map(|ring| ring_segments(ring));
         // Whichever side of a zone's border is finer holds the other back.
         let mut asked = Vec::new();
         for side in sides {
@@ -75,7 +78,11 @@ impl Sizes {
     }
 
     fn zoned(&self, point: Point) -> f64 {
-        self.zones.iter().find(|zone| zone.0.contains(point)).map_or(1.0, |zone| zone.1)
+        self.zones.first_at(point).map_or(1.0, |zone| self.zone_sizes[zone])
+    }
+
+    pub fn is_zoned(&self, point: Point) -> bool {
+        self.zones.contains(point)
     }
 
     pub fn at(&self, point: Point) -> f64 {
@@ -95,7 +102,7 @@ impl Sizes {
     /// The sizes at which the base pattern is laid, rising: all that were asked for, and steps
     /// between them.
     pub fn steps(&self) -> Vec<f64> {
-        let zoned = self.zones.iter().map(|zone| zone.1);
+        let zoned = self.zone_sizes.iter().copied();
         let mut asked: Vec<f64> =
             self.sources.iter().map(|source| source.size).chain(zoned).chain([1.0]).collect();
         asked.sort_by_number(|&size| size);

@@ -43,6 +43,9 @@ pub struct MeshSpec {
     pub structure_spacing: Option<f64>,
     /// Polygons with a spacing of their own; where they overlap, the earlier one wins.
     pub zones: Vec<(Vec<Point>, f64)>,
+    /// Rings that are no part of a zone, each with the number of that.
+    #[doc(hidden)]
+    pub zone_holes: Vec<(usize, Vec<Point>)>,
     /// Places that ask for a finer spacing, up to one cell from them. There are few different spacings.
     #[doc(hidden)]
     pub fine_places: Vec<(Point, f64)>,
@@ -68,6 +71,7 @@ impl MeshSpec {
             boundary_spacing: None,
             structure_spacing: None,
             zones: Vec::new(),
+            zone_holes: Vec::new(),
             fine_places: Vec::new(),
             refine_tolerance: None,
             min_spacing: None,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::spec::Drawn;
-use super::{Reach, ReachSpec, levees, openings, outline};
+use super::{Reach, ReachSpec, levees, line_heights, openings, outline};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
@@ -42,8 +42,9 @@ impl Reach {
             return Err(error.at("domain.outline"));
         }
         let (frame, shown) = localise(&mut sources, spec);
-        let (drawn, notes) = (Drawn::new(spec, frame)?, &mut Notes::new(frame));
+        let notes = &mut Notes::new(frame);
         (notes.choices, notes.warnings) = reader.take_notes();
+        let mut drawn = Drawn::new(spec, notes)?;
 
         let Survey { sections, clouds, clouds_before, mut loose } =
             Survey::new(sources, spec.outline.is_none(), notes);
@@ -59,10 +60,15 @@ impl Reach {
                 notes,
             )
         });
-
+        drawn
+            .structure_lines
+            .iter_mut()
+            .for_each(|line| line_heights::drop_if_buried(line, &terrain, notes));
+        let lines = &drawn.structure_lines;
+        terrain.cut_in(method, lines);
         terrain.compare_surveys(notes)?;
 
-        let domain = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
+        let (domain, islands) = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
         let courses = match rivers {
             Some(rivers) => rivers.branches.into_iter().map(|branch| branch.course).collect(),
             None => courses_without_sections(spec, &drawn, &domain, &terrain, notes)?,
@@ -76,7 +82,7 @@ impl Reach {
         let (network, notes) = (Arc::new(network), notes.clone());
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
         let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
-        Ok(Self { terrain, domain, uncropped: None, piers, lines, network, shown, notes })
+        Ok(Self { terrain, domain, uncropped: None, piers, islands, lines, network, shown, notes })
     }
 }
 
@@ -137,17 +143,19 @@ fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
     points.map(|(at, z)| Sounding { at, z })
 }
 
+/// With the rings round the gaps in the survey that are taken as islands.
 fn domain(
     spec: &ReachSpec,
     drawn: &Drawn,
     rivers: Option<&Rivers>,
     terrain: &Terrain,
     notes: &mut Notes,
-) -> Result<Domain> {
+) -> Result<(Domain, Vec<Vec<Point>>)> {
     let (ring, mut holes) = match &spec.outline {
         Some(ring) => (notes.frame.all_local(ring), Vec::new()),
         None => outline::derived(rivers, terrain, notes)?,
     };
+    let islands = holes.clone();
     let whole = Domain::new(&ring, &[], notes)?;
     let openings = openings::complete(drawn, rivers, (&whole, terrain), notes)?;
     let domain = Domain::new(whole.region.outer(), &openings, notes)?;
@@ -163,7 +171,7 @@ fn domain(
         }
         holes.push(hole);
     }
-    domain.without(&holes, notes)
+    Ok((domain.without(&holes, notes)?, islands))
 }
 
 /// Those of the drawn centre lines. With none, a survey that has no openings yet gets the course

@@ -3,6 +3,7 @@
 mod assembly;
 mod channels;
 mod levees;
+mod line_heights;
 mod openings;
 mod outline;
 mod roughness;
@@ -15,7 +16,7 @@ use crate::backwater::{Backwater, Flows};
 use crate::channel::Channel;
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::geometry::{Point, Segments, Shape, quantile};
+use crate::geometry::{Point, Region, Segments, Shape, quantile};
 use crate::import::Outlet;
 use crate::mesh::{self, Ground, MeshSpec, PlanMesh, StoredMesh};
 use crate::network::{FlowPath, Network};
@@ -33,6 +34,8 @@ pub struct Reach {
     uncropped: Option<Domain>,
     /// The sides of the holes that the user drew.
     piers: Segments,
+    /// The rings round the gaps in the survey that are taken as islands.
+    islands: Vec<Vec<Point>>,
     lines: Vec<Shape>,
     /// Empty when there are neither sections nor openings.
     network: Arc<Network>,
@@ -148,6 +151,29 @@ impl Reach {
     #[doc(hidden)]
     pub fn height(&self, place: Point) -> f64 {
         self.terrain.height(self.notes.frame.local(place))
+    }
+
+    /// By gap in the survey that is taken as an island, the corners of its rim.
+    #[doc(hidden)]
+    pub fn islands(&self) -> impl Iterator<Item = Vec<Point>> {
+        self.islands
+            .iter()
+            .map(|ring| ring.iter().map(|&corner| self.notes.place(corner)).collect())
+    }
+
+    /// Surveyed points that lie a little beyond the outline, each with the nearest place on that.
+    #[doc(hidden)]
+    pub fn soundings_beyond(&self) -> Vec<[Point; 2]> {
+        let outer = Region::new(vec![
+            self.uncropped.as_ref().unwrap_or(&self.domain).region.outer().into(),
+        ]);
+        // A survey laps a little over any outline that was drawn on it.
+        let distances = 0.1 * outer.rough_width()..0.5 * outer.rough_width();
+        let with_foot = |&point: &Point| {
+            let foot = self.notes.place(outer.nearest(self.notes.frame.local(point)));
+            distances.contains(&foot.distance(point)).then_some([point, foot])
+        };
+        self.shown.iter().filter_map(with_foot).collect()
     }
 
     /// The main river's last cross-section, with one Manning's n.

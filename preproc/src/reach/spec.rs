@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::line_heights::bridged;
 use crate::domain::Opening;
 use crate::error::{InputError, Result};
-use crate::geometry::{Frame, Point, Polyline, Shape};
+use crate::geometry::{Point, Polyline, Shape};
 use crate::mesh::Across;
 use crate::network::{self, Mouths};
+use crate::notes::Notes;
 use crate::terrain::Interpolation;
 
 /// What the user says about a reach. Whatever is `None` is derived from the survey.
@@ -47,7 +49,8 @@ pub(super) struct Drawn {
 }
 
 impl Drawn {
-    pub fn new(spec: &ReachSpec, frame: Frame) -> Result<Self> {
+    pub fn new(spec: &ReachSpec, notes: &mut Notes) -> Result<Self> {
+        let frame = notes.frame;
         let line = |points: &[Point], key: &str| {
             let mut local = frame.all_local(points);
             local.dedup();
@@ -82,11 +85,17 @@ impl Drawn {
         };
         let thalwegs = spec.centre_lines.iter().filter(|line| line.height(0).is_some());
         Ok(Self {
-            structure_lines: spec.structure_lines.iter().map(|line| line.local(frame)).collect(),
+            structure_lines: spec
+                .structure_lines
+                .iter()
+                .map(|line| bridged(&line.local(frame), "domain.structure_lines", notes))
+                .collect(),
             centre_lines: network::joined(
                 courses.map(|points| line(points, "domain.centre_lines")).collect::<Result<_>>()?,
             ),
-            thalwegs: thalwegs.map(|line| line.local(frame)).collect(),
+            thalwegs: thalwegs
+                .map(|line| bridged(&line.local(frame), "domain.centre_lines", notes))
+                .collect(),
             openings: inflows.chain(outflows).map(opening).collect::<Result<_>>()?,
         })
     }

@@ -14,8 +14,68 @@ pub(crate) struct Spike {
     pub radius: f64,
 }
 
+/// Replaces a height that lies far outside all others of its section and of those beside it, as after
+/// a slipped decimal point.
+fn mend_wild_heights(sections: &mut [Section], notes: &mut Notes) {
+    /// In metres: however even a survey is, a boulder or a scour hole may stand out so far.
+    const LEAST_RANGE: f64 = 4.0;
+    /// One end of a section may climb far higher up the valley's side than the others.
+    const AT_AN_END: f64 = 20.0;
+    let mut names = Vec::new();
+    for index in 0..sections.len() {
+        let heights = &sections[index].ground.heights;
+        let by_height = |a: &usize, b: &usize| heights[*a].total_cmp(&heights[*b]);
+        for point in [(0..heights.len()).min_by(by_height), (0..heights.len()).max_by(by_height)]
+            .into_iter()
+            .flatten()
+        {
+            let heights = &sections[index].ground.heights;
+            let beside = [index.wrapping_sub(1), index + 1]
+                .into_iter()
+                .filter_map(|other| sections.get(other));
+            let others = beside
+                .flat_map(|other| &other.ground.heights)
+                .chain(&heights[..point])
+                .chain(&heights[point + 1..]);
+            let (low, high) =
+                others.fold((f64::MAX, f64::MIN), |(low, high), &z| (low.min(z), high.max(z)));
+            let (z, range, last) =
+                (heights[point], (high - low).max(LEAST_RANGE), heights.len() - 1);
+            let above = if point == 0 || point == last { AT_AN_END * range } else { 2.0 * range };
+            if last < 2 || (low - 2.0 * range..high + above).contains(&z) {
+                continue;
+            }
+            let neighbours = [
+                point.checked_sub(1).unwrap_or(1),
+                if point == last { last - 1 } else { point + 1 },
+            ];
+            let mended = (heights[neighbours[0]] + heights[neighbours[1]]) / 2.0;
+            let section = &mut sections[index];
+            names.push(format!(
+                "{z:.2} m in section {} at {}",
+                section.name,
+                notes.place(section.soundings[point].at)
+            ));
+            shift(section, point, mended - z);
+        }
+    }
+    if !names.is_empty() {
+        notes.warn(format!(
+            "a height far from all round it is replaced by that of the points beside it: {}",
+            listed(names)
+        ));
+    }
+}
+
+fn shift(section: &mut Section, point: usize, rise: f64) {
+    section.soundings[point].z += rise;
+    section.ground.heights[point] += rise;
+    section.set_bankfull(Bankfull::filling(&section.ground, section.bankfull.banks.clone()));
+}
+
 /// `sections` are in order along the river.
 pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
+    mend_wild_heights(sections, notes);
     let (mut spikes, mut names) = (Vec::new(), Vec::new());
     for index in 0..sections.len() {
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
@@ -27,10 +87,7 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
         let found: Vec<(usize, Spike)> = candidates(own).into_iter().filter(is_alone).collect();
         for (point, spike) in found {
             let section = &mut sections[index];
-            section.soundings[point].z -= spike.height;
-            section.ground.heights[point] -= spike.height;
-            section
-                .set_bankfull(Bankfull::filling(&section.ground, section.bankfull.banks.clone()));
+            shift(section, point, -spike.height);
             names.push(format!(
                 "{:+.2} m in section {} at {}",
                 spike.height,

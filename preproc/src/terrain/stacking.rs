@@ -55,13 +55,11 @@ impl Terrain {
             layers.retain(|layer| layer.cover.is_some());
         }
         report_hidden(&layers, notes);
-        let mut terrain = Self { layers, flat: 0.0 };
-        terrain.cut_in(method, lines);
-        terrain
+        Self { layers, flat: 0.0 }
     }
 
     /// A line with heights below the bed is no crest, but a ditch or a thalweg. There it is a survey.
-    fn cut_in(&mut self, method: Interpolation, lines: &[Shape]) {
+    pub fn cut_in(&mut self, method: Interpolation, lines: &[Shape]) {
         let mut by_layer = vec![Vec::new(); self.layers.len()];
         for line in lines.iter().filter(|line| line.height(0).is_some()) {
             let points =

@@ -8,7 +8,7 @@ use crate::notes::{Notes, listed};
 use crate::survey::{Hull, Sounding};
 
 /// Too few to tell a stray from a feature.
-const FEWEST: usize = 100;
+const FEWEST: usize = 30;
 
 /// The cloud without the single points whose height is far from that of all round them.
 pub(super) fn without_wild_heights(cloud: Neighbours, file: &str, notes: &mut Notes) -> Neighbours {
@@ -26,7 +26,7 @@ pub(super) fn without_wild_heights(cloud: Neighbours, file: &str, notes: &mut No
         near.iter().filter(move |point| (point.z - middle).abs() > least)
     });
     let wild: Vec<Sounding> = suspects.filter(|point| is_wild(point)).copied().collect();
-    if points.len() < FEWEST || wild.is_empty() || wild.len() > points.len() / 50 {
+    if points.len() < FEWEST || wild.is_empty() || wild.len() > (points.len() / 50).max(1) {
         return cloud;
     }
     let named = wild.iter().map(|point| format!("{:.2} m at {}", point.z, notes.place(point.at)));

@@ -43,7 +43,7 @@ fn what_cannot_be_read_is_refused_with_its_line() {
         ("x,y\n1\n", "line 2: the column `y` is empty"),
         ("x,y\n1,5,2,5\n", "line 2: 4 fields"),
         ("x,z\n1,2\n", "line 1: no column `y`"),
-        ("x (fathoms),y\n1,2\n", "`x (fathoms)` is in no known unit"),
+        ("x (paces),y\n1,2\n", "`x (paces)` is in no known unit"),
         ("x (ft),y (m)\n1,2\n", "in different units"),
         ("x,y,X\n1,2,3\n", "both `x` and `X`"),
         ("x;y\n1.234;2,5\n", "line 2: `1.234` in the column `x` could be 1.234 or 1234"),

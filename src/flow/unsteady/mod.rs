@@ -19,7 +19,7 @@ use polyriver_preproc::Across;
 use serde::{Deserialize, Serialize};
 
 use super::iteration::{Mixing, Pace, Solver};
-use super::{Flow, Problem, Progress};
+use super::{Control, Flow, Problem, Progress};
 use crate::GRAVITY;
 use crate::cluster::{Spread, Visitor};
 use crate::grid::Ledger;
@@ -47,6 +47,9 @@ pub(crate) struct Course {
     pub steps: usize,
     /// Steps that were taken again, shorter.
     pub repeated: usize,
+    /// Steps that were kept although their iteration had not settled.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unsettled: usize,
     pub iterations: usize,
     pub first_volume: f64,
     pub volume: f64,
@@ -57,6 +60,10 @@ pub(crate) struct Course {
     /// Set if the flow is taken as steady at each time.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solves: Option<Solves>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 /// What that which the water carries asks of a step.
@@ -92,6 +99,8 @@ pub(crate) struct March<'a> {
     pub course: Course,
     pub now: Moment,
     pub before: Moment,
+    /// By outflow, if the last step has solved a flow.
+    pub controls: Vec<Control>,
 }
 
 impl<'a> March<'a> {
@@ -110,7 +119,16 @@ impl<'a> March<'a> {
         let now = Moment::at_rest(problem, depths, course.dry());
         let solver = Solver::new(Cow::Borrowed(problem), now.flow(problem), PACE);
         let ranges = schedule.ranges();
-        let mut march = Self { schedule, ranges, ledger, solver, course, before: now.clone(), now };
+        let mut march = Self {
+            schedule,
+            ranges,
+            ledger,
+            solver,
+            course,
+            before: now.clone(),
+            now,
+            controls: Vec::new(),
+        };
         march.course.next_step = march.crossing_time() * pacing::FIRST_FROM_REST;
         march
     }
@@ -159,6 +177,7 @@ impl<'a> March<'a> {
 
     /// Takes one step, which does not go beyond `until`. `None` if no step is short enough.
     pub fn step(&mut self, until: f64, Demands { longest, bed }: Demands) -> Option<Progress> {
+        self.controls.clear();
         if self.is_quasi_steady() {
             self.settle(self.end_of_step(until, longest), bed)?;
             return Some(self.progress());
@@ -175,6 +194,9 @@ impl<'a> March<'a> {
             let (is_good, next) = self.judge(&attempt, step);
             self.course.next_step = next;
             if is_good {
+                self.course.unsettled += usize::from(attempt.unsettled >= 1.0);
+                self.controls
+                    .extend(self.solver.controls().into_iter().filter(|_| attempt.iterations > 0));
                 self.close(attempt, end);
                 return Some(self.progress());
             }

@@ -113,6 +113,7 @@ impl March<'_> {
         now.take(&solution.flow);
         solver.flow = now.flow(&problem);
         *solver.problem.to_mut() = problem;
+        self.controls = solution.controls;
         Some(())
     }
 }

@@ -41,10 +41,10 @@ impl Unknown {
                 measures.into_iter().find_map(|(measure, own)| Some((measure, own?)))?;
             Some(Self { name: name.into(), zone, measure, given })
         };
-        let zones = covering.zones.iter().zip(&keys.roughness.zones).enumerate();
+        let zones = covering.zones.all.iter().zip(&keys.roughness.zones).enumerate();
         let zones = zones
             .filter_map(|(number, (zone, keys))| unknown(&zone.name, Some(number), keys.stated()));
-        let rest = if covering.zones.is_empty() { "everywhere" } else { ELSEWHERE };
+        let rest = if covering.zones.all.is_empty() { "everywhere" } else { ELSEWHERE };
         let mut all: Vec<Self> =
             unknown(rest, None, keys.roughness.stated()).into_iter().chain(zones).collect();
         let names = all.iter().map(|own| format!("`{}`", own.name)).collect::<Vec<_>>().join(", ");
@@ -101,7 +101,7 @@ impl Unknown {
 
     pub fn set(&self, site: &mut Site, scaled: f64) {
         let (Some(covering), value) = (&mut site.covering, self.value(scaled)) else { return };
-        *self.zone.map_or(&mut covering.elsewhere, |zone| &mut covering.zones[zone].value) =
+        *self.zone.map_or(&mut covering.elsewhere, |zone| &mut covering.zones.all[zone].value) =
             match self.measure {
                 "ks" => Roughness::Sand(value),
                 "strickler" => Roughness::Manning(value.recip()),

@@ -1,11 +1,13 @@
 //! What an unsteady run found, for its summary.
 
 use super::recorder::Recorder;
-use crate::flow::{March, Outlet, Solves, Status};
-use crate::grid::BorderKind;
+use crate::flow::{March, Solves, Status};
 use crate::model::{Site, findings, ranks, warnings};
 use crate::numerals::{rounded, span};
 use crate::results::{Event, Peak, Results, Summary, Traced};
+
+/// A few unsettled steps, as when a front meets a bank, leave no trace. This share of them may.
+const NOTABLY_UNSETTLED: f64 = 0.1;
 
 pub(super) fn describe(
     summary: &mut Summary,
@@ -28,7 +30,9 @@ pub(super) fn describe(
     summary.event = Some(Event {
         time: course.time,
         start: site.openings.clock.start.map(|date| date.to_string()),
+        time_zone: flood.head.worded_zone(),
         steps: course.steps,
+        unsettled_steps: course.unsettled,
         repeated_steps: course.repeated,
         steady_flows: course.solves,
         stored_times: flood.head.frames.len(),
@@ -67,12 +71,13 @@ pub(super) fn describe(
         .collect();
     let grid = problem.grid(&levels);
     warnings.extend(warnings::spill(&site.reach, problem, &grid).map(warnings::of_spill));
-    warnings.extend(warnings::false_walls(&site.case, &site.reach, problem, &grid));
-    for (number, outlet) in problem.outlets.iter().enumerate() {
-        let level = problem.datum + grid.opening_level(BorderKind::Outflow(number));
-        if let Outlet::Rating(rating) = outlet {
-            warnings.extend(warnings::beyond_rating(number, rating, level));
-        }
+    warnings.extend(warnings::false_walls(site, problem, &grid));
+    warnings.extend(flood.head.findings.iter().map(|finding| finding.text.clone()));
+    if course.unsettled as f64 > NOTABLY_UNSETTLED * course.steps as f64 {
+        warnings.push(format!(
+            "{} of the {} steps were kept before their iteration had settled. The volume is conserved, but compare the levels with those of a run with a shorter `time.step`",
+            course.unsettled, course.steps
+        ));
     }
     if let (Some(step), true) =
         (site.case.keys.time.as_ref().and_then(|time| time.step), course.repeated > 0)

@@ -37,6 +37,7 @@ impl Job<'_> {
         let Self { site, spec, plan, mut summary, folder } = self;
         let blame = |error| site.case.blame(error);
         let resumed = earlier.filter(|earlier| earlier.state().flood.is_some());
+        resumed.into_iter().try_for_each(|earlier| start::require_same_past(site, earlier))?;
         let stored =
             resumed.map(|earlier| stored_mesh::of_flood(site, &plan, earlier, &mut summary));
         let stored = stored.transpose().map_err(Error::input)?.flatten();
@@ -118,6 +119,7 @@ fn advance(
         let Some(progress) = march.step(until, demands) else { return Ok(Status::NotConverged) };
         recorder.freight.iter_mut().for_each(|own| own.follow(march, from));
         recorder.record(march);
+        recorder.review(march, march.course.time == until);
         if march.course.time == until {
             recorder.store(march)?;
         }
@@ -133,7 +135,11 @@ fn advance(
 fn state(site: &Site, march: &mut March, recorder: &mut Recorder, status: Status) -> State {
     let (part, own) = (march.problem().part.clone(), &recorder.flood);
     let mut flood = Flood {
-        head: FloodHead { course: march.course.clone(), ..own.head.clone() },
+        head: FloodHead {
+            course: march.course.clone(),
+            fingerprint: Some(site.fingerprint(march.course.time)),
+            ..own.head.clone()
+        },
         peaks: site.team.gather(part.columns.own_part(&own.peaks)),
         levels: part.gather(Spread::Columns, &own.levels),
         relief: own.relief.clone(),

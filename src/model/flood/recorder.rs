@@ -10,12 +10,15 @@ use crate::flow::{Course, March, Problem, Status};
 use crate::grid::Height;
 use crate::model::freight::Freight;
 use crate::model::lines::Gate;
-use crate::model::warnings::of_lost_gauge;
-use crate::model::{Site, ranks, storing};
+use crate::model::warnings::{self, of_lost_gauge};
+use crate::model::{Site, boundary_checks, ranks, storing};
+use crate::numerals::span;
 use crate::results::{Flood, Peak, Results, Steps, StoredFlow, Trace, Traced, round_up};
 
 /// Land counts as flooded from about this share of the run's depth on.
 const FLOODED: f64 = 0.005;
+/// The whole flow is looked over at every so many steps, and when it is stored.
+const STEPS_PER_REVIEW: usize = 10;
 
 pub(super) struct Recorder<'a> {
     site: &'a Site,
@@ -57,6 +60,7 @@ impl<'a> Recorder<'a> {
         let (gauges, places) = gauges.into_iter().unzip();
         (flood.head.gauges, flood.head.start) =
             (places, site.openings.clock.start.map(|date| date.seconds));
+        flood.head.zone = site.openings.clock.start.and_then(|date| date.zone);
         Self { site, gauges, gates, flood, steps: Steps::new(folder), freight: None }
     }
 
@@ -135,6 +139,35 @@ impl<'a> Recorder<'a> {
             .iter_mut()
             .zip(&rows[first..])
             .for_each(|(trace, &value)| trace.follow(time, value));
+    }
+
+    /// Looks in the last step for what a steady run would warn of.
+    pub fn review(&mut self, march: &March, is_stored: bool) {
+        let (problem, flow, course) = (march.problem(), march.flow(), &march.course);
+        let mut findings = Vec::new();
+        if !march.controls.is_empty() {
+            findings = boundary_checks::all(self.site, problem, flow, &march.controls);
+        }
+        if is_stored || course.steps.is_multiple_of(STEPS_PER_REVIEW) {
+            let (flood, bed) = (&self.flood, problem.plan.bed());
+            let level = |column: usize| {
+                if flood.peaks[column].depth > 0.0 {
+                    flood.highest_level(column, bed[column])
+                } else {
+                    f64::MIN
+                }
+            };
+            findings.extend(warnings::of_flow(
+                self.site,
+                problem,
+                flow,
+                problem.part.columns.max(level),
+            ));
+        }
+        for mut finding in findings {
+            finding.text = format!("after {}: {}", span(course.time), finding.text);
+            finding.keep_in(&mut self.flood.head.findings);
+        }
     }
 
     /// Stores the whole flow, with the rows of the hydrographs since it was last stored.

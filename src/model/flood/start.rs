@@ -7,7 +7,7 @@ use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
 
 use super::recorder::Recorder;
 use crate::Error;
-use crate::case::Coupling;
+use crate::case::{Coupling, Fingerprint};
 use crate::cluster::{Cuts, Spread};
 use crate::field::tabulate;
 use crate::flow::{March, Outlet, Problem, Schedule, Solution, Surface, drain_cut_off};
@@ -15,7 +15,8 @@ use crate::model::freight::Freight;
 use crate::model::openings::Stage;
 use crate::model::outlets::lowest_bed;
 use crate::model::{Observer, Sequence, Site, posing, ranks, stored_mesh};
-use crate::results::{Flood, Results, Summary};
+use crate::numerals::span;
+use crate::results::{Flood, FloodHead, Results, Summary};
 
 pub(in crate::model) fn is_from_steady(site: &Site) -> bool {
     !site.is_at_rest()
@@ -33,7 +34,7 @@ pub(in crate::model) fn depths_at_rest(
         .map(|own| problem.outflow_levels[own]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !site.is_at_rest());
     let level = |(&seed, &bed): (&_, &f64)| {
-        let pool = site.pools.iter().find(|pool| pool.0.contains(seed)).map(|pool| pool.1);
+        let pool = site.pools.value_at(seed);
         Some(pool.or(everywhere).or(tailwater).filter(|&level| level > bed)? - problem.datum)
     };
     let mut levels: Vec<Option<f64>> = plan.seeds().iter().zip(plan.bed()).map(level).collect();
@@ -153,6 +154,41 @@ fn arrays_by_edge(march: &mut March) -> Vec<Range<usize>> {
     arrays
 }
 
+/// Refuses to resume a flood whose past would have been another with this case.
+pub(super) fn require_same_past(site: &Site, earlier: &Results) -> Result<(), Error> {
+    let Some(Flood { head, .. }) = &earlier.state().flood else { return Ok(()) };
+    let time = head.course.time;
+    // These faults have their own messages.
+    if site.openings.clock.end.is_none_or(|end| end < time)
+        || site.openings.clock.start.map(|date| date.seconds) != head.start
+    {
+        return Ok(());
+    }
+    let (before, now) = match (&head.fingerprint, earlier.stored_summary()) {
+        (Some(before), _) => (before.clone(), site.fingerprint(time)),
+        (None, Some(summary)) => {
+            let given = site.case.given();
+            (
+                Fingerprint::of_summary(&summary.case, &given),
+                Fingerprint::of_summary(&given, &summary.case),
+            )
+        }
+        (None, None) => return Ok(()),
+    };
+    let changes = before.changes(&now);
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let problem = format!(
+        "the earlier run had other `{}` in its first {}",
+        changes[..changes.len().min(4)].join("`, `"),
+        span(time)
+    );
+    let remedy =
+        "run without --resume, or undo the change; a series may change only after that time";
+    Err(Error::input(InputError::new(problem, remedy).at("--resume")))
+}
+
 pub(super) fn resume<'a>(
     site: &'a Site,
     (problem, schedule): (&'a Problem, &'a Schedule),
@@ -200,7 +236,7 @@ pub(super) fn resume<'a>(
     }
     march.resume(head.course.clone());
     recorder.flood = Flood {
-        head: head.clone(),
+        head: FloodHead { zone: recorder.flood.head.zone, ..head.clone() },
         peaks: problem.part.pick(&flood.peaks),
         levels: problem.part.pick(&flood.levels),
         relief: flood.relief.clone(),

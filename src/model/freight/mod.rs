@@ -37,7 +37,7 @@ impl<'a> Freight<'a> {
         depths: &[f64],
         typical_depth: f64,
     ) -> Option<Self> {
-        let Substances { tracers, sediment } = &site.substances;
+        let Substances { tracers, sediment, .. } = &site.substances;
         if tracers.is_empty() && sediment.is_none() {
             return None;
         }

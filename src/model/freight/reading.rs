@@ -1,6 +1,6 @@
 //! The tracers and the sediment that a case asks for.
 
-use polyriver_preproc::import::Gauged;
+use polyriver_preproc::import::{Gauged, Land};
 use polyriver_preproc::{InputError, PlanMesh, Point};
 
 use crate::carriage::{Mixing, Source, Tracer};
@@ -26,17 +26,21 @@ pub(super) const REACH: f64 = 2.0;
 pub(in crate::model) struct Substances {
     pub tracers: Vec<Tracer>,
     pub sediment: Option<Sediment>,
+    /// All their series, each with its key in the case.
+    pub by_key: Vec<(String, Series)>,
 }
 
 struct Reading<'a> {
     inputs: Inputs<'a>,
     clock: Clock,
     summary: &'a mut Summary,
+    by_key: Vec<(String, Series)>,
 }
 
 impl Substances {
     pub fn read(inputs: Inputs, clock: Clock, summary: &mut Summary) -> Result<Self, InputError> {
-        let (keys, mut reading) = (&inputs.case.keys, Reading { inputs, clock, summary });
+        let (keys, mut reading) =
+            (&inputs.case.keys, Reading { inputs, clock, summary, by_key: Vec::new() });
         let tracers = keys
             .tracers
             .iter()
@@ -45,6 +49,7 @@ impl Substances {
         Ok(Self {
             tracers: tracers.collect::<Result<_, _>>()?,
             sediment: keys.sediment.as_ref().map(|own| reading.sediment(own)).transpose()?,
+            by_key: reading.by_key,
         })
     }
 
@@ -99,10 +104,16 @@ pub(super) fn size(plan: &PlanMesh, column: usize) -> f64 {
 }
 
 impl Reading<'_> {
-    fn series(&mut self, keys: &SeriesKeys, key: String) -> Result<Series, InputError> {
-        let record =
-            self.inputs.case.record(keys, key, Gauged::Amount, &mut self.summary.choices)?;
-        record.series(self.clock, &mut self.summary.warnings)
+    fn series(
+        &mut self,
+        keys: &SeriesKeys,
+        key: String,
+        gauged: Gauged,
+    ) -> Result<Series, InputError> {
+        let record = self.inputs.case.record(keys, key.clone(), gauged, self.summary)?;
+        let series = record.series(self.clock, &mut self.summary.warnings)?;
+        self.by_key.push((key, series.clone()));
+        Ok(series)
     }
 
     /// `None` where nothing is given.
@@ -110,10 +121,11 @@ impl Reading<'_> {
         &mut self,
         keys: &Option<ByInflow>,
         key: String,
+        gauged: Gauged,
     ) -> Result<Vec<Option<Series>>, InputError> {
         let count = self.inputs.case.keys.inflows.len();
         let mut read = |own: &Option<SeriesKeys>, key| {
-            own.as_ref().map(|own| self.series(own, key)).transpose()
+            own.as_ref().map(|own| self.series(own, key, gauged)).transpose()
         };
         match keys {
             None => Ok(vec![None; count]),
@@ -125,7 +137,8 @@ impl Reading<'_> {
     }
 
     fn tracer(&mut self, keys: &TracerKeys, key: &str) -> Result<Tracer, InputError> {
-        let inflows = self.by_inflow(&keys.inflow, format!("{key}.inflow"))?.into_iter();
+        let inflows =
+            self.by_inflow(&keys.inflow, format!("{key}.inflow"), Gauged::Amount)?.into_iter();
         let mut sources = Vec::new();
         for (i, own) in keys.sources.iter().enumerate() {
             let height = own
@@ -133,7 +146,8 @@ impl Reading<'_> {
                 .map(Height::Elevation)
                 .or(own.z_rel.map(Height::Relative))
                 .unwrap_or(Height::Mean);
-            let rate = self.series(&own.rate, format!("{key}.sources[{i}].rate"))?;
+            let rate =
+                self.series(&own.rate, format!("{key}.sources[{i}].rate"), Gauged::Amount)?;
             sources.push(Source { place: Point::new(own.x, own.y), height, rate });
         }
         let usual =
@@ -187,17 +201,25 @@ impl Reading<'_> {
             );
             grain = keys.critical_shields.map_or(grain, |shields| grain.with_critical(shields));
             grain.settling_velocity = own.settling_velocity.unwrap_or(grain.settling_velocity);
-            let inflows = self.by_inflow(&own.inflow, format!("sediment.sizes[{i}].inflow"))?;
+            let inflows = self.by_inflow(
+                &own.inflow,
+                format!("sediment.sizes[{i}].inflow"),
+                Gauged::Concentration,
+            )?;
             sizes.push(Size {
                 grain,
                 inflows,
-                feeds: self.by_inflow(&own.feed, format!("sediment.sizes[{i}].feed"))?,
+                feeds: self.by_inflow(
+                    &own.feed,
+                    format!("sediment.sizes[{i}].feed"),
+                    Gauged::Load,
+                )?,
             });
         }
         let mut zones = Vec::new();
         for (i, own) in keys.zones.iter().enumerate() {
             let key = format!("sediment.zones[{i}]");
-            let land = zones::land(self.inputs, &own.polygon, &key)?;
+            let land = Land::new(&zones::areas(self.inputs, &own.polygon, &key)?);
             let shares = own.fractions.clone().unwrap_or_else(|| elsewhere.fractions.clone());
             zones.push((
                 land,

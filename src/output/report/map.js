@@ -3,7 +3,7 @@
 /** @typedef {{x: number, y: number, zoom: number, width: number, height: number}} View
  *  The place at its top left corner, screen pixels to a pixel of the data, and its size on screen. */
 /** @typedef {{name: string, title: string, unit: string, water: string | null, bottom: number, step: number,
- *  colours: number[][], openEnded: boolean, labels: [number, string][]}} Layer */
+ *  colours: number[][], openEnded: boolean, atEnd?: boolean, onLand?: boolean, labels: [number, string][]}} Layer */
 /** @typedef {Record<string, boolean>} Shown Which overlays are drawn. */
 
 const LAND = [222, 218, 210];
@@ -218,6 +218,8 @@ const fitted = () => {
   return whole(map.clientWidth, Math.max(height, 360));
 };
 let view = fitted(), frame = 0, pause = 0;
+/** Where the pointer last was on the map. @type {number[] | undefined} */
+let pointed;
 
 /** While the map moves it is drawn coarsely, and in full once it rests. @type {(isMoving?: boolean) => void} */
 function redraw(isMoving = false) {
@@ -225,6 +227,7 @@ function redraw(isMoving = false) {
   clearTimeout(pause);
   const shown = Object.fromEntries(OVERLAYS.map((id) => [id, element(id).checked]));
   const layer = chosen();
+  readOut();
   element("clock").style.opacity = layer.water === "depth" ? 1 : 0.55;
   if (!isMoving) return draw(map, view, Math.min(2, devicePixelRatio), layer, shown);
   frame = requestAnimationFrame(() => draw(map, view, 0.6, layer, { ...shown, streamlines: false }));
@@ -248,14 +251,24 @@ function panBy(x, y) {
 const tester = new OffscreenCanvas(1, 1).getContext("2d");
 
 /** @type {(event: PointerEvent) => void} */
-function readOut({ offsetX, offsetY }) {
-  const [x, y] = [view.x + offsetX / view.zoom, view.y + offsetY / view.zoom];
+function pointAt({ offsetX, offsetY }) {
+  if (offsetY < view.height) pointed = [view.x + offsetX / view.zoom, view.y + offsetY / view.zoom];
+  readOut();
+}
+
+/** The values where the pointer last was, of the layer and the time that are shown now. */
+function readOut() {
+  if (!pointed) return;
+  const [x, y] = pointed;
   const parts = [`x ${(data.grid.origin[0] + x * data.grid.pixel).toFixed(2)}, y ${(data.grid.origin[1] - y * data.grid.pixel).toFixed(2)}`];
-  if (offsetY < view.height && tester.isPointInPath(rim, x, y, "evenodd")) {
+  if (tester.isPointInPath(rim, x, y, "evenodd")) {
     const { water } = chosen().water ? chosen() : data.layers[0];
     const isWet = water && fields[water](x, y) > 0;
     if (water && !isWet) parts.push("dry");
-    for (const layer of data.layers.filter((own) => !own.water || (isWet && own.water === water))) {
+    // What the run left at its end does not belong among the values of an earlier time.
+    const isShown = (/** @type {Layer} */ layer) =>
+      layer.water ? layer.water === water && (isWet || layer.onLand) : !(layer.atEnd && water === "depth");
+    for (const layer of data.layers.filter(isShown)) {
       const value = fields[layer.name](x, y);
       const decimals = Math.min(5, Math.max(2, Math.ceil(-Math.log10(layer.step)) + 1));
       if (!Number.isNaN(value)) parts.push(`${layer.title} ${value.toFixed(decimals)} ${layer.unit}`);
@@ -320,11 +333,11 @@ let grip = null;
 map.onpointerdown = (event) => {
   map.setPointerCapture(event.pointerId);
   grip = event;
-  readOut(event);
+  pointAt(event);
 };
 map.onpointerup = map.onpointercancel = () => (grip = null);
 map.onpointermove = (event) => {
-  if (grip?.pointerId !== event.pointerId) return readOut(event);
+  if (grip?.pointerId !== event.pointerId) return pointAt(event);
   panBy(event.clientX - grip.clientX, event.clientY - grip.clientY);
   grip = event;
 };

@@ -33,6 +33,18 @@ fn layer(field: &Mapped, classes: &Classes, water: &str) -> Value {
     })
 }
 
+/// A field that the slides hold under a name of its own.
+fn layer_in_time(field: Mapped, classes: &Classes) -> Value {
+    let (name, title) = (slides::in_time(&field), format!("{}, in time", field.title));
+    let mut layer = layer(
+        &Mapped { name: &name, title: &title, is_in_water: true, ..field },
+        classes,
+        DEPTH.name,
+    );
+    layer["onLand"] = (!field.is_in_water).into();
+    layer
+}
+
 /// The layers that change with the slider. Their colours hold for all times.
 fn layers_in_time(peaks: &Raster, lowest: f32) -> [Value; 3] {
     let highest = peaks.pixels.iter().map(|own| WATER_LEVEL.at(own)).fold(lowest, f32::max);
@@ -89,6 +101,15 @@ pub(super) fn write(
     }
     let mut layers: Vec<Value> =
         mapped.iter().map(|(own, raster)| layer(own, &own.classes(raster), water)).collect();
+    let has_moved =
+        is_unsteady && state.flow.as_ref().is_some_and(|flow| flow.bed_change().is_some());
+    if has_moved {
+        for layer in layers.iter_mut().skip(PEAKS.len()).filter(|layer| layer["water"].is_null()) {
+            layer["title"] =
+                format!("{}, at the end", layer["title"].as_str().unwrap_or_default()).into();
+            layer["atEnd"] = true.into();
+        }
+    }
     let changing: Vec<_> = maps
         .iter()
         .filter(|own| own.kind.place() != Place::Plan || own.kind == Kind::BedChange)
@@ -98,14 +119,9 @@ pub(super) fn write(
     if let Some(slides) = &slides {
         let of_maps = changing.iter().zip(&slides.samples).map(|(map, samples)| {
             let field = map.legible();
-            let (name, title) = (slides::in_time(&field), format!("{}, in time", field.title));
-            let classes = Classes::new(samples.iter().copied(), field.range, field.colours);
-            layer(
-                &Mapped { name: &name, title: &title, is_in_water: true, ..field },
-                &classes,
-                DEPTH.name,
-            )
+            layer_in_time(field, &Classes::new(samples.iter().copied(), field.range, field.colours))
         });
+        let of_maps = of_maps.chain(has_moved.then(|| layer_in_time(BED, &BED.classes(last))));
         layers.splice(
             PEAKS.len()..PEAKS.len(),
             layers_in_time(raster, slides.lowest).into_iter().chain(of_maps),

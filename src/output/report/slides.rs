@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::packing::Packing;
 use crate::output::carried::{self, CarriedMap};
-use crate::output::catalogue::Mapped;
+use crate::output::catalogue::{BED, Mapped};
 use crate::output::raster::{Pixel, Raster};
 use crate::results::{Frame, Results};
 
@@ -53,6 +53,7 @@ pub(super) fn pack(
         });
         if state.flow.as_ref().is_some_and(|flow| flow.bed_change().is_some()) {
             fields["depth"] = json!(packing.pack(&|own| own.depth, 4000.0, bytes));
+            fields[in_time(&BED)] = json!(packing.pack(&|pixel| pixel.bed, 8000.0, bytes));
         }
         let rasters = carried::rasters(results, &shown, frame);
         for (map, samples) in maps.iter().zip(&mut samples) {

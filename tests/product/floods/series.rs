@@ -80,7 +80,7 @@ fn a_gap_is_bridged_and_named() {
 
 #[test]
 fn no_damage_to_a_table_makes_the_reader_panic() {
-    use polyriver_preproc::import::{Gauged, Hydrograph, InputFile, read_rating};
+    use polyriver_preproc::import::{Gauged, Hydrograph, InputFile, RatingTable};
     let tables = [
         "Datum;Zeit;Q [m³/s]\n31.12.2020;23:00;30,0\n01.01.2021;00:00;50,5\n",
         "datetime\ttz_cd\t7_00060\n20d\t6s\t14n\n2021-11-07T01:00\t-05:00\t10\n2021-11-07 0200\tEST\t14\n",
@@ -96,7 +96,7 @@ fn no_damage_to_a_table_makes_the_reader_panic() {
             letters.splice(at..(at + length).min(letters.len()), new);
         }
         folder.write("q.csv", String::from_iter(letters));
-        drop(read_rating(&file));
+        drop(RatingTable::read(&file));
         if let Ok(own) = Hydrograph::read(&file, Gauged::Discharge) {
             assert!(
                 own.rows.iter().all(|row| row.1.is_finite() && row.2.is_none_or(f64::is_finite))

@@ -6,11 +6,12 @@ use std::io::{BufRead, BufReader, Cursor};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::{Lattice, Pixels, Raster, Visit};
+use super::sidecar::Sidecar;
+use super::{Band, Lattice, Opened, Pixels, Raster, Visit};
 use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
 use crate::formats::window::require_readable;
-use crate::formats::{Content, Dataset, InputFile, read_text, text};
+use crate::formats::{InputFile, read_text, text};
 use crate::geometry::Point;
 
 const REMEDY: &str = "export the raster again as an ESRI ASCII grid";
@@ -22,7 +23,6 @@ struct Grid {
     header: usize,
     columns: usize,
     rows: usize,
-    hole: Option<f64>,
 }
 
 fn number(word: &str) -> Option<f64> {
@@ -37,7 +37,7 @@ fn not_a_number(word: &str, line: usize) -> InputError {
     InputError::new(format!("`{word}` is not a number"), REMEDY).at(format!("line {line}"))
 }
 
-pub(in crate::formats) fn open(file: &InputFile) -> Result<Dataset> {
+pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
     let start = text::decode(&text::read_start(&file.path)?);
     let lines = (1..).zip(start.lines());
     let mut words = lines
@@ -79,10 +79,14 @@ pub(in crate::formats) fn open(file: &InputFile) -> Result<Dataset> {
         columns,
         rows,
     };
-    let hole = header.get("nodata_value").copied();
-    let pixels = Grid { path: file.path.clone(), header: skipped, columns, rows, hole };
-    let raster = Raster { lattice: lattice.checked()?, pixels };
-    Ok(Dataset::new("an ESRI ASCII grid", Declared::default(), Content::Windowed(Box::new(raster))))
+    let band = Band { hole: header.get("nodata_value").copied(), ..Band::default() };
+    let pixels = Box::new(Grid { path: file.path.clone(), header: skipped, columns, rows });
+    let raster = Raster { lattice, band, pixels };
+    Sidecar::read(file)?.amend(
+        Opened { raster, declared: Declared::default(), notes: Default::default() },
+        1,
+        file,
+    )
 }
 
 impl Grid {
@@ -127,8 +131,7 @@ impl Pixels for Grid {
             }
             if rows.contains(&row) && columns.contains(&column) {
                 let word = String::from_utf8_lossy(word);
-                let z = number(&word).ok_or_else(|| not_a_number(&word, line))?;
-                values.push(if Some(z) == self.hole { f64::NAN } else { z });
+                values.push(number(&word).ok_or_else(|| not_a_number(&word, line))?);
             }
             column += 1;
             if column == self.columns {

@@ -2,16 +2,19 @@
 
 pub(super) mod esri_ascii;
 pub(super) mod geotiff;
+mod sidecar;
+pub(super) mod vrt;
 
 use std::ops::Range;
 
-use super::window::{MOST_KEPT, require_readable};
-use super::{Window, Windowed, is_height};
-use crate::coordinates::Unit;
+use super::window::require_readable;
+use super::{Content, Dataset, InputFile, Window, Windowed, is_height};
+use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
 use crate::survey::Sounding;
+use crate::units::Dimension;
 
 /// Where the pixels lie.
 #[derive(Debug, Clone, Copy)]
@@ -24,20 +27,80 @@ struct Lattice {
     rows: usize,
 }
 
-/// Takes the number of a row, and its values within the columns asked for. A hole is NaN.
+/// Takes the number of a row, and its stored numbers within the columns asked for. A hole is NaN.
 type Visit<'a> = dyn FnMut(usize, &[f64]) + 'a;
 
 trait Pixels: std::fmt::Debug {
     fn scan(&self, rows: Range<usize>, columns: Range<usize>, visit: &mut Visit) -> Result<()>;
 }
 
+/// What a file says of the numbers in a band.
+#[derive(Debug, Clone, Copy, Default)]
+struct Band {
+    /// From a stored number to a height.
+    scale: Option<f64>,
+    offset: Option<f64>,
+    /// The stored number that marks a hole.
+    hole: Option<f64>,
+}
+
+impl Band {
+    /// With what an `earlier` source says where this says nothing.
+    fn or(self, earlier: Self) -> Self {
+        Self {
+            scale: self.scale.or(earlier.scale),
+            offset: self.offset.or(earlier.offset),
+            hole: self.hole.or(earlier.hole),
+        }
+    }
+
+    fn height(&self, stored: f64) -> f64 {
+        match self.hole.is_some_and(|hole| hole as f32 == stored as f32) {
+            true => f64::NAN,
+            false => self.offset.unwrap_or(0.0) + self.scale.unwrap_or(1.0) * stored,
+        }
+    }
+}
+
 #[derive(Debug)]
-struct Raster<P> {
+pub(super) struct Raster {
     lattice: Lattice,
-    pixels: P,
+    band: Band,
+    pixels: Box<dyn Pixels>,
+}
+
+/// A raster with what its file declares.
+pub(super) struct Opened {
+    raster: Raster,
+    declared: Declared,
+    notes: Notes,
+}
+
+impl Opened {
+    pub fn dataset(self, format: &'static str) -> Dataset {
+        let content = Content::Windowed(Box::new(self.raster));
+        Dataset { notes: self.notes, ..Dataset::new(format, self.declared, content) }
+    }
+}
+
+/// A unit of heights as GDAL keeps it.
+fn unit_of_band(name: &str, file: &InputFile) -> Result<Option<Unit>> {
+    let unit = Dimension::Length.find(name).size.map(Unit);
+    let is_blank = ["", "unknown", "unspecified", "none"].contains(&&*name.to_lowercase());
+    if unit.or(file.height_units).or(file.units).is_none() && !is_blank {
+        let problem = format!("its heights are in `{name}`, which is no known unit");
+        return Err(InputError::new(problem, "give the file's `height_units`"));
+    }
+    Ok(unit)
 }
 
 impl Lattice {
+    /// From GDAL's six numbers, which start at the outer corner of the first pixel.
+    fn of_geotransform([x, xx, xy, y, yx, yy]: [f64; 6], columns: usize, rows: usize) -> Self {
+        let (across, down) = (Point::new(xx, yx), Point::new(xy, yy));
+        Self { first: Point::new(x, y) + (across + down) / 2.0, across, down, columns, rows }
+    }
+
     fn checked(self) -> Result<Self> {
         let area = self.across.cross(self.down).abs();
         if area > 1e-20 && self.bounds().corners().iter().all(|corner| corner.length() < 1e9) {
@@ -74,7 +137,7 @@ impl Lattice {
     }
 }
 
-impl<P: Pixels> Windowed for Raster<P> {
+impl Windowed for Raster {
     fn bounds(&self) -> Bounds {
         self.lattice.bounds()
     }
@@ -95,14 +158,15 @@ impl<P: Pixels> Windowed for Raster<P> {
         self.pixels.scan(rows, columns.clone(), &mut |row, values| {
             let on_stride =
                 columns.clone().zip(values).filter(|own| row % stride == 0 && own.0 % stride == 0);
-            for (column, &z) in on_stride.filter(|own| is_height(*own.1, Some(unit))) {
+            let heights = on_stride.map(|(column, &stored)| (column, self.band.height(stored)));
+            for (column, z) in heights.filter(|pixel| is_height(pixel.1, Some(unit))) {
                 let at = self.lattice.centre(column, row);
                 if window.holds(at) {
                     points.push(Sounding { at, z });
                     indices.push([column as u32, row as u32]);
                 }
             }
-            if points.len() as f64 > MOST_KEPT {
+            if points.len() as f64 > window.room {
                 stride *= 2;
                 let stays = |index: &[u32; 2]| {
                     index.iter().all(|&own| (own as usize).is_multiple_of(stride))

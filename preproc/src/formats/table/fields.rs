@@ -8,9 +8,35 @@ pub(super) type Delimiter = Option<char>;
 /// A quoted field may hold so many line breaks.
 const MOST_BREAKS: usize = 20;
 
+/// What spreadsheets show in a cell that has no value.
+const ERRORS: [&str; 9] =
+    ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!"];
+/// The first words of the rows that sum up a table.
+const SUMMARIES: &str = "mean average avg median total sum min minimum max maximum count number std stdev peak \
+    volume end source note notes mittel mittelwert summe anzahl quelle moyenne somme";
+
+fn start(line: &str) -> &str {
+    line.trim_start_matches([' ', '\t', '"'])
+}
+
 pub(super) fn is_comment(line: &str) -> bool {
-    let line = line.trim_start_matches([' ', '\t', '"']);
-    line.starts_with('#') || line.starts_with("//")
+    let line = start(line);
+    (line.starts_with('#') && !ERRORS.iter().any(|error| line.starts_with(error)))
+        || line.starts_with("//")
+}
+
+/// Whether a line starts with a name such as `#2`.
+pub(super) fn is_numbered(line: &str) -> bool {
+    start(line)
+        .strip_prefix('#')
+        .is_some_and(|rest| rest.starts_with(|letter: char| letter.is_ascii_digit()))
+}
+
+/// Whether a row that starts with this text sums up those above it.
+pub(super) fn is_summary(text: &str) -> bool {
+    let first =
+        start(text).split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default();
+    SUMMARIES.split_whitespace().any(|word| word.eq_ignore_ascii_case(first))
 }
 
 /// The records that hold something, each with the number of its first line.
@@ -66,6 +92,8 @@ pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
         let (field, after) = text.split_at(end.unwrap_or(text.len()));
         // A remark may follow the last number.
         let (field, remark) = match field.split_once('#') {
+            Some(_) if ERRORS.contains(&field.trim().trim_matches('"')) => ("", false),
+            Some(_) if fields.is_empty() && is_numbered(field) => (field, false),
             Some((own, _)) if own.is_empty() && delimiter.is_none() => (own, true),
             Some((own, _)) if own.ends_with([' ', '\t']) && own.trim().parse::<f64>().is_ok() => {
                 (own, true)

@@ -3,6 +3,7 @@
 //! Names are compared without their letters beyond ASCII, so that `Höhe` is found in any code page.
 
 use crate::coordinates::Unit;
+use crate::units::Dimension;
 
 pub(crate) type Names = &'static [&'static str];
 
@@ -181,16 +182,16 @@ fn words(text: &str) -> Vec<String> {
     text.to_lowercase().split(is_gap).map(word).filter(|word| !word.is_empty()).collect()
 }
 
-fn is_idle(word: &str) -> bool {
+pub(super) fn is_idle(word: &str) -> bool {
     FILLERS.contains(&word) || DATUMS.iter().any(|datum| word.starts_with(datum))
 }
 
 impl Heading {
     pub fn new(written: &str) -> Self {
         let (name, bracket) = written.split_once(['(', '[']).unwrap_or((written, ""));
-        let (mut name, mut beside) = (words(name), words(bracket));
+        let (mut name, mut beside) = (words(name), Vec::new());
         let is_unclear =
-            beside.iter().any(|word| !is_idle(word) && !word.starts_with(char::is_numeric));
+            words(bracket).iter().any(|word| !is_idle(word) && !word.starts_with(char::is_numeric));
         // A bare `km` at the end belongs to the name, as in `river_km`.
         let is_beside = |word: &str| is_idle(word) || (word != "km" && Unit::parse(word).is_some());
         while name.len() > 1 && name.last().is_some_and(|word| is_beside(word)) {
@@ -199,12 +200,8 @@ impl Heading {
         while name.len() > 1 && is_idle(&name[0]) {
             name.remove(0);
         }
-        let unit = match beside.iter().find_map(|word| Unit::parse(word)) {
-            Some(Unit::FOOT) if beside.iter().any(|word| word == "us" || word == "survey") => {
-                Some(Unit::US_FOOT)
-            }
-            unit => unit,
-        };
+        let unit =
+            Dimension::Length.find(&format!("{} ({bracket}", beside.join(" "))).size.map(Unit);
         Self {
             written: written.into(),
             name: name.join("_"),

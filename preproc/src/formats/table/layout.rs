@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::fields::{Delimiter, is_comment, records, split};
-use super::headings::Heading;
+use super::fields::{Delimiter, is_comment, is_numbered, is_summary, records, split};
+use super::headings::{Heading, SECTION};
 use super::numbers::is_number;
 use crate::error::{InputError, Result};
 
@@ -23,6 +23,8 @@ pub(super) struct Layout {
     pub first_line: usize,
     /// The length of the text without its footer.
     pub length: usize,
+    /// Whether its rows start with names, of which one may be `#2`.
+    pub has_names: bool,
 }
 
 fn numbers(record: &str, delimiter: Delimiter) -> usize {
@@ -86,10 +88,32 @@ impl Layout {
                 implied(&rows).map_err(|error| error.at(format!("line {}", layout.first_line)))?;
         }
         let footer = text.split_inclusive('\n').rev().take(20);
-        let footer =
-            footer.take_while(|line| numbers(line, layout.delimiter) == 0 && !line.contains('"'));
+        // In a column of names, `Max` or `Source` may well be a point's.
+        let has_names = layout.has_names(&sample);
+        let has_sections =
+            layout.headings.first().is_some_and(|first| SECTION.iter().any(|name| first.is(name)));
+        let is_alone = |line: &str| {
+            let name = split(line, layout.delimiter).into_iter().next().unwrap_or_default();
+            text.lines().rev().take(40).filter(|other| other.starts_with(&*name)).count() == 1
+        };
+        let footer = footer.take_while(|line| {
+            let is_remark = numbers(line, layout.delimiter) == 0 && !line.contains(['"', '#']);
+            is_remark
+                || (is_comment(line) && !is_numbered(line))
+                || (is_summary(line) && (!has_names || (has_sections && is_alone(line))))
+        });
         layout.length = text.len() - footer.map(str::len).sum::<usize>();
+        layout.has_names = has_names;
         Ok(layout)
+    }
+
+    /// Whether the first column holds names that are no numbers.
+    fn has_names(&self, sample: &[Record]) -> bool {
+        let mut rows = sample.iter().filter(|record| record.0 >= self.first_line);
+        let is_number = |record: &Record| {
+            split(record.1, self.delimiter).first().is_some_and(|first| is_number(first))
+        };
+        self.headings.first().is_some_and(|first| !first.is_length()) && !rows.any(is_number)
     }
 
     /// With a header of known names. Of several above the rows, the last counts.
@@ -127,7 +151,14 @@ impl Layout {
                 first_line = line + 1;
             }
         }
-        Ok(Some(Self { delimiter, headings, header_line: sample[index].0, first_line, length: 0 }))
+        Ok(Some(Self {
+            delimiter,
+            headings,
+            header_line: sample[index].0,
+            first_line,
+            length: 0,
+            has_names: false,
+        }))
     }
 
     /// The line above the first row is the header if it fits the rows, even in a comment.
@@ -151,7 +182,7 @@ impl Layout {
             (fits && numbers(record, delimiter) == 0).then_some((line, found))
         });
         let (header_line, headings) = header.unwrap_or_default();
-        Self { delimiter, headings, header_line, first_line, length: 0 }
+        Self { delimiter, headings, header_line, first_line, length: 0, has_names: false }
     }
 }
 

@@ -47,7 +47,11 @@ pub struct Row<'a> {
 
 /// A file of text, or the sheet of a workbook as text.
 fn text_of(file: &InputFile) -> Result<String> {
-    match is_workbook(&text::read_start(&file.path)?) {
+    let start = text::read_start(&file.path)?;
+    if let Some(refusal) = super::unread::by_signature(&start) {
+        return Err(refusal);
+    }
+    match is_workbook(&start) {
         true => workbook::sheet(file),
         false => read_text(&file.path),
     }
@@ -86,9 +90,17 @@ impl Table {
 
     /// The rows below the header, without blank lines, comments and repeats of the header.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>>> {
-        let Layout { delimiter, ref headings, first_line, length, .. } = self.layout;
+        let Layout { delimiter, ref headings, first_line, length, has_names, .. } = self.layout;
         let records = fields::records(&self.text[..length]);
-        let records = records.filter(move |own| own.0 >= first_line && !fields::is_comment(own.1));
+        let is_named = move |text: &str| {
+            let numbers = || {
+                fields::split(text, delimiter).into_iter().filter(|field| numbers::is_number(field))
+            };
+            has_names && fields::is_numbered(text) && numbers().count() >= 2
+        };
+        let records = records.filter(move |&(line, text)| {
+            line >= first_line && (!fields::is_comment(text) || is_named(text))
+        });
         let rows = records.map(move |(line, text)| Row {
             table: self,
             line,
@@ -173,6 +185,12 @@ impl Table {
             return Err(self.header_error(problem, "give both in one unit"));
         }
         Ok(([x, y], Declared { plan: plan.or(other), ..Declared::default() }))
+    }
+
+    /// The headings as they are written.
+    #[doc(hidden)]
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.layout.headings.iter().map(|heading| &*heading.written)
     }
 
     fn name(&self, column: usize) -> &str {

@@ -15,7 +15,7 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let tree: Value = serde_json::from_str(&read_text(&file.path)?)
         .map_err(|error| InputError::new(format!("this is not JSON: {error}"), REMEDY))?;
     let list = tree["features"].as_array().map_or(std::slice::from_ref(&tree), Vec::as_slice);
-    let mut features = Vec::new();
+    let mut drawing = Drawing::new("a GeoJSON file", Declared::default(), Vec::new());
     for (number, own) in (1..).zip(list) {
         let text = |(key, value): (&String, &Value)| {
             let text =
@@ -24,22 +24,24 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         };
         let attributes: Vec<_> =
             own["properties"].as_object().into_iter().flatten().filter_map(text).collect();
+        let attributes: Vec<_> =
+            attributes.iter().map(|(heading, text)| (heading, text.clone())).collect();
         let parts = parts(own.get("geometry").unwrap_or(own)).ok_or_else(|| {
             InputError::new("its geometry is not GeoJSON, or a coordinate is no number", REMEDY)
                 .at(format!("feature {number}"))
         })?;
-        features.extend(parts.into_iter().map(|part| part.described(&attributes)));
+        drawing.add(parts, &attributes, file)?;
     }
-    let crs =
-        tree["crs"]["properties"]["name"].as_str().filter(|_| file.crs.is_none()).map(Crs::parse);
-    let crs = crs.transpose().map_err(|error| error.at("crs"))?;
+    let crs = tree["crs"]["properties"]["name"].as_str().map(|text| file.stated_crs(text));
+    let crs = crs.transpose().map_err(|error| error.at("crs"))?.flatten();
     let is_in_degrees = || {
-        let places = features.iter().flat_map(|own| &own.points).map(|point| point.at);
+        let places = drawing.features.iter().flat_map(|own| &own.points).map(|point| point.at);
         crate::geometry::Bounds::of(places).may_be_degrees()
     };
     // The standard allows only degrees, but programs also write projected numbers without a word.
-    let crs = crs.or_else(|| (file.units.is_none() && is_in_degrees()).then(Crs::degrees));
-    Ok(Drawing::new("a GeoJSON file", Declared { crs, ..Declared::default() }, features))
+    drawing.declared.crs =
+        crs.or_else(|| (file.units.is_none() && is_in_degrees()).then(Crs::degrees));
+    Ok(drawing)
 }
 
 fn each<T>(list: &Value, of: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {

@@ -1,40 +1,25 @@
 //! Files of points, lines and polygons, and the terrain that they give if they have heights.
 
+mod attributes;
+mod dbase;
 pub(super) mod dxf;
 mod faces;
 pub(super) mod geojson;
+pub(super) mod geopackage;
 pub(super) mod landxml;
+mod rings;
+pub(super) mod selafin;
 pub(super) mod shapefile;
+pub(super) mod sms;
 
 use std::collections::HashMap;
 
-use super::table::headings::{ELEVATION, Heading, NAME, Names, SECTION};
 use super::{Content, Dataset, Drawing, Feature, Form, Group, InputFile, is_height};
 use crate::error::{InputError, Result};
 use crate::geometry::{Bounds, Polyline, Shape};
 use crate::survey::Sounding;
 
 impl Feature {
-    /// Takes its name, its layer and, for want of heights, one height from a record of attributes.
-    fn described(mut self, attributes: &[(Heading, String)]) -> Self {
-        let value = |names: Names| {
-            let own =
-                |name: &&str| attributes.iter().find(|own| own.0.is(name) && !own.1.is_empty());
-            names.iter().find_map(own).map(|own| own.1.clone())
-        };
-        // A point's own name does not make it a section.
-        self.name = value(SECTION)
-            .or(value(NAME).filter(|_| self.form != Form::Points))
-            .unwrap_or_default();
-        self.layer = value(&["layer"]).or(value(NAME)).or(value(SECTION)).unwrap_or_default();
-        if let Some(z) = value(ELEVATION).and_then(|text| text.parse().ok())
-            && self.points.iter().all(|point| point.z.is_nan() || point.z == 0.0)
-        {
-            self.points.iter_mut().for_each(|point| point.z = z);
-        }
-        self
-    }
-
     fn is_at_zero(&self) -> bool {
         self.points.iter().all(|point| point.z == 0.0)
     }
@@ -52,7 +37,8 @@ impl Feature {
 fn of_layer(mut drawing: Drawing, file: &InputFile) -> Result<Drawing> {
     drawing.features.retain(|feature| !feature.points.is_empty());
     let mut points = drawing.features.iter().flat_map(|feature| &feature.points);
-    if points.any(|point| !point.at.length().is_finite() || point.at.length() > 1e9) {
+    // They may be in millimetres.
+    if points.any(|point| !point.at.length().is_finite() || point.at.length() > 1e12) {
         return Err(InputError::new(
             "a point has coordinates that cannot be right",
             "delete it, or save the file again",
@@ -65,11 +51,13 @@ fn of_layer(mut drawing: Drawing, file: &InputFile) -> Result<Drawing> {
 /// The features that the case asks for. Those at height zero were drawn in plan.
 pub(super) fn chosen(drawing: Drawing, file: &InputFile) -> Result<Drawing> {
     let mut drawing = of_layer(drawing, file)?;
-    let unit = drawing.declared.heights;
+    let unit = file.height_units.or(file.units).or(drawing.declared.heights);
     for feature in &mut drawing.features {
-        if feature.is_at_zero() || !feature.points.iter().all(|point| is_height(point.z, unit)) {
-            feature.points.iter_mut().for_each(|point| point.z = f64::NAN);
-        }
+        let is_in_plan = feature.is_at_zero();
+        let points = feature.points.iter_mut();
+        points
+            .filter(|point| is_in_plan || !is_height(point.z, unit))
+            .for_each(|point| point.z = f64::NAN);
     }
     Ok(drawing)
 }
@@ -77,12 +65,15 @@ pub(super) fn chosen(drawing: Drawing, file: &InputFile) -> Result<Drawing> {
 pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
     let Drawing { format, declared, mut features, mut notes, .. } = of_layer(drawing, file)?;
     let (count, unit) = (features.len(), file.height_units.or(file.units).or(declared.heights));
-    features
-        .iter_mut()
-        .filter(|own| own.form != Form::Faces)
-        .for_each(|own| own.points.retain(|at| is_height(at.z, unit)));
-    features
-        .retain(|own| !own.points.is_empty() && own.points.iter().all(|at| is_height(at.z, unit)));
+    for feature in &mut features {
+        let parts = feature.points.chunks(if feature.form == Form::Faces { 3 } else { 1 });
+        feature.points = parts
+            .filter(|part| part.iter().all(|at| is_height(at.z, unit)))
+            .flatten()
+            .copied()
+            .collect();
+    }
+    features.retain(|feature| !feature.points.is_empty());
     if features.iter().all(|own| own.is_at_zero() || own.points.iter().all(|point| point.z > 5.0)) {
         features.retain(|own| !own.is_at_zero());
     }

@@ -3,13 +3,13 @@
 use std::io::BufReader;
 use std::path::Path;
 
-use shapefile::dbase::{self, FieldValue};
 use shapefile::record::traits::HasXY;
 use shapefile::{Patch, PointZ, PolygonRing, Shape, ShapeReader};
 
+use super::dbase::Attributes;
+use super::rings::nested;
 use crate::coordinates::Declared;
 use crate::error::Result;
-use crate::formats::table::headings::Heading;
 use crate::formats::{Drawing, Feature, Form, InputFile, damaged, guarded, text};
 use crate::geometry::Point;
 use crate::survey::Sounding;
@@ -33,10 +33,7 @@ fn lines<P>(parts: &[Vec<P>], of: fn(&P) -> Sounding) -> Vec<Feature> {
 }
 
 fn rings<P>(rings: &[PolygonRing<P>], of: fn(&P) -> Sounding) -> Vec<Feature> {
-    // Some programs wind their rings the wrong way; the first cannot be a hole.
-    let is_hole = |ring: &PolygonRing<P>| matches!(ring, PolygonRing::Inner(_));
-    let form = |ring| if is_hole(ring) == is_hole(&rings[0]) { Form::Ring } else { Form::Hole };
-    rings.iter().map(|ring| feature(form(ring), ring.points(), of)).collect()
+    nested(rings.iter().map(|ring| ring.points().iter().map(of).collect()).collect())
 }
 
 fn faces(patch: &Patch) -> Feature {
@@ -65,44 +62,27 @@ fn features(shape: &Shape) -> Vec<Feature> {
     }
 }
 
-/// By record, the attributes that are text or numbers.
-fn attributes(path: &Path) -> Result<impl Iterator<Item = Vec<(Heading, String)>> + use<>> {
-    let damaged = |error| damaged("table of attributes", error).in_file(path);
-    let source = BufReader::new(text::open_whole(path)?);
-    let mut reader = dbase::ReaderBuilder::new()
-        .with_encoding(dbase::UnicodeLossy)
-        .build(source)
-        .map_err(damaged)?;
-    let headings: Vec<Heading> =
-        reader.fields().iter().map(|field| Heading::new(field.name())).collect();
-    let records =
-        reader.iter_records().collect::<std::result::Result<Vec<_>, _>>().map_err(damaged)?;
-    let of_record = move |record: dbase::Record| {
-        let text = |heading: &Heading| match record.get(&heading.written)? {
-            FieldValue::Character(text) => text.clone(),
-            FieldValue::Numeric(number) => number.map(|own| own.to_string()),
-            FieldValue::Float(number) => number.map(|own| own.to_string()),
-            FieldValue::Double(number) => Some(number.to_string()),
-            FieldValue::Integer(number) => Some(number.to_string()),
-            _ => None,
-        };
-        headings.iter().filter_map(|heading| Some((heading.clone(), text(heading)?))).collect()
-    };
-    Ok(records.into_iter().map(of_record))
-}
-
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     guarded(KIND, || {
-        let source = BufReader::new(text::open_whole(&file.path)?);
-        let mut reader = ShapeReader::new(source).map_err(|error| damaged(KIND, error))?;
-        let mut records =
-            file.beside("dbf").map(|path| attributes(&path)).transpose()?.into_iter().flatten();
-        let mut all = Vec::new();
-        for shape in reader.iter_shapes() {
-            let (shape, record) =
-                (shape.map_err(|error| damaged(KIND, error))?, records.next().unwrap_or_default());
-            all.extend(features(&shape).into_iter().map(|own| own.described(&record)));
+        let open = |path: &Path| text::open_whole(path).map(BufReader::new);
+        // An edit may leave old shapes in the file, which only its index passes over.
+        let reader = match file.beside("shx") {
+            Some(index) => ShapeReader::with_shx(open(&file.path)?, open(&index)?),
+            None => ShapeReader::new(open(&file.path)?),
+        };
+        let mut reader = reader.map_err(|error| damaged(KIND, error))?;
+        let table = file
+            .beside("dbf")
+            .map(|path| Attributes::read(&path, file))
+            .transpose()?
+            .unwrap_or_default();
+        let mut drawing = Drawing::new("a shapefile", Declared::default(), Vec::new());
+        for (number, shape) in reader.iter_shapes().enumerate() {
+            let shape = shape.map_err(|error| damaged(KIND, error))?;
+            if let Some(record) = table.record(number) {
+                drawing.add(features(&shape), &record, file)?;
+            }
         }
-        Ok(Drawing::new("a shapefile", Declared::default(), all))
+        Ok(drawing)
     })
 }

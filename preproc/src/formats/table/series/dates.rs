@@ -38,8 +38,22 @@ const ZONES: [(&str, f64); 22] = [
     ("hst", -10.0),
     ("sst", -11.0),
 ];
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+/// In English, German and French.
+const MONTHS: [&str; 12] = [
+    "january januar jänner janvier",
+    "february februar février fevrier",
+    "march märz mrz mars",
+    "april avril",
+    "may mai",
+    "june juni juin",
+    "july juli juillet",
+    "august août aout",
+    "september septembre",
+    "october oktober octobre",
+    "november novembre",
+    "december dezember décembre decembre",
+];
+const DAY: f64 = 86400.0;
 
 /// `13:05` or `13:05:30.5` in seconds. The hours may run beyond a day.
 pub(super) fn clock(text: &str) -> Option<f64> {
@@ -61,19 +75,46 @@ pub(super) fn zone(text: &str) -> Option<f64> {
     if let Some((_, hours)) = ZONES.iter().find(|own| own.0.eq_ignore_ascii_case(text)) {
         return Some(3600.0 * hours);
     }
+    let text = text.trim_start_matches(|letter: char| "utcgmUTCGM".contains(letter));
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
+    let digits = if digits.len() == 1 { format!("0{digits}") } else { digits };
     let (hours, minutes) =
         digits.split_at_checked(2).filter(|own| [0, 2].contains(&own.1.len()))?;
     let seconds = clock(&format!("{hours}:0{minutes}")).filter(|&own| own <= 14.0 * 3600.0)?;
     Some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
+/// The zone that a heading such as `Time (UTC+1)` names.
+pub(super) fn zone_among(heading: &str) -> Option<f64> {
+    let words = heading.split([' ', '_', '(', ')', '[', ']']).filter(|word| word.len() > 2);
+    words.filter(|word| word.starts_with(char::is_alphabetic)).find_map(zone)
+}
+
+/// A date with its month by name as `2002-8-3`, and what follows it. A day of the week may lead it.
+fn with_month_number(text: &str) -> Option<String> {
+    let month_of = |word: &str| {
+        let is_meant =
+            |names: &&str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word));
+        MONTHS.iter().position(is_meant)
+    };
+    let month =
+        1 + text.split(|letter: char| !letter.is_alphabetic()).filter_map(month_of).next_back()?;
+    let mut rest = text;
+    let mut number = || {
+        let start = &rest[rest.find(|letter: char| letter.is_ascii_digit())?..];
+        let digits;
+        (digits, rest) = start
+            .split_at(start.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(start.len()));
+        Some(digits)
+    };
+    let (first, second) = (number()?, number()?);
+    let (year, day) = if first.len() == 4 { (first, second) } else { (second, first) };
+    Some(format!("{year}-{month}-{day} {}", rest.trim_start_matches([',', ' ', 't', ':'])))
+}
+
 /// In seconds since 1970.
 fn day(text: &str, is_month_first: bool) -> Option<f64> {
-    let named = MONTHS.iter().zip(1..).find(|own| text.contains(own.0));
-    let plain =
-        named.map_or(text.into(), |(name, month)| text.replace(name, &format!("-{month}-")));
-    let parts: Vec<&str> = plain.split(['-', '.', '/']).filter(|own| !own.is_empty()).collect();
+    let parts: Vec<&str> = text.split(['-', '.', '/']).filter(|part| !part.is_empty()).collect();
     let [year, month, day] = match parts[..] {
         [year, month, day] if year.len() == 4 => [year, month, day],
         [month, day, year] if year.len() == 4 && is_month_first && text.contains('/') => {
@@ -97,7 +138,8 @@ impl Date {
 
     /// The order matters only for dates with slashes and the year last.
     pub(super) fn read(text: &str, is_month_first: bool) -> Option<Self> {
-        let text = text.trim().to_ascii_lowercase();
+        let text = text.trim().to_lowercase();
+        let text = with_month_number(&text).unwrap_or(text);
         let is_gap = |&(at, c): &(usize, char)| c == ' ' || (at >= 8 && c == 't');
         let (date, rest) = match text.char_indices().find(is_gap) {
             Some((at, _)) => (text[..at].trim_end_matches(','), text[at + 1..].trim()),
@@ -120,7 +162,29 @@ impl Date {
             }
         }
         let zone = if rest.is_empty() { None } else { Some(zone(rest)?) };
-        Some(Self { seconds: day(date, is_month_first)? + time, zone }).filter(|_| time <= 86400.0)
+        Some(Self { seconds: day(date, is_month_first)? + time, zone }).filter(|_| time <= DAY)
+    }
+
+    /// A spreadsheet's count of days, Unix time, or digits such as `200208130600`. Each is far too large to
+    /// be the seconds of a run that starts at 0.
+    pub(super) fn of_number(number: f64) -> Option<Self> {
+        /// From the spreadsheets' day 0 to 1970.
+        const DAYS_BEFORE_1970: f64 = 25569.0;
+        let digits = format!("{:0<14}", number.to_string());
+        let is_spelt_out =
+            number.fract() == 0.0 && [8, 10, 12, 14].contains(&number.to_string().len());
+        if is_spelt_out && ["19", "20"].iter().any(|century| digits.starts_with(century)) {
+            let [year, month, day, hour, minute, second] =
+                [0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(|part| &digits[part]);
+            return Self::parse(&format!("{year}-{month}-{day} {hour}:{minute}:{second}"));
+        }
+        match number {
+            15e3..8e4 => {
+                Some(Self { seconds: ((number - DAYS_BEFORE_1970) * DAY).round(), zone: None })
+            }
+            5e8..1.9e9 => Some(Self { seconds: number, zone: Some(0.0) }),
+            _ => None,
+        }
     }
 
     /// The seconds since another. If either does not name its zone, both are taken to share one.

@@ -1,10 +1,12 @@
 //! The rows and columns of a table of times or of a rating, which has no coordinates to go by.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use super::super::fields::{Delimiter, is_comment, records, split};
+use super::super::fields::{Delimiter, is_comment, is_summary, records, split};
 use super::super::numbers::{self, Reading, is_number};
 use super::dates::{self, Date};
+use super::names;
 use crate::error::{InputError, Result};
 
 /// The first wins a tie.
@@ -16,6 +18,8 @@ pub(super) struct Sheet<'a> {
     pub names: Vec<String>,
     /// Each with the number of its line.
     pub rows: Vec<(usize, Vec<Cow<'a, str>>)>,
+    /// The lines above its rows, each with its number.
+    pub remarks: Vec<(usize, &'a str)>,
     /// Whether it is in the USGS's tab-separated format.
     pub is_rdb: bool,
     delimiter: Delimiter,
@@ -26,11 +30,27 @@ pub(super) fn is_time(field: &str) -> bool {
         || dates::clock(field).is_some()
 }
 
+/// A field's number as written, and the flag or unit after it.
+pub(super) fn number_and_rest(field: &str) -> Option<(&str, &str)> {
+    if is_number(field) {
+        return Some((field, ""));
+    }
+    let field = field.trim_start_matches(['<', '>', '~', ' ']);
+    let is_flag = |letter: char| letter.is_alphabetic() || "([*?!".contains(letter);
+    let (number, rest) = field.split_at(field.find(is_flag).unwrap_or(field.len()));
+    (is_number(number.trim_end()) && !is_time(field)).then_some((number.trim_end(), rest))
+}
+
 fn is_row(fields: &[Cow<str>]) -> bool {
-    let (times, numbers) =
-        (fields.iter().filter(|own| is_time(own)), fields.iter().filter(|own| is_number(own)));
-    let numbers = numbers.count();
-    numbers >= 2 || (numbers == 1 && times.count() > 0)
+    let count = |is_one: fn(&str) -> bool| fields.iter().filter(|field| is_one(field)).count();
+    let (numbers, times) = (count(is_number), count(is_time));
+    // Without its delimiter a row would pass for a number with a long flag.
+    let flagged = count(|field| {
+        !field.contains([',', ';', '\t', '|'])
+            && !is_number(field)
+            && number_and_rest(field).is_some()
+    });
+    numbers + times >= 1 && numbers + flagged >= 1 && numbers + flagged + times >= 2
 }
 
 /// Under its header an RDB file gives each column's width and kind, as in `20d` or `14n`.
@@ -71,9 +91,8 @@ impl<'a> Sheet<'a> {
         );
         let width = rows[found].1.len();
         let above = |back: usize| Some(&rows[(format.unwrap_or(first)).checked_sub(back)?].1);
-        let is_unit = |own: &Cow<str>| {
-            own.is_empty() || own.starts_with(['(', '[']) || super::units::is_unit(own)
-        };
+        let is_unit =
+            |own: &Cow<str>| own.is_empty() || own.starts_with(['(', '[']) || names::is_unit(own);
         let mut names: Vec<String> = match (above(2), above(1)) {
             _ if !given.is_empty() => given.into(),
             (Some(names), Some(units))
@@ -89,7 +108,9 @@ impl<'a> Sheet<'a> {
                     .map(|(column, name)| format!("{name} {}", unit(column)))
                     .collect()
             }
-            (_, Some(names)) if names.len() >= 2 => joined(names, delimiter),
+            (_, Some(names)) if names.len() >= 2 && !names.iter().any(|name| name == "=") => {
+                joined(names, delimiter)
+            }
             _ => {
                 let comment = all
                     .iter()
@@ -109,10 +130,21 @@ impl<'a> Sheet<'a> {
         {
             names.insert(1, String::new());
         }
+        // The line that names the columns is no remark.
+        let is_header = |line: usize| !names.is_empty() && first > 0 && line == rows[first - 1].0;
+        let remarks = all.iter().copied().take_while(|record| record.0 < rows[first].0);
+        let remarks = remarks.filter(|record| !is_header(record.0)).collect();
         rows.drain(..first);
-        // Remarks may follow the last row.
-        while rows.last().is_some_and(|row| !row.1.iter().any(|own| is_time(own) || is_number(own)))
-        {
+        // Remarks and sums may follow the last row.
+        let is_footer = |fields: &[Cow<str>]| {
+            let has_values = fields.iter().any(|field| is_time(field) || is_number(field));
+            !has_values
+                || fields
+                    .iter()
+                    .find(|field| !field.is_empty())
+                    .is_some_and(|first| is_summary(first))
+        };
+        while rows.len() > 1 && rows.last().is_some_and(|row| is_footer(&row.1)) {
             rows.pop();
         }
         if let Some((line, fields)) = rows.iter().find(|row| {
@@ -123,7 +155,43 @@ impl<'a> Sheet<'a> {
             return Err(InputError::new(problem, remedy).at(format!("line {line}")));
         }
         names.resize(names.len().max(width), String::new());
-        Ok(Self { text, names, rows, is_rdb: format.is_some(), delimiter })
+        Ok(Self { text, names, rows, remarks, is_rdb: format.is_some(), delimiter })
+    }
+
+    pub fn columns(&self) -> Range<usize> {
+        0..self.names.len()
+    }
+
+    /// Empty if the row stops short of it.
+    pub fn field(&self, row: usize, column: usize) -> &str {
+        self.rows[row].1.get(column).map_or("", |field| field)
+    }
+
+    pub fn error(&self, row: usize, problem: String, remedy: &str) -> InputError {
+        InputError::new(problem, remedy).at(format!("line {}", self.rows[row].0))
+    }
+
+    /// Whether a column only counts the rows, as pandas and R write it before the others.
+    pub fn is_index(&self, column: usize) -> bool {
+        let numbers = self.fields(column).map(|field| field.parse::<u64>().ok());
+        let is_counted =
+            numbers.clone().zip(numbers.skip(1)).all(|(last, next)| last.is_some() && last < next);
+        let is_headed = self.names.iter().any(|name| !name.is_empty());
+        column == 0
+            && self.names.len() > 2
+            && is_headed
+            && names::is_index(&self.names[0])
+            && is_counted
+    }
+
+    /// The units that lines such as `Unit: l/s` give above the table, each with the number of its line.
+    pub fn unit_remarks(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.remarks.iter().filter_map(|&(line, remark)| {
+            let (key, unit) = remark.split_once([':', '=', ';', ',', '\t'])?;
+            let unit = unit.trim_matches([' ', '"', ';', ',', '\t']);
+            let is_key = names::is_of_units(key) && key.split_whitespace().count() <= 3;
+            (is_key && unit.contains(char::is_alphabetic)).then_some((line, unit))
+        })
     }
 
     pub fn fields(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
@@ -136,33 +204,41 @@ impl<'a> Sheet<'a> {
         2 * sample.clone().filter(|own| is_one(own)).count() > sample.count()
     }
 
-    /// A column's numbers; `None` where a row has none.
+    /// A column's numbers, without their flags; `None` where a row has none.
     pub fn numbers(&self, column: usize) -> Result<Vec<Option<f64>>> {
-        let marks = self.fields(column).filter_map(|own| match numbers::read(own)? {
+        let reading = |field: &str| numbers::read(number_and_rest(field)?.0);
+        let readings = self.fields(column).filter_map(reading);
+        let mark = readings.clone().find_map(|reading| match reading {
             Reading::Clear(_, mark) => mark,
             Reading::Doubtful(..) => None,
         });
-        let mark = marks.clone().next();
-        let has_whole = self
-            .fields(column)
-            .any(|own| matches!(numbers::read(own), Some(Reading::Clear(own, None)) if own != 0.0));
-        let read = |(row, field): (&(usize, _), &str)| {
-            match numbers::read(field) {
-            Some(Reading::Clear(number, _)) => Ok(Some(number).filter(|own| own.abs() < 1e12)),
-            Some(Reading::Doubtful(number, own)) => match mark {
-                Some(mark) => Ok(Some(if mark == own { number } else { (1000.0 * number).round() })),
-                None if own == '.' && !(has_whole && self.delimiter == Some(';')) => Ok(Some(number)),
-                None if self.delimiter == Some(';') && !has_whole => Ok(Some(number)),
-                None => Err(InputError::new(
-                    format!("`{field}` could be {number} or {}", (1000.0 * number).round()),
-                    "save the table with no mark between the thousands, and with as many decimals in every row",
-                )
-                .at(format!("line {}", row.0))),
-            },
-            None => Ok(None),
+        let has_whole = readings
+            .clone()
+            .any(|reading| matches!(reading, Reading::Clear(number, None) if number != 0.0));
+        let has_semicolons = self.delimiter == Some(';');
+        let read = |(row, field): (usize, &str)| {
+            match (reading(field), mark) {
+            (Some(Reading::Clear(number, _)), _) => Ok(Some(number).filter(|number| number.abs() < 1e15)),
+            (Some(Reading::Doubtful(number, written)), Some(mark)) => {
+                Ok(Some(if mark == written { number } else { (1000.0 * number).round() }))
+            }
+            (Some(Reading::Doubtful(number, '.')), None) if !(has_whole && has_semicolons) => Ok(Some(number)),
+            (Some(Reading::Doubtful(number, _)), None) if has_semicolons && !has_whole => Ok(Some(number)),
+            (Some(Reading::Doubtful(number, _)), None) => Err(self.error(
+                row,
+                format!("`{field}` could be {number} or {}", (1000.0 * number).round()),
+                "save the table with no mark between the thousands, and with as many decimals in every row",
+            )),
+            // A word such as `Ice` stands for a missing value, but a mistyped number does not.
+            (None, _) if field.contains(|letter: char| letter.is_ascii_digit()) => Err(self.error(
+                row,
+                format!("`{field}` is not a usable number"),
+                "write a number such as 12.5, or leave the field empty",
+            )),
+            (None, _) => Ok(None),
         }
         };
-        self.rows.iter().zip(self.fields(column)).map(read).collect()
+        self.fields(column).enumerate().map(read).collect()
     }
 }
 

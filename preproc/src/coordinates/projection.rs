@@ -1,0 +1,153 @@
+//! The way between two coordinate systems: back to degrees, over to the other datum, and out again.
+
+use proj_core::{AreaOfInterest, Coord, SelectionOptions, Transform};
+use proj4rs::Proj;
+use proj4rs::adaptors::transform_xy;
+
+use super::{Crs, registry};
+use crate::error::{InputError, Result};
+use crate::geometry::Point;
+
+/// From one system to another, each in metres or degrees.
+#[derive(Debug, Clone)]
+pub(crate) struct Projection {
+    from: Proj,
+    to: Proj,
+    /// Longitudes and latitudes of no datum, so that the way to them and from them shifts nothing.
+    degrees: Proj,
+    shift: Shift,
+}
+
+#[derive(Debug, Clone)]
+enum Shift {
+    /// Both are on one datum.
+    None,
+    /// EPSG's best for the place among those that need no grid: there and back.
+    Published(std::sync::Arc<[Transform; 2]>),
+    /// Through the parameters in the two definitions.
+    Stated,
+}
+
+/// How well a shift between two datums is known.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Accuracy {
+    OneDatum,
+    Metres(f64),
+    Unknown,
+}
+
+fn published(from: &Crs, to: &Crs, near: Point) -> Option<[Transform; 2]> {
+    let [source, target] =
+        [registry::geographic(from.datum_code()?)?, registry::geographic(to.datum_code()?)?];
+    let place = AreaOfInterest::geographic_point(Coord::new(near.x, near.y));
+    let options = SelectionOptions::new().with_wgs84_pivot().with_area_of_interest(place);
+    let there = Transform::from_crs_defs_with_selection_options(&source, &target, options).ok()?;
+    there.convert((near.x, near.y)).ok()?;
+    let back = there.inverse().ok()?;
+    Some([there, back])
+}
+
+impl Projection {
+    /// Takes the projections alone, as if both were on one datum. `None` if the two are one system.
+    pub fn without_shift(from: &Crs, to: &Crs) -> Result<Option<Self>> {
+        if from.is_same(to) {
+            return Ok(None);
+        }
+        let proj = |text: &str, system: &Crs| {
+            // That datum's name would call for a grid.
+            Proj::from_proj_string(&text.replace("+datum=NAD27", "+ellps=clrk66"))
+                .map_err(|_| refusal(from, to, &format!("the projection of {system} is not known")))
+        };
+        let of = |system: &Crs| proj(&system.proj_string().unwrap_or_default(), system);
+        let degrees = proj("+proj=longlat +ellps=WGS84", to)?;
+        Ok(Some(Self { from: of(from)?, to: of(to)?, degrees, shift: Shift::None }))
+    }
+
+    /// The same with the shift between the datums that holds `near` a place in the first system.
+    pub fn new(from: &Crs, to: &Crs, near: Point) -> Result<Option<Self>> {
+        let Some(mut way) = Self::without_shift(from, to)? else { return Ok(None) };
+        if from.has_datum_of(to) {
+            return Ok(Some(way));
+        }
+        let is_placed = |system: &Crs| {
+            let text = system.proj_string().unwrap_or_default().replace("+datum=NAD27", "");
+            ["+towgs84", "+datum"].iter().any(|key| text.contains(key))
+        };
+        let are_placed = is_placed(from) && is_placed(to);
+        // A shift that a file spells out is obeyed.
+        let is_stated = are_placed && (from.states_shift() || to.states_shift());
+        let near = carry(&way.from, &way.degrees, near).filter(|_| !is_stated);
+        way.shift = match near.and_then(|near| published(from, to, near)) {
+            Some(ways) => Shift::Published(ways.into()),
+            None if are_placed => Shift::Stated,
+            None => {
+                return Err(refusal(
+                    from,
+                    to,
+                    "no shift between their datums is known for this place",
+                ));
+            }
+        };
+        Ok(Some(way))
+    }
+
+    pub fn accuracy(&self) -> Accuracy {
+        match &self.shift {
+            Shift::None => Accuracy::OneDatum,
+            Shift::Published(ways) => ways[0]
+                .selected_operation()
+                .accuracy
+                .map_or(Accuracy::Unknown, |known| Accuracy::Metres(known.meters)),
+            Shift::Stated => Accuracy::Unknown,
+        }
+    }
+
+    pub fn forward(&self, place: Point) -> Option<Point> {
+        self.along([&self.from, &self.to], 0, place)
+    }
+
+    pub fn backward(&self, place: Point) -> Option<Point> {
+        self.along([&self.to, &self.from], 1, place)
+    }
+
+    fn along(&self, [from, to]: [&Proj; 2], direction: usize, place: Point) -> Option<Point> {
+        let degrees = || carry(from, &self.degrees, place);
+        let shifted = match &self.shift {
+            Shift::Stated => return carry(from, to, place),
+            Shift::None => degrees()?,
+            Shift::Published(ways) => {
+                let (x, y) = ways[direction].convert(degrees().map(|at| (at.x, at.y))?).ok()?;
+                Point::new(x, y)
+            }
+        };
+        carry(&self.degrees, to, shifted)
+    }
+
+    /// By how much a system's lengths exceed those on the ground at a place. `None` if it cannot
+    /// tell, and infinity if the place is not on the earth.
+    pub fn distortion(crs: &Crs, place: Point) -> Option<f64> {
+        let to_degrees = Self::without_shift(crs, &Crs::degrees()).ok()??;
+        let measured = || {
+            let to_ground = Self::without_shift(crs, &Crs::utm(to_degrees.forward(place)?)).ok()?;
+            let ends = [place, place + Point::new(70.0, 70.0)];
+            let [a, b] =
+                ends.map(|end| to_ground.as_ref().map_or(Some(end), |way| way.forward(end)));
+            Some((ends[0].distance(ends[1]) / a?.distance(b?) - 1.0).abs())
+        };
+        Some(measured().filter(|share| !share.is_nan()).unwrap_or(f64::INFINITY))
+    }
+}
+
+fn refusal(from: &Crs, to: &Crs, why: &str) -> InputError {
+    InputError::new(
+        format!("cannot convert from {from} to {to}: {why}"),
+        format!("reproject the file to {to} in a GIS"),
+    )
+}
+
+fn carry(from: &Proj, to: &Proj, place: Point) -> Option<Point> {
+    let per_unit = |system: &Proj| if system.is_latlong() { 1_f64.to_radians() } else { 1.0 };
+    let place = place * per_unit(from);
+    let (x, y) = transform_xy(from, to, place.x, place.y).ok()?;
+    Some(Point::new(x, y) / per_unit(to)).filter(|place| place.length() < 1e9)
+}

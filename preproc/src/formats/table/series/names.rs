@@ -1,0 +1,89 @@
+//! What the heading of a column of times, discharges or levels names.
+
+use super::super::headings::{Heading, LEVEL, is_idle};
+use crate::units::{Dimension, Stated, Word, words};
+
+const TIME: &[&str] = &["t", "time", "elapsed", "zeit", "temps"];
+const DISCHARGE: &[&str] = &[
+    "q",
+    "discharge",
+    "flow",
+    "inflow",
+    "outflow",
+    "streamflow",
+    "abfluss",
+    "durchfluss",
+    "zufluss",
+    "debit",
+];
+const STAGE: &[&str] =
+    &["stage", "w", "z", "wl", "elevation", "tailwater", "height", "pegel", "hauteur", "cote"];
+const VALUE: &[&str] = &["value", "wert", "valeur", "result"];
+const INDEX: &[&str] = &["index", "idx", "no", "nr", "n", "id", "fid", "row", "unnamed"];
+const UNIT: &[&str] = &["unit", "units", "einheit", "unite", "uom", "unitname", "unitsymbol"];
+/// Words that are known to be no units.
+const REMARKS: &str = "mean average avg daily hourly monthly instantaneous inst max min peak total observed \
+    obs measured computed simulated sim model modelled design upstream downstream up down inlet outlet \
+    river main tributary left right water surface gauge gage rate at of the date datetime since elev \
+    hydrograph series step data mittel tagesmittel eau base new old h x y va dep indep";
+
+fn has_word(heading: &str, among: &[&str]) -> bool {
+    words(heading).iter().any(|word| among.contains(&&*word.text))
+}
+
+pub(super) fn is_time(heading: &str) -> bool {
+    let is_unit = |word: &Word| word.text.len() > 1 && Dimension::Time.parse(&word.text).is_some();
+    (has_word(heading, TIME) || words(heading).first().is_some_and(is_unit))
+        && !is_discharge(heading)
+}
+
+pub(super) fn is_discharge(heading: &str) -> bool {
+    has_word(heading, DISCHARGE) || Dimension::Discharge.find(heading).size.is_some()
+}
+
+pub(super) fn is_level(heading: &str) -> bool {
+    let parsed = Heading::new(heading);
+    let is_named = LEVEL.iter().any(|name| parsed.is(name))
+        || has_word(heading, STAGE)
+        || has_word(heading, LEVEL);
+    (is_named || parsed.unit.is_some()) && !is_discharge(heading)
+}
+
+pub(super) fn is_value(heading: &str) -> bool {
+    has_word(heading, VALUE)
+}
+
+/// Whether it may be that of the rows' numbers.
+pub(super) fn is_index(heading: &str) -> bool {
+    words(heading).first().is_none_or(|word| INDEX.contains(&&*word.text))
+}
+
+/// Whether it heads a column of units, or starts a line that gives one.
+pub(super) fn is_of_units(heading: &str) -> bool {
+    has_word(heading, UNIT)
+}
+
+/// Whether a field under the header gives a unit rather than a name.
+pub(super) fn is_unit(field: &str) -> bool {
+    use Dimension::{Concentration, Discharge, Length, Load, Time};
+    [Time, Length, Discharge, Concentration, Load]
+        .iter()
+        .any(|dimension| dimension.parse(field).is_some())
+}
+
+/// A word of a heading that may change its unit, but is not understood. Those in brackets come first.
+pub(super) fn strange_word(stated: &Stated) -> Option<&Word> {
+    let is_known = |text: &str| {
+        [TIME, DISCHARGE, STAGE, VALUE, LEVEL].concat().contains(&text)
+            || REMARKS.split_whitespace().any(|remark| remark == text)
+            || is_idle(text)
+            || text.starts_with(char::is_numeric)
+            // As in Q1 and HQ100.
+            || text.trim_end_matches(char::is_numeric).ends_with('q')
+    };
+    let is_strange = |word: &&Word| match stated.size {
+        Some(_) => word.factor().is_some_and(|factor| factor >= 1e3),
+        None => !is_known(&word.text) || (word.is_bracketed && word.factor().is_some()),
+    };
+    stated.rest.iter().filter(is_strange).min_by_key(|word| !word.is_bracketed)
+}

@@ -1,0 +1,185 @@
+//! The times of a series: seconds or other units, dates in one column or in several, or a spreadsheet's days.
+
+use super::super::numbers::is_number;
+use super::dates::{self, Date};
+use super::names;
+use super::sheet::{self, Sheet};
+use crate::error::{InputError, Result};
+use crate::units::{Dimension, words};
+
+/// The headings of a date that is split over columns, from the year to the second.
+const PARTS: [&[&str]; 6] = [
+    &["year", "yr", "yyyy", "jahr", "annee"],
+    &["month", "mon", "mo", "mm", "monat", "mois"],
+    &["day", "dy", "dd", "tag", "jour"],
+    &["hour", "hr", "hh", "stunde", "heure"],
+    &["minute", "min", "mn", "mi"],
+    &["second", "sec", "ss", "sekunde", "seconde"],
+];
+
+pub(super) struct Times {
+    pub start: Option<Date>,
+    pub seconds: Vec<f64>,
+    /// Those that they were read from.
+    pub columns: Vec<usize>,
+    /// What they were understood to be.
+    pub reading: String,
+}
+
+impl Times {
+    pub fn read(sheet: &Sheet, warnings: &mut Vec<String>) -> Result<Self> {
+        let column_of = |is_one: &dyn Fn(&str) -> bool| {
+            sheet.columns().find(|&column| sheet.is_mostly(column, is_one))
+        };
+        let date = column_of(&|field| sheet::is_time(field) && dates::clock(field).is_none());
+        let clock = column_of(&|field| dates::clock(field).is_some());
+        let zone = column_of(&|field| !is_number(field) && dates::zone(field).is_some());
+        if let Some(date) = date {
+            return Self::of_dates(
+                sheet,
+                [Some(date), clock, zone].into_iter().flatten().collect(),
+            );
+        }
+        match (date_parts(sheet), clock) {
+            (Some(parts), _) => Self::of_parts(sheet, parts, clock),
+            (None, Some(column)) => {
+                let seconds = sheet.fields(column).map(dates::clock).collect();
+                Ok(Self::undated(required(sheet, column, seconds)?, column, 1.0))
+            }
+            (None, None) => Self::of_numbers(sheet, warnings),
+        }
+    }
+
+    fn undated(numbers: Vec<f64>, column: usize, unit: f64) -> Self {
+        let name = [(1.0, "seconds"), (60.0, "minutes"), (3600.0, "hours"), (86400.0, "days")]
+            .into_iter()
+            .find_map(|(size, name)| (size == unit).then(|| name.to_owned()));
+        Self {
+            start: None,
+            seconds: numbers.into_iter().map(|number| number * unit).collect(),
+            columns: vec![column],
+            reading: format!("times in {}", name.unwrap_or_else(|| format!("units of {unit} s"))),
+        }
+    }
+
+    /// A column of dates may name their zone in its heading.
+    fn dated(sheet: &Sheet, mut dates: Vec<Date>, columns: Vec<usize>) -> Self {
+        let zone = columns.iter().find_map(|&column| dates::zone_among(&sheet.names[column]));
+        dates.iter_mut().for_each(|date| date.zone = date.zone.or(zone));
+        Self {
+            start: Some(dates[0]),
+            seconds: dates.iter().map(|date| date.since(dates[0])).collect(),
+            columns,
+            reading: format!("dates from {} to {}", dates[0], dates[dates.len() - 1]),
+        }
+    }
+
+    fn of_numbers(sheet: &Sheet, warnings: &mut Vec<String>) -> Result<Self> {
+        let named = sheet.columns().find(|&column| names::is_time(&sheet.names[column]));
+        let column =
+            named.or_else(|| sheet.columns().find(|&column| !sheet.is_index(column))).unwrap_or(0);
+        let numbers = required(sheet, column, sheet.numbers(column)?)?;
+        let heading = &sheet.names[column];
+        let remark = sheet.unit_remarks().find(|remark| {
+            Dimension::Time.find(remark.1).size.is_some() && !names::is_discharge(remark.1)
+        });
+        let text = remark
+            .filter(|_| Dimension::Time.find(heading).size.is_none())
+            .map_or(&**heading, |remark| remark.1);
+        let (text, epoch) = text.split_once(" since ").unwrap_or((text, ""));
+        let stated = Dimension::Time.find(text);
+        if let (Some(unit), Some(epoch)) =
+            (stated.size, Date::parse(epoch.trim_end_matches([')', ']', ' '])))
+        {
+            let dates = numbers.iter().map(|number| epoch.after(number * unit)).collect();
+            return Ok(Self::dated(sheet, dates, vec![column]));
+        }
+        let dates: Option<Vec<Date>> =
+            numbers.iter().map(|&number| Date::of_number(number)).collect();
+        if let Some(dates) = dates.filter(|_| stated.size.is_none()) {
+            return Ok(Self::dated(sheet, dates, vec![column]));
+        }
+        match names::strange_word(&stated) {
+            Some(word) if word.is_bracketed => {
+                let problem = format!("the column `{heading}` is in no known unit of time");
+                return Err(InputError::new(problem, "mark it (s), (min), (h) or (d)"));
+            }
+            Some(word) => warnings.push(format!(
+                "`{}` in the heading `{heading}` is no known unit of time; mark the column (s), (min), (h) or (d)",
+                word.text
+            )),
+            None => {}
+        }
+        Ok(Self::undated(numbers, column, stated.size.unwrap_or(1.0)))
+    }
+
+    /// `columns` are those of the year, the month, the day and perhaps more.
+    fn of_parts(sheet: &Sheet, mut columns: Vec<usize>, clock: Option<usize>) -> Result<Self> {
+        columns.truncate(if clock.is_some() { 3 } else { PARTS.len() });
+        let date = |row: usize| {
+            let part =
+                |part: usize| columns.get(part).map_or("0", |&column| sheet.field(row, column));
+            let time = clock.map_or_else(
+                || format!("{}:{}:{}", part(3), part(4), part(5)),
+                |column| sheet.field(row, column).into(),
+            );
+            let written = format!("{}-{}-{} {time}", part(0), part(1), part(2));
+            Date::parse(&written).ok_or_else(|| no_time(sheet, row, &written))
+        };
+        let dates = (0..sheet.rows.len()).map(date).collect::<Result<_>>()?;
+        columns.extend(clock);
+        Ok(Self::dated(sheet, dates, columns))
+    }
+
+    /// `columns` are those of the date, and perhaps of the time of day and the zone.
+    fn of_dates(sheet: &Sheet, columns: Vec<usize>) -> Result<Self> {
+        let written = |row: usize| {
+            columns.iter().map(|&column| sheet.field(row, column)).collect::<Vec<_>>().join(" ")
+        };
+        let read = |is_month_first: bool| {
+            let date = |row: usize| Date::read(&written(row), is_month_first).ok_or(row);
+            (0..sheet.rows.len()).map(date).collect::<std::result::Result<Vec<Date>, usize>>()
+        };
+        // Read the wrong way round, days leap by months.
+        let span = |dates: &[Date]| dates[dates.len() - 1].since(dates[0]).abs();
+        let dates = match (read(true), read(false)) {
+            (Ok(one), Ok(other)) if one != other && span(&one) == span(&other) => {
+                let problem =
+                    format!("in `{}` the day could be the first or the second number", written(0));
+                return Err(sheet.error(0, problem, "write dates as 2002-08-13"));
+            }
+            (Ok(one), Ok(other)) if span(&one) < span(&other) => one,
+            (_, Ok(dates)) | (Ok(dates), _) => dates,
+            (Err(one), Err(other)) => {
+                return Err(no_time(sheet, one.max(other), &written(one.max(other))));
+            }
+        };
+        Ok(Self::dated(sheet, dates, columns))
+    }
+}
+
+/// The columns of the year, the month, the day and what follows them, if the table has the first three.
+fn date_parts(sheet: &Sheet) -> Option<Vec<usize>> {
+    let column_of = |names: &&[&str]| {
+        let is_named = |heading: &String| {
+            words(heading).first().is_some_and(|word| names.contains(&&*word.text))
+        };
+        sheet.names.iter().position(is_named)
+    };
+    Some(PARTS.iter().map_while(column_of).collect::<Vec<_>>()).filter(|columns| columns.len() >= 3)
+}
+
+fn no_time(sheet: &Sheet, row: usize, text: &str) -> InputError {
+    sheet.error(
+        row,
+        format!("`{text}` is no time"),
+        "write seconds, or dates such as 2002-08-13 06:00",
+    )
+}
+
+fn required(sheet: &Sheet, column: usize, numbers: Vec<Option<f64>>) -> Result<Vec<f64>> {
+    let number = |(row, number): (usize, Option<f64>)| {
+        number.ok_or_else(|| no_time(sheet, row, sheet.field(row, column)))
+    };
+    numbers.into_iter().enumerate().map(number).collect()
+}

@@ -1,0 +1,289 @@
+//! Units as people write them, in headings, attributes, fields and remarks: words or symbols, with or
+//! without brackets, and with prefixes and factors.
+
+const FOOT: f64 = 0.3048;
+const US_FOOT: f64 = 1200.0 / 3937.0;
+const ACRE_FOOT: f64 = 43560.0 * FOOT * FOOT * FOOT;
+
+/// Each a size in SI units, and its names without any signs between their letters.
+type Names = &'static [(f64, &'static str)];
+
+const LENGTHS: Names = &[
+    (1.0, "m metre metres meter meters metern masl mamsl mnn mnhn mngf maod mahd"),
+    (FOOT, "ft foot feet ift internationalfoot internationalfeet fuss pieds"),
+    (US_FOOT, "usft ftus sft usfoot usfeet footus feetus ussurveyfoot ussurveyfeet ussurveyft"),
+    (0.0254, "inch inches"),
+    (0.9144, "yd yard yards"),
+    (1.8288, "fathom fathoms"),
+    (0.1, "dm decimetre decimetres decimeter decimeters dezimeter"),
+    (0.01, "cm centimetre centimetres centimeter centimeters zentimeter"),
+    (0.001, "mm millimetre millimetres millimeter millimeters"),
+    (1000.0, "km kilometre kilometres kilometer kilometers"),
+];
+const TIMES: Names = &[
+    (0.001, "ms millisecond milliseconds"),
+    (1.0, "s sec secs second seconds sek sekunde sekunden seconde secondes"),
+    (60.0, "min mins minute minutes minuten"),
+    (3600.0, "h hr hrs hour hours std stunde stunden heure heures"),
+    (86400.0, "d day days tag tage jour jours"),
+    (604_800.0, "week weeks woche wochen"),
+    (31_557_600.0, "yr yrs years jahre"),
+];
+/// Nobody gauges a river in millilitres, so `ml` is Australia's megalitre.
+const VOLUMES: Names = &[
+    (1.0, "cbm kl kilolitre kilolitres"),
+    (1e-3, "l litre litres liter liters"),
+    (1e3, "ml megalitre megalitres megaliter megaliters dam3"),
+    (1e6, "gl gigalitre gigalitres hm3"),
+    (FOOT * FOOT * FOOT, "cf cft"),
+    (ACRE_FOOT, "af acft acreft acrefoot acrefeet"),
+];
+const DISCHARGES: Names = &[(1.0, "cms cumec cumecs"), (FOOT * FOOT * FOOT, "cusec cusecs")];
+const MASSES: Names = &[
+    (1e-6, "mg milligram milligrams"),
+    (1e-3, "g gram grams"),
+    (1.0, "kg kilogram kilograms"),
+    (1e3, "t tonne tonnes"),
+];
+const FACTORS: Names =
+    &[(1e3, "k thousand thousands tsd tausend milliers"), (1e6, "million millions mio")];
+const PER: [&str; 5] = ["", "per", "p", "pro", "par"];
+/// A unit's name has at most so many words.
+const MOST_WORDS: usize = 5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Length,
+    Time,
+    Discharge,
+    /// Mass per volume.
+    Concentration,
+    /// Mass per time.
+    Load,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Word {
+    /// In lower case.
+    pub text: String,
+    pub is_bracketed: bool,
+}
+
+/// What a text says of a unit.
+#[derive(Debug)]
+pub(crate) struct Stated {
+    /// In SI units, with any factor.
+    pub size: Option<f64>,
+    /// The words that are no part of it.
+    pub rest: Vec<Word>,
+}
+
+fn named(names: Names, name: &str) -> Option<f64> {
+    names.iter().find(|entry| entry.1.split(' ').any(|known| known == name)).map(|entry| entry.0)
+}
+
+fn volume(name: &str) -> Option<f64> {
+    let prefixed = || ["cubic", "cu", "kubik"].iter().find_map(|cubic| name.strip_prefix(cubic));
+    let suffixed = || ["3", "cubes", "cube"].iter().find_map(|cubed| name.strip_suffix(cubed));
+    named(VOLUMES, name).or_else(|| Some(named(LENGTHS, prefixed().or_else(suffixed)?)?.powi(3)))
+}
+
+/// Such as `m3pers`, `m3s` or `m3s1`, which is what is left of m³ s⁻¹.
+fn ratio(
+    name: &str,
+    above: fn(&str) -> Option<f64>,
+    below: fn(&str) -> Option<f64>,
+) -> Option<f64> {
+    let name = name.strip_suffix('1').unwrap_or(name);
+    name.char_indices().skip(1).find_map(|(at, _)| {
+        let numerator = above(&name[..at])?;
+        PER.iter().find_map(|per| Some(numerator / below(name[at..].strip_prefix(per)?)?))
+    })
+}
+
+impl Dimension {
+    /// The size of the unit with this name, whose words are run together.
+    fn size(self, name: &str) -> Option<f64> {
+        let time = |name: &str| named(TIMES, name);
+        let mass = |name: &str| named(MASSES, name);
+        let discharge = |name: &str| named(DISCHARGES, name).or_else(|| ratio(name, volume, time));
+        match self {
+            Self::Length => named(LENGTHS, name),
+            Self::Time => time(name),
+            Self::Discharge => {
+                discharge(name).or_else(|| Some(1e3 * discharge(name.strip_prefix('k')?)?))
+            }
+            // Here `ml` is the millilitre, and parts per million are those of mass in water.
+            Self::Concentration if name == "ppm" => Some(1e-3),
+            Self::Concentration if name.trim_end_matches('1').ends_with("ml") => None,
+            Self::Concentration => ratio(name, mass, volume),
+            Self::Load => ratio(name, mass, time),
+        }
+    }
+
+    /// The size of a text that is a unit and nothing else.
+    pub fn parse(self, text: &str) -> Option<f64> {
+        let stated = self.find(text);
+        stated.size.filter(|_| stated.rest.is_empty())
+    }
+
+    /// The longest name of a unit in a text; of several, that in brackets.
+    pub fn find(self, text: &str) -> Stated {
+        let mut words = words(text);
+        let runs = (0..words.len()).flat_map(|first| {
+            (first + 1..=words.len().min(first + MOST_WORDS)).map(move |end| first..end)
+        });
+        let sized = runs.filter_map(|run| {
+            let name: String = words[run.clone()].iter().map(|word| &*word.text).collect();
+            let is_inch =
+                self == Self::Length && name == "in" && is_alone_in_brackets(&words, run.start);
+            let size = self.size(&name).or(is_inch.then_some(0.0254))?;
+            (!is_divided(&words[run.end..])).then_some((run, size))
+        });
+        let best =
+            sized.min_by_key(|(run, _)| (!words[run.start].is_bracketed, usize::MAX - run.len()));
+        let Some((run, mut size)) = best else { return Stated { size: None, rest: words } };
+        let mut after = words.split_off(run.end);
+        words.truncate(run.start);
+        size *=
+            take_factor_before(&mut words).or_else(|| take_factor_after(&mut after)).unwrap_or(1.0);
+        words.append(&mut after);
+        if size == FOOT && words.iter().any(|word| word.text == "us" || word.text == "survey") {
+            size = US_FOOT;
+        }
+        Stated { size: Some(size), rest: words }
+    }
+}
+
+fn is_alone_in_brackets(words: &[Word], index: usize) -> bool {
+    words[index].is_bracketed && words.iter().filter(|word| word.is_bracketed).count() == 1
+}
+
+/// Whether the words after a unit make it another, as in m/s or l/s/km².
+fn is_divided(after: &[Word]) -> bool {
+    let is_area = |word: &Word| ["km2", "m2", "mi2", "ha", "sq", "square"].contains(&&*word.text);
+    match after {
+        [per, next, ..] if per.text == "per" => {
+            is_area(next) || named(TIMES, &next.text).or(named(LENGTHS, &next.text)).is_some()
+        }
+        [next, ..] => is_area(next),
+        [] => false,
+    }
+}
+
+impl Word {
+    /// Its value, if it is a power of ten other than one.
+    pub fn factor(&self) -> Option<f64> {
+        let is_power =
+            |number: &f64| *number != 1.0 && (number.log10().round() - number.log10()).abs() < 1e-9;
+        named(FACTORS, &self.text).or(self.text.parse().ok().filter(is_power))
+    }
+}
+
+/// A bare number before a unit is no factor: in `HQ 100 m3/s` it is a return period.
+fn take_factor_before(before: &mut Vec<Word>) -> Option<f64> {
+    let is_link = |word: &Word| ["of", "x", "de"].contains(&&*word.text);
+    let at = before.len().checked_sub(1 + usize::from(before.last().is_some_and(is_link)))?;
+    let word = &before[at];
+    let is_led_in = at == 0 || ["x", "in"].contains(&&*before[at - 1].text);
+    let is_clear = word.is_bracketed || is_led_in || named(FACTORS, &word.text).is_some();
+    let factor = word.factor().filter(|_| is_clear)?;
+    before.truncate(at - usize::from(at > 0 && before[at - 1].text == "x"));
+    Some(factor)
+}
+
+fn take_factor_after(after: &mut Vec<Word>) -> Option<f64> {
+    let factor = after.get(1).filter(|_| after[0].text == "x")?.factor()?;
+    after.drain(..2);
+    Some(factor)
+}
+
+/// A slash becomes the word `per`, and a number keeps its decimal point.
+pub(crate) fn words(text: &str) -> Vec<Word> {
+    const SPELLINGS: [(&str, &str); 17] = [
+        ("³", "3"),
+        ("²", "2"),
+        ("¹", "1"),
+        ("**", "^"),
+        ("10^3", "1000"),
+        ("10^6", "1000000"),
+        ("^", ""),
+        ("1,000", "1000"),
+        ("1/1000", "0.001"),
+        ("1/100", "0.01"),
+        ("1/10", "0.1"),
+        ("0,0", "0.0"),
+        ("0,1", "0.1"),
+        ("×", " x "),
+        ("*", " x "),
+        ("x10", "x 10"),
+        ("/", " per "),
+    ];
+    let text = text.to_lowercase().replace("10³", "1000").replace(['è', 'é'], "e");
+    let text = SPELLINGS.iter().fold(text, |text, (from, to)| text.replace(from, to));
+    let (mut words, mut word, mut depth) = (Vec::new(), String::new(), 0_usize);
+    for letter in text.chars().chain([' ']) {
+        if letter.is_alphanumeric() || (letter == '.' && word == "0") {
+            word.push(letter);
+            continue;
+        }
+        // As in "müM": metres above the sea, in any code page.
+        let is_metres =
+            word.starts_with('m') && word.chars().nth(1).is_some_and(|second| !second.is_ascii());
+        let text = std::mem::take(&mut word);
+        if !text.is_empty() {
+            words.push(Word {
+                text: if is_metres { "m".into() } else { text },
+                is_bracketed: depth > 0,
+            });
+        }
+        depth = (depth + usize::from("([{".contains(letter)))
+            .saturating_sub(")]}".contains(letter).into());
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Dimension::*;
+    use super::*;
+
+    #[test]
+    fn units_are_found_in_words_and_symbols_with_their_factors() {
+        let cfs = 0.028_316_846_592;
+        for (dimension, text, size) in [
+            (Discharge, "Discharge, cubic feet per second", cfs),
+            (Discharge, "flow_kcfs", 1e3 * cfs),
+            (Discharge, "Q (1000 cfs)", 1e3 * cfs),
+            (Discharge, "Flow in thousands of ft^3/s", 1e3 * cfs),
+            (Discharge, "Q [cfs x 1,000]", 1e3 * cfs),
+            (Discharge, "flow_cfs_mean", cfs),
+            (Discharge, "Q m3/h", 1.0 / 3600.0),
+            (Discharge, "Flow (ML/d)", 1e3 / 86400.0),
+            (Discharge, "Q [10³ m³ s⁻¹]", 1e3),
+            (Discharge, "Débit en mètres cubes par seconde", 1.0),
+            (Discharge, "Abfluss l/s", 1e-3),
+            (Discharge, "HQ 100 m3/s", 1.0),
+            (Discharge, "acre-ft/day", 1_233.481_837_547_52 / 86400.0),
+            (Length, "Gage height, feet", 0.3048),
+            (Length, "z (US survey ft)", US_FOOT),
+            (Length, "W [1/100 m]", 0.01),
+            (Length, "Stage (in)", 0.0254),
+            (Length, "Höhe in m ü. NHN", 1.0),
+            (Time, "sim_time_h", 3600.0),
+            (Concentration, "SSC (mg/L)", 1e-3),
+            (Load, "load t/d", 1e3 / 86400.0),
+        ] {
+            let found = dimension.find(text).size.unwrap_or_else(|| panic!("{text}"));
+            assert!((found / size - 1.0).abs() < 1e-12, "{text}: {found}");
+        }
+        for (dimension, text) in [
+            (Discharge, "q (l/s/km²)"),
+            (Discharge, "Q zorks"),
+            (Length, "v (m/s)"),
+            (Length, "level in basin"),
+        ] {
+            assert_eq!(dimension.find(text).size, None, "{text}");
+        }
+    }
+}

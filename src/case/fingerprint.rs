@@ -1,0 +1,167 @@
+//! What a flood has depended on so far, by the keys of its case. A run that resumes it must agree.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::Case;
+use super::saving::WORDS;
+use super::schema::flatten;
+use crate::series::Series;
+
+/// The tables and keys that enter the equations. The mesh and the bed are compared by themselves.
+const PHYSICS: [&str; 11] = [
+    "roughness",
+    "vegetation",
+    "boulders",
+    "inflows",
+    "outflows",
+    "fluid",
+    "flow",
+    "initial",
+    "tracers",
+    "sediment",
+    "domain.structure_lines",
+];
+/// A series is known by its means over so many parts of the time, and by its extremes.
+const PARTS: usize = 16;
+
+/// By key: a number, a word, the checksum of a list or a file, or the figures of a series.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint(BTreeMap<String, Value>);
+
+/// Whether `key` is `parent`, or a part of it.
+fn is_within(key: &str, parent: &str) -> bool {
+    key.strip_prefix(parent).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+}
+
+fn is_physics(key: &str) -> bool {
+    PHYSICS.iter().any(|table| is_within(key, table)) && !key.ends_with(".name")
+}
+
+/// A value as a summary words it.
+fn from_words(text: &str) -> Value {
+    text.parse::<f64>().map_or_else(|_| text.into(), Value::from)
+}
+
+fn agree(one: &Value, other: &Value) -> bool {
+    match (one, other, one.as_f64().zip(other.as_f64())) {
+        (.., Some((a, b))) => (a - b).abs() <= 1e-9 * a.abs().max(b.abs()),
+        (Value::Array(a), Value::Array(b), _) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agree(a, b))
+        }
+        _ => one == other,
+    }
+}
+
+impl Fingerprint {
+    /// Of a case with its `series` by key, up to a time.
+    pub fn new<'a>(
+        case: &Case,
+        series: impl Iterator<Item = &'a (String, Series)>,
+        time: f64,
+    ) -> Self {
+        let mut values = BTreeMap::new();
+        flatten(&case.tree, "", &mut |key, value| {
+            if is_physics(key) {
+                values.insert(key.to_owned(), case.condensed(key, value));
+            }
+        });
+        let series: Vec<_> = series.collect();
+        values.retain(|key, _| {
+            !series.iter().any(|(name, _)| is_within(key, name) || is_within(name, key))
+        });
+        for (key, series) in series {
+            let so_far = Series(series.between(0.0, time).collect());
+            match key.strip_suffix(".rate") {
+                // A source that has yet to spill anything may be added, moved or removed.
+                Some(source) if so_far.highest() == 0.0 => {
+                    values.retain(|key, _| !is_within(key, source))
+                }
+                _ => drop(values.insert(key.clone(), figures(&so_far, time))),
+            }
+        }
+        Self(values).without_defaults()
+    }
+
+    /// Of the keys in a summary, for a flood that was stored without a fingerprint. Only plain numbers and
+    /// choices can be compared with `other` keys then: a summary does not hold what is in a file or a list.
+    pub fn of_summary(given: &Map<String, Value>, other: &Map<String, Value>) -> Self {
+        let is_list_or_file =
+            |text: &str| text.parse::<f64>().is_err() && text.contains(['.', '[', ' ']);
+        let opaque = given
+            .iter()
+            .chain(other)
+            .filter(|(_, value)| value.as_str().is_some_and(is_list_or_file));
+        let opaque: Vec<&str> = opaque.map(|(key, _)| key.trim_end_matches(".path")).collect();
+        let is_plain = |key: &str| !opaque.iter().any(|parent| is_within(key, parent));
+        let plain = given.iter().filter(|(key, _)| is_physics(key) && is_plain(key));
+        let values =
+            plain.map(|(key, value)| (key.clone(), from_words(value.as_str().unwrap_or_default())));
+        Self(values.collect()).without_defaults()
+    }
+
+    /// To spell out a default changes nothing.
+    fn without_defaults(mut self) -> Self {
+        let tables = Map::from_iter([("sediment.".to_owned(), Value::Null)]);
+        let defaults = Case::defaults(&tables);
+        self.0.retain(|key, value| {
+            let general: String = key.chars().filter(|letter| !letter.is_ascii_digit()).collect();
+            let is_default = |[name, default, _]: &[String; 3]| {
+                name.replace('0', "") == general && agree(&from_words(default), value)
+            };
+            *value != Value::Array(Vec::new()) && !defaults.iter().any(is_default)
+        });
+        self
+    }
+
+    /// The keys in which the two differ.
+    pub fn changes<'a>(&'a self, other: &'a Self) -> Vec<&'a str> {
+        let differs = |key: &&String| {
+            !self.0.get(*key).zip(other.0.get(*key)).is_some_and(|(a, b)| agree(a, b))
+        };
+        let added = other.0.keys().filter(|key| !self.0.contains_key(*key));
+        self.0.keys().filter(differs).chain(added).map(String::as_str).collect()
+    }
+}
+
+fn figures(series: &Series, time: f64) -> Value {
+    let part = time / PARTS as f64;
+    let integrals =
+        (0..PARTS).map(|index| series.integral(index as f64 * part, (index + 1) as f64 * part));
+    integrals.chain([series.lowest(), series.highest()]).collect()
+}
+
+impl Case {
+    fn condensed(&self, key: &str, value: &Value) -> Value {
+        let is_word = WORDS.iter().any(|word| key.rsplit('.').next() == Some(word));
+        let mut checksum = crc32fast::Hasher::new();
+        match value {
+            Value::Array(items) if items.is_empty() => return value.clone(),
+            Value::Bool(flag) => return flag.to_string().into(),
+            Value::Number(_) => return value.clone(),
+            Value::String(text) if is_word || self.files_named(text).is_empty() => {
+                return value.clone();
+            }
+            _ => self.add_to(&mut checksum, value),
+        }
+        format!("checksum {:08x}", checksum.finalize()).into()
+    }
+
+    /// A file counts by what it holds, so that a case may be moved.
+    fn add_to(&self, checksum: &mut crc32fast::Hasher, value: &Value) {
+        match value {
+            Value::Array(items) => items.iter().for_each(|item| self.add_to(checksum, item)),
+            Value::String(text) if !self.files_named(text).is_empty() => {
+                let contents =
+                    self.files_named(text).into_iter().filter_map(|path| std::fs::read(path).ok());
+                contents.for_each(|bytes| checksum.update(&bytes));
+            }
+            Value::Number(number) => {
+                checksum.update(&number.as_f64().unwrap_or_default().to_le_bytes())
+            }
+            other => checksum.update(other.to_string().as_bytes()),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Warnings of input that can be computed but is physically absurd, as after a slip of unit or key.
+
+use polyriver_preproc::{Across, PlanMesh};
+
+use super::Site;
+use super::openings::Stage;
+use super::outlets::lowest_bed;
+use crate::GRAVITY;
+use crate::numerals::{rounded, span};
+use crate::turbulence::{Closure, Roughness};
+
+const FOOT: f64 = 0.3048;
+/// In metres. Water that drowns all the terrain may be so deep in a flume or a basin, and so deep in a lake.
+const DEEP: f64 = 10.0;
+const DEEPEST: f64 = 150.0;
+/// Of the depth and the mean velocity. Open-channel flow is turbulent above it.
+const MOST_LAMINAR_REYNOLDS: f64 = 2000.0;
+/// In metres. In a shorter reach, as in a laboratory, a flood of seconds may be meant.
+const SHORTEST_RIVER: f64 = 100.0;
+/// Hours that are taken as seconds hardly come to more.
+const MOST_HOURS: f64 = 600.0;
+
+pub(super) fn warnings(site: &Site, plan: &PlanMesh) -> Vec<String> {
+    let mut warnings = drowning_levels(site, plan);
+    warnings.extend(tall_roughness(site, plan));
+    warnings.extend(laminar_river(site));
+    warnings.extend(brief_flood(site, plan));
+    let fills = |zone: usize, column: usize| {
+        let (level, bed) = (site.pools.all[zone].value, plan.bed()[column]);
+        let around = site.case.keys.initial.level.unwrap_or(bed);
+        site.pools.first_at(plan.seeds()[column]) == Some(zone) && level.max(around) > bed
+    };
+    warnings.extend(site.pools.idle(
+        "zone",
+        plan,
+        fills,
+        "has its level under the bed or lies under earlier zones",
+    ));
+    warnings
+}
+
+fn extremes(values: &[f64]) -> [f64; 2] {
+    [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap_or(0.0))
+}
+
+fn drowning_levels(site: &Site, plan: &PlanMesh) -> Vec<String> {
+    let [lowest, highest] = extremes(plan.bed());
+    let warning = |(key, level): (String, f64)| {
+        let outflow = (0..site.openings.outlets.len())
+            .find(|number| key == format!("outflows[{number}].level"));
+        let floor = outflow.map_or(lowest, |number| lowest_bed(plan, Across::Outflow(number)));
+        let (depth, depth_if_feet) = (level - floor, level * FOOT - floor);
+        let is_in_feet = depth > DEEP && (0.0..depth / 5.0).contains(&depth_if_feet);
+        (level > highest && (is_in_feet || depth > DEEPEST)).then(|| {
+            let advice = match is_in_feet {
+                true => format!("If it is in feet, give {:.3} m", level * FOOT),
+                false => "Check its unit and its datum".into(),
+            };
+            format!("{key}: {level:.3} m lies above all the terrain, and {depth:.1} m above the bed. {advice}")
+        })
+    };
+    site.given_levels().filter_map(warning).collect()
+}
+
+fn tall_roughness(site: &Site, plan: &PlanMesh) -> Vec<String> {
+    let floor = extremes(plan.bed())[0];
+    let at_rest = site.given_levels().map(|(_, level)| level - floor).filter(|_| site.is_at_rest());
+    let depth = site.peak_depth.into_iter().chain(at_rest).reduce(f64::max);
+    let Some((covering, depth)) = site.covering.as_ref().zip(depth.filter(|&depth| depth > 0.0))
+    else {
+        return Vec::new();
+    };
+    let zones =
+        covering.zones.all.iter().map(|zone| (format!("the zone `{}`", zone.name), zone.value));
+    let warning = |(place, roughness): (String, Roughness)| match roughness {
+        Roughness::Sand(ks) if ks > depth => Some(format!(
+            "{place}: a `ks` of {ks} m is more than the river's depth of {} m. It is a height in metres; give a Strickler value as `strickler`",
+            rounded(depth, 2)
+        )),
+        _ => None,
+    };
+    [("roughness".to_owned(), covering.elsewhere)]
+        .into_iter()
+        .chain(zones)
+        .filter_map(warning)
+        .collect()
+}
+
+fn peak_discharge(site: &Site) -> f64 {
+    site.openings.discharges.iter().flatten().map(|series| Stage::Peak.of(series)).sum()
+}
+
+fn laminar_river(site: &Site) -> Option<String> {
+    let keys = &site.case.keys;
+    let reynolds = peak_discharge(site) / (site.wet_width() * keys.fluid.viscosity);
+    (keys.flow.turbulence == Closure::Laminar && reynolds > MOST_LAMINAR_REYNOLDS).then(|| {
+        format!(
+            "flow.turbulence: the flow is taken as laminar, but its Reynolds number is {reynolds:.1e}. It then feels no roughness and hardly any friction; leave the key out"
+        )
+    })
+}
+
+/// A hydrograph that is over before it has passed the reach.
+fn brief_flood(site: &Site, plan: &PlanMesh) -> Option<String> {
+    let (clock, depth) = (site.openings.clock, site.peak_depth?);
+    let (end, [first, last]) = (clock.end?, extremes(plan.chainage()));
+    let length = last - first;
+    let changes = site.openings.by_key.iter().any(|(_, series)| series.lowest() < series.highest());
+    // An end that the case gives may be early on purpose, so only the fastest wave is held against it.
+    let speed = match clock.is_end_derived {
+        true => peak_discharge(site) / (site.wet_width() * depth),
+        false => (GRAVITY * depth).sqrt(),
+    };
+    let is_brief = end < (length / speed).min(MOST_HOURS) && length > SHORTEST_RIVER;
+    (changes && is_brief && clock.start.is_none() && !site.is_at_rest()).then(|| {
+        format!(
+            "the flood lasts only {}, in a reach of {length:.0} m. Times are in seconds; if they are meant as hours, mark a table's column (h), and give `time.end` in seconds",
+            span(end)
+        )
+    })
+}
