@@ -99,7 +99,12 @@ impl Halo {
 
     /// At least zero. It passes over a NaN.
     pub fn max(&self, value: impl Fn(usize) -> f64) -> f64 {
-        self.team.max(self.own().map(value).fold(0.0, f64::max))
+        self.highest(value).max(0.0)
+    }
+
+    /// The same for heights, which may all be negative.
+    pub fn highest(&self, value: impl Fn(usize) -> f64) -> f64 {
+        self.team.max(self.own().map(value).fold(f64::MIN, f64::max))
     }
 
     pub fn any(&self, holds: impl Fn(usize) -> bool) -> bool {

@@ -110,7 +110,9 @@ pub(crate) fn solve(
     let first =
         attempt(problem, (start(), is_resumed), (problem.courant, problem.max_iterations), observe);
     let spent = first.progress.iteration;
-    let left = problem.max_iterations.saturating_sub(spent).min(spent / 2);
+    // One that kept diverging went back to a flow that was already spoilt, and has cost little.
+    let worthwhile = if first.restarts > MOST_RETRIES { usize::MAX } else { spent / 2 };
+    let left = problem.max_iterations.saturating_sub(spent).min(worthwhile);
     if first.status != Status::NotConverged || left < 2 * PATIENCE {
         return first;
     }
@@ -121,8 +123,12 @@ pub(crate) fn solve(
     let mut observe = |progress: &Progress, flow: &Flow, controls: &[Control]| {
         observe(&counted(progress), flow, controls)
     };
-    let second =
-        attempt(problem, (start(), is_resumed), (GENTLER * problem.courant, left), &mut observe);
+    let second = attempt(
+        problem,
+        (start(), is_resumed),
+        (GENTLER * problem.courant.min(USUAL_COURANT), left),
+        &mut observe,
+    );
     let (iteration, restarts) =
         (spent + second.progress.iteration, first.restarts + 1 + second.restarts);
     let kept = if second.status == Status::NotConverged { first } else { second };

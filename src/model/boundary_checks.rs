@@ -54,9 +54,13 @@ pub(super) fn all(
                 Outlet::Slope(_) => None,
             },
         );
-        // A rising tide flows in over the whole width, and is meant to.
-        if !site.openings.is_unsteady() || opening.leaving > 0.5 * problem.discharge() {
-            findings.extend(opening.backflow());
+        match site.openings.is_unsteady() {
+            false => findings.extend(opening.backflow(1e-3)),
+            // A rising tide is meant to flow in, and any rising water fills the shallows from the side.
+            true if opening.leaving > 0.5 * problem.discharge() => {
+                findings.extend(opening.backflow(0.05))
+            }
+            true => {}
         }
     }
     findings
@@ -167,7 +171,8 @@ impl<'a> Opening<'a> {
         })
     }
 
-    fn backflow(&self) -> Option<Finding> {
+    /// If it is more than the `least` share of the discharge.
+    fn backflow(&self, least: f64) -> Option<Finding> {
         let Self { problem, flow, kind, .. } = *self;
         let entering = |index: usize| {
             -flow.fluxes.borders[index].iter().map(|flux| flux.min(0.0).sum()).sum::<f64>()
@@ -178,7 +183,7 @@ impl<'a> Opening<'a> {
             .own_opening(kind)
             .map(|(index, border)| (entering(index), seed(problem, grid, border.column)));
         let (_, strongest) = worst(grid, borders)?;
-        (share > 1e-3 && share.is_finite()).then(|| {
+        (share > least && share.is_finite()).then(|| {
             let text = format!(
                 "backflow of {:.1} % of the discharge, near {strongest}. Results near it are unsure; if you can, move it downstream or square it to the flow",
                 100.0 * share

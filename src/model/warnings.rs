@@ -69,7 +69,7 @@ fn too_fast(problem: &Problem, flow: &Flow, earlier: f64) -> Option<Finding> {
     let top = grid
         .team()
         .max(entering.fold(earlier - problem.datum, f64::max))
-        .max(grid.halo.max(|column| columns[column].level));
+        .max(grid.halo.highest(|column| columns[column].level));
     let depth = grid.mean_depth();
     let excess = |column: usize| head(column) - 2.0 * (top - columns[column].level);
     // A film on the shore carries nothing, however fast it is.
@@ -88,7 +88,7 @@ fn too_fast(problem: &Problem, flow: &Flow, earlier: f64) -> Option<Finding> {
 }
 
 fn too_high(site: &Site, problem: &Problem, grid: &Grid) -> Option<Finding> {
-    let bed = problem.datum + grid.halo.max(|column| grid.columns[column].bed);
+    let bed = problem.datum + grid.halo.highest(|column| grid.columns[column].bed);
     let highest = site.given_levels().map(|(_, level)| level).fold(bed, f64::max);
     let levels = grid
         .halo

@@ -69,6 +69,16 @@ impl RandomRiver {
         }
     }
 
+    /// With both, and an island that stands out of a full channel.
+    pub fn with_island_and_floodplain(self) -> Self {
+        let [share, side, _] = self.island.unwrap_or([0.5, 0.1, 0.0]);
+        Self {
+            island: Some([share, side, 1.4]),
+            floodplain: self.floodplain.or(Some([0.5, 0.9])),
+            ..self
+        }
+    }
+
     /// The bed over the valley's slope, `along` the river and `across` it to the left.
     fn bed(&self, along: f64, across: f64) -> f64 {
         let wave = TAU * along / self.wavelength + self.phase;

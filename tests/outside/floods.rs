@@ -9,7 +9,7 @@ use crate::readers::{CORNER, qgis, river, script};
 fn flooded() -> Folder {
     let (folder, mut case) = river(json!("EPSG:25832"));
     case["outflows"][0]["level"] = json!([[0, 21.8], [3600, 22.6], [7200, 22.0]]);
-    case["time"] = json!({"start": "2021-07-14 06:00", "output_every": 3600});
+    case["time"] = json!({"start": "2021-07-14 06:00 +02:00", "output_every": 3600});
     case["mesh"] = json!({"spacing": 6, "layers": 4});
     folder.march(&case);
     folder.succeed("export results --format 2dm");
@@ -26,6 +26,7 @@ fn qgis_and_vtk_read_each_step() {
     let (folder, place) = (flooded(), [CORNER[0] + 200.0, CORNER[1] + 2.0]);
     let mesh = &qgis(&folder, place)["ugrid"];
     assert_eq!(mesh["start"], "2021-07-14 06:00", "{mesh}");
+    assert_says(folder.text("results/results.nc"), &["seconds since 2021-07-14 06:00:00 +02:00"]);
     for hour in 0..3 {
         let found = &mesh["water level by hours"][hour];
         assert_eq!(found[0], hour as f64, "{mesh}");
@@ -52,13 +53,57 @@ fn the_reports_slider_shows_the_flow_of_each_time() {
     assert!(moments[0][1] != moments[1][1] && moments[2] == moments[3], "{moments:?}");
     for (hour, moment) in (0..3).zip(moments) {
         assert_says(&moment[0], &[&format!("0{}:00", 6 + hour)]);
-        let readout = moment[2].as_str().unwrap();
-        let after = |label: &str| -> f64 {
-            let rest = readout.split_once(label).unwrap_or_else(|| panic!("{readout}")).1;
-            rest.split([' ', ',']).next().unwrap().parse().unwrap()
-        };
+        let after = |label: &str| read_out(&moment[2], label).unwrap_or_else(|| panic!("{moment}"));
         let at = at_time(&folder, [after("x "), after("y ")], 3600.0 * f64::from(hour));
         assert_near(after("Water depth "), at["depth"], 0.06);
+    }
+}
+
+/// The number after a label in a readout.
+fn read_out(readout: &Value, label: &str) -> Option<f64> {
+    readout.as_str()?.split_once(label)?.1.split([' ', ',']).next()?.parse().ok()
+}
+
+#[test]
+fn the_slider_shows_no_water_behind_a_levee_until_it_is_overtopped() {
+    let folder = Folder::new();
+    let mut case = folder.channel([200.0, 100.0], 10.0, |_, _| 0.0, 0.0, 0.0);
+    case["domain"]["structure_lines"] = json!([[[0, 35, 2], [200, 58, 2]]]);
+    case["outflows"] =
+        json!([{"line": [[0, 0], [200, 0]], "level": [[0, 1], [3600, 1.8], [7200, 2.5]]}]);
+    case["initial"] =
+        json!({"zones": [{"polygon": [[0, 0], [200, 0], [200, 58], [0, 35]], "level": 1}]});
+    (case["inflows"], case["flow"]) = (json!([]), json!({"model": "2d"}));
+    (case["time"], case["output"]) =
+        (json!({"output_every": 3600}), json!({"formats": ["report"]}));
+    folder.march(&case);
+    // Half a metre behind the crest, and as far before it.
+    let places = ["50,41.3", "100,47", "130,50.5", "100,46"];
+    let found =
+        script(&folder, "read_slides.py", &[&["results/report.html"][..], &places].concat());
+    for behind in 0..3 {
+        assert_says(&found[behind][1], &["dry"]);
+        assert_near(read_out(&found[behind][2], "Water depth ").unwrap(), 2.5, 0.05);
+    }
+    assert_near(read_out(&found[3][1], "Water depth ").unwrap(), 1.8, 0.02);
+}
+
+#[test]
+fn the_readout_has_the_bed_of_the_time_shown() {
+    let folder = Folder::new();
+    let mut case = folder.channel([200.0, 40.0], 5.0, |x, _| -0.002 * x, 60.0, 0.5);
+    case["sediment"] = json!({"sizes": [{"diameter": 0.001, "feed": 0, "inflow": 0}]});
+    (case["flow"], case["time"]) =
+        (json!({"model": "2d"}), json!({"end": 7200, "output_every": 3600}));
+    case["output"] = json!({"formats": ["report"]});
+    folder.write("case.json", case.to_string());
+    folder.succeed("run case.json");
+    let found = &script(&folder, "read_slides.py", &["results/report.html", "20,20"])[0];
+    let beds = [0.0, 3600.0, 7200.0].map(|time| at_time(&folder, [20.0, 20.0], time)["bed"]);
+    assert!(beds[0] - beds[2] > 0.2, "{beds:?}");
+    for (slide, bed) in beds.into_iter().enumerate() {
+        assert!(!found[slide].to_string().contains("at the end"), "{found}");
+        assert_near(read_out(&found[slide], "Bed elevation, in time ").unwrap(), bed, 0.03);
     }
 }
 

@@ -2,7 +2,7 @@ use std::process::Command;
 
 use crate::common::{Folder, assert_near};
 
-fn gdal(folder: &Folder, line: &str) -> String {
+pub fn gdal(folder: &Folder, line: &str) -> String {
     let mut words = line.split(' ');
     let output = Command::new(words.next().unwrap())
         .args(words)

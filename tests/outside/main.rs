@@ -14,3 +14,5 @@ mod readers;
 mod rhine;
 mod samples;
 mod sediment;
+mod systems;
+mod writers;

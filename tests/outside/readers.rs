@@ -47,8 +47,12 @@ fn solved(crs: Value) -> (Folder, Value) {
 pub fn script(folder: &Folder, name: &str, arguments: &[&str]) -> Value {
     let python = std::env::var("POLYRIVER_PYTHON").unwrap_or("python3".into());
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/outside/scripts").join(name);
-    let output =
-        Command::new(python).arg(path).args(arguments).current_dir(folder.path("")).output();
+    let output = Command::new(python)
+        .arg("-B")
+        .arg(path)
+        .args(arguments)
+        .current_dir(folder.path(""))
+        .output();
     let output = output.expect("Python is installed");
     assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()

@@ -14,6 +14,7 @@ mod openings;
 mod refusals;
 mod robustness;
 mod safety;
+mod slips;
 mod starting;
 mod stored;
 mod structures;

@@ -25,7 +25,7 @@ fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
                 (0..=12).flat_map(|i| (-12..=12).rev().map(move |j| point(i, j))),
             ),
         );
-        let summary = folder.solve(&json!({
+        let case = json!({
             "terrain": {"files": ["survey.csv"]},
             "domain": {
                 "holes": [[place(7.0, 0.0), place(7.2, 0.05), place(7.0, 0.1)]],
@@ -35,8 +35,13 @@ fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
             "roughness": {"ks": 0.005},
             "inflows": [{"discharge": 0.1}],
             "outflows": [{"level": up + 0.3}],
+            // Each iteration must agree. A shore that flickers for hundreds would magnify the rounding.
+            "solver": {"max_iterations": 40},
             "output": {"formats": []},
-        }));
+        });
+        folder.write("case.json", case.to_string());
+        folder.call("run case.json --threads 1");
+        let summary = folder.json("results/summary.json");
         let probed = folder.probe("x,y", (1..24).map(|i| place(0.5 * f64::from(i), -0.4)));
         let values = probed.iter().flat_map(|at| {
             [at["bed"] - up, at["level"] - up, at["u"], at["v"], at["k"], at["bed_shear"]]

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::common::{Folder, assert_near, number};
+use crate::common::{Folder, assert_near, assert_says, number};
+use crate::floods::{canal, set_outlet};
 use crate::small_river;
 
 fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -135,4 +136,105 @@ fn a_mesh_beyond_all_memory_is_refused_before_it_is_built() {
         let outcome = folder.call(&format!("{command} case.json --set mesh.spacing=0.002"));
         assert!(outcome.status == 2 && outcome.stderr.contains("spacing"), "{}", outcome.stderr);
     }
+}
+
+#[test]
+fn no_command_overwrites_or_removes_an_input() {
+    let folder = Folder::new();
+    let mut case = canal(&folder, 40.0);
+    let rating = "Q,level\n0,0\n80,2\n";
+    folder.write("rating.csv", rating);
+    set_outlet(&mut case, "rating", json!("rating.csv"));
+    case["output"]["formats"] = json!(["geotiff"]);
+    folder.solve(&case);
+    let before = contents(&folder.path(""));
+    for line in [
+        "scenarios case.json --discharge 10,20 --out .",
+        "section results --line 500,40,500,0 --out . --name bed",
+        r#"run case.json --set terrain.files=["results/maps/bed.tif"]"#,
+    ] {
+        assert_says(folder.call(line).stderr, &["is an input of the case", "remedy"]);
+    }
+    assert!(before == contents(&folder.path("")));
+    folder.succeed(
+        r#"run case.json --set terrain.files=["results/maps/bed.tif"] --set output.formats=[]"#,
+    );
+    assert!(
+        folder.path("results/maps/bed.tif").exists()
+            && !folder.path("results/maps/depth.tif").exists()
+    );
+}
+
+#[test]
+fn a_folder_is_locked_while_a_run_uses_it_and_mesh_never_deletes_a_flow() {
+    let folder = Folder::new();
+    folder.write("case.json", small_river(&folder).to_string());
+    let mut child = endless_run(&folder);
+    let refusals = ["mesh case.json", "run case.json"].map(|line| folder.call(line));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    for refusal in refusals {
+        assert_says(refusal.stderr, &["results", "another polyriver is at work"]);
+    }
+    folder.succeed("mesh case.json --out results");
+    assert!(
+        folder.path("results/mesh/state.bin").exists()
+            && !folder.path("results/state.bin").exists()
+    );
+    folder.succeed("run case.json --resume");
+    let state = folder.read("results/state.bin");
+    folder.succeed("mesh case.json --out results");
+    assert!(state == folder.read("results/state.bin"));
+}
+
+#[test]
+fn a_run_removes_the_exports_of_the_run_before_but_not_those_that_the_user_named() {
+    let folder = Folder::new();
+    folder.solve(&canal(&folder, 40.0));
+    for line in [
+        "export results --format 2dm",
+        "section results --line 500,40,500,0",
+        "section results --line 500,40,500,0 --name mine",
+        "export results --format vtu --out kept",
+    ] {
+        folder.succeed(line);
+    }
+    folder.succeed("run case.json --set inflows.0.discharge=30");
+    let left: Vec<PathBuf> = contents(&folder.path("results")).into_keys().collect();
+    let expected = ["sections/mine.csv", "sections/mine.png", "state.bin", "summary.json"];
+    assert_eq!(left, expected.map(|name| folder.path("results").join(name)));
+    assert!(folder.path("kept/flow.vtu").exists());
+}
+
+#[test]
+fn a_flood_resumes_with_another_future_but_not_with_another_past() {
+    let folder = Folder::new();
+    let mut case = canal(&folder, 40.0);
+    case["time"] = json!({"end": 600, "output_every": 600});
+    case["vegetation"] = json!([{"polygon": "wood.csv", "diameter": 0.1, "density": 0.1}]);
+    let wood = "x,y\n100,0\n300,0\n300,40\n";
+    folder.write("wood.csv", wood);
+    folder.march(&case);
+    let resume = |change: &str| {
+        folder.call(&format!("run case.json --resume --set time.end=1200 --set {change}"))
+    };
+    for (change, key) in [
+        ("roughness.manning=0.1", "`roughness.manning`"),
+        ("inflows.0.discharge=[[0,40],[500,40],[1200,80]]", "`inflows[0].discharge`"),
+        ("fluid.latitude=50", "`fluid.latitude`"),
+        ("mesh.spacing=10", "`mesh.spacing`"),
+    ] {
+        assert_says(resume(change).stderr, &["--resume", key]);
+    }
+    folder.write("wood.csv", wood.replace("300", "400"));
+    assert_says(resume("name=moved").stderr, &["`vegetation[0].polygon`"]);
+    folder.write("wood.csv", wood);
+    let outcome =
+        resume("inflows.0.discharge=[[0,40],[300,40],[600,40],[1200,80]] --set fluid.density=1000");
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+    assert_near(
+        number(&folder.json("results/summary.json")["event"]["entered"]),
+        600.0 * 100.0,
+        60.0,
+    );
 }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use serde_json::{Value, json};
 
+use crate::common::random_river::RandomRiver;
 use crate::common::{Folder, assert_near, assert_says, number, rows, table};
 
 const SLOPE: f64 = 0.001;
@@ -206,6 +207,23 @@ fn what_is_left_out_of_a_model_is_a_warning_of_check_and_run_too() {
         assert_says(
             folder.succeed(line).stderr,
             &["ice covers are left out", "changes of discharge"],
+        );
+    }
+}
+
+#[test]
+fn an_island_between_floodplains_does_not_draw_the_banks_to_itself() {
+    for seed in 0..12 {
+        let (folder, river) = (Folder::new(), RandomRiver::new(seed).with_island_and_floodplain());
+        let mut case = river.case(&folder);
+        case["mesh"] = json!({"spacing": river.width / 3.0});
+        folder.write("case.json", case.to_string());
+        folder.succeed("mesh case.json --threads 1");
+        let error = &folder.json("results/summary.json")["survey"]["cross_validation_error"];
+        assert!(
+            number(error) < 0.06 * river.depth,
+            "river {seed}: {}",
+            number(error) / river.depth
         );
     }
 }

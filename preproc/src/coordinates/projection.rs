@@ -23,7 +23,7 @@ enum Shift {
     /// Both are on one datum.
     None,
     /// EPSG's best for the place among those that need no grid: there and back.
-    Published(std::sync::Arc<[Transform; 2]>),
+    Published(std::sync::Arc<[Transform; 2]>, Accuracy),
     /// Through the parameters in the two definitions.
     Stated,
 }
@@ -36,7 +36,7 @@ pub(crate) enum Accuracy {
     Unknown,
 }
 
-fn published(from: &Crs, to: &Crs, near: Point) -> Option<[Transform; 2]> {
+fn published(from: &Crs, to: &Crs, near: Point) -> Option<Shift> {
     let [source, target] =
         [registry::geographic(from.datum_code()?)?, registry::geographic(to.datum_code()?)?];
     let place = AreaOfInterest::geographic_point(Coord::new(near.x, near.y));
@@ -44,7 +44,17 @@ fn published(from: &Crs, to: &Crs, near: Point) -> Option<[Transform; 2]> {
     let there = Transform::from_crs_defs_with_selection_options(&source, &target, options).ok()?;
     there.convert((near.x, near.y)).ok()?;
     let back = there.inverse().ok()?;
-    Some([there, back])
+    // A shift's accuracy holds only in the area for which it was published.
+    let chosen = there.selected_operation();
+    let is_inside = chosen
+        .area_of_use
+        .as_ref()
+        .is_none_or(|area| area.contains_point(Coord::new(near.x, near.y)));
+    let accuracy = chosen
+        .accuracy
+        .filter(|_| is_inside)
+        .map_or(Accuracy::Unknown, |known| Accuracy::Metres(known.meters));
+    Some(Shift::Published([there, back].into(), accuracy))
 }
 
 impl Projection {
@@ -54,8 +64,7 @@ impl Projection {
             return Ok(None);
         }
         let proj = |text: &str, system: &Crs| {
-            // That datum's name would call for a grid.
-            Proj::from_proj_string(&text.replace("+datum=NAD27", "+ellps=clrk66"))
+            Proj::from_proj_string(text)
                 .map_err(|_| refusal(from, to, &format!("the projection of {system} is not known")))
         };
         let of = |system: &Crs| proj(&system.proj_string().unwrap_or_default(), system);
@@ -70,7 +79,7 @@ impl Projection {
             return Ok(Some(way));
         }
         let is_placed = |system: &Crs| {
-            let text = system.proj_string().unwrap_or_default().replace("+datum=NAD27", "");
+            let text = system.proj_string().unwrap_or_default();
             ["+towgs84", "+datum"].iter().any(|key| text.contains(key))
         };
         let are_placed = is_placed(from) && is_placed(to);
@@ -78,7 +87,7 @@ impl Projection {
         let is_stated = are_placed && (from.states_shift() || to.states_shift());
         let near = carry(&way.from, &way.degrees, near).filter(|_| !is_stated);
         way.shift = match near.and_then(|near| published(from, to, near)) {
-            Some(ways) => Shift::Published(ways.into()),
+            Some(shift) => shift,
             None if are_placed => Shift::Stated,
             None => {
                 return Err(refusal(
@@ -94,10 +103,7 @@ impl Projection {
     pub fn accuracy(&self) -> Accuracy {
         match &self.shift {
             Shift::None => Accuracy::OneDatum,
-            Shift::Published(ways) => ways[0]
-                .selected_operation()
-                .accuracy
-                .map_or(Accuracy::Unknown, |known| Accuracy::Metres(known.meters)),
+            Shift::Published(_, accuracy) => *accuracy,
             Shift::Stated => Accuracy::Unknown,
         }
     }
@@ -115,7 +121,7 @@ impl Projection {
         let shifted = match &self.shift {
             Shift::Stated => return carry(from, to, place),
             Shift::None => degrees()?,
-            Shift::Published(ways) => {
+            Shift::Published(ways, _) => {
                 let (x, y) = ways[direction].convert(degrees().map(|at| (at.x, at.y))?).ok()?;
                 Point::new(x, y)
             }

@@ -102,7 +102,8 @@ impl Candidate {
                 level: first.level.min(second.level),
                 is_clear: first.is_clear && second.is_clear,
             },
-            likeness: self.likeness.max(later.likeness) + (area / larger).ln(),
+            likeness: (self.likeness * self.area + later.likeness * later.area) / area
+                + (area / larger).ln(),
             area,
             depth: self.depth.max(later.depth),
             side: (self.side * self.area + later.side * later.area) / area,
@@ -111,7 +112,9 @@ impl Candidate {
 
     /// Grows as the size changes from one section to the next, or the river changes arms.
     fn difference(&self, next: &Self) -> f64 {
-        (self.area / next.area).ln().abs() + (self.side - next.side).abs()
+        let sizes = [self.area / next.area, self.channel.width() / next.channel.width()];
+        sizes.iter().map(|ratio| ratio.ln().abs()).fold(0.0, f64::max)
+            + (self.side - next.side).abs()
     }
 }
 
@@ -137,7 +140,11 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
         let rise = RISE * (level - floor);
         let above =
             ground.pools(level + rise, &whole).into_iter().find(|p| p.contains(&deepest))?;
-        let [width, wider] = [&banks, &above].map(|pool| pool.end - pool.start);
+        // The water of another arm is there already, and shows no bank when the island between them drowns.
+        let width = banks.end - banks.start;
+        let wider = above.end
+            - above.start
+            - (ground.water(level - rise, &above).width - ground.water(level - rise, &banks).width);
         let narrower = ground.water(level - rise, &banks).width;
         let widening = (wider - 2.0 * width + narrower) / width;
         let is_clear = widening > CLEAR_BANK;

@@ -1,5 +1,7 @@
 //! Finds the sections in a table that does not name them.
 
+use std::collections::HashSet;
+
 use super::Sounding;
 use crate::formats::Group;
 use crate::geometry::{Point, Segment, quantile};
@@ -11,7 +13,10 @@ pub(super) fn sections(soundings: &[Sounding], is_only_file: bool) -> Vec<Group>
     let (sections, rest): (Vec<&[Sounding]>, Vec<_>) =
         runs.into_iter().partition(|run| run.len() >= 4);
     let rest = rest.concat();
-    if 10 * rest.len() > soundings.len() || !cross_a_river(&sections, is_only_file) {
+    if 10 * rest.len() > soundings.len()
+        || are_tiled(&sections)
+        || !cross_a_river(&sections, is_only_file)
+    {
         return Vec::new();
     }
     let named = (1..).zip(sections).map(|(number, run): (usize, _)| Group {
@@ -39,6 +44,14 @@ fn straight_runs(soundings: &[Sounding]) -> Vec<&[Sounding]> {
         }
     }
     runs
+}
+
+/// Whether many runs go on where another ends, as the rows of a grid do from tile to tile.
+fn are_tiled(runs: &[&[Sounding]]) -> bool {
+    let centimetres = |place: Point| place.array().map(|metres| (100.0 * metres).round() as i64);
+    let starts: HashSet<_> = runs.iter().map(|run| centimetres(run[0].at)).collect();
+    let next = |run: &[Sounding]| run[run.len() - 1].at * 2.0 - run[run.len() - 2].at;
+    4 * runs.iter().filter(|run| starts.contains(&centimetres(next(run)))).count() > runs.len()
 }
 
 fn cross_a_river(runs: &[&[Sounding]], is_only_file: bool) -> bool {

@@ -38,6 +38,11 @@ const WORDS: [&str; 30] = [
     "\0",
 ];
 
+const SIDECAR: &str = "<PAMDataset><GeoTransform>529998.5, 3, 0, 5400061.5, 0, -3</GeoTransform><PAMRasterBand band=\"1\">\
+    <NoDataValue>-9999</NoDataValue><Offset>5</Offset><Scale>0.5</Scale><UnitType>m</UnitType></PAMRasterBand></PAMDataset>";
+const ARC_INFO: &str =
+    "Projection UTM\nZone 32\nDatum WGS84\nUnits METERS\nZunits NO\nParameters\n";
+
 fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = sample.to_vec();
     for _ in 0..random.usize(1..5) {
@@ -77,17 +82,30 @@ fn samples() -> Vec<Vec<(&'static str, Vec<u8>)>> {
         ],
         vec![stored("valley-gauss-krueger.csv"), stored("valley-gauss-krueger.prj")],
         vec![stored("valley.shp"), stored("valley.dbf"), stored("valley.prj")],
+        vec![stored("valley.vrt"), stored("valley.tif")],
+        vec![stored("valley.tif"), ("valley.tif.aux.xml", SIDECAR.into())],
+        vec![("a.asc", esri_ascii("NaN").into()), ("a.prj", ARC_INFO.into())],
     ];
     let texts = [
         ("a.csv", stations),
         ("a.georef", mascaret()),
         ("a.xml", land_xml()),
         ("a.asc", esri_ascii("-9999")),
+        ("a.2dm", sms()),
     ];
     all.extend(texts.map(|(name, text)| vec![(name, text.into())]));
     all.extend(
-        ["valley.dxf", "valley.geojson", "valley.xlsx", "valley.tif", "valley.laz"]
-            .map(|name| vec![stored(name)]),
+        [
+            "valley.dxf",
+            "valley.geojson",
+            "valley.xlsx",
+            "valley.tif",
+            "valley.laz",
+            "valley.gpkg",
+            "valley.slf",
+            "valley-blocks.dxf",
+        ]
+        .map(|name| vec![stored(name)]),
     );
     all
 }

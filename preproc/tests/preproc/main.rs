@@ -11,6 +11,7 @@ mod networks;
 mod rules;
 mod sections;
 mod sizes;
+mod sources;
 mod systems;
 mod tables;
 mod terrain;

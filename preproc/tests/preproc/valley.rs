@@ -117,6 +117,18 @@ pub fn land_xml() -> String {
     )
 }
 
+/// Two quadrilaterals, whose nodes are not numbered in a row.
+pub fn sms() -> String {
+    let node = |id: u32| {
+        let at = ORIGIN + Point::new(120.0 * f64::from(id % 2), 30.0 * f64::from(id / 2));
+        format!("ND {} {} {} {}\n", 10 * id + 10, at.x, at.y, height(at))
+    };
+    format!(
+        "MESH2D\nE4Q 1 10 20 40 30 1\nE4Q 2 30 40 60 50 1\n{}",
+        (0..6).map(node).collect::<String>()
+    )
+}
+
 /// `hole` stands in one pixel.
 pub fn esri_ascii(hole: &str) -> String {
     let pixel = |i: u32, j: u32| match (i, j) {

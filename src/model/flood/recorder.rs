@@ -161,7 +161,7 @@ impl<'a> Recorder<'a> {
                 self.site,
                 problem,
                 flow,
-                problem.part.columns.max(level),
+                problem.part.columns.highest(level),
             ));
         }
         for mut finding in findings {

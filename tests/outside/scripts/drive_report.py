@@ -5,28 +5,18 @@ Screenshots and a printed PDF are left in the folder given after the report.
 
 import base64
 import json
-import os
 import pathlib
-import shutil
 import sys
 
+from browser import open_report
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 report, out = (pathlib.Path(name).resolve() for name in sys.argv[1:])
-options = webdriver.ChromeOptions()
-options.binary_location = shutil.which("chromium")
-flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-for flag in [*flags.split(), "disable-component-update", "disable-sync", "window-size=1300,1100"]:
-    options.add_argument(f"--{flag}")
-if hasattr(os, "geteuid") and os.geteuid() == 0:
-    options.add_argument("--no-sandbox")
-options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
 
-with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as page:
+with open_report(report) as page:
 
     def element(name):
         return page.find_element(By.ID, name)
@@ -42,8 +32,6 @@ with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=opt
         mouse().move_by_offset(1, 0).move_by_offset(-1, 0).perform()
         return element("readout").text
 
-    page.get(report.as_uri())
-    WebDriverWait(page, 60).until(lambda _: Select(element("layer")).options)
     layers, pictures = Select(element("layer")), []
     page.save_screenshot(str(out / "top.png"))
     page.execute_script("arguments[0].scrollIntoView()", element("controls"))
@@ -64,10 +52,11 @@ with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=opt
         element("time").send_keys(Keys.END)
         for key in [Keys.HOME, Keys.RIGHT, Keys.END]:
             element("time").send_keys(key)
-            moments.append([element("moment").text, picture(), readout()])
+            # The pointer stays where it was, and the readout must follow by itself.
+            moments.append([element("moment").text, picture(), element("readout").text])
         element("play").click()
         WebDriverWait(page, 60).until(lambda _: element("play").text == "Play")
-        moments.append([element("moment").text, picture(), readout()])
+        moments.append([element("moment").text, picture(), element("readout").text])
     (out / "report.pdf").write_bytes(base64.b64decode(page.print_page()))
     found = {
         "title": page.title,

@@ -84,7 +84,7 @@ fn a_run_that_is_resumed_on_other_threads_gives_the_same_bits() {
         let state = folder.read("results/state.bin");
         folder.succeed("run case.json --threads 1 --set time.end=150");
         let refused = folder.call("run case.json --resume --set sediment=null");
-        assert_says(refused.stderr, &["--resume", "tracers or sediment"]);
+        assert_says(refused.stderr, &["--resume", "`sediment.sizes[0].diameter`"]);
         folder.succeed("run case.json --threads 2 --resume");
         assert_eq!(folder.json("results/summary.json")["sediment"], whole["sediment"]);
         assert!(folder.read("results/state.bin") == state, "{coupling}");

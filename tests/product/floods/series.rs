@@ -23,6 +23,12 @@ fn the_same_wave_is_read_from_many_tables() {
         "\u{feff}Datum;Uhrzeit;Abfluss [m³/s]\n31.12.2020;23:00;30,0\n01.01.2021;00:00;50,0\n01.01.2021;01:00;40,0\n",
         "date,level,discharge\n2021-07-14T08:00Z,1,40\n2021-07-14T07:00Z,1,50\n2021-07-14T06:00Z,1,30\n",
         "Date Time,Flow (cfs)\n7/14/2021 11:00 AM,1059.44\n7/14/2021 12:00 PM,1765.7333\n7/14/2021 1:00 PM,1412.5867\n",
+        ",sim_time_s,Q\n0,0,30\n1,3600,50\n2,7200,40\n",
+        "time,Q m3/h\n0,108000\n3600,180000 e\n7200,144000 e\nMean,144000\n",
+        "date,\"Discharge, cubic feet per second\"\n3 Aug 2002 06:00,1059.44\n3 Aug 2002 07:00,1765.7333\n3 Aug 2002 08:00,1412.5867\n",
+        "year,month,day,hour,Flow (ML/d)\n2020,2,28,23,2592\n2020,2,29,0,4320\n2020,2,29,1,3456\n",
+        "Date,Q\n44197.25,30\n44197.29166667,50\n44197.33333333,40\n",
+        "t (min),value,unit\n0,30,m3/s\n0,2,m\n60,50000,l/s\n90,#N/A,m3/s\n120,40,m3/s\n",
         // The clocks go back within it.
         "# made up\nagency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s\n\
          USGS\t01\t2021-11-07 01:00\tEDT\t1059.44\tA\nUSGS\t01\t2021-11-07 01:00\tEST\t1765.7333\tA\n\
@@ -85,10 +91,12 @@ fn no_damage_to_a_table_makes_the_reader_panic() {
         "Datum;Zeit;Q [m³/s]\n31.12.2020;23:00;30,0\n01.01.2021;00:00;50,5\n",
         "datetime\ttz_cd\t7_00060\n20d\t6s\t14n\n2021-11-07T01:00\t-05:00\t10\n2021-11-07 0200\tEST\t14\n",
         "time (h) Q stage\n0 30 1\n1 50 2\n",
+        "year,month,day,value,unit\n2020,Feb,28,3 e,kcfs\n2020,3,1,4,ML/d\nMean,,,3.5,\n",
+        "# Unit: 1000 m3/h\n,Date,Q\n0,3 Aug 2002 06:00,1\n1,44197.5,2\n",
     ];
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(7));
     let (file, mut read) = (InputFile::new(&folder.path("q.csv")), 0);
-    for table in tables.iter().cycle().take(1500) {
+    for table in tables.iter().cycle().take(2500) {
         let mut letters: Vec<char> = table.chars().collect();
         for _ in 0..random.usize(1..4) {
             let (at, length) = (random.usize(..letters.len()), random.usize(..6));
@@ -104,5 +112,5 @@ fn no_damage_to_a_table_makes_the_reader_panic() {
             read += 1;
         }
     }
-    assert!((100..1400).contains(&read), "{read}");
+    assert!((100..2400).contains(&read), "{read}");
 }

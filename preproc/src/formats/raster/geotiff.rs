@@ -45,7 +45,12 @@ struct Image {
 }
 
 fn unreadable(error: TiffError) -> InputError {
-    match error.to_string().strip_prefix("unsupported ") {
+    /// The TIFF reader knows these compressions only by their codes.
+    const RARE: [(u16, &str); 4] =
+        [(34887, "LERC"), (34925, "LZMA"), (50001, "WEBP"), (50002, "JPEG XL")];
+    let named =
+        |text: String, (code, name): &(u16, &str)| text.replace(&format!("unknown ({code})"), name);
+    match RARE.iter().fold(error.to_string(), named).strip_prefix("unsupported ") {
         Some(what) => InputError::new(
             format!("this kind of TIFF file is not read; it has the {what}"),
             "save it with DEFLATE or LZW compression, and 32-bit floats",
