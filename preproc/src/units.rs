@@ -76,6 +76,8 @@ pub(crate) struct Stated {
     pub size: Option<f64>,
     /// The words that are no part of it.
     pub rest: Vec<Word>,
+    /// Whether it follows a number, as in `peak 120 cfs`, and so is the unit of that number alone.
+    is_of_number: bool,
 }
 
 fn named(names: Names, name: &str) -> Option<f64> {
@@ -142,16 +144,51 @@ impl Dimension {
         });
         let best =
             sized.min_by_key(|(run, _)| (!words[run.start].is_bracketed, usize::MAX - run.len()));
-        let Some((run, mut size)) = best else { return Stated { size: None, rest: words } };
+        let Some((run, mut size)) = best else {
+            return Stated { size: None, rest: words, is_of_number: false };
+        };
+        let is_bracketed = words[run.start].is_bracketed;
         let mut after = words.split_off(run.end);
         words.truncate(run.start);
         size *=
             take_factor_before(&mut words).or_else(|| take_factor_after(&mut after)).unwrap_or(1.0);
+        let is_number =
+            |word: &Word| word.is_bracketed == is_bracketed && word.text.parse::<f64>().is_ok();
+        // A river's kilometres are written before their number.
+        let is_of_number = words.last().is_some_and(is_number)
+            || (self == Self::Length && size == 1000.0 && after.first().is_some_and(is_number));
         words.append(&mut after);
         if size == FOOT && words.iter().any(|word| word.text == "us" || word.text == "survey") {
             size = US_FOOT;
         }
-        Stated { size: Some(size), rest: words }
+        Stated { size: Some(size), rest: words, is_of_number }
+    }
+
+    /// The unit that a remark gives to its subject, as `Stage in ft, flow in cfs` gives one to the stage.
+    pub fn stated(self, remark: &str, is_subject: &dyn Fn(&str) -> bool) -> Option<f64> {
+        let mut clause = String::new();
+        for part in remark
+            .split([',', ';', '|', '\t'])
+            .flat_map(|part| part.split(". "))
+            .flat_map(|part| part.split(" and "))
+        {
+            // A subject may be parted from its unit, as in `Gage height, feet` or `x and y in m`.
+            clause = format!("{clause} {part}");
+            // In `converted from ft to m` the second unit holds.
+            let converted =
+                clause.split_once(" from ").and_then(|(_, rest)| rest.rsplit_once(" to "));
+            let stated = self.find(converted.map_or(&clause, |(_, unit)| unit));
+            if stated.size.is_some() && !stated.is_of_number && is_subject(&clause) {
+                return stated.size;
+            }
+            let has_unit = [self, Self::Length, Self::Discharge]
+                .iter()
+                .any(|any| any.find(part).size.is_some());
+            if has_unit || part.contains(|letter: char| letter.is_ascii_digit()) {
+                clause.clear();
+            }
+        }
+        None
     }
 }
 
@@ -284,6 +321,21 @@ mod tests {
             (Length, "level in basin"),
         ] {
             assert_eq!(dimension.find(text).size, None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_remark_gives_each_subject_its_own_unit() {
+        let of_stage = |remark| Length.stated(remark, &|clause| clause.contains("tage"));
+        for (remark, size) in [
+            ("Flow in cfs, stage in ft", Some(FOOT)),
+            ("Distance in km and stage in cm", Some(0.01)),
+            ("Stage, feet", Some(FOOT)),
+            ("Stage converted from feet to metres", Some(1.0)),
+            ("Flood stage 12.5 ft", None),
+            ("Stage at river km 12, width in ft", None),
+        ] {
+            assert_eq!(of_stage(remark), size, "{remark}");
         }
     }
 }

@@ -10,8 +10,8 @@ use super::saving::WORDS;
 use super::schema::flatten;
 use crate::series::Series;
 
-/// The tables and keys that enter the equations. The mesh and the bed are compared by themselves.
-const PHYSICS: [&str; 11] = [
+/// The tables and keys that enter the equations or the flood's record. The mesh and the bed are compared by themselves.
+const PHYSICS: [&str; 12] = [
     "roughness",
     "vegetation",
     "boulders",
@@ -23,6 +23,7 @@ const PHYSICS: [&str; 11] = [
     "tracers",
     "sediment",
     "domain.structure_lines",
+    "output.flood_depth",
 ];
 /// A series is known by its means over so many parts of the time, and by its extremes.
 const PARTS: usize = 16;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use polyriver_preproc::{MeshSpec, PlanMesh, Point};
+use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Point};
 
 use super::{Checkpoints, Observer, Run, Sequence, Site, ranks, warnings};
 use crate::flow::Status;
@@ -42,6 +42,13 @@ impl Job<'_> {
         let started = Instant::now();
         let Self { site, spec, plan, mut summary, folder } = self;
         let blame = |error| site.case.blame(error);
+        if folder.is_some()
+            && team.any(earlier.is_some_and(|results| results.state().flood.is_some()))
+        {
+            let problem = "the earlier run is a flood, and this case has no `time`";
+            let remedy = "give `time` again, or run without --resume to replace the flood";
+            return Err(Error::input(InputError::new(problem, remedy).at("--resume")));
+        }
         let mut problem = site.problem(plan).map_err(blame)?;
         let mut checkpoints = Checkpoints::new(folder, site);
         let mut sequence = Sequence::new(observe, problem.tolerance);

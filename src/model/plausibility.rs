@@ -25,6 +25,8 @@ pub(super) fn warnings(site: &Site, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(tall_roughness(site, plan));
     warnings.extend(laminar_river(site));
     warnings.extend(brief_flood(site, plan));
+    warnings.extend(light_water(site));
+    warnings.extend(high_flood_depth(site));
     let fills = |zone: usize, column: usize| {
         let (level, bed) = (site.pools.all[zone].value, plan.bed()[column]);
         let around = site.case.keys.initial.level.unwrap_or(bed);
@@ -96,6 +98,25 @@ fn laminar_river(site: &Site) -> Option<String> {
     (keys.flow.turbulence == Closure::Laminar && reynolds > MOST_LAMINAR_REYNOLDS).then(|| {
         format!(
             "flow.turbulence: the flow is taken as laminar, but its Reynolds number is {reynolds:.1e}. It then feels no roughness and hardly any friction; leave the key out"
+        )
+    })
+}
+
+fn light_water(site: &Site) -> Option<String> {
+    /// In kg/m³. Water is heavier even when it boils.
+    const LIGHTEST: f64 = 950.0;
+    let density = site.case.keys.fluid.density;
+    (density < LIGHTEST).then(|| {
+        format!("fluid.density: {density} kg/m³ is lighter than any water, and scales every shear stress. Fresh water has 1000")
+    })
+}
+
+fn high_flood_depth(site: &Site) -> Option<String> {
+    let (least, depth) = site.case.keys.output.flood_depth.zip(site.peak_depth)?;
+    (least > depth && depth > 0.0 && !site.is_at_rest()).then(|| {
+        format!(
+            "output.flood_depth: {least} m is more than the river's depth of {} m, so hardly any land will count as flooded. It is in metres",
+            rounded(depth, 2)
         )
     })
 }

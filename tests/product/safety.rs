@@ -222,10 +222,14 @@ fn a_flood_resumes_with_another_future_but_not_with_another_past() {
         ("roughness.manning=0.1", "`roughness.manning`"),
         ("inflows.0.discharge=[[0,40],[500,40],[1200,80]]", "`inflows[0].discharge`"),
         ("fluid.latitude=50", "`fluid.latitude`"),
+        ("output.flood_depth=0.5", "`output.flood_depth`"),
         ("mesh.spacing=10", "`mesh.spacing`"),
     ] {
         assert_says(resume(change).stderr, &["--resume", key]);
     }
+    case["time"] = json!(null);
+    folder.write("steady.json", case.to_string());
+    assert_says(folder.call("run steady.json --resume").stderr, &["--resume", "`time`"]);
     folder.write("wood.csv", wood.replace("300", "400"));
     assert_says(resume("name=moved").stderr, &["`vegetation[0].polygon`"]);
     folder.write("wood.csv", wood);

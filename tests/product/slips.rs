@@ -29,6 +29,11 @@ fn slips_of_a_unit_or_a_key_are_named() {
         (json!({"/outflows/0/level": 334.6}), ["outflows[0].level", "101.986 m"]),
         (json!({"/roughness": {"ks": 35}}), ["`ks` of 35", "`strickler`"]),
         (json!({"/flow": {"turbulence": "laminar"}}), ["flow.turbulence", "1.0e6"]),
+        (json!({"/fluid": {"density": 1}}), ["fluid.density", "1000"]),
+        (
+            json!({"/time": {"end": 60}, "/output": {"flood_depth": 10}}),
+            ["output.flood_depth", "metres"],
+        ),
         (json!({"/time": {}, "/inflows/0/discharge": wave}), ["only 3 s", "hours"]),
         (
             json!({"/domain/structure_lines": [[[500, 0, 1.5], [500, 40, 1.5]]]}),

@@ -121,8 +121,8 @@ impl Reader {
         let table = Table::open(file)?;
         let (plan, declared) = table.plan()?;
         let height = table.column(heights).map(|_| table.length(heights)).transpose()?;
-        let declared =
-            file.amended(Declared { heights: height.and_then(|own| own.1), ..declared })?;
+        let heights = height.and_then(|(_, unit)| unit);
+        let declared = file.amended(table.with_remarks(Declared { heights, ..declared })?)?;
         let bounds =
             Bounds::of(table.rows().flatten().filter_map(|row| row.point(plan).ok()).take(1));
         let conversion = self.conversion(file, &declared, bounds)?;

@@ -76,7 +76,11 @@ fn shift(section: &mut Section, point: usize, rise: f64) {
 /// `sections` are in order along the river.
 pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
     mend_wild_heights(sections, notes);
-    let (mut spikes, mut names) = (Vec::new(), Vec::new());
+    /// In metres. A boulder or a scour hole of one point is hardly larger.
+    const LARGEST_BOULDER: f64 = 3.0;
+    let mut spikes = Vec::new();
+    let mut names = Vec::new();
+    let mut doubtful = Vec::new();
     for index in 0..sections.len() {
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
         let own = &sections[index];
@@ -88,7 +92,9 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
         for (point, spike) in found {
             let section = &mut sections[index];
             shift(section, point, -spike.height);
-            names.push(format!(
+            let depth = section.bankfull.level - section.thalweg().z;
+            let is_doubtful = spike.height.abs() > depth.max(LARGEST_BOULDER);
+            (if is_doubtful { &mut doubtful } else { &mut names }).push(format!(
                 "{:+.2} m in section {} at {}",
                 spike.height,
                 section.name,
@@ -101,6 +107,12 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
         notes.choose(format!(
             "a single point that stands out is not carried along the river: {}",
             listed(names)
+        ));
+    }
+    if !doubtful.is_empty() {
+        notes.warn(format!(
+            "a single point stands out by more than the channel is deep, and is kept only where it was surveyed; check its height: {}",
+            listed(doubtful)
         ));
     }
     spikes

@@ -7,6 +7,7 @@ mod numbers;
 mod points;
 pub(crate) mod series;
 mod shapes;
+mod titles;
 mod workbook;
 
 use std::borrow::Cow;
@@ -33,6 +34,7 @@ pub struct Table {
     layout: Layout,
     /// Whether the case gives the units, so that the header need not.
     has_given_units: bool,
+    has_given_crs: bool,
     /// By column, the decimal marks that its clear numbers show.
     marks: OnceLock<Vec<Vec<char>>>,
 }
@@ -67,8 +69,14 @@ impl Table {
         let read = || {
             let text = text_of(file)?;
             let layout = Layout::new(&text, &file.columns)?;
-            let (path, has_given_units) = (file.path.clone(), file.units.is_some());
-            Ok(Self { path, text, layout, has_given_units, marks: OnceLock::new() })
+            Ok(Self {
+                path: file.path.clone(),
+                text,
+                layout,
+                has_given_units: file.units.is_some(),
+                has_given_crs: file.crs.is_some(),
+                marks: OnceLock::new(),
+            })
         };
         read().map_err(|error: InputError| error.in_file(&file.path))
     }

@@ -84,7 +84,7 @@ impl Table {
             false => self.groups(z)?,
         };
         declared.heights = unit;
-        let mut dataset = Dataset::new("a table", declared, content);
+        let mut dataset = Dataset::new("a table", self.with_remarks(declared)?, content);
         dataset.datum =
             file.water_level.filter(|_| matches!(heights, Heights::Below(_, None))).unwrap_or(0.0);
         Ok(dataset)

@@ -22,7 +22,7 @@ impl Table {
             };
             return Ok(Drawing::new(
                 "a table",
-                declared,
+                self.with_remarks(declared)?,
                 rows.iter().map(line).collect::<Result<_>>()?,
             ));
         }
@@ -45,6 +45,9 @@ impl Table {
             Ok(Feature { name: name(&rows[0]), ..Feature::new(Form::Line, points) })
         };
         let features = groups.into_iter().map(line).collect::<Result<_>>()?;
-        Ok(Drawing { is_table: true, ..Drawing::new("a table", declared, features) })
+        Ok(Drawing {
+            is_table: true,
+            ..Drawing::new("a table", self.with_remarks(declared)?, features)
+        })
     }
 }

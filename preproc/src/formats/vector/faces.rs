@@ -1,8 +1,9 @@
 //! Points on the triangles of a surface. Its corners alone would lose which of them are joined.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, quantile};
+use crate::notes::{Notes, listed};
 use crate::survey::Sounding;
 
 /// A surface gets about so many points, unless it has more corners than that.
@@ -38,4 +39,35 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
         sides.chain(inside).for_each(|point| add(point, 0.5 * step));
     }
     points
+}
+
+/// Warns of single corners whose height is far from that of all those they are joined to. The surface keeps them.
+pub(super) fn report_wild_corners(triangles: &[[Sounding; 3]], notes: &mut Notes) {
+    /// In a surface of fewer corners, one alone may well stand for a pool or a hill.
+    const FEWEST: usize = 30;
+    let mut corners = BTreeMap::new();
+    for &[a, b, c] in triangles {
+        for (corner, others) in [(a, [b, c]), (b, [c, a]), (c, [a, b])] {
+            let key = corner.at.array().map(f64::to_bits);
+            let (_, low, high) = corners.entry(key).or_insert((corner, f64::MAX, f64::MIN));
+            *low = low.min(others[0].z).min(others[1].z);
+            *high = high.max(others[0].z).max(others[1].z);
+        }
+    }
+    if corners.len() < FEWEST {
+        return;
+    }
+    let heights = || corners.values().map(|(corner, ..)| corner.z);
+    let least = (0.5 * (quantile(heights(), 0.97) - quantile(heights(), 0.03))).max(1.0);
+    let wild: Vec<String> = corners
+        .values()
+        .filter(|(corner, low, high)| (corner.z - high).max(low - corner.z) > least.max(high - low))
+        .map(|(corner, ..)| format!("{:.2} at {}", corner.z, corner.at))
+        .collect();
+    if (1..=(corners.len() / 50).max(1)).contains(&wild.len()) {
+        notes.warn(format!(
+            "a node's height is far from all round it, and is kept: {}",
+            listed(wild)
+        ));
+    }
 }

@@ -117,6 +117,7 @@ pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
             }
         }
     }
+    faces::report_wild_corners(corners.as_chunks().0, &mut notes);
     groups[0].soundings.extend(faces::sampled(corners.as_chunks().0));
     Ok(Dataset { notes, ..Dataset::new(format, declared, Content::Groups(groups)) })
 }

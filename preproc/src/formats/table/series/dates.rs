@@ -53,10 +53,16 @@ const MONTHS: [&str; 12] = [
     "november novembre",
     "december dezember décembre decembre",
 ];
-const DAY: f64 = 86400.0;
+pub(super) const DAY: f64 = 86400.0;
 
-/// `13:05` or `13:05:30.5` in seconds. The hours may run beyond a day.
+/// `13:05`, `13:05:30.5` or `2 days 13:05:00` in seconds. The hours may run beyond a day.
 pub(super) fn clock(text: &str) -> Option<f64> {
+    if let Some((days, rest)) = text.split_once(" day") {
+        let rest = rest.trim_start_matches(['s', ',', ' ']);
+        let time =
+            if rest.is_empty() { 0.0 } else { clock(rest).filter(|_| !rest.contains('d'))? };
+        return Some(f64::from(days.parse::<u16>().ok()?) * DAY + time);
+    }
     let part = |own: &str| {
         own.parse::<f64>().ok().filter(|_| own.starts_with(|c: char| c.is_ascii_digit()))
     };
@@ -165,7 +171,7 @@ impl Date {
         Some(Self { seconds: day(date, is_month_first)? + time, zone }).filter(|_| time <= DAY)
     }
 
-    /// A spreadsheet's count of days, Unix time, or digits such as `200208130600`. Each is far too large to
+    /// A spreadsheet's count of days, Unix time in s or ms, or digits such as `200208130600`. Each is far too large to
     /// be the seconds of a run that starts at 0.
     pub(super) fn of_number(number: f64) -> Option<Self> {
         /// From the spreadsheets' day 0 to 1970.
@@ -183,6 +189,7 @@ impl Date {
                 Some(Self { seconds: ((number - DAYS_BEFORE_1970) * DAY).round(), zone: None })
             }
             5e8..1.9e9 => Some(Self { seconds: number, zone: Some(0.0) }),
+            5e11..1.9e12 => Some(Self { seconds: number / 1000.0, zone: Some(0.0) }),
             _ => None,
         }
     }

@@ -49,7 +49,7 @@ impl Hydrograph {
         let read = || {
             let (text, mut warnings) = (text_of(file)?, Vec::new());
             let mut sheet = Sheet::new(&text, &file.columns)?;
-            values::keep_rows_of(&mut sheet, gauged);
+            values::keep_rows_of(&mut sheet, gauged)?;
             let times = Times::read(&sheet, &mut warnings)?;
             let values = Values::read(&sheet, file, gauged, &times.columns, &mut warnings)?;
             let rows = sheet.rows.iter().zip(times.seconds).zip(values.numbers);

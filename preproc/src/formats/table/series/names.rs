@@ -19,13 +19,15 @@ const DISCHARGE: &[&str] = &[
 const STAGE: &[&str] =
     &["stage", "w", "z", "wl", "elevation", "tailwater", "height", "pegel", "hauteur", "cote"];
 const VALUE: &[&str] = &["value", "wert", "valeur", "result"];
-const INDEX: &[&str] = &["index", "idx", "no", "nr", "n", "id", "fid", "row", "unnamed"];
+const INDEX: &[&str] =
+    &["index", "idx", "no", "nr", "n", "id", "fid", "row", "unnamed", "ordinate", "type"];
 const UNIT: &[&str] = &["unit", "units", "einheit", "unite", "uom", "unitname", "unitsymbol"];
+const QUANTITY: &[&str] = &["parameter", "param", "variable", "quantity", "messgröße", "grandeur"];
 /// Words that are known to be no units.
 const REMARKS: &str = "mean average avg daily hourly monthly instantaneous inst max min peak total observed \
     obs measured computed simulated sim model modelled design upstream downstream up down inlet outlet \
     river main tributary left right water surface gauge gage rate at of the date datetime since elev \
-    hydrograph series step data mittel tagesmittel eau base new old h x y va dep indep";
+    hydrograph series step data mittel tagesmittel eau base new old h x y va dep indep val per aver";
 
 fn has_word(heading: &str, among: &[&str]) -> bool {
     words(heading).iter().any(|word| among.contains(&&*word.text))
@@ -47,6 +49,21 @@ pub(super) fn is_level(heading: &str) -> bool {
         || has_word(heading, STAGE)
         || has_word(heading, LEVEL);
     (is_named || parsed.unit.is_some()) && !is_discharge(heading)
+}
+
+/// Whether a text has a word for a level, and not only a length.
+pub(super) fn mentions_level(text: &str) -> bool {
+    let is_plural = |word: &Word| {
+        word.text.strip_suffix('s').is_some_and(|singular| {
+            singular.len() > 1 && [STAGE, LEVEL].concat().contains(&singular)
+        })
+    };
+    has_word(text, STAGE) || has_word(text, LEVEL) || words(text).iter().any(is_plural)
+}
+
+/// Whether it heads a column, or starts a line, that says what is gauged.
+pub(super) fn is_of_quantities(heading: &str) -> bool {
+    has_word(heading, QUANTITY)
 }
 
 pub(super) fn is_value(heading: &str) -> bool {

@@ -18,7 +18,7 @@ pub(super) struct Sheet<'a> {
     pub names: Vec<String>,
     /// Each with the number of its line.
     pub rows: Vec<(usize, Vec<Cow<'a, str>>)>,
-    /// The lines above its rows, each with its number.
+    /// The lines above and below its rows, each with its number.
     pub remarks: Vec<(usize, &'a str)>,
     /// Whether it is in the USGS's tab-separated format.
     pub is_rdb: bool,
@@ -76,6 +76,24 @@ impl<'a> Sheet<'a> {
             kept().map(|&(line, record)| (line, split(record, delimiter))).collect();
         let format = rows.iter().take(3).position(|row| is_format(&row.1));
         let Some(found) = rows.iter().position(|row| is_row(&row.1)) else {
+            let is_short_date = |field: &str| {
+                let parts: Vec<&str> =
+                    field.split(' ').next().unwrap_or("").split(['/', '.', '-']).collect();
+                parts.len() == 3
+                    && parts[2].len() == 2
+                    && parts[0].len() <= 2
+                    && is_number(parts[2])
+            };
+            let mut firsts = all
+                .iter()
+                .filter_map(|record| Some((record.0, record.1.split([',', ';', '\t']).next()?)));
+            if let Some((line, date)) = firsts.find(|(_, field)| is_short_date(field)) {
+                let problem = format!(
+                    "in `{date}` the year has two digits, so it could be any of the three parts"
+                );
+                return Err(InputError::new(problem, "write dates as 2002-08-13")
+                    .at(format!("line {line}")));
+            }
             return Err(InputError::new(
                 "no row holds a time and a value, or a discharge and a level",
                 "write rows such as `3600,1250` or `2002-08-13 06:00,1250`",
@@ -91,8 +109,9 @@ impl<'a> Sheet<'a> {
         );
         let width = rows[found].1.len();
         let above = |back: usize| Some(&rows[(format.unwrap_or(first)).checked_sub(back)?].1);
-        let is_unit =
-            |own: &Cow<str>| own.is_empty() || own.starts_with(['(', '[']) || names::is_unit(own);
+        let is_unit = |own: &Cow<str>| {
+            own.is_empty() || own == "-" || own.starts_with(['(', '[']) || names::is_unit(own)
+        };
         let mut names: Vec<String> = match (above(2), above(1)) {
             _ if !given.is_empty() => given.into(),
             (Some(names), Some(units))
@@ -133,7 +152,7 @@ impl<'a> Sheet<'a> {
         // The line that names the columns is no remark.
         let is_header = |line: usize| !names.is_empty() && first > 0 && line == rows[first - 1].0;
         let remarks = all.iter().copied().take_while(|record| record.0 < rows[first].0);
-        let remarks = remarks.filter(|record| !is_header(record.0)).collect();
+        let mut remarks: Vec<_> = remarks.filter(|record| !is_header(record.0)).collect();
         rows.drain(..first);
         // Remarks and sums may follow the last row.
         let is_footer = |fields: &[Cow<str>]| {
@@ -147,6 +166,8 @@ impl<'a> Sheet<'a> {
         while rows.len() > 1 && rows.last().is_some_and(|row| is_footer(&row.1)) {
             rows.pop();
         }
+        let last = rows[rows.len() - 1].0;
+        remarks.extend(all.iter().filter(|record| record.0 > last));
         if let Some((line, fields)) = rows.iter().find(|row| {
             !names.is_empty() && row.1.iter().skip(names.len()).take(1).any(|own| is_number(own))
         }) {
@@ -184,13 +205,30 @@ impl<'a> Sheet<'a> {
             && is_counted
     }
 
-    /// The units that lines such as `Unit: l/s` give above the table, each with the number of its line.
+    /// The units that remarks such as `Unit: l/s` give, each with the number of its line.
     pub fn unit_remarks(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.remarks.iter().filter_map(|&(line, remark)| {
-            let (key, unit) = remark.split_once([':', '=', ';', ',', '\t'])?;
-            let unit = unit.trim_matches([' ', '"', ';', ',', '\t']);
-            let is_key = names::is_of_units(key) && key.split_whitespace().count() <= 3;
-            (is_key && unit.contains(char::is_alphabetic)).then_some((line, unit))
+        self.keyed_remarks().filter_map(|(line, key, unit)| {
+            (names::is_of_units(key) && unit.contains(char::is_alphabetic)).then_some((line, unit))
+        })
+    }
+
+    /// The line, the key and the value of remarks such as `Parameter: Flow`, also in a spare cell of the header.
+    pub fn keyed_remarks(&self) -> impl Iterator<Item = (usize, &str, &str)> {
+        let is_spare = |&column: &usize| self.fields(column).all(str::is_empty);
+        let header_line = self.rows[0].0.saturating_sub(1);
+        let spare =
+            self.columns().filter(is_spare).map(move |column| (header_line, &*self.names[column]));
+        // The ZRXP format of gauging services parts its keys by `|*|`, and runs each into its value.
+        let parts = self
+            .remarks
+            .iter()
+            .flat_map(|&(line, remark)| remark.split("|*|").map(move |part| (line, part)));
+        parts.chain(spare).filter_map(|(line, remark)| {
+            let of_zrxp =
+                remark.trim_start_matches('#').strip_prefix("CUNIT").map(|unit| ("unit", unit));
+            let (key, value) = of_zrxp.or_else(|| remark.split_once([':', '=', ';', ',', '\t']))?;
+            let value = value.trim_matches([' ', '"', ';', ',', '\t', '\r']);
+            (key.split_whitespace().count() <= 3).then_some((line, key, value))
         })
     }
 

@@ -1,7 +1,7 @@
 //! The times of a series: seconds or other units, dates in one column or in several, or a spreadsheet's days.
 
 use super::super::numbers::is_number;
-use super::dates::{self, Date};
+use super::dates::{self, DAY, Date};
 use super::names;
 use super::sheet::{self, Sheet};
 use crate::error::{InputError, Result};
@@ -16,6 +16,7 @@ const PARTS: [&[&str]; 6] = [
     &["minute", "min", "mn", "mi"],
     &["second", "sec", "ss", "sekunde", "seconde"],
 ];
+const TIME_OF_DAY: &[&str] = &["time", "hhmm", "uhrzeit", "zeit"];
 
 pub(super) struct Times {
     pub start: Option<Date>,
@@ -38,12 +39,18 @@ impl Times {
             return Self::of_dates(
                 sheet,
                 [Some(date), clock, zone].into_iter().flatten().collect(),
+                warnings,
             );
         }
         match (date_parts(sheet), clock) {
             (Some(parts), _) => Self::of_parts(sheet, parts, clock),
             (None, Some(column)) => {
-                let seconds = sheet.fields(column).map(dates::clock).collect();
+                let heading = sheet.names[column].to_lowercase();
+                let is_in_minutes = ["mm:ss", "min:s"].iter().any(|form| heading.contains(form))
+                    && sheet.fields(column).all(|field| field.matches(':').count() == 1);
+                let read =
+                    |field| Some(dates::clock(field)? / if is_in_minutes { 60.0 } else { 1.0 });
+                let seconds = sheet.fields(column).map(read).collect();
                 Ok(Self::undated(required(sheet, column, seconds)?, column, 1.0))
             }
             (None, None) => Self::of_numbers(sheet, warnings),
@@ -132,7 +139,11 @@ impl Times {
     }
 
     /// `columns` are those of the date, and perhaps of the time of day and the zone.
-    fn of_dates(sheet: &Sheet, columns: Vec<usize>) -> Result<Self> {
+    fn of_dates(
+        sheet: &Sheet,
+        mut columns: Vec<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let written = |row: usize| {
             columns.iter().map(|&column| sheet.field(row, column)).collect::<Vec<_>>().join(" ")
         };
@@ -142,30 +153,99 @@ impl Times {
         };
         // Read the wrong way round, days leap by months.
         let span = |dates: &[Date]| dates[dates.len() - 1].since(dates[0]).abs();
-        let dates = match (read(true), read(false)) {
+        let mut dates = match (read(true), read(false)) {
             (Ok(one), Ok(other)) if one != other && span(&one) == span(&other) => {
                 let problem =
                     format!("in `{}` the day could be the first or the second number", written(0));
                 return Err(sheet.error(0, problem, "write dates as 2002-08-13"));
             }
-            (Ok(one), Ok(other)) if span(&one) < span(&other) => one,
+            (Ok(one), Ok(other)) if one != other => {
+                let (short, long) =
+                    if span(&one) < span(&other) { (one, other) } else { (other, one) };
+                if is_monthly(&long) {
+                    warnings.push(format!(
+                        "the dates are read as days, from {} to {}, but they could be months; if they are, write them as 2002-08-13",
+                        short[0],
+                        short[short.len() - 1]
+                    ));
+                }
+                short
+            }
             (_, Ok(dates)) | (Ok(dates), _) => dates,
             (Err(one), Err(other)) => {
                 return Err(no_time(sheet, one.max(other), &written(one.max(other))));
             }
         };
+        if let Some((more, seconds)) = times_of_day(sheet, &dates)? {
+            dates.iter_mut().zip(seconds).for_each(|(date, time)| *date = date.after(time));
+            columns.extend(more);
+        }
         Ok(Self::dated(sheet, dates, columns))
     }
 }
 
+fn is_monthly(dates: &[Date]) -> bool {
+    dates.windows(2).all(|pair| (28.0..=31.0).contains(&(pair[1].since(pair[0]).abs() / DAY)))
+}
+
+fn column_named(sheet: &Sheet, names: &[&str]) -> Option<usize> {
+    let is_named =
+        |heading: &String| words(heading).first().is_some_and(|word| names.contains(&&*word.text));
+    sheet.names.iter().position(is_named)
+}
+
+/// Beside dates without a time of day, the columns of numbers that give one, and its seconds by row.
+fn times_of_day(sheet: &Sheet, dates: &[Date]) -> Result<Option<(Vec<usize>, Vec<f64>)>> {
+    let hours = column_named(sheet, PARTS[3]);
+    let column = hours.or_else(|| column_named(sheet, TIME_OF_DAY));
+    let are_days = dates.iter().all(|date| date.seconds % DAY == 0.0);
+    let Some(column) = column.filter(|&column| are_days && sheet.is_mostly(column, is_number))
+    else {
+        return Ok(None);
+    };
+    let numbers = required(sheet, column, sheet.numbers(column)?)?;
+    let is_elapsed = |unit: &f64| {
+        dates
+            .iter()
+            .zip(&numbers)
+            .all(|(date, number)| date.since(dates[0]) == (number - numbers[0]) * unit)
+    };
+    let varies = numbers.iter().any(|&number| number != numbers[0]);
+    if varies && [1.0, 60.0, 3600.0, DAY].iter().any(is_elapsed) {
+        return Ok(None);
+    }
+    let largest = numbers.iter().copied().fold(0.0, f64::max);
+    let has_four_digits = sheet
+        .fields(column)
+        .all(|field| field.len() == 4 && field.bytes().all(|byte| byte.is_ascii_digit()));
+    let unit = Dimension::Time.find(&sheet.names[column]).size.or(hours.map(|_| 3600.0));
+    let is_hhmm = has_four_digits
+        || sheet.names[column].to_lowercase().contains("hhmm")
+        || (largest > 24.0 && unit.is_none_or(|unit| unit == 3600.0));
+    let seconds = |&number: &f64| {
+        match unit {
+            _ if is_hhmm => {
+                dates::clock(&format!("{}:{}", (number / 100.0).floor(), number % 100.0))
+            }
+            Some(unit) => Some(number * unit),
+            // A spreadsheet holds a time of day as a share of the day.
+            None => Some((number * if largest < 1.0 { DAY } else { 3600.0 }).round()),
+        }
+        .filter(|seconds| (0.0..=DAY).contains(seconds))
+    };
+    let mut seconds = required(sheet, column, numbers.iter().map(seconds).collect())?;
+    let minutes =
+        column_named(sheet, PARTS[4]).filter(|&minutes| hours.is_some() && minutes == column + 1);
+    if let Some(minutes) = minutes {
+        let numbers = required(sheet, minutes, sheet.numbers(minutes)?)?;
+        seconds.iter_mut().zip(numbers).for_each(|(time, number)| *time += 60.0 * number);
+    }
+    Ok(Some(([column].into_iter().chain(minutes).collect(), seconds)))
+}
+
 /// The columns of the year, the month, the day and what follows them, if the table has the first three.
 fn date_parts(sheet: &Sheet) -> Option<Vec<usize>> {
-    let column_of = |names: &&[&str]| {
-        let is_named = |heading: &String| {
-            words(heading).first().is_some_and(|word| names.contains(&&*word.text))
-        };
-        sheet.names.iter().position(is_named)
-    };
+    let column_of = |names: &&[&str]| column_named(sheet, names);
     Some(PARTS.iter().map_while(column_of).collect::<Vec<_>>()).filter(|columns| columns.len() >= 3)
 }
 
@@ -173,7 +253,7 @@ fn no_time(sheet: &Sheet, row: usize, text: &str) -> InputError {
     sheet.error(
         row,
         format!("`{text}` is no time"),
-        "write seconds, or dates such as 2002-08-13 06:00",
+        "write seconds, or dates such as 2002-08-13 06:00, with all four digits of the year",
     )
 }
 

@@ -1,7 +1,7 @@
 //! The column of a series that holds what is gauged, and its unit.
 //!
 //! A unit may stand after a number, in a column of units, in the heading, in a code of the USGS, or in a
-//! remark above the table. The nearest to the number counts.
+//! remark above or below the table. The nearest to the number counts.
 
 use super::super::numbers::is_number;
 use super::sheet::Sheet;
@@ -13,6 +13,9 @@ use crate::units::{Dimension, words};
 
 /// What gauging services write where they have no value.
 const NO_DATA: [f64; 6] = [-777.0, -888.0, -999.0, -9999.0, -99999.0, -999999.0];
+/// What they write beside a number that is no value.
+const MISSING: [&str; 7] =
+    ["missing", "no data", "nodata", "invalid", "fehlwert", "ausfall", "lacune"];
 /// What they write beside a value that is estimated, provisional or the like.
 const FLAGS: [&str; 11] =
     ["e", "p", "a", "r", "b", "c", "i", "u", "est", "estimated", "provisional"];
@@ -104,7 +107,61 @@ fn code_column(sheet: &Sheet) -> Option<usize> {
 }
 
 /// Leaves out the rows of a table with one value a row that hold another quantity.
-pub(super) fn keep_rows_of(sheet: &mut Sheet, gauged: Gauged) {
+pub(super) fn keep_rows_of(sheet: &mut Sheet, gauged: Gauged) -> Result<()> {
+    keep_rows_by_unit(sheet, gauged);
+    let names_other = |text: &str| match gauged {
+        Gauged::Discharge => names::mentions_level(text) && !names::is_discharge(text),
+        Gauged::Level => names::is_discharge(text) && !names::mentions_level(text),
+        _ => false,
+    };
+    let refusal = |text: &str, line: usize| {
+        let problem = format!("it holds `{text}`, and {} are needed here", gauged.words()[0]);
+        InputError::new(problem, "name the right file").at(format!("line {line}"))
+    };
+    let is_ours = |heading: &String| match gauged {
+        Gauged::Level => names::mentions_level(heading),
+        _ => names::is_discharge(heading),
+    };
+    let said = sheet
+        .keyed_remarks()
+        .find(|&(_, key, value)| names::is_of_quantities(key) && names_other(value));
+    if let Some((line, _, value)) = said.filter(|_| !sheet.names.iter().any(is_ours)) {
+        return Err(refusal(value, line));
+    }
+    let Some(column) = sheet.names.iter().position(|name| names::is_of_quantities(name)) else {
+        return Ok(());
+    };
+    if sheet.fields(column).all(names_other) {
+        return Err(refusal(sheet.field(0, column), sheet.rows[0].0));
+    }
+    sheet.rows.retain(|row| !row.1.get(column).is_some_and(|field| names_other(field)));
+    Ok(())
+}
+
+/// Empties the values that only stand in for one: a marker, or any number in a row that is flagged as missing.
+fn without_placeholders(sheet: &Sheet, mut numbers: Vec<Option<f64>>) -> Vec<Option<f64>> {
+    let is_nines = |number: f64| {
+        number >= 9999.0 && number.to_string().bytes().all(|digit| b"9.".contains(&digit))
+    };
+    let largest_other =
+        numbers.iter().flatten().copied().filter(|&number| !is_nines(number)).reduce(f64::max);
+    for (number, (_, fields)) in numbers.iter_mut().zip(&sheet.rows) {
+        // Beside a second gauge's column, the word may stand for that gauge's value.
+        let is_flagged = fields.iter().enumerate().any(|(column, field)| {
+            MISSING.iter().any(|flag| field.eq_ignore_ascii_case(flag))
+                && !sheet.fields(column).any(is_number)
+        });
+        // A large river may well carry 9999 cfs, but not for a moment only.
+        let is_marker = |value: f64| {
+            NO_DATA.contains(&value)
+                || (is_nines(value) && largest_other.is_some_and(|other| value > 2.0 * other))
+        };
+        *number = number.filter(|&value| !is_flagged && !is_marker(value));
+    }
+    numbers
+}
+
+fn keep_rows_by_unit(sheet: &mut Sheet, gauged: Gauged) {
     let Some((column, dimension)) = unit_column(sheet).zip(gauged.dimension()) else { return };
     let is_ours = |field: &str| {
         dimension.find(coded(field, false).map_or(field, |code| code.0)).size.is_some()
@@ -189,7 +246,8 @@ impl Values {
         let column = chosen_column(sheet, file, gauged, taken)?;
         let reader = Reader { sheet, file, gauged, column };
         reader.require_datum()?;
-        let (numbers, unit_column) = (sheet.numbers(column)?, unit_column(sheet));
+        let numbers = without_placeholders(sheet, sheet.numbers(column)?);
+        let unit_column = unit_column(sheet);
         let of_row = |row: usize| reader.unit_of_row(row, unit_column);
         let mut units = (0..numbers.len())
             .map(|row| numbers[row].map_or(Ok(None), |_| of_row(row)))
@@ -201,9 +259,8 @@ impl Values {
         };
         units.iter_mut().for_each(|unit| *unit = unit.or(Some(usual)));
         let zero = file.datum.filter(|_| gauged == Gauged::Level).unwrap_or(0.0);
-        let converted = |(number, unit): (Option<f64>, &Option<f64>)| {
-            Some(number.filter(|number| !NO_DATA.contains(number))? * (*unit)? + zero)
-        };
+        let converted =
+            |(number, unit): (Option<f64>, &Option<f64>)| Some(number? * (*unit)? + zero);
         let (heading, [plural, si, _]) = (sheet.names[column].trim(), gauged.words());
         let from = if heading.is_empty() { String::new() } else { format!(" from `{heading}`") };
         let scale = match gauged {
@@ -311,13 +368,11 @@ impl Reader<'_> {
         if let Some((line, text)) = self.sheet.unit_remarks().find(|remark| is_strange(remark.1)) {
             return Err(self.unknown(format!("`{text}`")).at(format!("line {line}")));
         }
-        // A title such as "Discharge in cfs" counts too, unless it gives a discharge of its own.
-        let of_title = |title: &str| {
-            let stated = dimension.find(title);
-            let has_number = stated.rest.iter().any(|word| is_number(&word.text));
-            let is_ours = dimension == Dimension::Discharge && names::is_discharge(title);
-            stated.size.filter(|_| is_ours && (!has_number || title.contains(['(', '['])))
+        // A title such as "Discharge in cfs" counts too.
+        let is_subject = |clause: &str| match self.gauged {
+            Gauged::Level => names::mentions_level(clause),
+            _ => true,
         };
-        Ok(self.sheet.remarks.iter().find_map(|remark| of_title(remark.1)))
+        Ok(self.sheet.remarks.iter().find_map(|remark| dimension.stated(remark.1, &is_subject)))
     }
 }
