@@ -26,6 +26,7 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let (results, _) = open(&options.result, options.time)?;
     let reader = results.reader();
     let (table, placing) = reader.table(&InputFile::new(&options.points), &["z"])?;
+    let table = table.with_empty_rows();
     let (choices, warnings) = reader.take_notes();
     tell_notes(&choices, &warnings);
     let vertical = [("z", placing.heights), ("z_rel", table.column(&["z_rel"]))];

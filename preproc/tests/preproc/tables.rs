@@ -128,7 +128,7 @@ fn a_series_that_leaves_a_doubt_says_which() {
 }
 
 #[test]
-fn a_name_that_starts_like_a_comment_is_a_row() {
+fn a_name_like_a_comment_and_a_point_without_a_place_are_rows() {
     for text in [
         "name,x,y\nA,1,2\nB,,\n#10,3,4\n",
         "name,x,y\n#10,3,4\nB,,\nA,1,2\n",
@@ -136,7 +136,7 @@ fn a_name_that_starts_like_a_comment_is_a_row() {
         "name,x,y\n#9,1,2\nB,,\n#10,3,4\n",
     ] {
         let (_folder, file) = written(text);
-        let table = polyriver_preproc::Table::read(&file.path).unwrap();
+        let table = polyriver_preproc::Table::read(&file.path).unwrap().with_empty_rows();
         assert_eq!(table.rows().count(), 3, "{text}");
     }
 }

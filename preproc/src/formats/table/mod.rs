@@ -195,6 +195,20 @@ impl Table {
         Ok(([x, y], Declared { plan: plan.or(other), ..Declared::default() }))
     }
 
+    /// Takes the last lines for rows too if they have all the columns, even without a number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_empty_rows(mut self) -> Self {
+        let Layout { delimiter, ref headings, length, .. } = self.layout;
+        let is_row = |line: &&str| {
+            let width = delimiter.map_or(0, |mark| line.matches(mark).count() + 1);
+            width == headings.len() && !fields::is_summary(line)
+        };
+        let rows = self.text[length..].split_inclusive('\n').take_while(is_row);
+        self.layout.length += rows.map(str::len).sum::<usize>();
+        self
+    }
+
     /// The headings as they are written.
     #[doc(hidden)]
     pub fn headings(&self) -> impl Iterator<Item = &str> {
