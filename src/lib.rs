@@ -13,34 +13,23 @@
 //! ```
 
 mod atomic;
-mod carriage;
 mod case;
 mod cluster;
 mod error;
-mod field;
-mod flow;
-mod grid;
-mod linear;
-mod model;
 mod numerals;
-mod operators;
 mod output;
 mod results;
-mod sediment;
-mod series;
-#[cfg(test)]
-mod testing;
-mod turbulence;
+mod run;
+mod setup;
 
 pub use case::Case;
 #[doc(hidden)]
 pub use cluster::Cluster;
 pub use error::Error;
-pub use flow::{Progress, Status};
-pub use grid::Height;
-pub use model::{Estimate, Model, Run, Scenarios};
 pub use output::Export;
+pub use polyriver_solver::flow::{Progress, Status};
+pub use polyriver_solver::grid::Height;
 pub use results::{Results, Sample, Seconds, Summary, Water};
+pub use run::{Estimate, Model, Run, Scenarios};
 
-/// In m/s².
-const GRAVITY: f64 = 9.81;
+use polyriver_solver::GRAVITY;

@@ -23,8 +23,6 @@ mod survey;
 mod terrain;
 mod units;
 
-#[doc(hidden)]
-pub use backwater::lowest_level;
 pub use backwater::{Backwater, Flows};
 pub use error::InputError;
 pub use formats::{Row, Table, read_text};
@@ -33,7 +31,12 @@ pub use geometry::{Point, Polygon, Shape};
 pub use mesh::StoredMesh;
 #[doc(hidden)]
 pub use mesh::machine_memory;
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub use mesh::mesh_in_rectangle;
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
+#[doc(hidden)]
+pub use polyriver_plan::lowest_level;
 #[doc(hidden)]
 pub use reach::{ChannelPiece, SurveyedSection, Transect};
 pub use reach::{Reach, ReachSpec};

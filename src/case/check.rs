@@ -1,10 +1,11 @@
 //! Values that cannot be right, whatever the terrain.
 
+use polyriver_solver::flow::Surface;
+use polyriver_solver::turbulence::Closure;
+
 use super::flood_keys::SeriesKeys;
 use super::keys::{Dimensions, Keys, Stated};
 use super::values::BankKeys;
-use crate::flow::Surface;
-use crate::turbulence::Closure;
 
 pub(super) const HEIGHTS: (f64, f64) = (-2000.0, 9000.0);
 
@@ -95,7 +96,7 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "fluid.density",
         "give it in kg/m³: 1000 for water",
     )?;
-    super::carried_check::values(keys)?;
+    super::constituent_check::values(keys)?;
     within(
         Some(keys.solver.tolerance),
         (1e-14, 0.1),

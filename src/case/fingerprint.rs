@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use polyriver_solver::series::Series;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::Case;
 use super::saving::WORDS;
 use super::schema::flatten;
-use crate::series::Series;
 
 /// The tables and keys that enter the equations or the flood's record. The mesh and the bed are compared by themselves.
 const PHYSICS: [&str; 12] = [

@@ -1,15 +1,15 @@
 //! The keys of a case file. `docs/case.md` describes them for users, and so do the comments here,
 //! which go into the schema and the report.
 
+use polyriver_solver::flow::{Profile, Scheme, Surface, USUAL_COURANT, USUAL_TOLERANCE};
+use polyriver_solver::turbulence::{Closure, Roughness};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::carried_keys::{Sediment, Tracer};
+use super::constituent_keys::{Sediment, Tracer};
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
-use crate::flow::{Profile, Scheme, Surface, USUAL_COURANT, USUAL_TOLERANCE};
-use crate::turbulence::{Closure, Roughness};
 
 /// In seconds.
 pub(crate) const CHECKPOINT_EVERY: f64 = 60.0;

@@ -1,8 +1,8 @@
 //! The case file: its keys, how it is read, and what must hold of it.
 
-mod carried_check;
-mod carried_keys;
 mod check;
+mod constituent_check;
+mod constituent_keys;
 mod file;
 mod fingerprint;
 mod flood_keys;
@@ -24,15 +24,17 @@ use polyriver_preproc::import::Crs;
 use serde_json::Value;
 
 use crate::Error;
-pub(crate) use carried_keys::{ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys};
+pub(crate) use constituent_keys::{
+    ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys,
+};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use flood_keys::SeriesKeys;
 pub(crate) use keys::{
     CHECKPOINT_EVERY, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Stated,
 };
 pub(crate) use saving::way;
-pub(crate) use shapes::Inputs;
-pub(crate) use timing::{Clock, Record};
+pub(crate) use shapes::CaseFiles;
+pub(crate) use timing::{Period, Record};
 pub(crate) use values::{BankKeys, Margin, Rows, Shape, Spacing};
 
 /// A case file, read and checked.

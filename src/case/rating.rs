@@ -2,13 +2,13 @@
 
 use polyriver_preproc::InputError;
 use polyriver_preproc::import::RatingTable;
+use polyriver_solver::series::Series;
 
 use super::Case;
 use super::flood_keys::SeriesKeys;
 use super::rows::Rows;
 use crate::numerals::significant;
 use crate::results::Summary;
-use crate::series::Series;
 
 impl Case {
     /// The discharge by level.

@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, Value};
 
 use super::Case;
-use super::carried_keys::{ByInflow, EQUILIBRIUM};
+use super::constituent_keys::{ByInflow, EQUILIBRIUM};
 use super::file::{FileKeys, FileTable};
 use super::flood_keys::{Gauge, Gauges, SeriesKeys, When};
 use super::keys::{Keys, Stated};

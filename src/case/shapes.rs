@@ -19,7 +19,7 @@ impl Case {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Inputs<'a> {
+pub(crate) struct CaseFiles<'a> {
     pub case: &'a Case,
     pub reader: &'a Reader,
 }
@@ -28,7 +28,7 @@ fn in_plan(points: &[(Point, Option<f64>)]) -> Vec<Point> {
     points.iter().map(|point| point.0).collect()
 }
 
-impl Inputs<'_> {
+impl CaseFiles<'_> {
     /// One line or polygon.
     pub fn area(self, shape: &Shape) -> Result<Area, InputError> {
         match shape {

@@ -2,13 +2,13 @@
 
 use polyriver_preproc::InputError;
 use polyriver_preproc::import::{Date, Gauged, Hydrograph};
+use polyriver_solver::series::Series;
 
 use super::Case;
 use super::flood_keys::{SeriesKeys, When};
 use super::rows::Rows;
 use crate::numerals::{significant, span};
 use crate::results::Summary;
-use crate::series::Series;
 
 /// A step of a series that is so many times as long as those round it is a gap.
 const GAP: f64 = 2.5;
@@ -25,7 +25,7 @@ pub(crate) struct Record {
 
 /// The span of a run. In a steady one `end` is `None`.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Clock {
+pub(crate) struct Period {
     pub start: Option<Date>,
     pub end: Option<f64>,
     /// Whether the run ends with its shortest series, as the case gives no end.
@@ -95,12 +95,12 @@ impl Case {
         }
     }
 
-    pub(crate) fn clock(
+    pub(crate) fn period(
         &self,
         records: &[&Record],
         choices: &mut Vec<String>,
-    ) -> Result<Clock, InputError> {
-        let Some(time) = &self.keys.time else { return Ok(Clock::default()) };
+    ) -> Result<Period, InputError> {
+        let Some(time) = &self.keys.time else { return Ok(Period::default()) };
         let firsts =
             records.iter().filter_map(|own| Some(own.start?.after(own.points().next()?[0])));
         let start = match time.start {
@@ -114,11 +114,11 @@ impl Case {
                 .reduce(|a, b| if b.since(a) > 0.0 { b } else { a })
                 .inspect(|date| choices.push(format!("time 0 is {date}"))),
         };
-        let clock = Clock { start, end: None, is_end_derived: time.end.is_none() };
+        let period = Period { start, end: None, is_end_derived: time.end.is_none() };
         let lasts = records
             .iter()
             .filter(|own| !own.is_constant)
-            .filter_map(|own| Some(own.points().last()?[0] + own.shift(clock)));
+            .filter_map(|own| Some(own.points().last()?[0] + own.shift(period)));
         let end = match (time.end, start) {
             (Some(When::Seconds(seconds)), _) => seconds,
             (Some(When::Date(date)), Some(start)) => date.since(start),
@@ -154,7 +154,7 @@ impl Case {
             let remedy = "leave it out: the step then adapts to the flow, and no wave limits it";
             return Err(InputError::new(problem, remedy).at("time.step"));
         }
-        Ok(Clock { end: Some(end), ..clock })
+        Ok(Period { end: Some(end), ..period })
     }
 }
 
@@ -178,8 +178,8 @@ impl Record {
     }
 
     /// The run's time at this series' zero.
-    fn shift(&self, clock: Clock) -> f64 {
-        self.start.zip(clock.start).map_or(0.0, |(own, start)| own.since(start))
+    fn shift(&self, period: Period) -> f64 {
+        self.start.zip(period.start).map_or(0.0, |(own, start)| own.since(start))
     }
 
     fn worded(&self, time: f64) -> String {
@@ -213,8 +213,8 @@ impl Record {
     }
 
     /// On the run's clock, from time 0 on. It must cover the run; gaps in it get a warning.
-    pub fn series(&self, clock: Clock, warnings: &mut Vec<String>) -> Result<Series, InputError> {
-        let (shift, rows) = (self.shift(clock), &self.rows.rows);
+    pub fn series(&self, period: Period, warnings: &mut Vec<String>) -> Result<Series, InputError> {
+        let (shift, rows) = (self.shift(period), &self.rows.rows);
         let known: Vec<usize> =
             (0..rows.len()).filter(|&index| rows[index].1.1.is_some()).collect();
         let (Some(&first), Some(&last)) = (known.first(), known.last()) else {
@@ -225,7 +225,7 @@ impl Record {
             ));
         };
         let series = Series(self.points().map(|[time, value]| [time + shift, value]).collect());
-        let Some(end) = clock.end.filter(|_| !self.is_constant) else { return Ok(series) };
+        let Some(end) = period.end.filter(|_| !self.is_constant) else { return Ok(series) };
         let (time, key) = (|index: usize| rows[index].1.0, &self.rows.key);
         // A spill that starts and ends with nothing need not be spelt out beyond that.
         let is_nothing = |index: usize| self.is_amount && rows[index].1.1 == Some(0.0);
@@ -253,7 +253,9 @@ impl Record {
                 "extend the series, or shorten `time.end`; a column of hours must be marked (h)",
             ));
         }
-        if last + 1 < rows.len() && time(last) + shift <= end * (1.0 + 1e-9) && clock.is_end_derived
+        if last + 1 < rows.len()
+            && time(last) + shift <= end * (1.0 + 1e-9)
+            && period.is_end_derived
         {
             warnings.push(format!(
                 "{} has no values in its last {} rows, from line {} on, so the run ends at {} and not at {}",

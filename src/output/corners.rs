@@ -1,8 +1,8 @@
 //! The corners of the wet cells: a stack of points over each vertex of a wet column.
 
 use polyriver_preproc::Point;
+use polyriver_solver::field::for_each;
 
-use crate::field::for_each;
 use crate::results::{Results, StoredFlow};
 
 #[derive(Debug, Clone, Copy, Default)]

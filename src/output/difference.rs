@@ -66,7 +66,7 @@ fn changes(both: [&Results; 2], frame: Frame) -> Raster {
     after
 }
 
-fn findings(Raster { frame, pixels }: &Raster) -> Vec<String> {
+fn diagnostics(Raster { frame, pixels }: &Raster) -> Vec<String> {
     let least = OFF_SHORE * pixels.iter().map(|own| own.depth).fold(0.0, f32::max);
     let mut lines = Vec::new();
     for (what, which, unit) in [("level", 0, "m"), ("speed", 2, "m/s")] {
@@ -140,6 +140,6 @@ impl Results {
             })?;
             batch.write(&path("png"), &|out| sheet.write_field(field, out))
         })?;
-        self.commit_derived(batch).map(|()| findings(&raster))
+        self.commit_derived(batch).map(|()| diagnostics(&raster))
     }
 }

@@ -10,8 +10,8 @@ use super::catalogue::{MAPPED, Mapped, PEAKS};
 use super::map::Sheet;
 use super::raster::Raster;
 use super::{
-    Writer, carried, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms, thalweg,
-    ugrid, vtu,
+    Writer, constituents, contours, geojson, geotiff, hydrographs, profile, pvd, report, sms,
+    thalweg, ugrid, vtu,
 };
 use crate::Error;
 use crate::atomic::Batch;
@@ -43,7 +43,8 @@ pub(super) fn format_of(name: &str) -> Option<Format> {
     let is_map = |kind: &str| {
         let stem = name.strip_prefix("maps/").and_then(|file| file.strip_suffix(kind));
         stem.is_some_and(|stem| {
-            carried::is_name(stem) || MAPPED.iter().chain(&PEAKS).any(|field| field.name == stem)
+            constituents::is_name(stem)
+                || MAPPED.iter().chain(&PEAKS).any(|field| field.name == stem)
         })
     };
     Some(match name {
@@ -79,9 +80,9 @@ pub(super) fn write(
     let peak_sheet = sheet.as_ref().and(results.highest()).and_then(|highest| {
         Some(Sheet::showing(highest, Raster::of_peaks(results, Sheet::frame(state.bounds()))?))
     });
-    let maps = carried::maps(state);
-    let rasters = |frame| carried::rasters(results, results, frame);
-    let (carried, carried_sheets): (Vec<Raster>, Vec<Sheet>) = rayon::join(
+    let maps = constituents::maps(state);
+    let rasters = |frame| constituents::rasters(results, results, frame);
+    let (constituents, carried_sheets): (Vec<Raster>, Vec<Sheet>) = rayon::join(
         || raster.iter().flat_map(|own| rasters(own.frame)).collect(),
         || {
             sheet
@@ -97,7 +98,7 @@ pub(super) fn write(
     };
     // Of a flood, it is the highest water that counts.
     if let Some((raster, last)) = peaks.as_ref().or(raster.as_ref()).zip(raster.as_ref()) {
-        let rasters = report::Rasters { main: raster, last, carried: &carried };
+        let rasters = report::Rasters { main: raster, last, constituents: &constituents };
         add(
             Format::Report,
             REPORT,
@@ -131,7 +132,7 @@ pub(super) fn write(
         }
     }
     for map in &maps {
-        if let Some(raster) = carried.get(map.raster) {
+        if let Some(raster) = constituents.get(map.raster) {
             let write =
                 |out: &mut dyn Write| geotiff::write(raster, &map.exact(), state.crs.as_ref(), out);
             add(Format::Geotiff, &map_file(&map.exact(), "tif"), Box::new(write));
@@ -149,7 +150,7 @@ pub(super) fn write(
         if !state.sketch.soundings.is_empty() {
             add(Format::Png, SURVEY_PICTURE, Box::new(|out| sheet.write_survey(out)));
         }
-        if !state.sketch.rungs.is_empty() {
+        if !state.sketch.transects.is_empty() {
             add(
                 Format::Png,
                 THALWEG_PICTURE,
@@ -170,7 +171,7 @@ pub(super) fn write(
     } else if results.has_flow() {
         add(Format::Vtu, VTU, Box::new(|out| vtu::write(results, vtu::Cells::Polyhedra, out)));
     }
-    if !state.sketch.rungs.is_empty() {
+    if !state.sketch.transects.is_empty() {
         add(Format::Profile, PROFILE, Box::new(|out| profile::write(results, out)));
     }
     add(Format::Ugrid, UGRID, Box::new(|out| ugrid::write(results, out)));

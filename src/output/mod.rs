@@ -1,7 +1,7 @@
 //! The files that a run leaves: one writer for each format.
 
-mod carried;
 mod catalogue;
+mod constituents;
 mod contours;
 mod corners;
 mod derived;
@@ -27,9 +27,8 @@ mod thalweg;
 mod ugrid;
 mod vtu;
 
-use std::io::{self, Write};
-
 pub use export::Export;
 pub(crate) use folder::{Order, is_written, write_all};
+use std::io::{self, Write};
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + Send + Sync + 'a>;

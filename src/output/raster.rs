@@ -3,7 +3,7 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use crate::results::{Carried, Frame, Node, Peak, Relief, Results, shares};
+use crate::results::{ConstituentField, Frame, Node, Peak, Relief, Results, shares};
 
 /// Rows of pixels that one thread fills.
 const BAND: usize = 64;
@@ -88,9 +88,10 @@ impl Raster {
     }
 
     /// The values are those of up to four fields of tracers and sediment.
-    pub fn of_carried(results: &Results, frame: Frame, fields: &[&Carried]) -> Self {
-        let value =
-            |own: &Carried, node: &Node| own.at(node, |index| own.in_plan(results.state(), index));
+    pub fn of_carried(results: &Results, frame: Frame, fields: &[&ConstituentField]) -> Self {
+        let value = |own: &ConstituentField, node: &Node| {
+            own.at(node, |index| own.in_plan(results.state(), index))
+        };
         Self::sampling(results, frame, &|node| {
             std::array::from_fn(|i| fields.get(i).map_or(f64::NAN, |own| value(own, node)))
         })

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::Point;
+use polyriver_solver::flow::Status;
 
 use super::drawing::{Curve, chart};
 use super::hydrographs::quoted;
 use crate::Error;
 use crate::atomic::Batch;
-use crate::flow::Status;
 use crate::results::{Results, Summary};
 
 pub(crate) const FILES: [&str; 2] = ["rating.csv", "rating.png"];

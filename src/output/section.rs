@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::{InputError, Point};
+use polyriver_solver::flow::Status;
 
 use super::catalogue::{Range, SPEED_COLOURS};
 use super::drawing::{
@@ -12,9 +13,8 @@ use super::drawing::{
 };
 use crate::Error;
 use crate::atomic::Batch;
-use crate::flow::Status;
 use crate::numerals::rounded;
-use crate::results::{Results, Section, Vertical, round_up};
+use crate::results::{Results, SectionCut, Vertical, round_up};
 
 const STEPS: usize = 200;
 
@@ -60,7 +60,7 @@ impl Results {
     }
 }
 
-fn write_table(section: &Section, out: &mut dyn Write) -> io::Result<()> {
+fn write_table(section: &SectionCut, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "station,x,y,bed,level,z_rel,z,u,v,w,through,along,secondary,k")?;
     for own @ Vertical { station, place, bed, level, water, .. } in
         section.verticals.iter().filter(|own| !own.bed.is_nan())
@@ -71,7 +71,7 @@ fn write_table(section: &Section, out: &mut dyn Write) -> io::Result<()> {
         }
         for (index, water) in water.iter().enumerate() {
             let (share, [through, along, secondary]) =
-                (index as f64 / Section::SHARES as f64, section.parts(own, water));
+                (index as f64 / SectionCut::SHARES as f64, section.parts(own, water));
             let values = [water.u, water.v, water.w, through, along, secondary, water.k]
                 .map(|own| format!("{own:.6}"));
             writeln!(
@@ -94,7 +94,7 @@ fn bracket(share: f64, count: usize) -> (usize, f64) {
 
 /// The ground, and the velocity through the plane in classes.
 fn paint(
-    section: &Section,
+    section: &SectionCut,
     axes: Axes,
     classes: &Classes,
     (share, pixel): (f64, f64),
@@ -105,7 +105,7 @@ fn paint(
     let [a, b] = [index, index + 1].map(|own| &section.verticals[own]);
     let between = |a: f64, b: f64| a + within * (b - a);
     let (bed, level) = (between(a.bed, b.bed), between(a.level, b.level));
-    let stack = |own: &Vertical| -> [f64; Section::SHARES + 1] {
+    let stack = |own: &Vertical| -> [f64; SectionCut::SHARES + 1] {
         std::array::from_fn(|share| {
             own.water.get(share).map_or(0.0, |water| section.parts(own, water)[0])
         })
@@ -116,9 +116,9 @@ fn paint(
         let z = axes.high.y - (row as f64 + 0.5) * height;
         *colour = if z < bed { LAND } else { PAPER };
         if z >= bed && z < level + height {
-            let (layer, up) = bracket((z - bed) / (level - bed), Section::SHARES);
+            let (layer, up) = bracket((z - bed) / (level - bed), SectionCut::SHARES);
             let [lower, upper] = [layer, layer + 1].map(|own| between(before[own], after[own]));
-            let rise = (upper - lower) * Section::SHARES as f64 * height / (level - bed);
+            let rise = (upper - lower) * SectionCut::SHARES as f64 * height / (level - bed);
             let change = (after[layer] - before[layer]) * steps as f64 * pixel;
             let own = classes
                 .colour(lower + up * (upper - lower), (rise * rise + change * change).sqrt());
@@ -127,7 +127,7 @@ fn paint(
     }
 }
 
-pub(super) fn figure(section: &Section, height: f64) -> Figure<'_> {
+pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
     let (mut figure, verticals) = (Figure::new(900.0, height), &section.verticals);
     let (first, last) = (&verticals[0], &verticals[verticals.len() - 1]);
     let wet = || verticals.iter().filter(|own| !own.water.is_empty());
@@ -171,7 +171,7 @@ pub(super) fn figure(section: &Section, height: f64) -> Figure<'_> {
 }
 
 /// Arrows in their true directions, whatever the exaggeration of the depth.
-fn draw_currents(figure: &mut Figure, section: &Section, axes: Axes, classes: &Classes) {
+fn draw_currents(figure: &mut Figure, section: &SectionCut, axes: Axes, classes: &Classes) {
     const PITCH: Point = Point::new(28.0, 17.0);
     let mut arrows = Vec::new();
     let stride = ((PITCH.x / axes.size.x * section.verticals.len() as f64).round() as usize).max(1);
@@ -186,7 +186,7 @@ fn draw_currents(figure: &mut Figure, section: &Section, axes: Axes, classes: &C
             .round()
             .min(10.0);
         for share in (0..rows as usize).map(|row| (row as f64 + 0.5) / rows) {
-            let water = &own.water[(share * Section::SHARES as f64).round() as usize];
+            let water = &own.water[(share * SectionCut::SHARES as f64).round() as usize];
             let [through, _, secondary] = section.parts(own, water);
             let place = axes.place(own.station, own.bed + share * (own.level - own.bed));
             arrows.push((place, Point::new(secondary, -water.w), classes.ink(classes.of(through))));

@@ -27,7 +27,10 @@ pub(super) fn figure<'a>(results: &Results) -> Figure<'a> {
     let sections = results.state().sketch.sections.iter();
     let dots: Vec<Point> = sections
         .filter_map(|section| {
-            Some(Point::new(section.rung.chainage + shift(section.rung.path)?, section.floor))
+            Some(Point::new(
+                section.transect.chainage + shift(section.transect.path)?,
+                section.floor,
+            ))
         })
         .collect();
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::netcdf::{self, Attribute, Kind, Variable};
-use crate::results::{Carried, Crs, Flood, Peak, Place, Results, State, StoredFlow};
+use crate::results::{ConstituentField, Crs, Flood, Peak, Place, Results, State, StoredFlow};
 
 /// The numbers of the dimensions.
 const NODES: usize = 0;
@@ -200,7 +200,7 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
             ),
         ]);
     }
-    for own @ Carried { label, values } in &flow.carried {
+    for own @ ConstituentField { label, values } in &flow.constituents {
         let (name, title) = (label.name(), label.title());
         variables.push(match label.kind.place() {
             Place::Plan => {

@@ -124,7 +124,7 @@ fn fields<'a>(state: &State, flow: &'a StoredFlow) -> Vec<Block<'a>> {
         single("k", vec![&flow.k]),
         single("epsilon", vec![&flow.epsilon]),
     ];
-    let in_cells = flow.carried.iter().filter(|own| own.label.kind.place() == Place::Cells);
+    let in_cells = flow.constituents.iter().filter(|own| own.label.kind.place() == Place::Cells);
     blocks.extend(in_cells.map(|own| single(&own.label.name(), vec![&own.values])));
     blocks
 }

@@ -165,7 +165,7 @@ impl Summary {
             [("erosion", eroded, deepest_scour), ("deposition", deposited, highest_deposit)]
         {
             let [volume, change] = [volume, change].map(|own| significant(own.abs() * time));
-            let place = super::wording::place(*x, *y);
+            let place = super::summary_text::place(*x, *y);
             lines.extend(
                 (volume != "0").then(|| {
                     (label, format!("{volume} m³{per}, up to {change} m{per} at {place}"))

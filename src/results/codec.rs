@@ -14,13 +14,13 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use polyriver_preproc::{InputError, Point};
+use polyriver_solver::flow::Status;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Carried, Crs, DrawnSection, Flood, FloodHead, Label, Peak, Place, Relief, Rung, Setting,
-    Sketch, State, StoredFlow,
+    ConstituentField, Crs, DrawnSection, Flood, FloodHead, Label, Peak, Place, Relief, Setting,
+    Sketch, State, StoredFlow, Transect,
 };
-use crate::flow::Status;
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 pub(crate) const CHECKPOINT_FILE: &str = "checkpoint.bin";
@@ -35,8 +35,8 @@ struct Header {
     setting: Option<Setting>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     flood: Option<FloodHead>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    carried: Vec<Label>,
+    #[serde(rename = "carried", default, skip_serializing_if = "Vec::is_empty")]
+    constituents: Vec<Label>,
     arrays: Vec<(String, String, usize)>,
 }
 
@@ -49,7 +49,7 @@ enum Array<'a> {
 }
 
 /// Lines across the river as plain arrays.
-struct PackedRungs {
+struct PackedTransects {
     /// Of each: its path, its chainage, its centre's x and y, and the count of its line's points.
     heads: Vec<f64>,
     /// Two for each. A state may lack them, and the line's ends then stand for them.
@@ -57,31 +57,37 @@ struct PackedRungs {
     lines: Vec<Point>,
 }
 
-impl PackedRungs {
-    fn new<'a>(rungs: impl Iterator<Item = &'a Rung> + Clone) -> Self {
-        let head = |rung: &Rung| {
-            [rung.path as f64, rung.chainage, rung.centre.x, rung.centre.y, rung.line.len() as f64]
+impl PackedTransects {
+    fn new<'a>(transects: impl Iterator<Item = &'a Transect> + Clone) -> Self {
+        let head = |transect: &Transect| {
+            [
+                transect.path as f64,
+                transect.chainage,
+                transect.centre.x,
+                transect.centre.y,
+                transect.line.len() as f64,
+            ]
         };
         Self {
-            heads: rungs.clone().flat_map(head).collect(),
-            banks: rungs.clone().flat_map(|rung| rung.banks).collect(),
-            lines: rungs.flat_map(|rung| rung.line.clone()).collect(),
+            heads: transects.clone().flat_map(head).collect(),
+            banks: transects.clone().flat_map(|transect| transect.banks).collect(),
+            lines: transects.flat_map(|transect| transect.line.clone()).collect(),
         }
     }
 
-    fn unpacked(self) -> Vec<Rung> {
+    fn unpacked(self) -> Vec<Transect> {
         let (mut lines, mut banks) = (self.lines.into_iter(), self.banks.as_chunks().0.iter());
-        let rung = |&[path, chainage, x, y, count]: &[f64; 5]| {
+        let transect = |&[path, chainage, x, y, count]: &[f64; 5]| {
             let line: Vec<Point> = lines.by_ref().take(count as usize).collect();
             let ends = [line.first(), line.last()].map(|end| end.copied().unwrap_or_default());
             let banks = banks.next().copied().unwrap_or(ends);
-            Rung { path: path as usize, chainage, centre: Point::new(x, y), banks, line }
+            Transect { path: path as usize, chainage, centre: Point::new(x, y), banks, line }
         };
-        self.heads.as_chunks().0.iter().map(rung).collect()
+        self.heads.as_chunks().0.iter().map(transect).collect()
     }
 }
 
-fn carried_name(label: &Label) -> String {
+fn constituent_name(label: &Label) -> String {
     format!("carried_{}", label.name())
 }
 
@@ -119,13 +125,14 @@ fn encode_parts<'a>(
 ) -> io::Result<()> {
     use Array::{Cells, Indices, Numbers, Points};
     let (sections, relief) = (&state.sketch.sections, &state.relief);
-    let rungs = PackedRungs::new(state.sketch.rungs.iter());
+    let transects = PackedTransects::new(state.sketch.transects.iter());
     let floors: Vec<f64> = sections.iter().map(|section| section.floor).collect();
-    let sections = PackedRungs::new(sections.iter().map(|section| &section.rung));
+    let sections = PackedTransects::new(sections.iter().map(|section| &section.transect));
     let lattice = |own: &Relief| [own.north_west.x, own.north_west.y, own.pixel, own.width as f64];
     let (lattice, peak_lattice) =
         (lattice(relief), state.flood.as_ref().map(|own| lattice(&own.relief)));
-    let names: Vec<String> = state.carried().iter().map(|own| carried_name(&own.label)).collect();
+    let names: Vec<String> =
+        state.constituents().iter().map(|own| constituent_name(&own.label)).collect();
     let mut arrays = vec![
         ("vertices", Points(&state.vertices)),
         ("starts", Indices(&state.starts)),
@@ -137,9 +144,9 @@ fn encode_parts<'a>(
         ("soundings", Points(&state.sketch.soundings)),
         ("lines", Points(&state.sketch.lines)),
         ("flow_paths", Points(&state.sketch.flow_paths)),
-        ("rungs", Numbers(&rungs.heads)),
-        ("rung_banks", Points(&rungs.banks)),
-        ("rung_lines", Points(&rungs.lines)),
+        ("rungs", Numbers(&transects.heads)),
+        ("rung_banks", Points(&transects.banks)),
+        ("rung_lines", Points(&transects.lines)),
         ("sections", Numbers(&sections.heads)),
         ("section_banks", Points(&sections.banks)),
         ("section_lines", Points(&sections.lines)),
@@ -174,7 +181,7 @@ fn encode_parts<'a>(
         arrays
             .extend((!flood.levels.is_empty()).then_some(("peak_levels", Numbers(&flood.levels))));
     }
-    for (name, own) in names.iter().zip(state.carried()) {
+    for (name, own) in names.iter().zip(state.constituents()) {
         let is_kept = cells.is_some() || own.label.kind.place() != Place::Cells;
         arrays.push((name, Numbers(if is_kept { &own.values } else { &[] })));
     }
@@ -190,7 +197,7 @@ fn encode_parts<'a>(
         status: state.flow.as_ref().map_or(Status::Meshed, |flow| flow.status),
         setting: state.flow.as_ref().and_then(|flow| flow.setting.clone()),
         flood: state.flood.as_ref().map(|flood| flood.head.clone()),
-        carried: state.carried().iter().map(|own| own.label.clone()).collect(),
+        constituents: state.constituents().iter().map(|own| own.label.clone()).collect(),
         arrays: arrays.iter().map(entry).collect(),
     })?;
     let mut checksum = crc32fast::Hasher::new();
@@ -290,7 +297,9 @@ fn decode(bytes: &[u8]) -> Option<State> {
     let points = |name: &str| -> Option<Vec<Point>> {
         Some(numbers(name)?.as_chunks().0.iter().map(|&[x, y]| Point::new(x, y)).collect())
     };
-    let carried = |label: Label| Some(Carried { values: numbers(&carried_name(&label))?, label });
+    let constituents = |label: Label| {
+        Some(ConstituentField { values: numbers(&constituent_name(&label))?, label })
+    };
     let flow = match header.status {
         Status::Meshed => None,
         status => Some(StoredFlow {
@@ -308,16 +317,21 @@ fn decode(bytes: &[u8]) -> Option<State> {
             head: numbers("head")?,
             k: numbers("k")?,
             epsilon: numbers("epsilon")?,
-            carried: header.carried.into_iter().map(carried).collect::<Option<_>>()?,
+            constituents: header
+                .constituents
+                .into_iter()
+                .map(constituents)
+                .collect::<Option<_>>()?,
         }),
     };
-    let rungs = |name: &str| {
+    let transects = |name: &str| {
         let [banks, lines] =
             ["banks", "lines"].map(|part| points(&format!("{name}_{part}")).unwrap_or_default());
-        PackedRungs { heads: numbers(&format!("{name}s")).unwrap_or_default(), banks, lines }
+        PackedTransects { heads: numbers(&format!("{name}s")).unwrap_or_default(), banks, lines }
             .unpacked()
     };
-    let sections = rungs("section").into_iter().zip(numbers("section_floors").unwrap_or_default());
+    let sections =
+        transects("section").into_iter().zip(numbers("section_floors").unwrap_or_default());
     let relief = |name: &str| {
         let [x, y, pixel, width] = numbers(&format!("{name}_lattice"))?.try_into().ok()?;
         let (pixels, rises) =
@@ -348,8 +362,8 @@ fn decode(bytes: &[u8]) -> Option<State> {
             soundings: points("soundings").unwrap_or_default(),
             lines: points("lines").unwrap_or_default(),
             flow_paths: points("flow_paths").unwrap_or_default(),
-            rungs: rungs("rung"),
-            sections: sections.map(|(rung, floor)| DrawnSection { rung, floor }).collect(),
+            transects: transects("rung"),
+            sections: sections.map(|(transect, floor)| DrawnSection { transect, floor }).collect(),
         },
         relief: relief("relief").unwrap_or_default(),
         name: header.name,

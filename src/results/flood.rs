@@ -2,11 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::import::Date;
+use polyriver_solver::time::Clock;
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, Relief};
+use super::{Diagnostic, Relief};
 use crate::case::Fingerprint;
-use crate::flow::Course;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flood {
@@ -25,7 +25,8 @@ pub(crate) struct Flood {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FloodHead {
-    pub course: Course,
+    #[serde(rename = "course")]
+    pub clock: Clock,
     /// The date at time 0, in seconds since 1970 on the series' own clock.
     pub start: Option<f64>,
     /// By how many seconds that clock is ahead of UTC, if the series say.
@@ -37,8 +38,8 @@ pub(crate) struct FloodHead {
     pub traces: Vec<Trace>,
     pub gauges: Vec<[f64; 2]>,
     /// The most severe warning of each kind so far.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub findings: Vec<Finding>,
+    #[serde(rename = "findings", default, skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<Diagnostic>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fingerprint: Option<Fingerprint>,
 }

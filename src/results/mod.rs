@@ -1,10 +1,10 @@
 //! Results: the stored state, the summary, and values at any point.
 
 mod budgets;
-mod carried;
 mod codec;
+mod constituents;
 mod crs;
-mod findings;
+mod diagnostic;
 mod flood;
 mod frame;
 mod interpolation;
@@ -16,33 +16,34 @@ mod setting;
 mod state;
 mod steps;
 mod summary;
+mod summary_text;
 mod times;
-mod wording;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use polyriver_solver::flow::Status;
+
 use crate::Error;
-use crate::flow::Status;
 pub(crate) use budgets::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, TracerBudget, TracerPassage,
     unit_of_amount,
 };
-pub(crate) use carried::{Carried, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use codec::{
     CHECKPOINT_FILE, STATE_FILE, decode_outline, encode, encode_outline, encode_with, is_state,
 };
+pub(crate) use constituents::{ConstituentField, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use crs::Crs;
-pub(crate) use findings::{Finding, merge_alike};
+pub(crate) use diagnostic::{Diagnostic, merge_alike};
 pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
 pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
 pub use probe::{Sample, Water};
 pub(crate) use profile::Station;
 pub(crate) use relief::Relief;
-pub(crate) use section::{Section, Vertical};
+pub(crate) use section::{SectionCut, Vertical};
 pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
-pub(crate) use state::{DrawnSection, Rung, Sketch, State, StoredFlow};
+pub(crate) use state::{DrawnSection, Sketch, State, StoredFlow, Transect};
 pub(crate) use steps::{STEPS_FOLDER, Steps};
 pub(crate) use summary::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Passage,
@@ -121,7 +122,7 @@ impl Results {
         let mut results =
             Self { state, index, profile, origin: None, folder: None, steps, highest, remark };
         if let Some(flood) = &results.state.flood {
-            results.remark = results.worded_time(flood.head.course.time);
+            results.remark = results.worded_time(flood.head.clock.time);
         }
         results
     }

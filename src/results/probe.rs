@@ -1,9 +1,9 @@
 //! The bed and the flow at any point.
 
 use polyriver_preproc::Point;
+use polyriver_solver::grid::Height;
 
-use super::{Carried, Node, Place, Results, State, StoredFlow};
-use crate::grid::Height;
+use super::{ConstituentField, Node, Place, Results, State, StoredFlow};
 
 /// What there is at a point of the mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,15 +54,15 @@ impl Results {
 
     /// The names of the fields that tracers and sediment have added, in the order of [`Self::probe_carried`].
     pub fn carried_names(&self) -> Vec<String> {
-        self.state().carried().iter().map(|own| own.label.heading()).collect()
+        self.state().constituents().iter().map(|own| own.label.heading()).collect()
     }
 
     /// Their values at a point. Each is `None` outside the mesh, and one of the water also where
     /// [`Sample::water`] is.
     pub fn probe_carried(&self, x: f64, y: f64, height: Height) -> Vec<Option<f64>> {
-        let all = self.state().carried();
+        let all = self.state().constituents();
         let spot = all.first().and_then(|_| self.spot(Point::new(x, y)));
-        all.iter().map(|own| spot.as_ref()?.carried(own, height)).collect()
+        all.iter().map(|own| spot.as_ref()?.constituents(own, height)).collect()
     }
 
     /// The water level, or under a lid what it would be.
@@ -105,16 +105,16 @@ impl Spot<'_> {
     /// The share of the depth that a height lies at; none for the mean. `None` out of the water.
     fn share(&self, height: Height, level: f64) -> Option<Option<f64>> {
         let share = match height {
-            Height::Mean => None,
             Height::Relative(share) => Some(share),
             Height::Elevation(z) => Some((z - self.bed) / (level - self.bed)),
+            _ => None,
         };
         (level > self.bed && share.is_none_or(|share| (-1e-9..=1.0 + 1e-9).contains(&share)))
             .then_some(share)
     }
 
     /// A concentration is taken as even beyond the outermost centres, and so keeps its bounds.
-    fn carried(&self, field: &Carried, height: Height) -> Option<f64> {
+    fn constituents(&self, field: &ConstituentField, height: Height) -> Option<f64> {
         let (state, place) = (self.state, field.label.kind.place());
         let share = if place == Place::Plan { None } else { self.share(height, self.level()?)? };
         let [lowest, highest] =

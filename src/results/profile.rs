@@ -1,10 +1,10 @@
 //! The long profile: the levels at both banks and in the middle, along each flow path.
 
 use polyriver_preproc::Point;
+use polyriver_solver::grid::Height;
 use rayon::prelude::*;
 
-use super::{Results, Rung};
-use crate::grid::Height;
+use super::{Results, Transect};
 
 /// Under a lid, a level is what it would be without one.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +31,7 @@ impl Results {
         }
         // Not within the lock: a thread that waits for work may be handed a job that asks for this too.
         let (cell, _) = (self.state.cell_size(), self.index());
-        let station = |&Rung { path, chainage, centre, banks, ref line }: &Rung| {
+        let station = |&Transect { path, chainage, centre, banks, ref line }: &Transect| {
             let middle = self.probe(centre.x, centre.y, Height::Mean);
             let backward: Vec<Point> = line.iter().rev().copied().collect();
             let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell));
@@ -49,7 +49,7 @@ impl Results {
                 right,
             }
         };
-        let stations = self.state.sketch.rungs.par_iter().map(station).collect();
+        let stations = self.state.sketch.transects.par_iter().map(station).collect();
         self.profile.get_or_init(|| stations)
     }
 

@@ -1,10 +1,10 @@
 //! The flow in a vertical plane across the river.
 
 use polyriver_preproc::Point;
+use polyriver_solver::grid::Height;
 use rayon::prelude::*;
 
 use super::{Results, Water};
-use crate::grid::Height;
 
 /// The flow over one place of a section.
 #[derive(Debug, Clone)]
@@ -23,7 +23,7 @@ pub(crate) struct Vertical {
 }
 
 #[derive(Debug)]
-pub(crate) struct Section {
+pub(crate) struct SectionCut {
     /// At even steps, from one end to the other.
     pub verticals: Vec<Vertical>,
     /// The direction of the line, and the one square to it in which most water passes.
@@ -32,7 +32,7 @@ pub(crate) struct Section {
     pub discharge: f64,
 }
 
-impl Section {
+impl SectionCut {
     pub const SHARES: usize = 20;
 
     /// The velocity through the plane, that along the line, and the secondary current. That is the
@@ -51,13 +51,14 @@ impl Section {
 }
 
 impl Results {
-    pub(crate) fn cut(&self, [from, to]: [Point; 2], steps: usize) -> Section {
+    pub(crate) fn cut(&self, [from, to]: [Point; 2], steps: usize) -> SectionCut {
         let length = (to - from).length();
         let vertical = |step: usize| {
             let place = from + (to - from) * (step as f64 / steps as f64);
             let spot = self.spot(place);
             let at = |height: Height| spot.as_ref()?.sample(height).water;
-            let shares = (0..=Section::SHARES).map(|share| share as f64 / Section::SHARES as f64);
+            let shares =
+                (0..=SectionCut::SHARES).map(|share| share as f64 / SectionCut::SHARES as f64);
             Vertical {
                 station: length * step as f64 / steps as f64,
                 place,
@@ -73,7 +74,7 @@ impl Results {
         let passing = |own: &Vertical| own.mean.dot(along.left()) * (own.level - own.bed).max(0.0);
         let strips = verticals.windows(2).map(|pair| (passing(&pair[0]) + passing(&pair[1])) / 2.0);
         let discharge = strips.sum::<f64>() * length / steps as f64;
-        Section {
+        SectionCut {
             verticals,
             along,
             through: along.left() * discharge.signum(),

@@ -1,9 +1,8 @@
 //! What a flow was solved under, as far as another program needs it to solve the same.
 
+use polyriver_solver::flow::Surface;
+use polyriver_solver::turbulence::Closure;
 use serde::{Deserialize, Serialize};
-
-use crate::flow::Surface;
-use crate::turbulence::Closure;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Setting {
@@ -17,8 +16,8 @@ pub(crate) struct Setting {
     pub outflow_levels: Vec<f64>,
     /// The edges of wet columns that are more than a plain wall or the way to a neighbour.
     pub edges: Vec<MarkedEdge>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub has_stands: bool,
+    #[serde(rename = "has_stands", default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_canopies: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

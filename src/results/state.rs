@@ -1,9 +1,9 @@
 //! Everything that is kept of a run, in plain arrays and the survey's own coordinates.
 
 use polyriver_preproc::Point;
+use polyriver_solver::flow::Status;
 
-use super::{Carried, Crs, Flood, Frame, Relief, Setting};
-use crate::flow::Status;
+use super::{ConstituentField, Crs, Flood, Frame, Relief, Setting};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct State {
@@ -36,7 +36,7 @@ pub(crate) struct Sketch {
     /// Both ends of each step down the flow paths.
     pub flow_paths: Vec<Point>,
     /// Path by path, each from upstream to downstream.
-    pub rungs: Vec<Rung>,
+    pub transects: Vec<Transect>,
     /// In the same order.
     pub sections: Vec<DrawnSection>,
 }
@@ -45,14 +45,14 @@ pub(crate) struct Sketch {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct DrawnSection {
     /// Its centre is the thalweg.
-    pub rung: Rung,
+    pub transect: Transect,
     /// The height of that.
     pub floor: f64,
 }
 
 /// A line across a flow path.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Rung {
+pub(crate) struct Transect {
     /// 0 is the main river.
     pub path: usize,
     pub chainage: f64,
@@ -84,7 +84,7 @@ pub(crate) struct StoredFlow {
     pub head: Vec<f64>,
     pub k: Vec<f64>,
     pub epsilon: Vec<f64>,
-    pub carried: Vec<Carried>,
+    pub constituents: Vec<ConstituentField>,
 }
 
 impl StoredFlow {
@@ -151,9 +151,11 @@ impl State {
             && finite(&self.vertices)
             && self.bed.len() == columns
             && self.relief.is_consistent()
-            && (self.sketch.rungs.iter())
-                .chain(self.sketch.sections.iter().map(|section| &section.rung))
-                .all(|rung| finite(&rung.line) && finite(&rung.banks) && rung.line.len() >= 2)
+            && (self.sketch.transects.iter())
+                .chain(self.sketch.sections.iter().map(|section| &section.transect))
+                .all(|transect| {
+                    finite(&transect.line) && finite(&transect.banks) && transect.line.len() >= 2
+                })
             && [0, columns].contains(&self.uncertainty.len())
             && self.starts.len() == columns + 1
             && self.starts.is_sorted_by(|a, b| a + 3 <= *b)
@@ -176,7 +178,7 @@ impl State {
             && by_column.iter().all(|values| values.len() == flow.wet.len())
             && flow.cells().iter().all(|values| values.len() == flow.wet.len() * self.layers.len())
             && flow
-                .carried
+                .constituents
                 .iter()
                 .all(|own| own.values.len() == own.label.length(self, flow.wet.len()))
             && flow.setting.as_ref().is_none_or(|setting| {

@@ -13,11 +13,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use polyriver_preproc::InputError;
+use polyriver_solver::flow::Status;
 
-use super::{Carried, State, StoredFlow, StoredTime};
-use crate::Error;
-use crate::atomic;
-use crate::flow::Status;
+use super::{ConstituentField, State, StoredFlow, StoredTime};
+use crate::{Error, atomic};
 
 pub(crate) const STEPS_FOLDER: &str = "steps";
 const MAGIC: &[u8; 8] = b"POLYSTEP";
@@ -63,7 +62,7 @@ impl Steps {
             &flow.epsilon,
         ]
         .into_iter()
-        .chain(flow.carried.iter().map(|own| &own.values))
+        .chain(flow.constituents.iter().map(|own| &own.values))
         {
             bytes.extend(values.iter().flat_map(|&own| (own as f32).to_le_bytes()));
         }
@@ -150,13 +149,13 @@ fn decode(bytes: &[u8], state: &State) -> Option<(StoredFlow, Vec<f64>)> {
     let (u, v, w, mut head) = (next(cells)?, next(cells)?, next(cells)?, next(cells)?);
     head.iter_mut().enumerate().for_each(|(cell, head)| *head += level[cell / layers]);
     let (k, epsilon, status) = (next(cells)?, next(cells)?, Status::Finished);
-    let carried = state.carried().iter().map(|Carried { label, .. }| {
-        Some(Carried { values: next(label.length(state, columns))?, label: label.clone() })
+    let constituents = state.constituents().iter().map(|ConstituentField { label, .. }| {
+        Some(ConstituentField { values: next(label.length(state, columns))?, label: label.clone() })
     });
-    let carried = carried.collect::<Option<_>>()?;
+    let constituents = constituents.collect::<Option<_>>()?;
     Some((
         StoredFlow {
-            carried,
+            constituents,
             status,
             wet,
             level,

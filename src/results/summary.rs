@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use polyriver_solver::flow::Status;
+use polyriver_solver::time::Solves;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{SedimentBudget, Trace, TracerBudget};
-use crate::flow::{Solves, Status};
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
 

@@ -5,7 +5,7 @@ use std::io;
 
 use polyriver_preproc::{InputError, Point};
 
-use super::{Carried, Flood, Place, Relief, Results, State, StoredFlow, StoredTime};
+use super::{ConstituentField, Flood, Place, Relief, Results, State, StoredFlow, StoredTime};
 use crate::Error;
 use crate::numerals::{span, unit_of_time};
 
@@ -14,7 +14,7 @@ impl Results {
     pub fn times(&self) -> Vec<f64> {
         let Some(Flood { head, .. }) = &self.state.flood else { return Vec::new() };
         let mut times: Vec<f64> =
-            head.frames.iter().map(|own| own.time).chain([head.course.time]).collect();
+            head.frames.iter().map(|own| own.time).chain([head.clock.time]).collect();
         times.dedup();
         times
     }
@@ -25,7 +25,7 @@ impl Results {
         let Some(flood) = &self.state.flood else {
             return Ok(Self { folder: self.folder.clone(), ..Self::new(self.state.clone()) });
         };
-        let is_last = time >= flood.head.course.time * (1.0 - 1e-9);
+        let is_last = time >= flood.head.clock.time * (1.0 - 1e-9);
         let relief = if is_last { self.state.relief.clone() } else { Relief::default() };
         Ok(self.showing(self.flow_at(time)?.into_owned(), relief, self.worded_time(time)))
     }
@@ -33,7 +33,7 @@ impl Results {
     pub(crate) fn flow_at(&self, time: f64) -> Result<Cow<'_, StoredFlow>, Error> {
         let last = self.state.flow.as_ref().map_or_else(Cow::default, Cow::Borrowed);
         let Some(flood) = &self.state.flood else { return Ok(last) };
-        let (times, end) = (self.times(), flood.head.course.time);
+        let (times, end) = (self.times(), flood.head.clock.time);
         if !(0.0..=end * (1.0 + 1e-9)).contains(&time) {
             let remedy = format!("give seconds from 0 to {end}");
             return Err(Error::input(InputError::new(
@@ -55,14 +55,14 @@ impl Results {
 
     /// The one that suits the length of the run, and its seconds.
     pub(crate) fn unit_of_time(&self) -> (&'static str, f64) {
-        unit_of_time(self.state.flood.as_ref().map_or(0.0, |flood| flood.head.course.time))
+        unit_of_time(self.state.flood.as_ref().map_or(0.0, |flood| flood.head.clock.time))
     }
 
     /// The last stored time at which the reach held the most water.
     pub(crate) fn fullest_time(&self) -> Option<f64> {
         let head = &self.state.flood.as_ref()?.head;
         let all = head.frames.iter().map(|own| (own.time, own.volume));
-        let all = all.chain([(head.course.time, head.course.volume)]);
+        let all = all.chain([(head.clock.time, head.clock.volume)]);
         let most = all.clone().map(|own| own.1).fold(0.0, f64::max);
         all.filter(|own| own.1 >= (1.0 - 1e-9) * most).map(|own| own.0).reduce(f64::max)
     }
@@ -120,7 +120,7 @@ impl Results {
             let mut highest = self.showing(
                 flow,
                 flood.relief.clone(),
-                format!("over {}", span(flood.head.course.time)),
+                format!("over {}", span(flood.head.clock.time)),
             );
             highest.state.layers = vec![1.0];
             // So that a bed that has moved shows the greatest depths too.
@@ -172,10 +172,10 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
         (StoredFlow { status: flows[1].status, ..StoredFlow::default() }, state.layers.len());
     let (beds, between) =
         (flows.map(|flow| state.bed_under(flow)), |a: f64, b: f64| a + (b - a) * share);
-    for (own, later) in flows[0].carried.iter().zip(&flows[1].carried) {
+    for (own, later) in flows[0].constituents.iter().zip(&flows[1].constituents) {
         let in_plan =
             own.values.iter().zip(&later.values).filter(|_| own.label.kind.place() == Place::Plan);
-        blend.carried.push(Carried {
+        blend.constituents.push(ConstituentField {
             label: own.label.clone(),
             values: in_plan.map(|(&a, &b)| between(a, b)).collect(),
         });
@@ -199,12 +199,12 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
         blend.level.push(bed + depth);
         blend.bed_shear.push(mean(&|flow, wet| flow.bed_shear[wet]));
         blend.roughness_length.push(mean(&|flow, wet| flow.roughness_length[wet]));
-        for (which, Carried { label, values }) in blend.carried.iter_mut().enumerate() {
+        for (which, ConstituentField { label, values }) in blend.constituents.iter_mut().enumerate()
+        {
             let count = if label.kind.place() == Place::Plan { 0 } else { label.length(state, 1) };
-            values.extend(
-                (0..count)
-                    .map(|part| mean(&|flow, wet| flow.carried[which].values[wet * count + part])),
-            );
+            values.extend((0..count).map(|part| {
+                mean(&|flow, wet| flow.constituents[which].values[wet * count + part])
+            }));
         }
         let StoredFlow { u, v, w, head, k, epsilon, .. } = &mut blend;
         for (which, cells) in [u, v, w, head, k, epsilon].into_iter().enumerate() {

@@ -12,7 +12,6 @@ use crate::geometry::{Frame, Point};
 use crate::mesh::Across;
 use crate::network::{End, FlowPath, Network};
 use crate::terrain::Terrain;
-pub use stream::lowest_level;
 use stream::{CrossSection, Curve, Strip};
 
 /// What enters a reach, and the levels at which it leaves.

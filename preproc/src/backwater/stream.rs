@@ -10,6 +10,8 @@
 //! the section takes its critical depth. From there a supercritical curve runs downstream, for as
 //! long as its force exceeds that of the subcritical one.
 
+use polyriver_plan::lowest_level;
+
 use crate::GRAVITY;
 use crate::geometry::{bracket, quantile};
 
@@ -58,20 +60,6 @@ fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
         sum.conveyance += strip.width * (strip.conveyance)(level - strip.bed);
     }
     sum
-}
-
-/// The lowest level above `floor` at which `enough` holds, to a millionth of the rise.
-pub fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
-    let mut rise = 1e-4;
-    while !enough(floor + rise) && rise < 1e4 {
-        rise *= 4.0;
-    }
-    let (mut low, mut high) = (floor, floor + rise);
-    for _ in 0..22 {
-        let middle = (low + high) / 2.0;
-        if enough(middle) { high = middle } else { low = middle }
-    }
-    high
 }
 
 /// The level of uniform flow on a friction slope.

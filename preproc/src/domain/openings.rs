@@ -21,7 +21,7 @@ impl Opening {
         match kind {
             Across::Inflow(index) => format!("inflows[{index}].line"),
             Across::Outflow(index) => format!("outflows[{index}].line"),
-            Across::Wall | Across::Column(_) => "domain.outline".into(),
+            _ => "domain.outline".into(),
         }
     }
 

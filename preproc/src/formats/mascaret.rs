@@ -17,7 +17,7 @@ pub(super) fn is_geometry(start: &str, extension: &str) -> bool {
     has_title || extension == "georef"
 }
 
-struct Section {
+struct ListedSection {
     abscissa: f64,
     profile: Profile,
     places: Vec<Sounding>,
@@ -26,7 +26,7 @@ struct Section {
     zones: Vec<bool>,
 }
 
-impl Section {
+impl ListedSection {
     /// The numbers of the first and the last point of the main channel.
     fn banks(&self) -> Option<[usize; 2]> {
         let is_in_channel = |zone: &bool| *zone;
@@ -58,7 +58,7 @@ impl Section {
 }
 
 pub(super) fn read(file: &InputFile) -> Result<Dataset> {
-    let mut sections = Vec::<Section>::new();
+    let mut sections = Vec::<ListedSection>::new();
     for (line, text) in (1..).zip(read_text(&file.path)?.lines()) {
         let words: Vec<&str> = text.split_whitespace().collect();
         let number = |index: usize| {
@@ -84,7 +84,7 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
                     line,
                     ..Profile::default()
                 };
-                sections.push(Section {
+                sections.push(ListedSection {
                     abscissa,
                     profile,
                     places: Vec::new(),
@@ -109,9 +109,9 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
     // The abscissa grows downstream.
     sections.sort_by_number(|own| own.abscissa);
     let content = if sections.iter().all(|own| own.places.len() == own.profile.points.len()) {
-        Content::Groups(sections.into_iter().map(Section::into_group).collect())
+        Content::Groups(sections.into_iter().map(ListedSection::into_group).collect())
     } else {
-        Content::Profiles(sections.into_iter().map(Section::into_profile).collect())
+        Content::Profiles(sections.into_iter().map(ListedSection::into_profile).collect())
     };
     Ok(Dataset {
         runs_downstream: true,

@@ -3,7 +3,6 @@
 mod bounds;
 mod frame;
 mod land;
-mod point;
 mod polygon;
 mod polyline;
 mod region;
@@ -13,15 +12,20 @@ mod shape;
 pub(crate) use bounds::Bounds;
 pub(crate) use frame::Frame;
 pub use land::{Area, Land};
-pub use point::Point;
 pub use polygon::Polygon;
 pub(crate) use polygon::{
     anticlockwise, area_and_centroid, inner_point, ring_contains, ring_segments,
 };
 pub(crate) use polyline::{Polyline, Segment, bracket, even_out};
+pub use polyriver_plan::Point;
 pub(crate) use region::Region;
 pub(crate) use segments::Segments;
 pub use shape::Shape;
+
+/// A point as the triangulation takes it.
+pub(crate) fn for_spade(point: Point) -> spade::Point2<f64> {
+    spade::mitigate_underflow(spade::Point2::new(point.x, point.y))
+}
 
 /// One at zero, and falling smoothly to zero at one.
 pub(crate) fn fade(share: f64) -> f64 {

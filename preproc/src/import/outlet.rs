@@ -48,6 +48,6 @@ impl Outlet {
 
     /// The level at which `passing` reaches a discharge.
     pub fn level(&self, discharge: f64, passing: impl Fn(f64) -> f64) -> f64 {
-        crate::backwater::lowest_level(self.floor(), |level| passing(level) >= discharge)
+        polyriver_plan::lowest_level(self.floor(), |level| passing(level) >= discharge)
     }
 }

@@ -9,26 +9,12 @@ use super::clip::{Anchor, Clipped, OUTSIDE};
 use super::graph::{Graph, Kind, crest_at};
 use super::tidy::Net;
 use super::voronoi::Diagram;
-use super::{Across, Edge};
+use super::{Across, Cells, Edge};
 use crate::geometry::{Bounds, Point, Polygon, area_and_centroid, ring_segments};
 use crate::sorting::SortByNumber;
 
 /// The share of the smallest cell by which the lines are nudged for cutting.
 const NUDGE: f64 = 1e-5;
-
-#[derive(Debug, Clone)]
-pub(super) struct Cells {
-    pub seeds: Vec<Point>,
-    pub vertices: Vec<Point>,
-    pub edges: Vec<Edge>,
-    /// The edges on structure lines, rising, each with its crest.
-    pub crests: Vec<(usize, f64)>,
-    /// Where a sliver between lines was given to a cell beyond one of them.
-    pub moved_line: Option<Point>,
-    /// Where each polygon starts in `corners`, and where the last one ends.
-    pub starts: Vec<usize>,
-    pub corners: Vec<usize>,
-}
 
 pub(super) struct Tiler<'a> {
     pub graph: &'a Graph,
@@ -101,7 +87,7 @@ impl Tiler<'_> {
         listed.sort_unstable();
         let seeds = order.into_iter().map(|column| column.2).collect();
         let (mut cells, sources) = self.number(&net, &listed, seeds, &columns.stand_ins, nudge)?;
-        cells.trace_polygons()?;
+        trace_polygons(&mut cells)?;
 
         // The lines go back to where they belong. Where that would make a cell touch itself, all
         // the diagram goes with them.
@@ -110,10 +96,10 @@ impl Tiler<'_> {
         for (vertex, &source) in cells.vertices.iter_mut().zip(&sources) {
             *vertex = home(source as usize).unwrap_or(*vertex);
         }
-        if cells.unsound(is_held).is_some() {
+        if unsound(&cells, is_held).is_some() {
             cells.vertices =
                 sources.iter().map(|&source| net.vertices[source as usize] - nudge).collect();
-            return cells.unsound(is_held).map_or(Ok(cells), Err);
+            return unsound(&cells, is_held).map_or(Ok(cells), Err);
         }
         Ok(cells)
     }
@@ -159,7 +145,7 @@ impl Tiler<'_> {
                 let links = moved.get(&(index as usize)).into_iter().flatten().chain([own]);
                 crests.extend(links.filter_map(crest).reduce(f64::max).map(|z| (edges.len(), z)));
             }
-            edges.push(Edge { ends, column: column as usize, across });
+            edges.push(Edge::new(ends, column as usize, across));
         }
         let (starts, corners) = (Vec::new(), Vec::new());
         let moved_line =
@@ -168,56 +154,49 @@ impl Tiler<'_> {
     }
 }
 
-impl Cells {
-    pub fn polygon(&self, column: usize) -> &[usize] {
-        &self.corners[self.starts[column]..self.starts[column + 1]]
+fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
+    let sides = || {
+        cells.edges.iter().flat_map(|edge| {
+            let [from, to] = edge.ends.map(|end| end as u32);
+            let other = if let Across::Column(other) = edge.across { Some(other) } else { None };
+            [Some((edge.column, [from, to])), other.map(|other| (other, [to, from]))]
+                .into_iter()
+                .flatten()
+        })
+    };
+    let mut starts = vec![0; cells.seeds.len() + 1];
+    sides().for_each(|(column, _)| starts[column + 1] += 1);
+    (0..cells.seeds.len()).for_each(|column| starts[column + 1] += starts[column]);
+    let (mut all, mut filled) = (vec![[0; 2]; starts[cells.seeds.len()]], starts.clone());
+    for (column, ends) in sides() {
+        all[filled[column]] = ends;
+        filled[column] += 1;
     }
-
-    fn trace_polygons(&mut self) -> Result<(), Point> {
-        let sides = || {
-            self.edges.iter().flat_map(|edge| {
-                let [from, to] = edge.ends.map(|end| end as u32);
-                let other =
-                    if let Across::Column(other) = edge.across { Some(other) } else { None };
-                [Some((edge.column, [from, to])), other.map(|other| (other, [to, from]))]
-                    .into_iter()
-                    .flatten()
-            })
-        };
-        let mut starts = vec![0; self.seeds.len() + 1];
-        sides().for_each(|(column, _)| starts[column + 1] += 1);
-        (0..self.seeds.len()).for_each(|column| starts[column + 1] += starts[column]);
-        let (mut all, mut filled) = (vec![[0; 2]; starts[self.seeds.len()]], starts.clone());
-        for (column, ends) in sides() {
-            all[filled[column]] = ends;
-            filled[column] += 1;
+    for (column, &seed) in cells.seeds.iter().enumerate() {
+        let own = &mut all[starts[column]..starts[column + 1]];
+        put_in_order(own, |&ends| ends);
+        if own.len() < 3 || (0..own.len()).any(|i| own[i][1] != own[(i + 1) % own.len()][0]) {
+            return Err(seed);
         }
-        for (column, &seed) in self.seeds.iter().enumerate() {
-            let own = &mut all[starts[column]..starts[column + 1]];
-            put_in_order(own, |&ends| ends);
-            if own.len() < 3 || (0..own.len()).any(|i| own[i][1] != own[(i + 1) % own.len()][0]) {
-                return Err(seed);
-            }
-        }
-        (self.starts, self.corners) =
-            (starts, all.into_iter().map(|ends| ends[0] as usize).collect());
-        Ok(())
     }
+    (cells.starts, cells.corners) =
+        (starts, all.into_iter().map(|ends| ends[0] as usize).collect());
+    Ok(())
+}
 
-    /// The seed of a cell that is not a simple polygon round it. One with no vertex on a line is convex.
-    fn unsound(&self, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
-        let is_unsound = |&column: &usize| {
-            self.polygon(column).iter().any(|&vertex| is_held(vertex)) && {
-                let ring =
-                    Polygon::new(self.polygon(column).iter().map(|&v| self.vertices[v]).collect());
-                area_and_centroid(ring.points()).0 <= 0.0
-                    || ring_segments(ring.points())
-                        .any(|side| side.length() < 1e-9 * side.0.distance(self.seeds[column]))
-                    || !ring.contains(self.seeds[column])
-                    || ring.self_crossing().is_some()
-            }
-        };
-        let unsound = (0..self.seeds.len()).into_par_iter().find_first(is_unsound);
-        unsound.map(|column| self.seeds[column])
-    }
+/// The seed of a cell that is not a simple polygon round it. One with no vertex on a line is convex.
+fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
+    let is_unsound = |&column: &usize| {
+        cells.polygon(column).iter().any(|&vertex| is_held(vertex)) && {
+            let ring =
+                Polygon::new(cells.polygon(column).iter().map(|&v| cells.vertices[v]).collect());
+            area_and_centroid(ring.points()).0 <= 0.0
+                || ring_segments(ring.points())
+                    .any(|side| side.length() < 1e-9 * side.0.distance(cells.seeds[column]))
+                || !ring.contains(cells.seeds[column])
+                || ring.self_crossing().is_some()
+        }
+    };
+    let unsound = (0..cells.seeds.len()).into_par_iter().find_first(is_unsound);
+    unsound.map(|column| cells.seeds[column])
 }

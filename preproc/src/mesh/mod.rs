@@ -11,9 +11,7 @@ mod cells;
 mod clip;
 mod graph;
 mod layout;
-mod part;
 mod pieces;
-mod plan;
 mod refine;
 mod relax;
 mod rows;
@@ -34,15 +32,18 @@ use crate::error::{InputError, Result};
 use crate::geometry::{Frame, Point, Shape};
 use crate::notes::Notes;
 use crate::terrain::Estimate;
-use cells::{Cells, Tiler};
+use cells::Tiler;
 use graph::Graph;
 use layout::Layout;
 pub use layout::machine_memory;
 pub(crate) use layout::require_room;
-pub use plan::{Across, BedError, Edge, PlanMesh};
+use polyriver_plan::Cells;
+pub use polyriver_plan::{Across, BedError, Edge, PlanMesh};
 use refine::Check;
 pub use spec::{BoundaryRows, MeshSpec, Pattern};
 pub use stored::StoredMesh;
+#[cfg(feature = "testing")]
+pub use testing::mesh_in_rectangle;
 
 /// Refinement settles within about ten rounds; this many would mean that it never will.
 const MOST_ROUNDS: usize = 40;
@@ -108,7 +109,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
-        return Ok(PlanMesh { notes, ..mesh });
+        return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")
 }
@@ -131,29 +132,30 @@ impl Ground<'_> {
             chainage: cells.seeds.par_iter().map(|&seed| (self.chainage)(seed)).collect(),
             rim: cells.edges.par_iter().enumerate().filter_map(rim).collect(),
             bed_error: BedError::default(),
-            notes: Notes::default(),
+            choices: Vec::new(),
+            warnings: Vec::new(),
             cells,
         })
     }
 }
 
-impl PlanMesh {
-    pub(crate) fn in_world(mut self) -> Self {
-        let Cells { seeds, vertices, .. } = &mut self.cells;
-        seeds.iter_mut().chain(vertices).for_each(|point| *point = self.notes.place(*point));
-        self
-    }
+/// Moves a mesh from local coordinates to those of the case.
+pub(crate) fn in_world(mut mesh: PlanMesh, frame: Frame) -> PlanMesh {
+    let Cells { seeds, vertices, .. } = &mut mesh.cells;
+    seeds.iter_mut().chain(vertices).for_each(|point| *point = frame.world(*point));
+    mesh
 }
 
 fn bed_error(checks: &[Check], tolerance: Option<f64>, notes: &Notes) -> BedError {
-    let worst = checks.iter().max_by(|a, b| a.error.total_cmp(&b.error));
-    worst.map_or_else(BedError::default, |worst| BedError {
-        rms: (checks.iter().map(|check| check.error.powi(2)).sum::<f64>() / checks.len() as f64)
-            .sqrt(),
-        largest: worst.error,
-        place: notes.place(worst.place),
-        is_within_tolerance: tolerance.map(|tolerance| worst.error <= tolerance),
-    })
+    let mut error = BedError::default();
+    if let Some(worst) = checks.iter().max_by(|a, b| a.error.total_cmp(&b.error)) {
+        let squares: f64 = checks.iter().map(|check| check.error.powi(2)).sum();
+        error.rms = (squares / checks.len() as f64).sqrt();
+        error.largest = worst.error;
+        error.place = notes.place(worst.place);
+        error.is_within_tolerance = tolerance.map(|tolerance| worst.error <= tolerance);
+    }
+    error
 }
 
 fn report_refinement(

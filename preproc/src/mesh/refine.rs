@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::Across;
-use super::cells::Cells;
+use super::Cells;
 use super::sizes::Sizes;
 use crate::geometry::Point;
 

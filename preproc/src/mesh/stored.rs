@@ -2,10 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cells::Cells;
+use super::Cells;
 use super::{Across, BedError, Edge, Ground, PlanMesh};
 use crate::geometry::{Point, Segment, Segments};
-use crate::notes::Notes;
 
 /// The columns of a mesh, in the case's coordinates.
 #[derive(Debug)]
@@ -52,9 +51,9 @@ impl StoredMesh<'_> {
         };
         let edge = |(ends, column): ([usize; 2], usize)| match owners.get(&[ends[1], ends[0]]) {
             Some(&other) => {
-                (column < other).then_some(Edge { ends, column, across: Across::Column(other) })
+                (column < other).then_some(Edge::new(ends, column, Across::Column(other)))
             }
-            None => Some(Edge { ends, column, across: beyond(ground, local(ends)) }),
+            None => Some(Edge::new(ends, column, beyond(ground, local(ends)))),
         };
         let edges: Vec<Edge> = sides.filter_map(edge).collect();
         let is_met = |opening: &Across| edges.iter().any(|edge| edge.across == *opening);
@@ -85,7 +84,8 @@ impl StoredMesh<'_> {
             chainage,
             rim: edges.iter().enumerate().filter_map(rim).collect(),
             bed_error: BedError::default(),
-            notes: Notes::new(ground.frame),
+            choices: Vec::new(),
+            warnings: Vec::new(),
             cells: Cells {
                 crests: edges.iter().enumerate().filter_map(crest).collect(),
                 seeds: self.seeds.to_vec(),

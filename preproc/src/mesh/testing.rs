@@ -9,30 +9,27 @@ use crate::geometry::{Frame, Point, Region};
 use crate::notes::Notes;
 use crate::terrain::Estimate;
 
-impl PlanMesh {
-    /// The mesh of `seeds` in a rectangle from the origin to `size`, entered in the west and left
-    /// in the east.
-    pub fn in_rectangle(
-        size: Point,
-        seeds: Vec<Point>,
-        bed: impl Fn(Point) -> f64 + Sync,
-    ) -> Result<Self> {
-        let corners =
-            vec![Point::default(), Point::new(size.x, 0.0), size, Point::new(0.0, size.y)];
-        let beyond = vec![Across::Wall, Across::Outflow(0), Across::Wall, Across::Inflow(0)];
-        let domain = Domain { region: Region::new(vec![corners]), beyond };
-        let (area, chainage) = (0.1 * size.x * size.y / seeds.len() as f64, |seed: Point| seed.x);
-        let graph = Graph::new(&domain, &[], area.sqrt(), &mut Notes::default());
-        let tiler =
-            Tiler { graph: &graph, cell_area: &|_| area, least_area: area, chainage: &chainage };
-        let terrain = |place| Estimate { z: bed(place), standard_error: 0.0 };
-        let ground = Ground {
-            frame: Frame::default(),
-            domain: &domain,
-            lines: &[],
-            chainage: &chainage,
-            terrain: &terrain,
-        };
-        ground.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
-    }
+/// The mesh of `seeds` in a rectangle from the origin to `size`, entered in the west and left
+/// in the east.
+pub fn mesh_in_rectangle(
+    size: Point,
+    seeds: Vec<Point>,
+    bed: impl Fn(Point) -> f64 + Sync,
+) -> Result<PlanMesh> {
+    let corners = vec![Point::default(), Point::new(size.x, 0.0), size, Point::new(0.0, size.y)];
+    let beyond = vec![Across::Wall, Across::Outflow(0), Across::Wall, Across::Inflow(0)];
+    let domain = Domain { region: Region::new(vec![corners]), beyond };
+    let (area, chainage) = (0.1 * size.x * size.y / seeds.len() as f64, |seed: Point| seed.x);
+    let graph = Graph::new(&domain, &[], area.sqrt(), &mut Notes::default());
+    let tiler =
+        Tiler { graph: &graph, cell_area: &|_| area, least_area: area, chainage: &chainage };
+    let terrain = |place| Estimate { z: bed(place), standard_error: 0.0 };
+    let ground = Ground {
+        frame: Frame::default(),
+        domain: &domain,
+        lines: &[],
+        chainage: &chainage,
+        terrain: &terrain,
+    };
+    ground.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
 }

@@ -3,6 +3,7 @@
 use spade::handles::FixedVertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
+use crate::geometry::for_spade;
 use crate::geometry::{Bounds, Point};
 
 pub(super) struct Diagram {
@@ -31,7 +32,7 @@ impl Diagram {
         let far = 8.0 * bounds.size().length();
         let guards = [(far, far), (-far, far), (-far, -far), (far, -far)]
             .map(|(x, y)| bounds.low + Point::new(x, y));
-        let points = seeds.iter().copied().chain(guards).map(Point::for_spade).collect();
+        let points = seeds.iter().copied().chain(guards).map(for_spade).collect();
         let triangles = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(points).ok()?;
         if triangles.num_vertices() != seeds.len() + guards.len() {
             return None;

@@ -240,7 +240,9 @@ impl Reach {
     /// The same, with help in finding the bed.
     #[doc(hidden)]
     pub fn mesh_pooled(&self, spec: &MeshSpec, pooling: &mesh::Pooling) -> Result<PlanMesh> {
-        self.on_ground(|ground| mesh::build_local(ground, spec, pooling)).map(PlanMesh::in_world)
+        self.on_ground(|ground| {
+            Ok(mesh::in_world(mesh::build_local(ground, spec, pooling)?, ground.frame))
+        })
     }
 
     /// A mesh that was stored, with the openings and the crests of this reach. `None` if they do not fit it.

@@ -9,6 +9,7 @@ use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::Sounding;
+use crate::geometry::for_spade;
 use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid, quantile};
 
 /// An empty circle this many times the upper quartile is a gap. Among random points, chance leaves
@@ -31,7 +32,7 @@ pub(crate) struct Hull {
 impl Hull {
     /// `area` is roughly what the points cover. `None` if they lie on a line.
     pub fn new(soundings: &[Sounding], area: f64) -> Option<Self> {
-        let points = thinned(soundings, area).into_iter().map(Point::for_spade).collect();
+        let points = thinned(soundings, area).into_iter().map(for_spade).collect();
         let triangles = Triangles::bulk_load(points).ok()?;
         let mut radii = vec![f64::INFINITY; triangles.num_all_faces()];
         triangles.inner_faces().for_each(|face| radii[face.index()] = face.circumcircle().1.sqrt());

@@ -6,13 +6,14 @@ use spade::{
     Triangulation,
 };
 
+use crate::geometry::for_spade;
 use crate::geometry::{Point, Segment};
 use crate::survey::Sounding;
 
 impl HasPosition for Sounding {
     type Scalar = f64;
     fn position(&self) -> Point2<f64> {
-        self.at.for_spade()
+        for_spade(self.at)
     }
 }
 
@@ -41,7 +42,7 @@ impl Triangulated {
 
     /// Whether `point` lies among the surveyed points.
     pub fn covers(&self, point: Point) -> bool {
-        match self.triangles.locate(point.for_spade()) {
+        match self.triangles.locate(for_spade(point)) {
             PositionInTriangulation::OnVertex(_) => true,
             PositionInTriangulation::OnEdge(edge) => {
                 self.triangles.directed_edge(edge).length_2().sqrt() <= self.longest_side
@@ -67,7 +68,7 @@ impl Triangulated {
             [(edge.from(), 1.0 - share), (edge.to(), share), (third.unwrap_or(edge.to()), 0.0)]
                 .map(|(vertex, share)| (vertex.index(), share))
         };
-        match self.triangles.locate(point.for_spade()) {
+        match self.triangles.locate(for_spade(point)) {
             PositionInTriangulation::OnVertex(vertex) => {
                 [1.0, 0.0, 0.0].map(|share| (vertex.index(), share))
             }

@@ -113,13 +113,13 @@ pub(super) fn sections(canvas: &mut Canvas, frame: Frame, state: &State) {
     let size = (40.0 / (state.sketch.sections.len() as f64).sqrt()).clamp(2.5, 6.0);
     for section in &state.sketch.sections {
         // In short steps, so that a line is drawn as far as the frame reaches.
-        let steps = section.rung.line.windows(2).flat_map(|pair| {
+        let steps = section.transect.line.windows(2).flat_map(|pair| {
             let at = move |step: u32| pair[0] + (pair[1] - pair[0]) * (f64::from(step) / 32.0);
             (0..32).flat_map(move |step| [at(step), at(step + 1)])
         });
         visible(frame, &steps.collect::<Vec<_>>())
             .for_each(|ends| canvas.stroke(ends, size / 4.0, SECTION));
-        let banks = section.rung.banks.map(|bank| [bank; 2]).concat();
+        let banks = section.transect.banks.map(|bank| [bank; 2]).concat();
         visible(frame, &banks).for_each(|ends| canvas.stroke(ends, size, SECTION));
     }
 }

@@ -1,8 +1,9 @@
 //! The dictionaries: the same equations and order of accuracy as ours, and settings that are safe.
 
+use polyriver_solver::turbulence::Closure;
+
 use super::File;
 use crate::results::Setting;
-use crate::turbulence::Closure;
 
 const RUN: &str = "\
 application simpleFoam;

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt;
 
 use polyriver_preproc::Point;
+use polyriver_solver::flow::Surface;
 
 use super::plan::{Piece, Plan, Side};
 use super::repair::Repairs;
 use super::{File, geometry, write_list};
-use crate::flow::Surface;
 use crate::output::corners::{Corners, Stack};
 use crate::results::{BankSetting, Mark, Results, Setting, StoredFlow};
 

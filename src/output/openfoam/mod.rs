@@ -12,13 +12,12 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use polyriver_preproc::InputError;
+use polyriver_solver::flow::Surface;
 use rayon::prelude::*;
 
 use super::Writer;
-use crate::Error;
-use crate::atomic;
-use crate::flow::Surface;
 use crate::results::Results;
+use crate::{Error, atomic};
 use fields::Fields;
 use mesh::Mesh;
 use repair::Repairs;
@@ -65,7 +64,7 @@ pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Err
             "the water surface becomes a rigid lid; p/g is the level above the origin".into(),
         );
     }
-    if setting.has_stands {
+    if setting.has_canopies {
         notes.push("the vegetation and the boulders are left out".into());
     }
     let Repairs { cuts, shrunk, left } = mesh.repairs;

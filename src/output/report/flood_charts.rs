@@ -56,7 +56,7 @@ fn chart_of(trace: &Trace) -> Option<[String; 2]> {
 pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(String, Figure<'a>)>> {
     let Some(flood) = &results.state().flood else { return Ok(Vec::new()) };
     let traces = &flood.head.traces;
-    let extremes = extremes(results, traces.len(), flood.head.course.time)?;
+    let extremes = extremes(results, traces.len(), flood.head.clock.time)?;
     let since = flood.date(0.0).map_or(String::new(), |date| format!(" since {date}"));
     let time = format!("Time{since}, {}", results.unit_of_time().0);
     let mut kinds: Vec<[String; 2]> = Vec::new();

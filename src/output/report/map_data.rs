@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 use super::charts::Cut;
 use super::packing::{FINEST, Packing};
 use super::{Rasters, slides};
-use crate::output::carried;
 use crate::output::catalogue::{BED, DEPTH, MAPPED, Mapped, PEAKS, Range, SPEED, WATER_LEVEL};
+use crate::output::constituents;
 use crate::output::contours::chained;
 use crate::output::drawing::{Classes, marks};
 use crate::output::raster::{Pixel, Raster};
@@ -60,7 +60,7 @@ fn layers_in_time(peaks: &Raster, lowest: f32) -> [Value; 3] {
 pub(super) fn write(
     results: &Results,
     summary: &Summary,
-    Rasters { main: raster, last, carried }: Rasters,
+    Rasters { main: raster, last, constituents }: Rasters,
     cuts: &[Cut],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -68,7 +68,7 @@ pub(super) fn write(
     let inside = raster.pixels.iter().filter(|own| !own.bed.is_nan()).count();
     let stride = (inside as f64 / MOST_PIXELS).sqrt().ceil().max(1.0) as usize;
     let (packing, mut bytes, mut fields) = (Packing::new(raster, stride), Vec::new(), Vec::new());
-    let (maps, is_unsteady) = (carried::maps(state), state.flood.is_some());
+    let (maps, is_unsteady) = (constituents::maps(state), state.flood.is_some());
     let (mut mapped, water): (Vec<(Mapped, &Raster)>, _) = match is_unsteady {
         true => (
             PEAKS.iter().map(|own| (own.legible(results), raster)).chain([(BED, last)]).collect(),
@@ -85,7 +85,7 @@ pub(super) fn write(
     };
     // Of an unsteady run, what is in the water is shown by the slider.
     let lasting = maps.iter().filter(|own| !is_unsteady || own.kind.place() == Place::Plan);
-    mapped.extend(lasting.map(|own| (own.legible(), &carried[own.raster])));
+    mapped.extend(lasting.map(|own| (own.legible(), &constituents[own.raster])));
     for (field, raster) in &mapped {
         let packing = Packing::new(raster, stride);
         let mut add = |name, value: &dyn Fn(&Pixel) -> f32| {
@@ -149,7 +149,7 @@ pub(super) fn write(
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),
         "soundings": flat(&mut soundings.iter().step_by(soundings.len() / MOST_SOUNDINGS + 1)),
-        "sections": state.sketch.sections.iter().map(|section| flat(&mut section.rung.line.iter())).collect::<Vec<_>>(),
+        "sections": state.sketch.sections.iter().map(|section| flat(&mut section.transect.line.iter())).collect::<Vec<_>>(),
         "cuts": cuts.iter().map(|cut| (cut.letter, flat(&mut cut.ends.iter()))).collect::<Vec<_>>(),
         "observed": observed.map(|own| [own.x, own.y]).chain(gauges).map(|[x, y]| local(&Point::new(x, y))).collect::<Vec<_>>(),
     });

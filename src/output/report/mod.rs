@@ -11,11 +11,13 @@ mod slides;
 
 use std::io::{self, Write};
 
+use polyriver_solver::flow::Status;
+use polyriver_solver::time::Solves;
+
 use super::drawing::{Figure, escaped};
 use super::raster::Raster;
 use super::{section, thalweg};
 use crate::Case;
-use crate::flow::{Solves, Status};
 use crate::numerals::{rounded, significant};
 use crate::results::{Results, Summary, Traced};
 
@@ -32,7 +34,7 @@ pub(super) struct Rasters<'a> {
     pub main: &'a Raster,
     /// The flow, and what it carries, at the end.
     pub last: &'a Raster,
-    pub carried: &'a [Raster],
+    pub constituents: &'a [Raster],
 }
 
 /// All text goes through here, and so stays text.

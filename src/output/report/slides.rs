@@ -6,8 +6,8 @@ use std::io;
 use serde_json::{Value, json};
 
 use super::packing::Packing;
-use crate::output::carried::{self, CarriedMap};
 use crate::output::catalogue::{BED, Mapped};
+use crate::output::constituents::{self, CarriedMap};
 use crate::output::raster::{Pixel, Raster};
 use crate::results::{Frame, Results};
 
@@ -55,7 +55,7 @@ pub(super) fn pack(
             fields["depth"] = json!(packing.pack(&|own| own.depth, 4000.0, bytes));
             fields[in_time(&BED)] = json!(packing.pack(&|pixel| pixel.bed, 8000.0, bytes));
         }
-        let rasters = carried::rasters(results, &shown, frame);
+        let rasters = constituents::rasters(results, &shown, frame);
         for (map, samples) in maps.iter().zip(&mut samples) {
             let (field, packing) = (map.legible(), Packing::new(&rasters[map.raster], 1));
             fields[in_time(&field)] = json!(packing.pack(&|own| field.of(own), 1000.0, bytes));

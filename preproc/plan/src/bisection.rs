@@ -1,0 +1,28 @@
+//! Finds where a condition starts to hold, by halving an interval.
+
+/// Halves the interval from `low` to `high` so many times, and returns its last bounds.
+/// The condition `holds` at `high` and above, and does not at `low`.
+pub fn bisect(
+    mut low: f64,
+    mut high: f64,
+    halvings: usize,
+    holds: impl Fn(f64) -> bool,
+) -> [f64; 2] {
+    for _ in 0..halvings {
+        let middle = (low + high) / 2.0;
+        if holds(middle) { high = middle } else { low = middle }
+    }
+    [low, high]
+}
+
+/// The lowest level above `floor` that is `enough`, to a millionth of its height above the floor.
+pub fn lowest_level(floor: f64, enough: impl Fn(f64) -> bool) -> f64 {
+    /// In metres: the first height that is tried, and one that no water reaches.
+    const LEAST_RISE: f64 = 1e-4;
+    const MOST_RISE: f64 = 1e4;
+    let mut rise = LEAST_RISE;
+    while !enough(floor + rise) && rise < MOST_RISE {
+        rise *= 4.0;
+    }
+    bisect(floor, floor + rise, 22, enough)[1]
+}

@@ -1,0 +1,17 @@
+//! The few types that the preprocessor and the solver of `polyriver` share.
+//!
+//! Use them through `polyriver-preproc`. No promise is made about the items that are hidden here.
+
+mod bisection;
+mod error;
+mod mesh;
+mod part;
+mod point;
+
+#[doc(hidden)]
+pub use bisection::{bisect, lowest_level};
+pub use error::InputError;
+#[doc(hidden)]
+pub use mesh::Cells;
+pub use mesh::{Across, BedError, Edge, PlanMesh};
+pub use point::Point;

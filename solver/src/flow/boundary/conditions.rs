@@ -1,0 +1,236 @@
+//! The values on inflows and outflows.
+
+use super::control::{Control, OpeningSection};
+use crate::GRAVITY;
+use crate::field::{Field, Lanes, Quantity, Vector};
+use crate::flow::{Flow, Inflow, Outlet, Problem, Profile, Surface};
+use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+use crate::turbulence::{Equilibrium, Turbulence};
+
+/// In time, an outflow that is slower than this Froude number tilts ever less. Still water has
+/// nothing to tilt it, and would gain energy by rocking against such a border.
+const TILTING: f64 = 0.15;
+/// No part of an inflow has more than so many times the Froude number of the whole.
+const UNEVEN: f64 = 1.5;
+const MOST_FROUDE: f64 = 30.0;
+
+/// By border. Velocity and turbulence are set on inflows, pressure on outflows.
+#[derive(Debug)]
+pub struct Boundaries {
+    pub velocity: Field<Vector>,
+    pub turbulence: Turbulence,
+    pub pressure: Field,
+    pub(crate) outflows: Vec<Outflow>,
+}
+
+/// An outflow holds its level on average and lets the surface tilt, as it does in a bend: each
+/// border takes over most of its column's departure from the mean.
+#[derive(Debug, Clone, Copy)]
+pub struct Outflow {
+    pub control: Control,
+    pub area: f64,
+    /// That share. It acts like a level pool half a channel's width further down.
+    pub tilt: f64,
+    /// The share of the columns' mean that the border does not follow.
+    pub held_share: f64,
+    /// If the level follows the discharge: the one that would pass at the present level, and its
+    /// growth with the level.
+    pub rating: Option<[f64; 2]>,
+}
+
+impl Boundaries {
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            velocity: grid.boundary_field(),
+            turbulence: Turbulence { k: grid.boundary_field(), epsilon: grid.boundary_field() },
+            pressure: grid.boundary_field(),
+            outflows: Vec::new(),
+        }
+    }
+
+    pub fn resize(&mut self, grid: &Grid) {
+        *self = Self { outflows: std::mem::take(&mut self.outflows), ..Self::new(grid) };
+    }
+
+    /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
+    ///
+    /// In time it is spread as under a level surface. If more came where the water stands higher,
+    /// that would rock the river from bank to bank.
+    pub fn set_inflows(
+        &mut self,
+        problem: &Problem,
+        grid: &Grid,
+        fluxes: &mut Field,
+        is_steady: bool,
+    ) {
+        let walls = &problem.walls;
+        for (number, inflow) in problem.inflows.iter().enumerate() {
+            let shapes = &grid.shape.boundary_faces;
+            let (kind, level) =
+                (BoundaryKind::Inflow(number), grid.opening_level(BoundaryKind::Inflow(number)));
+            let depth = |index: usize| {
+                let own = &shapes[index];
+                let rise = if is_steady { 0.0 } else { level - own.level };
+                own.depth + rise.clamp(-0.5 * own.depth, own.depth)
+            };
+            let relative_speed = |index: usize, boundary: &BoundaryFace| {
+                let depth = depth(index);
+                let conveyance = walls.conveyance(grid.columns[boundary.column].plan, depth);
+                match inflow.profile {
+                    Profile::Uniform => 1.0,
+                    _ if walls.is_laminar => depth * depth,
+                    Profile::Developed => conveyance / depth,
+                    Profile::Log => conveyance / (depth * depth.sqrt()),
+                }
+            };
+            let [capacity] = grid.opening_sums(kind, &|index, own| {
+                [own.length * depth(index) * relative_speed(index, own)]
+            });
+            let [speed_ratio, froude] = entry(problem, grid, number, inflow);
+            for (index, boundary) in grid.opening(kind) {
+                let speed = inflow.discharge * relative_speed(index, boundary) / capacity;
+                let depth = depth(index);
+                // Water that entered the faster the shallower it is here would run away.
+                let fastest = (GRAVITY * speed * depth * (UNEVEN * froude).powi(2)).cbrt();
+                let speed_ratio = speed_ratio.min(fastest / speed);
+                let stream = Equilibrium::new(
+                    walls,
+                    &grid.layers,
+                    grid.columns[boundary.column].plan,
+                    depth,
+                    speed * speed_ratio.min(1.0),
+                );
+                let table =
+                    problem.developed.as_ref().filter(|_| inflow.profile == Profile::Developed);
+                let developed = table.and_then(|own| {
+                    stream.developed(own, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
+                });
+                for (p, pack) in grid.packs() {
+                    let (shape, turbulence) = match (&developed, inflow.profile) {
+                        (Some(profile), _) => profile[p],
+                        (_, Profile::Uniform) => (Lanes::splat(1.0), stream.mixed_turbulence()),
+                        _ => (stream.velocity_shape(pack), stream.turbulence(pack.centre)),
+                    };
+                    let velocity =
+                        Vector::horizontal(-boundary.normal, shape * (speed * speed_ratio));
+                    let rise = velocity.dot(grid.shape.columns[boundary.column].slope(pack.centre));
+                    let z = if grid.layers.is_single() { Lanes::ZERO } else { rise };
+                    self.velocity[index][p] = Vector { z, ..velocity };
+                    self.turbulence.set(index, p, turbulence);
+                    fluxes[index][p] =
+                        shape * pack.thickness * (-speed * (boundary.length * depth));
+                }
+            }
+        }
+    }
+
+    /// In a steady flow the discharge that will leave in the end is known, and decides what holds it.
+    pub fn set_outflows(&mut self, problem: &Problem, flow: &mut Flow, is_steady: bool) {
+        let grid = &flow.grid;
+        let before: Vec<Control> = self.outflows.drain(..).map(|outflow| outflow.control).collect();
+        let leaving = |number: usize| {
+            flow.fluxes.leaving(grid, |kind| kind == BoundaryKind::Outflow(number)).max(1e-30)
+        };
+        let leaving: Vec<f64> = (0..problem.outlets.len()).map(leaving).collect();
+        for (number, outlet) in problem.outlets.iter().enumerate() {
+            let kind = BoundaryKind::Outflow(number);
+            let (section, tailwater) =
+                (OpeningSection::new(grid, kind), &mut flow.tailwater[number]);
+            let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
+            let now = grid.opening_level(kind);
+            if now.is_nan() {
+                // It is dry.
+                let (control, rating) = (Control::Level, None);
+                self.outflows.push(Outflow {
+                    control,
+                    area: 0.0,
+                    tilt: 0.0,
+                    held_share: 0.0,
+                    rating,
+                });
+                *tailwater = f64::NAN;
+                continue;
+            }
+            if tailwater.is_nan() {
+                *tailwater = now;
+            }
+            let wanted = match outlet {
+                Outlet::Level => problem.outflow_levels[number] - problem.datum,
+                Outlet::Free => f64::MIN,
+                _ => *tailwater,
+            };
+            let share =
+                if is_steady { problem.discharge() / leaving.iter().sum::<f64>() } else { 1.0 };
+            let control = match problem.surface {
+                Surface::Free => {
+                    section.control(leaving[number] * share, [now, wanted], before.get(number))
+                }
+                Surface::Lid | Surface::Wall => Control::Level,
+            };
+            let mut rating = None;
+            match (control, outlet) {
+                (Control::Upstream, _) => *tailwater = now,
+                (Control::Level, Outlet::Level) => *tailwater = wanted,
+                (Control::Critical(level), Outlet::Level | Outlet::Free) if is_steady => {
+                    *tailwater = level
+                }
+                // All that enters leaves here, so the level need not wait for the reach to fill or drain.
+                (_, Outlet::Slope(_) | Outlet::Rating(_))
+                    if is_steady && problem.outlets.len() == 1 && problem.discharge() > 0.0 =>
+                {
+                    *tailwater = section.rated_level(problem, outlet, now, *tailwater)
+                }
+                _ => {
+                    *tailwater = tailwater.max(now - 0.8 * section.deepest());
+                    rating = Some(section.rating(problem, outlet, [now, *tailwater]));
+                }
+            }
+            let swiftness = if is_steady { 1.0 } else { section.froude(leaving[number]) / TILTING };
+            let width = section.flowing_width() * swiftness.min(1.0).powi(2);
+            let tilt = width / (width + 2.0 * mean(&|_, boundary| boundary.distance));
+            let inside =
+                mean(&|_, boundary| grid.layers.at_surface(&flow.pressure[boundary.column]));
+            let (tilt, held_share) =
+                if control == Control::Upstream { (1.0, 0.0) } else { (tilt, tilt) };
+            for (index, boundary) in grid.opening(kind) {
+                // Left to itself, the water keeps its depth up to the border.
+                let fall = grid.shape.columns[boundary.column].bed_slope().dot(boundary.reach);
+                let level = if control == Control::Upstream { fall.min(0.0) } else { *tailwater };
+                for (outside, &own) in
+                    self.pressure[index].iter_mut().zip(&flow.pressure[boundary.column])
+                {
+                    *outside = GRAVITY * level + tilt * own - held_share * inside;
+                }
+            }
+            self.outflows.push(Outflow {
+                control,
+                area: section.area(0.0),
+                tilt,
+                held_share,
+                rating,
+            });
+        }
+    }
+}
+
+/// Supercritical flow takes its depth from upstream: from the entry level, or else from a critical
+/// section. Returns the velocity that the water brings, over that which fits the depth inside, and
+/// the Froude number that it has upstream.
+fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64; 2] {
+    if problem.surface != Surface::Free {
+        return [1.0, f64::INFINITY];
+    }
+    let (kind, section) =
+        (BoundaryKind::Inflow(number), OpeningSection::new(grid, BoundaryKind::Inflow(number)));
+    let now = problem.datum + grid.opening_level(kind);
+    let froude = inflow.entry_level.map_or(1.0, |level| {
+        let discharge = inflow.normal_discharge.unwrap_or(inflow.discharge);
+        (discharge / section.critical_discharge(level - now).max(1e-30)).clamp(1.0, MOST_FROUDE)
+    });
+    let supercritical = (10.0 * (section.froude(inflow.discharge) - 1.0)).min(1.0);
+    if supercritical <= 0.0 || supercritical.is_nan() {
+        return [1.0, froude];
+    }
+    let rise = section.critical_rise(inflow.discharge / froude);
+    [1.0 + supercritical * ((section.area(0.0) / section.area(rise)).min(3.0) - 1.0), froude]
+}

@@ -1,0 +1,149 @@
+//! The one-dimensional hydraulics of an opening, which decide what may be imposed on it.
+
+use crate::GRAVITY;
+use crate::flow::{Outlet, Problem};
+use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+
+/// What sets the level at an outflow.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Control {
+    /// What the case says.
+    Level,
+    /// That is too low to hold the water back, which leaves at this, its critical level.
+    Critical(f64),
+    /// Nothing: the flow arrives supercritical.
+    Upstream,
+}
+
+/// The wet part of an inflow or outflow as a cross-section.
+pub struct OpeningSection<'a> {
+    grid: &'a Grid,
+    kind: BoundaryKind,
+    /// The width and the depth of each border, of all ranks.
+    strips: Vec<[f64; 2]>,
+}
+
+impl<'a> OpeningSection<'a> {
+    pub fn new(grid: &'a Grid, kind: BoundaryKind) -> Self {
+        let own = grid
+            .owned_opening(kind)
+            .map(|(index, own)| [own.length, grid.shape.boundary_faces[index].depth]);
+        Self { grid, kind, strips: grid.communicator().concat(&own.collect::<Vec<_>>()) }
+    }
+
+    /// The sum of width times a function of depth, with the surface `rise` higher than it is.
+    fn sum(&self, rise: f64, of_depth: impl Fn(f64) -> f64) -> f64 {
+        self.strips
+            .iter()
+            .filter(|strip| strip[1] + rise > 0.0)
+            .map(|[width, depth]| width * of_depth(depth + rise))
+            .sum()
+    }
+
+    pub fn area(&self, rise: f64) -> f64 {
+        self.sum(rise, |depth| depth)
+    }
+
+    pub fn width(&self) -> f64 {
+        self.sum(0.0, |_| 1.0)
+    }
+
+    /// The width of an even channel that would carry the water as it is spread. With a floodplain it
+    /// is far less than that of the surface.
+    pub fn flowing_width(&self) -> f64 {
+        self.sum(0.0, |depth| depth * depth.sqrt()).powi(2) / self.sum(0.0, |depth| depth.powi(3))
+    }
+
+    pub fn deepest(&self) -> f64 {
+        self.strips.iter().map(|strip| strip[1]).fold(0.0, f64::max)
+    }
+
+    /// What passes if every strip runs at its own critical speed. Unlike the usual √(g A³/B), it
+    /// never falls as the level rises onto a floodplain.
+    pub fn critical_discharge(&self, rise: f64) -> f64 {
+        self.sum(rise, |depth| depth * (GRAVITY * depth).sqrt())
+    }
+
+    pub fn froude(&self, discharge: f64) -> f64 {
+        discharge / self.critical_discharge(0.0)
+    }
+
+    /// The flux of momentum and the pressure force together. A jump moves towards the weaker side.
+    pub fn force(&self, discharge: f64, rise: f64) -> f64 {
+        discharge.powi(2) / self.area(rise) + GRAVITY * self.sum(rise, |depth| depth * depth / 2.0)
+    }
+
+    /// The rise, often negative, at which the discharge would be critical.
+    pub fn critical_rise(&self, discharge: f64) -> f64 {
+        let (mut low, mut high) =
+            (-self.deepest(), (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt());
+        for _ in 0..50 {
+            let rise = (low + high) / 2.0;
+            if self.critical_discharge(rise) > discharge { high = rise } else { low = rise }
+        }
+        high
+    }
+
+    /// What holds an outflow whose water stands at `now`, when the case asks for `level`.
+    pub fn control(
+        &self,
+        discharge: f64,
+        [now, level]: [f64; 2],
+        before: Option<&Control>,
+    ) -> Control {
+        let critical = now + self.critical_rise(discharge);
+        let holds_back =
+            level > critical && self.force(discharge, level - now) > self.force(discharge, 0.0);
+        // The gap keeps a flow near critical from switching to and fro.
+        let least_froude = if before == Some(&Control::Upstream) { 1.0 } else { 1.15 };
+        if self.froude(discharge) > least_froude && !holds_back {
+            Control::Upstream
+        } else if level < critical {
+            Control::Critical(critical)
+        } else {
+            Control::Level
+        }
+    }
+
+    /// What an outlet lets pass at `level`, and how fast that grows with it. None passes more than
+    /// the critical discharge.
+    pub fn rating(&self, problem: &Problem, outlet: &Outlet, [now, level]: [f64; 2]) -> [f64; 2] {
+        let passing = |level: f64| {
+            let conveyance = |index: usize, boundary: &BoundaryFace| {
+                let (depth, column) = (
+                    self.grid.shape.boundary_faces[index].depth + level - now,
+                    self.grid.columns[boundary.column].plan,
+                );
+                [if depth > 0.0 {
+                    boundary.length * problem.walls.conveyance(column, depth)
+                } else {
+                    0.0
+                }]
+            };
+            let wanted = match outlet {
+                Outlet::Level | Outlet::Free => f64::MAX,
+                Outlet::Slope(slope) => {
+                    self.grid.opening_sums(self.kind, &conveyance)[0] * slope.sqrt()
+                }
+                Outlet::Rating(rating) => rating.extended(level + problem.datum),
+                Outlet::Discharge(discharge) => *discharge,
+            };
+            wanted.min(self.critical_discharge(level - now))
+        };
+        let (own, step) = (passing(level), 0.01 * self.deepest());
+        [own, (passing(level + step) - own) / step]
+    }
+
+    /// The level at which an outlet passes the whole discharge, by Newton's method from the `last` one.
+    /// The water stands at `now`.
+    pub fn rated_level(&self, problem: &Problem, outlet: &Outlet, now: f64, last: f64) -> f64 {
+        const STEPS: usize = 3;
+        let most = 0.25 * self.deepest();
+        (0..STEPS).fold(last.max(now - 2.0 * most), |level, _| {
+            let [passing, growth] = self.rating(problem, outlet, [now, level]);
+            level
+                + ((problem.discharge() - passing) / growth.max(f64::MIN_POSITIVE))
+                    .clamp(-most, most)
+        })
+    }
+}

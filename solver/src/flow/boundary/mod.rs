@@ -1,0 +1,4 @@
+//! The boundary conditions at inflows and outflows.
+
+pub(crate) mod conditions;
+pub(crate) mod control;

@@ -1,0 +1,105 @@
+//! The drag of stems and boulders in the momentum equations and in their pressure correction.
+
+use polyriver_plan::Point;
+
+use super::derived::Derived;
+use super::momentum::Response;
+use crate::field::{Lanes, Vector};
+use crate::flow::{Flow, Problem};
+use crate::grid::Grid;
+use crate::linear::Row;
+use crate::turbulence::{WallLaws, Walls};
+
+/// Returns the rate at which stems and boulders brake the column as a whole.
+#[inline(always)]
+pub fn add_drag(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) -> f64 {
+    let Some(drag) = derived.laws.canopy_drag(column) else { return 0.0 };
+    let (grid, velocity) = (&flow.grid, &flow.velocity[column]);
+    let speed = |p: usize| velocity[p].length() + 1e-3 * derived.scales.speed;
+    let mean = grid.layers.mean(|p| drag[p] * speed(p)) / grid.layers.mean(speed);
+    for ((p, pack), row) in grid.packs().zip(rows) {
+        let volume = pack.thickness * grid.shape.columns[column].volume;
+        row.residual -= Vector { z: Lanes::ZERO, ..velocity[p] } * (drag[p] * volume);
+        row.diagonal += drag[p] * volume;
+        // The force is quadratic. The whole column gets the mean of its derivative's other half.
+        row.inertia += (drag[p] - mean).max(0.0) * volume;
+    }
+    mean
+}
+
+/// How a column's answer to a pressure gradient is shared among its layers. The water between
+/// boulders hardly moves; given its even share, it would have many times its speed.
+pub struct Mobility<'a> {
+    drag: &'a [Lanes],
+    simplec: f64,
+    scale: f64,
+}
+
+impl<'a> Mobility<'a> {
+    /// `None` where the layers share evenly.
+    #[inline(always)]
+    pub fn new(
+        grid: &Grid,
+        derived: &'a Derived,
+        column: usize,
+        response: Response,
+    ) -> Option<Self> {
+        let drag = derived.laws.canopy_drag(column).filter(|_| !grid.layers.is_single())?;
+        let own = Self { drag, simplec: response.simplec, scale: 1.0 };
+        Some(Self { scale: grid.layers.mean(|p| own.at(p)).recip(), ..own })
+    }
+
+    /// Its depth mean is one.
+    #[inline(always)]
+    pub fn at(&self, p: usize) -> Lanes {
+        self.scale / (1.0 + self.drag[p] * (2.0 * self.simplec))
+    }
+}
+
+/// What a column's gradient of the pressure has taken over from neighbours in which other things stand.
+///
+/// The pressure bends where the resistance changes. The open water before a thicket would else be
+/// driven by a part of the fall within it.
+pub fn bend_of_pressure(flow: &Flow, (walls, laws): (&Walls, &WallLaws), column: usize) -> Point {
+    let grid = &flow.grid;
+    let canopies = |own: usize| walls.cover(grid.columns[own].plan).canopies;
+    let resistance = |own: usize| {
+        let velocity = &flow.velocity[own];
+        let lowest = Point::new(velocity[0].x.0[0], velocity[0].y.0[0]);
+        let of_bed =
+            laws.root_friction(own).min(1.0).powi(2) * grid.shape.columns[own].inverse_depth;
+        let of_canopies = laws.canopy_drag(own).map_or(Point::default(), |drag| {
+            let layers = &grid.layers;
+            Point::new(
+                layers.mean(|p| drag[p] * velocity[p].x),
+                layers.mean(|p| drag[p] * velocity[p].y),
+            )
+        });
+        of_canopies + lowest * (of_bed * lowest.length())
+    };
+    let mut bend = Point::default();
+    for (side, weight) in
+        grid.stencil(column).filter(|own| canopies(own.0.neighbour) != canopies(column))
+    {
+        let span = grid.faces[side.face].span * side.outward;
+        bend += weight * ((resistance(side.neighbour) - resistance(column)).dot(span) / 2.0);
+    }
+    bend
+}
+
+/// The rate at which that bend brakes a column of this speed. It trails the flow, and would
+/// overshoot unless the step is held back by as much.
+#[inline(always)]
+pub fn edge_rate(
+    problem: &Problem,
+    flow: &Flow,
+    derived: &Derived,
+    column: usize,
+    speed: f64,
+) -> f64 {
+    if problem.walls.canopies.is_empty() {
+        return 0.0;
+    }
+    let bend = bend_of_pressure(flow, (&problem.walls, &derived.laws), column);
+    2.0 * bend.length() / (speed + 1e-2 * derived.scales.speed)
+}

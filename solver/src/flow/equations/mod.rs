@@ -1,0 +1,11 @@
+//! The discrete equations of momentum and continuity.
+
+pub(crate) mod canopy_drag;
+pub(crate) mod derived;
+pub(crate) mod momentum;
+pub(crate) mod pressure;
+pub(crate) mod rapids;
+pub(crate) mod rhie_chow;
+pub(crate) mod spilling;
+pub(crate) mod transport_pressure;
+pub(crate) mod weir_flux;

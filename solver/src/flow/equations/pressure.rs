@@ -1,0 +1,311 @@
+//! Continuity, by a pressure correction of the SIMPLEC kind.
+//!
+//! Rhie–Chow fluxes are built from the predicted velocity. A potential φ then removes their
+//! divergence, moving each column's velocity by −D ∇φ, where D is its [`Response::simplec`].
+//!
+//! Under a free surface φ also raises the level by φ/g. That deepens the faces downstream and
+//! stores water, as density does in compressible flow. Both are part of the equation for φ, which
+//! keeps reaches stable that fall by many depths.
+//!
+//! In a step of time that is short beside √(h/g), the surface hardly gives way, and φ falls to nothing
+//! towards it. The level is then an unknown of its own, which continuity moves.
+
+use polyriver_plan::Point;
+
+use super::canopy_drag::Mobility;
+use super::derived::Derived;
+use super::momentum::{Momentum, Response};
+use super::rhie_chow;
+use super::transport_pressure::TransportPressure;
+use crate::GRAVITY;
+use crate::field::{Field, Single, below, for_stacks, shifted, tabulate};
+use crate::flow::surface::level::FreeSurface;
+use crate::flow::{Flow, Problem, Surface};
+use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+use crate::linear::{ColumnTerms, FaceTerms, Open, Poisson, Reduction, SharedLevel, mean_over};
+use crate::operators::Gradient;
+
+/// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
+const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
+/// A trace of pseudo-time for the surface, so that water with no way out yet can rise.
+const STORAGE: f64 = 1e-3;
+/// Below this share of the mean depth, a column's level may be held back.
+const SHALLOW: f64 = 0.15;
+/// From this storage times the compliance on, the surface feels another φ than the depth mean.
+const STIFF: f64 = 0.02;
+
+#[derive(Debug)]
+pub struct Projection {
+    poisson: Poisson,
+    /// By border; these two are set on outflows.
+    outflow_terms: Vec<FaceTerms>,
+    outflow_potential: Field,
+    /// By outflow.
+    tails: Vec<Tail>,
+    /// By column, if the surface is stiff; see [`Self::lift`].
+    lifts: Vec<(f64, f64)>,
+}
+
+/// How the mean pressure on an outflow follows the mean φ inside: by `shift + share` φ.
+#[derive(Debug, Clone, Copy, Default)]
+struct Tail {
+    shift: f64,
+    share: f64,
+}
+
+impl Projection {
+    pub fn new(grid: &Grid) -> Self {
+        Self {
+            poisson: Poisson::new(grid),
+            outflow_terms: Vec::new(),
+            outflow_potential: grid.boundary_field(),
+            tails: Vec::new(),
+            lifts: Vec::new(),
+        }
+    }
+
+    pub fn resize(&mut self, grid: &Grid) {
+        self.poisson.resize(grid);
+        self.outflow_potential = grid.boundary_field();
+    }
+
+    /// Corrects fluxes, velocity and pressure. Returns the sum of the imbalances that it found.
+    pub fn correct(
+        &mut self,
+        problem: &Problem,
+        flow: &mut Flow,
+        derived: &Derived,
+        (momentum, couplings): (&Momentum, &Field<[Single; 2]>),
+        (surface, shore_damping): (&mut FreeSurface, f64),
+    ) -> f64 {
+        let rise = if problem.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
+        rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
+        rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
+        self.follow_ratings(flow, derived);
+        let imbalance = rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values);
+        self.set_columns(&flow.grid, derived, &momentum.responses, rise, shore_damping);
+        self.solve(flow, derived, surface, derived.rate() * rise);
+        self.correct_fluxes(flow, derived);
+        self.correct_cells(problem, flow, derived, (&momentum.responses, couplings));
+        flow.grid.halo.exchange(&mut [&mut flow.velocity, &mut flow.pressure]);
+        imbalance
+    }
+
+    /// `storage` is what a square metre of surface stores per unit of pressure.
+    fn solve(&mut self, flow: &Flow, derived: &Derived, surface: &mut FreeSurface, storage: f64) {
+        let (grid, poisson) = (&flow.grid, &mut self.poisson);
+        let of = |column: usize| storage * grid.columns[column].area;
+        let stiffness = |poisson: &Poisson, column: usize| of(column) * poisson.compliance(column);
+        self.lifts.clear();
+        if storage == 0.0 || grid.halo.all(|own| stiffness(poisson, own) < STIFF) {
+            if storage > 0.0 {
+                poisson
+                    .columns
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(column, own)| own.storage += of(column));
+            }
+            poisson.solve(grid, REDUCTION);
+            return;
+        }
+        let open = |(column, wanted): (usize, &f64)| Open {
+            storage: of(column),
+            offset: GRAVITY * (grid.shape.columns[column].level - wanted),
+        };
+        let open: Vec<Open> = surface.wanted(flow, derived).iter().enumerate().map(open).collect();
+        let losses = poisson.solve_open(grid, REDUCTION, &open);
+        let lift =
+            |(column, loss)| (loss / of(column), 1.0 - (1.0 + stiffness(poisson, column)).recip());
+        self.lifts.extend(losses.into_iter().enumerate().map(lift));
+    }
+
+    /// Where the surface is stiff: g times the rise that continuity asks of a column, and how far
+    /// that counts against the level that its pressure asks for.
+    pub fn lift(&self, column: usize) -> Option<(f64, f64)> {
+        self.lifts.get(column).copied()
+    }
+
+    /// Takes out what is left of each column's imbalance, with the last matrix and at fixed levels.
+    /// What that matrix would have stored remains.
+    pub fn balance(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
+        let (Flow { grid, fluxes, .. }, Some(past)) = (&*flow, &derived.past) else { return };
+        let gain = |column: usize| -fluxes.out_of(grid, column) - past.bdf2.stored(grid, column);
+        self.poisson.solve_again(gain, if problem.surface == Surface::Free { 1e-4 } else { 1e-9 });
+        self.tails.iter_mut().for_each(|tail| tail.shift = 0.0);
+        self.correct_fluxes(flow, derived);
+    }
+
+    /// Where an outflow's level follows its discharge, takes a Newton step for that level.
+    fn follow_ratings(&mut self, flow: &mut Flow, derived: &Derived) {
+        let Flow { grid, fluxes, .. } = flow;
+        self.tails.clear();
+        for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
+            let Some([passing, growth]) = outflow.rating else {
+                self.tails.push(Tail::default());
+                continue;
+            };
+            let (kind, terms) = (BoundaryKind::Outflow(number), &self.outflow_terms);
+            let [conductance, drift] =
+                grid.opening_sums(kind, &|index, _| [terms[index].conductance, terms[index].drift]);
+            let ease = conductance + growth / GRAVITY;
+            let shift = (fluxes.leaving(grid, |own| own == kind) - passing) / ease;
+            self.tails.push(Tail { shift, share: (conductance + drift) / ease });
+            for (index, _) in grid.opening(kind) {
+                for (p, pack) in grid.packs() {
+                    fluxes.boundary_faces[index][p] -=
+                        pack.thickness * (terms[index].conductance * shift);
+                }
+            }
+        }
+    }
+
+    fn set_columns(
+        &mut self,
+        grid: &Grid,
+        derived: &Derived,
+        responses: &[Response],
+        rise: f64,
+        shore_damping: f64,
+    ) {
+        tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
+            let (area, shape, response) =
+                (grid.columns[column].area, &grid.shape.columns[column], responses[column].simplec);
+            let slope = shape.bed_slope();
+            let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
+            let drifts = grid.sides(column).map(|side| self.poisson.faces[side.face].drift.abs());
+            let drift: f64 = if shallowness > 0.0 { drifts.sum() } else { 0.0 };
+            ColumnTerms {
+                vertical: response
+                    * area
+                    * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
+                    * shape.inverse_depth,
+                leak: 0.0,
+                storage: STORAGE * area * rise / response + shore_damping * shallowness * drift,
+            }
+        });
+        self.poisson.groups.clear();
+        for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
+            let member = |(index, boundary): (usize, &BoundaryFace)| {
+                let (terms, column) =
+                    (self.outflow_terms[index], &mut self.poisson.columns[boundary.column]);
+                column.leak += terms.conductance * (1.0 - outflow.tilt);
+                column.storage += terms.drift;
+                SharedLevel {
+                    column: boundary.column,
+                    weight: grid.boundary_area(index) / outflow.area,
+                    leak: terms.conductance * (outflow.held_share - self.tails[number].share),
+                }
+            };
+            self.poisson
+                .groups
+                .push(grid.owned_opening(BoundaryKind::Outflow(number)).map(member).collect());
+        }
+    }
+
+    fn correct_fluxes(&mut self, flow: &mut Flow, derived: &Derived) {
+        let (grid, potential) = (&flow.grid, &self.poisson);
+        let Poisson { mean, faces, groups, .. } = potential;
+        for_stacks!(&mut flow.fluxes.faces, |index, fluxes| {
+            let ([a, b], FaceTerms { conductance, drift }) =
+                (grid.faces[index].columns, faces[index]);
+            let drifting = drift * mean[if drift > 0.0 { a } else { b }];
+            for ((p, pack), flux) in grid.packs().zip(fluxes) {
+                *flux += (drifting - conductance * (potential.at(b, p) - potential.at(a, p)))
+                    * pack.thickness;
+            }
+        });
+        for (number, (outflow, group)) in derived.boundaries.outflows.iter().zip(groups).enumerate()
+        {
+            let shared = grid.communicator().sum(mean_over(group, mean));
+            let Tail { shift, share } = self.tails[number];
+            flow.tailwater[number] += (shift + share * shared) / GRAVITY;
+            for (index, boundary) in grid.opening(BoundaryKind::Outflow(number)) {
+                let FaceTerms { conductance, drift } = self.outflow_terms[index];
+                for (p, pack) in grid.packs() {
+                    let inside = potential.at(boundary.column, p);
+                    let outside = outflow.tilt * inside - (outflow.held_share - share) * shared;
+                    self.outflow_potential[index][p] = outside + shift;
+                    flow.fluxes.boundary_faces[index][p] += (drift * mean[boundary.column]
+                        - conductance * (outside - inside))
+                        * pack.thickness;
+                }
+            }
+        }
+        grid.face_halo.exchange(&mut [&mut flow.fluxes.faces]);
+        flow.fluxes.close_columns(grid);
+    }
+
+    fn correct_cells(
+        &self,
+        problem: &Problem,
+        flow: &mut Flow,
+        derived: &Derived,
+        (responses, couplings): (&[Response], &Field<[Single; 2]>),
+    ) {
+        let (grid, potential) = (&flow.grid, &self.poisson);
+        for_stacks!((&mut flow.velocity, &mut flow.pressure), |column, (velocity, pressure)| {
+            let (shape, response) = (&grid.shape.columns[column], responses[column]);
+            let lightness = derived.rapids.at(grid, column).lightness;
+            let mobility = Mobility::new(grid, derived, column, response);
+            let mut transport = TransportPressure::new(problem, derived, response);
+            transport.mean_share = self.share_of_inertia(grid, derived, response, column);
+            for (p, pack) in grid.packs() {
+                let (own, stencil) = (potential.values[grid.slot(column, p)], grid.stencil(column));
+                let mut slope = [Single::default(); 2];
+                let mut carried = [Single::default(); 2];
+                for (side, weight) in stencil {
+                    let rest = potential.values[grid.slot(side.neighbour, p)] - own;
+                    let mean = Single::splat(
+                        (potential.mean[side.neighbour] - potential.mean[column]) as f32,
+                    );
+                    let (step, [x, y]) = (rest + mean, [weight.x as f32, weight.y as f32]);
+                    slope =
+                        [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
+                    // Across a crest φ steps, as the surface does.
+                    if !grid.has_crests || grid.faces[side.face].crest.is_none() {
+                        let coupling = couplings[grid.slot(side.face, p)][side.end];
+                        carried = [carried[0] - coupling * mean, carried[1] - coupling * rest];
+                    }
+                }
+                let next = potential.values[grid.slot(column, (p + 1).min(pressure.len() - 1))];
+                let up = shifted(own.widened(), next.widened()) - own.widened();
+                let (down, [of_up, of_down]) = (below(up, transport.lower_step), pack.derivative);
+                let z = (up * of_up + down * of_down) * shape.inverse_depth;
+                let mut gradient = Gradient { x: slope[0].widened(), y: slope[1].widened(), z };
+                let value = own.widened() + potential.mean[column];
+                gradient.add_outflows(grid, &self.outflow_potential, value, (column, p));
+                let mut push = gradient.levelled(shape.slope(pack.centre)).vector();
+                push.z = push.z * lightness;
+                if let Some(share) = mobility.as_ref().map(|own| own.at(p)) {
+                    (push.x, push.y) = (push.x * share, push.y * share);
+                }
+                velocity[p] -= push * response.simplec;
+                pressure[p] += value + transport.in_pack(grid, (column, p), carried, up);
+            }
+            let of_mean = transport.mean(shape.volume);
+            pressure.iter_mut().for_each(|pressure| *pressure += of_mean.into());
+        });
+    }
+
+    /// How far a column balances its water by speeding it up, rather than by raising its surface.
+    /// The surface does the work in shallow water and towards critical flow.
+    #[inline(always)]
+    fn share_of_inertia(
+        &self,
+        grid: &Grid,
+        derived: &Derived,
+        response: Response,
+        column: usize,
+    ) -> f64 {
+        let froude = derived.froude[column];
+        if froude == Point::default() {
+            return 1.0;
+        }
+        let (mut conductance, mut drift) = (1e-200, 0.0);
+        for face in grid.sides(column).map(|side| self.poisson.faces[side.face]) {
+            (conductance, drift) = (conductance + face.conductance, drift + face.drift.abs());
+        }
+        (1.0 - froude.dot(froude)).max(0.0) * conductance * response.rhie_chow
+            / (conductance * response.rhie_chow + drift * response.simplec)
+    }
+}

@@ -1,0 +1,105 @@
+//! Where the flow runs fast, its pressure is made to tend to the hydrostatic one.
+//!
+//! On cells that are taller than wide, a surface that can only rise and fall has no stable form for a
+//! jump or a steep fall: real water breaks there. So the inertia of the vertical motion is lessened, as
+//! if the cells were flat. That keeps the energy of a gradual flow and the momentum across a jump.
+
+use bytemuck::{Pod, Zeroable};
+use polyriver_plan::Point;
+
+use crate::field::tabulate;
+use crate::grid::Grid;
+
+/// The Froude numbers between which a flow turns rapid.
+const ONSET: [f64; 2] = [0.7, 1.0];
+/// In rapids a cell acts as if it were so many depths wide, unless that is beyond the most lightness.
+const FLATNESS: f64 = 6.0;
+const MOST_LIGHTNESS: f64 = 40.0;
+/// In depths: how far rapids reach downstream, as a jump's roller does, and to the other sides.
+const REACH: [f64; 2] = [3.0, 1.0];
+/// The share of its way that the lightness goes in an iteration. The pressure must keep up with it.
+const FOLLOWING: f64 = 0.12;
+/// Films are no rapids: those below the first share of their cell's width and the second of the mean depth.
+const FILM: [f64; 2] = [0.05, 0.15];
+const FIRST_PASSES: usize = 8;
+
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Rapid {
+    /// How far a column is in rapid flow, from 0 to 1.
+    pub share: f64,
+    /// How many times more readily than in truth its water follows a vertical pressure gradient.
+    pub lightness: f64,
+}
+
+const CALM: Rapid = Rapid { share: 0.0, lightness: 1.0 };
+
+#[derive(Debug, Default)]
+pub struct Rapids {
+    /// By plan column, so that they outlast a change of the shore. Empty while all is calm.
+    columns: Vec<Rapid>,
+    spare: Vec<Rapid>,
+    has_begun: bool,
+}
+
+impl Rapids {
+    #[inline(always)]
+    pub fn at(&self, grid: &Grid, column: usize) -> Rapid {
+        if self.columns.is_empty() { CALM } else { self.columns[grid.columns[column].plan] }
+    }
+
+    pub fn update(&mut self, grid: &Grid, froude: &[Point], mean_depth: f64) {
+        let own = |column: usize| {
+            if froude[column].dot(froude[column]) < ONSET[0] * ONSET[0] {
+                return 0.0;
+            }
+            let ramp = ((froude[column].length() - ONSET[0]) / (ONSET[1] - ONSET[0])).min(1.0);
+            let film = (FILM[0] * grid.columns[column].area.sqrt()).min(FILM[1] * mean_depth);
+            ramp * ramp
+                * (3.0 - 2.0 * ramp)
+                * (grid.shape.columns[column].depth / film - 1.0).clamp(0.0, 1.0)
+        };
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        let is_calm = || {
+            self.columns.iter().all(|own| own.lightness < 1.001)
+                && (0..froude.len()).all(|column| own(column) == 0.0)
+        };
+        if grid.layers.is_single() || grid.communicator().all(is_calm()) {
+            return self.columns.clear();
+        }
+        let (passes, following) = if is_first { (FIRST_PASSES, 1.0) } else { (1, FOLLOWING) };
+        for _ in 0..passes {
+            let mut next = std::mem::take(&mut self.spare);
+            tabulate(&mut next, grid.wet.len(), |plan| {
+                let Some(column) = grid.wet[plan] else { return CALM };
+                let (depth, mut share) = (grid.shape.columns[column].depth, own(column));
+                for side in grid.sides(column) {
+                    let face = &grid.faces[side.face];
+                    let beside = own(side.neighbour).max(self.at(grid, side.neighbour).share);
+                    let is_upstream = froude[side.neighbour].dot(face.normal) * side.outward < 0.0;
+                    let reach = REACH[usize::from(!is_upstream)] * depth * face.inverse_distance;
+                    share = share.max(beside * reach / (reach + 1.0));
+                }
+                let (wanted, old) = (
+                    1.0 + (FLATNESS * share * depth).powi(2) / grid.columns[column].area,
+                    self.at(grid, column).lightness,
+                );
+                match share < 1e-3 && old < 1.001 {
+                    true => CALM,
+                    false => Rapid {
+                        share,
+                        lightness: old * (wanted.min(MOST_LIGHTNESS) / old).powf(following),
+                    },
+                }
+            });
+            grid.part.columns.exchange(&mut [&mut next]);
+            self.spare = std::mem::replace(&mut self.columns, next);
+        }
+    }
+}
+
+impl Default for Rapid {
+    fn default() -> Self {
+        CALM
+    }
+}

@@ -1,0 +1,169 @@
+//! Fluxes from the cells' velocities, after Rhie and Chow.
+//!
+//! The interpolated velocity is corrected by the *ripple*: the step in pressure across a face less
+//! the step that the cells' gradients expect. It vanishes for a smooth pressure, and it ties a
+//! checkerboard to continuity, which removes it.
+
+use super::derived::Derived;
+use super::momentum::{Momentum, Response};
+use super::spilling;
+use crate::field::{
+    Field, Lanes, Single, Slot, Vector, above, below, for_stacks, shifted, sum_owned,
+};
+use crate::flow::Flow;
+use crate::grid::{BoundaryKind, Grid};
+use crate::linear::FaceTerms;
+use crate::operators::Fluxes;
+
+/// What the fluxes between columns are made from.
+pub struct Predictor<'a> {
+    pub grid: &'a Grid,
+    pub velocity: &'a Field<Vector>,
+    pub pressure: &'a Field,
+    pub derived: &'a Derived,
+    pub responses: &'a [Response],
+    /// The rise of the level per unit of pressure; zero under a lid.
+    pub rise: f64,
+}
+
+/// Sets the fluxes between columns, and how each would follow a correction that raises the level
+/// by `rise` per unit.
+pub fn faces(
+    flow: &mut Flow,
+    derived: &Derived,
+    responses: &[Response],
+    rise: f64,
+    terms: &mut Vec<FaceTerms>,
+) {
+    let Flow { grid, velocity, pressure, fluxes, .. } = flow;
+    let predictor = Predictor { grid, velocity, pressure, derived, responses, rise };
+    terms.resize(grid.faces.len(), FaceTerms::default());
+    for_stacks!((&mut fluxes.faces, terms), |index, (fluxes, terms)| {
+        *terms = match grid.faces[index].crest {
+            Some(crest) => predictor.over_crest(index, crest, fluxes),
+            None if grid.faces[index].is_skewed => open_face::<true>(&predictor, index, fluxes),
+            None => open_face::<false>(&predictor, index, fluxes),
+        };
+        if derived.past.is_some() {
+            spilling::spill(grid, index, fluxes, terms);
+        }
+    });
+}
+
+#[inline(always)]
+fn open_face<const SKEWED: bool>(
+    sources: &Predictor,
+    index: usize,
+    fluxes: &mut [Lanes],
+) -> FaceTerms {
+    let Predictor { grid, velocity, pressure, derived, responses, rise } = *sources;
+    let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+    let ([a, b], weight) = (face.columns, shape.weight);
+    let (first, second) = (responses[a], responses[b]);
+    // Between a rough column and a smooth one, the flux answers the pressure more strongly than the mean
+    // of their responses says. A correction that expected the mean would overshoot in every iteration.
+    let simplec = first.simplec.max(second.simplec);
+    let damping =
+        (first.rhie_chow + (second.rhie_chow - first.rhie_chow) * weight) * face.inverse_distance;
+    let mut discharge = Lanes::ZERO;
+    for ((p, pack), flux) in grid.packs().zip(fluxes) {
+        let (a, b) = (grid.slot(a, p), grid.slot(b, p));
+        let between = |first: Lanes, second: Lanes| first + (second - first) * weight;
+        let mut through = between(velocity[a].along(face.normal), velocity[b].along(face.normal));
+        if SKEWED {
+            let aside =
+                |own: Slot| derived.velocity_gradient[own].over(face.skew).along(face.normal);
+            through += between(aside(a), aside(b));
+        }
+        let (first, second) = (&derived.pressure_gradient[a], &derived.pressure_gradient[b]);
+        let expected = between(first.over(face.span), second.over(face.span));
+        let ripple = pressure[b] - pressure[a] - expected;
+        *flux = (through - damping * ripple) * pack.thickness * (shape.depth * face.length);
+        discharge += *flux;
+    }
+    // A face beside a shallow column deepens faster than the column does.
+    let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
+    FaceTerms {
+        conductance: simplec * shape.depth * face.length * face.inverse_distance,
+        drift: discharge.sum() / shape.depth.min(upwind) * rise,
+    }
+}
+
+/// The same for the outflows.
+pub fn outflows(
+    flow: &mut Flow,
+    derived: &Derived,
+    responses: &[Response],
+    rise: f64,
+    terms: &mut Vec<FaceTerms>,
+) {
+    let grid = &flow.grid;
+    terms.resize(grid.boundary_faces.len(), FaceTerms::default());
+    for (index, boundary) in grid
+        .boundary_faces
+        .iter()
+        .enumerate()
+        .filter(|(_, boundary)| matches!(boundary.kind, BoundaryKind::Outflow(_)))
+    {
+        let (column, response) = (boundary.column, responses[boundary.column]);
+        for (p, pack) in grid.packs() {
+            let expected = derived.pressure_gradient.at(column, p).over(boundary.reach);
+            let ripple =
+                derived.boundaries.pressure.at(index, p) - flow.pressure.at(column, p) - expected;
+            let speed = flow.velocity.at(column, p).along(boundary.normal)
+                - response.rhie_chow / boundary.distance * ripple;
+            flow.fluxes.boundary_faces[index][p] =
+                speed * pack.thickness * grid.boundary_area(index);
+        }
+        let discharge: f64 = flow.fluxes.boundary_faces[index].iter().map(|flux| flux.sum()).sum();
+        terms[index] = FaceTerms {
+            conductance: response.simplec * grid.boundary_area(index) / boundary.distance,
+            drift: discharge.max(0.0) / grid.shape.boundary_faces[index].depth * rise,
+        };
+    }
+}
+
+/// Sets what each cell gains, with such fluxes between the layers too. Returns the sum of the sizes.
+pub fn gains(
+    flow: &Flow,
+    derived: &Derived,
+    momentum: &Momentum,
+    gains: &mut Field<Single>,
+) -> f64 {
+    let grid = &flow.grid;
+    let [sum] = sum_owned!(&grid.halo, gains, |column, gains| {
+        let (velocity, pressure) = (&flow.velocity[column], &flow.pressure[column]);
+        let (shape, stiffness) = (&grid.shape.columns[column], &momentum.stiffness[column]);
+        let gradient = &derived.pressure_gradient[column];
+        let yielding = 0.5 * shape.volume * derived.rapids.at(grid, column).lightness;
+        let (mut lower, mut sum) = (Lanes::ZERO, Lanes::ZERO);
+        // Seen from fixed cells, what a column stores leaves through its surface.
+        let stored = derived.past.as_ref().map_or(0.0, |past| past.bdf2.stored(grid, column));
+        for (p, pack) in grid.packs() {
+            let next = (p + 1).min(gains.len() - 1);
+            let stiffness = pack.at_top(stiffness[p], above(stiffness, p)) + pack.filler;
+            let ripple =
+                (above(pressure, p) - pressure[p]) * pack.inverse_gap * shape.inverse_depth
+                    - pack.at_top(gradient[p].z, shifted(gradient[p].z, gradient[next].z));
+            let (passing, slope) =
+                (pack.at_top(velocity[p], above(velocity, p)), shape.slope(pack.top));
+            let speed = passing.z
+                - (passing.x * slope.x + passing.y * slope.y)
+                - yielding / stiffness * ripple;
+            let top = speed * pack.covered * grid.columns[column].area;
+            let gain = below(top, lower)
+                - top
+                - pack.at_surface * stored
+                - Fluxes::sideways(
+                    grid,
+                    &flow.fluxes.faces,
+                    &flow.fluxes.boundary_faces,
+                    column,
+                    p,
+                );
+            (gains[p], sum, lower) = (gain.into(), sum + gain.abs(), top);
+        }
+        [sum.sum()]
+    });
+    sum
+}

@@ -1,0 +1,43 @@
+//! In time, water spills onto a film that it stands above.
+//!
+//! A face takes its velocity from its shallower column, and friction keeps a film slow. Left to that,
+//! a film would stay one while the river rises beside it, or even be drawn off into the river.
+
+use crate::GRAVITY;
+use crate::field::Lanes;
+use crate::grid::Grid;
+use crate::linear::FaceTerms;
+
+/// The speed of the spill over √(g × fall); a broad crest has 0.54.
+const SPILLING: f64 = 0.4;
+/// The spill is half on where the fall is so many times the film's depth.
+const FILM: f64 = 1.5;
+
+/// Amends the fluxes through a face, and how they follow a correction.
+#[inline(always)]
+pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTerms) {
+    let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+    let [a, b] = face.columns.map(|column| &grid.shape.columns[column]);
+    // Both are positive if the second column is the film.
+    let (lean, fall) = (2.0 * shape.weight - 1.0, a.level - b.level);
+    if lean * fall <= 0.0 {
+        return;
+    }
+    let film = FILM * a.depth.min(b.depth);
+    let share = lean.abs() * fall * fall / (fall * fall + film * film);
+    if share < 1e-3 {
+        return;
+    }
+    let ease = share * SPILLING * (GRAVITY / fall.abs()).sqrt() * shape.depth * face.length;
+    let discharge: f64 = fluxes.iter().map(|flux| flux.sum()).sum();
+    // A front that rushes on needs no help.
+    if discharge / fall >= ease {
+        return;
+    }
+    let kept = if discharge * fall < 0.0 { 1.0 - share } else { 0.0 };
+    for ((_, pack), flux) in grid.packs().zip(fluxes) {
+        *flux = *flux * kept + pack.thickness * (ease * fall);
+    }
+    terms.drift *= kept;
+    terms.conductance += ease / GRAVITY;
+}

@@ -1,0 +1,72 @@
+//! The part of the pressure correction that the potential φ leaves out.
+//!
+//! φ is the pressure that overcomes inertia and friction. Short waves must also overcome
+//! convection and diffusion, and without this part they would take a Courant number of iterations
+//! to settle. It is the momentum operator applied to D φ, as in the pressure convection-diffusion
+//! preconditioner of Kay, Loghin and Wathen.
+//!
+//! The depth mean is summed up by itself, or the flow's shear would give it a vertical gradient.
+
+use super::derived::Derived;
+use super::momentum::Response;
+use crate::field::{Field, Lanes, Single, below};
+use crate::flow::Problem;
+use crate::grid::Grid;
+
+/// How much of the transport pressure is applied. All of it overshoots on steep beds.
+const TRANSPORT_SHARE: f64 = 0.6;
+
+pub struct TransportPressure<'a> {
+    molecular: f64,
+    eddy_viscosity: &'a Field,
+    scale: f64,
+    /// How much of the depth mean counts.
+    pub mean_share: f64,
+    of_mean: Lanes,
+    /// Of the pack below: the steps in φ to the layers above, and those over their gaps.
+    pub lower_step: Lanes,
+    lower_rise: Lanes,
+}
+
+impl<'a> TransportPressure<'a> {
+    #[inline(always)]
+    pub fn new(problem: &Problem, derived: &'a Derived, response: Response) -> Self {
+        Self {
+            molecular: problem.walls.viscosity,
+            eddy_viscosity: &derived.eddy_viscosity,
+            scale: TRANSPORT_SHARE * response.simplec,
+            mean_share: 1.0,
+            of_mean: Lanes::ZERO,
+            lower_step: Lanes::ZERO,
+            lower_rise: Lanes::ZERO,
+        }
+    }
+
+    /// The part that varies with depth, from what the sides carry of the mean and of the rest, and
+    /// the steps to the layers above. The packs must come in order.
+    #[inline(always)]
+    pub fn in_pack(
+        &mut self,
+        grid: &Grid,
+        (column, p): (usize, usize),
+        [mean, rest]: [Single; 2],
+        up: Lanes,
+    ) -> Lanes {
+        let (shape, pack) = (&grid.shape.columns[column], &grid.layers.packs[p]);
+        let rise = up * pack.inverse_gap;
+        let diffusion = (self.molecular + self.eddy_viscosity[grid.slot(column, p)])
+            * (grid.columns[column].area * shape.inverse_depth);
+        // The bed and surface cells are left out: their w is not held by viscosity.
+        let of_rest = rest.widened()
+            + diffusion * (below(rise, self.lower_rise) - rise) * (pack.covered - pack.on_bed);
+        self.of_mean += mean.widened() * self.mean_share - of_rest;
+        (self.lower_step, self.lower_rise) = (up, rise);
+        of_rest * pack.inverse_thickness * (self.scale / shape.volume)
+    }
+
+    /// The depth mean, once all packs have come.
+    #[inline(always)]
+    pub fn mean(&self, volume: f64) -> f64 {
+        self.of_mean.sum() * (self.scale / volume)
+    }
+}

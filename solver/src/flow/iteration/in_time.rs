@@ -1,0 +1,75 @@
+//! The iteration within a step of time.
+
+use super::{Solver, momentum};
+use crate::GRAVITY;
+use crate::field::{SpinWait, tabulate};
+use crate::flow::{Flow, Surface};
+use crate::grid::Column;
+
+impl Solver<'_> {
+    /// Begins a step on the columns that have a level. `fill` gives them their flow. Nothing else
+    /// is kept of the step before.
+    pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
+        let (problem, grid) = (&self.problem, &mut self.flow.grid);
+        let has_moved = |own: &Column| own.bed != problem.plan.bed()[own.plan] - problem.datum;
+        if grid.wet.iter().zip(levels).any(|(wet, level)| wet.is_some() != level.is_some())
+            || grid.columns.iter().any(has_moved)
+        {
+            grid.reconnect(&problem.plan, problem.datum, levels);
+        }
+        let levels: Vec<f64> = levels.iter().flatten().copied().collect();
+        grid.set_depths(&levels);
+        fill(&mut self.flow);
+        self.flow.exchange_halo();
+        self.derived.boundaries.outflows.clear();
+        self.derived.rapids = Default::default();
+        self.adopt_grid(&levels);
+        self.derive();
+    }
+
+    /// Adds the columns that `donors` name a wet one for, by plan column.
+    pub fn flood(&mut self, levels: &[Option<f64>], donors: &[Option<usize>]) {
+        self.flow.regrid(&self.problem, levels, |plan| *donors.get(plan)?);
+        self.adopt_grid(&levels.iter().flatten().copied().collect::<Vec<_>>());
+    }
+
+    fn adopt_grid(&mut self, levels: &[f64]) {
+        let (flow, mut froude) = (&mut self.flow, Vec::new());
+        if self.problem.surface == Surface::Free {
+            tabulate(&mut froude, levels.len(), |column| flow.froude(column));
+        }
+        flow.grid.set_levels(levels, &froude);
+        self.has_new_shore = true;
+        self.projection.resize(&flow.grid);
+        self.derived.resize(&flow.grid);
+    }
+
+    /// One iteration, after which the derived values are out of date. No column dries, but it may
+    /// fall far below the depth `dry`.
+    pub fn iterate_in_time(&mut self, dry: f64) {
+        let _awake = SpinWait::begin();
+        self.advance_turbulence();
+        self.has_new_shore = false;
+        self.assemble_momentum();
+        momentum::predict(&mut self.flow, &mut self.system);
+        self.project();
+        if self.problem.surface == Surface::Free {
+            let lift = |column: usize| {
+                self.projection.lift(column).map(|(rise, share)| (rise / GRAVITY, share))
+            };
+            self.surface.follow_in_time(&mut self.flow, &self.derived, lift, dry);
+        }
+    }
+
+    /// For the iterations that follow.
+    pub fn set_courant(&mut self, courant: f64) {
+        self.relaxation.courant = courant;
+    }
+
+    /// Makes the fluxes carry just what the columns store.
+    pub fn balance(&mut self) {
+        if !self.flow.grid.is_dry() {
+            self.projection.balance(&self.problem, &mut self.flow, &self.derived);
+        }
+    }
+}

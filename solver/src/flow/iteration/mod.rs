@@ -1,0 +1,290 @@
+//! One outer iteration: each equation in turn takes a step towards the steady flow.
+
+mod in_time;
+#[cfg(feature = "testing")]
+pub(crate) mod timing;
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+use super::equations::derived::Derived;
+use super::equations::momentum::{self, Forces, Momentum};
+use super::equations::pressure::Projection;
+use super::equations::rhie_chow;
+use super::surface::level::{FreeSurface, Move};
+use super::{Control, Flow, Problem, Progress, Surface};
+use crate::field::{LANES, SpinWait, tabulate};
+use crate::grid::BoundaryKind;
+use crate::linear::{Anderson, ColumnSystem};
+use crate::turbulence::{KEpsilon, MeanFlow};
+
+/// Longer histories converge sooner, so a small grid gets the longest.
+const MIXED_FLOWS: RangeInclusive<usize> = 4..=13;
+/// A large grid's history gets what the rest leaves of these bytes a cell. The rest takes about so
+/// many for each cell, with those that fill up a pack, and for each column.
+const BYTES_PER_CELL: usize = 770;
+const REST_PER_CELL: usize = 450;
+const REST_PER_COLUMN: usize = 2200;
+const FREE_HISTORY: usize = 150 << 20;
+/// On a fine mesh the shore moves in nearly every iteration; slight changes are gathered for so many.
+const REGRID_EVERY: usize = 8;
+
+/// How many flows Anderson's method mixes.
+fn window(flow: &mut Flow) -> usize {
+    let (layers, halo) = (&flow.grid.layers, flow.grid.halo.clone());
+    let rest = REST_PER_CELL * LANES * layers.packs.len() + REST_PER_COLUMN;
+    let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * halo.total();
+    let entry =
+        Anderson::bytes_per_entry(&flow.unknowns()) * halo.owned().len() / halo.count().max(1);
+    let fitting = room.max(FREE_HISTORY) / halo.communicator.count(entry).max(1);
+    fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
+}
+
+/// About the bytes that solving takes for so many wet columns.
+pub fn memory(columns: usize, layers: usize) -> f64 {
+    // Of a cell in the longest history.
+    const MIXED: usize = 300;
+    let rest = (REST_PER_CELL * layers.next_multiple_of(LANES) + REST_PER_COLUMN) * columns;
+    (rest + FREE_HISTORY.min(MIXED * layers * columns)).max(BYTES_PER_CELL * layers * columns)
+        as f64
+}
+
+/// How the steady flow is approached. None of it changes that flow.
+#[derive(Debug, Clone, Copy)]
+pub struct Relaxation {
+    /// The cells that the flow crosses in one step of pseudo-time.
+    pub courant: f64,
+    pub mixing: Mixing,
+    /// How much the levels of shallow columns are held back.
+    pub shore_damping: f64,
+    /// How much their velocities are. Their friction follows k, and swings if k lags behind.
+    pub shore_inertia: f64,
+    /// For k and ε. One, downstream, does for most rivers, as they settle well before the velocity.
+    pub sweeps: usize,
+}
+
+/// What Anderson's method makes least, and the iterations from one mixing to the next. To cancel a
+/// shed vortex, the mixed flows must span its period.
+#[derive(Debug, Clone, Copy)]
+pub enum Mixing {
+    /// The kinetic energy of the change.
+    ByVolume(usize),
+    /// The same as if all columns were equally deep, so that a film on the shore counts too.
+    ByArea(usize),
+    /// Where a flow is far from linear, mixing can be what keeps it moving.
+    Never,
+}
+
+pub struct Solver<'a> {
+    /// A flow in time changes its boundary values.
+    pub problem: Cow<'a, Problem>,
+    pub flow: Flow,
+    pub derived: Derived,
+    closure: KEpsilon,
+    momentum: Momentum,
+    system: ColumnSystem,
+    projection: Projection,
+    anderson: Anderson,
+    surface: FreeSurface,
+    relaxation: Relaxation,
+    /// Stretches the gaps of [`Mixing`]. A history must span a time, which on a fine mesh or with few
+    /// entries takes more iterations between them.
+    stride: usize,
+    /// Whether the last iteration wetted or dried columns.
+    has_new_shore: bool,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(problem: Cow<'a, Problem>, mut flow: Flow, relaxation: Relaxation) -> Self {
+        if flow.grid.layers.is_single() {
+            flow.velocity.all_mut().iter_mut().for_each(|velocity| velocity.z = Default::default());
+        }
+        let window = window(&mut flow);
+        let grid = &flow.grid;
+        let mut solver = Self {
+            derived: Derived::new(grid),
+            closure: KEpsilon::new(grid, problem.closure),
+            momentum: Momentum::new(&flow),
+            system: ColumnSystem::new(grid),
+            has_new_shore: true,
+            stride: 1 + problem.fineness + usize::from(window < 9),
+            projection: Projection::new(grid),
+            anderson: Anderson::new(window),
+            surface: FreeSurface::new(&problem),
+            problem,
+            relaxation,
+            flow,
+        };
+        solver.derive();
+        solver
+    }
+
+    /// Gives faces the depths and fluxes that go with the cells' values. A saved state has only
+    /// those, and would otherwise be shaken out of its balance.
+    pub fn settle(&mut self) {
+        let levels: Vec<f64> =
+            self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
+        self.flow.grid.set_levels(&levels, &self.derived.froude);
+        self.derive();
+        self.assemble_momentum();
+        rhie_chow::faces(
+            &mut self.flow,
+            &self.derived,
+            &self.momentum.responses,
+            0.0,
+            &mut Vec::new(),
+        );
+        rhie_chow::outflows(
+            &mut self.flow,
+            &self.derived,
+            &self.momentum.responses,
+            0.0,
+            &mut Vec::new(),
+        );
+        self.flow.fluxes.close_columns(&self.flow.grid);
+    }
+
+    pub fn iterate(&mut self, iteration: usize) -> Progress {
+        let _awake = SpinWait::begin();
+        let turbulence = self.advance_turbulence();
+        let forces = self.assemble_momentum();
+        momentum::predict(&mut self.flow, &mut self.system);
+        let imbalance = self.project();
+        self.accelerate(iteration);
+        let moved =
+            self.move_surface(self.problem.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY));
+        self.derive();
+        self.measure(iteration, (forces, turbulence, imbalance), &moved)
+    }
+
+    /// Returns the residual of k and the total dissipation.
+    fn advance_turbulence(&mut self) -> [f64; 2] {
+        let Self { problem, flow, derived, .. } = self;
+        let mean_flow = MeanFlow {
+            grid: &flow.grid,
+            walls: &problem.walls,
+            laws: &derived.laws,
+            fluxes: &flow.fluxes,
+            velocity: &flow.velocity,
+            gradient: &derived.velocity_gradient,
+            inflow: &derived.boundaries.turbulence,
+            past: derived.past.as_ref().map(|past| (&past.bdf2, &past.turbulence)),
+        };
+        let sweeps = if self.has_new_shore { 2 } else { self.relaxation.sweeps };
+        let unknowns = (&mut flow.turbulence, &mut derived.eddy_viscosity);
+        self.closure.advance(
+            &mean_flow,
+            unknowns,
+            &mut self.system,
+            (self.relaxation.courant, sweeps),
+        )
+    }
+
+    fn assemble_momentum(&mut self) -> Forces {
+        let known = (&*self.problem, &self.flow, &self.derived);
+        self.momentum.assemble(
+            known,
+            &mut self.system,
+            (self.relaxation.courant, self.relaxation.shore_inertia),
+        )
+    }
+
+    /// Returns the sum of the cells' imbalances before it.
+    fn project(&mut self) -> f64 {
+        let Self { problem, flow, derived, momentum, system, surface, relaxation, .. } = self;
+        self.projection.correct(
+            problem,
+            flow,
+            derived,
+            (momentum, &system.couplings),
+            (surface, relaxation.shore_damping),
+        )
+    }
+
+    /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
+    /// steady flow inside a shear layer that would shed vortices.
+    fn accelerate(&mut self, iteration: usize) {
+        let (mixing, grid) = (self.relaxation.mixing, &self.flow.grid);
+        let (Mixing::ByVolume(gap) | Mixing::ByArea(gap)) = mixing else { return };
+        if !iteration.is_multiple_of(gap * self.stride) {
+            return;
+        }
+        let (mut weights, halo) = (Vec::new(), grid.halo.clone());
+        tabulate(&mut weights, grid.columns.len(), |column| match mixing {
+            Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
+            _ => (grid.shape.columns[column].volume as f32).sqrt(),
+        });
+        self.anderson.mix(&mut self.flow.unknowns(), &halo, |column| weights[column]);
+        self.flow.exchange_halo();
+        self.flow.fluxes.close_columns(&self.flow.grid);
+    }
+
+    pub fn change_relaxation(&mut self, relaxation: Relaxation) {
+        self.relaxation = relaxation;
+        self.anderson.reset();
+    }
+
+    /// See [`Shoreline::forgive`](super::shoreline::Shoreline::forgive).
+    pub fn forgive_shore(&mut self) {
+        self.surface.shoreline.forgive();
+    }
+
+    pub fn controls(&self) -> Vec<Control> {
+        self.derived.boundaries.outflows.iter().map(|outflow| outflow.control).collect()
+    }
+
+    fn move_surface(&mut self, is_due: bool) -> Move {
+        if self.problem.surface != Surface::Free {
+            self.has_new_shore = false;
+            return Move::default();
+        }
+        let moved =
+            self.surface.follow_pressure(&self.problem, &mut self.flow, &self.derived, is_due);
+        self.has_new_shore = moved.origins.is_some();
+        if let Some(origins) = &moved.origins {
+            self.projection.resize(&self.flow.grid);
+            self.derived.resize(&self.flow.grid);
+            // Old flows mislead the new columns, which is the lesser harm only where they are tiny.
+            match self.problem.fineness {
+                0 => self.anderson.reset(),
+                _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
+            }
+        }
+        moved
+    }
+
+    pub fn derive(&mut self) {
+        self.derived.update(&self.problem, &mut self.flow, &self.closure);
+    }
+
+    fn measure(
+        &self,
+        iteration: usize,
+        (forces, [turbulence, dissipation], imbalance): (Forces, [f64; 2], f64),
+        moved: &Move,
+    ) -> Progress {
+        let (scales, grid) = (self.derived.scales, &self.flow.grid);
+        // Even a frictionless channel is measured against the friction of a smooth one.
+        let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
+        let throughflow =
+            scales.speed * scales.depth * (scales.area * grid.halo.total() as f64).sqrt();
+        let (discharge, outflow) = (
+            self.problem.discharge(),
+            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
+        );
+        Progress {
+            iteration,
+            momentum: forces.residual / forces.friction.max(least_friction),
+            continuity: imbalance / throughflow,
+            turbulence: turbulence / dissipation.max(least_friction * scales.speed),
+            level: moved.largest / scales.depth,
+            inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Inflow(_))),
+            outflow,
+            tolerance: self.problem.tolerance,
+            time: None,
+            imbalance: (outflow - discharge).abs()
+                / if discharge > 0.0 { discharge } else { throughflow },
+            shore_moved: moved.is_shore_moving,
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! What the solver is asked to solve.
+
+use std::sync::Arc;
+
+use polyriver_plan::{Across, Edge, PlanMesh};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::grid::{Grid, Layers, VolumeBalance};
+use crate::parallel::{Communicator, Cuts, Part};
+use crate::series::Series;
+use crate::turbulence::{Closure, Developed, Walls};
+
+/// How the discharge is spread over an inflow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Profile {
+    /// Logarithmic over the depth, with one energy slope across the width.
+    #[default]
+    Developed,
+    /// Logarithmic over the depth, with one shear velocity across the width.
+    Log,
+    /// One velocity everywhere.
+    Uniform,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Surface {
+    #[default]
+    Free,
+    /// Frictionless and fixed at the outflow level.
+    Lid,
+    /// The ceiling of a closed duct, at the outflow level.
+    Wall,
+}
+
+/// How momentum is convected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Scheme {
+    SecondOrder,
+    Upwind,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Inflow {
+    pub discharge: f64,
+    pub profile: Profile,
+    /// The level at which the water enters if the flow is supercritical there.
+    pub entry_level: Option<f64>,
+    /// Set if that is the normal level of this discharge. Any other enters at the same Froude number.
+    pub normal_discharge: Option<f64>,
+}
+
+/// What sets the level at an outflow, as long as the water does not leave faster than its waves.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Outlet {
+    /// It is given.
+    Level,
+    /// Nothing holds the water back.
+    Free,
+    /// Uniform flow at this slope.
+    Slope(f64),
+    /// The discharge by level.
+    Rating(Series),
+    Discharge(f64),
+}
+
+#[derive(Debug, Clone)]
+pub struct Problem {
+    /// Once the problem is divided, of this rank's part alone, as is all that is by plan column.
+    pub plan: PlanMesh,
+    pub part: Arc<Part>,
+    pub layers: Layers,
+    pub walls: Walls,
+    pub inflows: Vec<Inflow>,
+    /// The profiles of a developed inflow, if the closure and the layers have any.
+    pub developed: Option<Developed>,
+    /// By outflow. A steady flow has at least one.
+    pub outlets: Vec<Outlet>,
+    /// The mean level at each outflow, or a first guess at it.
+    pub outflow_levels: Vec<f64>,
+    /// The solver measures heights from here, so that altitude costs no digits.
+    pub datum: f64,
+    pub surface: Surface,
+    pub closure: Closure,
+    /// The Coriolis parameter f, in 1/s.
+    pub coriolis: f64,
+    pub scheme: Scheme,
+    /// The cells that the flow crosses in one step of pseudo-time.
+    pub courant: f64,
+    /// How often the cells have been more than halved beyond the size that a river usually needs.
+    pub fineness: usize,
+    pub tolerance: f64,
+    pub max_iterations: usize,
+    /// The acceleration that makes a manufactured flow a solution.
+    #[cfg(test)]
+    pub forcing: Option<crate::field::Field<crate::field::Vector>>,
+}
+
+impl Problem {
+    pub fn discharge(&self) -> f64 {
+        self.inflows.iter().map(|inflow| inflow.discharge).sum()
+    }
+
+    /// Leaves only what this rank needs.
+    pub fn divide(&mut self, communicator: Communicator, cuts: &Cuts) {
+        if !communicator.is_serial() {
+            self.part = Part::new(&mut self.plan, communicator, cuts).into();
+            self.walls.bed = self.part.pick(&self.walls.bed);
+            self.walls.canopies = self.part.pick(&self.walls.canopies);
+        }
+    }
+
+    pub fn communicator(&self) -> Communicator {
+        self.part.communicator()
+    }
+
+    /// That of all ranks, with the bed that it had at first.
+    pub fn whole_plan(&self) -> &PlanMesh {
+        self.part.whole_plan().unwrap_or(&self.plan)
+    }
+
+    /// Of those plan columns that have a level.
+    pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
+        Grid::new((&self.plan, self.part.clone()), self.layers.clone(), self.datum, levels)
+    }
+
+    pub fn volume_balance(&self) -> VolumeBalance<'_> {
+        VolumeBalance::new(&self.plan, &self.part)
+    }
+
+    /// The own edges of an inflow or outflow.
+    pub fn owned_edges(&self, opening: Across) -> impl Iterator<Item = &Edge> + Clone {
+        self.plan.edges()[self.part.edges.owned()].iter().filter(move |edge| edge.across == opening)
+    }
+
+    /// The length of a whole one.
+    pub fn width(&self, opening: Across) -> f64 {
+        self.communicator().sum(self.owned_edges(opening).map(|edge| self.plan.length(edge)).sum())
+    }
+
+    /// The least `height` of its columns.
+    pub fn lowest(&self, opening: Across, height: impl Fn(usize) -> f64) -> f64 {
+        self.communicator()
+            .min(self.owned_edges(opening).map(|edge| height(edge.column)).fold(f64::MAX, f64::min))
+    }
+}

@@ -1,0 +1,159 @@
+//! The first guess: a given surface, the discharge spread under it by conveyance, and the
+//! profiles of a uniform stream in every column.
+
+use polyriver_plan::Point;
+
+use super::pools;
+use crate::field::{Quantity, Vector, for_each, tabulate};
+use crate::flow::boundary::conditions::Boundaries;
+use crate::flow::surface::connection::{drain_cut_off, drain_ponds, open_way, stranded_inflow};
+use crate::flow::surface::shoreline::DRY;
+use crate::flow::{Flow, Problem, Surface};
+use crate::grid::BoundaryKind;
+use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
+use crate::turbulence::{Equilibrium, Turbulence};
+
+/// The levels to start from, above the datum, for a problem that is not yet divided.
+///
+/// `surface` gives the level over each plan column. A free surface is raised where it leaves an
+/// inflow stranded; under a lid, that inflow's number is the error.
+pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Option<f64>>, usize> {
+    if problem.surface == Surface::Free {
+        pools::set_levels(problem, &mut surface);
+    }
+    let level = |column: usize| surface[column];
+    let depths: Vec<f64> =
+        problem.plan.bed().iter().enumerate().map(|(column, bed)| level(column) - bed).collect();
+    let wet_depths = || depths.iter().filter(|&&depth| depth > 0.0);
+    let least = 2.0 * DRY * wet_depths().sum::<f64>() / wet_depths().count() as f64;
+    let mut levels: Vec<Option<f64>> = (0..depths.len())
+        .map(|column| (depths[column] > least).then(|| level(column) - problem.datum))
+        .collect();
+    let mut opened = None;
+    while let Some(inflow) = stranded_inflow(problem, &levels) {
+        if problem.surface != Surface::Free || opened == Some(inflow) {
+            return Err(inflow);
+        }
+        open_way(problem, inflow, &mut levels);
+        opened = Some(inflow);
+    }
+    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would be
+    // given a share of the discharge, and fill until it spilled.
+    match problem.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
+        true => drain_ponds(problem, &mut levels),
+        false => drain_cut_off(problem, &mut levels),
+    }
+    if levels.iter().all(Option::is_none) {
+        return Err(0);
+    }
+    Ok(levels)
+}
+
+impl Flow {
+    pub fn first_guess(problem: &Problem, levels: &[Option<f64>]) -> Self {
+        let mut flow = Self::at_rest(problem, levels);
+        flow.spread_discharge(problem);
+        flow
+    }
+
+    /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
+    fn spread_discharge(&mut self, problem: &Problem) {
+        Boundaries::new(&self.grid).set_inflows(
+            problem,
+            &self.grid,
+            &mut self.fluxes.boundary_faces,
+            true,
+        );
+        let Self { grid, velocity, turbulence, fluxes, .. } = self;
+        let mut ease = Vec::new();
+        tabulate(&mut ease, grid.columns.len(), |column| {
+            let shape = &grid.shape.columns[column];
+            problem.walls.conveyance(grid.columns[column].plan, shape.depth) * shape.inverse_depth
+        });
+        let mut poisson = Poisson::new(grid);
+        tabulate(&mut poisson.faces, grid.faces.len(), |index| {
+            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+            let ease =
+                (1.0 - shape.weight) * ease[face.columns[0]] + shape.weight * ease[face.columns[1]];
+            FaceTerms {
+                conductance: ease * shape.depth * face.length * face.inverse_distance,
+                drift: 0.0,
+            }
+        });
+        // The trace of storage lets water that is fed but not yet drained have a potential too.
+        let terms =
+            |ease: &f64| ColumnTerms { vertical: 1e9 * ease, leak: 0.0, storage: 1e-12 * ease };
+        poisson.columns = ease.iter().map(terms).collect();
+        let outflow_conductance = |index: usize| {
+            ease[grid.boundary_faces[index].column] * grid.boundary_area(index)
+                / grid.boundary_faces[index].distance
+        };
+        for (index, boundary) in grid.boundary_faces.iter().enumerate() {
+            match boundary.kind {
+                BoundaryKind::Inflow(_) => grid.packs().for_each(|(p, _)| {
+                    let source = &mut poisson.values[boundary.column][p];
+                    *source = *source - fluxes.boundary_faces.at(index, p).into();
+                }),
+                BoundaryKind::Outflow(_) => {
+                    poisson.columns[boundary.column].leak += outflow_conductance(index)
+                }
+                BoundaryKind::Wall => {}
+            }
+        }
+        poisson.solve(grid, Reduction { mean: 1e-4, rest: 1.0 });
+        let potential = &poisson.mean;
+
+        let stacks = (velocity, (&mut turbulence.k, &mut turbulence.epsilon));
+        for_each(stacks, |column, (velocity, (k, epsilon))| {
+            let shape = &grid.shape.columns[column];
+            let mut gradient = Point::default();
+            for (side, weight) in grid.stencil(column) {
+                gradient += weight * (potential[side.neighbour] - potential[column]);
+            }
+            for (index, _) in grid.boundary_faces_of(column) {
+                gradient += grid.shape.boundary_faces[index].weight * -potential[column];
+            }
+            let mean = gradient * -ease[column];
+            let stream = Equilibrium::new(
+                &problem.walls,
+                &grid.layers,
+                grid.columns[column].plan,
+                shape.depth,
+                mean.length(),
+            );
+            for (p, pack) in grid.packs() {
+                let level = Vector::horizontal(mean, stream.velocity_shape(pack));
+                velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
+                (k[p], epsilon[p]) = Turbulence::bounded(stream.turbulence(pack.centre));
+            }
+        });
+        self.interpolate_fluxes();
+    }
+
+    /// Fluxes straight from the velocities. They do not quite balance, but will do for a start.
+    pub fn interpolate_fluxes(&mut self) {
+        self.exchange_halo();
+        let Self { grid, velocity, fluxes, .. } = self;
+        for_each(&mut fluxes.faces, |index, fluxes| {
+            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+            for ((p, pack), flux) in grid.packs().zip(fluxes) {
+                let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));
+                *flux = (a + (b - a) * shape.weight) * pack.thickness * (shape.depth * face.length);
+            }
+        });
+        for (index, boundary) in grid
+            .boundary_faces
+            .iter()
+            .enumerate()
+            .filter(|(_, boundary)| boundary.kind != BoundaryKind::Wall)
+        {
+            for (p, pack) in grid.packs() {
+                fluxes.boundary_faces[index][p] =
+                    velocity.at(boundary.column, p).along(boundary.normal)
+                        * pack.thickness
+                        * grid.boundary_area(index);
+            }
+        }
+        fluxes.close_columns(grid);
+    }
+}

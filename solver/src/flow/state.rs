@@ -1,0 +1,96 @@
+//! The unknowns, and the grid that they live on.
+
+use polyriver_plan::Point;
+
+use super::Problem;
+use crate::GRAVITY;
+use crate::field::{Field, Lanes, Vector, for_each};
+use crate::grid::{BoundaryKind, Grid};
+use crate::linear::Part;
+use crate::operators::Fluxes;
+use crate::turbulence::Turbulence;
+
+#[derive(Debug, Clone)]
+pub struct Flow {
+    pub grid: Grid,
+    pub velocity: Field<Vector>,
+    /// Piezometric and kinematic: g times the head above the datum, in m²/s².
+    pub pressure: Field,
+    pub turbulence: Turbulence,
+    pub fluxes: Fluxes,
+    /// By outflow: the mean level on it, above the datum.
+    pub tailwater: Vec<f64>,
+}
+
+impl Flow {
+    /// Still water up to `levels`, which are by plan column and above the datum.
+    pub fn at_rest(problem: &Problem, levels: &[Option<f64>]) -> Self {
+        let grid = problem.grid(levels);
+        let mut flow = Self {
+            velocity: grid.column_field(),
+            pressure: grid.column_field(),
+            turbulence: Turbulence { k: grid.column_field(), epsilon: grid.column_field() },
+            fluxes: Fluxes::new(&grid),
+            tailwater: problem.outflow_levels.iter().map(|level| level - problem.datum).collect(),
+            grid,
+        };
+        let least = Turbulence::bounded((Lanes::ZERO, Lanes::ZERO));
+        let stacks = (&mut flow.pressure, (&mut flow.turbulence.k, &mut flow.turbulence.epsilon));
+        for_each(stacks, |column, (pressure, (k, epsilon))| {
+            pressure.fill((GRAVITY * flow.grid.shape.columns[column].level).into());
+            k.fill(least.0);
+            epsilon.fill(least.1);
+        });
+        flow
+    }
+
+    /// All that the iteration carries from one step to the next, the velocity first.
+    pub(crate) fn unknowns(&mut self) -> [Part<'_>; 6] {
+        let (free, positive) = (
+            |values| Part { values, stays_positive: false },
+            |values| Part { values, stays_positive: true },
+        );
+        [
+            free(self.velocity.numbers()),
+            free(self.pressure.numbers()),
+            free(self.fluxes.faces.numbers()),
+            free(self.fluxes.boundary_faces.numbers()),
+            positive(self.turbulence.k.numbers()),
+            positive(self.turbulence.epsilon.numbers()),
+        ]
+    }
+
+    /// Brings the halo up to date.
+    pub fn exchange_halo(&mut self) {
+        let Self {
+            grid, velocity, pressure, turbulence: Turbulence { k, epsilon }, fluxes, ..
+        } = self;
+        grid.halo.exchange(&mut [velocity, pressure, k, epsilon]);
+        grid.face_halo.exchange(&mut [&mut fluxes.faces]);
+    }
+
+    /// The plan edges that water can pass, each with the fluxes out of its column.
+    pub fn open_edges(&self) -> impl Iterator<Item = (usize, &[Lanes])> {
+        let (grid, fluxes) = (&self.grid, &self.fluxes);
+        let open = grid
+            .boundary_faces
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.kind != BoundaryKind::Wall);
+        let faces =
+            grid.faces.iter().enumerate().map(|(index, own)| (own.plan, &fluxes.faces[index]));
+        faces.chain(open.map(|(index, own)| (own.plan, &fluxes.boundary_faces[index])))
+    }
+
+    #[inline(always)]
+    pub fn mean_velocity(&self, column: usize) -> Point {
+        let (layers, stack) = (&self.grid.layers, &self.velocity[column]);
+        Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
+    }
+
+    /// The mean velocity over the speed of long waves.
+    #[inline(always)]
+    pub fn froude(&self, column: usize) -> Point {
+        self.mean_velocity(column) / (GRAVITY * self.grid.shape.columns[column].depth).sqrt()
+    }
+}

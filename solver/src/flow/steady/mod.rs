@@ -1,0 +1,5 @@
+//! Leads the iteration to a steady flow.
+
+pub(crate) mod averaging;
+pub(crate) mod convergence;
+pub(crate) mod snapshot;

@@ -1,0 +1,36 @@
+//! A flow put by in single precision and without its grid, to go back to.
+
+use crate::field::run_jobs;
+use crate::flow::{Flow, Problem};
+
+#[derive(Debug, Default)]
+pub struct Snapshot {
+    /// By plan column.
+    levels: Vec<Option<f64>>,
+    unknowns: [Vec<f32>; 6],
+}
+
+impl Snapshot {
+    pub fn take(&mut self, flow: &mut Flow) {
+        let level = |wet: &Option<usize>| wet.map(|wet| flow.grid.shape.columns[wet].level);
+        self.levels.clear();
+        self.levels.extend(flow.grid.wet.iter().map(level));
+        let copies = run_jobs(self.unknowns.iter_mut().zip(flow.unknowns()), |_, (kept, part)| {
+            kept.clear();
+            if kept.capacity() == 0 {
+                kept.reserve(part.values.len() * 9 / 8);
+            }
+            kept.extend(part.values.iter().map(|&value| value as f32));
+        });
+        copies.for_each(drop);
+    }
+
+    pub fn restored(&self, problem: &Problem) -> Flow {
+        let mut flow = Flow::at_rest(problem, &self.levels);
+        for (part, kept) in flow.unknowns().into_iter().zip(&self.unknowns) {
+            part.values.iter_mut().zip(kept).for_each(|(value, &kept)| *value = kept.into());
+        }
+        flow.fluxes.close_columns(&flow.grid);
+        flow
+    }
+}

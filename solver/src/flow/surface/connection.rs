@@ -1,0 +1,144 @@
+//! Which water hangs together.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use polyriver_plan::Across;
+
+use crate::GRAVITY;
+use crate::flow::Problem;
+use crate::grid::crest;
+
+/// For each plan column, whether a wet path leads to an opening that `counts` accepts.
+fn reaches(
+    problem: &Problem,
+    levels: &[Option<f64>],
+    counts: impl Fn(Across) -> bool,
+) -> Vec<bool> {
+    fn root(parents: &mut [usize], mut column: usize) -> usize {
+        while parents[column] != column {
+            parents[column] = parents[parents[column]];
+            column = parents[column];
+        }
+        column
+    }
+    let plan = &problem.plan;
+    let mut parents: Vec<usize> = (0..levels.len()).collect();
+    let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
+    for (index, edge) in plan.edges().iter().enumerate() {
+        if let Across::Column(other) = edge.across
+            && let (Some(own), Some(beyond)) = (levels[edge.column], levels[other])
+            && crest(plan, index).is_none_or(|crest| own.max(beyond) + problem.datum > crest)
+        {
+            let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    let mut is_open = vec![false; levels.len()];
+    for edge in wet_edges().filter(|edge| counts(edge.across)) {
+        is_open[root(&mut parents, edge.column)] = true;
+    }
+    let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
+    // The news passes one border between ranks at a time.
+    loop {
+        let mut has_spread = false;
+        for (column, opens) in problem.part.columns.ask(|own| u8::from(is_open[roots[own]])) {
+            has_spread |= opens > 0 && !std::mem::replace(&mut is_open[roots[column]], true);
+        }
+        if !problem.communicator().any(has_spread) {
+            return roots.into_iter().map(|root| is_open[root]).collect();
+        }
+    }
+}
+
+/// Dries all water that has no wet path to an inflow or outflow.
+pub fn drain_cut_off(problem: &Problem, levels: &mut [Option<f64>]) {
+    let is_fed =
+        reaches(problem, levels, |across| matches!(across, Across::Inflow(_) | Across::Outflow(_)));
+    levels.iter_mut().zip(is_fed).for_each(|(level, is_fed)| *level = level.filter(|_| is_fed));
+}
+
+/// Dries all water that has no wet path to an outflow.
+pub fn drain_ponds(problem: &Problem, levels: &mut [Option<f64>]) {
+    let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));
+    levels.iter_mut().zip(drains).for_each(|(level, drains)| *level = level.filter(|_| drains));
+}
+
+/// The first inflow that brings water but has no wet path to an outflow.
+pub fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usize> {
+    let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));
+    let is_drained = |number: usize| {
+        problem
+            .plan
+            .edges()
+            .iter()
+            .any(|edge| edge.across == Across::Inflow(number) && drains[edge.column])
+    };
+    (0..problem.inflows.len())
+        .find(|&number| problem.inflows[number].discharge > 0.0 && !is_drained(number))
+}
+
+/// Floods the lowest way from an inflow to an outflow, and the land beside it, a critical depth
+/// above its sills. The solver then finds the stream's true width.
+pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
+    let plan = &problem.plan;
+    let bed = |column: usize| plan.bed()[column] - problem.datum;
+    let mut neighbours = vec![Vec::new(); levels.len()];
+    let (mut queue, mut width) = (BinaryHeap::new(), 0.0);
+    // Heights sort as integers: millimetres are fine enough, and the count of steps breaks ties.
+    let key = |sill: f64, steps: usize| Reverse(((1e3 * sill) as i64, steps));
+    let mut sills: Vec<Option<(f64, Option<usize>)>> = vec![None; levels.len()];
+    for (index, edge) in plan.edges().iter().enumerate() {
+        match edge.across {
+            Across::Column(other) => {
+                let crest = crest(plan, index).map_or(f64::MIN, |crest| crest - problem.datum);
+                neighbours[edge.column].push((other, crest));
+                neighbours[other].push((edge.column, crest));
+            }
+            Across::Outflow(_) => {
+                sills[edge.column] = Some((bed(edge.column), None));
+                queue.push((key(bed(edge.column), 0), edge.column));
+            }
+            Across::Inflow(number) if number == inflow => width += plan.length(edge),
+            _ => {}
+        }
+    }
+    while let Some((Reverse((_, steps)), column)) = queue.pop() {
+        let own = sills[column].map_or(f64::MIN, |sill| sill.0);
+        for &(other, crest) in &neighbours[column] {
+            let sill = own.max(bed(other)).max(crest);
+            // A column first reached over a crest may yet be reached round it.
+            if sills[other].is_none_or(|known| sill < known.0 - 1e-3) {
+                sills[other] = Some((sill, Some(column)));
+                queue.push((key(sill, steps + 1), other));
+            }
+        }
+    }
+    let depth = 1.5 * ((problem.inflows[inflow].discharge / width).powi(2) / GRAVITY).cbrt();
+    let entries = plan
+        .edges()
+        .iter()
+        .filter(|edge| edge.across == Across::Inflow(inflow))
+        .map(|edge| edge.column);
+    let mut next = entries.min_by(|&a, &b| bed(a).total_cmp(&bed(b)));
+    while let Some((column, (sill, onward))) =
+        next.and_then(|column| Some((column, sills[column]?)))
+    {
+        // Sideways only, over land no lower than the way itself, and over no crest.
+        let (level, mut spread) = (sill + depth, vec![column]);
+        while let Some(own) = spread.pop() {
+            if levels[own].is_none_or(|known| known < level - 0.5 * depth)
+                && bed(own) < level - 0.2 * depth
+            {
+                levels[own] = Some(level);
+                let near = |&&(other, crest): &&(usize, f64)| {
+                    crest == f64::MIN
+                        && (plan.seeds()[other] - plan.seeds()[column]).length() < width
+                        && bed(other) >= bed(column)
+                };
+                spread.extend(neighbours[own].iter().filter(near).map(|way| way.0));
+            }
+        }
+        next = onward;
+    }
+}

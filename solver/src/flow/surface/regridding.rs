@@ -1,0 +1,82 @@
+//! Carries the flow over to another set of wet columns.
+
+use crate::GRAVITY;
+use crate::flow::{Flow, Problem};
+use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+
+/// For each column, face and border of the new grid, its number in the old one.
+pub struct Origins {
+    columns: Vec<Option<usize>>,
+    faces: Vec<Option<usize>>,
+    boundary_faces: Vec<Option<usize>>,
+}
+
+impl Origins {
+    /// Rebuilds the grid for these levels.
+    fn of_rebuilding(grid: &mut Grid, problem: &Problem, levels: &[Option<f64>]) -> Self {
+        let (old, wet) = (&*grid, grid.wet.clone());
+        let mut by_edge = vec![None; problem.plan.edges().len()];
+        old.faces.iter().enumerate().for_each(|(index, face)| by_edge[face.plan] = Some(index));
+        // Nothing passes a wall, and one at a crest shares its edge with a face.
+        let is_open = |boundary: &BoundaryFace| boundary.kind != BoundaryKind::Wall;
+        for (index, boundary) in
+            old.boundary_faces.iter().enumerate().filter(|(_, boundary)| is_open(boundary))
+        {
+            by_edge[boundary.plan] = Some(index);
+        }
+        grid.rebuild(&problem.plan, problem.datum, levels);
+        let new = &*grid;
+        let of_boundary =
+            |boundary: &BoundaryFace| by_edge[boundary.plan].filter(|_| is_open(boundary));
+        Self {
+            columns: new.columns.iter().map(|column| wet[column.plan]).collect(),
+            faces: new.faces.iter().map(|face| by_edge[face.plan]).collect(),
+            boundary_faces: new.boundary_faces.iter().map(of_boundary).collect(),
+        }
+    }
+
+    /// In the order of [`Flow::unknowns`].
+    pub fn of_unknowns(&self) -> [&[Option<usize>]; 6] {
+        let Self { columns, faces, boundary_faces } = self;
+        [columns, columns, faces, boundary_faces, columns, columns]
+    }
+}
+
+impl Flow {
+    /// A column that is newly wet copies the wet one that `donor` names for its plan number, slowed
+    /// to suit its depth. The fields move one by one, so that no second flow is ever held.
+    pub(crate) fn regrid(
+        &mut self,
+        problem: &Problem,
+        levels: &[Option<f64>],
+        donor: impl Fn(usize) -> Option<usize>,
+    ) -> Origins {
+        let depths: Vec<f64> = self.grid.shape.columns.iter().map(|shape| shape.depth).collect();
+        let origins = Origins::of_rebuilding(&mut self.grid, problem, levels);
+        let (mut sources, mut newly_wet) = (origins.columns.clone(), Vec::new());
+        for (column, source) in sources.iter_mut().enumerate().filter(|own| own.1.is_none()) {
+            *source = donor(self.grid.columns[column].plan);
+            newly_wet.extend(source.map(|source| (column, depths[source])));
+        }
+        self.velocity.pick(&sources);
+        self.pressure.pick(&sources);
+        self.turbulence.k.pick(&sources);
+        self.turbulence.epsilon.pick(&sources);
+        self.fluxes.faces.pick(&origins.faces);
+        self.fluxes.boundary_faces.pick(&origins.boundary_faces);
+        self.fluxes.tops.pick(&origins.columns);
+        for (column, donor_depth) in newly_wet {
+            let shape = &self.grid.shape.columns[column];
+            let slower = (shape.depth / donor_depth).min(1.0).sqrt();
+            self.pressure[column].fill((GRAVITY * shape.level).into());
+            for (p, _) in self.grid.packs() {
+                let (k, epsilon) =
+                    (self.turbulence.k.at(column, p), self.turbulence.epsilon.at(column, p));
+                self.velocity[column][p] = self.velocity.at(column, p) * slower;
+                self.turbulence.set(column, p, (k * slower * slower, epsilon * slower));
+            }
+        }
+        self.exchange_halo();
+        origins
+    }
+}

@@ -1,0 +1,199 @@
+//! The layered grid: a graph of wet columns, each cut into the same shares of its depth.
+//!
+//! There is no list of 3D faces. One edge of the plan serves a whole stack of side faces, and the
+//! interfaces between layers follow from the column.
+
+mod layers;
+mod shape;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod topology;
+mod volume_balance;
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use polyriver_plan::{PlanMesh, Point};
+
+use crate::field::{Field, Slot, add_up};
+use crate::parallel::{Communicator, Halo, Part};
+pub use layers::Height;
+pub(crate) use layers::LayerPack;
+pub use layers::Layers;
+pub(crate) use shape::Shape;
+pub use topology::{BoundaryFace, BoundaryKind, Shore, crest};
+pub(crate) use topology::{Column, Face, Side, Topology};
+pub(crate) use volume_balance::VolumeBalance;
+
+#[derive(Debug, Clone)]
+pub struct Grid {
+    topology: Topology,
+    pub layers: Layers,
+    pub shape: Shape,
+    /// See [`Topology::block_length`].
+    pub block: usize,
+    /// See [`Topology::longest_jump`].
+    pub jump: usize,
+    /// What this rank owns of the plan, of the wet columns and of the faces.
+    pub part: Arc<Part>,
+    pub halo: Halo,
+    pub face_halo: Halo,
+}
+
+impl Grid {
+    /// The grid of those plan columns that have a level. Levels are above `datum` and their beds.
+    pub fn new(
+        (plan, part): (&PlanMesh, Arc<Part>),
+        layers: Layers,
+        datum: f64,
+        levels: &[Option<f64>],
+    ) -> Self {
+        let (topology, shape, halo, face_halo) = Default::default();
+        let mut grid = Self { topology, layers, shape, block: 0, jump: 0, part, halo, face_halo };
+        grid.rebuild(plan, datum, levels);
+        grid
+    }
+
+    /// Becomes such a grid, in place.
+    pub fn rebuild(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
+        self.reconnect(plan, datum, levels);
+        self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
+    }
+
+    /// The same, but its shape is meaningless until its levels are set.
+    pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
+        self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
+        (self.block, self.jump) =
+            (self.block_length(self.part.communicator().is_serial()), self.longest_jump());
+        let (Topology { columns, faces, wet, .. }, Part { columns: of_plan, edges, .. }) =
+            (&self.topology, &*self.part);
+        let [first, end] = [of_plan.owned().start, of_plan.owned().end]
+            .map(|bound| columns.partition_point(|own| own.plan < bound));
+        self.halo = of_plan.renumbered(first..end, columns.len(), |column| wet[column]);
+        let [first, end] =
+            [first, end].map(|bound| faces.partition_point(|own| own.columns[0] < bound));
+        let face = |edge: usize| faces.binary_search_by_key(&edge, |own| own.plan).ok();
+        self.face_halo = edges.renumbered(first..end, faces.len(), face);
+    }
+
+    pub fn communicator(&self) -> Communicator {
+        self.halo.communicator
+    }
+
+    /// Whether no rank has a wet column.
+    pub fn is_dry(&self) -> bool {
+        self.halo.total() == 0
+    }
+
+    /// Gives the columns their levels and depths, and leaves the rest of the shape as it is.
+    pub fn set_depths(&mut self, levels: &[f64]) {
+        self.shape.columns.resize(levels.len(), Default::default());
+        for ((shape, column), &level) in
+            self.shape.columns.iter_mut().zip(&self.topology.columns).zip(levels)
+        {
+            (shape.level, shape.depth) = (level, level - column.bed);
+        }
+    }
+
+    /// Moves the surface of every wet column. `froude` is each one's velocity over the speed of
+    /// waves, or empty for slow flow.
+    pub fn set_levels(&mut self, levels: &[f64], froude: &[Point]) {
+        self.shape.update(&self.topology, levels, froude);
+    }
+
+    pub fn column_field<T: Copy + Default + Send + Sync>(&self) -> Field<T> {
+        Field::new(self.columns.len(), self.layers.packs.len())
+    }
+
+    pub fn face_field<T: Copy + Default + Send + Sync>(&self) -> Field<T> {
+        Field::new(self.faces.len(), self.layers.packs.len())
+    }
+
+    pub fn boundary_field<T: Copy + Default + Send + Sync>(&self) -> Field<T> {
+        Field::new(self.boundary_faces.len(), self.layers.packs.len())
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, stack: usize, pack: usize) -> Slot {
+        Slot(stack * self.layers.packs.len() + pack)
+    }
+
+    /// A column's neighbours, each with the weight of the step to it in the gradient along a layer.
+    #[inline(always)]
+    pub fn stencil(&self, column: usize) -> impl Iterator<Item = (Side, Point)> + Clone {
+        let weights = &self.shape.weights[self.first_side(column)..self.first_side(column + 1)];
+        self.sides(column).zip(weights.iter().copied())
+    }
+
+    /// Each pack of layers with its number.
+    #[inline(always)]
+    pub fn packs(&self) -> impl Iterator<Item = (usize, &LayerPack)> {
+        self.layers.packs.iter().enumerate()
+    }
+
+    /// The wet area of a border's whole stack.
+    #[inline(always)]
+    pub fn boundary_area(&self, boundary: usize) -> f64 {
+        self.shape.boundary_faces[boundary].depth * self.boundary_faces[boundary].length
+    }
+
+    /// The borders of this rank's own columns with their numbers.
+    pub fn owned_boundary_faces(&self) -> impl Iterator<Item = (usize, &BoundaryFace)> + Clone {
+        self.boundary_faces
+            .iter()
+            .enumerate()
+            .filter(|(_, boundary)| self.halo.owns(boundary.column))
+    }
+
+    /// Those of them on one inflow or outflow.
+    pub fn owned_opening(
+        &self,
+        kind: BoundaryKind,
+    ) -> impl Iterator<Item = (usize, &BoundaryFace)> + Clone {
+        self.owned_boundary_faces().filter(move |(_, boundary)| boundary.kind == kind)
+    }
+
+    /// The sums over a whole inflow or outflow of a function of its borders.
+    pub fn opening_sums<const N: usize>(
+        &self,
+        kind: BoundaryKind,
+        values: &dyn Fn(usize, &BoundaryFace) -> [f64; N],
+    ) -> [f64; N] {
+        let parts = self.owned_opening(kind).map(|(index, boundary)| values(index, boundary));
+        self.communicator().sums(parts.fold([0.0; N], add_up))
+    }
+
+    /// The mean of one over its wet area.
+    pub fn opening_mean(
+        &self,
+        kind: BoundaryKind,
+        value: &dyn Fn(usize, &BoundaryFace) -> f64,
+    ) -> f64 {
+        let [sum, area] = self.opening_sums(kind, &|index, boundary| {
+            [self.boundary_area(index) * value(index, boundary), self.boundary_area(index)]
+        });
+        sum / area
+    }
+
+    /// The mean level on it, above the datum. NaN if it is dry.
+    pub fn opening_level(&self, kind: BoundaryKind) -> f64 {
+        self.opening_mean(kind, &|index, _| self.shape.boundary_faces[index].level)
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.halo.sum(|column| self.shape.columns[column].volume)
+    }
+
+    pub fn mean_depth(&self) -> f64 {
+        self.volume() / self.halo.sum(|column| self.columns[column].area)
+    }
+}
+
+impl Deref for Grid {
+    type Target = Topology;
+    #[inline(always)]
+    fn deref(&self) -> &Topology {
+        &self.topology
+    }
+}

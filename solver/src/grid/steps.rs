@@ -1,0 +1,56 @@
+//! The slope of a surface that steps, as it does in a bore or a jump.
+//!
+//! A jump stands in the right place only if the force g h ∇η that two columns feel across their face
+//! adds up to the difference of their thrusts g h²/2. The plain gradient misses that by a share of
+//! the step. So here each neighbour counts with the depth that the face would have without the step,
+//! and pushes with half the step added. Over a flat bed that is exact, and under a smooth surface it
+//! is the plain gradient.
+
+use polyriver_plan::Point;
+
+use super::shape::{guarded_inverse, lean, times};
+use super::{BoundaryKind, Grid};
+
+/// From this step over the depth on it begins to count, and at twice that it counts in full.
+const SLIGHT: f64 = 0.01;
+/// A film is pushed by no more than so many times its own thrust.
+const MOST_PUSH: f64 = 4.0;
+
+impl Grid {
+    /// What a column's plain gradient of the level lacks.
+    pub fn slope_in_steps(&self, column: usize) -> Point {
+        let own = &self.shape.columns[column];
+        // The part of the difference in depth that the surface accounts for.
+        let step = |neighbour: usize| {
+            let other = &self.shape.columns[neighbour];
+            let deeper = other.depth - own.depth;
+            (other.level - own.level).max(deeper.min(0.0)).min(deeper.max(0.0))
+        };
+        let largest =
+            self.sides(column).fold(0.0, |most, side| step(side.neighbour).abs().max(most));
+        let share = (largest * own.inverse_depth / SLIGHT - 1.0).min(1.0);
+        let is_outflow = |kind: BoundaryKind| matches!(kind, BoundaryKind::Outflow(_));
+        if share <= 0.0
+            || self.boundary_faces_of(column).any(|boundary| is_outflow(boundary.1.kind))
+        {
+            return Point::default();
+        }
+        let (mut moments, mut push, mut plain) = ([0.0; 3], Point::default(), Point::default());
+        for (side, weight) in self.stencil(column) {
+            let (face, other) = (&self.faces[side.face], &self.shape.columns[side.neighbour]);
+            if face.crest.is_some() {
+                continue;
+            }
+            let (step, rise) = (step(side.neighbour), other.level - own.level);
+            let depth = lean(own.depth, other.depth - step).1;
+            let (span, size) = (face.span * side.outward, face.length * face.inverse_distance);
+            let pull = span * (depth * size);
+            moments[0] += pull.x * span.x;
+            moments[1] += pull.x * span.y;
+            moments[2] += pull.y * span.y;
+            push += span * ((depth + step / 2.0).clamp(0.0, MOST_PUSH * depth) * size * rise);
+            plain += weight * rise;
+        }
+        (times(guarded_inverse(moments), push) - plain) * share
+    }
+}

@@ -1,0 +1,311 @@
+//! The wet columns and what joins them. Dry columns do not appear, and so cost nothing.
+
+use std::ops::Range;
+
+use polyriver_plan::{Across, Edge, PlanMesh, Point};
+
+#[derive(Debug, Clone)]
+pub struct Column {
+    /// Its number in the plan mesh.
+    pub plan: usize,
+    pub area: f64,
+    /// Above the datum.
+    pub bed: f64,
+    /// The sum of outward normal times length over its edges to dry land.
+    pub shore: Point,
+}
+
+/// The stack of vertical faces between two columns.
+#[derive(Debug, Clone)]
+pub struct Face {
+    /// Its edge in the plan mesh.
+    pub plan: usize,
+    /// The normal points from the first to the second, which has the higher number.
+    pub columns: [usize; 2],
+    pub normal: Point,
+    pub length: f64,
+    /// From the first seed to the second.
+    pub span: Point,
+    /// One over the span's part along the normal.
+    pub inverse_distance: f64,
+    /// From half-way between the seeds to the middle of the edge.
+    pub skew: Point,
+    /// Above the datum. Each column then also has a wall on this edge.
+    pub crest: Option<f64>,
+    /// Whether the span misses the middle of the edge, or is not along the normal.
+    pub is_skewed: bool,
+}
+
+/// A face as one of its columns sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Side {
+    pub face: usize,
+    pub neighbour: usize,
+    /// Which of the face's two columns is looking.
+    pub end: usize,
+    /// +1 where the face's normal points outward, else -1.
+    pub outward: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BoundaryKind {
+    Wall,
+    Inflow(usize),
+    Outflow(usize),
+}
+
+/// The stack of vertical faces of a column on the outline, or at a crest.
+#[derive(Debug, Clone)]
+pub struct BoundaryFace {
+    /// Its edge in the plan mesh.
+    pub plan: usize,
+    pub kind: BoundaryKind,
+    pub column: usize,
+    /// Outward.
+    pub normal: Point,
+    pub length: f64,
+    /// From the seed to the middle of the edge.
+    pub reach: Point,
+    /// From the seed to the edge's line.
+    pub distance: f64,
+    /// Where a wall ends, above the datum. On the outline it never does.
+    pub top: f64,
+}
+
+/// An edge between water and dry land.
+#[derive(Debug, Clone, Copy)]
+pub struct Shore {
+    pub wet: usize,
+    /// Its number in the plan mesh.
+    pub land: usize,
+    /// The height over which the water would have to flow, above the datum.
+    pub sill: f64,
+}
+
+/// The height of the crest on an edge, if it stands out of the bed. A line at the top of a step
+/// counts, as the low side meets it as a wall.
+pub fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
+    let (height, Edge { column, across, .. }) = (plan.crest(edge)?, plan.edges()[edge]);
+    let Across::Column(other) = across else { return None };
+    let [a, b] = [column, other].map(|column| plan.bed()[column]);
+    (height > a.max(b) - 0.2 * (a - b).abs() + 1e-6).then_some(height.max(a).max(b))
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Topology {
+    /// Numbered downstream, as in the plan.
+    pub columns: Vec<Column>,
+    /// In the order of the plan's edges, and so of their first columns.
+    pub faces: Vec<Face>,
+    pub boundary_faces: Vec<BoundaryFace>,
+    pub shore: Vec<Shore>,
+    pub has_crests: bool,
+    /// For each plan column, its number here.
+    pub wet: Vec<Option<usize>>,
+    /// By column, and one more: where its entries start.
+    starts: Vec<Starts>,
+    /// A face and the column beyond it.
+    sides: Vec<[u32; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Starts {
+    /// In `sides`: all of a column's, and those that lead downstream.
+    sides: u32,
+    downstream: u32,
+    faces: u32,
+    boundary_faces: u32,
+}
+
+impl Topology {
+    /// Of the plan columns that have a level. It takes over the memory of `old`.
+    pub fn new(old: Self, plan: &PlanMesh, levels: &[Option<f64>], datum: f64) -> Self {
+        let mut grid = old;
+        grid.columns.clear();
+        grid.faces.clear();
+        grid.boundary_faces.clear();
+        grid.shore.clear();
+        grid.wet.clear();
+        grid.faces.reserve(plan.edges().len());
+        for (index, is_wet) in levels.iter().map(Option::is_some).enumerate() {
+            grid.wet.push(is_wet.then_some(grid.columns.len()));
+            if is_wet {
+                let bed = plan.bed()[index] - datum;
+                grid.columns.push(Column { plan: index, area: 0.0, bed, shore: Point::default() });
+            }
+        }
+        for index in 0..plan.edges().len() {
+            grid.add_edge(plan, index, datum);
+        }
+        grid.boundary_faces.sort_by_key(|boundary| boundary.column);
+        grid.has_crests = grid.faces.iter().any(|face| face.crest.is_some());
+        grid.link();
+        grid
+    }
+
+    fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
+        let edge = plan.edges()[index];
+        let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
+        let (own, other) = (self.wet[edge.column], beyond.and_then(|other| self.wet[other]));
+        if own.is_none() && other.is_none() {
+            return;
+        }
+        let seed = plan.seeds()[edge.column];
+        let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
+        let (outward, reach, length) =
+            ((from - to).left(), (from + to) / 2.0, (to - from).length());
+        let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
+        if let Some(own) = own {
+            self.columns[own].area += outward.dot(reach) / 2.0;
+        }
+        if let Some(other) = other {
+            self.columns[other].area += outward.dot(span - reach) / 2.0;
+        }
+        let normal = outward / length;
+        let crest = crest(plan, index).map(|height| height - datum);
+        // Cells that wrap round a corner of the outline have edges that their seed does not face.
+        let distance = |offset: Point, normal: Point| offset.dot(normal).max(0.3 * offset.length());
+        let boundary = |column: usize, normal: Point, reach: Point| BoundaryFace {
+            plan: index,
+            kind: match edge.across {
+                Across::Inflow(inflow) => BoundaryKind::Inflow(inflow),
+                Across::Outflow(outflow) => BoundaryKind::Outflow(outflow),
+                _ => BoundaryKind::Wall,
+            },
+            column,
+            normal,
+            length,
+            reach,
+            distance: distance(reach, normal),
+            top: crest.unwrap_or(f64::INFINITY),
+        };
+        if crest.is_some() || beyond.is_none() {
+            self.boundary_faces.extend(own.map(|own| boundary(own, normal, reach)));
+            self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
+        }
+        let (wet, land, outward) = match (own, other, beyond) {
+            (Some(own), Some(other), _) => {
+                let (inverse_distance, skew) = (distance(span, normal).recip(), reach - span / 2.0);
+                let columns = [own, other];
+                let aside = normal / inverse_distance - span;
+                let is_skewed = skew.dot(skew) + aside.dot(aside) > 1e-18 * span.dot(span);
+                return self.faces.push(Face {
+                    plan: index,
+                    columns,
+                    normal,
+                    length,
+                    span,
+                    inverse_distance,
+                    skew,
+                    crest,
+                    is_skewed,
+                });
+            }
+            (Some(wet), None, Some(land)) => (wet, land, outward),
+            (None, Some(wet), _) => (wet, edge.column, -outward),
+            _ => return,
+        };
+        self.shore.push(Shore { wet, land, sill: crest.unwrap_or(plan.bed()[land] - datum) });
+        if crest.is_none() {
+            self.columns[wet].shore += outward;
+        }
+    }
+
+    /// Gives each column its sides, upstream ones first, and its borders.
+    fn link(&mut self) {
+        let mut counts = vec![Starts::default(); self.columns.len() + 1];
+        for face in &self.faces {
+            counts[face.columns[0]].faces += 1;
+            counts[face.columns[1]].sides += 1;
+        }
+        self.boundary_faces.iter().for_each(|boundary| counts[boundary.column].boundary_faces += 1);
+        let mut next = Starts::default();
+        for count in &mut counts {
+            let own = Starts { downstream: next.sides + count.sides, ..next };
+            next.sides = own.downstream + count.faces;
+            next.faces += count.faces;
+            next.boundary_faces += count.boundary_faces;
+            *count = own;
+        }
+        self.starts.clone_from(&counts);
+        self.sides.resize(2 * self.faces.len(), [0; 2]);
+        for (index, &Face { columns: [first, second], .. }) in self.faces.iter().enumerate() {
+            self.sides[counts[first].downstream as usize] = [index as u32, second as u32];
+            self.sides[counts[second].sides as usize] = [index as u32, first as u32];
+            counts[first].downstream += 1;
+            counts[second].sides += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn sides_between(
+        &self,
+        column: usize,
+        from: u32,
+        to: u32,
+    ) -> impl Iterator<Item = Side> + Clone {
+        self.sides[from as usize..to as usize].iter().map(move |&[face, neighbour]| {
+            let (face, neighbour) = (face as usize, neighbour as usize);
+            let end = usize::from(neighbour < column);
+            Side { face, neighbour, end, outward: [1.0, -1.0][end] }
+        })
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
+        self.sides_between(column, self.starts[column].sides, self.starts[column + 1].sides)
+    }
+
+    /// The sides towards columns with lower numbers.
+    #[inline(always)]
+    pub fn upstream(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
+        let own = &self.starts[column];
+        self.sides_between(column, own.sides, own.downstream)
+    }
+
+    /// How many sides the columns before this one have.
+    #[inline(always)]
+    pub fn first_side(&self, column: usize) -> usize {
+        self.starts[column].sides as usize
+    }
+
+    /// The faces of which this is the first column.
+    #[inline(always)]
+    pub fn onward_faces(&self, column: usize) -> Range<usize> {
+        self.starts[column].faces as usize..self.starts[column + 1].faces as usize
+    }
+
+    /// A column's borders with their numbers.
+    #[inline(always)]
+    pub fn boundary_faces_of(&self, column: usize) -> impl Iterator<Item = (usize, &BoundaryFace)> {
+        let range = self.starts[column].boundary_faces as usize
+            ..self.starts[column + 1].boundary_faces as usize;
+        range.map(|index| (index, &self.boundary_faces[index]))
+    }
+
+    /// The borders of one inflow or outflow with their numbers.
+    pub fn opening(
+        &self,
+        kind: BoundaryKind,
+    ) -> impl Iterator<Item = (usize, &BoundaryFace)> + Clone {
+        self.boundary_faces.iter().enumerate().filter(move |(_, boundary)| boundary.kind == kind)
+    }
+
+    /// The largest difference between the numbers of two neighbours.
+    pub fn longest_jump(&self) -> usize {
+        self.faces.iter().map(|face| face.columns[1] - face.columns[0]).max().unwrap_or(0)
+    }
+
+    /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any
+    /// number of threads gives the same bits, and is many cells long, so that a sweep carries
+    /// news well down the river.
+    pub fn block_length(&self, is_whole: bool) -> usize {
+        const CELLS_ALONG: usize = 24;
+        let jumps: usize = self.faces.iter().map(|face| face.columns[1] - face.columns[0]).sum();
+        let across = (2 * jumps / self.faces.len().max(1)).max(8);
+        let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1);
+        // A rank's short stretch is a block of the whole already.
+        let blocks = if is_whole || blocks > 1 { blocks.next_multiple_of(2) } else { 1 };
+        self.columns.len().div_ceil(blocks).max(1)
+    }
+}

@@ -1,0 +1,89 @@
+//! The books of the water, or of the bed. A column's depth changes only by the volumes that pass its
+//! edges, so none is lost or made, however far an iteration has come.
+
+use polyriver_plan::{Across, PlanMesh};
+
+use crate::parallel::Part;
+
+/// So many passes count on what a column receives. After them it may give only what it has.
+const TRUSTING: usize = 20;
+
+pub struct VolumeBalance<'a> {
+    plan: &'a PlanMesh,
+    part: &'a Part,
+    /// By plan column.
+    pub areas: Vec<f64>,
+}
+
+impl<'a> VolumeBalance<'a> {
+    pub fn new(plan: &'a PlanMesh, part: &'a Part) -> Self {
+        Self {
+            plan,
+            part,
+            areas: (0..plan.seeds().len()).map(|column| plan.area(column)).collect(),
+        }
+    }
+
+    pub fn volume(&self, depths: &[f64]) -> f64 {
+        self.part.columns.sum(|column| depths[column] * self.areas[column])
+    }
+
+    /// The column that gives a volume that passes an edge, and the one that gets it.
+    #[inline(always)]
+    fn parties(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
+        let edge = &self.plan.edges()[edge];
+        let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
+        if volume > 0.0 { [Some(edge.column), beyond] } else { [beyond, Some(edge.column)] }
+    }
+
+    /// By how much the columns rise if `passing` passes the edges, whatever they have to give.
+    pub fn gains(&self, passing: &[f64]) -> Vec<f64> {
+        let sums = self.sums(passing);
+        sums.iter().zip(&self.areas).map(|([gives, gets], area)| (gets - gives) / area).collect()
+    }
+
+    /// What each column gives and gets.
+    fn sums(&self, passing: &[f64]) -> Vec<[f64; 2]> {
+        let mut sums = vec![[0.0; 2]; self.areas.len()];
+        for (edge, &volume) in passing.iter().enumerate().filter(|own| *own.1 != 0.0) {
+            for (which, column) in self.parties(edge, volume).into_iter().enumerate() {
+                column.into_iter().for_each(|column| sums[column][which] += volume.abs());
+            }
+        }
+        sums
+    }
+
+    /// The depths after `passing` has passed the edges. Where a column would give more than there
+    /// is, all that it gives is cut down alike.
+    pub fn depths_after(&self, depths: &[f64], mut passing: &mut [f64]) -> Vec<f64> {
+        for pass in 0.. {
+            self.part.edges.exchange(&mut [&mut passing]);
+            let sums = self.sums(passing);
+            let has = |column: usize| depths[column] * self.areas[column];
+            let is_short =
+                |column: usize| sums[column][0] > (1.0 + 1e-12) * (has(column) + sums[column][1]);
+            if !self.part.columns.any(is_short) {
+                let changed =
+                    |column: usize| (sums[column][1] - sums[column][0]) / self.areas[column];
+                let mut new: Vec<f64> =
+                    (0..depths.len()).map(|own| (depths[own] + changed(own)).max(0.0)).collect();
+                self.part.columns.exchange(&mut [&mut new]);
+                return new;
+            }
+            for (edge, volume) in passing.iter_mut().enumerate().filter(|own| *own.1 != 0.0) {
+                if let Some(giver) = self.parties(edge, *volume)[0].filter(|&own| is_short(own)) {
+                    let [gives, gets] = sums[giver];
+                    *volume *= (has(giver) + if pass < TRUSTING { gets } else { 0.0 }) / gives;
+                }
+            }
+        }
+        unreachable!("a column that gives only what it has is never short again")
+    }
+
+    /// The sum of what passes those edges of the outline that `counts` accepts, outward.
+    pub fn leaving(&self, passing: &[f64], counts: impl Fn(Across) -> bool) -> f64 {
+        self.part
+            .edges
+            .sum(|edge| if counts(self.plan.edges()[edge].across) { passing[edge] } else { 0.0 })
+    }
+}

@@ -1,0 +1,274 @@
+//! The steady transport of a quantity φ by the flow, integrated over each cell:
+//!
+//! ```text
+//! residual = −Σ flux (φ_face − φ) + Σ Γ area ∂φ/∂n + sources
+//! ```
+//!
+//! Subtracting the cell's own φ changes nothing once the fluxes balance, and keeps φ bounded
+//! until they do. The matrix holds upwind convection and the diffusion between cell centres.
+//! The second-order parts are deferred to the residual: the limited slope of the upwind cell,
+//! and the corrections for sloping layers and skewed faces.
+//!
+//! Nothing passes the bed, the surface or a wall here; their stresses are sources.
+
+use std::ops::Range;
+
+use super::Fluxes;
+use super::scheme::{FirstOrder, Scheme, SecondOrder};
+use super::second_order::{Crossing, limiter};
+use crate::field::{
+    Field, Items, Lanes, Quantity, above, add_up, below, run_jobs, shifted, vectorised,
+};
+use crate::grid::{BoundaryKind, Grid, LayerPack};
+use crate::linear::{Block, ColumnSystem, Row};
+
+pub struct Transport<'a, T> {
+    pub grid: &'a Grid,
+    pub fluxes: &'a Fluxes,
+    pub value: &'a Field<T>,
+    /// The value on each inflow border.
+    pub inflow: &'a Field<T>,
+    /// The diffusivity Γ is `molecular + eddy_share * eddy_viscosity`.
+    pub molecular: f64,
+    pub eddy_share: f64,
+    pub eddy_viscosity: &'a Field,
+}
+
+/// What a side face gives the residual of its first column and takes from that of its second, and
+/// how strongly each feels the other.
+struct Passing<T> {
+    gain: T,
+    loss: T,
+    backward: Lanes,
+    forward: Lanes,
+}
+
+/// The residual and the diagonal that side faces have given to columns not yet reached. Each face
+/// is thus worked out once, and what it gives never leaves the cache.
+struct Pending<T> {
+    sums: Vec<(T, Lanes)>,
+    packs: usize,
+    /// The columns take turns in so many places, a power of two.
+    places: usize,
+}
+
+impl<T: Quantity> Pending<T> {
+    fn new(grid: &Grid) -> Self {
+        let (packs, places) =
+            (grid.layers.packs.len(), (grid.jump + 1).min(grid.block).next_power_of_two());
+        Self { sums: vec![Default::default(); (places + 1) * packs], packs, places }
+    }
+
+    /// Where a column's sums begin. Those of other blocks share a spare place that nothing reads.
+    #[inline(always)]
+    fn place(&self, column: usize, block: &Range<usize>) -> usize {
+        self.packs * if block.contains(&column) { column & (self.places - 1) } else { self.places }
+    }
+
+    #[inline(always)]
+    fn of(&mut self, column: usize, p: usize) -> &mut (T, Lanes) {
+        &mut self.sums[(column & (self.places - 1)) * self.packs + p]
+    }
+}
+
+impl<'a, T: Quantity> Transport<'a, T> {
+    /// Builds and factorises the system. `sources` completes each column's rows and may write to its
+    /// item of `outputs`; what it returns is added up over the columns of all ranks.
+    pub fn assemble<S: Scheme<'a, T>, I: Items, const N: usize>(
+        &self,
+        system: &mut ColumnSystem,
+        scheme: S,
+        outputs: I,
+        sources: impl Fn(usize, &mut [Row<T>], I::Item) -> [f64; N] + Sync,
+    ) -> [f64; N] {
+        let grid = self.grid;
+        let jobs = system.blocks(grid).into_iter().zip(outputs.runs(grid.block));
+        let sums = run_jobs(jobs, |_, (mut block, outputs)| {
+            let mut pending = Pending::new(grid);
+            let mut rows = vec![Row::default(); grid.layers.packs.len()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    let mut sums = [0.0; N];
+                    for (column, output) in block.columns.clone().zip(outputs) {
+                        for side in grid.sides(column) {
+                            if !(block.columns.start..column).contains(&side.neighbour) {
+                                self.sideways(side.face, scheme, &mut block, &mut pending);
+                            }
+                        }
+                        self.vertically(column, scheme, &mut pending, &mut rows);
+                        self.flow_in(column, S::DIFFUSES_IN, &mut rows);
+                        let own = sources(column, &mut rows, output);
+                        sums = if grid.halo.owns(column) { add_up(sums, own) } else { sums };
+                        block.eliminate(grid, column, &rows);
+                    }
+                    sums
+                },
+            )
+        });
+        grid.communicator().sums(sums.fold([0.0; N], add_up))
+    }
+
+    #[inline(always)]
+    fn diffusivity(&self, eddy_viscosity: Lanes) -> Lanes {
+        self.molecular + self.eddy_share * eddy_viscosity
+    }
+
+    /// What passes a side face from its first column to its second.
+    pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
+        let (grid, face) = (self.grid, &self.grid.faces[index]);
+        let (pack, crossing) = ((p, &grid.layers.packs[p]), self.crossing::<true>(index));
+        let Passing { gain, .. } = match face.crest {
+            None => self.passing(index, &crossing, scheme, pack),
+            Some(_) => self.passing(index, &crossing, FirstOrder, pack),
+        };
+        self.value.at(face.columns[0], p) * self.fluxes.faces.at(index, p) - gain
+    }
+
+    /// Gives what passes a side face to those of its columns that are in the block.
+    #[inline(always)]
+    fn sideways(
+        &self,
+        index: usize,
+        scheme: impl Scheme<'a, T>,
+        block: &mut Block<T>,
+        pending: &mut Pending<T>,
+    ) {
+        // Each kind of face gets a loop of its own: a branch within it would undo the vector code.
+        let face = &self.grid.faces[index];
+        match scheme.second_order() {
+            Some(_) if face.crest.is_none() && face.is_skewed => {
+                self.across::<true>(index, scheme, block, pending)
+            }
+            Some(_) if face.crest.is_none() => self.across::<false>(index, scheme, block, pending),
+            _ => self.across::<false>(index, FirstOrder, block, pending),
+        }
+    }
+
+    #[inline(always)]
+    fn across<const SKEWED: bool>(
+        &self,
+        index: usize,
+        scheme: impl Scheme<'a, T>,
+        block: &mut Block<T>,
+        pending: &mut Pending<T>,
+    ) {
+        let (columns, crossing) = (self.grid.faces[index].columns, self.crossing::<SKEWED>(index));
+        let places = columns.map(|column| pending.place(column, &block.columns));
+        for (p, pack) in self.grid.packs() {
+            let Passing { gain, loss, backward, forward } =
+                self.passing(index, &crossing, scheme, (p, pack));
+            if columns[0] >= block.columns.start {
+                block.couple(index, p, [backward, forward]);
+            }
+            let sums = &mut pending.sums[places[0] + p];
+            *sums = (sums.0 + gain, sums.1 + backward);
+            let sums = &mut pending.sums[places[1] + p];
+            *sums = (sums.0 - loss, sums.1 + forward);
+        }
+    }
+
+    /// With the face's columns, and its area over their distance.
+    #[inline(always)]
+    fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
+        let (grid, face) = (self.grid, &self.grid.faces[index]);
+        let size = grid.shape.faces[index].depth * face.length * face.inverse_distance;
+        (Crossing::new(grid, index), face.columns, size)
+    }
+
+    #[inline(always)]
+    fn passing<const SKEWED: bool>(
+        &self,
+        index: usize,
+        &(ref crossing, [first, second], size): &(Crossing<SKEWED>, [usize; 2], f64),
+        scheme: impl Scheme<'a, T>,
+        (p, pack): (usize, &LayerPack),
+    ) -> Passing<T> {
+        let (a, b) = (self.grid.slot(first, p), self.grid.slot(second, p));
+        let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
+        let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
+        let flux = self.fluxes.faces[self.grid.slot(index, p)];
+        let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+        let step = self.value[b] - self.value[a];
+        let (mut gain, mut loss) = (step * backward, step * forward);
+        if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
+            let gradients = [&gradient[a], &gradient[b]];
+            let smooth_step = scheme.smooth_step(smooth_step, [self.value[a], self.value[b]]);
+            let deferred = crossing.carried(gradients, (step, smooth_step), flux)
+                + crossing.lost(gradients, pack) * conductance;
+            let deferred =
+                scheme.limited(deferred, [(self.value[a], forward), (self.value[b], backward)]);
+            (gain, loss) = (gain - deferred, loss - deferred);
+        }
+        Passing { gain, loss, backward, forward }
+    }
+
+    /// Makes a column's rows from what passes its sides and the interfaces between its layers.
+    #[inline(always)]
+    fn vertically(
+        &self,
+        column: usize,
+        scheme: impl Scheme<'a, T>,
+        pending: &mut Pending<T>,
+        rows: &mut [Row<T>],
+    ) {
+        let (area, shape) = (self.grid.columns[column].area, &self.grid.shape.columns[column]);
+        let (values, viscosity) = (&self.value[column], &self.eddy_viscosity[column]);
+        // What each interface gives the cell above it; the last lane's belongs to the next pack.
+        let (mut lower_coupling, mut lower_gain) = (Lanes::ZERO, T::default());
+        for ((p, pack), row) in self.grid.packs().zip(rows) {
+            let flux = self.fluxes.tops.at(column, p);
+            let slope = shape.slope(pack.top);
+            let diffusion = self.diffusivity(pack.at_top(viscosity[p], above(viscosity, p))) * area;
+            let conductance = diffusion
+                * (1.0 + slope.x * slope.x + slope.y * slope.y)
+                * (pack.inverse_gap * shape.inverse_depth);
+            let (downward, upward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+            let step = above(values, p) - values[p];
+            let (mut received, mut gain) = (step * downward, step * -upward);
+            if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
+                let gradient = &gradient[column];
+                let smooth_step = scheme.smooth_step(smooth_step, [values[p], above(values, p)]);
+                let (own, next) = (&gradient[p], &gradient[(p + 1).min(gradient.len() - 1)]);
+                let extrapolated =
+                    T::upwind(flux, own.z, shifted(own.z, next.z)) * (pack.gap * shape.depth);
+                let reach =
+                    flux.max(0.0) * pack.upper_weight - flux.min(0.0) * (1.0 - pack.upper_weight);
+                let along = pack.at_top(own.x, shifted(own.x, next.x)) * slope.x
+                    + pack.at_top(own.y, shifted(own.y, next.y)) * slope.y;
+                let deferred = extrapolated * (limiter(step, extrapolated, smooth_step) * reach)
+                    + along * (diffusion * pack.covered);
+                let deferred =
+                    scheme.limited(deferred, [(values[p], upward), (above(values, p), downward)]);
+                (received, gain) = (received - deferred, gain + deferred);
+            }
+            let (residual, diagonal) = std::mem::take(pending.of(column, p));
+            let lower = below(upward, lower_coupling);
+            *row = Row {
+                residual: residual + received + below(gain, lower_gain),
+                diagonal: diagonal + downward + lower,
+                below: lower,
+                above: downward,
+                inertia: Lanes::ZERO,
+            };
+            (lower_coupling, lower_gain) = (upward, gain);
+        }
+    }
+
+    /// Adds what the inflows bring.
+    #[inline(always)]
+    fn flow_in(&self, column: usize, diffuses: bool, rows: &mut [Row<T>]) {
+        let grid = self.grid;
+        for (index, boundary) in grid.boundary_faces_of(column) {
+            let BoundaryKind::Inflow(_) = boundary.kind else { continue };
+            let size = if diffuses { grid.boundary_area(index) / boundary.distance } else { 0.0 };
+            for ((p, pack), row) in grid.packs().zip(&mut *rows) {
+                let diffusivity = self.diffusivity(self.eddy_viscosity.at(column, p));
+                let coupling =
+                    diffusivity * pack.thickness * size - self.fluxes.boundary_faces.at(index, p);
+                row.diagonal += coupling;
+                row.residual += (self.inflow.at(index, p) - self.value.at(column, p)) * coupling;
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! What all ranks do together. Each adds up the same numbers in the same order, so all get the same
+//! bits and take the same decisions.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use rayon::prelude::*;
+
+use super::mpi_calls;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Communicator {
+    rank: usize,
+    size: usize,
+}
+
+/// A team of one.
+impl Default for Communicator {
+    fn default() -> Self {
+        Self::new(0, 1)
+    }
+}
+
+impl Communicator {
+    pub(super) fn new(rank: usize, size: usize) -> Self {
+        Self { rank, size }
+    }
+
+    pub fn rank(self) -> usize {
+        self.rank
+    }
+
+    pub fn size(self) -> usize {
+        self.size
+    }
+
+    #[inline(always)]
+    pub fn is_serial(self) -> bool {
+        self.size == 1
+    }
+
+    /// The leader gathers the results, and alone prints and writes.
+    pub fn is_leader(self) -> bool {
+        self.rank == 0
+    }
+
+    /// Every rank's value.
+    pub fn each<T: Pod>(self, own: T) -> Vec<T> {
+        self.join(&[own], &vec![1; self.size])
+    }
+
+    /// Every rank's values, of which there are `counts`, one after another.
+    pub fn join<T: Pod>(self, own: &[T], counts: &[usize]) -> Vec<T> {
+        if self.is_serial() {
+            return own.into();
+        }
+        let mut all = vec![T::zeroed(); counts.iter().sum()];
+        let lengths: Vec<usize> = counts.iter().map(|count| count * size_of::<T>()).collect();
+        mpi_calls::all_gather(cast_slice(own), &lengths, cast_slice_mut(&mut all));
+        all
+    }
+
+    /// The same where the counts are not known.
+    pub fn concat<T: Pod>(self, own: &[T]) -> Vec<T> {
+        self.join(own, &self.each(own.len()))
+    }
+
+    /// So many values of a function that all ranks know, each working out its share.
+    pub fn tabulate<T: Pod + Send>(
+        self,
+        count: usize,
+        value: impl Fn(usize) -> T + Sync,
+    ) -> Vec<T> {
+        let start = |rank: usize| rank * count / self.size;
+        let own: Vec<T> =
+            (start(self.rank)..start(self.rank + 1)).into_par_iter().map(&value).collect();
+        self.concat(&own)
+    }
+
+    /// Adds to each value the other ranks'.
+    pub fn add_up(self, values: &mut [f64]) {
+        if !self.is_serial() && !values.is_empty() {
+            let (all, count) = (self.join(values, &vec![values.len(); self.size]), values.len());
+            (0..).zip(values).for_each(|(i, sum)| *sum = all[i..].iter().step_by(count).sum());
+        }
+    }
+
+    pub fn sums<const N: usize>(self, mut own: [f64; N]) -> [f64; N] {
+        self.add_up(&mut own);
+        own
+    }
+
+    pub fn sum(self, own: f64) -> f64 {
+        self.sums([own])[0]
+    }
+
+    pub fn count(self, own: usize) -> usize {
+        self.sum(own as f64) as usize
+    }
+
+    pub fn any(self, own: bool) -> bool {
+        self.count(own.into()) > 0
+    }
+
+    pub fn all(self, own: bool) -> bool {
+        !self.any(!own)
+    }
+
+    /// NaN if any is.
+    pub fn max(self, own: f64) -> f64 {
+        let larger = |a: f64, b: f64| if a.is_nan() || a > b { a } else { b };
+        self.each(own).into_iter().fold(f64::NEG_INFINITY, larger)
+    }
+
+    pub fn min(self, own: f64) -> f64 {
+        -self.max(-own)
+    }
+
+    /// The candidate of any rank whose first number is the largest, or the last of those.
+    pub fn best<const N: usize>(
+        self,
+        candidates: impl IntoIterator<Item = [f64; N]>,
+    ) -> Option<[f64; N]> {
+        let by_first = |a: &[f64; N], b: &[f64; N]| a[0].total_cmp(&b[0]);
+        let own = candidates.into_iter().max_by(by_first);
+        self.concat(own.as_slice().as_flattened()).as_chunks().0.iter().copied().max_by(by_first)
+    }
+
+    /// Every rank's values in the leader, and nothing in the others.
+    pub fn gather<T: Pod>(self, own: &[T]) -> Vec<T> {
+        let counts = self.each(own.len());
+        if !self.is_leader() {
+            mpi_calls::trade(&[(0, cast_slice(own))], &mut []);
+            return Vec::new();
+        }
+        let mut all = vec![T::zeroed(); counts.iter().sum()];
+        let (first, mut rest) = all.split_at_mut(own.len());
+        first.copy_from_slice(own);
+        for (rank, &count) in counts.iter().enumerate().skip(1) {
+            let part = rest.split_off_mut(..count).unwrap_or_default();
+            mpi_calls::trade(&[], &mut [(rank, cast_slice_mut(part))]);
+        }
+        all
+    }
+
+    /// The leader's values in all.
+    pub fn broadcast<T: Pod>(self, mut values: Vec<T>) -> Vec<T> {
+        values.resize(self.each(values.len())[0], T::zeroed());
+        if !self.is_leader() {
+            mpi_calls::trade(&[], &mut [(0, cast_slice_mut(&mut values))]);
+        } else if !self.is_serial() {
+            let copies: Vec<_> = (1..self.size).map(|rank| (rank, cast_slice(&values))).collect();
+            mpi_calls::trade(&copies, &mut []);
+        }
+        values
+    }
+
+    /// The `wanted` stretches, each of `width` values, of an array that only the leader has.
+    pub fn fetch(self, array: &[f64], wanted: &[usize], width: usize) -> Vec<f64> {
+        let pick = |wanted: &[usize]| -> Vec<f64> {
+            wanted.iter().flat_map(|&own| &array[own * width..][..width]).copied().collect()
+        };
+        let counts = self.each(wanted.len());
+        if !self.is_leader() {
+            let mut values = vec![0.0; wanted.len() * width];
+            mpi_calls::trade(&[(0, cast_slice(wanted))], &mut [(0, cast_slice_mut(&mut values))]);
+            return values;
+        }
+        for (rank, &count) in counts.iter().enumerate().skip(1) {
+            let mut theirs = vec![0_usize; count];
+            mpi_calls::trade(&[], &mut [(rank, cast_slice_mut(&mut theirs))]);
+            mpi_calls::trade(&[(rank, cast_slice(&pick(&theirs)))], &mut []);
+        }
+        pick(wanted)
+    }
+}

@@ -1,0 +1,29 @@
+//! Stands in for MPI in a build without it, whose team is always of one.
+
+use super::{Communicator, OnFailure};
+
+pub enum Connection {}
+
+impl Connection {
+    pub fn open(_: OnFailure) -> Result<(Self, Communicator), String> {
+        Err("this polyriver was built without MPI, so each process would solve the whole case\n  \
+             remedy: start it without mpirun, or build it with `cargo install --locked --path . --features mpi`"
+            .into())
+    }
+
+    pub fn close(self) {
+        match self {}
+    }
+
+    pub fn tell_leader(&self, _: u8, _: &str) {
+        match *self {}
+    }
+}
+
+pub(super) fn all_gather(_: &[u8], _: &[usize], _: &mut [u8]) {
+    unreachable!("a team of one sends nothing")
+}
+
+pub(super) fn trade(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
+    unreachable!("a team of one sends nothing")
+}

@@ -1,0 +1,119 @@
+//! What one rank has of a plan, and the way of its arrays to and from the leader.
+
+use std::ops::Range;
+
+use polyriver_plan::{Across, PlanMesh};
+
+use super::halo::Link;
+use super::{Communicator, Cuts, Halo};
+
+/// A rank's columns and edges.
+#[derive(Debug, Default)]
+pub struct Part {
+    pub columns: Halo,
+    pub edges: Halo,
+    /// The plan that it was cut from, with the numbers that its columns and edges have there.
+    origin: Option<(PlanMesh, [Vec<usize>; 2])>,
+}
+
+/// What an array has equally many values for.
+#[derive(Debug, Clone, Copy)]
+pub enum Spread {
+    Columns,
+    Edges,
+    /// It is the same in all ranks.
+    Common,
+}
+
+/// Sees the arrays that a checkpoint holds, and may change their numbers.
+pub type Visitor<'a> = dyn FnMut(Spread, &mut [f64]) + 'a;
+
+impl Part {
+    pub fn whole(plan: &PlanMesh) -> Self {
+        let [columns, edges] = [plan.seeds().len(), plan.edges().len()].map(Halo::whole);
+        Self { columns, edges, origin: None }
+    }
+
+    /// Cuts a plan down to this rank's part. Each rank works out both sides of its links by itself.
+    pub fn new(plan: &mut PlanMesh, communicator: Communicator, cuts: &Cuts) -> Self {
+        let (is_held, own) =
+            (cuts.held_by(plan, communicator.rank()), cuts.of(communicator.rank()));
+        let columns: Vec<usize> = (0..is_held.len()).filter(|&column| is_held[column]).collect();
+        let (part, edges) = plan.part(&columns);
+        let whole = std::mem::replace(plan, part);
+        let mut ranks: Vec<usize> =
+            columns.iter().map(|column| cuts.0.partition_point(|cut| cut <= column) - 1).collect();
+        ranks.dedup();
+        let others = ranks.into_iter().filter(|&rank| rank != communicator.rank());
+        let others: Vec<_> = others.map(|rank| (rank, cuts.held_by(&whole, rank))).collect();
+        // An item belongs to the owner of its first column, and goes to those who have both.
+        let halo = |count: usize, ends: &dyn Fn(usize) -> [usize; 2]| {
+            let list = |owned: &Range<usize>, is_held: &[bool]| -> Vec<usize> {
+                let goes = |[a, b]: [usize; 2]| owned.contains(&a) && is_held[a] && is_held[b];
+                (0..count).filter(|&item| goes(ends(item))).collect()
+            };
+            let links = others.iter().map(|(rank, theirs)| Link {
+                rank: *rank,
+                sent: list(&own, theirs),
+                received: list(&cuts.of(*rank), &is_held),
+            });
+            let owned = list(&own, &is_held);
+            let own = owned.first().map_or(0..0, |&first| first..first + owned.len());
+            Halo { communicator, owned: own, count, links: links.collect() }
+        };
+        let of_edge = |item: usize| {
+            let edge = &whole.edges()[edges[item]];
+            [edge.column, if let Across::Column(other) = edge.across { other } else { edge.column }]
+        };
+        Self {
+            columns: halo(columns.len(), &|item| [columns[item]; 2]),
+            edges: halo(edges.len(), &of_edge),
+            origin: Some((whole, [columns, edges])),
+        }
+    }
+
+    pub fn communicator(&self) -> Communicator {
+        self.columns.communicator
+    }
+
+    /// The plan that it was cut from, if it was.
+    pub fn whole_plan(&self) -> Option<&PlanMesh> {
+        self.origin.as_ref().map(|origin| &origin.0)
+    }
+
+    /// The number that a column has there.
+    pub fn number(&self, column: usize) -> usize {
+        self.origin.as_ref().map_or(column, |origin| origin.1[0][column])
+    }
+
+    /// This rank's share of an array by column of the whole plan, which may be empty.
+    pub fn pick<T: Clone>(&self, all: &[T]) -> Vec<T> {
+        (0..self.columns.count).filter_map(|column| all.get(self.number(column)).cloned()).collect()
+    }
+
+    /// The whole of an array in the leader, and nothing in the others.
+    pub fn gather(&self, spread: Spread, values: &[f64]) -> Vec<f64> {
+        self.communicator().gather(match spread {
+            Spread::Columns => self.columns.owned_part(values),
+            Spread::Edges => self.edges.owned_part(values),
+            Spread::Common if self.communicator().is_leader() => values,
+            Spread::Common => &[],
+        })
+    }
+
+    /// The reverse, from the start of the leader's `rest`. Tells whether there was enough of that.
+    pub fn scatter(&self, spread: Spread, rest: &mut &[f64], values: &mut [f64]) -> bool {
+        let (items, count) = match (&self.origin, spread) {
+            (Some((plan, [columns, _])), Spread::Columns) => (&columns[..], plan.seeds().len()),
+            (Some((plan, [_, edges])), Spread::Edges) => (&edges[..], plan.edges().len()),
+            _ => (&[0][..], 1),
+        };
+        let (communicator, width) = (self.communicator(), values.len() / items.len());
+        let whole = rest.split_off(..count * width);
+        let is_enough = communicator.all(whole.is_some() || !communicator.is_leader());
+        if is_enough {
+            values.copy_from_slice(&communicator.fetch(whole.unwrap_or_default(), items, width));
+        }
+        is_enough
+    }
+}

@@ -1,0 +1,299 @@
+//! The bed and its sediment, held as it is under a steady flow or moving in time:
+//!
+//! ```text
+//! (1 − porosity) ∂z/∂t = −∇·(bed load) + settling − pickup     (Exner)
+//! ```
+//!
+//! Within a step of the flow, the suspension takes one implicit step. The bed load then takes as many
+//! explicit ones as keep the bed stable, and what has grown too steep slides after each.
+
+use super::Sediment;
+use super::bed_load::{self, BedLoad};
+use super::capacity::{Stream, Stress};
+use super::slides::Slides;
+use super::strata::Strata;
+use super::suspension::Suspension;
+use crate::field::run_jobs;
+use crate::flow::Problem;
+use crate::grid::VolumeBalance;
+use crate::parallel::{Spread, Visitor};
+use crate::series::Series;
+use crate::time::movement;
+use crate::transport::{AdvectingFlow, Budget, ScalarField, Workspace};
+
+/// The bed should move by no more than this share of the depth before the flow is solved again.
+const MOVEMENT: f64 = 0.02;
+/// The share of the longest stable step that the bed load takes.
+const SAFETY: f64 = 0.7;
+/// In one step of the flow it should need no more than so many, and never takes ten times as many.
+const MOST_STEPS: f64 = 200.0;
+
+/// The account of one size, as bed load and in suspension.
+#[derive(Debug, Clone)]
+pub struct Account {
+    pub scalar: ScalarField,
+    /// In the water at time 0.
+    pub first_mass: f64,
+    /// In kg since time 0, and in kg/s at present.
+    pub budgets: [Budget; 2],
+    pub rates: [Budget; 2],
+}
+
+#[derive(Debug, Clone)]
+pub struct Bed {
+    pub strata: Strata,
+    slides: Slides,
+    pub accounts: Vec<Account>,
+    typical_depth: f64,
+    /// The length that the flow's next step should not exceed.
+    pub longest: f64,
+    /// By plan column: its height, and that changes in m/s. The bed load in kg/s per metre, and the
+    /// shear over the critical one.
+    pub levels: Vec<f64>,
+    pub rises: Vec<f64>,
+    pub loads: Vec<f64>,
+    pub mobility: Vec<f64>,
+}
+
+impl Bed {
+    /// Under clear water.
+    pub fn new(sediment: &Sediment, problem: &Problem, lines: usize, typical_depth: f64) -> Self {
+        let (plan, budgets) = (&problem.plan, [(); 2].map(|()| Budget::new(lines)));
+        let account = Account {
+            scalar: ScalarField::new(problem),
+            first_mass: 0.0,
+            rates: budgets.clone(),
+            budgets,
+        };
+        let [rises, loads, mobility] = [(); 3].map(|()| vec![0.0; plan.bed().len()]);
+        Self {
+            strata: Strata::new(sediment, plan, typical_depth),
+            slides: Slides::new(plan, sediment.repose),
+            accounts: vec![account; sediment.sizes.len()],
+            typical_depth,
+            longest: f64::MAX,
+            levels: plan.bed().into(),
+            rises,
+            loads,
+            mobility,
+        }
+    }
+
+    /// Finds the steady transport at time 0, and how fast that would change the bed.
+    pub fn hold(&mut self, sediment: &Sediment, advecting: &AdvectingFlow, work: &mut Workspace) {
+        let stream = Stream::new(sediment, advecting, &self.strata, self.typical_depth);
+        let (stresses, volume_balance) =
+            (stream.stresses(&self.strata), advecting.problem.volume_balance());
+        let (first, mut loads) = (|series: &Series| series.at(0.0), Vec::new());
+        let (rises, mut inverse_step) = self.suspend(&stream, &stresses, None, work);
+        for (size, account) in self.accounts.iter_mut().enumerate() {
+            let (own, mut found) =
+                (BedLoad::new(&stream, size, &self.strata, &stresses), Vec::new());
+            // What settles on a bare floor may roll on.
+            let settling = |column: usize| rises[size].get(advecting.grid.wet[column]?).copied();
+            let spare = |column| {
+                self.strata.spare(column, size, None) + settling(column).unwrap_or(0.0).max(0.0)
+            };
+            let passing = own.solve(&mut found, &first, &spare);
+            (account.rates[0], account.first_mass) = (
+                bed_load::budget(&stream, &passing),
+                account.scalar.total(&advecting.problem.part),
+            );
+            volume_balance
+                .gains(&passing)
+                .into_iter()
+                .zip(&mut self.rises)
+                .for_each(|(gain, rise)| *rise += gain);
+            loads.push(found);
+        }
+        for (column, own) in
+            advecting.grid.halo.owned().map(|own| (own, &advecting.grid.columns[own]))
+        {
+            self.rises[own.plan] += rises.iter().filter_map(|own| own.get(column)).sum::<f64>();
+            inverse_step =
+                inverse_step.max(self.inverse_step(&stream, column, self.rises[own.plan]));
+        }
+        self.longest =
+            advecting.grid.communicator().max(inverse_step).max(f64::MIN_POSITIVE).recip();
+        self.show(&stream, &stresses, &loads);
+    }
+
+    /// Follows a current between two times.
+    pub fn advance(
+        &mut self,
+        sediment: &Sediment,
+        advecting: &AdvectingFlow,
+        [from, to]: [f64; 2],
+        work: &mut Workspace,
+    ) {
+        let stream = Stream::new(sediment, advecting, &self.strata, self.typical_depth);
+        let (grid, seconds, volume_balance) =
+            (advecting.grid, to - from, advecting.problem.volume_balance());
+        let (rises, mut inverse_step) =
+            self.suspend(&stream, &stream.stresses(&self.strata), Some([from, to]), work);
+        for (size, (account, rises)) in self.accounts.iter_mut().zip(rises).enumerate() {
+            account.budgets[1].add(&account.rates[1], seconds);
+            grid.columns
+                .iter()
+                .zip(rises)
+                .for_each(|(own, rise)| self.strata.add(own.plan, size, rise * seconds));
+            // What is left in a film settles there.
+            let mut settled = 0.0;
+            for column in grid.part.columns.owned().filter(|&own| grid.wet[own].is_none()) {
+                let per_thickness = sediment.bulk_density * volume_balance.areas[column];
+                let held = account.scalar.mass(column);
+                if held != 0.0 && held > -self.strata.available(column, size) * per_thickness {
+                    let mass = account.scalar.thin(column, 0.0);
+                    self.strata.add(column, size, mass / per_thickness);
+                    settled += mass;
+                }
+            }
+            account.budgets[1].settled += grid.communicator().sum(settled);
+            grid.part.columns.exchange(&mut [&mut account.scalar.values]);
+        }
+        (0..grid.wet.len()).for_each(|column| self.strata.restore_layer(column));
+        self.strata.exchange_halo(&grid.part.columns);
+        inverse_step =
+            inverse_step.max(self.roll(&stream, &volume_balance, [from, to]) / MOST_STEPS);
+        for (column, (level, rise)) in self.levels.iter_mut().zip(&mut self.rises).enumerate() {
+            *rise = (self.strata.level(column)
+                - std::mem::replace(level, self.strata.level(column)))
+                / seconds;
+        }
+        let inverse_step =
+            grid.communicator()
+                .max(inverse_step)
+                .max(grid.halo.max(|own| {
+                    self.inverse_step(&stream, own, self.rises[grid.columns[own].plan])
+                }));
+        // A slide is over at once, however short the step.
+        self.longest =
+            inverse_step.recip().clamp(0.3 * seconds, 2.0 * self.longest.max(seconds).min(1e12));
+    }
+
+    /// One over the time in which a column that rises at this rate has moved enough.
+    fn inverse_step(&self, stream: &Stream, column: usize, rise: f64) -> f64 {
+        movement(rise, stream.shears[column].depth, self.typical_depth) / MOVEMENT
+    }
+
+    /// Returns how fast each size raises the wet columns, and one over the longest step for that.
+    fn suspend(
+        &mut self,
+        stream: &Stream,
+        stresses: &[Stress],
+        span: Option<[f64; 2]>,
+        work: &mut Workspace,
+    ) -> (Vec<Vec<f64>>, f64) {
+        let (mut all, mut inverse_step) = (Vec::new(), 0_f64);
+        for size in 0..self.accounts.len() {
+            let suspension = Suspension { stream, size, strata: &self.strata, stresses };
+            let exchange = suspension.carry(&mut self.accounts[size].scalar, span, work);
+            let (rates, rises) = exchange
+                .map_or((Budget::new(stream.advecting.lines.len()), Vec::new()), |own| {
+                    (own.rates, own.rises)
+                });
+            self.accounts[size].rates[1] = rates;
+            let is_own = |own: &(usize, _)| stream.advecting.grid.halo.owns(own.0);
+            for (column, &[rise, pickup]) in rises.iter().enumerate().filter(is_own) {
+                // Neither the depth nor the active layer may overshoot in answer to the pickup.
+                let share = self.strata.fraction(stream.advecting.grid.columns[column].plan, size);
+                let answer = self
+                    .inverse_step(stream, column, 0.1 * share * pickup)
+                    .max(pickup / self.strata.thickness);
+                inverse_step =
+                    inverse_step.max(self.inverse_step(stream, column, rise)).max(answer);
+            }
+            all.push(rises.into_iter().map(|own| own[0]).collect());
+        }
+        (all, inverse_step)
+    }
+
+    /// Moves the bed load between two times. Returns one over its last stable step.
+    fn roll(
+        &mut self,
+        stream: &Stream,
+        volume_balance: &VolumeBalance,
+        [from, to]: [f64; 2],
+    ) -> f64 {
+        let (grid, mut loads, mut time) =
+            (stream.advecting.grid, vec![Vec::new(); self.accounts.len()], from);
+        loop {
+            let (strata, stresses) = (&self.strata, stream.stresses(&self.strata));
+            let sizes: Vec<BedLoad> =
+                run_jobs(0..loads.len(), |_, size| BedLoad::new(stream, size, strata, &stresses))
+                    .collect();
+            let inverse_step = grid.halo.max(|column| {
+                let all = sizes.iter().map(|own| own.inverse_steps[column]);
+                all.clone().map(|own| own[1]).fold(all.map(|own| own[0]).sum(), f64::max)
+            });
+            let inverse_step = inverse_step / SAFETY;
+            let count =
+                ((to - time) * inverse_step.min(10.0 * MOST_STEPS / (to - from)) - 1e-6).ceil();
+            let end = if count > 1.0 { time + (to - time) / count } else { to };
+            let seconds = end - time;
+            let roll = |size: usize, (own, loads): (&BedLoad, &mut Vec<f64>)| {
+                let mean = |series: &Series| series.integral(time, end) / seconds;
+                let mut passing =
+                    own.solve(loads, &mean, &|column| strata.spare(column, size, Some(seconds)));
+                passing.iter_mut().for_each(|own| *own *= seconds);
+                let old: Vec<f64> =
+                    (0..grid.wet.len()).map(|column| strata.available(column, size)).collect();
+                let gains: Vec<f64> = volume_balance
+                    .depths_after(&old, &mut passing)
+                    .iter()
+                    .zip(old)
+                    .map(|(new, old)| new - old)
+                    .collect();
+                (gains, bed_load::budget(stream, &passing))
+            };
+            // Ranks must speak in one order.
+            let moves: Vec<_> =
+                match (sizes.iter().zip(&mut loads), grid.communicator().is_serial()) {
+                    (jobs, true) => run_jobs(jobs, roll).collect(),
+                    (jobs, false) => jobs.enumerate().map(|(size, job)| roll(size, job)).collect(),
+                };
+            for (size, (gains, amounts)) in moves.into_iter().enumerate() {
+                gains
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(column, gain)| self.strata.add(column, size, gain));
+                let Account { budgets, rates, .. } = &mut self.accounts[size];
+                rates[0] = Budget::new(amounts.lines.len());
+                rates[0].add(&amounts, seconds.recip());
+                budgets[0].add(&amounts, 1.0);
+            }
+            grid.columns.iter().for_each(|own| self.strata.restore_layer(own.plan));
+            self.slides.release(&mut self.strata, grid, &volume_balance.areas);
+            time = end;
+            if time == to {
+                self.show(stream, &stresses, &loads);
+                return inverse_step;
+            }
+        }
+    }
+
+    fn show(&mut self, stream: &Stream, stresses: &[Stress], loads: &[Vec<f64>]) {
+        [&mut self.loads, &mut self.mobility].into_iter().for_each(|own| own.fill(0.0));
+        for (column, own) in stream.advecting.grid.columns.iter().enumerate() {
+            self.loads[own.plan] =
+                loads.iter().map(|own| own[column]).sum::<f64>() * stream.sediment.bulk_density;
+            self.mobility[own.plan] = stream.mobility(&stresses[column]);
+        }
+    }
+
+    /// All that changes, for a checkpoint.
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        self.strata.visit(restore);
+        for Account { scalar, first_mass, budgets, rates } in &mut self.accounts {
+            scalar.visit(restore);
+            budgets.iter_mut().chain(rates).for_each(|own| own.visit(restore));
+            restore(Spread::Common, std::slice::from_mut(first_mass));
+        }
+        [&mut self.typical_depth, &mut self.longest]
+            .into_iter()
+            .for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
+        [&mut self.levels, &mut self.rises, &mut self.loads, &mut self.mobility]
+            .into_iter()
+            .for_each(|own| restore(Spread::Columns, own));
+    }
+}

@@ -1,0 +1,209 @@
+//! The bed load of one size. It runs along the shear's direction s and down the slope, and its
+//! size q follows the capacity qₑ with a lag:
+//!
+//! ```text
+//! ∇·(q (s − drift ∇z)) = (qₑ − q) / L
+//! ```
+//!
+//! A face takes q from upwind. That is itself a lag of half a cell, which is therefore taken off L.
+//! Across the flow, q is carried to the middle of the face, or hexagons would dig furrows.
+
+use polyriver_plan::{Across, Point};
+
+use super::capacity::{Capacity, FILM, Stream, Stress};
+use super::strata::Strata;
+use crate::grid::BoundaryKind;
+use crate::series::Series;
+use crate::transport::Budget;
+
+/// The share by which that may change it.
+const MOST_ASIDE: f64 = 0.5;
+/// The load starts to pass a crest when that stands less than this share of the depth over the bed.
+const RAMP: f64 = 0.2;
+const TOLERANCE: f64 = 1e-7;
+const MOST_SWEEPS: usize = 60;
+
+pub(super) struct BedLoad<'a> {
+    stream: &'a Stream<'a>,
+    size: usize,
+    /// By wet column. The load of each is that of this size's share of the bed.
+    capacities: Vec<Capacity>,
+    /// The width through which a unit of load passes each face, and leaves through each border.
+    faces: Vec<f64>,
+    boundary_faces: Vec<f64>,
+    /// By border: what the river beyond it can bring.
+    supplies: Vec<f64>,
+    /// By wet column: the sum of those through which it leaves, and its lag.
+    exits: Vec<(f64, f64)>,
+    /// By wet column, in 1/s: how fast its bed answers a change of itself, and its share of this size.
+    pub inverse_steps: Vec<[f64; 2]>,
+}
+
+impl<'a> BedLoad<'a> {
+    pub fn new(stream: &'a Stream, size: usize, strata: &Strata, stresses: &[Stress]) -> Self {
+        let (grid, shears) = (stream.advecting.grid, &stream.shears);
+        let capacity = |column: usize| stream.capacity(size, column, &stresses[column]);
+        let mut capacities: Vec<Capacity> = (0..stresses.len()).map(capacity).collect();
+        let gradient = |column: usize| {
+            let steps = grid.stencil(column).map(|(side, weight)| {
+                weight * (capacities[side.neighbour].load - capacities[column].load)
+            });
+            steps.fold(Point::default(), |sum, own| sum + own)
+        };
+        let gradients: Vec<Point> = (0..capacities.len()).map(gradient).collect();
+        let faces = grid.faces.iter().map(|face| {
+            let [a, b] = face.columns;
+            let [of_a, of_b] = [a, b].map(|own| shears[own].velocity + f64::MIN_POSITIVE);
+            let share = of_b / (of_a + of_b);
+            let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
+            let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
+            let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
+            if let Some(crest) = face.crest {
+                let (along, datum) = (direction.dot(face.normal), stream.advecting.problem.datum);
+                let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];
+                let open = 1.0 - (crest + datum - bed) / (RAMP * depth + f64::MIN_POSITIVE);
+                return along * face.length * open.clamp(0.0, 1.0);
+            }
+            let width = (direction.dot(face.normal) + drift * fall) * face.length;
+            let (giver, reach) = if width < 0.0 {
+                (b, face.skew - face.span / 2.0)
+            } else {
+                (a, face.skew + face.span / 2.0)
+            };
+            let across = shears[giver].direction.left();
+            let more = gradients[giver].dot(across) * reach.dot(across)
+                / capacities[giver].load.max(f64::MIN_POSITIVE);
+            width * (1.0 + more.clamp(-MOST_ASIDE, MOST_ASIDE))
+        });
+        let boundary_faces = grid.boundary_faces.iter().map(|boundary| {
+            let own = boundary.column;
+            let direction: Point =
+                shears[own].direction - stresses[own].slope * capacities[own].drift;
+            match (boundary.kind, direction.dot(boundary.normal) * boundary.length) {
+                (BoundaryKind::Wall, _) => 0.0,
+                (BoundaryKind::Inflow(_), width) => width.min(0.0),
+                (BoundaryKind::Outflow(_), width) => width,
+            }
+        });
+        let (faces, boundary_faces): (Vec<f64>, Vec<f64>) =
+            (faces.collect(), boundary_faces.collect());
+        let (mut exits, mut inverse_steps) = (Vec::new(), Vec::new());
+        for (column, capacity) in capacities.iter_mut().enumerate() {
+            let widths = grid.sides(column).map(|side| side.outward * faces[side.face]);
+            let widths =
+                widths.chain(grid.boundary_faces_of(column).map(|own| boundary_faces[own.0]));
+            let (exit, area) =
+                (widths.map(|own| own.max(0.0)).sum::<f64>(), grid.columns[column].area);
+            let lag = (stream.sediment.adaptation_length - 0.5 * area / exit).max(0.0);
+            exits.push((exit, lag));
+            let (renewal, share) =
+                (exit / (area + lag * exit), strata.fraction(grid.columns[column].plan, size));
+            let sides = grid.sides(column).map(|side| &grid.faces[side.face]);
+            let spreading = sides.map(|own| own.length * own.inverse_distance).sum::<f64>() / area;
+            let depth = stresses[column].depth.max(FILM * stream.typical_depth);
+            let answer =
+                2.0 * shears[column].answer / depth + 0.5 * exit / (area * stream.sediment.repose);
+            let of_bed =
+                capacity.gain * renewal * answer + capacity.load * capacity.drift * spreading;
+            inverse_steps.push([share * of_bed, capacity.load * renewal / strata.thickness]);
+            capacity.load *= share;
+        }
+        let supply = |(index, width): (usize, &f64)| {
+            let own = (*width < 0.0).then(|| stream.supply(size, index, strata));
+            own.map_or(0.0, |(capacity, share)| -width * capacity.load * share)
+        };
+        let supplies = boundary_faces.iter().enumerate().map(supply).collect();
+        Self { stream, size, capacities, faces, boundary_faces, supplies, exits, inverse_steps }
+    }
+
+    /// What passes each plan edge, in m³/s of bed. `loads` are by wet column, and hold a guess or
+    /// nothing. No column gives more than it gets and the thickness per second that it has to `spare`.
+    pub fn solve(
+        &self,
+        loads: &mut Vec<f64>,
+        feed: &dyn Fn(&Series) -> f64,
+        spare: &dyn Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let (grid, fed) = (self.stream.advecting.grid, self.fed(feed));
+        if loads.is_empty() {
+            loads.extend(self.capacities.iter().map(|own| own.load));
+        }
+        let own = grid.halo.owned();
+        for sweep in 0..MOST_SWEEPS {
+            let (mut change, mut sum) = (0.0, 0.0);
+            for column in own
+                .clone()
+                .map(|step| if sweep % 2 == 0 { step } else { own.start + own.end - 1 - step })
+            {
+                let sides = grid.sides(column).map(|side| {
+                    (-side.outward * self.faces[side.face]).max(0.0) * loads[side.neighbour]
+                });
+                let entering = sides.sum::<f64>()
+                    + grid.boundary_faces_of(column).map(|own| fed[own.0]).sum::<f64>();
+                let ((exit, lag), own) = (self.exits[column], &grid.columns[column]);
+                let free = (lag * entering + own.area * self.capacities[column].load)
+                    / (lag * exit + own.area);
+                let load = free.min((entering + own.area * spare(own.plan)) / exit);
+                (change, sum) = (change + (load - loads[column]).abs(), sum + load);
+                loads[column] = load;
+            }
+            grid.halo.exchange(&mut [loads]);
+            let [change, sum] = grid.communicator().sums([change, sum]);
+            if change <= TOLERANCE * sum {
+                break;
+            }
+        }
+        let mut passing = vec![0.0; self.stream.advecting.problem.plan.edges().len()];
+        for (face, &width) in grid.faces.iter().zip(&self.faces) {
+            passing[face.plan] = width * loads[face.columns[usize::from(width < 0.0)]];
+        }
+        for (index, boundary) in grid.boundary_faces.iter().enumerate() {
+            passing[boundary.plan] +=
+                self.boundary_faces[index].max(0.0) * loads[boundary.column] - fed[index];
+        }
+        passing
+    }
+
+    /// What enters through each border: as the case says, or else what the river can bring.
+    fn fed(&self, feed: &dyn Fn(&Series) -> f64) -> Vec<f64> {
+        let (Stream { sediment, advecting, .. }, grid) = (self.stream, self.stream.advecting.grid);
+        let capacity = |index: usize| {
+            -self.boundary_faces[index] * self.capacities[grid.boundary_faces[index].column].load
+        };
+        let mut fed = self.supplies.clone();
+        for (number, series) in sediment.sizes[self.size].feeds.iter().enumerate() {
+            let Some(series) = series else { continue };
+            let kind = BoundaryKind::Inflow(number);
+            let (total, discharge) =
+                (feed(series) / sediment.bulk_density, |own| advecting.entering(own).max(1e-30));
+            let [carried, water] =
+                grid.opening_sums(kind, &|index, _| [capacity(index), discharge(index)]);
+            // What the flow cannot carry comes with the water.
+            let rest = (total - carried).max(0.0);
+            for (index, _) in grid.opening(kind) {
+                let share = if carried > 0.0 { capacity(index) / carried } else { 0.0 };
+                fed[index] = (total - rest) * share + rest * discharge(index) / water;
+            }
+        }
+        fed
+    }
+}
+
+/// In kg, of the volumes of bed that pass the plan's edges.
+pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
+    let (advecting, density) = (stream.advecting, stream.sediment.bulk_density);
+    let line = |edges: &Vec<(usize, f64)>| {
+        edges.iter().map(|&(edge, sense)| sense * passing[edge] * density).sum()
+    };
+    let mut budget =
+        Budget { lines: advecting.lines.iter().map(line).collect(), ..Budget::default() };
+    for (_, boundary) in advecting.grid.owned_boundary_faces() {
+        match advecting.problem.plan.edges()[boundary.plan].across {
+            Across::Inflow(_) => budget.entered -= passing[boundary.plan] * density,
+            Across::Outflow(_) => budget.left += passing[boundary.plan] * density,
+            _ => {}
+        }
+    }
+    budget.settled = budget.entered - budget.left;
+    budget.of_all(advecting.grid.communicator())
+}

@@ -1,0 +1,220 @@
+//! What the flow could carry over the bed as it now lies.
+//!
+//! Until the flow is solved again, a column keeps its discharge and its energy head, and its shear
+//! follows from that.
+
+use polyriver_plan::Point;
+
+use super::rouse::Rouse;
+use super::shear::{Shear, shears};
+use super::strata::Strata;
+use super::{Formula, Grain, Sediment};
+use crate::field::tabulate;
+use crate::transport::AdvectingFlow;
+
+/// In water shallower than this share of the typical depth, whose flow is unsure, transport fades out.
+pub(super) const FILM: f64 = 0.04;
+/// On a slope at the angle of repose, the critical shear keeps this share.
+const LEAST_CRITICAL: f64 = 0.25;
+
+/// A flow over a bed of sediment.
+pub(super) struct Stream<'a> {
+    pub sediment: &'a Sediment,
+    pub advecting: &'a AdvectingFlow<'a>,
+    /// By wet column.
+    pub shears: Vec<Shear>,
+    /// By size, and then wet column.
+    pub profiles: Vec<Vec<Rouse>>,
+    pub typical_depth: f64,
+}
+
+/// What all sizes in a column share.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Stress {
+    pub bed: f64,
+    pub slope: Point,
+    pub depth: f64,
+    /// τ/ρ on the grains: as the formula for the bed load takes it, and as van Rijn does.
+    moving: f64,
+    lifting: f64,
+    /// The factor on the critical shear.
+    on_slope: f64,
+    mean_diameter: f64,
+    /// Talmon's 9 (d/h)^0.3 u*: the grains' own √(Δ g d) over this turns them down a slope.
+    steering: f64,
+    /// From 0 in a film to 1.
+    strength: f64,
+}
+
+/// Of one size, as if the bed held no other.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Capacity {
+    /// In m²/s of bed, and the shear times its derivative by the shear.
+    pub load: f64,
+    pub gain: f64,
+    /// The share of that load which a unit of slope draws downhill.
+    pub drift: f64,
+    /// At the reference height, in kg/m³.
+    pub concentration: f64,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(
+        sediment: &'a Sediment,
+        advecting: &'a AdvectingFlow,
+        strata: &Strata,
+        typical_depth: f64,
+    ) -> Self {
+        let shears = shears(advecting, |column| strata.coarse_diameter(column));
+        let profiles = sediment.sizes.iter().map(|size| {
+            let mut profiles = Vec::new();
+            tabulate(&mut profiles, shears.len(), |own| {
+                Rouse::new(&size.grain, &shears[own], &advecting.grid.layers)
+            });
+            profiles
+        });
+        Self { sediment, advecting, profiles: profiles.collect(), shears, typical_depth }
+    }
+
+    /// By wet column.
+    pub fn stresses(&self, strata: &Strata) -> Vec<Stress> {
+        let (columns, mut beds, mut stresses) =
+            (&self.advecting.grid.columns, Vec::new(), Vec::new());
+        tabulate(&mut beds, columns.len(), |column| strata.level(columns[column].plan));
+        tabulate(&mut stresses, columns.len(), |column| {
+            let Shear { velocity, answer, depth: solved, .. } = self.shears[column];
+            let velocity =
+                |depth: f64| velocity * (1.0 + answer * (solved / depth - 1.0)).clamp(0.7, 1.4);
+            self.stress(
+                column,
+                (&|own| beds[own], velocity),
+                strata.mean_diameter(columns[column].plan),
+            )
+        });
+        stresses
+    }
+
+    /// What the river beyond a border can bring of one size, with that size's share. It is taken to be
+    /// uniform, on the bed that was there at the start. If it followed the bed inside, nothing would
+    /// hold that bed.
+    pub fn supply(&self, size: usize, boundary: usize, strata: &Strata) -> (Capacity, f64) {
+        let (AdvectingFlow { grid, problem, flow, .. }, sizes) =
+            (self.advecting, &self.sediment.sizes);
+        let (column, discharge) =
+            (grid.boundary_faces[boundary].column, self.advecting.entering(boundary).max(0.0));
+        let (plan, shear) = (grid.columns[column].plan, &self.shears[column]);
+        let table =
+            problem.developed.as_ref().filter(|_| problem.walls.cover(plan).canopies.is_empty());
+        let chezy = match table
+            .map(|own| own.profile(&grid.layers, shear.roughness_length / shear.depth))
+        {
+            Some(profile) => grid.layers.mean(|p| profile[p][2]),
+            None => (flow.mean_velocity(column).length() / shear.velocity).max(1.0),
+        };
+        let velocity = |depth: f64| {
+            discharge
+                / (grid.boundary_faces[boundary].length * depth.max(0.5 * shear.depth) * chezy)
+        };
+        let ground = strata.ground(plan);
+        let mean_diameter =
+            ground.fractions.iter().zip(sizes).map(|(share, own)| share * own.grain.diameter).sum();
+        let stress = self.stress(
+            column,
+            (&|own| strata.first_level(grid.columns[own].plan), velocity),
+            mean_diameter,
+        );
+        (
+            self.capacity(size, column, &stress),
+            if ground.thickness > 0.0 { ground.fractions[size] } else { 0.0 },
+        )
+    }
+
+    /// Given the bed by wet column, and the shear velocity by depth.
+    #[inline]
+    fn stress(
+        &self,
+        column: usize,
+        (bed, velocity): (&impl Fn(usize) -> f64, impl Fn(f64) -> f64),
+        mean_diameter: f64,
+    ) -> Stress {
+        let (AdvectingFlow { grid, problem, .. }, shear) = (self.advecting, &self.shears[column]);
+        let (own, mut slope) = (bed(column), Point::default());
+        grid.stencil(column)
+            .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
+        let depth = (grid.shape.columns[column].level - (own - problem.datum)).max(0.0);
+        let velocity = velocity(depth);
+        let (lifting, deep) =
+            ((velocity * shear.skin).powi(2), (depth / (FILM * self.typical_depth)).min(1.0));
+        Stress {
+            bed: own,
+            slope,
+            depth,
+            moving: match self.sediment.formula {
+                Formula::MeyerPeterMuller => lifting / shear.skin.sqrt(),
+                Formula::VanRijn => lifting,
+            },
+            lifting,
+            on_slope: on_slope(slope, shear.direction, self.sediment.repose),
+            mean_diameter,
+            steering: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
+            strength: deep * deep * (3.0 - 2.0 * deep),
+        }
+    }
+
+    pub fn capacity(&self, size: usize, column: usize, stress: &Stress) -> Capacity {
+        let (sediment, rouse) = (self.sediment, &self.profiles[size][column]);
+        let grain = &sediment.sizes[size].grain;
+        let factor = stress.on_slope * grain.hiding(stress.mean_diameter);
+        let [load, gain] = grain
+            .bed_load(sediment.formula, stress.moving / grain.weight, grain.critical * factor)
+            .map(|own| own * sediment.bed_load_factor);
+        let (shields, critical) =
+            (stress.lifting / grain.weight, grain.critical_of_pickup * factor);
+        let concentration =
+            sediment.pickup_factor * grain.concentration(shields, critical, rouse.height);
+        let missed = (rouse.missed * concentration).max(-load);
+        let to_bed = stress.strength * sediment.density / sediment.bulk_density;
+        Capacity {
+            load: (load + missed) * to_bed,
+            gain: (gain + 2.5 * missed.max(0.0)) * to_bed,
+            drift: sediment.slope_factor * (grain.weight.sqrt() / stress.steering).min(5.0),
+            concentration: concentration * stress.strength * sediment.density,
+        }
+    }
+
+    /// The shear on the grains over that at which a column's mean size starts to move.
+    pub fn mobility(&self, stress: &Stress) -> f64 {
+        let apart = |own: &&Grain| (own.diameter / stress.mean_diameter).ln().abs();
+        let grains = self.sediment.sizes.iter().map(|own| &own.grain);
+        grains.min_by(|a, b| apart(a).total_cmp(&apart(b))).map_or(0.0, |like| {
+            let weight = like.weight * stress.mean_diameter / like.diameter;
+            stress.moving / (weight * like.critical * stress.on_slope)
+        })
+    }
+}
+
+/// Brooks's factor on the critical shear, from the balance of drag, weight and friction on a grain.
+fn on_slope(slope: Point, direction: Point, repose: f64) -> f64 {
+    let (uphill, across) = (slope.dot(direction) / repose, slope.cross(direction) / repose);
+    let factor =
+        (uphill + (1.0 - across * across).max(0.0).sqrt()) / (1.0 + slope.dot(slope)).sqrt();
+    factor.max(LEAST_CRITICAL)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_critical_shear_meets_schoklitsch_along_a_slope_and_lane_across_it() {
+        let (repose, angle) = (32_f64.to_radians(), 15_f64.to_radians());
+        let factor = |x: f64, y: f64| {
+            on_slope(Point::new(x, y) * angle.tan(), Point::new(1.0, 0.0), repose.tan())
+        };
+        assert!((factor(-1.0, 0.0) - (repose - angle).sin() / repose.sin()).abs() < 1e-12);
+        assert!((factor(1.0, 0.0) - (repose + angle).sin() / repose.sin()).abs() < 1e-12);
+        assert!(
+            (factor(0.0, 1.0) - (1.0 - (angle.sin() / repose.sin()).powi(2)).sqrt()).abs() < 1e-12
+        );
+    }
+}

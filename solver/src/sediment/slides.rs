@@ -1,0 +1,79 @@
+//! Sand slides: no two columns stand steeper than the angle of repose.
+//!
+//! A bank above the water that is steeper at the start is taken to hold that slope, and nothing
+//! slides over a crest.
+
+use polyriver_plan::{Across, PlanMesh};
+
+use super::strata::Strata;
+use crate::grid::{Grid, crest};
+
+/// The share by which a slope may be too steep.
+const SLACK: f64 = 0.002;
+const MOST_SWEEPS: usize = 200;
+
+/// Between each two neighbours: the largest fall under water, and elsewhere.
+#[derive(Debug, Clone)]
+pub(super) struct Slides(Vec<([usize; 2], [f64; 2])>);
+
+impl Slides {
+    pub fn new(plan: &PlanMesh, repose: f64) -> Self {
+        let slope = |(index, edge): (usize, &polyriver_plan::Edge)| match edge.across {
+            Across::Column(other) if crest(plan, index).is_none() => {
+                let fall = repose * (plan.seeds()[other] - plan.seeds()[edge.column]).length();
+                let first = (plan.bed()[other] - plan.bed()[edge.column]).abs();
+                Some(([edge.column, other], [fall, fall.max(first)]))
+            }
+            _ => None,
+        };
+        Self(plan.edges().iter().enumerate().filter_map(slope).collect())
+    }
+
+    /// Lets slide what is too steep. `areas` are by plan column.
+    pub fn release(&self, strata: &mut Strata, grid: &Grid, areas: &[f64]) {
+        let (halo, sizes) = (&grid.part.columns, strata.sizes());
+        for _ in 0..MOST_SWEEPS {
+            // What has slid onto other ranks' columns, by column and then size.
+            let mut given =
+                vec![0.0; if halo.communicator.is_serial() { 0 } else { areas.len() * sizes }];
+            let has_slid = self.sweep(strata, grid, areas, &mut given);
+            if !halo.communicator.any(has_slid) {
+                return;
+            }
+            halo.collect(&mut given);
+            for (column, own) in given.chunks(sizes).enumerate() {
+                if halo.owns(column) && own.iter().any(|&own| own > 0.0) {
+                    strata.receive(column, own);
+                }
+            }
+            strata.exchange_halo(halo);
+        }
+    }
+
+    /// Each rank lets its own columns slide. Tells whether any did.
+    fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
+        let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
+        let (halo, mut has_slid) = (&grid.part.columns, false);
+        for &([a, b], [wet, dry]) in &self.0 {
+            let fall = (levels[a] - levels[b]).abs();
+            if fall <= (1.0 + SLACK) * wet {
+                continue;
+            }
+            let most = if grid.wet[a].and(grid.wet[b]).is_some() { wet } else { dry };
+            let [high, low] = if levels[a] > levels[b] { [a, b] } else { [b, a] };
+            if fall > (1.0 + SLACK) * most && halo.owns(high) {
+                let ratio = areas[high] / areas[low];
+                let moved = strata.slide([high, low], (fall - most) / (1.0 + ratio), ratio);
+                has_slid |= moved.iter().any(|&own| own > 0.0);
+                if !halo.owns(low) {
+                    given[low * moved.len()..]
+                        .iter_mut()
+                        .zip(moved)
+                        .for_each(|(sum, own)| *sum += own);
+                }
+                (levels[a], levels[b]) = (strata.level(a), strata.level(b));
+            }
+        }
+        has_slid
+    }
+}

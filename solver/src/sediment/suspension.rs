@@ -1,0 +1,147 @@
+//! One size in suspension. In time it takes one implicit step for each of the flow's.
+
+use super::capacity::{Stream, Stress};
+use super::rouse::Rouse;
+use super::strata::Strata;
+use crate::field::{Field, tabulate};
+use crate::grid::BoundaryKind;
+use crate::series::Series;
+use crate::transport::{
+    Budget, Equation, ImplicitStep, Mixing, Pickup, ScalarField, Settling, Tolerance, UNBOUNDED,
+    Workspace,
+};
+
+/// In a steady run the budget closes only as far as the iteration has come. In time it has its books.
+const STEADY: Tolerance = Tolerance { of_first: 0.0, of_turnover: 1e-9, absolute: 0.0 };
+const IN_TIME: Tolerance = Tolerance { of_first: 0.01, of_turnover: 1e-4, absolute: 0.0 };
+/// In kg/m³.
+const NEGLIGIBLE: f64 = 1e-8;
+
+/// What the water has done in a step, per second.
+pub(super) struct Exchange {
+    pub rates: Budget,
+    /// By wet column: by how much the bed rises, and how much of it would be picked up if it were all
+    /// of this size.
+    pub rises: Vec<[f64; 2]>,
+}
+
+pub(super) struct Suspension<'a> {
+    pub stream: &'a Stream<'a>,
+    pub size: usize,
+    pub strata: &'a Strata,
+    pub stresses: &'a [Stress],
+}
+
+impl Suspension<'_> {
+    /// Steady as at time 0, or between two times. `None` if there is none of this size in the water.
+    pub fn carry(
+        &self,
+        scalar: &mut ScalarField,
+        span: Option<[f64; 2]>,
+        work: &mut Workspace,
+    ) -> Option<Exchange> {
+        let (Stream { sediment, advecting, profiles, .. }, grid) =
+            (self.stream, self.stream.advecting.grid);
+        let (size, profiles) = (&sediment.sizes[self.size], &profiles[self.size]);
+        let seconds = span.map(|[from, to]| to - from);
+        let value = &|own: &Series| {
+            span.map_or(own.at(0.0), |[from, to]| own.integral(from, to) / (to - from))
+        };
+        let velocity = size.grain.settling_velocity;
+        let mut pickups = Vec::new();
+        tabulate(&mut pickups, profiles.len(), |column| self.pickup(column, seconds));
+        let (pickups, at_most): (Vec<Pickup>, Vec<f64>) = pickups.into_iter().unzip();
+        let is_brought = size.inflows.iter().flatten().any(|own| value(own) > 0.0);
+        if !is_brought
+            && grid.halo.all(|own| pickups[own].rate == 0.0)
+            && scalar.total(&grid.part) == 0.0
+        {
+            return None;
+        }
+        let mixing = Mixing { schmidt_number: 1.0, diffusivity: 0.0 };
+        let settling = Settling::new(advecting, (velocity, mixing), |own| {
+            (profiles[own].mixing, profiles[own].at_bed)
+        });
+        let absolute = NEGLIGIBLE * advecting.problem.discharge();
+        let equation = Equation {
+            advecting,
+            mixing,
+            inflow: self.inflow(&settling, value),
+            bounds: [0.0, UNBOUNDED],
+            decay: 0.0,
+            settling: Some(&settling),
+            releases: Vec::new(),
+            pickups: &pickups,
+            tolerance: match (sediment.moves_bed, seconds) {
+                (false, _) => STEADY,
+                (true, None) => Tolerance { of_first: 0.0, absolute, ..IN_TIME },
+                (true, Some(_)) => Tolerance { absolute, ..IN_TIME },
+            },
+        };
+        let [mut values, mut masses] = scalar.gather(grid);
+        let stage =
+            seconds.map(|seconds| ImplicitStep { start: 0.0, seconds, masses: &mut masses });
+        let rates = equation.solve(&mut values, stage, work);
+        match seconds {
+            Some(_) => scalar.scatter(grid, [&values, &masses]),
+            None => scalar.fill(grid, &values),
+        }
+        let rise = |(column, at_most): (usize, f64)| {
+            let [settled, picked] = equation.exchange(&values, column);
+            [settled - picked, at_most]
+                .map(|own| own / (sediment.bulk_density * grid.columns[column].area))
+        };
+        Some(Exchange { rates, rises: at_most.into_iter().enumerate().map(rise).collect() })
+    }
+
+    /// With its rate on a bed of this size alone.
+    fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
+        let (stream, own) = (self.stream, &self.stream.advecting.grid.columns[column]);
+        let (rouse, grain) =
+            (&stream.profiles[self.size][column], &stream.sediment.sizes[self.size].grain);
+        let mut pure = rouse.pickup * grain.settling_velocity * own.area;
+        if pure > 0.0 {
+            pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
+        }
+        let most = self.strata.spare(own.plan, self.size, seconds)
+            * own.area
+            * stream.sediment.bulk_density;
+        let rate = pure * self.strata.fraction(own.plan, self.size);
+        (Pickup { rate, most, layer: rouse.layer, upper_share: rouse.upper_share }, pure)
+    }
+
+    /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
+    /// as it can be there, and clear over a bare floor.
+    fn inflow(&self, settling: &Settling, value: &dyn Fn(&Series) -> f64) -> Field {
+        let (advecting, grid) = (self.stream.advecting, self.stream.advecting.grid);
+        let mut inflow: Field = grid.boundary_field();
+        for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
+            for (index, boundary) in grid.opening(BoundaryKind::Inflow(number)) {
+                let (column, mut own, mut carried) = (boundary.column, 1.0, 0.0);
+                let Rouse { pickup, at_bed, layer: source, upper_share, .. } =
+                    self.stream.profiles[self.size][column];
+                for layer in 0..grid.layers.count() {
+                    *inflow.layer_mut(index, layer) = own;
+                    carried -= own * advecting.fluxes.boundary_faces.layer(index, layer);
+                    let ratio = settling.ratio(column, layer);
+                    if layer >= source {
+                        own *=
+                            ratio + if layer == source { upper_share * (1.0 - ratio) } else { 0.0 };
+                    }
+                }
+                let scale = match series {
+                    Some(series) if carried > 0.0 => {
+                        value(series) * advecting.entering(index) / carried
+                    }
+                    Some(_) => 0.0,
+                    None => {
+                        let (capacity, share) = self.stream.supply(self.size, index, self.strata);
+                        share * capacity.concentration * pickup / at_bed
+                    }
+                };
+                inflow[index].iter_mut().for_each(|own| *own = *own * scale);
+            }
+        }
+        inflow
+    }
+}

@@ -1,0 +1,79 @@
+//! Small grids for the unit tests.
+
+use std::f64::consts::PI;
+
+use polyriver_plan::{PlanMesh, Point};
+
+use crate::field::{Field, Lanes};
+use crate::grid::{Grid, Layers};
+use crate::parallel::Part;
+
+pub const SIZE: Point = Point::new(4.0, 2.0);
+
+#[derive(Debug, Clone, Copy)]
+pub enum Seeds {
+    Quad,
+    Hex,
+    /// Hexagons with every seed moved by up to a quarter of the spacing each way.
+    Irregular,
+}
+
+pub const ALL_SEEDS: [Seeds; 3] = [Seeds::Quad, Seeds::Hex, Seeds::Irregular];
+
+/// Between 0.7 and 1.3 below zero, with slopes of up to 0.47.
+pub fn wavy_bed(at: Point) -> f64 {
+    -1.0 + 0.3 * (PI / 2.0 * at.x).cos() * (PI / 2.0 * at.y).cos()
+}
+
+/// A rectangle of [`SIZE`] with `rows` rows of cells.
+pub fn plan(kind: Seeds, rows: usize, bed: impl Fn(Point) -> f64 + Sync) -> PlanMesh {
+    let (spacing, mut random) = (SIZE.y / rows as f64, fastrand::Rng::with_seed(rows as u64));
+    let mut seeds = Vec::new();
+    for row in 0..rows {
+        let (stagger, jitter) = match kind {
+            Seeds::Quad => (0.0, 0.0),
+            Seeds::Hex => (0.5 * (row % 2) as f64 - 0.25, 0.0),
+            Seeds::Irregular => (0.4 * (row % 2) as f64 - 0.2, 0.5),
+        };
+        for place in 0..2 * rows {
+            let moved = Point::new(random.f64() - 0.5, random.f64() - 0.5) * jitter;
+            seeds.push(
+                (Point::new(place as f64 + 0.5 + stagger, row as f64 + 0.5) + moved) * spacing,
+            );
+        }
+    }
+    polyriver_preproc::mesh_in_rectangle(SIZE, seeds, bed).unwrap()
+}
+
+pub fn equal_layers(count: usize) -> Layers {
+    Layers::new(&vec![1.0 / count as f64; count])
+}
+
+/// Wet wherever `level` is above the bed.
+pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Grid {
+    let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
+    Grid::new(
+        (plan, Part::whole(plan).into()),
+        layers,
+        0.0,
+        &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>(),
+    )
+}
+
+/// A function of place and height at every cell's centre.
+pub fn sampled(plan: &PlanMesh, grid: &Grid, value: impl Fn(Point, f64) -> f64) -> Field {
+    let mut field = grid.column_field::<Lanes>();
+    for (index, column) in grid.columns.iter().enumerate() {
+        for (p, pack) in grid.packs() {
+            let heights = column.bed + pack.centre * grid.shape.columns[index].depth;
+            field[index][p] = heights.map(|z| value(plan.seeds()[column.plan], z));
+        }
+    }
+    field
+}
+
+/// Every column with every layer.
+pub fn cells(grid: &Grid) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let layers = grid.layers.count();
+    (0..grid.columns.len()).flat_map(move |column| (0..layers).map(move |layer| (column, layer)))
+}

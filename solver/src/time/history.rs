@@ -1,0 +1,122 @@
+//! What the two last steps give to the next.
+//!
+//! With ω its length over that of the last, a volume V changes by
+//!
+//! ```text
+//! V' − V = γ (V − V_before) − Σ flux / rate,   γ = ω²/(1 + 2ω),   rate = (1 + 2ω)/((1 + ω) Δt)
+//! ```
+//!
+//! The first term is booked edge by edge, as γ times what passed in the last step.
+
+use polyriver_plan::Across;
+
+use super::TimeStepper;
+use super::step::Outline;
+use super::time_level::Trend;
+use crate::field::{Field, for_each, tabulate};
+use crate::flow::Surface;
+use crate::flow::equations::derived::Past;
+use crate::operators::Bdf2Term;
+use crate::turbulence::Turbulence;
+
+impl TimeStepper<'_> {
+    /// Gives the solver its past and its boundary values. Returns what the last step carries on.
+    pub(crate) fn look_back(&mut self, end: f64, lead: f64) -> Vec<f64> {
+        let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
+        let (gamma, problem) = (lead * lead / (1.0 + 2.0 * lead), solver.problem.to_mut());
+        let rate = (1.0 + 2.0 * lead) / ((1.0 + lead) * (end - clock.time));
+        schedule.set(problem, end);
+        let edges = problem.plan.edges();
+        let is_open = |edge: usize| match edges[edge].across {
+            Across::Column(other) => now.is_wet[edges[edge].column] && now.is_wet[other],
+            _ => now.is_wet[edges[edge].column],
+        };
+        let mut carried_over = Vec::new();
+        tabulate(&mut carried_over, edges.len(), |edge| {
+            if is_open(edge) { gamma * now.passed[edge] } else { 0.0 }
+        });
+        // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
+        for (number, inflow) in problem.inflows.iter_mut().enumerate() {
+            let (due, own) =
+                (schedule.discharges[number].integral(clock.time, end), Across::Inflow(number));
+            let brought = -volume_balance.leaving(&carried_over, |across| across == own);
+            if brought > due {
+                let edges =
+                    edges.iter().zip(&mut carried_over).filter(|(edge, _)| edge.across == own);
+                edges.for_each(|(_, volume)| *volume *= due / brought);
+            }
+            inflow.discharge = (due - brought).max(0.0) * rate;
+        }
+        let depths = match problem.surface {
+            Surface::Free => volume_balance.depths_after(&now.depths, &mut carried_over),
+            Surface::Lid | Surface::Wall => now.depths.clone(),
+        };
+
+        let (columns, packs) = (depths.len(), problem.layers.packs.len());
+        let (mut velocity, mut turbulence) = match solver.derived.past.take() {
+            Some(past) => (past.velocity, past.turbulence),
+            None => (Field::new(columns, packs), now.turbulence.clone()),
+        };
+        let Turbulence { k, epsilon } = &mut turbulence;
+        for_each((&mut velocity, (k, epsilon)), |column, (velocity, (k, epsilon))| {
+            // So that it is V φ that is carried on, as conservation asks.
+            let weight = gamma * before.depths[column] / depths[column].max(f64::MIN_POSITIVE);
+            let lead = if before.is_wet[column] { weight.min(2.0 * gamma) } else { 0.0 };
+            let (own, old) = (&now.turbulence, &before.turbulence);
+            for p in 0..packs {
+                let moving = now.velocity.at(column, p);
+                velocity[p] = moving + (moving - before.velocity.at(column, p)) * lead;
+                k[p] = Trend::positive(own.k.at(column, p), old.k.at(column, p), lead);
+                epsilon[p] =
+                    Trend::positive(own.epsilon.at(column, p), old.epsilon.at(column, p), lead);
+            }
+        });
+        solver.derived.past = Some(Past { bdf2: Bdf2Term { rate, depths }, velocity, turbulence });
+        carried_over
+    }
+
+    /// Gives the solver its first flow, on the land that it reaches. Returns the flow at the start of
+    /// the step, and where its trend leads.
+    ///
+    /// Only where the water stays within its cell is the velocity carried on by that trend. Elsewhere
+    /// a few iterations leave too much of its error, which then grows from step to step.
+    pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Outline, Outline) {
+        let (Self { now, before, volume_balance, .. }, problem) = (&*self, self.problem());
+        let (mut levels, mut leads) = (now.levels(problem), vec![0.0; now.depths.len()]);
+        let (mut start, mut ahead) =
+            (vec![Default::default(); leads.len()], vec![Default::default(); leads.len()]);
+        for_each(
+            ((&mut levels, &mut leads), (&mut start, &mut ahead)),
+            |column, ((level, own_lead), (start, ahead))| {
+                let (depth, velocity) = (now.depths[column], now.mean_velocity(problem, column));
+                (*start, *ahead) = ((depth, velocity), (depth, velocity));
+                if let Some(level) = level.as_mut().filter(|_| before.is_wet[column]) {
+                    let rise = ((depth - before.depths[column]) * lead).max(-0.7 * depth);
+                    *ahead = (
+                        depth + rise,
+                        velocity + (velocity - before.mean_velocity(problem, column)) * lead,
+                    );
+                    *level += rise;
+                    *own_lead = lead
+                        / (1.0
+                            + velocity.dot(velocity) * step * step / volume_balance.areas[column]);
+                }
+            },
+        );
+        let trend = Trend { now: &self.now, before: &self.before, leads: &leads };
+        let mut donors = Vec::new();
+        if self.problem().surface == Surface::Free {
+            donors = self.wetting(step).spread(&mut levels, 2.0 * self.clock.dry());
+            self.wetting(step).open(&mut levels);
+            self.problem().part.columns.exchange_levels(&mut levels);
+        }
+        self.solver.restart(&levels, |flow| {
+            trend.fill(flow, &donors);
+            // The tailwater keeps up with the levels inside.
+            for (own, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
+                *own += if old.is_nan() { 0.0 } else { (*own - old) * lead };
+            }
+        });
+        (start, ahead)
+    }
+}

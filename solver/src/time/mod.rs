@@ -1,0 +1,271 @@
+//! The flow in time, by backward differences of second order with uneven steps.
+//!
+//! Each step starts from the trend of the two last, and is solved by the steady iteration with a time
+//! term added. All of it is implicit, so no wave limits the step: its length follows from how far the
+//! flow ends up from that trend. A step depends on nothing but the two last [`TimeLevel`]s and the
+//! [`Clock`], so a run that is resumed from these gives the same bits.
+
+mod history;
+mod quasi_steady;
+mod schedule;
+mod step;
+mod step_length;
+mod time_level;
+mod wetting;
+
+use std::borrow::Cow;
+
+use polyriver_plan::Across;
+use serde::{Deserialize, Serialize};
+
+use crate::GRAVITY;
+use crate::flow::iteration::{Mixing, Relaxation, Solver};
+use crate::flow::{Control, Flow, Problem, Progress};
+use crate::grid::VolumeBalance;
+use crate::parallel::{Spread, Visitor};
+pub use quasi_steady::Solves;
+pub(crate) use quasi_steady::movement;
+pub use schedule::Schedule;
+pub use time_level::TimeLevel;
+
+/// A column falls dry below this share of the run's depth, and needs twice as much to become wet.
+const DRY: f64 = 5e-4;
+/// A step that fails so often in a row, a quarter as long each time, ends the run.
+const MOST_TRIES: usize = 10;
+/// With no mixing to catch a swing, the steps are shorter than a steady run's.
+const RELAXATION: Relaxation = Relaxation {
+    courant: 5.0,
+    mixing: Mixing::Never,
+    shore_damping: 0.3,
+    shore_inertia: 1.0,
+    sweeps: 1,
+};
+
+/// Where a run stands, besides its flow. Times are in seconds and volumes in m³.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Clock {
+    pub time: f64,
+    /// The last step, which is zero at the start, and the next one.
+    pub last_step: f64,
+    pub next_step: f64,
+    /// A typical depth, which thresholds follow.
+    pub depth: f64,
+    pub steps: usize,
+    /// Steps that were taken again, shorter.
+    pub repeated: usize,
+    /// Steps that were kept although their iteration had not settled.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unsettled: usize,
+    pub iterations: usize,
+    pub first_volume: f64,
+    pub volume: f64,
+    pub largest_volume: f64,
+    /// Through the inflows and the outflows.
+    pub entered: f64,
+    pub left: f64,
+    /// Set if the flow is taken as steady at each time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solves: Option<Solves>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+/// What that which the water carries asks of a step.
+#[derive(Clone, Copy)]
+pub struct Demands<'a> {
+    pub longest: f64,
+    /// By plan column, if it moves.
+    pub bed: Option<&'a [f64]>,
+}
+
+impl Clock {
+    pub fn dry(&self) -> f64 {
+        DRY * self.depth
+    }
+
+    /// The defect of the balance over the largest stored volume.
+    pub fn volume_error(&self) -> f64 {
+        let defect = self.volume - self.first_volume - self.entered + self.left;
+        defect / self.largest_volume.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// About the bytes that two moments, the past and their copy for a checkpoint take.
+pub fn memory_in_time(columns: usize, layers: usize) -> f64 {
+    (columns * (340 * layers.next_multiple_of(crate::field::LANES) + 400)) as f64
+}
+
+pub struct TimeStepper<'a> {
+    schedule: &'a Schedule,
+    ranges: Vec<f64>,
+    volume_balance: VolumeBalance<'a>,
+    solver: Solver<'a>,
+    pub clock: Clock,
+    pub now: TimeLevel,
+    pub before: TimeLevel,
+    /// By outflow, if the last step has solved a flow.
+    pub controls: Vec<Control>,
+}
+
+impl<'a> TimeStepper<'a> {
+    /// From water at rest, so deep in each plan column.
+    pub fn from_rest(problem: &'a Problem, schedule: &'a Schedule, depths: Vec<f64>) -> Self {
+        let volume_balance = problem.volume_balance();
+        let (volume, depth) = (
+            volume_balance.volume(&depths),
+            typical_depth(problem, schedule, &volume_balance, &depths),
+        );
+        let clock = Clock {
+            depth,
+            first_volume: volume,
+            volume,
+            largest_volume: volume,
+            ..Clock::default()
+        };
+        let now = TimeLevel::at_rest(problem, depths, clock.dry());
+        let solver = Solver::new(Cow::Borrowed(problem), now.flow(problem), RELAXATION);
+        let ranges = schedule.ranges();
+        let mut stepper = Self {
+            schedule,
+            ranges,
+            volume_balance,
+            solver,
+            clock,
+            before: now.clone(),
+            now,
+            controls: Vec::new(),
+        };
+        stepper.clock.next_step = stepper.crossing_time() * step_length::FIRST_FROM_REST;
+        stepper
+    }
+
+    /// From a flow that is steady, or nearly so.
+    pub fn from_flow(problem: &'a Problem, schedule: &'a Schedule, flow: &Flow) -> Self {
+        let depth = |wet: &Option<usize>| wet.map_or(0.0, |wet| flow.grid.shape.columns[wet].depth);
+        let mut stepper =
+            Self::from_rest(problem, schedule, flow.grid.wet.iter().map(depth).collect());
+        stepper.now.take(flow);
+        stepper.before = stepper.now.clone();
+        stepper.solver.flow = stepper.now.flow(problem);
+        stepper.clock.next_step = stepper.crossing_time() * step_length::FIRST_FROM_STEADY;
+        stepper
+    }
+
+    /// Goes on from another run, whose numbers have been filled in.
+    pub fn resume(&mut self, clock: Clock) {
+        self.schedule.set(self.solver.problem.to_mut(), clock.time);
+        self.solver.flow = self.now.flow(self.problem());
+        self.clock = clock;
+    }
+
+    /// All that it holds besides its course, for a checkpoint. `restore` may change the numbers.
+    pub fn visit(&mut self, has_moving_bed: bool, restore: &mut Visitor) {
+        self.now.visit(restore);
+        self.before.visit(restore);
+        if has_moving_bed {
+            restore(Spread::Columns, self.solver.problem.to_mut().plan.bed_mut());
+        }
+    }
+
+    /// On all the columns that had water in the last step.
+    pub fn flow(&self) -> &Flow {
+        &self.solver.flow
+    }
+
+    pub fn is_quasi_steady(&self) -> bool {
+        self.clock.solves.is_some()
+    }
+
+    /// With the inflows and outflows as they are now.
+    pub fn problem(&self) -> &Problem {
+        &self.solver.problem
+    }
+
+    /// Takes one step, which does not go beyond `until`. `None` if no step is short enough.
+    pub fn step(&mut self, until: f64, Demands { longest, bed }: Demands) -> Option<Progress> {
+        self.controls.clear();
+        if self.is_quasi_steady() {
+            self.settle(self.end_of_step(until, longest), bed)?;
+            return Some(self.progress());
+        }
+        // The water rides on the bed, and so keeps its volume.
+        if let Some(bed) = bed {
+            self.solver.problem.to_mut().plan.bed_mut().copy_from_slice(bed);
+        }
+        for _ in 0..MOST_TRIES {
+            let end = self.end_of_step(until, longest);
+            let step = end - self.clock.time;
+            let attempt = self.attempt(end);
+            self.clock.iterations += attempt.iterations;
+            let (is_good, next) = self.judge(&attempt, step);
+            self.clock.next_step = next;
+            if is_good {
+                self.clock.unsettled += usize::from(attempt.unsettled >= 1.0);
+                self.controls
+                    .extend(self.solver.controls().into_iter().filter(|_| attempt.iterations > 0));
+                self.close(attempt, end);
+                return Some(self.progress());
+            }
+            self.clock.repeated += 1;
+        }
+        None
+    }
+
+    /// The discharges through the inflows and the outflows.
+    pub fn discharges(&self) -> [f64; 2] {
+        let mut sums = [0.0; 2];
+        let Problem { plan, part, .. } = self.problem();
+        for index in part.edges.owned() {
+            match plan.edges()[index].across {
+                Across::Inflow(_) => sums[0] -= self.now.discharge(index),
+                Across::Outflow(_) => sums[1] += self.now.discharge(index),
+                _ => {}
+            }
+        }
+        part.communicator().sums(sums)
+    }
+
+    fn progress(&self) -> Progress {
+        let [inflow, outflow] = self.discharges();
+        let time = Some([self.clock.time, self.schedule.end]);
+        Progress { iteration: self.clock.iterations, inflow, outflow, time, ..Progress::default() }
+    }
+
+    /// That of a wave over a typical cell.
+    fn crossing_time(&self) -> f64 {
+        let columns = &self.problem().part.columns;
+        let size =
+            columns.sum(|own| self.volume_balance.areas[own].sqrt()) / columns.total() as f64;
+        size / (GRAVITY * self.clock.depth).sqrt()
+    }
+}
+
+/// The mean depth at the start, or what the inflows and tailwaters will bring if that is more.
+fn typical_depth(
+    problem: &Problem,
+    schedule: &Schedule,
+    volume_balance: &VolumeBalance,
+    depths: &[f64],
+) -> f64 {
+    let wet = problem
+        .part
+        .columns
+        .sum(|own| if depths[own] > 0.0 { volume_balance.areas[own] } else { 0.0 });
+    let mut depth = volume_balance.volume(depths) / wet.max(f64::MIN_POSITIVE);
+    for (number, discharges) in schedule.discharges.iter().enumerate() {
+        let (width, peak) = (problem.width(Across::Inflow(number)), discharges.highest());
+        depth = depth.max(((peak / width).powi(2) / GRAVITY).cbrt());
+    }
+    for (number, levels) in schedule.outflows.iter().enumerate() {
+        let Some(levels) =
+            levels.as_ref().filter(|_| problem.outlets[number] == crate::flow::Outlet::Level)
+        else {
+            continue;
+        };
+        let floor = problem.lowest(Across::Outflow(number), |column| problem.plan.bed()[column]);
+        depth = depth.max((levels.highest() - floor) / 3.0);
+    }
+    depth.max(1e-3)
+}

@@ -1,0 +1,118 @@
+//! A run whose flow is taken as steady at each time, because its bed and its hydrographs change
+//! slowly. The flow is solved again only when they have changed enough.
+
+use std::ops::ControlFlow;
+
+use serde::{Deserialize, Serialize};
+
+use super::TimeStepper;
+use crate::flow::{self, Status, drain_cut_off};
+
+/// A bed that has moved by this share of the depth needs a new flow.
+const MOVED: f64 = 0.01;
+/// A column counts as at least this share of the run's depth deep.
+const SHALLOW: f64 = 0.3;
+/// Each flow starts from the last, and goes on to the next with what it has left undone.
+const LOOSER: f64 = 10.0;
+const MOST_ITERATIONS: usize = 40;
+/// While the water passes through the reach, a slow hydrograph changes by less than this share.
+const SLOW: f64 = 0.05;
+
+/// The steady flows that were solved, and those of them that did not settle.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Solves {
+    pub count: usize,
+    pub unsettled: usize,
+}
+
+/// A change of the bed as a share of the depth there, in a run of this typical depth.
+pub fn movement(change: f64, depth: f64, typical: f64) -> f64 {
+    change.abs() / depth.max(SHALLOW * typical)
+}
+
+impl TimeStepper<'_> {
+    /// Whether the reach stores next to nothing of what its hydrographs bring.
+    pub fn is_slow(&self) -> bool {
+        let Self { schedule, clock, .. } = self;
+        let times = schedule.all().flat_map(|own| own.between(0.0, schedule.end)).map(|own| own[0]);
+        times.into_iter().all(|time| {
+            let discharge: f64 = schedule.discharges.iter().map(|own| own.at(time)).sum();
+            let passage = clock.volume / discharge;
+            let spans =
+                [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
+            discharge > 0.0
+                && spans
+                    .iter()
+                    .all(|&own| schedule.change(own, &self.problem().outlets, clock.depth) < SLOW)
+        })
+    }
+
+    /// From now on, the flow is taken as steady at each time.
+    pub fn go_quasi_steady(&mut self) {
+        (self.clock.solves, self.clock.next_step) = (Some(Solves::default()), f64::MAX);
+    }
+
+    /// How much the inflows and outflows change from now on.
+    pub(crate) fn change_up_to(&self, end: f64) -> f64 {
+        self.schedule.change([self.clock.time, end], &self.problem().outlets, self.clock.depth)
+    }
+
+    /// Steps to the time `end`. `None` if there is no flow then.
+    pub(crate) fn settle(&mut self, end: f64, bed: Option<&[f64]>) -> Option<()> {
+        let (old, typical) = (self.problem().plan.bed(), self.clock.depth);
+        let bed = bed.unwrap_or(old).to_vec();
+        let has_moved =
+            |own: usize| movement(bed[own] - old[own], self.now.depths[own], typical) > MOVED;
+        let is_stale = self.change_up_to(end) > 0.0 || self.problem().part.columns.any(has_moved);
+        self.before.clone_from(&self.now);
+        if is_stale {
+            self.solve_steadily(end, &bed)?;
+        }
+        let (clock, schedule) = (&mut self.clock, self.schedule);
+        let passed: f64 = schedule.discharges.iter().map(|own| own.integral(clock.time, end)).sum();
+        (clock.entered, clock.left) = (clock.entered + passed, clock.left + passed);
+        clock.volume = self.volume_balance.volume(&self.now.depths);
+        clock.largest_volume = clock.largest_volume.max(clock.volume);
+        (clock.last_step, clock.time, clock.steps) = (end - clock.time, end, clock.steps + 1);
+        Some(())
+    }
+
+    fn solve_steadily(&mut self, end: f64, bed: &[f64]) -> Option<()> {
+        let Self { solver, now, clock, .. } = self;
+        let mut problem = solver.problem.clone().into_owned();
+        self.schedule.set(&mut problem, end);
+        // The surface stays where it is.
+        let mut start = now.clone();
+        for (column, old) in problem.plan.bed_mut().iter_mut().enumerate() {
+            start.depths[column] += std::mem::replace(old, bed[column]) - bed[column];
+            start.is_wet[column] &= start.depths[column] > clock.dry();
+        }
+        let mut levels = start.levels(&problem);
+        drain_cut_off(&problem, &mut levels);
+        start.is_wet = levels.iter().map(Option::is_some).collect();
+        problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
+        let asked = (problem.tolerance, problem.max_iterations);
+        (problem.tolerance, problem.max_iterations) = (LOOSER * asked.0, MOST_ITERATIONS);
+        let first = || start.flow(&problem);
+        let solution =
+            flow::solve(&problem, (&first, true), &mut |_, _, _| ControlFlow::Continue(()));
+        (problem.tolerance, problem.max_iterations) = asked;
+        clock.iterations += solution.progress.iteration;
+        let solves = clock.solves.get_or_insert_default();
+        solves.count += 1;
+        solves.unsettled += usize::from(solution.status != Status::Converged);
+        Some(()).filter(|()| solution.progress.residual().is_finite())?;
+        let grid = &solution.flow.grid;
+        now.is_wet = grid.wet.iter().map(Option::is_some).collect();
+        now.depths = grid
+            .wet
+            .iter()
+            .map(|wet| wet.map_or(0.0, |wet| grid.shape.columns[wet].depth))
+            .collect();
+        now.take(&solution.flow);
+        solver.flow = now.flow(&problem);
+        *solver.problem.to_mut() = problem;
+        self.controls = solution.controls;
+        Some(())
+    }
+}

@@ -1,0 +1,74 @@
+//! What the inflows and outflows do in time.
+
+use crate::flow::{Outlet, Problem};
+use crate::series::Series;
+
+/// Within a step, a series may stray from a straight line by this share of its range.
+const MOST_BEND: f64 = 0.005;
+
+/// Times are seconds from the start.
+#[derive(Debug, Clone, Default)]
+pub struct Schedule {
+    pub end: f64,
+    /// `None` lets the step adapt.
+    pub step: Option<f64>,
+    /// By inflow.
+    pub discharges: Vec<Series>,
+    pub entry_levels: Vec<Option<Series>>,
+    /// By outflow: its level or its discharge, if it is given one.
+    pub outflows: Vec<Option<Series>>,
+    /// The series of what the water carries, which the steps must follow too.
+    pub constituents: Vec<Series>,
+}
+
+impl Schedule {
+    /// Gives a problem the values at a time.
+    pub fn set(&self, problem: &mut Problem, time: f64) {
+        for (number, inflow) in problem.inflows.iter_mut().enumerate() {
+            inflow.discharge = self.discharges[number].at(time);
+            if let Some(levels) = &self.entry_levels[number] {
+                inflow.entry_level = Some(levels.at(time));
+            }
+        }
+        for (number, series) in self.outflows.iter().enumerate() {
+            match (series, &mut problem.outlets[number]) {
+                (Some(series), Outlet::Discharge(discharge)) => *discharge = series.at(time),
+                (Some(series), _) => problem.outflow_levels[number] = series.at(time),
+                (None, _) => {}
+            }
+        }
+    }
+
+    /// The ranges of the series, in the order of [`Self::all`].
+    pub(crate) fn ranges(&self) -> Vec<f64> {
+        self.all().map(|series| series.highest() - series.lowest()).collect()
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Series> {
+        let levels = self.entry_levels.iter().chain(&self.outflows).flatten();
+        self.discharges.iter().chain(levels).chain(&self.constituents)
+    }
+
+    /// How far the discharges, and the levels over `depth`, stray from their values at `from`.
+    pub fn change(&self, [from, to]: [f64; 2], outlets: &[Outlet], depth: f64) -> f64 {
+        let off = |series: &Series| {
+            let first = series.at(from);
+            series.between(from, to).map(|own| (own[1] - first).abs()).fold(0.0, f64::max)
+        };
+        let discharges = self.discharges.iter().map(|own| own.at(from).max(0.05 * own.highest()));
+        let discharge = discharges.sum::<f64>().max(f64::MIN_POSITIVE);
+        let at_outflows = self.outflows.iter().zip(outlets).filter_map(|(series, outlet)| {
+            Some(off(series.as_ref()?) / if *outlet == Outlet::Level { depth } else { discharge })
+        });
+        let at_entries = self.entry_levels.iter().flatten().map(|own| off(own) / depth);
+        let at_inflows = self.discharges.iter().map(|own| off(own) / discharge);
+        at_inflows.chain(at_entries).chain(at_outflows).fold(0.0, f64::max)
+    }
+
+    /// Whether a step is too long to follow every series.
+    pub(crate) fn outruns(&self, ranges: &[f64], from: f64, to: f64) -> bool {
+        self.all()
+            .zip(ranges)
+            .any(|(series, range)| series.bend(from, to) > MOST_BEND * range + 1e-9)
+    }
+}

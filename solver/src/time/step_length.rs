@@ -1,0 +1,80 @@
+//! How long a step may be. All errors are measured as the root of an energy, Σ A (g Δη² + h Δu²).
+
+use super::step::Attempt;
+use super::{Clock, TimeStepper};
+use crate::GRAVITY;
+
+/// The first step, in crossings of a cell by a wave.
+pub const FIRST_FROM_REST: f64 = 0.05;
+pub const FIRST_FROM_STEADY: f64 = 2.0;
+/// No step is made shorter than so many crossings for the sake of accuracy: the cells show no more.
+const SHORTEST: f64 = 0.1;
+/// A step may end this share of its own change away from the trend. For a wave that is 50 steps a
+/// period, which gets the period right to half a percent.
+const OF_CHANGE: f64 = 0.12;
+/// It may also be off by this share of the flow's speed, so that steps grow when nothing happens.
+const OF_SPEED: f64 = 2e-3;
+/// And by this share of how far the water has risen or fallen. Else a ripple of a millimetre that
+/// nothing damps would set the steps of a whole tide.
+const OF_RISE: f64 = 1e-3;
+/// Backward differences stay stable while each step is at most 2.4 times the last.
+const MOST_GROWTH: f64 = 1.6;
+/// From one steady flow to the next, a discharge or a depth may change by this share.
+const MOST_CHANGE: f64 = 0.025;
+/// Beyond so many iterations, shorter steps are cheaper.
+const EASY: usize = 16;
+
+/// The departure from the trend that is allowed, for a step's change and the flow's kinetic energy.
+pub fn allowed(change: f64, kinetic: f64) -> f64 {
+    OF_CHANGE * change + OF_SPEED * kinetic
+}
+
+impl TimeStepper<'_> {
+    /// The size of the waves that are not worth following.
+    pub(crate) fn ripple(&self) -> f64 {
+        let Clock { first_volume, volume, largest_volume, .. } = self.clock;
+        let stored = largest_volume - first_volume.min(volume);
+        OF_RISE * stored * (GRAVITY / self.solver.derived.scales.area).sqrt()
+    }
+
+    /// The steps up to `until` are made even.
+    pub(crate) fn end_of_step(&self, until: f64, longest: f64) -> f64 {
+        let (time, mut step) = (self.clock.time, self.clock.next_step);
+        match self.schedule.step {
+            Some(given) if self.clock.steps + self.clock.repeated == 0 => step = given,
+            Some(_) => {}
+            None => {
+                let shortest = SHORTEST * self.crossing_time();
+                step = step.min(until - time).min(longest.max(shortest));
+                let outruns = |end: f64| {
+                    self.schedule.outruns(&self.ranges, time, end)
+                        || (self.is_quasi_steady() && self.change_up_to(end) > MOST_CHANGE)
+                };
+                while step > shortest && outruns(time + step) {
+                    step *= 0.7;
+                }
+            }
+        }
+        let count = ((until - time) / step - 1e-6).ceil();
+        if count > 1.0 { time + (until - time) / count } else { until }
+    }
+
+    /// Whether an attempt at a step is kept, and the length of the next attempt.
+    pub(crate) fn judge(&self, attempt: &Attempt, step: f64) -> (bool, f64) {
+        let Attempt { error, unsettled, iterations, .. } = *attempt;
+        if unsettled.is_nan() || unsettled >= 5.0 {
+            return (false, step / 4.0);
+        }
+        if let Some(given) = self.schedule.step {
+            return (true, given.min(2.0 * step));
+        }
+        let shortest = SHORTEST * self.crossing_time();
+        // The first step has no trend to be measured by.
+        let accurate = if self.clock.steps == 0 { MOST_GROWTH } else { (0.8 / error).powf(0.7) };
+        if accurate < 0.3 && step > 2.0 * shortest {
+            return (false, (step * accurate.max(0.1)).max(shortest));
+        }
+        let easy = (EASY as f64 / iterations as f64).sqrt();
+        (true, (step * accurate.max(0.5)).max(shortest).min(step * easy.min(MOST_GROWTH)))
+    }
+}

@@ -1,0 +1,188 @@
+//! The flow at one time. It is kept by plan column and plan edge, so it outlasts any shoreline.
+
+use polyriver_plan::Point;
+
+use crate::GRAVITY;
+use crate::field::{Field, Lanes, Vector, for_each};
+use crate::flow::{Flow, Problem};
+use crate::grid::BoundaryKind;
+use crate::parallel::{Spread, Visitor};
+use crate::turbulence::Turbulence;
+
+#[derive(Debug, Clone)]
+pub struct TimeLevel {
+    /// A dry column keeps the film that it had last, so no water is lost.
+    pub depths: Vec<f64>,
+    pub is_wet: Vec<bool>,
+    pub velocity: Field<Vector>,
+    /// The pressure beyond the hydrostatic one.
+    pub(crate) excess: Field,
+    pub(crate) turbulence: Turbulence,
+    /// Out of each edge's column.
+    pub fluxes: Field,
+    /// By edge: the volume that passed in the step that led here.
+    pub passed: Vec<f64>,
+    pub(crate) tailwater: Vec<f64>,
+}
+
+/// Whence a flow is made: from `now`, carried on by its change since `before`.
+#[derive(Clone, Copy)]
+pub struct Trend<'a> {
+    pub now: &'a TimeLevel,
+    pub before: &'a TimeLevel,
+    /// By plan column: how many times that change is added. Empty for none.
+    pub leads: &'a [f64],
+}
+
+impl TimeLevel {
+    /// Water at rest, so deep in each plan column. It is a film up to `dry`.
+    pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
+        let (columns, edges) = (depths.len(), problem.plan.edges().len());
+        let packs = problem.layers.packs.len();
+        let mut turbulence =
+            Turbulence { k: Field::new(columns, packs), epsilon: Field::new(columns, packs) };
+        let least = Turbulence::bounded((Lanes::ZERO, Lanes::ZERO));
+        turbulence.k.all_mut().fill(least.0);
+        turbulence.epsilon.all_mut().fill(least.1);
+        Self {
+            is_wet: depths.iter().map(|&depth| depth > dry).collect(),
+            depths,
+            velocity: Field::new(columns, packs),
+            excess: Field::new(columns, packs),
+            turbulence,
+            fluxes: Field::new(edges, packs),
+            passed: vec![0.0; edges],
+            tailwater: vec![f64::NAN; problem.outlets.len()],
+        }
+    }
+
+    /// Takes over a flow in the columns that are wet here. The others come to rest.
+    pub(crate) fn take(&mut self, flow: &Flow) {
+        let (grid, least) = (&flow.grid, Turbulence::bounded((Lanes::ZERO, Lanes::ZERO)));
+        let Turbulence { k, epsilon } = &mut self.turbulence;
+        let stacks = ((&mut self.velocity, &mut self.excess), (k, epsilon));
+        for_each(stacks, |plan, ((velocity, excess), (k, epsilon))| {
+            let column = grid.wet[plan].filter(|_| self.is_wet[plan]);
+            for p in 0..k.len() {
+                (velocity[p], excess[p], (k[p], epsilon[p])) = match column {
+                    None => (Vector::default(), Lanes::ZERO, least),
+                    Some(own) => (
+                        flow.velocity.at(own, p),
+                        flow.pressure.at(own, p) - GRAVITY * grid.shape.columns[own].level,
+                        (flow.turbulence.k.at(own, p), flow.turbulence.epsilon.at(own, p)),
+                    ),
+                };
+            }
+        });
+        self.fluxes.all_mut().fill(Lanes::ZERO);
+        for (edge, fluxes) in flow.open_edges() {
+            self.fluxes[edge].copy_from_slice(fluxes);
+        }
+        self.tailwater.clone_from(&flow.tailwater);
+    }
+
+    /// Above the datum, by plan column.
+    pub fn levels(&self, problem: &Problem) -> Vec<Option<f64>> {
+        let level =
+            |column: usize| problem.plan.bed()[column] - problem.datum + self.depths[column];
+        (0..self.depths.len()).map(|column| self.is_wet[column].then(|| level(column))).collect()
+    }
+
+    /// On a grid of its own.
+    pub fn flow(&self, problem: &Problem) -> Flow {
+        let mut flow = Flow::at_rest(problem, &self.levels(problem));
+        Trend { now: self, before: self, leads: &[] }.fill(&mut flow, &[]);
+        flow
+    }
+
+    #[inline(always)]
+    pub fn mean_velocity(&self, problem: &Problem, column: usize) -> Point {
+        let (layers, stack) = (&problem.layers, &self.velocity[column]);
+        Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
+    }
+
+    /// Through an edge, out of its column.
+    pub fn discharge(&self, edge: usize) -> f64 {
+        self.fluxes[edge].iter().map(|flux| flux.sum()).sum()
+    }
+
+    /// All that it holds, for a checkpoint. `restore` may change the numbers.
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        let mut wetness: Vec<f64> = self.is_wet.iter().map(|&is_wet| is_wet.into()).collect();
+        restore(Spread::Columns, &mut wetness);
+        restore(Spread::Columns, &mut self.depths);
+        restore(Spread::Edges, &mut self.passed);
+        restore(Spread::Common, &mut self.tailwater);
+        restore(Spread::Columns, self.velocity.numbers());
+        for field in [&mut self.excess, &mut self.turbulence.k, &mut self.turbulence.epsilon] {
+            restore(Spread::Columns, field.numbers());
+        }
+        restore(Spread::Edges, self.fluxes.numbers());
+        self.is_wet = wetness.iter().map(|&wetness| wetness > 0.0).collect();
+    }
+}
+
+impl Trend<'_> {
+    fn lead_of(&self, column: usize) -> f64 {
+        self.leads.get(column).copied().unwrap_or(0.0)
+    }
+
+    /// k or ε in one pack of cells, which are changed by no more than a factor of two.
+    #[inline(always)]
+    pub fn positive(now: Lanes, before: Lanes, lead: f64) -> Lanes {
+        (now + (now - before) * lead).max(0.5 * now).min(2.0 * now)
+    }
+
+    /// Sets all of a flow but its grid. `donors` may name, by plan column, another to copy.
+    pub fn fill(&self, flow: &mut Flow, donors: &[Option<usize>]) {
+        let Self { now, before, .. } = *self;
+        let Flow { grid, velocity, pressure, turbulence, fluxes, tailwater } = flow;
+        let Turbulence { k, epsilon } = turbulence;
+        velocity.resize(grid.columns.len());
+        for field in [&mut *pressure, k, epsilon, &mut fluxes.tops] {
+            field.resize(grid.columns.len());
+        }
+        let stacks = ((velocity, pressure), (k, epsilon));
+        for_each(stacks, |column, ((velocity, pressure), (k, epsilon))| {
+            let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
+            let from = donors.get(plan).copied().flatten().unwrap_or(plan);
+            let (lead, slower) = match from == plan {
+                true => (self.lead_of(plan), 1.0),
+                false => (0.0, (shape.depth / now.depths[from]).min(1.0).sqrt()),
+            };
+            for p in 0..velocity.len() {
+                let (own, old) = (now.velocity.at(from, p), before.velocity.at(from, p));
+                velocity[p] = (own + (own - old) * lead) * slower;
+                let (own, old) = (now.excess.at(plan, p), before.excess.at(plan, p));
+                pressure[p] = GRAVITY * shape.level + own + (own - old) * lead;
+                let [own_k, own_epsilon] = [
+                    (&now.turbulence.k, &before.turbulence.k),
+                    (&now.turbulence.epsilon, &before.turbulence.epsilon),
+                ]
+                .map(|(now, before)| Self::positive(now.at(from, p), before.at(from, p), lead));
+                (k[p], epsilon[p]) =
+                    Turbulence::bounded((own_k * slower * slower, own_epsilon * slower));
+            }
+        });
+        let carry = |edge: usize, columns: &[usize], stack: &mut [Lanes]| {
+            let leads = columns.iter().map(|&column| self.lead_of(grid.columns[column].plan));
+            let lead = leads.fold(f64::MAX, f64::min);
+            for (p, flux) in stack.iter_mut().enumerate() {
+                let own = now.fluxes.at(edge, p);
+                *flux = own + (own - before.fluxes.at(edge, p)) * lead;
+            }
+        };
+        fluxes.faces.resize(grid.faces.len());
+        for_each(&mut fluxes.faces, |index, stack| {
+            carry(grid.faces[index].plan, &grid.faces[index].columns, stack)
+        });
+        fluxes.boundary_faces = grid.boundary_field();
+        for (index, own) in
+            grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall)
+        {
+            carry(own.plan, &[own.column], &mut fluxes.boundary_faces[index]);
+        }
+        fluxes.close_columns(grid);
+        tailwater.clone_from(&now.tailwater);
+    }
+}

@@ -1,0 +1,181 @@
+//! The flow as the things that it carries feel it.
+
+use polyriver_plan::Point;
+
+use crate::field::{Field, Lanes, for_each, tabulate};
+use crate::flow::{Flow, Problem};
+use crate::grid::{BoundaryKind, Grid};
+use crate::linear::{ColumnTerms, FaceTerms, PlanSolver};
+use crate::operators::{Fluxes, gradient_at};
+use crate::time::TimeStepper;
+use crate::turbulence::KEpsilon;
+
+/// The share of a steady flow's imbalance that may remain.
+const BALANCED: f64 = 1e-6;
+
+/// A rank's own plan edges of a line, each with 1 if its flux passes the line towards its left, or else −1.
+pub type Edges = Vec<(usize, f64)>;
+
+/// A plan edge in the grid.
+#[derive(Debug, Clone, Copy)]
+pub enum Way {
+    Face(usize),
+    BoundaryFace(usize),
+}
+
+pub struct AdvectingFlow<'a> {
+    pub problem: &'a Problem,
+    pub flow: &'a Flow,
+    pub grid: &'a Grid,
+    pub fluxes: Fluxes,
+    pub eddy_viscosity: Field,
+    pub lines: &'a [Edges],
+    /// The lines' wet edges.
+    pub ways: Vec<Vec<(Way, f64)>>,
+    /// By column: the discharge that it loses, and its volume when this current begins.
+    pub leaving: Vec<f64>,
+    volumes: Vec<f64>,
+    /// Whether the volumes follow from the fluxes.
+    is_filling: bool,
+}
+
+impl<'a> AdvectingFlow<'a> {
+    /// Of a steady flow, with what is left of its imbalance taken out.
+    pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [Edges]) -> Self {
+        let mut fluxes = flow.fluxes.clone();
+        balance(&flow.grid, &mut fluxes);
+        let volumes = flow.grid.shape.columns.iter().map(|shape| shape.volume).collect();
+        Self::new(problem, flow, lines, (fluxes, volumes), false)
+    }
+
+    /// Over a run's last step. The fluxes carry just the volumes that were booked in it.
+    pub fn of_step(stepper: &'a TimeStepper, lines: &'a [Edges]) -> Self {
+        let (TimeStepper { now, before, clock, .. }, flow) = (stepper, stepper.flow());
+        if stepper.is_quasi_steady() {
+            return Self::steady(stepper.problem(), flow, lines);
+        }
+        let (grid, mut fluxes) = (&flow.grid, Fluxes::new(&flow.grid));
+        let fill = |edge: usize, stack: &mut [Lanes]| {
+            let mean = (now.discharge(edge) + before.discharge(edge)) / 2.0;
+            let missing = now.passed[edge] / clock.last_step - mean;
+            for (p, pack) in grid.packs() {
+                let own = (now.fluxes.at(edge, p) + before.fluxes.at(edge, p)) * 0.5;
+                stack[p] = own + pack.thickness * missing;
+            }
+        };
+        for_each(&mut fluxes.faces, |index, stack| fill(grid.faces[index].plan, stack));
+        for (index, boundary) in grid.boundary_faces.iter().enumerate() {
+            if boundary.kind != BoundaryKind::Wall {
+                fill(boundary.plan, &mut fluxes.boundary_faces[index]);
+            }
+        }
+        let volumes = grid.columns.iter().map(|own| own.area * before.depths[own.plan]).collect();
+        Self::new(stepper.problem(), flow, lines, (fluxes, volumes), true)
+    }
+
+    fn new(
+        problem: &'a Problem,
+        flow: &'a Flow,
+        lines: &'a [Edges],
+        (mut fluxes, volumes): (Fluxes, Vec<f64>),
+        is_filling: bool,
+    ) -> Self {
+        let (grid, mut leaving) = (&flow.grid, Vec::new());
+        fluxes.close_columns(grid);
+        tabulate(&mut leaving, grid.columns.len(), |column| fluxes.out_of(grid, column));
+        let (closure, mut eddy_viscosity) = (problem.closure, grid.column_field());
+        for_each(&mut eddy_viscosity, |column, stack: &mut [Lanes]| {
+            for (p, viscosity) in stack.iter_mut().enumerate() {
+                let own = (flow.turbulence.k.at(column, p), flow.turbulence.epsilon.at(column, p));
+                let gradient = || gradient_at(grid, &flow.velocity, column, p);
+                *viscosity = KEpsilon::viscosity(closure, grid, (column, p), own, gradient);
+            }
+        });
+        let ways = ways(problem, grid, lines);
+        Self {
+            problem,
+            flow,
+            grid,
+            fluxes,
+            eddy_viscosity,
+            lines,
+            ways,
+            leaving,
+            volumes,
+            is_filling,
+        }
+    }
+
+    /// That of a column, so many seconds after this current has begun.
+    #[inline(always)]
+    pub fn volume(&self, column: usize, seconds: f64) -> f64 {
+        let lost = if self.is_filling { seconds * self.leaving[column] } else { 0.0 };
+        (self.volumes[column] - lost).max(0.0)
+    }
+
+    /// The wet column whose seed is nearest, if this rank owns it, and its distance.
+    pub fn nearest(&self, place: Point) -> Option<(Option<usize>, f64)> {
+        let (Self { grid, problem: Problem { plan, .. }, .. }, rank) =
+            (self, self.grid.communicator().rank() as f64);
+        let candidates = grid.halo.owned().rev().map(|column| {
+            let offset = plan.seeds()[grid.columns[column].plan] - place;
+            [-offset.dot(offset), rank, column as f64]
+        });
+        let [closeness, owner, column] = grid.communicator().best(candidates)?;
+        Some(((owner == rank).then_some(column as usize), (-closeness).sqrt()))
+    }
+
+    /// The discharge into the reach through a border.
+    pub fn entering(&self, boundary: usize) -> f64 {
+        -self.fluxes.boundary_faces[boundary].iter().map(|flux| flux.sum()).sum::<f64>()
+    }
+}
+
+fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>> {
+    let mut by_edge = vec![None; if lines.is_empty() { 0 } else { problem.plan.edges().len() }];
+    let open =
+        grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall);
+    let faces = grid.faces.iter().enumerate().map(|(index, own)| (own.plan, Way::Face(index)));
+    for (edge, way) in faces.chain(open.map(|(index, own)| (own.plan, Way::BoundaryFace(index)))) {
+        by_edge.get_mut(edge).into_iter().for_each(|own| *own = Some(way));
+    }
+    let wet = |line: &Edges| {
+        line.iter().filter_map(|&(edge, sense)| Some((by_edge[edge]?, sense))).collect()
+    };
+    lines.iter().map(wet).collect()
+}
+
+/// Leads each column's imbalance to the outflows, mostly through deep water.
+fn balance(grid: &Grid, fluxes: &mut Fluxes) {
+    let (mut faces, mut solver, mut potential) = (Vec::new(), PlanSolver::default(), Vec::new());
+    tabulate(&mut faces, grid.faces.len(), |index| {
+        let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
+        FaceTerms { conductance: depth * depth * face.length * face.inverse_distance, drift: 0.0 }
+    });
+    let leak = |index: usize| match grid.boundary_faces[index].kind {
+        BoundaryKind::Outflow(_) => {
+            grid.shape.boundary_faces[index].depth * grid.boundary_area(index)
+                / grid.boundary_faces[index].distance
+        }
+        _ => 0.0,
+    };
+    let mut columns = Vec::new();
+    tabulate(&mut columns, grid.columns.len(), |column| ColumnTerms {
+        vertical: 0.0,
+        leak: grid.boundary_faces_of(column).map(|own| leak(own.0)).sum(),
+        // For water with no way out.
+        storage: 1e-12 * grid.shape.columns[column].depth.powi(2),
+    });
+    solver.assemble(grid, &faces, &columns, &[]);
+    solver.solve(|column| -fluxes.out_of(grid, column), BALANCED, &mut potential);
+    let add = |stack: &mut [Lanes], discharge: f64| {
+        grid.packs().for_each(|(p, pack)| stack[p] += pack.thickness * discharge);
+    };
+    for_each(&mut fluxes.faces, |index, stack| {
+        let [a, b] = grid.faces[index].columns;
+        add(stack, faces[index].conductance * (potential[a] - potential[b]));
+    });
+    for (index, boundary) in grid.boundary_faces.iter().enumerate() {
+        add(&mut fluxes.boundary_faces[index], leak(index) * potential[boundary.column]);
+    }
+}

@@ -1,0 +1,52 @@
+//! Where a substance has come from and gone to.
+
+use crate::parallel::{Communicator, Spread, Visitor};
+
+/// Amounts, or amounts per second.
+#[derive(Debug, Clone, Default)]
+pub struct Budget {
+    /// Through the inflows, and from sources.
+    pub entered: f64,
+    pub released: f64,
+    /// Through the outflows, less what came back.
+    pub left: f64,
+    pub decayed: f64,
+    /// On the bed, less what was picked up.
+    pub settled: f64,
+    /// Through each line, towards its left.
+    pub lines: Vec<f64>,
+}
+
+impl Budget {
+    pub fn new(lines: usize) -> Self {
+        Self { lines: vec![0.0; lines], ..Self::default() }
+    }
+
+    /// What remains in the reach.
+    pub fn gain(&self) -> f64 {
+        self.entered + self.released - self.left - self.decayed - self.settled
+    }
+
+    pub fn add(&mut self, other: &Self, factor: f64) {
+        let mut other = other.clone();
+        self.numbers().zip(other.numbers()).for_each(|(sum, part)| *sum += factor * *part);
+    }
+
+    /// That of all ranks, if this is of one's own columns.
+    pub fn of_all(mut self, communicator: Communicator) -> Self {
+        let mut sums: Vec<f64> = self.numbers().map(|own| *own).collect();
+        communicator.add_up(&mut sums);
+        self.numbers().zip(sums).for_each(|(own, sum)| *own = sum);
+        self
+    }
+
+    /// All that it holds, for a checkpoint.
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        self.numbers().for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
+    }
+
+    fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        let Self { entered, released, left, decayed, settled, lines } = self;
+        [entered, released, left, decayed, settled].into_iter().chain(lines)
+    }
+}

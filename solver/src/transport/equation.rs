@@ -1,0 +1,332 @@
+//! The balance of a concentration c, which settles at w and decays at λ:
+//!
+//! ```text
+//! ∂c/∂t + ∇·(u c) − ∂(w c)/∂z = ∇·(Γ ∇c) − λ c + sources,   Γ = ν_t/σ + diffusivity
+//! ```
+//!
+//! An inflow brings its discharge times its concentration. At an outflow, the water keeps the
+//! concentration that it has inside, whichever way it flows.
+
+use super::{AdvectingFlow, Budget, Settling, Way};
+use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
+use crate::grid::{BoundaryKind, Grid};
+use crate::linear::{Anderson, ColumnSystem, Part, Row};
+use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
+
+pub const UNBOUNDED: f64 = 1e100;
+/// Of dissolved matter in water, in m²/s.
+const MOLECULAR: f64 = 1e-9;
+/// The sweeps of an iteration, and the iterations that Anderson's method mixes.
+const SWEEPS: usize = 5;
+const MIXED: usize = 8;
+const MOST_STEADY_ITERATIONS: usize = 600;
+const MOST_ITERATIONS: usize = 60;
+/// Steps between cells below this share of the mean concentration are not limited.
+const SMOOTH: f64 = 0.1;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Mixing {
+    pub schmidt_number: f64,
+    /// Besides that of the eddies, in m²/s.
+    pub diffusivity: f64,
+}
+
+impl Mixing {
+    #[inline(always)]
+    pub(super) fn of(self, eddy_viscosity: Lanes) -> Lanes {
+        MOLECULAR + self.diffusivity + eddy_viscosity / self.schmidt_number
+    }
+}
+
+/// What the bed gives to a column, per second.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Pickup {
+    pub rate: f64,
+    /// The most that it has to give beyond what settles on it.
+    pub most: f64,
+    /// The layer that gets it, and the share that goes to the next instead.
+    pub layer: usize,
+    pub upper_share: f64,
+}
+
+pub struct Equation<'a> {
+    pub advecting: &'a AdvectingFlow<'a>,
+    pub mixing: Mixing,
+    /// The concentration on each inflow border.
+    pub inflow: Field,
+    /// The least and the most that there can be.
+    pub bounds: [f64; 2],
+    pub decay: f64,
+    pub settling: Option<&'a Settling>,
+    /// Columns, each with what its cells get per second.
+    pub releases: Vec<(usize, Vec<Lanes>)>,
+    /// By column, or empty.
+    pub pickups: &'a [Pickup],
+    pub tolerance: Tolerance,
+}
+
+/// By how much the cells' balances may fail. The largest counts.
+#[derive(Debug, Clone, Copy)]
+pub struct Tolerance {
+    /// Shares of what they did at first, and of all that comes into the water.
+    pub of_first: f64,
+    pub of_turnover: f64,
+    /// Per second.
+    pub absolute: f64,
+}
+
+/// An implicit step in time.
+pub struct ImplicitStep<'a> {
+    /// When it starts, counted from the start of the current, and its length.
+    pub start: f64,
+    pub seconds: f64,
+    /// By cell. They change by just what passes the faces, however far the iteration has come.
+    pub masses: &'a mut Field,
+}
+
+pub struct Workspace {
+    system: ColumnSystem,
+    gradient: Field<Gradient<Lanes>>,
+    residual: Field,
+    /// Whether an iteration has run out before it met its tolerance.
+    pub has_fallen_short: bool,
+}
+
+impl Workspace {
+    pub fn new(grid: &Grid) -> Self {
+        let (system, gradient, residual) =
+            (ColumnSystem::new(grid), grid.column_field(), grid.column_field());
+        Self { system, gradient, residual, has_fallen_short: false }
+    }
+}
+
+impl Equation<'_> {
+    /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates then.
+    pub fn solve(
+        &self,
+        values: &mut Field,
+        stage: Option<ImplicitStep>,
+        work: &mut Workspace,
+    ) -> Budget {
+        let (_awake, grid, [least, most]) = (SpinWait::begin(), self.advecting.grid, self.bounds);
+        let weight = |column: usize| grid.columns[column].area.sqrt() as f32;
+        let (mut anderson, mut enough) = (Anderson::new(MIXED), 0.0);
+        let limit = if stage.is_some() { MOST_ITERATIONS } else { MOST_STEADY_ITERATIONS };
+        let mut smooth_step = 0.0;
+        for iteration in 0..=limit {
+            for_stacks!(&mut *values, |_, stack| {
+                stack.iter_mut().for_each(|own| *own = own.max(least).min(most))
+            });
+            grid.halo.exchange(&mut [values]);
+            smooth_step = self.differentiate(values, &mut work.gradient);
+            let [residual, turnover] = self.assemble(values, stage.as_ref(), smooth_step, work);
+            if iteration == 0 {
+                enough = (self.tolerance.of_first * residual).max(self.tolerance.absolute);
+            }
+            let is_settled = residual <= f64::max(enough, self.tolerance.of_turnover * turnover);
+            if is_settled || iteration == limit || residual.is_nan() {
+                work.has_fallen_short |= !is_settled;
+                break;
+            }
+            work.system.solve::<Lanes, _>(
+                grid,
+                SWEEPS,
+                &mut *values,
+                #[inline(always)]
+                |_, changes, stack| {
+                    stack
+                        .iter_mut()
+                        .zip(changes)
+                        .for_each(|(own, change)| *own += change.widened());
+                },
+            );
+
+            anderson.mix(
+                &mut [Part { values: values.numbers(), stays_positive: false }],
+                &grid.halo,
+                weight,
+            );
+        }
+        let rates = self.rates(values, self.scheme(&work.gradient, smooth_step), stage.as_ref());
+        if let Some(ImplicitStep { start, seconds, masses }) = stage {
+            for_stacks!(masses, |column, masses| {
+                let volume =
+                    self.advecting.volume(column, start) - seconds * self.advecting.leaving[column];
+                for (p, pack) in grid.packs() {
+                    let held = values.at(column, p) * pack.thickness * volume;
+                    masses[p] = held + work.residual.at(column, p) * seconds;
+                }
+            });
+        }
+        rates
+    }
+
+    /// What a column leaves on the bed per second, and what it picks up.
+    #[inline(always)]
+    pub fn exchange(&self, values: &Field, column: usize) -> [f64; 2] {
+        let onto_bed = self.settling.map_or(0.0, |own| own.onto_bed(self.advecting, column));
+        let settled = onto_bed * values.layer(column, 0);
+        [settled, self.pickups.get(column).map_or(0.0, |own| own.rate.min(settled + own.most))]
+    }
+
+    /// Returns the step between cells that counts as smooth.
+    fn differentiate(&self, values: &Field, gradient: &mut Field<Gradient<Lanes>>) -> f64 {
+        let grid = self.advecting.grid;
+        let [sum] = sum_owned!(&grid.halo, gradient, |column, stack| {
+            for (p, own) in stack.iter_mut().enumerate() {
+                *own = gradient_at(grid, values, column, p);
+            }
+            [values.layer(column, 0) - self.bounds[0]]
+        });
+        (SMOOTH * sum / grid.halo.total() as f64).max(1e-100)
+    }
+
+    fn scheme<'b>(&self, gradient: &'b Field<Gradient<Lanes>>, smooth_step: f64) -> Bounded<'b> {
+        Bounded {
+            order: SecondOrder { gradient, smooth_step },
+            bounds: self.bounds,
+            settles: self.settling.is_some(),
+        }
+    }
+
+    fn transport<'b>(&'b self, value: &'b Field) -> Transport<'b, Lanes> {
+        let AdvectingFlow { grid, fluxes, eddy_viscosity, .. } = self.advecting;
+        let (molecular, eddy_share) =
+            (MOLECULAR + self.mixing.diffusivity, self.mixing.schmidt_number.recip());
+        Transport {
+            grid,
+            fluxes,
+            value,
+            inflow: &self.inflow,
+            molecular,
+            eddy_share,
+            eddy_viscosity,
+        }
+    }
+
+    /// Returns the sum of the residuals, and of all that comes into the water.
+    fn assemble(
+        &self,
+        values: &Field,
+        stage: Option<&ImplicitStep>,
+        smooth_step: f64,
+        work: &mut Workspace,
+    ) -> [f64; 2] {
+        let (advecting, grid) = (self.advecting, self.advecting.grid);
+        let [residual, turnover] = self.transport(values).assemble(
+            &mut work.system,
+            self.scheme(&work.gradient, smooth_step),
+            &mut work.residual,
+            #[inline(always)]
+            |column, rows, residuals| {
+                let mut turnover = 0.0;
+                if let Some(settling) = self.settling {
+                    settling.add(advecting, column, &values[column], rows);
+                    turnover = self.meet_bed(settling, values, column, rows);
+                }
+                for (_, rates) in self.releases.iter().filter(|own| own.0 == column) {
+                    rows.iter_mut().zip(rates).for_each(|(row, &rate)| row.residual += rate);
+                }
+                let mut sink = self.decay * self.volume_at_end(column, stage);
+                if let Some(ImplicitStep { start, seconds, masses }) = stage {
+                    sink += advecting.volume(column, *start) / seconds;
+                    for (row, &mass) in rows.iter_mut().zip(&masses[column]) {
+                        row.residual += mass * seconds.recip();
+                        turnover += mass.abs().sum() / seconds;
+                    }
+                }
+                let mut sum = Lanes::ZERO;
+                for ((p, pack), row) in grid.packs().zip(rows) {
+                    row.residual -= values.at(column, p) * pack.thickness * sink;
+                    row.diagonal += pack.thickness * sink;
+                    residuals[p] = row.residual;
+                    sum += row.residual.abs();
+                }
+                [sum.sum(), turnover]
+            },
+        );
+        [residual, turnover + grid.communicator().sum(self.entering().iter().sum())]
+    }
+
+    #[inline(always)]
+    fn volume_at_end(&self, column: usize, stage: Option<&ImplicitStep>) -> f64 {
+        self.advecting.volume(column, stage.map_or(0.0, |own| own.start + own.seconds))
+    }
+
+    /// Adds the exchange with the bed to a column's rows, and returns what is picked up.
+    #[inline(always)]
+    fn meet_bed(
+        &self,
+        settling: &Settling,
+        values: &Field,
+        column: usize,
+        rows: &mut [Row<Lanes>],
+    ) -> f64 {
+        let ([settled, picked], onto_bed) =
+            (self.exchange(values, column), settling.onto_bed(self.advecting, column));
+        rows[0].residual.0[0] -= settled;
+        rows[0].diagonal.0[0] += onto_bed;
+        let Some(&Pickup { rate, layer, upper_share, .. }) = self.pickups.get(column) else {
+            return 0.0;
+        };
+        for (layer, share) in [(layer, 1.0 - upper_share), (layer + 1, upper_share)] {
+            let Some(row) = rows.get_mut(layer / LANES) else { continue };
+            row.residual.0[layer % LANES] += share * picked;
+            // A bare floor gives back at once what falls on it.
+            match layer {
+                0 if picked < rate => row.diagonal.0[0] -= share * onto_bed,
+                1 if picked < rate => row.below.0[1] += share * onto_bed,
+                _ => {}
+            }
+        }
+        picked
+    }
+
+    /// Per second, through this rank's inflows and from its sources.
+    fn entering(&self) -> [f64; 2] {
+        let boundary_faces = self.advecting.grid.owned_boundary_faces();
+        let inflows = boundary_faces.filter(|own| matches!(own.1.kind, BoundaryKind::Inflow(_)));
+        let released = self.releases.iter().flat_map(|own| &own.1).map(|rate| rate.sum());
+        [-inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(), released.sum()]
+    }
+
+    fn out_of(&self, boundary: usize, values: &[Lanes]) -> f64 {
+        self.advecting.fluxes.boundary_faces[boundary]
+            .iter()
+            .zip(values)
+            .map(|(&flux, &own)| (flux * own).sum())
+            .sum()
+    }
+
+    fn rates(&self, values: &Field, scheme: Bounded, stage: Option<&ImplicitStep>) -> Budget {
+        let (grid, transport) = (self.advecting.grid, self.transport(values));
+        let out_of = |index: usize| match grid.boundary_faces[index].kind {
+            BoundaryKind::Inflow(_) => self.out_of(index, &self.inflow[index]),
+            _ => self.out_of(index, &values[grid.boundary_faces[index].column]),
+        };
+        let passing = |&(way, sense): &(Way, f64)| match way {
+            Way::Face(index) => {
+                sense
+                    * grid
+                        .packs()
+                        .map(|own| transport.through(index, scheme, own.0).sum())
+                        .sum::<f64>()
+            }
+            Way::BoundaryFace(index) => sense * out_of(index),
+        };
+        let outflows = grid
+            .owned_boundary_faces()
+            .filter(|own| matches!(own.1.kind, BoundaryKind::Outflow(_)))
+            .map(|own| own.0);
+        let ([entered, released], mut decayed, mut settled) = (self.entering(), 0.0, 0.0);
+        for column in grid.halo.owned().filter(|_| self.decay > 0.0 || self.settling.is_some()) {
+            let ([down, up], mean) =
+                (self.exchange(values, column), grid.layers.mean(|p| values.at(column, p)));
+            settled += down - up;
+            decayed += self.decay * mean * self.volume_at_end(column, stage);
+        }
+        let lines = self.advecting.ways.iter().map(|line| line.iter().map(passing).sum()).collect();
+        Budget { entered, released, left: outflows.map(out_of).sum(), decayed, settled, lines }
+            .of_all(grid.communicator())
+    }
+}

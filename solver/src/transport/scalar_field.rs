@@ -1,0 +1,78 @@
+//! What the water holds of one substance. It is kept by plan column, and so outlasts any shoreline.
+
+use crate::field::{Field, Lanes, for_each};
+use crate::flow::Problem;
+use crate::grid::Grid;
+use crate::parallel::{Part, Spread, Visitor};
+
+#[derive(Debug, Clone)]
+pub struct ScalarField {
+    /// The concentrations that the iteration found.
+    pub values: Field,
+    /// The books. What a concentration lacks of them is made up in the next step, and never lost.
+    pub masses: Field,
+}
+
+impl ScalarField {
+    pub fn new(problem: &Problem) -> Self {
+        let values = Field::new(problem.plan.seeds().len(), problem.layers.packs.len());
+        Self { masses: values.clone(), values }
+    }
+
+    /// The values and the masses in the wet columns.
+    pub fn gather(&self, grid: &Grid) -> [Field; 2] {
+        [&self.values, &self.masses].map(|own| {
+            let mut wet = grid.column_field();
+            for_each(&mut wet, |column, stack| {
+                stack.copy_from_slice(&own[grid.columns[column].plan])
+            });
+            wet
+        })
+    }
+
+    pub fn scatter(&mut self, grid: &Grid, [values, masses]: [&Field; 2]) {
+        for_each((&mut self.values, &mut self.masses), |plan, own| {
+            if let Some(column) = grid.wet[plan] {
+                own.0.copy_from_slice(&values[column]);
+                own.1.copy_from_slice(&masses[column]);
+            }
+        });
+    }
+
+    /// Takes the concentrations of the wet columns, with the masses that go with them.
+    pub fn fill(&mut self, grid: &Grid, values: &Field) {
+        let mut masses = grid.column_field();
+        for_each(&mut masses, |column, stack: &mut [Lanes]| {
+            let volume = grid.shape.columns[column].volume;
+            grid.packs()
+                .for_each(|(p, pack)| stack[p] = values.at(column, p) * pack.thickness * volume);
+        });
+        self.scatter(grid, [values, &masses]);
+    }
+
+    /// That in a plan column.
+    pub fn mass(&self, column: usize) -> f64 {
+        self.masses[column].iter().map(|own| own.sum()).sum()
+    }
+
+    pub fn total(&self, part: &Part) -> f64 {
+        part.communicator()
+            .sum(part.columns.owned_part(self.masses.all()).iter().map(|own| own.sum()).sum())
+    }
+
+    /// Leaves a share of what a plan column holds, and returns the mass of the rest.
+    pub fn thin(&mut self, column: usize, share: f64) -> f64 {
+        let lost = self.mass(column) * (1.0 - share);
+        for stack in [&mut self.values[column], &mut self.masses[column]] {
+            stack.iter_mut().for_each(|own| *own = *own * share);
+        }
+        lost
+    }
+
+    /// All that it holds, for a checkpoint.
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        [&mut self.values, &mut self.masses]
+            .into_iter()
+            .for_each(|own| restore(Spread::Columns, own.numbers()));
+    }
+}

@@ -1,0 +1,117 @@
+//! The profiles of a wide, uniform stream, for inflows and the first guess.
+
+use super::source::RASTOGI_RODI;
+use super::{C_MU, Canopy, Developed, KAPPA, ROOT_C_MU, Walls};
+use crate::field::Lanes;
+use crate::grid::{LayerPack, Layers};
+
+pub struct Equilibrium<'a> {
+    /// From the wall to where the shear vanishes: the depth, or half of it in a closed duct.
+    thickness: f64,
+    has_ceiling: bool,
+    /// Zero in laminar flow.
+    shear_velocity: f64,
+    /// The thickness over the roughness length.
+    smoothness: f64,
+    /// The mean of the unscaled profile over the layers.
+    mean: f64,
+    /// Set if the flow is depth-averaged.
+    chezy: Option<f64>,
+    /// What stands in the layers, the depth, and the weight of its drag against the bed's.
+    canopies: (&'a [Canopy], f64, f64),
+}
+
+impl<'a> Equilibrium<'a> {
+    pub fn new(
+        walls: &'a Walls,
+        layers: &Layers,
+        plan_column: usize,
+        depth: f64,
+        speed: f64,
+    ) -> Self {
+        let (thickness, speed) =
+            (if walls.has_ceiling { depth / 2.0 } else { depth }, speed.max(1e-9));
+        let (cover, roughness) = (walls.cover(plan_column), walls.bed[plan_column]);
+        let chezy = roughness.chezy(thickness, 0.05 * speed, walls.viscosity).max(1.0);
+        let shear_velocity = speed / chezy;
+        let mut stream = Self {
+            thickness,
+            has_ceiling: walls.has_ceiling,
+            shear_velocity: if walls.is_laminar { 0.0 } else { shear_velocity },
+            smoothness: thickness / roughness.length(thickness, shear_velocity, walls.viscosity),
+            mean: 1.0,
+            chezy: layers.is_single().then_some(chezy),
+            canopies: (&[], depth, 0.0),
+        };
+        if !cover.canopies.is_empty() && !layers.is_single() && !walls.is_laminar {
+            let covered = cover.chezy(depth, shear_velocity, walls.viscosity).0;
+            stream.shear_velocity = speed / covered;
+            stream.canopies = (cover.canopies, depth, depth * (covered / (KAPPA * chezy)).powi(2));
+        }
+        stream.mean = layers.mean(|p| stream.velocity_shape(&layers.packs[p]));
+        stream
+    }
+
+    /// By pack: the velocity over its depth mean, k and ε, as the model itself has them. `None` where
+    /// something stands in the stream.
+    pub fn developed(
+        &self,
+        table: &Developed,
+        layers: &Layers,
+        speed: f64,
+    ) -> Option<Vec<(Lanes, (Lanes, Lanes))>> {
+        let profile =
+            self.canopies.0.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
+        let mean = layers.mean(|p| profile[p][2]);
+        let shear = speed / mean;
+        let pack = |[k, epsilon, velocity]: [Lanes; 3]| {
+            (velocity / mean, (k * shear * shear, epsilon * (shear.powi(3) / self.thickness)))
+        };
+        Some(profile.into_iter().map(pack).collect())
+    }
+
+    /// The distance from the nearer wall, as a share of the thickness.
+    fn distance(&self, height: Lanes) -> Lanes {
+        if self.has_ceiling { 2.0 * height.min(1.0 - height).max(0.0) } else { height }
+    }
+
+    /// The velocity over its depth mean, in one pack of layers.
+    pub fn velocity_shape(&self, pack: &LayerPack) -> Lanes {
+        let (y, (canopies, depth, weight)) = (self.distance(pack.centre), self.canopies);
+        if self.shear_velocity == 0.0 {
+            return y * (2.0 - y) / self.mean;
+        }
+        let bare = (y * self.smoothness).map(f64::ln_1p);
+        if canopies.is_empty() {
+            return bare / self.mean;
+        }
+        // Within a stand the drag alone bears the water's weight.
+        let drag = canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth));
+        bare / (1.0 + bare * bare * drag * weight).sqrt() / self.mean
+    }
+
+    /// k and ε, shaped like those that the k-ε model gives under a slip surface.
+    pub fn turbulence(&self, height: Lanes) -> (Lanes, Lanes) {
+        if let Some(chezy) = self.chezy {
+            let length = self.thickness / RASTOGI_RODI.powi(2);
+            return self.scaled((chezy.sqrt() / RASTOGI_RODI).into(), length.into());
+        }
+        let y = self.distance(height);
+        let mixing_length = KAPPA * self.thickness * (y + self.smoothness.recip());
+        self.scaled(1.0 - y + 0.3 * y * y * y, mixing_length * (1.0 - y + 0.25 * y * y))
+    }
+
+    /// One k and ε for the whole depth, with Elder's mean eddy viscosity κ u* h / 6.
+    pub fn mixed_turbulence(&self) -> (Lanes, Lanes) {
+        self.scaled(0.6.into(), (KAPPA / 6.0 * self.thickness).into())
+    }
+
+    /// From k over its value at the wall, and the eddy viscosity over the shear velocity.
+    fn scaled(&self, share: Lanes, length: Lanes) -> (Lanes, Lanes) {
+        let per_stress = share / ROOT_C_MU;
+        (
+            per_stress * self.shear_velocity.powi(2),
+            C_MU * per_stress * per_stress * self.shear_velocity.powi(3) / length,
+        )
+    }
+}

@@ -1,0 +1,39 @@
+//! Turbulence: the k-ε model, the law of the wall, and the equilibrium of a uniform stream.
+
+mod canopy;
+mod developed;
+mod equilibrium;
+mod k_epsilon;
+mod production;
+mod realizable;
+mod roughness;
+mod source;
+mod walls;
+
+pub use canopy::{Canopy, Cover};
+pub use developed::Developed;
+pub(crate) use equilibrium::Equilibrium;
+pub use k_epsilon::Turbulence;
+pub(crate) use k_epsilon::{KEpsilon, MeanFlow};
+pub use roughness::Roughness;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub(crate) use walls::Contact;
+pub use walls::{Banks, WallLaws, Walls};
+
+/// Von Kármán's constant.
+pub const KAPPA: f64 = 0.41;
+const C_MU: f64 = 0.09;
+const C_1: f64 = 1.44;
+const C_2: f64 = 1.92;
+/// √C_μ: the shear stress over k near a wall.
+pub const ROOT_C_MU: f64 = 0.3;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Closure {
+    #[default]
+    KEpsilon,
+    Realizable,
+    Laminar,
+}

@@ -1,0 +1,52 @@
+//! Turbulence that the resolved shear does not make: in the wakes of a stand, and in a
+//! depth-averaged flow over the bed.
+
+use super::{C_2, C_MU, MeanFlow, ROOT_C_MU};
+use crate::field::{Lanes, Quantity};
+
+/// Rastogi and Rodi's, which gives a uniform stream an eddy viscosity of 0.077 u* h.
+pub(super) const RASTOGI_RODI: f64 = 3.6;
+/// So far wakes die at the rate of the free eddies, and for the rest at that of eddies as large as the
+/// gaps (Uittenbogaard). All of it would leave k undetermined in a dense stand.
+const SHARED_RATE: f64 = 0.9;
+
+#[derive(Default)]
+pub(super) struct TurbulenceSource {
+    pub of_k: Lanes,
+    pub of_epsilon: Lanes,
+    /// The work of the wakes that die at the eddies' own rate. It adds as much to ε as to k, and so
+    /// leaves k to be settled by the small rest.
+    pub neutral: Lanes,
+}
+
+impl TurbulenceSource {
+    /// In one pack of cells, whose eddies turn over at this rate ε/k.
+    pub fn new(flow: &MeanFlow, (column, p): (usize, usize), turnover: Lanes) -> Self {
+        let (grid, velocity) = (flow.grid, flow.velocity.at(column, p));
+        let shape = &grid.shape.columns[column];
+        let mut own = Self::default();
+        if let Some((shear, root_friction)) = flow.laws.mean_shear(column) {
+            let of_k = shear.powi(3) / root_friction * shape.inverse_depth;
+            let rate =
+                RASTOGI_RODI * ROOT_C_MU * shear / root_friction.sqrt() * shape.inverse_depth;
+            (own.of_k, own.of_epsilon) = (of_k.into(), (C_2 * of_k * rate).into());
+        }
+        if let Some(drag) = flow.laws.canopy_drag(column) {
+            let work = drag[p] * velocity.dot(velocity);
+            let narrowness = narrowness(flow, (column, p));
+            let in_gaps = (C_MU * C_MU * work * narrowness * narrowness).map(f64::cbrt);
+            own.of_k += work;
+            own.of_epsilon += C_2 * work * (in_gaps + (turnover - in_gaps) * SHARED_RATE);
+            own.neutral = work * SHARED_RATE;
+        }
+        own
+    }
+}
+
+/// One over the size of the eddies that fit into what stands in one pack of cells.
+fn narrowness(flow: &MeanFlow, (column, p): (usize, usize)) -> Lanes {
+    let (grid, pack) = (flow.grid, &flow.grid.layers.packs[p]);
+    flow.walls.cover(grid.columns[column].plan).canopies.iter().fold(Lanes::ZERO, |most, canopy| {
+        most.max(canopy.share_of(pack, grid.shape.columns[column].depth) / canopy.eddy)
+    })
+}

@@ -1,0 +1,231 @@
+//! A summary in words, for the terminal and the report.
+
+use std::fmt;
+
+use polyriver_solver::flow::Status;
+use polyriver_solver::time::Solves;
+
+use super::{
+    BedFit, Calibrated, Comparison, Event, FittedZone, Standing, Summary, Superelevation,
+    SurveyQuality, Trace, Traced,
+};
+use crate::numerals::{rounded, span};
+
+/// Of the gauges and lines; the summary and the report have them all.
+const MOST_LISTED: usize = 8;
+
+/// Each with its label.
+type Lines = Vec<(&'static str, String)>;
+
+pub(super) fn place(x: f64, y: f64) -> String {
+    format!("({}, {})", rounded(x, 3), rounded(y, 3))
+}
+
+impl Summary {
+    /// Names files, and counts those in folders that hold more than a few. No promise is made about it.
+    #[doc(hidden)]
+    pub fn listing(files: &[String]) -> String {
+        let folder = |file: &str| file.split_once('/').map(|own| own.0.to_owned());
+        let mut sorted: Vec<&str> = files.iter().map(String::as_str).collect();
+        sorted.sort_by_key(|file| folder(file));
+        let worded = |all: &[&str]| match folder(all[0]).filter(|_| all.len() > 6) {
+            Some(folder) => format!("{} files in {folder}/", all.len()),
+            None => all.join(", "),
+        };
+        sorted.chunk_by(|a, b| folder(a) == folder(b)).map(worded).collect::<Vec<_>>().join(", ")
+    }
+
+    /// How the run ended.
+    pub(crate) fn outcome(&self) -> String {
+        let iterations = self.iterations;
+        if let Some(Event { time, steps, .. }) = self.event {
+            let verb = match self.status {
+                Status::Finished => "finished",
+                Status::Interrupted => "INTERRUPTED after",
+                _ => "FAILED after",
+            };
+            return format!("{verb} {} in {steps} steps and {iterations} iterations", span(time));
+        }
+        match self.status {
+            Status::Meshed => "meshed".into(),
+            Status::NotConverged => format!("NOT CONVERGED after {iterations} iterations"),
+            Status::Interrupted => format!("INTERRUPTED after {iterations} iterations"),
+            _ => format!("converged in {iterations} iterations"),
+        }
+    }
+
+    pub(crate) fn mesh_lines(&self) -> Lines {
+        let mesh = &self.mesh;
+        let [area, smallest, largest, edge] =
+            [mesh.area, mesh.smallest_area, mesh.largest_area, mesh.shortest_edge]
+                .map(|value| rounded(value, 3));
+        let worst = format!(
+            "an edge of {edge} m, skewness {:.2}, {:.1}° from orthogonal, {:.1} times a neighbour's size",
+            mesh.skewness, mesh.non_orthogonality, mesh.size_ratio
+        );
+        let size =
+            format!("{} columns on {area} m², each of {smallest} to {largest} m²", self.columns);
+        let mut lines = vec![("mesh", size), ("at worst", worst)];
+        let Some(survey) = self.survey else { return lines };
+        let BedFit { rms, largest, x, y } = mesh.bed_error;
+        lines.push((
+            "bed error",
+            format!("{rms:.3} m rms, up to {largest:.3} m at {}", place(x, y)),
+        ));
+        let SurveyQuality { mean_standard_error: mean, largest_standard_error: most, x, y, .. } =
+            survey;
+        lines.push((
+            "uncertainty",
+            format!("{mean:.3} m on average, up to {most:.3} m at {}", place(x, y)),
+        ));
+        let left_out =
+            |error: f64| ("left out", format!("parts of the survey are found to {error:.3} m rms"));
+        lines.extend(survey.cross_validation_error.map(left_out));
+        lines
+    }
+
+    pub(crate) fn flow_lines(&self) -> Lines {
+        let Self { cells, wet_columns, columns, layers, .. } = self;
+        let layers =
+            if *layers == 1 { "depth-averaged".into() } else { format!("{layers} layers") };
+        let when = if self.event.is_some() { " at the end" } else { "" };
+        let mut lines = vec![
+            (
+                "mesh",
+                format!("{cells} wet cells{when}: {wet_columns} of {columns} columns, {layers}"),
+            ),
+            (
+                "discharge",
+                format!(
+                    "{} m³/s in, {} m³/s out",
+                    rounded(self.inflow, 5),
+                    rounded(self.outflow, 5)
+                ),
+            ),
+        ];
+        if let Some(event) = &self.event {
+            lines.pop();
+            lines.extend(self.event_lines(event));
+        }
+        lines.extend(self.inflow_level.map(|level| ("inflow level", format!("{level:.3} m"))));
+        if let (Some(depth), Some(speed)) = (self.max_depth, self.max_speed) {
+            lines.push((
+                "at most",
+                format!(
+                    "{} m deep, {} m/s in the depth mean",
+                    rounded(depth, 3),
+                    rounded(speed, 3)
+                ),
+            ));
+        }
+        if let Some(Superelevation { rise, bank, x, y, .. }) =
+            self.superelevation.as_ref().filter(|own| own.rise >= 5e-4)
+        {
+            lines.push((
+                "bank to bank",
+                format!("up to {rise:.3} m higher on the {bank} bank, at {}", place(*x, *y)),
+            ));
+        }
+        let passing = self
+            .lines
+            .iter()
+            .filter(|own| self.event.is_none() && own.leftward + own.rightward > 0.0);
+        lines.extend(
+            passing.take(MOST_LISTED).map(|own| {
+                ("through", format!("{}: {} m³/s", own.name, rounded(own.discharge, 4)))
+            }),
+        );
+        lines.extend(self.budget_lines());
+        if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
+            lines.push((
+                "observations",
+                match count {
+                    1 => format!("1 level: {mean_error:+.3} m"),
+                    _ => format!(
+                        "{count} levels: {mean_error:+.3} m on average, {rms_error:.3} m rms"
+                    ),
+                },
+            ));
+        }
+        if let Some(Calibrated { solves, first_rms_error, zones, .. }) = &self.calibration {
+            lines.push(("calibration", format!("{solves} runs, from {first_rms_error:.3} m rms")));
+            lines.extend(zones.iter().map(|zone| ("roughness", zone.to_string())));
+        }
+        lines
+    }
+
+    fn event_lines(&self, event: &Event) -> Lines {
+        let peak = |own: &Trace, unit: &str| {
+            let value = if own.of == Traced::Level {
+                format!("{:.3}", own.peak?)
+            } else {
+                rounded(own.peak.filter(|&own| own != 0.0)?, 5)
+            };
+            Some(format!("{value} {unit} after {}", span(own.time?)))
+        };
+        let mut lines = Lines::new();
+        for own in &event.peaks {
+            let (label, text) = match own.of {
+                Traced::Inflow => ("peak inflow", peak(own, "m³/s")),
+                Traced::Outflow => ("peak outflow", peak(own, "m³/s")),
+                Traced::Level => {
+                    ("peak at", peak(own, "m").map(|text| format!("{}: {text}", own.name)))
+                }
+                Traced::Discharge => {
+                    ("peak through", peak(own, "m³/s").map(|text| format!("{}: {text}", own.name)))
+                }
+                _ => continue,
+            };
+            lines.extend(text.map(|text| (label, text)).filter(|_| lines.len() < 2 + MOST_LISTED));
+        }
+        let [entered, left, gained] =
+            [event.entered, event.left, event.last_volume - event.first_volume]
+                .map(|own| rounded(own, 5));
+        let error = self.volume_error.unwrap_or(0.0).abs();
+        lines.push(match event.steady_flows {
+            Some(Solves { count, .. }) => ("quasi-steady", format!("{count} steady flows")),
+            None => (
+                "volume",
+                format!("{entered} m³ in, {left} m³ out, {gained} m³ stored; error {error:.0e}"),
+            ),
+        });
+        if event.flooded_area > 0.0 {
+            lines.push((
+                "flooded",
+                format!(
+                    "{} m² of dry land, by more than {} m",
+                    rounded(event.flooded_area, 3),
+                    event.flood_depth as f32
+                ),
+            ));
+        }
+        lines
+    }
+}
+
+impl fmt::Display for FittedZone {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, measure, given, fitted, range, standing } = self;
+        let [low, high] = range.map(|own| rounded(own, 3));
+        write!(f, "{name}: {measure} {fitted} (given: {given}), ")?;
+        match standing {
+            Standing::Determined => write!(f, "likely from {low} to {high}"),
+            Standing::Undetermined | Standing::Unseen => write!(f, "NOT DETERMINED"),
+            Standing::AtBound => write!(f, "AT ITS BOUND"),
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let seconds = self.seconds.mesh + self.seconds.solve + self.seconds.output;
+        let (joint, lines) = match self.status {
+            Status::Meshed => (" in", self.mesh_lines()),
+            _ => (",", self.flow_lines()),
+        };
+        let ranks =
+            if self.ranks > 1 { format!(" on {} ranks", self.ranks) } else { String::new() };
+        writeln!(f, "{}: {}{joint} {seconds:.1} s{ranks}", self.name, self.outcome())?;
+        lines.iter().try_for_each(|(label, text)| writeln!(f, "  {label:<14}{text}"))
+    }
+}

@@ -1,0 +1,148 @@
+//! All that a run's water carries. A case without tracers or sediment has none, and pays nothing.
+
+mod diagnostics;
+mod fields;
+mod traces;
+
+use polyriver_preproc::PlanMesh;
+use polyriver_solver::flow::{Flow, Problem};
+use polyriver_solver::parallel::Visitor;
+use polyriver_solver::sediment::Bed;
+use polyriver_solver::time::{Demands, TimeStepper};
+use polyriver_solver::transport::{AdvectingFlow, Edges, Plume, Tracer, Workspace};
+
+use crate::numerals::rounded;
+use crate::results::{Spread, Summary};
+use crate::setup::CaseInputs;
+use crate::setup::substances::{self, Substances};
+
+/// A tracer is recorded at each step of the flow, which is no longer than so many of its own.
+const TRACER_STEPS: f64 = 2.0;
+
+pub(super) struct Constituents<'a> {
+    inputs: &'a CaseInputs,
+    lines: Vec<Edges>,
+    /// By tracer.
+    plumes: Vec<Plume>,
+    bed: Option<Bed>,
+    /// By tracer and then line, in a steady flow.
+    spreads: Vec<Vec<Option<Spread>>>,
+}
+
+impl<'a> Constituents<'a> {
+    /// Clear water so deep, with the tracers' `initial` concentrations. `None` if nothing is carried.
+    pub fn new(
+        inputs: &'a CaseInputs,
+        problem: &Problem,
+        depths: &[f64],
+        typical_depth: f64,
+    ) -> Option<Self> {
+        let Substances { tracers, sediment, .. } = &inputs.substances;
+        if tracers.is_empty() && sediment.is_none() {
+            return None;
+        }
+        let lines: Vec<Edges> = inputs.lines.iter().map(|line| line.on(problem).edges).collect();
+        let plumes = tracers
+            .iter()
+            .map(|own| Plume::even(problem, lines.len(), depths, own.initial.unwrap_or(0.0)));
+        let bed = sediment.as_ref().map(|own| Bed::new(own, problem, lines.len(), typical_depth));
+        Some(Self { inputs, plumes: plumes.collect(), lines, bed, spreads: Vec::new() })
+    }
+
+    /// Brings all that has no `initial` value to its balance with a steady flow.
+    pub fn settle(&mut self, problem: &Problem, flow: &Flow, summary: &mut Summary) {
+        let (advecting, substances) =
+            (AdvectingFlow::steady(problem, flow, &self.lines), &self.inputs.substances);
+        let mut work = Workspace::new(advecting.grid);
+        let mut unsettled = |work: &mut Workspace, what: &str| {
+            let warning = format!(
+                "the steady concentration of {what} has not quite settled: see the error of its budget"
+            );
+            summary.warnings.extend(std::mem::take(&mut work.has_fallen_short).then_some(warning));
+        };
+        for (plume, tracer) in
+            self.plumes.iter_mut().zip(&substances.tracers).filter(|own| own.1.initial.is_none())
+        {
+            *plume = Plume::steady(tracer, &advecting, &mut work);
+            unsettled(&mut work, &format!("`{}`", tracer.name));
+        }
+        if let Some((bed, sediment)) = self.bed.as_mut().zip(substances.sediment.as_ref()) {
+            bed.hold(sediment, &advecting, &mut work);
+            unsettled(&mut work, "suspended sediment");
+        }
+        for (tracer, source) in substances
+            .tracers
+            .iter()
+            .flat_map(|own| own.sources.iter().map(move |source| (own, source)))
+        {
+            let Some((column, distance)) =
+                advecting.nearest(source.place).filter(|_| source.rate.at(0.0) > 0.0)
+            else {
+                continue;
+            };
+            let size = column.map_or(0.0, |own| {
+                substances::size(&problem.plan, advecting.grid.columns[own].plan)
+            });
+            if distance > substances::REACH * problem.communicator().sum(size) {
+                summary.warnings.push(format!(
+                    "the source of `{}` at {} lies on dry land, and enters the nearest water, {} m away",
+                    tracer.name, source.place, rounded(distance, 2)
+                ));
+            }
+        }
+        let spreads = |(own, tracer): (&Plume, &Tracer)| {
+            advecting
+                .ways
+                .iter()
+                .map(|line| diagnostics::spread(&advecting, line, &own.scalar, tracer.bounds()[0]))
+                .collect()
+        };
+        self.spreads = self.plumes.iter().zip(&substances.tracers).map(spreads).collect();
+    }
+
+    /// What it asks of the flow's next step.
+    pub fn demands(&self) -> Demands<'_> {
+        let steps = self
+            .plumes
+            .iter()
+            .map(|own| TRACER_STEPS * own.step)
+            .chain(self.bed.as_ref().map(|own| own.longest));
+        Demands {
+            longest: steps.fold(f64::MAX, f64::min),
+            bed: self.bed.as_ref().map(|own| &own.levels[..]),
+        }
+    }
+
+    /// Through the step that the flow has just taken from the time `from`.
+    pub fn follow(&mut self, stepper: &TimeStepper, from: f64) {
+        let (advecting, substances) =
+            (AdvectingFlow::of_step(stepper, &self.lines), &self.inputs.substances);
+        let (mut work, times) = (Workspace::new(advecting.grid), [from, stepper.clock.time]);
+        for (plume, tracer) in self.plumes.iter_mut().zip(&substances.tracers) {
+            plume.advance(tracer, &advecting, times, &mut work);
+        }
+        if let Some((bed, sediment)) = self.bed.as_mut().zip(substances.sediment.as_ref()) {
+            bed.advance(sediment, &advecting, times, &mut work);
+        }
+        self.note_peaks(stepper);
+    }
+
+    pub fn note_peaks(&mut self, stepper: &TimeStepper) {
+        self.plumes.iter_mut().for_each(|own| own.note_peaks(stepper.problem(), &stepper.now));
+    }
+
+    pub fn has_moving_bed(&self) -> bool {
+        self.bed.is_some() && self.inputs.openings.is_unsteady()
+    }
+
+    /// By plan column, as it now lies. The flow may have yet to hear of its last move.
+    pub fn bed<'b>(&'b self, plan: &'b PlanMesh) -> &'b [f64] {
+        self.bed.as_ref().map_or(plan.bed(), |own| &own.levels)
+    }
+
+    /// All that it holds, for a checkpoint.
+    pub fn visit(&mut self, restore: &mut Visitor) {
+        self.plumes.iter_mut().for_each(|own| own.visit(restore));
+        self.bed.iter_mut().for_each(|own| own.visit(restore));
+    }
+}

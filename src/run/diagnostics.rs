@@ -1,0 +1,125 @@
+//! What a run found, for its summary.
+
+use polyriver_preproc::Point;
+use polyriver_preproc::import::Level;
+use polyriver_solver::flow::{Flow, Problem, Solution};
+use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Height};
+
+use super::{ranks, warnings};
+use crate::GRAVITY;
+use crate::results::{Comparison, Gauged, Observed, Results, Station, Summary, Superelevation};
+use crate::setup::lines::Line;
+
+const MOST_NAMED: usize = 20;
+
+pub(super) fn describe(
+    summary: &mut Summary,
+    problem: &Problem,
+    Solution { flow, status, progress, restarts, .. }: &Solution,
+) {
+    let grid = &flow.grid;
+    (summary.status, summary.restarts) = (*status, *restarts);
+    summary.choices.extend(ranks::note(grid));
+    summary.wet_columns = grid.halo.total();
+    summary.cells = summary.wet_columns * grid.layers.count();
+    (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));
+    (summary.inflow, summary.outflow) = (progress.inflow, progress.outflow);
+    let head = |_, boundary: &BoundaryFace| {
+        grid.layers.at_surface(&flow.pressure[boundary.column]) / GRAVITY
+    };
+    summary.inflow_level = Some(problem.datum + grid.opening_mean(BoundaryKind::Inflow(0), &head))
+        .filter(|level| level.is_finite());
+    summary.max_speed = Some(grid.halo.max(|column| flow.mean_velocity(column).length()));
+    summary.max_depth = Some(grid.halo.max(|column| grid.shape.columns[column].depth));
+}
+
+/// The largest difference in head between the two water's edges of a line across the river.
+pub(super) fn superelevation(results: &Results) -> Option<Superelevation> {
+    let across = |station: &Station| {
+        let (left, right) = (station.left?, station.right?);
+        let (bank, high) = if left.1 >= right.1 { ("left", left.0) } else { ("right", right.0) };
+        let rise = (left.1 - right.1).abs();
+        Some(Superelevation {
+            rise,
+            bank: bank.into(),
+            x: high.x,
+            y: high.y,
+            chainage: station.chainage,
+        })
+    };
+    let main = results.long_profile().iter().filter(|station| station.path == 0);
+    main.filter_map(across).max_by(|a, b| a.rise.total_cmp(&b.rise))
+}
+
+pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Problem, flow: &Flow) {
+    if lines.is_empty() {
+        return;
+    }
+    let mut discharges = vec![0.0; problem.plan.edges().len()];
+    flow.open_edges()
+        .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|own| own.sum()).sum());
+    for line in lines.iter().map(|line| line.on(problem)) {
+        summary.warnings.extend(line.idle_warning());
+        summary.lines.push(line.passage(|edge| discharges[edge]));
+    }
+}
+
+pub(super) fn read_gauges(summary: &mut Summary, gauges: &[(String, Point)], results: &Results) {
+    for (name, place @ Point { x, y }) in gauges {
+        let Some(sample) = results.probe(*x, *y, Height::Mean) else {
+            summary.warnings.push(warnings::of_lost_gauge(name, *place));
+            continue;
+        };
+        let (level, speed) = (sample.level, sample.water.map(|water| water.speed));
+        let depth = level.map_or(0.0, |level| level - sample.bed);
+        summary.gauges.push(Gauged { name: name.clone(), x: *x, y: *y, level, depth, speed });
+    }
+}
+
+/// An observation, for a message.
+pub(super) fn named(number: usize, Level { name, at, .. }: &Level) -> String {
+    if name.is_empty() { format!("number {number} at {at}") } else { format!("`{name}` at {at}") }
+}
+
+pub(super) fn compare(summary: &mut Summary, observations: &[Level], results: &Results) {
+    let (mut points, mut missed) = (Vec::new(), Vec::new());
+    for (number, own @ Level { name, at, level }) in (1..).zip(observations) {
+        match results.surface_head(*at) {
+            Some(computed) => points.push(Observed {
+                name: name.clone(),
+                x: at.x,
+                y: at.y,
+                observed: *level,
+                computed,
+            }),
+            None => missed.push(named(number, own)),
+        }
+    }
+    let errors: Vec<f64> = points.iter().map(|point| point.computed - point.observed).collect();
+    if !missed.is_empty() {
+        let more = if missed.len() > MOST_NAMED { ", ..." } else { "" };
+        summary.warnings.push(format!(
+            "{} observations lie on dry land or outside the mesh and are not compared: {}{more}",
+            missed.len(),
+            missed[..missed.len().min(MOST_NAMED)].join(", ")
+        ));
+    }
+    let is_far_off =
+        |error: &&f64| summary.max_depth.is_some_and(|depth| error.abs() > 2.0 * depth);
+    if let Some((error, point)) = errors.iter().zip(&points).find(|(error, _)| is_far_off(error)) {
+        summary.warnings.push(format!(
+            "{} observed levels are missed by far more than the depth, as that at {} by {error:+.2} m. Check their unit and their datum",
+            errors.iter().filter(is_far_off).count(),
+            Point::new(point.x, point.y)
+        ));
+    }
+    let mean = |value: fn(f64) -> f64| {
+        errors.iter().map(|&error| value(error)).sum::<f64>() / errors.len() as f64
+    };
+    summary.observations = (!errors.is_empty()).then(|| Comparison {
+        count: errors.len(),
+        mean_error: mean(|error| error),
+        rms_error: mean(|error| error * error).sqrt(),
+        points,
+    });
+}

@@ -1,0 +1,109 @@
+//! What an unsteady run found, for its summary.
+
+use polyriver_solver::flow::Status;
+use polyriver_solver::time::{Solves, TimeStepper};
+
+use super::recorder::Recorder;
+use crate::numerals::{rounded, span};
+use crate::results::{Event, Peak, Results, Summary, Traced};
+use crate::run::{diagnostics, ranks, warnings};
+use crate::setup::CaseInputs;
+
+/// A few unsettled steps, as when a front meets a bank, leave no trace. This share of them may.
+const NOTABLY_UNSETTLED: f64 = 0.1;
+
+pub(super) fn describe(
+    summary: &mut Summary,
+    inputs: &CaseInputs,
+    (stepper, recorder): (&TimeStepper, &Recorder),
+    results: &Results,
+) {
+    let (problem, clock, flood) = (stepper.problem(), &stepper.clock, &recorder.flood);
+    let columns = &problem.part.columns;
+    let wet = columns.sum(|own| stepper.now.is_wet[own].into()) as usize;
+    summary.choices.extend(ranks::note(&stepper.flow().grid));
+    summary.iterations = clock.iterations;
+    (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
+    [summary.inflow, summary.outflow] = stepper.discharges();
+    summary.volume_error = clock.solves.is_none().then(|| clock.volume_error());
+    recorder.constituents.iter().for_each(|own| own.describe(summary, problem, clock.time));
+    summary.max_depth = Some(columns.max(|own| flood.peaks[own].depth));
+    summary.max_speed = Some(columns.max(|own| flood.peaks[own].speed));
+    let is_flooded = |own: &Peak| own.first_depth == 0.0 && own.depth > flood.head.flood_depth;
+    summary.event = Some(Event {
+        time: clock.time,
+        start: inputs.openings.period.start.map(|date| date.to_string()),
+        time_zone: flood.head.worded_zone(),
+        steps: clock.steps,
+        unsettled_steps: clock.unsettled,
+        repeated_steps: clock.repeated,
+        steady_flows: clock.solves,
+        stored_times: flood.head.frames.len(),
+        first_volume: clock.first_volume,
+        last_volume: clock.volume,
+        largest_volume: clock.largest_volume,
+        entered: clock.entered,
+        left: clock.left,
+        flood_depth: flood.head.flood_depth,
+        flooded_area: columns
+            .sum(|own| if is_flooded(&flood.peaks[own]) { problem.plan.area(own) } else { 0.0 }),
+        peaks: flood.head.traces.clone(),
+    });
+    summary.lines = recorder
+        .placed_lines()
+        .iter()
+        .map(|line| line.passage(|edge| stepper.now.discharge(edge)))
+        .collect();
+    results
+        .highest()
+        .inspect(|highest| diagnostics::compare(summary, &inputs.observations, highest));
+
+    let warnings = &mut summary.warnings;
+    warnings.extend(recorder.placed_lines().iter().filter_map(|line| line.idle_warning()));
+    let never_wet =
+        flood.head.traces.iter().filter(|own| own.of == Traced::Level && own.peak.is_none());
+    warnings.extend(never_wet.map(|own| format!("the gauge `{}` stayed dry", own.name)));
+    let levels: Vec<Option<f64>> = flood
+        .peaks
+        .iter()
+        .zip(problem.plan.bed())
+        .enumerate()
+        .map(|(column, (own, &bed))| {
+            Some(flood.highest_level(column, bed))
+                .filter(|&level| own.depth > 0.0 && level > bed)
+                .map(|level| level - problem.datum)
+        })
+        .collect();
+    let grid = problem.grid(&levels);
+    warnings.extend(warnings::spill(&inputs.reach, problem, &grid).map(warnings::of_spill));
+    warnings.extend(warnings::false_walls(inputs, problem, &grid));
+    warnings.extend(flood.head.diagnostics.iter().map(|diagnostic| diagnostic.text.clone()));
+    if clock.unsettled as f64 > NOTABLY_UNSETTLED * clock.steps as f64 {
+        warnings.push(format!(
+            "{} of the {} steps were kept before their iteration had settled. The volume is conserved, but compare the levels with those of a run with a shorter `time.step`",
+            clock.unsettled, clock.steps
+        ));
+    }
+    if let (Some(step), true) =
+        (inputs.case.keys.time.as_ref().and_then(|time| time.step), clock.repeated > 0)
+    {
+        warnings.push(format!(
+            "steps of {} s could not be solved {} times, and were divided there",
+            rounded(step, 3),
+            clock.repeated
+        ));
+    }
+    if let Some(Solves { count, unsettled }) =
+        clock.solves.filter(|own| 5 * own.unsettled > own.count)
+    {
+        warnings.push(format!("{unsettled} of the {count} steady flows were still changing when the bed moved on; if the flow swings, compare with `coupling = \"unsteady\"`"));
+    }
+    match summary.status {
+        Status::Interrupted => warnings.push(format!("the run was interrupted after {}. --resume goes on from here", span(clock.time))),
+        Status::NotConverged => warnings.push(format!(
+            "no step could be solved after {}, however short. The results reach up to then; a finer mesh where the water is fastest may help",
+            span(clock.time)
+        )),
+        _ => {}
+    }
+}

@@ -1,0 +1,196 @@
+//! Keeps what an unsteady run leaves: its peaks, its hydrographs, and now and then its whole flow.
+
+use std::cell::LazyCell;
+use std::path::Path;
+
+use polyriver_solver::field::for_each;
+use polyriver_solver::flow::{Problem, Status};
+use polyriver_solver::grid::Height;
+use polyriver_solver::time::{Clock, TimeStepper};
+
+use super::gauges::Gauge;
+use crate::Error;
+use crate::numerals::span;
+use crate::results::{Flood, Peak, Results, Steps, StoredFlow, Trace, Traced, round_up};
+use crate::run::constituents::Constituents;
+use crate::run::warnings::{self, of_lost_gauge};
+use crate::run::{boundary_checks, ranks, storing};
+use crate::setup::CaseInputs;
+use crate::setup::lines::PlacedLine;
+
+/// Land counts as flooded from about this share of the run's depth on.
+const FLOODED: f64 = 0.005;
+/// The whole flow is looked over at every so many steps, and when it is stored.
+const STEPS_PER_REVIEW: usize = 10;
+
+pub(super) struct Recorder<'a> {
+    inputs: &'a CaseInputs,
+    gauges: Vec<Gauge>,
+    placed_lines: Vec<PlacedLine<'a>>,
+    pub flood: Flood,
+    pub steps: Steps,
+    /// What the water carries.
+    pub constituents: Option<Constituents<'a>>,
+}
+
+impl<'a> Recorder<'a> {
+    /// Gauges outside the mesh are left out, with a warning.
+    pub fn new(
+        inputs: &'a CaseInputs,
+        problem: &Problem,
+        folder: Option<&Path>,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let ground = LazyCell::new(|| Results::new(storing::terrain(inputs, problem.whole_plan())));
+        let mut flood = Flood::default();
+        let mut trace = |name: &str, what: Traced| flood.head.traces.push(Trace::new(name, what));
+        [Traced::Inflow, Traced::Outflow, Traced::Volume]
+            .into_iter()
+            .for_each(|what| trace("", what));
+        let mut gauges = Vec::new();
+        for (name, place) in &inputs.gauges {
+            let Some(sample) = ground.probe(place.x, place.y, Height::Mean) else {
+                warnings.push(of_lost_gauge(name, *place));
+                continue;
+            };
+            [Traced::Level, Traced::Depth, Traced::Speed]
+                .into_iter()
+                .for_each(|what| trace(name, what));
+            gauges.push((Gauge::new(problem, *place, sample.bed), [place.x, place.y]));
+        }
+        let placed_lines: Vec<PlacedLine> =
+            inputs.lines.iter().map(|line| line.on(problem)).collect();
+        placed_lines.iter().for_each(|line| trace(line.name, Traced::Discharge));
+        let (gauges, places) = gauges.into_iter().unzip();
+        (flood.head.gauges, flood.head.start) =
+            (places, inputs.openings.period.start.map(|date| date.seconds));
+        flood.head.zone = inputs.openings.period.start.and_then(|date| date.zone);
+        Self { inputs, gauges, placed_lines, flood, steps: Steps::new(folder), constituents: None }
+    }
+
+    /// Has what the water carries recorded too.
+    pub fn take_on(&mut self, constituents: Option<Constituents<'a>>) {
+        let traces = &mut self.flood.head.traces;
+        let gauges: Vec<&str> =
+            traces.iter().filter(|own| own.of == Traced::Level).map(|own| &*own.name).collect();
+        let added = constituents.as_ref().map(|own| own.traces(&gauges));
+        traces.extend(added.into_iter().flatten());
+        self.constituents = constituents;
+    }
+
+    pub fn has_moving_bed(&self) -> bool {
+        self.constituents.as_ref().is_some_and(Constituents::has_moving_bed)
+    }
+
+    /// The whole flow, with what it carries, in the leader.
+    pub fn flow(&self, stepper: &TimeStepper, status: Status) -> Option<StoredFlow> {
+        let mut flow = storing::in_time(self.inputs, stepper.problem(), &stepper.now, status);
+        self.constituents
+            .iter()
+            .for_each(|own| own.store(&mut flow, &stepper.problem().plan, None));
+        ranks::gather(&stepper.problem().part, flow)
+    }
+
+    /// At time 0.
+    pub fn begin(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
+        let given = self.inputs.case.keys.output.flood_depth;
+        self.flood.head.flood_depth =
+            given.unwrap_or_else(|| round_up(FLOODED * stepper.clock.depth));
+        let wet_depth =
+            |(&depth, &is_wet): (&f64, &bool)| Peak::new(if is_wet { depth } else { 0.0 });
+        self.flood.peaks =
+            stepper.now.depths.iter().zip(&stepper.now.is_wet).map(wet_depth).collect();
+        if self.has_moving_bed() {
+            self.flood.levels = vec![f64::MIN; stepper.now.depths.len()];
+        }
+        self.constituents.iter_mut().for_each(|own| own.note_peaks(stepper));
+        self.record(stepper);
+        self.store(stepper)
+    }
+
+    /// After each step.
+    pub fn record(&mut self, stepper: &TimeStepper) {
+        let (TimeStepper { now, before, clock, .. }, problem) = (stepper, stepper.problem());
+        let (&Clock { time, last_step, volume, .. }, Flood { head, peaks, levels, rows, .. }) =
+            (clock, &mut self.flood);
+        for_each(peaks, |column, peak| {
+            if now.is_wet[column] || before.is_wet[column] {
+                let depths = [before, now]
+                    .map(|own| if own.is_wet[column] { own.depths[column] } else { 0.0 });
+                peak.follow(
+                    [time - last_step, time],
+                    depths,
+                    now.mean_velocity(problem, column).length(),
+                    head.flood_depth,
+                );
+            }
+        });
+        for (column, level) in levels.iter_mut().enumerate().filter(|own| now.is_wet[own.0]) {
+            *level = level.max(problem.plan.bed()[column] + now.depths[column]);
+        }
+        let first = rows.len() + 1;
+        rows.extend([time].into_iter().chain(stepper.discharges()).chain([volume]));
+        rows.extend(self.gauges.iter().flat_map(|gauge| gauge.read(problem, now)));
+        rows.extend(
+            self.placed_lines.iter().map(|line| line.passage(|edge| now.discharge(edge)).discharge),
+        );
+        if let Some(constituents) = &self.constituents {
+            let read = |gauge: usize, value: &dyn Fn(usize) -> f64| {
+                self.gauges[gauge].value(problem, now, value)
+            };
+            rows.extend(constituents.readings(problem, self.gauges.len(), &read));
+            let beds = self.gauges.iter().map(|gauge| gauge.bed(constituents.bed(&problem.plan)));
+            rows.extend(beds.filter(|_| constituents.has_moving_bed()));
+        }
+        head.traces
+            .iter_mut()
+            .zip(&rows[first..])
+            .for_each(|(trace, &value)| trace.follow(time, value));
+    }
+
+    /// Looks in the last step for what a steady run would warn of.
+    pub fn review(&mut self, stepper: &TimeStepper, is_stored: bool) {
+        let (problem, flow, clock) = (stepper.problem(), stepper.flow(), &stepper.clock);
+        let mut diagnostics = Vec::new();
+        if !stepper.controls.is_empty() {
+            diagnostics = boundary_checks::all(self.inputs, problem, flow, &stepper.controls);
+        }
+        if is_stored || clock.steps.is_multiple_of(STEPS_PER_REVIEW) {
+            let (flood, bed) = (&self.flood, problem.plan.bed());
+            let level = |column: usize| {
+                if flood.peaks[column].depth > 0.0 {
+                    flood.highest_level(column, bed[column])
+                } else {
+                    f64::MIN
+                }
+            };
+            diagnostics.extend(warnings::of_flow(
+                self.inputs,
+                problem,
+                flow,
+                problem.part.columns.highest(level),
+            ));
+        }
+        for mut diagnostic in diagnostics {
+            diagnostic.text = format!("after {}: {}", span(clock.time), diagnostic.text);
+            diagnostic.keep_in(&mut self.flood.head.diagnostics);
+        }
+    }
+
+    /// Stores the whole flow, with the rows of the hydrographs since it was last stored.
+    pub fn store(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
+        let (rows, number) = (std::mem::take(&mut self.flood.rows), self.flood.head.frames.len());
+        let Some(flow) = self.flow(stepper, Status::Finished) else { return Ok(()) };
+        let file = self.steps.put(number, &flow, &rows)?;
+        self.flood.head.frames.push(crate::results::StoredTime {
+            time: stepper.clock.time,
+            volume: stepper.clock.volume,
+            file,
+        });
+        Ok(())
+    }
+
+    pub fn placed_lines(&self) -> &[PlacedLine<'a>] {
+        &self.placed_lines
+    }
+}

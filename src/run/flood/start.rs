@@ -1,0 +1,256 @@
+//! Where an unsteady run starts: at rest, from the steady flow at time 0, or where it left off.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
+use polyriver_solver::field::tabulate;
+use polyriver_solver::flow::{Outlet, Problem, Solution, Surface, drain_cut_off};
+use polyriver_solver::parallel::{Cuts, Spread};
+use polyriver_solver::time::{Schedule, TimeStepper};
+
+use super::recorder::Recorder;
+use crate::Error;
+use crate::case::{Coupling, Fingerprint};
+use crate::numerals::span;
+use crate::results::{Flood, FloodHead, Results, Summary};
+use crate::run::constituents::Constituents;
+use crate::run::{Observer, Sequence, stored_mesh};
+use crate::setup::openings::FloodPhase;
+use crate::setup::outlets::lowest_bed;
+use crate::setup::partition;
+use crate::setup::{CaseInputs, problem};
+
+pub(in crate::run) fn is_from_steady(inputs: &CaseInputs) -> bool {
+    !inputs.is_at_rest()
+        && inputs.openings.discharges.iter().flatten().any(|own| FloodPhase::Start.of(own) > 0.0)
+}
+
+/// By plan column. Without a level in the case, only the tailwater stands in the reach.
+pub(in crate::run) fn depths_at_rest(
+    inputs: &CaseInputs,
+    problem: &Problem,
+) -> Result<Vec<f64>, InputError> {
+    let (plan, everywhere) = (&problem.plan, inputs.case.keys.initial.level);
+    let tailwater = (0..problem.outlets.len())
+        .filter(|&own| problem.outlets[own] != Outlet::Free)
+        .map(|own| problem.outflow_levels[own]);
+    let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
+    let level = |(&seed, &bed): (&_, &f64)| {
+        let pool = inputs.pools.value_at(seed);
+        Some(pool.or(everywhere).or(tailwater).filter(|&level| level > bed)? - problem.datum)
+    };
+    let mut levels: Vec<Option<f64>> = plan.seeds().iter().zip(plan.bed()).map(level).collect();
+    if tailwater.is_some() {
+        drain_cut_off(problem, &mut levels);
+    }
+    let is_fed = inputs.openings.discharges.iter().flatten().any(|own| own.highest() > 0.0)
+        || inputs.openings.outlets.iter().any(|own| own.0 == Outlet::Level);
+    if !is_fed && levels.iter().all(Option::is_none) {
+        let floor = plan.bed().iter().copied().fold(f64::MAX, f64::min);
+        let problem = format!(
+            "there is no water at the start, and none flows in; the bed's lowest point is at {floor:.3} m"
+        );
+        return Err(InputError::new(
+            problem,
+            "give an inflow, or a `level` or `zones` above the bed",
+        )
+        .at("initial"));
+    }
+    let depth = |(level, bed): (&Option<f64>, &f64)| {
+        level.map_or(0.0, |level| (level - (bed - problem.datum)).max(0.0))
+    };
+    Ok(levels.iter().zip(plan.bed()).map(depth).collect())
+}
+
+/// Where to divide the plan for the whole run. Dry columns are work too, as the moments hold them all.
+pub(super) fn cuts(inputs: &CaseInputs, plan: &PlanMesh) -> Result<Cuts, InputError> {
+    let is_known = !inputs.communicator.is_serial() && !inputs.is_at_rest();
+    let peak = is_known.then(|| inputs.surface(FloodPhase::Peak)).flatten();
+    let work = |column: usize| {
+        let surfaces = peak.iter().chain(peak.as_ref().and(inputs.backwater.as_ref()));
+        1.0 + 2.0
+            * surfaces.filter(|own| own.level_at(plan.seeds()[column]) > plan.bed()[column]).count()
+                as f64
+    };
+    let mut works = Vec::new();
+    tabulate(&mut works, plan.seeds().len(), work);
+    partition::cuts(inputs.communicator, plan, &|column| works[column])
+}
+
+/// The steady flow at time 0, with the history of its residuals.
+pub(super) fn steady(
+    inputs: &CaseInputs,
+    (spec, mut first, cuts): (&MeshSpec, Problem, &Cuts),
+    earlier: Option<&Results>,
+    observe: &mut Observer,
+) -> Result<(Solution, Vec<f64>), InputError> {
+    problem::require_way_out(inputs)?;
+    for (number, level) in first.outflow_levels.iter_mut().enumerate() {
+        // A tailwater that has yet to rise holds nothing back.
+        let floor = lowest_bed(&first.plan, Across::Outflow(number));
+        *level = level.max(floor + 1e-3);
+    }
+    let mut sequence = Sequence::new(observe, first.tolerance);
+    let solution = sequence.solve(inputs, (spec, &mut first, Some(cuts)), earlier, None)?;
+    Ok((solution, sequence.history))
+}
+
+fn coupling(inputs: &CaseInputs) -> Option<Coupling> {
+    let keys = &inputs.case.keys;
+    let under_lid = (keys.flow.surface != Surface::Free).then_some(Coupling::QuasiSteady);
+    keys.sediment.as_ref().and_then(|own| own.coupling.or(under_lid))
+}
+
+/// A quasi-steady run needs a flow at all times.
+pub(in crate::run) fn require_flow(inputs: &CaseInputs) -> Result<(), InputError> {
+    let inflows = || inputs.openings.discharges.iter().flatten();
+    let mut times =
+        inflows().flat_map(|own| own.between(0.0, inputs.openings.period.end.unwrap_or(0.0)));
+    let ever_stops = times.any(|[time, _]| inflows().all(|own| own.at(time) == 0.0));
+    if coupling(inputs) != Some(Coupling::QuasiSteady) || (is_from_steady(inputs) && !ever_stops) {
+        return Ok(());
+    }
+    let remedy = "give a discharge above 0 at all times and no `initial` levels, or let the coupling be \"unsteady\"";
+    Err(InputError::new("the water of a quasi-steady run cannot be at rest", remedy)
+        .at("sediment.coupling"))
+}
+
+/// What the water carries at time 0. Also decides how the flow follows a moving bed.
+pub(super) fn constituents<'a>(
+    inputs: &'a CaseInputs,
+    stepper: &mut TimeStepper,
+    summary: &mut Summary,
+) -> Option<Constituents<'a>> {
+    let mut constituents =
+        Constituents::new(inputs, stepper.problem(), &stepper.now.depths, stepper.clock.depth)?;
+    if !is_from_steady(inputs) {
+        return Some(constituents);
+    }
+    constituents.settle(stepper.problem(), stepper.flow(), summary);
+    let may_choose = constituents.has_moving_bed()
+        && coupling(inputs).is_none()
+        && inputs.substances.tracers.is_empty();
+    let is_chosen = may_choose && stepper.is_slow();
+    if is_chosen || coupling(inputs) == Some(Coupling::QuasiSteady) {
+        stepper.go_quasi_steady();
+    }
+    summary.choices.extend(may_choose.then(|| match is_chosen {
+        true => "the flow changes slowly, and is taken as steady at each time".into(),
+        false => "the reach stores part of the flood, so the bed moves step by step with the unsteady flow".into(),
+    }));
+    Some(constituents)
+}
+
+/// Where the arrays by edge lie among the stored moments of a run.
+fn arrays_by_edge(stepper: &mut TimeStepper) -> Vec<Range<usize>> {
+    let counts = |plan: &PlanMesh| [plan.seeds().len(), plan.edges().len()];
+    let (owned, whole) = (counts(&stepper.problem().plan), counts(stepper.problem().whole_plan()));
+    let (mut arrays, mut start) = (Vec::new(), 0);
+    stepper.visit(false, &mut |spread: Spread, numbers: &mut [f64]| {
+        let length = match spread {
+            Spread::Columns => numbers.len() / owned[0] * whole[0],
+            Spread::Edges => numbers.len() / owned[1] * whole[1],
+            Spread::Common => numbers.len(),
+        };
+        arrays.extend(matches!(spread, Spread::Edges).then_some(start..start + length));
+        start += length;
+    });
+    arrays
+}
+
+/// Refuses to resume a flood whose past would have been another with this case.
+pub(super) fn require_same_past(inputs: &CaseInputs, earlier: &Results) -> Result<(), Error> {
+    let Some(Flood { head, .. }) = &earlier.state().flood else { return Ok(()) };
+    let time = head.clock.time;
+    // These faults have their own messages.
+    if inputs.openings.period.end.is_none_or(|end| end < time)
+        || inputs.openings.period.start.map(|date| date.seconds) != head.start
+    {
+        return Ok(());
+    }
+    let (before, now) = match (&head.fingerprint, earlier.stored_summary()) {
+        (Some(before), _) => (before.clone(), inputs.fingerprint(time)),
+        (None, Some(summary)) => {
+            let given = inputs.case.given();
+            (
+                Fingerprint::of_summary(&summary.case, &given),
+                Fingerprint::of_summary(&given, &summary.case),
+            )
+        }
+        (None, None) => return Ok(()),
+    };
+    let changes = before.changes(&now);
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let problem = format!(
+        "the earlier run had other `{}` in its first {}",
+        changes[..changes.len().min(4)].join("`, `"),
+        span(time)
+    );
+    let remedy =
+        "run without --resume, or undo the change; a series may change only after that time";
+    Err(Error::input(InputError::new(problem, remedy).at("--resume")))
+}
+
+pub(super) fn resume<'a>(
+    inputs: &'a CaseInputs,
+    (problem, schedule): (&'a Problem, &'a Schedule),
+    earlier: &Results,
+    is_mesh_restored: bool,
+    recorder: &mut Recorder<'a>,
+) -> Result<TimeStepper<'a>, Error> {
+    let refuse = |problem: &str| {
+        Error::input(InputError::new(problem, "run without --resume").at("--resume"))
+    };
+    let state = earlier.state();
+    let Some(flood @ Flood { head, .. }) = &state.flood else {
+        return Err(refuse("the earlier results are not those of a flood"));
+    };
+    recorder.take_on(Constituents::new(inputs, problem, &[], head.clock.depth));
+    let names =
+        |flood: &Flood| flood.head.traces.iter().map(|own| own.heading()).collect::<Vec<_>>();
+    if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
+        return Err(refuse("the earlier run had other gauges, lines, tracers or sediment"));
+    }
+    if coupling(inputs)
+        .is_some_and(|own| (own == Coupling::QuasiSteady) != head.clock.solves.is_some())
+    {
+        return Err(refuse("the earlier run had another `sediment.coupling`"));
+    }
+    if head.start != recorder.flood.head.start || head.clock.time > schedule.end {
+        return Err(refuse(
+            "the earlier run started at another date, or has gone beyond this one's end",
+        ));
+    }
+    let mut stepper =
+        TimeStepper::from_rest(problem, schedule, vec![0.0; problem.plan.seeds().len()]);
+    let mut moments = Cow::from(&flood.moments);
+    if is_mesh_restored && inputs.communicator.is_leader() {
+        let arrays = arrays_by_edge(&mut stepper);
+        stored_mesh::reorder_edges(moments.to_mut(), &arrays, problem.whole_plan(), state);
+    }
+    let (mut rest, mut is_whole) = (&moments[..], true);
+    let mut restore = |spread: Spread, numbers: &mut [f64]| {
+        is_whole &= problem.part.scatter(spread, &mut rest, numbers)
+    };
+    stepper.visit(recorder.has_moving_bed(), &mut restore);
+    recorder.constituents.iter_mut().for_each(|own| own.visit(&mut restore));
+    if !is_whole || inputs.communicator.any(!rest.is_empty()) {
+        return Err(refuse("the earlier run had other outflows or sizes of grain"));
+    }
+    stepper.resume(head.clock.clone());
+    recorder.flood = Flood {
+        head: FloodHead { zone: recorder.flood.head.zone, ..head.clone() },
+        peaks: problem.part.pick(&flood.peaks),
+        levels: problem.part.pick(&flood.levels),
+        relief: flood.relief.clone(),
+        rows: flood.rows.clone(),
+        moments: Vec::new(),
+    };
+    if inputs.communicator.is_leader() {
+        recorder.steps.adopt(earlier.steps(), &head.frames)?;
+    }
+    Ok(stepper)
+}

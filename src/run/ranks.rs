@@ -1,0 +1,90 @@
+//! What passes between the leader, which has the results, and the ranks that solve.
+
+use polyriver_solver::grid::Grid;
+use polyriver_solver::parallel::{Communicator, Part};
+
+use crate::results::{
+    ConstituentField, Place, Results, Setting, StoredFlow, decode_outline, encode_outline,
+};
+
+/// In all but the leader, a copy of its results without what they hold by cell.
+pub(super) fn outline(communicator: Communicator, results: Option<&Results>) -> Option<Results> {
+    let told = results.filter(|_| communicator.is_leader() && !communicator.is_serial());
+    let bytes = communicator.broadcast(told.map_or(Vec::new(), |own| encode_outline(own.state())));
+    decode_outline(if communicator.is_leader() { &[] } else { &bytes }).map(Results::new)
+}
+
+/// The arrays by cell of some wet columns of the leader's flow.
+pub(super) fn cells(
+    communicator: Communicator,
+    flow: &StoredFlow,
+    wet: &[usize],
+    layers: usize,
+) -> [Vec<f64>; 6] {
+    flow.cells().map(|values| communicator.fetch(values, wet, layers))
+}
+
+/// The flows of all ranks as one, in the leader.
+pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
+    let communicator = part.communicator();
+    if communicator.is_serial() {
+        return Some(flow);
+    }
+    let (own, count) = (part.columns.owned(), flow.wet.len().max(1));
+    let [first, end] =
+        [own.start, own.end].map(|bound| flow.wet.partition_point(|&own| own < bound));
+    let by_wet = |values: Vec<f64>| {
+        communicator.gather(&values[first * values.len() / count..end * values.len() / count])
+    };
+    let constituents = |ConstituentField { label, values }| {
+        let is_in_plan = label.kind.place() == Place::Plan;
+        ConstituentField {
+            label,
+            values: if is_in_plan {
+                communicator.gather(part.columns.owned_part(&values))
+            } else {
+                by_wet(values)
+            },
+        }
+    };
+    let before: usize = communicator.each(end - first)[..communicator.rank()].iter().sum();
+    let setting = |mut setting: Setting| {
+        setting.edges.iter_mut().for_each(|edge| edge.wet = edge.wet - first + before);
+        let texts = communicator.gather(&serde_json::to_vec(&setting.edges).unwrap_or_default());
+        let lists = serde_json::Deserializer::from_slice(&texts).into_iter::<Vec<_>>();
+        Setting { edges: lists.flatten().flatten().collect(), ..setting }
+    };
+    let numbers: Vec<usize> = flow.wet[first..end].iter().map(|&own| part.number(own)).collect();
+    let whole = StoredFlow {
+        wet: communicator.gather(&numbers),
+        level: by_wet(flow.level),
+        bed_shear: by_wet(flow.bed_shear),
+        roughness_length: by_wet(flow.roughness_length),
+        sand: by_wet(flow.sand),
+        setting: flow.setting.map(setting),
+        u: by_wet(flow.u),
+        v: by_wet(flow.v),
+        w: by_wet(flow.w),
+        head: by_wet(flow.head),
+        k: by_wet(flow.k),
+        epsilon: by_wet(flow.epsilon),
+        constituents: flow.constituents.into_iter().map(constituents).collect(),
+        ..flow
+    };
+    communicator.is_leader().then_some(whole)
+}
+
+/// How the wet columns are shared out, if they are.
+pub(super) fn note(Grid { halo, .. }: &Grid) -> Option<String> {
+    let (communicator, own) = (halo.communicator, halo.owned().len() as f64);
+    (!communicator.is_serial()).then(|| {
+        let [least, most, copies] = [
+            communicator.min(own),
+            communicator.max(own),
+            communicator.max(halo.count() as f64 - own),
+        ];
+        format!(
+            "each rank has {least} to {most} wet columns at the end, and a halo of up to {copies}"
+        )
+    })
+}

@@ -1,0 +1,132 @@
+//! Where a steady solution starts: from a stored flow, or from a guess that another mesh's may improve.
+
+use polyriver_preproc::{Across, InputError, Point};
+use polyriver_solver::field::{Lanes, Vector, for_each};
+use polyriver_solver::flow::{Flow, Problem, Surface, first_levels};
+
+use super::transfer::{self, Transfer};
+use super::{ranks, storing};
+use crate::GRAVITY;
+use crate::case::FirstSurface;
+use crate::results::{Results, State, StoredFlow};
+use crate::setup::CaseInputs;
+use crate::setup::outlets::lowest_bed;
+
+pub(super) struct Start<'a> {
+    /// Above the datum, by column of the whole plan.
+    pub levels: Vec<Option<f64>>,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    Stored(&'a StoredFlow),
+    Guess(Option<&'a Results>),
+}
+
+impl<'a> Start<'a> {
+    /// For a problem that is not yet divided. Where `other` results have water, their flow is the first one.
+    pub fn new(
+        inputs: &CaseInputs,
+        problem: &Problem,
+        other: Option<&'a Results>,
+    ) -> Result<Self, InputError> {
+        Ok(Self { levels: guessed_levels(inputs, problem, other)?, origin: Origin::Guess(other) })
+    }
+
+    /// The same from a state with this mesh and bed.
+    pub fn stored(problem: &Problem, state: &'a State) -> Result<Self, InputError> {
+        let refuse =
+            |problem: &str| InputError::new(problem, "run without --resume").at("--resume");
+        let stored = state
+            .flow
+            .as_ref()
+            .ok_or_else(|| refuse("the earlier results hold a mesh but no flow"))?;
+        if !storing::fits(problem, state) {
+            return Err(refuse("the earlier results have another mesh, bed or number of layers"));
+        }
+        let mut levels = vec![None; state.seeds.len()];
+        stored
+            .wet
+            .iter()
+            .zip(&stored.level)
+            .for_each(|(&column, level)| levels[column] = Some(level - problem.datum));
+        if problem.surface != Surface::Free
+            && levels.iter().flatten().any(|level| level.abs() > 1e-9)
+        {
+            return Err(refuse("the earlier results do not have their lid at this outflow level"));
+        }
+        Ok(Self { levels, origin: Origin::Stored(stored) })
+    }
+
+    /// On this rank's part of the problem.
+    pub fn flow(&self, problem: &Problem) -> Flow {
+        let levels = problem.part.pick(&self.levels);
+        match self.origin {
+            Origin::Stored(stored) => restored(problem, &levels, stored),
+            Origin::Guess(other) => {
+                let mut flow = Flow::first_guess(problem, &levels);
+                other
+                    .and_then(|own| Transfer::new(own, &problem.plan))
+                    .inspect(|own| own.carry(&mut flow));
+                flow
+            }
+        }
+    }
+}
+
+fn guessed_levels(
+    inputs: &CaseInputs,
+    problem: &Problem,
+    earlier: Option<&Results>,
+) -> Result<Vec<Option<f64>>, InputError> {
+    let initial = &inputs.case.keys.initial;
+    let (method, level, depth) = (initial.method, initial.level, initial.depth);
+    let surface = inputs.backwater.as_ref().and_then(|backwater| match method {
+        FirstSurface::Constant => None,
+        FirstSurface::Auto if level.is_some() => None,
+        FirstSurface::Linear => Some(backwater.straightened(level)),
+        FirstSurface::Depth => Some(backwater.at_depth(depth)),
+        FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
+    });
+    let seeds = problem.plan.seeds();
+    let pool = |seed: Point| inputs.pools.value_at(seed);
+    let known =
+        |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
+    let guess = |seed: Point| match &surface {
+        _ if problem.surface != Surface::Free => problem.datum,
+        Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
+        None => known(seed).or(level).unwrap_or(problem.datum),
+    };
+    // Before the threads ask for it all at once.
+    earlier.inspect(|own| _ = own.index());
+    let levels = inputs.communicator.tabulate(seeds.len(), |column| guess(seeds[column]));
+    first_levels(problem, levels).map_err(|inflow| {
+        let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
+        let problem = format!(
+            "no water joins this inflow, whose lowest cell is at {bed:.3} m, to an outflow"
+        );
+        let remedy = "check the outflow level and the inflow's line, or use a finer mesh";
+        InputError::new(problem, remedy).at(format!("inflows[{inflow}]"))
+    })
+}
+
+fn restored(problem: &Problem, levels: &[Option<f64>], stored: &StoredFlow) -> Flow {
+    let (mut flow, layers) = (Flow::at_rest(problem, levels), problem.layers.count());
+    let place = |plan: usize| stored.wet.partition_point(|&own| own < problem.part.number(plan));
+    let places: Vec<usize> = flow.grid.columns.iter().map(|own| place(own.plan)).collect();
+    let cells = ranks::cells(problem.communicator(), stored, &places, layers);
+    let stacks = (
+        (&mut flow.velocity, &mut flow.pressure),
+        (&mut flow.turbulence.k, &mut flow.turbulence.epsilon),
+    );
+    for_each(stacks, |column, ((velocity, pressure), (k, epsilon))| {
+        for p in 0..velocity.len() {
+            let [x, y, z, head, own_k, own_epsilon] =
+                cells.each_ref().map(|own| Lanes::of_layers(&own[column * layers..][..layers], p));
+            (velocity[p], pressure[p]) = (Vector { x, y, z }, (head - problem.datum) * GRAVITY);
+            (k[p], epsilon[p]) = (own_k, own_epsilon);
+        }
+    });
+    flow.interpolate_fluxes();
+    flow
+}

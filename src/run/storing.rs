@@ -1,0 +1,142 @@
+//! Between the solver's flow and the stored state.
+
+use polyriver_preproc::PlanMesh;
+use polyriver_solver::field::{LANES, Ragged, for_each};
+use polyriver_solver::flow::{Control, Flow, Problem, Solution, Status};
+use polyriver_solver::time::TimeLevel;
+use polyriver_solver::turbulence::WallLaws;
+
+use super::{setting, sketching};
+use crate::GRAVITY;
+use crate::results::{Relief, State, StoredFlow};
+use crate::setup::CaseInputs;
+
+pub(super) fn terrain(
+    CaseInputs { case, crs, reach, layers, .. }: &CaseInputs,
+    plan: &PlanMesh,
+) -> State {
+    let (mut starts, mut corners) = (vec![0], Vec::new());
+    for column in 0..plan.seeds().len() {
+        corners.extend_from_slice(plan.polygon(column));
+        starts.push(corners.len());
+    }
+    let (vertices, seeds, bed) =
+        (plan.vertices().to_vec(), plan.seeds().to_vec(), plan.bed().to_vec());
+    let uncertainty = reach.cross_validation().map_or(Vec::new(), |_| plan.uncertainty().to_vec());
+    let (name, sketch) = (case.name(), sketching::sketch(reach, plan));
+    let mut state = State {
+        name,
+        crs: crs.clone(),
+        vertices,
+        starts,
+        corners,
+        seeds,
+        bed,
+        uncertainty,
+        sketch,
+        relief: Relief::default(),
+        layers: layers.clone(),
+        flow: None,
+        flood: None,
+    };
+    sketching::part_along_lines(&mut state, plan);
+    state
+}
+
+/// The same for a problem. Only the leader gets the whole.
+pub(super) fn ground(inputs: &CaseInputs, problem: &Problem) -> State {
+    terrain(
+        inputs,
+        if inputs.communicator.is_leader() { problem.whole_plan() } else { &problem.plan },
+    )
+}
+
+/// The arrays by cell, in the order of [`StoredFlow::cells`].
+pub(super) fn cells(problem: &Problem, flow: &Flow, which: usize) -> Vec<f64> {
+    let (grid, datum) = (&flow.grid, problem.datum);
+    let value = |column: usize, p: usize| match which {
+        0 => flow.velocity.at(column, p).x,
+        1 => flow.velocity.at(column, p).y,
+        2 => flow.velocity.at(column, p).z,
+        3 => flow.pressure.at(column, p) / GRAVITY + datum,
+        4 => flow.turbulence.k.at(column, p),
+        _ => flow.turbulence.epsilon.at(column, p),
+    };
+    let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
+    let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
+    for_each(Ragged { values: &mut cells, count, start }, |column, stack| {
+        for (p, layers) in stack.chunks_mut(LANES).enumerate() {
+            layers.iter_mut().zip(value(column, p).0).for_each(|(cell, value)| *cell = value);
+        }
+    });
+    cells
+}
+
+pub(super) fn flow(
+    inputs: &CaseInputs,
+    problem: &Problem,
+    Solution { flow, status, controls, .. }: &Solution,
+) -> StoredFlow {
+    whole(inputs, problem, flow, (*status, Some(controls)))
+}
+
+/// A moment of an unsteady run, which has no setting to export.
+pub(super) fn in_time(
+    inputs: &CaseInputs,
+    problem: &Problem,
+    time_level: &TimeLevel,
+    status: Status,
+) -> StoredFlow {
+    whole(inputs, problem, &time_level.flow(problem), (status, None))
+}
+
+fn whole(
+    inputs: &CaseInputs,
+    problem: &Problem,
+    flow: &Flow,
+    (status, controls): (Status, Option<&[Control]>),
+) -> StoredFlow {
+    let [u, v, w, head, k, epsilon] = std::array::from_fn(|which| cells(problem, flow, which));
+    StoredFlow { status, u, v, w, head, k, epsilon, ..columns(inputs, problem, flow, controls) }
+}
+
+/// All but the arrays by cell, of a flow that is not finished.
+pub(super) fn columns(
+    inputs: &CaseInputs,
+    problem: &Problem,
+    flow: &Flow,
+    controls: Option<&[Control]>,
+) -> StoredFlow {
+    let (grid, datum, density) = (&flow.grid, problem.datum, inputs.case.keys.fluid.density);
+    let (k, mut laws) = (&flow.turbulence.k, WallLaws::default());
+    laws.update(&problem.walls, grid, &flow.velocity, k);
+    let on_bed = |column: usize| {
+        let bed = laws.bed(grid, k, column);
+        (
+            density * (bed.drag * bed.slip(flow.velocity.at(column, 0)).length()).0[0],
+            problem.walls.roughness_length(grid, k, column, 0),
+        )
+    };
+    let (bed_shear, roughness_length): (_, Vec<f64>) = (0..grid.columns.len()).map(on_bed).unzip();
+    StoredFlow {
+        status: Status::Interrupted,
+        wet: grid.columns.iter().map(|column| column.plan).collect(),
+        level: grid.shape.columns.iter().map(|shape| shape.level + datum).collect(),
+        bed_shear,
+        sand: grid
+            .columns
+            .iter()
+            .zip(&roughness_length)
+            .map(|(column, &length)| setting::sand(problem.walls.bed[column.plan], length))
+            .collect(),
+        roughness_length,
+        setting: controls.map(|controls| setting::describe(problem, flow, controls)),
+        ..StoredFlow::default()
+    }
+}
+
+/// Whether a state has the mesh, bed and layers of `problem`.
+pub(super) fn fits(problem @ Problem { layers, .. }: &Problem, state: &State) -> bool {
+    let plan = problem.whole_plan();
+    state.seeds == plan.seeds() && state.bed == plan.bed() && state.layers.len() == layers.count()
+}

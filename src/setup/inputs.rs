@@ -1,0 +1,171 @@
+//! What a case has in common on any mesh.
+
+use polyriver_preproc::import::Level;
+use polyriver_preproc::{Backwater, InputError, MeshSpec, PlanMesh, Point, Reach};
+use polyriver_solver::flow::Problem;
+use polyriver_solver::parallel::Communicator;
+
+use super::lines::{self, Line};
+use super::openings::{FloodPhase, Openings};
+use super::substances::Substances;
+use super::zones::{Covering, Given, Zones};
+use super::{bed_checks, meshing, partition, plausibility, problem};
+use crate::Case;
+use crate::case::{CaseFiles, Fingerprint};
+use crate::results::{Crs, Summary};
+
+#[derive(Debug)]
+pub(crate) struct CaseInputs {
+    pub case: Case,
+    pub communicator: Communicator,
+    pub crs: Option<Crs>,
+    pub reach: Reach,
+    /// `None` if the case gives no roughness, which meshing can do without.
+    pub covering: Option<Covering>,
+    pub openings: Openings,
+    /// At the start.
+    pub backwater: Option<Backwater>,
+    /// Over the thalweg, in the first surface of the highest discharge.
+    pub peak_depth: Option<f64>,
+    /// The zones with a first level of their own.
+    pub pools: Zones<f64>,
+    pub layers: Vec<f64>,
+    pub observations: Vec<Level>,
+    pub gauges: Vec<(String, Point)>,
+    pub lines: Vec<Line>,
+    pub substances: Substances,
+}
+
+impl CaseInputs {
+    /// Reads all the files of a case. Also gives the mesh to build, and what there is to say so far.
+    pub fn new(
+        case: &Case,
+        communicator: Communicator,
+    ) -> Result<(Self, MeshSpec, Summary), InputError> {
+        let (reader, reach, descriptions) = meshing::reach(case)?;
+        let (files, mut summary) = (
+            CaseFiles { case, reader: &reader },
+            Summary::new(case.name(), case.given(), descriptions),
+        );
+        summary.ranks = communicator.size();
+        let pools = case.keys.initial.zones.iter().enumerate();
+        let pools = pools.map(|(i, pool)| Given {
+            key: format!("initial.zones[{i}]"),
+            name: None,
+            polygon: &pool.polygon,
+            value: pool.level,
+        });
+        let mut inputs = Self {
+            case: case.clone(),
+            communicator,
+            crs: reader.crs().map(Crs::new),
+            reach,
+            covering: Covering::read(files)?,
+            openings: Openings::read(case, &mut summary)?,
+            backwater: None,
+            peak_depth: None,
+            pools: Zones::read(files, pools)?,
+            layers: Vec::new(),
+            observations: files.observations()?,
+            gauges: files.gauges()?,
+            lines: lines::read(files)?,
+            substances: Substances::default(),
+        };
+        inputs.substances = Substances::read(files, inputs.openings.period, &mut summary)?;
+        let highest = inputs.crop();
+        inputs.peak_depth = highest.as_ref().map(Backwater::depth);
+        inputs.backwater = if inputs.openings.is_unsteady() {
+            inputs.surface(FloodPhase::Start)
+        } else {
+            highest.clone()
+        };
+        summary.choices.extend_from_slice(inputs.reach.choices());
+        summary.warnings.extend_from_slice(inputs.reach.warnings());
+        let spec = meshing::mesh_spec(files, &inputs.reach, highest.as_ref(), &mut summary)?;
+        inputs.layers = meshing::layers(case, &mut summary.choices);
+        let (choices, warnings) = reader.take_notes();
+        summary.choices.extend(choices);
+        summary.warnings.extend(warnings);
+        summary.crs = reader.crs().map(ToString::to_string);
+        Ok((inputs, spec, summary))
+    }
+
+    /// Leaves out the land that cannot get wet, and returns the highest first surface on the rest.
+    fn crop(&mut self) -> Option<Backwater> {
+        let mut highest = self.surface(FloodPhase::Peak)?;
+        // Water that is let go at the start follows no backwater curve.
+        if self.is_at_rest() {
+            return Some(highest);
+        }
+        // Low land behind a ridge carried water in the first curve. Without it the river stands higher,
+        // and may reach more land.
+        for _ in 0..2 {
+            if !meshing::crop(&self.case, &mut self.reach, &highest) {
+                break;
+            }
+            let before = std::mem::replace(&mut highest, self.surface(FloodPhase::Peak)?);
+            if highest.depth() - before.depth() < 0.05 * before.doubt() {
+                break;
+            }
+        }
+        Some(highest)
+    }
+
+    /// Builds a mesh, and notes what there is to say about the case on it.
+    pub fn mesh(&self, spec: &MeshSpec, summary: &mut Summary) -> Result<PlanMesh, InputError> {
+        let plan = partition::mesh(self.communicator, &self.reach, spec)?;
+        summary.choices.extend_from_slice(plan.choices());
+        summary.warnings.extend_from_slice(plan.warnings());
+        summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        summary.warnings.extend(bed_checks::warnings(&self.reach, &plan, self.backwater.as_ref()));
+        summary.warnings.extend(plausibility::warnings(self, &plan));
+        self.substances.place_on(&plan, &mut summary.warnings)?;
+        Ok(plan)
+    }
+
+    /// After a change of the roughness or of the openings.
+    pub fn renew_backwater(&mut self) {
+        self.backwater = self.surface(FloodPhase::Start);
+    }
+
+    pub fn surface(&self, phase: FloodPhase) -> Option<Backwater> {
+        problem::backwater(
+            &self.case,
+            (&self.reach, self.covering.as_ref()?),
+            (&self.openings, phase),
+        )
+    }
+
+    /// Whether the run is unsteady, and starts from levels that the case gives.
+    pub fn is_at_rest(&self) -> bool {
+        self.openings.is_unsteady()
+            && (self.case.keys.initial.level.is_some() || !self.pools.all.is_empty())
+    }
+
+    /// Each water level that the case gives, with its key. Of a series it is the highest.
+    pub fn given_levels(&self) -> impl Iterator<Item = (String, f64)> {
+        let series = self.openings.by_key.iter().filter(|(key, _)| key.ends_with(".level"));
+        let pools = self.pools.all.iter().map(|pool| (format!("{}.level", pool.name), pool.value));
+        let initial = self.case.keys.initial.level.map(|level| ("initial.level".to_owned(), level));
+        series.map(|(key, levels)| (key.clone(), levels.highest())).chain(pools).chain(initial)
+    }
+
+    /// What a flood has depended on up to a time.
+    pub fn fingerprint(&self, time: f64) -> Fingerprint {
+        Fingerprint::new(
+            &self.case,
+            self.openings.by_key.iter().chain(&self.substances.by_key),
+            time,
+        )
+    }
+
+    pub fn problem(&self, plan: PlanMesh) -> Result<Problem, InputError> {
+        problem::problem(self, plan)
+    }
+
+    /// That of the whole reach, if there is no first surface to tell.
+    pub fn wet_width(&self) -> f64 {
+        let wet = self.backwater.as_ref().map(Backwater::wet_width);
+        wet.filter(|&width| width > 0.0).unwrap_or_else(|| self.reach.width())
+    }
+}

@@ -1,0 +1,113 @@
+//! Warnings of faults that rasters and scans have in the channel: a hole where the water gave no echo,
+//! and a bridge whose deck was taken for the ground.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use polyriver_preproc::{Across, Backwater, PlanMesh, Point, Reach};
+
+/// In metres. A deck is at most so wide along the river, and at least so high above its bed.
+const WIDEST_DECK: f64 = 60.0;
+const LOWEST_DECK: f64 = 1.5;
+
+pub(crate) fn warnings(reach: &Reach, plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
+    let holes = reach.islands().filter_map(|rim| drowned_hole(reach, &rim, surface));
+    holes.chain(bars(plan, surface)).collect()
+}
+
+/// The survey runs out in shallow water round a true island, and in deep water round a hole.
+fn drowned_hole(reach: &Reach, rim: &[Point], surface: &Backwater) -> Option<String> {
+    const SAMPLES: f64 = 100.0;
+    let sides = || rim.iter().zip(rim.iter().cycle().skip(1));
+    let step = sides().map(|(&from, &to)| (to - from).length()).sum::<f64>() / SAMPLES;
+    let places = sides().flat_map(|(&from, &to)| {
+        let count = ((to - from).length() / step).ceil();
+        (0..count as u32).map(move |index| from + (to - from) * (f64::from(index) / count))
+    });
+    let mut depths: Vec<(f64, Point)> =
+        places.map(|place| (surface.level_at(place) - reach.height(place), place)).collect();
+    depths.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let &(depth, place) = depths.get(depths.len() / 4)?;
+    (depth > 0.5 * surface.depth() && surface.depth() > 0.0).then(|| {
+        format!(
+            "the survey has a hole near {place}, in water {depth:.1} m deep. It is taken as an island, and blocks the channel. If there is water, draw `domain.outline`: the bed is then filled in from round it"
+        )
+    })
+}
+
+/// The columns along the lowest way from the main inflow to an outflow.
+fn lowest_way(plan: &PlanMesh) -> Vec<usize> {
+    let bed = plan.bed();
+    let mut neighbours = vec![Vec::new(); bed.len()];
+    let mut downstream: Vec<Option<usize>> = vec![None; bed.len()];
+    // The search goes upstream, always from the lowest column that it has reached.
+    let rank = |column: usize| Reverse(((bed[column] * 1e6) as i64, column));
+    let (mut front, mut inflow) = (BinaryHeap::new(), Vec::new());
+    for edge in plan.edges() {
+        match edge.across {
+            Across::Column(other) => {
+                neighbours[edge.column].push(other);
+                neighbours[other].push(edge.column);
+            }
+            Across::Outflow(_) => {
+                downstream[edge.column] = Some(edge.column);
+                front.push(rank(edge.column));
+            }
+            Across::Inflow(0) => inflow.push(edge.column),
+            _ => {}
+        }
+    }
+    let start = inflow.into_iter().min_by(|&a, &b| bed[a].total_cmp(&bed[b]));
+    while let Some(Reverse((_, column))) =
+        front.pop().filter(|_| start.is_some_and(|start| downstream[start].is_none()))
+    {
+        for &other in &neighbours[column] {
+            if downstream[other].is_none() {
+                downstream[other] = Some(column);
+                front.push(rank(other));
+            }
+        }
+    }
+    std::iter::successors(start, |&column| downstream[column].filter(|&next| next != column))
+        .collect()
+}
+
+/// Short humps on the lowest way that rise out of the tailwater, between banks.
+fn bars(plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
+    let (way, bed, seeds) = (lowest_way(plan), plan.bed(), plan.seeds());
+    let mut found: Vec<(usize, f64)> = Vec::new();
+    for (index, &top) in way.iter().enumerate() {
+        let reach = WIDEST_DECK.max(3.0 * plan.area(top).sqrt());
+        let is_near = |column: &&usize| (seeds[**column] - seeds[top]).length() < reach;
+        let lower = |a: &&usize, b: &&usize| bed[**a].total_cmp(&bed[**b]);
+        let above = way[..index].iter().rev().take_while(is_near).min_by(lower);
+        let below = way[index..].iter().take_while(is_near).min_by(lower);
+        let Some((&above, &below)) = above.zip(below) else { continue };
+        let height = bed[top] - bed[above].max(bed[below]);
+        if height < LOWEST_DECK || bed[top] < surface.level_at(seeds[below]) {
+            continue;
+        }
+        match found.last_mut().filter(|(last, _)| is_near(&last)) {
+            Some(last) if height > last.1 => *last = (top, height),
+            Some(_) => {}
+            None if has_banks(plan, below, bed[top] - height / 2.0) => found.push((top, height)),
+            None => {}
+        }
+    }
+    let warning = |(top, height): (usize, f64)| {
+        format!(
+            "a bar {height:.1} m high crosses the whole channel near {}, and dams the river. If it is a bridge's deck and not a weir, cut it out of the terrain, or list a survey of the bed there too",
+            seeds[top]
+        )
+    };
+    found.into_iter().map(warning).collect()
+}
+
+/// Whether the land abreast of a column rises to a height. A weir in a flume has walls instead.
+fn has_banks(plan: &PlanMesh, column: usize, height: f64) -> bool {
+    let (chainage, size) = (plan.chainage()[column], plan.area(column).sqrt());
+    plan.chainage()
+        .iter()
+        .zip(plan.bed())
+        .any(|(other, &bed)| (other - chainage).abs() < size && bed > height)
+}

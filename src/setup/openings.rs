@@ -1,0 +1,166 @@
+//! What the case says of its inflows and outflows, in time if it is unsteady.
+
+use polyriver_preproc::InputError;
+use polyriver_preproc::import::Gauged;
+use polyriver_solver::flow::Outlet;
+use polyriver_solver::series::Series;
+use polyriver_solver::time::Schedule;
+
+use crate::Case;
+use crate::case::{Period, Record, SeriesKeys};
+use crate::results::{Summary, round_up};
+
+/// A run is stored at most so often unless the case says otherwise.
+const MOST_OUTPUTS: f64 = 48.0;
+const MOST_ASKED_OUTPUTS: f64 = 100_000.0;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Openings {
+    pub period: Period,
+    /// By inflow. Meshing can do without any of these.
+    pub discharges: Vec<Option<Series>>,
+    pub entry_levels: Vec<Option<Series>>,
+    /// By outflow, each with its level or its discharge if it is given one.
+    pub outlets: Vec<(Outlet, Option<Series>)>,
+    /// In seconds.
+    pub output_every: f64,
+    /// All these series again, each with its key in the case.
+    pub by_key: Vec<(String, Series)>,
+}
+
+/// Which values of the series are meant.
+#[derive(Clone, Copy)]
+pub(crate) enum FloodPhase {
+    Start,
+    /// Each one's highest. The mesh must hold that flow.
+    Peak,
+}
+
+impl FloodPhase {
+    pub fn of(self, series: &Series) -> f64 {
+        match self {
+            Self::Start => series.at(0.0),
+            Self::Peak => series.highest(),
+        }
+    }
+}
+
+impl Openings {
+    pub fn read(case: &Case, summary: &mut Summary) -> Result<Self, InputError> {
+        let keys = &case.keys;
+        let mut record = |keys: &Option<SeriesKeys>, key: String, gauged| {
+            keys.as_ref().map(|keys| case.record(keys, key, gauged, summary)).transpose()
+        };
+        let (mut discharges, mut entry_levels, mut given) = (Vec::new(), Vec::new(), Vec::new());
+        for (i, inflow) in keys.inflows.iter().enumerate() {
+            discharges.push(record(
+                &inflow.discharge,
+                format!("inflows[{i}].discharge"),
+                Gauged::Discharge,
+            )?);
+            entry_levels.push(record(&inflow.level, format!("inflows[{i}].level"), Gauged::Level)?);
+        }
+        for (i, outflow) in keys.outflows.iter().enumerate() {
+            let level = record(&outflow.level, format!("outflows[{i}].level"), Gauged::Level)?;
+            given.push(level.or(record(
+                &outflow.discharge,
+                format!("outflows[{i}].discharge"),
+                Gauged::Discharge,
+            )?));
+        }
+        let all: Vec<&Record> =
+            [&discharges, &entry_levels, &given].into_iter().flatten().flatten().collect();
+        let period = case.period(&all, &mut summary.choices)?;
+        let mut by_key = Vec::new();
+        let mut on_clock = |record: Record| {
+            let series = record.series(period, &mut summary.warnings)?;
+            by_key.push((record.key().to_owned(), series.clone()));
+            Ok::<_, InputError>(series)
+        };
+        let mut series = |records: Vec<Option<Record>>| {
+            records
+                .into_iter()
+                .map(|record| record.map(&mut on_clock).transpose())
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let (discharges, entry_levels, given) =
+            (series(discharges)?, series(entry_levels)?, series(given)?);
+        let mut outlets = Vec::new();
+        for (i, (outflow, given)) in keys.outflows.iter().zip(given).enumerate() {
+            let outlet = match (&outflow.rating, outflow.slope, &given) {
+                (Some(rating), ..) => {
+                    Outlet::Rating(case.rating(rating, format!("outflows[{i}].rating"), summary)?)
+                }
+                (_, Some(slope), _) => Outlet::Slope(slope),
+                (.., Some(given)) if outflow.discharge.is_some() => {
+                    Outlet::Discharge(given.at(0.0))
+                }
+                _ if outflow.free => Outlet::Free,
+                _ => Outlet::Level,
+            };
+            outlets.push((outlet, given));
+        }
+        let end = period.end.unwrap_or(1.0);
+        let output_every = keys
+            .time
+            .as_ref()
+            .and_then(|time| time.output_every)
+            .unwrap_or_else(|| round_interval(end / MOST_OUTPUTS));
+        if end / output_every > MOST_ASKED_OUTPUTS {
+            let problem = format!("the flow would be stored {:.0} times", end / output_every);
+            return Err(InputError::new(
+                problem,
+                "store it less often; gauges are recorded at every step",
+            )
+            .at("time.output_every"));
+        }
+        Ok(Self { period, discharges, entry_levels, outlets, output_every, by_key })
+    }
+
+    pub fn is_unsteady(&self) -> bool {
+        self.period.end.is_some()
+    }
+
+    /// What the inflows bring, less what is drawn off by given discharges.
+    pub fn surplus(&self, phase: FloodPhase) -> f64 {
+        let drawn = self
+            .outlets
+            .iter()
+            .filter(|own| matches!(own.0, Outlet::Discharge(_)))
+            .filter_map(|own| own.1.as_ref());
+        let least = |series: &Series| {
+            if let FloodPhase::Start = phase { series.at(0.0) } else { series.lowest() }
+        };
+        self.discharges.iter().flatten().map(|own| phase.of(own)).sum::<f64>()
+            - drawn.map(least).sum::<f64>()
+    }
+
+    /// The discharge of each outflow that is not given one, if they all took alike.
+    pub fn share(&self, phase: FloodPhase) -> f64 {
+        let open = self.outlets.iter().filter(|own| !matches!(own.0, Outlet::Discharge(_))).count();
+        self.surplus(phase).max(0.0) / open.max(1) as f64
+    }
+
+    pub fn schedule(&self, step: Option<f64>, constituents: Vec<Series>) -> Schedule {
+        Schedule {
+            end: self.period.end.unwrap_or(0.0),
+            step,
+            discharges: self.discharges.iter().flatten().cloned().collect(),
+            entry_levels: self.entry_levels.clone(),
+            outflows: self.outlets.iter().map(|own| own.1.clone()).collect(),
+            constituents,
+        }
+    }
+}
+
+/// The least of the intervals that clocks make round which reaches `seconds`.
+fn round_interval(seconds: f64) -> f64 {
+    const ROUND: [f64; 15] = [
+        20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0, 7200.0, 10800.0, 21600.0,
+        43200.0, 86400.0, 172800.0,
+    ];
+    match ROUND.into_iter().find(|&round| round >= seconds) {
+        _ if seconds <= 10.0 => round_up(seconds),
+        round => round.unwrap_or_else(|| 86400.0 * round_up(seconds / 86400.0)),
+    }
+}

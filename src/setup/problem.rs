@@ -1,0 +1,144 @@
+//! The flow problem that a case poses.
+
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Reach};
+use polyriver_solver::flow::{Inflow, Outlet, Problem, Surface};
+use polyriver_solver::grid::Layers;
+use polyriver_solver::parallel::Part;
+use polyriver_solver::turbulence::{Banks, Closure, Developed, Walls};
+
+use super::openings::{FloodPhase, Openings};
+use super::zones::Covering;
+use super::{CaseInputs, outlets};
+use crate::Case;
+use crate::case::BankKeys;
+
+/// In radians per second.
+const EARTH_SPIN: f64 = 7.292e-5;
+
+/// The 1D surface along the flow paths, if the case has discharges and an outflow.
+pub(crate) fn backwater(
+    case: &Case,
+    (reach, covering): (&Reach, &Covering),
+    (openings, phase): (&Openings, FloodPhase),
+) -> Option<Backwater> {
+    let (keys, mut flows) = (&case.keys, Flows::default());
+    let raising = |discharge: f64| if keys.flow.surface == Surface::Free { discharge } else { 0.0 };
+    let inflows =
+        openings.discharges.iter().zip(&openings.entry_levels).map(|(discharge, level)| {
+            Some((raising(phase.of(discharge.as_ref()?)), level.as_ref().map(|own| phase.of(own))))
+        });
+    flows.inflows = inflows.collect::<Option<_>>()?;
+    outlets::before_meshing(openings, phase, &mut flows);
+    if flows.outflow_levels.first()?.is_none() && flows.inflows.iter().all(|inflow| inflow.0 == 0.0)
+    {
+        return None;
+    }
+    reach.surface(&flows, |place| covering.conveyance(place, keys.fluid.viscosity))
+}
+
+/// A steady flow needs an outflow whose level can settle.
+pub(crate) fn require_way_out(CaseInputs { openings, .. }: &CaseInputs) -> Result<(), InputError> {
+    let remedy = match openings.is_unsteady() {
+        true => {
+            "give an outflow a `level`, a `slope` or a `rating`, or start at rest from an `initial.level`"
+        }
+        false => "give another outflow a `level`, a `slope` or a `rating`",
+    };
+    let problem = if openings.outlets.iter().all(|own| matches!(own.0, Outlet::Discharge(_))) {
+        "no outflow sets a level, so there is no steady flow"
+    } else if openings.surplus(FloodPhase::Start) < 0.0 {
+        "more is drawn off than flows in"
+    } else {
+        return Ok(());
+    };
+    Err(InputError::new(problem, remedy).at("outflows"))
+}
+
+/// With the inflows and outflows as they are at the start.
+pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, InputError> {
+    let (keys, openings, backwater) =
+        (&inputs.case.keys, &inputs.openings, inputs.backwater.as_ref());
+    let missing = |what: &str, key: String, remedy: &str| {
+        InputError::new(format!("a run needs {what}"), remedy).at(key)
+    };
+    let covering = inputs.covering.as_ref().ok_or_else(|| {
+        missing("a roughness", "roughness".into(), "give `ks` in metres, `strickler` or `manning`")
+    })?;
+    let inflow = |i: usize| {
+        let given = keys.inflows.get(i).and_then(|inflow| {
+            let normal = backwater.and_then(|own| own.supercritical_level(Across::Inflow(i)));
+            let level = openings.entry_levels[i].as_ref().map(|own| own.at(0.0));
+            let discharge = openings.discharges[i].as_ref()?.at(0.0);
+            Some(Inflow {
+                discharge,
+                profile: inflow.profile,
+                entry_level: level.or(normal),
+                normal_discharge: level.is_none().then_some(discharge),
+            })
+        });
+        given.ok_or_else(|| {
+            missing("a discharge", format!("inflows[{i}]"), "give the inflow a `discharge` in m³/s")
+        })
+    };
+    let banks = match keys.roughness.walls {
+        None => Banks::LikeBed,
+        Some(BankKeys::Slip) => Banks::Slip,
+        Some(BankKeys::Rough(stated)) => stated.roughness().map_or(Banks::LikeBed, Banks::Rough),
+    };
+    let walls = Walls {
+        bed: plan.seeds().iter().map(|&seed| covering.roughness(seed)).collect(),
+        canopies: covering.canopies_on(&plan),
+        banks,
+        has_ceiling: keys.flow.surface == Surface::Wall,
+        is_laminar: keys.flow.turbulence == Closure::Laminar,
+        viscosity: keys.fluid.viscosity,
+    };
+    // Only an unsteady run can do without.
+    let least = usize::from(!openings.is_unsteady());
+    let inflows = (0..keys.inflows.len().max(least)).map(inflow).collect::<Result<_, _>>()?;
+    let level = |number: usize| outlets::first_level(openings, number, (&plan, &walls), backwater);
+    let outflow_levels: Vec<f64> =
+        (0..keys.outflows.len().max(least)).map(level).collect::<Result<_, _>>()?;
+    if !openings.is_unsteady() && !openings.outlets.is_empty() {
+        require_way_out(inputs)?;
+    }
+    // The solver takes the conveyance along the outflow's line, of which a skew one has too much.
+    let outlet = |(number, (outlet, _)): (usize, &(Outlet, _))| match outlet {
+        Outlet::Slope(slope) => {
+            Outlet::Slope(slope * inputs.reach.squareness(Across::Outflow(number)).powi(2))
+        }
+        Outlet::Rating(rating) => Outlet::Rating(outlets::down_to(
+            outlets::lowest_bed(&plan, Across::Outflow(number)),
+            rating,
+        )),
+        _ => outlet.clone(),
+    };
+    let mut outlets: Vec<Outlet> = openings.outlets.iter().enumerate().map(outlet).collect();
+    outlets.resize(outflow_levels.len(), Outlet::Level);
+    let floor = || plan.bed().iter().copied().fold(f64::MAX, f64::min);
+    let layers = Layers::new(&inputs.layers);
+    let is_usual =
+        keys.flow.turbulence == Closure::KEpsilon && !layers.is_single() && !walls.has_ceiling;
+    Ok(Problem {
+        developed: is_usual.then(|| Developed::new(&layers)),
+        layers,
+        walls,
+        inflows,
+        outlets,
+        datum: outflow_levels.first().copied().unwrap_or_else(floor),
+        outflow_levels,
+        surface: keys.flow.surface,
+        closure: keys.flow.turbulence,
+        coriolis: keys
+            .fluid
+            .latitude
+            .map_or(0.0, |latitude| 2.0 * EARTH_SPIN * latitude.to_radians().sin()),
+        scheme: keys.solver.scheme,
+        courant: keys.solver.courant,
+        fineness: 0,
+        tolerance: keys.solver.tolerance,
+        max_iterations: keys.solver.max_iterations,
+        part: Part::whole(&plan).into(),
+        plan,
+    })
+}

@@ -1,0 +1,188 @@
+//! The roughness of the bed, and what stands on it, from place to place.
+
+use polyriver_preproc::import::{Area, Land};
+use polyriver_preproc::{InputError, PlanMesh, Point};
+use polyriver_solver::turbulence::{Canopy, Closure, Cover, Roughness};
+
+use crate::case::{CaseFiles, Shape};
+
+#[derive(Debug)]
+pub(crate) struct Zone<T> {
+    pub name: String,
+    pub value: T,
+}
+
+/// Zones, of which there may be thousands.
+#[derive(Debug)]
+pub(crate) struct Zones<T> {
+    pub all: Vec<Zone<T>>,
+    /// The polygons of all of them, and the number of the zone that each belongs to.
+    land: Land,
+    owners: Vec<usize>,
+}
+
+/// A zone as the case gives it.
+pub(crate) struct Given<'a, T> {
+    pub key: String,
+    pub name: Option<&'a String>,
+    pub polygon: &'a Shape,
+    pub value: T,
+}
+
+#[derive(Debug)]
+pub(crate) struct Covering {
+    pub elsewhere: Roughness,
+    /// Where they overlap, the earlier one wins.
+    pub zones: Zones<Roughness>,
+    /// Where these overlap, they all count.
+    canopies: Zones<Canopy>,
+}
+
+/// The polygons under a key.
+pub(crate) fn areas(files: CaseFiles, polygon: &Shape, key: &str) -> Result<Vec<Area>, InputError> {
+    let areas = files.areas(std::slice::from_ref(polygon))?;
+    if areas.is_empty() || areas.iter().any(|area| area.ring.len() < 3) {
+        return Err(InputError::new(
+            "the polygon has fewer than three corners",
+            "list its corners as [x, y]",
+        )
+        .at(key));
+    }
+    Ok(areas)
+}
+
+impl<T: Copy> Zones<T> {
+    pub fn read<'a>(
+        files: CaseFiles,
+        given: impl Iterator<Item = Given<'a, T>>,
+    ) -> Result<Self, InputError> {
+        let (mut all, mut polygons, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        for Given { key, name, polygon, value } in given {
+            polygons.append(&mut areas(files, polygon, &key)?);
+            owners.resize(polygons.len(), all.len());
+            all.push(Zone { name: name.cloned().unwrap_or(key), value });
+        }
+        Ok(Self { all, land: Land::new(&polygons), owners })
+    }
+
+    /// The number of the first zone that holds a place.
+    pub fn first_at(&self, place: Point) -> Option<usize> {
+        self.land.first_at(place).map(|polygon| self.owners[polygon])
+    }
+
+    pub fn value_at(&self, place: Point) -> Option<T> {
+        self.first_at(place).map(|zone| self.all[zone].value)
+    }
+
+    /// The numbers of all that hold it, rising.
+    fn all_at(&self, place: Point) -> Vec<usize> {
+        let mut zones: Vec<usize> =
+            self.land.all_at(place).map(|polygon| self.owners[polygon]).collect();
+        zones.sort_unstable();
+        zones.dedup();
+        zones
+    }
+
+    /// A warning for each zone that changes nothing. `acts` tells whether a zone, by its number, has any
+    /// effect in a column of it; `else_why` is the reason if it never has.
+    pub fn idle(
+        &self,
+        kind: &str,
+        plan: &PlanMesh,
+        acts: impl Fn(usize, usize) -> bool,
+        else_why: &str,
+    ) -> Vec<String> {
+        let mut reasons = vec![Some("holds no cell of the mesh"); self.all.len()];
+        for (column, &seed) in plan.seeds().iter().enumerate().filter(|_| !self.all.is_empty()) {
+            for zone in self.all_at(seed) {
+                reasons[zone] = reasons[zone].filter(|_| !acts(zone, column)).and(Some(else_why));
+            }
+        }
+        let warning = |(zone, reason): (&Zone<T>, Option<&str>)| {
+            Some(format!("the {kind} `{}` {}, and has no effect", zone.name, reason?))
+        };
+        self.all.iter().zip(reasons).filter_map(warning).collect()
+    }
+}
+
+impl Covering {
+    /// Laminar flow feels no roughness, and needs none.
+    pub fn read(files: CaseFiles) -> Result<Option<Self>, InputError> {
+        let keys = &files.case.keys;
+        let is_laminar = keys.flow.turbulence == Closure::Laminar;
+        let elsewhere = if is_laminar {
+            Some(Roughness::Sand(0.0))
+        } else {
+            keys.roughness.stated().roughness()
+        };
+        let Some(elsewhere) = elsewhere else { return Ok(None) };
+        let zones =
+            keys.roughness.zones.iter().enumerate().filter(|_| !is_laminar).map(|(i, zone)| {
+                Given {
+                    key: format!("roughness.zones[{i}]"),
+                    name: zone.name.as_ref(),
+                    polygon: &zone.polygon,
+                    value: zone.stated().roughness().unwrap_or(elsewhere),
+                }
+            });
+        let stems =
+            keys.vegetation.iter().enumerate().filter(|(_, stems)| stems.density > 0.0).map(
+                |(i, stems)| {
+                    let (height, drag) =
+                        (stems.height.unwrap_or(1e9), stems.drag_coefficient.unwrap_or(1.0));
+                    let value = Canopy::of_stems(stems.diameter, stems.density, height, drag);
+                    Given {
+                        key: format!("vegetation[{i}]"),
+                        name: stems.name.as_ref(),
+                        polygon: &stems.polygon,
+                        value,
+                    }
+                },
+            );
+        let boulders = keys.boulders.iter().enumerate().map(|(i, stones)| Given {
+            key: format!("boulders[{i}]"),
+            name: stones.name.as_ref(),
+            polygon: &stones.polygon,
+            value: Canopy::of_boulders(
+                stones.diameter,
+                stones.porosity,
+                stones.height.unwrap_or(stones.diameter),
+            ),
+        });
+        let (zones, canopies) =
+            (Zones::read(files, zones)?, Zones::read(files, stems.chain(boulders))?);
+        Ok(Some(Self { elsewhere, zones, canopies }))
+    }
+
+    pub fn roughness(&self, place: Point) -> Roughness {
+        self.zones.value_at(place).unwrap_or(self.elsewhere)
+    }
+
+    fn canopies(&self, place: Point) -> Vec<Canopy> {
+        self.canopies.all_at(place).into_iter().map(|zone| self.canopies.all[zone].value).collect()
+    }
+
+    /// By column, or empty if nothing stands anywhere.
+    pub fn canopies_on(&self, plan: &PlanMesh) -> Vec<Vec<Canopy>> {
+        plan.seeds()
+            .iter()
+            .filter(|_| !self.canopies.all.is_empty())
+            .map(|&seed| self.canopies(seed))
+            .collect()
+    }
+
+    /// The discharge per width at unit slope at a place, as a function of the depth.
+    pub fn conveyance(&self, place: Point, viscosity: f64) -> impl Fn(f64) -> f64 + Send + use<> {
+        let (roughness, canopies) = (self.roughness(place), self.canopies(place));
+        move |depth| Cover { roughness, canopies: &canopies }.conveyance(depth, viscosity)
+    }
+
+    /// A warning for each zone that changes nothing.
+    pub fn idle_zones(&self, plan: &PlanMesh) -> Vec<String> {
+        let wins =
+            |zone: usize, column: usize| self.zones.first_at(plan.seeds()[column]) == Some(zone);
+        let zones =
+            self.zones.idle("roughness zone", plan, wins, "lies wholly under earlier zones");
+        [zones, self.canopies.idle("stand", plan, |_, _| true, "")].concat()
+    }
+}
