@@ -16,6 +16,8 @@ mod operators;
 pub mod parallel;
 pub mod sediment;
 pub mod series;
+pub mod sources;
+mod structures;
 #[cfg(test)]
 mod testing;
 pub mod time;

@@ -21,7 +21,7 @@ pub(super) fn all(
     controls: &[Control],
 ) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
-    for (number, inflow) in problem.inflows.iter().enumerate() {
+    for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
         let opening = Opening::new(problem, flow, BoundaryKind::Inflow(number));
         diagnostics.extend(opening.short_inflow(inflow.discharge));
         if inputs.case.keys.inflows[number].level.is_some() {
@@ -36,7 +36,7 @@ pub(super) fn all(
             match inputs.openings.outlets.get(number).map_or(&Outlet::Level, |outlet| &outlet.0) {
                 Outlet::Free => None,
                 Outlet::Discharge(wanted) => {
-                    let now = if let Outlet::Discharge(now) = &problem.outlets[number] {
+                    let now = if let Outlet::Discharge(now) = &problem.boundary.outlets[number] {
                         now
                     } else {
                         wanted
@@ -48,9 +48,11 @@ pub(super) fn all(
                     opening.leaving,
                     "the water leaves supercritical, so its level has no effect".into(),
                 )),
-                Outlet::Level => opening.overruled_level(problem.outflow_levels[number], control),
+                Outlet::Level => {
+                    opening.overruled_level(problem.boundary.outflow_levels[number], control)
+                }
                 Outlet::Rating(given) => opening
-                    .missed_rating(&problem.outlets[number], tailwater)
+                    .missed_rating(&problem.boundary.outlets[number], tailwater)
                     .or_else(|| opening.beyond_rating(given, tailwater)),
                 Outlet::Slope(_) => None,
             },
@@ -111,7 +113,7 @@ impl<'a> Opening<'a> {
             .flow
             .grid
             .opening_mean(self.kind, &|_, boundary| self.flow.froude(boundary.column).length());
-        (self.problem.surface != Surface::Free || froude < 1.0).then(|| {
+        (self.problem.physics.surface != Surface::Free || froude < 1.0).then(|| {
             self.diagnostic(
                 "level",
                 -self.leaving,

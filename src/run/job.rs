@@ -53,7 +53,7 @@ impl Job<'_> {
         }
         let mut problem = inputs.problem(plan).map_err(blame)?;
         let mut checkpoints = Checkpoints::new(folder, inputs);
-        let mut sequence = Sequence::new(observe, problem.tolerance);
+        let mut sequence = Sequence::new(observe, problem.numerics.tolerance);
         let solve = |_: &_| {
             sequence.solve(inputs, (spec, &mut problem, None), earlier, Some(&mut checkpoints))
         };

@@ -51,13 +51,13 @@ impl<'a, 'b> Sequence<'a, 'b> {
     ) -> Result<Solution, InputError> {
         let coarser = earlier.is_none().then(|| self.coarser(inputs, spec, problem)).flatten();
         if earlier.or(coarser.as_ref()).is_some() {
-            problem.fineness = fineness(inputs, spec, &problem.plan);
-            if problem.courant == USUAL_COURANT {
-                problem.courant *= LONGER_STEPS.powi(problem.fineness as i32);
+            problem.numerics.fineness = fineness(inputs, spec, &problem.plan);
+            if problem.numerics.courant == USUAL_COURANT {
+                problem.numerics.courant *= LONGER_STEPS.powi(problem.numerics.fineness as i32);
             }
         }
         let allowed = inputs.case.keys.solver.max_iterations.saturating_sub(self.spent);
-        problem.max_iterations = problem.max_iterations.min(allowed);
+        problem.numerics.max_iterations = problem.numerics.max_iterations.min(allowed);
         let earlier = earlier.or(coarser.as_ref());
         // A derived mesh changes with the discharge, and any mesh may with the program's version, so an
         // earlier one need not be the same.
@@ -80,7 +80,7 @@ impl<'a, 'b> Sequence<'a, 'b> {
         let problem = &*problem;
         let mut solution = flow::solve(
             problem,
-            (&|| start.flow(problem), earlier.is_some()),
+            flow::Start { flow: &|| start.flow(problem), is_resumed: earlier.is_some() },
             &mut |progress, flow, controls| {
                 let Progress { momentum, continuity, turbulence, level, inflow, outflow, .. } =
                     *progress;
@@ -114,7 +114,8 @@ impl<'a, 'b> Sequence<'a, 'b> {
         let mut problem = inputs
             .problem(partition::mesh(inputs.communicator, &inputs.reach, &spec).ok()?)
             .ok()?;
-        (problem.tolerance, problem.max_iterations) = (COARSE_TOLERANCE, iterations);
+        (problem.numerics.tolerance, problem.numerics.max_iterations) =
+            (COARSE_TOLERANCE, iterations);
         let solution = self.solve(inputs, (&spec, &mut problem, None), None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
         let flow = is_sound.then(|| storing::flow(inputs, &problem, &solution))?;

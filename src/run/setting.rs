@@ -20,11 +20,11 @@ pub(super) fn sand(roughness: Roughness, length: f64) -> f64 {
 
 pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> Setting {
     let grid = &flow.grid;
-    let (plan, walls, mut inflows) = (&problem.plan, &problem.walls, Boundaries::new(grid));
+    let (plan, walls, mut inflows) = (&problem.plan, &problem.physics.walls, Boundaries::new(grid));
     inflows.set_inflows(problem, grid, &mut grid.boundary_field(), true);
     let marked = |(index, boundary): (usize, &BoundaryFace)| {
         let entering = |layer: usize| {
-            let [k, epsilon] = [&inflows.turbulence.k, &inflows.turbulence.epsilon];
+            let [k, epsilon] = inflows.turbulence.fields();
             let speed =
                 -inflows.velocity.at(index, layer / LANES).along(boundary.normal).0[layer % LANES];
             // A flow that has diverged must still make a header that can be read.
@@ -58,19 +58,19 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
     let level = |number: usize| {
         let found = Some(controls[number])
             .filter(|&control| {
-                control != Control::Level || problem.outlets[number] != Outlet::Level
+                control != Control::Level || problem.boundary.outlets[number] != Outlet::Level
             })
             .map(|_| problem.datum + grid.opening_level(BoundaryKind::Outflow(number)));
-        found.filter(|level| level.is_finite()).unwrap_or(problem.outflow_levels[number])
+        found.filter(|level| level.is_finite()).unwrap_or(problem.boundary.outflow_levels[number])
     };
     Setting {
         has_canopies: !walls.canopies.is_empty(),
         viscosity: walls.viscosity,
-        coriolis: problem.coriolis,
-        closure: problem.closure,
-        surface: problem.surface,
+        coriolis: problem.physics.coriolis,
+        closure: problem.physics.closure,
+        surface: problem.physics.surface,
         banks,
-        discharges: problem.inflows.iter().map(|inflow| inflow.discharge).collect(),
+        discharges: problem.boundary.inflows.iter().map(|inflow| inflow.discharge).collect(),
         outflow_levels: (0..controls.len()).map(level).collect(),
         edges: grid.owned_boundary_faces().filter_map(marked).collect(),
     }

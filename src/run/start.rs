@@ -3,6 +3,7 @@
 use polyriver_preproc::{Across, InputError, Point};
 use polyriver_solver::field::{Lanes, Vector, for_each};
 use polyriver_solver::flow::{Flow, Problem, Surface, first_levels};
+use polyriver_solver::turbulence::Eddies;
 
 use super::transfer::{self, Transfer};
 use super::{ranks, storing};
@@ -50,7 +51,7 @@ impl<'a> Start<'a> {
             .iter()
             .zip(&stored.level)
             .for_each(|(&column, level)| levels[column] = Some(level - problem.datum));
-        if problem.surface != Surface::Free
+        if problem.physics.surface != Surface::Free
             && levels.iter().flatten().any(|level| level.abs() > 1e-9)
         {
             return Err(refuse("the earlier results do not have their lid at this outflow level"));
@@ -93,7 +94,7 @@ fn guessed_levels(
     let known =
         |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
     let guess = |seed: Point| match &surface {
-        _ if problem.surface != Surface::Free => problem.datum,
+        _ if problem.physics.surface != Surface::Free => problem.datum,
         Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
         None => known(seed).or(level).unwrap_or(problem.datum),
     };
@@ -115,16 +116,13 @@ fn restored(problem: &Problem, levels: &[Option<f64>], stored: &StoredFlow) -> F
     let place = |plan: usize| stored.wet.partition_point(|&own| own < problem.part.number(plan));
     let places: Vec<usize> = flow.grid.columns.iter().map(|own| place(own.plan)).collect();
     let cells = ranks::cells(problem.communicator(), stored, &places, layers);
-    let stacks = (
-        (&mut flow.velocity, &mut flow.pressure),
-        (&mut flow.turbulence.k, &mut flow.turbulence.epsilon),
-    );
-    for_each(stacks, |column, ((velocity, pressure), (k, epsilon))| {
+    let stacks = ((&mut flow.velocity, &mut flow.pressure), &mut flow.turbulence);
+    for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
         for p in 0..velocity.len() {
-            let [x, y, z, head, own_k, own_epsilon] =
+            let [x, y, z, head, k, epsilon] =
                 cells.each_ref().map(|own| Lanes::of_layers(&own[column * layers..][..layers], p));
             (velocity[p], pressure[p]) = (Vector { x, y, z }, (head - problem.datum) * GRAVITY);
-            (k[p], epsilon[p]) = (own_k, own_epsilon);
+            turbulence.set(p, Eddies { k, epsilon });
         }
     });
     flow.interpolate_fluxes();

@@ -59,8 +59,7 @@ pub(super) fn cells(problem: &Problem, flow: &Flow, which: usize) -> Vec<f64> {
         1 => flow.velocity.at(column, p).y,
         2 => flow.velocity.at(column, p).z,
         3 => flow.pressure.at(column, p) / GRAVITY + datum,
-        4 => flow.turbulence.k.at(column, p),
-        _ => flow.turbulence.epsilon.at(column, p),
+        _ => flow.turbulence.fields()[which - 4].at(column, p),
     };
     let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
     let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
@@ -108,13 +107,13 @@ pub(super) fn columns(
     controls: Option<&[Control]>,
 ) -> StoredFlow {
     let (grid, datum, density) = (&flow.grid, problem.datum, inputs.case.keys.fluid.density);
-    let (k, mut laws) = (&flow.turbulence.k, WallLaws::default());
-    laws.update(&problem.walls, grid, &flow.velocity, k);
+    let (k, mut laws) = (flow.turbulence.k(), WallLaws::default());
+    laws.update(&problem.physics.walls, grid, &flow.velocity, k);
     let on_bed = |column: usize| {
         let bed = laws.bed(grid, k, column);
         (
             density * (bed.drag * bed.slip(flow.velocity.at(column, 0)).length()).0[0],
-            problem.walls.roughness_length(grid, k, column, 0),
+            problem.physics.walls.roughness_length(grid, k, column, 0),
         )
     };
     let (bed_shear, roughness_length): (_, Vec<f64>) = (0..grid.columns.len()).map(on_bed).unzip();
@@ -127,7 +126,7 @@ pub(super) fn columns(
             .columns
             .iter()
             .zip(&roughness_length)
-            .map(|(column, &length)| setting::sand(problem.walls.bed[column.plan], length))
+            .map(|(column, &length)| setting::sand(problem.physics.walls.bed[column.plan], length))
             .collect(),
         roughness_length,
         setting: controls.map(|controls| setting::describe(problem, flow, controls)),

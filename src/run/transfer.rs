@@ -3,7 +3,7 @@
 use polyriver_preproc::{PlanMesh, Point};
 use polyriver_solver::field::{Lanes, Vector, for_each, tabulate};
 use polyriver_solver::flow::Flow;
-use polyriver_solver::turbulence::Turbulence;
+use polyriver_solver::turbulence::Eddies;
 
 use super::ranks;
 use crate::GRAVITY;
@@ -50,10 +50,10 @@ impl<'a> Transfer<'a> {
         needed.iter().enumerate().for_each(|(place, &wet)| places[wet] = place);
         let [u, v, w, head, old_k, old_epsilon] =
             ranks::cells(new.grid.communicator(), old, &needed, layers);
-        let Flow { grid, velocity, pressure, turbulence: Turbulence { k, epsilon }, .. } = new;
+        let Flow { grid, velocity, pressure, turbulence, .. } = new;
         for_each(
-            ((velocity, pressure), (k, epsilon)),
-            |column, ((velocity, pressure), (k, epsilon))| {
+            ((velocity, pressure), turbulence),
+            |column, ((velocity, pressure), mut turbulence)| {
                 let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
                 let Some(level) = level(old, &self.stencils[plan]) else { return };
                 // Only the head is extrapolated; the rest stays within the old values.
@@ -75,10 +75,11 @@ impl<'a> Transfer<'a> {
                         stencil.iter().fold(Lanes::ZERO, |sum, &part| sum + pack(&head, part));
                     velocity[p] = Vector { x: mean(&u), y: mean(&v), z: mean(&w) } * slower;
                     pressure[p] = GRAVITY * (head + (shape.level - level));
-                    (k[p], epsilon[p]) = Turbulence::bounded((
-                        mean(&old_k) * slower.powi(2),
-                        mean(&old_epsilon) * slower,
-                    ));
+                    let eddies = Eddies {
+                        k: mean(&old_k) * slower.powi(2),
+                        epsilon: mean(&old_epsilon) * slower,
+                    };
+                    turbulence.set(p, eddies.bounded());
                 }
             },
         );

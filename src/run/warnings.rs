@@ -21,7 +21,7 @@ pub(super) fn all(inputs: &CaseInputs, problem: &Problem, solution: &Solution) -
     diagnostics.extend(of_flow(inputs, problem, flow, f64::MIN));
     let mut warnings: Vec<String> =
         diagnostics.into_iter().map(|diagnostic| diagnostic.text).collect();
-    if problem.surface == Surface::Free {
+    if problem.physics.surface == Surface::Free {
         warnings.extend(flickering_shore(problem, solution));
         warnings.extend(false_walls(inputs, problem, &flow.grid));
     }
@@ -36,7 +36,7 @@ pub(super) fn of_flow(
     flow: &Flow,
     earlier: f64,
 ) -> Vec<Diagnostic> {
-    if problem.surface != Surface::Free || flow.grid.is_dry() {
+    if problem.physics.surface != Surface::Free || flow.grid.is_dry() {
         return Vec::new();
     }
     let diagnostics = [
@@ -70,7 +70,7 @@ fn middle(problem: &Problem, grid: &Grid, boundary: &BoundaryFace) -> Point {
 fn too_fast(problem: &Problem, flow: &Flow, earlier: f64) -> Option<Diagnostic> {
     let (grid, columns) = (&flow.grid, &flow.grid.shape.columns);
     let head = |column: usize| flow.mean_velocity(column).length().powi(2) / (2.0 * GRAVITY);
-    let openings = (0..problem.inflows.len())
+    let openings = (0..problem.boundary.inflows.len())
         .flat_map(|number| grid.owned_opening(BoundaryKind::Inflow(number)));
     let entering =
         openings.map(|(_, boundary)| columns[boundary.column].level + head(boundary.column));

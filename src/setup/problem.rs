@@ -1,7 +1,7 @@
 //! The flow problem that a case poses.
 
 use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Reach};
-use polyriver_solver::flow::{Inflow, Outlet, Problem, Surface};
+use polyriver_solver::flow::{BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Surface};
 use polyriver_solver::grid::Layers;
 use polyriver_solver::parallel::Part;
 use polyriver_solver::turbulence::{Banks, Closure, Developed, Walls};
@@ -117,27 +117,30 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     outlets.resize(outflow_levels.len(), Outlet::Level);
     let floor = || plan.bed().iter().copied().fold(f64::MAX, f64::min);
     let layers = Layers::new(&inputs.layers);
-    let is_usual =
-        keys.flow.turbulence == Closure::KEpsilon && !layers.is_single() && !walls.has_ceiling;
-    Ok(Problem {
-        developed: is_usual.then(|| Developed::new(&layers)),
-        layers,
+    let is_usual = keys.flow.turbulence == Closure::KEpsilon
+        && !layers.is_depth_averaged()
+        && !walls.has_ceiling;
+    let latitude = keys.fluid.latitude;
+    let physics = Physics {
         walls,
-        inflows,
-        outlets,
-        datum: outflow_levels.first().copied().unwrap_or_else(floor),
-        outflow_levels,
         surface: keys.flow.surface,
         closure: keys.flow.turbulence,
-        coriolis: keys
-            .fluid
-            .latitude
-            .map_or(0.0, |latitude| 2.0 * EARTH_SPIN * latitude.to_radians().sin()),
+        developed: is_usual.then(|| Developed::new(&layers)),
+        coriolis: latitude.map_or(0.0, |degrees| 2.0 * EARTH_SPIN * degrees.to_radians().sin()),
+    };
+    let numerics = Numerics {
         scheme: keys.solver.scheme,
         courant: keys.solver.courant,
         fineness: 0,
         tolerance: keys.solver.tolerance,
         max_iterations: keys.solver.max_iterations,
+    };
+    Ok(Problem {
+        layers,
+        datum: outflow_levels.first().copied().unwrap_or_else(floor),
+        physics,
+        boundary: BoundaryValues { inflows, outlets, outflow_levels },
+        numerics,
         part: Part::whole(&plan).into(),
         plan,
     })

@@ -5,7 +5,8 @@ use polyriver_preproc::{InputError, PlanMesh, Point};
 use polyriver_solver::grid::Height;
 use polyriver_solver::sediment::{COARSEST_SAND, Formula, Grain, Ground, Sediment, Size, Zone};
 use polyriver_solver::series::Series;
-use polyriver_solver::transport::{Mixing, Source, Tracer};
+use polyriver_solver::sources::Source;
+use polyriver_solver::transport::{Mixing, Tracer};
 
 use super::zones;
 use crate::case::{ByInflow, CaseFiles, Dimensions, Period, SedimentKeys, SeriesKeys, TracerKeys};

@@ -5,12 +5,14 @@
 //! vector instructions. Layers that only fill up the last pack have no thickness, so nothing
 //! flows through them.
 
+mod archive;
 mod lanes;
 mod quantity;
 mod single;
 mod spin_wait;
 mod threads;
 
+pub use archive::Archive;
 pub use lanes::{LANES, Lanes};
 pub use quantity::Vector;
 pub(crate) use quantity::{Quantity, above, below, shifted};

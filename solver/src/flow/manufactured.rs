@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use nalgebra::Vector3;
 use polyriver_plan::{PlanMesh, Point};
 
+use super::{BoundaryValues, Numerics, Physics, Start};
 use super::{Flow, Inflow, Problem, Profile, Scheme, Status, Surface, solve};
 use crate::field::{Field, LANES, Lanes, Vector};
 use crate::grid::{BoundaryKind, Grid};
@@ -86,32 +87,38 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
     let plan = plan(kind, rows, bed);
     let mut problem = Problem {
         layers: equal_layers(layers),
-        walls: Walls {
-            bed: vec![Roughness::Sand(0.0); plan.seeds().len()],
-            canopies: Vec::new(),
-            banks: Banks::Slip,
-            has_ceiling: false,
-            is_laminar: true,
-            viscosity: VISCOSITY,
-        },
-        inflows: vec![Inflow {
-            discharge: SIZE.y,
-            profile: Profile::Developed,
-            entry_level: None,
-            normal_discharge: None,
-        }],
-        outlets: vec![super::Outlet::Level],
-        outflow_levels: vec![0.0],
         datum: 0.0,
-        surface: Surface::Lid,
-        closure: Closure::Laminar,
-        coriolis: 0.0,
-        developed: None,
-        scheme: Scheme::SecondOrder,
-        courant: 30.0,
-        fineness: 0,
-        tolerance: 1e-4,
-        max_iterations: 300,
+        physics: Physics {
+            walls: Walls {
+                bed: vec![Roughness::Sand(0.0); plan.seeds().len()],
+                canopies: Vec::new(),
+                banks: Banks::Slip,
+                has_ceiling: false,
+                is_laminar: true,
+                viscosity: VISCOSITY,
+            },
+            surface: Surface::Lid,
+            closure: Closure::Laminar,
+            developed: None,
+            coriolis: 0.0,
+        },
+        boundary: BoundaryValues {
+            inflows: vec![Inflow {
+                discharge: SIZE.y,
+                profile: Profile::Developed,
+                entry_level: None,
+                normal_discharge: None,
+            }],
+            outlets: vec![super::Outlet::Level],
+            outflow_levels: vec![0.0],
+        },
+        numerics: Numerics {
+            scheme: Scheme::SecondOrder,
+            courant: 30.0,
+            fineness: 0,
+            tolerance: 1e-4,
+            max_iterations: 300,
+        },
         forcing: None,
         part: crate::parallel::Part::whole(&plan).into(),
         plan,
@@ -131,7 +138,9 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
         transported(&|at| velocity(at)[axis], at) + gradient(&pressure, at)[axis]
     }));
     let solution =
-        solve(&problem, (&|| start.clone(), false), &mut |_, _, _| ControlFlow::Continue(()));
+        solve(&problem, Start { flow: &|| start.clone(), is_resumed: false }, &mut |_, _, _| {
+            ControlFlow::Continue(())
+        });
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
     let (flow, true_pressure) =
         (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));

@@ -5,11 +5,13 @@
 
 pub(crate) mod boundary;
 pub(crate) mod equations;
+mod formulation;
 pub(crate) mod iteration;
 #[cfg(test)]
 mod manufactured;
 mod problem;
 mod progress;
+mod relaxation;
 mod start;
 mod state;
 mod steady;
@@ -17,12 +19,16 @@ pub(crate) mod surface;
 
 pub use boundary::conditions::Boundaries;
 pub use boundary::control::Control;
+pub(crate) use formulation::Formulation;
 pub use iteration::memory;
 #[cfg(feature = "testing")]
 pub use iteration::timing::time_steps;
-pub use problem::{Inflow, Outlet, Problem, Profile, Scheme, Surface};
+pub use problem::{
+    BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Profile, Scheme, Surface,
+};
 pub use progress::{Progress, Status};
+pub(crate) use relaxation::{Mixing, Relaxation};
 pub use start::first_guess::first_levels;
 pub use state::Flow;
-pub use steady::convergence::{Solution, USUAL_COURANT, USUAL_TOLERANCE, solve};
+pub use steady::convergence::{Solution, Start, USUAL_COURANT, USUAL_TOLERANCE, solve};
 pub use surface::connection::drain_cut_off;

@@ -67,33 +67,52 @@ pub enum Outlet {
     Discharge(f64),
 }
 
+/// The laws that the flow obeys, and their parameters.
 #[derive(Debug, Clone)]
-pub struct Problem {
-    /// Once the problem is divided, of this rank's part alone, as is all that is by plan column.
-    pub plan: PlanMesh,
-    pub part: Arc<Part>,
-    pub layers: Layers,
+pub struct Physics {
     pub walls: Walls,
-    pub inflows: Vec<Inflow>,
+    pub surface: Surface,
+    pub closure: Closure,
     /// The profiles of a developed inflow, if the closure and the layers have any.
     pub developed: Option<Developed>,
+    /// The Coriolis parameter f, in 1/s.
+    pub coriolis: f64,
+}
+
+/// The values at the inflows and outflows. In an unsteady run they change from step to step.
+#[derive(Debug, Clone)]
+pub struct BoundaryValues {
+    pub inflows: Vec<Inflow>,
     /// By outflow. A steady flow has at least one.
     pub outlets: Vec<Outlet>,
     /// The mean level at each outflow, or a first guess at it.
     pub outflow_levels: Vec<f64>,
-    /// The solver measures heights from here, so that altitude costs no digits.
-    pub datum: f64,
-    pub surface: Surface,
-    pub closure: Closure,
-    /// The Coriolis parameter f, in 1/s.
-    pub coriolis: f64,
+}
+
+/// How the equations are discretised and iterated.
+#[derive(Debug, Clone, Copy)]
+pub struct Numerics {
     pub scheme: Scheme,
-    /// The cells that the flow crosses in one step of pseudo-time.
+    /// The number of cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
     /// How often the cells have been more than halved beyond the size that a river usually needs.
     pub fineness: usize,
     pub tolerance: f64,
     pub max_iterations: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Problem {
+    /// Once the problem is divided among ranks, this and all arrays by plan column hold one rank's part.
+    pub plan: PlanMesh,
+    /// Which of the plan's columns and edges this rank owns.
+    pub part: Arc<Part>,
+    pub layers: Layers,
+    /// The solver measures heights from here, so that altitude costs no digits.
+    pub datum: f64,
+    pub physics: Physics,
+    pub boundary: BoundaryValues,
+    pub numerics: Numerics,
     /// The acceleration that makes a manufactured flow a solution.
     #[cfg(test)]
     pub forcing: Option<crate::field::Field<crate::field::Vector>>,
@@ -101,15 +120,15 @@ pub struct Problem {
 
 impl Problem {
     pub fn discharge(&self) -> f64 {
-        self.inflows.iter().map(|inflow| inflow.discharge).sum()
+        self.boundary.inflows.iter().map(|inflow| inflow.discharge).sum()
     }
 
     /// Leaves only what this rank needs.
     pub fn divide(&mut self, communicator: Communicator, cuts: &Cuts) {
         if !communicator.is_serial() {
             self.part = Part::new(&mut self.plan, communicator, cuts).into();
-            self.walls.bed = self.part.pick(&self.walls.bed);
-            self.walls.canopies = self.part.pick(&self.walls.canopies);
+            self.physics.walls.bed = self.part.pick(&self.physics.walls.bed);
+            self.physics.walls.canopies = self.part.pick(&self.physics.walls.canopies);
         }
     }
 
@@ -127,8 +146,8 @@ impl Problem {
         Grid::new((&self.plan, self.part.clone()), self.layers.clone(), self.datum, levels)
     }
 
-    pub fn volume_balance(&self) -> VolumeBalance<'_> {
-        VolumeBalance::new(&self.plan, &self.part)
+    pub fn volume_balance(&self) -> VolumeBalance {
+        VolumeBalance::new(&self.plan, self.part.clone())
     }
 
     /// The own edges of an inflow or outflow.

@@ -8,6 +8,7 @@ use crate::field::{Field, Lanes, Vector, for_each};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::Part;
 use crate::operators::Fluxes;
+use crate::parallel::Exchanged;
 use crate::turbulence::Turbulence;
 
 #[derive(Debug, Clone)]
@@ -29,43 +30,45 @@ impl Flow {
         let mut flow = Self {
             velocity: grid.column_field(),
             pressure: grid.column_field(),
-            turbulence: Turbulence { k: grid.column_field(), epsilon: grid.column_field() },
+            turbulence: Turbulence::least(grid.columns.len(), grid.layers.packs.len()),
             fluxes: Fluxes::new(&grid),
-            tailwater: problem.outflow_levels.iter().map(|level| level - problem.datum).collect(),
+            tailwater: problem
+                .boundary
+                .outflow_levels
+                .iter()
+                .map(|level| level - problem.datum)
+                .collect(),
             grid,
         };
-        let least = Turbulence::bounded((Lanes::ZERO, Lanes::ZERO));
-        let stacks = (&mut flow.pressure, (&mut flow.turbulence.k, &mut flow.turbulence.epsilon));
-        for_each(stacks, |column, (pressure, (k, epsilon))| {
+        for_each(&mut flow.pressure, |column, pressure| {
             pressure.fill((GRAVITY * flow.grid.shape.columns[column].level).into());
-            k.fill(least.0);
-            epsilon.fill(least.1);
         });
         flow
     }
 
-    /// All that the iteration carries from one step to the next, the velocity first.
-    pub(crate) fn unknowns(&mut self) -> [Part<'_>; 6] {
-        let (free, positive) = (
-            |values| Part { values, stays_positive: false },
-            |values| Part { values, stays_positive: true },
-        );
-        [
-            free(self.velocity.numbers()),
-            free(self.pressure.numbers()),
-            free(self.fluxes.faces.numbers()),
-            free(self.fluxes.boundary_faces.numbers()),
-            positive(self.turbulence.k.numbers()),
-            positive(self.turbulence.epsilon.numbers()),
-        ]
+    /// All that the iteration carries from one step to the next: the velocity, the pressure, the fluxes
+    /// through faces and boundary faces, and then the closure's fields.
+    pub(crate) fn unknowns(&mut self) -> Vec<Part<'_>> {
+        let signed = [
+            self.velocity.numbers(),
+            self.pressure.numbers(),
+            self.fluxes.faces.numbers(),
+            self.fluxes.boundary_faces.numbers(),
+        ];
+        let signed = signed.map(|values| Part { values, stays_positive: false });
+        let positive = self
+            .turbulence
+            .fields_mut()
+            .map(|field| Part { values: field.numbers(), stays_positive: true });
+        signed.into_iter().chain(positive).collect()
     }
 
     /// Brings the halo up to date.
     pub fn exchange_halo(&mut self) {
-        let Self {
-            grid, velocity, pressure, turbulence: Turbulence { k, epsilon }, fluxes, ..
-        } = self;
-        grid.halo.exchange(&mut [velocity, pressure, k, epsilon]);
+        let Self { grid, velocity, pressure, turbulence, fluxes, .. } = self;
+        let mut by_column: Vec<&mut dyn Exchanged> = vec![velocity, pressure];
+        by_column.extend(turbulence.fields_mut().map(|field| field as &mut dyn Exchanged));
+        grid.halo.exchange(&mut by_column);
         grid.face_halo.exchange(&mut [&mut fluxes.faces]);
     }
 

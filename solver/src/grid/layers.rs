@@ -92,7 +92,7 @@ impl Layers {
 
     /// One layer makes the flow depth-averaged and hydrostatic.
     #[inline(always)]
-    pub fn is_single(&self) -> bool {
+    pub fn is_depth_averaged(&self) -> bool {
         self.shares.len() == 1
     }
 

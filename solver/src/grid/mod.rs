@@ -2,8 +2,11 @@
 //!
 //! There is no list of 3D faces. One edge of the plan serves a whole stack of side faces, and the
 //! interfaces between layers follow from the column.
+//!
+//! Only this module turns a depth into a volume or a wet area. Kernels ask it for those.
 
 mod layers;
+mod opening;
 mod shape;
 mod steps;
 #[cfg(test)]
@@ -21,9 +24,10 @@ use crate::parallel::{Communicator, Halo, Part};
 pub use layers::Height;
 pub(crate) use layers::LayerPack;
 pub use layers::Layers;
+pub(crate) use opening::OpeningSection;
 pub(crate) use shape::Shape;
 pub use topology::{BoundaryFace, BoundaryKind, Shore, crest};
-pub(crate) use topology::{Column, Face, Side, Topology};
+pub(crate) use topology::{Column, Face, FaceLaw, Side, Topology};
 pub(crate) use volume_balance::VolumeBalance;
 
 #[derive(Debug, Clone)]
@@ -135,7 +139,25 @@ impl Grid {
     /// The wet area of a border's whole stack.
     #[inline(always)]
     pub fn boundary_area(&self, boundary: usize) -> f64 {
-        self.shape.boundary_faces[boundary].depth * self.boundary_faces[boundary].length
+        self.boundary_faces[boundary].area_at(self.shape.boundary_faces[boundary].depth)
+    }
+
+    /// The wet area of a face's whole stack.
+    #[inline(always)]
+    pub fn face_area(&self, face: usize) -> f64 {
+        self.shape.faces[face].depth * self.faces[face].length
+    }
+
+    /// The discharge through a face's wet area at a mean speed.
+    #[inline(always)]
+    pub fn face_discharge(&self, face: usize, speed: f64) -> f64 {
+        speed * self.shape.faces[face].depth * self.faces[face].length
+    }
+
+    /// A conductivity times a face's wet area, over the distance between its two columns.
+    #[inline(always)]
+    pub fn face_conductance(&self, face: usize, conductivity: f64) -> f64 {
+        self.face_discharge(face, conductivity) * self.faces[face].inverse_distance
     }
 
     /// The borders of this rank's own columns with their numbers.

@@ -126,7 +126,7 @@ impl Shape {
         let deepened = |depth: f64, change: f64| depth + change.max(-0.5 * depth).min(0.5 * depth);
         for_each(&mut self.faces, |index, shape| {
             let face = &grid.faces[index];
-            if !face.is_skewed || face.crest.is_some() {
+            if !face.is_skewed || !face.is_open() {
                 return;
             }
             let [a, b] = face.columns.map(|column| &columns[column]);
@@ -148,7 +148,7 @@ impl Shape {
             surface += outward * (edge_level - own.level);
             depth += outward * (edge_depth - own.depth);
         };
-        for side in grid.sides(column).filter(|side| grid.faces[side.face].crest.is_none()) {
+        for side in grid.sides(column).filter(|side| grid.faces[side.face].is_open()) {
             let (face, shape) = (&grid.faces[side.face], &self.faces[side.face]);
             add(face.normal * (side.outward * face.length), shape.level, shape.depth);
         }
@@ -214,7 +214,7 @@ fn fit(
         level,
         depth,
         inverse_depth: depth.recip(),
-        volume: own.area * depth,
+        volume: own.volume_at(depth),
         surface_slope,
         depth_slope,
     }
@@ -239,7 +239,7 @@ pub(super) fn lean(first: f64, second: f64) -> (f64, f64) {
 fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> FaceShape {
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
     let (first, second) = (a.0 - a.1, b.0 - b.1);
-    if let Some(crest) = face.crest {
+    if let Some(crest) = face.sill() {
         // The surface may step here, so no gradient looks across.
         let depth = (a.0.max(b.0) - crest).max(1e-9 * (first + second));
         return FaceShape {

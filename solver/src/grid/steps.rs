@@ -38,7 +38,7 @@ impl Grid {
         let (mut moments, mut push, mut plain) = ([0.0; 3], Point::default(), Point::default());
         for (side, weight) in self.stencil(column) {
             let (face, other) = (&self.faces[side.face], &self.shape.columns[side.neighbour]);
-            if face.crest.is_some() {
+            if !face.is_open() {
                 continue;
             }
             let (step, rise) = (step(side.neighbour), other.level - own.level);

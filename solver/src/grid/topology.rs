@@ -30,10 +30,52 @@ pub struct Face {
     pub inverse_distance: f64,
     /// From half-way between the seeds to the middle of the edge.
     pub skew: Point,
-    /// Above the datum. Each column then also has a wall on this edge.
-    pub crest: Option<f64>,
+    pub law: FaceLaw,
     /// Whether the span misses the middle of the edge, or is not along the normal.
     pub is_skewed: bool,
+}
+
+/// What decides the discharge through a face.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FaceLaw {
+    /// The momentum of the water on both sides.
+    Open,
+    /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this edge.
+    Weir { crest: f64 },
+}
+
+impl Face {
+    /// Whether the water is continuous across it. At a structure the surface may step, so no gradient
+    /// or interpolation looks across.
+    #[inline(always)]
+    pub fn is_open(&self) -> bool {
+        matches!(self.law, FaceLaw::Open)
+    }
+
+    /// The level above the datum that water must exceed to pass a structure; `None` for an open face.
+    #[inline(always)]
+    pub fn sill(&self) -> Option<f64> {
+        match self.law {
+            FaceLaw::Open => None,
+            FaceLaw::Weir { crest } => Some(crest),
+        }
+    }
+}
+
+impl Column {
+    /// The volume of water that stands so deep in it.
+    #[inline(always)]
+    pub fn volume_at(&self, depth: f64) -> f64 {
+        self.area * depth
+    }
+}
+
+impl BoundaryFace {
+    /// The wet area of its whole stack in water so deep.
+    #[inline(always)]
+    pub fn area_at(&self, depth: f64) -> f64 {
+        depth * self.length
+    }
 }
 
 /// A face as one of its columns sees it.
@@ -99,7 +141,7 @@ pub struct Topology {
     pub faces: Vec<Face>,
     pub boundary_faces: Vec<BoundaryFace>,
     pub shore: Vec<Shore>,
-    pub has_crests: bool,
+    pub has_structures: bool,
     /// For each plan column, its number here.
     pub wet: Vec<Option<usize>>,
     /// By column, and one more: where its entries start.
@@ -138,7 +180,7 @@ impl Topology {
             grid.add_edge(plan, index, datum);
         }
         grid.boundary_faces.sort_by_key(|boundary| boundary.column);
-        grid.has_crests = grid.faces.iter().any(|face| face.crest.is_some());
+        grid.has_structures = grid.faces.iter().any(|face| !face.is_open());
         grid.link();
         grid
     }
@@ -197,7 +239,7 @@ impl Topology {
                     span,
                     inverse_distance,
                     skew,
-                    crest,
+                    law: crest.map_or(FaceLaw::Open, |crest| FaceLaw::Weir { crest }),
                     is_skewed,
                 });
             }

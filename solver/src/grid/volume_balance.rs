@@ -1,6 +1,8 @@
 //! The books of the water, or of the bed. A column's depth changes only by the volumes that pass its
 //! edges, so none is lost or made, however far an iteration has come.
 
+use std::sync::Arc;
+
 use polyriver_plan::{Across, PlanMesh};
 
 use crate::parallel::Part;
@@ -8,17 +10,18 @@ use crate::parallel::Part;
 /// So many passes count on what a column receives. After them it may give only what it has.
 const TRUSTING: usize = 20;
 
-pub struct VolumeBalance<'a> {
-    plan: &'a PlanMesh,
-    part: &'a Part,
-    /// By plan column.
+pub struct VolumeBalance {
+    /// By edge: its column, and what lies across it.
+    edges: Vec<(usize, Across)>,
+    part: Arc<Part>,
+    /// By plan column, in m².
     pub areas: Vec<f64>,
 }
 
-impl<'a> VolumeBalance<'a> {
-    pub fn new(plan: &'a PlanMesh, part: &'a Part) -> Self {
+impl VolumeBalance {
+    pub fn new(plan: &PlanMesh, part: Arc<Part>) -> Self {
         Self {
-            plan,
+            edges: plan.edges().iter().map(|edge| (edge.column, edge.across)).collect(),
             part,
             areas: (0..plan.seeds().len()).map(|column| plan.area(column)).collect(),
         }
@@ -31,9 +34,9 @@ impl<'a> VolumeBalance<'a> {
     /// The column that gives a volume that passes an edge, and the one that gets it.
     #[inline(always)]
     fn parties(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
-        let edge = &self.plan.edges()[edge];
-        let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
-        if volume > 0.0 { [Some(edge.column), beyond] } else { [beyond, Some(edge.column)] }
+        let (column, across) = self.edges[edge];
+        let beyond = if let Across::Column(other) = across { Some(other) } else { None };
+        if volume > 0.0 { [Some(column), beyond] } else { [beyond, Some(column)] }
     }
 
     /// By how much the columns rise if `passing` passes the edges, whatever they have to give.
@@ -82,8 +85,6 @@ impl<'a> VolumeBalance<'a> {
 
     /// The sum of what passes those edges of the outline that `counts` accepts, outward.
     pub fn leaving(&self, passing: &[f64], counts: impl Fn(Across) -> bool) -> f64 {
-        self.part
-            .edges
-            .sum(|edge| if counts(self.plan.edges()[edge].across) { passing[edge] } else { 0.0 })
+        self.part.edges.sum(|edge| if counts(self.edges[edge].1) { passing[edge] } else { 0.0 })
     }
 }

@@ -107,7 +107,11 @@ impl Anderson {
             return;
         }
         let mut weights = Vec::new();
-        tabulate(&mut weights, halo.count(), |item| if halo.owns(item) { weight(item) } else { 0.0 });
+        tabulate(
+            &mut weights,
+            halo.count(),
+            |item| if halo.owns(item) { weight(item) } else { 0.0 },
+        );
         self.record_step(parts[0].values, &weights, halo.communicator);
         // The mixture lies back from the newest G(x) by each advance times the shares before it.
         let shares = self.shares().unwrap_or_else(|| DVector::zeros(self.steps.len()));

@@ -191,7 +191,7 @@ fn solve_rest(
     ([horizontal, vertical], reduction): ([f64; 2], f64),
     (amplitudes, values): (&mut Field<Single>, &mut Field<Single>),
 ) {
-    if grid.layers.is_single() {
+    if grid.layers.is_depth_averaged() {
         return values.all_mut().fill(Single::default());
     }
     let radius = |stiffness: &Lanes| horizontal / (horizontal + *stiffness * vertical);

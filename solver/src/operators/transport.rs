@@ -118,9 +118,9 @@ impl<'a, T: Quantity> Transport<'a, T> {
     pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
         let (grid, face) = (self.grid, &self.grid.faces[index]);
         let (pack, crossing) = ((p, &grid.layers.packs[p]), self.crossing::<true>(index));
-        let Passing { gain, .. } = match face.crest {
-            None => self.passing(index, &crossing, scheme, pack),
-            Some(_) => self.passing(index, &crossing, FirstOrder, pack),
+        let Passing { gain, .. } = match face.is_open() {
+            true => self.passing(index, &crossing, scheme, pack),
+            false => self.passing(index, &crossing, FirstOrder, pack),
         };
         self.value.at(face.columns[0], p) * self.fluxes.faces.at(index, p) - gain
     }
@@ -137,10 +137,10 @@ impl<'a, T: Quantity> Transport<'a, T> {
         // Each kind of face gets a loop of its own: a branch within it would undo the vector code.
         let face = &self.grid.faces[index];
         match scheme.second_order() {
-            Some(_) if face.crest.is_none() && face.is_skewed => {
+            Some(_) if face.is_open() && face.is_skewed => {
                 self.across::<true>(index, scheme, block, pending)
             }
-            Some(_) if face.crest.is_none() => self.across::<false>(index, scheme, block, pending),
+            Some(_) if face.is_open() => self.across::<false>(index, scheme, block, pending),
             _ => self.across::<false>(index, FirstOrder, block, pending),
         }
     }
@@ -172,7 +172,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
     #[inline(always)]
     fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
         let (grid, face) = (self.grid, &self.grid.faces[index]);
-        let size = grid.shape.faces[index].depth * face.length * face.inverse_distance;
+        let size = grid.face_conductance(index, 1.0);
         (Crossing::new(grid, index), face.columns, size)
     }
 

@@ -22,7 +22,7 @@ pub use cuts::Cuts;
 pub(crate) use halo::Exchanged;
 pub use halo::Halo;
 pub use mpi_calls::Connection;
-pub use part::{Part, Spread, Visitor};
+pub use part::{Extent, Part};
 
 /// Ends this process, given the rank that has failed, its exit status and its message.
 pub type OnFailure = fn(Communicator, u8, &str) -> !;

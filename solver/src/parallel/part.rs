@@ -18,15 +18,12 @@ pub struct Part {
 
 /// What an array has equally many values for.
 #[derive(Debug, Clone, Copy)]
-pub enum Spread {
+pub enum Extent {
     Columns,
     Edges,
     /// It is the same in all ranks.
     Common,
 }
-
-/// Sees the arrays that a checkpoint holds, and may change their numbers.
-pub type Visitor<'a> = dyn FnMut(Spread, &mut [f64]) + 'a;
 
 impl Part {
     pub fn whole(plan: &PlanMesh) -> Self {
@@ -92,28 +89,29 @@ impl Part {
     }
 
     /// The whole of an array in the leader, and nothing in the others.
-    pub fn gather(&self, spread: Spread, values: &[f64]) -> Vec<f64> {
-        self.communicator().gather(match spread {
-            Spread::Columns => self.columns.owned_part(values),
-            Spread::Edges => self.edges.owned_part(values),
-            Spread::Common if self.communicator().is_leader() => values,
-            Spread::Common => &[],
+    pub fn gather(&self, extent: Extent, values: &[f64]) -> Vec<f64> {
+        self.communicator().gather(match extent {
+            Extent::Columns => self.columns.owned_part(values),
+            Extent::Edges => self.edges.owned_part(values),
+            Extent::Common if self.communicator().is_leader() => values,
+            Extent::Common => &[],
         })
     }
 
-    /// The reverse, from the start of the leader's `rest`. Tells whether there was enough of that.
-    pub fn scatter(&self, spread: Spread, rest: &mut &[f64], values: &mut [f64]) -> bool {
-        let (items, count) = match (&self.origin, spread) {
-            (Some((plan, [columns, _])), Spread::Columns) => (&columns[..], plan.seeds().len()),
-            (Some((plan, [_, edges])), Spread::Edges) => (&edges[..], plan.edges().len()),
+    /// Fills this rank's part of an array from the `whole` one, which only the leader has. Tells
+    /// whether that had the right length.
+    pub fn scatter(&self, extent: Extent, whole: &[f64], values: &mut [f64]) -> bool {
+        let (items, count) = match (&self.origin, extent) {
+            (Some((plan, [columns, _])), Extent::Columns) => (&columns[..], plan.seeds().len()),
+            (Some((plan, [_, edges])), Extent::Edges) => (&edges[..], plan.edges().len()),
             _ => (&[0][..], 1),
         };
-        let (communicator, width) = (self.communicator(), values.len() / items.len());
-        let whole = rest.split_off(..count * width);
-        let is_enough = communicator.all(whole.is_some() || !communicator.is_leader());
-        if is_enough {
-            values.copy_from_slice(&communicator.fetch(whole.unwrap_or_default(), items, width));
+        let communicator = self.communicator();
+        let width = values.len() / items.len();
+        let fits = communicator.all(whole.len() == count * width || !communicator.is_leader());
+        if fits {
+            values.copy_from_slice(&communicator.fetch(whole, items, width));
         }
-        is_enough
+        fits
     }
 }

@@ -13,10 +13,11 @@ use super::capacity::{Stream, Stress};
 use super::slides::Slides;
 use super::strata::Strata;
 use super::suspension::Suspension;
+use crate::field::Archive;
 use crate::field::run_jobs;
 use crate::flow::Problem;
 use crate::grid::VolumeBalance;
-use crate::parallel::{Spread, Visitor};
+use crate::parallel::Extent;
 use crate::series::Series;
 use crate::time::movement;
 use crate::transport::{AdvectingFlow, Budget, ScalarField, Workspace};
@@ -281,19 +282,23 @@ impl Bed {
         }
     }
 
-    /// All that changes, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut Visitor) {
-        self.strata.visit(restore);
-        for Account { scalar, first_mass, budgets, rates } in &mut self.accounts {
-            scalar.visit(restore);
-            budgets.iter_mut().chain(rates).for_each(|own| own.visit(restore));
-            restore(Spread::Common, std::slice::from_mut(first_mass));
+    /// Stores or restores all that changes.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        self.strata.archive(archive);
+        for (size, account) in self.accounts.iter_mut().enumerate() {
+            let mut archive = archive.within(&format!("size{size}"));
+            account.scalar.archive(&mut archive);
+            for (mode, name) in ["bed_load", "suspension"].into_iter().enumerate() {
+                account.budgets[mode].archive(&mut archive.within(name).within("budget"));
+                account.rates[mode].archive(&mut archive.within(name).within("rates"));
+            }
+            archive.number("first_mass", &mut account.first_mass);
         }
-        [&mut self.typical_depth, &mut self.longest]
-            .into_iter()
-            .for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
-        [&mut self.levels, &mut self.rises, &mut self.loads, &mut self.mobility]
-            .into_iter()
-            .for_each(|own| restore(Spread::Columns, own));
+        archive.number("typical_depth", &mut self.typical_depth);
+        archive.number("longest_step", &mut self.longest);
+        archive.numbers("level", Extent::Columns, &mut self.levels);
+        archive.numbers("rise", Extent::Columns, &mut self.rises);
+        archive.numbers("load", Extent::Columns, &mut self.loads);
+        archive.numbers("mobility", Extent::Columns, &mut self.mobility);
     }
 }

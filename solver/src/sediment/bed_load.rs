@@ -58,7 +58,7 @@ impl<'a> BedLoad<'a> {
             let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
             let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
             let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
-            if let Some(crest) = face.crest {
+            if let Some(crest) = face.sill() {
                 let (along, datum) = (direction.dot(face.normal), stream.advecting.problem.datum);
                 let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];
                 let open = 1.0 - (crest + datum - bed) / (RAMP * depth + f64::MIN_POSITIVE);

@@ -103,8 +103,11 @@ impl<'a> Stream<'a> {
         let (column, discharge) =
             (grid.boundary_faces[boundary].column, self.advecting.entering(boundary).max(0.0));
         let (plan, shear) = (grid.columns[column].plan, &self.shears[column]);
-        let table =
-            problem.developed.as_ref().filter(|_| problem.walls.cover(plan).canopies.is_empty());
+        let table = problem
+            .physics
+            .developed
+            .as_ref()
+            .filter(|_| problem.physics.walls.cover(plan).canopies.is_empty());
         let chezy = match table
             .map(|own| own.profile(&grid.layers, shear.roughness_length / shear.depth))
         {
@@ -113,7 +116,7 @@ impl<'a> Stream<'a> {
         };
         let velocity = |depth: f64| {
             discharge
-                / (grid.boundary_faces[boundary].length * depth.max(0.5 * shear.depth) * chezy)
+                / (grid.boundary_faces[boundary].area_at(depth.max(0.5 * shear.depth)) * chezy)
         };
         let ground = strata.ground(plan);
         let mean_diameter =

@@ -58,7 +58,7 @@ impl Rouse {
             }
         };
         let own = Self { height, mixing, at_bed: 1.0, ..Self::default() };
-        if layers.is_single() {
+        if layers.is_depth_averaged() {
             // Armanini and Di Silvio's length of adaptation.
             let share = height / depth;
             let at_bed =

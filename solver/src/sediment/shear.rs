@@ -35,7 +35,7 @@ pub(super) fn shears(
     coarse: impl Fn(usize) -> f64 + Sync,
 ) -> Vec<Shear> {
     let AdvectingFlow { problem, flow, grid, .. } = *advecting;
-    let (walls, k, mut laws) = (&problem.walls, &flow.turbulence.k, WallLaws::default());
+    let (walls, k, mut laws) = (&problem.physics.walls, flow.turbulence.k(), WallLaws::default());
     laws.update(walls, grid, &flow.velocity, k);
     let mut shears = Vec::new();
     tabulate(&mut shears, grid.columns.len(), |column| {
@@ -44,15 +44,18 @@ pub(super) fn shears(
             (bed.slip(flow.velocity.at(column, 0)), grid.shape.columns[column].depth);
         let (velocity, along) =
             ((bed.drag * slip.length()).0[0].sqrt(), Point::new(slip.x.0[0], slip.y.0[0]));
-        let stirring = if grid.layers.is_single() {
+        let stirring = if grid.layers.is_depth_averaged() {
             velocity
         } else {
             (ROOT_C_MU * k.layer(column, 0)).sqrt()
         };
         let (roughness, stirring) = (walls.bed[plan], stirring.max(1e-9));
         let chezy = roughness.chezy(depth, stirring, walls.viscosity);
-        let froude =
-            if problem.surface == Surface::Free { flow.froude(column) } else { Point::default() };
+        let froude = if problem.physics.surface == Surface::Free {
+            flow.froude(column)
+        } else {
+            Point::default()
+        };
         // Van Rijn's 18 log(12 h / 3 d90), over √g.
         let of_grains = 5.75 * (4.0 * depth / coarse(plan)).log10();
         Shear {
@@ -66,7 +69,7 @@ pub(super) fn shears(
             depth,
         }
     });
-    let turns = match grid.layers.is_single() {
+    let turns = match grid.layers.is_depth_averaged() {
         true => spiral_turns(advecting, &shears),
         false => (0..shears.len()).map(|column| last_turn(advecting, column)).collect(),
     };

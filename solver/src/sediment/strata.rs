@@ -7,7 +7,8 @@
 use polyriver_plan::PlanMesh;
 
 use super::{COARSEST_SAND, Ground, Sediment};
-use crate::parallel::{Halo, Spread, Visitor};
+use crate::field::Archive;
+use crate::parallel::{Extent, Halo};
 
 /// Sand forms dunes, which turn over this share of the depth.
 const DUNES: f64 = 0.1;
@@ -184,12 +185,12 @@ impl Strata {
         columns.exchange(&mut [&mut self.dug, &mut self.active, &mut self.buried]);
     }
 
-    /// All that changes, for a checkpoint.
-    pub(super) fn visit(&mut self, restore: &mut Visitor) {
-        restore(Spread::Common, std::slice::from_mut(&mut self.thickness));
-        [&mut self.dug, &mut self.active, &mut self.buried]
-            .into_iter()
-            .for_each(|own| restore(Spread::Columns, own));
+    /// Stores or restores all that changes.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        archive.number("active_thickness", &mut self.thickness);
+        archive.numbers("dug", Extent::Columns, &mut self.dug);
+        archive.numbers("active", Extent::Columns, &mut self.active);
+        archive.numbers("buried", Extent::Columns, &mut self.buried);
     }
 }
 

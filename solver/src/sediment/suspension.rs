@@ -6,6 +6,7 @@ use super::strata::Strata;
 use crate::field::{Field, tabulate};
 use crate::grid::BoundaryKind;
 use crate::series::Series;
+use crate::sources::Releases;
 use crate::transport::{
     Budget, Equation, ImplicitStep, Mixing, Pickup, ScalarField, Settling, Tolerance, UNBOUNDED,
     Workspace,
@@ -70,7 +71,7 @@ impl Suspension<'_> {
             bounds: [0.0, UNBOUNDED],
             decay: 0.0,
             settling: Some(&settling),
-            releases: Vec::new(),
+            releases: Releases::default(),
             pickups: &pickups,
             tolerance: match (sediment.moves_bed, seconds) {
                 (false, _) => STEADY,

@@ -17,9 +17,8 @@ use crate::field::{Field, for_each, tabulate};
 use crate::flow::Surface;
 use crate::flow::equations::derived::Past;
 use crate::operators::Bdf2Term;
-use crate::turbulence::Turbulence;
 
-impl TimeStepper<'_> {
+impl TimeStepper {
     /// Gives the solver its past and its boundary values. Returns what the last step carries on.
     pub(crate) fn look_back(&mut self, end: f64, lead: f64) -> Vec<f64> {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
@@ -36,7 +35,7 @@ impl TimeStepper<'_> {
             if is_open(edge) { gamma * now.passed[edge] } else { 0.0 }
         });
         // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
-        for (number, inflow) in problem.inflows.iter_mut().enumerate() {
+        for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             let (due, own) =
                 (schedule.discharges[number].integral(clock.time, end), Across::Inflow(number));
             let brought = -volume_balance.leaving(&carried_over, |across| across == own);
@@ -47,7 +46,7 @@ impl TimeStepper<'_> {
             }
             inflow.discharge = (due - brought).max(0.0) * rate;
         }
-        let depths = match problem.surface {
+        let depths = match problem.physics.surface {
             Surface::Free => volume_balance.depths_after(&now.depths, &mut carried_over),
             Surface::Lid | Surface::Wall => now.depths.clone(),
         };
@@ -57,21 +56,23 @@ impl TimeStepper<'_> {
             Some(past) => (past.velocity, past.turbulence),
             None => (Field::new(columns, packs), now.turbulence.clone()),
         };
-        let Turbulence { k, epsilon } = &mut turbulence;
-        for_each((&mut velocity, (k, epsilon)), |column, (velocity, (k, epsilon))| {
+        for_each((&mut velocity, &mut turbulence), |column, (velocity, mut turbulence)| {
             // So that it is V φ that is carried on, as conservation asks.
             let weight = gamma * before.depths[column] / depths[column].max(f64::MIN_POSITIVE);
             let lead = if before.is_wet[column] { weight.min(2.0 * gamma) } else { 0.0 };
-            let (own, old) = (&now.turbulence, &before.turbulence);
+
             for p in 0..packs {
                 let moving = now.velocity.at(column, p);
                 velocity[p] = moving + (moving - before.velocity.at(column, p)) * lead;
-                k[p] = Trend::positive(own.k.at(column, p), old.k.at(column, p), lead);
-                epsilon[p] =
-                    Trend::positive(own.epsilon.at(column, p), old.epsilon.at(column, p), lead);
+                turbulence.set(
+                    p,
+                    now.turbulence
+                        .at(column, p)
+                        .extrapolated(before.turbulence.at(column, p), lead),
+                );
             }
         });
-        solver.derived.past = Some(Past { bdf2: Bdf2Term { rate, depths }, velocity, turbulence });
+        solver.derived.begin_step(Past { bdf2: Bdf2Term { rate, depths }, velocity, turbulence });
         carried_over
     }
 
@@ -105,7 +106,7 @@ impl TimeStepper<'_> {
         );
         let trend = Trend { now: &self.now, before: &self.before, leads: &leads };
         let mut donors = Vec::new();
-        if self.problem().surface == Surface::Free {
+        if self.problem().physics.surface == Surface::Free {
             donors = self.wetting(step).spread(&mut levels, 2.0 * self.clock.dry());
             self.wetting(step).open(&mut levels);
             self.problem().part.columns.exchange_levels(&mut levels);

@@ -19,10 +19,12 @@ use polyriver_plan::Across;
 use serde::{Deserialize, Serialize};
 
 use crate::GRAVITY;
-use crate::flow::iteration::{Mixing, Relaxation, Solver};
+use crate::field::Archive;
+use crate::flow::iteration::Solver;
 use crate::flow::{Control, Flow, Problem, Progress};
+use crate::flow::{Mixing, Relaxation};
 use crate::grid::VolumeBalance;
-use crate::parallel::{Spread, Visitor};
+use crate::parallel::Extent;
 pub use quasi_steady::Solves;
 pub(crate) use quasi_steady::movement;
 pub use schedule::Schedule;
@@ -97,11 +99,11 @@ pub fn memory_in_time(columns: usize, layers: usize) -> f64 {
     (columns * (340 * layers.next_multiple_of(crate::field::LANES) + 400)) as f64
 }
 
-pub struct TimeStepper<'a> {
-    schedule: &'a Schedule,
+pub struct TimeStepper {
+    schedule: Schedule,
     ranges: Vec<f64>,
-    volume_balance: VolumeBalance<'a>,
-    solver: Solver<'a>,
+    volume_balance: VolumeBalance,
+    solver: Solver<'static>,
     pub clock: Clock,
     pub now: TimeLevel,
     pub before: TimeLevel,
@@ -109,13 +111,13 @@ pub struct TimeStepper<'a> {
     pub controls: Vec<Control>,
 }
 
-impl<'a> TimeStepper<'a> {
+impl TimeStepper {
     /// From water at rest, so deep in each plan column.
-    pub fn from_rest(problem: &'a Problem, schedule: &'a Schedule, depths: Vec<f64>) -> Self {
+    pub fn from_rest(problem: Problem, schedule: Schedule, depths: Vec<f64>) -> Self {
         let volume_balance = problem.volume_balance();
         let (volume, depth) = (
             volume_balance.volume(&depths),
-            typical_depth(problem, schedule, &volume_balance, &depths),
+            typical_depth(&problem, &schedule, &volume_balance, &depths),
         );
         let clock = Clock {
             depth,
@@ -124,8 +126,9 @@ impl<'a> TimeStepper<'a> {
             largest_volume: volume,
             ..Clock::default()
         };
-        let now = TimeLevel::at_rest(problem, depths, clock.dry());
-        let solver = Solver::new(Cow::Borrowed(problem), now.flow(problem), RELAXATION);
+        let now = TimeLevel::at_rest(&problem, depths, clock.dry());
+        let flow = now.flow(&problem);
+        let solver = Solver::new(Cow::Owned(problem), flow, RELAXATION);
         let ranges = schedule.ranges();
         let mut stepper = Self {
             schedule,
@@ -142,13 +145,13 @@ impl<'a> TimeStepper<'a> {
     }
 
     /// From a flow that is steady, or nearly so.
-    pub fn from_flow(problem: &'a Problem, schedule: &'a Schedule, flow: &Flow) -> Self {
+    pub fn from_flow(problem: Problem, schedule: Schedule, flow: &Flow) -> Self {
         let depth = |wet: &Option<usize>| wet.map_or(0.0, |wet| flow.grid.shape.columns[wet].depth);
         let mut stepper =
             Self::from_rest(problem, schedule, flow.grid.wet.iter().map(depth).collect());
         stepper.now.take(flow);
         stepper.before = stepper.now.clone();
-        stepper.solver.flow = stepper.now.flow(problem);
+        stepper.solver.flow = stepper.now.flow(stepper.problem());
         stepper.clock.next_step = stepper.crossing_time() * step_length::FIRST_FROM_STEADY;
         stepper
     }
@@ -160,12 +163,12 @@ impl<'a> TimeStepper<'a> {
         self.clock = clock;
     }
 
-    /// All that it holds besides its course, for a checkpoint. `restore` may change the numbers.
-    pub fn visit(&mut self, has_moving_bed: bool, restore: &mut Visitor) {
-        self.now.visit(restore);
-        self.before.visit(restore);
+    /// Stores or restores all that it holds besides its clock.
+    pub fn archive(&mut self, has_moving_bed: bool, archive: &mut Archive) {
+        self.now.archive(&mut archive.within("now"));
+        self.before.archive(&mut archive.within("before"));
         if has_moving_bed {
-            restore(Spread::Columns, self.solver.problem.to_mut().plan.bed_mut());
+            archive.numbers("bed", Extent::Columns, self.solver.problem.to_mut().plan.bed_mut());
         }
     }
 
@@ -259,8 +262,9 @@ fn typical_depth(
         depth = depth.max(((peak / width).powi(2) / GRAVITY).cbrt());
     }
     for (number, levels) in schedule.outflows.iter().enumerate() {
-        let Some(levels) =
-            levels.as_ref().filter(|_| problem.outlets[number] == crate::flow::Outlet::Level)
+        let Some(levels) = levels
+            .as_ref()
+            .filter(|_| problem.boundary.outlets[number] == crate::flow::Outlet::Level)
         else {
             continue;
         };

@@ -30,7 +30,7 @@ pub fn movement(change: f64, depth: f64, typical: f64) -> f64 {
     change.abs() / depth.max(SHALLOW * typical)
 }
 
-impl TimeStepper<'_> {
+impl TimeStepper {
     /// Whether the reach stores next to nothing of what its hydrographs bring.
     pub fn is_slow(&self) -> bool {
         let Self { schedule, clock, .. } = self;
@@ -41,9 +41,9 @@ impl TimeStepper<'_> {
             let spans =
                 [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
             discharge > 0.0
-                && spans
-                    .iter()
-                    .all(|&own| schedule.change(own, &self.problem().outlets, clock.depth) < SLOW)
+                && spans.iter().all(|&own| {
+                    schedule.change(own, &self.problem().boundary.outlets, clock.depth) < SLOW
+                })
         })
     }
 
@@ -54,7 +54,11 @@ impl TimeStepper<'_> {
 
     /// How much the inflows and outflows change from now on.
     pub(crate) fn change_up_to(&self, end: f64) -> f64 {
-        self.schedule.change([self.clock.time, end], &self.problem().outlets, self.clock.depth)
+        self.schedule.change(
+            [self.clock.time, end],
+            &self.problem().boundary.outlets,
+            self.clock.depth,
+        )
     }
 
     /// Steps to the time `end`. `None` if there is no flow then.
@@ -68,7 +72,7 @@ impl TimeStepper<'_> {
         if is_stale {
             self.solve_steadily(end, &bed)?;
         }
-        let (clock, schedule) = (&mut self.clock, self.schedule);
+        let (clock, schedule) = (&mut self.clock, &self.schedule);
         let passed: f64 = schedule.discharges.iter().map(|own| own.integral(clock.time, end)).sum();
         (clock.entered, clock.left) = (clock.entered + passed, clock.left + passed);
         clock.volume = self.volume_balance.volume(&self.now.depths);
@@ -91,12 +95,16 @@ impl TimeStepper<'_> {
         drain_cut_off(&problem, &mut levels);
         start.is_wet = levels.iter().map(Option::is_some).collect();
         problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
-        let asked = (problem.tolerance, problem.max_iterations);
-        (problem.tolerance, problem.max_iterations) = (LOOSER * asked.0, MOST_ITERATIONS);
+        let asked = (problem.numerics.tolerance, problem.numerics.max_iterations);
+        (problem.numerics.tolerance, problem.numerics.max_iterations) =
+            (LOOSER * asked.0, MOST_ITERATIONS);
         let first = || start.flow(&problem);
-        let solution =
-            flow::solve(&problem, (&first, true), &mut |_, _, _| ControlFlow::Continue(()));
-        (problem.tolerance, problem.max_iterations) = asked;
+        let solution = flow::solve(
+            &problem,
+            flow::Start { flow: &first, is_resumed: true },
+            &mut |_, _, _| ControlFlow::Continue(()),
+        );
+        (problem.numerics.tolerance, problem.numerics.max_iterations) = asked;
         clock.iterations += solution.progress.iteration;
         let solves = clock.solves.get_or_insert_default();
         solves.count += 1;

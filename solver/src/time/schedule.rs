@@ -24,16 +24,16 @@ pub struct Schedule {
 impl Schedule {
     /// Gives a problem the values at a time.
     pub fn set(&self, problem: &mut Problem, time: f64) {
-        for (number, inflow) in problem.inflows.iter_mut().enumerate() {
+        for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             inflow.discharge = self.discharges[number].at(time);
             if let Some(levels) = &self.entry_levels[number] {
                 inflow.entry_level = Some(levels.at(time));
             }
         }
         for (number, series) in self.outflows.iter().enumerate() {
-            match (series, &mut problem.outlets[number]) {
+            match (series, &mut problem.boundary.outlets[number]) {
                 (Some(series), Outlet::Discharge(discharge)) => *discharge = series.at(time),
-                (Some(series), _) => problem.outflow_levels[number] = series.at(time),
+                (Some(series), _) => problem.boundary.outflow_levels[number] = series.at(time),
                 (None, _) => {}
             }
         }

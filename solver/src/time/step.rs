@@ -49,7 +49,7 @@ fn outline(flow: &Flow, films: &[f64]) -> Outline {
     outline
 }
 
-impl TimeStepper<'_> {
+impl TimeStepper {
     /// Solves for the flow at the time `end`, and books it.
     pub(crate) fn attempt(&mut self, end: f64) -> Attempt {
         let mut attempt = self.solve(end);
@@ -62,7 +62,7 @@ impl TimeStepper<'_> {
         for (edge, fluxes) in flow.open_edges() {
             attempt.passed[edge] += fluxes.iter().map(|flux| flux.sum()).sum::<f64>() / rate;
         }
-        attempt.depths = match solver.problem.surface {
+        attempt.depths = match solver.problem.physics.surface {
             Surface::Free => volume_balance.depths_after(&now.depths, &mut attempt.passed),
             Surface::Lid | Surface::Wall => {
                 solver.problem.part.edges.exchange(&mut [&mut attempt.passed]);
@@ -154,7 +154,7 @@ impl TimeStepper<'_> {
             .shore
             .iter()
             .any(|own| level(own.wet) - own.sill.max(grid.columns[own.wet].bed) > least);
-        if !grid.communicator().any(is_urgent) || self.problem().surface != Surface::Free {
+        if !grid.communicator().any(is_urgent) || self.problem().physics.surface != Surface::Free {
             return false;
         }
         let mut levels: Vec<Option<f64>> = grid.wet.iter().map(|wet| wet.map(level)).collect();

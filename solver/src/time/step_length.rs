@@ -29,7 +29,7 @@ pub fn allowed(change: f64, kinetic: f64) -> f64 {
     OF_CHANGE * change + OF_SPEED * kinetic
 }
 
-impl TimeStepper<'_> {
+impl TimeStepper {
     /// The size of the waves that are not worth following.
     pub(crate) fn ripple(&self) -> f64 {
         let Clock { first_volume, volume, largest_volume, .. } = self.clock;

@@ -3,11 +3,12 @@
 use polyriver_plan::Point;
 
 use crate::GRAVITY;
+use crate::field::Archive;
 use crate::field::{Field, Lanes, Vector, for_each};
 use crate::flow::{Flow, Problem};
 use crate::grid::BoundaryKind;
-use crate::parallel::{Spread, Visitor};
-use crate::turbulence::Turbulence;
+use crate::parallel::Extent;
+use crate::turbulence::{Eddies, Turbulence};
 
 #[derive(Debug, Clone)]
 pub struct TimeLevel {
@@ -39,39 +40,33 @@ impl TimeLevel {
     pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
         let (columns, edges) = (depths.len(), problem.plan.edges().len());
         let packs = problem.layers.packs.len();
-        let mut turbulence =
-            Turbulence { k: Field::new(columns, packs), epsilon: Field::new(columns, packs) };
-        let least = Turbulence::bounded((Lanes::ZERO, Lanes::ZERO));
-        turbulence.k.all_mut().fill(least.0);
-        turbulence.epsilon.all_mut().fill(least.1);
         Self {
             is_wet: depths.iter().map(|&depth| depth > dry).collect(),
             depths,
             velocity: Field::new(columns, packs),
             excess: Field::new(columns, packs),
-            turbulence,
+            turbulence: Turbulence::least(columns, packs),
             fluxes: Field::new(edges, packs),
             passed: vec![0.0; edges],
-            tailwater: vec![f64::NAN; problem.outlets.len()],
+            tailwater: vec![f64::NAN; problem.boundary.outlets.len()],
         }
     }
 
     /// Takes over a flow in the columns that are wet here. The others come to rest.
     pub(crate) fn take(&mut self, flow: &Flow) {
-        let (grid, least) = (&flow.grid, Turbulence::bounded((Lanes::ZERO, Lanes::ZERO)));
-        let Turbulence { k, epsilon } = &mut self.turbulence;
-        let stacks = ((&mut self.velocity, &mut self.excess), (k, epsilon));
-        for_each(stacks, |plan, ((velocity, excess), (k, epsilon))| {
-            let column = grid.wet[plan].filter(|_| self.is_wet[plan]);
-            for p in 0..k.len() {
-                (velocity[p], excess[p], (k[p], epsilon[p])) = match column {
-                    None => (Vector::default(), Lanes::ZERO, least),
-                    Some(own) => (
-                        flow.velocity.at(own, p),
-                        flow.pressure.at(own, p) - GRAVITY * grid.shape.columns[own].level,
-                        (flow.turbulence.k.at(own, p), flow.turbulence.epsilon.at(own, p)),
-                    ),
+        let grid = &flow.grid;
+        let stacks = ((&mut self.velocity, &mut self.excess), &mut self.turbulence);
+        for_each(stacks, |plan, ((velocity, excess), mut turbulence)| {
+            let wet = grid.wet[plan].filter(|_| self.is_wet[plan]);
+            for p in 0..velocity.len() {
+                let beyond_hydrostatic = |column: usize| {
+                    flow.pressure.at(column, p) - GRAVITY * grid.shape.columns[column].level
                 };
+                velocity[p] =
+                    wet.map_or_else(Vector::default, |column| flow.velocity.at(column, p));
+                excess[p] = wet.map_or(Lanes::ZERO, beyond_hydrostatic);
+                turbulence
+                    .set(p, wet.map_or(Eddies::LEAST, |column| flow.turbulence.at(column, p)));
             }
         });
         self.fluxes.all_mut().fill(Lanes::ZERO);
@@ -106,18 +101,19 @@ impl TimeLevel {
         self.fluxes[edge].iter().map(|flux| flux.sum()).sum()
     }
 
-    /// All that it holds, for a checkpoint. `restore` may change the numbers.
-    pub fn visit(&mut self, restore: &mut Visitor) {
+    /// Stores or restores all that it holds.
+    pub fn archive(&mut self, archive: &mut Archive) {
         let mut wetness: Vec<f64> = self.is_wet.iter().map(|&is_wet| is_wet.into()).collect();
-        restore(Spread::Columns, &mut wetness);
-        restore(Spread::Columns, &mut self.depths);
-        restore(Spread::Edges, &mut self.passed);
-        restore(Spread::Common, &mut self.tailwater);
-        restore(Spread::Columns, self.velocity.numbers());
-        for field in [&mut self.excess, &mut self.turbulence.k, &mut self.turbulence.epsilon] {
-            restore(Spread::Columns, field.numbers());
+        archive.numbers("wet", Extent::Columns, &mut wetness);
+        archive.numbers("depth", Extent::Columns, &mut self.depths);
+        archive.numbers("passed", Extent::Edges, &mut self.passed);
+        archive.numbers("tailwater", Extent::Common, &mut self.tailwater);
+        archive.velocity(&mut self.velocity);
+        archive.field("excess_pressure", Extent::Columns, &mut self.excess);
+        for (name, field) in Turbulence::NAMES.into_iter().zip(self.turbulence.fields_mut()) {
+            archive.field(name, Extent::Columns, field);
         }
-        restore(Spread::Edges, self.fluxes.numbers());
+        archive.field("flux", Extent::Edges, &mut self.fluxes);
         self.is_wet = wetness.iter().map(|&wetness| wetness > 0.0).collect();
     }
 }
@@ -127,23 +123,17 @@ impl Trend<'_> {
         self.leads.get(column).copied().unwrap_or(0.0)
     }
 
-    /// k or ε in one pack of cells, which are changed by no more than a factor of two.
-    #[inline(always)]
-    pub fn positive(now: Lanes, before: Lanes, lead: f64) -> Lanes {
-        (now + (now - before) * lead).max(0.5 * now).min(2.0 * now)
-    }
-
     /// Sets all of a flow but its grid. `donors` may name, by plan column, another to copy.
     pub fn fill(&self, flow: &mut Flow, donors: &[Option<usize>]) {
         let Self { now, before, .. } = *self;
         let Flow { grid, velocity, pressure, turbulence, fluxes, tailwater } = flow;
-        let Turbulence { k, epsilon } = turbulence;
+
         velocity.resize(grid.columns.len());
-        for field in [&mut *pressure, k, epsilon, &mut fluxes.tops] {
+        for field in [&mut *pressure, &mut fluxes.tops].into_iter().chain(turbulence.fields_mut()) {
             field.resize(grid.columns.len());
         }
-        let stacks = ((velocity, pressure), (k, epsilon));
-        for_each(stacks, |column, ((velocity, pressure), (k, epsilon))| {
+        let stacks = ((velocity, pressure), turbulence);
+        for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
             let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
             let from = donors.get(plan).copied().flatten().unwrap_or(plan);
             let (lead, slower) = match from == plan {
@@ -155,13 +145,9 @@ impl Trend<'_> {
                 velocity[p] = (own + (own - old) * lead) * slower;
                 let (own, old) = (now.excess.at(plan, p), before.excess.at(plan, p));
                 pressure[p] = GRAVITY * shape.level + own + (own - old) * lead;
-                let [own_k, own_epsilon] = [
-                    (&now.turbulence.k, &before.turbulence.k),
-                    (&now.turbulence.epsilon, &before.turbulence.epsilon),
-                ]
-                .map(|(now, before)| Self::positive(now.at(from, p), before.at(from, p), lead));
-                (k[p], epsilon[p]) =
-                    Turbulence::bounded((own_k * slower * slower, own_epsilon * slower));
+                let eddies =
+                    now.turbulence.at(from, p).extrapolated(before.turbulence.at(from, p), lead);
+                turbulence.set(p, eddies.slowed(slower));
             }
         });
         let carry = |edge: usize, columns: &[usize], stack: &mut [Lanes]| {

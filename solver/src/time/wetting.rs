@@ -3,6 +3,7 @@
 use polyriver_plan::Across;
 
 use crate::GRAVITY;
+use crate::flow::BoundaryValues;
 use crate::flow::{Outlet, Problem};
 use crate::grid::crest;
 
@@ -58,8 +59,9 @@ impl Wetting<'_> {
 
     /// The same for an inflow that has water but no wet column, and for land under a tailwater.
     pub fn open(&self, levels: &mut [Option<f64>]) {
-        let (problem @ Problem { inflows, outlets, outflow_levels, datum, .. }, communicator) =
-            (self.problem, self.problem.communicator());
+        let problem @ Problem { boundary, datum, .. } = self.problem;
+        let BoundaryValues { inflows, outlets, outflow_levels } = boundary;
+        let communicator = problem.communicator();
         let on = |opening: Across| problem.owned_edges(opening).map(|edge| edge.column);
         for (number, inflow) in inflows.iter().enumerate() {
             let opening = Across::Inflow(number);

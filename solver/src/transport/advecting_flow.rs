@@ -1,14 +1,11 @@
 //! The flow as the things that it carries feel it.
 
-use polyriver_plan::Point;
-
 use crate::field::{Field, Lanes, for_each, tabulate};
 use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{ColumnTerms, FaceTerms, PlanSolver};
 use crate::operators::{Fluxes, gradient_at};
 use crate::time::TimeStepper;
-use crate::turbulence::KEpsilon;
 
 /// The share of a steady flow's imbalance that may remain.
 const BALANCED: f64 = 1e-6;
@@ -69,7 +66,11 @@ impl<'a> AdvectingFlow<'a> {
                 fill(boundary.plan, &mut fluxes.boundary_faces[index]);
             }
         }
-        let volumes = grid.columns.iter().map(|own| own.area * before.depths[own.plan]).collect();
+        let volumes = grid
+            .columns
+            .iter()
+            .map(|column| column.volume_at(before.depths[column.plan]))
+            .collect();
         Self::new(stepper.problem(), flow, lines, (fluxes, volumes), true)
     }
 
@@ -83,12 +84,17 @@ impl<'a> AdvectingFlow<'a> {
         let (grid, mut leaving) = (&flow.grid, Vec::new());
         fluxes.close_columns(grid);
         tabulate(&mut leaving, grid.columns.len(), |column| fluxes.out_of(grid, column));
-        let (closure, mut eddy_viscosity) = (problem.closure, grid.column_field());
+        let (closure, mut eddy_viscosity) = (problem.physics.closure, grid.column_field());
         for_each(&mut eddy_viscosity, |column, stack: &mut [Lanes]| {
             for (p, viscosity) in stack.iter_mut().enumerate() {
-                let own = (flow.turbulence.k.at(column, p), flow.turbulence.epsilon.at(column, p));
                 let gradient = || gradient_at(grid, &flow.velocity, column, p);
-                *viscosity = KEpsilon::viscosity(closure, grid, (column, p), own, gradient);
+                *viscosity = closure.eddy_viscosity(
+                    grid,
+                    column,
+                    p,
+                    flow.turbulence.at(column, p),
+                    gradient,
+                );
             }
         });
         let ways = ways(problem, grid, lines);
@@ -111,18 +117,6 @@ impl<'a> AdvectingFlow<'a> {
     pub fn volume(&self, column: usize, seconds: f64) -> f64 {
         let lost = if self.is_filling { seconds * self.leaving[column] } else { 0.0 };
         (self.volumes[column] - lost).max(0.0)
-    }
-
-    /// The wet column whose seed is nearest, if this rank owns it, and its distance.
-    pub fn nearest(&self, place: Point) -> Option<(Option<usize>, f64)> {
-        let (Self { grid, problem: Problem { plan, .. }, .. }, rank) =
-            (self, self.grid.communicator().rank() as f64);
-        let candidates = grid.halo.owned().rev().map(|column| {
-            let offset = plan.seeds()[grid.columns[column].plan] - place;
-            [-offset.dot(offset), rank, column as f64]
-        });
-        let [closeness, owner, column] = grid.communicator().best(candidates)?;
-        Some(((owner == rank).then_some(column as usize), (-closeness).sqrt()))
     }
 
     /// The discharge into the reach through a border.
@@ -149,8 +143,8 @@ fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>>
 fn balance(grid: &Grid, fluxes: &mut Fluxes) {
     let (mut faces, mut solver, mut potential) = (Vec::new(), PlanSolver::default(), Vec::new());
     tabulate(&mut faces, grid.faces.len(), |index| {
-        let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
-        FaceTerms { conductance: depth * depth * face.length * face.inverse_distance, drift: 0.0 }
+        let conductance = grid.face_conductance(index, grid.shape.faces[index].depth);
+        FaceTerms { conductance, drift: 0.0 }
     });
     let leak = |index: usize| match grid.boundary_faces[index].kind {
         BoundaryKind::Outflow(_) => {

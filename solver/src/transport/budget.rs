@@ -1,6 +1,7 @@
 //! Where a substance has come from and gone to.
 
-use crate::parallel::{Communicator, Spread, Visitor};
+use crate::field::Archive;
+use crate::parallel::{Communicator, Extent};
 
 /// Amounts, or amounts per second.
 #[derive(Debug, Clone, Default)]
@@ -40,9 +41,14 @@ impl Budget {
         self
     }
 
-    /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut Visitor) {
-        self.numbers().for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
+    /// Stores or restores all that it holds.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        archive.number("entered", &mut self.entered);
+        archive.number("released", &mut self.released);
+        archive.number("left", &mut self.left);
+        archive.number("decayed", &mut self.decayed);
+        archive.number("settled", &mut self.settled);
+        archive.numbers("lines", Extent::Common, &mut self.lines);
     }
 
     fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {

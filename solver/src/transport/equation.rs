@@ -12,6 +12,7 @@ use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{Anderson, ColumnSystem, Part, Row};
 use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
+use crate::sources::Releases;
 
 pub const UNBOUNDED: f64 = 1e100;
 /// Of dissolved matter in water, in m²/s.
@@ -58,8 +59,7 @@ pub struct Equation<'a> {
     pub bounds: [f64; 2],
     pub decay: f64,
     pub settling: Option<&'a Settling>,
-    /// Columns, each with what its cells get per second.
-    pub releases: Vec<(usize, Vec<Lanes>)>,
+    pub releases: Releases,
     /// By column, or empty.
     pub pickups: &'a [Pickup],
     pub tolerance: Tolerance,
@@ -224,9 +224,7 @@ impl Equation<'_> {
                     settling.add(advecting, column, &values[column], rows);
                     turnover = self.meet_bed(settling, values, column, rows);
                 }
-                for (_, rates) in self.releases.iter().filter(|own| own.0 == column) {
-                    rows.iter_mut().zip(rates).for_each(|(row, &rate)| row.residual += rate);
-                }
+                self.releases.add(column, rows);
                 let mut sink = self.decay * self.volume_at_end(column, stage);
                 if let Some(ImplicitStep { start, seconds, masses }) = stage {
                     sink += advecting.volume(column, *start) / seconds;
@@ -286,8 +284,10 @@ impl Equation<'_> {
     fn entering(&self) -> [f64; 2] {
         let boundary_faces = self.advecting.grid.owned_boundary_faces();
         let inflows = boundary_faces.filter(|own| matches!(own.1.kind, BoundaryKind::Inflow(_)));
-        let released = self.releases.iter().flat_map(|own| &own.1).map(|rate| rate.sum());
-        [-inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(), released.sum()]
+        [
+            -inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(),
+            self.releases.total(),
+        ]
     }
 
     fn out_of(&self, boundary: usize, values: &[Lanes]) -> f64 {

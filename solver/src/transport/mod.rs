@@ -15,4 +15,4 @@ pub use equation::{Mixing, Workspace};
 pub use plume::Plume;
 pub use scalar_field::ScalarField;
 pub(crate) use settling::Settling;
-pub use tracer::{Source, Tracer};
+pub use tracer::Tracer;

@@ -5,9 +5,10 @@
 //! the tracer's bounds. The tracer chooses its own steps within those of the flow.
 
 use super::{AdvectingFlow, Budget, ImplicitStep, ScalarField, Settling, Tracer, Workspace};
+use crate::field::Archive;
 use crate::field::{Field, Lanes, for_stacks, sum_owned};
 use crate::flow::Problem;
-use crate::parallel::{Spread, Visitor};
+use crate::parallel::Extent;
 use crate::series::Series;
 use crate::time::TimeLevel;
 
@@ -122,15 +123,14 @@ impl Plume {
         }
     }
 
-    /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut Visitor) {
-        self.scalar.visit(restore);
-        self.budget.visit(restore);
-        self.rates.visit(restore);
-        restore(Spread::Columns, &mut self.peaks);
-        [&mut self.first_mass, &mut self.step]
-            .into_iter()
-            .for_each(|own| restore(Spread::Common, std::slice::from_mut(own)));
+    /// Stores or restores all that it holds.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        self.scalar.archive(archive);
+        self.budget.archive(&mut archive.within("budget"));
+        self.rates.archive(&mut archive.within("rates"));
+        archive.numbers("peak", Extent::Columns, &mut self.peaks);
+        archive.number("first_mass", &mut self.first_mass);
+        archive.number("step", &mut self.step);
     }
 }
 

@@ -1,9 +1,10 @@
 //! What the water holds of one substance. It is kept by plan column, and so outlasts any shoreline.
 
+use crate::field::Archive;
 use crate::field::{Field, Lanes, for_each};
 use crate::flow::Problem;
 use crate::grid::Grid;
-use crate::parallel::{Part, Spread, Visitor};
+use crate::parallel::{Extent, Part};
 
 #[derive(Debug, Clone)]
 pub struct ScalarField {
@@ -69,10 +70,9 @@ impl ScalarField {
         lost
     }
 
-    /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut Visitor) {
-        [&mut self.values, &mut self.masses]
-            .into_iter()
-            .for_each(|own| restore(Spread::Columns, own.numbers()));
+    /// Stores or restores all that it holds.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        archive.field("concentration", Extent::Columns, &mut self.values);
+        archive.field("mass", Extent::Columns, &mut self.masses);
     }
 }

@@ -1,11 +1,10 @@
 //! A tracer: where it comes from, and what becomes of it.
 
-use polyriver_plan::Point;
-
 use super::{AdvectingFlow, Equation, Mixing, Settling, Tolerance, UNBOUNDED};
-use crate::field::{LANES, Lanes};
-use crate::grid::{BoundaryKind, Height};
+use crate::field::Lanes;
+use crate::grid::BoundaryKind;
 use crate::series::Series;
+use crate::sources::{Releases, Source};
 
 /// It leaves about a ten-thousandth of the concentration still to settle.
 const TOLERANCE: Tolerance = Tolerance { of_first: 1e-3, of_turnover: 1e-7, absolute: 0.0 };
@@ -23,16 +22,6 @@ pub struct Tracer {
     pub settling_velocity: f64,
     pub mixing: Mixing,
     pub sources: Vec<Source>,
-}
-
-/// It adds no water.
-#[derive(Debug, Clone)]
-pub struct Source {
-    pub place: Point,
-    /// [`Height::Mean`] spreads it over the depth.
-    pub height: Height,
-    /// Concentration times m³/s.
-    pub rate: Series,
 }
 
 impl Tracer {
@@ -72,11 +61,13 @@ impl Tracer {
                 .opening(BoundaryKind::Inflow(number))
                 .for_each(|(index, _)| inflow[index].fill(own));
         }
-        let releases = self
-            .sources
-            .iter()
-            .filter_map(|own| own.release(advecting, value(&own.rate)))
-            .collect();
+        let releases = Releases::new(
+            advecting.grid,
+            &advecting.problem.plan,
+            advecting.problem.datum,
+            &self.sources,
+            value,
+        );
         let (mixing, bounds, decay) = (self.mixing, self.bounds(), self.decay);
         Equation {
             advecting,
@@ -89,29 +80,5 @@ impl Tracer {
             pickups: &[],
             tolerance: TOLERANCE,
         }
-    }
-}
-
-impl Source {
-    /// The nearest wet column if this rank owns it, and what its cells get.
-    fn release(&self, advecting: &AdvectingFlow, rate: f64) -> Option<(usize, Vec<Lanes>)> {
-        let column =
-            Some(self.place).filter(|_| rate > 0.0).and_then(|own| advecting.nearest(own))?.0?;
-        let (layers, shape) = (&advecting.grid.layers, &advecting.grid.shape.columns[column]);
-        let height = match self.height {
-            Height::Mean => {
-                return Some((
-                    column,
-                    layers.packs.iter().map(|own| own.thickness * rate).collect(),
-                ));
-            }
-            Height::Relative(share) => share,
-            Height::Elevation(z) => 1.0 - (shape.level + advecting.problem.datum - z) / shape.depth,
-        };
-        let is_under = |&layer: &usize| layers.packs[layer / LANES].top.0[layer % LANES] <= height;
-        let layer = (0..layers.count() - 1).take_while(is_under).count();
-        let mut rates = vec![Lanes::ZERO; layers.packs.len()];
-        rates[layer / LANES].0[layer % LANES] = rate;
-        Some((column, rates))
     }
 }

@@ -1,5 +1,6 @@
 //! The profiles of a wide, uniform stream, for inflows and the first guess.
 
+use super::Eddies;
 use super::source::RASTOGI_RODI;
 use super::{C_MU, Canopy, Developed, KAPPA, ROOT_C_MU, Walls};
 use crate::field::Lanes;
@@ -40,10 +41,10 @@ impl<'a> Equilibrium<'a> {
             shear_velocity: if walls.is_laminar { 0.0 } else { shear_velocity },
             smoothness: thickness / roughness.length(thickness, shear_velocity, walls.viscosity),
             mean: 1.0,
-            chezy: layers.is_single().then_some(chezy),
+            chezy: layers.is_depth_averaged().then_some(chezy),
             canopies: (&[], depth, 0.0),
         };
-        if !cover.canopies.is_empty() && !layers.is_single() && !walls.is_laminar {
+        if !cover.canopies.is_empty() && !layers.is_depth_averaged() && !walls.is_laminar {
             let covered = cover.chezy(depth, shear_velocity, walls.viscosity).0;
             stream.shear_velocity = speed / covered;
             stream.canopies = (cover.canopies, depth, depth * (covered / (KAPPA * chezy)).powi(2));
@@ -59,13 +60,19 @@ impl<'a> Equilibrium<'a> {
         table: &Developed,
         layers: &Layers,
         speed: f64,
-    ) -> Option<Vec<(Lanes, (Lanes, Lanes))>> {
+    ) -> Option<Vec<(Lanes, Eddies)>> {
         let profile =
             self.canopies.0.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
         let mean = layers.mean(|p| profile[p][2]);
         let shear = speed / mean;
         let pack = |[k, epsilon, velocity]: [Lanes; 3]| {
-            (velocity / mean, (k * shear * shear, epsilon * (shear.powi(3) / self.thickness)))
+            (
+                velocity / mean,
+                Eddies {
+                    k: k * shear * shear,
+                    epsilon: epsilon * (shear.powi(3) / self.thickness),
+                },
+            )
         };
         Some(profile.into_iter().map(pack).collect())
     }
@@ -91,7 +98,7 @@ impl<'a> Equilibrium<'a> {
     }
 
     /// k and ε, shaped like those that the k-ε model gives under a slip surface.
-    pub fn turbulence(&self, height: Lanes) -> (Lanes, Lanes) {
+    pub fn turbulence(&self, height: Lanes) -> Eddies {
         if let Some(chezy) = self.chezy {
             let length = self.thickness / RASTOGI_RODI.powi(2);
             return self.scaled((chezy.sqrt() / RASTOGI_RODI).into(), length.into());
@@ -102,16 +109,16 @@ impl<'a> Equilibrium<'a> {
     }
 
     /// One k and ε for the whole depth, with Elder's mean eddy viscosity κ u* h / 6.
-    pub fn mixed_turbulence(&self) -> (Lanes, Lanes) {
+    pub fn mixed_turbulence(&self) -> Eddies {
         self.scaled(0.6.into(), (KAPPA / 6.0 * self.thickness).into())
     }
 
     /// From k over its value at the wall, and the eddy viscosity over the shear velocity.
-    fn scaled(&self, share: Lanes, length: Lanes) -> (Lanes, Lanes) {
+    fn scaled(&self, share: Lanes, length: Lanes) -> Eddies {
         let per_stress = share / ROOT_C_MU;
-        (
-            per_stress * self.shear_velocity.powi(2),
-            C_MU * per_stress * per_stress * self.shear_velocity.powi(3) / length,
-        )
+        Eddies {
+            k: per_stress * self.shear_velocity.powi(2),
+            epsilon: C_MU * per_stress * per_stress * self.shear_velocity.powi(3) / length,
+        }
     }
 }

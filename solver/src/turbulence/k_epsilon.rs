@@ -10,7 +10,8 @@
 
 use super::production::{Production, Sources};
 use super::source::TurbulenceSource;
-use super::{C_1, C_2, C_MU, Closure, ROOT_C_MU, WallLaws, Walls, realizable};
+use super::state::{LEAST_EPSILON, LEAST_K};
+use super::{C_2, Closure, Eddies, ROOT_C_MU, Turbulence, WallLaws, Walls};
 use crate::field::{Field, Lanes, Single, Vector};
 use crate::grid::Grid;
 use crate::linear::{ColumnSystem, Row};
@@ -21,27 +22,8 @@ pub(super) const SIGMA_EPSILON: f64 = 1.3;
 
 /// In a stand, ε is taken to follow a change of k by at least this share.
 const LEAST_ANSWER: f64 = 0.1;
-
-/// Far below any real turbulence; they keep still water from dividing by zero.
-const LEAST_K: f64 = 1e-18;
-const LEAST_EPSILON: f64 = 1e-21;
-
-/// k in m²/s² and ε in m²/s³, in the cells or on the borders.
-#[derive(Debug, Clone)]
-pub struct Turbulence {
-    pub k: Field,
-    pub epsilon: Field,
-}
-
-impl Turbulence {
-    pub fn bounded((k, epsilon): (Lanes, Lanes)) -> (Lanes, Lanes) {
-        (k.max(LEAST_K), epsilon.max(LEAST_EPSILON))
-    }
-
-    pub fn set(&mut self, stack: usize, pack: usize, values: (Lanes, Lanes)) {
-        (self.k[stack][pack], self.epsilon[stack][pack]) = Self::bounded(values);
-    }
-}
+/// One iteration leaves at least this share of k and of ε, so that both stay positive.
+const LEAST_KEPT: f64 = 0.2;
 
 /// The mean flow that drives the turbulence.
 pub struct MeanFlow<'a> {
@@ -56,11 +38,29 @@ pub struct MeanFlow<'a> {
     pub past: Option<(&'a Bdf2Term, &'a Turbulence)>,
 }
 
+/// How far one iteration goes.
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// The number of cells that the flow crosses in a step of pseudo-time.
+    pub courant: f64,
+    /// The sweeps of the linear solver for each equation.
+    pub sweeps: usize,
+}
+
+/// How far k is from balance. Both are sums over all cells, in m⁵/s³.
+#[derive(Clone, Copy, Default)]
+pub struct EnergyBalance {
+    pub residual: f64,
+    pub dissipation: f64,
+}
+
 /// The model, with its working space.
 #[derive(Debug)]
 pub struct KEpsilon {
     closure: Closure,
+    /// The source of k, which is worked out with the equation of ε.
     production: Field,
+    /// From 0 to 1: how far a wall function dictates ε in each cell.
     wall_share: Field<Single>,
 }
 
@@ -69,169 +69,178 @@ impl KEpsilon {
         Self { closure, production: grid.column_field(), wall_share: grid.column_field() }
     }
 
-    /// In one pack of cells with these k and ε and this gradient of the velocity.
-    #[inline(always)]
-    pub fn eddy_viscosity(
-        &self,
-        grid: &Grid,
-        (column, p): (usize, usize),
-        own: (Lanes, Lanes),
-        gradient: &Gradient<Vector>,
-    ) -> Lanes {
-        Self::viscosity(self.closure, grid, (column, p), own, || *gradient)
-    }
-
-    /// The same without a model at hand. The gradient is asked for only if it is needed.
-    #[inline(always)]
-    pub fn viscosity(
-        closure: Closure,
-        grid: &Grid,
-        (column, p): (usize, usize),
-        (k, epsilon): (Lanes, Lanes),
-        gradient: impl FnOnce() -> Gradient<Vector>,
-    ) -> Lanes {
-        let (time, mut c_mu) = (k / epsilon, Lanes::splat(C_MU));
-        if closure == Closure::Realizable {
-            // The bed cell's gradient is not resolved; the wall law assumes the usual value.
-            let pack = &grid.layers.packs[p];
-            let gradient = gradient().levelled(grid.shape.columns[column].slope(pack.centre));
-            c_mu += (realizable::c_mu(gradient, time) - C_MU) * (1.0 - pack.on_bed);
-        }
-        c_mu * k * time
-    }
-
-    /// One step towards the balance of k and ε, and the eddy viscosity that follows. Returns the
-    /// residual of k and the total dissipation.
+    /// Takes one step towards the balance of ε and then of k, and renews the eddy viscosity.
     pub fn advance(
         &mut self,
         flow: &MeanFlow,
-        (state, viscosity): (&mut Turbulence, &mut Field),
+        step: Step,
+        state: &mut Turbulence,
+        viscosity: &mut Field,
         system: &mut ColumnSystem,
-        (courant, sweeps): (f64, usize),
-    ) -> [f64; 2] {
+    ) -> EnergyBalance {
         if self.closure == Closure::Laminar {
-            return [0.0; 2];
+            return EnergyBalance::default();
         }
-        let (grid, per_courant) = (flow.grid, courant.recip());
+        self.assemble_epsilon(flow, step, state, viscosity, system);
+        solve_epsilon(flow.grid, step, state, system);
+        let balance = self.assemble_k(flow, step, state, viscosity, system);
+        self.solve_k(flow, step, state, viscosity, system);
+        balance
+    }
+
+    fn assemble_epsilon(
+        &mut self,
+        flow: &MeanFlow,
+        step: Step,
+        state: &Turbulence,
+        viscosity: &Field,
+        system: &mut ColumnSystem,
+    ) {
+        let grid = flow.grid;
         let closure = self.closure;
+        let per_courant = step.courant.recip();
         self.production.resize(grid.columns.len());
         self.wall_share.resize(grid.columns.len());
-        let sigma =
-            if closure == Closure::Realizable { realizable::SIGMA_EPSILON } else { SIGMA_EPSILON };
-        let dissipation = transport(flow, viscosity, (&state.epsilon, &flow.inflow.epsilon), sigma);
-        dissipation.assemble(
-            system,
-            FirstOrder,
-            (&mut self.production, &mut self.wall_share),
-            #[inline(always)]
-            |column, rows, (production, wall_share)| {
-                let mut upward = Production::new(flow, viscosity, &state.k, column);
-                let has_source = grid.layers.is_single() || flow.laws.canopy_drag(column).is_some();
-                for (p, row) in rows.iter_mut().enumerate() {
-                    let sources = upward.next(p);
-                    (production[p], wall_share[p]) =
-                        (sources.production, sources.wall_share.into());
-                    let cells = Cells::at(grid, state, column, p);
-                    row.inertia = row.sideways() * per_courant;
-                    if has_source {
-                        let own = TurbulenceSource::new(flow, (column, p), cells.epsilon / cells.k);
-                        production[p] += own.of_k;
-                        row.residual += own.of_epsilon * cells.volume;
-                        row.inertia -=
-                            C_2 * own.neutral.min(cells.epsilon) * cells.volume / cells.k;
+        transport(flow, viscosity, &state.epsilon, &flow.inflow.epsilon, closure.sigma_epsilon())
+            .assemble(
+                system,
+                FirstOrder,
+                (&mut self.production, &mut self.wall_share),
+                #[inline(always)]
+                |column, rows, (production, wall_share)| {
+                    let mut upward = Production::new(flow, viscosity, &state.k, column);
+                    let has_source =
+                        grid.layers.is_depth_averaged() || flow.laws.canopy_drag(column).is_some();
+                    for (p, row) in rows.iter_mut().enumerate() {
+                        let sources = upward.next(p);
+                        let cells = Cells::at(grid, state, column, p);
+                        production[p] = sources.production;
+                        wall_share[p] = sources.wall_share.into();
+                        row.inertia = row.sideways() * per_courant;
+                        if has_source {
+                            let source =
+                                TurbulenceSource::new(flow, column, p, cells.epsilon / cells.k);
+                            production[p] += source.of_k;
+                            cells.add_unresolved_source(&source, row);
+                        }
+                        cells.add_to_epsilon(closure, &sources, viscosity.at(column, p), row);
                     }
-                    cells.add_to_epsilon(closure, &sources, viscosity.at(column, p), row);
-                }
-                if let Some((bdf2, past)) = flow.past {
-                    bdf2.add(grid, column, [&state.epsilon, &past.epsilon], rows);
-                }
-                []
-            },
-        );
-        system.solve::<Lanes, _>(
-            grid,
-            sweeps,
-            &mut state.epsilon,
-            #[inline(always)]
-            |_, changes, stack| {
-                for (epsilon, change) in stack.iter_mut().zip(changes) {
-                    *epsilon = (*epsilon + change.widened()).max(0.2 * *epsilon);
-                }
-            },
-        );
-        grid.halo.exchange(&mut [&mut state.epsilon]);
+                    if let Some((bdf2, past)) = flow.past {
+                        bdf2.add(grid, column, [&state.epsilon, &past.epsilon], rows);
+                    }
+                    []
+                },
+            );
+    }
 
-        let energy = transport(flow, viscosity, (&state.k, &flow.inflow.k), SIGMA_K);
-        let balance = energy.assemble(
-            system,
-            FirstOrder,
-            &mut self.production,
-            #[inline(always)]
-            |column, rows, production| {
-                let (mut residual, mut dissipation) = (Lanes::ZERO, Lanes::ZERO);
-                for (p, (row, production)) in rows.iter_mut().zip(production).enumerate() {
-                    let Cells { volume, k, epsilon } = Cells::at(grid, state, column, p);
-                    let turnover = volume * epsilon / k;
-                    row.inertia = row.sideways() * per_courant + 0.5 * turnover;
-                    row.residual += volume * (*production - epsilon);
-                    row.diagonal += turnover;
-                    if flow.laws.canopy_drag(column).is_some() {
-                        // So little does ε answer k here. Without this, k would creep.
-                        let neutral = TurbulenceSource::new(flow, (column, p), epsilon / k).neutral;
-                        let at_wall = self.wall_share.at(column, p).widened();
-                        let answer =
-                            (1.0 - neutral / epsilon).abs().max(at_wall).max(LEAST_ANSWER).min(1.0);
-                        row.inertia -= 1.5 * turnover * (1.0 - answer);
+    fn assemble_k(
+        &mut self,
+        flow: &MeanFlow,
+        step: Step,
+        state: &Turbulence,
+        viscosity: &Field,
+        system: &mut ColumnSystem,
+    ) -> EnergyBalance {
+        let grid = flow.grid;
+        let per_courant = step.courant.recip();
+        let wall_share = &self.wall_share;
+        let [residual, dissipation] = transport(flow, viscosity, &state.k, &flow.inflow.k, SIGMA_K)
+            .assemble(
+                system,
+                FirstOrder,
+                &mut self.production,
+                #[inline(always)]
+                |column, rows, production| {
+                    let mut residual = Lanes::ZERO;
+                    let mut dissipation = Lanes::ZERO;
+                    for (p, (row, production)) in rows.iter_mut().zip(production).enumerate() {
+                        let Cells { volume, k, epsilon } = Cells::at(grid, state, column, p);
+                        let turnover = volume * epsilon / k;
+                        row.inertia = row.sideways() * per_courant + 0.5 * turnover;
+                        row.residual += volume * (*production - epsilon);
+                        row.diagonal += turnover;
+                        if flow.laws.canopy_drag(column).is_some() {
+                            // In a canopy ε hardly answers a change of k, so k would creep under the usual damping.
+                            let neutral =
+                                TurbulenceSource::new(flow, column, p, epsilon / k).neutral;
+                            let at_wall = wall_share.at(column, p).widened();
+                            let answer = (1.0 - neutral / epsilon)
+                                .abs()
+                                .max(at_wall)
+                                .max(LEAST_ANSWER)
+                                .min(1.0);
+                            row.inertia -= 1.5 * turnover * (1.0 - answer);
+                        }
+                        residual += row.residual.abs();
+                        dissipation += volume * epsilon;
                     }
-                    residual += row.residual.abs();
-                    dissipation += volume * epsilon;
-                }
-                if let Some((bdf2, past)) = flow.past {
-                    bdf2.add(grid, column, [&state.k, &past.k], rows);
-                }
-                [residual.sum(), dissipation.sum()]
-            },
-        );
-        let targets = ((&mut state.k, &mut state.epsilon), &mut *viscosity);
+                    if let Some((bdf2, past)) = flow.past {
+                        bdf2.add(grid, column, [&state.k, &past.k], rows);
+                    }
+                    [residual.sum(), dissipation.sum()]
+                },
+            );
+        EnergyBalance { residual, dissipation }
+    }
+
+    fn solve_k(
+        &self,
+        flow: &MeanFlow,
+        step: Step,
+        state: &mut Turbulence,
+        viscosity: &mut Field,
+        system: &mut ColumnSystem,
+    ) {
+        let grid = flow.grid;
         system.solve::<Lanes, _>(
             grid,
-            sweeps,
-            targets,
+            step.sweeps,
+            (&mut *state, &mut *viscosity),
             #[inline(always)]
-            |column, changes, ((k, epsilon), viscosity)| {
+            |column, changes, (mut stack, viscosity)| {
                 for (p, &change) in changes.iter().enumerate() {
-                    (k[p], epsilon[p]) =
-                        self.stepped(grid, (column, p), (k[p], epsilon[p]), change);
-                    let gradient = flow.gradient.get(column, p);
-                    viscosity[p] =
-                        self.eddy_viscosity(grid, (column, p), (k[p], epsilon[p]), gradient);
+                    let old = Eddies { k: stack.k[p], epsilon: stack.epsilon[p] };
+                    let new = self.stepped(grid, column, p, old, change);
+                    stack.set(p, new);
+                    viscosity[p] = self
+                        .closure
+                        .eddy_viscosity(grid, column, p, new, || *flow.gradient.get(column, p));
                 }
             },
         );
         grid.halo.exchange(&mut [&mut state.k, &mut state.epsilon, viscosity]);
-        balance
     }
 
     /// Takes the step in k. Where k grows, ε must keep up, or ν_t would leap for an iteration:
-    /// at a wall it follows the wall law, and nowhere may eddies be far larger than the depth.
+    /// at a wall it follows the wall function, and nowhere may eddies be far larger than the depth.
     #[inline(always)]
-    fn stepped(
-        &self,
-        grid: &Grid,
-        (column, p): (usize, usize),
-        (k, epsilon): (Lanes, Lanes),
-        change: Single,
-    ) -> (Lanes, Lanes) {
+    fn stepped(&self, grid: &Grid, column: usize, p: usize, old: Eddies, change: Single) -> Eddies {
         let per_length = ROOT_C_MU * ROOT_C_MU.sqrt() * grid.shape.columns[column].inverse_depth;
-        let stepped = (k + change.widened()).max(0.2 * k).max(LEAST_K);
-        let growth = stepped / k;
+        let k = (old.k + change.widened()).max(LEAST_KEPT * old.k).max(LEAST_K);
+        let growth = k / old.k;
         let wall_share = self.wall_share.at(column, p).widened();
-        let followed = epsilon * (1.0 + wall_share * (growth * growth.sqrt() - 1.0));
-        (stepped, followed.max(stepped * stepped.sqrt() * per_length).max(LEAST_EPSILON))
+        let followed = old.epsilon * (1.0 + wall_share * (growth * growth.sqrt() - 1.0));
+        Eddies { k, epsilon: followed.max(k * k.sqrt() * per_length).max(LEAST_EPSILON) }
     }
 }
 
+fn solve_epsilon(grid: &Grid, step: Step, state: &mut Turbulence, system: &mut ColumnSystem) {
+    system.solve::<Lanes, _>(
+        grid,
+        step.sweeps,
+        &mut state.epsilon,
+        #[inline(always)]
+        |_, changes, stack| {
+            for (epsilon, change) in stack.iter_mut().zip(changes) {
+                *epsilon = (*epsilon + change.widened()).max(LEAST_KEPT * *epsilon);
+            }
+        },
+    );
+    grid.halo.exchange(&mut [&mut state.epsilon]);
+}
+
 /// One pack of cells.
+#[derive(Clone, Copy)]
 struct Cells {
     volume: Lanes,
     k: Lanes,
@@ -242,11 +251,18 @@ impl Cells {
     #[inline(always)]
     fn at(grid: &Grid, state: &Turbulence, column: usize, p: usize) -> Self {
         let volume = grid.layers.packs[p].thickness * grid.shape.columns[column].volume;
-        let own = grid.slot(column, p);
-        Self { volume, k: state.k[own], epsilon: state.epsilon[own] }
+        let slot = grid.slot(column, p);
+        Self { volume, k: state.k[slot], epsilon: state.epsilon[slot] }
     }
 
-    /// Adds the source and the sink of ε to its row.
+    /// Adds to the row of ε what the wakes of a canopy, or the bed under a depth-averaged flow, give.
+    #[inline(always)]
+    fn add_unresolved_source(self, source: &TurbulenceSource, row: &mut Row<Lanes>) {
+        row.residual += source.of_epsilon * self.volume;
+        row.inertia -= C_2 * source.neutral.min(self.epsilon) * self.volume / self.k;
+    }
+
+    /// Adds the source and the sink of ε to its row, and the pull of the wall function.
     #[inline(always)]
     fn add_to_epsilon(
         self,
@@ -255,30 +271,28 @@ impl Cells {
         viscosity: Lanes,
         row: &mut Row<Lanes>,
     ) {
-        let (Self { volume, k, epsilon }, Sources { production, wall_share, wall_epsilon }) =
-            (self, *sources);
-        let (source, c_2) = if closure == Closure::Realizable {
-            (realizable::growth((production / viscosity).sqrt(), k / epsilon) * k, realizable::C_2)
-        } else {
-            (C_1 * production, C_2)
-        };
+        let Self { volume, k, epsilon } = self;
+        let Sources { production, wall_share, wall_epsilon } = *sources;
+        let (source, c_2) = closure.epsilon_source(production, viscosity, Eddies { k, epsilon });
         let turnover = volume * epsilon / k;
         row.residual += (source - c_2 * epsilon) * turnover;
         row.diagonal += c_2 * turnover;
         // The sink is quadratic: the inertia holds the other half of its derivative.
         row.inertia += c_2 * turnover;
-        // Stiff enough to outweigh the couplings, which stay in the row.
+        // The pull is stiff enough to outweigh the couplings, which stay in the row.
         let pull = row.diagonal * wall_share / (1.0 + 1e-6 - wall_share);
         row.residual += pull * (wall_epsilon - epsilon);
         row.diagonal += pull;
     }
 }
 
+/// The convection and diffusion of k or ε, whose eddy diffusivity is ν_t over `sigma`.
 fn transport<'a>(
     flow: &MeanFlow<'a>,
     eddy_viscosity: &'a Field,
-    (value, inflow): (&'a Field, &'a Field),
-    schmidt: f64,
+    value: &'a Field,
+    inflow: &'a Field,
+    sigma: f64,
 ) -> Transport<'a, Lanes> {
     Transport {
         grid: flow.grid,
@@ -286,7 +300,7 @@ fn transport<'a>(
         value,
         inflow,
         molecular: flow.walls.viscosity,
-        eddy_share: schmidt.recip(),
+        eddy_share: sigma.recip(),
         eddy_viscosity,
     }
 }

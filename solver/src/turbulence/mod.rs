@@ -1,6 +1,7 @@
 //! Turbulence: the k-ε model, the law of the wall, and the equilibrium of a uniform stream.
 
 mod canopy;
+mod closure;
 mod developed;
 mod equilibrium;
 mod k_epsilon;
@@ -8,16 +9,16 @@ mod production;
 mod realizable;
 mod roughness;
 mod source;
+mod state;
 mod walls;
 
 pub use canopy::{Canopy, Cover};
+pub use closure::Closure;
 pub use developed::Developed;
 pub(crate) use equilibrium::Equilibrium;
-pub use k_epsilon::Turbulence;
-pub(crate) use k_epsilon::{KEpsilon, MeanFlow};
+pub(crate) use k_epsilon::{EnergyBalance, KEpsilon, MeanFlow, Step};
 pub use roughness::Roughness;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+pub use state::{Eddies, Turbulence};
 pub(crate) use walls::Contact;
 pub use walls::{Banks, WallLaws, Walls};
 
@@ -28,12 +29,3 @@ const C_1: f64 = 1.44;
 const C_2: f64 = 1.92;
 /// √C_μ: the shear stress over k near a wall.
 pub const ROOT_C_MU: f64 = 0.3;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Closure {
-    #[default]
-    KEpsilon,
-    Realizable,
-    Laminar,
-}

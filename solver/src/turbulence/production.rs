@@ -50,7 +50,7 @@ impl<'a> Production<'a> {
         let mut sources = Sources { production: self.of_shear(p), ..Sources::default() };
         let Self { flow: MeanFlow { grid, laws, velocity, .. }, column, k, .. } = *self;
         let (own, pack) = (grid.slot(column, p), &grid.layers.packs[p]);
-        if p == 0 && !grid.layers.is_single() {
+        if p == 0 && !grid.layers.is_depth_averaged() {
             sources.impose(&laws.bed(grid, k, column), (velocity[own], k[own]), pack.on_bed);
         }
         if let Some((_, ceiling)) = laws.ceiling(grid, k, column).filter(|ceiling| ceiling.0 == p) {

@@ -21,7 +21,7 @@ pub(super) struct TurbulenceSource {
 
 impl TurbulenceSource {
     /// In one pack of cells, whose eddies turn over at this rate ε/k.
-    pub fn new(flow: &MeanFlow, (column, p): (usize, usize), turnover: Lanes) -> Self {
+    pub fn new(flow: &MeanFlow, column: usize, p: usize, turnover: Lanes) -> Self {
         let (grid, velocity) = (flow.grid, flow.velocity.at(column, p));
         let shape = &grid.shape.columns[column];
         let mut own = Self::default();

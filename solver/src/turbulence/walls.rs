@@ -163,7 +163,7 @@ impl Walls {
 impl WallLaws {
     pub fn update(&mut self, walls: &Walls, grid: &Grid, velocity: &Field<Vector>, k: &Field) {
         let (shapes, top) = (&grid.shape.columns, grid.layers.count() - 1);
-        if grid.layers.is_single() {
+        if grid.layers.is_depth_averaged() {
             self.average_over_depth(walls, grid, velocity);
         } else {
             tabulate(&mut self.bed, shapes.len(), |column| {
@@ -206,7 +206,7 @@ impl WallLaws {
             *has_canopy = !canopies.is_empty();
             for (p, pack) in grid.packs().filter(|_| *has_canopy) {
                 let speed = Vector { z: Lanes::ZERO, ..velocity.at(column, p) }.length();
-                let per_length = if grid.layers.is_single() {
+                let per_length = if grid.layers.is_depth_averaged() {
                     pack.on_bed * (walls.mean_friction(grid, column, speed.0[0])[1].powi(2) / depth)
                 } else {
                     canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth))

@@ -5,9 +5,10 @@ mod fields;
 mod traces;
 
 use polyriver_preproc::PlanMesh;
+use polyriver_solver::field::Archive;
 use polyriver_solver::flow::{Flow, Problem};
-use polyriver_solver::parallel::Visitor;
 use polyriver_solver::sediment::Bed;
+use polyriver_solver::sources::Entry;
 use polyriver_solver::time::{Demands, TimeStepper};
 use polyriver_solver::transport::{AdvectingFlow, Edges, Plume, Tracer, Workspace};
 
@@ -75,8 +76,8 @@ impl<'a> Constituents<'a> {
             .iter()
             .flat_map(|own| own.sources.iter().map(move |source| (own, source)))
         {
-            let Some((column, distance)) =
-                advecting.nearest(source.place).filter(|_| source.rate.at(0.0) > 0.0)
+            let Some(Entry { column, distance }) =
+                source.entry(advecting.grid, &problem.plan).filter(|_| source.rate.at(0.0) > 0.0)
             else {
                 continue;
             };
@@ -140,9 +141,11 @@ impl<'a> Constituents<'a> {
         self.bed.as_ref().map_or(plan.bed(), |own| &own.levels)
     }
 
-    /// All that it holds, for a checkpoint.
-    pub fn visit(&mut self, restore: &mut Visitor) {
-        self.plumes.iter_mut().for_each(|own| own.visit(restore));
-        self.bed.iter_mut().for_each(|own| own.visit(restore));
+    /// Stores or restores all that it holds.
+    pub fn archive(&mut self, archive: &mut Archive) {
+        for (number, plume) in self.plumes.iter_mut().enumerate() {
+            plume.archive(&mut archive.within(&format!("tracer{number}")));
+        }
+        self.bed.iter_mut().for_each(|bed| bed.archive(&mut archive.within("sediment")));
     }
 }

@@ -32,9 +32,9 @@ pub(in crate::run) fn depths_at_rest(
     problem: &Problem,
 ) -> Result<Vec<f64>, InputError> {
     let (plan, everywhere) = (&problem.plan, inputs.case.keys.initial.level);
-    let tailwater = (0..problem.outlets.len())
-        .filter(|&own| problem.outlets[own] != Outlet::Free)
-        .map(|own| problem.outflow_levels[own]);
+    let tailwater = (0..problem.boundary.outlets.len())
+        .filter(|&own| problem.boundary.outlets[own] != Outlet::Free)
+        .map(|own| problem.boundary.outflow_levels[own]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
     let level = |(&seed, &bed): (&_, &f64)| {
         let pool = inputs.pools.value_at(seed);
@@ -86,12 +86,12 @@ pub(super) fn steady(
     observe: &mut Observer,
 ) -> Result<(Solution, Vec<f64>), InputError> {
     problem::require_way_out(inputs)?;
-    for (number, level) in first.outflow_levels.iter_mut().enumerate() {
+    for (number, level) in first.boundary.outflow_levels.iter_mut().enumerate() {
         // A tailwater that has yet to rise holds nothing back.
         let floor = lowest_bed(&first.plan, Across::Outflow(number));
         *level = level.max(floor + 1e-3);
     }
-    let mut sequence = Sequence::new(observe, first.tolerance);
+    let mut sequence = Sequence::new(observe, first.numerics.tolerance);
     let solution = sequence.solve(inputs, (spec, &mut first, Some(cuts)), earlier, None)?;
     Ok((solution, sequence.history))
 }

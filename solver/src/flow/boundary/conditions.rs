@@ -1,9 +1,10 @@
 //! The values on inflows and outflows.
 
-use super::control::{Control, OpeningSection};
+use super::control::Control;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::flow::{Flow, Inflow, Outlet, Problem, Profile, Surface};
+use crate::grid::OpeningSection;
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};
 
@@ -42,7 +43,7 @@ impl Boundaries {
     pub fn new(grid: &Grid) -> Self {
         Self {
             velocity: grid.boundary_field(),
-            turbulence: Turbulence { k: grid.boundary_field(), epsilon: grid.boundary_field() },
+            turbulence: Turbulence::new(grid.boundary_faces.len(), grid.layers.packs.len()),
             pressure: grid.boundary_field(),
             outflows: Vec::new(),
         }
@@ -63,8 +64,8 @@ impl Boundaries {
         fluxes: &mut Field,
         is_steady: bool,
     ) {
-        let walls = &problem.walls;
-        for (number, inflow) in problem.inflows.iter().enumerate() {
+        let walls = &problem.physics.walls;
+        for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
             let shapes = &grid.shape.boundary_faces;
             let (kind, level) =
                 (BoundaryKind::Inflow(number), grid.opening_level(BoundaryKind::Inflow(number)));
@@ -84,7 +85,7 @@ impl Boundaries {
                 }
             };
             let [capacity] = grid.opening_sums(kind, &|index, own| {
-                [own.length * depth(index) * relative_speed(index, own)]
+                [own.area_at(depth(index)) * relative_speed(index, own)]
             });
             let [speed_ratio, froude] = entry(problem, grid, number, inflow);
             for (index, boundary) in grid.opening(kind) {
@@ -100,8 +101,11 @@ impl Boundaries {
                     depth,
                     speed * speed_ratio.min(1.0),
                 );
-                let table =
-                    problem.developed.as_ref().filter(|_| inflow.profile == Profile::Developed);
+                let table = problem
+                    .physics
+                    .developed
+                    .as_ref()
+                    .filter(|_| inflow.profile == Profile::Developed);
                 let developed = table.and_then(|own| {
                     stream.developed(own, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
                 });
@@ -114,11 +118,10 @@ impl Boundaries {
                     let velocity =
                         Vector::horizontal(-boundary.normal, shape * (speed * speed_ratio));
                     let rise = velocity.dot(grid.shape.columns[boundary.column].slope(pack.centre));
-                    let z = if grid.layers.is_single() { Lanes::ZERO } else { rise };
+                    let z = if grid.layers.is_depth_averaged() { Lanes::ZERO } else { rise };
                     self.velocity[index][p] = Vector { z, ..velocity };
-                    self.turbulence.set(index, p, turbulence);
-                    fluxes[index][p] =
-                        shape * pack.thickness * (-speed * (boundary.length * depth));
+                    self.turbulence.set(index, p, turbulence.bounded());
+                    fluxes[index][p] = shape * pack.thickness * (-speed * boundary.area_at(depth));
                 }
             }
         }
@@ -131,8 +134,8 @@ impl Boundaries {
         let leaving = |number: usize| {
             flow.fluxes.leaving(grid, |kind| kind == BoundaryKind::Outflow(number)).max(1e-30)
         };
-        let leaving: Vec<f64> = (0..problem.outlets.len()).map(leaving).collect();
-        for (number, outlet) in problem.outlets.iter().enumerate() {
+        let leaving: Vec<f64> = (0..problem.boundary.outlets.len()).map(leaving).collect();
+        for (number, outlet) in problem.boundary.outlets.iter().enumerate() {
             let kind = BoundaryKind::Outflow(number);
             let (section, tailwater) =
                 (OpeningSection::new(grid, kind), &mut flow.tailwater[number]);
@@ -155,13 +158,13 @@ impl Boundaries {
                 *tailwater = now;
             }
             let wanted = match outlet {
-                Outlet::Level => problem.outflow_levels[number] - problem.datum,
+                Outlet::Level => problem.boundary.outflow_levels[number] - problem.datum,
                 Outlet::Free => f64::MIN,
                 _ => *tailwater,
             };
             let share =
                 if is_steady { problem.discharge() / leaving.iter().sum::<f64>() } else { 1.0 };
-            let control = match problem.surface {
+            let control = match problem.physics.surface {
                 Surface::Free => {
                     section.control(leaving[number] * share, [now, wanted], before.get(number))
                 }
@@ -176,7 +179,9 @@ impl Boundaries {
                 }
                 // All that enters leaves here, so the level need not wait for the reach to fill or drain.
                 (_, Outlet::Slope(_) | Outlet::Rating(_))
-                    if is_steady && problem.outlets.len() == 1 && problem.discharge() > 0.0 =>
+                    if is_steady
+                        && problem.boundary.outlets.len() == 1
+                        && problem.discharge() > 0.0 =>
                 {
                     *tailwater = section.rated_level(problem, outlet, now, *tailwater)
                 }
@@ -217,7 +222,7 @@ impl Boundaries {
 /// section. Returns the velocity that the water brings, over that which fits the depth inside, and
 /// the Froude number that it has upstream.
 fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64; 2] {
-    if problem.surface != Surface::Free {
+    if problem.physics.surface != Surface::Free {
         return [1.0, f64::INFINITY];
     }
     let (kind, section) =

@@ -1,8 +1,10 @@
 //! The one-dimensional hydraulics of an opening, which decide what may be imposed on it.
 
+use polyriver_plan::bisect;
+
 use crate::GRAVITY;
 use crate::flow::{Outlet, Problem};
-use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+use crate::grid::{BoundaryFace, OpeningSection};
 
 /// What sets the level at an outflow.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,53 +17,18 @@ pub enum Control {
     Upstream,
 }
 
-/// The wet part of an inflow or outflow as a cross-section.
-pub struct OpeningSection<'a> {
-    grid: &'a Grid,
-    kind: BoundaryKind,
-    /// The width and the depth of each border, of all ranks.
-    strips: Vec<[f64; 2]>,
-}
-
-impl<'a> OpeningSection<'a> {
-    pub fn new(grid: &'a Grid, kind: BoundaryKind) -> Self {
-        let own = grid
-            .owned_opening(kind)
-            .map(|(index, own)| [own.length, grid.shape.boundary_faces[index].depth]);
-        Self { grid, kind, strips: grid.communicator().concat(&own.collect::<Vec<_>>()) }
-    }
-
-    /// The sum of width times a function of depth, with the surface `rise` higher than it is.
-    fn sum(&self, rise: f64, of_depth: impl Fn(f64) -> f64) -> f64 {
-        self.strips
-            .iter()
-            .filter(|strip| strip[1] + rise > 0.0)
-            .map(|[width, depth]| width * of_depth(depth + rise))
-            .sum()
-    }
-
-    pub fn area(&self, rise: f64) -> f64 {
-        self.sum(rise, |depth| depth)
-    }
-
-    pub fn width(&self) -> f64 {
-        self.sum(0.0, |_| 1.0)
-    }
-
+impl OpeningSection<'_> {
     /// The width of an even channel that would carry the water as it is spread. With a floodplain it
     /// is far less than that of the surface.
     pub fn flowing_width(&self) -> f64 {
-        self.sum(0.0, |depth| depth * depth.sqrt()).powi(2) / self.sum(0.0, |depth| depth.powi(3))
-    }
-
-    pub fn deepest(&self) -> f64 {
-        self.strips.iter().map(|strip| strip[1]).fold(0.0, f64::max)
+        self.integral(0.0, |depth| depth * depth.sqrt()).powi(2)
+            / self.integral(0.0, |depth| depth.powi(3))
     }
 
     /// What passes if every strip runs at its own critical speed. Unlike the usual √(g A³/B), it
     /// never falls as the level rises onto a floodplain.
     pub fn critical_discharge(&self, rise: f64) -> f64 {
-        self.sum(rise, |depth| depth * (GRAVITY * depth).sqrt())
+        self.integral(rise, |depth| depth * (GRAVITY * depth).sqrt())
     }
 
     pub fn froude(&self, discharge: f64) -> f64 {
@@ -70,18 +37,14 @@ impl<'a> OpeningSection<'a> {
 
     /// The flux of momentum and the pressure force together. A jump moves towards the weaker side.
     pub fn force(&self, discharge: f64, rise: f64) -> f64 {
-        discharge.powi(2) / self.area(rise) + GRAVITY * self.sum(rise, |depth| depth * depth / 2.0)
+        discharge.powi(2) / self.area(rise)
+            + GRAVITY * self.integral(rise, |depth| depth * depth / 2.0)
     }
 
     /// The rise, often negative, at which the discharge would be critical.
     pub fn critical_rise(&self, discharge: f64) -> f64 {
-        let (mut low, mut high) =
-            (-self.deepest(), (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt());
-        for _ in 0..50 {
-            let rise = (low + high) / 2.0;
-            if self.critical_discharge(rise) > discharge { high = rise } else { low = rise }
-        }
-        high
+        let highest = (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt();
+        bisect(-self.deepest(), highest, 50, |rise| self.critical_discharge(rise) > discharge)[1]
     }
 
     /// What holds an outflow whose water stands at `now`, when the case asks for `level`.
@@ -115,7 +78,7 @@ impl<'a> OpeningSection<'a> {
                     self.grid.columns[boundary.column].plan,
                 );
                 [if depth > 0.0 {
-                    boundary.length * problem.walls.conveyance(column, depth)
+                    boundary.length * problem.physics.walls.conveyance(column, depth)
                 } else {
                     0.0
                 }]

@@ -2,8 +2,8 @@
 
 use polyriver_plan::Point;
 
+use super::damping::Response;
 use super::derived::Derived;
-use super::momentum::Response;
 use crate::field::{Lanes, Vector};
 use crate::flow::{Flow, Problem};
 use crate::grid::Grid;
@@ -44,7 +44,7 @@ impl<'a> Mobility<'a> {
         column: usize,
         response: Response,
     ) -> Option<Self> {
-        let drag = derived.laws.canopy_drag(column).filter(|_| !grid.layers.is_single())?;
+        let drag = derived.laws.canopy_drag(column).filter(|_| derived.formulation.has_layers)?;
         let own = Self { drag, simplec: response.simplec, scale: 1.0 };
         Some(Self { scale: grid.layers.mean(|p| own.at(p)).recip(), ..own })
     }
@@ -97,9 +97,9 @@ pub fn edge_rate(
     column: usize,
     speed: f64,
 ) -> f64 {
-    if problem.walls.canopies.is_empty() {
+    if problem.physics.walls.canopies.is_empty() {
         return 0.0;
     }
-    let bend = bend_of_pressure(flow, (&problem.walls, &derived.laws), column);
+    let bend = bend_of_pressure(flow, (&problem.physics.walls, &derived.laws), column);
     2.0 * bend.length() / (speed + 1e-2 * derived.scales.speed)
 }

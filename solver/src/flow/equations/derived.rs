@@ -6,11 +6,12 @@ use super::canopy_drag;
 use super::rapids::Rapids;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector, sum_owned};
+use crate::flow::Formulation;
 use crate::flow::boundary::conditions::Boundaries;
 use crate::flow::{Flow, Problem, Surface};
 use crate::grid::Grid;
 use crate::operators::{Bdf2Term, Gradient};
-use crate::turbulence::{KEpsilon, Turbulence, WallLaws};
+use crate::turbulence::{Turbulence, WallLaws};
 
 /// The size of the flow. Thresholds follow it, so a flume and a great river both run unaided.
 #[derive(Debug, Clone, Copy, Default)]
@@ -29,6 +30,8 @@ pub struct Past {
 }
 
 pub struct Derived {
+    pub formulation: Formulation,
+    /// Set by [`Self::begin_step`].
     pub past: Option<Past>,
     pub velocity_gradient: Field<Gradient<Vector>>,
     pub pressure_gradient: Field<Gradient<Lanes>>,
@@ -44,6 +47,7 @@ pub struct Derived {
 impl Derived {
     pub fn new(grid: &Grid) -> Self {
         Self {
+            formulation: Formulation::steady(&grid.layers),
             past: None,
             velocity_gradient: grid.column_field(),
             pressure_gradient: grid.column_field(),
@@ -64,23 +68,36 @@ impl Derived {
         self.froude.clear();
     }
 
-    /// That of [`Bdf2Term`]; zero in a steady flow.
+    /// Makes the iterations that follow those of a step in time.
+    pub fn begin_step(&mut self, past: Past) {
+        self.formulation.is_steady = false;
+        self.past = Some(past);
+    }
+
+    /// The discharge that a column takes out of the flow through its faces, which is the one source
+    /// term of continuity. It is the water that the column stores in a step of time.
+    #[inline(always)]
+    pub fn withdrawn(&self, grid: &Grid, column: usize) -> f64 {
+        self.past.as_ref().map_or(0.0, |past| past.bdf2.stored(grid, column))
+    }
+
+    /// The rate of the time term, in 1/s; zero in a steady flow.
     pub fn rate(&self) -> f64 {
         self.past.as_ref().map_or(0.0, |past| past.bdf2.rate)
     }
 
     /// Brings all up to date with the flow and its grid, and sets the fluxes at the inflows.
-    pub fn update(&mut self, problem: &Problem, flow: &mut Flow, closure: &KEpsilon) {
+    pub fn update(&mut self, problem: &Problem, flow: &mut Flow) {
         self.boundaries.set_inflows(
             problem,
             &flow.grid,
             &mut flow.fluxes.boundary_faces,
-            self.past.is_none(),
+            self.formulation.is_steady,
         );
-        self.boundaries.set_outflows(problem, flow, self.past.is_none());
+        self.boundaries.set_outflows(problem, flow, self.formulation.is_steady);
         let (flow, outflow_pressure) = (&*flow, &self.boundaries.pressure);
         let Flow { grid, velocity, turbulence, .. } = flow;
-        self.laws.update(&problem.walls, grid, velocity, &turbulence.k);
+        self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
         // The Froude number trails the flow, or face depths and velocities would answer each other
         // in turn.
         let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
@@ -89,7 +106,8 @@ impl Derived {
             (&mut self.velocity_gradient, &mut self.pressure_gradient),
             (&mut self.eddy_viscosity, &mut self.froude),
         );
-        let keeps_jumps = grid.layers.is_single() || self.past.is_some();
+        let closure = problem.physics.closure;
+        let keeps_jumps = self.formulation.conserves_jumps();
         let [area, volume, energy] = sum_owned!(&grid.halo, items, |column,
                                                                     (
             (of_velocity, of_pressure),
@@ -97,11 +115,10 @@ impl Derived {
         )| {
             for p in 0..viscosity.len() {
                 (of_velocity[p], of_pressure[p]) = gradients(flow, outflow_pressure, column, p);
-                let own = grid.slot(column, p);
-                let own = (turbulence.k[own], turbulence.epsilon[own]);
-                viscosity[p] = closure.eddy_viscosity(grid, (column, p), own, &of_velocity[p]);
+                let eddies = turbulence.at(column, p);
+                viscosity[p] = closure.eddy_viscosity(grid, column, p, eddies, || of_velocity[p]);
             }
-            if problem.surface == Surface::Free {
+            if problem.physics.surface == Surface::Free {
                 *froude += (flow.froude(column) - *froude) * following;
                 let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
                 if share > 0.0 {
@@ -109,9 +126,12 @@ impl Derived {
                     of_pressure.iter_mut().for_each(|own| own.add(GRAVITY.into(), missing));
                 }
             }
-            if !problem.walls.canopies.is_empty() {
-                let bend =
-                    canopy_drag::bend_of_pressure(flow, (&problem.walls, &self.laws), column);
+            if !problem.physics.walls.canopies.is_empty() {
+                let bend = canopy_drag::bend_of_pressure(
+                    flow,
+                    (&problem.physics.walls, &self.laws),
+                    column,
+                );
                 of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
             }
             let (volume, middle) =
@@ -123,7 +143,9 @@ impl Derived {
             ]
         });
         let (depth, speed) = (volume / area, (energy / volume).sqrt());
-        self.rapids.update(grid, &self.froude, depth);
+        if self.formulation.has_layers {
+            self.rapids.update(grid, &self.froude, depth);
+        }
         self.scales = Scales { area, depth, speed: speed.max(1e-4 * (GRAVITY * depth).sqrt()) };
     }
 }

@@ -1,6 +1,7 @@
 //! The discrete equations of momentum and continuity.
 
 pub(crate) mod canopy_drag;
+pub(crate) mod damping;
 pub(crate) mod derived;
 pub(crate) mod momentum;
 pub(crate) mod pressure;
@@ -8,4 +9,3 @@ pub(crate) mod rapids;
 pub(crate) mod rhie_chow;
 pub(crate) mod spilling;
 pub(crate) mod transport_pressure;
-pub(crate) mod weir_flux;

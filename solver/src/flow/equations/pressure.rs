@@ -13,8 +13,9 @@
 use polyriver_plan::Point;
 
 use super::canopy_drag::Mobility;
+use super::damping::Response;
 use super::derived::Derived;
-use super::momentum::{Momentum, Response};
+use super::momentum::Momentum;
 use super::rhie_chow;
 use super::transport_pressure::TransportPressure;
 use crate::GRAVITY;
@@ -78,7 +79,7 @@ impl Projection {
         (momentum, couplings): (&Momentum, &Field<[Single; 2]>),
         (surface, shore_damping): (&mut FreeSurface, f64),
     ) -> f64 {
-        let rise = if problem.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
+        let rise = if problem.physics.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
         rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
         self.follow_ratings(flow, derived);
@@ -128,9 +129,10 @@ impl Projection {
     /// Takes out what is left of each column's imbalance, with the last matrix and at fixed levels.
     /// What that matrix would have stored remains.
     pub fn balance(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
-        let (Flow { grid, fluxes, .. }, Some(past)) = (&*flow, &derived.past) else { return };
-        let gain = |column: usize| -fluxes.out_of(grid, column) - past.bdf2.stored(grid, column);
-        self.poisson.solve_again(gain, if problem.surface == Surface::Free { 1e-4 } else { 1e-9 });
+        let Flow { grid, fluxes, .. } = &*flow;
+        let gain = |column: usize| -fluxes.out_of(grid, column) - derived.withdrawn(grid, column);
+        self.poisson
+            .solve_again(gain, if problem.physics.surface == Surface::Free { 1e-4 } else { 1e-9 });
         self.tails.iter_mut().for_each(|tail| tail.shift = 0.0);
         self.correct_fluxes(flow, derived);
     }
@@ -262,7 +264,7 @@ impl Projection {
                     slope =
                         [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
                     // Across a crest φ steps, as the surface does.
-                    if !grid.has_crests || grid.faces[side.face].crest.is_none() {
+                    if !grid.has_structures || grid.faces[side.face].is_open() {
                         let coupling = couplings[grid.slot(side.face, p)][side.end];
                         carried = [carried[0] - coupling * mean, carried[1] - coupling * rest];
                     }

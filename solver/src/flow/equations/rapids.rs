@@ -64,7 +64,7 @@ impl Rapids {
             self.columns.iter().all(|own| own.lightness < 1.001)
                 && (0..froude.len()).all(|column| own(column) == 0.0)
         };
-        if grid.layers.is_single() || grid.communicator().all(is_calm()) {
+        if grid.communicator().all(is_calm()) {
             return self.columns.clear();
         }
         let (passes, following) = if is_first { (FIRST_PASSES, 1.0) } else { (1, FOLLOWING) };

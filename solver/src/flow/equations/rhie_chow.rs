@@ -4,8 +4,9 @@
 //! the step that the cells' gradients expect. It vanishes for a smooth pressure, and it ties a
 //! checkerboard to continuity, which removes it.
 
+use super::damping::Response;
 use super::derived::Derived;
-use super::momentum::{Momentum, Response};
+use super::momentum::Momentum;
 use super::spilling;
 use crate::field::{
     Field, Lanes, Single, Slot, Vector, above, below, for_stacks, shifted, sum_owned,
@@ -14,16 +15,17 @@ use crate::flow::Flow;
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::FaceTerms;
 use crate::operators::Fluxes;
+use crate::structures::{self, Approach};
 
 /// What the fluxes between columns are made from.
-pub struct Predictor<'a> {
-    pub grid: &'a Grid,
-    pub velocity: &'a Field<Vector>,
-    pub pressure: &'a Field,
-    pub derived: &'a Derived,
-    pub responses: &'a [Response],
+struct Predictor<'a> {
+    grid: &'a Grid,
+    velocity: &'a Field<Vector>,
+    pressure: &'a Field,
+    derived: &'a Derived,
+    responses: &'a [Response],
     /// The rise of the level per unit of pressure; zero under a lid.
-    pub rise: f64,
+    rise: f64,
 }
 
 /// Sets the fluxes between columns, and how each would follow a correction that raises the level
@@ -39,12 +41,13 @@ pub fn faces(
     let predictor = Predictor { grid, velocity, pressure, derived, responses, rise };
     terms.resize(grid.faces.len(), FaceTerms::default());
     for_stacks!((&mut fluxes.faces, terms), |index, (fluxes, terms)| {
-        *terms = match grid.faces[index].crest {
-            Some(crest) => predictor.over_crest(index, crest, fluxes),
-            None if grid.faces[index].is_skewed => open_face::<true>(&predictor, index, fluxes),
-            None => open_face::<false>(&predictor, index, fluxes),
+        let face = &grid.faces[index];
+        *terms = match (face.is_open(), face.is_skewed) {
+            (true, true) => open_face::<true>(&predictor, index, fluxes),
+            (true, false) => open_face::<false>(&predictor, index, fluxes),
+            (false, _) => structure_face(&predictor, index, fluxes),
         };
-        if derived.past.is_some() {
+        if derived.formulation.spills_onto_films() {
             spilling::spill(grid, index, fluxes, terms);
         }
     });
@@ -65,6 +68,7 @@ fn open_face<const SKEWED: bool>(
     let simplec = first.simplec.max(second.simplec);
     let damping =
         (first.rhie_chow + (second.rhie_chow - first.rhie_chow) * weight) * face.inverse_distance;
+    let area = grid.face_area(index);
     let mut discharge = Lanes::ZERO;
     for ((p, pack), flux) in grid.packs().zip(fluxes) {
         let (a, b) = (grid.slot(a, p), grid.slot(b, p));
@@ -78,18 +82,51 @@ fn open_face<const SKEWED: bool>(
         let (first, second) = (&derived.pressure_gradient[a], &derived.pressure_gradient[b]);
         let expected = between(first.over(face.span), second.over(face.span));
         let ripple = pressure[b] - pressure[a] - expected;
-        *flux = (through - damping * ripple) * pack.thickness * (shape.depth * face.length);
+        *flux = (through - damping * ripple) * pack.thickness * area;
         discharge += *flux;
     }
     // A face beside a shallow column deepens faster than the column does.
     let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
     FaceTerms {
-        conductance: simplec * shape.depth * face.length * face.inverse_distance,
+        conductance: grid.face_conductance(index, simplec),
         drift: discharge.sum() / shape.depth.min(upwind) * rise,
     }
 }
 
-/// The same for the outflows.
+/// Works out what would pass a face if it were open, and leaves the rest to the law of its structure.
+fn structure_face(predictor: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTerms {
+    let Predictor { grid, velocity, pressure, derived, responses, rise } = *predictor;
+    let face = &grid.faces[index];
+    let [a, b] = face.columns;
+    let depths = face.columns.map(|column| grid.shape.columns[column].depth);
+    let mean_depth = (depths[0] + depths[1]) / 2.0;
+    // A structure holds no water that would take time to get going, so the time term is taken out.
+    let rhie_chow = |column: usize| (responses[column].rhie_chow.recip() - derived.rate()).recip();
+    let simplec = |column: usize| match derived.formulation.is_steady {
+        true => responses[column].simplec,
+        false => responses[column].simplec + rhie_chow(column),
+    };
+    let over_distance = |first: f64, second: f64| (first + second) / 2.0 * face.inverse_distance;
+    let damping = over_distance(rhie_chow(a), rhie_chow(b)) * mean_depth;
+    let normal_velocity =
+        |end: usize, p: usize| velocity.at(face.columns[end], p).along(face.normal);
+    let unhindered = |p: usize| {
+        let through = |end: usize| normal_velocity(end, p) * depths[end];
+        let expected = |column: usize| derived.pressure_gradient[column][p].over(face.span);
+        let ripple = pressure.at(b, p) - pressure.at(a, p) - (expected(a) + expected(b)) * 0.5;
+        (through(0) + through(1)) * 0.5 - ripple * damping
+    };
+    let approach = Approach {
+        unhindered: &unhindered,
+        velocity: &|end| grid.layers.mean(|p| normal_velocity(end, p)),
+        damping,
+        conductance: over_distance(simplec(a), simplec(b)) * mean_depth,
+        rise,
+    };
+    structures::pass(grid, index, &approach, fluxes)
+}
+
+/// Sets the fluxes through the outflows, and how each would follow a correction of the pressure.
 pub fn outflows(
     flow: &mut Flow,
     derived: &Derived,
@@ -138,7 +175,7 @@ pub fn gains(
         let yielding = 0.5 * shape.volume * derived.rapids.at(grid, column).lightness;
         let (mut lower, mut sum) = (Lanes::ZERO, Lanes::ZERO);
         // Seen from fixed cells, what a column stores leaves through its surface.
-        let stored = derived.past.as_ref().map_or(0.0, |past| past.bdf2.stored(grid, column));
+        let stored = derived.withdrawn(grid, column);
         for (p, pack) in grid.packs() {
             let next = (p + 1).min(gains.len() - 1);
             let stiffness = pack.at_top(stiffness[p], above(stiffness, p)) + pack.filler;

@@ -28,7 +28,7 @@ pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTe
     if share < 1e-3 {
         return;
     }
-    let ease = share * SPILLING * (GRAVITY / fall.abs()).sqrt() * shape.depth * face.length;
+    let ease = grid.face_discharge(index, share * SPILLING * (GRAVITY / fall.abs()).sqrt());
     let discharge: f64 = fluxes.iter().map(|flux| flux.sum()).sum();
     // A front that rushes on needs no help.
     if discharge / fall >= ease {

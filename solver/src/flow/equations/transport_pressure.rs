@@ -7,8 +7,8 @@
 //!
 //! The depth mean is summed up by itself, or the flow's shear would give it a vertical gradient.
 
+use super::damping::Response;
 use super::derived::Derived;
-use super::momentum::Response;
 use crate::field::{Field, Lanes, Single, below};
 use crate::flow::Problem;
 use crate::grid::Grid;
@@ -32,7 +32,7 @@ impl<'a> TransportPressure<'a> {
     #[inline(always)]
     pub fn new(problem: &Problem, derived: &'a Derived, response: Response) -> Self {
         Self {
-            molecular: problem.walls.viscosity,
+            molecular: problem.physics.walls.viscosity,
             eddy_viscosity: &derived.eddy_viscosity,
             scale: TRANSPORT_SHARE * response.simplec,
             mean_share: 1.0,

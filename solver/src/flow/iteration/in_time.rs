@@ -35,7 +35,7 @@ impl Solver<'_> {
 
     fn adopt_grid(&mut self, levels: &[f64]) {
         let (flow, mut froude) = (&mut self.flow, Vec::new());
-        if self.problem.surface == Surface::Free {
+        if self.problem.physics.surface == Surface::Free {
             tabulate(&mut froude, levels.len(), |column| flow.froude(column));
         }
         flow.grid.set_levels(levels, &froude);
@@ -53,7 +53,7 @@ impl Solver<'_> {
         self.assemble_momentum();
         momentum::predict(&mut self.flow, &mut self.system);
         self.project();
-        if self.problem.surface == Surface::Free {
+        if self.problem.physics.surface == Surface::Free {
             let lift = |column: usize| {
                 self.projection.lift(column).map(|(rise, share)| (rise / GRAVITY, share))
             };

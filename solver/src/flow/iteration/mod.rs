@@ -8,15 +8,16 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::equations::derived::Derived;
-use super::equations::momentum::{self, Forces, Momentum};
+use super::equations::momentum::{self, Forces, Known, Momentum};
 use super::equations::pressure::Projection;
 use super::equations::rhie_chow;
 use super::surface::level::{FreeSurface, Move};
 use super::{Control, Flow, Problem, Progress, Surface};
 use crate::field::{LANES, SpinWait, tabulate};
+use crate::flow::{Mixing, Relaxation};
 use crate::grid::BoundaryKind;
 use crate::linear::{Anderson, ColumnSystem};
-use crate::turbulence::{KEpsilon, MeanFlow};
+use crate::turbulence::{EnergyBalance, KEpsilon, MeanFlow, Step};
 
 /// Longer histories converge sooner, so a small grid gets the longest.
 const MIXED_FLOWS: RangeInclusive<usize> = 4..=13;
@@ -49,32 +50,6 @@ pub fn memory(columns: usize, layers: usize) -> f64 {
         as f64
 }
 
-/// How the steady flow is approached. None of it changes that flow.
-#[derive(Debug, Clone, Copy)]
-pub struct Relaxation {
-    /// The cells that the flow crosses in one step of pseudo-time.
-    pub courant: f64,
-    pub mixing: Mixing,
-    /// How much the levels of shallow columns are held back.
-    pub shore_damping: f64,
-    /// How much their velocities are. Their friction follows k, and swings if k lags behind.
-    pub shore_inertia: f64,
-    /// For k and ε. One, downstream, does for most rivers, as they settle well before the velocity.
-    pub sweeps: usize,
-}
-
-/// What Anderson's method makes least, and the iterations from one mixing to the next. To cancel a
-/// shed vortex, the mixed flows must span its period.
-#[derive(Debug, Clone, Copy)]
-pub enum Mixing {
-    /// The kinetic energy of the change.
-    ByVolume(usize),
-    /// The same as if all columns were equally deep, so that a film on the shore counts too.
-    ByArea(usize),
-    /// Where a flow is far from linear, mixing can be what keeps it moving.
-    Never,
-}
-
 pub struct Solver<'a> {
     /// A flow in time changes its boundary values.
     pub problem: Cow<'a, Problem>,
@@ -96,18 +71,18 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: Cow<'a, Problem>, mut flow: Flow, relaxation: Relaxation) -> Self {
-        if flow.grid.layers.is_single() {
+        if flow.grid.layers.is_depth_averaged() {
             flow.velocity.all_mut().iter_mut().for_each(|velocity| velocity.z = Default::default());
         }
         let window = window(&mut flow);
         let grid = &flow.grid;
         let mut solver = Self {
             derived: Derived::new(grid),
-            closure: KEpsilon::new(grid, problem.closure),
+            closure: KEpsilon::new(grid, problem.physics.closure),
             momentum: Momentum::new(&flow),
             system: ColumnSystem::new(grid),
             has_new_shore: true,
-            stride: 1 + problem.fineness + usize::from(window < 9),
+            stride: 1 + problem.numerics.fineness + usize::from(window < 9),
             projection: Projection::new(grid),
             anderson: Anderson::new(window),
             surface: FreeSurface::new(&problem),
@@ -151,18 +126,18 @@ impl<'a> Solver<'a> {
         momentum::predict(&mut self.flow, &mut self.system);
         let imbalance = self.project();
         self.accelerate(iteration);
-        let moved =
-            self.move_surface(self.problem.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY));
+        let moved = self.move_surface(
+            self.problem.numerics.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY),
+        );
         self.derive();
-        self.measure(iteration, (forces, turbulence, imbalance), &moved)
+        self.measure(iteration, forces, turbulence, imbalance, &moved)
     }
 
-    /// Returns the residual of k and the total dissipation.
-    fn advance_turbulence(&mut self) -> [f64; 2] {
+    fn advance_turbulence(&mut self) -> EnergyBalance {
         let Self { problem, flow, derived, .. } = self;
         let mean_flow = MeanFlow {
             grid: &flow.grid,
-            walls: &problem.walls,
+            walls: &problem.physics.walls,
             laws: &derived.laws,
             fluxes: &flow.fluxes,
             velocity: &flow.velocity,
@@ -171,22 +146,19 @@ impl<'a> Solver<'a> {
             past: derived.past.as_ref().map(|past| (&past.bdf2, &past.turbulence)),
         };
         let sweeps = if self.has_new_shore { 2 } else { self.relaxation.sweeps };
-        let unknowns = (&mut flow.turbulence, &mut derived.eddy_viscosity);
+        let step = Step { courant: self.relaxation.courant, sweeps };
         self.closure.advance(
             &mean_flow,
-            unknowns,
+            step,
+            &mut flow.turbulence,
+            &mut derived.eddy_viscosity,
             &mut self.system,
-            (self.relaxation.courant, sweeps),
         )
     }
 
     fn assemble_momentum(&mut self) -> Forces {
-        let known = (&*self.problem, &self.flow, &self.derived);
-        self.momentum.assemble(
-            known,
-            &mut self.system,
-            (self.relaxation.courant, self.relaxation.shore_inertia),
-        )
+        let known = Known { problem: &self.problem, flow: &self.flow, derived: &self.derived };
+        self.momentum.assemble(known, self.relaxation, &mut self.system)
     }
 
     /// Returns the sum of the cells' imbalances before it.
@@ -234,7 +206,7 @@ impl<'a> Solver<'a> {
     }
 
     fn move_surface(&mut self, is_due: bool) -> Move {
-        if self.problem.surface != Surface::Free {
+        if self.problem.physics.surface != Surface::Free {
             self.has_new_shore = false;
             return Move::default();
         }
@@ -245,7 +217,7 @@ impl<'a> Solver<'a> {
             self.projection.resize(&self.flow.grid);
             self.derived.resize(&self.flow.grid);
             // Old flows mislead the new columns, which is the lesser harm only where they are tiny.
-            match self.problem.fineness {
+            match self.problem.numerics.fineness {
                 0 => self.anderson.reset(),
                 _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
             }
@@ -254,13 +226,15 @@ impl<'a> Solver<'a> {
     }
 
     pub fn derive(&mut self) {
-        self.derived.update(&self.problem, &mut self.flow, &self.closure);
+        self.derived.update(&self.problem, &mut self.flow);
     }
 
     fn measure(
         &self,
         iteration: usize,
-        (forces, [turbulence, dissipation], imbalance): (Forces, [f64; 2], f64),
+        forces: Forces,
+        energy: EnergyBalance,
+        imbalance: f64,
         moved: &Move,
     ) -> Progress {
         let (scales, grid) = (self.derived.scales, &self.flow.grid);
@@ -276,11 +250,11 @@ impl<'a> Solver<'a> {
             iteration,
             momentum: forces.residual / forces.friction.max(least_friction),
             continuity: imbalance / throughflow,
-            turbulence: turbulence / dissipation.max(least_friction * scales.speed),
+            turbulence: energy.residual / energy.dissipation.max(least_friction * scales.speed),
             level: moved.largest / scales.depth,
             inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Inflow(_))),
             outflow,
-            tolerance: self.problem.tolerance,
+            tolerance: self.problem.numerics.tolerance,
             time: None,
             imbalance: (outflow - discharge).abs()
                 / if discharge > 0.0 { discharge } else { throughflow },

@@ -44,8 +44,11 @@ const STEPS: [Step; 7] = [
 
 /// Each step's name with its seconds and bytes per cell and iteration.
 pub fn time_steps(problem: &Problem, start: Flow, rounds: usize) -> Vec<(&'static str, f64, f64)> {
-    let relaxation =
-        Relaxation { courant: problem.courant, mixing: Mixing::ByVolume(1), ..RELAXATIONS[0] };
+    let relaxation = Relaxation {
+        courant: problem.numerics.courant,
+        mixing: Mixing::ByVolume(1),
+        ..RELAXATIONS[0]
+    };
     let mut solver = Solver::new(Cow::Borrowed(problem), start, relaxation);
     (1..=*super::MIXED_FLOWS.end()).for_each(|iteration| _ = solver.iterate(iteration));
     let mut seconds = STEPS.map(|_| Vec::new());

@@ -11,14 +11,14 @@ use crate::flow::surface::shoreline::DRY;
 use crate::flow::{Flow, Problem, Surface};
 use crate::grid::BoundaryKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
-use crate::turbulence::{Equilibrium, Turbulence};
+use crate::turbulence::Equilibrium;
 
 /// The levels to start from, above the datum, for a problem that is not yet divided.
 ///
 /// `surface` gives the level over each plan column. A free surface is raised where it leaves an
 /// inflow stranded; under a lid, that inflow's number is the error.
 pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Option<f64>>, usize> {
-    if problem.surface == Surface::Free {
+    if problem.physics.surface == Surface::Free {
         pools::set_levels(problem, &mut surface);
     }
     let level = |column: usize| surface[column];
@@ -31,7 +31,7 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
         .collect();
     let mut opened = None;
     while let Some(inflow) = stranded_inflow(problem, &levels) {
-        if problem.surface != Surface::Free || opened == Some(inflow) {
+        if problem.physics.surface != Surface::Free || opened == Some(inflow) {
             return Err(inflow);
         }
         open_way(problem, inflow, &mut levels);
@@ -39,7 +39,7 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
     }
     // An inflow's line may span a whole valley. A hollow on it that the river does not reach would be
     // given a share of the discharge, and fill until it spilled.
-    match problem.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
+    match problem.boundary.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
         true => drain_ponds(problem, &mut levels),
         false => drain_cut_off(problem, &mut levels),
     }
@@ -68,17 +68,15 @@ impl Flow {
         let mut ease = Vec::new();
         tabulate(&mut ease, grid.columns.len(), |column| {
             let shape = &grid.shape.columns[column];
-            problem.walls.conveyance(grid.columns[column].plan, shape.depth) * shape.inverse_depth
+            problem.physics.walls.conveyance(grid.columns[column].plan, shape.depth)
+                * shape.inverse_depth
         });
         let mut poisson = Poisson::new(grid);
         tabulate(&mut poisson.faces, grid.faces.len(), |index| {
             let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
             let ease =
                 (1.0 - shape.weight) * ease[face.columns[0]] + shape.weight * ease[face.columns[1]];
-            FaceTerms {
-                conductance: ease * shape.depth * face.length * face.inverse_distance,
-                drift: 0.0,
-            }
+            FaceTerms { conductance: grid.face_conductance(index, ease), drift: 0.0 }
         });
         // The trace of storage lets water that is fed but not yet drained have a potential too.
         let terms =
@@ -103,8 +101,7 @@ impl Flow {
         poisson.solve(grid, Reduction { mean: 1e-4, rest: 1.0 });
         let potential = &poisson.mean;
 
-        let stacks = (velocity, (&mut turbulence.k, &mut turbulence.epsilon));
-        for_each(stacks, |column, (velocity, (k, epsilon))| {
+        for_each((velocity, turbulence), |column, (velocity, mut turbulence)| {
             let shape = &grid.shape.columns[column];
             let mut gradient = Point::default();
             for (side, weight) in grid.stencil(column) {
@@ -115,7 +112,7 @@ impl Flow {
             }
             let mean = gradient * -ease[column];
             let stream = Equilibrium::new(
-                &problem.walls,
+                &problem.physics.walls,
                 &grid.layers,
                 grid.columns[column].plan,
                 shape.depth,
@@ -124,7 +121,7 @@ impl Flow {
             for (p, pack) in grid.packs() {
                 let level = Vector::horizontal(mean, stream.velocity_shape(pack));
                 velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
-                (k[p], epsilon[p]) = Turbulence::bounded(stream.turbulence(pack.centre));
+                turbulence.set(p, stream.turbulence(pack.centre).bounded());
             }
         });
         self.interpolate_fluxes();
@@ -138,7 +135,7 @@ impl Flow {
             let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));
-                *flux = (a + (b - a) * shape.weight) * pack.thickness * (shape.depth * face.length);
+                *flux = (a + (b - a) * shape.weight) * pack.thickness * grid.face_area(index);
             }
         });
         for (index, boundary) in grid

@@ -1,11 +1,11 @@
 //! The first surface where crests part the water. The 1D curve knows nothing of them, and a step
 //! that is missing or in the wrong place is more than the first iterations can bear.
 
-use polyriver_plan::Across;
+use polyriver_plan::{Across, bisect};
 
 use crate::flow::Problem;
-use crate::flow::equations::weir_flux::weir_discharge;
 use crate::grid::crest;
+use crate::structures::weir;
 
 /// Weirs in a row, at most.
 const MOST_STEPS: usize = 50;
@@ -36,20 +36,24 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     };
     let pools = Pools::new(problem);
     let mut is_river = vec![false; levels.len()];
-    for opening in (0..problem.inflows.len()).map(Across::Inflow).chain([Across::Outflow(0)]) {
+    for opening in
+        (0..problem.boundary.inflows.len()).map(Across::Inflow).chain([Across::Outflow(0)])
+    {
         pools
             .flood(&at(opening), levels, f64::MIN)
             .into_iter()
             .for_each(|column| is_river[column] = true);
     }
-    for (number, &level) in problem.outflow_levels.iter().enumerate() {
+    for (number, &level) in problem.boundary.outflow_levels.iter().enumerate() {
         let land = pools.flood(&at(Across::Outflow(number)), levels, f64::MIN);
         if !land.iter().any(|&column| is_river[column]) {
             land.into_iter().for_each(|column| levels[column] = levels[column].min(level));
         }
     }
     // The second round knows the tailwater of each weir.
-    for (number, inflow) in [(); 2].iter().flat_map(|()| problem.inflows.iter().enumerate()) {
+    for (number, inflow) in
+        [(); 2].iter().flat_map(|()| problem.boundary.inflows.iter().enumerate())
+    {
         let (mut sources, mut is_passed) = (at(Across::Inflow(number)), vec![false; levels.len()]);
         for _ in 0..MOST_STEPS {
             sources = pools.dam(&sources, inflow.discharge, levels, &mut is_passed);
@@ -117,7 +121,7 @@ impl<'a> Pools<'a> {
                 let heads =
                     [levels[column].max(pool), levels[neighbour.to].max(self.bed[neighbour.to])]
                         .map(|level| level - crest);
-                Some((neighbour.length * weir_discharge(heads, height), neighbour.to))
+                Some((neighbour.length * weir::discharge(heads, height), neighbour.to))
             };
             let all = reached.iter().flat_map(|&column| {
                 self.neighbours[column].iter().filter_map(move |neighbour| over(column, neighbour))
@@ -130,15 +134,10 @@ impl<'a> Pools<'a> {
         let is_enough = |pool: f64| {
             spills(pool).is_none_or(|all| all.iter().map(|spill| spill.0).sum::<f64>() >= discharge)
         };
-        let mut low = self.bed.iter().copied().fold(f64::MAX, f64::min);
-        let mut high = (-3..12)
-            .map(|power| low + 2_f64.powi(power))
-            .find(|&pool| is_enough(pool))
-            .unwrap_or(low);
-        for _ in 0..14 {
-            let middle = (low + high) / 2.0;
-            if is_enough(middle) { high = middle } else { low = middle }
-        }
+        let floor = self.bed.iter().copied().fold(f64::MAX, f64::min);
+        let mut trials = (-3..12).map(|power| floor + 2_f64.powi(power));
+        let ceiling = trials.find(|&pool| is_enough(pool)).unwrap_or(floor);
+        let [low, high] = bisect(floor, ceiling, 14, is_enough);
         let most = spills(high).into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
         for column in self.flood(sources, levels, low) {
             (levels[column], is_passed[column]) = (levels[column].max(low), true);

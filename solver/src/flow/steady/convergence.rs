@@ -5,8 +5,10 @@ use std::ops::ControlFlow;
 
 use super::averaging::{Average, Unrest};
 use super::snapshot::Snapshot;
-use crate::flow::iteration::{Mixing, Relaxation, Solver};
+use crate::flow::Numerics;
+use crate::flow::iteration::Solver;
 use crate::flow::{Control, Flow, Problem, Progress, Status};
+use crate::flow::{Mixing, Relaxation};
 use crate::grid::BoundaryKind;
 
 /// Iterations between two looks for a flow worth going back to.
@@ -72,6 +74,10 @@ struct ConvergenceControl {
 }
 
 impl ConvergenceControl {
+    fn new(courant: f64, patience: usize) -> Self {
+        Self { patience, courant, retries: 0, changes: 0, stalls: 0, since: 0, goal: f64::INFINITY }
+    }
+
     fn relaxation(&self) -> Relaxation {
         let relaxation = RELAXATIONS[self.changes % RELAXATIONS.len()];
         let sweeps = if self.retries + self.changes > 0 { 2 } else { relaxation.sweeps };
@@ -109,129 +115,210 @@ impl ConvergenceControl {
     }
 }
 
-/// Iterates from the flow that `start` makes until it is steady, the iterations run out or `observe`
-/// breaks off.
-pub fn solve(
-    problem: &Problem,
-    (start, is_resumed): (&dyn Fn() -> Flow, bool),
-    observe: &mut Observer,
-) -> Solution {
-    let first =
-        attempt(problem, (start(), is_resumed), (problem.courant, problem.max_iterations), observe);
+/// The flow that an iteration starts from.
+#[derive(Clone, Copy)]
+pub struct Start<'a> {
+    /// Makes that flow anew for each attempt, so that no second flow is held meanwhile.
+    pub flow: &'a dyn Fn() -> Flow,
+    /// Whether it comes from stored results, which have the cells' values but no fluxes.
+    pub is_resumed: bool,
+}
+
+/// Iterates until the flow is steady, the iterations run out or `observe` breaks off.
+pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solution {
+    let Numerics { courant, max_iterations, .. } = problem.numerics;
+    let first = Attempt::new(problem, courant, max_iterations).run(start, observe);
     let spent = first.progress.iteration;
-    // One that kept diverging went back to a flow that was already spoilt, and has cost little.
+    // An attempt that kept diverging went back to a flow that was already spoilt, and has cost little.
     let worthwhile = if first.restarts > MOST_RETRIES { usize::MAX } else { spent / 2 };
-    let left = problem.max_iterations.saturating_sub(spent).min(worthwhile);
+    let left = max_iterations.saturating_sub(spent).min(worthwhile);
     if first.status != Status::NotConverged || left < 2 * PATIENCE {
         return first;
     }
-    // A swing that long steps have set going can outlast every change of pace, where short ones
+    // A swing that long steps have set going can outlast every change of relaxation, where short steps
     // would never have started it.
-    let counted =
-        |progress: &Progress| Progress { iteration: spent + progress.iteration, ..*progress };
     let mut observe = |progress: &Progress, flow: &Flow, controls: &[Control]| {
-        observe(&counted(progress), flow, controls)
+        observe(&Progress { iteration: spent + progress.iteration, ..*progress }, flow, controls)
     };
-    let second = attempt(
-        problem,
-        (start(), is_resumed),
-        (GENTLER * problem.courant.min(USUAL_COURANT), left),
-        &mut observe,
-    );
-    let (iteration, restarts) =
-        (spent + second.progress.iteration, first.restarts + 1 + second.restarts);
+    let second =
+        Attempt::new(problem, GENTLER * courant.min(USUAL_COURANT), left).run(start, &mut observe);
+    let iteration = spent + second.progress.iteration;
+    let restarts = first.restarts + 1 + second.restarts;
     let kept = if second.status == Status::NotConverged { first } else { second };
     Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept }
 }
 
-fn attempt(
-    problem: &Problem,
-    (start, is_resumed): (Flow, bool),
-    (courant, max_iterations): (f64, usize),
-    observe: &mut Observer,
-) -> Solution {
-    let patience = PATIENCE * (1 + problem.fineness);
-    let mut control = ConvergenceControl {
-        patience,
-        courant,
-        retries: 0,
-        changes: 0,
-        stalls: 0,
-        since: 0,
-        goal: f64::INFINITY,
-    };
-    let mut solver = Solver::new(Cow::Borrowed(problem), start, control.relaxation());
-    if is_resumed {
-        solver.settle();
+/// The flow with the least residual so far, which an attempt can go back to.
+struct Best {
+    snapshot: Snapshot,
+    progress: Progress,
+    relaxation: Relaxation,
+}
+
+/// Columns that keep drying need ever more water to wet again. That count starts anew once.
+#[derive(Clone, Copy, PartialEq)]
+enum Shore {
+    /// The swings of the first iterations still decide where the shore is.
+    Provisional,
+    /// The counts were reset in this iteration, so the shore may yet move.
+    Released,
+    Final,
+}
+
+/// One run of iterations from the start.
+struct Attempt<'a> {
+    problem: &'a Problem,
+    max_iterations: usize,
+    control: ConvergenceControl,
+    progress: Progress,
+    best: Best,
+    shore: Shore,
+    /// Whether it has gone back to the best flow in order to average from there, which it does once.
+    has_gone_back: bool,
+    /// The mean of the flow, while the attempt is about to end without converging.
+    average: Option<Average>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(problem: &'a Problem, courant: f64, max_iterations: usize) -> Self {
+        let control = ConvergenceControl::new(courant, PATIENCE * (1 + problem.numerics.fineness));
+        let progress = Progress::default();
+        let best =
+            Best { snapshot: Snapshot::default(), progress, relaxation: control.relaxation() };
+        Self {
+            problem,
+            max_iterations,
+            control,
+            progress,
+            best,
+            shore: Shore::Provisional,
+            has_gone_back: false,
+            average: None,
+        }
     }
-    let mut best = (Snapshot::default(), None::<Progress>);
-    best.0.take(&mut solver.flow);
-    let (mut progress, mut average) = (Progress::default(), None::<Average>);
-    let (mut is_forgiven, mut best_relaxation, mut has_gone_back) =
-        (false, control.relaxation(), false);
-    let status = loop {
-        let iteration = progress.iteration + 1;
-        progress = solver.iterate(iteration);
-        let known = *best.1.get_or_insert(progress);
-        // What comes back with shorter steps may be a violent start rather than a divergence.
-        if progress.has_diverged_from(&known, 4_f64.powi(control.retries as i32)) {
-            control.retreat();
-            drop(solver);
-            solver =
-                Solver::new(Cow::Borrowed(problem), best.0.restored(problem), control.relaxation());
-            progress = Progress { iteration, shore_moved: true, ..known };
-        } else if iteration % CHECKPOINT_EVERY == 0 && progress.residual() < known.residual() {
-            best.0.take(&mut solver.flow);
-            (best.1, best_relaxation) = (Some(progress), control.relaxation());
+
+    fn run(mut self, start: Start, observe: &mut Observer) -> Solution {
+        let mut solver =
+            Solver::new(Cow::Borrowed(self.problem), (start.flow)(), self.control.relaxation());
+        if start.is_resumed {
+            solver.settle();
         }
-        let was_forgiven = is_forgiven;
-        if !is_forgiven && progress.residual() < 10.0 * problem.tolerance.max(USUAL_TOLERANCE) {
-            solver.forgive_shore();
-            is_forgiven = true;
-        }
-        if control.has_stalled(&progress) {
-            solver.change_relaxation(control.relaxation());
-        }
-        let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > max_iterations;
-        let is_ending = is_running_out || control.has_given_up(&known);
-        if is_ending && !has_gone_back && progress.is_wilder_than(&known) {
-            // The last pace tried need not be the calmest, whose mean is the one worth having.
-            drop(solver);
-            solver = Solver::new(Cow::Borrowed(problem), best.0.restored(problem), best_relaxation);
-            progress = Progress { iteration, shore_moved: true, ..known };
-            (has_gone_back, control.since) = (true, iteration + 1);
-        }
-        if progress.shore_moved || !is_ending {
-            average = None;
-        } else {
-            average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
-        }
-        let is_averaged = average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
-        match observe(&progress, &solver.flow, &solver.controls()) {
-            _ if progress.is_steady() && was_forgiven => break Status::Converged,
-            ControlFlow::Break(()) => break Status::Interrupted,
-            _ if is_averaged || iteration >= max_iterations || control.retries > MOST_RETRIES => {
-                break Status::NotConverged;
+        self.best.snapshot.take(&mut solver.flow);
+        loop {
+            self.progress = solver.iterate(self.progress.iteration + 1);
+            if self.progress.iteration == 1 {
+                self.best.progress = self.progress;
             }
-            _ => {}
+            let best = self.best.progress;
+            solver = self.recover_or_keep_best(solver);
+            self.release_shore(&mut solver);
+            if self.control.has_stalled(&self.progress) {
+                solver.change_relaxation(self.control.relaxation());
+            }
+            solver = self.average_if_ending(solver, &best);
+            let wish = observe(&self.progress, &solver.flow, &solver.controls());
+            if let Some(status) = self.status(wish) {
+                return self.conclude(solver, status);
+            }
         }
-    };
-    let (controls, restarts) = (solver.controls(), control.retries);
-    if let (snapshot, Some(known)) = best
-        && status == Status::NotConverged
-        && progress.is_wilder_than(&known)
-    {
-        let progress = Progress { iteration: progress.iteration, ..known };
-        let flow = snapshot.restored(problem);
-        return Solution { flow, status, progress, restarts, controls, unrest: None };
     }
-    match average.filter(|average| status == Status::NotConverged && average.count() > 1) {
-        Some(average) => {
-            let (flow, unrest) = average.finish(problem);
-            progress.outflow =
-                flow.fluxes.leaving(&flow.grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
-            Solution { flow, status, progress, restarts, controls, unrest: Some(unrest) }
+
+    /// Replaces the solver by one that starts from the best flow.
+    fn go_back(&mut self, solver: Solver, relaxation: Relaxation) -> Solver<'a> {
+        // Two solvers would not fit where memory is short.
+        drop(solver);
+        let iteration = self.progress.iteration;
+        self.progress = Progress { iteration, shore_moved: true, ..self.best.progress };
+        Solver::new(
+            Cow::Borrowed(self.problem),
+            self.best.snapshot.restored(self.problem),
+            relaxation,
+        )
+    }
+
+    /// Goes back with shorter steps after a divergence. Otherwise it now and then keeps a better flow.
+    fn recover_or_keep_best(&mut self, mut solver: Solver<'a>) -> Solver<'a> {
+        // What comes back with shorter steps may be a violent start rather than a divergence.
+        let leniency = 4_f64.powi(self.control.retries as i32);
+        if self.progress.has_diverged_from(&self.best.progress, leniency) {
+            self.control.retreat();
+            return self.go_back(solver, self.control.relaxation());
         }
-        None => Solution { flow: solver.flow, status, progress, restarts, controls, unrest: None },
+        if self.progress.iteration.is_multiple_of(CHECKPOINT_EVERY)
+            && self.progress.residual() < self.best.progress.residual()
+        {
+            self.best.snapshot.take(&mut solver.flow);
+            self.best.progress = self.progress;
+            self.best.relaxation = self.control.relaxation();
+        }
+        solver
+    }
+
+    fn release_shore(&mut self, solver: &mut Solver) {
+        let nearly_settled = 10.0 * self.problem.numerics.tolerance.max(USUAL_TOLERANCE);
+        self.shore = match self.shore {
+            Shore::Provisional if self.progress.residual() < nearly_settled => {
+                solver.forgive_shore();
+                Shore::Released
+            }
+            Shore::Provisional => Shore::Provisional,
+            Shore::Released | Shore::Final => Shore::Final,
+        };
+    }
+
+    /// Averages the flow once no relaxation is left to try, or the iterations are about to run out.
+    /// `best` is the best progress before this iteration.
+    fn average_if_ending(&mut self, mut solver: Solver<'a>, best: &Progress) -> Solver<'a> {
+        let iteration = self.progress.iteration;
+        let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > self.max_iterations;
+        let is_ending = is_running_out || self.control.has_given_up(best);
+        if is_ending && !self.has_gone_back && self.progress.is_wilder_than(best) {
+            // The last relaxation tried need not be the calmest, whose mean is the one worth having.
+            solver = self.go_back(solver, self.best.relaxation);
+            self.has_gone_back = true;
+            self.control.since = iteration + 1;
+        }
+        if self.progress.shore_moved || !is_ending {
+            self.average = None;
+        } else {
+            self.average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
+        }
+        solver
+    }
+
+    /// How the attempt ends, if it ends with this iteration. `wish` is the observer's.
+    fn status(&self, wish: ControlFlow<()>) -> Option<Status> {
+        let is_averaged = self.average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
+        let is_spent =
+            self.progress.iteration >= self.max_iterations || self.control.retries > MOST_RETRIES;
+        if self.progress.is_steady() && self.shore == Shore::Final {
+            Some(Status::Converged)
+        } else if wish.is_break() {
+            Some(Status::Interrupted)
+        } else {
+            (is_averaged || is_spent).then_some(Status::NotConverged)
+        }
+    }
+
+    /// Hands back the last flow. Without convergence, the best flow or the mean may be worth more.
+    fn conclude(self, solver: Solver, status: Status) -> Solution {
+        let Self { problem, mut progress, best, average, control, .. } = self;
+        let controls = solver.controls();
+        let is_unconverged = status == Status::NotConverged;
+        let (flow, unrest) = match average {
+            _ if is_unconverged && progress.is_wilder_than(&best.progress) => {
+                progress = Progress { iteration: progress.iteration, ..best.progress };
+                (best.snapshot.restored(problem), None)
+            }
+            Some(average) if is_unconverged && average.count() > 1 => {
+                let (flow, unrest) = average.finish(problem);
+                progress.outflow = flow
+                    .fluxes
+                    .leaving(&flow.grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
+                (flow, Some(unrest))
+            }
+            _ => (solver.flow, None),
+        };
+        Solution { flow, status, progress, restarts: control.retries, controls, unrest }
     }
 }

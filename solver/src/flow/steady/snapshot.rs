@@ -7,7 +7,7 @@ use crate::flow::{Flow, Problem};
 pub struct Snapshot {
     /// By plan column.
     levels: Vec<Option<f64>>,
-    unknowns: [Vec<f32>; 6],
+    unknowns: Vec<Vec<f32>>,
 }
 
 impl Snapshot {
@@ -15,7 +15,9 @@ impl Snapshot {
         let level = |wet: &Option<usize>| wet.map(|wet| flow.grid.shape.columns[wet].level);
         self.levels.clear();
         self.levels.extend(flow.grid.wet.iter().map(level));
-        let copies = run_jobs(self.unknowns.iter_mut().zip(flow.unknowns()), |_, (kept, part)| {
+        let unknowns = flow.unknowns();
+        self.unknowns.resize(unknowns.len(), Vec::new());
+        let copies = run_jobs(self.unknowns.iter_mut().zip(unknowns), |_, (kept, part)| {
             kept.clear();
             if kept.capacity() == 0 {
                 kept.reserve(part.values.len() * 9 / 8);

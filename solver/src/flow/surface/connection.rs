@@ -74,8 +74,8 @@ pub fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usiz
             .iter()
             .any(|edge| edge.across == Across::Inflow(number) && drains[edge.column])
     };
-    (0..problem.inflows.len())
-        .find(|&number| problem.inflows[number].discharge > 0.0 && !is_drained(number))
+    (0..problem.boundary.inflows.len())
+        .find(|&number| problem.boundary.inflows[number].discharge > 0.0 && !is_drained(number))
 }
 
 /// Floods the lowest way from an inflow to an outflow, and the land beside it, a critical depth
@@ -114,7 +114,8 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
             }
         }
     }
-    let depth = 1.5 * ((problem.inflows[inflow].discharge / width).powi(2) / GRAVITY).cbrt();
+    let depth =
+        1.5 * ((problem.boundary.inflows[inflow].discharge / width).powi(2) / GRAVITY).cbrt();
     let entries = plan
         .edges()
         .iter()

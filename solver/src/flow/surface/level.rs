@@ -115,17 +115,18 @@ impl FreeSurface {
     /// A bump in the surface that is shorter than 2π u²/g slows the flow beneath it so much that
     /// it grows. Cells that are not flat resolve such bumps; with ℓ near u²/g they fade instead.
     /// The price is that trains of standing waves are not shown. In rapids there is no need for it.
-    fn level_by_pressure(&mut self, flow: &Flow, Derived { froude, rapids, .. }: &Derived) {
+    fn level_by_pressure(&mut self, flow: &Flow, derived: &Derived) {
+        let Derived { froude, rapids, formulation, .. } = derived;
         let grid = &flow.grid;
         let head = |column: usize| grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
         tabulate(&mut self.wanted, grid.columns.len(), head);
-        if grid.layers.is_single() {
+        if !formulation.has_layers {
             return;
         }
         tabulate(&mut self.smoothing, grid.faces.len(), |index| {
             let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
             let tallness = (2.0 * depth * face.inverse_distance - 0.5).min(1.0);
-            if tallness <= 0.0 || face.crest.is_some() {
+            if tallness <= 0.0 || !face.is_open() {
                 return 0.0;
             }
             let froude = (froude[face.columns[0]] + froude[face.columns[1]]) / 2.0;

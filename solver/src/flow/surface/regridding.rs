@@ -3,6 +3,7 @@
 use crate::GRAVITY;
 use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
+use crate::turbulence::Turbulence;
 
 /// For each column, face and border of the new grid, its number in the old one.
 pub struct Origins {
@@ -36,9 +37,14 @@ impl Origins {
     }
 
     /// In the order of [`Flow::unknowns`].
-    pub fn of_unknowns(&self) -> [&[Option<usize>]; 6] {
+    pub fn of_unknowns(&self) -> Vec<&[Option<usize>]> {
         let Self { columns, faces, boundary_faces } = self;
-        [columns, columns, faces, boundary_faces, columns, columns]
+        let of_closure = Turbulence::NAMES.map(|_| columns);
+        [columns, columns, faces, boundary_faces]
+            .into_iter()
+            .chain(of_closure)
+            .map(Vec::as_slice)
+            .collect()
     }
 }
 
@@ -60,8 +66,7 @@ impl Flow {
         }
         self.velocity.pick(&sources);
         self.pressure.pick(&sources);
-        self.turbulence.k.pick(&sources);
-        self.turbulence.epsilon.pick(&sources);
+        self.turbulence.fields_mut().into_iter().for_each(|field| field.pick(&sources));
         self.fluxes.faces.pick(&origins.faces);
         self.fluxes.boundary_faces.pick(&origins.boundary_faces);
         self.fluxes.tops.pick(&origins.columns);
@@ -70,10 +75,8 @@ impl Flow {
             let slower = (shape.depth / donor_depth).min(1.0).sqrt();
             self.pressure[column].fill((GRAVITY * shape.level).into());
             for (p, _) in self.grid.packs() {
-                let (k, epsilon) =
-                    (self.turbulence.k.at(column, p), self.turbulence.epsilon.at(column, p));
                 self.velocity[column][p] = self.velocity.at(column, p) * slower;
-                self.turbulence.set(column, p, (k * slower * slower, epsilon * slower));
+                self.turbulence.set(column, p, self.turbulence.at(column, p).slowed(slower));
             }
         }
         self.exchange_halo();

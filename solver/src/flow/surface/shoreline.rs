@@ -46,9 +46,9 @@ impl Shoreline {
         };
         let mut flooded: Vec<Shore> = grid.shore.iter().copied().filter(floods).collect();
         let is_closed = |face: &&Face| {
-            face.crest.is_some_and(|crest| face.columns.iter().all(|&c| surface[c] <= crest))
+            face.sill().is_some_and(|crest| face.columns.iter().all(|&c| surface[c] <= crest))
         };
-        let crested = if grid.has_crests { &grid.faces[..] } else { &[] };
+        let crested = if grid.has_structures { &grid.faces[..] } else { &[] };
         let closed: Vec<usize> = crested.iter().filter(is_closed).map(|face| face.plan).collect();
         let is_at_rest =
             flooded.is_empty() && (0..grid.columns.len()).all(|column| depth(column) >= dry);

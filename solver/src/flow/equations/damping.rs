@@ -1,0 +1,153 @@
+//! Damps the step of the momentum equations by a local pseudo-time, and finds how each column responds
+//! to a pressure gradient. All rates are in 1/s.
+//!
+//! The pseudo-time vanishes with the residual. Two of the aids here do enter the converged fluxes,
+//! through the Rhie–Chow coefficient: the least exchange of stagnant water, and the braking.
+
+use bytemuck::{Pod, Zeroable};
+use polyriver_plan::Point;
+
+use super::canopy_drag;
+use super::derived::{Derived, Scales};
+use super::momentum::Known;
+use crate::GRAVITY;
+use crate::field::{Quantity, Vector};
+use crate::flow::Flow;
+use crate::flow::Relaxation;
+use crate::linear::Row;
+
+/// Even stagnant water is taken to pass on at this share of the mean speed, or it would answer the
+/// pressure without bound.
+const LEAST_EXCHANGE: f64 = 0.02;
+/// Below this share of the mean depth, a column's velocity may be held back.
+const SHALLOW: f64 = 0.3;
+/// This share of the mean speed keeps a ratio of two speeds defined in still water.
+const LEAST_SPEED: f64 = 1e-3;
+/// The speed at the bed is taken as at least this share of the column's.
+const LEAST_BED_SHARE: f64 = 0.02;
+
+/// The velocity that a unit of horizontal pressure gradient gives a column, in seconds.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Response {
+    /// The SIMPLEC coefficient holds when the neighbours move too, as in a pressure correction.
+    pub simplec: f64,
+    /// The Rhie–Chow coefficient holds when they move against it. It has no pseudo-time in it, so the
+    /// converged flow does not depend on the Courant number.
+    pub rhie_chow: f64,
+}
+
+/// What brakes a column.
+pub struct Drag {
+    /// The force over the velocity beside them, in m³/s.
+    pub bed: f64,
+    pub walls: f64,
+    /// The force per volume over the velocity, in 1/s.
+    pub canopy: f64,
+}
+
+/// What a column's velocity works against.
+pub struct Resistance {
+    /// The discharge that it exchanges with its neighbours by convection and diffusion, in m³/s.
+    exchange: f64,
+    drag: Drag,
+    /// The speed in the first layer, and its root mean square over the depth.
+    bed_speed: f64,
+    mean_speed: f64,
+}
+
+impl Resistance {
+    #[inline(always)]
+    pub fn new(flow: &Flow, column: usize, exchange: f64, drag: Drag) -> Self {
+        let velocity = &flow.velocity[column];
+        let bed_speed = velocity[0].dot(velocity[0]).0[0].sqrt();
+        let mean_speed = flow.grid.layers.mean(|p| velocity[p].dot(velocity[p])).sqrt();
+        Self { exchange, drag, bed_speed, mean_speed }
+    }
+
+    /// The force of the bed and the canopy on a column of this volume.
+    #[inline(always)]
+    pub fn force(&self, volume: f64) -> f64 {
+        self.drag.bed * self.bed_speed + self.drag.canopy * self.mean_speed * volume
+    }
+
+    /// The rate at which friction brakes the whole column. The bed acts only through its slowest layer.
+    #[inline(always)]
+    fn friction(&self, volume: f64, scales: Scales) -> f64 {
+        let least = LEAST_SPEED * scales.speed;
+        let bed_share =
+            ((self.bed_speed + least) / (self.mean_speed + least)).clamp(LEAST_BED_SHARE, 1.0);
+        (self.drag.bed * bed_share + self.drag.walls) / volume + self.drag.canopy
+    }
+}
+
+/// Adds the pseudo-time to a column's rows.
+#[inline(always)]
+pub fn add(
+    known: Known,
+    relaxation: Relaxation,
+    column: usize,
+    resistance: &Resistance,
+    rows: &mut [Row<Vector>],
+) -> Response {
+    let Known { problem, flow, derived } = known;
+    let grid = &flow.grid;
+    let shape = &grid.shape.columns[column];
+    let scales = derived.scales;
+
+    let friction = resistance.friction(shape.volume, scales);
+    let crossing = resistance.exchange / shape.volume
+        + LEAST_EXCHANGE * scales.speed / grid.columns[column].area.sqrt();
+    let pseudo_time = crossing / relaxation.courant;
+    let shallowness = (1.0 - shape.depth / (SHALLOW * scales.depth)).max(0.0);
+    let on_shore = relaxation.shore_inertia * shallowness * (crossing + friction);
+    let from_rest = match derived.formulation.anticipates_friction() {
+        true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
+        false => shooting_rate(derived, column) - 2.0 * (crossing + friction),
+    };
+    let at_canopy_edge =
+        canopy_drag::edge_rate(problem, flow, derived, column, resistance.mean_speed);
+    let braking = from_rest.max(0.0) + at_canopy_edge;
+
+    let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + on_shore + braking;
+    let mut stiffness = inertia + friction;
+    if let Some(past) = &derived.past {
+        // Real time takes the place of pseudo-time, which remains for columns that have no past.
+        let rate = past.bdf2.rate;
+        let real_time = rate * past.bdf2.depths[grid.columns[column].plan] * shape.inverse_depth;
+        inertia += (pseudo_time.max(rate - crossing) - real_time).max(0.0) - pseudo_time;
+        stiffness += (rate.max(real_time) - pseudo_time).max(0.0);
+    }
+    for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
+        row.inertia += pack.thickness * (inertia * shape.volume);
+    }
+    Response {
+        simplec: stiffness.recip(),
+        rhie_chow: (2.0 * (crossing + friction) + derived.rate() + braking).recip(),
+    }
+}
+
+/// The rate at which the bed will brake a column once it is as fast as its slope makes it. Water at
+/// rest has no friction yet, and without this it would shoot far beyond that speed.
+#[inline(always)]
+fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
+    // The law of a smooth wall is far too rough for water at rest.
+    let root_friction = derived.laws.root_friction(column).min(1.0);
+    let inverse_depth = flow.grid.shape.columns[column].inverse_depth;
+    root_friction * (bed_pressure_gradient(derived, column) * inverse_depth).sqrt()
+}
+
+/// One over the time in which its slope makes a column as fast as the river's waves. Only still water
+/// beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
+#[inline(always)]
+fn shooting_rate(derived: &Derived, column: usize) -> f64 {
+    let Scales { depth, speed, .. } = derived.scales;
+    bed_pressure_gradient(derived, column) / (GRAVITY * depth).sqrt().max(2.0 * speed)
+}
+
+/// The size of the horizontal pressure gradient in the first layer, in m/s².
+#[inline(always)]
+fn bed_pressure_gradient(derived: &Derived, column: usize) -> f64 {
+    let gradient = derived.pressure_gradient.get(column, 0);
+    Point::new(gradient.x.0[0], gradient.y.0[0]).length()
+}

@@ -1,0 +1,33 @@
+//! Which form of the equations is solved. The terms that differ between the forms ask here.
+
+use crate::grid::Layers;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Formulation {
+    /// In layers the flow is non-hydrostatic, and has a vertical velocity. In one it has neither.
+    pub has_layers: bool,
+    pub is_steady: bool,
+}
+
+impl Formulation {
+    pub fn steady(layers: &Layers) -> Self {
+        Self { has_layers: !layers.is_depth_averaged(), is_steady: true }
+    }
+
+    /// Whether the surface's slope conserves momentum across a step everywhere. A steady flow in layers
+    /// does so only in rapids, as elsewhere it has no hydraulic jumps.
+    pub fn conserves_jumps(self) -> bool {
+        !(self.has_layers && self.is_steady)
+    }
+
+    /// Whether water at rest is damped by the friction that it will have once it runs. A steady flow in
+    /// layers starts from moving water, and is damped only beside a fall.
+    pub fn anticipates_friction(self) -> bool {
+        !(self.has_layers && self.is_steady)
+    }
+
+    /// Whether water spills onto a film beside it. A steady flow wets whole columns instead.
+    pub fn spills_onto_films(self) -> bool {
+        !self.is_steady
+    }
+}

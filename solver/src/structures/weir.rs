@@ -1,0 +1,89 @@
+//! The flow over a crest that is thinner than the cells.
+//!
+//! Such a face is a weir between its two columns. While the tailwater drowns it, it takes the
+//! Borda–Carnot loss of the jet that widens behind it:
+//!
+//! ```text
+//! Δη = (q/h − q/(h + P))² / 2g
+//! ```
+//!
+//! where h is the depth on the crest and P the crest's height over the bed. That vanishes with P.
+//! The flow never exceeds the critical one, q = √g (2E/3)^1.5, for the head E over the crest. It
+//! passes in the layers above the crest, and below the crest nothing does.
+
+use super::Approach;
+use crate::GRAVITY;
+use crate::field::Lanes;
+use crate::grid::Grid;
+use crate::linear::FaceTerms;
+
+/// The share of its conductance that a closed face keeps, so that the equations stay regular.
+const TRACE: f64 = 1e-9;
+
+/// The loss of pressure over q², for the heads over the crest above and below it, and its height.
+fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
+    let on_crest = tail.max(head * 2.0 / 3.0);
+    (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
+}
+
+fn critical_discharge(energy: f64) -> f64 {
+    (GRAVITY * (energy * 2.0 / 3.0).powi(3)).sqrt()
+}
+
+/// The discharge per width from still water; the arguments are those of [`resistance`].
+pub fn discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
+    if head <= tail.max(0.0) {
+        return 0.0;
+    }
+    (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
+}
+
+/// Sets the fluxes over a weir whose crest lies so high above the datum.
+pub(super) fn pass(
+    grid: &Grid,
+    index: usize,
+    crest: f64,
+    approach: &Approach,
+    fluxes: &mut [Lanes],
+) -> FaceTerms {
+    let Approach { unhindered, damping, conductance: ease, rise, .. } = *approach;
+    let face = &grid.faces[index];
+    let [a, b] = face.columns;
+    let depths = face.columns.map(|column| grid.shape.columns[column].depth);
+    let levels = face.columns.map(|column| grid.shape.columns[column].level);
+    let depth = grid.shape.faces[index].depth;
+    let plain = grid.layers.mean(unhindered);
+    let donor = usize::from(plain < 0.0);
+    let head = levels[donor] - crest;
+    if head <= 0.0 {
+        fluxes.fill(Lanes::ZERO);
+        return FaceTerms { conductance: TRACE * ease * face.length, drift: 0.0 };
+    }
+
+    let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
+    let resistance = resistance([head, levels[1 - donor] - crest], height);
+    let drowned =
+        2.0 * plain.abs() / (1.0 + (1.0 + 4.0 * damping * resistance * plain.abs()).sqrt());
+    let speed = (approach.velocity)(donor).abs();
+    let energy = head + (speed * speed / (2.0 * GRAVITY)).min(head / 2.0);
+    let critical = critical_discharge(energy).max(speed * head);
+    let discharge = if rise > 0.0 { drowned.min(critical) } else { drowned };
+
+    let walled = 1.0 - depth / depths[0].max(depths[1]);
+    let open = |p: usize| grid.layers.packs[p].thickness - grid.layers.packs[p].below(walled);
+    let open_share = grid.packs().map(|(p, _)| open(p).sum()).sum::<f64>().max(f64::MIN_POSITIVE);
+    let open_mean =
+        grid.packs().map(|(p, _)| (open(p) * unhindered(p)).sum()).sum::<f64>() / open_share;
+    let passing = discharge / plain.abs().max(f64::MIN_POSITIVE);
+    for (p, flux) in fluxes.iter_mut().enumerate() {
+        let own = discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
+        *flux = own * open(p) * face.length;
+    }
+
+    // In free fall the tailwater has no say, and the head alone sets the discharge.
+    let freedom = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
+    let conductance =
+        ((1.0 - freedom) / (ease.recip() + 2.0 * resistance * discharge)).max(TRACE * ease);
+    let drift = (1.0 + 0.5 * freedom) * discharge.copysign(plain) / head * rise;
+    FaceTerms { conductance: conductance * face.length, drift: drift * face.length }
+}
