@@ -1,4 +1,4 @@
-//! The result of all that reads or meshes.
+//! The error and result types of everything that reads or meshes.
 
 pub use polyriver_plan::InputError;
 

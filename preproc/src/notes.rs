@@ -16,7 +16,7 @@ impl Notes {
         Self { frame, ..Self::default() }
     }
 
-    /// A local point as the user knows it.
+    /// Converts a local point to the user's coordinates.
     pub fn place(&self, point: Point) -> Point {
         self.frame.world(point)
     }
@@ -30,7 +30,7 @@ impl Notes {
     }
 }
 
-/// "a, b and c", or the first few and a count of the rest.
+/// Lists items for a message as "a, b and c", or as the first few and a count of the rest.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     const MOST: usize = 5;
     let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();

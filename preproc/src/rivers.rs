@@ -17,7 +17,7 @@ pub(crate) struct Branch {
 
 #[derive(Debug)]
 pub(crate) struct Rivers {
-    /// In the order of the network.
+    /// The branches, the main river first and each other after those that it meets.
     pub branches: Vec<Branch>,
     /// The area between the sections' ends.
     pub cover: Region,
@@ -25,7 +25,8 @@ pub(crate) struct Rivers {
 }
 
 impl Branch {
-    /// From upstream to downstream, with the copies that lead it into a junction.
+    /// The sections from upstream to downstream, with the copies that lead the branch into a
+    /// junction.
     pub fn sections(&self) -> impl Iterator<Item = &Section> {
         let river = self.course.channel.surveyed();
         river.into_iter().flat_map(|river| &river.cuts).map(|cut| &cut.section)
@@ -88,7 +89,8 @@ impl Rivers {
     pub fn new(
         sections: Vec<Section>,
         centre_lines: &[Polyline],
-        (mouths, must_flow): (&Mouths, bool),
+        mouths: &Mouths,
+        must_flow: bool,
         loose: &mut Vec<Sounding>,
         notes: &mut Notes,
     ) -> Result<Option<Self>> {
@@ -105,9 +107,9 @@ impl Rivers {
         }
         let ranked = network::ranked(&channels, mouths)
             .map_err(|apart| meets_no_other(&chains[apart].sections, notes))?;
-        let is_forward = |main: usize, own: &Mouths| {
+        let is_forward = |main: usize, on_main: &Mouths| {
             let Chain { sections, centre_line, .. } = &chains[main];
-            let (is_forward, evidence) = match by_mouths(&channels[main], own)
+            let (is_forward, evidence) = match by_mouths(&channels[main], on_main)
                 .map_or_else(|| runs_downstream(sections), Ok)
             {
                 Err(_) if !must_flow => (
@@ -126,7 +128,8 @@ impl Rivers {
         Self::of_courses(courses, &chains, notes).map(Some)
     }
 
-    /// The end sections at which water can enter, in the order of the network, and that of the outlet.
+    /// The lines of the end sections at which water can enter, in the order of the network, and the
+    /// line of the outlet section.
     pub fn ends(&self) -> (Vec<Polyline>, Polyline) {
         let sources = self.branches.iter().filter(|branch| branch.course.parents[0].is_none());
         let main = &self.branches[0].course.channel;
@@ -144,13 +147,14 @@ fn meets_no_other(sections: &[Section], notes: &Notes) -> InputError {
         .at("terrain.files")
 }
 
-/// "1 to 9", or "9 to 1".
+/// Names the first and last section for a message, as "1 to 9" or "9 to 1".
 fn span(sections: &[Section], is_forward: bool) -> String {
     let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
     if is_forward { format!("{first} to {last}") } else { format!("{last} to {first}") }
 }
 
-/// Whether the case's lines say that a channel runs downstream, and that in words.
+/// Whether the inflow and outflow lines say that a channel runs downstream, and the evidence in
+/// words.
 pub(crate) fn by_mouths(channel: &Channel, mouths: &Mouths) -> Option<(bool, &'static str)> {
     let share = |places: &[Point]| Some(channel.coordinates(*places.first()?).x / channel.length());
     // One line alone settles it only near an end: further in it could trim either way.
@@ -175,7 +179,7 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
         let overlap = polygon.self_crossing();
         for place in cuts.into_iter().take(3).chain(overlap) {
             let mut near: Vec<&Section> = branch.sections().collect();
-            near.sort_by_number(|own| own.chord.distance(place));
+            near.sort_by_number(|section| section.chord.distance(place));
             notes.warn(format!(
                 "the land between the sections overlaps at {}, near sections {} and {}; the outline cuts the corner",
                 notes.place(place),

@@ -2,7 +2,7 @@
 //! many small sorts here were a fifth of the time that this crate takes to build.
 
 pub(crate) trait SortByNumber<T> {
-    /// Rising, and stable.
+    /// Sorts stably, in rising order of `number`.
     fn sort_by_number(&mut self, number: impl Fn(&T) -> f64);
 }
 
@@ -38,10 +38,10 @@ mod tests {
     #[test]
     fn agrees_with_the_librarys_stable_sort() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut own: Vec<(u8, usize)> = (0..300).map(|index| (random.u8(..20), index)).collect();
-        let mut expected = own.clone();
+        let mut sorted: Vec<(u8, usize)> = (0..300).map(|index| (random.u8(..20), index)).collect();
+        let mut expected = sorted.clone();
         expected.sort_by_key(|entry| entry.0);
-        own.sort_by_number(|entry| f64::from(entry.0));
-        assert_eq!(own, expected);
+        sorted.sort_by_number(|entry| f64::from(entry.0));
+        assert_eq!(sorted, expected);
     }
 }

@@ -5,7 +5,8 @@ const FOOT: f64 = 0.3048;
 const US_FOOT: f64 = 1200.0 / 3937.0;
 const ACRE_FOOT: f64 = 43560.0 * FOOT * FOOT * FOOT;
 
-/// Each a size in SI units, and its names without any signs between their letters.
+/// A table of units: each size in SI units, with its names written without any signs between their
+/// letters.
 type Names = &'static [(f64, &'static str)];
 
 const LENGTHS: Names = &[
@@ -29,7 +30,7 @@ const TIMES: Names = &[
     (604_800.0, "week weeks woche wochen"),
     (31_557_600.0, "yr yrs years jahre"),
 ];
-/// Nobody gauges a river in millilitres, so `ml` is Australia's megalitre.
+/// The units of volume. Nobody gauges a river in millilitres, so `ml` is Australia's megalitre.
 const VOLUMES: Names = &[
     (1.0, "cbm kl kilolitre kilolitres"),
     (1e-3, "l litre litres liter liters"),
@@ -48,7 +49,7 @@ const MASSES: Names = &[
 const FACTORS: Names =
     &[(1e3, "k thousand thousands tsd tausend milliers"), (1e6, "million millions mio")];
 const PER: [&str; 5] = ["", "per", "p", "pro", "par"];
-/// A unit's name has at most so many words.
+/// The most words in a unit's name.
 const MOST_WORDS: usize = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +65,7 @@ pub(crate) enum Dimension {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Word {
-    /// In lower case.
+    /// The word in lower case.
     pub text: String,
     pub is_bracketed: bool,
 }
@@ -72,11 +73,12 @@ pub(crate) struct Word {
 /// What a text says of a unit.
 #[derive(Debug)]
 pub(crate) struct Stated {
-    /// In SI units, with any factor.
+    /// The unit's size in SI units, including any factor such as `1000`.
     pub size: Option<f64>,
-    /// The words that are no part of it.
+    /// The words of the text that are no part of the unit.
     pub rest: Vec<Word>,
-    /// Whether it follows a number, as in `peak 120 cfs`, and so is the unit of that number alone.
+    /// Whether the unit follows a number, as in `peak 120 cfs`, and so belongs to that number
+    /// alone.
     is_of_number: bool,
 }
 
@@ -90,7 +92,8 @@ fn volume(name: &str) -> Option<f64> {
     named(VOLUMES, name).or_else(|| Some(named(LENGTHS, prefixed().or_else(suffixed)?)?.powi(3)))
 }
 
-/// Such as `m3pers`, `m3s` or `m3s1`, which is what is left of m³ s⁻¹.
+/// The size of a quotient of two units, such as `m3pers`, `m3s` or `m3s1`, which is what is left of
+/// m³ s⁻¹.
 fn ratio(
     name: &str,
     above: fn(&str) -> Option<f64>,
@@ -209,7 +212,7 @@ fn is_divided(after: &[Word]) -> bool {
 }
 
 impl Word {
-    /// Its value, if it is a power of ten other than one.
+    /// The word's value, if it is a power of ten other than one.
     pub fn factor(&self) -> Option<f64> {
         let is_power =
             |number: &f64| *number != 1.0 && (number.log10().round() - number.log10()).abs() < 1e-9;
@@ -217,7 +220,8 @@ impl Word {
     }
 }
 
-/// A bare number before a unit is no factor: in `HQ 100 m3/s` it is a return period.
+/// Removes and returns a factor before a unit. A bare number is no factor: in `HQ 100 m3/s` it is a
+/// return period.
 fn take_factor_before(before: &mut Vec<Word>) -> Option<f64> {
     let is_link = |word: &Word| ["of", "x", "de"].contains(&&*word.text);
     let at = before.len().checked_sub(1 + usize::from(before.last().is_some_and(is_link)))?;
@@ -235,7 +239,8 @@ fn take_factor_after(after: &mut Vec<Word>) -> Option<f64> {
     Some(factor)
 }
 
-/// A slash becomes the word `per`, and a number keeps its decimal point.
+/// Splits a text into lower-case words. A slash becomes the word `per`, and a number keeps its
+/// decimal point.
 pub(crate) fn words(text: &str) -> Vec<Word> {
     const SPELLINGS: [(&str, &str); 17] = [
         ("³", "3"),

@@ -10,9 +10,9 @@ pub enum Across {
     Column(usize),
     /// The closed part of the outline.
     Wall,
-    /// The inflow of this index.
+    /// The inflow boundary with this index.
     Inflow(usize),
-    /// The outflow of this index.
+    /// The outflow boundary with this index.
     Outflow(usize),
 }
 
@@ -20,11 +20,11 @@ pub enum Across {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Edge {
-    /// Its vertices, anticlockwise round `column`.
+    /// The edge's two vertices, in anticlockwise order round `column`.
     pub ends: [usize; 2],
-    /// The column on its left. Between two columns it is the one with the lower number.
+    /// The column on the edge's left. Between two columns it is the one with the lower number.
     pub column: usize,
-    /// What is on its right.
+    /// What lies on the edge's right.
     pub across: Across,
 }
 
@@ -38,13 +38,13 @@ impl Edge {
 /// The polygons of a plan mesh, without its bed.
 #[derive(Debug, Clone)]
 pub struct Cells {
-    /// By column.
+    /// The seed of each column.
     pub seeds: Vec<Point>,
     /// The corners of all polygons.
     pub vertices: Vec<Point>,
     /// Every edge once, sorted by column.
     pub edges: Vec<Edge>,
-    /// The edges on structure lines, rising, each with its crest.
+    /// The numbers of the edges on structure lines, in rising order, each with its crest elevation.
     pub crests: Vec<(usize, f64)>,
     /// Where a sliver between lines was given to a cell beyond one of them.
     pub moved_line: Option<Point>,
@@ -66,11 +66,11 @@ impl Cells {
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct BedError {
-    /// The root mean square.
+    /// The root mean square of the error, in metres.
     pub rms: f64,
-    /// The largest that was found.
+    /// The largest error that was found, in metres.
     pub largest: f64,
-    /// Where that is.
+    /// The place of the largest error.
     pub place: Point,
     /// Whether refinement reached its tolerance; `None` without refinement.
     pub is_within_tolerance: Option<bool>,
@@ -87,7 +87,8 @@ pub struct PlanMesh {
     pub uncertainty: Vec<f64>,
     #[doc(hidden)]
     pub chainage: Vec<f64>,
-    /// The edges on the outline, rising, each with the bed in its middle.
+    /// The numbers of the edges on the outline, in rising order, each with the bed elevation at its
+    /// middle.
     #[doc(hidden)]
     pub rim: Vec<(usize, f64)>,
     #[doc(hidden)]

@@ -1,10 +1,10 @@
-//! Some columns of a mesh as a mesh of their number.
+//! Cuts a subset of the columns out of a mesh, as a mesh in its own right.
 
 use crate::{Across, Cells, Edge, PlanMesh};
 
 impl PlanMesh {
-    /// The mesh of these columns, which must rise, and the number that each of its edges has here.
-    /// Where it is cut off it has walls.
+    /// Returns the mesh of `columns`, which must be in rising order, and the number that each of
+    /// its edges has in `self`. Edges along the cut become walls.
     #[doc(hidden)]
     pub fn part(&self, columns: &[usize]) -> (Self, Vec<usize>) {
         let mut vertices: Vec<usize> =

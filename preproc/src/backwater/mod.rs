@@ -1,4 +1,5 @@
-//! The first guess at the water surface: levels along each flow path, and level across it.
+//! The first guess at the water surface: a 1D backwater curve along each flow path, taken as
+//! horizontal across the path.
 
 mod sharing;
 mod stream;
@@ -14,12 +15,13 @@ use crate::network::{End, FlowPath, Network};
 use crate::terrain::Terrain;
 use stream::{CrossSection, Curve, Strip};
 
-/// What enters a reach, and the levels at which it leaves.
+/// The boundary conditions of the backwater curves: discharges at the inflows, and levels at the
+/// outflows.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Flows {
-    /// Each inflow's discharge and its level. That counts only if it is supercritical; a steep
-    /// reach is otherwise entered at normal depth.
+    /// Each inflow's discharge in m³/s and its water level. The level counts only if it is
+    /// supercritical; without one, a steep reach is entered at normal depth.
     pub inflows: Vec<(f64, Option<f64>)>,
     /// Each outflow's level. Without one the water leaves at critical depth or below.
     pub outflow_levels: Vec<Option<f64>>,
@@ -33,15 +35,17 @@ pub struct Flows {
 pub struct Backwater {
     frame: Frame,
     network: Arc<Network>,
-    /// By path.
+    /// The backwater curve of each flow path.
     curves: Vec<Curve>,
 }
 
 impl Backwater {
-    /// `None` unless the main river has an outflow.
+    /// Computes the curves of all flow paths. Returns `None` unless the main river has an outflow.
     pub(crate) fn new<F: Fn(f64) -> f64 + Send>(
-        (frame, network): (Frame, &Arc<Network>),
-        (domain, terrain): (&Domain, &Terrain),
+        frame: Frame,
+        network: &Arc<Network>,
+        domain: &Domain,
+        terrain: &Terrain,
         flows: &Flows,
         conveyance: impl Fn(Point) -> F + Sync,
     ) -> Option<Self> {
@@ -91,7 +95,8 @@ impl Backwater {
         self.curves[0].wet_width
     }
 
-    /// The width in which most of a path's water flows, which on a floodplain is far less than its surface.
+    /// The width in metres in which most of a path's water flows. On a floodplain it is far less
+    /// than the top width.
     #[doc(hidden)]
     pub fn flowing_width(&self, path: usize) -> f64 {
         self.curves[path].flowing_width
@@ -103,7 +108,8 @@ impl Backwater {
         self.curves[0].depth
     }
 
-    /// The ring round each other flow path, with the mean width of its surface.
+    /// The outline of each flow path except the main river, with the mean width of its water
+    /// surface.
     pub fn branches(&self) -> Vec<(Vec<Point>, f64)> {
         let ring = |path: &FlowPath| {
             path.channel.outline().0.into_iter().map(|at| self.frame.world(at)).collect()
@@ -117,29 +123,34 @@ impl Backwater {
             .collect()
     }
 
-    /// By how much the true surface may well stand higher: the 1D curve is no better than that.
+    /// A margin in metres by which the true surface may stand above the 1D curve: a quarter of the
+    /// depth plus the velocity head.
     pub fn doubt(&self) -> f64 {
         self.curves.iter().map(|curve| 0.25 * curve.depth + curve.velocity_head).fold(0.0, f64::max)
     }
 
-    /// A surface that is straight along each path. The main river's starts at `upstream` if that is
-    /// given, and the others keep their fall.
+    /// A surface with a constant slope along each path. The main river's starts at the level
+    /// `upstream` if that is given, and the other paths keep their fall.
     #[must_use]
     pub fn straightened(&self, upstream: Option<f64>) -> Self {
         self.reshaped(|index, curve, [source, mouth]| {
-            let (own, last) = (&curve.chainages, curve.levels.len() - 1);
+            let (chainages, last) = (&curve.chainages, curve.levels.len() - 1);
             let mouth = mouth.unwrap_or(curve.levels[last]);
             let source = source
                 .or(upstream.filter(|_| index == 0))
                 .unwrap_or(mouth + curve.levels[0] - curve.levels[last]);
-            own.iter()
-                .map(|at| source + (mouth - source) * (at - own[0]) / (own[last] - own[0]))
+            chainages
+                .iter()
+                .map(|at| {
+                    source
+                        + (mouth - source) * (at - chainages[0]) / (chainages[last] - chainages[0])
+                })
                 .collect()
         })
     }
 
-    /// A surface at one depth over each section's lowest point; by default that at the outflow.
-    /// It never rises downstream: pools and sills would otherwise be printed on it.
+    /// A surface at a constant depth over the thalweg, by default the depth at the outflow. It
+    /// never rises downstream, so that pools and sills do not show in it.
     #[must_use]
     pub fn at_depth(&self, depth: Option<f64>) -> Self {
         let Curve { levels, floors, .. } = &self.curves[0];
@@ -154,7 +165,8 @@ impl Backwater {
         })
     }
 
-    /// `levels` gets each path's number and curve, and the new levels of the paths at its ends.
+    /// A copy with new levels. The function `levels` gets each path's number and curve, and the new
+    /// levels of the paths that it leaves and joins.
     fn reshaped(&self, levels: impl Fn(usize, &Curve, [Option<f64>; 2]) -> Vec<f64>) -> Self {
         let mut curves = self.curves.clone();
         for (index, path) in self.network.paths.iter().enumerate() {
@@ -181,12 +193,13 @@ fn cross_sections<F: Send>(
         // The end sections are cut just inside the outline, not on it.
         let strips =
             channel.strips(from + (chainage - from) * 0.9998 + (to - from) * 0.0001, STRIPS);
-        (
-            chainage,
-            strips.into_iter().filter_map(|(place, width)| strip(place, width)).collect::<Vec<_>>(),
-        )
+        let strips = strips.into_iter().filter_map(|(place, width)| strip(place, width)).collect();
+        CrossSection { chainage, strips }
     };
-    let sections: Vec<_> =
-        (0..=steps).into_par_iter().map(section).filter(|(_, strips)| !strips.is_empty()).collect();
+    let sections: Vec<_> = (0..=steps)
+        .into_par_iter()
+        .map(section)
+        .filter(|section| !section.strips.is_empty())
+        .collect();
     (from < to && sections.len() >= 2).then_some(sections)
 }

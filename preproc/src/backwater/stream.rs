@@ -6,9 +6,9 @@
 //! η₂ + U₂²/2g = η₁ + U₁²/2g + Δs (2Q / (K₁ + K₂))²
 //! ```
 //!
-//! where the conveyance K sums that of vertical strips. Where there is no subcritical solution
+//! where the conveyance K is summed over vertical strips. Where there is no subcritical solution
 //! the section takes its critical depth. From there a supercritical curve runs downstream, for as
-//! long as its force exceeds that of the subcritical one.
+//! long as its specific force exceeds that of the subcritical one: up to a hydraulic jump.
 
 use polyriver_plan::lowest_level;
 
@@ -23,31 +23,40 @@ pub(super) struct Strip<F> {
 }
 
 /// A cross-section with its chainage. It has at least one strip.
-pub(super) type CrossSection<F> = (f64, Vec<Strip<F>>);
+pub(super) struct CrossSection<F> {
+    pub chainage: f64,
+    pub strips: Vec<Strip<F>>,
+}
 
 /// Water levels along a flow path.
 #[derive(Debug, Clone)]
 pub(super) struct Curve {
-    /// At least two, rising; and by each the level and the lowest bed.
+    /// The chainages of at least two sections, in rising order.
     pub chainages: Vec<f64>,
+    /// The water level at each section.
     pub levels: Vec<f64>,
+    /// The thalweg elevation at each section.
     pub floors: Vec<f64>,
+    /// The mean width of the water surface, in metres.
     pub wet_width: f64,
-    /// The width of an even channel that would carry the water as it is spread: the usual one.
+    /// The median width of the part of a section that carries the flow, (Σ w k)² / Σ w k² over
+    /// strips of width w and unit conveyance k.
     pub flowing_width: f64,
-    /// The mean of the largest depths, and the largest velocity head.
+    /// The mean depth over the thalweg, in metres.
     pub depth: f64,
+    /// The largest velocity head U²/2g, in metres.
     pub velocity_head: f64,
     /// Whether the first and the last section are supercritical.
     pub shoots: [bool; 2],
 }
 
+/// The hydraulic properties of a cross-section at one water level.
 #[derive(Default)]
 struct Wetted {
     area: f64,
     width: f64,
     conveyance: f64,
-    /// The pressure force over ρg.
+    /// The hydrostatic force divided by ρg, in m³.
     moment: f64,
 }
 
@@ -72,7 +81,7 @@ pub(super) fn normal_level<F: Fn(f64) -> f64>(
     lowest_level(floor, |level| wetted(section, level).conveyance * slope.sqrt() >= discharge)
 }
 
-/// Water on its way through a row of sections.
+/// The sections of one flow path with their discharges, for the standard step method.
 struct Stream<'a, F> {
     sections: &'a [CrossSection<F>],
     discharges: &'a [f64],
@@ -80,13 +89,14 @@ struct Stream<'a, F> {
 
 impl<F: Fn(f64) -> f64> Stream<'_, F> {
     fn at(&self, section: usize, level: f64) -> Wetted {
-        wetted(&self.sections[section].1, level)
+        wetted(&self.sections[section].strips, level)
     }
 
     fn floor(&self, section: usize) -> f64 {
-        self.sections[section].1.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min)
+        self.sections[section].strips.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min)
     }
 
+    /// The level of critical flow, at which g A³ = Q² B.
     fn critical(&self, section: usize) -> f64 {
         lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
@@ -94,21 +104,23 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         })
     }
 
+    /// The total head: the water level plus the velocity head.
     fn head(&self, section: usize, level: f64, wet: &Wetted) -> f64 {
         level
             + (self.discharges[section] / wet.area.max(f64::MIN_POSITIVE)).powi(2) / (2.0 * GRAVITY)
     }
 
+    /// The specific force Q²/gA + A z̄, which is equal on both sides of a hydraulic jump.
     fn force(&self, section: usize, level: f64) -> f64 {
         let wet = self.at(section, level);
         self.discharges[section].powi(2) / (GRAVITY * wet.area) + wet.moment
     }
 
     fn step(&self, upper: usize) -> f64 {
-        self.sections[upper + 1].0 - self.sections[upper].0
+        self.sections[upper + 1].chainage - self.sections[upper].chainage
     }
 
-    /// The subcritical level of a section, from the level of the next.
+    /// The subcritical level of a section, from the `known` level of the next section downstream.
     fn upstream(&self, section: usize, known: f64) -> f64 {
         let (below, discharge) = (self.at(section + 1, known), self.discharges[section]);
         if discharge <= 0.0 {
@@ -122,8 +134,9 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         })
     }
 
-    /// The supercritical level of a section, from the level of the one before. Its own friction
-    /// slope stands for the step: a mean would swing about the normal depth.
+    /// The supercritical level of a section, from the `known` level of the section upstream. The
+    /// section's own friction slope is used for the whole step, as a mean slope would oscillate
+    /// about the normal depth.
     fn downstream(&self, section: usize, known: f64) -> Option<f64> {
         let (head, critical) =
             (self.head(section - 1, known, &self.at(section - 1, known)), self.critical(section));
@@ -140,14 +153,15 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     /// The first section's normal level, on the slope of the critical levels just below it.
     fn normal_entry(&self) -> f64 {
         let last = (self.sections.len() - 1).min(3);
-        let slope =
-            (self.critical(0) - self.critical(last)) / (self.sections[last].0 - self.sections[0].0);
-        normal_level(&self.sections[0].1, self.discharges[0], slope.max(1e-9))
+        let slope = (self.critical(0) - self.critical(last))
+            / (self.sections[last].chainage - self.sections[0].chainage);
+        normal_level(&self.sections[0].strips, self.discharges[0], slope.max(1e-9))
     }
 }
 
 impl Curve {
-    /// `sections` are at least two, with rising chainages and a discharge each.
+    /// Computes the curve up from the `outlet` level. There must be at least two `sections`, with
+    /// rising chainages and one discharge each.
     pub fn new<F: Fn(f64) -> f64>(
         sections: &[CrossSection<F>],
         discharges: &[f64],
@@ -182,13 +196,14 @@ impl Curve {
         };
         let velocity_head = |i: usize| stream.head(i, 0.0, &stream.at(i, levels[i]));
         let flowing_width = |i: usize| {
-            let wet = sections[i].1.iter().filter(|strip| strip.bed < levels[i]);
-            let squares: f64 =
-                wet.map(|own| own.width * (own.conveyance)(levels[i] - own.bed).powi(2)).sum();
+            let wet = sections[i].strips.iter().filter(|strip| strip.bed < levels[i]);
+            let squares: f64 = wet
+                .map(|strip| strip.width * (strip.conveyance)(levels[i] - strip.bed).powi(2))
+                .sum();
             stream.at(i, levels[i]).conveyance.powi(2) / squares.max(f64::MIN_POSITIVE)
         };
         Self {
-            chainages: sections.iter().map(|section| section.0).collect(),
+            chainages: sections.iter().map(|section| section.chainage).collect(),
             floors: (0..=last).map(|i| stream.floor(i)).collect(),
             wet_width: mean(&|i| stream.at(i, levels[i]).width),
             flowing_width: quantile((0..=last).map(flowing_width), 0.5),
@@ -204,8 +219,8 @@ impl Curve {
         self.levels[index] + share * (self.levels[index + 1] - self.levels[index])
     }
 
-    /// The level at a chainage as the sections downstream of it give it. Where the discharge changes,
-    /// so does the velocity head, and the level has a step.
+    /// The level at a chainage, extrapolated from the sections downstream of it. At a junction the
+    /// discharge and so the velocity head change, and the level has a step.
     pub fn level_below(&self, chainage: f64) -> f64 {
         let next = self.chainages.partition_point(|&at| at <= chainage).min(self.levels.len() - 2);
         let slope = (self.levels[next + 1] - self.levels[next])

@@ -3,11 +3,14 @@
 use super::{Channel, Rung};
 use crate::geometry::{Polyline, bracket};
 
-/// Points per bank at most; pairing costs their square.
+/// The most sample points on a bank. The cost of pairing them grows with the square of this.
 const MOST_SAMPLES: f64 = 1500.0;
+/// Passes of a 1-2-1 filter over the pairing of the banks.
+const SMOOTHING_PASSES: usize = 24;
 
 impl Channel {
-    /// Both banks run downstream. `width` is a rough mean distance between them.
+    /// The channel between two banks that both run downstream. `width` is a rough mean distance
+    /// between them.
     pub fn between(left: &Polyline, right: &Polyline, width: f64) -> Self {
         let step = (width / 12.0).max(left.length().max(right.length()) / MOST_SAMPLES);
         let (progress, lead) = shortest_rungs(left, right, step);
@@ -21,7 +24,7 @@ impl Channel {
             })
             .collect();
         // Pairing moves in whole steps, and fans out round corners; smoothing evens out both.
-        for _ in 0..24 {
+        for _ in 0..SMOOTHING_PASSES {
             let before = leads.clone();
             for (i, three) in before.windows(3).enumerate() {
                 leads[i + 1] = (three[0] + 2.0 * three[1] + three[2]) / 4.0;
@@ -35,8 +38,8 @@ impl Channel {
     }
 }
 
-/// Walks down both banks, a step on one at a time, so that the rungs are shortest in sum
-/// (dynamic time warping). Returns half the sum and half the difference of the two stations.
+/// Pairs the points of both banks so that the transects between them are shortest in sum (dynamic
+/// time warping). Returns half the sum and half the difference of each pair's two stations.
 fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Vec<f64>) {
     let stations = |bank: &Polyline| -> Vec<f64> {
         let count = (bank.length() / step).round().max(1.0) as usize;
@@ -48,11 +51,11 @@ fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Ve
     let mut cost = vec![f64::INFINITY; on_right.len()];
     cost[0] = 0.0;
     for (i, &station) in on_left.iter().enumerate() {
-        let own = left.at(station);
+        let left_point = left.at(station);
         let mut previous = f64::INFINITY;
         for (j, &other) in opposite.iter().enumerate() {
             came_down_left[i * on_right.len() + j] = cost[j] <= previous;
-            cost[j] = cost[j].min(previous) + own.distance(other);
+            cost[j] = cost[j].min(previous) + left_point.distance(other);
             previous = cost[j];
         }
     }

@@ -1,11 +1,12 @@
-//! The channel along a given course, as wide as the outline lets it be.
+//! The channel along a given centre line, as wide as the outline lets it be.
 
 use super::{Channel, Rung};
-use crate::geometry::{Polyline, Segments, quantile};
+use crate::geometry::{Point, Polyline, Segments, quantile};
 
 impl Channel {
-    /// `width` is a rough one. No rung reaches further to either side than `widest`, or than is
-    /// usual along the course: at a junction it would run up the other river.
+    /// Casts transects from `course` to the `banks`; `width` is a rough width of the river. No
+    /// transect reaches further to either side than `widest`, or than is usual along the course,
+    /// because at a junction it would run up the other river.
     pub fn along(course: &Polyline, banks: &Segments, width: f64, widest: f64) -> Self {
         let count = (8.0 * course.length() / width).ceil().clamp(8.0, 4000.0) as usize;
         let cast = |step: usize| {
@@ -18,8 +19,8 @@ impl Channel {
             (course.at(station), leftward, reach)
         };
         let casts: Vec<_> = (0..=count).map(cast).collect();
-        let most = 1.2 * quantile(casts.iter().map(|cast| cast.2[0] + cast.2[1]), 0.4);
-        let rung = |&(centre, leftward, reach): &(_, crate::Point, [f64; 2])| {
+        let most = 1.2 * quantile(casts.iter().map(|(_, _, reach)| reach[0] + reach[1]), 0.4);
+        let rung = |&(centre, leftward, reach): &(_, Point, [f64; 2])| {
             let [left, right] = reach.map(|reach| reach.min(most).max(0.01 * width));
             Rung::plain(centre + leftward * left, centre, centre - leftward * right)
         };

@@ -1,4 +1,4 @@
-//! A river that has no sections, as a ladder of closely spaced lines from bank to bank.
+//! A river without surveyed sections, described by closely spaced transects from bank to bank.
 
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
@@ -14,13 +14,13 @@ pub(super) struct Ladder {
 }
 
 impl Ladder {
-    /// At least two rungs, from upstream to downstream.
+    /// Takes at least two transects, from upstream to downstream.
     pub fn new(rungs: Vec<Rung>) -> Self {
         let centre_line = Polyline::new(rungs.iter().map(|rung| rung.centre).collect());
         let centres = (rungs.iter().zip(centre_line.stations()))
             .map(|(rung, &station)| GeomWithData::new(rung.centre.array(), station));
         let centres = RTree::bulk_load(centres.collect());
-        // Land that is nearer to another limb of a meander belongs to that limb's rungs.
+        // Land that is nearer to another limb of a meander belongs to that limb's transects.
         let own_part = |index: usize, end: Point| {
             let (centre, station) = (rungs[index].centre, centre_line.stations()[index]);
             let is_own = |place: &Point| {
@@ -64,6 +64,7 @@ impl Ladder {
         }
     }
 
+    /// The chainage of a point as x, and its offset to the left of the centre line as y.
     pub fn coordinates(&self, point: Point) -> Point {
         let chainage = self.centre_line.stations();
         let nearest = self.index.nearest_neighbor(point.array()).map_or(0, |rung| rung.data);
@@ -77,6 +78,7 @@ impl Ladder {
         Point::new(chainage[nearest], here.y).towards(Point::new(chainage[beside], other.y), share)
     }
 
+    /// The distance in metres by which a point lies outside the channel.
     pub fn outside(&self, point: Point) -> f64 {
         let place = self.coordinates(point);
         let rung = self.rung_at(place.x);

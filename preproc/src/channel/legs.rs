@@ -1,4 +1,4 @@
-//! The course of the river from each of its sections to the next.
+//! The river's centre line, as one leg from each cross-section to the next.
 
 use super::{Channel, Cut, Frame, Surveyed};
 use crate::error::{InputError, Result};

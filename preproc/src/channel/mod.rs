@@ -1,8 +1,8 @@
 //! The course of a river, which gives every point channel coordinates: its chainage down the centre
 //! line, and its offset from that line, positive to the left.
 //!
-//! A river with cross-sections is `surveyed`. One that is known only by its `banks` or by its `course`
-//! is a `ladder`.
+//! A river with cross-sections is described in `surveyed`. One that is known only by its `banks` or
+//! by its `course` is described by `transects`.
 
 mod banks;
 mod course;
@@ -18,7 +18,7 @@ use crate::geometry::{Point, Polygon, Polyline, Segment, Segments, Shape, anticl
 use ladder::Ladder;
 pub(crate) use surveyed::{Cut, Place, Surveyed};
 
-/// A line across the river.
+/// A straight line across the river, from the left edge through the centre line to the right edge.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Rung {
     pub left: Point,
@@ -29,7 +29,7 @@ pub(crate) struct Rung {
 }
 
 impl Rung {
-    /// One that is main channel from end to end.
+    /// A transect without floodplain: the main channel spans it from end to end.
     fn plain(left: Point, centre: Point, right: Point) -> Self {
         Self { left, centre, right, banks: [left, right].map(|end| end.distance(centre)) }
     }
@@ -53,6 +53,7 @@ impl Rung {
     }
 }
 
+/// One river's centre line and width, shared cheaply between its users.
 #[derive(Debug, Clone)]
 pub(crate) struct Channel(Arc<Frame>);
 
@@ -63,7 +64,7 @@ enum Frame {
 }
 
 impl Channel {
-    /// At least two rungs, from upstream to downstream.
+    /// Takes at least two transects, from upstream to downstream.
     fn new(rungs: Vec<Rung>) -> Self {
         Self(Frame::Ladder(Ladder::new(rungs)).into())
     }
@@ -84,7 +85,7 @@ impl Channel {
         }))
     }
 
-    /// The channel with its last line across carried on by `shift`.
+    /// The channel lengthened by moving a copy of its last transect by `shift`.
     pub fn extended(&self, shift: Point) -> Self {
         Self(Arc::new(match &*self.0 {
             Frame::Ladder(ladder) => Frame::Ladder(ladder.extended(shift)),
@@ -109,12 +110,12 @@ impl Channel {
         (0..SAMPLES).map(value).sum::<f64>() / SAMPLES as f64
     }
 
-    /// From edge to edge of the survey or of the outline.
+    /// The mean width in metres from edge to edge of the survey or of the outline.
     pub fn mean_width(&self) -> f64 {
         self.mean(Rung::width)
     }
 
-    /// From bank to bank of the main channel.
+    /// The mean width in metres from bank to bank of the main channel.
     pub fn mean_bankfull_width(&self) -> f64 {
         self.mean(|rung| rung.banks[0] + rung.banks[1])
     }
@@ -159,7 +160,8 @@ impl Channel {
         (0..count).map(|strip| (line.at((strip as f64 + 0.5) * width), width)).collect()
     }
 
-    /// Chainage as x and offset as y. Beyond its ends the channel runs straight on.
+    /// The chainage of a point as x and its offset to the left as y. Beyond its ends the channel
+    /// runs straight on.
     pub fn coordinates(&self, point: Point) -> Point {
         match &*self.0 {
             Frame::Ladder(ladder) => ladder.coordinates(point),
@@ -167,8 +169,8 @@ impl Channel {
         }
     }
 
-    /// Lines in channel coordinates, each then `mapped`. The steps are left out where a line passes from
-    /// one limb of a meander to another.
+    /// Converts lines to channel coordinates, and applies `mapped` to those. A piece is left out
+    /// where a line passes from one limb of a meander to another.
     pub fn in_coordinates(&self, lines: &[Shape], mapped: impl Fn(Point) -> Point) -> Segments {
         let step = self.mean_bankfull_width() / 8.0;
         let pieces = |line: &Shape| {
@@ -238,13 +240,13 @@ fn without_loops(mut bank: Vec<Point>, cuts: &mut Vec<Point>) -> Vec<Point> {
     const LONGEST_LOOP: usize = 300;
     let mut i = 0;
     while i + 3 < bank.len() {
-        let own = Segment(bank[i], bank[i + 1]);
+        let piece = Segment(bank[i], bank[i + 1]);
         let crossing = (i + 2..(i + LONGEST_LOOP).min(bank.len() - 1))
             .rev()
-            .find_map(|j| Some((j, own.crossing(Segment(bank[j], bank[j + 1]))?.0)));
+            .find_map(|j| Some((j, piece.crossing(Segment(bank[j], bank[j + 1]))?.0)));
         if let Some((j, share)) = crossing {
-            bank.splice(i + 1..=j, [own.at(share)]);
-            cuts.push(own.at(share));
+            bank.splice(i + 1..=j, [piece.at(share)]);
+            cuts.push(piece.at(share));
         }
         i += 1;
     }

@@ -11,7 +11,7 @@ pub(super) struct RiverLine {
 }
 
 impl RiverLine {
-    /// No two points in turn may be the same.
+    /// Takes the points of the centre line. Consecutive points must differ.
     pub fn new(points: Vec<Point>) -> Self {
         let line = Polyline::new(points);
         let headings: Vec<Point> = line.segments().map(|piece| piece.vector().unit()).collect();
@@ -48,7 +48,7 @@ impl RiverLine {
         [chainages[index] + share * length, distance.copysign((point - foot).cross(tangent))]
     }
 
-    /// The point at a chainage, and so far to the right of it.
+    /// The point at a chainage, `rightward` metres to the right of the line.
     pub fn point(&self, chainage: f64, rightward: f64) -> Point {
         let within = chainage.clamp(0.0, self.line.length());
         let tangent = self.tangent(within);

@@ -1,7 +1,8 @@
 //! A river between its cross-sections.
 //!
-//! A point is placed twice. The main channel follows the river's line, and the floodplain runs down
-//! the valley. Just beyond the banks, the one gives way to the other. On a section both agree.
+//! A point gets two positions. One follows the river's centre line and serves the main channel; the
+//! other runs down the valley and serves the floodplain. They are blended just beyond the banks,
+//! and agree on a section.
 
 use super::river_line::RiverLine;
 use super::valley::Valley;
@@ -13,25 +14,26 @@ const BANK_ZONE: f64 = 0.5;
 /// Points of the river's line for each width of the channel.
 const POINTS_PER_WIDTH: f64 = 12.0;
 
-/// A place between two sections.
+/// A position between two sections. The stretch from one section to the next is called a gap.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Place {
-    /// The number of the section above it.
+    /// The number of the section upstream of the position.
     pub gap: usize,
-    /// The share of the way to the next.
+    /// The fraction of the way from that section to the next, from 0 to 1.
     pub share: f64,
-    /// The distance to the right of the river's line, measured as the sections run.
+    /// The distance in metres to the right of the centre line, measured in the direction of the
+    /// sections.
     pub offset: f64,
 }
 
-/// A point as the valley has it, and as the river has it.
+/// The two positions of one point: in valley coordinates, and in coordinates that follow the river.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Located {
     pub in_valley: Place,
     pub by_river: Place,
     /// The weight of `by_river`: one between the banks, and zero on the floodplain.
     pub nearness: f64,
-    /// From the edge of the surveyed land to the point; zero within it.
+    /// The vector from the edge of the surveyed land to the point. It is zero within that land.
     pub beyond: Point,
 }
 
@@ -51,18 +53,19 @@ impl Cut {
         self.section.line.nearest(point) - self.centre
     }
 
-    /// The offsets of its ends.
+    /// The offsets of the section's left and right end.
     pub fn extent(&self) -> [f64; 2] {
         [-self.centre, self.section.line.length() - self.centre]
     }
 
-    /// The offsets of its bank tops.
+    /// The offsets of the section's left and right bank top.
     pub fn banks(&self) -> [f64; 2] {
         let banks = &self.section.bankfull.banks;
         [banks.start - self.centre, banks.end - self.centre]
     }
 
-    /// The land beside the channel that lies less than one bankfull depth above its banks.
+    /// The width of the land beside the channel that lies less than one bankfull depth above the
+    /// banks.
     pub(super) fn floodplain_width(&self) -> f64 {
         let Section { ground, bankfull, .. } = &self.section;
         let level = bankfull.level + self.section.bankfull_depth();
@@ -71,19 +74,22 @@ impl Cut {
     }
 }
 
-/// How a section lies across the river's line, as far as the land follows that.
+/// How a section lies across the centre line, within the zone that follows the river.
 #[derive(Debug)]
 struct Crossing {
-    /// Rising offsets on the section; and of each, the true distance to the right, and the chainage.
+    /// Offsets along the section, in rising order.
     offsets: Vec<f64>,
+    /// The perpendicular distance to the right of the centre line at each offset.
     distances: Vec<f64>,
+    /// The chainage at each offset.
     chainages: Vec<f64>,
 }
 
 impl Crossing {
     fn new(cut: &Cut, chainage: f64, river: &RiverLine) -> Self {
         const STEPS: usize = 24;
-        /// A section that runs along the river is taken to cross it at this sine, at least.
+        /// The least sine of the angle between a section and the river, for sections that run along
+        /// it.
         const LEAST_SINE: f64 = 0.2;
         let zone = BANK_ZONE * cut.section.bankfull.width();
         let arm = |side: usize| {
@@ -116,7 +122,7 @@ impl Crossing {
         [between(&self.offsets) + beyond * self.obliquity(), between(&self.chainages)]
     }
 
-    /// The length along the section for each metre square to the river.
+    /// The length along the section per metre perpendicular to the river: 1 unless it is skewed.
     fn obliquity(&self) -> f64 {
         let span = |values: &[f64]| values[values.len() - 1] - values[0];
         span(&self.offsets) / span(&self.distances)
@@ -125,9 +131,9 @@ impl Crossing {
 
 #[derive(Debug)]
 pub(crate) struct Surveyed {
-    /// At least two, from upstream to downstream.
+    /// At least two sections, from upstream to downstream.
     pub cuts: Vec<Cut>,
-    /// By cut.
+    /// The chainage of each section.
     pub chainages: Vec<f64>,
     crossings: Vec<Crossing>,
     /// The river's course from each cut to the next.
@@ -167,7 +173,7 @@ impl Surveyed {
         Self::new(cuts, self.legs.iter().rev().map(Polyline::reversed).collect())
     }
 
-    /// The river carried on by `shift`, to a copy of its last section.
+    /// The river lengthened by a copy of its last section, moved by `shift`.
     pub(super) fn extended(&self, shift: Point) -> Self {
         let last = &self.cuts[self.cuts.len() - 1];
         let copy = Cut { section: last.section.moved(shift), centre: last.centre };
@@ -194,7 +200,7 @@ impl Surveyed {
         self.between(place, |cut| self.chainages[cut])
     }
 
-    /// A value at a place, given those at the cuts above and below it.
+    /// Interpolates linearly between the values at the sections upstream and downstream of a place.
     fn between(&self, place: Place, of_cut: impl Fn(usize) -> f64) -> f64 {
         (1.0 - place.share) * of_cut(place.gap) + place.share * of_cut(place.gap + 1)
     }
@@ -209,8 +215,8 @@ impl Surveyed {
         [0, 1].map(|side| self.between(place, |cut| self.cuts[cut].extent()[side]))
     }
 
-    /// An offset on the cut at one `end` of a gap, carried to a place in the gap. It keeps its share of
-    /// the channel, or of the land on its side.
+    /// Transfers an offset on the section at one `end` (0 or 1) of a gap to a place within the gap.
+    /// It keeps its relative position in the main channel, or in the floodplain on its side.
     pub fn carried(&self, offset: f64, end: usize, place: Place) -> Place {
         let borders = |place: Place| {
             let ([left, right], [first, last]) = (self.banks(place), self.extent(place));
@@ -221,7 +227,7 @@ impl Surveyed {
         Place { offset: here[zone] + within * (here[zone + 1] - here[zone]), ..place }
     }
 
-    /// The length along a cut for each metre square to the river.
+    /// The length along a section per metre perpendicular to the river: 1 unless it is skewed.
     pub fn obliquity(&self, cut: usize) -> f64 {
         self.crossings[cut].obliquity()
     }
@@ -237,6 +243,7 @@ impl Surveyed {
         (left - place.offset).max(place.offset - right) / (BANK_ZONE * (right - left))
     }
 
+    /// The position of a point in the coordinates that follow the river's centre line.
     pub fn by_river(&self, point: Point) -> Place {
         let [chainage, distance] = self.river.locate(point);
         let crossing = |cut: usize| self.crossings[cut].at(distance);
@@ -277,12 +284,13 @@ impl Surveyed {
             + Point::new(ahead, 0.0)
     }
 
-    /// The point at a place, if it follows the river's line.
+    /// The point at a position in the coordinates that follow the river's centre line.
     pub fn point_by_river(&self, place: Place) -> Point {
         let crossing = |distance: f64, which: usize| {
             self.between(place, |cut| self.crossings[cut].at(distance)[which])
         };
-        // The offset is nearly in proportion to the distance, so a few corrections find the one from the other.
+        // The offset is nearly proportional to the distance, so a few fixed-point iterations find
+        // the distance.
         let obliquity = self.between(place, |cut| self.obliquity(cut));
         let mut distance = 0.0;
         for _ in 0..6 {
@@ -291,7 +299,7 @@ impl Surveyed {
         self.river.point(crossing(distance, 1), distance)
     }
 
-    /// The point at a place, if it runs down the valley.
+    /// The point at a position in the coordinates that run down the valley.
     pub fn point_in_valley(&self, place: Place) -> Point {
         self.valley.point(place)
     }
@@ -306,13 +314,15 @@ impl Surveyed {
         self.valley.edges()
     }
 
-    /// Places on the river's line at most `widths` of the channel apart, from the first cut to the last.
+    /// Places on the centre line from the first section to the last, at most `widths` channel
+    /// widths apart.
     pub fn places(&self, widths: f64) -> impl Iterator<Item = Place> + '_ {
         let later = (0..self.legs.len()).flat_map(move |gap| self.shares(gap, widths).skip(1));
         std::iter::once(Place::default()).chain(later)
     }
 
-    /// The same from one cut to the next, both included.
+    /// Places on the centre line through one gap, both ends included, at most `widths` channel
+    /// widths apart.
     pub fn shares(&self, gap: usize, widths: f64) -> impl Iterator<Item = Place> + Clone + use<> {
         let width = [0.0, 1.0].map(|share| self.bankfull_width(Place { gap, share, offset: 0.0 }));
         let steps = (self.legs[gap].length() / (widths * width[0].min(width[1]))).ceil();

@@ -1,8 +1,8 @@
 //! Coordinates that run down the valley, from each section to the next.
 //!
 //! The land between two sections is covered with rows, each a blend of the two sections' lines. Where
-//! the sections fan out round a bend, the rows turn with them. They follow the river's own windings
-//! only as far as the floodplain leaves these no room.
+//! the sections fan out round a bend, the rows turn with them. They follow the river's meanders
+//! only where the floodplain is too narrow to hold those.
 
 use std::f64::consts::TAU;
 
@@ -14,7 +14,7 @@ use crate::sorting::SortByNumber;
 
 #[derive(Debug)]
 pub(super) struct Valley {
-    /// By gap between two sections.
+    /// One patch for each gap between two sections.
     patches: Vec<Patch>,
     quads: RTree<Quad>,
 }
@@ -24,14 +24,15 @@ pub(super) struct Valley {
 struct Patch {
     /// The offsets of the rows' points on the first section and on the second.
     offsets: [Vec<f64>; 2],
-    /// At equal shares of the way, each from left to right. The first and the last are the sections.
+    /// Lines across the valley at equal steps, each from left to right. The first and the last are
+    /// the sections.
     rows: Vec<Vec<Point>>,
 }
 
 /// The land between two points of one row and the same two of the next.
 #[derive(Debug)]
 struct Quad {
-    /// Across the upper row, and back along the lower one.
+    /// The corners in order across the upstream row, and back along the downstream row.
     corners: [Point; 4],
     gap: usize,
     row: usize,
@@ -59,7 +60,8 @@ impl Valley {
         Self { patches, quads: RTree::bulk_load(quads) }
     }
 
-    /// The place of a point. Of one outside the valley it is the nearest, which is then also given as a point.
+    /// The position of a point, and the point itself. For a point outside the valley, both are
+    /// those of the nearest point on the valley's edge.
     pub fn locate(&self, point: Point) -> (Place, Point) {
         // Where rows overlap, as inside a tight bend, the land belongs to the nearest stretch of river.
         let places =
@@ -142,7 +144,7 @@ impl Patch {
         shares.sort_by_number(|&share| share);
         shares.dedup_by(|a, b| *a - *b < 1e-9);
 
-        // From the river to a point of a row, before the row is turned.
+        // This is the vector from the river to a point of a row, before the row is turned.
         let reach = |across: f64, down: f64| {
             let [first, second] =
                 ends.map(|cut| cut.point(across * arm(cut, across)) - cut.point(0.0));
@@ -196,10 +198,11 @@ fn headings(points: &[Point]) -> Vec<f64> {
     std::iter::once(0.0).chain(sums).collect()
 }
 
-/// The line that the rows hang on.
+/// The valley's axis, on which the rows of a patch are centred.
 struct Axis {
-    /// By row: its place on an even arc, and the way from there to the line.
+    /// Each row's place on a circular arc from one section to the next.
     arc: Vec<Point>,
+    /// The vector from each row's place on the arc to the smoothed centre line.
     windings: Vec<Point>,
     /// By how much each row is turned beyond its share of the valley's turn.
     swings: Vec<f64>,
@@ -246,7 +249,7 @@ impl Quad {
         feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point))).unwrap_or(point)
     }
 
-    /// How far a point of the quad lies down it and across it.
+    /// The fractions of the way down and across the quadrilateral at which a point lies.
     fn shares(&self, point: Point) -> [f64; 2] {
         let [a, b, c, d] = self.corners;
         let row = |down: f64| Segment(a.towards(d, down), b.towards(c, down));

@@ -14,7 +14,7 @@ pub(super) fn parse(text: &str) -> Result<Crs> {
         lines.find(|line| line.0 == key).map_or("", |line| line.1.trim())
     };
     let number = |key: &str| value(key).parse::<f64>().unwrap_or(0.0);
-    // The codes of its degrees, and of the zone before its first in the north.
+    // These are the EPSG codes of the datum's geographic system, and of its northern UTM zone 0.
     let codes = match value("DATUM") {
         "WGS84" | "WGE" => Some([4326, 32600]),
         "NAD83" | "NAR_C" => Some([4269, 26900]),

@@ -5,6 +5,10 @@ use crate::error::{InputError, Result};
 use crate::geometry::Point;
 use crate::survey::Sounding;
 
+/// In metres. No place on a map lies this far from the origin.
+const LARGEST_COORDINATE: f64 = 1e9;
+
+/// How one file's units and coordinate system map to the model's.
 #[derive(Debug, Clone)]
 pub(crate) struct Conversion {
     pub plan: Unit,
@@ -15,9 +19,10 @@ pub(crate) struct Conversion {
 
 impl Conversion {
     pub fn point(&self, place: Point) -> Result<Point> {
-        let scaled = Some(place * self.plan.0).filter(|place| place.length() < 1e9);
-        let projected =
-            |scaled| self.projection.as_ref().map_or(Some(scaled), |own| own.forward(scaled));
+        let scaled = Some(place * self.plan.0).filter(|place| place.length() < LARGEST_COORDINATE);
+        let projected = |scaled| {
+            self.projection.as_ref().map_or(Some(scaled), |projection| projection.forward(scaled))
+        };
         scaled.and_then(projected).ok_or_else(|| {
             InputError::new(
                 format!(
@@ -37,8 +42,13 @@ impl Conversion {
         Ok(Sounding { at: self.point(at)?, z: z * self.heights.0 })
     }
 
-    /// A place of the model in the file's own numbers.
+    /// Converts a point from the model's coordinates back to the file's.
     pub fn back(&self, place: Point) -> Option<Point> {
-        Some(self.projection.as_ref().map_or(Some(place), |own| own.backward(place))? / self.plan.0)
+        Some(
+            self.projection
+                .as_ref()
+                .map_or(Some(place), |projection| projection.backward(place))?
+                / self.plan.0,
+        )
     }
 }

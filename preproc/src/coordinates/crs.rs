@@ -22,12 +22,13 @@ pub struct Crs {
     equivalent: Option<u16>,
     /// Whether a file's text gives its datum's shift to WGS 84.
     states_shift: bool,
-    /// The vertical system that came with it.
+    /// The vertical system that was given together with the horizontal one.
     pub(crate) vertical: Vertical,
 }
 
 impl Crs {
-    /// From `EPSG:25832` or `EPSG:25832+7837`, an OGC name of either kind, or the text of a `.prj` file.
+    /// Parses `EPSG:25832` or `EPSG:25832+7837`, an OGC name of either kind, or the text of a
+    /// `.prj` file.
     pub fn parse(text: &str) -> Result<Self> {
         let (text, upper) = (text.trim(), text.trim().to_uppercase());
         if arc_info::is_text(text) {
@@ -70,12 +71,13 @@ impl Crs {
         })
     }
 
-    /// From a file of well-known text.
+    /// Reads a file of well-known text (WKT), such as a `.prj` file.
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&read_text(path)?).map_err(|error| error.in_file(path))
     }
 
-    /// A compound system's code gives way to that of its horizontal part.
+    /// The system with an EPSG code. A compound system's code is replaced by that of its horizontal
+    /// part.
     pub(crate) fn of_code(code: u16) -> Self {
         match registry::text(code).and_then(|text| Self::of_text(&text)) {
             Some(known) => {
@@ -92,7 +94,7 @@ impl Crs {
         }
     }
 
-    /// Whether more is known of it than its code.
+    /// Whether the system has a definition, and not only a code.
     pub(crate) fn is_defined(&self) -> bool {
         self.definition.is_some()
     }
@@ -107,29 +109,33 @@ impl Crs {
         Self::of_code(if place.y < 0.0 { 32700 } else { 32600 } + zone)
     }
 
-    /// Its EPSG code.
+    /// The system's EPSG code, if it has one.
     pub fn epsg(&self) -> Option<u16> {
         self.epsg
     }
 
-    /// Its well-known text, unless it is known only by its code.
+    /// The system's well-known text, unless it is known only by its code.
     pub fn wkt(&self) -> Option<String> {
         self.definition.as_ref().map(Node::to_string)
     }
 
     pub(crate) fn is_geographic(&self) -> bool {
-        self.definition.as_ref().is_some_and(|own| own.is(GEOGRAPHIC))
+        self.definition.as_ref().is_some_and(|definition| definition.is(GEOGRAPHIC))
     }
 
-    /// A site grid, which has no place on the earth.
+    /// Whether this is a local site grid, which is not tied to the earth.
     pub(crate) fn is_local(&self) -> bool {
-        self.definition.as_ref().is_some_and(|own| own.is(&["LOCAL_CS", "ENGCRS"]))
+        self.definition.as_ref().is_some_and(|definition| definition.is(&["LOCAL_CS", "ENGCRS"]))
     }
 
-    /// Whether its lengths are those on the ground. Degrees and Mercator's are not.
+    /// Whether lengths on the map equal those on the ground. They do not in degrees or in
+    /// Mercator's projection.
     pub fn has_true_lengths(&self) -> bool {
-        let method = self.definition.as_ref().and_then(|own| own.find(&["PROJECTION", "METHOD"]));
-        let method = method.map_or(String::new(), |own| own.text(0).to_lowercase());
+        let method = self
+            .definition
+            .as_ref()
+            .and_then(|definition| definition.find(&["PROJECTION", "METHOD"]));
+        let method = method.map_or(String::new(), |node| node.text(0).to_lowercase());
         !self.is_geographic() && !method.starts_with("mercator") && !method.contains("pseudo")
     }
 
@@ -138,7 +144,7 @@ impl Crs {
         plane.and_then(Node::unit).unwrap_or(Unit::METRE)
     }
 
-    /// Without its vertical system.
+    /// The same projection with its axes in metres, and without its vertical system.
     pub(crate) fn in_metres(&self) -> Self {
         let flat = Self { vertical: Vertical::default(), ..self.clone() };
         match &self.definition {
@@ -149,7 +155,7 @@ impl Crs {
         }
     }
 
-    /// Both must be in metres or degrees.
+    /// Whether two systems are the same. Both must be in metres or degrees.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         match self.equivalent.or(self.epsg).zip(other.equivalent.or(other.epsg)) {
             Some((code, other)) => code == other,
@@ -175,8 +181,9 @@ impl Crs {
         self.states_shift
     }
 
-    /// The definition in PROJ's words, in metres. `None` for those that would be misplaced: angles in grads,
-    /// axes to the south and west, and the polar projections of the newer table.
+    /// The definition as a PROJ string, in metres. It is `None` for systems that would be
+    /// misplaced: those with angles in grads or axes to the south and west, and the polar
+    /// projections of the `proj_core` table.
     pub(super) fn proj_string(&self) -> Option<String> {
         let system = self.definition.as_ref()?;
         let angle = system.child(&["UNIT", "ANGLEUNIT"]).filter(|_| self.is_geographic());
@@ -195,7 +202,8 @@ impl Crs {
                 .filter(|_| !is_polar || self.epsg.is_none())
         };
         let listed = self.equivalent.and_then(registry::older).map(|known| known.proj4.to_owned());
-        // The reader of texts makes up a shift of zero for any modern ellipsoid, so only a stated one counts.
+        // The WKT reader makes up a shift of zero for any modern ellipsoid, so only a stated shift
+        // counts.
         let shift = if self.states_shift { written() } else { listed.clone() }.unwrap_or_default();
         let text = listed.or_else(written)?;
         let is_replaced = |word: &&str| {
@@ -217,8 +225,8 @@ impl Crs {
     }
 }
 
-/// An ellipsoid that PROJ's words round, or a datum whose name would call for a grid, by the numbers in a
-/// system's own text.
+/// Replaces a word of a PROJ string by the ellipsoid in the system's WKT, if the word names a
+/// rounded ellipsoid or a datum that would need a shift grid.
 fn as_defined(word: &str, system: &Node) -> Option<String> {
     let is_replaced = ["+ellps=clrk80", "+datum=NAD27", "+datum=nzgd49"].contains(&word);
     let spheroid = system.find(&["SPHEROID"]).filter(|_| is_replaced)?;
@@ -229,7 +237,9 @@ impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.epsg, &self.definition) {
             (Some(code), _) => write!(f, "EPSG:{code}"),
-            (None, own) => f.write_str(own.as_ref().map_or("", |own| own.text(0))),
+            (None, definition) => {
+                f.write_str(definition.as_ref().map_or("", |definition| definition.text(0)))
+            }
         }
     }
 }

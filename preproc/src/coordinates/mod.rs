@@ -1,4 +1,4 @@
-//! Units of length and coordinate systems, and the way from one to another.
+//! Units of length and coordinate systems, and the conversions between them.
 
 mod arc_info;
 mod conversion;
@@ -14,20 +14,20 @@ pub(crate) use projection::{Accuracy, Projection};
 pub(crate) use registry::Vertical;
 pub use unit::Unit;
 
-/// What a file says about its own numbers.
+/// The coordinate system and the units that a file declares.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Declared {
     pub crs: Option<Crs>,
     pub plan: Option<Unit>,
     pub heights: Option<Unit>,
-    /// Whether its heights are depths below their datum.
+    /// Whether the file's heights are depths below their datum.
     pub is_down: bool,
-    /// Of distances along a section.
+    /// The unit of stations, which are distances along a cross-section.
     pub stations: Option<Unit>,
 }
 
 impl Declared {
-    /// All lengths in one unit.
+    /// A declaration with one unit for all lengths.
     pub fn all(crs: Option<Crs>, unit: Option<Unit>) -> Self {
         Self { crs, plan: unit, heights: unit, is_down: false, stations: unit }
     }

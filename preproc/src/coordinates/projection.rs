@@ -1,4 +1,5 @@
-//! The way between two coordinate systems: back to degrees, over to the other datum, and out again.
+//! Reprojection between two coordinate systems: to longitude and latitude, through a datum shift,
+//! and into the target projection.
 
 use proj_core::{AreaOfInterest, Coord, SelectionOptions, Transform};
 use proj4rs::Proj;
@@ -8,23 +9,24 @@ use super::{Crs, registry};
 use crate::error::{InputError, Result};
 use crate::geometry::Point;
 
-/// From one system to another, each in metres or degrees.
+/// A transformation from one coordinate system to another, each in metres or degrees.
 #[derive(Debug, Clone)]
 pub(crate) struct Projection {
     from: Proj,
     to: Proj,
-    /// Longitudes and latitudes of no datum, so that the way to them and from them shifts nothing.
+    /// Longitude and latitude without a datum, so that converting to and from them applies no
+    /// shift.
     degrees: Proj,
     shift: Shift,
 }
 
 #[derive(Debug, Clone)]
 enum Shift {
-    /// Both are on one datum.
+    /// Both systems have the same datum.
     None,
-    /// EPSG's best for the place among those that need no grid: there and back.
+    /// The most accurate EPSG transformation for the place that needs no grid, and its inverse.
     Published(std::sync::Arc<[Transform; 2]>, Accuracy),
-    /// Through the parameters in the two definitions.
+    /// The shift that the `+towgs84` parameters of the two definitions give.
     Stated,
 }
 
@@ -58,7 +60,7 @@ fn published(from: &Crs, to: &Crs, near: Point) -> Option<Shift> {
 }
 
 impl Projection {
-    /// Takes the projections alone, as if both were on one datum. `None` if the two are one system.
+    /// The transformation without any datum shift. It is `None` if the two systems are the same.
     pub fn without_shift(from: &Crs, to: &Crs) -> Result<Option<Self>> {
         if from.is_same(to) {
             return Ok(None);
@@ -72,7 +74,8 @@ impl Projection {
         Ok(Some(Self { from: of(from)?, to: of(to)?, degrees, shift: Shift::None }))
     }
 
-    /// The same with the shift between the datums that holds `near` a place in the first system.
+    /// The transformation with the datum shift that is valid at `near`, a point in the system
+    /// `from`. It is `None` if the two systems are the same.
     pub fn new(from: &Crs, to: &Crs, near: Point) -> Result<Option<Self>> {
         let Some(mut way) = Self::without_shift(from, to)? else { return Ok(None) };
         if from.has_datum_of(to) {
@@ -129,8 +132,8 @@ impl Projection {
         carry(&self.degrees, to, shifted)
     }
 
-    /// By how much a system's lengths exceed those on the ground at a place. `None` if it cannot
-    /// tell, and infinity if the place is not on the earth.
+    /// The relative error of a system's lengths against those on the ground at a place. It is
+    /// `None` if that cannot be computed, and infinite if the place is not on the earth.
     pub fn distortion(crs: &Crs, place: Point) -> Option<f64> {
         let to_degrees = Self::without_shift(crs, &Crs::degrees()).ok()??;
         let measured = || {

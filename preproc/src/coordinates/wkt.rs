@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Unit;
 
+/// The deepest nesting of brackets that is parsed.
 const DEEPEST: usize = 16;
 
 /// `KEYWORD[child, ...]`, or without children a number, a word or a text in its quotes.
@@ -25,7 +26,8 @@ impl Node {
     }
 
     pub fn is(&self, keywords: &[&str]) -> bool {
-        !self.children.is_empty() && keywords.iter().any(|own| self.word.eq_ignore_ascii_case(own))
+        !self.children.is_empty()
+            && keywords.iter().any(|keyword| self.word.eq_ignore_ascii_case(keyword))
     }
 
     pub fn children(&self) -> impl Iterator<Item = &Self> {
@@ -36,10 +38,10 @@ impl Node {
         self.children.iter().find(|child| child.is(keywords))
     }
 
-    /// The first at any depth, outer ones before what they hold.
+    /// The first node with one of the keywords, searching depth first from this node.
     pub fn find(&self, keywords: &[&str]) -> Option<&Self> {
         let within = || self.children.iter().find_map(|child| child.find(keywords));
-        Some(self).filter(|own| own.is(keywords)).or_else(within)
+        Some(self).filter(|node| node.is(keywords)).or_else(within)
     }
 
     pub fn text(&self, index: usize) -> &str {
@@ -52,10 +54,10 @@ impl Node {
         id?.text(1).parse().ok()
     }
 
-    /// That of a system's axes.
+    /// The unit of length of a system's axes.
     pub fn unit(&self) -> Option<Unit> {
-        let own = self.child(UNIT).or_else(|| self.child(&["AXIS"])?.child(UNIT))?;
-        Unit::of_size(own.text(1).parse().ok()?)
+        let unit_node = self.child(UNIT).or_else(|| self.child(&["AXIS"])?.child(UNIT))?;
+        Unit::of_size(unit_node.text(1).parse().ok()?)
     }
 
     /// The same projection with its axes in metres.

@@ -40,7 +40,8 @@ impl Domain {
         Ok(Self { region: Region::new(vec![ring]), beyond })
     }
 
-    /// The domain less anticlockwise `holes`, which may overlap each other and the outline.
+    /// The domain with the anticlockwise `holes` cut out. They may overlap each other and the
+    /// outline.
     pub fn without(self, holes: &[Vec<Point>], notes: &mut Notes) -> Result<Self> {
         if holes.is_empty() {
             return Ok(self);
@@ -76,14 +77,14 @@ impl Domain {
             side.and_then(|side| self.beyond.get(side.0).copied()).unwrap_or(Across::Wall)
         };
         parts.iter().find_map(|part| {
-            let own: Vec<Across> =
+            let part_beyond: Vec<Across> =
                 ring_segments(part.outer()).map(|side| beyond(side.at(0.5))).collect();
-            let has_all = self.openings().iter().all(|opening| own.contains(opening));
-            has_all.then(|| Self { region: part.clone(), beyond: own })
+            let has_all = self.openings().iter().all(|opening| part_beyond.contains(opening));
+            has_all.then(|| Self { region: part.clone(), beyond: part_beyond })
         })
     }
 
-    /// The width of a long strip with the outer ring's area and length.
+    /// The width of a long strip with the outer ring's area and perimeter.
     pub fn outer_width(&self) -> f64 {
         let ring = self.region.outer();
         2.0 * area_and_centroid(ring).0 / closed(ring).length()

@@ -25,8 +25,8 @@ impl Opening {
         }
     }
 
-    /// What is left of the ring if this line cuts across it: the part with the other openings.
-    /// The line then becomes the cut.
+    /// If this line cuts across the ring, returns the part of the ring that holds the other
+    /// openings, and shortens the line to the cut.
     pub(super) fn trim(&mut self, ring: &[Point], all: &[Opening]) -> Option<Vec<Point>> {
         let (lap, polygon) = (closed(ring), Polygon::new(ring.to_vec()));
         let line = self.lengthened();
@@ -67,7 +67,8 @@ impl Opening {
         Polyline::new(points)
     }
 
-    /// Opens the sides, each given by its first corner, that this line lies along.
+    /// Marks the sides of the outline that this line lies along as this opening. Each side is given
+    /// by its first corner.
     pub(super) fn mark(&self, sides: &mut Vec<(Point, Across)>, frame: Frame) -> Result<()> {
         let lap = closed(&sides.iter().map(|side| side.0).collect::<Vec<_>>());
         let (from, to) = self.stretch(&lap).ok_or_else(|| {
@@ -109,7 +110,7 @@ impl Opening {
             let arcs =
                 [(a, b), (b, a)].map(|(from, to)| (from, to, Polyline::new(arc(lap, from, to))));
             let (from, to, arc) =
-                arcs.into_iter().min_by(|p, q| p.2.length().total_cmp(&q.2.length()))?;
+                arcs.into_iter().min_by(|(.., p), (.., q)| p.length().total_cmp(&q.length()))?;
             let beside = |&point: &Point| self.line.distance(point) <= SLACK * arc.length();
             (arc.length() > 0.01 * length && arc.points().iter().all(beside)).then_some((from, to))
         })

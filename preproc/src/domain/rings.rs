@@ -1,11 +1,12 @@
-//! Rings as users draw them, made simple or refused.
+//! Turns rings as users draw them into simple polygons, or refuses them.
 
 use super::closed;
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polygon, Region, area_and_centroid};
 use crate::notes::Notes;
 
-/// Loops that enclose more than this share of a ring are no slip of the hand.
+/// A self-intersection that encloses more than this fraction of a ring's area is an error; a
+/// smaller one is cut off.
 const LARGEST_LOOP: f64 = 0.05;
 
 /// The ring anticlockwise, without repeated points or small loops, if it encloses an area.

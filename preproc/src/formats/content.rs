@@ -6,24 +6,24 @@ use crate::geometry::Point;
 use crate::notes::Notes;
 use crate::survey::Sounding;
 
-/// Stations that are so many times too long or too short for their line are in another unit, or the
-/// line is a sketch.
+/// The largest ratio between a section's range of stations and the length of its cut line. Beyond
+/// it the stations are in another unit, or the line is a sketch.
 pub(crate) const MOST_STRETCH: f64 = 2.5;
 
-/// Whether land can be so high. What cannot, or is one of the usual marks, means missing data.
+/// Whether a number is a plausible elevation of land, and none of the usual no-data values.
 pub(crate) fn is_height(z: f64, unit: Option<Unit>) -> bool {
     let is_mark = [999.0, 999.9, 999.99, 9999.0].iter().any(|mark| (z + mark).abs() < 1e-3)
         || [9999.0, 32767.0, -32767.0, -32768.0, 65535.0, 99999.0].contains(&z);
     (-2000.0..9000.0).contains(&(z * unit.map_or(1.0, |unit| unit.0))) && !is_mark
 }
 
-/// The points of one section, or with an empty name, those of none.
+/// The points of one cross-section or, if the name is empty, the points that belong to no section.
 #[derive(Debug, Default)]
 pub(crate) struct Group {
     pub name: String,
     pub reach: String,
     pub soundings: Vec<Sounding>,
-    /// Its place in its file, if the format lists sections from upstream to downstream.
+    /// The section's index in its file, if the format lists sections from upstream to downstream.
     pub rank: Option<usize>,
     pub marks: Marks,
 }
@@ -35,16 +35,16 @@ pub(crate) struct Marks {
     pub cut_line: Vec<Point>,
     /// The tops of the main channel's banks.
     pub banks: Option<[Point; 2]>,
-    /// Where the river's line crosses it.
+    /// The point where the river's centre line crosses the section.
     pub axis: Option<Point>,
-    /// The crests of its levees.
+    /// The crests of the section's levees.
     pub levees: Vec<Sounding>,
-    /// Stretches of it, each from one point to another, with their Manning's n.
+    /// Stretches of the section, each between two points, with their Manning's n.
     pub manning: Vec<([Point; 2], f64)>,
 }
 
 impl Marks {
-    /// All its places, so that they can be moved with the section's points.
+    /// All the marked points, so that they can be moved with the section's points.
     pub fn places(&mut self) -> impl Iterator<Item = &mut Point> {
         let levees = self.levees.iter_mut().map(|levee| &mut levee.at);
         self.cut_line
@@ -59,28 +59,28 @@ impl Marks {
 /// A river as a model lists it: one reach, or several that follow each other.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ListedRiver {
-    /// What its sections have as their `reach`.
+    /// The name that the river's sections have in their `reach` field.
     pub name: String,
-    /// Its line; empty if it has none that is to scale.
+    /// The centre line. It is empty if the model has none that is to scale.
     pub course: Vec<Point>,
     /// The names of the rivers that it leaves and that it joins, if any.
     pub meets: [Option<String>; 2],
 }
 
-/// A section as heights by station.
+/// A cross-section as pairs of station and elevation.
 #[derive(Debug, Default)]
 pub(crate) struct Profile {
     pub name: String,
     pub reach: String,
-    /// Each a station and a height.
+    /// The ground points, each as station and elevation.
     pub points: Vec<(f64, f64)>,
-    /// From the first station to the last; empty if the file does not say.
+    /// The cut line from the first station to the last. It is empty if the file does not give one.
     pub line: Vec<Point>,
     /// The stations of the main channel's edges, if the file marks them.
     pub banks: Option<[f64; 2]>,
     /// The station and the height of each levee's crest.
     pub levees: Vec<(f64, f64)>,
-    /// Each a station and the Manning's n from there on.
+    /// Manning's n by station: each value holds from its station to the next.
     pub manning: Vec<(f64, f64)>,
 }
 
@@ -88,14 +88,14 @@ pub(crate) struct Profile {
 pub(crate) enum Content {
     Groups(Vec<Group>),
     Profiles(Vec<Profile>),
-    /// Too large to read before it is known which part is needed.
+    /// A raster or point cloud, which is read only once it is known which part is needed.
     Windowed(Box<dyn Windowed>),
 }
 
 /// A file of terrain.
 #[derive(Debug)]
 pub(crate) struct Dataset {
-    /// In words, with its article.
+    /// The format's name for messages, with its article, such as "a GeoTIFF".
     pub format: &'static str,
     pub declared: Declared,
     pub content: Content,
@@ -103,7 +103,7 @@ pub(crate) struct Dataset {
     pub datum: f64,
     /// Whether the format lists sections from upstream to downstream.
     pub runs_downstream: bool,
-    /// Its rivers and their junctions, if the file lists them.
+    /// The rivers and their junctions, if the file lists them.
     pub rivers: Vec<ListedRiver>,
     pub notes: Notes,
 }
@@ -120,7 +120,7 @@ pub(crate) enum Form {
     Points,
     Line,
     Ring,
-    /// In the ring before it.
+    /// A hole in the last ring before this feature.
     Hole,
     /// The corners of triangles, three by three.
     Faces,
@@ -129,10 +129,10 @@ pub(crate) enum Form {
 #[derive(Debug, Clone)]
 pub(crate) struct Feature {
     pub name: String,
-    /// What `layer` picks it by.
+    /// The name by which the case's `layer` key selects the feature.
     pub layer: String,
     pub form: Form,
-    /// With a height of NaN where it has none.
+    /// The vertices. One without an elevation has NaN as its `z`.
     pub points: Vec<Sounding>,
 }
 
@@ -152,7 +152,8 @@ pub(crate) struct Drawing {
     pub format: &'static str,
     pub declared: Declared,
     pub features: Vec<Feature>,
-    /// Whether its features are only runs of rows, which may also be read as one.
+    /// Whether the file is a table, whose features are runs of rows that may also be read as one
+    /// line.
     pub is_table: bool,
     pub notes: Notes,
 }

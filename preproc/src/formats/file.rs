@@ -10,13 +10,13 @@ use crate::notes::listed;
 /// A file to read. Whatever is given here wins over what the file says.
 #[derive(Debug, Clone, Default)]
 pub struct InputFile {
-    /// Where it is.
+    /// The file's path.
     pub path: PathBuf,
-    /// Its coordinate system.
+    /// The file's coordinate system.
     pub crs: Option<Crs>,
-    /// The unit of all its lengths.
+    /// The unit of all the file's lengths.
     pub units: Option<Unit>,
-    /// The unit of its heights, if that is another.
+    /// The unit of the file's heights, if it differs from `units`.
     pub height_units: Option<Unit>,
     /// The names of a table's columns.
     pub columns: Vec<String>,
@@ -26,7 +26,7 @@ pub struct InputFile {
     pub datum: Option<f64>,
     /// The sheet, layer, surface or named features to take.
     pub layer: Option<String>,
-    /// In metres. It makes a table's heights depths below it.
+    /// A water level in metres. With it, a table's heights are read as depths below this level.
     pub water_level: Option<f64>,
     /// A file with the line of each section that has only stations.
     pub lines: Option<Box<InputFile>>,
@@ -39,12 +39,12 @@ pub struct InputFile {
 }
 
 impl InputFile {
-    /// One that speaks for itself.
+    /// A file with no overrides, whose units and coordinate system come from the file itself.
     pub fn new(path: &Path) -> Self {
         Self { path: path.to_owned(), ..Self::default() }
     }
 
-    /// For messages.
+    /// The file's name without its folder, for messages.
     pub(crate) fn name(&self) -> String {
         self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -59,12 +59,12 @@ impl InputFile {
 
     /// The file of the same name with another extension, in either case.
     pub(super) fn beside(&self, extension: &str) -> Option<PathBuf> {
-        let paths =
-            [extension.into(), extension.to_uppercase()].map(|own| self.path.with_extension(own));
+        let paths = [extension.into(), extension.to_uppercase()]
+            .map(|spelling| self.path.with_extension(spelling));
         paths.into_iter().find(|path| path.is_file())
     }
 
-    /// Those that `layer` names, or all.
+    /// Keeps the items whose name is `layer`, or all items if no layer is given.
     pub(super) fn chosen<T>(
         &self,
         all: Vec<T>,
@@ -72,7 +72,7 @@ impl InputFile {
         name: impl Fn(&T) -> &str,
     ) -> Result<Vec<T>> {
         let Some(wanted) = &self.layer else { return Ok(all) };
-        let is_wanted = |own: &T| name(own).trim().eq_ignore_ascii_case(wanted.trim());
+        let is_wanted = |candidate: &T| name(candidate).trim().eq_ignore_ascii_case(wanted.trim());
         if !all.iter().any(is_wanted) {
             let names: std::collections::BTreeSet<&str> = all.iter().map(&name).collect();
             let problem = format!("there is no {kind} `{wanted}`, only {}", listed(names));
@@ -81,26 +81,28 @@ impl InputFile {
         Ok(all.into_iter().filter(is_wanted).collect())
     }
 
-    /// What the file declares, with its `.prj` for want of a system, and the case's word over both.
-    pub(crate) fn amended(&self, own: Declared) -> Result<Declared> {
+    /// Completes what the file declares. A `.prj` file supplies a missing coordinate system, and
+    /// the case overrides both.
+    pub(crate) fn amended(&self, from_file: Declared) -> Result<Declared> {
         let is_projection = |path: &PathBuf| !super::hecras::project::is_project(path);
         let beside = self
             .beside("prj")
-            .filter(|path| self.crs.is_none() && own.crs.is_none() && is_projection(path));
-        let stated = own.crs.or(beside.map(|path| Crs::read(&path)).transpose()?);
+            .filter(|path| self.crs.is_none() && from_file.crs.is_none() && is_projection(path));
+        let stated = from_file.crs.or(beside.map(|path| Crs::read(&path)).transpose()?);
         // A case that names only a horizontal system says nothing against the file's vertical one.
         let mut verticals = self.crs.iter().chain(&stated).map(|crs| crs.vertical);
         let vertical = verticals.find(|vertical| vertical.unit.is_some()).unwrap_or_default();
         Ok(Declared {
-            plan: self.units.or(own.plan),
-            heights: self.height_units.or(self.units).or(own.heights).or(vertical.unit),
-            is_down: own.is_down || vertical.is_down,
-            stations: self.units.or(own.stations),
+            plan: self.units.or(from_file.plan),
+            heights: self.height_units.or(self.units).or(from_file.heights).or(vertical.unit),
+            is_down: from_file.is_down || vertical.is_down,
+            stations: self.units.or(from_file.stations),
             crs: self.crs.clone().or(stated),
         })
     }
 
-    /// The system that the file itself states. One that cannot be read is no fault if the case gives another.
+    /// Parses the coordinate system that the file states. An unreadable one is no error if the case
+    /// gives another.
     pub(super) fn stated_crs(&self, text: &str) -> Result<Option<Crs>> {
         match Crs::parse(text) {
             Err(_) if self.crs.is_some() => Ok(None),

@@ -11,10 +11,11 @@ const PROJECTED_SYSTEM: u16 = 3072;
 const PROJECTED_UNIT: u16 = 3076;
 const VERTICAL_UNIT: u16 = 4099;
 pub(super) const VERTICAL_SYSTEM: u16 = 4096;
-/// In place of a code.
+/// The value that GeoTIFF writes in place of an EPSG code for a user-defined system.
 const USER_DEFINED: u16 = 32767;
 
-/// `citations` is the text among the keys, where ESRI keeps a system that has no code.
+/// The coordinate system and units that the keys declare. `citations` is the text among the keys,
+/// where ESRI keeps a system that has no code.
 pub(super) fn declared(
     key: impl Fn(u16) -> Option<u16>,
     citations: &str,

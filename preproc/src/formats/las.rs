@@ -18,9 +18,10 @@ use crate::notes::Notes;
 use crate::survey::Sounding;
 
 const KIND: &str = "point cloud";
-/// The classes of the ground, of its key points and of the bed under water.
+/// The LAS classes for ground, model key points and bathymetry.
 const GROUND: [u8; 3] = [2, 8, 40];
 const UNCLASSIFIED: [u8; 2] = [0, 1];
+/// The number of points that are read at one time.
 const BATCH: u64 = 50_000;
 
 #[derive(Debug)]
@@ -30,7 +31,8 @@ struct Cloud {
     count: u64,
 }
 
-/// The reader makes room for whatever lengths the file gives, so none may exceed the file's own.
+/// Whether no length in the header exceeds the file's size. The reader would allocate memory for
+/// any of them.
 fn has_possible_lengths(mut file: &File, size: u64) -> bool {
     let mut number = |at: u64, length: usize| {
         let mut bytes = [0; 8];
@@ -78,7 +80,8 @@ pub(super) fn open(file: &InputFile) -> Result<Dataset> {
     guarded(KIND, || {
         let (reader, mut notes) = (reader(&file.path)?, Notes::default());
         let (header, corners) = (reader.header(), reader.header().bounds());
-        let bounds = Bounds::of([corners.min, corners.max].map(|own| Point::new(own.x, own.y)));
+        let bounds =
+            Bounds::of([corners.min, corners.max].map(|corner| Point::new(corner.x, corner.y)));
         let cloud = Cloud { path: file.path.clone(), bounds, count: header.number_of_points() };
         require_readable(cloud.count(), "points")?;
         let mut declared = declared(header, file, &mut notes)?;

@@ -9,11 +9,11 @@ use crate::geometry::{Bounds, Point};
 use crate::sorting::SortByNumber;
 use crate::survey::Sounding;
 
-/// `start` is in lower case.
+/// Whether a file is a MASCARET geometry. `start` is the start of its text, in lower case.
 pub(super) fn is_geometry(start: &str, extension: &str) -> bool {
     let mut words = start.split_whitespace();
     let has_title = words.next() == Some("profil")
-        && words.nth(2).is_some_and(|own| own.parse::<f64>().is_ok());
+        && words.nth(2).is_some_and(|word| word.parse::<f64>().is_ok());
     has_title || extension == "georef"
 }
 
@@ -22,7 +22,7 @@ struct ListedSection {
     profile: Profile,
     places: Vec<Sounding>,
     axis: Option<Point>,
-    /// By point: whether it lies in the main channel.
+    /// Whether each point lies in the main channel.
     zones: Vec<bool>,
 }
 
@@ -62,7 +62,12 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
     for (line, text) in (1..).zip(read_text(&file.path)?.lines()) {
         let words: Vec<&str> = text.split_whitespace().collect();
         let number = |index: usize| {
-            words.get(index)?.replace(',', ".").parse().ok().filter(|own: &f64| own.abs() < 1e9)
+            words
+                .get(index)?
+                .replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.abs() < 1e9)
         };
         let point = |index: usize| Some(Point::new(number(index)?, number(index + 1)?));
         let refuse = |expected: &str| {
@@ -93,26 +98,27 @@ pub(super) fn read(file: &InputFile) -> Result<Dataset> {
                 });
             }
             (Some(_), Some(section)) => {
-                let own = point(0)
-                    .filter(|own| is_height(own.y, None))
+                let station_height = point(0)
+                    .filter(|station_height| is_height(station_height.y, None))
                     .ok_or_else(|| refuse("a station and a height"))?;
-                section.profile.points.push((own.x, own.y));
+                section.profile.points.push((station_height.x, station_height.y));
                 section
                     .zones
                     .push(!words.get(2).is_some_and(|zone| zone.eq_ignore_ascii_case("t")));
                 let place = point(words.len().saturating_sub(2)).filter(|_| words.len() >= 5);
-                section.places.extend(place.map(|at| Sounding { at, z: own.y }));
+                section.places.extend(place.map(|at| Sounding { at, z: station_height.y }));
             }
             (Some(_), None) => return Err(refuse("`PROFIL reach name abscissa`")),
         }
     }
     // The abscissa grows downstream.
-    sections.sort_by_number(|own| own.abscissa);
-    let content = if sections.iter().all(|own| own.places.len() == own.profile.points.len()) {
-        Content::Groups(sections.into_iter().map(ListedSection::into_group).collect())
-    } else {
-        Content::Profiles(sections.into_iter().map(ListedSection::into_profile).collect())
-    };
+    sections.sort_by_number(|section| section.abscissa);
+    let content =
+        if sections.iter().all(|section| section.places.len() == section.profile.points.len()) {
+            Content::Groups(sections.into_iter().map(ListedSection::into_group).collect())
+        } else {
+            Content::Profiles(sections.into_iter().map(ListedSection::into_profile).collect())
+        };
     Ok(Dataset {
         runs_downstream: true,
         ..Dataset::new("a MASCARET geometry", Declared::default(), content)

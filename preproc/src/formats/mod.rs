@@ -1,4 +1,5 @@
-//! Readers for the files that users bring. They give a file's own numbers, and what it says of them.
+//! Readers for the files that users bring. Each returns a file's numbers unconverted, with the
+//! units and coordinate system that it declares.
 
 mod content;
 mod file;
@@ -39,7 +40,7 @@ enum Kind {
     Vector(fn(&InputFile) -> Result<Drawing>),
 }
 
-/// By the file's content where that tells, and else by its extension.
+/// Detects a file's format from its content where possible, and else from its extension.
 fn kind(file: &InputFile) -> Result<Kind> {
     if let Some(refusal) = unread::by_extension(&file.extension()) {
         return Err(refusal);
@@ -108,7 +109,7 @@ pub(crate) fn read_drawing(file: &InputFile) -> Result<Drawing> {
     read().map_err(|error: InputError| error.in_file(&file.path))
 }
 
-/// Other people's readers may panic on a damaged file.
+/// Turns a panic into an error, because third-party readers may panic on a damaged file.
 fn guarded<T>(kind: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(damaged(kind, "its reader gave up")))

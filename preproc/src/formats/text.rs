@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{InputError, Result};
 
-/// For a file that is read whole: some fifty million points as text.
+/// The largest file that is read whole: 2 GiB, or some fifty million points as text.
 const MOST_BYTES: u64 = 2 << 30;
 
 pub(super) fn unreadable(error: io::Error) -> InputError {
@@ -51,7 +51,8 @@ pub(super) fn read_start(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// As the byte-order mark says, or the zeros of UTF-16; else UTF-8 if it fits, or Windows-1252.
+/// Detects the encoding from a byte-order mark or from the zero bytes of UTF-16. Otherwise it is
+/// UTF-8 if that is valid, or else Windows-1252.
 pub(super) fn encoding(bytes: &[u8]) -> &'static Encoding {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
@@ -64,7 +65,7 @@ pub(super) fn encoding(bytes: &[u8]) -> &'static Encoding {
 
 pub(super) fn decode(bytes: &[u8]) -> String {
     let (text, _) = encoding(bytes).decode_with_bom_removal(bytes);
-    // Files that were joined have more marks, and old programs end theirs with Ctrl-Z.
+    // Concatenated files have several byte-order marks, and old programs end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\u{1a}', '\0']);
     match text.contains('\r') || text.contains('\u{feff}') {
         true => text

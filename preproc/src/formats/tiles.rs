@@ -10,11 +10,11 @@ use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
 use crate::survey::Sounding;
 
-/// The files that only go with another.
+/// The extensions of sidecar files, which a pattern skips.
 const COMPANIONS: [&str; 13] =
     ["xml", "prj", "tfw", "tifw", "wld", "ovr", "msk", "lax", "shx", "dbf", "cpg", "qix", "qmd"];
 
-/// Where rasters overlap, the earlier one wins. There is at least one.
+/// At least one raster or point cloud, read as one. Where rasters overlap, the earlier one wins.
 #[derive(Debug)]
 pub(super) struct Tiles(pub Vec<Box<dyn Windowed>>);
 
@@ -59,7 +59,7 @@ impl Windowed for Tiles {
         let square = |place: Point| (place / pixel).array().map(|index| index.round() as i64);
         let (mut all, mut taken) = (Vec::new(), HashSet::new());
         for (number, tile) in tiles.iter().enumerate() {
-            // Each gets its share of the room, so that all are thinned alike.
+            // Each tile gets its share of the limit on points, so that all are thinned alike.
             let share = if total > window.room { expected(*tile) / total } else { 1.0 };
             let mut points =
                 tile.read(&window.with_room((share * window.room).max(100.0)), unit, notes)?;
@@ -89,7 +89,8 @@ impl Windowed for Tiles {
 }
 
 impl InputFile {
-    /// The files that its path stands for, in the order of their names. `None` if it is no pattern.
+    /// The files that the path matches as a pattern, in the order of their names. It is `None` if
+    /// the path is no pattern.
     pub fn matches(&self) -> Option<Vec<PathBuf>> {
         let path =
             self.path.to_str().filter(|path| path.contains(['*', '?']) && !self.path.exists())?;
@@ -115,7 +116,7 @@ fn agree(one: &Declared, other: &Declared) -> bool {
     }) && (lengths(one) == lengths(other) || (is_metric(one) && is_metric(other)))
 }
 
-/// `read` reads one tile.
+/// Reads each of `paths` with `read`, and joins them into one dataset.
 pub(super) fn joined(
     file: &InputFile,
     paths: Vec<PathBuf>,
@@ -165,7 +166,7 @@ pub(super) fn joined(
     Ok(Dataset { format: "a set of tiles", ..whole })
 }
 
-/// The points of no section are all one group.
+/// Adds a group to the list. All points that belong to no section are merged into one group.
 fn add(all: &mut Vec<Group>, mut group: Group) {
     match all.iter_mut().find(|known| known.name.is_empty() && group.name.is_empty()) {
         Some(loose) => loose.soundings.append(&mut group.soundings),

@@ -1,4 +1,4 @@
-//! Files that are not read, by what they are, so that none is taken for a damaged table.
+//! Recognises formats that are not supported, so that none is taken for a damaged table.
 
 use crate::error::InputError;
 
@@ -8,7 +8,7 @@ const AS_SECTIONS: &str =
     "export the sections' points as a shapefile, or as a table of section, x, y and z";
 const UNPACK: &str = "unpack it, and name the file in it";
 
-/// By the first bytes: what it is, and the remedy.
+/// Unsupported formats, each with its first bytes, its name and the remedy.
 const SIGNATURES: [(&[u8], &str, &str); 19] = [
     (b"CDF\x01", "a netCDF file", AS_RASTER),
     (b"CDF\x02", "a netCDF file", AS_RASTER),
@@ -34,7 +34,7 @@ const SIGNATURES: [(&[u8], &str, &str); 19] = [
     (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
     (b"AC10", "a DWG drawing", "save it as DXF"),
 ];
-/// By the extensions.
+/// Unsupported formats, each with its file extensions, its name and the remedy.
 const EXTENSIONS: [(&str, &str, &str); 10] = [
     ("adf", "an ArcInfo binary grid", AS_RASTER),
     ("bil bsq bip flt hdr", "a raw binary raster", AS_RASTER),
@@ -53,19 +53,19 @@ fn refusal(what: &str, remedy: &str) -> InputError {
 }
 
 pub(super) fn by_extension(extension: &str) -> Option<InputError> {
-    let entry =
-        EXTENSIONS.iter().find(|entry| entry.0.split(' ').any(|known| known == extension))?;
-    Some(refusal(entry.1, entry.2))
+    let (_, what, remedy) =
+        EXTENSIONS.iter().find(|(names, ..)| names.split(' ').any(|known| known == extension))?;
+    Some(refusal(what, remedy))
 }
 
 pub(super) fn by_signature(start: &[u8]) -> Option<InputError> {
     SIGNATURES
         .iter()
-        .find(|entry| start.starts_with(entry.0))
-        .map(|entry| refusal(entry.1, entry.2))
+        .find(|(signature, ..)| start.starts_with(signature))
+        .map(|(_, what, remedy)| refusal(what, remedy))
 }
 
-/// `text` is the start of the file, in lower case.
+/// The error for an unsupported text format. `text` is the start of the file, in lower case.
 pub(super) fn by_text(text: &str, extension: &str) -> Option<InputError> {
     let starts = |words: &[&str]| words.iter().any(|word| text.starts_with(word));
     let other = |what: &str, remedy: &str| InputError::new(format!("this is {what}"), remedy);

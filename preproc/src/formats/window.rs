@@ -10,16 +10,17 @@ use crate::survey::Sounding;
 const MOST_KEPT: f64 = 6e6;
 /// More pixels or points would take minutes to unpack.
 const MOST_READ: f64 = 4e9;
-/// The squares of a window's mask along its longer side.
+/// The number of mask squares along a window's longer side.
 const SQUARES: f64 = 256.0;
 
 /// A file of which a window can be read.
 pub(crate) trait Windowed: std::fmt::Debug {
     fn bounds(&self) -> Bounds;
-    /// Its pixels or points.
+    /// The number of pixels or points in the file.
     fn count(&self) -> f64;
     fn is_raster(&self) -> bool;
-    /// Those in the window that have a height, which is in `unit`.
+    /// Reads the points in the window that have a valid height. `unit` is the unit of the file's
+    /// heights.
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>>;
 }
 
@@ -32,14 +33,15 @@ pub(super) fn require_readable(count: f64, what: &str) -> Result<()> {
     Err(InputError::new(problem, "draw `domain.outline`, or cut out the reach in a GIS"))
 }
 
-/// A box, and the squares of it that lie on or near the model. In the file's own coordinates.
+/// The part of a file to read, in the file's own coordinates: a box, and a mask of the squares in
+/// it that lie on or near the model.
 #[derive(Debug, Clone)]
 pub(crate) struct Window {
     pub bounds: Bounds,
-    /// The most points to keep from it.
+    /// The most points to keep. More are thinned out.
     pub room: f64,
     square: f64,
-    /// By row and column; empty if all count.
+    /// Whether each square is wanted, by row and column. It is empty if all are.
     mask: std::sync::Arc<[Vec<bool>]>,
 }
 
@@ -53,7 +55,7 @@ impl Window {
         }
     }
 
-    /// What lies in the ring, or within `margin` of it.
+    /// The window that covers a ring and a `margin` round it.
     pub fn around(ring: Vec<Point>, margin: f64) -> Self {
         let inner = Bounds::of(ring.iter().copied());
         let bounds = inner.grown(margin);
@@ -72,7 +74,7 @@ impl Window {
     pub fn rim(ring: &[Point]) -> Vec<Point> {
         let step = Bounds::of(ring.iter().copied()).size().length() / 16.0;
         let closed = Shape::new(ring.iter().chain(ring.first()).copied().collect());
-        closed.densified(step).into_iter().skip(1).map(|own| own.0).collect()
+        closed.densified(step).into_iter().skip(1).map(|(place, _)| place).collect()
     }
 
     pub fn with_room(&self, room: f64) -> Self {
@@ -80,9 +82,11 @@ impl Window {
     }
 
     pub fn holds(&self, place: Point) -> bool {
-        let own = (place - self.bounds.low) / self.square;
-        let is_marked =
-            || self.mask.get(own.y as usize).and_then(|row| row.get(own.x as usize)) == Some(&true);
+        let in_squares = (place - self.bounds.low) / self.square;
+        let is_marked = || {
+            self.mask.get(in_squares.y as usize).and_then(|row| row.get(in_squares.x as usize))
+                == Some(&true)
+        };
         self.bounds.gap(place) == Point::default() && (self.mask.is_empty() || is_marked())
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct Element {
 }
 
 impl Element {
-    /// The root. `None` if the text is not well formed.
+    /// Parses a document and returns its root element, or `None` if it is not well formed.
     pub fn parse(text: &str) -> Option<Self> {
         let (mut reader, mut open) = (Reader::from_str(text), vec![Self::default()]);
         loop {

@@ -26,12 +26,12 @@ impl Bounds {
         self.low.towards(self.high, 0.5)
     }
 
-    /// Negative for the box round no points.
+    /// The box's area. It is negative for the box round no points.
     pub fn area(self) -> f64 {
         self.size().x * self.size().y.abs()
     }
 
-    /// Anticlockwise.
+    /// The four corners, anticlockwise.
     pub fn corners(self) -> [Point; 4] {
         let Self { low, high } = self;
         [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)]
@@ -42,18 +42,19 @@ impl Bounds {
         Self { low: self.low - corner, high: self.high + corner }
     }
 
-    /// Whether its numbers could be longitudes and latitudes.
+    /// Whether the box's coordinates are within the range of longitudes and latitudes.
     pub fn fits_degrees(self) -> bool {
-        self.corners().iter().all(|own| own.x.abs() <= 360.0 && own.y.abs() <= 90.0)
+        self.corners().iter().all(|corner| corner.x.abs() <= 360.0 && corner.y.abs() <= 90.0)
     }
 
-    /// Whether they are likely to be: a flume of less than a metre would lie at its origin.
+    /// Whether the coordinates are likely to be degrees. A flume of less than a metre would lie
+    /// near its origin.
     pub fn may_be_degrees(self) -> bool {
         let size = self.size().length();
         self.fits_degrees() && size > 0.0 && size < 1.0 && size < 0.05 * self.middle().length()
     }
 
-    /// From `point` to the nearest place in the box.
+    /// The vector from `point` to the nearest place in the box.
     #[inline]
     pub fn gap(self, point: Point) -> Point {
         Point::new(

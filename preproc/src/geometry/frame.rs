@@ -25,7 +25,8 @@ impl Frame {
         points.iter().map(|&point| self.local(point)).collect()
     }
 
-    /// Back in the user's coordinates, as every message and result must be.
+    /// Converts a local point back to the user's coordinates, which every message and result must
+    /// use.
     pub fn world(self, point: Point) -> Point {
         self.origin + point
     }

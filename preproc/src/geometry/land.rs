@@ -8,13 +8,13 @@ use super::{Point, Region};
 /// A ring, and the rings of the holes in it.
 #[derive(Debug, Clone, Default)]
 pub struct Area {
-    /// Its outer edge.
+    /// The outer ring.
     pub ring: Vec<Point>,
-    /// What is not part of it.
+    /// The rings of the holes.
     pub holes: Vec<Vec<Point>>,
 }
 
-/// What any of some areas covers.
+/// The land that a set of polygons covers, with a spatial index.
 #[derive(Debug)]
 pub struct Land {
     regions: Vec<Region>,
@@ -22,19 +22,23 @@ pub struct Land {
 }
 
 impl Land {
-    /// They may overlap.
+    /// Indexes the areas, which may overlap.
     pub fn new(areas: &[Area]) -> Self {
         let region =
-            |own: &Area| Region::new([std::slice::from_ref(&own.ring), &own.holes].concat());
+            |area: &Area| Region::new([std::slice::from_ref(&area.ring), &area.holes].concat());
         let regions: Vec<Region> = areas.iter().map(region).collect();
         let boxes = regions.iter().map(Region::bounds).enumerate();
-        let boxes = boxes.map(|(index, own)| {
-            GeomWithData::new(Rectangle::from_corners(own.low.array(), own.high.array()), index)
+        let boxes = boxes.map(|(index, bounds)| {
+            GeomWithData::new(
+                Rectangle::from_corners(bounds.low.array(), bounds.high.array()),
+                index,
+            )
         });
         Self { boxes: RTree::bulk_load(boxes.collect()), regions }
     }
 
-    /// Whether a place lies on it. One on the border between two lands lies on just one of them.
+    /// Whether any of the areas holds a place. A place on the border between two lands lies on just
+    /// one of them.
     pub fn contains(&self, place: Point) -> bool {
         self.first_at(place).is_some()
     }

@@ -19,7 +19,7 @@ pub(crate) use polygon::{
 pub(crate) use polyline::{Polyline, Segment, bracket, even_out};
 pub use polyriver_plan::Point;
 pub(crate) use region::Region;
-pub(crate) use segments::Segments;
+pub(crate) use segments::{Intersection, Segments};
 pub use shape::Shape;
 
 /// A point as the triangulation takes it.
@@ -27,7 +27,7 @@ pub(crate) fn for_spade(point: Point) -> spade::Point2<f64> {
     spade::mitigate_underflow(spade::Point2::new(point.x, point.y))
 }
 
-/// One at zero, and falling smoothly to zero at one.
+/// A smoothstep that falls from 1 at `share` = 0 to 0 at `share` = 1.
 pub(crate) fn fade(share: f64) -> f64 {
     let share = share.clamp(0.0, 1.0);
     1.0 - share * share * (3.0 - 2.0 * share)

@@ -6,7 +6,7 @@ pub(crate) fn ring_segments(ring: &[Point]) -> impl Iterator<Item = Segment> + '
     (0..ring.len()).map(|i| Segment(ring[i], ring[(i + 1) % ring.len()]))
 }
 
-/// The area is positive for an anticlockwise ring.
+/// A ring's signed area, which is positive if it runs anticlockwise, and its centroid.
 pub(crate) fn area_and_centroid(ring: &[Point]) -> (f64, Point) {
     let origin = ring.first().copied().unwrap_or_default();
     let (mut doubled, mut moment) = (0.0, Point::default());
@@ -26,7 +26,7 @@ pub(crate) fn anticlockwise(mut ring: Vec<Point>) -> Vec<Point> {
     ring
 }
 
-/// For one question about a short ring; a [`Polygon`] answers many.
+/// Whether a ring holds a point. For many points or a long ring, a [`Polygon`] is faster.
 pub(crate) fn ring_contains(ring: &[Point], point: Point) -> bool {
     ring_segments(ring).filter(|side| side.passes_east_of(point)).count() % 2 == 1
 }
@@ -78,9 +78,13 @@ impl Polygon {
     /// A place where the ring crosses or touches itself.
     pub(crate) fn self_crossing(&self) -> Option<Point> {
         let count = self.ring.len();
-        ring_segments(&self.ring).enumerate().find_map(|(own, side)| {
-            let is_apart = |other: usize| (2..count - 1).contains(&((own + count - other) % count));
-            self.sides.crossings(side).find(|found| is_apart(found.0)).map(|found| side.at(found.1))
+        ring_segments(&self.ring).enumerate().find_map(|(index, side)| {
+            let is_apart =
+                |other: usize| (2..count - 1).contains(&((index + count - other) % count));
+            self.sides
+                .crossings(side)
+                .find(|found| is_apart(found.index))
+                .map(|found| side.at(found.share))
         })
     }
 }

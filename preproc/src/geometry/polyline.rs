@@ -55,7 +55,8 @@ impl Segment {
     }
 }
 
-/// The interval of the rising `stations` that holds `at`, and the share of it that lies before.
+/// The index of the interval of the rising `stations` that holds `at`, and the fraction of that
+/// interval that lies before `at`.
 pub(crate) fn bracket(stations: &[f64], at: f64) -> (usize, f64) {
     let index = stations.partition_point(|&s| s <= at).clamp(1, stations.len() - 1) - 1;
     let length = (stations[index + 1] - stations[index]).max(f64::MIN_POSITIVE);
@@ -138,14 +139,14 @@ impl Polyline {
     /// Where two lines meet, as stations on this one (rising) and on the other.
     pub fn crossings(&self, other: &Polyline) -> Vec<(f64, f64)> {
         let mut found = Vec::new();
-        for (i, own) in self.segments().enumerate() {
+        for (i, segment) in self.segments().enumerate() {
             for (j, theirs) in other.segments().enumerate() {
-                if let Some((a, b)) = own.crossing(theirs) {
+                if let Some((a, b)) = segment.crossing(theirs) {
                     found.push((self.station(i, a), other.station(j, b)));
                 }
             }
         }
-        found.sort_by_number(|own| own.0);
+        found.sort_by_number(|&(station, _)| station);
         found.dedup_by(|a, b| a.0 - b.0 < 1e-7 * self.length());
         found
     }
@@ -161,7 +162,8 @@ impl Polyline {
 
     /// The line without those points that lie within `tolerance` of it anyway (Douglas and Peucker).
     pub fn simplified(&self, tolerance: f64) -> Vec<Point> {
-        // A zigzag loses one tooth to each cut, which is quadratic; after so many cuts it is halved.
+        // A zigzag loses one tooth to each cut, which takes quadratic time. After this many cuts a
+        // piece is halved instead.
         const MOST_CUTS: usize = 64;
         let (mut kept, mut pending) = (vec![self.points[0]], vec![(0, self.points.len() - 1, 0)]);
         while let Some((first, last, cuts)) = pending.pop() {

@@ -8,12 +8,12 @@ use i_overlay::float::overlay::{FloatOverlay, OverlayOptions};
 use super::{Bounds, Point, Segments, Shape, area_and_centroid, ring_segments};
 use crate::sorting::SortByNumber;
 
-/// One connected area. It lies on the left of all its rings.
+/// One connected area, which may have holes. It lies on the left of all its rings.
 #[derive(Debug, Clone)]
 pub(crate) struct Region {
     /// The outer ring, then the holes.
     rings: Vec<Vec<Point>>,
-    /// Numbered ring by ring.
+    /// The sides of all rings, numbered ring by ring.
     pub sides: Segments,
 }
 
@@ -22,7 +22,8 @@ impl Region {
         Self { sides: Segments::new(rings.iter().flat_map(|ring| ring_segments(ring))), rings }
     }
 
-    /// What the rings wind round, in connected parts, the largest first. They may cross.
+    /// The area that the rings enclose, in connected parts with the largest first. The rings may
+    /// cross.
     pub fn enclosed_by(rings: &[Vec<Point>]) -> Vec<Self> {
         overlay(rings, &[], OverlayRule::Subject)
     }
@@ -30,10 +31,10 @@ impl Region {
     /// The union of `parts`, with the gaps between them filled that are narrower than `width`.
     pub fn closing_gaps(parts: &[Self], width: f64) -> Vec<Self> {
         let mut rings: Vec<Vec<Point>> = parts.iter().flat_map(|part| part.rings.clone()).collect();
-        for (own, other) in parts.iter().flat_map(|a| parts.iter().map(move |b| (a, b))) {
+        for (part, other) in parts.iter().flat_map(|a| parts.iter().map(move |b| (a, b))) {
             let course =
-                Shape::new([own.outer(), &own.outer()[..1]].concat()).densified(width / 2.0);
-            for pair in course.windows(2).filter(|_| !std::ptr::eq(own, other)) {
+                Shape::new([part.outer(), &part.outer()[..1]].concat()).densified(width / 2.0);
+            for pair in course.windows(2).filter(|_| !std::ptr::eq(part, other)) {
                 let ends = [pair[0].0, pair[1].0];
                 let ways = ends.map(|end| other.nearest(end) - end);
                 if ways.iter().all(|way| way.length() < width) {
@@ -53,7 +54,7 @@ impl Region {
         Self::enclosed_by(&rings)
     }
 
-    /// What `rings` wind round and `others` do not.
+    /// The area that `rings` enclose and `others` do not.
     pub fn difference(rings: &[Vec<Point>], others: &[Vec<Point>]) -> Vec<Self> {
         overlay(rings, others, OverlayRule::Difference)
     }
@@ -113,7 +114,8 @@ fn overlay(subject: &[Vec<Point>], other: &[Vec<Point>], rule: OverlayRule) -> V
     let plain = |rings: &[Vec<Point>]| -> Vec<Vec<[f64; 2]>> {
         rings.iter().map(|ring| ring.iter().map(|point| point.array()).collect()).collect()
     };
-    // 64 bits move no corner; and corners in line may be the ends of an inflow.
+    // With 64-bit integers no corner moves. Collinear corners are kept, as they may be the ends of
+    // an inflow.
     let mut options = OverlayOptions::<f64, i64>::default();
     (options.preserve_input_collinear, options.preserve_output_collinear) = (true, true);
     // Rings may touch each other, but none may touch itself.
@@ -135,6 +137,6 @@ fn overlay(subject: &[Vec<Point>], other: &[Vec<Point>], rule: OverlayRule) -> V
         .filter(|rings| has_area(&rings[0]))
         .map(|rings| Region::new(rings.into_iter().filter(has_area).collect()))
         .collect();
-    parts.sort_by_number(|own| -own.area());
+    parts.sort_by_number(|part| -part.area());
     parts
 }

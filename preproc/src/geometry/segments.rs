@@ -1,13 +1,25 @@
-//! Many segments, indexed so that a question about one place does not cost a visit to each.
+//! Line segments with a spatial index, for nearest-neighbour and intersection queries.
 
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
 
 use super::{Point, Segment};
 
+/// A place where a given segment crosses one of a set of [`Segments`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Intersection {
+    /// The number of the segment in the set.
+    pub index: usize,
+    /// The fraction of the way along the given segment.
+    pub share: f64,
+    /// The fraction of the way along the segment in the set.
+    pub share_of_crossed: f64,
+}
+
+/// Line segments with a spatial index.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Segments {
-    /// By number, those removed included.
+    /// All segments by their numbers, including those that were removed from the index.
     all: Vec<Segment>,
     tree: RTree<GeomWithData<Line<[f64; 2]>, usize>>,
 }
@@ -21,10 +33,10 @@ impl Segments {
         let all: Vec<Segment> = segments.into_iter().collect();
         // The index cannot measure a distance to a segment of no length.
         let real = all.iter().enumerate().filter(|(_, segment)| segment.0 != segment.1);
-        Self { tree: RTree::bulk_load(real.map(|(i, &own)| entry(own, i)).collect()), all }
+        Self { tree: RTree::bulk_load(real.map(|(i, &segment)| entry(segment, i)).collect()), all }
     }
 
-    /// The new segment's number is the count of those before it.
+    /// Adds a segment, which gets the next free number.
     pub fn push(&mut self, segment: Segment) {
         self.tree.insert(entry(segment, self.all.len()));
         self.all.push(segment);
@@ -48,29 +60,32 @@ impl Segments {
         Some((index, self.all[index].distance(point)))
     }
 
-    /// Infinite if there are no segments.
+    /// The distance from `point` to the nearest segment. It is infinite if there are no segments.
     pub fn distance(&self, point: Point) -> f64 {
         self.nearest(point).map_or(f64::INFINITY, |nearest| nearest.1)
     }
 
-    /// At least all that come within `margin` of `segment`.
+    /// The numbers of all segments within `margin` of `segment`, and perhaps of some further away.
     pub fn near(&self, segment: Segment, margin: f64) -> impl Iterator<Item = usize> + '_ {
-        let own = AABB::from_corners(segment.0.array(), segment.1.array());
-        let (low, high) = (own.lower().map(|x| x - margin), own.upper().map(|x| x + margin));
+        let envelope = AABB::from_corners(segment.0.array(), segment.1.array());
+        let (low, high) =
+            (envelope.lower().map(|x| x - margin), envelope.upper().map(|x| x + margin));
         let reach = AABB::from_corners(low, high);
         self.tree.locate_in_envelope_intersecting(reach).map(|found| found.data)
     }
 
-    /// Those that `segment` meets, with the shares along it and along them at which it does.
-    pub fn crossings(&self, segment: Segment) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+    /// The intersections of `segment` with the segments of the set.
+    pub fn crossings(&self, segment: Segment) -> impl Iterator<Item = Intersection> + '_ {
         self.near(segment, 0.0).filter_map(move |index| {
-            segment.crossing(self.all[index]).map(|(own, theirs)| (index, own, theirs))
+            let (share, share_of_crossed) = segment.crossing(self.all[index])?;
+            Some(Intersection { index, share, share_of_crossed })
         })
     }
 
-    /// How far a ray goes before it meets a segment, if less than `most`. `heading` is a unit.
+    /// The distance that a ray travels before it meets a segment, if that is less than `most`.
+    /// `heading` is a unit vector.
     pub fn range(&self, from: Point, heading: Point, most: f64) -> Option<f64> {
-        let shares = self.crossings(Segment(from, from + heading * most)).map(|found| found.1);
+        let shares = self.crossings(Segment(from, from + heading * most)).map(|found| found.share);
         shares.reduce(f64::min).map(|share| share * most)
     }
 

@@ -6,7 +6,7 @@ use super::{Frame, Point, Segment};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Shape {
     points: Vec<Point>,
-    /// Empty, or one for each point.
+    /// The elevation of each point, or nothing if the shape has no heights.
     heights: Vec<f64>,
 }
 
@@ -22,7 +22,7 @@ impl Shape {
         Self { points, heights }
     }
 
-    /// Its points in plan.
+    /// The shape's points in plan.
     pub fn points(&self) -> &[Point] {
         &self.points
     }
@@ -40,7 +40,7 @@ impl Shape {
         Self { points: frame.all_local(&self.points), heights: self.heights.clone() }
     }
 
-    /// Its points and more between them, at most `step` apart, each with its height or NaN.
+    /// The shape's points and more between them, at most `step` apart, each with its height or NaN.
     pub(crate) fn densified(&self, step: f64) -> Vec<(Point, f64)> {
         let height = |index: usize| self.height(index).unwrap_or(f64::NAN);
         let mut points: Vec<_> = self.points.iter().take(1).map(|&at| (at, height(0))).collect();

@@ -1,4 +1,4 @@
-//! Numbers that look like something other than what they were taken for.
+//! Plausibility checks for data in the wrong unit, coordinate system or sign.
 
 use crate::coordinates::Unit;
 use crate::error::{InputError, Result};
@@ -6,13 +6,16 @@ use crate::formats::{Content, Group, InputFile};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
 
-/// A survey in degrees is far too small for its place, or for its heights.
+/// Refuses a survey that seems to be in degrees: it is far too small for its distance from the
+/// origin, or for its relief.
 pub(super) fn refuse_degrees(content: &Content) -> Result<()> {
     let bounds = super::opened::bounds(content);
     let relief = match content {
         Content::Groups(groups) => {
-            let heights =
-                groups.iter().flat_map(|group| &group.soundings).map(|own| Point::new(own.z, 0.0));
+            let heights = groups
+                .iter()
+                .flat_map(|group| &group.soundings)
+                .map(|point| Point::new(point.z, 0.0));
             Bounds::of(heights).size().x
         }
         _ => 0.0,
@@ -31,8 +34,8 @@ pub(super) fn refuse_degrees(content: &Content) -> Result<()> {
     Ok(())
 }
 
-/// What would have to be done to `own` to bring it onto `other`, if anything simple does.
-fn misreading(own: Bounds, other: Bounds) -> Option<&'static str> {
+/// Describes the simple mistake, if any, that would explain why `bounds` does not overlap `other`.
+fn misreading(bounds: Bounds, other: Bounds) -> Option<&'static str> {
     let foot = Unit::FOOT.0;
     let changes: [(&dyn Fn(Point) -> Point, &str); 3] = [
         (&|place| Point::new(place.y, place.x), "with x and y exchanged"),
@@ -40,42 +43,43 @@ fn misreading(own: Bounds, other: Bounds) -> Option<&'static str> {
         (&|place| place / foot, "if that were in feet"),
     ];
     let fits =
-        |change: &dyn Fn(Point) -> Point| Bounds::of(own.corners().map(change)).overlaps(other);
+        |change: &dyn Fn(Point) -> Point| Bounds::of(bounds.corners().map(change)).overlaps(other);
     changes.into_iter().find(|change| fits(change.0)).map(|change| change.1)
 }
 
-/// Files that lie far from each other are in different coordinates.
+/// Refuses files that lie far from each other, as they must be in different coordinates.
 pub(super) fn require_together(files: &[(&InputFile, Bounds)]) -> Result<()> {
-    let Some(((first, mut known), rest)) = files.split_first().map(|own| (*own.0, own.1)) else {
+    let Some(((first, mut known), rest)) = files.split_first().map(|(first, rest)| (*first, rest))
+    else {
         return Ok(());
     };
-    let extent: f64 = files.iter().map(|own| own.1.size().length()).sum();
-    for (file, own) in rest {
-        if !known.grown(5.0 * extent + 1000.0).overlaps(*own) {
-            let hint = misreading(*own, known)
+    let extent: f64 = files.iter().map(|(_, bounds)| bounds.size().length()).sum();
+    for (file, bounds) in rest {
+        if !known.grown(5.0 * extent + 1000.0).overlaps(*bounds) {
+            let hint = misreading(*bounds, known)
                 .map_or(String::new(), |how| format!(", but would lie on it {how}"));
             let problem = format!(
                 "at {}, it is far from {}, at {}{hint}",
-                own.middle(),
+                bounds.middle(),
                 first.name(),
                 known.middle()
             );
             return Err(InputError::new(problem, "give each file its `crs`, `units` or `columns`")
                 .in_file(&file.path));
         }
-        known = Bounds::of(known.corners().into_iter().chain(own.corners()));
+        known = Bounds::of(known.corners().into_iter().chain(bounds.corners()));
     }
     Ok(())
 }
 
-/// A survey in other coordinates than the outline would otherwise give a flat, wrong bed.
+/// Refuses an outline that misses the survey, which would otherwise give a flat, wrong bed.
 pub(super) fn require_overlap(survey: Bounds, outline: &[Point]) -> Result<()> {
-    let own = Bounds::of(outline.iter().copied());
-    if own.overlaps(survey) {
+    let outline_bounds = Bounds::of(outline.iter().copied());
+    if outline_bounds.overlaps(survey) {
         return Ok(());
     }
-    let hint =
-        misreading(own, survey).map_or(String::new(), |how| format!(", but would lie on it {how}"));
+    let hint = misreading(outline_bounds, survey)
+        .map_or(String::new(), |how| format!(", but would lie on it {how}"));
     let problem = format!(
         "the outline, at {}, lies outside the survey, at {}{hint}",
         outline[0],
@@ -84,14 +88,14 @@ pub(super) fn require_overlap(survey: Bounds, outline: &[Point]) -> Result<()> {
     Err(InputError::new(problem, "give both in the same coordinate system").at("domain.outline"))
 }
 
-/// Sections of depths stand upside down.
+/// Warns of sections that are lowest at their ends, as happens when depths are read as elevations.
 pub(super) fn report_humps(groups: &[Group], notes: &mut Notes) {
     let is_hump = |group: &&Group| {
         let [first, .., last] = group.soundings[..] else { return false };
         let mean =
-            group.soundings.iter().map(|own| own.z).sum::<f64>() / group.soundings.len() as f64;
+            group.soundings.iter().map(|point| point.z).sum::<f64>() / group.soundings.len() as f64;
         first.z.max(last.z) < mean - 1e-6
-            && group.soundings.iter().all(|own| own.z >= first.z.min(last.z))
+            && group.soundings.iter().all(|point| point.z >= first.z.min(last.z))
     };
     let sections = || groups.iter().filter(|group| !group.name.is_empty());
     if sections().count() >= 2 && 10 * sections().filter(is_hump).count() >= 8 * sections().count()

@@ -23,26 +23,31 @@ use crate::notes::Notes;
 pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;
+pub(crate) use outlet::OutletStrip;
 pub use ras::{RasModel, RasOpening, Tailwater};
 pub use shapes::{Level, Placing};
 
-/// Lengths on the map may be this share off those on the ground. No national grid is worse.
+/// The largest relative error of map lengths that passes without a warning. No national grid is
+/// worse.
 const MOST_DISTORTION: f64 = 0.02;
-/// In metres. A shift between datums that is less sure may put a survey on the bank.
+/// The largest uncertainty of a datum shift that passes without a warning, in metres. More may put
+/// a survey on the bank.
 const MOST_SHIFT_ERROR: f64 = 3.0;
+/// In metres. A projection that moves a point by no more than this only rounds it.
+const LEAST_MOVE: f64 = 2e-3;
 
 /// Reads files into the model's coordinates, and keeps notes on what that took.
 #[derive(Debug, Default)]
 pub struct Reader {
-    /// In true metres.
+    /// The model's coordinate system, whose lengths are metres on the ground.
     model: Option<Crs>,
-    /// That of a file which names none.
+    /// The coordinate system that is assumed for a file that names none.
     assumed: Option<Crs>,
     notes: Mutex<Notes>,
 }
 
 impl Reader {
-    /// For files that go with results in this system.
+    /// A reader for files that go with existing results in the system `model`.
     pub fn new(model: Option<Crs>) -> Self {
         Self { assumed: model.clone(), model, notes: Mutex::default() }
     }
@@ -55,30 +60,36 @@ impl Reader {
         outline: Option<&InputFile>,
     ) -> Result<(Self, Surveys)> {
         let datasets = files.iter().map(read_terrain).collect::<Result<Vec<_>>>()?;
-        let named = datasets
-            .iter()
-            .find_map(|own| Some((own.declared.crs.clone()?, opened::bounds(&own.content))));
+        let named = datasets.iter().find_map(|dataset| {
+            Some((dataset.declared.crs.clone()?, opened::bounds(&dataset.content)))
+        });
         let drawn = || {
             let drawing = read_drawing(outline?).ok()?;
-            let bounds =
-                Bounds::of(drawing.features.iter().flat_map(|own| &own.points).map(|own| own.at));
+            let bounds = Bounds::of(
+                drawing.features.iter().flat_map(|feature| &feature.points).map(|point| point.at),
+            );
             Some((
-                drawing.declared.crs.filter(|own| own.has_true_lengths() || files.is_empty())?,
+                drawing
+                    .declared
+                    .crs
+                    .filter(|system| system.has_true_lengths() || files.is_empty())?,
                 bounds,
             ))
         };
         let mut reader = Self::new(crs.clone());
-        if let Some((own, bounds)) = crs.map(|own| (own, Bounds::of([]))).or(named).or_else(drawn) {
+        if let Some((system, bounds)) =
+            crs.map(|system| (system, Bounds::of([]))).or(named).or_else(drawn)
+        {
             let to_degrees =
-                || Projection::without_shift(&own.in_metres(), &Crs::degrees()).ok().flatten();
-            let middle = bounds.middle() * own.unit().0;
-            let model = match own.has_true_lengths() {
-                true => own.in_metres(),
+                || Projection::without_shift(&system.in_metres(), &Crs::degrees()).ok().flatten();
+            let middle = bounds.middle() * system.unit().0;
+            let model = match system.has_true_lengths() {
+                true => system.in_metres(),
                 false => {
                     Crs::utm(to_degrees().and_then(|way| way.forward(middle)).unwrap_or(middle))
                 }
             };
-            if model.wkt() != own.wkt() {
+            if model.wkt() != system.wkt() {
                 reader.note("", |notes| {
                     notes.choose(format!("the case's coordinates and the results are in {model}"))
                 });
@@ -89,7 +100,7 @@ impl Reader {
         Ok((reader, surveys))
     }
 
-    /// The system of the results.
+    /// The coordinate system of the results.
     pub fn crs(&self) -> Option<&Crs> {
         self.model.as_ref()
     }
@@ -103,10 +114,12 @@ impl Reader {
 
     /// Keeps what `write` notes, under the name of a file. What was said already is not repeated.
     fn note<T>(&self, file: &str, write: impl FnOnce(&mut Notes) -> T) -> T {
-        let mut own = Notes::default();
-        let outcome = write(&mut own);
+        let mut new_notes = Notes::default();
+        let outcome = write(&mut new_notes);
         let all = &mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner);
-        for (list, texts) in [(&mut all.choices, own.choices), (&mut all.warnings, own.warnings)] {
+        for (list, texts) in
+            [(&mut all.choices, new_notes.choices), (&mut all.warnings, new_notes.warnings)]
+        {
             for text in texts
                 .into_iter()
                 .map(|text| if file.is_empty() { text } else { format!("{file}: {text}") })
@@ -117,7 +130,7 @@ impl Reader {
         outcome
     }
 
-    /// The way into the model for a file whose numbers lie within `bounds`.
+    /// The conversion to model coordinates for a file whose numbers lie within `bounds`.
     fn conversion(
         &self,
         file: &InputFile,
@@ -141,7 +154,7 @@ impl Reader {
                 "give a .prj file as the `crs`, or give the file's `units`",
             ));
         }
-        // That of the file itself is among what it declares.
+        // The vertical system of a file's own CRS is already part of `declared`.
         let vertical =
             crs.filter(|_| declared.crs.is_none()).map(|crs| crs.vertical).unwrap_or_default();
         let declared =
@@ -152,7 +165,7 @@ impl Reader {
             _ if is_geographic => Unit::METRE,
             // The system knows which foot is meant.
             Some(Unit::FOOT) if of_system == Some(Unit::US_FOOT) => Unit::US_FOOT,
-            own => own.or(of_system).unwrap_or(Unit::METRE),
+            stated => stated.or(of_system).unwrap_or(Unit::METRE),
         };
         let heights = declared.heights.unwrap_or(if is_geographic {
             declared.plan.unwrap_or(plan)
@@ -190,26 +203,29 @@ impl Reader {
                 "give the file's `crs`, or put the longitude first",
             ));
         }
-        match (crs.filter(|own| !own.is_local()), self.model.as_ref().filter(|own| !own.is_local()))
-        {
-            (Some(own), Some(model)) => {
-                projection = Projection::new(&own.in_metres(), model, middle)?
+        match (
+            crs.filter(|system| !system.is_local()),
+            self.model.as_ref().filter(|system| !system.is_local()),
+        ) {
+            (Some(system), Some(model)) => {
+                projection = Projection::new(&system.in_metres(), model, middle)?
             }
-            (Some(own), None) if !own.has_true_lengths() => {
+            (Some(system), None) if !system.has_true_lengths() => {
                 return Err(InputError::new(
-                    format!("it is in {own}, but the survey's coordinate system is not known"),
+                    format!("it is in {system}, but the survey's coordinate system is not known"),
                     "give the survey's system as `crs` in the case",
                 ));
             }
             _ => {}
         }
         // Two spellings of one system differ only by rounding.
-        let is_moved =
-            |way: &Projection| way.forward(middle).is_none_or(|own| own.distance(middle) > 2e-3);
+        let is_moved = |way: &Projection| {
+            way.forward(middle).is_none_or(|moved| moved.distance(middle) > LEAST_MOVE)
+        };
         let projection = projection.filter(|way| middle.length().is_nan() || is_moved(way));
-        if let (Some(way), Some(own), Some(model)) = (&projection, crs, &self.model) {
+        if let (Some(way), Some(system), Some(model)) = (&projection, crs, &self.model) {
             let projected = |doubt: &str| {
-                format!("projected from {own} to {model}{doubt}; heights keep their datum")
+                format!("projected from {system} to {model}{doubt}; heights keep their datum")
             };
             match way.accuracy() {
                 Accuracy::OneDatum => notes.choose(projected("")),

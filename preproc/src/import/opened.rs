@@ -1,4 +1,4 @@
-//! The files of terrain: opened and converted, and at last read as far as the model reaches.
+//! The terrain files: opened and converted first, and later read as far as the model reaches.
 
 use super::{Reader, likeness, profiles};
 use crate::coordinates::Conversion;
@@ -15,7 +15,7 @@ const MOST_READ_WHOLE: f64 = 4e6;
 pub(crate) struct Source {
     /// The file's name, for messages.
     pub name: String,
-    /// In the order of first mention. None is empty.
+    /// The groups of points, in the order of the file. No group is empty.
     pub groups: Vec<Group>,
     pub is_raster: bool,
 }
@@ -41,9 +41,9 @@ pub(super) fn bounds(content: &Content) -> Bounds {
     match content {
         Content::Groups(groups) => bounds_of(groups),
         Content::Profiles(profiles) => {
-            Bounds::of(profiles.iter().flat_map(|own| own.line.iter().copied()))
+            Bounds::of(profiles.iter().flat_map(|profile| profile.line.iter().copied()))
         }
-        Content::Windowed(own) => own.bounds(),
+        Content::Windowed(windowed) => windowed.bounds(),
     }
 }
 
@@ -52,7 +52,9 @@ fn bounds_of(groups: &[Group]) -> Bounds {
 }
 
 fn convert(soundings: &mut [Sounding], conversion: &Conversion) -> Result<()> {
-    soundings.iter_mut().try_for_each(|point| conversion.sounding(*point).map(|own| *point = own))
+    soundings
+        .iter_mut()
+        .try_for_each(|point| conversion.sounding(*point).map(|converted| *point = converted))
 }
 
 impl Surveys {
@@ -64,10 +66,11 @@ impl Surveys {
         for (file, dataset) in datasets {
             surveys.add(reader, file, dataset).map_err(|error| error.in_file(&file.path))?;
         }
-        let places: Vec<_> = surveys.files.iter().map(|own| (&own.file, own.bounds)).collect();
+        let places: Vec<_> =
+            surveys.files.iter().map(|opened| (&opened.file, opened.bounds)).collect();
         likeness::require_together(&places)?;
-        places.iter().take(1).for_each(|own| {
-            reader.note(&own.0.name(), |notes| reader.check_distortion(own.1.middle(), notes))
+        places.iter().take(1).for_each(|&(file, bounds)| {
+            reader.note(&file.name(), |notes| reader.check_distortion(bounds.middle(), notes))
         });
         Ok(surveys)
     }
@@ -80,8 +83,8 @@ impl Surveys {
         let conversion = reader.conversion(file, &declared, bounds(&content))?;
         let (mut groups, mut unread) = (Vec::new(), None);
         match content {
-            Content::Groups(own) => {
-                groups = own;
+            Content::Groups(surveyed) => {
+                groups = surveyed;
                 for group in &mut groups {
                     convert(&mut group.soundings, &conversion)?;
                     for place in group.marks.places() {
@@ -89,8 +92,10 @@ impl Surveys {
                     }
                 }
             }
-            Content::Profiles(own) => groups = profiles::placed(own, file, &conversion, reader)?,
-            Content::Windowed(own) => unread = Some((own, conversion.clone())),
+            Content::Profiles(sections) => {
+                groups = profiles::placed(sections, file, &conversion, reader)?
+            }
+            Content::Windowed(windowed) => unread = Some((windowed, conversion.clone())),
         }
         groups.retain(|group| !group.soundings.is_empty());
         for (rank, group) in groups.iter_mut().enumerate() {
@@ -98,15 +103,17 @@ impl Surveys {
             group.soundings.iter_mut().for_each(|point| point.z += datum);
         }
         let bounds = match &unread {
-            Some((own, _)) => Bounds::of(conversion.points(&Window::rim(&own.bounds().corners()))?),
+            Some((windowed, _)) => {
+                Bounds::of(conversion.points(&Window::rim(&windowed.bounds().corners()))?)
+            }
             None if groups.is_empty() => {
                 return Err(InputError::new("it has no rows", "give a file with surveyed points"));
             }
             None => bounds_of(&groups),
         };
-        reader.note(&file.name(), |own| {
-            *own = notes;
-            likeness::report_humps(&groups, own);
+        reader.note(&file.name(), |file_notes| {
+            *file_notes = notes;
+            likeness::report_humps(&groups, file_notes);
         });
         for river in rivers {
             self.rivers.push(ListedRiver { course: conversion.points(&river.course)?, ..river });
@@ -119,15 +126,21 @@ impl Surveys {
     pub fn describe(&self) -> Vec<String> {
         let line = |Opened { file, format, bounds, groups, unread }: &Opened| {
             let points = || groups.iter().flat_map(|group| &group.soundings);
-            let what = match (unread, groups.iter().filter(|own| !own.name.is_empty()).count()) {
-                (Some((own, _)), _) => {
-                    format!("{} {}", own.count(), if own.is_raster() { "pixels" } else { "points" })
+            let what = match (unread, groups.iter().filter(|group| !group.name.is_empty()).count())
+            {
+                (Some((windowed, _)), _) => {
+                    format!(
+                        "{} {}",
+                        windowed.count(),
+                        if windowed.is_raster() { "pixels" } else { "points" }
+                    )
                 }
                 (None, 0) => format!("{} points", points().count()),
                 (None, sections) => format!("{} points in {sections} sections", points().count()),
             };
-            let (low, high) = points()
-                .fold((f64::MAX, f64::MIN), |(low, high), own| (low.min(own.z), high.max(own.z)));
+            let (low, high) = points().fold((f64::MAX, f64::MIN), |(low, high), point| {
+                (low.min(point.z), high.max(point.z))
+            });
             let heights =
                 if low <= high { format!(", {low:.2} to {high:.2} m high") } else { String::new() };
             format!(
@@ -144,8 +157,8 @@ impl Surveys {
     pub(crate) fn sources(self, reader: &Reader, outline: Option<&[Point]>) -> Result<Vec<Source>> {
         let outline = outline.filter(|ring| Bounds::of(ring.iter().copied()).area() > 0.0);
         let corners = |files: &[Opened], is_read: bool| {
-            let own = files.iter().filter(|own| !is_read || own.unread.is_none());
-            Bounds::of(own.flat_map(|own| own.bounds.corners()))
+            let counted = files.iter().filter(|opened| !is_read || opened.unread.is_none());
+            Bounds::of(counted.flat_map(|opened| opened.bounds.corners()))
         };
         if let Some(ring) = outline.filter(|_| !self.files.is_empty()) {
             likeness::require_overlap(corners(&self.files, false), ring)?;
@@ -155,17 +168,21 @@ impl Surveys {
             .then(|| surveyed.grown(0.25 * surveyed.size().length()).corners());
         let (mut sources, mut empty) = (Vec::new(), None);
         for Opened { file, mut groups, unread, .. } in self.files {
-            let is_raster = unread.as_ref().is_some_and(|own| own.0.is_raster());
-            if let Some((own, conversion)) = unread {
+            let is_raster = unread.as_ref().is_some_and(|(windowed, _)| windowed.is_raster());
+            if let Some((windowed, conversion)) = unread {
                 let near = surveyed
                     .as_ref()
-                    .filter(|_| outline.is_none() && own.count() > MOST_READ_WHOLE);
+                    .filter(|_| outline.is_none() && windowed.count() > MOST_READ_WHOLE);
                 let soundings = reader.note(&file.name(), |notes| {
                     if near.is_some() {
                         notes.choose("only the part near the other surveys is read".into());
                     }
-                    let window = window(outline.or(near.map(|own| &own[..])), &*own, &conversion);
-                    let mut soundings = own.read(&window, conversion.heights, notes)?;
+                    let window = window(
+                        outline.or(near.map(|corners| &corners[..])),
+                        &*windowed,
+                        &conversion,
+                    );
+                    let mut soundings = windowed.read(&window, conversion.heights, notes)?;
                     convert(&mut soundings, &conversion).map(|()| soundings)
                 });
                 let soundings = soundings.map_err(|error| error.in_file(&file.path))?;
@@ -193,13 +210,13 @@ impl Surveys {
 
 /// A ring of the model in a file's own coordinates, with room for interpolating at its edge.
 fn window(ring: Option<&[Point]>, file: &dyn Windowed, conversion: &Conversion) -> Window {
-    let own = |ring| {
+    let in_file_coordinates = |ring| {
         Window::rim(ring)
             .into_iter()
             .map(|place| conversion.back(place))
             .collect::<Option<Vec<_>>>()
     };
-    let Some(ring) = ring.and_then(own) else { return Window::whole() };
+    let Some(ring) = ring.and_then(in_file_coordinates) else { return Window::whole() };
     let pitch = (file.bounds().area() / file.count()).sqrt();
     let margin = (8.0 * pitch).max(0.01 * Bounds::of(ring.iter().copied()).size().length());
     Window::around(ring, margin)

@@ -1,4 +1,4 @@
-//! Puts sections of stations and heights on their lines.
+//! Puts sections of station and elevation on their cut lines.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ use crate::notes::listed;
 use crate::sorting::SortByNumber;
 use crate::survey::Sounding;
 
-/// `3`, `3.0` and `3,0` are one name.
+/// Normalises a section's name, so that `3`, `3.0` and `3,0` match.
 fn key(name: &str) -> String {
     name.replace(',', ".").parse::<f64>().map_or(name.to_lowercase(), |number| number.to_string())
 }
@@ -33,13 +33,14 @@ pub(super) fn placed(
     let is_only = profiles.len() == 1;
     let (mut groups, mut stretched, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
     for Profile { name, reach, mut points, line, banks, levees, manning } in profiles {
-        let own = drawn
+        let drawn_line = drawn
             .get(&key(&name))
             .or(drawn.values().next().filter(|_| is_only && drawn.len() == 1));
-        let mut line = match own.or(Some(&file.line).filter(|own| is_only && !own.is_empty())) {
-            Some(given) => given.clone(),
-            None => conversion.points(&line)?,
-        };
+        let mut line =
+            match drawn_line.or(Some(&file.line).filter(|given| is_only && !given.is_empty())) {
+                Some(given) => given.clone(),
+                None => conversion.points(&line)?,
+            };
         line.dedup();
         if line.len() < 2 {
             let remedy = match is_only {
@@ -55,7 +56,7 @@ pub(super) fn placed(
                 remedy,
             ));
         }
-        if let Some((_, z)) = points.iter().find(|own| !is_height(own.1, Some(conversion.heights)))
+        if let Some((_, z)) = points.iter().find(|&&(_, z)| !is_height(z, Some(conversion.heights)))
         {
             return Err(InputError::new(
                 format!("section {name} has the height {z}"),
@@ -64,10 +65,10 @@ pub(super) fn placed(
         }
         // Stations may fall from the first row to the last.
         let sense = points.first().zip(points.last()).map_or(1.0, |(a, b)| (b.0 - a.0).signum());
-        points.iter_mut().for_each(|own| {
-            *own = (own.0 * sense * conversion.stations.0, own.1 * conversion.heights.0)
+        points.iter_mut().for_each(|point| {
+            *point = (point.0 * sense * conversion.stations.0, point.1 * conversion.heights.0)
         });
-        points.sort_by_number(|own| own.0);
+        points.sort_by_number(|&(station, _)| station);
         let line = Polyline::new(line);
         let span = points.first().zip(points.last()).map_or(0.0, |(a, b)| b.0 - a.0);
         let ratio = (span / line.length()).max(line.length() / span);
@@ -132,10 +133,12 @@ pub(super) fn placed(
     Ok(groups)
 }
 
-/// The points at their share of the line, and one more at each of its bends.
+/// Spreads the points along the cut line in proportion to their stations, and adds one at each of
+/// its bends.
 fn along(line: &Polyline, points: &[(f64, f64)]) -> Vec<Sounding> {
     let scale = line.length() / (points[points.len() - 1].0 - points[0].0);
-    let stations: Vec<f64> = points.iter().map(|own| (own.0 - points[0].0) * scale).collect();
+    let stations: Vec<f64> =
+        points.iter().map(|&(station, _)| (station - points[0].0) * scale).collect();
     let bend = |&station: &f64| {
         let (index, share) = bracket(&stations, station);
         (station, points[index].1 + share * (points[index + 1].1 - points[index].1))
@@ -143,9 +146,9 @@ fn along(line: &Polyline, points: &[(f64, f64)]) -> Vec<Sounding> {
     let bends = line.stations()[1..line.stations().len() - 1]
         .iter()
         .map(bend)
-        .filter(|own| own.1.is_finite());
+        .filter(|&(_, z)| z.is_finite());
     let mut all: Vec<(f64, f64)> =
-        stations.iter().zip(points).map(|(&station, own)| (station, own.1)).chain(bends).collect();
-    all.sort_by_number(|own| own.0);
+        stations.iter().zip(points).map(|(&station, &(_, z))| (station, z)).chain(bends).collect();
+    all.sort_by_number(|&(station, _)| station);
     all.into_iter().map(|(station, z)| Sounding { at: line.at(station), z }).collect()
 }

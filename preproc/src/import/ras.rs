@@ -26,21 +26,21 @@ pub struct RasOpening<T> {
 /// The parts of a case that a HEC-RAS model gives.
 #[derive(Debug, Default)]
 pub struct RasModel {
-    /// Each with its discharge, the largest first.
+    /// The inflows with their discharges in m³/s, the largest first.
     pub inflows: Vec<RasOpening<f64>>,
-    /// That of the main river first.
+    /// The outflows with their boundary conditions, the main river's first.
     pub outflows: Vec<RasOpening<Tailwater>>,
     /// The levels that were observed in the profile.
     pub observations: Vec<Level>,
-    /// What was taken from where.
+    /// Notes for the user on what was taken from which file.
     pub remarks: Vec<String>,
     /// What the user should look into.
     pub warnings: Vec<String>,
 }
 
 impl RasModel {
-    /// `None` if the file is no HEC-RAS geometry. The flows are those of the profile of this name, or
-    /// else of the first.
+    /// Reads a model, or returns `None` if the file is no HEC-RAS geometry. The flows are those of
+    /// the named profile, or else of the first.
     pub fn read(file: &InputFile, profile: Option<&str>, reader: &Reader) -> Result<Option<Self>> {
         if !is_geometry(&file.path) {
             return Ok(None);
@@ -167,7 +167,8 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Water that entered or stood behind a levee would flood land which HEC-RAS keeps dry.
+    /// The opening at a section. With `is_within_levees` it spans only the land between the levees,
+    /// because water behind a levee would flood land that HEC-RAS keeps dry.
     fn opening<T>(
         &self,
         reach: &Reach,
@@ -186,7 +187,8 @@ impl Source<'_> {
     }
 }
 
-/// Whether a discharge leaves below the levees of the last section. It and the tailwater are in SI units.
+/// Whether the last section passes a discharge without overtopping its levees. The discharge and
+/// the tailwater are in SI units.
 fn levees_hold(section: &CrossSection, tailwater: &Tailwater, discharge: f64, unit: Unit) -> bool {
     let (stations, crest) = section.within_levees();
     match tailwater {
@@ -203,7 +205,8 @@ fn levees_hold(section: &CrossSection, tailwater: &Tailwater, discharge: f64, un
     }
 }
 
-/// With its kind in words. `None` if it can hold no water back.
+/// Converts a downstream boundary condition to SI units, and names its kind. It is `None` for a
+/// slope or rating that cannot be used.
 fn in_metres(tailwater: &Tailwater, unit: Unit) -> Option<(Tailwater, String)> {
     let (metric, kind) = match tailwater {
         Tailwater::Level(level) => (Tailwater::Level(level * unit.0), "the known water surface"),
@@ -228,7 +231,8 @@ fn in_metres(tailwater: &Tailwater, unit: Unit) -> Option<(Tailwater, String)> {
 
 /// The middle of the channel at a river station, which may lie between two sections.
 fn place_in(reach: &Reach, row: &AtStation) -> Option<Point> {
-    /// A place on an end section would lie on the very edge of the mesh.
+    /// The fraction of a reach length by which a place is kept inside the end sections, which lie
+    /// on the very edge of the mesh.
     const INSIDE: f64 = 0.01;
     // River stations fall downstream.
     let number = |name: &str| Some(-name.trim_end_matches('*').parse::<f64>().ok()?);

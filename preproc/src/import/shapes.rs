@@ -10,11 +10,11 @@ use crate::geometry::{Area, Bounds, Point, Shape};
 /// An observed water level.
 #[derive(Debug, Clone)]
 pub struct Level {
-    /// Empty if it has none.
+    /// The gauge's name. It is empty if the table gives none.
     pub name: String,
-    /// Where.
+    /// The place of the observation.
     pub at: Point,
-    /// In metres.
+    /// The water level, in metres.
     pub level: f64,
 }
 
@@ -55,19 +55,19 @@ fn places(feature: &Feature) -> Vec<Point> {
 }
 
 impl Reader {
-    /// Its lines and rings. Points alone are joined in their order.
+    /// Reads a file's lines and rings. In a file of points alone, they are joined in their order.
     fn drawing(&self, file: &InputFile) -> Result<Drawing> {
         let mut drawing = read_drawing(file)?;
-        let points = || drawing.features.iter().flat_map(|own| &own.points);
+        let points = || drawing.features.iter().flat_map(|feature| &feature.points);
         let conversion =
-            self.conversion(file, &drawing.declared, Bounds::of(points().map(|own| own.at)))?;
-        if drawing.features.iter().all(|own| own.form == Form::Points) {
+            self.conversion(file, &drawing.declared, Bounds::of(points().map(|point| point.at)))?;
+        if drawing.features.iter().all(|feature| feature.form == Form::Points) {
             drawing.features = vec![Feature::new(Form::Line, points().copied().collect())];
         }
-        drawing.features.retain(|own| {
-            !matches!(own.form, Form::Points | Form::Faces) && !own.points.is_empty()
+        drawing.features.retain(|feature| {
+            !matches!(feature.form, Form::Points | Form::Faces) && !feature.points.is_empty()
         });
-        for point in drawing.features.iter_mut().flat_map(|own| &mut own.points) {
+        for point in drawing.features.iter_mut().flat_map(|feature| &mut feature.points) {
             *point = conversion.sounding(*point).map_err(|error| error.in_file(&file.path))?;
         }
         self.note(&file.name(), |notes| *notes = std::mem::take(&mut drawing.notes));
@@ -80,17 +80,23 @@ impl Reader {
 
     /// All the lines and rings of a file, with their heights.
     pub fn shapes(&self, file: &InputFile) -> Result<Vec<Shape>> {
-        let shape = |own: &Feature| match own.has_heights() {
-            true => Shape::with_heights(own.points.iter().map(|point| (point.at, point.z))),
-            false => Shape::new(places(own)),
+        let shape = |feature: &Feature| match feature.has_heights() {
+            true => Shape::with_heights(feature.points.iter().map(|point| (point.at, point.z))),
+            false => Shape::new(places(feature)),
         };
         Ok(self.drawing(file)?.features.iter().map(shape).collect())
     }
 
     pub(super) fn named_lines(&self, file: &InputFile) -> Result<Vec<(String, Vec<Point>)>> {
-        let name =
-            |own: &Feature| if own.name.is_empty() { own.layer.clone() } else { own.name.clone() };
-        Ok(self.drawing(file)?.features.iter().map(|own| (name(own), places(own))).collect())
+        let name = |feature: &Feature| {
+            if feature.name.is_empty() { feature.layer.clone() } else { feature.name.clone() }
+        };
+        Ok(self
+            .drawing(file)?
+            .features
+            .iter()
+            .map(|feature| (name(feature), places(feature)))
+            .collect())
     }
 
     /// All the polygons of a file. Its lines count as rings.
@@ -126,7 +132,7 @@ impl Reader {
         let bounds =
             Bounds::of(table.rows().flatten().filter_map(|row| row.point(plan).ok()).take(1));
         let conversion = self.conversion(file, &declared, bounds)?;
-        Ok((table, Placing { plan, heights: height.map(|own| own.0), conversion }))
+        Ok((table, Placing { plan, heights: height.map(|(column, _)| column), conversion }))
     }
 
     /// The rows of a table of places, each with its name or an empty one.

@@ -1,19 +1,22 @@
-//! Makes columns of the pieces. One that has its cell's seed is a column; a small one joins a
-//! neighbour on its own side of the lines; a large one gets a seed of its own.
+//! Turns the pieces of clipped cells into columns. A piece that holds its cell's seed is a column,
+//! a small piece is merged into a neighbour on the same side of the lines, and a large one gets a
+//! new seed.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::clip::{Clipped, OUTSIDE, Step};
 use crate::geometry::{Point, inner_point, ring_contains};
 
-/// Shares of a cell's area below which a piece is given away: without its seed, with it, and even
-/// across a structure line, as in the triangle where three lines almost meet.
+/// A piece without a seed is merged into a neighbour below this fraction of a cell's area.
 const STRAY: f64 = 0.15;
+/// A piece with a seed is merged into a neighbour below this fraction of a cell's area.
 const SEEDED: f64 = 0.04;
+/// Below this fraction of a cell's area a piece is merged even across a structure line, as in the
+/// triangle where three lines almost meet.
 const ENCLOSED: f64 = 0.015;
 
 pub(super) struct Columns {
-    /// By piece; `None` for one that is gone.
+    /// The seed of each piece, or `None` for a piece that was merged away.
     pub seeds: Vec<Option<Point>>,
     /// The seeds given to large pieces. The mesh is better if it is built again with them.
     pub added: Vec<Point>,
@@ -23,12 +26,12 @@ pub(super) struct Columns {
 
 struct Adoption<'a, 'b> {
     clipped: &'b mut Clipped<'a>,
-    /// The steps, in no order, of every piece that is not a whole cell.
+    /// The half-edges, in no order, of every piece that is not a whole cell.
     changed: BTreeMap<u32, Vec<Step>>,
     columns: Columns,
 }
 
-/// `cell_area` is the usual area of a cell at a place.
+/// Merges or seeds all pieces. `cell_area` gives the usual area of a cell at a place.
 pub(super) fn columns(
     clipped: &mut Clipped,
     cell_area: impl Fn(Point) -> f64,
@@ -37,7 +40,7 @@ pub(super) fn columns(
     let columns = Columns { seeds, added: Vec::new(), stand_ins: Vec::new() };
     let mut adoption = Adoption { clipped, changed: BTreeMap::new(), columns };
     adoption.number_pieces()?;
-    // The smallest go first. Whichever takes one in has its turn again.
+    // The smallest pieces are merged first. A piece that receives one is queued again.
     let key = |adoption: &Adoption, piece: u32| {
         let steps = &adoption.changed[&piece];
         let share = adoption.area(steps) / cell_area(adoption.clipped.segment(steps[0]).0);
@@ -122,10 +125,10 @@ impl Adoption<'_, '_> {
     }
 
     fn join(&mut self, piece: u32, heir: u32) {
-        let own = self.changed.remove(&piece).unwrap_or_default();
+        let piece_steps = self.changed.remove(&piece).unwrap_or_default();
         let (common, rest): (Vec<Step>, Vec<Step>) =
-            own.iter().partition(|&&s| self.beyond(s) == heir);
-        // A line that the heir reaches over moves to the far side of the sliver.
+            piece_steps.iter().partition(|&&s| self.beyond(s) == heir);
+        // A line that the receiver now reaches over moves to the far side of the sliver.
         let links: Vec<u32> =
             common.iter().filter_map(|step| self.clipped.cuts[step.cut].link).collect();
         for (link, step) in
@@ -137,7 +140,7 @@ impl Adoption<'_, '_> {
         let mut steps = self.steps(heir);
         steps.retain(|&step| self.beyond(step) != piece);
         steps.extend(rest);
-        own.iter().for_each(|step| self.clipped.cuts[step.cut].pieces[step.side] = heir);
+        piece_steps.iter().for_each(|step| self.clipped.cuts[step.cut].pieces[step.side] = heir);
         self.changed.insert(heir, steps);
         let seed = self.columns.seeds[piece as usize].take();
         self.columns.seeds[heir as usize] = self.columns.seeds[heir as usize].or(seed);

@@ -12,12 +12,12 @@ pub(super) type Spot = (Point, f64);
 /// The pattern at one size. It starts at the outline's own corner, so it moves with the reach.
 pub(super) struct Lattice<'a> {
     layout: &'a Layout<'a>,
-    /// In turned coordinates.
+    /// The bounding box of the outline, in coordinates turned with the pattern.
     bounds: Bounds,
     step: Point,
     /// The sizes for which this lattice stands.
     sizes: Range<f64>,
-    /// Distances from lines are exact up to here.
+    /// Distances from lines are exact up to this distance, in metres.
     near: f64,
 }
 

@@ -18,15 +18,17 @@ const NUDGE: f64 = 1e-5;
 
 pub(super) struct Tiler<'a> {
     pub graph: &'a Graph,
-    /// The usual area of a cell at a place, and the least anywhere.
+    /// The usual area of a cell at a place, in m².
     pub cell_area: &'a (dyn Fn(Point) -> f64 + Sync),
+    /// The least area of a cell anywhere, in m².
     pub least_area: f64,
-    /// Columns are numbered in rising order of this.
+    /// The chainage of a place. Columns are numbered in its rising order.
     pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
 }
 
 impl Tiler<'_> {
-    /// The error is a place where the geometry is so degenerate that rounding decides it.
+    /// Builds the cells of `seeds`. The error is a place where the geometry is so degenerate that
+    /// rounding decides it.
     pub fn tile(&self, mut seeds: Vec<Point>) -> Result<Cells, Point> {
         const RESEEDINGS: u32 = 2;
         let bounds = Bounds::of(self.graph.nodes.iter().copied());
@@ -69,9 +71,9 @@ impl Tiler<'_> {
         let mut order: Vec<(f64, usize, Point)> = kept
             .filter_map(|(piece, seed)| seed.map(|seed| ((self.chainage)(seed), piece, seed)))
             .collect();
-        order.sort_by_number(|own| own.0);
+        order.sort_by_number(|&(chainage, ..)| chainage);
         let mut numbers = vec![OUTSIDE; columns.seeds.len()];
-        order.iter().zip(0..).for_each(|(column, number)| numbers[column.1] = number);
+        order.iter().zip(0..).for_each(|(&(_, piece, _), number)| numbers[piece] = number);
 
         // The first piece of each cut becomes the column with the lower number.
         let mut listed: Vec<(u32, u32)> = Vec::with_capacity(net.cuts.len());
@@ -85,12 +87,12 @@ impl Tiler<'_> {
             listed.push((cut.pieces[0], index));
         }
         listed.sort_unstable();
-        let seeds = order.into_iter().map(|column| column.2).collect();
+        let seeds = order.into_iter().map(|(_, _, seed)| seed).collect();
         let (mut cells, sources) = self.number(&net, &listed, seeds, &columns.stand_ins, nudge)?;
         trace_polygons(&mut cells)?;
 
-        // The lines go back to where they belong. Where that would make a cell touch itself, all
-        // the diagram goes with them.
+        // The lines are moved back by the nudge. If that would make a cell touch itself, the whole
+        // diagram is moved with them.
         let is_held = |vertex: usize| net.anchors[sources[vertex] as usize] != Anchor::Free;
         let home = |source: usize| Some(homes.get(source.checked_sub(homes[0].0)?)?.1);
         for (vertex, &source) in cells.vertices.iter_mut().zip(&sources) {
@@ -104,7 +106,8 @@ impl Tiler<'_> {
         Ok(cells)
     }
 
-    /// The cuts as edges, with the vertices that they use, and the net's number for each of those.
+    /// Turns the cuts into numbered edges and vertices. Also returns the number that each vertex
+    /// has in `net`.
     fn number(
         &self,
         net: &Net,
@@ -141,8 +144,8 @@ impl Tiler<'_> {
                 }
                 _ => None,
             };
-            if let Some(own) = &cut.link {
-                let links = moved.get(&(index as usize)).into_iter().flatten().chain([own]);
+            if let Some(cut_link) = &cut.link {
+                let links = moved.get(&(index as usize)).into_iter().flatten().chain([cut_link]);
                 crests.extend(links.filter_map(crest).reduce(f64::max).map(|z| (edges.len(), z)));
             }
             edges.push(Edge::new(ends, column as usize, across));
@@ -173,9 +176,12 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
         filled[column] += 1;
     }
     for (column, &seed) in cells.seeds.iter().enumerate() {
-        let own = &mut all[starts[column]..starts[column + 1]];
-        put_in_order(own, |&ends| ends);
-        if own.len() < 3 || (0..own.len()).any(|i| own[i][1] != own[(i + 1) % own.len()][0]) {
+        let polygon_sides = &mut all[starts[column]..starts[column + 1]];
+        put_in_order(polygon_sides, |&ends| ends);
+        if polygon_sides.len() < 3
+            || (0..polygon_sides.len())
+                .any(|i| polygon_sides[i][1] != polygon_sides[(i + 1) % polygon_sides.len()][0])
+        {
             return Err(seed);
         }
     }
@@ -184,7 +190,8 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
     Ok(())
 }
 
-/// The seed of a cell that is not a simple polygon round it. One with no vertex on a line is convex.
+/// The seed of a cell that is not a simple polygon round its seed, if there is one. A cell with no
+/// vertex on a line is convex, and is not checked.
 fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
     let is_unsound = |&column: &usize| {
         cells.polygon(column).iter().any(|&vertex| is_held(vertex)) && {

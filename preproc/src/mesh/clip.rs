@@ -14,7 +14,7 @@ use super::voronoi::{Diagram, Side};
 use crate::geometry::{Point, Segment};
 use crate::sorting::SortByNumber;
 
-/// In place of a cell: outside the domain.
+/// The cell number that stands for the outside of the domain.
 pub(super) const OUTSIDE: u32 = u32::MAX;
 
 /// How firmly a vertex is held in place.
@@ -29,17 +29,18 @@ pub(super) enum Anchor {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cut {
     pub ends: [u32; 2],
-    /// The pieces on its left and right. With the same on both, it is no longer there.
+    /// The pieces on the cut's left and right. If both are the same, the cut has been removed.
     pub pieces: [u32; 2],
-    /// The link that it lies on.
+    /// The link of the graph that the cut lies on, if any.
     pub link: Option<u32>,
 }
 
-/// A cut as the piece on one side of it sees it.
+/// A cut as seen from the piece on one side of it, directed anticlockwise round that piece.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Step {
     pub cut: usize,
-    /// 0 for the left, from where the cut runs forward.
+    /// It is 0 for the piece on the left, for which the cut runs forward, and 1 for that on the
+    /// right.
     pub side: usize,
 }
 
@@ -47,22 +48,24 @@ pub(super) struct Clipped<'a> {
     pub diagram: &'a Diagram,
     pub graph: &'a Graph,
     pub seeds: &'a [Point],
-    /// The lines are nudged by this, and so are the vertices on them.
+    /// The small shift of the lines, and of the vertices on them, for the cutting.
     pub nudge: Point,
     pub vertices: Vec<Point>,
     pub anchors: Vec<Anchor>,
-    /// The first are the sides of the diagram, by their ids, up to their first crossing.
+    /// All cuts. The list starts with the sides of the diagram, by their ids, each up to its first
+    /// crossing.
     pub cuts: Vec<Cut>,
-    /// By cell, for those that a line enters: the cuts along the line.
+    /// For each cell that a line enters, the cuts along the line.
     pub inner: BTreeMap<usize, Vec<usize>>,
-    /// By side: its cuts after the first.
+    /// For each side of the diagram that is crossed, its cuts after the first.
     further: BTreeMap<usize, Vec<usize>>,
     /// Where each vertex on a line would lie without the nudge.
     pub homes: Vec<(usize, Point)>,
 }
 
 impl<'a> Clipped<'a> {
-    /// The error is a place where the nudge was of no help.
+    /// Cuts the diagram along the graph. The error is a place where the nudge did not resolve a
+    /// degenerate crossing.
     pub fn new(
         diagram: &'a Diagram,
         graph: &'a Graph,
@@ -136,8 +139,8 @@ impl<'a> Clipped<'a> {
 
     /// The share of its length at which `segment` meets the line of a cell's side.
     fn meeting(&self, cell: usize, side: Side, segment: Segment) -> f64 {
-        let (own, apart) = (self.seeds[cell], self.seeds[side.neighbour] - self.seeds[cell]);
-        ((own - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
+        let (seed, apart) = (self.seeds[cell], self.seeds[side.neighbour] - self.seeds[cell]);
+        ((seed - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
     }
 
     /// The side through which `segment` leaves a cell, and the share of its length at which it does.
@@ -153,9 +156,9 @@ impl<'a> Clipped<'a> {
 
     fn split_side(&mut self, side: usize, mut crossings: Vec<u32>) {
         let whole = self.cuts[side];
-        let [own, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
-        let position = |vertex: u32| (other - own).cross(self.vertices[vertex as usize] - own);
-        crossings.sort_by_number(|&own| position(own));
+        let [seed, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
+        let position = |vertex: u32| (other - seed).cross(self.vertices[vertex as usize] - seed);
+        crossings.sort_by_number(|&vertex| position(vertex));
         crossings.push(whole.ends[1]);
         self.cuts[side].ends[1] = crossings[0];
         for pair in crossings.windows(2) {
@@ -164,8 +167,8 @@ impl<'a> Clipped<'a> {
         }
     }
 
-    /// The steps round and within a cell, each with its heading. A side's own ends may coincide,
-    /// so its heading comes from the seeds.
+    /// The half-edges round and within a cell, each with its heading. A side's two ends may
+    /// coincide, so its heading comes from the seeds.
     pub fn steps(&self, cell: usize) -> Vec<(Step, Point)> {
         let mut steps = Vec::new();
         for border in self.diagram.sides(cell) {
@@ -189,7 +192,7 @@ impl<'a> Clipped<'a> {
         steps
     }
 
-    /// The vertices that a step goes from and to.
+    /// The start and end vertex of a half-edge.
     pub fn ends(&self, Step { cut, side }: Step) -> [u32; 2] {
         [self.cuts[cut].ends[side], self.cuts[cut].ends[1 - side]]
     }

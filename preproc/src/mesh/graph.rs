@@ -1,4 +1,5 @@
-//! All lines that cell edges must follow, as one graph whose links meet only at its nodes.
+//! All lines that cell edges must follow (the outline and the breaklines, here called structure
+//! lines), as one graph whose links meet only at its nodes.
 //!
 //! Structure lines are added one by one. Where one comes within a twentieth of a cell of another,
 //! it joins it, so that lines which almost touch or almost coincide leave no slivers between them.
@@ -10,8 +11,9 @@ use crate::domain::Domain;
 use crate::geometry::{Point, Segment, Segments, Shape, ring_segments};
 use crate::notes::{Notes, listed};
 
-/// Shares of a cell: lines that end or run closer than this are joined, and points are the same.
+/// Lines that end or run closer than this fraction of a cell are joined.
 const JOINED: f64 = 0.05;
+/// Points closer than this fraction of a cell are the same point.
 const SAME: f64 = 0.001;
 /// The sine of the angle below which two lines run along each other.
 const ALONG: f64 = 0.25;
@@ -21,9 +23,10 @@ const STROKE: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
-    /// The water is on its left.
+    /// A piece of the outline or of a hole, with the water on its left.
     Border(Across),
-    /// With the crest's height at both ends; minus infinity if there is no crest.
+    /// A piece of a structure line, with the crest elevation at both ends. That is minus infinity
+    /// if there is no crest.
     Structure([f64; 2]),
 }
 
@@ -37,7 +40,7 @@ pub(super) struct Link {
 pub(super) struct Graph {
     pub nodes: Vec<Point>,
     pub links: Vec<Link>,
-    /// Numbered as the links.
+    /// The geometry of each link, under the link's number.
     pub segments: Segments,
 }
 
@@ -47,7 +50,8 @@ pub(super) fn crest_at([from, to]: [f64; 2], share: f64) -> f64 {
 }
 
 impl Graph {
-    /// `cell` is the size of the cells beside the lines.
+    /// Builds the graph of the outline and the structure lines. `cell` is the size of the cells
+    /// beside the lines, in metres.
     pub fn new(domain: &Domain, lines: &[Shape], cell: f64, notes: &mut Notes) -> Self {
         let mut builder = Builder::round(domain, cell);
         let mut outside = Vec::new();
@@ -93,12 +97,13 @@ impl Graph {
 
 struct Builder {
     graph: Graph,
-    /// By link: whether it has been split in two.
+    /// Whether each link has been split in two, and so replaced.
     is_gone: Vec<bool>,
-    /// By node: its links, and the stroke that made it.
+    /// The links that meet at each node.
     meeting: Vec<Vec<usize>>,
+    /// The stroke that made each node.
     strokes: Vec<usize>,
-    /// The stretch of line that is being added. It is too straight to come near itself.
+    /// The number of the stroke that is being added. A stroke is too straight to come near itself.
     stroke: usize,
     cell: f64,
     /// How far lines were moved, and where.
@@ -160,8 +165,8 @@ impl Builder {
         }
     }
 
-    /// How near a line with this heading may pass a node before it goes through it. A line's end
-    /// has no heading.
+    /// The distance within which a line with this heading is snapped to a node. A line's end has no
+    /// heading.
     fn pull(&self, node: usize, heading: Option<Point>) -> f64 {
         let direction = |link: usize| self.graph.segments.get(link).vector().unit();
         let is_strong = match (heading, self.meeting[node].as_slice()) {
@@ -180,7 +185,7 @@ impl Builder {
         links.flat_map(|link| self.graph.links[link].ends)
     }
 
-    /// The node for a point of a line: one that is there, a new one on a link, or a new free one.
+    /// The node for a point of a line: an existing node, a new one on a link, or a new free one.
     fn node_at(&mut self, point: Point, heading: Option<Point>) -> usize {
         let distance = |node: usize| self.graph.nodes[node].distance(point);
         let near = self.nodes_near(Segment(point, point));
@@ -198,15 +203,17 @@ impl Builder {
         node
     }
 
-    /// As [`Self::pull`], for a link.
+    /// The distance within which a line with this heading is snapped to a link.
     fn reach(&self, link: usize, heading: Option<Point>) -> f64 {
-        let own = self.graph.segments.get(link).vector().unit();
-        let is_along = heading.is_none_or(|heading| own.cross(heading.unit()).abs() < ALONG);
+        let direction = self.graph.segments.get(link).vector().unit();
+        let is_along = heading.is_none_or(|heading| direction.cross(heading.unit()).abs() < ALONG);
         self.cell * if is_along { JOINED } else { SAME }
     }
 
     fn record(&mut self, shift: f64, place: Point) {
-        if shift > 5e-4 {
+        /// In metres. A smaller shift would print as zero in the note.
+        const LEAST_REPORTED_SHIFT: f64 = 5e-4;
+        if shift > LEAST_REPORTED_SHIFT {
             self.moved.push((shift, place));
         }
     }
@@ -221,9 +228,9 @@ impl Builder {
         let is_same = |&&link: &&usize| self.graph.links[link].ends.contains(&b);
         if let Some(&link) = self.meeting[a].iter().find(is_same) {
             let Link { ends, kind } = &mut self.graph.links[link];
-            if let Kind::Structure(own) = kind {
+            if let Kind::Structure(crest) = kind {
                 let new = if ends[0] == a { [from.1, to.1] } else { [to.1, from.1] };
-                *own = [own[0].max(new[0]), own[1].max(new[1])];
+                *crest = [crest[0].max(new[0]), crest[1].max(new[1])];
             }
             return;
         }
@@ -240,7 +247,8 @@ impl Builder {
         }
     }
 
-    /// The one nearest to the middle, so that the recursion stays shallow.
+    /// A node that `way` must be snapped to. The one nearest to its middle is taken, so that the
+    /// recursion stays shallow.
     fn node_beside(&self, way: Segment) -> Option<usize> {
         let off_middle = |node: usize| self.graph.nodes[node].distance(way.at(0.5));
         let is_beside = |&node: &usize| {
@@ -254,10 +262,10 @@ impl Builder {
 
     fn node_across(&mut self, way: Segment, ends: [usize; 2]) -> Option<usize> {
         let is_apart = |link: usize| !self.graph.links[link].ends.iter().any(|e| ends.contains(e));
-        let (link, _, share) = (self.graph.segments.crossings(way))
-            .filter(|found| is_apart(found.0))
-            .min_by(|a, b| (a.1 - 0.5).abs().total_cmp(&(b.1 - 0.5).abs()))?;
-        Some(self.split(link, share))
+        let crossing = (self.graph.segments.crossings(way))
+            .filter(|found| is_apart(found.index))
+            .min_by(|a, b| (a.share - 0.5).abs().total_cmp(&(b.share - 0.5).abs()))?;
+        Some(self.split(crossing.index, crossing.share_of_crossed))
     }
 
     /// The node `share` of the way along a link.

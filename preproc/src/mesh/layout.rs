@@ -1,4 +1,4 @@
-//! What the seeds are laid out by, and whether there is room for them.
+//! The inputs for placing seeds, and the check that the mesh will fit in memory.
 
 use super::graph::{Graph, Kind};
 use super::refine::Check;
@@ -9,9 +9,10 @@ use crate::error::{InputError, Result};
 use crate::geometry::{Area, Point, Region, area_and_centroid};
 use crate::notes::Notes;
 
-/// What meshing and writing a column takes at its peak, with a reserve.
+/// The peak memory for meshing and writing one column, with a reserve.
 const BYTES_PER_COLUMN: f64 = 1200.0;
-/// More than any one machine can solve: a slip in the spacing or its unit.
+/// More columns than any one machine can solve, which points to a mistake in the spacing or its
+/// unit.
 const MOST_COLUMNS: f64 = 2e7;
 
 pub(super) struct Layout<'a> {
@@ -79,12 +80,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Refuses at once a spacing whose mesh would not fit in memory. Returns about its columns.
+/// Refuses a spacing whose mesh would not fit in memory. Returns an estimate of the number of
+/// columns.
 pub(crate) fn require_room(
     Ground { domain, lines, frame, .. }: &Ground,
     spec: &MeshSpec,
 ) -> Result<f64> {
-    // The rows, and the cells in which the size grows from theirs, on one side of a line.
+    // The number of cells on one side of a line that are boundary rows, or grow from the rows'
+    // size.
     const CELLS_DEEP: f64 = 7.0;
     let (area, shape) = (domain.region.area(), spec.across / spec.along);
     let beside =
@@ -113,7 +116,8 @@ pub(crate) fn require_room(
     fits(columns, "this spacing gives", remedy).map(|()| columns).map_err(|error| error.at(key))
 }
 
-/// The same for the next round of refinement, which at most quarters the cells that fail.
+/// Refuses a round of refinement whose mesh would not fit in memory. A round at most quarters the
+/// cells that fail.
 pub(super) fn require_room_to_refine(
     columns: usize,
     checks: &[Check],
@@ -137,12 +141,13 @@ fn fits(columns: f64, cause: &str, remedy: String) -> Result<()> {
     Err(InputError::new(problem, remedy))
 }
 
-/// The most columns that fit. Where the system does not say how much memory it has, the limit holds.
+/// The most columns that fit in memory, or [`MOST_COLUMNS`] if the system does not say how much it
+/// has.
 fn room() -> f64 {
     machine_memory().map_or(MOST_COLUMNS, |bytes| (bytes / BYTES_PER_COLUMN).min(MOST_COLUMNS))
 }
 
-/// In bytes: what this process may use at most, if the system says.
+/// The most memory that this process may use, in bytes, if the system says.
 pub fn machine_memory() -> Option<f64> {
     let number = |file: &str, label: &str| -> Option<f64> {
         let text = std::fs::read_to_string(file).ok()?;

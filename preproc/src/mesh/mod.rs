@@ -47,8 +47,10 @@ pub use testing::mesh_in_rectangle;
 
 /// Refinement settles within about ten rounds; this many would mean that it never will.
 const MOST_ROUNDS: usize = 40;
-/// Edges at which the bed error of a mesh is checked, unless it is refined.
+/// The number of edges at which the bed error of an unrefined mesh is checked.
 const SAMPLE: usize = 1500;
+/// Unless a least spacing is given, refinement stops at this fraction of the base spacing.
+const DEFAULT_LEAST_SIZE: f64 = 0.125;
 
 /// What is meshed, in local coordinates.
 pub(crate) struct Ground<'a> {
@@ -59,12 +61,13 @@ pub(crate) struct Ground<'a> {
     pub terrain: &'a (dyn Fn(Point) -> Estimate + Sync),
 }
 
-/// Gives so many values of a function, which it may have others help to work out.
+/// Evaluates a function for each index below a count. An implementation may share the work among
+/// processes.
 #[doc(hidden)]
 pub type Pooling<'a> =
     dyn Fn(usize, &(dyn Fn(usize) -> [f64; 2] + Sync)) -> Result<Vec<[f64; 2]>> + 'a;
 
-/// The [`Pooling`] of this process alone.
+/// The [`Pooling`] that uses only the threads of this process.
 pub(crate) fn on_threads(
     count: usize,
     value: &(dyn Fn(usize) -> [f64; 2] + Sync),
@@ -72,7 +75,7 @@ pub(crate) fn on_threads(
     Ok((0..count).into_par_iter().map(value).collect())
 }
 
-/// The mesh in local coordinates.
+/// Builds the mesh in local coordinates, and refines it if `spec` asks for that.
 pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -> Result<PlanMesh> {
     let mut notes = Notes::new(ground.frame);
     layout::require_room(ground, spec)?;
@@ -80,7 +83,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -
         spec.structure_spacing.unwrap_or(spec.along).min(spec.along).min(spec.across);
     let graph = Graph::new(ground.domain, ground.lines, beside_lines, &mut notes);
     let mut layout = Layout::new(ground, &graph, spec, &mut notes)?;
-    let least = spec.min_spacing.map_or(0.125, |spacing| spacing / spec.along);
+    let least = spec.min_spacing.map_or(DEFAULT_LEAST_SIZE, |spacing| spacing / spec.along);
     let height = |place: Point| (ground.terrain)(place).z;
     for round in 0.. {
         let tiler = Tiler {
@@ -181,7 +184,7 @@ fn report_refinement(
     ));
 }
 
-/// For geometry so degenerate that rounding decides it.
+/// The error for geometry so degenerate that rounding decides it.
 fn tangled(place: Point) -> InputError {
     InputError::new(
         format!("cannot fit cells to the lines near {place}"),

@@ -1,7 +1,7 @@
 //! Finds the pieces into which the lines cut a cell, each a simple polygon.
 //!
 //! A line that ends inside a cell, or a hole that lies wholly within one, leaves a piece that is
-//! not. Extra cuts, called bridges, then tie the line to the cell's rim.
+//! not simple. Extra cuts, called bridges, then tie the line to the cell's rim.
 
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
@@ -12,17 +12,18 @@ use super::voronoi::Side;
 use crate::geometry::{Point, Segment};
 use crate::sorting::SortByNumber;
 
-/// An angle well below that which the nudge makes over the length of a cell.
+/// An angle in radians well below that which the nudge makes over the length of a cell.
 const HAIR: f64 = 1e-8;
 
-/// The steps round a piece in order, with their headings.
+/// The half-edges round a piece in order, with their headings.
 type Lap = Vec<(Step, Point)>;
 
-/// A place on a lap: the start of one of its steps.
+/// A vertex of a cycle, given as the index of the half-edge that starts there.
 type Stop<'a> = (&'a Lap, usize);
 
 impl Clipped<'_> {
-    /// The steps round each piece of a cell, anticlockwise, and whether it is in the domain.
+    /// The half-edges round each piece of a cell, anticlockwise, and whether the piece is in the
+    /// domain.
     pub fn pieces(&mut self, cell: usize) -> Result<Vec<(Vec<Step>, bool)>, Point> {
         const MOST_BRIDGES: usize = 200;
         let seed = self.seeds[cell];
@@ -40,7 +41,7 @@ impl Clipped<'_> {
         Err(seed)
     }
 
-    /// Follows the steps, always taking the sharpest left turn.
+    /// Traces the cycles of half-edges in a cell, always taking the sharpest left turn.
     fn laps(&self, cell: usize) -> Option<Vec<Lap>> {
         let steps = self.steps(cell);
         let mut leaving: HashMap<u32, Vec<usize>> = HashMap::new();
@@ -51,11 +52,12 @@ impl Clipped<'_> {
         for first in 0..steps.len() {
             let (mut lap, mut next) = (Lap::new(), first);
             while !std::mem::replace(&mut is_taken[next], true) {
-                let own = steps[next];
-                lap.push(own);
-                let onward = leaving.get(&self.ends(own.0)[1])?.iter();
-                next = *onward
-                    .max_by(|&&a, &&b| turn(own, steps[a]).total_cmp(&turn(own, steps[b])))?;
+                let current = steps[next];
+                lap.push(current);
+                let onward = leaving.get(&self.ends(current.0)[1])?.iter();
+                next = *onward.max_by(|&&a, &&b| {
+                    turn(current, steps[a]).total_cmp(&turn(current, steps[b]))
+                })?;
             }
             if !lap.is_empty() {
                 laps.push(Some(lap).filter(|_| next == first)?);
@@ -70,7 +72,8 @@ impl Clipped<'_> {
             .any(|(step, _)| step.side == 1 && self.cuts[step.cut].link.is_some_and(is_border))
     }
 
-    /// Two sets of stops that a bridge must join, if the lap is not a simple polygon.
+    /// If a cycle is not a simple polygon, returns two sets of its vertices that a bridge must
+    /// join.
     fn flaw<'a>(&self, lap: &'a Lap, all: &[&'a Lap]) -> Option<(Vec<Stop<'a>>, Vec<Stop<'a>>)> {
         let stops = |lap: &'a Lap| (0..lap.len()).map(move |i| (lap, i));
         let winding: f64 = (0..lap.len()).map(|i| turn(lap[i], lap[(i + 1) % lap.len()])).sum();
@@ -97,15 +100,16 @@ impl Clipped<'_> {
         Some(if apart.0.is_empty() || apart.1.is_empty() { all() } else { apart })
     }
 
-    /// The vertices of the shortest way from one set to the other that stays inside the piece.
-    /// If it can be helped, that is no long way back beside the line, which would leave a spike.
+    /// The vertices of the shortest bridge from one set to the other that stays inside the piece.
+    /// Where possible it avoids a long bridge that runs back beside the line, which would leave a
+    /// spike.
     fn bridge(&self, cell: usize, [from, to]: [&[Stop]; 2], laps: &[Lap]) -> Option<[u32; 2]> {
         let place = |&(lap, i): &Stop| self.segment(lap[i].0).0;
         let mut ways: Vec<(&Stop, &Stop, Segment)> = from
             .iter()
             .flat_map(|a| to.iter().map(move |b| (a, b, Segment(place(a), place(b)))))
             .collect();
-        ways.sort_by_number(|own| own.2.length());
+        ways.sort_by_number(|(_, _, way)| way.length());
         let opens_to = |&(lap, i): &Stop, heading: Point, from_lines: f64| {
             let (out, back) = (lap[i], lap[(i + lap.len() - 1) % lap.len()]);
             let margin =
@@ -134,7 +138,8 @@ impl Clipped<'_> {
     }
 }
 
-/// The angle to the left from one step to the next. Going back is the sharpest turn to the right.
+/// The angle to the left from one half-edge to the next. Going back is the sharpest turn to the
+/// right.
 fn turn(from: (Step, Point), to: (Step, Point)) -> f64 {
     if from.0.cut == to.0.cut { -PI } else { from.1.angle_to(to.1) }
 }

@@ -11,7 +11,8 @@ use super::Cells;
 use super::sizes::Sizes;
 use crate::geometry::Point;
 
-/// Once any place needs finer cells, those that nearly do get them too: it saves many rounds.
+/// Once any place needs finer cells, all places with this fraction of the tolerated error get them
+/// too, which saves many rounds.
 const NEARLY: f64 = 0.7;
 
 /// A place where the mesh's bed was compared with the terrain.
@@ -55,8 +56,8 @@ pub(super) fn checks(
     edges.flat_map_iter(|index| check(index).into_iter().flatten()).collect()
 }
 
-/// Asks for finer cells where the error exceeds `tolerance`. False if it nowhere does, or only
-/// where the cells have come down to the size `least`.
+/// Asks for finer cells where the error exceeds `tolerance`. Returns false if it does so nowhere,
+/// or only where the cells have come down to the size `least`.
 pub(super) fn ask_for_finer(
     sizes: &mut Sizes,
     checks: &[Check],

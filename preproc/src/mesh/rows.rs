@@ -10,7 +10,7 @@ use super::runs::{self, Run};
 use super::{Across, BoundaryRows, Layout, Pattern};
 use crate::channel::Channel;
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polyline, bracket};
+use crate::geometry::{Point, Polygon, Polyline, bracket};
 use crate::sorting::SortByNumber;
 
 /// A place for a seed: `offset` away from its `foot` on a line.
@@ -18,7 +18,7 @@ use crate::sorting::SortByNumber;
 pub(super) struct Post {
     pub foot: Point,
     pub offset: Point,
-    /// As in [`Sizes`](super::sizes::Sizes).
+    /// The cell size there, as a factor on the base spacing (see [`Sizes`](super::sizes::Sizes)).
     pub size: f64,
     /// Whether a seed belongs on the other side too.
     pub is_mirrored: bool,
@@ -28,14 +28,15 @@ pub(super) struct Post {
 struct Track {
     run: Run,
     stations: Vec<f64>,
-    /// From the start to each station.
+    /// The number of cells from the start of the run to each station.
     cells: Vec<f64>,
     sizes: Vec<f64>,
 }
 
 pub(super) struct Rows<'a> {
     layout: &'a Layout<'a>,
-    /// Those of structures first, as a mirrored pair must not be crowded out.
+    /// The runs that rows follow. Structure lines come first, as a mirrored pair must not be
+    /// crowded out.
     tracks: Vec<Track>,
 }
 
@@ -76,7 +77,7 @@ impl<'a> Rows<'a> {
         let cell = |place: Point| layout.spec.along * layout.sizes.at(place);
         let mut runs = runs::of(layout.graph, cell);
         if layout.spec.boundary_rows == BoundaryRows::All {
-            let outer = crate::Polygon::new(layout.domain.region.outer().to_vec());
+            let outer = Polygon::new(layout.domain.region.outer().to_vec());
             let rounding = 1e-6 * layout.spec.along;
             runs.retain(|run| outer.nearest_side(run.line.middle()).1 > rounding);
         }
@@ -84,14 +85,14 @@ impl<'a> Rows<'a> {
         Self { layout, tracks: runs.into_iter().map(|run| Track::new(layout, run)).collect() }
     }
 
-    /// The posts of one row, 0 being that next to the line. They may crowd each other.
+    /// The sites for the seeds of one row, row 0 being next to the line. They may crowd each other.
     pub fn posts(&self, row: usize) -> Vec<Post> {
         let mut posts = Vec::new();
-        // By node: where each run leaves it.
+        // For each node, this lists the ends of the runs that leave it.
         let mut spokes: BTreeMap<usize, Vec<Spoke>> = BTreeMap::new();
         for track in self.tracks.iter().filter(|track| row < self.layout.rows(track.run.kind)) {
-            let (own, [start, end]) = track.row(self.layout, row);
-            posts.extend(own);
+            let (track_posts, [start, end]) = track.row(self.layout, row);
+            posts.extend(track_posts);
             spokes.entry(track.run.ends[0]).or_default().push(start);
             spokes.entry(track.run.ends[1]).or_default().push(end);
         }
@@ -137,10 +138,11 @@ impl Track {
         // The rows must be as fine as any place that they cover.
         let size_at = |station: f64| {
             let place = run.line.at(station);
-            let own = layout.row_size(run.kind, place);
-            let aside = run.line.heading(station, step * own).left() * (1.5 * depth * own);
+            let size_on_line = layout.row_size(run.kind, place);
+            let aside = run.line.heading(station, step * size_on_line).left()
+                * (1.5 * depth * size_on_line);
             let wet = [Some(aside), run.is_structure().then_some(-aside)].into_iter().flatten();
-            wet.map(|aside| layout.row_size(run.kind, place + aside)).fold(own, f64::min)
+            wet.map(|aside| layout.row_size(run.kind, place + aside)).fold(size_on_line, f64::min)
         };
         let (mut stations, mut cells, mut sizes) = (vec![0.0], vec![0.0], vec![size_at(0.0)]);
         loop {
@@ -156,7 +158,7 @@ impl Track {
         }
     }
 
-    /// The station and the size after so many cells.
+    /// The station and the cell size after a number of cells along the run.
     fn after(&self, cells: f64) -> (f64, f64) {
         let (index, share) = bracket(&self.cells, cells);
         let between = |values: &[f64]| values[index] + share * (values[index + 1] - values[index]);
@@ -197,14 +199,15 @@ impl Track {
     }
 }
 
-/// Shares of a length of about so many cells: the middles of equal parts or, staggered, the joints.
+/// Positions, as fractions, along a length of about `cells` cells: the middles of equal parts or,
+/// if staggered, the joints between them.
 fn spread(cells: f64, is_staggered: bool) -> impl Iterator<Item = f64> {
     let parts = cells.round().max(1.0);
     let (first, count) = if is_staggered { (1.0, parts - 1.0) } else { (0.5, parts) };
     (0..count as usize).map(move |i| (i as f64 + first) / parts)
 }
 
-/// Rows that share out the width between the two banks.
+/// The seeds of rows that divide the width between the two banks equally.
 pub(super) fn bank_to_bank(Layout { domain, spec, .. }: &Layout) -> Result<Vec<Point>> {
     let (left, right): (Polyline, Polyline) = domain.banks().ok_or_else(|| {
         InputError::new(

@@ -10,9 +10,9 @@ const CORNER: f64 = 0.5;
 #[derive(Debug)]
 pub(super) struct Run {
     pub line: Polyline,
-    /// The nodes at its start and end.
+    /// The nodes at the run's start and end.
     pub ends: [usize; 2],
-    /// That of its first link.
+    /// The kind of the run's first link.
     pub kind: Kind,
 }
 
@@ -21,13 +21,13 @@ impl Run {
         matches!(self.kind, Kind::Structure(_))
     }
 
-    /// Whether it is a ring without a corner.
+    /// Whether the run is a ring without a corner.
     pub fn is_closed(&self) -> bool {
         self.ends[0] == self.ends[1]
     }
 }
 
-/// `cell` gives the size at which a bend counts as a corner.
+/// Splits the graph into runs. `cell` gives the length over which a bend counts as a corner.
 pub(super) fn of(graph: &Graph, cell: impl Fn(Point) -> f64) -> Vec<Run> {
     let mut runs = Vec::new();
     for (nodes, kind) in chains(graph) {
@@ -51,7 +51,8 @@ pub(super) fn of(graph: &Graph, cell: impl Fn(Point) -> f64) -> Vec<Run> {
     runs
 }
 
-/// The nodes of each line between junctions, ends and changes of kind. Borders keep their sense.
+/// The nodes of each line between junctions, ends and changes of kind. Boundaries keep their
+/// direction.
 fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     let mut meeting = vec![Vec::new(); graph.nodes.len()];
     for (index, link) in graph.links.iter().enumerate() {

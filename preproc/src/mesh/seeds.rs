@@ -13,14 +13,15 @@ use crate::sorting::SortByNumber;
 
 /// Seeds closer than this share of their spacing crowd each other.
 const CROWDED: f64 = 0.6;
-/// Cells beyond the rows that are relaxed, and as many again that hold them in place.
+/// The depth in cells of the band beyond the rows that is relaxed. As many cells again hold it in
+/// place.
 const SEAM: f64 = 2.0;
 
 pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     let mut placed = Placed { layout, seeds: Vec::new(), taken: RTree::new() };
     let fixed = placed.add_rows();
     let mut inside = placed.base()?;
-    inside.sort_by_number(|own| own.1);
+    inside.sort_by_number(|&(_, cells_from_seam)| cells_from_seam);
     let mut seeds = placed.seeds;
     let within = |cells: f64| seeds.len() + inside.partition_point(|seed| seed.1 < cells);
     let band = if layout.sizes.is_even() { 2.0 * SEAM + 1.0 } else { f64::INFINITY };
@@ -48,7 +49,8 @@ struct Placed<'a> {
 }
 
 impl Placed<'_> {
-    /// Returns how many seeds must stay. The innermost of several rows gives way to the pattern.
+    /// Places the rows, and returns how many seeds must stay fixed. The innermost of several rows
+    /// is relaxed with the pattern.
     fn add_rows(&mut self) -> usize {
         let (rows, mut fixed) = (Rows::new(self.layout), 0);
         for row in 0.. {
@@ -152,7 +154,7 @@ impl Placed<'_> {
         Ok(all)
     }
 
-    /// Further than this from every line, the rows and their seam are of no account.
+    /// The distance from a line, in metres, beyond which its rows and their seam have no effect.
     fn deepest(&self, size: f64) -> f64 {
         let spec = self.layout.spec;
         let rows =
@@ -162,7 +164,8 @@ impl Placed<'_> {
         (rows as f64 + 2.0 * SEAM + 1.0) * size * spec.along.max(spec.across)
     }
 
-    /// `None` if the rows leave no room for the seed.
+    /// The distance of a seed from the rows, in cells. It is `None` if the rows leave no room for
+    /// the seed.
     fn cells_from_rows(&self, seed: Point, clearance: f64, size: f64, fills: bool) -> Option<f64> {
         let layout = self.layout;
         let (smallest, largest) =

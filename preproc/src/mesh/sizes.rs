@@ -8,6 +8,7 @@ use rstar::RTree;
 use crate::geometry::{Area, Land, Point, Segment, ring_segments};
 use crate::sorting::SortByNumber;
 
+/// The most by which the cell size may grow from one cell to the next, as a fraction.
 pub(super) const GROWTH: f64 = 0.2;
 /// The base pattern is laid in steps of size, each at most this many times the next.
 const STEP: f64 = 1.42;
@@ -16,7 +17,7 @@ const STEP: f64 = 1.42;
 pub(super) struct Sizes {
     /// The metres that a size of one stands for.
     spacing: f64,
-    /// Where they overlap, the earlier one wins.
+    /// The zones with their own spacing. Where they overlap, the earlier one wins.
     zones: Land,
     zone_sizes: Vec<f64>,
     sources: Vec<Source>,
@@ -59,14 +60,14 @@ impl Sizes {
 
     /// Asks for sizes at places. There should be few different sizes.
     pub fn ask(&mut self, mut asked: Vec<(Point, f64)>, plateau: f64) {
-        asked.sort_by_number(|own| own.1);
+        asked.sort_by_number(|&(_, size)| size);
         for same in asked.chunk_by(|a, b| a.1 == b.1) {
             let (size, mut places) = (same[0].1, Vec::from_iter(same.iter().map(|a| a.0.array())));
             let known = self.sources.iter().position(|s| s.size == size && s.plateau == plateau);
             places.extend(known.into_iter().flat_map(|index| self.sources.remove(index).places));
             self.sources.push(Source { size, plateau, places: RTree::bulk_load(places) });
         }
-        self.sources.sort_by_number(|own| own.size);
+        self.sources.sort_by_number(|source| source.size);
     }
 
     pub fn is_even(&self) -> bool {

@@ -39,11 +39,11 @@ pub struct MeshSpec {
     pub boundary_rows: BoundaryRows,
     /// The distance between seeds in those rows, if not `along`.
     pub boundary_spacing: Option<f64>,
-    /// The same for the rows along structure lines.
+    /// The distance between seeds in the rows along structure lines, if not `along`.
     pub structure_spacing: Option<f64>,
     /// Polygons with a spacing of their own; where they overlap, the earlier one wins.
     pub zones: Vec<(Vec<Point>, f64)>,
-    /// Rings that are no part of a zone, each with the number of that.
+    /// The rings of the holes in zones, each with the index of its zone.
     #[doc(hidden)]
     pub zone_holes: Vec<(usize, Vec<Point>)>,
     /// Places that ask for a finer spacing, up to one cell from them. There are few different spacings.

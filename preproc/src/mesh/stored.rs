@@ -1,4 +1,4 @@
-//! A plan mesh again from the polygons that a result keeps.
+//! Restores a plan mesh from the polygons that a result file keeps.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,13 +9,13 @@ use crate::geometry::{Point, Segment, Segments};
 /// The columns of a mesh, in the case's coordinates.
 #[derive(Debug)]
 pub struct StoredMesh<'a> {
-    /// By column.
+    /// The seed of each column.
     pub seeds: &'a [Point],
-    /// By column.
+    /// The bed elevation of each column, in metres.
     pub bed: Vec<f64>,
-    /// By column; may be empty.
+    /// The standard error of each column's bed, in metres. It may be empty.
     pub uncertainty: &'a [f64],
-    /// Two of them may lie in one place.
+    /// The corners of all polygons. Two of them may lie in one place.
     pub vertices: &'a [Point],
     /// Where each polygon starts in `corners`, and where the last one ends.
     pub starts: &'a [usize],
@@ -30,7 +30,8 @@ fn key(point: Point) -> [u64; 2] {
 }
 
 impl StoredMesh<'_> {
-    /// A column's edges follow its polygon. `None` if an inflow or outflow lies on none of them.
+    /// Rebuilds the mesh, with each column's edges in the order of its polygon. Returns `None` if
+    /// an inflow or outflow lies on no edge.
     pub(crate) fn restored(&self, ground: &Ground) -> Option<PlanMesh> {
         let (mut numbers, mut vertices) = (HashMap::new(), Vec::new());
         let mut number = |&vertex: &usize| {
@@ -134,7 +135,8 @@ impl Lines {
         }
     }
 
-    /// The highest of the lines that an edge lies on; minus infinity if none has heights.
+    /// The highest crest among the lines that an edge lies on, or minus infinity if none has
+    /// heights.
     fn crest(&self, edge: Segment) -> f64 {
         let middle = edge.at(0.5);
         let reach = self.pieces.distance(middle).min(edge.length()) + 0.02 * edge.length();

@@ -9,10 +9,12 @@ use crate::sorting::SortByNumber;
 /// Edges shorter than this share of the distance between seeds are shrunk to a point. Four seeds on
 /// a circle, as in a quad pattern, always leave one.
 const SHORTEST_EDGE: f64 = 0.05;
-/// The same for an edge that runs hard by a line, and so bounds a spike.
+/// An edge that runs close beside a line, and so bounds a spike, is shrunk below this fraction of
+/// the distance between seeds.
 const SHORTEST_SPIKE: f64 = 0.4;
 
-/// The ends of an edge as short as this are one point already.
+/// The ends of an edge shorter than this fraction of the distance between seeds are one point
+/// already.
 const ROUNDING: f64 = 2e-8;
 
 pub(super) struct Net {
@@ -62,7 +64,7 @@ impl Net {
         let lengths = cuts.map(|&cut| (shrinking.length(cut.ends), cut));
         let mut short: Vec<(f64, Cut)> =
             lengths.filter(|(_, cut)| shrinking.is_short(cut, lines)).collect();
-        short.sort_by_number(|own| own.0);
+        short.sort_by_number(|&(length, _)| length);
         // One merge may clear the way for another that was refused.
         for _ in 0..2 {
             short.retain(|(_, cut)| shrinking.is_short(cut, lines) && !shrinking.merge(cut));
@@ -77,12 +79,13 @@ struct Shrinking<'a> {
     net: &'a mut Net,
     seeds: &'a [Option<Point>],
     merged_into: Vec<u32>,
-    /// By column: the distance to the nearest seed, and the count of its sides.
+    /// The distance from each column's seed to the nearest other seed.
     spacing: Vec<f64>,
+    /// The number of sides of each column.
     sides: Vec<u32>,
-    /// The cuts of each column that touches a line, and those columns by vertex. All others are
-    /// convex, and stay simple.
+    /// The cuts of each column that touches a line. All other columns are convex, and stay simple.
     cuts_of: HashMap<usize, Vec<[u32; 2]>>,
+    /// The columns that touch a line, listed under each of their vertices.
     columns_at: HashMap<u32, Vec<usize>>,
 }
 

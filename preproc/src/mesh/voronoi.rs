@@ -8,14 +8,15 @@ use crate::geometry::{Bounds, Point};
 
 pub(super) struct Diagram {
     triangles: DelaunayTriangulation<Point2<f64>>,
-    /// By triangle. The outer face, number 0, has no corner and is never asked for one.
+    /// The circumcentre of each triangle. The outer face, number 0, has none and is never asked for
+    /// one.
     corners: Vec<Point>,
 }
 
 /// The border between two cells, running anticlockwise round the one it was asked of.
 #[derive(Clone, Copy)]
 pub(super) struct Side {
-    /// The same from both cells.
+    /// The side's number, which is the same from both cells.
     pub id: usize,
     /// The seed beyond; a number past the last seed is a guard.
     pub neighbour: usize,
@@ -27,7 +28,7 @@ impl Diagram {
     /// Four distant guards close every cell, and keep straight rows of seeds off the convex hull,
     /// where they would form slivers with circumcentres at infinity.
     ///
-    /// `None` if seeds coincide.
+    /// Returns `None` if seeds coincide.
     pub fn new(seeds: &[Point], bounds: Bounds) -> Option<Self> {
         let far = 8.0 * bounds.size().length();
         let guards = [(far, far), (-far, far), (-far, -far), (far, -far)]

@@ -14,7 +14,7 @@ pub(crate) struct Ends {
 }
 
 impl Ends {
-    /// The course runs from `start` if that is known.
+    /// Finds the course between the domain's two ends. It runs from `start` if that is known.
     pub fn find(router: &Router, domain: &Domain, terrain: &Terrain, start: Option<Point>) -> Self {
         let start =
             start.unwrap_or_else(|| router.far_end(router.far_end(domain.region.outer()[0])));

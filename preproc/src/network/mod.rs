@@ -19,7 +19,7 @@ pub(crate) use routing::Router;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum End {
     Opening(Across),
-    /// An earlier path, at this chainage of its own.
+    /// A junction with the earlier path of this index, at this chainage on that path.
     Path(usize, f64),
     Closed,
 }
@@ -27,14 +27,15 @@ pub(crate) enum End {
 #[derive(Debug, Clone)]
 pub(crate) struct FlowPath {
     pub channel: Channel,
-    /// Its source and its mouth, and their chainages.
+    /// What lies beyond the upstream and the downstream end.
     pub ends: [End; 2],
+    /// The chainages of the upstream and the downstream end.
     pub chainages: [f64; 2],
-    /// What must be added to its chainages to give the main river's.
+    /// The distance to add to this path's chainages to get the main river's.
     lag: f64,
 }
 
-/// The main river comes first, and every path after those that it meets.
+/// The flow paths. The main river comes first, and every other path after those that it meets.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Network {
     pub paths: Vec<FlowPath>,
@@ -64,8 +65,12 @@ impl Network {
             let main = match openings.len() {
                 2 => Channel::between(&left, &right, domain.outer_width()),
                 _ => {
-                    let middle =
-                        |kind| openings.iter().find(|own| own.0 == kind).map(|own| own.1.middle());
+                    let middle = |kind| {
+                        openings
+                            .iter()
+                            .find(|(other, _)| *other == kind)
+                            .map(|(_, line)| line.middle())
+                    };
                     let [from, to] = [Across::Inflow(0), Across::Outflow(0)]
                         .map(|kind| middle(kind).unwrap_or_default());
                     let course = Router::new(domain, terrain, notes.frame)?.way(from, &[to]);
@@ -86,13 +91,16 @@ impl Network {
         }
         if !openings.is_empty() && !network.paths.is_empty() {
             let router = Router::new(domain, terrain, notes.frame)?;
-            openings.into_iter().for_each(|opening| network.add_routed(opening, &router, domain));
+            for (kind, line) in &openings {
+                network.add_routed(*kind, line, &router, domain);
+            }
         }
         network.report(notes);
         Ok(network)
     }
 
-    /// An end that meets no other path takes the nearest of `openings` that lies across the channel.
+    /// Adds a path. An end that meets no other path takes the nearest of `openings` that lies
+    /// across the channel.
     fn add(
         &mut self,
         channel: Channel,
@@ -100,14 +108,17 @@ impl Network {
         openings: &mut Vec<(Across, Polyline)>,
     ) {
         let mut end = |which: usize| {
-            let own = which as f64 * channel.length();
+            let end_chainage = which as f64 * channel.length();
             if let Some(parent) = parents[which] {
                 return (
                     End::Path(
                         parent,
-                        self.paths[parent].channel.coordinates(channel.rung_at(own).centre).x,
+                        self.paths[parent]
+                            .channel
+                            .coordinates(channel.rung_at(end_chainage).centre)
+                            .x,
                     ),
-                    own,
+                    end_chainage,
                 );
             }
             let across = openings.iter().enumerate().filter_map(|(index, (kind, line))| {
@@ -118,8 +129,9 @@ impl Network {
                 (is_across && matches!(kind, Across::Outflow(_)) == (which == 1))
                     .then_some((index, middle.x))
             });
-            let nearest = across.min_by(|a, b| (a.1 - own).abs().total_cmp(&(b.1 - own).abs()));
-            nearest.map_or((End::Closed, own), |(index, chainage)| {
+            let nearest = across
+                .min_by(|a, b| (a.1 - end_chainage).abs().total_cmp(&(b.1 - end_chainage).abs()));
+            nearest.map_or((End::Closed, end_chainage), |(index, chainage)| {
                 (End::Opening(openings.remove(index).0), chainage)
             })
         };
@@ -137,7 +149,7 @@ impl Network {
         self.paths.push(FlowPath { channel, ends, chainages, lag: lag.unwrap_or(0.0) });
     }
 
-    fn add_routed(&mut self, (kind, line): (Across, Polyline), router: &Router, domain: &Domain) {
+    fn add_routed(&mut self, kind: Across, line: &Polyline, router: &Router, domain: &Domain) {
         let along = |path: &FlowPath| {
             path.channel.centre_line().smoothed(router.width / 4.0, 0).points().to_vec()
         };
@@ -168,11 +180,12 @@ impl Network {
                 || place.y.abs() > channel.rung_at(place.x).banks[usize::from(place.y < 0.0)];
             ((outside, is_aside), index, place.x)
         });
-        let best = places.min_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.cmp(&b.0.1)))?;
-        Some((best.1, best.2))
+        let (_, path, chainage) =
+            places.min_by(|(a, ..), (b, ..)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
+        Some((path, chainage))
     }
 
-    /// The distance down the main river, or to the same outflow; without any path, the easting.
+    /// The chainage of a point, on the main river's scale. Without any path it is the easting.
     pub fn chainage(&self, point: Point) -> f64 {
         self.locate(point).map_or(point.x, |(path, chainage)| self.paths[path].lag + chainage)
     }
@@ -186,7 +199,8 @@ impl Network {
         self.paths.first().map(|path| &path.channel)
     }
 
-    /// The main river has order 1, what meets it 2, and so on.
+    /// A path's stream order after Hack: 1 for the main river, 2 for a path that meets it, and so
+    /// on.
     fn order(&self, path: usize) -> usize {
         let parents = self.paths[path].ends.into_iter().filter_map(|end| match end {
             End::Path(parent, _) => Some(self.order(parent)),
@@ -213,7 +227,8 @@ impl Network {
     }
 }
 
-/// With `parts_at_islands`, each arm round an island is taken to have a course of its own.
+/// The channel along a course within the domain. With `parts_at_islands`, large islands count as
+/// banks, so that each arm is a separate channel.
 pub(crate) fn channel_along(
     course: &Polyline,
     domain: &Domain,

@@ -8,7 +8,7 @@ use crate::geometry::{Point, Polyline};
 /// A channel in its place in the network.
 #[derive(Debug, Clone)]
 pub(crate) struct Course {
-    /// Its number among the channels as they were given.
+    /// The channel's index in the list as it was given.
     pub given: usize,
     pub channel: Channel,
     /// The earlier courses that it leaves and joins.
@@ -25,7 +25,8 @@ pub(crate) struct Mouths {
     pub outflows: Vec<Point>,
 }
 
-/// The rung at the start or the end, looking out of the channel.
+/// The transect at the start (`which` = 0) or the end (1) of a channel, and the direction out of
+/// the channel there.
 fn end(channel: &Channel, which: usize) -> (Rung, Point) {
     let chainage = which as f64 * channel.length();
     let rung = channel.rung_at(chainage);
@@ -42,8 +43,8 @@ fn is_at(places: &[Point], rung: Rung) -> bool {
 }
 
 /// How far an end of a channel is from another channel, if it runs into that one's side.
-fn approach(own: &Channel, which: usize, other: &Channel) -> Option<f64> {
-    let (rung, outward) = end(own, which);
+fn approach(channel: &Channel, which: usize, other: &Channel) -> Option<f64> {
+    let (rung, outward) = end(channel, which);
     let place = other.coordinates(rung.centre);
     let target = other.rung_at(place.x);
     let is_in_stream = place.y.abs() < target.banks[usize::from(place.y < 0.0)];
@@ -52,45 +53,47 @@ fn approach(own: &Channel, which: usize, other: &Channel) -> Option<f64> {
     let is_beside = (0.02 * other.length()..0.98 * other.length()).contains(&place.x);
     (is_beside
         && (is_in_stream || is_heading_in)
-        && gap < (3.0 * rung.width()).max(0.3 * own.length()))
+        && gap < (3.0 * rung.width()).max(0.3 * channel.length()))
     .then_some(place.y.abs())
 }
 
-/// The main river first, and each channel after those that it meets. The error is one that meets no other.
+/// Orders the channels: the main river first, and each other after those that it meets. The error
+/// is the index of a channel that meets no other.
 pub(crate) fn ranked(
     channels: &[Channel],
     mouths: &Mouths,
 ) -> std::result::Result<Vec<Rank>, usize> {
-    let met = |own: usize, others: &[usize]| {
+    let met = |index: usize, others: &[usize]| {
         [0, 1].map(|which| {
-            let rung = end(&channels[own], which).0;
-            let near = others.iter().enumerate().filter(|other| *other.1 != own);
+            let rung = end(&channels[index], which).0;
+            let near = others.iter().enumerate().filter(|other| *other.1 != index);
             let near = near.filter_map(|(rank, &other)| {
-                Some((approach(&channels[own], which, &channels[other])?, rank))
+                Some((approach(&channels[index], which, &channels[other])?, rank))
             });
             let is_open = is_at(&mouths.inflows, rung) || is_at(&mouths.outflows, rung);
             near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|found| found.1).filter(|_| !is_open)
         })
     };
     let mut left: Vec<usize> = (0..channels.len()).collect();
-    let size = |own: usize| channels[own].length() * channels[own].mean_width();
+    let size = |index: usize| channels[index].length() * channels[index].mean_width();
     let free_ends: Vec<usize> = left
         .iter()
-        .map(|&own| met(own, &left).iter().filter(|end| end.is_none()).count())
+        .map(|&index| met(index, &left).iter().filter(|end| end.is_none()).count())
         .collect();
     let main = (0..channels.len())
         .max_by(|&a, &b| free_ends[a].cmp(&free_ends[b]).then(size(a).total_cmp(&size(b))));
     let mut ranked = vec![(left.remove(main.unwrap_or(0)), [None; 2])];
     while let Some(&first) = left.first() {
         let placed: Vec<usize> = ranked.iter().map(|entry| entry.0).collect();
-        let next = left.iter().position(|&own| met(own, &placed) != [None; 2]).ok_or(first)?;
-        let own = left.remove(next);
-        ranked.push((own, met(own, &placed)));
+        let next = left.iter().position(|&index| met(index, &placed) != [None; 2]).ok_or(first)?;
+        let index = left.remove(next);
+        ranked.push((index, met(index, &placed)));
     }
     Ok(ranked)
 }
 
-/// `is_forward` says whether the main river flows the way that its channel was given.
+/// Turns the ranked channels to run downstream. `is_forward` says whether the main river flows the
+/// way that its channel was given.
 pub(crate) fn courses(
     channels: &[Channel],
     ranked: &[Rank],
@@ -119,7 +122,7 @@ pub(crate) fn courses(
             [None, Some(_)] => !is_outflow(0),
             [Some(_), None] => is_outflow(1),
             [Some(a), Some(b)] if a == b => meeting(0, a) < meeting(1, b),
-            // From the lesser river to the greater.
+            // A connecting channel flows from the lesser river to the greater.
             [Some(a), Some(b)] => a > b,
         };
         courses.push(match is_forward {
@@ -149,9 +152,10 @@ impl Course {
     }
 }
 
-/// The way from an end to the middle of the parent's stream: straight on if that leads there.
-fn lead(own: &Channel, which: usize, parent: &Channel) -> Option<Point> {
-    let (rung, outward) = end(own, which);
+/// The shift that takes an end of a channel to the middle of its parent's stream, straight on if
+/// that leads there.
+fn lead(channel: &Channel, which: usize, parent: &Channel) -> Option<Point> {
+    let (rung, outward) = end(channel, which);
     let is_there = |shift: &Point| {
         let place = parent.coordinates(rung.centre + *shift);
         place.y.abs() < 0.4 * parent.rung_at(place.x).banks[usize::from(place.y < 0.0)]

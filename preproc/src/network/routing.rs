@@ -17,9 +17,10 @@ const MOST_CELLS: f64 = 2e4;
 
 pub(crate) struct Router {
     seeds: Vec<Point>,
-    /// By cell: each neighbour, with the middle of the edge to it.
+    /// The neighbours of each cell, each with the middle of the edge to it.
     ways: Vec<Vec<(usize, Point)>>,
-    /// By cell: from 0 for the lowest within a width to 1 for the highest.
+    /// The relative height of each cell, from 0 for the lowest within a river width to 1 for the
+    /// highest.
     lofty: Vec<f64>,
     cost: Vec<f64>,
     is_on_outline: Vec<bool>,
@@ -62,7 +63,7 @@ impl Router {
             })
         };
         let (low, high) = (spread(f64::min), spread(f64::max));
-        // The fall of the river is no relief.
+        // This floor on the range of heights keeps the river's own fall from counting as relief.
         let least = 0.005 * width;
         let lofty: Vec<f64> =
             (0..seeds.len()).map(|i| (bed[i] - low[i]) / (high[i] - low[i] + least)).collect();
@@ -79,7 +80,7 @@ impl Router {
         (0..self.seeds.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
     }
 
-    /// Dijkstra's search. By cell: its distance from `start`, and the step back towards it.
+    /// Dijkstra's search. Returns each cell's distance from `start`, and the step back towards it.
     fn search(
         &self,
         start: usize,
@@ -102,7 +103,7 @@ impl Router {
         found
     }
 
-    /// The best way from a place to the nearest of some others. It ends at that place.
+    /// The cheapest path from a place to the nearest of `targets`. It ends exactly at that target.
     pub fn way(&self, from: Point, targets: &[Point]) -> Polyline {
         let found = self.search(self.cell_at(from), |cell| self.cost[cell]);
         let ends = targets.iter().map(|&target| (self.cell_at(target), target));
@@ -124,7 +125,7 @@ impl Router {
             (0..self.seeds.len())
                 .filter(|&cell| self.is_on_outline[cell] && found[cell].0.is_finite())
         };
-        // Of the far end's places, the lowest.
+        // Among the places at the far end, this prefers the lowest.
         let merit = |cell: usize| found[cell].0 - 4.0 * self.width * self.lofty[cell];
         rim().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).map_or(start, |cell| self.seeds[cell])
     }

@@ -9,14 +9,17 @@ use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
 use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, ring_segments};
 use crate::import::{InputFile, Reader, Source, Surveys};
+use crate::mesh::Across;
 use crate::network::{self, Course, Ends, Network, Router};
 use crate::notes::Notes;
 use crate::rivers::{Rivers, by_mouths};
 use crate::survey::{Section, Sounding, Survey};
 use crate::terrain::{Materials, Terrain};
 
-/// Surveyed points kept for pictures, at most.
+/// The most surveyed points that are kept for pictures.
 const MOST_SHOWN: usize = 40_000;
+/// The fractional part of the golden ratio, whose multiples spread evenly between 0 and 1.
+const GOLDEN_STEP: f64 = 0.618_033_988_75;
 
 impl Reach {
     /// Reads the survey and derives what `spec` leaves open.
@@ -26,7 +29,8 @@ impl Reach {
         Self::of_surveys(surveys, &reader, spec)
     }
 
-    /// The same from files that are open, in place of those of `spec`. It takes the reader's notes.
+    /// As [`Self::new`], from files that are already open in place of those of `spec`. It takes the
+    /// reader's notes.
     #[doc(hidden)]
     pub fn of_surveys(mut surveys: Surveys, reader: &Reader, spec: &ReachSpec) -> Result<Self> {
         let mut listed = std::mem::take(&mut surveys.rivers);
@@ -86,7 +90,8 @@ impl Reach {
     }
 }
 
-/// Centre lines in the case win over a model's own rivers and junctions.
+/// Builds the rivers from the sections. Centre lines in the case win over a model's own rivers and
+/// junctions.
 fn rivers(
     sections: Vec<Section>,
     listed: &[ListedRiver],
@@ -104,16 +109,11 @@ fn rivers(
             listed.iter().map(|river| Polyline::new(river.course.clone())).collect(),
         );
     }
-    Rivers::new(
-        sections,
-        &centre_lines,
-        (&drawn.mouths(), !drawn.openings.is_empty()),
-        loose,
-        notes,
-    )
+    Rivers::new(sections, &centre_lines, &drawn.mouths(), !drawn.openings.is_empty(), loose, notes)
 }
 
-/// Moves the survey into a frame of its own. Returns that, and some of the points as they were.
+/// Moves the survey into local coordinates. Returns their frame, and a sample of the points in the
+/// original coordinates.
 fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
     let mut shown = Vec::new();
     for source in sources.iter() {
@@ -123,7 +123,7 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
         let points = source.groups.iter().flat_map(|group| &group.soundings).enumerate();
         shown.extend(
             points
-                .filter(|(i, _)| (*i as f64 * 0.618_033_988_75).fract() < share)
+                .filter(|(i, _)| (*i as f64 * GOLDEN_STEP).fract() < share)
                 .map(|(_, point)| point.at),
         );
     }
@@ -143,7 +143,8 @@ fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
     points.map(|(at, z)| Sounding { at, z })
 }
 
-/// With the rings round the gaps in the survey that are taken as islands.
+/// Builds the domain. Also returns the rings round the gaps in the survey that are taken as
+/// islands.
 fn domain(
     spec: &ReachSpec,
     drawn: &Drawn,
@@ -157,7 +158,7 @@ fn domain(
     };
     let islands = holes.clone();
     let whole = Domain::new(&ring, &[], notes)?;
-    let openings = openings::complete(drawn, rivers, (&whole, terrain), notes)?;
+    let openings = openings::complete(drawn, rivers, &whole, terrain, notes)?;
     let domain = Domain::new(whole.region.outer(), &openings, notes)?;
     for (index, points) in spec.holes.iter().enumerate() {
         let hole =
@@ -174,8 +175,8 @@ fn domain(
     Ok((domain.without(&holes, notes)?, islands))
 }
 
-/// Those of the drawn centre lines. With none, a survey that has no openings yet gets the course
-/// between its two ends.
+/// The courses of the drawn centre lines. Without any, a survey that has no openings yet gets the
+/// course between its two ends.
 fn courses_without_sections(
     spec: &ReachSpec,
     drawn: &Drawn,
@@ -201,7 +202,7 @@ fn courses_without_sections(
     let (inflows, outflows) = domain
         .openings()
         .into_iter()
-        .partition::<Vec<_>, _>(|kind| matches!(kind, crate::Across::Inflow(_)));
+        .partition::<Vec<_>, _>(|kind| matches!(kind, Across::Inflow(_)));
     let [inflows, outflows] =
         [inflows, outflows].map(|kinds| kinds.into_iter().filter_map(middle).collect());
     let mouths = network::Mouths { inflows, outflows };
@@ -210,9 +211,9 @@ fn courses_without_sections(
             format!("the centre line from {} meets no other", notes.place(lines[apart].at(0.0)));
         InputError::new(problem, "draw it on to the river that it joins").at("domain.centre_lines")
     })?;
-    network::courses(&channels, &ranked, &mouths, |main, own| {
+    network::courses(&channels, &ranked, &mouths, |main, on_main| {
         let by_fall = || Ends::of(lines[main].clone(), domain, terrain).falls;
-        let is_forward = by_mouths(&channels[main], own).map(|found| found.0).or_else(by_fall);
+        let is_forward = by_mouths(&channels[main], on_main).map(|found| found.0).or_else(by_fall);
         if is_forward.is_none() {
             notes.choose("the bed shows no clear fall, so the flow path may run either way".into());
         }

@@ -9,51 +9,53 @@ use crate::network::{End, FlowPath};
 /// A cross-section of the survey.
 #[derive(Debug, Clone)]
 pub struct SurveyedSection {
-    /// As in its file.
+    /// The section's name in its file.
     pub name: String,
-    /// The number of its flow path, and its chainage there.
+    /// The index of the flow path that the section lies on.
     pub path: usize,
-    /// See `path`.
+    /// The section's chainage on that flow path, in metres.
     pub chainage: f64,
-    /// From left to right.
+    /// The cut line, from left to right.
     pub line: Vec<Point>,
-    /// The tops of its main channel's banks.
+    /// The left and right bank top of the main channel.
     pub banks: [Point; 2],
-    /// The lowest point between those.
+    /// The lowest point between the bank tops.
     pub thalweg: Point,
-    /// The height of that.
+    /// The elevation of the thalweg, in metres.
     pub floor: f64,
     /// The lowest point of each arm between the banks, with its height.
     pub arms: Vec<(Point, f64)>,
-    /// From the thalweg up to the lower bank top.
+    /// The height of the lower bank top above the thalweg, in metres.
     pub bankfull_depth: f64,
-    /// Heights across its channel, each as surveyed and as estimated without it. None at the ends of a river.
+    /// Elevations across the channel, each as surveyed and as estimated without this section. It is
+    /// empty at the ends of a river.
     pub left_out: Vec<[f64; 2]>,
 }
 
 /// A short piece of a main channel or of a side arm.
 #[derive(Debug, Clone, Copy)]
 pub struct ChannelPiece {
-    /// The number of its flow path.
+    /// The index of the piece's flow path.
     pub path: usize,
-    /// The lines across it at both ends, each from left to right.
+    /// The lines across the piece at both ends, each from left to right.
     pub ends: [[Point; 2]; 2],
-    /// Square to the flow. Where islands divide it, that of its narrowest arm.
+    /// The width perpendicular to the flow, in metres. Where islands divide the channel, it is that
+    /// of the narrowest arm.
     pub width: f64,
-    /// Of the surveyed land on both its sides together.
+    /// The width of the surveyed land on both sides together, in metres.
     pub land_width: f64,
 }
 
 /// A line across a flow path.
 #[derive(Debug, Clone)]
 pub struct Transect {
-    /// Down that path.
+    /// The distance down the flow path, in metres.
     pub chainage: f64,
-    /// Where it crosses the path.
+    /// The point where the transect crosses the flow path.
     pub centre: Point,
     /// The tops of the main channel's banks.
     pub banks: [Point; 2],
-    /// Across the whole valley, from left to right.
+    /// The line across the whole valley, from left to right.
     pub line: Vec<Point>,
 }
 
@@ -62,7 +64,7 @@ fn bank_tops(river: &Surveyed, place: Place) -> [Point; 2] {
 }
 
 impl Reach {
-    /// Those that lie across the outline, path by path and downstream.
+    /// The surveyed sections within the outline, path by path and going downstream.
     #[doc(hidden)]
     pub fn sections(&self) -> Vec<SurveyedSection> {
         let mut sections = Vec::new();
@@ -137,7 +139,8 @@ impl Reach {
         pieces
     }
 
-    /// The cosine of the angle by which an opening lies askew to a river that has sections; else one.
+    /// The cosine of an opening's skew angle to a river that has sections. It is 1 for any other
+    /// river.
     #[doc(hidden)]
     pub fn squareness(&self, opening: Across) -> f64 {
         /// A line that is more askew than this runs along the river, and is no cross-section.
@@ -152,7 +155,7 @@ impl Reach {
         self.network.paths.iter().find_map(cosine).filter(|&cosine| cosine > LEAST).unwrap_or(1.0)
     }
 
-    /// By flow path, lines across it for a long profile.
+    /// The transects of each flow path, for a long profile.
     #[doc(hidden)]
     pub fn transects(&self) -> Vec<Vec<Transect>> {
         let of_path = |FlowPath { channel, chainages: [from, to], .. }: &FlowPath| {

@@ -1,13 +1,15 @@
-//! Heights of drawn lines that cannot be meant: marks for a missing one, and heights over the ground.
+//! Repairs implausible heights of drawn lines: no-data values, and heights above the ground given
+//! in place of elevations.
 
 use crate::formats::is_height;
 use crate::geometry::{Polyline, Shape, bracket};
 use crate::notes::{Notes, listed};
 use crate::terrain::Terrain;
 
-/// In metres. Where all other points of a line are so high, a height of 0 is a missing one.
+/// If all other points of a line are higher than this, in metres, a height of 0 means a missing
+/// one.
 const CLEAR_OF_ZERO: f64 = 5.0;
-/// In metres. No ditch lies so far below the ground.
+/// The deepest that a ditch can lie below the ground, in metres.
 const DEEPEST_DITCH: f64 = 10.0;
 
 fn heights(line: &Shape) -> Vec<f64> {

@@ -17,7 +17,7 @@ use crate::channel::Channel;
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Region, Segments, Shape, quantile};
-use crate::import::Outlet;
+use crate::import::{Outlet, OutletStrip};
 use crate::mesh::{self, Ground, MeshSpec, PlanMesh, StoredMesh};
 use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
@@ -37,7 +37,7 @@ pub struct Reach {
     /// The rings round the gaps in the survey that are taken as islands.
     islands: Vec<Vec<Point>>,
     lines: Vec<Shape>,
-    /// Empty when there are neither sections nor openings.
+    /// The flow paths. There are none if the reach has neither sections nor openings.
     network: Arc<Network>,
     shown: Vec<Point>,
     notes: Notes,
@@ -81,8 +81,10 @@ impl Reach {
         conveyance: impl Fn(Point) -> F + Sync,
     ) -> Option<Backwater> {
         Backwater::new(
-            (self.notes.frame, &self.network),
-            (&self.domain, &self.terrain),
+            self.notes.frame,
+            &self.network,
+            &self.domain,
+            &self.terrain,
             flows,
             conveyance,
         )
@@ -92,7 +94,9 @@ impl Reach {
     /// that is only a small part. Crests keep no land out: they may be overtopped. Each call starts from the
     /// whole reach again.
     pub fn crop(&mut self, surface: &Backwater, margin: f64) {
+        /// The most squares of the grid that is flooded.
         const MOST_SQUARES: f64 = 4e5;
+        /// The domain is cropped only if less than this fraction of its area is left.
         const WORTHWHILE: f64 = 0.85;
         const NOTE: &str = "only the land that can get wet is meshed";
         if let Some(whole) = self.uncropped.take() {
@@ -138,7 +142,8 @@ impl Reach {
         self.uncropped.as_ref().is_some_and(|whole| !self.is_on(&whole.region.sides, place))
     }
 
-    /// Whether a place on the outline is neither that, nor on a drawn hole.
+    /// Whether a place on the outline is the edge of the survey: neither cropped nor on a drawn
+    /// hole.
     pub fn is_edge_of_survey(&self, place: Point) -> bool {
         !self.is_cropped_at(place) && !self.is_on(&self.piers, place)
     }
@@ -153,7 +158,7 @@ impl Reach {
         self.terrain.height(self.notes.frame.local(place))
     }
 
-    /// By gap in the survey that is taken as an island, the corners of its rim.
+    /// The ring round each gap in the survey that is taken as an island.
     #[doc(hidden)]
     pub fn islands(&self) -> impl Iterator<Item = Vec<Point>> {
         self.islands
@@ -161,7 +166,8 @@ impl Reach {
             .map(|ring| ring.iter().map(|&corner| self.notes.place(corner)).collect())
     }
 
-    /// Surveyed points that lie a little beyond the outline, each with the nearest place on that.
+    /// Surveyed points that lie a little beyond the outline, each with the nearest point of the
+    /// outline.
     #[doc(hidden)]
     pub fn soundings_beyond(&self) -> Vec<[Point; 2]> {
         let outer = Region::new(vec![
@@ -185,10 +191,15 @@ impl Reach {
         let cut = |step: usize| {
             let strips =
                 channel.strips(from + (to - from) * (step as f64 + 0.99) / CUTS as f64, STRIPS);
-            let strips = strips.into_iter().filter(|own| self.domain.region.contains(own.0));
-            let strips = strips.map(|(place, width)| [self.terrain.height(place), width, manning]);
+            let strips =
+                strips.into_iter().filter(|&(place, _)| self.domain.region.contains(place));
+            let strips = strips.map(|(place, width)| OutletStrip {
+                bed: self.terrain.height(place),
+                width,
+                manning,
+            });
             Some(Outlet { strips: strips.collect(), slope: 0.0 })
-                .filter(|own| !own.strips.is_empty())
+                .filter(|outlet| !outlet.strips.is_empty())
         };
         let mut cuts: Vec<Outlet> = (0..CUTS).filter_map(cut).collect();
         let (upper, lower) = cuts.split_at(cuts.len() / 2);
@@ -211,12 +222,12 @@ impl Reach {
         &self.shown
     }
 
-    /// `None` for a flat bed.
+    /// How well the survey predicts parts of itself that are left out. It is `None` for a flat bed.
     pub fn cross_validation(&self) -> Option<CrossValidation> {
         self.terrain.cross_validation()
     }
 
-    /// The mean width of the outline, for want of a wet width.
+    /// The mean width of the outline, for use where no wet width is known.
     pub fn width(&self) -> f64 {
         self.network.main().map_or(self.domain.outer_width(), Channel::mean_width)
     }
@@ -226,7 +237,7 @@ impl Reach {
         self.domain.region.area()
     }
 
-    /// About the columns that [`Self::mesh`] would give before any refinement.
+    /// An estimate of the number of columns that [`Self::mesh`] would give before any refinement.
     #[doc(hidden)]
     pub fn expected_columns(&self, spec: &MeshSpec) -> Result<f64> {
         self.on_ground(|ground| mesh::require_room(ground, spec))
@@ -237,7 +248,7 @@ impl Reach {
         self.mesh_pooled(spec, &mesh::on_threads)
     }
 
-    /// The same, with help in finding the bed.
+    /// As [`Self::mesh`], with the interpolation of the bed shared out by `pooling`.
     #[doc(hidden)]
     pub fn mesh_pooled(&self, spec: &MeshSpec, pooling: &mesh::Pooling) -> Result<PlanMesh> {
         self.on_ground(|ground| {
@@ -245,7 +256,8 @@ impl Reach {
         })
     }
 
-    /// A mesh that was stored, with the openings and the crests of this reach. `None` if they do not fit it.
+    /// Restores a stored mesh, with the openings and the crests of this reach. Returns `None` if
+    /// they do not fit it.
     #[doc(hidden)]
     pub fn adopt(&self, stored: &StoredMesh) -> Option<PlanMesh> {
         let domain = self.uncropped.as_ref().unwrap_or(&self.domain);

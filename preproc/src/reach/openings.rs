@@ -1,4 +1,4 @@
-//! Lines for the inflows and outflows that the case gives none.
+//! Derives a line for each inflow and outflow that has none in the case.
 
 use super::spec::Drawn;
 use crate::domain::{Domain, Opening};
@@ -15,10 +15,12 @@ use crate::terrain::Terrain;
 pub(super) fn complete(
     drawn: &Drawn,
     rivers: Option<&Rivers>,
-    (whole, terrain): (&Domain, &Terrain),
+    whole: &Domain,
+    terrain: &Terrain,
     notes: &mut Notes,
 ) -> Result<Vec<Opening>> {
-    let lacks = |kind: Across| drawn.openings.iter().any(|own| own.0 == kind && own.1.is_none());
+    let lacks =
+        |kind: Across| drawn.openings.iter().any(|(other, line)| *other == kind && line.is_none());
     let (mut sources, mut outlet) = match rivers.map(Rivers::ends) {
         Some((sources, outlet)) => (sources, Some(outlet)),
         None if lacks(Across::Inflow(0)) || lacks(Across::Outflow(0)) => {
@@ -72,7 +74,7 @@ pub(super) fn complete(
     Ok(openings)
 }
 
-/// The line run on to the outline, where that lies beyond its ends.
+/// Extends a line to the outline, where that lies beyond its ends.
 fn to_outline(line: &Polyline, whole: &Domain) -> Polyline {
     let most = whole.region.bounds().size().length();
     let ends = [(0.0, -1.0), (line.length(), 1.0)].map(|(station, sense)| {

@@ -10,11 +10,11 @@ use crate::channel::{Place, Surveyed};
 use crate::geometry::{Point, Polyline, Region, anticlockwise, area_and_centroid};
 use crate::import::Area;
 
-/// Anticlockwise rings by the bits of their Manning's n, which sort as the numbers do.
+/// Anticlockwise rings, keyed by the bits of their Manning's n, which sort as the numbers do.
 type Rings = BTreeMap<u64, Vec<Vec<Point>>>;
 
 impl Reach {
-    /// Each Manning's n that the sections have, with its land; the lowest first.
+    /// Each Manning's n that the sections have, with the areas where it holds, the lowest n first.
     #[doc(hidden)]
     pub fn roughness_zones(&self) -> Vec<(f64, Vec<Area>)> {
         let (mut in_channel, mut on_land) = (Rings::new(), Rings::new());
@@ -52,7 +52,8 @@ impl Reach {
     }
 }
 
-/// Those from the cut at one `end` of a gap to half-way through it.
+/// Adds the rings of each Manning's n from the section at one `end` of a gap to half-way through
+/// the gap.
 fn add_rings(
     river: &Surveyed,
     gap: usize,
@@ -60,7 +61,7 @@ fn add_rings(
     in_channel: &mut Rings,
     on_land: &mut Rings,
 ) {
-    /// Rings lap a little, so that no crack opens between them.
+    /// The fraction by which rings overlap, so that no crack opens between them.
     const LAP: f64 = 0.002;
     let cut = &river.cuts[gap + end];
     let [left, right] = cut.banks();

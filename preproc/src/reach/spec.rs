@@ -25,12 +25,12 @@ pub struct ReachSpec {
     pub outline: Option<Vec<Point>>,
     /// Rings round islands and piers.
     pub holes: Vec<Vec<Point>>,
-    /// Lines that cell edges follow, and that the bed is not interpolated across. Heights make a
+    /// Breaklines, which cell edges follow and the bed is not interpolated across. Heights make a
     /// line a crest or, below the bed, a ditch.
     pub structure_lines: Vec<Shape>,
     /// The course of the river between its sections, drawn in either direction.
     pub centre_line: Option<Vec<Point>>,
-    /// More such courses, for the branches of a network. Heights make one a surveyed thalweg.
+    /// Further centre lines, for the branches of a network. One with heights is a surveyed thalweg.
     pub centre_lines: Vec<Shape>,
     /// The line of each inflow.
     pub inflows: Vec<Option<Vec<Point>>>,
@@ -102,11 +102,11 @@ impl Drawn {
 
     pub fn mouths(&self) -> Mouths {
         let middles = |is_outflow: bool| {
-            let own = self
+            let of_kind = self
                 .openings
                 .iter()
                 .filter(|opening| matches!(opening.0, Across::Outflow(_)) == is_outflow);
-            own.filter_map(|opening| Some(opening.1.as_ref()?.middle())).collect()
+            of_kind.filter_map(|opening| Some(opening.1.as_ref()?.middle())).collect()
         };
         Mouths { inflows: middles(false), outflows: middles(true) }
     }

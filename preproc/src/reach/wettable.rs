@@ -9,10 +9,11 @@ use crate::geometry::{Point, Polyline, area_and_centroid};
 
 type Square = [i32; 2];
 
-/// Squares by which the wet ones are widened.
+/// The number of squares by which the wet area is widened.
 const WIDENED: i32 = 2;
 
-/// Rings round the squares of side `size` whose middles are `low` and join `starts`. They have no holes.
+/// Rings round the connected squares of side `size` whose middles are low, flooded from `starts`.
+/// They have no holes.
 pub(super) fn rings(
     starts: &[Point],
     size: f64,

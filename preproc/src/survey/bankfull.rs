@@ -13,9 +13,9 @@ use super::direction::runs_rightward;
 use super::{GroundLine, ROUNDING, Section};
 use crate::sorting::SortByNumber;
 
-/// The channels that each section offers, at most.
+/// The most candidate channels that each section offers.
 const MOST_CANDIDATES: usize = 12;
-/// The arms that one channel may have, at most.
+/// The most arms that one channel may have.
 const MOST_ARMS: usize = 3;
 /// The widening is measured over this share of the depth, above and below the level.
 const RISE: f64 = 0.3;
@@ -31,10 +31,11 @@ const USUAL_WIDTH_TO_DEPTH: f64 = 40.0;
 /// The main channel of a section when it is full.
 #[derive(Debug, Clone)]
 pub(crate) struct Bankfull {
-    /// From the station of one bank top to that of the other.
+    /// The stations from one bank top to the other.
     pub banks: Range<f64>,
     pub level: f64,
-    /// Whether the survey marks the bank tops, or the ground breaks so sharply there that they are beyond doubt.
+    /// Whether the survey marks the bank tops, or the ground breaks so sharply there that they are
+    /// beyond doubt.
     pub is_clear: bool,
 }
 
@@ -51,11 +52,12 @@ impl Bankfull {
 
 struct Candidate {
     channel: Bankfull,
-    /// The logarithm of how much it looks like the main channel.
+    /// The logarithm of a score for how much the candidate looks like the main channel.
     likeness: f64,
     area: f64,
     depth: f64,
-    /// From -1 if all the section's water at its level lies after it, to 1 if all lies before.
+    /// The candidate's position within the section's water at its level: from -1 if all other water
+    /// lies at higher stations, to 1 if all lies at lower ones.
     side: f64,
 }
 
@@ -83,7 +85,8 @@ impl Candidate {
         }
     }
 
-    /// This and a `later` one as the arms of one channel, if they are near and alike enough.
+    /// Joins this candidate and a `later` one as the arms of one channel, if they are near and
+    /// alike enough.
     fn with_arm(&self, later: &Self) -> Option<Self> {
         /// The lesser arm has at least these shares of the other one's area and depth.
         const LEAST_AREA: f64 = 0.25;
@@ -110,7 +113,8 @@ impl Candidate {
         })
     }
 
-    /// Grows as the size changes from one section to the next, or the river changes arms.
+    /// The cost of following this candidate by `next`. It grows as the size changes, or the river
+    /// changes arms.
     fn difference(&self, next: &Self) -> f64 {
         let sizes = [self.area / next.area, self.channel.width() / next.channel.width()];
         sizes.iter().map(|ratio| ratio.ln().abs()).fold(0.0, f64::max)
@@ -179,14 +183,15 @@ fn candidates(section: &Section) -> Vec<Candidate> {
     all
 }
 
-/// Gives each section its main channel. They are in order along the river.
+/// Gives each section its main channel. The sections must be in order along the river.
 pub(super) fn find(sections: &mut [Section]) {
     let mut offered: Vec<Vec<Candidate>> = sections.par_iter().map(candidates).collect();
     for (index, candidates) in offered.iter_mut().enumerate() {
         let sense = if runs_rightward(sections, index) { 1.0 } else { -1.0 };
         candidates.iter_mut().for_each(|candidate| candidate.side *= sense);
     }
-    // By section and candidate: the best total of any row that ends there, and that row's last choice.
+    // For each section and candidate, this holds the best total score of any sequence that ends
+    // there, and that sequence's previous choice.
     let mut best: Vec<Vec<(f64, usize)>> = Vec::new();
     for (index, candidates) in offered.iter().enumerate() {
         let row = |candidate: &Candidate| {

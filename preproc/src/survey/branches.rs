@@ -11,6 +11,8 @@ use crate::sorting::SortByNumber;
 
 /// The cosine of the largest angle at which the river may leave a section for the next.
 const SQUARE_ENOUGH: f64 = 0.3;
+/// A section that is left out is resampled to about this many loose points.
+pub(super) const LOOSE_POINTS: f64 = 30.0;
 
 /// At least two sections in order along one river, one way or the other.
 #[derive(Debug, Clone)]
@@ -20,8 +22,8 @@ pub(crate) struct Chain {
     pub spikes: Vec<Spike>,
 }
 
-/// Sections that are left out give their points to `loose`. A split that only the sections' places
-/// suggest is made if `is_network` accepts it.
+/// Sorts sections into one chain for each branch. Sections that are left out give their points to
+/// `loose`. A split that only the sections' places suggest is made if `is_network` accepts it.
 pub(crate) fn chains(
     sections: Vec<Section>,
     centre_lines: &[Polyline],
@@ -66,7 +68,7 @@ impl Chain {
     ) -> Option<Self> {
         repair::drop_twins(&mut sections, notes);
         if sections.len() < 2 {
-            loose.extend(sections.iter().flat_map(|section| section.densified(30.0)));
+            loose.extend(sections.iter().flat_map(|section| section.densified(LOOSE_POINTS)));
             return None;
         }
         let spikes = spikes::take(&mut sections, notes);
@@ -78,7 +80,7 @@ impl Chain {
         bankfull::find(&mut sections);
         let short = repair::take_short(&mut sections, notes);
         if !short.is_empty() {
-            // The short ones had a say in their neighbours' channels.
+            // The short sections influenced the choice of their neighbours' channels.
             bankfull::find(&mut sections);
             loose.extend(short);
         }
@@ -128,10 +130,10 @@ fn by_centre_line(
             return Err(InputError::new(problem, remedy).at("domain.centre_lines"));
         }
         notes.warn(format!("{problem}. Its points count, but not for the outline"));
-        loose.extend(missed.iter().flat_map(|section| section.densified(30.0)));
+        loose.extend(missed.iter().flat_map(|section| section.densified(LOOSE_POINTS)));
     }
     let in_turn = |mut group: Vec<(f64, Section)>| {
-        group.sort_by_number(|own| own.0);
+        group.sort_by_number(|&(station, _)| station);
         group.into_iter().map(|entry| entry.1).collect()
     };
     Ok(groups.into_iter().map(in_turn).collect())
@@ -181,12 +183,12 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its end.
     let port = |number: usize| -> (&Section, f64) {
         let (chain, is_end) = (&chains[number / 2], number % 2 == 1);
-        let (own, inner) =
+        let (outer, inner) =
             if is_end { (chain.len() - 1, chain.len().wrapping_sub(2)) } else { (0, 1) };
         let inward = chain
             .get(inner)
-            .map_or(if is_end { 1.0 } else { -1.0 }, |s| facing(&chain[own], s.centre));
-        (&chain[own], -inward.signum())
+            .map_or(if is_end { 1.0 } else { -1.0 }, |s| facing(&chain[outer], s.centre));
+        (&chain[outer], -inward.signum())
     };
     let cost = |a: usize, b: usize| {
         let ((one, one_side), (other, other_side)) = (port(a), port(b));
@@ -201,8 +203,8 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let ports = 2 * chains.len();
     let pairs = (0..ports).flat_map(|a| ((a / 2 + 1) * 2..ports).map(move |b| (a, b)));
     let mut links: Vec<(f64, usize, usize)> = pairs.filter_map(|(a, b)| cost(a, b)).collect();
-    links.sort_by_number(|own| own.0);
-    // By free port: the free port at the other end of its chain.
+    links.sort_by_number(|&(link_cost, ..)| link_cost);
+    // For each free port, `far` is the free port at the other end of its chain.
     let (mut linked, mut far): (_, Vec<usize>) =
         (vec![None; ports], (0..ports).map(|p| p ^ 1).collect());
     let is_blocked = |a: usize, b: usize| {

@@ -14,7 +14,7 @@ pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static st
     let steps = sections.windows(2).filter(|pair| pair[0].reach == pair[1].reach);
     let rising: Vec<bool> = steps.filter_map(|pair| Some(pair[0].rank? < pair[1].rank?)).collect();
     if !rising.is_empty() {
-        let is_forward = 2 * rising.iter().filter(|&&own| own).count() > rising.len();
+        let is_forward = 2 * rising.iter().filter(|&&is_rising| is_rising).count() > rising.len();
         return Ok((is_forward, "the file's format lists sections downstream"));
     }
     let unclear = |why: String| {
@@ -68,7 +68,8 @@ pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
     let length = stations[stations.len() - 1] - stations[0];
     let fall = -sz / ss * length;
     let scatter = ((zz - sz * sz / ss).max(0.0) / count).sqrt();
-    // Two standard errors, if the bed is independent from one width to the next.
+    // The fall must exceed two standard errors, taking the bed as independent from one width to the
+    // next.
     let apart = (length / width).min(count).max(12.0);
     (fall.abs() > 2.0 * scatter * (12.0 / apart).sqrt() + 1e-4).then_some(fall > 0.0)
 }

@@ -7,7 +7,8 @@ use crate::geometry::bracket;
 /// Heights that differ by less than this, in metres, are one level: surveys are rounded to it.
 pub(crate) const ROUNDING: f64 = 1e-3;
 
-/// At least two points, with stations that never fall. Beyond its ends the ground is level.
+/// The ground profile of a cross-section: at least two points, with stations that never fall.
+/// Beyond its ends the ground is level.
 #[derive(Debug, Clone)]
 pub(crate) struct GroundLine {
     pub stations: Vec<f64>,
@@ -19,8 +20,9 @@ pub(crate) struct GroundLine {
 pub(crate) struct Water {
     pub width: f64,
     pub area: f64,
-    /// The station and the bed's height, each as a mean weighted by the depth.
+    /// The depth-weighted mean station.
     pub centre: f64,
+    /// The depth-weighted mean elevation of the bed.
     pub bed: f64,
 }
 

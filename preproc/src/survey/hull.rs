@@ -12,8 +12,8 @@ use super::Sounding;
 use crate::geometry::for_spade;
 use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid, quantile};
 
-/// An empty circle this many times the upper quartile is a gap. Among random points, chance leaves
-/// one in a million triangles.
+/// An empty circle is a gap if its radius is this many times the upper quartile of the radii. Among
+/// random points, one triangle in a million is so large by chance.
 const GAP: f64 = 2.6;
 /// Larger clouds are thinned to about this many points.
 const MOST_POINTS: usize = 50_000;
@@ -23,14 +23,15 @@ type Triangles = DelaunayTriangulation<Point2<f64>>;
 #[derive(Debug, Clone)]
 pub(crate) struct Hull {
     pub region: Region,
-    /// The radius of the largest empty circle that it may hold.
+    /// The radius of the largest empty circle that the hull may hold, in metres.
     pub gap: f64,
-    /// The same where the points are dense.
+    /// The radius of the largest empty circle where the points are dense, in metres.
     pub grain: f64,
 }
 
 impl Hull {
-    /// `area` is roughly what the points cover. `None` if they lie on a line.
+    /// Finds the hull, or `None` if the points lie on a line. `area` is roughly the area that they
+    /// cover.
     pub fn new(soundings: &[Sounding], area: f64) -> Option<Self> {
         let points = thinned(soundings, area).into_iter().map(for_spade).collect();
         let triangles = Triangles::bulk_load(points).ok()?;
@@ -117,12 +118,14 @@ fn connected(triangles: &Triangles, radii: &[f64], grain: f64) -> (f64, Vec<bool
         tried.push(with(1.5 * gap));
     }
     let most = tried[tried.len() - 1].1.1.len();
-    let (gap, (part, _)) = tried
-        .swap_remove(tried.iter().position(|own| own.1.1.len() + most / 50 >= most).unwrap_or(0));
+    let (gap, (part, _)) = tried.swap_remove(
+        tried.iter().position(|(_, (_, held))| held.len() + most / 50 >= most).unwrap_or(0),
+    );
     (gap, part)
 }
 
-/// By triangle, whether it is in the largest connected set of those that count; and the points in it.
+/// Whether each triangle is in the largest connected set of those that count, and the vertices of
+/// that set.
 fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, Vec<Point>) {
     let (mut is_seen, mut largest) = (vec![false; triangles.num_all_faces()], Vec::new());
     for first in triangles.inner_faces() {

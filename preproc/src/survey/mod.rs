@@ -41,9 +41,9 @@ pub(crate) struct Cloud {
 
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
-    /// As listed. None, or at least two.
+    /// The cross-sections in the order of their files. There are none, or at least two.
     pub sections: Vec<Section>,
-    /// In the order of their files.
+    /// The point clouds and rasters, in the order of their files.
     pub clouds: Vec<Cloud>,
     /// How many clouds were listed before the first sections, and so win over them.
     pub clouds_before: usize,
@@ -118,7 +118,7 @@ impl Survey {
         (sections, rest)
     }
 
-    /// Those that lie among the sections of earlier files give way to them.
+    /// Adds a file's sections, except those that lie among the sections of earlier files.
     fn add_sections(&mut self, mut sections: Vec<Section>, file: &str, notes: &mut Notes) {
         let known = self.sections.iter().flat_map(|section| &section.soundings);
         let earlier = (!sections.is_empty()).then(|| Triangulated::new(known.copied().collect()));

@@ -27,7 +27,8 @@ pub(super) fn along_river(sections: &mut Vec<Section>) {
     *sections = best.into_iter().map(|index| sections[index].clone()).collect();
 }
 
-/// For sections that a model lists downstream. Where their places contradict the list, the places hold.
+/// Orders sections that a model lists going downstream. Where their places contradict the list, the
+/// places hold.
 pub(super) fn as_placed(sections: &mut Vec<Section>, line: Option<&Polyline>, notes: &mut Notes) {
     match line {
         Some(line) => along_line(sections, line),
@@ -49,7 +50,8 @@ pub(super) fn as_placed(sections: &mut Vec<Section>, line: Option<&Polyline>, no
     }
 }
 
-/// Sorts the sections that a line crosses, which may run either way. The others keep their turn.
+/// Sorts the sections that a line crosses, which may run either way. The other sections keep their
+/// positions in the list.
 fn along_line(sections: &mut [Section], line: &Polyline) {
     let crossed = sections.iter().enumerate();
     let (turns, mut crossed): (Vec<usize>, Vec<(f64, Section)>) = crossed
@@ -64,8 +66,9 @@ fn along_line(sections: &mut [Section], line: &Polyline) {
 /// How many sections have their predecessor and successor on opposite sides.
 fn passes_through(sections: &[Section], order: &[usize]) -> usize {
     let crossed = |three: &&[usize]| {
-        let own = &sections[three[1]];
-        let side = |other: usize| own.chord.vector().cross(sections[other].centre - own.centre);
+        let section = &sections[three[1]];
+        let side =
+            |other: usize| section.chord.vector().cross(sections[other].centre - section.centre);
         side(three[0]) * side(three[2]) < 0.0
     };
     order.windows(3).filter(crossed).count()
@@ -75,7 +78,7 @@ fn by_number(sections: &[Section]) -> Option<Vec<usize>> {
     let number = |section: &Section| section.name.replace(',', ".").parse::<f64>().ok();
     let numbers: Vec<f64> = sections.iter().map(number).collect::<Option<_>>()?;
     let mut order: Vec<usize> = (0..sections.len()).collect();
-    order.sort_by_number(|&own| numbers[own]);
+    order.sort_by_number(|&index| numbers[index]);
     Some(order)
 }
 

@@ -1,7 +1,8 @@
 //! Sections that do not fit the river: too long, too short, crossing, or no sections at all.
 
+use super::branches::LOOSE_POINTS;
 use super::{Section, Sounding};
-use crate::geometry::{Polyline, Segment, Segments};
+use crate::geometry::{Intersection, Polyline, Segment, Segments};
 use crate::notes::{Notes, listed};
 
 /// Takes out the lines that run along the river: by their name, or as they pass through the main
@@ -15,10 +16,10 @@ pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) 
     }));
     // A section that runs up a tributary's valley passes that one's sections too.
     let is_one_of_a_row = |index: usize| {
-        let own = sections[index].chord.vector();
+        let chord = sections[index].chord.vector();
         let is_alike = |other: &&Section| {
-            other.chord.vector().dot(own).abs() > 0.3 * own.dot(own)
-                && other.chord.vector().unit().dot(own.unit()).abs() > 0.7
+            other.chord.vector().dot(chord).abs() > 0.3 * chord.dot(chord)
+                && other.chord.vector().unit().dot(chord.unit()).abs() > 0.7
         };
         sections.iter().take(index + 5).skip(index.saturating_sub(4)).filter(is_alike).count() > 4
     };
@@ -34,7 +35,7 @@ pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) 
                 across.unit().cross(leg.vector().unit()).abs() > 0.7
                     && across.length() < course.length()
             };
-            met.extend(channels.crossings(leg).map(|found| found.0).filter(is_passed));
+            met.extend(channels.crossings(leg).map(|found| found.index).filter(is_passed));
         }
         met.sort_unstable();
         met.dedup();
@@ -52,44 +53,50 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
     let course =
         Segments::new(sections.windows(2).map(|pair| Segment(pair[0].centre, pair[1].centre)));
     for index in (0..sections.len()).filter(|_| !course.is_empty()) {
-        let own = &sections[index];
+        let section = &sections[index];
         let beside: Vec<&Section> =
             [index.wrapping_sub(1), index + 1].iter().filter_map(|&i| sections.get(i)).collect();
         // One that was given bends was drawn with the valley in view.
-        if own.is_bent()
-            || (own.pools.len() < 2
-                && beside.iter().all(|other| own.chord.length() < 1.5 * other.chord.length()))
+        if section.is_bent()
+            || (section.pools.len() < 2
+                && beside.iter().all(|other| section.chord.length() < 1.5 * other.chord.length()))
         {
             continue;
         }
-        let passing = beside.iter().map(|other| own.chord.nearest(other.centre)).sum::<f64>()
+        let passing = beside.iter().map(|other| section.chord.nearest(other.centre)).sum::<f64>()
             / beside.len() as f64;
-        let is_other_limb = |&(leg, share, _): &(usize, f64, f64)| {
+        let is_other_limb = |&Intersection { index: leg, share, .. }: &Intersection| {
             let shortest = beside.iter().map(|other| other.chord.length()).fold(f64::MAX, f64::min);
             (leg + 2 < index || leg > index + 1)
-                && sections[leg].reach == own.reach
+                && sections[leg].reach == section.reach
                 && course.get(leg).length() < 10.0 * shortest
-                && (share - passing).abs() * own.chord.length() > 0.6 * shortest
+                && (share - passing).abs() * section.chord.length() > 0.6 * shortest
         };
-        let Some((leg, foreign, _)) = course.crossings(own.chord).find(is_other_limb) else {
+        let Some(Intersection { index: leg, share: foreign, .. }) =
+            course.crossings(section.chord).find(is_other_limb)
+        else {
             continue;
         };
-        let between =
-            own.densified(100.0).into_iter().map(|point| (own.chord.nearest(point.at), point.z));
+        let between = section
+            .densified(100.0)
+            .into_iter()
+            .map(|point| (section.chord.nearest(point.at), point.z));
         let between: Vec<(f64, f64)> =
             between.filter(|(share, _)| (share - passing) * (share - foreign) < 0.0).collect();
-        // Of a flat top, the middle.
+        // On a flat top, the cut is made in the middle.
         let highest = between.iter().map(|point| point.1).fold(f64::MIN, f64::max);
         let tops: Vec<f64> =
             between.iter().filter(|point| point.1 > highest - 0.01).map(|point| point.0).collect();
-        let Some(&top) = tops.get(tops.len() / 2).filter(|_| highest > own.level) else { continue };
-        if let Some(part) = own.part(if foreign > top { 0.0..top } else { top..1.0 }) {
+        let Some(&top) = tops.get(tops.len() / 2).filter(|_| highest > section.level) else {
+            continue;
+        };
+        if let Some(part) = section.part(if foreign > top { 0.0..top } else { top..1.0 }) {
             notes.warn(format!(
                 "section {} runs on into the river between sections {} and {}; it is cut at {}",
-                own.name,
+                section.name,
                 sections[leg].name,
                 sections[leg + 1].name,
-                notes.place(own.chord.at(top))
+                notes.place(section.chord.at(top))
             ));
             sections[index] = part;
         }
@@ -98,7 +105,7 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
 
 /// Keeps the first of two sections that lie on one line, as models have them at a drop or a junction.
 pub(super) fn drop_twins(sections: &mut Vec<Section>, notes: &mut Notes) {
-    /// In metres: two surveys of one section agree about so well.
+    /// Two surveys of one section agree to about this many metres.
     const ALIKE: f64 = 0.1;
     sections.dedup_by(|twin, kept| {
         if !kept.is_twin(twin) {
@@ -131,7 +138,7 @@ pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
     let pieces = Segments::new(sections.iter().flat_map(|section| section.line.segments()));
     let owners: Vec<usize> = (0..)
         .zip(&*sections)
-        .flat_map(|(index, own)| own.line.segments().map(move |_| index))
+        .flat_map(|(index, section)| section.line.segments().map(move |_| index))
         .collect();
     let (mut pairs, mut first) = (Vec::new(), None);
     let mut kept = vec![0.0..1.0_f64; sections.len()];
@@ -143,13 +150,14 @@ pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
             // A section that is nearly all channel has no land to give up but its banks.
             false => section.shores().map(|shore| section.share(shore)),
         };
-        let crossings = section.line.segments().flat_map(|own| {
+        let crossings = section.line.segments().flat_map(|segment| {
             pieces
-                .crossings(own)
-                .map(move |(piece, share, _)| (piece, section.share(own.at(share))))
+                .crossings(segment)
+                .map(move |found| (found.index, section.share(segment.at(found.share))))
         });
-        for (other, share) in
-            crossings.map(|(piece, share)| (owners[piece], share)).filter(|own| own.0 != index)
+        for (other, share) in crossings
+            .map(|(piece, share)| (owners[piece], share))
+            .filter(|&(other, _)| other != index)
         {
             // Stopping a little short leaves the bank between them some length.
             let end = share + 0.08 * (middle - share);
@@ -186,19 +194,19 @@ pub(super) fn take_short(sections: &mut Vec<Section>, notes: &mut Notes) -> Vec<
     let lowest =
         |section: &Section| section.soundings.iter().map(|point| point.z).fold(f64::MAX, f64::min);
     let is_short = |index: usize| {
-        let own = &sections[index];
+        let section = &sections[index];
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
         beside.into_iter().all(|other| {
             let (depth, low_end) =
-                (other.level - lowest(other), ends(own).into_iter().fold(f64::MAX, f64::min));
+                (other.level - lowest(other), ends(section).into_iter().fold(f64::MAX, f64::min));
             let is_whole =
                 ends(other).iter().all(|&z| z > other.level + 0.5 * depth) && depth > 0.01;
-            let is_one_sided = low_end < lowest(own) + 0.5 * depth;
-            let lacks_depth = own.level - lowest(own) < 0.3 * depth;
+            let is_one_sided = low_end < lowest(section) + 0.5 * depth;
+            let lacks_depth = section.level - lowest(section) < 0.3 * depth;
             is_whole
                 && is_one_sided
                 && lacks_depth
-                && own.chord.length() < 0.8 * other.chord.length()
+                && section.chord.length() < 0.8 * other.chord.length()
         })
     };
     let flags: Vec<bool> = (0..sections.len()).map(is_short).collect();
@@ -214,5 +222,5 @@ pub(super) fn take_short(sections: &mut Vec<Section>, notes: &mut Notes) -> Vec<
             notes.place(first.centre)
         ));
     }
-    short.iter().flat_map(|section| section.densified(30.0)).collect()
+    short.iter().flat_map(|section| section.densified(LOOSE_POINTS)).collect()
 }

@@ -11,18 +11,18 @@ use crate::sorting::SortByNumber;
 #[derive(Debug, Clone)]
 pub(crate) struct Section {
     pub name: String,
-    /// The river or branch that the survey gives for it, if any.
+    /// The name of the river or branch that the survey gives for the section, if any.
     pub reach: String,
-    /// Its place in its file, if that lists sections from upstream to downstream.
+    /// The section's index in its file, if that lists sections from upstream to downstream.
     pub rank: Option<usize>,
     pub marks: Marks,
-    /// Whether it is only a copy, which leads a branch into a junction.
+    /// Whether this is only a copy of a section, which leads a branch into a junction.
     pub is_copy: bool,
-    /// In order along its line, each at a station of its own.
+    /// The surveyed points in order along the line, each at a different station.
     pub soundings: Vec<Sounding>,
     /// The heights of those points by their stations on the line.
     pub ground: GroundLine,
-    /// From one end to the other, the way the line runs.
+    /// The straight segment from the start of the line to its end.
     pub chord: Segment,
     /// The chord, or the line with its bends if it was surveyed along one.
     pub line: Polyline,
@@ -32,16 +32,16 @@ pub(crate) struct Section {
     /// The level at which the main channel is half full. Floodplains and the accident of where the
     /// survey stopped do not move it.
     pub level: f64,
-    /// The stations that this water covers. There is at least one stretch.
+    /// The stretches of stations that are wet at `level`. There is at least one.
     pub pools: Vec<Range<f64>>,
-    /// The middle of this water, on the line.
+    /// The centroid of the water at `level`, on the line.
     pub centre: Point,
-    /// The mean height of the bed under it.
+    /// The depth-weighted mean elevation of the bed under the water at `level`.
     pub bed: f64,
 }
 
 impl Section {
-    /// `None` if the points do not span a line.
+    /// Builds a section from its points, or returns `None` if they do not span a line.
     pub fn new(group: &Group) -> Option<Self> {
         let chord = chord(&group.soundings)?;
         let line = match group.marks.cut_line.len() {
@@ -131,7 +131,7 @@ impl Section {
         self.line.points().len() > 2
     }
 
-    /// The share of its line at which that comes nearest to a place.
+    /// The fraction of the way along the line at which it comes nearest to a place.
     pub fn share(&self, place: Point) -> f64 {
         share_of(&self.line, place)
     }
@@ -198,8 +198,8 @@ impl Section {
         [self.pools[0].start, self.pools[self.pools.len() - 1].end].map(|at| self.line.at(at))
     }
 
-    /// Its points and more between them, about `count` or more across. A section is straight from
-    /// point to point, which kriging would not know.
+    /// The section's points and more between them, about `count` or more in all. A section is
+    /// straight from point to point, which kriging would not know.
     pub fn densified(&self, count: f64) -> Vec<Sounding> {
         let mut points = vec![self.soundings[0]];
         for pair in self.soundings.windows(2) {
@@ -244,8 +244,8 @@ fn share_of(line: &Polyline, place: Point) -> f64 {
 /// does not count.
 fn bent_line(soundings: &[Sounding], chord: Segment) -> Option<Polyline> {
     let aside =
-        soundings.iter().map(|own| chord.distance(own.at)).fold(0.0, f64::max) / chord.length();
-    let listed = Polyline::new(soundings.iter().map(|own| own.at).collect());
+        soundings.iter().map(|point| chord.distance(point.at)).fold(0.0, f64::max) / chord.length();
+    let listed = Polyline::new(soundings.iter().map(|point| point.at).collect());
     // Points on a drawn line show even its slight bends.
     let fits = |&(tolerance, least_aside): &(f64, f64)| {
         let line = Polyline::new(
@@ -262,11 +262,11 @@ fn bent_line(soundings: &[Sounding], chord: Segment) -> Option<Polyline> {
     (line.length() < 1.8 * ends && ends > 0.9 * chord.length()).then_some(line)
 }
 
-/// Sorted along the line, without repeats. Two heights at one station are a wall: they are set a
-/// hair apart, as listed, so that each stays with its own side.
+/// Sorts points along the line, and drops repeats. Two heights at one station are a vertical wall:
+/// they are set slightly apart, in the order listed, so that each stays with its own side.
 fn in_order(soundings: &[Sounding], line: &Polyline) -> Vec<Sounding> {
     let mut sorted = soundings.to_vec();
-    sorted.sort_by_number(|own| line.nearest(own.at));
+    sorted.sort_by_number(|point| line.nearest(point.at));
     let hair = 1e-4 * line.length();
     sorted.dedup_by(|a, b| a.z == b.z && a.at.distance(b.at) < 0.01 * hair);
     for wall in sorted.chunk_by_mut(|a, b| a.at.distance(b.at) < 0.01 * hair) {

@@ -1,4 +1,4 @@
-//! Single points that stand out of one section alone: a boulder, or a slip of the pen.
+//! Single points that stand out of one section alone: a boulder, or a typing error.
 //!
 //! Interpolated like the rest, such a point would raise a ridge as far as the next sections. So it
 //! is taken out of its section, and put back as a cone of its own width.
@@ -17,9 +17,10 @@ pub(crate) struct Spike {
 /// Replaces a height that lies far outside all others of its section and of those beside it, as after
 /// a slipped decimal point.
 fn mend_wild_heights(sections: &mut [Section], notes: &mut Notes) {
-    /// In metres: however even a survey is, a boulder or a scour hole may stand out so far.
+    /// The least range of heights that is assumed, in metres. However even a survey is, a boulder
+    /// or a scour hole may stand out so far.
     const LEAST_RANGE: f64 = 4.0;
-    /// One end of a section may climb far higher up the valley's side than the others.
+    /// An end point may lie this many ranges above the others, as it may climb the valley's side.
     const AT_AN_END: f64 = 20.0;
     let mut names = Vec::new();
     for index in 0..sections.len() {
@@ -73,22 +74,22 @@ fn shift(section: &mut Section, point: usize, rise: f64) {
     section.set_bankfull(Bankfull::filling(&section.ground, section.bankfull.banks.clone()));
 }
 
-/// `sections` are in order along the river.
+/// Takes the spikes out of the sections, which must be in order along the river, and returns them.
 pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
     mend_wild_heights(sections, notes);
-    /// In metres. A boulder or a scour hole of one point is hardly larger.
+    /// The height in metres of the largest boulder or scour hole that one point is likely to show.
     const LARGEST_BOULDER: f64 = 3.0;
     let mut spikes = Vec::new();
     let mut names = Vec::new();
     let mut doubtful = Vec::new();
     for index in 0..sections.len() {
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
-        let own = &sections[index];
+        let section = &sections[index];
         let is_alone = |(_, spike): &(usize, Spike)| {
-            beside.clone().all(|other| !has_its_like(other, own, spike))
-                && !is_channel(own, spike, beside.clone())
+            beside.clone().all(|other| !has_its_like(other, section, spike))
+                && !is_channel(section, spike, beside.clone())
         };
-        let found: Vec<(usize, Spike)> = candidates(own).into_iter().filter(is_alone).collect();
+        let found: Vec<(usize, Spike)> = candidates(section).into_iter().filter(is_alone).collect();
         for (point, spike) in found {
             let section = &mut sections[index];
             shift(section, point, -spike.height);
@@ -162,16 +163,16 @@ fn is_channel<'a>(
 }
 
 /// Whether another section has a ridge or a ditch of half the size about as far from its centre.
-fn has_its_like(other: &Section, own: &Section, spike: &Spike) -> bool {
-    let across = own.chord.vector().unit();
+fn has_its_like(other: &Section, section: &Section, spike: &Spike) -> bool {
+    let across = section.chord.vector().unit();
     let sense = across.dot(other.chord.vector()).signum();
-    let (wanted, points) = ((spike.at - own.centre).dot(across), other.densified(100.0));
+    let (wanted, points) = ((spike.at - section.centre).dot(across), other.densified(100.0));
     let offset =
         |point: &Sounding| sense * (point.at - other.centre).dot(other.chord.vector().unit());
     let span = (1.5 * spike.radius / other.chord.length() * points.len() as f64).ceil() as usize;
     (span..points.len().saturating_sub(span)).any(|i| {
         let [before, own_z, after] = [i - span, i, i + span].map(|j| points[j].z / spike.height);
-        (offset(&points[i]) - wanted).abs() < 0.15 * own.chord.length()
+        (offset(&points[i]) - wanted).abs() < 0.15 * section.chord.length()
             && own_z - (before + after) / 2.0 > 0.4
             && own_z > before.max(after)
     })

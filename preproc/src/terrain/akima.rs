@@ -50,7 +50,8 @@ pub(super) fn bends(triangles: &Triangulated) -> Vec<Bend> {
     all().map(bend).collect()
 }
 
-/// Long, thin triangles make a patch swing wildly, so it is held within the heights round it.
+/// The height at a point, given as a triangle's corners with their weights. Long, thin triangles
+/// make a patch swing wildly, so it is held within the heights round it.
 pub(super) fn height(triangles: &Triangulated, bends: &[Bend], corners: [(usize, f64); 3]) -> f64 {
     let (points, bends) = (corners.map(|c| triangles.point(c.0)), corners.map(|c| bends[c.0]));
     let z = patch(

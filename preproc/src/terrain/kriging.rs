@@ -8,8 +8,8 @@ use kriging_rs::{
 
 use crate::survey::Sounding;
 
-/// The height at the origin and its variance for γ(h) = h, from at least one point. They are sorted
-/// by their distance from it.
+/// The height at the origin and its variance for γ(h) = h. `near` holds at least one point, sorted
+/// by distance from the origin.
 pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
     let (low, high) =
         near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
@@ -20,7 +20,7 @@ pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
     }
 }
 
-/// The height alone, which may lie beyond those of the points.
+/// The kriged height at the origin, not clamped to the range of the points' heights.
 pub(super) fn krige_unbounded(near: &[Sounding]) -> f64 {
     estimate(near).map_or(near[0].z, |(z, _)| z)
 }

@@ -22,15 +22,17 @@ pub(super) enum Ground {
 pub(super) struct Layer {
     pub name: String,
     pub ground: Ground,
-    /// The area that it knows. `None` if that was not needed, or the points lie on a line.
+    /// The area that the layer covers. It is `None` if that was not needed, or the points lie on a
+    /// line.
     pub cover: Option<Region>,
-    /// The size of the details that it shows.
+    /// The size of the smallest details that the layer shows, in metres.
     pub grain: f64,
     pub shapes_outline: bool,
 }
 
 impl Layer {
-    /// Where branches overlap the lower bed holds, which opens the bank at a junction.
+    /// The layer's height at a point. Where branches overlap the lower bed holds, which opens the
+    /// bank at a junction.
     pub fn estimate(&self, point: Point) -> Estimate {
         let beds = match &self.ground {
             Ground::Cloud(sheet) => return sheet.estimate(point),
@@ -56,14 +58,15 @@ impl Layer {
     }
 }
 
-/// There is at least one layer, and all but the last have a cover.
+/// The height at a point from a stack of layers. There is at least one, and all but the last have a
+/// cover.
 pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
     let (upper, beneath) = (&layers[0], &layers[1..]);
     let edge =
         upper.cover.as_ref().filter(|_| !beneath.is_empty()).map(|cover| cover.nearest(point));
     let Some(edge) = edge.filter(|&edge| edge != point) else { return upper.estimate(point) };
     // Between two surveys that do not touch, each counts by its nearness.
-    let (own, other) = (
+    let (to_upper, other) = (
         edge.distance(point),
         beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min),
     );
@@ -72,19 +75,20 @@ pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
     }
     let mut lower = estimate(beneath, point);
     let narrowest = upper.grain.max(beneath[0].grain);
-    if own < 4.0 * narrowest {
+    if to_upper < 4.0 * narrowest {
         // Tiles that overlap many deep would otherwise ask for every seam of every seam.
         let below = beneath
             .iter()
             .min_by(|a, b| a.distance(edge).total_cmp(&b.distance(edge)))
             .unwrap_or(upper);
         let step = upper.estimate(edge).z - below.estimate(edge).z;
-        lower.z += step * fade(own / (step.abs() / SEAM_SLOPE).clamp(narrowest, 4.0 * narrowest));
+        lower.z +=
+            step * fade(to_upper / (step.abs() / SEAM_SLOPE).clamp(narrowest, 4.0 * narrowest));
     }
     if other == 0.0 {
         return lower;
     }
-    let (share, upper) = (other / (own + other), upper.estimate(point));
+    let (share, upper) = (other / (to_upper + other), upper.estimate(point));
     Estimate {
         z: lower.z + share * (upper.z - lower.z),
         standard_error: lower.standard_error.min(upper.standard_error),

@@ -28,7 +28,7 @@ pub(crate) struct Triangulated {
 }
 
 impl Triangulated {
-    /// `None` if the points span no area.
+    /// Triangulates the points, or returns `None` if they span no area.
     pub fn new(soundings: Vec<Sounding>) -> Option<Self> {
         let triangles = Triangles::bulk_load(soundings).ok()?;
         let mut sides: Vec<f64> = triangles
@@ -55,8 +55,8 @@ impl Triangulated {
         }
     }
 
-    /// The three corners round a point, by number, with their shares in it. Outside the survey they
-    /// are those of the nearest point of its edge.
+    /// The numbers of the three corners round a point, with their barycentric weights. Outside the
+    /// survey they are those of the nearest point of its edge.
     pub(super) fn corners(&self, point: Point) -> [(usize, f64); 3] {
         type Side<'a> = spade::handles::DirectedEdgeHandle<'a, Sounding, (), (), ()>;
         let segment = |edge: Side| Segment(edge.from().data().at, edge.to().data().at);
@@ -110,7 +110,7 @@ impl Triangulated {
         edges.filter_map(|edge| Some([edge.to().index(), edge.opposite_vertex()?.index()]))
     }
 
-    /// On the plane through the corners.
+    /// The height on the plane through three corners, given with their barycentric weights.
     pub(super) fn height(&self, [first, rest @ ..]: [(usize, f64); 3]) -> f64 {
         let base = self.point(first.0).z;
         base + rest

@@ -41,9 +41,9 @@ pub enum Interpolation {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct CrossValidation {
-    /// The rms error; `None` with only two sections.
+    /// The rms error in metres. It is `None` with only two sections.
     pub rms: Option<f64>,
-    /// By how much distances along the river are divided.
+    /// The factor by which distances along the river are divided.
     pub anisotropy: f64,
 }
 
@@ -55,7 +55,7 @@ pub(crate) struct Estimate {
 
 #[derive(Debug)]
 pub(crate) struct Terrain {
-    /// The uppermost first. None for a flat bed.
+    /// The layers, the uppermost first. A flat bed has none.
     layers: Vec<Layer>,
     flat: f64,
 }
@@ -76,7 +76,7 @@ impl Terrain {
         self.estimate(point).z
     }
 
-    /// The areas that the layers know, each with the size of its details.
+    /// The areas that the layers cover, each with the size of its smallest details.
     pub fn covers(&self) -> impl Iterator<Item = (&Region, f64)> {
         self.layers
             .iter()
@@ -91,7 +91,7 @@ impl Terrain {
         }
     }
 
-    /// In the order of the network.
+    /// The beds of the rivers that have sections, in the order of the network.
     fn section_beds(&self) -> impl Iterator<Item = &SectionBed> {
         self.layers.iter().flat_map(|layer| match &layer.ground {
             Ground::Cloud(_) => &[][..],
@@ -99,8 +99,8 @@ impl Terrain {
         })
     }
 
-    /// Of a river's sections but the first and the last: heights across the channel, each as surveyed
-    /// and as estimated without that section.
+    /// For each of a river's sections but the first and the last, heights across the channel, each
+    /// as surveyed and as estimated without that section.
     pub fn left_out(&self, river: usize) -> &[Vec<[f64; 2]>] {
         self.section_beds().nth(river).map_or(&[], SectionBed::left_out)
     }

@@ -7,21 +7,25 @@
 use crate::geometry::{Bounds, Point, quantile};
 use crate::survey::Sounding;
 
+/// The most points in a leaf of the tree.
 const LEAF: usize = 24;
 pub(super) const PER_QUADRANT: usize = 8;
+/// Halves of no more points than this are too small to be worth a second thread.
+const LEAST_PARALLEL: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Neighbours {
-    /// Each node splits its part of this in the middle.
+    /// The points in tree order. Each node splits its part of this list in the middle.
     points: Vec<Sounding>,
-    /// By node, in the order of a depth-first walk. All leaves are equally deep.
+    /// The bounding box of each node, in the order of a depth-first walk. All leaves are equally
+    /// deep.
     bounds: Vec<Bounds>,
 }
 
 struct Search<'a> {
     centre: Point,
     counts: &'a dyn Fn(Point) -> bool,
-    /// By quadrant: the nearest so far with their squared distances, rising.
+    /// For each quadrant, the nearest points so far with their squared distances, nearest first.
     found: [[(f64, Sounding); PER_QUADRANT]; 4],
 }
 
@@ -33,7 +37,7 @@ impl Neighbours {
         Self { points, bounds }
     }
 
-    /// In an order that keeps neighbours together.
+    /// All points, in an order that keeps neighbours together.
     pub fn points(&self) -> &[Sounding] {
         &self.points
     }
@@ -55,7 +59,7 @@ impl Neighbours {
         self.around_where(centre, &|_| true)
     }
 
-    /// The same among those whose offset from `centre` counts.
+    /// As [`Self::around`], among the points whose offset from `centre` passes the test `counts`.
     pub fn around_where(&self, centre: Point, counts: &dyn Fn(Point) -> bool) -> Vec<Sounding> {
         let none = (f64::INFINITY, Sounding { at: centre, z: 0.0 });
         let mut search = Search { centre, counts, found: [[none; PER_QUADRANT]; 4] };
@@ -72,12 +76,12 @@ pub(super) fn quadrant(offset: Point) -> usize {
 }
 
 fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
-    let Some((own, children)) = bounds.split_first_mut() else { return };
-    *own = Bounds::of(points.iter().map(|point| point.at));
+    let Some((node_bounds, children)) = bounds.split_first_mut() else { return };
+    *node_bounds = Bounds::of(points.iter().map(|point| point.at));
     if children.is_empty() {
         return;
     }
-    let (middle, size) = (points.len() / 2, own.size());
+    let (middle, size) = (points.len() / 2, node_bounds.size());
     if size.x >= size.y {
         points.select_nth_unstable_by(middle, |a, b| a.at.x.total_cmp(&b.at.x));
     } else {
@@ -85,7 +89,7 @@ fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
     }
     let ((first, second), (left, right)) =
         (points.split_at_mut(middle), children.split_at_mut(children.len() / 2));
-    if middle > 4096 {
+    if middle > LEAST_PARALLEL {
         rayon::join(|| build(first, left), || build(second, right));
     } else {
         build(first, left);
@@ -100,9 +104,9 @@ impl Search<'_> {
         let (south, north) = (low.y < self.centre.y, high.y >= self.centre.y);
         let reached = [west && south, east && south, west && north, east && north];
         let distance = |bounds: &Bounds| bounds.gap(self.centre).dot(bounds.gap(self.centre));
-        let own = distance(&bounds[0]);
+        let to_node = distance(&bounds[0]);
         if !(0..4)
-            .any(|quadrant| reached[quadrant] && own < self.found[quadrant][PER_QUADRANT - 1].0)
+            .any(|quadrant| reached[quadrant] && to_node < self.found[quadrant][PER_QUADRANT - 1].0)
         {
             return;
         } else if bounds.len() == 1 {

@@ -31,9 +31,10 @@ impl Stretch {
 pub(super) struct Plane {
     channel: Channel,
     pub stretch: Stretch,
-    /// The mean reach of the main channel to either side.
+    /// The mean half-width of the main channel, in metres.
     half_width: f64,
-    /// Its evened reach to the left as x and to the right as y, at equal steps from end to end.
+    /// The smoothed distance to the left bank as x and to the right bank as y, at equal steps from
+    /// end to end.
     evened: Vec<Point>,
 }
 
@@ -68,7 +69,7 @@ impl Plane {
         }
     }
 
-    /// From channel coordinates.
+    /// Maps a point from channel coordinates into the stretched plane.
     pub fn stretched(&self, place: Point, stretch: Stretch) -> Point {
         let [left, right] = self.banks(place.x, stretch.banks);
         let within = place.y.clamp(-right, left);

@@ -13,7 +13,7 @@ use crate::survey::Sounding;
 
 #[derive(Debug)]
 pub(super) struct Sheet {
-    /// `None` measures in plain coordinates.
+    /// The stretched plane in which distances are measured, or `None` for plain coordinates.
     pub plane: Option<Plane>,
     pub surface: Surface,
     misfit: Misfit,
@@ -27,7 +27,8 @@ impl Sheet {
         Self { plane: None, surface: Surface::new(neighbours, method, barriers), misfit }
     }
 
-    /// For boat tracks. All within `hidden` of a point is left out with it, to choose the stretch.
+    /// Interpolates boat tracks in channel coordinates. To choose the stretch, all points within
+    /// `hidden` metres of a test point are left out with it.
     pub fn along(
         channel: &Channel,
         points: &[Sounding],
@@ -62,7 +63,8 @@ impl Sheet {
         }
     }
 
-    /// If the points of a plain sheet lie along tracks, half the distance between those.
+    /// If the points lie along boat tracks, half the distance between the tracks. The surface must
+    /// be in plain coordinates.
     pub fn track_gap(&self, channel: &Channel) -> Option<f64> {
         let (neighbours, count) = (&self.surface.neighbours, 300);
         let nearest = |place: Point| {

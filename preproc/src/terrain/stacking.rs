@@ -7,7 +7,7 @@ use super::sections::SectionBed;
 use super::sheet::Sheet;
 use super::{CrossValidation, Interpolation, Terrain, strays};
 use crate::channel::Channel;
-use crate::geometry::{Region, Shape};
+use crate::geometry::{Point, Region, Shape};
 use crate::notes::Notes;
 use crate::rivers::{Branch, Rivers};
 use crate::survey::{Cloud, Hull, Sounding};
@@ -58,7 +58,8 @@ impl Terrain {
         Self { layers, flat: 0.0 }
     }
 
-    /// A line with heights below the bed is no crest, but a ditch or a thalweg. There it is a survey.
+    /// Adds the lines that lie below the bed to the survey. Such a line is no crest, but a ditch or
+    /// a thalweg.
     pub fn cut_in(&mut self, method: Interpolation, lines: &[Shape]) {
         let mut by_layer = vec![Vec::new(); self.layers.len()];
         for line in lines.iter().filter(|line| line.height(0).is_some()) {
@@ -184,7 +185,7 @@ fn describe(bed: &SectionBed, method: Interpolation) -> String {
 }
 
 fn report_hidden(layers: &[Layer], notes: &mut Notes) {
-    let mut above: Vec<Vec<crate::Point>> = Vec::new();
+    let mut above: Vec<Vec<Point>> = Vec::new();
     for (layer, cover) in layers.iter().filter_map(|layer| Some((layer, layer.cover.as_ref()?))) {
         let shown = || cover.without(&above).iter().map(Region::area).sum::<f64>();
         if !above.is_empty() && shown() < 0.02 * cover.area() {

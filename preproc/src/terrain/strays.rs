@@ -1,4 +1,4 @@
-//! Points of a cloud that cannot be right: an echo from a fish, or a position from nowhere.
+//! Outliers in a point cloud, such as an echo from a fish or a bad position fix.
 
 use rayon::prelude::*;
 
@@ -7,7 +7,7 @@ use crate::geometry::{Bounds, Point, quantile};
 use crate::notes::{Notes, listed};
 use crate::survey::{Hull, Sounding};
 
-/// Too few to tell a stray from a feature.
+/// The fewest points in which an outlier can be told from a feature.
 const FEWEST: usize = 30;
 
 /// The cloud without the single points whose height is far from that of all round them.

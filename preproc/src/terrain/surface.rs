@@ -11,16 +11,16 @@ use crate::survey::Sounding;
 pub(super) struct Surface {
     pub neighbours: Neighbours,
     method: Interpolation,
-    /// `None` for kriging, and for points on one line.
+    /// The triangulation. It is `None` for kriging, and for points on one line.
     patches: Option<Patches>,
-    /// No point is used from beyond these.
+    /// The breaklines. No point is used from beyond them.
     barriers: Segments,
 }
 
 #[derive(Debug)]
 struct Patches {
     triangles: Triangulated,
-    /// Empty for planes.
+    /// The derivatives at each point for Akima's patches. It is empty for linear interpolation.
     bends: Vec<Bend>,
 }
 
@@ -62,7 +62,7 @@ pub(super) fn from_these(near: &[Sounding], method: Interpolation) -> Option<f64
 }
 
 impl Surface {
-    /// There must be at least one point.
+    /// Builds the surface from at least one point.
     pub fn new(neighbours: Neighbours, method: Interpolation, barriers: Segments) -> Self {
         Self { patches: Patches::new(neighbours.points(), method), neighbours, method, barriers }
     }

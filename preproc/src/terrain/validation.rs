@@ -10,6 +10,9 @@ use super::surface::{from_these, kriged_for};
 use crate::geometry::Point;
 use crate::survey::Sounding;
 
+/// The fractional part of the golden ratio, whose multiples spread evenly between 0 and 1.
+const GOLDEN_STEP: f64 = 0.618_033_988_75;
+/// The number of points that are left out in turn.
 const SAMPLES: usize = 800;
 const ANISOTROPIES: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 200.0];
 /// A stretch must bring the error down to this share to be preferred: less is chance.
@@ -29,12 +32,12 @@ pub(super) struct Misfit {
 pub(super) fn sample(points: &[Sounding]) -> Vec<Sounding> {
     // Steps of the golden ratio do not fall in with the number of points in a row or a track.
     let picked = (0..SAMPLES)
-        .map(|i| points[((i as f64 * 0.618_033_988_75).fract() * points.len() as f64) as usize]);
+        .map(|i| points[((i as f64 * GOLDEN_STEP).fract() * points.len() as f64) as usize]);
     if points.len() > SAMPLES { picked.collect() } else { points.to_vec() }
 }
 
-/// `sample` is in the plane of the neighbours, whose x is chainage over `anisotropy`. All within
-/// `hidden` of a point is left out with it.
+/// Estimates each point of `sample` with all points within `hidden` of it left out. The sample is
+/// in the plane of `neighbours`, whose x is chainage divided by `anisotropy`.
 pub(super) fn misfit(
     neighbours: &Neighbours,
     sample: &[Sounding],
@@ -75,7 +78,7 @@ pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: f64) -> S
     let mut best = trial(Stretch::USUAL);
     for banks in [Banks::None, Banks::Surveyed] {
         best = Some(trial(Stretch { banks, ..best.1 }))
-            .filter(|&own| is_better(own, best))
+            .filter(|&candidate| is_better(candidate, best))
             .unwrap_or(best);
     }
     let (lower, higher) = ANISOTROPIES.split_at(2);
@@ -83,11 +86,11 @@ pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: f64) -> S
         // Small gains add up, so the search goes on for as long as the error falls at all.
         let mut last = best;
         for anisotropy in direction {
-            let own = trial(Stretch { anisotropy, ..best.1 });
-            if own.0 >= last.0 - 1e-6 {
+            let candidate = trial(Stretch { anisotropy, ..best.1 });
+            if candidate.0 >= last.0 - 1e-6 {
                 break;
             }
-            (last, best) = (own, if is_better(own, best) { own } else { best });
+            (last, best) = (candidate, if is_better(candidate, best) { candidate } else { best });
         }
         if best.1.anisotropy != Stretch::USUAL.anisotropy {
             break;

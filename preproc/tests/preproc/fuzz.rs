@@ -48,11 +48,13 @@ fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     for _ in 0..random.usize(1..5) {
         let at = random.usize(0..=bytes.len());
         let span = |is_end: fn(&u8) -> bool| {
-            let from = bytes[..at].iter().rposition(is_end).map_or(0, |own| own + 1);
-            from..bytes[at..].iter().position(is_end).map_or(bytes.len(), |own| at + own)
+            let from = bytes[..at].iter().rposition(is_end).map_or(0, |position| position + 1);
+            from..bytes[at..].iter().position(is_end).map_or(bytes.len(), |position| at + position)
         };
-        let (word, line) =
-            (span(|own| !own.is_ascii_alphanumeric() && *own != b'.'), span(|own| *own == b'\n'));
+        let (word, line) = (
+            span(|byte| !byte.is_ascii_alphanumeric() && *byte != b'.'),
+            span(|byte| *byte == b'\n'),
+        );
         let (range, new): (_, Vec<u8>) = match random.u8(0..12) {
             0 => (at..bytes.len(), Vec::new()),
             1 => (line, Vec::new()),
@@ -68,7 +70,7 @@ fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     bytes
 }
 
-/// Each a set of files, of which the first is named.
+/// The samples to damage. Each is a set of files, of which the first is the one that is opened.
 fn samples() -> Vec<Vec<(&'static str, Vec<u8>)>> {
     let stored = |name: &'static str| (name, std::fs::read(fixture(name)).unwrap());
     let stations = table("Survey\nsection;station (m);z (ft);x1;y1;x2;y2", |i, s, at, z| {
@@ -110,7 +112,7 @@ fn samples() -> Vec<Vec<(&'static str, Vec<u8>)>> {
     all
 }
 
-/// Whether it was read as terrain.
+/// Tries to read a file, and returns whether it was accepted as terrain.
 fn read(file: &InputFile) -> bool {
     let _ = Reader::default().shapes(file);
     // An outline keeps this quick, and has rasters read by window.
@@ -144,11 +146,12 @@ fn damaged_files_never_panic() {
                 .map_err(|_| format!("seed {seed}: {}", files.0.keep().display()))
         };
         let outcomes: Vec<_> = (0..count).into_par_iter().map(attempt).collect();
-        let panics: Vec<_> = outcomes.iter().filter_map(|own| own.as_ref().err()).take(5).collect();
+        let panics: Vec<_> =
+            outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).take(5).collect();
         println!(
             "{}: {} of {count} were read",
             sample[0].0,
-            outcomes.iter().filter(|own| **own == Ok(true)).count()
+            outcomes.iter().filter(|outcome| **outcome == Ok(true)).count()
         );
         assert!(panics.is_empty() && outcomes.contains(&Ok(false)), "{}: {panics:?}", sample[0].0);
     }

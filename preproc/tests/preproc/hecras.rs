@@ -219,7 +219,7 @@ fn twins_are_dropped_and_sections_out_of_turn_are_taken_as_they_lie() {
 #[test]
 fn skew_sections_among_square_ones_give_the_same_prismatic_channel() {
     let run = 100.0 * 30_f64.to_radians().tan();
-    // On a level floor, for a skew section has one height where the valley has a fall.
+    // The floor is level, because a skewed section has one height where the valley has a fall.
     let sections = (0..5).map(|n| {
         let x = 200.0 * f64::from(n);
         let (run, more) = if n % 2 == 1 { (run, "Skew Angle= 30") } else { (0.0, "") };

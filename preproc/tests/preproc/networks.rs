@@ -8,7 +8,7 @@ const SLOPE: f64 = 1e-3;
 fn surface(spec: &ReachSpec, discharges: &[f64], level: f64) -> Backwater {
     let mut flows = Flows::default();
     (flows.inflows, flows.outflow_levels) =
-        (discharges.iter().map(|&own| (own, None)).collect(), vec![Some(level)]);
+        (discharges.iter().map(|&discharge| (discharge, None)).collect(), vec![Some(level)]);
     Reach::new(spec)
         .unwrap()
         .surface(&flows, |_| |depth: f64| STRICKLER * depth.powf(5.0 / 3.0))

@@ -298,7 +298,7 @@ fn between_two_sections_there_is_a_way_no_higher_than_the_higher_thalweg() {
             pass - floor(gap).max(floor(gap + 1))
         };
         let worst = survey.gaps().map(sill).fold(0.0, f64::max);
-        // The grid misses the very bottom of a V by so much.
+        // The grid misses the very bottom of a V-shaped channel by this much.
         (worst > 0.03).then(|| format!("a sill of {worst:.3} m"))
     });
 }

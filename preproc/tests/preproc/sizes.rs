@@ -5,13 +5,13 @@ use crate::{areas, cloud, flat, grid, points, rectangle, surveyed};
 
 /// The mean spacing of hexagons with the areas of the cells that count.
 fn spacing(mesh: &PlanMesh, counts: impl Fn(Point) -> bool) -> f64 {
-    let own: Vec<f64> = areas(mesh)
+    let counted: Vec<f64> = areas(mesh)
         .into_iter()
         .zip(mesh.seeds())
         .filter(|cell| counts(*cell.1))
         .map(|cell| cell.0)
         .collect();
-    (own.iter().sum::<f64>() / own.len() as f64 / 0.75_f64.sqrt()).sqrt()
+    (counted.iter().sum::<f64>() / counted.len() as f64 / 0.75_f64.sqrt()).sqrt()
 }
 
 /// The largest ratio of two neighbours' sizes.
@@ -70,7 +70,7 @@ fn refinement_meets_its_tolerance_or_says_that_the_least_spacing_stopped_it() {
         largest_step(&mesh)
     );
     assert!(mesh.choices()[0].contains("met its `refine_tolerance`"));
-    // Against the formula itself; the survey is a further 0.01 m from it.
+    // This compares with the formula itself; the survey is a further 0.01 m from it.
     for edge in mesh.edges() {
         let Across::Column(other) = edge.across else { continue };
         let middle = (mesh.seeds()[edge.column] + mesh.seeds()[other]) / 2.0;

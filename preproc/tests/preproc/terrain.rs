@@ -16,7 +16,7 @@ fn trough(at: Point) -> f64 {
     3.0 * (at.y / 30.0).powi(2) - 1e-3 * at.x
 }
 
-/// Sections across it, with a point every 2 m.
+/// Sections across that channel, with a point every 2 m.
 fn straight(folder: &TempDir, stations: &[f64], bed: impl Fn(Point) -> f64) -> ReachSpec {
     let rows =
         stations.iter().map(|&x| section(x, [Point::new(x, 30.0), Point::new(x, -30.0)], 30, &bed));
@@ -240,7 +240,7 @@ fn nothing_is_interpolated_across_a_structure_line() {
         assert!(worst(&meshed(&spec, 3.0).0, |seed| Some(step(seed))) < 1e-6, "{method:?}");
     }
 
-    // The same between sections, where the line follows a bend.
+    // A line between sections also stops the interpolation, where it follows a bend.
     let step =
         |at: Point| 3.0 * f64::from(at.length() > 117.0) + 3.0 * f64::from(at.length() < 73.0);
     let rows = (0..5).map(|i| {

@@ -12,7 +12,8 @@ pub fn height(at: Point) -> f64 {
     100.0 - 0.002 * (at.x - ORIGIN.x) + 0.05 * (at.y - ORIGIN.y - 30.0).abs()
 }
 
-/// Five, from upstream; each from left to right, with the station of each point.
+/// Five sections from upstream, each from left to right, as the station, place and height of each
+/// point.
 pub fn sections() -> Vec<Vec<(f64, Point, f64)>> {
     let point = |i: u32, j: u32| {
         let at = ORIGIN + Point::new(30.0 * f64::from(i), 60.0 - 10.0 * f64::from(j));
@@ -26,7 +27,7 @@ pub fn table(header: &str, row: impl Fn(usize, f64, Point, f64) -> String) -> St
     let rows = sections()
         .into_iter()
         .enumerate()
-        .flat_map(|(i, own)| own.into_iter().map(move |own| (i + 1, own)));
+        .flat_map(|(i, section)| section.into_iter().map(move |point| (i + 1, point)));
     rows.fold(header.to_owned(), |text, (i, (station, at, z))| {
         text + "\n" + &row(i, station, at, z)
     }) + "\n"
@@ -36,7 +37,8 @@ pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
-/// In US survey feet, with fields that touch, a bridge and an interpolated section.
+/// The valley as a HEC-RAS geometry in US survey feet, with fields that touch, a bridge and an
+/// interpolated section.
 pub fn hec_ras() -> String {
     let fields = |numbers: Vec<f64>, width: usize, per_line: usize| -> String {
         let field = |number: &f64| format!("{number:.12}")[..width].to_owned();
@@ -53,8 +55,10 @@ pub fn hec_ras() -> String {
         fields(feet(&course), 16, 4)
     );
     for (i, section) in sections().iter().enumerate() {
-        let points =
-            section.iter().flat_map(|own| [own.0 / US_FOOT - 50.0, own.2 / US_FOOT]).collect();
+        let points = section
+            .iter()
+            .flat_map(|(station, _, z)| [station / US_FOOT - 50.0, z / US_FOOT])
+            .collect();
         let record = format!(
             "BEGIN DESCRIPTION:\r\n#Sta/Elev= 99 is only a remark\r\nEND DESCRIPTION:\r\nXS GIS Cut Line=2\r\n{}#Sta/Elev= 7 \r\n{}\
              #Mann= 3 ,-1 , 0 \r\n     -50     .06       0  15.617     .03       0  81.233     .06\r\nBank Sta=15.617,81.233\r\n",
@@ -71,31 +75,31 @@ pub fn hec_ras() -> String {
     text
 }
 
-/// Its rating has pairs of flow and stage.
+/// A steady flow file for the valley. Its rating has pairs of flow and stage.
 pub const HEC_RAS_FLOWS: &str = "Flow Title=Floods\nNumber of Profiles= 2 \nProfile Names=Small,Large\n\
     River Rch & RM=Brook,Upper           ,500.    \n     1001000.000\n\
     Boundary for River Rch & Prof#=Brook,Upper           , 1 \nUp Type= 0 \nDn Type= 1 \nDn Known WS=330\n\
     Boundary for River Rch & Prof#=Brook,Upper           , 2 \nUp Type= 0 \nDn Type= 4 \nDn Rating Curve # Pts= 2 \n       0     328    2000     332\n";
 
 pub fn mascaret() -> String {
-    let section = |(i, own): (usize, &Vec<(f64, Point, f64)>)| {
-        let points: String = own
+    let section = |(i, section): (usize, &Vec<(f64, Point, f64)>)| {
+        let points: String = section
             .iter()
             .map(|(station, at, z)| format!("{station} {z} B {} {}\n", at.x, at.y))
             .collect();
         format!(
             "PROFIL Bief_1 P{i} {} {} {} {} {} AXE 0 0\n{points}",
             30 * i,
-            own[0].1.x,
-            own[0].1.y,
-            own[6].1.x,
-            own[6].1.y
+            section[0].1.x,
+            section[0].1.y,
+            section[6].1.x,
+            section[6].1.y
         )
     };
     sections().iter().enumerate().map(section).collect()
 }
 
-/// Four triangles, and a fifth that is invisible.
+/// The valley as a LandXML surface of four triangles, and a fifth that is invisible.
 pub fn land_xml() -> String {
     let corners = [
         (0.0, 0.0),
@@ -117,7 +121,7 @@ pub fn land_xml() -> String {
     )
 }
 
-/// Two quadrilaterals, whose nodes are not numbered in a row.
+/// The valley as a 2DM mesh of two quadrilaterals, whose nodes are not numbered consecutively.
 pub fn sms() -> String {
     let node = |id: u32| {
         let at = ORIGIN + Point::new(120.0 * f64::from(id % 2), 30.0 * f64::from(id / 2));
@@ -129,7 +133,7 @@ pub fn sms() -> String {
     )
 }
 
-/// `hole` stands in one pixel.
+/// The valley as an ESRI ASCII grid, with the text `hole` in one pixel.
 pub fn esri_ascii(hole: &str) -> String {
     let pixel = |i: u32, j: u32| match (i, j) {
         (6, 1) => hole.to_owned(),

@@ -32,10 +32,10 @@ impl<'a> Lines<'a> {
             .at(format!("line {}", self.number))
     }
 
-    /// The one at a position in a list with commas.
+    /// The number at a position in a comma-separated list.
     pub fn number(&self, list: &str, position: usize) -> Result<f64> {
         let field = list.split(',').nth(position).unwrap_or_default().trim();
-        let number = field.parse().ok().filter(|own: &f64| own.abs() < 1e9);
+        let number = field.parse().ok().filter(|number: &f64| number.abs() < 1e9);
         number.ok_or_else(|| self.error(format!("`{field}` is not a number")))
     }
 
@@ -46,7 +46,8 @@ impl<'a> Lines<'a> {
         Ok(points.filter(|point| !point.length().is_nan()).collect())
     }
 
-    /// So many groups of N numbers from the lines that follow. They may touch; a blank is NaN.
+    /// Reads `count` groups of N numbers from the following lines, in fields of `width` characters.
+    /// A blank field is NaN.
     pub fn groups<const N: usize>(&mut self, count: f64, width: usize) -> Result<Vec<[f64; N]>> {
         let (wanted, mut numbers) = (N * count as usize, Vec::new());
         while numbers.len() < wanted {

@@ -18,16 +18,16 @@ pub enum Tailwater {
     Critical,
     /// Normal depth on this slope.
     Slope(f64),
-    /// Each a discharge and its level.
+    /// A rating curve, as pairs of discharge and level.
     Rating(Vec<[f64; 2]>),
 }
 
-/// A value for each profile at a river station. One that is not given is NaN.
+/// A value for each flow profile at a river station. A missing value is NaN.
 #[derive(Debug)]
 pub(crate) struct AtStation {
     pub reach: String,
     pub station: String,
-    /// How far downstream of the station it lies.
+    /// The distance downstream of the station at which the values apply.
     pub distance: f64,
     pub values: Vec<f64>,
 }
@@ -35,12 +35,13 @@ pub(crate) struct AtStation {
 #[derive(Debug, Default)]
 pub(crate) struct Flows {
     pub profiles: Vec<String>,
-    /// Reach by reach: the discharge at its head, and those to which it changes on the way.
+    /// For each reach, the discharge at its upstream end and at each station where the flow
+    /// changes.
     discharges: Vec<AtStation>,
     pub observed_levels: Vec<AtStation>,
-    /// By reach and profile.
+    /// The downstream boundary conditions, keyed by reach name and profile number.
     tailwaters: HashMap<(String, usize), Tailwater>,
-    /// The kinds of thing that it has, and that are not taken over.
+    /// The kinds of data in the file that are not imported.
     left_out: Vec<&'static str>,
 }
 
@@ -132,7 +133,8 @@ impl Flows {
         })
     }
 
-    /// Of a reach in a profile, from its head down: each station with the discharge from there on.
+    /// The discharges along a reach in one profile, going downstream: each station with the
+    /// discharge from there on.
     pub fn discharges(&self, reach: &str, profile: usize) -> Vec<(&str, f64)> {
         let rows =
             self.discharges.iter().filter(|row| row.reach == reach && row.values[profile] >= 0.0);
@@ -172,7 +174,7 @@ impl Flows {
         all.filter(|station| stations.contains(station)).collect()
     }
 
-    /// `name` is that of the flow file.
+    /// Warns of what the flow file holds that is not imported. `name` is the flow file's name.
     pub(super) fn report_left_out(&self, geometry: &Geometry, name: &str, notes: &mut Notes) {
         let changes = self.changes(geometry);
         if !changes.is_empty() {

@@ -15,7 +15,7 @@ use crate::notes::{Notes, listed};
 pub(crate) struct Reach {
     pub name: String,
     pub course: Vec<Point>,
-    /// From upstream to downstream. There is at least one.
+    /// The cross-sections from upstream to downstream. There is at least one.
     pub sections: Vec<CrossSection>,
 }
 
@@ -24,21 +24,22 @@ pub(crate) struct Geometry {
     /// The main river first, and each of the others after those that it meets.
     pub rivers: Vec<River>,
     pub junctions: Vec<Junction>,
-    /// Whether its sections lie where they do on a map.
+    /// Whether the sections have map coordinates, and were not laid out from reach lengths.
     pub is_georeferenced: bool,
 }
 
-/// What the file lists, as it lists it.
+/// The raw contents of a geometry file, in the file's order.
 #[derive(Default)]
 struct Records {
     reaches: Vec<Reach>,
     junctions: Vec<Junction>,
-    /// The places of what is not taken over, by its kind.
+    /// For each kind of data that is not imported, the names of the places that have it.
     left_out: BTreeMap<&'static str, Vec<String>>,
 }
 
 impl Geometry {
-    /// Its surveyed sections, each with a line. `notes` gets what is left out or made up.
+    /// Reads the surveyed sections, and gives each a cut line. `notes` gets what is left out or
+    /// made up.
     pub fn read(file: &InputFile, notes: &mut Notes) -> Result<Self> {
         let Records { mut reaches, junctions, mut left_out } =
             Records::parse(&read_text(&file.path)?)?;
@@ -107,7 +108,8 @@ impl Geometry {
 }
 
 impl Reach {
-    /// Returns their names. Their lengths go to the section above them.
+    /// Removes sections and returns their names. Their reach lengths are added to the section
+    /// upstream.
     fn drop_sections(&mut self, is_dropped: impl Fn(usize, &CrossSection) -> bool) -> Vec<String> {
         let mut names = Vec::new();
         for (number, section) in std::mem::take(&mut self.sections).into_iter().enumerate() {

@@ -1,5 +1,5 @@
-//! Lines for the sections that have none, or only a sketch. HEC-RAS needs no more than the three reach
-//! lengths from each section to the next, so most older models have no more.
+//! Cut lines for the sections that have none, or only a sketch. HEC-RAS needs only the three reach
+//! lengths from each section to the next, so most older models have no cut lines.
 
 use std::f64::consts::FRAC_PI_3;
 
@@ -11,10 +11,11 @@ use crate::formats::MOST_STRETCH;
 use crate::geometry::{Point, Polyline, bracket};
 use crate::notes::{Notes, listed};
 
-/// A river's line is to scale if it is between so many times as long as its reach lengths add up to.
-/// It often runs on beyond the end sections.
+/// A river line is to scale if its length divided by the sum of the reach lengths lies in this
+/// range. It often runs on beyond the end sections.
 const TO_SCALE: std::ops::Range<f64> = 0.9..2.0;
-/// A bend may bring the inner ends of two sections this much nearer than their channels are.
+/// In a bend, the inner ends of two sections may converge by at most this fraction of the channel's
+/// reach length.
 const MOST_CONVERGENCE: f64 = 0.6;
 
 /// Gives every section a line. Returns whether the main river then lies where it does on a map.
@@ -82,7 +83,7 @@ fn has_true_line(section: &CrossSection, fit_stations: bool) -> bool {
     ratio <= MOST_STRETCH || is_other_unit || (fit_stations && length > section.relief())
 }
 
-/// Of each section from the first, along the channel.
+/// The distance of each section from the first, along the channel.
 fn distances(river: &River) -> Vec<f64> {
     let distance = |sum: &mut f64, section: &CrossSection| {
         Some(std::mem::replace(sum, *sum + section.lengths[1]))
@@ -90,7 +91,7 @@ fn distances(river: &River) -> Vec<f64> {
     river.sections().scan(0.0, distance).collect()
 }
 
-/// A straight line with the middle of the channel at `centre`.
+/// Gives a section a straight cut line with the middle of its channel at `centre`.
 fn lay(section: &mut CrossSection, centre: Point, rightward: Point) {
     let [first, _, _, last] = section.marks();
     section.line =
@@ -104,7 +105,8 @@ fn point_on(line: &Polyline, station: f64) -> Point {
     line.at(within) + line.heading(within, 0.05 * line.length()) * (station - within)
 }
 
-/// At least two sections have lines.
+/// Places the sections without cut lines between those that have them, of which there must be at
+/// least two.
 fn between_neighbours(river: &mut River, distances: &[f64]) {
     let placed = || river.sections().zip(distances).filter(|entry| !entry.0.line.is_empty());
     let centres: Vec<Point> =
@@ -130,6 +132,7 @@ fn between_neighbours(river: &mut River, distances: &[f64]) {
     }
 }
 
+/// Lays the sections perpendicular to the river line, spaced by their reach lengths.
 fn square_to(course: &Polyline, river: &mut River, distances: &[f64]) {
     // Nothing says where on a longer line the first section lies.
     let start = (course.length() - distances[distances.len() - 1]) / 2.0;

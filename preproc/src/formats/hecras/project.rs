@@ -28,8 +28,11 @@ fn project_units(path: &Path) -> Option<Unit> {
 
 /// The files beside the geometry whose extension passes a test, in the order of their names.
 fn neighbours(file: &InputFile, is_wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
-    let folder =
-        file.path.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = file
+        .path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut paths: Vec<PathBuf> =
         paths.filter(|path| is_wanted(&InputFile::new(path).extension())).collect();
@@ -55,7 +58,9 @@ pub(crate) fn declared(
     let systems =
         paths.iter().filter_map(|path| Some((Crs::read(path).ok()?, InputFile::new(path).name())));
     let mut systems: Vec<_> = systems
-        .filter(|own| !own.0.is_geographic() && (own.0.unit().0 / unit.0 - 1.0).abs() < 1e-3)
+        .filter(|(system, _)| {
+            !system.is_geographic() && (system.unit().0 / unit.0 - 1.0).abs() < 1e-3
+        })
         .collect();
     systems.dedup_by(|a, b| a.0 == b.0);
     match &systems[..] {
@@ -64,10 +69,11 @@ pub(crate) fn declared(
         [(_, name)] => notes.choose(format!("its coordinate system is taken from {name}")),
         _ => notes.warn(format!(
             "{} could each be its coordinate system; give its `crs`",
-            listed(systems.iter().map(|own| &own.1))
+            listed(systems.iter().map(|(_, name)| name))
         )),
     }
-    let crs = file.crs.clone().or(systems.pop().filter(|_| systems.is_empty()).map(|own| own.0));
+    let crs =
+        file.crs.clone().or(systems.pop().filter(|_| systems.is_empty()).map(|(system, _)| system));
     // The system knows which foot is meant.
     Ok(Declared { plan: Some(unit).filter(|_| crs.is_none()), ..Declared::all(crs, Some(unit)) })
 }

@@ -7,10 +7,11 @@ use crate::geometry::{Point, Polyline};
 
 #[derive(Debug, Default)]
 pub(crate) struct Junction {
-    /// The names of the reaches that end at it, and of those that start at it.
+    /// The names of the reaches that end at the junction.
     pub above: Vec<String>,
+    /// The names of the reaches that start at the junction.
     pub below: Vec<String>,
-    /// Across it: one for each reach on the side that has several.
+    /// The lengths across the junction: one for each reach on the side that has several.
     pub lengths: Vec<f64>,
 }
 
@@ -18,29 +19,31 @@ pub(crate) struct Junction {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Meeting {
     pub river: usize,
-    /// The number of that river's first reach below the junction.
+    /// The index of the first reach downstream of the junction, in the river that is met.
     pub reach: usize,
-    /// Across the junction.
+    /// The length across the junction.
     pub length: f64,
-    /// As the model's schematic has it, looking down the river that is met.
+    /// Whether the branch lies on the left in the model's schematic, looking down the river that is
+    /// met.
     pub is_on_the_left: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct River {
-    /// From upstream to downstream. There is at least one.
+    /// The reaches from upstream to downstream. There is at least one.
     pub reaches: Vec<Reach>,
     /// Where it leaves another river, and where it joins one.
     pub meets: [Option<Meeting>; 2],
 }
 
 impl Junction {
-    /// The reaches above it for end 0, and those below for end 1.
+    /// The names of the reaches upstream of the junction for `end` 0, and downstream of it for
+    /// `end` 1.
     fn side(&self, end: usize) -> &[String] {
         if end == 0 { &self.above } else { &self.below }
     }
 
-    /// The length across it along a reach, if the file gives one.
+    /// The length across the junction along a reach, if the file gives one.
     fn length(&self, reach: &str) -> Option<f64> {
         let several = if self.below.len() > 1 { &self.below } else { &self.above };
         self.lengths
@@ -63,7 +66,7 @@ impl River {
         self.reaches.iter_mut().flat_map(|reach| &mut reach.sections)
     }
 
-    /// The lines of its reaches in turn. `None` if one has none.
+    /// The lines of the river's reaches, joined. It is `None` if a reach has no line.
     pub fn drawn_course(&self) -> Option<Polyline> {
         let mut points: Vec<Point> = Vec::new();
         for reach in &self.reaches {
@@ -79,7 +82,7 @@ impl River {
         (points.len() >= 2).then(|| Polyline::new(points))
     }
 
-    /// The same if it passes through most of the sections that have lines, and so is no mere sketch.
+    /// The drawn course, if it crosses most of the cut lines and so is more than a sketch.
     pub fn course(&self) -> Option<Polyline> {
         let course = self.drawn_course()?;
         let lines = || self.sections().map(|section| &section.line).filter(|line| line.len() >= 2);
@@ -91,15 +94,17 @@ impl River {
 }
 
 struct Walk<'a> {
-    /// Those that belong to no river yet.
+    /// The reaches that belong to no river yet.
     reaches: Vec<Reach>,
     junctions: &'a [Junction],
-    /// By junction: the river that runs through it, and the name of that river's reach below it.
+    /// For each junction, the river that runs through it and the name of that river's reach below
+    /// it.
     through: Vec<Option<(usize, String)>>,
     rivers: Vec<River>,
 }
 
-/// The main river first, and each of the others after those that it meets.
+/// Joins reaches into rivers. The main river comes first, and each other river after those that it
+/// meets.
 pub(super) fn of(reaches: Vec<Reach>, junctions: &[Junction]) -> Vec<River> {
     let mut walk =
         Walk { reaches, junctions, through: vec![None; junctions.len()], rivers: Vec::new() };
@@ -117,7 +122,8 @@ pub(super) fn of(reaches: Vec<Reach>, junctions: &[Junction]) -> Vec<River> {
     walk.rivers
 }
 
-/// At the first section of a reach for end 0, and at the last for end 1.
+/// The width between the bank stations of a reach's first section for `end` 0, and of its last for
+/// `end` 1.
 fn channel_width(reach: &Reach, end: usize) -> f64 {
     let [_, left, right, _] = reach.sections[end * (reach.sections.len() - 1)].marks();
     right - left

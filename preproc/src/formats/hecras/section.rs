@@ -9,25 +9,25 @@ use crate::survey::GroundLine;
 
 #[derive(Debug, Default)]
 pub(crate) struct CrossSection {
-    /// Its river station.
+    /// The river station, which HEC-RAS uses as the section's name.
     pub name: String,
-    /// From left to right.
+    /// The cut line, from left to right.
     pub line: Vec<Point>,
-    /// Each a station and a height.
+    /// The ground points, each as station and elevation.
     pub points: Vec<(f64, f64)>,
-    /// Each a station and the n from there on.
+    /// Manning's n by station: each value holds from its station to the next.
     pub manning: Vec<(f64, f64)>,
     pub banks: Option<[f64; 2]>,
     /// The station and the height of each levee's crest.
     pub levees: Vec<(f64, f64)>,
-    /// To the next section: along the left overbank, the channel and the right overbank.
+    /// The reach lengths to the next section downstream: left overbank, channel and right overbank.
     pub lengths: [f64; 3],
-    /// In degrees, between its line and the normal to the flow.
+    /// The angle in degrees between the cut line and the normal to the flow.
     pub skew: f64,
-    /// Each from one station to another, up to a height.
+    /// The blocked obstructions, each as start station, end station and top elevation.
     blocked: Vec<[f64; 3]>,
     vertical_n: VerticalN,
-    /// The kinds of thing that it has, and that are not taken over.
+    /// The kinds of data at this section that are not imported.
     pub left_out: Vec<&'static str>,
 }
 
@@ -35,16 +35,16 @@ pub(crate) struct CrossSection {
 #[derive(Debug, Default)]
 struct VerticalN {
     rows: Vec<f64>,
-    /// Each a station, and the n from there on for each row.
+    /// Each column's station, with the n from that station on for each row.
     columns: Vec<(f64, Vec<f64>)>,
     is_by_discharge: bool,
 }
 
-/// What Manning's n can be. HEC-RAS keeps zeros, or roughness heights, in the same list.
+/// The plausible range of Manning's n. HEC-RAS keeps zeros, or roughness heights, in the same list.
 const LIKELY_N: std::ops::RangeInclusive<f64> = 0.001..=1.0;
 
 impl CrossSection {
-    /// From the list `type, river station, left, channel, right`.
+    /// Starts a section from the list `type, river station, left, channel, right`.
     pub fn new(list: &str, lines: &Lines) -> Self {
         let name = list.split(',').nth(1).unwrap_or_default().trim().trim_end_matches('.');
         let channel = lines.number(list, 3).unwrap_or(0.0);
@@ -120,7 +120,8 @@ impl CrossSection {
         GroundLine { stations, heights }
     }
 
-    /// Settles what depends on several records. It must have at least two points.
+    /// Applies the levees, the vertical n and the obstructions, once all records are read. The
+    /// section must have at least two points.
     pub fn finish(&mut self) {
         let ground = self.ground();
         for (station, crest) in &mut self.levees {
@@ -147,7 +148,8 @@ impl CrossSection {
         !self.vertical_n.rows.is_empty() && !self.vertical_n.columns.is_empty()
     }
 
-    /// Whether all its channel has over three times the n of some other part: a likely slip.
+    /// Whether the whole channel has over three times the n of some other part, which is likely a
+    /// mistake.
     pub fn has_rough_channel(&self) -> bool {
         let [_, left, right, _] = self.marks();
         let first = self.manning.partition_point(|entry| entry.0 <= left).saturating_sub(1);
@@ -191,7 +193,7 @@ impl CrossSection {
         (self.marks()[1] + self.marks()[2]) / 2.0
     }
 
-    /// The range of its stations.
+    /// The distance from the first station to the last.
     pub fn width(&self) -> f64 {
         self.marks()[3] - self.marks()[0]
     }
@@ -201,7 +203,7 @@ impl CrossSection {
         ground.highest(&ground.extent()) - ground.lowest(&ground.extent())[1]
     }
 
-    /// It must have a line.
+    /// The point on the cut line at a station. The section must have a cut line.
     pub fn place(&self, station: f64) -> Point {
         let line = Polyline::new(self.line.clone());
         line.at(line.length() * (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE))
@@ -216,7 +218,8 @@ impl CrossSection {
         (from..to, self.levees.iter().map(|levee| levee.1).fold(f64::INFINITY, f64::min))
     }
 
-    /// By Manning's formula without its constant, between two stations and up to a level.
+    /// The conveyance Σ w h^(5/3) / n between two stations up to a level, without the unit constant
+    /// of Manning's formula.
     pub fn conveyance(&self, stations: &Range<f64>, level: f64) -> f64 {
         const STRIPS: usize = 200;
         let (ground, width) = (self.ground(), (stations.end - stations.start) / STRIPS as f64);
@@ -230,7 +233,7 @@ impl CrossSection {
         (0..STRIPS).map(strip).sum()
     }
 
-    /// The part of its line between two stations. It must have a line.
+    /// The part of the cut line between two stations. The section must have a cut line.
     pub fn line_between(&self, stations: &Range<f64>) -> Vec<Point> {
         let line = Polyline::new(self.line.clone());
         let [from, to] = [stations.start, stations.end].map(|at| line.nearest(self.place(at)));
@@ -246,7 +249,7 @@ impl CrossSection {
 }
 
 impl VerticalN {
-    /// Each station with its n at a level. Of a table by discharge it is the middle row's.
+    /// Each station with its n at a level. A table by discharge gives its middle row.
     fn at(&self, level: f64) -> Vec<(f64, f64)> {
         let value = |values: &[f64]| match self.rows.len() {
             count if count < 2 || self.is_by_discharge => values[count / 2],

@@ -19,14 +19,14 @@ const REMEDY: &str = "export the raster again as an ESRI ASCII grid";
 #[derive(Debug)]
 struct Grid {
     path: PathBuf,
-    /// The words before the first height.
+    /// The number of words before the first height.
     header: usize,
     columns: usize,
     rows: usize,
 }
 
 fn number(word: &str) -> Option<f64> {
-    // The last is how old Windows programs print NaN.
+    // Old Windows programs print NaN as `1.#QNAN` or the like.
     word.parse()
         .ok()
         .or_else(|| word.replace(',', ".").parse().ok())
@@ -45,9 +45,9 @@ pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
         .peekable();
     let (mut header, mut skipped) = (HashMap::new(), 0);
     while let Some((line, key)) =
-        words.next_if(|own| own.1.starts_with(char::is_alphabetic) && number(own.1).is_none())
+        words.next_if(|&(_, word)| word.starts_with(char::is_alphabetic) && number(word).is_none())
     {
-        let word = words.next().map_or("", |own| own.1);
+        let word = words.next().map_or("", |(_, word)| word);
         header.insert(key.to_lowercase(), number(word).ok_or_else(|| not_a_number(word, line))?);
         skipped += 2;
     }

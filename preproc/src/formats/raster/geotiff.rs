@@ -26,7 +26,7 @@ const GDAL_METADATA: u16 = 42112;
 const GDAL_NO_DATA: u16 = 42113;
 const RASTER_TYPE: u16 = 1025;
 const PIXEL_IS_POINT: u16 = 2;
-/// Pixels that are unpacked at one time.
+/// The number of pixels that are unpacked at one time.
 const STRIP: usize = 4 << 20;
 
 /// One band of one image in a file. The file is opened only while it is read, for a mosaic may have thousands.
@@ -198,7 +198,7 @@ impl Plane {
         Ok(band.map_err(unreadable)?.iter().map(|&value| value.into()).collect())
     }
 
-    /// Row by row, within the rows and the columns of a window.
+    /// Reads the pixels of a window row by row. The window is given as its rows and its columns.
     fn read(&self, file: &TiffFile, window: [&Range<usize>; 2]) -> Result<Vec<f64>> {
         let layout = file.ifd(self.image).and_then(Ifd::raster_layout).map_err(unreadable)?;
         match (layout.sample_format, layout.bits_per_sample) {

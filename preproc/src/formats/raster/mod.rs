@@ -19,9 +19,11 @@ use crate::units::Dimension;
 /// Where the pixels lie.
 #[derive(Debug, Clone, Copy)]
 struct Lattice {
-    /// The centre of the first pixel, and the steps to the next in its row and in its column.
+    /// The centre of the first pixel.
     first: Point,
+    /// The step to the next pixel in a row.
     across: Point,
+    /// The step to the next pixel in a column.
     down: Point,
     columns: usize,
     rows: usize,
@@ -37,15 +39,15 @@ trait Pixels: std::fmt::Debug {
 /// What a file says of the numbers in a band.
 #[derive(Debug, Clone, Copy, Default)]
 struct Band {
-    /// From a stored number to a height.
+    /// A height is `offset` plus `scale` times the stored number.
     scale: Option<f64>,
     offset: Option<f64>,
-    /// The stored number that marks a hole.
+    /// The no-data value.
     hole: Option<f64>,
 }
 
 impl Band {
-    /// With what an `earlier` source says where this says nothing.
+    /// Fills the values that are missing here from an `earlier` source.
     fn or(self, earlier: Self) -> Self {
         Self {
             scale: self.scale.or(earlier.scale),
@@ -83,7 +85,7 @@ impl Opened {
     }
 }
 
-/// A unit of heights as GDAL keeps it.
+/// Parses the unit of heights that GDAL stores with a band.
 fn unit_of_band(name: &str, file: &InputFile) -> Result<Option<Unit>> {
     let unit = Dimension::Length.find(name).size.map(Unit);
     let is_blank = ["", "unknown", "unspecified", "none"].contains(&&*name.to_lowercase());
@@ -95,7 +97,7 @@ fn unit_of_band(name: &str, file: &InputFile) -> Result<Option<Unit>> {
 }
 
 impl Lattice {
-    /// From GDAL's six numbers, which start at the outer corner of the first pixel.
+    /// Takes GDAL's geotransform, whose origin is the outer corner of the first pixel.
     fn of_geotransform([x, xx, xy, y, yx, yy]: [f64; 6], columns: usize, rows: usize) -> Self {
         let (across, down) = (Point::new(xx, yx), Point::new(xy, yy));
         Self { first: Point::new(x, y) + (across + down) / 2.0, across, down, columns, rows }
@@ -126,8 +128,9 @@ impl Lattice {
     /// The rows and the columns that reach into a box.
     fn covering(&self, bounds: Bounds) -> [Range<usize>; 2] {
         let index = |place: Point| {
-            let own = place - self.first;
-            Point::new(own.cross(self.down), self.across.cross(own)) / self.across.cross(self.down)
+            let offset = place - self.first;
+            Point::new(offset.cross(self.down), self.across.cross(offset))
+                / self.across.cross(self.down)
         };
         let Bounds { low, high } = Bounds::of(bounds.corners().map(index));
         let range = |low: f64, high: f64, count: usize| {
@@ -156,8 +159,10 @@ impl Windowed for Raster {
         // Holes do not count, so how many pixels to skip is known only as they come.
         let (mut points, mut indices, mut stride) = (Vec::new(), Vec::<[u32; 2]>::new(), 1);
         self.pixels.scan(rows, columns.clone(), &mut |row, values| {
-            let on_stride =
-                columns.clone().zip(values).filter(|own| row % stride == 0 && own.0 % stride == 0);
+            let on_stride = columns
+                .clone()
+                .zip(values)
+                .filter(|&(column, _)| row % stride == 0 && column % stride == 0);
             let heights = on_stride.map(|(column, &stored)| (column, self.band.height(stored)));
             for (column, z) in heights.filter(|pixel| is_height(pixel.1, Some(unit))) {
                 let at = self.lattice.centre(column, row);
@@ -169,7 +174,7 @@ impl Windowed for Raster {
             if points.len() as f64 > window.room {
                 stride *= 2;
                 let stays = |index: &[u32; 2]| {
-                    index.iter().all(|&own| (own as usize).is_multiple_of(stride))
+                    index.iter().all(|&coordinate| (coordinate as usize).is_multiple_of(stride))
                 };
                 let mut flags = indices.iter().map(stays);
                 points.retain(|_| flags.next() == Some(true));
@@ -182,7 +187,7 @@ impl Windowed for Raster {
         // A sea at level zero has shores; a gap that was filled with zeros has cliffs all round.
         let zeros = points.iter().filter(|point| point.z == 0.0).count();
         if (1..points.len()).contains(&zeros)
-            && points.iter().all(|own| own.z == 0.0 || own.z * unit.0 > 20.0)
+            && points.iter().all(|point| point.z == 0.0 || point.z * unit.0 > 20.0)
         {
             notes.warn(format!(
                 "{zeros} pixels of height 0 lie far below all others, and are taken as holes"

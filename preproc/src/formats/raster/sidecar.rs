@@ -8,7 +8,7 @@ use crate::notes::Notes;
 
 pub(super) struct Sidecar(Element);
 
-/// Those of a `GeoTransform` element.
+/// The six numbers of a dataset's `GeoTransform` element.
 pub(super) fn geotransform(dataset: &Element) -> Option<[f64; 6]> {
     let numbers =
         dataset.child_text("GeoTransform")?.split(',').map(|word| word.trim().parse().ok());
@@ -24,7 +24,7 @@ impl Band {
 }
 
 impl Sidecar {
-    /// An empty one if there is none.
+    /// Reads the sidecar of a raster, or returns an empty one if there is none.
     pub fn read(file: &InputFile) -> Result<Self> {
         let extension = file.path.extension().unwrap_or_default().to_string_lossy();
         let Some(path) = file.beside(&format!("{extension}.aux.xml")) else {
@@ -40,11 +40,15 @@ impl Sidecar {
         Some(Lattice::of_geotransform(geotransform(&self.0)?, columns, rows))
     }
 
-    /// `band` is the number of the one that is read, from 1.
+    /// Overrides what the raster declares. `band` is the number of the band that is read, counted
+    /// from 1.
     pub fn amend(&self, mut opened: Opened, band: usize, file: &InputFile) -> Result<Opened> {
         let Opened { raster, declared, notes } = &mut opened;
-        let own = raster.lattice;
-        raster.lattice = self.lattice(own.columns, own.rows).unwrap_or(own).checked()?;
+        let stored_lattice = raster.lattice;
+        raster.lattice = self
+            .lattice(stored_lattice.columns, stored_lattice.rows)
+            .unwrap_or(stored_lattice)
+            .checked()?;
         if let Some(text) = self.0.child_text("SRS").filter(|text| !text.is_empty()) {
             (declared.crs, declared.plan, *notes) =
                 (file.stated_crs(text)?, None, Notes::default());

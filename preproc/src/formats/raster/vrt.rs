@@ -12,7 +12,7 @@ use crate::formats::xml::Element;
 use crate::formats::{Content, Dataset, InputFile, Kind, Windowed, kind, read_text};
 
 const REMEDY: &str = "turn it into a GeoTIFF, with gdal_translate or in a GIS";
-/// What a source may hold and still be a plain window of its file.
+/// The child elements that a source may have and still be a plain window of its file.
 const PLAIN: [&str; 11] = [
     "SourceFilename",
     "SourceBand",
@@ -27,7 +27,7 @@ const PLAIN: [&str; 11] = [
     "Description",
 ];
 
-/// A window of a raster, with the numbers that the mosaic makes of it.
+/// A window of a raster, with the scale, offset and no-data value that the mosaic applies to it.
 #[derive(Debug)]
 struct Source {
     pixels: Box<dyn Pixels>,

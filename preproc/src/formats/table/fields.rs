@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-/// `None` splits at white space.
+/// The character between fields. `None` splits at white space.
 pub(super) type Delimiter = Option<char>;
 
-/// A quoted field may hold so many line breaks.
+/// The most line breaks that a quoted field may hold.
 const MOST_BREAKS: usize = 20;
 
 /// What spreadsheets show in a cell that has no value.
@@ -77,7 +77,7 @@ fn closed(text: &str, end: usize) -> Option<usize> {
 
 /// The trimmed fields, without empty ones at the end.
 pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
-    let is_end = |c: char| delimiter.map_or(c.is_whitespace(), |own| c == own);
+    let is_end = |c: char| delimiter.map_or(c.is_whitespace(), |mark| c == mark);
     let is_padding = |c: char| (c.is_whitespace() || c == '\u{200b}') && Some(c) != delimiter;
     let (mut fields, mut rest) = (Vec::with_capacity(4), Some(record));
     while let Some(text) = rest.map(|text| text.trim_start_matches(is_padding)) {
@@ -94,9 +94,11 @@ pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
         let (field, remark) = match field.split_once('#') {
             Some(_) if ERRORS.contains(&field.trim().trim_matches('"')) => ("", false),
             Some(_) if fields.is_empty() && is_numbered(field) => (field, false),
-            Some((own, _)) if own.is_empty() && delimiter.is_none() => (own, true),
-            Some((own, _)) if own.ends_with([' ', '\t']) && own.trim().parse::<f64>().is_ok() => {
-                (own, true)
+            Some((before, _)) if before.is_empty() && delimiter.is_none() => (before, true),
+            Some((before, _))
+                if before.ends_with([' ', '\t']) && before.trim().parse::<f64>().is_ok() =>
+            {
+                (before, true)
             }
             _ => (field, false),
         };
@@ -105,7 +107,11 @@ pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
             Some(inner) if inner.contains('"') => inner.trim().replace("\"\"", "\"").into(),
             inner => Cow::from(inner.map_or(field, str::trim)),
         });
-        rest = after.chars().next().filter(|_| !remark).map(|own| &after[own.len_utf8()..]);
+        rest = after
+            .chars()
+            .next()
+            .filter(|_| !remark)
+            .map(|separator| &after[separator.len_utf8()..]);
     }
     while fields.last().is_some_and(|field| field.is_empty()) {
         fields.pop();

@@ -76,7 +76,8 @@ pub(crate) const LEVEL: Names = &[
     "niveau",
     "cote_eau",
 ];
-/// `station` is not among them: as often as not it is the distance within a section.
+/// The headings of a column of section names. `station` is not among them, as it is just as often
+/// the distance within a section.
 pub(crate) const SECTION: Names = &[
     "section",
     "section_id",
@@ -104,7 +105,7 @@ pub(crate) const SECTION: Names = &[
 ];
 pub(crate) const REACH: Names =
     &["reach", "branch", "river", "gewässer", "fluss", "bief", "rivière"];
-/// What the surveyor noted of a point.
+/// The headings of a column of the surveyor's point codes.
 pub(crate) const CODE: Names = &[
     "code",
     "point_code",
@@ -157,7 +158,7 @@ const FILLERS: Names = &[
     "grad",
     "local",
 ];
-/// So do the names of datums and grids, which start like this.
+/// The prefixes of names of datums and grids, which are ignored in a heading.
 const DATUMS: Names = &[
     "utm", "gk", "epsg", "etrs", "wgs", "nad", "navd", "ngvd", "dhhn", "nn", "nhn", "lv95", "lv03",
     "l93", "lambert", "ngf", "ign", "msl", "asl", "amsl", "aod", "nap", "ahd", "osgb", "zone",
@@ -168,7 +169,7 @@ pub(crate) struct Heading {
     pub written: String,
     name: String,
     pub unit: Option<Unit>,
-    /// Whether its brackets hold something that may be a unit, but no known one.
+    /// Whether the heading's brackets hold something that may be a unit, but is no known one.
     pub is_unclear: bool,
 }
 

@@ -7,23 +7,24 @@ use super::headings::{Heading, SECTION};
 use super::numbers::is_number;
 use crate::error::{InputError, Result};
 
-/// The first wins a tie.
+/// The delimiters that are tried. If two fit equally well, the earlier one is taken.
 const DELIMITERS: [Delimiter; 5] = [Some('\t'), Some(';'), Some('|'), Some(','), None];
-/// The header is looked for in so many records.
+/// The number of records in which the header is looked for.
 const SAMPLE: usize = 300;
 
+/// A record's line number and its text.
 type Record<'a> = (usize, &'a str);
 
 #[derive(Debug)]
 pub(super) struct Layout {
     pub delimiter: Delimiter,
     pub headings: Vec<Heading>,
-    /// 0 if there is no header.
+    /// The header's line number, or 0 if there is no header.
     pub header_line: usize,
     pub first_line: usize,
     /// The length of the text without its footer.
     pub length: usize,
-    /// Whether its rows start with names, of which one may be `#2`.
+    /// Whether the rows start with names, so that a leading `#2` is a name and no comment.
     pub has_names: bool,
 }
 
@@ -53,7 +54,8 @@ fn headings(record: &str, delimiter: Delimiter) -> Vec<Heading> {
 
 /// The record's delimiter and headings, if it names at least two columns that mean something here.
 fn as_header(record: &str) -> Option<(Delimiter, Vec<Heading>)> {
-    let known = |delimiter| headings(record, delimiter).iter().filter(|own| own.is_known()).count();
+    let known =
+        |delimiter| headings(record, delimiter).iter().filter(|heading| heading.is_known()).count();
     let delimiter = best(known);
     let found = headings(record, delimiter);
     let is_sentence = delimiter.is_none() && 2 * known(delimiter) < found.len();
@@ -62,10 +64,11 @@ fn as_header(record: &str) -> Option<(Delimiter, Vec<Heading>)> {
 }
 
 impl Layout {
-    /// `given` names the columns, in place of any header.
+    /// Finds the layout of a text. If `given` is not empty, it names the columns in place of any
+    /// header.
     pub fn new(text: &str, given: &[String]) -> Result<Self> {
         let sample: Vec<Record> =
-            records(text).filter(|own| !is_comment(own.1)).take(SAMPLE).collect();
+            records(text).filter(|&(_, record)| !is_comment(record)).take(SAMPLE).collect();
         if sample.is_empty() {
             return Err(InputError::new("the table is empty", "give it a header and rows"));
         }
@@ -82,8 +85,8 @@ impl Layout {
         if !given.is_empty() {
             layout.headings = given.iter().map(|name| Heading::new(name)).collect();
         } else if layout.headings.is_empty() {
-            let rows = sample.iter().filter(|own| own.0 >= layout.first_line);
-            let rows: Vec<_> = rows.map(|own| split(own.1, layout.delimiter)).collect();
+            let rows = sample.iter().filter(|&&(line, _)| line >= layout.first_line);
+            let rows: Vec<_> = rows.map(|&(_, record)| split(record, layout.delimiter)).collect();
             layout.headings =
                 implied(&rows).map_err(|error| error.at(format!("line {}", layout.first_line)))?;
         }
@@ -116,17 +119,21 @@ impl Layout {
         self.headings.first().is_some_and(|first| !first.is_length()) && !rows.any(is_number)
     }
 
-    /// With a header of known names. Of several above the rows, the last counts.
+    /// The layout of a table with a header of known names. Of several headers above the rows, the
+    /// last counts.
     fn headed(sample: &[Record], of_rows: Delimiter) -> Result<Option<Self>> {
         let is_row = |record: &Record| numbers(record.1, of_rows) >= 2;
-        let Some(first) =
-            sample.iter().take(60).position(|own| !is_row(own) && as_header(own.1).is_some())
+        let Some(first) = sample
+            .iter()
+            .take(60)
+            .position(|record| !is_row(record) && as_header(record.1).is_some())
         else {
             return Ok(None);
         };
-        let above = sample.iter().enumerate().skip(first).take_while(|own| !is_row(own.1));
-        let found = above.filter_map(|(index, own)| Some((index, as_header(own.1)?))).last();
-        let Some((index, (own, mut headings))) = found else { return Ok(None) };
+        let above =
+            sample.iter().enumerate().skip(first).take_while(|&(_, record)| !is_row(record));
+        let found = above.filter_map(|(index, record)| Some((index, as_header(record.1)?))).last();
+        let Some((index, (header_delimiter, mut headings))) = found else { return Ok(None) };
         let is_whole_row = |record: &&Record| numbers(record.1, of_rows) >= headings.len().min(3);
         if let Some((line, _)) = sample[..index].iter().find(is_whole_row) {
             let problem =
@@ -134,15 +141,19 @@ impl Layout {
             let remedy = "move the header to the top, or start this line with #";
             return Err(InputError::new(problem, remedy).at(format!("line {line}")));
         }
-        let row = sample[index..].iter().find(|own| is_row(own));
-        let delimiter = if row.is_some_and(|row| numbers(row.1, own) < 2) { of_rows } else { own };
+        let row = sample[index..].iter().find(|record| is_row(record));
+        let delimiter = if row.is_some_and(|row| numbers(row.1, header_delimiter) < 2) {
+            of_rows
+        } else {
+            header_delimiter
+        };
         let mut first_line = sample[index].0 + 1;
         if let Some(&(line, record)) =
             sample.get(index + 1).filter(|next| numbers(next.1, delimiter) == 0)
         {
             let units = split(record, delimiter);
-            let with_unit = |(own, unit): (&Heading, &Cow<str>)| {
-                Heading::new(&format!("{} ({unit})", own.written))
+            let with_unit = |(heading, unit): (&Heading, &Cow<str>)| {
+                Heading::new(&format!("{} ({unit})", heading.written))
             };
             let joined: Vec<Heading> = headings.iter().zip(&units).map(with_unit).collect();
             let is_rule = !record.contains(char::is_alphanumeric);
@@ -161,18 +172,19 @@ impl Layout {
         }))
     }
 
-    /// The line above the first row is the header if it fits the rows, even in a comment.
+    /// The layout of a table without a header of known names. The line above the first row is still
+    /// taken as the header if it fits the rows, even in a comment.
     fn unheaded(text: &str, sample: &[Record], delimiter: Delimiter, last: &[Record]) -> Self {
-        let usual = last.iter().map(|own| numbers(own.1, delimiter)).max().unwrap_or(0);
+        let usual = last.iter().map(|&(_, record)| numbers(record, delimiter)).max().unwrap_or(0);
         let is_row = |record: &&Record| {
             let (count, fields) = (numbers(record.1, delimiter), split(record.1, delimiter));
             count >= usual.max(1)
                 || (count >= 2 && is_number(&fields[0]) && 2 * count > fields.len())
         };
         let (first_line, row) =
-            sample.iter().find(is_row).map_or((sample[0].0 + 1, ""), |own| *own);
+            sample.iter().find(is_row).map_or((sample[0].0 + 1, ""), |record| *record);
         let width = split(row, delimiter).len();
-        let above = records(text).take_while(|own| own.0 < first_line).last();
+        let above = records(text).take_while(|&(line, _)| line < first_line).last();
         let header = above.and_then(|(line, record)| {
             let found = match is_comment(record) {
                 true => as_header(record.trim_start().trim_start_matches(['#', '/']))?.1,
@@ -192,16 +204,16 @@ fn implied(rows: &[Vec<Cow<str>>]) -> Result<Vec<Heading>> {
     let fields =
         |column: usize| rows.iter().map(move |row| row.get(column).map_or("", |field| field));
     let is_numeric =
-        |&column: &usize| 2 * fields(column).filter(|own| is_number(own)).count() >= rows.len();
+        |&column: &usize| 2 * fields(column).filter(|field| is_number(field)).count() >= rows.len();
     // No height has five digits.
     let is_plan = |column: usize| {
-        fields(column).all(|own| {
-            own.trim_start_matches('-').bytes().take_while(u8::is_ascii_digit).count() >= 5
+        fields(column).all(|field| {
+            field.trim_start_matches('-').bytes().take_while(u8::is_ascii_digit).count() >= 5
         })
     };
     let runs = |column: usize| {
         let changes = fields(column).zip(fields(column).skip(1)).filter(|(a, b)| a != b).count();
-        3 * changes < rows.len() && fields(column).all(|own| !own.is_empty())
+        3 * changes < rows.len() && fields(column).all(|field| !field.is_empty())
     };
     let numeric: Vec<usize> = (0..width).filter(is_numeric).collect();
     let coordinates = match numeric[..] {
@@ -215,7 +227,8 @@ fn implied(rows: &[Vec<Cow<str>>]) -> Result<Vec<Heading>> {
             ));
         }
     };
-    let name = |column: usize| match coordinates.iter().position(|&own| own == column) {
+    let name = |column: usize| match coordinates.iter().position(|&coordinate| coordinate == column)
+    {
         Some(axis) => ["x", "y", "z"][axis],
         None if Some(&(column + 1)) == coordinates.first() && runs(column) => "section",
         None => "",

@@ -35,7 +35,7 @@ pub struct Table {
     /// Whether the case gives the units, so that the header need not.
     has_given_units: bool,
     has_given_crs: bool,
-    /// By column, the decimal marks that its clear numbers show.
+    /// For each column, the decimal marks that its unambiguous numbers use.
     marks: OnceLock<Vec<Vec<char>>>,
 }
 
@@ -83,7 +83,9 @@ impl Table {
 
     /// The first of `names` that the header has, ignoring case and a unit beside it.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.layout.headings.iter().position(|own| own.is(name)))
+        names
+            .iter()
+            .find_map(|name| self.layout.headings.iter().position(|heading| heading.is(name)))
     }
 
     /// As [`Self::column`], for a column that must be there and hold metres.
@@ -115,8 +117,9 @@ impl Table {
             fields: fields::split(text, delimiter),
         });
         // A row of units may have been joined to the names.
-        let names = |(field, own): (&Cow<str>, &Heading)| {
-            own.written
+        let names = |(field, heading): (&Cow<str>, &Heading)| {
+            heading
+                .written
                 .strip_prefix(&**field)
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with(" ("))
         };
@@ -145,7 +148,7 @@ impl Table {
     pub(crate) fn length(&self, names: &[&str]) -> Result<(usize, Option<Unit>)> {
         let headings = &self.layout.headings;
         let Some(column) = self.column(names) else {
-            let all: Vec<&str> = headings.iter().map(|own| &*own.written).collect();
+            let all: Vec<&str> = headings.iter().map(|heading| &*heading.written).collect();
             let problem = format!("no column `{}` among {}", names[0], all.join(", "));
             let usual = names[..names.len().min(2)].join("` or `");
             let remedy =
@@ -153,9 +156,9 @@ impl Table {
             return Err(self.header_error(problem, &remedy));
         };
         let Heading { written, unit, is_unclear, .. } = &headings[column];
-        let own = names.iter().find(|name| headings[column].is(name)).unwrap_or(&names[0]);
+        let matched_name = names.iter().find(|name| headings[column].is(name)).unwrap_or(&names[0]);
         if let Some(twin) =
-            headings[column + 1..].iter().find(|twin| twin.is(own) && twin.unit == *unit)
+            headings[column + 1..].iter().find(|twin| twin.is(matched_name) && twin.unit == *unit)
         {
             let problem = format!(
                 "both `{written}` and `{}` could be the column `{}`",
@@ -195,7 +198,7 @@ impl Table {
         Ok(([x, y], Declared { plan: plan.or(other), ..Declared::default() }))
     }
 
-    /// Takes the last lines for rows too if they have all the columns, even without a number.
+    /// Counts the footer's lines as rows too if they have all the columns, even without a number.
     #[doc(hidden)]
     #[must_use]
     pub fn with_empty_rows(mut self) -> Self {
@@ -216,7 +219,7 @@ impl Table {
     }
 
     fn name(&self, column: usize) -> &str {
-        self.layout.headings.get(column).map_or("", |own| &own.written)
+        self.layout.headings.get(column).map_or("", |heading| &heading.written)
     }
 
     fn header_error(&self, problem: String, remedy: &str) -> InputError {
@@ -224,7 +227,8 @@ impl Table {
         InputError::new(problem, remedy).at(place).in_file(&self.path)
     }
 
-    /// Whether `mark` is a column's decimal mark, or parts its thousands. `None` if nothing tells.
+    /// Whether `mark` is a column's decimal mark and not its thousands separator. It is `None` if
+    /// nothing tells.
     fn is_decimal(&self, mark: char, column: usize) -> Option<bool> {
         let marks = self.marks.get_or_init(|| {
             let mut marks = vec![Vec::new(); self.layout.headings.len()];
@@ -243,7 +247,7 @@ impl Table {
         });
         let shown = |mark: char| marks.iter().any(|seen| seen.contains(&mark));
         match marks.get(column).map_or(&[][..], Vec::as_slice) {
-            own if own.contains(&mark) => Some(true),
+            column_marks if column_marks.contains(&mark) => Some(true),
             [_] => Some(false),
             _ if shown(numbers::other_mark(mark)) => None,
             _ => (shown(mark) || self.layout.delimiter != Some(mark)).then_some(true),

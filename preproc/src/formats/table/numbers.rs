@@ -5,7 +5,8 @@
 pub(super) enum Reading {
     /// The number, and the decimal mark that it shows to be in use.
     Clear(f64, Option<char>),
-    /// Like `1,234`: the number if that mark is the decimal one. If not, it is a thousand times that.
+    /// An ambiguous number such as `1,234`: its value if the mark is the decimal one. Otherwise it
+    /// is a thousand times that.
     Doubtful(f64, char),
 }
 

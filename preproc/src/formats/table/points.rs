@@ -14,7 +14,8 @@ use crate::survey::Sounding;
 /// Where a row's elevation comes from.
 enum Heights {
     Elevation(usize),
-    /// A column of depths, and one of levels with its unit in those of the depths.
+    /// A column of depths, and perhaps a column of water levels with the factor that converts those
+    /// to the depths' unit.
     Below(usize, Option<(usize, f64)>),
 }
 
@@ -111,9 +112,10 @@ impl Table {
                 "add a column `level`, or give the file as {path = \"...\", water_level = ...} in the case",
             ));
         }
-        let (level, own) = self.length(LEVEL)?;
-        let scale = own.zip(unit).map_or(1.0, |(own, unit)| own.0 / unit.0);
-        Ok((Heights::Below(depth, Some((level, scale))), unit.or(own)))
+        let (level, level_unit) = self.length(LEVEL)?;
+        let scale =
+            level_unit.zip(unit).map_or(1.0, |(of_level, of_depth)| of_level.0 / of_depth.0);
+        Ok((Heights::Below(depth, Some((level, scale))), unit.or(level_unit)))
     }
 
     /// Whether some or all rows have no coordinates.
@@ -142,9 +144,9 @@ impl Table {
         for row in self.rows() {
             let row = row?;
             for (which, name) in names.iter_mut().enumerate() {
-                let own = columns[which].map_or("", |column| row.text(column));
-                if own != name && !(own.is_empty() && are_merged[which]) {
-                    (*name, current) = (own.into(), None);
+                let written = columns[which].map_or("", |column| row.text(column));
+                if written != name && !(written.is_empty() && are_merged[which]) {
+                    (*name, current) = (written.into(), None);
                 }
             }
             let index = *current.get_or_insert_with(|| {
@@ -174,7 +176,8 @@ impl Table {
         Ok((Content::Groups(groups), declared))
     }
 
-    /// A section's ends are in columns of their own, or are the x and y of its first and last row.
+    /// Reads sections of station and elevation. A section's ends are in separate columns, or are
+    /// the x and y of its first and last row.
     fn profiles(
         &self,
         file: &InputFile,
@@ -221,9 +224,12 @@ impl Table {
         let profiles = self
             .by_section(new, add)?
             .into_iter()
-            .map(|(own, open_end)| open_end.map_or(Ok(own), Err));
+            .map(|(profile, open_end)| open_end.map_or(Ok(profile), Err));
         let content = Content::Profiles(profiles.collect::<Result<_>>()?);
-        let declared = ends.map(|own| own.1).or(plan.map(|own| own.1)).unwrap_or_default();
+        let declared = ends
+            .map(|(_, declared)| declared)
+            .or(plan.map(|(_, declared)| declared))
+            .unwrap_or_default();
         Ok((content, Declared { stations, ..declared }))
     }
 

@@ -28,7 +28,7 @@ impl Table {
         }
         let (plan, mut declared) = self.plan()?;
         let height = self.column(ELEVATION).map(|_| self.length(ELEVATION)).transpose()?;
-        declared.heights = height.and_then(|own| own.1);
+        declared.heights = height.and_then(|(_, unit)| unit);
         let mut groups: Vec<_> = rows.chunk_by(|a, b| name(a) == name(b)).collect();
         if groups.len() == rows.len() && !rows.is_empty() {
             groups = vec![&rows];

@@ -6,10 +6,13 @@ use crate::coordinates::{Crs, Declared, Unit, Vertical};
 use crate::error::{InputError, Result};
 use crate::units::{Dimension, words};
 
-/// Besides the headings of their columns, in the singular.
+/// The words, in the singular, by which a remark refers to heights, besides the usual column
+/// headings.
 const HEIGHTS: &[&str] = &["vertical", "höhen", "hoehen", "hauteur"];
+/// The words by which a remark refers to plan coordinates.
 const PLAN: &[&str] =
     &["coordinate", "horizontal", "x", "xy", "easting", "koordinaten", "coordonnee"];
+/// The words by which a remark refers to all lengths.
 const ALL: &[&str] = &["unit", "all", "einheit", "alle", "unite"];
 
 fn mentions(clause: &str, subjects: &[&str]) -> bool {

@@ -10,7 +10,7 @@ use crate::error::{InputError, Result};
 use crate::formats::{InputFile, guarded, text};
 use crate::notes::listed;
 
-/// Cells beyond these are stray remarks, and would only swell the text.
+/// Cells beyond these limits are stray remarks, and would only swell the text.
 const MOST_COLUMNS: u32 = 256;
 const MOST_ROWS: u32 = 1 << 20;
 const MOST_TEXT: usize = 1 << 30;
@@ -35,21 +35,23 @@ pub(super) fn sheet(file: &InputFile) -> Result<String> {
         }
         let lengths = |text: &str| {
             let layout = Layout::new(text, &file.columns).ok();
-            layout.map_or(0, |own| own.headings.iter().filter(|own| own.is_length()).count())
+            layout.map_or(0, |layout| {
+                layout.headings.iter().filter(|heading| heading.is_length()).count()
+            })
         };
         let (mut tables, rest): (Vec<_>, Vec<_>) =
-            sheets.into_iter().partition(|own| lengths(&own.0) >= 2);
+            sheets.into_iter().partition(|(contents, _)| lengths(contents) >= 2);
         if tables.len() > 1 {
             let problem = format!(
                 "the sheets {} all hold coordinates",
-                listed(tables.iter().map(|own| &own.1))
+                listed(tables.iter().map(|(_, name)| name))
             );
             return Err(InputError::new(
                 problem,
                 "name one in the case, as in {path = \"...\", layer = \"...\"}",
             ));
         }
-        let other = || rest.into_iter().find(|own| !own.0.trim().is_empty());
+        let other = || rest.into_iter().find(|(contents, _)| !contents.trim().is_empty());
         Ok(tables.pop().or_else(other).unwrap_or_default().0)
     })
 }
@@ -67,7 +69,11 @@ fn as_text(book: &mut Sheets<BufReader<File>>, name: &str) -> Result<String> {
         text += &match value {
             // An exponent keeps 1.234 from being doubted as a thousand.
             Data::Float(number)
-                if number.to_string().split('.').nth(1).is_some_and(|own| own.len() == 3) =>
+                if number
+                    .to_string()
+                    .split('.')
+                    .nth(1)
+                    .is_some_and(|decimals| decimals.len() == 3) =>
             {
                 format!("{number}e0")
             }

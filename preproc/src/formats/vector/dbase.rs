@@ -1,4 +1,5 @@
-//! A shapefile's table of attributes. Every field is text, so nothing in one that is not needed can be a fault.
+//! A shapefile's table of attributes (`.dbf`). Every field is read as text, so a malformed field
+//! that is not needed causes no error.
 
 use std::path::Path;
 
@@ -8,21 +9,22 @@ use crate::error::Result;
 use crate::formats::table::headings::Heading;
 use crate::formats::{InputFile, damaged, read_text, text};
 
-/// The bytes of the header, and of each field's description.
+/// The size in bytes of the header, and of each field's description.
 const BLOCK: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Attributes {
     bytes: Vec<u8>,
-    /// Each with the bytes of a record that it takes.
+    /// Each field's name, with the range of bytes that it takes in a record.
     fields: Vec<(Heading, std::ops::Range<usize>)>,
     first: usize,
     length: usize,
-    /// `None` if each field must tell.
+    /// The text encoding, or `None` if it must be detected for each field.
     encoding: Option<&'static Encoding>,
 }
 
-/// That of the `.cpg` file, or else of the table's own mark where that is not the usual Western one.
+/// The text encoding that the `.cpg` file names, or else the table's code page mark unless that is
+/// the usual Western one.
 fn encoding(file: &InputFile, mark: u8) -> Result<Option<&'static Encoding>> {
     let name = file.beside("cpg").map(|path| read_text(&path)).transpose()?.unwrap_or_default();
     let name = name
@@ -76,7 +78,7 @@ impl Attributes {
         encoding.decode_without_bom_handling(bytes).0.trim_matches([' ', '\0']).into()
     }
 
-    /// `None` if it is deleted.
+    /// The attributes of one record, or `None` if the record is deleted.
     pub fn record(&self, number: usize) -> Option<Vec<(&Heading, String)>> {
         let record = self.bytes.get(self.first + number * self.length..).unwrap_or_default();
         let fields = self.fields.iter().filter_map(|(heading, bytes)| {

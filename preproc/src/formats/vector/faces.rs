@@ -1,4 +1,4 @@
-//! Points on the triangles of a surface. Its corners alone would lose which of them are joined.
+//! Samples points on the triangles of a TIN. Its corners alone would lose which of them are joined.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -6,7 +6,7 @@ use crate::geometry::{Bounds, quantile};
 use crate::notes::{Notes, listed};
 use crate::survey::Sounding;
 
-/// A surface gets about so many points, unless it has more corners than that.
+/// A surface is sampled at about this many points, unless it has more corners than that.
 const POINTS: f64 = 40_000.0;
 
 pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
@@ -16,7 +16,7 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
     let step = (area / POINTS).sqrt().max(bounds.size().length() / 5000.0);
     let (mut points, mut taken) = (Vec::new(), HashSet::new());
     let mut add = |point: Sounding, grain: f64| {
-        let square = ((point.at - bounds.low) / grain).array().map(|own| own as u64);
+        let square = ((point.at - bounds.low) / grain).array().map(|coordinate| coordinate as u64);
         if taken.insert((square, grain < 0.1 * step)) {
             points.push(point);
         }
@@ -31,7 +31,7 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
     triangles.as_flattened().iter().for_each(|&corner| add(corner, 1e-4 * step));
     for &[a, b, c] in triangles {
         let sides = [(a, b), (b, c), (c, a)].into_iter().flat_map(|(from, to)| between(from, to));
-        // Lines beside the side from b to c, from one of the other sides to the other.
+        // These lines run parallel to the side from b to c, between the other two sides.
         let inside = between(a, b).flat_map(|from| {
             let share = from.at.distance(a.at) / b.at.distance(a.at);
             between(from, Sounding { at: a.at.towards(c.at, share), z: a.z + share * (c.z - a.z) })
@@ -43,7 +43,8 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
 
 /// Warns of single corners whose height is far from that of all those they are joined to. The surface keeps them.
 pub(super) fn report_wild_corners(triangles: &[[Sounding; 3]], notes: &mut Notes) {
-    /// In a surface of fewer corners, one alone may well stand for a pool or a hill.
+    /// The fewest corners at which outliers are looked for. With fewer, a single corner may well
+    /// stand for a pool or a hill.
     const FEWEST: usize = 30;
     let mut corners = BTreeMap::new();
     for &[a, b, c] in triangles {

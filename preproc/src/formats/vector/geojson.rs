@@ -16,17 +16,17 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         .map_err(|error| InputError::new(format!("this is not JSON: {error}"), REMEDY))?;
     let list = tree["features"].as_array().map_or(std::slice::from_ref(&tree), Vec::as_slice);
     let mut drawing = Drawing::new("a GeoJSON file", Declared::default(), Vec::new());
-    for (number, own) in (1..).zip(list) {
+    for (number, feature) in (1..).zip(list) {
         let text = |(key, value): (&String, &Value)| {
             let text =
                 value.as_str().map(String::from).or(value.as_number().map(ToString::to_string));
             Some((Heading::new(key), text?))
         };
         let attributes: Vec<_> =
-            own["properties"].as_object().into_iter().flatten().filter_map(text).collect();
+            feature["properties"].as_object().into_iter().flatten().filter_map(text).collect();
         let attributes: Vec<_> =
             attributes.iter().map(|(heading, text)| (heading, text.clone())).collect();
-        let parts = parts(own.get("geometry").unwrap_or(own)).ok_or_else(|| {
+        let parts = parts(feature.get("geometry").unwrap_or(feature)).ok_or_else(|| {
             InputError::new("its geometry is not GeoJSON, or a coordinate is no number", REMEDY)
                 .at(format!("feature {number}"))
         })?;
@@ -35,7 +35,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let crs = tree["crs"]["properties"]["name"].as_str().map(|text| file.stated_crs(text));
     let crs = crs.transpose().map_err(|error| error.at("crs"))?.flatten();
     let is_in_degrees = || {
-        let places = drawing.features.iter().flat_map(|own| &own.points).map(|point| point.at);
+        let places =
+            drawing.features.iter().flat_map(|feature| &feature.points).map(|point| point.at);
         crate::geometry::Bounds::of(places).may_be_degrees()
     };
     // The standard allows only degrees, but programs also write projected numbers without a word.
@@ -49,15 +50,16 @@ fn each<T>(list: &Value, of: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
 }
 
 fn parts(geometry: &Value) -> Option<Vec<Feature>> {
-    let point = |own: &Value| {
+    let point = |position: &Value| {
         Some(Sounding {
-            at: Point::new(own[0].as_f64()?, own[1].as_f64()?),
-            z: own[2].as_f64().unwrap_or(f64::NAN),
+            at: Point::new(position[0].as_f64()?, position[1].as_f64()?),
+            z: position[2].as_f64().unwrap_or(f64::NAN),
         })
     };
-    let of_form = |form: Form| move |own: &Value| Some(Feature::new(form, each(own, point)?));
-    let polygon = |own: &Value| {
-        let mut rings = each(own, of_form(Form::Hole))?;
+    let of_form =
+        |form: Form| move |positions: &Value| Some(Feature::new(form, each(positions, point)?));
+    let polygon = |ring_list: &Value| {
+        let mut rings = each(ring_list, of_form(Form::Hole))?;
         rings.iter_mut().take(1).for_each(|ring| ring.form = Form::Ring);
         Some(rings)
     };

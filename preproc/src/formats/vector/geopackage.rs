@@ -12,14 +12,14 @@ use crate::notes::listed;
 use crate::survey::Sounding;
 
 const KIND: &str = "GeoPackage";
-/// Collections may hold collections, but not without end.
+/// The deepest nesting of geometry collections that is followed.
 const DEEPEST: usize = 8;
 
 struct Layer {
     table: String,
     /// The name of the column of geometry.
     column: String,
-    /// A code or a text; empty if it has none.
+    /// The coordinate system as a code or as well-known text. It is empty if the layer has none.
     system: String,
 }
 
@@ -39,7 +39,7 @@ fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
     query.query_map([], layer)?.collect()
 }
 
-/// The only one, or that which the case names.
+/// The file's only layer, or the layer that the case names.
 fn chosen_layer(database: &Connection, file: &InputFile) -> Result<Layer> {
     let has =
         |table: &str| database.table_exists(None, table).map_err(|error| damaged(KIND, error));
@@ -107,7 +107,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     Ok(drawing)
 }
 
-/// After a header of eight bytes and an envelope, whose size its flags give.
+/// Decodes a geometry: a header of eight bytes, an envelope whose size the flags give, and then
+/// well-known binary.
 fn geometry(blob: &[u8]) -> Result<Vec<Feature>> {
     const IS_EMPTY: u8 = 0x10;
     let cut_short = || damaged(KIND, "a geometry cannot be read");
@@ -137,7 +138,7 @@ struct Binary<'a> {
 }
 
 impl Binary<'_> {
-    /// With the least significant first.
+    /// Reads the next N bytes, and returns them in little-endian order.
     fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
         let mut bytes;
         (bytes, self.rest) =

@@ -81,11 +81,11 @@ impl Document {
                         .copied()
                         .ok_or(format!("a face has the unknown point {id}"))
                 };
-                let own: Vec<Sounding> =
+                let ring: Vec<Sounding> =
                     text.split_whitespace().map(corner).collect::<std::result::Result<_, _>>()?;
                 surface
                     .corners
-                    .extend((2..own.len()).flat_map(|last| [own[0], own[last - 1], own[last]]));
+                    .extend((2..ring.len()).flat_map(|last| [ring[0], ring[last - 1], ring[last]]));
             }
             ("CgPoint", _) => self.loose.extend(point(text).ok()),
             _ => {}
@@ -107,8 +107,8 @@ fn parse(text: &str) -> Result<Document> {
                 open.pop();
                 Ok(())
             }
-            Ok(Event::Text(own)) => {
-                open.last().map_or(Ok(()), |tag| document.fill(tag, &own.xml10_content()))
+            Ok(Event::Text(content)) => {
+                open.last().map_or(Ok(()), |tag| document.fill(tag, &content.xml10_content()))
             }
             Ok(_) => Ok(()),
             Err(error) => Err(error.to_string()),
@@ -117,7 +117,7 @@ fn parse(text: &str) -> Result<Document> {
             let line = 1 + text
                 .bytes()
                 .take(reader.buffer_position() as usize)
-                .filter(|&own| own == b'\n')
+                .filter(|&byte| byte == b'\n')
                 .count();
             InputError::new(problem, "export the surface again as LandXML")
                 .at(format!("line {line}"))
@@ -127,11 +127,11 @@ fn parse(text: &str) -> Result<Document> {
 
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let Document { declared, surfaces, loose } = parse(&read_text(&file.path)?)?;
-    let names = listed(surfaces.iter().map(|own| &own.name));
-    let surfaces = file.chosen(surfaces, "surface", |own| &own.name)?;
+    let names = listed(surfaces.iter().map(|surface| &surface.name));
+    let surfaces = file.chosen(surfaces, "surface", |surface| &surface.name)?;
     let mut drawing = Drawing::new("a LandXML surface", declared, Vec::new());
     let count = surfaces.len();
-    let feature = match surfaces.into_iter().rev().max_by_key(|own| own.points.len()) {
+    let feature = match surfaces.into_iter().rev().max_by_key(|surface| surface.points.len()) {
         Some(Surface { name, points, corners, .. }) if !points.is_empty() => {
             if count > 1 {
                 drawing.notes.warn(format!("of the surfaces {names}, {name} has the most points and is taken; `layer` names another"));

@@ -37,7 +37,7 @@ impl Feature {
 fn of_layer(mut drawing: Drawing, file: &InputFile) -> Result<Drawing> {
     drawing.features.retain(|feature| !feature.points.is_empty());
     let mut points = drawing.features.iter().flat_map(|feature| &feature.points);
-    // They may be in millimetres.
+    // The limit is generous, because the coordinates may be in millimetres.
     if points.any(|point| !point.at.length().is_finite() || point.at.length() > 1e12) {
         return Err(InputError::new(
             "a point has coordinates that cannot be right",
@@ -48,7 +48,8 @@ fn of_layer(mut drawing: Drawing, file: &InputFile) -> Result<Drawing> {
     Ok(drawing)
 }
 
-/// The features that the case asks for. Those at height zero were drawn in plan.
+/// The features that the case asks for. Those that lie wholly at height zero were drawn in plan,
+/// and lose their heights.
 pub(super) fn chosen(drawing: Drawing, file: &InputFile) -> Result<Drawing> {
     let mut drawing = of_layer(drawing, file)?;
     let unit = file.height_units.or(file.units).or(drawing.declared.heights);
@@ -74,8 +75,11 @@ pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
             .collect();
     }
     features.retain(|feature| !feature.points.is_empty());
-    if features.iter().all(|own| own.is_at_zero() || own.points.iter().all(|point| point.z > 5.0)) {
-        features.retain(|own| !own.is_at_zero());
+    if features
+        .iter()
+        .all(|feature| feature.is_at_zero() || feature.points.iter().all(|point| point.z > 5.0))
+    {
+        features.retain(|feature| !feature.is_at_zero());
     }
     if features.is_empty() {
         let remedy =
@@ -88,9 +92,9 @@ pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
             count - features.len()
         ));
     }
-    let lines = features.iter().filter(|own| own.form == Form::Line).count();
-    let are_sections = 2 * features.iter().filter(|own| own.is_section()).count() > lines;
-    let places = features.iter().flat_map(|own| &own.points).map(|point| point.at);
+    let lines = features.iter().filter(|feature| feature.form == Form::Line).count();
+    let are_sections = 2 * features.iter().filter(|feature| feature.is_section()).count() > lines;
+    let places = features.iter().flat_map(|feature| &feature.points).map(|point| point.at);
     // A line is straight between its points, which kriging would not know.
     let step = Bounds::of(places).size().length() / 300.0;
     let (mut groups, mut named, mut corners) = (vec![Group::default()], HashMap::new(), Vec::new());

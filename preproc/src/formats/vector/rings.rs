@@ -19,7 +19,7 @@ pub(super) fn nested(rings: Vec<Vec<Sounding>>) -> Vec<Feature> {
             && 2 * sample.clone().filter(|&&point| ring_contains(&plans[outer], point)).count()
                 > sample.count()
     };
-    // By ring: the outer ring that it is a hole in.
+    // For each ring, this is the outer ring in which it is a hole.
     let mut owners: Vec<Option<usize>> = vec![None; rings.len()];
     for (rank, &ring) in by_size.iter().enumerate() {
         let around = by_size[..rank].iter().copied().rfind(|&larger| holds(larger, ring));

@@ -7,7 +7,7 @@ use crate::geometry::Point;
 use crate::notes::listed;
 use crate::survey::Sounding;
 
-/// The bytes of the first record.
+/// The length in bytes of the first record, which holds the title.
 const TITLE: u8 = 80;
 const BED: [&str; 3] = ["BOTTOM", "FOND", "ALTIMETRY"];
 
@@ -22,7 +22,7 @@ struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    /// With the most significant byte first.
+    /// Returns the bytes in big-endian order.
     fn ordered<const N: usize>(&self, mut bytes: [u8; N]) -> [u8; N] {
         if !self.is_big {
             bytes.reverse();
@@ -49,7 +49,8 @@ impl<'a> Records<'a> {
         )
     }
 
-    /// The record's length tells their precision.
+    /// Reads a record of `count` reals. Its length tells whether they have single or double
+    /// precision.
     fn reals(&mut self, count: usize) -> Option<Vec<f64>> {
         let record = self.next()?;
         match record.len().checked_div(count)? {
@@ -74,9 +75,9 @@ impl<'a> Records<'a> {
     }
 }
 
-/// All that stands before the first time.
+/// Everything in a Selafin file before the first time step.
 struct Header {
-    /// Each a name and a unit.
+    /// The name and the unit of each variable.
     variables: Vec<[String; 2]>,
     is_layered: bool,
     nodes: Vec<Point>,
@@ -109,7 +110,7 @@ impl Header {
     }
 }
 
-/// The bed at the first time.
+/// Reads the mesh with its bed elevation at the first time step.
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let bytes = text::read_bytes(&file.path)?;
     let cut_short = || damaged("Selafin file", "a record is not as long as it should be");
@@ -132,7 +133,7 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         );
         InputError::new(problem, "name the one that holds the bed as the file's `layer`")
     })?;
-    // The time, and the variables before the bed.
+    // Skip the record of the time, and those of the variables before the bed.
     (0..=bed).try_for_each(|_| records.next().map(drop)).ok_or_else(cut_short)?;
     let heights = records.reals(nodes.len()).ok_or_else(cut_short)?;
     let corner = |&node: &i32| {

@@ -46,19 +46,19 @@ fn faces(patch: &Patch) -> Feature {
 fn features(shape: &Shape) -> Vec<Feature> {
     match shape {
         Shape::NullShape => Vec::new(),
-        Shape::Point(own) => vec![Feature::new(Form::Points, vec![flat(own)])],
-        Shape::PointM(own) => vec![Feature::new(Form::Points, vec![flat(own)])],
-        Shape::PointZ(own) => vec![Feature::new(Form::Points, vec![raised(own)])],
-        Shape::Multipoint(own) => vec![feature(Form::Points, own.points(), flat)],
-        Shape::MultipointM(own) => vec![feature(Form::Points, own.points(), flat)],
-        Shape::MultipointZ(own) => vec![feature(Form::Points, own.points(), raised)],
-        Shape::Polyline(own) => lines(own.parts(), flat),
-        Shape::PolylineM(own) => lines(own.parts(), flat),
-        Shape::PolylineZ(own) => lines(own.parts(), raised),
-        Shape::Polygon(own) => rings(own.rings(), flat),
-        Shape::PolygonM(own) => rings(own.rings(), flat),
-        Shape::PolygonZ(own) => rings(own.rings(), raised),
-        Shape::Multipatch(own) => own.patches().iter().map(faces).collect(),
+        Shape::Point(point) => vec![Feature::new(Form::Points, vec![flat(point)])],
+        Shape::PointM(point) => vec![Feature::new(Form::Points, vec![flat(point)])],
+        Shape::PointZ(point) => vec![Feature::new(Form::Points, vec![raised(point)])],
+        Shape::Multipoint(multipoint) => vec![feature(Form::Points, multipoint.points(), flat)],
+        Shape::MultipointM(multipoint) => vec![feature(Form::Points, multipoint.points(), flat)],
+        Shape::MultipointZ(multipoint) => vec![feature(Form::Points, multipoint.points(), raised)],
+        Shape::Polyline(polyline) => lines(polyline.parts(), flat),
+        Shape::PolylineM(polyline) => lines(polyline.parts(), flat),
+        Shape::PolylineZ(polyline) => lines(polyline.parts(), raised),
+        Shape::Polygon(polygon) => rings(polygon.rings(), flat),
+        Shape::PolygonM(polygon) => rings(polygon.rings(), flat),
+        Shape::PolygonZ(polygon) => rings(polygon.rings(), raised),
+        Shape::Multipatch(multipatch) => multipatch.patches().iter().map(faces).collect(),
     }
 }
 

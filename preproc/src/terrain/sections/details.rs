@@ -12,7 +12,7 @@ use crate::terrain::neighbours::Neighbours;
 /// A bed changes about as much over three metres along the river as over one across it. The sections'
 /// own anisotropy is no guide: a prismatic channel says nothing about the length of its pools.
 const ANISOTROPY: f64 = 3.0;
-/// Points across a section at least.
+/// The least number of points across a section's main channel.
 const ACROSS: f64 = 100.0;
 
 /// Loose points as heights over the bed of the sections alone. Pooled with those, a densely sounded
@@ -20,9 +20,9 @@ const ACROSS: f64 = 100.0;
 #[derive(Debug)]
 pub(super) struct Details {
     loose: Neighbours,
-    /// With the sections' points, at zero.
+    /// The loose points together with the sections' points, which have a rise of zero.
     all: Neighbours,
-    /// A point counts up to so far from it: half the width of the stream.
+    /// The distance up to which a loose point has an effect: half the width of the stream.
     reach: f64,
 }
 
@@ -31,7 +31,7 @@ fn stretched(coordinates: Point) -> Point {
 }
 
 impl Details {
-    /// There is at least one point in `rises`, each with its height over the sections' bed.
+    /// Takes at least one point in `rises`, each with its height over the sections' bed.
     pub fn new(river: &Surveyed, rises: &[Sounding], earlier: Option<&Self>) -> Self {
         let place = |at: Point| stretched(river.coordinates(&river.locate(at)));
         let mut loose: Vec<Sounding> =
@@ -63,7 +63,7 @@ impl Details {
 #[derive(Debug)]
 pub(super) struct Cones {
     spikes: Vec<Spike>,
-    /// Numbered as the spikes: the diagonal of a box round each.
+    /// The diagonal of a box round each spike, under the spike's number.
     index: Segments,
 }
 

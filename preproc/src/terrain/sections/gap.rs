@@ -5,7 +5,8 @@
 //!
 //! 1. A prismatic channel is exact on any slope: kriging may not take a point beyond its two matched
 //!    heights, once the fall is taken out of those.
-//! 2. No height leaves the surveyed range: nor may it take one beyond the heights themselves.
+//! 2. No height leaves the surveyed range: kriging may not take a point beyond the matched heights as
+//!    surveyed either.
 //! 3. There is a way no higher than the higher thalweg: where two thalwegs are not matched, the bed
 //!    along the line between them is lowered as far as that needs.
 //! 4. The bankfull area lies between those of the two sections: the channel is narrowed or widened as
@@ -17,16 +18,17 @@ use super::thalwegs::{self, Arms, Thalweg};
 use super::{Anisotropy, End};
 use crate::geometry::{bracket, fade};
 
-/// The bankfull area is checked at so many steps of the way.
+/// The number of steps along a gap at which the bankfull area is checked.
 const AREA_STEPS: usize = 8;
 
-/// Whether the point at an offset on the first or the second section is in sight.
+/// Tells whether no breakline hides the point at an offset on the first (0) or the second (1)
+/// section.
 pub(super) type Sight<'a> = &'a dyn Fn(usize, f64) -> bool;
 
 #[derive(Debug)]
 pub(super) struct Gap {
     pub ends: [End; 2],
-    /// Along the river.
+    /// The distance between the sections along the river, in metres.
     pub length: f64,
     /// Whether a structure line crosses the stream, so that the bed may drop there.
     pub is_dammed: bool,
@@ -79,7 +81,7 @@ impl Gap {
         let [first, last] = [areas[0], areas[AREA_STEPS]];
         self.widening = areas.map(|area| {
             let factor = area.clamp(first.min(last), first.max(last)) / area;
-            // Less than this is the error of the strips.
+            // A smaller change is within the error of summing by strips.
             let is_needed = (factor - 1.0).abs() > 0.005;
             if is_needed { factor.clamp(1.0 - MOST_CHANGE, 1.0 + MOST_CHANGE) } else { 1.0 }
         });
@@ -160,7 +162,7 @@ impl Gap {
             true => (self.matching.rise, anisotropy.channel),
             false => (self.matching.land_rise, anisotropy.land),
         };
-        // Without the fall, the two heights are these.
+        // This takes the river's fall out of the two heights.
         let levelled =
             |[first, second]: [f64; 2]| [first + share * rise, second - (1.0 - share) * rise];
         let [upper, lower] = levelled([first, second]);

@@ -9,23 +9,25 @@ use crate::survey::ROUNDING;
 use crate::terrain::Interpolation;
 
 pub(super) const HIGHEST_ANISOTROPY: f64 = 200.0;
-/// From the one that keeps matched lines straight to the one that evens out most.
+/// The anisotropies that are tried, from the one that keeps matched lines straight to the one that
+/// smooths most.
 const ANISOTROPIES: [f64; 8] = [HIGHEST_ANISOTROPY, 50.0, 20.0, 10.0, 5.0, 3.0, 2.0, 1.0];
 /// A lower anisotropy must bring the error down to this share to be preferred.
 const BETTER: f64 = 0.995;
-/// Points compared in the channel of a section, and on each side of it.
+/// The number of points that are compared in a section's channel, and on each side of it.
 const SAMPLES: usize = 40;
 
 /// What leaving sections out shows of the channel, or of the land beside it that can get wet.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Trial {
     pub anisotropy: f64,
-    /// The rms error; `None` with only two sections.
+    /// The rms error in metres. It is `None` with only two sections.
     pub rms: Option<f64>,
-    /// By section but the first and the last: heights as surveyed, each with its estimate.
+    /// For each section but the first and the last, the heights as surveyed, each with its
+    /// estimate.
     pub heights: Vec<Vec<[f64; 2]>>,
-    /// By gap: the slope of the variogram along the river, in m²/m, at which kriging would expect the
-    /// errors of the sections near it.
+    /// For each gap, the slope of the variogram along the river, in m²/m, at which kriging would
+    /// expect the errors of the sections near it.
     pub slopes: Vec<f64>,
 }
 
@@ -44,7 +46,8 @@ pub(super) fn variance(length: f64, share: f64) -> f64 {
     2.0 * share * (1.0 - share) * length
 }
 
-/// Higher land is taken to stay dry. The sides of a valley would otherwise decide the anisotropy.
+/// The level above which land is taken to stay dry. The sides of a valley would otherwise decide
+/// the anisotropy.
 fn highest_wet(end: &End) -> f64 {
     // A section with a flat floor and no banks has no depth to go by.
     if end.depth() > ROUNDING { end.level + end.depth() } else { f64::MAX }
@@ -63,7 +66,7 @@ fn samples(end: &End) -> [Vec<[f64; 2]>; 2] {
     [across(left, right).filter(can_get_wet).collect(), land.filter(can_get_wet).collect()]
 }
 
-/// The trials of the channel and of the land. `gaps` follow each other.
+/// The best trials for the channel and for the floodplain. `gaps` must be consecutive.
 pub(super) fn trials(gaps: &[Gap], method: Interpolation) -> [Trial; 2] {
     let hide = |pair: &[Gap]| {
         let [before, end, after] = [&pair[0].ends[0], &pair[0].ends[1], &pair[1].ends[1]];
@@ -93,7 +96,8 @@ pub(super) fn trials(gaps: &[Gap], method: Interpolation) -> [Trial; 2] {
 }
 
 fn trial(hidden: &[Hidden], zone: usize, anisotropy: f64) -> Trial {
-    /// A gap's variogram comes from so many sections on either side: a gorge says little of a floodplain.
+    /// A gap's variogram comes from this many sections on either side, as a gorge says little of a
+    /// floodplain.
     const NEAR: usize = 3;
     let both = Anisotropy { channel: anisotropy, land: anisotropy };
     let estimates = |Hidden { gap, share, points, highest }: &Hidden| {

@@ -14,7 +14,8 @@ use crate::sorting::SortByNumber;
 /// The cost of a feature that runs at 45° to the river. It grows with the square of the tangent. On
 /// the Rhine, with its groynes, a factor of three either way adds up to 3 % to the bed's error.
 const SLANT_IN_CHANNEL: f64 = 10.0;
-/// The edge of a terrace, or a second arm, keeps less to the river's direction than a bank does.
+/// The cost of a feature at 45° on land. The edge of a terrace, or a second arm, keeps less to the
+/// river's direction than a bank does.
 const SLANT_ON_LAND: f64 = 1.0;
 /// The cost of stretching a point into a strip. Without it, noise would be matched to noise.
 const STRETCH: f64 = 0.05;
@@ -26,16 +27,16 @@ const DETAIL: f64 = 0.01;
 /// land in which both sections agree, and the rest. The berms have no width unless the deep parts are given.
 const ZONES: usize = 7;
 const CHANNEL: Range<usize> = 2..5;
-/// Points at even steps across each zone, besides the ground's own.
+/// The number of points at even steps across each zone, besides the ground's own.
 const FILL: [usize; ZONES] = [24, 4, 1, 48, 1, 4, 24];
 
 /// Offsets on two sections that belong together. Neither list ever falls.
 #[derive(Debug)]
 pub(super) struct Matching {
     pub offsets: [Vec<f64>; 2],
-    /// The usual rise of the channel's bed from the first section to the second.
+    /// The median rise of the channel's bed from the first section to the second, in metres.
     pub rise: f64,
-    /// The same for the land beside it.
+    /// The rise of the floodplain from the first section to the second, in metres.
     pub land_rise: f64,
 }
 
@@ -55,8 +56,8 @@ impl Node {
 }
 
 impl Matching {
-    /// `length` is that of the river between the two. The `deep_parts` of their channels, if given, are
-    /// matched as they are.
+    /// Matches two sections that lie `length` apart along the river. The `deep_parts` of their
+    /// channels, if given, are matched as they are.
     pub fn new(ends: &[End; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
         let depth = ((ends[0].depth() + ends[1].depth()) / 2.0).max(0.01);
         let has_clear_banks = ends.iter().all(|end| end.has_clear_banks);
@@ -127,8 +128,8 @@ impl Matching {
     }
 }
 
-/// By section, the offsets of the two edges of the channel. Without clear banks, they lie equally far from
-/// the river's line in both, and take in both channels.
+/// The offsets of the two edges of the channel in each section. Without clear banks, they lie
+/// equally far from the centre line in both sections, and take in both channels.
 fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
     let square = |offsets: fn(&End) -> [f64; 2], side: usize| {
         let [first, second] = ends.each_ref().map(|end| (offsets(end)[side] / end.obliquity).abs());
@@ -145,8 +146,8 @@ fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
     })
 }
 
-/// How far out from one side of the channel the two sections have the same ground, but for their `rise`.
-/// So far they belong together as they stand, wherever each happens to end.
+/// The distance out from one side of the channel over which the two sections have the same ground,
+/// apart from their `rise`. That far they are matched without a warp, wherever each happens to end.
 fn agreement(
     ends: &[End; 2],
     channel: &[[f64; 2]; 2],
@@ -172,7 +173,7 @@ fn agreement(
 
 /// The nodes of one zone: one at each ground point of either section.
 fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f64) -> Vec<Node> {
-    /// So many ground points describe any side or channel; more would only be slow to match.
+    /// This many ground points describe any zone. More would only be slow to match.
     const MOST_POINTS: usize = 100;
     let mut shares: Vec<f64> =
         (0..=FILL[zone]).map(|step| step as f64 / FILL[zone] as f64).collect();
@@ -211,7 +212,8 @@ struct Costs {
 }
 
 impl Costs {
-    /// That of matching one node's point on the first section with another's on the second.
+    /// The cost of matching one node's point on the first section with another node's point on the
+    /// second.
     fn of(&self, first: &Node, second: &Node) -> f64 {
         let rise = second.heights[1] - first.heights[0];
         let slant = (second.middle() - first.middle()) / self.length;

@@ -24,7 +24,7 @@ use gap::{Gap, Sight};
 use leaving_out::{Trial, variance};
 use thalwegs::Thalweg;
 
-/// By how much distances along the river are divided, between the banks and beyond them.
+/// The factors by which distances along the river are divided, between the banks and beyond them.
 #[derive(Debug, Clone, Copy)]
 struct Anisotropy {
     channel: f64,
@@ -36,12 +36,13 @@ struct Anisotropy {
 struct End {
     ground: Arc<GroundLine>,
     banks: [f64; 2],
-    /// Whether those are beyond doubt.
+    /// Whether the bank tops are marked, or beyond doubt.
     has_clear_banks: bool,
-    /// The heights of the thalweg and of the lower bank top.
+    /// The elevation of the thalweg.
     floor: f64,
+    /// The bankfull level, which is the elevation of the lower bank top.
     level: f64,
-    /// The length along it for each metre square to the river.
+    /// The length along the section per metre perpendicular to the river.
     obliquity: f64,
 }
 
@@ -71,7 +72,7 @@ impl End {
 pub(super) struct SectionBed {
     pub channel: Channel,
     gaps: Vec<Gap>,
-    /// Of the channel, and of the land beside it.
+    /// The cross-validation of the channel, and of the floodplain.
     trials: [Trial; 2],
     /// Structure lines in channel coordinates. No point is used from beyond them.
     barriers: Segments,
@@ -80,7 +81,7 @@ pub(super) struct SectionBed {
 }
 
 impl SectionBed {
-    /// `None` unless the channel has sections.
+    /// Builds the bed, or returns `None` if the channel has no sections.
     pub fn new(
         channel: &Channel,
         spikes: &[Spike],
@@ -115,7 +116,7 @@ impl SectionBed {
         self.channel.surveyed().expect("`new` made sure of the sections")
     }
 
-    /// Takes those of the points that lie on this river.
+    /// Adds the loose points that lie on this river as local corrections to its bed.
     pub fn add_details(&mut self, points: &[Sounding]) {
         let slack = 0.05 * self.channel.mean_bankfull_width();
         let earlier = self.details.take();
@@ -139,13 +140,14 @@ impl SectionBed {
             // A point on a line is seen from both sides.
             let target =
                 here.towards(Point::new(river.chainages[place.gap + end], -offset), 0.9999);
-            self.barriers.crossings(Segment(here, target)).all(|found| found.1 < 1e-9)
+            self.barriers.crossings(Segment(here, target)).all(|found| found.share < 1e-9)
         };
         let sight: Option<Sight> = (!self.barriers.is_empty()).then_some(&is_seen);
         self.gaps[place.gap].height(place.share, place.offset, anisotropy, sight)
     }
 
-    /// The same with the main channel filled to its bank tops: that may wind elsewhere.
+    /// The height at a place with the main channel filled to its bank tops, because the channel may
+    /// wind elsewhere.
     fn floodplain_height(&self, place: Place) -> f64 {
         let [left, right] = self.gaps[place.gap].banks(place.share);
         if !(left..right).contains(&place.offset) {
@@ -184,7 +186,7 @@ impl SectionBed {
         Estimate { z, standard_error: squared_error.sqrt() }
     }
 
-    /// That of the main channel.
+    /// The cross-validation of the main channel.
     pub fn cross_validation(&self) -> CrossValidation {
         let Trial { rms, anisotropy, .. } = self.trials[0];
         // Straight lines between matched points are what kriging comes to as its anisotropy grows.
@@ -196,7 +198,8 @@ impl SectionBed {
             .filter(|_| self.trials[1].slopes.iter().any(|&slope| slope > 0.0))
     }
 
-    /// By section but the first and the last: heights across its channel, each as surveyed and as estimated without it.
+    /// For each section but the first and the last, heights across its channel, each as surveyed
+    /// and as estimated without that section.
     pub fn left_out(&self) -> &[Vec<[f64; 2]>] {
         &self.trials[0].heights
     }

@@ -10,13 +10,13 @@ use crate::sorting::SortByNumber;
 use crate::survey::Sounding;
 use crate::terrain::kriging::krige_unbounded;
 
-/// Points on each section to either side of the matched one.
+/// The number of points on each section to either side of the matched one.
 pub(super) const REACH: usize = 3;
 pub(super) const POINTS: usize = 2 * REACH + 1;
-/// The weights are worked out at so many steps of the way.
+/// The number of steps along a gap at which the weights are tabulated.
 const STEPS: usize = 16;
 
-/// By section, and by point from left to right.
+/// The kriging weights for each of the two sections, and for its points from left to right.
 type Weights = [[f64; POINTS]; 2];
 
 static TABLE: LazyLock<Vec<Weights>> =

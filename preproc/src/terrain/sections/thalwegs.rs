@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::End;
 use super::matching::Matching;
+use crate::survey::ROUNDING;
 
 /// The bed is lowered to either side of a thalweg over this share of its arm's width.
 const REACH: f64 = 0.15;
@@ -13,7 +14,7 @@ const REACH: f64 = 0.15;
 pub(super) struct Thalweg {
     /// The offset and the height on each section.
     ends: [[f64; 2]; 2],
-    /// The width of its arm when half full, on each section.
+    /// The width of the thalweg's arm when half full, on each section.
     widths: [f64; 2],
     /// The highest that the bed may be half-way.
     middle: f64,
@@ -41,7 +42,7 @@ impl Thalweg {
         self.widths[0] + share * (self.widths[1] - self.widths[0])
     }
 
-    /// The highest that the bed may be on it.
+    /// The highest that the bed may be on the thalweg, a fraction `share` of the way along it.
     pub fn ceiling(&self, share: f64) -> f64 {
         let nearer = self.ends[usize::from(share > 0.5)][1];
         self.middle + (nearer - self.middle).max(0.0) * (2.0 * share - 1.0).abs()
@@ -51,16 +52,16 @@ impl Thalweg {
 /// The hollows of both sections that are at least half as deep as their main channels.
 pub(super) struct Arms {
     arms: [Vec<Range<f64>>; 2],
-    /// The numbers of those with the thalwegs.
+    /// The index of the arm that holds the thalweg, in each section.
     main: [usize; 2],
-    /// The numbers of those that are matched with each other.
+    /// The indices of the arms that are matched with each other.
     pairs: Vec<[usize; 2]>,
 }
 
 impl Arms {
     pub fn new(ends: &[End; 2], matching: &Matching) -> Option<Self> {
         let arms = ends.each_ref().map(|end| {
-            let level = (end.floor + end.level) / 2.0 + crate::survey::ROUNDING;
+            let level = (end.floor + end.level) / 2.0 + ROUNDING;
             end.ground.pools(level, &end.ground.extent())
         });
         let holding = |end: usize, offset: f64| {
@@ -80,8 +81,8 @@ impl Arms {
         Some(Self { arms, main, pairs })
     }
 
-    /// The two with the thalwegs, if they lie apart and neither is matched with any: the low-flow
-    /// channel crosses over.
+    /// The two arms that hold the thalwegs, if they lie apart and neither is matched with any arm.
+    /// The low-flow channel then crosses over.
     pub fn crossing_over(&self) -> Option<[Range<f64>; 2]> {
         let [first, second] = [0, 1].map(|end| self.arms[end][self.main[end]].clone());
         let lie_apart = first.end < second.start || second.end < first.start;
@@ -93,7 +94,7 @@ impl Arms {
     }
 }
 
-/// The first is that of the main channel.
+/// The thalwegs through a gap, with the main channel's first.
 pub(super) fn between(ends: &[End; 2], arms: Arms) -> Vec<Thalweg> {
     // The deepest water may change arms from one section to the next. Else the two are one river.
     let is_one_river = !(arms.is_matched(0) && arms.is_matched(1));

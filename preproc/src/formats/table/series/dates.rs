@@ -7,13 +7,14 @@ use chrono::{DateTime, NaiveDate};
 /// A date with a time of day.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Date {
-    /// Since the start of 1970, on its own clock.
+    /// The seconds since the start of 1970, in the date's own time zone.
     pub seconds: f64,
-    /// By how many seconds that clock is ahead of UTC, if it says.
+    /// The seconds by which that time zone is ahead of UTC, if the date names its zone.
     pub zone: Option<f64>,
 }
 
-/// In hours; those that the USGS and European services write.
+/// The time zones that the USGS and European services write, each with its offset from UTC in
+/// hours.
 const ZONES: [(&str, f64); 22] = [
     ("z", 0.0),
     ("utc", 0.0),
@@ -38,7 +39,7 @@ const ZONES: [(&str, f64); 22] = [
     ("hst", -10.0),
     ("sst", -11.0),
 ];
-/// In English, German and French.
+/// The names of each month in English, German and French.
 const MONTHS: [&str; 12] = [
     "january januar jänner janvier",
     "february februar février fevrier",
@@ -54,6 +55,8 @@ const MONTHS: [&str; 12] = [
     "december dezember décembre decembre",
 ];
 pub(super) const DAY: f64 = 86400.0;
+/// The seconds in twelve hours, for times with `am` or `pm`.
+const HALF_DAY: f64 = 43200.0;
 
 /// `13:05`, `13:05:30.5` or `2 days 13:05:00` in seconds. The hours may run beyond a day.
 pub(super) fn clock(text: &str) -> Option<f64> {
@@ -63,8 +66,8 @@ pub(super) fn clock(text: &str) -> Option<f64> {
             if rest.is_empty() { 0.0 } else { clock(rest).filter(|_| !rest.contains('d'))? };
         return Some(f64::from(days.parse::<u16>().ok()?) * DAY + time);
     }
-    let part = |own: &str| {
-        own.parse::<f64>().ok().filter(|_| own.starts_with(|c: char| c.is_ascii_digit()))
+    let part = |digits: &str| {
+        digits.parse::<f64>().ok().filter(|_| digits.starts_with(|c: char| c.is_ascii_digit()))
     };
     match text.split(':').map(part).collect::<Option<Vec<f64>>>()?[..] {
         [hours, minutes] if minutes < 60.0 => Some(3600.0 * hours + 60.0 * minutes),
@@ -78,15 +81,16 @@ pub(super) fn clock(text: &str) -> Option<f64> {
 
 /// `CET`, `+01:00` or `-0500` in seconds.
 pub(super) fn zone(text: &str) -> Option<f64> {
-    if let Some((_, hours)) = ZONES.iter().find(|own| own.0.eq_ignore_ascii_case(text)) {
+    if let Some((_, hours)) = ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)) {
         return Some(3600.0 * hours);
     }
     let text = text.trim_start_matches(|letter: char| "utcgmUTCGM".contains(letter));
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
     let digits = if digits.len() == 1 { format!("0{digits}") } else { digits };
     let (hours, minutes) =
-        digits.split_at_checked(2).filter(|own| [0, 2].contains(&own.1.len()))?;
-    let seconds = clock(&format!("{hours}:0{minutes}")).filter(|&own| own <= 14.0 * 3600.0)?;
+        digits.split_at_checked(2).filter(|(_, minutes)| [0, 2].contains(minutes.len()))?;
+    let seconds =
+        clock(&format!("{hours}:0{minutes}")).filter(|&offset| offset <= 14.0 * 3600.0)?;
     Some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
@@ -96,7 +100,8 @@ pub(super) fn zone_among(heading: &str) -> Option<f64> {
     words.filter(|word| word.starts_with(char::is_alphabetic)).find_map(zone)
 }
 
-/// A date with its month by name as `2002-8-3`, and what follows it. A day of the week may lead it.
+/// Rewrites a date that names its month as `2002-8-3`, followed by the rest of the text. A day of
+/// the week before it is dropped.
 fn with_month_number(text: &str) -> Option<String> {
     let month_of = |word: &str| {
         let is_meant =
@@ -118,7 +123,7 @@ fn with_month_number(text: &str) -> Option<String> {
     Some(format!("{year}-{month}-{day} {}", rest.trim_start_matches([',', ' ', 't', ':'])))
 }
 
-/// In seconds since 1970.
+/// The start of a written day, in seconds since 1970.
 fn day(text: &str, is_month_first: bool) -> Option<f64> {
     let parts: Vec<&str> = text.split(['-', '.', '/']).filter(|part| !part.is_empty()).collect();
     let [year, month, day] = match parts[..] {
@@ -134,7 +139,8 @@ fn day(text: &str, is_month_first: bool) -> Option<f64> {
 }
 
 impl Date {
-    /// One whose order leaves no doubt, such as `2002-08-13 06:00` or `13.08.2002 06:00`.
+    /// Parses a date whose order of day and month is unambiguous, such as `2002-08-13 06:00` or
+    /// `13.08.2002 06:00`.
     pub fn parse(text: &str) -> Option<Self> {
         match [true, false].map(|is_month_first| Self::read(text, is_month_first)) {
             [Some(one), Some(other)] if one != other => None,
@@ -142,7 +148,7 @@ impl Date {
         }
     }
 
-    /// The order matters only for dates with slashes and the year last.
+    /// Parses a date. `is_month_first` matters only for dates with slashes and the year last.
     pub(super) fn read(text: &str, is_month_first: bool) -> Option<Self> {
         let text = text.trim().to_lowercase();
         let text = with_month_number(&text).unwrap_or(text);
@@ -155,16 +161,16 @@ impl Date {
             rest.split_at(rest.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(rest.len()));
         let mut time = match time {
             "" => 0.0,
-            // As HEC's programs write it.
+            // HEC's programs write 06:00 as `0600`.
             _ if time.len() == 4 && !time.contains(':') => {
                 clock(&format!("{}:{}", &time[..2], &time[2..]))?
             }
             _ => clock(time)?,
         };
         let mut rest = rest.trim();
-        for (half, start) in [("am", 0.0), ("pm", 43200.0)] {
+        for (half, start) in [("am", 0.0), ("pm", HALF_DAY)] {
             if let Some(after) = rest.strip_prefix(half) {
-                (time, rest) = (start + time % 43200.0, after.trim());
+                (time, rest) = (start + time % HALF_DAY, after.trim());
             }
         }
         let zone = if rest.is_empty() { None } else { Some(zone(rest)?) };
@@ -174,7 +180,7 @@ impl Date {
     /// A spreadsheet's count of days, Unix time in s or ms, or digits such as `200208130600`. Each is far too large to
     /// be the seconds of a run that starts at 0.
     pub(super) fn of_number(number: f64) -> Option<Self> {
-        /// From the spreadsheets' day 0 to 1970.
+        /// The days from the spreadsheets' day 0 to the start of 1970.
         const DAYS_BEFORE_1970: f64 = 25569.0;
         let digits = format!("{:0<14}", number.to_string());
         let is_spelt_out =
@@ -194,21 +200,22 @@ impl Date {
         }
     }
 
-    /// The seconds since another. If either does not name its zone, both are taken to share one.
+    /// The seconds since `other`. If either date does not name its zone, both are taken to share
+    /// one.
     pub fn since(self, other: Self) -> f64 {
         self.seconds
             - other.seconds
-            - self.zone.zip(other.zone).map_or(0.0, |(own, other)| own - other)
+            - self.zone.zip(other.zone).map_or(0.0, |(zone, other)| zone - other)
     }
 
-    /// On the same clock.
+    /// The date that many seconds later, in the same time zone.
     #[must_use]
     pub fn after(self, seconds: f64) -> Self {
         Self { seconds: self.seconds + seconds, ..self }
     }
 }
 
-/// As `2002-08-13 06:00:00`, on its own clock.
+/// Prints as `2002-08-13 06:00:00`, in the date's own time zone.
 impl fmt::Display for Date {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let date = DateTime::from_timestamp(self.seconds.round() as i64, 0).unwrap_or_default();

@@ -18,28 +18,28 @@ use values::Values;
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Gauged {
-    /// In m³/s.
+    /// A discharge, in m³/s.
     Discharge,
-    /// In metres.
+    /// A water level, in metres.
     Level,
-    /// Of sediment, in kg/m³.
+    /// A sediment concentration, in kg/m³.
     Concentration,
-    /// Of sediment, in kg/s.
+    /// A sediment load, in kg/s.
     Load,
-    /// Of a tracer, which is taken as it stands.
+    /// A tracer's value, which is not converted.
     Amount,
 }
 
 /// The rows of a hydrograph, as the file has them.
 #[derive(Debug, Clone, Default)]
 pub struct Hydrograph {
-    /// If it has dates, that of its first row.
+    /// The date of the first row, if the file has dates.
     pub start: Option<Date>,
     /// Each row's line, its time in seconds, and its value if it has one.
     pub rows: Vec<(usize, f64, Option<f64>)>,
-    /// What it was understood to be.
+    /// A description for the user of how the columns and units were read.
     pub reading: String,
-    /// What in it may have been misunderstood.
+    /// Warnings about what may have been misread.
     pub warnings: Vec<String>,
 }
 
@@ -66,14 +66,14 @@ impl Hydrograph {
 pub struct RatingTable {
     /// Each row's line, with its discharge and its level.
     pub rows: Vec<(usize, [f64; 2])>,
-    /// What it was understood to be.
+    /// A description for the user of how the columns and units were read.
     pub reading: String,
-    /// What in it may have been misunderstood.
+    /// Warnings about what may have been misread.
     pub warnings: Vec<String>,
 }
 
 impl RatingTable {
-    /// Reads it into SI units.
+    /// Reads a rating curve, and converts it to SI units.
     pub fn read(file: &InputFile) -> Result<Self> {
         let read = || {
             let (text, mut warnings) = (text_of(file)?, Vec::new());
@@ -103,7 +103,8 @@ impl RatingTable {
     }
 }
 
-/// The USGS draws a rating straight between its points on logarithmic paper, above an offset.
+/// Adds points to a USGS rating with logarithmic expansion, which is straight between its points in
+/// log-log axes above an offset.
 fn expanded(
     sheet: &Sheet,
     file: &InputFile,
@@ -116,7 +117,7 @@ fn expanded(
     let offset = sheet
         .text
         .split_once("OFFSET1=")
-        .and_then(|own| own.1.split_whitespace().next()?.parse().ok());
+        .and_then(|(_, after)| after.split_whitespace().next()?.parse().ok());
     let zero = file.datum.unwrap_or(0.0) + offset.unwrap_or(0.0) * Unit::FOOT.0;
     let between = |pair: &[(usize, [f64; 2])]| {
         let ((line, from), (_, to)) = (pair[0], pair[1]);

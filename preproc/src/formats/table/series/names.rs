@@ -61,7 +61,8 @@ pub(super) fn mentions_level(text: &str) -> bool {
     has_word(text, STAGE) || has_word(text, LEVEL) || words(text).iter().any(is_plural)
 }
 
-/// Whether it heads a column, or starts a line, that says what is gauged.
+/// Whether a heading or a remark's key, such as `Parameter`, introduces the name of the gauged
+/// quantity.
 pub(super) fn is_of_quantities(heading: &str) -> bool {
     has_word(heading, QUANTITY)
 }
@@ -70,12 +71,12 @@ pub(super) fn is_value(heading: &str) -> bool {
     has_word(heading, VALUE)
 }
 
-/// Whether it may be that of the rows' numbers.
+/// Whether a heading may be that of a column of row numbers.
 pub(super) fn is_index(heading: &str) -> bool {
     words(heading).first().is_none_or(|word| INDEX.contains(&&*word.text))
 }
 
-/// Whether it heads a column of units, or starts a line that gives one.
+/// Whether a heading or a remark's key introduces a unit.
 pub(super) fn is_of_units(heading: &str) -> bool {
     has_word(heading, UNIT)
 }

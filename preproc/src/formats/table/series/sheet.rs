@@ -9,18 +9,19 @@ use super::dates::{self, Date};
 use super::names;
 use crate::error::{InputError, Result};
 
-/// The first wins a tie.
+/// The delimiters that are tried. If two fit equally well, the earlier one is taken.
 const DELIMITERS: [Delimiter; 5] = [Some('\t'), Some(';'), Some('|'), Some(','), None];
 
 pub(super) struct Sheet<'a> {
     pub text: &'a str,
-    /// Each with the unit from the line below it. They are empty if the table has no header.
+    /// The columns' headings, each joined with the unit from the line below it. They are empty if
+    /// the table has no header.
     pub names: Vec<String>,
-    /// Each with the number of its line.
+    /// The fields of each row, with the row's line number.
     pub rows: Vec<(usize, Vec<Cow<'a, str>>)>,
-    /// The lines above and below its rows, each with its number.
+    /// The lines above and below the rows, each with its line number.
     pub remarks: Vec<(usize, &'a str)>,
-    /// Whether it is in the USGS's tab-separated format.
+    /// Whether the table is in the USGS's tab-separated RDB format.
     pub is_rdb: bool,
     delimiter: Delimiter,
 }
@@ -55,20 +56,22 @@ fn is_row(fields: &[Cow<str>]) -> bool {
 
 /// Under its header an RDB file gives each column's width and kind, as in `20d` or `14n`.
 fn is_format(fields: &[Cow<str>]) -> bool {
-    let is_one = |own: &Cow<str>| {
-        own.strip_suffix(['s', 'd', 'n', 'S', 'D', 'N'])
+    let is_one = |field: &Cow<str>| {
+        field
+            .strip_suffix(['s', 'd', 'n', 'S', 'D', 'N'])
             .is_some_and(|width| width.parse::<u32>().is_ok())
     };
     fields.len() >= 2 && fields.iter().all(is_one)
 }
 
 impl<'a> Sheet<'a> {
-    /// `given` names the columns, in place of any header.
+    /// Splits a text into header, rows and remarks. If `given` is not empty, it names the columns
+    /// in place of any header.
     pub fn new(text: &'a str, given: &[String]) -> Result<Self> {
         let all: Vec<(usize, &str)> = records(text).collect();
-        let kept = || all.iter().filter(|own| !is_comment(own.1));
+        let kept = || all.iter().filter(|&&(_, record)| !is_comment(record));
         let score = |delimiter| {
-            kept().rev().take(40).filter(|own| is_row(&split(own.1, delimiter))).count()
+            kept().rev().take(40).filter(|&&(_, record)| is_row(&split(record, delimiter))).count()
         };
         let best = |a, b| if score(b) > score(a) { b } else { a };
         let delimiter = DELIMITERS.into_iter().reduce(best).flatten();
@@ -101,26 +104,29 @@ impl<'a> Sheet<'a> {
         };
         // The first rows may lack their values.
         let is_timed = |row: &&(usize, Vec<Cow<str>>)| {
-            row.1.first().is_some_and(|own| is_time(own) || is_number(own))
+            row.1.first().is_some_and(|field| is_time(field) || is_number(field))
         };
         let first = format.map_or_else(
             || found - rows[..found].iter().rev().take_while(is_timed).count(),
-            |own| own + 1,
+            |format_row| format_row + 1,
         );
         let width = rows[found].1.len();
         let above = |back: usize| Some(&rows[(format.unwrap_or(first)).checked_sub(back)?].1);
-        let is_unit = |own: &Cow<str>| {
-            own.is_empty() || own == "-" || own.starts_with(['(', '[']) || names::is_unit(own)
+        let is_unit = |field: &Cow<str>| {
+            field.is_empty()
+                || field == "-"
+                || field.starts_with(['(', '['])
+                || names::is_unit(field)
         };
         let mut names: Vec<String> = match (above(2), above(1)) {
             _ if !given.is_empty() => given.into(),
             (Some(names), Some(units))
                 if names.len() >= units.len()
-                    && units.iter().any(|own| !own.is_empty() && is_unit(own))
-                    && !names.iter().skip(1).all(|own| own.is_empty())
+                    && units.iter().any(|field| !field.is_empty() && is_unit(field))
+                    && !names.iter().skip(1).all(|field| field.is_empty())
                     && units.iter().skip(1).all(is_unit) =>
             {
-                let unit = |column: usize| units.get(column).map_or("", |own| own);
+                let unit = |column: usize| units.get(column).map_or("", |field| field);
                 names
                     .iter()
                     .enumerate()
@@ -133,11 +139,11 @@ impl<'a> Sheet<'a> {
             _ => {
                 let comment = all
                     .iter()
-                    .take_while(|own| own.0 < rows[first].0)
+                    .take_while(|&&(line, _)| line < rows[first].0)
                     .last()
-                    .filter(|own| is_comment(own.1));
-                let names = comment.map(|own| {
-                    joined(&split(own.1.trim_start_matches(['#', '/', ' ']), delimiter), delimiter)
+                    .filter(|&&(_, record)| is_comment(record));
+                let names = comment.map(|&(_, record)| {
+                    joined(&split(record.trim_start_matches(['#', '/', ' ']), delimiter), delimiter)
                 });
                 names.filter(|names| names.len() == width).unwrap_or_default()
             }
@@ -169,7 +175,8 @@ impl<'a> Sheet<'a> {
         let last = rows[rows.len() - 1].0;
         remarks.extend(all.iter().filter(|record| record.0 > last));
         if let Some((line, fields)) = rows.iter().find(|row| {
-            !names.is_empty() && row.1.iter().skip(names.len()).take(1).any(|own| is_number(own))
+            !names.is_empty()
+                && row.1.iter().skip(names.len()).take(1).any(|field| is_number(field))
         }) {
             let problem = format!("{} fields where the table has {}", fields.len(), names.len());
             let remedy = "write decimal points, or separate the columns with semicolons";
@@ -183,7 +190,7 @@ impl<'a> Sheet<'a> {
         0..self.names.len()
     }
 
-    /// Empty if the row stops short of it.
+    /// The text of a field. It is empty if the row has too few fields.
     pub fn field(&self, row: usize, column: usize) -> &str {
         self.rows[row].1.get(column).map_or("", |field| field)
     }
@@ -233,13 +240,13 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn fields(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.rows.iter().map(move |row| row.1.get(column).map_or("", |own| own))
+        self.rows.iter().map(move |row| row.1.get(column).map_or("", |field| field))
     }
 
     /// Whether most of a column's fields that are not empty are of a kind.
     pub fn is_mostly(&self, column: usize, is_one: impl Fn(&str) -> bool) -> bool {
-        let sample = self.fields(column).filter(|own| !own.is_empty()).take(200);
-        2 * sample.clone().filter(|own| is_one(own)).count() > sample.count()
+        let sample = self.fields(column).filter(|field| !field.is_empty()).take(200);
+        2 * sample.clone().filter(|field| is_one(field)).count() > sample.count()
     }
 
     /// A column's numbers, without their flags; `None` where a row has none.
@@ -280,7 +287,8 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// Between spaces, a unit in brackets belongs to the name before it.
+/// The headings in a row of fields. In a table that is split at spaces, a unit in brackets is
+/// joined to the name before it.
 fn joined(fields: &[Cow<str>], delimiter: Delimiter) -> Vec<String> {
     let mut names = Vec::<String>::new();
     for field in fields {

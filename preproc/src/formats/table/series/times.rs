@@ -21,9 +21,9 @@ const TIME_OF_DAY: &[&str] = &["time", "hhmm", "uhrzeit", "zeit"];
 pub(super) struct Times {
     pub start: Option<Date>,
     pub seconds: Vec<f64>,
-    /// Those that they were read from.
+    /// The columns that the times were read from.
     pub columns: Vec<usize>,
-    /// What they were understood to be.
+    /// A description for the user of how the times were read.
     pub reading: String,
 }
 
@@ -120,7 +120,7 @@ impl Times {
         Ok(Self::undated(numbers, column, stated.size.unwrap_or(1.0)))
     }
 
-    /// `columns` are those of the year, the month, the day and perhaps more.
+    /// Reads dates that are split over `columns`: the year, the month, the day and perhaps more.
     fn of_parts(sheet: &Sheet, mut columns: Vec<usize>, clock: Option<usize>) -> Result<Self> {
         columns.truncate(if clock.is_some() { 3 } else { PARTS.len() });
         let date = |row: usize| {
@@ -138,7 +138,7 @@ impl Times {
         Ok(Self::dated(sheet, dates, columns))
     }
 
-    /// `columns` are those of the date, and perhaps of the time of day and the zone.
+    /// Reads dates from `columns`: the date, and perhaps the time of day and the time zone.
     fn of_dates(
         sheet: &Sheet,
         mut columns: Vec<usize>,
@@ -194,7 +194,8 @@ fn column_named(sheet: &Sheet, names: &[&str]) -> Option<usize> {
     sheet.names.iter().position(is_named)
 }
 
-/// Beside dates without a time of day, the columns of numbers that give one, and its seconds by row.
+/// For dates without a time of day, finds the numeric columns that give one. Returns them, and each
+/// row's seconds since midnight.
 fn times_of_day(sheet: &Sheet, dates: &[Date]) -> Result<Option<(Vec<usize>, Vec<f64>)>> {
     let hours = column_named(sheet, PARTS[3]);
     let column = hours.or_else(|| column_named(sheet, TIME_OF_DAY));

@@ -13,10 +13,10 @@ use crate::units::{Dimension, words};
 
 /// What gauging services write where they have no value.
 const NO_DATA: [f64; 6] = [-777.0, -888.0, -999.0, -9999.0, -99999.0, -999999.0];
-/// What they write beside a number that is no value.
+/// The words with which gauging services flag a number as missing.
 const MISSING: [&str; 7] =
     ["missing", "no data", "nodata", "invalid", "fehlwert", "ausfall", "lacune"];
-/// What they write beside a value that is estimated, provisional or the like.
+/// The flags that gauging services put beside a value that is estimated, provisional or the like.
 const FLAGS: [&str; 11] =
     ["e", "p", "a", "r", "b", "c", "i", "u", "est", "estimated", "provisional"];
 /// The USGS's parameters, each with its unit and whether it counts from the gauge's zero.
@@ -30,14 +30,14 @@ const CODES: [(&str, &str, bool); 5] = [
 
 pub(super) struct Values {
     pub column: usize,
-    /// By row, in SI units.
+    /// Each row's value in SI units, or `None` where it is missing.
     pub numbers: Vec<Option<f64>>,
-    /// What it was understood to be.
+    /// A description for the user of how the values were read.
     pub reading: String,
 }
 
 impl Gauged {
-    /// `None` for what is taken as it stands.
+    /// The quantity's dimension, or `None` for a tracer's value, which is not converted.
     fn dimension(self) -> Option<Dimension> {
         match self {
             Self::Discharge => Some(Dimension::Discharge),
@@ -48,12 +48,12 @@ impl Gauged {
         }
     }
 
-    /// Its SI unit; empty for an amount.
+    /// The quantity's SI unit. It is empty for [`Self::Amount`].
     pub fn unit(self) -> &'static str {
         self.words()[1]
     }
 
-    /// Its plural, its SI unit, and some others.
+    /// The words for messages: the quantity's plural, its SI unit, and a list of accepted units.
     fn words(self) -> [&'static str; 3] {
         match self {
             Self::Discharge => ["discharges", "m³/s", "(m3/s), (l/s) or (cfs)"],
@@ -78,8 +78,8 @@ fn coded(text: &str, is_rdb: bool) -> Option<(&'static str, bool)> {
     };
     CODES
         .iter()
-        .find(|entry| !text.ends_with("_cd") && names(entry.0))
-        .map(|entry| (entry.1, entry.2))
+        .find(|(codes, ..)| !text.ends_with("_cd") && names(codes))
+        .map(|&(_, unit, is_above_gauge_zero)| (unit, is_above_gauge_zero))
 }
 
 /// The column that gives each row's unit, by its name or by a code.
@@ -106,7 +106,7 @@ fn code_column(sheet: &Sheet) -> Option<usize> {
         .find(|&column| is_named(&sheet.names[column]) && sheet.is_mostly(column, is_code))
 }
 
-/// Leaves out the rows of a table with one value a row that hold another quantity.
+/// In a table that mixes quantities with one value to a row, drops the rows of other quantities.
 pub(super) fn keep_rows_of(sheet: &mut Sheet, gauged: Gauged) -> Result<()> {
     keep_rows_by_unit(sheet, gauged);
     let names_other = |text: &str| match gauged {
@@ -138,7 +138,7 @@ pub(super) fn keep_rows_of(sheet: &mut Sheet, gauged: Gauged) -> Result<()> {
     Ok(())
 }
 
-/// Empties the values that only stand in for one: a marker, or any number in a row that is flagged as missing.
+/// Replaces no-data values, and any number in a row that is flagged as missing, by `None`.
 fn without_placeholders(sheet: &Sheet, mut numbers: Vec<Option<f64>>) -> Vec<Option<f64>> {
     let is_nines = |number: f64| {
         number >= 9999.0 && number.to_string().bytes().all(|digit| b"9.".contains(&digit))
@@ -235,7 +235,8 @@ struct Reader<'a> {
 }
 
 impl Values {
-    /// The columns that are `taken` hold something else.
+    /// Finds and reads the column of a quantity. The columns in `taken` already hold something
+    /// else.
     pub fn read(
         sheet: &Sheet,
         file: &InputFile,

@@ -8,11 +8,12 @@ use crate::error::{InputError, Result};
 
 #[derive(Default)]
 pub(super) struct Document<'a> {
-    /// Those of the model and of the paper.
+    /// The entities of model space and of paper space.
     pub entities: Vec<Entity<'a>>,
-    /// By name. The first entity of each is its head, with its base point.
+    /// The entities of each block, by its name. The first is the block's header, with its base
+    /// point.
     pub blocks: HashMap<&'a str, Vec<Entity<'a>>>,
-    /// The names of those that are frozen or switched off, in lower case.
+    /// The names of the layers that are frozen or switched off, in lower case.
     pub hidden_layers: HashSet<String>,
     /// The code of the drawing's unit.
     pub unit: Option<&'a str>,

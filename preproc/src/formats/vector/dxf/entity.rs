@@ -15,7 +15,7 @@ const MESH: u32 = 16 | 64;
 #[derive(Default)]
 pub(super) struct Entity<'a> {
     pub kind: &'a str,
-    /// Of a block or a layer, or of the block that it inserts.
+    /// The name of a block or a layer, or of the block that an `INSERT` refers to.
     pub name: &'a str,
     pub layer: &'a str,
     pub numbers: Vec<(u16, f64)>,
@@ -23,20 +23,21 @@ pub(super) struct Entity<'a> {
 
 impl Entity<'_> {
     pub fn number(&self, code: u16) -> f64 {
-        self.numbers.iter().find(|own| own.0 == code).map_or(0.0, |own| own.1)
+        self.numbers.iter().find(|&&(group, _)| group == code).map_or(0.0, |&(_, value)| value)
     }
 
     pub fn has(&self, flags: u32) -> bool {
         self.number(70) as u32 & flags != 0
     }
 
-    /// Whether it is in the model, and not invisible.
+    /// Whether the entity is in model space and is visible.
     pub fn is_shown(&self) -> bool {
         self.number(67) != 1.0 && self.number(60) != 1.0
     }
 
-    /// A place in the entity's own plane, which may be tilted or seen from below. Its axes follow from
-    /// its normal by the "arbitrary axis algorithm" of Autodesk's DXF Reference.
+    /// Converts a point from the entity's own plane, which may be tilted or seen from below, to
+    /// world coordinates. The plane's axes follow from its normal by the "arbitrary axis algorithm"
+    /// of Autodesk's DXF Reference.
     pub fn in_world(&self, at: Point, z: f64) -> Sounding {
         let unit = |vector: [f64; 3]| {
             vector.map(|part| part / vector[0].hypot(vector[1]).hypot(vector[2]))
@@ -68,7 +69,7 @@ impl Entity<'_> {
     /// A flat entity from its corners, each with the bulge of the arc that starts there.
     pub fn flat(&self, mut corners: Vec<(Point, f64)>, z: f64, is_closed: bool) -> Feature {
         corners.extend(corners.first().copied().filter(|_| is_closed));
-        let mut places: Vec<Point> = corners.iter().take(1).map(|own| own.0).collect();
+        let mut places: Vec<Point> = corners.iter().take(1).map(|&(place, _)| place).collect();
         for pair in corners.windows(2) {
             let ((from, bulge), to) = (pair[0], pair[1].0);
             if bulge.abs() > 1e-6 {
@@ -83,13 +84,14 @@ impl Entity<'_> {
         Feature::new(if is_closed { Form::Ring } else { Form::Line }, points.collect())
     }
 
-    /// `rest` are the entities after it, which hold a polyline's vertices.
+    /// The entity's shape, if its kind is known. `rest` are the entities after it, which hold a
+    /// polyline's vertices.
     pub fn feature(&self, rest: &[Self]) -> Option<Feature> {
         let corners = |indices: &[u16]| indices.iter().map(|&index| self.corner(index)).collect();
         Some(match self.kind {
             "POINT" => Feature::new(Form::Points, corners(&[0])),
             "LINE" => Feature::new(Form::Line, corners(&[0, 1])),
-            "3DFACE" if self.numbers.iter().any(|own| own.0 == 13) => {
+            "3DFACE" if self.numbers.iter().any(|&(code, _)| code == 13) => {
                 Feature::new(Form::Faces, corners(&[0, 1, 2, 0, 2, 3]))
             }
             "3DFACE" => Feature::new(Form::Faces, corners(&[0, 1, 2])),
@@ -105,23 +107,23 @@ impl Entity<'_> {
             "LWPOLYLINE" => {
                 self.flat(bulged_corners(&self.numbers), self.number(38), self.has(CLOSED))
             }
-            "POLYLINE" => {
-                self.polyline(&rest[..rest.iter().take_while(|own| own.kind == "VERTEX").count()])
-            }
+            "POLYLINE" => self.polyline(
+                &rest[..rest.iter().take_while(|entity| entity.kind == "VERTEX").count()],
+            ),
             _ => return None,
         })
     }
 
     fn polyline(&self, vertices: &[Self]) -> Feature {
-        // The others are a spline's frame, or the faces of a mesh.
-        let is_corner = |own: &&Self| !own.has(16) && (own.has(64) || !own.has(128));
+        // The vertices that are no corners are a spline's control points, or the faces of a mesh.
+        let is_corner = |vertex: &&Self| !vertex.has(16) && (vertex.has(64) || !vertex.has(128));
         let mut points: Vec<Sounding> =
-            vertices.iter().filter(is_corner).map(|own| own.corner(0)).collect();
+            vertices.iter().filter(is_corner).map(|vertex| vertex.corner(0)).collect();
         if self.has(MESH) {
-            let face = |own: &Self| {
+            let face = |vertex: &Self| {
                 let corners: Vec<Sounding> = (71..=74)
                     .filter_map(|code| {
-                        points.get((own.number(code).abs() as usize).checked_sub(1)?).copied()
+                        points.get((vertex.number(code).abs() as usize).checked_sub(1)?).copied()
                     })
                     .collect();
                 (2..corners.len())
@@ -129,7 +131,7 @@ impl Entity<'_> {
                     .collect::<Vec<_>>()
             };
             let faces: Vec<Sounding> =
-                vertices.iter().filter(|own| !is_corner(own)).flat_map(face).collect();
+                vertices.iter().filter(|vertex| !is_corner(vertex)).flat_map(face).collect();
             return if faces.is_empty() {
                 Feature::new(Form::Points, points)
             } else {
@@ -141,8 +143,10 @@ impl Entity<'_> {
             return Feature::new(if self.has(CLOSED) { Form::Ring } else { Form::Line }, points);
         }
         let z = Some(self.number(30)).filter(|&z| z != 0.0).or(points.first().map(|first| first.z));
-        let corners =
-            vertices.iter().filter(is_corner).map(|own| (own.corner(0).at, own.number(42)));
+        let corners = vertices
+            .iter()
+            .filter(is_corner)
+            .map(|vertex| (vertex.corner(0).at, vertex.number(42)));
         self.flat(corners.collect(), z.unwrap_or(0.0), self.has(CLOSED))
     }
 }

@@ -16,12 +16,12 @@ const IS_POLYLINE: u32 = 2;
 
 type Numbers<'a> = &'a [(u16, f64)];
 
-/// The stretches that each start with a code.
+/// Splits the numbers into runs that each start with the group code `code`.
 fn parts(numbers: Numbers<'_>, code: u16) -> impl Iterator<Item = Numbers<'_>> {
     numbers.chunk_by(move |_, next| next.0 != code).filter(move |part| part[0].0 == code)
 }
 
-/// `None` if an edge is an ellipse or a spline.
+/// The boundaries of a hatch as rings and holes. It is `None` if an edge is an ellipse or a spline.
 pub(super) fn rings(hatch: &Entity) -> Option<Vec<Feature>> {
     let ring = |path: Numbers| {
         let path =
@@ -35,7 +35,7 @@ pub(super) fn rings(hatch: &Entity) -> Option<Vec<Feature>> {
     Some(nested(parts(&hatch.numbers, PATH).map(ring).collect::<Option<_>>()?))
 }
 
-/// Its points but the last, none with a bulge.
+/// The points of one boundary edge except its last, each with a bulge of zero.
 fn edge(numbers: Numbers) -> Option<Vec<(Point, f64)>> {
     let edge = Entity { numbers: numbers.into(), ..Entity::default() };
     let start = edge.corner(0).at;

@@ -16,10 +16,10 @@ use document::Document;
 use entity::Entity;
 
 const REMEDY: &str = "save the drawing again as an ASCII DXF";
-/// Entities that have a shape, and may fail to be read.
+/// The kinds of entity that have a shape, and so are reported if they cannot be read.
 const SHAPED: [&str; 8] =
     ["SPLINE", "ELLIPSE", "INSERT", "HATCH", "MESH", "REGION", "3DSOLID", "ACAD_PROXY_ENTITY"];
-/// Blocks may hold blocks, but not without end.
+/// The deepest nesting of blocks that is followed.
 const DEEPEST: usize = 8;
 const MOST_POINTS: usize = 50_000_000;
 
@@ -36,7 +36,8 @@ struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    /// `outer_layer` is that of the insert whose block the entities are, and which those on layer 0 take.
+    /// Converts entities to features. Within a block, `outer_layer` is the layer of its `INSERT`,
+    /// which entities on layer 0 inherit.
     fn features(
         &mut self,
         entities: &'a [Entity<'a>],
@@ -127,7 +128,7 @@ impl<'a> Converter<'a> {
     }
 }
 
-/// A polyline that was exploded goes on from one piece to the next.
+/// Adds a feature, and joins it to the previous one if both are pieces of an exploded polyline.
 fn append(all: &mut Vec<Feature>, feature: Feature, kind: &str) {
     let goes_on = |last: &&mut Feature| {
         let gap = last.points.last().zip(feature.points.first()).map(|(a, b)| a.at.distance(b.at));
