@@ -141,7 +141,8 @@ impl Rivers {
 }
 
 fn meets_no_other(sections: &[Section], notes: &Notes) -> InputError {
-    let (names, place) = (span(sections, true), notes.place(sections[0].centre));
+    let names = span(sections, true);
+    let place = notes.place(sections[0].centre);
     let problem = format!("the river from section {names}, near {place}, meets no other");
     InputError::new(problem, "add a section nearer to its mouth, or model it by itself")
         .at("terrain.files")
@@ -149,7 +150,8 @@ fn meets_no_other(sections: &[Section], notes: &Notes) -> InputError {
 
 /// Names the first and last section for a message, as "1 to 9" or "9 to 1".
 fn span(sections: &[Section], is_forward: bool) -> String {
-    let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
+    let first = &sections[0].name;
+    let last = &sections[sections.len() - 1].name;
     if is_forward { format!("{first} to {last}") } else { format!("{last} to {first}") }
 }
 

@@ -263,7 +263,9 @@ pub(crate) fn words(text: &str) -> Vec<Word> {
     ];
     let text = text.to_lowercase().replace("10³", "1000").replace(['è', 'é'], "e");
     let text = SPELLINGS.iter().fold(text, |text, (from, to)| text.replace(from, to));
-    let (mut words, mut word, mut depth) = (Vec::new(), String::new(), 0_usize);
+    let mut words = Vec::new();
+    let mut word = String::new();
+    let mut depth = 0_usize;
     for letter in text.chars().chain([' ']) {
         if letter.is_alphanumeric() || (letter == '.' && word == "0") {
             word.push(letter);

@@ -37,7 +37,8 @@ impl PlanMesh {
         };
         let by_column =
             |all: &[f64]| columns.iter().filter_map(|&column| all.get(column).copied()).collect();
-        let (mut starts, mut corners) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut corners = Vec::new();
         for &column in columns {
             corners.extend(self.polygon(column).iter().map(|&old| vertex(old)));
             starts.push(corners.len());

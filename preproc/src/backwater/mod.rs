@@ -134,7 +134,8 @@ impl Backwater {
     #[must_use]
     pub fn straightened(&self, upstream: Option<f64>) -> Self {
         self.reshaped(|index, curve, [source, mouth]| {
-            let (chainages, last) = (&curve.chainages, curve.levels.len() - 1);
+            let chainages = &curve.chainages;
+            let last = curve.levels.len() - 1;
             let mouth = mouth.unwrap_or(curve.levels[last]);
             let source = source
                 .or(upstream.filter(|_| index == 0))

@@ -122,7 +122,8 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
 
     /// The subcritical level of a section, from the `known` level of the next section downstream.
     fn upstream(&self, section: usize, known: f64) -> f64 {
-        let (below, discharge) = (self.at(section + 1, known), self.discharges[section]);
+        let below = self.at(section + 1, known);
+        let discharge = self.discharges[section];
         if discharge <= 0.0 {
             return known;
         }
@@ -138,8 +139,8 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     /// section's own friction slope is used for the whole step, as a mean slope would oscillate
     /// about the normal depth.
     fn downstream(&self, section: usize, known: f64) -> Option<f64> {
-        let (head, critical) =
-            (self.head(section - 1, known, &self.at(section - 1, known)), self.critical(section));
+        let head = self.head(section - 1, known, &self.at(section - 1, known));
+        let critical = self.critical(section);
         let level = lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
             level >= critical
@@ -168,8 +169,10 @@ impl Curve {
         entry: Option<f64>,
         outlet: f64,
     ) -> Self {
-        let (stream, last) = (Stream { sections, discharges }, sections.len() - 1);
-        let (mut levels, mut shooting) = (vec![outlet; last + 1], vec![false; last + 1]);
+        let stream = Stream { sections, discharges };
+        let last = sections.len() - 1;
+        let mut levels = vec![outlet; last + 1];
+        let mut shooting = vec![false; last + 1];
         if discharges[last] > 0.0 {
             levels[last] = outlet.max(stream.critical(last));
         }
@@ -188,7 +191,8 @@ impl Curve {
             if let Some(fast) =
                 fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
             {
-                (levels[i], shooting[i]) = (fast, true);
+                levels[i] = fast;
+                shooting[i] = true;
             }
         }
         let mean = |value: &dyn Fn(usize) -> f64| {

@@ -31,7 +31,8 @@ impl Channel {
             }
         }
         let rung = |(i, lead): (usize, &f64)| {
-            let (left, right) = (left.at(progress_at(i) + lead), right.at(progress_at(i) - lead));
+            let left = left.at(progress_at(i) + lead);
+            let right = right.at(progress_at(i) - lead);
             Rung::plain(left, left.towards(right, 0.5), right)
         };
         Self::new(leads.iter().enumerate().map(rung).collect())
@@ -45,7 +46,8 @@ fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Ve
         let count = (bank.length() / step).round().max(1.0) as usize;
         (0..=count).map(|i| bank.length() * i as f64 / count as f64).collect()
     };
-    let (on_left, on_right) = (stations(left), stations(right));
+    let on_left = stations(left);
+    let on_right = stations(right);
     let opposite: Vec<_> = on_right.iter().map(|&station| right.at(station)).collect();
     let mut came_down_left = vec![false; on_left.len() * on_right.len()];
     let mut cost = vec![f64::INFINITY; on_right.len()];
@@ -59,7 +61,8 @@ fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Ve
             previous = cost[j];
         }
     }
-    let (mut i, mut j) = (on_left.len() - 1, on_right.len() - 1);
+    let mut i = on_left.len() - 1;
+    let mut j = on_right.len() - 1;
     let mut path = vec![(i, j)];
     while i + j > 0 {
         if came_down_left[i * on_right.len() + j] {

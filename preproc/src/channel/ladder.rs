@@ -22,7 +22,8 @@ impl Ladder {
         let centres = RTree::bulk_load(centres.collect());
         // Land that is nearer to another limb of a meander belongs to that limb's transects.
         let own_part = |index: usize, end: Point| {
-            let (centre, station) = (rungs[index].centre, centre_line.stations()[index]);
+            let centre = rungs[index].centre;
+            let station = centre_line.stations()[index];
             let is_own = |place: &Point| {
                 let nearest =
                     centres.nearest_neighbor(place.array()).map_or(station, |found| found.data);
@@ -55,7 +56,8 @@ impl Ladder {
 
     pub fn rung_at(&self, chainage: f64) -> Rung {
         let (index, share) = bracket(self.centre_line.stations(), chainage);
-        let (a, b) = (self.rungs[index], self.rungs[index + 1]);
+        let a = self.rungs[index];
+        let b = self.rungs[index + 1];
         Rung {
             left: a.left.towards(b.left, share),
             centre: a.centre.towards(b.centre, share),

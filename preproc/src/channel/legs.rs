@@ -51,7 +51,8 @@ impl Channel {
 /// The point of a section nearest to `wanted` that lies in the middle half of its main channel. A
 /// line drawn from a map often misses the channel that the surveyor found.
 fn within_channel(section: &Section, wanted: Point) -> Point {
-    let (banks, quarter) = (&section.bankfull.banks, section.bankfull.width() / 4.0);
+    let banks = &section.bankfull.banks;
+    let quarter = section.bankfull.width() / 4.0;
     section.line.at(section.line.nearest(wanted).clamp(banks.start + quarter, banks.end - quarter))
 }
 

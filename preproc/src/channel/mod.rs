@@ -125,7 +125,8 @@ impl Channel {
             Frame::Ladder(ladder) => ladder.rung_at(chainage),
             Frame::Surveyed(river) => {
                 let place = river.place_at(chainage);
-                let (row, [left, right]) = (river.row(place), river.banks(place));
+                let row = river.row(place);
+                let [left, right] = river.banks(place);
                 Rung {
                     left: row.at(0.0),
                     centre: river.centre_line().at(chainage),

@@ -29,7 +29,8 @@ impl RiverLine {
     /// The chainage abreast of a point, and how far the point lies to the right. Beyond its ends the
     /// line runs straight on.
     pub fn locate(&self, point: Point) -> [f64; 2] {
-        let (points, chainages) = (self.line.points(), self.line.stations());
+        let points = self.line.points();
+        let chainages = self.line.stations();
         let (index, distance) = self.segments.nearest(point).unwrap_or_default();
         let ahead = [index, index + 1].map(|end| (point - points[end]).dot(self.tangents[end]));
         let abreast = |end: usize, ahead: f64| {

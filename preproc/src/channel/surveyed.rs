@@ -219,7 +219,8 @@ impl Surveyed {
     /// It keeps its relative position in the main channel, or in the floodplain on its side.
     pub fn carried(&self, offset: f64, end: usize, place: Place) -> Place {
         let borders = |place: Place| {
-            let ([left, right], [first, last]) = (self.banks(place), self.extent(place));
+            let [left, right] = self.banks(place);
+            let [first, last] = self.extent(place);
             [first, left, right, last]
         };
         let (zone, within) = bracket(&borders(Place { share: end as f64, ..place }), offset);
@@ -334,7 +335,8 @@ impl Surveyed {
     /// and as many on each side. Where the river winds back through a side, that has no strip.
     pub(super) fn strips(&self, chainage: f64, count: usize) -> Vec<(Point, f64)> {
         let abreast = self.place_at(chainage);
-        let ([left, right], [first, last]) = (self.banks(abreast), self.extent(abreast));
+        let [left, right] = self.banks(abreast);
+        let [first, last] = self.extent(abreast);
         let across = |from: f64, to: f64| {
             let step = (to - from) / count as f64;
             let middles = (0..count).map(move |strip| from + (strip as f64 + 0.5) * step);

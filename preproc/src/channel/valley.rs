@@ -50,7 +50,8 @@ impl Valley {
         let mut quads = Vec::new();
         for (gap, patch) in patches.iter().enumerate() {
             for (row, pair) in patch.rows.windows(2).enumerate() {
-                let (upper, lower) = (&pair[0], &pair[1]);
+                let upper = &pair[0];
+                let lower = &pair[1];
                 quads.extend((0..upper.len() - 1).map(|point| {
                     let corners = [upper[point], upper[point + 1], lower[point + 1], lower[point]];
                     Quad { corners, gap, row, point }
@@ -154,7 +155,8 @@ impl Patch {
             let down = step as f64 / steps as f64;
             let point = |&across: &f64| {
                 let side = usize::from(across > 0.0);
-                let (left, width) = (far[side] - across, far[side] - near[side]);
+                let left = far[side] - across;
+                let width = far[side] - near[side];
                 let following = if width == 0.0 {
                     f64::from(left >= 0.0)
                 } else {
@@ -212,7 +214,8 @@ impl Axis {
     /// An arc that turns by `turn`, plus those windings of the river that are larger than `room`.
     fn new(leg: &Polyline, turn: f64, steps: usize, room: f64) -> Self {
         const MOST_PASSES: f64 = 200.0;
-        let (start, chord) = (leg.at(0.0), leg.at(leg.length()) - leg.at(0.0));
+        let start = leg.at(0.0);
+        let chord = leg.at(leg.length()) - leg.at(0.0);
         let share = |step: usize| step as f64 / steps as f64;
         let arc = |step: usize| match turn.abs() < 1e-9 {
             true => start + chord * share(step),

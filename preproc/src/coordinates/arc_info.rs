@@ -23,8 +23,8 @@ pub(super) fn parse(text: &str) -> Result<Crs> {
         "ED50" | "EUR_M" => Some([4230, 23000]),
         _ => None,
     };
-    let (zone, is_south) =
-        (number("ZONE").abs().min(99.0) as u16, number("ZONE") < 0.0 || number("YSHIFT") == 1e7);
+    let zone = number("ZONE").abs().min(99.0) as u16;
+    let is_south = number("ZONE") < 0.0 || number("YSHIFT") == 1e7;
     let is_unshifted = number("XSHIFT") == 0.0 && (number("YSHIFT") == 0.0 || is_south);
     let system = match (value("PROJECTION"), value("UNITS"), codes) {
         ("GEOGRAPHIC", "DD", Some([degrees, _])) => Some(Crs::of_code(degrees)),

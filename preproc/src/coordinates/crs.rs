@@ -30,7 +30,8 @@ impl Crs {
     /// Parses `EPSG:25832` or `EPSG:25832+7837`, an OGC name of either kind, or the text of a
     /// `.prj` file.
     pub fn parse(text: &str) -> Result<Self> {
-        let (text, upper) = (text.trim(), text.trim().to_uppercase());
+        let text = text.trim();
+        let upper = text.to_uppercase();
         if arc_info::is_text(text) {
             return arc_info::parse(text);
         } else if let Some(mut system) = Self::of_text(text) {

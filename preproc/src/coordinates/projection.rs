@@ -39,8 +39,8 @@ pub(crate) enum Accuracy {
 }
 
 fn published(from: &Crs, to: &Crs, near: Point) -> Option<Shift> {
-    let [source, target] =
-        [registry::geographic(from.datum_code()?)?, registry::geographic(to.datum_code()?)?];
+    let source = registry::geographic(from.datum_code()?)?;
+    let target = registry::geographic(to.datum_code()?)?;
     let place = AreaOfInterest::geographic_point(Coord::new(near.x, near.y));
     let options = SelectionOptions::new().with_wgs84_pivot().with_area_of_interest(place);
     let there = Transform::from_crs_defs_with_selection_options(&source, &target, options).ok()?;

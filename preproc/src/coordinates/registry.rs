@@ -155,8 +155,8 @@ impl Projection {
             others: Vec::new(),
         };
         for parameter in system.children().filter(|child| child.is(&["PARAMETER"])) {
-            let (name, value) =
-                (parameter.text(0).to_lowercase(), parameter.text(1).parse::<f64>().ok()?);
+            let name = parameter.text(0).to_lowercase();
+            let value = parameter.text(1).parse::<f64>().ok()?;
             match ["easting", "northing"].iter().position(|axis| name.contains(axis)) {
                 Some(axis) => projection.offsets[axis] = value * system.unit()?.0,
                 None if name.contains("meridian") || name.contains("longitude") => {

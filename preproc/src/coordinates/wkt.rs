@@ -99,7 +99,8 @@ fn list(mut text: &str, depth: usize) -> Option<(Vec<Node>, &str)> {
             !is_quoted && ",[]()".contains(c)
         };
         let (word, rest) = text.split_at(text.find(is_end).unwrap_or(text.len()));
-        let (mut node, mut rest) = (Node::leaf(word.trim()), rest);
+        let mut node = Node::leaf(word.trim());
+        let mut rest = rest;
         if let Some(inner) = rest.strip_prefix(['[', '(']).filter(|_| depth < DEEPEST) {
             (node.children, rest) = list(inner, depth + 1)?;
             rest = rest.strip_prefix([']', ')'])?.trim_start();

@@ -107,7 +107,8 @@ impl Domain {
 
     /// The corners at which an opening starts and ends. A pier may stand in between.
     fn ends(&self, opening: Across) -> Option<(usize, usize)> {
-        let (count, lap) = (self.beyond.len(), closed(self.region.outer()));
+        let count = self.beyond.len();
+        let lap = closed(self.region.outer());
         let open: Vec<usize> = (0..count).filter(|&side| self.beyond[side] == opening).collect();
         let gaps = (0..open.len()).map(|i| (open[(i + 1) % open.len()], (open[i] + 1) % count));
         let length = |&(start, end): &(usize, usize)| {
@@ -123,7 +124,8 @@ impl Domain {
 
     /// The left and right bank from the first inflow down to the first outflow.
     pub fn banks(&self) -> Option<(Polyline, Polyline)> {
-        let (inflow, outflow) = (self.ends(Across::Inflow(0))?, self.ends(Across::Outflow(0))?);
+        let inflow = self.ends(Across::Inflow(0))?;
+        let outflow = self.ends(Across::Outflow(0))?;
         let bank = |from: usize, to: usize| match from == to {
             true => Polyline::new(vec![self.region.outer()[from]; 2]),
             false => self.stretch(from, to),

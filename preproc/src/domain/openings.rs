@@ -28,7 +28,8 @@ impl Opening {
     /// If this line cuts across the ring, returns the part of the ring that holds the other
     /// openings, and shortens the line to the cut.
     pub(super) fn trim(&mut self, ring: &[Point], all: &[Opening]) -> Option<Vec<Point>> {
-        let (lap, polygon) = (closed(ring), Polygon::new(ring.to_vec()));
+        let lap = closed(ring);
+        let polygon = Polygon::new(ring.to_vec());
         let line = self.lengthened();
         let crossings = line.crossings(&lap);
         let cuts = crossings.windows(2).filter(|pair| {
@@ -80,9 +81,11 @@ impl Opening {
             )
         })?;
         let snap = 1e-4 * self.line.length();
-        let (start, end) = (lap.at(from), lap.at(to));
+        let start = lap.at(from);
+        let end = lap.at(to);
         corner_at(sides, start, snap);
-        let (last, mut side) = (corner_at(sides, end, snap), corner_at(sides, start, snap));
+        let last = corner_at(sides, end, snap);
+        let mut side = corner_at(sides, start, snap);
         while side != last {
             if sides[side].1 != Across::Wall {
                 let problem = format!(

@@ -78,8 +78,10 @@ fn declared(header: &Header, file: &InputFile, notes: &mut Notes) -> Result<Decl
 
 pub(super) fn open(file: &InputFile) -> Result<Dataset> {
     guarded(KIND, || {
-        let (reader, mut notes) = (reader(&file.path)?, Notes::default());
-        let (header, corners) = (reader.header(), reader.header().bounds());
+        let reader = reader(&file.path)?;
+        let mut notes = Notes::default();
+        let header = reader.header();
+        let corners = reader.header().bounds();
         let bounds =
             Bounds::of([corners.min, corners.max].map(|corner| Point::new(corner.x, corner.y)));
         let cloud = Cloud { path: file.path.clone(), bounds, count: header.number_of_points() };
@@ -109,8 +111,8 @@ impl Sieve {
         }
         self.seen += 1;
         if self.kept.len() as f64 > self.room {
-            (self.kept, self.halvings) =
-                (self.kept.iter().copied().step_by(2).collect(), self.halvings + 1);
+            self.kept = self.kept.iter().copied().step_by(2).collect();
+            self.halvings = self.halvings + 1;
         }
     }
 }
@@ -130,7 +132,9 @@ impl Windowed for Cloud {
 
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
         let sieve = || Sieve { room: window.room, ..Sieve::default() };
-        let (mut ground, mut unclassified, mut all) = (sieve(), sieve(), 0);
+        let mut ground = sieve();
+        let mut unclassified = sieve();
+        let mut all = 0;
         guarded(KIND, || {
             let mut reader = reader(&self.path)?;
             for _ in 0..self.count.div_ceil(BATCH) {

@@ -46,7 +46,8 @@ fn kind(file: &InputFile) -> Result<Kind> {
         return Err(refusal);
     }
     let start = text::read_start(&file.path)?;
-    let (text, extension) = (text::decode(&start).trim_start().to_lowercase(), file.extension());
+    let text = text::decode(&start).trim_start().to_lowercase();
+    let extension = file.extension();
     let starts = |words: &[&str]| words.iter().any(|word| text.starts_with(word));
     Ok(match start[..] {
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Kind::GeoTiff,

@@ -57,7 +57,8 @@ impl Windowed for Tiles {
             .map(|tile| (tile.bounds().area() / tile.count()).sqrt())
             .fold(0.0, f64::max);
         let square = |place: Point| (place / pixel).array().map(|index| index.round() as i64);
-        let (mut all, mut taken) = (Vec::new(), HashSet::new());
+        let mut all = Vec::new();
+        let mut taken = HashSet::new();
         for (number, tile) in tiles.iter().enumerate() {
             // Each tile gets its share of the limit on points, so that all are thinned alike.
             let share = if total > window.room { expected(*tile) / total } else { 1.0 };
@@ -75,8 +76,8 @@ impl Windowed for Tiles {
             let is_in = |boxes: &[Bounds], place: Point| {
                 boxes.iter().any(|other| other.gap(place) == Point::default())
             };
-            let (earlier, later) =
-                (overlapping(&tiles[..number]), overlapping(&tiles[number + 1..]));
+            let earlier = overlapping(&tiles[..number]);
+            let later = overlapping(&tiles[number + 1..]);
             points
                 .retain(|point| !(is_in(&earlier, point.at) && taken.contains(&square(point.at))));
             taken.extend(

@@ -16,7 +16,8 @@ pub(super) struct Element {
 impl Element {
     /// Parses a document and returns its root element, or `None` if it is not well formed.
     pub fn parse(text: &str) -> Option<Self> {
-        let (mut reader, mut open) = (Reader::from_str(text), vec![Self::default()]);
+        let mut reader = Reader::from_str(text);
+        let mut open = vec![Self::default()];
         loop {
             match reader.read_event().ok()? {
                 Event::Start(_) if open.len() > DEEPEST => return None,

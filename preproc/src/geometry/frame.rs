@@ -17,7 +17,8 @@ impl Frame {
     }
 
     pub fn local(self, point: Point) -> Point {
-        let (offset, round) = (point - self.origin, |x: f64| (x * PER_METRE).round() / PER_METRE);
+        let offset = point - self.origin;
+        let round = |x: f64| (x * PER_METRE).round() / PER_METRE;
         Point::new(round(offset.x), round(offset.y))
     }
 

@@ -9,9 +9,11 @@ pub(crate) fn ring_segments(ring: &[Point]) -> impl Iterator<Item = Segment> + '
 /// A ring's signed area, which is positive if it runs anticlockwise, and its centroid.
 pub(crate) fn area_and_centroid(ring: &[Point]) -> (f64, Point) {
     let origin = ring.first().copied().unwrap_or_default();
-    let (mut doubled, mut moment) = (0.0, Point::default());
+    let mut doubled = 0.0;
+    let mut moment = Point::default();
     for Segment(a, b) in ring_segments(ring) {
-        let (a, b) = (a - origin, b - origin);
+        let a = a - origin;
+        let b = b - origin;
         doubled += a.cross(b);
         moment += (a + b) * a.cross(b);
     }

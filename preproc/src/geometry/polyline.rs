@@ -43,7 +43,9 @@ impl Segment {
 
     /// The shares along both segments at which they meet. Parallel segments never do.
     pub fn crossing(self, other: Segment) -> Option<(f64, f64)> {
-        let (a, b, gap) = (self.vector(), other.vector(), other.0 - self.0);
+        let a = self.vector();
+        let b = other.vector();
+        let gap = other.0 - self.0;
         let sine = a.cross(b);
         if sine.abs() <= 1e-9 * a.length() * b.length() {
             return None;
@@ -165,7 +167,8 @@ impl Polyline {
         // A zigzag loses one tooth to each cut, which takes quadratic time. After this many cuts a
         // piece is halved instead.
         const MOST_CUTS: usize = 64;
-        let (mut kept, mut pending) = (vec![self.points[0]], vec![(0, self.points.len() - 1, 0)]);
+        let mut kept = vec![self.points[0]];
+        let mut pending = vec![(0, self.points.len() - 1, 0)];
         while let Some((first, last, cuts)) = pending.pop() {
             let chord = Segment(self.points[first], self.points[last]);
             let aside = (first + 1..last).map(|i| (chord.distance(self.points[i]), i));

@@ -40,7 +40,8 @@ impl Region {
                 if ways.iter().all(|way| way.length() < width) {
                     // It laps a little over both, so that rounding leaves no crack.
                     let lap = (ends[1] - ends[0]) * 0.01;
-                    let [a, b] = [ends[0] - lap, ends[1] + lap];
+                    let a = ends[0] - lap;
+                    let b = ends[1] + lap;
                     let patch = vec![
                         b - ways[1] * 0.1,
                         a - ways[0] * 0.1,
@@ -117,10 +118,13 @@ fn overlay(subject: &[Vec<Point>], other: &[Vec<Point>], rule: OverlayRule) -> V
     // With 64-bit integers no corner moves. Collinear corners are kept, as they may be the ends of
     // an inflow.
     let mut options = OverlayOptions::<f64, i64>::default();
-    (options.preserve_input_collinear, options.preserve_output_collinear) = (true, true);
+    options.preserve_input_collinear = true;
+    options.preserve_output_collinear = true;
     // Rings may touch each other, but none may touch itself.
-    (options.clean_result, options.ogc) = (false, true);
-    let (subject, other) = (plain(subject), plain(other));
+    options.clean_result = false;
+    options.ogc = true;
+    let subject = plain(subject);
+    let other = plain(other);
     let parts = FloatOverlay::from_subj_and_clip_custom(&subject, &other, options, Solver::AUTO)
         .overlay(rule, FillRule::NonZero);
     let ring = |ring: Vec<[f64; 2]>| {

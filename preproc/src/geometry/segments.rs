@@ -68,8 +68,8 @@ impl Segments {
     /// The numbers of all segments within `margin` of `segment`, and perhaps of some further away.
     pub fn near(&self, segment: Segment, margin: f64) -> impl Iterator<Item = usize> + '_ {
         let envelope = AABB::from_corners(segment.0.array(), segment.1.array());
-        let (low, high) =
-            (envelope.lower().map(|x| x - margin), envelope.upper().map(|x| x + margin));
+        let low = envelope.lower().map(|x| x - margin);
+        let high = envelope.upper().map(|x| x + margin);
         let reach = AABB::from_corners(low, high);
         self.tree.locate_in_envelope_intersecting(reach).map(|found| found.data)
     }

@@ -46,7 +46,8 @@ impl Shape {
         let mut points: Vec<_> = self.points.iter().take(1).map(|&at| (at, height(0))).collect();
         for (index, segment) in self.segments().enumerate() {
             let parts = (segment.length() / step).ceil().clamp(1.0, 1e4);
-            let (from, to) = (height(index), height(index + 1));
+            let from = height(index);
+            let to = height(index + 1);
             let shares = (1..=parts as usize).map(|part| part as f64 / parts);
             points.extend(shares.map(|share| (segment.at(share), from + share * (to - from))));
         }

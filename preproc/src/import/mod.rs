@@ -188,7 +188,8 @@ impl Reader {
                 "converted from {plan}, and so are any heights; `height_units` can say otherwise"
             )),
         }
-        let (middle, mut projection) = (bounds.middle() * plan.0, None);
+        let middle = bounds.middle() * plan.0;
+        let mut projection = None;
         let other_foot = middle.length() * (Unit::US_FOOT.0 / Unit::FOOT.0 - 1.0);
         if plan == Unit::FOOT && of_system.is_none() && other_foot > 0.2 {
             notes.warn(format!(

@@ -81,7 +81,8 @@ impl Surveys {
             likeness::refuse_degrees(&content)?;
         }
         let conversion = reader.conversion(file, &declared, bounds(&content))?;
-        let (mut groups, mut unread) = (Vec::new(), None);
+        let mut groups = Vec::new();
+        let mut unread = None;
         match content {
             Content::Groups(surveyed) => {
                 groups = surveyed;
@@ -166,7 +167,8 @@ impl Surveys {
         let surveyed = corners(&self.files, true);
         let surveyed = (surveyed.area() > 0.0)
             .then(|| surveyed.grown(0.25 * surveyed.size().length()).corners());
-        let (mut sources, mut empty) = (Vec::new(), None);
+        let mut sources = Vec::new();
+        let mut empty = None;
         for Opened { file, mut groups, unread, .. } in self.files {
             let is_raster = unread.as_ref().is_some_and(|(windowed, _)| windowed.is_raster());
             if let Some((windowed, conversion)) = unread {

@@ -31,7 +31,9 @@ pub(super) fn placed(
     let drawn: HashMap<String, Vec<Point>> =
         drawn.into_iter().map(|(name, line)| (key(&name), line)).collect();
     let is_only = profiles.len() == 1;
-    let (mut groups, mut stretched, mut misfits) = (Vec::new(), Vec::new(), Vec::new());
+    let mut groups = Vec::new();
+    let mut stretched = Vec::new();
+    let mut misfits = Vec::new();
     for Profile { name, reach, mut points, line, banks, levees, manning } in profiles {
         let drawn_line = drawn
             .get(&key(&name))

@@ -94,7 +94,8 @@ impl RasModel {
         let mut leaving = 0.0;
         // A river of one section has no bed, and so no ends.
         for river in geometry.rivers.iter().filter(|river| river.sections().count() > 1) {
-            let (head, foot) = (&river.reaches[0], &river.reaches[river.reaches.len() - 1]);
+            let head = &river.reaches[0];
+            let foot = &river.reaches[river.reaches.len() - 1];
             if river.meets[0].is_none() {
                 let discharge = flows.discharges(&head.name, profile).first().map(|row| row.1);
                 let value = discharge

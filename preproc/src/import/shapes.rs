@@ -149,11 +149,12 @@ impl Reader {
     pub fn levels(&self, file: &InputFile) -> Result<Vec<Level>> {
         let names = [LEVEL, ELEVATION].concat();
         let (table, placing) = self.table(file, &names)?;
-        let (column, name) = (table.length(&names)?.0, gauge_names(&table));
+        let column = table.length(&names)?.0;
+        let name = gauge_names(&table);
         let level = |row: Result<Row>| {
             let row = row?;
-            let (at, level) =
-                (placing.point(&row)?, row.number(column)? * placing.conversion.heights.0);
+            let at = placing.point(&row)?;
+            let level = row.number(column)? * placing.conversion.heights.0;
             Ok(Level { name: name.map_or("", |column| row.text(column)).into(), at, level })
         };
         table.rows().map(level).collect()

@@ -50,8 +50,8 @@ pub(super) fn columns(
         adoption.changed.keys().map(|&piece| key(&adoption, piece)).collect();
     while let Some(entry @ (share, piece)) = queue.pop_first() {
         let is_current = adoption.changed.contains_key(&piece) && key(&adoption, piece) == entry;
-        let (share, is_seeded) =
-            (f64::from_bits(share), adoption.columns.seeds[piece as usize].is_some());
+        let share = f64::from_bits(share);
+        let is_seeded = adoption.columns.seeds[piece as usize].is_some();
         if !is_current || share >= if is_seeded { SEEDED } else { STRAY } {
             continue;
         }

@@ -23,7 +23,8 @@ pub(super) struct Lattice<'a> {
 
 impl<'a> Lattice<'a> {
     pub fn new(layout: &'a Layout, size: f64, sizes: Range<f64>, near: f64) -> Self {
-        let (spec, angle) = (layout.spec, layout.spec.angle.to_radians());
+        let spec = layout.spec;
+        let angle = layout.spec.angle.to_radians();
         let bounds = Bounds::of(layout.domain.region.outer().iter().map(|at| at.turned(-angle)));
         Self { layout, bounds, step: Point::new(spec.along, spec.across) * size, sizes, near }
     }
@@ -51,9 +52,10 @@ impl<'a> Lattice<'a> {
         let all = || rows.clone().flat_map(|row| places.clone().map(move |i| self.seed(i, row)));
         let extent = Point::new(places.len() as f64 * self.step.x, rows.len() as f64 * self.step.y);
         let middle = |range: &Range<usize>| (range.start + range.end) as f64 / 2.0;
-        let (centre, radius) =
-            (self.place(middle(&places), middle(&rows) - 0.5), extent.length() / 2.0);
-        let (clearance, size) = (graph.segments.distance(centre) - radius, sizes.at(centre));
+        let centre = self.place(middle(&places), middle(&rows) - 0.5);
+        let radius = extent.length() / 2.0;
+        let clearance = graph.segments.distance(centre) - radius;
+        let size = sizes.at(centre);
         let change =
             if sizes.is_even() { 0.0 } else { 1.5 * GROWTH * (radius / spec.along + size) };
         if size + change < self.sizes.start

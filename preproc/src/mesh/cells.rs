@@ -118,7 +118,9 @@ impl Tiler<'_> {
     ) -> Result<(Cells, Vec<u32>), Point> {
         let mut moved: HashMap<usize, Vec<u32>> = HashMap::new();
         stand_ins.iter().for_each(|&(cut, link)| moved.entry(cut).or_default().push(link));
-        let (mut vertices, mut sources, mut crests) = (Vec::new(), Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut sources = Vec::new();
+        let mut crests = Vec::new();
         let mut numbers = vec![u32::MAX; net.vertices.len()];
         let mut edges = Vec::with_capacity(listed.len());
         for &(column, index) in listed {
@@ -150,7 +152,8 @@ impl Tiler<'_> {
             }
             edges.push(Edge::new(ends, column as usize, across));
         }
-        let (starts, corners) = (Vec::new(), Vec::new());
+        let starts = Vec::new();
+        let corners = Vec::new();
         let moved_line =
             stand_ins.first().map(|&(cut, _)| net.vertices[net.cuts[cut].ends[0] as usize]);
         Ok((Cells { seeds, vertices, edges, crests, moved_line, starts, corners }, sources))
@@ -170,7 +173,8 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
     let mut starts = vec![0; cells.seeds.len() + 1];
     sides().for_each(|(column, _)| starts[column + 1] += 1);
     (0..cells.seeds.len()).for_each(|column| starts[column + 1] += starts[column]);
-    let (mut all, mut filled) = (vec![[0; 2]; starts[cells.seeds.len()]], starts.clone());
+    let mut all = vec![[0; 2]; starts[cells.seeds.len()]];
+    let mut filled = starts.clone();
     for (column, ends) in sides() {
         all[filled[column]] = ends;
         filled[column] += 1;
@@ -185,8 +189,8 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
             return Err(seed);
         }
     }
-    (cells.starts, cells.corners) =
-        (starts, all.into_iter().map(|ends| ends[0] as usize).collect());
+    cells.starts = starts;
+    cells.corners = all.into_iter().map(|ends| ends[0] as usize).collect();
     Ok(())
 }
 

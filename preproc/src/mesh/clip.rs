@@ -83,8 +83,10 @@ impl<'a> Clipped<'a> {
             }
         }
         let vertices = diagram.corners().to_vec();
-        let (anchors, homes) = (vec![Anchor::Free; vertices.len()], Vec::new());
-        let (inner, further) = (BTreeMap::new(), BTreeMap::new());
+        let anchors = vec![Anchor::Free; vertices.len()];
+        let homes = Vec::new();
+        let inner = BTreeMap::new();
+        let further = BTreeMap::new();
         let mut clipped =
             Self { diagram, graph, seeds, nudge, vertices, anchors, cuts, inner, further, homes };
         let crossings = clipped.walk()?;
@@ -107,7 +109,9 @@ impl<'a> Clipped<'a> {
 
     /// Cuts along the links. Returns, by side, the vertices at which they cross it.
     fn walk(&mut self) -> Result<BTreeMap<usize, Vec<u32>>, Point> {
-        let (graph, first, mut cell) = (self.graph, self.vertices.len() as u32, 0);
+        let graph = self.graph;
+        let first = self.vertices.len() as u32;
+        let mut cell = 0;
         let mut cells = Vec::new();
         for &node in &graph.nodes {
             self.add_vertex(node + self.nudge, node, Anchor::Corner);
@@ -118,8 +122,9 @@ impl<'a> Clipped<'a> {
         for (index, link) in graph.links.iter().enumerate() {
             let line = graph.segments.get(index);
             let nudged = Segment(line.0 + self.nudge, line.1 + self.nudge);
-            let (mut cell, mut from, mut reached) =
-                (cells[link.ends[0]], first + link.ends[0] as u32, 0.0);
+            let mut cell = cells[link.ends[0]];
+            let mut from = first + link.ends[0] as u32;
+            let mut reached = 0.0;
             while cell != cells[link.ends[1]] {
                 let (side, share) = self.exit(cell, nudged).ok_or(nudged.at(reached))?;
                 reached = share.clamp(reached, 1.0);
@@ -130,7 +135,8 @@ impl<'a> Clipped<'a> {
                 let vertex = self.add_vertex(nudged.at(reached), home, Anchor::OnLine);
                 crossings.entry(side.id).or_default().push(vertex);
                 self.add_inner(cell, [from, vertex], Some(index as u32));
-                (from, cell) = (vertex, side.neighbour);
+                from = vertex;
+                cell = side.neighbour;
             }
             self.add_inner(cell, [from, first + link.ends[1] as u32], Some(index as u32));
         }
@@ -139,7 +145,8 @@ impl<'a> Clipped<'a> {
 
     /// The share of its length at which `segment` meets the line of a cell's side.
     fn meeting(&self, cell: usize, side: Side, segment: Segment) -> f64 {
-        let (seed, apart) = (self.seeds[cell], self.seeds[side.neighbour] - self.seeds[cell]);
+        let seed = self.seeds[cell];
+        let apart = self.seeds[side.neighbour] - self.seeds[cell];
         ((seed - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
     }
 

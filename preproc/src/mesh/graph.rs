@@ -115,8 +115,9 @@ type Post = (usize, f64);
 
 impl Builder {
     fn round(domain: &Domain, cell: f64) -> Self {
-        let (mut nodes, mut links, mut meeting) =
-            (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        let mut nodes = Vec::new();
+        let mut links = Vec::new();
+        let mut meeting = Vec::<Vec<usize>>::new();
         let sides = || domain.region.rings().iter().flat_map(|ring| ring_segments(ring));
         // A hole may touch the outline, or another hole, at a corner.
         let mut known = HashMap::new();
@@ -221,7 +222,8 @@ impl Builder {
     /// Links two nodes, by way of the nodes beside the way and the links across it.
     fn connect(&mut self, from: Post, to: Post, depth: usize) {
         const DEEPEST: usize = 2000;
-        let (a, b) = (from.0, to.0);
+        let a = from.0;
+        let b = to.0;
         if a == b || depth > DEEPEST {
             return;
         }
@@ -270,8 +272,8 @@ impl Builder {
 
     /// The node `share` of the way along a link.
     fn split(&mut self, index: usize, share: f64) -> usize {
-        let (Link { ends, kind }, segment) =
-            (self.graph.links[index], self.graph.segments.get(index));
+        let Link { ends, kind } = self.graph.links[index];
+        let segment = self.graph.segments.get(index);
         if share.min(1.0 - share) * segment.length() < 1e-3 * SAME * self.cell {
             return ends[usize::from(share > 0.5)];
         }

@@ -89,7 +89,8 @@ pub(crate) fn require_room(
     // The number of cells on one side of a line that are boundary rows, or grow from the rows'
     // size.
     const CELLS_DEEP: f64 = 7.0;
-    let (area, shape) = (domain.region.area(), spec.across / spec.along);
+    let area = domain.region.area();
+    let shape = spec.across / spec.along;
     let beside =
         |length: f64, spacing: Option<f64>| CELLS_DEEP * length / spacing.unwrap_or(f64::MAX);
     let line_length: f64 = lines.iter().flat_map(|line| line.segments()).map(|s| s.length()).sum();

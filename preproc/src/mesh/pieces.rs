@@ -48,9 +48,11 @@ impl Clipped<'_> {
         for (index, step) in steps.iter().enumerate() {
             leaving.entry(self.ends(step.0)[0]).or_default().push(index);
         }
-        let (mut laps, mut is_taken) = (Vec::new(), vec![false; steps.len()]);
+        let mut laps = Vec::new();
+        let mut is_taken = vec![false; steps.len()];
         for first in 0..steps.len() {
-            let (mut lap, mut next) = (Lap::new(), first);
+            let mut lap = Lap::new();
+            let mut next = first;
             while !std::mem::replace(&mut is_taken[next], true) {
                 let current = steps[next];
                 lap.push(current);
@@ -111,7 +113,8 @@ impl Clipped<'_> {
             .collect();
         ways.sort_by_number(|(_, _, way)| way.length());
         let opens_to = |&(lap, i): &Stop, heading: Point, from_lines: f64| {
-            let (out, back) = (lap[i], lap[(i + lap.len() - 1) % lap.len()]);
+            let out = lap[i];
+            let back = lap[(i + lap.len() - 1) % lap.len()];
             let margin =
                 |step: Step| if self.cuts[step.cut].link.is_some() { from_lines } else { HAIR };
             let angle = |other: Point| (out.1.angle_to(other) - HAIR / 2.0).rem_euclid(TAU);

@@ -121,7 +121,8 @@ struct Spoke {
 /// of the two runs, which makes the corner a vertex of the diagram.
 fn fan(foot: Point, from: &Spoke, to: &Spoke, angle: f64) -> impl Iterator<Item = Post> {
     let [start, end] = [from, to].map(|spoke| spoke.first.y.atan2(spoke.first.x));
-    let (arc, radius) = (angle - start - end, from.first.length().min(to.first.length()));
+    let arc = angle - start - end;
+    let radius = from.first.length().min(to.first.length());
     let is_jutting = angle > TAU / 2.0 + 0.3;
     let gaps = if is_jutting { (arc * radius / from.step.min(to.step)).round() } else { 0.0 };
     (1..gaps as usize).map(move |i| Post {
@@ -144,9 +145,12 @@ impl Track {
             let wet = [Some(aside), run.is_structure().then_some(-aside)].into_iter().flatten();
             wet.map(|aside| layout.row_size(run.kind, place + aside)).fold(size_on_line, f64::min)
         };
-        let (mut stations, mut cells, mut sizes) = (vec![0.0], vec![0.0], vec![size_at(0.0)]);
+        let mut stations = vec![0.0];
+        let mut cells = vec![0.0];
+        let mut sizes = vec![size_at(0.0)];
         loop {
-            let (last, length) = (stations.len() - 1, run.line.length());
+            let last = stations.len() - 1;
+            let length = run.line.length();
             let next = (stations[last] + step * sizes[last]).min(length);
             sizes.push(size_at(next));
             let mean_step = step * (sizes[last] + sizes[last + 1]) / 2.0;
@@ -166,8 +170,10 @@ impl Track {
     }
 
     fn row(&self, layout: &Layout, row: usize) -> (Vec<Post>, [Spoke; 2]) {
-        let (line, (step, depth)) = (&self.run.line, layout.row_steps(self.run.kind));
-        let (cells, offset) = (self.cells[self.cells.len() - 1], (row as f64 + 0.5) * depth);
+        let line = &self.run.line;
+        let (step, depth) = layout.row_steps(self.run.kind);
+        let cells = self.cells[self.cells.len() - 1];
+        let offset = (row as f64 + 0.5) * depth;
         // Round a small island, the row is much longer than the shore.
         let lengthened = cells + TAU * offset / step;
         let count =
@@ -185,8 +191,8 @@ impl Track {
         };
         let lead = spread(count, is_staggered).next().unwrap_or(0.5);
         let spoke = |end: f64, sense: f64| {
-            let ((station, _), (first, size)) =
-                (self.after(end * cells), self.after((end + sense * lead) * cells));
+            let (station, _) = self.after(end * cells);
+            let (first, size) = self.after((end + sense * lead) * cells);
             Spoke {
                 heading: line.heading(station, reach(size)) * sense,
                 has_water_on_left: sense > 0.0 || self.run.is_structure(),
@@ -217,7 +223,8 @@ pub(super) fn bank_to_bank(Layout { domain, spec, .. }: &Layout) -> Result<Vec<P
         .at("mesh.boundary_rows")
     })?;
     let channel = Channel::between(&left, &right, domain.outer_width());
-    let (length, mut seeds) = (channel.length(), Vec::new());
+    let length = channel.length();
+    let mut seeds = Vec::new();
     for (row, across) in spread(channel.mean_width() / spec.across, false).enumerate() {
         let along = spread(length / spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
         seeds.extend(along.map(|share| channel.rung_at(share * length).chord().at(across)));

@@ -33,7 +33,8 @@ pub(super) fn of(graph: &Graph, cell: impl Fn(Point) -> f64) -> Vec<Run> {
     for (nodes, kind) in chains(graph) {
         let line = Polyline::new(nodes.iter().map(|&node| graph.nodes[node]).collect());
         let is_corner = |&i: &usize| {
-            let (points, station) = (line.points(), line.stations()[i]);
+            let points = line.points();
+            let station = line.stations()[i];
             let sharp = |a: Point, b: Point| (points[i] - a).angle_to(b - points[i]).abs() > CORNER;
             let reach = cell(points[i]);
             sharp(points[i - 1], points[i + 1])
@@ -75,13 +76,15 @@ fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     // A chain starts at a junction if it has one; a plain ring, at its sharpest corner.
     let mut starts: Vec<usize> = (0..graph.nodes.len()).collect();
     starts.sort_by_number(|&node| -bend(node));
-    let (mut chains, mut is_taken) = (Vec::new(), vec![false; graph.links.len()]);
+    let mut chains = Vec::new();
+    let mut is_taken = vec![false; graph.links.len()];
     for (start, &first) in starts.iter().flat_map(|&n| meeting[n].iter().map(move |l| (n, l))) {
         let link = graph.links[first];
         if is_taken[first] || (matches!(link.kind, Kind::Border(_)) && link.ends[0] != start) {
             continue;
         }
-        let (mut nodes, mut next) = (vec![start], Some(first));
+        let mut nodes = vec![start];
+        let mut next = Some(first);
         while let Some(index) = next {
             is_taken[index] = true;
             let ends = graph.links[index].ends;

@@ -25,7 +25,8 @@ pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     let mut seeds = placed.seeds;
     let within = |cells: f64| seeds.len() + inside.partition_point(|seed| seed.1 < cells);
     let band = if layout.sizes.is_even() { 2.0 * SEAM + 1.0 } else { f64::INFINITY };
-    let (movable, band) = (fixed..within(SEAM), within(band));
+    let movable = fixed..within(SEAM);
+    let band = within(band);
     seeds.extend(inside.iter().map(|seed| seed.0));
     if seeds.len() < 2 {
         let remedy =
@@ -52,9 +53,11 @@ impl Placed<'_> {
     /// Places the rows, and returns how many seeds must stay fixed. The innermost of several rows
     /// is relaxed with the pattern.
     fn add_rows(&mut self) -> usize {
-        let (rows, mut fixed) = (Rows::new(self.layout), 0);
+        let rows = Rows::new(self.layout);
+        let mut fixed = 0;
         for row in 0.. {
-            let (before, posts) = (self.seeds.len(), rows.posts(row));
+            let before = self.seeds.len();
+            let posts = rows.posts(row);
             posts.iter().for_each(|post| self.add_post(post, row));
             if row == 0 {
                 posts.iter().for_each(|post| self.squeeze_in(post));
@@ -68,7 +71,8 @@ impl Placed<'_> {
     }
 
     fn add_post(&mut self, post: &Post, row: usize) {
-        let (depth, size) = (row as f64 + 0.5, post.size);
+        let depth = row as f64 + 0.5;
+        let size = post.size;
         let mut offset = post.offset;
         if post.is_mirrored && row == 0 {
             // Where a seed of another line stands in the way, it becomes one of the pair.
@@ -120,12 +124,14 @@ impl Placed<'_> {
 
     /// The seeds of the pattern, each with its distance in cells from the nearest seam.
     fn base(&self) -> Result<Vec<(Point, f64)>> {
-        let (layout, steps) = (self.layout, self.layout.sizes.steps());
+        let layout = self.layout;
+        let steps = self.layout.sizes.steps();
         let border = |step: usize| match step {
             0 => 0.0,
             _ => steps.get(step).map_or(f64::INFINITY, |size| (size * steps[step - 1]).sqrt()),
         };
-        let (mut all, mut finer) = (Vec::new(), RTree::new());
+        let mut all = Vec::new();
+        let mut finer = RTree::new();
         for (step, &size) in steps.iter().enumerate() {
             let sizes = border(step)..border(step + 1);
             let from_bank_to_bank = layout.spec.boundary_rows == BoundaryRows::All && size == 1.0;
@@ -168,8 +174,8 @@ impl Placed<'_> {
     /// the seed.
     fn cells_from_rows(&self, seed: Point, clearance: f64, size: f64, fills: bool) -> Option<f64> {
         let layout = self.layout;
-        let (smallest, largest) =
-            (size * layout.smallest_step(), size * layout.spec.along.max(layout.spec.across));
+        let smallest = size * layout.smallest_step();
+        let largest = size * layout.spec.along.max(layout.spec.across);
         if clearance > self.deepest(size) {
             return Some(f64::MAX);
         } else if layout.spec.boundary_rows == BoundaryRows::All {
@@ -189,7 +195,8 @@ impl Placed<'_> {
     fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Spot>> {
         let layout = self.layout;
         // Rows converge on the inside of a bend by design; only near-duplicates must go.
-        let (seeds, apart) = (rows::bank_to_bank(layout)?, 0.05 * layout.smallest_step());
+        let seeds = rows::bank_to_bank(layout)?;
+        let apart = 0.05 * layout.smallest_step();
         let numbered =
             seeds.iter().zip(0..).map(|(seed, index)| GeomWithData::new(seed.array(), index));
         let all = RTree::bulk_load(numbered.collect());

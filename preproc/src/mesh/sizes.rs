@@ -62,7 +62,8 @@ impl Sizes {
     pub fn ask(&mut self, mut asked: Vec<(Point, f64)>, plateau: f64) {
         asked.sort_by_number(|&(_, size)| size);
         for same in asked.chunk_by(|a, b| a.1 == b.1) {
-            let (size, mut places) = (same[0].1, Vec::from_iter(same.iter().map(|a| a.0.array())));
+            let size = same[0].1;
+            let mut places = Vec::from_iter(same.iter().map(|a| a.0.array()));
             let known = self.sources.iter().position(|s| s.size == size && s.plateau == plateau);
             places.extend(known.into_iter().flat_map(|index| self.sources.remove(index).places));
             self.sources.push(Source { size, plateau, places: RTree::bulk_load(places) });

@@ -33,7 +33,8 @@ impl StoredMesh<'_> {
     /// Rebuilds the mesh, with each column's edges in the order of its polygon. Returns `None` if
     /// an inflow or outflow lies on no edge.
     pub(crate) fn restored(&self, ground: &Ground) -> Option<PlanMesh> {
-        let (mut numbers, mut vertices) = (HashMap::new(), Vec::new());
+        let mut numbers = HashMap::new();
+        let mut vertices = Vec::new();
         let mut number = |&vertex: &usize| {
             *numbers.entry(key(self.vertices[vertex])).or_insert_with(|| {
                 vertices.push(self.vertices[vertex]);

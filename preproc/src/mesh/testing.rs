@@ -19,7 +19,8 @@ pub fn mesh_in_rectangle(
     let corners = vec![Point::default(), Point::new(size.x, 0.0), size, Point::new(0.0, size.y)];
     let beyond = vec![Across::Wall, Across::Outflow(0), Across::Wall, Across::Inflow(0)];
     let domain = Domain { region: Region::new(vec![corners]), beyond };
-    let (area, chainage) = (0.1 * size.x * size.y / seeds.len() as f64, |seed: Point| seed.x);
+    let area = 0.1 * size.x * size.y / seeds.len() as f64;
+    let chainage = |seed: Point| seed.x;
     let graph = Graph::new(&domain, &[], area.sqrt(), &mut Notes::default());
     let tiler =
         Tiler { graph: &graph, cell_area: &|_| area, least_area: area, chainage: &chainage };

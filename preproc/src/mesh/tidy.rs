@@ -91,22 +91,24 @@ struct Shrinking<'a> {
 
 impl<'a> Shrinking<'a> {
     fn new(net: &'a mut Net, seeds: &'a [Option<Point>]) -> Self {
-        let (mut spacing, mut sides) = (vec![f64::MAX; seeds.len()], vec![0; seeds.len()]);
-        let (cuts, mut is_held) =
-            (|| net.cuts.iter().filter(|cut| !cut.is_gone()), vec![false; seeds.len()]);
+        let mut spacing = vec![f64::MAX; seeds.len()];
+        let mut sides = vec![0; seeds.len()];
+        let cuts = || net.cuts.iter().filter(|cut| !cut.is_gone());
+        let mut is_held = vec![false; seeds.len()];
         for cut in cuts() {
             let apart = match cut.pieces.map(|piece| seeds.get(piece as usize).copied().flatten()) {
                 [Some(a), Some(b)] => a.distance(b),
                 _ => f64::MAX,
             };
             for column in cut.columns() {
-                (spacing[column], sides[column]) = (spacing[column].min(apart), sides[column] + 1);
+                spacing[column] = spacing[column].min(apart);
+                sides[column] = sides[column] + 1;
                 is_held[column] |=
                     cut.ends.iter().any(|&end| net.anchors[end as usize] != Anchor::Free);
             }
         }
-        let (mut cuts_of, mut columns_at) =
-            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        let mut cuts_of = HashMap::<_, Vec<_>>::new();
+        let mut columns_at = HashMap::<_, Vec<_>>::new();
         for (cut, column) in cuts().flat_map(|cut| cut.columns().map(move |column| (cut, column))) {
             if is_held[column] {
                 cuts_of.entry(column).or_default().push(cut.ends);
@@ -151,7 +153,8 @@ impl<'a> Shrinking<'a> {
 
     fn is_short(&self, cut: &Cut, lines: &Segments) -> bool {
         let spacing = cut.columns().map(|column| self.spacing[column]).fold(f64::MAX, f64::min);
-        let ([weak, firm], length) = (self.ends(cut), self.length(cut.ends) / spacing);
+        let [weak, firm] = self.ends(cut);
+        let length = self.length(cut.ends) / spacing;
         let is_spike = || {
             firm.1 != Anchor::Free && lines.distance(self.place(weak.0)) < 0.3 * length * spacing
         };
@@ -191,7 +194,8 @@ impl<'a> Shrinking<'a> {
     /// Whether a column still goes once round its seed, without touching itself, if two vertices
     /// are moved to `target`.
     fn stays_simple(&self, column: usize, merged: [u32; 2], target: Point) -> bool {
-        let (mut moved, mut fixed) = (Vec::new(), Vec::new());
+        let mut moved = Vec::new();
+        let mut fixed = Vec::new();
         for ends in self.cuts_of[&column].iter().map(|ends| ends.map(|end| self.root(end))) {
             match ends.map(|end| merged.contains(&end)) {
                 [true, true] => {}

@@ -54,7 +54,8 @@ pub(crate) fn line_across(course: &Polyline, domain: &Domain) -> Option<Polyline
         domain.region.contains(middle).then(|| Polyline::new(ends))
     };
     // The course may start in a corner. A little further in, the shortest line is square to the banks.
-    let (anchor, rough) = (course.at(0.7 * width), course.heading(width, 0.5 * width));
+    let anchor = course.at(0.7 * width);
+    let rough = course.heading(width, 0.5 * width);
     let headings = (-15..=15).map(|step| rough.turned(0.05 * f64::from(step)));
     let lengths = headings.filter_map(|heading| Some((across(anchor, heading)?.length(), heading)));
     let (full, heading) = lengths.min_by(|a, b| a.0.total_cmp(&b.0))?;

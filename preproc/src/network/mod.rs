@@ -135,7 +135,8 @@ impl Network {
                 (End::Opening(openings.remove(index).0), chainage)
             })
         };
-        let [source, mouth] = [end(0), end(1)];
+        let source = end(0);
+        let mouth = end(1);
         self.push(channel, [source.0, mouth.0], [source.1, mouth.1]);
     }
 
@@ -162,8 +163,8 @@ impl Network {
             return;
         };
         let channel = channel_along(&course, domain, 1.5 * line.length(), false);
-        let (ends, chainages) =
-            ([End::Opening(kind), End::Path(parent, chainage)], [0.0, channel.length()]);
+        let ends = [End::Opening(kind), End::Path(parent, chainage)];
+        let chainages = [0.0, channel.length()];
         match kind {
             Across::Outflow(_) => self.push(channel.reversed(), [ends[1], ends[0]], chainages),
             _ => self.push(channel, ends, chainages),

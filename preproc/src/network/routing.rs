@@ -38,8 +38,8 @@ impl Router {
         let plan =
             mesh::build_local(&ground, &MeshSpec::new(Pattern::Hex, spacing), &mesh::on_threads)?;
         let seeds = plan.seeds().to_vec();
-        let (mut ways, mut is_on_outline) =
-            (vec![Vec::new(); seeds.len()], vec![false; seeds.len()]);
+        let mut ways = vec![Vec::new(); seeds.len()];
+        let mut is_on_outline = vec![false; seeds.len()];
         for edge in plan.edges() {
             let middle = plan.vertices()[edge.ends[0]].towards(plan.vertices()[edge.ends[1]], 0.5);
             if let Across::Column(other) = edge.across {
@@ -62,7 +62,8 @@ impl Router {
                 (0..seeds.len()).map(around).collect()
             })
         };
-        let (low, high) = (spread(f64::min), spread(f64::max));
+        let low = spread(f64::min);
+        let high = spread(f64::max);
         // This floor on the range of heights keeps the river's own fall from counting as relief.
         let least = 0.005 * width;
         let lofty: Vec<f64> =

@@ -54,7 +54,8 @@ impl Reach {
             Survey::new(sources, spec.outline.is_none(), notes);
         listed.iter_mut().for_each(|river| river.course = frame.all_local(&river.course));
         let rivers = rivers(sections, &listed, &drawn, &mut loose, notes)?;
-        let (lines, method) = (&drawn.structure_lines, spec.interpolation);
+        let lines = &drawn.structure_lines;
+        let method = spec.interpolation;
         let mut terrain = spec.level.map(Terrain::flat).unwrap_or_else(|| {
             loose.extend(thalweg_points(&drawn));
             let needs_covers = spec.outline.is_none();
@@ -83,7 +84,8 @@ impl Reach {
         }
         let mut lines = drawn.structure_lines;
         network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
-        let (network, notes) = (Arc::new(network), notes.clone());
+        let network = Arc::new(network);
+        let notes = notes.clone();
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
         let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
         Ok(Self { terrain, domain, uncropped: None, piers, islands, lines, network, shown, notes })

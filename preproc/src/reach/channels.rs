@@ -114,7 +114,8 @@ impl Reach {
                 arms[place.gap] + place.share * (arms[place.gap + 1] - arms[place.gap])
             };
             pieces.extend(places.windows(2).map(|pair| {
-                let ([left, right], [first, last]) = (river.banks(pair[1]), river.extent(pair[1]));
+                let [left, right] = river.banks(pair[1]);
+                let [first, last] = river.extent(pair[1]);
                 ChannelPiece {
                     path,
                     ends: [bank_tops(river, pair[0]), bank_tops(river, pair[1])],
@@ -147,7 +148,8 @@ impl Reach {
         const LEAST: f64 = 0.3;
         let cosine = |path: &FlowPath| {
             let end = path.ends.iter().position(|&end| end == End::Opening(opening))?;
-            let (river, line) = (path.channel.surveyed()?, self.domain.opening(opening)?);
+            let river = path.channel.surveyed()?;
+            let line = self.domain.opening(opening)?;
             let place = river.place_at(path.chainages[end]);
             let [left, right] = bank_tops(river, place).map(|bank| line.at(line.nearest(bank)));
             Some((right - left).unit().cross(river.heading(path.chainages[end])).abs())
@@ -169,7 +171,8 @@ impl Reach {
     }
 
     fn transect(&self, channel: &Channel, chainage: f64) -> Transect {
-        let (line, rung) = (channel.line_at(chainage), channel.rung_at(chainage));
+        let line = channel.line_at(chainage);
+        let rung = channel.rung_at(chainage);
         let banks = channel
             .surveyed()
             .map_or([rung.left, rung.right], |river| bank_tops(river, river.place_at(chainage)));

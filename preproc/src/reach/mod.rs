@@ -103,7 +103,8 @@ impl Reach {
             self.domain = whole;
             self.notes.choices.retain(|choice| !choice.contains(NOTE));
         }
-        let (region, paths) = (&self.domain.region, &self.network.paths);
+        let region = &self.domain.region;
+        let paths = &self.network.paths;
         let channel = self.network.main().map_or(f64::MAX, Channel::mean_bankfull_width);
         let size = (surface.wet_width() / 20.0)
             .min(channel / 4.0)

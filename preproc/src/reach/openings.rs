@@ -78,7 +78,8 @@ pub(super) fn complete(
 fn to_outline(line: &Polyline, whole: &Domain) -> Polyline {
     let most = whole.region.bounds().size().length();
     let ends = [(0.0, -1.0), (line.length(), 1.0)].map(|(station, sense)| {
-        let (end, heading) = (line.at(station), line.heading(station, line.length()) * sense);
+        let end = line.at(station);
+        let heading = line.heading(station, line.length()) * sense;
         let is_short =
             whole.region.contains(end) && whole.region.sides.distance(end) > 0.02 * line.length();
         end + heading
@@ -96,7 +97,8 @@ fn ends_of(
     notes: &mut Notes,
 ) -> Result<(Vec<Polyline>, Option<Polyline>)> {
     let mouths = drawn.mouths();
-    let (inflow, outflow) = (mouths.inflows.first().copied(), mouths.outflows.first().copied());
+    let inflow = mouths.inflows.first().copied();
+    let outflow = mouths.outflows.first().copied();
     let known = outflow.or(inflow);
     let Ends { course, falls } =
         match drawn.centre_lines.iter().max_by(|a, b| a.length().total_cmp(&b.length())) {

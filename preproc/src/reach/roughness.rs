@@ -17,7 +17,8 @@ impl Reach {
     /// Each Manning's n that the sections have, with the areas where it holds, the lowest n first.
     #[doc(hidden)]
     pub fn roughness_zones(&self) -> Vec<(f64, Vec<Area>)> {
-        let (mut in_channel, mut on_land) = (Rings::new(), Rings::new());
+        let mut in_channel = Rings::new();
+        let mut on_land = Rings::new();
         for river in self.network.surveyed() {
             for gap in 0..river.cuts.len() - 1 {
                 [0, 1]
@@ -78,7 +79,8 @@ fn add_rings(
             let offsets = (1..16).map(move |step| from + (to - from) * f64::from(step) / 16.0);
             offsets.map(move |offset| point(river.carried(offset, end, place)))
         };
-        let (upper, lower) = (across(places[0]).rev(), across(places[places.len() - 1]));
+        let upper = across(places[0]).rev();
+        let lower = across(places[places.len() - 1]);
         anticlockwise(side(from).chain(lower).chain(side(to).rev()).chain(upper).collect())
     };
     // The valley is covered from side to side, for the river may wind away from its middle.
@@ -86,7 +88,8 @@ fn add_rings(
     let lap = LAP * (right - left);
     for (ends, n) in &cut.section.marks.manning {
         let [a, b] = ends.map(|point| cut.offset(point));
-        let (from, to) = (a.min(b), a.max(b));
+        let from = a.min(b);
+        let to = a.max(b);
         if from.max(left) + lap < to.min(right) {
             let ring = ring((from - lap).max(left), (to + lap).min(right), &|place| {
                 river.point_by_river(place)

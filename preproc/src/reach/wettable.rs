@@ -43,7 +43,8 @@ pub(super) fn rings(
     let smooth = |ring: Vec<Square>| {
         let mut points: Vec<Point> = ring.into_iter().map(corner).collect();
         for _ in 0..6 {
-            let (before, count) = (points.clone(), points.len());
+            let before = points.clone();
+            let count = points.len();
             let between =
                 |i: usize| before[(i + count - 1) % count].towards(before[(i + 1) % count], 0.5);
             (0..count).for_each(|i| points[i] = before[i].towards(between(i), 0.5));
@@ -62,7 +63,8 @@ fn borders(squares: &BTreeSet<Square>) -> Vec<Vec<Square>> {
             .filter(move |&i| !squares.contains(&beyond[i]))
             .map(move |i| (corners[i], corners[(i + 1) % 4]))
     });
-    let (mut left, mut rings): (BTreeSet<(Square, Square)>, _) = (sides.collect(), Vec::new());
+    let mut left: BTreeSet<(Square, Square)> = sides.collect();
+    let mut rings = Vec::new();
     while let Some((first, mut corner)) = left.pop_first() {
         let mut ring = vec![first];
         while let Some(&side) = left.range((corner, [i32::MIN; 2])..=(corner, [i32::MAX; 2])).next()

@@ -63,7 +63,8 @@ struct Candidate {
 
 impl Candidate {
     fn new(ground: &GroundLine, channel: Bankfull, widening: f64, axis: Option<f64>) -> Self {
-        let (banks, whole) = (&channel.banks, ground.extent());
+        let banks = &channel.banks;
+        let whole = ground.extent();
         let floor = ground.lowest(banks)[1];
         let depth = (channel.level - floor).max(ROUNDING);
         let shape = (USUAL_WIDTH_TO_DEPTH * depth / channel.width()).min(1.0);
@@ -93,9 +94,11 @@ impl Candidate {
         const LEAST_DEPTH: f64 = 0.4;
         /// An island is at most so many times as wide as both arms together.
         const WIDEST_ISLAND: f64 = 2.0;
-        let (first, second) = (&self.channel, &later.channel);
+        let first = &self.channel;
+        let second = &later.channel;
         let islands = 0.0..=WIDEST_ISLAND * (first.width() + second.width());
-        let (area, larger) = (self.area + later.area, self.area.max(later.area));
+        let area = self.area + later.area;
+        let larger = self.area.max(later.area);
         let is_arm = islands.contains(&(second.banks.start - first.banks.end))
             && area > (1.0 + LEAST_AREA) * larger
             && self.depth.min(later.depth) > LEAST_DEPTH * self.depth.max(later.depth);
@@ -133,7 +136,9 @@ fn whole(ground: &GroundLine) -> Bankfull {
 
 /// The channels that have a bank top at one point of the ground, each with its widening.
 fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
-    let (top, level, whole) = (ground.stations[point], ground.heights[point], ground.extent());
+    let top = ground.stations[point];
+    let level = ground.heights[point];
+    let whole = ground.extent();
     let is_held = |pool: &Range<f64>| {
         [pool.start, pool.end].iter().all(|&edge| ground.height(edge) > level - ROUNDING)
     };
@@ -158,7 +163,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
 }
 
 fn candidates(section: &Section) -> Vec<Candidate> {
-    let (exact, axis) = (&section.ground, section.marks.axis.map(|at| section.line.nearest(at)));
+    let exact = &section.ground;
+    let axis = section.marks.axis.map(|at| section.line.nearest(at));
     if section.has_marked_banks() {
         let marked = Bankfull { is_clear: true, ..section.bankfull.clone() };
         return vec![Candidate::new(exact, marked, CLEAR_WIDENING, None)];

@@ -106,7 +106,8 @@ fn by_centre_line(
     loose: &mut Vec<Sounding>,
     notes: &mut Notes,
 ) -> Result<Vec<Vec<Section>>> {
-    let (mut groups, mut missed) = (vec![Vec::new(); lines.len()], Vec::new());
+    let mut groups = vec![Vec::new(); lines.len()];
+    let mut missed = Vec::new();
     for section in sections {
         let passing = lines.iter().enumerate().filter_map(|(index, line)| {
             let station = station_on(line, &section)?;
@@ -182,7 +183,8 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let is_unnamed = chains.iter().all(|chain| chain.len() == 1);
     // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its end.
     let port = |number: usize| -> (&Section, f64) {
-        let (chain, is_end) = (&chains[number / 2], number % 2 == 1);
+        let chain = &chains[number / 2];
+        let is_end = number % 2 == 1;
         let (outer, inner) =
             if is_end { (chain.len() - 1, chain.len().wrapping_sub(2)) } else { (0, 1) };
         let inward = chain
@@ -191,7 +193,8 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
         (&chain[outer], -inward.signum())
     };
     let cost = |a: usize, b: usize| {
-        let ((one, one_side), (other, other_side)) = (port(a), port(b));
+        let (one, one_side) = port(a);
+        let (other, other_side) = port(b);
         let square =
             (facing(one, other.centre) * one_side).min(facing(other, one.centre) * other_side);
         let widths = [one, other].map(|section| section.shores()[0].distance(section.shores()[1]));
@@ -205,8 +208,8 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let mut links: Vec<(f64, usize, usize)> = pairs.filter_map(|(a, b)| cost(a, b)).collect();
     links.sort_by_number(|&(link_cost, ..)| link_cost);
     // For each free port, `far` is the free port at the other end of its chain.
-    let (mut linked, mut far): (_, Vec<usize>) =
-        (vec![None; ports], (0..ports).map(|p| p ^ 1).collect());
+    let mut linked = vec![None; ports];
+    let mut far: Vec<usize> = (0..ports).map(|p| p ^ 1).collect();
     let is_blocked = |a: usize, b: usize| {
         let way = crate::geometry::Segment(port(a).0.centre, port(b).0.centre);
         let crossed = chains.iter().flatten().filter_map(|section| way.crossing(section.chord));
@@ -214,9 +217,12 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     };
     for (_, a, b) in links {
         if linked[a].is_none() && linked[b].is_none() && far[a] != b && !is_blocked(a, b) {
-            (linked[a], linked[b]) = (Some(b), Some(a));
-            let (beyond_a, beyond_b) = (far[a], far[b]);
-            (far[beyond_a], far[beyond_b]) = (beyond_b, beyond_a);
+            linked[a] = Some(b);
+            linked[b] = Some(a);
+            let beyond_a = far[a];
+            let beyond_b = far[b];
+            far[beyond_a] = beyond_b;
+            far[beyond_b] = beyond_a;
         }
     }
     let walk = |start: usize| {

@@ -10,7 +10,8 @@ use crate::notes::{Notes, listed};
 
 /// Whether the river flows from the first section to the last, and the evidence in words.
 pub(crate) fn runs_downstream(sections: &[Section]) -> Result<(bool, &'static str)> {
-    let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
+    let first = &sections[0].name;
+    let last = &sections[sections.len() - 1].name;
     let steps = sections.windows(2).filter(|pair| pair[0].reach == pair[1].reach);
     let rising: Vec<bool> = steps.filter_map(|pair| Some(pair[0].rank? < pair[1].rank?)).collect();
     if !rising.is_empty() {
@@ -60,10 +61,15 @@ fn bed_falls(sections: &[Section]) -> Option<bool> {
 pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
     let count = stations.len() as f64;
     let [mean_station, mean_bed] = [stations, bed].map(|values| values.iter().sum::<f64>() / count);
-    let (mut ss, mut sz, mut zz) = (0.0, 0.0, 0.0);
+    let mut ss = 0.0;
+    let mut sz = 0.0;
+    let mut zz = 0.0;
     for (station, bed) in stations.iter().zip(bed) {
-        let (s, z) = (station - mean_station, bed - mean_bed);
-        (ss, sz, zz) = (ss + s * s, sz + s * z, zz + z * z);
+        let s = station - mean_station;
+        let z = bed - mean_bed;
+        ss = ss + s * s;
+        sz = sz + s * z;
+        zz = zz + z * z;
     }
     let length = stations[stations.len() - 1] - stations[0];
     let fall = -sz / ss * length;
@@ -76,7 +82,8 @@ pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
 
 /// Whether a section runs from left to right, looking from the first towards the last.
 pub(super) fn runs_rightward(sections: &[Section], index: usize) -> bool {
-    let [before, after] = [index.saturating_sub(1), (index + 1).min(sections.len() - 1)];
+    let before = index.saturating_sub(1);
+    let after = (index + 1).min(sections.len() - 1);
     (sections[after].centre - sections[before].centre).cross(sections[index].chord.vector()) < 0.0
 }
 

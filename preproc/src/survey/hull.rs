@@ -49,8 +49,8 @@ impl Hull {
             };
         let step = quantile(triangles.inner_faces().map(shortest), 0.5);
         let simple = |ring: Vec<Point>| {
-            let (area, lap) =
-                (area_and_centroid(&ring).0, Polyline::new([&ring[..], &ring[..1]].concat()));
+            let area = area_and_centroid(&ring).0;
+            let lap = Polyline::new([&ring[..], &ring[..1]].concat());
             // The steps of a raster's edge go; so does no more than a tenth of a narrow strip.
             lap.simplified((0.75 * step).min(0.2 * area.abs() / lap.length()))[1..].to_vec()
         };
@@ -62,8 +62,8 @@ impl Hull {
 
 /// One point from each square of a grid, and at the cloud's edge the outermost four.
 fn thinned(soundings: &[Sounding], area: f64) -> Vec<Point> {
-    let (side, places) =
-        ((area / MOST_POINTS as f64).sqrt(), soundings.iter().map(|sounding| sounding.at));
+    let side = (area / MOST_POINTS as f64).sqrt();
+    let places = soundings.iter().map(|sounding| sounding.at);
     if soundings.len() <= 2 * MOST_POINTS || side <= 0.0 {
         return places.collect();
     }
@@ -127,9 +127,11 @@ fn connected(triangles: &Triangles, radii: &[f64], grain: f64) -> (f64, Vec<bool
 /// Whether each triangle is in the largest connected set of those that count, and the vertices of
 /// that set.
 fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, Vec<Point>) {
-    let (mut is_seen, mut largest) = (vec![false; triangles.num_all_faces()], Vec::new());
+    let mut is_seen = vec![false; triangles.num_all_faces()];
+    let mut largest = Vec::new();
     for first in triangles.inner_faces() {
-        let (mut part, mut pending) = (Vec::new(), vec![first]);
+        let mut part = Vec::new();
+        let mut pending = vec![first];
         while let Some(face) = pending.pop() {
             if counts(face.index()) && !std::mem::replace(&mut is_seen[face.index()], true) {
                 part.push(face);
@@ -142,8 +144,8 @@ fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<b
             largest = part;
         }
     }
-    let (mut is_in, mut is_held) =
-        (vec![false; is_seen.len()], vec![false; triangles.num_vertices()]);
+    let mut is_in = vec![false; is_seen.len()];
+    let mut is_held = vec![false; triangles.num_vertices()];
     for face in largest {
         is_in[face.index()] = true;
         face.vertices().iter().for_each(|vertex| is_held[vertex.index()] = true);
@@ -154,7 +156,8 @@ fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<b
 
 /// The borders of a set of triangles, which lie on their left.
 fn rings(triangles: &Triangles, is_in: &[bool]) -> Vec<Vec<Point>> {
-    let (mut rings, mut is_taken) = (Vec::new(), vec![false; triangles.num_directed_edges()]);
+    let mut rings = Vec::new();
+    let mut is_taken = vec![false; triangles.num_directed_edges()];
     let borders = triangles
         .directed_edges()
         .filter(|e| is_in[e.face().index()] && !is_in[e.rev().face().index()]);

@@ -56,7 +56,8 @@ impl Survey {
     pub fn new(sources: Vec<Source>, guess_sections: bool, notes: &mut Notes) -> Self {
         let is_named = |source: &Source| source.groups.iter().any(|group| !group.name.is_empty());
         let guess = guess_sections && !sources.iter().any(is_named);
-        let (mut survey, is_alone) = (Self::default(), sources.len() == 1);
+        let mut survey = Self::default();
+        let is_alone = sources.len() == 1;
         for Source { name, mut groups, is_raster } in sources {
             let unnamed = match groups.as_slice() {
                 [group] if guess && !is_raster => unnamed::sections(&group.soundings, is_alone),
@@ -90,7 +91,9 @@ impl Survey {
         file: &str,
         notes: &mut Notes,
     ) -> (Vec<Section>, Vec<Sounding>) {
-        let (mut sections, mut rest, mut single) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sections = Vec::new();
+        let mut rest = Vec::new();
+        let mut single = Vec::new();
         for group in groups {
             match Some(&group).filter(|group| !group.name.is_empty()).and_then(Section::new) {
                 Some(section) => sections.push(section),

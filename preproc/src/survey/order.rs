@@ -92,7 +92,8 @@ fn by_nearness(sections: &[Section]) -> Option<Vec<usize>> {
                 left.iter().map(|&other| sections[other].centre.distance(sections[end].centre));
             distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
         };
-        let (front, back) = (nearest(*chain.front()?)?, nearest(*chain.back()?)?);
+        let front = nearest(*chain.front()?)?;
+        let back = nearest(*chain.back()?)?;
         if front.1 < back.1 {
             chain.push_front(left.swap_remove(front.0));
         } else {

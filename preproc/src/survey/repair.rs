@@ -140,7 +140,8 @@ pub(super) fn uncross(sections: &mut [Section], notes: &mut Notes) {
         .zip(&*sections)
         .flat_map(|(index, section)| section.line.segments().map(move |_| index))
         .collect();
-    let (mut pairs, mut first) = (Vec::new(), None);
+    let mut pairs = Vec::new();
+    let mut first = None;
     let mut kept = vec![0.0..1.0_f64; sections.len()];
     for (index, section) in sections.iter().enumerate() {
         let middle = section.share(section.centre);
@@ -197,8 +198,8 @@ pub(super) fn take_short(sections: &mut Vec<Section>, notes: &mut Notes) -> Vec<
         let section = &sections[index];
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
         beside.into_iter().all(|other| {
-            let (depth, low_end) =
-                (other.level - lowest(other), ends(section).into_iter().fold(f64::MAX, f64::min));
+            let depth = other.level - lowest(other);
+            let low_end = ends(section).into_iter().fold(f64::MAX, f64::min);
             let is_whole =
                 ends(other).iter().all(|&z| z > other.level + 0.5 * depth) && depth > 0.01;
             let is_one_sided = low_end < lowest(section) + 0.5 * depth;

@@ -270,7 +270,8 @@ fn in_order(soundings: &[Sounding], line: &Polyline) -> Vec<Sounding> {
     let hair = 1e-4 * line.length();
     sorted.dedup_by(|a, b| a.z == b.z && a.at.distance(b.at) < 0.01 * hair);
     for wall in sorted.chunk_by_mut(|a, b| a.at.distance(b.at) < 0.01 * hair) {
-        let (last, share) = (wall.len() as f64 - 1.0, share_of(line, wall[0].at));
+        let last = wall.len() as f64 - 1.0;
+        let share = share_of(line, wall[0].at);
         let along = line.heading(share * line.length(), hair);
         // A wall at an end must not move the end.
         let fixed = if share < 1e-3 {

@@ -40,8 +40,9 @@ fn mend_wild_heights(sections: &mut [Section], notes: &mut Notes) {
                 .chain(&heights[point + 1..]);
             let (low, high) =
                 others.fold((f64::MAX, f64::MIN), |(low, high), &z| (low.min(z), high.max(z)));
-            let (z, range, last) =
-                (heights[point], (high - low).max(LEAST_RANGE), heights.len() - 1);
+            let z = heights[point];
+            let range = (high - low).max(LEAST_RANGE);
+            let last = heights.len() - 1;
             let above = if point == 0 || point == last { AT_AN_END * range } else { 2.0 * range };
             if last < 2 || (low - 2.0 * range..high + above).contains(&z) {
                 continue;
@@ -121,7 +122,8 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
 
 /// How far the middle of three points lies above the line through the others.
 fn rise([a, b, c]: [Sounding; 3]) -> f64 {
-    let (before, after) = (a.at.distance(b.at), b.at.distance(c.at));
+    let before = a.at.distance(b.at);
+    let after = b.at.distance(c.at);
     b.z - (a.z * after + c.z * before) / (before + after)
 }
 
@@ -133,7 +135,8 @@ fn candidates(section: &Section) -> Vec<(usize, Spike)> {
     let relief = quantile(heights(), 1.0) - quantile(heights(), 0.0);
     let least = (0.04 * relief).max(5.0 * quantile(rises.iter().map(|rise| rise.abs()), 0.5));
     let spike = |i: usize| {
-        let (height, base) = (rises[i], points[i].at.distance(points[i + 2].at));
+        let height = rises[i];
+        let base = points[i].at.distance(points[i + 2].at);
         // The bed bends back on both sides of a spike, and on only one side of a bank's edge.
         let beside = [i.wrapping_sub(1), i + 1]
             .map(|other| rises.get(other).map_or(0.0, |rise| -rise / height));
@@ -166,7 +169,8 @@ fn is_channel<'a>(
 fn has_its_like(other: &Section, section: &Section, spike: &Spike) -> bool {
     let across = section.chord.vector().unit();
     let sense = across.dot(other.chord.vector()).signum();
-    let (wanted, points) = ((spike.at - section.centre).dot(across), other.densified(100.0));
+    let wanted = (spike.at - section.centre).dot(across);
+    let points = other.densified(100.0);
     let offset =
         |point: &Sounding| sense * (point.at - other.centre).dot(other.chord.vector().unit());
     let span = (1.5 * spike.radius / other.chord.length() * points.len() as f64).ceil() as usize;

@@ -29,14 +29,17 @@ pub(super) fn sections(soundings: &[Sounding], is_only_file: bool) -> Vec<Group>
 
 fn straight_runs(soundings: &[Sounding]) -> Vec<&[Sounding]> {
     let continues = |run: &[Sounding], next: Point| {
-        let (first, last) = (run[0].at, run[run.len() - 1].at);
-        let (along, step) = (last - first, next - last);
+        let first = run[0].at;
+        let last = run[run.len() - 1].at;
+        let along = last - first;
+        let step = next - last;
         let astray = along.unit().cross(step).abs();
         let forward = along.unit().dot(step);
         let slack = 0.01 * along.length();
         along.length() < 1e-6 || (forward >= -slack && astray <= slack + 0.3 * forward.abs())
     };
-    let (mut runs, mut start) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut start = 0;
     for end in 1..=soundings.len() {
         if soundings.get(end).is_none_or(|next| !continues(&soundings[start..end], next.at)) {
             runs.push(&soundings[start..end]);
@@ -62,8 +65,9 @@ fn cross_a_river(runs: &[&[Sounding]], is_only_file: bool) -> bool {
         runs.iter().map(|run| Segment(run[0].at, run[run.len() - 1].at)).collect();
     let gaps = || chords.windows(2).map(|pair| pair[0].at(0.5).distance(pair[1].at(0.5)));
     let lengths = || chords.iter().map(|chord| chord.length());
-    let (gap, width, length) =
-        (quantile(gaps(), 0.5), quantile(lengths(), 0.5), gaps().sum::<f64>());
+    let gap = quantile(gaps(), 0.5);
+    let width = quantile(lengths(), 0.5);
+    let length = gaps().sum::<f64>();
     let step = quantile(lengths().zip(runs).map(|(length, run)| length / run.len() as f64), 0.5);
     if gap < 2.0 * step && runs.len() > 20 {
         let is_strip =

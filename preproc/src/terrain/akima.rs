@@ -20,7 +20,8 @@ pub(super) struct Bend {
 
 /// The mean slope of the triangles at a point, by their areas. It is exact on a plane.
 fn slope(triangles: &Triangulated, number: usize, value: impl Fn(usize) -> f64) -> Point {
-    let (mut sum, mut area) = (Point::default(), f64::MIN_POSITIVE);
+    let mut sum = Point::default();
+    let mut area = f64::MIN_POSITIVE;
     for corners in triangles.fan(number) {
         let [a, b] = corners.map(|other| triangles.point(other).at - triangles.point(number).at);
         let [rise_a, rise_b] = corners.map(|other| value(other) - value(number));
@@ -31,14 +32,12 @@ fn slope(triangles: &Triangulated, number: usize, value: impl Fn(usize) -> f64) 
 }
 
 pub(super) fn bends(triangles: &Triangulated) -> Vec<Bend> {
-    let (all, z) = (
-        || (0..triangles.point_count()).into_par_iter(),
-        |number: usize| triangles.point(number).z,
-    );
+    let all = || (0..triangles.point_count()).into_par_iter();
+    let z = |number: usize| triangles.point(number).z;
     let slopes: Vec<Point> = all().map(|number| slope(triangles, number, z)).collect();
     let bend = |number: usize| {
-        let (of_x, of_y) =
-            (slope(triangles, number, |i| slopes[i].x), slope(triangles, number, |i| slopes[i].y));
+        let of_x = slope(triangles, number, |i| slopes[i].x);
+        let of_y = slope(triangles, number, |i| slopes[i].y);
         let twist = (of_x.y + of_y.x) / 2.0;
         let heights = || triangles.fan(number).flatten().chain([number]).map(z);
         Bend {
@@ -53,7 +52,8 @@ pub(super) fn bends(triangles: &Triangulated) -> Vec<Bend> {
 /// The height at a point, given as a triangle's corners with their weights. Long, thin triangles
 /// make a patch swing wildly, so it is held within the heights round it.
 pub(super) fn height(triangles: &Triangulated, bends: &[Bend], corners: [(usize, f64); 3]) -> f64 {
-    let (points, bends) = (corners.map(|c| triangles.point(c.0)), corners.map(|c| bends[c.0]));
+    let points = corners.map(|c| triangles.point(c.0));
+    let bends = corners.map(|c| bends[c.0]);
     let z = patch(
         points.map(|point| point.at),
         points.map(|point| point.z),
@@ -78,7 +78,8 @@ fn patch(places: [Point; 3], heights: [f64; 3], bends: [Bend; 3], shares: [f64; 
     };
     // The coefficient in the middle of the row beside the side from a corner to the next.
     let beside = |corner: usize| {
-        let (next, last) = ((corner + 1) % 3, (corner + 2) % 3);
+        let next = (corner + 1) % 3;
+        let last = (corner + 2) % 3;
         let side = places[next] - places[corner];
         let foot =
             (places[last] - places[corner]).dot(side) / side.dot(side).max(f64::MIN_POSITIVE);

@@ -55,7 +55,8 @@ mod tests {
     fn scattered(count: usize) -> Vec<Sounding> {
         let mut random = fastrand::Rng::with_seed(1);
         let sounding = |_| {
-            let (x, y) = (110.0 * random.f64(), 110.0 * random.f64());
+            let x = 110.0 * random.f64();
+            let y = 110.0 * random.f64();
             Sounding {
                 at: Point::new(4.9e5 + x, 5.34e6 + y),
                 z: 350.0 + (x / 20.0).sin() + 0.02 * y,

@@ -61,15 +61,14 @@ impl Layer {
 /// The height at a point from a stack of layers. There is at least one, and all but the last have a
 /// cover.
 pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
-    let (upper, beneath) = (&layers[0], &layers[1..]);
+    let upper = &layers[0];
+    let beneath = &layers[1..];
     let edge =
         upper.cover.as_ref().filter(|_| !beneath.is_empty()).map(|cover| cover.nearest(point));
     let Some(edge) = edge.filter(|&edge| edge != point) else { return upper.estimate(point) };
     // Between two surveys that do not touch, each counts by its nearness.
-    let (to_upper, other) = (
-        edge.distance(point),
-        beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min),
-    );
+    let to_upper = edge.distance(point);
+    let other = beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min);
     if other.is_infinite() {
         return upper.estimate(point);
     }
@@ -88,7 +87,8 @@ pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
     if other == 0.0 {
         return lower;
     }
-    let (share, upper) = (other / (to_upper + other), upper.estimate(point));
+    let share = other / (to_upper + other);
+    let upper = upper.estimate(point);
     Estimate {
         z: lower.z + share * (upper.z - lower.z),
         standard_error: lower.standard_error.min(upper.standard_error),

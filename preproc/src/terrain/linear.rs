@@ -61,10 +61,8 @@ impl Triangulated {
         type Side<'a> = spade::handles::DirectedEdgeHandle<'a, Sounding, (), (), ()>;
         let segment = |edge: Side| Segment(edge.from().data().at, edge.to().data().at);
         let along = |edge: Side| {
-            let (share, third) = (
-                segment(edge).nearest(point),
-                edge.opposite_vertex().or(edge.rev().opposite_vertex()),
-            );
+            let share = segment(edge).nearest(point);
+            let third = edge.opposite_vertex().or(edge.rev().opposite_vertex());
             [(edge.from(), 1.0 - share), (edge.to(), share), (third.unwrap_or(edge.to()), 0.0)]
                 .map(|(vertex, share)| (vertex.index(), share))
         };

@@ -81,14 +81,15 @@ fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
     if children.is_empty() {
         return;
     }
-    let (middle, size) = (points.len() / 2, node_bounds.size());
+    let middle = points.len() / 2;
+    let size = node_bounds.size();
     if size.x >= size.y {
         points.select_nth_unstable_by(middle, |a, b| a.at.x.total_cmp(&b.at.x));
     } else {
         points.select_nth_unstable_by(middle, |a, b| a.at.y.total_cmp(&b.at.y));
     }
-    let ((first, second), (left, right)) =
-        (points.split_at_mut(middle), children.split_at_mut(children.len() / 2));
+    let (first, second) = points.split_at_mut(middle);
+    let (left, right) = children.split_at_mut(children.len() / 2);
     if middle > LEAST_PARALLEL {
         rayon::join(|| build(first, left), || build(second, right));
     } else {
@@ -100,8 +101,10 @@ fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
 impl Search<'_> {
     fn visit(&mut self, points: &[Sounding], bounds: &[Bounds]) {
         let Bounds { low, high } = bounds[0];
-        let (west, east) = (low.x < self.centre.x, high.x >= self.centre.x);
-        let (south, north) = (low.y < self.centre.y, high.y >= self.centre.y);
+        let west = low.x < self.centre.x;
+        let east = high.x >= self.centre.x;
+        let south = low.y < self.centre.y;
+        let north = high.y >= self.centre.y;
         let reached = [west && south, east && south, west && north, east && north];
         let distance = |bounds: &Bounds| bounds.gap(self.centre).dot(bounds.gap(self.centre));
         let to_node = distance(&bounds[0]);
@@ -112,8 +115,8 @@ impl Search<'_> {
         } else if bounds.len() == 1 {
             return points.iter().for_each(|point| self.offer(point));
         }
-        let ((first, second), (left, right)) =
-            (points.split_at(points.len() / 2), bounds[1..].split_at(bounds.len() / 2));
+        let (first, second) = points.split_at(points.len() / 2);
+        let (left, right) = bounds[1..].split_at(bounds.len() / 2);
         let mut halves = [(first, left), (second, right)];
         if distance(&right[0]) < distance(&left[0]) {
             halves.reverse();
@@ -125,7 +128,8 @@ impl Search<'_> {
     fn offer(&mut self, point: &Sounding) {
         let at = point.at - self.centre;
         let found = &mut self.found[quadrant(at)];
-        let (distance, mut rank) = (at.dot(at), PER_QUADRANT - 1);
+        let distance = at.dot(at);
+        let mut rank = PER_QUADRANT - 1;
         if distance < found[rank].0 && (self.counts)(at) {
             while rank > 0 && distance < found[rank - 1].0 {
                 found[rank] = found[rank - 1];

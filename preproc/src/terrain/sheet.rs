@@ -66,7 +66,8 @@ impl Sheet {
     /// If the points lie along boat tracks, half the distance between the tracks. The surface must
     /// be in plain coordinates.
     pub fn track_gap(&self, channel: &Channel) -> Option<f64> {
-        let (neighbours, count) = (&self.surface.neighbours, 300);
+        let neighbours = &self.surface.neighbours;
+        let count = 300;
         let nearest = |place: Point| {
             let near = neighbours.around_where(place, &|offset| offset.length() > 1e-6);
             near.first().map_or(0.0, |point| point.at.length())

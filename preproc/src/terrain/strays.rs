@@ -18,7 +18,8 @@ pub(super) fn without_wild_heights(cloud: Neighbours, file: &str, notes: &mut No
     let is_wild = |point: &Sounding| {
         let near = cloud.around_where(point.at, &|offset| offset != Point::default());
         let heights = || near.iter().map(|point| point.z);
-        let (low, high) = (quantile(heights(), 0.05), quantile(heights(), 0.94));
+        let low = quantile(heights(), 0.05);
+        let high = quantile(heights(), 0.94);
         near.len() >= 8 && (point.z - high).max(low - point.z) > least.max(high - low)
     };
     let suspects = points.par_chunks(32).flat_map_iter(|near| {

@@ -66,10 +66,8 @@ pub(super) fn misfit(
 pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: f64) -> Stretch {
     let sample = sample(points);
     let trial = |stretch: Stretch| {
-        let (neighbours, sample) = (
-            Neighbours::new(plane.all_stretched(points, stretch)),
-            plane.all_stretched(&sample, stretch),
-        );
+        let neighbours = Neighbours::new(plane.all_stretched(points, stretch));
+        let sample = plane.all_stretched(&sample, stretch);
         let rms =
             misfit(&neighbours, &sample, hidden, stretch.anisotropy, Interpolation::Kriging).rms;
         (rms, stretch)
@@ -90,7 +88,8 @@ pub(super) fn best_stretch(plane: &Plane, points: &[Sounding], hidden: f64) -> S
             if candidate.0 >= last.0 - 1e-6 {
                 break;
             }
-            (last, best) = (candidate, if is_better(candidate, best) { candidate } else { best });
+            last = candidate;
+            best = if is_better(candidate, best) { candidate } else { best };
         }
         if best.1.anisotropy != Stretch::USUAL.anisotropy {
             break;

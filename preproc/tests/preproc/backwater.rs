@@ -19,7 +19,8 @@ fn curve(slope: f64, outlet: f64) -> Backwater {
 
 #[test]
 fn follows_the_equation_of_gradually_varied_flow() {
-    let (slope, mut depth) = (1e-3, 3.0_f64);
+    let slope = 1e-3;
+    let mut depth = 3.0_f64;
     let backwater = curve(slope, depth);
     assert!((backwater.wet_width() - 20.0).abs() < 1e-9);
     for upstream in 0..2000 {
@@ -32,7 +33,8 @@ fn follows_the_equation_of_gradually_varied_flow() {
 
 #[test]
 fn a_steep_reach_runs_at_normal_depth_until_it_jumps() {
-    let (backwater, normal) = (curve(0.05, 8.0), (2.0 / STRICKLER / 0.05_f64.sqrt()).powf(0.6));
+    let backwater = curve(0.05, 8.0);
+    let normal = (2.0 / STRICKLER / 0.05_f64.sqrt()).powf(0.6);
     assert!(
         (backwater.supercritical_level(Across::Inflow(0)).unwrap() - 100.0 - normal).abs() < 0.02
     );

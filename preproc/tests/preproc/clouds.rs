@@ -25,7 +25,8 @@ fn assert_flows_anticlockwise(mesh: &polyriver_preproc::PlanMesh) {
 
 #[test]
 fn scattered_points_give_a_concave_outline_its_island_and_the_way_of_the_flow() {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(2));
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = fastrand::Rng::with_seed(2);
     let island = Point::new(0.0, 200.0);
     let places = (0..6000).map(|_| heading(PI * random.f64()) * (170.0 + 60.0 * random.f64()));
     let table = cloud(places.filter(|&at| (at - island).length() > 12.0), bed)
@@ -75,7 +76,8 @@ fn the_flow_path_keeps_to_the_channel_in_a_wide_grid() {
     let axis = |x: f64| 200.0 + 80.0 * (x / 80.0).sin();
     let valley = |at: Point| 3.0 * ((at.y - axis(at.x)) / 30.0).powi(2).min(1.0) - 2e-3 * at.x;
     let mut spec = surveyed(&folder, &cloud(grid([(0.0, 0.0), (500.0, 400.0)], 8.0), valley));
-    (spec.inflows, spec.outflows) = (vec![], vec![]);
+    spec.inflows = vec![];
+    spec.outflows = vec![];
     let path = Reach::new(&spec).unwrap().flow_paths().remove(0);
     assert!(path[0].x < 40.0 && path[path.len() - 1].x > 460.0, "{path:?}");
     assert!(path.iter().all(|at| (at.y - axis(at.x)).abs() < 30.0), "{path:?}");
@@ -94,7 +96,8 @@ fn a_survey_that_thins_out_has_no_islands_and_another_site_is_left_out() {
             -0.01 * at.length()
         }),
     );
-    (spec.inflows, spec.outflows) = (vec![], vec![]);
+    spec.inflows = vec![];
+    spec.outflows = vec![];
     let (mesh, said) = meshed(&spec, 10.0);
     assert!(
         (area(&mesh) / (0.5 * ((20.0 * 1.05_f64.powi(59)).powi(2) - 400.0)) - 1.0).abs() < 0.03,
@@ -106,7 +109,8 @@ fn a_survey_that_thins_out_has_no_islands_and_another_site_is_left_out() {
 
 #[test]
 fn tiles_side_by_side_are_one_survey() {
-    let (folder, plane) = (tempfile::tempdir().unwrap(), |at: Point| -0.01 * at.x);
+    let folder = tempfile::tempdir().unwrap();
+    let plane = |at: Point| -0.01 * at.x;
     let mut spec = surveyed(&folder, &cloud(grid([(0.0, 0.0), (100.0, 60.0)], 2.0), plane));
     add_file(
         &mut spec,

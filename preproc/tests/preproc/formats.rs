@@ -190,7 +190,8 @@ fn only_the_window_of_a_raster_is_read() {
 
 #[test]
 fn lines_and_polygons_are_picked_by_layer_and_keep_their_holes() {
-    let (reader, drawing) = (Reader::default(), InputFile::new(&fixture("valley.dxf")));
+    let reader = Reader::default();
+    let drawing = InputFile::new(&fixture("valley.dxf"));
     let layer = |name: &str| InputFile { layer: Some(name.into()), ..drawing.clone() };
     assert_eq!(reader.line(&layer("outline")).unwrap()[2], ORIGIN + Point::new(115.0, 55.0));
     let pier = reader.line(&layer("PIERS")).unwrap();
@@ -226,12 +227,11 @@ fn bent_cut_lines_keep_the_channel_open_and_give_the_outline() {
     // A channel 20 m wide that winds through a flat plain. The lines cross it squarely, and then turn.
     let centre = |x: f64| 60.0 * (x / 150.0).sin();
     let heading = |x: f64| Point::new(1.0, 0.4 * (x / 150.0).cos());
-    let (files, mut text) = (Files::new(), String::from("section,x,y,z\n"));
+    let files = Files::new();
+    let mut text = String::from("section,x,y,z\n");
     for i in 0..12 {
-        let (at, left) = (
-            Point::new(80.0 * f64::from(i), centre(80.0 * f64::from(i))),
-            heading(80.0 * f64::from(i)).left(),
-        );
+        let at = Point::new(80.0 * f64::from(i), centre(80.0 * f64::from(i)));
+        let left = heading(80.0 * f64::from(i)).left();
         let left = left / left.length();
         let corners = [
             at + left * 30.0 + Point::new(-90.0, 250.0),

@@ -51,10 +51,8 @@ fn mutant(sample: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
             let from = bytes[..at].iter().rposition(is_end).map_or(0, |position| position + 1);
             from..bytes[at..].iter().position(is_end).map_or(bytes.len(), |position| at + position)
         };
-        let (word, line) = (
-            span(|byte| !byte.is_ascii_alphanumeric() && *byte != b'.'),
-            span(|byte| *byte == b'\n'),
-        );
+        let word = span(|byte| !byte.is_ascii_alphanumeric() && *byte != b'.');
+        let line = span(|byte| *byte == b'\n');
         let (range, new): (_, Vec<u8>) = match random.u8(0..12) {
             0 => (at..bytes.len(), Vec::new()),
             1 => (line, Vec::new()),
@@ -133,7 +131,8 @@ fn damaged_files_never_panic() {
         let written: Vec<_> = sample.iter().map(|(name, bytes)| whole.write(name, bytes)).collect();
         assert!(read(&written[0]), "{} is refused even when whole", sample[0].0);
         let attempt = |seed: u64| {
-            let (files, mut random) = (Files::new(), fastrand::Rng::with_seed(seed));
+            let files = Files::new();
+            let mut random = fastrand::Rng::with_seed(seed);
             let damaged = random.usize(0..2 * sample.len()).saturating_sub(sample.len());
             let write = |(index, (name, bytes)): (usize, &(&str, Vec<u8>))| {
                 files.write(

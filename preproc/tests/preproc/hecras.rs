@@ -32,7 +32,8 @@ fn a_model_in_feet_gives_the_valley_its_zones_and_its_flows() {
     assert_mentions(reach.warnings(), "bridges are left out: 250");
     assert_mentions(reach.choices(), "not surveyed, are left out: 240.*");
 
-    let (small, large) = (model(&geometry, None), model(&geometry, Some("large")));
+    let small = model(&geometry, None);
+    let large = model(&geometry, Some("large"));
     for (model, cfs) in [(&small, 100.0), (&large, 1000.0)] {
         assert!((model.inflows[0].value.as_ref().unwrap().0 / cfs - 0.028317).abs() < 1e-6);
         assert!((model.outflows[0].line[0] - ORIGIN - Point::new(120.0, 60.0)).length() < 1e-3);

@@ -35,14 +35,16 @@ fn heading(angle: f64) -> Point {
 /// A flat reach inside `outline`, without openings.
 fn flat(outline: Vec<Point>) -> ReachSpec {
     let mut spec = ReachSpec::default();
-    (spec.level, spec.outline) = (Some(0.0), Some(outline));
+    spec.level = Some(0.0);
+    spec.outline = Some(outline);
     spec
 }
 
 /// A reach from one survey table, with the default inflow and outflow.
 fn surveyed(folder: &tempfile::TempDir, table: &str) -> ReachSpec {
     let mut spec = ReachSpec::default();
-    (spec.inflows, spec.outflows) = (vec![None], vec![None]);
+    spec.inflows = vec![None];
+    spec.outflows = vec![None];
     add_file(&mut spec, folder, "survey.csv", table);
     spec
 }
@@ -113,7 +115,8 @@ fn area(mesh: &PlanMesh) -> f64 {
 
 /// The length and the middle of the edges with this beyond them.
 fn opening(mesh: &PlanMesh, kind: Across) -> (f64, Point) {
-    let (mut length, mut moment) = (0.0, Point::default());
+    let mut length = 0.0;
+    let mut moment = Point::default();
     for edge in mesh.edges().iter().filter(|edge| edge.across == kind) {
         let [a, b] = edge.ends.map(|vertex| mesh.vertices()[vertex]);
         length += (b - a).length();

@@ -55,7 +55,8 @@ fn rows_from_bank_to_bank_give_a_polar_grid_in_a_bend() {
     reach.inflows = vec![Some(points(&[(8.0, 0.0), (12.0, 0.0)]))];
     reach.outflows = vec![Some(points(&[(-7.0, -0.05), (-13.0, -0.05)]))];
     let mut spec = MeshSpec::new(Pattern::Quad, PI / 4.0);
-    (spec.across, spec.boundary_rows) = (0.5, BoundaryRows::All);
+    spec.across = 0.5;
+    spec.boundary_rows = BoundaryRows::All;
     let mesh = Reach::new(&reach).unwrap().mesh(&spec).unwrap();
     assert_tiles(&mesh, &outline, &[]);
     assert_eq!(mesh.seeds().len(), 40 * 8);

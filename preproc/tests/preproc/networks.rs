@@ -7,8 +7,8 @@ const SLOPE: f64 = 1e-3;
 
 fn surface(spec: &ReachSpec, discharges: &[f64], level: f64) -> Backwater {
     let mut flows = Flows::default();
-    (flows.inflows, flows.outflow_levels) =
-        (discharges.iter().map(|&discharge| (discharge, None)).collect(), vec![Some(level)]);
+    flows.inflows = discharges.iter().map(|&discharge| (discharge, None)).collect();
+    flows.outflow_levels = vec![Some(level)];
     Reach::new(spec)
         .unwrap()
         .surface(&flows, |_| |depth: f64| STRICKLER * depth.powf(5.0 / 3.0))
@@ -115,7 +115,8 @@ fn each_stretch_of_a_network_finds_the_normal_depth_of_its_own_discharge() {
         assert!((depth / normal_depth(discharge) - 1.0).abs() < 0.01, "{depth} at {x}, {y}");
     }
 
-    let (linear, deep) = (backwater.straightened(Some(3.0)), backwater.at_depth(Some(2.5)));
+    let linear = backwater.straightened(Some(3.0));
+    let deep = backwater.at_depth(Some(2.5));
     let outlet = backwater.level(9000.0);
     assert!((linear.level_at(Point::new(3000.0, 0.0)) - (2.0 * 3.0 + outlet) / 3.0).abs() < 1e-3);
     assert!((linear.level_at(Point::new(5000.0, 25.0)) - linear.level(5000.0)).abs() < 0.05);
@@ -130,8 +131,8 @@ fn a_split_channel_encloses_an_island_and_shares_the_discharge_by_width() {
     let folder = tempfile::tempdir().unwrap();
     // An arm half as wide, which leaves and joins at a slant and runs 100 m to the north.
     let arm = (0..=80).map(|i| {
-        let (x, y) =
-            (500.0 + 100.0 * f64::from(i), (30.0 + 35.0 * f64::from(i.min(80 - i))).min(100.0));
+        let x = 500.0 + 100.0 * f64::from(i);
+        let y = (30.0 + 35.0 * f64::from(i.min(80 - i))).min(100.0);
         let across = if i < 2 {
             Point::new(-3.3, 9.44)
         } else if i > 78 {

@@ -55,7 +55,10 @@ impl Profile {
         };
         let mut about = |value: f64| if varied { value * between(random, 0.7, 1.3) } else { value };
         let mut trough = |middle: f64, half: f64, deep: f64, top: f64| {
-            let (half, deep, side) = (about(half), about(deep), about(1.5 * deep));
+            let usual_side = 1.5 * deep;
+            let half = about(half);
+            let deep = about(deep);
+            let side = about(usual_side);
             let thalweg = about(half) * 2.0 - 2.0 * half;
             let shape = [
                 [-half - side, 0.0],
@@ -81,7 +84,8 @@ impl Profile {
             }
         };
         let land = [channel[0][0], channel[channel.len() - 1][0]].map(|bank| {
-            let (bench, rise) = (between(random, 12.0, 80.0), between(random, 0.01, 0.15));
+            let bench = between(random, 12.0, 80.0);
+            let rise = between(random, 0.01, 0.15);
             let out = [0.0, 60.0, between(random, 120.0, 250.0)];
             let points = out.map(|out| [bank + bank.signum() * (bench + out), out * rise]);
             points[..if family == Family::Wide { 0 } else { 3 }].to_vec()
@@ -97,7 +101,8 @@ impl Profile {
     fn height(&self, offset: f64) -> f64 {
         let points = self.points();
         let next = points.partition_point(|point| point[0] < offset).clamp(1, points.len() - 1);
-        let ([from, low], [to, high]) = (points[next - 1], points[next]);
+        let [from, low] = points[next - 1];
+        let [to, high] = points[next];
         low + (high - low) * (offset - from) / (to - from)
     }
 
@@ -143,7 +148,8 @@ impl Survey {
             Family::Wide => (width * between(random, 0.4, 3.0), 0.0),
             _ => (width * between(random, 2.0, 12.0), 0.0),
         };
-        let (mut line, bearing) = (vec![Point::new(3e5, 5e6)], between(random, 0.0, TAU));
+        let mut line = vec![Point::new(3e5, 5e6)];
+        let bearing = between(random, 0.0, TAU);
         for step in 0..STEPS * (profiles.len() - 1) {
             let turn = swing * (TAU * (step as f64 + 0.5) / STEPS as f64).sin();
             line.push(line[step] + heading(bearing + turn) * (gap / STEPS as f64));
@@ -165,7 +171,8 @@ impl Survey {
         }
         let folder = tempfile::tempdir().unwrap();
         let mut spec = surveyed(&folder, &table);
-        (spec.inflows, spec.outflows) = (Vec::new(), Vec::new());
+        spec.inflows = Vec::new();
+        spec.outflows = Vec::new();
         spec.centre_line = (family == Family::Winding).then(|| line.clone());
         if seed % 4 == 3 {
             spec.interpolation = Interpolation::Linear;
@@ -307,7 +314,8 @@ fn between_two_sections_there_is_a_way_no_higher_than_the_higher_thalweg() {
 fn the_bankfull_area_lies_between_those_of_the_two_sections() {
     for_all(true, |survey| {
         let excess = |step: usize| {
-            let (gap, offsets) = (step / STEPS, survey.offsets(step / STEPS, 400));
+            let gap = step / STEPS;
+            let offsets = survey.offsets(step / STEPS, 400);
             let depths = offsets.iter().map(|&offset| (-survey.height(step, offset)).max(0.0));
             let area = depths.sum::<f64>() * (offsets[1] - offsets[0]);
             let [first, second] = [gap, gap + 1].map(|end| survey.profiles[end].area());
@@ -373,7 +381,8 @@ fn a_low_flow_channel_crosses_over_between_marked_banks() {
     let rows: String = [(0.0, -20.0), (300.0, 20.0)].into_iter().flat_map(section).collect();
     let folder = tempfile::tempdir().unwrap();
     let mut spec = surveyed(&folder, &format!("section,x,y,z,code\n{rows}"));
-    (spec.inflows, spec.outflows) = (Vec::new(), Vec::new());
+    spec.inflows = Vec::new();
+    spec.outflows = Vec::new();
     spec.centre_line = Some(vec![Point::new(0.0, 0.0), Point::new(300.0, 0.0)]);
     let reach = Reach::new(&spec).unwrap();
     for (y, z) in [(0.0, 0.0), (2.5, 0.0), (-2.5, 0.0), (20.0, 3.0), (-20.0, 3.0)] {

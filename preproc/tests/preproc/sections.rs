@@ -157,8 +157,8 @@ fn a_section_or_the_centre_line_drawn_backwards_gives_the_same_mesh_with_a_note(
     assert_same(&mesh, &plain);
     assert!(said.contains("section 87 runs backwards"), "{said}");
 
-    let (mut spec, mut arc) =
-        (spec(&five), Vec::from_iter((-3..70).map(|i| heading(f64::from(i) / 31.0) * RADIUS)));
+    let mut spec = spec(&five);
+    let mut arc = Vec::from_iter((-3..70).map(|i| heading(f64::from(i) / 31.0) * RADIUS));
     spec.centre_line = Some(arc.clone());
     let (plain, _) = meshed(&spec, 5.0);
     arc.reverse();
@@ -222,7 +222,8 @@ fn sections_that_cross_span_a_neck_or_stop_short_are_named_and_leave_the_river_w
 
 #[test]
 fn a_section_of_one_point_is_taken_for_a_slip() {
-    let (folder, mut rows) = (tempfile::tempdir().unwrap(), sections());
+    let folder = tempfile::tempdir().unwrap();
+    let mut rows = sections();
     rows[2][7] = rows[2][7].replacen("88,", "8B,", 1);
     let (_, said) =
         meshed(&surveyed(&folder, &format!("km,x,y,z\n{}", rows.concat().concat())), 10.0);

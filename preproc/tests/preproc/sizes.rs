@@ -31,7 +31,8 @@ fn zones_and_lines_have_their_own_spacing_and_sizes_change_gradually() {
     let mut spec = MeshSpec::new(Pattern::Hex, 10.0);
     let fine = points(&[(100.0, 100.0), (200.0, 100.0), (200.0, 200.0), (100.0, 200.0)]);
     let coarse = points(&[(600.0, -50.0), (950.0, -50.0), (950.0, 350.0), (600.0, 350.0)]);
-    (spec.zones, spec.structure_spacing) = (vec![(fine, 2.0), (coarse, 25.0)], Some(3.0));
+    spec.zones = vec![(fine, 2.0), (coarse, 25.0)];
+    spec.structure_spacing = Some(3.0);
     let mesh = Reach::new(&reach).unwrap().mesh(&spec).unwrap();
     assert_tiles(&mesh, &rectangle(900.0, 300.0), &[]);
     for (x, reach, expected) in
@@ -54,10 +55,12 @@ fn mounds(at: Point) -> f64 {
 fn refinement_meets_its_tolerance_or_says_that_the_least_spacing_stopped_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut reach = surveyed(&folder, &cloud(grid([(0.0, 0.0), (300.0, 120.0)], 1.5), mounds));
-    (reach.outline, reach.inflows, reach.outflows) =
-        (Some(rectangle(300.0, 120.0)), vec![], vec![]);
+    reach.outline = Some(rectangle(300.0, 120.0));
+    reach.inflows = vec![];
+    reach.outflows = vec![];
     reach.structure_lines = vec![Shape::new(points(&[(235.0, 20.0), (245.0, 100.0)]))];
-    let (spec, reach) = (reach.clone(), Reach::new(&reach).unwrap());
+    let spec = reach.clone();
+    let reach = Reach::new(&reach).unwrap();
     let mut sizes = MeshSpec::new(Pattern::Hex, 12.0);
     assert!(reach.mesh(&sizes).unwrap().bed_error().largest > 0.2);
 

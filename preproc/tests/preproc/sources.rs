@@ -50,13 +50,14 @@ fn withheld_points_count_as_deleted() {
     let files = Files::new();
     let path = files.0.path().join("a.las");
     let mut builder = las::Builder::from((1, 2));
-    (builder.transforms.x.offset, builder.transforms.y.offset) = (ORIGIN.x, ORIGIN.y);
+    builder.transforms.x.offset = ORIGIN.x;
+    builder.transforms.y.offset = ORIGIN.y;
     let mut writer = las::Writer::from_path(&path, builder.into_header().unwrap()).unwrap();
     for place in crate::grid([(0.0, 0.0), (120.0, 60.0)], 5.0) {
         for (shift, is_withheld) in [(0.0, false), (1.0, true)] {
             let Point { x, y } = ORIGIN + place + Point::new(shift, 0.0);
-            let (z, classification) =
-                (height(Point::new(x, y)) + shift, las::point::Classification::Ground);
+            let z = height(Point::new(x, y)) + shift;
+            let classification = las::point::Classification::Ground;
             writer
                 .write_point(las::Point {
                     x,

@@ -26,13 +26,16 @@ fn straight(folder: &TempDir, stations: &[f64], bed: impl Fn(Point) -> f64) -> R
 /// A survey of points inside a drawn rectangle.
 fn scattered(folder: &TempDir, table: &str, length: f64, width: f64) -> ReachSpec {
     let mut spec = surveyed(folder, table);
-    (spec.outline, spec.inflows, spec.outflows) = (Some(rectangle(length, width)), vec![], vec![]);
+    spec.outline = Some(rectangle(length, width));
+    spec.inflows = vec![];
+    spec.outflows = vec![];
     spec
 }
 
 #[test]
 fn a_spike_in_one_section_stays_where_it_is() {
-    let (folder, top) = (tempfile::tempdir().unwrap(), Point::new(100.0, 4.0));
+    let folder = tempfile::tempdir().unwrap();
+    let top = Point::new(100.0, 4.0);
     let mut spec = straight(&folder, &[0.0, 100.0, 200.0], |at| {
         trough(at) + f64::from((at - top).length() < 0.1) / 2.0
     });

@@ -91,8 +91,9 @@ fn random_plan(seed: u64) -> (ReachSpec, MeshSpec) {
     let anywhere =
         |random: &mut fastrand::Rng| origin + heading(TAU * random.f64()) * 70.0 * random.f64();
     for _ in 0..random.usize(..8) {
-        let (centre, radius, corners) =
-            (anywhere(&mut random), 0.05 * 400_f64.powf(random.f64()), random.usize(5..14));
+        let centre = anywhere(&mut random);
+        let radius = 0.05 * 400_f64.powf(random.f64());
+        let corners = random.usize(5..14);
         let rings = || spec.holes.iter().chain([&outline]);
         let is_clear =
             rings().flat_map(|ring| sides(ring)).all(|side| distance(side, centre) > radius);
@@ -103,7 +104,8 @@ fn random_plan(seed: u64) -> (ReachSpec, MeshSpec) {
         }
     }
     for _ in 0..random.usize(..7) {
-        let (mut points, mut angle) = (vec![anywhere(&mut random)], TAU * random.f64());
+        let mut points = vec![anywhere(&mut random)];
+        let mut angle = TAU * random.f64();
         let (legs, step, turn) =
             [(1, 0.3 * 400_f64.powf(random.f64()), 0.0), (4, 30.0, 5.0), (60, 1.5, 0.3)]
                 [random.usize(..3)];
@@ -124,8 +126,8 @@ fn random_plan(seed: u64) -> (ReachSpec, MeshSpec) {
     }
     let mut mesh =
         MeshSpec::new([Pattern::Hex, Pattern::Quad][random.usize(..2)], 4.0 + 6.0 * random.f64());
-    (mesh.angle, mesh.boundary_rows) =
-        (90.0 * random.f64(), BoundaryRows::Count(random.usize(..4)));
+    mesh.angle = 90.0 * random.f64();
+    mesh.boundary_rows = BoundaryRows::Count(random.usize(..4));
     match random.u8(..8) {
         0 => mesh.structure_spacing = Some(0.5 * mesh.along),
         1 => mesh.boundary_spacing = Some(0.6 * mesh.along),
@@ -149,7 +151,8 @@ fn random_plans_are_tiled_exactly_with_their_lines_on_edges_and_no_slivers() {
             .unwrap_or_else(|error| panic!("plan {seed}: {error}"));
         assert_tiles(&mesh, spec.outline.as_ref().unwrap(), &spec.holes);
         // Lines are moved by more than half a millimetre only with a note.
-        let (astray, smallest) = (lines_astray(&mesh, &spec), smallest_over_median(&mesh));
+        let astray = lines_astray(&mesh, &spec);
+        let smallest = smallest_over_median(&mesh);
         let allowed = if mesh.choices().is_empty() { 1e-3 } else { 0.3 * sizes.along };
         assert!(
             astray < allowed && smallest > 0.01,

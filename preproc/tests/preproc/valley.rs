@@ -171,7 +171,8 @@ pub fn open(
     let read = || {
         let (reader, surveys) = Reader::open(files, crs.map(Crs::parse).transpose()?, None)?;
         let mut spec = ReachSpec::default();
-        (spec.interpolation, spec.outline) = (polyriver_preproc::Interpolation::Linear, outline);
+        spec.interpolation = polyriver_preproc::Interpolation::Linear;
+        spec.outline = outline;
         Reach::of_surveys(surveys, &reader, &spec).map(|reach| (reader, reach))
     };
     read().map_err(|error| error.to_string())

@@ -49,7 +49,8 @@ impl<'a> Lines<'a> {
     /// Reads `count` groups of N numbers from the following lines, in fields of `width` characters.
     /// A blank field is NaN.
     pub fn groups<const N: usize>(&mut self, count: f64, width: usize) -> Result<Vec<[f64; N]>> {
-        let (wanted, mut numbers) = (N * count as usize, Vec::new());
+        let wanted = N * count as usize;
+        let mut numbers = Vec::new();
         while numbers.len() < wanted {
             let Some(line) = self.rest.next_if(|line| !line.contains('=')) else { break };
             self.number += 1;

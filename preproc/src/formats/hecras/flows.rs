@@ -57,9 +57,11 @@ impl Flows {
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let (mut lines, mut flows) = (Lines::new(text), Self::default());
+        let mut lines = Lines::new(text);
+        let mut flows = Self::default();
         // The reach and the profile whose boundary is being read, and the number of its kind.
-        let (mut boundary, mut kind) = (None, "");
+        let mut boundary = None;
+        let mut kind = "";
         while let Some((key, value)) = lines.record() {
             let tailwater = match (key, kind) {
                 ("Dn Type", _) if value.trim() == "2" => Some(Tailwater::Critical),

@@ -128,7 +128,8 @@ impl Reach {
 
 impl Records {
     fn parse(text: &str) -> Result<Self> {
-        let (mut lines, mut records) = (Lines::new(text), Self::default());
+        let mut lines = Lines::new(text);
+        let mut records = Self::default();
         let mut is_in_section = false;
         while let Some((key, value)) = lines.record() {
             let entry = |index: usize| value.split(',').nth(index).unwrap_or_default().trim();

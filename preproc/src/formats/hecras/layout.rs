@@ -30,13 +30,15 @@ pub(super) fn complete(
         let mut missing = Vec::new();
         for section in river.sections_mut().filter(|section| !has_true_line(section, fit_stations))
         {
-            (section.line, section.skew) = (Vec::new(), 0.0);
+            section.line = Vec::new();
+            section.skew = 0.0;
             missing.push(section.name.clone());
         }
         if missing.is_empty() {
             continue;
         }
-        let (name, distances) = (river.name().to_owned(), distances(river));
+        let name = river.name().to_owned();
+        let distances = distances(river);
         let length = distances[distances.len() - 1];
         if length == 0.0 && distances.len() > 1 {
             let problem =

@@ -166,8 +166,8 @@ impl CrossSection {
         let ground = self.ground();
         let extent = ground.extent();
         for pool in ground.pools(top, &(from..to)).into_iter().filter(|_| from < to) {
-            let (foot, head) =
-                ((pool.start, ground.height(pool.start)), (pool.end, ground.height(pool.end)));
+            let foot = (pool.start, ground.height(pool.start));
+            let head = (pool.end, ground.height(pool.end));
             let before = self.points.iter().copied().filter(|point| point.0 < pool.start);
             let after = self.points.iter().copied().filter(|point| point.0 > pool.end);
             let walls = [
@@ -182,7 +182,8 @@ impl CrossSection {
 
     /// The stations of the left end, the banks and the right end.
     pub fn marks(&self) -> [f64; 4] {
-        let (first, last) = (self.points[0].0, self.points[self.points.len() - 1].0);
+        let first = self.points[0].0;
+        let last = self.points[self.points.len() - 1].0;
         let [left, right] =
             self.banks.unwrap_or([first, last]).map(|bank| bank.max(first).min(last));
         [first, left, right.max(left), last]
@@ -222,7 +223,8 @@ impl CrossSection {
     /// of Manning's formula.
     pub fn conveyance(&self, stations: &Range<f64>, level: f64) -> f64 {
         const STRIPS: usize = 200;
-        let (ground, width) = (self.ground(), (stations.end - stations.start) / STRIPS as f64);
+        let ground = self.ground();
+        let width = (stations.end - stations.start) / STRIPS as f64;
         let strip = |number: usize| {
             let station = stations.start + (number as f64 + 0.5) * width;
             let n = self.manning.iter().rfind(|entry| entry.0 <= station).or(self.manning.first());

@@ -43,7 +43,8 @@ pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
     let mut words = lines
         .flat_map(|(n, line)| line.split_ascii_whitespace().map(move |word| (n, word)))
         .peekable();
-    let (mut header, mut skipped) = (HashMap::new(), 0);
+    let mut header = HashMap::new();
+    let mut skipped = 0;
     while let Some((line, key)) =
         words.next_if(|&(_, word)| word.starts_with(char::is_alphabetic) && number(word).is_none())
     {
@@ -59,12 +60,14 @@ pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
         })
     };
     let count = |key: &str| value(&[key], |n| (1.0..1e9).contains(&n) && n.fract() == 0.0);
-    let (columns, rows) = (count("ncols")? as usize, count("nrows")? as usize);
+    let columns = count("ncols")? as usize;
+    let rows = count("nrows")? as usize;
     require_readable(columns as f64 * rows as f64, "pixels")?;
     let size = |key: &str| value(&["cellsize", key], |size| size > 0.0 && size < 1e6);
     let pixel = Point::new(size("dx")?, size("dy")?);
     let first_centre = |axis: &str, size: f64| -> Result<f64> {
-        let (corner, centre) = (format!("{axis}llcorner"), format!("{axis}llcenter"));
+        let corner = format!("{axis}llcorner");
+        let centre = format!("{axis}llcenter");
         let inward = if header.contains_key(&corner) { size / 2.0 } else { 0.0 };
         Ok(value(&[&corner, &centre], |place| place.abs() < 1e9)? + inward)
     };
@@ -100,7 +103,8 @@ impl Grid {
                 )),
                 false => Box::new(Cursor::new(read_text(&self.path)?)),
             };
-        let (mut word, mut line) = (Vec::new(), 1);
+        let mut word = Vec::new();
+        let mut line = 1;
         loop {
             let bytes = source.fill_buf().map_err(text::unreadable)?;
             let length = bytes.len();
@@ -123,7 +127,10 @@ impl Grid {
 
 impl Pixels for Grid {
     fn scan(&self, rows: Range<usize>, columns: Range<usize>, visit: &mut Visit) -> Result<()> {
-        let (mut skipped, mut row, mut column, mut values) = (0, 0, 0, Vec::new());
+        let mut skipped = 0;
+        let mut row = 0;
+        let mut column = 0;
+        let mut values = Vec::new();
         self.words(|word, line| {
             if skipped < self.header {
                 skipped += 1;
@@ -137,12 +144,14 @@ impl Pixels for Grid {
             if column == self.columns {
                 visit(row, &values);
                 values.clear();
-                (row, column) = (row + 1, 0);
+                row = row + 1;
+                column = 0;
             }
             Ok(())
         })?;
         if (row, column) != (self.rows, 0) {
-            let (read, Self { columns, rows, .. }) = (row * self.columns + column, self);
+            let read = row * self.columns + column;
+            let Self { columns, rows, .. } = self;
             let problem =
                 format!("the grid has {read} values, where its header says {columns} by {rows}");
             return Err(InputError::new(problem, REMEDY));

@@ -76,8 +76,8 @@ fn tag_shorts(image: &Ifd, code: u16) -> &[u16] {
 
 /// The band of heights and any alpha band, counted from 0.
 fn bands(image: &Ifd, input: &InputFile, notes: &mut Notes) -> Result<(usize, Option<usize>)> {
-    let (count, extras) =
-        (usize::from(image.samples_per_pixel()), tag_shorts(image, EXTRA_SAMPLES));
+    let count = usize::from(image.samples_per_pixel());
+    let extras = tag_shorts(image, EXTRA_SAMPLES);
     let has_alpha = count > 1 && matches!(extras.last(), Some(1 | 2));
     let (count, alpha) = if has_alpha { (count - 1, Some(count - 1)) } else { (count, None) };
     let is_bytes = image.raster_layout().map_err(unreadable)?.bits_per_sample <= 8;
@@ -97,8 +97,8 @@ fn bands(image: &Ifd, input: &InputFile, notes: &mut Notes) -> Result<(usize, Op
 
 pub(in crate::formats) fn open(input: &InputFile) -> Result<Opened> {
     guarded(KIND, || {
-        let (file, mut notes) =
-            (TiffFile::open(&input.path).map_err(unreadable)?, Notes::default());
+        let file = TiffFile::open(&input.path).map_err(unreadable)?;
+        let mut notes = Notes::default();
         let image = file.ifd(0).map_err(unreadable)?;
         let directory = tag_shorts(image, KEY_DIRECTORY).as_chunks::<4>().0;
         let key = |id: u16| {
@@ -234,8 +234,8 @@ impl Pixels for Image {
     fn scan(&self, rows: Range<usize>, columns: Range<usize>, visit: &mut Visit) -> Result<()> {
         guarded(KIND, || {
             let open = |plane: &Plane| TiffFile::open(&plane.path).map_err(unreadable);
-            let (file, mask_file) =
-                (open(&self.heights)?, self.mask.as_ref().map(open).transpose()?);
+            let file = open(&self.heights)?;
+            let mask_file = self.mask.as_ref().map(open).transpose()?;
             let image = &file.ifds()[0];
             // A block that was left out of the file is read as zeros, but is a hole.
             let sizes = image.tile_byte_counts().or(image.strip_byte_counts()).unwrap_or_default();

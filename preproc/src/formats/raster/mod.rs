@@ -99,7 +99,8 @@ fn unit_of_band(name: &str, file: &InputFile) -> Result<Option<Unit>> {
 impl Lattice {
     /// Takes GDAL's geotransform, whose origin is the outer corner of the first pixel.
     fn of_geotransform([x, xx, xy, y, yx, yy]: [f64; 6], columns: usize, rows: usize) -> Self {
-        let (across, down) = (Point::new(xx, yx), Point::new(xy, yy));
+        let across = Point::new(xx, yx);
+        let down = Point::new(xy, yy);
         Self { first: Point::new(x, y) + (across + down) / 2.0, across, down, columns, rows }
     }
 
@@ -119,7 +120,8 @@ impl Lattice {
     }
 
     fn bounds(&self) -> Bounds {
-        let (right, bottom) = (self.columns.saturating_sub(1), self.rows.saturating_sub(1));
+        let right = self.columns.saturating_sub(1);
+        let bottom = self.rows.saturating_sub(1);
         Bounds::of(
             [(0, 0), (right, 0), (0, bottom), (right, bottom)].map(|(x, y)| self.centre(x, y)),
         )
@@ -157,7 +159,9 @@ impl Windowed for Raster {
         let [rows, columns] = self.lattice.covering(window.bounds);
         require_readable(rows.len() as f64 * columns.len() as f64, "pixels")?;
         // Holes do not count, so how many pixels to skip is known only as they come.
-        let (mut points, mut indices, mut stride) = (Vec::new(), Vec::<[u32; 2]>::new(), 1);
+        let mut points = Vec::new();
+        let mut indices = Vec::<[u32; 2]>::new();
+        let mut stride = 1;
         self.pixels.scan(rows, columns.clone(), &mut |row, values| {
             let on_stride = columns
                 .clone()

@@ -50,8 +50,9 @@ impl Sidecar {
             .unwrap_or(stored_lattice)
             .checked()?;
         if let Some(text) = self.0.child_text("SRS").filter(|text| !text.is_empty()) {
-            (declared.crs, declared.plan, *notes) =
-                (file.stated_crs(text)?, None, Notes::default());
+            declared.crs = file.stated_crs(text)?;
+            declared.plan = None;
+            *notes = Notes::default();
         }
         let is_ours = |child: &&Element| child.attribute("band") == Some(&band.to_string());
         if let Some(element) = self.0.children.iter().find(is_ours) {

@@ -44,7 +44,8 @@ pub(super) fn records(mut text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut line = 1;
     let next = move || {
         let first = text.find('\n').unwrap_or(text.len());
-        let (record, number) = (&text[..closed(text, first).unwrap_or(first)], line);
+        let record = &text[..closed(text, first).unwrap_or(first)];
+        let number = line;
         line += 1 + record[first..].matches('\n').count();
         let is_over = text.is_empty();
         text = text.get(record.len() + 1..).unwrap_or_default();
@@ -60,14 +61,16 @@ fn closed(text: &str, end: usize) -> Option<usize> {
     let quote =
         line.rfind('"').filter(|_| line.matches('"').count() % 2 == 1 && !is_comment(line))?;
     let is_opening = quote == 0 || line[..quote].ends_with([',', ';', '\t', '|']);
-    let (mut at, mut quotes) = (end, 1);
+    let mut at = end;
+    let mut quotes = 1;
     for line in text.get(end + 1..).filter(|_| is_opening)?.split('\n').take(MOST_BREAKS) {
         // A stray quote must not swallow rows of numbers.
         let within = line.split('"').next().unwrap_or_default().split([',', ';', '\t', '|']);
         if within.filter(|field| field.trim().parse::<f64>().is_ok()).count() >= 2 {
             return None;
         }
-        (at, quotes) = (at + 1 + line.len(), quotes + line.matches('"').count());
+        at = at + 1 + line.len();
+        quotes = quotes + line.matches('"').count();
         if quotes % 2 == 0 {
             return Some(at);
         }
@@ -79,7 +82,8 @@ fn closed(text: &str, end: usize) -> Option<usize> {
 pub(super) fn split(record: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
     let is_end = |c: char| delimiter.map_or(c.is_whitespace(), |mark| c == mark);
     let is_padding = |c: char| (c.is_whitespace() || c == '\u{200b}') && Some(c) != delimiter;
-    let (mut fields, mut rest) = (Vec::with_capacity(4), Some(record));
+    let mut fields = Vec::with_capacity(4);
+    let mut rest = Some(record);
     while let Some(text) = rest.map(|text| text.trim_start_matches(is_padding)) {
         let mut is_quoted = false;
         let end = match text.starts_with('"') {

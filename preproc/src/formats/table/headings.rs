@@ -190,7 +190,8 @@ pub(super) fn is_idle(word: &str) -> bool {
 impl Heading {
     pub fn new(written: &str) -> Self {
         let (name, bracket) = written.split_once(['(', '[']).unwrap_or((written, ""));
-        let (mut name, mut beside) = (words(name), Vec::new());
+        let mut name = words(name);
+        let mut beside = Vec::new();
         let is_unclear =
             words(bracket).iter().any(|word| !is_idle(word) && !word.starts_with(char::is_numeric));
         // A bare `km` at the end belongs to the name, as in `river_km`.

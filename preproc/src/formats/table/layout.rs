@@ -177,7 +177,8 @@ impl Layout {
     fn unheaded(text: &str, sample: &[Record], delimiter: Delimiter, last: &[Record]) -> Self {
         let usual = last.iter().map(|&(_, record)| numbers(record, delimiter)).max().unwrap_or(0);
         let is_row = |record: &&Record| {
-            let (count, fields) = (numbers(record.1, delimiter), split(record.1, delimiter));
+            let count = numbers(record.1, delimiter);
+            let fields = split(record.1, delimiter);
             count >= usual.max(1)
                 || (count >= 2 && is_number(&fields[0]) && 2 * count > fields.len())
         };

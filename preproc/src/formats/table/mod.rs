@@ -189,7 +189,8 @@ impl Table {
     }
 
     fn plan_among(&self, eastings: &[&str], northings: &[&str]) -> Result<([usize; 2], Declared)> {
-        let ((x, plan), (y, other)) = (self.length(eastings)?, self.length(northings)?);
+        let (x, plan) = self.length(eastings)?;
+        let (y, other) = self.length(northings)?;
         if plan.zip(other).is_some_and(|(a, b)| a != b) {
             let problem =
                 format!("`{}` and `{}` are in different units", self.name(x), self.name(y));
@@ -263,7 +264,8 @@ impl Row<'_> {
 
     /// The field as a number.
     pub fn number(&self, column: usize) -> Result<f64> {
-        let (text, name) = (self.text(column), self.table.name(column));
+        let text = self.text(column);
+        let name = self.table.name(column);
         let problem = match numbers::read(text) {
             Some(Reading::Clear(number, _)) if number.abs() < LARGEST_NUMBER => return Ok(number),
             Some(Reading::Doubtful(number, mark)) => {

@@ -139,14 +139,17 @@ impl Table {
             named.first() == Some(&true) && named.windows(2).all(|pair| !(pair[0] && pair[1]))
         };
         let are_merged = columns.map(|column| column.is_some_and(is_merged));
-        let (mut entries, mut known) = (Vec::new(), HashMap::new());
-        let (mut names, mut current) = ([String::new(), String::new()], None);
+        let mut entries = Vec::new();
+        let mut known = HashMap::new();
+        let mut names = [String::new(), String::new()];
+        let mut current = None;
         for row in self.rows() {
             let row = row?;
             for (which, name) in names.iter_mut().enumerate() {
                 let written = columns[which].map_or("", |column| row.text(column));
                 if written != name && !(written.is_empty() && are_merged[which]) {
-                    (*name, current) = (written.into(), None);
+                    *name = written.into();
+                    current = None;
                 }
             }
             let index = *current.get_or_insert_with(|| {

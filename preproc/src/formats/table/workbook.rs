@@ -57,7 +57,8 @@ pub(super) fn sheet(file: &InputFile) -> Result<String> {
 }
 
 fn as_text(book: &mut Sheets<BufReader<File>>, name: &str) -> Result<String> {
-    let (mut text, mut at) = (String::new(), (0, 0));
+    let mut text = String::new();
+    let mut at = (0, 0);
     let mut put = |(row, column): (u32, u32), value: &Data| {
         if (row, column) < at || row >= MOST_ROWS || column >= MOST_COLUMNS || *value == Data::Empty
         {

@@ -50,7 +50,9 @@ impl Attributes {
         let cut_short = || damaged("table of attributes", "it ends early").in_file(path);
         let header = bytes.first_chunk::<BLOCK>().ok_or_else(cut_short)?;
         let short = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
-        let (count, first, length) = (short(4) + (short(6) << 16), short(8), short(10));
+        let count = short(4) + (short(6) << 16);
+        let first = short(8);
+        let length = short(10);
         let mut table =
             Self { first, length, encoding: encoding(file, header[29])?, ..Self::default() };
         let descriptions = bytes

@@ -14,7 +14,8 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
     let area: f64 =
         triangles.iter().map(|[a, b, c]| (b.at - a.at).cross(c.at - a.at).abs() / 2.0).sum();
     let step = (area / POINTS).sqrt().max(bounds.size().length() / 5000.0);
-    let (mut points, mut taken) = (Vec::new(), HashSet::new());
+    let mut points = Vec::new();
+    let mut taken = HashSet::new();
     let mut add = |point: Sounding, grain: f64| {
         let square = ((point.at - bounds.low) / grain).array().map(|coordinate| coordinate as u64);
         if taken.insert((square, grain < 0.1 * step)) {

@@ -81,7 +81,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         .prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))
         .map_err(broken)?;
     let headings: Vec<Heading> = query.column_names().map(Heading::new).collect();
-    let (mut rows, mut number) = (query.query([]).map_err(broken)?, 0);
+    let mut rows = query.query([]).map_err(broken)?;
+    let mut number = 0;
     while let Some(row) = rows.next().map_err(broken)? {
         number += 1;
         let ValueRef::Blob(blob) = row.get_ref(&*column).map_err(broken)? else { continue };
@@ -157,7 +158,8 @@ impl Binary<'_> {
         self.is_little = self.bytes::<1>()? == [1];
         let code = u32::from_le_bytes(self.bytes()?);
         // The thousands say whether a point has a height, a measure or both.
-        let (has_height, has_measure) = (code / 1000 % 2 == 1, code / 1000 >= 2);
+        let has_height = code / 1000 % 2 == 1;
+        let has_measure = code / 1000 >= 2;
         let point = |binary: &mut Self| {
             let mut number = |is_there: bool| {
                 if is_there { binary.bytes().map(f64::from_le_bytes) } else { Some(f64::NAN) }

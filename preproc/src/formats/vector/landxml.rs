@@ -48,8 +48,8 @@ impl Document {
         };
         match tag.local_name().as_ref() {
             "Metric" | "Imperial" => {
-                (self.declared.plan, self.declared.heights) =
-                    (unit("linearUnit")?, unit("elevationUnit")?.or(unit("linearUnit")?));
+                self.declared.plan = unit("linearUnit")?;
+                self.declared.heights = unit("elevationUnit")?.or(unit("linearUnit")?);
             }
             "CoordinateSystem" => {
                 let code =
@@ -95,8 +95,9 @@ impl Document {
 }
 
 fn parse(text: &str) -> Result<Document> {
-    let (mut reader, mut document, mut open) =
-        (Reader::from_str(text), Document::default(), Vec::new());
+    let mut reader = Reader::from_str(text);
+    let mut document = Document::default();
+    let mut open = Vec::new();
     loop {
         let outcome = match reader.read_event() {
             Ok(Event::Eof) if open.is_empty() => return Ok(document),

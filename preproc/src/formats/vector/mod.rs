@@ -65,7 +65,8 @@ pub(super) fn chosen(drawing: Drawing, file: &InputFile) -> Result<Drawing> {
 
 pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
     let Drawing { format, declared, mut features, mut notes, .. } = of_layer(drawing, file)?;
-    let (count, unit) = (features.len(), file.height_units.or(file.units).or(declared.heights));
+    let count = features.len();
+    let unit = file.height_units.or(file.units).or(declared.heights);
     for feature in &mut features {
         let parts = feature.points.chunks(if feature.form == Form::Faces { 3 } else { 1 });
         feature.points = parts
@@ -97,7 +98,9 @@ pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
     let places = features.iter().flat_map(|feature| &feature.points).map(|point| point.at);
     // A line is straight between its points, which kriging would not know.
     let step = Bounds::of(places).size().length() / 300.0;
-    let (mut groups, mut named, mut corners) = (vec![Group::default()], HashMap::new(), Vec::new());
+    let mut groups = vec![Group::default()];
+    let mut named = HashMap::new();
+    let mut corners = Vec::new();
     for Feature { name, form, points, .. } in features {
         match form {
             Form::Faces => corners.extend(points),

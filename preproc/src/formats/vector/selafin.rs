@@ -103,7 +103,8 @@ impl Header {
         let [_, count, corners, _] = records.integers()?[..] else { return None };
         let elements = records.integers()?;
         records.next()?;
-        let (xs, ys) = (records.reals(count as usize)?, records.reals(count as usize)?);
+        let xs = records.reals(count as usize)?;
+        let ys = records.reals(count as usize)?;
         let origin = Point::new(east.into(), north.into());
         let nodes = xs.into_iter().zip(ys).map(|(x, y)| origin + Point::new(x, y)).collect();
         Some(Self { variables, is_layered: corners != 3, nodes, elements })

@@ -69,7 +69,8 @@ impl Gap {
         const MOST_CHANGE: f64 = 0.3;
         let area = |step: usize| {
             let share = step as f64 / AREA_STEPS as f64;
-            let ([left, right], level) = (self.banks(share), self.between(share, |end| end.level));
+            let [left, right] = self.banks(share);
+            let level = self.between(share, |end| end.level);
             let width = (right - left) / STRIPS as f64;
             let depth = |strip: usize| {
                 let offset = left + (strip as f64 + 0.5) * width;
@@ -78,7 +79,8 @@ impl Gap {
             (0..STRIPS).map(depth).sum::<f64>() * width / self.between(share, |end| end.obliquity)
         };
         let areas: [f64; AREA_STEPS + 1] = std::array::from_fn(area);
-        let [first, last] = [areas[0], areas[AREA_STEPS]];
+        let first = areas[0];
+        let last = areas[AREA_STEPS];
         self.widening = areas.map(|area| {
             let factor = area.clamp(first.min(last), first.max(last)) / area;
             // A smaller change is within the error of summing by strips.
@@ -100,7 +102,8 @@ impl Gap {
             + (steps - step as f64) * (self.widening[step + 1] - self.widening[step]);
         // The land beside the banks makes room for the change, or takes it up.
         let [left, right] = self.banks(share);
-        let [outer_left, outer_right] = [left - (right - left) / 2.0, right + (right - left) / 2.0];
+        let outer_left = left - (right - left) / 2.0;
+        let outer_right = right + (right - left) / 2.0;
         let offset = match (outer_left..outer_right).contains(&offset) {
             true => {
                 let moved = [outer_left, factor * left, factor * right, outer_right];

@@ -60,7 +60,8 @@ fn samples(end: &End) -> [Vec<[f64; 2]>; 2] {
             (0..SAMPLES).map(move |i| from + (to - from) * (i as f64 + 0.5) / SAMPLES as f64);
         offsets.filter(move |_| from < to).map(|offset| [offset, end.ground.height(offset)])
     };
-    let ([left, right], [first, last]) = (end.banks, end.extent());
+    let [left, right] = end.banks;
+    let [first, last] = end.extent();
     let land = across(first, left).chain(across(right, last));
     let can_get_wet = |point: &[f64; 2]| point[1] <= highest_wet(end);
     [across(left, right).filter(can_get_wet).collect(), land.filter(can_get_wet).collect()]
@@ -69,7 +70,9 @@ fn samples(end: &End) -> [Vec<[f64; 2]>; 2] {
 /// The best trials for the channel and for the floodplain. `gaps` must be consecutive.
 pub(super) fn trials(gaps: &[Gap], method: Interpolation) -> [Trial; 2] {
     let hide = |pair: &[Gap]| {
-        let [before, end, after] = [&pair[0].ends[0], &pair[0].ends[1], &pair[1].ends[1]];
+        let before = &pair[0].ends[0];
+        let end = &pair[0].ends[1];
+        let after = &pair[1].ends[1];
         let length = pair[0].length + pair[1].length;
         let share = pair[0].length / length;
         let scale =

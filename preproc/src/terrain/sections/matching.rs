@@ -79,12 +79,13 @@ impl Matching {
             agreeing(rise).max(agreeing(of_banks))
         });
         let borders = [0, 1].map(|end| {
-            let ([first, last], [left, right]) = (ends[end].extent(), channel[end]);
+            let [first, last] = ends[end].extent();
+            let [left, right] = channel[end];
             let [to_left, to_right] = agreeing.map(|distance| distance * ends[end].obliquity);
             let deep = deep_parts.map_or(left..right, |parts| parts[end].clone());
             let [from, to] = [deep.start, deep.end].map(|offset| offset.max(left).min(right));
-            let [outer_left, outer_right] =
-                [(left - to_left).max(first), (right + to_right).min(last)];
+            let outer_left = (left - to_left).max(first);
+            let outer_right = (right + to_right).min(last);
             [first, outer_left, left, from, to, right, outer_right, last]
         });
         let zones: [Vec<Node>; ZONES] =
@@ -110,7 +111,8 @@ impl Matching {
     pub fn pair(&self, share: f64, offset: f64) -> [f64; 2] {
         let [first, second] = &self.offsets;
         let between = |index: usize| first[index] + share * (second[index] - first[index]);
-        let (mut low, mut high) = (0, first.len() - 1);
+        let mut low = 0;
+        let mut high = first.len() - 1;
         while high - low > 1 {
             let middle = (low + high) / 2;
             if between(middle) <= offset { low = middle } else { high = middle }
@@ -178,7 +180,8 @@ fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f
     let mut shares: Vec<f64> =
         (0..=FILL[zone]).map(|step| step as f64 / FILL[zone] as f64).collect();
     for (end, borders) in ends.iter().zip(borders) {
-        let [from, to] = [borders[zone], borders[zone + 1]];
+        let from = borders[zone];
+        let to = borders[zone + 1];
         let coarser = (0..).map(|times| end.ground.simplified(DETAIL * depth * 2_f64.powi(times)));
         let within = coarser.map(|ground| {
             let inner = ground.stations.into_iter().filter(|&offset| from < offset && offset < to);
@@ -239,7 +242,8 @@ impl Costs {
                         continue;
                     }
                     let [total, before] = rows[1 - down][second - along];
-                    let [a, b] = [width(first, down), width(second, along)];
+                    let a = width(first, down);
+                    let b = width(second, along);
                     let total = total + (a + b) * (before + cost) / 2.0 + STRETCH * (a - b).abs();
                     if total < best - 1e-12 {
                         best = total;

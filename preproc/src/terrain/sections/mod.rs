@@ -160,7 +160,8 @@ impl SectionBed {
     pub fn estimate(&self, point: Point) -> Estimate {
         let located = self.river().locate(point);
         let nearness = located.nearness;
-        let (mut z, mut squared_error) = (self.cones.rise(point), 0.0);
+        let mut z = self.cones.rise(point);
+        let mut squared_error = 0.0;
         let error_at = |place: Place, zone: usize| {
             let along = variance(self.gaps[place.gap].length, place.share);
             self.trials[zone].slopes[place.gap] * (along + 2.0 * located.beyond.length())

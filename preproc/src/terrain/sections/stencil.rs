@@ -30,7 +30,8 @@ pub(super) fn spacing(length: f64, anisotropy: f64) -> f64 {
 pub(super) fn weights(share: f64) -> Weights {
     let steps = share * STEPS as f64;
     let step = (steps as usize).min(STEPS - 1);
-    let [before, after] = [&TABLE[step], &TABLE[step + 1]];
+    let before = &TABLE[step];
+    let after = &TABLE[step + 1];
     let between = |end: usize, point: usize| {
         before[end][point] + (steps - step as f64) * (after[end][point] - before[end][point])
     };

@@ -118,7 +118,8 @@ fn with_month_number(text: &str) -> Option<String> {
             .split_at(start.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(start.len()));
         Some(digits)
     };
-    let (first, second) = (number()?, number()?);
+    let first = number()?;
+    let second = number()?;
     let (year, day) = if first.len() == 4 { (first, second) } else { (second, first) };
     Some(format!("{year}-{month}-{day} {}", rest.trim_start_matches([',', ' ', 't', ':'])))
 }
@@ -170,7 +171,8 @@ impl Date {
         let mut rest = rest.trim();
         for (half, start) in [("am", 0.0), ("pm", HALF_DAY)] {
             if let Some(after) = rest.strip_prefix(half) {
-                (time, rest) = (start + time % HALF_DAY, after.trim());
+                time = start + time % HALF_DAY;
+                rest = after.trim();
             }
         }
         let zone = if rest.is_empty() { None } else { Some(zone(rest)?) };

@@ -47,7 +47,8 @@ impl Hydrograph {
     /// Reads a table of times and values.
     pub fn read(file: &InputFile, gauged: Gauged) -> Result<Self> {
         let read = || {
-            let (text, mut warnings) = (text_of(file)?, Vec::new());
+            let text = text_of(file)?;
+            let mut warnings = Vec::new();
             let mut sheet = Sheet::new(&text, &file.columns)?;
             values::keep_rows_of(&mut sheet, gauged)?;
             let times = Times::read(&sheet, &mut warnings)?;
@@ -76,7 +77,8 @@ impl RatingTable {
     /// Reads a rating curve, and converts it to SI units.
     pub fn read(file: &InputFile) -> Result<Self> {
         let read = || {
-            let (text, mut warnings) = (text_of(file)?, Vec::new());
+            let text = text_of(file)?;
+            let mut warnings = Vec::new();
             let sheet = Sheet::new(&text, &file.columns)?;
             let discharges = Values::read(&sheet, file, Gauged::Discharge, &[], &mut warnings)?;
             let any_column = InputFile { column: None, ..file.clone() };
@@ -120,7 +122,8 @@ fn expanded(
         .and_then(|(_, after)| after.split_whitespace().next()?.parse().ok());
     let zero = file.datum.unwrap_or(0.0) + offset.unwrap_or(0.0) * Unit::FOOT.0;
     let between = |pair: &[(usize, [f64; 2])]| {
-        let ((line, from), (_, to)) = (pair[0], pair[1]);
+        let (line, from) = pair[0];
+        let (_, to) = pair[1];
         let parts = if from[0] > 0.0 && from[1] > zero && to[0] > from[0] && to[1] > from[1] {
             PARTS
         } else {

@@ -44,7 +44,8 @@ pub(super) fn number_and_rest(field: &str) -> Option<(&str, &str)> {
 
 fn is_row(fields: &[Cow<str>]) -> bool {
     let count = |is_one: fn(&str) -> bool| fields.iter().filter(|field| is_one(field)).count();
-    let (numbers, times) = (count(is_number), count(is_time));
+    let numbers = count(is_number);
+    let times = count(is_time);
     // Without its delimiter a row would pass for a number with a long flag.
     let flagged = count(|field| {
         !field.contains([',', ';', '\t', '|'])

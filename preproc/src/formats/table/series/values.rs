@@ -262,7 +262,8 @@ impl Values {
         let zero = file.datum.filter(|_| gauged == Gauged::Level).unwrap_or(0.0);
         let converted =
             |(number, unit): (Option<f64>, &Option<f64>)| Some(number? * (*unit)? + zero);
-        let (heading, [plural, si, _]) = (sheet.names[column].trim(), gauged.words());
+        let heading = sheet.names[column].trim();
+        let [plural, si, _] = gauged.words();
         let from = if heading.is_empty() { String::new() } else { format!(" from `{heading}`") };
         let scale = match gauged {
             Gauged::Amount => "as they stand".into(),
@@ -342,7 +343,8 @@ impl Reader<'_> {
             Some(unit) => Some(unit),
             None => self.unit_of_remarks(dimension)?,
         };
-        let (heading, stated) = (self.heading(), dimension.find(self.heading()));
+        let heading = self.heading();
+        let stated = dimension.find(self.heading());
         match names::strange_word(&stated).filter(|_| unit.is_none() || stated.size.is_some()) {
             _ if unit.is_none() && self.sheet.is_rdb => return Err(self.unknown(format!("the column `{heading}`"))),
             Some(word) if word.is_bracketed => return Err(self.unknown(format!("the column `{heading}`"))),

@@ -21,9 +21,11 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
-        let (mut lines, mut records) =
-            ((1..).zip(text.lines().map(str::trim)), Vec::<Entity>::new());
-        let (mut document, mut section, mut previous) = (Self::default(), "", "");
+        let mut lines = (1..).zip(text.lines().map(str::trim));
+        let mut records = Vec::<Entity>::new();
+        let mut document = Self::default();
+        let mut section = "";
+        let mut previous = "";
         while let (Some((line, code)), Some((_, value))) = (lines.next(), lines.next()) {
             let refuse = |line: usize, problem: String| {
                 InputError::new(problem, REMEDY).at(format!("line {line}"))

@@ -71,7 +71,8 @@ impl Entity<'_> {
         corners.extend(corners.first().copied().filter(|_| is_closed));
         let mut places: Vec<Point> = corners.iter().take(1).map(|&(place, _)| place).collect();
         for pair in corners.windows(2) {
-            let ((from, bulge), to) = (pair[0], pair[1].0);
+            let (from, bulge) = pair[0];
+            let to = pair[1].0;
             if bulge.abs() > 1e-6 {
                 let centre =
                     from.towards(to, 0.5) + (to - from).left() * ((1.0 / bulge - bulge) / 4.0);

@@ -44,7 +44,8 @@ impl<'a> Converter<'a> {
         outer_layer: Option<&'a str>,
         depth: usize,
     ) -> Vec<Feature> {
-        let (mut all, mut hatches) = (Vec::<Feature>::new(), Vec::new());
+        let mut all = Vec::<Feature>::new();
+        let mut hatches = Vec::new();
         for (index, entity) in entities.iter().enumerate().filter(|entry| entry.1.is_shown()) {
             let layer = outer_layer.filter(|_| entity.layer == "0").unwrap_or(entity.layer);
             let is_wanted =
@@ -112,7 +113,8 @@ impl<'a> Converter<'a> {
                 insert.number(45) * (number / copies[0]) as f64,
             );
             let placed = move |point: &Sounding| {
-                let (within, origin) = (point.at - base.at, insert.corner(0));
+                let within = point.at - base.at;
+                let origin = insert.corner(0);
                 let scaled = Point::new(scale[0] * within.x, scale[1] * within.y) + step;
                 insert.in_world(
                     origin.at + scaled.turned(insert.number(50).to_radians()),
