@@ -3,6 +3,11 @@
 //! A [`Reach`] holds what the survey says about the river: its terrain, outline and flow paths.
 //! From it come a [`Backwater`] curve and a [`PlanMesh`]. All lengths are metres, in projected
 //! coordinates, with elevations upward.
+//!
+//! Each module uses only those before it in this list, which is also the order in which to read
+//! them: `error`, `sorting`, `units`, `geometry`, `notes`, `text`, `coordinates`, `formats`,
+//! `import`, `survey`, `channel`, `domain`, `rivers`, `terrain`, `mesh`, `network`, `backwater`,
+//! `reach`.
 
 mod backwater;
 mod channel;
@@ -21,11 +26,12 @@ mod rivers;
 mod sorting;
 mod survey;
 mod terrain;
+mod text;
 mod units;
 
 pub use backwater::{Backwater, Flows};
 pub use error::InputError;
-pub use formats::{Row, Table, read_text};
+pub use formats::{Row, Table};
 pub use geometry::{Point, Polygon, Shape};
 #[doc(hidden)]
 pub use mesh::StoredMesh;
@@ -41,6 +47,4 @@ pub use polyriver_plan::lowest_level;
 pub use reach::{ChannelPiece, SurveyedSection, Transect};
 pub use reach::{Reach, ReachSpec};
 pub use terrain::{CrossValidation, Interpolation};
-
-/// In m/s².
-const GRAVITY: f64 = 9.81;
+pub use text::read_text;

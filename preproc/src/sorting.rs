@@ -9,7 +9,8 @@ pub(crate) trait SortByNumber<T> {
 impl<T> SortByNumber<T> for [T] {
     fn sort_by_number(&mut self, number: impl Fn(&T) -> f64) {
         let mut sources = order(self.iter().map(number).zip(0..).collect());
-        // Each cycle of the permutation is walked once, and leaves its places pointing at themselves.
+        // Each cycle of the permutation is walked once, and leaves its places pointing at
+        // themselves.
         for start in 0..self.len() {
             let mut place = start;
             loop {

@@ -1,5 +1,8 @@
-//! Units as people write them, in headings, attributes, fields and remarks: words or symbols, with or
-//! without brackets, and with prefixes and factors.
+//! Units as people write them, in headings, attributes, fields and remarks: words or symbols, with
+//! or without brackets, and with prefixes and factors.
+
+/// The acceleration of gravity, in m/s².
+pub(crate) const GRAVITY: f64 = 9.81;
 
 const FOOT: f64 = 0.3048;
 const US_FOOT: f64 = 1200.0 / 3937.0;
@@ -167,7 +170,8 @@ impl Dimension {
         Stated { size: Some(size), rest: words, is_of_number }
     }
 
-    /// The unit that a remark gives to its subject, as `Stage in ft, flow in cfs` gives one to the stage.
+    /// The unit that a remark gives to its subject, as `Stage in ft, flow in cfs` gives one to the
+    /// stage.
     pub fn stated(self, remark: &str, is_subject: &dyn Fn(&str) -> bool) -> Option<f64> {
         let mut clause = String::new();
         for part in remark
@@ -271,7 +275,7 @@ pub(crate) fn words(text: &str) -> Vec<Word> {
             word.push(letter);
             continue;
         }
-        // As in "müM": metres above the sea, in any code page.
+        // This reads "müM", metres above the sea, in any code page.
         let is_metres =
             word.starts_with('m') && word.chars().nth(1).is_some_and(|second| !second.is_ascii());
         let text = std::mem::take(&mut word);

@@ -6,11 +6,11 @@ mod stream;
 
 use std::sync::Arc;
 
+use polyriver_plan::Across;
 use rayon::prelude::*;
 
 use crate::domain::Domain;
 use crate::geometry::{Frame, Point};
-use crate::mesh::Across;
 use crate::network::{End, FlowPath, Network};
 use crate::terrain::Terrain;
 use stream::{CrossSection, Curve, Strip};
@@ -71,11 +71,13 @@ impl Backwater {
     pub fn supercritical_level(&self, opening: Across) -> Option<f64> {
         self.network.paths.iter().zip(&self.curves).find_map(|(path, curve)| {
             let which = path.ends.iter().position(|&end| end == End::Opening(opening))?;
-            curve.shoots[which].then(|| curve.levels[which * (curve.levels.len() - 1)])
+            curve.has_supercritical_end[which]
+                .then(|| curve.levels[which * (curve.levels.len() - 1)])
         })
     }
 
-    /// The main river's level at a chainage as in [`PlanMesh::chainage`](crate::PlanMesh::chainage).
+    /// The main river's level at a chainage as in
+    /// [`PlanMesh::chainage`](polyriver_plan::PlanMesh::chainage).
     pub fn level(&self, chainage: f64) -> f64 {
         self.curves[0].level(chainage)
     }
@@ -154,10 +156,12 @@ impl Backwater {
     /// never rises downstream, so that pools and sills do not show in it.
     #[must_use]
     pub fn at_depth(&self, depth: Option<f64>) -> Self {
-        let Curve { levels, floors, .. } = &self.curves[0];
-        let depth = depth.unwrap_or(levels[levels.len() - 1] - floors[floors.len() - 1]);
+        let Curve { levels, thalweg_levels, .. } = &self.curves[0];
+        let depth =
+            depth.unwrap_or(levels[levels.len() - 1] - thalweg_levels[thalweg_levels.len() - 1]);
         self.reshaped(|_, curve, [_, mouth]| {
-            let mut levels: Vec<f64> = curve.floors.iter().map(|floor| floor + depth).collect();
+            let mut levels: Vec<f64> =
+                curve.thalweg_levels.iter().map(|floor| floor + depth).collect();
             levels.iter_mut().rev().fold(mouth.unwrap_or(f64::MIN), |below, level| {
                 *level = level.max(below);
                 *level

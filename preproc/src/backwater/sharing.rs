@@ -1,8 +1,9 @@
 //! How the discharge adds up at junctions, and divides where a channel splits.
 
+use polyriver_plan::Across;
+
 use super::Flows;
 use super::stream::{CrossSection, Curve, normal_level};
-use crate::mesh::Across;
 use crate::network::{End, Network};
 
 /// The fraction of the discharge that a side channel takes is found by bisection, to within 2 to

@@ -12,8 +12,8 @@
 
 use polyriver_plan::lowest_level;
 
-use crate::GRAVITY;
 use crate::geometry::{bracket, quantile};
+use crate::units::GRAVITY;
 
 /// A vertical strip of a cross-section. `conveyance` gives q/√S at a depth.
 pub(super) struct Strip<F> {
@@ -36,7 +36,7 @@ pub(super) struct Curve {
     /// The water level at each section.
     pub levels: Vec<f64>,
     /// The thalweg elevation at each section.
-    pub floors: Vec<f64>,
+    pub thalweg_levels: Vec<f64>,
     /// The mean width of the water surface, in metres.
     pub wet_width: f64,
     /// The median width of the part of a section that carries the flow, (Σ w k)² / Σ w k² over
@@ -47,12 +47,12 @@ pub(super) struct Curve {
     /// The largest velocity head U²/2g, in metres.
     pub velocity_head: f64,
     /// Whether the first and the last section are supercritical.
-    pub shoots: [bool; 2],
+    pub has_supercritical_end: [bool; 2],
 }
 
 /// The hydraulic properties of a cross-section at one water level.
 #[derive(Default)]
-struct Wetted {
+struct Hydraulics {
     area: f64,
     width: f64,
     conveyance: f64,
@@ -60,8 +60,8 @@ struct Wetted {
     moment: f64,
 }
 
-fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
-    let mut sum = Wetted::default();
+fn hydraulics<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Hydraulics {
+    let mut sum = Hydraulics::default();
     for strip in section.iter().filter(|strip| strip.bed < level) {
         sum.area += strip.width * (level - strip.bed);
         sum.width += strip.width;
@@ -78,18 +78,18 @@ pub(super) fn normal_level<F: Fn(f64) -> f64>(
     slope: f64,
 ) -> f64 {
     let floor = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
-    lowest_level(floor, |level| wetted(section, level).conveyance * slope.sqrt() >= discharge)
+    lowest_level(floor, |level| hydraulics(section, level).conveyance * slope.sqrt() >= discharge)
 }
 
 /// The sections of one flow path with their discharges, for the standard step method.
-struct Stream<'a, F> {
+struct StandardStep<'a, F> {
     sections: &'a [CrossSection<F>],
     discharges: &'a [f64],
 }
 
-impl<F: Fn(f64) -> f64> Stream<'_, F> {
-    fn at(&self, section: usize, level: f64) -> Wetted {
-        wetted(&self.sections[section].strips, level)
+impl<F: Fn(f64) -> f64> StandardStep<'_, F> {
+    fn at(&self, section: usize, level: f64) -> Hydraulics {
+        hydraulics(&self.sections[section].strips, level)
     }
 
     fn floor(&self, section: usize) -> f64 {
@@ -105,13 +105,13 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     }
 
     /// The total head: the water level plus the velocity head.
-    fn head(&self, section: usize, level: f64, wet: &Wetted) -> f64 {
+    fn head(&self, section: usize, level: f64, wet: &Hydraulics) -> f64 {
         level
             + (self.discharges[section] / wet.area.max(f64::MIN_POSITIVE)).powi(2) / (2.0 * GRAVITY)
     }
 
     /// The specific force Q²/gA + A z̄, which is equal on both sides of a hydraulic jump.
-    fn force(&self, section: usize, level: f64) -> f64 {
+    fn specific_force(&self, section: usize, level: f64) -> f64 {
         let wet = self.at(section, level);
         self.discharges[section].powi(2) / (GRAVITY * wet.area) + wet.moment
     }
@@ -169,10 +169,10 @@ impl Curve {
         entry: Option<f64>,
         outlet: f64,
     ) -> Self {
-        let stream = Stream { sections, discharges };
+        let stream = StandardStep { sections, discharges };
         let last = sections.len() - 1;
         let mut levels = vec![outlet; last + 1];
-        let mut shooting = vec![false; last + 1];
+        let mut is_supercritical = vec![false; last + 1];
         if discharges[last] > 0.0 {
             levels[last] = outlet.max(stream.critical(last));
         }
@@ -180,7 +180,7 @@ impl Curve {
         for i in
             (0..=last).filter(|&i| discharges[i.saturating_sub(1)] > 0.0 && discharges[i] > 0.0)
         {
-            let fast = match i {
+            let supercritical = match i {
                 0 => Some(entry.unwrap_or_else(|| stream.normal_entry()))
                     .filter(|level| (stream.floor(0)..stream.critical(0)).contains(level)),
                 _ if levels[i - 1] <= stream.critical(i - 1) + 1e-6 => {
@@ -188,11 +188,11 @@ impl Curve {
                 }
                 _ => None,
             };
-            if let Some(fast) =
-                fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
-            {
-                levels[i] = fast;
-                shooting[i] = true;
+            if let Some(supercritical) = supercritical.filter(|&supercritical| {
+                stream.specific_force(i, supercritical) > stream.specific_force(i, levels[i])
+            }) {
+                levels[i] = supercritical;
+                is_supercritical[i] = true;
             }
         }
         let mean = |value: &dyn Fn(usize) -> f64| {
@@ -208,12 +208,12 @@ impl Curve {
         };
         Self {
             chainages: sections.iter().map(|section| section.chainage).collect(),
-            floors: (0..=last).map(|i| stream.floor(i)).collect(),
+            thalweg_levels: (0..=last).map(|i| stream.floor(i)).collect(),
             wet_width: mean(&|i| stream.at(i, levels[i]).width),
             flowing_width: quantile((0..=last).map(flowing_width), 0.5),
             depth: mean(&|i| (levels[i] - stream.floor(i)).max(0.0)),
             velocity_head: (0..=last).map(velocity_head).fold(0.0, f64::max),
-            shoots: [shooting[0], shooting[last]],
+            has_supercritical_end: [is_supercritical[0], is_supercritical[last]],
             levels,
         }
     }

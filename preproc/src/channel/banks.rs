@@ -1,6 +1,6 @@
 //! The channel between two banks, found by pairing each point with the one across from it.
 
-use super::{Channel, Rung};
+use super::{Channel, Transect};
 use crate::geometry::{Polyline, bracket};
 
 /// The most sample points on a bank. The cost of pairing them grows with the square of this.
@@ -13,7 +13,7 @@ impl Channel {
     /// between them.
     pub fn between(left: &Polyline, right: &Polyline, width: f64) -> Self {
         let step = (width / 12.0).max(left.length().max(right.length()) / MOST_SAMPLES);
-        let (progress, lead) = shortest_rungs(left, right, step);
+        let (progress, lead) = shortest_transects(left, right, step);
         let length = progress[progress.len() - 1];
         let count = (length / step).ceil().max(2.0) as usize;
         let progress_at = |i: usize| length * i as f64 / count as f64;
@@ -30,18 +30,18 @@ impl Channel {
                 leads[i + 1] = (three[0] + 2.0 * three[1] + three[2]) / 4.0;
             }
         }
-        let rung = |(i, lead): (usize, &f64)| {
+        let transect = |(i, lead): (usize, &f64)| {
             let left = left.at(progress_at(i) + lead);
             let right = right.at(progress_at(i) - lead);
-            Rung::plain(left, left.towards(right, 0.5), right)
+            Transect::plain(left, left.towards(right, 0.5), right)
         };
-        Self::new(leads.iter().enumerate().map(rung).collect())
+        Self::new(leads.iter().enumerate().map(transect).collect())
     }
 }
 
 /// Pairs the points of both banks so that the transects between them are shortest in sum (dynamic
 /// time warping). Returns half the sum and half the difference of each pair's two stations.
-fn shortest_rungs(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Vec<f64>) {
+fn shortest_transects(left: &Polyline, right: &Polyline, step: f64) -> (Vec<f64>, Vec<f64>) {
     let stations = |bank: &Polyline| -> Vec<f64> {
         let count = (bank.length() / step).round().max(1.0) as usize;
         (0..=count).map(|i| bank.length() * i as f64 / count as f64).collect()

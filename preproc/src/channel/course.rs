@@ -1,6 +1,6 @@
 //! The channel along a given centre line, as wide as the outline lets it be.
 
-use super::{Channel, Rung};
+use super::{Channel, Transect};
 use crate::geometry::{Point, Polyline, Segments, quantile};
 
 impl Channel {
@@ -20,10 +20,10 @@ impl Channel {
         };
         let casts: Vec<_> = (0..=count).map(cast).collect();
         let most = 1.2 * quantile(casts.iter().map(|(_, _, reach)| reach[0] + reach[1]), 0.4);
-        let rung = |&(centre, leftward, reach): &(_, Point, [f64; 2])| {
+        let transect = |&(centre, leftward, reach): &(_, Point, [f64; 2])| {
             let [left, right] = reach.map(|reach| reach.min(most).max(0.01 * width));
-            Rung::plain(centre + leftward * left, centre, centre - leftward * right)
+            Transect::plain(centre + leftward * left, centre, centre - leftward * right)
         };
-        Self::new(casts.iter().map(rung).collect())
+        Self::new(casts.iter().map(transect).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! The river's centre line, as one leg from each cross-section to the next.
 
-use super::{Channel, Cut, Frame, Surveyed};
+use super::{Channel, Cut, Representation, SurveyedRiver};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, fade, quantile};
 use crate::survey::{Section, station_on};
@@ -44,7 +44,7 @@ impl Channel {
             Cut { centre: section.line.nearest(centres[number]), section }
         };
         let cuts = sections.iter().enumerate().map(cut).collect();
-        Ok(Self(Frame::Surveyed(Box::new(Surveyed::new(cuts, legs))).into()))
+        Ok(Self(Representation::Surveyed(Box::new(SurveyedRiver::new(cuts, legs))).into()))
     }
 }
 

@@ -6,21 +6,21 @@
 
 mod banks;
 mod course;
-mod ladder;
 mod legs;
 mod river_line;
 mod surveyed;
+mod transects;
 mod valley;
 
 use std::sync::Arc;
 
 use crate::geometry::{Point, Polygon, Polyline, Segment, Segments, Shape, anticlockwise};
-use ladder::Ladder;
-pub(crate) use surveyed::{Cut, Place, Surveyed};
+pub(crate) use surveyed::{Cut, Position, SurveyedRiver};
+use transects::Transects;
 
 /// A straight line across the river, from the left edge through the centre line to the right edge.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Rung {
+pub(crate) struct Transect {
     pub left: Point,
     pub centre: Point,
     pub right: Point,
@@ -28,7 +28,7 @@ pub(crate) struct Rung {
     pub banks: [f64; 2],
 }
 
-impl Rung {
+impl Transect {
     /// A transect without floodplain: the main channel spans it from end to end.
     fn plain(left: Point, centre: Point, right: Point) -> Self {
         Self { left, centre, right, banks: [left, right].map(|end| end.distance(centre)) }
@@ -55,48 +55,53 @@ impl Rung {
 
 /// One river's centre line and width, shared cheaply between its users.
 #[derive(Debug, Clone)]
-pub(crate) struct Channel(Arc<Frame>);
+pub(crate) struct Channel(Arc<Representation>);
 
+/// The two ways in which a channel is described.
 #[derive(Debug)]
-enum Frame {
-    Ladder(Ladder),
-    Surveyed(Box<Surveyed>),
+enum Representation {
+    Transects(Transects),
+    Surveyed(Box<SurveyedRiver>),
 }
 
 impl Channel {
     /// Takes at least two transects, from upstream to downstream.
-    fn new(rungs: Vec<Rung>) -> Self {
-        Self(Frame::Ladder(Ladder::new(rungs)).into())
+    fn new(transects: Vec<Transect>) -> Self {
+        Self(Representation::Transects(Transects::new(transects)).into())
     }
 
     /// The river between its sections, if it has any.
-    pub fn surveyed(&self) -> Option<&Surveyed> {
+    pub fn surveyed(&self) -> Option<&SurveyedRiver> {
         match &*self.0 {
-            Frame::Ladder(_) => None,
-            Frame::Surveyed(river) => Some(river),
+            Representation::Transects(_) => None,
+            Representation::Surveyed(river) => Some(river),
         }
     }
 
     /// The same channel, flowing the other way.
     pub fn reversed(&self) -> Self {
         Self(Arc::new(match &*self.0 {
-            Frame::Ladder(ladder) => Frame::Ladder(ladder.reversed()),
-            Frame::Surveyed(river) => Frame::Surveyed(river.reversed().into()),
+            Representation::Transects(transects) => Representation::Transects(transects.reversed()),
+            Representation::Surveyed(river) => Representation::Surveyed(river.reversed().into()),
         }))
     }
 
     /// The channel lengthened by moving a copy of its last transect by `shift`.
     pub fn extended(&self, shift: Point) -> Self {
         Self(Arc::new(match &*self.0 {
-            Frame::Ladder(ladder) => Frame::Ladder(ladder.extended(shift)),
-            Frame::Surveyed(river) => Frame::Surveyed(river.extended(shift).into()),
+            Representation::Transects(transects) => {
+                Representation::Transects(transects.extended(shift))
+            }
+            Representation::Surveyed(river) => {
+                Representation::Surveyed(river.extended(shift).into())
+            }
         }))
     }
 
     pub fn centre_line(&self) -> &Polyline {
         match &*self.0 {
-            Frame::Ladder(ladder) => &ladder.centre_line,
-            Frame::Surveyed(river) => river.centre_line(),
+            Representation::Transects(transects) => &transects.centre_line,
+            Representation::Surveyed(river) => river.centre_line(),
         }
     }
 
@@ -104,30 +109,31 @@ impl Channel {
         self.centre_line().length()
     }
 
-    fn mean(&self, of: impl Fn(Rung) -> f64) -> f64 {
+    fn mean(&self, of: impl Fn(Transect) -> f64) -> f64 {
         const SAMPLES: usize = 200;
-        let value = |i: usize| of(self.rung_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64));
+        let value =
+            |i: usize| of(self.transect_at(self.length() * (i as f64 + 0.5) / SAMPLES as f64));
         (0..SAMPLES).map(value).sum::<f64>() / SAMPLES as f64
     }
 
     /// The mean width in metres from edge to edge of the survey or of the outline.
     pub fn mean_width(&self) -> f64 {
-        self.mean(Rung::width)
+        self.mean(Transect::width)
     }
 
     /// The mean width in metres from bank to bank of the main channel.
     pub fn mean_bankfull_width(&self) -> f64 {
-        self.mean(|rung| rung.banks[0] + rung.banks[1])
+        self.mean(|transect| transect.banks[0] + transect.banks[1])
     }
 
-    pub fn rung_at(&self, chainage: f64) -> Rung {
+    pub fn transect_at(&self, chainage: f64) -> Transect {
         match &*self.0 {
-            Frame::Ladder(ladder) => ladder.rung_at(chainage),
-            Frame::Surveyed(river) => {
+            Representation::Transects(transects) => transects.transect_at(chainage),
+            Representation::Surveyed(river) => {
                 let place = river.place_at(chainage);
                 let row = river.row(place);
                 let [left, right] = river.banks(place);
-                Rung {
+                Transect {
                     left: row.at(0.0),
                     centre: river.centre_line().at(chainage),
                     right: row.at(row.length()),
@@ -137,7 +143,8 @@ impl Channel {
         }
     }
 
-    /// The line across the river at a chainage, from left to right, with no more points than its bends need.
+    /// The line across the river at a chainage, from left to right, with no more points than its
+    /// bends need.
     pub fn line_at(&self, chainage: f64) -> Polyline {
         match self.surveyed() {
             Some(river) => {
@@ -145,8 +152,8 @@ impl Channel {
                 Polyline::new(row.simplified(1e-7 * row.length()))
             }
             None => {
-                let rung = self.rung_at(chainage);
-                Polyline::new(vec![rung.left, rung.right])
+                let transect = self.transect_at(chainage);
+                Polyline::new(vec![transect.left, transect.right])
             }
         }
     }
@@ -165,8 +172,8 @@ impl Channel {
     /// runs straight on.
     pub fn coordinates(&self, point: Point) -> Point {
         match &*self.0 {
-            Frame::Ladder(ladder) => ladder.coordinates(point),
-            Frame::Surveyed(river) => river.coordinates(&river.locate(point)),
+            Representation::Transects(transects) => transects.coordinates(point),
+            Representation::Surveyed(river) => river.coordinates(&river.locate(point)),
         }
     }
 
@@ -186,19 +193,20 @@ impl Channel {
     /// How far a point lies outside the channel and its floodplain.
     pub fn outside(&self, point: Point) -> f64 {
         match &*self.0 {
-            Frame::Ladder(ladder) => ladder.outside(point),
-            Frame::Surveyed(river) => river.locate(point).beyond.length(),
+            Representation::Transects(transects) => transects.outside(point),
+            Representation::Surveyed(river) => river.locate(point).beyond.length(),
         }
     }
 
-    /// The ring round the channel and its floodplain, and the places where an edge looped and was cut short.
+    /// The ring round the channel and its floodplain, and the places where an edge looped and was
+    /// cut short.
     pub fn outline(&self) -> (Vec<Point>, Vec<Point>) {
         let [mut left, right] = match &*self.0 {
-            Frame::Ladder(Ladder { rungs, .. }) => [
-                rungs.iter().map(|rung| rung.left).collect(),
-                rungs.iter().map(|rung| rung.right).collect(),
+            Representation::Transects(Transects { transects, .. }) => [
+                transects.iter().map(|transect| transect.left).collect(),
+                transects.iter().map(|transect| transect.right).collect(),
             ],
-            Frame::Surveyed(river) => river.edges(),
+            Representation::Surveyed(river) => river.edges(),
         };
         left.reverse();
         let mut cuts = Vec::new();
@@ -218,17 +226,17 @@ impl Channel {
         /// The share of the channel's width by which a bank must lie outside.
         const CLEARLY: f64 = 0.1;
         let Some(river) = self.surveyed() else { return Vec::new() };
-        let across = |place: Place, land: f64| {
+        let across = |place: Position, land: f64| {
             let [left, right] = river.banks(place);
             let land = land * (right - left);
             [left - land, right + land]
-                .map(|offset| river.point_by_river(Place { offset, ..place }))
+                .map(|offset| river.point_by_river(Position { offset, ..place }))
         };
         let is_outside =
-            |place: &Place| across(*place, -CLEARLY).iter().any(|&bank| !outline.contains(bank));
-        let places: Vec<Place> = river.places(0.25).collect();
+            |place: &Position| across(*place, -CLEARLY).iter().any(|&bank| !outline.contains(bank));
+        let places: Vec<Position> = river.places(0.25).collect();
         let stretches = places.windows(5).filter(|five| is_outside(&five[2]));
-        let ring = |pair: &[Place]| {
+        let ring = |pair: &[Position]| {
             let [upper, lower] = [pair[0], pair[1]].map(|place| across(place, 2.0 * CLEARLY));
             anticlockwise(vec![upper[0], upper[1], lower[1], lower[0]])
         };

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Point, Polyline, Segments};
 
+/// A centre line with smoothly varying tangents.
 #[derive(Debug)]
 pub(super) struct RiverLine {
     pub line: Polyline,
@@ -26,8 +27,8 @@ impl RiverLine {
         Self { segments: Segments::new(line.segments()), tangents, line }
     }
 
-    /// The chainage abreast of a point, and how far the point lies to the right. Beyond its ends the
-    /// line runs straight on.
+    /// The chainage abreast of a point, and how far the point lies to the right. Beyond its ends
+    /// the line runs straight on.
     pub fn locate(&self, point: Point) -> [f64; 2] {
         let points = self.line.points();
         let chainages = self.line.stations();
@@ -41,7 +42,8 @@ impl RiverLine {
         } else if index + 2 == points.len() && ahead[1] > 0.0 {
             return abreast(index + 1, ahead[1]);
         }
-        // Between the normals at a piece's ends the chainage runs evenly, inside a bend and outside.
+        // Between the normals at a piece's ends the chainage runs evenly, inside a bend and
+        // outside.
         let length = chainages[index + 1] - chainages[index];
         let share = (ahead[0] / (ahead[0] - ahead[1]).max(0.1 * length)).clamp(-0.5, 1.5);
         let tangent = self.tangents[index].towards(self.tangents[index + 1], share.clamp(0.0, 1.0));

@@ -16,7 +16,7 @@ const POINTS_PER_WIDTH: f64 = 12.0;
 
 /// A position between two sections. The stretch from one section to the next is called a gap.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Place {
+pub(crate) struct Position {
     /// The number of the section upstream of the position.
     pub gap: usize,
     /// The fraction of the way from that section to the next, from 0 to 1.
@@ -29,8 +29,8 @@ pub(crate) struct Place {
 /// The two positions of one point: in valley coordinates, and in coordinates that follow the river.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Located {
-    pub in_valley: Place,
-    pub by_river: Place,
+    pub in_valley: Position,
+    pub by_river: Position,
     /// The weight of `by_river`: one between the banks, and zero on the floodplain.
     pub nearness: f64,
     /// The vector from the edge of the surveyed land to the point. It is zero within that land.
@@ -129,8 +129,9 @@ impl Crossing {
     }
 }
 
+/// A river with cross-sections, and the two coordinate systems between them.
 #[derive(Debug)]
-pub(crate) struct Surveyed {
+pub(crate) struct SurveyedRiver {
     /// At least two sections, from upstream to downstream.
     pub cuts: Vec<Cut>,
     /// The chainage of each section.
@@ -142,7 +143,7 @@ pub(crate) struct Surveyed {
     valley: Valley,
 }
 
-impl Surveyed {
+impl SurveyedRiver {
     pub(super) fn new(cuts: Vec<Cut>, legs: Vec<Polyline>) -> Self {
         let mut points = vec![legs[0].at(0.0)];
         let mut numbers = vec![0];
@@ -191,41 +192,41 @@ impl Surveyed {
     }
 
     /// The place on the river's line at a chainage.
-    pub fn place_at(&self, chainage: f64) -> Place {
+    pub fn place_at(&self, chainage: f64) -> Position {
         let (gap, share) = bracket(&self.chainages, chainage);
-        Place { gap, share, offset: 0.0 }
+        Position { gap, share, offset: 0.0 }
     }
 
-    pub fn chainage(&self, place: Place) -> f64 {
+    pub fn chainage(&self, place: Position) -> f64 {
         self.between(place, |cut| self.chainages[cut])
     }
 
     /// Interpolates linearly between the values at the sections upstream and downstream of a place.
-    fn between(&self, place: Place, of_cut: impl Fn(usize) -> f64) -> f64 {
+    fn between(&self, place: Position, of_cut: impl Fn(usize) -> f64) -> f64 {
         (1.0 - place.share) * of_cut(place.gap) + place.share * of_cut(place.gap + 1)
     }
 
     /// The offsets of the bank tops abreast of a place.
-    pub fn banks(&self, place: Place) -> [f64; 2] {
+    pub fn banks(&self, place: Position) -> [f64; 2] {
         [0, 1].map(|side| self.between(place, |cut| self.cuts[cut].banks()[side]))
     }
 
     /// The offsets of the edges of the surveyed land abreast of a place.
-    pub fn extent(&self, place: Place) -> [f64; 2] {
+    pub fn extent(&self, place: Position) -> [f64; 2] {
         [0, 1].map(|side| self.between(place, |cut| self.cuts[cut].extent()[side]))
     }
 
     /// Transfers an offset on the section at one `end` (0 or 1) of a gap to a place within the gap.
     /// It keeps its relative position in the main channel, or in the floodplain on its side.
-    pub fn carried(&self, offset: f64, end: usize, place: Place) -> Place {
-        let borders = |place: Place| {
+    pub fn carried(&self, offset: f64, end: usize, place: Position) -> Position {
+        let borders = |place: Position| {
             let [left, right] = self.banks(place);
             let [first, last] = self.extent(place);
             [first, left, right, last]
         };
-        let (zone, within) = bracket(&borders(Place { share: end as f64, ..place }), offset);
+        let (zone, within) = bracket(&borders(Position { share: end as f64, ..place }), offset);
         let here = borders(place);
-        Place { offset: here[zone] + within * (here[zone + 1] - here[zone]), ..place }
+        Position { offset: here[zone] + within * (here[zone + 1] - here[zone]), ..place }
     }
 
     /// The length along a section per metre perpendicular to the river: 1 unless it is skewed.
@@ -234,18 +235,18 @@ impl Surveyed {
     }
 
     /// The width between the bank tops abreast of a place, square to the river.
-    pub fn bankfull_width(&self, place: Place) -> f64 {
+    pub fn bankfull_width(&self, place: Position) -> f64 {
         self.between(place, |cut| self.cuts[cut].section.bankfull.width() / self.obliquity(cut))
     }
 
     /// How far a place lies beyond the nearer bank, as a share of the land that follows the river.
-    pub fn beyond_banks(&self, place: Place) -> f64 {
+    pub fn beyond_banks(&self, place: Position) -> f64 {
         let [left, right] = self.banks(place);
         (left - place.offset).max(place.offset - right) / (BANK_ZONE * (right - left))
     }
 
     /// The position of a point in the coordinates that follow the river's centre line.
-    pub fn by_river(&self, point: Point) -> Place {
+    pub fn by_river(&self, point: Point) -> Position {
         let [chainage, distance] = self.river.locate(point);
         let crossing = |cut: usize| self.crossings[cut].at(distance);
         // A skew section lies further downstream on one side of the river than on the other.
@@ -258,7 +259,7 @@ impl Surveyed {
         }
         let [upper, lower] = [gap, gap + 1].map(crossing);
         let share = ((chainage - upper[1]) / (lower[1] - upper[1]).max(1e-9)).clamp(0.0, 1.0);
-        Place { gap, share, offset: upper[0] + share * (lower[0] - upper[0]) }
+        Position { gap, share, offset: upper[0] + share * (lower[0] - upper[0]) }
     }
 
     pub fn locate(&self, point: Point) -> Located {
@@ -286,7 +287,7 @@ impl Surveyed {
     }
 
     /// The point at a position in the coordinates that follow the river's centre line.
-    pub fn point_by_river(&self, place: Place) -> Point {
+    pub fn point_by_river(&self, place: Position) -> Point {
         let crossing = |distance: f64, which: usize| {
             self.between(place, |cut| self.crossings[cut].at(distance)[which])
         };
@@ -301,12 +302,12 @@ impl Surveyed {
     }
 
     /// The point at a position in the coordinates that run down the valley.
-    pub fn point_in_valley(&self, place: Place) -> Point {
+    pub fn point_in_valley(&self, place: Position) -> Point {
         self.valley.point(place)
     }
 
     /// The line across the valley abreast of a place, from left to right.
-    pub fn row(&self, place: Place) -> Polyline {
+    pub fn row(&self, place: Position) -> Polyline {
         Polyline::new(self.valley.row(place.gap, place.share).0)
     }
 
@@ -317,22 +318,32 @@ impl Surveyed {
 
     /// Places on the centre line from the first section to the last, at most `widths` channel
     /// widths apart.
-    pub fn places(&self, widths: f64) -> impl Iterator<Item = Place> + '_ {
+    pub fn places(&self, widths: f64) -> impl Iterator<Item = Position> + '_ {
         let later = (0..self.legs.len()).flat_map(move |gap| self.shares(gap, widths).skip(1));
-        std::iter::once(Place::default()).chain(later)
+        std::iter::once(Position::default()).chain(later)
     }
 
     /// Places on the centre line through one gap, both ends included, at most `widths` channel
     /// widths apart.
-    pub fn shares(&self, gap: usize, widths: f64) -> impl Iterator<Item = Place> + Clone + use<> {
-        let width = [0.0, 1.0].map(|share| self.bankfull_width(Place { gap, share, offset: 0.0 }));
+    pub fn shares(
+        &self,
+        gap: usize,
+        widths: f64,
+    ) -> impl Iterator<Item = Position> + Clone + use<> {
+        let width =
+            [0.0, 1.0].map(|share| self.bankfull_width(Position { gap, share, offset: 0.0 }));
         let steps = (self.legs[gap].length() / (widths * width[0].min(width[1]))).ceil();
         let steps = 2 * (steps / 2.0).ceil().clamp(1.0, 2000.0) as usize;
-        (0..=steps).map(move |step| Place { gap, share: step as f64 / steps as f64, offset: 0.0 })
+        (0..=steps).map(move |step| Position {
+            gap,
+            share: step as f64 / steps as f64,
+            offset: 0.0,
+        })
     }
 
-    /// The middle and the width of strips across the river at a chainage: `count` in the main channel,
-    /// and as many on each side. Where the river winds back through a side, that has no strip.
+    /// The middle and the width of strips across the river at a chainage: `count` in the main
+    /// channel, and as many on each side. Where the river winds back through a side, that has no
+    /// strip.
     pub(super) fn strips(&self, chainage: f64, count: usize) -> Vec<(Point, f64)> {
         let abreast = self.place_at(chainage);
         let [left, right] = self.banks(abreast);
@@ -342,11 +353,11 @@ impl Surveyed {
             let middles = (0..count).map(move |strip| from + (strip as f64 + 0.5) * step);
             middles
                 .filter(move |_| step > 1e-9)
-                .map(move |offset| (Place { offset, ..abreast }, step))
+                .map(move |offset| (Position { offset, ..abreast }, step))
         };
         // Only the width square to the flow carries water, however a section is skewed.
         let square =
-            |place: Place, width: f64| width / self.between(place, |cut| self.obliquity(cut));
+            |place: Position, width: f64| width / self.between(place, |cut| self.obliquity(cut));
         let side = |from: f64, to: f64| {
             let strips =
                 across(from, to).map(|(place, width)| (self.point_in_valley(place), width));

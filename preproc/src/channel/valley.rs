@@ -1,17 +1,18 @@
 //! Coordinates that run down the valley, from each section to the next.
 //!
-//! The land between two sections is covered with rows, each a blend of the two sections' lines. Where
-//! the sections fan out round a bend, the rows turn with them. They follow the river's meanders
-//! only where the floodplain is too narrow to hold those.
+//! The land between two sections is covered with rows, each a blend of the two sections' lines.
+//! Where the sections fan out round a bend, the rows turn with them. They follow the river's
+//! meanders only where the floodplain is too narrow to hold those.
 
 use std::f64::consts::TAU;
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::surveyed::{Cut, Place};
+use super::surveyed::{Cut, Position};
 use crate::geometry::{Bounds, Point, Polyline, Segment, bracket, even_out, ring_segments};
 use crate::sorting::SortByNumber;
 
+/// The land between all the sections, covered with quadrilaterals.
 #[derive(Debug)]
 pub(super) struct Valley {
     /// One patch for each gap between two sections.
@@ -63,27 +64,28 @@ impl Valley {
 
     /// The position of a point, and the point itself. For a point outside the valley, both are
     /// those of the nearest point on the valley's edge.
-    pub fn locate(&self, point: Point) -> (Place, Point) {
-        // Where rows overlap, as inside a tight bend, the land belongs to the nearest stretch of river.
+    pub fn locate(&self, point: Point) -> (Position, Point) {
+        // Where rows overlap, as inside a tight bend, the land belongs to the nearest stretch of
+        // river.
         let places =
             self.quads.locate_all_at_point(point.array()).map(|quad| self.place(quad, point));
         if let Some(place) = places.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs())) {
             return (place, point);
         }
-        self.quads.nearest_neighbor(point.array()).map_or((Place::default(), point), |quad| {
+        self.quads.nearest_neighbor(point.array()).map_or((Position::default(), point), |quad| {
             let edge = quad.nearest(point);
             (self.place(quad, edge), edge)
         })
     }
 
-    fn place(&self, quad: &Quad, point: Point) -> Place {
+    fn place(&self, quad: &Quad, point: Point) -> Position {
         let Patch { offsets, rows } = &self.patches[quad.gap];
         let [down, across] = quad.shares(point);
         let share = (quad.row as f64 + down) / (rows.len() - 1) as f64;
         let [first, second] = offsets.each_ref().map(|offsets| {
             offsets[quad.point] + across * (offsets[quad.point + 1] - offsets[quad.point])
         });
-        Place { gap: quad.gap, share, offset: first + share * (second - first) }
+        Position { gap: quad.gap, share, offset: first + share * (second - first) }
     }
 
     /// The row at a share of the way through a gap, and the offset of each of its points.
@@ -98,7 +100,7 @@ impl Valley {
         )
     }
 
-    pub fn point(&self, place: Place) -> Point {
+    pub fn point(&self, place: Position) -> Point {
         let (points, offsets) = self.row(place.gap, place.share);
         let (index, share) = bracket(&offsets, place.offset);
         points[index].towards(points[index + 1], share)
@@ -123,7 +125,8 @@ impl Patch {
         // A point's share runs from -1 at the left end, over 0 at the river, to 1 at the right end.
         let arm = |cut: &Cut, share: f64| cut.extent()[usize::from(share > 0.0)].abs();
         let share_of = |cut: &Cut, offset: f64| offset / arm(cut, offset).max(f64::MIN_POSITIVE);
-        // The land near the river goes along with its windings, and the valley's sides stay where they are.
+        // The land near the river goes along with its windings, and the valley's sides stay where
+        // they are.
         let beyond_banks = |distance: f64| {
             [(0, -1.0), (1, 1.0)].map(|(side, sense)| {
                 let shares = ends.map(|cut| share_of(cut, cut.banks()[side] + sense * distance));
@@ -175,8 +178,8 @@ impl Patch {
     }
 }
 
-/// The angle by which the valley turns: as far as the river does, and as far as both sections fan out
-/// from the straight way between them.
+/// The angle by which the valley turns: as far as the river does, and as far as both sections fan
+/// out from the straight way between them.
 fn turn(ends: [&Cut; 2], leg: &Polyline) -> f64 {
     let way = leg.at(leg.length()) - leg.at(0.0);
     let [upper, lower] = ends.map(|cut| cut.section.chord.vector().left());
@@ -190,7 +193,7 @@ fn turn(ends: [&Cut; 2], leg: &Polyline) -> f64 {
         .clamp(-0.9 * TAU, 0.9 * TAU)
 }
 
-/// By how much each piece of a line has turned from the first.
+/// The angle in radians by which each piece of a line has turned from the first.
 fn headings(points: &[Point]) -> Vec<f64> {
     let turns = points.windows(3).map(|three| (three[1] - three[0]).angle_to(three[2] - three[1]));
     let sums = turns.scan(0.0, |sum, turn| {
@@ -206,7 +209,7 @@ struct Axis {
     arc: Vec<Point>,
     /// The vector from each row's place on the arc to the smoothed centre line.
     windings: Vec<Point>,
-    /// By how much each row is turned beyond its share of the valley's turn.
+    /// The angle in radians by which each row is turned beyond its share of the valley's turn.
     swings: Vec<f64>,
 }
 
@@ -226,7 +229,7 @@ impl Axis {
         };
         let mut windings: Vec<Point> =
             (0..=steps).map(|step| leg.at(share(step) * leg.length()) - arc(step)).collect();
-        // So many passes spread each point over half the room.
+        // This many smoothing passes spread each point over half the floodplain's width.
         let passes = 0.5 * (room * steps as f64 / leg.length()).powi(2);
         even_out(&mut windings, passes.min(MOST_PASSES) as usize);
         let points: Vec<Point> = (0..=steps).map(|step| arc(step) + windings[step]).collect();

@@ -2,10 +2,9 @@
 
 use super::{Projection, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::geometry::{Point, Sounding};
 
-/// In metres. No place on a map lies this far from the origin.
+/// A distance from the origin, in metres, that no place on a map reaches.
 const LARGEST_COORDINATE: f64 = 1e9;
 
 /// How one file's units and coordinate system map to the model's.

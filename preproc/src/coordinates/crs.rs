@@ -6,8 +6,8 @@ use std::path::Path;
 use super::wkt::Node;
 use super::{Unit, Vertical, arc_info, registry};
 use crate::error::{InputError, Result};
-use crate::formats::read_text;
 use crate::geometry::Point;
+use crate::text::read_text;
 
 const GEOGRAPHIC: &[&str] = &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS"];
 const PLANE: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS"];

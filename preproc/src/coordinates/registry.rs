@@ -162,7 +162,7 @@ impl Projection {
                 None if name.contains("meridian") || name.contains("longitude") => {
                     projection.meridian = value
                 }
-                // One spelling states these where another takes them for granted.
+                // Some dialects of WKT state these default values, and others leave them out.
                 None if [0.0, 1.0, -1.0, 90.0].contains(&value) || name.contains("rectified") => {}
                 None => projection.others.push(value),
             }

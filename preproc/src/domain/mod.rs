@@ -3,14 +3,16 @@
 mod openings;
 mod rings;
 
+use polyriver_plan::Across;
+
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, Region, area_and_centroid, inner_point, ring_segments};
-use crate::mesh::Across;
 use crate::notes::Notes;
 use crate::sorting::SortByNumber;
 pub(crate) use openings::Opening;
 pub(crate) use rings::simple_ring;
 
+/// The area to be meshed, with the boundary condition on each side of its outline.
 #[derive(Debug, Clone)]
 pub(crate) struct Domain {
     pub region: Region,
@@ -63,7 +65,8 @@ impl Domain {
         Ok(kept)
     }
 
-    /// The part of the domain inside `rings` that holds the `river`, unless they cut an opening off from it.
+    /// The part of the domain inside `rings` that holds the `river`, unless they cut an opening off
+    /// from it.
     pub fn within(&self, rings: &[Vec<Point>], river: Point) -> Option<Self> {
         let mut parts = self.region.within(rings);
         parts.sort_by_number(|part| part.nearest(river).distance(river));
@@ -98,7 +101,8 @@ impl Domain {
         all(Across::Inflow).chain(all(Across::Outflow)).collect()
     }
 
-    /// The outline from corner `from` anticlockwise to corner `to`: a full lap if they are the same.
+    /// The outline from corner `from` anticlockwise to corner `to`: a full lap if they are the
+    /// same.
     pub fn stretch(&self, from: usize, to: usize) -> Polyline {
         let ring = self.region.outer();
         let sides = (to + ring.len() - from - 1) % ring.len() + 1;
@@ -108,11 +112,12 @@ impl Domain {
     /// The corners at which an opening starts and ends. A pier may stand in between.
     fn ends(&self, opening: Across) -> Option<(usize, usize)> {
         let count = self.beyond.len();
-        let lap = closed(self.region.outer());
+        let closed_ring = closed(self.region.outer());
         let open: Vec<usize> = (0..count).filter(|&side| self.beyond[side] == opening).collect();
         let gaps = (0..open.len()).map(|i| (open[(i + 1) % open.len()], (open[i] + 1) % count));
         let length = |&(start, end): &(usize, usize)| {
-            (lap.stations()[start] - lap.stations()[end]).rem_euclid(lap.length())
+            (closed_ring.stations()[start] - closed_ring.stations()[end])
+                .rem_euclid(closed_ring.length())
         };
         gaps.max_by(|a, b| length(a).total_cmp(&length(b)))
     }

@@ -1,14 +1,16 @@
 //! Inflow and outflow lines: one that cuts across the domain trims it, and each then picks the
 //! stretch of outline that it lies along.
 
+use polyriver_plan::Across;
+
 use super::closed;
 use crate::error::{InputError, Result};
 use crate::geometry::{Frame, Point, Polygon, Polyline, area_and_centroid};
-use crate::mesh::Across;
 
 /// How far a hand-drawn line may stray from the outline, as a share of its length.
 const SLACK: f64 = 0.1;
 
+/// An inflow or outflow boundary, and the line that is drawn for it.
 #[derive(Debug, Clone)]
 pub(crate) struct Opening {
     pub kind: Across,
@@ -28,20 +30,21 @@ impl Opening {
     /// If this line cuts across the ring, returns the part of the ring that holds the other
     /// openings, and shortens the line to the cut.
     pub(super) fn trim(&mut self, ring: &[Point], all: &[Opening]) -> Option<Vec<Point>> {
-        let lap = closed(ring);
+        let closed_ring = closed(ring);
         let polygon = Polygon::new(ring.to_vec());
         let line = self.lengthened();
-        let crossings = line.crossings(&lap);
+        let crossings = line.crossings(&closed_ring);
         let cuts = crossings.windows(2).filter(|pair| {
             let middle = line.at((pair[0].0 + pair[1].0) / 2.0);
-            polygon.contains(middle) && lap.distance(middle) > 0.01 * (pair[1].0 - pair[0].0)
+            polygon.contains(middle)
+                && closed_ring.distance(middle) > 0.01 * (pair[1].0 - pair[0].0)
         });
         let cut = cuts.max_by(|a, b| (a[1].0 - a[0].0).total_cmp(&(b[1].0 - b[0].0)))?;
         let across = line.between(cut[0].0, cut[1].0);
         self.line = Polyline::new(across.clone());
         let parts = [
-            [across.clone(), arc(&lap, cut[1].1, cut[0].1)].concat(),
-            [across.into_iter().rev().collect(), arc(&lap, cut[0].1, cut[1].1)].concat(),
+            [across.clone(), arc(&closed_ring, cut[1].1, cut[0].1)].concat(),
+            [across.into_iter().rev().collect(), arc(&closed_ring, cut[0].1, cut[1].1)].concat(),
         ];
         let remoteness = |part: &Vec<Point>| -> f64 {
             let polygon = Polygon::new(part.clone());
@@ -71,18 +74,18 @@ impl Opening {
     /// Marks the sides of the outline that this line lies along as this opening. Each side is given
     /// by its first corner.
     pub(super) fn mark(&self, sides: &mut Vec<(Point, Across)>, frame: Frame) -> Result<()> {
-        let lap = closed(&sides.iter().map(|side| side.0).collect::<Vec<_>>());
-        let (from, to) = self.stretch(&lap).ok_or_else(|| {
+        let closed_ring = closed(&sides.iter().map(|side| side.0).collect::<Vec<_>>());
+        let (from, to) = self.stretch(&closed_ring).ok_or_else(|| {
             let [start, end] = [0.0, self.line.length()].map(|at| frame.world(self.line.at(at)));
-            let nearest = frame.world(lap.at(lap.nearest(self.line.middle())));
+            let nearest = frame.world(closed_ring.at(closed_ring.nearest(self.line.middle())));
             InputError::new(
                 format!("the line from {start} to {end} neither lies along the outline nor cuts across it"),
                 format!("draw it from bank to bank; the outline is nearest at {nearest}"),
             )
         })?;
         let snap = 1e-4 * self.line.length();
-        let start = lap.at(from);
-        let end = lap.at(to);
+        let start = closed_ring.at(from);
+        let end = closed_ring.at(to);
         corner_at(sides, start, snap);
         let last = corner_at(sides, end, snap);
         let mut side = corner_at(sides, start, snap);
@@ -101,17 +104,17 @@ impl Opening {
     }
 
     /// The stations on the outline between which the line runs beside it.
-    fn stretch(&self, lap: &Polyline) -> Option<(f64, f64)> {
+    fn stretch(&self, closed_ring: &Polyline) -> Option<(f64, f64)> {
         // A line that overshoots the banks may come near other parts of the outline, so its
         // ends are pulled in until the stretch between them fits.
         let length = self.line.length();
         let mut pulled_in =
             (0..=20).flat_map(|total| (0..=total).map(move |first| (first, total - first)));
         pulled_in.find_map(|(first, second): (i32, i32)| {
-            let a = lap.nearest(self.line.at(0.04 * f64::from(first) * length));
-            let b = lap.nearest(self.line.at((1.0 - 0.04 * f64::from(second)) * length));
-            let arcs =
-                [(a, b), (b, a)].map(|(from, to)| (from, to, Polyline::new(arc(lap, from, to))));
+            let a = closed_ring.nearest(self.line.at(0.04 * f64::from(first) * length));
+            let b = closed_ring.nearest(self.line.at((1.0 - 0.04 * f64::from(second)) * length));
+            let arcs = [(a, b), (b, a)]
+                .map(|(from, to)| (from, to, Polyline::new(arc(closed_ring, from, to))));
             let (from, to, arc) =
                 arcs.into_iter().min_by(|(.., p), (.., q)| p.length().total_cmp(&q.length()))?;
             let beside = |&point: &Point| self.line.distance(point) <= SLACK * arc.length();
@@ -121,11 +124,11 @@ impl Opening {
 }
 
 /// The points of a closed line from one station forward to another, past its start if need be.
-fn arc(lap: &Polyline, from: f64, to: f64) -> Vec<Point> {
+fn arc(closed_ring: &Polyline, from: f64, to: f64) -> Vec<Point> {
     if from <= to {
-        lap.between(from, to)
+        closed_ring.between(from, to)
     } else {
-        [lap.between(from, lap.length()), lap.between(0.0, to)].concat()
+        [closed_ring.between(from, closed_ring.length()), closed_ring.between(0.0, to)].concat()
     }
 }
 

@@ -2,9 +2,8 @@
 
 use super::Windowed;
 use crate::coordinates::{Declared, Unit};
-use crate::geometry::Point;
+use crate::geometry::{Point, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
 
 /// The largest ratio between a section's range of stations and the length of its cut line. Beyond
 /// it the stations are in another unit, or the line is a sketch.

@@ -22,7 +22,7 @@ pub struct InputFile {
     pub columns: Vec<String>,
     /// The column of a hydrograph to take.
     pub column: Option<String>,
-    /// In metres: the elevation that a gauge's levels are measured from.
+    /// The elevation in metres that a gauge's levels are measured from.
     pub datum: Option<f64>,
     /// The sheet, layer, surface or named features to take.
     pub layer: Option<String>,

@@ -8,14 +8,12 @@ use las::crs::GeoTiffData;
 use las::{Header, Reader};
 
 use super::window::require_readable;
-use super::{
-    Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height, text,
-};
+use super::{Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
+use crate::text;
 
 const KIND: &str = "point cloud";
 /// The LAS classes for ground, model key points and bathymetry.
@@ -39,7 +37,8 @@ fn has_possible_lengths(mut file: &File, size: u64) -> bool {
         file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut bytes[..length])).ok()?;
         Some(u64::from_le_bytes(bytes))
     };
-    let (Some(points), Some(records)) = (number(96, 4), number(100, 4)) else { return false };
+    let Some(points) = number(96, 4) else { return false };
+    let Some(records) = number(100, 4) else { return false };
     let mut lengths = vec![points, records];
     let is_compressed = number(104, 1).is_some_and(|format| format >= 128);
     if is_compressed {
@@ -97,14 +96,14 @@ pub(super) fn open(file: &InputFile) -> Result<Dataset> {
 
 /// Keeps every nth point, and doubles n whenever there are too many.
 #[derive(Default)]
-struct Sieve {
+struct Thinner {
     kept: Vec<Sounding>,
     seen: usize,
     halvings: u32,
     room: f64,
 }
 
-impl Sieve {
+impl Thinner {
     fn add(&mut self, point: Sounding) {
         if self.seen.is_multiple_of(1 << self.halvings) {
             self.kept.push(point);
@@ -112,7 +111,7 @@ impl Sieve {
         self.seen += 1;
         if self.kept.len() as f64 > self.room {
             self.kept = self.kept.iter().copied().step_by(2).collect();
-            self.halvings = self.halvings + 1;
+            self.halvings += 1;
         }
     }
 }
@@ -131,9 +130,9 @@ impl Windowed for Cloud {
     }
 
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
-        let sieve = || Sieve { room: window.room, ..Sieve::default() };
-        let mut ground = sieve();
-        let mut unclassified = sieve();
+        let thinner = || Thinner { room: window.room, ..Thinner::default() };
+        let mut ground = thinner();
+        let mut unclassified = thinner();
         let mut all = 0;
         guarded(KIND, || {
             let mut reader = reader(&self.path)?;
@@ -159,7 +158,7 @@ impl Windowed for Cloud {
             }
             Ok(())
         })?;
-        let sieve = if ground.seen > 0 {
+        let thinner = if ground.seen > 0 {
             notes.choose(format!(
                 "{} of {all} points are classified as ground or bed, and only those count",
                 ground.seen
@@ -176,12 +175,12 @@ impl Windowed for Cloud {
                 "give the ground the class 2",
             ));
         };
-        if sieve.halvings > 0 {
+        if thinner.halvings > 0 {
             notes.warn(format!(
                 "only one point in {} is used; a smaller `domain.outline` keeps more",
-                1 << sieve.halvings
+                1 << thinner.halvings
             ));
         }
-        Ok(sieve.kept)
+        Ok(thinner.kept)
     }
 }

@@ -1,13 +1,14 @@
 //! MASCARET geometry. Each section has a line `PROFIL reach name abscissa`, and then lines of
-//! `station height zone`, where the zone is B in the main channel and T beside it. A `.georef` file adds
-//! the section's ends and its point on the river's `AXE` to the first, and x and y to the others.
+//! `station height zone`, where the zone is B in the main channel and T beside it. A `.georef` file
+//! adds the section's ends and its point on the river's `AXE` to the first, and x and y to the
+//! others.
 
-use super::{Content, Dataset, Group, InputFile, Marks, Profile, is_height, read_text};
+use super::{Content, Dataset, Group, InputFile, Marks, Profile, is_height};
 use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::sorting::SortByNumber;
-use crate::survey::Sounding;
+use crate::text::read_text;
 
 /// Whether a file is a MASCARET geometry. `start` is the start of its text, in lower case.
 pub(super) fn is_geometry(start: &str, extension: &str) -> bool {

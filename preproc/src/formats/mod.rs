@@ -9,7 +9,6 @@ mod las;
 mod mascaret;
 mod raster;
 pub(crate) mod table;
-mod text;
 mod tiles;
 mod unread;
 mod vector;
@@ -19,13 +18,13 @@ mod xml;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{InputError, Result};
+use crate::text;
 pub(crate) use content::{
     Content, Dataset, Drawing, Feature, Form, Group, ListedRiver, MOST_STRETCH, Marks, Profile,
     is_height,
 };
 pub use file::InputFile;
 pub use table::{Row, Table};
-pub use text::read_text;
 pub(crate) use window::{Window, Windowed};
 
 enum Kind {

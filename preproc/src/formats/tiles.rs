@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use super::{Content, Dataset, Group, InputFile, Window, Windowed};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
 
 /// The extensions of sidecar files, which a pattern skips.
 const COMPANIONS: [&str; 13] =

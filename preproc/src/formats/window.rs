@@ -2,9 +2,8 @@
 
 use crate::coordinates::Unit;
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point, Region, Shape};
+use crate::geometry::{Bounds, Point, Region, Shape, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
 
 /// More points from one file are thinned out; they would only cost time and memory.
 const MOST_KEPT: f64 = 6e6;

@@ -6,6 +6,7 @@ use super::Point;
 /// rounding of the largest map coordinates, so a reach gives the same bits wherever it lies.
 const PER_METRE: f64 = 1e8;
 
+/// Map coordinates shifted to an origin near the reach, so that they keep their precision.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Frame {
     origin: Point,

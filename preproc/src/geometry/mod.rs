@@ -1,16 +1,20 @@
-//! Plane geometry.
+//! Plane geometry, and the simplest surfaces: surveyed points, ground profiles and triangulations.
 
 mod bounds;
 mod frame;
+mod ground_line;
 mod land;
 mod polygon;
 mod polyline;
 mod region;
 mod segments;
 mod shape;
+mod sounding;
+mod triangulation;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use frame::Frame;
+pub(crate) use ground_line::{GroundLine, ROUNDING};
 pub use land::{Area, Land};
 pub use polygon::Polygon;
 pub(crate) use polygon::{
@@ -21,6 +25,8 @@ pub use polyriver_plan::Point;
 pub(crate) use region::Region;
 pub(crate) use segments::{Intersection, Segments};
 pub use shape::Shape;
+pub(crate) use sounding::Sounding;
+pub(crate) use triangulation::Triangulated;
 
 /// A point as the triangulation takes it.
 pub(crate) fn for_spade(point: Point) -> spade::Point2<f64> {

@@ -162,7 +162,8 @@ impl Polyline {
         points
     }
 
-    /// The line without those points that lie within `tolerance` of it anyway (Douglas and Peucker).
+    /// The line without those points that lie within `tolerance` of it anyway (Douglas and
+    /// Peucker).
     pub fn simplified(&self, tolerance: f64) -> Vec<Point> {
         // A zigzag loses one tooth to each cut, which takes quadratic time. After this many cuts a
         // piece is halved instead.

@@ -38,10 +38,10 @@ impl Region {
                 let ends = [pair[0].0, pair[1].0];
                 let ways = ends.map(|end| other.nearest(end) - end);
                 if ways.iter().all(|way| way.length() < width) {
-                    // It laps a little over both, so that rounding leaves no crack.
-                    let lap = (ends[1] - ends[0]) * 0.01;
-                    let a = ends[0] - lap;
-                    let b = ends[1] + lap;
+                    // The patch overlaps both parts a little, so that rounding leaves no crack.
+                    let overlap = (ends[1] - ends[0]) * 0.01;
+                    let a = ends[0] - overlap;
+                    let b = ends[1] + overlap;
                     let patch = vec![
                         b - ways[1] * 0.1,
                         a - ways[0] * 0.1,

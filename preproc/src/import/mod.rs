@@ -2,9 +2,9 @@
 //!
 //! This module serves the `polyriver` crate of the same version. No promise is made about it.
 
-mod likeness;
 mod opened;
 mod outlet;
+mod plausibility;
 mod profiles;
 mod ras;
 mod shapes;
@@ -33,7 +33,7 @@ const MOST_DISTORTION: f64 = 0.02;
 /// The largest uncertainty of a datum shift that passes without a warning, in metres. More may put
 /// a survey on the bank.
 const MOST_SHIFT_ERROR: f64 = 3.0;
-/// In metres. A projection that moves a point by no more than this only rounds it.
+/// A projection that moves a point by no more than this, in metres, only rounds it.
 const LEAST_MOVE: f64 = 2e-3;
 
 /// Reads files into the model's coordinates, and keeps notes on what that took.

@@ -1,11 +1,10 @@
 //! The terrain files: opened and converted first, and later read as far as the model reaches.
 
-use super::{Reader, likeness, profiles};
+use super::{Reader, plausibility, profiles};
 use crate::coordinates::Conversion;
 use crate::error::{InputError, Result};
 use crate::formats::{Content, Dataset, Group, InputFile, ListedRiver, Window, Windowed};
-use crate::geometry::{Bounds, Point};
-use crate::survey::Sounding;
+use crate::geometry::{Bounds, Point, Sounding};
 
 /// A raster or cloud of more points than this is read only near the other surveys.
 const MOST_READ_WHOLE: f64 = 4e6;
@@ -21,7 +20,7 @@ pub(crate) struct Source {
 }
 
 #[derive(Debug)]
-struct Opened {
+struct OpenedFile {
     file: InputFile,
     format: &'static str,
     bounds: Bounds,
@@ -32,7 +31,7 @@ struct Opened {
 /// The terrain of a case.
 #[derive(Debug, Default)]
 pub struct Surveys {
-    files: Vec<Opened>,
+    files: Vec<OpenedFile>,
     /// The rivers that came with their sections.
     pub(crate) rivers: Vec<ListedRiver>,
 }
@@ -68,7 +67,7 @@ impl Surveys {
         }
         let places: Vec<_> =
             surveys.files.iter().map(|opened| (&opened.file, opened.bounds)).collect();
-        likeness::require_together(&places)?;
+        plausibility::require_together(&places)?;
         places.iter().take(1).for_each(|&(file, bounds)| {
             reader.note(&file.name(), |notes| reader.check_distortion(bounds.middle(), notes))
         });
@@ -78,7 +77,7 @@ impl Surveys {
     fn add(&mut self, reader: &Reader, file: &InputFile, dataset: Dataset) -> Result<()> {
         let Dataset { format, declared, content, datum, runs_downstream, rivers, notes } = dataset;
         if declared.crs.is_none() && declared.plan.is_none() {
-            likeness::refuse_degrees(&content)?;
+            plausibility::refuse_degrees(&content)?;
         }
         let conversion = reader.conversion(file, &declared, bounds(&content))?;
         let mut groups = Vec::new();
@@ -114,18 +113,18 @@ impl Surveys {
         };
         reader.note(&file.name(), |file_notes| {
             *file_notes = notes;
-            likeness::report_humps(&groups, file_notes);
+            plausibility::report_humps(&groups, file_notes);
         });
         for river in rivers {
             self.rivers.push(ListedRiver { course: conversion.points(&river.course)?, ..river });
         }
-        self.files.push(Opened { file: file.clone(), format, bounds, groups, unread });
+        self.files.push(OpenedFile { file: file.clone(), format, bounds, groups, unread });
         Ok(())
     }
 
     /// A line on what each file was understood to be.
     pub fn describe(&self) -> Vec<String> {
-        let line = |Opened { file, format, bounds, groups, unread }: &Opened| {
+        let line = |OpenedFile { file, format, bounds, groups, unread }: &OpenedFile| {
             let points = || groups.iter().flat_map(|group| &group.soundings);
             let what = match (unread, groups.iter().filter(|group| !group.name.is_empty()).count())
             {
@@ -157,19 +156,19 @@ impl Surveys {
     /// Reads rasters and clouds as far as they lie near the outline, or else near the other files.
     pub(crate) fn sources(self, reader: &Reader, outline: Option<&[Point]>) -> Result<Vec<Source>> {
         let outline = outline.filter(|ring| Bounds::of(ring.iter().copied()).area() > 0.0);
-        let corners = |files: &[Opened], is_read: bool| {
+        let corners = |files: &[OpenedFile], is_read: bool| {
             let counted = files.iter().filter(|opened| !is_read || opened.unread.is_none());
             Bounds::of(counted.flat_map(|opened| opened.bounds.corners()))
         };
         if let Some(ring) = outline.filter(|_| !self.files.is_empty()) {
-            likeness::require_overlap(corners(&self.files, false), ring)?;
+            plausibility::require_overlap(corners(&self.files, false), ring)?;
         }
         let surveyed = corners(&self.files, true);
         let surveyed = (surveyed.area() > 0.0)
             .then(|| surveyed.grown(0.25 * surveyed.size().length()).corners());
         let mut sources = Vec::new();
         let mut empty = None;
-        for Opened { file, mut groups, unread, .. } in self.files {
+        for OpenedFile { file, mut groups, unread, .. } in self.files {
             let is_raster = unread.as_ref().is_some_and(|(windowed, _)| windowed.is_raster());
             if let Some((windowed, conversion)) = unread {
                 let near = surveyed

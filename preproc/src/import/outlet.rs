@@ -1,6 +1,6 @@
 //! Uniform flow through the last cross-section, for a first case that has no level or no discharge.
 
-use crate::GRAVITY;
+use crate::units::GRAVITY;
 
 /// A vertical strip of a cross-section.
 #[derive(Debug, Clone, Copy)]

@@ -6,10 +6,9 @@ use super::Reader;
 use crate::coordinates::Conversion;
 use crate::error::{InputError, Result};
 use crate::formats::{Group, InputFile, MOST_STRETCH, Marks, Profile, is_height};
-use crate::geometry::{Point, Polyline, bracket};
+use crate::geometry::{Point, Polyline, Sounding, bracket};
 use crate::notes::listed;
 use crate::sorting::SortByNumber;
-use crate::survey::Sounding;
 
 /// Normalises a section's name, so that `3`, `3.0` and `3,0` match.
 fn key(name: &str) -> String {

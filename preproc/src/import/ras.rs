@@ -1,4 +1,5 @@
-//! What a HEC-RAS model says besides its terrain: discharges, tailwater and observed levels, in SI units.
+//! What a HEC-RAS model says besides its terrain: discharges, tailwater and observed levels, in SI
+//! units.
 
 use super::{Level, Reader};
 use crate::coordinates::{Conversion, Unit};
@@ -19,7 +20,7 @@ pub struct RasOpening<T> {
     pub name: String,
     /// The section's cut line; empty if the case gives the lines.
     pub line: Vec<Point>,
-    /// What the flow file gives there, and in words where that comes from.
+    /// The flow file's boundary condition at the opening, and a description of it for the user.
     pub value: Option<(T, String)>,
 }
 
@@ -75,7 +76,7 @@ impl RasModel {
         };
         // Lines that the case gives replace the model's, whose places then mean nothing.
         let has_places = file.lines.is_none() && file.line.is_empty();
-        let source = Source {
+        let source = FlowProfile {
             geometry: &geometry,
             flows: &flows,
             profile,
@@ -87,8 +88,8 @@ impl RasModel {
         Ok(Some(model))
     }
 
-    fn add_openings(&mut self, source: &Source) -> Result<()> {
-        let Source { geometry, flows, profile, conversion, .. } = *source;
+    fn add_openings(&mut self, source: &FlowProfile) -> Result<()> {
+        let FlowProfile { geometry, flows, profile, conversion, .. } = *source;
         let unit = conversion.heights;
         let volume = if unit == Unit::METRE { "m³/s" } else { "cfs" };
         let mut leaving = 0.0;
@@ -132,7 +133,7 @@ impl RasModel {
         Ok(())
     }
 
-    fn add_observations(&mut self, source: &Source) -> Result<()> {
+    fn add_observations(&mut self, source: &FlowProfile) -> Result<()> {
         let mut lost = Vec::new();
         for row in
             source.flows.observed_levels.iter().filter(|row| !row.values[source.profile].is_nan())
@@ -157,9 +158,9 @@ impl RasModel {
     }
 }
 
-/// One profile of a model.
+/// One steady flow profile of a model, with the geometry that it belongs to.
 #[derive(Clone, Copy)]
-struct Source<'a> {
+struct FlowProfile<'a> {
     geometry: &'a Geometry,
     flows: &'a Flows,
     profile: usize,
@@ -167,7 +168,7 @@ struct Source<'a> {
     has_places: bool,
 }
 
-impl Source<'_> {
+impl FlowProfile<'_> {
     /// The opening at a section. With `is_within_levees` it spans only the land between the levees,
     /// because water behind a levee would flood land that HEC-RAS keeps dry.
     fn opening<T>(

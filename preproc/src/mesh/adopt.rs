@@ -4,16 +4,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::clip::{Clipped, OUTSIDE, Step};
+use super::clip::{Clipped, HalfEdge, OUTSIDE};
 use crate::geometry::{Point, inner_point, ring_contains};
 
 /// A piece without a seed is merged into a neighbour below this fraction of a cell's area.
-const STRAY: f64 = 0.15;
+const LEAST_UNSEEDED: f64 = 0.15;
 /// A piece with a seed is merged into a neighbour below this fraction of a cell's area.
-const SEEDED: f64 = 0.04;
+const LEAST_SEEDED: f64 = 0.04;
 /// Below this fraction of a cell's area a piece is merged even across a structure line, as in the
 /// triangle where three lines almost meet.
-const ENCLOSED: f64 = 0.015;
+const LEAST_ENCLOSED: f64 = 0.015;
 
 pub(super) struct Columns {
     /// The seed of each piece, or `None` for a piece that was merged away.
@@ -24,10 +24,11 @@ pub(super) struct Columns {
     pub stand_ins: Vec<(usize, u32)>,
 }
 
-struct Adoption<'a, 'b> {
+/// The state while small pieces are merged into their neighbours.
+struct Merger<'a, 'b> {
     clipped: &'b mut Clipped<'a>,
     /// The half-edges, in no order, of every piece that is not a whole cell.
-    changed: BTreeMap<u32, Vec<Step>>,
+    changed: BTreeMap<u32, Vec<HalfEdge>>,
     columns: Columns,
 }
 
@@ -38,39 +39,38 @@ pub(super) fn columns(
 ) -> Result<Columns, Point> {
     let seeds = clipped.seeds.iter().copied().map(Some).collect();
     let columns = Columns { seeds, added: Vec::new(), stand_ins: Vec::new() };
-    let mut adoption = Adoption { clipped, changed: BTreeMap::new(), columns };
-    adoption.number_pieces()?;
+    let mut merger = Merger { clipped, changed: BTreeMap::new(), columns };
+    merger.number_pieces()?;
     // The smallest pieces are merged first. A piece that receives one is queued again.
-    let key = |adoption: &Adoption, piece: u32| {
-        let steps = &adoption.changed[&piece];
-        let share = adoption.area(steps) / cell_area(adoption.clipped.segment(steps[0]).0);
+    let key = |merger: &Merger, piece: u32| {
+        let half_edges = &merger.changed[&piece];
+        let share = merger.area(half_edges) / cell_area(merger.clipped.segment(half_edges[0]).0);
         (share.max(0.0).to_bits(), piece)
     };
-    let mut queue: BTreeSet<_> =
-        adoption.changed.keys().map(|&piece| key(&adoption, piece)).collect();
+    let mut queue: BTreeSet<_> = merger.changed.keys().map(|&piece| key(&merger, piece)).collect();
     while let Some(entry @ (share, piece)) = queue.pop_first() {
-        let is_current = adoption.changed.contains_key(&piece) && key(&adoption, piece) == entry;
+        let is_current = merger.changed.contains_key(&piece) && key(&merger, piece) == entry;
         let share = f64::from_bits(share);
-        let is_seeded = adoption.columns.seeds[piece as usize].is_some();
-        if !is_current || share >= if is_seeded { SEEDED } else { STRAY } {
+        let is_seeded = merger.columns.seeds[piece as usize].is_some();
+        if !is_current || share >= if is_seeded { LEAST_SEEDED } else { LEAST_UNSEEDED } {
             continue;
         }
-        let across_lines = || adoption.heir(piece, true).filter(|_| share < ENCLOSED);
-        if let Some(heir) = adoption.heir(piece, false).or_else(across_lines) {
-            adoption.join(piece, heir);
-            queue.insert(key(&adoption, heir));
+        let across_lines = || merger.receiver(piece, true).filter(|_| share < LEAST_ENCLOSED);
+        if let Some(receiver) = merger.receiver(piece, false).or_else(across_lines) {
+            merger.join(piece, receiver);
+            queue.insert(key(&merger, receiver));
         }
     }
-    Ok(adoption.seed_the_rest())
+    Ok(merger.seed_the_rest())
 }
 
-impl Adoption<'_, '_> {
+impl Merger<'_, '_> {
     fn number_pieces(&mut self) -> Result<(), Point> {
         for cell in self.clipped.inner.keys().copied().collect::<Vec<_>>() {
             let mut seed = self.columns.seeds[cell].take();
-            for (steps, is_inside) in self.clipped.pieces(cell)? {
+            for (half_edges, is_inside) in self.clipped.pieces(cell)? {
                 let ring: Vec<Point> =
-                    steps.iter().map(|&step| self.clipped.segment(step).0).collect();
+                    half_edges.iter().map(|&half_edge| self.clipped.segment(half_edge).0).collect();
                 let piece = if !is_inside {
                     OUTSIDE
                 } else if let Some(seed) = seed.take_if(|seed| ring_contains(&ring, *seed)) {
@@ -80,78 +80,94 @@ impl Adoption<'_, '_> {
                     self.columns.seeds.push(None);
                     self.columns.seeds.len() as u32 - 1
                 };
-                steps.iter().for_each(|step| self.clipped.cuts[step.cut].pieces[step.side] = piece);
+                half_edges.iter().for_each(|half_edge| {
+                    self.clipped.cuts[half_edge.cut].pieces[half_edge.side] = piece
+                });
                 if is_inside {
-                    self.changed.insert(piece, steps);
+                    self.changed.insert(piece, half_edges);
                 }
             }
         }
         Ok(())
     }
 
-    fn area(&self, steps: &[Step]) -> f64 {
-        let origin = self.clipped.segment(steps[0]).0;
-        let sides = steps.iter().map(|&step| self.clipped.segment(step));
+    fn area(&self, half_edges: &[HalfEdge]) -> f64 {
+        let origin = self.clipped.segment(half_edges[0]).0;
+        let sides = half_edges.iter().map(|&half_edge| self.clipped.segment(half_edge));
         sides.map(|side| (side.0 - origin).cross(side.1 - origin)).sum::<f64>() / 2.0
     }
 
-    fn steps(&self, piece: u32) -> Vec<Step> {
-        let whole = || self.clipped.steps(piece as usize).into_iter().map(|step| step.0).collect();
+    fn half_edges(&self, piece: u32) -> Vec<HalfEdge> {
+        let whole = || {
+            self.clipped
+                .half_edges(piece as usize)
+                .into_iter()
+                .map(|half_edge| half_edge.0)
+                .collect()
+        };
         self.changed.get(&piece).cloned().unwrap_or_else(whole)
     }
 
-    fn beyond(&self, step: Step) -> u32 {
-        self.clipped.cuts[step.cut].pieces[1 - step.side]
+    fn beyond(&self, half_edge: HalfEdge) -> u32 {
+        self.clipped.cuts[half_edge.cut].pieces[1 - half_edge.side]
     }
 
     /// The neighbour with the longest common border that would still be a simple polygon.
-    fn heir(&self, piece: u32, across_lines: bool) -> Option<u32> {
-        let steps = &self.changed[&piece];
-        let mut borders: BTreeMap<u32, Vec<Step>> = BTreeMap::new();
-        steps.iter().for_each(|&step| borders.entry(self.beyond(step)).or_default().push(step));
-        let corners: BTreeSet<u32> = steps.iter().map(|&step| self.clipped.ends(step)[0]).collect();
-        let is_fit = |(other, common): &(u32, Vec<Step>)| {
-            let is_shared = |step: &&Step| corners.contains(&self.clipped.ends(**step)[0]);
+    fn receiver(&self, piece: u32, across_lines: bool) -> Option<u32> {
+        let half_edges = &self.changed[&piece];
+        let mut borders: BTreeMap<u32, Vec<HalfEdge>> = BTreeMap::new();
+        half_edges.iter().for_each(|&half_edge| {
+            borders.entry(self.beyond(half_edge)).or_default().push(half_edge)
+        });
+        let corners: BTreeSet<u32> =
+            half_edges.iter().map(|&half_edge| self.clipped.ends(half_edge)[0]).collect();
+        let is_fit = |(other, common): &(u32, Vec<HalfEdge>)| {
+            let is_shared =
+                |half_edge: &&HalfEdge| corners.contains(&self.clipped.ends(**half_edge)[0]);
             *other != OUTSIDE
                 && (across_lines
-                    || common.iter().all(|step| self.clipped.cuts[step.cut].link.is_none()))
-                && self.steps(*other).iter().filter(is_shared).count() == common.len() + 1
+                    || common
+                        .iter()
+                        .all(|half_edge| self.clipped.cuts[half_edge.cut].link.is_none()))
+                && self.half_edges(*other).iter().filter(is_shared).count() == common.len() + 1
         };
-        let length = |common: &[Step]| -> f64 {
-            common.iter().map(|&step| self.clipped.segment(step).length()).sum()
+        let length = |common: &[HalfEdge]| -> f64 {
+            common.iter().map(|&half_edge| self.clipped.segment(half_edge).length()).sum()
         };
         let fit = borders.into_iter().filter(is_fit);
-        fit.max_by(|a, b| length(&a.1).total_cmp(&length(&b.1))).map(|heir| heir.0)
+        fit.max_by(|a, b| length(&a.1).total_cmp(&length(&b.1))).map(|receiver| receiver.0)
     }
 
-    fn join(&mut self, piece: u32, heir: u32) {
-        let piece_steps = self.changed.remove(&piece).unwrap_or_default();
-        let (common, rest): (Vec<Step>, Vec<Step>) =
-            piece_steps.iter().partition(|&&s| self.beyond(s) == heir);
+    fn join(&mut self, piece: u32, receiver: u32) {
+        let piece_half_edges = self.changed.remove(&piece).unwrap_or_default();
+        let (common, rest): (Vec<HalfEdge>, Vec<HalfEdge>) =
+            piece_half_edges.iter().partition(|&&s| self.beyond(s) == receiver);
         // A line that the receiver now reaches over moves to the far side of the sliver.
         let links: Vec<u32> =
-            common.iter().filter_map(|step| self.clipped.cuts[step.cut].link).collect();
-        for (link, step) in
-            links.into_iter().flat_map(|link| rest.iter().map(move |step| (link, step)))
+            common.iter().filter_map(|half_edge| self.clipped.cuts[half_edge.cut].link).collect();
+        for (link, half_edge) in
+            links.into_iter().flat_map(|link| rest.iter().map(move |half_edge| (link, half_edge)))
         {
-            self.clipped.cuts[step.cut].link.get_or_insert(link);
-            self.columns.stand_ins.push((step.cut, link));
+            self.clipped.cuts[half_edge.cut].link.get_or_insert(link);
+            self.columns.stand_ins.push((half_edge.cut, link));
         }
-        let mut steps = self.steps(heir);
-        steps.retain(|&step| self.beyond(step) != piece);
-        steps.extend(rest);
-        piece_steps.iter().for_each(|step| self.clipped.cuts[step.cut].pieces[step.side] = heir);
-        self.changed.insert(heir, steps);
+        let mut half_edges = self.half_edges(receiver);
+        half_edges.retain(|&half_edge| self.beyond(half_edge) != piece);
+        half_edges.extend(rest);
+        piece_half_edges.iter().for_each(|half_edge| {
+            self.clipped.cuts[half_edge.cut].pieces[half_edge.side] = receiver
+        });
+        self.changed.insert(receiver, half_edges);
         let seed = self.columns.seeds[piece as usize].take();
-        self.columns.seeds[heir as usize] = self.columns.seeds[heir as usize].or(seed);
+        self.columns.seeds[receiver as usize] = self.columns.seeds[receiver as usize].or(seed);
     }
 
     fn seed_the_rest(mut self) -> Columns {
-        for (&piece, steps) in &mut self.changed {
+        for (&piece, half_edges) in &mut self.changed {
             if self.columns.seeds[piece as usize].is_none() {
-                put_in_order(steps, |&step| self.clipped.ends(step));
+                put_in_order(half_edges, |&half_edge| self.clipped.ends(half_edge));
                 let ring: Vec<Point> =
-                    steps.iter().map(|&step| self.clipped.segment(step).0).collect();
+                    half_edges.iter().map(|&half_edge| self.clipped.segment(half_edge).0).collect();
                 self.columns.added.push(inner_point(&ring));
                 self.columns.seeds[piece as usize] = self.columns.added.last().copied();
             }

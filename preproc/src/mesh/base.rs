@@ -7,7 +7,7 @@ use super::{Layout, Pattern};
 use crate::geometry::{Bounds, Point};
 
 /// A seed with a lower bound on its distance from all lines. The bound is exact near them.
-pub(super) type Spot = (Point, f64);
+pub(super) type Candidate = (Point, f64);
 
 /// The pattern at one size. It starts at the outline's own corner, so it moves with the reach.
 pub(super) struct Lattice<'a> {
@@ -29,7 +29,7 @@ impl<'a> Lattice<'a> {
         Self { layout, bounds, step: Point::new(spec.along, spec.across) * size, sizes, near }
     }
 
-    pub fn seeds(&self) -> Vec<Spot> {
+    pub fn seeds(&self) -> Vec<Candidate> {
         let count = |length: f64, step: f64| 0..(length / step) as usize + 2;
         let size = self.bounds.size();
         self.search(count(size.x, self.step.x), count(size.y, self.step.y))
@@ -47,7 +47,7 @@ impl<'a> Lattice<'a> {
 
     /// Halves a block of the lattice until it is all wanted or all not, so that the land inside
     /// a bend and the areas of other sizes cost nothing.
-    fn search(&self, places: Range<usize>, rows: Range<usize>) -> Vec<Spot> {
+    fn search(&self, places: Range<usize>, rows: Range<usize>) -> Vec<Candidate> {
         let Layout { domain, graph, sizes, spec, .. } = self.layout;
         let all = || rows.clone().flat_map(|row| places.clone().map(move |i| self.seed(i, row)));
         let extent = Point::new(places.len() as f64 * self.step.x, rows.len() as f64 * self.step.y);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::adopt::{self, Columns, put_in_order};
 use super::clip::{Anchor, Clipped, OUTSIDE};
 use super::graph::{Graph, Kind, crest_at};
-use super::tidy::Net;
+use super::tidy::CutNetwork;
 use super::voronoi::Diagram;
 use super::{Across, Cells, Edge};
 use crate::geometry::{Bounds, Point, Polygon, area_and_centroid, ring_segments};
@@ -16,6 +16,7 @@ use crate::sorting::SortByNumber;
 /// The share of the smallest cell by which the lines are nudged for cutting.
 const NUDGE: f64 = 1e-5;
 
+/// Turns seeds into cells that follow the lines of the graph.
 pub(super) struct Tiler<'a> {
     pub graph: &'a Graph,
     /// The usual area of a cell at a place, in m².
@@ -39,17 +40,17 @@ impl Tiler<'_> {
                 .turned(0.93 + 2.4 * f64::from(attempt));
             let cut = Clipped::new(&diagram, self.graph, &seeds, nudge).and_then(|mut clipped| {
                 let columns = adopt::columns(&mut clipped, self.cell_area)?;
-                let Clipped { vertices, anchors, cuts, homes, .. } = clipped;
-                Ok((Net { vertices, anchors, cuts }, columns, homes))
+                let Clipped { vertices, anchors, cuts, unnudged, .. } = clipped;
+                Ok((CutNetwork { vertices, anchors, cuts }, columns, unnudged))
             });
             drop(diagram);
             match cut {
                 Ok((_, columns, _)) if attempt < RESEEDINGS && !columns.added.is_empty() => {
                     seeds.extend(columns.added)
                 }
-                cut => match cut
-                    .and_then(|(net, columns, homes)| self.finish(net, &columns, &homes, nudge))
-                {
+                cut => match cut.and_then(|(net, columns, unnudged)| {
+                    self.finish(net, &columns, &unnudged, nudge)
+                }) {
                     Ok(cells) => return Ok(cells),
                     Err(place) => fault = place,
                 },
@@ -60,9 +61,9 @@ impl Tiler<'_> {
 
     fn finish(
         &self,
-        mut net: Net,
+        mut net: CutNetwork,
         columns: &Columns,
-        homes: &[(usize, Point)],
+        unnudged: &[(usize, Point)],
         nudge: Point,
     ) -> Result<Cells, Point> {
         net.drop_idle_vertices();
@@ -94,14 +95,14 @@ impl Tiler<'_> {
         // The lines are moved back by the nudge. If that would make a cell touch itself, the whole
         // diagram is moved with them.
         let is_held = |vertex: usize| net.anchors[sources[vertex] as usize] != Anchor::Free;
-        let home = |source: usize| Some(homes.get(source.checked_sub(homes[0].0)?)?.1);
+        let home = |source: usize| Some(unnudged.get(source.checked_sub(unnudged[0].0)?)?.1);
         for (vertex, &source) in cells.vertices.iter_mut().zip(&sources) {
             *vertex = home(source as usize).unwrap_or(*vertex);
         }
-        if unsound(&cells, is_held).is_some() {
+        if invalid_cell(&cells, is_held).is_some() {
             cells.vertices =
                 sources.iter().map(|&source| net.vertices[source as usize] - nudge).collect();
-            return unsound(&cells, is_held).map_or(Ok(cells), Err);
+            return invalid_cell(&cells, is_held).map_or(Ok(cells), Err);
         }
         Ok(cells)
     }
@@ -110,7 +111,7 @@ impl Tiler<'_> {
     /// has in `net`.
     fn number(
         &self,
-        net: &Net,
+        net: &CutNetwork,
         listed: &[(u32, u32)],
         seeds: Vec<Point>,
         stand_ins: &[(usize, u32)],
@@ -136,8 +137,8 @@ impl Tiler<'_> {
             let middle = vertices[ends[0]].towards(vertices[ends[1]], 0.5) - nudge;
             let across =
                 match (cut.link.map(|link| self.graph.links[link as usize].kind), cut.pieces[1]) {
-                    (Some(Kind::Border(beyond)), OUTSIDE) => beyond,
-                    (Some(Kind::Border(_)), _) | (_, OUTSIDE) => return Err(middle),
+                    (Some(Kind::Boundary(beyond)), OUTSIDE) => beyond,
+                    (Some(Kind::Boundary(_)), _) | (_, OUTSIDE) => return Err(middle),
                     (_, other) => Across::Column(other as usize),
                 };
             let crest = |link: &u32| match self.graph.links[*link as usize].kind {
@@ -196,8 +197,8 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
 
 /// The seed of a cell that is not a simple polygon round its seed, if there is one. A cell with no
 /// vertex on a line is convex, and is not checked.
-fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
-    let is_unsound = |&column: &usize| {
+fn invalid_cell(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
+    let is_invalid = |&column: &usize| {
         cells.polygon(column).iter().any(|&vertex| is_held(vertex)) && {
             let ring =
                 Polygon::new(cells.polygon(column).iter().map(|&v| cells.vertices[v]).collect());
@@ -208,6 +209,6 @@ fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Poin
                 || ring.self_crossing().is_some()
         }
     };
-    let unsound = (0..cells.seeds.len()).into_par_iter().find_first(is_unsound);
-    unsound.map(|column| cells.seeds[column])
+    let invalid_cell = (0..cells.seeds.len()).into_par_iter().find_first(is_invalid);
+    invalid_cell.map(|column| cells.seeds[column])
 }

@@ -37,13 +37,14 @@ pub(super) struct Cut {
 
 /// A cut as seen from the piece on one side of it, directed anticlockwise round that piece.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Step {
+pub(super) struct HalfEdge {
     pub cut: usize,
-    /// It is 0 for the piece on the left, for which the cut runs forward, and 1 for that on the
-    /// right.
+    /// The side is 0 for the piece on the left, for which the cut runs forward, and 1 for that on
+    /// the right.
     pub side: usize,
 }
 
+/// The Voronoi diagram after it has been cut along the lines.
 pub(super) struct Clipped<'a> {
     pub diagram: &'a Diagram,
     pub graph: &'a Graph,
@@ -60,7 +61,7 @@ pub(super) struct Clipped<'a> {
     /// For each side of the diagram that is crossed, its cuts after the first.
     further: BTreeMap<usize, Vec<usize>>,
     /// Where each vertex on a line would lie without the nudge.
-    pub homes: Vec<(usize, Point)>,
+    pub unnudged: Vec<(usize, Point)>,
 }
 
 impl<'a> Clipped<'a> {
@@ -84,18 +85,28 @@ impl<'a> Clipped<'a> {
         }
         let vertices = diagram.corners().to_vec();
         let anchors = vec![Anchor::Free; vertices.len()];
-        let homes = Vec::new();
+        let unnudged = Vec::new();
         let inner = BTreeMap::new();
         let further = BTreeMap::new();
-        let mut clipped =
-            Self { diagram, graph, seeds, nudge, vertices, anchors, cuts, inner, further, homes };
+        let mut clipped = Self {
+            diagram,
+            graph,
+            seeds,
+            nudge,
+            vertices,
+            anchors,
+            cuts,
+            inner,
+            further,
+            unnudged,
+        };
         let crossings = clipped.walk()?;
         crossings.into_iter().for_each(|(side, found)| clipped.split_side(side, found));
         Ok(clipped)
     }
 
     fn add_vertex(&mut self, nudged: Point, home: Point, anchor: Anchor) -> u32 {
-        self.homes.push((self.vertices.len(), home));
+        self.unnudged.push((self.vertices.len(), home));
         self.vertices.push(nudged);
         self.anchors.push(anchor);
         self.vertices.len() as u32 - 1
@@ -150,7 +161,8 @@ impl<'a> Clipped<'a> {
         ((seed - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
     }
 
-    /// The side through which `segment` leaves a cell, and the share of its length at which it does.
+    /// The side through which `segment` leaves a cell, and the share of its length at which it
+    /// does.
     fn exit(&self, cell: usize, segment: Segment) -> Option<(Side, f64)> {
         let is_ahead = |side: &Side| {
             let apart = self.seeds.get(side.neighbour).map(|&other| other - self.seeds[cell]);
@@ -176,8 +188,8 @@ impl<'a> Clipped<'a> {
 
     /// The half-edges round and within a cell, each with its heading. A side's two ends may
     /// coincide, so its heading comes from the seeds.
-    pub fn steps(&self, cell: usize) -> Vec<(Step, Point)> {
-        let mut steps = Vec::new();
+    pub fn half_edges(&self, cell: usize) -> Vec<(HalfEdge, Point)> {
+        let mut half_edges = Vec::new();
         for border in self.diagram.sides(cell) {
             let heading = match self.seeds.get(border.neighbour) {
                 Some(&other) => (other - self.seeds[cell]).left(),
@@ -187,25 +199,28 @@ impl<'a> Clipped<'a> {
                 .into_iter()
                 .chain(self.further.get(&border.id).into_iter().flatten().copied());
             let side = usize::from(border.neighbour < cell);
-            steps.extend(cuts.map(|cut| (Step { cut, side }, heading)));
+            half_edges.extend(cuts.map(|cut| (HalfEdge { cut, side }, heading)));
         }
         for &cut in self.inner.get(&cell).into_iter().flatten() {
             let heading = match self.cuts[cut].link {
                 Some(link) => self.graph.segments.get(link as usize).vector(),
-                None => self.segment(Step { cut, side: 0 }).vector(),
+                None => self.segment(HalfEdge { cut, side: 0 }).vector(),
             };
-            steps.extend([(Step { cut, side: 0 }, heading), (Step { cut, side: 1 }, -heading)]);
+            half_edges.extend([
+                (HalfEdge { cut, side: 0 }, heading),
+                (HalfEdge { cut, side: 1 }, -heading),
+            ]);
         }
-        steps
+        half_edges
     }
 
     /// The start and end vertex of a half-edge.
-    pub fn ends(&self, Step { cut, side }: Step) -> [u32; 2] {
+    pub fn ends(&self, HalfEdge { cut, side }: HalfEdge) -> [u32; 2] {
         [self.cuts[cut].ends[side], self.cuts[cut].ends[1 - side]]
     }
 
-    pub fn segment(&self, step: Step) -> Segment {
-        let [from, to] = self.ends(step).map(|vertex| self.vertices[vertex as usize]);
+    pub fn segment(&self, half_edge: HalfEdge) -> Segment {
+        let [from, to] = self.ends(half_edge).map(|vertex| self.vertices[vertex as usize]);
         Segment(from, to)
     }
 }

@@ -24,7 +24,7 @@ const STROKE: f64 = 0.7;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     /// A piece of the outline or of a hole, with the water on its left.
-    Border(Across),
+    Boundary(Across),
     /// A piece of a structure line, with the crest elevation at both ends. That is minus infinity
     /// if there is no crest.
     Structure([f64; 2]),
@@ -78,8 +78,8 @@ impl Graph {
         }
         let Builder { graph: Self { nodes, links, segments }, is_gone, .. } = builder;
         let is_wanted = |&index: &usize| {
-            let is_border = matches!(links[index].kind, Kind::Border(_));
-            !is_gone[index] && (is_border || domain.region.contains(segments.get(index).at(0.5)))
+            let is_boundary = matches!(links[index].kind, Kind::Boundary(_));
+            !is_gone[index] && (is_boundary || domain.region.contains(segments.get(index).at(0.5)))
         };
         let wanted: Vec<usize> = (0..links.len()).filter(is_wanted).collect();
         Self {
@@ -111,7 +111,7 @@ struct Builder {
 }
 
 /// A node, and the crest's height there.
-type Post = (usize, f64);
+type CrestNode = (usize, f64);
 
 impl Builder {
     fn round(domain: &Domain, cell: f64) -> Self {
@@ -132,7 +132,7 @@ impl Builder {
             ends.iter().for_each(|&end| meeting[end].push(index));
             links.push(Link {
                 ends,
-                kind: Kind::Border(domain.beyond.get(index).copied().unwrap_or(Across::Wall)),
+                kind: Kind::Boundary(domain.beyond.get(index).copied().unwrap_or(Across::Wall)),
             });
         }
         Self {
@@ -154,21 +154,21 @@ impl Builder {
             let turns = |&i: &usize| heading(first).angle_to(heading(i)).abs() > STROKE;
             let last = (first..points.len() - 1).find(turns).unwrap_or(points.len() - 1);
             self.stroke += 1;
-            let post = |i: usize| {
+            let crest_node = |i: usize| {
                 let is_end = i == 0
                     || i + 1 == points.len()
                     || heading(i - 1).angle_to(heading(i)).abs() > STROKE;
                 (self.node_at(points[i].0, (!is_end).then(|| heading(i))), points[i].1)
             };
-            let posts: Vec<Post> = (first..=last).map(post).collect();
-            posts.windows(2).for_each(|pair| self.connect(pair[0], pair[1], 0));
+            let crest_nodes: Vec<CrestNode> = (first..=last).map(crest_node).collect();
+            crest_nodes.windows(2).for_each(|pair| self.connect(pair[0], pair[1], 0));
             first = last;
         }
     }
 
     /// The distance within which a line with this heading is snapped to a node. A line's end has no
     /// heading.
-    fn pull(&self, node: usize, heading: Option<Point>) -> f64 {
+    fn node_snap_distance(&self, node: usize, heading: Option<Point>) -> f64 {
         let direction = |link: usize| self.graph.segments.get(link).vector().unit();
         let is_strong = match (heading, self.meeting[node].as_slice()) {
             (Some(heading), &[a, b]) => {
@@ -190,11 +190,11 @@ impl Builder {
     fn node_at(&mut self, point: Point, heading: Option<Point>) -> usize {
         let distance = |node: usize| self.graph.nodes[node].distance(point);
         let near = self.nodes_near(Segment(point, point));
-        let pulling = near.filter(|&node| distance(node) < self.pull(node, heading));
+        let in_range = near.filter(|&node| distance(node) < self.node_snap_distance(node, heading));
         let node =
-            pulling.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_else(|| {
+            in_range.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_else(|| {
                 match self.graph.segments.nearest(point) {
-                    Some((link, gap)) if gap < self.reach(link, heading) => {
+                    Some((link, gap)) if gap < self.link_snap_distance(link, heading) => {
                         self.split(link, self.graph.segments.get(link).nearest(point))
                     }
                     _ => self.add_node(point, self.stroke),
@@ -205,14 +205,14 @@ impl Builder {
     }
 
     /// The distance within which a line with this heading is snapped to a link.
-    fn reach(&self, link: usize, heading: Option<Point>) -> f64 {
+    fn link_snap_distance(&self, link: usize, heading: Option<Point>) -> f64 {
         let direction = self.graph.segments.get(link).vector().unit();
         let is_along = heading.is_none_or(|heading| direction.cross(heading.unit()).abs() < ALONG);
         self.cell * if is_along { JOINED } else { SAME }
     }
 
     fn record(&mut self, shift: f64, place: Point) {
-        /// In metres. A smaller shift would print as zero in the note.
+        /// A shift below this, in metres, would print as zero in the note.
         const LEAST_REPORTED_SHIFT: f64 = 5e-4;
         if shift > LEAST_REPORTED_SHIFT {
             self.moved.push((shift, place));
@@ -220,7 +220,7 @@ impl Builder {
     }
 
     /// Links two nodes, by way of the nodes beside the way and the links across it.
-    fn connect(&mut self, from: Post, to: Post, depth: usize) {
+    fn connect(&mut self, from: CrestNode, to: CrestNode, depth: usize) {
         const DEEPEST: usize = 2000;
         let a = from.0;
         let b = to.0;
@@ -255,7 +255,8 @@ impl Builder {
         let off_middle = |node: usize| self.graph.nodes[node].distance(way.at(0.5));
         let is_beside = |&node: &usize| {
             off_middle(node) < 0.499_999 * way.length()
-                && way.distance(self.graph.nodes[node]) < self.pull(node, Some(way.vector()))
+                && way.distance(self.graph.nodes[node])
+                    < self.node_snap_distance(node, Some(way.vector()))
         };
         self.nodes_near(way)
             .filter(is_beside)
@@ -282,7 +283,7 @@ impl Builder {
         self.graph.segments.remove(index);
         ends.iter().for_each(|&end| self.meeting[end].retain(|&link| link != index));
         let halves = match kind {
-            Kind::Border(_) => [kind; 2],
+            Kind::Boundary(_) => [kind; 2],
             Kind::Structure(crest) => {
                 let middle = crest_at(crest, share);
                 [[crest[0], middle], [middle, crest[1]]].map(Kind::Structure)

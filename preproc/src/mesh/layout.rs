@@ -3,7 +3,7 @@
 use super::graph::{Graph, Kind};
 use super::refine::Check;
 use super::sizes::Sizes;
-use super::{BoundaryRows, Ground, MeshSpec};
+use super::{BoundaryRows, MeshInput, MeshSpec};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::geometry::{Area, Point, Region, area_and_centroid};
@@ -24,7 +24,7 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(
-        ground: &Ground<'a>,
+        input: &MeshInput<'a>,
         graph: &'a Graph,
         spec: &'a MeshSpec,
         notes: &mut Notes,
@@ -32,9 +32,9 @@ impl<'a> Layout<'a> {
         let mut zones = Vec::new();
         for (index, (points, spacing)) in spec.zones.iter().enumerate() {
             let key = format!("mesh.zones[{index}]");
-            let ring = simple_ring(&ground.frame.all_local(points), "the zone's polygon", notes)
+            let ring = simple_ring(&input.frame.all_local(points), "the zone's polygon", notes)
                 .map_err(|error| error.at(&key))?;
-            let region = &ground.domain.region;
+            let region = &input.domain.region;
             if !region.contains(ring[0]) && region.within(std::slice::from_ref(&ring)).is_empty() {
                 notes.warn(format!(
                     "{key}, at {}, lies outside the mesh and has no effect",
@@ -43,7 +43,7 @@ impl<'a> Layout<'a> {
             } else {
                 let first = spec.zone_holes.partition_point(|hole| hole.0 < index);
                 let holes = spec.zone_holes[first..].iter().take_while(|hole| hole.0 == index);
-                let holes = holes.map(|hole| ground.frame.all_local(&hole.1)).collect();
+                let holes = holes.map(|hole| input.frame.all_local(&hole.1)).collect();
                 zones.push((Area { ring, holes }, spacing / spec.along));
             }
         }
@@ -51,16 +51,16 @@ impl<'a> Layout<'a> {
         let fine = spec
             .fine_places
             .iter()
-            .map(|&(at, spacing)| (ground.frame.local(at), spacing / spec.along));
+            .map(|&(at, spacing)| (input.frame.local(at), spacing / spec.along));
         let sizes = Sizes::new(spec.along, zones);
         let fine = fine.filter(|place| !sizes.is_zoned(place.0)).collect();
-        let mut layout = Self { domain: ground.domain, graph, spec, sizes };
+        let mut layout = Self { domain: input.domain, graph, spec, sizes };
         layout.sizes.ask(fine, 1.0);
         let outline = spec.boundary_spacing.filter(|_| spec.boundary_rows != BoundaryRows::All);
-        for (spacing, is_border) in [(outline, true), (spec.structure_spacing, false)] {
-            let is_own =
-                |link: &usize| matches!(graph.links[*link].kind, Kind::Border(_)) == is_border;
-            let links = || (0..graph.links.len()).filter(is_own);
+        for (spacing, is_boundary) in [(outline, true), (spec.structure_spacing, false)] {
+            let is_of_kind =
+                |link: &usize| matches!(graph.links[*link].kind, Kind::Boundary(_)) == is_boundary;
+            let links = || (0..graph.links.len()).filter(is_of_kind);
             if let (Some(spacing), Some(first)) = (spacing, links().next()) {
                 let rows = layout.rows(graph.links[first].kind) as f64;
                 let lines = links().map(|link| graph.segments.get(link));
@@ -83,7 +83,7 @@ impl<'a> Layout<'a> {
 /// Refuses a spacing whose mesh would not fit in memory. Returns an estimate of the number of
 /// columns.
 pub(crate) fn require_room(
-    Ground { domain, lines, frame, .. }: &Ground,
+    MeshInput { domain, lines, frame, .. }: &MeshInput,
     spec: &MeshSpec,
 ) -> Result<f64> {
     // The number of cells on one side of a line that are boundary rows, or grow from the rows'

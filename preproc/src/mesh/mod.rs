@@ -52,8 +52,8 @@ const SAMPLE: usize = 1500;
 /// Unless a least spacing is given, refinement stops at this fraction of the base spacing.
 const DEFAULT_LEAST_SIZE: f64 = 0.125;
 
-/// What is meshed, in local coordinates.
-pub(crate) struct Ground<'a> {
+/// The domain, breaklines and terrain that are meshed, in local coordinates.
+pub(crate) struct MeshInput<'a> {
     pub frame: Frame,
     pub domain: &'a Domain,
     pub lines: &'a [Shape],
@@ -76,24 +76,28 @@ pub(crate) fn on_threads(
 }
 
 /// Builds the mesh in local coordinates, and refines it if `spec` asks for that.
-pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -> Result<PlanMesh> {
-    let mut notes = Notes::new(ground.frame);
-    layout::require_room(ground, spec)?;
+pub(crate) fn build_local(
+    input: &MeshInput,
+    spec: &MeshSpec,
+    pooling: &Pooling,
+) -> Result<PlanMesh> {
+    let mut notes = Notes::new(input.frame);
+    layout::require_room(input, spec)?;
     let beside_lines =
         spec.structure_spacing.unwrap_or(spec.along).min(spec.along).min(spec.across);
-    let graph = Graph::new(ground.domain, ground.lines, beside_lines, &mut notes);
-    let mut layout = Layout::new(ground, &graph, spec, &mut notes)?;
+    let graph = Graph::new(input.domain, input.lines, beside_lines, &mut notes);
+    let mut layout = Layout::new(input, &graph, spec, &mut notes)?;
     let least = spec.min_spacing.map_or(DEFAULT_LEAST_SIZE, |spacing| spacing / spec.along);
-    let height = |place: Point| (ground.terrain)(place).z;
+    let height = |place: Point| (input.terrain)(place).z;
     for round in 0.. {
         let tiler = Tiler {
             graph: &graph,
             cell_area: &|place| layout.cell_area(layout.sizes.at(place)),
             least_area: layout.cell_area(layout.sizes.finest()),
-            chainage: ground.chainage,
+            chainage: input.chainage,
         };
         let cells = tiler.tile(seeds::place(&layout)?).map_err(|at| tangled(notes.place(at)))?;
-        let mut mesh = ground.with_bed(cells, pooling)?;
+        let mut mesh = input.with_bed(cells, pooling)?;
         let stride = spec.refine_tolerance.map_or(mesh.edges().len() / SAMPLE, |_| 1) | 1;
         let checks = refine::checks(&mesh.cells, &mesh.bed, stride, &height);
         if let Some(tolerance) = spec.refine_tolerance
@@ -117,7 +121,7 @@ pub(crate) fn build_local(ground: &Ground, spec: &MeshSpec, pooling: &Pooling) -
     unreachable!("the last round returns")
 }
 
-impl Ground<'_> {
+impl MeshInput<'_> {
     fn with_bed(&self, cells: Cells, pooling: &Pooling) -> Result<PlanMesh> {
         let estimate = |column: usize| {
             let Estimate { z, standard_error } = (self.terrain)(cells.seeds[column]);

@@ -77,7 +77,8 @@ pub(super) fn ask_for_finer(
     let asked: Vec<(Check, f64)> = near.filter_map(finer).collect();
     let is_needed = asked.iter().any(|(check, _)| check.error > tolerance);
     if is_needed {
-        // What still fails after a few rounds is a kink, which the seeds straddle now here, now there.
+        // What still fails after a few rounds is a kink, which the seeds straddle differently in
+        // each round, so a wider area is refined.
         let plateau = if round < 2 { 1.0 } else { 2.5 };
         sizes.ask(asked.into_iter().map(|(check, size)| (check.place, size)).collect(), plateau);
     }

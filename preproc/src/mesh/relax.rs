@@ -8,7 +8,8 @@ use super::Layout;
 use super::voronoi::Diagram;
 use crate::geometry::Point;
 
-/// The other seeds stay. So does any whose cell reaches the outline, or that would move up to a line.
+/// The other seeds stay. So does any whose cell reaches the outline, or that would move up to a
+/// line.
 pub(super) fn lloyd(layout: &Layout, seeds: &mut [Point], movable: Range<usize>) {
     let Layout { domain, graph, sizes, .. } = layout;
     let size: Vec<f64> = seeds.par_iter().map(|&seed| sizes.at(seed)).collect();
@@ -23,8 +24,8 @@ pub(super) fn lloyd(layout: &Layout, seeds: &mut [Point], movable: Range<usize>)
                 // Cells settle at a size that goes with the inverse fourth root of the density.
                 let beyond = size.get(side.neighbour).unwrap_or(&size[index]);
                 let weight = a.cross(b) / (2.0 + beyond / size[index]).powi(4);
-                mass = mass + weight;
-                moment = moment + (a + b) * (weight / 3.0);
+                mass += weight;
+                moment += (a + b) * (weight / 3.0);
                 radius = radius.max(a.length());
             }
             let centroid = *seed + moment / mass;

@@ -15,7 +15,7 @@ use crate::sorting::SortByNumber;
 
 /// A place for a seed: `offset` away from its `foot` on a line.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Post {
+pub(super) struct SeedSite {
     pub foot: Point,
     pub offset: Point,
     /// The cell size there, as a factor on the base spacing (see [`Sizes`](super::sizes::Sizes)).
@@ -25,7 +25,7 @@ pub(super) struct Post {
 }
 
 /// A run with the count of cells along it.
-struct Track {
+struct MeasuredRun {
     run: Run,
     stations: Vec<f64>,
     /// The number of cells from the start of the run to each station.
@@ -37,14 +37,14 @@ pub(super) struct Rows<'a> {
     layout: &'a Layout<'a>,
     /// The runs that rows follow. Structure lines come first, as a mirrored pair must not be
     /// crowded out.
-    tracks: Vec<Track>,
+    tracks: Vec<MeasuredRun>,
 }
 
 impl Layout<'_> {
     /// How many rows follow a line.
     pub fn rows(&self, kind: Kind) -> usize {
         match (self.spec.boundary_rows, kind) {
-            (BoundaryRows::Count(count), Kind::Border(_)) => count,
+            (BoundaryRows::Count(count), Kind::Boundary(_)) => count,
             (BoundaryRows::Count(count), Kind::Structure(_)) => count.max(1),
             (BoundaryRows::All, _) => 1,
         }
@@ -54,15 +54,17 @@ impl Layout<'_> {
     /// an opening lie across the river.
     pub fn row_steps(&self, kind: Kind) -> (f64, f64) {
         match kind {
-            Kind::Border(Across::Wall) | Kind::Structure(_) => (self.spec.along, self.spec.across),
-            Kind::Border(_) => (self.spec.across, self.spec.along),
+            Kind::Boundary(Across::Wall) | Kind::Structure(_) => {
+                (self.spec.along, self.spec.across)
+            }
+            Kind::Boundary(_) => (self.spec.across, self.spec.along),
         }
     }
 
     /// The size of the rows' cells at a place.
     pub fn row_size(&self, kind: Kind, place: Point) -> f64 {
         let stated = match kind {
-            Kind::Border(_) => self.spec.boundary_spacing,
+            Kind::Boundary(_) => self.spec.boundary_spacing,
             Kind::Structure(_) => self.spec.structure_spacing,
         };
         match (self.sizes.at(place), stated.map(|spacing| spacing / self.spec.along)) {
@@ -82,33 +84,34 @@ impl<'a> Rows<'a> {
             runs.retain(|run| outer.nearest_side(run.line.middle()).1 > rounding);
         }
         runs.sort_by_number(|run| f64::from(!run.is_structure()));
-        Self { layout, tracks: runs.into_iter().map(|run| Track::new(layout, run)).collect() }
+        Self { layout, tracks: runs.into_iter().map(|run| MeasuredRun::new(layout, run)).collect() }
     }
 
     /// The sites for the seeds of one row, row 0 being next to the line. They may crowd each other.
-    pub fn posts(&self, row: usize) -> Vec<Post> {
-        let mut posts = Vec::new();
+    pub fn sites(&self, row: usize) -> Vec<SeedSite> {
+        let mut sites = Vec::new();
         // For each node, this lists the ends of the runs that leave it.
-        let mut spokes: BTreeMap<usize, Vec<Spoke>> = BTreeMap::new();
+        let mut run_ends: BTreeMap<usize, Vec<RunEnd>> = BTreeMap::new();
         for track in self.tracks.iter().filter(|track| row < self.layout.rows(track.run.kind)) {
-            let (track_posts, [start, end]) = track.row(self.layout, row);
-            posts.extend(track_posts);
-            spokes.entry(track.run.ends[0]).or_default().push(start);
-            spokes.entry(track.run.ends[1]).or_default().push(end);
+            let (run_sites, [start, end]) = track.row(self.layout, row);
+            sites.extend(run_sites);
+            run_ends.entry(track.run.ends[0]).or_default().push(start);
+            run_ends.entry(track.run.ends[1]).or_default().push(end);
         }
-        for (node, spokes) in spokes {
-            for from in spokes.iter().filter(|spoke| spoke.has_water_on_left) {
-                let turn = |to: &Spoke| (from.heading.angle_to(to.heading) - 1e-9).rem_euclid(TAU);
-                let next = spokes.iter().min_by(|a, b| turn(a).total_cmp(&turn(b))).unwrap_or(from);
-                posts.extend(fan(self.layout.graph.nodes[node], from, next, turn(next)));
+        for (node, run_ends) in run_ends {
+            for from in run_ends.iter().filter(|run_end| run_end.has_water_on_left) {
+                let turn = |to: &RunEnd| (from.heading.angle_to(to.heading) - 1e-9).rem_euclid(TAU);
+                let next =
+                    run_ends.iter().min_by(|a, b| turn(a).total_cmp(&turn(b))).unwrap_or(from);
+                sites.extend(fan(self.layout.graph.nodes[node], from, next, turn(next)));
             }
         }
-        posts
+        sites
     }
 }
 
 /// A run as it leaves a node.
-struct Spoke {
+struct RunEnd {
     heading: Point,
     has_water_on_left: bool,
     /// Where the first seed lies, along the run and beside it.
@@ -119,13 +122,13 @@ struct Spoke {
 
 /// Round a corner that juts into the water, a row fans out. Its seeds lie on a circle with those
 /// of the two runs, which makes the corner a vertex of the diagram.
-fn fan(foot: Point, from: &Spoke, to: &Spoke, angle: f64) -> impl Iterator<Item = Post> {
-    let [start, end] = [from, to].map(|spoke| spoke.first.y.atan2(spoke.first.x));
+fn fan(foot: Point, from: &RunEnd, to: &RunEnd, angle: f64) -> impl Iterator<Item = SeedSite> {
+    let [start, end] = [from, to].map(|run_end| run_end.first.y.atan2(run_end.first.x));
     let arc = angle - start - end;
     let radius = from.first.length().min(to.first.length());
     let is_jutting = angle > TAU / 2.0 + 0.3;
     let gaps = if is_jutting { (arc * radius / from.step.min(to.step)).round() } else { 0.0 };
-    (1..gaps as usize).map(move |i| Post {
+    (1..gaps as usize).map(move |i| SeedSite {
         foot,
         offset: from.heading.turned(start + arc * i as f64 / gaps) * radius,
         size: from.size,
@@ -133,7 +136,7 @@ fn fan(foot: Point, from: &Spoke, to: &Spoke, angle: f64) -> impl Iterator<Item 
     })
 }
 
-impl Track {
+impl MeasuredRun {
     fn new(layout: &Layout, run: Run) -> Self {
         let (step, depth) = layout.row_steps(run.kind);
         // The rows must be as fine as any place that they cover.
@@ -169,7 +172,7 @@ impl Track {
         (between(&self.stations), between(&self.sizes))
     }
 
-    fn row(&self, layout: &Layout, row: usize) -> (Vec<Post>, [Spoke; 2]) {
+    fn row(&self, layout: &Layout, row: usize) -> (Vec<SeedSite>, [RunEnd; 2]) {
         let line = &self.run.line;
         let (step, depth) = layout.row_steps(self.run.kind);
         let cells = self.cells[self.cells.len() - 1];
@@ -180,9 +183,9 @@ impl Track {
             if self.run.is_closed() && lengthened > 1.5 * cells { lengthened } else { cells };
         let is_staggered = layout.spec.pattern == Pattern::Hex && row % 2 == 1;
         let reach = |size: f64| (step * size / 2.0).min(line.length() / count.max(1.0) / 2.0);
-        let post = |share: f64| {
+        let site = |share: f64| {
             let (station, size) = self.after(share * cells);
-            Post {
+            SeedSite {
                 foot: line.at(station),
                 offset: line.heading(station, reach(size)).left() * (offset * size),
                 size,
@@ -190,10 +193,10 @@ impl Track {
             }
         };
         let lead = spread(count, is_staggered).next().unwrap_or(0.5);
-        let spoke = |end: f64, sense: f64| {
+        let run_end = |end: f64, sense: f64| {
             let (station, _) = self.after(end * cells);
             let (first, size) = self.after((end + sense * lead) * cells);
-            Spoke {
+            RunEnd {
                 heading: line.heading(station, reach(size)) * sense,
                 has_water_on_left: sense > 0.0 || self.run.is_structure(),
                 first: Point::new((first - station).abs(), offset * size),
@@ -201,7 +204,7 @@ impl Track {
                 size,
             }
         };
-        (spread(count, is_staggered).map(post).collect(), [spoke(0.0, 1.0), spoke(1.0, -1.0)])
+        (spread(count, is_staggered).map(site).collect(), [run_end(0.0, 1.0), run_end(1.0, -1.0)])
     }
 }
 
@@ -227,7 +230,7 @@ pub(super) fn bank_to_bank(Layout { domain, spec, .. }: &Layout) -> Result<Vec<P
     let mut seeds = Vec::new();
     for (row, across) in spread(channel.mean_width() / spec.across, false).enumerate() {
         let along = spread(length / spec.along, spec.pattern == Pattern::Hex && row % 2 == 1);
-        seeds.extend(along.map(|share| channel.rung_at(share * length).chord().at(across)));
+        seeds.extend(along.map(|share| channel.transect_at(share * length).chord().at(across)));
     }
     Ok(seeds)
 }

@@ -7,6 +7,7 @@ use crate::sorting::SortByNumber;
 /// Where a line turns more sharply than this, in radians, a row starts afresh.
 const CORNER: f64 = 0.5;
 
+/// A smooth stretch of line from one corner or junction to the next.
 #[derive(Debug)]
 pub(super) struct Run {
     pub line: Polyline,
@@ -80,7 +81,7 @@ fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     let mut is_taken = vec![false; graph.links.len()];
     for (start, &first) in starts.iter().flat_map(|&n| meeting[n].iter().map(move |l| (n, l))) {
         let link = graph.links[first];
-        if is_taken[first] || (matches!(link.kind, Kind::Border(_)) && link.ends[0] != start) {
+        if is_taken[first] || (matches!(link.kind, Kind::Boundary(_)) && link.ends[0] != start) {
             continue;
         }
         let mut nodes = vec![start];

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::base::{Lattice, Spot};
-use super::rows::{self, Post, Rows};
+use super::base::{Candidate, Lattice};
+use super::rows::{self, Rows, SeedSite};
 use super::{BoundaryRows, Layout, relax};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Segment};
@@ -43,6 +43,7 @@ pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     Ok(seeds)
 }
 
+/// The seeds that are placed so far, with a spatial index of them.
 struct Placed<'a> {
     layout: &'a Layout<'a>,
     seeds: Vec<Point>,
@@ -57,10 +58,10 @@ impl Placed<'_> {
         let mut fixed = 0;
         for row in 0.. {
             let before = self.seeds.len();
-            let posts = rows.posts(row);
-            posts.iter().for_each(|post| self.add_post(post, row));
+            let sites = rows.sites(row);
+            sites.iter().for_each(|site| self.add_site(site, row));
             if row == 0 {
-                posts.iter().for_each(|post| self.squeeze_in(post));
+                sites.iter().for_each(|site| self.squeeze_in(site));
             }
             if self.seeds.len() == before {
                 break;
@@ -70,32 +71,32 @@ impl Placed<'_> {
         fixed
     }
 
-    fn add_post(&mut self, post: &Post, row: usize) {
+    fn add_site(&mut self, site: &SeedSite, row: usize) {
         let depth = row as f64 + 0.5;
-        let size = post.size;
-        let mut offset = post.offset;
-        if post.is_mirrored && row == 0 {
+        let size = site.size;
+        let mut offset = site.offset;
+        if site.is_mirrored && row == 0 {
             // Where a seed of another line stands in the way, it becomes one of the pair.
-            let line = Segment(post.foot, post.foot + offset.left());
-            let rivals = [offset, -offset].map(|side| self.rival(post.foot + side, size));
+            let line = Segment(site.foot, site.foot + offset.left());
+            let rivals = [offset, -offset].map(|side| self.rival(site.foot + side, size));
             if let [Some(rival), None] | [None, Some(rival)] = rivals {
                 return self.claim(line.mirrored(rival), size, 0.3);
             }
         }
-        for _ in 0..=usize::from(post.is_mirrored) {
-            self.claim(post.foot + offset, size, 0.8 * depth);
+        for _ in 0..=usize::from(site.is_mirrored) {
+            self.claim(site.foot + offset, size, 0.8 * depth);
             offset = -offset;
         }
     }
 
     /// In a neck, a spike or a wedge between lines, a seed stands closer to its line than usual.
-    fn squeeze_in(&mut self, post: &Post) {
-        let sides = [Some(post.offset), post.is_mirrored.then_some(-post.offset)];
+    fn squeeze_in(&mut self, site: &SeedSite) {
+        let sides = [Some(site.offset), site.is_mirrored.then_some(-site.offset)];
         for offset in sides.into_iter().flatten() {
             for share in [0.65, 0.4, 0.2] {
-                let seed = post.foot + offset * share;
-                if self.rival(seed, 1.4 * post.size).is_none() {
-                    self.claim(seed, post.size, 0.35 * share);
+                let seed = site.foot + offset * share;
+                if self.rival(seed, 1.4 * site.size).is_none() {
+                    self.claim(seed, site.size, 0.35 * share);
                 }
             }
         }
@@ -135,12 +136,12 @@ impl Placed<'_> {
         for (step, &size) in steps.iter().enumerate() {
             let sizes = border(step)..border(step + 1);
             let from_bank_to_bank = layout.spec.boundary_rows == BoundaryRows::All && size == 1.0;
-            let spots: Vec<Spot> = match from_bank_to_bank {
+            let candidates: Vec<Candidate> = match from_bank_to_bank {
                 true => self.bank_to_bank(&sizes)?,
                 false => Lattice::new(layout, size, sizes.clone(), self.deepest(size)).seeds(),
             };
             let radius = CROWDED * border(step) * layout.smallest_step();
-            let keep = |(seed, clearance): Spot| {
+            let keep = |(seed, clearance): Candidate| {
                 let from_rows = self.cells_from_rows(seed, clearance, size, from_bank_to_bank)?;
                 let crowded = finer.locate_within_distance(seed.array(), radius * radius).next();
                 let is_at_seam = !layout.sizes.is_even() && {
@@ -151,7 +152,7 @@ impl Placed<'_> {
                 };
                 crowded.is_none().then_some((seed, if is_at_seam { 0.0 } else { from_rows }))
             };
-            let kept: Vec<(Point, f64)> = spots.into_par_iter().filter_map(keep).collect();
+            let kept: Vec<(Point, f64)> = candidates.into_par_iter().filter_map(keep).collect();
             if step + 1 < steps.len() {
                 finer = RTree::bulk_load(kept.iter().map(|seed| seed.0.array()).collect());
             }
@@ -192,7 +193,7 @@ impl Placed<'_> {
         is_free.then_some(beyond / largest)
     }
 
-    fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Spot>> {
+    fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Candidate>> {
         let layout = self.layout;
         // Rows converge on the inside of a bend by design; only near-duplicates must go.
         let seeds = rows::bank_to_bank(layout)?;

@@ -20,12 +20,12 @@ pub(super) struct Sizes {
     /// The zones with their own spacing. Where they overlap, the earlier one wins.
     zones: Land,
     zone_sizes: Vec<f64>,
-    sources: Vec<Source>,
+    requests: Vec<SizeRequest>,
 }
 
 /// Places that ask for one size, up to `plateau` cells away from them.
 #[derive(Debug)]
-struct Source {
+struct SizeRequest {
     size: f64,
     plateau: f64,
     places: RTree<[f64; 2]>,
@@ -35,7 +35,8 @@ impl Sizes {
     pub fn new(spacing: f64, zones: Vec<(Area, f64)>) -> Self {
         let (areas, zone_sizes): (Vec<Area>, Vec<f64>) = zones.into_iter().unzip();
         let finest = zone_sizes.iter().copied().fold(1.0, f64::min);
-        let mut sizes = Self { spacing, zones: Land::new(&areas), zone_sizes, sources: Vec::new() };
+        let mut sizes =
+            Self { spacing, zones: Land::new(&areas), zone_sizes, requests: Vec::new() };
         let rings = areas.iter().flat_map(|area| area.holes.iter().chain([&area.ring]));
         let sides = rings.flat_map(|ring| ring_segments(ring));
         // Whichever side of a zone's border is finer holds the other back.
@@ -64,19 +65,19 @@ impl Sizes {
         for same in asked.chunk_by(|a, b| a.1 == b.1) {
             let size = same[0].1;
             let mut places = Vec::from_iter(same.iter().map(|a| a.0.array()));
-            let known = self.sources.iter().position(|s| s.size == size && s.plateau == plateau);
-            places.extend(known.into_iter().flat_map(|index| self.sources.remove(index).places));
-            self.sources.push(Source { size, plateau, places: RTree::bulk_load(places) });
+            let known = self.requests.iter().position(|s| s.size == size && s.plateau == plateau);
+            places.extend(known.into_iter().flat_map(|index| self.requests.remove(index).places));
+            self.requests.push(SizeRequest { size, plateau, places: RTree::bulk_load(places) });
         }
-        self.sources.sort_by_number(|source| source.size);
+        self.requests.sort_by_number(|request| request.size);
     }
 
     pub fn is_even(&self) -> bool {
-        self.sources.is_empty()
+        self.requests.is_empty()
     }
 
     pub fn finest(&self) -> f64 {
-        self.sources.first().map_or(1.0, |source| source.size.min(1.0))
+        self.requests.first().map_or(1.0, |request| request.size.min(1.0))
     }
 
     fn zoned(&self, point: Point) -> f64 {
@@ -89,14 +90,14 @@ impl Sizes {
 
     pub fn at(&self, point: Point) -> f64 {
         let mut size = self.zoned(point);
-        for source in &self.sources {
-            if source.size >= size {
+        for request in &self.requests {
+            if request.size >= size {
                 break;
             }
-            let nearest = source.places.nearest_neighbor(point.array());
+            let nearest = request.places.nearest_neighbor(point.array());
             let far = nearest.map_or(f64::MAX, |&[x, y]| Point::new(x, y).distance(point));
-            let beyond = (far / self.spacing - source.plateau * source.size).max(0.0);
-            size = size.min(source.size + GROWTH * beyond);
+            let beyond = (far / self.spacing - request.plateau * request.size).max(0.0);
+            size = size.min(request.size + GROWTH * beyond);
         }
         size
     }
@@ -106,7 +107,7 @@ impl Sizes {
     pub fn steps(&self) -> Vec<f64> {
         let zoned = self.zone_sizes.iter().copied();
         let mut asked: Vec<f64> =
-            self.sources.iter().map(|source| source.size).chain(zoned).chain([1.0]).collect();
+            self.requests.iter().map(|request| request.size).chain(zoned).chain([1.0]).collect();
         asked.sort_by_number(|&size| size);
         asked.dedup_by(|a, b| *a < *b * 1.001);
         let mut steps = vec![asked[0]];

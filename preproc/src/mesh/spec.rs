@@ -46,7 +46,8 @@ pub struct MeshSpec {
     /// The rings of the holes in zones, each with the index of its zone.
     #[doc(hidden)]
     pub zone_holes: Vec<(usize, Vec<Point>)>,
-    /// Places that ask for a finer spacing, up to one cell from them. There are few different spacings.
+    /// Places that ask for a finer spacing, up to one cell from them. There are few different
+    /// spacings.
     #[doc(hidden)]
     pub fine_places: Vec<(Point, f64)>,
     /// Cells are refined until their bed is nowhere further than this from the terrain.

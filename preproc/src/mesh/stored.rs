@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Cells;
-use super::{Across, BedError, Edge, Ground, PlanMesh};
+use super::{Across, BedError, Edge, MeshInput, PlanMesh};
 use crate::geometry::{Point, Segment, Segments};
 
 /// The columns of a mesh, in the case's coordinates.
@@ -32,7 +32,7 @@ fn key(point: Point) -> [u64; 2] {
 impl StoredMesh<'_> {
     /// Rebuilds the mesh, with each column's edges in the order of its polygon. Returns `None` if
     /// an inflow or outflow lies on no edge.
-    pub(crate) fn restored(&self, ground: &Ground) -> Option<PlanMesh> {
+    pub(crate) fn restored(&self, input: &MeshInput) -> Option<PlanMesh> {
         let mut numbers = HashMap::new();
         let mut vertices = Vec::new();
         let mut number = |&vertex: &usize| {
@@ -49,33 +49,33 @@ impl StoredMesh<'_> {
         });
         let owners: HashMap<[usize; 2], usize> = sides.clone().collect();
         let local = |ends: [usize; 2]| {
-            Segment(ground.frame.local(vertices[ends[0]]), ground.frame.local(vertices[ends[1]]))
+            Segment(input.frame.local(vertices[ends[0]]), input.frame.local(vertices[ends[1]]))
         };
         let edge = |(ends, column): ([usize; 2], usize)| match owners.get(&[ends[1], ends[0]]) {
             Some(&other) => {
                 (column < other).then_some(Edge::new(ends, column, Across::Column(other)))
             }
-            None => Some(Edge::new(ends, column, beyond(ground, local(ends)))),
+            None => Some(Edge::new(ends, column, beyond(input, local(ends)))),
         };
         let edges: Vec<Edge> = sides.filter_map(edge).collect();
         let is_met = |opening: &Across| edges.iter().any(|edge| edge.across == *opening);
-        if !ground.domain.openings().iter().all(is_met) {
+        if !input.domain.openings().iter().all(is_met) {
             return None;
         }
 
         let on_lines: HashSet<[[u64; 2]; 2]> =
             self.on_lines.as_chunks().0.iter().map(|ends| ends.map(key)).collect();
-        let lines = Lines::new(ground);
+        let lines = Lines::new(input);
         let crest = |(index, edge): (usize, &Edge)| {
             let is_on_line = on_lines.contains(&edge.ends.map(|end| key(vertices[end])));
             is_on_line.then(|| (index, lines.crest(local(edge.ends))))
         };
         let rim = |(index, edge): (usize, &Edge)| {
             let is_outer = !matches!(edge.across, Across::Column(_));
-            is_outer.then(|| (index, (ground.terrain)(local(edge.ends).at(0.5)).z))
+            is_outer.then(|| (index, (input.terrain)(local(edge.ends).at(0.5)).z))
         };
         let mut chainage: Vec<f64> =
-            self.seeds.iter().map(|&seed| (ground.chainage)(ground.frame.local(seed))).collect();
+            self.seeds.iter().map(|&seed| (input.chainage)(input.frame.local(seed))).collect();
         // The columns are numbered downstream, by a measure that may have changed a little.
         chainage.sort_by(f64::total_cmp);
         let mut uncertainty = self.uncertainty.to_vec();
@@ -102,15 +102,15 @@ impl StoredMesh<'_> {
 }
 
 /// The opening that an outer edge lies along, or else a wall.
-fn beyond(ground: &Ground, edge: Segment) -> Across {
+fn beyond(input: &MeshInput, edge: Segment) -> Across {
     /// The share of an opening's length by which another reading of the survey may have moved it.
     const SLACK: f64 = 0.01;
-    let sides = &ground.domain.region.sides;
+    let sides = &input.domain.region.sides;
     let Some((side, distance)) = sides.nearest(edge.at(0.5)) else { return Across::Wall };
-    let kind = ground.domain.beyond.get(side).copied().unwrap_or(Across::Wall);
+    let kind = input.domain.beyond.get(side).copied().unwrap_or(Across::Wall);
     let is_parallel = sides.get(side).vector().unit().dot(edge.vector().unit()) > 0.7;
     let slack = || {
-        ground
+        input
             .domain
             .opening(kind)
             .map_or(0.0, |line| SLACK * line.length())
@@ -126,12 +126,12 @@ struct Lines {
 }
 
 impl Lines {
-    fn new(ground: &Ground) -> Self {
-        let heights = ground.lines.iter().flat_map(|line| {
+    fn new(input: &MeshInput) -> Self {
+        let heights = input.lines.iter().flat_map(|line| {
             (1..line.points().len()).map(|end| line.height(end - 1).zip(line.height(end)))
         });
         Self {
-            pieces: Segments::new(ground.lines.iter().flat_map(|line| line.segments())),
+            pieces: Segments::new(input.lines.iter().flat_map(|line| line.segments())),
             heights: heights.collect(),
         }
     }

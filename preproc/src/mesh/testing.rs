@@ -2,7 +2,7 @@
 
 use super::cells::Tiler;
 use super::graph::Graph;
-use super::{Across, Ground, PlanMesh, tangled};
+use super::{Across, MeshInput, PlanMesh, tangled};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Frame, Point, Region};
@@ -25,12 +25,12 @@ pub fn mesh_in_rectangle(
     let tiler =
         Tiler { graph: &graph, cell_area: &|_| area, least_area: area, chainage: &chainage };
     let terrain = |place| Estimate { z: bed(place), standard_error: 0.0 };
-    let ground = Ground {
+    let input = MeshInput {
         frame: Frame::default(),
         domain: &domain,
         lines: &[],
         chainage: &chainage,
         terrain: &terrain,
     };
-    ground.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
+    input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
 }

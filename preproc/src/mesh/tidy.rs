@@ -17,7 +17,8 @@ const SHORTEST_SPIKE: f64 = 0.4;
 /// already.
 const ROUNDING: f64 = 2e-8;
 
-pub(super) struct Net {
+/// The cuts between all pieces, with their vertices.
+pub(super) struct CutNetwork {
     pub vertices: Vec<Point>,
     pub anchors: Vec<Anchor>,
     pub cuts: Vec<Cut>,
@@ -33,7 +34,7 @@ impl Cut {
     }
 }
 
-impl Net {
+impl CutNetwork {
     /// Joins the two cuts at a vertex on a line where no third one meets them any more.
     pub fn drop_idle_vertices(&mut self) {
         let first = self.anchors.partition_point(|&anchor| anchor == Anchor::Free);
@@ -75,8 +76,9 @@ impl Net {
     }
 }
 
+/// The state while short edges are collapsed.
 struct Shrinking<'a> {
-    net: &'a mut Net,
+    net: &'a mut CutNetwork,
     seeds: &'a [Option<Point>],
     merged_into: Vec<u32>,
     /// The distance from each column's seed to the nearest other seed.
@@ -90,7 +92,7 @@ struct Shrinking<'a> {
 }
 
 impl<'a> Shrinking<'a> {
-    fn new(net: &'a mut Net, seeds: &'a [Option<Point>]) -> Self {
+    fn new(net: &'a mut CutNetwork, seeds: &'a [Option<Point>]) -> Self {
         let mut spacing = vec![f64::MAX; seeds.len()];
         let mut sides = vec![0; seeds.len()];
         let cuts = || net.cuts.iter().filter(|cut| !cut.is_gone());
@@ -102,7 +104,7 @@ impl<'a> Shrinking<'a> {
             };
             for column in cut.columns() {
                 spacing[column] = spacing[column].min(apart);
-                sides[column] = sides[column] + 1;
+                sides[column] += 1;
                 is_held[column] |=
                     cut.ends.iter().any(|&end| net.anchors[end as usize] != Anchor::Free);
             }

@@ -6,6 +6,7 @@ use spade::{DelaunayTriangulation, Point2, Triangulation};
 use crate::geometry::for_spade;
 use crate::geometry::{Bounds, Point};
 
+/// A Voronoi diagram, whose corners are the circumcentres of the Delaunay triangles.
 pub(super) struct Diagram {
     triangles: DelaunayTriangulation<Point2<f64>>,
     /// The circumcentre of each triangle. The outer face, number 0, has none and is never asked for

@@ -3,17 +3,18 @@
 use super::Router;
 use crate::domain::Domain;
 use crate::formats::Group;
-use crate::geometry::{Point, Polyline};
-use crate::survey::{Section, Sounding, falls};
+use crate::geometry::{Point, Polyline, Sounding};
+use crate::survey::{Section, falls};
 use crate::terrain::Terrain;
 
-pub(crate) struct Ends {
+/// The course between the two ends of a river, in no particular direction.
+pub(crate) struct RiverEnds {
     pub course: Polyline,
     /// Whether the bed clearly falls along the course, or clearly rises.
     pub falls: Option<bool>,
 }
 
-impl Ends {
+impl RiverEnds {
     /// Finds the course between the domain's two ends. It runs from `start` if that is known.
     pub fn find(router: &Router, domain: &Domain, terrain: &Terrain, start: Option<Point>) -> Self {
         let start =
@@ -23,7 +24,8 @@ impl Ends {
 
     pub fn of(course: Polyline, domain: &Domain, terrain: &Terrain) -> Self {
         let width = domain.outer_width();
-        // The pools of the deepest line would drown the fall; the main channel's mean bed is steadier.
+        // The pools of the deepest line would drown the fall; the main channel's mean bed is
+        // steadier.
         let bed = |station: f64| {
             let aside = course.heading(station, width / 2.0).left() * width;
             let places =
@@ -53,7 +55,8 @@ pub(crate) fn line_across(course: &Polyline, domain: &Domain) -> Option<Polyline
         let ends = vec![end(heading.left())?, end(-heading.left())?];
         domain.region.contains(middle).then(|| Polyline::new(ends))
     };
-    // The course may start in a corner. A little further in, the shortest line is square to the banks.
+    // The course may start in a corner. A little further in, the shortest line is square to the
+    // banks.
     let anchor = course.at(0.7 * width);
     let rough = course.heading(width, 0.5 * width);
     let headings = (-15..=15).map(|step| rough.turned(0.05 * f64::from(step)));

@@ -1,18 +1,18 @@
 //! The flow paths of a river and its branches, from the inflows to the outflows.
 
 mod ends;
-mod order;
 mod routing;
 
-use crate::channel::{Channel, Surveyed};
+use polyriver_plan::Across;
+
+use crate::channel::{Channel, SurveyedRiver};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Polyline, Segments, area_and_centroid, ring_segments};
-use crate::mesh::Across;
 use crate::notes::Notes;
+use crate::rivers::Course;
 use crate::terrain::Terrain;
-pub(crate) use ends::{Ends, line_across};
-pub(crate) use order::{Course, Mouths, courses, joined, ranked};
+pub(crate) use ends::{RiverEnds, line_across};
 pub(crate) use routing::Router;
 
 /// What lies beyond one end of a flow path.
@@ -24,6 +24,7 @@ pub(crate) enum End {
     Closed,
 }
 
+/// The channel of one river, from an inflow or junction to an outflow or junction.
 #[derive(Debug, Clone)]
 pub(crate) struct FlowPath {
     pub channel: Channel,
@@ -115,7 +116,7 @@ impl Network {
                         parent,
                         self.paths[parent]
                             .channel
-                            .coordinates(channel.rung_at(end_chainage).centre)
+                            .coordinates(channel.transect_at(end_chainage).centre)
                             .x,
                     ),
                     end_chainage,
@@ -125,7 +126,8 @@ impl Network {
                 let [a, b, middle] = [0.0, line.length(), line.length() / 2.0]
                     .map(|at| channel.coordinates(line.at(at)));
                 let is_across = (a.y - b.y).abs() > 0.5 * (a.x - b.x).abs()
-                    && a.y.min(b.y).max(-a.y.max(b.y)) < 0.25 * channel.rung_at(middle.x).width();
+                    && a.y.min(b.y).max(-a.y.max(b.y))
+                        < 0.25 * channel.transect_at(middle.x).width();
                 (is_across && matches!(kind, Across::Outflow(_)) == (which == 1))
                     .then_some((index, middle.x))
             });
@@ -178,7 +180,7 @@ impl Network {
             let place = channel.coordinates(point);
             let outside = if self.paths.len() > 1 { channel.outside(point) } else { 0.0 };
             let is_aside = outside > 0.0
-                || place.y.abs() > channel.rung_at(place.x).banks[usize::from(place.y < 0.0)];
+                || place.y.abs() > channel.transect_at(place.x).banks[usize::from(place.y < 0.0)];
             ((outside, is_aside), index, place.x)
         });
         let (_, path, chainage) =
@@ -192,7 +194,7 @@ impl Network {
     }
 
     /// The paths that have sections.
-    pub fn surveyed(&self) -> impl Iterator<Item = &Surveyed> {
+    pub fn surveyed(&self) -> impl Iterator<Item = &SurveyedRiver> {
         self.paths.iter().filter_map(|path| path.channel.surveyed())
     }
 
@@ -213,7 +215,7 @@ impl Network {
     fn report(&self, notes: &mut Notes) {
         for (index, path) in self.paths.iter().enumerate().filter(|_| self.paths.len() > 1) {
             let [from, to] = [0, 1].map(|which| {
-                let place = notes.place(path.channel.rung_at(path.chainages[which]).centre);
+                let place = notes.place(path.channel.transect_at(path.chainages[which]).centre);
                 match path.ends[which] {
                     End::Opening(Across::Inflow(number)) => format!("inflows[{number}] at {place}"),
                     End::Opening(Across::Outflow(number)) => {

@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use super::spec::Drawn;
+use polyriver_plan::Across;
+
+use super::spec::DrawnLines;
 use super::{Reach, ReachSpec, levees, line_heights, openings, outline};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, ring_segments};
+use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, Sounding, ring_segments};
 use crate::import::{InputFile, Reader, Source, Surveys};
-use crate::mesh::Across;
-use crate::network::{self, Course, Ends, Network, Router};
+use crate::network::{self, Network, RiverEnds, Router};
 use crate::notes::Notes;
-use crate::rivers::{Rivers, by_mouths};
-use crate::survey::{Section, Sounding, Survey};
-use crate::terrain::{Materials, Terrain};
+use crate::rivers::{self, Course, Rivers, direction_from_openings};
+use crate::survey::{Section, Survey};
+use crate::terrain::{Terrain, TerrainInputs};
 
 /// The most surveyed points that are kept for pictures.
 const MOST_SHOWN: usize = 40_000;
@@ -48,7 +49,7 @@ impl Reach {
         let (frame, shown) = localise(&mut sources, spec);
         let notes = &mut Notes::new(frame);
         (notes.choices, notes.warnings) = reader.take_notes();
-        let mut drawn = Drawn::new(spec, notes)?;
+        let mut drawn = DrawnLines::new(spec, notes)?;
 
         let Survey { sections, clouds, clouds_before, mut loose } =
             Survey::new(sources, spec.outline.is_none(), notes);
@@ -61,7 +62,7 @@ impl Reach {
             let needs_covers = spec.outline.is_none();
             let rivers = rivers.as_ref();
             Terrain::new(
-                Materials { rivers, clouds, clouds_before, loose, lines, method, needs_covers },
+                TerrainInputs { rivers, clouds, clouds_before, loose, lines, method, needs_covers },
                 notes,
             )
         });
@@ -97,7 +98,7 @@ impl Reach {
 fn rivers(
     sections: Vec<Section>,
     listed: &[ListedRiver],
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     loose: &mut Vec<Sounding>,
     notes: &mut Notes,
 ) -> Result<Option<Rivers>> {
@@ -107,11 +108,18 @@ fn rivers(
     } else if centre_lines.is_empty() && Rivers::are_listed(&sections, listed) {
         return Rivers::listed(sections, listed, loose, notes);
     } else if centre_lines.is_empty() && listed.iter().all(|river| river.course.len() >= 2) {
-        centre_lines = network::joined(
+        centre_lines = rivers::joined(
             listed.iter().map(|river| Polyline::new(river.course.clone())).collect(),
         );
     }
-    Rivers::new(sections, &centre_lines, &drawn.mouths(), !drawn.openings.is_empty(), loose, notes)
+    Rivers::new(
+        sections,
+        &centre_lines,
+        &drawn.opening_centres(),
+        !drawn.openings.is_empty(),
+        loose,
+        notes,
+    )
 }
 
 /// Moves the survey into local coordinates. Returns their frame, and a sample of the points in the
@@ -138,7 +146,7 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
     (frame, shown)
 }
 
-fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
+fn thalweg_points(drawn: &DrawnLines) -> impl Iterator<Item = Sounding> + '_ {
     let points = drawn.thalwegs.iter().flat_map(|line| {
         line.densified(line.segments().map(|leg| leg.length()).sum::<f64>() / 200.0)
     });
@@ -149,7 +157,7 @@ fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
 /// islands.
 fn domain(
     spec: &ReachSpec,
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     rivers: Option<&Rivers>,
     terrain: &Terrain,
     notes: &mut Notes,
@@ -181,7 +189,7 @@ fn domain(
 /// course between its two ends.
 fn courses_without_sections(
     spec: &ReachSpec,
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     domain: &Domain,
     terrain: &Terrain,
     notes: &mut Notes,
@@ -189,7 +197,8 @@ fn courses_without_sections(
     let mut lines = drawn.centre_lines.clone();
     if lines.is_empty() && drawn.openings.is_empty() && spec.outline.is_none() {
         lines.push(
-            Ends::find(&Router::new(domain, terrain, notes.frame)?, domain, terrain, None).course,
+            RiverEnds::find(&Router::new(domain, terrain, notes.frame)?, domain, terrain, None)
+                .course,
         );
     }
     lines.retain(|line| line.length() > 0.0);
@@ -207,15 +216,16 @@ fn courses_without_sections(
         .partition::<Vec<_>, _>(|kind| matches!(kind, Across::Inflow(_)));
     let [inflows, outflows] =
         [inflows, outflows].map(|kinds| kinds.into_iter().filter_map(middle).collect());
-    let mouths = network::Mouths { inflows, outflows };
-    let ranked = network::ranked(&channels, &mouths).map_err(|apart| {
+    let opening_centres = rivers::OpeningCentres { inflows, outflows };
+    let ranked = rivers::ranked(&channels, &opening_centres).map_err(|apart| {
         let problem =
             format!("the centre line from {} meets no other", notes.place(lines[apart].at(0.0)));
         InputError::new(problem, "draw it on to the river that it joins").at("domain.centre_lines")
     })?;
-    network::courses(&channels, &ranked, &mouths, |main, on_main| {
-        let by_fall = || Ends::of(lines[main].clone(), domain, terrain).falls;
-        let is_forward = by_mouths(&channels[main], on_main).map(|found| found.0).or_else(by_fall);
+    rivers::courses(&channels, &ranked, &opening_centres, |main, on_main| {
+        let by_fall = || RiverEnds::of(lines[main].clone(), domain, terrain).falls;
+        let is_forward =
+            direction_from_openings(&channels[main], on_main).map(|found| found.0).or_else(by_fall);
         if is_forward.is_none() {
             notes.choose("the bed shows no clear fall, so the flow path may run either way".into());
         }

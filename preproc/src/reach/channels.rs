@@ -1,9 +1,11 @@
-//! What the sections show of the main channel, for sizing the mesh, checking its bed and drawing both.
+//! What the sections show of the main channel, for sizing the mesh, checking its bed and drawing
+//! both.
+
+use polyriver_plan::Across;
 
 use super::Reach;
-use crate::channel::{Channel, Place, Surveyed};
+use crate::channel::{Channel, Position, SurveyedRiver};
 use crate::geometry::Point;
-use crate::mesh::Across;
 use crate::network::{End, FlowPath};
 
 /// A cross-section of the survey.
@@ -59,8 +61,8 @@ pub struct Transect {
     pub line: Vec<Point>,
 }
 
-fn bank_tops(river: &Surveyed, place: Place) -> [Point; 2] {
-    river.banks(place).map(|offset| river.point_by_river(Place { offset, ..place }))
+fn bank_tops(river: &SurveyedRiver, place: Position) -> [Point; 2] {
+    river.banks(place).map(|offset| river.point_by_river(Position { offset, ..place }))
 }
 
 impl Reach {
@@ -106,11 +108,11 @@ impl Reach {
     pub fn channel_pieces(&self) -> Vec<ChannelPiece> {
         let mut pieces = Vec::new();
         for (path, river) in self.network.surveyed().enumerate() {
-            let places: Vec<Place> = river.places(0.5).collect();
+            let places: Vec<Position> = river.places(0.5).collect();
             let arms = (0..river.cuts.len())
                 .map(|cut| river.cuts[cut].section.arm_width() / river.obliquity(cut));
             let arms: Vec<f64> = arms.collect();
-            let arm_width = |place: Place| {
+            let arm_width = |place: Position| {
                 arms[place.gap] + place.share * (arms[place.gap + 1] - arms[place.gap])
             };
             pieces.extend(places.windows(2).map(|pair| {
@@ -172,14 +174,14 @@ impl Reach {
 
     fn transect(&self, channel: &Channel, chainage: f64) -> Transect {
         let line = channel.line_at(chainage);
-        let rung = channel.rung_at(chainage);
-        let banks = channel
-            .surveyed()
-            .map_or([rung.left, rung.right], |river| bank_tops(river, river.place_at(chainage)));
+        let transect = channel.transect_at(chainage);
+        let banks = channel.surveyed().map_or([transect.left, transect.right], |river| {
+            bank_tops(river, river.place_at(chainage))
+        });
         let points = line.simplified(2e-3 * line.length());
         Transect {
             chainage,
-            centre: self.notes.place(rung.centre),
+            centre: self.notes.place(transect.centre),
             banks: banks.map(|bank| self.notes.place(bank)),
             line: points.into_iter().map(|point| self.notes.place(point)).collect(),
         }

@@ -1,13 +1,13 @@
 //! Crests from the levees that a model marks on its sections.
 //!
-//! A crest runs from a section's levee to the next section's on the same side. Where that has none, it
-//! ends half-way, as far as the section stands for the river.
+//! A crest runs from a section's levee to the next section's on the same side. Where that has none,
+//! it ends half-way, as far as the section stands for the river.
 
-use crate::channel::{Place, Surveyed};
+use crate::channel::{Position, SurveyedRiver};
 use crate::geometry::{Point, Polyline, Shape, fade};
 use crate::notes::Notes;
 
-pub(super) fn crests(river: &Surveyed, notes: &mut Notes) -> Vec<Shape> {
+pub(super) fn crests(river: &SurveyedRiver, notes: &mut Notes) -> Vec<Shape> {
     let mut crests = Vec::new();
     for is_right in [false, true] {
         let mut lines: Vec<Vec<(Point, f64)>> = Vec::new();
@@ -29,9 +29,10 @@ pub(super) fn crests(river: &Surveyed, notes: &mut Notes) -> Vec<Shape> {
     crests
 }
 
-/// The crest on one side of a gap, with the height of each point. It is in several pieces if the river winds across it.
+/// The crest on one side of a gap, with the height of each point. It is in several pieces if the
+/// river winds across it.
 fn pieces(
-    river: &Surveyed,
+    river: &SurveyedRiver,
     gap: usize,
     is_right: bool,
     notes: &mut Notes,
@@ -43,7 +44,7 @@ fn pieces(
         levees.find(|levee| (levee[0] > 0.0) == is_right)
     });
     let fall = river.cuts[gap].section.bankfull.level - river.cuts[gap + 1].section.bankfull.level;
-    let crest = |place: Place| {
+    let crest = |place: Position| {
         let share = place.share;
         let carried = |end: usize, [offset, z]: [f64; 2]| {
             (river.carried(offset, end, place), z + (end as f64 - share) * fall)
@@ -52,7 +53,7 @@ fn pieces(
             [Some(upper), Some(lower)] => {
                 let [offset, z] =
                     [0, 1].map(|part| upper[part] + share * (lower[part] - upper[part]));
-                Some((Place { offset, ..place }, z))
+                Some((Position { offset, ..place }, z))
             }
             [Some(upper), None] if share <= 0.5 => Some(carried(0, upper)),
             [None, Some(lower)] if share >= 0.5 => Some(carried(1, lower)),
@@ -60,7 +61,7 @@ fn pieces(
         }
     };
     let mut breach = None;
-    let mut point = |(place, z): (Place, f64)| {
+    let mut point = |(place, z): (Position, f64)| {
         let nearness = fade(river.beyond_banks(place));
         let point = river.point_in_valley(place).towards(river.point_by_river(place), nearness);
         let dams_the_river = nearness < 1.0 && river.beyond_banks(river.by_river(point)) < -0.1;
@@ -76,7 +77,7 @@ fn pieces(
             notes.place(place)
         ));
     }
-    let tolerance = 0.02 * river.bankfull_width(Place { gap, share: 0.5, offset: 0.0 });
+    let tolerance = 0.02 * river.bankfull_width(Position { gap, share: 0.5, offset: 0.0 });
     let simplified = |run: &[Option<(Point, f64)>]| {
         let run: Vec<(Point, f64)> = run.iter().flatten().copied().collect();
         let kept = Polyline::new(run.iter().map(|point| point.0).collect()).simplified(tolerance);

@@ -18,7 +18,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Region, Segments, Shape, quantile};
 use crate::import::{Outlet, OutletStrip};
-use crate::mesh::{self, Ground, MeshSpec, PlanMesh, StoredMesh};
+use crate::mesh::{self, MeshInput, MeshSpec, PlanMesh, StoredMesh};
 use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
 use crate::terrain::{CrossValidation, Terrain};
@@ -74,7 +74,8 @@ impl Reach {
 
     /// The backwater curves of all flow paths, if the reach has an inflow and an outflow.
     ///
-    /// `conveyance` gives, for a place, the discharge per width at unit slope as a function of depth.
+    /// `conveyance` gives, for a place, the discharge per width at unit slope as a function of
+    /// depth.
     pub fn surface<F: Fn(f64) -> f64 + Send>(
         &self,
         flows: &Flows,
@@ -90,9 +91,9 @@ impl Reach {
         )
     }
 
-    /// Leaves out the land that lies more than `margin` above `surface`, or behind such land, unless
-    /// that is only a small part. Crests keep no land out: they may be overtopped. Each call starts from the
-    /// whole reach again.
+    /// Leaves out the land that lies more than `margin` above `surface`, or behind such land,
+    /// unless that is only a small part. Crests keep no land out: they may be overtopped. Each call
+    /// starts from the whole reach again.
     pub fn crop(&mut self, surface: &Backwater, margin: f64) {
         /// The most squares of the grid that is flooded.
         const MOST_SQUARES: f64 = 4e5;
@@ -174,7 +175,7 @@ impl Reach {
         let outer = Region::new(vec![
             self.uncropped.as_ref().unwrap_or(&self.domain).region.outer().into(),
         ]);
-        // A survey laps a little over any outline that was drawn on it.
+        // A survey reaches a little beyond any outline that was drawn on it.
         let distances = 0.1 * outer.rough_width()..0.5 * outer.rough_width();
         let with_foot = |&point: &Point| {
             let foot = self.notes.place(outer.nearest(self.notes.frame.local(point)));
@@ -241,7 +242,7 @@ impl Reach {
     /// An estimate of the number of columns that [`Self::mesh`] would give before any refinement.
     #[doc(hidden)]
     pub fn expected_columns(&self, spec: &MeshSpec) -> Result<f64> {
-        self.on_ground(|ground| mesh::require_room(ground, spec))
+        self.with_mesh_input(|input| mesh::require_room(input, spec))
     }
 
     /// Meshes the reach and interpolates its bed.
@@ -252,8 +253,8 @@ impl Reach {
     /// As [`Self::mesh`], with the interpolation of the bed shared out by `pooling`.
     #[doc(hidden)]
     pub fn mesh_pooled(&self, spec: &MeshSpec, pooling: &mesh::Pooling) -> Result<PlanMesh> {
-        self.on_ground(|ground| {
-            Ok(mesh::in_world(mesh::build_local(ground, spec, pooling)?, ground.frame))
+        self.with_mesh_input(|input| {
+            Ok(mesh::in_world(mesh::build_local(input, spec, pooling)?, input.frame))
         })
     }
 
@@ -262,11 +263,11 @@ impl Reach {
     #[doc(hidden)]
     pub fn adopt(&self, stored: &StoredMesh) -> Option<PlanMesh> {
         let domain = self.uncropped.as_ref().unwrap_or(&self.domain);
-        self.on_ground(|ground| stored.restored(&Ground { domain, ..*ground }))
+        self.with_mesh_input(|input| stored.restored(&MeshInput { domain, ..*input }))
     }
 
-    fn on_ground<T>(&self, work: impl FnOnce(&Ground) -> T) -> T {
-        work(&Ground {
+    fn with_mesh_input<T>(&self, work: impl FnOnce(&MeshInput) -> T) -> T {
+        work(&MeshInput {
             frame: self.notes.frame,
             domain: &self.domain,
             lines: &self.lines,

@@ -1,11 +1,12 @@
 //! Derives a line for each inflow and outflow that has none in the case.
 
-use super::spec::Drawn;
+use polyriver_plan::Across;
+
+use super::spec::DrawnLines;
 use crate::domain::{Domain, Opening};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline};
-use crate::mesh::Across;
-use crate::network::{Ends, Router, line_across};
+use crate::network::{RiverEnds, Router, line_across};
 use crate::notes::Notes;
 use crate::rivers::Rivers;
 use crate::terrain::Terrain;
@@ -13,7 +14,7 @@ use crate::terrain::Terrain;
 /// Inflows take the upstream ends of the branches in turn, and the first outflow the main river's
 /// other end. Without sections there are only the two ends of the `whole` domain.
 pub(super) fn complete(
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     rivers: Option<&Rivers>,
     whole: &Domain,
     terrain: &Terrain,
@@ -28,7 +29,7 @@ pub(super) fn complete(
         }
         None => (Vec::new(), None),
     };
-    let mouths = drawn.mouths();
+    let opening_centres = drawn.opening_centres();
     if let Some(rivers) = rivers {
         // A branch that has a line of the case on it needs no other.
         let free = rivers.branches.iter().filter(|branch| branch.course.parents[0].is_none());
@@ -37,7 +38,7 @@ pub(super) fn complete(
             (0..channels.len())
                 .rfind(|&i| channels[i].outside(*place) < 0.2 * channels[i].mean_width())
         };
-        let taken: Vec<usize> = mouths
+        let taken: Vec<usize> = opening_centres
             .inflows
             .iter()
             .filter_map(holder)
@@ -91,19 +92,21 @@ fn to_outline(line: &Polyline, whole: &Domain) -> Polyline {
 
 /// The lines across the upstream and the downstream end of the domain.
 fn ends_of(
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     whole: &Domain,
     terrain: &Terrain,
     notes: &mut Notes,
 ) -> Result<(Vec<Polyline>, Option<Polyline>)> {
-    let mouths = drawn.mouths();
-    let inflow = mouths.inflows.first().copied();
-    let outflow = mouths.outflows.first().copied();
+    let opening_centres = drawn.opening_centres();
+    let inflow = opening_centres.inflows.first().copied();
+    let outflow = opening_centres.outflows.first().copied();
     let known = outflow.or(inflow);
-    let Ends { course, falls } =
+    let RiverEnds { course, falls } =
         match drawn.centre_lines.iter().max_by(|a, b| a.length().total_cmp(&b.length())) {
-            Some(line) => Ends::of(line.clone(), whole, terrain),
-            None => Ends::find(&Router::new(whole, terrain, notes.frame)?, whole, terrain, known),
+            Some(line) => RiverEnds::of(line.clone(), whole, terrain),
+            None => {
+                RiverEnds::find(&Router::new(whole, terrain, notes.frame)?, whole, terrain, known)
+            }
         };
     let ends = [0.0, course.length()].map(|station| notes.place(course.at(station)));
     let by_line =

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Reach;
-use crate::channel::{Place, Surveyed};
+use crate::channel::{Position, SurveyedRiver};
 use crate::geometry::{Point, Polyline, Region, anticlockwise, area_and_centroid};
 use crate::import::Area;
 
@@ -56,26 +56,27 @@ impl Reach {
 /// Adds the rings of each Manning's n from the section at one `end` of a gap to half-way through
 /// the gap.
 fn add_rings(
-    river: &Surveyed,
+    river: &SurveyedRiver,
     gap: usize,
     end: usize,
     in_channel: &mut Rings,
     on_land: &mut Rings,
 ) {
     /// The fraction by which rings overlap, so that no crack opens between them.
-    const LAP: f64 = 0.002;
+    const OVERLAP: f64 = 0.002;
     let cut = &river.cuts[gap + end];
     let [left, right] = cut.banks();
     let half =
         river.shares(gap, 0.25).filter(|place| (place.share - end as f64).abs() <= 0.5 + 1e-9);
-    let lapping = |place: Place| {
-        if place.share == 0.5 { 0.5 + LAP * (1.0 - 2.0 * end as f64) } else { place.share }
+    let overlapping = |place: Position| {
+        if place.share == 0.5 { 0.5 + OVERLAP * (1.0 - 2.0 * end as f64) } else { place.share }
     };
-    let places: Vec<Place> = half.map(|place| Place { share: lapping(place), ..place }).collect();
-    let ring = |from: f64, to: f64, point: &dyn Fn(Place) -> Point| {
+    let places: Vec<Position> =
+        half.map(|place| Position { share: overlapping(place), ..place }).collect();
+    let ring = |from: f64, to: f64, point: &dyn Fn(Position) -> Point| {
         let side =
             |offset: f64| places.iter().map(move |&place| point(river.carried(offset, end, place)));
-        let across = |place: Place| {
+        let across = |place: Position| {
             let offsets = (1..16).map(move |step| from + (to - from) * f64::from(step) / 16.0);
             offsets.map(move |offset| point(river.carried(offset, end, place)))
         };
@@ -85,23 +86,23 @@ fn add_rings(
     };
     // The valley is covered from side to side, for the river may wind away from its middle.
     let middle = (left + right) / 2.0;
-    let lap = LAP * (right - left);
+    let overlap = OVERLAP * (right - left);
     for (ends, n) in &cut.section.marks.manning {
         let [a, b] = ends.map(|point| cut.offset(point));
         let from = a.min(b);
         let to = a.max(b);
-        if from.max(left) + lap < to.min(right) {
-            let ring = ring((from - lap).max(left), (to + lap).min(right), &|place| {
+        if from.max(left) + overlap < to.min(right) {
+            let ring = ring((from - overlap).max(left), (to + overlap).min(right), &|place| {
                 river.point_by_river(place)
             });
             in_channel.entry(n.to_bits()).or_default().push(ring);
         }
-        let on_left =
-            (from + lap < left).then_some([from, if to + lap < left { to } else { middle }]);
-        let on_right =
-            (to - lap > right).then_some([if from - lap > right { from } else { middle }, to]);
+        let on_left = (from + overlap < left)
+            .then_some([from, if to + overlap < left { to } else { middle }]);
+        let on_right = (to - overlap > right)
+            .then_some([if from - overlap > right { from } else { middle }, to]);
         for [from, to] in on_left.into_iter().chain(on_right) {
-            let ring = ring(from - lap, to + lap, &|place| river.point_in_valley(place));
+            let ring = ring(from - overlap, to + overlap, &|place| river.point_in_valley(place));
             on_land.entry(n.to_bits()).or_default().push(ring);
         }
     }

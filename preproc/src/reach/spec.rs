@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use polyriver_plan::Across;
+
 use super::line_heights::bridged;
 use crate::domain::Opening;
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, Shape};
-use crate::mesh::Across;
-use crate::network::{self, Mouths};
 use crate::notes::Notes;
+use crate::rivers::{self, OpeningCentres};
 use crate::terrain::Interpolation;
 
 /// What the user says about a reach. Whatever is `None` is derived from the survey.
@@ -39,7 +40,7 @@ pub struct ReachSpec {
 }
 
 /// The lines of a [`ReachSpec`], checked and in local coordinates.
-pub(super) struct Drawn {
+pub(super) struct DrawnLines {
     pub structure_lines: Vec<Shape>,
     pub centre_lines: Vec<Polyline>,
     /// The centre lines that have heights.
@@ -48,7 +49,7 @@ pub(super) struct Drawn {
     pub openings: Vec<(Across, Option<Polyline>)>,
 }
 
-impl Drawn {
+impl DrawnLines {
     pub fn new(spec: &ReachSpec, notes: &mut Notes) -> Result<Self> {
         let frame = notes.frame;
         let line = |points: &[Point], key: &str| {
@@ -90,7 +91,7 @@ impl Drawn {
                 .iter()
                 .map(|line| bridged(&line.local(frame), "domain.structure_lines", notes))
                 .collect(),
-            centre_lines: network::joined(
+            centre_lines: rivers::joined(
                 courses.map(|points| line(points, "domain.centre_lines")).collect::<Result<_>>()?,
             ),
             thalwegs: thalwegs
@@ -100,7 +101,7 @@ impl Drawn {
         })
     }
 
-    pub fn mouths(&self) -> Mouths {
+    pub fn opening_centres(&self) -> OpeningCentres {
         let middles = |is_outflow: bool| {
             let of_kind = self
                 .openings
@@ -108,6 +109,6 @@ impl Drawn {
                 .filter(|opening| matches!(opening.0, Across::Outflow(_)) == is_outflow);
             of_kind.filter_map(|opening| Some(opening.1.as_ref()?.middle())).collect()
         };
-        Mouths { inflows: middles(false), outflows: middles(true) }
+        OpeningCentres { inflows: middles(false), outflows: middles(true) }
     }
 }

@@ -9,8 +9,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::Section;
 use super::direction::runs_rightward;
-use super::{GroundLine, ROUNDING, Section};
+use crate::geometry::{GroundLine, ROUNDING};
 use crate::sorting::SortByNumber;
 
 /// The most candidate channels that each section offers.
@@ -21,7 +22,7 @@ const MOST_ARMS: usize = 3;
 const RISE: f64 = 0.3;
 /// A surface that widens by more than this many times is on the floodplain beyond doubt.
 const CLEAR_WIDENING: f64 = 4.0;
-/// From this widening on, a bank top is as good as a marked one.
+/// Above this relative widening of the surface, a bank top is as certain as a marked one.
 const CLEAR_BANK: f64 = 0.25;
 /// The widening credited to a section taken whole, which wins where no bank is as clear.
 const WHOLE_WIDENING: f64 = 0.1;
@@ -50,6 +51,7 @@ impl Bankfull {
     }
 }
 
+/// A hollow of a section that may be its main channel.
 struct Candidate {
     channel: Bankfull,
     /// The logarithm of a score for how much the candidate looks like the main channel.
@@ -149,7 +151,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
         let rise = RISE * (level - floor);
         let above =
             ground.pools(level + rise, &whole).into_iter().find(|p| p.contains(&deepest))?;
-        // The water of another arm is there already, and shows no bank when the island between them drowns.
+        // The water of another arm is there already, and shows no bank when the island between them
+        // drowns.
         let width = banks.end - banks.start;
         let wider = above.end
             - above.start

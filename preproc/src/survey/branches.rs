@@ -2,10 +2,10 @@
 //! for its reaches, or else by which section faces which.
 
 use super::spikes::{self, Spike};
-use super::{Section, Sounding, bankfull, order, repair};
+use super::{Section, bankfull, order, repair};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Point, Polyline};
+use crate::geometry::{Point, Polyline, Sounding};
 use crate::notes::{Notes, listed};
 use crate::sorting::SortByNumber;
 
@@ -59,7 +59,8 @@ pub(crate) fn listed_chains(
 }
 
 impl Chain {
-    /// Repairs sections that are in order, and finds their main channels. `None` if too few are left.
+    /// Repairs sections that are in order, and finds their main channels. `None` if too few are
+    /// left.
     fn new(
         mut sections: Vec<Section>,
         centre_line: Option<Polyline>,
@@ -181,7 +182,8 @@ fn is_one_river(sections: &[Section]) -> bool {
 /// Joins chains end to end, the likeliest first: near, square, alike in width, and listed in turn.
 fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let is_unnamed = chains.iter().all(|chain| chain.len() == 1);
-    // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its end.
+    // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its
+    // end.
     let port = |number: usize| -> (&Section, f64) {
         let chain = &chains[number / 2];
         let is_end = number % 2 == 1;

@@ -67,9 +67,9 @@ pub(crate) fn falls(stations: &[f64], bed: &[f64], width: f64) -> Option<bool> {
     for (station, bed) in stations.iter().zip(bed) {
         let s = station - mean_station;
         let z = bed - mean_bed;
-        ss = ss + s * s;
-        sz = sz + s * z;
-        zz = zz + z * z;
+        ss += s * s;
+        sz += s * z;
+        zz += z * z;
     }
     let length = stations[stations.len() - 1] - stations[0];
     let fall = -sz / ss * length;

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::Sounding;
-use crate::geometry::for_spade;
-use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid, quantile};
+use crate::geometry::{
+    Bounds, Point, Polyline, Region, Sounding, area_and_centroid, for_spade, quantile,
+};
 
 /// An empty circle is a gap if its radius is this many times the upper quartile of the radii. Among
 /// random points, one triangle in a million is so large by chance.
@@ -50,9 +50,10 @@ impl Hull {
         let step = quantile(triangles.inner_faces().map(shortest), 0.5);
         let simple = |ring: Vec<Point>| {
             let area = area_and_centroid(&ring).0;
-            let lap = Polyline::new([&ring[..], &ring[..1]].concat());
+            let closed_ring = Polyline::new([&ring[..], &ring[..1]].concat());
             // The steps of a raster's edge go; so does no more than a tenth of a narrow strip.
-            lap.simplified((0.75 * step).min(0.2 * area.abs() / lap.length()))[1..].to_vec()
+            closed_ring.simplified((0.75 * step).min(0.2 * area.abs() / closed_ring.length()))[1..]
+                .to_vec()
         };
         let rings: Vec<Vec<Point>> = rings(&triangles, &part).into_iter().map(simple).collect();
         let region = Region::enclosed_by(&rings).into_iter().next()?;
@@ -60,7 +61,8 @@ impl Hull {
     }
 }
 
-/// One point from each square of a grid, and at the cloud's edge the outermost four.
+/// Thins a cloud to one point for each square of a grid, and the outermost four in squares at its
+/// edge.
 fn thinned(soundings: &[Sounding], area: f64) -> Vec<Point> {
     let side = (area / MOST_POINTS as f64).sqrt();
     let places = soundings.iter().map(|sounding| sounding.at);

@@ -3,7 +3,6 @@
 mod bankfull;
 mod branches;
 mod direction;
-mod ground_line;
 mod hull;
 mod order;
 mod repair;
@@ -12,24 +11,15 @@ mod spikes;
 mod unnamed;
 
 use crate::formats::Group;
-use crate::geometry::{Bounds, Point, Polyline};
+use crate::geometry::{Bounds, Polyline, Sounding, Triangulated};
 use crate::import::Source;
 use crate::notes::{Notes, listed};
-use crate::terrain::Triangulated;
 pub(crate) use bankfull::Bankfull;
 pub(crate) use branches::{Chain, chains, listed_chains, station_on};
 pub(crate) use direction::{falls, report_backward, runs_downstream};
-pub(crate) use ground_line::{GroundLine, ROUNDING};
 pub(crate) use hull::Hull;
 pub(crate) use section::Section;
 pub(crate) use spikes::Spike;
-
-/// A surveyed point of the bed or the land.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Sounding {
-    pub at: Point,
-    pub z: f64,
-}
 
 /// Points that cover an area: scattered, along a boat's track, or the pixels of a raster.
 #[derive(Debug)]
@@ -39,6 +29,7 @@ pub(crate) struct Cloud {
     pub is_raster: bool,
 }
 
+/// All surveyed points, sorted by the kind of survey.
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
     /// The cross-sections in the order of their files. There are none, or at least two.

@@ -1,8 +1,8 @@
 //! Sections that do not fit the river: too long, too short, crossing, or no sections at all.
 
+use super::Section;
 use super::branches::LOOSE_POINTS;
-use super::{Section, Sounding};
-use crate::geometry::{Intersection, Polyline, Segment, Segments};
+use crate::geometry::{Intersection, Polyline, Segment, Segments, Sounding};
 use crate::notes::{Notes, listed};
 
 /// Takes out the lines that run along the river: by their name, or as they pass through the main
@@ -29,7 +29,8 @@ pub(super) fn take_lengthwise(sections: &mut Vec<Section>, earlier: &[Section]) 
         let mut met = Vec::new();
         for leg in course.segments() {
             let leg = Segment(leg.at(-0.02), leg.at(1.02));
-            // It is much longer than the channels that it passes are wide, and square to them.
+            // A lengthwise line is longer than the channels that it passes are wide, and
+            // perpendicular to their sections.
             let is_passed = |&other: &usize| {
                 let across = channels.get(other).vector();
                 across.unit().cross(leg.vector().unit()).abs() > 0.7
@@ -56,7 +57,7 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
         let section = &sections[index];
         let beside: Vec<&Section> =
             [index.wrapping_sub(1), index + 1].iter().filter_map(|&i| sections.get(i)).collect();
-        // One that was given bends was drawn with the valley in view.
+        // A section with bends was drawn with the valley in view, and is left as it is.
         if section.is_bent()
             || (section.pools.len() < 2
                 && beside.iter().all(|other| section.chord.length() < 1.5 * other.chord.length()))
@@ -103,7 +104,8 @@ pub(super) fn cut_at_necks(sections: &mut [Section], notes: &mut Notes) {
     }
 }
 
-/// Keeps the first of two sections that lie on one line, as models have them at a drop or a junction.
+/// Keeps the first of two sections that lie on one line, as models have them at a drop or a
+/// junction.
 pub(super) fn drop_twins(sections: &mut Vec<Section>, notes: &mut Notes) {
     /// Two surveys of one section agree to about this many metres.
     const ALIKE: f64 = 0.1;

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::ground_line::ROUNDING;
-use super::{Bankfull, GroundLine, Sounding};
+use super::Bankfull;
 use crate::formats::{Group, Marks};
-use crate::geometry::{Point, Polyline, Segment};
+use crate::geometry::{GroundLine, Point, Polyline, ROUNDING, Segment, Sounding};
 use crate::sorting::SortByNumber;
 
+/// A surveyed cross-section, with its main channel.
 #[derive(Debug, Clone)]
 pub(crate) struct Section {
     pub name: String,
@@ -26,8 +26,8 @@ pub(crate) struct Section {
     pub chord: Segment,
     /// The chord, or the line with its bends if it was surveyed along one.
     pub line: Polyline,
-    /// The main channel. Unless its banks are marked, it is the whole section until the sections are
-    /// in order and can be compared.
+    /// The main channel. Unless its banks are marked, it is the whole section until the sections
+    /// are in order and can be compared.
     pub bankfull: Bankfull,
     /// The level at which the main channel is half full. Floodplains and the accident of where the
     /// survey stopped do not move it.
@@ -96,7 +96,7 @@ impl Section {
         Sounding { at: self.line.at(station), z }
     }
 
-    /// From the thalweg up to the lower bank top.
+    /// The height of the lower bank top above the thalweg, in metres.
     pub fn bankfull_depth(&self) -> f64 {
         self.bankfull.level - self.thalweg().z
     }

@@ -3,10 +3,11 @@
 //! Interpolated like the rest, such a point would raise a ridge as far as the next sections. So it
 //! is taken out of its section, and put back as a cone of its own width.
 
-use super::{Bankfull, Section, Sounding};
-use crate::geometry::{Point, quantile};
+use super::{Bankfull, Section};
+use crate::geometry::{Point, Sounding, quantile};
 use crate::notes::{Notes, listed};
 
+/// An outlying point, as a cone with its height above the smoothed bed and its radius, in metres.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spike {
     pub at: Point,
@@ -14,9 +15,9 @@ pub(crate) struct Spike {
     pub radius: f64,
 }
 
-/// Replaces a height that lies far outside all others of its section and of those beside it, as after
-/// a slipped decimal point.
-fn mend_wild_heights(sections: &mut [Section], notes: &mut Notes) {
+/// Replaces a height that lies far outside all others of its section and of those beside it, as
+/// after a slipped decimal point.
+fn replace_height_outliers(sections: &mut [Section], notes: &mut Notes) {
     /// The least range of heights that is assumed, in metres. However even a survey is, a boulder
     /// or a scour hole may stand out so far.
     const LEAST_RANGE: f64 = 4.0;
@@ -77,7 +78,7 @@ fn shift(section: &mut Section, point: usize, rise: f64) {
 
 /// Takes the spikes out of the sections, which must be in order along the river, and returns them.
 pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
-    mend_wild_heights(sections, notes);
+    replace_height_outliers(sections, notes);
     /// The height in metres of the largest boulder or scour hole that one point is likely to show.
     const LARGEST_BOULDER: f64 = 3.0;
     let mut spikes = Vec::new();
@@ -87,7 +88,7 @@ pub(super) fn take(sections: &mut [Section], notes: &mut Notes) -> Vec<Spike> {
         let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| sections.get(i));
         let section = &sections[index];
         let is_alone = |(_, spike): &(usize, Spike)| {
-            beside.clone().all(|other| !has_its_like(other, section, spike))
+            beside.clone().all(|other| !has_similar_feature(other, section, spike))
                 && !is_channel(section, spike, beside.clone())
         };
         let found: Vec<(usize, Spike)> = candidates(section).into_iter().filter(is_alone).collect();
@@ -166,7 +167,7 @@ fn is_channel<'a>(
 }
 
 /// Whether another section has a ridge or a ditch of half the size about as far from its centre.
-fn has_its_like(other: &Section, section: &Section, spike: &Spike) -> bool {
+fn has_similar_feature(other: &Section, section: &Section, spike: &Spike) -> bool {
     let across = section.chord.vector().unit();
     let sense = across.dot(other.chord.vector()).signum();
     let wanted = (spike.at - section.centre).dot(across);
@@ -175,9 +176,9 @@ fn has_its_like(other: &Section, section: &Section, spike: &Spike) -> bool {
         |point: &Sounding| sense * (point.at - other.centre).dot(other.chord.vector().unit());
     let span = (1.5 * spike.radius / other.chord.length() * points.len() as f64).ceil() as usize;
     (span..points.len().saturating_sub(span)).any(|i| {
-        let [before, own_z, after] = [i - span, i, i + span].map(|j| points[j].z / spike.height);
+        let [before, middle_z, after] = [i - span, i, i + span].map(|j| points[j].z / spike.height);
         (offset(&points[i]) - wanted).abs() < 0.15 * section.chord.length()
-            && own_z - (before + after) / 2.0 > 0.4
-            && own_z > before.max(after)
+            && middle_z - (before + after) / 2.0 > 0.4
+            && middle_z > before.max(after)
     })
 }

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::Sounding;
 use crate::formats::Group;
-use crate::geometry::{Point, Segment, quantile};
+use crate::geometry::{Point, Segment, Sounding, quantile};
 
 /// Straight runs of consecutive points. Empty unless nearly all points lie in such runs, and these
-/// are neither a boat's track nor the rows of a grid. A lone run counts if it is one of several files.
+/// are neither a boat's track nor the rows of a grid. A lone run counts if it is one of several
+/// files.
 pub(super) fn sections(soundings: &[Sounding], is_only_file: bool) -> Vec<Group> {
     let runs = straight_runs(soundings);
     let (sections, rest): (Vec<&[Sounding]>, Vec<_>) =

@@ -12,12 +12,13 @@ use crate::notes::Notes;
 const LARGE: f64 = 2.0;
 
 impl Terrain {
-    /// Refuses heights that differ by the factor of a foot, and warns of any other large difference.
+    /// Refuses heights that differ by the factor of a foot, and warns of any other large
+    /// difference.
     pub fn compare_surveys(&self, notes: &mut Notes) -> Result<()> {
         for (index, upper) in self.layers.iter().enumerate() {
             for lower in &self.layers[index + 1..] {
                 let pairs = shared(upper, lower);
-                let [upper_height, other] =
+                let [upper_height, lower_height] =
                     [0, 1].map(|which| quantile(pairs.iter().map(|pair| pair[which]), 0.5));
                 let misfit =
                     |scale: f64| quantile(pairs.iter().map(|[a, b]| (a * scale - b).abs()), 0.5);
@@ -28,13 +29,15 @@ impl Terrain {
                     continue;
                 }
                 let facts = format!(
-                    "where they overlap, the land is at {upper_height:.2} m in {} but at {other:.2} m in {}",
+                    "where they overlap, the land is at {upper_height:.2} m in {} but at {lower_height:.2} m in {}",
                     upper.name, lower.name
                 );
                 for (scale, name) in
                     [(Unit::FOOT.0, &upper.name), (1.0 / Unit::FOOT.0, &lower.name)]
                 {
-                    if misfit(scale) < 0.05 * upper_height.abs().max(other.abs()) * scale.min(1.0) {
+                    if misfit(scale)
+                        < 0.05 * upper_height.abs().max(lower_height.abs()) * scale.min(1.0)
+                    {
                         let problem = format!("{facts}: the heights in {name} seem to be in feet");
                         return Err(InputError::new(problem, "give each file its `height_units`")
                             .at("terrain.files"));

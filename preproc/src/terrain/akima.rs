@@ -1,5 +1,6 @@
 //! A smooth surface of quintic patches over the triangulation, after Hiroshi Akima, "A Method of
-//! Bivariate Interpolation and Smooth Surface Fitting for Irregularly Distributed Data Points" (1978).
+//! Bivariate Interpolation and Smooth Surface Fitting for Irregularly Distributed Data Points"
+//! (1978).
 //!
 //! Each patch takes the height, slope and curvature at its corners. Its slope across each side is
 //! a cubic along it, which makes neighbouring patches meet without a kink. The patches are written
@@ -7,12 +8,11 @@
 
 use rayon::prelude::*;
 
-use super::Triangulated;
-use crate::geometry::Point;
+use crate::geometry::{Point, Triangulated};
 
 /// The slope at a point, the slopes of its x and y parts, and the range of the heights round it.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Bend {
+pub(super) struct Derivatives {
     slope: Point,
     curvature: [Point; 2],
     range: [f64; 2],
@@ -31,43 +31,52 @@ fn slope(triangles: &Triangulated, number: usize, value: impl Fn(usize) -> f64) 
     sum / area
 }
 
-pub(super) fn bends(triangles: &Triangulated) -> Vec<Bend> {
+pub(super) fn derivatives(triangles: &Triangulated) -> Vec<Derivatives> {
     let all = || (0..triangles.point_count()).into_par_iter();
     let z = |number: usize| triangles.point(number).z;
     let slopes: Vec<Point> = all().map(|number| slope(triangles, number, z)).collect();
-    let bend = |number: usize| {
+    let derivatives_at = |number: usize| {
         let of_x = slope(triangles, number, |i| slopes[i].x);
         let of_y = slope(triangles, number, |i| slopes[i].y);
         let twist = (of_x.y + of_y.x) / 2.0;
         let heights = || triangles.fan(number).flatten().chain([number]).map(z);
-        Bend {
+        Derivatives {
             slope: slopes[number],
             curvature: [Point::new(of_x.x, twist), Point::new(twist, of_y.y)],
             range: [heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max)],
         }
     };
-    all().map(bend).collect()
+    all().map(derivatives_at).collect()
 }
 
 /// The height at a point, given as a triangle's corners with their weights. Long, thin triangles
 /// make a patch swing wildly, so it is held within the heights round it.
-pub(super) fn height(triangles: &Triangulated, bends: &[Bend], corners: [(usize, f64); 3]) -> f64 {
+pub(super) fn height(
+    triangles: &Triangulated,
+    derivatives: &[Derivatives],
+    corners: [(usize, f64); 3],
+) -> f64 {
     let points = corners.map(|c| triangles.point(c.0));
-    let bends = corners.map(|c| bends[c.0]);
+    let derivatives = corners.map(|c| derivatives[c.0]);
     let z = patch(
         points.map(|point| point.at),
         points.map(|point| point.z),
-        bends,
+        derivatives,
         corners.map(|c| c.1),
     );
-    let low = bends.iter().map(|bend| bend.range[0]).fold(f64::MAX, f64::min);
-    z.max(low).min(bends.iter().map(|bend| bend.range[1]).fold(f64::MIN, f64::max))
+    let low = derivatives.iter().map(|corner| corner.range[0]).fold(f64::MAX, f64::min);
+    z.max(low).min(derivatives.iter().map(|corner| corner.range[1]).fold(f64::MIN, f64::max))
 }
 
-fn patch(places: [Point; 3], heights: [f64; 3], bends: [Bend; 3], shares: [f64; 3]) -> f64 {
+fn patch(
+    places: [Point; 3],
+    heights: [f64; 3],
+    derivatives: [Derivatives; 3],
+    shares: [f64; 3],
+) -> f64 {
     // The coefficient `ahead` steps from a corner towards the next, and `back` towards the last.
     let from_corner = |corner: usize, ahead: f64, back: f64| {
-        let Bend { slope, curvature, .. } = bends[corner];
+        let Derivatives { slope, curvature, .. } = derivatives[corner];
         let [a, b] = [1, 2].map(|step| places[(corner + step) % 3] - places[corner]);
         let second =
             |p: Point, q: Point| p.dot(Point::new(curvature[0].dot(q), curvature[1].dot(q)));
@@ -116,9 +125,9 @@ mod tests {
     #[test]
     fn a_patch_with_exact_corners_is_exact_for_a_quartic() {
         let z = |Point { x, y }: Point| x.powi(4) - 2.0 * x * x * y + x * y.powi(3) + y;
-        let bend = |Point { x, y }: Point| {
+        let derivatives_at = |Point { x, y }: Point| {
             let twist = -4.0 * x + 3.0 * y * y;
-            Bend {
+            Derivatives {
                 slope: Point::new(
                     4.0 * x.powi(3) - 4.0 * x * y + y.powi(3),
                     -2.0 * x * x + 3.0 * x * y * y + 1.0,
@@ -133,7 +142,10 @@ mod tests {
         let places = [Point::new(0.1, -0.3), Point::new(1.7, 0.2), Point::new(-0.4, 1.1)];
         for shares in [[0.2, 0.3, 0.5], [0.7, 0.3, 0.0], [0.1, 0.8, 0.1]] {
             let at = places[0] * shares[0] + places[1] * shares[1] + places[2] * shares[2];
-            assert!((patch(places, places.map(z), places.map(bend), shares) - z(at)).abs() < 1e-12);
+            assert!(
+                (patch(places, places.map(z), places.map(derivatives_at), shares) - z(at)).abs()
+                    < 1e-12
+            );
         }
     }
 }

@@ -6,7 +6,7 @@ use kriging_rs::{
     VariogramModel, VariogramType,
 };
 
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
 /// The height at the origin and its variance for γ(h) = h. `near` holds at least one point, sorted
 /// by distance from the origin.

@@ -2,8 +2,8 @@
 //! meet its edge, so that there is no step at the seam.
 
 use super::Estimate;
+use super::cloud::CloudSurface;
 use super::sections::SectionBed;
-use super::sheet::Sheet;
 use crate::geometry::{Point, Region, fade};
 
 /// The slope, roughly, at which a difference between two surveys is evened out.
@@ -12,16 +12,17 @@ const SEAM_SLOPE: f64 = 0.1;
 const BANK_SLOPE: f64 = 1.0;
 
 #[derive(Debug)]
-pub(super) enum Ground {
-    Cloud(Box<Sheet>),
+pub(super) enum LayerSurface {
+    Cloud(Box<CloudSurface>),
     /// The branches of a network. There is at least one.
     Rivers(Vec<SectionBed>),
 }
 
+/// One survey in the stack.
 #[derive(Debug)]
 pub(super) struct Layer {
     pub name: String,
-    pub ground: Ground,
+    pub ground: LayerSurface,
     /// The area that the layer covers. It is `None` if that was not needed, or the points lie on a
     /// line.
     pub cover: Option<Region>,
@@ -35,9 +36,9 @@ impl Layer {
     /// bank at a junction.
     pub fn estimate(&self, point: Point) -> Estimate {
         let beds = match &self.ground {
-            Ground::Cloud(sheet) => return sheet.estimate(point),
-            Ground::Rivers(beds) if beds.len() == 1 => return beds[0].estimate(point),
-            Ground::Rivers(beds) => beds,
+            LayerSurface::Cloud(cloud) => return cloud.estimate(point),
+            LayerSurface::Rivers(beds) if beds.len() == 1 => return beds[0].estimate(point),
+            LayerSurface::Rivers(beds) => beds,
         };
         let distances: Vec<f64> = beds.iter().map(|bed| bed.channel.outside(point)).collect();
         let nearest = distances.iter().copied().fold(f64::MAX, f64::min);
@@ -68,8 +69,9 @@ pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
     let Some(edge) = edge.filter(|&edge| edge != point) else { return upper.estimate(point) };
     // Between two surveys that do not touch, each counts by its nearness.
     let to_upper = edge.distance(point);
-    let other = beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min);
-    if other.is_infinite() {
+    let to_beneath =
+        beneath.iter().map(|layer| layer.distance(point)).fold(f64::INFINITY, f64::min);
+    if to_beneath.is_infinite() {
         return upper.estimate(point);
     }
     let mut lower = estimate(beneath, point);
@@ -84,10 +86,10 @@ pub(super) fn estimate(layers: &[Layer], point: Point) -> Estimate {
         lower.z +=
             step * fade(to_upper / (step.abs() / SEAM_SLOPE).clamp(narrowest, 4.0 * narrowest));
     }
-    if other == 0.0 {
+    if to_beneath == 0.0 {
         return lower;
     }
-    let share = other / (to_upper + other);
+    let share = to_beneath / (to_upper + to_beneath);
     let upper = upper.estimate(point);
     Estimate {
         z: lower.z + share * (upper.z - lower.z),

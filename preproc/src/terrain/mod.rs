@@ -1,28 +1,26 @@
 //! The height of the bed anywhere, interpolated from the survey.
 //!
-//! Each file of points, and all sections together, is one of the `layers`. A cloud is a `sheet`:
-//! a `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
+//! Each file of points, and all sections together, is one of the `layers`. A point `cloud` has a
+//! `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
 //! `sections`.
 
 mod agreement;
 mod akima;
+mod cloud;
 mod kriging;
 mod layers;
-mod linear;
 mod neighbours;
+mod outliers;
 mod plane;
 mod sections;
-mod sheet;
 mod stacking;
-mod strays;
 mod surface;
 mod validation;
 
 use crate::geometry::{Point, Region};
-use layers::{Ground, Layer};
-pub(crate) use linear::Triangulated;
+use layers::{Layer, LayerSurface};
 use sections::SectionBed;
-pub(crate) use stacking::Materials;
+pub(crate) use stacking::TerrainInputs;
 
 /// How the bed is interpolated between surveyed points.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -47,12 +45,14 @@ pub struct CrossValidation {
     pub anisotropy: f64,
 }
 
+/// An interpolated bed elevation and its standard error, in metres.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {
     pub z: f64,
     pub standard_error: f64,
 }
 
+/// The bed and land elevation everywhere, as a stack of surveys.
 #[derive(Debug)]
 pub(crate) struct Terrain {
     /// The layers, the uppermost first. A flat bed has none.
@@ -86,16 +86,16 @@ impl Terrain {
 
     pub fn cross_validation(&self) -> Option<CrossValidation> {
         match &self.layers.first()?.ground {
-            Ground::Cloud(sheet) => Some(sheet.cross_validation()),
-            Ground::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
+            LayerSurface::Cloud(cloud) => Some(cloud.cross_validation()),
+            LayerSurface::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
         }
     }
 
     /// The beds of the rivers that have sections, in the order of the network.
     fn section_beds(&self) -> impl Iterator<Item = &SectionBed> {
         self.layers.iter().flat_map(|layer| match &layer.ground {
-            Ground::Cloud(_) => &[][..],
-            Ground::Rivers(beds) => beds,
+            LayerSurface::Cloud(_) => &[][..],
+            LayerSurface::Rivers(beds) => beds,
         })
     }
 

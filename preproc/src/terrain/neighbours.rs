@@ -4,8 +4,7 @@
 //! The index is a k-d tree within the list of points itself. It is built on all cores, and costs
 //! a sixth of the memory of the points.
 
-use crate::geometry::{Bounds, Point, quantile};
-use crate::survey::Sounding;
+use crate::geometry::{Bounds, Point, Sounding, quantile};
 
 /// The most points in a leaf of the tree.
 const LEAF: usize = 24;

@@ -1,8 +1,7 @@
 //! The plane in which distances between points are measured.
 
 use crate::channel::Channel;
-use crate::geometry::{Point, even_out};
-use crate::survey::Sounding;
+use crate::geometry::{Point, Sounding, even_out};
 
 /// How channel coordinates are stretched.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -43,9 +42,11 @@ impl Plane {
         const STEPS_PER_WIDTH: f64 = 6.0;
         const PASSES: usize = 22;
         let reaches = |count: usize| {
-            let rungs =
-                (0..=count).map(|i| channel.rung_at(channel.length() * i as f64 / count as f64));
-            rungs.map(|rung| Point::new(rung.banks[0], rung.banks[1])).collect::<Vec<_>>()
+            let transects = (0..=count)
+                .map(|i| channel.transect_at(channel.length() * i as f64 / count as f64));
+            transects
+                .map(|transect| Point::new(transect.banks[0], transect.banks[1]))
+                .collect::<Vec<_>>()
         };
         let half_width = reaches(99).iter().map(|reach| reach.x + reach.y).sum::<f64>() / 200.0;
         let mut evened = reaches(
@@ -59,7 +60,7 @@ impl Plane {
     fn banks(&self, chainage: f64, banks: Banks) -> [f64; 2] {
         match banks {
             Banks::None => [self.half_width; 2],
-            Banks::Surveyed => self.channel.rung_at(chainage).banks,
+            Banks::Surveyed => self.channel.transect_at(chainage).banks,
             Banks::Evened => {
                 let last = self.evened.len() - 1;
                 let steps = (chainage / self.channel.length()).clamp(0.0, 1.0) * last as f64;

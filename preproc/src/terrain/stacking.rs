@@ -1,18 +1,19 @@
 //! Builds the terrain's layers from what was surveyed and drawn.
 
-use super::layers::{Ground, Layer};
+use super::cloud::CloudSurface;
+use super::layers::{Layer, LayerSurface};
 use super::neighbours::Neighbours;
 use super::plane::Banks;
 use super::sections::SectionBed;
-use super::sheet::Sheet;
-use super::{CrossValidation, Interpolation, Terrain, strays};
+use super::{CrossValidation, Interpolation, Terrain, outliers};
 use crate::channel::Channel;
-use crate::geometry::{Point, Region, Shape};
+use crate::geometry::{Point, Region, Shape, Sounding};
 use crate::notes::Notes;
 use crate::rivers::{Branch, Rivers};
-use crate::survey::{Cloud, Hull, Sounding};
+use crate::survey::{Cloud, Hull};
 
-pub(crate) struct Materials<'a> {
+/// Everything that the terrain is built from.
+pub(crate) struct TerrainInputs<'a> {
     pub rivers: Option<&'a Rivers>,
     pub clouds: Vec<Cloud>,
     /// How many clouds lie over the sections.
@@ -25,9 +26,16 @@ pub(crate) struct Materials<'a> {
 }
 
 impl Terrain {
-    pub fn new(materials: Materials, notes: &mut Notes) -> Self {
-        let Materials { rivers, mut clouds, clouds_before, mut loose, lines, method, needs_covers } =
-            materials;
+    pub fn new(inputs: TerrainInputs, notes: &mut Notes) -> Self {
+        let TerrainInputs {
+            rivers,
+            mut clouds,
+            clouds_before,
+            mut loose,
+            lines,
+            method,
+            needs_covers,
+        } = inputs;
         let is_between_sections =
             |point: &mut Sounding| rivers.is_some_and(|rivers| rivers.cover.contains(point.at));
         let details: Vec<Sounding> = loose.extract_if(.., is_between_sections).collect();
@@ -79,11 +87,13 @@ impl Terrain {
             self.layers.iter_mut().zip(by_layer).filter(|(_, points)| !points.is_empty())
         {
             match &mut layer.ground {
-                Ground::Cloud(sheet) => {
-                    let all = [sheet.surface.neighbours.points(), &points].concat();
-                    **sheet = Sheet::plain(Neighbours::new(all), method, lines);
+                LayerSurface::Cloud(interpolated) => {
+                    let all = [interpolated.surface.neighbours.points(), &points].concat();
+                    **interpolated = CloudSurface::plain(Neighbours::new(all), method, lines);
                 }
-                Ground::Rivers(beds) => beds.iter_mut().for_each(|bed| bed.add_details(&points)),
+                LayerSurface::Rivers(beds) => {
+                    beds.iter_mut().for_each(|bed| bed.add_details(&points))
+                }
             }
         }
     }
@@ -97,17 +107,18 @@ impl Terrain {
         notes: &mut Notes,
     ) {
         const MOST_POINTS: usize = 1_000_000;
-        let [Layer { ground: Ground::Cloud(sheet), .. }] = self.layers.as_mut_slice() else {
+        let [Layer { ground: LayerSurface::Cloud(interpolated), .. }] = self.layers.as_mut_slice()
+        else {
             return;
         };
-        let points = sheet.surface.neighbours.points();
+        let points = interpolated.surface.neighbours.points();
         if points.len() < MOST_POINTS
-            && let Some(gap) = sheet.track_gap(channel)
+            && let Some(gap) = interpolated.track_gap(channel)
         {
-            **sheet = Sheet::along(channel, points, gap, method, lines);
+            **interpolated = CloudSurface::along(channel, points, gap, method, lines);
             let is_scaled =
-                sheet.plane.as_ref().is_some_and(|plane| plane.stretch.banks != Banks::None);
-            let CrossValidation { rms, anisotropy } = sheet.cross_validation();
+                interpolated.plane.as_ref().is_some_and(|plane| plane.stretch.banks != Banks::None);
+            let CrossValidation { rms, anisotropy } = interpolated.cross_validation();
             notes.choose(format!(
                 "the bed follows the river{} with an anisotropy of {anisotropy}{}",
                 if is_scaled { " and its banks" } else { "" },
@@ -129,16 +140,16 @@ fn of_cloud(
     let Cloud { name, soundings, is_raster } = cloud;
     let mut points = Neighbours::new(soundings);
     if !is_raster {
-        points = strays::without_wild_heights(points, &name, notes);
+        points = outliers::without_height_outliers(points, &name, notes);
     }
     let hull = needs_cover.then(|| Hull::new(points.points(), points.area())).flatten();
     if let Some(hull) = hull.as_ref().filter(|_| !is_raster) {
-        points = strays::without_distant(points, hull, &name, notes);
+        points = outliers::without_distant(points, hull, &name, notes);
     }
     let (cover, grain) = hull.map_or((None, 0.0), |hull| (Some(hull.region), hull.grain));
     Layer {
         name,
-        ground: Ground::Cloud(Sheet::plain(points, method, lines).into()),
+        ground: LayerSurface::Cloud(CloudSurface::plain(points, method, lines).into()),
         cover,
         grain,
         shapes_outline: true,
@@ -161,7 +172,7 @@ fn of_sections(
     notes.choose(describe(&beds[0], method));
     Layer {
         name: "the sections".into(),
-        ground: Ground::Rivers(beds),
+        ground: LayerSurface::Rivers(beds),
         cover: Some(rivers.cover.clone()),
         grain: rivers.branches[0].course.channel.mean_width() / 20.0,
         shapes_outline: true,

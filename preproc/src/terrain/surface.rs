@@ -1,11 +1,10 @@
 //! One set of points, interpolated by one method, in whatever plane they are given.
 
-use super::akima::{self, Bend};
+use super::Interpolation;
+use super::akima::{self, Derivatives};
 use super::kriging::krige;
 use super::neighbours::{Neighbours, quadrant};
-use super::{Interpolation, Triangulated};
-use crate::geometry::{Point, Segment, Segments};
-use crate::survey::Sounding;
+use crate::geometry::{Point, Segment, Segments, Sounding, Triangulated};
 
 #[derive(Debug)]
 pub(super) struct Surface {
@@ -21,22 +20,25 @@ pub(super) struct Surface {
 struct Patches {
     triangles: Triangulated,
     /// The derivatives at each point for Akima's patches. It is empty for linear interpolation.
-    bends: Vec<Bend>,
+    derivatives: Vec<Derivatives>,
 }
 
 impl Patches {
     fn new(points: &[Sounding], method: Interpolation) -> Option<Self> {
         let triangles =
             (method != Interpolation::Kriging).then(|| Triangulated::new(points.to_vec()))??;
-        let bends =
-            if method == Interpolation::Akima { akima::bends(&triangles) } else { Vec::new() };
-        Some(Self { triangles, bends })
+        let derivatives = if method == Interpolation::Akima {
+            akima::derivatives(&triangles)
+        } else {
+            Vec::new()
+        };
+        Some(Self { triangles, derivatives })
     }
 
     fn height(&self, corners: [(usize, f64); 3]) -> f64 {
-        match self.bends.is_empty() {
+        match self.derivatives.is_empty() {
             true => self.triangles.height(corners),
-            false => akima::height(&self.triangles, &self.bends, corners),
+            false => akima::height(&self.triangles, &self.derivatives, corners),
         }
     }
 }

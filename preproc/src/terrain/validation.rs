@@ -1,5 +1,6 @@
-//! Cross-validation of a cloud: points are hidden, alone or with their stretch of track, and estimated
-//! from the rest. That chooses the stretch of the plane, and turns kriging variances into metres.
+//! Cross-validation of a cloud: points are hidden, alone or with their stretch of track, and
+//! estimated from the rest. That chooses the stretch of the plane, and turns kriging variances into
+//! metres.
 
 use rayon::prelude::*;
 
@@ -7,8 +8,7 @@ use super::Interpolation;
 use super::neighbours::Neighbours;
 use super::plane::{Banks, Plane, Stretch};
 use super::surface::{from_these, kriged_for};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::geometry::{Point, Sounding};
 
 /// The fractional part of the golden ratio, whose multiples spread evenly between 0 and 1.
 const GOLDEN_STEP: f64 = 0.618_033_988_75;

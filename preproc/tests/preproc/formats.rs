@@ -224,7 +224,8 @@ fn lines_and_polygons_are_picked_by_layer_and_keep_their_holes() {
 
 #[test]
 fn bent_cut_lines_keep_the_channel_open_and_give_the_outline() {
-    // A channel 20 m wide that winds through a flat plain. The lines cross it squarely, and then turn.
+    // A channel 20 m wide that winds through a flat plain. The lines cross it squarely, and then
+    // turn.
     let centre = |x: f64| 60.0 * (x / 150.0).sin();
     let heading = |x: f64| Point::new(1.0, 0.4 * (x / 150.0).cos());
     let files = Files::new();

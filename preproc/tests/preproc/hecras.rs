@@ -1,5 +1,5 @@
-//! HEC-RAS models as people have them. These are made up, in the layout of the public models that the
-//! outside tests read.
+//! HEC-RAS models as people have them. These are made up, in the layout of the public models that
+//! the outside tests read.
 
 use polyriver_preproc::import::{InputFile, RasModel, Reader, Tailwater};
 use polyriver_preproc::{MeshSpec, Pattern, Point, Polygon, Reach};
@@ -84,7 +84,8 @@ fn across(x: f64) -> [[f64; 2]; 2] {
     [[x, 100.0], [x, -100.0]]
 }
 
-/// Five sections 200 m apart, on a slope of 1 in 1000 to the east. `edit` gives each one's cut line and further records.
+/// Five sections 200 m apart, on a slope of 1 in 1000 to the east. `edit` gives each one's cut line
+/// and further records.
 fn brook(
     course: &[[f64; 2]],
     edit: impl Fn(usize, f64) -> (Vec<[f64; 2]>, &'static str),
@@ -157,7 +158,8 @@ fn sections_without_lines_to_scale_are_laid_out_by_their_reach_lengths() {
 
 #[test]
 fn a_longer_right_overbank_turns_the_river_left() {
-    // The flow over each bank runs 55 m from the middle, so these lengths belong to a radius of 1000 m.
+    // The flow over each bank runs 55 m from the middle, so these lengths belong to a radius of
+    // 1000 m.
     let sections = (0..5).map(|n| {
         section(f64::from(9 - n), 100.0 - 0.2 * f64::from(n), [189.0, 200.0, 211.0], &[], "")
     });

@@ -5,6 +5,7 @@ mod clouds;
 mod formats;
 mod fuzz;
 mod hecras;
+mod layers;
 mod lines;
 mod meshes;
 mod networks;

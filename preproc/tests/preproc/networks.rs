@@ -88,7 +88,8 @@ fn a_tributary_is_found_by_its_name_its_centre_line_or_its_place_and_cuts_throug
     }
 }
 
-/// Rectangular channels: a main one 40 m wide and 9 km long, and whatever `more` adds to its survey.
+/// Rectangular channels: a main one 40 m wide and 9 km long, and whatever `more` adds to its
+/// survey.
 fn rectangular(folder: &tempfile::TempDir, more: String) -> ReachSpec {
     let main = (0..=18).map(|i| 500.0 * f64::from(i)).map(|x| {
         section(format!("main,{x}"), [Point::new(x, 20.0), Point::new(x, -20.0)], 1, |_| -SLOPE * x)

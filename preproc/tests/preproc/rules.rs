@@ -39,7 +39,8 @@ const FAMILIES: [Family; 6] = [
     Family::Winding,
 ];
 
-/// Heights over the river's even slope, by the offset to the right. The channel is full at height zero.
+/// Heights over the river's even slope, by the offset to the right. The channel is full at height
+/// zero.
 #[derive(Debug, Clone)]
 struct Profile {
     channel: Vec<[f64; 2]>,
@@ -248,7 +249,8 @@ fn each_section_keeps_its_own_heights() {
     for_all(true, |survey| {
         let errors = (1..survey.profiles.len() - 1).flat_map(|number| {
             let points = survey.profiles[number].points().into_iter();
-            // The line turns fastest at the sections, so far points are placed from the section's own normal.
+            // The line turns fastest at the sections, so far points are placed from the section's
+            // own normal.
             let ahead = survey.line[STEPS] - survey.line[0];
             points.map(move |[offset, z]| {
                 let place = survey.line[number * STEPS] - ahead.left() * (offset / ahead.length());
@@ -260,7 +262,8 @@ fn each_section_keeps_its_own_heights() {
     });
 }
 
-/// The highest point on the lowest way across a grid, from the lowest point of its first row to its last row's.
+/// The highest point on the lowest way across a grid, from the lowest point of its first row to its
+/// last row's.
 fn lowest_way(rows: &[Vec<f64>]) -> f64 {
     let lowest = |row: &[f64]| (0..row.len()).min_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap();
     let goal = (rows.len() - 1, lowest(&rows[rows.len() - 1]));

@@ -53,7 +53,8 @@ fn outline_and_bed_follow_a_bend_between_sparse_sections() {
         assert_flows_anticlockwise(&mesh);
         let area: f64 = (0..mesh.seeds().len()).map(|column| ring_area(&cell(&mesh, column))).sum();
         assert!((area / (PI * RADIUS * 60.0) - 1.0).abs() < 1e-3);
-        // Straight lines between these sections would miss the channel by 7 m, and the bed by 1.2 m.
+        // Straight lines between these sections would miss the channel by 7 m, and the bed by 1.2
+        // m.
         let worst = mesh
             .seeds()
             .iter()

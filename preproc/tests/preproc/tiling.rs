@@ -71,7 +71,8 @@ pub fn smallest_over_median(mesh: &PlanMesh) -> f64 {
     areas[0] / areas[areas.len() / 2]
 }
 
-/// A star of spikes and notches, with islands from a speck to several cells, and lines of all sorts.
+/// A star of spikes and notches, with islands from a speck to several cells, and lines of all
+/// sorts.
 fn random_plan(seed: u64) -> (ReachSpec, MeshSpec) {
     let mut random = fastrand::Rng::with_seed(seed);
     let origin = Point::new(4.9e5, 5.34e6) * f64::from(random.u8(..2));

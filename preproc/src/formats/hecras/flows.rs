@@ -6,8 +6,8 @@ use std::path::Path;
 use super::fixed::{Lines, reach_name};
 use super::geometry::Geometry;
 use crate::error::{InputError, Result};
-use crate::formats::read_text;
 use crate::notes::{Notes, listed};
+use crate::text::read_text;
 
 /// What sets the level at the downstream end of a reach.
 #[derive(Debug, Clone)]

@@ -7,9 +7,10 @@ use super::layout;
 use super::rivers::{self, Junction, River};
 use super::section::CrossSection;
 use crate::error::{InputError, Result};
-use crate::formats::{InputFile, read_text};
+use crate::formats::InputFile;
 use crate::geometry::Point;
 use crate::notes::{Notes, listed};
+use crate::text::read_text;
 
 #[derive(Debug, Default)]
 pub(crate) struct Reach {

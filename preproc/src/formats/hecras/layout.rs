@@ -145,7 +145,8 @@ fn square_to(course: &Polyline, river: &mut River, distances: &[f64]) {
     }
 }
 
-/// The angle by which the river turns left from one section to the next: the longer overbank is the outer one.
+/// The angle by which the river turns left from one section to the next: the longer overbank is the
+/// outer one.
 fn bend(upper: &CrossSection, lower: &CrossSection) -> f64 {
     let [left, channel, right] = upper.lengths;
     // The flow over each bank is taken to run half-way out from it.
@@ -200,7 +201,8 @@ fn by_lengths(river: &mut River, earlier: &[River]) -> Result<()> {
     Ok(())
 }
 
-/// The centre and the heading of a river's first or last section, just outside the valley that it meets.
+/// The centre and the heading of a river's first or last section, just outside the valley that it
+/// meets.
 fn beside(meeting: Meeting, end: usize, earlier: &[River]) -> (Point, f64) {
     let parent = &earlier[meeting.river];
     let above = &parent.reaches[meeting.reach - 1].sections;
@@ -217,7 +219,8 @@ fn beside(meeting: Meeting, end: usize, earlier: &[River]) -> (Point, f64) {
     (centre, downstream.y.atan2(downstream.x))
 }
 
-/// A warning if the channel meanders within its floodplain, which reach lengths do not tell enough to draw.
+/// A warning if the channel meanders within its floodplain, which reach lengths do not tell enough
+/// to draw.
 fn shorter_overbanks(river: &River, length: f64) -> Option<String> {
     let above_last = river.sections().take(river.sections().count() - 1);
     let overbanks: f64 =

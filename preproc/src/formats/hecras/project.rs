@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::coordinates::{Crs, Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{InputFile, read_text, text};
+use crate::formats::InputFile;
 use crate::notes::{Notes, listed};
+use crate::text::{self, read_text};
 
 pub(super) fn starts_with(path: &Path, words: &[&str]) -> bool {
     let start = text::decode(&text::read_start(path).unwrap_or_default());

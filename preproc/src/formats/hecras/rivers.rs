@@ -1,5 +1,5 @@
-//! Joins the reaches of a model into rivers. One river runs through each junction; the other reaches
-//! there join it or leave it.
+//! Joins the reaches of a model into rivers. One river runs through each junction; the other
+//! reaches there join it or leave it.
 
 use super::geometry::Reach;
 use super::section::CrossSection;
@@ -93,7 +93,7 @@ impl River {
     }
 }
 
-struct Walk<'a> {
+struct RiverBuilder<'a> {
     /// The reaches that belong to no river yet.
     reaches: Vec<Reach>,
     junctions: &'a [Junction],
@@ -106,20 +106,26 @@ struct Walk<'a> {
 /// Joins reaches into rivers. The main river comes first, and each other river after those that it
 /// meets.
 pub(super) fn of(reaches: Vec<Reach>, junctions: &[Junction]) -> Vec<River> {
-    let mut walk =
-        Walk { reaches, junctions, through: vec![None; junctions.len()], rivers: Vec::new() };
-    while !walk.reaches.is_empty() {
+    let mut builder = RiverBuilder {
+        reaches,
+        junctions,
+        through: vec![None; junctions.len()],
+        rivers: Vec::new(),
+    };
+    while !builder.reaches.is_empty() {
         let rank = |reach: &Reach| {
-            let [start, end] = [0, 1].map(|end| walk.junction_at(reach, end));
-            let touches =
-                [start, end].into_iter().flatten().any(|junction| walk.through[junction].is_some());
+            let [start, end] = [0, 1].map(|end| builder.junction_at(reach, end));
+            let touches = [start, end]
+                .into_iter()
+                .flatten()
+                .any(|junction| builder.through[junction].is_some());
             (touches, end.is_none(), channel_width(reach, 1))
         };
-        let ranks = walk.reaches.iter().map(rank).enumerate();
+        let ranks = builder.reaches.iter().map(rank).enumerate();
         let first = ranks.max_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-        walk.add_river(first.map_or(0, |first| first.0));
+        builder.add_river(first.map_or(0, |first| first.0));
     }
-    walk.rivers
+    builder.rivers
 }
 
 /// The width between the bank stations of a reach's first section for `end` 0, and of its last for
@@ -136,12 +142,13 @@ fn is_on_the_left(reach: &Reach, end: usize, below: &Reach) -> bool {
     sides.is_none_or(|side| (side > 0.0) == (end == 0))
 }
 
-impl Walk<'_> {
+impl RiverBuilder<'_> {
     fn junction_at(&self, reach: &Reach, end: usize) -> Option<usize> {
         self.junctions.iter().position(|junction| junction.side(1 - end).contains(&reach.name))
     }
 
-    /// The free reach that carries on from an end of another: one of the same river, or else the widest.
+    /// The free reach that carries on from an end of another: one of the same river, or else the
+    /// widest.
     fn next(&self, from: &Reach, junction: usize, end: usize) -> Option<usize> {
         let river = |reach: &Reach| reach.name.split(", ").next().map(str::to_owned);
         let rank = |index: usize| {
@@ -154,7 +161,8 @@ impl Walk<'_> {
         free.max_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
     }
 
-    /// Grows a river from one reach, upstream and downstream, until it ends or meets an earlier one.
+    /// Grows a river from one reach, upstream and downstream, until it ends or meets an earlier
+    /// one.
     fn add_river(&mut self, first: usize) {
         let mut river = River { reaches: vec![self.reaches.remove(first)], meets: [None; 2] };
         for end in [0, 1] {

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::fixed::Lines;
 use crate::error::Result;
-use crate::geometry::{Point, Polyline, bracket};
-use crate::survey::GroundLine;
+use crate::geometry::{GroundLine, Point, Polyline, bracket};
 
 #[derive(Debug, Default)]
 pub(crate) struct CrossSection {
@@ -94,7 +93,7 @@ impl CrossSection {
                 }
             }
             "Levee" => {
-                // For each side a flag, a station and a height.
+                // The record has a flag, a station and a height for each side.
                 let crest = |first: usize| {
                     lines.number(value, first).ok().filter(|&flag| flag != 0.0)?;
                     Some((
@@ -210,7 +209,8 @@ impl CrossSection {
         line.at(line.length() * (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE))
     }
 
-    /// The stations from levee to levee, or to an end that has none, and the height of the lower levee.
+    /// The stations from levee to levee, or to an end that has none, and the height of the lower
+    /// levee.
     pub fn within_levees(&self) -> (Range<f64>, f64) {
         let [mut from, _, _, mut to] = self.marks();
         for &(station, _) in &self.levees {
@@ -242,7 +242,8 @@ impl CrossSection {
         line.between(from, to)
     }
 
-    /// The stations of a skewed section are measured square to the flow. This measures them along its line.
+    /// The stations of a skewed section are measured square to the flow. This measures them along
+    /// its line.
     pub fn unskew(&mut self) {
         let entries = self.points.iter_mut().chain(&mut self.manning).chain(&mut self.levees);
         let stations = entries.map(|entry| &mut entry.0).chain(self.banks.iter_mut().flatten());

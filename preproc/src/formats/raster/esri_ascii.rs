@@ -7,12 +7,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::sidecar::Sidecar;
-use super::{Band, Lattice, Opened, Pixels, Raster, Visit};
+use super::{Band, Lattice, OpenedRaster, Pixels, Raster, Visit};
 use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
+use crate::formats::InputFile;
 use crate::formats::window::require_readable;
-use crate::formats::{InputFile, read_text, text};
 use crate::geometry::Point;
+use crate::text::{self, read_text};
 
 const REMEDY: &str = "export the raster again as an ESRI ASCII grid";
 
@@ -37,7 +38,7 @@ fn not_a_number(word: &str, line: usize) -> InputError {
     InputError::new(format!("`{word}` is not a number"), REMEDY).at(format!("line {line}"))
 }
 
-pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
+pub(in crate::formats) fn open(file: &InputFile) -> Result<OpenedRaster> {
     let start = text::decode(&text::read_start(&file.path)?);
     let lines = (1..).zip(start.lines());
     let mut words = lines
@@ -86,7 +87,7 @@ pub(in crate::formats) fn open(file: &InputFile) -> Result<Opened> {
     let pixels = Box::new(Grid { path: file.path.clone(), header: skipped, columns, rows });
     let raster = Raster { lattice, band, pixels };
     Sidecar::read(file)?.amend(
-        Opened { raster, declared: Declared::default(), notes: Default::default() },
+        OpenedRaster { raster, declared: Declared::default(), notes: Default::default() },
         1,
         file,
     )
@@ -144,7 +145,7 @@ impl Pixels for Grid {
             if column == self.columns {
                 visit(row, &values);
                 values.clear();
-                row = row + 1;
+                row += 1;
                 column = 0;
             }
             Ok(())

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use tiff_reader::{Ifd, TagValue, TiffError, TiffFile, TiffSample};
 
 use super::sidecar::Sidecar;
-use super::{Band, Lattice, Opened, Pixels, Raster, Visit, unit_of_band};
+use super::{Band, Lattice, OpenedRaster, Pixels, Raster, Visit, unit_of_band};
 use crate::error::{InputError, Result};
 use crate::formats::xml::Element;
-use crate::formats::{InputFile, damaged, geokeys, guarded, read_text};
+use crate::formats::{InputFile, damaged, geokeys, guarded};
 use crate::notes::Notes;
+use crate::text::read_text;
 
 const KIND: &str = "TIFF file";
 const SUBFILE_TYPE: u16 = 254;
@@ -29,7 +30,8 @@ const PIXEL_IS_POINT: u16 = 2;
 /// The number of pixels that are unpacked at one time.
 const STRIP: usize = 4 << 20;
 
-/// One band of one image in a file. The file is opened only while it is read, for a mosaic may have thousands.
+/// One band of one image in a file. The file is opened only while it is read, for a mosaic may have
+/// thousands.
 #[derive(Debug, Clone)]
 struct Plane {
     path: PathBuf,
@@ -95,7 +97,7 @@ fn bands(image: &Ifd, input: &InputFile, notes: &mut Notes) -> Result<(usize, Op
     Ok((chosen.first().and_then(|name| name.parse().ok()).unwrap_or(1) - 1, alpha))
 }
 
-pub(in crate::formats) fn open(input: &InputFile) -> Result<Opened> {
+pub(in crate::formats) fn open(input: &InputFile) -> Result<OpenedRaster> {
     guarded(KIND, || {
         let file = TiffFile::open(&input.path).map_err(unreadable)?;
         let mut notes = Notes::default();
@@ -147,7 +149,8 @@ pub(in crate::formats) fn open(input: &InputFile) -> Result<Opened> {
             .or(alpha.map(|alpha| plane(&input.path, 0, alpha)));
         let pixels = Box::new(Image { heights: plane(&input.path, 0, band), mask });
         let raster = Raster { lattice, band: stated.or(in_keys), pixels };
-        let mut opened = sidecar.amend(Opened { raster, declared, notes }, band + 1, input)?;
+        let mut opened =
+            sidecar.amend(OpenedRaster { raster, declared, notes }, band + 1, input)?;
         opened.notes.warnings.append(&mut of_bands.warnings);
         Ok(opened)
     })

@@ -11,9 +11,8 @@ use super::window::require_readable;
 use super::{Content, Dataset, InputFile, Window, Windowed, is_height};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
 use crate::units::Dimension;
 
 /// Where the pixels lie.
@@ -72,13 +71,13 @@ pub(super) struct Raster {
 }
 
 /// A raster with what its file declares.
-pub(super) struct Opened {
+pub(super) struct OpenedRaster {
     raster: Raster,
     declared: Declared,
     notes: Notes,
 }
 
-impl Opened {
+impl OpenedRaster {
     pub fn dataset(self, format: &'static str) -> Dataset {
         let content = Content::Windowed(Box::new(self.raster));
         Dataset { notes: self.notes, ..Dataset::new(format, self.declared, content) }

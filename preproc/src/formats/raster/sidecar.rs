@@ -1,10 +1,12 @@
-//! The `.aux.xml` file, in which a GIS keeps what it was told about a raster later. It wins over the raster.
+//! The `.aux.xml` file, in which a GIS keeps what it was told about a raster later. It wins over
+//! the raster.
 
-use super::{Band, Lattice, Opened, unit_of_band};
+use super::{Band, Lattice, OpenedRaster, unit_of_band};
 use crate::error::{InputError, Result};
+use crate::formats::InputFile;
 use crate::formats::xml::Element;
-use crate::formats::{InputFile, read_text};
 use crate::notes::Notes;
+use crate::text::read_text;
 
 pub(super) struct Sidecar(Element);
 
@@ -42,8 +44,13 @@ impl Sidecar {
 
     /// Overrides what the raster declares. `band` is the number of the band that is read, counted
     /// from 1.
-    pub fn amend(&self, mut opened: Opened, band: usize, file: &InputFile) -> Result<Opened> {
-        let Opened { raster, declared, notes } = &mut opened;
+    pub fn amend(
+        &self,
+        mut opened: OpenedRaster,
+        band: usize,
+        file: &InputFile,
+    ) -> Result<OpenedRaster> {
+        let OpenedRaster { raster, declared, notes } = &mut opened;
         let stored_lattice = raster.lattice;
         raster.lattice = self
             .lattice(stored_lattice.columns, stored_lattice.rows)

@@ -9,7 +9,8 @@ use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
 use crate::formats::tiles::Tiles;
 use crate::formats::xml::Element;
-use crate::formats::{Content, Dataset, InputFile, Kind, Windowed, kind, read_text};
+use crate::formats::{Content, Dataset, InputFile, Kind, Windowed, kind};
+use crate::text::read_text;
 
 const REMEDY: &str = "turn it into a GeoTIFF, with gdal_translate or in a GIS";
 /// The child elements that a source may have and still be a plain window of its file.

@@ -70,7 +70,7 @@ fn closed(text: &str, end: usize) -> Option<usize> {
             return None;
         }
         at = at + 1 + line.len();
-        quotes = quotes + line.matches('"').count();
+        quotes += line.matches('"').count();
         if quotes % 2 == 0 {
             return Some(at);
         }

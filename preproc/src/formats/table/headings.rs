@@ -175,7 +175,7 @@ pub(crate) struct Heading {
 
 fn words(text: &str) -> Vec<String> {
     let word = |word: &str| match word.as_bytes() {
-        // As in "müM" and "mètres".
+        // An `m` before a letter beyond ASCII means metres, as in "müM" and "mètres".
         [b'm', 0x80..=0xff, ..] => "m".into(),
         _ => word.chars().filter(char::is_ascii).collect::<String>(),
     };
@@ -183,7 +183,7 @@ fn words(text: &str) -> Vec<String> {
     text.to_lowercase().split(is_gap).map(word).filter(|word| !word.is_empty()).collect()
 }
 
-pub(super) fn is_idle(word: &str) -> bool {
+pub(super) fn is_filler(word: &str) -> bool {
     FILLERS.contains(&word) || DATUMS.iter().any(|datum| word.starts_with(datum))
 }
 
@@ -192,14 +192,16 @@ impl Heading {
         let (name, bracket) = written.split_once(['(', '[']).unwrap_or((written, ""));
         let mut name = words(name);
         let mut beside = Vec::new();
-        let is_unclear =
-            words(bracket).iter().any(|word| !is_idle(word) && !word.starts_with(char::is_numeric));
+        let is_unclear = words(bracket)
+            .iter()
+            .any(|word| !is_filler(word) && !word.starts_with(char::is_numeric));
         // A bare `km` at the end belongs to the name, as in `river_km`.
-        let is_beside = |word: &str| is_idle(word) || (word != "km" && Unit::parse(word).is_some());
+        let is_beside =
+            |word: &str| is_filler(word) || (word != "km" && Unit::parse(word).is_some());
         while name.len() > 1 && name.last().is_some_and(|word| is_beside(word)) {
             beside.splice(..0, name.pop());
         }
-        while name.len() > 1 && is_idle(&name[0]) {
+        while name.len() > 1 && is_filler(&name[0]) {
             name.remove(0);
         }
         let unit =

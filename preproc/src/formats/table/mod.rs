@@ -14,10 +14,11 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::{InputFile, read_text, text};
+use super::InputFile;
 use crate::coordinates::{Crs, Declared, Unit};
 use crate::error::{InputError, Result};
 use crate::geometry::Point;
+use crate::text::{self, read_text};
 use headings::{EASTING, Heading, LATITUDE, LONGITUDE, NORTHING};
 use layout::Layout;
 use numbers::Reading;

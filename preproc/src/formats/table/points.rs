@@ -9,7 +9,7 @@ use super::{Row, Table};
 use crate::coordinates::{Declared, Unit};
 use crate::error::Result;
 use crate::formats::{Content, Dataset, Group, InputFile, Profile, is_height};
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
 /// Where a row's elevation comes from.
 enum Heights {
@@ -37,7 +37,8 @@ impl Heights {
     }
 }
 
-/// Whether a point's code marks the top of a bank, in English, German or French. A number may follow it.
+/// Whether a point's code marks the top of a bank, in English, German or French. A number may
+/// follow it.
 fn is_bank_top(code: &str) -> bool {
     const CODES: [&str; 26] = [
         "lb",
@@ -94,7 +95,8 @@ impl Table {
     fn heights(&self, file: &InputFile) -> Result<(Heights, Option<Unit>)> {
         let has = |names| self.column(names).is_some();
         if file.water_level.is_none() && (has(ELEVATION) || !has(DEPTH)) {
-            // With no other, a column `level` is the ground's, as British surveyors call it.
+            // Without a column of elevations, `level` means the ground level, as British surveyors
+            // call it.
             let (column, unit) = self.length(if has(ELEVATION) || !has(&["level"]) {
                 ELEVATION
             } else {
@@ -124,7 +126,8 @@ impl Table {
         x.is_none_or(|x| self.rows().flatten().any(|row| row.text(x).is_empty()))
     }
 
-    /// Gives each row the entry of its section, which `new` makes from the section's name and reach.
+    /// Gives each row the entry of its section, which `new` makes from the section's name and
+    /// reach.
     fn by_section<T>(
         &self,
         new: impl Fn(String, String) -> T,

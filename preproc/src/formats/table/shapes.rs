@@ -4,11 +4,11 @@ use super::headings::{EASTING, ELEVATION, NAME, SECTION};
 use super::{Row, Table};
 use crate::error::Result;
 use crate::formats::{Drawing, Feature, Form};
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
 impl Table {
-    /// From the columns x, y and perhaps z. A new line starts wherever a column such as `name`
-    /// changes, unless it changes in every row. Or else each row is a line between two ends.
+    /// Reads lines from the columns x, y and perhaps z. A new line starts wherever a column such as
+    /// `name` changes, unless it changes in every row. Or else each row is a line between two ends.
     pub(in crate::formats) fn drawing(&self) -> Result<Drawing> {
         let rows = self.rows().collect::<Result<Vec<_>>>()?;
         let column =

@@ -7,8 +7,9 @@ use calamine::{Data, Reader, Sheets, open_workbook_auto};
 
 use super::layout::Layout;
 use crate::error::{InputError, Result};
-use crate::formats::{InputFile, guarded, text};
+use crate::formats::{InputFile, guarded};
 use crate::notes::listed;
+use crate::text;
 
 /// Cells beyond these limits are stray remarks, and would only swell the text.
 const MOST_COLUMNS: u32 = 256;

@@ -1,4 +1,5 @@
-//! What a feature takes from its attributes: its name, its layer and, for want of heights, one height.
+//! What a feature takes from its attributes: its name, its layer and, for want of heights, one
+//! height.
 
 use crate::coordinates::Unit;
 use crate::error::{InputError, Result};

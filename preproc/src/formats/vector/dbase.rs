@@ -7,7 +7,8 @@ use encoding_rs::{Encoding, IBM866, WINDOWS_1250, WINDOWS_1251};
 
 use crate::error::Result;
 use crate::formats::table::headings::Heading;
-use crate::formats::{InputFile, damaged, read_text, text};
+use crate::formats::{InputFile, damaged};
+use crate::text::{self, read_text};
 
 /// The size in bytes of the header, and of each field's description.
 const BLOCK: usize = 32;

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::geometry::{Bounds, quantile};
+use crate::geometry::{Bounds, Sounding, quantile};
 use crate::notes::{Notes, listed};
-use crate::survey::Sounding;
 
 /// A surface is sampled at about this many points, unless it has more corners than that.
 const POINTS: f64 = 40_000.0;
@@ -42,8 +41,9 @@ pub(super) fn sampled(triangles: &[[Sounding; 3]]) -> Vec<Sounding> {
     points
 }
 
-/// Warns of single corners whose height is far from that of all those they are joined to. The surface keeps them.
-pub(super) fn report_wild_corners(triangles: &[[Sounding; 3]], notes: &mut Notes) {
+/// Warns of single corners whose height is far from that of all those they are joined to. The
+/// surface keeps them.
+pub(super) fn report_outlier_corners(triangles: &[[Sounding; 3]], notes: &mut Notes) {
     /// The fewest corners at which outliers are looked for. With fewer, a single corner may well
     /// stand for a pool or a hill.
     const FEWEST: usize = 30;

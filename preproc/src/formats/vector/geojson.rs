@@ -5,9 +5,9 @@ use serde_json::Value;
 use crate::coordinates::{Crs, Declared};
 use crate::error::{InputError, Result};
 use crate::formats::table::headings::Heading;
-use crate::formats::{Drawing, Feature, Form, InputFile, read_text};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Point, Sounding};
+use crate::text::read_text;
 
 const REMEDY: &str = "export the layer again as GeoJSON";
 

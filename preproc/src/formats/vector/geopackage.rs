@@ -1,4 +1,5 @@
-//! The layers of features in a GeoPackage: tables of an SQLite database, with geometry as well-known binary.
+//! The layers of features in a GeoPackage: tables of an SQLite database, with geometry as
+//! well-known binary.
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
@@ -7,9 +8,8 @@ use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
 use crate::formats::table::headings::Heading;
 use crate::formats::{Drawing, Feature, Form, InputFile, damaged};
-use crate::geometry::Point;
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
 
 const KIND: &str = "GeoPackage";
 /// The deepest nesting of geometry collections that is followed.

@@ -7,10 +7,10 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::coordinates::{Crs, Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, read_text};
-use crate::geometry::Point;
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text::read_text;
 
 #[derive(Default)]
 struct Surface {

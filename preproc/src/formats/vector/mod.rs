@@ -16,8 +16,7 @@ use std::collections::HashMap;
 
 use super::{Content, Dataset, Drawing, Feature, Form, Group, InputFile, is_height};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Polyline, Shape};
-use crate::survey::Sounding;
+use crate::geometry::{Bounds, Polyline, Shape, Sounding};
 
 impl Feature {
     fn is_at_zero(&self) -> bool {
@@ -124,7 +123,7 @@ pub(super) fn terrain(drawing: Drawing, file: &InputFile) -> Result<Dataset> {
             }
         }
     }
-    faces::report_wild_corners(corners.as_chunks().0, &mut notes);
+    faces::report_outlier_corners(corners.as_chunks().0, &mut notes);
     groups[0].soundings.extend(faces::sampled(corners.as_chunks().0));
     Ok(Dataset { notes, ..Dataset::new(format, declared, Content::Groups(groups)) })
 }

@@ -1,11 +1,11 @@
 //! Which of a polygon's rings are holes, where a format does not keep them in order.
 
 use crate::formats::{Feature, Form};
-use crate::geometry::{Bounds, Point, area_and_centroid, ring_contains};
+use crate::geometry::{Bounds, Point, Sounding, area_and_centroid, ring_contains};
 use crate::sorting::SortByNumber;
-use crate::survey::Sounding;
 
-/// Each outer ring followed by its holes, whichever way they wind. A ring in a hole is an outer one again.
+/// Each outer ring followed by its holes, whichever way they wind. A ring in a hole is an outer one
+/// again.
 pub(super) fn nested(rings: Vec<Vec<Sounding>>) -> Vec<Feature> {
     let plans: Vec<Vec<Point>> =
         rings.iter().map(|ring| ring.iter().map(|point| point.at).collect()).collect();

@@ -1,11 +1,12 @@
-//! TELEMAC's Selafin files: Fortran records, each between two counts of its bytes, in either byte order.
+//! TELEMAC's Selafin files: Fortran records, each between two counts of its bytes, in either byte
+//! order.
 
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, damaged, text};
-use crate::geometry::Point;
+use crate::formats::{Drawing, Feature, Form, InputFile, damaged};
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text;
 
 /// The length in bytes of the first record, which holds the title.
 const TITLE: u8 = 80;

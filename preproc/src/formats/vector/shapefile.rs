@@ -10,9 +10,9 @@ use super::dbase::Attributes;
 use super::rings::nested;
 use crate::coordinates::Declared;
 use crate::error::Result;
-use crate::formats::{Drawing, Feature, Form, InputFile, damaged, guarded, text};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::formats::{Drawing, Feature, Form, InputFile, damaged, guarded};
+use crate::geometry::{Point, Sounding};
+use crate::text;
 
 const KIND: &str = "shapefile";
 

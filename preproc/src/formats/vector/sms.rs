@@ -1,12 +1,13 @@
-//! The 2DM meshes of SMS, which HYDRO_AS-2D, SRH-2D and BASEMENT also use: a line for each node and element.
+//! The 2DM meshes of SMS, which HYDRO_AS-2D, SRH-2D and BASEMENT also use: a line for each node and
+//! element.
 
 use std::collections::HashMap;
 
 use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, read_text};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Point, Sounding};
+use crate::text::read_text;
 
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let text = read_text(&file.path)?;

@@ -1,16 +1,17 @@
-//! What is known between the sections besides them: loose points, such as a sounded thalweg, and the
-//! single points that were taken out of a section as spikes.
+//! What is known between the sections besides them: loose points, such as a sounded thalweg, and
+//! the single points that were taken out of a section as spikes.
 
 use rayon::prelude::*;
 
-use crate::channel::Surveyed;
-use crate::geometry::{Point, Segment, Segments, fade};
-use crate::survey::{Sounding, Spike};
+use crate::channel::SurveyedRiver;
+use crate::geometry::{Point, Segment, Segments, Sounding, fade};
+use crate::survey::Spike;
 use crate::terrain::kriging::krige;
 use crate::terrain::neighbours::Neighbours;
 
-/// A bed changes about as much over three metres along the river as over one across it. The sections'
-/// own anisotropy is no guide: a prismatic channel says nothing about the length of its pools.
+/// A bed changes about as much over three metres along the river as over one across it. The
+/// sections' own anisotropy is no guide: a prismatic channel says nothing about the length of its
+/// pools.
 const ANISOTROPY: f64 = 3.0;
 /// The least number of points across a section's main channel.
 const ACROSS: f64 = 100.0;
@@ -32,7 +33,7 @@ fn stretched(coordinates: Point) -> Point {
 
 impl Details {
     /// Takes at least one point in `rises`, each with its height over the sections' bed.
-    pub fn new(river: &Surveyed, rises: &[Sounding], earlier: Option<&Self>) -> Self {
+    pub fn new(river: &SurveyedRiver, rises: &[Sounding], earlier: Option<&Self>) -> Self {
         let place = |at: Point| stretched(river.coordinates(&river.locate(at)));
         let mut loose: Vec<Sounding> =
             rises.par_iter().map(|point| Sounding { at: place(point.at), ..*point }).collect();
@@ -49,8 +50,8 @@ impl Details {
         Self { loose: Neighbours::new(loose), all: Neighbours::new(all), reach }
     }
 
-    /// At channel coordinates: the rise over the sections' bed, the kriging variance of that, and the
-    /// weight that the loose points have there.
+    /// At channel coordinates: the rise over the sections' bed, the kriging variance of that, and
+    /// the weight that the loose points have there.
     pub fn at(&self, coordinates: Point) -> Option<[f64; 3]> {
         let place = stretched(coordinates);
         let weight = fade(self.loose.around(place)[0].at.length() / self.reach);

@@ -1,12 +1,12 @@
 //! The bed between two sections, by the share of the way and the offset from the river's line.
 //!
-//! Matched points are joined by straight lines, and kriging evens out what only one section has. Four
-//! rules hold, each by one step here:
+//! Matched points are joined by straight lines, and kriging evens out what only one section has.
+//! Four rules hold, each by one step here:
 //!
 //! 1. A prismatic channel is exact on any slope: kriging may not take a point beyond its two matched
 //!    heights, once the fall is taken out of those.
-//! 2. No height leaves the surveyed range: kriging may not take a point beyond the matched heights as
-//!    surveyed either.
+//! 2. No height leaves the surveyed range: kriging may not take a point beyond the matched heights
+//!    as surveyed either.
 //! 3. There is a way no higher than the higher thalweg: where two thalwegs are not matched, the bed
 //!    along the line between them is lowered as far as that needs.
 //! 4. The bankfull area lies between those of the two sections: the channel is narrowed or widened as
@@ -15,7 +15,7 @@
 use super::matching::Matching;
 use super::stencil::{self, POINTS, REACH};
 use super::thalwegs::{self, Arms, Thalweg};
-use super::{Anisotropy, End};
+use super::{Anisotropy, GapEnd};
 use crate::geometry::{bracket, fade};
 
 /// The number of steps along a gap at which the bankfull area is checked.
@@ -25,12 +25,13 @@ const AREA_STEPS: usize = 8;
 /// section.
 pub(super) type Sight<'a> = &'a dyn Fn(usize, f64) -> bool;
 
+/// The stretch of river between two consecutive sections.
 #[derive(Debug)]
 pub(super) struct Gap {
-    pub ends: [End; 2],
+    pub ends: [GapEnd; 2],
     /// The distance between the sections along the river, in metres.
     pub length: f64,
-    /// Whether a structure line crosses the stream, so that the bed may drop there.
+    /// Whether a breakline crosses the stream, so that the bed may drop there.
     pub is_dammed: bool,
     matching: Matching,
     thalwegs: Vec<Thalweg>,
@@ -39,7 +40,7 @@ pub(super) struct Gap {
 }
 
 impl Gap {
-    pub fn new(ends: [End; 2], length: f64) -> Self {
+    pub fn new(ends: [GapEnd; 2], length: f64) -> Self {
         let mut matching = Matching::new(&ends, length, None);
         if let Some(deep_parts) = Arms::new(&ends, &matching).and_then(|arms| arms.crossing_over())
         {
@@ -54,7 +55,7 @@ impl Gap {
         &self.thalwegs
     }
 
-    fn between(&self, share: f64, of: impl Fn(&End) -> f64) -> f64 {
+    fn between(&self, share: f64, of: impl Fn(&GapEnd) -> f64) -> f64 {
         (1.0 - share) * of(&self.ends[0]) + share * of(&self.ends[1])
     }
 
@@ -136,7 +137,8 @@ impl Gap {
         self.thalwegs.iter().map(lowered).fold(z, f64::min)
     }
 
-    /// The heights of the matched points on both sections. One that is out of sight is replaced by the other.
+    /// The heights of the matched points on both sections. One that is out of sight is replaced by
+    /// the other.
     fn matched(&self, share: f64, offset: f64, sight: Option<Sight>) -> Option<[f64; 2]> {
         let offsets = self.matching.pair(share, offset);
         let [first, second] = [0, 1].map(|end| self.ends[end].ground.height(offsets[end]));
@@ -156,7 +158,8 @@ impl Gap {
         anisotropy: Anisotropy,
         sight: Option<Sight>,
     ) -> f64 {
-        // With neither section in sight, as between two groynes, a guess from beyond the lines is the best there is.
+        // With neither section in sight, as between two groynes, a guess from beyond the lines is
+        // the best there is.
         let seen = self.matched(share, offset, sight);
         let [first, second] =
             seen.or_else(|| self.matched(share, offset, None)).unwrap_or_default();

@@ -1,12 +1,12 @@
 //! Which point of one section belongs to which of the next: toe to toe, bank top to bank top.
 //!
-//! Clear bank tops are matched as they are. Between and beside them, one ground line is warped onto the
-//! other so that their heights differ least (dynamic time warping). A warp has a cost of its own,
-//! which grows as a feature would have to run across the river instead of along it.
+//! Clear bank tops are matched as they are. Between and beside them, one ground line is warped onto
+//! the other so that their heights differ least (dynamic time warping). A warp has a cost of its
+//! own, which grows as a feature would have to run across the river instead of along it.
 
 use std::ops::Range;
 
-use super::End;
+use super::GapEnd;
 use crate::geometry::{bracket, quantile};
 use crate::sorting::SortByNumber;
 
@@ -23,8 +23,9 @@ const STRETCH: f64 = 0.05;
 const HIGHEST: f64 = 3.0;
 /// Ground points that add less than this share of the bankfull depth are passed over.
 const DETAIL: f64 = 0.01;
-/// The zones of a section, from left to right: on each side of the channel's deep part lie a berm, the
-/// land in which both sections agree, and the rest. The berms have no width unless the deep parts are given.
+/// The zones of a section, from left to right: on each side of the channel's deep part lie a berm,
+/// the land in which both sections agree, and the rest. The berms have no width unless the deep
+/// parts are given.
 const ZONES: usize = 7;
 const CHANNEL: Range<usize> = 2..5;
 /// The number of points at even steps across each zone, besides the ground's own.
@@ -58,7 +59,7 @@ impl Node {
 impl Matching {
     /// Matches two sections that lie `length` apart along the river. The `deep_parts` of their
     /// channels, if given, are matched as they are.
-    pub fn new(ends: &[End; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
+    pub fn new(ends: &[GapEnd; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
         let depth = ((ends[0].depth() + ends[1].depth()) / 2.0).max(0.01);
         let has_clear_banks = ends.iter().all(|end| end.has_clear_banks);
         let channel = channel(ends, has_clear_banks);
@@ -71,7 +72,8 @@ impl Matching {
             height(1) - height(0)
         });
         let rise = quantile(rises, 0.5);
-        // The bed and the bank tops each have a long profile of their own; a difference between the two is no mismatch.
+        // The bed and the bank tops each have a long profile of their own; a difference between the
+        // two is no mismatch.
         let slack = if has_clear_banks { f64::INFINITY } else { depth / 2.0 };
         let of_banks = (ends[1].level - ends[0].level).clamp(rise - slack, rise + slack);
         let agreeing = [0, 1].map(|side| {
@@ -132,12 +134,12 @@ impl Matching {
 
 /// The offsets of the two edges of the channel in each section. Without clear banks, they lie
 /// equally far from the centre line in both sections, and take in both channels.
-fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
-    let square = |offsets: fn(&End) -> [f64; 2], side: usize| {
+fn channel(ends: &[GapEnd; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
+    let square = |offsets: fn(&GapEnd) -> [f64; 2], side: usize| {
         let [first, second] = ends.each_ref().map(|end| (offsets(end)[side] / end.obliquity).abs());
         [first.min(second), first.max(second)]
     };
-    let reach = |side: usize| square(|end| end.banks, side)[1].min(square(End::extent, side)[0]);
+    let reach = |side: usize| square(|end| end.banks, side)[1].min(square(GapEnd::extent, side)[0]);
     ends.each_ref().map(|end| {
         let [first, last] = end.extent();
         let [left, right] = match has_clear_banks {
@@ -151,7 +153,7 @@ fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
 /// The distance out from one side of the channel over which the two sections have the same ground,
 /// apart from their `rise`. That far they are matched without a warp, wherever each happens to end.
 fn agreement(
-    ends: &[End; 2],
+    ends: &[GapEnd; 2],
     channel: &[[f64; 2]; 2],
     side: usize,
     rise: f64,
@@ -174,7 +176,12 @@ fn agreement(
 }
 
 /// The nodes of one zone: one at each ground point of either section.
-fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f64) -> Vec<Node> {
+fn nodes(
+    ends: &[GapEnd; 2],
+    borders: &[[f64; ZONES + 1]; 2],
+    zone: usize,
+    depth: f64,
+) -> Vec<Node> {
     /// This many ground points describe any zone. More would only be slow to match.
     const MOST_POINTS: usize = 100;
     let mut shares: Vec<f64> =
@@ -207,6 +214,7 @@ fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f
     shares.into_iter().map(node).collect()
 }
 
+/// The cost function of the dynamic time warping.
 struct Costs {
     depth: f64,
     length: f64,

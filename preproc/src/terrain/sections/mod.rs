@@ -1,12 +1,12 @@
 //! The bed of one river between its cross-sections.
 //!
-//! The `matching` pairs the features of each section with the next one's, a `gap` interpolates between
-//! the two, and `leaving_out` sections tunes that. Here the result is laid on the map: the main channel
-//! along the river's line, and the floodplain down the valley.
+//! The `matching` pairs the features of each section with the next one's, a `gap` interpolates
+//! between the two, and `cross_validation` tunes that. Here the result is laid on the map: the main
+//! channel along the river's line, and the floodplain down the valley.
 
+mod cross_validation;
 mod details;
 mod gap;
-mod leaving_out;
 mod matching;
 mod stencil;
 mod thalwegs;
@@ -16,12 +16,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{CrossValidation, Estimate, Interpolation};
-use crate::channel::{Channel, Place, Surveyed};
-use crate::geometry::{Point, Segment, Segments, Shape};
-use crate::survey::{GroundLine, Sounding, Spike};
+use crate::channel::{Channel, Position, SurveyedRiver};
+use crate::geometry::{GroundLine, Point, Segment, Segments, Shape, Sounding};
+use crate::survey::Spike;
+use cross_validation::{Trial, variance};
 use details::{Cones, Details};
 use gap::{Gap, Sight};
-use leaving_out::{Trial, variance};
 use thalwegs::Thalweg;
 
 /// The factors by which distances along the river are divided, between the banks and beyond them.
@@ -33,7 +33,7 @@ struct Anisotropy {
 
 /// A section as the end of a gap. Its stations are offsets to the right of the river's line.
 #[derive(Debug, Clone)]
-struct End {
+struct GapEnd {
     ground: Arc<GroundLine>,
     banks: [f64; 2],
     /// Whether the bank tops are marked, or beyond doubt.
@@ -46,8 +46,8 @@ struct End {
     obliquity: f64,
 }
 
-impl End {
-    fn new(river: &Surveyed, number: usize) -> Self {
+impl GapEnd {
+    fn new(river: &SurveyedRiver, number: usize) -> Self {
         let cut = &river.cuts[number];
         Self {
             ground: cut.section.ground.counted_from(cut.centre).into(),
@@ -68,6 +68,7 @@ impl End {
     }
 }
 
+/// The bed of one river, interpolated between its sections.
 #[derive(Debug)]
 pub(super) struct SectionBed {
     pub channel: Channel,
@@ -89,9 +90,9 @@ impl SectionBed {
         lines: &[Shape],
     ) -> Option<Self> {
         let river = channel.surveyed()?;
-        let ends: Vec<End> = (0..river.cuts.len()).map(|cut| End::new(river, cut)).collect();
+        let ends: Vec<GapEnd> = (0..river.cuts.len()).map(|cut| GapEnd::new(river, cut)).collect();
         let barriers = channel.in_coordinates(lines, |coordinates| coordinates);
-        let gap = |(pair, chainages): (&[End], &[f64])| {
+        let gap = |(pair, chainages): (&[GapEnd], &[f64])| {
             let mut gap = Gap::new([pair[0].clone(), pair[1].clone()], chainages[1] - chainages[0]);
             let stream = Segment(Point::new(chainages[0], 0.0), Point::new(chainages[1], 0.0));
             gap.is_dammed = barriers.crossings(stream).next().is_some();
@@ -99,7 +100,7 @@ impl SectionBed {
         };
         let mut gaps: Vec<Gap> =
             ends.par_windows(2).zip(river.chainages.par_windows(2)).map(gap).collect();
-        let trials = leaving_out::trials(&gaps, method);
+        let trials = cross_validation::trials(&gaps, method);
         let anisotropy = Anisotropy { channel: trials[0].anisotropy, land: trials[1].anisotropy };
         gaps.par_iter_mut().for_each(|gap| gap.keep_bankfull_area(anisotropy));
         Some(Self {
@@ -112,7 +113,7 @@ impl SectionBed {
         })
     }
 
-    fn river(&self) -> &Surveyed {
+    fn river(&self) -> &SurveyedRiver {
         self.channel.surveyed().expect("`new` made sure of the sections")
     }
 
@@ -131,7 +132,7 @@ impl SectionBed {
     }
 
     /// The height at a place, from those points that no structure line hides.
-    fn height(&self, place: Place) -> f64 {
+    fn height(&self, place: Position) -> f64 {
         let river = self.river();
         let anisotropy =
             Anisotropy { channel: self.trials[0].anisotropy, land: self.trials[1].anisotropy };
@@ -148,12 +149,12 @@ impl SectionBed {
 
     /// The height at a place with the main channel filled to its bank tops, because the channel may
     /// wind elsewhere.
-    fn floodplain_height(&self, place: Place) -> f64 {
+    fn floodplain_height(&self, place: Position) -> f64 {
         let [left, right] = self.gaps[place.gap].banks(place.share);
         if !(left..right).contains(&place.offset) {
             return self.height(place);
         }
-        let [first, second] = [left, right].map(|offset| self.height(Place { offset, ..place }));
+        let [first, second] = [left, right].map(|offset| self.height(Position { offset, ..place }));
         first + (second - first) * (place.offset - left) / (right - left)
     }
 
@@ -162,7 +163,7 @@ impl SectionBed {
         let nearness = located.nearness;
         let mut z = self.cones.rise(point);
         let mut squared_error = 0.0;
-        let error_at = |place: Place, zone: usize| {
+        let error_at = |place: Position, zone: usize| {
             let along = variance(self.gaps[place.gap].length, place.share);
             self.trials[zone].slopes[place.gap] * (along + 2.0 * located.beyond.length())
         };
@@ -191,7 +192,7 @@ impl SectionBed {
     pub fn cross_validation(&self) -> CrossValidation {
         let Trial { rms, anisotropy, .. } = self.trials[0];
         // Straight lines between matched points are what kriging comes to as its anisotropy grows.
-        CrossValidation { rms, anisotropy: anisotropy.min(leaving_out::HIGHEST_ANISOTROPY) }
+        CrossValidation { rms, anisotropy: anisotropy.min(cross_validation::HIGHEST_ANISOTROPY) }
     }
 
     pub fn floodplain_anisotropy(&self) -> Option<f64> {
@@ -209,16 +210,17 @@ impl SectionBed {
     pub fn side_arms(&self) -> Vec<Vec<[Point; 2]>> {
         let river = self.river();
         let arm = |gap: usize, thalweg: &Thalweg| {
-            let middle = |place: Place| Place { offset: thalweg.offset(place.share), ..place };
+            let middle =
+                |place: Position| Position { offset: thalweg.offset(place.share), ..place };
             let places = river.shares(gap, 1.0).map(middle);
-            let across = |place: Place| {
+            let across = |place: Position| {
                 let half = thalweg.width(place.share) / 2.0;
                 [-half, half].map(|aside| {
-                    river.point_in_valley(Place { offset: place.offset + aside, ..place })
+                    river.point_in_valley(Position { offset: place.offset + aside, ..place })
                 })
             };
             // A ditch is no arm of the river.
-            let is_arm = |place: Place| {
+            let is_arm = |place: Position| {
                 river.beyond_banks(place) > 0.0
                     && thalweg.width(place.share) > river.bankfull_width(place) / 3.0
             };

@@ -5,9 +5,8 @@
 
 use std::sync::LazyLock;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Sounding};
 use crate::sorting::SortByNumber;
-use crate::survey::Sounding;
 use crate::terrain::kriging::krige_unbounded;
 
 /// The number of points on each section to either side of the matched one.

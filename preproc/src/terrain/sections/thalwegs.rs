@@ -1,15 +1,16 @@
-//! The lines that join the lowest points of two sections: one for the main channel, and one for each
-//! further arm that both sections have.
+//! The lines that join the lowest points of two sections: one for the main channel, and one for
+//! each further arm that both sections have.
 
 use std::ops::Range;
 
-use super::End;
+use super::GapEnd;
 use super::matching::Matching;
-use crate::survey::ROUNDING;
+use crate::geometry::ROUNDING;
 
 /// The bed is lowered to either side of a thalweg over this share of its arm's width.
 const REACH: f64 = 0.15;
 
+/// The straight line from the lowest point of an arm in one section to that in the next.
 #[derive(Debug, Clone)]
 pub(super) struct Thalweg {
     /// The offset and the height on each section.
@@ -23,7 +24,7 @@ pub(super) struct Thalweg {
 }
 
 impl Thalweg {
-    fn new(ends: &[End; 2], arms: [&Range<f64>; 2]) -> Self {
+    fn new(ends: &[GapEnd; 2], arms: [&Range<f64>; 2]) -> Self {
         let points = [0, 1].map(|end| ends[end].ground.lowest(arms[end]));
         let widths = arms.map(|arm| arm.end - arm.start);
         Self {
@@ -59,7 +60,7 @@ pub(super) struct Arms {
 }
 
 impl Arms {
-    pub fn new(ends: &[End; 2], matching: &Matching) -> Option<Self> {
+    pub fn new(ends: &[GapEnd; 2], matching: &Matching) -> Option<Self> {
         let arms = ends.each_ref().map(|end| {
             let level = (end.floor + end.level) / 2.0 + ROUNDING;
             end.ground.pools(level, &end.ground.extent())
@@ -95,7 +96,7 @@ impl Arms {
 }
 
 /// The thalwegs through a gap, with the main channel's first.
-pub(super) fn between(ends: &[End; 2], arms: Arms) -> Vec<Thalweg> {
+pub(super) fn between(ends: &[GapEnd; 2], arms: Arms) -> Vec<Thalweg> {
     // The deepest water may change arms from one section to the next. Else the two are one river.
     let is_one_river = !(arms.is_matched(0) && arms.is_matched(1));
     let Arms { arms, main: [first, second], mut pairs } = arms;
@@ -104,7 +105,8 @@ pub(super) fn between(ends: &[End; 2], arms: Arms) -> Vec<Thalweg> {
     let higher = ends[0].floor.max(ends[1].floor);
     let thalweg = |pair: [usize; 2]| {
         let thalweg = Thalweg::new(ends, [&arms[0][pair[0]], &arms[1][pair[1]]]);
-        // Where it does change arms, each keeps its depth to half-way, so that no sill spans the river.
+        // Where it does change arms, each keeps its depth to half-way, so that no sill spans the
+        // river.
         let is_main = pair[0] == first || pair[1] == second;
         Thalweg {
             middle: if is_main { thalweg.middle.min(higher) } else { thalweg.middle },

@@ -88,7 +88,7 @@ pub(super) fn zone(text: &str) -> Option<f64> {
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
     let digits = if digits.len() == 1 { format!("0{digits}") } else { digits };
     let (hours, minutes) =
-        digits.split_at_checked(2).filter(|(_, minutes)| [0, 2].contains(minutes.len()))?;
+        digits.split_at_checked(2).filter(|(_, minutes)| [0, 2].contains(&minutes.len()))?;
     let seconds =
         clock(&format!("{hours}:0{minutes}")).filter(|&offset| offset <= 14.0 * 3600.0)?;
     Some(if text.starts_with('-') { -seconds } else { seconds })
@@ -179,8 +179,8 @@ impl Date {
         Some(Self { seconds: day(date, is_month_first)? + time, zone }).filter(|_| time <= DAY)
     }
 
-    /// A spreadsheet's count of days, Unix time in s or ms, or digits such as `200208130600`. Each is far too large to
-    /// be the seconds of a run that starts at 0.
+    /// A spreadsheet's count of days, Unix time in s or ms, or digits such as `200208130600`. Each
+    /// is far too large to be the seconds of a run that starts at 0.
     pub(super) fn of_number(number: f64) -> Option<Self> {
         /// The days from the spreadsheets' day 0 to the start of 1970.
         const DAYS_BEFORE_1970: f64 = 25569.0;

@@ -1,6 +1,6 @@
 //! What the heading of a column of times, discharges or levels names.
 
-use super::super::headings::{Heading, LEVEL, is_idle};
+use super::super::headings::{Heading, LEVEL, is_filler};
 use crate::units::{Dimension, Stated, Word, words};
 
 const TIME: &[&str] = &["t", "time", "elapsed", "zeit", "temps"];
@@ -89,14 +89,15 @@ pub(super) fn is_unit(field: &str) -> bool {
         .any(|dimension| dimension.parse(field).is_some())
 }
 
-/// A word of a heading that may change its unit, but is not understood. Those in brackets come first.
+/// A word of a heading that may change its unit, but is not understood. Those in brackets come
+/// first.
 pub(super) fn strange_word(stated: &Stated) -> Option<&Word> {
     let is_known = |text: &str| {
         [TIME, DISCHARGE, STAGE, VALUE, LEVEL].concat().contains(&text)
             || REMARKS.split_whitespace().any(|remark| remark == text)
-            || is_idle(text)
+            || is_filler(text)
             || text.starts_with(char::is_numeric)
-            // As in Q1 and HQ100.
+            // These are names of discharges, such as Q1 and HQ100.
             || text.trim_end_matches(char::is_numeric).ends_with('q')
     };
     let is_strange = |word: &&Word| match stated.size {

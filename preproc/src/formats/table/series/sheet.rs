@@ -220,13 +220,15 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    /// The line, the key and the value of remarks such as `Parameter: Flow`, also in a spare cell of the header.
+    /// The line, the key and the value of remarks such as `Parameter: Flow`, also in a spare cell
+    /// of the header.
     pub fn keyed_remarks(&self) -> impl Iterator<Item = (usize, &str, &str)> {
         let is_spare = |&column: &usize| self.fields(column).all(str::is_empty);
         let header_line = self.rows[0].0.saturating_sub(1);
         let spare =
             self.columns().filter(is_spare).map(move |column| (header_line, &*self.names[column]));
-        // The ZRXP format of gauging services parts its keys by `|*|`, and runs each into its value.
+        // The ZRXP format of gauging services parts its keys by `|*|`, and runs each into its
+        // value.
         let parts = self
             .remarks
             .iter()

@@ -1,4 +1,5 @@
-//! The times of a series: seconds or other units, dates in one column or in several, or a spreadsheet's days.
+//! The times of a series: seconds or other units, dates in one column or in several, or a
+//! spreadsheet's days.
 
 use super::super::numbers::is_number;
 use super::dates::{self, DAY, Date};
@@ -244,7 +245,8 @@ fn times_of_day(sheet: &Sheet, dates: &[Date]) -> Result<Option<(Vec<usize>, Vec
     Ok(Some(([column].into_iter().chain(minutes).collect(), seconds)))
 }
 
-/// The columns of the year, the month, the day and what follows them, if the table has the first three.
+/// The columns of the year, the month, the day and what follows them, if the table has the first
+/// three.
 fn date_parts(sheet: &Sheet) -> Option<Vec<usize>> {
     let column_of = |names: &&[&str]| column_named(sheet, names);
     Some(PARTS.iter().map_while(column_of).collect::<Vec<_>>()).filter(|columns| columns.len() >= 3)

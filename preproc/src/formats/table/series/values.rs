@@ -1,7 +1,7 @@
 //! The column of a series that holds what is gauged, and its unit.
 //!
-//! A unit may stand after a number, in a column of units, in the heading, in a code of the USGS, or in a
-//! remark above or below the table. The nearest to the number counts.
+//! A unit may stand after a number, in a column of units, in the heading, in a code of the USGS, or
+//! in a remark above or below the table. The nearest to the number counts.
 
 use super::super::numbers::is_number;
 use super::sheet::Sheet;

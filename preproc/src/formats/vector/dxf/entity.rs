@@ -3,8 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::formats::{Feature, Form};
-use crate::geometry::Point;
-use crate::survey::Sounding;
+use crate::geometry::{Point, Sounding};
 
 const SIDES_OF_A_CIRCLE: f64 = 36.0;
 const CLOSED: u32 = 1;

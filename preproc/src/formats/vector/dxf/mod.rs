@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, text};
-use crate::geometry::{Bounds, Point};
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text;
 use document::Document;
 use entity::Entity;
 
@@ -27,7 +27,8 @@ const MOST_POINTS: usize = 50_000_000;
 struct Converter<'a> {
     document: &'a Document<'a>,
     wanted_layer: Option<&'a str>,
-    /// The blocks that are inserted more than once. If one is flat, it is the symbol of a surveyed point.
+    /// The blocks that are inserted more than once. If one is flat, it is the symbol of a surveyed
+    /// point.
     repeated: BTreeSet<&'a str>,
     is_terrain: bool,
     points: usize,

@@ -1,11 +1,12 @@
-//! Cross-validation of sections: each is left out in turn, and estimated from the two beside it. That
-//! chooses the anisotropy of the channel and of the land beside it, and scales the standard error.
+//! Cross-validation of sections: each is left out in turn, and estimated from the two beside it.
+//! That chooses the anisotropy of the channel and of the land beside it, and scales the standard
+//! error.
 
 use rayon::prelude::*;
 
 use super::gap::Gap;
-use super::{Anisotropy, End};
-use crate::survey::ROUNDING;
+use super::{Anisotropy, GapEnd};
+use crate::geometry::ROUNDING;
 use crate::terrain::Interpolation;
 
 pub(super) const HIGHEST_ANISOTROPY: f64 = 200.0;
@@ -32,10 +33,11 @@ pub(super) struct Trial {
 }
 
 /// A section that is left out.
-struct Hidden {
+struct LeftOut {
     gap: Gap,
     share: f64,
-    /// The offset between the other two sections and the true height, in the channel and on the land.
+    /// The offset between the other two sections and the true height, in the channel and on the
+    /// land.
     points: [Vec<[f64; 2]>; 2],
     /// Land that is estimated higher than this is dry, by however much.
     highest: f64,
@@ -48,13 +50,13 @@ pub(super) fn variance(length: f64, share: f64) -> f64 {
 
 /// The level above which land is taken to stay dry. The sides of a valley would otherwise decide
 /// the anisotropy.
-fn highest_wet(end: &End) -> f64 {
+fn highest_wet(end: &GapEnd) -> f64 {
     // A section with a flat floor and no banks has no depth to go by.
     if end.depth() > ROUNDING { end.level + end.depth() } else { f64::MAX }
 }
 
 /// The offsets and heights to compare, in the channel and on the land.
-fn samples(end: &End) -> [Vec<[f64; 2]>; 2] {
+fn samples(end: &GapEnd) -> [Vec<[f64; 2]>; 2] {
     let across = |from: f64, to: f64| {
         let offsets =
             (0..SAMPLES).map(move |i| from + (to - from) * (i as f64 + 0.5) / SAMPLES as f64);
@@ -80,9 +82,9 @@ pub(super) fn trials(gaps: &[Gap], method: Interpolation) -> [Trial; 2] {
         let scaled =
             |zone: Vec<[f64; 2]>| zone.into_iter().map(|[at, z]| [at * scale, z]).collect();
         let gap = Gap::new([before.clone(), after.clone()], length);
-        Hidden { gap, share, points: samples(end).map(scaled), highest: highest_wet(end) }
+        LeftOut { gap, share, points: samples(end).map(scaled), highest: highest_wet(end) }
     };
-    let hidden: Vec<Hidden> = gaps.par_windows(2).map(hide).collect();
+    let hidden: Vec<LeftOut> = gaps.par_windows(2).map(hide).collect();
     let tried = if method == Interpolation::Kriging { &ANISOTROPIES[..] } else { &[f64::INFINITY] };
     [0, 1].map(|zone| match hidden.is_empty() {
         true => of_two_sections(&gaps[0], zone, tried[0]),
@@ -98,12 +100,12 @@ pub(super) fn trials(gaps: &[Gap], method: Interpolation) -> [Trial; 2] {
     })
 }
 
-fn trial(hidden: &[Hidden], zone: usize, anisotropy: f64) -> Trial {
+fn trial(hidden: &[LeftOut], zone: usize, anisotropy: f64) -> Trial {
     /// A gap's variogram comes from this many sections on either side, as a gorge says little of a
     /// floodplain.
     const NEAR: usize = 3;
     let both = Anisotropy { channel: anisotropy, land: anisotropy };
-    let estimates = |Hidden { gap, share, points, highest }: &Hidden| {
+    let estimates = |LeftOut { gap, share, points, highest }: &LeftOut| {
         let pair =
             |&[offset, z]: &[f64; 2]| [z, gap.kriged(*share, offset, both, None).min(*highest)];
         points[zone].iter().map(pair).collect::<Vec<_>>()
@@ -128,7 +130,8 @@ fn trial(hidden: &[Hidden], zone: usize, anisotropy: f64) -> Trial {
     }
 }
 
-/// Two sections cannot choose an anisotropy, but their difference still gives the variogram's slope.
+/// Two sections cannot choose an anisotropy, but their difference still gives the variogram's
+/// slope.
 fn of_two_sections(gap: &Gap, zone: usize, anisotropy: f64) -> Trial {
     let points = &samples(&gap.ends[0])[zone];
     let rises: Vec<f64> = points.iter().map(|&[at, z]| gap.ends[1].ground.height(at) - z).collect();

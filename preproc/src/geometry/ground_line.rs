@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::geometry::bracket;
+use super::bracket;
 
 /// Heights that differ by less than this, in metres, are one level: surveys are rounded to it.
 pub(crate) const ROUNDING: f64 = 1e-3;
@@ -45,7 +45,8 @@ impl GroundLine {
         std::iter::once(start).chain(inner).chain([end])
     }
 
-    /// The station and the height of the lowest point of a stretch. Of a flat floor it is the middle.
+    /// The station and the height of the lowest point of a stretch. Of a flat floor it is the
+    /// middle.
     pub fn lowest(&self, stretch: &Range<f64>) -> [f64; 2] {
         let points = self.points(stretch);
         let floor = points.clone().map(|point| point[1]).fold(f64::MAX, f64::min);

@@ -11,7 +11,7 @@ use crate::error::{InputError, Result};
 /// The largest file that is read whole: 2 GiB, or some fifty million points as text.
 const MOST_BYTES: u64 = 2 << 30;
 
-pub(super) fn unreadable(error: io::Error) -> InputError {
+pub(crate) fn unreadable(error: io::Error) -> InputError {
     match error.kind() {
         ErrorKind::NotFound => InputError::new(
             "there is no such file",
@@ -22,7 +22,7 @@ pub(super) fn unreadable(error: io::Error) -> InputError {
 }
 
 /// Opens a file that will be read whole.
-pub(super) fn open_whole(path: &Path) -> Result<File> {
+pub(crate) fn open_whole(path: &Path) -> Result<File> {
     let file = File::open(path).map_err(unreadable)?;
     match file.metadata().map_err(unreadable)?.len() {
         ..=MOST_BYTES => Ok(file),
@@ -36,14 +36,14 @@ pub(super) fn open_whole(path: &Path) -> Result<File> {
     }
 }
 
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     open_whole(path)?.take(MOST_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
 }
 
 /// The first bytes, which tell the kind of a file.
-pub(super) fn read_start(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read_start(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(4096).read_to_end(&mut bytes))
@@ -53,7 +53,7 @@ pub(super) fn read_start(path: &Path) -> Result<Vec<u8>> {
 
 /// Detects the encoding from a byte-order mark or from the zero bytes of UTF-16. Otherwise it is
 /// UTF-8 if that is valid, or else Windows-1252.
-pub(super) fn encoding(bytes: &[u8]) -> &'static Encoding {
+pub(crate) fn encoding(bytes: &[u8]) -> &'static Encoding {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
         (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
@@ -63,7 +63,7 @@ pub(super) fn encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-pub(super) fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let (text, _) = encoding(bytes).decode_with_bom_removal(bytes);
     // Concatenated files have several byte-order marks, and old programs end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\u{1a}', '\0']);

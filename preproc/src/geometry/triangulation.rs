@@ -6,9 +6,7 @@ use spade::{
     Triangulation,
 };
 
-use crate::geometry::for_spade;
-use crate::geometry::{Point, Segment};
-use crate::survey::Sounding;
+use super::{Point, Segment, Sounding, for_spade};
 
 impl HasPosition for Sounding {
     type Scalar = f64;
@@ -20,6 +18,7 @@ impl HasPosition for Sounding {
 /// The hierarchy makes each search independent of the last, so threads cannot change a result.
 type Triangles = DelaunayTriangulation<Sounding, (), (), (), HierarchyHintGenerator<f64>>;
 
+/// A triangulated irregular network (TIN) of surveyed points.
 #[derive(Debug)]
 pub(crate) struct Triangulated {
     triangles: Triangles,
@@ -57,7 +56,7 @@ impl Triangulated {
 
     /// The numbers of the three corners round a point, with their barycentric weights. Outside the
     /// survey they are those of the nearest point of its edge.
-    pub(super) fn corners(&self, point: Point) -> [(usize, f64); 3] {
+    pub fn corners(&self, point: Point) -> [(usize, f64); 3] {
         type Side<'a> = spade::handles::DirectedEdgeHandle<'a, Sounding, (), (), ()>;
         let segment = |edge: Side| Segment(edge.from().data().at, edge.to().data().at);
         let along = |edge: Side| {
@@ -94,22 +93,22 @@ impl Triangulated {
         }
     }
 
-    pub(super) fn point(&self, number: usize) -> Sounding {
+    pub fn point(&self, number: usize) -> Sounding {
         *self.triangles.vertex(FixedVertexHandle::from_index(number)).data()
     }
 
-    pub(super) fn point_count(&self) -> usize {
+    pub fn point_count(&self) -> usize {
         self.triangles.num_vertices()
     }
 
     /// The other two corners of each triangle at a point, anticlockwise.
-    pub(super) fn fan(&self, number: usize) -> impl Iterator<Item = [usize; 2]> + '_ {
+    pub fn fan(&self, number: usize) -> impl Iterator<Item = [usize; 2]> + '_ {
         let edges = self.triangles.vertex(FixedVertexHandle::from_index(number)).out_edges();
         edges.filter_map(|edge| Some([edge.to().index(), edge.opposite_vertex()?.index()]))
     }
 
     /// The height on the plane through three corners, given with their barycentric weights.
-    pub(super) fn height(&self, [first, rest @ ..]: [(usize, f64); 3]) -> f64 {
+    pub fn height(&self, [first, rest @ ..]: [(usize, f64); 3]) -> f64 {
         let base = self.point(first.0).z;
         base + rest
             .iter()

@@ -1,20 +1,24 @@
 //! The river, or the network of rivers, that the cross-sections imply.
 
+mod order;
+
 use crate::channel::Channel;
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Point, Polygon, Polyline, Region};
-use crate::network::{self, Course, Mouths};
+use crate::geometry::{Point, Polygon, Polyline, Region, Sounding};
 use crate::notes::Notes;
 use crate::sorting::SortByNumber;
-use crate::survey::{self, Chain, Section, Sounding, Spike, runs_downstream};
+use crate::survey::{self, Chain, Section, Spike, runs_downstream};
+pub(crate) use order::{Course, OpeningCentres, courses, joined, ranked};
 
+/// One river of a network, with the spikes that were taken out of its sections.
 #[derive(Debug)]
 pub(crate) struct Branch {
     pub course: Course,
     pub spikes: Vec<Spike>,
 }
 
+/// The network of rivers that have cross-sections.
 #[derive(Debug)]
 pub(crate) struct Rivers {
     /// The branches, the main river first and each other after those that it meets.
@@ -84,12 +88,12 @@ impl Rivers {
         Ok(Self { cover: cover(&branches, notes)?, branches, section_count })
     }
 
-    /// The network that the sections' places show. `None` if no two sections belong together. Without
-    /// `must_flow`, an unclear direction is no error.
+    /// The network that the sections' places show. `None` if no two sections belong together.
+    /// Without `must_flow`, an unclear direction is no error.
     pub fn new(
         sections: Vec<Section>,
         centre_lines: &[Polyline],
-        mouths: &Mouths,
+        opening_centres: &OpeningCentres,
         must_flow: bool,
         loose: &mut Vec<Sounding>,
         notes: &mut Notes,
@@ -97,7 +101,7 @@ impl Rivers {
         let is_network = |groups: &[Vec<Section>]| {
             let channels: Result<Vec<Channel>> =
                 groups.iter().map(|group| Channel::through(group, None)).collect();
-            channels.is_ok_and(|channels| network::ranked(&channels, mouths).is_ok())
+            channels.is_ok_and(|channels| order::ranked(&channels, opening_centres).is_ok())
         };
         let chains = survey::chains(sections, centre_lines, is_network, loose, notes)?;
         let through = |chain: &Chain| Channel::through(&chain.sections, chain.centre_line.as_ref());
@@ -105,11 +109,11 @@ impl Rivers {
         if channels.is_empty() {
             return Ok(None);
         }
-        let ranked = network::ranked(&channels, mouths)
+        let ranked = order::ranked(&channels, opening_centres)
             .map_err(|apart| meets_no_other(&chains[apart].sections, notes))?;
-        let is_forward = |main: usize, on_main: &Mouths| {
+        let is_forward = |main: usize, on_main: &OpeningCentres| {
             let Chain { sections, centre_line, .. } = &chains[main];
-            let (is_forward, evidence) = match by_mouths(&channels[main], on_main)
+            let (is_forward, evidence) = match direction_from_openings(&channels[main], on_main)
                 .map_or_else(|| runs_downstream(sections), Ok)
             {
                 Err(_) if !must_flow => (
@@ -124,7 +128,7 @@ impl Rivers {
             }
             Ok(is_forward)
         };
-        let courses = network::courses(&channels, &ranked, mouths, is_forward)?;
+        let courses = order::courses(&channels, &ranked, opening_centres, is_forward)?;
         Self::of_courses(courses, &chains, notes).map(Some)
     }
 
@@ -157,11 +161,14 @@ fn span(sections: &[Section], is_forward: bool) -> String {
 
 /// Whether the inflow and outflow lines say that a channel runs downstream, and the evidence in
 /// words.
-pub(crate) fn by_mouths(channel: &Channel, mouths: &Mouths) -> Option<(bool, &'static str)> {
+pub(crate) fn direction_from_openings(
+    channel: &Channel,
+    opening_centres: &OpeningCentres,
+) -> Option<(bool, &'static str)> {
     let share = |places: &[Point]| Some(channel.coordinates(*places.first()?).x / channel.length());
     // One line alone settles it only near an end: further in it could trim either way.
     let near_end = |share: f64| (share - 0.5).abs() > 0.25;
-    match (share(&mouths.inflows), share(&mouths.outflows)) {
+    match (share(&opening_centres.inflows), share(&opening_centres.outflows)) {
         (Some(inflow), Some(outflow)) => {
             Some((inflow < outflow, "the inflow and outflow lines say so"))
         }
@@ -198,7 +205,7 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
         rings.extend(parts.iter().map(|part| part.outer().to_vec()));
     }
     Region::enclosed_by(&rings).into_iter().next().ok_or_else(|| {
-        let place = notes.place(branches[0].course.channel.rung_at(0.0).centre);
+        let place = notes.place(branches[0].course.channel.transect_at(0.0).centre);
         let problem = format!("the sections near {place} lie on one line, and enclose no area");
         InputError::new(problem, "survey each across the river").at("terrain.files")
     })

@@ -8,18 +8,17 @@ use super::surface::Surface;
 use super::validation::{self, Misfit};
 use super::{CrossValidation, Estimate, Interpolation};
 use crate::channel::Channel;
-use crate::geometry::{Point, Segments, Shape, quantile};
-use crate::survey::Sounding;
+use crate::geometry::{Point, Segments, Shape, Sounding, quantile};
 
 #[derive(Debug)]
-pub(super) struct Sheet {
+pub(super) struct CloudSurface {
     /// The stretched plane in which distances are measured, or `None` for plain coordinates.
     pub plane: Option<Plane>,
     pub surface: Surface,
     misfit: Misfit,
 }
 
-impl Sheet {
+impl CloudSurface {
     pub fn plain(neighbours: Neighbours, method: Interpolation, lines: &[Shape]) -> Self {
         let sample = validation::sample(neighbours.points());
         let misfit = validation::misfit(&neighbours, &sample, 1e-6, 1.0, method);
@@ -78,8 +77,8 @@ impl Sheet {
             0.5,
         );
         let anywhere = (0..count).map(|i| {
-            let rung = channel.rung_at(channel.length() * i as f64 / count as f64);
-            nearest(rung.chord().at(0.1 + 0.8 * (i as f64 * 0.618).fract()))
+            let transect = channel.transect_at(channel.length() * i as f64 / count as f64);
+            nearest(transect.chord().at(0.1 + 0.8 * (i as f64 * 0.618).fract()))
         });
         let gap = 2.0 * quantile(anywhere, 0.5);
         (gap > 3.0 * step).then_some(gap)

@@ -3,15 +3,19 @@
 use rayon::prelude::*;
 
 use super::neighbours::Neighbours;
-use crate::geometry::{Bounds, Point, quantile};
+use crate::geometry::{Bounds, Point, Sounding, quantile};
 use crate::notes::{Notes, listed};
-use crate::survey::{Hull, Sounding};
+use crate::survey::Hull;
 
 /// The fewest points in which an outlier can be told from a feature.
 const FEWEST: usize = 30;
 
 /// The cloud without the single points whose height is far from that of all round them.
-pub(super) fn without_wild_heights(cloud: Neighbours, file: &str, notes: &mut Notes) -> Neighbours {
+pub(super) fn without_height_outliers(
+    cloud: Neighbours,
+    file: &str,
+    notes: &mut Notes,
+) -> Neighbours {
     let points = cloud.points();
     let heights = || points.iter().step_by(points.len() / 1000 + 1).map(|point| point.z);
     let least = (0.5 * (quantile(heights(), 0.98) - quantile(heights(), 0.02))).max(1.0);

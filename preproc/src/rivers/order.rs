@@ -1,7 +1,8 @@
 //! Puts channels in order (Tritthart 2005, section 3.6): first the main river, then those that join
-//! or leave it, then theirs. Each is turned to run downstream, and led into the river that it meets.
+//! or leave it, then theirs. Each is turned to run downstream, and led into the river that it
+//! meets.
 
-use crate::channel::{Channel, Rung};
+use crate::channel::{Channel, Transect};
 use crate::error::Result;
 use crate::geometry::{Point, Polyline};
 
@@ -20,40 +21,40 @@ type Rank = (usize, [Option<usize>; 2]);
 
 /// The middles of the lines that the case gives for its inflows and outflows.
 #[derive(Debug, Default)]
-pub(crate) struct Mouths {
+pub(crate) struct OpeningCentres {
     pub inflows: Vec<Point>,
     pub outflows: Vec<Point>,
 }
 
 /// The transect at the start (`which` = 0) or the end (1) of a channel, and the direction out of
 /// the channel there.
-fn end(channel: &Channel, which: usize) -> (Rung, Point) {
+fn end(channel: &Channel, which: usize) -> (Transect, Point) {
     let chainage = which as f64 * channel.length();
-    let rung = channel.rung_at(chainage);
+    let transect = channel.transect_at(chainage);
     let ahead = match channel.surveyed() {
         // A section that spans the valley says little about where its river heads.
-        Some(_) => channel.centre_line().heading(chainage, rung.banks[0] + rung.banks[1]),
-        None => rung.downstream(),
+        Some(_) => channel.centre_line().heading(chainage, transect.banks[0] + transect.banks[1]),
+        None => transect.downstream(),
     };
-    (rung, ahead * if which == 0 { -1.0 } else { 1.0 })
+    (transect, ahead * if which == 0 { -1.0 } else { 1.0 })
 }
 
-fn is_at(places: &[Point], rung: Rung) -> bool {
-    places.iter().any(|place| place.distance(rung.centre) < 0.6 * rung.width())
+fn is_at(places: &[Point], transect: Transect) -> bool {
+    places.iter().any(|place| place.distance(transect.centre) < 0.6 * transect.width())
 }
 
 /// How far an end of a channel is from another channel, if it runs into that one's side.
 fn approach(channel: &Channel, which: usize, other: &Channel) -> Option<f64> {
-    let (rung, outward) = end(channel, which);
-    let place = other.coordinates(rung.centre);
-    let target = other.rung_at(place.x);
+    let (transect, outward) = end(channel, which);
+    let place = other.coordinates(transect.centre);
+    let target = other.transect_at(place.x);
     let is_in_stream = place.y.abs() < target.banks[usize::from(place.y < 0.0)];
-    let is_heading_in = outward.dot((target.centre - rung.centre).unit()) > 0.15;
-    let gap = other.outside(rung.centre);
+    let is_heading_in = outward.dot((target.centre - transect.centre).unit()) > 0.15;
+    let gap = other.outside(transect.centre);
     let is_beside = (0.02 * other.length()..0.98 * other.length()).contains(&place.x);
     (is_beside
         && (is_in_stream || is_heading_in)
-        && gap < (3.0 * rung.width()).max(0.3 * channel.length()))
+        && gap < (3.0 * transect.width()).max(0.3 * channel.length()))
     .then_some(place.y.abs())
 }
 
@@ -61,16 +62,17 @@ fn approach(channel: &Channel, which: usize, other: &Channel) -> Option<f64> {
 /// is the index of a channel that meets no other.
 pub(crate) fn ranked(
     channels: &[Channel],
-    mouths: &Mouths,
+    opening_centres: &OpeningCentres,
 ) -> std::result::Result<Vec<Rank>, usize> {
     let met = |index: usize, others: &[usize]| {
         [0, 1].map(|which| {
-            let rung = end(&channels[index], which).0;
+            let transect = end(&channels[index], which).0;
             let near = others.iter().enumerate().filter(|other| *other.1 != index);
             let near = near.filter_map(|(rank, &other)| {
                 Some((approach(&channels[index], which, &channels[other])?, rank))
             });
-            let is_open = is_at(&mouths.inflows, rung) || is_at(&mouths.outflows, rung);
+            let is_open = is_at(&opening_centres.inflows, transect)
+                || is_at(&opening_centres.outflows, transect);
             near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|found| found.1).filter(|_| !is_open)
         })
     };
@@ -97,26 +99,28 @@ pub(crate) fn ranked(
 pub(crate) fn courses(
     channels: &[Channel],
     ranked: &[Rank],
-    mouths: &Mouths,
-    is_forward: impl FnOnce(usize, &Mouths) -> Result<bool>,
+    opening_centres: &OpeningCentres,
+    is_forward: impl FnOnce(usize, &OpeningCentres) -> Result<bool>,
 ) -> Result<Vec<Course>> {
     let main = &channels[ranked[0].0];
     let on_main = |places: &[Point]| {
-        let is_own = |&place: &Point| {
+        let is_nearest_to_main = |&place: &Point| {
             channels.iter().all(|other| main.outside(place) <= other.outside(place))
         };
-        places.iter().copied().filter(is_own).collect()
+        places.iter().copied().filter(is_nearest_to_main).collect()
     };
-    let own_mouths =
-        Mouths { inflows: on_main(&mouths.inflows), outflows: on_main(&mouths.outflows) };
-    let main_is_forward = is_forward(ranked[0].0, &own_mouths)?;
+    let main_openings = OpeningCentres {
+        inflows: on_main(&opening_centres.inflows),
+        outflows: on_main(&opening_centres.outflows),
+    };
+    let main_is_forward = is_forward(ranked[0].0, &main_openings)?;
     let mut courses: Vec<Course> = Vec::new();
     for &(given, parents) in ranked {
         let channel = &channels[given];
         let meeting = |which: usize, parent: usize| {
             courses[parent].channel.coordinates(end(channel, which).0.centre).x
         };
-        let is_outflow = |which: usize| is_at(&mouths.outflows, end(channel, which).0);
+        let is_outflow = |which: usize| is_at(&opening_centres.outflows, end(channel, which).0);
         let is_forward = match parents {
             [None, None] => main_is_forward,
             [None, Some(_)] => !is_outflow(0),
@@ -134,7 +138,8 @@ pub(crate) fn courses(
 }
 
 impl Course {
-    /// Leads a channel that runs downstream into its parents, which are among the `earlier` courses.
+    /// Leads a channel that runs downstream into its parents, which are among the `earlier`
+    /// courses.
     pub fn new(
         given: usize,
         mut channel: Channel,
@@ -155,15 +160,15 @@ impl Course {
 /// The shift that takes an end of a channel to the middle of its parent's stream, straight on if
 /// that leads there.
 fn lead(channel: &Channel, which: usize, parent: &Channel) -> Option<Point> {
-    let (rung, outward) = end(channel, which);
+    let (transect, outward) = end(channel, which);
     let is_there = |shift: &Point| {
-        let place = parent.coordinates(rung.centre + *shift);
-        place.y.abs() < 0.4 * parent.rung_at(place.x).banks[usize::from(place.y < 0.0)]
+        let place = parent.coordinates(transect.centre + *shift);
+        place.y.abs() < 0.4 * parent.transect_at(place.x).banks[usize::from(place.y < 0.0)]
     };
-    let direct = parent.rung_at(parent.coordinates(rung.centre).x).centre - rung.centre;
+    let direct = parent.transect_at(parent.coordinates(transect.centre).x).centre - transect.centre;
     let ahead = (0..=100).map(|step| outward * (0.04 * f64::from(step) * direct.length()));
     Some(ahead.into_iter().find(is_there).unwrap_or(direct))
-        .filter(|shift| shift.length() > 0.01 * (rung.banks[0] + rung.banks[1]))
+        .filter(|shift| shift.length() > 0.01 * (transect.banks[0] + transect.banks[1]))
 }
 
 /// Joins centre lines that were drawn reach by reach: at each junction, the two most in line.
