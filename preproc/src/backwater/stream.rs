@@ -6,14 +6,14 @@
 //! η₂ + U₂²/2g = η₁ + U₁²/2g + Δs (2Q / (K₁ + K₂))²
 //! ```
 //!
-//! where the conveyance K sums that of vertical strips. Where there is no subcritical solution
+//! where the conveyance K is summed over vertical strips. Where there is no subcritical solution
 //! the section takes its critical depth. From there a supercritical curve runs downstream, for as
-//! long as its force exceeds that of the subcritical one.
+//! long as its specific force exceeds that of the subcritical one: up to a hydraulic jump.
 
 use polyriver_plan::lowest_level;
 
-use crate::GRAVITY;
 use crate::geometry::{bracket, quantile};
+use crate::units::GRAVITY;
 
 /// A vertical strip of a cross-section. `conveyance` gives q/√S at a depth.
 pub(super) struct Strip<F> {
@@ -23,36 +23,45 @@ pub(super) struct Strip<F> {
 }
 
 /// A cross-section with its chainage. It has at least one strip.
-pub(super) type CrossSection<F> = (f64, Vec<Strip<F>>);
+pub(super) struct CrossSection<F> {
+    pub chainage: f64,
+    pub strips: Vec<Strip<F>>,
+}
 
 /// Water levels along a flow path.
 #[derive(Debug, Clone)]
 pub(super) struct Curve {
-    /// At least two, rising; and by each the level and the lowest bed.
+    /// The chainages of at least two sections, in rising order.
     pub chainages: Vec<f64>,
+    /// The water level at each section.
     pub levels: Vec<f64>,
-    pub floors: Vec<f64>,
+    /// The thalweg elevation at each section.
+    pub thalweg_levels: Vec<f64>,
+    /// The mean width of the water surface, in metres.
     pub wet_width: f64,
-    /// The width of an even channel that would carry the water as it is spread: the usual one.
+    /// The median width of the part of a section that carries the flow, (Σ w k)² / Σ w k² over
+    /// strips of width w and unit conveyance k.
     pub flowing_width: f64,
-    /// The mean of the largest depths, and the largest velocity head.
+    /// The mean depth over the thalweg, in metres.
     pub depth: f64,
+    /// The largest velocity head U²/2g, in metres.
     pub velocity_head: f64,
     /// Whether the first and the last section are supercritical.
-    pub shoots: [bool; 2],
+    pub has_supercritical_end: [bool; 2],
 }
 
+/// The hydraulic properties of a cross-section at one water level.
 #[derive(Default)]
-struct Wetted {
+struct Hydraulics {
     area: f64,
     width: f64,
     conveyance: f64,
-    /// The pressure force over ρg.
+    /// The hydrostatic force divided by ρg, in m³.
     moment: f64,
 }
 
-fn wetted<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Wetted {
-    let mut sum = Wetted::default();
+fn hydraulics<F: Fn(f64) -> f64>(section: &[Strip<F>], level: f64) -> Hydraulics {
+    let mut sum = Hydraulics::default();
     for strip in section.iter().filter(|strip| strip.bed < level) {
         sum.area += strip.width * (level - strip.bed);
         sum.width += strip.width;
@@ -69,24 +78,25 @@ pub(super) fn normal_level<F: Fn(f64) -> f64>(
     slope: f64,
 ) -> f64 {
     let floor = section.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min);
-    lowest_level(floor, |level| wetted(section, level).conveyance * slope.sqrt() >= discharge)
+    lowest_level(floor, |level| hydraulics(section, level).conveyance * slope.sqrt() >= discharge)
 }
 
-/// Water on its way through a row of sections.
-struct Stream<'a, F> {
+/// The sections of one flow path with their discharges, for the standard step method.
+struct StandardStep<'a, F> {
     sections: &'a [CrossSection<F>],
     discharges: &'a [f64],
 }
 
-impl<F: Fn(f64) -> f64> Stream<'_, F> {
-    fn at(&self, section: usize, level: f64) -> Wetted {
-        wetted(&self.sections[section].1, level)
+impl<F: Fn(f64) -> f64> StandardStep<'_, F> {
+    fn at(&self, section: usize, level: f64) -> Hydraulics {
+        hydraulics(&self.sections[section].strips, level)
     }
 
     fn floor(&self, section: usize) -> f64 {
-        self.sections[section].1.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min)
+        self.sections[section].strips.iter().map(|strip| strip.bed).fold(f64::MAX, f64::min)
     }
 
+    /// The level of critical flow, at which g A³ = Q² B.
     fn critical(&self, section: usize) -> f64 {
         lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
@@ -94,23 +104,26 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         })
     }
 
-    fn head(&self, section: usize, level: f64, wet: &Wetted) -> f64 {
+    /// The total head: the water level plus the velocity head.
+    fn head(&self, section: usize, level: f64, wet: &Hydraulics) -> f64 {
         level
             + (self.discharges[section] / wet.area.max(f64::MIN_POSITIVE)).powi(2) / (2.0 * GRAVITY)
     }
 
-    fn force(&self, section: usize, level: f64) -> f64 {
+    /// The specific force Q²/gA + A z̄, which is equal on both sides of a hydraulic jump.
+    fn specific_force(&self, section: usize, level: f64) -> f64 {
         let wet = self.at(section, level);
         self.discharges[section].powi(2) / (GRAVITY * wet.area) + wet.moment
     }
 
     fn step(&self, upper: usize) -> f64 {
-        self.sections[upper + 1].0 - self.sections[upper].0
+        self.sections[upper + 1].chainage - self.sections[upper].chainage
     }
 
-    /// The subcritical level of a section, from the level of the next.
+    /// The subcritical level of a section, from the `known` level of the next section downstream.
     fn upstream(&self, section: usize, known: f64) -> f64 {
-        let (below, discharge) = (self.at(section + 1, known), self.discharges[section]);
+        let below = self.at(section + 1, known);
+        let discharge = self.discharges[section];
         if discharge <= 0.0 {
             return known;
         }
@@ -122,11 +135,12 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
         })
     }
 
-    /// The supercritical level of a section, from the level of the one before. Its own friction
-    /// slope stands for the step: a mean would swing about the normal depth.
+    /// The supercritical level of a section, from the `known` level of the section upstream. The
+    /// section's own friction slope is used for the whole step, as a mean slope would oscillate
+    /// about the normal depth.
     fn downstream(&self, section: usize, known: f64) -> Option<f64> {
-        let (head, critical) =
-            (self.head(section - 1, known, &self.at(section - 1, known)), self.critical(section));
+        let head = self.head(section - 1, known, &self.at(section - 1, known));
+        let critical = self.critical(section);
         let level = lowest_level(self.floor(section), |level| {
             let wet = self.at(section, level);
             level >= critical
@@ -140,22 +154,25 @@ impl<F: Fn(f64) -> f64> Stream<'_, F> {
     /// The first section's normal level, on the slope of the critical levels just below it.
     fn normal_entry(&self) -> f64 {
         let last = (self.sections.len() - 1).min(3);
-        let slope =
-            (self.critical(0) - self.critical(last)) / (self.sections[last].0 - self.sections[0].0);
-        normal_level(&self.sections[0].1, self.discharges[0], slope.max(1e-9))
+        let slope = (self.critical(0) - self.critical(last))
+            / (self.sections[last].chainage - self.sections[0].chainage);
+        normal_level(&self.sections[0].strips, self.discharges[0], slope.max(1e-9))
     }
 }
 
 impl Curve {
-    /// `sections` are at least two, with rising chainages and a discharge each.
+    /// Computes the curve up from the `outlet` level. There must be at least two `sections`, with
+    /// rising chainages and one discharge each.
     pub fn new<F: Fn(f64) -> f64>(
         sections: &[CrossSection<F>],
         discharges: &[f64],
         entry: Option<f64>,
         outlet: f64,
     ) -> Self {
-        let (stream, last) = (Stream { sections, discharges }, sections.len() - 1);
-        let (mut levels, mut shooting) = (vec![outlet; last + 1], vec![false; last + 1]);
+        let stream = StandardStep { sections, discharges };
+        let last = sections.len() - 1;
+        let mut levels = vec![outlet; last + 1];
+        let mut is_supercritical = vec![false; last + 1];
         if discharges[last] > 0.0 {
             levels[last] = outlet.max(stream.critical(last));
         }
@@ -163,7 +180,7 @@ impl Curve {
         for i in
             (0..=last).filter(|&i| discharges[i.saturating_sub(1)] > 0.0 && discharges[i] > 0.0)
         {
-            let fast = match i {
+            let supercritical = match i {
                 0 => Some(entry.unwrap_or_else(|| stream.normal_entry()))
                     .filter(|level| (stream.floor(0)..stream.critical(0)).contains(level)),
                 _ if levels[i - 1] <= stream.critical(i - 1) + 1e-6 => {
@@ -171,10 +188,11 @@ impl Curve {
                 }
                 _ => None,
             };
-            if let Some(fast) =
-                fast.filter(|&fast| stream.force(i, fast) > stream.force(i, levels[i]))
-            {
-                (levels[i], shooting[i]) = (fast, true);
+            if let Some(supercritical) = supercritical.filter(|&supercritical| {
+                stream.specific_force(i, supercritical) > stream.specific_force(i, levels[i])
+            }) {
+                levels[i] = supercritical;
+                is_supercritical[i] = true;
             }
         }
         let mean = |value: &dyn Fn(usize) -> f64| {
@@ -182,19 +200,20 @@ impl Curve {
         };
         let velocity_head = |i: usize| stream.head(i, 0.0, &stream.at(i, levels[i]));
         let flowing_width = |i: usize| {
-            let wet = sections[i].1.iter().filter(|strip| strip.bed < levels[i]);
-            let squares: f64 =
-                wet.map(|own| own.width * (own.conveyance)(levels[i] - own.bed).powi(2)).sum();
+            let wet = sections[i].strips.iter().filter(|strip| strip.bed < levels[i]);
+            let squares: f64 = wet
+                .map(|strip| strip.width * (strip.conveyance)(levels[i] - strip.bed).powi(2))
+                .sum();
             stream.at(i, levels[i]).conveyance.powi(2) / squares.max(f64::MIN_POSITIVE)
         };
         Self {
-            chainages: sections.iter().map(|section| section.0).collect(),
-            floors: (0..=last).map(|i| stream.floor(i)).collect(),
+            chainages: sections.iter().map(|section| section.chainage).collect(),
+            thalweg_levels: (0..=last).map(|i| stream.floor(i)).collect(),
             wet_width: mean(&|i| stream.at(i, levels[i]).width),
             flowing_width: quantile((0..=last).map(flowing_width), 0.5),
             depth: mean(&|i| (levels[i] - stream.floor(i)).max(0.0)),
             velocity_head: (0..=last).map(velocity_head).fold(0.0, f64::max),
-            shoots: [shooting[0], shooting[last]],
+            has_supercritical_end: [is_supercritical[0], is_supercritical[last]],
             levels,
         }
     }
@@ -204,8 +223,8 @@ impl Curve {
         self.levels[index] + share * (self.levels[index + 1] - self.levels[index])
     }
 
-    /// The level at a chainage as the sections downstream of it give it. Where the discharge changes,
-    /// so does the velocity head, and the level has a step.
+    /// The level at a chainage, extrapolated from the sections downstream of it. At a junction the
+    /// discharge and so the velocity head change, and the level has a step.
     pub fn level_below(&self, chainage: f64) -> f64 {
         let next = self.chainages.partition_point(|&at| at <= chainage).min(self.levels.len() - 2);
         let slope = (self.levels[next + 1] - self.levels[next])

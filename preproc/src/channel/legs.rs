@@ -1,6 +1,6 @@
-//! The course of the river from each of its sections to the next.
+//! The river's centre line, as one leg from each cross-section to the next.
 
-use super::{Channel, Cut, Frame, Surveyed};
+use super::{Channel, Cut, Representation, SurveyedRiver};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, fade, quantile};
 use crate::survey::{Section, station_on};
@@ -44,14 +44,15 @@ impl Channel {
             Cut { centre: section.line.nearest(centres[number]), section }
         };
         let cuts = sections.iter().enumerate().map(cut).collect();
-        Ok(Self(Frame::Surveyed(Box::new(Surveyed::new(cuts, legs))).into()))
+        Ok(Self(Representation::Surveyed(Box::new(SurveyedRiver::new(cuts, legs))).into()))
     }
 }
 
 /// The point of a section nearest to `wanted` that lies in the middle half of its main channel. A
 /// line drawn from a map often misses the channel that the surveyor found.
 fn within_channel(section: &Section, wanted: Point) -> Point {
-    let (banks, quarter) = (&section.bankfull.banks, section.bankfull.width() / 4.0);
+    let banks = &section.bankfull.banks;
+    let quarter = section.bankfull.width() / 4.0;
     section.line.at(section.line.nearest(wanted).clamp(banks.start + quarter, banks.end - quarter))
 }
 

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Point, Polyline, Segments};
 
+/// A centre line with smoothly varying tangents.
 #[derive(Debug)]
 pub(super) struct RiverLine {
     pub line: Polyline,
@@ -11,7 +12,7 @@ pub(super) struct RiverLine {
 }
 
 impl RiverLine {
-    /// No two points in turn may be the same.
+    /// Takes the points of the centre line. Consecutive points must differ.
     pub fn new(points: Vec<Point>) -> Self {
         let line = Polyline::new(points);
         let headings: Vec<Point> = line.segments().map(|piece| piece.vector().unit()).collect();
@@ -26,10 +27,11 @@ impl RiverLine {
         Self { segments: Segments::new(line.segments()), tangents, line }
     }
 
-    /// The chainage abreast of a point, and how far the point lies to the right. Beyond its ends the
-    /// line runs straight on.
+    /// The chainage abreast of a point, and how far the point lies to the right. Beyond its ends
+    /// the line runs straight on.
     pub fn locate(&self, point: Point) -> [f64; 2] {
-        let (points, chainages) = (self.line.points(), self.line.stations());
+        let points = self.line.points();
+        let chainages = self.line.stations();
         let (index, distance) = self.segments.nearest(point).unwrap_or_default();
         let ahead = [index, index + 1].map(|end| (point - points[end]).dot(self.tangents[end]));
         let abreast = |end: usize, ahead: f64| {
@@ -40,7 +42,8 @@ impl RiverLine {
         } else if index + 2 == points.len() && ahead[1] > 0.0 {
             return abreast(index + 1, ahead[1]);
         }
-        // Between the normals at a piece's ends the chainage runs evenly, inside a bend and outside.
+        // Between the normals at a piece's ends the chainage runs evenly, inside a bend and
+        // outside.
         let length = chainages[index + 1] - chainages[index];
         let share = (ahead[0] / (ahead[0] - ahead[1]).max(0.1 * length)).clamp(-0.5, 1.5);
         let tangent = self.tangents[index].towards(self.tangents[index + 1], share.clamp(0.0, 1.0));
@@ -48,7 +51,7 @@ impl RiverLine {
         [chainages[index] + share * length, distance.copysign((point - foot).cross(tangent))]
     }
 
-    /// The point at a chainage, and so far to the right of it.
+    /// The point at a chainage, `rightward` metres to the right of the line.
     pub fn point(&self, chainage: f64, rightward: f64) -> Point {
         let within = chainage.clamp(0.0, self.line.length());
         let tangent = self.tangent(within);

@@ -3,14 +3,16 @@
 mod openings;
 mod rings;
 
+use polyriver_plan::Across;
+
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Polyline, Region, area_and_centroid, inner_point, ring_segments};
-use crate::mesh::Across;
 use crate::notes::Notes;
 use crate::sorting::SortByNumber;
 pub(crate) use openings::Opening;
 pub(crate) use rings::simple_ring;
 
+/// The area to be meshed, with the boundary condition on each side of its outline.
 #[derive(Debug, Clone)]
 pub(crate) struct Domain {
     pub region: Region,
@@ -40,7 +42,8 @@ impl Domain {
         Ok(Self { region: Region::new(vec![ring]), beyond })
     }
 
-    /// The domain less anticlockwise `holes`, which may overlap each other and the outline.
+    /// The domain with the anticlockwise `holes` cut out. They may overlap each other and the
+    /// outline.
     pub fn without(self, holes: &[Vec<Point>], notes: &mut Notes) -> Result<Self> {
         if holes.is_empty() {
             return Ok(self);
@@ -62,7 +65,8 @@ impl Domain {
         Ok(kept)
     }
 
-    /// The part of the domain inside `rings` that holds the `river`, unless they cut an opening off from it.
+    /// The part of the domain inside `rings` that holds the `river`, unless they cut an opening off
+    /// from it.
     pub fn within(&self, rings: &[Vec<Point>], river: Point) -> Option<Self> {
         let mut parts = self.region.within(rings);
         parts.sort_by_number(|part| part.nearest(river).distance(river));
@@ -76,14 +80,14 @@ impl Domain {
             side.and_then(|side| self.beyond.get(side.0).copied()).unwrap_or(Across::Wall)
         };
         parts.iter().find_map(|part| {
-            let own: Vec<Across> =
+            let part_beyond: Vec<Across> =
                 ring_segments(part.outer()).map(|side| beyond(side.at(0.5))).collect();
-            let has_all = self.openings().iter().all(|opening| own.contains(opening));
-            has_all.then(|| Self { region: part.clone(), beyond: own })
+            let has_all = self.openings().iter().all(|opening| part_beyond.contains(opening));
+            has_all.then(|| Self { region: part.clone(), beyond: part_beyond })
         })
     }
 
-    /// The width of a long strip with the outer ring's area and length.
+    /// The width of a long strip with the outer ring's area and perimeter.
     pub fn outer_width(&self) -> f64 {
         let ring = self.region.outer();
         2.0 * area_and_centroid(ring).0 / closed(ring).length()
@@ -97,7 +101,8 @@ impl Domain {
         all(Across::Inflow).chain(all(Across::Outflow)).collect()
     }
 
-    /// The outline from corner `from` anticlockwise to corner `to`: a full lap if they are the same.
+    /// The outline from corner `from` anticlockwise to corner `to`: a full lap if they are the
+    /// same.
     pub fn stretch(&self, from: usize, to: usize) -> Polyline {
         let ring = self.region.outer();
         let sides = (to + ring.len() - from - 1) % ring.len() + 1;
@@ -106,11 +111,13 @@ impl Domain {
 
     /// The corners at which an opening starts and ends. A pier may stand in between.
     fn ends(&self, opening: Across) -> Option<(usize, usize)> {
-        let (count, lap) = (self.beyond.len(), closed(self.region.outer()));
+        let count = self.beyond.len();
+        let closed_ring = closed(self.region.outer());
         let open: Vec<usize> = (0..count).filter(|&side| self.beyond[side] == opening).collect();
         let gaps = (0..open.len()).map(|i| (open[(i + 1) % open.len()], (open[i] + 1) % count));
         let length = |&(start, end): &(usize, usize)| {
-            (lap.stations()[start] - lap.stations()[end]).rem_euclid(lap.length())
+            (closed_ring.stations()[start] - closed_ring.stations()[end])
+                .rem_euclid(closed_ring.length())
         };
         gaps.max_by(|a, b| length(a).total_cmp(&length(b)))
     }
@@ -122,7 +129,8 @@ impl Domain {
 
     /// The left and right bank from the first inflow down to the first outflow.
     pub fn banks(&self) -> Option<(Polyline, Polyline)> {
-        let (inflow, outflow) = (self.ends(Across::Inflow(0))?, self.ends(Across::Outflow(0))?);
+        let inflow = self.ends(Across::Inflow(0))?;
+        let outflow = self.ends(Across::Outflow(0))?;
         let bank = |from: usize, to: usize| match from == to {
             true => Polyline::new(vec![self.region.outer()[from]; 2]),
             false => self.stretch(from, to),

@@ -8,19 +8,18 @@ use las::crs::GeoTiffData;
 use las::{Header, Reader};
 
 use super::window::require_readable;
-use super::{
-    Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height, text,
-};
+use super::{Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::Notes;
-use crate::survey::Sounding;
+use crate::text;
 
 const KIND: &str = "point cloud";
-/// The classes of the ground, of its key points and of the bed under water.
+/// The LAS classes for ground, model key points and bathymetry.
 const GROUND: [u8; 3] = [2, 8, 40];
 const UNCLASSIFIED: [u8; 2] = [0, 1];
+/// The number of points that are read at one time.
 const BATCH: u64 = 50_000;
 
 #[derive(Debug)]
@@ -30,14 +29,16 @@ struct Cloud {
     count: u64,
 }
 
-/// The reader makes room for whatever lengths the file gives, so none may exceed the file's own.
+/// Whether no length in the header exceeds the file's size. The reader would allocate memory for
+/// any of them.
 fn has_possible_lengths(mut file: &File, size: u64) -> bool {
     let mut number = |at: u64, length: usize| {
         let mut bytes = [0; 8];
         file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut bytes[..length])).ok()?;
         Some(u64::from_le_bytes(bytes))
     };
-    let (Some(points), Some(records)) = (number(96, 4), number(100, 4)) else { return false };
+    let Some(points) = number(96, 4) else { return false };
+    let Some(records) = number(100, 4) else { return false };
     let mut lengths = vec![points, records];
     let is_compressed = number(104, 1).is_some_and(|format| format >= 128);
     if is_compressed {
@@ -76,9 +77,12 @@ fn declared(header: &Header, file: &InputFile, notes: &mut Notes) -> Result<Decl
 
 pub(super) fn open(file: &InputFile) -> Result<Dataset> {
     guarded(KIND, || {
-        let (reader, mut notes) = (reader(&file.path)?, Notes::default());
-        let (header, corners) = (reader.header(), reader.header().bounds());
-        let bounds = Bounds::of([corners.min, corners.max].map(|own| Point::new(own.x, own.y)));
+        let reader = reader(&file.path)?;
+        let mut notes = Notes::default();
+        let header = reader.header();
+        let corners = reader.header().bounds();
+        let bounds =
+            Bounds::of([corners.min, corners.max].map(|corner| Point::new(corner.x, corner.y)));
         let cloud = Cloud { path: file.path.clone(), bounds, count: header.number_of_points() };
         require_readable(cloud.count(), "points")?;
         let mut declared = declared(header, file, &mut notes)?;
@@ -92,22 +96,22 @@ pub(super) fn open(file: &InputFile) -> Result<Dataset> {
 
 /// Keeps every nth point, and doubles n whenever there are too many.
 #[derive(Default)]
-struct Sieve {
+struct Thinner {
     kept: Vec<Sounding>,
     seen: usize,
     halvings: u32,
     room: f64,
 }
 
-impl Sieve {
+impl Thinner {
     fn add(&mut self, point: Sounding) {
         if self.seen.is_multiple_of(1 << self.halvings) {
             self.kept.push(point);
         }
         self.seen += 1;
         if self.kept.len() as f64 > self.room {
-            (self.kept, self.halvings) =
-                (self.kept.iter().copied().step_by(2).collect(), self.halvings + 1);
+            self.kept = self.kept.iter().copied().step_by(2).collect();
+            self.halvings += 1;
         }
     }
 }
@@ -126,8 +130,10 @@ impl Windowed for Cloud {
     }
 
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
-        let sieve = || Sieve { room: window.room, ..Sieve::default() };
-        let (mut ground, mut unclassified, mut all) = (sieve(), sieve(), 0);
+        let thinner = || Thinner { room: window.room, ..Thinner::default() };
+        let mut ground = thinner();
+        let mut unclassified = thinner();
+        let mut all = 0;
         guarded(KIND, || {
             let mut reader = reader(&self.path)?;
             for _ in 0..self.count.div_ceil(BATCH) {
@@ -152,7 +158,7 @@ impl Windowed for Cloud {
             }
             Ok(())
         })?;
-        let sieve = if ground.seen > 0 {
+        let thinner = if ground.seen > 0 {
             notes.choose(format!(
                 "{} of {all} points are classified as ground or bed, and only those count",
                 ground.seen
@@ -169,12 +175,12 @@ impl Windowed for Cloud {
                 "give the ground the class 2",
             ));
         };
-        if sieve.halvings > 0 {
+        if thinner.halvings > 0 {
             notes.warn(format!(
                 "only one point in {} is used; a smaller `domain.outline` keeps more",
-                1 << sieve.halvings
+                1 << thinner.halvings
             ));
         }
-        Ok(sieve.kept)
+        Ok(thinner.kept)
     }
 }

@@ -1,4 +1,5 @@
-//! Readers for the files that users bring. They give a file's own numbers, and what it says of them.
+//! Readers for the files that users bring. Each returns a file's numbers unconverted, with the
+//! units and coordinate system that it declares.
 
 mod content;
 mod file;
@@ -8,7 +9,6 @@ mod las;
 mod mascaret;
 mod raster;
 pub(crate) mod table;
-mod text;
 mod tiles;
 mod unread;
 mod vector;
@@ -18,13 +18,13 @@ mod xml;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{InputError, Result};
+use crate::text;
 pub(crate) use content::{
     Content, Dataset, Drawing, Feature, Form, Group, ListedRiver, MOST_STRETCH, Marks, Profile,
     is_height,
 };
 pub use file::InputFile;
 pub use table::{Row, Table};
-pub use text::read_text;
 pub(crate) use window::{Window, Windowed};
 
 enum Kind {
@@ -39,13 +39,14 @@ enum Kind {
     Vector(fn(&InputFile) -> Result<Drawing>),
 }
 
-/// By the file's content where that tells, and else by its extension.
+/// Detects a file's format from its content where possible, and else from its extension.
 fn kind(file: &InputFile) -> Result<Kind> {
     if let Some(refusal) = unread::by_extension(&file.extension()) {
         return Err(refusal);
     }
     let start = text::read_start(&file.path)?;
-    let (text, extension) = (text::decode(&start).trim_start().to_lowercase(), file.extension());
+    let text = text::decode(&start).trim_start().to_lowercase();
+    let extension = file.extension();
     let starts = |words: &[&str]| words.iter().any(|word| text.starts_with(word));
     Ok(match start[..] {
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Kind::GeoTiff,
@@ -108,7 +109,7 @@ pub(crate) fn read_drawing(file: &InputFile) -> Result<Drawing> {
     read().map_err(|error: InputError| error.in_file(&file.path))
 }
 
-/// Other people's readers may panic on a damaged file.
+/// Turns a panic into an error, because third-party readers may panic on a damaged file.
 fn guarded<T>(kind: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(damaged(kind, "its reader gave up")))

@@ -6,6 +6,7 @@ use super::Point;
 /// rounding of the largest map coordinates, so a reach gives the same bits wherever it lies.
 const PER_METRE: f64 = 1e8;
 
+/// Map coordinates shifted to an origin near the reach, so that they keep their precision.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Frame {
     origin: Point,
@@ -17,7 +18,8 @@ impl Frame {
     }
 
     pub fn local(self, point: Point) -> Point {
-        let (offset, round) = (point - self.origin, |x: f64| (x * PER_METRE).round() / PER_METRE);
+        let offset = point - self.origin;
+        let round = |x: f64| (x * PER_METRE).round() / PER_METRE;
         Point::new(round(offset.x), round(offset.y))
     }
 
@@ -25,7 +27,8 @@ impl Frame {
         points.iter().map(|&point| self.local(point)).collect()
     }
 
-    /// Back in the user's coordinates, as every message and result must be.
+    /// Converts a local point back to the user's coordinates, which every message and result must
+    /// use.
     pub fn world(self, point: Point) -> Point {
         self.origin + point
     }

@@ -6,7 +6,7 @@ use super::{Frame, Point, Segment};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Shape {
     points: Vec<Point>,
-    /// Empty, or one for each point.
+    /// The elevation of each point, or nothing if the shape has no heights.
     heights: Vec<f64>,
 }
 
@@ -22,7 +22,7 @@ impl Shape {
         Self { points, heights }
     }
 
-    /// Its points in plan.
+    /// The shape's points in plan.
     pub fn points(&self) -> &[Point] {
         &self.points
     }
@@ -40,13 +40,14 @@ impl Shape {
         Self { points: frame.all_local(&self.points), heights: self.heights.clone() }
     }
 
-    /// Its points and more between them, at most `step` apart, each with its height or NaN.
+    /// The shape's points and more between them, at most `step` apart, each with its height or NaN.
     pub(crate) fn densified(&self, step: f64) -> Vec<(Point, f64)> {
         let height = |index: usize| self.height(index).unwrap_or(f64::NAN);
         let mut points: Vec<_> = self.points.iter().take(1).map(|&at| (at, height(0))).collect();
         for (index, segment) in self.segments().enumerate() {
             let parts = (segment.length() / step).ceil().clamp(1.0, 1e4);
-            let (from, to) = (height(index), height(index + 1));
+            let from = height(index);
+            let to = height(index + 1);
             let shares = (1..=parts as usize).map(|part| part as f64 / parts);
             points.extend(shares.map(|share| (segment.at(share), from + share * (to - from))));
         }

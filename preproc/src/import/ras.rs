@@ -1,4 +1,5 @@
-//! What a HEC-RAS model says besides its terrain: discharges, tailwater and observed levels, in SI units.
+//! What a HEC-RAS model says besides its terrain: discharges, tailwater and observed levels, in SI
+//! units.
 
 use super::{Level, Reader};
 use crate::coordinates::{Conversion, Unit};
@@ -19,28 +20,28 @@ pub struct RasOpening<T> {
     pub name: String,
     /// The section's cut line; empty if the case gives the lines.
     pub line: Vec<Point>,
-    /// What the flow file gives there, and in words where that comes from.
+    /// The flow file's boundary condition at the opening, and a description of it for the user.
     pub value: Option<(T, String)>,
 }
 
 /// The parts of a case that a HEC-RAS model gives.
 #[derive(Debug, Default)]
 pub struct RasModel {
-    /// Each with its discharge, the largest first.
+    /// The inflows with their discharges in m³/s, the largest first.
     pub inflows: Vec<RasOpening<f64>>,
-    /// That of the main river first.
+    /// The outflows with their boundary conditions, the main river's first.
     pub outflows: Vec<RasOpening<Tailwater>>,
     /// The levels that were observed in the profile.
     pub observations: Vec<Level>,
-    /// What was taken from where.
+    /// Notes for the user on what was taken from which file.
     pub remarks: Vec<String>,
     /// What the user should look into.
     pub warnings: Vec<String>,
 }
 
 impl RasModel {
-    /// `None` if the file is no HEC-RAS geometry. The flows are those of the profile of this name, or
-    /// else of the first.
+    /// Reads a model, or returns `None` if the file is no HEC-RAS geometry. The flows are those of
+    /// the named profile, or else of the first.
     pub fn read(file: &InputFile, profile: Option<&str>, reader: &Reader) -> Result<Option<Self>> {
         if !is_geometry(&file.path) {
             return Ok(None);
@@ -75,7 +76,7 @@ impl RasModel {
         };
         // Lines that the case gives replace the model's, whose places then mean nothing.
         let has_places = file.lines.is_none() && file.line.is_empty();
-        let source = Source {
+        let source = FlowProfile {
             geometry: &geometry,
             flows: &flows,
             profile,
@@ -87,14 +88,15 @@ impl RasModel {
         Ok(Some(model))
     }
 
-    fn add_openings(&mut self, source: &Source) -> Result<()> {
-        let Source { geometry, flows, profile, conversion, .. } = *source;
+    fn add_openings(&mut self, source: &FlowProfile) -> Result<()> {
+        let FlowProfile { geometry, flows, profile, conversion, .. } = *source;
         let unit = conversion.heights;
         let volume = if unit == Unit::METRE { "m³/s" } else { "cfs" };
         let mut leaving = 0.0;
         // A river of one section has no bed, and so no ends.
         for river in geometry.rivers.iter().filter(|river| river.sections().count() > 1) {
-            let (head, foot) = (&river.reaches[0], &river.reaches[river.reaches.len() - 1]);
+            let head = &river.reaches[0];
+            let foot = &river.reaches[river.reaches.len() - 1];
             if river.meets[0].is_none() {
                 let discharge = flows.discharges(&head.name, profile).first().map(|row| row.1);
                 let value = discharge
@@ -131,7 +133,7 @@ impl RasModel {
         Ok(())
     }
 
-    fn add_observations(&mut self, source: &Source) -> Result<()> {
+    fn add_observations(&mut self, source: &FlowProfile) -> Result<()> {
         let mut lost = Vec::new();
         for row in
             source.flows.observed_levels.iter().filter(|row| !row.values[source.profile].is_nan())
@@ -156,9 +158,9 @@ impl RasModel {
     }
 }
 
-/// One profile of a model.
+/// One steady flow profile of a model, with the geometry that it belongs to.
 #[derive(Clone, Copy)]
-struct Source<'a> {
+struct FlowProfile<'a> {
     geometry: &'a Geometry,
     flows: &'a Flows,
     profile: usize,
@@ -166,8 +168,9 @@ struct Source<'a> {
     has_places: bool,
 }
 
-impl Source<'_> {
-    /// Water that entered or stood behind a levee would flood land which HEC-RAS keeps dry.
+impl FlowProfile<'_> {
+    /// The opening at a section. With `is_within_levees` it spans only the land between the levees,
+    /// because water behind a levee would flood land that HEC-RAS keeps dry.
     fn opening<T>(
         &self,
         reach: &Reach,
@@ -186,7 +189,8 @@ impl Source<'_> {
     }
 }
 
-/// Whether a discharge leaves below the levees of the last section. It and the tailwater are in SI units.
+/// Whether the last section passes a discharge without overtopping its levees. The discharge and
+/// the tailwater are in SI units.
 fn levees_hold(section: &CrossSection, tailwater: &Tailwater, discharge: f64, unit: Unit) -> bool {
     let (stations, crest) = section.within_levees();
     match tailwater {
@@ -203,7 +207,8 @@ fn levees_hold(section: &CrossSection, tailwater: &Tailwater, discharge: f64, un
     }
 }
 
-/// With its kind in words. `None` if it can hold no water back.
+/// Converts a downstream boundary condition to SI units, and names its kind. It is `None` for a
+/// slope or rating that cannot be used.
 fn in_metres(tailwater: &Tailwater, unit: Unit) -> Option<(Tailwater, String)> {
     let (metric, kind) = match tailwater {
         Tailwater::Level(level) => (Tailwater::Level(level * unit.0), "the known water surface"),
@@ -228,7 +233,8 @@ fn in_metres(tailwater: &Tailwater, unit: Unit) -> Option<(Tailwater, String)> {
 
 /// The middle of the channel at a river station, which may lie between two sections.
 fn place_in(reach: &Reach, row: &AtStation) -> Option<Point> {
-    /// A place on an end section would lie on the very edge of the mesh.
+    /// The fraction of a reach length by which a place is kept inside the end sections, which lie
+    /// on the very edge of the mesh.
     const INSIDE: f64 = 0.01;
     // River stations fall downstream.
     let number = |name: &str| Some(-name.trim_end_matches('*').parse::<f64>().ok()?);

@@ -7,28 +7,29 @@ use super::{Layout, Pattern};
 use crate::geometry::{Bounds, Point};
 
 /// A seed with a lower bound on its distance from all lines. The bound is exact near them.
-pub(super) type Spot = (Point, f64);
+pub(super) type Candidate = (Point, f64);
 
 /// The pattern at one size. It starts at the outline's own corner, so it moves with the reach.
 pub(super) struct Lattice<'a> {
     layout: &'a Layout<'a>,
-    /// In turned coordinates.
+    /// The bounding box of the outline, in coordinates turned with the pattern.
     bounds: Bounds,
     step: Point,
     /// The sizes for which this lattice stands.
     sizes: Range<f64>,
-    /// Distances from lines are exact up to here.
+    /// Distances from lines are exact up to this distance, in metres.
     near: f64,
 }
 
 impl<'a> Lattice<'a> {
     pub fn new(layout: &'a Layout, size: f64, sizes: Range<f64>, near: f64) -> Self {
-        let (spec, angle) = (layout.spec, layout.spec.angle.to_radians());
+        let spec = layout.spec;
+        let angle = layout.spec.angle.to_radians();
         let bounds = Bounds::of(layout.domain.region.outer().iter().map(|at| at.turned(-angle)));
         Self { layout, bounds, step: Point::new(spec.along, spec.across) * size, sizes, near }
     }
 
-    pub fn seeds(&self) -> Vec<Spot> {
+    pub fn seeds(&self) -> Vec<Candidate> {
         let count = |length: f64, step: f64| 0..(length / step) as usize + 2;
         let size = self.bounds.size();
         self.search(count(size.x, self.step.x), count(size.y, self.step.y))
@@ -46,14 +47,15 @@ impl<'a> Lattice<'a> {
 
     /// Halves a block of the lattice until it is all wanted or all not, so that the land inside
     /// a bend and the areas of other sizes cost nothing.
-    fn search(&self, places: Range<usize>, rows: Range<usize>) -> Vec<Spot> {
+    fn search(&self, places: Range<usize>, rows: Range<usize>) -> Vec<Candidate> {
         let Layout { domain, graph, sizes, spec, .. } = self.layout;
         let all = || rows.clone().flat_map(|row| places.clone().map(move |i| self.seed(i, row)));
         let extent = Point::new(places.len() as f64 * self.step.x, rows.len() as f64 * self.step.y);
         let middle = |range: &Range<usize>| (range.start + range.end) as f64 / 2.0;
-        let (centre, radius) =
-            (self.place(middle(&places), middle(&rows) - 0.5), extent.length() / 2.0);
-        let (clearance, size) = (graph.segments.distance(centre) - radius, sizes.at(centre));
+        let centre = self.place(middle(&places), middle(&rows) - 0.5);
+        let radius = extent.length() / 2.0;
+        let clearance = graph.segments.distance(centre) - radius;
+        let size = sizes.at(centre);
         let change =
             if sizes.is_even() { 0.0 } else { 1.5 * GROWTH * (radius / spec.along + size) };
         if size + change < self.sizes.start

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::adopt::{self, Columns, put_in_order};
 use super::clip::{Anchor, Clipped, OUTSIDE};
 use super::graph::{Graph, Kind, crest_at};
-use super::tidy::Net;
+use super::tidy::CutNetwork;
 use super::voronoi::Diagram;
 use super::{Across, Cells, Edge};
 use crate::geometry::{Bounds, Point, Polygon, area_and_centroid, ring_segments};
@@ -16,17 +16,20 @@ use crate::sorting::SortByNumber;
 /// The share of the smallest cell by which the lines are nudged for cutting.
 const NUDGE: f64 = 1e-5;
 
+/// Turns seeds into cells that follow the lines of the graph.
 pub(super) struct Tiler<'a> {
     pub graph: &'a Graph,
-    /// The usual area of a cell at a place, and the least anywhere.
+    /// The usual area of a cell at a place, in m².
     pub cell_area: &'a (dyn Fn(Point) -> f64 + Sync),
+    /// The least area of a cell anywhere, in m².
     pub least_area: f64,
-    /// Columns are numbered in rising order of this.
+    /// The chainage of a place. Columns are numbered in its rising order.
     pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
 }
 
 impl Tiler<'_> {
-    /// The error is a place where the geometry is so degenerate that rounding decides it.
+    /// Builds the cells of `seeds`. The error is a place where the geometry is so degenerate that
+    /// rounding decides it.
     pub fn tile(&self, mut seeds: Vec<Point>) -> Result<Cells, Point> {
         const RESEEDINGS: u32 = 2;
         let bounds = Bounds::of(self.graph.nodes.iter().copied());
@@ -37,17 +40,17 @@ impl Tiler<'_> {
                 .turned(0.93 + 2.4 * f64::from(attempt));
             let cut = Clipped::new(&diagram, self.graph, &seeds, nudge).and_then(|mut clipped| {
                 let columns = adopt::columns(&mut clipped, self.cell_area)?;
-                let Clipped { vertices, anchors, cuts, homes, .. } = clipped;
-                Ok((Net { vertices, anchors, cuts }, columns, homes))
+                let Clipped { vertices, anchors, cuts, unnudged, .. } = clipped;
+                Ok((CutNetwork { vertices, anchors, cuts }, columns, unnudged))
             });
             drop(diagram);
             match cut {
                 Ok((_, columns, _)) if attempt < RESEEDINGS && !columns.added.is_empty() => {
                     seeds.extend(columns.added)
                 }
-                cut => match cut
-                    .and_then(|(net, columns, homes)| self.finish(net, &columns, &homes, nudge))
-                {
+                cut => match cut.and_then(|(net, columns, unnudged)| {
+                    self.finish(net, &columns, &unnudged, nudge)
+                }) {
                     Ok(cells) => return Ok(cells),
                     Err(place) => fault = place,
                 },
@@ -58,9 +61,9 @@ impl Tiler<'_> {
 
     fn finish(
         &self,
-        mut net: Net,
+        mut net: CutNetwork,
         columns: &Columns,
-        homes: &[(usize, Point)],
+        unnudged: &[(usize, Point)],
         nudge: Point,
     ) -> Result<Cells, Point> {
         net.drop_idle_vertices();
@@ -69,9 +72,9 @@ impl Tiler<'_> {
         let mut order: Vec<(f64, usize, Point)> = kept
             .filter_map(|(piece, seed)| seed.map(|seed| ((self.chainage)(seed), piece, seed)))
             .collect();
-        order.sort_by_number(|own| own.0);
+        order.sort_by_number(|&(chainage, ..)| chainage);
         let mut numbers = vec![OUTSIDE; columns.seeds.len()];
-        order.iter().zip(0..).for_each(|(column, number)| numbers[column.1] = number);
+        order.iter().zip(0..).for_each(|(&(_, piece, _), number)| numbers[piece] = number);
 
         // The first piece of each cut becomes the column with the lower number.
         let mut listed: Vec<(u32, u32)> = Vec::with_capacity(net.cuts.len());
@@ -85,29 +88,30 @@ impl Tiler<'_> {
             listed.push((cut.pieces[0], index));
         }
         listed.sort_unstable();
-        let seeds = order.into_iter().map(|column| column.2).collect();
+        let seeds = order.into_iter().map(|(_, _, seed)| seed).collect();
         let (mut cells, sources) = self.number(&net, &listed, seeds, &columns.stand_ins, nudge)?;
         trace_polygons(&mut cells)?;
 
-        // The lines go back to where they belong. Where that would make a cell touch itself, all
-        // the diagram goes with them.
+        // The lines are moved back by the nudge. If that would make a cell touch itself, the whole
+        // diagram is moved with them.
         let is_held = |vertex: usize| net.anchors[sources[vertex] as usize] != Anchor::Free;
-        let home = |source: usize| Some(homes.get(source.checked_sub(homes[0].0)?)?.1);
+        let home = |source: usize| Some(unnudged.get(source.checked_sub(unnudged[0].0)?)?.1);
         for (vertex, &source) in cells.vertices.iter_mut().zip(&sources) {
             *vertex = home(source as usize).unwrap_or(*vertex);
         }
-        if unsound(&cells, is_held).is_some() {
+        if invalid_cell(&cells, is_held).is_some() {
             cells.vertices =
                 sources.iter().map(|&source| net.vertices[source as usize] - nudge).collect();
-            return unsound(&cells, is_held).map_or(Ok(cells), Err);
+            return invalid_cell(&cells, is_held).map_or(Ok(cells), Err);
         }
         Ok(cells)
     }
 
-    /// The cuts as edges, with the vertices that they use, and the net's number for each of those.
+    /// Turns the cuts into numbered edges and vertices. Also returns the number that each vertex
+    /// has in `net`.
     fn number(
         &self,
-        net: &Net,
+        net: &CutNetwork,
         listed: &[(u32, u32)],
         seeds: Vec<Point>,
         stand_ins: &[(usize, u32)],
@@ -115,7 +119,9 @@ impl Tiler<'_> {
     ) -> Result<(Cells, Vec<u32>), Point> {
         let mut moved: HashMap<usize, Vec<u32>> = HashMap::new();
         stand_ins.iter().for_each(|&(cut, link)| moved.entry(cut).or_default().push(link));
-        let (mut vertices, mut sources, mut crests) = (Vec::new(), Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut sources = Vec::new();
+        let mut crests = Vec::new();
         let mut numbers = vec![u32::MAX; net.vertices.len()];
         let mut edges = Vec::with_capacity(listed.len());
         for &(column, index) in listed {
@@ -131,8 +137,8 @@ impl Tiler<'_> {
             let middle = vertices[ends[0]].towards(vertices[ends[1]], 0.5) - nudge;
             let across =
                 match (cut.link.map(|link| self.graph.links[link as usize].kind), cut.pieces[1]) {
-                    (Some(Kind::Border(beyond)), OUTSIDE) => beyond,
-                    (Some(Kind::Border(_)), _) | (_, OUTSIDE) => return Err(middle),
+                    (Some(Kind::Boundary(beyond)), OUTSIDE) => beyond,
+                    (Some(Kind::Boundary(_)), _) | (_, OUTSIDE) => return Err(middle),
                     (_, other) => Across::Column(other as usize),
                 };
             let crest = |link: &u32| match self.graph.links[*link as usize].kind {
@@ -141,13 +147,14 @@ impl Tiler<'_> {
                 }
                 _ => None,
             };
-            if let Some(own) = &cut.link {
-                let links = moved.get(&(index as usize)).into_iter().flatten().chain([own]);
+            if let Some(cut_link) = &cut.link {
+                let links = moved.get(&(index as usize)).into_iter().flatten().chain([cut_link]);
                 crests.extend(links.filter_map(crest).reduce(f64::max).map(|z| (edges.len(), z)));
             }
             edges.push(Edge::new(ends, column as usize, across));
         }
-        let (starts, corners) = (Vec::new(), Vec::new());
+        let starts = Vec::new();
+        let corners = Vec::new();
         let moved_line =
             stand_ins.first().map(|&(cut, _)| net.vertices[net.cuts[cut].ends[0] as usize]);
         Ok((Cells { seeds, vertices, edges, crests, moved_line, starts, corners }, sources))
@@ -167,26 +174,31 @@ fn trace_polygons(cells: &mut Cells) -> Result<(), Point> {
     let mut starts = vec![0; cells.seeds.len() + 1];
     sides().for_each(|(column, _)| starts[column + 1] += 1);
     (0..cells.seeds.len()).for_each(|column| starts[column + 1] += starts[column]);
-    let (mut all, mut filled) = (vec![[0; 2]; starts[cells.seeds.len()]], starts.clone());
+    let mut all = vec![[0; 2]; starts[cells.seeds.len()]];
+    let mut filled = starts.clone();
     for (column, ends) in sides() {
         all[filled[column]] = ends;
         filled[column] += 1;
     }
     for (column, &seed) in cells.seeds.iter().enumerate() {
-        let own = &mut all[starts[column]..starts[column + 1]];
-        put_in_order(own, |&ends| ends);
-        if own.len() < 3 || (0..own.len()).any(|i| own[i][1] != own[(i + 1) % own.len()][0]) {
+        let polygon_sides = &mut all[starts[column]..starts[column + 1]];
+        put_in_order(polygon_sides, |&ends| ends);
+        if polygon_sides.len() < 3
+            || (0..polygon_sides.len())
+                .any(|i| polygon_sides[i][1] != polygon_sides[(i + 1) % polygon_sides.len()][0])
+        {
             return Err(seed);
         }
     }
-    (cells.starts, cells.corners) =
-        (starts, all.into_iter().map(|ends| ends[0] as usize).collect());
+    cells.starts = starts;
+    cells.corners = all.into_iter().map(|ends| ends[0] as usize).collect();
     Ok(())
 }
 
-/// The seed of a cell that is not a simple polygon round it. One with no vertex on a line is convex.
-fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
-    let is_unsound = |&column: &usize| {
+/// The seed of a cell that is not a simple polygon round its seed, if there is one. A cell with no
+/// vertex on a line is convex, and is not checked.
+fn invalid_cell(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Point> {
+    let is_invalid = |&column: &usize| {
         cells.polygon(column).iter().any(|&vertex| is_held(vertex)) && {
             let ring =
                 Polygon::new(cells.polygon(column).iter().map(|&v| cells.vertices[v]).collect());
@@ -197,6 +209,6 @@ fn unsound(cells: &Cells, is_held: impl Fn(usize) -> bool + Sync) -> Option<Poin
                 || ring.self_crossing().is_some()
         }
     };
-    let unsound = (0..cells.seeds.len()).into_par_iter().find_first(is_unsound);
-    unsound.map(|column| cells.seeds[column])
+    let invalid_cell = (0..cells.seeds.len()).into_par_iter().find_first(is_invalid);
+    invalid_cell.map(|column| cells.seeds[column])
 }

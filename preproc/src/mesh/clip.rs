@@ -14,7 +14,7 @@ use super::voronoi::{Diagram, Side};
 use crate::geometry::{Point, Segment};
 use crate::sorting::SortByNumber;
 
-/// In place of a cell: outside the domain.
+/// The cell number that stands for the outside of the domain.
 pub(super) const OUTSIDE: u32 = u32::MAX;
 
 /// How firmly a vertex is held in place.
@@ -29,40 +29,44 @@ pub(super) enum Anchor {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cut {
     pub ends: [u32; 2],
-    /// The pieces on its left and right. With the same on both, it is no longer there.
+    /// The pieces on the cut's left and right. If both are the same, the cut has been removed.
     pub pieces: [u32; 2],
-    /// The link that it lies on.
+    /// The link of the graph that the cut lies on, if any.
     pub link: Option<u32>,
 }
 
-/// A cut as the piece on one side of it sees it.
+/// A cut as seen from the piece on one side of it, directed anticlockwise round that piece.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Step {
+pub(super) struct HalfEdge {
     pub cut: usize,
-    /// 0 for the left, from where the cut runs forward.
+    /// The side is 0 for the piece on the left, for which the cut runs forward, and 1 for that on
+    /// the right.
     pub side: usize,
 }
 
+/// The Voronoi diagram after it has been cut along the lines.
 pub(super) struct Clipped<'a> {
     pub diagram: &'a Diagram,
     pub graph: &'a Graph,
     pub seeds: &'a [Point],
-    /// The lines are nudged by this, and so are the vertices on them.
+    /// The small shift of the lines, and of the vertices on them, for the cutting.
     pub nudge: Point,
     pub vertices: Vec<Point>,
     pub anchors: Vec<Anchor>,
-    /// The first are the sides of the diagram, by their ids, up to their first crossing.
+    /// All cuts. The list starts with the sides of the diagram, by their ids, each up to its first
+    /// crossing.
     pub cuts: Vec<Cut>,
-    /// By cell, for those that a line enters: the cuts along the line.
+    /// For each cell that a line enters, the cuts along the line.
     pub inner: BTreeMap<usize, Vec<usize>>,
-    /// By side: its cuts after the first.
+    /// For each side of the diagram that is crossed, its cuts after the first.
     further: BTreeMap<usize, Vec<usize>>,
     /// Where each vertex on a line would lie without the nudge.
-    pub homes: Vec<(usize, Point)>,
+    pub unnudged: Vec<(usize, Point)>,
 }
 
 impl<'a> Clipped<'a> {
-    /// The error is a place where the nudge was of no help.
+    /// Cuts the diagram along the graph. The error is a place where the nudge did not resolve a
+    /// degenerate crossing.
     pub fn new(
         diagram: &'a Diagram,
         graph: &'a Graph,
@@ -80,17 +84,29 @@ impl<'a> Clipped<'a> {
             }
         }
         let vertices = diagram.corners().to_vec();
-        let (anchors, homes) = (vec![Anchor::Free; vertices.len()], Vec::new());
-        let (inner, further) = (BTreeMap::new(), BTreeMap::new());
-        let mut clipped =
-            Self { diagram, graph, seeds, nudge, vertices, anchors, cuts, inner, further, homes };
+        let anchors = vec![Anchor::Free; vertices.len()];
+        let unnudged = Vec::new();
+        let inner = BTreeMap::new();
+        let further = BTreeMap::new();
+        let mut clipped = Self {
+            diagram,
+            graph,
+            seeds,
+            nudge,
+            vertices,
+            anchors,
+            cuts,
+            inner,
+            further,
+            unnudged,
+        };
         let crossings = clipped.walk()?;
         crossings.into_iter().for_each(|(side, found)| clipped.split_side(side, found));
         Ok(clipped)
     }
 
     fn add_vertex(&mut self, nudged: Point, home: Point, anchor: Anchor) -> u32 {
-        self.homes.push((self.vertices.len(), home));
+        self.unnudged.push((self.vertices.len(), home));
         self.vertices.push(nudged);
         self.anchors.push(anchor);
         self.vertices.len() as u32 - 1
@@ -104,7 +120,9 @@ impl<'a> Clipped<'a> {
 
     /// Cuts along the links. Returns, by side, the vertices at which they cross it.
     fn walk(&mut self) -> Result<BTreeMap<usize, Vec<u32>>, Point> {
-        let (graph, first, mut cell) = (self.graph, self.vertices.len() as u32, 0);
+        let graph = self.graph;
+        let first = self.vertices.len() as u32;
+        let mut cell = 0;
         let mut cells = Vec::new();
         for &node in &graph.nodes {
             self.add_vertex(node + self.nudge, node, Anchor::Corner);
@@ -115,8 +133,9 @@ impl<'a> Clipped<'a> {
         for (index, link) in graph.links.iter().enumerate() {
             let line = graph.segments.get(index);
             let nudged = Segment(line.0 + self.nudge, line.1 + self.nudge);
-            let (mut cell, mut from, mut reached) =
-                (cells[link.ends[0]], first + link.ends[0] as u32, 0.0);
+            let mut cell = cells[link.ends[0]];
+            let mut from = first + link.ends[0] as u32;
+            let mut reached = 0.0;
             while cell != cells[link.ends[1]] {
                 let (side, share) = self.exit(cell, nudged).ok_or(nudged.at(reached))?;
                 reached = share.clamp(reached, 1.0);
@@ -127,7 +146,8 @@ impl<'a> Clipped<'a> {
                 let vertex = self.add_vertex(nudged.at(reached), home, Anchor::OnLine);
                 crossings.entry(side.id).or_default().push(vertex);
                 self.add_inner(cell, [from, vertex], Some(index as u32));
-                (from, cell) = (vertex, side.neighbour);
+                from = vertex;
+                cell = side.neighbour;
             }
             self.add_inner(cell, [from, first + link.ends[1] as u32], Some(index as u32));
         }
@@ -136,11 +156,13 @@ impl<'a> Clipped<'a> {
 
     /// The share of its length at which `segment` meets the line of a cell's side.
     fn meeting(&self, cell: usize, side: Side, segment: Segment) -> f64 {
-        let (own, apart) = (self.seeds[cell], self.seeds[side.neighbour] - self.seeds[cell]);
-        ((own - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
+        let seed = self.seeds[cell];
+        let apart = self.seeds[side.neighbour] - self.seeds[cell];
+        ((seed - segment.0) + apart / 2.0).dot(apart) / segment.vector().dot(apart)
     }
 
-    /// The side through which `segment` leaves a cell, and the share of its length at which it does.
+    /// The side through which `segment` leaves a cell, and the share of its length at which it
+    /// does.
     fn exit(&self, cell: usize, segment: Segment) -> Option<(Side, f64)> {
         let is_ahead = |side: &Side| {
             let apart = self.seeds.get(side.neighbour).map(|&other| other - self.seeds[cell]);
@@ -153,9 +175,9 @@ impl<'a> Clipped<'a> {
 
     fn split_side(&mut self, side: usize, mut crossings: Vec<u32>) {
         let whole = self.cuts[side];
-        let [own, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
-        let position = |vertex: u32| (other - own).cross(self.vertices[vertex as usize] - own);
-        crossings.sort_by_number(|&own| position(own));
+        let [seed, other] = whole.pieces.map(|cell| self.seeds[cell as usize]);
+        let position = |vertex: u32| (other - seed).cross(self.vertices[vertex as usize] - seed);
+        crossings.sort_by_number(|&vertex| position(vertex));
         crossings.push(whole.ends[1]);
         self.cuts[side].ends[1] = crossings[0];
         for pair in crossings.windows(2) {
@@ -164,10 +186,10 @@ impl<'a> Clipped<'a> {
         }
     }
 
-    /// The steps round and within a cell, each with its heading. A side's own ends may coincide,
-    /// so its heading comes from the seeds.
-    pub fn steps(&self, cell: usize) -> Vec<(Step, Point)> {
-        let mut steps = Vec::new();
+    /// The half-edges round and within a cell, each with its heading. A side's two ends may
+    /// coincide, so its heading comes from the seeds.
+    pub fn half_edges(&self, cell: usize) -> Vec<(HalfEdge, Point)> {
+        let mut half_edges = Vec::new();
         for border in self.diagram.sides(cell) {
             let heading = match self.seeds.get(border.neighbour) {
                 Some(&other) => (other - self.seeds[cell]).left(),
@@ -177,25 +199,28 @@ impl<'a> Clipped<'a> {
                 .into_iter()
                 .chain(self.further.get(&border.id).into_iter().flatten().copied());
             let side = usize::from(border.neighbour < cell);
-            steps.extend(cuts.map(|cut| (Step { cut, side }, heading)));
+            half_edges.extend(cuts.map(|cut| (HalfEdge { cut, side }, heading)));
         }
         for &cut in self.inner.get(&cell).into_iter().flatten() {
             let heading = match self.cuts[cut].link {
                 Some(link) => self.graph.segments.get(link as usize).vector(),
-                None => self.segment(Step { cut, side: 0 }).vector(),
+                None => self.segment(HalfEdge { cut, side: 0 }).vector(),
             };
-            steps.extend([(Step { cut, side: 0 }, heading), (Step { cut, side: 1 }, -heading)]);
+            half_edges.extend([
+                (HalfEdge { cut, side: 0 }, heading),
+                (HalfEdge { cut, side: 1 }, -heading),
+            ]);
         }
-        steps
+        half_edges
     }
 
-    /// The vertices that a step goes from and to.
-    pub fn ends(&self, Step { cut, side }: Step) -> [u32; 2] {
+    /// The start and end vertex of a half-edge.
+    pub fn ends(&self, HalfEdge { cut, side }: HalfEdge) -> [u32; 2] {
         [self.cuts[cut].ends[side], self.cuts[cut].ends[1 - side]]
     }
 
-    pub fn segment(&self, step: Step) -> Segment {
-        let [from, to] = self.ends(step).map(|vertex| self.vertices[vertex as usize]);
+    pub fn segment(&self, half_edge: HalfEdge) -> Segment {
+        let [from, to] = self.ends(half_edge).map(|vertex| self.vertices[vertex as usize]);
         Segment(from, to)
     }
 }

@@ -1,4 +1,5 @@
-//! All lines that cell edges must follow, as one graph whose links meet only at its nodes.
+//! All lines that cell edges must follow (the outline and the breaklines, here called structure
+//! lines), as one graph whose links meet only at its nodes.
 //!
 //! Structure lines are added one by one. Where one comes within a twentieth of a cell of another,
 //! it joins it, so that lines which almost touch or almost coincide leave no slivers between them.
@@ -10,8 +11,9 @@ use crate::domain::Domain;
 use crate::geometry::{Point, Segment, Segments, Shape, ring_segments};
 use crate::notes::{Notes, listed};
 
-/// Shares of a cell: lines that end or run closer than this are joined, and points are the same.
+/// Lines that end or run closer than this fraction of a cell are joined.
 const JOINED: f64 = 0.05;
+/// Points closer than this fraction of a cell are the same point.
 const SAME: f64 = 0.001;
 /// The sine of the angle below which two lines run along each other.
 const ALONG: f64 = 0.25;
@@ -21,9 +23,10 @@ const STROKE: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
-    /// The water is on its left.
-    Border(Across),
-    /// With the crest's height at both ends; minus infinity if there is no crest.
+    /// A piece of the outline or of a hole, with the water on its left.
+    Boundary(Across),
+    /// A piece of a structure line, with the crest elevation at both ends. That is minus infinity
+    /// if there is no crest.
     Structure([f64; 2]),
 }
 
@@ -37,7 +40,7 @@ pub(super) struct Link {
 pub(super) struct Graph {
     pub nodes: Vec<Point>,
     pub links: Vec<Link>,
-    /// Numbered as the links.
+    /// The geometry of each link, under the link's number.
     pub segments: Segments,
 }
 
@@ -47,7 +50,8 @@ pub(super) fn crest_at([from, to]: [f64; 2], share: f64) -> f64 {
 }
 
 impl Graph {
-    /// `cell` is the size of the cells beside the lines.
+    /// Builds the graph of the outline and the structure lines. `cell` is the size of the cells
+    /// beside the lines, in metres.
     pub fn new(domain: &Domain, lines: &[Shape], cell: f64, notes: &mut Notes) -> Self {
         let mut builder = Builder::round(domain, cell);
         let mut outside = Vec::new();
@@ -74,8 +78,8 @@ impl Graph {
         }
         let Builder { graph: Self { nodes, links, segments }, is_gone, .. } = builder;
         let is_wanted = |&index: &usize| {
-            let is_border = matches!(links[index].kind, Kind::Border(_));
-            !is_gone[index] && (is_border || domain.region.contains(segments.get(index).at(0.5)))
+            let is_boundary = matches!(links[index].kind, Kind::Boundary(_));
+            !is_gone[index] && (is_boundary || domain.region.contains(segments.get(index).at(0.5)))
         };
         let wanted: Vec<usize> = (0..links.len()).filter(is_wanted).collect();
         Self {
@@ -93,12 +97,13 @@ impl Graph {
 
 struct Builder {
     graph: Graph,
-    /// By link: whether it has been split in two.
+    /// Whether each link has been split in two, and so replaced.
     is_gone: Vec<bool>,
-    /// By node: its links, and the stroke that made it.
+    /// The links that meet at each node.
     meeting: Vec<Vec<usize>>,
+    /// The stroke that made each node.
     strokes: Vec<usize>,
-    /// The stretch of line that is being added. It is too straight to come near itself.
+    /// The number of the stroke that is being added. A stroke is too straight to come near itself.
     stroke: usize,
     cell: f64,
     /// How far lines were moved, and where.
@@ -106,12 +111,13 @@ struct Builder {
 }
 
 /// A node, and the crest's height there.
-type Post = (usize, f64);
+type CrestNode = (usize, f64);
 
 impl Builder {
     fn round(domain: &Domain, cell: f64) -> Self {
-        let (mut nodes, mut links, mut meeting) =
-            (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        let mut nodes = Vec::new();
+        let mut links = Vec::new();
+        let mut meeting = Vec::<Vec<usize>>::new();
         let sides = || domain.region.rings().iter().flat_map(|ring| ring_segments(ring));
         // A hole may touch the outline, or another hole, at a corner.
         let mut known = HashMap::new();
@@ -126,7 +132,7 @@ impl Builder {
             ends.iter().for_each(|&end| meeting[end].push(index));
             links.push(Link {
                 ends,
-                kind: Kind::Border(domain.beyond.get(index).copied().unwrap_or(Across::Wall)),
+                kind: Kind::Boundary(domain.beyond.get(index).copied().unwrap_or(Across::Wall)),
             });
         }
         Self {
@@ -148,21 +154,21 @@ impl Builder {
             let turns = |&i: &usize| heading(first).angle_to(heading(i)).abs() > STROKE;
             let last = (first..points.len() - 1).find(turns).unwrap_or(points.len() - 1);
             self.stroke += 1;
-            let post = |i: usize| {
+            let crest_node = |i: usize| {
                 let is_end = i == 0
                     || i + 1 == points.len()
                     || heading(i - 1).angle_to(heading(i)).abs() > STROKE;
                 (self.node_at(points[i].0, (!is_end).then(|| heading(i))), points[i].1)
             };
-            let posts: Vec<Post> = (first..=last).map(post).collect();
-            posts.windows(2).for_each(|pair| self.connect(pair[0], pair[1], 0));
+            let crest_nodes: Vec<CrestNode> = (first..=last).map(crest_node).collect();
+            crest_nodes.windows(2).for_each(|pair| self.connect(pair[0], pair[1], 0));
             first = last;
         }
     }
 
-    /// How near a line with this heading may pass a node before it goes through it. A line's end
-    /// has no heading.
-    fn pull(&self, node: usize, heading: Option<Point>) -> f64 {
+    /// The distance within which a line with this heading is snapped to a node. A line's end has no
+    /// heading.
+    fn node_snap_distance(&self, node: usize, heading: Option<Point>) -> f64 {
         let direction = |link: usize| self.graph.segments.get(link).vector().unit();
         let is_strong = match (heading, self.meeting[node].as_slice()) {
             (Some(heading), &[a, b]) => {
@@ -180,15 +186,15 @@ impl Builder {
         links.flat_map(|link| self.graph.links[link].ends)
     }
 
-    /// The node for a point of a line: one that is there, a new one on a link, or a new free one.
+    /// The node for a point of a line: an existing node, a new one on a link, or a new free one.
     fn node_at(&mut self, point: Point, heading: Option<Point>) -> usize {
         let distance = |node: usize| self.graph.nodes[node].distance(point);
         let near = self.nodes_near(Segment(point, point));
-        let pulling = near.filter(|&node| distance(node) < self.pull(node, heading));
+        let in_range = near.filter(|&node| distance(node) < self.node_snap_distance(node, heading));
         let node =
-            pulling.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_else(|| {
+            in_range.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_else(|| {
                 match self.graph.segments.nearest(point) {
-                    Some((link, gap)) if gap < self.reach(link, heading) => {
+                    Some((link, gap)) if gap < self.link_snap_distance(link, heading) => {
                         self.split(link, self.graph.segments.get(link).nearest(point))
                     }
                     _ => self.add_node(point, self.stroke),
@@ -198,32 +204,35 @@ impl Builder {
         node
     }
 
-    /// As [`Self::pull`], for a link.
-    fn reach(&self, link: usize, heading: Option<Point>) -> f64 {
-        let own = self.graph.segments.get(link).vector().unit();
-        let is_along = heading.is_none_or(|heading| own.cross(heading.unit()).abs() < ALONG);
+    /// The distance within which a line with this heading is snapped to a link.
+    fn link_snap_distance(&self, link: usize, heading: Option<Point>) -> f64 {
+        let direction = self.graph.segments.get(link).vector().unit();
+        let is_along = heading.is_none_or(|heading| direction.cross(heading.unit()).abs() < ALONG);
         self.cell * if is_along { JOINED } else { SAME }
     }
 
     fn record(&mut self, shift: f64, place: Point) {
-        if shift > 5e-4 {
+        /// A shift below this, in metres, would print as zero in the note.
+        const LEAST_REPORTED_SHIFT: f64 = 5e-4;
+        if shift > LEAST_REPORTED_SHIFT {
             self.moved.push((shift, place));
         }
     }
 
     /// Links two nodes, by way of the nodes beside the way and the links across it.
-    fn connect(&mut self, from: Post, to: Post, depth: usize) {
+    fn connect(&mut self, from: CrestNode, to: CrestNode, depth: usize) {
         const DEEPEST: usize = 2000;
-        let (a, b) = (from.0, to.0);
+        let a = from.0;
+        let b = to.0;
         if a == b || depth > DEEPEST {
             return;
         }
         let is_same = |&&link: &&usize| self.graph.links[link].ends.contains(&b);
         if let Some(&link) = self.meeting[a].iter().find(is_same) {
             let Link { ends, kind } = &mut self.graph.links[link];
-            if let Kind::Structure(own) = kind {
+            if let Kind::Structure(crest) = kind {
                 let new = if ends[0] == a { [from.1, to.1] } else { [to.1, from.1] };
-                *own = [own[0].max(new[0]), own[1].max(new[1])];
+                *crest = [crest[0].max(new[0]), crest[1].max(new[1])];
             }
             return;
         }
@@ -240,12 +249,14 @@ impl Builder {
         }
     }
 
-    /// The one nearest to the middle, so that the recursion stays shallow.
+    /// A node that `way` must be snapped to. The one nearest to its middle is taken, so that the
+    /// recursion stays shallow.
     fn node_beside(&self, way: Segment) -> Option<usize> {
         let off_middle = |node: usize| self.graph.nodes[node].distance(way.at(0.5));
         let is_beside = |&node: &usize| {
             off_middle(node) < 0.499_999 * way.length()
-                && way.distance(self.graph.nodes[node]) < self.pull(node, Some(way.vector()))
+                && way.distance(self.graph.nodes[node])
+                    < self.node_snap_distance(node, Some(way.vector()))
         };
         self.nodes_near(way)
             .filter(is_beside)
@@ -254,16 +265,16 @@ impl Builder {
 
     fn node_across(&mut self, way: Segment, ends: [usize; 2]) -> Option<usize> {
         let is_apart = |link: usize| !self.graph.links[link].ends.iter().any(|e| ends.contains(e));
-        let (link, _, share) = (self.graph.segments.crossings(way))
-            .filter(|found| is_apart(found.0))
-            .min_by(|a, b| (a.1 - 0.5).abs().total_cmp(&(b.1 - 0.5).abs()))?;
-        Some(self.split(link, share))
+        let crossing = (self.graph.segments.crossings(way))
+            .filter(|found| is_apart(found.index))
+            .min_by(|a, b| (a.share - 0.5).abs().total_cmp(&(b.share - 0.5).abs()))?;
+        Some(self.split(crossing.index, crossing.share_of_crossed))
     }
 
     /// The node `share` of the way along a link.
     fn split(&mut self, index: usize, share: f64) -> usize {
-        let (Link { ends, kind }, segment) =
-            (self.graph.links[index], self.graph.segments.get(index));
+        let Link { ends, kind } = self.graph.links[index];
+        let segment = self.graph.segments.get(index);
         if share.min(1.0 - share) * segment.length() < 1e-3 * SAME * self.cell {
             return ends[usize::from(share > 0.5)];
         }
@@ -272,7 +283,7 @@ impl Builder {
         self.graph.segments.remove(index);
         ends.iter().for_each(|&end| self.meeting[end].retain(|&link| link != index));
         let halves = match kind {
-            Kind::Border(_) => [kind; 2],
+            Kind::Boundary(_) => [kind; 2],
             Kind::Structure(crest) => {
                 let middle = crest_at(crest, share);
                 [[crest[0], middle], [middle, crest[1]]].map(Kind::Structure)

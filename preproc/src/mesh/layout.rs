@@ -1,17 +1,18 @@
-//! What the seeds are laid out by, and whether there is room for them.
+//! The inputs for placing seeds, and the check that the mesh will fit in memory.
 
 use super::graph::{Graph, Kind};
 use super::refine::Check;
 use super::sizes::Sizes;
-use super::{BoundaryRows, Ground, MeshSpec};
+use super::{BoundaryRows, MeshInput, MeshSpec};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::geometry::{Area, Point, Region, area_and_centroid};
 use crate::notes::Notes;
 
-/// What meshing and writing a column takes at its peak, with a reserve.
+/// The peak memory for meshing and writing one column, with a reserve.
 const BYTES_PER_COLUMN: f64 = 1200.0;
-/// More than any one machine can solve: a slip in the spacing or its unit.
+/// More columns than any one machine can solve, which points to a mistake in the spacing or its
+/// unit.
 const MOST_COLUMNS: f64 = 2e7;
 
 pub(super) struct Layout<'a> {
@@ -23,7 +24,7 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(
-        ground: &Ground<'a>,
+        input: &MeshInput<'a>,
         graph: &'a Graph,
         spec: &'a MeshSpec,
         notes: &mut Notes,
@@ -31,9 +32,9 @@ impl<'a> Layout<'a> {
         let mut zones = Vec::new();
         for (index, (points, spacing)) in spec.zones.iter().enumerate() {
             let key = format!("mesh.zones[{index}]");
-            let ring = simple_ring(&ground.frame.all_local(points), "the zone's polygon", notes)
+            let ring = simple_ring(&input.frame.all_local(points), "the zone's polygon", notes)
                 .map_err(|error| error.at(&key))?;
-            let region = &ground.domain.region;
+            let region = &input.domain.region;
             if !region.contains(ring[0]) && region.within(std::slice::from_ref(&ring)).is_empty() {
                 notes.warn(format!(
                     "{key}, at {}, lies outside the mesh and has no effect",
@@ -42,7 +43,7 @@ impl<'a> Layout<'a> {
             } else {
                 let first = spec.zone_holes.partition_point(|hole| hole.0 < index);
                 let holes = spec.zone_holes[first..].iter().take_while(|hole| hole.0 == index);
-                let holes = holes.map(|hole| ground.frame.all_local(&hole.1)).collect();
+                let holes = holes.map(|hole| input.frame.all_local(&hole.1)).collect();
                 zones.push((Area { ring, holes }, spacing / spec.along));
             }
         }
@@ -50,16 +51,16 @@ impl<'a> Layout<'a> {
         let fine = spec
             .fine_places
             .iter()
-            .map(|&(at, spacing)| (ground.frame.local(at), spacing / spec.along));
+            .map(|&(at, spacing)| (input.frame.local(at), spacing / spec.along));
         let sizes = Sizes::new(spec.along, zones);
         let fine = fine.filter(|place| !sizes.is_zoned(place.0)).collect();
-        let mut layout = Self { domain: ground.domain, graph, spec, sizes };
+        let mut layout = Self { domain: input.domain, graph, spec, sizes };
         layout.sizes.ask(fine, 1.0);
         let outline = spec.boundary_spacing.filter(|_| spec.boundary_rows != BoundaryRows::All);
-        for (spacing, is_border) in [(outline, true), (spec.structure_spacing, false)] {
-            let is_own =
-                |link: &usize| matches!(graph.links[*link].kind, Kind::Border(_)) == is_border;
-            let links = || (0..graph.links.len()).filter(is_own);
+        for (spacing, is_boundary) in [(outline, true), (spec.structure_spacing, false)] {
+            let is_of_kind =
+                |link: &usize| matches!(graph.links[*link].kind, Kind::Boundary(_)) == is_boundary;
+            let links = || (0..graph.links.len()).filter(is_of_kind);
             if let (Some(spacing), Some(first)) = (spacing, links().next()) {
                 let rows = layout.rows(graph.links[first].kind) as f64;
                 let lines = links().map(|link| graph.segments.get(link));
@@ -79,14 +80,17 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Refuses at once a spacing whose mesh would not fit in memory. Returns about its columns.
+/// Refuses a spacing whose mesh would not fit in memory. Returns an estimate of the number of
+/// columns.
 pub(crate) fn require_room(
-    Ground { domain, lines, frame, .. }: &Ground,
+    MeshInput { domain, lines, frame, .. }: &MeshInput,
     spec: &MeshSpec,
 ) -> Result<f64> {
-    // The rows, and the cells in which the size grows from theirs, on one side of a line.
+    // The number of cells on one side of a line that are boundary rows, or grow from the rows'
+    // size.
     const CELLS_DEEP: f64 = 7.0;
-    let (area, shape) = (domain.region.area(), spec.across / spec.along);
+    let area = domain.region.area();
+    let shape = spec.across / spec.along;
     let beside =
         |length: f64, spacing: Option<f64>| CELLS_DEEP * length / spacing.unwrap_or(f64::MAX);
     let line_length: f64 = lines.iter().flat_map(|line| line.segments()).map(|s| s.length()).sum();
@@ -113,7 +117,8 @@ pub(crate) fn require_room(
     fits(columns, "this spacing gives", remedy).map(|()| columns).map_err(|error| error.at(key))
 }
 
-/// The same for the next round of refinement, which at most quarters the cells that fail.
+/// Refuses a round of refinement whose mesh would not fit in memory. A round at most quarters the
+/// cells that fail.
 pub(super) fn require_room_to_refine(
     columns: usize,
     checks: &[Check],
@@ -137,12 +142,13 @@ fn fits(columns: f64, cause: &str, remedy: String) -> Result<()> {
     Err(InputError::new(problem, remedy))
 }
 
-/// The most columns that fit. Where the system does not say how much memory it has, the limit holds.
+/// The most columns that fit in memory, or [`MOST_COLUMNS`] if the system does not say how much it
+/// has.
 fn room() -> f64 {
     machine_memory().map_or(MOST_COLUMNS, |bytes| (bytes / BYTES_PER_COLUMN).min(MOST_COLUMNS))
 }
 
-/// In bytes: what this process may use at most, if the system says.
+/// The most memory that this process may use, in bytes, if the system says.
 pub fn machine_memory() -> Option<f64> {
     let number = |file: &str, label: &str| -> Option<f64> {
         let text = std::fs::read_to_string(file).ok()?;

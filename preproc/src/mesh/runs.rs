@@ -7,12 +7,13 @@ use crate::sorting::SortByNumber;
 /// Where a line turns more sharply than this, in radians, a row starts afresh.
 const CORNER: f64 = 0.5;
 
+/// A smooth stretch of line from one corner or junction to the next.
 #[derive(Debug)]
 pub(super) struct Run {
     pub line: Polyline,
-    /// The nodes at its start and end.
+    /// The nodes at the run's start and end.
     pub ends: [usize; 2],
-    /// That of its first link.
+    /// The kind of the run's first link.
     pub kind: Kind,
 }
 
@@ -21,19 +22,20 @@ impl Run {
         matches!(self.kind, Kind::Structure(_))
     }
 
-    /// Whether it is a ring without a corner.
+    /// Whether the run is a ring without a corner.
     pub fn is_closed(&self) -> bool {
         self.ends[0] == self.ends[1]
     }
 }
 
-/// `cell` gives the size at which a bend counts as a corner.
+/// Splits the graph into runs. `cell` gives the length over which a bend counts as a corner.
 pub(super) fn of(graph: &Graph, cell: impl Fn(Point) -> f64) -> Vec<Run> {
     let mut runs = Vec::new();
     for (nodes, kind) in chains(graph) {
         let line = Polyline::new(nodes.iter().map(|&node| graph.nodes[node]).collect());
         let is_corner = |&i: &usize| {
-            let (points, station) = (line.points(), line.stations()[i]);
+            let points = line.points();
+            let station = line.stations()[i];
             let sharp = |a: Point, b: Point| (points[i] - a).angle_to(b - points[i]).abs() > CORNER;
             let reach = cell(points[i]);
             sharp(points[i - 1], points[i + 1])
@@ -51,7 +53,8 @@ pub(super) fn of(graph: &Graph, cell: impl Fn(Point) -> f64) -> Vec<Run> {
     runs
 }
 
-/// The nodes of each line between junctions, ends and changes of kind. Borders keep their sense.
+/// The nodes of each line between junctions, ends and changes of kind. Boundaries keep their
+/// direction.
 fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     let mut meeting = vec![Vec::new(); graph.nodes.len()];
     for (index, link) in graph.links.iter().enumerate() {
@@ -74,13 +77,15 @@ fn chains(graph: &Graph) -> Vec<(Vec<usize>, Kind)> {
     // A chain starts at a junction if it has one; a plain ring, at its sharpest corner.
     let mut starts: Vec<usize> = (0..graph.nodes.len()).collect();
     starts.sort_by_number(|&node| -bend(node));
-    let (mut chains, mut is_taken) = (Vec::new(), vec![false; graph.links.len()]);
+    let mut chains = Vec::new();
+    let mut is_taken = vec![false; graph.links.len()];
     for (start, &first) in starts.iter().flat_map(|&n| meeting[n].iter().map(move |l| (n, l))) {
         let link = graph.links[first];
-        if is_taken[first] || (matches!(link.kind, Kind::Border(_)) && link.ends[0] != start) {
+        if is_taken[first] || (matches!(link.kind, Kind::Boundary(_)) && link.ends[0] != start) {
             continue;
         }
-        let (mut nodes, mut next) = (vec![start], Some(first));
+        let mut nodes = vec![start];
+        let mut next = Some(first);
         while let Some(index) = next {
             is_taken[index] = true;
             let ends = graph.links[index].ends;

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::base::{Lattice, Spot};
-use super::rows::{self, Post, Rows};
+use super::base::{Candidate, Lattice};
+use super::rows::{self, Rows, SeedSite};
 use super::{BoundaryRows, Layout, relax};
 use crate::error::{InputError, Result};
 use crate::geometry::{Point, Segment};
@@ -13,18 +13,20 @@ use crate::sorting::SortByNumber;
 
 /// Seeds closer than this share of their spacing crowd each other.
 const CROWDED: f64 = 0.6;
-/// Cells beyond the rows that are relaxed, and as many again that hold them in place.
+/// The depth in cells of the band beyond the rows that is relaxed. As many cells again hold it in
+/// place.
 const SEAM: f64 = 2.0;
 
 pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     let mut placed = Placed { layout, seeds: Vec::new(), taken: RTree::new() };
     let fixed = placed.add_rows();
     let mut inside = placed.base()?;
-    inside.sort_by_number(|own| own.1);
+    inside.sort_by_number(|&(_, cells_from_seam)| cells_from_seam);
     let mut seeds = placed.seeds;
     let within = |cells: f64| seeds.len() + inside.partition_point(|seed| seed.1 < cells);
     let band = if layout.sizes.is_even() { 2.0 * SEAM + 1.0 } else { f64::INFINITY };
-    let (movable, band) = (fixed..within(SEAM), within(band));
+    let movable = fixed..within(SEAM);
+    let band = within(band);
     seeds.extend(inside.iter().map(|seed| seed.0));
     if seeds.len() < 2 {
         let remedy =
@@ -41,6 +43,7 @@ pub(super) fn place(layout: &Layout) -> Result<Vec<Point>> {
     Ok(seeds)
 }
 
+/// The seeds that are placed so far, with a spatial index of them.
 struct Placed<'a> {
     layout: &'a Layout<'a>,
     seeds: Vec<Point>,
@@ -48,14 +51,17 @@ struct Placed<'a> {
 }
 
 impl Placed<'_> {
-    /// Returns how many seeds must stay. The innermost of several rows gives way to the pattern.
+    /// Places the rows, and returns how many seeds must stay fixed. The innermost of several rows
+    /// is relaxed with the pattern.
     fn add_rows(&mut self) -> usize {
-        let (rows, mut fixed) = (Rows::new(self.layout), 0);
+        let rows = Rows::new(self.layout);
+        let mut fixed = 0;
         for row in 0.. {
-            let (before, posts) = (self.seeds.len(), rows.posts(row));
-            posts.iter().for_each(|post| self.add_post(post, row));
+            let before = self.seeds.len();
+            let sites = rows.sites(row);
+            sites.iter().for_each(|site| self.add_site(site, row));
             if row == 0 {
-                posts.iter().for_each(|post| self.squeeze_in(post));
+                sites.iter().for_each(|site| self.squeeze_in(site));
             }
             if self.seeds.len() == before {
                 break;
@@ -65,31 +71,32 @@ impl Placed<'_> {
         fixed
     }
 
-    fn add_post(&mut self, post: &Post, row: usize) {
-        let (depth, size) = (row as f64 + 0.5, post.size);
-        let mut offset = post.offset;
-        if post.is_mirrored && row == 0 {
+    fn add_site(&mut self, site: &SeedSite, row: usize) {
+        let depth = row as f64 + 0.5;
+        let size = site.size;
+        let mut offset = site.offset;
+        if site.is_mirrored && row == 0 {
             // Where a seed of another line stands in the way, it becomes one of the pair.
-            let line = Segment(post.foot, post.foot + offset.left());
-            let rivals = [offset, -offset].map(|side| self.rival(post.foot + side, size));
+            let line = Segment(site.foot, site.foot + offset.left());
+            let rivals = [offset, -offset].map(|side| self.rival(site.foot + side, size));
             if let [Some(rival), None] | [None, Some(rival)] = rivals {
                 return self.claim(line.mirrored(rival), size, 0.3);
             }
         }
-        for _ in 0..=usize::from(post.is_mirrored) {
-            self.claim(post.foot + offset, size, 0.8 * depth);
+        for _ in 0..=usize::from(site.is_mirrored) {
+            self.claim(site.foot + offset, size, 0.8 * depth);
             offset = -offset;
         }
     }
 
     /// In a neck, a spike or a wedge between lines, a seed stands closer to its line than usual.
-    fn squeeze_in(&mut self, post: &Post) {
-        let sides = [Some(post.offset), post.is_mirrored.then_some(-post.offset)];
+    fn squeeze_in(&mut self, site: &SeedSite) {
+        let sides = [Some(site.offset), site.is_mirrored.then_some(-site.offset)];
         for offset in sides.into_iter().flatten() {
             for share in [0.65, 0.4, 0.2] {
-                let seed = post.foot + offset * share;
-                if self.rival(seed, 1.4 * post.size).is_none() {
-                    self.claim(seed, post.size, 0.35 * share);
+                let seed = site.foot + offset * share;
+                if self.rival(seed, 1.4 * site.size).is_none() {
+                    self.claim(seed, site.size, 0.35 * share);
                 }
             }
         }
@@ -118,21 +125,23 @@ impl Placed<'_> {
 
     /// The seeds of the pattern, each with its distance in cells from the nearest seam.
     fn base(&self) -> Result<Vec<(Point, f64)>> {
-        let (layout, steps) = (self.layout, self.layout.sizes.steps());
+        let layout = self.layout;
+        let steps = self.layout.sizes.steps();
         let border = |step: usize| match step {
             0 => 0.0,
             _ => steps.get(step).map_or(f64::INFINITY, |size| (size * steps[step - 1]).sqrt()),
         };
-        let (mut all, mut finer) = (Vec::new(), RTree::new());
+        let mut all = Vec::new();
+        let mut finer = RTree::new();
         for (step, &size) in steps.iter().enumerate() {
             let sizes = border(step)..border(step + 1);
             let from_bank_to_bank = layout.spec.boundary_rows == BoundaryRows::All && size == 1.0;
-            let spots: Vec<Spot> = match from_bank_to_bank {
+            let candidates: Vec<Candidate> = match from_bank_to_bank {
                 true => self.bank_to_bank(&sizes)?,
                 false => Lattice::new(layout, size, sizes.clone(), self.deepest(size)).seeds(),
             };
             let radius = CROWDED * border(step) * layout.smallest_step();
-            let keep = |(seed, clearance): Spot| {
+            let keep = |(seed, clearance): Candidate| {
                 let from_rows = self.cells_from_rows(seed, clearance, size, from_bank_to_bank)?;
                 let crowded = finer.locate_within_distance(seed.array(), radius * radius).next();
                 let is_at_seam = !layout.sizes.is_even() && {
@@ -143,7 +152,7 @@ impl Placed<'_> {
                 };
                 crowded.is_none().then_some((seed, if is_at_seam { 0.0 } else { from_rows }))
             };
-            let kept: Vec<(Point, f64)> = spots.into_par_iter().filter_map(keep).collect();
+            let kept: Vec<(Point, f64)> = candidates.into_par_iter().filter_map(keep).collect();
             if step + 1 < steps.len() {
                 finer = RTree::bulk_load(kept.iter().map(|seed| seed.0.array()).collect());
             }
@@ -152,7 +161,7 @@ impl Placed<'_> {
         Ok(all)
     }
 
-    /// Further than this from every line, the rows and their seam are of no account.
+    /// The distance from a line, in metres, beyond which its rows and their seam have no effect.
     fn deepest(&self, size: f64) -> f64 {
         let spec = self.layout.spec;
         let rows =
@@ -162,11 +171,12 @@ impl Placed<'_> {
         (rows as f64 + 2.0 * SEAM + 1.0) * size * spec.along.max(spec.across)
     }
 
-    /// `None` if the rows leave no room for the seed.
+    /// The distance of a seed from the rows, in cells. It is `None` if the rows leave no room for
+    /// the seed.
     fn cells_from_rows(&self, seed: Point, clearance: f64, size: f64, fills: bool) -> Option<f64> {
         let layout = self.layout;
-        let (smallest, largest) =
-            (size * layout.smallest_step(), size * layout.spec.along.max(layout.spec.across));
+        let smallest = size * layout.smallest_step();
+        let largest = size * layout.spec.along.max(layout.spec.across);
         if clearance > self.deepest(size) {
             return Some(f64::MAX);
         } else if layout.spec.boundary_rows == BoundaryRows::All {
@@ -183,10 +193,11 @@ impl Placed<'_> {
         is_free.then_some(beyond / largest)
     }
 
-    fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Spot>> {
+    fn bank_to_bank(&self, sizes: &std::ops::Range<f64>) -> Result<Vec<Candidate>> {
         let layout = self.layout;
         // Rows converge on the inside of a bend by design; only near-duplicates must go.
-        let (seeds, apart) = (rows::bank_to_bank(layout)?, 0.05 * layout.smallest_step());
+        let seeds = rows::bank_to_bank(layout)?;
+        let apart = 0.05 * layout.smallest_step();
         let numbered =
             seeds.iter().zip(0..).map(|(seed, index)| GeomWithData::new(seed.array(), index));
         let all = RTree::bulk_load(numbered.collect());

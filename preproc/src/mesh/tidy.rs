@@ -9,13 +9,16 @@ use crate::sorting::SortByNumber;
 /// Edges shorter than this share of the distance between seeds are shrunk to a point. Four seeds on
 /// a circle, as in a quad pattern, always leave one.
 const SHORTEST_EDGE: f64 = 0.05;
-/// The same for an edge that runs hard by a line, and so bounds a spike.
+/// An edge that runs close beside a line, and so bounds a spike, is shrunk below this fraction of
+/// the distance between seeds.
 const SHORTEST_SPIKE: f64 = 0.4;
 
-/// The ends of an edge as short as this are one point already.
+/// The ends of an edge shorter than this fraction of the distance between seeds are one point
+/// already.
 const ROUNDING: f64 = 2e-8;
 
-pub(super) struct Net {
+/// The cuts between all pieces, with their vertices.
+pub(super) struct CutNetwork {
     pub vertices: Vec<Point>,
     pub anchors: Vec<Anchor>,
     pub cuts: Vec<Cut>,
@@ -31,7 +34,7 @@ impl Cut {
     }
 }
 
-impl Net {
+impl CutNetwork {
     /// Joins the two cuts at a vertex on a line where no third one meets them any more.
     pub fn drop_idle_vertices(&mut self) {
         let first = self.anchors.partition_point(|&anchor| anchor == Anchor::Free);
@@ -62,7 +65,7 @@ impl Net {
         let lengths = cuts.map(|&cut| (shrinking.length(cut.ends), cut));
         let mut short: Vec<(f64, Cut)> =
             lengths.filter(|(_, cut)| shrinking.is_short(cut, lines)).collect();
-        short.sort_by_number(|own| own.0);
+        short.sort_by_number(|&(length, _)| length);
         // One merge may clear the way for another that was refused.
         for _ in 0..2 {
             short.retain(|(_, cut)| shrinking.is_short(cut, lines) && !shrinking.merge(cut));
@@ -73,37 +76,41 @@ impl Net {
     }
 }
 
+/// The state while short edges are collapsed.
 struct Shrinking<'a> {
-    net: &'a mut Net,
+    net: &'a mut CutNetwork,
     seeds: &'a [Option<Point>],
     merged_into: Vec<u32>,
-    /// By column: the distance to the nearest seed, and the count of its sides.
+    /// The distance from each column's seed to the nearest other seed.
     spacing: Vec<f64>,
+    /// The number of sides of each column.
     sides: Vec<u32>,
-    /// The cuts of each column that touches a line, and those columns by vertex. All others are
-    /// convex, and stay simple.
+    /// The cuts of each column that touches a line. All other columns are convex, and stay simple.
     cuts_of: HashMap<usize, Vec<[u32; 2]>>,
+    /// The columns that touch a line, listed under each of their vertices.
     columns_at: HashMap<u32, Vec<usize>>,
 }
 
 impl<'a> Shrinking<'a> {
-    fn new(net: &'a mut Net, seeds: &'a [Option<Point>]) -> Self {
-        let (mut spacing, mut sides) = (vec![f64::MAX; seeds.len()], vec![0; seeds.len()]);
-        let (cuts, mut is_held) =
-            (|| net.cuts.iter().filter(|cut| !cut.is_gone()), vec![false; seeds.len()]);
+    fn new(net: &'a mut CutNetwork, seeds: &'a [Option<Point>]) -> Self {
+        let mut spacing = vec![f64::MAX; seeds.len()];
+        let mut sides = vec![0; seeds.len()];
+        let cuts = || net.cuts.iter().filter(|cut| !cut.is_gone());
+        let mut is_held = vec![false; seeds.len()];
         for cut in cuts() {
             let apart = match cut.pieces.map(|piece| seeds.get(piece as usize).copied().flatten()) {
                 [Some(a), Some(b)] => a.distance(b),
                 _ => f64::MAX,
             };
             for column in cut.columns() {
-                (spacing[column], sides[column]) = (spacing[column].min(apart), sides[column] + 1);
+                spacing[column] = spacing[column].min(apart);
+                sides[column] += 1;
                 is_held[column] |=
                     cut.ends.iter().any(|&end| net.anchors[end as usize] != Anchor::Free);
             }
         }
-        let (mut cuts_of, mut columns_at) =
-            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        let mut cuts_of = HashMap::<_, Vec<_>>::new();
+        let mut columns_at = HashMap::<_, Vec<_>>::new();
         for (cut, column) in cuts().flat_map(|cut| cut.columns().map(move |column| (cut, column))) {
             if is_held[column] {
                 cuts_of.entry(column).or_default().push(cut.ends);
@@ -148,7 +155,8 @@ impl<'a> Shrinking<'a> {
 
     fn is_short(&self, cut: &Cut, lines: &Segments) -> bool {
         let spacing = cut.columns().map(|column| self.spacing[column]).fold(f64::MAX, f64::min);
-        let ([weak, firm], length) = (self.ends(cut), self.length(cut.ends) / spacing);
+        let [weak, firm] = self.ends(cut);
+        let length = self.length(cut.ends) / spacing;
         let is_spike = || {
             firm.1 != Anchor::Free && lines.distance(self.place(weak.0)) < 0.3 * length * spacing
         };
@@ -188,7 +196,8 @@ impl<'a> Shrinking<'a> {
     /// Whether a column still goes once round its seed, without touching itself, if two vertices
     /// are moved to `target`.
     fn stays_simple(&self, column: usize, merged: [u32; 2], target: Point) -> bool {
-        let (mut moved, mut fixed) = (Vec::new(), Vec::new());
+        let mut moved = Vec::new();
+        let mut fixed = Vec::new();
         for ends in self.cuts_of[&column].iter().map(|ends| ends.map(|end| self.root(end))) {
             match ends.map(|end| merged.contains(&end)) {
                 [true, true] => {}

@@ -1,40 +1,42 @@
 //! The flow paths of a river and its branches, from the inflows to the outflows.
 
 mod ends;
-mod order;
 mod routing;
 
-use crate::channel::{Channel, Surveyed};
+use polyriver_plan::Across;
+
+use crate::channel::{Channel, SurveyedRiver};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Polyline, Segments, area_and_centroid, ring_segments};
-use crate::mesh::Across;
 use crate::notes::Notes;
+use crate::rivers::Course;
 use crate::terrain::Terrain;
-pub(crate) use ends::{Ends, line_across};
-pub(crate) use order::{Course, Mouths, courses, joined, ranked};
+pub(crate) use ends::{RiverEnds, line_across};
 pub(crate) use routing::Router;
 
 /// What lies beyond one end of a flow path.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum End {
     Opening(Across),
-    /// An earlier path, at this chainage of its own.
+    /// A junction with the earlier path of this index, at this chainage on that path.
     Path(usize, f64),
     Closed,
 }
 
+/// The channel of one river, from an inflow or junction to an outflow or junction.
 #[derive(Debug, Clone)]
 pub(crate) struct FlowPath {
     pub channel: Channel,
-    /// Its source and its mouth, and their chainages.
+    /// What lies beyond the upstream and the downstream end.
     pub ends: [End; 2],
+    /// The chainages of the upstream and the downstream end.
     pub chainages: [f64; 2],
-    /// What must be added to its chainages to give the main river's.
+    /// The distance to add to this path's chainages to get the main river's.
     lag: f64,
 }
 
-/// The main river comes first, and every path after those that it meets.
+/// The flow paths. The main river comes first, and every other path after those that it meets.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Network {
     pub paths: Vec<FlowPath>,
@@ -64,8 +66,12 @@ impl Network {
             let main = match openings.len() {
                 2 => Channel::between(&left, &right, domain.outer_width()),
                 _ => {
-                    let middle =
-                        |kind| openings.iter().find(|own| own.0 == kind).map(|own| own.1.middle());
+                    let middle = |kind| {
+                        openings
+                            .iter()
+                            .find(|(other, _)| *other == kind)
+                            .map(|(_, line)| line.middle())
+                    };
                     let [from, to] = [Across::Inflow(0), Across::Outflow(0)]
                         .map(|kind| middle(kind).unwrap_or_default());
                     let course = Router::new(domain, terrain, notes.frame)?.way(from, &[to]);
@@ -86,13 +92,16 @@ impl Network {
         }
         if !openings.is_empty() && !network.paths.is_empty() {
             let router = Router::new(domain, terrain, notes.frame)?;
-            openings.into_iter().for_each(|opening| network.add_routed(opening, &router, domain));
+            for (kind, line) in &openings {
+                network.add_routed(*kind, line, &router, domain);
+            }
         }
         network.report(notes);
         Ok(network)
     }
 
-    /// An end that meets no other path takes the nearest of `openings` that lies across the channel.
+    /// Adds a path. An end that meets no other path takes the nearest of `openings` that lies
+    /// across the channel.
     fn add(
         &mut self,
         channel: Channel,
@@ -100,30 +109,36 @@ impl Network {
         openings: &mut Vec<(Across, Polyline)>,
     ) {
         let mut end = |which: usize| {
-            let own = which as f64 * channel.length();
+            let end_chainage = which as f64 * channel.length();
             if let Some(parent) = parents[which] {
                 return (
                     End::Path(
                         parent,
-                        self.paths[parent].channel.coordinates(channel.rung_at(own).centre).x,
+                        self.paths[parent]
+                            .channel
+                            .coordinates(channel.transect_at(end_chainage).centre)
+                            .x,
                     ),
-                    own,
+                    end_chainage,
                 );
             }
             let across = openings.iter().enumerate().filter_map(|(index, (kind, line))| {
                 let [a, b, middle] = [0.0, line.length(), line.length() / 2.0]
                     .map(|at| channel.coordinates(line.at(at)));
                 let is_across = (a.y - b.y).abs() > 0.5 * (a.x - b.x).abs()
-                    && a.y.min(b.y).max(-a.y.max(b.y)) < 0.25 * channel.rung_at(middle.x).width();
+                    && a.y.min(b.y).max(-a.y.max(b.y))
+                        < 0.25 * channel.transect_at(middle.x).width();
                 (is_across && matches!(kind, Across::Outflow(_)) == (which == 1))
                     .then_some((index, middle.x))
             });
-            let nearest = across.min_by(|a, b| (a.1 - own).abs().total_cmp(&(b.1 - own).abs()));
-            nearest.map_or((End::Closed, own), |(index, chainage)| {
+            let nearest = across
+                .min_by(|a, b| (a.1 - end_chainage).abs().total_cmp(&(b.1 - end_chainage).abs()));
+            nearest.map_or((End::Closed, end_chainage), |(index, chainage)| {
                 (End::Opening(openings.remove(index).0), chainage)
             })
         };
-        let [source, mouth] = [end(0), end(1)];
+        let source = end(0);
+        let mouth = end(1);
         self.push(channel, [source.0, mouth.0], [source.1, mouth.1]);
     }
 
@@ -137,7 +152,7 @@ impl Network {
         self.paths.push(FlowPath { channel, ends, chainages, lag: lag.unwrap_or(0.0) });
     }
 
-    fn add_routed(&mut self, (kind, line): (Across, Polyline), router: &Router, domain: &Domain) {
+    fn add_routed(&mut self, kind: Across, line: &Polyline, router: &Router, domain: &Domain) {
         let along = |path: &FlowPath| {
             path.channel.centre_line().smoothed(router.width / 4.0, 0).points().to_vec()
         };
@@ -150,8 +165,8 @@ impl Network {
             return;
         };
         let channel = channel_along(&course, domain, 1.5 * line.length(), false);
-        let (ends, chainages) =
-            ([End::Opening(kind), End::Path(parent, chainage)], [0.0, channel.length()]);
+        let ends = [End::Opening(kind), End::Path(parent, chainage)];
+        let chainages = [0.0, channel.length()];
         match kind {
             Across::Outflow(_) => self.push(channel.reversed(), [ends[1], ends[0]], chainages),
             _ => self.push(channel, ends, chainages),
@@ -165,20 +180,21 @@ impl Network {
             let place = channel.coordinates(point);
             let outside = if self.paths.len() > 1 { channel.outside(point) } else { 0.0 };
             let is_aside = outside > 0.0
-                || place.y.abs() > channel.rung_at(place.x).banks[usize::from(place.y < 0.0)];
+                || place.y.abs() > channel.transect_at(place.x).banks[usize::from(place.y < 0.0)];
             ((outside, is_aside), index, place.x)
         });
-        let best = places.min_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.cmp(&b.0.1)))?;
-        Some((best.1, best.2))
+        let (_, path, chainage) =
+            places.min_by(|(a, ..), (b, ..)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
+        Some((path, chainage))
     }
 
-    /// The distance down the main river, or to the same outflow; without any path, the easting.
+    /// The chainage of a point, on the main river's scale. Without any path it is the easting.
     pub fn chainage(&self, point: Point) -> f64 {
         self.locate(point).map_or(point.x, |(path, chainage)| self.paths[path].lag + chainage)
     }
 
     /// The paths that have sections.
-    pub fn surveyed(&self) -> impl Iterator<Item = &Surveyed> {
+    pub fn surveyed(&self) -> impl Iterator<Item = &SurveyedRiver> {
         self.paths.iter().filter_map(|path| path.channel.surveyed())
     }
 
@@ -186,7 +202,8 @@ impl Network {
         self.paths.first().map(|path| &path.channel)
     }
 
-    /// The main river has order 1, what meets it 2, and so on.
+    /// A path's stream order after Hack: 1 for the main river, 2 for a path that meets it, and so
+    /// on.
     fn order(&self, path: usize) -> usize {
         let parents = self.paths[path].ends.into_iter().filter_map(|end| match end {
             End::Path(parent, _) => Some(self.order(parent)),
@@ -198,7 +215,7 @@ impl Network {
     fn report(&self, notes: &mut Notes) {
         for (index, path) in self.paths.iter().enumerate().filter(|_| self.paths.len() > 1) {
             let [from, to] = [0, 1].map(|which| {
-                let place = notes.place(path.channel.rung_at(path.chainages[which]).centre);
+                let place = notes.place(path.channel.transect_at(path.chainages[which]).centre);
                 match path.ends[which] {
                     End::Opening(Across::Inflow(number)) => format!("inflows[{number}] at {place}"),
                     End::Opening(Across::Outflow(number)) => {
@@ -213,7 +230,8 @@ impl Network {
     }
 }
 
-/// With `parts_at_islands`, each arm round an island is taken to have a course of its own.
+/// The channel along a course within the domain. With `parts_at_islands`, large islands count as
+/// banks, so that each arm is a separate channel.
 pub(crate) fn channel_along(
     course: &Polyline,
     domain: &Domain,

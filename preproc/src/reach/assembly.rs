@@ -2,21 +2,25 @@
 
 use std::sync::Arc;
 
-use super::spec::Drawn;
+use polyriver_plan::Across;
+
+use super::spec::DrawnLines;
 use super::{Reach, ReachSpec, levees, line_heights, openings, outline};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, ring_segments};
+use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, Sounding, ring_segments};
 use crate::import::{InputFile, Reader, Source, Surveys};
-use crate::network::{self, Course, Ends, Network, Router};
+use crate::network::{self, Network, RiverEnds, Router};
 use crate::notes::Notes;
-use crate::rivers::{Rivers, by_mouths};
-use crate::survey::{Section, Sounding, Survey};
-use crate::terrain::{Materials, Terrain};
+use crate::rivers::{self, Course, Rivers, direction_from_openings};
+use crate::survey::{Section, Survey};
+use crate::terrain::{Terrain, TerrainInputs};
 
-/// Surveyed points kept for pictures, at most.
+/// The most surveyed points that are kept for pictures.
 const MOST_SHOWN: usize = 40_000;
+/// The fractional part of the golden ratio, whose multiples spread evenly between 0 and 1.
+const GOLDEN_STEP: f64 = 0.618_033_988_75;
 
 impl Reach {
     /// Reads the survey and derives what `spec` leaves open.
@@ -26,7 +30,8 @@ impl Reach {
         Self::of_surveys(surveys, &reader, spec)
     }
 
-    /// The same from files that are open, in place of those of `spec`. It takes the reader's notes.
+    /// As [`Self::new`], from files that are already open in place of those of `spec`. It takes the
+    /// reader's notes.
     #[doc(hidden)]
     pub fn of_surveys(mut surveys: Surveys, reader: &Reader, spec: &ReachSpec) -> Result<Self> {
         let mut listed = std::mem::take(&mut surveys.rivers);
@@ -44,19 +49,20 @@ impl Reach {
         let (frame, shown) = localise(&mut sources, spec);
         let notes = &mut Notes::new(frame);
         (notes.choices, notes.warnings) = reader.take_notes();
-        let mut drawn = Drawn::new(spec, notes)?;
+        let mut drawn = DrawnLines::new(spec, notes)?;
 
         let Survey { sections, clouds, clouds_before, mut loose } =
             Survey::new(sources, spec.outline.is_none(), notes);
         listed.iter_mut().for_each(|river| river.course = frame.all_local(&river.course));
         let rivers = rivers(sections, &listed, &drawn, &mut loose, notes)?;
-        let (lines, method) = (&drawn.structure_lines, spec.interpolation);
+        let lines = &drawn.structure_lines;
+        let method = spec.interpolation;
         let mut terrain = spec.level.map(Terrain::flat).unwrap_or_else(|| {
             loose.extend(thalweg_points(&drawn));
             let needs_covers = spec.outline.is_none();
             let rivers = rivers.as_ref();
             Terrain::new(
-                Materials { rivers, clouds, clouds_before, loose, lines, method, needs_covers },
+                TerrainInputs { rivers, clouds, clouds_before, loose, lines, method, needs_covers },
                 notes,
             )
         });
@@ -79,18 +85,20 @@ impl Reach {
         }
         let mut lines = drawn.structure_lines;
         network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
-        let (network, notes) = (Arc::new(network), notes.clone());
+        let network = Arc::new(network);
+        let notes = notes.clone();
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
         let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
         Ok(Self { terrain, domain, uncropped: None, piers, islands, lines, network, shown, notes })
     }
 }
 
-/// Centre lines in the case win over a model's own rivers and junctions.
+/// Builds the rivers from the sections. Centre lines in the case win over a model's own rivers and
+/// junctions.
 fn rivers(
     sections: Vec<Section>,
     listed: &[ListedRiver],
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     loose: &mut Vec<Sounding>,
     notes: &mut Notes,
 ) -> Result<Option<Rivers>> {
@@ -100,20 +108,22 @@ fn rivers(
     } else if centre_lines.is_empty() && Rivers::are_listed(&sections, listed) {
         return Rivers::listed(sections, listed, loose, notes);
     } else if centre_lines.is_empty() && listed.iter().all(|river| river.course.len() >= 2) {
-        centre_lines = network::joined(
+        centre_lines = rivers::joined(
             listed.iter().map(|river| Polyline::new(river.course.clone())).collect(),
         );
     }
     Rivers::new(
         sections,
         &centre_lines,
-        (&drawn.mouths(), !drawn.openings.is_empty()),
+        &drawn.opening_centres(),
+        !drawn.openings.is_empty(),
         loose,
         notes,
     )
 }
 
-/// Moves the survey into a frame of its own. Returns that, and some of the points as they were.
+/// Moves the survey into local coordinates. Returns their frame, and a sample of the points in the
+/// original coordinates.
 fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
     let mut shown = Vec::new();
     for source in sources.iter() {
@@ -123,7 +133,7 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
         let points = source.groups.iter().flat_map(|group| &group.soundings).enumerate();
         shown.extend(
             points
-                .filter(|(i, _)| (*i as f64 * 0.618_033_988_75).fract() < share)
+                .filter(|(i, _)| (*i as f64 * GOLDEN_STEP).fract() < share)
                 .map(|(_, point)| point.at),
         );
     }
@@ -136,17 +146,18 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
     (frame, shown)
 }
 
-fn thalweg_points(drawn: &Drawn) -> impl Iterator<Item = Sounding> + '_ {
+fn thalweg_points(drawn: &DrawnLines) -> impl Iterator<Item = Sounding> + '_ {
     let points = drawn.thalwegs.iter().flat_map(|line| {
         line.densified(line.segments().map(|leg| leg.length()).sum::<f64>() / 200.0)
     });
     points.map(|(at, z)| Sounding { at, z })
 }
 
-/// With the rings round the gaps in the survey that are taken as islands.
+/// Builds the domain. Also returns the rings round the gaps in the survey that are taken as
+/// islands.
 fn domain(
     spec: &ReachSpec,
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     rivers: Option<&Rivers>,
     terrain: &Terrain,
     notes: &mut Notes,
@@ -157,7 +168,7 @@ fn domain(
     };
     let islands = holes.clone();
     let whole = Domain::new(&ring, &[], notes)?;
-    let openings = openings::complete(drawn, rivers, (&whole, terrain), notes)?;
+    let openings = openings::complete(drawn, rivers, &whole, terrain, notes)?;
     let domain = Domain::new(whole.region.outer(), &openings, notes)?;
     for (index, points) in spec.holes.iter().enumerate() {
         let hole =
@@ -174,11 +185,11 @@ fn domain(
     Ok((domain.without(&holes, notes)?, islands))
 }
 
-/// Those of the drawn centre lines. With none, a survey that has no openings yet gets the course
-/// between its two ends.
+/// The courses of the drawn centre lines. Without any, a survey that has no openings yet gets the
+/// course between its two ends.
 fn courses_without_sections(
     spec: &ReachSpec,
-    drawn: &Drawn,
+    drawn: &DrawnLines,
     domain: &Domain,
     terrain: &Terrain,
     notes: &mut Notes,
@@ -186,7 +197,8 @@ fn courses_without_sections(
     let mut lines = drawn.centre_lines.clone();
     if lines.is_empty() && drawn.openings.is_empty() && spec.outline.is_none() {
         lines.push(
-            Ends::find(&Router::new(domain, terrain, notes.frame)?, domain, terrain, None).course,
+            RiverEnds::find(&Router::new(domain, terrain, notes.frame)?, domain, terrain, None)
+                .course,
         );
     }
     lines.retain(|line| line.length() > 0.0);
@@ -201,18 +213,19 @@ fn courses_without_sections(
     let (inflows, outflows) = domain
         .openings()
         .into_iter()
-        .partition::<Vec<_>, _>(|kind| matches!(kind, crate::Across::Inflow(_)));
+        .partition::<Vec<_>, _>(|kind| matches!(kind, Across::Inflow(_)));
     let [inflows, outflows] =
         [inflows, outflows].map(|kinds| kinds.into_iter().filter_map(middle).collect());
-    let mouths = network::Mouths { inflows, outflows };
-    let ranked = network::ranked(&channels, &mouths).map_err(|apart| {
+    let opening_centres = rivers::OpeningCentres { inflows, outflows };
+    let ranked = rivers::ranked(&channels, &opening_centres).map_err(|apart| {
         let problem =
             format!("the centre line from {} meets no other", notes.place(lines[apart].at(0.0)));
         InputError::new(problem, "draw it on to the river that it joins").at("domain.centre_lines")
     })?;
-    network::courses(&channels, &ranked, &mouths, |main, own| {
-        let by_fall = || Ends::of(lines[main].clone(), domain, terrain).falls;
-        let is_forward = by_mouths(&channels[main], own).map(|found| found.0).or_else(by_fall);
+    rivers::courses(&channels, &ranked, &opening_centres, |main, on_main| {
+        let by_fall = || RiverEnds::of(lines[main].clone(), domain, terrain).falls;
+        let is_forward =
+            direction_from_openings(&channels[main], on_main).map(|found| found.0).or_else(by_fall);
         if is_forward.is_none() {
             notes.choose("the bed shows no clear fall, so the flow path may run either way".into());
         }

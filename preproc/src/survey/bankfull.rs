@@ -9,19 +9,20 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::Section;
 use super::direction::runs_rightward;
-use super::{GroundLine, ROUNDING, Section};
+use crate::geometry::{GroundLine, ROUNDING};
 use crate::sorting::SortByNumber;
 
-/// The channels that each section offers, at most.
+/// The most candidate channels that each section offers.
 const MOST_CANDIDATES: usize = 12;
-/// The arms that one channel may have, at most.
+/// The most arms that one channel may have.
 const MOST_ARMS: usize = 3;
 /// The widening is measured over this share of the depth, above and below the level.
 const RISE: f64 = 0.3;
 /// A surface that widens by more than this many times is on the floodplain beyond doubt.
 const CLEAR_WIDENING: f64 = 4.0;
-/// From this widening on, a bank top is as good as a marked one.
+/// Above this relative widening of the surface, a bank top is as certain as a marked one.
 const CLEAR_BANK: f64 = 0.25;
 /// The widening credited to a section taken whole, which wins where no bank is as clear.
 const WHOLE_WIDENING: f64 = 0.1;
@@ -31,10 +32,11 @@ const USUAL_WIDTH_TO_DEPTH: f64 = 40.0;
 /// The main channel of a section when it is full.
 #[derive(Debug, Clone)]
 pub(crate) struct Bankfull {
-    /// From the station of one bank top to that of the other.
+    /// The stations from one bank top to the other.
     pub banks: Range<f64>,
     pub level: f64,
-    /// Whether the survey marks the bank tops, or the ground breaks so sharply there that they are beyond doubt.
+    /// Whether the survey marks the bank tops, or the ground breaks so sharply there that they are
+    /// beyond doubt.
     pub is_clear: bool,
 }
 
@@ -49,19 +51,22 @@ impl Bankfull {
     }
 }
 
+/// A hollow of a section that may be its main channel.
 struct Candidate {
     channel: Bankfull,
-    /// The logarithm of how much it looks like the main channel.
+    /// The logarithm of a score for how much the candidate looks like the main channel.
     likeness: f64,
     area: f64,
     depth: f64,
-    /// From -1 if all the section's water at its level lies after it, to 1 if all lies before.
+    /// The candidate's position within the section's water at its level: from -1 if all other water
+    /// lies at higher stations, to 1 if all lies at lower ones.
     side: f64,
 }
 
 impl Candidate {
     fn new(ground: &GroundLine, channel: Bankfull, widening: f64, axis: Option<f64>) -> Self {
-        let (banks, whole) = (&channel.banks, ground.extent());
+        let banks = &channel.banks;
+        let whole = ground.extent();
         let floor = ground.lowest(banks)[1];
         let depth = (channel.level - floor).max(ROUNDING);
         let shape = (USUAL_WIDTH_TO_DEPTH * depth / channel.width()).min(1.0);
@@ -83,16 +88,19 @@ impl Candidate {
         }
     }
 
-    /// This and a `later` one as the arms of one channel, if they are near and alike enough.
+    /// Joins this candidate and a `later` one as the arms of one channel, if they are near and
+    /// alike enough.
     fn with_arm(&self, later: &Self) -> Option<Self> {
         /// The lesser arm has at least these shares of the other one's area and depth.
         const LEAST_AREA: f64 = 0.25;
         const LEAST_DEPTH: f64 = 0.4;
         /// An island is at most so many times as wide as both arms together.
         const WIDEST_ISLAND: f64 = 2.0;
-        let (first, second) = (&self.channel, &later.channel);
+        let first = &self.channel;
+        let second = &later.channel;
         let islands = 0.0..=WIDEST_ISLAND * (first.width() + second.width());
-        let (area, larger) = (self.area + later.area, self.area.max(later.area));
+        let area = self.area + later.area;
+        let larger = self.area.max(later.area);
         let is_arm = islands.contains(&(second.banks.start - first.banks.end))
             && area > (1.0 + LEAST_AREA) * larger
             && self.depth.min(later.depth) > LEAST_DEPTH * self.depth.max(later.depth);
@@ -110,7 +118,8 @@ impl Candidate {
         })
     }
 
-    /// Grows as the size changes from one section to the next, or the river changes arms.
+    /// The cost of following this candidate by `next`. It grows as the size changes, or the river
+    /// changes arms.
     fn difference(&self, next: &Self) -> f64 {
         let sizes = [self.area / next.area, self.channel.width() / next.channel.width()];
         sizes.iter().map(|ratio| ratio.ln().abs()).fold(0.0, f64::max)
@@ -129,7 +138,9 @@ fn whole(ground: &GroundLine) -> Bankfull {
 
 /// The channels that have a bank top at one point of the ground, each with its widening.
 fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
-    let (top, level, whole) = (ground.stations[point], ground.heights[point], ground.extent());
+    let top = ground.stations[point];
+    let level = ground.heights[point];
+    let whole = ground.extent();
     let is_held = |pool: &Range<f64>| {
         [pool.start, pool.end].iter().all(|&edge| ground.height(edge) > level - ROUNDING)
     };
@@ -140,7 +151,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
         let rise = RISE * (level - floor);
         let above =
             ground.pools(level + rise, &whole).into_iter().find(|p| p.contains(&deepest))?;
-        // The water of another arm is there already, and shows no bank when the island between them drowns.
+        // The water of another arm is there already, and shows no bank when the island between them
+        // drowns.
         let width = banks.end - banks.start;
         let wider = above.end
             - above.start
@@ -154,7 +166,8 @@ fn topped_at(ground: &GroundLine, point: usize) -> Vec<(Bankfull, f64)> {
 }
 
 fn candidates(section: &Section) -> Vec<Candidate> {
-    let (exact, axis) = (&section.ground, section.marks.axis.map(|at| section.line.nearest(at)));
+    let exact = &section.ground;
+    let axis = section.marks.axis.map(|at| section.line.nearest(at));
     if section.has_marked_banks() {
         let marked = Bankfull { is_clear: true, ..section.bankfull.clone() };
         return vec![Candidate::new(exact, marked, CLEAR_WIDENING, None)];
@@ -179,14 +192,15 @@ fn candidates(section: &Section) -> Vec<Candidate> {
     all
 }
 
-/// Gives each section its main channel. They are in order along the river.
+/// Gives each section its main channel. The sections must be in order along the river.
 pub(super) fn find(sections: &mut [Section]) {
     let mut offered: Vec<Vec<Candidate>> = sections.par_iter().map(candidates).collect();
     for (index, candidates) in offered.iter_mut().enumerate() {
         let sense = if runs_rightward(sections, index) { 1.0 } else { -1.0 };
         candidates.iter_mut().for_each(|candidate| candidate.side *= sense);
     }
-    // By section and candidate: the best total of any row that ends there, and that row's last choice.
+    // For each section and candidate, this holds the best total score of any sequence that ends
+    // there, and that sequence's previous choice.
     let mut best: Vec<Vec<(f64, usize)>> = Vec::new();
     for (index, candidates) in offered.iter().enumerate() {
         let row = |candidate: &Candidate| {

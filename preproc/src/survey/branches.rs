@@ -2,15 +2,17 @@
 //! for its reaches, or else by which section faces which.
 
 use super::spikes::{self, Spike};
-use super::{Section, Sounding, bankfull, order, repair};
+use super::{Section, bankfull, order, repair};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Point, Polyline};
+use crate::geometry::{Point, Polyline, Sounding};
 use crate::notes::{Notes, listed};
 use crate::sorting::SortByNumber;
 
 /// The cosine of the largest angle at which the river may leave a section for the next.
 const SQUARE_ENOUGH: f64 = 0.3;
+/// A section that is left out is resampled to about this many loose points.
+pub(super) const LOOSE_POINTS: f64 = 30.0;
 
 /// At least two sections in order along one river, one way or the other.
 #[derive(Debug, Clone)]
@@ -20,8 +22,8 @@ pub(crate) struct Chain {
     pub spikes: Vec<Spike>,
 }
 
-/// Sections that are left out give their points to `loose`. A split that only the sections' places
-/// suggest is made if `is_network` accepts it.
+/// Sorts sections into one chain for each branch. Sections that are left out give their points to
+/// `loose`. A split that only the sections' places suggest is made if `is_network` accepts it.
 pub(crate) fn chains(
     sections: Vec<Section>,
     centre_lines: &[Polyline],
@@ -57,7 +59,8 @@ pub(crate) fn listed_chains(
 }
 
 impl Chain {
-    /// Repairs sections that are in order, and finds their main channels. `None` if too few are left.
+    /// Repairs sections that are in order, and finds their main channels. `None` if too few are
+    /// left.
     fn new(
         mut sections: Vec<Section>,
         centre_line: Option<Polyline>,
@@ -66,7 +69,7 @@ impl Chain {
     ) -> Option<Self> {
         repair::drop_twins(&mut sections, notes);
         if sections.len() < 2 {
-            loose.extend(sections.iter().flat_map(|section| section.densified(30.0)));
+            loose.extend(sections.iter().flat_map(|section| section.densified(LOOSE_POINTS)));
             return None;
         }
         let spikes = spikes::take(&mut sections, notes);
@@ -78,7 +81,7 @@ impl Chain {
         bankfull::find(&mut sections);
         let short = repair::take_short(&mut sections, notes);
         if !short.is_empty() {
-            // The short ones had a say in their neighbours' channels.
+            // The short sections influenced the choice of their neighbours' channels.
             bankfull::find(&mut sections);
             loose.extend(short);
         }
@@ -104,7 +107,8 @@ fn by_centre_line(
     loose: &mut Vec<Sounding>,
     notes: &mut Notes,
 ) -> Result<Vec<Vec<Section>>> {
-    let (mut groups, mut missed) = (vec![Vec::new(); lines.len()], Vec::new());
+    let mut groups = vec![Vec::new(); lines.len()];
+    let mut missed = Vec::new();
     for section in sections {
         let passing = lines.iter().enumerate().filter_map(|(index, line)| {
             let station = station_on(line, &section)?;
@@ -128,10 +132,10 @@ fn by_centre_line(
             return Err(InputError::new(problem, remedy).at("domain.centre_lines"));
         }
         notes.warn(format!("{problem}. Its points count, but not for the outline"));
-        loose.extend(missed.iter().flat_map(|section| section.densified(30.0)));
+        loose.extend(missed.iter().flat_map(|section| section.densified(LOOSE_POINTS)));
     }
     let in_turn = |mut group: Vec<(f64, Section)>| {
-        group.sort_by_number(|own| own.0);
+        group.sort_by_number(|&(station, _)| station);
         group.into_iter().map(|entry| entry.1).collect()
     };
     Ok(groups.into_iter().map(in_turn).collect())
@@ -178,18 +182,21 @@ fn is_one_river(sections: &[Section]) -> bool {
 /// Joins chains end to end, the likeliest first: near, square, alike in width, and listed in turn.
 fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let is_unnamed = chains.iter().all(|chain| chain.len() == 1);
-    // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its end.
+    // A port is a side of an end section. Those of a chain are 2i at its start and 2i + 1 at its
+    // end.
     let port = |number: usize| -> (&Section, f64) {
-        let (chain, is_end) = (&chains[number / 2], number % 2 == 1);
-        let (own, inner) =
+        let chain = &chains[number / 2];
+        let is_end = number % 2 == 1;
+        let (outer, inner) =
             if is_end { (chain.len() - 1, chain.len().wrapping_sub(2)) } else { (0, 1) };
         let inward = chain
             .get(inner)
-            .map_or(if is_end { 1.0 } else { -1.0 }, |s| facing(&chain[own], s.centre));
-        (&chain[own], -inward.signum())
+            .map_or(if is_end { 1.0 } else { -1.0 }, |s| facing(&chain[outer], s.centre));
+        (&chain[outer], -inward.signum())
     };
     let cost = |a: usize, b: usize| {
-        let ((one, one_side), (other, other_side)) = (port(a), port(b));
+        let (one, one_side) = port(a);
+        let (other, other_side) = port(b);
         let square =
             (facing(one, other.centre) * one_side).min(facing(other, one.centre) * other_side);
         let widths = [one, other].map(|section| section.shores()[0].distance(section.shores()[1]));
@@ -201,10 +208,10 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     let ports = 2 * chains.len();
     let pairs = (0..ports).flat_map(|a| ((a / 2 + 1) * 2..ports).map(move |b| (a, b)));
     let mut links: Vec<(f64, usize, usize)> = pairs.filter_map(|(a, b)| cost(a, b)).collect();
-    links.sort_by_number(|own| own.0);
-    // By free port: the free port at the other end of its chain.
-    let (mut linked, mut far): (_, Vec<usize>) =
-        (vec![None; ports], (0..ports).map(|p| p ^ 1).collect());
+    links.sort_by_number(|&(link_cost, ..)| link_cost);
+    // For each free port, `far` is the free port at the other end of its chain.
+    let mut linked = vec![None; ports];
+    let mut far: Vec<usize> = (0..ports).map(|p| p ^ 1).collect();
     let is_blocked = |a: usize, b: usize| {
         let way = crate::geometry::Segment(port(a).0.centre, port(b).0.centre);
         let crossed = chains.iter().flatten().filter_map(|section| way.crossing(section.chord));
@@ -212,9 +219,12 @@ fn join_up(chains: Vec<Vec<Section>>) -> Vec<Vec<Section>> {
     };
     for (_, a, b) in links {
         if linked[a].is_none() && linked[b].is_none() && far[a] != b && !is_blocked(a, b) {
-            (linked[a], linked[b]) = (Some(b), Some(a));
-            let (beyond_a, beyond_b) = (far[a], far[b]);
-            (far[beyond_a], far[beyond_b]) = (beyond_b, beyond_a);
+            linked[a] = Some(b);
+            linked[b] = Some(a);
+            let beyond_a = far[a];
+            let beyond_b = far[b];
+            far[beyond_a] = beyond_b;
+            far[beyond_b] = beyond_a;
         }
     }
     let walk = |start: usize| {

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::Sounding;
-use crate::geometry::for_spade;
-use crate::geometry::{Bounds, Point, Polyline, Region, area_and_centroid, quantile};
+use crate::geometry::{
+    Bounds, Point, Polyline, Region, Sounding, area_and_centroid, for_spade, quantile,
+};
 
-/// An empty circle this many times the upper quartile is a gap. Among random points, chance leaves
-/// one in a million triangles.
+/// An empty circle is a gap if its radius is this many times the upper quartile of the radii. Among
+/// random points, one triangle in a million is so large by chance.
 const GAP: f64 = 2.6;
 /// Larger clouds are thinned to about this many points.
 const MOST_POINTS: usize = 50_000;
@@ -23,14 +23,15 @@ type Triangles = DelaunayTriangulation<Point2<f64>>;
 #[derive(Debug, Clone)]
 pub(crate) struct Hull {
     pub region: Region,
-    /// The radius of the largest empty circle that it may hold.
+    /// The radius of the largest empty circle that the hull may hold, in metres.
     pub gap: f64,
-    /// The same where the points are dense.
+    /// The radius of the largest empty circle where the points are dense, in metres.
     pub grain: f64,
 }
 
 impl Hull {
-    /// `area` is roughly what the points cover. `None` if they lie on a line.
+    /// Finds the hull, or `None` if the points lie on a line. `area` is roughly the area that they
+    /// cover.
     pub fn new(soundings: &[Sounding], area: f64) -> Option<Self> {
         let points = thinned(soundings, area).into_iter().map(for_spade).collect();
         let triangles = Triangles::bulk_load(points).ok()?;
@@ -48,10 +49,11 @@ impl Hull {
             };
         let step = quantile(triangles.inner_faces().map(shortest), 0.5);
         let simple = |ring: Vec<Point>| {
-            let (area, lap) =
-                (area_and_centroid(&ring).0, Polyline::new([&ring[..], &ring[..1]].concat()));
+            let area = area_and_centroid(&ring).0;
+            let closed_ring = Polyline::new([&ring[..], &ring[..1]].concat());
             // The steps of a raster's edge go; so does no more than a tenth of a narrow strip.
-            lap.simplified((0.75 * step).min(0.2 * area.abs() / lap.length()))[1..].to_vec()
+            closed_ring.simplified((0.75 * step).min(0.2 * area.abs() / closed_ring.length()))[1..]
+                .to_vec()
         };
         let rings: Vec<Vec<Point>> = rings(&triangles, &part).into_iter().map(simple).collect();
         let region = Region::enclosed_by(&rings).into_iter().next()?;
@@ -59,10 +61,11 @@ impl Hull {
     }
 }
 
-/// One point from each square of a grid, and at the cloud's edge the outermost four.
+/// Thins a cloud to one point for each square of a grid, and the outermost four in squares at its
+/// edge.
 fn thinned(soundings: &[Sounding], area: f64) -> Vec<Point> {
-    let (side, places) =
-        ((area / MOST_POINTS as f64).sqrt(), soundings.iter().map(|sounding| sounding.at));
+    let side = (area / MOST_POINTS as f64).sqrt();
+    let places = soundings.iter().map(|sounding| sounding.at);
     if soundings.len() <= 2 * MOST_POINTS || side <= 0.0 {
         return places.collect();
     }
@@ -117,16 +120,20 @@ fn connected(triangles: &Triangles, radii: &[f64], grain: f64) -> (f64, Vec<bool
         tried.push(with(1.5 * gap));
     }
     let most = tried[tried.len() - 1].1.1.len();
-    let (gap, (part, _)) = tried
-        .swap_remove(tried.iter().position(|own| own.1.1.len() + most / 50 >= most).unwrap_or(0));
+    let (gap, (part, _)) = tried.swap_remove(
+        tried.iter().position(|(_, (_, held))| held.len() + most / 50 >= most).unwrap_or(0),
+    );
     (gap, part)
 }
 
-/// By triangle, whether it is in the largest connected set of those that count; and the points in it.
+/// Whether each triangle is in the largest connected set of those that count, and the vertices of
+/// that set.
 fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<bool>, Vec<Point>) {
-    let (mut is_seen, mut largest) = (vec![false; triangles.num_all_faces()], Vec::new());
+    let mut is_seen = vec![false; triangles.num_all_faces()];
+    let mut largest = Vec::new();
     for first in triangles.inner_faces() {
-        let (mut part, mut pending) = (Vec::new(), vec![first]);
+        let mut part = Vec::new();
+        let mut pending = vec![first];
         while let Some(face) = pending.pop() {
             if counts(face.index()) && !std::mem::replace(&mut is_seen[face.index()], true) {
                 part.push(face);
@@ -139,8 +146,8 @@ fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<b
             largest = part;
         }
     }
-    let (mut is_in, mut is_held) =
-        (vec![false; is_seen.len()], vec![false; triangles.num_vertices()]);
+    let mut is_in = vec![false; is_seen.len()];
+    let mut is_held = vec![false; triangles.num_vertices()];
     for face in largest {
         is_in[face.index()] = true;
         face.vertices().iter().for_each(|vertex| is_held[vertex.index()] = true);
@@ -151,7 +158,8 @@ fn largest_part(triangles: &Triangles, counts: impl Fn(usize) -> bool) -> (Vec<b
 
 /// The borders of a set of triangles, which lie on their left.
 fn rings(triangles: &Triangles, is_in: &[bool]) -> Vec<Vec<Point>> {
-    let (mut rings, mut is_taken) = (Vec::new(), vec![false; triangles.num_directed_edges()]);
+    let mut rings = Vec::new();
+    let mut is_taken = vec![false; triangles.num_directed_edges()];
     let borders = triangles
         .directed_edges()
         .filter(|e| is_in[e.face().index()] && !is_in[e.rev().face().index()]);

@@ -3,7 +3,6 @@
 mod bankfull;
 mod branches;
 mod direction;
-mod ground_line;
 mod hull;
 mod order;
 mod repair;
@@ -12,24 +11,15 @@ mod spikes;
 mod unnamed;
 
 use crate::formats::Group;
-use crate::geometry::{Bounds, Point, Polyline};
+use crate::geometry::{Bounds, Polyline, Sounding, Triangulated};
 use crate::import::Source;
 use crate::notes::{Notes, listed};
-use crate::terrain::Triangulated;
 pub(crate) use bankfull::Bankfull;
 pub(crate) use branches::{Chain, chains, listed_chains, station_on};
 pub(crate) use direction::{falls, report_backward, runs_downstream};
-pub(crate) use ground_line::{GroundLine, ROUNDING};
 pub(crate) use hull::Hull;
 pub(crate) use section::Section;
 pub(crate) use spikes::Spike;
-
-/// A surveyed point of the bed or the land.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Sounding {
-    pub at: Point,
-    pub z: f64,
-}
 
 /// Points that cover an area: scattered, along a boat's track, or the pixels of a raster.
 #[derive(Debug)]
@@ -39,11 +29,12 @@ pub(crate) struct Cloud {
     pub is_raster: bool,
 }
 
+/// All surveyed points, sorted by the kind of survey.
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
-    /// As listed. None, or at least two.
+    /// The cross-sections in the order of their files. There are none, or at least two.
     pub sections: Vec<Section>,
-    /// In the order of their files.
+    /// The point clouds and rasters, in the order of their files.
     pub clouds: Vec<Cloud>,
     /// How many clouds were listed before the first sections, and so win over them.
     pub clouds_before: usize,
@@ -56,7 +47,8 @@ impl Survey {
     pub fn new(sources: Vec<Source>, guess_sections: bool, notes: &mut Notes) -> Self {
         let is_named = |source: &Source| source.groups.iter().any(|group| !group.name.is_empty());
         let guess = guess_sections && !sources.iter().any(is_named);
-        let (mut survey, is_alone) = (Self::default(), sources.len() == 1);
+        let mut survey = Self::default();
+        let is_alone = sources.len() == 1;
         for Source { name, mut groups, is_raster } in sources {
             let unnamed = match groups.as_slice() {
                 [group] if guess && !is_raster => unnamed::sections(&group.soundings, is_alone),
@@ -90,7 +82,9 @@ impl Survey {
         file: &str,
         notes: &mut Notes,
     ) -> (Vec<Section>, Vec<Sounding>) {
-        let (mut sections, mut rest, mut single) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sections = Vec::new();
+        let mut rest = Vec::new();
+        let mut single = Vec::new();
         for group in groups {
             match Some(&group).filter(|group| !group.name.is_empty()).and_then(Section::new) {
                 Some(section) => sections.push(section),
@@ -118,7 +112,7 @@ impl Survey {
         (sections, rest)
     }
 
-    /// Those that lie among the sections of earlier files give way to them.
+    /// Adds a file's sections, except those that lie among the sections of earlier files.
     fn add_sections(&mut self, mut sections: Vec<Section>, file: &str, notes: &mut Notes) {
         let known = self.sections.iter().flat_map(|section| &section.soundings);
         let earlier = (!sections.is_empty()).then(|| Triangulated::new(known.copied().collect()));

@@ -6,10 +6,10 @@ use kriging_rs::{
     VariogramModel, VariogramType,
 };
 
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
-/// The height at the origin and its variance for γ(h) = h, from at least one point. They are sorted
-/// by their distance from it.
+/// The height at the origin and its variance for γ(h) = h. `near` holds at least one point, sorted
+/// by distance from the origin.
 pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
     let (low, high) =
         near.iter().fold((f64::MAX, f64::MIN), |(low, high), s| (low.min(s.z), high.max(s.z)));
@@ -20,7 +20,7 @@ pub(super) fn krige(near: &[Sounding]) -> (f64, f64) {
     }
 }
 
-/// The height alone, which may lie beyond those of the points.
+/// The kriged height at the origin, not clamped to the range of the points' heights.
 pub(super) fn krige_unbounded(near: &[Sounding]) -> f64 {
     estimate(near).map_or(near[0].z, |(z, _)| z)
 }
@@ -55,7 +55,8 @@ mod tests {
     fn scattered(count: usize) -> Vec<Sounding> {
         let mut random = fastrand::Rng::with_seed(1);
         let sounding = |_| {
-            let (x, y) = (110.0 * random.f64(), 110.0 * random.f64());
+            let x = 110.0 * random.f64();
+            let y = 110.0 * random.f64();
             Sounding {
                 at: Point::new(4.9e5 + x, 5.34e6 + y),
                 z: 350.0 + (x / 20.0).sin() + 0.02 * y,

@@ -1,28 +1,26 @@
 //! The height of the bed anywhere, interpolated from the survey.
 //!
-//! Each file of points, and all sections together, is one of the `layers`. A cloud is a `sheet`:
-//! a `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
+//! Each file of points, and all sections together, is one of the `layers`. A point `cloud` has a
+//! `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
 //! `sections`.
 
 mod agreement;
 mod akima;
+mod cloud;
 mod kriging;
 mod layers;
-mod linear;
 mod neighbours;
+mod outliers;
 mod plane;
 mod sections;
-mod sheet;
 mod stacking;
-mod strays;
 mod surface;
 mod validation;
 
 use crate::geometry::{Point, Region};
-use layers::{Ground, Layer};
-pub(crate) use linear::Triangulated;
+use layers::{Layer, LayerSurface};
 use sections::SectionBed;
-pub(crate) use stacking::Materials;
+pub(crate) use stacking::TerrainInputs;
 
 /// How the bed is interpolated between surveyed points.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,21 +39,23 @@ pub enum Interpolation {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct CrossValidation {
-    /// The rms error; `None` with only two sections.
+    /// The rms error in metres. It is `None` with only two sections.
     pub rms: Option<f64>,
-    /// By how much distances along the river are divided.
+    /// The factor by which distances along the river are divided.
     pub anisotropy: f64,
 }
 
+/// An interpolated bed elevation and its standard error, in metres.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Estimate {
     pub z: f64,
     pub standard_error: f64,
 }
 
+/// The bed and land elevation everywhere, as a stack of surveys.
 #[derive(Debug)]
 pub(crate) struct Terrain {
-    /// The uppermost first. None for a flat bed.
+    /// The layers, the uppermost first. A flat bed has none.
     layers: Vec<Layer>,
     flat: f64,
 }
@@ -76,7 +76,7 @@ impl Terrain {
         self.estimate(point).z
     }
 
-    /// The areas that the layers know, each with the size of its details.
+    /// The areas that the layers cover, each with the size of its smallest details.
     pub fn covers(&self) -> impl Iterator<Item = (&Region, f64)> {
         self.layers
             .iter()
@@ -86,21 +86,21 @@ impl Terrain {
 
     pub fn cross_validation(&self) -> Option<CrossValidation> {
         match &self.layers.first()?.ground {
-            Ground::Cloud(sheet) => Some(sheet.cross_validation()),
-            Ground::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
+            LayerSurface::Cloud(cloud) => Some(cloud.cross_validation()),
+            LayerSurface::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
         }
     }
 
-    /// In the order of the network.
+    /// The beds of the rivers that have sections, in the order of the network.
     fn section_beds(&self) -> impl Iterator<Item = &SectionBed> {
         self.layers.iter().flat_map(|layer| match &layer.ground {
-            Ground::Cloud(_) => &[][..],
-            Ground::Rivers(beds) => beds,
+            LayerSurface::Cloud(_) => &[][..],
+            LayerSurface::Rivers(beds) => beds,
         })
     }
 
-    /// Of a river's sections but the first and the last: heights across the channel, each as surveyed
-    /// and as estimated without that section.
+    /// For each of a river's sections but the first and the last, heights across the channel, each
+    /// as surveyed and as estimated without that section.
     pub fn left_out(&self, river: usize) -> &[Vec<[f64; 2]>] {
         self.section_beds().nth(river).map_or(&[], SectionBed::left_out)
     }

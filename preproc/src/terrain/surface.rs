@@ -1,42 +1,44 @@
 //! One set of points, interpolated by one method, in whatever plane they are given.
 
-use super::akima::{self, Bend};
+use super::Interpolation;
+use super::akima::{self, Derivatives};
 use super::kriging::krige;
 use super::neighbours::{Neighbours, quadrant};
-use super::{Interpolation, Triangulated};
-use crate::geometry::{Point, Segment, Segments};
-use crate::survey::Sounding;
+use crate::geometry::{Point, Segment, Segments, Sounding, Triangulated};
 
 #[derive(Debug)]
 pub(super) struct Surface {
     pub neighbours: Neighbours,
     method: Interpolation,
-    /// `None` for kriging, and for points on one line.
+    /// The triangulation. It is `None` for kriging, and for points on one line.
     patches: Option<Patches>,
-    /// No point is used from beyond these.
+    /// The breaklines. No point is used from beyond them.
     barriers: Segments,
 }
 
 #[derive(Debug)]
 struct Patches {
     triangles: Triangulated,
-    /// Empty for planes.
-    bends: Vec<Bend>,
+    /// The derivatives at each point for Akima's patches. It is empty for linear interpolation.
+    derivatives: Vec<Derivatives>,
 }
 
 impl Patches {
     fn new(points: &[Sounding], method: Interpolation) -> Option<Self> {
         let triangles =
             (method != Interpolation::Kriging).then(|| Triangulated::new(points.to_vec()))??;
-        let bends =
-            if method == Interpolation::Akima { akima::bends(&triangles) } else { Vec::new() };
-        Some(Self { triangles, bends })
+        let derivatives = if method == Interpolation::Akima {
+            akima::derivatives(&triangles)
+        } else {
+            Vec::new()
+        };
+        Some(Self { triangles, derivatives })
     }
 
     fn height(&self, corners: [(usize, f64); 3]) -> f64 {
-        match self.bends.is_empty() {
+        match self.derivatives.is_empty() {
             true => self.triangles.height(corners),
-            false => akima::height(&self.triangles, &self.bends, corners),
+            false => akima::height(&self.triangles, &self.derivatives, corners),
         }
     }
 }
@@ -62,7 +64,7 @@ pub(super) fn from_these(near: &[Sounding], method: Interpolation) -> Option<f64
 }
 
 impl Surface {
-    /// There must be at least one point.
+    /// Builds the surface from at least one point.
     pub fn new(neighbours: Neighbours, method: Interpolation, barriers: Segments) -> Self {
         Self { patches: Patches::new(neighbours.points(), method), neighbours, method, barriers }
     }

@@ -1,5 +1,5 @@
-//! HEC-RAS models as people have them. These are made up, in the layout of the public models that the
-//! outside tests read.
+//! HEC-RAS models as people have them. These are made up, in the layout of the public models that
+//! the outside tests read.
 
 use polyriver_preproc::import::{InputFile, RasModel, Reader, Tailwater};
 use polyriver_preproc::{MeshSpec, Pattern, Point, Polygon, Reach};
@@ -32,7 +32,8 @@ fn a_model_in_feet_gives_the_valley_its_zones_and_its_flows() {
     assert_mentions(reach.warnings(), "bridges are left out: 250");
     assert_mentions(reach.choices(), "not surveyed, are left out: 240.*");
 
-    let (small, large) = (model(&geometry, None), model(&geometry, Some("large")));
+    let small = model(&geometry, None);
+    let large = model(&geometry, Some("large"));
     for (model, cfs) in [(&small, 100.0), (&large, 1000.0)] {
         assert!((model.inflows[0].value.as_ref().unwrap().0 / cfs - 0.028317).abs() < 1e-6);
         assert!((model.outflows[0].line[0] - ORIGIN - Point::new(120.0, 60.0)).length() < 1e-3);
@@ -83,7 +84,8 @@ fn across(x: f64) -> [[f64; 2]; 2] {
     [[x, 100.0], [x, -100.0]]
 }
 
-/// Five sections 200 m apart, on a slope of 1 in 1000 to the east. `edit` gives each one's cut line and further records.
+/// Five sections 200 m apart, on a slope of 1 in 1000 to the east. `edit` gives each one's cut line
+/// and further records.
 fn brook(
     course: &[[f64; 2]],
     edit: impl Fn(usize, f64) -> (Vec<[f64; 2]>, &'static str),
@@ -156,7 +158,8 @@ fn sections_without_lines_to_scale_are_laid_out_by_their_reach_lengths() {
 
 #[test]
 fn a_longer_right_overbank_turns_the_river_left() {
-    // The flow over each bank runs 55 m from the middle, so these lengths belong to a radius of 1000 m.
+    // The flow over each bank runs 55 m from the middle, so these lengths belong to a radius of
+    // 1000 m.
     let sections = (0..5).map(|n| {
         section(f64::from(9 - n), 100.0 - 0.2 * f64::from(n), [189.0, 200.0, 211.0], &[], "")
     });
@@ -219,7 +222,7 @@ fn twins_are_dropped_and_sections_out_of_turn_are_taken_as_they_lie() {
 #[test]
 fn skew_sections_among_square_ones_give_the_same_prismatic_channel() {
     let run = 100.0 * 30_f64.to_radians().tan();
-    // On a level floor, for a skew section has one height where the valley has a fall.
+    // The floor is level, because a skewed section has one height where the valley has a fall.
     let sections = (0..5).map(|n| {
         let x = 200.0 * f64::from(n);
         let (run, more) = if n % 2 == 1 { (run, "Skew Angle= 30") } else { (0.0, "") };

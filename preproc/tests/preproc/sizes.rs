@@ -5,13 +5,13 @@ use crate::{areas, cloud, flat, grid, points, rectangle, surveyed};
 
 /// The mean spacing of hexagons with the areas of the cells that count.
 fn spacing(mesh: &PlanMesh, counts: impl Fn(Point) -> bool) -> f64 {
-    let own: Vec<f64> = areas(mesh)
+    let counted: Vec<f64> = areas(mesh)
         .into_iter()
         .zip(mesh.seeds())
         .filter(|cell| counts(*cell.1))
         .map(|cell| cell.0)
         .collect();
-    (own.iter().sum::<f64>() / own.len() as f64 / 0.75_f64.sqrt()).sqrt()
+    (counted.iter().sum::<f64>() / counted.len() as f64 / 0.75_f64.sqrt()).sqrt()
 }
 
 /// The largest ratio of two neighbours' sizes.
@@ -31,7 +31,8 @@ fn zones_and_lines_have_their_own_spacing_and_sizes_change_gradually() {
     let mut spec = MeshSpec::new(Pattern::Hex, 10.0);
     let fine = points(&[(100.0, 100.0), (200.0, 100.0), (200.0, 200.0), (100.0, 200.0)]);
     let coarse = points(&[(600.0, -50.0), (950.0, -50.0), (950.0, 350.0), (600.0, 350.0)]);
-    (spec.zones, spec.structure_spacing) = (vec![(fine, 2.0), (coarse, 25.0)], Some(3.0));
+    spec.zones = vec![(fine, 2.0), (coarse, 25.0)];
+    spec.structure_spacing = Some(3.0);
     let mesh = Reach::new(&reach).unwrap().mesh(&spec).unwrap();
     assert_tiles(&mesh, &rectangle(900.0, 300.0), &[]);
     for (x, reach, expected) in
@@ -54,10 +55,12 @@ fn mounds(at: Point) -> f64 {
 fn refinement_meets_its_tolerance_or_says_that_the_least_spacing_stopped_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut reach = surveyed(&folder, &cloud(grid([(0.0, 0.0), (300.0, 120.0)], 1.5), mounds));
-    (reach.outline, reach.inflows, reach.outflows) =
-        (Some(rectangle(300.0, 120.0)), vec![], vec![]);
+    reach.outline = Some(rectangle(300.0, 120.0));
+    reach.inflows = vec![];
+    reach.outflows = vec![];
     reach.structure_lines = vec![Shape::new(points(&[(235.0, 20.0), (245.0, 100.0)]))];
-    let (spec, reach) = (reach.clone(), Reach::new(&reach).unwrap());
+    let spec = reach.clone();
+    let reach = Reach::new(&reach).unwrap();
     let mut sizes = MeshSpec::new(Pattern::Hex, 12.0);
     assert!(reach.mesh(&sizes).unwrap().bed_error().largest > 0.2);
 
@@ -70,7 +73,7 @@ fn refinement_meets_its_tolerance_or_says_that_the_least_spacing_stopped_it() {
         largest_step(&mesh)
     );
     assert!(mesh.choices()[0].contains("met its `refine_tolerance`"));
-    // Against the formula itself; the survey is a further 0.01 m from it.
+    // This compares with the formula itself; the survey is a further 0.01 m from it.
     for edge in mesh.edges() {
         let Across::Column(other) = edge.across else { continue };
         let middle = (mesh.seeds()[edge.column] + mesh.seeds()[other]) / 2.0;

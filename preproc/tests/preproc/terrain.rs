@@ -16,7 +16,7 @@ fn trough(at: Point) -> f64 {
     3.0 * (at.y / 30.0).powi(2) - 1e-3 * at.x
 }
 
-/// Sections across it, with a point every 2 m.
+/// Sections across that channel, with a point every 2 m.
 fn straight(folder: &TempDir, stations: &[f64], bed: impl Fn(Point) -> f64) -> ReachSpec {
     let rows =
         stations.iter().map(|&x| section(x, [Point::new(x, 30.0), Point::new(x, -30.0)], 30, &bed));
@@ -26,13 +26,16 @@ fn straight(folder: &TempDir, stations: &[f64], bed: impl Fn(Point) -> f64) -> R
 /// A survey of points inside a drawn rectangle.
 fn scattered(folder: &TempDir, table: &str, length: f64, width: f64) -> ReachSpec {
     let mut spec = surveyed(folder, table);
-    (spec.outline, spec.inflows, spec.outflows) = (Some(rectangle(length, width)), vec![], vec![]);
+    spec.outline = Some(rectangle(length, width));
+    spec.inflows = vec![];
+    spec.outflows = vec![];
     spec
 }
 
 #[test]
 fn a_spike_in_one_section_stays_where_it_is() {
-    let (folder, top) = (tempfile::tempdir().unwrap(), Point::new(100.0, 4.0));
+    let folder = tempfile::tempdir().unwrap();
+    let top = Point::new(100.0, 4.0);
     let mut spec = straight(&folder, &[0.0, 100.0, 200.0], |at| {
         trough(at) + f64::from((at - top).length() < 0.1) / 2.0
     });
@@ -240,7 +243,7 @@ fn nothing_is_interpolated_across_a_structure_line() {
         assert!(worst(&meshed(&spec, 3.0).0, |seed| Some(step(seed))) < 1e-6, "{method:?}");
     }
 
-    // The same between sections, where the line follows a bend.
+    // A line between sections also stops the interpolation, where it follows a bend.
     let step =
         |at: Point| 3.0 * f64::from(at.length() > 117.0) + 3.0 * f64::from(at.length() < 73.0);
     let rows = (0..5).map(|i| {

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::fixed::{Lines, reach_name};
 use super::geometry::Geometry;
 use crate::error::{InputError, Result};
-use crate::formats::read_text;
 use crate::notes::{Notes, listed};
+use crate::text::read_text;
 
 /// What sets the level at the downstream end of a reach.
 #[derive(Debug, Clone)]
@@ -18,16 +18,16 @@ pub enum Tailwater {
     Critical,
     /// Normal depth on this slope.
     Slope(f64),
-    /// Each a discharge and its level.
+    /// A rating curve, as pairs of discharge and level.
     Rating(Vec<[f64; 2]>),
 }
 
-/// A value for each profile at a river station. One that is not given is NaN.
+/// A value for each flow profile at a river station. A missing value is NaN.
 #[derive(Debug)]
 pub(crate) struct AtStation {
     pub reach: String,
     pub station: String,
-    /// How far downstream of the station it lies.
+    /// The distance downstream of the station at which the values apply.
     pub distance: f64,
     pub values: Vec<f64>,
 }
@@ -35,12 +35,13 @@ pub(crate) struct AtStation {
 #[derive(Debug, Default)]
 pub(crate) struct Flows {
     pub profiles: Vec<String>,
-    /// Reach by reach: the discharge at its head, and those to which it changes on the way.
+    /// For each reach, the discharge at its upstream end and at each station where the flow
+    /// changes.
     discharges: Vec<AtStation>,
     pub observed_levels: Vec<AtStation>,
-    /// By reach and profile.
+    /// The downstream boundary conditions, keyed by reach name and profile number.
     tailwaters: HashMap<(String, usize), Tailwater>,
-    /// The kinds of thing that it has, and that are not taken over.
+    /// The kinds of data in the file that are not imported.
     left_out: Vec<&'static str>,
 }
 
@@ -56,9 +57,11 @@ impl Flows {
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let (mut lines, mut flows) = (Lines::new(text), Self::default());
+        let mut lines = Lines::new(text);
+        let mut flows = Self::default();
         // The reach and the profile whose boundary is being read, and the number of its kind.
-        let (mut boundary, mut kind) = (None, "");
+        let mut boundary = None;
+        let mut kind = "";
         while let Some((key, value)) = lines.record() {
             let tailwater = match (key, kind) {
                 ("Dn Type", _) if value.trim() == "2" => Some(Tailwater::Critical),
@@ -132,7 +135,8 @@ impl Flows {
         })
     }
 
-    /// Of a reach in a profile, from its head down: each station with the discharge from there on.
+    /// The discharges along a reach in one profile, going downstream: each station with the
+    /// discharge from there on.
     pub fn discharges(&self, reach: &str, profile: usize) -> Vec<(&str, f64)> {
         let rows =
             self.discharges.iter().filter(|row| row.reach == reach && row.values[profile] >= 0.0);
@@ -172,7 +176,7 @@ impl Flows {
         all.filter(|station| stations.contains(station)).collect()
     }
 
-    /// `name` is that of the flow file.
+    /// Warns of what the flow file holds that is not imported. `name` is the flow file's name.
     pub(super) fn report_left_out(&self, geometry: &Geometry, name: &str, notes: &mut Notes) {
         let changes = self.changes(geometry);
         if !changes.is_empty() {

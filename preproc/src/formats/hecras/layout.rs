@@ -1,5 +1,5 @@
-//! Lines for the sections that have none, or only a sketch. HEC-RAS needs no more than the three reach
-//! lengths from each section to the next, so most older models have no more.
+//! Cut lines for the sections that have none, or only a sketch. HEC-RAS needs only the three reach
+//! lengths from each section to the next, so most older models have no cut lines.
 
 use std::f64::consts::FRAC_PI_3;
 
@@ -11,10 +11,11 @@ use crate::formats::MOST_STRETCH;
 use crate::geometry::{Point, Polyline, bracket};
 use crate::notes::{Notes, listed};
 
-/// A river's line is to scale if it is between so many times as long as its reach lengths add up to.
-/// It often runs on beyond the end sections.
+/// A river line is to scale if its length divided by the sum of the reach lengths lies in this
+/// range. It often runs on beyond the end sections.
 const TO_SCALE: std::ops::Range<f64> = 0.9..2.0;
-/// A bend may bring the inner ends of two sections this much nearer than their channels are.
+/// In a bend, the inner ends of two sections may converge by at most this fraction of the channel's
+/// reach length.
 const MOST_CONVERGENCE: f64 = 0.6;
 
 /// Gives every section a line. Returns whether the main river then lies where it does on a map.
@@ -29,13 +30,15 @@ pub(super) fn complete(
         let mut missing = Vec::new();
         for section in river.sections_mut().filter(|section| !has_true_line(section, fit_stations))
         {
-            (section.line, section.skew) = (Vec::new(), 0.0);
+            section.line = Vec::new();
+            section.skew = 0.0;
             missing.push(section.name.clone());
         }
         if missing.is_empty() {
             continue;
         }
-        let (name, distances) = (river.name().to_owned(), distances(river));
+        let name = river.name().to_owned();
+        let distances = distances(river);
         let length = distances[distances.len() - 1];
         if length == 0.0 && distances.len() > 1 {
             let problem =
@@ -82,7 +85,7 @@ fn has_true_line(section: &CrossSection, fit_stations: bool) -> bool {
     ratio <= MOST_STRETCH || is_other_unit || (fit_stations && length > section.relief())
 }
 
-/// Of each section from the first, along the channel.
+/// The distance of each section from the first, along the channel.
 fn distances(river: &River) -> Vec<f64> {
     let distance = |sum: &mut f64, section: &CrossSection| {
         Some(std::mem::replace(sum, *sum + section.lengths[1]))
@@ -90,7 +93,7 @@ fn distances(river: &River) -> Vec<f64> {
     river.sections().scan(0.0, distance).collect()
 }
 
-/// A straight line with the middle of the channel at `centre`.
+/// Gives a section a straight cut line with the middle of its channel at `centre`.
 fn lay(section: &mut CrossSection, centre: Point, rightward: Point) {
     let [first, _, _, last] = section.marks();
     section.line =
@@ -104,7 +107,8 @@ fn point_on(line: &Polyline, station: f64) -> Point {
     line.at(within) + line.heading(within, 0.05 * line.length()) * (station - within)
 }
 
-/// At least two sections have lines.
+/// Places the sections without cut lines between those that have them, of which there must be at
+/// least two.
 fn between_neighbours(river: &mut River, distances: &[f64]) {
     let placed = || river.sections().zip(distances).filter(|entry| !entry.0.line.is_empty());
     let centres: Vec<Point> =
@@ -130,6 +134,7 @@ fn between_neighbours(river: &mut River, distances: &[f64]) {
     }
 }
 
+/// Lays the sections perpendicular to the river line, spaced by their reach lengths.
 fn square_to(course: &Polyline, river: &mut River, distances: &[f64]) {
     // Nothing says where on a longer line the first section lies.
     let start = (course.length() - distances[distances.len() - 1]) / 2.0;
@@ -140,7 +145,8 @@ fn square_to(course: &Polyline, river: &mut River, distances: &[f64]) {
     }
 }
 
-/// The angle by which the river turns left from one section to the next: the longer overbank is the outer one.
+/// The angle by which the river turns left from one section to the next: the longer overbank is the
+/// outer one.
 fn bend(upper: &CrossSection, lower: &CrossSection) -> f64 {
     let [left, channel, right] = upper.lengths;
     // The flow over each bank is taken to run half-way out from it.
@@ -195,7 +201,8 @@ fn by_lengths(river: &mut River, earlier: &[River]) -> Result<()> {
     Ok(())
 }
 
-/// The centre and the heading of a river's first or last section, just outside the valley that it meets.
+/// The centre and the heading of a river's first or last section, just outside the valley that it
+/// meets.
 fn beside(meeting: Meeting, end: usize, earlier: &[River]) -> (Point, f64) {
     let parent = &earlier[meeting.river];
     let above = &parent.reaches[meeting.reach - 1].sections;
@@ -212,7 +219,8 @@ fn beside(meeting: Meeting, end: usize, earlier: &[River]) -> (Point, f64) {
     (centre, downstream.y.atan2(downstream.x))
 }
 
-/// A warning if the channel meanders within its floodplain, which reach lengths do not tell enough to draw.
+/// A warning if the channel meanders within its floodplain, which reach lengths do not tell enough
+/// to draw.
 fn shorter_overbanks(river: &River, length: f64) -> Option<String> {
     let above_last = river.sections().take(river.sections().count() - 1);
     let overbanks: f64 =

@@ -1,5 +1,5 @@
-//! Joins the reaches of a model into rivers. One river runs through each junction; the other reaches
-//! there join it or leave it.
+//! Joins the reaches of a model into rivers. One river runs through each junction; the other
+//! reaches there join it or leave it.
 
 use super::geometry::Reach;
 use super::section::CrossSection;
@@ -7,10 +7,11 @@ use crate::geometry::{Point, Polyline};
 
 #[derive(Debug, Default)]
 pub(crate) struct Junction {
-    /// The names of the reaches that end at it, and of those that start at it.
+    /// The names of the reaches that end at the junction.
     pub above: Vec<String>,
+    /// The names of the reaches that start at the junction.
     pub below: Vec<String>,
-    /// Across it: one for each reach on the side that has several.
+    /// The lengths across the junction: one for each reach on the side that has several.
     pub lengths: Vec<f64>,
 }
 
@@ -18,29 +19,31 @@ pub(crate) struct Junction {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Meeting {
     pub river: usize,
-    /// The number of that river's first reach below the junction.
+    /// The index of the first reach downstream of the junction, in the river that is met.
     pub reach: usize,
-    /// Across the junction.
+    /// The length across the junction.
     pub length: f64,
-    /// As the model's schematic has it, looking down the river that is met.
+    /// Whether the branch lies on the left in the model's schematic, looking down the river that is
+    /// met.
     pub is_on_the_left: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct River {
-    /// From upstream to downstream. There is at least one.
+    /// The reaches from upstream to downstream. There is at least one.
     pub reaches: Vec<Reach>,
     /// Where it leaves another river, and where it joins one.
     pub meets: [Option<Meeting>; 2],
 }
 
 impl Junction {
-    /// The reaches above it for end 0, and those below for end 1.
+    /// The names of the reaches upstream of the junction for `end` 0, and downstream of it for
+    /// `end` 1.
     fn side(&self, end: usize) -> &[String] {
         if end == 0 { &self.above } else { &self.below }
     }
 
-    /// The length across it along a reach, if the file gives one.
+    /// The length across the junction along a reach, if the file gives one.
     fn length(&self, reach: &str) -> Option<f64> {
         let several = if self.below.len() > 1 { &self.below } else { &self.above };
         self.lengths
@@ -63,7 +66,7 @@ impl River {
         self.reaches.iter_mut().flat_map(|reach| &mut reach.sections)
     }
 
-    /// The lines of its reaches in turn. `None` if one has none.
+    /// The lines of the river's reaches, joined. It is `None` if a reach has no line.
     pub fn drawn_course(&self) -> Option<Polyline> {
         let mut points: Vec<Point> = Vec::new();
         for reach in &self.reaches {
@@ -79,7 +82,7 @@ impl River {
         (points.len() >= 2).then(|| Polyline::new(points))
     }
 
-    /// The same if it passes through most of the sections that have lines, and so is no mere sketch.
+    /// The drawn course, if it crosses most of the cut lines and so is more than a sketch.
     pub fn course(&self) -> Option<Polyline> {
         let course = self.drawn_course()?;
         let lines = || self.sections().map(|section| &section.line).filter(|line| line.len() >= 2);
@@ -90,34 +93,43 @@ impl River {
     }
 }
 
-struct Walk<'a> {
-    /// Those that belong to no river yet.
+struct RiverBuilder<'a> {
+    /// The reaches that belong to no river yet.
     reaches: Vec<Reach>,
     junctions: &'a [Junction],
-    /// By junction: the river that runs through it, and the name of that river's reach below it.
+    /// For each junction, the river that runs through it and the name of that river's reach below
+    /// it.
     through: Vec<Option<(usize, String)>>,
     rivers: Vec<River>,
 }
 
-/// The main river first, and each of the others after those that it meets.
+/// Joins reaches into rivers. The main river comes first, and each other river after those that it
+/// meets.
 pub(super) fn of(reaches: Vec<Reach>, junctions: &[Junction]) -> Vec<River> {
-    let mut walk =
-        Walk { reaches, junctions, through: vec![None; junctions.len()], rivers: Vec::new() };
-    while !walk.reaches.is_empty() {
+    let mut builder = RiverBuilder {
+        reaches,
+        junctions,
+        through: vec![None; junctions.len()],
+        rivers: Vec::new(),
+    };
+    while !builder.reaches.is_empty() {
         let rank = |reach: &Reach| {
-            let [start, end] = [0, 1].map(|end| walk.junction_at(reach, end));
-            let touches =
-                [start, end].into_iter().flatten().any(|junction| walk.through[junction].is_some());
+            let [start, end] = [0, 1].map(|end| builder.junction_at(reach, end));
+            let touches = [start, end]
+                .into_iter()
+                .flatten()
+                .any(|junction| builder.through[junction].is_some());
             (touches, end.is_none(), channel_width(reach, 1))
         };
-        let ranks = walk.reaches.iter().map(rank).enumerate();
+        let ranks = builder.reaches.iter().map(rank).enumerate();
         let first = ranks.max_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-        walk.add_river(first.map_or(0, |first| first.0));
+        builder.add_river(first.map_or(0, |first| first.0));
     }
-    walk.rivers
+    builder.rivers
 }
 
-/// At the first section of a reach for end 0, and at the last for end 1.
+/// The width between the bank stations of a reach's first section for `end` 0, and of its last for
+/// `end` 1.
 fn channel_width(reach: &Reach, end: usize) -> f64 {
     let [_, left, right, _] = reach.sections[end * (reach.sections.len() - 1)].marks();
     right - left
@@ -130,12 +142,13 @@ fn is_on_the_left(reach: &Reach, end: usize, below: &Reach) -> bool {
     sides.is_none_or(|side| (side > 0.0) == (end == 0))
 }
 
-impl Walk<'_> {
+impl RiverBuilder<'_> {
     fn junction_at(&self, reach: &Reach, end: usize) -> Option<usize> {
         self.junctions.iter().position(|junction| junction.side(1 - end).contains(&reach.name))
     }
 
-    /// The free reach that carries on from an end of another: one of the same river, or else the widest.
+    /// The free reach that carries on from an end of another: one of the same river, or else the
+    /// widest.
     fn next(&self, from: &Reach, junction: usize, end: usize) -> Option<usize> {
         let river = |reach: &Reach| reach.name.split(", ").next().map(str::to_owned);
         let rank = |index: usize| {
@@ -148,7 +161,8 @@ impl Walk<'_> {
         free.max_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
     }
 
-    /// Grows a river from one reach, upstream and downstream, until it ends or meets an earlier one.
+    /// Grows a river from one reach, upstream and downstream, until it ends or meets an earlier
+    /// one.
     fn add_river(&mut self, first: usize) {
         let mut river = River { reaches: vec![self.reaches.remove(first)], meets: [None; 2] };
         for end in [0, 1] {

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use tiff_reader::{Ifd, TagValue, TiffError, TiffFile, TiffSample};
 
 use super::sidecar::Sidecar;
-use super::{Band, Lattice, Opened, Pixels, Raster, Visit, unit_of_band};
+use super::{Band, Lattice, OpenedRaster, Pixels, Raster, Visit, unit_of_band};
 use crate::error::{InputError, Result};
 use crate::formats::xml::Element;
-use crate::formats::{InputFile, damaged, geokeys, guarded, read_text};
+use crate::formats::{InputFile, damaged, geokeys, guarded};
 use crate::notes::Notes;
+use crate::text::read_text;
 
 const KIND: &str = "TIFF file";
 const SUBFILE_TYPE: u16 = 254;
@@ -26,10 +27,11 @@ const GDAL_METADATA: u16 = 42112;
 const GDAL_NO_DATA: u16 = 42113;
 const RASTER_TYPE: u16 = 1025;
 const PIXEL_IS_POINT: u16 = 2;
-/// Pixels that are unpacked at one time.
+/// The number of pixels that are unpacked at one time.
 const STRIP: usize = 4 << 20;
 
-/// One band of one image in a file. The file is opened only while it is read, for a mosaic may have thousands.
+/// One band of one image in a file. The file is opened only while it is read, for a mosaic may have
+/// thousands.
 #[derive(Debug, Clone)]
 struct Plane {
     path: PathBuf,
@@ -76,8 +78,8 @@ fn tag_shorts(image: &Ifd, code: u16) -> &[u16] {
 
 /// The band of heights and any alpha band, counted from 0.
 fn bands(image: &Ifd, input: &InputFile, notes: &mut Notes) -> Result<(usize, Option<usize>)> {
-    let (count, extras) =
-        (usize::from(image.samples_per_pixel()), tag_shorts(image, EXTRA_SAMPLES));
+    let count = usize::from(image.samples_per_pixel());
+    let extras = tag_shorts(image, EXTRA_SAMPLES);
     let has_alpha = count > 1 && matches!(extras.last(), Some(1 | 2));
     let (count, alpha) = if has_alpha { (count - 1, Some(count - 1)) } else { (count, None) };
     let is_bytes = image.raster_layout().map_err(unreadable)?.bits_per_sample <= 8;
@@ -95,10 +97,10 @@ fn bands(image: &Ifd, input: &InputFile, notes: &mut Notes) -> Result<(usize, Op
     Ok((chosen.first().and_then(|name| name.parse().ok()).unwrap_or(1) - 1, alpha))
 }
 
-pub(in crate::formats) fn open(input: &InputFile) -> Result<Opened> {
+pub(in crate::formats) fn open(input: &InputFile) -> Result<OpenedRaster> {
     guarded(KIND, || {
-        let (file, mut notes) =
-            (TiffFile::open(&input.path).map_err(unreadable)?, Notes::default());
+        let file = TiffFile::open(&input.path).map_err(unreadable)?;
+        let mut notes = Notes::default();
         let image = file.ifd(0).map_err(unreadable)?;
         let directory = tag_shorts(image, KEY_DIRECTORY).as_chunks::<4>().0;
         let key = |id: u16| {
@@ -147,7 +149,8 @@ pub(in crate::formats) fn open(input: &InputFile) -> Result<Opened> {
             .or(alpha.map(|alpha| plane(&input.path, 0, alpha)));
         let pixels = Box::new(Image { heights: plane(&input.path, 0, band), mask });
         let raster = Raster { lattice, band: stated.or(in_keys), pixels };
-        let mut opened = sidecar.amend(Opened { raster, declared, notes }, band + 1, input)?;
+        let mut opened =
+            sidecar.amend(OpenedRaster { raster, declared, notes }, band + 1, input)?;
         opened.notes.warnings.append(&mut of_bands.warnings);
         Ok(opened)
     })
@@ -198,7 +201,7 @@ impl Plane {
         Ok(band.map_err(unreadable)?.iter().map(|&value| value.into()).collect())
     }
 
-    /// Row by row, within the rows and the columns of a window.
+    /// Reads the pixels of a window row by row. The window is given as its rows and its columns.
     fn read(&self, file: &TiffFile, window: [&Range<usize>; 2]) -> Result<Vec<f64>> {
         let layout = file.ifd(self.image).and_then(Ifd::raster_layout).map_err(unreadable)?;
         match (layout.sample_format, layout.bits_per_sample) {
@@ -234,8 +237,8 @@ impl Pixels for Image {
     fn scan(&self, rows: Range<usize>, columns: Range<usize>, visit: &mut Visit) -> Result<()> {
         guarded(KIND, || {
             let open = |plane: &Plane| TiffFile::open(&plane.path).map_err(unreadable);
-            let (file, mask_file) =
-                (open(&self.heights)?, self.mask.as_ref().map(open).transpose()?);
+            let file = open(&self.heights)?;
+            let mask_file = self.mask.as_ref().map(open).transpose()?;
             let image = &file.ifds()[0];
             // A block that was left out of the file is read as zeros, but is a hole.
             let sizes = image.tile_byte_counts().or(image.strip_byte_counts()).unwrap_or_default();

@@ -1,14 +1,16 @@
-//! The `.aux.xml` file, in which a GIS keeps what it was told about a raster later. It wins over the raster.
+//! The `.aux.xml` file, in which a GIS keeps what it was told about a raster later. It wins over
+//! the raster.
 
-use super::{Band, Lattice, Opened, unit_of_band};
+use super::{Band, Lattice, OpenedRaster, unit_of_band};
 use crate::error::{InputError, Result};
+use crate::formats::InputFile;
 use crate::formats::xml::Element;
-use crate::formats::{InputFile, read_text};
 use crate::notes::Notes;
+use crate::text::read_text;
 
 pub(super) struct Sidecar(Element);
 
-/// Those of a `GeoTransform` element.
+/// The six numbers of a dataset's `GeoTransform` element.
 pub(super) fn geotransform(dataset: &Element) -> Option<[f64; 6]> {
     let numbers =
         dataset.child_text("GeoTransform")?.split(',').map(|word| word.trim().parse().ok());
@@ -24,7 +26,7 @@ impl Band {
 }
 
 impl Sidecar {
-    /// An empty one if there is none.
+    /// Reads the sidecar of a raster, or returns an empty one if there is none.
     pub fn read(file: &InputFile) -> Result<Self> {
         let extension = file.path.extension().unwrap_or_default().to_string_lossy();
         let Some(path) = file.beside(&format!("{extension}.aux.xml")) else {
@@ -40,14 +42,24 @@ impl Sidecar {
         Some(Lattice::of_geotransform(geotransform(&self.0)?, columns, rows))
     }
 
-    /// `band` is the number of the one that is read, from 1.
-    pub fn amend(&self, mut opened: Opened, band: usize, file: &InputFile) -> Result<Opened> {
-        let Opened { raster, declared, notes } = &mut opened;
-        let own = raster.lattice;
-        raster.lattice = self.lattice(own.columns, own.rows).unwrap_or(own).checked()?;
+    /// Overrides what the raster declares. `band` is the number of the band that is read, counted
+    /// from 1.
+    pub fn amend(
+        &self,
+        mut opened: OpenedRaster,
+        band: usize,
+        file: &InputFile,
+    ) -> Result<OpenedRaster> {
+        let OpenedRaster { raster, declared, notes } = &mut opened;
+        let stored_lattice = raster.lattice;
+        raster.lattice = self
+            .lattice(stored_lattice.columns, stored_lattice.rows)
+            .unwrap_or(stored_lattice)
+            .checked()?;
         if let Some(text) = self.0.child_text("SRS").filter(|text| !text.is_empty()) {
-            (declared.crs, declared.plan, *notes) =
-                (file.stated_crs(text)?, None, Notes::default());
+            declared.crs = file.stated_crs(text)?;
+            declared.plan = None;
+            *notes = Notes::default();
         }
         let is_ours = |child: &&Element| child.attribute("band") == Some(&band.to_string());
         if let Some(element) = self.0.children.iter().find(is_ours) {

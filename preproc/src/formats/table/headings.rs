@@ -76,7 +76,8 @@ pub(crate) const LEVEL: Names = &[
     "niveau",
     "cote_eau",
 ];
-/// `station` is not among them: as often as not it is the distance within a section.
+/// The headings of a column of section names. `station` is not among them, as it is just as often
+/// the distance within a section.
 pub(crate) const SECTION: Names = &[
     "section",
     "section_id",
@@ -104,7 +105,7 @@ pub(crate) const SECTION: Names = &[
 ];
 pub(crate) const REACH: Names =
     &["reach", "branch", "river", "gewässer", "fluss", "bief", "rivière"];
-/// What the surveyor noted of a point.
+/// The headings of a column of the surveyor's point codes.
 pub(crate) const CODE: Names = &[
     "code",
     "point_code",
@@ -157,7 +158,7 @@ const FILLERS: Names = &[
     "grad",
     "local",
 ];
-/// So do the names of datums and grids, which start like this.
+/// The prefixes of names of datums and grids, which are ignored in a heading.
 const DATUMS: Names = &[
     "utm", "gk", "epsg", "etrs", "wgs", "nad", "navd", "ngvd", "dhhn", "nn", "nhn", "lv95", "lv03",
     "l93", "lambert", "ngf", "ign", "msl", "asl", "amsl", "aod", "nap", "ahd", "osgb", "zone",
@@ -168,13 +169,13 @@ pub(crate) struct Heading {
     pub written: String,
     name: String,
     pub unit: Option<Unit>,
-    /// Whether its brackets hold something that may be a unit, but no known one.
+    /// Whether the heading's brackets hold something that may be a unit, but is no known one.
     pub is_unclear: bool,
 }
 
 fn words(text: &str) -> Vec<String> {
     let word = |word: &str| match word.as_bytes() {
-        // As in "müM" and "mètres".
+        // An `m` before a letter beyond ASCII means metres, as in "müM" and "mètres".
         [b'm', 0x80..=0xff, ..] => "m".into(),
         _ => word.chars().filter(char::is_ascii).collect::<String>(),
     };
@@ -182,22 +183,25 @@ fn words(text: &str) -> Vec<String> {
     text.to_lowercase().split(is_gap).map(word).filter(|word| !word.is_empty()).collect()
 }
 
-pub(super) fn is_idle(word: &str) -> bool {
+pub(super) fn is_filler(word: &str) -> bool {
     FILLERS.contains(&word) || DATUMS.iter().any(|datum| word.starts_with(datum))
 }
 
 impl Heading {
     pub fn new(written: &str) -> Self {
         let (name, bracket) = written.split_once(['(', '[']).unwrap_or((written, ""));
-        let (mut name, mut beside) = (words(name), Vec::new());
-        let is_unclear =
-            words(bracket).iter().any(|word| !is_idle(word) && !word.starts_with(char::is_numeric));
+        let mut name = words(name);
+        let mut beside = Vec::new();
+        let is_unclear = words(bracket)
+            .iter()
+            .any(|word| !is_filler(word) && !word.starts_with(char::is_numeric));
         // A bare `km` at the end belongs to the name, as in `river_km`.
-        let is_beside = |word: &str| is_idle(word) || (word != "km" && Unit::parse(word).is_some());
+        let is_beside =
+            |word: &str| is_filler(word) || (word != "km" && Unit::parse(word).is_some());
         while name.len() > 1 && name.last().is_some_and(|word| is_beside(word)) {
             beside.splice(..0, name.pop());
         }
-        while name.len() > 1 && is_idle(&name[0]) {
+        while name.len() > 1 && is_filler(&name[0]) {
             name.remove(0);
         }
         let unit =

@@ -9,12 +9,13 @@ use super::{Row, Table};
 use crate::coordinates::{Declared, Unit};
 use crate::error::Result;
 use crate::formats::{Content, Dataset, Group, InputFile, Profile, is_height};
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
 /// Where a row's elevation comes from.
 enum Heights {
     Elevation(usize),
-    /// A column of depths, and one of levels with its unit in those of the depths.
+    /// A column of depths, and perhaps a column of water levels with the factor that converts those
+    /// to the depths' unit.
     Below(usize, Option<(usize, f64)>),
 }
 
@@ -36,7 +37,8 @@ impl Heights {
     }
 }
 
-/// Whether a point's code marks the top of a bank, in English, German or French. A number may follow it.
+/// Whether a point's code marks the top of a bank, in English, German or French. A number may
+/// follow it.
 fn is_bank_top(code: &str) -> bool {
     const CODES: [&str; 26] = [
         "lb",
@@ -93,7 +95,8 @@ impl Table {
     fn heights(&self, file: &InputFile) -> Result<(Heights, Option<Unit>)> {
         let has = |names| self.column(names).is_some();
         if file.water_level.is_none() && (has(ELEVATION) || !has(DEPTH)) {
-            // With no other, a column `level` is the ground's, as British surveyors call it.
+            // Without a column of elevations, `level` means the ground level, as British surveyors
+            // call it.
             let (column, unit) = self.length(if has(ELEVATION) || !has(&["level"]) {
                 ELEVATION
             } else {
@@ -111,9 +114,10 @@ impl Table {
                 "add a column `level`, or give the file as {path = \"...\", water_level = ...} in the case",
             ));
         }
-        let (level, own) = self.length(LEVEL)?;
-        let scale = own.zip(unit).map_or(1.0, |(own, unit)| own.0 / unit.0);
-        Ok((Heights::Below(depth, Some((level, scale))), unit.or(own)))
+        let (level, level_unit) = self.length(LEVEL)?;
+        let scale =
+            level_unit.zip(unit).map_or(1.0, |(of_level, of_depth)| of_level.0 / of_depth.0);
+        Ok((Heights::Below(depth, Some((level, scale))), unit.or(level_unit)))
     }
 
     /// Whether some or all rows have no coordinates.
@@ -122,7 +126,8 @@ impl Table {
         x.is_none_or(|x| self.rows().flatten().any(|row| row.text(x).is_empty()))
     }
 
-    /// Gives each row the entry of its section, which `new` makes from the section's name and reach.
+    /// Gives each row the entry of its section, which `new` makes from the section's name and
+    /// reach.
     fn by_section<T>(
         &self,
         new: impl Fn(String, String) -> T,
@@ -137,14 +142,17 @@ impl Table {
             named.first() == Some(&true) && named.windows(2).all(|pair| !(pair[0] && pair[1]))
         };
         let are_merged = columns.map(|column| column.is_some_and(is_merged));
-        let (mut entries, mut known) = (Vec::new(), HashMap::new());
-        let (mut names, mut current) = ([String::new(), String::new()], None);
+        let mut entries = Vec::new();
+        let mut known = HashMap::new();
+        let mut names = [String::new(), String::new()];
+        let mut current = None;
         for row in self.rows() {
             let row = row?;
             for (which, name) in names.iter_mut().enumerate() {
-                let own = columns[which].map_or("", |column| row.text(column));
-                if own != name && !(own.is_empty() && are_merged[which]) {
-                    (*name, current) = (own.into(), None);
+                let written = columns[which].map_or("", |column| row.text(column));
+                if written != name && !(written.is_empty() && are_merged[which]) {
+                    *name = written.into();
+                    current = None;
                 }
             }
             let index = *current.get_or_insert_with(|| {
@@ -174,7 +182,8 @@ impl Table {
         Ok((Content::Groups(groups), declared))
     }
 
-    /// A section's ends are in columns of their own, or are the x and y of its first and last row.
+    /// Reads sections of station and elevation. A section's ends are in separate columns, or are
+    /// the x and y of its first and last row.
     fn profiles(
         &self,
         file: &InputFile,
@@ -221,9 +230,12 @@ impl Table {
         let profiles = self
             .by_section(new, add)?
             .into_iter()
-            .map(|(own, open_end)| open_end.map_or(Ok(own), Err));
+            .map(|(profile, open_end)| open_end.map_or(Ok(profile), Err));
         let content = Content::Profiles(profiles.collect::<Result<_>>()?);
-        let declared = ends.map(|own| own.1).or(plan.map(|own| own.1)).unwrap_or_default();
+        let declared = ends
+            .map(|(_, declared)| declared)
+            .or(plan.map(|(_, declared)| declared))
+            .unwrap_or_default();
         Ok((content, Declared { stations, ..declared }))
     }
 

@@ -4,11 +4,11 @@ use super::headings::{EASTING, ELEVATION, NAME, SECTION};
 use super::{Row, Table};
 use crate::error::Result;
 use crate::formats::{Drawing, Feature, Form};
-use crate::survey::Sounding;
+use crate::geometry::Sounding;
 
 impl Table {
-    /// From the columns x, y and perhaps z. A new line starts wherever a column such as `name`
-    /// changes, unless it changes in every row. Or else each row is a line between two ends.
+    /// Reads lines from the columns x, y and perhaps z. A new line starts wherever a column such as
+    /// `name` changes, unless it changes in every row. Or else each row is a line between two ends.
     pub(in crate::formats) fn drawing(&self) -> Result<Drawing> {
         let rows = self.rows().collect::<Result<Vec<_>>>()?;
         let column =
@@ -28,7 +28,7 @@ impl Table {
         }
         let (plan, mut declared) = self.plan()?;
         let height = self.column(ELEVATION).map(|_| self.length(ELEVATION)).transpose()?;
-        declared.heights = height.and_then(|own| own.1);
+        declared.heights = height.and_then(|(_, unit)| unit);
         let mut groups: Vec<_> = rows.chunk_by(|a, b| name(a) == name(b)).collect();
         if groups.len() == rows.len() && !rows.is_empty() {
             groups = vec![&rows];

@@ -1,4 +1,5 @@
-//! A shapefile's table of attributes. Every field is text, so nothing in one that is not needed can be a fault.
+//! A shapefile's table of attributes (`.dbf`). Every field is read as text, so a malformed field
+//! that is not needed causes no error.
 
 use std::path::Path;
 
@@ -6,23 +7,25 @@ use encoding_rs::{Encoding, IBM866, WINDOWS_1250, WINDOWS_1251};
 
 use crate::error::Result;
 use crate::formats::table::headings::Heading;
-use crate::formats::{InputFile, damaged, read_text, text};
+use crate::formats::{InputFile, damaged};
+use crate::text::{self, read_text};
 
-/// The bytes of the header, and of each field's description.
+/// The size in bytes of the header, and of each field's description.
 const BLOCK: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Attributes {
     bytes: Vec<u8>,
-    /// Each with the bytes of a record that it takes.
+    /// Each field's name, with the range of bytes that it takes in a record.
     fields: Vec<(Heading, std::ops::Range<usize>)>,
     first: usize,
     length: usize,
-    /// `None` if each field must tell.
+    /// The text encoding, or `None` if it must be detected for each field.
     encoding: Option<&'static Encoding>,
 }
 
-/// That of the `.cpg` file, or else of the table's own mark where that is not the usual Western one.
+/// The text encoding that the `.cpg` file names, or else the table's code page mark unless that is
+/// the usual Western one.
 fn encoding(file: &InputFile, mark: u8) -> Result<Option<&'static Encoding>> {
     let name = file.beside("cpg").map(|path| read_text(&path)).transpose()?.unwrap_or_default();
     let name = name
@@ -48,7 +51,9 @@ impl Attributes {
         let cut_short = || damaged("table of attributes", "it ends early").in_file(path);
         let header = bytes.first_chunk::<BLOCK>().ok_or_else(cut_short)?;
         let short = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
-        let (count, first, length) = (short(4) + (short(6) << 16), short(8), short(10));
+        let count = short(4) + (short(6) << 16);
+        let first = short(8);
+        let length = short(10);
         let mut table =
             Self { first, length, encoding: encoding(file, header[29])?, ..Self::default() };
         let descriptions = bytes
@@ -76,7 +81,7 @@ impl Attributes {
         encoding.decode_without_bom_handling(bytes).0.trim_matches([' ', '\0']).into()
     }
 
-    /// `None` if it is deleted.
+    /// The attributes of one record, or `None` if the record is deleted.
     pub fn record(&self, number: usize) -> Option<Vec<(&Heading, String)>> {
         let record = self.bytes.get(self.first + number * self.length..).unwrap_or_default();
         let fields = self.fields.iter().filter_map(|(heading, bytes)| {

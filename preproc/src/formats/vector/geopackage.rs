@@ -1,4 +1,5 @@
-//! The layers of features in a GeoPackage: tables of an SQLite database, with geometry as well-known binary.
+//! The layers of features in a GeoPackage: tables of an SQLite database, with geometry as
+//! well-known binary.
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
@@ -7,19 +8,18 @@ use crate::coordinates::Declared;
 use crate::error::{InputError, Result};
 use crate::formats::table::headings::Heading;
 use crate::formats::{Drawing, Feature, Form, InputFile, damaged};
-use crate::geometry::Point;
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
 
 const KIND: &str = "GeoPackage";
-/// Collections may hold collections, but not without end.
+/// The deepest nesting of geometry collections that is followed.
 const DEEPEST: usize = 8;
 
 struct Layer {
     table: String,
     /// The name of the column of geometry.
     column: String,
-    /// A code or a text; empty if it has none.
+    /// The coordinate system as a code or as well-known text. It is empty if the layer has none.
     system: String,
 }
 
@@ -39,7 +39,7 @@ fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
     query.query_map([], layer)?.collect()
 }
 
-/// The only one, or that which the case names.
+/// The file's only layer, or the layer that the case names.
 fn chosen_layer(database: &Connection, file: &InputFile) -> Result<Layer> {
     let has =
         |table: &str| database.table_exists(None, table).map_err(|error| damaged(KIND, error));
@@ -81,7 +81,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         .prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))
         .map_err(broken)?;
     let headings: Vec<Heading> = query.column_names().map(Heading::new).collect();
-    let (mut rows, mut number) = (query.query([]).map_err(broken)?, 0);
+    let mut rows = query.query([]).map_err(broken)?;
+    let mut number = 0;
     while let Some(row) = rows.next().map_err(broken)? {
         number += 1;
         let ValueRef::Blob(blob) = row.get_ref(&*column).map_err(broken)? else { continue };
@@ -107,7 +108,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     Ok(drawing)
 }
 
-/// After a header of eight bytes and an envelope, whose size its flags give.
+/// Decodes a geometry: a header of eight bytes, an envelope whose size the flags give, and then
+/// well-known binary.
 fn geometry(blob: &[u8]) -> Result<Vec<Feature>> {
     const IS_EMPTY: u8 = 0x10;
     let cut_short = || damaged(KIND, "a geometry cannot be read");
@@ -137,7 +139,7 @@ struct Binary<'a> {
 }
 
 impl Binary<'_> {
-    /// With the least significant first.
+    /// Reads the next N bytes, and returns them in little-endian order.
     fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
         let mut bytes;
         (bytes, self.rest) =
@@ -156,7 +158,8 @@ impl Binary<'_> {
         self.is_little = self.bytes::<1>()? == [1];
         let code = u32::from_le_bytes(self.bytes()?);
         // The thousands say whether a point has a height, a measure or both.
-        let (has_height, has_measure) = (code / 1000 % 2 == 1, code / 1000 >= 2);
+        let has_height = code / 1000 % 2 == 1;
+        let has_measure = code / 1000 >= 2;
         let point = |binary: &mut Self| {
             let mut number = |is_there: bool| {
                 if is_there { binary.bytes().map(f64::from_le_bytes) } else { Some(f64::NAN) }

@@ -7,10 +7,10 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::coordinates::{Crs, Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, read_text};
-use crate::geometry::Point;
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text::read_text;
 
 #[derive(Default)]
 struct Surface {
@@ -48,8 +48,8 @@ impl Document {
         };
         match tag.local_name().as_ref() {
             "Metric" | "Imperial" => {
-                (self.declared.plan, self.declared.heights) =
-                    (unit("linearUnit")?, unit("elevationUnit")?.or(unit("linearUnit")?));
+                self.declared.plan = unit("linearUnit")?;
+                self.declared.heights = unit("elevationUnit")?.or(unit("linearUnit")?);
             }
             "CoordinateSystem" => {
                 let code =
@@ -81,11 +81,11 @@ impl Document {
                         .copied()
                         .ok_or(format!("a face has the unknown point {id}"))
                 };
-                let own: Vec<Sounding> =
+                let ring: Vec<Sounding> =
                     text.split_whitespace().map(corner).collect::<std::result::Result<_, _>>()?;
                 surface
                     .corners
-                    .extend((2..own.len()).flat_map(|last| [own[0], own[last - 1], own[last]]));
+                    .extend((2..ring.len()).flat_map(|last| [ring[0], ring[last - 1], ring[last]]));
             }
             ("CgPoint", _) => self.loose.extend(point(text).ok()),
             _ => {}
@@ -95,8 +95,9 @@ impl Document {
 }
 
 fn parse(text: &str) -> Result<Document> {
-    let (mut reader, mut document, mut open) =
-        (Reader::from_str(text), Document::default(), Vec::new());
+    let mut reader = Reader::from_str(text);
+    let mut document = Document::default();
+    let mut open = Vec::new();
     loop {
         let outcome = match reader.read_event() {
             Ok(Event::Eof) if open.is_empty() => return Ok(document),
@@ -107,8 +108,8 @@ fn parse(text: &str) -> Result<Document> {
                 open.pop();
                 Ok(())
             }
-            Ok(Event::Text(own)) => {
-                open.last().map_or(Ok(()), |tag| document.fill(tag, &own.xml10_content()))
+            Ok(Event::Text(content)) => {
+                open.last().map_or(Ok(()), |tag| document.fill(tag, &content.xml10_content()))
             }
             Ok(_) => Ok(()),
             Err(error) => Err(error.to_string()),
@@ -117,7 +118,7 @@ fn parse(text: &str) -> Result<Document> {
             let line = 1 + text
                 .bytes()
                 .take(reader.buffer_position() as usize)
-                .filter(|&own| own == b'\n')
+                .filter(|&byte| byte == b'\n')
                 .count();
             InputError::new(problem, "export the surface again as LandXML")
                 .at(format!("line {line}"))
@@ -127,11 +128,11 @@ fn parse(text: &str) -> Result<Document> {
 
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let Document { declared, surfaces, loose } = parse(&read_text(&file.path)?)?;
-    let names = listed(surfaces.iter().map(|own| &own.name));
-    let surfaces = file.chosen(surfaces, "surface", |own| &own.name)?;
+    let names = listed(surfaces.iter().map(|surface| &surface.name));
+    let surfaces = file.chosen(surfaces, "surface", |surface| &surface.name)?;
     let mut drawing = Drawing::new("a LandXML surface", declared, Vec::new());
     let count = surfaces.len();
-    let feature = match surfaces.into_iter().rev().max_by_key(|own| own.points.len()) {
+    let feature = match surfaces.into_iter().rev().max_by_key(|surface| surface.points.len()) {
         Some(Surface { name, points, corners, .. }) if !points.is_empty() => {
             if count > 1 {
                 drawing.notes.warn(format!("of the surfaces {names}, {name} has the most points and is taken; `layer` names another"));

@@ -1,13 +1,14 @@
-//! TELEMAC's Selafin files: Fortran records, each between two counts of its bytes, in either byte order.
+//! TELEMAC's Selafin files: Fortran records, each between two counts of its bytes, in either byte
+//! order.
 
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, damaged, text};
-use crate::geometry::Point;
+use crate::formats::{Drawing, Feature, Form, InputFile, damaged};
+use crate::geometry::{Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text;
 
-/// The bytes of the first record.
+/// The length in bytes of the first record, which holds the title.
 const TITLE: u8 = 80;
 const BED: [&str; 3] = ["BOTTOM", "FOND", "ALTIMETRY"];
 
@@ -22,7 +23,7 @@ struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    /// With the most significant byte first.
+    /// Returns the bytes in big-endian order.
     fn ordered<const N: usize>(&self, mut bytes: [u8; N]) -> [u8; N] {
         if !self.is_big {
             bytes.reverse();
@@ -49,7 +50,8 @@ impl<'a> Records<'a> {
         )
     }
 
-    /// The record's length tells their precision.
+    /// Reads a record of `count` reals. Its length tells whether they have single or double
+    /// precision.
     fn reals(&mut self, count: usize) -> Option<Vec<f64>> {
         let record = self.next()?;
         match record.len().checked_div(count)? {
@@ -74,9 +76,9 @@ impl<'a> Records<'a> {
     }
 }
 
-/// All that stands before the first time.
+/// Everything in a Selafin file before the first time step.
 struct Header {
-    /// Each a name and a unit.
+    /// The name and the unit of each variable.
     variables: Vec<[String; 2]>,
     is_layered: bool,
     nodes: Vec<Point>,
@@ -102,14 +104,15 @@ impl Header {
         let [_, count, corners, _] = records.integers()?[..] else { return None };
         let elements = records.integers()?;
         records.next()?;
-        let (xs, ys) = (records.reals(count as usize)?, records.reals(count as usize)?);
+        let xs = records.reals(count as usize)?;
+        let ys = records.reals(count as usize)?;
         let origin = Point::new(east.into(), north.into());
         let nodes = xs.into_iter().zip(ys).map(|(x, y)| origin + Point::new(x, y)).collect();
         Some(Self { variables, is_layered: corners != 3, nodes, elements })
     }
 }
 
-/// The bed at the first time.
+/// Reads the mesh with its bed elevation at the first time step.
 pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let bytes = text::read_bytes(&file.path)?;
     let cut_short = || damaged("Selafin file", "a record is not as long as it should be");
@@ -132,7 +135,7 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
         );
         InputError::new(problem, "name the one that holds the bed as the file's `layer`")
     })?;
-    // The time, and the variables before the bed.
+    // Skip the record of the time, and those of the variables before the bed.
     (0..=bed).try_for_each(|_| records.next().map(drop)).ok_or_else(cut_short)?;
     let heights = records.reals(nodes.len()).ok_or_else(cut_short)?;
     let corner = |&node: &i32| {

@@ -1,18 +1,19 @@
-//! What is known between the sections besides them: loose points, such as a sounded thalweg, and the
-//! single points that were taken out of a section as spikes.
+//! What is known between the sections besides them: loose points, such as a sounded thalweg, and
+//! the single points that were taken out of a section as spikes.
 
 use rayon::prelude::*;
 
-use crate::channel::Surveyed;
-use crate::geometry::{Point, Segment, Segments, fade};
-use crate::survey::{Sounding, Spike};
+use crate::channel::SurveyedRiver;
+use crate::geometry::{Point, Segment, Segments, Sounding, fade};
+use crate::survey::Spike;
 use crate::terrain::kriging::krige;
 use crate::terrain::neighbours::Neighbours;
 
-/// A bed changes about as much over three metres along the river as over one across it. The sections'
-/// own anisotropy is no guide: a prismatic channel says nothing about the length of its pools.
+/// A bed changes about as much over three metres along the river as over one across it. The
+/// sections' own anisotropy is no guide: a prismatic channel says nothing about the length of its
+/// pools.
 const ANISOTROPY: f64 = 3.0;
-/// Points across a section at least.
+/// The least number of points across a section's main channel.
 const ACROSS: f64 = 100.0;
 
 /// Loose points as heights over the bed of the sections alone. Pooled with those, a densely sounded
@@ -20,9 +21,9 @@ const ACROSS: f64 = 100.0;
 #[derive(Debug)]
 pub(super) struct Details {
     loose: Neighbours,
-    /// With the sections' points, at zero.
+    /// The loose points together with the sections' points, which have a rise of zero.
     all: Neighbours,
-    /// A point counts up to so far from it: half the width of the stream.
+    /// The distance up to which a loose point has an effect: half the width of the stream.
     reach: f64,
 }
 
@@ -31,8 +32,8 @@ fn stretched(coordinates: Point) -> Point {
 }
 
 impl Details {
-    /// There is at least one point in `rises`, each with its height over the sections' bed.
-    pub fn new(river: &Surveyed, rises: &[Sounding], earlier: Option<&Self>) -> Self {
+    /// Takes at least one point in `rises`, each with its height over the sections' bed.
+    pub fn new(river: &SurveyedRiver, rises: &[Sounding], earlier: Option<&Self>) -> Self {
         let place = |at: Point| stretched(river.coordinates(&river.locate(at)));
         let mut loose: Vec<Sounding> =
             rises.par_iter().map(|point| Sounding { at: place(point.at), ..*point }).collect();
@@ -49,8 +50,8 @@ impl Details {
         Self { loose: Neighbours::new(loose), all: Neighbours::new(all), reach }
     }
 
-    /// At channel coordinates: the rise over the sections' bed, the kriging variance of that, and the
-    /// weight that the loose points have there.
+    /// At channel coordinates: the rise over the sections' bed, the kriging variance of that, and
+    /// the weight that the loose points have there.
     pub fn at(&self, coordinates: Point) -> Option<[f64; 3]> {
         let place = stretched(coordinates);
         let weight = fade(self.loose.around(place)[0].at.length() / self.reach);
@@ -63,7 +64,7 @@ impl Details {
 #[derive(Debug)]
 pub(super) struct Cones {
     spikes: Vec<Spike>,
-    /// Numbered as the spikes: the diagonal of a box round each.
+    /// The diagonal of a box round each spike, under the spike's number.
     index: Segments,
 }
 

@@ -1,11 +1,12 @@
 //! The bed between two sections, by the share of the way and the offset from the river's line.
 //!
-//! Matched points are joined by straight lines, and kriging evens out what only one section has. Four
-//! rules hold, each by one step here:
+//! Matched points are joined by straight lines, and kriging evens out what only one section has.
+//! Four rules hold, each by one step here:
 //!
 //! 1. A prismatic channel is exact on any slope: kriging may not take a point beyond its two matched
 //!    heights, once the fall is taken out of those.
-//! 2. No height leaves the surveyed range: nor may it take one beyond the heights themselves.
+//! 2. No height leaves the surveyed range: kriging may not take a point beyond the matched heights
+//!    as surveyed either.
 //! 3. There is a way no higher than the higher thalweg: where two thalwegs are not matched, the bed
 //!    along the line between them is lowered as far as that needs.
 //! 4. The bankfull area lies between those of the two sections: the channel is narrowed or widened as
@@ -14,21 +15,23 @@
 use super::matching::Matching;
 use super::stencil::{self, POINTS, REACH};
 use super::thalwegs::{self, Arms, Thalweg};
-use super::{Anisotropy, End};
+use super::{Anisotropy, GapEnd};
 use crate::geometry::{bracket, fade};
 
-/// The bankfull area is checked at so many steps of the way.
+/// The number of steps along a gap at which the bankfull area is checked.
 const AREA_STEPS: usize = 8;
 
-/// Whether the point at an offset on the first or the second section is in sight.
+/// Tells whether no breakline hides the point at an offset on the first (0) or the second (1)
+/// section.
 pub(super) type Sight<'a> = &'a dyn Fn(usize, f64) -> bool;
 
+/// The stretch of river between two consecutive sections.
 #[derive(Debug)]
 pub(super) struct Gap {
-    pub ends: [End; 2],
-    /// Along the river.
+    pub ends: [GapEnd; 2],
+    /// The distance between the sections along the river, in metres.
     pub length: f64,
-    /// Whether a structure line crosses the stream, so that the bed may drop there.
+    /// Whether a breakline crosses the stream, so that the bed may drop there.
     pub is_dammed: bool,
     matching: Matching,
     thalwegs: Vec<Thalweg>,
@@ -37,7 +40,7 @@ pub(super) struct Gap {
 }
 
 impl Gap {
-    pub fn new(ends: [End; 2], length: f64) -> Self {
+    pub fn new(ends: [GapEnd; 2], length: f64) -> Self {
         let mut matching = Matching::new(&ends, length, None);
         if let Some(deep_parts) = Arms::new(&ends, &matching).and_then(|arms| arms.crossing_over())
         {
@@ -52,7 +55,7 @@ impl Gap {
         &self.thalwegs
     }
 
-    fn between(&self, share: f64, of: impl Fn(&End) -> f64) -> f64 {
+    fn between(&self, share: f64, of: impl Fn(&GapEnd) -> f64) -> f64 {
         (1.0 - share) * of(&self.ends[0]) + share * of(&self.ends[1])
     }
 
@@ -67,7 +70,8 @@ impl Gap {
         const MOST_CHANGE: f64 = 0.3;
         let area = |step: usize| {
             let share = step as f64 / AREA_STEPS as f64;
-            let ([left, right], level) = (self.banks(share), self.between(share, |end| end.level));
+            let [left, right] = self.banks(share);
+            let level = self.between(share, |end| end.level);
             let width = (right - left) / STRIPS as f64;
             let depth = |strip: usize| {
                 let offset = left + (strip as f64 + 0.5) * width;
@@ -76,10 +80,11 @@ impl Gap {
             (0..STRIPS).map(depth).sum::<f64>() * width / self.between(share, |end| end.obliquity)
         };
         let areas: [f64; AREA_STEPS + 1] = std::array::from_fn(area);
-        let [first, last] = [areas[0], areas[AREA_STEPS]];
+        let first = areas[0];
+        let last = areas[AREA_STEPS];
         self.widening = areas.map(|area| {
             let factor = area.clamp(first.min(last), first.max(last)) / area;
-            // Less than this is the error of the strips.
+            // A smaller change is within the error of summing by strips.
             let is_needed = (factor - 1.0).abs() > 0.005;
             if is_needed { factor.clamp(1.0 - MOST_CHANGE, 1.0 + MOST_CHANGE) } else { 1.0 }
         });
@@ -98,7 +103,8 @@ impl Gap {
             + (steps - step as f64) * (self.widening[step + 1] - self.widening[step]);
         // The land beside the banks makes room for the change, or takes it up.
         let [left, right] = self.banks(share);
-        let [outer_left, outer_right] = [left - (right - left) / 2.0, right + (right - left) / 2.0];
+        let outer_left = left - (right - left) / 2.0;
+        let outer_right = right + (right - left) / 2.0;
         let offset = match (outer_left..outer_right).contains(&offset) {
             true => {
                 let moved = [outer_left, factor * left, factor * right, outer_right];
@@ -131,7 +137,8 @@ impl Gap {
         self.thalwegs.iter().map(lowered).fold(z, f64::min)
     }
 
-    /// The heights of the matched points on both sections. One that is out of sight is replaced by the other.
+    /// The heights of the matched points on both sections. One that is out of sight is replaced by
+    /// the other.
     fn matched(&self, share: f64, offset: f64, sight: Option<Sight>) -> Option<[f64; 2]> {
         let offsets = self.matching.pair(share, offset);
         let [first, second] = [0, 1].map(|end| self.ends[end].ground.height(offsets[end]));
@@ -151,7 +158,8 @@ impl Gap {
         anisotropy: Anisotropy,
         sight: Option<Sight>,
     ) -> f64 {
-        // With neither section in sight, as between two groynes, a guess from beyond the lines is the best there is.
+        // With neither section in sight, as between two groynes, a guess from beyond the lines is
+        // the best there is.
         let seen = self.matched(share, offset, sight);
         let [first, second] =
             seen.or_else(|| self.matched(share, offset, None)).unwrap_or_default();
@@ -160,7 +168,7 @@ impl Gap {
             true => (self.matching.rise, anisotropy.channel),
             false => (self.matching.land_rise, anisotropy.land),
         };
-        // Without the fall, the two heights are these.
+        // This takes the river's fall out of the two heights.
         let levelled =
             |[first, second]: [f64; 2]| [first + share * rise, second - (1.0 - share) * rise];
         let [upper, lower] = levelled([first, second]);

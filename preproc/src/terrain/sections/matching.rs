@@ -1,12 +1,12 @@
 //! Which point of one section belongs to which of the next: toe to toe, bank top to bank top.
 //!
-//! Clear bank tops are matched as they are. Between and beside them, one ground line is warped onto the
-//! other so that their heights differ least (dynamic time warping). A warp has a cost of its own,
-//! which grows as a feature would have to run across the river instead of along it.
+//! Clear bank tops are matched as they are. Between and beside them, one ground line is warped onto
+//! the other so that their heights differ least (dynamic time warping). A warp has a cost of its
+//! own, which grows as a feature would have to run across the river instead of along it.
 
 use std::ops::Range;
 
-use super::End;
+use super::GapEnd;
 use crate::geometry::{bracket, quantile};
 use crate::sorting::SortByNumber;
 
@@ -14,7 +14,8 @@ use crate::sorting::SortByNumber;
 /// The cost of a feature that runs at 45° to the river. It grows with the square of the tangent. On
 /// the Rhine, with its groynes, a factor of three either way adds up to 3 % to the bed's error.
 const SLANT_IN_CHANNEL: f64 = 10.0;
-/// The edge of a terrace, or a second arm, keeps less to the river's direction than a bank does.
+/// The cost of a feature at 45° on land. The edge of a terrace, or a second arm, keeps less to the
+/// river's direction than a bank does.
 const SLANT_ON_LAND: f64 = 1.0;
 /// The cost of stretching a point into a strip. Without it, noise would be matched to noise.
 const STRETCH: f64 = 0.05;
@@ -22,20 +23,21 @@ const STRETCH: f64 = 0.05;
 const HIGHEST: f64 = 3.0;
 /// Ground points that add less than this share of the bankfull depth are passed over.
 const DETAIL: f64 = 0.01;
-/// The zones of a section, from left to right: on each side of the channel's deep part lie a berm, the
-/// land in which both sections agree, and the rest. The berms have no width unless the deep parts are given.
+/// The zones of a section, from left to right: on each side of the channel's deep part lie a berm,
+/// the land in which both sections agree, and the rest. The berms have no width unless the deep
+/// parts are given.
 const ZONES: usize = 7;
 const CHANNEL: Range<usize> = 2..5;
-/// Points at even steps across each zone, besides the ground's own.
+/// The number of points at even steps across each zone, besides the ground's own.
 const FILL: [usize; ZONES] = [24, 4, 1, 48, 1, 4, 24];
 
 /// Offsets on two sections that belong together. Neither list ever falls.
 #[derive(Debug)]
 pub(super) struct Matching {
     pub offsets: [Vec<f64>; 2],
-    /// The usual rise of the channel's bed from the first section to the second.
+    /// The median rise of the channel's bed from the first section to the second, in metres.
     pub rise: f64,
-    /// The same for the land beside it.
+    /// The rise of the floodplain from the first section to the second, in metres.
     pub land_rise: f64,
 }
 
@@ -55,9 +57,9 @@ impl Node {
 }
 
 impl Matching {
-    /// `length` is that of the river between the two. The `deep_parts` of their channels, if given, are
-    /// matched as they are.
-    pub fn new(ends: &[End; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
+    /// Matches two sections that lie `length` apart along the river. The `deep_parts` of their
+    /// channels, if given, are matched as they are.
+    pub fn new(ends: &[GapEnd; 2], length: f64, deep_parts: Option<&[Range<f64>; 2]>) -> Self {
         let depth = ((ends[0].depth() + ends[1].depth()) / 2.0).max(0.01);
         let has_clear_banks = ends.iter().all(|end| end.has_clear_banks);
         let channel = channel(ends, has_clear_banks);
@@ -70,7 +72,8 @@ impl Matching {
             height(1) - height(0)
         });
         let rise = quantile(rises, 0.5);
-        // The bed and the bank tops each have a long profile of their own; a difference between the two is no mismatch.
+        // The bed and the bank tops each have a long profile of their own; a difference between the
+        // two is no mismatch.
         let slack = if has_clear_banks { f64::INFINITY } else { depth / 2.0 };
         let of_banks = (ends[1].level - ends[0].level).clamp(rise - slack, rise + slack);
         let agreeing = [0, 1].map(|side| {
@@ -78,12 +81,13 @@ impl Matching {
             agreeing(rise).max(agreeing(of_banks))
         });
         let borders = [0, 1].map(|end| {
-            let ([first, last], [left, right]) = (ends[end].extent(), channel[end]);
+            let [first, last] = ends[end].extent();
+            let [left, right] = channel[end];
             let [to_left, to_right] = agreeing.map(|distance| distance * ends[end].obliquity);
             let deep = deep_parts.map_or(left..right, |parts| parts[end].clone());
             let [from, to] = [deep.start, deep.end].map(|offset| offset.max(left).min(right));
-            let [outer_left, outer_right] =
-                [(left - to_left).max(first), (right + to_right).min(last)];
+            let outer_left = (left - to_left).max(first);
+            let outer_right = (right + to_right).min(last);
             [first, outer_left, left, from, to, right, outer_right, last]
         });
         let zones: [Vec<Node>; ZONES] =
@@ -109,7 +113,8 @@ impl Matching {
     pub fn pair(&self, share: f64, offset: f64) -> [f64; 2] {
         let [first, second] = &self.offsets;
         let between = |index: usize| first[index] + share * (second[index] - first[index]);
-        let (mut low, mut high) = (0, first.len() - 1);
+        let mut low = 0;
+        let mut high = first.len() - 1;
         while high - low > 1 {
             let middle = (low + high) / 2;
             if between(middle) <= offset { low = middle } else { high = middle }
@@ -127,14 +132,14 @@ impl Matching {
     }
 }
 
-/// By section, the offsets of the two edges of the channel. Without clear banks, they lie equally far from
-/// the river's line in both, and take in both channels.
-fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
-    let square = |offsets: fn(&End) -> [f64; 2], side: usize| {
+/// The offsets of the two edges of the channel in each section. Without clear banks, they lie
+/// equally far from the centre line in both sections, and take in both channels.
+fn channel(ends: &[GapEnd; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
+    let square = |offsets: fn(&GapEnd) -> [f64; 2], side: usize| {
         let [first, second] = ends.each_ref().map(|end| (offsets(end)[side] / end.obliquity).abs());
         [first.min(second), first.max(second)]
     };
-    let reach = |side: usize| square(|end| end.banks, side)[1].min(square(End::extent, side)[0]);
+    let reach = |side: usize| square(|end| end.banks, side)[1].min(square(GapEnd::extent, side)[0]);
     ends.each_ref().map(|end| {
         let [first, last] = end.extent();
         let [left, right] = match has_clear_banks {
@@ -145,10 +150,10 @@ fn channel(ends: &[End; 2], has_clear_banks: bool) -> [[f64; 2]; 2] {
     })
 }
 
-/// How far out from one side of the channel the two sections have the same ground, but for their `rise`.
-/// So far they belong together as they stand, wherever each happens to end.
+/// The distance out from one side of the channel over which the two sections have the same ground,
+/// apart from their `rise`. That far they are matched without a warp, wherever each happens to end.
 fn agreement(
-    ends: &[End; 2],
+    ends: &[GapEnd; 2],
     channel: &[[f64; 2]; 2],
     side: usize,
     rise: f64,
@@ -171,13 +176,19 @@ fn agreement(
 }
 
 /// The nodes of one zone: one at each ground point of either section.
-fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f64) -> Vec<Node> {
-    /// So many ground points describe any side or channel; more would only be slow to match.
+fn nodes(
+    ends: &[GapEnd; 2],
+    borders: &[[f64; ZONES + 1]; 2],
+    zone: usize,
+    depth: f64,
+) -> Vec<Node> {
+    /// This many ground points describe any zone. More would only be slow to match.
     const MOST_POINTS: usize = 100;
     let mut shares: Vec<f64> =
         (0..=FILL[zone]).map(|step| step as f64 / FILL[zone] as f64).collect();
     for (end, borders) in ends.iter().zip(borders) {
-        let [from, to] = [borders[zone], borders[zone + 1]];
+        let from = borders[zone];
+        let to = borders[zone + 1];
         let coarser = (0..).map(|times| end.ground.simplified(DETAIL * depth * 2_f64.powi(times)));
         let within = coarser.map(|ground| {
             let inner = ground.stations.into_iter().filter(|&offset| from < offset && offset < to);
@@ -203,6 +214,7 @@ fn nodes(ends: &[End; 2], borders: &[[f64; ZONES + 1]; 2], zone: usize, depth: f
     shares.into_iter().map(node).collect()
 }
 
+/// The cost function of the dynamic time warping.
 struct Costs {
     depth: f64,
     length: f64,
@@ -211,7 +223,8 @@ struct Costs {
 }
 
 impl Costs {
-    /// That of matching one node's point on the first section with another's on the second.
+    /// The cost of matching one node's point on the first section with another node's point on the
+    /// second.
     fn of(&self, first: &Node, second: &Node) -> f64 {
         let rise = second.heights[1] - first.heights[0];
         let slant = (second.middle() - first.middle()) / self.length;
@@ -237,7 +250,8 @@ impl Costs {
                         continue;
                     }
                     let [total, before] = rows[1 - down][second - along];
-                    let [a, b] = [width(first, down), width(second, along)];
+                    let a = width(first, down);
+                    let b = width(second, along);
                     let total = total + (a + b) * (before + cost) / 2.0 + STRETCH * (a - b).abs();
                     if total < best - 1e-12 {
                         best = total;

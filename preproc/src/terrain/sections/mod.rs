@@ -1,12 +1,12 @@
 //! The bed of one river between its cross-sections.
 //!
-//! The `matching` pairs the features of each section with the next one's, a `gap` interpolates between
-//! the two, and `leaving_out` sections tunes that. Here the result is laid on the map: the main channel
-//! along the river's line, and the floodplain down the valley.
+//! The `matching` pairs the features of each section with the next one's, a `gap` interpolates
+//! between the two, and `cross_validation` tunes that. Here the result is laid on the map: the main
+//! channel along the river's line, and the floodplain down the valley.
 
+mod cross_validation;
 mod details;
 mod gap;
-mod leaving_out;
 mod matching;
 mod stencil;
 mod thalwegs;
@@ -16,15 +16,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{CrossValidation, Estimate, Interpolation};
-use crate::channel::{Channel, Place, Surveyed};
-use crate::geometry::{Point, Segment, Segments, Shape};
-use crate::survey::{GroundLine, Sounding, Spike};
+use crate::channel::{Channel, Position, SurveyedRiver};
+use crate::geometry::{GroundLine, Point, Segment, Segments, Shape, Sounding};
+use crate::survey::Spike;
+use cross_validation::{Trial, variance};
 use details::{Cones, Details};
 use gap::{Gap, Sight};
-use leaving_out::{Trial, variance};
 use thalwegs::Thalweg;
 
-/// By how much distances along the river are divided, between the banks and beyond them.
+/// The factors by which distances along the river are divided, between the banks and beyond them.
 #[derive(Debug, Clone, Copy)]
 struct Anisotropy {
     channel: f64,
@@ -33,20 +33,21 @@ struct Anisotropy {
 
 /// A section as the end of a gap. Its stations are offsets to the right of the river's line.
 #[derive(Debug, Clone)]
-struct End {
+struct GapEnd {
     ground: Arc<GroundLine>,
     banks: [f64; 2],
-    /// Whether those are beyond doubt.
+    /// Whether the bank tops are marked, or beyond doubt.
     has_clear_banks: bool,
-    /// The heights of the thalweg and of the lower bank top.
+    /// The elevation of the thalweg.
     floor: f64,
+    /// The bankfull level, which is the elevation of the lower bank top.
     level: f64,
-    /// The length along it for each metre square to the river.
+    /// The length along the section per metre perpendicular to the river.
     obliquity: f64,
 }
 
-impl End {
-    fn new(river: &Surveyed, number: usize) -> Self {
+impl GapEnd {
+    fn new(river: &SurveyedRiver, number: usize) -> Self {
         let cut = &river.cuts[number];
         Self {
             ground: cut.section.ground.counted_from(cut.centre).into(),
@@ -67,11 +68,12 @@ impl End {
     }
 }
 
+/// The bed of one river, interpolated between its sections.
 #[derive(Debug)]
 pub(super) struct SectionBed {
     pub channel: Channel,
     gaps: Vec<Gap>,
-    /// Of the channel, and of the land beside it.
+    /// The cross-validation of the channel, and of the floodplain.
     trials: [Trial; 2],
     /// Structure lines in channel coordinates. No point is used from beyond them.
     barriers: Segments,
@@ -80,7 +82,7 @@ pub(super) struct SectionBed {
 }
 
 impl SectionBed {
-    /// `None` unless the channel has sections.
+    /// Builds the bed, or returns `None` if the channel has no sections.
     pub fn new(
         channel: &Channel,
         spikes: &[Spike],
@@ -88,9 +90,9 @@ impl SectionBed {
         lines: &[Shape],
     ) -> Option<Self> {
         let river = channel.surveyed()?;
-        let ends: Vec<End> = (0..river.cuts.len()).map(|cut| End::new(river, cut)).collect();
+        let ends: Vec<GapEnd> = (0..river.cuts.len()).map(|cut| GapEnd::new(river, cut)).collect();
         let barriers = channel.in_coordinates(lines, |coordinates| coordinates);
-        let gap = |(pair, chainages): (&[End], &[f64])| {
+        let gap = |(pair, chainages): (&[GapEnd], &[f64])| {
             let mut gap = Gap::new([pair[0].clone(), pair[1].clone()], chainages[1] - chainages[0]);
             let stream = Segment(Point::new(chainages[0], 0.0), Point::new(chainages[1], 0.0));
             gap.is_dammed = barriers.crossings(stream).next().is_some();
@@ -98,7 +100,7 @@ impl SectionBed {
         };
         let mut gaps: Vec<Gap> =
             ends.par_windows(2).zip(river.chainages.par_windows(2)).map(gap).collect();
-        let trials = leaving_out::trials(&gaps, method);
+        let trials = cross_validation::trials(&gaps, method);
         let anisotropy = Anisotropy { channel: trials[0].anisotropy, land: trials[1].anisotropy };
         gaps.par_iter_mut().for_each(|gap| gap.keep_bankfull_area(anisotropy));
         Some(Self {
@@ -111,11 +113,11 @@ impl SectionBed {
         })
     }
 
-    fn river(&self) -> &Surveyed {
+    fn river(&self) -> &SurveyedRiver {
         self.channel.surveyed().expect("`new` made sure of the sections")
     }
 
-    /// Takes those of the points that lie on this river.
+    /// Adds the loose points that lie on this river as local corrections to its bed.
     pub fn add_details(&mut self, points: &[Sounding]) {
         let slack = 0.05 * self.channel.mean_bankfull_width();
         let earlier = self.details.take();
@@ -130,7 +132,7 @@ impl SectionBed {
     }
 
     /// The height at a place, from those points that no structure line hides.
-    fn height(&self, place: Place) -> f64 {
+    fn height(&self, place: Position) -> f64 {
         let river = self.river();
         let anisotropy =
             Anisotropy { channel: self.trials[0].anisotropy, land: self.trials[1].anisotropy };
@@ -139,27 +141,29 @@ impl SectionBed {
             // A point on a line is seen from both sides.
             let target =
                 here.towards(Point::new(river.chainages[place.gap + end], -offset), 0.9999);
-            self.barriers.crossings(Segment(here, target)).all(|found| found.1 < 1e-9)
+            self.barriers.crossings(Segment(here, target)).all(|found| found.share < 1e-9)
         };
         let sight: Option<Sight> = (!self.barriers.is_empty()).then_some(&is_seen);
         self.gaps[place.gap].height(place.share, place.offset, anisotropy, sight)
     }
 
-    /// The same with the main channel filled to its bank tops: that may wind elsewhere.
-    fn floodplain_height(&self, place: Place) -> f64 {
+    /// The height at a place with the main channel filled to its bank tops, because the channel may
+    /// wind elsewhere.
+    fn floodplain_height(&self, place: Position) -> f64 {
         let [left, right] = self.gaps[place.gap].banks(place.share);
         if !(left..right).contains(&place.offset) {
             return self.height(place);
         }
-        let [first, second] = [left, right].map(|offset| self.height(Place { offset, ..place }));
+        let [first, second] = [left, right].map(|offset| self.height(Position { offset, ..place }));
         first + (second - first) * (place.offset - left) / (right - left)
     }
 
     pub fn estimate(&self, point: Point) -> Estimate {
         let located = self.river().locate(point);
         let nearness = located.nearness;
-        let (mut z, mut squared_error) = (self.cones.rise(point), 0.0);
-        let error_at = |place: Place, zone: usize| {
+        let mut z = self.cones.rise(point);
+        let mut squared_error = 0.0;
+        let error_at = |place: Position, zone: usize| {
             let along = variance(self.gaps[place.gap].length, place.share);
             self.trials[zone].slopes[place.gap] * (along + 2.0 * located.beyond.length())
         };
@@ -184,11 +188,11 @@ impl SectionBed {
         Estimate { z, standard_error: squared_error.sqrt() }
     }
 
-    /// That of the main channel.
+    /// The cross-validation of the main channel.
     pub fn cross_validation(&self) -> CrossValidation {
         let Trial { rms, anisotropy, .. } = self.trials[0];
         // Straight lines between matched points are what kriging comes to as its anisotropy grows.
-        CrossValidation { rms, anisotropy: anisotropy.min(leaving_out::HIGHEST_ANISOTROPY) }
+        CrossValidation { rms, anisotropy: anisotropy.min(cross_validation::HIGHEST_ANISOTROPY) }
     }
 
     pub fn floodplain_anisotropy(&self) -> Option<f64> {
@@ -196,7 +200,8 @@ impl SectionBed {
             .filter(|_| self.trials[1].slopes.iter().any(|&slope| slope > 0.0))
     }
 
-    /// By section but the first and the last: heights across its channel, each as surveyed and as estimated without it.
+    /// For each section but the first and the last, heights across its channel, each as surveyed
+    /// and as estimated without that section.
     pub fn left_out(&self) -> &[Vec<[f64; 2]>] {
         &self.trials[0].heights
     }
@@ -205,16 +210,17 @@ impl SectionBed {
     pub fn side_arms(&self) -> Vec<Vec<[Point; 2]>> {
         let river = self.river();
         let arm = |gap: usize, thalweg: &Thalweg| {
-            let middle = |place: Place| Place { offset: thalweg.offset(place.share), ..place };
+            let middle =
+                |place: Position| Position { offset: thalweg.offset(place.share), ..place };
             let places = river.shares(gap, 1.0).map(middle);
-            let across = |place: Place| {
+            let across = |place: Position| {
                 let half = thalweg.width(place.share) / 2.0;
                 [-half, half].map(|aside| {
-                    river.point_in_valley(Place { offset: place.offset + aside, ..place })
+                    river.point_in_valley(Position { offset: place.offset + aside, ..place })
                 })
             };
             // A ditch is no arm of the river.
-            let is_arm = |place: Place| {
+            let is_arm = |place: Position| {
                 river.beyond_banks(place) > 0.0
                     && thalweg.width(place.share) > river.bankfull_width(place) / 3.0
             };

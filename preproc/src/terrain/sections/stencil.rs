@@ -5,18 +5,17 @@
 
 use std::sync::LazyLock;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Sounding};
 use crate::sorting::SortByNumber;
-use crate::survey::Sounding;
 use crate::terrain::kriging::krige_unbounded;
 
-/// Points on each section to either side of the matched one.
+/// The number of points on each section to either side of the matched one.
 pub(super) const REACH: usize = 3;
 pub(super) const POINTS: usize = 2 * REACH + 1;
-/// The weights are worked out at so many steps of the way.
+/// The number of steps along a gap at which the weights are tabulated.
 const STEPS: usize = 16;
 
-/// By section, and by point from left to right.
+/// The kriging weights for each of the two sections, and for its points from left to right.
 type Weights = [[f64; POINTS]; 2];
 
 static TABLE: LazyLock<Vec<Weights>> =
@@ -30,7 +29,8 @@ pub(super) fn spacing(length: f64, anisotropy: f64) -> f64 {
 pub(super) fn weights(share: f64) -> Weights {
     let steps = share * STEPS as f64;
     let step = (steps as usize).min(STEPS - 1);
-    let [before, after] = [&TABLE[step], &TABLE[step + 1]];
+    let before = &TABLE[step];
+    let after = &TABLE[step + 1];
     let between = |end: usize, point: usize| {
         before[end][point] + (steps - step as f64) * (after[end][point] - before[end][point])
     };

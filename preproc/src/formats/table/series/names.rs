@@ -1,6 +1,6 @@
 //! What the heading of a column of times, discharges or levels names.
 
-use super::super::headings::{Heading, LEVEL, is_idle};
+use super::super::headings::{Heading, LEVEL, is_filler};
 use crate::units::{Dimension, Stated, Word, words};
 
 const TIME: &[&str] = &["t", "time", "elapsed", "zeit", "temps"];
@@ -61,7 +61,8 @@ pub(super) fn mentions_level(text: &str) -> bool {
     has_word(text, STAGE) || has_word(text, LEVEL) || words(text).iter().any(is_plural)
 }
 
-/// Whether it heads a column, or starts a line, that says what is gauged.
+/// Whether a heading or a remark's key, such as `Parameter`, introduces the name of the gauged
+/// quantity.
 pub(super) fn is_of_quantities(heading: &str) -> bool {
     has_word(heading, QUANTITY)
 }
@@ -70,12 +71,12 @@ pub(super) fn is_value(heading: &str) -> bool {
     has_word(heading, VALUE)
 }
 
-/// Whether it may be that of the rows' numbers.
+/// Whether a heading may be that of a column of row numbers.
 pub(super) fn is_index(heading: &str) -> bool {
     words(heading).first().is_none_or(|word| INDEX.contains(&&*word.text))
 }
 
-/// Whether it heads a column of units, or starts a line that gives one.
+/// Whether a heading or a remark's key introduces a unit.
 pub(super) fn is_of_units(heading: &str) -> bool {
     has_word(heading, UNIT)
 }
@@ -88,14 +89,15 @@ pub(super) fn is_unit(field: &str) -> bool {
         .any(|dimension| dimension.parse(field).is_some())
 }
 
-/// A word of a heading that may change its unit, but is not understood. Those in brackets come first.
+/// A word of a heading that may change its unit, but is not understood. Those in brackets come
+/// first.
 pub(super) fn strange_word(stated: &Stated) -> Option<&Word> {
     let is_known = |text: &str| {
         [TIME, DISCHARGE, STAGE, VALUE, LEVEL].concat().contains(&text)
             || REMARKS.split_whitespace().any(|remark| remark == text)
-            || is_idle(text)
+            || is_filler(text)
             || text.starts_with(char::is_numeric)
-            // As in Q1 and HQ100.
+            // These are names of discharges, such as Q1 and HQ100.
             || text.trim_end_matches(char::is_numeric).ends_with('q')
     };
     let is_strange = |word: &&Word| match stated.size {

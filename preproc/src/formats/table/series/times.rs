@@ -1,4 +1,5 @@
-//! The times of a series: seconds or other units, dates in one column or in several, or a spreadsheet's days.
+//! The times of a series: seconds or other units, dates in one column or in several, or a
+//! spreadsheet's days.
 
 use super::super::numbers::is_number;
 use super::dates::{self, DAY, Date};
@@ -21,9 +22,9 @@ const TIME_OF_DAY: &[&str] = &["time", "hhmm", "uhrzeit", "zeit"];
 pub(super) struct Times {
     pub start: Option<Date>,
     pub seconds: Vec<f64>,
-    /// Those that they were read from.
+    /// The columns that the times were read from.
     pub columns: Vec<usize>,
-    /// What they were understood to be.
+    /// A description for the user of how the times were read.
     pub reading: String,
 }
 
@@ -120,7 +121,7 @@ impl Times {
         Ok(Self::undated(numbers, column, stated.size.unwrap_or(1.0)))
     }
 
-    /// `columns` are those of the year, the month, the day and perhaps more.
+    /// Reads dates that are split over `columns`: the year, the month, the day and perhaps more.
     fn of_parts(sheet: &Sheet, mut columns: Vec<usize>, clock: Option<usize>) -> Result<Self> {
         columns.truncate(if clock.is_some() { 3 } else { PARTS.len() });
         let date = |row: usize| {
@@ -138,7 +139,7 @@ impl Times {
         Ok(Self::dated(sheet, dates, columns))
     }
 
-    /// `columns` are those of the date, and perhaps of the time of day and the zone.
+    /// Reads dates from `columns`: the date, and perhaps the time of day and the time zone.
     fn of_dates(
         sheet: &Sheet,
         mut columns: Vec<usize>,
@@ -194,7 +195,8 @@ fn column_named(sheet: &Sheet, names: &[&str]) -> Option<usize> {
     sheet.names.iter().position(is_named)
 }
 
-/// Beside dates without a time of day, the columns of numbers that give one, and its seconds by row.
+/// For dates without a time of day, finds the numeric columns that give one. Returns them, and each
+/// row's seconds since midnight.
 fn times_of_day(sheet: &Sheet, dates: &[Date]) -> Result<Option<(Vec<usize>, Vec<f64>)>> {
     let hours = column_named(sheet, PARTS[3]);
     let column = hours.or_else(|| column_named(sheet, TIME_OF_DAY));
@@ -243,7 +245,8 @@ fn times_of_day(sheet: &Sheet, dates: &[Date]) -> Result<Option<(Vec<usize>, Vec
     Ok(Some(([column].into_iter().chain(minutes).collect(), seconds)))
 }
 
-/// The columns of the year, the month, the day and what follows them, if the table has the first three.
+/// The columns of the year, the month, the day and what follows them, if the table has the first
+/// three.
 fn date_parts(sheet: &Sheet) -> Option<Vec<usize>> {
     let column_of = |names: &&[&str]| column_named(sheet, names);
     Some(PARTS.iter().map_while(column_of).collect::<Vec<_>>()).filter(|columns| columns.len() >= 3)

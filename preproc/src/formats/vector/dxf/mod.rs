@@ -8,18 +8,18 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::formats::{Drawing, Feature, Form, InputFile, text};
-use crate::geometry::{Bounds, Point};
+use crate::formats::{Drawing, Feature, Form, InputFile};
+use crate::geometry::{Bounds, Point, Sounding};
 use crate::notes::listed;
-use crate::survey::Sounding;
+use crate::text;
 use document::Document;
 use entity::Entity;
 
 const REMEDY: &str = "save the drawing again as an ASCII DXF";
-/// Entities that have a shape, and may fail to be read.
+/// The kinds of entity that have a shape, and so are reported if they cannot be read.
 const SHAPED: [&str; 8] =
     ["SPLINE", "ELLIPSE", "INSERT", "HATCH", "MESH", "REGION", "3DSOLID", "ACAD_PROXY_ENTITY"];
-/// Blocks may hold blocks, but not without end.
+/// The deepest nesting of blocks that is followed.
 const DEEPEST: usize = 8;
 const MOST_POINTS: usize = 50_000_000;
 
@@ -27,7 +27,8 @@ const MOST_POINTS: usize = 50_000_000;
 struct Converter<'a> {
     document: &'a Document<'a>,
     wanted_layer: Option<&'a str>,
-    /// The blocks that are inserted more than once. If one is flat, it is the symbol of a surveyed point.
+    /// The blocks that are inserted more than once. If one is flat, it is the symbol of a surveyed
+    /// point.
     repeated: BTreeSet<&'a str>,
     is_terrain: bool,
     points: usize,
@@ -36,14 +37,16 @@ struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    /// `outer_layer` is that of the insert whose block the entities are, and which those on layer 0 take.
+    /// Converts entities to features. Within a block, `outer_layer` is the layer of its `INSERT`,
+    /// which entities on layer 0 inherit.
     fn features(
         &mut self,
         entities: &'a [Entity<'a>],
         outer_layer: Option<&'a str>,
         depth: usize,
     ) -> Vec<Feature> {
-        let (mut all, mut hatches) = (Vec::<Feature>::new(), Vec::new());
+        let mut all = Vec::<Feature>::new();
+        let mut hatches = Vec::new();
         for (index, entity) in entities.iter().enumerate().filter(|entry| entry.1.is_shown()) {
             let layer = outer_layer.filter(|_| entity.layer == "0").unwrap_or(entity.layer);
             let is_wanted =
@@ -111,7 +114,8 @@ impl<'a> Converter<'a> {
                 insert.number(45) * (number / copies[0]) as f64,
             );
             let placed = move |point: &Sounding| {
-                let (within, origin) = (point.at - base.at, insert.corner(0));
+                let within = point.at - base.at;
+                let origin = insert.corner(0);
                 let scaled = Point::new(scale[0] * within.x, scale[1] * within.y) + step;
                 insert.in_world(
                     origin.at + scaled.turned(insert.number(50).to_radians()),
@@ -127,7 +131,7 @@ impl<'a> Converter<'a> {
     }
 }
 
-/// A polyline that was exploded goes on from one piece to the next.
+/// Adds a feature, and joins it to the previous one if both are pieces of an exploded polyline.
 fn append(all: &mut Vec<Feature>, feature: Feature, kind: &str) {
     let goes_on = |last: &&mut Feature| {
         let gap = last.points.last().zip(feature.points.first()).map(|(a, b)| a.at.distance(b.at));

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use crate::geometry::bracket;
+use super::bracket;
 
 /// Heights that differ by less than this, in metres, are one level: surveys are rounded to it.
 pub(crate) const ROUNDING: f64 = 1e-3;
 
-/// At least two points, with stations that never fall. Beyond its ends the ground is level.
+/// The ground profile of a cross-section: at least two points, with stations that never fall.
+/// Beyond its ends the ground is level.
 #[derive(Debug, Clone)]
 pub(crate) struct GroundLine {
     pub stations: Vec<f64>,
@@ -19,8 +20,9 @@ pub(crate) struct GroundLine {
 pub(crate) struct Water {
     pub width: f64,
     pub area: f64,
-    /// The station and the bed's height, each as a mean weighted by the depth.
+    /// The depth-weighted mean station.
     pub centre: f64,
+    /// The depth-weighted mean elevation of the bed.
     pub bed: f64,
 }
 
@@ -43,7 +45,8 @@ impl GroundLine {
         std::iter::once(start).chain(inner).chain([end])
     }
 
-    /// The station and the height of the lowest point of a stretch. Of a flat floor it is the middle.
+    /// The station and the height of the lowest point of a stretch. Of a flat floor it is the
+    /// middle.
     pub fn lowest(&self, stretch: &Range<f64>) -> [f64; 2] {
         let points = self.points(stretch);
         let floor = points.clone().map(|point| point[1]).fold(f64::MAX, f64::min);

@@ -1,23 +1,27 @@
 //! The river, or the network of rivers, that the cross-sections imply.
 
+mod order;
+
 use crate::channel::Channel;
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Point, Polygon, Polyline, Region};
-use crate::network::{self, Course, Mouths};
+use crate::geometry::{Point, Polygon, Polyline, Region, Sounding};
 use crate::notes::Notes;
 use crate::sorting::SortByNumber;
-use crate::survey::{self, Chain, Section, Sounding, Spike, runs_downstream};
+use crate::survey::{self, Chain, Section, Spike, runs_downstream};
+pub(crate) use order::{Course, OpeningCentres, courses, joined, ranked};
 
+/// One river of a network, with the spikes that were taken out of its sections.
 #[derive(Debug)]
 pub(crate) struct Branch {
     pub course: Course,
     pub spikes: Vec<Spike>,
 }
 
+/// The network of rivers that have cross-sections.
 #[derive(Debug)]
 pub(crate) struct Rivers {
-    /// In the order of the network.
+    /// The branches, the main river first and each other after those that it meets.
     pub branches: Vec<Branch>,
     /// The area between the sections' ends.
     pub cover: Region,
@@ -25,7 +29,8 @@ pub(crate) struct Rivers {
 }
 
 impl Branch {
-    /// From upstream to downstream, with the copies that lead it into a junction.
+    /// The sections from upstream to downstream, with the copies that lead the branch into a
+    /// junction.
     pub fn sections(&self) -> impl Iterator<Item = &Section> {
         let river = self.course.channel.surveyed();
         river.into_iter().flat_map(|river| &river.cuts).map(|cut| &cut.section)
@@ -83,19 +88,20 @@ impl Rivers {
         Ok(Self { cover: cover(&branches, notes)?, branches, section_count })
     }
 
-    /// The network that the sections' places show. `None` if no two sections belong together. Without
-    /// `must_flow`, an unclear direction is no error.
+    /// The network that the sections' places show. `None` if no two sections belong together.
+    /// Without `must_flow`, an unclear direction is no error.
     pub fn new(
         sections: Vec<Section>,
         centre_lines: &[Polyline],
-        (mouths, must_flow): (&Mouths, bool),
+        opening_centres: &OpeningCentres,
+        must_flow: bool,
         loose: &mut Vec<Sounding>,
         notes: &mut Notes,
     ) -> Result<Option<Self>> {
         let is_network = |groups: &[Vec<Section>]| {
             let channels: Result<Vec<Channel>> =
                 groups.iter().map(|group| Channel::through(group, None)).collect();
-            channels.is_ok_and(|channels| network::ranked(&channels, mouths).is_ok())
+            channels.is_ok_and(|channels| order::ranked(&channels, opening_centres).is_ok())
         };
         let chains = survey::chains(sections, centre_lines, is_network, loose, notes)?;
         let through = |chain: &Chain| Channel::through(&chain.sections, chain.centre_line.as_ref());
@@ -103,11 +109,11 @@ impl Rivers {
         if channels.is_empty() {
             return Ok(None);
         }
-        let ranked = network::ranked(&channels, mouths)
+        let ranked = order::ranked(&channels, opening_centres)
             .map_err(|apart| meets_no_other(&chains[apart].sections, notes))?;
-        let is_forward = |main: usize, own: &Mouths| {
+        let is_forward = |main: usize, on_main: &OpeningCentres| {
             let Chain { sections, centre_line, .. } = &chains[main];
-            let (is_forward, evidence) = match by_mouths(&channels[main], own)
+            let (is_forward, evidence) = match direction_from_openings(&channels[main], on_main)
                 .map_or_else(|| runs_downstream(sections), Ok)
             {
                 Err(_) if !must_flow => (
@@ -122,11 +128,12 @@ impl Rivers {
             }
             Ok(is_forward)
         };
-        let courses = network::courses(&channels, &ranked, mouths, is_forward)?;
+        let courses = order::courses(&channels, &ranked, opening_centres, is_forward)?;
         Self::of_courses(courses, &chains, notes).map(Some)
     }
 
-    /// The end sections at which water can enter, in the order of the network, and that of the outlet.
+    /// The lines of the end sections at which water can enter, in the order of the network, and the
+    /// line of the outlet section.
     pub fn ends(&self) -> (Vec<Polyline>, Polyline) {
         let sources = self.branches.iter().filter(|branch| branch.course.parents[0].is_none());
         let main = &self.branches[0].course.channel;
@@ -138,24 +145,30 @@ impl Rivers {
 }
 
 fn meets_no_other(sections: &[Section], notes: &Notes) -> InputError {
-    let (names, place) = (span(sections, true), notes.place(sections[0].centre));
+    let names = span(sections, true);
+    let place = notes.place(sections[0].centre);
     let problem = format!("the river from section {names}, near {place}, meets no other");
     InputError::new(problem, "add a section nearer to its mouth, or model it by itself")
         .at("terrain.files")
 }
 
-/// "1 to 9", or "9 to 1".
+/// Names the first and last section for a message, as "1 to 9" or "9 to 1".
 fn span(sections: &[Section], is_forward: bool) -> String {
-    let (first, last) = (&sections[0].name, &sections[sections.len() - 1].name);
+    let first = &sections[0].name;
+    let last = &sections[sections.len() - 1].name;
     if is_forward { format!("{first} to {last}") } else { format!("{last} to {first}") }
 }
 
-/// Whether the case's lines say that a channel runs downstream, and that in words.
-pub(crate) fn by_mouths(channel: &Channel, mouths: &Mouths) -> Option<(bool, &'static str)> {
+/// Whether the inflow and outflow lines say that a channel runs downstream, and the evidence in
+/// words.
+pub(crate) fn direction_from_openings(
+    channel: &Channel,
+    opening_centres: &OpeningCentres,
+) -> Option<(bool, &'static str)> {
     let share = |places: &[Point]| Some(channel.coordinates(*places.first()?).x / channel.length());
     // One line alone settles it only near an end: further in it could trim either way.
     let near_end = |share: f64| (share - 0.5).abs() > 0.25;
-    match (share(&mouths.inflows), share(&mouths.outflows)) {
+    match (share(&opening_centres.inflows), share(&opening_centres.outflows)) {
         (Some(inflow), Some(outflow)) => {
             Some((inflow < outflow, "the inflow and outflow lines say so"))
         }
@@ -175,7 +188,7 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
         let overlap = polygon.self_crossing();
         for place in cuts.into_iter().take(3).chain(overlap) {
             let mut near: Vec<&Section> = branch.sections().collect();
-            near.sort_by_number(|own| own.chord.distance(place));
+            near.sort_by_number(|section| section.chord.distance(place));
             notes.warn(format!(
                 "the land between the sections overlaps at {}, near sections {} and {}; the outline cuts the corner",
                 notes.place(place),
@@ -192,7 +205,7 @@ fn cover(branches: &[Branch], notes: &mut Notes) -> Result<Region> {
         rings.extend(parts.iter().map(|part| part.outer().to_vec()));
     }
     Region::enclosed_by(&rings).into_iter().next().ok_or_else(|| {
-        let place = notes.place(branches[0].course.channel.rung_at(0.0).centre);
+        let place = notes.place(branches[0].course.channel.transect_at(0.0).centre);
         let problem = format!("the sections near {place} lie on one line, and enclose no area");
         InputError::new(problem, "survey each across the river").at("terrain.files")
     })

@@ -8,18 +8,17 @@ use super::surface::Surface;
 use super::validation::{self, Misfit};
 use super::{CrossValidation, Estimate, Interpolation};
 use crate::channel::Channel;
-use crate::geometry::{Point, Segments, Shape, quantile};
-use crate::survey::Sounding;
+use crate::geometry::{Point, Segments, Shape, Sounding, quantile};
 
 #[derive(Debug)]
-pub(super) struct Sheet {
-    /// `None` measures in plain coordinates.
+pub(super) struct CloudSurface {
+    /// The stretched plane in which distances are measured, or `None` for plain coordinates.
     pub plane: Option<Plane>,
     pub surface: Surface,
     misfit: Misfit,
 }
 
-impl Sheet {
+impl CloudSurface {
     pub fn plain(neighbours: Neighbours, method: Interpolation, lines: &[Shape]) -> Self {
         let sample = validation::sample(neighbours.points());
         let misfit = validation::misfit(&neighbours, &sample, 1e-6, 1.0, method);
@@ -27,7 +26,8 @@ impl Sheet {
         Self { plane: None, surface: Surface::new(neighbours, method, barriers), misfit }
     }
 
-    /// For boat tracks. All within `hidden` of a point is left out with it, to choose the stretch.
+    /// Interpolates boat tracks in channel coordinates. To choose the stretch, all points within
+    /// `hidden` metres of a test point are left out with it.
     pub fn along(
         channel: &Channel,
         points: &[Sounding],
@@ -62,9 +62,11 @@ impl Sheet {
         }
     }
 
-    /// If the points of a plain sheet lie along tracks, half the distance between those.
+    /// If the points lie along boat tracks, half the distance between the tracks. The surface must
+    /// be in plain coordinates.
     pub fn track_gap(&self, channel: &Channel) -> Option<f64> {
-        let (neighbours, count) = (&self.surface.neighbours, 300);
+        let neighbours = &self.surface.neighbours;
+        let count = 300;
         let nearest = |place: Point| {
             let near = neighbours.around_where(place, &|offset| offset.length() > 1e-6);
             near.first().map_or(0.0, |point| point.at.length())
@@ -75,8 +77,8 @@ impl Sheet {
             0.5,
         );
         let anywhere = (0..count).map(|i| {
-            let rung = channel.rung_at(channel.length() * i as f64 / count as f64);
-            nearest(rung.chord().at(0.1 + 0.8 * (i as f64 * 0.618).fract()))
+            let transect = channel.transect_at(channel.length() * i as f64 / count as f64);
+            nearest(transect.chord().at(0.1 + 0.8 * (i as f64 * 0.618).fract()))
         });
         let gap = 2.0 * quantile(anywhere, 0.5);
         (gap > 3.0 * step).then_some(gap)

@@ -1,24 +1,29 @@
-//! Points of a cloud that cannot be right: an echo from a fish, or a position from nowhere.
+//! Outliers in a point cloud, such as an echo from a fish or a bad position fix.
 
 use rayon::prelude::*;
 
 use super::neighbours::Neighbours;
-use crate::geometry::{Bounds, Point, quantile};
+use crate::geometry::{Bounds, Point, Sounding, quantile};
 use crate::notes::{Notes, listed};
-use crate::survey::{Hull, Sounding};
+use crate::survey::Hull;
 
-/// Too few to tell a stray from a feature.
+/// The fewest points in which an outlier can be told from a feature.
 const FEWEST: usize = 30;
 
 /// The cloud without the single points whose height is far from that of all round them.
-pub(super) fn without_wild_heights(cloud: Neighbours, file: &str, notes: &mut Notes) -> Neighbours {
+pub(super) fn without_height_outliers(
+    cloud: Neighbours,
+    file: &str,
+    notes: &mut Notes,
+) -> Neighbours {
     let points = cloud.points();
     let heights = || points.iter().step_by(points.len() / 1000 + 1).map(|point| point.z);
     let least = (0.5 * (quantile(heights(), 0.98) - quantile(heights(), 0.02))).max(1.0);
     let is_wild = |point: &Sounding| {
         let near = cloud.around_where(point.at, &|offset| offset != Point::default());
         let heights = || near.iter().map(|point| point.z);
-        let (low, high) = (quantile(heights(), 0.05), quantile(heights(), 0.94));
+        let low = quantile(heights(), 0.05);
+        let high = quantile(heights(), 0.94);
         near.len() >= 8 && (point.z - high).max(low - point.z) > least.max(high - low)
     };
     let suspects = points.par_chunks(32).flat_map_iter(|near| {
