@@ -16,16 +16,20 @@ mod atomic;
 mod case;
 mod cluster;
 mod error;
+mod init;
 mod numerals;
 mod output;
 mod results;
 mod run;
 mod setup;
 
+#[doc(hidden)]
+pub use atomic::write_text;
 pub use case::Case;
 #[doc(hidden)]
 pub use cluster::Cluster;
 pub use error::Error;
+pub use init::{Draft, DraftOptions};
 pub use output::Export;
 pub use polyriver_solver::flow::{Progress, Status};
 pub use polyriver_solver::grid::Height;

@@ -14,7 +14,8 @@ pub(super) struct Options {
 
 pub(super) fn execute(Options { case, keep }: &Options) -> Result<u8, Failure> {
     let (model, _lock) = case.model(&["calibrated.toml", "calibrated.json"])?;
-    let (folder, (display, tell)) = (case.folder(), Display::of_many());
+    let folder = case.folder();
+    let (display, tell) = Display::of_many();
     let run = model.saving_to(&folder).calibrate(keep, display.observer(), tell)?;
     finish(run, &folder)
 }

@@ -19,8 +19,9 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(Options { before, after, out, time }: &Options) -> Result<(), Failure> {
-    let ((old, _), (new, own)) = (open(before, *time)?, open(after, *time)?);
-    let folder = out.clone().unwrap_or_else(|| own.join("difference"));
+    let (old, _) = open(before, *time)?;
+    let (new, after_folder) = open(after, *time)?;
+    let folder = out.clone().unwrap_or_else(|| after_folder.join("difference"));
     let lines = new.write_difference(&old, &folder).map_err(about(after))?;
     print(&format!("{}\nthe maps are in {}\n", lines.join("\n"), folder.display()))
 }

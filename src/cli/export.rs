@@ -66,11 +66,12 @@ pub(super) fn execute(Options { result, format, out, time }: &Options) -> Result
     if time.is_some() && matches!(export, Export::Report | Export::Hydrographs) {
         return Err(InputError::new("this format covers the whole run", "leave out --time").into());
     }
-    let ((results, own), is_case) = (open(result, *time)?, export == Export::OpenFoam);
+    let (results, result_folder) = open(result, *time)?;
+    let is_case = export == Export::OpenFoam;
     let folder = out.clone().unwrap_or_else(|| match time {
-        _ if is_case => own.join("openfoam"),
-        Some(time) => own.join(format!("times/{time}")),
-        None => own.into(),
+        _ if is_case => result_folder.join("openfoam"),
+        Some(time) => result_folder.join(format!("times/{time}")),
+        None => result_folder.into(),
     });
     tell_notes(&results.export(export, &folder).map_err(about(result))?, &[]);
     let next = if is_case {

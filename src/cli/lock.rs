@@ -8,13 +8,14 @@ use polyriver_preproc::InputError;
 
 use super::Failure;
 
-/// Held until it is dropped. The system frees it however the process ends, so none is ever left behind.
+/// A lock on a folder, held until it is dropped. The system frees it however the process ends, so
+/// none is ever left behind.
 pub(super) struct Lock {
     _folder: Option<File>,
 }
 
 impl Lock {
-    /// Also makes the folder, so that a result is not computed only to be lost.
+    /// Locks a folder. It also makes the folder, so that a result is not computed only to be lost.
     pub fn take(folder: &Path) -> Result<Self, Failure> {
         if !Cluster::is_leader() {
             return Ok(Self { _folder: None });

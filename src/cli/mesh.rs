@@ -5,7 +5,8 @@ use polyriver::{Cluster, Model, Results};
 use super::{CaseOptions, Failure, Lock, finish, tell, tell_notes};
 
 pub(super) fn execute(options: &CaseOptions) -> Result<u8, Failure> {
-    let (model, mut folder) = (Model::new(&options.load()?)?, options.folder());
+    let model = Model::new(&options.load()?)?;
+    let mut folder = options.folder();
     tell_notes(&model.summary().choices, &[]);
     let mut _lock = Lock::take(&folder)?;
     while Cluster::is_leader() && Results::may_hold_flow(&folder) {

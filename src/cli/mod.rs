@@ -109,13 +109,18 @@ impl Failure {
     fn other(what: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
         Self { message: format!("{what}: {cause}"), status: OTHER_FAILURE }
     }
+
+    /// The failure to write a file. The error already names the file.
+    fn writing(error: std::io::Error) -> Self {
+        Self { message: error.to_string(), status: OTHER_FAILURE }
+    }
 }
 
 pub fn main() -> ExitCode {
     ranks::launch(|| Command::try_parse().map_or_else(usage, execute))
 }
 
-/// Help, the version, or what is wrong with the command line.
+/// Prints the help, the version, or what is wrong with the command line.
 fn usage(error: clap::Error) -> Result<u8, Failure> {
     if Cluster::is_leader() {
         let _ = error.print();
@@ -123,16 +128,16 @@ fn usage(error: clap::Error) -> Result<u8, Failure> {
     Ok(error.exit_code() as u8)
 }
 
-/// Returns the exit status.
+/// Runs a command and returns its exit status.
 fn execute(command: Command) -> Result<u8, Failure> {
     match command {
         Command::Run(options) => run::execute(&options),
         Command::Calibrate(options) => calibrate::execute(&options),
         Command::Scenarios(options) => scenarios::execute(&options),
         Command::Mesh(options) => mesh::execute(&options),
-        // The rest have no work to share.
+        // The other commands have no work to share among MPI ranks.
         _ if !Cluster::is_leader() => Ok(0),
-        Command::Init(options) => init::execute(&options).map(|()| 0),
+        Command::Init(options) => init::execute(options).map(|()| 0),
         Command::Check(options) => check::execute(&options).map(|()| 0),
         Command::Section(options) => section::execute(&options).map(|()| 0),
         Command::Schema => print(&Case::schema()).map(|()| 0),
@@ -146,18 +151,6 @@ fn execute(command: Command) -> Result<u8, Failure> {
         Command::Export(options) => export::execute(&options).map(|()| 0),
         Command::Example(options) => example::execute(&options).map(|()| 0),
     }
-}
-
-/// Writes a file of text whole or not at all.
-fn save(path: &Path, text: &str) -> Result<(), Failure> {
-    let partial = path.with_extension(format!("{}.partial", std::process::id()));
-    let written = std::fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
-        .and_then(|()| std::fs::write(&partial, text))
-        .and_then(|()| std::fs::rename(&partial, path));
-    written.map_err(|error| {
-        let _ = std::fs::remove_file(&partial);
-        Failure::other(format!("{}: cannot write it", path.display()), error)
-    })
 }
 
 /// Opens results at a time or at their last, and warns if they are unfinished. Also gives their folder.
@@ -189,7 +182,7 @@ impl CaseOptions {
         self.out.clone().unwrap_or_else(|| self.case.with_file_name("results"))
     }
 
-    /// Also starts the threads.
+    /// Starts the thread pool and loads the case.
     fn load(&self) -> Result<Case, Failure> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or_else(Cluster::threads, usize::from));

@@ -82,7 +82,7 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     print(&text)
 }
 
-/// A user's text as a field that a spreadsheet takes for no formula.
+/// Quotes a user's text as a CSV field that a spreadsheet does not take for a formula.
 fn as_field(text: &str) -> String {
     let is_formula =
         text.starts_with(['=', '+', '-', '@']) && text.replace(',', ".").parse::<f64>().is_err();

@@ -15,8 +15,9 @@ static STOP: AtomicBool = AtomicBool::new(false);
 pub(super) struct Display {
     bar: ProgressBar,
     first_residual: Option<f64>,
-    /// Of an unsteady run, as last told.
+    /// The tenths of an unsteady run that were done when the last line was printed.
     tenths: u32,
+    /// Whether lines of progress are printed when there is no terminal.
     has_lines: bool,
 }
 
@@ -34,11 +35,11 @@ impl Display {
         }
     }
 
-    /// For a command of many runs, which tells of each by itself.
+    /// A display for a command of many runs, and a function that prints a line about each run.
     pub fn of_many() -> (Self, impl Fn(&str)) {
-        let own = Self { has_lines: false, ..Self::new() };
-        let bar = own.bar.clone();
-        (own, move |line: &str| bar.suspend(|| tell(line)))
+        let display = Self { has_lines: false, ..Self::new() };
+        let bar = display.bar.clone();
+        (display, move |line: &str| bar.suspend(|| tell(line)))
     }
 
     /// The first Ctrl-C ends the iteration, so that the state is saved; a second one does not wait.

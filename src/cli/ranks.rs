@@ -10,7 +10,7 @@ use super::{BAD_INPUT, Failure, OTHER_FAILURE, plain, tell};
 
 static PANIC: OnceLock<String> = OnceLock::new();
 
-/// `command` returns the exit status.
+/// Runs `command`, which returns the exit status, and prints its failure.
 pub(super) fn launch(command: impl FnOnce() -> Result<u8, Failure>) -> ExitCode {
     let outcome = match Cluster::join() {
         Ok(None) => command(),
@@ -28,7 +28,8 @@ pub(super) fn launch(command: impl FnOnce() -> Result<u8, Failure>) -> ExitCode 
 fn as_rank(cluster: Cluster, command: impl FnOnce() -> Result<u8, Failure>) -> u8 {
     set_hook(Box::new(|panic| drop(PANIC.set(panic.to_string()))));
     let outcome = catch_unwind(AssertUnwindSafe(command)).unwrap_or_else(|_| {
-        let message = format!("the program has a fault: {}", PANIC.get().map_or("", |own| own));
+        let message =
+            format!("the program has a fault: {}", PANIC.get().map_or("", |message| message));
         Err(Failure { message, status: OTHER_FAILURE })
     });
     match outcome {

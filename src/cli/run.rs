@@ -15,7 +15,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<u8, Failure> {
-    let ((model, _lock), folder) = (options.case.model(&[])?, options.case.folder());
+    let (model, _lock) = options.case.model(&[])?;
+    let folder = options.case.folder();
     let earlier = (options.resume && Cluster::is_leader())
         .then(|| Results::open_latest(&folder))
         .transpose()?;

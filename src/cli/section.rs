@@ -22,17 +22,18 @@ pub(super) struct Options {
     time: Option<f64>,
 }
 
-/// Also for other commands that take a line.
+/// Parses a line given as `X1,Y1,X2,Y2`.
 pub(super) fn line(text: &str) -> Result<[f64; 4], String> {
-    let number = |word: &str| word.trim().parse().ok().filter(|own: &f64| own.abs() < 1e9);
+    let number = |word: &str| word.trim().parse().ok().filter(|number: &f64| number.abs() < 1e9);
     let numbers: Option<Vec<f64>> = text.split(',').map(number).collect();
     numbers
-        .and_then(|own| own.try_into().ok())
+        .and_then(|numbers| numbers.try_into().ok())
         .ok_or("give four numbers with commas between them".into())
 }
 
 pub(super) fn execute(Options { result, line, out, name, time }: &Options) -> Result<(), Failure> {
-    let ((results, folder), [x1, y1, x2, y2]) = (open(result, *time)?, *line);
+    let (results, folder) = open(result, *time)?;
+    let [x1, y1, x2, y2] = *line;
     let when = time.map_or(String::new(), |time| format!("_at_{time}"));
     let name = name.clone().unwrap_or_else(|| format!("section_{x1}_{y1}_{x2}_{y2}{when}"));
     let stem = out.clone().unwrap_or_else(|| folder.join("sections")).join(name);

@@ -6,12 +6,12 @@ use polyriver::Cluster;
 
 use super::Failure;
 
-/// Names from users' files must not steer a terminal.
+/// Replaces control characters, so that names from users' files cannot steer a terminal.
 pub(super) fn plain(text: &str) -> String {
     text.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}")
 }
 
-/// A line on standard error. If nobody listens there, the work still goes on.
+/// Prints a line on standard error. If nobody listens there, the work still goes on.
 pub(super) fn tell(line: &str) {
     if Cluster::is_leader() {
         let _ = writeln!(io::stderr(), "{}", plain(line));

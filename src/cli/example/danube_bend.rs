@@ -15,9 +15,9 @@ const RADIUS: f64 = 400.0;
 const BEND: f64 = FRAC_PI_2 * RADIUS;
 /// The river arrives heading north-east.
 const FIRST_HEADING: f64 = PI / 4.0;
-/// From the axis to the top of either bank.
+/// The distance from the axis to the top of either bank, in m.
 pub(super) const HALF_WIDTH: f64 = 135.0;
-/// Valley sides rise by this much per metre, and are surveyed this far.
+/// The valley sides rise by `SIDE_SLOPE` per metre, and are surveyed for `SIDE` metres.
 const SIDE_SLOPE: f64 = 0.35;
 const SIDE: f64 = 20.0;
 
@@ -29,17 +29,15 @@ pub(super) fn files() -> Vec<(&'static str, String)> {
 pub(super) fn place(chainage: f64, offset: f64) -> Point {
     let direction = |heading: f64| Point::new(heading.cos(), heading.sin());
     let start = APEX - BEND / 2.0;
-    let (first, last) = (
-        direction(FIRST_HEADING),
-        direction(FIRST_HEADING - (chainage - start).clamp(0.0, BEND) / RADIUS),
-    );
+    let first = direction(FIRST_HEADING);
+    let last = direction(FIRST_HEADING - (chainage - start).clamp(0.0, BEND) / RADIUS);
     let axis = first * chainage.min(start)
         + (last - first).left() * RADIUS
         + last * (chainage - start - BEND).max(0.0);
     Point::new(500.0, 500.0) + axis + last.left() * offset
 }
 
-/// One at `centre`, falling smoothly to zero `reach` away.
+/// A bump that is 1 at `centre` and falls smoothly to 0 at a distance of `reach`.
 fn hump(chainage: f64, centre: f64, reach: f64) -> f64 {
     (FRAC_PI_2 * ((chainage - centre) / reach).clamp(-1.0, 1.0)).cos().powi(2)
 }
@@ -66,11 +64,13 @@ fn elevation(chainage: f64, offset: f64) -> f64 {
 fn survey() -> String {
     let mut text = String::from("# Made-up terrain: not a survey of the Danube.\nkm,x,y,z\n");
     for chainage in (0..=LENGTH as u32).step_by(100).map(f64::from) {
-        let (left, right) = (HALF_WIDTH + terrace_width(chainage) + SIDE, -HALF_WIDTH - SIDE);
+        let left = HALF_WIDTH + terrace_width(chainage) + SIDE;
+        let right = -HALF_WIDTH - SIDE;
         let steps = ((left - right) / 4.0).round();
         for step in 0..=steps as u32 {
             let offset = left + (right - left) * f64::from(step) / steps;
-            let (Point { x, y }, z) = (place(chainage, offset), elevation(chainage, offset));
+            let Point { x, y } = place(chainage, offset);
+            let z = elevation(chainage, offset);
             let _ = writeln!(text, "{:.1},{x:.2},{y:.2},{z:.2}", 2082.0 - chainage / 1000.0);
         }
     }

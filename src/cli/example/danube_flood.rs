@@ -5,7 +5,7 @@ use polyriver_preproc::Point;
 use super::danube_bend::{self, APEX, HALF_WIDTH, place};
 
 const BASE: f64 = 2000.0;
-/// That of August 2002, in m³/s.
+/// The peak discharge of the flood of August 2002, in m³/s.
 const PEAK: f64 = 11050.0;
 const HOURS_TO_PEAK: f64 = 48.0;
 const DAYS: u32 = 6;

@@ -5,12 +5,12 @@ use std::fmt::Write;
 
 use polyriver_preproc::Point;
 
-/// It starts at the origin, heading east.
+/// A flume of straights and arcs, which starts at the origin and heads east.
 pub(super) struct Flume {
     /// The length and the turn, in radians to the left, of each part.
     legs: &'static [(f64, f64)],
     width: f64,
-    /// The bed falls to zero at the outlet.
+    /// The slope of the bed, which falls to elevation zero at the outlet.
     slope: f64,
     /// The width of the flat bed and the slope of the banks, if it has any.
     trapezium: Option<(f64, f64)>,
@@ -49,12 +49,11 @@ impl Flume {
     /// The chainage, place and leftward direction of the axis, at least every degree of a bend.
     fn stations(&self) -> Vec<(f64, Point, Point)> {
         let left = |heading: f64| Point::new(-heading.sin(), heading.cos());
-        let (mut stations, mut heading) = (vec![(0.0, Point::default(), left(0.0))], 0.0);
+        let mut stations = vec![(0.0, Point::default(), left(0.0))];
+        let mut heading = 0.0;
         for &(length, turn) in self.legs {
-            let ((start, origin, first), steps) = (
-                stations[stations.len() - 1],
-                turn.abs().to_degrees().max(2.0 * length / self.width).ceil(),
-            );
+            let (start, origin, first) = stations[stations.len() - 1];
+            let steps = turn.abs().to_degrees().max(2.0 * length / self.width).ceil();
             for share in (1..=steps as u32).map(|step| f64::from(step) / steps) {
                 let side = left(heading + share * turn);
                 let moved = if turn == 0.0 {
@@ -93,11 +92,9 @@ impl Flume {
             let mut survey = String::from("section,x,y,z\n");
             for (number, &(chainage, axis, left)) in stations.iter().enumerate() {
                 for offset in [self.width, floor, -floor, -self.width].map(|width| width / 2.0) {
-                    let (at, z) = (
-                        axis + left * offset,
-                        self.slope * (last.0 - chainage)
-                            + bank_slope * (offset.abs() - floor / 2.0),
-                    );
+                    let at = axis + left * offset;
+                    let z = self.slope * (last.0 - chainage)
+                        + bank_slope * (offset.abs() - floor / 2.0);
                     let _ = writeln!(survey, "{number},{:.6},{:.6},{z:.6}", at.x, at.y);
                 }
             }

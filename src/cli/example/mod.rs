@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 use polyriver_preproc::InputError;
 
-use super::{Failure, print, save};
+use super::{Failure, print};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -97,8 +97,9 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
         .chain([("case.toml", example.case.into())])
         .map(|(name, text)| (folder.join(name), text))
         .collect();
-    if let Some((path, _)) =
-        files.iter().find(|(path, text)| fs::read(path).is_ok_and(|own| own != text.as_bytes()))
+    if let Some((path, _)) = files
+        .iter()
+        .find(|(path, text)| fs::read(path).is_ok_and(|content| content != text.as_bytes()))
     {
         let error = InputError::new(
             "this file is there already, with other content",
@@ -106,7 +107,9 @@ pub(super) fn execute(options: &Options) -> Result<(), Failure> {
         );
         return Err(error.in_file(path).into());
     }
-    files.iter().try_for_each(|(path, text)| save(path, text))?;
+    for (path, text) in &files {
+        polyriver::write_text(path, text).map_err(Failure::writing)?;
+    }
     print(&format!(
         "wrote {}; next: polyriver run {}\n",
         folder.display(),

@@ -6,22 +6,10 @@ use polyriver_preproc::Point;
 use polyriver_preproc::import::{Area, Crs, Level, Tailwater};
 use serde_json::json;
 
-use super::{Boundary, Options};
+use super::{Boundary, Draft, DraftOptions};
 
-/// That of a natural river with a gravel bed.
+/// Manning's n of a natural river with a gravel bed, in s/m^(1/3).
 const USUAL_MANNING: f64 = 0.03;
-
-pub(super) struct Draft<'a> {
-    pub options: &'a Options,
-    pub understood: Vec<String>,
-    pub warnings: Vec<String>,
-    pub crs: Option<Crs>,
-    pub observations: Vec<Level>,
-    /// Each Manning's n with its land, the lowest first.
-    pub zones: Vec<(f64, Vec<Area>)>,
-    pub inflows: Vec<Boundary>,
-    pub outflows: Vec<Boundary>,
-}
 
 fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
@@ -31,24 +19,24 @@ fn comment(text: &str) -> String {
     format!("# {}\n", text.replace(char::is_control, " "))
 }
 
-/// To a millimetre.
+/// The coordinates of points, rounded to a millimetre.
 fn pairs(points: &[Point]) -> Vec<[f64; 2]> {
-    points.iter().map(|own| [own.x, own.y].map(|part| (part * 1e3).round() / 1e3)).collect()
+    points.iter().map(|point| [point.x, point.y].map(|part| (part * 1e3).round() / 1e3)).collect()
 }
 
 fn zone_name(n: f64) -> String {
     format!("n = {n}")
 }
 
-impl Draft<'_> {
-    /// That of the land outside all zones.
-    pub fn manning(&self) -> f64 {
-        self.zones.last().map_or(USUAL_MANNING, |own| own.0)
+impl Draft {
+    /// Manning's n of the land outside all roughness zones.
+    pub(super) fn manning(&self) -> f64 {
+        self.zones.last().map_or(USUAL_MANNING, |(manning, _)| *manning)
     }
 
-    /// What the user must replace.
-    pub fn guesses(&self) -> Vec<String> {
-        let is_guess = |all: &[Boundary]| all.iter().any(|own| own.is_guess);
+    /// A warning for each value that is a guess, which the user must replace.
+    pub(super) fn guesses(&self) -> Vec<String> {
+        let is_guess = |all: &[Boundary]| all.iter().any(|boundary| boundary.is_guess);
         let all = [
             ("discharge", is_guess(&self.inflows)),
             ("level", is_guess(&self.outflows)),
@@ -56,20 +44,22 @@ impl Draft<'_> {
             ("roughness", self.zones.is_empty()),
         ];
         all.iter()
-            .filter(|own| own.1)
-            .map(|own| format!("the {} is a guess; check it in the case", own.0))
+            .filter(|(_, is_guess)| *is_guess)
+            .map(|(what, _)| format!("the {what} is a guess; check it in the case"))
             .collect()
     }
 
     /// A path as the case must name it: from its own folder, unless it was given in full.
     fn path(&self, path: &Path) -> String {
         let real = |path: &Path| {
-            let folder =
-                path.parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let folder = path
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
             folder.canonicalize().or_else(|_| std::path::absolute(folder)).unwrap_or_default()
         };
-        let (from, to) =
-            (real(&self.options.out), real(path).join(path.file_name().unwrap_or_default()));
+        let from = real(&self.options.out);
+        let to = real(path).join(path.file_name().unwrap_or_default());
         let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
         let up = from.components().skip(shared).map(|_| Component::ParentDir);
         let is_within = from.components().count() == shared;
@@ -84,8 +74,9 @@ impl Draft<'_> {
         quoted(&chosen.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
     }
 
+    /// A file as the case names it: by its path, or by a table that also says how to read it.
     fn file(&self, path: &Path, is_survey: bool) -> String {
-        let Options { crs, units, columns, layer, lines, flows, .. } = self.options;
+        let DraftOptions { crs, units, columns, layer, lines, flows, .. } = &self.options;
         let texts = [
             ("crs", crs.as_ref()),
             ("units", units.as_ref()),
@@ -100,7 +91,7 @@ impl Draft<'_> {
                 (!columns.is_empty())
                     .then(|| format!("columns = {}", toml::Value::from(columns.clone()))),
             );
-            keys.extend(lines.iter().map(|own| format!("lines = {}", self.file(own, false))));
+            keys.extend(lines.iter().map(|lines| format!("lines = {}", self.file(lines, false))));
             keys.extend(flows.iter().map(|path| format!("flows = {}", self.path(path))));
         }
         if keys.is_empty() {
@@ -110,8 +101,9 @@ impl Draft<'_> {
         }
     }
 
-    pub fn case(&self) -> String {
-        let Options { survey, outline, .. } = self.options;
+    /// The text of the case file.
+    pub(super) fn case(&self) -> String {
+        let DraftOptions { survey, outline, .. } = &self.options;
         let understood: String = self.understood.iter().map(|line| comment(line)).collect();
         let name = quoted(&survey[0].file_stem().unwrap_or_default().to_string_lossy());
         let crs = if self.crs.is_some() {
@@ -132,7 +124,7 @@ impl Draft<'_> {
             ),
         };
         let boundaries = |table: &str, key: &str, unit: &str, all: &[Boundary]| {
-            all.iter().map(|own| own.text(table, key, unit)).collect::<String>()
+            all.iter().map(|boundary| boundary.text(table, key, unit)).collect::<String>()
         };
         format!(
             "# A case for polyriver. All its numbers are in metres and seconds.\n#\n{understood}\nversion = 1\nname = {name}\n{crs}\
@@ -153,18 +145,20 @@ impl Draft<'_> {
             "the roughest in HEC-RAS"
         };
         let zone = |(n, _): &(f64, _)| {
-            let (name, path) = (quoted(&zone_name(*n)), self.path(&self.options.zones_path()));
+            let name = quoted(&zone_name(*n));
+            let path = self.path(&self.options.zones_path());
             format!(
                 "\n[[roughness.zones]]\nname = {name}\nmanning = {n}\npolygon = {{ path = {path}, layer = {name} }}\n"
             )
         };
-        // The roughest is that of all other land.
+        // The highest Manning's n needs no zone, because it holds for all other land.
         let zones: String =
             self.zones[..self.zones.len().saturating_sub(1)].iter().map(zone).collect();
         format!("[roughness]\nmanning = {}  {}{zones}", self.manning(), comment(source))
     }
 
-    pub fn observations_file(&self) -> Option<String> {
+    /// The observed levels as CSV, if there are any.
+    pub(super) fn observations_file(&self) -> Option<String> {
         let row = |Level { name, at, level }: &Level| {
             // A spreadsheet would take a name that starts with a sign for a formula.
             let name = name.trim_start_matches(['=', '+', '-', '@', ' ']).replace('"', "\"\"");
@@ -174,11 +168,12 @@ impl Draft<'_> {
         (!rows.is_empty()).then(|| format!("name,x [m],y [m],level [m]\n{rows}"))
     }
 
-    pub fn zones_file(&self) -> Option<String> {
+    /// The roughness zones as GeoJSON, if there is more than one roughness.
+    pub(super) fn zones_file(&self) -> Option<String> {
         let closed = |ring: &Vec<Point>| pairs(&[&ring[..], &ring[..1]].concat());
         let feature = |(n, areas): &(f64, Vec<Area>)| {
-            let polygon = |own: &Area| {
-                std::iter::once(&own.ring).chain(&own.holes).map(closed).collect::<Vec<_>>()
+            let polygon = |area: &Area| {
+                std::iter::once(&area.ring).chain(&area.holes).map(closed).collect::<Vec<_>>()
             };
             let geometry = json!({"type": "MultiPolygon", "coordinates": areas.iter().map(polygon).collect::<Vec<_>>()});
             json!({"type": "Feature", "properties": {"name": zone_name(*n), "manning": n}, "geometry": geometry})
@@ -188,10 +183,8 @@ impl Draft<'_> {
             .as_ref()
             .and_then(Crs::wkt)
             .unwrap_or(r#"LOCAL_CS["local",UNIT["metre",1]]"#.into());
-        let (crs, features) = (
-            json!({"type": "name", "properties": {"name": system}}),
-            self.zones.iter().map(feature),
-        );
+        let crs = json!({"type": "name", "properties": {"name": system}});
+        let features = self.zones.iter().map(feature);
         (self.zones.len() > 1).then(|| json!({"type": "FeatureCollection", "crs": crs, "features": features.collect::<Vec<_>>()}).to_string())
     }
 }

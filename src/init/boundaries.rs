@@ -1,31 +1,34 @@
-//! The inflows and outflows of a first case, with guesses for what nobody has given.
+//! The boundary conditions of a first case, with guesses for the values that nobody has given.
 
 use polyriver_preproc::import::{RasOpening, Tailwater};
 use polyriver_preproc::{InputError, Point, Reach};
 
 /// A guessed level fills this share of the outlet's height from its floor to its lower bank.
 const FILLED: f64 = 0.6;
-/// A guessed flow is at most so fast, and has at least this slope.
+/// A guessed flow has at most this Froude number.
 const MOST_FROUDE: f64 = 0.4;
+/// A guessed flow has at least this energy slope.
 const LEAST_SLOPE: f64 = 1e-4;
 
+/// An inflow or an outflow.
 #[derive(Debug, Default)]
 pub(super) struct Boundary {
-    /// Where it is, in words.
+    /// The boundary's location in words, as a HEC-RAS model names it.
     pub name: Option<String>,
     pub line: Option<Vec<Point>>,
-    /// The discharge or the level.
+    /// An inflow's discharge in m³/s, or an outflow's level in m.
     pub value: Option<f64>,
-    /// What an outflow has in place of a level.
+    /// The tailwater condition that an outflow has in place of a level.
     pub law: Option<Tailwater>,
-    /// Where that comes from.
+    /// Where the value or the condition comes from, in words. It is empty if the user gave it.
     pub source: String,
     pub is_guess: bool,
     pub is_line_guess: bool,
 }
 
 impl Boundary {
-    /// At least one. `set` puts what the model gives into each.
+    /// The boundaries of a HEC-RAS model, or one blank boundary if there are none. `set` stores the
+    /// model's value in a boundary.
     pub fn of_model<T>(openings: Vec<RasOpening<T>>, set: impl Fn(&mut Self, T)) -> Vec<Self> {
         let boundary = |RasOpening { name, line, value }| {
             let line = Some(line).filter(|line| !line.is_empty());
@@ -51,6 +54,7 @@ impl Boundary {
         self.value.is_some() || self.law.is_some()
     }
 
+    /// Replaces the model's condition by a value that the user gave, if any.
     pub fn give(&mut self, value: Option<f64>) {
         if value.is_some() {
             (self.value, self.law, self.source) = (value, None, String::new());
@@ -64,7 +68,7 @@ impl Boundary {
     }
 }
 
-/// Takes the flow at the outlet as uniform.
+/// Guesses the missing discharges and levels, taking the flow at the outlet as uniform.
 pub(super) fn guess(
     reach: &Reach,
     manning: f64,
@@ -83,14 +87,14 @@ pub(super) fn guess(
             .min(MOST_FROUDE * outlet.critical_discharge(level))
     };
     if inflows[0].value.is_some() {
-        let discharge: f64 = inflows.iter().filter_map(|own| own.value).sum();
+        let discharge: f64 = inflows.iter().filter_map(|inflow| inflow.value).sum();
         let level = outlet.level(discharge, passing).max(outlet.floor() + 0.01);
-        outflows.iter_mut().for_each(|own| own.guess(level, "about the normal depth"));
+        outflows.iter_mut().for_each(|outflow| outflow.guess(level, "about the normal depth"));
     }
     let height =
         (outlet.bank() - outlet.floor()).clamp(0.01 * outlet.width(), 0.15 * outlet.width());
-    outflows.iter_mut().for_each(|own| {
-        own.guess(outlet.floor() + FILLED * height, "a channel that is more than half full")
+    outflows.iter_mut().for_each(|outflow| {
+        outflow.guess(outlet.floor() + FILLED * height, "a channel that is more than half full")
     });
     let discharge = passing(outflows[0].value.unwrap_or(outlet.floor() + FILLED * height));
     let (main, others) = inflows.split_at_mut(1);
@@ -98,6 +102,6 @@ pub(super) fn guess(
         format!("{discharge:.1e}").parse().unwrap_or(discharge),
         "about the uniform flow at the outlet's level",
     );
-    others.iter_mut().for_each(|own| own.guess(0.0, "nothing is known of it"));
+    others.iter_mut().for_each(|inflow| inflow.guess(0.0, "nothing is known of it"));
     Ok(())
 }
