@@ -1,4 +1,6 @@
-//! Values that cannot be right, whatever the terrain.
+//! Checks the values of a case that can be judged without reading its terrain.
+
+use std::ops::RangeInclusive;
 
 use polyriver_solver::flow::Surface;
 use polyriver_solver::turbulence::Closure;
@@ -7,8 +9,10 @@ use super::flood_keys::SeriesKeys;
 use super::keys::{Dimensions, Keys, Stated};
 use super::values::BankKeys;
 
-pub(super) const HEIGHTS: (f64, f64) = (-2000.0, 9000.0);
+/// The plausible elevations on Earth, in m.
+pub(super) const HEIGHTS: RangeInclusive<f64> = -2000.0..=9000.0;
 
+/// What is wrong with one key of a case, and how to mend it.
 pub(super) struct Fault {
     pub key: String,
     pub problem: String,
@@ -28,19 +32,22 @@ pub(super) fn require(
     }
 }
 
+/// Refuses a value outside its range. An absent value passes.
 pub(super) fn within(
     value: Option<f64>,
-    (least, most): (f64, f64),
+    range: RangeInclusive<f64>,
     key: &str,
     remedy: &str,
 ) -> Result<(), Fault> {
     let Some(value) = value else { return Ok(()) };
+    let least = *range.start();
+    let most = *range.end();
     let fault = if value < 0.0 && least >= 0.0 {
         "negative".into()
     } else {
         format!("outside {least} to {most}")
     };
-    require((least..=most).contains(&value), key, format!("{value} is {fault}"), remedy)
+    require(range.contains(&value), key, format!("{value} is {fault}"), remedy)
 }
 
 pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
@@ -69,10 +76,10 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
     for (length, key) in
         lengths.map(|(length, key)| (length, key.to_owned())).into_iter().chain(zones)
     {
-        within(length, (1e-4, 1e5), &format!("mesh.{key}"), "give a length in metres")?;
+        within(length, 1e-4..=1e5, &format!("mesh.{key}"), "give a length in metres")?;
     }
-    within(keys.output.checkpoint_every, (0.0, 1e9), "output.checkpoint_every", "give seconds")?;
-    within(keys.initial.depth, (1e-4, 1e3), "initial.depth", "give a depth in metres")?;
+    within(keys.output.checkpoint_every, 0.0..=1e9, "output.checkpoint_every", "give seconds")?;
+    within(keys.initial.depth, 1e-4..=1e3, "initial.depth", "give a depth in metres")?;
 
     roughness(keys.roughness.stated(), "roughness", false)?;
     if let Some(BankKeys::Rough(stated)) = keys.roughness.walls {
@@ -82,30 +89,30 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         roughness(zone.stated(), &format!("roughness.zones[{i}]"), true)?;
     }
     openings(keys)?;
-    stands(keys)?;
+    canopies(keys)?;
     model(keys)?;
     within(
         Some(keys.fluid.viscosity),
-        (1e-9, 1.0),
+        1e-9..=1.0,
         "fluid.viscosity",
         "give it in m²/s: 1e-6 for water",
     )?;
     within(
         Some(keys.fluid.density),
-        (0.1, 20000.0),
+        0.1..=20000.0,
         "fluid.density",
         "give it in kg/m³: 1000 for water",
     )?;
     super::constituent_check::values(keys)?;
     within(
         Some(keys.solver.tolerance),
-        (1e-14, 0.1),
+        1e-14..=0.1,
         "solver.tolerance",
         "leave it out, or give a value such as 1e-6",
     )?;
-    within(keys.fluid.latitude, (-90.0, 90.0), "fluid.latitude", "give degrees, north positive")?;
+    within(keys.fluid.latitude, -90.0..=90.0, "fluid.latitude", "give degrees, north positive")?;
     within(keys.initial.level, HEIGHTS, "initial.level", "give the water's height in metres")?;
-    within(Some(keys.solver.courant), (1.0, 1000.0), "solver.courant", "leave it out")?;
+    within(Some(keys.solver.courant), 1.0..=1000.0, "solver.courant", "leave it out")?;
     require(
         keys.solver.max_iterations > 0,
         "solver.max_iterations",
@@ -114,12 +121,12 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
     )
 }
 
-/// A series is checked when it is read.
+/// Checks the inflow and outflow boundary conditions. A time series is checked when it is read.
 fn openings(keys: &Keys) -> Result<(), Fault> {
     let number = |series: &Option<SeriesKeys>| series.as_ref().and_then(SeriesKeys::number);
     for (i, inflow) in keys.inflows.iter().enumerate() {
         let remedy = "give the discharge into the reach in m³/s, zero or more";
-        within(number(&inflow.discharge), (0.0, 1e7), &format!("inflows[{i}].discharge"), remedy)?;
+        within(number(&inflow.discharge), 0.0..=1e7, &format!("inflows[{i}].discharge"), remedy)?;
         let remedy = "give the water's height in metres";
         within(number(&inflow.level), HEIGHTS, &format!("inflows[{i}].level"), remedy)?;
     }
@@ -128,10 +135,10 @@ fn openings(keys: &Keys) -> Result<(), Fault> {
         let remedy = "give the water's height in metres, as the survey does";
         within(number(&outflow.level), HEIGHTS, &format!("{key}.level"), remedy)?;
         let remedy = "give the discharge out of the reach in m³/s, zero or more";
-        within(number(&outflow.discharge), (0.0, 1e7), &format!("{key}.discharge"), remedy)?;
+        within(number(&outflow.discharge), 0.0..=1e7, &format!("{key}.discharge"), remedy)?;
         within(
             outflow.slope,
-            (1e-7, 0.5),
+            1e-7..=0.5,
             &format!("{key}.slope"),
             "give the fall per metre, such as 0.0003",
         )?;
@@ -160,22 +167,23 @@ fn openings(keys: &Keys) -> Result<(), Fault> {
     Ok(())
 }
 
-fn stands(keys: &Keys) -> Result<(), Fault> {
+/// Checks the areas of vegetation and of boulders.
+fn canopies(keys: &Keys) -> Result<(), Fault> {
     let length = |value: Option<f64>, most: f64, key: String| {
-        within(value, (1e-4, most), &key, "give a length in metres")
+        within(value, 1e-4..=most, &key, "give a length in metres")
     };
-    for (i, own) in keys.vegetation.iter().enumerate() {
+    for (i, stems) in keys.vegetation.iter().enumerate() {
         let key = format!("vegetation[{i}]");
-        length(Some(own.diameter), 10.0, format!("{key}.diameter"))?;
-        length(own.height, 200.0, format!("{key}.height"))?;
-        within(Some(own.density), (0.0, 1e6), &format!("{key}.density"), "give the stems per m²")?;
+        length(Some(stems.diameter), 10.0, format!("{key}.diameter"))?;
+        length(stems.height, 200.0, format!("{key}.height"))?;
+        within(Some(stems.density), 0.0..=1e6, &format!("{key}.density"), "give the stems per m²")?;
         within(
-            own.drag_coefficient,
-            (0.01, 10.0),
+            stems.drag_coefficient,
+            0.01..=10.0,
             &format!("{key}.drag_coefficient"),
             "give a value near 1",
         )?;
-        let solid = std::f64::consts::FRAC_PI_4 * own.diameter.powi(2) * own.density;
+        let solid = std::f64::consts::FRAC_PI_4 * stems.diameter.powi(2) * stems.density;
         let problem = format!("the stems would cover {:.0} % of the ground", 100.0 * solid);
         require(
             solid <= 0.6,
@@ -184,12 +192,12 @@ fn stands(keys: &Keys) -> Result<(), Fault> {
             "give the `diameter` in metres and the `density` in stems per m²",
         )?;
     }
-    for (i, own) in keys.boulders.iter().enumerate() {
-        length(Some(own.diameter), 20.0, format!("boulders[{i}].diameter"))?;
-        length(own.height, 200.0, format!("boulders[{i}].height"))?;
+    for (i, boulders) in keys.boulders.iter().enumerate() {
+        length(Some(boulders.diameter), 20.0, format!("boulders[{i}].diameter"))?;
+        length(boulders.height, 200.0, format!("boulders[{i}].height"))?;
         within(
-            Some(own.porosity),
-            (0.1, 0.999),
+            Some(boulders.porosity),
+            0.1..=0.999,
             &format!("boulders[{i}].porosity"),
             "give the share that is water, such as 0.6",
         )?;
@@ -197,9 +205,10 @@ fn stands(keys: &Keys) -> Result<(), Fault> {
     Ok(())
 }
 
-/// The equations, and time.
+/// Checks the choice of equations, the initial levels and the time settings.
 fn model(keys: &Keys) -> Result<(), Fault> {
-    let (flow, is_free) = (&keys.flow, keys.flow.surface == Surface::Free);
+    let flow = &keys.flow;
+    let is_free = keys.flow.surface == Surface::Free;
     if flow.model == Dimensions::Two {
         require(
             flow.surface != Surface::Wall,
@@ -223,10 +232,10 @@ fn model(keys: &Keys) -> Result<(), Fault> {
             "give the water's height in metres",
         )?;
     }
-    within(keys.output.flood_depth, (1e-5, 100.0), "output.flood_depth", "give a depth in metres")?;
+    within(keys.output.flood_depth, 1e-5..=100.0, "output.flood_depth", "give a depth in metres")?;
     let Some(time) = &keys.time else { return Ok(()) };
-    within(time.step, (1e-6, 1e9), "time.step", "give seconds, or leave it out")?;
-    within(time.output_every, (1e-6, 1e11), "time.output_every", "give seconds")?;
+    within(time.step, 1e-6..=1e9, "time.step", "give seconds, or leave it out")?;
+    within(time.output_every, 1e-6..=1e11, "time.output_every", "give seconds")?;
     let is_plain =
         keys.initial.level.is_none() && keys.initial.zones.is_empty() && !keys.outflows.is_empty();
     require(
@@ -252,19 +261,19 @@ fn roughness(stated: Stated, key: &str, is_needed: bool) -> Result<(), Fault> {
     )?;
     within(
         stated.ks,
-        (0.0, 100.0),
+        0.0..=100.0,
         &format!("{key}.ks"),
         "give the sand roughness in metres; 0 is smooth",
     )?;
     within(
         stated.strickler,
-        (1.0, 1000.0),
+        1.0..=1000.0,
         &format!("{key}.strickler"),
         "give a value such as 35; 0.03 would be `manning`",
     )?;
     within(
         stated.manning,
-        (0.001, 1.0),
+        0.001..=1.0,
         &format!("{key}.manning"),
         "give a value such as 0.03; 35 would be `strickler`",
     )

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::flood_keys::SeriesKeys;
 use super::values::Shape;
 
-/// The word for what the flow can carry.
+/// The keyword for an inflow that brings as much sediment as the flow can carry.
 pub(super) const EQUILIBRIUM: &str = "equilibrium";
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -58,7 +58,7 @@ pub(crate) enum ByInflow {
 impl TryFrom<Value> for ByInflow {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
-        let one = |own: Value| (own != EQUILIBRIUM).then(|| own.try_into()).transpose();
+        let one = |entry: Value| (entry != EQUILIBRIUM).then(|| entry.try_into()).transpose();
         match value {
             Value::Array(all) if all.first().is_some_and(|first| !first[0].is_number()) => {
                 all.into_iter().map(one).collect::<Result<_, _>>().map(Self::Each)

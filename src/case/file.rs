@@ -53,7 +53,7 @@ impl TryFrom<Value> for FileKeys {
         let unknown = [&table.units, &table.height_units]
             .into_iter()
             .flatten()
-            .find(|own| Unit::parse(own).is_none());
+            .find(|name| Unit::parse(name).is_none());
         match unknown {
             Some(name) => Err(format!(
                 "`{name}` is no known unit, expected \"m\", \"ft\", \"us-ft\", \"cm\" or \"mm\""

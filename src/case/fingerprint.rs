@@ -1,4 +1,5 @@
-//! What a flood has depended on so far, by the keys of its case. A run that resumes it must agree.
+//! A fingerprint of the inputs that an unsteady run has depended on so far, by the keys of its
+//! case. A run may resume from a checkpoint only if its fingerprint agrees.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +11,8 @@ use super::Case;
 use super::saving::WORDS;
 use super::schema::flatten;
 
-/// The tables and keys that enter the equations or the flood's record. The mesh and the bed are compared by themselves.
+/// The tables and keys that enter the equations or the run's record. The mesh and the bed are
+/// compared separately.
 const PHYSICS: [&str; 12] = [
     "roughness",
     "vegetation",
@@ -25,10 +27,11 @@ const PHYSICS: [&str; 12] = [
     "domain.structure_lines",
     "output.flood_depth",
 ];
-/// A series is known by its means over so many parts of the time, and by its extremes.
+/// A series is summed up by its integrals over this many equal parts of the time, and by its
+/// extremes.
 const PARTS: usize = 16;
 
-/// By key: a number, a word, the checksum of a list or a file, or the figures of a series.
+/// For each key of the case: a number, a word, the checksum of a list or a file, or the figures of a series.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint(BTreeMap<String, Value>);
 
@@ -41,7 +44,7 @@ fn is_physics(key: &str) -> bool {
     PHYSICS.iter().any(|table| is_within(key, table)) && !key.ends_with(".name")
 }
 
-/// A value as a summary words it.
+/// Parses a value from the text that a summary holds for it.
 fn from_words(text: &str) -> Value {
     text.parse::<f64>().map_or_else(|_| text.into(), Value::from)
 }
@@ -57,7 +60,7 @@ fn agree(one: &Value, other: &Value) -> bool {
 }
 
 impl Fingerprint {
-    /// Of a case with its `series` by key, up to a time.
+    /// The fingerprint of a case and its `series`, each named by its key, up to `time` in seconds.
     pub fn new<'a>(
         case: &Case,
         series: impl Iterator<Item = &'a (String, Series)>,
@@ -86,8 +89,9 @@ impl Fingerprint {
         Self(values).without_defaults()
     }
 
-    /// Of the keys in a summary, for a flood that was stored without a fingerprint. Only plain numbers and
-    /// choices can be compared with `other` keys then: a summary does not hold what is in a file or a list.
+    /// The fingerprint of the keys in a summary, for a run that was stored without one. Only plain
+    /// numbers and choices can then be compared with the `other` keys, because a summary does not
+    /// hold the contents of files and lists.
     pub fn of_summary(given: &Map<String, Value>, other: &Map<String, Value>) -> Self {
         let is_list_or_file =
             |text: &str| text.parse::<f64>().is_err() && text.contains(['.', '[', ' ']);
@@ -103,7 +107,8 @@ impl Fingerprint {
         Self(values.collect()).without_defaults()
     }
 
-    /// To spell out a default changes nothing.
+    /// Drops the keys that have their default value, so that spelling out a default changes
+    /// nothing.
     fn without_defaults(mut self) -> Self {
         let tables = Map::from_iter([("sediment.".to_owned(), Value::Null)]);
         let defaults = Case::defaults(&tables);
@@ -117,7 +122,7 @@ impl Fingerprint {
         self
     }
 
-    /// The keys in which the two differ.
+    /// The keys in which two fingerprints differ.
     pub fn changes<'a>(&'a self, other: &'a Self) -> Vec<&'a str> {
         let differs = |key: &&String| {
             !self.0.get(*key).zip(other.0.get(*key)).is_some_and(|(a, b)| agree(a, b))
@@ -127,6 +132,7 @@ impl Fingerprint {
     }
 }
 
+/// The integrals and extremes that stand for a series in a fingerprint.
 fn figures(series: &Series, time: f64) -> Value {
     let part = time / PARTS as f64;
     let integrals =
@@ -135,6 +141,7 @@ fn figures(series: &Series, time: f64) -> Value {
 }
 
 impl Case {
+    /// A key's value as a fingerprint holds it: as it is, or a checksum for a list or a file.
     fn condensed(&self, key: &str, value: &Value) -> Value {
         let is_word = WORDS.iter().any(|word| key.rsplit('.').next() == Some(word));
         let mut checksum = crc32fast::Hasher::new();
@@ -150,7 +157,7 @@ impl Case {
         format!("checksum {:08x}", checksum.finalize()).into()
     }
 
-    /// A file counts by what it holds, so that a case may be moved.
+    /// Adds a value to a checksum. A file counts by its contents, so that a case may be moved.
     fn add_to(&self, checksum: &mut crc32fast::Hasher, value: &Value) {
         match value {
             Value::Array(items) => items.iter().for_each(|item| self.add_to(checksum, item)),

@@ -1,4 +1,4 @@
-//! The keys for time, for what stands in the flow, and for where the flow is recorded.
+//! The keys for time, initial pools, vegetation, boulders, gauges and discharge lines.
 
 use polyriver_preproc::import::Date;
 use schemars::JsonSchema;
@@ -51,8 +51,8 @@ impl TryFrom<Value> for SeriesKeys {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
         let pair = |(number, pair): (usize, &Value)| {
-            let own = numbers(pair).and_then(|own| <[f64; 2]>::try_from(own).ok());
-            own.ok_or(format!("point {number} is {pair}, expected two numbers in [brackets]"))
+            let parsed = numbers(pair).and_then(|numbers| <[f64; 2]>::try_from(numbers).ok());
+            parsed.ok_or(format!("point {number} is {pair}, expected two numbers in [brackets]"))
         };
         match &value {
             Value::Number(number) => Ok(Self::Number(number.as_f64().unwrap_or(f64::NAN))),
@@ -61,7 +61,7 @@ impl TryFrom<Value> for SeriesKeys {
                     .trim_start_matches('-')
                     .split_whitespace()
                     .next()
-                    .is_some_and(|own| own.replace(',', ".").parse::<f64>().is_ok())
+                    .is_some_and(|word| word.replace(',', ".").parse::<f64>().is_ok())
                     && !text.rsplit('.').next().is_some_and(|end| {
                         end.len() >= 3 && end.chars().all(char::is_alphabetic)
                     }) =>

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
-/// A key that stands twice is the only error of which [`serde_json::Error::is_data`] holds.
+/// Parses JSON. A duplicate key is the only error for which [`serde_json::Error::is_data`] holds.
 pub(super) fn parse(text: &str) -> serde_json::Result<Value> {
     serde_json::from_str::<UniqueKeys>(text)?;
     serde_json::from_str(text)

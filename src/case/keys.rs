@@ -11,7 +11,7 @@ use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
 
-/// In seconds.
+/// The default time between two checkpoints, in seconds of wall-clock time.
 pub(crate) const CHECKPOINT_EVERY: f64 = 60.0;
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]

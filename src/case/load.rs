@@ -1,8 +1,6 @@
 //! From the text of a case file, in TOML or JSON, to its keys.
 
-use std::path::Path;
-
-use polyriver_preproc::{InputError, read_text};
+use polyriver_preproc::InputError;
 use serde_json::Value;
 
 use super::check::{self, Fault};
@@ -11,13 +9,16 @@ use super::keys::Keys;
 
 const VERSION: u64 = 1;
 
-/// The keys, and the tree that they were read from.
-pub(super) fn read(path: &Path, overrides: &[String]) -> Result<(Keys, Value), InputError> {
-    let text = read_text(path)?;
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let tree = match extension.as_str() {
-        "toml" => parse_toml(&text)?,
-        "json" => parse_json(&text)?,
+/// Parses and checks the text of a case, whose format is told by the `extension` of its file.
+/// Returns the keys, and the tree that they were read from.
+pub(super) fn parse(
+    text: &str,
+    extension: &str,
+    overrides: &[String],
+) -> Result<(Keys, Value), InputError> {
+    let tree = match extension {
+        "toml" => parse_toml(text)?,
+        "json" => parse_json(text)?,
         _ => {
             return Err(InputError::new(
                 "this is not a case file",
@@ -25,10 +26,11 @@ pub(super) fn read(path: &Path, overrides: &[String]) -> Result<(Keys, Value), I
             ));
         }
     };
-    interpret(&text, tree, overrides)
+    interpret(text, tree, overrides)
 }
 
-/// `text` only serves to find the line of a fault.
+/// Applies the overrides to a parsed tree, and checks its keys. `text` only serves to find the line
+/// of a fault.
 pub(super) fn interpret(
     text: &str,
     mut tree: Value,
@@ -37,9 +39,9 @@ pub(super) fn interpret(
     for assignment in overrides {
         assign(&mut tree, assignment).map_err(|error| error.at(format!("--set {assignment}")))?;
     }
-    // It only tells an editor where the schema is.
+    // The key `$schema` only tells an editor where the schema is.
     tree.as_object_mut().and_then(|table| table.shift_remove("$schema"));
-    // Before the keys: a later version may have ones that this one does not know.
+    // The version is checked first, because a later one may have keys that this one does not know.
     if let Some(version) = tree.get("version").filter(|&version| version != VERSION) {
         let problem =
             format!("the case has format version {version}, and this program reads {VERSION}");
@@ -53,7 +55,7 @@ pub(super) fn interpret(
                 assignment
                     .split('=')
                     .next()
-                    .is_some_and(|own| dotted(&key).starts_with(&dotted(own)))
+                    .is_some_and(|name| dotted(&key).starts_with(&dotted(name)))
             });
             let place = match (set, line_of(text, &key)) {
                 (Some(assignment), _) => format!("--set {assignment}"),
@@ -68,8 +70,8 @@ pub(super) fn interpret(
 fn parse_toml(text: &str) -> Result<Value, InputError> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let line = line_at(text, error.span().map_or(0, |span| span.start));
-        let own = text.lines().nth(line - 1).unwrap_or_default();
-        if let Some(odd) = own.chars().find(|c| "“”„‘’\u{a0}\u{2212}".contains(*c)) {
+        let content = text.lines().nth(line - 1).unwrap_or_default();
+        if let Some(odd) = content.chars().find(|c| "“”„‘’\u{a0}\u{2212}".contains(*c)) {
             let problem = format!("`{odd}` (U+{:04X}) is a word processor's character", u32::from(odd));
             return InputError::new(problem, "type plain quotes, spaces and minus signs").at(format!("line {line}"));
         }
@@ -79,7 +81,8 @@ fn parse_toml(text: &str) -> Result<Value, InputError> {
     from_toml(toml::Value::Table(table), "")
 }
 
-/// JSON has no NaN or infinity, and would turn them into absent keys.
+/// Converts TOML to JSON. NaN and infinity are refused, because JSON would turn them into absent
+/// keys.
 fn from_toml(value: toml::Value, key: &str) -> Result<Value, InputError> {
     Ok(match value {
         toml::Value::Float(number) if !number.is_finite() => {
@@ -125,7 +128,7 @@ fn parse_json(text: &str) -> Result<Value, InputError> {
     })
 }
 
-/// `inflows[0].discharge` as `inflows.0.discharge`.
+/// Rewrites `inflows[0].discharge` as `inflows.0.discharge`.
 fn dotted(key: &str) -> String {
     key.trim().replace('[', ".").replace(']', "")
 }

@@ -11,7 +11,7 @@ use crate::numerals::significant;
 use crate::results::Summary;
 
 impl Case {
-    /// The discharge by level.
+    /// Reads a rating curve as the discharge in m³/s over the level in m.
     pub(crate) fn rating(
         &self,
         keys: &SeriesKeys,
@@ -44,7 +44,8 @@ impl Case {
         let rows = Rows { key, file, rows };
         let is_sound = |a: [f64; 2], b: [f64; 2]| a[0] >= 0.0 && b[0] > a[0] && b[1] > a[1];
         if let Some(pair) = rows.rows.windows(2).find(|pair| !is_sound(pair[0].1, pair[1].1)) {
-            let ([q1, z1], [q2, z2]) = (pair[0].1, pair[1].1);
+            let [q1, z1] = pair[0].1;
+            let [q2, z2] = pair[1].1;
             let problem = format!("{q2} m³/s at {z2} m follows {q1} m³/s at {z1} m");
             return Err(rows.fault(
                 pair[1].0,
@@ -56,7 +57,8 @@ impl Case {
             let remedy = "give at least two points as [discharge, level], or the name of a table";
             return Err(InputError::new("this is no curve", remedy).at(rows.key));
         }
-        let ([q1, z1], [q2, z2]) = (rows.rows[0].1, rows.rows[rows.rows.len() - 1].1);
+        let [q1, z1] = rows.rows[0].1;
+        let [q2, z2] = rows.rows[rows.rows.len() - 1].1;
         summary.inputs.push(format!(
             "{}: {reading}; {} to {} m³/s at {z1:.3} to {z2:.3} m",
             rows.name(),

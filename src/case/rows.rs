@@ -1,10 +1,10 @@
-//! Points that come from a list in the case or from a table.
+//! The rows of a series or a rating curve, which come from a list in the case or from a file.
 
 use std::path::PathBuf;
 
 use polyriver_preproc::InputError;
 
-/// The numbered rows of a list or a file, and how to point at one.
+/// Rows with their line numbers in a file, or their positions in a list, for error messages.
 pub(super) struct Rows<T> {
     pub key: String,
     pub file: Option<PathBuf>,

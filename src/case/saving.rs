@@ -6,18 +6,19 @@ use std::path::{Path, PathBuf};
 use polyriver_preproc::import::InputFile;
 use serde_json::Value;
 
-use super::Case;
+use super::{Case, extension_of};
 
 /// The keys whose text is never the name of a file.
 pub(super) const WORDS: [&str; 6] = ["name", "layer", "column", "columns", "formats", "method"];
 
 impl Case {
-    /// `toml` or `json`.
+    /// The case's format: `toml` or `json`.
     pub(crate) fn extension(&self) -> String {
-        self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+        extension_of(&self.path)
     }
 
-    /// In its own format, with paths that lead from `folder`, which must exist. Comments are lost.
+    /// The case as text in its original format, with paths relative to `folder`, which must exist.
+    /// Comments are lost.
     pub(crate) fn text_in(&self, folder: &Path) -> io::Result<String> {
         let mut tree = self.tree.clone();
         self.rebase(&mut tree, &folder.canonicalize()?);
@@ -28,7 +29,7 @@ impl Case {
         }
     }
 
-    /// The case file and all that it names, by their canonical paths.
+    /// The canonical paths of the case file and of all files that it names.
     pub(crate) fn input_files(&self) -> Vec<PathBuf> {
         let mut paths = vec![self.path.clone()];
         self.collect_files(&self.tree, &mut paths);
@@ -57,6 +58,7 @@ impl Case {
         file.matches().unwrap_or_else(|| Vec::from_iter(file.path.is_file().then_some(file.path)))
     }
 
+    /// Rewrites the relative paths in a tree of keys so that they lead from `folder`.
     fn rebase(&self, value: &mut Value, folder: &Path) {
         match value {
             Value::String(text)
@@ -82,7 +84,8 @@ impl Case {
     }
 }
 
-/// From a folder to a file, both absolute.
+/// The relative path from a folder to a file, both absolute. If they share only the root, it is the
+/// absolute path.
 pub(crate) fn way(from: &Path, to: &Path) -> PathBuf {
     match from.components().zip(to.components()).take_while(|(a, b)| a == b).count() {
         0 | 1 => to.into(),

@@ -14,7 +14,7 @@ use super::flood_keys::{Gauge, Gauges, SeriesKeys, When};
 use super::keys::{Keys, Stated};
 use super::values::{BankKeys, Layering, MOST_LAYERS, Margin, Rows, Shape, Shapes, Spacing};
 
-/// For the values that may be written in more than one way.
+/// Implements the schema of a value that may be written in more than one way.
 macro_rules! one_of {
     ($kind:ident, |$generator:pat_param| $($way:tt)*) => {
         impl JsonSchema for $kind {
@@ -68,7 +68,7 @@ fn schema() -> Value {
     schema
 }
 
-/// A value in words; a long line only by the number of its points.
+/// A value as text for the report. A long polyline is given only by the number of its points.
 fn worded(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
@@ -117,17 +117,22 @@ impl Case {
 
     /// Each key that has a fixed default and is not among those `given`: that default, and its meaning.
     pub(crate) fn defaults(given: &Map<String, Value>) -> Vec<[String; 3]> {
-        let (schema, mut rows) = (schema(), Vec::new());
-        for (table, own) in schema["properties"].as_object().into_iter().flatten() {
-            let (own, is_list) = (own.get("items").unwrap_or(own), own.get("items").is_some());
-            let pointer = own["$ref"].as_str().or(own["allOf"][0]["$ref"].as_str());
+        let schema = schema();
+        let mut rows = Vec::new();
+        for (table, property) in schema["properties"].as_object().into_iter().flatten() {
+            let is_list = property.get("items").is_some();
+            let property = property.get("items").unwrap_or(property);
+            let pointer = property["$ref"].as_str().or(property["allOf"][0]["$ref"].as_str());
             // A table that may be absent has defaults only if it is there.
             let is_there = given.keys().any(|key| key.starts_with(&format!("{table}.")));
             let pointer = pointer
-                .or(own["anyOf"][0]["$ref"].as_str().filter(|_| is_there))
+                .or(property["anyOf"][0]["$ref"].as_str().filter(|_| is_there))
                 .unwrap_or("#/none");
-            let keys = schema.pointer(&pointer[1..]).and_then(|own| own["properties"].as_object());
-            for (name, key) in keys.into_iter().flatten().filter(|own| !own.1["default"].is_null())
+            let keys = schema
+                .pointer(&pointer[1..])
+                .and_then(|definition| definition["properties"].as_object());
+            for (name, key) in
+                keys.into_iter().flatten().filter(|(_, key)| !key["default"].is_null())
             {
                 let name = format!("{table}{}.{name}", if is_list { "[0]" } else { "" });
                 if !given.contains_key(&name) {

@@ -1,4 +1,4 @@
-//! What a case's keys point to, read into the model's coordinates.
+//! Reads the files and shapes that a case's keys name into the model's coordinates.
 
 use polyriver_preproc::import::{Area, Level, Reader, Surveys};
 use polyriver_preproc::{self as preproc, InputError, Point};
@@ -9,7 +9,7 @@ use super::{Case, Shape};
 impl Case {
     pub(crate) fn open_terrain(&self) -> Result<(Reader, Surveys), InputError> {
         let files: Vec<_> =
-            self.keys.terrain.files.iter().map(|own| self.file(own)).collect::<Result<_, _>>()?;
+            self.keys.terrain.files.iter().map(|keys| self.file(keys)).collect::<Result<_, _>>()?;
         let outline = match &self.keys.domain.outline {
             Some(Shape::File(outline)) => Some(self.file(outline)?),
             _ => None,
@@ -18,6 +18,7 @@ impl Case {
     }
 }
 
+/// A case with the reader that converts its files to the model's coordinate system.
 #[derive(Clone, Copy)]
 pub(crate) struct CaseFiles<'a> {
     pub case: &'a Case,
@@ -29,7 +30,7 @@ fn in_plan(points: &[(Point, Option<f64>)]) -> Vec<Point> {
 }
 
 impl CaseFiles<'_> {
-    /// One line or polygon.
+    /// Reads a shape that is one line or one polygon.
     pub fn area(self, shape: &Shape) -> Result<Area, InputError> {
         match shape {
             Shape::Points(points) => Ok(Area { ring: in_plan(points), holes: Vec::new() }),
@@ -67,14 +68,14 @@ impl CaseFiles<'_> {
         Ok(shapes.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    /// Each with a name.
+    /// The gauges' names and positions. A name that is missing or repeated gets the gauge's number.
     pub fn gauges(self) -> Result<Vec<(String, Point)>, InputError> {
         let mut gauges = match &self.case.keys.output.gauges {
             None => Vec::new(),
             Some(Gauges::File(file)) => self.reader.places(&self.case.file(file)?)?,
             Some(Gauges::Listed(all)) => all
                 .iter()
-                .map(|own| (own.name.clone().unwrap_or_default(), Point::new(own.x, own.y)))
+                .map(|gauge| (gauge.name.clone().unwrap_or_default(), Point::new(gauge.x, gauge.y)))
                 .collect(),
         };
         for index in 0..gauges.len() {

@@ -1,4 +1,4 @@
-//! A case's series, read, checked and put on one clock.
+//! Reads and checks a case's time series, and puts them on one clock.
 
 use polyriver_preproc::InputError;
 use polyriver_preproc::import::{Date, Gauged, Hydrograph};
@@ -10,9 +10,10 @@ use super::rows::Rows;
 use crate::numerals::{significant, span};
 use crate::results::Summary;
 
-/// A step of a series that is so many times as long as those round it is a gap.
+/// A step of a series that is about this many times as long as the usual step is a gap.
 const GAP: f64 = 2.5;
-/// More would take days, and their hydrographs gigabytes.
+/// The most time steps that a case may ask for. More would take days, and their hydrographs
+/// gigabytes.
 const MOST_STEPS: f64 = 1e6;
 
 /// A series as it was read: each row's time and value.
@@ -20,10 +21,11 @@ pub(crate) struct Record {
     rows: Rows<(f64, Option<f64>)>,
     start: Option<Date>,
     is_constant: bool,
+    /// Whether it is a concentration or a load, and neither a level nor a discharge.
     is_amount: bool,
 }
 
-/// The span of a run. In a steady one `end` is `None`.
+/// The time span of a run. `end` is in seconds after the start, and `None` in a steady run.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Period {
     pub start: Option<Date>,
@@ -41,7 +43,9 @@ impl Case {
         gauged: Gauged,
         summary: &mut Summary,
     ) -> Result<Record, InputError> {
-        let (mut file, mut start, mut reading) = (None, None, String::from("a list"));
+        let mut file = None;
+        let mut start = None;
+        let mut reading = String::from("a list");
         let rows = match keys {
             SeriesKeys::Number(value) => vec![(1, (0.0, Some(*value)))],
             _ if self.keys.time.is_none() => {
@@ -80,12 +84,9 @@ impl Case {
             Gauged::Discharge => 0.0..=1e7,
             Gauged::Amount | Gauged::Concentration | Gauged::Load => 0.0..=1e15,
         };
-        match record
-            .rows
-            .rows
-            .iter()
-            .find_map(|&(line, (_, own))| Some((line, own.filter(|own| !range.contains(own))?)))
-        {
+        match record.rows.rows.iter().find_map(|&(line, (_, value))| {
+            Some((line, value.filter(|value| !range.contains(value))?))
+        }) {
             Some((line, value)) => Err(record.rows.fault(
                 line,
                 format!("{value} is outside {} to {}", range.start(), range.end()),
@@ -95,14 +96,16 @@ impl Case {
         }
     }
 
+    /// Works out when the run starts and ends, from the case's `time` or else from its series.
     pub(crate) fn period(
         &self,
         records: &[&Record],
         choices: &mut Vec<String>,
     ) -> Result<Period, InputError> {
         let Some(time) = &self.keys.time else { return Ok(Period::default()) };
-        let firsts =
-            records.iter().filter_map(|own| Some(own.start?.after(own.points().next()?[0])));
+        let firsts = records
+            .iter()
+            .filter_map(|record| Some(record.start?.after(record.points().next()?[0])));
         let start = match time.start {
             Some(When::Date(date)) => Some(date),
             Some(When::Seconds(_)) => {
@@ -117,8 +120,8 @@ impl Case {
         let period = Period { start, end: None, is_end_derived: time.end.is_none() };
         let lasts = records
             .iter()
-            .filter(|own| !own.is_constant)
-            .filter_map(|own| Some(own.points().last()?[0] + own.shift(period)));
+            .filter(|record| !record.is_constant)
+            .filter_map(|record| Some(record.points().last()?[0] + record.shift(period)));
         let end = match (time.end, start) {
             (Some(When::Seconds(seconds)), _) => seconds,
             (Some(When::Date(date)), Some(start)) => date.since(start),
@@ -163,7 +166,7 @@ impl Record {
         &self.rows.key
     }
 
-    /// Its range and its duration in words. `None` for a plain number.
+    /// The series' range and duration in words. `None` for a plain number.
     fn extent(&self, gauged: Gauged) -> Option<String> {
         let duration = self.points().next_back()?[0] - self.points().next()?[0];
         let values = Series(self.points().collect());
@@ -172,20 +175,23 @@ impl Record {
         (!self.is_constant).then(|| format!("{} over {}", range.trim_end(), span(duration)))
     }
 
-    /// Those that have a value.
+    /// The time and value of each row that has a value.
     fn points(&self) -> impl DoubleEndedIterator<Item = [f64; 2]> + '_ {
         self.rows.rows.iter().filter_map(|&(_, (time, value))| Some([time, value?]))
     }
 
     /// The run's time at this series' zero.
     fn shift(&self, period: Period) -> f64 {
-        self.start.zip(period.start).map_or(0.0, |(own, start)| own.since(start))
+        self.start.zip(period.start).map_or(0.0, |(zero, start)| zero.since(start))
     }
 
+    /// A time of this series as a date, or else in seconds.
     fn worded(&self, time: f64) -> String {
         self.start.map_or(format!("{time} s"), |start| start.after(time).to_string())
     }
 
+    /// Drops repeated rows and reverses a series that runs backwards. Any other disorder is
+    /// refused.
     fn sort(&mut self, choices: &mut Vec<String>) -> Result<(), InputError> {
         self.rows.rows.dedup_by_key(|row| row.1);
         if self.rows.rows.len() > 2 && self.rows.rows.is_sorted_by(|a, b| a.1.0 > b.1.0) {
@@ -198,23 +204,25 @@ impl Record {
         let Some(pair) = self.rows.rows.windows(2).find(|pair| pair[1].1.0 <= pair[0].1.0) else {
             return Ok(());
         };
-        let [last, own] = [pair[0].1.0, pair[1].1.0].map(|time| self.worded(time));
+        let [last, next] = [pair[0].1.0, pair[1].1.0].map(|time| self.worded(time));
         let (problem, remedy) = match pair[0].1.0 == pair[1].1.0 {
             true => (
-                format!("the series has two values at {own}"),
+                format!("the series has two values at {next}"),
                 "keep one; for a sudden change, put the second a little later",
             ),
             false => (
-                format!("the series is not sorted: {own} follows {last}"),
+                format!("the series is not sorted: {next} follows {last}"),
                 "sort it by time, and keep to one gauge and one time zone",
             ),
         };
         Err(self.rows.fault(pair[1].0, problem, remedy))
     }
 
-    /// On the run's clock, from time 0 on. It must cover the run; gaps in it get a warning.
+    /// The series on the run's clock, from time 0 on. It must cover the run; gaps in it get a
+    /// warning.
     pub fn series(&self, period: Period, warnings: &mut Vec<String>) -> Result<Series, InputError> {
-        let (shift, rows) = (self.shift(period), &self.rows.rows);
+        let shift = self.shift(period);
+        let rows = &self.rows.rows;
         let known: Vec<usize> =
             (0..rows.len()).filter(|&index| rows[index].1.1.is_some()).collect();
         let (Some(&first), Some(&last)) = (known.first(), known.last()) else {
@@ -226,7 +234,8 @@ impl Record {
         };
         let series = Series(self.points().map(|[time, value]| [time + shift, value]).collect());
         let Some(end) = period.end.filter(|_| !self.is_constant) else { return Ok(series) };
-        let (time, key) = (|index: usize| rows[index].1.0, &self.rows.key);
+        let time = |index: usize| rows[index].1.0;
+        let key = &self.rows.key;
         // A spill that starts and ends with nothing need not be spelt out beyond that.
         let is_nothing = |index: usize| self.is_amount && rows[index].1.1 == Some(0.0);
         if time(first) + shift > 0.0 && !is_nothing(first) {
@@ -272,7 +281,7 @@ impl Record {
         steps.sort_by(f64::total_cmp);
         let usual = steps.get(steps.len() / 2).copied().unwrap_or(0.0);
         let is_even = steps.len() >= 5
-            && 3 * steps.iter().filter(|own| (*own / usual - 1.0).abs() < 0.01).count()
+            && 3 * steps.iter().filter(|length| (*length / usual - 1.0).abs() < 0.01).count()
                 >= 2 * steps.len();
         let is_gap = |pair: &&[usize]| {
             let is_inside =

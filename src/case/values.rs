@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::file::FileKeys;
 use super::keys::Stated;
 
-/// More would only exhaust the memory.
+/// The most sigma layers that a case may ask for. More would only exhaust the memory.
 pub(super) const MOST_LAYERS: usize = 200;
 
 pub(super) fn numbers(value: &Value) -> Option<Vec<f64>> {
@@ -24,7 +24,7 @@ fn whole(value: &Value) -> Option<usize> {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "Value")]
 pub(crate) enum Shape {
-    /// Each with its height, if it has one.
+    /// The points in plan, each with its elevation if it has one.
     Points(Vec<(Point, Option<f64>)>),
     File(Box<FileKeys>),
 }
@@ -33,7 +33,9 @@ impl TryFrom<Value> for Shape {
     type Error = String;
     fn try_from(value: Value) -> Result<Self, String> {
         let point = |(number, point): (usize, &Value)| match numbers(point).as_deref() {
-            Some(all @ &[x, y, ..]) if all.len() <= 3 && all.iter().all(|own| own.abs() < 1e9) => {
+            Some(all @ &[x, y, ..])
+                if all.len() <= 3 && all.iter().all(|coordinate| coordinate.abs() < 1e9) =>
+            {
                 Ok((Point::new(x, y), all.get(2).copied()))
             }
             _ => Err(format!("point {number} is {point}, expected [x, y] in metres")),
