@@ -1,6 +1,6 @@
 //! Numbers and times as a person would write them.
 
-/// `value` to about `digits` significant digits, but with all that stand before the point.
+/// Formats `value` to about `digits` significant digits, but keeps every digit before the point.
 pub(crate) fn rounded(value: f64, digits: i32) -> String {
     if value.abs() < 5e-7 {
         return "0".into();
@@ -9,7 +9,7 @@ pub(crate) fn rounded(value: f64, digits: i32) -> String {
     format!("{:.*}", (digits - 1).saturating_sub(magnitude).clamp(0, 6) as usize, value)
 }
 
-/// `value` to four digits, however small or large it is.
+/// Formats `value` to four significant digits, with an exponent if it is very small or large.
 pub(crate) fn significant(value: f64) -> String {
     if value == 0.0 || (1e-3..1e9).contains(&value.abs()) {
         rounded(value, 4)
@@ -18,7 +18,7 @@ pub(crate) fn significant(value: f64) -> String {
     }
 }
 
-/// The unit in which a time of this length is best told, and its seconds.
+/// The unit that suits a duration of this length, and the size of that unit in seconds.
 pub(crate) fn unit_of_time(seconds: f64) -> (&'static str, f64) {
     match seconds.abs() {
         ..600.0 => ("s", 1.0),
@@ -28,7 +28,7 @@ pub(crate) fn unit_of_time(seconds: f64) -> (&'static str, f64) {
     }
 }
 
-/// A length of time, such as `36 h`.
+/// Formats a duration with its unit, such as `36 h`.
 pub(crate) fn span(seconds: f64) -> String {
     let (name, size) = unit_of_time(seconds);
     let number = rounded(seconds / size, 4);

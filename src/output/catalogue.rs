@@ -4,39 +4,44 @@ use super::drawing::{Classes, Colour, LAND};
 use super::raster::{Pixel, Raster};
 use crate::results::{Results, State};
 
+/// A field that can be drawn as a map.
 #[derive(Clone, Copy)]
 pub(super) struct Mapped<'a> {
-    /// The name of its files.
+    /// The stem of the map's file names.
     pub name: &'a str,
     pub title: &'a str,
-    /// Empty for a plain number.
+    /// The unit is empty for a dimensionless field.
     pub unit: &'a str,
-    /// NaN where there is none. The water's values run on a little under the bank.
+    /// Reads the field from a pixel; NaN where it has no value. The water's values are extrapolated
+    /// a little under the bank.
     pub value: fn(&Pixel) -> f32,
-    /// What is taken off that, and what then turns it into the unit.
+    /// The value shown is `scale * (value - zero)`.
     pub zero: f32,
     pub scale: f32,
+    /// Whether the field exists only where there is water.
     pub is_in_water: bool,
     /// Whether these results get this map.
     pub is_for: fn(&State) -> bool,
     pub range: Range,
     pub colours: Colours,
     pub overlay: Overlay,
-    /// What a value of minus and of plus infinity stands for, and its colour.
+    /// The legend's label and the colour for a value of minus and of plus infinity.
     pub beyond: [(&'static str, Colour); 2],
 }
 
-/// A perceptually even scale, and the part of it that runs from low values to high.
+/// A perceptually uniform colour scale, with the positions on it (0 to 1) of the lowest and the
+/// highest value.
 #[derive(Clone, Copy)]
 pub(super) struct Colours(pub colorous::Gradient, pub f64, pub f64);
 
 pub(super) const SPEED_COLOURS: Colours = Colours(colorous::PLASMA, 0.0, 1.0);
 
-/// What the colours span.
+/// The range of values that a map's colours span.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Range {
+    /// From the lowest value to the highest.
     Values,
-    /// The same, but open above the land that is much higher than most.
+    /// From the lowest value up, with one open class for land that is much higher than most.
     Lowlands,
     FromZero,
     AroundZero,
@@ -45,19 +50,19 @@ pub(super) enum Range {
 }
 
 impl Mapped<'_> {
-    /// In its unit.
+    /// The field's value at a pixel, in the map's unit.
     #[inline]
     pub fn of(&self, pixel: &Pixel) -> f32 {
         self.scale * ((self.value)(pixel) - self.zero)
     }
 
-    /// The same, but NaN on dry land.
+    /// The field's value at a pixel, in the map's unit. A field of the water is NaN on dry land.
     #[inline]
     pub fn at(&self, pixel: &Pixel) -> f32 {
         if self.is_in_water && !pixel.is_wet() { f32::NAN } else { self.of(pixel) }
     }
 
-    /// Its title with its unit.
+    /// The map's title with its unit.
     pub fn caption(&self) -> String {
         if self.unit.is_empty() {
             self.title.into()
@@ -74,7 +79,7 @@ impl Mapped<'_> {
         Classes::new(raster.pixels.iter().map(|pixel| self.at(pixel)), self.range, self.colours)
     }
 
-    /// With times in a unit that suits the run, for people to read.
+    /// This map with its times in a unit that suits the length of the run, for people to read.
     pub fn legible(self, results: &Results) -> Self {
         let (unit, seconds) = results.unit_of_time();
         if self.unit == "s" { Self { unit, scale: seconds.recip() as f32, ..self } } else { self }
@@ -159,7 +164,7 @@ pub(super) const MAPPED: [Mapped; 6] = [
     },
 ];
 
-/// Of [`Raster::of_peaks`].
+/// The maps of an unsteady run's maxima, which read the pixels of [`Raster::of_peaks`].
 pub(super) const PEAKS: [Mapped; 6] = [
     Mapped { name: "max_level", title: "Highest water level", ..WATER_LEVEL },
     Mapped { name: "max_depth", title: "Greatest depth", ..DEPTH },

@@ -4,52 +4,60 @@ use super::catalogue::{Colours, DEPTH, Mapped, Range};
 use super::raster::{Pixel, Raster};
 use crate::results::{ConstituentField, Frame, Kind, Label, Place, Results, State, plain_name};
 
-/// A raster holds so many fields.
-const VALUES: [fn(&Pixel) -> f32; 4] =
-    [|own| own.values[0], |own| own.values[1], |own| own.values[2], |own| own.values[3]];
+/// The readers of the four fields that one raster holds.
+const VALUES: [fn(&Pixel) -> f32; 4] = [
+    |pixel| pixel.values[0],
+    |pixel| pixel.values[1],
+    |pixel| pixel.values[2],
+    |pixel| pixel.values[3],
+];
 const MIXING: &str = "mixing_";
 
-pub(super) struct CarriedMap {
+/// The map of one tracer or sediment field.
+pub(super) struct ConstituentMap {
     pub kind: Kind,
     name: String,
     title: String,
-    /// Each with what turns the stored values into it: for programs, and for people.
+    /// The stored unit, for programs, and a legible one, for people. Each comes with the factor
+    /// that converts the stored values to it.
     units: [(String, f32); 2],
     zero: f32,
     range: Range,
-    /// Which raster holds it, and where.
+    /// The index of the raster that holds the field.
     pub raster: usize,
+    /// The index of the field among a pixel's values.
     slot: usize,
 }
 
-/// The numbers of the fields that are mapped.
+/// The indices of the constituent fields that get a map.
 fn mapped(state: &State) -> Vec<usize> {
     let all = state.constituents();
-    let is_mapped = |own: &ConstituentField| match own.label.kind {
+    let is_mapped = |field: &ConstituentField| match field.label.kind {
         Kind::SuspendedSize => false,
         Kind::GrainSize => {
-            own.values.iter().any(|&value| (value / own.values[0] - 1.0).abs() > 1e-9)
+            field.values.iter().any(|&value| (value / field.values[0] - 1.0).abs() > 1e-9)
         }
         // Over gravel or a bare floor there may be nothing to see.
         Kind::Suspended | Kind::BedLoad => {
-            state.flood.is_some() || own.values.iter().any(|&value| value > 0.0)
+            state.flood.is_some() || field.values.iter().any(|&value| value > 0.0)
         }
         _ => true,
     };
-    (0..all.len()).filter(|&own| is_mapped(&all[own])).collect()
+    (0..all.len()).filter(|&index| is_mapped(&all[index])).collect()
 }
 
-/// Those that the maps of `run` are drawn from, as it is `shown` at one of its times.
+/// The rasters that the constituent maps of `run` are drawn from, with the values of the time that
+/// is `shown`.
 pub(super) fn rasters(run: &Results, shown: &Results, frame: Frame) -> Vec<Raster> {
     let fields: Vec<&ConstituentField> =
-        mapped(run.state()).into_iter().map(|own| &shown.state().constituents()[own]).collect();
-    fields.chunks(VALUES.len()).map(|own| Raster::of_carried(shown, frame, own)).collect()
+        mapped(run.state()).into_iter().map(|index| &shown.state().constituents()[index]).collect();
+    fields.chunks(VALUES.len()).map(|chunk| Raster::of_constituents(shown, frame, chunk)).collect()
 }
 
-pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
+pub(super) fn maps(state: &State) -> Vec<ConstituentMap> {
     let mut maps = Vec::new();
-    for (place, own) in mapped(state).into_iter().enumerate() {
-        let label @ Label { kind, of, unit, mixed } = &state.constituents()[own].label;
+    for (place, index) in mapped(state).into_iter().enumerate() {
+        let label @ Label { kind, of, unit, mixed } = &state.constituents()[index].label;
         // A tracer keeps one unit for all times.
         let alike = state
             .constituents()
@@ -57,15 +65,17 @@ pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
             .filter(|other| other.label.of == *of && other.label.unit == *unit);
         let alike =
             alike.filter(|other| other.label.kind == *kind || other.label.kind == Kind::Peak);
-        let most = alike.flat_map(|own| &own.values).fold(0.0, |most, own| own.abs().max(most));
+        let most =
+            alike.flat_map(|field| &field.values).fold(0.0, |most, value| value.abs().max(most));
         let range = match kind {
             Kind::BedRate | Kind::BedChange => Range::AroundZero,
             Kind::GrainSize | Kind::Tracer => Range::Values,
             _ => Range::FromZero,
         };
-        let (raster, slot) = (place / VALUES.len(), place % VALUES.len());
+        let raster = place / VALUES.len();
+        let slot = place % VALUES.len();
         let units = [(unit.clone(), 1.0), legible(label, most)];
-        maps.push(CarriedMap {
+        maps.push(ConstituentMap {
             kind: *kind,
             name: label.name(),
             title: label.title(),
@@ -76,12 +86,10 @@ pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
             slot,
         });
         if let Some([background, mixed]) = mixed {
-            let (name, title) = (
-                format!("{MIXING}{}", plain_name(of)),
-                format!("Mixing of {of} (1 is fully mixed)"),
-            );
+            let name = format!("{MIXING}{}", plain_name(of));
+            let title = format!("Mixing of {of} (1 is fully mixed)");
             let units = [(); 2].map(|()| (String::new(), (mixed - background).recip() as f32));
-            maps.push(CarriedMap {
+            maps.push(ConstituentMap {
                 kind: *kind,
                 name,
                 title,
@@ -96,7 +104,7 @@ pub(super) fn maps(state: &State) -> Vec<CarriedMap> {
     maps
 }
 
-/// A unit in which values up to `most` have few zeros, and what turns them into it.
+/// A unit in which values up to `most` have few zeros, and the factor that converts them to it.
 fn legible(Label { kind, unit, .. }: &Label, most: f64) -> (String, f32) {
     let (unit, scale) = match kind {
         Kind::GrainSize => ("mm", 1e3),
@@ -117,12 +125,12 @@ fn legible(Label { kind, unit, .. }: &Label, most: f64) -> (String, f32) {
 /// Whether any run could have a map of this name.
 pub(super) fn is_name(name: &str) -> bool {
     let starts = [Kind::Tracer.words()[0], Kind::Peak.words()[0], MIXING];
-    Kind::OF_SEDIMENT.iter().any(|own| own.words()[0] == name)
-        || (starts.iter().any(|own| name.starts_with(own)) && plain_name(name) == name)
+    Kind::OF_SEDIMENT.iter().any(|kind| kind.words()[0] == name)
+        || (starts.iter().any(|start| name.starts_with(start)) && plain_name(name) == name)
 }
 
-impl CarriedMap {
-    /// In the stored unit, for programs.
+impl ConstituentMap {
+    /// The map in the stored unit, for programs.
     pub fn exact(&self) -> Mapped<'_> {
         let colours = match (self.kind, self.range) {
             (_, Range::AroundOne) => Colours(colorous::PURPLE_ORANGE, 1.0, 0.0),
@@ -132,8 +140,11 @@ impl CarriedMap {
             (Kind::GrainSize, _) => Colours(colorous::CIVIDIS, 1.0, 0.0),
             _ => Colours(colorous::RED_PURPLE, 0.05, 1.0),
         };
-        let (name, title, (unit, scale)) = (&*self.name, &*self.title, &self.units[0]);
-        let (value, is_in_water) = (VALUES[self.slot], self.kind.place() != Place::Plan);
+        let name = &*self.name;
+        let title = &*self.title;
+        let (unit, scale) = &self.units[0];
+        let value = VALUES[self.slot];
+        let is_in_water = self.kind.place() != Place::Plan;
         Mapped {
             name,
             title,
@@ -148,7 +159,7 @@ impl CarriedMap {
         }
     }
 
-    /// For people.
+    /// The map in a unit with few zeros, for people.
     pub fn legible(&self) -> Mapped<'_> {
         Mapped { unit: &self.units[1].0, scale: self.units[1].1, ..self.exact() }
     }

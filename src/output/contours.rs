@@ -14,7 +14,7 @@ use crate::results::{Results, State};
 /// A pixel's column and row. It may lie just outside the raster.
 type Spot = [isize; 2];
 /// Where a line passes between two pixels: the one on its left, and the one on its right.
-type Gate = [Spot; 2];
+type Crossing = [Spot; 2];
 
 /// Chains steps into lines. One that closes ends where it starts.
 pub(super) fn chained<K: Ord + Copy>(mut steps: BTreeMap<K, K>) -> Vec<Vec<K>> {
@@ -26,13 +26,14 @@ pub(super) fn chained<K: Ord + Copy>(mut steps: BTreeMap<K, K>) -> Vec<Vec<K>> {
     open.into_iter().chain(closed).map(line).filter(|line| line.len() > 1).collect()
 }
 
-/// The pixels round the north-west corner of one, anticlockwise.
+/// The four pixels round the north-west corner of a pixel, anticlockwise.
 fn square([x, y]: Spot) -> [Spot; 4] {
     [[x - 1, y - 1], [x - 1, y], [x, y], [x, y - 1]]
 }
 
-/// The steps through a square that keep what is inside on their left. Corners that only touch stay apart.
-fn steps(corners: [Spot; 4], inside: [bool; 4]) -> impl Iterator<Item = (Gate, Gate)> {
+/// Marching squares: the steps through a square that keep the inside on their left. Corners that
+/// only touch stay apart.
+fn steps(corners: [Spot; 4], inside: [bool; 4]) -> impl Iterator<Item = (Crossing, Crossing)> {
     let leaving = (0..4).filter(move |&i| inside[i] && !inside[(i + 1) % 4]);
     leaving.filter_map(move |last| {
         let first =
@@ -51,19 +52,19 @@ impl Raster {
         }
     }
 
-    fn between(&self, gate: Gate, share: f64) -> Point {
-        let [from, to] = gate.map(|[x, y]| Point::new(x as f64 + 0.5, y as f64 + 0.5));
+    fn between(&self, crossing: Crossing, share: f64) -> Point {
+        let [from, to] = crossing.map(|[x, y]| Point::new(x as f64 + 0.5, y as f64 + 0.5));
         self.frame.place(from + (to - from) * share)
     }
 
-    /// Those that have a wet corner, each once.
+    /// The squares of four pixels that have a wet corner, each once.
     fn wet_squares(&self) -> impl Iterator<Item = [Spot; 4]> + '_ {
         let wet = (0..self.pixels.len()).filter(|&pixel| self.pixels[pixel].is_wet());
         wet.flat_map(move |pixel| {
             let [x, y] =
-                [pixel % self.frame.width, pixel / self.frame.width].map(|own| own as isize);
+                [pixel % self.frame.width, pixel / self.frame.width].map(|index| index as isize);
             let is_first = move |corners: &[Spot; 4]| {
-                corners.iter().find(|&&own| self.at(own).is_wet()) == Some(&[x, y])
+                corners.iter().find(|&&corner| self.at(corner).is_wet()) == Some(&[x, y])
             };
             [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]
                 .map(square)
@@ -84,20 +85,22 @@ pub(super) fn write_outline(
 ) -> io::Result<()> {
     let all = raster
         .wet_squares()
-        .flat_map(|corners| steps(corners, corners.map(|own| raster.at(own).is_wet())));
-    let place = |gate: Gate| {
-        let [wet, dry] = gate.map(|own| f64::from(raster.at(own).depth));
+        .flat_map(|corners| steps(corners, corners.map(|corner| raster.at(corner).is_wet())));
+    let place = |crossing: Crossing| {
+        let [wet, dry] = crossing.map(|spot| f64::from(raster.at(spot).depth));
         // At a wall the depth does not run out, and the water's end is searched for.
         let searched = || {
             let is_wet = |share: f64| {
-                results.signed_depth(raster.between(gate, share)).is_some_and(|depth| depth > 0.0)
+                results
+                    .signed_depth(raster.between(crossing, share))
+                    .is_some_and(|depth| depth > 0.0)
             };
             [0.25, 0.125, 0.0625, 0.03125]
                 .iter()
                 .fold(0.5, |share, step| if is_wet(share) { share + step } else { share - step })
         };
         raster.between(
-            gate,
+            crossing,
             if dry.is_nan() { searched() } else { (wet / (wet - dry)).clamp(0.01, 0.99) },
         )
     };
@@ -109,7 +112,7 @@ pub(super) fn write_outline(
     let shapes: Vec<Polygon> = outer.iter().map(|ring| Polygon::new(ring.clone())).collect();
     let mut polygons: Vec<Vec<Vec<Point>>> = outer.into_iter().map(|ring| vec![ring]).collect();
     for hole in holes {
-        if let Some(smallest) = shapes.iter().rposition(|own| own.contains(hole[0])) {
+        if let Some(smallest) = shapes.iter().rposition(|shape| shape.contains(hole[0])) {
             polygons[smallest].push(hole);
         }
     }
@@ -117,30 +120,35 @@ pub(super) fn write_outline(
         let area = rings.iter().map(|ring| area(ring)).sum::<f64>();
         (json!({"area": area}), rings.iter().map(|ring| geojson::pairs(ring)).collect::<Vec<_>>())
     };
-    geojson::write(("flood_outline", "Polygon"), results.state(), polygons.iter().map(feature), out)
+    geojson::write("flood_outline", "Polygon", results.state(), polygons.iter().map(feature), out)
 }
 
-/// At the borders of the map's classes.
+/// Writes the contours of the water level, at the limits between the map's colour classes.
 pub(super) fn write_levels(state: &State, raster: &Raster, out: &mut dyn Write) -> io::Result<()> {
     let classes = WATER_LEVEL.classes(raster);
     let level = |spot: Spot| f64::from(raster.at(spot).bed) + f64::from(raster.at(spot).depth);
     let class =
         |spot: Spot| ((level(spot) - classes.bottom) / classes.step).clamp(0.0, 1e3) as usize;
-    let mut by_class = BTreeMap::<usize, BTreeMap<Gate, Gate>>::new();
+    let mut by_class = BTreeMap::<usize, BTreeMap<Crossing, Crossing>>::new();
     for corners in
-        raster.wet_squares().filter(|corners| corners.iter().all(|&own| !level(own).is_nan()))
+        raster.wet_squares().filter(|corners| corners.iter().all(|&corner| !level(corner).is_nan()))
     {
-        let own = corners.map(class);
-        for class in own.into_iter().min().unwrap_or(0) + 1..=own.into_iter().max().unwrap_or(0) {
-            by_class.entry(class).or_default().extend(steps(corners, own.map(|own| own >= class)));
+        let corner_classes = corners.map(class);
+        for class in corner_classes.into_iter().min().unwrap_or(0) + 1
+            ..=corner_classes.into_iter().max().unwrap_or(0)
+        {
+            by_class
+                .entry(class)
+                .or_default()
+                .extend(steps(corners, corner_classes.map(|corner| corner >= class)));
         }
     }
-    let lines = |(class, steps): (usize, BTreeMap<Gate, Gate>)| {
+    let lines = |(class, steps): (usize, BTreeMap<Crossing, Crossing>)| {
         let value = classes.floor(class);
-        let point = |gate: Gate| {
-            let share = (level(gate[0]) - value) / (level(gate[0]) - level(gate[1]));
-            let [from, to] = gate.map(|own| f64::from(raster.at(own).depth));
-            (raster.between(gate, share), from + share * (to - from))
+        let point = |crossing: Crossing| {
+            let share = (level(crossing[0]) - value) / (level(crossing[0]) - level(crossing[1]));
+            let [from, to] = crossing.map(|spot| f64::from(raster.at(spot).depth));
+            (raster.between(crossing, share), from + share * (to - from))
         };
         let lines =
             chained(steps).into_iter().flat_map(|line| in_water(line.into_iter().map(point)));
@@ -148,19 +156,22 @@ pub(super) fn write_levels(state: &State, raster: &Raster, out: &mut dyn Write) 
         (json!({"level": level}), lines.map(|line| geojson::pairs(&line)).collect::<Vec<_>>())
     };
     geojson::write(
-        ("level_contours", "MultiLineString"),
+        "level_contours",
+        "MultiLineString",
         state,
-        by_class.into_iter().map(lines).filter(|own| !own.1.is_empty()),
+        by_class.into_iter().map(lines).filter(|(_, lines)| !lines.is_empty()),
         out,
     )
 }
 
 /// The parts of a line, given with the depth at each point, that lie in the water.
 fn in_water(line: impl Iterator<Item = (Point, f64)>) -> Vec<Vec<Point>> {
-    let (mut parts, mut before) = (vec![Vec::new()], None::<(Point, f64)>);
+    let mut parts = vec![Vec::new()];
+    let mut before = None::<(Point, f64)>;
     for (place, depth) in line {
-        let shore = before.filter(|own| (own.1 > 0.0) != (depth > 0.0));
-        let shore = shore.map(|(from, own)| from + (place - from) * (own / (own - depth)));
+        let shore = before.filter(|&(_, last_depth)| (last_depth > 0.0) != (depth > 0.0));
+        let shore = shore
+            .map(|(from, last_depth)| from + (place - from) * (last_depth / (last_depth - depth)));
         if let Some(part) = parts.last_mut() {
             part.extend(shore.into_iter().chain((depth > 0.0).then_some(place)));
         }

@@ -5,6 +5,7 @@ use polyriver_solver::field::for_each;
 
 use crate::results::{Results, StoredFlow};
 
+/// The water column over one vertex, with its level and depth in m.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Stack {
     pub place: Point,
@@ -13,13 +14,13 @@ pub(super) struct Stack {
 }
 
 pub(super) struct Corners {
-    /// By vertex, its stack.
+    /// For each vertex, the index of its stack; `None` if no wet column touches it.
     pub of: Vec<Option<usize>>,
     pub stacks: Vec<Stack>,
 }
 
 impl Stack {
-    /// From the bed up, one more than there are layers.
+    /// The stack's points from the bed up, one more than there are layers.
     pub fn points(self, layers: &[f64]) -> impl Iterator<Item = [f64; 3]> {
         [0.0].iter().chain(layers).scan(self.level - self.depth, move |z, share| {
             *z += share * self.depth;
@@ -30,8 +31,10 @@ impl Stack {
 
 impl Corners {
     pub fn new(results: &Results, flow: &StoredFlow) -> Self {
-        let (state, index) = (results.state(), results.index());
-        let (mut of, mut firsts) = (vec![None; state.vertices.len()], Vec::new());
+        let state = results.state();
+        let index = results.index();
+        let mut of = vec![None; state.vertices.len()];
+        let mut firsts = Vec::new();
         for (wet, &column) in flow.wet.iter().enumerate() {
             for &vertex in state.polygon(column) {
                 of[vertex].get_or_insert_with(|| {

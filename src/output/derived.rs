@@ -13,7 +13,8 @@ use crate::results::{Results, SUMMARY_FILE, Summary};
 
 const LIST: &str = "exports.json";
 
-/// By path in the folder of results: when it was written. A file of another time is the user's.
+/// The time at which each derived file was written, by its path in the folder of results. A file
+/// that has changed since then is the user's.
 type Listed = BTreeMap<PathBuf, SystemTime>;
 
 fn listed(folder: &Path) -> Listed {
@@ -26,7 +27,8 @@ fn modified(path: &Path) -> Option<SystemTime> {
 }
 
 impl Results {
-    /// The inputs of their case by their canonical paths, as far as the summary beside them tells.
+    /// The canonical paths of the case's input files, as far as the summary beside the results
+    /// tells.
     pub(super) fn input_files(&self) -> Vec<PathBuf> {
         let read = |folder: &Path| {
             let summary: Summary =
@@ -55,8 +57,8 @@ impl Results {
                 modified(path)?,
             ))
         };
-        let (mut list, added) =
-            (listed(&folder), Listed::from_iter(paths.iter().filter_map(entry)));
+        let mut list = listed(&folder);
+        let added = Listed::from_iter(paths.iter().filter_map(entry));
         if added.is_empty() {
             return Ok(());
         }
@@ -69,14 +71,14 @@ impl Results {
 pub(super) fn remove_stale(folder: &Path, inputs: &[PathBuf]) {
     let list = listed(folder);
     for (name, &written) in &list {
-        let (path, is_inside) =
-            (folder.join(name), name.components().all(|part| matches!(part, Component::Normal(_))));
+        let path = folder.join(name);
+        let is_inside = name.components().all(|part| matches!(part, Component::Normal(_)));
         if is_inside
             && modified(&path) == Some(written)
             && atomic::require_no_input(&path, inputs).is_ok()
         {
             let _ = std::fs::remove_file(&path);
-            // Only those that are now empty.
+            // This removes only the folders that are now empty.
             let parents = name.ancestors().skip(1).filter(|parent| *parent != Path::new(""));
             parents.for_each(|parent| drop(std::fs::remove_dir(folder.join(parent))));
         }

@@ -44,16 +44,16 @@ const CHANGES: [Mapped; 3] = [
     },
 ];
 
-/// The values are the changes in level, depth and speed, and the lesser of the two depths. Of an
-/// unsteady run the peaks count, and what lies outside a mesh counts as dry.
+/// A raster whose values are the changes in level, depth and speed, and the lesser of the two
+/// depths. An unsteady run counts by its maxima, and what lies outside a mesh counts as dry.
 fn changes(both: [&Results; 2], frame: Frame) -> Raster {
     let [(before, old_speed), (mut after, new_speed)] =
-        both.map(|own| match Raster::of_peaks(own, frame) {
+        both.map(|results| match Raster::of_peaks(results, frame) {
             Some(peaks) => (peaks, (|pixel| pixel.values[0]) as fn(&Pixel) -> f32),
-            None => (Raster::new(own, frame), Pixel::speed as _),
+            None => (Raster::new(results, frame), Pixel::speed as _),
         });
     for (new, old) in after.pixels.iter_mut().zip(&before.pixels) {
-        let [from, to] = [old, &*new].map(|own| own.depth.max(0.0));
+        let [from, to] = [old, &*new].map(|pixel| pixel.depth.max(0.0));
         let [level, speed] = match (old.is_wet(), new.is_wet()) {
             (true, false) => [f32::NEG_INFINITY; 2],
             (false, true) => [f32::INFINITY; 2],
@@ -66,12 +66,13 @@ fn changes(both: [&Results; 2], frame: Frame) -> Raster {
     after
 }
 
-fn diagnostics(Raster { frame, pixels }: &Raster) -> Vec<String> {
-    let least = OFF_SHORE * pixels.iter().map(|own| own.depth).fold(0.0, f32::max);
+/// Sentences on the largest changes, and on the areas that have become wet or dry.
+fn describe_changes(Raster { frame, pixels }: &Raster) -> Vec<String> {
+    let least = OFF_SHORE * pixels.iter().map(|pixel| pixel.depth).fold(0.0, f32::max);
     let mut lines = Vec::new();
     for (what, which, unit) in [("level", 0, "m"), ("speed", 2, "m/s")] {
-        let deep = || pixels.iter().enumerate().filter(|own| own.1.values[3] > least);
-        let change = |(pixel, own): (usize, &Pixel)| (own.values[which], frame.centre(pixel));
+        let deep = || pixels.iter().enumerate().filter(|(_, pixel)| pixel.values[3] > least);
+        let change = |(index, pixel): (usize, &Pixel)| (pixel.values[which], frame.centre(index));
         let order = |a: &(f32, Point), b: &(f32, Point)| a.0.total_cmp(&b.0);
         let extremes = deep().map(change).min_by(order).zip(deep().map(change).max_by(order));
         lines.extend(extremes.map(|((low, there), (high, here))| {
@@ -81,12 +82,12 @@ fn diagnostics(Raster { frame, pixels }: &Raster) -> Vec<String> {
         }));
     }
     let area = |counts: &dyn Fn(&Pixel) -> bool| {
-        rounded(pixels.iter().filter(|own| counts(own)).count() as f64 * frame.pixel.powi(2), 3)
+        rounded(pixels.iter().filter(|pixel| counts(pixel)).count() as f64 * frame.pixel.powi(2), 3)
     };
     let [dry, wet] =
-        [f32::NEG_INFINITY, f32::INFINITY].map(|change| area(&|own| own.values[0] == change));
+        [f32::NEG_INFINITY, f32::INFINITY].map(|change| area(&|pixel| pixel.values[0] == change));
     lines.push(format!("{wet} m² are now wet, and {dry} m² are now dry"));
-    let outside = area(&|own| own.is_wet() && own.values[3].is_nan());
+    let outside = area(&|pixel| pixel.is_wet() && pixel.values[3].is_nan());
     lines.extend(
         (outside != "0").then(|| format!("{outside} m² of these lie in only one of the meshes")),
     );
@@ -104,9 +105,10 @@ impl Results {
                 "compare results of `polyriver run`",
             );
         }
-        let (both, states) = ([before, self], [before.state(), self.state()]);
-        let codes = states.map(|own| own.crs.as_ref().and_then(|crs| crs.epsg));
-        let [[low, high], [other_low, other_high]] = states.map(|own| own.bounds());
+        let both = [before, self];
+        let states = [before.state(), self.state()];
+        let codes = states.map(|state| state.crs.as_ref().and_then(|crs| crs.epsg));
+        let [[low, high], [other_low, other_high]] = states.map(|state| state.bounds());
         let are_apart = low.x > other_high.x
             || low.y > other_high.y
             || other_low.x > high.x
@@ -125,11 +127,11 @@ impl Results {
             both,
             Frame::for_cells(bounds, states[0].cell_size().min(states[1].cell_size())),
         );
-        let marked = both.into_iter().rfind(|own| own.alarm().is_some()).unwrap_or(self);
+        let marked = both.into_iter().rfind(|results| results.alarm().is_some()).unwrap_or(self);
         let mut sheet = Sheet::showing(marked, changes(both, Sheet::frame(bounds)));
-        let [old, new] = both
-            .map(|own| own.highest().unwrap_or(own))
-            .map(|own| [&own.state().name, own.remark()].join(" ").trim_end().to_owned());
+        let [old, new] = both.map(|results| results.highest().unwrap_or(results)).map(|results| {
+            [&results.state().name, results.remark()].join(" ").trim_end().to_owned()
+        });
         let cases = if old == new { old.to_string() } else { format!("from {old} to {new}") };
         sheet.subtitle = [cases, String::new()];
         let batch = Batch::sparing(both.map(Self::input_files).concat());
@@ -140,6 +142,6 @@ impl Results {
             })?;
             batch.write(&path("png"), &|out| sheet.write_field(field, out))
         })?;
-        self.commit_derived(batch).map(|()| diagnostics(&raster))
+        self.commit_derived(batch).map(|()| describe_changes(&raster))
     }
 }

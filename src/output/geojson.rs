@@ -6,14 +6,17 @@ use polyriver_preproc::Point;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::results::State;
+use crate::results::{Results, State};
 
-/// Without a `crs` member, readers would take metres for degrees.
+/// The system named when none is known. Without a `crs` member, readers would take metres for
+/// degrees.
 const LOCAL: &str = r#"LOCAL_CS["local",UNIT["metre",1]]"#;
 
-/// Each feature is its properties and the coordinates of a geometry of this `kind`.
+/// Writes a feature collection. Each feature is its properties and the coordinates of a geometry of
+/// this `kind`.
 pub(super) fn write(
-    (name, kind): (&str, &str),
+    name: &str,
+    kind: &str,
     state: &State,
     features: impl Iterator<Item = (impl Serialize, impl Serialize)>,
     out: &mut dyn Write,
@@ -40,9 +43,9 @@ pub(super) fn write(
     writeln!(out, "\n]}}")
 }
 
-/// To a tenth of a millimetre.
+/// The coordinates of points, rounded to a tenth of a millimetre.
 pub(super) fn pairs(points: &[Point]) -> Vec<[f64; 2]> {
-    points.iter().map(|own| [own.x, own.y].map(|part| (part * 1e4).round() / 1e4)).collect()
+    points.iter().map(|point| [point.x, point.y].map(|part| (part * 1e4).round() / 1e4)).collect()
 }
 
 #[derive(Serialize)]
@@ -52,14 +55,18 @@ struct Column {
     bed: f64,
 }
 
-pub(super) fn write_mesh(state: &State, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_mesh(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    let state = results.state();
+    let seeds = results.seeds();
+    let bed = results.field("bed").expect("all results have a bed");
     let feature = |column: usize| {
-        let (polygon, Point { x, y }) = (state.polygon(column), state.seeds[column]);
+        let polygon = state.polygon(column);
+        let [x, y] = seeds[column];
         let ring = polygon
             .iter()
             .chain(&polygon[..1])
-            .map(|&own| [state.vertices[own].x, state.vertices[own].y]);
-        (Column { x, y, bed: state.bed[column] }, [ring.collect::<Vec<_>>()])
+            .map(|&vertex| [state.vertices[vertex].x, state.vertices[vertex].y]);
+        (Column { x, y, bed: bed[column] }, [ring.collect::<Vec<_>>()])
     };
-    write(("mesh", "Polygon"), state, (0..state.seeds.len()).map(feature), out)
+    write("mesh", "Polygon", state, (0..seeds.len()).map(feature), out)
 }

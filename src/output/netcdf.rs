@@ -15,7 +15,7 @@ pub(super) enum Kind {
     Double = 6,
 }
 
-/// One value, or a text.
+/// An attribute's name and type, and the bytes of its one number or its text.
 pub(super) struct Attribute(&'static str, Kind, Vec<u8>);
 
 impl Attribute {
@@ -31,10 +31,10 @@ impl Attribute {
 pub(super) struct Variable<'a> {
     pub name: String,
     pub kind: Kind,
-    /// Their numbers.
+    /// The indices of the variable's dimensions.
     pub dimensions: Vec<usize>,
     pub attributes: Vec<Attribute>,
-    /// As many as its dimensions ask for.
+    /// Computes the values, as many as the dimensions ask for.
     pub values: Box<dyn Fn() -> Vec<f64> + 'a>,
 }
 
@@ -50,9 +50,9 @@ impl Kind {
     fn bytes(self, values: impl IntoIterator<Item = f64>) -> Vec<u8> {
         let values = values.into_iter();
         match self {
-            Self::Text => values.map(|own| own as u8).collect(),
-            Self::Integer => values.flat_map(|own| (own as i32).to_be_bytes()).collect(),
-            Self::Single => values.flat_map(|own| (own as f32).to_be_bytes()).collect(),
+            Self::Text => values.map(|value| value as u8).collect(),
+            Self::Integer => values.flat_map(|value| (value as i32).to_be_bytes()).collect(),
+            Self::Single => values.flat_map(|value| (value as f32).to_be_bytes()).collect(),
             Self::Double => values.flat_map(f64::to_be_bytes).collect(),
         }
     }
@@ -87,7 +87,7 @@ impl Header {
 }
 
 impl Variable<'_> {
-    /// All of it, or one record.
+    /// Writes the variable's values: all of them, or one record if it runs over time.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(&self.kind.bytes((self.values)()))
     }
@@ -96,7 +96,8 @@ impl Variable<'_> {
 /// A dimension of length 0 is that of the `records`, whose variables must come last. The first record
 /// is written here; for each further one, those variables are to be written again.
 pub(super) fn write(
-    (dimensions, records): (&[(&str, usize)], usize),
+    dimensions: &[(&str, usize)],
+    records: usize,
     attributes: &[Attribute],
     variables: &[Variable],
     out: &mut dyn Write,
@@ -111,14 +112,18 @@ pub(super) fn write(
         }
         header.attributes(attributes);
         header.list(VARIABLES, variables.len());
-        for own in variables {
-            header.counted(own.name.len(), own.name.as_bytes());
-            header.number(own.dimensions.len());
-            own.dimensions.iter().for_each(|&dimension| header.number(dimension));
-            header.attributes(&own.attributes);
-            let size = own.kind.size()
-                * own.dimensions.iter().map(|&own| dimensions[own].1.max(1)).product::<usize>();
-            header.number(own.kind as usize);
+        for variable in variables {
+            header.counted(variable.name.len(), variable.name.as_bytes());
+            header.number(variable.dimensions.len());
+            variable.dimensions.iter().for_each(|&dimension| header.number(dimension));
+            header.attributes(&variable.attributes);
+            let size = variable.kind.size()
+                * variable
+                    .dimensions
+                    .iter()
+                    .map(|&dimension| dimensions[dimension].1.max(1))
+                    .product::<usize>();
+            header.number(variable.kind as usize);
             header.number(size);
             header.0.extend((start as u64).to_be_bytes());
             start += size;
@@ -126,5 +131,5 @@ pub(super) fn write(
         header.0
     };
     out.write_all(&header(header(0).len()))?;
-    variables.iter().try_for_each(|own| own.write(out))
+    variables.iter().try_for_each(|variable| variable.write(out))
 }

@@ -13,17 +13,17 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
         "path,chainage,x,y,bed,left_level,centre_level,right_level,speed,left_x,left_y,right_x,right_y{},thalweg",
         if highest.is_some() { ",max_left_level,max_centre_level,max_right_level" } else { "" }
     )?;
-    for (number, own) in results.long_profile().iter().enumerate() {
+    for (number, station) in results.long_profile().iter().enumerate() {
         let levels = [
-            own.bed,
-            own.left.map(|edge| edge.1),
-            own.level,
-            own.right.map(|edge| edge.1),
-            own.speed,
+            station.bed,
+            station.left.map(|edge| edge.1),
+            station.level,
+            station.right.map(|edge| edge.1),
+            station.speed,
         ];
-        let edges = [own.left, own.right]
+        let edges = [station.left, station.right]
             .map(|edge| edge.map_or([None; 2], |(Point { x, y }, _)| [Some(x), Some(y)]));
-        let values = [own.chainage, own.centre.x, own.centre.y]
+        let values = [station.chainage, station.centre.x, station.centre.y]
             .map(Some)
             .into_iter()
             .chain(levels)
@@ -32,11 +32,11 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
                 let Station { left, level, right, .. } = all[number];
                 [left.map(|edge| edge.1), level, right.map(|edge| edge.1)]
             }))
-            .chain([own.thalweg]);
+            .chain([station.thalweg]);
         let fields: Vec<String> = values
             .map(|value| value.map_or(String::new(), |value| format!("{value:.4}")))
             .collect();
-        writeln!(out, "{},{}", own.path + 1, fields.join(","))?;
+        writeln!(out, "{},{}", station.path + 1, fields.join(","))?;
     }
     Ok(())
 }

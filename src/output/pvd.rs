@@ -7,7 +7,7 @@ use crate::results::Results;
 
 pub(super) const FOLDER: &str = "flow";
 
-/// The name of a time's file.
+/// The file name of the stored time with this index.
 pub(super) fn step(number: usize) -> String {
     format!("{FOLDER}/{number:04}.vtu")
 }

@@ -8,13 +8,14 @@ use crate::results::{ConstituentField, Frame, Node, Peak, Relief, Results, share
 /// Rows of pixels that one thread fills.
 const BAND: usize = 64;
 
-/// NaN outside the mesh. The flow runs on a little under the bank, where the depth is below zero;
-/// further inland it is NaN too.
+/// The results at one pixel; NaN outside the mesh. The flow is extrapolated a little under the
+/// bank, where the depth is below zero; further inland it is NaN too.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pixel {
     pub bed: f32,
     pub depth: f32,
-    /// Of a flow: u, v, the bed shear and the bed's uncertainty. Other rasters say what theirs are.
+    /// [`Raster::new`] fills these with u, v, the bed shear and the bed's uncertainty. The other
+    /// constructors say what they fill in.
     pub values: [f32; 4],
 }
 
@@ -64,36 +65,37 @@ impl Raster {
         })
     }
 
-    /// An unsteady run at its highest. The values are the highest speed and depth × speed, the time
-    /// of arrival and the duration.
+    /// The raster of an unsteady run's maxima. Its values are the highest speed and depth × speed,
+    /// the time of arrival and the duration.
     pub fn of_peaks(results: &Results, frame: Frame) -> Option<Self> {
-        let (highest, peaks) = (results.highest()?, &results.state().flood.as_ref()?.peaks);
+        let highest = results.highest()?;
+        let peaks = &results.state().flood.as_ref()?.peaks;
         let columns = &highest.state().flow.as_ref()?.wet;
         // A front is too steep for a plane, and the water may never have come to some columns.
         let mean = |node: &Node, of: fn(&Peak) -> f64| {
             let known = node.water.iter().map(|&(wet, weight)| (of(&peaks[columns[wet]]), weight));
-            let known = known.filter(|own| own.0.is_finite() && own.1 > 0.0);
-            known.clone().map(|own| own.0 * own.1).sum::<f64>()
-                / known.map(|own| own.1).sum::<f64>()
+            let known = known.filter(|&(value, weight)| value.is_finite() && weight > 0.0);
+            known.clone().map(|(value, weight)| value * weight).sum::<f64>()
+                / known.map(|(_, weight)| weight).sum::<f64>()
         };
         Some(Self::sampling(highest, frame, &|node| {
             [
-                |own: &Peak| own.speed,
-                |own: &Peak| own.depth_speed,
-                |own: &Peak| own.arrival,
-                |own: &Peak| own.duration,
+                |peak: &Peak| peak.speed,
+                |peak: &Peak| peak.depth_speed,
+                |peak: &Peak| peak.arrival,
+                |peak: &Peak| peak.duration,
             ]
             .map(|of| mean(node, of))
         }))
     }
 
-    /// The values are those of up to four fields of tracers and sediment.
-    pub fn of_carried(results: &Results, frame: Frame, fields: &[&ConstituentField]) -> Self {
-        let value = |own: &ConstituentField, node: &Node| {
-            own.at(node, |index| own.in_plan(results.state(), index))
+    /// A raster whose values are those of up to four tracer and sediment fields.
+    pub fn of_constituents(results: &Results, frame: Frame, fields: &[&ConstituentField]) -> Self {
+        let value = |field: &ConstituentField, node: &Node| {
+            field.at(node, |index| field.in_plan(results.state(), index))
         };
         Self::sampling(results, frame, &|node| {
-            std::array::from_fn(|i| fields.get(i).map_or(f64::NAN, |own| value(own, node)))
+            std::array::from_fn(|i| fields.get(i).map_or(f64::NAN, |field| value(field, node)))
         })
     }
 
@@ -102,7 +104,8 @@ impl Raster {
         frame: Frame,
         values: &(dyn Fn(&Node) -> [f64; 4] + Sync),
     ) -> Self {
-        let (state, index) = (results.state(), results.index());
+        let state = results.state();
+        let index = results.index();
         let mut bands = vec![Vec::new(); frame.height.div_ceil(BAND)];
         for column in 0..state.seeds.len() {
             let rows = || {
@@ -111,8 +114,8 @@ impl Raster {
                     .iter()
                     .map(|&vertex| frame.locate(state.vertices[vertex]).y as usize)
             };
-            let (first, last) =
-                (rows().min().unwrap_or(0) / BAND, rows().max().unwrap_or(0) / BAND);
+            let first = rows().min().unwrap_or(0) / BAND;
+            let last = rows().max().unwrap_or(0) / BAND;
             bands.iter_mut().take(last + 1).skip(first).for_each(|band| band.push(column));
         }
         let corner = |node: &Node| -> Corner {
@@ -126,8 +129,8 @@ impl Raster {
             |(band, (pixels, columns))| {
                 for column in columns {
                     let fan = index.fan(state, column);
-                    let (centre, rim) =
-                        (corner(&fan.centre), fan.rim.iter().map(corner).collect::<Vec<_>>());
+                    let centre = corner(&fan.centre);
+                    let rim = fan.rim.iter().map(corner).collect::<Vec<_>>();
                     // Rows run south, which turns the triangles round.
                     fan.triangles().for_each(|[a, b]| {
                         fill([centre, rim[b], rim[a]], band * BAND, frame.width, pixels)
@@ -140,15 +143,17 @@ impl Raster {
         raster
     }
 
+    /// Corrects the bed and the depth along the shore from the mesh's bed to the finer terrain.
     fn raise(&mut self, relief: &Relief) {
-        let (frame, reach) = (self.frame, relief.pixel / self.frame.pixel);
-        let near = |own: f64, count: usize| {
-            (own - reach + 0.5) as usize..((own + reach + 0.5) as usize).min(count)
+        let frame = self.frame;
+        let reach = relief.pixel / self.frame.pixel;
+        let near = |middle: f64, count: usize| {
+            (middle - reach + 0.5) as usize..((middle + reach + 0.5) as usize).min(count)
         };
         for (peak, rise) in relief.peaks() {
-            let own = frame.locate(peak);
-            for pixel in near(own.y, frame.height)
-                .flat_map(|y| near(own.x, frame.width).map(move |x| y * frame.width + x))
+            let centre = frame.locate(peak);
+            for pixel in near(centre.y, frame.height)
+                .flat_map(|y| near(centre.x, frame.width).map(move |x| y * frame.width + x))
             {
                 let rise = (rise * relief.share(frame.centre(pixel) - peak)) as f32;
                 self.pixels[pixel].bed += rise;
@@ -157,15 +162,15 @@ impl Raster {
         }
     }
 
-    /// By how much a value changes from a pixel to the next, the steepest way.
+    /// The magnitude of a value's gradient at a pixel, per pixel.
     #[inline]
     pub fn slope(&self, pixel: usize, value: impl Fn(&Pixel) -> f32) -> f64 {
-        let own = value(&self.pixels[pixel]);
+        let here = value(&self.pixels[pixel]);
         let step = |to: usize| {
             self.pixels
                 .get(to)
-                .map(|other| value(other) - own)
-                .filter(|own| own.is_finite())
+                .map(|other| value(other) - here)
+                .filter(|change| change.is_finite())
                 .unwrap_or(0.0)
         };
         f64::from((step(pixel + 1).powi(2) + step(pixel + self.frame.width).powi(2)).sqrt())
@@ -176,12 +181,12 @@ impl Raster {
 fn fill(corners: [Corner; 3], first_row: usize, width: usize, pixels: &mut [Pixel]) {
     let places = corners.map(|corner| corner.0);
     let covered = |along: [f64; 3]| {
-        let (least, most) =
-            (along[0].min(along[1]).min(along[2]), along[0].max(along[1]).max(along[2]));
+        let least = along[0].min(along[1]).min(along[2]);
+        let most = along[0].max(along[1]).max(along[2]);
         (least - 0.5).ceil() as usize..(most + 0.5).floor() as usize
     };
-    let (across, down) =
-        (covered(places.map(|place| place.x)), covered(places.map(|place| place.y)));
+    let across = covered(places.map(|place| place.x));
+    let down = covered(places.map(|place| place.y));
     for row in down.start.max(first_row)..down.end.min(first_row + pixels.len() / width) {
         for x in across.start..across.end.min(width) {
             let Some(shares) = shares(places, Point::new(x as f64 + 0.5, row as f64 + 0.5)) else {

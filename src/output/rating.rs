@@ -20,49 +20,55 @@ pub(crate) const FILES: [&str; 2] = ["rating.csv", "rating.png"];
 pub(crate) struct Rated {
     discharge: f64,
     status: Status,
-    /// At the first inflow and outflow, and then at the gauges.
+    /// The named levels in m at the first inflow and outflow, and then at the gauges.
     levels: Vec<(String, Option<f64>)>,
+    /// The named discharges through the lines, in m³/s.
     lines: Vec<(String, f64)>,
 }
 
 impl Rated {
     pub fn new(discharge: f64, results: &Results, summary: &Summary) -> Self {
         let setting = results.state().flow.as_ref().and_then(|flow| flow.setting.as_ref());
-        let outflow = setting.and_then(|own| own.outflow_levels.first().copied());
+        let outflow = setting.and_then(|setting| setting.outflow_levels.first().copied());
         let mut levels = vec![("inflow".into(), summary.inflow_level), ("outflow".into(), outflow)];
-        levels.extend(summary.gauges.iter().map(|own| (own.name.clone(), own.level)));
-        let lines = summary.lines.iter().map(|own| (own.name.clone(), own.discharge)).collect();
+        levels.extend(summary.gauges.iter().map(|gauge| (gauge.name.clone(), gauge.level)));
+        let lines = summary.lines.iter().map(|line| (line.name.clone(), line.discharge)).collect();
         Self { discharge, status: summary.status, levels, lines }
     }
 }
 
 fn write_table(all: &[Rated], out: &mut dyn Write) -> io::Result<()> {
     let Some(first) = all.first() else { return Ok(()) };
-    let levels = first.levels.iter().map(|own| format!("level at {}", own.0));
-    let names = levels.chain(first.lines.iter().map(|own| format!("discharge at {}", own.0)));
+    let levels = first.levels.iter().map(|(name, _)| format!("level at {name}"));
+    let names = levels.chain(first.lines.iter().map(|(name, _)| format!("discharge at {name}")));
     writeln!(
         out,
         "discharge,{},status",
-        names.map(|own| quoted(&own)).collect::<Vec<_>>().join(",")
+        names.map(|name| quoted(&name)).collect::<Vec<_>>().join(",")
     )?;
     for Rated { discharge, status, levels, lines } in all {
-        let values = levels.iter().map(|own| own.1).chain(lines.iter().map(|own| Some(own.1)));
-        let fields: Vec<String> =
-            values.map(|own| own.map_or(String::new(), |own| format!("{own:.4}"))).collect();
+        let values = levels
+            .iter()
+            .map(|(_, level)| *level)
+            .chain(lines.iter().map(|(_, discharge)| Some(*discharge)));
+        let fields: Vec<String> = values
+            .map(|value| value.map_or(String::new(), |value| format!("{value:.4}")))
+            .collect();
         let status = serde_json::to_value(status)?;
         writeln!(out, "{discharge},{},{}", fields.join(","), status.as_str().unwrap_or_default())?;
     }
     Ok(())
 }
 
-/// Runs that did not converge are left out of it.
+/// Draws the rating curves, without the runs that did not converge.
 fn write_picture(name: &str, all: &[Rated], out: &mut dyn Write) -> io::Result<()> {
     let points = |place: usize| {
-        let sound = all.iter().filter(|own| own.status == Status::Converged);
-        sound.map(|own| Some(Point::new(own.discharge, own.levels.get(place)?.1?))).collect()
+        let sound = all.iter().filter(|run| run.status == Status::Converged);
+        sound.map(|run| Some(Point::new(run.discharge, run.levels.get(place)?.1?))).collect()
     };
-    let places = all.iter().take(1).flat_map(|own| own.levels.iter().enumerate());
-    let curves: Vec<Curve> = places.map(|(place, own)| (own.0.as_str(), points(place))).collect();
+    let places = all.iter().take(1).flat_map(|run| run.levels.iter().enumerate());
+    let curves: Vec<Curve> =
+        places.map(|(place, (name, _))| (name.as_str(), points(place))).collect();
     let mut figure = chart(&curves, ["Discharge, m³/s", "Water level, m"], 540.0, 6.0);
     let name: String = name.chars().filter(|c| !c.is_control()).take(70).collect();
     figure.label(Point::new(64.0, 531.0), HPos::Left, format!("Rating curves: {name}"));
@@ -70,7 +76,7 @@ fn write_picture(name: &str, all: &[Rated], out: &mut dyn Write) -> io::Result<(
     figure.write_png(out)
 }
 
-/// `all` are in the order of their discharges.
+/// Writes `rating.csv` and `rating.png`. The runs in `all` are in the order of their discharges.
 pub(crate) fn write(
     name: &str,
     all: &[Rated],

@@ -29,7 +29,7 @@ impl Results {
             return refuse("the line needs two different ends".into(), "give it as X1,Y1,X2,Y2");
         }
         let section = self.cut(ends, STEPS);
-        if section.verticals.iter().all(|own| own.bed.is_nan()) {
+        if section.verticals.iter().all(|vertical| vertical.bed.is_nan()) {
             let [low, high] = self.state().bounds();
             let problem = format!(
                 "the line from {from} to {to} misses the mesh, which lies between {low} and {high}"
@@ -45,11 +45,12 @@ impl Results {
                 WARNING,
             ));
         }
-        let (batch, path) = (Batch::sparing(self.input_files()), |extension: &str| {
+        let batch = Batch::sparing(self.input_files());
+        let path = |extension: &str| {
             let mut name = stem.as_os_str().to_owned();
             name.push(extension);
             PathBuf::from(name)
-        });
+        };
         batch.write(&path(".png"), &|out| figure.write_png(out))?;
         batch.write(&path(".csv"), &|out| write_table(&section, out))?;
         // A section that the user has named may be meant for comparing with the next run.
@@ -62,18 +63,18 @@ impl Results {
 
 fn write_table(section: &SectionCut, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "station,x,y,bed,level,z_rel,z,u,v,w,through,along,secondary,k")?;
-    for own @ Vertical { station, place, bed, level, water, .. } in
-        section.verticals.iter().filter(|own| !own.bed.is_nan())
+    for vertical @ Vertical { station, place, bed, level, water, .. } in
+        section.verticals.iter().filter(|vertical| !vertical.bed.is_nan())
     {
         let start = format!("{station:.4},{:.4},{:.4},{bed:.4}", place.x, place.y);
         if water.is_empty() {
             writeln!(out, "{start},,,,,,,,,,")?;
         }
         for (index, water) in water.iter().enumerate() {
-            let (share, [through, along, secondary]) =
-                (index as f64 / SectionCut::SHARES as f64, section.parts(own, water));
+            let share = index as f64 / SectionCut::SHARES as f64;
+            let [through, along, secondary] = section.parts(vertical, water);
             let values = [water.u, water.v, water.w, through, along, secondary, water.k]
-                .map(|own| format!("{own:.6}"));
+                .map(|value| format!("{value:.6}"));
             writeln!(
                 out,
                 "{start},{level:.4},{share:.2},{:.4},{}",
@@ -92,61 +93,77 @@ fn bracket(share: f64, count: usize) -> (usize, f64) {
     (index, steps - index as f64)
 }
 
-/// The ground, and the velocity through the plane in classes.
+/// Paints one column of pixels: the ground, and the velocity through the section in colour classes.
+/// `share` is the column's position along the section and `pixel` its width, both from 0 to 1.
 fn paint(
     section: &SectionCut,
     axes: Axes,
     classes: &Classes,
-    (share, pixel): (f64, f64),
+    share: f64,
+    pixel: f64,
     column: &mut [Colour],
 ) {
     let steps = section.verticals.len() - 1;
     let (index, within) = bracket(share, steps);
-    let [a, b] = [index, index + 1].map(|own| &section.verticals[own]);
+    let [a, b] = [index, index + 1].map(|index| &section.verticals[index]);
     let between = |a: f64, b: f64| a + within * (b - a);
-    let (bed, level) = (between(a.bed, b.bed), between(a.level, b.level));
-    let stack = |own: &Vertical| -> [f64; SectionCut::SHARES + 1] {
+    let bed = between(a.bed, b.bed);
+    let level = between(a.level, b.level);
+    let stack = |vertical: &Vertical| -> [f64; SectionCut::SHARES + 1] {
         std::array::from_fn(|share| {
-            own.water.get(share).map_or(0.0, |water| section.parts(own, water)[0])
+            vertical.water.get(share).map_or(0.0, |water| section.parts(vertical, water)[0])
         })
     };
-    let (before, after, height) =
-        (stack(a), stack(b), (axes.high.y - axes.low.y) / column.len() as f64);
+    let before = stack(a);
+    let after = stack(b);
+    let height = (axes.high.y - axes.low.y) / column.len() as f64;
     for (row, colour) in column.iter_mut().enumerate() {
         let z = axes.high.y - (row as f64 + 0.5) * height;
         *colour = if z < bed { LAND } else { PAPER };
         if z >= bed && z < level + height {
             let (layer, up) = bracket((z - bed) / (level - bed), SectionCut::SHARES);
-            let [lower, upper] = [layer, layer + 1].map(|own| between(before[own], after[own]));
+            let [lower, upper] =
+                [layer, layer + 1].map(|layer| between(before[layer], after[layer]));
             let rise = (upper - lower) * SectionCut::SHARES as f64 * height / (level - bed);
             let change = (after[layer] - before[layer]) * steps as f64 * pixel;
-            let own = classes
+            let class_colour = classes
                 .colour(lower + up * (upper - lower), (rise * rise + change * change).sqrt());
-            *colour = mixed(PAPER, own, (0.5 + (level - z) / height).clamp(0.0, 1.0));
+            *colour = mixed(PAPER, class_colour, (0.5 + (level - z) / height).clamp(0.0, 1.0));
         }
     }
 }
 
 pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
-    let (mut figure, verticals) = (Figure::new(900.0, height), &section.verticals);
-    let (first, last) = (&verticals[0], &verticals[verticals.len() - 1]);
-    let wet = || verticals.iter().filter(|own| !own.water.is_empty());
-    let beds = verticals.iter().map(|own| Point::new(own.station, own.bed));
+    let mut figure = Figure::new(900.0, height);
+    let verticals = &section.verticals;
+    let first = &verticals[0];
+    let last = &verticals[verticals.len() - 1];
+    let wet = || verticals.iter().filter(|vertical| !vertical.water.is_empty());
+    let beds = verticals.iter().map(|vertical| Point::new(vertical.station, vertical.bed));
     let mut axes = Axes::around(
-        beds.chain(wet().map(|own| Point::new(own.station, own.level))),
+        beds.chain(wet().map(|vertical| Point::new(vertical.station, vertical.level))),
         &figure,
-        [54.0, height - 78.0],
+        54.0,
+        height - 78.0,
     );
     (axes.low.x, axes.high.x) = (0.0, last.station);
-    let speeds =
-        || wet().flat_map(|own| own.water.iter().map(|water| section.parts(own, water)[0] as f32));
+    let speeds = || {
+        wet().flat_map(|vertical| {
+            vertical.water.iter().map(|water| section.parts(vertical, water)[0] as f32)
+        })
+    };
     let classes = || Classes::new(speeds(), Range::Values, SPEED_COLOURS);
-    let (own, legend) = (classes(), classes());
+    let fill = classes();
+    let legend = classes();
     let painter = move |share, pixel, column: &mut [Colour]| {
-        paint(section, axes, &own, (share, pixel), column)
+        paint(section, axes, &fill, share, pixel, column)
     };
     figure.marks.push(Mark::Picture(axes.corner, axes.size, Box::new(painter)));
-    figure.curve(verticals.iter().map(|own| Some(axes.place(own.station, own.bed))), 1.4, INK);
+    figure.curve(
+        verticals.iter().map(|vertical| Some(axes.place(vertical.station, vertical.bed))),
+        1.4,
+        INK,
+    );
     axes.draw(&mut figure, &axes.heights(), ["Distance, m", "Elevation, m"]);
     let title = format!("From {} to {}", first.place, last.place);
     if wet().next().is_none() {
@@ -170,34 +187,38 @@ pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
     figure
 }
 
-/// Arrows in their true directions, whatever the exaggeration of the depth.
+/// Draws the secondary currents as arrows in their true directions, whatever the exaggeration of
+/// the depth.
 fn draw_currents(figure: &mut Figure, section: &SectionCut, axes: Axes, classes: &Classes) {
     const PITCH: Point = Point::new(28.0, 17.0);
     let mut arrows = Vec::new();
     let stride = ((PITCH.x / axes.size.x * section.verticals.len() as f64).round() as usize).max(1);
-    for own in section
+    for vertical in section
         .verticals
         .iter()
         .skip(stride / 2)
         .step_by(stride)
-        .filter(|own| !own.water.is_empty())
+        .filter(|vertical| !vertical.water.is_empty())
     {
-        let rows = ((axes.place(0.0, own.bed).y - axes.place(0.0, own.level).y) / PITCH.y)
+        let rows = ((axes.place(0.0, vertical.bed).y - axes.place(0.0, vertical.level).y)
+            / PITCH.y)
             .round()
             .min(10.0);
         for share in (0..rows as usize).map(|row| (row as f64 + 0.5) / rows) {
-            let water = &own.water[(share * SectionCut::SHARES as f64).round() as usize];
-            let [through, _, secondary] = section.parts(own, water);
-            let place = axes.place(own.station, own.bed + share * (own.level - own.bed));
+            let water = &vertical.water[(share * SectionCut::SHARES as f64).round() as usize];
+            let [through, _, secondary] = section.parts(vertical, water);
+            let place = axes
+                .place(vertical.station, vertical.bed + share * (vertical.level - vertical.bed));
             arrows.push((place, Point::new(secondary, -water.w), classes.ink(classes.of(through))));
         }
     }
     // Currents of less than a hundredth of the main flow are not to look strong.
     let strongest = arrows
         .iter()
-        .map(|own| own.1.length())
+        .map(|(_, current, _)| current.length())
         .fold(0.01 * classes.top().abs().max(1e-4), f64::max);
-    let (scale, key) = (1.1 * PITCH.x / strongest, round_up(strongest / 2.0));
+    let scale = 1.1 * PITCH.x / strongest;
+    let key = round_up(strongest / 2.0);
     arrows
         .into_iter()
         .for_each(|(place, current, colour)| figure.arrow(place, current * scale, colour));
@@ -211,7 +232,8 @@ fn draw_currents(figure: &mut Figure, section: &SectionCut, axes: Axes, classes:
 }
 
 fn draw_legend(figure: &mut Figure, classes: Classes) {
-    let (corner, size) = (Point::new(64.0, figure.size.y - 32.0), Point::new(340.0, 12.0));
+    let corner = Point::new(64.0, figure.size.y - 32.0);
+    let size = Point::new(340.0, 12.0);
     figure.label(corner - Point::new(0.0, 11.0), HPos::Left, "Velocity through the section, m/s");
     let range = classes.top() - classes.bottom;
     for (value, text) in marks(classes.bottom, classes.top(), classes.label_step(8.0)) {

@@ -5,10 +5,13 @@ use std::io::{self, Write};
 use crate::results::Results;
 
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let (state, index, mut element) = (results.state(), results.index(), 0);
+    let state = results.state();
+    let index = results.index();
+    let mut element = 0;
     writeln!(out, "MESH2D\nNUM_MATERIALS_PER_ELEM 1")?;
     for column in 0..state.seeds.len() {
-        let (polygon, seed) = (state.polygon(column), state.vertices.len() + column + 1);
+        let polygon = state.polygon(column);
+        let seed = state.vertices.len() + column + 1;
         for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
             element += 1;
             writeln!(out, "E3T {element} {seed} {} {} 1", from + 1, to + 1)?;

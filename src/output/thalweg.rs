@@ -1,4 +1,5 @@
-//! The thalweg's long profile: the mesh's lowest bed along each flow path, beside the sections' own.
+//! The thalweg's long profile: the mesh's lowest bed along each flow path, beside the surveyed
+//! sections' lowest points.
 
 use polyriver_preproc::Point;
 
@@ -36,7 +37,7 @@ pub(super) fn figure<'a>(results: &Results) -> Figure<'a> {
 
     let mut figure = Figure::new(900.0, 360.0);
     let all = curves.iter().flatten().flatten().chain(&dots).copied();
-    let axes = Axes::around(all, &figure, [30.0, 318.0]);
+    let axes = Axes::around(all, &figure, 30.0, 318.0);
     axes.rule(&mut figure, &axes.heights());
     let colours = std::iter::once(BROWN).chain([BLUE, GREEN, ORANGE, PINK].into_iter().cycle());
     for (curve, colour) in curves.iter().zip(colours) {

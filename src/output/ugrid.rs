@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use super::netcdf::{self, Attribute, Kind, Variable};
 use crate::results::{ConstituentField, Crs, Flood, Peak, Place, Results, State, StoredFlow};
 
-/// The numbers of the dimensions.
+/// The indices of the dimensions.
 const NODES: usize = 0;
 const FACES: usize = 1;
 const CORNERS: usize = 2;
-/// Even a steady flow has one: without it QGIS takes a vector's x for its y too.
+/// Even a steady flow has a time dimension: without it QGIS takes a vector's x for its y too.
 const TIME: usize = 3;
 const NO_DATA: f64 = -9999.0;
 const SYSTEM: &str = "projected_coordinate_system";
@@ -50,7 +50,7 @@ fn mesh<'a>(results: &'a Results, corners: usize) -> Vec<Variable<'a>> {
             state
                 .polygon(column)
                 .iter()
-                .map(|&own| own as f64)
+                .map(|&vertex| vertex as f64)
                 .chain(std::iter::repeat(-1.0))
                 .take(corners)
         };
@@ -84,8 +84,9 @@ fn mesh<'a>(results: &'a Results, corners: usize) -> Vec<Variable<'a>> {
             let standard = format!("projection_{axis}_coordinate");
             let mut texts = vec![("standard_name", &*standard), ("units", "m")];
             texts.extend(state.crs.as_ref().map(|_| ("grid_mapping", SYSTEM)));
-            let values =
-                move || points.iter().map(|own| if axis == "x" { own.x } else { own.y }).collect();
+            let values = move || {
+                points.iter().map(|point| if axis == "x" { point.x } else { point.y }).collect()
+            };
             variables.push(variable(
                 &format!("mesh_{part}_{axis}"),
                 Kind::Double,
@@ -112,7 +113,9 @@ fn system<'a>(Crs { epsg, wkt }: &Crs) -> Variable<'a> {
 }
 
 fn on_faces<'a>(
-    [name, title, unit]: [&str; 3],
+    name: &str,
+    title: &str,
+    unit: &str,
     dimensions: &[usize],
     values: impl Fn() -> Vec<f64> + 'a,
 ) -> Variable<'a> {
@@ -122,21 +125,23 @@ fn on_faces<'a>(
 }
 
 fn peaks<'a>(state: &'a State, flood: &'a Flood) -> [Variable<'a>; 6] {
-    let field = |names: [&str; 3], of: fn(&Peak, f64) -> f64| {
+    let field = |name: &str, title: &str, unit: &str, of: fn(&Peak, f64) -> f64| {
         let value = move |(column, peak): (usize, &Peak)| {
             Some(of(peak, flood.highest_level(column, state.bed[column])))
-                .filter(|own| peak.depth > 0.0 && own.is_finite())
+                .filter(|value| peak.depth > 0.0 && value.is_finite())
                 .unwrap_or(NO_DATA)
         };
-        on_faces(names, &[FACES], move || flood.peaks.iter().enumerate().map(value).collect())
+        on_faces(name, title, unit, &[FACES], move || {
+            flood.peaks.iter().enumerate().map(value).collect()
+        })
     };
     [
-        field(["max_level", "highest water level", "m"], |_, level| level),
-        field(["max_depth", "greatest depth", "m"], |own, _| own.depth),
-        field(["max_speed", "highest speed", "m s-1"], |own, _| own.speed),
-        field(["max_depth_speed", "highest depth times speed", "m2 s-1"], |own, _| own.depth_speed),
-        field(["arrival_time", "arrival of the flood", "s"], |own, _| own.arrival),
-        field(["duration", "time under water", "s"], |own, _| own.duration),
+        field("max_level", "highest water level", "m", |_, level| level),
+        field("max_depth", "greatest depth", "m", |peak, _| peak.depth),
+        field("max_speed", "highest speed", "m s-1", |peak, _| peak.speed),
+        field("max_depth_speed", "highest depth times speed", "m2 s-1", |peak, _| peak.depth_speed),
+        field("arrival_time", "arrival of the flood", "s", |peak, _| peak.arrival),
+        field("duration", "time under water", "s", |peak, _| peak.duration),
     ]
 }
 
@@ -157,11 +162,15 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
             flow.wet.iter().enumerate().for_each(|(wet, &column)| values[column] = of(wet));
             values
         };
-        on_faces([name, title, unit], &[TIME, FACES], values)
+        on_faces(name, title, unit, &[TIME, FACES], values)
     };
-    let (layers, mean) =
-        (state.layers.len(), move |cells: &'a [f64]| move |wet| state.depth_mean(cells, wet));
-    let bed = state.bed_under(flow);
+    let named = |name: &str, title: &str, unit: &str, stored_name: &'static str| {
+        let values = move || {
+            state.plan_field(flow, stored_name, NO_DATA).expect("every flow has this field")
+        };
+        on_faces(name, title, unit, &[TIME, FACES], values)
+    };
+    let layers = state.layers.len();
     let mut variables = vec![
         variable(
             "time",
@@ -170,22 +179,17 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
             &[("units", &format!("seconds since {start}"))],
             move || vec![time],
         ),
-        field("water_level", "water level", "m", Box::new(|wet| flow.level[wet])),
-        field("depth", "depth", "m", Box::new(move |wet| flow.level[wet] - bed[flow.wet[wet]])),
-        field(
-            "speed",
-            "speed",
-            "m s-1",
-            Box::new(move |wet| mean(&flow.u)(wet).hypot(mean(&flow.v)(wet))),
-        ),
-        field("bed_shear", "bed shear stress", "Pa", Box::new(|wet| flow.bed_shear[wet])),
-        field("k", "turbulent kinetic energy", "m2 s-2", Box::new(mean(&flow.k))),
+        named("water_level", "water level", "m", "level"),
+        named("depth", "depth", "m", "depth"),
+        named("speed", "speed", "m s-1", "speed"),
+        named("bed_shear", "bed shear stress", "Pa", "bed_shear"),
+        named("k", "turbulent kinetic energy", "m2 s-2", "k"),
     ];
     for (name, axis, cells) in [("u", "x", &flow.u), ("v", "y", &flow.v)] {
         // QGIS pairs the two by these words.
         let title = |title: &str| format!("{title}, {axis}-component");
         variables.extend([
-            field(name, &title("velocity"), "m s-1", Box::new(mean(cells))),
+            named(name, &title("velocity"), "m s-1", name),
             field(
                 &format!("{name}_surface"),
                 &title("surface velocity"),
@@ -200,17 +204,16 @@ fn fields<'a>(state: &'a State, flow: &'a StoredFlow, time: f64) -> Vec<Variable
             ),
         ]);
     }
-    for own @ ConstituentField { label, values } in &flow.constituents {
-        let (name, title) = (label.name(), label.title());
+    for constituent @ ConstituentField { label, values } in &flow.constituents {
+        let name = label.name();
+        let title = label.title();
         variables.push(match label.kind.place() {
-            Place::Plan => {
-                on_faces([&name, &title, &label.unit], &[TIME, FACES], || values.clone())
-            }
-            _ => field(&name, &title, &label.unit, Box::new(|wet| own.in_plan(state, wet))),
+            Place::Plan => on_faces(&name, &title, &label.unit, &[TIME, FACES], || values.clone()),
+            _ => field(&name, &title, &label.unit, Box::new(|wet| constituent.in_plan(state, wet))),
         });
     }
     if flow.bed_change().is_some() {
-        variables.push(on_faces(["bed_level", "moving bed", "m"], &[TIME, FACES], || {
+        variables.push(on_faces("bed_level", "moving bed", "m", &[TIME, FACES], || {
             state.bed_under(flow).into()
         }));
     }
@@ -241,9 +244,9 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     texts.extend(results.alarm().map(|alarm| ("comment", alarm)));
     let attributes: Vec<_> =
         texts.into_iter().map(|(name, text)| Attribute::text(name, text)).collect();
-    netcdf::write((&dimensions, times.len()), &attributes, &variables, out)?;
+    netcdf::write(&dimensions, times.len(), &attributes, &variables, out)?;
     for &time in times.iter().skip(1) {
-        fields(state, &*at(time)?, time).iter().try_for_each(|own| own.write(out))?;
+        fields(state, &*at(time)?, time).iter().try_for_each(|variable| variable.write(out))?;
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ const POLYHEDRON: u8 = 42;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cells {
     Polyhedra,
-    /// Those with four to six sides are VTK's own prisms, which halves the file.
+    /// Cells with four to six sides are written as VTK's own prisms, which halves the file.
     Prisms,
 }
 
@@ -30,8 +30,9 @@ impl Cells {
 /// An array in the appended part of the file. It is made column by column as it is written, for
 /// the whole would take more memory than solving did.
 struct Block<'a> {
-    /// The attributes that describe it.
+    /// The XML attributes that describe the array.
     attributes: String,
+    /// The array's size in bytes.
     length: usize,
     parts: usize,
     append: Box<Append<'a>>,
@@ -39,10 +40,13 @@ struct Block<'a> {
 
 type Append<'a> = dyn FnMut(usize, &mut Vec<u8>) + 'a;
 
-/// `count` tuples, which `append` gives in `parts` parts.
+/// An array of `count` tuples of the VTK type `kind`, whose bytes `append` gives in `parts` parts.
 fn block<'a>(
-    (kind, name, components): (&str, &str, usize),
-    (count, parts): (usize, usize),
+    kind: &str,
+    name: &str,
+    components: usize,
+    count: usize,
+    parts: usize,
     append: impl FnMut(usize, &mut Vec<u8>) + 'a,
 ) -> Block<'a> {
     let attributes = format!(r#"type="{kind}" Name="{name}" NumberOfComponents="{components}""#);
@@ -60,13 +64,13 @@ pub(super) fn write(results: &Results, shapes: Cells, out: &mut dyn Write) -> io
     let state = results.state();
     let Some(flow) = &state.flow else { return Ok(()) };
     let corners = Corners::new(results, flow);
-    let (point_count, cell_count) = (corners.stacks.len() * (state.layers.len() + 1), flow.u.len());
-    let points =
-        block(("Float64", "points", 3), (point_count, corners.stacks.len()), |stack, out| {
-            out.extend(
-                corners.stacks[stack].points(&state.layers).flatten().flat_map(f64::to_le_bytes),
-            );
-        });
+    let point_count = corners.stacks.len() * (state.layers.len() + 1);
+    let cell_count = flow.u.len();
+    let points = block("Float64", "points", 3, point_count, corners.stacks.len(), |stack, out| {
+        out.extend(
+            corners.stacks[stack].points(&state.layers).flatten().flat_map(f64::to_le_bytes),
+        );
+    });
     let mut sections = [
         ("Points", vec![points]),
         ("Cells", cells(state, flow, &corners, shapes)),
@@ -107,10 +111,12 @@ pub(super) fn write(results: &Results, shapes: Cells, out: &mut dyn Write) -> io
 }
 
 fn fields<'a>(state: &State, flow: &'a StoredFlow) -> Vec<Block<'a>> {
-    let (size, layers) = ((flow.u.len(), flow.wet.len()), state.layers.len());
+    let cell_count = flow.u.len();
+    let columns = flow.wet.len();
+    let layers = state.layers.len();
     let stack = move |wet: usize| wet * layers..(wet + 1) * layers;
     let single = |name: &str, parts: Vec<&'a [f64]>| {
-        block(("Float32", name, parts.len()), size, move |wet, out| {
+        block("Float32", name, parts.len(), cell_count, columns, move |wet, out| {
             for cell in stack(wet) {
                 parts.iter().for_each(|part| out.extend((part[cell] as f32).to_le_bytes()));
             }
@@ -118,45 +124,49 @@ fn fields<'a>(state: &State, flow: &'a StoredFlow) -> Vec<Block<'a>> {
     };
     let mut blocks = vec![
         single("velocity", vec![&flow.u, &flow.v, &flow.w]),
-        block(("Float64", "head", 1), size, move |wet, out| {
+        block("Float64", "head", 1, cell_count, columns, move |wet, out| {
             flow.head[stack(wet)].iter().for_each(|head| out.extend(head.to_le_bytes()));
         }),
         single("k", vec![&flow.k]),
         single("epsilon", vec![&flow.epsilon]),
     ];
-    let in_cells = flow.constituents.iter().filter(|own| own.label.kind.place() == Place::Cells);
-    blocks.extend(in_cells.map(|own| single(&own.label.name(), vec![&own.values])));
+    let in_cells =
+        flow.constituents.iter().filter(|field| field.label.kind.place() == Place::Cells);
+    blocks.extend(in_cells.map(|field| single(&field.label.name(), vec![&field.values])));
     blocks
 }
 
-/// Faces run anticlockwise when seen from outside their cell.
+/// The arrays that describe the cells' shapes. Faces run anticlockwise when seen from outside their
+/// cell.
 fn cells<'a>(
     state: &'a State,
     flow: &'a StoredFlow,
     corners: &'a Corners,
     shapes: Cells,
 ) -> Vec<Block<'a>> {
-    let (columns, layers) = (flow.wet.len(), state.layers.len());
+    let columns = flow.wet.len();
+    let layers = state.layers.len();
     let sides = move |wet: usize| state.polygon(flow.wet[wet]).len();
     type Length = fn(Cells, usize) -> usize;
     let of_points: Length = |_, sides| 2 * sides;
     let of_faces: Length =
-        |own, sides| if own.kind(sides) == POLYHEDRON { 3 + 7 * sides } else { 0 };
+        |shapes, sides| if shapes.kind(sides) == POLYHEDRON { 3 + 7 * sides } else { 0 };
     let offsets = |name: &str, length: Length| {
         let mut end = 0;
-        block(("Int64", name, 1), (flow.u.len(), columns), move |wet, out| {
+        block("Int64", name, 1, flow.u.len(), columns, move |wet, out| {
             for _ in 0..layers {
-                let own = length(shapes, sides(wet)) as i64;
-                end += own;
-                out.extend(if own > 0 { end } else { -1 }.to_le_bytes());
+                let size = length(shapes, sides(wet)) as i64;
+                end += size;
+                out.extend(if size > 0 { end } else { -1 }.to_le_bytes());
             }
         })
     };
     // `describe` gets the points of a cell's floor; each one's successor lies above it.
     let lists = |name: &str, length: Length, describe: fn(&[i32], &mut Vec<i32>)| {
         let count = layers * (0..columns).map(|wet| length(shapes, sides(wet))).sum::<usize>();
-        let (mut floor, mut list) = (Vec::new(), Vec::new());
-        block(("Int32", name, 1), (count, columns), move |wet, out| {
+        let mut floor = Vec::new();
+        let mut list = Vec::new();
+        block("Int32", name, 1, count, columns, move |wet, out| {
             let stacks =
                 state.polygon(flow.wet[wet]).iter().filter_map(|&vertex| corners.of[vertex]);
             floor.clear();
@@ -170,7 +180,7 @@ fn cells<'a>(
         })
     };
     let mut blocks = vec![
-        block(("UInt8", "types", 1), (flow.u.len(), columns), move |wet, out| {
+        block("UInt8", "types", 1, flow.u.len(), columns, move |wet, out| {
             out.resize(layers, shapes.kind(sides(wet)))
         }),
         lists("connectivity", of_points, |floor, list| {

@@ -1,13 +1,13 @@
 //! The summary's figures of tracers and sediment, and their words.
 //!
-//! Of a steady run they are rates per second, and of an unsteady one amounts since time 0.
+//! In a steady run the budgets are rates per second, and in an unsteady one amounts since time 0.
 
 use serde::{Deserialize, Serialize};
 
 use super::Summary;
 use crate::numerals::significant;
 
-/// In concentration times m³.
+/// The mass balance of one tracer, in its concentration times m³.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct TracerBudget {
     pub name: String,
@@ -17,9 +17,9 @@ pub(crate) struct TracerBudget {
     pub left: f64,
     pub decayed: f64,
     pub settled: f64,
-    /// What the water has gained.
+    /// The gain of the amount stored in the water.
     pub stored: f64,
-    /// The defect of the balance over all that there was.
+    /// The defect of the balance, as a share of the total amount.
     pub error: f64,
     pub lines: Vec<TracerPassage>,
 }
@@ -27,7 +27,7 @@ pub(crate) struct TracerBudget {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct TracerPassage {
     pub name: String,
-    /// Towards the line's left.
+    /// The net amount that passed towards the line's left.
     pub passed: f64,
     #[serde(flatten)]
     pub spread: Option<Spread>,
@@ -36,7 +36,7 @@ pub(crate) struct TracerPassage {
 /// The concentrations in a steady flow through a line.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Spread {
-    /// By discharge.
+    /// The discharge-weighted mean.
     pub mean: f64,
     pub lowest: f64,
     pub highest: f64,
@@ -49,7 +49,7 @@ pub(crate) struct SedimentBudget {
     #[serde(flatten)]
     pub all: SizeBudget,
     pub sizes: Vec<SizeBudget>,
-    /// In m³ of bed.
+    /// The eroded and the deposited volume of bed, in m³.
     pub eroded: f64,
     pub deposited: f64,
     pub deepest_scour: BedMove,
@@ -57,7 +57,7 @@ pub(crate) struct SedimentBudget {
     pub lines: Vec<SedimentPassage>,
 }
 
-/// In kg.
+/// The mass balance of one grain size or of all sizes, in kg.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct SizeBudget {
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -68,16 +68,16 @@ pub(crate) struct SizeBudget {
     pub suspended_in: f64,
     pub bed_load_out: f64,
     pub suspended_out: f64,
-    /// What the bed and the water have gained.
+    /// The gain of the mass stored in the bed and in the water.
     pub in_bed: f64,
     pub in_water: f64,
     /// The share of what entered that has not left. Less than zero if the reach erodes.
     pub trap_efficiency: Option<f64>,
-    /// The defect of the balance over all that was moved.
+    /// The defect of the balance, as a share of all that was moved.
     pub error: f64,
 }
 
-/// In m, upward.
+/// A change of the bed's elevation in m, positive upward, and its position.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct BedMove {
     pub change: f64,
@@ -85,7 +85,7 @@ pub(crate) struct BedMove {
     pub y: f64,
 }
 
-/// In kg towards the line's left.
+/// The sediment that passed a line towards its left, in kg.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct SedimentPassage {
     pub name: String,
@@ -103,8 +103,10 @@ pub(crate) fn unit_of_amount(unit: &str) -> String {
         ("ug/l", "mg"),
         ("ng/l", "µg"),
     ];
-    let per_volume = ["/m³", "/m3"].iter().find_map(|own| unit.strip_suffix(own));
-    match per_volume.or(known.iter().find(|own| own.0 == unit.to_lowercase()).map(|own| own.1)) {
+    let per_volume = ["/m³", "/m3"].iter().find_map(|suffix| unit.strip_suffix(suffix));
+    match per_volume
+        .or(known.iter().find(|(name, _)| *name == unit.to_lowercase()).map(|&(_, amount)| amount))
+    {
         Some(amount) => amount.into(),
         None if unit.is_empty() => "units".into(),
         None => format!("{unit} m³"),
@@ -113,32 +115,36 @@ pub(crate) fn unit_of_amount(unit: &str) -> String {
 
 impl SizeBudget {
     pub fn trapped(&self) -> String {
-        self.trap_efficiency.map_or(String::new(), |own| {
-            format!("{:.1} %", 100.0 * own + 0.0).replace("-0.0 ", "0.0 ")
+        self.trap_efficiency.map_or(String::new(), |share| {
+            format!("{:.1} %", 100.0 * share + 0.0).replace("-0.0 ", "0.0 ")
         })
     }
 }
 
 impl Summary {
-    /// What follows the unit of an amount in its budgets.
+    /// The suffix of the budgets' units: `/s` in a steady run, whose budgets are rates.
     pub(crate) fn per_time(&self) -> &'static str {
         if self.event.is_some() { "" } else { "/s" }
     }
 
-    /// Each with its label.
+    /// The summary's lines about tracers and sediment, each with its label.
     pub(super) fn budget_lines(&self) -> Vec<(&'static str, String)> {
-        let (mut lines, per_time) = (Vec::new(), self.per_time());
-        for own in &self.tracers {
-            let (unit, brought) = (unit_of_amount(&own.unit), own.entered + own.released);
+        let mut lines = Vec::new();
+        let per_time = self.per_time();
+        for tracer in &self.tracers {
+            let unit = unit_of_amount(&tracer.unit);
+            let brought = tracer.entered + tracer.released;
             let mut text = format!(
                 "{}: {} {unit}{per_time} in, {} out",
-                own.name,
+                tracer.name,
                 significant(brought),
-                significant(own.left)
+                significant(tracer.left)
             );
-            for (amount, what) in
-                [(own.decayed, "decayed"), (own.settled, "settled"), (own.stored, "stored")]
-            {
+            for (amount, what) in [
+                (tracer.decayed, "decayed"),
+                (tracer.settled, "settled"),
+                (tracer.stored, "stored"),
+            ] {
                 text.extend(
                     (amount.abs() > 1e-4 * brought)
                         .then(|| format!(", {} {what}", significant(amount))),
@@ -157,14 +163,14 @@ impl Summary {
         let error = all.error.abs();
         lines.push(("sediment", format!("{entered} kg{per_time} in, {left} out, {in_bed} gained by the bed; error {error:.0e}")));
         lines.extend(
-            all.trap_efficiency.filter(|&own| own >= 5e-4).map(|_| ("trapped", all.trapped())),
+            all.trap_efficiency.filter(|&share| share >= 5e-4).map(|_| ("trapped", all.trapped())),
         );
-        // A rate is told by the day.
+        // A steady run's rates are given per day.
         let (time, per) = if self.event.is_some() { (1.0, "") } else { (86400.0, " a day") };
         for (label, volume, BedMove { change, x, y }) in
             [("erosion", eroded, deepest_scour), ("deposition", deposited, highest_deposit)]
         {
-            let [volume, change] = [volume, change].map(|own| significant(own.abs() * time));
+            let [volume, change] = [volume, change].map(|value| significant(value.abs() * time));
             let place = super::summary_text::place(*x, *y);
             lines.extend(
                 (volume != "0").then(|| {

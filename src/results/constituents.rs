@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Node, State, StoredFlow};
 
-/// What a table of probes has besides them.
+/// The headings that a table of probes has besides those of the constituents.
 const HEADINGS: [&str; 16] = [
     "x",
     "y",
@@ -26,17 +26,18 @@ const HEADINGS: [&str; 16] = [
     "velocity",
 ];
 
+/// One stored field of a tracer or of the sediment.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct ConstituentField {
     pub label: Label,
-    /// See [`Kind::place`].
+    /// One value for each cell, wet column or column, as [`Kind::place`] says.
     pub values: Vec<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Label {
     pub kind: Kind,
-    /// That of its tracer, or the number of its size.
+    /// The tracer's name or the grain size's number; empty for other fields.
     pub of: String,
     pub unit: String,
     /// If a steady tracer enters unmixed: its background, and its concentration once it is fully mixed.
@@ -47,25 +48,26 @@ pub(crate) struct Label {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Kind {
     Tracer,
-    /// Its highest depth mean so far.
+    /// A tracer's highest depth-averaged concentration so far.
     Peak,
     Suspended,
     SuspendedSize,
     BedLoad,
     Mobility,
     GrainSize,
-    /// That at which a bed that is held would rise.
+    /// The rate at which the bed would rise if it were not held fixed.
     BedRate,
     BedChange,
 }
 
-/// What a field has a value for.
+/// Where a field has its values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Place {
-    /// By wet column and then layer.
+    /// Each wet cell, ordered by wet column and then layer.
     Cells,
+    /// Each wet column.
     Wet,
-    /// All columns.
+    /// Each column, wet or dry.
     Plan,
 }
 
@@ -87,7 +89,8 @@ impl Kind {
         }
     }
 
-    /// Its name, or what that starts with, and the same of its title and its SI unit.
+    /// The field's name, title and SI unit. Where a kind has several fields, the name and the title
+    /// are prefixes.
     pub fn words(self) -> [&'static str; 3] {
         match self {
             Self::Tracer => ["tracer_", "Depth mean of ", ""],
@@ -108,12 +111,12 @@ impl Label {
         Self { kind, of: of.into(), unit: kind.words()[2].into(), mixed: None }
     }
 
-    /// That of its files and variables.
+    /// The name of the field's files and netCDF variables.
     pub fn name(&self) -> String {
         format!("{}{}", self.kind.words()[0], plain_name(&self.of))
     }
 
-    /// That of its column in a table.
+    /// The heading of the field's column in a table.
     pub fn heading(&self) -> String {
         match self.kind {
             Kind::Tracer => self.of.clone(),
@@ -126,7 +129,7 @@ impl Label {
         format!("{}{}", self.kind.words()[1], self.of)
     }
 
-    /// How many values it has, with so many wet columns.
+    /// How many values the field has in a flow with `wet` wet columns.
     pub fn length(&self, state: &State, wet: usize) -> usize {
         match self.kind.place() {
             Place::Cells => wet * state.layers.len(),
@@ -137,7 +140,8 @@ impl Label {
 }
 
 impl ConstituentField {
-    /// At a wet column, or by [`Place::Plan`] at any: the depth mean, if there are layers.
+    /// The field's value in one column, depth-averaged if it has layers. `index` counts all columns
+    /// for [`Place::Plan`], and otherwise the wet ones.
     pub fn in_plan(&self, state: &State, index: usize) -> f64 {
         match self.label.kind.place() {
             Place::Cells => state.depth_mean(&self.values, index),
@@ -145,37 +149,40 @@ impl ConstituentField {
         }
     }
 
-    /// An interpolated value stays within those that it is made of, as a concentration must. The
-    /// bed's change goes with the bed, which does not.
+    /// Clips an interpolated value to the range of those that it is made of, as a concentration
+    /// requires. The bed's change is not clipped, because the bed is not.
     pub(super) fn within(&self, value: f64, [least, most]: [f64; 2]) -> f64 {
         if self.label.kind == Kind::BedChange { value } else { value.max(least).min(most) }
     }
 
-    /// Of values numbered as in [`Self::in_plan`]. NaN where there are none.
+    /// Interpolates to a node from values that are indexed as in [`Self::in_plan`]. NaN where there
+    /// are none.
     pub fn at(&self, node: &Node, value: impl Fn(usize) -> f64) -> f64 {
         let stencil =
             if self.label.kind.place() == Place::Plan { &node.ground } else { &node.water };
-        let (mut sum, mut least, mut most) = (0.0, f64::NAN, f64::NAN);
+        let mut sum = 0.0;
+        let mut least = f64::NAN;
+        let mut most = f64::NAN;
         for &(index, weight) in stencil {
-            let own = value(index);
-            (sum, least, most) = (sum + weight * own, least.min(own), most.max(own));
+            let sample = value(index);
+            (sum, least, most) = (sum + weight * sample, least.min(sample), most.max(sample));
         }
         if stencil.is_empty() { f64::NAN } else { self.within(sum, [least, most]) }
     }
 }
 
 impl StoredFlow {
-    /// By column, if the bed moves.
+    /// The change of the bed's elevation in each column, in m, if the bed moves.
     pub fn bed_change(&self) -> Option<&[f64]> {
         self.constituents
             .iter()
-            .find(|own| own.label.kind == Kind::BedChange)
-            .map(|own| &own.values[..])
+            .find(|field| field.label.kind == Kind::BedChange)
+            .map(|field| &field.values[..])
     }
 }
 
 impl State {
-    /// Those of its last flow.
+    /// The tracer and sediment fields of the last flow.
     pub fn constituents(&self) -> &[ConstituentField] {
         self.flow.as_ref().map_or(&[], |flow| &flow.constituents)
     }
@@ -204,7 +211,7 @@ pub(crate) fn plain_name(name: &str) -> String {
 /// Whether another column of a table of probes could have this heading.
 pub(crate) fn is_reserved(name: &str) -> bool {
     HEADINGS.contains(&name)
-        || Kind::OF_SEDIMENT.iter().any(|own| own.words()[0] == name)
+        || Kind::OF_SEDIMENT.iter().any(|kind| kind.words()[0] == name)
         || name.strip_prefix("suspended_").is_some_and(|rest| rest.parse::<u8>().is_ok())
         || name.starts_with("max_")
 }

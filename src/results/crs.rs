@@ -3,7 +3,7 @@
 use polyriver_preproc::import;
 use serde::{Deserialize, Serialize};
 
-/// At least one of the two is known.
+/// A coordinate system, of which at least the EPSG code or the well-known text is known.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Crs {
     pub epsg: Option<u16>,
@@ -15,7 +15,7 @@ impl Crs {
         Self { epsg: system.epsg(), wkt: system.wkt() }
     }
 
-    /// For reading files that go with the results.
+    /// The system in the form that the readers of input files take.
     pub fn system(&self) -> Option<import::Crs> {
         let code = self.epsg.map(|code| format!("EPSG:{code}"));
         import::Crs::parse(code.as_ref().or(self.wkt.as_ref())?).ok()

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-/// More warnings or notes of one kind become one.
+/// If there are more warnings or notes of one kind than this, they are merged into one.
 const MOST_ALIKE: usize = 5;
 
 /// A warning about the flow at one time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Diagnostic {
-    /// Of all those of one kind, a flood keeps the most severe.
+    /// An unsteady run keeps only the most severe diagnostic of each kind.
     pub kind: String,
     pub severity: f64,
     pub text: String,
@@ -21,7 +21,7 @@ impl Diagnostic {
         Self { kind: kind.into(), severity, text }
     }
 
-    /// Adds itself to those `kept`, or takes the place of a milder one of its kind.
+    /// Adds this diagnostic to the `kept` ones, or replaces a milder one of its kind.
     pub fn keep_in(self, kept: &mut Vec<Self>) {
         match kept.iter_mut().find(|other| other.kind == self.kind) {
             _ if !self.severity.is_finite() => {}

@@ -6,13 +6,15 @@ use polyriver_preproc::Point;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frame {
     pub north_west: Point,
+    /// The side of a pixel, in m.
     pub pixel: f64,
     pub width: usize,
     pub height: usize,
 }
 
 impl Frame {
-    /// About four pixels to a cell, of a round size and on round coordinates.
+    /// A frame round a mesh with about four pixels across a cell, of a round size and on round
+    /// coordinates.
     pub fn for_cells([low, high]: [Point; 2], cell_size: f64) -> Self {
         const MOST_PIXELS: f64 = 1.6e7;
         let size = high - low;
@@ -32,17 +34,17 @@ impl Frame {
         (0.0..self.width as f64).contains(&place.x) && (0.0..self.height as f64).contains(&place.y)
     }
 
-    /// The centre of a pixel, which are numbered row by row.
+    /// The centre of a pixel. Pixels are numbered row by row.
     pub fn centre(&self, pixel: usize) -> Point {
         self.place(Point::new((pixel % self.width) as f64 + 0.5, (pixel / self.width) as f64 + 0.5))
     }
 
-    /// The reverse of [`Self::locate`].
+    /// Converts a position in pixels to map coordinates: the inverse of [`Self::locate`].
     pub fn place(&self, in_pixels: Point) -> Point {
         self.north_west + Point::new(in_pixels.x, -in_pixels.y) * self.pixel
     }
 
-    /// In pixels east and south of the frame's corner.
+    /// Converts map coordinates to pixels east and south of the frame's north-west corner.
     pub fn locate(&self, place: Point) -> Point {
         Point::new(place.x - self.north_west.x, self.north_west.y - place.y) / self.pixel
     }

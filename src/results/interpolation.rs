@@ -13,6 +13,7 @@ use super::State;
 /// Columns with weights that sum to one.
 pub(crate) type Stencil = Vec<(usize, f64)>;
 
+/// The look-up tables for interpolating in one state.
 #[derive(Debug)]
 pub(crate) struct Index {
     /// The columns at each vertex.
@@ -20,7 +21,8 @@ pub(crate) struct Index {
     /// Each column's number among the wet ones.
     wet: Vec<Option<usize>>,
     seeds: RTree<GeomWithData<[f64; 2], usize>>,
-    /// A dry column this far below the water beside it is cut off from it, not a bank.
+    /// A dry column more than this many metres below the water beside it is cut off from the water,
+    /// and is no bank.
     hollow: f64,
 }
 
@@ -29,9 +31,9 @@ pub(crate) struct Index {
 pub(crate) struct Node {
     pub place: Point,
     pub bed: f64,
-    /// Over all columns.
+    /// The interpolation weights for a value that every column has.
     pub ground: Stencil,
-    /// Over the wet columns; empty where the water cannot be.
+    /// The interpolation weights for a value of the wet columns; empty where the water cannot be.
     pub water: Stencil,
 }
 
@@ -42,13 +44,13 @@ pub(crate) struct Fan {
 }
 
 impl Node {
-    /// That of the bed; NaN if the results have none.
+    /// The standard error of the bed at this node, in m; NaN if the results have none.
     pub fn uncertainty(&self, state: &State) -> f64 {
         let of = |column: usize| state.uncertainty.get(column).copied().unwrap_or(f64::NAN);
         self.ground.iter().map(|&(column, weight)| weight * of(column)).sum()
     }
 
-    /// The value here of something given by wet column.
+    /// Interpolates to this node from a value that is given for each wet column.
     pub fn value(&self, of: impl Fn(usize) -> f64) -> f64 {
         self.water.iter().map(|&(wet, weight)| weight * of(wet)).sum()
     }
@@ -62,10 +64,12 @@ impl Fan {
     }
 }
 
-/// The shares of three corners in `point`, all positive inside. `None` if they span no area.
+/// The barycentric coordinates of `point` in a triangle, all positive inside. `None` if the
+/// triangle has no area.
 pub(crate) fn shares([a, b, c]: [Point; 3], point: Point) -> Option<[f64; 3]> {
     let area = (b - a).cross(c - a);
-    let (second, third) = ((point - a).cross(c - a) / area, (b - a).cross(point - a) / area);
+    let second = (point - a).cross(c - a) / area;
+    let third = (b - a).cross(point - a) / area;
     (area > 0.0).then_some([1.0 - second - third, second, third])
 }
 
@@ -75,7 +79,8 @@ impl Index {
         for column in 0..state.seeds.len() {
             state.polygon(column).iter().for_each(|&vertex| around[vertex].push(column));
         }
-        let (mut wet, mut mean_depth) = (vec![None; state.seeds.len()], 0.0);
+        let mut wet = vec![None; state.seeds.len()];
+        let mut mean_depth = 0.0;
         if let Some(flow) = &state.flow {
             for (index, &column) in flow.wet.iter().enumerate() {
                 wet[column] = Some(index);
@@ -95,7 +100,8 @@ impl Index {
         // Clipping and merging move a few edges, so the nearest seed is not always the owner.
         let search = |slack: f64| {
             self.seeds.nearest_neighbor_iter([point.x, point.y]).take(6).find_map(|seed| {
-                let (column, polygon) = (seed.data, state.polygon(seed.data));
+                let column = seed.data;
+                let polygon = state.polygon(seed.data);
                 (0..polygon.len()).find_map(|i| {
                     let [b, c] =
                         [i, (i + 1) % polygon.len()].map(|corner| state.vertices[polygon[corner]]);
@@ -242,7 +248,9 @@ fn plane(state: &State, place: Point, columns: &[usize]) -> Option<Stencil> {
         sum + (state.seeds[column] - place) * weight
     });
     let offset = |column: usize| state.seeds[column] - place - centre;
-    let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
+    let mut xx = 0.0;
+    let mut xy = 0.0;
+    let mut yy = 0.0;
     for &(column, weight) in &stencil {
         let Point { x, y } = offset(column);
         (xx, xy, yy) = (xx + weight * x * x, xy + weight * x * y, yy + weight * y * y);

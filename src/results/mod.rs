@@ -5,6 +5,7 @@ mod codec;
 mod constituents;
 mod crs;
 mod diagnostic;
+mod fields;
 mod flood;
 mod frame;
 mod interpolation;

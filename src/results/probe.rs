@@ -33,13 +33,13 @@ pub struct Water {
     pub head: f64,
     /// Turbulent kinetic energy, in m²/s².
     pub k: f64,
-    /// Its dissipation, in m²/s³.
+    /// The dissipation rate of turbulent kinetic energy, in m²/s³.
     pub epsilon: f64,
     /// The shear stress on the bed below, in Pa.
     pub bed_shear: f64,
 }
 
-/// A place in the mesh, for any number of heights.
+/// A point located in the mesh, which can be sampled at any number of heights.
 pub(super) struct Spot<'a> {
     state: &'a State,
     nodes: [(Node, f64); 3],
@@ -54,15 +54,15 @@ impl Results {
 
     /// The names of the fields that tracers and sediment have added, in the order of [`Self::probe_carried`].
     pub fn carried_names(&self) -> Vec<String> {
-        self.state().constituents().iter().map(|own| own.label.heading()).collect()
+        self.state().constituents().iter().map(|field| field.label.heading()).collect()
     }
 
-    /// Their values at a point. Each is `None` outside the mesh, and one of the water also where
-    /// [`Sample::water`] is.
+    /// The values of the tracer and sediment fields at a point. Each is `None` outside the mesh,
+    /// and a field of the water also where [`Sample::water`] is `None`.
     pub fn probe_carried(&self, x: f64, y: f64, height: Height) -> Vec<Option<f64>> {
         let all = self.state().constituents();
         let spot = all.first().and_then(|_| self.spot(Point::new(x, y)));
-        all.iter().map(|own| spot.as_ref()?.constituents(own, height)).collect()
+        all.iter().map(|field| spot.as_ref()?.constituent(field, height)).collect()
     }
 
     /// The water level, or under a lid what it would be.
@@ -70,12 +70,12 @@ impl Results {
         Some(self.spot(place)?.sample(Height::Relative(1.0)).water?.head)
     }
 
-    /// That of the water beside a place, up to a cell from the shore.
+    /// The level of the nearby water, extrapolated up to a cell beyond the shore.
     pub(crate) fn level_under_bank(&self, place: Point) -> Option<f64> {
         self.spot(place)?.level()
     }
 
-    /// The water's depth, or less than zero its shortfall on the bank. `None` where it cannot be.
+    /// The water's depth in m, which is negative on the bank. `None` where the water cannot be.
     pub(crate) fn signed_depth(&self, place: Point) -> Option<f64> {
         self.spot(place).and_then(|spot| Some(spot.level()? - spot.bed))
     }
@@ -93,7 +93,7 @@ impl Spot<'_> {
         self.nodes.iter().map(|(node, share)| share * node.value(of)).sum()
     }
 
-    /// It runs on under the bank.
+    /// The water level in m, which is extrapolated under the bank.
     pub fn level(&self) -> Option<f64> {
         let flow = self.state.flow.as_ref()?;
         self.nodes
@@ -102,7 +102,8 @@ impl Spot<'_> {
             .then(|| self.value(&|wet| flow.level[wet]))
     }
 
-    /// The share of the depth that a height lies at; none for the mean. `None` out of the water.
+    /// The sigma coordinate of a height: `Some(None)` for the depth average, and `None` out of the
+    /// water.
     fn share(&self, height: Height, level: f64) -> Option<Option<f64>> {
         let share = match height {
             Height::Relative(share) => Some(share),
@@ -113,9 +114,11 @@ impl Spot<'_> {
             .then_some(share)
     }
 
-    /// A concentration is taken as even beyond the outermost centres, and so keeps its bounds.
-    fn constituents(&self, field: &ConstituentField, height: Height) -> Option<f64> {
-        let (state, place) = (self.state, field.label.kind.place());
+    /// The value of a constituent at a height. A concentration is taken as constant beyond the
+    /// outermost cell centres, and so keeps its bounds.
+    fn constituent(&self, field: &ConstituentField, height: Height) -> Option<f64> {
+        let state = self.state;
+        let place = field.label.kind.place();
         let share = if place == Place::Plan { None } else { self.share(height, self.level()?)? };
         let [lowest, highest] =
             [state.layers[0] / 2.0, 1.0 - state.layers[state.layers.len() - 1] / 2.0];
@@ -124,14 +127,16 @@ impl Spot<'_> {
             None => field.in_plan(state, index),
         };
         let values = self.nodes.each_ref().map(|(node, _)| field.at(node, value));
-        let sum: f64 = values.iter().zip(&self.nodes).map(|(value, own)| value * own.1).sum();
+        let sum: f64 =
+            values.iter().zip(&self.nodes).map(|(value, (_, weight))| value * weight).sum();
         let [least, most] =
             [f64::min, f64::max].map(|pick| pick(pick(values[0], values[1]), values[2]));
         Some(field.within(sum, [least, most]))
     }
 
     pub fn sample(&self, height: Height) -> Sample {
-        let (state, bed) = (self.state, self.bed);
+        let state = self.state;
+        let bed = self.bed;
         let Some((flow, level)) =
             state.flow.as_ref().zip(self.level().filter(|&level| level > bed))
         else {
@@ -153,7 +158,9 @@ impl Spot<'_> {
                     |share| here(&|wet| velocity_in_stack(state, flow, cells, wet, share)),
                 )
             };
-            let (u, v, w) = (velocity(&flow.u), velocity(&flow.v), velocity(&flow.w));
+            let u = velocity(&flow.u);
+            let v = velocity(&flow.v);
+            let w = velocity(&flow.w);
             Water {
                 u,
                 v,
@@ -169,9 +176,11 @@ impl Spot<'_> {
     }
 }
 
-/// Linear between the layers' centres, and beyond the outermost.
+/// The value at a share of a wet column's depth: linear between the layers' centres, and
+/// extrapolated beyond the outermost.
 fn in_stack(state: &State, cells: &[f64], wet: usize, share: f64) -> f64 {
-    let (layers, stack) = (&state.layers, &cells[wet * state.layers.len()..]);
+    let layers = &state.layers;
+    let stack = &cells[wet * state.layers.len()..];
     let mut centre = layers[0] / 2.0;
     for layer in 1..layers.len() {
         let gap = (layers[layer - 1] + layers[layer]) / 2.0;
@@ -183,7 +192,8 @@ fn in_stack(state: &State, cells: &[f64], wet: usize, share: f64) -> f64 {
     stack[0]
 }
 
-/// As [`in_stack`], but falling to zero at the bed by the law of the wall.
+/// A velocity component at a share of a wet column's depth. Below the lowest cell centre it falls
+/// to zero at the bed by the law of the wall; above, it is linear as in [`in_stack`].
 fn velocity_in_stack(
     state: &State,
     flow: &StoredFlow,

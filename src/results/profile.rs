@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::{Results, Transect};
 
-/// Under a lid, a level is what it would be without one.
+/// The long profile at one transect, in m and m/s. Under a rigid lid, a level is the piezometric
+/// head at the lid.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Station {
     pub path: usize,
@@ -16,7 +17,7 @@ pub(crate) struct Station {
     /// The lowest bed between the banks.
     pub thalweg: Option<f64>,
     pub level: Option<f64>,
-    /// The depth mean in the middle.
+    /// The depth-averaged speed at the centre.
     pub speed: Option<f64>,
     /// The water's edges, each with its level.
     pub left: Option<(Point, f64)>,
@@ -24,19 +25,22 @@ pub(crate) struct Station {
 }
 
 impl Results {
-    /// Empty if the state has no flow paths.
+    /// The stations of all flow paths. It is empty if the state has no flow paths.
     pub(crate) fn long_profile(&self) -> &[Station] {
         if let Some(known) = self.profile.get() {
             return known;
         }
-        // Not within the lock: a thread that waits for work may be handed a job that asks for this too.
-        let (cell, _) = (self.state.cell_size(), self.index());
+        // This is computed outside the lock: a thread that waits for work may be handed a job that
+        // asks for the profile too.
+        let cell = self.state.cell_size();
+        // The index is built before the threads need it.
+        self.index();
         let station = |&Transect { path, chainage, centre, banks, ref line }: &Transect| {
             let middle = self.probe(centre.x, centre.y, Height::Mean);
             let backward: Vec<Point> = line.iter().rev().copied().collect();
             let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell));
-            let (bed, speed) =
-                (middle.map(|own| own.bed), middle.and_then(|own| Some(own.water?.speed)));
+            let bed = middle.map(|sample| sample.bed);
+            let speed = middle.and_then(|sample| Some(sample.water?.speed));
             Station {
                 path,
                 chainage,
@@ -62,6 +66,7 @@ impl Results {
             .reduce(f64::min)
     }
 
+    /// The first wet point along a line, with its level. `cell` is the usual size of a cell, in m.
     fn first_wet(&self, line: &[Point], cell: f64) -> Option<(Point, f64)> {
         self.state.flow.as_ref()?;
         let whole: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).length()).sum();

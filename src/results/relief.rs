@@ -13,12 +13,13 @@ use super::{Frame, Node, Results};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Relief {
-    /// As in a [`Frame`].
+    /// The lattice of the pixels, as in a [`Frame`].
     pub north_west: Point,
     pub pixel: f64,
     pub width: usize,
-    /// Their numbers, rising.
+    /// The indices of the pixels that have a rise, in ascending order.
     pub pixels: Vec<usize>,
+    /// The height of the terrain over the mesh's bed at each of those pixels, in m.
     pub rises: Vec<f64>,
 }
 
@@ -43,19 +44,20 @@ impl Relief {
             .map(|(&pixel, &rise)| (self.frame().centre(pixel), rise))
     }
 
-    /// The share of a peak's rise that holds so far from it.
+    /// The share of a pixel's rise that holds at an offset from its centre.
     pub fn share(&self, offset: Point) -> f64 {
         (1.0 - offset.x.abs() / self.pixel).max(0.0) * (1.0 - offset.y.abs() / self.pixel).max(0.0)
     }
 
+    /// The height of the terrain over the mesh's bed at a point, in m.
     pub fn at(&self, place: Point) -> f64 {
         if self.pixels.is_empty() {
             return 0.0;
         }
-        let own = self.frame().locate(place);
-        let first = ((own.y - 0.5) as usize)
+        let in_pixels = self.frame().locate(place);
+        let first = ((in_pixels.y - 0.5) as usize)
             .saturating_mul(self.width)
-            .saturating_add((own.x - 0.5) as usize);
+            .saturating_add((in_pixels.x - 0.5) as usize);
         let near = [0, 1, self.width, self.width + 1].map(|step| first.saturating_add(step));
         let rise = |pixel: usize| {
             Some(
@@ -71,11 +73,12 @@ impl Results {
     /// Takes the shoreline from `terrain`.
     pub(crate) fn trace_shore(&mut self, terrain: impl Fn(Point) -> f64 + Sync) {
         let frame = self.state.frame();
-        // By pixel: the mesh's bed and the level, where the water could be.
+        // This holds the mesh's bed and the level at each visited pixel where the water could be.
         let mut on_mesh = HashMap::<usize, Option<(f64, f64)>>::new();
         let mut heights = HashMap::<usize, f64>::new();
         let beside = |pixel: usize| {
-            let (x, last) = (pixel % frame.width, frame.width * frame.height);
+            let x = pixel % frame.width;
+            let last = frame.width * frame.height;
             let steps = [
                 pixel.checked_sub(1).filter(|_| x > 0),
                 Some(pixel + 1).filter(|_| x + 1 < frame.width),
@@ -83,7 +86,7 @@ impl Results {
             let steps = steps
                 .into_iter()
                 .chain([pixel.checked_sub(frame.width), Some(pixel + frame.width)]);
-            steps.flatten().filter(move |&own| own < last)
+            steps.flatten().filter(move |&neighbour| neighbour < last)
         };
         let mut front = self.pixels_on_shore(frame);
         while !front.is_empty() {
@@ -92,7 +95,7 @@ impl Results {
             let look = |pixel| {
                 (
                     pixel,
-                    self.spot(frame.centre(pixel)).and_then(|own| Some((own.bed, own.level()?))),
+                    self.spot(frame.centre(pixel)).and_then(|spot| Some((spot.bed, spot.level()?))),
                 )
             };
             on_mesh.par_extend(Vec::from_iter(new).into_par_iter().with_min_len(16).map(look));
@@ -102,9 +105,9 @@ impl Results {
             let is_wet = |pixel: usize| {
                 on_mesh[&pixel].map(|(bed, level)| level > *heights.get(&pixel).unwrap_or(&bed))
             };
-            let across = front
-                .iter()
-                .flat_map(|&own| beside(own).filter(move |&other| is_wet(other) != is_wet(own)));
+            let across = front.iter().flat_map(|&pixel| {
+                beside(pixel).filter(move |&other| is_wet(other) != is_wet(pixel))
+            });
             front = BTreeSet::from_iter(across.filter(|pixel| !heights.contains_key(pixel)))
                 .into_iter()
                 .collect();
@@ -123,21 +126,24 @@ impl Results {
         };
     }
 
-    /// Those in which the mesh's shoreline crosses a spoke of a column.
+    /// The pixels in which the mesh's shoreline crosses a line from a column's seed to one of its
+    /// vertices.
     fn pixels_on_shore(&self, frame: Frame) -> Vec<usize> {
-        let (state, index) = (self.state(), self.index());
+        let state = self.state();
+        let index = self.index();
         let Some(flow) = &state.flow else { return Vec::new() };
         let depth = |node: &Node| {
             if node.water.is_empty() { -1.0 } else { node.value(|wet| flow.level[wet]) - node.bed }
         };
         let crossings = |column: usize| {
             let fan = index.fan(state, column);
-            let (centre, own) = (fan.centre.place, depth(&fan.centre));
+            let centre = fan.centre.place;
+            let centre_depth = depth(&fan.centre);
             fan.rim.into_iter().filter_map(move |node| {
-                let share =
-                    Some(own / (own - depth(&node))).filter(|share| (0.0..=1.0).contains(share))?;
+                let share = Some(centre_depth / (centre_depth - depth(&node)))
+                    .filter(|share| (0.0..=1.0).contains(share))?;
                 let place = Some(frame.locate(centre + (node.place - centre) * share))
-                    .filter(|&own| frame.holds(own))?;
+                    .filter(|&in_pixels| frame.holds(in_pixels))?;
                 Some(place.y as usize * frame.width + place.x as usize)
             })
         };

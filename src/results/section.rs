@@ -9,22 +9,23 @@ use super::{Results, Water};
 /// The flow over one place of a section.
 #[derive(Debug, Clone)]
 pub(crate) struct Vertical {
-    /// From the start of the line.
+    /// The distance from the start of the line, in m.
     pub station: f64,
     pub place: Point,
-    /// NaN outside the mesh.
+    /// The elevation of the bed in m; NaN outside the mesh.
     pub bed: f64,
-    /// It runs on under the bank, and is NaN where the water cannot be.
+    /// The water level in m. It is extrapolated under the bank, and is NaN where the water cannot
+    /// be.
     pub level: f64,
     /// The depth mean of the velocity in plan.
     pub mean: Point,
-    /// At even shares of the depth from the bed to the surface; empty on dry land.
+    /// The flow at equal shares of the depth from the bed to the surface; empty on dry land.
     pub water: Vec<Water>,
 }
 
 #[derive(Debug)]
 pub(crate) struct SectionCut {
-    /// At even steps, from one end to the other.
+    /// The verticals at equal steps from one end of the line to the other.
     pub verticals: Vec<Vertical>,
     /// The direction of the line, and the one square to it in which most water passes.
     pub along: Point,
@@ -33,12 +34,14 @@ pub(crate) struct SectionCut {
 }
 
 impl SectionCut {
+    /// The number of equal parts into which each vertical is divided.
     pub const SHARES: usize = 20;
 
     /// The velocity through the plane, that along the line, and the secondary current. That is the
     /// part square to the vertical's own mean, after Rozovskii, so it carries no water across.
     pub fn parts(&self, vertical: &Vertical, water: &Water) -> [f64; 3] {
-        let (velocity, aside) = (Point::new(water.u, water.v), vertical.mean.left());
+        let velocity = Point::new(water.u, water.v);
+        let aside = vertical.mean.left();
         let secondary =
             velocity.dot(aside) / aside.length().max(1e-12) * aside.dot(self.along).signum();
         [velocity.dot(self.through), velocity.dot(self.along), secondary]
@@ -62,16 +65,19 @@ impl Results {
             Vertical {
                 station: length * step as f64 / steps as f64,
                 place,
-                bed: spot.as_ref().map_or(f64::NAN, |own| own.bed),
-                level: spot.as_ref().and_then(|own| own.level()).unwrap_or(f64::NAN),
-                mean: at(Height::Mean).map_or(Point::default(), |own| Point::new(own.u, own.v)),
+                bed: spot.as_ref().map_or(f64::NAN, |spot| spot.bed),
+                level: spot.as_ref().and_then(|spot| spot.level()).unwrap_or(f64::NAN),
+                mean: at(Height::Mean)
+                    .map_or(Point::default(), |water| Point::new(water.u, water.v)),
                 water: shares.filter_map(|share| at(Height::Relative(share))).collect(),
             }
         };
         self.index();
-        let (verticals, along): (Vec<_>, _) =
-            ((0..=steps).into_par_iter().map(vertical).collect(), (to - from) / length);
-        let passing = |own: &Vertical| own.mean.dot(along.left()) * (own.level - own.bed).max(0.0);
+        let verticals: Vec<_> = (0..=steps).into_par_iter().map(vertical).collect();
+        let along = (to - from) / length;
+        let passing = |vertical: &Vertical| {
+            vertical.mean.dot(along.left()) * (vertical.level - vertical.bed).max(0.0)
+        };
         let strips = verticals.windows(2).map(|pair| (passing(&pair[0]) + passing(&pair[1])) / 2.0);
         let discharge = strips.sum::<f64>() * length / steps as f64;
         SectionCut {

@@ -1,4 +1,5 @@
-//! What a flow was solved under, as far as another program needs it to solve the same.
+//! The boundary conditions and physics of a solved flow, as far as another program needs them to
+//! solve the same.
 
 use polyriver_solver::flow::Surface;
 use polyriver_solver::turbulence::Closure;
@@ -12,7 +13,7 @@ pub(crate) struct Setting {
     pub surface: Surface,
     pub banks: BankSetting,
     pub discharges: Vec<f64>,
-    /// Where the water stands, which at a free fall is not the case's level.
+    /// The water level at each outflow in m, which at a free overfall is not the case's level.
     pub outflow_levels: Vec<f64>,
     /// The edges of wet columns that are more than a plain wall or the way to a neighbour.
     pub edges: Vec<MarkedEdge>,
@@ -25,7 +26,7 @@ pub(crate) struct Setting {
 pub(crate) enum BankSetting {
     LikeBed,
     Slip,
-    /// In metres.
+    /// The banks' own sand roughness, in m.
     Sand(f64),
 }
 
@@ -40,15 +41,15 @@ pub(crate) struct MarkedEdge {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Mark {
-    /// Its number, and the speed, k and ε in each layer.
+    /// An inflow, with its index and the speed, k and ε in each layer.
     Inflow(usize, Vec<[f32; 3]>),
     Outflow(usize),
-    /// Its elevation.
+    /// A crest, with its elevation in m.
     Crest(f64),
 }
 
 impl Setting {
-    /// Whether it fits polygons with so many corners, by wet column, and so many layers.
+    /// Whether this fits a mesh with so many `layers`, whose wet columns have so many `corners`.
     pub fn fits(&self, corners: impl Fn(usize) -> Option<usize>, layers: usize) -> bool {
         let fits = |edge: &MarkedEdge| match &edge.mark {
             Mark::Inflow(number, values) => {

@@ -49,8 +49,8 @@ pub struct Summary {
     pub inflow: f64,
     /// The discharge through the outflows' faces, in m³/s.
     pub outflow: f64,
-    /// Of an unsteady run: the defect of its balance over the largest stored volume. A quasi-steady
-    /// one stores no water, and has none.
+    /// The defect of an unsteady run's volume balance, as a share of the largest stored volume. A
+    /// quasi-steady run stores no water, and has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -95,15 +95,16 @@ pub struct Summary {
 /// An unsteady run as a whole, in seconds, m, m² and m³.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Event {
-    /// How far it has come, and the date at time 0.
+    /// The time that the run has reached.
     pub time: f64,
+    /// The date at time 0.
     pub start: Option<String>,
-    /// Such as `+01:00`, if the dates say.
+    /// The time zone, such as `+01:00`, if the dates give one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
     pub steps: usize,
     pub repeated_steps: usize,
-    /// Those that were kept although their iteration had not settled.
+    /// The steps that were kept although their iteration had not converged.
     #[serde(default)]
     pub unsettled_steps: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -114,7 +115,8 @@ pub(crate) struct Event {
     pub largest_volume: f64,
     pub entered: f64,
     pub left: f64,
-    /// The land that was dry at the start and later lay deeper than this under water.
+    /// Land counts as flooded if it was dry at the start and later lay deeper than this under
+    /// water.
     pub flood_depth: f64,
     pub flooded_area: f64,
     pub peaks: Vec<Trace>,
@@ -122,10 +124,10 @@ pub(crate) struct Event {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Calibrated {
-    /// The runs, and the iterations of all of them.
+    /// The number of runs, and the iterations of all of them.
     pub solves: usize,
     pub iterations: usize,
-    /// With the roughness as it was given.
+    /// The rms error of the levels with the roughness as it was given, in m.
     pub first_rms_error: f64,
     pub zones: Vec<FittedZone>,
 }
@@ -137,26 +139,27 @@ pub(crate) struct FittedZone {
     pub measure: String,
     pub given: f64,
     pub fitted: f64,
-    /// Two standard errors to either side.
+    /// The range of two standard errors to either side of the fitted value.
     pub range: [f64; 2],
     pub standing: Standing,
 }
 
+/// How well the observations determine a zone's roughness.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Standing {
     Determined,
     Undetermined,
-    /// No observation depends on it.
+    /// No observation depends on the zone's roughness.
     Unseen,
     AtBound,
 }
 
-/// What passes a line, in m³/s. Its left is as seen from its first point.
+/// The discharge through a line, in m³/s. Its left is as seen from its first point.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Passage {
     pub name: String,
-    /// Towards its left, less towards its right.
+    /// The net discharge: that towards the left less that towards the right.
     pub discharge: f64,
     pub leftward: f64,
     pub rightward: f64,
@@ -183,7 +186,7 @@ pub(crate) struct Superelevation {
     pub chainage: f64,
 }
 
-/// Computed less observed levels.
+/// The errors of the levels, computed less observed, in m.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Comparison {
     pub count: usize,
@@ -212,13 +215,13 @@ pub(crate) struct MeshQuality {
     pub skewness: f64,
     /// The largest angle between an edge's normal and the line through its seeds, in degrees.
     pub non_orthogonality: f64,
-    /// The means of these two, by the edges' lengths.
+    /// The means of skewness and non-orthogonality, weighted by the edges' lengths.
     pub mean_skewness: f64,
     pub mean_non_orthogonality: f64,
     /// The root of the largest ratio of two neighbours' areas.
     pub size_ratio: f64,
     pub bed_error: BedFit,
-    /// What ended the refinement.
+    /// The reason why the mesh's refinement stopped.
     pub refinement: Option<String>,
 }
 
@@ -252,7 +255,7 @@ impl Summary {
         Self { name, polyriver, case, inputs, ..Self::default() }
     }
 
-    /// Makes one of each many notes or warnings that are alike.
+    /// Merges the notes and the warnings that differ only in names and numbers.
     pub(crate) fn merge_alike(&mut self) {
         [&mut self.choices, &mut self.warnings].into_iter().for_each(super::merge_alike);
     }

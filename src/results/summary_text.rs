@@ -11,10 +11,10 @@ use super::{
 };
 use crate::numerals::{rounded, span};
 
-/// Of the gauges and lines; the summary and the report have them all.
+/// The most gauges and lines that are printed. `summary.json` and the report have them all.
 const MOST_LISTED: usize = 8;
 
-/// Each with its label.
+/// Lines of summary text, each with its label.
 type Lines = Vec<(&'static str, String)>;
 
 pub(super) fn place(x: f64, y: f64) -> String {
@@ -25,7 +25,7 @@ impl Summary {
     /// Names files, and counts those in folders that hold more than a few. No promise is made about it.
     #[doc(hidden)]
     pub fn listing(files: &[String]) -> String {
-        let folder = |file: &str| file.split_once('/').map(|own| own.0.to_owned());
+        let folder = |file: &str| file.split_once('/').map(|(folder, _)| folder.to_owned());
         let mut sorted: Vec<&str> = files.iter().map(String::as_str).collect();
         sorted.sort_by_key(|file| folder(file));
         let worded = |all: &[&str]| match folder(all[0]).filter(|_| all.len() > 6) {
@@ -119,7 +119,7 @@ impl Summary {
             ));
         }
         if let Some(Superelevation { rise, bank, x, y, .. }) =
-            self.superelevation.as_ref().filter(|own| own.rise >= 5e-4)
+            self.superelevation.as_ref().filter(|tilt| tilt.rise >= 5e-4)
         {
             lines.push((
                 "bank to bank",
@@ -129,12 +129,10 @@ impl Summary {
         let passing = self
             .lines
             .iter()
-            .filter(|own| self.event.is_none() && own.leftward + own.rightward > 0.0);
-        lines.extend(
-            passing.take(MOST_LISTED).map(|own| {
-                ("through", format!("{}: {} m³/s", own.name, rounded(own.discharge, 4)))
-            }),
-        );
+            .filter(|line| self.event.is_none() && line.leftward + line.rightward > 0.0);
+        lines.extend(passing.take(MOST_LISTED).map(|line| {
+            ("through", format!("{}: {} m³/s", line.name, rounded(line.discharge, 4)))
+        }));
         lines.extend(self.budget_lines());
         if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
             lines.push((
@@ -155,32 +153,33 @@ impl Summary {
     }
 
     fn event_lines(&self, event: &Event) -> Lines {
-        let peak = |own: &Trace, unit: &str| {
-            let value = if own.of == Traced::Level {
-                format!("{:.3}", own.peak?)
+        let peak = |trace: &Trace, unit: &str| {
+            let value = if trace.of == Traced::Level {
+                format!("{:.3}", trace.peak?)
             } else {
-                rounded(own.peak.filter(|&own| own != 0.0)?, 5)
+                rounded(trace.peak.filter(|&peak| peak != 0.0)?, 5)
             };
-            Some(format!("{value} {unit} after {}", span(own.time?)))
+            Some(format!("{value} {unit} after {}", span(trace.time?)))
         };
         let mut lines = Lines::new();
-        for own in &event.peaks {
-            let (label, text) = match own.of {
-                Traced::Inflow => ("peak inflow", peak(own, "m³/s")),
-                Traced::Outflow => ("peak outflow", peak(own, "m³/s")),
+        for trace in &event.peaks {
+            let (label, text) = match trace.of {
+                Traced::Inflow => ("peak inflow", peak(trace, "m³/s")),
+                Traced::Outflow => ("peak outflow", peak(trace, "m³/s")),
                 Traced::Level => {
-                    ("peak at", peak(own, "m").map(|text| format!("{}: {text}", own.name)))
+                    ("peak at", peak(trace, "m").map(|text| format!("{}: {text}", trace.name)))
                 }
-                Traced::Discharge => {
-                    ("peak through", peak(own, "m³/s").map(|text| format!("{}: {text}", own.name)))
-                }
+                Traced::Discharge => (
+                    "peak through",
+                    peak(trace, "m³/s").map(|text| format!("{}: {text}", trace.name)),
+                ),
                 _ => continue,
             };
             lines.extend(text.map(|text| (label, text)).filter(|_| lines.len() < 2 + MOST_LISTED));
         }
         let [entered, left, gained] =
             [event.entered, event.left, event.last_volume - event.first_volume]
-                .map(|own| rounded(own, 5));
+                .map(|volume| rounded(volume, 5));
         let error = self.volume_error.unwrap_or(0.0).abs();
         lines.push(match event.steady_flows {
             Some(Solves { count, .. }) => ("quasi-steady", format!("{count} steady flows")),
@@ -206,7 +205,7 @@ impl Summary {
 impl fmt::Display for FittedZone {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, measure, given, fitted, range, standing } = self;
-        let [low, high] = range.map(|own| rounded(own, 3));
+        let [low, high] = range.map(|bound| rounded(bound, 3));
         write!(f, "{name}: {measure} {fitted} (given: {given}), ")?;
         match standing {
             Standing::Determined => write!(f, "likely from {low} to {high}"),

@@ -14,7 +14,7 @@ impl Results {
     pub fn times(&self) -> Vec<f64> {
         let Some(Flood { head, .. }) = &self.state.flood else { return Vec::new() };
         let mut times: Vec<f64> =
-            head.frames.iter().map(|own| own.time).chain([head.clock.time]).collect();
+            head.frames.iter().map(|stored| stored.time).chain([head.clock.time]).collect();
         times.dedup();
         times
     }
@@ -33,7 +33,8 @@ impl Results {
     pub(crate) fn flow_at(&self, time: f64) -> Result<Cow<'_, StoredFlow>, Error> {
         let last = self.state.flow.as_ref().map_or_else(Cow::default, Cow::Borrowed);
         let Some(flood) = &self.state.flood else { return Ok(last) };
-        let (times, end) = (self.times(), flood.head.clock.time);
+        let times = self.times();
+        let end = flood.head.clock.time;
         if !(0.0..=end * (1.0 + 1e-9)).contains(&time) {
             let remedy = format!("give seconds from 0 to {end}");
             return Err(Error::input(InputError::new(
@@ -41,11 +42,12 @@ impl Results {
                 remedy,
             )));
         }
-        let flow = |index: usize| match flood.head.frames.get(index).filter(|own| own.time < end) {
-            Some(stored) => self.stored(stored).map(|own| Cow::Owned(own.0)),
-            None => Ok(last.clone()),
-        };
-        let next = times.partition_point(|&own| own < time - 1e-9 * end).min(times.len() - 1);
+        let flow =
+            |index: usize| match flood.head.frames.get(index).filter(|stored| stored.time < end) {
+                Some(stored) => self.stored(stored).map(|(flow, _)| Cow::Owned(flow)),
+                None => Ok(last.clone()),
+            };
+        let next = times.partition_point(|&stored| stored < time - 1e-9 * end).min(times.len() - 1);
         if next == 0 || times[next] <= time + 1e-9 * end {
             return flow(next);
         }
@@ -53,7 +55,7 @@ impl Results {
         Ok(Cow::Owned(blend(&self.state, [&*flow(next - 1)?, &*flow(next)?], share)))
     }
 
-    /// The one that suits the length of the run, and its seconds.
+    /// The unit of time that suits the length of the run, and its size in seconds.
     pub(crate) fn unit_of_time(&self) -> (&'static str, f64) {
         unit_of_time(self.state.flood.as_ref().map_or(0.0, |flood| flood.head.clock.time))
     }
@@ -61,13 +63,15 @@ impl Results {
     /// The last stored time at which the reach held the most water.
     pub(crate) fn fullest_time(&self) -> Option<f64> {
         let head = &self.state.flood.as_ref()?.head;
-        let all = head.frames.iter().map(|own| (own.time, own.volume));
+        let all = head.frames.iter().map(|stored| (stored.time, stored.volume));
         let all = all.chain([(head.clock.time, head.clock.volume)]);
-        let most = all.clone().map(|own| own.1).fold(0.0, f64::max);
-        all.filter(|own| own.1 >= (1.0 - 1e-9) * most).map(|own| own.0).reduce(f64::max)
+        let most = all.clone().map(|(_, volume)| volume).fold(0.0, f64::max);
+        all.filter(|&(_, volume)| volume >= (1.0 - 1e-9) * most)
+            .map(|(time, _)| time)
+            .reduce(f64::max)
     }
 
-    /// That of these results; see [`Self::at_time`].
+    /// A time of the run in words: its date, or else the span since the start.
     pub(crate) fn worded_time(&self, time: f64) -> String {
         let date = self.state.flood.as_ref().and_then(|flood| flood.date(time));
         date.map_or_else(|| format!("after {}", span(time)), |date| date.to_string())
@@ -97,12 +101,15 @@ impl Results {
         let flood = self.state.flood.as_ref()?;
         Some(self.highest.get_or_init(|| {
             let wet: Vec<usize> =
-                (0..flood.peaks.len()).filter(|&own| flood.peaks[own].depth > 0.0).collect();
-            let level: Vec<f64> =
-                wet.iter().map(|&own| flood.highest_level(own, self.state.bed[own])).collect();
+                (0..flood.peaks.len()).filter(|&column| flood.peaks[column].depth > 0.0).collect();
+            let level: Vec<f64> = wet
+                .iter()
+                .map(|&column| flood.highest_level(column, self.state.bed[column]))
+                .collect();
             let [bed_shear, u, v, w, k, epsilon] = [(); 6].map(|()| vec![0.0; wet.len()]);
-            let (head, roughness_length, status) =
-                (level.clone(), vec![1.0; wet.len()], self.status());
+            let head = level.clone();
+            let roughness_length = vec![1.0; wet.len()];
+            let status = self.status();
             let flow = StoredFlow {
                 status,
                 wet,
@@ -123,9 +130,13 @@ impl Results {
                 format!("over {}", span(flood.head.clock.time)),
             );
             highest.state.layers = vec![1.0];
-            // So that a bed that has moved shows the greatest depths too.
-            for (column, level) in
-                flood.levels.iter().enumerate().filter(|own| flood.peaks[own.0].depth > 0.0)
+            // The bed is set under the highest level, so that a bed that has moved shows the
+            // greatest depths too.
+            for (column, level) in flood
+                .levels
+                .iter()
+                .enumerate()
+                .filter(|&(column, _)| flood.peaks[column].depth > 0.0)
             {
                 highest.state.bed[column] = level - flood.peaks[column].depth;
             }
@@ -144,21 +155,21 @@ impl Results {
         }
     }
 
-    /// The same mesh with another flow.
+    /// Results with the same mesh and another flow.
     pub(crate) fn showing(&self, flow: StoredFlow, relief: Relief, remark: String) -> Self {
-        let own = &self.state;
+        let last = &self.state;
         let state = State {
-            name: own.name.clone(),
-            crs: own.crs.clone(),
-            vertices: own.vertices.clone(),
-            starts: own.starts.clone(),
-            corners: own.corners.clone(),
-            seeds: own.seeds.clone(),
-            bed: own.bed_under(&flow).into_owned(),
+            name: last.name.clone(),
+            crs: last.crs.clone(),
+            vertices: last.vertices.clone(),
+            starts: last.starts.clone(),
+            corners: last.corners.clone(),
+            seeds: last.seeds.clone(),
+            bed: last.bed_under(&flow).into_owned(),
             uncertainty: Vec::new(),
-            sketch: own.sketch.clone(),
+            sketch: last.sketch.clone(),
             relief,
-            layers: own.layers.clone(),
+            layers: last.layers.clone(),
             flow: Some(flow),
             flood: None,
         };
@@ -166,25 +177,30 @@ impl Results {
     }
 }
 
-/// A column that is wet in only one of the two rises from its bed, or sinks to it.
+/// Interpolates between two flows in time; `share` is the weight of the second. A column that is
+/// wet in only one of the two rises from its bed, or sinks to it.
 fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
-    let (mut blend, layers) =
-        (StoredFlow { status: flows[1].status, ..StoredFlow::default() }, state.layers.len());
-    let (beds, between) =
-        (flows.map(|flow| state.bed_under(flow)), |a: f64, b: f64| a + (b - a) * share);
-    for (own, later) in flows[0].constituents.iter().zip(&flows[1].constituents) {
-        let in_plan =
-            own.values.iter().zip(&later.values).filter(|_| own.label.kind.place() == Place::Plan);
+    let mut blend = StoredFlow { status: flows[1].status, ..StoredFlow::default() };
+    let layers = state.layers.len();
+    let beds = flows.map(|flow| state.bed_under(flow));
+    let between = |a: f64, b: f64| a + (b - a) * share;
+    for (earlier, later) in flows[0].constituents.iter().zip(&flows[1].constituents) {
+        let in_plan = earlier
+            .values
+            .iter()
+            .zip(&later.values)
+            .filter(|_| earlier.label.kind.place() == Place::Plan);
         blend.constituents.push(ConstituentField {
-            label: own.label.clone(),
+            label: earlier.label.clone(),
             values: in_plan.map(|(&a, &b)| between(a, b)).collect(),
         });
     }
     for (column, (&first, &second)) in beds[0].iter().zip(&*beds[1]).enumerate() {
         let bed = between(first, second);
         let places = flows.map(|flow| flow.wet.binary_search(&column).ok());
-        let depths = [0, 1]
-            .map(|own| places[own].map_or(0.0, |wet| flows[own].level[wet] - beds[own][column]));
+        let depths = [0, 1].map(|side| {
+            places[side].map_or(0.0, |wet| flows[side].level[wet] - beds[side][column])
+        });
         let parts = [(1.0 - share) * depths[0], share * depths[1]];
         let depth = parts[0] + parts[1];
         if depth <= 0.0 {
@@ -192,7 +208,7 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
         }
         let mean = |value: &dyn Fn(&StoredFlow, usize) -> f64| {
             (0..2)
-                .filter_map(|own| Some(value(flows[own], places[own]?) * parts[own] / depth))
+                .filter_map(|side| Some(value(flows[side], places[side]?) * parts[side] / depth))
                 .sum::<f64>()
         };
         blend.wet.push(column);

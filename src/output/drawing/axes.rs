@@ -6,7 +6,7 @@ use polyriver_preproc::Point;
 use super::{Figure, GREY, Mark};
 use crate::results::round_up;
 
-/// A multiple of `step`, with as many decimals as the step has.
+/// Formats a multiple of `step` with as many decimals as the step has.
 pub(in crate::output) fn stepped(value: f64, step: f64) -> String {
     format!("{value:.*}", (-(step.log10() + 1e-9).floor()).clamp(0.0, 12.0) as usize)
 }
@@ -23,22 +23,24 @@ pub(in crate::output) fn marks(
 
 #[derive(Clone, Copy)]
 pub(in crate::output) struct Axes {
-    /// Its top left corner and its size in the figure.
+    /// The top left corner and the size of the axes in the figure.
     pub corner: Point,
     pub size: Point,
-    /// The values at its bottom left and its top right.
+    /// The data values at the bottom left and the top right corner.
     pub low: Point,
     pub high: Point,
 }
 
 impl Axes {
-    /// Round some values, with a little room above and below them, and between two heights of a figure.
+    /// Axes that enclose the values with a little room above and below them. They lie between the
+    /// heights `top` and `bottom` of the figure.
     pub fn around(
         values: impl Iterator<Item = Point>,
         figure: &Figure,
-        [top, bottom]: [f64; 2],
+        top: f64,
+        bottom: f64,
     ) -> Self {
-        let boxes = values.filter(|own| own.length().is_finite()).map(|own| (own, own));
+        let boxes = values.filter(|point| point.length().is_finite()).map(|point| (point, point));
         let joined = |a: (Point, Point), b: (Point, Point)| {
             (
                 Point::new(a.0.x.min(b.0.x), a.0.y.min(b.0.y)),
@@ -48,8 +50,8 @@ impl Axes {
         let (low, high) = boxes.reduce(joined).unwrap_or_default();
         let room =
             Point::new(if high.x > low.x { 0.0 } else { 1.0 }, (0.06 * (high.y - low.y)).max(1e-3));
-        let (corner, size) =
-            (Point::new(64.0, top), Point::new(figure.size.x - 88.0, bottom - top));
+        let corner = Point::new(64.0, top);
+        let size = Point::new(figure.size.x - 88.0, bottom - top);
         Self { corner, size, low: low - room, high: high + room }
     }
 
@@ -62,21 +64,21 @@ impl Axes {
             )
     }
 
-    /// Round values for the side.
+    /// The ticks of the vertical axis: round values, each with its label.
     pub fn heights(&self) -> Vec<(f64, String)> {
         marks(self.low.y, self.high.y, round_up(26.0 * (self.high.y - self.low.y) / self.size.y))
             .collect()
     }
 
-    /// Faint lines across, to go under the curves.
+    /// Draws faint horizontal grid lines, to go under the curves.
     pub fn rule(&self, figure: &mut Figure, heights: &[(f64, String)]) {
         let line = |y: f64| vec![self.place(self.low.x, y), self.place(self.high.x, y)];
         figure
             .marks
-            .extend(heights.iter().map(|own| Mark::Line(line(own.0), 0.6, [220, 220, 224])));
+            .extend(heights.iter().map(|(y, _)| Mark::Line(line(*y), 0.6, [220, 220, 224])));
     }
 
-    /// The frame with its values, and the names of what runs along it and up it.
+    /// Draws the frame, its ticks, and the titles of the horizontal and the vertical axis.
     pub fn draw(&self, figure: &mut Figure, heights: &[(f64, String)], [along, up]: [&str; 2]) {
         let Self { low, high, corner, size } = *self;
         let corners =

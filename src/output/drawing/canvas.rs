@@ -30,7 +30,7 @@ impl Canvas {
         *pixel = mixed(*pixel, colour, opacity);
     }
 
-    /// A short line; the cost is that of its bounding box.
+    /// Draws a short anti-aliased line. The cost is proportional to its bounding box.
     pub fn stroke(&mut self, [from, to]: [Point; 2], width: f64, colour: Colour) {
         let near = |a: f64, b: f64, limit: usize| {
             (a.min(b) - width - 1.0) as usize..((a.max(b) + width + 2.0) as usize).min(limit)
@@ -49,7 +49,8 @@ impl Canvas {
 
     /// An arrow with its middle at `centre`. One too short to show a direction is left out.
     pub fn arrow(&mut self, centre: Point, vector: Point, colour: Colour) {
-        let (length, tip) = (vector.length(), centre + vector / 2.0);
+        let length = vector.length();
+        let tip = centre + vector / 2.0;
         if !(2.0..200.0).contains(&length) {
             return;
         }

@@ -34,7 +34,8 @@ impl Classes {
         };
         let least =
             if matches!(range, Range::Values | Range::Lowlands) { quantile(0.0) } else { 0.0 };
-        let (most, mut nearly_most) = (quantile(1.0), quantile(0.998));
+        let most = quantile(1.0);
+        let mut nearly_most = quantile(0.998);
         // The sides of a valley must not take the colours from its channel.
         if range == Range::Lowlands && quantile(0.5) > least {
             nearly_most = nearly_most.min(least + 4.0 * (quantile(0.5) - least));
@@ -85,20 +86,21 @@ impl Classes {
         (((value - self.bottom) / self.step) as usize).min(self.colours.len() - 1)
     }
 
-    /// The class above the nearest border, and how many pixels a value lies above that border if it
-    /// changes by `slope` a pixel. `None` if that is further than one.
+    /// Finds the nearest limit between two classes. Returns the class above it, and how many pixels
+    /// the value lies above it if the value changes by `slope` per pixel. `None` if the limit is
+    /// more than a pixel away.
     #[inline]
-    pub fn border(&self, value: f64, slope: f64) -> Option<(usize, f64)> {
+    pub fn nearest_limit(&self, value: f64, slope: f64) -> Option<(usize, f64)> {
         let upper = ((value - self.bottom) / self.step + 0.5) as usize;
         let above = value - self.floor(upper);
         (above.abs() < slope && (1..self.colours.len()).contains(&upper))
             .then(|| (upper, above / slope))
     }
 
-    /// The colour of a pixel, blended where a border passes through it.
+    /// The colour of a pixel, blended where a limit between classes passes through it.
     #[inline]
     pub fn colour(&self, value: f64, slope: f64) -> Colour {
-        match self.border(value, slope) {
+        match self.nearest_limit(value, slope) {
             Some((upper, above)) => {
                 mixed(self.colours[upper - 1], self.colours[upper], (0.5 + above).clamp(0.0, 1.0))
             }
@@ -110,13 +112,14 @@ impl Classes {
         stepped(value, self.step)
     }
 
-    /// A step for labels that fall on borders, if there is room for about so many.
+    /// A step for labels that fall on limits between classes, if there is room for about so many
+    /// `labels`.
     pub fn label_step(&self, labels: f64) -> f64 {
         let step = round_up(((self.top() - self.bottom) / labels).max(self.step));
         if ((step / self.step).round() - step / self.step).abs() > 0.01 { 2.0 * step } else { step }
     }
 
-    /// The colour that stands out from a class.
+    /// The colour for lines and text that stands out against a class's colour.
     pub fn ink(&self, class: usize) -> Colour {
         let [red, green, blue] = self.colours[class].map(u32::from);
         if 3 * red + 6 * green + blue < 1150 { PAPER } else { INK }

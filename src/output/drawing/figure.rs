@@ -14,12 +14,12 @@ pub(super) const TEXT_SIZE: f64 = 13.0;
 /// its middle, and the share that one pixel takes.
 type Painter<'a> = Box<dyn Fn(f64, f64, &mut [Colour]) + 'a>;
 
-/// Places run right and down from the figure's top left corner.
+/// One element of a figure. Positions run right and down from the figure's top left corner.
 pub(in crate::output) enum Mark<'a> {
-    /// Its points and its width. One of no length is a dot.
+    /// A polyline with its width and colour. One of no length is a dot.
     Line(Vec<Point>, f64, Colour),
     Text(Point, HPos, String, Colour),
-    /// Its top left corner and its size.
+    /// A raster image with its top left corner and its size.
     Picture(Point, Point, Painter<'a>),
 }
 
@@ -30,14 +30,15 @@ pub(in crate::output) struct Figure<'a> {
 
 pub(super) fn painted(size: Point, painter: &Painter) -> Canvas {
     let mut canvas = Canvas::new(size.x.round() as usize, size.y.round() as usize);
-    let (width, mut column) = (canvas.width, vec![Colour::default(); canvas.height]);
+    let width = canvas.width;
+    let mut column = vec![Colour::default(); canvas.height];
     for x in 0..width {
         painter((x as f64 + 0.5) / width as f64, 1.0 / width as f64, &mut column);
         canvas.pixels[x..]
             .iter_mut()
             .step_by(width)
             .zip(&column)
-            .for_each(|(pixel, own)| *pixel = *own);
+            .for_each(|(pixel, colour)| *pixel = *colour);
     }
     canvas
 }
@@ -51,7 +52,7 @@ impl Figure<'_> {
         self.marks.push(Mark::Text(at, anchor, text.into(), INK));
     }
 
-    /// It is broken wherever a point is missing.
+    /// Adds a curve, which is broken wherever a point is missing.
     pub fn curve(
         &mut self,
         points: impl Iterator<Item = Option<Point>>,
@@ -59,16 +60,17 @@ impl Figure<'_> {
         colour: Colour,
     ) {
         let points: Vec<Option<Point>> =
-            points.map(|own| own.filter(|own| own.length().is_finite())).collect();
+            points.map(|point| point.filter(|point| point.length().is_finite())).collect();
         let runs = points.split(Option::is_none).filter(|run| !run.is_empty());
         self.marks.extend(
             runs.map(|run| Mark::Line(run.iter().flatten().copied().collect(), width, colour)),
         );
     }
 
-    /// With its middle at `centre`. One too short to show a direction is left out.
+    /// Adds an arrow with its middle at `centre`. One too short to show a direction is left out.
     pub fn arrow(&mut self, centre: Point, vector: Point, colour: Colour) {
-        let (length, tip) = (vector.length(), centre + vector / 2.0);
+        let length = vector.length();
+        let tip = centre + vector / 2.0;
         if (1.5..200.0).contains(&length) {
             let back = vector * (-(0.45 * length).min(4.5) / length);
             let [left, right] = [0.45, -0.45].map(|side| tip + back + back.left() * side);
@@ -76,7 +78,8 @@ impl Figure<'_> {
         }
     }
 
-    /// A row of names, each after a stroke of its colour, or a dot if it is marked so.
+    /// Adds a legend: a row of names, each after a stroke of its colour, or after a dot if its flag
+    /// is set.
     pub fn key(&mut self, mut at: Point, entries: &[(&str, Colour, bool)]) {
         for &(name, colour, is_dot) in entries {
             let (from, width) = if is_dot { (18.0, 7.0) } else { (0.0, 2.5) };
@@ -104,17 +107,16 @@ impl Figure<'_> {
                 }
                 Mark::Text(at, anchor, text, colour) => {
                     // This font's size is that of its line, not of its letters.
-                    let (at, size) = (
-                        ((at.x * SCALE) as i32, (at.y * SCALE) as i32),
-                        (1.1 * SCALE * TEXT_SIZE) as i32,
-                    );
+                    let at = ((at.x * SCALE) as i32, (at.y * SCALE) as i32);
+                    let size = (1.1 * SCALE * TEXT_SIZE) as i32;
                     Pen::new(&mut canvas).text(text, at, *anchor, size, *colour)?;
                 }
                 Mark::Picture(corner, size, painter) => {
-                    let (own, corner) = (painted(*size * SCALE, painter), *corner * SCALE);
-                    for (y, row) in own.pixels.chunks(own.width).enumerate() {
+                    let picture = painted(*size * SCALE, painter);
+                    let corner = *corner * SCALE;
+                    for (y, row) in picture.pixels.chunks(picture.width).enumerate() {
                         let start = (corner.y as usize + y) * canvas.width + corner.x as usize;
-                        canvas.pixels[start..start + own.width].copy_from_slice(row);
+                        canvas.pixels[start..start + picture.width].copy_from_slice(row);
                     }
                 }
             }

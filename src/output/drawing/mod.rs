@@ -16,11 +16,12 @@ pub(super) use figure::{Figure, GREY, Mark};
 pub(super) use pen::Pen;
 pub(super) use svg::escaped;
 
-/// Dry land.
+/// The colour of dry land.
 pub(super) const LAND: Colour = [222, 218, 210];
 pub(super) const WARNING: Colour = [190, 30, 30];
 
-/// For curves: Okabe and Ito's, which stay apart for those who cannot tell red from green.
+/// The colours of curves are Okabe and Ito's, which stay apart for people who cannot tell red from
+/// green.
 pub(super) const BLUE: Colour = [0, 114, 178];
 pub(super) const RED: Colour = [213, 94, 0];
 pub(super) const GREEN: Colour = [0, 158, 115];

@@ -9,12 +9,12 @@ use plotters::style::text_anchor::HPos;
 use super::figure::{TEXT_SIZE, painted};
 use super::{Colour, Figure, Mark};
 
-/// For text and attributes in HTML and XML.
+/// Escapes text for the content and the attributes of HTML and XML.
 pub(in crate::output) fn escaped(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    entities
-        .iter()
-        .fold(text.replace(char::is_control, " "), |text, (own, entity)| text.replace(*own, entity))
+    entities.iter().fold(text.replace(char::is_control, " "), |text, (character, entity)| {
+        text.replace(*character, entity)
+    })
 }
 
 fn hex([red, green, blue]: Colour) -> String {
@@ -34,7 +34,9 @@ impl Figure<'_> {
             match mark {
                 Mark::Line(points, width, colour) => {
                     write!(out, r#"<path stroke="{}" stroke-width="{width}" d="M"#, hex(*colour))?;
-                    points.iter().try_for_each(|own| write!(out, "{:.1} {:.1} ", own.x, own.y))?;
+                    points
+                        .iter()
+                        .try_for_each(|point| write!(out, "{:.1} {:.1} ", point.x, point.y))?;
                     write!(out, r#"h0"/>"#)?;
                 }
                 Mark::Text(at, anchor, text, colour) => {
@@ -43,7 +45,8 @@ impl Figure<'_> {
                         HPos::Center => "middle",
                         HPos::Right => "end",
                     };
-                    let (y, colour) = (at.y + 0.35 * TEXT_SIZE, hex(*colour));
+                    let y = at.y + 0.35 * TEXT_SIZE;
+                    let colour = hex(*colour);
                     write!(
                         out,
                         r#"<text x="{:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#,

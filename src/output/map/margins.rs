@@ -40,7 +40,8 @@ impl Margins<'_> {
     }
 
     pub fn draw(&self, canvas: &mut Canvas) -> io::Result<()> {
-        let (right, bottom) = ((LEFT + self.frame.width) as i32, (TOP + self.frame.height) as i32);
+        let right = (LEFT + self.frame.width) as i32;
+        let bottom = (TOP + self.frame.height) as i32;
         canvas.arrow(Point::new(f64::from(right) - 8.0, 62.0), Point::new(0.0, -44.0), INK);
         if let Some((_, length)) = self.arrow {
             canvas.arrow(
@@ -73,8 +74,11 @@ impl Margins<'_> {
     }
 
     fn draw_coordinates(&self, pen: &Pen, right: i32, bottom: i32) -> io::Result<()> {
-        let (left, top, frame) = (LEFT as i32, TOP as i32, self.frame);
-        let (corner, step) = (frame.north_west, round_up(130.0 * frame.pixel));
+        let left = LEFT as i32;
+        let top = TOP as i32;
+        let frame = self.frame;
+        let corner = frame.north_west;
+        let step = round_up(130.0 * frame.pixel);
         pen.block([(left - 1, top - 1), (right, bottom)], INK, false)?;
         for (east, text) in marks(corner.x, corner.x + frame.width as f64 * frame.pixel, step) {
             let x = left + ((east - corner.x) / frame.pixel) as i32;
@@ -98,8 +102,9 @@ impl Margins<'_> {
     }
 
     fn draw_legend(&self, pen: &Pen, top: i32) -> io::Result<()> {
-        let (classes, left, length) =
-            (self.classes, LEFT as i32, (0.55 * self.frame.width as f64).round());
+        let classes = self.classes;
+        let left = LEFT as i32;
+        let length = (0.55 * self.frame.width as f64).round();
         let x = |value: f64| {
             left + (length * (value - classes.bottom) / (classes.top() - classes.bottom)).round()
                 as i32

@@ -14,11 +14,11 @@ use crate::results::{Frame, Results};
 use margins::{Margins, on_canvas};
 
 const STRUCTURE: Colour = [200, 40, 30];
-/// The most and the least pixels that the map itself takes.
+/// The largest and the smallest size of the map without its margins, in pixels.
 const LARGEST: Point = Point::new(1600.0, 1300.0);
 const SMALLEST: Point = Point::new(1000.0, 160.0);
 
-/// What all maps of one result share.
+/// What all PNG maps of one raster share: the raster, the mesh's outline and the subtitle.
 pub(super) struct Sheet<'a> {
     results: &'a Results,
     raster: Raster,
@@ -29,23 +29,18 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(results: &'a Results) -> Self {
-        Self::showing(results, Raster::new(results, Self::frame(results.state().bounds())))
-    }
-
+    /// The pixels of a picture that shows everything between these corners.
     pub fn frame([low, high]: [Point; 2]) -> Frame {
         let size = high - low;
         let border = 40.0;
         let pixel = (size.x / (LARGEST.x - border)).max(size.y / (LARGEST.y - border));
-        let (width, height) = (
-            (size.x / pixel + border).max(SMALLEST.x).round(),
-            (size.y / pixel + border).max(SMALLEST.y).round(),
-        );
+        let width = (size.x / pixel + border).max(SMALLEST.x).round();
+        let height = (size.y / pixel + border).max(SMALLEST.y).round();
         let north_west = (low + high) / 2.0 + Point::new(-width, height) * (pixel / 2.0);
         Frame { north_west, pixel, width: width as usize, height: height as usize }
     }
 
-    /// With a raster on its [`Self::frame`].
+    /// A sheet that shows a raster, which must lie on [`Self::frame`].
     pub fn showing(results: &'a Results, raster: Raster) -> Self {
         let frame = raster.frame;
         let on_sheet = |ends: [usize; 2]| {
@@ -58,8 +53,8 @@ impl<'a> Sheet<'a> {
 
     pub fn write_field(&self, field: &Mapped, out: &mut dyn Write) -> io::Result<()> {
         let classes = field.classes(&self.raster);
-        let (mut canvas, mut margins) =
-            (self.paint(field, &classes), self.margins(field, &classes));
+        let mut canvas = self.paint(field, &classes);
+        let mut margins = self.margins(field, &classes);
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), INK);
         if field.name == BED.name && !self.results.has_flow() {
             overlays::sections(&mut canvas, self.raster.frame, self.results.state());
@@ -87,7 +82,8 @@ impl<'a> Sheet<'a> {
 
     /// The surveyed points and sections, and the flow paths, over a pale bed.
     pub fn write_survey(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (classes, state) = (BED.classes(&self.raster).paled(0.55), self.results.state());
+        let classes = BED.classes(&self.raster).paled(0.55);
+        let state = self.results.state();
         let mut canvas = self.paint(&BED, &classes);
         overlays::survey(&mut canvas, self.raster.frame, state);
         overlays::sections(&mut canvas, self.raster.frame, state);
@@ -99,12 +95,13 @@ impl<'a> Sheet<'a> {
 
     fn margins<'b>(&'b self, field: &'b Mapped, classes: &'b Classes) -> Margins<'b> {
         let has_land = field.is_in_water
-            && self.raster.pixels.iter().any(|own| !own.is_wet() && !own.bed.is_nan());
+            && self.raster.pixels.iter().any(|pixel| !pixel.is_wet() && !pixel.bed.is_nan());
         let is_shown = |&(value, (name, _)): &(f32, (&str, Colour))| {
-            !name.is_empty() && self.raster.pixels.iter().any(|own| field.at(own) == value)
+            !name.is_empty() && self.raster.pixels.iter().any(|pixel| field.at(pixel) == value)
         };
         let beyond = [f32::NEG_INFINITY, f32::INFINITY].into_iter().zip(field.beyond);
-        let (results, frame) = (self.results, self.raster.frame);
+        let results = self.results;
+        let frame = self.raster.frame;
         Margins {
             title: field.title,
             results,
@@ -112,7 +109,7 @@ impl<'a> Sheet<'a> {
             field,
             classes,
             land: has_land.then_some(LAND),
-            beyond: beyond.filter(is_shown).map(|own| own.1).collect(),
+            beyond: beyond.filter(is_shown).map(|(_, entry)| entry).collect(),
             subtitle: &self.subtitle,
             arrow: None,
         }
@@ -122,17 +119,17 @@ impl<'a> Sheet<'a> {
     fn paint(&self, field: &Mapped, classes: &Classes) -> Canvas {
         let raster @ Raster { frame, pixels } = &self.raster;
         let mut canvas = Margins::canvas(*frame);
-        for (i, pixel) in pixels.iter().enumerate().filter(|own| !own.1.bed.is_nan()) {
-            let shore = || 0.5 + f64::from(pixel.depth) / raster.slope(i, |own| own.depth);
+        for (i, pixel) in pixels.iter().enumerate().filter(|(_, pixel)| !pixel.bed.is_nan()) {
+            let shore = || 0.5 + f64::from(pixel.depth) / raster.slope(i, |other| other.depth);
             let covered = if field.is_in_water { shore().clamp(0.0, 1.0) } else { 1.0 };
-            let own = || match field.of(pixel) {
+            let colour = || match field.of(pixel) {
                 value if value.is_infinite() => field.beyond[usize::from(value > 0.0)].1,
-                value => classes.colour(value.into(), raster.slope(i, |own| field.of(own))),
+                value => classes.colour(value.into(), raster.slope(i, |other| field.of(other))),
             };
             let place = on_canvas(Point::new((i % frame.width) as f64, (i / frame.width) as f64));
             canvas.pixels[place.y as usize * canvas.width + place.x as usize] = match covered {
-                1.0 => own(),
-                0.0.. => mixed(LAND, own(), covered),
+                1.0 => colour(),
+                0.0.. => mixed(LAND, colour(), covered),
                 _ => LAND,
             };
         }

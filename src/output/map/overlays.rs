@@ -11,7 +11,8 @@ use crate::output::drawing::{Canvas, Classes, Colour, INK, PAPER, Pen};
 use crate::output::raster::Raster;
 use crate::results::{Frame, State, round_up};
 
-/// Arrows on a regular lattice. Returns a round speed and its arrow's length, for the key.
+/// Draws velocity arrows on a regular lattice. Returns a round speed and its arrow's length, for
+/// the legend.
 pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) -> (f64, f64) {
     let Raster { frame, pixels } = raster;
     let wet = pixels.iter().filter(|pixel| pixel.depth > 0.0).count();
@@ -19,7 +20,8 @@ pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) ->
     let per_speed = 1.1 * pitch as f64 / classes.top();
     for (row, y) in (pitch / 2..frame.height).step_by(pitch * 7 / 8).enumerate() {
         for x in (pitch / 2 * (row % 2)..frame.width).step_by(pitch) {
-            let Some(pixel) = Some(&pixels[y * frame.width + x]).filter(|own| own.is_wet()) else {
+            let Some(pixel) = Some(&pixels[y * frame.width + x]).filter(|pixel| pixel.is_wet())
+            else {
                 continue;
             };
             let class = classes.of(pixel.speed().into());
@@ -31,7 +33,7 @@ pub(super) fn arrows(canvas: &mut Canvas, raster: &Raster, classes: &Classes) ->
     (key, key * per_speed)
 }
 
-/// A line wherever one class meets the next, and its value on as many as there is room for.
+/// Draws a contour wherever one class meets the next, and labels as many as there is room for.
 pub(super) fn contours(
     canvas: &mut Canvas,
     raster: &Raster,
@@ -41,9 +43,9 @@ pub(super) fn contours(
     const LABEL: Point = Point::new(84.0, 30.0);
     let width = raster.frame.width;
     let mut lines = vec![Vec::new(); classes.colours.len()];
-    for (i, pixel) in raster.pixels.iter().enumerate().filter(|own| own.1.is_wet()) {
+    for (i, pixel) in raster.pixels.iter().enumerate().filter(|(_, pixel)| pixel.is_wet()) {
         if let Some((class, above)) =
-            classes.border(field.at(pixel).into(), raster.slope(i, |own| field.of(own)))
+            classes.nearest_limit(field.at(pixel).into(), raster.slope(i, |other| field.of(other)))
         {
             let place = on_canvas(Point::new((i % width) as f64, (i / width) as f64));
             canvas.blend(
@@ -55,7 +57,8 @@ pub(super) fn contours(
             lines[class].push(place);
         }
     }
-    let (pen, mut taken) = (Pen::new(canvas), Vec::<Point>::new());
+    let pen = Pen::new(canvas);
+    let mut taken = Vec::<Point>::new();
     // Round values get the first choice of place.
     let mut order: Vec<usize> =
         (0..lines.len()).filter(|&class| lines[class].len() >= 20).collect();
@@ -72,8 +75,9 @@ pub(super) fn contours(
             })
         };
         if let Some(&place) = nearest.filter(is_free) {
-            let (text, (x, y)) =
-                (classes.text(classes.floor(class)), (place.x as i32, place.y as i32));
+            let text = classes.text(classes.floor(class));
+            let x = place.x as i32;
+            let y = place.y as i32;
             let half = 5 * text.len() as i32 + 1;
             pen.block([(x - half, y - 10), (x + half, y + 9)], PAPER, true)?;
             pen.text(&text, (x, y), HPos::Center, 18, INK)?;
@@ -112,7 +116,7 @@ pub(super) fn sections(canvas: &mut Canvas, frame: Frame, state: &State) {
     const SECTION: Colour = [235, 70, 50];
     let size = (40.0 / (state.sketch.sections.len() as f64).sqrt()).clamp(2.5, 6.0);
     for section in &state.sketch.sections {
-        // In short steps, so that a line is drawn as far as the frame reaches.
+        // A line is cut into short steps, so that it is drawn as far as the frame reaches.
         let steps = section.transect.line.windows(2).flat_map(|pair| {
             let at = move |step: u32| pair[0] + (pair[1] - pair[0]) * (f64::from(step) / 32.0);
             (0..32).flat_map(move |step| [at(step), at(step + 1)])

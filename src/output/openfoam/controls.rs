@@ -46,7 +46,7 @@ SIMPLE
 relaxationFactors { equations { ".*" 0.9; } }
 "#;
 
-/// This method needs no library.
+/// The decomposition for parallel runs. The method `simple` needs no library.
 const PARTS: &str =
     "numberOfSubdomains 2;\nmethod simple;\nsimpleCoeffs { n (2 1 1); delta 0.001; }\n";
 

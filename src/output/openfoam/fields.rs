@@ -38,7 +38,8 @@ fn vector([x, y, z]: [f64; 3]) -> String {
 
 fn write_values(
     out: &mut dyn Write,
-    (key, kind): (&str, &str),
+    key: &str,
+    kind: &str,
     values: impl ExactSizeIterator<Item = String>,
 ) -> io::Result<()> {
     writeln!(out, "{key} nonuniform List<{kind}>")?;
@@ -62,11 +63,11 @@ impl<'a> Fields<'a> {
             let body = move |out: &mut dyn Write| {
                 writeln!(out, "dimensions [0 {units} 0 0 0 0];\n")?;
                 let cells = self.mesh.sources().map(|cell| self.in_cell(quantity, cell));
-                write_values(out, ("internalField", kind), cells)?;
+                write_values(out, "internalField", kind, cells)?;
                 writeln!(out, "\nboundaryField\n{{")?;
                 for (&patch, faces) in &self.mesh.patches {
                     writeln!(out, "{patch}\n{{\ntype {};", self.condition(quantity, patch))?;
-                    self.write_patch(out, (quantity, kind), patch, faces)?;
+                    self.write_patch(out, quantity, kind, patch, faces)?;
                     writeln!(out, "}}")?;
                 }
                 writeln!(out, "}}")
@@ -87,10 +88,12 @@ impl<'a> Fields<'a> {
         }
     }
 
+    /// OpenFOAM's kinematic pressure in m²/s² for a piezometric head in m.
     fn pressure(&self, head: f64) -> f64 {
         GRAVITY * (head - self.mesh.origin[2])
     }
 
+    /// OpenFOAM's name for the boundary condition of a quantity on a patch.
     fn condition(&self, quantity: Quantity, patch: Patch) -> &'static str {
         use Quantity::{Epsilon, K, Pressure, Velocity, Viscosity};
         match (patch, quantity) {
@@ -110,7 +113,8 @@ impl<'a> Fields<'a> {
     fn write_patch(
         &self,
         out: &mut dyn Write,
-        (quantity, kind): (Quantity, &str),
+        quantity: Quantity,
+        kind: &str,
         patch: Patch,
         faces: &[Face],
     ) -> io::Result<()> {
@@ -136,16 +140,13 @@ impl<'a> Fields<'a> {
         };
         if quantity == Quantity::Viscosity && self.mesh.is_wall(patch) {
             writeln!(out, "Cs uniform {ROUGHNESS_CONSTANT:.4};")?;
-            write_values(
-                out,
-                ("Ks", kind),
-                faces.iter().map(|face| scalar(self.sand(patch, face))),
-            )?;
+            write_values(out, "Ks", kind, faces.iter().map(|face| scalar(self.sand(patch, face))))?;
         }
-        write_values(out, ("value", kind), values.into_iter())
+        write_values(out, "value", kind, values.into_iter())
     }
 
-    /// Our inflow, scaled so that these faces pass the discharge exactly.
+    /// The values on an inflow's faces, with the velocity scaled so that they pass the discharge
+    /// exactly.
     fn entering(&self, quantity: Quantity, discharge: f64, faces: &[Face]) -> Vec<String> {
         let entries = || faces.iter().filter_map(|face| self.mesh.entry(face));
         let passing: f64 =
@@ -162,8 +163,8 @@ impl<'a> Fields<'a> {
         entries().map(value).collect()
     }
 
-    /// Our law is ln(1 + 30 y / ks), which stays sound in cells lower than the roughness. This is the
-    /// ks at which OpenFOAM's law gives the same.
+    /// The sand roughness in m at which OpenFOAM's wall function gives the same shear as ours. Ours
+    /// is ln(1 + 30 y / ks), which stays sound in cells lower than the roughness.
     fn sand(&self, patch: Patch, face: &Face) -> f64 {
         let ks = match (patch, self.setting.banks) {
             (Patch::Banks, BankSetting::Sand(ks)) => ks,

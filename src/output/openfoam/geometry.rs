@@ -10,7 +10,7 @@ use crate::output::corners::Stack;
 
 type Place = Vector3<f64>;
 
-/// `checkMesh` refuses 1000, by a measure that gives a flat cell up to its width over its height.
+/// The largest aspect ratio of a cell, about its width over its height. `checkMesh` refuses 1000.
 const FLATTEST: f64 = 700.0;
 /// The least share of its height by which a cell's centre must keep off its floor and its roof.
 const CLEARANCE: f64 = 0.15;
@@ -19,7 +19,9 @@ const MOST_ROUNDS: usize = 60;
 /// The centre and the area vector of a face, from a fan of triangles round its corners' mean.
 fn face(corners: &[Place]) -> (Place, Place) {
     let mean = corners.iter().sum::<Place>() / corners.len() as f64;
-    let (mut centre, mut area, mut weight) = (Place::zeros(), Place::zeros(), 0.0);
+    let mut centre = Place::zeros();
+    let mut area = Place::zeros();
+    let mut weight = 0.0;
     for (a, b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         let part = (b - a).cross(&(mean - a)) / 2.0;
         centre += (a + b + mean) * part.norm();
@@ -37,7 +39,8 @@ fn is_sound(stacks: &[Stack], [low, high]: [f64; 2]) -> bool {
         };
         stacks.iter().map(point).collect()
     };
-    let (floor, roof) = (ring(low), ring(high));
+    let floor = ring(low);
+    let roof = ring(high);
     let (centre, upward) = face(&floor);
     let mut faces = vec![(centre, -upward), face(&roof)];
     faces.extend((0..floor.len()).map(|i| {
@@ -66,8 +69,8 @@ pub(super) fn thicken(stacks: &mut [Stack], pieces: &[Piece], layers: &[f64]) {
     for _ in 0..MOST_ROUNDS {
         let is_unsound = |polygon: &&Vec<usize>| {
             polygon.iter().any(|&stack| moved[stack]) && {
-                let own: Vec<Stack> = polygon.iter().map(|&stack| stacks[stack]).collect();
-                !spans.iter().all(|&span| is_sound(&own, span))
+                let corners: Vec<Stack> = polygon.iter().map(|&stack| stacks[stack]).collect();
+                !spans.iter().all(|&span| is_sound(&corners, span))
             }
         };
         let unsound: Vec<&Vec<usize>> = polygons.par_iter().filter(is_unsound).collect();

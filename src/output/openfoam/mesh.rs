@@ -40,7 +40,7 @@ enum Part {
 
 pub(super) struct Mesh<'a> {
     pub layers: &'a [f64],
-    /// What is taken off the survey's coordinates.
+    /// The offset that is subtracted from the survey's coordinates, in m.
     pub origin: [f64; 3],
     /// The share of the volume that [`geometry::thicken`] added.
     pub deepened: f64,
@@ -48,7 +48,7 @@ pub(super) struct Mesh<'a> {
     pub patches: BTreeMap<Patch, Vec<Face>>,
     setting: &'a Setting,
     plan: Plan<'a>,
-    /// With the cells beyond them, in the order that OpenFOAM asks for.
+    /// The internal faces, each with its neighbour cell, in the order that OpenFOAM asks for.
     inner: Vec<(Face, usize)>,
 }
 
@@ -66,9 +66,11 @@ fn key(place: Point) -> [u64; 2] {
     [place.x.to_bits(), place.y.to_bits()]
 }
 
-/// The state parts its vertices along structure lines; here each place has one stack, their mean.
+/// Merges the stacks at one position into their mean, because the state doubles its vertices along
+/// breaklines. Returns each old stack's new index, and the new stacks.
 fn joined(corners: &Corners) -> (Vec<usize>, Vec<Stack>) {
-    let (mut numbers, mut sums) = (HashMap::new(), Vec::<(Stack, f64)>::new());
+    let mut numbers = HashMap::new();
+    let mut sums = Vec::<(Stack, f64)>::new();
     let join = |stack: &Stack| {
         let number = *numbers.entry(key(stack.place)).or_insert(sums.len());
         sums.resize(sums.len().max(number + 1), (*stack, 0.0));
@@ -81,13 +83,14 @@ fn joined(corners: &Corners) -> (Vec<usize>, Vec<Stack>) {
     (corners.stacks.iter().map(join).collect(), sums.into_iter().map(|sum| sum.0).collect())
 }
 
-/// The wet columns as they are.
+/// The stacks and polygons of the wet columns, before any repair.
 fn columns<'a>(
     results: &Results,
     flow: &StoredFlow,
     setting: &'a Setting,
 ) -> (Vec<Stack>, Vec<Piece<'a>>) {
-    let (state, corners) = (results.state(), Corners::new(results, flow));
+    let state = results.state();
+    let corners = Corners::new(results, flow);
     let (numbers, stacks) = joined(&corners);
     let marks: HashMap<_, _> =
         setting.edges.iter().map(|edge| ((edge.wet, edge.corner), &edge.mark)).collect();
@@ -111,7 +114,8 @@ fn columns<'a>(
 
 impl<'a> Mesh<'a> {
     pub fn new(results: &'a Results, flow: &StoredFlow, setting: &'a Setting) -> Self {
-        let (layers, (stacks, pieces)) = (&results.state().layers, columns(results, flow, setting));
+        let layers = &results.state().layers;
+        let (stacks, pieces) = columns(results, flow, setting);
         let mut plan = Plan::new(stacks, pieces);
         let repairs = plan.repair();
         let depths = |plan: &Plan| plan.stacks.iter().map(|stack| stack.depth).sum::<f64>();
@@ -139,9 +143,11 @@ impl<'a> Mesh<'a> {
         mesh
     }
 
-    /// `sides` are sorted by the piece beyond them.
+    /// Adds the faces of one cell. `sides` pairs the piece beyond each side with that side, and is
+    /// sorted.
     fn add_cell(&mut self, piece: usize, layer: usize, sides: &[(Option<usize>, usize)]) {
-        let (face, count) = (|part: Part| Face { piece, layer, part }, self.layers.len());
+        let face = |part: Part| Face { piece, layer, part };
+        let count = self.layers.len();
         let mut outer = Vec::from_iter((layer == 0).then_some((Patch::Bed, Part::Floor)));
         match layer + 1 < count {
             true => self.inner.push((face(Part::Roof), piece * count + layer + 1)),
@@ -150,10 +156,11 @@ impl<'a> Mesh<'a> {
         let centre = self.layers[..layer].iter().sum::<f64>() + self.layers[layer] / 2.0;
         for &(beyond, side) in sides {
             let [a, b] = self.ends(piece, side).map(|end| end.level - (1.0 - centre) * end.depth);
-            let own = &self.plan.pieces[piece];
-            let facing = beyond.and_then(|other| self.plan.pieces[other].facing(own.ends(side)));
+            let polygon = &self.plan.pieces[piece];
+            let facing =
+                beyond.and_then(|other| self.plan.pieces[other].facing(polygon.ends(side)));
             let is_walled = |mark: &Mark| matches!(mark, Mark::Crest(top) if (a + b) / 2.0 < *top);
-            let patch = match (own.sides[side].mark, beyond) {
+            let patch = match (polygon.sides[side].mark, beyond) {
                 (mark, _) if mark.into_iter().chain(facing).any(is_walled) => Patch::Banks,
                 (_, Some(other)) => {
                     let inner = (face(Part::Side(side)), other * count + layer);
@@ -162,7 +169,7 @@ impl<'a> Mesh<'a> {
                 }
                 (Some(Mark::Inflow(number, _)), _) => Patch::Inflow(*number),
                 (Some(Mark::Outflow(number)), _) => Patch::Outflow(*number),
-                _ if own.sides[side].is_shore => Patch::Shore,
+                _ if polygon.sides[side].is_shore => Patch::Shore,
                 _ => Patch::Banks,
             };
             outer.push((patch, Part::Side(side)));
@@ -256,14 +263,16 @@ impl<'a> Mesh<'a> {
                 _ if self.is_wall(patch) => "wall",
                 _ => "symmetry",
             };
-            let (start, count) = (*next, faces.len());
+            let start = *next;
+            let count = faces.len();
             *next += count;
             Some(format!("{patch} {{ type {kind}; nFaces {count}; startFace {start}; }}"))
         })
     }
 
     pub fn files(&self) -> Vec<File<'_>> {
-        let (faces, [east, north, up]) = (self.faces().count(), self.origin);
+        let faces = self.faces().count();
+        let [east, north, up] = self.origin;
         let points = move || {
             let points = self.plan.stacks.iter().flat_map(|stack| stack.points(self.layers));
             points.map(move |[x, y, z]| format!("({:.9} {:.9} {:.9})", x - east, y - north, z - up))

@@ -9,18 +9,19 @@ use crate::results::Mark;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Side<'a> {
-    /// The stack where it starts.
+    /// The index of the stack where the side starts.
     pub from: usize,
     pub mark: Option<&'a Mark>,
     /// Whether a dry column lies beyond.
     pub is_shore: bool,
 }
 
+/// A polygon of the plan: a wet column, or a part that was cut from one.
 #[derive(Debug, Clone)]
 pub(super) struct Piece<'a> {
-    /// The wet column that it is, or is part of.
+    /// The index among the wet columns of the column that the piece comes from.
     pub wet: usize,
-    /// Anticlockwise.
+    /// The sides in anticlockwise order.
     pub sides: Vec<Side<'a>>,
 }
 
@@ -44,7 +45,8 @@ impl<'a> Piece<'a> {
 
     /// The two pieces on either side of a diagonal between these corners, the lower first.
     pub fn halves(&self, [first, second]: [usize; 2]) -> [Self; 2] {
-        let (sides, count) = (&self.sides, self.sides.len());
+        let sides = &self.sides;
+        let count = self.sides.len();
         [(first, second), (second, first + count)].map(|(start, end)| {
             let closing = Side { from: sides[end % count].from, mark: None, is_shore: false };
             let kept = (start..end).map(|side| sides[side % count]);
@@ -76,7 +78,7 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    /// The piece on the other side.
+    /// The index of the piece beyond one side of a piece, if there is one.
     pub fn beyond(&self, piece: &Piece, side: usize) -> Option<usize> {
         let [from, to] = piece.ends(side);
         self.owners.get(&[to, from]).copied()
@@ -95,7 +97,8 @@ impl<'a> Plan<'a> {
     /// Puts the pieces of a column together, and drops the stacks that none uses.
     pub fn renumber(&mut self) {
         self.pieces.sort_by_key(|piece| piece.wet);
-        let (old, mut numbers) = (std::mem::take(&mut self.stacks), HashMap::new());
+        let old = std::mem::take(&mut self.stacks);
+        let mut numbers = HashMap::new();
         for side in self.pieces.iter_mut().flat_map(|piece| &mut piece.sides) {
             side.from = *numbers.entry(side.from).or_insert_with(|| {
                 self.stacks.push(old[side.from]);
@@ -109,10 +112,11 @@ impl<'a> Plan<'a> {
         stacks.map(|stack| self.stacks[stack].place)
     }
 
-    /// The area and the centroid.
+    /// The area and the centroid of a piece.
     pub fn measure(&self, piece: &Piece) -> (f64, Point) {
         let origin = self.stacks[piece.sides[0].from].place;
-        let (mut area, mut moment) = (0.0, Point::default());
+        let mut area = 0.0;
+        let mut moment = Point::default();
         for side in 0..piece.sides.len() {
             let [a, b] = self.places(piece.ends(side)).map(|place| place - origin);
             (area, moment) = (area + a.cross(b) / 2.0, moment + (a + b) * (a.cross(b) / 6.0));
@@ -127,7 +131,8 @@ impl<'a> Plan<'a> {
         [number, self.pieces.len() - 1].into_iter().for_each(|number| self.enter(number));
     }
 
-    /// Gives stacks the numbers of others, and drops what that leaves without an area.
+    /// Merges stacks by the map from old to new indices, and drops the pieces that are left without
+    /// an area.
     pub fn join(&mut self, renamed: &HashMap<usize, usize>) {
         for piece in &mut self.pieces {
             let rename =

@@ -12,29 +12,33 @@ use rayon::prelude::*;
 use super::plan::{Piece, Plan, Side};
 use crate::output::corners::Stack;
 
-/// `checkMesh` refuses 4. A sloping bed adds to what the plan shows.
+/// The largest skewness of a face in plan. `checkMesh` refuses 4, and a sloping bed adds to what
+/// the plan shows.
 const MOST_SKEWNESS: f64 = 3.3;
 /// A centre must keep this share of its column's size off the line of each side.
 const CLEARANCE: f64 = 0.025;
-/// As shares of a column's size: edges that are shrunk at once, and as a last resort.
+/// An edge shorter than this share of its column's size is shrunk at once.
 const NEEDLESS: f64 = 0.02;
+/// An edge shorter than this share of its column's size is shrunk if no cut helps.
 const SHORT: f64 = 0.3;
 const MOST_ROUNDS: usize = 40;
 
-/// What had to be done.
+/// The repairs that were needed, for the notes to the user.
 #[derive(Debug, Default)]
 pub(super) struct Repairs {
     pub cuts: usize,
-    /// The longest edge that was shrunk.
+    /// The length of the longest edge that was shrunk, in m.
     pub shrunk: f64,
     /// A place that is still at fault.
     pub left: Option<Point>,
 }
 
 impl<'a> Plan<'a> {
-    /// Each piece must still be a whole column.
+    /// Cuts and shrinks pieces until all pass the checks. At the start, each piece must be a whole
+    /// column.
     pub fn repair(&mut self) -> Repairs {
-        let sizes: Vec<f64> = self.pieces.iter().map(|own| self.measure(own).0.sqrt()).collect();
+        let sizes: Vec<f64> =
+            self.pieces.iter().map(|piece| self.measure(piece).0.sqrt()).collect();
         let mut repairs = Repairs::default();
         for round in 0..=MOST_ROUNDS {
             let is_faulty = |&number: &usize| self.fault_of(number, &sizes) > 0.0;
@@ -60,10 +64,12 @@ impl<'a> Plan<'a> {
         let centre = self.measure(piece).1;
         // OpenFOAM finds the true centre only if the mean of the corners sees all sides too.
         let corners = piece.sides.iter().map(|side| self.stacks[side.from].place - centre);
-        let mean = corners.fold(Point::default(), |sum, own| sum + own) / piece.sides.len() as f64;
+        let mean =
+            corners.fold(Point::default(), |sum, corner| sum + corner) / piece.sides.len() as f64;
         let of_side = |(number, side): (usize, &Side)| {
             let [from, to] = self.places(piece.ends(number));
-            let (half, reach) = ((to - from).length() / 2.0, (from + to) / 2.0 - centre);
+            let half = (to - from).length() / 2.0;
+            let reach = (from + to) / 2.0 - centre;
             let along = (to - from) / (2.0 * half);
             let off = reach.cross(along);
             if off.is_nan() || off < CLEARANCE * size || off < mean.cross(along) {
@@ -94,10 +100,11 @@ impl<'a> Plan<'a> {
             (b - a).cross(c - a) * (b - a).cross(d - a) <= 0.0
         };
         let is_crossed = |side: [usize; 2]| {
-            let (diagonal, own) = (self.places(ends), self.places(side));
+            let diagonal = self.places(ends);
+            let edge = self.places(side);
             !side.iter().any(|end| ends.contains(end))
-                && parts(diagonal, own)
-                && parts(own, diagonal)
+                && parts(diagonal, edge)
+                && parts(edge, diagonal)
         };
         halves.iter().all(|half| self.measure(half).0 > 1e-3 * self.measure(piece).0)
             && !(0..piece.sides.len()).map(|side| piece.ends(side)).any(is_crossed)
@@ -115,28 +122,31 @@ impl<'a> Plan<'a> {
             (self.fault(a, Some(b), size) + self.fault(b, Some(a), size) + 0.1 * unlikeness, halves)
         };
         let cuts =
-            diagonals.map(|ends| piece.halves(ends)).filter(|own| self.is_inside(piece, own));
+            diagonals.map(|ends| piece.halves(ends)).filter(|halves| self.is_inside(piece, halves));
         cuts.map(rated).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The nearest two corners that are neighbours, or that have only the tip of a spike between them.
     fn nearest_corners(&self, piece: &Piece) -> (f64, [usize; 2]) {
         let sides = (0..piece.sides.len()).map(|side| [piece.ends(side), piece.ends(side + 1)]);
-        let pairs = sides.flat_map(|[own, next]| [own, [own[0], next[1]]]);
+        let pairs = sides.flat_map(|[side, next]| [side, [side[0], next[1]]]);
         let apart = |pair: [usize; 2]| (self.places(pair)[0] - self.places(pair)[1]).length();
         let measured = pairs.map(|pair| (apart(pair), pair));
         measured.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, [0; 2]))
     }
 
-    /// One step for each of these pieces that does not touch an edge being shrunk.
+    /// Makes one repair to each faulty piece that does not touch an edge being shrunk.
     fn mend(&mut self, faulty: &[usize], sizes: &[f64], repairs: &mut Repairs) {
-        let (mut renamed, mut moved) = (HashMap::new(), HashSet::new());
+        let mut renamed = HashMap::new();
+        let mut moved = HashSet::new();
         for &number in faulty {
-            let (piece, fault) = (&self.pieces[number], self.fault_of(number, sizes));
+            let piece = &self.pieces[number];
+            let fault = self.fault_of(number, sizes);
             if fault == 0.0 || piece.sides.iter().any(|side| moved.contains(&side.from)) {
                 continue;
             }
-            let (size, (apart, [kept, gone])) = (sizes[piece.wet], self.nearest_corners(piece));
+            let size = sizes[piece.wet];
+            let (apart, [kept, gone]) = self.nearest_corners(piece);
             let cut = self.best_cut(piece, size).filter(|(left, _)| {
                 apart > NEEDLESS * size && (*left < fault || apart > SHORT * size)
             });

@@ -17,62 +17,71 @@ pub(super) fn write(page: &mut Page, summary: &Summary) -> io::Result<()> {
 }
 
 fn write_tracers(page: &mut Page, tracers: &[TracerBudget], per_time: &str) -> io::Result<()> {
-    let named =
-        |own: &TracerBudget| format!("{}, {}{per_time}", own.name, unit_of_amount(&own.unit));
-    let rows = tracers.iter().map(|own| {
-        let [entered, released, left, decayed, settled, stored] =
-            [own.entered, own.released, own.left, own.decayed, own.settled, own.stored]
-                .map(significant);
+    let named = |tracer: &TracerBudget| {
+        format!("{}, {}{per_time}", tracer.name, unit_of_amount(&tracer.unit))
+    };
+    let rows = tracers.iter().map(|tracer| {
+        let [entered, released, left, decayed, settled, stored] = [
+            tracer.entered,
+            tracer.released,
+            tracer.left,
+            tracer.decayed,
+            tracer.settled,
+            tracer.stored,
+        ]
+        .map(significant);
         [
-            named(own),
+            named(tracer),
             entered,
             released,
             left,
             decayed,
             settled,
             stored,
-            format!("{:.0e}", own.error.abs()),
+            format!("{:.0e}", tracer.error.abs()),
         ]
     });
     page.table(
         Some(["", "entered", "released", "left", "decayed", "settled", "stored", "error"]),
         rows,
     )?;
-    let passages = || tracers.iter().flat_map(|own| own.lines.iter().map(move |line| (own, line)));
-    if passages().all(|own| own.1.spread.is_none()) {
-        let rows =
-            passages().map(|(own, line)| [named(own), line.name.clone(), significant(line.passed)]);
+    let passages =
+        || tracers.iter().flat_map(|tracer| tracer.lines.iter().map(move |line| (tracer, line)));
+    if passages().all(|(_, line)| line.spread.is_none()) {
+        let rows = passages()
+            .map(|(tracer, line)| [named(tracer), line.name.clone(), significant(line.passed)]);
         return page.table(passages().next().map(|_| ["", "line", "passed"]), rows);
     }
-    let rows = passages().map(|(own, line)| {
+    let rows = passages().map(|(tracer, line)| {
         let [mean, lowest, highest, mixing] = line.spread.map_or_else(
             Default::default,
             |Spread { mean, lowest, highest, mixing }| {
                 let [mean, lowest, highest] = [mean, lowest, highest]
-                    .map(|value| format!("{} {}", significant(value), own.unit));
+                    .map(|value| format!("{} {}", significant(value), tracer.unit));
                 [mean, lowest, highest, format!("{:.0} %", 100.0 * mixing)]
             },
         );
-        [named(own), line.name.clone(), significant(line.passed), mean, lowest, highest, mixing]
+        [named(tracer), line.name.clone(), significant(line.passed), mean, lowest, highest, mixing]
     });
     page.table(Some(["", "line", "passed", "mean", "lowest", "highest", "mixed"]), rows)
 }
 
 fn write_sediment(page: &mut Page, budget: &SedimentBudget, per_time: &str) -> io::Result<()> {
     page.element("p", &format!("In kg{per_time}. The bed load includes the suspension that lies too near the bed for the layers to hold. Less than nothing is trapped where the reach erodes."))?;
-    let row = |own: &SizeBudget| {
-        let name =
-            own.diameter.map_or("all".into(), |diameter| format!("{} mm", (1e3 * diameter) as f32));
+    let row = |size: &SizeBudget| {
+        let name = size
+            .diameter
+            .map_or("all".into(), |diameter| format!("{} mm", (1e3 * diameter) as f32));
         let [a, b, c, d, in_bed, in_water] = [
-            own.bed_load_in,
-            own.suspended_in,
-            own.bed_load_out,
-            own.suspended_out,
-            own.in_bed,
-            own.in_water,
+            size.bed_load_in,
+            size.suspended_in,
+            size.bed_load_out,
+            size.suspended_out,
+            size.in_bed,
+            size.in_water,
         ]
         .map(significant);
-        [name, a, b, c, d, in_bed, in_water, own.trapped(), format!("{:.0e}", own.error.abs())]
+        [name, a, b, c, d, in_bed, in_water, size.trapped(), format!("{:.0e}", size.error.abs())]
     };
     let header = [
         "",
@@ -90,6 +99,6 @@ fn write_sediment(page: &mut Page, budget: &SedimentBudget, per_time: &str) -> i
     let rows = budget
         .lines
         .iter()
-        .map(|own| [own.name.clone(), significant(own.bed_load), significant(own.suspended)]);
+        .map(|line| [line.name.clone(), significant(line.bed_load), significant(line.suspended)]);
     page.table(budget.lines.first().map(|_| ["through", "bed load", "suspended"]), rows)
 }

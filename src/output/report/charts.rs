@@ -13,33 +13,35 @@ pub(super) struct Cut {
     pub caption: String,
 }
 
-/// Three along the main river, that of the greatest tilt, and one on each of the first branches.
+/// Chooses the report's cross-sections: three along the main river, one at the greatest
+/// superelevation, and one on each of the first branches.
 pub(super) fn cuts(results: &Results, summary: &Summary) -> Vec<Cut> {
     let wet: Vec<&Station> = results
         .long_profile()
         .iter()
-        .filter(|own| own.left.zip(own.right).is_some_and(|(a, b)| a.0 != b.0))
+        .filter(|station| station.left.zip(station.right).is_some_and(|(a, b)| a.0 != b.0))
         .collect();
     let tilted =
-        summary.superelevation.as_ref().filter(|own| own.rise >= 5e-4).map(|own| own.chainage);
-    let is_tilted = |own: &Station| own.path == 0 && Some(own.chainage) == tilted;
+        summary.superelevation.as_ref().filter(|tilt| tilt.rise >= 5e-4).map(|tilt| tilt.chainage);
+    let is_tilted = |station: &Station| station.path == 0 && Some(station.chainage) == tilted;
     let mut chosen = Vec::new();
     for path in wet.chunk_by(|a, b| a.path == b.path).take(4) {
         let shares: &[f64] = if path[0].path == 0 { &[0.2, 0.5, 0.8] } else { &[0.5] };
         let mut places: Vec<usize> =
             shares.iter().map(|share| (share * path.len() as f64) as usize).collect();
-        if let Some(own) = path.iter().position(|own| is_tilted(own)) {
-            places.retain(|place| 10 * place.abs_diff(own) > path.len());
-            places.push(own);
+        if let Some(index) = path.iter().position(|station| is_tilted(station)) {
+            places.retain(|place| 10 * place.abs_diff(index) > path.len());
+            places.push(index);
         }
         places.sort_unstable();
         chosen.extend(places.into_iter().map(|place| path[place]));
     }
-    let cut = |(letter, own): (char, &Station)| {
-        let (left, right) = (own.left?.0, own.right?.0);
-        let river = if own.path == 0 { "" } else { " of a branch" };
-        let remark = if is_tilted(own) { ", where the banks' levels differ most" } else { "" };
-        let caption = format!("{letter}: at chainage {:.1} m{river}{remark}", own.chainage);
+    let cut = |(letter, station): (char, &Station)| {
+        let left = station.left?.0;
+        let right = station.right?.0;
+        let river = if station.path == 0 { "" } else { " of a branch" };
+        let remark = if is_tilted(station) { ", where the banks' levels differ most" } else { "" };
+        let caption = format!("{letter}: at chainage {:.1} m{river}{remark}", station.chainage);
         Some(Cut {
             letter,
             ends: [left - (right - left) * 0.06, right + (right - left) * 0.06],
@@ -49,39 +51,43 @@ pub(super) fn cuts(results: &Results, summary: &Summary) -> Vec<Cut> {
     ('A'..).zip(chosen).filter_map(cut).collect()
 }
 
-/// The levels by themselves, for their differences are small, and below them with the bed.
+/// The long profile in two panels: above the levels alone, because their differences are small, and
+/// below the level with the thalweg.
 pub(super) fn long_profile<'a>(
     results: &Results,
     stations: &[Station],
     highest: Option<&Results>,
     observed: &[Observed],
 ) -> Figure<'a> {
-    let placed = |own: &Observed| {
-        let (place, all) = (Point::new(own.x, own.y), results.long_profile());
+    let placed = |observation: &Observed| {
+        let place = Point::new(observation.x, observation.y);
+        let all = results.long_profile();
         let distance = |index: &usize| (all[*index].centre - place).length();
         let index = (0..all.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let (nearest, other) =
-            (all[index], [index + 1, index.wrapping_sub(1)].map(|own| all.get(own)));
-        let other = other.into_iter().flatten().find(|own| own.path == nearest.path)?;
+        let nearest = all[index];
+        let other = [index + 1, index.wrapping_sub(1)].map(|neighbour| all.get(neighbour));
+        let other = other.into_iter().flatten().find(|station| station.path == nearest.path)?;
         let way = other.centre - nearest.centre;
         let share = ((place - nearest.centre).dot(way) / way.dot(way)).clamp(-1.0, 1.0);
         (nearest.path == stations[0].path).then(|| {
-            Point::new(nearest.chainage + share * (other.chainage - nearest.chainage), own.observed)
+            Point::new(
+                nearest.chainage + share * (other.chainage - nearest.chainage),
+                observation.observed,
+            )
         })
     };
     let dots: Vec<Point> = observed.iter().filter_map(placed).collect();
     let line = |value: fn(&Station) -> Option<f64>| {
-        stations.iter().map(move |own| Some(Point::new(own.chainage, value(own)?)))
+        stations.iter().map(move |station| Some(Point::new(station.chainage, value(station)?)))
     };
-    let (left, centre, right, bed) = (
-        line(|own| Some(own.left?.1)),
-        line(|own| own.level),
-        line(|own| Some(own.right?.1)),
-        line(|own| own.thalweg),
-    );
+    let left = line(|station| Some(station.left?.1));
+    let centre = line(|station| station.level);
+    let right = line(|station| Some(station.right?.1));
+    let bed = line(|station| station.thalweg);
     let highest = highest.map_or(&[][..], Results::long_profile);
-    let highest = highest.iter().filter(|own| own.path == stations[0].path);
-    let highest: Vec<_> = highest.map(|own| Some(Point::new(own.chainage, own.level?))).collect();
+    let highest = highest.iter().filter(|station| station.path == stations[0].path);
+    let highest: Vec<_> =
+        highest.map(|station| Some(Point::new(station.chainage, station.level?))).collect();
     let mut figure = Figure::new(900.0, 500.0);
     let levels = left
         .clone()
@@ -90,9 +96,9 @@ pub(super) fn long_profile<'a>(
         .chain(highest.iter().copied())
         .flatten()
         .chain(dots.iter().copied());
-    let upper = Axes::around(levels, &figure, [30.0, 280.0]);
+    let upper = Axes::around(levels, &figure, 30.0, 280.0);
     let mut lower =
-        Axes::around(bed.clone().chain(centre.clone()).flatten(), &figure, [335.0, 458.0]);
+        Axes::around(bed.clone().chain(centre.clone()).flatten(), &figure, 335.0, 458.0);
     (lower.low.x, lower.high.x) = (upper.low.x, upper.high.x);
     let panels = [(upper, ["", "Water level, m"]), (lower, ["Chainage, m", "Elevation, m"])];
     panels.iter().for_each(|(axes, _)| axes.rule(&mut figure, &axes.heights()));
@@ -103,15 +109,23 @@ pub(super) fn long_profile<'a>(
         (lower, bed, BROWN),
         (lower, centre, BLUE),
     ];
-    figure.curve(highest.iter().map(|own| own.map(|own| upper.place(own.x, own.y))), 3.5, ORANGE);
+    figure.curve(
+        highest.iter().map(|point| point.map(|point| upper.place(point.x, point.y))),
+        3.5,
+        ORANGE,
+    );
     for (axes, points, colour) in curves {
         let points =
-            points.map(|own| own.filter(|own| (axes.low.x..=axes.high.x).contains(&own.x)));
-        figure.curve(points.map(|own| own.map(|own| axes.place(own.x, own.y))), 1.6, colour);
+            points.map(|point| point.filter(|point| (axes.low.x..=axes.high.x).contains(&point.x)));
+        figure.curve(
+            points.map(|point| point.map(|point| axes.place(point.x, point.y))),
+            1.6,
+            colour,
+        );
     }
     figure
         .marks
-        .extend(dots.iter().map(|own| Mark::Line(vec![upper.place(own.x, own.y)], 5.0, INK)));
+        .extend(dots.iter().map(|dot| Mark::Line(vec![upper.place(dot.x, dot.y)], 5.0, INK)));
     panels.iter().for_each(|(axes, names)| axes.draw(&mut figure, &axes.heights(), *names));
     let mut key = vec![
         ("left bank", RED, false),
@@ -133,7 +147,8 @@ pub(super) fn convergence<'a>(history: &[f64]) -> Figure<'a> {
         ("level", ORANGE, false),
         ("balance", PINK, false),
     ];
-    let (mut figure, rows) = (Figure::new(900.0, 300.0), history.as_chunks::<5>().0);
+    let mut figure = Figure::new(900.0, 300.0);
+    let rows = history.as_chunks::<5>().0;
     let curve = |which: usize| {
         let point = move |(index, row): (usize, &[f64; 5])| {
             (row[which] > 0.0)
@@ -141,14 +156,18 @@ pub(super) fn convergence<'a>(history: &[f64]) -> Figure<'a> {
         };
         rows.iter().enumerate().map(point)
     };
-    let axes = Axes::around((0..5).flat_map(curve).flatten(), &figure, [30.0, 258.0]);
+    let axes = Axes::around((0..5).flat_map(curve).flatten(), &figure, 30.0, 258.0);
     let powers = (axes.low.y.ceil() as i32..=axes.high.y.floor() as i32)
         .step_by(1 + (axes.high.y - axes.low.y) as usize / 9);
     let heights: Vec<(f64, String)> =
         powers.map(|power| (power.into(), format!("1e{power}"))).collect();
     axes.rule(&mut figure, &heights);
     for (which, (_, colour, _)) in CURVES.into_iter().enumerate() {
-        figure.curve(curve(which).map(|own| own.map(|own| axes.place(own.x, own.y))), 1.4, colour);
+        figure.curve(
+            curve(which).map(|point| point.map(|point| axes.place(point.x, point.y))),
+            1.4,
+            colour,
+        );
     }
     axes.draw(&mut figure, &heights, ["Iteration", "Residual"]);
     figure.key(Point::new(300.0, 16.0), &CURVES);

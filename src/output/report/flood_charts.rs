@@ -9,10 +9,11 @@ use crate::results::{Results, Trace, Traced};
 
 /// The run is cut into so many spans, of which each keeps its lowest and its highest value.
 const SPANS: usize = 400;
-/// Of each kind; the table has all gauges and lines.
+/// The most charts of each kind. The table of hydrographs has all gauges and lines.
 const MOST_CHARTS: usize = 4;
 
-/// A span without steps is `None`. A gauge that was dry throughout one has NaN.
+/// The lowest and highest point of a trace in each span of time. A span without steps is `None`,
+/// and a gauge that was dry throughout one has NaN.
 type Extremes = Vec<Option<[Point; 2]>>;
 
 fn extremes(results: &Results, traces: usize, end: f64) -> io::Result<Vec<Extremes>> {
@@ -21,13 +22,13 @@ fn extremes(results: &Results, traces: usize, end: f64) -> io::Result<Vec<Extrem
     results.for_rows(|row| {
         let span = ((row[0] / end * SPANS as f64) as usize).min(SPANS);
         for (spans, &value) in all.iter_mut().zip(&row[1..]) {
-            let own = Point::new(row[0] / seconds, value);
-            let [low, high]: &mut [Point; 2] = spans[span].get_or_insert([own; 2]);
+            let point = Point::new(row[0] / seconds, value);
+            let [low, high]: &mut [Point; 2] = spans[span].get_or_insert([point; 2]);
             if value < low.y || low.y.is_nan() {
-                *low = own;
+                *low = point;
             }
             if value > high.y || high.y.is_nan() {
-                *high = own;
+                *high = point;
             }
         }
         Ok(())
@@ -37,7 +38,7 @@ fn extremes(results: &Results, traces: usize, end: f64) -> io::Result<Vec<Extrem
 
 /// The caption and the quantity of the chart that a trace belongs to.
 fn chart_of(trace: &Trace) -> Option<[String; 2]> {
-    let what = trace.substance.as_ref().map_or("", |own| &own[0]);
+    let what = trace.substance.as_ref().map_or("", |substance| &substance[0]);
     let (caption, quantity) = match trace.of {
         Traced::Inflow | Traced::Outflow => ("Into and out of the reach".into(), "Discharge"),
         Traced::Level => ("At the gauges".into(), "Water level"),
@@ -52,7 +53,7 @@ fn chart_of(trace: &Trace) -> Option<[String; 2]> {
     Some([caption, format!("{quantity}, {}", trace.unit()).trim_end_matches(", ").into()])
 }
 
-/// Each with its caption.
+/// The charts of an unsteady run's hydrographs, each with its caption.
 pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(String, Figure<'a>)>> {
     let Some(flood) = &results.state().flood else { return Ok(Vec::new()) };
     let traces = &flood.head.traces;
@@ -60,14 +61,14 @@ pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(String, Figu
     let since = flood.date(0.0).map_or(String::new(), |date| format!(" since {date}"));
     let time = format!("Time{since}, {}", results.unit_of_time().0);
     let mut kinds: Vec<[String; 2]> = Vec::new();
-    for own in traces.iter().filter_map(chart_of) {
-        kinds.extend(Some(own).filter(|own| !kinds.contains(own)));
+    for kind in traces.iter().filter_map(chart_of) {
+        kinds.extend(Some(kind).filter(|kind| !kinds.contains(kind)));
     }
     let mut figures = Vec::new();
     for kind @ [caption, quantity] in &kinds {
         let mut curves: Vec<Curve> = Vec::new();
         for (trace, spans) in
-            traces.iter().zip(&extremes).filter(|own| chart_of(own.0).as_ref() == Some(kind))
+            traces.iter().zip(&extremes).filter(|(trace, _)| chart_of(trace).as_ref() == Some(kind))
         {
             let name = match trace.of {
                 _ if trace.peak.is_none_or(|peak| peak == 0.0) => continue,
@@ -77,13 +78,15 @@ pub(super) fn hydrographs<'a>(results: &Results) -> io::Result<Vec<(String, Figu
             };
             let in_order = |&[a, b]: &[Point; 2]| if a.x <= b.x { [a, b] } else { [b, a] };
             let points = spans.iter().flatten().flat_map(in_order);
-            let mut points: Vec<_> = points.map(|own| own.y.is_finite().then_some(own)).collect();
+            let mut points: Vec<_> =
+                points.map(|point| point.y.is_finite().then_some(point)).collect();
             points.dedup();
             curves.push((name, points));
         }
         let groups = curves.chunks(MOST_CURVES).take(MOST_CHARTS);
-        figures
-            .extend(groups.map(|own| (caption.clone(), chart(own, [&time, quantity], 320.0, 0.0))));
+        figures.extend(
+            groups.map(|group| (caption.clone(), chart(group, [&time, quantity], 320.0, 0.0))),
+        );
     }
     Ok(figures)
 }

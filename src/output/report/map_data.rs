@@ -24,7 +24,7 @@ const MOST_PIXELS: f64 = 800_000.0;
 const MOST_COLUMNS_DRAWN: usize = 40_000;
 const MOST_SOUNDINGS: usize = 15_000;
 
-/// `water` names the depth that tells where it is dry.
+/// Describes one layer of the map. `water` names the depth field that tells where it is dry.
 fn layer(field: &Mapped, classes: &Classes, water: &str) -> Value {
     let labels: Vec<_> = marks(classes.bottom, classes.top(), classes.label_step(8.0)).collect();
     json!({
@@ -33,9 +33,10 @@ fn layer(field: &Mapped, classes: &Classes, water: &str) -> Value {
     })
 }
 
-/// A field that the slides hold under a name of its own.
+/// Describes a layer that changes with the time slider, under the name that the slides give it.
 fn layer_in_time(field: Mapped, classes: &Classes) -> Value {
-    let (name, title) = (slides::in_time(&field), format!("{}, in time", field.title));
+    let name = slides::in_time(&field);
+    let title = format!("{}, in time", field.title);
     let mut layer = layer(
         &Mapped { name: &name, title: &title, is_in_water: true, ..field },
         classes,
@@ -47,7 +48,7 @@ fn layer_in_time(field: Mapped, classes: &Classes) -> Value {
 
 /// The layers that change with the slider. Their colours hold for all times.
 fn layers_in_time(peaks: &Raster, lowest: f32) -> [Value; 3] {
-    let highest = peaks.pixels.iter().map(|own| WATER_LEVEL.at(own)).fold(lowest, f32::max);
+    let highest = peaks.pixels.iter().map(|pixel| WATER_LEVEL.at(pixel)).fold(lowest, f32::max);
     let levels = Classes::new(
         [lowest, highest].into_iter().filter(|_| lowest < f32::MAX),
         Range::Values,
@@ -64,28 +65,36 @@ pub(super) fn write(
     cuts: &[Cut],
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (state, frame) = (results.state(), raster.frame);
-    let inside = raster.pixels.iter().filter(|own| !own.bed.is_nan()).count();
+    let state = results.state();
+    let frame = raster.frame;
+    let inside = raster.pixels.iter().filter(|pixel| !pixel.bed.is_nan()).count();
     let stride = (inside as f64 / MOST_PIXELS).sqrt().ceil().max(1.0) as usize;
-    let (packing, mut bytes, mut fields) = (Packing::new(raster, stride), Vec::new(), Vec::new());
-    let (maps, is_unsteady) = (constituents::maps(state), state.flood.is_some());
+    let packing = Packing::new(raster, stride);
+    let mut bytes = Vec::new();
+    let mut fields = Vec::new();
+    let maps = constituents::maps(state);
+    let is_unsteady = state.flood.is_some();
     let (mut mapped, water): (Vec<(Mapped, &Raster)>, _) = match is_unsteady {
         true => (
-            PEAKS.iter().map(|own| (own.legible(results), raster)).chain([(BED, last)]).collect(),
+            PEAKS
+                .iter()
+                .map(|field| (field.legible(results), raster))
+                .chain([(BED, last)])
+                .collect(),
             PEAKS[1].name,
         ),
         false => (
             MAPPED
                 .into_iter()
-                .filter(|own| own.is_known(raster))
-                .map(|own| (own, raster))
+                .filter(|field| field.is_known(raster))
+                .map(|field| (field, raster))
                 .collect(),
             DEPTH.name,
         ),
     };
-    // Of an unsteady run, what is in the water is shown by the slider.
-    let lasting = maps.iter().filter(|own| !is_unsteady || own.kind.place() == Place::Plan);
-    mapped.extend(lasting.map(|own| (own.legible(), &constituents[own.raster])));
+    // In an unsteady run, the fields of the water are shown by the time slider instead.
+    let lasting = maps.iter().filter(|map| !is_unsteady || map.kind.place() == Place::Plan);
+    mapped.extend(lasting.map(|map| (map.legible(), &constituents[map.raster])));
     for (field, raster) in &mapped {
         let packing = Packing::new(raster, stride);
         let mut add = |name, value: &dyn Fn(&Pixel) -> f32| {
@@ -93,14 +102,14 @@ pub(super) fn write(
         };
         if field.name == SPEED.name {
             // The script works out the speed from these.
-            add("u", &|own| own.values[0]);
-            add("v", &|own| own.values[1]);
+            add("u", &|pixel| pixel.values[0]);
+            add("v", &|pixel| pixel.values[1]);
         } else {
-            add(field.name, &|own| field.of(own));
+            add(field.name, &|pixel| field.of(pixel));
         }
     }
     let mut layers: Vec<Value> =
-        mapped.iter().map(|(own, raster)| layer(own, &own.classes(raster), water)).collect();
+        mapped.iter().map(|(field, raster)| layer(field, &field.classes(raster), water)).collect();
     let has_moved =
         is_unsteady && state.flow.as_ref().is_some_and(|flow| flow.bed_change().is_some());
     if has_moved {
@@ -112,7 +121,7 @@ pub(super) fn write(
     }
     let changing: Vec<_> = maps
         .iter()
-        .filter(|own| own.kind.place() != Place::Plan || own.kind == Kind::BedChange)
+        .filter(|map| map.kind.place() != Place::Plan || map.kind == Kind::BedChange)
         .collect();
     let slides =
         is_unsteady.then(|| slides::pack(results, frame, &changing, &mut bytes)).transpose()?;
@@ -132,26 +141,26 @@ pub(super) fn write(
     let origin = frame.centre(0);
     let unit = frame.pixel * stride as f64 / 100.0;
     let local = |place: &Point| {
-        [place.x - origin.x, origin.y - place.y].map(|own| (own / unit).round() as i64)
+        [place.x - origin.x, origin.y - place.y].map(|offset| (offset / unit).round() as i64)
     };
     let flat =
         |points: &mut dyn Iterator<Item = &Point>| points.flat_map(local).collect::<Vec<i64>>();
-    let ring = |ring: &[usize]| flat(&mut ring.iter().map(|&own| &state.vertices[own]));
+    let ring = |ring: &[usize]| flat(&mut ring.iter().map(|&vertex| &state.vertices[vertex]));
     let rim = chained(results.index().rim(state).into_iter().map(Into::into).collect());
     let is_drawn = state.seeds.len() <= MOST_COLUMNS_DRAWN;
-    let (soundings, observed) =
-        (&state.sketch.soundings, summary.observations.iter().flat_map(|own| &own.points));
+    let soundings = &state.sketch.soundings;
+    let observed = summary.observations.iter().flat_map(|comparison| &comparison.points);
     let gauges = state.flood.iter().flat_map(|flood| flood.head.gauges.iter().copied());
-    let gauges = gauges.chain(summary.gauges.iter().map(|own| [own.x, own.y]));
+    let gauges = gauges.chain(summary.gauges.iter().map(|gauge| [gauge.x, gauge.y]));
     let description = json!({
-        "grid": packing.grid, "fields": fields, "layers": layers, "slides": slides.map(|own| own.description),
-        "rim": rim.iter().map(|own| ring(own)).collect::<Vec<_>>(),
+        "grid": packing.grid, "fields": fields, "layers": layers, "slides": slides.map(|slides| slides.description),
+        "rim": rim.iter().map(|vertices| ring(vertices)).collect::<Vec<_>>(),
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),
         "soundings": flat(&mut soundings.iter().step_by(soundings.len() / MOST_SOUNDINGS + 1)),
         "sections": state.sketch.sections.iter().map(|section| flat(&mut section.transect.line.iter())).collect::<Vec<_>>(),
         "cuts": cuts.iter().map(|cut| (cut.letter, flat(&mut cut.ends.iter()))).collect::<Vec<_>>(),
-        "observed": observed.map(|own| [own.x, own.y]).chain(gauges).map(|[x, y]| local(&Point::new(x, y))).collect::<Vec<_>>(),
+        "observed": observed.map(|point| [point.x, point.y]).chain(gauges).map(|[x, y]| local(&Point::new(x, y))).collect::<Vec<_>>(),
     });
     let description = serde_json::to_vec(&description)?;
     let mut packed = ZlibEncoder::new(Vec::new(), Compression::fast());

@@ -27,17 +27,18 @@ const MAP: &str = include_str!("map.html");
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// What the map is drawn from.
+/// The rasters that the report's map is drawn from.
 #[derive(Clone, Copy)]
 pub(super) struct Rasters<'a> {
-    /// Of an unsteady run, that of the peaks.
+    /// The raster of the flow, or of an unsteady run's maxima.
     pub main: &'a Raster,
-    /// The flow, and what it carries, at the end.
+    /// The raster of the flow at the end of the run.
     pub last: &'a Raster,
+    /// The rasters of the constituents at the end of the run.
     pub constituents: &'a [Raster],
 }
 
-/// All text goes through here, and so stays text.
+/// The HTML page being written. All text goes through its methods, which escape it.
 struct Page<'a>(&'a mut dyn Write);
 
 impl Page<'_> {
@@ -89,11 +90,13 @@ pub(super) fn write(
     rasters: Rasters,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    // Of a flood, the profiles and sections show the time when the reach held the most water.
+    // In an unsteady run, the profiles and sections show the time when the reach held the most
+    // water.
     let fullest = results.fullest_time().map(|time| results.at_time(time));
     let fullest = fullest.transpose().map_err(io::Error::other)?;
     let shown = fullest.as_ref().unwrap_or(results);
-    let (mut page, cuts) = (Page(out), charts::cuts(shown, summary));
+    let mut page = Page(out);
+    let cuts = charts::cuts(shown, summary);
     writeln!(page.0, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
     writeln!(page.0, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
     writeln!(page.0, r#"<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
@@ -161,29 +164,29 @@ fn dated(caption: &str, results: &Results) -> String {
     }
 }
 
-/// What was found at the gauges and lines.
+/// Writes the results at the gauges and the discharge lines.
 fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::Result<()> {
-    let number = |value: Option<f64>| value.map_or("dry".into(), |own| format!("{own:.3}"));
+    let number = |value: Option<f64>| value.map_or("dry".into(), |value| format!("{value:.3}"));
     if let Some(event) = &summary.event {
         page.heading("hydrographs", "Hydrographs")?;
         for (caption, figure) in flood_charts::hydrographs(results)? {
             page.figure(&figure, &caption)?;
         }
-        let named = event.peaks.iter().filter(|own| !own.name.is_empty());
-        let time = |time: Option<f64>| time.map_or(String::new(), |own| results.worded_time(own));
+        let named = event.peaks.iter().filter(|trace| !trace.name.is_empty());
+        let time = |time: Option<f64>| time.map_or(String::new(), |time| results.worded_time(time));
         let rows: Vec<_> = named
-            .map(|own| {
-                let peak = own
+            .map(|trace| {
+                let peak = trace
                     .peak
-                    .filter(|_| own.substance.is_some())
-                    .map_or_else(|| number(own.peak), significant);
-                let lowest = if own.of == Traced::Bed { "lowest " } else { "" };
+                    .filter(|_| trace.substance.is_some())
+                    .map_or_else(|| number(trace.peak), significant);
+                let lowest = if trace.of == Traced::Bed { "lowest " } else { "" };
                 [
-                    format!("{lowest}{}, {}", own.heading(), own.unit())
+                    format!("{lowest}{}, {}", trace.heading(), trace.unit())
                         .trim_end_matches(", ")
                         .into(),
                     peak,
-                    time(own.time),
+                    time(trace.time),
                 ]
             })
             .collect();
@@ -191,17 +194,22 @@ fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::R
     }
     if !summary.gauges.is_empty() {
         page.heading("gauges", "Gauges")?;
-        let rows = summary.gauges.iter().map(|own| {
-            [own.name.clone(), number(own.level), number(Some(own.depth)), number(own.speed)]
+        let rows = summary.gauges.iter().map(|gauge| {
+            [
+                gauge.name.clone(),
+                number(gauge.level),
+                number(Some(gauge.depth)),
+                number(gauge.speed),
+            ]
         });
         page.table(Some(["", "level, m", "depth, m", "speed, m/s"]), rows)?;
     }
     if !summary.lines.is_empty() {
         page.heading("lines", "Discharge through lines")?;
-        let rows = summary.lines.iter().map(|own| {
-            let [net, left, right] =
-                [own.discharge, own.leftward, own.rightward].map(|own| rounded(own, 4));
-            [own.name.clone(), net, left, right]
+        let rows = summary.lines.iter().map(|line| {
+            let [net, left, right] = [line.discharge, line.leftward, line.rightward]
+                .map(|discharge| rounded(discharge, 4));
+            [line.name.clone(), net, left, right]
         });
         page.table(Some(["", "m³/s", "towards its left", "towards its right"]), rows)?;
     }
@@ -214,7 +222,7 @@ fn write_profiles(
     highest: Option<&Results>,
     summary: &Summary,
 ) -> io::Result<()> {
-    let observed = summary.observations.as_ref().map_or(&[][..], |own| &own.points);
+    let observed = summary.observations.as_ref().map_or(&[][..], |comparison| &comparison.points);
     let paths =
         results.long_profile().chunk_by(|a, b| a.path == b.path).filter(|_| results.has_flow());
     for (index, stations) in paths.enumerate() {
@@ -237,10 +245,18 @@ fn write_profiles(
         return Ok(());
     }
     page.heading("observations", "Observations")?;
-    let rows = observed.iter().map(|own| {
-        let [x, y] = [own.x, own.y].map(|value| format!("{value:.2}"));
-        let [observed, computed] = [own.observed, own.computed].map(|value| format!("{value:.3}"));
-        [own.name.clone(), x, y, observed, computed, format!("{:+.3}", own.computed - own.observed)]
+    let rows = observed.iter().map(|point| {
+        let [x, y] = [point.x, point.y].map(|value| format!("{value:.2}"));
+        let [observed, computed] =
+            [point.observed, point.computed].map(|value| format!("{value:.3}"));
+        [
+            point.name.clone(),
+            x,
+            y,
+            observed,
+            computed,
+            format!("{:+.3}", point.computed - point.observed),
+        ]
     });
     page.table(Some(["", "x", "y", "observed", "computed", "difference"]), rows)
 }
@@ -249,7 +265,8 @@ fn write_convergence(page: &mut Page, results: &Results, summary: &Summary) -> i
     let Some(flow) = &results.state().flow else { return Ok(()) };
     page.heading("convergence", "Convergence and balance")?;
     if let Some(event) = &summary.event {
-        let [first, last] = [event.first_volume, event.last_volume].map(|own| rounded(own, 7));
+        let [first, last] =
+            [event.first_volume, event.last_volume].map(|volume| rounded(volume, 7));
         let error = summary.volume_error.unwrap_or(0.0).abs();
         if let Some(Solves { count, unsettled }) = event.steady_flows {
             let flows =
@@ -271,7 +288,10 @@ fn write_convergence(page: &mut Page, results: &Results, summary: &Summary) -> i
     };
     page.facts(vec![
         ("outcome", summary.outcome()),
-        ("largest residual", summary.residual.map_or(String::new(), |own| format!("{own:.1e}"))),
+        (
+            "largest residual",
+            summary.residual.map_or(String::new(), |residual| format!("{residual:.1e}")),
+        ),
         ("restarts", summary.restarts.to_string()),
         (
             "balance",

@@ -7,25 +7,27 @@ use serde_json::{Value, json};
 
 use crate::output::raster::{Pixel, Raster};
 
+/// The most steps that 16 bits can hold besides the code for no value.
 pub(super) const FINEST: f64 = 65534.0;
 
 /// The pixels of a raster that lie in the mesh, in every so many rows and columns.
 pub(super) struct Packing<'a> {
     pub pixels: Vec<&'a Pixel>,
-    /// Where they lie.
+    /// The description of where the pixels lie, for the report's script.
     pub grid: Value,
 }
 
 impl<'a> Packing<'a> {
     pub fn new(Raster { frame, pixels: all }: &'a Raster, stride: usize) -> Self {
         // The lengths of the runs of pixels outside the mesh and inside it, in turn.
-        let (mut runs, mut pixels) = (vec![0_usize], Vec::new());
+        let mut runs = vec![0_usize];
+        let mut pixels = Vec::new();
         for pixel in
             all.chunks(frame.width).step_by(stride).flat_map(|row| row.iter().step_by(stride))
         {
             runs.extend((pixel.bed.is_nan() == (runs.len() % 2 == 0)).then_some(0));
             runs.last_mut().into_iter().for_each(|run| *run += 1);
-            pixels.extend(Some(pixel).filter(|own| !own.bed.is_nan()));
+            pixels.extend(Some(pixel).filter(|pixel| !pixel.bed.is_nan()));
         }
         let origin = frame.centre(0);
         let grid = json!({
@@ -38,16 +40,21 @@ impl<'a> Packing<'a> {
 
     /// Appends a field in so many steps. Returns where it starts, its least value and its step.
     pub fn pack(&self, value: &dyn Fn(&Pixel) -> f32, steps: f64, bytes: &mut Vec<u8>) -> [f64; 3] {
-        let values = || self.pixels.iter().map(|own| f64::from(value(own)));
-        let finite = || values().filter(|own| own.is_finite());
+        let values = || self.pixels.iter().map(|pixel| f64::from(value(pixel)));
+        let finite = || values().filter(|value| value.is_finite());
         let [least, most] = [f64::min, f64::max].map(|pick| finite().reduce(pick).unwrap_or(0.0));
-        let (start, step) = (bytes.len() as f64, ((most - least) / steps).max(1e-9));
+        let start = bytes.len() as f64;
+        let step = ((most - least) / steps).max(1e-9);
         let coded = values()
-            .map(|own| if own.is_finite() { ((own - least) / step + 1.5) as u16 } else { 0 });
+            .map(|value| if value.is_finite() { ((value - least) / step + 1.5) as u16 } else { 0 });
         let changes: Vec<[u8; 2]> = coded
-            .scan(0, |last, own| Some(own.wrapping_sub(std::mem::replace(last, own)).to_be_bytes()))
+            .scan(0, |last, code| {
+                Some(code.wrapping_sub(std::mem::replace(last, code)).to_be_bytes())
+            })
             .collect();
-        bytes.extend([0, 1].into_iter().flat_map(|half| changes.iter().map(move |own| own[half])));
+        bytes.extend(
+            [0, 1].into_iter().flat_map(|half| changes.iter().map(move |change| change[half])),
+        );
         [start, least, step]
     }
 }
