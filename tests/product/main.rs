@@ -8,6 +8,7 @@ mod export;
 mod files;
 mod floods;
 mod hydraulics;
+mod library;
 mod lines;
 mod meshing;
 mod openings;
