@@ -94,12 +94,12 @@ fn the_readout_has_the_bed_of_the_time_shown() {
     let mut case = folder.channel([200.0, 40.0], 5.0, |x, _| -0.002 * x, 60.0, 0.5);
     case["sediment"] = json!({"sizes": [{"diameter": 0.001, "feed": 0, "inflow": 0}]});
     (case["flow"], case["time"]) =
-        (json!({"model": "2d"}), json!({"end": 7200, "output_every": 3600}));
+        (json!({"model": "2d"}), json!({"end": 14400, "output_every": 7200}));
     case["output"] = json!({"formats": ["report"]});
     folder.write("case.json", case.to_string());
     folder.succeed("run case.json");
     let found = &script(&folder, "read_slides.py", &["results/report.html", "20,20"])[0];
-    let beds = [0.0, 3600.0, 7200.0].map(|time| at_time(&folder, [20.0, 20.0], time)["bed"]);
+    let beds = [0.0, 7200.0, 14400.0].map(|time| at_time(&folder, [20.0, 20.0], time)["bed"]);
     assert!(beds[0] - beds[2] > 0.2, "{beds:?}");
     for (slide, bed) in beds.into_iter().enumerate() {
         assert!(!found[slide].to_string().contains("at the end"), "{found}");

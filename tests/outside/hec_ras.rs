@@ -10,7 +10,7 @@ fn assert_follows(stations: &[&Station]) {
     let rms = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
     let fall = stations[0].theirs - stations[stations.len() - 1].theirs;
     assert!(100 * squares.len() >= 98 * stations.len(), "{} sections", squares.len());
-    assert!(rms < 0.1 * fall, "{rms} m");
+    assert!(rms < 0.1 * fall, "{rms} m of {fall} m");
 }
 
 #[test]
@@ -26,9 +26,20 @@ fn the_baxter_river_with_its_tributary_follows_hec_ras() {
 
 #[test]
 fn the_white_river_follows_hec_ras_from_five_sections() {
-    for (profile, model) in [("0", "2d"), ("0", "3d"), ("25", "2d")] {
-        assert_follows(&hec_ras::white(&Folder::new(), profile, model).iter().collect::<Vec<_>>());
+    for model in ["2d", "3d"] {
+        assert_follows(&hec_ras::white(&Folder::new(), "0", model).iter().collect::<Vec<_>>());
     }
+}
+
+#[test]
+fn the_white_river_in_flood_stands_lower_without_its_ineffective_areas_and_says_so() {
+    let folder = Folder::new();
+    let stations = hec_ras::white(&folder, "25", "2d");
+    assert!(stations.iter().all(|station| station.ours < station.theirs));
+    assert_says(
+        &folder.json("results/summary.json")["warnings"],
+        &["ineffective areas are left out"],
+    );
 }
 
 #[test]
