@@ -34,6 +34,6 @@ pub use output::Export;
 pub use polyriver_solver::flow::{Progress, Status};
 pub use polyriver_solver::grid::Height;
 pub use results::{Results, Sample, Seconds, Summary, Water};
-pub use run::{Estimate, Model, Run, Scenarios};
+pub use run::{Estimate, Model, Run, Scenarios, Simulation};
 
 use polyriver_solver::GRAVITY;

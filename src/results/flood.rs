@@ -1,5 +1,7 @@
 //! What is kept of an unsteady run besides its last flow.
 
+use std::collections::BTreeMap;
+
 use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::import::Date;
 use polyriver_solver::time::Clock;
@@ -19,8 +21,24 @@ pub(crate) struct Flood {
     pub relief: Relief,
     /// The rows of the hydrographs since the flow was last stored: a time, then a value for each trace.
     pub rows: Vec<f64>,
-    /// The solver's own two last flows and all that they carry, to go on from.
-    pub moments: Vec<f64>,
+    pub restart: Restart,
+}
+
+/// Arrays of the whole plan, by the names that the solver's `Archive` gives them.
+pub(crate) type NamedArrays = BTreeMap<String, Vec<f64>>;
+
+/// What a flood goes on from: the solver's two last time levels, and the tracers and sediment in them.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Restart {
+    Named(NamedArrays),
+    /// As state versions 2 and 3 hold it.
+    Unnamed(Vec<f64>),
+}
+
+impl Default for Restart {
+    fn default() -> Self {
+        Self::Named(NamedArrays::new())
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

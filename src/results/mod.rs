@@ -30,13 +30,14 @@ pub(crate) use budgets::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, TracerBudget, TracerPassage,
     unit_of_amount,
 };
+pub(crate) use codec::released;
 pub(crate) use codec::{
     CHECKPOINT_FILE, STATE_FILE, decode_outline, encode, encode_outline, encode_with, is_state,
 };
 pub(crate) use constituents::{ConstituentField, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use crs::Crs;
 pub(crate) use diagnostic::{Diagnostic, merge_alike};
-pub(crate) use flood::{Flood, FloodHead, Peak, StoredTime, Trace, Traced};
+pub(crate) use flood::{Flood, FloodHead, NamedArrays, Peak, Restart, StoredTime, Trace, Traced};
 pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
 pub use probe::{Sample, Water};

@@ -5,7 +5,7 @@ use polyriver_solver::flow::Status;
 
 use super::{ConstituentField, Crs, Flood, Frame, Relief, Setting};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct State {
     pub name: String,
     pub crs: Option<Crs>,
@@ -92,6 +92,10 @@ impl StoredFlow {
 
     pub fn cells(&self) -> [&[f64]; 6] {
         [&self.u, &self.v, &self.w, &self.head, &self.k, &self.epsilon]
+    }
+
+    pub fn cells_mut(&mut self) -> [&mut Vec<f64>; 6] {
+        [&mut self.u, &mut self.v, &mut self.w, &mut self.head, &mut self.k, &mut self.epsilon]
     }
 }
 

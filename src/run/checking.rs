@@ -104,7 +104,7 @@ pub(super) fn require_memory(inputs: &CaseInputs, spec: &MeshSpec) -> Result<(),
     let columns = inputs.reach.expected_columns(spec)?;
     let lacking =
         |share: f64| shortage(inputs, memory(inputs, columns as usize, (share * columns) as usize));
-    let problem = match (lacking(1.0), &inputs.backwater) {
+    let problem = match (lacking(1.0), &inputs.initial.backwater) {
         (Some(_), Some(surface)) if !inputs.openings.is_unsteady() => {
             let plan = inputs
                 .reach

@@ -7,7 +7,7 @@ use std::time::Instant;
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Point};
 use polyriver_solver::flow::Status;
 
-use super::{Checkpoints, Observer, Run, Sequence, ranks, warnings};
+use super::{Checkpoints, Observer, Run, Sequence, ranks, steady, warnings};
 use crate::results::{Results, Summary};
 use crate::setup::CaseInputs;
 use crate::{Error, Progress};
@@ -62,14 +62,7 @@ impl Job<'_> {
         let spill = warnings::spill(&inputs.reach, &problem, &solution.flow.grid)
             .filter(|_| solution.status != Status::Interrupted);
         Ok((
-            super::steady::conclude(
-                inputs,
-                &problem,
-                &solution,
-                sequence.history,
-                summary,
-                started,
-            ),
+            steady::conclude(inputs, &problem, &solution, sequence.history, summary, started),
             spill,
         ))
     }

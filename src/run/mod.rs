@@ -34,6 +34,7 @@ use crate::setup::{CaseInputs, quality};
 use crate::{Case, Error};
 pub use checking::Estimate;
 use checkpoints::Checkpoints;
+pub use flood::Simulation;
 use job::Job;
 pub use outcome::Run;
 pub use scenarios::Scenarios;
@@ -128,6 +129,23 @@ impl Model {
             format!("the water rose above the first mesh at {place}, so all the land is meshed"),
         );
         Ok(whole)
+    }
+
+    /// Starts an unsteady run that the caller then advances step by step. It keeps its stored flows in
+    /// memory, unless [`Self::saving_to`] has named a folder.
+    pub fn start(&self) -> Result<Simulation<'_>, Error> {
+        if !self.inputs.openings.is_unsteady() {
+            let error = InputError::new(
+                "a steady case has no steps in time",
+                "give it `time`, or solve it whole",
+            );
+            return Err(self.inputs.case.blame(error));
+        }
+        let job = Job { folder: self.checkpoints.clone(), ..self.job() };
+        match rayon::scope(|_| job.start_in_time(None, &mut |_| ControlFlow::Continue(())))? {
+            ControlFlow::Continue(simulation) => Ok(simulation),
+            ControlFlow::Break(_) => unreachable!("only an observer breaks a run off"),
+        }
     }
 
     /// Each step of an iteration with its seconds and bytes per cell. No promise is made about it.

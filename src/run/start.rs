@@ -82,7 +82,7 @@ fn guessed_levels(
 ) -> Result<Vec<Option<f64>>, InputError> {
     let initial = &inputs.case.keys.initial;
     let (method, level, depth) = (initial.method, initial.level, initial.depth);
-    let surface = inputs.backwater.as_ref().and_then(|backwater| match method {
+    let surface = inputs.initial.backwater.as_ref().and_then(|backwater| match method {
         FirstSurface::Constant => None,
         FirstSurface::Auto if level.is_some() => None,
         FirstSurface::Linear => Some(backwater.straightened(level)),
@@ -90,7 +90,7 @@ fn guessed_levels(
         FirstSurface::Auto | FirstSurface::Backwater => Some(backwater.clone()),
     });
     let seeds = problem.plan.seeds();
-    let pool = |seed: Point| inputs.pools.value_at(seed);
+    let pool = |seed: Point| inputs.initial.pools.value_at(seed);
     let known =
         |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
     let guess = |seed: Point| match &surface {

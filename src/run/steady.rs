@@ -37,12 +37,12 @@ pub(super) fn conclude(
     summary.seconds.solve = started.elapsed().as_secs_f64();
 
     let started = Instant::now();
-    diagnostics::count_lines(&mut summary, &inputs.lines, problem, &solution.flow);
+    diagnostics::count_lines(&mut summary, &inputs.monitoring.lines, problem, &solution.flow);
     if inputs.communicator.is_leader() {
         results.trace_shore(|place| inputs.reach.height(place));
         summary.superelevation = diagnostics::superelevation(&results);
-        diagnostics::read_gauges(&mut summary, &inputs.gauges, &results);
-        diagnostics::compare(&mut summary, &inputs.observations, &results);
+        diagnostics::read_gauges(&mut summary, &inputs.monitoring.gauges, &results);
+        diagnostics::compare(&mut summary, &inputs.monitoring.observations, &results);
     }
     summary.seconds.output = started.elapsed().as_secs_f64();
     Run::new(results, summary, &inputs.case)

@@ -1,7 +1,5 @@
 //! A stored flood goes on on its own mesh and bed, whatever the mesher would now make of its case.
 
-use std::ops::Range;
-
 use polyriver_preproc::{Across, InputError, PlanMesh, Point, StoredMesh};
 
 use crate::results::{Results, State, StoredFlow, Summary};
@@ -80,24 +78,18 @@ pub(super) fn of_flood(
     Ok(Some(plan))
 }
 
-/// Puts the `arrays` by edge of a flood's `moments` into the order of a restored plan. The second of
-/// them holds the fluxes, by edge and layer.
+/// For each edge of a restored plan, its number in a flood of state version 2 or 3.
 ///
-/// A state keeps its polygons, but not the order of the three or so edges that each column lists. It is
-/// found again from the fluxes, which rank as the discharges that the stored velocities give. Where
+/// Those keep their polygons, but not the order of the three or so edges that each column lists. It is
+/// found again from the `fluxes`, which rank as the discharges that the stored velocities give. Where
 /// two ranks could be mistaken, the two fluxes are nearly the same.
-pub(super) fn reorder_edges(
-    moments: &mut [f64],
-    arrays: &[Range<usize>],
+pub(super) fn guess_edge_order(
+    fluxes: &[f64],
     plan: &PlanMesh,
     state: &State,
-) {
+) -> Option<Vec<usize>> {
     let edges = plan.edges();
-    let (Some(flow), Some(fluxes)) =
-        (&state.flow, arrays.get(1).and_then(|array| moments.get(array.clone())))
-    else {
-        return;
-    };
+    let flow = state.flow.as_ref()?;
     let stored: Vec<f64> =
         fluxes.chunks(fluxes.len() / edges.len()).map(|layers| layers.iter().sum()).collect();
     // By column: the level, and the discharge for each metre of width and of depth.
@@ -138,11 +130,5 @@ pub(super) fn reorder_edges(
         there[closed..].sort_by(|&a, &b| stored[a].total_cmp(&stored[b]));
         here.into_iter().zip(there).for_each(|(edge, source)| sources[edge] = source);
     }
-    for array in arrays {
-        let Some(values) = moments.get_mut(array.clone()) else { return };
-        let (width, before) = (values.len() / edges.len(), values.to_vec());
-        for (values, source) in values.chunks_mut(width).zip(&sources) {
-            values.copy_from_slice(&before[source * width..][..width]);
-        }
-    }
+    Some(sources)
 }

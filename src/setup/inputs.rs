@@ -23,17 +23,30 @@ pub(crate) struct CaseInputs {
     /// `None` if the case gives no roughness, which meshing can do without.
     pub covering: Option<Covering>,
     pub openings: Openings,
-    /// At the start.
+    pub initial: Initial,
+    /// The layers' shares of the depth, from the bed up.
+    pub layers: Vec<f64>,
+    pub monitoring: Monitoring,
+    pub substances: Substances,
+}
+
+/// The water's surface before anything is solved.
+#[derive(Debug)]
+pub(crate) struct Initial {
+    /// The 1D surface at time 0.
     pub backwater: Option<Backwater>,
-    /// Over the thalweg, in the first surface of the highest discharge.
+    /// The depth over the thalweg under the 1D surface of the highest discharge.
     pub peak_depth: Option<f64>,
     /// The zones with a first level of their own.
     pub pools: Zones<f64>,
-    pub layers: Vec<f64>,
+}
+
+/// Where the flow is read or compared. None of it changes the flow.
+#[derive(Debug)]
+pub(crate) struct Monitoring {
     pub observations: Vec<Level>,
     pub gauges: Vec<(String, Point)>,
     pub lines: Vec<Line>,
-    pub substances: Substances,
 }
 
 impl CaseInputs {
@@ -62,19 +75,23 @@ impl CaseInputs {
             reach,
             covering: Covering::read(files)?,
             openings: Openings::read(case, &mut summary)?,
-            backwater: None,
-            peak_depth: None,
-            pools: Zones::read(files, pools)?,
+            initial: Initial {
+                backwater: None,
+                peak_depth: None,
+                pools: Zones::read(files, pools)?,
+            },
             layers: Vec::new(),
-            observations: files.observations()?,
-            gauges: files.gauges()?,
-            lines: lines::read(files)?,
+            monitoring: Monitoring {
+                observations: files.observations()?,
+                gauges: files.gauges()?,
+                lines: lines::read(files)?,
+            },
             substances: Substances::default(),
         };
         inputs.substances = Substances::read(files, inputs.openings.period, &mut summary)?;
         let highest = inputs.crop();
-        inputs.peak_depth = highest.as_ref().map(Backwater::depth);
-        inputs.backwater = if inputs.openings.is_unsteady() {
+        inputs.initial.peak_depth = highest.as_ref().map(Backwater::depth);
+        inputs.initial.backwater = if inputs.openings.is_unsteady() {
             inputs.surface(FloodPhase::Start)
         } else {
             highest.clone()
@@ -117,7 +134,11 @@ impl CaseInputs {
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
         summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
-        summary.warnings.extend(bed_checks::warnings(&self.reach, &plan, self.backwater.as_ref()));
+        summary.warnings.extend(bed_checks::warnings(
+            &self.reach,
+            &plan,
+            self.initial.backwater.as_ref(),
+        ));
         summary.warnings.extend(plausibility::warnings(self, &plan));
         self.substances.place_on(&plan, &mut summary.warnings)?;
         Ok(plan)
@@ -125,7 +146,7 @@ impl CaseInputs {
 
     /// After a change of the roughness or of the openings.
     pub fn renew_backwater(&mut self) {
-        self.backwater = self.surface(FloodPhase::Start);
+        self.initial.backwater = self.surface(FloodPhase::Start);
     }
 
     pub fn surface(&self, phase: FloodPhase) -> Option<Backwater> {
@@ -139,13 +160,14 @@ impl CaseInputs {
     /// Whether the run is unsteady, and starts from levels that the case gives.
     pub fn is_at_rest(&self) -> bool {
         self.openings.is_unsteady()
-            && (self.case.keys.initial.level.is_some() || !self.pools.all.is_empty())
+            && (self.case.keys.initial.level.is_some() || !self.initial.pools.all.is_empty())
     }
 
     /// Each water level that the case gives, with its key. Of a series it is the highest.
     pub fn given_levels(&self) -> impl Iterator<Item = (String, f64)> {
         let series = self.openings.by_key.iter().filter(|(key, _)| key.ends_with(".level"));
-        let pools = self.pools.all.iter().map(|pool| (format!("{}.level", pool.name), pool.value));
+        let pools =
+            self.initial.pools.all.iter().map(|pool| (format!("{}.level", pool.name), pool.value));
         let initial = self.case.keys.initial.level.map(|level| ("initial.level".to_owned(), level));
         series.map(|(key, levels)| (key.clone(), levels.highest())).chain(pools).chain(initial)
     }
@@ -165,7 +187,7 @@ impl CaseInputs {
 
     /// That of the whole reach, if there is no first surface to tell.
     pub fn wet_width(&self) -> f64 {
-        let wet = self.backwater.as_ref().map(Backwater::wet_width);
+        let wet = self.initial.backwater.as_ref().map(Backwater::wet_width);
         wet.filter(|&width| width > 0.0).unwrap_or_else(|| self.reach.width())
     }
 }

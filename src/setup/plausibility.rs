@@ -28,11 +28,11 @@ pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(light_water(inputs));
     warnings.extend(high_flood_depth(inputs));
     let fills = |zone: usize, column: usize| {
-        let (level, bed) = (inputs.pools.all[zone].value, plan.bed()[column]);
+        let (level, bed) = (inputs.initial.pools.all[zone].value, plan.bed()[column]);
         let around = inputs.case.keys.initial.level.unwrap_or(bed);
-        inputs.pools.first_at(plan.seeds()[column]) == Some(zone) && level.max(around) > bed
+        inputs.initial.pools.first_at(plan.seeds()[column]) == Some(zone) && level.max(around) > bed
     };
-    warnings.extend(inputs.pools.idle(
+    warnings.extend(inputs.initial.pools.idle(
         "zone",
         plan,
         fills,
@@ -68,7 +68,7 @@ fn tall_roughness(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     let floor = extremes(plan.bed())[0];
     let at_rest =
         inputs.given_levels().map(|(_, level)| level - floor).filter(|_| inputs.is_at_rest());
-    let depth = inputs.peak_depth.into_iter().chain(at_rest).reduce(f64::max);
+    let depth = inputs.initial.peak_depth.into_iter().chain(at_rest).reduce(f64::max);
     let Some((covering, depth)) = inputs.covering.as_ref().zip(depth.filter(|&depth| depth > 0.0))
     else {
         return Vec::new();
@@ -113,7 +113,7 @@ fn light_water(inputs: &CaseInputs) -> Option<String> {
 }
 
 fn high_flood_depth(inputs: &CaseInputs) -> Option<String> {
-    let (least, depth) = inputs.case.keys.output.flood_depth.zip(inputs.peak_depth)?;
+    let (least, depth) = inputs.case.keys.output.flood_depth.zip(inputs.initial.peak_depth)?;
     (least > depth && depth > 0.0 && !inputs.is_at_rest()).then(|| {
         format!(
             "output.flood_depth: {least} m is more than the river's depth of {} m, so hardly any land will count as flooded. It is in metres",
@@ -124,7 +124,7 @@ fn high_flood_depth(inputs: &CaseInputs) -> Option<String> {
 
 /// A hydrograph that is over before it has passed the reach.
 fn brief_flood(inputs: &CaseInputs, plan: &PlanMesh) -> Option<String> {
-    let (period, depth) = (inputs.openings.period, inputs.peak_depth?);
+    let (period, depth) = (inputs.openings.period, inputs.initial.peak_depth?);
     let (end, [first, last]) = (period.end?, extremes(plan.chainage()));
     let length = last - first;
     let changes =

@@ -57,7 +57,7 @@ pub(crate) fn require_way_out(CaseInputs { openings, .. }: &CaseInputs) -> Resul
 /// With the inflows and outflows as they are at the start.
 pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, InputError> {
     let (keys, openings, backwater) =
-        (&inputs.case.keys, &inputs.openings, inputs.backwater.as_ref());
+        (&inputs.case.keys, &inputs.openings, inputs.initial.backwater.as_ref());
     let missing = |what: &str, key: String, remedy: &str| {
         InputError::new(format!("a run needs {what}"), remedy).at(key)
     };

@@ -61,9 +61,9 @@ impl TimeStepper {
             let weight = gamma * before.depths[column] / depths[column].max(f64::MIN_POSITIVE);
             let lead = if before.is_wet[column] { weight.min(2.0 * gamma) } else { 0.0 };
 
-            for p in 0..packs {
+            for (p, velocity) in velocity.iter_mut().enumerate() {
                 let moving = now.velocity.at(column, p);
-                velocity[p] = moving + (moving - before.velocity.at(column, p)) * lead;
+                *velocity = moving + (moving - before.velocity.at(column, p)) * lead;
                 turbulence.set(
                     p,
                     now.turbulence

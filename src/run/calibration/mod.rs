@@ -57,7 +57,7 @@ impl Model {
         let refuse = |problem: &str, remedy: &str| {
             case.blame(InputError::new(problem, remedy).at("observations"))
         };
-        if self.inputs.observations.is_empty() {
+        if self.inputs.monitoring.observations.is_empty() {
             return Err(refuse("there are no levels to fit to", "name a table of x, y and level"));
         }
         let unknowns = Unknown::all(&self.inputs, kept).map_err(|error| case.blame(error))?;
@@ -74,7 +74,7 @@ impl Model {
         };
         let mut best = own.attempt(&mut self, given.clone(), None)?;
         if best.misses.iter().all(Option::is_none) && !own.is_interrupted {
-            let first = &self.inputs.observations[0];
+            let first = &self.inputs.monitoring.observations[0];
             let problem = format!(
                 "all of them lie on dry land or outside the mesh, such as that at {}",
                 first.at
@@ -107,7 +107,7 @@ impl Model {
             }
             self = Self::new(&fitted)?;
         }
-        Ok(verdict::conclude(&own, (&fit, first_rms), best, &self.inputs.observations)
+        Ok(verdict::conclude(&own, (&fit, first_rms), best, &self.inputs.monitoring.observations)
             .with_fitted(fitted))
     }
 }
@@ -131,12 +131,12 @@ impl Calibration<'_, '_> {
         openings.output_every = openings.period.end.unwrap_or(openings.output_every);
         let earlier = from.map(|own| own.run.results()).filter(|own| own.times().is_empty());
         let run = model.job().solve(earlier, self.observe)?.0;
-        Ok(self.count(Trial::new(at, run, &model.inputs.observations)))
+        Ok(self.count(Trial::new(at, run, &model.inputs.monitoring.observations)))
     }
 
     /// The ordinary run of a fitted case, which gives just what `run` would.
     fn confirm(&mut self, model: Model, best: Trial) -> Result<Trial, Error> {
-        let observations = model.inputs.observations.clone();
+        let observations = model.inputs.monitoring.observations.clone();
         let run = model.solve(None, &mut *self.observe)?;
         let own = self.count(Trial::new(best.at.clone(), run, &observations));
         Ok(if self.is_interrupted { best } else { own })

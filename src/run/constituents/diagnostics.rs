@@ -26,11 +26,16 @@ impl Constituents<'_> {
                 false => (&plume.rates, 0.0, 0.0),
             };
             let Budget { entered, released, left, decayed, settled, .. } = *budget;
-            let lines = self.inputs.lines.iter().enumerate().map(|(line, own)| TracerPassage {
-                name: own.name.clone(),
-                passed: budget.lines[line] + 0.0,
-                spread: self.spreads.get(number).filter(|_| !is_unsteady).and_then(|own| own[line]),
-            });
+            let lines =
+                self.inputs.monitoring.lines.iter().enumerate().map(|(line, own)| TracerPassage {
+                    name: own.name.clone(),
+                    passed: budget.lines[line] + 0.0,
+                    spread: self
+                        .spreads
+                        .get(number)
+                        .filter(|_| !is_unsteady)
+                        .and_then(|own| own[line]),
+                });
             let due: f64 = tracer.sources.iter().map(|own| own.rate.integral(0.0, seconds)).sum();
             if released < 0.999 * due {
                 let name = &tracer.name;
@@ -128,7 +133,7 @@ impl Constituents<'_> {
                     columns.sum(|column| (sense * change(column)).max(0.0) * areas[column]);
                 (volume + 0.0, BedMove { change: sense * most.max(0.0) + 0.0, x, y })
             });
-        let lines = self.inputs.lines.iter().enumerate().map(|(line, own)| {
+        let lines = self.inputs.monitoring.lines.iter().enumerate().map(|(line, own)| {
             let [bed_load, suspended] = [0, 1].map(|mode| {
                 bed.accounts.iter().map(|own| budgets(own)[mode].lines[line]).sum::<f64>() + 0.0
             });

@@ -42,7 +42,8 @@ impl<'a> Constituents<'a> {
         if tracers.is_empty() && sediment.is_none() {
             return None;
         }
-        let lines: Vec<Edges> = inputs.lines.iter().map(|line| line.on(problem).edges).collect();
+        let lines: Vec<Edges> =
+            inputs.monitoring.lines.iter().map(|line| line.on(problem).edges).collect();
         let plumes = tracers
             .iter()
             .map(|own| Plume::even(problem, lines.len(), depths, own.initial.unwrap_or(0.0)));

@@ -25,7 +25,11 @@ impl Constituents<'_> {
             add("", Traced::Influx, &rate);
             add("", Traced::Outflux, &rate);
             gauges.iter().for_each(|name| add(name, Traced::Concentration, unit));
-            self.inputs.lines.iter().for_each(|line| add(&line.name, Traced::Flux, &rate));
+            self.inputs
+                .monitoring
+                .lines
+                .iter()
+                .for_each(|line| add(&line.name, Traced::Flux, &rate));
         }
         traces.extend(
             gauges.iter().filter(|_| self.bed.is_some()).map(|name| Trace::new(name, Traced::Bed)),

@@ -15,7 +15,8 @@ const NOTABLY_UNSETTLED: f64 = 0.1;
 pub(super) fn describe(
     summary: &mut Summary,
     inputs: &CaseInputs,
-    (stepper, recorder): (&TimeStepper, &Recorder),
+    stepper: &TimeStepper,
+    recorder: &Recorder,
     results: &Results,
 ) {
     let (problem, clock, flood) = (stepper.problem(), &stepper.clock, &recorder.flood);
@@ -56,7 +57,7 @@ pub(super) fn describe(
         .collect();
     results
         .highest()
-        .inspect(|highest| diagnostics::compare(summary, &inputs.observations, highest));
+        .inspect(|highest| diagnostics::compare(summary, &inputs.monitoring.observations, highest));
 
     let warnings = &mut summary.warnings;
     warnings.extend(recorder.placed_lines().iter().filter_map(|line| line.idle_warning()));

@@ -48,7 +48,7 @@ impl<'a> Recorder<'a> {
             .into_iter()
             .for_each(|what| trace("", what));
         let mut gauges = Vec::new();
-        for (name, place) in &inputs.gauges {
+        for (name, place) in &inputs.monitoring.gauges {
             let Some(sample) = ground.probe(place.x, place.y, Height::Mean) else {
                 warnings.push(of_lost_gauge(name, *place));
                 continue;
@@ -59,7 +59,7 @@ impl<'a> Recorder<'a> {
             gauges.push((Gauge::new(problem, *place, sample.bed), [place.x, place.y]));
         }
         let placed_lines: Vec<PlacedLine> =
-            inputs.lines.iter().map(|line| line.on(problem)).collect();
+            inputs.monitoring.lines.iter().map(|line| line.on(problem)).collect();
         placed_lines.iter().for_each(|line| trace(line.name, Traced::Discharge));
         let (gauges, places) = gauges.into_iter().unzip();
         (flood.head.gauges, flood.head.start) =

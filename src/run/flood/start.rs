@@ -1,21 +1,19 @@
 //! Where an unsteady run starts: at rest, from the steady flow at time 0, or where it left off.
 
-use std::borrow::Cow;
-use std::ops::Range;
-
 use polyriver_preproc::{Across, InputError, MeshSpec, PlanMesh};
 use polyriver_solver::field::tabulate;
 use polyriver_solver::flow::{Outlet, Problem, Solution, Surface, drain_cut_off};
-use polyriver_solver::parallel::{Cuts, Spread};
+use polyriver_solver::parallel::Cuts;
 use polyriver_solver::time::{Schedule, TimeStepper};
 
 use super::recorder::Recorder;
+use super::restart;
 use crate::Error;
 use crate::case::{Coupling, Fingerprint};
 use crate::numerals::span;
-use crate::results::{Flood, FloodHead, Results, Summary};
+use crate::results::{Flood, FloodHead, Restart, Results, Summary};
 use crate::run::constituents::Constituents;
-use crate::run::{Observer, Sequence, stored_mesh};
+use crate::run::{Observer, Sequence};
 use crate::setup::openings::FloodPhase;
 use crate::setup::outlets::lowest_bed;
 use crate::setup::partition;
@@ -37,7 +35,7 @@ pub(in crate::run) fn depths_at_rest(
         .map(|own| problem.boundary.outflow_levels[own]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
     let level = |(&seed, &bed): (&_, &f64)| {
-        let pool = inputs.pools.value_at(seed);
+        let pool = inputs.initial.pools.value_at(seed);
         Some(pool.or(everywhere).or(tailwater).filter(|&level| level > bed)? - problem.datum)
     };
     let mut levels: Vec<Option<f64>> = plan.seeds().iter().zip(plan.bed()).map(level).collect();
@@ -68,7 +66,7 @@ pub(super) fn cuts(inputs: &CaseInputs, plan: &PlanMesh) -> Result<Cuts, InputEr
     let is_known = !inputs.communicator.is_serial() && !inputs.is_at_rest();
     let peak = is_known.then(|| inputs.surface(FloodPhase::Peak)).flatten();
     let work = |column: usize| {
-        let surfaces = peak.iter().chain(peak.as_ref().and(inputs.backwater.as_ref()));
+        let surfaces = peak.iter().chain(peak.as_ref().and(inputs.initial.backwater.as_ref()));
         1.0 + 2.0
             * surfaces.filter(|own| own.level_at(plan.seeds()[column]) > plan.bed()[column]).count()
                 as f64
@@ -81,7 +79,9 @@ pub(super) fn cuts(inputs: &CaseInputs, plan: &PlanMesh) -> Result<Cuts, InputEr
 /// The steady flow at time 0, with the history of its residuals.
 pub(super) fn steady(
     inputs: &CaseInputs,
-    (spec, mut first, cuts): (&MeshSpec, Problem, &Cuts),
+    spec: &MeshSpec,
+    mut first: Problem,
+    cuts: &Cuts,
     earlier: Option<&Results>,
     observe: &mut Observer,
 ) -> Result<(Solution, Vec<f64>), InputError> {
@@ -142,23 +142,6 @@ pub(super) fn constituents<'a>(
     Some(constituents)
 }
 
-/// Where the arrays by edge lie among the stored moments of a run.
-fn arrays_by_edge(stepper: &mut TimeStepper) -> Vec<Range<usize>> {
-    let counts = |plan: &PlanMesh| [plan.seeds().len(), plan.edges().len()];
-    let (owned, whole) = (counts(&stepper.problem().plan), counts(stepper.problem().whole_plan()));
-    let (mut arrays, mut start) = (Vec::new(), 0);
-    stepper.visit(false, &mut |spread: Spread, numbers: &mut [f64]| {
-        let length = match spread {
-            Spread::Columns => numbers.len() / owned[0] * whole[0],
-            Spread::Edges => numbers.len() / owned[1] * whole[1],
-            Spread::Common => numbers.len(),
-        };
-        arrays.extend(matches!(spread, Spread::Edges).then_some(start..start + length));
-        start += length;
-    });
-    arrays
-}
-
 /// Refuses to resume a flood whose past would have been another with this case.
 pub(super) fn require_same_past(inputs: &CaseInputs, earlier: &Results) -> Result<(), Error> {
     let Some(Flood { head, .. }) = &earlier.state().flood else { return Ok(()) };
@@ -196,11 +179,12 @@ pub(super) fn require_same_past(inputs: &CaseInputs, earlier: &Results) -> Resul
 
 pub(super) fn resume<'a>(
     inputs: &'a CaseInputs,
-    (problem, schedule): (&'a Problem, &'a Schedule),
+    problem: Problem,
+    schedule: Schedule,
     earlier: &Results,
     is_mesh_restored: bool,
     recorder: &mut Recorder<'a>,
-) -> Result<TimeStepper<'a>, Error> {
+) -> Result<TimeStepper, Error> {
     let refuse = |problem: &str| {
         Error::input(InputError::new(problem, "run without --resume").at("--resume"))
     };
@@ -208,7 +192,7 @@ pub(super) fn resume<'a>(
     let Some(flood @ Flood { head, .. }) = &state.flood else {
         return Err(refuse("the earlier results are not those of a flood"));
     };
-    recorder.take_on(Constituents::new(inputs, problem, &[], head.clock.depth));
+    recorder.take_on(Constituents::new(inputs, &problem, &[], head.clock.depth));
     let names =
         |flood: &Flood| flood.head.traces.iter().map(|own| own.heading()).collect::<Vec<_>>();
     if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
@@ -224,30 +208,21 @@ pub(super) fn resume<'a>(
             "the earlier run started at another date, or has gone beyond this one's end",
         ));
     }
-    let mut stepper =
-        TimeStepper::from_rest(problem, schedule, vec![0.0; problem.plan.seeds().len()]);
-    let mut moments = Cow::from(&flood.moments);
-    if is_mesh_restored && inputs.communicator.is_leader() {
-        let arrays = arrays_by_edge(&mut stepper);
-        stored_mesh::reorder_edges(moments.to_mut(), &arrays, problem.whole_plan(), state);
-    }
-    let (mut rest, mut is_whole) = (&moments[..], true);
-    let mut restore = |spread: Spread, numbers: &mut [f64]| {
-        is_whole &= problem.part.scatter(spread, &mut rest, numbers)
-    };
-    stepper.visit(recorder.has_moving_bed(), &mut restore);
-    recorder.constituents.iter_mut().for_each(|own| own.visit(&mut restore));
-    if !is_whole || inputs.communicator.any(!rest.is_empty()) {
+    let part = problem.part.clone();
+    let depths = vec![0.0; problem.plan.seeds().len()];
+    let mut stepper = TimeStepper::from_rest(problem, schedule, depths);
+    let restored_mesh = is_mesh_restored.then_some(state);
+    if !restart::restore(inputs, &mut stepper, recorder, &flood.restart, restored_mesh) {
         return Err(refuse("the earlier run had other outflows or sizes of grain"));
     }
     stepper.resume(head.clock.clone());
     recorder.flood = Flood {
         head: FloodHead { zone: recorder.flood.head.zone, ..head.clone() },
-        peaks: problem.part.pick(&flood.peaks),
-        levels: problem.part.pick(&flood.levels),
+        peaks: part.pick(&flood.peaks),
+        levels: part.pick(&flood.levels),
         relief: flood.relief.clone(),
         rows: flood.rows.clone(),
-        moments: Vec::new(),
+        restart: Restart::default(),
     };
     if inputs.communicator.is_leader() {
         recorder.steps.adopt(earlier.steps(), &head.frames)?;
