@@ -9,31 +9,31 @@ use crate::{Found, flood, loose_bed, river, run};
 fn compare(folder: &Folder, case: &Value, check: impl Fn(&Found, &Found)) {
     let alone = run(folder, case, 1, "");
     for ranks in [2, 4] {
-        let own = run(folder, case, ranks, "");
-        own.assert_same_flow(&alone);
+        let shared = run(folder, case, ranks, "");
+        shared.assert_same_flow(&alone);
         let kinds = |found: &Found| -> Vec<String> {
             let files = found.summary["files"].as_array().unwrap().iter();
             // The name of a stored flow ends in its checksum.
-            files.map(|own| own.as_str().unwrap().split('-').next().unwrap().into()).collect()
+            files.map(|file| file.as_str().unwrap().split('-').next().unwrap().into()).collect()
         };
-        assert_eq!(kinds(&own), kinds(&alone));
+        assert_eq!(kinds(&shared), kinds(&alone));
         assert_eq!(
-            own.summary["warnings"].as_array().map(Vec::len),
+            shared.summary["warnings"].as_array().map(Vec::len),
             alone.summary["warnings"].as_array().map(Vec::len)
         );
-        assert_eq!(own.outcome.stdout.matches("written to").count(), 1);
+        assert_eq!(shared.outcome.stdout.matches("written to").count(), 1);
         assert_eq!(
-            own.outcome.stderr.lines().filter(|line| line.starts_with("note")).count(),
+            shared.outcome.stderr.lines().filter(|line| line.starts_with("note")).count(),
             alone.outcome.stderr.lines().filter(|line| line.starts_with("note")).count()
         );
-        check(&own, &alone);
+        check(&shared, &alone);
     }
 }
 
 #[track_caller]
-fn assert_figures(own: &Found, alone: &Found, share: f64, pointers: &[&str]) {
+fn assert_figures(shared: &Found, alone: &Found, share: f64, pointers: &[&str]) {
     for pointer in pointers {
-        let ratio = own.figure(pointer) / alone.figure(pointer);
+        let ratio = shared.figure(pointer) / alone.figure(pointer);
         println!("{pointer}: {:.1e}", ratio - 1.0);
         assert!((ratio - 1.0).abs() <= share, "{pointer} is {ratio} times that on one rank");
     }
@@ -46,17 +46,17 @@ fn on_a_steady_river_with_dry_banks_and_all_its_files() {
     let mut case = river(&folder, 2.0);
     case["output"]["formats"] = Value::Null;
     case["tracers"] = json!([{"name": "dye", "sources": [{"x": 130, "y": 8, "rate": 1}]}]);
-    compare(&folder, &case, |own, alone| {
-        assert!((4000.0..0.9 * own.figure("/columns")).contains(&own.figure("/wet_columns")));
-        assert_near(own.figure("/outflow"), 60.0, 1e-3);
-        assert_near(own.figure("/tracers/0/error"), 0.0, 1e-4);
+    compare(&folder, &case, |shared, alone| {
+        assert!((4000.0..0.9 * shared.figure("/columns")).contains(&shared.figure("/wet_columns")));
+        assert_near(shared.figure("/outflow"), 60.0, 1e-3);
+        assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-4);
         assert_figures(
-            own,
+            shared,
             alone,
             1e-3,
             &["/wet_columns", "/max_speed", "/lines/0/discharge", "/tracers/0/lines/0/passed"],
         );
-        own.assert_like(alone, "dye", 1e-3);
+        shared.assert_like(alone, "dye", 1e-3);
     });
 }
 
@@ -70,9 +70,9 @@ fn over_a_weir_and_through_a_thicket_with_a_rating_at_the_end() {
         json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
     // The equations are the same, so what differs falls with the tolerance.
     case["solver"] = json!({"tolerance": 1e-7});
-    compare(&folder, &case, |own, alone| {
-        ["level", "u", "v", "w"].iter().for_each(|field| own.assert_like(alone, field, 1e-5));
-        assert_figures(own, alone, 1e-6, &["/lines/1/discharge"]);
+    compare(&folder, &case, |shared, alone| {
+        ["level", "u", "v", "w"].iter().for_each(|field| shared.assert_like(alone, field, 1e-5));
+        assert_figures(shared, alone, 1e-6, &["/lines/1/discharge"]);
     });
 }
 
@@ -81,43 +81,48 @@ fn eight_ranks_take_as_many_iterations_as_one_also_from_a_coarser_mesh() {
     let folder = Folder::new();
     folder.succeed("example danube-bend .");
     let line = "run case.toml --threads 1 --set mesh.spacing=11 --set mesh.layers=4 --set output.formats=[]";
-    let [alone, own] = [1, 8].map(|ranks| {
+    let [alone, shared] = [1, 8].map(|ranks| {
         assert_eq!(Outcome::of(&mut folder.on_ranks(ranks, line)).status, 0);
         folder.json("results/summary.json")
     });
-    assert!(number(&own["columns"]) > 12_000.0, "too few to start from a coarser mesh");
-    assert_near(number(&own["iterations"]) / number(&alone["iterations"]), 1.0, 0.15);
-    assert_near(number(&own["inflow_level"]), number(&alone["inflow_level"]), 1e-3);
+    assert!(number(&shared["columns"]) > 12_000.0, "too few to start from a coarser mesh");
+    assert_near(number(&shared["iterations"]) / number(&alone["iterations"]), 1.0, 0.15);
+    assert_near(number(&shared["inflow_level"]), number(&alone["inflow_level"]), 1e-3);
 }
 
 #[test]
 fn on_a_flood_with_a_tracer() {
     let folder = Folder::new();
-    compare(&folder, &flood(&folder), |own, alone| {
-        assert_near(own.figure("/volume_error"), 0.0, 1e-11);
-        assert_near(own.figure("/tracers/0/error"), 0.0, 1e-10);
-        assert!(own.figure("/event/flooded_area") > 1000.0);
+    compare(&folder, &flood(&folder), |shared, alone| {
+        assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
+        assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-10);
+        assert!(shared.figure("/event/flooded_area") > 1000.0);
         let peaks = (0..alone.summary["event"]["peaks"].as_array().unwrap().len())
             .map(|i| format!("/event/peaks/{i}/peak"));
-        peaks.for_each(|pointer| assert_figures(own, alone, 3e-3, &[&pointer]));
-        assert_figures(own, alone, 1e-3, &["/event/left", "/tracers/0/left", "/tracers/0/decayed"]);
-        own.assert_like(alone, "max_dye", 3e-3);
+        peaks.for_each(|pointer| assert_figures(shared, alone, 3e-3, &[&pointer]));
+        assert_figures(
+            shared,
+            alone,
+            1e-3,
+            &["/event/left", "/tracers/0/left", "/tracers/0/decayed"],
+        );
+        shared.assert_like(alone, "max_dye", 3e-3);
     });
 }
 
 #[test]
 fn on_a_moving_bed() {
     let folder = Folder::new();
-    compare(&folder, &loose_bed(&folder), |own, alone| {
+    compare(&folder, &loose_bed(&folder), |shared, alone| {
         (0..2).for_each(|size| {
-            assert_near(own.figure(&format!("/sediment/sizes/{size}/error")), 0.0, 1e-8)
+            assert_near(shared.figure(&format!("/sediment/sizes/{size}/error")), 0.0, 1e-8)
         });
         assert!(alone.figure("/sediment/deepest_scour/change") < -0.05);
         let pointers = ["eroded", "deposited", "bed_load_out", "suspended_out", "lines/0/bed_load"];
         pointers
             .iter()
-            .for_each(|name| assert_figures(own, alone, 3e-3, &[&format!("/sediment/{name}")]));
-        own.assert_like(alone, "bed", 1e-3);
+            .for_each(|name| assert_figures(shared, alone, 3e-3, &[&format!("/sediment/{name}")]));
+        shared.assert_like(alone, "bed", 1e-3);
     });
 }
 
@@ -129,9 +134,16 @@ fn on_a_dam_break_into_ranks_that_have_no_water() {
         (json!([]), json!([]), json!({"model": "2d"}));
     case["initial"] = json!({"zones": [{"polygon": strip(0.0, 60.0), "level": 2}]});
     case["time"] = json!({"end": 150, "output_every": 150, "step": 1});
-    compare(&folder, &case, |own, _| {
-        assert_near(own.figure("/volume_error"), 0.0, 1e-11);
-        assert!(own.probes.iter().any(|at| at["x"] > 320.0 && at["depth"] > 0.01));
+    compare(&folder, &case, |shared, _| {
+        assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
+        assert!(
+            shared
+                .results
+                .seeds()
+                .iter()
+                .zip(shared.field("depth"))
+                .any(|(seed, depth)| seed[0] > 320.0 && depth > 0.01)
+        );
     });
 }
 
@@ -144,7 +156,7 @@ fn in_the_other_commands() {
     case["outflows"] =
         json!([{"line": [[400, 0], [400, 60]], "rating": [[0, 97.6], [60, 99.6], [200, 101]]}]);
     folder.write("case.json", case.to_string());
-    let [alone, own] = [1, 3].map(|ranks| {
+    let [alone, shared] = [1, 3].map(|ranks| {
         for line in [
             "check case.json",
             "mesh case.json",
@@ -159,9 +171,10 @@ fn in_the_other_commands() {
         (fitted, crate::common::rows(&folder.text("scenarios/rating.csv")))
     });
     assert!((alone.0 / 0.05 - 1.0).abs() > 0.2);
-    assert_near(own.0 / alone.0, 1.0, 0.02);
-    assert_eq!(own.1.len(), 2);
-    own.1
+    assert_near(shared.0 / alone.0, 1.0, 0.02);
+    assert_eq!(shared.1.len(), 2);
+    shared
+        .1
         .iter()
         .zip(&alone.1)
         .for_each(|(a, b)| assert_near(a["level at inflow"], b["level at inflow"], 1e-3));

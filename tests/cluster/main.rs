@@ -6,9 +6,10 @@ mod common;
 mod failures;
 mod resuming;
 
+use polyriver::Results;
 use serde_json::{Value, json};
 
-use common::{Folder, Outcome, Probed, number, strip};
+use common::{Folder, Outcome, number, strip};
 
 /// A river of 400 m by 60 m and about 2 m deep, with a dry left bank and an island in the middle.
 fn river(folder: &Folder, spacing: f64) -> Value {
@@ -50,8 +51,7 @@ fn loose_bed(folder: &Folder) -> Value {
 /// What a run has left.
 struct Found {
     summary: Value,
-    /// On a lattice over the whole river.
-    probes: Vec<Probed>,
+    results: Results,
     outcome: Outcome,
 }
 
@@ -60,12 +60,25 @@ impl Found {
         number(self.summary.pointer(pointer).unwrap_or_else(|| panic!("no {pointer}")))
     }
 
+    /// One value for each column. Between the columns a probe would also show on which side of the
+    /// dry depth a film on the shore happens to lie.
+    fn field(&self, name: &str) -> Vec<f64> {
+        self.results.field(name).unwrap_or_else(|| panic!("no {name}"))
+    }
+
     /// The root mean square and the largest of the differences in one field, where both have it.
+    /// A dry column has a depth of zero, so that the two must agree on where the water is.
     fn differences(&self, other: &Self, field: &str) -> [f64; 2] {
-        let pairs = self.probes.iter().zip(&other.probes).map(|(a, b)| (a[field] - b[field]).abs());
-        let all: Vec<f64> = pairs.filter(|own| own.is_finite()).collect();
+        let known = |value: f64| if field == "depth" { value.max(0.0) } else { value };
+        let pairs = self.field(field).into_iter().zip(other.field(field));
+        let all: Vec<f64> = pairs
+            .map(|(a, b)| (known(a) - known(b)).abs())
+            .filter(|difference| difference.is_finite())
+            .collect();
         assert!(all.len() > 100, "{field} is known in only {} places", all.len());
-        let rms = (all.iter().map(|own| own * own).sum::<f64>() / all.len() as f64).sqrt();
+        let rms = (all.iter().map(|difference| difference * difference).sum::<f64>()
+            / all.len() as f64)
+            .sqrt();
         let largest = all.into_iter().fold(0.0, f64::max);
         println!(
             "{field} on {} ranks: {rms:.1e} rms, {largest:.1e} at most",
@@ -98,7 +111,5 @@ fn run(folder: &Folder, case: &Value, ranks: usize, options: &str) -> Found {
     assert_eq!(outcome.status, 0, "on {ranks} ranks: {}", outcome.stderr);
     let summary = folder.json("results/summary.json");
     assert_eq!(summary["ranks"], ranks);
-    let lattice =
-        (0..60 * 12).map(|i| [3.0 + 6.67 * f64::from(i / 12), 2.0 + 5.0 * f64::from(i % 12)]);
-    Found { summary, probes: folder.probe("x,y", lattice), outcome }
+    Found { summary, results: Results::open(&folder.path("results")).unwrap(), outcome }
 }

@@ -11,9 +11,9 @@ fn a_steady_flow_stays_steady_on_other_ranks() {
     let case = river(&folder, 5.0);
     let first = run(&folder, &case, 4, "");
     for ranks in [3, 1, 2] {
-        let own = run(&folder, &case, ranks, " --resume");
-        assert!(own.figure("/iterations") < 0.6 * first.figure("/iterations"));
-        own.assert_same_flow(&first);
+        let shared = run(&folder, &case, ranks, " --resume");
+        assert!(shared.figure("/iterations") < 0.6 * first.figure("/iterations"));
+        shared.assert_same_flow(&first);
     }
 }
 
@@ -31,11 +31,11 @@ fn a_flood_over_a_moving_bed_goes_on_from_rank_count_to_rank_count() {
     };
     in_legs([2, 2, 2]);
     assert!(folder.read("results/state.bin") == state, "the same ranks must give the same bits");
-    let own = in_legs([4, 1, 3]);
-    own.assert_same_flow(&whole);
-    own.assert_like(&whole, "bed", 1e-3);
-    own.assert_like(&whole, "dye", 3e-3);
-    assert_near(own.figure("/volume_error"), 0.0, 1e-11);
-    assert_near(own.figure("/tracers/0/error"), 0.0, 1e-10);
-    assert_near(own.figure("/sediment/error"), 0.0, 1e-8);
+    let shared = in_legs([4, 1, 3]);
+    shared.assert_same_flow(&whole);
+    shared.assert_like(&whole, "bed", 1e-3);
+    shared.assert_like(&whole, "dye", 3e-3);
+    assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
+    assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-10);
+    assert_near(shared.figure("/sediment/error"), 0.0, 1e-8);
 }
