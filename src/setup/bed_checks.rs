@@ -1,7 +1,9 @@
 //! Warnings of a bed that is not to be trusted: one that the survey leaves too open, or that has a
 //! sill which no section has.
 
-use polyriver_preproc::{Across, Backwater, PlanMesh, Point, Reach, SurveyedSection};
+use std::collections::HashMap;
+
+use polyriver_preproc::{Across, Backwater, Edge, PlanMesh, Point, Reach, SurveyedSection};
 use rayon::prelude::*;
 
 use super::obstacles;
@@ -29,7 +31,7 @@ pub(crate) fn warnings(
     doubt.into_iter().chain(blockages).collect()
 }
 
-/// That of the first surface over the thalweg, or else the bankfull depth.
+/// The depth at a section's thalweg under the backwater curve, or else the bankfull depth, in m.
 fn depth(section: &SurveyedSection, backwater: Option<&Backwater>) -> f64 {
     let water = backwater.map(|surface| surface.level_at(section.thalweg) - section.floor);
     water.filter(|&depth| depth > 0.0).unwrap_or(section.bankfull_depth)
@@ -65,7 +67,8 @@ fn doubtful_sections(
 }
 
 fn doubtful_cloud(reach: &Reach, plan: &PlanMesh, backwater: Option<&Backwater>) -> Option<String> {
-    let (error, depth) = (reach.cross_validation()?.rms?, backwater?.depth());
+    let error = reach.cross_validation()?.rms?;
+    let depth = backwater?.depth();
     let columns = plan.seeds().iter().zip(plan.uncertainty());
     let (place, _) = columns.max_by(|a, b| a.1.total_cmp(b.1))?;
     (depth > 0.0 && error > NEAR_THE_DEPTH * depth).then(|| {
@@ -115,28 +118,29 @@ struct Pass {
     height: f64,
 }
 
-/// The least pass from each section to the next, by any of their arms. The mesh is flooded from its
-/// lowest edge up, and each way is found as the pools round its two ends join.
+/// The lowest pass from each section to the next, by any of their arms. The mesh is flooded from
+/// its lowest edge up, and each way is found as the pools round its two ends join.
 fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<Pass>> {
     if sections.is_empty() {
         return Vec::new();
     }
-    // Each a column, the number of its section, and the floor that this has there.
+    // Each end is a column, the number of its section, and the section's bed elevation there.
     let ends = sections.par_iter().enumerate().flat_map_iter(|(number, section)| {
         let ends = section.arms.iter().copied().chain([(section.thalweg, section.floor)]);
         ends.filter_map(move |(place, floor)| Some((column_at(place, plan)?, number, floor)))
     });
     let bed = plan.bed();
-    let link = |edge: &polyriver_preproc::Edge| match edge.across {
+    let link = |edge: &Edge| match edge.across {
         Across::Column(other) if bed[other] > bed[edge.column] => Some([other, edge.column]),
         Across::Column(other) => Some([edge.column, other]),
         _ => None,
     };
     let mut links: Vec<[usize; 2]> = plan.edges().iter().filter_map(link).collect();
     links.par_sort_by(|a, b| bed[a[0]].total_cmp(&bed[b[0]]));
-    // By column: another of its pool, or itself; and for such a one, the ends in the pool.
+    // The pools are a union-find forest: each column points to another of its pool, or to itself if
+    // it is the root. `held` lists the ends in each root's pool.
     let mut pools: Vec<usize> = (0..bed.len()).collect();
-    let mut held = std::collections::HashMap::<usize, Vec<(usize, f64)>>::new();
+    let mut held = HashMap::<usize, Vec<(usize, f64)>>::new();
     for (column, section, floor) in ends.collect::<Vec<_>>() {
         held.entry(column).or_default().push((section, floor));
     }

@@ -1,4 +1,4 @@
-//! What a case has in common on any mesh.
+//! The case inputs: all that is read from a case and is the same on any mesh.
 
 use polyriver_preproc::import::Level;
 use polyriver_preproc::{Backwater, InputError, MeshSpec, PlanMesh, Point, Reach};
@@ -33,9 +33,9 @@ pub(crate) struct CaseInputs {
 /// The water's surface before anything is solved.
 #[derive(Debug)]
 pub(crate) struct Initial {
-    /// The 1D surface at time 0.
+    /// The 1D backwater curve at time 0.
     pub backwater: Option<Backwater>,
-    /// The depth over the thalweg under the 1D surface of the highest discharge.
+    /// The depth over the thalweg under the backwater curve of the highest discharge, in m.
     pub peak_depth: Option<f64>,
     /// The zones with a first level of their own.
     pub pools: Zones<f64>,
@@ -50,16 +50,14 @@ pub(crate) struct Monitoring {
 }
 
 impl CaseInputs {
-    /// Reads all the files of a case. Also gives the mesh to build, and what there is to say so far.
+    /// Reads all the files of a case. Also gives the mesh to build, and the summary so far.
     pub fn new(
         case: &Case,
         communicator: Communicator,
     ) -> Result<(Self, MeshSpec, Summary), InputError> {
         let (reader, reach, descriptions) = meshing::reach(case)?;
-        let (files, mut summary) = (
-            CaseFiles { case, reader: &reader },
-            Summary::new(case.name(), case.given(), descriptions),
-        );
+        let files = CaseFiles { case, reader: &reader };
+        let mut summary = Summary::new(case.name(), case.given(), descriptions);
         summary.ranks = communicator.size();
         let pools = case.keys.initial.zones.iter().enumerate();
         let pools = pools.map(|(i, pool)| Given {
@@ -107,7 +105,8 @@ impl CaseInputs {
         Ok((inputs, spec, summary))
     }
 
-    /// Leaves out the land that cannot get wet, and returns the highest first surface on the rest.
+    /// Leaves out the land that cannot get wet, and returns the backwater curve of the peak flow on
+    /// the rest.
     fn crop(&mut self) -> Option<Backwater> {
         let mut highest = self.surface(FloodPhase::Peak)?;
         // Water that is let go at the start follows no backwater curve.
@@ -128,12 +127,14 @@ impl CaseInputs {
         Some(highest)
     }
 
-    /// Builds a mesh, and notes what there is to say about the case on it.
+    /// Builds a mesh, and adds the choices and warnings about the case on it to the summary.
     pub fn mesh(&self, spec: &MeshSpec, summary: &mut Summary) -> Result<PlanMesh, InputError> {
         let plan = partition::mesh(self.communicator, &self.reach, spec)?;
         summary.choices.extend_from_slice(plan.choices());
         summary.warnings.extend_from_slice(plan.warnings());
-        summary.warnings.extend(self.covering.iter().flat_map(|own| own.idle_zones(&plan)));
+        summary
+            .warnings
+            .extend(self.covering.iter().flat_map(|covering| covering.idle_zones(&plan)));
         summary.warnings.extend(bed_checks::warnings(
             &self.reach,
             &plan,
@@ -144,17 +145,14 @@ impl CaseInputs {
         Ok(plan)
     }
 
-    /// After a change of the roughness or of the openings.
+    /// Computes the first backwater curve again, after a change of the roughness or of the
+    /// openings.
     pub fn renew_backwater(&mut self) {
         self.initial.backwater = self.surface(FloodPhase::Start);
     }
 
     pub fn surface(&self, phase: FloodPhase) -> Option<Backwater> {
-        problem::backwater(
-            &self.case,
-            (&self.reach, self.covering.as_ref()?),
-            (&self.openings, phase),
-        )
+        problem::backwater(&self.case, &self.reach, self.covering.as_ref()?, &self.openings, phase)
     }
 
     /// Whether the run is unsteady, and starts from levels that the case gives.
@@ -185,7 +183,8 @@ impl CaseInputs {
         problem::problem(self, plan)
     }
 
-    /// That of the whole reach, if there is no first surface to tell.
+    /// The mean width of the water's surface in m, or the width of the reach if there is no
+    /// backwater curve.
     pub fn wet_width(&self) -> f64 {
         let wet = self.initial.backwater.as_ref().map(Backwater::wet_width);
         wet.filter(|&width| width > 0.0).unwrap_or_else(|| self.reach.width())

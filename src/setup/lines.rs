@@ -3,7 +3,7 @@
 //! A line stands for the edges whose two seeds it parts. Their fluxes are the solver's own, so lines
 //! across one river agree as well as its water balances.
 
-use polyriver_preproc::{Across, InputError, Point};
+use polyriver_preproc::{Across, Edge, InputError, Point, Shape};
 use polyriver_solver::flow::Problem;
 use polyriver_solver::parallel::Communicator;
 use polyriver_solver::transport::Edges;
@@ -25,11 +25,13 @@ pub(crate) struct PlacedLine<'a> {
 }
 
 pub(crate) fn read(files: CaseFiles) -> Result<Vec<Line>, InputError> {
-    let (keys, mut lines) = (&files.case.keys, Vec::new());
-    for (i, own) in keys.output.lines.iter().enumerate() {
-        let (key, shapes) = (format!("output.lines[{i}]"), std::slice::from_ref(&own.line));
-        let (shapes, name) =
-            (files.shapes(shapes, &key)?, own.name.clone().unwrap_or(format!("line {}", i + 1)));
+    let keys = &files.case.keys;
+    let mut lines = Vec::new();
+    for (i, line) in keys.output.lines.iter().enumerate() {
+        let key = format!("output.lines[{i}]");
+        let shapes = std::slice::from_ref(&line.line);
+        let shapes = files.shapes(shapes, &key)?;
+        let name = line.name.clone().unwrap_or(format!("line {}", i + 1));
         if shapes.is_empty() || shapes.iter().any(|shape| shape.points().len() < 2) {
             return Err(InputError::new(
                 "the line has fewer than two points",
@@ -43,7 +45,7 @@ pub(crate) fn read(files: CaseFiles) -> Result<Vec<Line>, InputError> {
         }
     }
     let structures = files.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
-    let named = |(number, shape): (usize, &polyriver_preproc::Shape)| Line {
+    let named = |(number, shape): (usize, &Shape)| Line {
         name: format!("structure line {number}"),
         points: shape.points().into(),
     };
@@ -58,8 +60,9 @@ impl Line {
                 .iter()
                 .fold(self.points[0], |a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y)))
         };
-        let (low, high) = (corner(f64::min), corner(f64::max));
-        let sense = |(index, edge): (usize, &polyriver_preproc::Edge)| {
+        let low = corner(f64::min);
+        let high = corner(f64::max);
+        let sense = |(index, edge): (usize, &Edge)| {
             let from = plan.seeds()[edge.column];
             let to = match edge.across {
                 Across::Column(other) => plan.seeds()[other],
@@ -98,12 +101,13 @@ impl Line {
 }
 
 impl PlacedLine<'_> {
-    /// `discharge` gives that of an edge, out of its column.
+    /// Sums the discharge through the line. `discharge` gives that of an edge, out of its column,
+    /// in m³/s.
     pub fn passage(&self, discharge: impl Fn(usize) -> f64) -> Passage {
         let mut sums = [0.0; 3];
-        for own in self.edges.iter().map(|&(edge, sense)| sense * discharge(edge)) {
-            sums[0] += own;
-            sums[if own > 0.0 { 1 } else { 2 }] += own.abs();
+        for crossing in self.edges.iter().map(|&(edge, sense)| sense * discharge(edge)) {
+            sums[0] += crossing;
+            sums[if crossing > 0.0 { 1 } else { 2 }] += crossing.abs();
         }
         let [discharge, leftward, rightward] = self.communicator.sums(sums);
         Passage { name: self.name.into(), discharge, leftward, rightward }

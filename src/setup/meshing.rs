@@ -13,10 +13,11 @@ use crate::results::Summary;
 
 const LAYERS: usize = 8;
 
-/// Opens the survey, and makes the reach of it. Also gives a line on each file.
+/// Opens the survey, and makes the reach of it. Also gives a description of each file.
 pub(crate) fn reach(case: &Case) -> Result<(Reader, Reach, Vec<String>), InputError> {
     let (reader, surveys) = case.open_terrain()?;
-    let (spec, files) = (reach_spec(CaseFiles { case, reader: &reader })?, surveys.describe());
+    let spec = reach_spec(CaseFiles { case, reader: &reader })?;
+    let files = surveys.describe();
     let reach = Reach::of_surveys(surveys, &reader, &spec)?;
     Ok((reader, reach, files))
 }
@@ -34,7 +35,8 @@ fn reach_spec(case_files: CaseFiles) -> Result<ReachSpec, InputError> {
     };
     if let Some(outline) = &keys.domain.outline {
         let Area { ring, holes } = case_files.area(outline)?;
-        (spec.outline, spec.holes) = (Some(ring), holes);
+        spec.outline = Some(ring);
+        spec.holes = holes;
     }
     spec.holes.extend(case_files.areas(&keys.domain.holes.0)?.into_iter().map(|hole| hole.ring));
     spec.structure_lines =
@@ -71,13 +73,15 @@ pub(crate) fn mesh_spec(
         None => spacing::default_mesh(pattern, reach, backwater, summary),
     };
     let branch_zones = std::mem::take(&mut spec.zones);
-    (spec.angle, spec.boundary_spacing) = (keys.angle, keys.boundary_spacing);
+    spec.angle = keys.angle;
+    spec.boundary_spacing = keys.boundary_spacing;
     match keys.boundary_rows {
         Some(Rows::Count(count)) => spec.boundary_rows = BoundaryRows::Count(count),
         Some(Rows::All) => spec.boundary_rows = BoundaryRows::All,
         None => {}
     }
-    (spec.structure_spacing, spec.min_spacing) = (keys.structure_spacing, keys.min_spacing);
+    spec.structure_spacing = keys.structure_spacing;
+    spec.min_spacing = keys.min_spacing;
     spec.refine_tolerance = keys.refine_tolerance;
     for zone in &keys.zones {
         for Area { ring, holes } in case_files.areas(std::slice::from_ref(&zone.polygon))? {
@@ -95,7 +99,8 @@ pub(crate) fn mesh_spec(
 /// Returns whether the area has changed.
 pub(crate) fn crop(case: &Case, reach: &mut Reach, backwater: &Backwater) -> bool {
     let area = reach.area();
-    let (domain, flow) = (&case.keys.domain, &case.keys.flow);
+    let domain = &case.keys.domain;
+    let flow = &case.keys.flow;
     match domain.margin {
         Some(Margin::Metres(margin)) => reach.crop(backwater, margin),
         None if domain.outline.is_none() && flow.surface == Surface::Free => {

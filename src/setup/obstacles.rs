@@ -6,8 +6,9 @@ use std::collections::BinaryHeap;
 
 use polyriver_preproc::{Across, Backwater, PlanMesh, Point, Reach};
 
-/// In metres. A deck is at most so wide along the river, and at least so high above its bed.
+/// The most that a bridge's deck measures along the river, in m.
 const WIDEST_DECK: f64 = 60.0;
+/// The least height of a bridge's deck above the bed, in m.
 const LOWEST_DECK: f64 = 1.5;
 
 pub(crate) fn warnings(reach: &Reach, plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
@@ -42,7 +43,8 @@ fn lowest_way(plan: &PlanMesh) -> Vec<usize> {
     let mut downstream: Vec<Option<usize>> = vec![None; bed.len()];
     // The search goes upstream, always from the lowest column that it has reached.
     let rank = |column: usize| Reverse(((bed[column] * 1e6) as i64, column));
-    let (mut front, mut inflow) = (BinaryHeap::new(), Vec::new());
+    let mut front = BinaryHeap::new();
+    let mut inflow = Vec::new();
     for edge in plan.edges() {
         match edge.across {
             Across::Column(other) => {
@@ -74,7 +76,9 @@ fn lowest_way(plan: &PlanMesh) -> Vec<usize> {
 
 /// Short humps on the lowest way that rise out of the tailwater, between banks.
 fn bars(plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
-    let (way, bed, seeds) = (lowest_way(plan), plan.bed(), plan.seeds());
+    let way = lowest_way(plan);
+    let bed = plan.bed();
+    let seeds = plan.seeds();
     let mut found: Vec<(usize, f64)> = Vec::new();
     for (index, &top) in way.iter().enumerate() {
         let reach = WIDEST_DECK.max(3.0 * plan.area(top).sqrt());
@@ -105,7 +109,8 @@ fn bars(plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
 
 /// Whether the land abreast of a column rises to a height. A weir in a flume has walls instead.
 fn has_banks(plan: &PlanMesh, column: usize, height: f64) -> bool {
-    let (chainage, size) = (plan.chainage()[column], plan.area(column).sqrt());
+    let chainage = plan.chainage()[column];
+    let size = plan.area(column).sqrt();
     plan.chainage()
         .iter()
         .zip(plan.bed())

@@ -10,19 +10,20 @@ use crate::Case;
 use crate::case::{Period, Record, SeriesKeys};
 use crate::results::{Summary, round_up};
 
-/// A run is stored at most so often unless the case says otherwise.
+/// The most times that a run stores its flow, unless the case says otherwise.
 const MOST_OUTPUTS: f64 = 48.0;
+/// The most times that a case may ask to have its flow stored.
 const MOST_ASKED_OUTPUTS: f64 = 100_000.0;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Openings {
     pub period: Period,
-    /// By inflow. Meshing can do without any of these.
+    /// The discharge of each inflow, in m³/s. Meshing can do without any of these series.
     pub discharges: Vec<Option<Series>>,
     pub entry_levels: Vec<Option<Series>>,
-    /// By outflow, each with its level or its discharge if it is given one.
+    /// The boundary condition of each outflow, with its level or its discharge if it is given one.
     pub outlets: Vec<(Outlet, Option<Series>)>,
-    /// In seconds.
+    /// The time between stored flows, in s.
     pub output_every: f64,
     /// All these series again, each with its key in the case.
     pub by_key: Vec<(String, Series)>,
@@ -32,7 +33,7 @@ pub(crate) struct Openings {
 #[derive(Clone, Copy)]
 pub(crate) enum FloodPhase {
     Start,
-    /// Each one's highest. The mesh must hold that flow.
+    /// The highest value of each series. The mesh must hold that flow.
     Peak,
 }
 
@@ -51,7 +52,9 @@ impl Openings {
         let mut record = |keys: &Option<SeriesKeys>, key: String, gauged| {
             keys.as_ref().map(|keys| case.record(keys, key, gauged, summary)).transpose()
         };
-        let (mut discharges, mut entry_levels, mut given) = (Vec::new(), Vec::new(), Vec::new());
+        let mut discharges = Vec::new();
+        let mut entry_levels = Vec::new();
+        let mut given = Vec::new();
         for (i, inflow) in keys.inflows.iter().enumerate() {
             discharges.push(record(
                 &inflow.discharge,
@@ -83,8 +86,9 @@ impl Openings {
                 .map(|record| record.map(&mut on_clock).transpose())
                 .collect::<Result<Vec<_>, _>>()
         };
-        let (discharges, entry_levels, given) =
-            (series(discharges)?, series(entry_levels)?, series(given)?);
+        let discharges = series(discharges)?;
+        let entry_levels = series(entry_levels)?;
+        let given = series(given)?;
         let mut outlets = Vec::new();
         for (i, (outflow, given)) in keys.outflows.iter().zip(given).enumerate() {
             let outlet = match (&outflow.rating, outflow.slope, &given) {
@@ -126,18 +130,22 @@ impl Openings {
         let drawn = self
             .outlets
             .iter()
-            .filter(|own| matches!(own.0, Outlet::Discharge(_)))
-            .filter_map(|own| own.1.as_ref());
+            .filter(|(outlet, _)| matches!(outlet, Outlet::Discharge(_)))
+            .filter_map(|(_, given)| given.as_ref());
         let least = |series: &Series| {
             if let FloodPhase::Start = phase { series.at(0.0) } else { series.lowest() }
         };
-        self.discharges.iter().flatten().map(|own| phase.of(own)).sum::<f64>()
+        self.discharges.iter().flatten().map(|series| phase.of(series)).sum::<f64>()
             - drawn.map(least).sum::<f64>()
     }
 
     /// The discharge of each outflow that is not given one, if they all took alike.
     pub fn share(&self, phase: FloodPhase) -> f64 {
-        let open = self.outlets.iter().filter(|own| !matches!(own.0, Outlet::Discharge(_))).count();
+        let open = self
+            .outlets
+            .iter()
+            .filter(|(outlet, _)| !matches!(outlet, Outlet::Discharge(_)))
+            .count();
         self.surplus(phase).max(0.0) / open.max(1) as f64
     }
 
@@ -147,13 +155,13 @@ impl Openings {
             step,
             discharges: self.discharges.iter().flatten().cloned().collect(),
             entry_levels: self.entry_levels.clone(),
-            outflows: self.outlets.iter().map(|own| own.1.clone()).collect(),
+            outflows: self.outlets.iter().map(|(_, given)| given.clone()).collect(),
             constituents,
         }
     }
 }
 
-/// The least of the intervals that clocks make round which reaches `seconds`.
+/// Rounds `seconds` up to an interval that is round on a clock, such as 5 minutes or 6 hours.
 fn round_interval(seconds: f64) -> f64 {
     const ROUND: [f64; 15] = [
         20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0, 7200.0, 10800.0, 21600.0,

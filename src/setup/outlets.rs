@@ -8,7 +8,7 @@ use polyriver_solver::turbulence::Walls;
 use super::openings::{FloodPhase, Openings};
 use crate::GRAVITY;
 
-/// No rating puts the water further above its bed than this.
+/// The greatest depth that a rating may give, in m.
 const DEEPEST: f64 = 80.0;
 
 /// A rating that starts at some discharge, continued down to none at the outflow's lowest bed. It
@@ -29,13 +29,14 @@ pub(crate) fn down_to(floor: f64, rating: &Series) -> Series {
     Series(added.chain(rating.0.iter().copied()).collect())
 }
 
-/// Above its last point a rating runs straight on.
+/// The level that a rating curve gives for a discharge. Above its last point the curve runs
+/// straight on.
 pub(crate) fn rated_level(rating: &Series, discharge: f64) -> f64 {
     rating.inverse().extended(discharge)
 }
 
-/// Gives the 1D surface its outflows, before there is a mesh. With neither a level nor a slope the
-/// water falls freely.
+/// Gives the backwater curve its outflows, before there is a mesh. With neither a level nor a slope
+/// the water falls freely.
 pub(crate) fn before_meshing(openings: &Openings, phase: FloodPhase, flows: &mut Flows) {
     for (outlet, given) in &openings.outlets {
         flows.outflow_levels.push(match outlet {
@@ -59,11 +60,14 @@ pub(crate) fn lowest_bed(plan: &PlanMesh, opening: Across) -> f64 {
 pub(crate) fn first_level(
     openings: &Openings,
     number: usize,
-    (plan, walls): (&PlanMesh, &Walls),
+    plan: &PlanMesh,
+    walls: &Walls,
     backwater: Option<&Backwater>,
 ) -> Result<f64, InputError> {
-    let (kind, key) = (Across::Outflow(number), format!("outflows[{number}]"));
-    let (floor, share) = (lowest_bed(plan, kind), openings.share(FloodPhase::Start));
+    let kind = Across::Outflow(number);
+    let key = format!("outflows[{number}]");
+    let floor = lowest_bed(plan, kind);
+    let share = openings.share(FloodPhase::Start);
     let edges: Vec<_> = plan.edges().iter().filter(|edge| edge.across == kind).collect();
     let carrying = |discharge: f64, per_width: &dyn Fn(usize, f64) -> f64| {
         let passing = |level: f64| {
@@ -81,7 +85,7 @@ pub(crate) fn first_level(
     };
     let critical =
         |discharge: f64| carrying(discharge, &|_, depth| depth * (GRAVITY * depth).sqrt());
-    let shooting = backwater.and_then(|own| own.supercritical_level(kind));
+    let shooting = backwater.and_then(|surface| surface.supercritical_level(kind));
     Ok(match openings.outlets.get(number) {
         None | Some((Outlet::Level, None)) => shooting.ok_or_else(|| {
             let remedy =
@@ -102,7 +106,8 @@ pub(crate) fn first_level(
             carrying(share, &|column, depth| walls.conveyance(column, depth) * slope.sqrt())
         }
         Some((Outlet::Rating(rating), _)) => {
-            let (peak, extended) = (openings.share(FloodPhase::Peak), down_to(floor, rating));
+            let peak = openings.share(FloodPhase::Peak);
+            let extended = down_to(floor, rating);
             let fits = |rating: &Series| {
                 rating.0[0][0] < floor + DEEPEST
                     && (floor..floor + DEEPEST)
@@ -123,7 +128,7 @@ pub(crate) fn first_level(
             let around = edges
                 .first()
                 .zip(backwater)
-                .map(|(edge, own)| own.level_at(plan.seeds()[edge.column]));
+                .map(|(edge, surface)| surface.level_at(plan.seeds()[edge.column]));
             around.unwrap_or(floor).max(critical(1.5 * discharge))
         }
     })

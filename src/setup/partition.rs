@@ -3,16 +3,18 @@
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh, Reach};
 use polyriver_solver::parallel::{Communicator, Cuts};
 
-/// The beds that every rank works out, to see that all have one terrain.
+/// About this many bed elevations are worked out by every rank, to check that all have the same
+/// terrain.
 const SAMPLES: usize = 200;
 
-/// A rank may have been given other files, or have a library that rounds otherwise.
+/// Refuses to go on unless all ranks have the same numbers. A rank may have been given other files,
+/// or have a library that rounds otherwise.
 fn require_agreement(
     communicator: Communicator,
     numbers: impl Iterator<Item = [f64; 4]>,
 ) -> Result<(), InputError> {
     let mut checksum = crc32fast::Hasher::new();
-    numbers.for_each(|own| checksum.update(bytemuck::bytes_of(&own)));
+    numbers.for_each(|row| checksum.update(bytemuck::bytes_of(&row)));
     if communicator.each(checksum.finalize()).windows(2).all(|pair| pair[0] == pair[1]) {
         return Ok(());
     }

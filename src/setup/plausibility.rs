@@ -10,14 +10,17 @@ use crate::GRAVITY;
 use crate::numerals::{rounded, span};
 
 const FOOT: f64 = 0.3048;
-/// In metres. Water that drowns all the terrain may be so deep in a flume or a basin, and so deep in a lake.
+/// The depth in m up to which water that drowns all the terrain is plausible in a flume or a basin.
 const DEEP: f64 = 10.0;
+/// The depth in m up to which such water is plausible in a lake.
 const DEEPEST: f64 = 150.0;
-/// Of the depth and the mean velocity. Open-channel flow is turbulent above it.
+/// The Reynolds number, of the depth and the mean velocity, above which open-channel flow is
+/// turbulent.
 const MOST_LAMINAR_REYNOLDS: f64 = 2000.0;
-/// In metres. In a shorter reach, as in a laboratory, a flood of seconds may be meant.
+/// The length in m below which a reach may be a laboratory's, where a flood of seconds may be
+/// meant.
 const SHORTEST_RIVER: f64 = 100.0;
-/// Hours that are taken as seconds hardly come to more.
+/// A flood whose hours were mistaken for seconds hardly ends at a later time than this.
 const MOST_HOURS: f64 = 600.0;
 
 pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
@@ -28,7 +31,8 @@ pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(light_water(inputs));
     warnings.extend(high_flood_depth(inputs));
     let fills = |zone: usize, column: usize| {
-        let (level, bed) = (inputs.initial.pools.all[zone].value, plan.bed()[column]);
+        let level = inputs.initial.pools.all[zone].value;
+        let bed = plan.bed()[column];
         let around = inputs.case.keys.initial.level.unwrap_or(bed);
         inputs.initial.pools.first_at(plan.seeds()[column]) == Some(zone) && level.max(around) > bed
     };
@@ -51,7 +55,8 @@ fn drowning_levels(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
         let outflow = (0..inputs.openings.outlets.len())
             .find(|number| key == format!("outflows[{number}].level"));
         let floor = outflow.map_or(lowest, |number| lowest_bed(plan, Across::Outflow(number)));
-        let (depth, depth_if_feet) = (level - floor, level * FOOT - floor);
+        let depth = level - floor;
+        let depth_if_feet = level * FOOT - floor;
         let is_in_feet = depth > DEEP && (0.0..depth / 5.0).contains(&depth_if_feet);
         (level > highest && (is_in_feet || depth > DEEPEST)).then(|| {
             let advice = match is_in_feet {
@@ -122,10 +127,12 @@ fn high_flood_depth(inputs: &CaseInputs) -> Option<String> {
     })
 }
 
-/// A hydrograph that is over before it has passed the reach.
+/// Warns of a hydrograph that is over before it has passed the reach.
 fn brief_flood(inputs: &CaseInputs, plan: &PlanMesh) -> Option<String> {
-    let (period, depth) = (inputs.openings.period, inputs.initial.peak_depth?);
-    let (end, [first, last]) = (period.end?, extremes(plan.chainage()));
+    let period = inputs.openings.period;
+    let depth = inputs.initial.peak_depth?;
+    let end = period.end?;
+    let [first, last] = extremes(plan.chainage());
     let length = last - first;
     let changes =
         inputs.openings.by_key.iter().any(|(_, series)| series.lowest() < series.highest());

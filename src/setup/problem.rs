@@ -1,4 +1,4 @@
-//! The flow problem that a case poses.
+//! Sets up the flow problem of a case.
 
 use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Reach};
 use polyriver_solver::flow::{BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Surface};
@@ -12,20 +12,26 @@ use super::{CaseInputs, outlets};
 use crate::Case;
 use crate::case::BankKeys;
 
-/// In radians per second.
+/// The Earth's rate of rotation, in rad/s.
 const EARTH_SPIN: f64 = 7.292e-5;
 
-/// The 1D surface along the flow paths, if the case has discharges and an outflow.
+/// The 1D backwater curve along the flow paths, if the case has discharges and an outflow.
 pub(crate) fn backwater(
     case: &Case,
-    (reach, covering): (&Reach, &Covering),
-    (openings, phase): (&Openings, FloodPhase),
+    reach: &Reach,
+    covering: &Covering,
+    openings: &Openings,
+    phase: FloodPhase,
 ) -> Option<Backwater> {
-    let (keys, mut flows) = (&case.keys, Flows::default());
+    let keys = &case.keys;
+    let mut flows = Flows::default();
     let raising = |discharge: f64| if keys.flow.surface == Surface::Free { discharge } else { 0.0 };
     let inflows =
         openings.discharges.iter().zip(&openings.entry_levels).map(|(discharge, level)| {
-            Some((raising(phase.of(discharge.as_ref()?)), level.as_ref().map(|own| phase.of(own))))
+            Some((
+                raising(phase.of(discharge.as_ref()?)),
+                level.as_ref().map(|series| phase.of(series)),
+            ))
         });
     flows.inflows = inflows.collect::<Option<_>>()?;
     outlets::before_meshing(openings, phase, &mut flows);
@@ -44,20 +50,22 @@ pub(crate) fn require_way_out(CaseInputs { openings, .. }: &CaseInputs) -> Resul
         }
         false => "give another outflow a `level`, a `slope` or a `rating`",
     };
-    let problem = if openings.outlets.iter().all(|own| matches!(own.0, Outlet::Discharge(_))) {
-        "no outflow sets a level, so there is no steady flow"
-    } else if openings.surplus(FloodPhase::Start) < 0.0 {
-        "more is drawn off than flows in"
-    } else {
-        return Ok(());
-    };
+    let problem =
+        if openings.outlets.iter().all(|(outlet, _)| matches!(outlet, Outlet::Discharge(_))) {
+            "no outflow sets a level, so there is no steady flow"
+        } else if openings.surplus(FloodPhase::Start) < 0.0 {
+            "more is drawn off than flows in"
+        } else {
+            return Ok(());
+        };
     Err(InputError::new(problem, remedy).at("outflows"))
 }
 
-/// With the inflows and outflows as they are at the start.
+/// The flow problem on a mesh, with its boundary conditions as they are at the start.
 pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, InputError> {
-    let (keys, openings, backwater) =
-        (&inputs.case.keys, &inputs.openings, inputs.initial.backwater.as_ref());
+    let keys = &inputs.case.keys;
+    let openings = &inputs.openings;
+    let backwater = inputs.initial.backwater.as_ref();
     let missing = |what: &str, key: String, remedy: &str| {
         InputError::new(format!("a run needs {what}"), remedy).at(key)
     };
@@ -66,8 +74,9 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     })?;
     let inflow = |i: usize| {
         let given = keys.inflows.get(i).and_then(|inflow| {
-            let normal = backwater.and_then(|own| own.supercritical_level(Across::Inflow(i)));
-            let level = openings.entry_levels[i].as_ref().map(|own| own.at(0.0));
+            let normal =
+                backwater.and_then(|surface| surface.supercritical_level(Across::Inflow(i)));
+            let level = openings.entry_levels[i].as_ref().map(|series| series.at(0.0));
             let discharge = openings.discharges[i].as_ref()?.at(0.0);
             Some(Inflow {
                 discharge,
@@ -93,16 +102,17 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         is_laminar: keys.flow.turbulence == Closure::Laminar,
         viscosity: keys.fluid.viscosity,
     };
-    // Only an unsteady run can do without.
+    // Only an unsteady run can do without an inflow and an outflow.
     let least = usize::from(!openings.is_unsteady());
     let inflows = (0..keys.inflows.len().max(least)).map(inflow).collect::<Result<_, _>>()?;
-    let level = |number: usize| outlets::first_level(openings, number, (&plan, &walls), backwater);
+    let level = |number: usize| outlets::first_level(openings, number, &plan, &walls, backwater);
     let outflow_levels: Vec<f64> =
         (0..keys.outflows.len().max(least)).map(level).collect::<Result<_, _>>()?;
     if !openings.is_unsteady() && !openings.outlets.is_empty() {
         require_way_out(inputs)?;
     }
-    // The solver takes the conveyance along the outflow's line, of which a skew one has too much.
+    // The solver takes the conveyance along the outflow's line, which overstates it if the line is
+    // skew to the flow.
     let outlet = |(number, (outlet, _)): (usize, &(Outlet, _))| match outlet {
         Outlet::Slope(slope) => {
             Outlet::Slope(slope * inputs.reach.squareness(Across::Outflow(number)).powi(2))

@@ -4,9 +4,11 @@ use polyriver_preproc::{Across, PlanMesh, Point, Reach};
 
 use crate::results::{BedFit, MeshQuality, SurveyQuality};
 
-/// Beyond these, a face's fluxes are of first order only. Short edges carry too little to matter.
+/// Beyond this non-orthogonality, or this ratio of neighbours' widths, a face's fluxes are of first
+/// order only.
 const MOST_DEGREES: f64 = 60.0;
 const MOST_SIZE_RATIO: f64 = 6.0;
+/// An edge shorter than this share of the distance between its seeds carries too little to matter.
 const SHORT_EDGE: f64 = 0.3;
 
 /// The largest of some values, with its place.
@@ -41,23 +43,25 @@ pub(crate) fn mesh(plan: &PlanMesh, warnings: &mut Vec<String>) -> MeshQuality {
             .map(String::from),
         ..MeshQuality::default()
     };
-    let (mut aslant, mut ratio, mut length) =
-        (Worst::default(), Worst::default(), f64::MIN_POSITIVE);
+    let mut aslant = Worst::default();
+    let mut ratio = Worst::default();
+    let mut length = f64::MIN_POSITIVE;
     for edge in plan.edges() {
         let seed = plan.seeds()[edge.column];
         let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
-        let (own, middle) = ((to - from).length(), seed + (from + to) / 2.0);
-        quality.shortest_edge = quality.shortest_edge.min(own);
+        let edge_length = (to - from).length();
+        let middle = seed + (from + to) / 2.0;
+        quality.shortest_edge = quality.shortest_edge.min(edge_length);
         let Across::Column(other) = edge.across else { continue };
         let span = plan.seeds()[other] - seed;
         let skewness = (from + to - span).length() / 2.0 / span.length();
         let degrees = span.dot(to - from).abs().atan2(span.cross(to - from)).to_degrees();
         quality.skewness = quality.skewness.max(skewness);
         quality.non_orthogonality = quality.non_orthogonality.max(degrees);
-        quality.mean_skewness += own * skewness;
-        quality.mean_non_orthogonality += own * degrees;
-        length += own;
-        aslant.offer(if own > SHORT_EDGE * span.length() { degrees } else { 0.0 }, middle);
+        quality.mean_skewness += edge_length * skewness;
+        quality.mean_non_orthogonality += edge_length * degrees;
+        length += edge_length;
+        aslant.offer(if edge_length > SHORT_EDGE * span.length() { degrees } else { 0.0 }, middle);
         let areas = areas[edge.column] / areas[other];
         ratio.offer(areas.max(areas.recip()).sqrt(), middle);
     }
@@ -78,14 +82,15 @@ pub(crate) fn mesh(plan: &PlanMesh, warnings: &mut Vec<String>) -> MeshQuality {
     quality
 }
 
-/// `None` for a flat bed.
+/// How well the survey determines the bed. `None` for a flat bed.
 pub(crate) fn survey(
     reach: &Reach,
     plan: &PlanMesh,
     warnings: &mut Vec<String>,
 ) -> Option<SurveyQuality> {
     let validation = reach.cross_validation()?;
-    let (errors, mut worst) = (plan.uncertainty(), Worst(-1.0, Point::default()));
+    let errors = plan.uncertainty();
+    let mut worst = Worst(-1.0, Point::default());
     errors.iter().zip(plan.seeds()).for_each(|(&error, &seed)| worst.offer(error, seed));
     let mut sorted = errors.to_vec();
     let usual = *sorted.select_nth_unstable_by(errors.len() / 4, f64::total_cmp).1;

@@ -4,18 +4,20 @@ use polyriver_preproc::{Backwater, ChannelPiece, MeshSpec, Pattern, Point, Reach
 
 use crate::results::Summary;
 
-/// Across the water's surface: enough to carry a bend's secondary current and the shear at the banks.
+/// The cells across the water's surface: enough to carry a bend's secondary current and the shear
+/// at the banks.
 const CELLS_ACROSS: f64 = 15.0;
-/// The least for a narrow branch, or for the channel in a floodplain.
+/// The fewest cells across a narrow branch, or across the channel in a floodplain.
 const CELLS_ACROSS_A_CHANNEL: f64 = 7.0;
-/// Floodplain cells are at most so many times as wide as those of the channel.
+/// The largest ratio of a floodplain cell's width to a channel cell's.
 const MOST_CONTRAST: f64 = 8.0;
-/// The spacing grows rather than exceed this, so that a first run is always quick.
+/// The default spacing grows rather than exceed this many columns, so that a first run is always
+/// quick.
 const MOST_COLUMNS: f64 = 60_000.0;
 /// The share by which the mesher lets cells grow from one to the next.
 const GROWTH: f64 = 0.2;
 
-/// To two digits.
+/// Rounds a length to two significant digits.
 fn rounded(length: f64) -> f64 {
     format!("{length:.1e}").parse().unwrap_or(length)
 }
@@ -61,7 +63,8 @@ fn without_sections(
     least: f64,
     summary: &mut Summary,
 ) -> MeshSpec {
-    let (usual, flowing) = (backwater.wet_width() / CELLS_ACROSS, backwater.flowing_width(0));
+    let usual = backwater.wet_width() / CELLS_ACROSS;
+    let flowing = backwater.flowing_width(0);
     let needed = Some(flowing / CELLS_ACROSS_A_CHANNEL)
         .filter(|&needed| needed > 0.0 && needed < 0.8 * usual);
     let mut spec = MeshSpec::new(pattern, rounded(needed.unwrap_or(usual).max(least)));
@@ -88,11 +91,13 @@ fn too_few_cells(cells: f64, across: &str) -> String {
 
 /// The channels between the sections.
 struct Channels {
-    /// Each with the width that needs the cells: from bank to bank, or less if the flow keeps to less.
+    /// Each piece with the width that needs the cells, in m: from bank to bank, or less if the flow
+    /// keeps to less.
     pieces: Vec<(ChannelPiece, f64)>,
-    /// Of the whole mesh.
+    /// The area of the whole mesh, in m².
     area: f64,
-    /// A width that four fifths of the channel have at least. The spacings are steps of √2 from its own.
+    /// A width that four fifths of the channel have at least, in m. The spacings differ from this
+    /// width's by powers of √2.
     usual_width: f64,
 }
 
@@ -114,13 +119,15 @@ impl Channels {
         Self { usual_width: usual.unwrap_or(&pieces[0]).1, area: reach.area(), pieces }
     }
 
-    /// The spacing that gives a width at least so many cells across. Each size is a pattern of its own, so there are few.
+    /// The spacing that puts at least `cells` cells across a width. Each size is a pattern of its
+    /// own, so there are few sizes.
     fn spacing(&self, width: f64, cells: f64) -> f64 {
         let steps = (2.0 * (width / self.usual_width).log2() + 1e-9).floor();
         self.usual_width / cells * (steps / 2.0).exp2()
     }
 
-    /// About the columns of a mesh with so many cells across the channel, and `outer` spacing elsewhere.
+    /// Estimates the columns of a mesh with `cells` cells across the channel, and the spacing
+    /// `outer` elsewhere.
     fn columns(&self, cells: f64, outer: f64) -> f64 {
         let extra = |(piece, width): &(ChannelPiece, f64)| {
             let inner = self.spacing(*width, cells).min(outer);
@@ -139,8 +146,8 @@ impl Channels {
     fn mesh(&self, pattern: Pattern, wanted: f64, summary: &mut Summary) -> MeshSpec {
         const STEP: f64 = 1.03;
         let most = |cells: f64| MOST_CONTRAST * self.usual_width / cells;
-        let (mut cells, mut outer) =
-            (CELLS_ACROSS_A_CHANNEL, wanted.min(most(CELLS_ACROSS_A_CHANNEL)));
+        let mut cells = CELLS_ACROSS_A_CHANNEL;
+        let mut outer = wanted.min(most(CELLS_ACROSS_A_CHANNEL));
         // The floodplain gives way first, until it has only a quarter of the columns.
         while self.columns(cells, outer) > MOST_COLUMNS {
             if self.area / outer.powi(2) > MOST_COLUMNS / 4.0 {
@@ -150,7 +157,8 @@ impl Channels {
             }
         }
         let mut spec = MeshSpec::new(pattern, rounded(outer));
-        let (mut finest, mut fewest) = (spec.along, (f64::MAX, Point::default()));
+        let mut finest = spec.along;
+        let mut fewest = (f64::MAX, Point::default());
         for (piece, width) in &self.pieces {
             let spacing = self.spacing(*width, cells).min(spec.along);
             if width / spacing < fewest.0 {

@@ -13,21 +13,22 @@ use crate::case::{ByInflow, CaseFiles, Dimensions, Period, SedimentKeys, SeriesK
 use crate::numerals::rounded;
 use crate::results::Summary;
 
-/// Finer grains stick together.
+/// The diameter in m below which grains stick together.
 const FINEST_SAND: f64 = 6e-5;
 /// Einstein's step of a grain, in diameters.
 const STEP: f64 = 100.0;
-/// The eddy viscosity over the eddy diffusivity. In 2D it is Rastogi and Rodi's, which gives a straight
-/// channel its measured 0.15 u* h.
+/// The eddy viscosity over the eddy diffusivity, in 3D and in 2D. The latter is Rastogi and Rodi's,
+/// which gives a straight channel its measured 0.15 u* h.
 const SCHMIDT_NUMBERS: [f64; 2] = [0.7, 0.5];
-/// A source may lie so many cells from the nearest column.
+/// The most that a source may lie from the nearest column's seed, in multiples of that column's
+/// [`size`].
 pub(crate) const REACH: f64 = 2.0;
 
 #[derive(Debug, Default)]
 pub(crate) struct Substances {
     pub tracers: Vec<Tracer>,
     pub sediment: Option<Sediment>,
-    /// All their series, each with its key in the case.
+    /// All the series of the tracers and the sediment, each with its key in the case.
     pub by_key: Vec<(String, Series)>,
 }
 
@@ -44,16 +45,20 @@ impl Substances {
         period: Period,
         summary: &mut Summary,
     ) -> Result<Self, InputError> {
-        let (keys, mut reading) =
-            (&files.case.keys, Reading { files, period, summary, by_key: Vec::new() });
+        let keys = &files.case.keys;
+        let mut reading = Reading { files, period, summary, by_key: Vec::new() };
         let tracers = keys
             .tracers
             .iter()
             .enumerate()
-            .map(|(i, own)| reading.tracer(own, &format!("tracers[{i}]")));
+            .map(|(i, tracer)| reading.tracer(tracer, &format!("tracers[{i}]")));
         Ok(Self {
             tracers: tracers.collect::<Result<_, _>>()?,
-            sediment: keys.sediment.as_ref().map(|own| reading.sediment(own)).transpose()?,
+            sediment: keys
+                .sediment
+                .as_ref()
+                .map(|sediment| reading.sediment(sediment))
+                .transpose()?,
             by_key: reading.by_key,
         })
     }
@@ -63,9 +68,9 @@ impl Substances {
         of_tracers.chain(self.sediment.iter().flat_map(Sediment::series)).cloned().collect()
     }
 
-    /// About the bytes that they take.
+    /// Estimates the bytes that the tracers and the sediment take.
     pub fn memory(&self, columns: usize, layers: usize) -> f64 {
-        let sizes = self.sediment.as_ref().map_or(0, |own| own.sizes.len());
+        let sizes = self.sediment.as_ref().map_or(0, |sediment| sediment.sizes.len());
         (columns * (40 * layers * (self.tracers.len() + sizes) + 300 * sizes)) as f64
     }
 
@@ -90,7 +95,8 @@ impl Substances {
                 }
             }
         }
-        for Zone { name, contains, .. } in self.sediment.iter().flat_map(|own| &own.zones) {
+        for Zone { name, contains, .. } in self.sediment.iter().flat_map(|sediment| &sediment.zones)
+        {
             if !plan.seeds().iter().any(|&seed| contains(seed)) {
                 warnings.push(format!(
                     "the sediment zone `{name}` holds no cell of the mesh, and has no effect"
@@ -101,7 +107,7 @@ impl Substances {
     }
 }
 
-/// From a column's seed to its furthest corner.
+/// The distance from a column's seed to its furthest corner, in m.
 pub(crate) fn size(plan: &PlanMesh, column: usize) -> f64 {
     let corners =
         plan.polygon(column).iter().map(|&vertex| plan.vertices()[vertex] - plan.seeds()[column]);
@@ -121,7 +127,7 @@ impl Reading<'_> {
         Ok(series)
     }
 
-    /// `None` where nothing is given.
+    /// Reads a series for each inflow; it is `None` where nothing is given.
     fn by_inflow(
         &mut self,
         keys: &Option<ByInflow>,
@@ -129,15 +135,17 @@ impl Reading<'_> {
         gauged: Gauged,
     ) -> Result<Vec<Option<Series>>, InputError> {
         let count = self.files.case.keys.inflows.len();
-        let mut read = |own: &Option<SeriesKeys>, key| {
-            own.as_ref().map(|own| self.series(own, key, gauged)).transpose()
+        let mut read = |given: &Option<SeriesKeys>, key| {
+            given.as_ref().map(|given| self.series(given, key, gauged)).transpose()
         };
         match keys {
             None => Ok(vec![None; count]),
             Some(ByInflow::All(one)) => Ok(vec![read(one, key)?; count]),
-            Some(ByInflow::Each(each)) => {
-                each.iter().enumerate().map(|(i, own)| read(own, format!("{key}[{i}]"))).collect()
-            }
+            Some(ByInflow::Each(each)) => each
+                .iter()
+                .enumerate()
+                .map(|(i, given)| read(given, format!("{key}[{i}]")))
+                .collect(),
         }
     }
 
@@ -145,22 +153,22 @@ impl Reading<'_> {
         let inflows =
             self.by_inflow(&keys.inflow, format!("{key}.inflow"), Gauged::Amount)?.into_iter();
         let mut sources = Vec::new();
-        for (i, own) in keys.sources.iter().enumerate() {
-            let height = own
+        for (i, source) in keys.sources.iter().enumerate() {
+            let height = source
                 .z
                 .map(Height::Elevation)
-                .or(own.z_rel.map(Height::Relative))
+                .or(source.z_rel.map(Height::Relative))
                 .unwrap_or(Height::Mean);
             let rate =
-                self.series(&own.rate, format!("{key}.sources[{i}].rate"), Gauged::Amount)?;
-            sources.push(Source { place: Point::new(own.x, own.y), height, rate });
+                self.series(&source.rate, format!("{key}.sources[{i}].rate"), Gauged::Amount)?;
+            sources.push(Source { place: Point::new(source.x, source.y), height, rate });
         }
         let usual =
             SCHMIDT_NUMBERS[usize::from(self.files.case.keys.flow.model == Dimensions::Two)];
         let tracer = Tracer {
             name: keys.name.clone(),
             unit: keys.unit.clone().unwrap_or_default(),
-            inflows: inflows.map(|own| own.unwrap_or(Series(vec![[0.0, 0.0]]))).collect(),
+            inflows: inflows.map(|inflow| inflow.unwrap_or(Series(vec![[0.0, 0.0]]))).collect(),
             initial: keys.initial,
             decay: keys.decay.unwrap_or(0.0),
             settling_velocity: keys.settling_velocity.unwrap_or(0.0),
@@ -170,7 +178,9 @@ impl Reading<'_> {
             },
             sources,
         };
-        if tracer.series().all(|own| own.highest() == 0.0) && tracer.initial.unwrap_or(0.0) == 0.0 {
+        if tracer.series().all(|series| series.highest() == 0.0)
+            && tracer.initial.unwrap_or(0.0) == 0.0
+        {
             let warning = format!(
                 "none of the tracer `{}` enters: give it an `inflow` or `sources`",
                 tracer.name
@@ -185,29 +195,30 @@ impl Reading<'_> {
             let sum: f64 = shares.iter().sum();
             Ground {
                 thickness: thickness.unwrap_or(f64::INFINITY),
-                fractions: shares.iter().map(|own| own / sum).collect(),
+                fractions: shares.iter().map(|share| share / sum).collect(),
             }
         };
         let elsewhere = ground(
             keys.thickness,
-            keys.sizes.iter().map(|own| own.fraction.unwrap_or(1.0)).collect(),
+            keys.sizes.iter().map(|class| class.fraction.unwrap_or(1.0)).collect(),
         );
-        let median =
-            elsewhere.diameter(&keys.sizes.iter().map(|own| own.diameter).collect::<Vec<_>>(), 0.5);
+        let median = elsewhere
+            .diameter(&keys.sizes.iter().map(|class| class.diameter).collect::<Vec<_>>(), 0.5);
         let usual =
             if median < COARSEST_SAND { Formula::VanRijn } else { Formula::MeyerPeterMuller };
-        let (formula, fluid) = (keys.bed_load.unwrap_or(usual), &self.files.case.keys.fluid);
+        let formula = keys.bed_load.unwrap_or(usual);
+        let fluid = &self.files.case.keys.fluid;
         let mut sizes = Vec::new();
-        for (i, own) in keys.sizes.iter().enumerate() {
+        for (i, class) in keys.sizes.iter().enumerate() {
             let mut grain = Grain::new(
-                own.diameter,
+                class.diameter,
                 (keys.density / fluid.density - 1.0, fluid.viscosity),
                 formula,
             );
             grain = keys.critical_shields.map_or(grain, |shields| grain.with_critical(shields));
-            grain.settling_velocity = own.settling_velocity.unwrap_or(grain.settling_velocity);
+            grain.settling_velocity = class.settling_velocity.unwrap_or(grain.settling_velocity);
             let inflows = self.by_inflow(
-                &own.inflow,
+                &class.inflow,
                 format!("sediment.sizes[{i}].inflow"),
                 Gauged::Concentration,
             )?;
@@ -215,21 +226,21 @@ impl Reading<'_> {
                 grain,
                 inflows,
                 feeds: self.by_inflow(
-                    &own.feed,
+                    &class.feed,
                     format!("sediment.sizes[{i}].feed"),
                     Gauged::Load,
                 )?,
             });
         }
         let mut zones = Vec::new();
-        for (i, own) in keys.zones.iter().enumerate() {
+        for (i, zone) in keys.zones.iter().enumerate() {
             let key = format!("sediment.zones[{i}]");
-            let land = Land::new(&zones::areas(self.files, &own.polygon, &key)?);
-            let shares = own.fractions.clone().unwrap_or_else(|| elsewhere.fractions.clone());
+            let land = Land::new(&zones::areas(self.files, &zone.polygon, &key)?);
+            let shares = zone.fractions.clone().unwrap_or_else(|| elsewhere.fractions.clone());
             zones.push(Zone {
                 contains: Box::new(move |place| land.contains(place)),
-                ground: ground(own.thickness.or(keys.thickness), shares),
-                name: own.name.clone().unwrap_or(key),
+                ground: ground(zone.thickness.or(keys.thickness), shares),
+                name: zone.name.clone().unwrap_or(key),
             });
         }
         let sediment = Sediment {
@@ -268,7 +279,7 @@ impl Reading<'_> {
         if sediment
             .sizes
             .iter()
-            .any(|own| own.inflows.iter().chain(&own.feeds).any(Option::is_none))
+            .any(|class| class.inflows.iter().chain(&class.feeds).any(Option::is_none))
         {
             choices.push("where no `inflow` or `feed` is given, a loose bed at an inflow gets the sediment that the flow can carry there".into());
         }

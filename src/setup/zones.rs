@@ -1,4 +1,4 @@
-//! The roughness of the bed, and what stands on it, from place to place.
+//! The roughness of the bed and the canopies on it, from place to place.
 
 use polyriver_preproc::import::{Area, Land};
 use polyriver_preproc::{InputError, PlanMesh, Point};
@@ -16,7 +16,7 @@ pub(crate) struct Zone<T> {
 #[derive(Debug)]
 pub(crate) struct Zones<T> {
     pub all: Vec<Zone<T>>,
-    /// The polygons of all of them, and the number of the zone that each belongs to.
+    /// The polygons of all zones. `owners` has the number of the zone that each belongs to.
     land: Land,
     owners: Vec<usize>,
 }
@@ -32,13 +32,13 @@ pub(crate) struct Given<'a, T> {
 #[derive(Debug)]
 pub(crate) struct Covering {
     pub elsewhere: Roughness,
-    /// Where they overlap, the earlier one wins.
+    /// The roughness zones. Where they overlap, the earlier one wins.
     pub zones: Zones<Roughness>,
-    /// Where these overlap, they all count.
+    /// The vegetation and the boulders. Where they overlap, they all count.
     canopies: Zones<Canopy>,
 }
 
-/// The polygons under a key.
+/// Reads the polygons that the case gives under a key.
 pub(crate) fn areas(files: CaseFiles, polygon: &Shape, key: &str) -> Result<Vec<Area>, InputError> {
     let areas = files.areas(std::slice::from_ref(polygon))?;
     if areas.is_empty() || areas.iter().any(|area| area.ring.len() < 3) {
@@ -56,7 +56,9 @@ impl<T: Copy> Zones<T> {
         files: CaseFiles,
         given: impl Iterator<Item = Given<'a, T>>,
     ) -> Result<Self, InputError> {
-        let (mut all, mut polygons, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut polygons = Vec::new();
+        let mut owners = Vec::new();
         for Given { key, name, polygon, value } in given {
             polygons.append(&mut areas(files, polygon, &key)?);
             owners.resize(polygons.len(), all.len());
@@ -74,7 +76,7 @@ impl<T: Copy> Zones<T> {
         self.first_at(place).map(|zone| self.all[zone].value)
     }
 
-    /// The numbers of all that hold it, rising.
+    /// The numbers of all zones that hold a place, rising.
     fn all_at(&self, place: Point) -> Vec<usize> {
         let mut zones: Vec<usize> =
             self.land.all_at(place).map(|polygon| self.owners[polygon]).collect();
@@ -128,8 +130,8 @@ impl Covering {
         let stems =
             keys.vegetation.iter().enumerate().filter(|(_, stems)| stems.density > 0.0).map(
                 |(i, stems)| {
-                    let (height, drag) =
-                        (stems.height.unwrap_or(1e9), stems.drag_coefficient.unwrap_or(1.0));
+                    let height = stems.height.unwrap_or(1e9);
+                    let drag = stems.drag_coefficient.unwrap_or(1.0);
                     let value = Canopy::of_stems(stems.diameter, stems.density, height, drag);
                     Given {
                         key: format!("vegetation[{i}]"),
@@ -149,8 +151,8 @@ impl Covering {
                 stones.height.unwrap_or(stones.diameter),
             ),
         });
-        let (zones, canopies) =
-            (Zones::read(files, zones)?, Zones::read(files, stems.chain(boulders))?);
+        let zones = Zones::read(files, zones)?;
+        let canopies = Zones::read(files, stems.chain(boulders))?;
         Ok(Some(Self { elsewhere, zones, canopies }))
     }
 
@@ -162,7 +164,7 @@ impl Covering {
         self.canopies.all_at(place).into_iter().map(|zone| self.canopies.all[zone].value).collect()
     }
 
-    /// By column, or empty if nothing stands anywhere.
+    /// The canopies of each column, or an empty list if the case has none.
     pub fn canopies_on(&self, plan: &PlanMesh) -> Vec<Vec<Canopy>> {
         plan.seeds()
             .iter()
@@ -173,7 +175,8 @@ impl Covering {
 
     /// The discharge per width at unit slope at a place, as a function of the depth.
     pub fn conveyance(&self, place: Point, viscosity: f64) -> impl Fn(f64) -> f64 + Send + use<> {
-        let (roughness, canopies) = (self.roughness(place), self.canopies(place));
+        let roughness = self.roughness(place);
+        let canopies = self.canopies(place);
         move |depth| Cover { roughness, canopies: &canopies }.conveyance(depth, viscosity)
     }
 
