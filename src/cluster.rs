@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use polyriver_solver::parallel::{Communicator, Connection};
 
-/// A rank that has failed waits so long for the leader to say so, before it speaks itself.
+/// How long a rank that has failed waits for the leader to report it, before it prints the error
+/// itself.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// With the threads of this rank.
+/// The job's communicator, and the number of threads for this rank.
 static WORLD: OnceLock<(Communicator, usize)> = OnceLock::new();
 
 /// This process as one of several. While it lives, all of them solve each model together, and only
@@ -17,7 +18,7 @@ static WORLD: OnceLock<(Communicator, usize)> = OnceLock::new();
 #[doc(hidden)]
 pub struct Cluster(Connection);
 
-/// From what launchers leave in the environment.
+/// The first of these environment variables that holds a number. Each launcher sets different ones.
 fn variable(names: &[&str]) -> Option<usize> {
     names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
 }
@@ -43,7 +44,10 @@ impl Cluster {
 
     /// The cores that this rank has to itself; zero leaves the choice to rayon.
     pub fn threads() -> usize {
-        WORLD.get().filter(|_| variable(&["RAYON_NUM_THREADS"]).is_none()).map_or(0, |own| own.1)
+        WORLD
+            .get()
+            .filter(|_| variable(&["RAYON_NUM_THREADS"]).is_none())
+            .map_or(0, |&(_, threads)| threads)
     }
 
     /// Waits until all ranks are done.
@@ -62,12 +66,12 @@ impl Cluster {
     }
 }
 
-/// All processes of the job.
+/// The communicator of all the job's processes. It is serial if no launcher started this one.
 pub(crate) fn world() -> Communicator {
     WORLD.get().map_or(Communicator::default(), |(communicator, _)| *communicator)
 }
 
-/// When one process ends like this, the launcher ends the others.
+/// Prints the error of the `failed` rank and exits. The launcher then ends the other ranks.
 fn end_for(failed: Communicator, status: u8, text: &str) -> ! {
     let who = match failed.is_leader() {
         true => String::new(),
@@ -77,7 +81,8 @@ fn end_for(failed: Communicator, status: u8, text: &str) -> ! {
     std::process::exit(status.into())
 }
 
-/// Ranks that are bound to the same cores of one machine share them out.
+/// The number of threads for this rank. Ranks that are bound to the same cores of one machine share
+/// them out.
 fn threads(communicator: Communicator) -> usize {
     let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
     let status = read("/proc/self/status");

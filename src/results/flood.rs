@@ -13,11 +13,12 @@ use crate::case::Fingerprint;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flood {
     pub head: FloodHead,
-    /// By column.
+    /// The extremes of each column.
     pub peaks: Vec<Peak>,
-    /// By column, if the bed moves: the highest level, which need not come with the greatest depth.
+    /// The highest water level of each column, in m. It is kept only if the bed moves, as it then
+    /// need not come with the greatest depth.
     pub levels: Vec<f64>,
-    /// Along the shore of the highest levels.
+    /// The terrain along the shore of the highest levels.
     pub relief: Relief,
     /// The rows of the hydrographs since the flow was last stored: a time, then a value for each trace.
     pub rows: Vec<f64>,
@@ -31,7 +32,7 @@ pub(crate) type NamedArrays = BTreeMap<String, Vec<f64>>;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Restart {
     Named(NamedArrays),
-    /// As state versions 2 and 3 hold it.
+    /// All the arrays end to end, as state versions 2 and 3 hold them.
     Unnamed(Vec<f64>),
 }
 
@@ -47,10 +48,10 @@ pub(crate) struct FloodHead {
     pub clock: Clock,
     /// The date at time 0, in seconds since 1970 on the series' own clock.
     pub start: Option<f64>,
-    /// By how many seconds that clock is ahead of UTC, if the series say.
+    /// The seconds by which the series' clock is ahead of UTC, if they give a time zone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub zone: Option<f64>,
-    /// The depth from which land counts as flooded.
+    /// The depth from which land counts as flooded, in m.
     pub flood_depth: f64,
     pub frames: Vec<StoredTime>,
     pub traces: Vec<Trace>,
@@ -62,7 +63,7 @@ pub(crate) struct FloodHead {
     pub fingerprint: Option<Fingerprint>,
 }
 
-/// A flow in the folder of steps.
+/// A time at which the whole flow was stored, with its file in the folder of steps.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredTime {
     pub time: f64,
@@ -70,7 +71,7 @@ pub(crate) struct StoredTime {
     pub file: String,
 }
 
-/// What a column has been through.
+/// The extremes of one column over a flood, in metres and seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Peak {
@@ -80,7 +81,7 @@ pub(crate) struct Peak {
     pub depth_speed: f64,
     /// When the water first stood the flood depth higher than at the start; infinite if it never did.
     pub arrival: f64,
-    /// For how long it was deeper than the flood depth.
+    /// How long the water was deeper than the flood depth.
     pub duration: f64,
 }
 
@@ -95,7 +96,8 @@ pub(crate) enum Traced {
     Speed,
     Discharge,
     Bed,
-    /// Of a tracer or of sediment: at a gauge, through a line, and through all inflows and outflows.
+    /// This and the following are of a tracer or of sediment: at a gauge, through a line, and
+    /// through all inflows and outflows.
     Concentration,
     Flux,
     Influx,
@@ -106,10 +108,10 @@ pub(crate) enum Traced {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Trace {
     pub of: Traced,
-    /// That of its gauge or line.
+    /// The name of the gauge or line; empty for a total of the whole reach.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
-    /// The tracer or sediment that it is of, and its unit.
+    /// The name and the unit of the tracer or sediment that is recorded.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub substance: Option<[String; 2]>,
     /// The highest value and its time: for a line the furthest from zero, and for a bed the lowest.
@@ -119,8 +121,8 @@ pub(crate) struct Trace {
 
 impl Flood {
     pub fn is_consistent(&self, columns: usize) -> bool {
-        let is_plain = |own: &StoredTime| {
-            own.file.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte))
+        let is_plain = |frame: &StoredTime| {
+            frame.file.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte))
         };
         self.peaks.len() == columns
             && [0, columns].contains(&self.levels.len())
@@ -131,7 +133,7 @@ impl Flood {
             && self.head.frames.iter().all(is_plain)
     }
 
-    /// The highest level over a column whose bed now lies so high.
+    /// The highest water level over a column whose bed now lies at the elevation `bed`, in m.
     pub fn highest_level(&self, column: usize, bed: f64) -> f64 {
         self.levels.get(column).copied().unwrap_or(bed + self.peaks[column].depth)
     }
@@ -142,7 +144,7 @@ impl Flood {
 }
 
 impl FloodHead {
-    /// Such as `+01:00`.
+    /// The time zone as text, such as `+01:00`.
     pub fn worded_zone(&self) -> Option<String> {
         let minutes = (self.zone? / 60.0).round() as i64;
         Some(format!(
@@ -159,29 +161,31 @@ impl Peak {
         Self { first_depth, arrival: f64::INFINITY, ..Self::zeroed() }
     }
 
-    /// Takes in a step between two times, in which the depth is taken to change evenly.
+    /// Updates the extremes with a time step, over which the depth is taken to change linearly.
     pub fn follow(
         &mut self,
-        [from, to]: [f64; 2],
-        [old, new]: [f64; 2],
+        from: f64,
+        to: f64,
+        old_depth: f64,
+        new_depth: f64,
         speed: f64,
         flood_depth: f64,
     ) {
         // The share of the step that is spent above a depth.
-        let above = |mark: f64| match old.max(new) > mark {
-            true => ((old.max(new) - mark) / (new - old).abs()).min(1.0),
+        let above = |mark: f64| match old_depth.max(new_depth) > mark {
+            true => ((old_depth.max(new_depth) - mark) / (new_depth - old_depth).abs()).min(1.0),
             false => 0.0,
         };
         self.duration += (to - from) * above(flood_depth);
-        if new > self.first_depth + flood_depth {
+        if new_depth > self.first_depth + flood_depth {
             self.arrival =
                 self.arrival.min(to - (to - from) * above(self.first_depth + flood_depth));
         }
-        self.depth = self.depth.max(new);
-        // The speed of a film floods nothing.
-        if new > flood_depth {
-            (self.speed, self.depth_speed) =
-                (self.speed.max(speed), self.depth_speed.max(new * speed));
+        self.depth = self.depth.max(new_depth);
+        // A film thinner than the flood depth does no damage, so its speed is left out.
+        if new_depth > flood_depth {
+            self.speed = self.speed.max(speed);
+            self.depth_speed = self.depth_speed.max(new_depth * speed);
         }
     }
 }
@@ -197,25 +201,28 @@ impl Trace {
             Traced::Volume => "m³",
             Traced::Level | Traced::Depth | Traced::Bed => "m",
             Traced::Speed => "m/s",
-            _ => self.substance.as_ref().map_or("", |own| &own[1]),
+            _ => self.substance.as_ref().map_or("", |[_, unit]| unit),
         }
     }
 
     pub fn follow(&mut self, time: f64, value: f64) {
-        let size = |own: f64| match self.of {
-            Traced::Discharge | Traced::Flux => own.abs(),
+        let size = |value: f64| match self.of {
+            Traced::Discharge | Traced::Flux => value.abs(),
             // It is the scour that counts.
-            Traced::Bed => -own,
-            _ => own,
+            Traced::Bed => -value,
+            _ => value,
         };
         if value.is_finite() && self.peak.is_none_or(|peak| size(value) > size(peak)) {
-            (self.peak, self.time) = (Some(value), Some(time));
+            self.peak = Some(value);
+            self.time = Some(time);
         }
     }
 
-    /// It never starts with a user's text, which a spreadsheet might take for a formula.
+    /// The column's heading. It never starts with a user's text, which a spreadsheet might take for
+    /// a formula.
     pub fn heading(&self) -> String {
-        let (name, what) = (&self.name, self.substance.as_ref().map_or("", |own| &own[0]));
+        let name = &self.name;
+        let what = self.substance.as_ref().map_or("", |[what, _]| what);
         match self.of {
             Traced::Inflow => "inflow".into(),
             Traced::Outflow => "outflow".into(),

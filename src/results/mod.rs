@@ -30,9 +30,9 @@ pub(crate) use budgets::{
     BedMove, SedimentBudget, SedimentPassage, SizeBudget, Spread, TracerBudget, TracerPassage,
     unit_of_amount,
 };
-pub(crate) use codec::released;
 pub(crate) use codec::{
     CHECKPOINT_FILE, STATE_FILE, decode_outline, encode, encode_outline, encode_with, is_state,
+    released,
 };
 pub(crate) use constituents::{ConstituentField, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use crs::Crs;
@@ -59,14 +59,15 @@ pub struct Results {
     state: State,
     index: OnceLock<Index>,
     profile: OnceLock<Vec<Station>>,
-    /// The file that it was read from.
+    /// The state file that these results were read from.
     origin: Option<PathBuf>,
     /// The folder of that file, which these results keep at any time of their run.
     folder: Option<PathBuf>,
-    /// Of an unsteady run: its stored flows, and its highest levels.
+    /// The stored flows of an unsteady run.
     steps: Steps,
+    /// The results at the highest levels of an unsteady run.
     highest: OnceLock<Box<Self>>,
-    /// Which time of such a run these show, in words.
+    /// The time of an unsteady run that these results show, in words.
     remark: String,
 }
 
@@ -75,8 +76,8 @@ impl Results {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let file = if path.is_file() { path.to_owned() } else { path.join(STATE_FILE) };
         let state = codec::read(&file).map_err(|error| Error::input(error.in_file(&file)))?;
-        let (steps, folder) =
-            (Steps::new(file.parent()), file.parent().map(|folder| Path::new(".").join(folder)));
+        let steps = Steps::new(file.parent());
+        let folder = file.parent().map(|folder| Path::new(".").join(folder));
         Ok(Self { steps, folder, origin: Some(file), ..Self::new(state) })
     }
 
@@ -104,9 +105,10 @@ impl Results {
     /// The summary that was written beside the state, if it is still there and is this run's.
     pub(crate) fn stored_summary(&self) -> Option<Summary> {
         let text = std::fs::read(self.origin.as_ref()?.with_file_name(SUMMARY_FILE)).ok()?;
-        let is_own =
-            |own: &Summary| own.status == self.status() && own.columns == self.state.seeds.len();
-        serde_json::from_slice(&text).ok().filter(is_own)
+        let is_of_this_run = |summary: &Summary| {
+            summary.status == self.status() && summary.columns == self.state.seeds.len()
+        };
+        serde_json::from_slice(&text).ok().filter(is_of_this_run)
     }
 
     /// Whether a flow was solved, or only a mesh built.
@@ -133,7 +135,7 @@ impl Results {
         Self { steps, ..self }
     }
 
-    /// The folder that they were read from.
+    /// The folder that the results were read from.
     pub(crate) fn folder(&self) -> Option<&Path> {
         self.folder.as_deref()
     }
@@ -148,7 +150,7 @@ impl Results {
         matches!(self.status(), Status::NotConverged | Status::Interrupted).then_some(alarm)
     }
 
-    /// Empty unless these are of an unsteady run.
+    /// The time that these results show, in words. It is empty for a steady run.
     pub(crate) fn remark(&self) -> &str {
         &self.remark
     }

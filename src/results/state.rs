@@ -14,15 +14,15 @@ pub(crate) struct State {
     pub starts: Vec<usize>,
     pub corners: Vec<usize>,
     pub seeds: Vec<Point>,
-    /// If it moves, the last.
+    /// The bed elevation of each column, in m. Of a bed that moves, it is the latest.
     pub bed: Vec<f64>,
     /// The bed's standard error by column; empty if there is none.
     pub uncertainty: Vec<f64>,
     pub sketch: Sketch,
     pub relief: Relief,
-    /// Shares of the depth, from the bed up.
+    /// The layers' shares of the depth, from the bed up.
     pub layers: Vec<f64>,
-    /// Of an unsteady run, the last. It may have no wet columns.
+    /// The flow; of an unsteady run, the latest, which may have no wet columns.
     pub flow: Option<StoredFlow>,
     pub flood: Option<Flood>,
 }
@@ -35,45 +35,45 @@ pub(crate) struct Sketch {
     pub lines: Vec<Point>,
     /// Both ends of each step down the flow paths.
     pub flow_paths: Vec<Point>,
-    /// Path by path, each from upstream to downstream.
+    /// The lines across the flow paths, path by path, each from upstream to downstream.
     pub transects: Vec<Transect>,
-    /// In the same order.
+    /// The surveyed cross-sections, in the same order as the transects.
     pub sections: Vec<DrawnSection>,
 }
 
 /// A cross-section of the survey.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct DrawnSection {
-    /// Its centre is the thalweg.
+    /// The line of the section, whose centre is the thalweg.
     pub transect: Transect,
-    /// The height of that.
+    /// The elevation of the thalweg, in m.
     pub floor: f64,
 }
 
 /// A line across a flow path.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Transect {
-    /// 0 is the main river.
+    /// The number of the flow path; 0 is the main river.
     pub path: usize,
     pub chainage: f64,
     pub centre: Point,
     /// The tops of the main channel's banks.
     pub banks: [Point; 2],
-    /// From left to right.
+    /// The points of the line, from the left bank to the right.
     pub line: Vec<Point>,
 }
 
-/// By wet column, and from `u` on by wet column and then layer.
+/// A flow on the mesh. Its arrays go by wet column, and from `u` on by wet column and then layer.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct StoredFlow {
     pub status: Status,
     /// The wet columns' numbers, rising.
     pub wet: Vec<usize>,
     pub level: Vec<f64>,
-    /// In Pa.
+    /// The bed shear stress, in Pa.
     pub bed_shear: Vec<f64>,
     pub roughness_length: Vec<f64>,
-    /// Nikuradse's ks. A state may lack both this and the setting.
+    /// Nikuradse's sand roughness ks, in m. A state may lack both this and the setting.
     pub sand: Vec<f64>,
     pub setting: Option<Setting>,
     /// By iteration, the four residuals and the share by which the outflow missed the inflow.
@@ -117,11 +117,12 @@ impl State {
         [corner(f64::min), corner(f64::max)]
     }
 
-    /// The root of a column's usual area. Where a channel has finer cells than its floodplain, the mean
-    /// would be the floodplain's, and a map would lose the channel.
+    /// The square root of a typical column's area, in m. Where a channel has finer cells than its
+    /// floodplain, the mean would be the floodplain's, and a map would lose the channel.
     pub fn cell_size(&self) -> f64 {
         let doubled = |column: usize| {
-            let (polygon, seed) = (self.polygon(column), self.seeds[column]);
+            let polygon = self.polygon(column);
+            let seed = self.seeds[column];
             let corner = |i: usize| self.vertices[polygon[i % polygon.len()]] - seed;
             (0..polygon.len()).map(|i| corner(i).cross(corner(i + 1))).sum::<f64>()
         };
@@ -174,7 +175,7 @@ impl State {
                 .is_none_or(|flood| flood.is_consistent(columns) && self.flow.is_some())
     }
 
-    /// Whether a flow can be on this mesh.
+    /// Whether the arrays of a flow fit this mesh.
     pub fn fits(&self, flow: &StoredFlow) -> bool {
         let by_column = [&flow.level, &flow.bed_shear, &flow.roughness_length];
         flow.wet.is_sorted_by(|a, b| a < b)
@@ -184,7 +185,7 @@ impl State {
             && flow
                 .constituents
                 .iter()
-                .all(|own| own.values.len() == own.label.length(self, flow.wet.len()))
+                .all(|field| field.values.len() == field.label.length(self, flow.wet.len()))
             && flow.setting.as_ref().is_none_or(|setting| {
                 let corners = |wet: usize| Some(self.polygon(*flow.wet.get(wet)?).len());
                 flow.sand.len() == flow.wet.len() && setting.fits(corners, self.layers.len())

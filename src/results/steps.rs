@@ -4,9 +4,10 @@
 //! "POLYSTEP"   u32 wet columns   u32 layers   u32 numbers in the rows   arrays
 //! ```
 //!
-//! The arrays are the wet columns' numbers (u32), their levels and the rows of the hydrographs (f64),
-//! and in f32 the bed shear, the roughness length, and by cell u, v, w, the head above the level, k
-//! and ε, and then the fields of tracers and sediment that the state names. A file's name holds its checksum. So a new run overwrites none that an older state names.
+//! The arrays are the wet columns' numbers (u32), their levels and the rows of the hydrographs
+//! (f64), and in f32 the bed shear, the roughness length, and by cell u, v, w, the head above the
+//! level, k and ε, and then the fields of tracers and sediment that the state names. A file's name
+//! holds its checksum, so a new run overwrites no file that an older state names.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -21,7 +22,7 @@ use crate::{Error, atomic};
 pub(crate) const STEPS_FOLDER: &str = "steps";
 const MAGIC: &[u8; 8] = b"POLYSTEP";
 
-/// Where the files are. A run that is given no folder holds them in memory.
+/// The files of a run's stored flows. A run that is given no folder holds them in memory.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Steps {
     folder: Option<PathBuf>,
@@ -33,18 +34,20 @@ fn suffix(bytes: &[u8]) -> String {
 }
 
 impl Steps {
-    /// In a folder of results.
+    /// The steps in a folder of results, or in memory if there is none.
     pub fn new(results: Option<&Path>) -> Self {
         Self { folder: results.map(|folder| folder.join(STEPS_FOLDER)), held: HashMap::new() }
     }
 
-    /// Returns the name of the file.
+    /// Stores a flow with its rows of the hydrographs, and returns the name of the file.
     pub fn put(&mut self, number: usize, flow: &StoredFlow, rows: &[f64]) -> Result<String, Error> {
         let layers = flow.u.len() / flow.wet.len().max(1);
         let mut bytes = MAGIC.to_vec();
         let counts = [flow.wet.len(), layers, rows.len()];
-        bytes.extend(counts.iter().chain(&flow.wet).flat_map(|&own| (own as u32).to_le_bytes()));
-        bytes.extend(flow.level.iter().chain(rows).flat_map(|own| own.to_le_bytes()));
+        bytes.extend(
+            counts.iter().chain(&flow.wet).flat_map(|&integer| (integer as u32).to_le_bytes()),
+        );
+        bytes.extend(flow.level.iter().chain(rows).flat_map(|value| value.to_le_bytes()));
         let excess: Vec<f64> = flow
             .head
             .iter()
@@ -62,9 +65,9 @@ impl Steps {
             &flow.epsilon,
         ]
         .into_iter()
-        .chain(flow.constituents.iter().map(|own| &own.values))
+        .chain(flow.constituents.iter().map(|field| &field.values))
         {
-            bytes.extend(values.iter().flat_map(|&own| (own as f32).to_le_bytes()));
+            bytes.extend(values.iter().flat_map(|&value| (value as f32).to_le_bytes()));
         }
         let name = format!("{number:05}{}", suffix(&bytes));
         self.keep(&name, Arc::new(bytes)).map(|()| name)
@@ -87,14 +90,14 @@ impl Steps {
         })
     }
 
-    /// Makes sure of having the files that `other` has of these times.
+    /// Copies from `other` the files of these times, unless they are already here.
     pub fn adopt(&mut self, other: &Self, times: &[StoredTime]) -> Result<(), Error> {
         let is_here = |name: &str| {
             self.folder == other.folder
-                && self.folder.as_ref().is_some_and(|own| own.join(name).is_file())
+                && self.folder.as_ref().is_some_and(|folder| folder.join(name).is_file())
         };
         let missing: Vec<&str> =
-            times.iter().map(|own| &*own.file).filter(|name| !is_here(name)).collect();
+            times.iter().map(|time| &*time.file).filter(|name| !is_here(name)).collect();
         missing
             .into_iter()
             .try_for_each(|name| self.keep(name, other.bytes(name).map_err(Error::input)?))
@@ -105,13 +108,13 @@ impl Steps {
         let Some(folder) = &self.folder else { return };
         for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            if !times.iter().any(|own| own.file == name)
-                && self.bytes(&name).is_ok_and(|own| own.starts_with(MAGIC))
+            if !times.iter().any(|time| time.file == name)
+                && self.bytes(&name).is_ok_and(|bytes| bytes.starts_with(MAGIC))
             {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
-        // Only if it is empty.
+        // This removes the folder only if it is empty.
         let _ = std::fs::remove_dir(folder);
     }
 
@@ -140,15 +143,24 @@ fn take<const N: usize, T>(
 }
 
 fn decode(bytes: &[u8], state: &State) -> Option<(StoredFlow, Vec<f64>)> {
-    let (rest, index) = (&mut bytes.strip_prefix(MAGIC)?, |own| u32::from_le_bytes(own) as usize);
+    let rest = &mut bytes.strip_prefix(MAGIC)?;
+    let index = |word| u32::from_le_bytes(word) as usize;
     let [columns, layers, numbers] = take(rest, 3, index)?.try_into().ok()?;
-    let (wet, level) = (take(rest, columns, index)?, take(rest, columns, f64::from_le_bytes)?);
-    let (rows, cells) = (take(rest, numbers, f64::from_le_bytes)?, columns.checked_mul(layers)?);
-    let mut next = |count: usize| take(rest, count, |own| f64::from(f32::from_le_bytes(own)));
-    let (bed_shear, roughness_length) = (next(columns)?, next(columns)?);
-    let (u, v, w, mut head) = (next(cells)?, next(cells)?, next(cells)?, next(cells)?);
+    let wet = take(rest, columns, index)?;
+    let level = take(rest, columns, f64::from_le_bytes)?;
+    let rows = take(rest, numbers, f64::from_le_bytes)?;
+    let cells = columns.checked_mul(layers)?;
+    let mut next = |count: usize| take(rest, count, |word| f64::from(f32::from_le_bytes(word)));
+    let bed_shear = next(columns)?;
+    let roughness_length = next(columns)?;
+    let u = next(cells)?;
+    let v = next(cells)?;
+    let w = next(cells)?;
+    let mut head = next(cells)?;
     head.iter_mut().enumerate().for_each(|(cell, head)| *head += level[cell / layers]);
-    let (k, epsilon, status) = (next(cells)?, next(cells)?, Status::Finished);
+    let k = next(cells)?;
+    let epsilon = next(cells)?;
+    let status = Status::Finished;
     let constituents = state.constituents().iter().map(|ConstituentField { label, .. }| {
         Some(ConstituentField { values: next(label.length(state, columns))?, label: label.clone() })
     });

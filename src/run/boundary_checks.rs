@@ -9,11 +9,13 @@ use crate::numerals::rounded;
 use crate::results::Diagnostic;
 use crate::setup::{CaseInputs, outlets};
 
-/// A discharge may be off by this share, and a level by this share of the depth.
+/// The share by which a discharge may miss the given one without a warning.
 const DISCHARGE_SLACK: f64 = 0.01;
+/// The share of the depth by which a level may miss its rating without a warning.
 const LEVEL_SLACK: f64 = 0.03;
 
-/// Of a flow at one time, with what controls its outflows.
+/// The diagnostics of all inflows and outflows at one time. `controls` says what sets each
+/// outflow's level.
 pub(super) fn all(
     inputs: &CaseInputs,
     problem: &Problem,
@@ -31,7 +33,7 @@ pub(super) fn all(
     for (number, &control) in controls.iter().enumerate() {
         let opening = Opening::new(problem, flow, BoundaryKind::Outflow(number));
         let tailwater = problem.datum + flow.tailwater[number];
-        // The rating as it was given, without what extends it.
+        // This matches on the rating as it was given, without its extension down to the bed.
         diagnostics.extend(
             match inputs.openings.outlets.get(number).map_or(&Outlet::Level, |outlet| &outlet.0) {
                 Outlet::Free => None,
@@ -73,9 +75,9 @@ struct Opening<'a> {
     problem: &'a Problem,
     flow: &'a Flow,
     kind: BoundaryKind,
-    /// The discharge out of the mesh.
+    /// The discharge out of the mesh, in m³/s.
     leaving: f64,
-    /// The mean depth, which is NaN if it is dry.
+    /// The mean depth in m, which is NaN if the opening is dry.
     depth: f64,
 }
 
@@ -156,7 +158,8 @@ impl<'a> Opening<'a> {
     }
 
     fn beyond_rating(&self, rating: &Series, level: f64) -> Option<Diagnostic> {
-        let ([lowest, least], [highest, most]) = (*rating.0.first()?, *rating.0.last()?);
+        let [lowest, least] = *rating.0.first()?;
+        let [highest, most] = *rating.0.last()?;
         if level > highest + 0.01 * (highest - lowest) {
             let text = format!(
                 "the water rises to {level:.3} m, beyond the rating's end at {highest:.3} m and {} m³/s; it is taken to run straight on",
@@ -174,7 +177,8 @@ impl<'a> Opening<'a> {
         })
     }
 
-    /// If it is more than the `least` share of the discharge.
+    /// Warns of water that enters by an outflow, if it is more than the `least` share of the
+    /// discharge.
     fn backflow(&self, least: f64) -> Option<Diagnostic> {
         let Self { problem, flow, kind, .. } = *self;
         let entering = |index: usize| {

@@ -11,7 +11,7 @@ use crate::{Case, Error};
 
 /// A mesh of more columns is estimated from a coarser one.
 const MOST_TRIED: f64 = 150_000.0;
-/// So many columns show the share that is wet.
+/// The number of columns in the coarse mesh from which the wet share is estimated.
 const SAMPLED: f64 = 10_000.0;
 const LESS_MEMORY: &str = "Raise `mesh.spacing`, use fewer `mesh.layers`, or run it on a cluster";
 
@@ -46,7 +46,8 @@ impl Case {
             if coarsening > 1.0 { sequencing::coarsened(&spec, coarsening.sqrt()) } else { spec };
         let plan = inputs.mesh(&tried, &mut summary)?;
         let scaled = |count: usize| (count as f64 * coarsening) as usize;
-        let (columns, mut wet) = (scaled(plan.seeds().len()), None);
+        let columns = scaled(plan.seeds().len());
+        let mut wet = None;
         if inputs.openings.is_unsteady() {
             let problem = inputs.problem(plan)?;
             flood::require_flow(&inputs)?;
@@ -54,7 +55,7 @@ impl Case {
                 true => problem::require_way_out(&inputs)?,
                 false => drop(flood::depths_at_rest(&inputs, &problem)?),
             }
-            // The flood may reach them all.
+            // The flood may reach every column.
             wet = Some(columns);
         } else if !self.keys.inflows.is_empty() || !self.keys.outflows.is_empty() {
             let start = Start::new(&inputs, &inputs.problem(plan)?, None)?;
@@ -76,19 +77,20 @@ impl Case {
     }
 }
 
-/// In bytes, at the peak of a run in which so many of the columns are wet.
+/// The peak memory of a run in which `wet` of the columns are wet, in bytes.
 fn memory(inputs: &CaseInputs, columns: usize, wet: usize) -> f64 {
     let layers = inputs.layers.len();
     let in_time =
         if inputs.openings.is_unsteady() { time::memory_in_time(columns, layers) } else { 0.0 };
-    // What the program, its pictures and the plan take.
+    // These bytes are for the program, its pictures and the plan.
     let meshing = 6e7 + 600.0 * columns as f64;
     flow::memory(wet, layers) + in_time + inputs.substances.memory(columns, layers) + meshing
 }
 
-/// In words, if one rank's share of that is more than its machine has.
+/// Describes the shortage, if one rank's share of `memory` is more than its machine has.
 fn shortage(inputs: &CaseInputs, memory: f64) -> Option<String> {
-    let (needed, there) = (memory / inputs.communicator.size() as f64, machine_memory()?);
+    let needed = memory / inputs.communicator.size() as f64;
+    let there = machine_memory()?;
     let each = if inputs.communicator.is_serial() { "" } else { " in each rank" };
     (needed > there).then(|| {
         format!(

@@ -16,10 +16,10 @@ use crate::setup::CaseInputs;
 pub(super) struct Checkpoints {
     folder: Option<PathBuf>,
     communicator: Communicator,
-    /// In seconds.
+    /// The wall-clock time between checkpoints, in s.
     every: f64,
     last: Instant,
-    /// A warning. A run is worth more than its checkpoints, and goes on without them.
+    /// The warning that a checkpoint could not be written. The run goes on without it.
     pub failure: Option<String>,
 }
 
@@ -45,8 +45,8 @@ impl Checkpoints {
         }
         let columns =
             ranks::gather(&problem.part, storing::columns(inputs, problem, flow, Some(controls)));
-        let (state, gathered) =
-            (State { flow: columns, ..storing::ground(inputs, problem) }, Cell::new(0));
+        let state = State { flow: columns, ..storing::ground(inputs, problem) };
+        let gathered = Cell::new(0);
         let cells = |which: usize| {
             gathered.set(which + 1);
             inputs
@@ -59,7 +59,7 @@ impl Checkpoints {
         (gathered.get()..StoredFlow::CELL_NAMES.len()).for_each(|which| drop(cells(which)));
     }
 
-    /// The same for any state.
+    /// Saves the state that `state` builds, if it is time to.
     pub fn offer_state(&mut self, state: impl FnOnce() -> State) {
         if self.is_due() {
             let state = state();

@@ -18,12 +18,15 @@ pub(super) fn describe(
     Solution { flow, status, progress, restarts, .. }: &Solution,
 ) {
     let grid = &flow.grid;
-    (summary.status, summary.restarts) = (*status, *restarts);
+    summary.status = *status;
+    summary.restarts = *restarts;
     summary.choices.extend(ranks::note(grid));
     summary.wet_columns = grid.halo.total();
     summary.cells = summary.wet_columns * grid.layers.count();
-    (summary.iterations, summary.residual) = (progress.iteration, Some(progress.residual()));
-    (summary.inflow, summary.outflow) = (progress.inflow, progress.outflow);
+    summary.iterations = progress.iteration;
+    summary.residual = Some(progress.residual());
+    summary.inflow = progress.inflow;
+    summary.outflow = progress.outflow;
     let head = |_, boundary: &BoundaryFace| {
         grid.layers.at_surface(&flow.pressure[boundary.column]) / GRAVITY
     };
@@ -36,7 +39,8 @@ pub(super) fn describe(
 /// The largest difference in head between the two water's edges of a line across the river.
 pub(super) fn superelevation(results: &Results) -> Option<Superelevation> {
     let across = |station: &Station| {
-        let (left, right) = (station.left?, station.right?);
+        let left = station.left?;
+        let right = station.right?;
         let (bank, high) = if left.1 >= right.1 { ("left", left.0) } else { ("right", right.0) };
         let rise = (left.1 - right.1).abs();
         Some(Superelevation {
@@ -57,7 +61,7 @@ pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Probl
     }
     let mut discharges = vec![0.0; problem.plan.edges().len()];
     flow.open_edges()
-        .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|own| own.sum()).sum());
+        .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|pack| pack.sum()).sum());
     for line in lines.iter().map(|line| line.on(problem)) {
         summary.warnings.extend(line.idle_warning());
         summary.lines.push(line.passage(|edge| discharges[edge]));
@@ -70,20 +74,22 @@ pub(super) fn read_gauges(summary: &mut Summary, gauges: &[(String, Point)], res
             summary.warnings.push(warnings::of_lost_gauge(name, *place));
             continue;
         };
-        let (level, speed) = (sample.level, sample.water.map(|water| water.speed));
+        let level = sample.level;
+        let speed = sample.water.map(|water| water.speed);
         let depth = level.map_or(0.0, |level| level - sample.bed);
         summary.gauges.push(Gauged { name: name.clone(), x: *x, y: *y, level, depth, speed });
     }
 }
 
-/// An observation, for a message.
+/// Names an observation for a message.
 pub(super) fn named(number: usize, Level { name, at, .. }: &Level) -> String {
     if name.is_empty() { format!("number {number} at {at}") } else { format!("`{name}` at {at}") }
 }
 
 pub(super) fn compare(summary: &mut Summary, observations: &[Level], results: &Results) {
-    let (mut points, mut missed) = (Vec::new(), Vec::new());
-    for (number, own @ Level { name, at, level }) in (1..).zip(observations) {
+    let mut points = Vec::new();
+    let mut missed = Vec::new();
+    for (number, observation @ Level { name, at, level }) in (1..).zip(observations) {
         match results.surface_head(*at) {
             Some(computed) => points.push(Observed {
                 name: name.clone(),
@@ -92,7 +98,7 @@ pub(super) fn compare(summary: &mut Summary, observations: &[Level], results: &R
                 observed: *level,
                 computed,
             }),
-            None => missed.push(named(number, own)),
+            None => missed.push(named(number, observation)),
         }
     }
     let errors: Vec<f64> = points.iter().map(|point| point.computed - point.observed).collect();

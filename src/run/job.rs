@@ -17,7 +17,7 @@ pub(super) struct Job<'a> {
     pub spec: &'a MeshSpec,
     pub plan: PlanMesh,
     pub summary: Summary,
-    /// Where it saves its flow on the way.
+    /// The folder for checkpoints and stored flows.
     pub folder: Option<PathBuf>,
 }
 
@@ -55,7 +55,7 @@ impl Job<'_> {
         let mut checkpoints = Checkpoints::new(folder, inputs);
         let mut sequence = Sequence::new(observe, problem.numerics.tolerance);
         let solve = |_: &_| {
-            sequence.solve(inputs, (spec, &mut problem, None), earlier, Some(&mut checkpoints))
+            sequence.solve(inputs, spec, &mut problem, None, earlier, Some(&mut checkpoints))
         };
         let solution = rayon::scope(solve).map_err(blame)?;
         summary.warnings.extend(checkpoints.failure);

@@ -59,7 +59,8 @@ impl Model {
         Self::build(case, |_, _| Ok(())).map_err(|error| case.blame(error))
     }
 
-    /// The same, but refuses at once a mesh whose flow would not fit into memory. No promise is made about it.
+    /// Like [`Self::new`], but refuses at once a mesh whose flow would not fit into memory. No
+    /// promise is made about it.
     #[doc(hidden)]
     pub fn to_be_solved(case: &Case) -> Result<Self, Error> {
         Self::build(case, checking::require_memory).map_err(|error| case.blame(error))
@@ -73,7 +74,8 @@ impl Model {
         let (inputs, spec, mut summary) = CaseInputs::new(case, crate::cluster::world())?;
         require(&inputs, &spec)?;
         let plan = inputs.mesh(&spec, &mut summary)?;
-        (summary.columns, summary.layers) = (plan.seeds().len(), inputs.layers.len());
+        summary.columns = plan.seeds().len();
+        summary.layers = inputs.layers.len();
         summary.mesh = quality::mesh(&plan, &mut summary.warnings);
         summary.survey = quality::survey(&inputs.reach, &plan, &mut summary.warnings);
         summary.merge_alike();
@@ -158,7 +160,7 @@ impl Model {
         Ok(polyriver_solver::flow::time_steps(&problem, start, rounds))
     }
 
-    /// One of several runs on this mesh, which saves nothing on its way.
+    /// A job on a copy of this mesh, for one of several runs. It saves nothing on its way.
     fn job(&self) -> Job<'_> {
         let Self { inputs, spec, plan, summary, .. } = self;
         Job { inputs, spec, plan: plan.clone(), summary: summary.clone(), folder: None }

@@ -18,7 +18,7 @@ pub struct Run {
     fitted: Option<Case>,
 }
 
-/// Those that the case asks for, or the usual ones of a flow or of a mesh.
+/// The formats that the case asks for, or else the usual ones for a flow or for a mesh.
 fn formats(case: &Case, has_flow: bool) -> Vec<Format> {
     use Format::{Contours, Geojson, Geotiff, Hydrographs, Png, Profile, Report, Ugrid, Vtu};
     case.keys.output.formats.clone().unwrap_or(match has_flow {
@@ -32,7 +32,8 @@ impl Case {
     /// `others` are further files that will be written there. No promise is made about it.
     #[doc(hidden)]
     pub fn require_free(&self, folder: &Path, others: &[&str]) -> Result<(), Error> {
-        let (input_files, formats) = (self.input_files(), formats(self, true));
+        let input_files = self.input_files();
+        let formats = formats(self, true);
         let Ok(whole) = folder.canonicalize() else { return Ok(()) };
         let names =
             input_files.iter().filter_map(|input| input.strip_prefix(&whole).ok()?.to_str());
@@ -61,7 +62,8 @@ impl Run {
         self.summary.warnings.push(warning);
     }
 
-    /// Counts in the work of a run that this one replaces.
+    /// Adds the iterations and seconds of an earlier run that this one replaces, and notes the
+    /// reason.
     pub(super) fn follow(&mut self, first: &Summary, reason: String) {
         let summary = &mut self.summary;
         summary.iterations += first.iterations;

@@ -7,14 +7,16 @@ use crate::results::{
     ConstituentField, Place, Results, Setting, StoredFlow, decode_outline, encode_outline,
 };
 
-/// In all but the leader, a copy of its results without what they hold by cell.
+/// Gives the other ranks a copy of the leader's results, without the arrays by cell. The leader
+/// gets `None`.
 pub(super) fn outline(communicator: Communicator, results: Option<&Results>) -> Option<Results> {
     let told = results.filter(|_| communicator.is_leader() && !communicator.is_serial());
-    let bytes = communicator.broadcast(told.map_or(Vec::new(), |own| encode_outline(own.state())));
+    let bytes =
+        communicator.broadcast(told.map_or(Vec::new(), |results| encode_outline(results.state())));
     decode_outline(if communicator.is_leader() { &[] } else { &bytes }).map(Results::new)
 }
 
-/// The arrays by cell of some wet columns of the leader's flow.
+/// Fetches from the leader's flow the arrays by cell of the given wet columns.
 pub(super) fn cells(
     communicator: Communicator,
     flow: &StoredFlow,
@@ -24,15 +26,16 @@ pub(super) fn cells(
     flow.cells().map(|values| communicator.fetch(values, wet, layers))
 }
 
-/// The flows of all ranks as one, in the leader.
+/// Joins the flows of all ranks into one. Only the leader gets it.
 pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
     let communicator = part.communicator();
     if communicator.is_serial() {
         return Some(flow);
     }
-    let (own, count) = (part.columns.owned(), flow.wet.len().max(1));
+    let owned = part.columns.owned();
+    let count = flow.wet.len().max(1);
     let [first, end] =
-        [own.start, own.end].map(|bound| flow.wet.partition_point(|&own| own < bound));
+        [owned.start, owned.end].map(|bound| flow.wet.partition_point(|&column| column < bound));
     let by_wet = |values: Vec<f64>| {
         communicator.gather(&values[first * values.len() / count..end * values.len() / count])
     };
@@ -54,7 +57,8 @@ pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
         let lists = serde_json::Deserializer::from_slice(&texts).into_iter::<Vec<_>>();
         Setting { edges: lists.flatten().flatten().collect(), ..setting }
     };
-    let numbers: Vec<usize> = flow.wet[first..end].iter().map(|&own| part.number(own)).collect();
+    let numbers: Vec<usize> =
+        flow.wet[first..end].iter().map(|&column| part.number(column)).collect();
     let whole = StoredFlow {
         wet: communicator.gather(&numbers),
         level: by_wet(flow.level),
@@ -74,14 +78,16 @@ pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
     communicator.is_leader().then_some(whole)
 }
 
-/// How the wet columns are shared out, if they are.
+/// A note for the summary on how the wet columns are shared among the ranks. `None` in a serial
+/// run.
 pub(super) fn note(Grid { halo, .. }: &Grid) -> Option<String> {
-    let (communicator, own) = (halo.communicator, halo.owned().len() as f64);
+    let communicator = halo.communicator;
+    let owned = halo.owned().len() as f64;
     (!communicator.is_serial()).then(|| {
         let [least, most, copies] = [
-            communicator.min(own),
-            communicator.max(own),
-            communicator.max(halo.count() as f64 - own),
+            communicator.min(owned),
+            communicator.max(owned),
+            communicator.max(halo.count() as f64 - owned),
         ];
         format!(
             "each rank has {least} to {most} wet columns at the end, and a halo of up to {copies}"

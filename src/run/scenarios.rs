@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use polyriver_preproc::InputError;
+use polyriver_solver::series::Series;
 
 use super::{Model, Run, warnings};
 use crate::output::rating::{self, Rated};
@@ -16,14 +17,14 @@ use crate::{Case, Error, Progress, atomic};
 pub struct Scenarios {
     model: Model,
     name: String,
-    /// Those still to be solved, rising.
+    /// The discharges still to be solved, rising, each with its case.
     waiting: Vec<(f64, Case)>,
     solved: Vec<Rated>,
 }
 
 fn checked(discharges: &[f64], levels: &[f64]) -> Result<(), InputError> {
-    let is_odd = |(number, own): &(usize, &f64)| {
-        !(1e-9..1e9).contains(*own) || discharges[..*number].contains(own)
+    let is_odd = |(number, discharge): &(usize, &f64)| {
+        !(1e-9..1e9).contains(*discharge) || discharges[..*number].contains(discharge)
     };
     if let Some((_, odd)) =
         discharges.iter().enumerate().find(is_odd).or((discharges.is_empty()).then_some((0, &0.0)))
@@ -33,7 +34,7 @@ fn checked(discharges: &[f64], levels: &[f64]) -> Result<(), InputError> {
             .at("--discharge"));
     }
     if !levels.is_empty()
-        && (levels.len() != discharges.len() || levels.iter().any(|own| !own.is_finite()))
+        && (levels.len() != discharges.len() || levels.iter().any(|level| !level.is_finite()))
     {
         let problem = format!("there are {} discharges", discharges.len());
         return Err(InputError::new(problem, "give a level for each").at("--level"));
@@ -48,9 +49,7 @@ impl Scenarios {
         checked(discharges, levels).map_err(Error::input)?;
         let openings =
             Openings::read(case, &mut Summary::default()).map_err(|error| case.blame(error))?;
-        let peak = |own: &Option<polyriver_solver::series::Series>| {
-            own.as_ref().map_or(0.0, |own| own.highest())
-        };
+        let peak = |series: &Option<Series>| series.as_ref().map_or(0.0, |series| series.highest());
         let mut shares: Vec<f64> = openings.discharges.iter().map(peak).collect();
         if shares.len() < 2 {
             shares = vec![1.0];
@@ -70,7 +69,7 @@ impl Scenarios {
             .keys
             .outflows
             .first()
-            .and_then(|own| own.level.as_ref())
+            .and_then(|outflow| outflow.level.as_ref())
             .filter(|_| levels.is_empty());
         let remedy = "give a --level for each discharge, or the outflow a `slope` or a `rating`";
         if held.is_some_and(|level| level.number().is_none()) {
@@ -86,12 +85,9 @@ impl Scenarios {
             ];
             set.extend(case.keys.sediment.as_ref().map(|_| "sediment.coupling=null".into()));
             set.extend((0..case.keys.tracers.len()).map(|i| format!("tracers.{i}.initial=null")));
-            set.extend(
-                shares
-                    .iter()
-                    .enumerate()
-                    .map(|(i, own)| format!("inflows.{i}.discharge={}", discharge * (own / whole))),
-            );
+            set.extend(shares.iter().enumerate().map(|(i, share)| {
+                format!("inflows.{i}.discharge={}", discharge * (share / whole))
+            }));
             if let Some(level) = levels.get(number) {
                 let others =
                     ["slope=null", "rating=null", "discharge=null", "free=false"].map(String::from);
@@ -99,7 +95,7 @@ impl Scenarios {
                     [format!("level={level}")]
                         .into_iter()
                         .chain(others)
-                        .map(|own| format!("outflows.0.{own}")),
+                        .map(|assignment| format!("outflows.0.{assignment}")),
                 );
             }
             Ok((discharge, case.with(&set)?))
@@ -108,7 +104,7 @@ impl Scenarios {
             discharges.iter().enumerate().map(scenario).collect::<Result<Vec<_>, Error>>()?;
         waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut model = Model::to_be_solved(&waiting[waiting.len() - 1].1)?;
-        if let Some(level) = held.and_then(|own| own.number()).filter(|_| waiting.len() > 1) {
+        if let Some(level) = held.and_then(|level| level.number()).filter(|_| waiting.len() > 1) {
             model.summary.warnings.push(format!("the outflow is held at {level} m for every discharge, as by a weir. If it is not, {remedy}"));
         }
         Ok(Self { model, name: case.name(), waiting, solved: Vec::new() })
@@ -128,7 +124,9 @@ impl Scenarios {
         let Model { inputs, summary, .. } = &mut self.model;
         inputs.openings =
             Openings::read(&case, &mut Summary::default()).map_err(|error| case.blame(error))?;
-        (summary.name, summary.case, inputs.case) = (case.name(), case.given(), case.clone());
+        summary.name = case.name();
+        summary.case = case.given();
+        inputs.case = case.clone();
         inputs.renew_backwater();
         let (mut run, spill) = self.model.job().solve(None, &mut observe)?;
         if spill.is_some() && self.solved.is_empty() && case.keys.domain.margin.is_none() {

@@ -10,19 +10,20 @@ use polyriver_solver::parallel::Cuts;
 use super::start::Start;
 use super::{Checkpoints, Observer, ranks, stored_mesh, storing};
 use crate::results::{Results, State};
-use crate::setup::CaseInputs;
-use crate::setup::partition;
+use crate::setup::{CaseInputs, partition};
 
-/// A mesh is worth a coarser one from so many columns and so many cells across the river on.
+/// A mesh starts from a coarser one if it has at least this many columns, and this many cells
+/// across the river.
 const LEAST_COLUMNS: f64 = 12_000.0;
 const LEAST_ACROSS: f64 = 30.0;
+/// The ratio of the coarser mesh's spacing to the finer one's.
 const COARSENING: f64 = 2.2;
-/// From a good start, a step may cross so many times more cells of the finer mesh.
+/// From a good start, the Courant number may grow by this factor with each finer mesh.
 const LONGER_STEPS: f64 = 1.8;
 /// The coarse flow need be no closer to steady than it is to the fine one.
 const COARSE_TOLERANCE: f64 = 0.02;
 const MOST_COARSE_ITERATIONS: usize = 60;
-/// The work in a dry column, over that in a wet one.
+/// The work in a dry column, as a share of that in a wet one.
 const DRY_WORK: f64 = 0.02;
 
 /// Shows the iterations on all meshes to the observer as one run.
@@ -31,7 +32,8 @@ pub(super) struct Sequence<'a, 'b> {
     tolerance: f64,
     spent: usize,
     is_interrupted: bool,
-    /// As [`StoredFlow::history`](crate::results::StoredFlow::history).
+    /// The residuals by iteration, laid out as
+    /// [`StoredFlow::history`](crate::results::StoredFlow::history).
     pub history: Vec<f64>,
 }
 
@@ -45,7 +47,9 @@ impl<'a, 'b> Sequence<'a, 'b> {
     pub fn solve(
         &mut self,
         inputs: &CaseInputs,
-        (spec, problem, cuts): (&MeshSpec, &mut Problem, Option<&Cuts>),
+        spec: &MeshSpec,
+        problem: &mut Problem,
+        cuts: Option<&Cuts>,
         earlier: Option<&Results>,
         mut checkpoints: Option<&mut Checkpoints>,
     ) -> Result<Solution, InputError> {
@@ -91,10 +95,12 @@ impl<'a, 'b> Sequence<'a, 'b> {
                     level,
                     (outflow / inflow - 1.0).abs(),
                 ]);
-                checkpoints.iter_mut().for_each(|own| own.offer(inputs, problem, flow, controls));
+                checkpoints
+                    .iter_mut()
+                    .for_each(|checkpoints| checkpoints.offer(inputs, problem, flow, controls));
                 let mut shown = *progress;
-                (shown.iteration, shown.tolerance) =
-                    (self.spent + progress.iteration, self.tolerance);
+                shown.iteration = self.spent + progress.iteration;
+                shown.tolerance = self.tolerance;
                 self.is_interrupted |= (self.observe)(&shown).is_break();
                 if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             },
@@ -104,7 +110,8 @@ impl<'a, 'b> Sequence<'a, 'b> {
         Ok(solution)
     }
 
-    /// `None` if it is not worth having, or if anything goes wrong: the fine mesh can do without.
+    /// The flow on a coarser mesh. `None` if it is not worth having, or if anything goes wrong: the
+    /// fine mesh can do without.
     fn coarser(&mut self, inputs: &CaseInputs, spec: &MeshSpec, fine: &Problem) -> Option<Results> {
         let iterations = (inputs.case.keys.solver.max_iterations / 5).min(MOST_COARSE_ITERATIONS);
         if iterations < 10 || fineness(inputs, spec, &fine.plan) == 0 {
@@ -114,9 +121,9 @@ impl<'a, 'b> Sequence<'a, 'b> {
         let mut problem = inputs
             .problem(partition::mesh(inputs.communicator, &inputs.reach, &spec).ok()?)
             .ok()?;
-        (problem.numerics.tolerance, problem.numerics.max_iterations) =
-            (COARSE_TOLERANCE, iterations);
-        let solution = self.solve(inputs, (&spec, &mut problem, None), None, None).ok()?;
+        problem.numerics.tolerance = COARSE_TOLERANCE;
+        problem.numerics.max_iterations = iterations;
+        let solution = self.solve(inputs, &spec, &mut problem, None, None, None).ok()?;
         let is_sound = solution.status == Status::Interrupted || solution.progress.residual() < 1.0;
         let flow = is_sound.then(|| storing::flow(inputs, &problem, &solution))?;
         let flow = ranks::gather(&problem.part, flow);
@@ -127,7 +134,8 @@ impl<'a, 'b> Sequence<'a, 'b> {
 
 /// How many coarser meshes lie under this one.
 fn fineness(inputs: &CaseInputs, spec: &MeshSpec, plan: &PlanMesh) -> usize {
-    let (columns, across) = (plan.seeds().len() as f64, inputs.wet_width() / spec.across);
+    let columns = plan.seeds().len() as f64;
+    let across = inputs.wet_width() / spec.across;
     let is_fine = |&times: &i32| {
         let ratio = COARSENING.powi(times);
         columns >= LEAST_COLUMNS * ratio * ratio && across >= LEAST_ACROSS * ratio
@@ -142,6 +150,7 @@ pub(super) fn coarsened(fine: &MeshSpec, factor: f64) -> MeshSpec {
     let zones = spec.zones.iter_mut().map(|zone| &mut zone.1);
     let places = spec.fine_places.iter_mut().map(|place| &mut place.1);
     spacings.chain(optional).chain(zones).chain(places).for_each(|spacing| *spacing *= factor);
-    (spec.refine_tolerance, spec.min_spacing) = (None, None);
+    spec.refine_tolerance = None;
+    spec.min_spacing = None;
     spec
 }

@@ -1,4 +1,4 @@
-//! Notes down the setting of a solved flow, for exports.
+//! Notes down the physics and the boundary conditions of a solved flow, for exports.
 
 use polyriver_solver::field::LANES;
 use polyriver_solver::flow::{Boundaries, Control, Flow, Outlet, Problem};
@@ -20,7 +20,9 @@ pub(super) fn sand(roughness: Roughness, length: f64) -> f64 {
 
 pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> Setting {
     let grid = &flow.grid;
-    let (plan, walls, mut inflows) = (&problem.plan, &problem.physics.walls, Boundaries::new(grid));
+    let plan = &problem.plan;
+    let walls = &problem.physics.walls;
+    let mut inflows = Boundaries::new(grid);
     inflows.set_inflows(problem, grid, &mut grid.boundary_field(), true);
     let marked = |(index, boundary): (usize, &BoundaryFace)| {
         let entering = |layer: usize| {
@@ -41,7 +43,8 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
             }
             BoundaryKind::Wall => return None,
         };
-        let (edge, column) = (plan.edges()[boundary.plan], grid.columns[boundary.column].plan);
+        let edge = plan.edges()[boundary.plan];
+        let column = grid.columns[boundary.column].plan;
         let start = edge.ends[usize::from(edge.column != column)];
         let corner = plan.polygon(column).iter().position(|&vertex| vertex == start)?;
         Some(MarkedEdge { wet: boundary.column, corner, mark })

@@ -31,9 +31,11 @@ pub(super) fn part_along_lines(state: &mut State, plan: &PlanMesh) {
                 vec![vec![edge.column, other]]
             };
             for mut group in groups {
-                let own = group.clone();
+                let meeting = group.clone();
                 group.extend(
-                    sectors.extract_if(.., |known| known.iter().any(|c| own.contains(c))).flatten(),
+                    sectors
+                        .extract_if(.., |known| known.iter().any(|c| meeting.contains(c)))
+                        .flatten(),
                 );
                 sectors.push(group);
             }

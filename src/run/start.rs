@@ -14,7 +14,7 @@ use crate::setup::CaseInputs;
 use crate::setup::outlets::lowest_bed;
 
 pub(super) struct Start<'a> {
-    /// Above the datum, by column of the whole plan.
+    /// The first water level above the datum, in m, for each wet column of the whole plan.
     pub levels: Vec<Option<f64>>,
     origin: Origin<'a>,
 }
@@ -25,7 +25,8 @@ enum Origin<'a> {
 }
 
 impl<'a> Start<'a> {
-    /// For a problem that is not yet divided. Where `other` results have water, their flow is the first one.
+    /// Guesses a start for a problem that is not yet divided among the ranks. Where `other` results
+    /// have water, their flow is the first one.
     pub fn new(
         inputs: &CaseInputs,
         problem: &Problem,
@@ -34,7 +35,7 @@ impl<'a> Start<'a> {
         Ok(Self { levels: guessed_levels(inputs, problem, other)?, origin: Origin::Guess(other) })
     }
 
-    /// The same from a state with this mesh and bed.
+    /// Starts from a stored state that has this mesh and bed.
     pub fn stored(problem: &Problem, state: &'a State) -> Result<Self, InputError> {
         let refuse =
             |problem: &str| InputError::new(problem, "run without --resume").at("--resume");
@@ -59,7 +60,7 @@ impl<'a> Start<'a> {
         Ok(Self { levels, origin: Origin::Stored(stored) })
     }
 
-    /// On this rank's part of the problem.
+    /// The first flow on this rank's part of the problem.
     pub fn flow(&self, problem: &Problem) -> Flow {
         let levels = problem.part.pick(&self.levels);
         match self.origin {
@@ -67,8 +68,8 @@ impl<'a> Start<'a> {
             Origin::Guess(other) => {
                 let mut flow = Flow::first_guess(problem, &levels);
                 other
-                    .and_then(|own| Transfer::new(own, &problem.plan))
-                    .inspect(|own| own.carry(&mut flow));
+                    .and_then(|results| Transfer::new(results, &problem.plan))
+                    .inspect(|transfer| transfer.carry(&mut flow));
                 flow
             }
         }
@@ -81,7 +82,9 @@ fn guessed_levels(
     earlier: Option<&Results>,
 ) -> Result<Vec<Option<f64>>, InputError> {
     let initial = &inputs.case.keys.initial;
-    let (method, level, depth) = (initial.method, initial.level, initial.depth);
+    let method = initial.method;
+    let level = initial.level;
+    let depth = initial.depth;
     let surface = inputs.initial.backwater.as_ref().and_then(|backwater| match method {
         FirstSurface::Constant => None,
         FirstSurface::Auto if level.is_some() => None,
@@ -91,15 +94,16 @@ fn guessed_levels(
     });
     let seeds = problem.plan.seeds();
     let pool = |seed: Point| inputs.initial.pools.value_at(seed);
-    let known =
-        |seed: Point| earlier.and_then(|own| transfer::level_at(own, seed)).or_else(|| pool(seed));
+    let known = |seed: Point| {
+        earlier.and_then(|results| transfer::level_at(results, seed)).or_else(|| pool(seed))
+    };
     let guess = |seed: Point| match &surface {
         _ if problem.physics.surface != Surface::Free => problem.datum,
         Some(surface) => known(seed).unwrap_or_else(|| surface.level_at(seed)),
         None => known(seed).or(level).unwrap_or(problem.datum),
     };
-    // Before the threads ask for it all at once.
-    earlier.inspect(|own| _ = own.index());
+    // The spatial index is built here, before the threads ask for it all at once.
+    earlier.inspect(|results| _ = results.index());
     let levels = inputs.communicator.tabulate(seeds.len(), |column| guess(seeds[column]));
     first_levels(problem, levels).map_err(|inflow| {
         let bed = lowest_bed(&problem.plan, Across::Inflow(inflow));
@@ -112,16 +116,20 @@ fn guessed_levels(
 }
 
 fn restored(problem: &Problem, levels: &[Option<f64>], stored: &StoredFlow) -> Flow {
-    let (mut flow, layers) = (Flow::at_rest(problem, levels), problem.layers.count());
-    let place = |plan: usize| stored.wet.partition_point(|&own| own < problem.part.number(plan));
-    let places: Vec<usize> = flow.grid.columns.iter().map(|own| place(own.plan)).collect();
+    let mut flow = Flow::at_rest(problem, levels);
+    let layers = problem.layers.count();
+    let place =
+        |plan: usize| stored.wet.partition_point(|&column| column < problem.part.number(plan));
+    let places: Vec<usize> = flow.grid.columns.iter().map(|column| place(column.plan)).collect();
     let cells = ranks::cells(problem.communicator(), stored, &places, layers);
     let stacks = ((&mut flow.velocity, &mut flow.pressure), &mut flow.turbulence);
     for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
         for p in 0..velocity.len() {
-            let [x, y, z, head, k, epsilon] =
-                cells.each_ref().map(|own| Lanes::of_layers(&own[column * layers..][..layers], p));
-            (velocity[p], pressure[p]) = (Vector { x, y, z }, (head - problem.datum) * GRAVITY);
+            let [x, y, z, head, k, epsilon] = cells
+                .each_ref()
+                .map(|values| Lanes::of_layers(&values[column * layers..][..layers], p));
+            velocity[p] = Vector { x, y, z };
+            pressure[p] = (head - problem.datum) * GRAVITY;
             turbulence.set(p, Eddies { k, epsilon });
         }
     });

@@ -10,12 +10,14 @@ use crate::setup::{CaseInputs, quality};
 fn changed_key(inputs: &CaseInputs, earlier: &Results) -> Option<String> {
     let shapes_the_mesh =
         |key: &str| ["terrain", "domain", "mesh"].iter().any(|table| key.starts_with(table));
-    let (before, now) = (earlier.stored_summary()?.case, inputs.case.given());
+    let before = earlier.stored_summary()?.case;
+    let now = inputs.case.given();
     let mut keys = before.keys().chain(now.keys()).filter(|key| shapes_the_mesh(key));
     keys.find(|&key| before.get(key) != now.get(key)).cloned()
 }
 
-/// Whether there is such a key. All ranks must ask together.
+/// Whether the case asks for another terrain or mesh than the `earlier` run had. All ranks must
+/// call this together.
 pub(super) fn is_case_changed(inputs: &CaseInputs, earlier: &Results) -> bool {
     inputs.communicator.any(changed_key(inputs, earlier).is_some())
 }
@@ -80,9 +82,9 @@ pub(super) fn of_flood(
 
 /// For each edge of a restored plan, its number in a flood of state version 2 or 3.
 ///
-/// Those keep their polygons, but not the order of the three or so edges that each column lists. It is
-/// found again from the `fluxes`, which rank as the discharges that the stored velocities give. Where
-/// two ranks could be mistaken, the two fluxes are nearly the same.
+/// Those versions keep their polygons, but not the order of the three or so edges that each column
+/// lists. It is found again from the `fluxes`, which sort in the same order as the discharges that
+/// the stored velocities give. Where two edges could be mistaken, their fluxes are nearly the same.
 pub(super) fn guess_edge_order(
     fluxes: &[f64],
     plan: &PlanMesh,
@@ -92,7 +94,7 @@ pub(super) fn guess_edge_order(
     let flow = state.flow.as_ref()?;
     let stored: Vec<f64> =
         fluxes.chunks(fluxes.len() / edges.len()).map(|layers| layers.iter().sum()).collect();
-    // By column: the level, and the discharge for each metre of width and of depth.
+    // For each wet column, the water level and the depth-averaged velocity.
     let mut water: Vec<Option<(f64, Point)>> = vec![None; plan.seeds().len()];
     for (wet, &column) in flow.wet.iter().enumerate() {
         water[column] = Some((
@@ -114,7 +116,7 @@ pub(super) fn guess_edge_order(
         let along = plan.vertices()[edge.ends[1]] - plan.vertices()[edge.ends[0]];
         (depth > 0.0).then(|| depth * (velocity + other_velocity).cross(along) / 2.0)
     };
-    // By edge of the plan: its number as it was stored.
+    // For each edge of the plan, its number as it was stored.
     let mut sources: Vec<usize> = (0..edges.len()).collect();
     let mut start = 0;
     for listed in edges.chunk_by(|a, b| a.column == b.column) {

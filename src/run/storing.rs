@@ -1,4 +1,4 @@
-//! Between the solver's flow and the stored state.
+//! Converts the solver's mesh and flow into the stored state.
 
 use polyriver_preproc::PlanMesh;
 use polyriver_solver::field::{LANES, Ragged, for_each};
@@ -11,19 +11,23 @@ use crate::GRAVITY;
 use crate::results::{Relief, State, StoredFlow};
 use crate::setup::CaseInputs;
 
+/// The state of a mesh and its bed, without a flow.
 pub(super) fn terrain(
     CaseInputs { case, crs, reach, layers, .. }: &CaseInputs,
     plan: &PlanMesh,
 ) -> State {
-    let (mut starts, mut corners) = (vec![0], Vec::new());
+    let mut starts = vec![0];
+    let mut corners = Vec::new();
     for column in 0..plan.seeds().len() {
         corners.extend_from_slice(plan.polygon(column));
         starts.push(corners.len());
     }
-    let (vertices, seeds, bed) =
-        (plan.vertices().to_vec(), plan.seeds().to_vec(), plan.bed().to_vec());
+    let vertices = plan.vertices().to_vec();
+    let seeds = plan.seeds().to_vec();
+    let bed = plan.bed().to_vec();
     let uncertainty = reach.cross_validation().map_or(Vec::new(), |_| plan.uncertainty().to_vec());
-    let (name, sketch) = (case.name(), sketching::sketch(reach, plan));
+    let name = case.name();
+    let sketch = sketching::sketch(reach, plan);
     let mut state = State {
         name,
         crs: crs.clone(),
@@ -43,7 +47,7 @@ pub(super) fn terrain(
     state
 }
 
-/// The same for a problem. Only the leader gets the whole.
+/// The [`terrain`] of a problem. The leader gets the whole plan, and each other rank its part.
 pub(super) fn ground(inputs: &CaseInputs, problem: &Problem) -> State {
     terrain(
         inputs,
@@ -51,9 +55,10 @@ pub(super) fn ground(inputs: &CaseInputs, problem: &Problem) -> State {
     )
 }
 
-/// The arrays by cell, in the order of [`StoredFlow::cells`].
+/// One array by cell. `which` is its place in [`StoredFlow::cells`].
 pub(super) fn cells(problem: &Problem, flow: &Flow, which: usize) -> Vec<f64> {
-    let (grid, datum) = (&flow.grid, problem.datum);
+    let grid = &flow.grid;
+    let datum = problem.datum;
     let value = |column: usize, p: usize| match which {
         0 => flow.velocity.at(column, p).x,
         1 => flow.velocity.at(column, p).y,
@@ -62,7 +67,8 @@ pub(super) fn cells(problem: &Problem, flow: &Flow, which: usize) -> Vec<f64> {
         _ => flow.turbulence.fields()[which - 4].at(column, p),
     };
     let mut cells = vec![0.0; grid.columns.len() * grid.layers.count()];
-    let (count, start) = (grid.columns.len(), |column: usize| column * grid.layers.count());
+    let count = grid.columns.len();
+    let start = |column: usize| column * grid.layers.count();
     for_each(Ragged { values: &mut cells, count, start }, |column, stack| {
         for (p, layers) in stack.chunks_mut(LANES).enumerate() {
             layers.iter_mut().zip(value(column, p).0).for_each(|(cell, value)| *cell = value);
@@ -76,38 +82,42 @@ pub(super) fn flow(
     problem: &Problem,
     Solution { flow, status, controls, .. }: &Solution,
 ) -> StoredFlow {
-    whole(inputs, problem, flow, (*status, Some(controls)))
+    whole(inputs, problem, flow, *status, Some(controls))
 }
 
-/// A moment of an unsteady run, which has no setting to export.
+/// The flow at a time level of an unsteady run, which has no setting to export.
 pub(super) fn in_time(
     inputs: &CaseInputs,
     problem: &Problem,
     time_level: &TimeLevel,
     status: Status,
 ) -> StoredFlow {
-    whole(inputs, problem, &time_level.flow(problem), (status, None))
+    whole(inputs, problem, &time_level.flow(problem), status, None)
 }
 
 fn whole(
     inputs: &CaseInputs,
     problem: &Problem,
     flow: &Flow,
-    (status, controls): (Status, Option<&[Control]>),
+    status: Status,
+    controls: Option<&[Control]>,
 ) -> StoredFlow {
     let [u, v, w, head, k, epsilon] = std::array::from_fn(|which| cells(problem, flow, which));
     StoredFlow { status, u, v, w, head, k, epsilon, ..columns(inputs, problem, flow, controls) }
 }
 
-/// All but the arrays by cell, of a flow that is not finished.
+/// An unfinished flow without its arrays by cell.
 pub(super) fn columns(
     inputs: &CaseInputs,
     problem: &Problem,
     flow: &Flow,
     controls: Option<&[Control]>,
 ) -> StoredFlow {
-    let (grid, datum, density) = (&flow.grid, problem.datum, inputs.case.keys.fluid.density);
-    let (k, mut laws) = (flow.turbulence.k(), WallLaws::default());
+    let grid = &flow.grid;
+    let datum = problem.datum;
+    let density = inputs.case.keys.fluid.density;
+    let k = flow.turbulence.k();
+    let mut laws = WallLaws::default();
     laws.update(&problem.physics.walls, grid, &flow.velocity, k);
     let on_bed = |column: usize| {
         let bed = laws.bed(grid, k, column);

@@ -12,7 +12,8 @@ use crate::results::{Results, State, Stencil, StoredFlow};
 pub(super) struct Transfer<'a> {
     state: &'a State,
     flow: &'a StoredFlow,
-    /// By new plan column, over the old wet columns. Empty away from the old water.
+    /// For each new plan column, its weights on the old wet columns. They are empty away from the
+    /// old water.
     stencils: Vec<Stencil>,
 }
 
@@ -29,7 +30,9 @@ pub(super) fn level_at(results: &Results, place: Point) -> Option<f64> {
 impl<'a> Transfer<'a> {
     /// `None` if the results have no flow.
     pub fn new(results: &'a Results, plan: &PlanMesh) -> Option<Self> {
-        let (state, index, mut stencils) = (results.state(), results.index(), Vec::new());
+        let state = results.state();
+        let index = results.index();
+        let mut stencils = Vec::new();
         let flow = state.flow.as_ref()?;
         tabulate(&mut stencils, plan.seeds().len(), |column| {
             index.water_at(state, plan.seeds()[column])
@@ -39,11 +42,12 @@ impl<'a> Transfer<'a> {
 
     /// Overwrites `new` wherever the old water reaches, if both have as many layers.
     pub fn carry(&self, new: &mut Flow) {
-        let (old, layers) = (self.flow, self.state.layers.len());
+        let old = self.flow;
+        let layers = self.state.layers.len();
         if layers != new.grid.layers.count() {
             return;
         }
-        let mut needed: Vec<usize> = self.stencils.iter().flatten().map(|own| own.0).collect();
+        let mut needed: Vec<usize> = self.stencils.iter().flatten().map(|&(wet, _)| wet).collect();
         needed.sort_unstable();
         needed.dedup();
         let mut places = vec![0; old.wet.len()];
@@ -54,7 +58,8 @@ impl<'a> Transfer<'a> {
         for_each(
             ((velocity, pressure), turbulence),
             |column, ((velocity, pressure), mut turbulence)| {
-                let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
+                let plan = grid.columns[column].plan;
+                let shape = &grid.shape.columns[column];
                 let Some(level) = level(old, &self.stencils[plan]) else { return };
                 // Only the head is extrapolated; the rest stays within the old values.
                 let stencil = &self.stencils[plan];

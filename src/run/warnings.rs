@@ -11,10 +11,10 @@ use crate::GRAVITY;
 use crate::results::Diagnostic;
 use crate::setup::CaseInputs;
 
-/// In metres. Water so far above all of its bed and all given levels is not a river's.
+/// The most that a river's water stands above all of its bed and all given levels, in m.
 const MOST_RISE: f64 = 20.0;
 
-/// Of a steady flow.
+/// All the warnings about a steady solution.
 pub(super) fn all(inputs: &CaseInputs, problem: &Problem, solution: &Solution) -> Vec<String> {
     let flow = &solution.flow;
     let mut diagnostics = boundary_checks::all(inputs, problem, flow, &solution.controls);
@@ -29,7 +29,8 @@ pub(super) fn all(inputs: &CaseInputs, problem: &Problem, solution: &Solution) -
     warnings
 }
 
-/// Of a flow at one time. `earlier` is the highest level that the water has had before.
+/// The diagnostics of a flow at one time. `earlier` is the highest level that the water has had
+/// before, in m.
 pub(super) fn of_flow(
     inputs: &CaseInputs,
     problem: &Problem,
@@ -53,7 +54,7 @@ pub(super) fn worst(
     candidates: impl Iterator<Item = (f64, Point)>,
 ) -> Option<(f64, Point)> {
     let [measure, x, y] =
-        grid.communicator().best(candidates.map(|(own, place)| [own, place.x, place.y]))?;
+        grid.communicator().best(candidates.map(|(measure, place)| [measure, place.x, place.y]))?;
     Some((measure, Point::new(x, y)))
 }
 
@@ -68,7 +69,8 @@ fn middle(problem: &Problem, grid: &Grid, boundary: &BoundaryFace) -> Point {
 /// Water gains speed only by falling. The front of a dam break, the fastest there is, has a velocity head
 /// of twice its fall.
 fn too_fast(problem: &Problem, flow: &Flow, earlier: f64) -> Option<Diagnostic> {
-    let (grid, columns) = (&flow.grid, &flow.grid.shape.columns);
+    let grid = &flow.grid;
+    let columns = &flow.grid.shape.columns;
     let head = |column: usize| flow.mean_velocity(column).length().powi(2) / (2.0 * GRAVITY);
     let openings = (0..problem.boundary.inflows.len())
         .flat_map(|number| grid.owned_opening(BoundaryKind::Inflow(number)));
@@ -114,7 +116,8 @@ fn too_high(inputs: &CaseInputs, problem: &Problem, grid: &Grid) -> Option<Diagn
 
 fn supercritical(problem: &Problem, flow: &Flow) -> Option<Diagnostic> {
     let columns = &flow.grid.shape.columns;
-    let (grid, froude) = (&flow.grid, |column: usize| flow.froude(column).length());
+    let grid = &flow.grid;
+    let froude = |column: usize| flow.froude(column).length();
     let fast = || grid.halo.owned().filter(|&column| froude(column) > 1.0);
     let share =
         grid.communicator().sum(fast().map(|column| columns[column].volume).sum()) / grid.volume();
@@ -137,11 +140,13 @@ fn supercritical(problem: &Problem, flow: &Flow) -> Option<Diagnostic> {
 fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
     let grid = &solution.flow.grid;
     let covered = |&Shore { wet, sill, .. }: &Shore| {
-        let own = &grid.shape.columns[wet];
-        (own.level - sill).min(own.depth)
+        let shape = &grid.shape.columns[wet];
+        (shape.level - sill).min(shape.depth)
     };
-    let (depth, place) =
-        worst(grid, grid.shore.iter().map(|own| (covered(own), problem.plan.seeds()[own.land])))?;
+    let (depth, place) = worst(
+        grid,
+        grid.shore.iter().map(|shore| (covered(shore), problem.plan.seeds()[shore.land])),
+    )?;
     let is_notable = depth > 0.05 * grid.mean_depth();
     (is_notable && solution.status == Status::Converged).then(|| {
         format!(
@@ -160,7 +165,7 @@ pub(super) fn spill(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<Poi
         .map(|(_, boundary)| middle(problem, grid, boundary))
         .find(|&place| reach.is_cropped_at(place));
     worst(grid, first.map(|place| (-(grid.communicator().rank() as f64), place)).into_iter())
-        .map(|own| own.1)
+        .map(|(_, place)| place)
 }
 
 pub(super) fn of_lost_gauge(name: &str, place: Point) -> String {
@@ -173,14 +178,16 @@ pub(super) fn of_spill(place: Point) -> String {
     )
 }
 
-/// Where the outline holds back water that would spread further.
+/// Warns where the outline holds back water that would spread further.
 pub(super) fn false_walls(inputs: &CaseInputs, problem: &Problem, grid: &Grid) -> Option<String> {
-    let (keys, reach) = (&inputs.case.keys, &inputs.reach);
+    let keys = &inputs.case.keys;
+    let reach = &inputs.reach;
     if keys.domain.outline.is_some() {
-        // Whoever says what the walls are like knows that they are there.
+        // A case that gives the walls a roughness means them to be there.
         return keys.roughness.walls.is_none().then(|| drawn_walls(reach, problem, grid))?;
     }
-    // The bed at the outline itself, which on a steep bank lies well above the cell's own.
+    // The depth is taken over the bed at the outline itself, which on a steep bank lies well above
+    // the cell's bed.
     let depth = |index: usize| {
         grid.shape.boundary_faces[index].level + problem.datum
             - problem.plan.rim(grid.boundary_faces[index].plan)
@@ -191,8 +198,10 @@ pub(super) fn false_walls(inputs: &CaseInputs, problem: &Problem, grid: &Grid) -
     let walls = grid
         .owned_opening(BoundaryKind::Wall)
         .filter(|&(index, boundary)| depth(index) > least && is_derived(boundary));
-    let (depth, deepest) =
-        worst(grid, walls.clone().map(|(index, own)| (depth(index), middle(problem, grid, own))))?;
+    let (depth, deepest) = worst(
+        grid,
+        walls.clone().map(|(index, boundary)| (depth(index), middle(problem, grid, boundary))),
+    )?;
     Some(format!(
         "the water stands above the edge of the survey along {:.0} m of the outline, which acts as a wall there; \
          it is deepest, {:.2} m, at {}. If the water would spread further, extend the survey",
@@ -210,10 +219,8 @@ fn drawn_walls(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<String> 
     );
     let least = 0.2 * grid.mean_depth();
     let held_back = |(index, boundary): (usize, &BoundaryFace)| {
-        let (place, level) = (
-            middle(problem, grid, boundary),
-            problem.datum + grid.shape.boundary_faces[index].level,
-        );
+        let place = middle(problem, grid, boundary);
+        let level = problem.datum + grid.shape.boundary_faces[index].level;
         let reach_squared = (2.0 * boundary.length).powi(2);
         let near = beyond.locate_within_distance([place.x, place.y], reach_squared);
         // Beyond the corners of an inflow or outflow the river itself runs on.

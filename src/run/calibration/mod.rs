@@ -21,12 +21,13 @@ use fit::Fit;
 use trial::Trial;
 use unknowns::Unknown;
 
-/// In the logarithm of n: the step that measures a slope, and the longest of the fit.
+/// The change in the logarithm of n with which a slope is measured.
 const PROBE: f64 = 0.15;
+/// The largest change in the logarithm of n that one step of the fit may make.
 const LONGEST_STEP: f64 = 0.8;
 /// An observation is good to this share of the greatest depth at best.
 const LEAST_NOISE: f64 = 1.5e-3;
-/// A step is not worth a run if it moves the levels by less than this share of that.
+/// A step is not worth a run if it moves the levels by less than this share of the least noise.
 const WORTHWHILE: f64 = 0.1;
 const MOST_STEPS: usize = 6;
 const MOST_MESHES: usize = 2;
@@ -36,7 +37,7 @@ struct Calibration<'a, 'b> {
     observe: &'a mut Observer<'b>,
     tell: &'a mut dyn FnMut(&str),
     solves: usize,
-    /// On all runs.
+    /// The iterations of all runs together.
     iterations: usize,
     seconds: f64,
     is_interrupted: bool,
@@ -62,8 +63,9 @@ impl Model {
         }
         let unknowns = Unknown::all(&self.inputs, kept).map_err(|error| case.blame(error))?;
         let given = DVector::from_iterator(unknowns.len(), unknowns.iter().map(Unknown::first));
-        let (observe, tell) = (&mut observe, &mut tell);
-        let mut own = Calibration {
+        let observe = &mut observe;
+        let tell = &mut tell;
+        let mut calibration = Calibration {
             unknowns,
             observe,
             tell,
@@ -72,8 +74,8 @@ impl Model {
             seconds: 0.0,
             is_interrupted: false,
         };
-        let mut best = own.attempt(&mut self, given.clone(), None)?;
-        if best.misses.iter().all(Option::is_none) && !own.is_interrupted {
+        let mut best = calibration.attempt(&mut self, given.clone(), None)?;
+        if best.misses.iter().all(Option::is_none) && !calibration.is_interrupted {
             let first = &self.inputs.monitoring.observations[0];
             let problem = format!(
                 "all of them lie on dry land or outside the mesh, such as that at {}",
@@ -81,25 +83,27 @@ impl Model {
             );
             return Err(refuse(&problem, "check their coordinates and the datum of their levels"));
         }
-        let (first_rms, depth) = (best.rms(), best.run.summary().max_depth.unwrap_or(1.0));
+        let first_rms = best.rms();
+        let depth = best.run.summary().max_depth.unwrap_or(1.0);
         let mut fit = Fit {
-            bounds: own.unknowns.iter().map(|own| own.bounds(depth)).collect(),
+            bounds: calibration.unknowns.iter().map(|unknown| unknown.bounds(depth)).collect(),
             slopes: DMatrix::zeros(best.misses.len(), given.len()),
             least_noise: LEAST_NOISE * depth,
             given,
         };
-        own.measure_slopes(&mut self, &mut fit, &best)?;
-        let (folder, mut fitted) = (self.checkpoints.clone(), case.clone());
+        calibration.measure_slopes(&mut self, &mut fit, &best)?;
+        let folder = self.checkpoints.clone();
+        let mut fitted = case.clone();
         for mesh in 1..=MOST_MESHES {
-            best = own.descend(&mut self, &mut fit, best)?;
-            fitted = case.with(&own.assignments(&best.at))?;
-            if own.is_interrupted {
+            best = calibration.descend(&mut self, &mut fit, best)?;
+            fitted = case.with(&calibration.assignments(&best.at))?;
+            if calibration.is_interrupted {
                 break;
             }
-            best =
-                own.confirm(Self { checkpoints: folder.clone(), ..Self::new(&fitted)? }, best)?;
+            best = calibration
+                .confirm(Self { checkpoints: folder.clone(), ..Self::new(&fitted)? }, best)?;
             let gain = best.rms() - fit.step(&best.at, &best.counted(), LONGEST_STEP).miss;
-            if own.is_interrupted
+            if calibration.is_interrupted
                 || mesh == MOST_MESHES
                 || gain < (0.1 * best.rms()).max(0.2 * fit.least_noise)
             {
@@ -107,29 +111,40 @@ impl Model {
             }
             self = Self::new(&fitted)?;
         }
-        Ok(verdict::conclude(&own, (&fit, first_rms), best, &self.inputs.monitoring.observations)
-            .with_fitted(fitted))
+        Ok(verdict::conclude(
+            &calibration,
+            &fit,
+            first_rms,
+            best,
+            &self.inputs.monitoring.observations,
+        )
+        .with_fitted(fitted))
     }
 }
 
 impl Calibration<'_, '_> {
     fn assignments(&self, at: &DVector<f64>) -> Vec<String> {
-        self.unknowns.iter().zip(at).map(|(own, &scaled)| own.assignment(scaled)).collect()
+        self.unknowns.iter().zip(at).map(|(unknown, &scaled)| unknown.assignment(scaled)).collect()
     }
 
-    /// A run on the model's mesh, warm from another if it is steady.
+    /// Solves with the roughness `at` on the model's mesh. A steady run starts from the flow of the
+    /// trial `from`.
     fn attempt(
         &mut self,
         model: &mut Model,
         at: DVector<f64>,
         from: Option<&Trial>,
     ) -> Result<Trial, Error> {
-        self.unknowns.iter().zip(&at).for_each(|(own, &scaled)| own.set(&mut model.inputs, scaled));
+        self.unknowns
+            .iter()
+            .zip(&at)
+            .for_each(|(unknown, &scaled)| unknown.set(&mut model.inputs, scaled));
         model.inputs.renew_backwater();
         // Only the peaks of a trial are wanted, and its stored flows would fill the memory.
         let openings = &mut model.inputs.openings;
         openings.output_every = openings.period.end.unwrap_or(openings.output_every);
-        let earlier = from.map(|own| own.run.results()).filter(|own| own.times().is_empty());
+        let earlier =
+            from.map(|trial| trial.run.results()).filter(|results| results.times().is_empty());
         let run = model.job().solve(earlier, self.observe)?.0;
         Ok(self.count(Trial::new(at, run, &model.inputs.monitoring.observations)))
     }
@@ -138,8 +153,8 @@ impl Calibration<'_, '_> {
     fn confirm(&mut self, model: Model, best: Trial) -> Result<Trial, Error> {
         let observations = model.inputs.monitoring.observations.clone();
         let run = model.solve(None, &mut *self.observe)?;
-        let own = self.count(Trial::new(best.at.clone(), run, &observations));
-        Ok(if self.is_interrupted { best } else { own })
+        let trial = self.count(Trial::new(best.at.clone(), run, &observations));
+        Ok(if self.is_interrupted { best } else { trial })
     }
 
     fn count(&mut self, trial: Trial) -> Trial {
@@ -148,10 +163,12 @@ impl Calibration<'_, '_> {
         self.iterations += summary.iterations;
         self.seconds += summary.seconds.solve + summary.seconds.output;
         self.is_interrupted |= summary.status == Status::Interrupted;
-        let value =
-            |(own, &scaled): (&Unknown, &f64)| format!("{} {}", own.measure, own.value(scaled));
+        let value = |(unknown, &scaled): (&Unknown, &f64)| {
+            format!("{} {}", unknown.measure, unknown.value(scaled))
+        };
         let values: Vec<String> = self.unknowns.iter().zip(&trial.at).map(value).collect();
-        let (number, outcome) = (self.solves, summary.outcome());
+        let number = self.solves;
+        let outcome = summary.outcome();
         (self.tell)(&format!(
             "run {number}: {}: {:.4} m rms, {outcome}",
             values.join(", "),
@@ -171,8 +188,8 @@ impl Calibration<'_, '_> {
             if self.is_interrupted {
                 break;
             }
-            let own = base.at[unknown];
-            let goes_down = own + PROBE > high || (is_too_high && own - PROBE > low);
+            let current = base.at[unknown];
+            let goes_down = current + PROBE > high || (is_too_high && current - PROBE > low);
             let mut step = 0.0 * &base.at;
             step[unknown] = if goes_down { -PROBE } else { PROBE };
             let trial = self.attempt(model, &base.at + &step, Some(base))?;
@@ -197,8 +214,10 @@ impl Calibration<'_, '_> {
                 break;
             }
             let trial = self.attempt(model, step.to, Some(&best))?;
-            let (way, status) = (&trial.at - &best.at, trial.run.summary().status);
-            // A flow that will not quite settle still tells, if the first would not either.
+            let way = &trial.at - &best.at;
+            let status = trial.run.summary().status;
+            // A flow that has not quite converged is still of use, if the best one so far has not
+            // converged either.
             let is_sound = !self.is_interrupted
                 && (status != Status::NotConverged || best.run.summary().status == status);
             // Over a very short step, the levels' own noise would pass for a slope.

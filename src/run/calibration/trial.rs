@@ -11,9 +11,9 @@ use crate::run::Run;
 pub(super) struct Trial {
     pub at: DVector<f64>,
     pub run: Run,
-    /// By observation: by how much the nearest water stands above it.
+    /// For each observation, the height of the nearest water above it, in m.
     pub misses: Vec<Option<f64>>,
-    /// Whether it lies in that water or on its bank.
+    /// For each observation, whether it lies in that water or on its bank.
     is_reached: Vec<bool>,
 }
 
@@ -22,7 +22,8 @@ fn read(results: &Results, Level { at, level, .. }: &Level) -> (Option<f64>, boo
         return (Some(computed - level), true);
     }
     // A mark that lies above the ground may be reached by a rougher river.
-    let is_above = results.probe(at.x, at.y, Height::Mean).is_some_and(|own| *level > own.bed);
+    let is_above =
+        results.probe(at.x, at.y, Height::Mean).is_some_and(|sample| *level > sample.bed);
     let state = results.state();
     let nearest = state.flow.as_ref().filter(|_| is_above).and_then(|flow| {
         let distance = |wet: &usize| (state.seeds[flow.wet[*wet]] - *at).length();
@@ -33,10 +34,10 @@ fn read(results: &Results, Level { at, level, .. }: &Level) -> (Option<f64>, boo
 }
 
 impl Trial {
-    /// Of an unsteady run, the highest levels count.
+    /// Compares a run with the observations. Of an unsteady run, the highest levels count.
     pub fn new(at: DVector<f64>, run: Run, observations: &[Level]) -> Self {
         let results = run.results().highest().unwrap_or(run.results());
-        let readings = observations.iter().map(|own| read(results, own));
+        let readings = observations.iter().map(|observation| read(results, observation));
         let readings =
             readings.map(|(miss, is_reached)| [miss.unwrap_or(f64::NAN), is_reached.into()]);
         let readings = crate::cluster::world().broadcast(readings.collect()).into_iter();
@@ -45,14 +46,15 @@ impl Trial {
         Self { at, run, misses, is_reached }
     }
 
-    /// The misses that count. Marks far from the water do only while most are.
+    /// The misses that count in the fit. Marks far from the water count only while most of the
+    /// marks are far from it.
     pub fn counted(&self) -> Vec<Option<f64>> {
-        let reached = self.is_reached.iter().filter(|&&own| own).count();
+        let reached = self.is_reached.iter().filter(|&&is_reached| is_reached).count();
         let is_low = 2 * reached < self.misses.iter().flatten().count();
         self.misses
             .iter()
             .zip(&self.is_reached)
-            .map(|(miss, &own)| miss.filter(|_| own || is_low))
+            .map(|(miss, &is_reached)| miss.filter(|_| is_reached || is_low))
             .collect()
     }
 
@@ -60,18 +62,19 @@ impl Trial {
         rms(self.counted().into_iter().flatten())
     }
 
-    /// By observation: how much higher its water stands than in another trial.
+    /// For each observation, how much higher the water stands than in another trial, in m.
     pub fn rises<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Option<f64>> + 'a {
-        self.misses.iter().zip(&other.misses).map(|(own, other)| Some((*own)? - (*other)?))
+        self.misses.iter().zip(&other.misses).map(|(miss, other)| Some((*miss)? - (*other)?))
     }
 
-    /// By the observations that count in the other.
+    /// Whether the rms miss is at most `slack` above that of `other`, over the observations that
+    /// count in `other`.
     pub fn is_no_worse_than(&self, other: &Self, slack: f64) -> bool {
-        let own = self
+        let misses = self
             .misses
             .iter()
             .zip(other.counted())
-            .filter_map(|(own, other)| other.map(|other| own.unwrap_or(other)));
-        self.misses.iter().any(Option::is_some) && rms(own) <= other.rms() + slack
+            .filter_map(|(miss, other)| other.map(|other| miss.unwrap_or(other)));
+        self.misses.iter().any(Option::is_some) && rms(misses) <= other.rms() + slack
     }
 }

@@ -6,11 +6,11 @@ use polyriver_solver::turbulence::{Closure, Roughness};
 use crate::case::Stated;
 use crate::setup::CaseInputs;
 
-/// The name of all that lies in no zone.
+/// The name of the roughness outside all zones.
 const ELSEWHERE: &str = "elsewhere";
-/// From glass to dense forest.
+/// The bounds of Manning's n, from glass to dense forest.
 const MANNING: [f64; 2] = [0.008, 0.25];
-/// In metres. No ks may exceed the greatest depth either.
+/// The bounds of ks, in m. No ks may exceed the greatest depth either.
 const SAND: [f64; 2] = [1e-5, 5.0];
 /// A smooth bed would not feel a change of its ks, so the fit starts from this one.
 const FIRST_SAND: f64 = 1e-3;
@@ -24,7 +24,7 @@ pub(super) struct Unknown {
 }
 
 impl Unknown {
-    /// All but those named in `kept`.
+    /// The case's roughnesses, except those named in `kept`.
     pub fn all(inputs: &CaseInputs, kept: &[String]) -> Result<Vec<Self>, InputError> {
         let keys = &inputs.case.keys;
         let Some(covering) =
@@ -38,7 +38,7 @@ impl Unknown {
             let measures =
                 [("ks", stated.ks), ("strickler", stated.strickler), ("manning", stated.manning)];
             let (measure, given) =
-                measures.into_iter().find_map(|(measure, own)| Some((measure, own?)))?;
+                measures.into_iter().find_map(|(measure, given)| Some((measure, given?)))?;
             Some(Self { name: name.into(), zone, measure, given })
         };
         let zones = covering.zones.all.iter().zip(&keys.roughness.zones).enumerate();
@@ -47,22 +47,25 @@ impl Unknown {
         let rest = if covering.zones.all.is_empty() { "everywhere" } else { ELSEWHERE };
         let mut all: Vec<Self> =
             unknown(rest, None, keys.roughness.stated()).into_iter().chain(zones).collect();
-        let names = all.iter().map(|own| format!("`{}`", own.name)).collect::<Vec<_>>().join(", ");
-        if let Some(odd) = kept.iter().find(|&name| all.iter().all(|own| own.name != *name)) {
+        let names =
+            all.iter().map(|unknown| format!("`{}`", unknown.name)).collect::<Vec<_>>().join(", ");
+        if let Some(odd) = kept.iter().find(|&name| all.iter().all(|unknown| unknown.name != *name))
+        {
             return Err(InputError::new(
                 format!("no roughness is called `{odd}`"),
                 format!("name one of {names}"),
             )
             .at("--keep"));
         }
-        all.retain(|own| !kept.contains(&own.name));
+        all.retain(|unknown| !kept.contains(&unknown.name));
         match all.is_empty() {
             true => Err(InputError::new("no roughness is left to fit", "keep fewer").at("--keep")),
             false => Ok(all),
         }
     }
 
-    /// The logarithm of n, but for a constant. By Strickler, n grows as the sixth root of ks.
+    /// The logarithm of Manning's n, up to a constant. By Strickler, n grows as the sixth root of
+    /// ks.
     fn scaled(&self, value: f64) -> f64 {
         match self.measure {
             "ks" => value.ln() / 6.0,
@@ -79,7 +82,8 @@ impl Unknown {
         })
     }
 
-    /// To four digits. What the fit has not moved stays as it was given.
+    /// The roughness in the case's measure, to four digits. One that the fit has not moved stays as
+    /// it was given.
     pub fn value(&self, scaled: f64) -> f64 {
         let value = match self.measure {
             "ks" => (6.0 * scaled).exp(),
@@ -90,17 +94,18 @@ impl Unknown {
         if is_given { self.given } else { format!("{value:.3e}").parse().unwrap_or(value) }
     }
 
-    /// They always hold the given value.
+    /// The range of the scaled unknown, widened if need be to hold the given value.
     pub fn bounds(&self, depth: f64) -> [f64; 2] {
         let [low, high] = match self.measure {
-            "ks" => [SAND[0], SAND[1].min(depth)].map(|own| self.scaled(own)),
+            "ks" => [SAND[0], SAND[1].min(depth)].map(|ks| self.scaled(ks)),
             _ => MANNING.map(f64::ln),
         };
         [low.min(self.first()), high.max(self.first())]
     }
 
     pub fn set(&self, inputs: &mut CaseInputs, scaled: f64) {
-        let (Some(covering), value) = (&mut inputs.covering, self.value(scaled)) else { return };
+        let Some(covering) = &mut inputs.covering else { return };
+        let value = self.value(scaled);
         *self.zone.map_or(&mut covering.elsewhere, |zone| &mut covering.zones.all[zone].value) =
             match self.measure {
                 "ks" => Roughness::Sand(value),
@@ -109,7 +114,7 @@ impl Unknown {
             };
     }
 
-    /// As an override of the case.
+    /// The roughness as a `key=value` override of the case.
     pub fn assignment(&self, scaled: f64) -> String {
         let zone = self.zone.map_or(String::new(), |zone| format!("zones.{zone}."));
         format!("roughness.{zone}{}={}", self.measure, self.value(scaled))

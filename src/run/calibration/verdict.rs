@@ -12,12 +12,13 @@ use crate::run::Run;
 const DETERMINED: f64 = 0.25;
 /// Beyond this correlation, two zones are mistaken for each other.
 const ALIKE: f64 = 0.5;
-/// A miss of so many times the median one stands out.
+/// An observation is an outlier if its miss is more than this multiple of the median miss.
 const OUTLYING: f64 = 6.0;
 
 pub(super) fn conclude(
-    own: &Calibration,
-    (fit, first_rms_error): (&Fit, f64),
+    calibration: &Calibration,
+    fit: &Fit,
+    first_rms_error: f64,
     mut best: Trial,
     observations: &[Level],
 ) -> Run {
@@ -25,8 +26,10 @@ pub(super) fn conclude(
     let doubt = fit.step(&best.at, &misses, 1.0).doubt;
     let summary = best.run.summary_mut();
     let mut zones = Vec::new();
-    for (number, unknown) in own.unknowns.iter().enumerate() {
-        let (at, error, name) = (best.at[number], doubt[(number, number)].sqrt(), &unknown.name);
+    for (number, unknown) in calibration.unknowns.iter().enumerate() {
+        let at = best.at[number];
+        let error = doubt[(number, number)].sqrt();
+        let name = &unknown.name;
         let is_alike = |other: &usize| {
             *other != number
                 && doubt[(number, *other)].abs() > ALIKE * error * doubt[(*other, *other)].sqrt()
@@ -39,10 +42,11 @@ pub(super) fn conclude(
             () if error > DETERMINED => Standing::Undetermined,
             () => Standing::Determined,
         };
-        let (measure, fitted) = (unknown.measure, unknown.value(at));
-        let alike: Vec<String> = (0..own.unknowns.len())
+        let measure = unknown.measure;
+        let fitted = unknown.value(at);
+        let alike: Vec<String> = (0..calibration.unknowns.len())
             .filter(is_alike)
-            .map(|other| format!("`{}`", own.unknowns[other].name))
+            .map(|other| format!("`{}`", calibration.unknowns[other].name))
             .collect();
         let warning = match standing {
             Standing::Determined => None,
@@ -62,7 +66,9 @@ pub(super) fn conclude(
         let [a, b] = [-2.0, 2.0].map(|times| {
             unknown.value((at + times * error).clamp(fit.bounds[number][0], fit.bounds[number][1]))
         });
-        let (name, measure, given) = (name.clone(), measure.into(), unknown.given);
+        let name = name.clone();
+        let measure = measure.into();
+        let given = unknown.given;
         zones.push(FittedZone {
             name,
             measure,
@@ -82,19 +88,24 @@ pub(super) fn conclude(
             format!("the observation {name} is missed by {} m, far more than the others, and pulls the fit; check it", rounded(miss, 3))
         }));
     }
-    let on_land =
-        sizes.len().saturating_sub(summary.observations.as_ref().map_or(0, |own| own.count));
+    let on_land = sizes
+        .len()
+        .saturating_sub(summary.observations.as_ref().map_or(0, |comparison| comparison.count));
     if on_land > 0 {
         summary.warnings.push(format!("{on_land} of the dry observations count in the fit, with the level of the nearest water"));
     }
-    if own.is_interrupted {
+    if calibration.is_interrupted {
         summary.status = Status::Interrupted;
         summary
             .warnings
             .push("the calibration was interrupted; these are its best values so far".into());
     }
-    summary.seconds.solve = own.seconds - summary.seconds.output;
-    summary.calibration =
-        Some(Calibrated { solves: own.solves, iterations: own.iterations, first_rms_error, zones });
+    summary.seconds.solve = calibration.seconds - summary.seconds.output;
+    summary.calibration = Some(Calibrated {
+        solves: calibration.solves,
+        iterations: calibration.iterations,
+        first_rms_error,
+        zones,
+    });
     best.run
 }

@@ -12,10 +12,11 @@ use crate::results::{
 };
 
 impl Constituents<'_> {
-    /// After so many seconds; a steady run has none.
+    /// Adds the budgets to the summary. `seconds` is the time since the start, and 0 for a steady
+    /// run.
     pub fn describe(&self, summary: &mut Summary, problem: &Problem, seconds: f64) {
-        let (substances, is_unsteady) =
-            (&self.inputs.substances, self.inputs.openings.is_unsteady());
+        let substances = &self.inputs.substances;
+        let is_unsteady = self.inputs.openings.is_unsteady();
         for (number, (plume, tracer)) in self.plumes.iter().zip(&substances.tracers).enumerate() {
             let (budget, first, stored) = match is_unsteady {
                 true => (
@@ -26,17 +27,19 @@ impl Constituents<'_> {
                 false => (&plume.rates, 0.0, 0.0),
             };
             let Budget { entered, released, left, decayed, settled, .. } = *budget;
-            let lines =
-                self.inputs.monitoring.lines.iter().enumerate().map(|(line, own)| TracerPassage {
-                    name: own.name.clone(),
+            let lines = self.inputs.monitoring.lines.iter().enumerate().map(|(line, monitored)| {
+                TracerPassage {
+                    name: monitored.name.clone(),
                     passed: budget.lines[line] + 0.0,
                     spread: self
                         .spreads
                         .get(number)
                         .filter(|_| !is_unsteady)
-                        .and_then(|own| own[line]),
-                });
-            let due: f64 = tracer.sources.iter().map(|own| own.rate.integral(0.0, seconds)).sum();
+                        .and_then(|by_line| by_line[line]),
+                }
+            });
+            let due: f64 =
+                tracer.sources.iter().map(|source| source.rate.integral(0.0, seconds)).sum();
             if released < 0.999 * due {
                 let name = &tracer.name;
                 summary.warnings.push(format!(
@@ -62,10 +65,9 @@ impl Constituents<'_> {
                 .strata
                 .active_layer()
                 .filter(|_| is_unsteady && sediment.active_layer.is_none());
-            summary.choices.extend(
-                thickness
-                    .map(|own| format!("the flow sorts the top {} m of the bed", rounded(own, 2))),
-            );
+            summary.choices.extend(thickness.map(|thickness| {
+                format!("the flow sorts the top {} m of the bed", rounded(thickness, 2))
+            }));
             summary.sediment = Some(self.sediment_budget(sediment, bed, problem));
         }
     }
@@ -76,20 +78,24 @@ impl Constituents<'_> {
         bed: &Bed,
         Problem { plan, part, .. }: &Problem,
     ) -> SedimentBudget {
-        let (is_unsteady, columns) = (self.inputs.openings.is_unsteady(), &part.columns);
+        let is_unsteady = self.inputs.openings.is_unsteady();
+        let columns = &part.columns;
         let areas: Vec<f64> = (0..columns.count()).map(|column| plan.area(column)).collect();
-        let budgets =
-            |own: &Account| if is_unsteady { own.budgets.clone() } else { own.rates.clone() };
-        let film = 1e-6 * columns.sum(|own| areas[own]) * sediment.bulk_density;
-        let (mut all, mut sizes, mut all_moved) = (SizeBudget::default(), Vec::new(), 0.0);
-        for (size, (account, own)) in bed.accounts.iter().zip(&sediment.sizes).enumerate() {
+        let budgets = |account: &Account| {
+            if is_unsteady { account.budgets.clone() } else { account.rates.clone() }
+        };
+        let film = 1e-6 * columns.sum(|column| areas[column]) * sediment.bulk_density;
+        let mut all = SizeBudget::default();
+        let mut sizes = Vec::new();
+        let mut all_moved = 0.0;
+        for (size, (account, class)) in bed.accounts.iter().zip(&sediment.sizes).enumerate() {
             let [rolled, suspended] = budgets(account);
             let gain = |column: usize| {
                 bed.strata.gain(column, size) * areas[column] * sediment.bulk_density
             };
             let mut budget = SizeBudget {
-                diameter: Some(own.grain.diameter),
-                settling_velocity: Some(own.grain.settling_velocity),
+                diameter: Some(class.grain.diameter),
+                settling_velocity: Some(class.grain.settling_velocity),
                 bed_load_in: rolled.entered + 0.0,
                 suspended_in: suspended.entered + 0.0,
                 bed_load_out: rolled.left + 0.0,
@@ -106,8 +112,9 @@ impl Constituents<'_> {
                 },
                 ..SizeBudget::default()
             };
-            // Of a bed that lies still, only the rounding moves.
-            let moved = (columns.sum(|own| gain(own).abs()) / 2.0).max(if is_unsteady {
+            // A bed that lies still moves only by round-off, so the error is taken against at least
+            // a thin film.
+            let moved = (columns.sum(|column| gain(column).abs()) / 2.0).max(if is_unsteady {
                 film
             } else {
                 0.0
@@ -125,19 +132,20 @@ impl Constituents<'_> {
             |column: usize| if is_unsteady { bed.strata.change(column) } else { bed.rises[column] };
         let [(eroded, deepest_scour), (deposited, highest_deposit)] =
             [-1.0, 1.0].map(|sense: f64| {
-                let moves = columns
-                    .owned()
-                    .map(|own| [sense * change(own), plan.seeds()[own].x, plan.seeds()[own].y]);
+                let moves = columns.owned().map(|column| {
+                    [sense * change(column), plan.seeds()[column].x, plan.seeds()[column].y]
+                });
                 let [most, x, y] = part.communicator().best(moves).unwrap_or_default();
                 let volume =
                     columns.sum(|column| (sense * change(column)).max(0.0) * areas[column]);
                 (volume + 0.0, BedMove { change: sense * most.max(0.0) + 0.0, x, y })
             });
-        let lines = self.inputs.monitoring.lines.iter().enumerate().map(|(line, own)| {
+        let lines = self.inputs.monitoring.lines.iter().enumerate().map(|(line, monitored)| {
             let [bed_load, suspended] = [0, 1].map(|mode| {
-                bed.accounts.iter().map(|own| budgets(own)[mode].lines[line]).sum::<f64>() + 0.0
+                bed.accounts.iter().map(|account| budgets(account)[mode].lines[line]).sum::<f64>()
+                    + 0.0
             });
-            SedimentPassage { name: own.name.clone(), bed_load, suspended }
+            SedimentPassage { name: monitored.name.clone(), bed_load, suspended }
         });
         SedimentBudget {
             all,
@@ -151,32 +159,36 @@ impl Constituents<'_> {
     }
 }
 
-fn amounts(own: &mut SizeBudget) -> [&mut f64; 6] {
+fn amounts(budget: &mut SizeBudget) -> [&mut f64; 6] {
     let SizeBudget {
         bed_load_in, suspended_in, bed_load_out, suspended_out, in_bed, in_water, ..
-    } = own;
+    } = budget;
     [bed_load_in, suspended_in, bed_load_out, suspended_out, in_bed, in_water]
 }
 
-/// `moved` is what has changed its place within the bed.
-fn close(own: &mut SizeBudget, moved: f64) {
-    let (entered, left) =
-        (own.bed_load_in + own.suspended_in, own.bed_load_out + own.suspended_out);
-    own.trap_efficiency = (entered > 0.0).then(|| 1.0 - left / entered);
-    own.error = (entered - left - own.in_bed - own.in_water)
+/// Works out a budget's trap efficiency and relative error. `moved` is the mass that has changed
+/// its place within the bed.
+fn close(budget: &mut SizeBudget, moved: f64) {
+    let entered = budget.bed_load_in + budget.suspended_in;
+    let left = budget.bed_load_out + budget.suspended_out;
+    budget.trap_efficiency = (entered > 0.0).then(|| 1.0 - left / entered);
+    budget.error = (entered - left - budget.in_bed - budget.in_water)
         / entered.max(left).max(moved).max(f64::MIN_POSITIVE);
 }
 
-/// Over the cells from which water passes a line. `None` if none does.
+/// How well a tracer is mixed over the cells from which water passes a line. `None` if no water
+/// does.
 pub(super) fn spread(
     advecting: &AdvectingFlow,
     line: &[(Way, f64)],
     scalar: &ScalarField,
     background: f64,
 ) -> Option<Spread> {
-    let (grid, mut parts) = (advecting.grid, Vec::new());
-    for (&(way, _), layer) in
-        line.iter().flat_map(|own| (0..grid.layers.count()).map(move |layer| (own, layer)))
+    let grid = advecting.grid;
+    let mut parts = Vec::new();
+    for (&(way, _), layer) in line
+        .iter()
+        .flat_map(|crossing| (0..grid.layers.count()).map(move |layer| (crossing, layer)))
     {
         let (flux, columns) = match way {
             Way::Face(index) => {
@@ -193,15 +205,17 @@ pub(super) fn spread(
         ]);
     }
     let parts = grid.communicator().concat(&parts);
-    let discharge = Some(parts.iter().map(|own| own[0]).sum::<f64>()).filter(|&own| own > 0.0)?;
+    let discharge =
+        Some(parts.iter().map(|[flux, _]| flux).sum::<f64>()).filter(|&sum| sum > 0.0)?;
     let mean_of = |value: &dyn Fn(f64) -> f64| {
-        parts.iter().map(|own| own[0] * value(own[1])).sum::<f64>() / discharge
+        parts.iter().map(|&[flux, concentration]| flux * value(concentration)).sum::<f64>()
+            / discharge
     };
-    let mean = mean_of(&|own| own);
-    let [lowest, highest] =
-        [f64::min, f64::max].map(|pick| parts.iter().map(|own| own[1]).fold(mean, pick));
+    let mean = mean_of(&|concentration| concentration);
+    let [lowest, highest] = [f64::min, f64::max]
+        .map(|pick| parts.iter().map(|&[_, concentration]| concentration).fold(mean, pick));
     let mixing = 1.0
-        - 0.5 * mean_of(&|own| (own - mean).abs())
+        - 0.5 * mean_of(&|concentration| (concentration - mean).abs())
             / (mean - background).max(1e-9 * mean + f64::MIN_POSITIVE);
     Some(Spread { mean, lowest, highest, mixing })
 }

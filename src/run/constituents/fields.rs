@@ -7,24 +7,26 @@ use super::Constituents;
 use crate::results::{ConstituentField, Kind, Label, StoredFlow};
 
 impl Constituents<'_> {
-    /// Gives a stored flow what it carries, on the bed as it now lies. `discharge` is that of a steady one.
+    /// Adds the constituents' fields to a stored flow, on the bed as it now lies. `discharge` is
+    /// given only for a steady flow.
     pub fn store(&self, flow: &mut StoredFlow, plan: &PlanMesh, discharge: Option<f64>) {
         let StoredFlow { wet, level, constituents, .. } = flow;
-        let (layers, bed) = (self.inputs.layers.len(), self.bed(plan));
+        let layers = self.inputs.layers.len();
+        let bed = self.bed(plan);
         for (level, &column) in level.iter_mut().zip(&*wet) {
             *level = level.max(bed[column] + 0.01 * (*level - plan.bed()[column]));
         }
-        let cells = |own: &ScalarField| {
+        let cells = |scalar: &ScalarField| {
             let stack = |&column: &usize| (0..layers).map(move |layer| (column, layer));
             wet.iter()
                 .flat_map(stack)
-                .map(|(column, layer)| own.values.layer(column, layer))
+                .map(|(column, layer)| scalar.values.layer(column, layer))
                 .collect::<Vec<f64>>()
         };
         for (plume, tracer) in self.plumes.iter().zip(&self.inputs.substances.tracers) {
             let label =
                 |kind: Kind| Label { unit: tracer.unit.clone(), ..Label::new(kind, &tracer.name) };
-            let mixed = discharge.and_then(|own| mixed(tracer, plume, own));
+            let mixed = discharge.and_then(|discharge| mixed(tracer, plume, discharge));
             constituents.push(ConstituentField {
                 label: Label { mixed, ..label(Kind::Tracer) },
                 values: cells(&plume.scalar),
@@ -38,17 +40,20 @@ impl Constituents<'_> {
         let mut add = |kind: Kind, of: &str, values: Vec<f64>| {
             constituents.push(ConstituentField { label: Label::new(kind, of), values })
         };
-        let sizes: Vec<Vec<f64>> = bed.accounts.iter().map(|own| cells(&own.scalar)).collect();
+        let sizes: Vec<Vec<f64>> =
+            bed.accounts.iter().map(|account| cells(&account.scalar)).collect();
         add(
             Kind::Suspended,
             "",
-            (0..wet.len() * layers).map(|cell| sizes.iter().map(|own| own[cell]).sum()).collect(),
+            (0..wet.len() * layers)
+                .map(|cell| sizes.iter().map(|of_size| of_size[cell]).sum())
+                .collect(),
         );
         for (number, values) in (1..).zip(sizes).filter(|_| bed.accounts.len() > 1) {
             add(Kind::SuspendedSize, &format!("{number}"), values);
         }
-        let (in_water, columns) =
-            (|all: &[f64]| wet.iter().map(|&column| all[column]).collect(), 0..plan.bed().len());
+        let in_water = |all: &[f64]| wet.iter().map(|&column| all[column]).collect();
+        let columns = 0..plan.bed().len();
         add(Kind::BedLoad, "", in_water(&bed.loads));
         add(Kind::Mobility, "", in_water(&bed.mobility));
         add(
@@ -68,7 +73,8 @@ impl Constituents<'_> {
 /// See [`Label::mixed`].
 fn mixed(tracer: &Tracer, Plume { rates, .. }: &Plume, discharge: f64) -> Option<[f64; 2]> {
     let is_unmixed =
-        rates.released > 0.0 || tracer.inflows.iter().any(|own| *own != tracer.inflows[0]);
-    let (background, mixed) = (tracer.bounds()[0], (rates.entered + rates.released) / discharge);
+        rates.released > 0.0 || tracer.inflows.iter().any(|inflow| *inflow != tracer.inflows[0]);
+    let background = tracer.bounds()[0];
+    let mixed = (rates.entered + rates.released) / discharge;
     (is_unmixed && mixed.is_finite() && mixed > background).then_some([background, mixed])
 }

@@ -1,4 +1,4 @@
-//! All that a run's water carries. A case without tracers or sediment has none, and pays nothing.
+//! The constituents of a run: its tracers and its sediment. A case without them pays nothing.
 
 mod diagnostics;
 mod fields;
@@ -17,21 +17,23 @@ use crate::results::{Spread, Summary};
 use crate::setup::CaseInputs;
 use crate::setup::substances::{self, Substances};
 
-/// A tracer is recorded at each step of the flow, which is no longer than so many of its own.
+/// A tracer is recorded at each step of the flow, so that step may span at most this many transport
+/// steps.
 const TRACER_STEPS: f64 = 2.0;
 
 pub(super) struct Constituents<'a> {
     inputs: &'a CaseInputs,
     lines: Vec<Edges>,
-    /// By tracer.
+    /// The plume of each tracer.
     plumes: Vec<Plume>,
     bed: Option<Bed>,
-    /// By tracer and then line, in a steady flow.
+    /// The mixing of each tracer at each line. Only a steady flow has it.
     spreads: Vec<Vec<Option<Spread>>>,
 }
 
 impl<'a> Constituents<'a> {
-    /// Clear water so deep, with the tracers' `initial` concentrations. `None` if nothing is carried.
+    /// Water of these depths without sediment, and with the tracers' `initial` concentrations.
+    /// `None` if the case has no constituents.
     pub fn new(
         inputs: &'a CaseInputs,
         problem: &Problem,
@@ -46,15 +48,17 @@ impl<'a> Constituents<'a> {
             inputs.monitoring.lines.iter().map(|line| line.on(problem).edges).collect();
         let plumes = tracers
             .iter()
-            .map(|own| Plume::even(problem, lines.len(), depths, own.initial.unwrap_or(0.0)));
-        let bed = sediment.as_ref().map(|own| Bed::new(own, problem, lines.len(), typical_depth));
+            .map(|tracer| Plume::even(problem, lines.len(), depths, tracer.initial.unwrap_or(0.0)));
+        let bed = sediment
+            .as_ref()
+            .map(|sediment| Bed::new(sediment, problem, lines.len(), typical_depth));
         Some(Self { inputs, plumes: plumes.collect(), lines, bed, spreads: Vec::new() })
     }
 
-    /// Brings all that has no `initial` value to its balance with a steady flow.
+    /// Solves the steady transport of each constituent that has no `initial` value.
     pub fn settle(&mut self, problem: &Problem, flow: &Flow, summary: &mut Summary) {
-        let (advecting, substances) =
-            (AdvectingFlow::steady(problem, flow, &self.lines), &self.inputs.substances);
+        let advecting = AdvectingFlow::steady(problem, flow, &self.lines);
+        let substances = &self.inputs.substances;
         let mut work = Workspace::new(advecting.grid);
         let mut unsettled = |work: &mut Workspace, what: &str| {
             let warning = format!(
@@ -62,8 +66,11 @@ impl<'a> Constituents<'a> {
             );
             summary.warnings.extend(std::mem::take(&mut work.has_fallen_short).then_some(warning));
         };
-        for (plume, tracer) in
-            self.plumes.iter_mut().zip(&substances.tracers).filter(|own| own.1.initial.is_none())
+        for (plume, tracer) in self
+            .plumes
+            .iter_mut()
+            .zip(&substances.tracers)
+            .filter(|(_, tracer)| tracer.initial.is_none())
         {
             *plume = Plume::steady(tracer, &advecting, &mut work);
             unsettled(&mut work, &format!("`{}`", tracer.name));
@@ -75,15 +82,15 @@ impl<'a> Constituents<'a> {
         for (tracer, source) in substances
             .tracers
             .iter()
-            .flat_map(|own| own.sources.iter().map(move |source| (own, source)))
+            .flat_map(|tracer| tracer.sources.iter().map(move |source| (tracer, source)))
         {
             let Some(Entry { column, distance }) =
                 source.entry(advecting.grid, &problem.plan).filter(|_| source.rate.at(0.0) > 0.0)
             else {
                 continue;
             };
-            let size = column.map_or(0.0, |own| {
-                substances::size(&problem.plan, advecting.grid.columns[own].plan)
+            let size = column.map_or(0.0, |column| {
+                substances::size(&problem.plan, advecting.grid.columns[column].plan)
             });
             if distance > substances::REACH * problem.communicator().sum(size) {
                 summary.warnings.push(format!(
@@ -92,34 +99,38 @@ impl<'a> Constituents<'a> {
                 ));
             }
         }
-        let spreads = |(own, tracer): (&Plume, &Tracer)| {
+        let spreads = |(plume, tracer): (&Plume, &Tracer)| {
             advecting
                 .ways
                 .iter()
-                .map(|line| diagnostics::spread(&advecting, line, &own.scalar, tracer.bounds()[0]))
+                .map(|line| {
+                    diagnostics::spread(&advecting, line, &plume.scalar, tracer.bounds()[0])
+                })
                 .collect()
         };
         self.spreads = self.plumes.iter().zip(&substances.tracers).map(spreads).collect();
     }
 
-    /// What it asks of the flow's next step.
+    /// What the constituents ask of the flow's next step: a limit on its length, and the moved bed.
     pub fn demands(&self) -> Demands<'_> {
         let steps = self
             .plumes
             .iter()
-            .map(|own| TRACER_STEPS * own.step)
-            .chain(self.bed.as_ref().map(|own| own.longest));
+            .map(|plume| TRACER_STEPS * plume.step)
+            .chain(self.bed.as_ref().map(|bed| bed.longest));
         Demands {
             longest: steps.fold(f64::MAX, f64::min),
-            bed: self.bed.as_ref().map(|own| &own.levels[..]),
+            bed: self.bed.as_ref().map(|bed| &bed.levels[..]),
         }
     }
 
-    /// Through the step that the flow has just taken from the time `from`.
+    /// Advances the constituents through the step that the flow has just taken from the time
+    /// `from`.
     pub fn follow(&mut self, stepper: &TimeStepper, from: f64) {
-        let (advecting, substances) =
-            (AdvectingFlow::of_step(stepper, &self.lines), &self.inputs.substances);
-        let (mut work, times) = (Workspace::new(advecting.grid), [from, stepper.clock.time]);
+        let advecting = AdvectingFlow::of_step(stepper, &self.lines);
+        let substances = &self.inputs.substances;
+        let mut work = Workspace::new(advecting.grid);
+        let times = [from, stepper.clock.time];
         for (plume, tracer) in self.plumes.iter_mut().zip(&substances.tracers) {
             plume.advance(tracer, &advecting, times, &mut work);
         }
@@ -130,19 +141,20 @@ impl<'a> Constituents<'a> {
     }
 
     pub fn note_peaks(&mut self, stepper: &TimeStepper) {
-        self.plumes.iter_mut().for_each(|own| own.note_peaks(stepper.problem(), &stepper.now));
+        self.plumes.iter_mut().for_each(|plume| plume.note_peaks(stepper.problem(), &stepper.now));
     }
 
     pub fn has_moving_bed(&self) -> bool {
         self.bed.is_some() && self.inputs.openings.is_unsteady()
     }
 
-    /// By plan column, as it now lies. The flow may have yet to hear of its last move.
+    /// The present bed elevation of each plan column, in m. The flow may not yet have been given
+    /// its last move.
     pub fn bed<'b>(&'b self, plan: &'b PlanMesh) -> &'b [f64] {
-        self.bed.as_ref().map_or(plan.bed(), |own| &own.levels)
+        self.bed.as_ref().map_or(plan.bed(), |bed| &bed.levels)
     }
 
-    /// Stores or restores all that it holds.
+    /// Stores or restores the state of all constituents.
     pub fn archive(&mut self, archive: &mut Archive) {
         for (number, plume) in self.plumes.iter_mut().enumerate() {
             plume.archive(&mut archive.within(&format!("tracer{number}")));

@@ -10,9 +10,10 @@ use crate::results::{Trace, Traced, unit_of_amount};
 pub(in crate::run) type Reading<'a> = dyn Fn(usize, &dyn Fn(usize) -> f64) -> f64 + 'a;
 
 impl Constituents<'_> {
-    /// In the order of [`Self::readings`].
+    /// The constituents' columns of the hydrographs, in the order of [`Self::readings`].
     pub fn traces(&self, gauges: &[&str]) -> Vec<Trace> {
-        let tracers = self.inputs.substances.tracers.iter().map(|own| (&*own.name, &*own.unit));
+        let tracers =
+            self.inputs.substances.tracers.iter().map(|tracer| (&*tracer.name, &*tracer.unit));
         let mut traces = Vec::new();
         for (what, unit) in tracers.chain(self.bed.as_ref().map(|_| ("sediment", "kg/m³"))) {
             let rate = unit_of_amount(unit) + "/s";
@@ -37,23 +38,25 @@ impl Constituents<'_> {
         traces
     }
 
-    /// All but the beds at the gauges, which come last.
+    /// One row's values of the traces, except the bed levels at the gauges, which come last.
     pub fn readings(&self, problem: &Problem, gauges: usize, read: &Reading) -> Vec<f64> {
-        let tracers = self.plumes.iter().map(|own| (vec![&own.scalar], vec![&own.rates]));
+        let tracers = self.plumes.iter().map(|plume| (vec![&plume.scalar], vec![&plume.rates]));
         let sediment = self.bed.iter().map(|bed| {
             (
-                bed.accounts.iter().map(|own| &own.scalar).collect(),
-                bed.accounts.iter().flat_map(|own| &own.rates).collect(),
+                bed.accounts.iter().map(|account| &account.scalar).collect(),
+                bed.accounts.iter().flat_map(|account| &account.rates).collect(),
             )
         });
         let mut values = Vec::new();
-        for (holdings, parts) in tracers.chain(sediment) {
+        for (scalars, parts) in tracers.chain(sediment) {
             let mut rates = Budget::new(self.lines.len());
-            parts.into_iter().for_each(|own: &Budget| rates.add(own, 1.0));
+            parts.into_iter().for_each(|part: &Budget| rates.add(part, 1.0));
             let mean = |column: usize| {
-                holdings
+                scalars
                     .iter()
-                    .map(|own: &&ScalarField| problem.layers.mean(|p| own.values.at(column, p)))
+                    .map(|scalar: &&ScalarField| {
+                        problem.layers.mean(|p| scalar.values.at(column, p))
+                    })
                     .sum()
             };
             values.extend([rates.entered + rates.released, rates.left]);

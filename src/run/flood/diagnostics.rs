@@ -9,7 +9,8 @@ use crate::results::{Event, Peak, Results, Summary, Traced};
 use crate::run::{diagnostics, ranks, warnings};
 use crate::setup::CaseInputs;
 
-/// A few unsettled steps, as when a front meets a bank, leave no trace. This share of them may.
+/// A few unconverged steps, as when a front meets a bank, leave no trace. More than this share of
+/// them gets a warning.
 const NOTABLY_UNSETTLED: f64 = 0.1;
 
 pub(super) fn describe(
@@ -19,18 +20,24 @@ pub(super) fn describe(
     recorder: &Recorder,
     results: &Results,
 ) {
-    let (problem, clock, flood) = (stepper.problem(), &stepper.clock, &recorder.flood);
+    let problem = stepper.problem();
+    let clock = &stepper.clock;
+    let flood = &recorder.flood;
     let columns = &problem.part.columns;
-    let wet = columns.sum(|own| stepper.now.is_wet[own].into()) as usize;
+    let wet = columns.sum(|column| stepper.now.is_wet[column].into()) as usize;
     summary.choices.extend(ranks::note(&stepper.flow().grid));
     summary.iterations = clock.iterations;
-    (summary.wet_columns, summary.cells) = (wet, wet * problem.layers.count());
+    summary.wet_columns = wet;
+    summary.cells = wet * problem.layers.count();
     [summary.inflow, summary.outflow] = stepper.discharges();
     summary.volume_error = clock.solves.is_none().then(|| clock.volume_error());
-    recorder.constituents.iter().for_each(|own| own.describe(summary, problem, clock.time));
-    summary.max_depth = Some(columns.max(|own| flood.peaks[own].depth));
-    summary.max_speed = Some(columns.max(|own| flood.peaks[own].speed));
-    let is_flooded = |own: &Peak| own.first_depth == 0.0 && own.depth > flood.head.flood_depth;
+    recorder
+        .constituents
+        .iter()
+        .for_each(|constituents| constituents.describe(summary, problem, clock.time));
+    summary.max_depth = Some(columns.max(|column| flood.peaks[column].depth));
+    summary.max_speed = Some(columns.max(|column| flood.peaks[column].speed));
+    let is_flooded = |peak: &Peak| peak.first_depth == 0.0 && peak.depth > flood.head.flood_depth;
     summary.event = Some(Event {
         time: clock.time,
         start: inputs.openings.period.start.map(|date| date.to_string()),
@@ -46,8 +53,9 @@ pub(super) fn describe(
         entered: clock.entered,
         left: clock.left,
         flood_depth: flood.head.flood_depth,
-        flooded_area: columns
-            .sum(|own| if is_flooded(&flood.peaks[own]) { problem.plan.area(own) } else { 0.0 }),
+        flooded_area: columns.sum(|column| {
+            if is_flooded(&flood.peaks[column]) { problem.plan.area(column) } else { 0.0 }
+        }),
         peaks: flood.head.traces.clone(),
     });
     summary.lines = recorder
@@ -62,16 +70,16 @@ pub(super) fn describe(
     let warnings = &mut summary.warnings;
     warnings.extend(recorder.placed_lines().iter().filter_map(|line| line.idle_warning()));
     let never_wet =
-        flood.head.traces.iter().filter(|own| own.of == Traced::Level && own.peak.is_none());
-    warnings.extend(never_wet.map(|own| format!("the gauge `{}` stayed dry", own.name)));
+        flood.head.traces.iter().filter(|trace| trace.of == Traced::Level && trace.peak.is_none());
+    warnings.extend(never_wet.map(|trace| format!("the gauge `{}` stayed dry", trace.name)));
     let levels: Vec<Option<f64>> = flood
         .peaks
         .iter()
         .zip(problem.plan.bed())
         .enumerate()
-        .map(|(column, (own, &bed))| {
+        .map(|(column, (peak, &bed))| {
             Some(flood.highest_level(column, bed))
-                .filter(|&level| own.depth > 0.0 && level > bed)
+                .filter(|&level| peak.depth > 0.0 && level > bed)
                 .map(|level| level - problem.datum)
         })
         .collect();
@@ -95,7 +103,7 @@ pub(super) fn describe(
         ));
     }
     if let Some(Solves { count, unsettled }) =
-        clock.solves.filter(|own| 5 * own.unsettled > own.count)
+        clock.solves.filter(|solves| 5 * solves.unsettled > solves.count)
     {
         warnings.push(format!("{unsettled} of the {count} steady flows were still changing when the bed moved on; if the flow swings, compare with `coupling = \"unsteady\"`"));
     }

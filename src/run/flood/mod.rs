@@ -1,4 +1,4 @@
-//! An unsteady run: its start, its steps up to each time of output, and what it found.
+//! An unsteady run: its start, its steps up to each time of output, and its diagnostics.
 
 mod diagnostics;
 mod gauges;
@@ -23,9 +23,9 @@ pub(super) use start::{depths_at_rest, is_from_steady, require_flow};
 /// Where a run starts, on the whole plan.
 enum Origin<'a> {
     Resumed(&'a Results),
-    /// The problem whose steady flow that is.
+    /// The steady flow of this problem.
     Steady(Box<Problem>),
-    /// The depths.
+    /// Still water of these depths, in m.
     Rest(Vec<f64>),
 }
 

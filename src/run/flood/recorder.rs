@@ -11,7 +11,9 @@ use polyriver_solver::time::{Clock, TimeStepper};
 use super::gauges::Gauge;
 use crate::Error;
 use crate::numerals::span;
-use crate::results::{Flood, Peak, Results, Steps, StoredFlow, Trace, Traced, round_up};
+use crate::results::{
+    Flood, Peak, Results, Steps, StoredFlow, StoredTime, Trace, Traced, round_up,
+};
 use crate::run::constituents::Constituents;
 use crate::run::warnings::{self, of_lost_gauge};
 use crate::run::{boundary_checks, ranks, storing};
@@ -20,7 +22,7 @@ use crate::setup::lines::PlacedLine;
 
 /// Land counts as flooded from about this share of the run's depth on.
 const FLOODED: f64 = 0.005;
-/// The whole flow is looked over at every so many steps, and when it is stored.
+/// The whole flow is checked for warnings after every this many steps, and whenever it is stored.
 const STEPS_PER_REVIEW: usize = 10;
 
 pub(super) struct Recorder<'a> {
@@ -29,7 +31,7 @@ pub(super) struct Recorder<'a> {
     placed_lines: Vec<PlacedLine<'a>>,
     pub flood: Flood,
     pub steps: Steps,
-    /// What the water carries.
+    /// The tracers and the sediment, if the case has any.
     pub constituents: Option<Constituents<'a>>,
 }
 
@@ -62,18 +64,21 @@ impl<'a> Recorder<'a> {
             inputs.monitoring.lines.iter().map(|line| line.on(problem)).collect();
         placed_lines.iter().for_each(|line| trace(line.name, Traced::Discharge));
         let (gauges, places) = gauges.into_iter().unzip();
-        (flood.head.gauges, flood.head.start) =
-            (places, inputs.openings.period.start.map(|date| date.seconds));
+        flood.head.gauges = places;
+        flood.head.start = inputs.openings.period.start.map(|date| date.seconds);
         flood.head.zone = inputs.openings.period.start.and_then(|date| date.zone);
         Self { inputs, gauges, placed_lines, flood, steps: Steps::new(folder), constituents: None }
     }
 
-    /// Has what the water carries recorded too.
+    /// Takes the constituents, and adds their columns to the hydrographs.
     pub fn take_on(&mut self, constituents: Option<Constituents<'a>>) {
         let traces = &mut self.flood.head.traces;
-        let gauges: Vec<&str> =
-            traces.iter().filter(|own| own.of == Traced::Level).map(|own| &*own.name).collect();
-        let added = constituents.as_ref().map(|own| own.traces(&gauges));
+        let gauges: Vec<&str> = traces
+            .iter()
+            .filter(|trace| trace.of == Traced::Level)
+            .map(|trace| &*trace.name)
+            .collect();
+        let added = constituents.as_ref().map(|constituents| constituents.traces(&gauges));
         traces.extend(added.into_iter().flatten());
         self.constituents = constituents;
     }
@@ -82,16 +87,16 @@ impl<'a> Recorder<'a> {
         self.constituents.as_ref().is_some_and(Constituents::has_moving_bed)
     }
 
-    /// The whole flow, with what it carries, in the leader.
+    /// The whole flow with its constituents. Only the leader gets it.
     pub fn flow(&self, stepper: &TimeStepper, status: Status) -> Option<StoredFlow> {
         let mut flow = storing::in_time(self.inputs, stepper.problem(), &stepper.now, status);
         self.constituents
             .iter()
-            .for_each(|own| own.store(&mut flow, &stepper.problem().plan, None));
+            .for_each(|constituents| constituents.store(&mut flow, &stepper.problem().plan, None));
         ranks::gather(&stepper.problem().part, flow)
     }
 
-    /// At time 0.
+    /// Records and stores the flow at time 0.
     pub fn begin(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
         let given = self.inputs.case.keys.output.flood_depth;
         self.flood.head.flood_depth =
@@ -103,29 +108,34 @@ impl<'a> Recorder<'a> {
         if self.has_moving_bed() {
             self.flood.levels = vec![f64::MIN; stepper.now.depths.len()];
         }
-        self.constituents.iter_mut().for_each(|own| own.note_peaks(stepper));
+        self.constituents.iter_mut().for_each(|constituents| constituents.note_peaks(stepper));
         self.record(stepper);
         self.store(stepper)
     }
 
-    /// After each step.
+    /// Updates the peaks and adds a row to the hydrographs, after each step.
     pub fn record(&mut self, stepper: &TimeStepper) {
-        let (TimeStepper { now, before, clock, .. }, problem) = (stepper, stepper.problem());
-        let (&Clock { time, last_step, volume, .. }, Flood { head, peaks, levels, rows, .. }) =
-            (clock, &mut self.flood);
+        let TimeStepper { now, before, clock, .. } = stepper;
+        let problem = stepper.problem();
+        let &Clock { time, last_step, volume, .. } = clock;
+        let Flood { head, peaks, levels, rows, .. } = &mut self.flood;
         for_each(peaks, |column, peak| {
             if now.is_wet[column] || before.is_wet[column] {
-                let depths = [before, now]
-                    .map(|own| if own.is_wet[column] { own.depths[column] } else { 0.0 });
+                let [old_depth, new_depth] = [before, now]
+                    .map(|state| if state.is_wet[column] { state.depths[column] } else { 0.0 });
                 peak.follow(
-                    [time - last_step, time],
-                    depths,
+                    time - last_step,
+                    time,
+                    old_depth,
+                    new_depth,
                     now.mean_velocity(problem, column).length(),
                     head.flood_depth,
                 );
             }
         });
-        for (column, level) in levels.iter_mut().enumerate().filter(|own| now.is_wet[own.0]) {
+        for (column, level) in
+            levels.iter_mut().enumerate().filter(|&(column, _)| now.is_wet[column])
+        {
             *level = level.max(problem.plan.bed()[column] + now.depths[column]);
         }
         let first = rows.len() + 1;
@@ -150,13 +160,16 @@ impl<'a> Recorder<'a> {
 
     /// Looks in the last step for what a steady run would warn of.
     pub fn review(&mut self, stepper: &TimeStepper, is_stored: bool) {
-        let (problem, flow, clock) = (stepper.problem(), stepper.flow(), &stepper.clock);
+        let problem = stepper.problem();
+        let flow = stepper.flow();
+        let clock = &stepper.clock;
         let mut diagnostics = Vec::new();
         if !stepper.controls.is_empty() {
             diagnostics = boundary_checks::all(self.inputs, problem, flow, &stepper.controls);
         }
         if is_stored || clock.steps.is_multiple_of(STEPS_PER_REVIEW) {
-            let (flood, bed) = (&self.flood, problem.plan.bed());
+            let flood = &self.flood;
+            let bed = problem.plan.bed();
             let level = |column: usize| {
                 if flood.peaks[column].depth > 0.0 {
                     flood.highest_level(column, bed[column])
@@ -179,10 +192,11 @@ impl<'a> Recorder<'a> {
 
     /// Stores the whole flow, with the rows of the hydrographs since it was last stored.
     pub fn store(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
-        let (rows, number) = (std::mem::take(&mut self.flood.rows), self.flood.head.frames.len());
+        let rows = std::mem::take(&mut self.flood.rows);
+        let number = self.flood.head.frames.len();
         let Some(flow) = self.flow(stepper, Status::Finished) else { return Ok(()) };
         let file = self.steps.put(number, &flow, &rows)?;
-        self.flood.head.frames.push(crate::results::StoredTime {
+        self.flood.head.frames.push(StoredTime {
             time: stepper.clock.time,
             volume: stepper.clock.volume,
             file,

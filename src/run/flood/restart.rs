@@ -32,7 +32,7 @@ fn edge_middles(plan: &PlanMesh) -> impl Iterator<Item = Point> {
         .map(|edge| plan.vertices()[edge.ends[0]].towards(plan.vertices()[edge.ends[1]], 0.5))
 }
 
-/// Only the leader gets the numbers.
+/// Collects the arrays to restart from. Only the leader gets the numbers.
 pub(super) fn save(stepper: &mut TimeStepper, recorder: &mut Recorder) -> Restart {
     let part = stepper.problem().part.clone();
     let middles = edge_middles(stepper.problem().whole_plan()).flat_map(Point::array);

@@ -16,23 +16,29 @@ use crate::run::constituents::Constituents;
 use crate::run::{Observer, Sequence};
 use crate::setup::openings::FloodPhase;
 use crate::setup::outlets::lowest_bed;
-use crate::setup::partition;
-use crate::setup::{CaseInputs, problem};
+use crate::setup::{CaseInputs, partition, problem};
 
 pub(in crate::run) fn is_from_steady(inputs: &CaseInputs) -> bool {
     !inputs.is_at_rest()
-        && inputs.openings.discharges.iter().flatten().any(|own| FloodPhase::Start.of(own) > 0.0)
+        && inputs
+            .openings
+            .discharges
+            .iter()
+            .flatten()
+            .any(|series| FloodPhase::Start.of(series) > 0.0)
 }
 
-/// By plan column. Without a level in the case, only the tailwater stands in the reach.
+/// The first depth of each plan column, in m. Without a level in the case, only the tailwater
+/// stands in the reach.
 pub(in crate::run) fn depths_at_rest(
     inputs: &CaseInputs,
     problem: &Problem,
 ) -> Result<Vec<f64>, InputError> {
-    let (plan, everywhere) = (&problem.plan, inputs.case.keys.initial.level);
+    let plan = &problem.plan;
+    let everywhere = inputs.case.keys.initial.level;
     let tailwater = (0..problem.boundary.outlets.len())
-        .filter(|&own| problem.boundary.outlets[own] != Outlet::Free)
-        .map(|own| problem.boundary.outflow_levels[own]);
+        .filter(|&outflow| problem.boundary.outlets[outflow] != Outlet::Free)
+        .map(|outflow| problem.boundary.outflow_levels[outflow]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
     let level = |(&seed, &bed): (&_, &f64)| {
         let pool = inputs.initial.pools.value_at(seed);
@@ -42,8 +48,8 @@ pub(in crate::run) fn depths_at_rest(
     if tailwater.is_some() {
         drain_cut_off(problem, &mut levels);
     }
-    let is_fed = inputs.openings.discharges.iter().flatten().any(|own| own.highest() > 0.0)
-        || inputs.openings.outlets.iter().any(|own| own.0 == Outlet::Level);
+    let is_fed = inputs.openings.discharges.iter().flatten().any(|series| series.highest() > 0.0)
+        || inputs.openings.outlets.iter().any(|(outlet, _)| *outlet == Outlet::Level);
     if !is_fed && levels.iter().all(Option::is_none) {
         let floor = plan.bed().iter().copied().fold(f64::MAX, f64::min);
         let problem = format!(
@@ -61,15 +67,17 @@ pub(in crate::run) fn depths_at_rest(
     Ok(levels.iter().zip(plan.bed()).map(depth).collect())
 }
 
-/// Where to divide the plan for the whole run. Dry columns are work too, as the moments hold them all.
+/// Where to divide the plan for the whole run. Dry columns are work too, as the time levels hold
+/// all columns.
 pub(super) fn cuts(inputs: &CaseInputs, plan: &PlanMesh) -> Result<Cuts, InputError> {
     let is_known = !inputs.communicator.is_serial() && !inputs.is_at_rest();
     let peak = is_known.then(|| inputs.surface(FloodPhase::Peak)).flatten();
     let work = |column: usize| {
         let surfaces = peak.iter().chain(peak.as_ref().and(inputs.initial.backwater.as_ref()));
         1.0 + 2.0
-            * surfaces.filter(|own| own.level_at(plan.seeds()[column]) > plan.bed()[column]).count()
-                as f64
+            * surfaces
+                .filter(|surface| surface.level_at(plan.seeds()[column]) > plan.bed()[column])
+                .count() as f64
     };
     let mut works = Vec::new();
     tabulate(&mut works, plan.seeds().len(), work);
@@ -92,22 +100,22 @@ pub(super) fn steady(
         *level = level.max(floor + 1e-3);
     }
     let mut sequence = Sequence::new(observe, first.numerics.tolerance);
-    let solution = sequence.solve(inputs, (spec, &mut first, Some(cuts)), earlier, None)?;
+    let solution = sequence.solve(inputs, spec, &mut first, Some(cuts), earlier, None)?;
     Ok((solution, sequence.history))
 }
 
 fn coupling(inputs: &CaseInputs) -> Option<Coupling> {
     let keys = &inputs.case.keys;
     let under_lid = (keys.flow.surface != Surface::Free).then_some(Coupling::QuasiSteady);
-    keys.sediment.as_ref().and_then(|own| own.coupling.or(under_lid))
+    keys.sediment.as_ref().and_then(|sediment| sediment.coupling.or(under_lid))
 }
 
 /// A quasi-steady run needs a flow at all times.
 pub(in crate::run) fn require_flow(inputs: &CaseInputs) -> Result<(), InputError> {
     let inflows = || inputs.openings.discharges.iter().flatten();
     let mut times =
-        inflows().flat_map(|own| own.between(0.0, inputs.openings.period.end.unwrap_or(0.0)));
-    let ever_stops = times.any(|[time, _]| inflows().all(|own| own.at(time) == 0.0));
+        inflows().flat_map(|series| series.between(0.0, inputs.openings.period.end.unwrap_or(0.0)));
+    let ever_stops = times.any(|[time, _]| inflows().all(|series| series.at(time) == 0.0));
     if coupling(inputs) != Some(Coupling::QuasiSteady) || (is_from_steady(inputs) && !ever_stops) {
         return Ok(());
     }
@@ -116,7 +124,7 @@ pub(in crate::run) fn require_flow(inputs: &CaseInputs) -> Result<(), InputError
         .at("sediment.coupling"))
 }
 
-/// What the water carries at time 0. Also decides how the flow follows a moving bed.
+/// The constituents at time 0. Also decides how the flow follows a moving bed.
 pub(super) fn constituents<'a>(
     inputs: &'a CaseInputs,
     stepper: &mut TimeStepper,
@@ -142,7 +150,7 @@ pub(super) fn constituents<'a>(
     Some(constituents)
 }
 
-/// Refuses to resume a flood whose past would have been another with this case.
+/// Refuses to resume a flood that this case would have computed differently up to the stored time.
 pub(super) fn require_same_past(inputs: &CaseInputs, earlier: &Results) -> Result<(), Error> {
     let Some(Flood { head, .. }) = &earlier.state().flood else { return Ok(()) };
     let time = head.clock.time;
@@ -194,12 +202,12 @@ pub(super) fn resume<'a>(
     };
     recorder.take_on(Constituents::new(inputs, &problem, &[], head.clock.depth));
     let names =
-        |flood: &Flood| flood.head.traces.iter().map(|own| own.heading()).collect::<Vec<_>>();
+        |flood: &Flood| flood.head.traces.iter().map(|trace| trace.heading()).collect::<Vec<_>>();
     if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
         return Err(refuse("the earlier run had other gauges, lines, tracers or sediment"));
     }
     if coupling(inputs)
-        .is_some_and(|own| (own == Coupling::QuasiSteady) != head.clock.solves.is_some())
+        .is_some_and(|coupling| (coupling == Coupling::QuasiSteady) != head.clock.solves.is_some())
     {
         return Err(refuse("the earlier run had another `sediment.coupling`"));
     }
