@@ -30,7 +30,9 @@ fn fastest<const N: usize>(folder: &Folder, commands: [String; N], rounds: usize
 fn after_flow(folder: &Folder, tracers: &str) -> f64 {
     let case = Case::load(&folder.path("case.toml"), &[tracers.into()]).unwrap();
     let share = |_| {
-        let (model, started, mut flow) = (Model::new(&case).unwrap(), Instant::now(), 0.0);
+        let model = Model::new(&case).unwrap();
+        let started = Instant::now();
+        let mut flow = 0.0;
         let run = model.solve(None, |_| {
             flow = started.elapsed().as_secs_f64();
             ControlFlow::Continue(())
@@ -52,17 +54,17 @@ fn main() {
         let tracer =
             format!(r#"tracers=[{{"name":"dye","sources":[{{"x":{x},"y":{y},"rate":1}}]}}]"#);
         let commands = ["run case.toml".into(), format!("run case.toml --set {tracer}")];
-        let [without, with] = fastest(&folder, commands, ROUNDS).map(|own| own[1]);
+        let [without, with] = fastest(&folder, commands, ROUNDS).map(|[_, whole]| whole);
         let [solving, whole] =
-            [after_flow(&folder, &tracer), with / without - 1.0].map(|own| 100.0 * own);
+            [after_flow(&folder, &tracer), with / without - 1.0].map(|share| 100.0 * share);
         println!("{example:22} {solving:9.0} % {whole:8.0} %");
     }
     let folder = Folder::new();
     folder.succeed("example mobile-bend .");
     let steady = " --set sediment=null --set time=null --set inflows.0.discharge=0.053 --set outflows.0.level=0.103";
-    let commands =
-        [steady, "", " --set sediment.coupling=unsteady"].map(|own| format!("{NO_FILES}{own}"));
-    let [steady, quasi_steady, unsteady] = fastest(&folder, commands, 2).map(|own| own[0]);
+    let commands = [steady, "", " --set sediment.coupling=unsteady"]
+        .map(|overrides| format!("{NO_FILES}{overrides}"));
+    let [steady, quasi_steady, unsteady] = fastest(&folder, commands, 2).map(|[solve, _]| solve);
     println!("\nmobile-bend          seconds  steady runs");
     for (name, seconds) in
         [("steady, fixed bed", steady), ("five hours", quasi_steady), ("step by step", unsteady)]

@@ -40,18 +40,19 @@ fn speed(folder: &Folder) {
         ("two ranks", &|| job(folder, 2, MEDIUM)),
     ];
     // In turns, so that a slow spell of the machine falls on all alike.
-    let round = |_| jobs.map(|own| watched(folder, own.1(), "/iterations").0.seconds);
+    let round = |_| jobs.map(|(_, command)| watched(folder, command(), "/iterations").0.seconds);
     let rounds: Vec<_> = (0..REPEATS).map(round).collect();
     let sorted = |job: usize| {
-        let mut all: Vec<f64> = rounds.iter().map(|own| own[job]).collect();
+        let mut all: Vec<f64> = rounds.iter().map(|times| times[job]).collect();
         all.sort_by(f64::total_cmp);
         all
     };
     for (job, (name, _)) in jobs.iter().enumerate() {
-        let (own, alone) = (sorted(job), sorted(0));
+        let seconds = sorted(job);
+        let alone = sorted(0);
         let figures = [REPEATS / 2, 0]
-            .map(|place| format!("{:10.2}{:10.2}", own[place], alone[place] / own[place]));
-        println!("{name:24}{} {:10.2}", figures.join(" "), own[REPEATS - 1]);
+            .map(|place| format!("{:10.2}{:10.2}", seconds[place], alone[place] / seconds[place]));
+        println!("{name:24}{} {:10.2}", figures.join(" "), seconds[REPEATS - 1]);
     }
 }
 
@@ -63,8 +64,8 @@ fn iterations(folder: &Folder) {
         assert_eq!(run.status, Some(0));
         let summary = folder.json("results/summary.json");
         let mut notes =
-            summary["choices"].as_array().unwrap().iter().filter_map(|own| own.as_str());
-        let shares = notes.find(|own| own.starts_with("each rank")).unwrap_or_default();
+            summary["choices"].as_array().unwrap().iter().filter_map(|choice| choice.as_str());
+        let shares = notes.find(|note| note.starts_with("each rank")).unwrap_or_default();
         println!("{ranks:20} {count:11} {:16.2}  {shares}", count / *alone.get_or_insert(count));
     }
 }
@@ -85,7 +86,8 @@ fn sent(folder: &Folder, ranks: usize, iterations: usize) -> [f64; 4] {
     let state = folder.read("results/state.bin");
     watched(folder, job, "/iterations");
     folder.write("results/state.bin", state);
-    let (middle, mut sums) = (ranks / 2, [0.0; 4]);
+    let middle = ranks / 2;
+    let mut sums = [0.0; 4];
     for line in folder.text(&format!("sent.{middle}.prof")).lines() {
         let words: Vec<&str> = line.split_whitespace().collect();
         let figure = |place: usize| words[place].parse::<f64>().unwrap();

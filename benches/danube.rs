@@ -20,7 +20,8 @@ fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
         Ok(run.summary().clone())
     };
     println!("threads   cells  iterations  mesh s  solve s  output s  µs/cell/iteration  speed-up");
-    let (mut alone, mut peak) = (None, None);
+    let mut alone = None;
+    let mut peak = None;
     for threads in [1, std::thread::available_parallelism()?.get()] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let mut summaries = Vec::new();

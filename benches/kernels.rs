@@ -15,7 +15,9 @@ const ROUNDS: usize = 12;
 /// Bytes per second of a = b + 3c, at its median.
 fn streaming() -> f64 {
     const LENGTH: usize = 8_000_000;
-    let (mut a, b, c) = (vec![1.0; LENGTH], vec![2.0; LENGTH], vec![3.0; LENGTH]);
+    let mut a = vec![1.0; LENGTH];
+    let b = vec![2.0; LENGTH];
+    let c = vec![3.0; LENGTH];
     let pass = |_| {
         let started = Instant::now();
         a.iter_mut().zip(black_box(&b).iter().zip(&c)).for_each(|(a, (b, c))| *a = b + 3.0_f64 * c);
@@ -33,14 +35,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     folder.succeed("example danube-bend .");
     let settings = ["mesh.spacing=7.7".into(), "mesh.layers=12".into()];
     let model = Model::new(&Case::load(&folder.path("case.toml"), &settings)?)?;
-    let (before, steps) = (streaming(), model.time_steps(ROUNDS)?);
+    let before = streaming();
+    let steps = model.time_steps(ROUNDS)?;
     let stream = (before + streaming()) / 2.0;
     let total = steps
         .iter()
         .fold(("whole iteration", 0.0, 0.0), |sum, step| (sum.0, sum.1 + step.1, sum.2 + step.2));
     println!("step                         ns/cell  share  B/cell   GB/s  of streaming");
     for (name, seconds, bytes) in steps.into_iter().chain([total]) {
-        let (share, rate) = (100.0 * seconds / total.1, bytes / seconds);
+        let share = 100.0 * seconds / total.1;
+        let rate = bytes / seconds;
         println!(
             "{name:28} {:7.0} {share:4.0} % {bytes:7.0} {:6.1} {:11.0} %",
             1e9 * seconds,

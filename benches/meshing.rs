@@ -25,7 +25,8 @@ const WIDTH: f64 = 400.0;
 const REPEATS: usize = 3;
 
 fn write_survey(path: &Path, points: usize) -> Result<()> {
-    let (mut out, mut random) = (BufWriter::new(File::create(path)?), fastrand::Rng::with_seed(1));
+    let mut out = BufWriter::new(File::create(path)?);
+    let mut random = fastrand::Rng::with_seed(1);
     let places = std::iter::repeat_with(|| (LENGTH * random.f64(), WIDTH * (random.f64() - 0.5)));
     for (along, across) in places
         .filter(|(along, across)| (along % 2000.0 - 1000.0).hypot(3.0 * across) > 150.0)
@@ -48,7 +49,8 @@ fn write_survey(path: &Path, points: usize) -> Result<()> {
 fn mesh_and_report(folder: &Path) -> Result<()> {
     let mut run = Model::new(&Case::load(&folder.join("case.toml"), &[])?)?.without_flow();
     run.write(&folder.join("results"))?;
-    let (summary, peak) = (run.summary(), peak_memory().unwrap_or(f64::NAN));
+    let summary = run.summary();
+    let peak = peak_memory().unwrap_or(f64::NAN);
     println!("{} {} {} {peak}", summary.columns, summary.seconds.mesh, summary.seconds.output);
     Ok(())
 }

@@ -15,7 +15,8 @@ const ACROSS: usize = 100;
 
 fn points(rows: usize) -> impl Iterator<Item = (usize, [f64; 3])> {
     (0..rows * ACROSS).map(|i| {
-        let (row, across) = (i / ACROSS, (i % ACROSS) as f64);
+        let row = i / ACROSS;
+        let across = (i % ACROSS) as f64;
         let z = 100.0 - 2e-3 * row as f64 + (across / 25.0 - 2.0).powi(2);
         (row, [5e5 + across, 5.5e6 - 2.0 * row as f64, (z * 1e3).round() / 1e3])
     })
@@ -48,7 +49,8 @@ fn text(name: &str, rows: usize) -> String {
 
 /// The best of three, for opening the file and for all up to the mesh.
 fn seconds(name: &str, rows: usize) -> Result<[f64; 2], Box<dyn Error>> {
-    let (folder, mut best) = (Folder::new(), [f64::INFINITY; 2]);
+    let folder = Folder::new();
+    let mut best = [f64::INFINITY; 2];
     folder.write(name, text(name, rows));
     for _ in 0..3 {
         let started = Instant::now();
@@ -64,7 +66,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{:16}{:>28}{:>28}", "", "opened", "with outline and terrain");
     println!("{:16}{}", "file", "   100,000 1,000,000   ratio".repeat(2));
     for name in ["points.xyz", "sections.csv", "grid.asc", "points.dxf", "points.geojson"] {
-        let (small, large) = (seconds(name, 1000)?, seconds(name, 10_000)?);
+        let small = seconds(name, 1000)?;
+        let large = seconds(name, 10_000)?;
         let part =
             |i: usize| format!("{:10.3}{:10.3}{:8.1}", small[i], large[i], large[i] / small[i]);
         println!("{name:16}{}{}", part(0), part(1));

@@ -28,7 +28,7 @@ fn flood(river: &RandomRiver, folder: &Folder, seed: u64) -> Value {
 /// Three sizes, of which the middle one is well on the move, and in every third river a tracer.
 fn loosen(case: &mut Value, river: &RandomRiver, seed: u64) {
     let middle = (river.depth * river.slope / (1.65 * 0.15)).clamp(2e-4, 0.1);
-    let sizes = [0.2, 1.0, 3.0].map(|own| json!({"diameter": own * middle}));
+    let sizes = [0.2, 1.0, 3.0].map(|factor| json!({"diameter": factor * middle}));
     case["sediment"] =
         json!({"sizes": sizes, "thickness": (seed % 4 == 1).then_some(0.05 * river.depth)});
     if seed % 3 == 1 {
@@ -38,8 +38,9 @@ fn loosen(case: &mut Value, river: &RandomRiver, seed: u64) {
 }
 
 /// The iterations that a river took, or what went wrong.
-fn run(seed: u64, [is_flood, is_loose]: [bool; 2]) -> Result<u64, String> {
-    let (folder, river) = (Folder::new(), RandomRiver::new(seed));
+fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
+    let folder = Folder::new();
+    let river = RandomRiver::new(seed);
     let mut case = if is_flood { flood(&river, &folder, seed) } else { river.case(&folder) };
     if is_loose {
         loosen(&mut case, &river, seed);
@@ -90,11 +91,11 @@ fn run(seed: u64, [is_flood, is_loose]: [bool; 2]) -> Result<u64, String> {
 fn main() {
     let range: Vec<u64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
     let [is_flood, is_loose] =
-        ["floods", "sediment"].map(|own| std::env::args().any(|word| word == own));
+        ["floods", "sediment"].map(|option| std::env::args().any(|word| word == option));
     let is_flood = is_flood || is_loose;
     let seeds =
         if let [from, to] = range[..] { from..to } else { 0..if is_flood { 60 } else { 200 } };
-    let run = |seed| run(seed, [is_flood, is_loose]);
+    let run = |seed| run(seed, is_flood, is_loose);
     let outcomes: Vec<_> =
         seeds.collect::<Vec<u64>>().into_par_iter().with_max_len(1).map(run).collect();
     outcomes

@@ -92,7 +92,8 @@ impl Race {
             runs.extend([time(), time()]);
         }
         runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        let (run, summary) = (&runs[runs.len() / 2], folder.json("results/summary.json"));
+        let run = &runs[runs.len() / 2];
+        let summary = folder.json("results/summary.json");
         let left = self.peer.map(|_| self.still_to_settle(folder));
         Figures {
             seconds: run.seconds,
@@ -158,8 +159,8 @@ impl Race {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let (cores, has_peer) =
-        (std::thread::available_parallelism().unwrap().get(), peer::is_installed());
+    let cores = std::thread::available_parallelism().unwrap().get();
+    let has_peer = peer::is_installed();
     if !has_peer {
         println!("OpenFOAM's simpleFoam is not installed, so polyriver is timed alone");
     }

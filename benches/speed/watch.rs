@@ -29,7 +29,8 @@ fn note_peaks(process: &str, peaks: &mut HashMap<String, f64>) -> Option<()> {
 pub fn watch(command: &mut Command) -> std::io::Result<Watched> {
     let started = Instant::now();
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-    let (process, output) = (child.id().to_string(), child.stdout.take().expect("it is piped"));
+    let process = child.id().to_string();
+    let output = child.stdout.take().expect("it is piped");
     let reader = std::thread::spawn(move || {
         let stamp = |line| (started.elapsed().as_secs_f64(), line);
         let lines = BufReader::new(output).lines().map_while(Result::ok).map(stamp).collect();

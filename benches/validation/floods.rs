@@ -9,8 +9,9 @@ use crate::{rms, table};
 
 pub fn malpasset() -> String {
     let [far, further] = malpasset::TRAVEL_TIMES;
-    let (mut rows, mut lines, mut measured) =
-        (vec![format!("measured | | {far} | {further} | ")], Vec::new(), Curve::new());
+    let mut rows = vec![format!("measured | | {far} | {further} | ")];
+    let mut lines = Vec::new();
+    let mut measured = Curve::new();
     for (label, spacing) in [("60 m cells", 60.0), ("40 m cells", 40.0)] {
         let malpasset::Wave { summary, gauges, travel_times: [far, further] } =
             malpasset::run(&Folder::new(), spacing);
@@ -21,7 +22,7 @@ pub fn malpasset() -> String {
             summary["columns"],
             summary["event"]["steps"]
         ));
-        let curve = |i: usize| gauges.iter().map(|own| (own.1[0] / 1000.0, own.1[i])).collect();
+        let curve = |i: usize| gauges.iter().map(|(_, row)| (row[0] / 1000.0, row[i])).collect();
         lines.push((label, curve(2)));
         measured = curve(1);
     }
@@ -35,22 +36,25 @@ pub fn dunn() -> String {
         .iter()
         .map(|row| [0, 1, 2].map(|i| row[i].parse().unwrap_or(f64::NAN)))
         .collect();
-    let ([x, y], mut rows, mut panels) = (dunn::STATION, Vec::new(), Vec::new());
+    let [x, y] = dunn::STATION;
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     for run in dunn::runs() {
         let [layered, averaged] = ["3d", "2d"].map(|model| run.solve(model));
         let [in_layers, on_average] =
-            [&layered, &averaged].map(|own| own.at(x, y)["depth"] / run.depth);
-        let (bed, own) =
-            (layered.at(x, y)["bed"], points.iter().filter(|own| own[0] == run.number));
-        let measured: Curve = own.map(|own| (own[2], own[1])).collect();
-        let probed = layered.probe("x,y,z", measured.iter().map(|own| [x, y, bed + own.1]));
-        let errors = probed.iter().zip(&measured).map(|(at, own)| at["u"] / own.0 - 1.0);
+            [&layered, &averaged].map(|folder| folder.at(x, y)["depth"] / run.depth);
+        let bed = layered.at(x, y)["bed"];
+        let of_run = points.iter().filter(|point| point[0] == run.number);
+        let measured: Curve = of_run.map(|point| (point[2], point[1])).collect();
+        let probed =
+            layered.probe("x,y,z", measured.iter().map(|(_, height)| [x, y, bed + height]));
+        let errors = probed.iter().zip(&measured).map(|(at, (speed, _))| at["u"] / speed - 1.0);
         rows.push(format!(
             "{} | {:.2} | {:.3} | {in_layers:.3} | {on_average:.3} | {:.0} %",
             run.number,
             run.frontal_area,
             run.depth,
-            100.0 * rms(errors.filter(|own| own.is_finite()))
+            100.0 * rms(errors.filter(|error| error.is_finite()))
         ));
         if [1.0, 6.0, 8.0, 9.0].contains(&run.number) {
             let probed =
@@ -72,7 +76,8 @@ pub fn dunn() -> String {
 /// The discharge over a weir 1 m high and 3 m long with faces at 1 in `run`, over that of a
 /// frictionless one under the same energy head.
 fn coefficient(model: &str, run: f64, head: f64) -> f64 {
-    let (folder, q) = (Folder::new(), G.sqrt() * (head / 1.5).powf(1.5));
+    let folder = Folder::new();
+    let q = G.sqrt() * (head / 1.5).powf(1.5);
     let bed = |x: f64, _| (1.0 - (8.0 - x).max(x - 11.0).max(0.0) / run.max(1e-3)).max(0.0);
     let mut case = folder.channel([20.0, 0.75], 0.25, bed, 0.75 * q, 1.0 + 0.1 * head);
     (case["roughness"]["ks"], case["flow"]) = (json!(5e-4), json!({"model": model}));

@@ -8,7 +8,8 @@ pub struct Flume<'a>(pub &'a [(f64, f64)]);
 impl Flume<'_> {
     /// The place `left` of the axis, and the heading there.
     fn place(&self, mut chainage: f64, left: f64) -> ([f64; 2], f64) {
-        let ([mut x, mut y], mut heading) = ([0.0; 2], 0.0_f64);
+        let [mut x, mut y] = [0.0; 2];
+        let mut heading = 0.0_f64;
         for &(length, turn) in self.0 {
             let step = chainage.min(length);
             let half = turn * step / length / 2.0;
@@ -33,7 +34,8 @@ impl Flume<'_> {
             }
         };
         for (at, ((_, heading), _)) in probed.iter_mut().zip(rows) {
-            let (u, v) = (at["u"], at["v"]);
+            let u = at["u"];
+            let v = at["v"];
             at.insert("along".into(), u * heading.cos() + v * heading.sin());
             at.insert("left".into(), v * heading.cos() - u * heading.sin());
         }

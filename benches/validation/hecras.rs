@@ -56,7 +56,8 @@ pub fn baxter() -> String {
 }
 
 pub fn white() -> String {
-    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     for profile in ["0", "10", "25", "49"] {
         let folder = Folder::new();
         let stations = hec_ras::white(&folder, profile, "3d");

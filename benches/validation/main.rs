@@ -98,9 +98,11 @@ fn main() -> std::io::Result<()> {
         .into_iter()
         .filter(|case| chosen.is_empty() || chosen.iter().any(|name| name == case.0))
     {
-        let (text, page) = (case(), std::fs::read_to_string(docs("validation.md"))?);
+        let text = case();
+        let page = std::fs::read_to_string(docs("validation.md"))?;
         println!("{name}\n{text}");
-        let (start, end) = (format!("<!-- {name} -->\n"), "<!-- end -->");
+        let start = format!("<!-- {name} -->\n");
+        let end = "<!-- end -->";
         let (before, rest) = page.split_once(&start).expect("the page has a marker for each case");
         let (_, after) = rest.split_once(end).expect("each marker is closed");
         std::fs::write(docs("validation.partial"), format!("{before}{start}{text}{end}{after}"))?;

@@ -20,7 +20,8 @@ pub fn rhine() -> String {
         .iter()
         .map(|row| [0, 1, 2, 3].map(|i| value(&row[i])))
         .collect();
-    let (mut rows, mut lines) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut lines = Vec::new();
     for (label, spacing) in
         [("40 m cells", json!(40)), ("20 m (default)", json!(null)), ("12 m cells", json!(12))]
     {
@@ -113,7 +114,8 @@ pub fn groyne() -> String {
 }
 
 pub fn weber_junction() -> String {
-    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     for (main, branch, depth, measured) in
         [(0.043, 0.127, 0.305, "8.8 | 0.92"), (0.127, 0.043, 0.310, "5.0 | 0.95")]
     {
@@ -159,11 +161,13 @@ pub fn weber_junction() -> String {
 pub fn taylor_bend() -> String {
     const SIDE: f64 = 0.04;
     const BULK: f64 = 0.0198;
-    let (start, bend) = (12.6 * SIDE, 0.092 * FRAC_PI_2);
+    let start = 12.6 * SIDE;
+    let bend = 0.092 * FRAC_PI_2;
     let flume = Flume(&[(start, 0.0), (bend, FRAC_PI_2), (0.24, 0.0)]);
     let Solved { folder, effort } = Solved::new("taylor-bend", &[]);
     let all = data_rows("lab/taylor-bend/taylor_1981_table1.csv");
-    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     let peer = [0.047, 0.076, 0.048, 0.093, 0.098, 0.082, 0.081];
     for (points, peer) in all.chunk_by(|a, b| a[0] == b[0]).zip(peer) {
         let (chainage, title) =

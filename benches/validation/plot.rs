@@ -25,7 +25,8 @@ pub fn draw(name: &str, axes: [&str; 2], panels: &[Panel]) -> String {
 fn try_to_draw(name: &str, axes: [&str; 2], panels: &[Panel]) -> Result<(), Box<dyn Error>> {
     plotters::style::register_font("sans-serif", FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| "bad font")?;
-    let (width, height) = (1500, 460);
+    let width = 1500;
+    let height = 460;
     let mut pixels = vec![255; 3 * (width * height) as usize];
     let points = || {
         panels
@@ -33,7 +34,8 @@ fn try_to_draw(name: &str, axes: [&str; 2], panels: &[Panel]) -> Result<(), Box<
             .flat_map(|panel| panel.lines.iter().flat_map(|line| &line.1).chain(&panel.measured))
     };
     let range = |part: fn(&(f64, f64)) -> f64| {
-        let (low, high) = (smallest(points().map(part)), largest(points().map(part)));
+        let low = smallest(points().map(part));
+        let high = largest(points().map(part));
         low - 0.05 * (high - low)..high + 0.05 * (high - low)
     };
     let areas = BitMapBackend::with_buffer(&mut pixels, (width, height))
@@ -74,10 +76,11 @@ fn try_to_draw(name: &str, axes: [&str; 2], panels: &[Panel]) -> Result<(), Box<
         }
         if i == 0 {
             // The legend goes on the side where the curves stay highest.
-            let (xs, own) = (range(|at| at.0), || panel.lines.iter().flat_map(|line| &line.1));
+            let xs = range(|at| at.0);
+            let drawn = || panel.lines.iter().flat_map(|line| &line.1);
             let lowest = |from: f64| {
                 smallest(
-                    own()
+                    drawn()
                         .filter(|at| {
                             (from..from + 0.4).contains(&((at.0 - xs.start) / (xs.end - xs.start)))
                         })

@@ -12,31 +12,33 @@ use crate::table;
 
 /// The measured values for 1, and the computed ones for 2.
 fn curve(points: &[Compared], which: usize) -> Curve {
-    points.iter().map(|own| (own[0], own[which])).collect()
+    points.iter().map(|point| (point[0], point[which])).collect()
 }
 
 pub fn settling() -> String {
     let mut stations = loose_beds::wang_ribberink();
     stations.sort_by(|a, b| a.mean[0].total_cmp(&b.mean[0]));
-    let ratios: Vec<Compared> =
-        stations.iter().map(|own| [own.mean[0], 1.0, own.mean[2] / own.mean[1]]).collect();
+    let ratios: Vec<Compared> = stations
+        .iter()
+        .map(|station| [station.mean[0], 1.0, station.mean[2] / station.mean[1]])
+        .collect();
     let row = |name: &str, value: &dyn Fn(Compared) -> String| {
-        stations.iter().fold(name.to_owned(), |row, own| row + " | " + &value(own.mean))
+        stations.iter().fold(name.to_owned(), |row, station| row + " | " + &value(station.mean))
     };
     let rows = [
-        row("measured, mg/l", &|own| format!("{:.0}", own[1])),
-        row("computed, mg/l", &|own| format!("{:.0}", own[2])),
-        row("difference, %", &|own| format!("{:+.0}", 100.0 * (own[2] / own[1] - 1.0))),
+        row("measured, mg/l", &|mean| format!("{:.0}", mean[1])),
+        row("computed, mg/l", &|mean| format!("{:.0}", mean[2])),
+        row("difference, %", &|mean| format!("{:+.0}", 100.0 * (mean[2] / mean[1] - 1.0))),
     ];
     let upright =
         |points: Curve| points.into_iter().map(|(height, value)| (value, height)).collect();
-    let shown = stations.iter().filter(|own| [3.0, 6.0, 10.0, 16.0].contains(&own.mean[0]));
-    let panels = shown.map(|own| Panel {
-        title: format!("{} m", own.mean[0]),
-        lines: vec![("computed", upright(curve(&own.profile, 2)))],
-        measured: upright(curve(&own.profile, 1)),
+    let shown = stations.iter().filter(|station| [3.0, 6.0, 10.0, 16.0].contains(&station.mean[0]));
+    let panels = shown.map(|station| Panel {
+        title: format!("{} m", station.mean[0]),
+        lines: vec![("computed", upright(curve(&station.profile, 2)))],
+        measured: upright(curve(&station.profile, 1)),
     });
-    table(&row("Distance, m", &|own| own[0].to_string()), rows)
+    table(&row("Distance, m", &|mean| mean[0].to_string()), rows)
         + &format!("\nThe depth means are {:.0} % off (rms).\n", 100.0 * rms(&ratios))
         + &plot::draw(
             "wang-ribberink",
@@ -46,7 +48,9 @@ pub fn settling() -> String {
 }
 
 pub fn trench() -> String {
-    let (mut rows, mut lines, mut measured) = (Vec::new(), Vec::new(), Curve::new());
+    let mut rows = Vec::new();
+    let mut lines = Vec::new();
+    let mut measured = Curve::new();
     for (label, formula, is_fitted) in [
         ("Meyer-Peter and Müller, fitted", "meyer-peter-muller", true),
         ("van Rijn, fitted", "van-rijn", true),
@@ -88,8 +92,8 @@ pub fn bend() -> String {
         ("3D on hexagons of 0.11 m", " --set mesh={\"spacing\":0.11}"),
     ] {
         let loose_beds::Bend { sections, grains, summary } = loose_beds::yen_lee(changes);
-        let ([at_apex, at_exit], flows) =
-            (sections.each_ref().map(|own| rms(own)), &summary["event"]["steady_flows"]["count"]);
+        let [at_apex, at_exit] = sections.each_ref().map(|section| rms(section));
+        let flows = &summary["event"]["steady_flows"]["count"];
         rows.push(format!(
             "{label} | {:.2} | {at_apex:.2} | {at_exit:.2} | {:.2} | {flows}",
             rms(&sections.concat()),
@@ -111,7 +115,10 @@ pub fn bend() -> String {
 }
 
 pub fn cylinder() -> String {
-    let (width, depth, speed, grain) = (1.5, 2.0_f64, 1.5, 0.02_f64);
+    let width = 1.5;
+    let depth = 2.0_f64;
+    let speed = 1.5;
+    let grain = 0.02_f64;
     // At Shields's 0.047, by the log law on the grains.
     let critical = (0.047 * 1.65 * G * grain).sqrt() * 5.75 * (4.0 * depth / grain).log10();
     let formulas = [

@@ -39,9 +39,11 @@ pub fn duct() -> String {
 
 pub fn kim_patel() -> String {
     const H: f64 = 0.203;
-    let (start, bend) = (7.5 * H, 3.5 * H * PI / 2.0);
+    let start = 7.5 * H;
+    let bend = 3.5 * H * PI / 2.0;
     let flume = Flume(&[(start, 0.0), (bend, PI / 2.0), (25.5 * H, 0.0)]);
-    let (mut columns, mut lines) = (Vec::new(), Vec::new());
+    let mut columns = Vec::new();
+    let mut lines = Vec::new();
     for closure in ["k-epsilon", "realizable"] {
         let Solved { folder, effort } =
             Solved::new("kim-patel", &[&format!("flow.turbulence={closure}")]);
@@ -110,7 +112,7 @@ fn side_by_side<const N: usize>(
 }
 
 /// The largest velocity across the channel once its depth mean is taken away.
-fn secondary(flume: &Flume, folder: &Folder, (from, to): (f64, f64), half_width: f64) -> f64 {
+fn secondary(flume: &Flume, folder: &Folder, from: f64, to: f64, half_width: f64) -> f64 {
     let stack = |chainage: f64, left: f64| {
         spaced(0.025, 0.975, 20).map(move |share| [chainage, left, share])
     };
@@ -136,8 +138,11 @@ fn levels(flume: &Flume, folder: &Folder, left: f64) -> Curve {
 /// A left-hand bend on both kinds of grid: for each its inlet depth, rise at the apex, secondary
 /// velocity, least over largest speed and effort; and a plot of the levels.
 fn bend(name: &str, flume: &Flume, width: f64, spacing: f64) -> (Vec<[String; 5]>, String) {
-    let (start, end, bank) = (flume.0[0].0, flume.0[0].0 + flume.0[1].0, 0.46 * width);
-    let (mut columns, mut panels) = (Vec::new(), Vec::new());
+    let start = flume.0[0].0;
+    let end = flume.0[0].0 + flume.0[1].0;
+    let bank = 0.46 * width;
+    let mut columns = Vec::new();
+    let mut panels = Vec::new();
     let hexagons = ["mesh.pattern=hex", "mesh.boundary_rows=2", &format!("mesh.spacing={spacing}")];
     for (title, keys) in [("quadrilaterals", &[][..]), ("hexagons", &hexagons[..])] {
         let Solved { folder, effort } = Solved::new(name, keys);
@@ -155,7 +160,7 @@ fn bend(name: &str, flume: &Flume, width: f64, spacing: f64) -> (Vec<[String; 5]
         columns.push([
             format!("{:.1}", 1e3 * at[0]["depth"]),
             format!("{:.1}", 1e3 * (at[1]["level"] - at[2]["level"])),
-            format!("{:.3}", secondary(flume, &folder, (start, end), 0.4 * width)),
+            format!("{:.3}", secondary(flume, &folder, start, end, 0.4 * width)),
             format!("{:.2}", least / number(&folder.json("results/summary.json")["max_speed"])),
             effort,
         ]);
@@ -208,7 +213,7 @@ pub fn s_channel() -> String {
     let column = [
         format!("{:.0}", 1e3 * depths.iter().map(|at| at["depth"]).sum::<f64>() / 40.0),
         format!("{:+.0}, {:+.0}", rise(3.0 + arc / 2.0), rise(3.0 + 1.5 * arc)),
-        format!("{:.2}", secondary(&flume, &folder, (3.0, 3.0 + 2.0 * arc), 0.5)),
+        format!("{:.2}", secondary(&flume, &folder, 3.0, 3.0 + 2.0 * arc, 0.5)),
         effort,
     ];
     let known = [

@@ -29,7 +29,8 @@ pub fn runs() -> Vec<Run> {
 impl Run {
     /// The flume is made 40 m long, so that the depth at the station is the model's own.
     pub fn solve(&self, model: &str) -> Folder {
-        let (folder, bed) = (Folder::new(), |x: f64, _| self.slope * (40.0 - x));
+        let folder = Folder::new();
+        let bed = |x: f64, _| self.slope * (40.0 - x);
         let mut case = folder.channel([40.0, 0.91], 0.455, bed, self.discharge, self.depth);
         let layers = (model == "3d").then_some(16);
         case["mesh"] = json!({"pattern": "quad", "spacing": [0.5, 0.2], "layers": layers});

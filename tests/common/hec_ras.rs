@@ -17,7 +17,7 @@ pub struct Station {
 fn middle(record: &str) -> [f64; 2] {
     let rest = |key: &str| record.split_once(key).unwrap().1.lines();
     let banks = rest("Bank Sta=").next().unwrap().split(',');
-    let mut way: f64 = banks.map(|own| own.trim().parse::<f64>().unwrap() / 2.0).sum();
+    let mut way: f64 = banks.map(|bank| bank.trim().parse::<f64>().unwrap() / 2.0).sum();
     let lines = rest("XS GIS Cut Line=").skip(1).take_while(|line| !line.contains('='));
     let numbers: Vec<f64> = lines
         .flat_map(|line| line.as_bytes().chunks(16))

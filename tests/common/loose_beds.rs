@@ -10,7 +10,7 @@ fn measurements(name: &str) -> Vec<Vec<f64>> {
     let lines = text.lines().filter(|line| !line.starts_with('#') && !line.trim().is_empty());
     lines
         .map(|line| {
-            line.replace(',', " ").split_whitespace().map(|own| own.parse().unwrap()).collect()
+            line.replace(',', " ").split_whitespace().map(|word| word.parse().unwrap()).collect()
         })
         .collect()
 }
@@ -19,7 +19,8 @@ fn measurements(name: &str) -> Vec<Vec<f64>> {
 pub type Compared = [f64; 3];
 
 pub fn rms(points: &[Compared]) -> f64 {
-    (points.iter().map(|own| (own[2] - own[1]).powi(2)).sum::<f64>() / points.len() as f64).sqrt()
+    (points.iter().map(|point| (point[2] - point[1]).powi(2)).sum::<f64>() / points.len() as f64)
+        .sqrt()
 }
 
 /// A station of Wang and Ribberink's flume, in mg/l.
@@ -33,7 +34,8 @@ pub struct Station {
 /// mean over both runs sets what enters.
 pub fn wang_ribberink() -> Vec<Station> {
     const HEIGHTS: [f64; 8] = [0.003, 0.0097, 0.0203, 0.0447, 0.0698, 0.1086, 0.151, 0.1992];
-    let (folder, depth) = (Folder::new(), 0.2155);
+    let folder = Folder::new();
+    let depth = 0.2155;
     // This roughness gives the measured shear velocity of 0.034 m/s.
     let mut case = folder.channel([16.5, 0.5], 0.1, |x, _| 5.5e-4 * (16.5 - x), 0.0601, depth);
     (case["roughness"]["ks"], case["fluid"]) = (json!(0.004), json!({"viscosity": 1.14e-6}));
@@ -68,14 +70,16 @@ pub struct Trench {
 /// Van Rijn's trench after 15 hours. If `is_fitted`, two factors make the approaching flow carry the
 /// measured supply. The measured bed has no part in that.
 pub fn trench(formula: &str, is_fitted: bool) -> Trench {
-    let (folder, width) = (Folder::new(), 0.4);
+    let folder = Folder::new();
+    let width = 0.4;
     let bed = |x: f64, _| -0.1 * (x - 5.0).min(11.0 - x).clamp(0.0, 1.5);
     let mut case = folder.channel([16.0, width], 0.1, bed, 0.39 * 0.51 * width, 0.39);
     case["mesh"] =
         json!({"pattern": "quad", "spacing": [0.1, 0.133], "boundary_rows": "all", "layers": 12});
     (case["roughness"]["ks"], case["fluid"]) = (json!(0.025), json!({"viscosity": 1.14e-6}));
     let size = json!({"diameter": 1.6e-4, "settling_velocity": 0.013});
-    let (mut factors, mut supply) = ([1.0; 2], [0.03, 0.01]);
+    let mut factors = [1.0; 2];
+    let mut supply = [0.03, 0.01];
     for _ in 0..if is_fitted { 5 } else { 1 } {
         factors = [factors[0] * 0.03 / supply[0], factors[1] * 0.01 / supply[1]];
         case["sediment"] = json!({
@@ -115,7 +119,7 @@ pub fn yen_lee(changes: &str) -> Bend {
             .collect();
         let places = offsets
             .iter()
-            .map(|own| if is_at_exit { [11.5, 7.5 + own] } else { [15.0 + own, 4.0] });
+            .map(|offset| if is_at_exit { [11.5, 7.5 + offset] } else { [15.0 + offset, 4.0] });
         let probed = folder.probe("x,y", places);
         (0..offsets.len()).map(|i| [offsets[i], measured[i][2], scale * probed[i][field]]).collect()
     };

@@ -28,7 +28,7 @@ pub fn run(folder: &Folder, spacing: f64) -> Wave {
     // The dam's line cuts this valley off too.
     let angles = (0..24).map(|i| TAU * f64::from(i) / 24.0);
     let dry: Vec<_> =
-        angles.map(|own| [4500.0 + 200.0 * own.cos(), 5350.0 + 200.0 * own.sin()]).collect();
+        angles.map(|angle| [4500.0 + 200.0 * angle.cos(), 5350.0 + 200.0 * angle.sin()]).collect();
     let on_dam =
         |y: f64| [4701.183 + (y - 4143.407) * (4655.553 - 4701.183) / (4392.104 - 4143.407), y];
     let case = json!({
@@ -48,15 +48,17 @@ pub fn run(folder: &Folder, spacing: f64) -> Wave {
     });
     folder.write("case.json", case.to_string());
     folder.succeed("run case.json");
-    let (summary, history) = (folder.json("results/summary.json"), folder.hydrographs());
+    let summary = folder.json("results/summary.json");
+    let history = folder.hydrographs();
     assert!(number(&summary["volume_error"]).abs() < 1e-10);
     let depths = |name: &str| {
         let name = format!("depth at {name}");
         history.iter().map(move |row| (row["time"], row[&name]))
     };
-    let arrival = |name| depths(name).find(|own| own.1 > 0.1).map_or(f64::NAN, |own| own.0);
+    let arrival =
+        |name| depths(name).find(|&(_, depth)| depth > 0.1).map_or(f64::NAN, |(time, _)| time);
     let gauge = |row: &Vec<String>| {
-        let peak = depths(&row[0]).map(|own| own.1).fold(0.0, f64::max);
+        let peak = depths(&row[0]).map(|(_, depth)| depth).fold(0.0, f64::max);
         (row[0].clone(), [field(row, 3), field(row, 4), peak])
     };
     Wave {

@@ -112,7 +112,8 @@ impl Folder {
         // Tests run side by side, so more threads would only wait for each other.
         self.succeed("run case.json --threads 1");
         let summary = self.json("results/summary.json");
-        let (inflow, outflow) = (number(&summary["inflow"]), number(&summary["outflow"]));
+        let inflow = number(&summary["inflow"]);
+        let outflow = number(&summary["outflow"]);
         assert!((outflow - inflow).abs() <= 1e-4 * inflow + 1e-9, "{inflow} in, {outflow} out");
         summary
     }

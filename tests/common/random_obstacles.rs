@@ -11,8 +11,9 @@ pub fn random_obstacles(folder: &Folder, seed: u64) -> Value {
     let bed = |x: f64, y: f64| -3e-4 * x + 1.5 * (y / 80.0).powi(2);
     let mut case = folder.channel([300.0, 80.0], between(6.0, 9.0), bed, 60.0, 2.0);
     let mut hole = |x: f64| {
-        let (y, radius, corners) =
-            (between(10.0, 70.0), between(-3.0, 2.0).exp(), between(3.0, 12.0).floor());
+        let y = between(10.0, 70.0);
+        let radius = between(-3.0, 2.0).exp();
+        let corners = between(3.0, 12.0).floor();
         let corner = |i: u32| {
             [
                 x + radius * (TAU * f64::from(i) / corners).cos(),

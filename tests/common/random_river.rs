@@ -103,7 +103,8 @@ impl RandomRiver {
         const STEP: f64 = 0.02;
         let reach = 0.65 + self.floodplain.map_or(0.0, |plain| plain[0]);
         let offsets = || (-30..=30).rev().map(|j| reach * f64::from(j) / 30.0);
-        let (mut rows, mut axis) = (Vec::new(), [0.0, 0.0]);
+        let mut rows = Vec::new();
+        let mut axis = [0.0, 0.0];
         let last = (self.length / STEP) as u32 / 15 * 15;
         for step in 0..=last {
             let along = STEP * f64::from(step);

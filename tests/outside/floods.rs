@@ -23,7 +23,8 @@ fn at_time(folder: &Folder, [x, y]: [f64; 2], time: f64) -> Probed {
 
 #[test]
 fn qgis_and_vtk_read_each_step() {
-    let (folder, place) = (flooded(), [CORNER[0] + 200.0, CORNER[1] + 2.0]);
+    let folder = flooded();
+    let place = [CORNER[0] + 200.0, CORNER[1] + 2.0];
     let mesh = &qgis(&folder, place)["ugrid"];
     assert_eq!(mesh["start"], "2021-07-14 06:00", "{mesh}");
     assert_says(folder.text("results/results.nc"), &["seconds since 2021-07-14 06:00:00 +02:00"]);

@@ -16,7 +16,8 @@ fn groyne_error(closure: &str) -> f64 {
 
 #[test]
 fn both_closures_follow_the_groynes_eddy_and_the_realizable_one_more_closely() {
-    let (standard, realizable) = (groyne_error("k-epsilon"), groyne_error("realizable"));
+    let standard = groyne_error("k-epsilon");
+    let realizable = groyne_error("realizable");
     // A tenth of the measured range, from -0.2 to 1.1 m/s.
     assert!(standard < 0.13 && realizable < standard, "{standard}, {realizable}");
 }

@@ -15,8 +15,8 @@ fn foam(folder: &Folder, program: &str) -> String {
 
 fn export_and_check(folder: &Folder, name: &str) {
     folder.succeed("export results --format openfoam");
-    let (report, cells) =
-        (foam(folder, "checkMesh"), number(&folder.json("results/summary.json")["cells"]));
+    let report = foam(folder, "checkMesh");
+    let cells = number(&folder.json("results/summary.json")["cells"]);
     assert!(report.contains("\nMesh OK."), "{name}: {report}");
     let count = report.lines().find_map(|line| line.trim().strip_prefix("cells:")).unwrap();
     assert_near(count.trim().parse::<f64>().unwrap() / cells, 1.0, 0.03);
@@ -78,8 +78,8 @@ fn simple_foam_keeps_our_flow_in_a_sloping_channel_with_a_shoal() {
     let size = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>().sqrt();
     // The limits to which bends are compared with OpenFOAM: 4 % in velocity, 10 % in the loss of head.
     for (name, limit) in [("U", 0.04), ("p", 0.1)] {
-        let (ours, theirs) =
-            (cells(&folder, &format!("0/{name}")), cells(&folder, &format!("150/{name}")));
+        let ours = cells(&folder, &format!("0/{name}"));
+        let theirs = cells(&folder, &format!("150/{name}"));
         let moved: Vec<f64> = ours.iter().zip(&theirs).map(|(a, b)| a - b).collect();
         let share = size(&moved) / size(&ours);
         println!("{name} differs by {share:.4}");

@@ -66,7 +66,8 @@ pub fn qgis(folder: &Folder, [x, y]: [f64; 2]) -> Value {
 fn qgis_finds_the_flow_in_its_place_and_nothing_on_dry_land() {
     let (folder, summary) = solved(json!("EPSG:25832"));
     let [x, y] = [CORNER[0] + 200.0, CORNER[1] + 2.0];
-    let (found, at) = (qgis(&folder, [x, y]), folder.at(x, y));
+    let found = qgis(&folder, [x, y]);
+    let at = folder.at(x, y);
     for layer in ["ugrid", "level", "outline", "contours"] {
         assert_eq!(found[layer]["code"], "EPSG:25832", "{layer}");
     }
@@ -133,7 +134,7 @@ fn the_report_works_in_a_browser_without_a_network() {
     assert!(number(&found["printed maps"]) >= 4.0 && number(&found["charts"]) >= 4.0, "{found}");
     let readouts = found["readouts"].as_array().unwrap();
     assert_ne!(readouts[0], readouts[1]);
-    for readout in readouts.iter().map(|own| own.as_str().unwrap()) {
+    for readout in readouts.iter().map(|readout| readout.as_str().unwrap()) {
         let after = |label: &str| -> f64 {
             let rest = readout.split_once(label).unwrap_or_else(|| panic!("{readout}")).1;
             rest.split([' ', ',']).next().unwrap().parse().unwrap()

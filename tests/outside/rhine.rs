@@ -24,10 +24,8 @@ fn the_bed_between_the_sections_is_closer_to_the_full_survey_than_a_triangulatio
             .map(|row| row.iter().map(|field| field.parse().unwrap()).collect())
             .collect()
     };
-    let (survey, truth) = (
-        numbers("rivers/rhine-wesel/sections.csv"),
-        numbers("rivers/rhine-wesel/wet-bed-sample.csv"),
-    );
+    let survey = numbers("rivers/rhine-wesel/sections.csv");
+    let truth = numbers("rivers/rhine-wesel/wet-bed-sample.csv");
     // The errors of planes between the same sections, in plain coordinates.
     for (step, triangulation) in [(1, 0.283), (2, 0.592), (4, 0.830)] {
         let folder = Folder::new();

@@ -59,7 +59,8 @@ fn rasters_have_the_heights_that_gdal_finds() {
         ("geotiff/dem-utm33n.tif", [316_700.0, 5_345_950.0], 12.0),
         ("esri-ascii/west_bijou_gully.asc", [559_766.5, 4_380_380.5], 3.0),
     ] {
-        let (folder, path) = (Folder::new(), data(&format!("formats/{name}")));
+        let folder = Folder::new();
+        let path = data(&format!("formats/{name}"));
         let outline = [[-1.0, -1.0], [3.0, -1.0], [3.0, 3.0], [-1.0, 3.0]]
             .map(|[east, north]| [x + east * step, y + north * step]);
         let case = json!({
@@ -70,7 +71,7 @@ fn rasters_have_the_heights_that_gdal_finds() {
         });
         folder.write("case.json", case.to_string());
         folder.succeed("mesh case.json");
-        let window = [x, y + 2.0 * step, x + 2.0 * step, y].map(|own| own.to_string());
+        let window = [x, y + 2.0 * step, x + 2.0 * step, y].map(|bound| bound.to_string());
         let mut gdal = Command::new("gdal_translate");
         gdal.args(["-q", "-of", "XYZ", "-co", "ADD_HEADER_LINE=YES", "-co", "COLUMN_SEPARATOR=,"]);
         gdal.arg("-projwin").args(window).arg(&path).arg(folder.path("theirs.csv"));

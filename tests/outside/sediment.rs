@@ -6,8 +6,10 @@ use crate::readers::{CORNER, qgis, river, script};
 
 #[test]
 fn sand_settles_as_in_wang_and_ribberinks_flume() {
-    let ratios: Vec<_> =
-        wang_ribberink().iter().map(|own| [0.0, 1.0, own.mean[2] / own.mean[1]]).collect();
+    let ratios: Vec<_> = wang_ribberink()
+        .iter()
+        .map(|station| [0.0, 1.0, station.mean[2] / station.mean[1]])
+        .collect();
     assert!(rms(&ratios) < 0.15, "{ratios:?}");
 }
 
@@ -32,13 +34,14 @@ fn qgis_and_the_report_show_a_moving_bed_and_a_tracer_at_each_time() {
     let (folder, mut case) = river(json!("EPSG:25832"));
     case["tracers"] =
         json!([{"name": "dye<i>", "unit": "mg/l", "inflow": [[0, 0], [3600, 8], [7200, 0]]}]);
-    let sizes = [3e-4, 2e-3].map(|own| json!({"diameter": own, "inflow": 0, "feed": 0}));
+    let sizes = [3e-4, 2e-3].map(|diameter| json!({"diameter": diameter, "inflow": 0, "feed": 0}));
     (case["sediment"], case["time"]) =
         (json!({"sizes": sizes}), json!({"end": 7200, "output_every": 3600}));
     folder.march(&case);
     folder.succeed("export results --format 2dm");
     let [x, y] = [CORNER[0] + 200.0, CORNER[1] + 2.0];
-    let (mesh, at) = (&qgis(&folder, [x, y])["ugrid"], folder.at(x, y));
+    let mesh = &qgis(&folder, [x, y])["ugrid"];
+    let at = folder.at(x, y);
     assert_near(number(&mesh["moving bed by hours"][2][1]), at["bed"], 0.05);
     assert!(mesh["Depth mean of dye<i>"].is_number(), "{mesh}");
 

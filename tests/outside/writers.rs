@@ -90,7 +90,8 @@ fn a_rasters_scale_bands_masks_and_tiles_are_obeyed() {
 fn deleted_records_empty_dates_and_units_in_attributes_are_obeyed() {
     let folder = Folder::new();
     let point = |index: u32| {
-        let (x, y) = (f64::from(index / 11 * 10), f64::from(index % 11 * 10));
+        let x = f64::from(index / 11 * 10);
+        let y = f64::from(index % 11 * 10);
         let day = (index > 0).then_some("2020-01-02");
         (
             json!({"type": "Point", "coordinates": [WEST + x, SOUTH + y]}),

@@ -37,7 +37,8 @@ fn the_cells_are_closed_cover_the_water_and_take_in_the_discharge() {
     let folder = Folder::new();
     let summary = folder.solve(&random_obstacles(&folder, 1));
     assert!(folder.succeed("export results --format openfoam").stderr.contains("are cut"));
-    let (areas, cells) = (areas(&folder), list(&folder, "0/U", "internalField").len());
+    let areas = areas(&folder);
+    let cells = list(&folder, "0/U", "internalField").len();
     let mut sums = vec![[0.0; 3]; cells];
     for (name, sign) in [("owner", 1.0), ("neighbour", -1.0)] {
         let listed = list(&folder, &format!("constant/polyMesh/{name}"), "}");

@@ -31,7 +31,9 @@ fn geotiffs_hold_what_probe_finds_at_their_pixel_centres() {
         assert!(keys.ends_with(&[3072, 0, 1, 25832]));
         let some: Vec<_> = pixels(&folder, file).into_iter().step_by(7).collect();
         assert!(some.len() > 2000);
-        for (at, (_, value)) in folder.probe("x,y", some.iter().map(|own| own.0)).iter().zip(some) {
+        for (at, (_, value)) in
+            folder.probe("x,y", some.iter().map(|&(place, _)| place)).iter().zip(some)
+        {
             let expected = if field == "bed" || at["depth"] > 0.0 { at[field] } else { -9999.0 };
             assert_near(value, expected, 2e-5);
         }
@@ -85,9 +87,11 @@ fn the_polyhedra_are_closed_face_outward_and_hold_the_water() {
     let point = |index: usize| Vector3::from_column_slice(&numbers[3 * index..][..3]);
     let mut faces =
         array(&file, "faces").as_chunks().0.iter().map(|&bytes| i32::from_le_bytes(bytes) as usize);
-    let (mut cells, mut volume) = (0.0, 0.0);
+    let mut cells = 0.0;
+    let mut volume = 0.0;
     while let Some(count) = faces.next() {
-        let (mut edges, mut own) = (HashSet::new(), 0.0);
+        let mut edges = HashSet::new();
+        let mut cell_volume = 0.0;
         for _ in 0..count {
             let corners = faces.next().unwrap();
             let ring: Vec<usize> = faces.by_ref().take(corners).collect();
@@ -95,11 +99,11 @@ fn the_polyhedra_are_closed_face_outward_and_hold_the_water() {
                 ring.iter().map(|&index| point(index)).sum::<Vector3<f64>>() / corners as f64;
             for (&a, &b) in ring.iter().zip(ring.iter().cycle().skip(1)) {
                 assert!(edges.insert((a, b)));
-                own += centre.dot(&point(a).cross(&point(b))) / 6.0;
+                cell_volume += centre.dot(&point(a).cross(&point(b))) / 6.0;
             }
         }
-        assert!(own > 0.0 && edges.iter().all(|&(a, b)| edges.contains(&(b, a))));
-        (cells, volume) = (cells + 1.0, volume + own);
+        assert!(cell_volume > 0.0 && edges.iter().all(|&(a, b)| edges.contains(&(b, a))));
+        (cells, volume) = (cells + 1.0, volume + cell_volume);
     }
     assert_eq!(cells, number(&summary["cells"]));
     let probed = folder
@@ -118,7 +122,8 @@ fn pixels(folder: &Folder, name: &str) -> Vec<([f64; 2], f64)> {
         panic!("not 32-bit floats")
     };
     let centre = |i: usize| {
-        let (column, row) = ((i % width) as f64, (i / width) as f64);
+        let column = (i % width) as f64;
+        let row = (i / width) as f64;
         [corner[3] + pixel * (column + 0.5), corner[4] - pixel * (row + 0.5)]
     };
     values.iter().enumerate().map(|(i, &value)| (centre(i), value.into())).collect()
@@ -139,9 +144,10 @@ fn shelving_lake(folder: &Folder, crs: Value) {
 fn an_inclined_plane_is_exact_in_the_maps_and_the_2dm_and_no_water_lies_below_it() {
     let folder = Folder::new();
     shelving_lake(&folder, Value::Null);
-    let (beds, levels) = (pixels(&folder, "bed"), pixels(&folder, "water_level"));
-    assert!(beds.iter().filter(|own| own.1 > 0.0).count() > 3000);
-    for (&(at, bed), (_, level)) in beds.iter().zip(levels).filter(|own| own.0.1 > 0.0) {
+    let beds = pixels(&folder, "bed");
+    let levels = pixels(&folder, "water_level");
+    assert!(beds.iter().filter(|&&(_, bed)| bed > 0.0).count() > 3000);
+    for (&(at, bed), (_, level)) in beds.iter().zip(levels).filter(|&(&(_, bed), _)| bed > 0.0) {
         assert_near(bed, plane(at), 1e-5);
         if (bed - 6.5).abs() > 1e-4 {
             assert_near(level, if bed < 6.5 { 6.5 } else { -9999.0 }, 1e-5);
@@ -165,8 +171,8 @@ fn an_inclined_plane_is_exact_in_the_maps_and_the_2dm_and_no_water_lies_below_it
 
 #[test]
 fn a_system_without_a_code_is_carried_through_and_none_is_never_wgs84() {
-    let own = r#"PROJCS["Harbour_Grid",GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],PARAMETER["Central_Meridian",7.25],PARAMETER["Scale_Factor",1.0],PARAMETER["Latitude_Of_Origin",51.0],UNIT["Meter",1.0]]"#;
-    for crs in [json!(own), Value::Null] {
+    let local_grid = r#"PROJCS["Harbour_Grid",GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],PARAMETER["Central_Meridian",7.25],PARAMETER["Scale_Factor",1.0],PARAMETER["Latitude_Of_Origin",51.0],UNIT["Meter",1.0]]"#;
+    for crs in [json!(local_grid), Value::Null] {
         let folder = Folder::new();
         shelving_lake(&folder, crs.clone());
         for name in ["maps/depth.tif", "maps/flood_outline.geojson", "mesh.geojson", "results.nc"] {
@@ -194,7 +200,8 @@ fn export_writes_the_same_files_as_the_run() {
     let names = summary["files"].as_array().unwrap();
     assert_eq!(names.len(), 20);
     for name in names[2..].iter().map(|name| name.as_str().unwrap()) {
-        let [first, again] = ["results", "again"].map(|own| folder.read(&format!("{own}/{name}")));
+        let [first, again] =
+            ["results", "again"].map(|results| folder.read(&format!("{results}/{name}")));
         assert!(first == again, "{name}");
     }
 }

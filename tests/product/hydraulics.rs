@@ -6,7 +6,8 @@ use crate::common::{Folder, G, Probed, assert_near, log_law_slope, number};
 
 #[test]
 fn uniform_flow_balances_gravity_with_bed_shear_near_the_log_laws_depth() {
-    let (folder, slope) = (Folder::new(), log_law_slope(1.5, 1.2, 0.05));
+    let folder = Folder::new();
+    let slope = log_law_slope(1.5, 1.2, 0.05);
     folder.solve(&folder.channel([4000.0, 40.0], 10.0, |x, _| slope * (4000.0 - x), 60.0, 1.2));
     let at = folder.at(900.0, 17.0);
     assert_near(at["bed_shear"] / (1000.0 * G * at["depth"] * slope), 1.0, 0.003);
@@ -19,7 +20,9 @@ fn uniform_flow_balances_gravity_with_bed_shear_near_the_log_laws_depth() {
 
 #[test]
 fn a_backwater_curve_follows_gradually_varied_flow() {
-    let (folder, slope, q) = (Folder::new(), 8e-4, 2.0);
+    let folder = Folder::new();
+    let slope = 8e-4;
+    let q = 2.0;
     folder.solve(&folder.channel([8000.0, 60.0], 15.0, |x, _| slope * (8000.0 - x), 60.0 * q, 3.5));
     // The model's own friction, from its normal depth far upstream, so that only the curve is tested.
     let friction = slope / log_law_slope(q, folder.at(500.0, 30.0)["depth"], 0.05);
@@ -53,7 +56,8 @@ fn a_lake_stays_at_rest_and_a_hollow_behind_its_shore_stays_dry() {
 
 #[test]
 fn the_surface_dips_over_a_sill_as_bernoulli_says() {
-    let (folder, q) = (Folder::new(), 1.2_f64);
+    let folder = Folder::new();
+    let q = 1.2_f64;
     let mut case = folder.channel(
         [60.0, 2.0],
         0.5,

@@ -38,7 +38,7 @@ fn contours_lie_at_their_levels_and_the_outline_goes_round_the_island() {
     let area = |ring: &Value| -> f64 {
         points(ring)
             .windows(2)
-            .map(|own| (own[0][0] * own[1][1] - own[1][0] * own[0][1]) / 2.0)
+            .map(|side| (side[0][0] * side[1][1] - side[1][0] * side[0][1]) / 2.0)
             .sum()
     };
     assert!(rings.len() == 2 && area(&rings[0]) > 0.0 && area(&rings[1]) < 0.0);

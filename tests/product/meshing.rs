@@ -10,7 +10,8 @@ fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
         let folder = Folder::new();
         let place = |x: f64, y: f64| [east + x, north + y];
         let point = |i: i32, j: i32| {
-            let (x, y) = (f64::from(i), 0.1 * f64::from(j));
+            let x = f64::from(i);
+            let y = 0.1 * f64::from(j);
             [
                 x,
                 east + x,
@@ -129,7 +130,8 @@ fn mesh_reports_its_quality_and_draws_the_survey_and_its_uncertainty() {
         outcome.stderr
     );
     let summary = folder.json("results/summary.json");
-    let (mesh, survey) = (&summary["mesh"], &summary["survey"]);
+    let mesh = &summary["mesh"];
+    let survey = &summary["survey"];
     assert_eq!(mesh["refinement"], "min-spacing");
     assert!(number(&mesh["bed_error"]["largest"]) > 0.02 && number(&mesh["size_ratio"]) < 2.5);
     assert!(number(&mesh["mean_non_orthogonality"]) < 1.0 && number(&mesh["mean_skewness"]) < 0.1);

@@ -30,7 +30,9 @@ fn a_film_that_swings_on_the_shore_is_brought_to_rest() {
 #[test]
 fn a_bank_of_one_in_a_hundred_converges_in_a_flume_and_in_a_river() {
     for depth in [0.05_f64, 5.0] {
-        let (folder, slope, n) = (Folder::new(), 3e-4, 0.02);
+        let folder = Folder::new();
+        let slope = 3e-4;
+        let n = 0.02;
         let bed = |x: f64, y: f64| slope * (600.0 * depth - x) + 0.01 * y;
         // Manning's formula, summed over the triangle.
         let discharge = 100.0 * 0.375 * depth.powf(8.0 / 3.0) * slope.sqrt() / n;

@@ -106,7 +106,8 @@ fn a_run_removes_only_what_the_run_before_wrote_and_nobody_changed() {
 
 #[test]
 fn markup_and_formulas_in_names_stay_text() {
-    let (folder, markup) = (Folder::new(), "</script><img src=x onerror=alert(1)>&\u{1b}[2J");
+    let folder = Folder::new();
+    let markup = "</script><img src=x onerror=alert(1)>&\u{1b}[2J";
     let mut case = small_river(&folder);
     folder.write("marks.csv", "name,x,y,level\n=1+1,60,10,99.8\n<b>gauge</b>,200,5,99.7\n");
     let zone = json!({"name": markup, "polygon": [[0, 0], [90, 0], [90, 30]], "ks": 0.1});

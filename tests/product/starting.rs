@@ -45,7 +45,8 @@ fn init_marks_what_it_guesses_and_finds_its_files_from_another_folder() {
 fn init_takes_an_end_for_the_inflow_of_level_terrain_and_says_so() {
     let folder = Folder::new();
     let point = |i: i32| {
-        let (x, y) = (f64::from(i / 21 * 2), f64::from(i % 21 * 2 - 20));
+        let x = f64::from(i / 21 * 2);
+        let y = f64::from(i % 21 * 2 - 20);
         [x, y, 100.0 + 2.0 * (y / 20.0).powi(2)]
     };
     folder.write("cloud.xyz", table("x,y,z", (0..21 * 120).map(point)));
@@ -86,10 +87,10 @@ fn check_writes_nothing_and_foresees_the_size() {
 #[test]
 fn the_manual_names_every_key_of_the_schema() {
     fn keys(schema: &Value, found: &mut Vec<String>) {
-        let own = schema.get("properties").and_then(Value::as_object);
-        found.extend(own.into_iter().flat_map(|own| own.keys().cloned()));
-        let inner = schema.as_object().into_iter().flat_map(|own| own.values());
-        inner.chain(schema.as_array().into_iter().flatten()).for_each(|own| keys(own, found));
+        let properties = schema.get("properties").and_then(Value::as_object);
+        found.extend(properties.into_iter().flat_map(|object| object.keys().cloned()));
+        let inner = schema.as_object().into_iter().flat_map(|object| object.values());
+        inner.chain(schema.as_array().into_iter().flatten()).for_each(|child| keys(child, found));
     }
     let schema: Value = serde_json::from_str(&Folder::new().succeed("schema").stdout).unwrap();
     assert_eq!(schema["additionalProperties"], json!(false));
@@ -97,7 +98,8 @@ fn the_manual_names_every_key_of_the_schema() {
     keys(&schema, &mut found);
     let manual = include_str!("../../docs/case.md");
     let quoted = manual.split('`').skip(1).step_by(2);
-    let words: Vec<&str> = quoted.flat_map(|own| own.split(['.', ',', ' ', '{', '}'])).collect();
+    let words: Vec<&str> =
+        quoted.flat_map(|quote| quote.split(['.', ',', ' ', '{', '}'])).collect();
     assert!(found.len() > 50);
     found.retain(|key| !words.contains(&key.as_str()));
     assert!(found.is_empty(), "{found:?}");

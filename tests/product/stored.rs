@@ -15,7 +15,8 @@ fn with_state(bytes: &[u8]) -> Folder {
 
 #[test]
 fn a_version_1_case_runs_and_its_state_opens() {
-    let (stored, fresh) = (with_state(STATE), Folder::new());
+    let stored = with_state(STATE);
+    let fresh = Folder::new();
     fresh.write("case.toml", include_str!("../fixtures/v1/case.toml"));
     fresh.succeed("run case.toml");
     for folder in [stored, fresh] {

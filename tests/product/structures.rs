@@ -15,7 +15,8 @@ fn weir(folder: &Folder, crest: f64, discharge: f64, tailwater: f64) -> Value {
 
 #[test]
 fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
-    let (folder, q) = (Folder::new(), 1.0_f64);
+    let folder = Folder::new();
+    let q = 1.0_f64;
     for tailwater in [1.5, 3.0] {
         folder.solve(&weir(&folder, 3.0, 40.0 * q, tailwater));
         let above = folder.at(140.0, 20.0);
@@ -27,7 +28,9 @@ fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
 
 #[test]
 fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_buried_one_none() {
-    let (folder, q, depth) = (Folder::new(), 3.0_f64, 3.0_f64);
+    let folder = Folder::new();
+    let q = 3.0_f64;
+    let depth = 3.0_f64;
     let upstream =
         |crest: f64| number(&folder.solve(&weir(&folder, crest, 40.0 * q, depth))["inflow_level"]);
     let plain = upstream(-1.0);

@@ -28,7 +28,8 @@ fn normal_discharge(depth: f64) -> f64 {
 /// Sections `gap` apart, of a creek that flows to the east. `rise` lifts each one's channel.
 fn survey(folder: &Folder, count: u32, gap: f64, rise: impl Fn(u32) -> f64) -> Value {
     let section = |number: u32| {
-        let (x, rise) = (gap * f64::from(number), rise(number));
+        let x = gap * f64::from(number);
+        let rise = rise(number);
         GROUND.map(|[y, z]| {
             [number.into(), x, y, 100.0 - SLOPE * x + if z == 0.0 { rise } else { z }]
         })
@@ -76,8 +77,8 @@ fn in_flood_the_cells_are_coarser_over_the_floodplain() {
     let across = |feature: &Value| {
         let ring = feature["geometry"]["coordinates"][0].as_array().unwrap();
         let offsets = ring.iter().map(|corner| number(&corner[1]));
-        let (low, high) =
-            (offsets.clone().fold(f64::MAX, f64::min), offsets.fold(f64::MIN, f64::max));
+        let low = offsets.clone().fold(f64::MAX, f64::min);
+        let high = offsets.fold(f64::MIN, f64::max);
         ((low + high).abs() / 2.0, high - low)
     };
     let columns: Vec<_> = mesh["features"].as_array().unwrap().iter().map(across).collect();
@@ -139,7 +140,8 @@ fn the_long_profile_and_the_map_show_the_same_terrain() {
 fn hec_ras(folder: &Folder, skew: f64) {
     let stations = GROUND.map(|[y, _]| 300.0 - y);
     let section = |number: i32| {
-        let (x, run) = (200.0 * f64::from(number), 300.0 * skew.to_radians().tan());
+        let x = 200.0 * f64::from(number);
+        let run = 300.0 * skew.to_radians().tan();
         let line = [x - run, 300.0, x + run, -300.0].map(|value| format!("{value:16.3}")).concat();
         let point = |i: usize| {
             let z = 100.0 - SLOPE * (x - run * GROUND[i][0] / 300.0) + GROUND[i][1];
@@ -214,7 +216,8 @@ fn what_is_left_out_of_a_model_is_a_warning_of_check_and_run_too() {
 #[test]
 fn an_island_between_floodplains_does_not_draw_the_banks_to_itself() {
     for seed in 0..12 {
-        let (folder, river) = (Folder::new(), RandomRiver::new(seed).with_island_and_floodplain());
+        let folder = Folder::new();
+        let river = RandomRiver::new(seed).with_island_and_floodplain();
         let mut case = river.case(&folder);
         case["mesh"] = json!({"spacing": river.width / 3.0});
         folder.write("case.json", case.to_string());

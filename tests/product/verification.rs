@@ -62,7 +62,8 @@ fn laminar_flow_in_a_square_duct_meets_the_series_solution() {
 
 #[test]
 fn a_wide_channel_has_the_log_profile_near_its_bed() {
-    let (folder, slope) = (Folder::new(), log_law_slope(2.0, 2.0, 0.01));
+    let folder = Folder::new();
+    let slope = log_law_slope(2.0, 2.0, 0.01);
     let mut case = folder.channel([3000.0, 100.0], 50.0, |x, _| slope * (3000.0 - x), 200.0, 2.0);
     (case["roughness"]["ks"], case["mesh"]["layers"]) = (json!(0.01), json!(20));
 
@@ -117,7 +118,8 @@ fn groyne(angle: f64, hand: f64, change: impl Fn(&mut Value)) -> Vec<Probed> {
         [s * angle.cos() - hand * n * angle.sin(), s * angle.sin() + hand * n * angle.cos()]
     };
     let point = |i: i32, j: i32| {
-        let (s, n) = (3.0 * f64::from(i) + 1.5, 3.0 * f64::from(j) + 1.5);
+        let s = 3.0 * f64::from(i) + 1.5;
+        let n = 3.0 * f64::from(j) + 1.5;
         [
             place(s, n)[0],
             place(s, n)[1],

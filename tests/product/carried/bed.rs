@@ -12,9 +12,10 @@ fn meyer_peter(diameter: f64, shear: f64) -> f64 {
 
 #[test]
 fn the_bed_load_follows_its_formula_after_its_adaptation_length() {
-    let (folder, diameter) = (Folder::new(), 0.002);
+    let folder = Folder::new();
+    let diameter = 0.002;
     // So smooth that all the shear is on the grains.
-    let mut case = flume(&folder, [400.0, 5.0], 0.003);
+    let mut case = flume(&folder, 400.0, 5.0, 0.003);
     case["sediment"] = json!({"sizes": [{"diameter": diameter, "feed": 0}], "adaptation_length": 60, "pickup_factor": 0});
     case["output"]["lines"] = json!([30, 60, 390].map(|x| json!({"line": [[x, 16], [x, -1]]})));
     let lines = folder.solve(&case)["sediment"]["lines"].clone();
@@ -39,7 +40,7 @@ fn the_bed_load_follows_its_formula_after_its_adaptation_length() {
 fn a_channel_in_equilibrium_stays_put() {
     for (model, coupling) in [("3d", "quasi-steady"), ("3d", "unsteady"), ("2d", "quasi-steady")] {
         let folder = Folder::new();
-        let mut case = flume(&folder, [600.0, 20.0], 0.05);
+        let mut case = flume(&folder, 600.0, 20.0, 0.05);
         (case["mesh"]["pattern"], case["flow"]) = (json!("hex"), json!({"model": model}));
         case["sediment"] =
             json!({"sizes": [{"diameter": 2e-4}, {"diameter": 1e-3}], "coupling": coupling});
@@ -59,9 +60,11 @@ fn a_channel_in_equilibrium_stays_put() {
 
 #[test]
 fn a_hump_migrates_along_its_characteristics() {
-    let (diameter, n, height) = (0.001, 0.014_f64, 0.1);
-    let (slope, hump) =
-        (n * n / 2_f64.powf(4.0 / 3.0), |x: f64| height * (-((x - 60.0) / 25.0).powi(2)).exp());
+    let diameter = 0.001;
+    let n = 0.014_f64;
+    let height = 0.1;
+    let slope = n * n / 2_f64.powf(4.0 / 3.0);
+    let hump = |x: f64| height * (-((x - 60.0) / 25.0).powi(2)).exp();
     // Exner's celerity, for a discharge of 2 m²/s that keeps its energy over the hump.
     let load = |rise: f64| {
         let depth =
@@ -95,7 +98,7 @@ fn a_hump_migrates_along_its_characteristics() {
 #[test]
 fn clear_water_armours_a_mixture_and_strips_a_thin_cover_to_the_rock() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [200.0, 10.0], 0.03);
+    let mut case = flume(&folder, 200.0, 10.0, 0.03);
     case["sediment"] = json!({"sizes": [
         {"diameter": 0.001, "fraction": 0.9, "inflow": 0, "feed": 0},
         {"diameter": 0.02, "fraction": 0.1, "inflow": 0, "feed": 0},
@@ -103,7 +106,8 @@ fn clear_water_armours_a_mixture_and_strips_a_thin_cover_to_the_rock() {
     (case["time"], case["output"]["formats"]) =
         (json!({"end": 3e6, "output_every": 1e6}), json!(["hydrographs"]));
     evolve(&folder, &case);
-    let (at, history) = (folder.at(15.0, 15.0), folder.hydrographs());
+    let at = folder.at(15.0, 15.0);
+    let history = folder.hydrographs();
     // All the coarse grains of what is gone are left in the surface.
     let coarse = (at["grain_size"] - 0.001) / 0.019;
     assert!((0.13..1.0).contains(&coarse), "{coarse}");
@@ -186,7 +190,10 @@ fn the_budget_of_a_flood_closes_and_matches_the_bed_that_it_leaves() {
 
 #[test]
 fn a_long_bend_tilts_its_bed_until_gravity_balances_the_spiral_flow() {
-    let (radius, slope, diameter, depth) = (60.0, 4e-4, 0.001, 1.0);
+    let radius = 60.0;
+    let slope = 4e-4;
+    let diameter = 0.001;
+    let depth = 1.0;
     let on_arc =
         |turn: f64, out: f64| [(radius + out) * turn.sin(), radius - (radius + out) * turn.cos()];
     let turns = || (0..=100).map(|i| 0.045 * f64::from(i));
@@ -212,7 +219,8 @@ fn a_long_bend_tilts_its_bed_until_gravity_balances_the_spiral_flow() {
         set_outlet(&mut case, "level", json!(depth));
         evolve(&folder, &case);
         let across = folder.probe("x,y", [-1.5, 0.0, 1.5].map(|out| on_arc(3.3, out)));
-        let (at, tilt) = (&across[1], (across[0]["bed"] - across[2]["bed"]) / 3.0);
+        let at = &across[1];
+        let tilt = (across[0]["bed"] - across[2]["bed"]) / 3.0;
         // Talmon's balance, with de Vriend's angle of the shear.
         let shear = (at["bed_shear"] / 1000.0).sqrt();
         let turn =
@@ -227,7 +235,7 @@ fn a_long_bend_tilts_its_bed_until_gravity_balances_the_spiral_flow() {
 #[test]
 fn a_sill_holds_back_the_gravel_until_the_bed_has_reached_its_crest() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [200.0, 10.0], 0.01);
+    let mut case = flume(&folder, 200.0, 10.0, 0.01);
     (case["domain"]["structure_lines"], case["flow"]) =
         (json!([[[100, -1, 0.5], [100, 31, 0.5]]]), json!({"model": "2d"}));
     case["sediment"] =

@@ -9,8 +9,9 @@ use crate::floods::Map;
 
 #[test]
 fn a_steady_run_maps_what_it_carries_and_a_later_one_clears_those_maps_away() {
-    let (folder, name) = (Folder::new(), "NO3 <b>, \"α\"");
-    let mut case = flume(&folder, [200.0, 10.0], 0.05);
+    let folder = Folder::new();
+    let name = "NO3 <b>, \"α\"";
+    let mut case = flume(&folder, 200.0, 10.0, 0.05);
     case["tracers"] =
         json!([{"name": name, "unit": "µg/l", "sources": [{"x": 15, "y": 15, "rate": 6e-5}]}]);
     case["sediment"] = json!({"sizes": [{"diameter": 2e-4}, {"diameter": 0.002}]});
@@ -43,7 +44,7 @@ fn a_steady_run_maps_what_it_carries_and_a_later_one_clears_those_maps_away() {
 #[test]
 fn each_stored_time_has_its_own_bed() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [200.0, 10.0], 0.05);
+    let mut case = flume(&folder, 200.0, 10.0, 0.05);
     case["sediment"] = json!({"sizes": [{"diameter": 3e-4, "inflow": 0, "feed": 0}]});
     case["time"] = json!({"end": 40_000, "output_every": 20_000});
     case["output"] = json!({"formats": ["geotiff", "hydrographs"], "gauges": [{"name": "sill", "x": 25, "y": 15}]});
@@ -93,8 +94,8 @@ fn a_run_that_is_resumed_on_other_threads_gives_the_same_bits() {
 
 #[test]
 fn a_version_3_state_has_its_tracer_and_its_bed_and_its_run_goes_on() {
-    let (folder, fixture) =
-        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v3"));
+    let folder = Folder::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v3");
     std::fs::create_dir_all(folder.path("results/steps")).unwrap();
     for step in std::fs::read_dir(fixture.join("steps")).unwrap().map(Result::unwrap) {
         std::fs::copy(step.path(), folder.path("results/steps").join(step.file_name())).unwrap();
@@ -118,6 +119,6 @@ fn the_sand_trap_holds_back_more_of_each_coarser_size() {
     folder.succeed("run case.toml --threads 1 --set output.formats=[]");
     let sizes = folder.json("results/summary.json")["sediment"]["sizes"].clone();
     let trapped: Vec<f64> =
-        sizes.as_array().unwrap().iter().map(|own| number(&own["trap_efficiency"])).collect();
+        sizes.as_array().unwrap().iter().map(|size| number(&size["trap_efficiency"])).collect();
     assert!(trapped.is_sorted() && trapped[0] < 0.5 && trapped[3] > 0.95, "{trapped:?}");
 }

@@ -12,7 +12,7 @@ use crate::common::{Folder, assert_near, log_law_slope, number};
 use crate::floods::set_outlet;
 
 /// Uniform flow, about 2 m deep at 1 m/s, on squares.
-fn flume(folder: &Folder, [length, spacing]: [f64; 2], ks: f64) -> Value {
+fn flume(folder: &Folder, length: f64, spacing: f64, ks: f64) -> Value {
     let slope = 0.93 * log_law_slope(2.0, 2.0, ks);
     let width = 3.0 * spacing;
     let mut case =

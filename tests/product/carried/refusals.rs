@@ -5,7 +5,7 @@ use crate::common::{Folder, assert_says};
 
 fn refuses(key: &str, cases: &[(Value, [&str; 2])]) {
     let folder = Folder::new();
-    let mut case = flume(&folder, [100.0, 10.0], 0.05);
+    let mut case = flume(&folder, 100.0, 10.0, 0.05);
     for (value, clues) in cases {
         case[key] = value.clone();
         let said = folder.refusal("check", &case);
@@ -49,7 +49,7 @@ fn sediment_that_cannot_be_is_refused_by_name() {
 
 #[test]
 fn a_tracer_that_cannot_be_is_refused_by_name() {
-    let source = |own: Value| json!([{"name": "dye", "sources": [own]}]);
+    let source = |keys: Value| json!([{"name": "dye", "sources": [keys]}]);
     refuses(
         "tracers",
         &[
@@ -77,7 +77,7 @@ fn a_tracer_that_cannot_be_is_refused_by_name() {
 #[test]
 fn a_tracers_series_is_read_from_a_table_as_it_stands() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [100.0, 10.0], 0.05);
+    let mut case = flume(&folder, 100.0, 10.0, 0.05);
     folder.write("lab.csv", "time (min);Cl (mg/l);Q (m3/s)\n0;20;60\n1;35,5;60\n10;35,5;60\n");
     (case["time"], case["tracers"]) =
         (json!({"end": 600}), json!([{"name": "Cl", "inflow": "lab.csv"}]));

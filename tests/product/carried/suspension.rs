@@ -5,15 +5,19 @@ use crate::common::{Folder, G, assert_near, number};
 
 #[test]
 fn sand_in_a_uniform_stream_has_van_rijns_concentration_and_rouses_profile() {
-    let (folder, diameter, ks, falling) = (Folder::new(), 1.5e-4, 0.04, 0.014);
-    let mut case = flume(&folder, [1500.0, 25.0], ks);
+    let folder = Folder::new();
+    let diameter = 1.5e-4;
+    let ks = 0.04;
+    let falling = 0.014;
+    let mut case = flume(&folder, 1500.0, 25.0, ks);
     case["mesh"]["layers"] = json!(20);
     // It comes in clear, and has to find its profile.
     case["sediment"] =
         json!({"sizes": [{"diameter": diameter, "settling_velocity": falling, "inflow": 0}]});
     assert_near(number(&folder.solve(&case)["sediment"]["error"]), 0.0, 1e-8);
     let at = folder.at(1400.0, 37.5);
-    let (depth, shear) = (at["depth"], (at["bed_shear"] / 1000.0).sqrt());
+    let depth = at["depth"];
+    let shear = (at["bed_shear"] / 1000.0).sqrt();
     let size = diameter * (1.65 * G / 1e-12_f64).cbrt();
     let on_grains = G * (at["u"] / (18.0 * (4.0 * depth / diameter).log10())).powi(2);
     let stage = on_grains / (0.24 / size * 1.65 * G * diameter) - 1.0;
@@ -45,7 +49,7 @@ fn the_load_and_the_concentration_do_not_depend_on_the_first_cells_height() {
     let thin = [0.004, 0.006, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.12, 0.14, 0.15, 0.15];
     let found = [json!(5), json!(12), json!(thin)].map(|layers| {
         let folder = Folder::new();
-        let mut case = flume(&folder, [1000.0, 25.0], 0.05);
+        let mut case = flume(&folder, 1000.0, 25.0, 0.05);
         case["mesh"]["layers"] = layers;
         case["sediment"] = json!({"sizes": [{"diameter": 2e-4, "inflow": 0, "feed": 0}]});
         let budget = folder.solve(&case)["sediment"].clone();
@@ -54,20 +58,21 @@ fn the_load_and_the_concentration_do_not_depend_on_the_first_cells_height() {
     });
     // The first cell is fifty times as high in one as in another. The eddy viscosity itself then
     // differs by a tenth, and the concentration at 0.3 of the depth with it.
-    for own in &found {
-        assert_near(own[0] / found[1][0], 1.0, 0.08);
-        assert_near(own[1] / found[1][1], 1.0, 0.17);
+    for [load, concentration] in &found {
+        assert_near(load / found[1][0], 1.0, 0.08);
+        assert_near(concentration / found[1][1], 1.0, 0.17);
     }
 }
 
 #[test]
 fn a_basin_traps_between_what_a_stirred_and_a_still_one_would() {
-    let (folder, falling) = (Folder::new(), [2e-4_f64, 6e-4, 2e-3]);
-    let mut case = flume(&folder, [200.0, 4.0], 0.002);
+    let folder = Folder::new();
+    let falling = [2e-4_f64, 6e-4, 2e-3];
+    let mut case = flume(&folder, 200.0, 4.0, 0.002);
     (case["inflows"][0]["discharge"], case["outflows"][0]) =
         (json!(2.4), json!({"line": case["outflows"][0]["line"], "level": 2}));
-    let sizes =
-        falling.map(|own| json!({"diameter": 5e-5, "settling_velocity": own, "inflow": 0.1}));
+    let sizes = falling
+        .map(|velocity| json!({"diameter": 5e-5, "settling_velocity": velocity, "inflow": 0.1}));
     case["sediment"] = json!({"sizes": sizes, "thickness": 0});
     let budget = folder.solve(&case)["sediment"].clone();
     let entering = folder.probe("x,y,z_rel", [[0.0, 6.0, 0.0]]).remove(0);
@@ -75,7 +80,8 @@ fn a_basin_traps_between_what_a_stirred_and_a_still_one_would() {
     {
         // It comes in with more than its mean near the bed.
         let near_bed = entering[&format!("suspended_{}", i + 1)] / 0.1;
-        let (hazen, found) = (falling * 200.0 * 12.0 / 2.4, number(&size["trap_efficiency"]));
+        let hazen = falling * 200.0 * 12.0 / 2.4;
+        let found = number(&size["trap_efficiency"]);
         assert!(
             found > 1.0 - (-hazen).exp() && found < (hazen * near_bed).min(1.0),
             "{found} at {hazen}"
@@ -96,7 +102,7 @@ fn a_basin_traps_between_what_a_stirred_and_a_still_one_would() {
 #[test]
 fn a_swift_canal_keeps_its_bare_floor_clean_and_gives_nothing_from_it() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [500.0, 25.0], 0.05);
+    let mut case = flume(&folder, 500.0, 25.0, 0.05);
     case["sediment"] =
         json!({"sizes": [{"diameter": 1.5e-4, "inflow": 0.01, "feed": 0.1}], "thickness": 0});
     let budget = folder.solve(&case)["sediment"].clone();

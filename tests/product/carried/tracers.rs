@@ -27,7 +27,8 @@ fn plume_error(pattern: &str, spacing: f64) -> f64 {
     assert_near(number(&budget["lines"][0]["mean"]), 3.0 / 60.0, 1e-3);
     assert_near(number(&budget["error"]), 0.0, 1e-4);
     let across = folder.probe("x,y", (1..300).map(|i| [150.0, 0.1 * f64::from(i)]));
-    let (at, sum) = (&across[150], across.iter().map(|at| at["dye"]).sum::<f64>());
+    let at = &across[150];
+    let sum = across.iter().map(|at| at["dye"]).sum::<f64>();
     let middle = across.iter().map(|at| at["y"] * at["dye"]).sum::<f64>() / sum;
     // Fischer's coefficient of straight channels.
     let mixing = 0.15 * at["depth"] * (at["bed_shear"] / 1000.0).sqrt();
@@ -42,8 +43,8 @@ fn plume_error(pattern: &str, spacing: f64) -> f64 {
 #[test]
 fn a_plume_spreads_as_the_exact_solution_does_with_the_measured_mixing() {
     // Its standard deviation is 2.9 m. Hexagons smear it while it is narrower than a few of them.
-    let [squares, hexagons, finer] =
-        [("quad", 1.0), ("hex", 1.0), ("hex", 0.5)].map(|own| plume_error(own.0, own.1));
+    let [squares, hexagons, finer] = [("quad", 1.0), ("hex", 1.0), ("hex", 0.5)]
+        .map(|(pattern, spacing)| plume_error(pattern, spacing));
     assert!(
         squares < 0.05 && finer < 0.1 && finer < hexagons / 2.0,
         "{squares}, {hexagons}, {finer}"
@@ -54,7 +55,8 @@ fn a_plume_spreads_as_the_exact_solution_does_with_the_measured_mixing() {
 fn a_spill_travels_spreads_and_decays_as_the_exact_cloud_does() {
     let folder = Folder::new();
     let mut case = wide_stream(&folder, "hex", 1.5);
-    let (mixing, decay) = (0.4, 0.004);
+    let mixing = 0.4;
+    let decay = 0.004;
     case["tracers"] = json!([{
         "name": "oil", "diffusivity": mixing, "schmidt_number": 1e9, "decay": decay,
         "sources": [{"x": 20, "y": 15, "rate": [[4, 0], [5, 100], [6, 0]]}],
@@ -67,7 +69,8 @@ fn a_spill_travels_spreads_and_decays_as_the_exact_cloud_does() {
     assert_near(number(&budget["stored"]), 100.0 * (-decay * 140.0_f64).exp(), 0.1);
     assert_near(number(&budget["error"]), 0.0, 1e-10);
 
-    let (at, history) = (folder.at(100.0, 15.0), folder.hydrographs());
+    let at = folder.at(100.0, 15.0);
+    let history = folder.hydrographs();
     let cloud = |x: f64, y: f64, time: f64| {
         // With its images in the two walls.
         let images = [-15.0, 15.0, 45.0].map(|source: f64| {
@@ -97,7 +100,8 @@ fn through_a_flood_that_wets_and_dries_tracers_keep_their_bounds_and_their_mass(
         {"name": "dye", "inflow": [[0, 0], [1500, 0], [1501, 1], [3400, 1], [3401, 0]]},
     ]);
     let summary = folder.march(&case);
-    let ([salt, dye], event) = ([0, 1].map(|i| &summary["tracers"][i]), &summary["event"]);
+    let [salt, dye] = [0, 1].map(|i| &summary["tracers"][i]);
+    let event = &summary["event"];
     assert_near(number(&salt["entered"]) / number(&event["entered"]), 2.0, 1e-9);
     assert_near(number(&salt["left"]) / number(&event["left"]), 2.0, 1e-9);
     assert_near(number(&dye["error"]), 0.0, 1e-10);
@@ -136,7 +140,7 @@ fn two_rivers_mix_to_the_mean_of_their_discharges() {
 #[test]
 fn a_small_plume_shows_on_a_large_background_and_comes_from_its_own_height() {
     let folder = Folder::new();
-    let mut case = flume(&folder, [600.0, 5.0], 0.05);
+    let mut case = flume(&folder, 600.0, 5.0, 0.05);
     let source = |key: &str, height: f64| json!([{"x": 22, "y": 7.5, "rate": 0.03, key: height}]);
     case["tracers"] = json!([
         {"name": "high", "inflow": 1000, "sources": source("z_rel", 1.0)},

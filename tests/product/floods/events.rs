@@ -89,7 +89,8 @@ fn a_slow_wave_travels_at_five_thirds_of_the_speed_of_the_water_in_steps_far_lon
 fn a_run_stopped_on_the_rising_limb_resumes_to_the_same_bits() {
     let folder = Folder::new();
     folder.march(&small_flood(&folder));
-    let (case, out) = (Case::load(&folder.path("case.json"), &[]).unwrap(), folder.path("broken"));
+    let case = Case::load(&folder.path("case.json"), &[]).unwrap();
+    let out = folder.path("broken");
     let stop = |progress: &polyriver::Progress| match progress.time {
         Some([time, _]) if time > 700.0 => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
@@ -117,13 +118,12 @@ fn a_killed_run_goes_on_from_its_checkpoint() {
     case["flow"] = json!({"model": "2d"});
     case["mesh"]["layers"] = json!(null);
     folder.march(&case);
-    let (case, out) = (
-        Case::load(&folder.path("case.json"), &["output.checkpoint_every=1e-6".into()]).unwrap(),
-        folder.path("killed"),
-    );
+    let case =
+        Case::load(&folder.path("case.json"), &["output.checkpoint_every=1e-6".into()]).unwrap();
+    let out = folder.path("killed");
     // Its results are never written, as if it had been killed.
-    let stop = |own: &polyriver::Progress| {
-        if own.time.is_some_and(|own| own[0] > 900.0) {
+    let stop = |progress: &polyriver::Progress| {
+        if progress.time.is_some_and(|time| time[0] > 900.0) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())

@@ -32,10 +32,10 @@ impl Map {
 
     /// NaN where it has no value.
     pub fn at(&self, x: f64, y: f64) -> f64 {
-        let [column, row] =
-            [x - self.north_west[0], self.north_west[1] - y].map(|own| (own / self.pixel) as usize);
+        let [column, row] = [x - self.north_west[0], self.north_west[1] - y]
+            .map(|distance| (distance / self.pixel) as usize);
         Some(self.values[row * self.width + column])
-            .filter(|&own| own != -9999.0)
+            .filter(|&value| value != -9999.0)
             .map_or(f64::NAN, f64::from)
     }
 }
@@ -101,7 +101,7 @@ fn a_lost_step_is_named_and_a_steady_run_clears_the_steps_away() {
         .unwrap()
         .iter()
         .filter_map(Value::as_str)
-        .find(|own| own.starts_with("steps/"))
+        .find(|name| name.starts_with("steps/"))
         .unwrap();
     folder.write("results/steps/notes.txt", "mine");
     std::fs::remove_file(folder.path("results").join(step)).unwrap();

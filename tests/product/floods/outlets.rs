@@ -42,7 +42,8 @@ fn a_free_fall_draws_the_water_down_to_its_critical_depth() {
     case["mesh"]["spacing"] = json!(10);
     folder.solve(&case);
     // The drawdown curve, from the brink up to 100 m above it.
-    let (mut depth, mut distance) = ((4.0 / G).cbrt(), 0.0);
+    let mut depth = (4.0 / G).cbrt();
+    let mut distance = 0.0;
     while distance < 100.0 {
         let friction = (0.03 * 2.0_f64).powi(2) / depth.powf(10.0 / 3.0);
         distance += 1e-4 * (1.0 - 4.0 / (G * depth.powi(3))) / (friction - 0.001);

@@ -72,7 +72,8 @@ fn a_gap_is_bridged_and_named() {
             .map(|hour| format!("2021-07-14 {hour:02}:00,{}\n", 30 + hour))
             .collect::<String>()
     };
-    let (before, after) = (hours(&[0, 1, 2]), hours(&[6, 7, 8, 9]));
+    let before = hours(&[0, 1, 2]);
+    let after = hours(&[6, 7, 8, 9]);
     for hole in ["", "2021-07-14 04:00,Ice\n", "2021-07-14 04:00,-999\n"] {
         let folder = Folder::new();
         let summary = folder.march(&with_table(&folder, &format!("date,Q\n{before}{hole}{after}")));
@@ -94,20 +95,26 @@ fn no_damage_to_a_table_makes_the_reader_panic() {
         "year,month,day,value,unit\n2020,Feb,28,3 e,kcfs\n2020,3,1,4,ML/d\nMean,,,3.5,\n",
         "# Unit: 1000 m3/h\n,Date,Q\n0,3 Aug 2002 06:00,1\n1,44197.5,2\n",
     ];
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(7));
-    let (file, mut read) = (InputFile::new(&folder.path("q.csv")), 0);
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(7);
+    let file = InputFile::new(&folder.path("q.csv"));
+    let mut read = 0;
     for table in tables.iter().cycle().take(2500) {
         let mut letters: Vec<char> = table.chars().collect();
         for _ in 0..random.usize(1..4) {
-            let (at, length) = (random.usize(..letters.len()), random.usize(..6));
+            let at = random.usize(..letters.len());
+            let length = random.usize(..6);
             let new = random.choice("0129:;,.-+/ \t\n\"é#e".chars().collect::<Vec<_>>());
             letters.splice(at..(at + length).min(letters.len()), new);
         }
         folder.write("q.csv", String::from_iter(letters));
         drop(RatingTable::read(&file));
-        if let Ok(own) = Hydrograph::read(&file, Gauged::Discharge) {
+        if let Ok(hydrograph) = Hydrograph::read(&file, Gauged::Discharge) {
             assert!(
-                own.rows.iter().all(|row| row.1.is_finite() && row.2.is_none_or(f64::is_finite))
+                hydrograph
+                    .rows
+                    .iter()
+                    .all(|row| row.1.is_finite() && row.2.is_none_or(f64::is_finite))
             );
             read += 1;
         }

@@ -65,7 +65,7 @@ fn a_place_on_the_border_of_two_stands_is_in_one_of_them() {
         let folder = Folder::new();
         let mut case = canal(&folder, 20.0);
         case["mesh"]["pattern"] = json!("quad");
-        let stand = |own: &[f64; 2]| json!({"polygon": strip(own[0], own[1]), "diameter": 0.1, "density": 1});
+        let stand = |&[from, to]: &[f64; 2]| json!({"polygon": strip(from, to), "diameter": 0.1, "density": 1});
         case["vegetation"] = strips.iter().map(stand).collect();
         number(&folder.solve(&case)["inflow_level"])
     };

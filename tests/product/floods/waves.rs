@@ -9,9 +9,12 @@ use crate::common::{Folder, G, assert_near, number, strip};
 /// A closed, frictionless basin with water at rest, whose level is set in strips of the width `pitch`.
 fn basin(
     folder: &Folder,
-    ([length, width], spacing): ([f64; 2], f64),
+    length: f64,
+    width: f64,
+    spacing: f64,
     bed: impl Fn(f64, f64) -> f64,
-    (pitch, level): (f64, &dyn Fn(f64) -> f64),
+    pitch: f64,
+    level: &dyn Fn(f64) -> f64,
 ) -> Value {
     let mut case = folder.channel([length, width], spacing, bed, 0.0, 0.0);
     let zone = |i: u32| {
@@ -29,7 +32,7 @@ fn basin(
 /// The mean error of the depth 6 s after a dam at x = 30 m has let go 1 m of water. `exact` takes x/t.
 fn dam_break(folder: &Folder, lower: f64, exact: impl Fn(f64) -> f64) -> f64 {
     let level = |x: f64| if x < 30.0 { 1.0 } else { lower };
-    let mut case = basin(folder, ([90.0, 1.0], 0.25), |_, _| 0.0, (30.0, &level));
+    let mut case = basin(folder, 90.0, 1.0, 0.25, |_, _| 0.0, 30.0, &level);
     case["time"] = json!({"end": 6});
     folder.march(&case);
     let probed = folder.probe("x,y", (1..180).map(|i| [0.5 * f64::from(i), 0.5]));
@@ -43,7 +46,8 @@ fn fan(speed: f64) -> f64 {
 #[test]
 fn a_dam_break_onto_water_follows_stoker() {
     // Behind the bore, the fan's velocity meets the one that the jump conditions ask for.
-    let (lower, mut middle) = (0.1, 0.4);
+    let lower = 0.1;
+    let mut middle = 0.4;
     let velocity = |depth: f64| 2.0 * (G.sqrt() - (G * depth).sqrt());
     for _ in 0..100 {
         let of_bore = (middle - lower) * (G * (middle + lower) / (2.0 * middle * lower)).sqrt();
@@ -74,13 +78,15 @@ fn a_dam_break_onto_dry_land_follows_ritter() {
 
 #[test]
 fn a_tilted_surface_swings_in_a_bowl_as_thacker_found() {
-    let (radius, shift) = (80.0, 12.0);
+    let radius = 80.0;
+    let shift = 12.0;
     let depth = |x: f64, y: f64, shift: f64| {
         1.0 - ((x - 100.0 - shift).powi(2) + (y - 100.0).powi(2)) / (radius * radius)
     };
-    let (folder, period) = (Folder::new(), 2.0 * PI * radius / (2.0 * G).sqrt());
+    let folder = Folder::new();
+    let period = 2.0 * PI * radius / (2.0 * G).sqrt();
     let level = |x: f64| depth(x, 0.0, shift) - depth(x, 0.0, 0.0);
-    let mut case = basin(&folder, ([200.0; 2], 5.0), |x, y| -depth(x, y, 0.0), (0.5, &level));
+    let mut case = basin(&folder, 200.0, 200.0, 5.0, |x, y| -depth(x, y, 0.0), 0.5, &level);
     case["time"] = json!({"end": 1.5 * period, "output_every": period / 4.0});
     folder.march(&case);
     // The shore has moved by twice the shift, so that the water has come to one side and left the other.
@@ -95,9 +101,10 @@ fn a_tilted_surface_swings_in_a_bowl_as_thacker_found() {
 
 /// Of the first mode of a tank that is π long and 1 deep, so that kh = 1.
 fn period(model: &str) -> f64 {
-    let (folder, pitch) = (Folder::new(), PI / 24.0);
+    let folder = Folder::new();
+    let pitch = PI / 24.0;
     let mut case =
-        basin(&folder, ([PI, 3.0 * pitch], pitch), |_, _| -1.0, (pitch / 8.0, &|x| 0.01 * x.cos()));
+        basin(&folder, PI, 3.0 * pitch, pitch, |_, _| -1.0, pitch / 8.0, &|x| 0.01 * x.cos());
     case["mesh"]["pattern"] = json!("quad");
     (case["flow"]["model"], case["time"]) = (json!(model), json!({"end": 5.5}));
     case["output"] =
@@ -107,7 +114,7 @@ fn period(model: &str) -> f64 {
         folder.hydrographs().iter().map(|row| (row["time"], row["level at end"])).collect();
     let falling = points.windows(2).filter(|pair| pair[0].1 > 0.0 && pair[1].1 <= 0.0);
     let zeros: Vec<f64> = falling
-        .map(|own| own[0].0 + (own[1].0 - own[0].0) * own[0].1 / (own[0].1 - own[1].1))
+        .map(|pair| pair[0].0 + (pair[1].0 - pair[0].0) * pair[0].1 / (pair[0].1 - pair[1].1))
         .collect();
     (zeros[2] - zeros[0]) / 2.0
 }
@@ -122,12 +129,8 @@ fn a_short_standing_wave_has_the_period_that_its_vertical_motion_gives_it() {
 fn the_error_in_time_is_of_second_order() {
     let level = |step: f64| {
         let folder = Folder::new();
-        let mut case = basin(
-            &folder,
-            ([100.0, 15.0], 5.0),
-            |_, _| -1.0,
-            (1.0, &|x| 0.01 * (PI * x / 100.0).cos()),
-        );
+        let mut case =
+            basin(&folder, 100.0, 15.0, 5.0, |_, _| -1.0, 1.0, &|x| 0.01 * (PI * x / 100.0).cos());
         // Three quarters of a period, where the level tells the phase best.
         case["time"] = json!({"end": 48, "step": step, "output_every": 48});
         folder.march(&case);
@@ -140,9 +143,9 @@ fn the_error_in_time_is_of_second_order() {
 #[test]
 fn a_lake_with_an_island_stays_at_rest() {
     for model in ["2d", "3d"] {
-        let (folder, bed) =
-            (Folder::new(), |x: f64, y: f64| 2.0 - (x - 40.0).hypot(y - 30.0) / 8.0);
-        let mut case = basin(&folder, ([80.0, 60.0], 5.0), bed, (80.0, &|_| 0.5));
+        let folder = Folder::new();
+        let bed = |x: f64, y: f64| 2.0 - (x - 40.0).hypot(y - 30.0) / 8.0;
+        let mut case = basin(&folder, 80.0, 60.0, 5.0, bed, 80.0, &|_| 0.5);
         (case["flow"]["model"], case["time"]) =
             (json!(model), json!({"end": 600, "output_every": 600}));
         let summary = folder.march(&case);

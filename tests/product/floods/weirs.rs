@@ -13,13 +13,15 @@ fn depth_with(energy: f64, q: f64, guess: f64) -> f64 {
 
 #[test]
 fn the_flow_over_a_bump_turns_critical_on_its_crest_and_jumps_where_the_forces_balance() {
-    let (folder, q, bed) =
-        (Folder::new(), 0.18, |x: f64| (0.2 - 0.05 * (x - 6.0).powi(2)).max(0.0));
+    let folder = Folder::new();
+    let q = 0.18;
+    let bed = |x: f64| (0.2 - 0.05 * (x - 6.0).powi(2)).max(0.0);
     let mut case = folder.channel([12.0, 0.3], 0.1, |x, _| bed(x), 0.3 * q, 0.33);
     (case["roughness"], case["flow"]) =
         (json!({"manning": 0.001, "walls": "slip"}), json!({"model": "2d"}));
     folder.solve(&case);
-    let (above, below) = (0.2 + 1.5 * (q * q / G).cbrt(), 0.33 + q * q / (2.0 * G * 0.33 * 0.33));
+    let above = 0.2 + 1.5 * (q * q / G).cbrt();
+    let below = 0.33 + q * q / (2.0 * G * 0.33 * 0.33);
     assert_near(folder.at(2.0, 0.15)["depth"], depth_with(above, q, 1.0), 0.005);
     assert_near(folder.at(7.0, 0.15)["depth"], depth_with(above - bed(7.0), q, 0.05), 0.005);
     let force = |h: f64| q * q / h + G * h * h / 2.0;
@@ -36,7 +38,8 @@ fn the_flow_over_a_bump_turns_critical_on_its_crest_and_jumps_where_the_forces_b
 fn a_smooth_embankment_passes_the_critical_discharge_on_flat_and_on_tall_cells() {
     let bed = |x: f64, _| (1.0 - (7.0 - x).max(x - 10.0).max(0.0) / 3.0).max(0.0);
     for (spacing, tailwater) in [(0.75, 0.9), (0.25, 0.9), (0.25, 0.2)] {
-        let (folder, q) = (Folder::new(), G.sqrt() * (0.5_f64 / 1.5).powf(1.5));
+        let folder = Folder::new();
+        let q = G.sqrt() * (0.5_f64 / 1.5).powf(1.5);
         let mut case =
             folder.channel([21.0, 3.0 * spacing], spacing, bed, 3.0 * spacing * q, tailwater);
         case["roughness"]["ks"] = json!(5e-4);
@@ -61,7 +64,7 @@ fn what_spills_over_a_levee_is_reported_and_leaves_by_the_land_behind_it() {
     let lines = folder.solve(&case)["lines"].as_array().unwrap().clone();
     let through = |name: &str| {
         number(
-            &lines.iter().find(|own| own["name"].as_str().unwrap().contains(name)).unwrap()["discharge"],
+            &lines.iter().find(|line| line["name"].as_str().unwrap().contains(name)).unwrap()["discharge"],
         )
     };
     let heads = folder.probe("x,y", (0..20).map(|i| [5.0 + 10.0 * f64::from(i), 37.5]));
@@ -82,9 +85,11 @@ fn a_polder_holds_what_a_wave_has_spilled_over_its_levee() {
     (case["time"], case["flow"]) = (json!({}), json!({"model": "2d"}));
     case["output"]["formats"] = json!(["hydrographs"]);
     folder.march(&case);
-    let (rows, name) = (folder.hydrographs(), "discharge at structure line 1");
-    let passed =
-        |own: &[Probed]| (own[1]["time"] - own[0]["time"]) * (own[0][name] + own[1][name]) / 2.0;
+    let rows = folder.hydrographs();
+    let name = "discharge at structure line 1";
+    let passed = |pair: &[Probed]| {
+        (pair[1]["time"] - pair[0]["time"]) * (pair[0][name] + pair[1][name]) / 2.0
+    };
     let held = 200.0 * 40.0 * folder.at(100.0, 60.0)["depth"];
     assert!(held > 2000.0, "{held}");
     assert_near(rows.windows(2).map(passed).sum::<f64>() / held, 1.0, 0.02);
