@@ -27,7 +27,8 @@ pub fn wavy_bed(at: Point) -> f64 {
 
 /// A rectangle of [`SIZE`] with `rows` rows of cells.
 pub fn plan(kind: Seeds, rows: usize, bed: impl Fn(Point) -> f64 + Sync) -> PlanMesh {
-    let (spacing, mut random) = (SIZE.y / rows as f64, fastrand::Rng::with_seed(rows as u64));
+    let spacing = SIZE.y / rows as f64;
+    let mut random = fastrand::Rng::with_seed(rows as u64);
     let mut seeds = Vec::new();
     for row in 0..rows {
         let (stagger, jitter) = match kind {

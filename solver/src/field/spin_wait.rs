@@ -14,7 +14,8 @@ pub struct SpinWait(Arc<AtomicBool>);
 
 impl SpinWait {
     pub fn begin() -> Self {
-        let (is_over, leader) = (Arc::new(AtomicBool::new(false)), rayon::current_thread_index());
+        let is_over = Arc::new(AtomicBool::new(false));
+        let leader = rayon::current_thread_index();
         let spin_wait = Self(is_over.clone());
         if rayon::current_num_threads() > 1 {
             rayon::spawn_broadcast(move |thread| {

@@ -142,8 +142,8 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
             ControlFlow::Continue(())
         });
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
-    let (flow, true_pressure) =
-        (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));
+    let flow = &solution.flow;
+    let true_pressure = exact(&problem.plan, &solution.flow.grid, pressure);
     [
         error(&flow.grid, |column, p| {
             (flow.velocity.at(column, p) - true_velocity.at(column, p)).length()
@@ -154,9 +154,10 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
 }
 
 fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
-    let (truth, source) =
-        (exact(plan, grid, tracer), exact(plan, grid, |at| transported(&tracer, at)));
-    let (mut inflow, still) = (grid.boundary_field::<Lanes>(), grid.column_field());
+    let truth = exact(plan, grid, tracer);
+    let source = exact(plan, grid, |at| transported(&tracer, at));
+    let mut inflow = grid.boundary_field::<Lanes>();
+    let still = grid.column_field();
     grid.opening(BoundaryKind::Inflow(0)).for_each(|(index, _)| inflow[index].fill(1.0.into()));
     // What diffuses in through the bed; through the lid and the walls nothing does.
     let from_bed = |column: usize| {
@@ -168,8 +169,9 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
             * grid.columns[column].area
     };
     let from_bed: Vec<f64> = (0..grid.columns.len()).map(from_bed).collect();
-    let (mut system, mut slopes, mut change) =
-        (ColumnSystem::new(grid), grid.column_field(), grid.column_field::<Lanes>());
+    let mut system = ColumnSystem::new(grid);
+    let mut slopes = grid.column_field();
+    let mut change = grid.column_field::<Lanes>();
     let mut value = grid.column_field::<Lanes>();
     for round in 0.. {
         gradients(grid, &value, &mut slopes);

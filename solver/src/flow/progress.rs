@@ -73,7 +73,8 @@ impl Progress {
     #[doc(hidden)]
     pub fn shortfall(&self) -> String {
         let Self { tolerance, imbalance, .. } = *self;
-        let (residual, balance) = (self.residual(), BALANCE * tolerance);
+        let residual = self.residual();
+        let balance = BALANCE * tolerance;
         if residual < tolerance && imbalance >= balance {
             format!("the outflow is off by {imbalance:.1e} of the discharge, against {balance:.1e}")
         } else if residual < tolerance && self.shore_moved {
@@ -90,7 +91,8 @@ impl Progress {
 
     /// Whether the residuals have grown far beyond both those of `best` and any sound flow's.
     pub(crate) fn has_diverged_from(&self, best: &Self, leniency: f64) -> bool {
-        let (residual, limit) = (self.residual(), 10.0 * leniency * best.residual().max(1.0));
+        let residual = self.residual();
+        let limit = 10.0 * leniency * best.residual().max(1.0);
         // Residuals are relative, so a flow that has blown up all over shows only in its levels.
         residual.is_nan() || self.level > 2.0 || residual > limit
     }

@@ -74,7 +74,8 @@ impl Flow {
 
     /// The plan edges that water can pass, each with the fluxes out of its column.
     pub fn open_edges(&self) -> impl Iterator<Item = (usize, &[Lanes])> {
-        let (grid, fluxes) = (&self.grid, &self.fluxes);
+        let grid = &self.grid;
+        let fluxes = &self.fluxes;
         let open = grid
             .boundary_faces
             .iter()
@@ -87,7 +88,8 @@ impl Flow {
 
     #[inline(always)]
     pub fn mean_velocity(&self, column: usize) -> Point {
-        let (layers, stack) = (&self.grid.layers, &self.velocity[column]);
+        let layers = &self.grid.layers;
+        let stack = &self.velocity[column];
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 

@@ -70,8 +70,8 @@ impl Grid {
         self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
         (self.block, self.jump) =
             (self.block_length(self.part.communicator().is_serial()), self.longest_jump());
-        let (Topology { columns, faces, wet, .. }, Part { columns: of_plan, edges, .. }) =
-            (&self.topology, &*self.part);
+        let Topology { columns, faces, wet, .. } = &self.topology;
+        let Part { columns: of_plan, edges, .. } = &*self.part;
         let [first, end] = [of_plan.owned().start, of_plan.owned().end]
             .map(|bound| columns.partition_point(|own| own.plan < bound));
         self.halo = of_plan.renumbered(first..end, columns.len(), |column| wet[column]);

@@ -79,8 +79,8 @@ impl Shape {
         });
         self.boundary_faces.clear();
         self.boundary_faces.extend(grid.boundary_faces.iter().map(|boundary| {
-            let (level, is_outflow) =
-                (levels[boundary.column], matches!(boundary.kind, BoundaryKind::Outflow(_)));
+            let level = levels[boundary.column];
+            let is_outflow = matches!(boundary.kind, BoundaryKind::Outflow(_));
             let depth = level - grid.columns[boundary.column].bed;
             let pull = if is_outflow {
                 2.0 * depth * boundary.length / boundary.reach.length()
@@ -143,13 +143,15 @@ impl Shape {
 
     /// The column with the slopes that close its cells. At the shore the bed meets the surface.
     fn close(&self, grid: &Topology, column: usize, own: ColumnShape) -> ColumnShape {
-        let (mut surface, mut depth) = (Point::default(), grid.columns[column].shore * -own.depth);
+        let mut surface = Point::default();
+        let mut depth = grid.columns[column].shore * -own.depth;
         let mut add = |outward: Point, edge_level: f64, edge_depth: f64| {
             surface += outward * (edge_level - own.level);
             depth += outward * (edge_depth - own.depth);
         };
         for side in grid.sides(column).filter(|side| grid.faces[side.face].is_open()) {
-            let (face, shape) = (&grid.faces[side.face], &self.faces[side.face]);
+            let face = &grid.faces[side.face];
+            let shape = &self.faces[side.face];
             add(face.normal * (side.outward * face.length), shape.level, shape.depth);
         }
         for (index, boundary) in grid.boundary_faces_of(column) {
@@ -200,16 +202,19 @@ fn fit(
     levels: &[f64],
     weights: &mut [Point],
 ) -> ColumnShape {
-    let (level, own, inverse) =
-        (levels[column], &grid.columns[column], inverse_moments(grid, around, column));
-    let (mut surface_slope, mut bed_slope) = (Point::default(), Point::default());
+    let level = levels[column];
+    let own = &grid.columns[column];
+    let inverse = inverse_moments(grid, around, column);
+    let mut surface_slope = Point::default();
+    let mut bed_slope = Point::default();
     for (side, weight) in grid.sides(column).zip(weights) {
         *weight =
             times(inverse, grid.faces[side.face].span) * (around.0[side.face].pull * side.outward);
         surface_slope += *weight * (levels[side.neighbour] - level);
         bed_slope += *weight * (grid.columns[side.neighbour].bed - own.bed);
     }
-    let (depth, depth_slope) = (level - own.bed, surface_slope - bed_slope);
+    let depth = level - own.bed;
+    let depth_slope = surface_slope - bed_slope;
     ColumnShape {
         level,
         depth,
@@ -238,7 +243,8 @@ pub(super) fn lean(first: f64, second: f64) -> (f64, f64) {
 /// critical flow, where no wave runs upstream, the face takes the upstream depth.
 fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> FaceShape {
     let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
-    let (first, second) = (a.0 - a.1, b.0 - b.1);
+    let first = a.0 - a.1;
+    let second = b.0 - b.1;
     if let Some(crest) = face.sill() {
         // The surface may step here, so no gradient looks across.
         let depth = (a.0.max(b.0) - crest).max(1e-9 * (first + second));
@@ -258,7 +264,8 @@ fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> Fa
     if let [Some(&of_first), Some(&of_second)] = face.columns.map(|column| froude.get(column)) {
         let froude = of_first + (of_second - of_first) * weight;
         if froude.dot(froude) > 0.25 {
-            let (size, through) = (froude.length(), froude.dot(face.normal));
+            let size = froude.length();
+            let through = froude.dot(face.normal);
             let ramp = (2.0 * size - 1.0).min(1.0);
             let upwind = if through > 0.0 { first } else { second };
             let share = ramp * ramp * (3.0 - 2.0 * ramp) * (3.0 * through.abs() / size).min(1.0);
@@ -284,9 +291,12 @@ pub(super) fn guarded_inverse([mut xx, mut xy, mut yy]: [f64; 3]) -> [f64; 3] {
     }
     if xx * yy - xy * xy < WEAKEST * (1.0 - WEAKEST) * trace * trace {
         let spread = ((xx - yy).powi(2) + 4.0 * xy * xy).sqrt();
-        let (weak, strong) = ((trace - spread) / 2.0, (trace + spread) / 2.0);
+        let weak = (trace - spread) / 2.0;
+        let strong = (trace + spread) / 2.0;
         let lift = (WEAKEST * trace - weak) / spread;
-        (xx, xy, yy) = (xx + lift * (strong - xx), xy - lift * xy, yy + lift * (strong - yy));
+        xx = xx + lift * (strong - xx);
+        xy = xy - lift * xy;
+        yy = yy + lift * (strong - yy);
     }
     let scale = (xx * yy - xy * xy).recip();
     [yy * scale, -xy * scale, xx * scale]

@@ -35,15 +35,20 @@ impl Grid {
         {
             return Point::default();
         }
-        let (mut moments, mut push, mut plain) = ([0.0; 3], Point::default(), Point::default());
+        let mut moments = [0.0; 3];
+        let mut push = Point::default();
+        let mut plain = Point::default();
         for (side, weight) in self.stencil(column) {
-            let (face, other) = (&self.faces[side.face], &self.shape.columns[side.neighbour]);
+            let face = &self.faces[side.face];
+            let other = &self.shape.columns[side.neighbour];
             if !face.is_open() {
                 continue;
             }
-            let (step, rise) = (step(side.neighbour), other.level - own.level);
+            let step = step(side.neighbour);
+            let rise = other.level - own.level;
             let depth = lean(own.depth, other.depth - step).1;
-            let (span, size) = (face.span * side.outward, face.length * face.inverse_distance);
+            let span = face.span * side.outward;
+            let size = face.length * face.inverse_distance;
             let pull = span * (depth * size);
             moments[0] += pull.x * span.x;
             moments[1] += pull.x * span.y;

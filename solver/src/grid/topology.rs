@@ -127,7 +127,8 @@ pub struct Shore {
 /// The height of the crest on an edge, if it stands out of the bed. A line at the top of a step
 /// counts, as the low side meets it as a wall.
 pub fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
-    let (height, Edge { column, across, .. }) = (plan.crest(edge)?, plan.edges()[edge]);
+    let height = plan.crest(edge)?;
+    let Edge { column, across, .. } = plan.edges()[edge];
     let Across::Column(other) = across else { return None };
     let [a, b] = [column, other].map(|column| plan.bed()[column]);
     (height > a.max(b) - 0.2 * (a - b).abs() + 1e-6).then_some(height.max(a).max(b))
@@ -188,14 +189,16 @@ impl Topology {
     fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
-        let (own, other) = (self.wet[edge.column], beyond.and_then(|other| self.wet[other]));
+        let own = self.wet[edge.column];
+        let other = beyond.and_then(|other| self.wet[other]);
         if own.is_none() && other.is_none() {
             return;
         }
         let seed = plan.seeds()[edge.column];
         let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
-        let (outward, reach, length) =
-            ((from - to).left(), (from + to) / 2.0, (to - from).length());
+        let outward = (from - to).left();
+        let reach = (from + to) / 2.0;
+        let length = (to - from).length();
         let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
         if let Some(own) = own {
             self.columns[own].area += outward.dot(reach) / 2.0;
@@ -227,7 +230,8 @@ impl Topology {
         }
         let (wet, land, outward) = match (own, other, beyond) {
             (Some(own), Some(other), _) => {
-                let (inverse_distance, skew) = (distance(span, normal).recip(), reach - span / 2.0);
+                let inverse_distance = distance(span, normal).recip();
+                let skew = reach - span / 2.0;
                 let columns = [own, other];
                 let aside = normal / inverse_distance - span;
                 let is_skewed = skew.dot(skew) + aside.dot(aside) > 1e-18 * span.dot(span);
@@ -287,7 +291,8 @@ impl Topology {
         to: u32,
     ) -> impl Iterator<Item = Side> + Clone {
         self.sides[from as usize..to as usize].iter().map(move |&[face, neighbour]| {
-            let (face, neighbour) = (face as usize, neighbour as usize);
+            let face = face as usize;
+            let neighbour = neighbour as usize;
             let end = usize::from(neighbour < column);
             Side { face, neighbour, end, outward: [1.0, -1.0][end] }
         })

@@ -50,14 +50,15 @@ fn pairs(matrix: &Sparse) -> Vec<u32> {
 
 /// The groups of all rows, given those of the own ones, and the halo of those groups.
 fn with_halo(fine: &Sparse, own_groups: &[u32]) -> (Vec<u32>, Halo) {
-    let (own, rank) = (fine.halo.owned(), fine.halo.communicator.rank() as u32);
+    let own = fine.halo.owned();
+    let rank = fine.halo.communicator.rank() as u32;
     let count = own_groups.iter().max().map_or(0, |&last| last as usize + 1);
     let copies = fine.halo.ask(|row| [rank, own_groups[row - own.start]]);
     let mut foreign: Vec<[u32; 2]> = copies.iter().map(|copy| copy.1).collect();
     foreign.sort_unstable();
     foreign.dedup();
-    let (first, mut groups) =
-        (foreign.partition_point(|other| other[0] < rank), vec![0; fine.size()]);
+    let first = foreign.partition_point(|other| other[0] < rank);
+    let mut groups = vec![0; fine.size()];
     own.zip(own_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
     for (row, group) in copies {
         let passed = if group[0] < rank { 0 } else { count };
@@ -80,7 +81,8 @@ impl Level {
     /// From the groups of the own rows.
     fn new(fine: &Sparse, own_groups: &[u32]) -> Self {
         let (groups, halo) = with_halo(fine, own_groups);
-        let (size, mut rows) = (halo.count(), (0..fine.size()).collect::<Vec<usize>>());
+        let size = halo.count();
+        let mut rows = (0..fine.size()).collect::<Vec<usize>>();
         rows.sort_by_key(|&row| groups[row]);
         let mut matrix =
             Sparse { starts: vec![0], diagonal: vec![0.0; size], halo, ..Sparse::default() };

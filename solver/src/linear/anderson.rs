@@ -124,7 +124,8 @@ impl Anderson {
 
     fn record_step(&mut self, values: &[f64], weights: &[f32], communicator: Communicator) {
         let mut newest = renewed(&mut self.steps, self.window, values.len());
-        let (last, stretch) = (&self.trails[0].last, values.len() / weights.len().max(1));
+        let last = &self.trails[0].last;
+        let stretch = values.len() / weights.len().max(1);
         let products = run_jobs(newest.chunks_mut(JOB), |job, runs| {
             vectorised(
                 #[inline(always)]
@@ -133,7 +134,8 @@ impl Anderson {
                     for (run, packed) in (job * JOB..).zip(runs) {
                         let mut step = difference(&values[run * RUN..], &last[run * RUN..]);
                         self.shift[run].add_to(&mut step, -1.0);
-                        let (mut start, first) = (0, run * RUN / stretch);
+                        let mut start = 0;
+                        let first = run * RUN / stretch;
                         for (number, weight) in weights.iter().enumerate().skip(first) {
                             let end = ((number + 1) * stretch - run * RUN).min(RUN);
                             step[start..end].iter_mut().for_each(|step| *step *= weight);
@@ -187,7 +189,8 @@ impl Trail {
     /// Records the part's advance, and adds to the part the advances times `backs`.
     fn advance(&mut self, part: &mut Part, backs: &[f32], shift: Option<&mut [Packed]>) {
         let mut newest = renewed(&mut self.advances, backs.len().max(1), self.last.len());
-        let (earlier, stays_positive) = (&self.advances, part.stays_positive);
+        let earlier = &self.advances;
+        let stays_positive = part.stays_positive;
         let mut shifts = shift.into_iter().flat_map(|shift| shift.chunks_mut(JOB));
         let jobs = (part.values.chunks_mut(JOB * RUN).zip(self.last.chunks_mut(JOB * RUN)))
             .zip(newest.chunks_mut(JOB))
@@ -236,9 +239,12 @@ mod tests {
         let map = |[x, y]: [f64; 2]| {
             [1.0 + 0.9 * (x - 1.0) - 0.6 * (y - 2.0), 2.0 + 0.6 * (x - 1.0) + 0.9 * (y - 2.0)]
         };
-        let (mut plain, mut mixed, mut anderson) = ([0.0; 2], [0.0; 2], Anderson::new(3));
+        let mut plain = [0.0; 2];
+        let mut mixed = [0.0; 2];
+        let mut anderson = Anderson::new(3);
         for _ in 0..12 {
-            (plain, mixed) = (map(plain), map(mixed));
+            plain = map(plain);
+            mixed = map(mixed);
             anderson.mix(
                 &mut [Part { values: &mut mixed, stays_positive: false }],
                 &Halo::whole(1),
@@ -260,7 +266,8 @@ mod tests {
 
     #[test]
     fn the_history_survives_a_renumbering() {
-        let (mut names, mut anderson) = ((0..200).collect::<Vec<usize>>(), Anderson::new(8));
+        let mut names = (0..200).collect::<Vec<usize>>();
+        let mut anderson = Anderson::new(8);
         let mut values = vec![0.0; 400];
         for round in 0..7 {
             if round == 4 {

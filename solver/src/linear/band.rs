@@ -32,9 +32,11 @@ impl Band {
     /// Memory for the factors is taken only by [`Self::load`].
     pub fn new(matrix: &Sparse, inner: impl Iterator<Item = u32>, seam: &[u32]) -> Self {
         let order: Vec<u32> = inner.chain(seam.iter().copied()).collect();
-        let (seam, mut places) = (order.len() - seam.len(), vec![ELSEWHERE; matrix.size()]);
+        let seam = order.len() - seam.len();
+        let mut places = vec![ELSEWHERE; matrix.size()];
         order.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
-        let (mut starts, mut front) = (vec![0], 0);
+        let mut starts = vec![0];
+        let mut front = 0;
         for (place, &row) in order.iter().enumerate() {
             let neighbours = matrix.row(row as usize).map(|(other, _)| places[other] as usize);
             front = match place < seam {
@@ -84,12 +86,14 @@ impl Band {
     /// The matrix is diagonally dominant, so it needs no pivoting.
     pub fn eliminate(&mut self, places: Range<usize>) {
         let Self { order, starts, lower, upper, pivots, .. } = self;
-        let (mut column, mut row) = (Vec::new(), Vec::new());
+        let mut column = Vec::new();
+        let mut row = Vec::new();
         vectorised(
             #[inline(always)]
             || {
                 for place in places {
-                    let (own, inverse) = (starts[place]..starts[place + 1], pivots[place].recip());
+                    let own = starts[place]..starts[place + 1];
+                    let inverse = pivots[place].recip();
                     pivots[place] = inverse;
                     for (copy, factor) in [(&mut column, &mut *lower), (&mut row, &mut *upper)] {
                         let factor = factor[own.clone()].as_flattened_mut();
@@ -99,8 +103,10 @@ impl Band {
                         factor.iter_mut().for_each(|coupling| *coupling *= inverse);
                     }
                     for offset in 0..(STEP * own.len()).min(order.len() - place - 1) {
-                        let (other, rest) = (place + 1 + offset, offset + 1);
-                        let (left, above) = (column[offset] * inverse, row[offset] * inverse);
+                        let other = place + 1 + offset;
+                        let rest = offset + 1;
+                        let left = column[offset] * inverse;
+                        let above = row[offset] * inverse;
                         let theirs = starts[other]..starts[other + 1];
                         pivots[other] -= left * row[offset];
                         add_scaled(&mut upper[theirs.clone()], left, row[rest..].as_chunks().0);
@@ -113,7 +119,8 @@ impl Band {
 
     /// Adds what eliminating the other band's inner rows has left on the seam.
     pub fn take_in_seam(&mut self, other: &Self) {
-        let (own, theirs) = (self.starts[self.seam], other.starts[other.seam]);
+        let own = self.starts[self.seam];
+        let theirs = other.starts[other.seam];
         add_scaled(&mut self.lower[own..], 1.0, &other.lower[theirs..]);
         add_scaled(&mut self.upper[own..], 1.0, &other.upper[theirs..]);
         let pivots = self.pivots[self.seam..].iter_mut();
@@ -138,7 +145,8 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places {
-                    let (own, later) = (values[place], values[place + 1..].as_chunks_mut().0);
+                    let own = values[place];
+                    let later = values[place + 1..].as_chunks_mut().0;
                     add_scaled(later, own, &lower[starts[place]..starts[place + 1]]);
                 }
             },
@@ -151,7 +159,8 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places.rev() {
-                    let (own, later) = (starts[place]..starts[place + 1], &values[place + 1..]);
+                    let own = starts[place]..starts[place + 1];
+                    let later = &values[place + 1..];
                     // From afar inward, so that the values just found are needed last.
                     let mut sums = [0.0; STEP];
                     for (couplings, later) in

@@ -55,10 +55,12 @@ impl<T: Quantity> Block<'_, T> {
     /// Takes a column's finished rows, and does the first sweep while they are at hand.
     #[inline(always)]
     pub fn eliminate(&mut self, grid: &Grid, column: usize, rows: &[Row<T>]) {
-        let (packs, first) = (self.packs, self.columns.start);
+        let packs = self.packs;
+        let first = self.columns.start;
         let start = (column - first) * packs;
         let (swept, own) = self.change.split_at_mut(start);
-        let (own, factors) = (&mut own[..packs], &mut self.factors[start..][..packs]);
+        let own = &mut own[..packs];
+        let factors = &mut self.factors[start..][..packs];
         if !grid.halo.owns(column) {
             return own.fill(Default::default());
         }
@@ -113,7 +115,8 @@ impl ColumnSystem {
 
     /// The blocks of [`Grid::block`] columns, all of which must be filled before [`Self::solve`].
     pub fn blocks<T: Quantity>(&mut self, grid: &Grid) -> Vec<Block<'_, T>> {
-        let (count, packs) = (grid.columns.len(), grid.layers.packs.len());
+        let count = grid.columns.len();
+        let packs = grid.layers.packs.len();
         self.couplings.resize(grid.faces.len());
         self.factors.resize(count);
         let mut couplings = self.couplings.all_mut();
@@ -161,31 +164,38 @@ impl ColumnSystem {
 
     fn sweep<R: Rounded>(&mut self, grid: &Grid, is_upstream: bool) {
         let packs = grid.layers.packs.len();
-        let (count, length) = (grid.columns.len() * packs, grid.block * packs);
+        let count = grid.columns.len() * packs;
+        let length = grid.block * packs;
         let residual = &*viewed::<R>(&mut self.residual, count);
-        let (mut change, before) = (viewed::<R>(&mut self.change, count), &mut self.before);
+        let mut change = viewed::<R>(&mut self.change, count);
+        let before = &mut self.before;
         grid.halo.exchange(&mut [&mut change]);
         // Other blocks can see only the ends of a block.
         let end = (grid.jump * packs).min(length);
         let before = viewed::<R>(before, count.div_ceil(length) * 2 * end);
         for (block, ends) in change.chunks(length).zip(before.chunks_mut((2 * end).max(1))) {
-            let (head, tail) = (end.min(block.len()), block.len().saturating_sub(length - end));
+            let head = end.min(block.len());
+            let tail = block.len().saturating_sub(length - end);
             ends[..head].copy_from_slice(&block[..head]);
             ends[end..][..tail].copy_from_slice(&block[block.len() - tail..]);
         }
         let across = |slot: usize| {
-            let (block, local) = (slot / length, slot % length);
+            let block = slot / length;
+            let local = slot % length;
             &before[2 * end * block + if local < end { local } else { local + 2 * end - length }]
         };
-        let (couplings, factors) = (&self.couplings, &self.factors);
+        let couplings = &self.couplings;
+        let factors = &self.factors;
         let sweeps = run_jobs(change.chunks_mut(length), |block, change| {
-            let (first, count) = (block * grid.block, change.len() / packs);
+            let first = block * grid.block;
+            let count = change.len() / packs;
             vectorised(
                 #[inline(always)]
                 || {
                     for step in 0..count {
                         let local = if is_upstream { count - 1 - step } else { step };
-                        let (column, sides) = (first + local, grid.sides(first + local));
+                        let column = first + local;
+                        let sides = grid.sides(first + local);
                         if !grid.halo.owns(column) {
                             continue;
                         }

@@ -16,8 +16,10 @@ pub(super) struct Envelope {
 impl Envelope {
     /// Numbers the rows breadth first. Memory is taken only by [`Self::factorise`].
     pub fn new(matrix: &Sparse) -> Self {
-        let (mut order, mut is_seen) = (Vec::new(), vec![false; matrix.size()]);
-        let (mut unseen, middle) = (0..matrix.size(), matrix.size() / 2);
+        let mut order = Vec::new();
+        let mut is_seen = vec![false; matrix.size()];
+        let mut unseen = 0..matrix.size();
+        let middle = matrix.size() / 2;
         let mut seam = middle..middle;
         for place in 0..matrix.size() {
             if place == middle {
@@ -34,7 +36,9 @@ impl Envelope {
                 }
             }
         }
-        let (first, second, seam) = (&order[..seam.start], &order[seam.end..], &order[seam]);
+        let first = &order[..seam.start];
+        let second = &order[seam.end..];
+        let seam = &order[seam];
         let halves = rayon::join(
             || Band::new(matrix, first.iter().copied(), seam),
             || Band::new(matrix, second.iter().rev().copied(), seam),
@@ -58,7 +62,8 @@ impl Envelope {
         first.eliminate(first.seam());
         self.groups.clear();
         for group in &matrix.groups {
-            let (mut leaks, mut response) = (vec![0.0; matrix.size()], vec![0.0; matrix.size()]);
+            let mut leaks = vec![0.0; matrix.size()];
+            let mut response = vec![0.0; matrix.size()];
             group.iter().for_each(|member| leaks[member.column] += member.leak);
             self.solve(&leaks, &mut response);
             let scale = (1.0 + mean_over(group, &response)).recip();

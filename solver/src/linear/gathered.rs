@@ -17,9 +17,10 @@ pub(super) struct Gathered {
 
 impl Gathered {
     pub fn new(part: &Sparse) -> Self {
-        let (own, communicator) = (part.halo.owned(), part.halo.communicator);
-        let (rows, entries) =
-            (communicator.each(own.len()), communicator.each(part.neighbours.len()));
+        let own = part.halo.owned();
+        let communicator = part.halo.communicator;
+        let rows = communicator.each(own.len());
+        let entries = communicator.each(part.neighbours.len());
         let first: usize = rows[..communicator.rank()].iter().sum();
         let mut numbers = vec![0; part.size()];
         own.clone().zip(first..).for_each(|(row, number)| numbers[row] = number);

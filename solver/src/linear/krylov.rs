@@ -44,7 +44,8 @@ pub(super) struct Goal {
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums, so that the additions need not wait for each other.
-    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a4, a_rest) = a.as_chunks::<4>();
+    let (b4, b_rest) = b.as_chunks::<4>();
     let sums = a4
         .iter()
         .zip(b4)

@@ -22,7 +22,8 @@ pub(super) struct Modes {
 
 impl Modes {
     pub fn new(layers: &Layers) -> Self {
-        let (count, packs) = (layers.count(), layers.packs.len());
+        let count = layers.count();
+        let packs = layers.packs.len();
         // Scaling by the roots of the thicknesses makes the eigenproblem symmetric.
         let root = |k: usize| layers.shares[k].sqrt();
         let mut diffusion = DMatrix::<f64>::zeros(count, count);

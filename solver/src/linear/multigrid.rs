@@ -47,14 +47,15 @@ impl Default for Coarsest {
 impl Multigrid {
     /// Chooses the groups. They stay good while the matrix's values change.
     pub fn new(matrix: &Sparse) -> Self {
-        let (mut levels, communicator) = (Vec::<Level>::new(), matrix.halo.communicator);
+        let mut levels = Vec::<Level>::new();
+        let communicator = matrix.halo.communicator;
         // Each level is visited twice as often as the one above. So this many rows, solved by all,
         // cost about as much as a rank's own.
         let few = FEW.max(2 * matrix.halo.total() / communicator.size().pow(2));
         loop {
             let fine = levels.last().map_or(matrix, |level| &level.matrix);
-            let (rows, factors) =
-                (fine.halo.total(), communicator.is_serial().then(|| Envelope::new(fine)));
+            let rows = fine.halo.total();
+            let factors = communicator.is_serial().then(|| Envelope::new(fine));
             let is_coarse = match &factors {
                 Some(own) => own.entries() <= MOST_ENTRIES.min(WIDEST * rows),
                 None => rows <= few,

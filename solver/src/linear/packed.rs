@@ -22,7 +22,8 @@ impl Packed {
         const ROUNDING: f32 = (3 << 22) as f32;
         let largest = values.iter().fold(0, |largest, value| value.abs().to_bits().max(largest));
         let unit = (f32::from_bits(largest) / f32::from(i16::MAX)).max(f32::MIN_POSITIVE);
-        let (mut multiples, per_unit) = ([0; RUN], unit.recip());
+        let mut multiples = [0; RUN];
+        let per_unit = unit.recip();
         for (multiple, value) in multiples.iter_mut().zip(values) {
             *multiple = (value * per_unit + ROUNDING).to_bits() as i16;
         }
@@ -53,13 +54,14 @@ impl Packed {
 /// The named stretches of `stretch` values each, or zeros, as a new array.
 pub(super) fn picked(old: &[Packed], origins: &[Option<usize>], stretch: usize) -> Vec<Packed> {
     let mut new = Vec::with_capacity((origins.len() * stretch).div_ceil(RUN));
-    let (mut run, mut filled) = ([0.0; RUN], 0);
+    let mut run = [0.0; RUN];
+    let mut filled = 0;
     vectorised(
         #[inline(always)]
         || {
             for in_step in origins.chunk_by(|a, b| a.map(|a| a + 1) == *b) {
-                let (mut from, mut left) =
-                    (in_step[0].unwrap_or(0) * stretch, in_step.len() * stretch);
+                let mut from = in_step[0].unwrap_or(0) * stretch;
+                let mut left = in_step.len() * stretch;
                 while left > 0 {
                     let count = left.min(RUN - filled).min(RUN - from % RUN);
                     if in_step[0].is_some() {
@@ -67,10 +69,13 @@ pub(super) fn picked(old: &[Packed], origins: &[Option<usize>], stretch: usize) 
                         let pairs = run[filled..][..count].iter_mut().zip(&multiples[from % RUN..]);
                         pairs.for_each(|(value, &multiple)| *value = f32::from(multiple) * unit);
                     }
-                    (from, left, filled) = (from + count, left - count, filled + count);
+                    from = from + count;
+                    left = left - count;
+                    filled = filled + count;
                     if filled == RUN {
                         new.push(Packed::new(&run));
-                        (run, filled) = ([0.0; RUN], 0);
+                        run = [0.0; RUN];
+                        filled = 0;
                     }
                 }
             }

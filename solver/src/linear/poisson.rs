@@ -99,7 +99,9 @@ impl Poisson {
     pub fn solve(&mut self, grid: &Grid, reduction: Reduction) -> usize {
         let sums = self.analyse(grid);
         let Self { faces, columns, groups, values, mean, modes, by_mode, amplitudes, plan } = self;
-        let (faces, by_mode, modes) = (&*faces, &*by_mode, &*modes);
+        let faces = &*faces;
+        let by_mode = &*by_mode;
+        let modes = &*modes;
         let mut solve_mean = || {
             plan.assemble(grid, faces, columns, groups);
             plan.solve(|column| by_mode.at(column, 0).source.0[0].into(), reduction.mean, mean)
@@ -127,11 +129,13 @@ impl Poisson {
     /// loss from the column's [`Self::compliance`], which is exact for long waves and too much for
     /// short ones, so that these are solved for too gently rather than too boldly.
     pub fn solve_open(&mut self, grid: &Grid, reduction: Reduction, surface: &[Open]) -> Vec<f64> {
-        let (sources, sums) = (self.values.clone(), self.analyse(grid));
+        let sources = self.values.clone();
+        let sums = self.analyse(grid);
         self.solve_rest(grid, sums, reduction.rest);
         let mut terms = Vec::new();
         tabulate(&mut terms, surface.len(), |column| {
-            let (Open { storage, offset }, rest) = (surface[column], &self.values[column]);
+            let Open { storage, offset } = surface[column];
+            let rest = &self.values[column];
             let rest = grid.layers.extrapolated(|k| rest[k / LANES].0[k % LANES].into());
             (storage / (1.0 + storage * self.compliance(column)), rest - offset)
         });

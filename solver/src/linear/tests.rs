@@ -16,12 +16,16 @@ fn column_sweeps_reach_the_dense_solution_in_any_blocks() {
 fn compare_with_the_dense_solution(block: usize) {
     let mut grid = grid(&plan(Seeds::Irregular, 4, wavy_bed), equal_layers(6), |_| 0.0);
     grid.block = block;
-    let (mut rows, mut couplings) =
-        (grid.column_field::<Row<Lanes>>(), grid.face_field::<[Lanes; 2]>());
-    let (size, mut random) = (6 * grid.columns.len(), fastrand::Rng::with_seed(3));
-    let (mut matrix, mut rhs) = (DMatrix::zeros(size, size), DVector::zeros(size));
+    let mut rows = grid.column_field::<Row<Lanes>>();
+    let mut couplings = grid.face_field::<[Lanes; 2]>();
+    let size = 6 * grid.columns.len();
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut matrix = DMatrix::zeros(size, size);
+    let mut rhs = DVector::zeros(size);
     for (column, layer) in cells(&grid) {
-        let (i, p, lane) = (6 * column + layer, layer / LANES, layer % LANES);
+        let i = 6 * column + layer;
+        let p = layer / LANES;
+        let lane = layer % LANES;
         let mut couple = |j: Option<usize>, strength: f64| {
             let coupling = j.map_or(0.0, |_| strength * random.f64());
             matrix[(i, i)] += coupling + 0.1;
@@ -36,9 +40,11 @@ fn compare_with_the_dense_solution(block: usize) {
         row.below.0[lane] = couple((layer > 0).then(|| i - 1), 1000.0);
         row.above.0[lane] = couple((layer < 5).then(|| i + 1), 1000.0);
         rhs[i] = random.f64() - 0.5;
-        (row.diagonal.0[lane], row.residual.0[lane]) = (matrix[(i, i)], rhs[i]);
+        row.diagonal.0[lane] = matrix[(i, i)];
+        row.residual.0[lane] = rhs[i];
     }
-    let (mut system, mut change) = (ColumnSystem::new(&grid), grid.column_field::<Lanes>());
+    let mut system = ColumnSystem::new(&grid);
+    let mut change = grid.column_field::<Lanes>();
     for mut block in system.blocks::<Lanes>(&grid) {
         for column in block.columns.clone() {
             for face in grid.onward_faces(column) {
@@ -81,7 +87,8 @@ fn laplacian(grid: &Grid, flatness: f64) -> Poisson {
 }
 
 fn random_sources(grid: &Grid) -> Field {
-    let (mut sources, mut random) = (grid.column_field(), fastrand::Rng::with_seed(5));
+    let mut sources = grid.column_field();
+    let mut random = fastrand::Rng::with_seed(5);
     cells(grid).for_each(|(column, layer)| *sources.layer_mut(column, layer) = random.f64() - 0.4);
     sources
 }
@@ -98,9 +105,11 @@ fn solve(grid: &Grid, poisson: &mut Poisson, sources: &Field, reduction: f64) ->
 /// The share of the sources that a solution leaves, by the equation as it is written in 3D.
 fn left_over(grid: &Grid, poisson: &Poisson, sources: &Field) -> f64 {
     let value = |column: usize, layer: usize| poisson.at(column, layer / LANES).0[layer % LANES];
-    let (mut left, mut all) = (0.0, 0.0);
+    let mut left = 0.0;
+    let mut all = 0.0;
     for (column, layer) in cells(grid) {
-        let (own, terms) = (value(column, layer), poisson.columns[column]);
+        let own = value(column, layer);
+        let terms = poisson.columns[column];
         let sideways = grid.sides(column).map(|side| {
             poisson.faces[side.face].conductance * (own - value(side.neighbour, layer))
         });
@@ -132,7 +141,8 @@ fn the_modes_solve_the_three_dimensional_equation_in_flat_and_in_tall_cells() {
     let layers = Layers::new(&[0.05, 0.15, 0.3, 0.3, 0.2]);
     let grid = grid(&plan(Seeds::Irregular, 12, wavy_bed), layers, |_| 0.0);
     for flatness in [300.0, 0.5] {
-        let (mut poisson, sources) = (laplacian(&grid, flatness), random_sources(&grid));
+        let mut poisson = laplacian(&grid, flatness);
+        let sources = random_sources(&grid);
         solve(&grid, &mut poisson, &sources, 1e-8);
         let left = left_over(&grid, &poisson, &sources);
         assert!(left < 1e-5, "flatness {flatness}: {left}");
@@ -142,7 +152,8 @@ fn the_modes_solve_the_three_dimensional_equation_in_flat_and_in_tall_cells() {
 #[test]
 fn a_narrow_river_is_solved_in_one_step_also_where_outflows_share_a_level() {
     let grid = grid(&plan(Seeds::Irregular, 12, wavy_bed), equal_layers(1), |_| 0.0);
-    let (mut poisson, sources) = (laplacian(&grid, 1.0), random_sources(&grid));
+    let mut poisson = laplacian(&grid, 1.0);
+    let sources = random_sources(&grid);
     let member = |column: usize| SharedLevel { column, weight: 0.2, leak: 3.0 };
     poisson.groups = vec![(280..285).map(member).collect(), (100..105).map(member).collect()];
     assert_eq!(solve(&grid, &mut poisson, &sources, 1e-8), 1);
@@ -164,11 +175,13 @@ fn multigrid_steps_hardly_grow_with_the_mesh() {
 fn the_factors_solve_exactly_on_any_graph_even_in_pieces() {
     let mut random = fastrand::Rng::with_seed(8);
     for size in 1..70 {
-        let (reach, mut dense) = (random.usize(1..12), DMatrix::<f64>::zeros(size, size));
+        let reach = random.usize(1..12);
+        let mut dense = DMatrix::<f64>::zeros(size, size);
         for row in 0..size {
             for other in (row + 1..size).take(reach) {
                 if random.f64() < 0.4 {
-                    (dense[(row, other)], dense[(other, row)]) = (-random.f64(), -random.f64());
+                    dense[(row, other)] = -random.f64();
+                    dense[(other, row)] = -random.f64();
                 }
             }
         }
@@ -182,7 +195,8 @@ fn the_factors_solve_exactly_on_any_graph_even_in_pieces() {
             matrix.diagonal.push(dense[(row, row)]);
             matrix.starts.push(matrix.neighbours.len());
         }
-        let (rhs, mut x) = (DVector::from_fn(size, |_, _| random.f64()), DVector::zeros(size));
+        let rhs = DVector::from_fn(size, |_, _| random.f64());
+        let mut x = DVector::zeros(size);
         let mut factors = Envelope::new(&matrix);
         factors.factorise(&matrix);
         factors.solve(rhs.as_slice(), x.as_mut_slice());

@@ -34,7 +34,8 @@ pub(super) struct Factors {
 /// determinants, whose recurrence has no division.
 #[inline(always)]
 pub(super) fn factorise<T>(rows: &[Row<T>], layers: &Layers, factors: &mut [Factors]) {
-    let (mut last_inverse, mut lower) = (0.0, Lanes::ZERO);
+    let mut last_inverse = 0.0;
+    let mut lower = Lanes::ZERO;
     for ((row, pack), factors) in rows.iter().zip(&layers.packs).zip(factors) {
         let Lanes(diagonal) = row.diagonal + row.inertia + pack.filler;
         let Lanes(product) = row.below * below(row.above, lower);
@@ -48,7 +49,8 @@ pub(super) fn factorise<T>(rows: &[Row<T>], layers: &Layers, factors: &mut [Fact
             below: (row.below * inverse).into(),
             above: (row.above * inverse).into(),
         };
-        (last_inverse, lower) = (inverse.0[LANES - 1], row.above);
+        last_inverse = inverse.0[LANES - 1];
+        lower = row.above;
     }
 }
 

@@ -62,7 +62,8 @@ impl Fluxes {
     /// Sets the vertical fluxes from continuity, upward from the bed. What a column as a whole
     /// gains or loses is shared out over its depth, so none passes the surface.
     pub fn close_columns(&mut self, grid: &Grid) {
-        let (faces, boundary_faces) = (&self.faces, &self.boundary_faces);
+        let faces = &self.faces;
+        let boundary_faces = &self.boundary_faces;
         for_stacks!(&mut self.tops, |column, tops| {
             let mut rising = 0.0;
             for (p, top) in tops.iter_mut().enumerate() {

@@ -24,8 +24,10 @@ impl<T: Quantity> Gradient<T> {
     /// The derivative within a column's stack alone.
     #[inline(always)]
     pub fn vertical(grid: &Grid, stack: &[T], column: usize, p: usize) -> Self {
-        let (own, [of_up, of_down]) = (stack[p], grid.layers.packs[p].derivative);
-        let (up, down) = (above(stack, p) - own, own - below(own, stack[p.saturating_sub(1)]));
+        let own = stack[p];
+        let [of_up, of_down] = grid.layers.packs[p].derivative;
+        let up = above(stack, p) - own;
+        let down = own - below(own, stack[p.saturating_sub(1)]);
         let z = (up * of_up + down * of_down) * grid.shape.columns[column].inverse_depth;
         Self { z, ..Self::default() }
     }
@@ -33,7 +35,8 @@ impl<T: Quantity> Gradient<T> {
     /// Takes in the step to a neighbour of the [`Grid::stencil`].
     #[inline(always)]
     pub fn add(&mut self, step: T, weight: Point) {
-        (self.x, self.y) = (self.x + step * weight.x, self.y + step * weight.y);
+        self.x = self.x + step * weight.x;
+        self.y = self.y + step * weight.y;
     }
 
     /// Takes in the steps from `own` to the values on a column's outflow borders.

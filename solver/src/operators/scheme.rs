@@ -77,7 +77,9 @@ impl<'a> Scheme<'a, Lanes> for Bounded<'a> {
 
     #[inline(always)]
     fn limited(self, deferred: Lanes, [(a, of_a), (b, of_b)]: [(Lanes, Lanes); 2]) -> Lanes {
-        let ([least, most], held, both) = (self.bounds, a * of_a + b * of_b, of_a + of_b);
+        let [least, most] = self.bounds;
+        let held = a * of_a + b * of_b;
+        let both = of_a + of_b;
         if self.settles {
             return deferred.min(both * (a - least)).max(both * (least - b));
         }

@@ -13,7 +13,8 @@ use crate::grid::{Grid, LayerPack};
 #[inline(always)]
 pub(super) fn limiter<T: Quantity>(ahead: T, extrapolated: T, smooth_step: Lanes) -> Lanes {
     let bend = ahead - extrapolated;
-    let (mean, bend) = (extrapolated.dot(extrapolated) + smooth_step * smooth_step, bend.dot(bend));
+    let mean = extrapolated.dot(extrapolated) + smooth_step * smooth_step;
+    let bend = bend.dot(bend);
     (mean - bend) / (mean + bend)
 }
 
@@ -33,9 +34,10 @@ pub(super) struct Crossing<const SKEWED: bool> {
 impl<const SKEWED: bool> Crossing<SKEWED> {
     #[inline(always)]
     pub fn new(grid: &Grid, index: usize) -> Self {
-        let (face, depth) = (&grid.faces[index], grid.shape.faces[index].span_depth);
-        let (first, second) =
-            (&grid.shape.columns[face.columns[0]], &grid.shape.columns[face.columns[1]]);
+        let face = &grid.faces[index];
+        let depth = grid.shape.faces[index].span_depth;
+        let first = &grid.shape.columns[face.columns[0]];
+        let second = &grid.shape.columns[face.columns[1]];
         Self {
             span: face.span,
             skew: face.skew,
@@ -53,7 +55,8 @@ impl<const SKEWED: bool> Crossing<SKEWED> {
         (step, smooth_step): (T, Lanes),
         flux: Lanes,
     ) -> T {
-        let (x, y) = (T::upwind(flux, first.x, second.x), T::upwind(flux, first.y, second.y));
+        let x = T::upwind(flux, first.x, second.x);
+        let y = T::upwind(flux, first.y, second.y);
         let extrapolated = x * self.span.x + y * self.span.y;
         let mut carried =
             extrapolated * (limiter(step, extrapolated, smooth_step) * flux.abs() * 0.5);

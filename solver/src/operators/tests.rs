@@ -36,10 +36,13 @@ fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
 #[test]
 fn vertical_fluxes_make_every_cell_balance() {
     let grid = grid(&plan(Seeds::Irregular, 6, wavy_bed), equal_layers(7), |_| 0.0);
-    let (mut fluxes, mut random) = (Fluxes::new(&grid), fastrand::Rng::with_seed(2));
+    let mut fluxes = Fluxes::new(&grid);
+    let mut random = fastrand::Rng::with_seed(2);
     // Exchanges that carry nothing in the depth mean, like a secondary current.
     for face in 0..grid.faces.len() {
-        let (from, to, flux) = (random.usize(..7), random.usize(..7), random.f64());
+        let from = random.usize(..7);
+        let to = random.usize(..7);
+        let flux = random.f64();
         *fluxes.faces.layer_mut(face, from) += flux;
         *fluxes.faces.layer_mut(face, to) -= flux;
     }
@@ -61,17 +64,20 @@ fn vertical_fluxes_make_every_cell_balance() {
 fn error_of_a_decaying_tracer(rows: usize, is_second_order: bool) -> f64 {
     let plan = plan(Seeds::Hex, rows, |_| -1.0);
     let grid = grid(&plan, equal_layers(2), |_| 0.0);
-    let (mut fluxes, mut inflow) = (Fluxes::new(&grid), grid.boundary_field::<Lanes>());
+    let mut fluxes = Fluxes::new(&grid);
+    let mut inflow = grid.boundary_field::<Lanes>();
     let thickness = grid.layers.packs[0].thickness;
     for (index, face) in grid.faces.iter().enumerate() {
         fluxes.faces[index][0] = thickness * (face.normal.x * face.length);
     }
     for (index, boundary) in grid.opening(BoundaryKind::Inflow(0)) {
-        (fluxes.boundary_faces[index][0], inflow[index][0]) =
-            (thickness * -boundary.length, 1.0.into());
+        fluxes.boundary_faces[index][0] = thickness * -boundary.length;
+        inflow[index][0] = 1.0.into();
     }
-    let (mut value, still): (Field, Field) = (grid.column_field(), grid.column_field());
-    let (mut system, mut gradient) = (ColumnSystem::new(&grid), grid.column_field());
+    let mut value: Field = grid.column_field();
+    let still: Field = grid.column_field();
+    let mut system = ColumnSystem::new(&grid);
+    let mut gradient = grid.column_field();
     for _ in 0..40 {
         gradients(&grid, &value, &mut gradient);
         let transport = Transport {

@@ -54,8 +54,8 @@ struct Pending<T> {
 
 impl<T: Quantity> Pending<T> {
     fn new(grid: &Grid) -> Self {
-        let (packs, places) =
-            (grid.layers.packs.len(), (grid.jump + 1).min(grid.block).next_power_of_two());
+        let packs = grid.layers.packs.len();
+        let places = (grid.jump + 1).min(grid.block).next_power_of_two();
         Self { sums: vec![Default::default(); (places + 1) * packs], packs, places }
     }
 
@@ -116,8 +116,10 @@ impl<'a, T: Quantity> Transport<'a, T> {
 
     /// What passes a side face from its first column to its second.
     pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
-        let (grid, face) = (self.grid, &self.grid.faces[index]);
-        let (pack, crossing) = ((p, &grid.layers.packs[p]), self.crossing::<true>(index));
+        let grid = self.grid;
+        let face = &self.grid.faces[index];
+        let pack = (p, &grid.layers.packs[p]);
+        let crossing = self.crossing::<true>(index);
         let Passing { gain, .. } = match face.is_open() {
             true => self.passing(index, &crossing, scheme, pack),
             false => self.passing(index, &crossing, FirstOrder, pack),
@@ -153,7 +155,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
-        let (columns, crossing) = (self.grid.faces[index].columns, self.crossing::<SKEWED>(index));
+        let columns = self.grid.faces[index].columns;
+        let crossing = self.crossing::<SKEWED>(index);
         let places = columns.map(|column| pending.place(column, &block.columns));
         for (p, pack) in self.grid.packs() {
             let Passing { gain, loss, backward, forward } =
@@ -171,7 +174,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
     /// With the face's columns, and its area over their distance.
     #[inline(always)]
     fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
-        let (grid, face) = (self.grid, &self.grid.faces[index]);
+        let grid = self.grid;
+        let face = &self.grid.faces[index];
         let size = grid.face_conductance(index, 1.0);
         (Crossing::new(grid, index), face.columns, size)
     }
@@ -184,13 +188,16 @@ impl<'a, T: Quantity> Transport<'a, T> {
         scheme: impl Scheme<'a, T>,
         (p, pack): (usize, &LayerPack),
     ) -> Passing<T> {
-        let (a, b) = (self.grid.slot(first, p), self.grid.slot(second, p));
+        let a = self.grid.slot(first, p);
+        let b = self.grid.slot(second, p);
         let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
         let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
         let flux = self.fluxes.faces[self.grid.slot(index, p)];
-        let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+        let backward = conductance - flux.min(0.0);
+        let forward = conductance + flux.max(0.0);
         let step = self.value[b] - self.value[a];
-        let (mut gain, mut loss) = (step * backward, step * forward);
+        let mut gain = step * backward;
+        let mut loss = step * forward;
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let smooth_step = scheme.smooth_step(smooth_step, [self.value[a], self.value[b]]);
@@ -198,7 +205,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                 + crossing.lost(gradients, pack) * conductance;
             let deferred =
                 scheme.limited(deferred, [(self.value[a], forward), (self.value[b], backward)]);
-            (gain, loss) = (gain - deferred, loss - deferred);
+            gain = gain - deferred;
+            loss = loss - deferred;
         }
         Passing { gain, loss, backward, forward }
     }
@@ -212,10 +220,13 @@ impl<'a, T: Quantity> Transport<'a, T> {
         pending: &mut Pending<T>,
         rows: &mut [Row<T>],
     ) {
-        let (area, shape) = (self.grid.columns[column].area, &self.grid.shape.columns[column]);
-        let (values, viscosity) = (&self.value[column], &self.eddy_viscosity[column]);
+        let area = self.grid.columns[column].area;
+        let shape = &self.grid.shape.columns[column];
+        let values = &self.value[column];
+        let viscosity = &self.eddy_viscosity[column];
         // What each interface gives the cell above it; the last lane's belongs to the next pack.
-        let (mut lower_coupling, mut lower_gain) = (Lanes::ZERO, T::default());
+        let mut lower_coupling = Lanes::ZERO;
+        let mut lower_gain = T::default();
         for ((p, pack), row) in self.grid.packs().zip(rows) {
             let flux = self.fluxes.tops.at(column, p);
             let slope = shape.slope(pack.top);
@@ -223,13 +234,16 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let conductance = diffusion
                 * (1.0 + slope.x * slope.x + slope.y * slope.y)
                 * (pack.inverse_gap * shape.inverse_depth);
-            let (downward, upward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+            let downward = conductance - flux.min(0.0);
+            let upward = conductance + flux.max(0.0);
             let step = above(values, p) - values[p];
-            let (mut received, mut gain) = (step * downward, step * -upward);
+            let mut received = step * downward;
+            let mut gain = step * -upward;
             if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
                 let gradient = &gradient[column];
                 let smooth_step = scheme.smooth_step(smooth_step, [values[p], above(values, p)]);
-                let (own, next) = (&gradient[p], &gradient[(p + 1).min(gradient.len() - 1)]);
+                let own = &gradient[p];
+                let next = &gradient[(p + 1).min(gradient.len() - 1)];
                 let extrapolated =
                     T::upwind(flux, own.z, shifted(own.z, next.z)) * (pack.gap * shape.depth);
                 let reach =
@@ -240,7 +254,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                     + along * (diffusion * pack.covered);
                 let deferred =
                     scheme.limited(deferred, [(values[p], upward), (above(values, p), downward)]);
-                (received, gain) = (received - deferred, gain + deferred);
+                received = received - deferred;
+                gain = gain + deferred;
             }
             let (residual, diagonal) = std::mem::take(pending.of(column, p));
             let lower = below(upward, lower_coupling);
@@ -251,7 +266,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                 above: downward,
                 inertia: Lanes::ZERO,
             };
-            (lower_coupling, lower_gain) = (upward, gain);
+            lower_coupling = upward;
+            lower_gain = gain;
         }
     }
 

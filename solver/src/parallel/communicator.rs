@@ -78,7 +78,8 @@ impl Communicator {
     /// Adds to each value the other ranks'.
     pub fn add_up(self, values: &mut [f64]) {
         if !self.is_serial() && !values.is_empty() {
-            let (all, count) = (self.join(values, &vec![values.len(); self.size]), values.len());
+            let all = self.join(values, &vec![values.len(); self.size]);
+            let count = values.len();
             (0..).zip(values).for_each(|(i, sum)| *sum = all[i..].iter().step_by(count).sum());
         }
     }

@@ -28,7 +28,8 @@ impl Cuts {
     pub fn new(plan: &PlanMesh, ranks: usize, work: impl Fn(usize) -> f64) -> Self {
         let count = plan.seeds().len();
         // The work before each column, and that on the edges which a cut there would part.
-        let (mut before, mut interfaces) = (vec![0.0; count + 1], vec![0.0; count + 1]);
+        let mut before = vec![0.0; count + 1];
+        let mut interfaces = vec![0.0; count + 1];
         for [first, second] in pairs(plan) {
             let own = work(first).min(work(second));
             (interfaces[first + 1], interfaces[second + 1]) =
@@ -38,7 +39,8 @@ impl Cuts {
             before[column + 1] = before[column] + work(column);
             interfaces[column + 1] += interfaces[column];
         }
-        let (share, mut cuts) = (before[count] / ranks as f64, vec![0]);
+        let share = before[count] / ranks as f64;
+        let mut cuts = vec![0];
         for rank in 1..ranks {
             let place = |shares: f64| {
                 let found = before.partition_point(|&own| own < shares * share);

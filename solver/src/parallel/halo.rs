@@ -193,7 +193,8 @@ impl Halo {
         if self.links.is_empty() {
             return Vec::new();
         }
-        let (mut parcels, mut answers) = (Vec::new(), Vec::new());
+        let mut parcels = Vec::new();
+        let mut answers = Vec::new();
         for [leaving, coming] in self.links.iter().map(lists) {
             let mut bytes = Vec::with_capacity(leaving.len() * width);
             leaving.iter().for_each(|&item| pack(item, &mut bytes));

@@ -33,7 +33,8 @@ impl Connection {
         // The calls come from the pool's threads, one at a time.
         match mpi::initialize_with_threading(Threading::Serialized) {
             Some((universe, threading)) if threading >= Threading::Serialized => {
-                let (rank, size) = (universe.world().rank(), universe.world().size());
+                let rank = universe.world().rank();
+                let size = universe.world().size();
                 Ok((Self(universe), Communicator::new(rank as usize, size as usize)))
             }
             _ => {
@@ -57,7 +58,8 @@ impl Connection {
 }
 
 fn wait<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
-    let (world, started) = (SimpleCommunicator::world(), Instant::now());
+    let world = SimpleCommunicator::world();
+    let started = Instant::now();
     while let Err(pending) = request.test() {
         request = pending;
         match started.elapsed() {

@@ -33,8 +33,8 @@ impl Part {
 
     /// Cuts a plan down to this rank's part. Each rank works out both sides of its links by itself.
     pub fn new(plan: &mut PlanMesh, communicator: Communicator, cuts: &Cuts) -> Self {
-        let (is_held, own) =
-            (cuts.held_by(plan, communicator.rank()), cuts.of(communicator.rank()));
+        let is_held = cuts.held_by(plan, communicator.rank());
+        let own = cuts.of(communicator.rank());
         let columns: Vec<usize> = (0..is_held.len()).filter(|&column| is_held[column]).collect();
         let (part, edges) = plan.part(&columns);
         let whole = std::mem::replace(plan, part);

@@ -54,8 +54,8 @@ fn parts_tile_the_plan_and_agree_on_what_passes_between_them() {
             let ends = own.edges().iter().map(|edge| edge.ends.map(|end| own.vertices()[end]));
             ends.map(|[from, to]| [from.x, from.y, to.x, to.y]).collect()
         };
-        let (edges, all): (Vec<_>, _) =
-            (parts.iter().map(|(part, own)| (&part.edges, ends(own))).collect(), ends(&whole));
+        let edges: Vec<_> = parts.iter().map(|(part, own)| (&part.edges, ends(own))).collect();
+        let all = ends(&whole);
         assert_linked(&edges, all.len(), |rank, item| {
             let origin = all.iter().position(|own| *own == edges[rank].1[item]);
             let kind =

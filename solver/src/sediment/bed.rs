@@ -59,7 +59,8 @@ pub struct Bed {
 impl Bed {
     /// Under clear water.
     pub fn new(sediment: &Sediment, problem: &Problem, lines: usize, typical_depth: f64) -> Self {
-        let (plan, budgets) = (&problem.plan, [(); 2].map(|()| Budget::new(lines)));
+        let plan = &problem.plan;
+        let budgets = [(); 2].map(|()| Budget::new(lines));
         let account = Account {
             scalar: ScalarField::new(problem),
             first_mass: 0.0,
@@ -83,23 +84,22 @@ impl Bed {
     /// Finds the steady transport at time 0, and how fast that would change the bed.
     pub fn hold(&mut self, sediment: &Sediment, advecting: &AdvectingFlow, work: &mut Workspace) {
         let stream = Stream::new(sediment, advecting, &self.strata, self.typical_depth);
-        let (stresses, volume_balance) =
-            (stream.stresses(&self.strata), advecting.problem.volume_balance());
-        let (first, mut loads) = (|series: &Series| series.at(0.0), Vec::new());
+        let stresses = stream.stresses(&self.strata);
+        let volume_balance = advecting.problem.volume_balance();
+        let first = |series: &Series| series.at(0.0);
+        let mut loads = Vec::new();
         let (rises, mut inverse_step) = self.suspend(&stream, &stresses, None, work);
         for (size, account) in self.accounts.iter_mut().enumerate() {
-            let (own, mut found) =
-                (BedLoad::new(&stream, size, &self.strata, &stresses), Vec::new());
+            let own = BedLoad::new(&stream, size, &self.strata, &stresses);
+            let mut found = Vec::new();
             // What settles on a bare floor may roll on.
             let settling = |column: usize| rises[size].get(advecting.grid.wet[column]?).copied();
             let spare = |column| {
                 self.strata.spare(column, size, None) + settling(column).unwrap_or(0.0).max(0.0)
             };
             let passing = own.solve(&mut found, &first, &spare);
-            (account.rates[0], account.first_mass) = (
-                bed_load::budget(&stream, &passing),
-                account.scalar.total(&advecting.problem.part),
-            );
+            account.rates[0] = bed_load::budget(&stream, &passing);
+            account.first_mass = account.scalar.total(&advecting.problem.part);
             volume_balance
                 .gains(&passing)
                 .into_iter()
@@ -128,8 +128,9 @@ impl Bed {
         work: &mut Workspace,
     ) {
         let stream = Stream::new(sediment, advecting, &self.strata, self.typical_depth);
-        let (grid, seconds, volume_balance) =
-            (advecting.grid, to - from, advecting.problem.volume_balance());
+        let grid = advecting.grid;
+        let seconds = to - from;
+        let volume_balance = advecting.problem.volume_balance();
         let (rises, mut inverse_step) =
             self.suspend(&stream, &stream.stresses(&self.strata), Some([from, to]), work);
         for (size, (account, rises)) in self.accounts.iter_mut().zip(rises).enumerate() {
@@ -185,7 +186,8 @@ impl Bed {
         span: Option<[f64; 2]>,
         work: &mut Workspace,
     ) -> (Vec<Vec<f64>>, f64) {
-        let (mut all, mut inverse_step) = (Vec::new(), 0_f64);
+        let mut all = Vec::new();
+        let mut inverse_step = 0_f64;
         for size in 0..self.accounts.len() {
             let suspension = Suspension { stream, size, strata: &self.strata, stresses };
             let exchange = suspension.carry(&mut self.accounts[size].scalar, span, work);
@@ -216,10 +218,12 @@ impl Bed {
         volume_balance: &VolumeBalance,
         [from, to]: [f64; 2],
     ) -> f64 {
-        let (grid, mut loads, mut time) =
-            (stream.advecting.grid, vec![Vec::new(); self.accounts.len()], from);
+        let grid = stream.advecting.grid;
+        let mut loads = vec![Vec::new(); self.accounts.len()];
+        let mut time = from;
         loop {
-            let (strata, stresses) = (&self.strata, stream.stresses(&self.strata));
+            let strata = &self.strata;
+            let stresses = stream.stresses(&self.strata);
             let sizes: Vec<BedLoad> =
                 run_jobs(0..loads.len(), |_, size| BedLoad::new(stream, size, strata, &stresses))
                     .collect();

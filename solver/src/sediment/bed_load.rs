@@ -41,7 +41,8 @@ pub(super) struct BedLoad<'a> {
 
 impl<'a> BedLoad<'a> {
     pub fn new(stream: &'a Stream, size: usize, strata: &Strata, stresses: &[Stress]) -> Self {
-        let (grid, shears) = (stream.advecting.grid, &stream.shears);
+        let grid = stream.advecting.grid;
+        let shears = &stream.shears;
         let capacity = |column: usize| stream.capacity(size, column, &stresses[column]);
         let mut capacities: Vec<Capacity> = (0..stresses.len()).map(capacity).collect();
         let gradient = |column: usize| {
@@ -59,7 +60,8 @@ impl<'a> BedLoad<'a> {
             let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
             let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
             if let Some(crest) = face.sill() {
-                let (along, datum) = (direction.dot(face.normal), stream.advecting.problem.datum);
+                let along = direction.dot(face.normal);
+                let datum = stream.advecting.problem.datum;
                 let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];
                 let open = 1.0 - (crest + datum - bed) / (RAMP * depth + f64::MIN_POSITIVE);
                 return along * face.length * open.clamp(0.0, 1.0);
@@ -85,19 +87,20 @@ impl<'a> BedLoad<'a> {
                 (BoundaryKind::Outflow(_), width) => width,
             }
         });
-        let (faces, boundary_faces): (Vec<f64>, Vec<f64>) =
-            (faces.collect(), boundary_faces.collect());
-        let (mut exits, mut inverse_steps) = (Vec::new(), Vec::new());
+        let faces: Vec<f64> = faces.collect();
+        let boundary_faces: Vec<f64> = boundary_faces.collect();
+        let mut exits = Vec::new();
+        let mut inverse_steps = Vec::new();
         for (column, capacity) in capacities.iter_mut().enumerate() {
             let widths = grid.sides(column).map(|side| side.outward * faces[side.face]);
             let widths =
                 widths.chain(grid.boundary_faces_of(column).map(|own| boundary_faces[own.0]));
-            let (exit, area) =
-                (widths.map(|own| own.max(0.0)).sum::<f64>(), grid.columns[column].area);
+            let exit = widths.map(|own| own.max(0.0)).sum::<f64>();
+            let area = grid.columns[column].area;
             let lag = (stream.sediment.adaptation_length - 0.5 * area / exit).max(0.0);
             exits.push((exit, lag));
-            let (renewal, share) =
-                (exit / (area + lag * exit), strata.fraction(grid.columns[column].plan, size));
+            let renewal = exit / (area + lag * exit);
+            let share = strata.fraction(grid.columns[column].plan, size);
             let sides = grid.sides(column).map(|side| &grid.faces[side.face]);
             let spreading = sides.map(|own| own.length * own.inverse_distance).sum::<f64>() / area;
             let depth = stresses[column].depth.max(FILM * stream.typical_depth);
@@ -124,13 +127,15 @@ impl<'a> BedLoad<'a> {
         feed: &dyn Fn(&Series) -> f64,
         spare: &dyn Fn(usize) -> f64,
     ) -> Vec<f64> {
-        let (grid, fed) = (self.stream.advecting.grid, self.fed(feed));
+        let grid = self.stream.advecting.grid;
+        let fed = self.fed(feed);
         if loads.is_empty() {
             loads.extend(self.capacities.iter().map(|own| own.load));
         }
         let own = grid.halo.owned();
         for sweep in 0..MOST_SWEEPS {
-            let (mut change, mut sum) = (0.0, 0.0);
+            let mut change = 0.0;
+            let mut sum = 0.0;
             for column in own
                 .clone()
                 .map(|step| if sweep % 2 == 0 { step } else { own.start + own.end - 1 - step })
@@ -140,11 +145,13 @@ impl<'a> BedLoad<'a> {
                 });
                 let entering = sides.sum::<f64>()
                     + grid.boundary_faces_of(column).map(|own| fed[own.0]).sum::<f64>();
-                let ((exit, lag), own) = (self.exits[column], &grid.columns[column]);
+                let (exit, lag) = self.exits[column];
+                let own = &grid.columns[column];
                 let free = (lag * entering + own.area * self.capacities[column].load)
                     / (lag * exit + own.area);
                 let load = free.min((entering + own.area * spare(own.plan)) / exit);
-                (change, sum) = (change + (load - loads[column]).abs(), sum + load);
+                change = change + (load - loads[column]).abs();
+                sum = sum + load;
                 loads[column] = load;
             }
             grid.halo.exchange(&mut [loads]);
@@ -166,7 +173,8 @@ impl<'a> BedLoad<'a> {
 
     /// What enters through each border: as the case says, or else what the river can bring.
     fn fed(&self, feed: &dyn Fn(&Series) -> f64) -> Vec<f64> {
-        let (Stream { sediment, advecting, .. }, grid) = (self.stream, self.stream.advecting.grid);
+        let Stream { sediment, advecting, .. } = self.stream;
+        let grid = self.stream.advecting.grid;
         let capacity = |index: usize| {
             -self.boundary_faces[index] * self.capacities[grid.boundary_faces[index].column].load
         };
@@ -174,8 +182,8 @@ impl<'a> BedLoad<'a> {
         for (number, series) in sediment.sizes[self.size].feeds.iter().enumerate() {
             let Some(series) = series else { continue };
             let kind = BoundaryKind::Inflow(number);
-            let (total, discharge) =
-                (feed(series) / sediment.bulk_density, |own| advecting.entering(own).max(1e-30));
+            let total = feed(series) / sediment.bulk_density;
+            let discharge = |own| advecting.entering(own).max(1e-30);
             let [carried, water] =
                 grid.opening_sums(kind, &|index, _| [capacity(index), discharge(index)]);
             // What the flow cannot carry comes with the water.
@@ -191,7 +199,8 @@ impl<'a> BedLoad<'a> {
 
 /// In kg, of the volumes of bed that pass the plan's edges.
 pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
-    let (advecting, density) = (stream.advecting, stream.sediment.bulk_density);
+    let advecting = stream.advecting;
+    let density = stream.sediment.bulk_density;
     let line = |edges: &Vec<(usize, f64)>| {
         edges.iter().map(|&(edge, sense)| sense * passing[edge] * density).sum()
     };

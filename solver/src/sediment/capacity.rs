@@ -78,8 +78,9 @@ impl<'a> Stream<'a> {
 
     /// By wet column.
     pub fn stresses(&self, strata: &Strata) -> Vec<Stress> {
-        let (columns, mut beds, mut stresses) =
-            (&self.advecting.grid.columns, Vec::new(), Vec::new());
+        let columns = &self.advecting.grid.columns;
+        let mut beds = Vec::new();
+        let mut stresses = Vec::new();
         tabulate(&mut beds, columns.len(), |column| strata.level(columns[column].plan));
         tabulate(&mut stresses, columns.len(), |column| {
             let Shear { velocity, answer, depth: solved, .. } = self.shears[column];
@@ -98,11 +99,12 @@ impl<'a> Stream<'a> {
     /// uniform, on the bed that was there at the start. If it followed the bed inside, nothing would
     /// hold that bed.
     pub fn supply(&self, size: usize, boundary: usize, strata: &Strata) -> (Capacity, f64) {
-        let (AdvectingFlow { grid, problem, flow, .. }, sizes) =
-            (self.advecting, &self.sediment.sizes);
-        let (column, discharge) =
-            (grid.boundary_faces[boundary].column, self.advecting.entering(boundary).max(0.0));
-        let (plan, shear) = (grid.columns[column].plan, &self.shears[column]);
+        let AdvectingFlow { grid, problem, flow, .. } = self.advecting;
+        let sizes = &self.sediment.sizes;
+        let column = grid.boundary_faces[boundary].column;
+        let discharge = self.advecting.entering(boundary).max(0.0);
+        let plan = grid.columns[column].plan;
+        let shear = &self.shears[column];
         let table = problem
             .physics
             .developed
@@ -140,14 +142,16 @@ impl<'a> Stream<'a> {
         (bed, velocity): (&impl Fn(usize) -> f64, impl Fn(f64) -> f64),
         mean_diameter: f64,
     ) -> Stress {
-        let (AdvectingFlow { grid, problem, .. }, shear) = (self.advecting, &self.shears[column]);
-        let (own, mut slope) = (bed(column), Point::default());
+        let AdvectingFlow { grid, problem, .. } = self.advecting;
+        let shear = &self.shears[column];
+        let own = bed(column);
+        let mut slope = Point::default();
         grid.stencil(column)
             .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
         let depth = (grid.shape.columns[column].level - (own - problem.datum)).max(0.0);
         let velocity = velocity(depth);
-        let (lifting, deep) =
-            ((velocity * shear.skin).powi(2), (depth / (FILM * self.typical_depth)).min(1.0));
+        let lifting = (velocity * shear.skin).powi(2);
+        let deep = (depth / (FILM * self.typical_depth)).min(1.0);
         Stress {
             bed: own,
             slope,
@@ -165,14 +169,15 @@ impl<'a> Stream<'a> {
     }
 
     pub fn capacity(&self, size: usize, column: usize, stress: &Stress) -> Capacity {
-        let (sediment, rouse) = (self.sediment, &self.profiles[size][column]);
+        let sediment = self.sediment;
+        let rouse = &self.profiles[size][column];
         let grain = &sediment.sizes[size].grain;
         let factor = stress.on_slope * grain.hiding(stress.mean_diameter);
         let [load, gain] = grain
             .bed_load(sediment.formula, stress.moving / grain.weight, grain.critical * factor)
             .map(|own| own * sediment.bed_load_factor);
-        let (shields, critical) =
-            (stress.lifting / grain.weight, grain.critical_of_pickup * factor);
+        let shields = stress.lifting / grain.weight;
+        let critical = grain.critical_of_pickup * factor;
         let concentration =
             sediment.pickup_factor * grain.concentration(shields, critical, rouse.height);
         let missed = (rouse.missed * concentration).max(-load);
@@ -198,7 +203,8 @@ impl<'a> Stream<'a> {
 
 /// Brooks's factor on the critical shear, from the balance of drag, weight and friction on a grain.
 fn on_slope(slope: Point, direction: Point, repose: f64) -> f64 {
-    let (uphill, across) = (slope.dot(direction) / repose, slope.cross(direction) / repose);
+    let uphill = slope.dot(direction) / repose;
+    let across = slope.cross(direction) / repose;
     let factor =
         (uphill + (1.0 - across * across).max(0.0).sqrt()) / (1.0 + slope.dot(slope)).sqrt();
     factor.max(LEAST_CRITICAL)
@@ -210,7 +216,8 @@ mod tests {
 
     #[test]
     fn the_critical_shear_meets_schoklitsch_along_a_slope_and_lane_across_it() {
-        let (repose, angle) = (32_f64.to_radians(), 15_f64.to_radians());
+        let repose = 32_f64.to_radians();
+        let angle = 15_f64.to_radians();
         let factor = |x: f64, y: f64| {
             on_slope(Point::new(x, y) * angle.tan(), Point::new(1.0, 0.0), repose.tan())
         };

@@ -40,8 +40,8 @@ impl Rouse {
     pub fn new(grain: &Grain, shear: &Shear, layers: &Layers) -> Self {
         let Shear { stirring, roughness_length: origin, depth, .. } = *shear;
         let height = (30.0 * origin).clamp(HEIGHTS[0] * depth, HEIGHTS[1] * depth);
-        let (sinking, suspended) =
-            (grain.settling_velocity / stirring, grain.suspended_share(shear.velocity));
+        let sinking = grain.settling_velocity / stirring;
+        let suspended = grain.suspended_share(shear.velocity);
         let mixing = (1.0 + 2.0 * sinking * sinking).min(1.5);
         let exponent = (sinking / (mixing * KAPPA) * depth / (depth + origin)).min(30.0);
         let profile = |z: f64| {
@@ -72,7 +72,8 @@ impl Rouse {
         let centre = |layer: usize| layers.centre(layer) * depth;
         // So many centres lie below a. Their cells hold cₐ.
         let below = (0..layers.count() - 1).take_while(|&layer| centre(layer) <= height).count();
-        let (mut top, mut held) = (0.0, 0.0);
+        let mut top = 0.0;
+        let mut held = 0.0;
         for (layer, share) in
             layers.shares.iter().enumerate().take((below + 2) * usize::from(suspended > 0.0))
         {

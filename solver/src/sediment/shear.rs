@@ -35,21 +35,25 @@ pub(super) fn shears(
     coarse: impl Fn(usize) -> f64 + Sync,
 ) -> Vec<Shear> {
     let AdvectingFlow { problem, flow, grid, .. } = *advecting;
-    let (walls, k, mut laws) = (&problem.physics.walls, flow.turbulence.k(), WallLaws::default());
+    let walls = &problem.physics.walls;
+    let k = flow.turbulence.k();
+    let mut laws = WallLaws::default();
     laws.update(walls, grid, &flow.velocity, k);
     let mut shears = Vec::new();
     tabulate(&mut shears, grid.columns.len(), |column| {
-        let (bed, plan) = (laws.bed(grid, k, column), grid.columns[column].plan);
-        let (slip, depth) =
-            (bed.slip(flow.velocity.at(column, 0)), grid.shape.columns[column].depth);
-        let (velocity, along) =
-            ((bed.drag * slip.length()).0[0].sqrt(), Point::new(slip.x.0[0], slip.y.0[0]));
+        let bed = laws.bed(grid, k, column);
+        let plan = grid.columns[column].plan;
+        let slip = bed.slip(flow.velocity.at(column, 0));
+        let depth = grid.shape.columns[column].depth;
+        let velocity = (bed.drag * slip.length()).0[0].sqrt();
+        let along = Point::new(slip.x.0[0], slip.y.0[0]);
         let stirring = if grid.layers.is_depth_averaged() {
             velocity
         } else {
             (ROOT_C_MU * k.layer(column, 0)).sqrt()
         };
-        let (roughness, stirring) = (walls.bed[plan], stirring.max(1e-9));
+        let roughness = walls.bed[plan];
+        let stirring = stirring.max(1e-9);
         let chezy = roughness.chezy(depth, stirring, walls.viscosity);
         let froude = if problem.physics.surface == Surface::Free {
             flow.froude(column)
@@ -97,8 +101,8 @@ fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
     // The turn that each column's own curvature asks for, and the discharge with which that counts.
     let mut own = Vec::new();
     tabulate(&mut own, shears.len(), |column| {
-        let (Shear { direction, depth, chezy, .. }, velocity) =
-            (shears[column], flow.mean_velocity(column));
+        let Shear { direction, depth, chezy, .. } = shears[column];
+        let velocity = flow.mean_velocity(column);
         let mut change = Point::default();
         for (side, weight) in grid.stencil(column) {
             change += (flow.mean_velocity(side.neighbour) - velocity) * weight.dot(direction);
@@ -116,10 +120,12 @@ fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
             .clone()
             .map(|step| if is_upstream { columns.start + columns.end - 1 - step } else { step })
         {
-            let (mut sum, mut weight) = (own[column].0 * own[column].1, own[column].1);
+            let mut sum = own[column].0 * own[column].1;
+            let mut weight = own[column].1;
             for side in grid.sides(column) {
                 let entering = (-side.outward * fluxes.faces.layer(side.face, 0)).max(0.0);
-                (sum, weight) = (sum + entering * turns[side.neighbour], weight + entering);
+                sum = sum + entering * turns[side.neighbour];
+                weight = weight + entering;
             }
             turns[column] = sum / weight;
         }

@@ -31,7 +31,8 @@ impl Slides {
 
     /// Lets slide what is too steep. `areas` are by plan column.
     pub fn release(&self, strata: &mut Strata, grid: &Grid, areas: &[f64]) {
-        let (halo, sizes) = (&grid.part.columns, strata.sizes());
+        let halo = &grid.part.columns;
+        let sizes = strata.sizes();
         for _ in 0..MOST_SWEEPS {
             // What has slid onto other ranks' columns, by column and then size.
             let mut given =
@@ -53,7 +54,8 @@ impl Slides {
     /// Each rank lets its own columns slide. Tells whether any did.
     fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
         let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
-        let (halo, mut has_slid) = (&grid.part.columns, false);
+        let halo = &grid.part.columns;
+        let mut has_slid = false;
         for &([a, b], [wet, dry]) in &self.0 {
             let fall = (levels[a] - levels[b]).abs();
             if fall <= (1.0 + SLACK) * wet {
@@ -71,7 +73,8 @@ impl Slides {
                         .zip(moved)
                         .for_each(|(sum, own)| *sum += own);
                 }
-                (levels[a], levels[b]) = (strata.level(a), strata.level(b));
+                levels[a] = strata.level(a);
+                levels[b] = strata.level(b);
             }
         }
         has_slid

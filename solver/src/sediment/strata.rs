@@ -108,7 +108,8 @@ impl Strata {
     pub fn fractions(&self, column: usize) -> impl Iterator<Item = f64> {
         let active = &self.active[self.places(column)];
         let total: f64 = active.iter().sum();
-        let (full, bare) = (self.thickness.max(total), (self.thickness - total).max(0.0));
+        let full = self.thickness.max(total);
+        let bare = (self.thickness - total).max(0.0);
         let all = active.iter().zip(&self.ground(column).fractions);
         all.map(move |(own, first)| (own + bare * first) / full)
     }
@@ -142,8 +143,10 @@ impl Strata {
 
     /// Gives the active layer its thickness again, from or to what lies under it.
     pub(super) fn restore_layer(&mut self, column: usize) {
-        let (places, (ground, _)) = (self.places(column), &self.grounds[self.kinds[column]]);
-        let (active, buried) = (&mut self.active[places.clone()], &mut self.buried[places]);
+        let places = self.places(column);
+        let (ground, _) = &self.grounds[self.kinds[column]];
+        let active = &mut self.active[places.clone()];
+        let buried = &mut self.buried[places];
         let lacking = self.thickness - active.iter().sum::<f64>();
         if lacking < 0.0 {
             shift(active, buried, -lacking);
@@ -158,8 +161,9 @@ impl Strata {
     /// Moves up to a thickness off the top of one column, onto another whose area is smaller by
     /// `ratio`. Returns the thickness of each size that has come there.
     pub(super) fn slide(&mut self, [from, to]: [usize; 2], thickness: f64, ratio: f64) -> Vec<f64> {
-        let (mut moved, places, mut taken) =
-            (vec![0.0; self.diameters.len()], self.places(from), 0.0);
+        let mut moved = vec![0.0; self.diameters.len()];
+        let places = self.places(from);
+        let mut taken = 0.0;
         while taken < thickness * (1.0 - 1e-9) && !self.is_bare(from) {
             let part = shift(&mut self.active[places.clone()], &mut moved, thickness - taken);
             taken += part;
@@ -200,7 +204,8 @@ fn shift(from: &mut [f64], to: &mut [f64], thickness: f64) -> f64 {
     let share = if thickness < total { thickness / total } else { 1.0 };
     for (from, to) in from.iter_mut().zip(to) {
         let part = *from * share;
-        (*from, *to) = (*from - part, *to + part);
+        *from = *from - part;
+        *to = *to + part;
     }
     thickness.min(total)
 }
@@ -224,9 +229,11 @@ mod tests {
             buried: vec![0.0; 9],
         };
         (0..3).for_each(|column| strata.restore_layer(column));
-        let (mut added, mut was_bare) = ([0.0; 3], false);
+        let mut added = [0.0; 3];
+        let mut was_bare = false;
         for _ in 0..20_000 {
-            let (column, size) = (random.usize(..3), random.usize(..3));
+            let column = random.usize(..3);
+            let size = random.usize(..3);
             let thickness = (0.3 * random.f64() - 0.27).max(-strata.available(column, size));
             strata.add(column, size, thickness);
             strata.restore_layer(column);

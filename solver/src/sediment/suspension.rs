@@ -41,9 +41,10 @@ impl Suspension<'_> {
         span: Option<[f64; 2]>,
         work: &mut Workspace,
     ) -> Option<Exchange> {
-        let (Stream { sediment, advecting, profiles, .. }, grid) =
-            (self.stream, self.stream.advecting.grid);
-        let (size, profiles) = (&sediment.sizes[self.size], &profiles[self.size]);
+        let Stream { sediment, advecting, profiles, .. } = self.stream;
+        let grid = self.stream.advecting.grid;
+        let size = &sediment.sizes[self.size];
+        let profiles = &profiles[self.size];
         let seconds = span.map(|[from, to]| to - from);
         let value = &|own: &Series| {
             span.map_or(own.at(0.0), |[from, to]| own.integral(from, to) / (to - from))
@@ -97,9 +98,10 @@ impl Suspension<'_> {
 
     /// With its rate on a bed of this size alone.
     fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
-        let (stream, own) = (self.stream, &self.stream.advecting.grid.columns[column]);
-        let (rouse, grain) =
-            (&stream.profiles[self.size][column], &stream.sediment.sizes[self.size].grain);
+        let stream = self.stream;
+        let own = &self.stream.advecting.grid.columns[column];
+        let rouse = &stream.profiles[self.size][column];
+        let grain = &stream.sediment.sizes[self.size].grain;
         let mut pure = rouse.pickup * grain.settling_velocity * own.area;
         if pure > 0.0 {
             pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
@@ -114,11 +116,14 @@ impl Suspension<'_> {
     /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
     /// as it can be there, and clear over a bare floor.
     fn inflow(&self, settling: &Settling, value: &dyn Fn(&Series) -> f64) -> Field {
-        let (advecting, grid) = (self.stream.advecting, self.stream.advecting.grid);
+        let advecting = self.stream.advecting;
+        let grid = self.stream.advecting.grid;
         let mut inflow: Field = grid.boundary_field();
         for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
             for (index, boundary) in grid.opening(BoundaryKind::Inflow(number)) {
-                let (column, mut own, mut carried) = (boundary.column, 1.0, 0.0);
+                let column = boundary.column;
+                let mut own = 1.0;
+                let mut carried = 0.0;
                 let Rouse { pickup, at_bed, layer: source, upper_share, .. } =
                     self.stream.profiles[self.size][column];
                 for layer in 0..grid.layers.count() {

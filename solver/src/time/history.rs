@@ -22,7 +22,8 @@ impl TimeStepper {
     /// Gives the solver its past and its boundary values. Returns what the last step carries on.
     pub(crate) fn look_back(&mut self, end: f64, lead: f64) -> Vec<f64> {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
-        let (gamma, problem) = (lead * lead / (1.0 + 2.0 * lead), solver.problem.to_mut());
+        let gamma = lead * lead / (1.0 + 2.0 * lead);
+        let problem = solver.problem.to_mut();
         let rate = (1.0 + 2.0 * lead) / ((1.0 + lead) * (end - clock.time));
         schedule.set(problem, end);
         let edges = problem.plan.edges();
@@ -36,8 +37,8 @@ impl TimeStepper {
         });
         // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
-            let (due, own) =
-                (schedule.discharges[number].integral(clock.time, end), Across::Inflow(number));
+            let due = schedule.discharges[number].integral(clock.time, end);
+            let own = Across::Inflow(number);
             let brought = -volume_balance.leaving(&carried_over, |across| across == own);
             if brought > due {
                 let edges =
@@ -51,7 +52,8 @@ impl TimeStepper {
             Surface::Lid | Surface::Wall => now.depths.clone(),
         };
 
-        let (columns, packs) = (depths.len(), problem.layers.packs.len());
+        let columns = depths.len();
+        let packs = problem.layers.packs.len();
         let (mut velocity, mut turbulence) = match solver.derived.past.take() {
             Some(past) => (past.velocity, past.turbulence),
             None => (Field::new(columns, packs), now.turbulence.clone()),
@@ -82,15 +84,19 @@ impl TimeStepper {
     /// Only where the water stays within its cell is the velocity carried on by that trend. Elsewhere
     /// a few iterations leave too much of its error, which then grows from step to step.
     pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Outline, Outline) {
-        let (Self { now, before, volume_balance, .. }, problem) = (&*self, self.problem());
-        let (mut levels, mut leads) = (now.levels(problem), vec![0.0; now.depths.len()]);
-        let (mut start, mut ahead) =
-            (vec![Default::default(); leads.len()], vec![Default::default(); leads.len()]);
+        let Self { now, before, volume_balance, .. } = &*self;
+        let problem = self.problem();
+        let mut levels = now.levels(problem);
+        let mut leads = vec![0.0; now.depths.len()];
+        let mut start = vec![Default::default(); leads.len()];
+        let mut ahead = vec![Default::default(); leads.len()];
         for_each(
             ((&mut levels, &mut leads), (&mut start, &mut ahead)),
             |column, ((level, own_lead), (start, ahead))| {
-                let (depth, velocity) = (now.depths[column], now.mean_velocity(problem, column));
-                (*start, *ahead) = ((depth, velocity), (depth, velocity));
+                let depth = now.depths[column];
+                let velocity = now.mean_velocity(problem, column);
+                *start = (depth, velocity);
+                *ahead = (depth, velocity);
                 if let Some(level) = level.as_mut().filter(|_| before.is_wet[column]) {
                     let rise = ((depth - before.depths[column]) * lead).max(-0.7 * depth);
                     *ahead = (

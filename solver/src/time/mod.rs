@@ -115,10 +115,8 @@ impl TimeStepper {
     /// From water at rest, so deep in each plan column.
     pub fn from_rest(problem: Problem, schedule: Schedule, depths: Vec<f64>) -> Self {
         let volume_balance = problem.volume_balance();
-        let (volume, depth) = (
-            volume_balance.volume(&depths),
-            typical_depth(&problem, &schedule, &volume_balance, &depths),
-        );
+        let volume = volume_balance.volume(&depths);
+        let depth = typical_depth(&problem, &schedule, &volume_balance, &depths);
         let clock = Clock {
             depth,
             first_volume: volume,
@@ -258,7 +256,8 @@ fn typical_depth(
         .sum(|own| if depths[own] > 0.0 { volume_balance.areas[own] } else { 0.0 });
     let mut depth = volume_balance.volume(depths) / wet.max(f64::MIN_POSITIVE);
     for (number, discharges) in schedule.discharges.iter().enumerate() {
-        let (width, peak) = (problem.width(Across::Inflow(number)), discharges.highest());
+        let width = problem.width(Across::Inflow(number));
+        let peak = discharges.highest();
         depth = depth.max(((peak / width).powi(2) / GRAVITY).cbrt());
     }
     for (number, levels) in schedule.outflows.iter().enumerate() {

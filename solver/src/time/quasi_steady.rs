@@ -49,7 +49,8 @@ impl TimeStepper {
 
     /// From now on, the flow is taken as steady at each time.
     pub fn go_quasi_steady(&mut self) {
-        (self.clock.solves, self.clock.next_step) = (Some(Solves::default()), f64::MAX);
+        self.clock.solves = Some(Solves::default());
+        self.clock.next_step = f64::MAX;
     }
 
     /// How much the inflows and outflows change from now on.
@@ -63,7 +64,8 @@ impl TimeStepper {
 
     /// Steps to the time `end`. `None` if there is no flow then.
     pub(crate) fn settle(&mut self, end: f64, bed: Option<&[f64]>) -> Option<()> {
-        let (old, typical) = (self.problem().plan.bed(), self.clock.depth);
+        let old = self.problem().plan.bed();
+        let typical = self.clock.depth;
         let bed = bed.unwrap_or(old).to_vec();
         let has_moved =
             |own: usize| movement(bed[own] - old[own], self.now.depths[own], typical) > MOVED;
@@ -72,12 +74,16 @@ impl TimeStepper {
         if is_stale {
             self.solve_steadily(end, &bed)?;
         }
-        let (clock, schedule) = (&mut self.clock, &self.schedule);
+        let clock = &mut self.clock;
+        let schedule = &self.schedule;
         let passed: f64 = schedule.discharges.iter().map(|own| own.integral(clock.time, end)).sum();
-        (clock.entered, clock.left) = (clock.entered + passed, clock.left + passed);
+        clock.entered = clock.entered + passed;
+        clock.left = clock.left + passed;
         clock.volume = self.volume_balance.volume(&self.now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
-        (clock.last_step, clock.time, clock.steps) = (end - clock.time, end, clock.steps + 1);
+        clock.last_step = end - clock.time;
+        clock.time = end;
+        clock.steps = clock.steps + 1;
         Some(())
     }
 
@@ -96,8 +102,8 @@ impl TimeStepper {
         start.is_wet = levels.iter().map(Option::is_some).collect();
         problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
         let asked = (problem.numerics.tolerance, problem.numerics.max_iterations);
-        (problem.numerics.tolerance, problem.numerics.max_iterations) =
-            (LOOSER * asked.0, MOST_ITERATIONS);
+        problem.numerics.tolerance = LOOSER * asked.0;
+        problem.numerics.max_iterations = MOST_ITERATIONS;
         let first = || start.flow(&problem);
         let solution = flow::solve(
             &problem,

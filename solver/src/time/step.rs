@@ -58,7 +58,8 @@ impl TimeStepper {
         }
         let Self { volume_balance, solver, clock, now, .. } = self;
         solver.balance();
-        let (flow, rate) = (&solver.flow, solver.derived.rate());
+        let flow = &solver.flow;
+        let rate = solver.derived.rate();
         for (edge, fluxes) in flow.open_edges() {
             attempt.passed[edge] += fluxes.iter().map(|flux| flux.sum()).sum::<f64>() / rate;
         }
@@ -95,7 +96,8 @@ impl TimeStepper {
         let mut last = outline(&self.solver.flow, &self.now.depths);
         let shallow = (SHALLOW * self.clock.depth).powi(2);
         let least = 1e-7 * (GRAVITY * self.clock.depth * self.clock.volume).sqrt() + 1e-30;
-        let (mut courant, mut least_moved) = (RELAXATION.courant, f64::MAX);
+        let mut courant = RELAXATION.courant;
+        let mut least_moved = f64::MAX;
         loop {
             self.solver.set_courant(courant);
             self.solver.iterate_in_time(self.clock.dry());
@@ -131,7 +133,8 @@ impl TimeStepper {
             if attempt.iterations > PATIENCE && moved > PROGRESS * least_moved {
                 courant = (courant / 2.0).max(LEAST_COURANT);
             }
-            (last, least_moved) = (own, least_moved.min(moved));
+            last = own;
+            least_moved = least_moved.min(moved);
             if attempt.iterations >= MOST_ITERATIONS
                 || (!self.flood(step) && attempt.unsettled < 1.0)
             {
@@ -142,13 +145,15 @@ impl TimeStepper {
     }
 
     pub(crate) fn wetting(&self, step: f64) -> Wetting<'_> {
-        let (films, areas) = (&self.now.depths, &self.volume_balance.areas);
+        let films = &self.now.depths;
+        let areas = &self.volume_balance.areas;
         Wetting { problem: self.problem(), films, areas, step, dry: self.clock.dry() }
     }
 
     /// Lets the water onto the land that it has risen well above. Tells whether there is any.
     fn flood(&mut self, step: f64) -> bool {
-        let (grid, least) = (&self.solver.flow.grid, URGENT * self.clock.dry());
+        let grid = &self.solver.flow.grid;
+        let least = URGENT * self.clock.dry();
         let level = |wet: usize| grid.shape.columns[wet].level;
         let is_urgent = grid
             .shore
@@ -184,6 +189,8 @@ impl TimeStepper {
         now.passed = passed;
         clock.volume = volume_balance.volume(&now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
-        (clock.last_step, clock.time, clock.steps) = (end - clock.time, end, clock.steps + 1);
+        clock.last_step = end - clock.time;
+        clock.time = end;
+        clock.steps = clock.steps + 1;
     }
 }

@@ -39,7 +39,8 @@ impl TimeStepper {
 
     /// The steps up to `until` are made even.
     pub(crate) fn end_of_step(&self, until: f64, longest: f64) -> f64 {
-        let (time, mut step) = (self.clock.time, self.clock.next_step);
+        let time = self.clock.time;
+        let mut step = self.clock.next_step;
         match self.schedule.step {
             Some(given) if self.clock.steps + self.clock.repeated == 0 => step = given,
             Some(_) => {}

@@ -38,7 +38,8 @@ pub struct Trend<'a> {
 impl TimeLevel {
     /// Water at rest, so deep in each plan column. It is a film up to `dry`.
     pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
-        let (columns, edges) = (depths.len(), problem.plan.edges().len());
+        let columns = depths.len();
+        let edges = problem.plan.edges().len();
         let packs = problem.layers.packs.len();
         Self {
             is_wet: depths.iter().map(|&depth| depth > dry).collect(),
@@ -92,7 +93,8 @@ impl TimeLevel {
 
     #[inline(always)]
     pub fn mean_velocity(&self, problem: &Problem, column: usize) -> Point {
-        let (layers, stack) = (&problem.layers, &self.velocity[column]);
+        let layers = &problem.layers;
+        let stack = &self.velocity[column];
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 
@@ -134,16 +136,19 @@ impl Trend<'_> {
         }
         let stacks = ((velocity, pressure), turbulence);
         for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
-            let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
+            let plan = grid.columns[column].plan;
+            let shape = &grid.shape.columns[column];
             let from = donors.get(plan).copied().flatten().unwrap_or(plan);
             let (lead, slower) = match from == plan {
                 true => (self.lead_of(plan), 1.0),
                 false => (0.0, (shape.depth / now.depths[from]).min(1.0).sqrt()),
             };
             for p in 0..velocity.len() {
-                let (own, old) = (now.velocity.at(from, p), before.velocity.at(from, p));
+                let own = now.velocity.at(from, p);
+                let old = before.velocity.at(from, p);
                 velocity[p] = (own + (own - old) * lead) * slower;
-                let (own, old) = (now.excess.at(plan, p), before.excess.at(plan, p));
+                let own = now.excess.at(plan, p);
+                let old = before.excess.at(plan, p);
                 pressure[p] = GRAVITY * shape.level + own + (own - old) * lead;
                 let eddies =
                     now.turbulence.at(from, p).extrapolated(before.turbulence.at(from, p), lead);

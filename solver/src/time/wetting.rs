@@ -34,7 +34,9 @@ impl Wetting<'_> {
     /// Gives a level to each dry column beside water that stands more than `least` above it. Returns
     /// the donor of each by plan column, or nothing if there are none.
     pub fn spread(&self, levels: &mut [Option<f64>], least: f64) -> Vec<Option<usize>> {
-        let (plan, datum, mut flooded) = (&self.problem.plan, self.problem.datum, Vec::new());
+        let plan = &self.problem.plan;
+        let datum = self.problem.datum;
+        let mut flooded = Vec::new();
         for (index, edge) in plan.edges().iter().enumerate() {
             let Across::Column(other) = edge.across else { continue };
             let (wet, level, land) = match (levels[edge.column], levels[other]) {
@@ -52,7 +54,8 @@ impl Wetting<'_> {
         flooded.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut donors = vec![None; if flooded.is_empty() { 0 } else { levels.len() }];
         for (head, wet, land) in flooded {
-            (levels[land], donors[land]) = (Some(self.filled(land, head)), Some(wet));
+            levels[land] = Some(self.filled(land, head));
+            donors[land] = Some(wet);
         }
         donors
     }

@@ -47,11 +47,13 @@ impl<'a> AdvectingFlow<'a> {
 
     /// Over a run's last step. The fluxes carry just the volumes that were booked in it.
     pub fn of_step(stepper: &'a TimeStepper, lines: &'a [Edges]) -> Self {
-        let (TimeStepper { now, before, clock, .. }, flow) = (stepper, stepper.flow());
+        let TimeStepper { now, before, clock, .. } = stepper;
+        let flow = stepper.flow();
         if stepper.is_quasi_steady() {
             return Self::steady(stepper.problem(), flow, lines);
         }
-        let (grid, mut fluxes) = (&flow.grid, Fluxes::new(&flow.grid));
+        let grid = &flow.grid;
+        let mut fluxes = Fluxes::new(&flow.grid);
         let fill = |edge: usize, stack: &mut [Lanes]| {
             let mean = (now.discharge(edge) + before.discharge(edge)) / 2.0;
             let missing = now.passed[edge] / clock.last_step - mean;
@@ -81,10 +83,12 @@ impl<'a> AdvectingFlow<'a> {
         (mut fluxes, volumes): (Fluxes, Vec<f64>),
         is_filling: bool,
     ) -> Self {
-        let (grid, mut leaving) = (&flow.grid, Vec::new());
+        let grid = &flow.grid;
+        let mut leaving = Vec::new();
         fluxes.close_columns(grid);
         tabulate(&mut leaving, grid.columns.len(), |column| fluxes.out_of(grid, column));
-        let (closure, mut eddy_viscosity) = (problem.physics.closure, grid.column_field());
+        let closure = problem.physics.closure;
+        let mut eddy_viscosity = grid.column_field();
         for_each(&mut eddy_viscosity, |column, stack: &mut [Lanes]| {
             for (p, viscosity) in stack.iter_mut().enumerate() {
                 let gradient = || gradient_at(grid, &flow.velocity, column, p);
@@ -141,7 +145,9 @@ fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>>
 
 /// Leads each column's imbalance to the outflows, mostly through deep water.
 fn balance(grid: &Grid, fluxes: &mut Fluxes) {
-    let (mut faces, mut solver, mut potential) = (Vec::new(), PlanSolver::default(), Vec::new());
+    let mut faces = Vec::new();
+    let mut solver = PlanSolver::default();
+    let mut potential = Vec::new();
     tabulate(&mut faces, grid.faces.len(), |index| {
         let conductance = grid.face_conductance(index, grid.shape.faces[index].depth);
         FaceTerms { conductance, drift: 0.0 }

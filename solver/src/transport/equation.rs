@@ -94,8 +94,9 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(grid: &Grid) -> Self {
-        let (system, gradient, residual) =
-            (ColumnSystem::new(grid), grid.column_field(), grid.column_field());
+        let system = ColumnSystem::new(grid);
+        let gradient = grid.column_field();
+        let residual = grid.column_field();
         Self { system, gradient, residual, has_fallen_short: false }
     }
 }
@@ -108,9 +109,12 @@ impl Equation<'_> {
         stage: Option<ImplicitStep>,
         work: &mut Workspace,
     ) -> Budget {
-        let (_awake, grid, [least, most]) = (SpinWait::begin(), self.advecting.grid, self.bounds);
+        let _awake = SpinWait::begin();
+        let grid = self.advecting.grid;
+        let [least, most] = self.bounds;
         let weight = |column: usize| grid.columns[column].area.sqrt() as f32;
-        let (mut anderson, mut enough) = (Anderson::new(MIXED), 0.0);
+        let mut anderson = Anderson::new(MIXED);
+        let mut enough = 0.0;
         let limit = if stage.is_some() { MOST_ITERATIONS } else { MOST_STEADY_ITERATIONS };
         let mut smooth_step = 0.0;
         for iteration in 0..=limit {
@@ -191,8 +195,8 @@ impl Equation<'_> {
 
     fn transport<'b>(&'b self, value: &'b Field) -> Transport<'b, Lanes> {
         let AdvectingFlow { grid, fluxes, eddy_viscosity, .. } = self.advecting;
-        let (molecular, eddy_share) =
-            (MOLECULAR + self.mixing.diffusivity, self.mixing.schmidt_number.recip());
+        let molecular = MOLECULAR + self.mixing.diffusivity;
+        let eddy_share = self.mixing.schmidt_number.recip();
         Transport {
             grid,
             fluxes,
@@ -212,7 +216,8 @@ impl Equation<'_> {
         smooth_step: f64,
         work: &mut Workspace,
     ) -> [f64; 2] {
-        let (advecting, grid) = (self.advecting, self.advecting.grid);
+        let advecting = self.advecting;
+        let grid = self.advecting.grid;
         let [residual, turnover] = self.transport(values).assemble(
             &mut work.system,
             self.scheme(&work.gradient, smooth_step),
@@ -260,8 +265,8 @@ impl Equation<'_> {
         column: usize,
         rows: &mut [Row<Lanes>],
     ) -> f64 {
-        let ([settled, picked], onto_bed) =
-            (self.exchange(values, column), settling.onto_bed(self.advecting, column));
+        let [settled, picked] = self.exchange(values, column);
+        let onto_bed = settling.onto_bed(self.advecting, column);
         rows[0].residual.0[0] -= settled;
         rows[0].diagonal.0[0] += onto_bed;
         let Some(&Pickup { rate, layer, upper_share, .. }) = self.pickups.get(column) else {
@@ -299,7 +304,8 @@ impl Equation<'_> {
     }
 
     fn rates(&self, values: &Field, scheme: Bounded, stage: Option<&ImplicitStep>) -> Budget {
-        let (grid, transport) = (self.advecting.grid, self.transport(values));
+        let grid = self.advecting.grid;
+        let transport = self.transport(values);
         let out_of = |index: usize| match grid.boundary_faces[index].kind {
             BoundaryKind::Inflow(_) => self.out_of(index, &self.inflow[index]),
             _ => self.out_of(index, &values[grid.boundary_faces[index].column]),
@@ -318,10 +324,12 @@ impl Equation<'_> {
             .owned_boundary_faces()
             .filter(|own| matches!(own.1.kind, BoundaryKind::Outflow(_)))
             .map(|own| own.0);
-        let ([entered, released], mut decayed, mut settled) = (self.entering(), 0.0, 0.0);
+        let [entered, released] = self.entering();
+        let mut decayed = 0.0;
+        let mut settled = 0.0;
         for column in grid.halo.owned().filter(|_| self.decay > 0.0 || self.settling.is_some()) {
-            let ([down, up], mean) =
-                (self.exchange(values, column), grid.layers.mean(|p| values.at(column, p)));
+            let [down, up] = self.exchange(values, column);
+            let mean = grid.layers.mean(|p| values.at(column, p));
             settled += down - up;
             decayed += self.decay * mean * self.volume_at_end(column, stage);
         }

@@ -50,7 +50,8 @@ struct Passage<'a> {
 impl Plume {
     /// The same concentration in water of these depths.
     pub fn even(problem: &Problem, lines: usize, depths: &[f64], value: f64) -> Self {
-        let (mut scalar, budget) = (ScalarField::new(problem), Budget::new(lines));
+        let mut scalar = ScalarField::new(problem);
+        let budget = Budget::new(lines);
         scalar.values.all_mut().fill(value.into());
         for (column, depth) in depths.iter().enumerate() {
             let mass = value * depth * problem.plan.area(column);
@@ -58,14 +59,15 @@ impl Plume {
                 *own = pack.thickness * mass;
             }
         }
-        let (first_mass, peaks) =
-            (scalar.total(&problem.part), vec![0.0; problem.plan.seeds().len()]);
+        let first_mass = scalar.total(&problem.part);
+        let peaks = vec![0.0; problem.plan.seeds().len()];
         Self { scalar, rates: budget.clone(), budget, first_mass, step: f64::MAX, peaks }
     }
 
     /// In a steady flow, with the values that its series have at time 0.
     pub fn steady(tracer: &Tracer, advecting: &AdvectingFlow, work: &mut Workspace) -> Self {
-        let (settling, mut values) = (tracer.settling(advecting), advecting.grid.column_field());
+        let settling = tracer.settling(advecting);
+        let mut values = advecting.grid.column_field();
         let equation = tracer.equation((advecting, settling.as_ref()), &|series| series.at(0.0));
         let background =
             tracer.inflows.iter().map(|own| own.at(0.0)).reduce(f64::min).unwrap_or(0.0);
@@ -85,15 +87,17 @@ impl Plume {
         [from, to]: [f64; 2],
         work: &mut Workspace,
     ) {
-        let (grid, settling) = (advecting.grid, tracer.settling(advecting));
+        let grid = advecting.grid;
+        let settling = tracer.settling(advecting);
         let at_peak =
             |column: usize| self.peaks[grid.columns[column].plan] * advecting.volume(column, 0.0);
         let at_peaks = grid.halo.sum(at_peak);
         let brought = at_peaks.min(self.first_mass + self.budget.entered + self.budget.released);
         let passage =
             Passage { tracer, medium: (advecting, settling.as_ref()), begins: from, brought };
-        let (mut wet, mut time, shortest) =
-            (self.scalar.gather(grid), from, SHORTEST * (to - from));
+        let mut wet = self.scalar.gather(grid);
+        let mut time = from;
+        let shortest = SHORTEST * (to - from);
         while time < to && !grid.is_dry() {
             let count = ((to - time) / self.step.max(shortest) - 1e-6).ceil();
             let end = if count > 1.0 { time + (to - time) / count } else { to };
@@ -106,7 +110,9 @@ impl Plume {
             };
             if growth > 0.4 || end - time < 1.01 * shortest || error.is_nan() {
                 self.budget.add(&amounts, 1.0);
-                (wet, self.rates, time) = (next, rates, end);
+                wet = next;
+                self.rates = rates;
+                time = end;
             }
         }
         self.scalar.scatter(grid, wet.each_ref());
@@ -142,10 +148,12 @@ impl Passage<'_> {
         [from, to]: [f64; 2],
         work: &mut Workspace,
     ) -> (Wet, [Budget; 2], f64) {
-        let (seconds, grid) = (to - from, self.medium.0.grid);
+        let seconds = to - from;
+        let grid = self.medium.0.grid;
         // The stages bring just what a series holds. The last has its value at the end, if that can be.
         let shared = |series: &Series| {
-            let (mean, last) = (series.integral(from, to) / seconds, series.at(to));
+            let mean = series.integral(from, to) / seconds;
+            let last = series.at(to);
             let first = (mean - STAGE * last) / (1.0 - STAGE);
             let range = series.lowest()..=series.highest();
             if range.contains(&first) { [first, last, mean] } else { [mean; 3] }
@@ -206,12 +214,15 @@ impl Passage<'_> {
     /// The masses that the trend of the first stage leads to at `time`. What lies beyond the bounds
     /// is taken from the trend elsewhere. `None` if there is not enough of that.
     fn carry_on(&self, [old, new]: [&Field; 2], time: f64) -> Option<Field> {
-        let (advecting, [least, most]) = (self.medium.0, self.tracer.bounds());
+        let advecting = self.medium.0;
+        let [least, most] = self.tracer.bounds();
         // The mass within its bounds, what that leaves out, and how far it may go down and up.
         let cut = |column: usize, p: usize| {
             let volume = advecting.grid.layers.packs[p].thickness * advecting.volume(column, time);
             let gain = (new.at(column, p) - old.at(column, p)) * ((1.0 - STAGE) / STAGE);
-            let (mass, low, high) = (old.at(column, p) + gain, volume * least, volume * most);
+            let mass = old.at(column, p) + gain;
+            let low = volume * least;
+            let high = volume * most;
             let kept = mass.max(low).min(high);
             [
                 kept,

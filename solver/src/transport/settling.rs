@@ -30,14 +30,16 @@ impl Settling {
         of_column: impl Fn(usize) -> (f64, f64) + Sync,
     ) -> Self {
         let grid = advecting.grid;
-        let (mut surplus, mut ratios) = (grid.column_field(), grid.column_field());
+        let mut surplus = grid.column_field();
+        let mut ratios = grid.column_field();
         let mut at_bed = vec![0.0; grid.columns.len()];
         let items = ((&mut surplus, &mut ratios), &mut at_bed);
         for_each(
             items,
             |column, ((surplus, ratios), at_bed): ((&mut [Lanes], &mut [Lanes]), _)| {
                 let (viscosity, area, factor);
-                (viscosity, area) = (&advecting.eddy_viscosity[column], grid.columns[column].area);
+                viscosity = &advecting.eddy_viscosity[column];
+                area = grid.columns[column].area;
                 (factor, *at_bed) = of_column(column);
                 for (p, pack) in grid.packs() {
                     let [own, upper] =
@@ -87,7 +89,9 @@ impl Settling {
             row.diagonal += surplus + below(downward, lower_downward);
             row.above += downward;
             row.below += below(surplus, lower_surplus);
-            (lower_flux, lower_surplus, lower_downward) = (flux, surplus, downward);
+            lower_flux = flux;
+            lower_surplus = surplus;
+            lower_downward = downward;
         }
     }
 }

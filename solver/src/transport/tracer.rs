@@ -68,7 +68,9 @@ impl Tracer {
             &self.sources,
             value,
         );
-        let (mixing, bounds, decay) = (self.mixing, self.bounds(), self.decay);
+        let mixing = self.mixing;
+        let bounds = self.bounds();
+        let decay = self.decay;
         Equation {
             advecting,
             mixing,

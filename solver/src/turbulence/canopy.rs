@@ -74,7 +74,8 @@ impl Cover<'_> {
             return (bare, 1.0);
         }
         let top = |canopy: &Canopy| felt(canopy) * canopy.height.min(depth) / canopies;
-        let (top, all) = (self.canopies.iter().map(top).sum::<f64>(), bare.powi(-2) + canopies);
+        let top = self.canopies.iter().map(top).sum::<f64>();
+        let all = bare.powi(-2) + canopies;
         let chezy = all.sqrt().recip() + canopies / all * (depth / top).ln() / KAPPA;
         (chezy.min(bare), 1.0 - canopies / all)
     }

@@ -49,7 +49,8 @@ impl Developed {
 }
 
 fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
-    let (count, shares) = (layers.count(), &layers.shares);
+    let count = layers.count();
+    let shares = &layers.shares;
     let closeness = |layer: usize| (KAPPA * (layers.centre(layer) + length)).recip();
     let stress = |layer: usize| 1.0 - layers.centre(layer) - shares[layer] / 2.0;
     let gap = |layer: usize| (shares[layer] + shares[(layer + 1).min(count - 1)]) / 2.0;
@@ -80,8 +81,8 @@ fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
         // Each is held back by as much as it loses.
         let of_epsilon = |own: usize| {
             let rate = shares[own] * epsilon[own] / k[own];
-            let [gain, loss] =
-                [(C_1 * production(own) + C_2 * epsilon[own]) * rate, 2.0 * C_2 * rate];
+            let gain = (C_1 * production(own) + C_2 * epsilon[own]) * rate;
+            let loss = 2.0 * C_2 * rate;
             if own == 0 { [1e12 * shear.powi(3) * closeness(0), 1e12] } else { [gain, loss] }
         };
         let next = balance(count, |own| conductance(own) / SIGMA_EPSILON, of_epsilon);
@@ -89,7 +90,8 @@ fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
             [production(own) + 2.0 * epsilon[own], 3.0 * epsilon[own] / k[own]]
                 .map(|part| part * shares[own])
         };
-        (k, epsilon) = (balance(count, |own| conductance(own) / SIGMA_K, of_k), next);
+        k = balance(count, |own| conductance(own) / SIGMA_K, of_k);
+        epsilon = next;
     }
     let mut rise = 0.0;
     let layer = |own: usize| {
@@ -107,10 +109,12 @@ fn balance(
     terms: impl Fn(usize) -> [f64; 2],
 ) -> Vec<f64> {
     // Each value as a constant and a multiple of the one above.
-    let (mut parts, mut lower) = (Vec::new(), (0.0, 0.0, 0.0));
+    let mut parts = Vec::new();
+    let mut lower = (0.0, 0.0, 0.0);
     for layer in 0..count {
-        let ([gain, loss], upper, (coupling, constant, multiple)) =
-            (terms(layer), conductance(layer), lower);
+        let [gain, loss] = terms(layer);
+        let upper = conductance(layer);
+        let (coupling, constant, multiple) = lower;
         let pivot = loss + upper + coupling * (1.0 - multiple);
         lower = (upper, (gain + coupling * constant) / pivot, upper / pivot);
         parts.push((lower.1, lower.2));

@@ -30,9 +30,10 @@ impl<'a> Equilibrium<'a> {
         depth: f64,
         speed: f64,
     ) -> Self {
-        let (thickness, speed) =
-            (if walls.has_ceiling { depth / 2.0 } else { depth }, speed.max(1e-9));
-        let (cover, roughness) = (walls.cover(plan_column), walls.bed[plan_column]);
+        let thickness = if walls.has_ceiling { depth / 2.0 } else { depth };
+        let speed = speed.max(1e-9);
+        let cover = walls.cover(plan_column);
+        let roughness = walls.bed[plan_column];
         let chezy = roughness.chezy(thickness, 0.05 * speed, walls.viscosity).max(1.0);
         let shear_velocity = speed / chezy;
         let mut stream = Self {
@@ -84,7 +85,8 @@ impl<'a> Equilibrium<'a> {
 
     /// The velocity over its depth mean, in one pack of layers.
     pub fn velocity_shape(&self, pack: &LayerPack) -> Lanes {
-        let (y, (canopies, depth, weight)) = (self.distance(pack.centre), self.canopies);
+        let y = self.distance(pack.centre);
+        let (canopies, depth, weight) = self.canopies;
         if self.shear_velocity == 0.0 {
             return y * (2.0 - y) / self.mean;
         }

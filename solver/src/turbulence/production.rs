@@ -49,7 +49,8 @@ impl<'a> Production<'a> {
     pub fn next(&mut self, p: usize) -> Sources {
         let mut sources = Sources { production: self.of_shear(p), ..Sources::default() };
         let Self { flow: MeanFlow { grid, laws, velocity, .. }, column, k, .. } = *self;
-        let (own, pack) = (grid.slot(column, p), &grid.layers.packs[p]);
+        let own = grid.slot(column, p);
+        let pack = &grid.layers.packs[p];
         if p == 0 && !grid.layers.is_depth_averaged() {
             sources.impose(&laws.bed(grid, k, column), (velocity[own], k[own]), pack.on_bed);
         }
@@ -67,7 +68,8 @@ impl<'a> Production<'a> {
     #[inline(always)]
     fn of_shear(&mut self, p: usize) -> Lanes {
         let Self { flow, column, viscosity, lower, .. } = *self;
-        let (velocity, shape) = (&flow.velocity[column], &flow.grid.shape.columns[column]);
+        let velocity = &flow.velocity[column];
+        let shape = &flow.grid.shape.columns[column];
         let pack = &flow.grid.layers.packs[p];
         let weight = pack.at_top(viscosity[p], above(viscosity, p));
         let stress =
@@ -86,7 +88,8 @@ impl<'a> Production<'a> {
 }
 
 fn beside_walls(flow: &MeanFlow, k: &Field, (column, p): (usize, usize), sources: &mut Sources) {
-    let (grid, pack) = (flow.grid, &flow.grid.layers.packs[p]);
+    let grid = flow.grid;
+    let pack = &flow.grid.layers.packs[p];
     let cells = (flow.velocity.at(column, p), k.at(column, p));
     let walls = || {
         grid.boundary_faces_of(column).filter(|(_, boundary)| boundary.kind == BoundaryKind::Wall)

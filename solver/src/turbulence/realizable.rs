@@ -11,8 +11,12 @@ pub(super) const SIGMA_EPSILON: f64 = 1.2;
 
 /// C_μ for a true velocity gradient and the time scale k/ε.
 pub(super) fn c_mu(Gradient { x, y, z }: Gradient<Vector>, time: Lanes) -> Lanes {
-    let (xx, yy, zz) = (x.x, y.y, z.z);
-    let (xy, xz, yz) = ((x.y + y.x) / 2.0, (x.z + z.x) / 2.0, (y.z + z.y) / 2.0);
+    let xx = x.x;
+    let yy = y.y;
+    let zz = z.z;
+    let xy = (x.y + y.x) / 2.0;
+    let xz = (x.z + z.x) / 2.0;
+    let yz = (y.z + z.y) / 2.0;
     let square = xx * xx + yy * yy + zz * zz + 2.0 * (xy * xy + xz * xz + yz * yz);
     // Without divergence, the trace of the strain's cube is three times its determinant.
     let cube =
@@ -41,10 +45,8 @@ mod tests {
         assert!((c_mu(shear, (1.0 / 0.3).into()).0[0] - 0.09).abs() < 1e-3);
 
         // The normal stress 2k/3 − 2 ν_t ∂u/∂x may not turn negative, however fast the stretching.
-        let (y, z) = (
-            Vector { y: (-0.5).into(), ..Vector::default() },
-            Vector { z: (-0.5).into(), ..Vector::default() },
-        );
+        let y = Vector { y: (-0.5).into(), ..Vector::default() };
+        let z = Vector { z: (-0.5).into(), ..Vector::default() };
         let limit = 1e9 * c_mu(Gradient { x: along(1.0), y, z }, 1e9.into()).0[0];
         assert!((limit - 1.0 / 3.0).abs() < 1e-6);
     }

@@ -75,7 +75,8 @@ mod tests {
 
     #[test]
     fn sand_meets_the_smooth_and_the_fully_rough_law() {
-        let (shear, viscosity) = (0.05, 1e-6);
+        let shear = 0.05;
+        let viscosity = 1e-6;
         let velocity = |ks: f64, y: f64| {
             (y / Roughness::Sand(ks).length(1.0, shear, viscosity)).ln_1p() / KAPPA
         };

@@ -22,7 +22,8 @@ pub(super) struct TurbulenceSource {
 impl TurbulenceSource {
     /// In one pack of cells, whose eddies turn over at this rate ε/k.
     pub fn new(flow: &MeanFlow, column: usize, p: usize, turnover: Lanes) -> Self {
-        let (grid, velocity) = (flow.grid, flow.velocity.at(column, p));
+        let grid = flow.grid;
+        let velocity = flow.velocity.at(column, p);
         let shape = &grid.shape.columns[column];
         let mut own = Self::default();
         if let Some((shear, root_friction)) = flow.laws.mean_shear(column) {
@@ -45,7 +46,8 @@ impl TurbulenceSource {
 
 /// One over the size of the eddies that fit into what stands in one pack of cells.
 fn narrowness(flow: &MeanFlow, (column, p): (usize, usize)) -> Lanes {
-    let (grid, pack) = (flow.grid, &flow.grid.layers.packs[p]);
+    let grid = flow.grid;
+    let pack = &flow.grid.layers.packs[p];
     flow.walls.cover(grid.columns[column].plan).canopies.iter().fold(Lanes::ZERO, |most, canopy| {
         most.max(canopy.share_of(pack, grid.shape.columns[column].depth) / canopy.eddy)
     })

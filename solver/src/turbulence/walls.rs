@@ -95,13 +95,11 @@ impl Walls {
     /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for what
     /// stands on it.
     fn mean_friction(&self, grid: &Grid, column: usize, speed: f64) -> [f64; 2] {
-        let (cover, depth) =
-            (self.cover(grid.columns[column].plan), grid.shape.columns[column].depth);
+        let cover = self.cover(grid.columns[column].plan);
+        let depth = grid.shape.columns[column].depth;
         let chezy = |shear: f64| cover.chezy(depth, shear.max(1e-9), self.viscosity);
-        let (mut found, is_smooth) = (
-            chezy(0.05 * speed),
-            matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity),
-        );
+        let mut found = chezy(0.05 * speed);
+        let is_smooth = matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity);
         if is_smooth {
             found = chezy(speed / found.0.max(1.0));
         }
@@ -111,7 +109,8 @@ impl Walls {
 
     /// z₀ of a column's bed, or with the top layer of its ceiling.
     pub fn roughness_length(&self, grid: &Grid, k: &Field, column: usize, layer: usize) -> f64 {
-        let (depth, shear) = (grid.shape.columns[column].depth, shear_velocity(k, column, layer));
+        let depth = grid.shape.columns[column].depth;
+        let shear = shear_velocity(k, column, layer);
         self.bed[grid.columns[column].plan].length(depth, shear, self.viscosity)
     }
 
@@ -151,8 +150,8 @@ impl Walls {
         // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
         let mut law = Law { root_friction: 0.05, ..Law::default() };
         for _ in 0..2 {
-            let (depth, shear) =
-                (grid.shape.boundary_faces[index].depth, law.root_friction * speed);
+            let depth = grid.shape.boundary_faces[index].depth;
+            let shear = law.root_friction * speed;
             let length = roughness.length(depth, shear.max(least), self.viscosity);
             law = self.law(boundary.distance, length, 1.0);
         }
@@ -162,7 +161,8 @@ impl Walls {
 
 impl WallLaws {
     pub fn update(&mut self, walls: &Walls, grid: &Grid, velocity: &Field<Vector>, k: &Field) {
-        let (shapes, top) = (&grid.shape.columns, grid.layers.count() - 1);
+        let shapes = &grid.shape.columns;
+        let top = grid.layers.count() - 1;
         if grid.layers.is_depth_averaged() {
             self.average_over_depth(walls, grid, velocity);
         } else {
@@ -248,7 +248,8 @@ impl WallLaws {
     /// The ceiling of a closed duct, and the pack that touches it.
     #[inline(always)]
     pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
-        let (law, layer) = (self.ceiling.get(column)?, grid.layers.count() - 1);
+        let law = self.ceiling.get(column)?;
+        let layer = grid.layers.count() - 1;
         let area = grid.layers.packs[layer / LANES].at_surface * grid.columns[column].area;
         let slope = grid.shape.columns[column].surface_slope;
         Some((layer / LANES, law.flat(slope, area, shear_velocity(k, column, layer))))

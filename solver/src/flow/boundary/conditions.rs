@@ -67,8 +67,8 @@ impl Boundaries {
         let walls = &problem.physics.walls;
         for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
             let shapes = &grid.shape.boundary_faces;
-            let (kind, level) =
-                (BoundaryKind::Inflow(number), grid.opening_level(BoundaryKind::Inflow(number)));
+            let kind = BoundaryKind::Inflow(number);
+            let level = grid.opening_level(BoundaryKind::Inflow(number));
             let depth = |index: usize| {
                 let own = &shapes[index];
                 let rise = if is_steady { 0.0 } else { level - own.level };
@@ -137,13 +137,14 @@ impl Boundaries {
         let leaving: Vec<f64> = (0..problem.boundary.outlets.len()).map(leaving).collect();
         for (number, outlet) in problem.boundary.outlets.iter().enumerate() {
             let kind = BoundaryKind::Outflow(number);
-            let (section, tailwater) =
-                (OpeningSection::new(grid, kind), &mut flow.tailwater[number]);
+            let section = OpeningSection::new(grid, kind);
+            let tailwater = &mut flow.tailwater[number];
             let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
             let now = grid.opening_level(kind);
             if now.is_nan() {
                 // It is dry.
-                let (control, rating) = (Control::Level, None);
+                let control = Control::Level;
+                let rating = None;
                 self.outflows.push(Outflow {
                     control,
                     area: 0.0,
@@ -225,8 +226,8 @@ fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64
     if problem.physics.surface != Surface::Free {
         return [1.0, f64::INFINITY];
     }
-    let (kind, section) =
-        (BoundaryKind::Inflow(number), OpeningSection::new(grid, BoundaryKind::Inflow(number)));
+    let kind = BoundaryKind::Inflow(number);
+    let section = OpeningSection::new(grid, BoundaryKind::Inflow(number));
     let now = problem.datum + grid.opening_level(kind);
     let froude = inflow.entry_level.map_or(1.0, |level| {
         let discharge = inflow.normal_discharge.unwrap_or(inflow.discharge);

@@ -73,10 +73,8 @@ impl OpeningSection<'_> {
     pub fn rating(&self, problem: &Problem, outlet: &Outlet, [now, level]: [f64; 2]) -> [f64; 2] {
         let passing = |level: f64| {
             let conveyance = |index: usize, boundary: &BoundaryFace| {
-                let (depth, column) = (
-                    self.grid.shape.boundary_faces[index].depth + level - now,
-                    self.grid.columns[boundary.column].plan,
-                );
+                let depth = self.grid.shape.boundary_faces[index].depth + level - now;
+                let column = self.grid.columns[boundary.column].plan;
                 [if depth > 0.0 {
                     boundary.length * problem.physics.walls.conveyance(column, depth)
                 } else {
@@ -93,7 +91,8 @@ impl OpeningSection<'_> {
             };
             wanted.min(self.critical_discharge(level - now))
         };
-        let (own, step) = (passing(level), 0.01 * self.deepest());
+        let own = passing(level);
+        let step = 0.01 * self.deepest();
         [own, (passing(level + step) - own) / step]
     }
 

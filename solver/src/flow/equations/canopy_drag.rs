@@ -14,7 +14,8 @@ use crate::turbulence::{WallLaws, Walls};
 #[inline(always)]
 pub fn add_drag(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) -> f64 {
     let Some(drag) = derived.laws.canopy_drag(column) else { return 0.0 };
-    let (grid, velocity) = (&flow.grid, &flow.velocity[column]);
+    let grid = &flow.grid;
+    let velocity = &flow.velocity[column];
     let speed = |p: usize| velocity[p].length() + 1e-3 * derived.scales.speed;
     let mean = grid.layers.mean(|p| drag[p] * speed(p)) / grid.layers.mean(speed);
     for ((p, pack), row) in grid.packs().zip(rows) {

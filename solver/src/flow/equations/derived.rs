@@ -95,7 +95,8 @@ impl Derived {
             self.formulation.is_steady,
         );
         self.boundaries.set_outflows(problem, flow, self.formulation.is_steady);
-        let (flow, outflow_pressure) = (&*flow, &self.boundaries.pressure);
+        let flow = &*flow;
+        let outflow_pressure = &self.boundaries.pressure;
         let Flow { grid, velocity, turbulence, .. } = flow;
         self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
         // The Froude number trails the flow, or face depths and velocities would answer each other
@@ -134,15 +135,16 @@ impl Derived {
                 );
                 of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
             }
-            let (volume, middle) =
-                (grid.shape.columns[column].volume, velocity.get(column, viscosity.len() / 2));
+            let volume = grid.shape.columns[column].volume;
+            let middle = velocity.get(column, viscosity.len() / 2);
             [
                 grid.columns[column].area,
                 volume,
                 volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
             ]
         });
-        let (depth, speed) = (volume / area, (energy / volume).sqrt());
+        let depth = volume / area;
+        let speed = (energy / volume).sqrt();
         if self.formulation.has_layers {
             self.rapids.update(grid, &self.froude, depth);
         }
@@ -158,8 +160,10 @@ fn gradients(
     column: usize,
     p: usize,
 ) -> (Gradient<Vector>, Gradient<Lanes>) {
-    let (Flow { grid, velocity, pressure, .. }, own) = (flow, flow.grid.slot(column, p));
-    let (mut of_velocity, mut of_pressure) = (Gradient::default(), Gradient::default());
+    let Flow { grid, velocity, pressure, .. } = flow;
+    let own = flow.grid.slot(column, p);
+    let mut of_velocity = Gradient::default();
+    let mut of_pressure = Gradient::default();
     for (side, weight) in grid.stencil(column) {
         let beyond = grid.slot(side.neighbour, p);
         of_velocity.add(velocity[beyond] - velocity[own], weight);

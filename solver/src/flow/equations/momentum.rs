@@ -207,10 +207,11 @@ fn add_body_forces(
     column: usize,
     rows: &mut [Row<Vector>],
 ) {
-    let (shape, lightness) =
-        (&flow.grid.shape.columns[column], derived.rapids.at(&flow.grid, column).lightness);
+    let shape = &flow.grid.shape.columns[column];
+    let lightness = derived.rapids.at(&flow.grid, column).lightness;
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
-        let (own, slope) = (flow.grid.slot(column, p), shape.slope(pack.centre));
+        let own = flow.grid.slot(column, p);
+        let slope = shape.slope(pack.centre);
         let mut pressure = derived.pressure_gradient[own].levelled(slope).vector();
         pressure.z = pressure.z * lightness;
         let viscosity =
@@ -240,7 +241,8 @@ fn add_normal_stresses(
     rows: &mut [Row<Vector>],
 ) {
     let grid = &flow.grid;
-    let (shape, velocity) = (&grid.shape.columns[column], &flow.velocity[column]);
+    let shape = &grid.shape.columns[column];
+    let velocity = &flow.velocity[column];
     let viscosity =
         |p: usize| problem.physics.walls.viscosity + derived.eddy_viscosity.at(column, p);
     if !problem.physics.walls.has_ceiling && derived.formulation.has_layers {

@@ -94,7 +94,8 @@ impl Projection {
 
     /// `storage` is what a square metre of surface stores per unit of pressure.
     fn solve(&mut self, flow: &Flow, derived: &Derived, surface: &mut FreeSurface, storage: f64) {
-        let (grid, poisson) = (&flow.grid, &mut self.poisson);
+        let grid = &flow.grid;
+        let poisson = &mut self.poisson;
         let of = |column: usize| storage * grid.columns[column].area;
         let stiffness = |poisson: &Poisson, column: usize| of(column) * poisson.compliance(column);
         self.lifts.clear();
@@ -146,7 +147,8 @@ impl Projection {
                 self.tails.push(Tail::default());
                 continue;
             };
-            let (kind, terms) = (BoundaryKind::Outflow(number), &self.outflow_terms);
+            let kind = BoundaryKind::Outflow(number);
+            let terms = &self.outflow_terms;
             let [conductance, drift] =
                 grid.opening_sums(kind, &|index, _| [terms[index].conductance, terms[index].drift]);
             let ease = conductance + growth / GRAVITY;
@@ -170,8 +172,9 @@ impl Projection {
         shore_damping: f64,
     ) {
         tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
-            let (area, shape, response) =
-                (grid.columns[column].area, &grid.shape.columns[column], responses[column].simplec);
+            let area = grid.columns[column].area;
+            let shape = &grid.shape.columns[column];
+            let response = responses[column].simplec;
             let slope = shape.bed_slope();
             let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
             let drifts = grid.sides(column).map(|side| self.poisson.faces[side.face].drift.abs());
@@ -188,8 +191,8 @@ impl Projection {
         self.poisson.groups.clear();
         for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
             let member = |(index, boundary): (usize, &BoundaryFace)| {
-                let (terms, column) =
-                    (self.outflow_terms[index], &mut self.poisson.columns[boundary.column]);
+                let terms = self.outflow_terms[index];
+                let column = &mut self.poisson.columns[boundary.column];
                 column.leak += terms.conductance * (1.0 - outflow.tilt);
                 column.storage += terms.drift;
                 SharedLevel {
@@ -205,11 +208,12 @@ impl Projection {
     }
 
     fn correct_fluxes(&mut self, flow: &mut Flow, derived: &Derived) {
-        let (grid, potential) = (&flow.grid, &self.poisson);
+        let grid = &flow.grid;
+        let potential = &self.poisson;
         let Poisson { mean, faces, groups, .. } = potential;
         for_stacks!(&mut flow.fluxes.faces, |index, fluxes| {
-            let ([a, b], FaceTerms { conductance, drift }) =
-                (grid.faces[index].columns, faces[index]);
+            let [a, b] = grid.faces[index].columns;
+            let FaceTerms { conductance, drift } = faces[index];
             let drifting = drift * mean[if drift > 0.0 { a } else { b }];
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 *flux += (drifting - conductance * (potential.at(b, p) - potential.at(a, p)))
@@ -244,15 +248,18 @@ impl Projection {
         derived: &Derived,
         (responses, couplings): (&[Response], &Field<[Single; 2]>),
     ) {
-        let (grid, potential) = (&flow.grid, &self.poisson);
+        let grid = &flow.grid;
+        let potential = &self.poisson;
         for_stacks!((&mut flow.velocity, &mut flow.pressure), |column, (velocity, pressure)| {
-            let (shape, response) = (&grid.shape.columns[column], responses[column]);
+            let shape = &grid.shape.columns[column];
+            let response = responses[column];
             let lightness = derived.rapids.at(grid, column).lightness;
             let mobility = Mobility::new(grid, derived, column, response);
             let mut transport = TransportPressure::new(problem, derived, response);
             transport.mean_share = self.share_of_inertia(grid, derived, response, column);
             for (p, pack) in grid.packs() {
-                let (own, stencil) = (potential.values[grid.slot(column, p)], grid.stencil(column));
+                let own = potential.values[grid.slot(column, p)];
+                let stencil = grid.stencil(column);
                 let mut slope = [Single::default(); 2];
                 let mut carried = [Single::default(); 2];
                 for (side, weight) in stencil {
@@ -260,7 +267,8 @@ impl Projection {
                     let mean = Single::splat(
                         (potential.mean[side.neighbour] - potential.mean[column]) as f32,
                     );
-                    let (step, [x, y]) = (rest + mean, [weight.x as f32, weight.y as f32]);
+                    let step = rest + mean;
+                    let [x, y] = [weight.x as f32, weight.y as f32];
                     slope =
                         [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
                     // Across a crest φ steps, as the surface does.
@@ -271,7 +279,8 @@ impl Projection {
                 }
                 let next = potential.values[grid.slot(column, (p + 1).min(pressure.len() - 1))];
                 let up = shifted(own.widened(), next.widened()) - own.widened();
-                let (down, [of_up, of_down]) = (below(up, transport.lower_step), pack.derivative);
+                let down = below(up, transport.lower_step);
+                let [of_up, of_down] = pack.derivative;
                 let z = (up * of_up + down * of_down) * shape.inverse_depth;
                 let mut gradient = Gradient { x: slope[0].widened(), y: slope[1].widened(), z };
                 let value = own.widened() + potential.mean[column];
@@ -279,7 +288,8 @@ impl Projection {
                 let mut push = gradient.levelled(shape.slope(pack.centre)).vector();
                 push.z = push.z * lightness;
                 if let Some(share) = mobility.as_ref().map(|own| own.at(p)) {
-                    (push.x, push.y) = (push.x * share, push.y * share);
+                    push.x = push.x * share;
+                    push.y = push.y * share;
                 }
                 velocity[p] -= push * response.simplec;
                 pressure[p] += value + transport.in_pack(grid, (column, p), carried, up);
@@ -303,9 +313,11 @@ impl Projection {
         if froude == Point::default() {
             return 1.0;
         }
-        let (mut conductance, mut drift) = (1e-200, 0.0);
+        let mut conductance = 1e-200;
+        let mut drift = 0.0;
         for face in grid.sides(column).map(|side| self.poisson.faces[side.face]) {
-            (conductance, drift) = (conductance + face.conductance, drift + face.drift.abs());
+            conductance = conductance + face.conductance;
+            drift = drift + face.drift.abs();
         }
         (1.0 - froude.dot(froude)).max(0.0) * conductance * response.rhie_chow
             / (conductance * response.rhie_chow + drift * response.simplec)

@@ -72,7 +72,8 @@ impl Rapids {
             let mut next = std::mem::take(&mut self.spare);
             tabulate(&mut next, grid.wet.len(), |plan| {
                 let Some(column) = grid.wet[plan] else { return CALM };
-                let (depth, mut share) = (grid.shape.columns[column].depth, own(column));
+                let depth = grid.shape.columns[column].depth;
+                let mut share = own(column);
                 for side in grid.sides(column) {
                     let face = &grid.faces[side.face];
                     let beside = own(side.neighbour).max(self.at(grid, side.neighbour).share);
@@ -80,10 +81,8 @@ impl Rapids {
                     let reach = REACH[usize::from(!is_upstream)] * depth * face.inverse_distance;
                     share = share.max(beside * reach / (reach + 1.0));
                 }
-                let (wanted, old) = (
-                    1.0 + (FLATNESS * share * depth).powi(2) / grid.columns[column].area,
-                    self.at(grid, column).lightness,
-                );
+                let wanted = 1.0 + (FLATNESS * share * depth).powi(2) / grid.columns[column].area;
+                let old = self.at(grid, column).lightness;
                 match share < 1e-3 && old < 1.001 {
                     true => CALM,
                     false => Rapid {

@@ -60,9 +60,12 @@ fn open_face<const SKEWED: bool>(
     fluxes: &mut [Lanes],
 ) -> FaceTerms {
     let Predictor { grid, velocity, pressure, derived, responses, rise } = *sources;
-    let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
-    let ([a, b], weight) = (face.columns, shape.weight);
-    let (first, second) = (responses[a], responses[b]);
+    let face = &grid.faces[index];
+    let shape = &grid.shape.faces[index];
+    let [a, b] = face.columns;
+    let weight = shape.weight;
+    let first = responses[a];
+    let second = responses[b];
     // Between a rough column and a smooth one, the flux answers the pressure more strongly than the mean
     // of their responses says. A correction that expected the mean would overshoot in every iteration.
     let simplec = first.simplec.max(second.simplec);
@@ -71,7 +74,8 @@ fn open_face<const SKEWED: bool>(
     let area = grid.face_area(index);
     let mut discharge = Lanes::ZERO;
     for ((p, pack), flux) in grid.packs().zip(fluxes) {
-        let (a, b) = (grid.slot(a, p), grid.slot(b, p));
+        let a = grid.slot(a, p);
+        let b = grid.slot(b, p);
         let between = |first: Lanes, second: Lanes| first + (second - first) * weight;
         let mut through = between(velocity[a].along(face.normal), velocity[b].along(face.normal));
         if SKEWED {
@@ -79,7 +83,8 @@ fn open_face<const SKEWED: bool>(
                 |own: Slot| derived.velocity_gradient[own].over(face.skew).along(face.normal);
             through += between(aside(a), aside(b));
         }
-        let (first, second) = (&derived.pressure_gradient[a], &derived.pressure_gradient[b]);
+        let first = &derived.pressure_gradient[a];
+        let second = &derived.pressure_gradient[b];
         let expected = between(first.over(face.span), second.over(face.span));
         let ripple = pressure[b] - pressure[a] - expected;
         *flux = (through - damping * ripple) * pack.thickness * area;
@@ -142,7 +147,8 @@ pub fn outflows(
         .enumerate()
         .filter(|(_, boundary)| matches!(boundary.kind, BoundaryKind::Outflow(_)))
     {
-        let (column, response) = (boundary.column, responses[boundary.column]);
+        let column = boundary.column;
+        let response = responses[boundary.column];
         for (p, pack) in grid.packs() {
             let expected = derived.pressure_gradient.at(column, p).over(boundary.reach);
             let ripple =
@@ -169,11 +175,14 @@ pub fn gains(
 ) -> f64 {
     let grid = &flow.grid;
     let [sum] = sum_owned!(&grid.halo, gains, |column, gains| {
-        let (velocity, pressure) = (&flow.velocity[column], &flow.pressure[column]);
-        let (shape, stiffness) = (&grid.shape.columns[column], &momentum.stiffness[column]);
+        let velocity = &flow.velocity[column];
+        let pressure = &flow.pressure[column];
+        let shape = &grid.shape.columns[column];
+        let stiffness = &momentum.stiffness[column];
         let gradient = &derived.pressure_gradient[column];
         let yielding = 0.5 * shape.volume * derived.rapids.at(grid, column).lightness;
-        let (mut lower, mut sum) = (Lanes::ZERO, Lanes::ZERO);
+        let mut lower = Lanes::ZERO;
+        let mut sum = Lanes::ZERO;
         // Seen from fixed cells, what a column stores leaves through its surface.
         let stored = derived.withdrawn(grid, column);
         for (p, pack) in grid.packs() {
@@ -182,8 +191,8 @@ pub fn gains(
             let ripple =
                 (above(pressure, p) - pressure[p]) * pack.inverse_gap * shape.inverse_depth
                     - pack.at_top(gradient[p].z, shifted(gradient[p].z, gradient[next].z));
-            let (passing, slope) =
-                (pack.at_top(velocity[p], above(velocity, p)), shape.slope(pack.top));
+            let passing = pack.at_top(velocity[p], above(velocity, p));
+            let slope = shape.slope(pack.top);
             let speed = passing.z
                 - (passing.x * slope.x + passing.y * slope.y)
                 - yielding / stiffness * ripple;
@@ -198,7 +207,9 @@ pub fn gains(
                     column,
                     p,
                 );
-            (gains[p], sum, lower) = (gain.into(), sum + gain.abs(), top);
+            gains[p] = gain.into();
+            sum = sum + gain.abs();
+            lower = top;
         }
         [sum.sum()]
     });

@@ -16,10 +16,12 @@ const FILM: f64 = 1.5;
 /// Amends the fluxes through a face, and how they follow a correction.
 #[inline(always)]
 pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTerms) {
-    let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+    let face = &grid.faces[index];
+    let shape = &grid.shape.faces[index];
     let [a, b] = face.columns.map(|column| &grid.shape.columns[column]);
     // Both are positive if the second column is the film.
-    let (lean, fall) = (2.0 * shape.weight - 1.0, a.level - b.level);
+    let lean = 2.0 * shape.weight - 1.0;
+    let fall = a.level - b.level;
     if lean * fall <= 0.0 {
         return;
     }

@@ -52,7 +52,8 @@ impl<'a> TransportPressure<'a> {
         [mean, rest]: [Single; 2],
         up: Lanes,
     ) -> Lanes {
-        let (shape, pack) = (&grid.shape.columns[column], &grid.layers.packs[p]);
+        let shape = &grid.shape.columns[column];
+        let pack = &grid.layers.packs[p];
         let rise = up * pack.inverse_gap;
         let diffusion = (self.molecular + self.eddy_viscosity[grid.slot(column, p)])
             * (grid.columns[column].area * shape.inverse_depth);
@@ -60,7 +61,8 @@ impl<'a> TransportPressure<'a> {
         let of_rest = rest.widened()
             + diffusion * (below(rise, self.lower_rise) - rise) * (pack.covered - pack.on_bed);
         self.of_mean += mean.widened() * self.mean_share - of_rest;
-        (self.lower_step, self.lower_rise) = (up, rise);
+        self.lower_step = up;
+        self.lower_rise = rise;
         of_rest * pack.inverse_thickness * (self.scale / shape.volume)
     }
 

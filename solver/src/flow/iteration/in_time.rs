@@ -10,7 +10,8 @@ impl Solver<'_> {
     /// Begins a step on the columns that have a level. `fill` gives them their flow. Nothing else
     /// is kept of the step before.
     pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
-        let (problem, grid) = (&self.problem, &mut self.flow.grid);
+        let problem = &self.problem;
+        let grid = &mut self.flow.grid;
         let has_moved = |own: &Column| own.bed != problem.plan.bed()[own.plan] - problem.datum;
         if grid.wet.iter().zip(levels).any(|(wet, level)| wet.is_some() != level.is_some())
             || grid.columns.iter().any(has_moved)
@@ -34,7 +35,8 @@ impl Solver<'_> {
     }
 
     fn adopt_grid(&mut self, levels: &[f64]) {
-        let (flow, mut froude) = (&mut self.flow, Vec::new());
+        let flow = &mut self.flow;
+        let mut froude = Vec::new();
         if self.problem.physics.surface == Surface::Free {
             tabulate(&mut froude, levels.len(), |column| flow.froude(column));
         }

@@ -32,7 +32,8 @@ const REGRID_EVERY: usize = 8;
 
 /// How many flows Anderson's method mixes.
 fn window(flow: &mut Flow) -> usize {
-    let (layers, halo) = (&flow.grid.layers, flow.grid.halo.clone());
+    let layers = &flow.grid.layers;
+    let halo = flow.grid.halo.clone();
     let rest = REST_PER_CELL * LANES * layers.packs.len() + REST_PER_COLUMN;
     let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * halo.total();
     let entry =
@@ -176,12 +177,14 @@ impl<'a> Solver<'a> {
     /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
     /// steady flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self, iteration: usize) {
-        let (mixing, grid) = (self.relaxation.mixing, &self.flow.grid);
+        let mixing = self.relaxation.mixing;
+        let grid = &self.flow.grid;
         let (Mixing::ByVolume(gap) | Mixing::ByArea(gap)) = mixing else { return };
         if !iteration.is_multiple_of(gap * self.stride) {
             return;
         }
-        let (mut weights, halo) = (Vec::new(), grid.halo.clone());
+        let mut weights = Vec::new();
+        let halo = grid.halo.clone();
         tabulate(&mut weights, grid.columns.len(), |column| match mixing {
             Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
             _ => (grid.shape.columns[column].volume as f32).sqrt(),
@@ -237,15 +240,15 @@ impl<'a> Solver<'a> {
         imbalance: f64,
         moved: &Move,
     ) -> Progress {
-        let (scales, grid) = (self.derived.scales, &self.flow.grid);
+        let scales = self.derived.scales;
+        let grid = &self.flow.grid;
         // Even a frictionless channel is measured against the friction of a smooth one.
         let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
         let throughflow =
             scales.speed * scales.depth * (scales.area * grid.halo.total() as f64).sqrt();
-        let (discharge, outflow) = (
-            self.problem.discharge(),
-            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
-        );
+        let discharge = self.problem.discharge();
+        let outflow =
+            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
         Progress {
             iteration,
             momentum: forces.residual / forces.friction.max(least_friction),

@@ -60,7 +60,9 @@ pub fn time_steps(problem: &Problem, start: Flow, rounds: usize) -> Vec<(&'stati
         }
     }
     let grid = &solver.flow.grid;
-    let (columns, faces, packs) = (grid.columns.len(), grid.faces.len(), grid.layers.packs.len());
+    let columns = grid.columns.len();
+    let faces = grid.faces.len();
+    let packs = grid.layers.packs.len();
     let cells = (columns * grid.layers.count()) as f64;
     let figures = |(Step(name, _, sizes), mut seconds): (Step, Vec<f64>)| {
         let counts = [columns * packs, faces * packs, columns, faces];

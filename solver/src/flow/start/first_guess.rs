@@ -73,7 +73,8 @@ impl Flow {
         });
         let mut poisson = Poisson::new(grid);
         tabulate(&mut poisson.faces, grid.faces.len(), |index| {
-            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+            let face = &grid.faces[index];
+            let shape = &grid.shape.faces[index];
             let ease =
                 (1.0 - shape.weight) * ease[face.columns[0]] + shape.weight * ease[face.columns[1]];
             FaceTerms { conductance: grid.face_conductance(index, ease), drift: 0.0 }
@@ -132,7 +133,8 @@ impl Flow {
         self.exchange_halo();
         let Self { grid, velocity, fluxes, .. } = self;
         for_each(&mut fluxes.faces, |index, fluxes| {
-            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+            let face = &grid.faces[index];
+            let shape = &grid.shape.faces[index];
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));
                 *flux = (a + (b - a) * shape.weight) * pack.thickness * grid.face_area(index);

@@ -54,7 +54,8 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     for (number, inflow) in
         [(); 2].iter().flat_map(|()| problem.boundary.inflows.iter().enumerate())
     {
-        let (mut sources, mut is_passed) = (at(Across::Inflow(number)), vec![false; levels.len()]);
+        let mut sources = at(Across::Inflow(number));
+        let mut is_passed = vec![false; levels.len()];
         for _ in 0..MOST_STEPS {
             sources = pools.dam(&sources, inflow.discharge, levels, &mut is_passed);
         }
@@ -84,8 +85,9 @@ impl<'a> Pools<'a> {
     /// The columns that water from `sources` reaches without passing a crest, if it stands at
     /// `levels` or at `pool`, whichever is higher.
     fn flood(&self, sources: &[usize], levels: &[f64], pool: f64) -> Vec<usize> {
-        let (mut is_seen, mut pending, mut reached) =
-            (vec![false; levels.len()], sources.to_vec(), Vec::new());
+        let mut is_seen = vec![false; levels.len()];
+        let mut pending = sources.to_vec();
+        let mut reached = Vec::new();
         while let Some(column) = pending.pop() {
             if self.bed[column] < levels[column].max(pool)
                 && !std::mem::replace(&mut is_seen[column], true)
@@ -113,7 +115,8 @@ impl<'a> Pools<'a> {
     ) -> Vec<usize> {
         // `None` if there is a way round the crests.
         let spills = |pool: f64| {
-            let (reached, mut is_behind) = (self.flood(sources, levels, pool), is_passed.to_vec());
+            let reached = self.flood(sources, levels, pool);
+            let mut is_behind = is_passed.to_vec();
             reached.iter().for_each(|&column| is_behind[column] = true);
             let over = |column: usize, neighbour: &Neighbour| {
                 let crest = neighbour.crest.filter(|_| !is_behind[neighbour.to])?;
@@ -140,7 +143,8 @@ impl<'a> Pools<'a> {
         let [low, high] = bisect(floor, ceiling, 14, is_enough);
         let most = spills(high).into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
         for column in self.flood(sources, levels, low) {
-            (levels[column], is_passed[column]) = (levels[column].max(low), true);
+            levels[column] = levels[column].max(low);
+            is_passed[column] = true;
         }
         most.into_iter().map(|spill| spill.1).collect()
     }

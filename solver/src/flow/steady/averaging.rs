@@ -43,8 +43,8 @@ impl Average {
             pairs.for_each(|(mean, now)| *mean += (now - *mean) / self.count as f64);
         }
         for (column, sums) in self.sums.iter_mut().enumerate() {
-            let (velocity, level) =
-                (flow.mean_velocity(column), flow.grid.shape.columns[column].level);
+            let velocity = flow.mean_velocity(column);
+            let level = flow.grid.shape.columns[column].level;
             *sums = (
                 sums.0 + velocity,
                 sums.1 + velocity.dot(velocity),
@@ -56,7 +56,8 @@ impl Average {
 
     /// A mean of fluxes that balance balances too.
     pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
-        let (mut flow, count) = (self.mean, self.count as f64);
+        let mut flow = self.mean;
+        let count = self.count as f64;
         flow.grid.set_levels(&self.sums.iter().map(|sums| sums.2 / count).collect::<Vec<_>>(), &[]);
         flow.fluxes.close_columns(&flow.grid);
         let spread =

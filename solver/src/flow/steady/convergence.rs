@@ -103,13 +103,15 @@ impl ConvergenceControl {
     /// Whether the pace should change now.
     fn has_stalled(&mut self, progress: &Progress) -> bool {
         if progress.residual() < self.goal {
-            (self.since, self.goal, self.stalls) =
-                (progress.iteration, progress.residual() / 2.0, 0);
+            self.since = progress.iteration;
+            self.goal = progress.residual() / 2.0;
+            self.stalls = 0;
         }
         let stalled = progress.iteration >= self.since + self.patience;
         if stalled {
-            (self.since, self.stalls, self.changes) =
-                (progress.iteration, self.stalls + 1, self.changes + 1);
+            self.since = progress.iteration;
+            self.stalls = self.stalls + 1;
+            self.changes = self.changes + 1;
         }
         stalled
     }

@@ -30,7 +30,8 @@ fn reaches(
             && let (Some(own), Some(beyond)) = (levels[edge.column], levels[other])
             && crest(plan, index).is_none_or(|crest| own.max(beyond) + problem.datum > crest)
         {
-            let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
+            let a = root(&mut parents, edge.column);
+            let b = root(&mut parents, other);
             parents[a.max(b)] = a.min(b);
         }
     }
@@ -84,7 +85,8 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     let plan = &problem.plan;
     let bed = |column: usize| plan.bed()[column] - problem.datum;
     let mut neighbours = vec![Vec::new(); levels.len()];
-    let (mut queue, mut width) = (BinaryHeap::new(), 0.0);
+    let mut queue = BinaryHeap::new();
+    let mut width = 0.0;
     // Heights sort as integers: millimetres are fine enough, and the count of steps breaks ties.
     let key = |sill: f64, steps: usize| Reverse(((1e3 * sill) as i64, steps));
     let mut sills: Vec<Option<(f64, Option<usize>)>> = vec![None; levels.len()];
@@ -126,7 +128,8 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
         next.and_then(|column| Some((column, sills[column]?)))
     {
         // Sideways only, over land no lower than the way itself, and over no crest.
-        let (level, mut spread) = (sill + depth, vec![column]);
+        let level = sill + depth;
+        let mut spread = vec![column];
         while let Some(own) = spread.pop() {
             if levels[own].is_none_or(|known| known < level - 0.5 * depth)
                 && bed(own) < level - 0.2 * depth

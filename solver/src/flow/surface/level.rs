@@ -45,12 +45,14 @@ impl FreeSurface {
         derived: &Derived,
         is_due: bool,
     ) -> Move {
-        let (grid, scales) = (&flow.grid, derived.scales);
+        let grid = &flow.grid;
+        let scales = derived.scales;
         let dry = DRY * scales.depth;
         self.level_by_pressure(flow, derived);
         self.levels.resize(grid.columns.len(), 0.0);
         for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
-            let (shape, wanted) = (&grid.shape.columns[column], self.wanted[column]);
+            let shape = &grid.shape.columns[column];
+            let wanted = self.wanted[column];
             // No column loses or gains more than half its depth at once; a film may rise faster.
             let lowest = shape.level - 0.5 * shape.depth;
             *level =
@@ -89,7 +91,8 @@ impl FreeSurface {
         let grid = &flow.grid;
         self.levels.resize(grid.columns.len(), 0.0);
         for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
-            let (shape, mut wanted) = (&grid.shape.columns[column], self.wanted[column]);
+            let shape = &grid.shape.columns[column];
+            let mut wanted = self.wanted[column];
             if let Some((rise, share)) = lift(column) {
                 wanted += (shape.level + rise - wanted) * share;
             }
@@ -124,7 +127,8 @@ impl FreeSurface {
             return;
         }
         tabulate(&mut self.smoothing, grid.faces.len(), |index| {
-            let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
+            let face = &grid.faces[index];
+            let depth = grid.shape.faces[index].depth;
             let tallness = (2.0 * depth * face.inverse_distance - 0.5).min(1.0);
             if tallness <= 0.0 || !face.is_open() {
                 return 0.0;
@@ -141,12 +145,14 @@ impl FreeSurface {
         // Sweeps from the present surface, block by block; the outer iteration finishes the job.
         self.levels.resize(grid.columns.len(), 0.0);
         let sweeps = run_jobs(self.levels.chunks_mut(grid.block), |block, levels| {
-            let (first, count) = (block * grid.block, levels.len());
+            let first = block * grid.block;
+            let count = levels.len();
             let present = |column: usize| grid.shape.columns[column].level;
             levels.iter_mut().zip(first..).for_each(|(level, column)| *level = present(column));
             let mut update = |local: usize| {
                 let area = grid.columns[first + local].area;
-                let (mut sum, mut weight) = (area * self.wanted[first + local], area);
+                let mut sum = area * self.wanted[first + local];
+                let mut weight = area;
                 for side in grid.sides(first + local) {
                     let beyond = levels.get(side.neighbour.wrapping_sub(first)).copied();
                     sum += self.smoothing[side.face]

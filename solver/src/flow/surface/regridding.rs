@@ -15,7 +15,8 @@ pub struct Origins {
 impl Origins {
     /// Rebuilds the grid for these levels.
     fn of_rebuilding(grid: &mut Grid, problem: &Problem, levels: &[Option<f64>]) -> Self {
-        let (old, wet) = (&*grid, grid.wet.clone());
+        let old = &*grid;
+        let wet = grid.wet.clone();
         let mut by_edge = vec![None; problem.plan.edges().len()];
         old.faces.iter().enumerate().for_each(|(index, face)| by_edge[face.plan] = Some(index));
         // Nothing passes a wall, and one at a crest shares its edge with a face.
@@ -59,7 +60,8 @@ impl Flow {
     ) -> Origins {
         let depths: Vec<f64> = self.grid.shape.columns.iter().map(|shape| shape.depth).collect();
         let origins = Origins::of_rebuilding(&mut self.grid, problem, levels);
-        let (mut sources, mut newly_wet) = (origins.columns.clone(), Vec::new());
+        let mut sources = origins.columns.clone();
+        let mut newly_wet = Vec::new();
         for (column, source) in sources.iter_mut().enumerate().filter(|own| own.1.is_none()) {
             *source = donor(self.grid.columns[column].plan);
             newly_wet.extend(source.map(|source| (column, depths[source])));

@@ -74,7 +74,8 @@ impl Shoreline {
             // Onto lower land the water spills no deeper than it comes.
             let level =
                 problem.plan.bed()[land] - problem.datum + depth(wet).min(surface[wet] - sill);
-            (levels[land], donors[land]) = (Some(level), Some(wet));
+            levels[land] = Some(level);
+            donors[land] = Some(wet);
         }
         problem.part.columns.exchange_levels(&mut levels);
         drain_cut_off(problem, &mut levels);
