@@ -50,7 +50,7 @@ impl Series {
     /// How far it strays from the straight line between two arguments.
     pub fn bend(&self, from: f64, to: f64) -> f64 {
         let ends = [from, to].map(|argument| [argument, self.at(argument)]);
-        let off = |[argument, own]: [f64; 2]| (own - on_line(ends[0], ends[1], argument)).abs();
+        let off = |[argument, value]: [f64; 2]| (value - on_line(ends[0], ends[1], argument)).abs();
         self.between(from, to).map(off).fold(0.0, f64::max)
     }
 }

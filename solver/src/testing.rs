@@ -54,7 +54,8 @@ pub fn equal_layers(count: usize) -> Layers {
 pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Grid {
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
     Grid::new(
-        (plan, Part::whole(plan).into()),
+        plan,
+        Part::whole(plan).into(),
         layers,
         0.0,
         &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>(),

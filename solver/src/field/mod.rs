@@ -12,13 +12,14 @@ mod single;
 mod spin_wait;
 mod threads;
 
+use std::ops::{Index, IndexMut};
+
 pub use archive::Archive;
 pub use lanes::{LANES, Lanes};
 pub use quantity::Vector;
 pub(crate) use quantity::{Quantity, above, below, shifted};
 pub(crate) use single::{Rounded, Single};
 pub(crate) use spin_wait::SpinWait;
-use std::ops::{Index, IndexMut};
 pub(crate) use threads::{
     Items, add_up, for_stacks, run_jobs, sum_owned, sum_stacks, sum_vectorised, vectorised,
 };

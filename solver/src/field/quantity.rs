@@ -63,14 +63,14 @@ pub fn above<T: Quantity>(stack: &[T], pack: usize) -> T {
 
 /// Each layer's upper neighbour, given its pack and the pack over it.
 #[inline(always)]
-pub fn shifted<T: Quantity>(own: T, upper_pack: T) -> T {
-    own.zip(upper_pack, |own, upper| Lanes([own.0[1], own.0[2], own.0[3], upper.0[0]]))
+pub fn shifted<T: Quantity>(pack: T, upper_pack: T) -> T {
+    pack.zip(upper_pack, |pack, upper| Lanes([pack.0[1], pack.0[2], pack.0[3], upper.0[0]]))
 }
 
 /// Each layer's lower neighbour, given its pack and the pack under it.
 #[inline(always)]
-pub fn below<T: Quantity>(own: T, lower_pack: T) -> T {
-    own.zip(lower_pack, |own, lower| Lanes([lower.0[LANES - 1], own.0[0], own.0[1], own.0[2]]))
+pub fn below<T: Quantity>(pack: T, lower_pack: T) -> T {
+    pack.zip(lower_pack, |pack, lower| Lanes([lower.0[LANES - 1], pack.0[0], pack.0[1], pack.0[2]]))
 }
 
 /// East, north and up.

@@ -105,8 +105,8 @@ fn share_out(count: usize, work: &(dyn Fn(usize) + Sync)) {
     let start = |stretch: usize| stretch * count / threads;
     let next: Vec<AtomicUsize> = (0..threads).map(|stretch| start(stretch).into()).collect();
     spread(threads, &|| {
-        let own = rayon::current_thread_index().unwrap_or(0);
-        for stretch in (own..own + threads).map(|stretch| stretch % threads) {
+        let thread = rayon::current_thread_index().unwrap_or(0);
+        for stretch in (thread..thread + threads).map(|stretch| stretch % threads) {
             let taken = std::iter::repeat_with(|| next[stretch].fetch_add(1, Ordering::Relaxed));
             taken.take_while(|&job| job < start(stretch + 1)).for_each(work);
         }
@@ -145,7 +145,7 @@ pub fn tabulate<T: Send + Clone + Default>(
     value: impl Fn(usize) -> T + Sync,
 ) {
     values.resize(count, T::default());
-    for_each(values, |index, own| *own = value(index));
+    for_each(values, |index, slot| *slot = value(index));
 }
 
 /// See [`sum_stacks`].

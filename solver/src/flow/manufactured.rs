@@ -162,8 +162,8 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
     // What diffuses in through the bed; through the lid and the walls nothing does.
     let from_bed = |column: usize| {
         let seed = plan.seeds()[column];
-        let (at, above_bed) =
-            (Place::new(seed.x, seed.y, bed(seed)), |at: Place| at.z - bed(Point::new(at.x, at.y)));
+        let at = Place::new(seed.x, seed.y, bed(seed));
+        let above_bed = |at: Place| at.z - bed(Point::new(at.x, at.y));
         -VISCOSITY
             * gradient(&tracer, at).dot(&gradient(&above_bed, at))
             * grid.columns[column].area
@@ -212,10 +212,17 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
     error(grid, |column, p| value.at(column, p) - truth.at(column, p))
 }
 
-fn assert_second_order(direction: &str, coarse: (usize, usize), fine: (usize, usize)) {
+#[derive(Clone, Copy)]
+struct Resolution {
+    rows: usize,
+    layers: usize,
+}
+
+fn assert_second_order(direction: &str, coarse: Resolution, fine: Resolution) {
     let mut least = f64::MAX;
     for kind in ALL_SEEDS {
-        let [coarse, fine] = [coarse, fine].map(|(rows, layers)| errors(kind, rows, layers));
+        let [coarse, fine] =
+            [coarse, fine].map(|Resolution { rows, layers }| errors(kind, rows, layers));
         let orders = [0, 1, 2].map(|i| (coarse[i] / fine[i]).log2());
         println!(
             "{direction}, {kind:?}: orders of velocity, pressure, tracer {orders:.2?}; errors {:.1e} {:.1e} {:.1e}",
@@ -228,10 +235,18 @@ fn assert_second_order(direction: &str, coarse: (usize, usize), fine: (usize, us
 
 #[test]
 fn second_order_in_plan() {
-    assert_second_order("plan", (8, 32), (16, 64));
+    assert_second_order(
+        "plan",
+        Resolution { rows: 8, layers: 32 },
+        Resolution { rows: 16, layers: 64 },
+    );
 }
 
 #[test]
 fn second_order_in_the_vertical() {
-    assert_second_order("vertical", (20, 4), (40, 8));
+    assert_second_order(
+        "vertical",
+        Resolution { rows: 20, layers: 4 },
+        Resolution { rows: 40, layers: 8 },
+    );
 }

@@ -27,7 +27,7 @@ pub use problem::{
     BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Profile, Scheme, Surface,
 };
 pub use progress::{Progress, Status};
-pub(crate) use relaxation::{Mixing, Relaxation};
+pub(crate) use relaxation::{Acceleration, Relaxation};
 pub use start::first_guess::first_levels;
 pub use state::Flow;
 pub use steady::convergence::{Solution, Start, USUAL_COURANT, USUAL_TOLERANCE, solve};

@@ -143,7 +143,7 @@ impl Problem {
 
     /// Of those plan columns that have a level.
     pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
-        Grid::new((&self.plan, self.part.clone()), self.layers.clone(), self.datum, levels)
+        Grid::new(&self.plan, self.part.clone(), self.layers.clone(), self.datum, levels)
     }
 
     pub fn volume_balance(&self) -> VolumeBalance {

@@ -5,7 +5,7 @@
 pub struct Relaxation {
     /// The cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
-    pub mixing: Mixing,
+    pub acceleration: Acceleration,
     /// How much the levels of shallow columns are held back.
     pub shore_damping: f64,
     /// How much their velocities are. Their friction follows k, and swings if k lags behind.
@@ -17,7 +17,7 @@ pub struct Relaxation {
 /// What Anderson's method makes least, and the iterations from one mixing to the next. To cancel a
 /// shed vortex, the mixed flows must span its period.
 #[derive(Debug, Clone, Copy)]
-pub enum Mixing {
+pub enum Acceleration {
     /// The kinetic energy of the change.
     ByVolume(usize),
     /// The same as if all columns were equally deep, so that a film on the shore counts too.

@@ -6,7 +6,7 @@ use super::Problem;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector, for_each};
 use crate::grid::{BoundaryKind, Grid};
-use crate::linear::Part;
+use crate::linear::Unknown;
 use crate::operators::Fluxes;
 use crate::parallel::Exchanged;
 use crate::turbulence::Turbulence;
@@ -48,18 +48,18 @@ impl Flow {
 
     /// All that the iteration carries from one step to the next: the velocity, the pressure, the fluxes
     /// through faces and boundary faces, and then the closure's fields.
-    pub(crate) fn unknowns(&mut self) -> Vec<Part<'_>> {
+    pub(crate) fn unknowns(&mut self) -> Vec<Unknown<'_>> {
         let signed = [
             self.velocity.numbers(),
             self.pressure.numbers(),
             self.fluxes.faces.numbers(),
             self.fluxes.boundary_faces.numbers(),
         ];
-        let signed = signed.map(|values| Part { values, stays_positive: false });
+        let signed = signed.map(|values| Unknown { values, stays_positive: false });
         let positive = self
             .turbulence
             .fields_mut()
-            .map(|field| Part { values: field.numbers(), stays_positive: true });
+            .map(|field| Unknown { values: field.numbers(), stays_positive: true });
         signed.into_iter().chain(positive).collect()
     }
 
@@ -80,10 +80,10 @@ impl Flow {
             .boundary_faces
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.kind != BoundaryKind::Wall);
+            .filter(|(_, face)| face.kind != BoundaryKind::Wall);
         let faces =
-            grid.faces.iter().enumerate().map(|(index, own)| (own.plan, &fluxes.faces[index]));
-        faces.chain(open.map(|(index, own)| (own.plan, &fluxes.boundary_faces[index])))
+            grid.faces.iter().enumerate().map(|(index, face)| (face.plan, &fluxes.faces[index]));
+        faces.chain(open.map(|(index, face)| (face.plan, &fluxes.boundary_faces[index])))
     }
 
     #[inline(always)]

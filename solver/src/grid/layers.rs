@@ -132,7 +132,7 @@ impl LayerPack {
 
     /// The value at each layer's top, given its own and its upper neighbour's.
     #[inline(always)]
-    pub fn at_top<T: Quantity>(&self, own: T, upper: T) -> T {
-        own + (upper - own) * self.upper_weight
+    pub fn at_top<T: Quantity>(&self, value: T, upper: T) -> T {
+        value + (upper - value) * self.upper_weight
     }
 }

@@ -5,10 +5,11 @@
 //!
 //! Only this module turns a depth into a volume or a wet area. Kernels ask it for those.
 
+mod jumps;
 mod layers;
 mod opening;
 mod shape;
-mod steps;
+
 #[cfg(test)]
 mod tests;
 mod topology;
@@ -21,6 +22,7 @@ use polyriver_plan::{PlanMesh, Point};
 
 use crate::field::{Field, Slot, add_up};
 use crate::parallel::{Communicator, Halo, Part};
+
 pub use layers::Height;
 pub(crate) use layers::LayerPack;
 pub use layers::Layers;
@@ -37,8 +39,8 @@ pub struct Grid {
     pub shape: Shape,
     /// See [`Topology::block_length`].
     pub block: usize,
-    /// See [`Topology::longest_jump`].
-    pub jump: usize,
+    /// See [`Topology::measure_bandwidth`].
+    pub bandwidth: usize,
     /// What this rank owns of the plan, of the wet columns and of the faces.
     pub part: Arc<Part>,
     pub halo: Halo,
@@ -48,13 +50,22 @@ pub struct Grid {
 impl Grid {
     /// The grid of those plan columns that have a level. Levels are above `datum` and their beds.
     pub fn new(
-        (plan, part): (&PlanMesh, Arc<Part>),
+        plan: &PlanMesh,
+        part: Arc<Part>,
         layers: Layers,
         datum: f64,
         levels: &[Option<f64>],
     ) -> Self {
-        let (topology, shape, halo, face_halo) = Default::default();
-        let mut grid = Self { topology, layers, shape, block: 0, jump: 0, part, halo, face_halo };
+        let mut grid = Self {
+            topology: Topology::default(),
+            layers,
+            shape: Shape::default(),
+            block: 0,
+            bandwidth: 0,
+            part,
+            halo: Halo::default(),
+            face_halo: Halo::default(),
+        };
         grid.rebuild(plan, datum, levels);
         grid
     }
@@ -68,16 +79,16 @@ impl Grid {
     /// The same, but its shape is meaningless until its levels are set.
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
-        (self.block, self.jump) =
-            (self.block_length(self.part.communicator().is_serial()), self.longest_jump());
+        self.block = self.block_length(self.part.communicator().is_serial());
+        self.bandwidth = self.measure_bandwidth();
         let Topology { columns, faces, wet, .. } = &self.topology;
         let Part { columns: of_plan, edges, .. } = &*self.part;
         let [first, end] = [of_plan.owned().start, of_plan.owned().end]
-            .map(|bound| columns.partition_point(|own| own.plan < bound));
+            .map(|bound| columns.partition_point(|column| column.plan < bound));
         self.halo = of_plan.renumbered(first..end, columns.len(), |column| wet[column]);
         let [first, end] =
-            [first, end].map(|bound| faces.partition_point(|own| own.columns[0] < bound));
-        let face = |edge: usize| faces.binary_search_by_key(&edge, |own| own.plan).ok();
+            [first, end].map(|bound| faces.partition_point(|face| face.columns[0] < bound));
+        let face = |edge: usize| faces.binary_search_by_key(&edge, |face| face.plan).ok();
         self.face_halo = edges.renumbered(first..end, faces.len(), face);
     }
 
@@ -96,7 +107,8 @@ impl Grid {
         for ((shape, column), &level) in
             self.shape.columns.iter_mut().zip(&self.topology.columns).zip(levels)
         {
-            (shape.level, shape.depth) = (level, level - column.bed);
+            shape.level = level;
+            shape.depth = level - column.bed;
         }
     }
 

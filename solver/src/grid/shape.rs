@@ -30,7 +30,7 @@ pub struct FaceShape {
     /// The weight of the second column in a value on the face.
     pub weight: f64,
     /// How much the face counts in a least-squares gradient.
-    pull: f64,
+    fit_weight: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -82,13 +82,13 @@ impl Shape {
             let level = levels[boundary.column];
             let is_outflow = matches!(boundary.kind, BoundaryKind::Outflow(_));
             let depth = level - grid.columns[boundary.column].bed;
-            let pull = if is_outflow {
+            let fit_weight = if is_outflow {
                 2.0 * depth * boundary.length / boundary.reach.length()
             } else {
                 0.0
             };
             let walled = (boundary.top - grid.columns[boundary.column].bed) / depth;
-            BoundaryShape { level, depth, walled, weight: boundary.reach * pull }
+            BoundaryShape { level, depth, walled, weight: boundary.reach * fit_weight }
         }));
         let mut columns = std::mem::take(&mut self.columns);
         columns.resize(grid.columns.len(), ColumnShape::default());
@@ -98,9 +98,9 @@ impl Shape {
             count: columns.len(),
             start: |column| grid.first_side(column),
         };
-        let around = (&self.faces[..], &self.boundary_faces[..]);
-        for_each((&mut columns, weights), |column, (own, weights)| {
-            *own = fit(grid, around, column, levels, weights);
+        let around = Around { faces: &self.faces, boundary_faces: &self.boundary_faces };
+        for_each((&mut columns, weights), |column, (shape, weights)| {
+            *shape = fit(grid, around, column, levels, weights);
         });
         let is_outflow =
             |index: &usize| matches!(grid.boundary_faces[*index].kind, BoundaryKind::Outflow(_));
@@ -109,7 +109,7 @@ impl Shape {
                 index,
                 times(
                     inverse_moments(grid, around, grid.boundary_faces[index].column),
-                    around.1[index].weight,
+                    around.boundary_faces[index].weight,
                 ),
             )
         });
@@ -117,7 +117,7 @@ impl Shape {
             self.boundary_faces[index].weight = weight;
         }
         self.extend_to_edges(grid, &columns);
-        for_each(&mut columns, |column, own| *own = self.close(grid, column, *own));
+        for_each(&mut columns, |column, shape| *shape = self.close(grid, column, *shape));
         self.columns = columns;
     }
 
@@ -135,19 +135,19 @@ impl Shape {
                 deepened(shape.depth, (a.depth_slope + b.depth_slope).dot(face.skew) / 2.0);
         });
         for (shape, boundary) in self.boundary_faces.iter_mut().zip(&grid.boundary_faces) {
-            let own = &columns[boundary.column];
-            shape.level += own.surface_slope.dot(boundary.reach);
-            shape.depth = deepened(shape.depth, own.depth_slope.dot(boundary.reach));
+            let inside = &columns[boundary.column];
+            shape.level += inside.surface_slope.dot(boundary.reach);
+            shape.depth = deepened(shape.depth, inside.depth_slope.dot(boundary.reach));
         }
     }
 
     /// The column with the slopes that close its cells. At the shore the bed meets the surface.
-    fn close(&self, grid: &Topology, column: usize, own: ColumnShape) -> ColumnShape {
+    fn close(&self, grid: &Topology, column: usize, fitted: ColumnShape) -> ColumnShape {
         let mut surface = Point::default();
-        let mut depth = grid.columns[column].shore * -own.depth;
+        let mut depth = grid.columns[column].shore * -fitted.depth;
         let mut add = |outward: Point, edge_level: f64, edge_depth: f64| {
-            surface += outward * (edge_level - own.level);
-            depth += outward * (edge_depth - own.depth);
+            surface += outward * (edge_level - fitted.level);
+            depth += outward * (edge_depth - fitted.depth);
         };
         for side in grid.sides(column).filter(|side| grid.faces[side.face].is_open()) {
             let face = &grid.faces[side.face];
@@ -165,23 +165,33 @@ impl Shape {
         ColumnShape {
             surface_slope: surface * inverse_area,
             depth_slope: depth * inverse_area,
-            ..own
+            ..fitted
         }
     }
 }
 
-type Around<'a> = (&'a [FaceShape], &'a [BoundaryShape]);
+/// The shapes of all faces, which the least-squares fit of a column reads.
+#[derive(Clone, Copy)]
+struct Around<'a> {
+    faces: &'a [FaceShape],
+    boundary_faces: &'a [BoundaryShape],
+}
 
 /// The inverse of a column's least-squares matrix. The borders' weights are still their pulls.
 #[inline(always)]
-fn inverse_moments(grid: &Topology, (faces, boundary_faces): Around, column: usize) -> [f64; 3] {
+fn inverse_moments(grid: &Topology, around: Around, column: usize) -> [f64; 3] {
+    let Around { faces, boundary_faces } = around;
     let mut sum = [0.0; 3];
-    let mut add = |pull: Point, span: Point| {
-        sum = [sum[0] + pull.x * span.x, sum[1] + pull.x * span.y, sum[2] + pull.y * span.y];
+    let mut add = |weighted: Point, span: Point| {
+        sum = [
+            sum[0] + weighted.x * span.x,
+            sum[1] + weighted.x * span.y,
+            sum[2] + weighted.y * span.y,
+        ];
     };
     for side in grid.sides(column) {
         let span = grid.faces[side.face].span;
-        add(span * faces[side.face].pull, span);
+        add(span * faces[side.face].fit_weight, span);
     }
     grid.boundary_faces_of(column)
         .for_each(|(index, boundary)| add(boundary_faces[index].weight, boundary.reach));
@@ -203,23 +213,23 @@ fn fit(
     weights: &mut [Point],
 ) -> ColumnShape {
     let level = levels[column];
-    let own = &grid.columns[column];
+    let geometry = &grid.columns[column];
     let inverse = inverse_moments(grid, around, column);
     let mut surface_slope = Point::default();
     let mut bed_slope = Point::default();
     for (side, weight) in grid.sides(column).zip(weights) {
-        *weight =
-            times(inverse, grid.faces[side.face].span) * (around.0[side.face].pull * side.outward);
+        *weight = times(inverse, grid.faces[side.face].span)
+            * (around.faces[side.face].fit_weight * side.outward);
         surface_slope += *weight * (levels[side.neighbour] - level);
-        bed_slope += *weight * (grid.columns[side.neighbour].bed - own.bed);
+        bed_slope += *weight * (grid.columns[side.neighbour].bed - geometry.bed);
     }
-    let depth = level - own.bed;
+    let depth = level - geometry.bed;
     let depth_slope = surface_slope - bed_slope;
     ColumnShape {
         level,
         depth,
         inverse_depth: depth.recip(),
-        volume: own.volume_at(depth),
+        volume: geometry.volume_at(depth),
         surface_slope,
         depth_slope,
     }
@@ -227,12 +237,12 @@ fn fit(
 
 /// How far a face between two depths leans to the shallower, from −1 to 1, and its own depth.
 #[inline(always)]
-pub(super) fn lean(first: f64, second: f64) -> (f64, f64) {
+pub(super) fn bias_and_depth(first: f64, second: f64) -> (f64, f64) {
     let contrast = (first - second) / (first + second);
     // Flat near zero, so that smooth beds get the plain mean; beside a nearly dry column the face
     // is twice as deep as it. More than that makes the column's level swing.
-    let lean = contrast.powi(3) * (2.0 - contrast * contrast);
-    (lean, (first + second) / 2.0 * (1.0 - lean * contrast))
+    let bias = contrast.powi(3) * (2.0 - contrast * contrast);
+    (bias, (first + second) / 2.0 * (1.0 - bias * contrast))
 }
 
 /// The water half-way between two columns.
@@ -242,25 +252,26 @@ pub(super) fn lean(first: f64, second: f64) -> (f64, f64) {
 /// than the depth, the water spills over the higher bed whatever the lower level is. Towards
 /// critical flow, where no wave runs upstream, the face takes the upstream depth.
 fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> FaceShape {
-    let [a, b] = face.columns.map(|column| (levels[column], grid.columns[column].bed));
-    let first = a.0 - a.1;
-    let second = b.0 - b.1;
+    let [level_a, level_b] = face.columns.map(|column| levels[column]);
+    let [bed_a, bed_b] = face.columns.map(|column| grid.columns[column].bed);
+    let first = level_a - bed_a;
+    let second = level_b - bed_b;
     if let Some(crest) = face.sill() {
         // The surface may step here, so no gradient looks across.
-        let depth = (a.0.max(b.0) - crest).max(1e-9 * (first + second));
+        let depth = (level_a.max(level_b) - crest).max(1e-9 * (first + second));
         return FaceShape {
-            level: (a.0 + b.0) / 2.0,
+            level: (level_a + level_b) / 2.0,
             depth,
             span_depth: depth,
             weight: 0.5,
-            pull: 0.0,
+            fit_weight: 0.0,
         };
     }
-    let (lean, smooth) = lean(first, second);
-    let spilling = a.0.max(b.0) - a.1.max(b.1);
-    let drop = (a.0 - b.0).powi(2);
+    let (bias, smooth) = bias_and_depth(first, second);
+    let spilling = level_a.max(level_b) - bed_a.max(bed_b);
+    let drop = (level_a - level_b).powi(2);
     let mut depth = smooth + (spilling - smooth) * drop / (drop + smooth * smooth);
-    let weight = (1.0 + lean) / 2.0;
+    let weight = (1.0 + bias) / 2.0;
     if let [Some(&of_first), Some(&of_second)] = face.columns.map(|column| froude.get(column)) {
         let froude = of_first + (of_second - of_first) * weight;
         if froude.dot(froude) > 0.25 {
@@ -273,11 +284,11 @@ fn between(grid: &Topology, face: &Face, levels: &[f64], froude: &[Point]) -> Fa
         }
     }
     FaceShape {
-        level: (a.0 + b.0) / 2.0,
+        level: (level_a + level_b) / 2.0,
         depth,
         span_depth: depth,
         weight,
-        pull: depth * face.length * face.inverse_distance,
+        fit_weight: depth * face.length * face.inverse_distance,
     }
 }
 

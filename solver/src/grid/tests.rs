@@ -9,7 +9,7 @@ fn every_cell_is_closed_also_on_the_shore() {
         let plan = plan(kind, 12, wavy_bed);
         let grid = grid(&plan, Layers::new(&[0.05, 0.15, 0.3, 0.3, 0.2]), |at| -0.8 - 0.01 * at.x);
         assert!(!grid.shore.is_empty(), "the bed should have islands");
-        for (column, own) in grid.columns.iter().enumerate() {
+        for (column, geometry) in grid.columns.iter().enumerate() {
             // The side faces' area vectors per share of the depth.
             let mut sides = Point::default();
             for side in grid.sides(column) {
@@ -22,8 +22,8 @@ fn every_cell_is_closed_also_on_the_shore() {
             for (_, pack) in grid.packs() {
                 let [top, bottom] = [pack.top, pack.top - pack.thickness]
                     .map(|height| grid.shape.columns[column].slope(height));
-                let open_x = pack.thickness * sides.x - (top.x - bottom.x) * own.area;
-                let open_y = pack.thickness * sides.y - (top.y - bottom.y) * own.area;
+                let open_x = pack.thickness * sides.x - (top.x - bottom.x) * geometry.area;
+                let open_y = pack.thickness * sides.y - (top.y - bottom.y) * geometry.area;
                 assert!((open_x.abs() + open_y.abs()).sum() < 1e-14, "{kind:?}, column {column}");
             }
         }
@@ -41,7 +41,7 @@ fn areas_and_volumes_add_up() {
 }
 
 #[test]
-fn the_closing_slope_of_a_plane_bed_is_its_own() {
+fn the_closing_slope_of_a_plane_bed_is_the_true_slope() {
     let grid = grid(
         &plan(Seeds::Irregular, 12, |at| -2.0 + 0.1 * at.x - 0.2 * at.y),
         equal_layers(4),

@@ -189,9 +189,9 @@ impl Topology {
     fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
-        let own = self.wet[edge.column];
+        let first = self.wet[edge.column];
         let other = beyond.and_then(|other| self.wet[other]);
-        if own.is_none() && other.is_none() {
+        if first.is_none() && other.is_none() {
             return;
         }
         let seed = plan.seeds()[edge.column];
@@ -200,8 +200,8 @@ impl Topology {
         let reach = (from + to) / 2.0;
         let length = (to - from).length();
         let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
-        if let Some(own) = own {
-            self.columns[own].area += outward.dot(reach) / 2.0;
+        if let Some(first) = first {
+            self.columns[first].area += outward.dot(reach) / 2.0;
         }
         if let Some(other) = other {
             self.columns[other].area += outward.dot(span - reach) / 2.0;
@@ -225,14 +225,14 @@ impl Topology {
             top: crest.unwrap_or(f64::INFINITY),
         };
         if crest.is_some() || beyond.is_none() {
-            self.boundary_faces.extend(own.map(|own| boundary(own, normal, reach)));
+            self.boundary_faces.extend(first.map(|first| boundary(first, normal, reach)));
             self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
         }
-        let (wet, land, outward) = match (own, other, beyond) {
-            (Some(own), Some(other), _) => {
+        let (wet, land, outward) = match (first, other, beyond) {
+            (Some(first), Some(other), _) => {
                 let inverse_distance = distance(span, normal).recip();
                 let skew = reach - span / 2.0;
-                let columns = [own, other];
+                let columns = [first, other];
                 let aside = normal / inverse_distance - span;
                 let is_skewed = skew.dot(skew) + aside.dot(aside) > 1e-18 * span.dot(span);
                 return self.faces.push(Face {
@@ -267,11 +267,11 @@ impl Topology {
         self.boundary_faces.iter().for_each(|boundary| counts[boundary.column].boundary_faces += 1);
         let mut next = Starts::default();
         for count in &mut counts {
-            let own = Starts { downstream: next.sides + count.sides, ..next };
-            next.sides = own.downstream + count.faces;
+            let starts = Starts { downstream: next.sides + count.sides, ..next };
+            next.sides = starts.downstream + count.faces;
             next.faces += count.faces;
             next.boundary_faces += count.boundary_faces;
-            *count = own;
+            *count = starts;
         }
         self.starts.clone_from(&counts);
         self.sides.resize(2 * self.faces.len(), [0; 2]);
@@ -306,8 +306,8 @@ impl Topology {
     /// The sides towards columns with lower numbers.
     #[inline(always)]
     pub fn upstream(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
-        let own = &self.starts[column];
-        self.sides_between(column, own.sides, own.downstream)
+        let starts = &self.starts[column];
+        self.sides_between(column, starts.sides, starts.downstream)
     }
 
     /// How many sides the columns before this one have.
@@ -339,7 +339,7 @@ impl Topology {
     }
 
     /// The largest difference between the numbers of two neighbours.
-    pub fn longest_jump(&self) -> usize {
+    pub fn measure_bandwidth(&self) -> usize {
         self.faces.iter().map(|face| face.columns[1] - face.columns[0]).max().unwrap_or(0)
     }
 

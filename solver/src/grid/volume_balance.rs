@@ -8,7 +8,7 @@ use polyriver_plan::{Across, PlanMesh};
 use crate::parallel::Part;
 
 /// So many passes count on what a column receives. After them it may give only what it has.
-const TRUSTING: usize = 20;
+const PASSES_WITH_INFLOW: usize = 20;
 
 pub struct VolumeBalance {
     /// By edge: its column, and what lies across it.
@@ -33,7 +33,7 @@ impl VolumeBalance {
 
     /// The column that gives a volume that passes an edge, and the one that gets it.
     #[inline(always)]
-    fn parties(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
+    fn donor_and_receiver(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
         let (column, across) = self.edges[edge];
         let beyond = if let Across::Column(other) = across { Some(other) } else { None };
         if volume > 0.0 { [Some(column), beyond] } else { [beyond, Some(column)] }
@@ -48,8 +48,8 @@ impl VolumeBalance {
     /// What each column gives and gets.
     fn sums(&self, passing: &[f64]) -> Vec<[f64; 2]> {
         let mut sums = vec![[0.0; 2]; self.areas.len()];
-        for (edge, &volume) in passing.iter().enumerate().filter(|own| *own.1 != 0.0) {
-            for (which, column) in self.parties(edge, volume).into_iter().enumerate() {
+        for (edge, &volume) in passing.iter().enumerate().filter(|(_, volume)| **volume != 0.0) {
+            for (which, column) in self.donor_and_receiver(edge, volume).into_iter().enumerate() {
                 column.into_iter().for_each(|column| sums[column][which] += volume.abs());
             }
         }
@@ -68,15 +68,21 @@ impl VolumeBalance {
             if !self.part.columns.any(is_short) {
                 let changed =
                     |column: usize| (sums[column][1] - sums[column][0]) / self.areas[column];
-                let mut new: Vec<f64> =
-                    (0..depths.len()).map(|own| (depths[own] + changed(own)).max(0.0)).collect();
+                let mut new: Vec<f64> = (0..depths.len())
+                    .map(|column| (depths[column] + changed(column)).max(0.0))
+                    .collect();
                 self.part.columns.exchange(&mut [&mut new]);
                 return new;
             }
-            for (edge, volume) in passing.iter_mut().enumerate().filter(|own| *own.1 != 0.0) {
-                if let Some(giver) = self.parties(edge, *volume)[0].filter(|&own| is_short(own)) {
-                    let [gives, gets] = sums[giver];
-                    *volume *= (has(giver) + if pass < TRUSTING { gets } else { 0.0 }) / gives;
+            for (edge, volume) in
+                passing.iter_mut().enumerate().filter(|(_, volume)| **volume != 0.0)
+            {
+                if let Some(donor) =
+                    self.donor_and_receiver(edge, *volume)[0].filter(|&column| is_short(column))
+                {
+                    let [gives, gets] = sums[donor];
+                    *volume *=
+                        (has(donor) + if pass < PASSES_WITH_INFLOW { gets } else { 0.0 }) / gives;
                 }
             }
         }

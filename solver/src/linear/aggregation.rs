@@ -49,17 +49,17 @@ fn pairs(matrix: &Sparse) -> Vec<u32> {
 }
 
 /// The groups of all rows, given those of the own ones, and the halo of those groups.
-fn with_halo(fine: &Sparse, own_groups: &[u32]) -> (Vec<u32>, Halo) {
-    let own = fine.halo.owned();
+fn with_halo(fine: &Sparse, owned_groups: &[u32]) -> (Vec<u32>, Halo) {
+    let owned = fine.halo.owned();
     let rank = fine.halo.communicator.rank() as u32;
-    let count = own_groups.iter().max().map_or(0, |&last| last as usize + 1);
-    let copies = fine.halo.ask(|row| [rank, own_groups[row - own.start]]);
+    let count = owned_groups.iter().max().map_or(0, |&last| last as usize + 1);
+    let copies = fine.halo.ask(|row| [rank, owned_groups[row - owned.start]]);
     let mut foreign: Vec<[u32; 2]> = copies.iter().map(|copy| copy.1).collect();
     foreign.sort_unstable();
     foreign.dedup();
     let first = foreign.partition_point(|other| other[0] < rank);
     let mut groups = vec![0; fine.size()];
-    own.zip(own_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
+    owned.zip(owned_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
     for (row, group) in copies {
         let passed = if group[0] < rank { 0 } else { count };
         groups[row] = (foreign.partition_point(|&other| other < group) + passed) as u32;
@@ -79,8 +79,8 @@ impl Level {
     }
 
     /// From the groups of the own rows.
-    fn new(fine: &Sparse, own_groups: &[u32]) -> Self {
-        let (groups, halo) = with_halo(fine, own_groups);
+    fn new(fine: &Sparse, owned_groups: &[u32]) -> Self {
+        let (groups, halo) = with_halo(fine, owned_groups);
         let size = halo.count();
         let mut rows = (0..fine.size()).collect::<Vec<usize>>();
         rows.sort_by_key(|&row| groups[row]);

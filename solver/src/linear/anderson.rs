@@ -18,7 +18,7 @@ const JOB: usize = 64;
 const WIDEST_WINDOW: usize = 16;
 
 /// One of the arrays that make up x.
-pub struct Part<'a> {
+pub struct Unknown<'a> {
     pub values: &'a mut [f64],
     /// Whether mixing may at most halve a value.
     pub stays_positive: bool,
@@ -26,7 +26,7 @@ pub struct Part<'a> {
 
 /// What is remembered of one part.
 #[derive(Debug, Default)]
-struct Trail {
+struct History {
     /// The last G(x).
     last: Vec<f64>,
     /// Each G(x) less the one before it, oldest first.
@@ -37,7 +37,7 @@ struct Trail {
 pub struct Anderson {
     window: usize,
     /// Empty before the first G(x).
-    trails: Vec<Trail>,
+    histories: Vec<History>,
     /// What mixing added to the first part of the last G(x).
     shift: Vec<Packed>,
     /// G(x) − x of the first part, weighted, oldest first.
@@ -47,8 +47,8 @@ pub struct Anderson {
 }
 
 /// An array for the newest entry of a history of at most `most`: the oldest, if that must go.
-fn renewed(history: &mut VecDeque<Vec<Packed>>, most: usize, length: usize) -> Vec<Packed> {
-    let oldest = if history.len() >= most { history.pop_front() } else { None };
+fn renewed(entries: &mut VecDeque<Vec<Packed>>, most: usize, length: usize) -> Vec<Packed> {
+    let oldest = if entries.len() >= most { entries.pop_front() } else { None };
     oldest.unwrap_or_else(|| with_room(length.div_ceil(RUN), Packed::zeroed()))
 }
 
@@ -57,8 +57,9 @@ impl Anderson {
         Self { window: window.clamp(2, WIDEST_WINDOW), ..Self::default() }
     }
 
-    pub fn bytes_per_entry(parts: &[Part]) -> usize {
-        let runs = parts.iter().chain(&parts[..1]).map(|part| part.values.len().div_ceil(RUN));
+    pub fn bytes_per_entry(unknowns: &[Unknown]) -> usize {
+        let runs =
+            unknowns.iter().chain(&unknowns[..1]).map(|unknown| unknown.values.len().div_ceil(RUN));
         runs.sum::<usize>() * size_of::<Packed>()
     }
 
@@ -69,23 +70,23 @@ impl Anderson {
 
     /// Goes on with x cut into other stretches: `origins` name for each part the old stretch of each
     /// new one. Those that have none start without a history.
-    pub fn renumber(&mut self, parts: &[Part], origins: &[&[Option<usize>]]) {
-        let mut histories = Vec::new();
+    pub fn renumber(&mut self, unknowns: &[Unknown], origins: &[&[Option<usize>]]) {
+        let mut arrays_to_renumber = Vec::new();
         let mut measured = Some(self.steps.iter_mut().chain([&mut self.shift]));
-        for ((trail, part), &origins) in self.trails.iter_mut().zip(parts).zip(origins) {
-            let stretch = part.values.len() / origins.len().max(1);
-            let old = trail.last.clone();
-            trail.last.clear();
-            trail.last.extend_from_slice(part.values);
-            for (new, origin) in trail.last.chunks_mut(stretch.max(1)).zip(origins) {
+        for ((history, unknown), &origins) in self.histories.iter_mut().zip(unknowns).zip(origins) {
+            let stretch = unknown.values.len() / origins.len().max(1);
+            let old = history.last.clone();
+            history.last.clear();
+            history.last.extend_from_slice(unknown.values);
+            for (new, origin) in history.last.chunks_mut(stretch.max(1)).zip(origins) {
                 if let Some(origin) = origin {
                     new.copy_from_slice(&old[origin * stretch..][..stretch]);
                 }
             }
-            let own = trail.advances.iter_mut().chain(measured.take().into_iter().flatten());
-            histories.extend(own.map(|packed| (packed, origins, stretch)));
+            let arrays = history.advances.iter_mut().chain(measured.take().into_iter().flatten());
+            arrays_to_renumber.extend(arrays.map(|packed| (packed, origins, stretch)));
         }
-        let done = run_jobs(histories.into_iter(), |_, (packed, origins, stretch)| {
+        let done = run_jobs(arrays_to_renumber.into_iter(), |_, (packed, origins, stretch)| {
             let mut new = picked(packed, origins, stretch);
             packed.clear();
             packed.append(&mut new);
@@ -95,15 +96,20 @@ impl Anderson {
 
     /// Takes G(x) and leaves the next x. The first part decides the mixture, with a `weight`
     /// for the values of each of the `halo`'s items. Rounding leaves the copies among those a little off.
-    pub fn mix(&mut self, parts: &mut [Part], halo: &Halo, weight: impl Fn(usize) -> f32 + Sync) {
-        if self.trails.is_empty() {
-            let copies = run_jobs(parts.iter(), |_, part| {
-                let mut last = with_room(part.values.len(), 0.0);
-                last.copy_from_slice(part.values);
+    pub fn mix(
+        &mut self,
+        unknowns: &mut [Unknown],
+        halo: &Halo,
+        weight: impl Fn(usize) -> f32 + Sync,
+    ) {
+        if self.histories.is_empty() {
+            let copies = run_jobs(unknowns.iter(), |_, unknown| {
+                let mut last = with_room(unknown.values.len(), 0.0);
+                last.copy_from_slice(unknown.values);
                 last
             });
-            self.trails = copies.map(|last| Trail { last, ..Trail::default() }).collect();
-            self.shift = with_room(parts[0].values.len().div_ceil(RUN), Packed::zeroed());
+            self.histories = copies.map(|last| History { last, ..History::default() }).collect();
+            self.shift = with_room(unknowns[0].values.len().div_ceil(RUN), Packed::zeroed());
             return;
         }
         let mut weights = Vec::new();
@@ -112,19 +118,19 @@ impl Anderson {
             halo.count(),
             |item| if halo.owns(item) { weight(item) } else { 0.0 },
         );
-        self.record_step(parts[0].values, &weights, halo.communicator);
+        self.record_step(unknowns[0].values, &weights, halo.communicator);
         // The mixture lies back from the newest G(x) by each advance times the shares before it.
         let shares = self.shares().unwrap_or_else(|| DVector::zeros(self.steps.len()));
         let backs: Vec<f32> = (1..shares.len()).map(|i| -shares.rows(0, i).sum() as f32).collect();
         let mut shift = Some(&mut self.shift[..]);
-        for (part, trail) in parts.iter_mut().zip(&mut self.trails) {
-            trail.advance(part, &backs, shift.take());
+        for (unknown, history) in unknowns.iter_mut().zip(&mut self.histories) {
+            history.advance(unknown, &backs, shift.take());
         }
     }
 
     fn record_step(&mut self, values: &[f64], weights: &[f32], communicator: Communicator) {
         let mut newest = renewed(&mut self.steps, self.window, values.len());
-        let last = &self.trails[0].last;
+        let last = &self.histories[0].last;
         let stretch = values.len() / weights.len().max(1);
         let products = run_jobs(newest.chunks_mut(JOB), |job, runs| {
             vectorised(
@@ -185,14 +191,14 @@ fn difference(a: &[f64], b: &[f64]) -> [f32; RUN] {
     run
 }
 
-impl Trail {
+impl History {
     /// Records the part's advance, and adds to the part the advances times `backs`.
-    fn advance(&mut self, part: &mut Part, backs: &[f32], shift: Option<&mut [Packed]>) {
+    fn advance(&mut self, unknown: &mut Unknown, backs: &[f32], shift: Option<&mut [Packed]>) {
         let mut newest = renewed(&mut self.advances, backs.len().max(1), self.last.len());
         let earlier = &self.advances;
-        let stays_positive = part.stays_positive;
+        let stays_positive = unknown.stays_positive;
         let mut shifts = shift.into_iter().flat_map(|shift| shift.chunks_mut(JOB));
-        let jobs = (part.values.chunks_mut(JOB * RUN).zip(self.last.chunks_mut(JOB * RUN)))
+        let jobs = (unknown.values.chunks_mut(JOB * RUN).zip(self.last.chunks_mut(JOB * RUN)))
             .zip(newest.chunks_mut(JOB))
             .map(|job| (job, shifts.next().unwrap_or_default()));
         let done = run_jobs(jobs, |job, (((values, last), newest), shifts)| {
@@ -206,7 +212,7 @@ impl Trail {
                         let mut shift = [0.0; RUN];
                         for (age, &back) in backs.iter().enumerate() {
                             let advance =
-                                earlier.get(age).map_or(&*newest, |own| &own[job * JOB + run]);
+                                earlier.get(age).map_or(&*newest, |older| &older[job * JOB + run]);
                             advance.add_to(&mut shift, back);
                         }
                         if stays_positive {
@@ -246,7 +252,7 @@ mod tests {
             plain = map(plain);
             mixed = map(mixed);
             anderson.mix(
-                &mut [Part { values: &mut mixed, stays_positive: false }],
+                &mut [Unknown { values: &mut mixed, stays_positive: false }],
                 &Halo::whole(1),
                 |_| 1.0,
             );
@@ -274,12 +280,14 @@ mod tests {
                 let origins: Vec<_> = (0..200).filter(|name| name % 7 != 0).map(Some).collect();
                 names.retain(|name| name % 7 != 0);
                 values = names.iter().flat_map(|name| [values[2 * name]; 2]).collect();
-                anderson
-                    .renumber(&[Part { values: &mut values, stays_positive: false }], &[&origins]);
+                anderson.renumber(
+                    &[Unknown { values: &mut values, stays_positive: false }],
+                    &[&origins],
+                );
             }
             relax(&mut values, &names);
             anderson.mix(
-                &mut [Part { values: &mut values, stays_positive: false }],
+                &mut [Unknown { values: &mut values, stays_positive: false }],
                 &Halo::whole(names.len()),
                 |_| 1.0,
             );

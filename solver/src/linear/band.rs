@@ -69,12 +69,12 @@ impl Band {
             factor.resize(starts[order.len()], [0.0; STEP]);
         }
         pivots.clear();
-        let is_own = |place: usize| owns_seam || place < self.seam;
+        let is_ours = |place: usize| owns_seam || place < self.seam;
         for (place, &row) in order.iter().enumerate() {
-            pivots.push(if is_own(place) { matrix.diagonal[row as usize] } else { 0.0 });
+            pivots.push(if is_ours(place) { matrix.diagonal[row as usize] } else { 0.0 });
             for (neighbour, coupling) in matrix.row(row as usize) {
                 let other = places[neighbour] as usize;
-                if places[neighbour] != ELSEWHERE && is_own(place.min(other)) {
+                if places[neighbour] != ELSEWHERE && is_ours(place.min(other)) {
                     let factor = if other > place { &mut *upper } else { &mut *lower };
                     let at = STEP * starts[place.min(other)] + place.abs_diff(other) - 1;
                     factor.as_flattened_mut()[at] += coupling;
@@ -92,17 +92,17 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places {
-                    let own = starts[place]..starts[place + 1];
+                    let chunks = starts[place]..starts[place + 1];
                     let inverse = pivots[place].recip();
                     pivots[place] = inverse;
                     for (copy, factor) in [(&mut column, &mut *lower), (&mut row, &mut *upper)] {
-                        let factor = factor[own.clone()].as_flattened_mut();
+                        let factor = factor[chunks.clone()].as_flattened_mut();
                         copy.clear();
                         copy.extend_from_slice(factor);
                         copy.extend([0.0; STEP]);
                         factor.iter_mut().for_each(|coupling| *coupling *= inverse);
                     }
-                    for offset in 0..(STEP * own.len()).min(order.len() - place - 1) {
+                    for offset in 0..(STEP * chunks.len()).min(order.len() - place - 1) {
                         let other = place + 1 + offset;
                         let rest = offset + 1;
                         let left = column[offset] * inverse;
@@ -119,19 +119,19 @@ impl Band {
 
     /// Adds what eliminating the other band's inner rows has left on the seam.
     pub fn take_in_seam(&mut self, other: &Self) {
-        let own = self.starts[self.seam];
+        let ours = self.starts[self.seam];
         let theirs = other.starts[other.seam];
-        add_scaled(&mut self.lower[own..], 1.0, &other.lower[theirs..]);
-        add_scaled(&mut self.upper[own..], 1.0, &other.upper[theirs..]);
+        add_scaled(&mut self.lower[ours..], 1.0, &other.lower[theirs..]);
+        add_scaled(&mut self.upper[ours..], 1.0, &other.upper[theirs..]);
         let pivots = self.pivots[self.seam..].iter_mut();
-        pivots.zip(&other.pivots[other.seam..]).for_each(|(own, theirs)| *own += theirs);
+        pivots.zip(&other.pivots[other.seam..]).for_each(|(pivot, theirs)| *pivot += theirs);
     }
 
     /// Takes a right-hand side, shared as in [`Self::load`].
     pub fn gather(&mut self, rhs: &[f64], owns_seam: bool) {
-        let own = &self.order[..if owns_seam { self.order.len() } else { self.seam }];
+        let rows = &self.order[..if owns_seam { self.order.len() } else { self.seam }];
         self.values.clear();
-        self.values.extend(own.iter().map(|&row| rhs[row as usize]));
+        self.values.extend(rows.iter().map(|&row| rhs[row as usize]));
         self.values.resize(self.order.len() + STEP, 0.0);
     }
 
@@ -145,9 +145,9 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places {
-                    let own = values[place];
+                    let value = values[place];
                     let later = values[place + 1..].as_chunks_mut().0;
-                    add_scaled(later, own, &lower[starts[place]..starts[place + 1]]);
+                    add_scaled(later, value, &lower[starts[place]..starts[place + 1]]);
                 }
             },
         );
@@ -159,12 +159,12 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places.rev() {
-                    let own = starts[place]..starts[place + 1];
+                    let chunks = starts[place]..starts[place + 1];
                     let later = &values[place + 1..];
                     // From afar inward, so that the values just found are needed last.
                     let mut sums = [0.0; STEP];
                     for (couplings, later) in
-                        upper[own].iter().zip(later.as_chunks::<STEP>().0).rev()
+                        upper[chunks].iter().zip(later.as_chunks::<STEP>().0).rev()
                     {
                         (0..STEP).for_each(|i| sums[i] += couplings[i] * later[i]);
                     }

@@ -58,11 +58,11 @@ impl<T: Quantity> Block<'_, T> {
         let packs = self.packs;
         let first = self.columns.start;
         let start = (column - first) * packs;
-        let (swept, own) = self.change.split_at_mut(start);
-        let own = &mut own[..packs];
+        let (swept, stack) = self.change.split_at_mut(start);
+        let stack = &mut stack[..packs];
         let factors = &mut self.factors[start..][..packs];
         if !grid.halo.owns(column) {
-            return own.fill(Default::default());
+            return stack.fill(Default::default());
         }
         factorise(rows, &grid.layers, factors);
         let upstream = grid.upstream(column);
@@ -75,20 +75,20 @@ impl<T: Quantity> Block<'_, T> {
                 else {
                     continue;
                 };
-                sum = drawn(
+                sum = coupled_sum(
                     sum,
                     self.couplings[(side.face - self.first_face) * packs + p][1],
                     beyond,
                 );
             }
-            own[p] = sum;
+            stack[p] = sum;
         }
-        substitute(factors, own);
+        substitute(factors, stack);
     }
 }
 
 #[inline(always)]
-fn drawn<R: Rounded>(sum: R, coupling: Single, beyond: R) -> R {
+fn coupled_sum<R: Rounded>(sum: R, coupling: Single, beyond: R) -> R {
     sum.zip(beyond, |sum, beyond| sum + coupling * beyond)
 }
 
@@ -128,14 +128,14 @@ impl ColumnSystem {
             let start = blocks.len() * grid.block;
             let columns = start..start + factors.len() / packs;
             let faces = grid.onward_faces(start).start..grid.onward_faces(columns.end - 1).end;
-            let own;
-            (own, couplings) = couplings.split_at_mut(faces.len() * packs);
+            let of_block;
+            (of_block, couplings) = couplings.split_at_mut(faces.len() * packs);
             let first_face = faces.start;
             blocks.push(Block {
                 columns,
                 first_face,
                 packs,
-                couplings: own,
+                couplings: of_block,
                 factors,
                 residual,
                 change,
@@ -171,7 +171,7 @@ impl ColumnSystem {
         let before = &mut self.before;
         grid.halo.exchange(&mut [&mut change]);
         // Other blocks can see only the ends of a block.
-        let end = (grid.jump * packs).min(length);
+        let end = (grid.bandwidth * packs).min(length);
         let before = viewed::<R>(before, count.div_ceil(length) * 2 * end);
         for (block, ends) in change.chunks(length).zip(before.chunks_mut((2 * end).max(1))) {
             let head = end.min(block.len());
@@ -205,7 +205,11 @@ impl ColumnSystem {
                                 let slot = side.neighbour * packs + p;
                                 let beyond = change.get(slot.wrapping_sub(first * packs));
                                 let coupling = couplings[grid.slot(side.face, p)][side.end];
-                                sum = drawn(sum, coupling, *beyond.unwrap_or_else(|| across(slot)));
+                                sum = coupled_sum(
+                                    sum,
+                                    coupling,
+                                    *beyond.unwrap_or_else(|| across(slot)),
+                                );
                             }
                             change[local * packs + p] = sum;
                         }

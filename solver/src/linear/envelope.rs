@@ -10,7 +10,15 @@ pub(super) struct Envelope {
     /// The first one owns the seam.
     halves: [Band; 2],
     /// Each group with the solution that takes its leaks back, per unit of its mean.
-    groups: Vec<(Vec<SharedLevel>, Vec<f64>)>,
+    groups: Vec<GroupResponse>,
+}
+
+/// A group of rows that share a level, as a rank-one update of the matrix.
+#[derive(Debug, Clone)]
+struct GroupResponse {
+    group: Vec<SharedLevel>,
+    /// What must be subtracted from a solution, per unit of its mean over the group.
+    response: Vec<f64>,
 }
 
 impl Envelope {
@@ -68,7 +76,7 @@ impl Envelope {
             self.solve(&leaks, &mut response);
             let scale = (1.0 + mean_over(group, &response)).recip();
             response.iter_mut().for_each(|value| *value *= scale);
-            self.groups.push((group.clone(), response));
+            self.groups.push(GroupResponse { group: group.clone(), response });
         }
     }
 
@@ -85,7 +93,7 @@ impl Envelope {
         second.seam_values().copy_from_slice(first.seam_values());
         self.on_both(|half, _| half.backward(half.inner()));
         self.halves.iter().for_each(|half| half.scatter(x));
-        for (group, response) in &self.groups {
+        for GroupResponse { group, response } in &self.groups {
             let mean = mean_over(group, x);
             x.iter_mut().zip(response).for_each(|(x, response)| *x -= mean * response);
         }

@@ -17,15 +17,15 @@ pub(super) struct Gathered {
 
 impl Gathered {
     pub fn new(part: &Sparse) -> Self {
-        let own = part.halo.owned();
+        let owned = part.halo.owned();
         let communicator = part.halo.communicator;
-        let rows = communicator.each(own.len());
+        let rows = communicator.each(owned.len());
         let entries = communicator.each(part.neighbours.len());
         let first: usize = rows[..communicator.rank()].iter().sum();
         let mut numbers = vec![0; part.size()];
-        own.clone().zip(first..).for_each(|(row, number)| numbers[row] = number);
+        owned.clone().zip(first..).for_each(|(row, number)| numbers[row] = number);
         part.halo.exchange(&mut [&mut numbers]);
-        let lengths: Vec<usize> = own.map(|row| part.row(row).count()).collect();
+        let lengths: Vec<usize> = owned.map(|row| part.row(row).count()).collect();
         let neighbours: Vec<u32> =
             part.neighbours.iter().map(|&row| numbers[row as usize] as u32).collect();
         let mut whole = Sparse {
@@ -55,7 +55,7 @@ impl Gathered {
         let joined = |group: &Vec<SharedLevel>| {
             let members: Vec<[f64; 3]> = group
                 .iter()
-                .map(|own| [self.numbers[own.column] as f64, own.weight, own.leak])
+                .map(|member| [self.numbers[member.column] as f64, member.weight, member.leak])
                 .collect();
             let member =
                 |[row, weight, leak]: [f64; 3]| SharedLevel { column: row as usize, weight, leak };

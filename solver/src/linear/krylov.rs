@@ -63,7 +63,8 @@ impl Krylov {
         &mut self,
         matrix: &Sparse,
         goal: Goal,
-        (rhs, x): (&[f64], &mut [f64]),
+        rhs: &[f64],
+        x: &mut [f64],
         precondition: &mut dyn FnMut(&[f64], &mut [f64]),
     ) -> usize {
         x.fill(0.0);
@@ -85,10 +86,10 @@ impl Krylov {
                 add_scaled(&mut step.direction, -share, &old.direction);
                 add_scaled(&mut step.product, -share, &old.product);
             }
-            let [energy, pull] = communicator
-                .sums([&step.product, &self.residual].map(|own| dot(&step.direction, own)));
+            let [energy, projection] = communicator
+                .sums([&step.product, &self.residual].map(|vector| dot(&step.direction, vector)));
             // A sound preconditioner asks for a step of about one.
-            step.minimises = pull.abs() >= 5.0 * energy;
+            step.minimises = projection.abs() >= 5.0 * energy;
             step.pivot = if step.minimises {
                 communicator.sum(dot(&step.product, &step.product))
             } else {
@@ -97,7 +98,7 @@ impl Krylov {
             let length = if step.minimises {
                 communicator.sum(step.share_of(&self.residual))
             } else {
-                pull / energy
+                projection / energy
             };
             if !length.is_finite() {
                 break;

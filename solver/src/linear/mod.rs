@@ -17,9 +17,9 @@ mod sparse;
 mod tests;
 mod tridiagonal;
 
-pub(crate) use anderson::{Anderson, Part};
+pub(crate) use anderson::{Anderson, Unknown};
 pub(crate) use columns::{Block, ColumnSystem};
 pub(crate) use plan::PlanSolver;
-pub(crate) use poisson::{ColumnTerms, FaceTerms, Open, Poisson, Reduction};
+pub(crate) use poisson::{ColumnTerms, FaceTerms, Poisson, Reduction, SurfaceStorage};
 pub(crate) use sparse::{SharedLevel, mean_over};
 pub(crate) use tridiagonal::Row;

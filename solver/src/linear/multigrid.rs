@@ -29,7 +29,16 @@ pub(super) struct Multigrid {
     /// The factors are kept while the matrix changes, until that has cost as much as new ones.
     coarsest: Coarsest,
     /// The steps that the first solve with them took, and those that later ones took beyond that.
-    steps: Option<(usize, usize)>,
+    steps: Option<StepCount>,
+}
+
+/// The Krylov steps taken with one factorisation.
+#[derive(Debug, Clone, Copy)]
+struct StepCount {
+    /// The steps of the first solve, when the factors were exact.
+    first: usize,
+    /// The sum of the steps that later solves took beyond `first`.
+    extra: usize,
 }
 
 #[derive(Debug)]
@@ -57,7 +66,7 @@ impl Multigrid {
             let rows = fine.halo.total();
             let factors = communicator.is_serial().then(|| Envelope::new(fine));
             let is_coarse = match &factors {
-                Some(own) => own.entries() <= MOST_ENTRIES.min(WIDEST * rows),
+                Some(envelope) => envelope.entries() <= MOST_ENTRIES.min(WIDEST * rows),
                 None => rows <= few,
             };
             let coarser = (!is_coarse).then(|| Level::quartering(fine));
@@ -83,7 +92,7 @@ impl Multigrid {
         }
         match &mut self.coarsest {
             Coarsest::Gathered(gathered) => gathered.refresh(fine),
-            Coarsest::Factors(_) if self.steps.is_some_and(|(_, extra)| extra < FACTORISING) => {}
+            Coarsest::Factors(_) if self.steps.is_some_and(|steps| steps.extra < FACTORISING) => {}
             Coarsest::Factors(factors) => {
                 factors.factorise(fine);
                 self.steps = None;
@@ -96,8 +105,8 @@ impl Multigrid {
         if let Coarsest::Gathered(gathered) = &mut self.coarsest {
             return gathered.multigrid.note_steps(steps);
         }
-        let (first, extra) = self.steps.get_or_insert((steps, 0));
-        *extra += steps.saturating_sub(*first);
+        let count = self.steps.get_or_insert(StepCount { first: steps, extra: 0 });
+        count.extra += steps.saturating_sub(count.first);
     }
 
     /// One cycle from zero.
@@ -127,7 +136,7 @@ fn cycle(
     }
     matrix.for_groups(x, |row, leak| level.rhs[level.groups[row] as usize] -= leak);
     let coarse = &level.matrix;
-    level.krylov.solve(coarse, COARSE_GOAL, (&level.rhs, &mut level.solution), &mut |rhs, x| {
+    level.krylov.solve(coarse, COARSE_GOAL, &level.rhs, &mut level.solution, &mut |rhs, x| {
         cycle(coarse, rest, coarsest, rhs, x)
     });
     x.iter_mut().zip(&level.groups).for_each(|(x, &group)| *x += level.solution[group as usize]);

@@ -69,9 +69,9 @@ pub(super) fn picked(old: &[Packed], origins: &[Option<usize>], stretch: usize) 
                         let pairs = run[filled..][..count].iter_mut().zip(&multiples[from % RUN..]);
                         pairs.for_each(|(value, &multiple)| *value = f32::from(multiple) * unit);
                     }
-                    from = from + count;
-                    left = left - count;
-                    filled = filled + count;
+                    from += count;
+                    left -= count;
+                    filled += count;
                     if filled == RUN {
                         new.push(Packed::new(&run));
                         run = [0.0; RUN];

@@ -83,7 +83,7 @@ impl PlanSolver {
         x.resize(matrix.size(), 0.0);
         let goal = Goal { reduction, most_steps: 30 };
         let mut multigrid = self.multigrid.as_mut().filter(|_| !self.is_local);
-        let steps = self.krylov.solve(matrix, goal, (&self.rhs, x), &mut |rhs, x| {
+        let steps = self.krylov.solve(matrix, goal, &self.rhs, x, &mut |rhs, x| {
             if let Some(multigrid) = &mut multigrid {
                 return multigrid.apply(matrix, rhs, x);
             }

@@ -34,7 +34,7 @@ pub struct ColumnTerms {
 
 /// A column's surface; see [`Poisson::solve_open`].
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Open {
+pub struct SurfaceStorage {
     pub storage: f64,
     pub offset: f64,
 }
@@ -65,6 +65,14 @@ pub struct Poisson {
 struct ModeTerms {
     source: Single,
     inverse_diagonal: Single,
+}
+
+/// The 2D equations of the vertical modes.
+#[derive(Clone, Copy)]
+struct ModeSystem<'a> {
+    faces: &'a [FaceTerms],
+    by_mode: &'a Field<ModeTerms>,
+    modes: &'a Modes,
 }
 
 impl Poisson {
@@ -107,7 +115,14 @@ impl Poisson {
             plan.solve(|column| by_mode.at(column, 0).source.0[0].into(), reduction.mean, mean)
         };
         let mut rest = || {
-            solve_rest(grid, (faces, by_mode, modes), (sums, reduction.rest), (amplitudes, values))
+            solve_rest(
+                grid,
+                ModeSystem { faces, by_mode, modes },
+                sums,
+                reduction.rest,
+                amplitudes,
+                values,
+            )
         };
         // Ranks must speak in one order.
         if grid.communicator().is_serial() {
@@ -128,21 +143,30 @@ impl Poisson {
     /// That ties the modes together. They are parted again by taking the answer of the rest to a
     /// loss from the column's [`Self::compliance`], which is exact for long waves and too much for
     /// short ones, so that these are solved for too gently rather than too boldly.
-    pub fn solve_open(&mut self, grid: &Grid, reduction: Reduction, surface: &[Open]) -> Vec<f64> {
+    pub fn solve_open(
+        &mut self,
+        grid: &Grid,
+        reduction: Reduction,
+        surface: &[SurfaceStorage],
+    ) -> Vec<f64> {
         let sources = self.values.clone();
         let sums = self.analyse(grid);
         self.solve_rest(grid, sums, reduction.rest);
         let mut terms = Vec::new();
         tabulate(&mut terms, surface.len(), |column| {
-            let Open { storage, offset } = surface[column];
+            let SurfaceStorage { storage, offset } = surface[column];
             let rest = &self.values[column];
             let rest = grid.layers.extrapolated(|k| rest[k / LANES].0[k % LANES].into());
             (storage / (1.0 + storage * self.compliance(column)), rest - offset)
         });
-        self.columns.iter_mut().zip(&terms).for_each(|(own, terms)| own.storage += terms.0);
+        self.columns
+            .iter_mut()
+            .zip(&terms)
+            .for_each(|(column, (storage, _))| column.storage += storage);
         self.plan.assemble(grid, &self.faces, &self.columns, &self.groups);
         let source = |column: usize| {
-            f64::from(self.by_mode.at(column, 0).source.0[0]) - terms[column].0 * terms[column].1
+            let (storage, rest) = terms[column];
+            f64::from(self.by_mode.at(column, 0).source.0[0]) - storage * rest
         };
         self.plan.solve(source, reduction.mean, &mut self.mean);
         let losses =
@@ -184,23 +208,26 @@ impl Poisson {
 
     fn solve_rest(&mut self, grid: &Grid, sums: [f64; 2], reduction: f64) {
         let Self { faces, values, modes, by_mode, amplitudes, .. } = self;
-        solve_rest(grid, (faces, by_mode, modes), (sums, reduction), (amplitudes, values));
+        solve_rest(grid, ModeSystem { faces, by_mode, modes }, sums, reduction, amplitudes, values);
     }
 }
 
 /// Leaves the solution less its depth mean in `values`.
 fn solve_rest(
     grid: &Grid,
-    (faces, by_mode, modes): (&[FaceTerms], &Field<ModeTerms>, &Modes),
-    ([horizontal, vertical], reduction): ([f64; 2], f64),
-    (amplitudes, values): (&mut Field<Single>, &mut Field<Single>),
+    system: ModeSystem,
+    [horizontal, vertical]: [f64; 2],
+    reduction: f64,
+    amplitudes: &mut Field<Single>,
+    values: &mut Field<Single>,
 ) {
+    let ModeSystem { faces, by_mode, modes } = system;
     if grid.layers.is_depth_averaged() {
         return values.all_mut().fill(Single::default());
     }
     let radius = |stiffness: &Lanes| horizontal / (horizontal + *stiffness * vertical);
     let radii: Vec<Lanes> = modes.stiffness.iter().map(radius).collect();
-    smooth(grid, (faces, by_mode), (&radii, reduction), (amplitudes, values));
+    smooth(grid, faces, by_mode, &radii, reduction, amplitudes, values);
     for_stacks!(&mut *values, |column, stack| {
         for (p, value) in stack.iter_mut().enumerate() {
             *value = modes.synthesise(&amplitudes[column], p);
@@ -213,9 +240,12 @@ fn solve_rest(
 /// typical spectral radii of the plain step; columns that differ still converge, more slowly.
 fn smooth(
     grid: &Grid,
-    (faces, by_mode): (&[FaceTerms], &Field<ModeTerms>),
-    (radii, reduction): (&[Lanes], f64),
-    (amplitudes, older): (&mut Field<Single>, &mut Field<Single>),
+    faces: &[FaceTerms],
+    by_mode: &Field<ModeTerms>,
+    radii: &[Lanes],
+    reduction: f64,
+    amplitudes: &mut Field<Single>,
+    older: &mut Field<Single>,
 ) {
     let steps_for = |radii: &Lanes| {
         let slowest = radii.0.into_iter().fold(1e-9, f64::max);

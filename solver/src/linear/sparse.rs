@@ -41,14 +41,14 @@ impl Sparse {
     }
 
     #[inline(always)]
-    fn drawn(&self, row: usize, x: &[f64]) -> f64 {
+    fn coupled_sum(&self, row: usize, x: &[f64]) -> f64 {
         self.row(row).map(|(neighbour, coupling)| coupling * x[neighbour]).sum()
     }
 
     /// Without the groups.
     #[inline(always)]
     pub fn product(&self, row: usize, x: &[f64]) -> f64 {
-        self.diagonal[row] * x[row] - self.drawn(row, x)
+        self.diagonal[row] * x[row] - self.coupled_sum(row, x)
     }
 
     pub fn multiply(&self, x: &[f64], product: &mut [f64]) {
@@ -71,7 +71,7 @@ impl Sparse {
     pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], mut x: &mut [f64]) {
         for row in rows {
             // The division does not wait for the sum, which waits for the row before.
-            x[row] = (rhs[row] + self.drawn(row, x)) * self.diagonal[row].recip();
+            x[row] = (rhs[row] + self.coupled_sum(row, x)) * self.diagonal[row].recip();
         }
         self.halo.exchange(&mut [&mut x]);
     }

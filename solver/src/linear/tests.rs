@@ -53,8 +53,8 @@ fn compare_with_the_dense_solution(block: usize) {
             block.eliminate(&grid, column, &rows[column]);
         }
     }
-    system.solve::<Lanes, _>(&grid, 150, &mut change, |_, found, own| {
-        own.iter_mut().zip(found).for_each(|(own, found)| *own = found.widened());
+    system.solve::<Lanes, _>(&grid, 150, &mut change, |_, found, stack| {
+        stack.iter_mut().zip(found).for_each(|(pack, found)| *pack = found.widened());
     });
     let exact = matrix.lu().solve(&rhs).unwrap();
     for (column, layer) in cells(&grid) {
@@ -108,12 +108,12 @@ fn left_over(grid: &Grid, poisson: &Poisson, sources: &Field) -> f64 {
     let mut left = 0.0;
     let mut all = 0.0;
     for (column, layer) in cells(grid) {
-        let own = value(column, layer);
+        let centre = value(column, layer);
         let terms = poisson.columns[column];
         let sideways = grid.sides(column).map(|side| {
-            poisson.faces[side.face].conductance * (own - value(side.neighbour, layer))
+            poisson.faces[side.face].conductance * (centre - value(side.neighbour, layer))
         });
-        let mut leak = terms.leak * own;
+        let mut leak = terms.leak * centre;
         for group in &poisson.groups {
             let mean: f64 =
                 group.iter().map(|member| member.weight * poisson.mean[member.column]).sum();
@@ -128,7 +128,7 @@ fn left_over(grid: &Grid, poisson: &Poisson, sources: &Field) -> f64 {
             .filter(|&other| other < grid.layers.count())
         {
             let gap = (grid.layers.centre(other) - grid.layers.centre(layer)).abs();
-            product += terms.vertical * (own - value(column, other)) / gap;
+            product += terms.vertical * (centre - value(column, other)) / gap;
         }
         left += (product - sources.layer(column, layer)).powi(2);
         all += sources.layer(column, layer).powi(2);

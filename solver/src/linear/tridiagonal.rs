@@ -64,10 +64,10 @@ pub(super) fn substitute<R: Rounded>(factors: &[Factors], stack: &mut [R]) {
         let by_two = |Single([a, b, ..]), fill: f32| Single([fill, fill, a, b]);
         let over_two = below * by_one(below, 1.0);
         let over_all = over_two * by_two(over_two, 1.0);
-        carried = value.zip(carried, |own, lower| {
-            let own = own * inverse;
-            let own = own + below * by_one(own, 0.0);
-            own + over_two * by_two(own, 0.0) + over_all * Single::splat(lower.0[LANES - 1])
+        carried = value.zip(carried, |x, lower| {
+            let x = x * inverse;
+            let x = x + below * by_one(x, 0.0);
+            x + over_two * by_two(x, 0.0) + over_all * Single::splat(lower.0[LANES - 1])
         });
         *value = carried;
     }
@@ -77,9 +77,9 @@ pub(super) fn substitute<R: Rounded>(factors: &[Factors], stack: &mut [R]) {
         let by_two = |Single([.., c, d]), fill: f32| Single([c, d, fill, fill]);
         let over_two = above * by_one(above, 1.0);
         let over_all = over_two * by_two(over_two, 1.0);
-        carried = value.zip(carried, |own, upper| {
-            let own = own + above * by_one(own, 0.0);
-            own + over_two * by_two(own, 0.0) + over_all * Single::splat(upper.0[0])
+        carried = value.zip(carried, |x, upper| {
+            let x = x + above * by_one(x, 0.0);
+            x + over_two * by_two(x, 0.0) + over_all * Single::splat(upper.0[0])
         });
         *value = carried;
     }

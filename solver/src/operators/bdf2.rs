@@ -30,11 +30,11 @@ impl Bdf2Term {
         [value, past]: [&Field<T>; 2],
         rows: &mut [Row<T>],
     ) {
-        let own = &grid.columns[column];
-        let weight = self.rate * self.depths[own.plan] * own.area;
+        let geometry = &grid.columns[column];
+        let weight = self.rate * self.depths[geometry.plan] * geometry.area;
         for ((p, pack), row) in grid.packs().zip(rows) {
             row.residual +=
-                (past.at(own.plan, p) - value.at(column, p)) * (pack.thickness * weight);
+                (past.at(geometry.plan, p) - value.at(column, p)) * (pack.thickness * weight);
             row.diagonal += pack.thickness * weight;
         }
     }
@@ -42,7 +42,7 @@ impl Bdf2Term {
     /// The discharge that a column stores.
     #[inline(always)]
     pub fn stored(&self, grid: &Grid, column: usize) -> f64 {
-        let own = &grid.columns[column];
-        self.rate * own.area * (grid.shape.columns[column].depth - self.depths[own.plan])
+        let geometry = &grid.columns[column];
+        self.rate * geometry.area * (grid.shape.columns[column].depth - self.depths[geometry.plan])
     }
 }

@@ -24,10 +24,10 @@ impl<T: Quantity> Gradient<T> {
     /// The derivative within a column's stack alone.
     #[inline(always)]
     pub fn vertical(grid: &Grid, stack: &[T], column: usize, p: usize) -> Self {
-        let own = stack[p];
+        let value = stack[p];
         let [of_up, of_down] = grid.layers.packs[p].derivative;
-        let up = above(stack, p) - own;
-        let down = own - below(own, stack[p.saturating_sub(1)]);
+        let up = above(stack, p) - value;
+        let down = value - below(value, stack[p.saturating_sub(1)]);
         let z = (up * of_up + down * of_down) * grid.shape.columns[column].inverse_depth;
         Self { z, ..Self::default() }
     }
@@ -35,8 +35,8 @@ impl<T: Quantity> Gradient<T> {
     /// Takes in the step to a neighbour of the [`Grid::stencil`].
     #[inline(always)]
     pub fn add(&mut self, step: T, weight: Point) {
-        self.x = self.x + step * weight.x;
-        self.y = self.y + step * weight.y;
+        self.x += step * weight.x;
+        self.y += step * weight.y;
     }
 
     /// Takes in the steps from `own` to the values on a column's outflow borders.
@@ -45,12 +45,13 @@ impl<T: Quantity> Gradient<T> {
         &mut self,
         grid: &Grid,
         outflow: &Field<T>,
-        own: T,
-        (column, p): (usize, usize),
+        value: T,
+        column: usize,
+        p: usize,
     ) {
         for (index, boundary) in grid.boundary_faces_of(column) {
             let BoundaryKind::Outflow(_) = boundary.kind else { continue };
-            self.add(outflow.at(index, p) - own, grid.shape.boundary_faces[index].weight);
+            self.add(outflow.at(index, p) - value, grid.shape.boundary_faces[index].weight);
         }
     }
 
@@ -83,9 +84,9 @@ pub fn gradient_at<T: Quantity>(
     p: usize,
 ) -> Gradient<T> {
     let mut gradient = Gradient::vertical(grid, &field[column], column, p);
-    let own = field[grid.slot(column, p)];
+    let value = field[grid.slot(column, p)];
     for (side, weight) in grid.stencil(column) {
-        gradient.add(field[grid.slot(side.neighbour, p)] - own, weight);
+        gradient.add(field[grid.slot(side.neighbour, p)] - value, weight);
     }
     gradient
 }

@@ -19,7 +19,7 @@ pub trait Scheme<'a, T>: Copy + Sync {
     /// What may be deferred between two cells with these values, each of which the other feels by
     /// its coupling.
     #[inline(always)]
-    fn limited(self, deferred: T, _cells: [(T, Lanes); 2]) -> T {
+    fn limited(self, deferred: T, _values: [T; 2], _couplings: [Lanes; 2]) -> T {
         deferred
     }
 }
@@ -76,7 +76,7 @@ impl<'a> Scheme<'a, Lanes> for Bounded<'a> {
     }
 
     #[inline(always)]
-    fn limited(self, deferred: Lanes, [(a, of_a), (b, of_b)]: [(Lanes, Lanes); 2]) -> Lanes {
+    fn limited(self, deferred: Lanes, [a, b]: [Lanes; 2], [of_a, of_b]: [Lanes; 2]) -> Lanes {
         let [least, most] = self.bounds;
         let held = a * of_a + b * of_b;
         let both = of_a + of_b;

@@ -52,7 +52,8 @@ impl<const SKEWED: bool> Crossing<SKEWED> {
     pub fn carried<T: Quantity>(
         &self,
         [first, second]: [&Gradient<T>; 2],
-        (step, smooth_step): (T, Lanes),
+        step: T,
+        smooth_step: Lanes,
         flux: Lanes,
     ) -> T {
         let x = T::upwind(flux, first.x, second.x);

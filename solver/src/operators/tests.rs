@@ -101,8 +101,8 @@ fn error_of_a_decaying_tracer(rows: usize, is_second_order: bool) -> f64 {
                 []
             },
         );
-        system.solve::<Lanes, _>(&grid, 3, &mut value, |_, change, own| {
-            own[0] += change[0].widened()
+        system.solve::<Lanes, _>(&grid, 3, &mut value, |_, change, stack| {
+            stack[0] += change[0].widened()
         });
     }
     let errors = plan

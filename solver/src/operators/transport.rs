@@ -36,7 +36,7 @@ pub struct Transport<'a, T> {
 
 /// What a side face gives the residual of its first column and takes from that of its second, and
 /// how strongly each feels the other.
-struct Passing<T> {
+struct Transfer<T> {
     gain: T,
     loss: T,
     backward: Lanes,
@@ -46,16 +46,31 @@ struct Passing<T> {
 /// The residual and the diagonal that side faces have given to columns not yet reached. Each face
 /// is thus worked out once, and what it gives never leaves the cache.
 struct Pending<T> {
-    sums: Vec<(T, Lanes)>,
+    sums: Vec<SideSums<T>>,
     packs: usize,
     /// The columns take turns in so many places, a power of two.
     places: usize,
 }
 
+/// What the side faces add to the equations of one pack of cells.
+#[derive(Clone, Copy, Default)]
+struct SideSums<T> {
+    residual: T,
+    diagonal: Lanes,
+}
+
+/// The geometry of a side face that is the same in all its layers.
+struct FaceGeometry<const SKEWED: bool> {
+    crossing: Crossing<SKEWED>,
+    columns: [usize; 2],
+    /// The wet area over the distance between the two columns, in metres.
+    size: f64,
+}
+
 impl<T: Quantity> Pending<T> {
     fn new(grid: &Grid) -> Self {
         let packs = grid.layers.packs.len();
-        let places = (grid.jump + 1).min(grid.block).next_power_of_two();
+        let places = (grid.bandwidth + 1).min(grid.block).next_power_of_two();
         Self { sums: vec![Default::default(); (places + 1) * packs], packs, places }
     }
 
@@ -66,7 +81,7 @@ impl<T: Quantity> Pending<T> {
     }
 
     #[inline(always)]
-    fn of(&mut self, column: usize, p: usize) -> &mut (T, Lanes) {
+    fn of(&mut self, column: usize, p: usize) -> &mut SideSums<T> {
         &mut self.sums[(column & (self.places - 1)) * self.packs + p]
     }
 }
@@ -98,8 +113,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                         }
                         self.vertically(column, scheme, &mut pending, &mut rows);
                         self.flow_in(column, S::DIFFUSES_IN, &mut rows);
-                        let own = sources(column, &mut rows, output);
-                        sums = if grid.halo.owns(column) { add_up(sums, own) } else { sums };
+                        let parts = sources(column, &mut rows, output);
+                        sums = if grid.halo.owns(column) { add_up(sums, parts) } else { sums };
                         block.eliminate(grid, column, &rows);
                     }
                     sums
@@ -118,11 +133,11 @@ impl<'a, T: Quantity> Transport<'a, T> {
     pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
         let grid = self.grid;
         let face = &self.grid.faces[index];
-        let pack = (p, &grid.layers.packs[p]);
-        let crossing = self.crossing::<true>(index);
-        let Passing { gain, .. } = match face.is_open() {
-            true => self.passing(index, &crossing, scheme, pack),
-            false => self.passing(index, &crossing, FirstOrder, pack),
+        let pack = &grid.layers.packs[p];
+        let geometry = self.geometry::<true>(index);
+        let Transfer { gain, .. } = match face.is_open() {
+            true => self.transfer(index, &geometry, scheme, p, pack),
+            false => self.transfer(index, &geometry, FirstOrder, p, pack),
         };
         self.value.at(face.columns[0], p) * self.fluxes.faces.at(index, p) - gain
     }
@@ -156,38 +171,40 @@ impl<'a, T: Quantity> Transport<'a, T> {
         pending: &mut Pending<T>,
     ) {
         let columns = self.grid.faces[index].columns;
-        let crossing = self.crossing::<SKEWED>(index);
+        let geometry = self.geometry::<SKEWED>(index);
         let places = columns.map(|column| pending.place(column, &block.columns));
         for (p, pack) in self.grid.packs() {
-            let Passing { gain, loss, backward, forward } =
-                self.passing(index, &crossing, scheme, (p, pack));
+            let Transfer { gain, loss, backward, forward } =
+                self.transfer(index, &geometry, scheme, p, pack);
             if columns[0] >= block.columns.start {
                 block.couple(index, p, [backward, forward]);
             }
             let sums = &mut pending.sums[places[0] + p];
-            *sums = (sums.0 + gain, sums.1 + backward);
+            *sums = SideSums { residual: sums.residual + gain, diagonal: sums.diagonal + backward };
             let sums = &mut pending.sums[places[1] + p];
-            *sums = (sums.0 - loss, sums.1 + forward);
+            *sums = SideSums { residual: sums.residual - loss, diagonal: sums.diagonal + forward };
         }
     }
 
     /// With the face's columns, and its area over their distance.
     #[inline(always)]
-    fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
+    fn geometry<const SKEWED: bool>(&self, index: usize) -> FaceGeometry<SKEWED> {
         let grid = self.grid;
         let face = &self.grid.faces[index];
         let size = grid.face_conductance(index, 1.0);
-        (Crossing::new(grid, index), face.columns, size)
+        FaceGeometry { crossing: Crossing::new(grid, index), columns: face.columns, size }
     }
 
     #[inline(always)]
-    fn passing<const SKEWED: bool>(
+    fn transfer<const SKEWED: bool>(
         &self,
         index: usize,
-        &(ref crossing, [first, second], size): &(Crossing<SKEWED>, [usize; 2], f64),
+        geometry: &FaceGeometry<SKEWED>,
         scheme: impl Scheme<'a, T>,
-        (p, pack): (usize, &LayerPack),
-    ) -> Passing<T> {
+        p: usize,
+        pack: &LayerPack,
+    ) -> Transfer<T> {
+        let FaceGeometry { ref crossing, columns: [first, second], size } = *geometry;
         let a = self.grid.slot(first, p);
         let b = self.grid.slot(second, p);
         let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
@@ -201,14 +218,14 @@ impl<'a, T: Quantity> Transport<'a, T> {
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let smooth_step = scheme.smooth_step(smooth_step, [self.value[a], self.value[b]]);
-            let deferred = crossing.carried(gradients, (step, smooth_step), flux)
+            let deferred = crossing.carried(gradients, step, smooth_step, flux)
                 + crossing.lost(gradients, pack) * conductance;
             let deferred =
-                scheme.limited(deferred, [(self.value[a], forward), (self.value[b], backward)]);
-            gain = gain - deferred;
-            loss = loss - deferred;
+                scheme.limited(deferred, [self.value[a], self.value[b]], [forward, backward]);
+            gain -= deferred;
+            loss -= deferred;
         }
-        Passing { gain, loss, backward, forward }
+        Transfer { gain, loss, backward, forward }
     }
 
     /// Makes a column's rows from what passes its sides and the interfaces between its layers.
@@ -242,22 +259,22 @@ impl<'a, T: Quantity> Transport<'a, T> {
             if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
                 let gradient = &gradient[column];
                 let smooth_step = scheme.smooth_step(smooth_step, [values[p], above(values, p)]);
-                let own = &gradient[p];
+                let here = &gradient[p];
                 let next = &gradient[(p + 1).min(gradient.len() - 1)];
                 let extrapolated =
-                    T::upwind(flux, own.z, shifted(own.z, next.z)) * (pack.gap * shape.depth);
+                    T::upwind(flux, here.z, shifted(here.z, next.z)) * (pack.gap * shape.depth);
                 let reach =
                     flux.max(0.0) * pack.upper_weight - flux.min(0.0) * (1.0 - pack.upper_weight);
-                let along = pack.at_top(own.x, shifted(own.x, next.x)) * slope.x
-                    + pack.at_top(own.y, shifted(own.y, next.y)) * slope.y;
+                let along = pack.at_top(here.x, shifted(here.x, next.x)) * slope.x
+                    + pack.at_top(here.y, shifted(here.y, next.y)) * slope.y;
                 let deferred = extrapolated * (limiter(step, extrapolated, smooth_step) * reach)
                     + along * (diffusion * pack.covered);
                 let deferred =
-                    scheme.limited(deferred, [(values[p], upward), (above(values, p), downward)]);
-                received = received - deferred;
-                gain = gain + deferred;
+                    scheme.limited(deferred, [values[p], above(values, p)], [upward, downward]);
+                received -= deferred;
+                gain += deferred;
             }
-            let (residual, diagonal) = std::mem::take(pending.of(column, p));
+            let SideSums { residual, diagonal } = std::mem::take(pending.of(column, p));
             let lower = below(upward, lower_coupling);
             *row = Row {
                 residual: residual + received + below(gain, lower_gain),

@@ -43,24 +43,24 @@ impl Communicator {
     }
 
     /// Every rank's value.
-    pub fn each<T: Pod>(self, own: T) -> Vec<T> {
-        self.join(&[own], &vec![1; self.size])
+    pub fn each<T: Pod>(self, value: T) -> Vec<T> {
+        self.join(&[value], &vec![1; self.size])
     }
 
     /// Every rank's values, of which there are `counts`, one after another.
-    pub fn join<T: Pod>(self, own: &[T], counts: &[usize]) -> Vec<T> {
+    pub fn join<T: Pod>(self, local: &[T], counts: &[usize]) -> Vec<T> {
         if self.is_serial() {
-            return own.into();
+            return local.into();
         }
         let mut all = vec![T::zeroed(); counts.iter().sum()];
         let lengths: Vec<usize> = counts.iter().map(|count| count * size_of::<T>()).collect();
-        mpi_calls::all_gather(cast_slice(own), &lengths, cast_slice_mut(&mut all));
+        mpi_calls::all_gather(cast_slice(local), &lengths, cast_slice_mut(&mut all));
         all
     }
 
     /// The same where the counts are not known.
-    pub fn concat<T: Pod>(self, own: &[T]) -> Vec<T> {
-        self.join(own, &self.each(own.len()))
+    pub fn concat<T: Pod>(self, local: &[T]) -> Vec<T> {
+        self.join(local, &self.each(local.len()))
     }
 
     /// So many values of a function that all ranks know, each working out its share.
@@ -70,9 +70,9 @@ impl Communicator {
         value: impl Fn(usize) -> T + Sync,
     ) -> Vec<T> {
         let start = |rank: usize| rank * count / self.size;
-        let own: Vec<T> =
+        let local: Vec<T> =
             (start(self.rank)..start(self.rank + 1)).into_par_iter().map(&value).collect();
-        self.concat(&own)
+        self.concat(&local)
     }
 
     /// Adds to each value the other ranks'.
@@ -84,35 +84,35 @@ impl Communicator {
         }
     }
 
-    pub fn sums<const N: usize>(self, mut own: [f64; N]) -> [f64; N] {
-        self.add_up(&mut own);
-        own
+    pub fn sums<const N: usize>(self, mut values: [f64; N]) -> [f64; N] {
+        self.add_up(&mut values);
+        values
     }
 
-    pub fn sum(self, own: f64) -> f64 {
-        self.sums([own])[0]
+    pub fn sum(self, value: f64) -> f64 {
+        self.sums([value])[0]
     }
 
-    pub fn count(self, own: usize) -> usize {
-        self.sum(own as f64) as usize
+    pub fn count(self, count: usize) -> usize {
+        self.sum(count as f64) as usize
     }
 
-    pub fn any(self, own: bool) -> bool {
-        self.count(own.into()) > 0
+    pub fn any(self, holds: bool) -> bool {
+        self.count(holds.into()) > 0
     }
 
-    pub fn all(self, own: bool) -> bool {
-        !self.any(!own)
+    pub fn all(self, holds: bool) -> bool {
+        !self.any(!holds)
     }
 
     /// NaN if any is.
-    pub fn max(self, own: f64) -> f64 {
+    pub fn max(self, value: f64) -> f64 {
         let larger = |a: f64, b: f64| if a.is_nan() || a > b { a } else { b };
-        self.each(own).into_iter().fold(f64::NEG_INFINITY, larger)
+        self.each(value).into_iter().fold(f64::NEG_INFINITY, larger)
     }
 
-    pub fn min(self, own: f64) -> f64 {
-        -self.max(-own)
+    pub fn min(self, value: f64) -> f64 {
+        -self.max(-value)
     }
 
     /// The candidate of any rank whose first number is the largest, or the last of those.
@@ -121,23 +121,23 @@ impl Communicator {
         candidates: impl IntoIterator<Item = [f64; N]>,
     ) -> Option<[f64; N]> {
         let by_first = |a: &[f64; N], b: &[f64; N]| a[0].total_cmp(&b[0]);
-        let own = candidates.into_iter().max_by(by_first);
-        self.concat(own.as_slice().as_flattened()).as_chunks().0.iter().copied().max_by(by_first)
+        let local = candidates.into_iter().max_by(by_first);
+        self.concat(local.as_slice().as_flattened()).as_chunks().0.iter().copied().max_by(by_first)
     }
 
     /// Every rank's values in the leader, and nothing in the others.
-    pub fn gather<T: Pod>(self, own: &[T]) -> Vec<T> {
-        let counts = self.each(own.len());
+    pub fn gather<T: Pod>(self, local: &[T]) -> Vec<T> {
+        let counts = self.each(local.len());
         if !self.is_leader() {
-            mpi_calls::trade(&[(0, cast_slice(own))], &mut []);
+            mpi_calls::send_and_receive(&[(0, cast_slice(local))], &mut []);
             return Vec::new();
         }
         let mut all = vec![T::zeroed(); counts.iter().sum()];
-        let (first, mut rest) = all.split_at_mut(own.len());
-        first.copy_from_slice(own);
+        let (first, mut rest) = all.split_at_mut(local.len());
+        first.copy_from_slice(local);
         for (rank, &count) in counts.iter().enumerate().skip(1) {
             let part = rest.split_off_mut(..count).unwrap_or_default();
-            mpi_calls::trade(&[], &mut [(rank, cast_slice_mut(part))]);
+            mpi_calls::send_and_receive(&[], &mut [(rank, cast_slice_mut(part))]);
         }
         all
     }
@@ -146,10 +146,10 @@ impl Communicator {
     pub fn broadcast<T: Pod>(self, mut values: Vec<T>) -> Vec<T> {
         values.resize(self.each(values.len())[0], T::zeroed());
         if !self.is_leader() {
-            mpi_calls::trade(&[], &mut [(0, cast_slice_mut(&mut values))]);
+            mpi_calls::send_and_receive(&[], &mut [(0, cast_slice_mut(&mut values))]);
         } else if !self.is_serial() {
             let copies: Vec<_> = (1..self.size).map(|rank| (rank, cast_slice(&values))).collect();
-            mpi_calls::trade(&copies, &mut []);
+            mpi_calls::send_and_receive(&copies, &mut []);
         }
         values
     }
@@ -157,18 +157,21 @@ impl Communicator {
     /// The `wanted` stretches, each of `width` values, of an array that only the leader has.
     pub fn fetch(self, array: &[f64], wanted: &[usize], width: usize) -> Vec<f64> {
         let pick = |wanted: &[usize]| -> Vec<f64> {
-            wanted.iter().flat_map(|&own| &array[own * width..][..width]).copied().collect()
+            wanted.iter().flat_map(|&item| &array[item * width..][..width]).copied().collect()
         };
         let counts = self.each(wanted.len());
         if !self.is_leader() {
             let mut values = vec![0.0; wanted.len() * width];
-            mpi_calls::trade(&[(0, cast_slice(wanted))], &mut [(0, cast_slice_mut(&mut values))]);
+            mpi_calls::send_and_receive(
+                &[(0, cast_slice(wanted))],
+                &mut [(0, cast_slice_mut(&mut values))],
+            );
             return values;
         }
         for (rank, &count) in counts.iter().enumerate().skip(1) {
             let mut theirs = vec![0_usize; count];
-            mpi_calls::trade(&[], &mut [(rank, cast_slice_mut(&mut theirs))]);
-            mpi_calls::trade(&[(rank, cast_slice(&pick(&theirs)))], &mut []);
+            mpi_calls::send_and_receive(&[], &mut [(rank, cast_slice_mut(&mut theirs))]);
+            mpi_calls::send_and_receive(&[(rank, cast_slice(&pick(&theirs)))], &mut []);
         }
         pick(wanted)
     }

@@ -31,9 +31,9 @@ impl Cuts {
         let mut before = vec![0.0; count + 1];
         let mut interfaces = vec![0.0; count + 1];
         for [first, second] in pairs(plan) {
-            let own = work(first).min(work(second));
-            (interfaces[first + 1], interfaces[second + 1]) =
-                (interfaces[first + 1] + own, interfaces[second + 1] - own);
+            let edge_work = work(first).min(work(second));
+            interfaces[first + 1] += edge_work;
+            interfaces[second + 1] -= edge_work;
         }
         for column in 0..count {
             before[column + 1] = before[column] + work(column);
@@ -43,7 +43,7 @@ impl Cuts {
         let mut cuts = vec![0];
         for rank in 1..ranks {
             let place = |shares: f64| {
-                let found = before.partition_point(|&own| own < shares * share);
+                let found = before.partition_point(|&done| done < shares * share);
                 found.clamp(cuts[rank - 1] + 1, count - (ranks - rank))
             };
             // A border that is a tenth shorter is worth all the leeway.
@@ -67,7 +67,9 @@ impl Cuts {
         rings[self.of(rank)].fill(0);
         for _ in 0..RINGS {
             for [a, b] in pairs(plan) {
-                (rings[a], rings[b]) = (rings[a].min(rings[b] + 1), rings[b].min(rings[a] + 1));
+                let [of_a, of_b] = [a, b].map(|column| rings[column]);
+                rings[a] = of_a.min(of_b + 1);
+                rings[b] = of_b.min(of_a + 1);
             }
         }
         rings.into_iter().map(|ring| ring <= RINGS).collect()

@@ -128,20 +128,22 @@ impl Halo {
         }
         let mut arrays: Vec<(usize, &mut [u8])> = arrays
             .iter_mut()
-            .map(|own| own.bytes())
-            .map(|own| (own.len() / self.count, own))
+            .map(|array| array.bytes())
+            .map(|array| (array.len() / self.count, array))
             .collect();
-        let width = arrays.iter().map(|own| own.0).sum();
+        let width = arrays.iter().map(|(width, _)| width).sum();
         let pack = |item: usize, bytes: &mut Vec<u8>| {
-            arrays
-                .iter()
-                .for_each(|(width, own)| bytes.extend_from_slice(&own[item * width..][..*width]));
+            arrays.iter().for_each(|(width, array)| {
+                bytes.extend_from_slice(&array[item * width..][..*width])
+            });
         };
-        for (items, bytes) in self.trade(|link| [&link.sent, &link.received], width, &pack) {
+        for (items, bytes) in
+            self.send_and_receive(|link| [&link.sent, &link.received], width, &pack)
+        {
             for (&item, mut rest) in items.iter().zip(bytes.chunks(width.max(1))) {
-                for (width, own) in &mut arrays {
+                for (width, array) in &mut arrays {
                     let part = rest.split_off(..*width).unwrap_or_default();
-                    own[item * *width..][..*width].copy_from_slice(part);
+                    array[item * *width..][..*width].copy_from_slice(part);
                 }
             }
         }
@@ -151,7 +153,8 @@ impl Halo {
     pub fn ask<T: Pod>(&self, value: impl Fn(usize) -> T) -> Vec<(usize, T)> {
         let pack =
             |item: usize, bytes: &mut Vec<u8>| bytes.extend(bytemuck::bytes_of(&value(item)));
-        let answers = self.trade(|link| [&link.sent, &link.received], size_of::<T>(), &pack);
+        let answers =
+            self.send_and_receive(|link| [&link.sent, &link.received], size_of::<T>(), &pack);
         let each = answers.iter().flat_map(|(items, bytes)| {
             items
                 .iter()
@@ -163,10 +166,10 @@ impl Halo {
 
     /// [`Self::exchange`] for levels, which dry columns lack.
     pub fn exchange_levels(&self, levels: &mut [Option<f64>]) {
-        let answers = self.ask(|own| levels[own].map_or([0.0; 2], |level| [1.0, level]));
+        let answers = self.ask(|item| levels[item].map_or([0.0; 2], |level| [1.0, level]));
         answers
             .into_iter()
-            .for_each(|(own, [is_wet, level])| levels[own] = (is_wet > 0.0).then_some(level));
+            .for_each(|(item, [is_wet, level])| levels[item] = (is_wet > 0.0).then_some(level));
     }
 
     /// Adds to each own item what the other ranks have in their copies of it.
@@ -175,7 +178,9 @@ impl Halo {
         let pack = |item: usize, bytes: &mut Vec<u8>| {
             bytes.extend_from_slice(cast_slice(&values[item * width..][..width]));
         };
-        for (items, bytes) in self.trade(|link| [&link.received, &link.sent], 8 * width, &pack) {
+        for (items, bytes) in
+            self.send_and_receive(|link| [&link.received, &link.sent], 8 * width, &pack)
+        {
             let places = items.iter().flat_map(|item| item * width..(item + 1) * width);
             places
                 .zip(bytes.as_chunks().0)
@@ -184,7 +189,7 @@ impl Halo {
     }
 
     /// Sends the first of each link's `lists`, and returns the second with the bytes that came for it.
-    fn trade(
+    fn send_and_receive(
         &self,
         lists: fn(&Link) -> [&Vec<usize>; 2],
         width: usize,
@@ -204,8 +209,8 @@ impl Halo {
         let ranks = || self.links.iter().map(|link| link.rank);
         let outgoing: Vec<_> = ranks().zip(parcels.iter().map(Vec::as_slice)).collect();
         let mut incoming: Vec<_> =
-            ranks().zip(answers.iter_mut().map(|own| &mut own.1[..])).collect();
-        mpi_calls::trade(&outgoing, &mut incoming);
+            ranks().zip(answers.iter_mut().map(|(_, bytes)| &mut bytes[..])).collect();
+        mpi_calls::send_and_receive(&outgoing, &mut incoming);
         answers
     }
 }

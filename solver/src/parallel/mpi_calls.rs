@@ -83,20 +83,20 @@ fn wait<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
 }
 
 /// Fills `all` with each rank's bytes, of which there are `lengths`.
-pub(super) fn all_gather(own: &[u8], lengths: &[usize], all: &mut [u8]) {
+pub(super) fn all_gather(local: &[u8], lengths: &[usize], all: &mut [u8]) {
     let world = SimpleCommunicator::world();
-    if lengths.iter().all(|&length| length == own.len()) {
-        return scope(|scope| wait(world.immediate_all_gather_into(scope, own, all)));
+    if lengths.iter().all(|&length| length == local.len()) {
+        return scope(|scope| wait(world.immediate_all_gather_into(scope, local, all)));
     }
     let counts: Vec<i32> = lengths.iter().map(|&length| length as i32).collect();
     let starts: Vec<i32> =
         counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
     let mut parts = PartitionMut::new(all, &counts[..], &starts[..]);
-    scope(|scope| wait(world.immediate_all_gather_varcount_into(scope, own, &mut parts)));
+    scope(|scope| wait(world.immediate_all_gather_varcount_into(scope, local, &mut parts)));
 }
 
 /// Sends to some ranks and receives from some. Both sides know the lengths.
-pub(super) fn trade(outgoing: &[(usize, &[u8])], incoming: &mut [(usize, &mut [u8])]) {
+pub(super) fn send_and_receive(outgoing: &[(usize, &[u8])], incoming: &mut [(usize, &mut [u8])]) {
     let world = SimpleCommunicator::world();
     scope(|scope| {
         let mut requests = Vec::new();

@@ -24,6 +24,6 @@ pub(super) fn all_gather(_: &[u8], _: &[usize], _: &mut [u8]) {
     unreachable!("a team of one sends nothing")
 }
 
-pub(super) fn trade(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
+pub(super) fn send_and_receive(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
     unreachable!("a team of one sends nothing")
 }

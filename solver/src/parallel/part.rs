@@ -13,7 +13,15 @@ pub struct Part {
     pub columns: Halo,
     pub edges: Halo,
     /// The plan that it was cut from, with the numbers that its columns and edges have there.
-    origin: Option<(PlanMesh, [Vec<usize>; 2])>,
+    origin: Option<Origin>,
+}
+
+/// The whole plan, and the numbers that a part's columns and edges have in it.
+#[derive(Debug, Clone)]
+struct Origin {
+    plan: PlanMesh,
+    columns: Vec<usize>,
+    edges: Vec<usize>,
 }
 
 /// What an array has equally many values for.
@@ -34,7 +42,7 @@ impl Part {
     /// Cuts a plan down to this rank's part. Each rank works out both sides of its links by itself.
     pub fn new(plan: &mut PlanMesh, communicator: Communicator, cuts: &Cuts) -> Self {
         let is_held = cuts.held_by(plan, communicator.rank());
-        let own = cuts.of(communicator.rank());
+        let owned_columns = cuts.of(communicator.rank());
         let columns: Vec<usize> = (0..is_held.len()).filter(|&column| is_held[column]).collect();
         let (part, edges) = plan.part(&columns);
         let whole = std::mem::replace(plan, part);
@@ -51,12 +59,12 @@ impl Part {
             };
             let links = others.iter().map(|(rank, theirs)| Link {
                 rank: *rank,
-                sent: list(&own, theirs),
+                sent: list(&owned_columns, theirs),
                 received: list(&cuts.of(*rank), &is_held),
             });
-            let owned = list(&own, &is_held);
-            let own = owned.first().map_or(0..0, |&first| first..first + owned.len());
-            Halo { communicator, owned: own, count, links: links.collect() }
+            let owned = list(&owned_columns, &is_held);
+            let run = owned.first().map_or(0..0, |&first| first..first + owned.len());
+            Halo { communicator, owned: run, count, links: links.collect() }
         };
         let of_edge = |item: usize| {
             let edge = &whole.edges()[edges[item]];
@@ -65,7 +73,7 @@ impl Part {
         Self {
             columns: halo(columns.len(), &|item| [columns[item]; 2]),
             edges: halo(edges.len(), &of_edge),
-            origin: Some((whole, [columns, edges])),
+            origin: Some(Origin { plan: whole, columns, edges }),
         }
     }
 
@@ -75,12 +83,12 @@ impl Part {
 
     /// The plan that it was cut from, if it was.
     pub fn whole_plan(&self) -> Option<&PlanMesh> {
-        self.origin.as_ref().map(|origin| &origin.0)
+        self.origin.as_ref().map(|origin| &origin.plan)
     }
 
     /// The number that a column has there.
     pub fn number(&self, column: usize) -> usize {
-        self.origin.as_ref().map_or(column, |origin| origin.1[0][column])
+        self.origin.as_ref().map_or(column, |origin| origin.columns[column])
     }
 
     /// This rank's share of an array by column of the whole plan, which may be empty.
@@ -102,8 +110,10 @@ impl Part {
     /// whether that had the right length.
     pub fn scatter(&self, extent: Extent, whole: &[f64], values: &mut [f64]) -> bool {
         let (items, count) = match (&self.origin, extent) {
-            (Some((plan, [columns, _])), Extent::Columns) => (&columns[..], plan.seeds().len()),
-            (Some((plan, [_, edges])), Extent::Edges) => (&edges[..], plan.edges().len()),
+            (Some(Origin { plan, columns, .. }), Extent::Columns) => {
+                (&columns[..], plan.seeds().len())
+            }
+            (Some(Origin { plan, edges, .. }), Extent::Edges) => (&edges[..], plan.edges().len()),
             _ => (&[0][..], 1),
         };
         let communicator = self.communicator();

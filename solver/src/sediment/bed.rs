@@ -90,14 +90,14 @@ impl Bed {
         let mut loads = Vec::new();
         let (rises, mut inverse_step) = self.suspend(&stream, &stresses, None, work);
         for (size, account) in self.accounts.iter_mut().enumerate() {
-            let own = BedLoad::new(&stream, size, &self.strata, &stresses);
+            let bed_load = BedLoad::new(&stream, size, &self.strata, &stresses);
             let mut found = Vec::new();
             // What settles on a bare floor may roll on.
             let settling = |column: usize| rises[size].get(advecting.grid.wet[column]?).copied();
             let spare = |column| {
                 self.strata.spare(column, size, None) + settling(column).unwrap_or(0.0).max(0.0)
             };
-            let passing = own.solve(&mut found, &first, &spare);
+            let passing = bed_load.solve(&mut found, &first, &spare);
             account.rates[0] = bed_load::budget(&stream, &passing);
             account.first_mass = account.scalar.total(&advecting.problem.part);
             volume_balance
@@ -107,16 +107,14 @@ impl Bed {
                 .for_each(|(gain, rise)| *rise += gain);
             loads.push(found);
         }
-        for (column, own) in
-            advecting.grid.halo.owned().map(|own| (own, &advecting.grid.columns[own]))
-        {
-            self.rises[own.plan] += rises.iter().filter_map(|own| own.get(column)).sum::<f64>();
-            inverse_step =
-                inverse_step.max(self.inverse_step(&stream, column, self.rises[own.plan]));
+        for column in advecting.grid.halo.owned() {
+            let plan = advecting.grid.columns[column].plan;
+            self.rises[plan] += rises.iter().filter_map(|of_size| of_size.get(column)).sum::<f64>();
+            inverse_step = inverse_step.max(self.inverse_step(&stream, column, self.rises[plan]));
         }
         self.longest =
             advecting.grid.communicator().max(inverse_step).max(f64::MIN_POSITIVE).recip();
-        self.show(&stream, &stresses, &loads);
+        self.record_outputs(&stream, &stresses, &loads);
     }
 
     /// Follows a current between two times.
@@ -138,10 +136,10 @@ impl Bed {
             grid.columns
                 .iter()
                 .zip(rises)
-                .for_each(|(own, rise)| self.strata.add(own.plan, size, rise * seconds));
+                .for_each(|(geometry, rise)| self.strata.add(geometry.plan, size, rise * seconds));
             // What is left in a film settles there.
             let mut settled = 0.0;
-            for column in grid.part.columns.owned().filter(|&own| grid.wet[own].is_none()) {
+            for column in grid.part.columns.owned().filter(|&column| grid.wet[column].is_none()) {
                 let per_thickness = sediment.bulk_density * volume_balance.areas[column];
                 let held = account.scalar.mass(column);
                 if held != 0.0 && held > -self.strata.available(column, size) * per_thickness {
@@ -156,18 +154,15 @@ impl Bed {
         (0..grid.wet.len()).for_each(|column| self.strata.restore_layer(column));
         self.strata.exchange_halo(&grid.part.columns);
         inverse_step =
-            inverse_step.max(self.roll(&stream, &volume_balance, [from, to]) / MOST_STEPS);
+            inverse_step.max(self.move_bed_load(&stream, &volume_balance, [from, to]) / MOST_STEPS);
         for (column, (level, rise)) in self.levels.iter_mut().zip(&mut self.rises).enumerate() {
             *rise = (self.strata.level(column)
                 - std::mem::replace(level, self.strata.level(column)))
                 / seconds;
         }
-        let inverse_step =
-            grid.communicator()
-                .max(inverse_step)
-                .max(grid.halo.max(|own| {
-                    self.inverse_step(&stream, own, self.rises[grid.columns[own].plan])
-                }));
+        let inverse_step = grid.communicator().max(inverse_step).max(grid.halo.max(|column| {
+            self.inverse_step(&stream, column, self.rises[grid.columns[column].plan])
+        }));
         // A slide is over at once, however short the step.
         self.longest =
             inverse_step.recip().clamp(0.3 * seconds, 2.0 * self.longest.max(seconds).min(1e12));
@@ -192,27 +187,27 @@ impl Bed {
             let suspension = Suspension { stream, size, strata: &self.strata, stresses };
             let exchange = suspension.carry(&mut self.accounts[size].scalar, span, work);
             let (rates, rises) = exchange
-                .map_or((Budget::new(stream.advecting.lines.len()), Vec::new()), |own| {
-                    (own.rates, own.rises)
+                .map_or((Budget::new(stream.advecting.lines.len()), Vec::new()), |exchange| {
+                    (exchange.rates, exchange.rises)
                 });
             self.accounts[size].rates[1] = rates;
-            let is_own = |own: &(usize, _)| stream.advecting.grid.halo.owns(own.0);
-            for (column, &[rise, pickup]) in rises.iter().enumerate().filter(is_own) {
+            let is_owned = |&(column, _): &(usize, _)| stream.advecting.grid.halo.owns(column);
+            for (column, &[rise, pickup]) in rises.iter().enumerate().filter(is_owned) {
                 // Neither the depth nor the active layer may overshoot in answer to the pickup.
                 let share = self.strata.fraction(stream.advecting.grid.columns[column].plan, size);
-                let answer = self
+                let of_pickup = self
                     .inverse_step(stream, column, 0.1 * share * pickup)
                     .max(pickup / self.strata.thickness);
                 inverse_step =
-                    inverse_step.max(self.inverse_step(stream, column, rise)).max(answer);
+                    inverse_step.max(self.inverse_step(stream, column, rise)).max(of_pickup);
             }
-            all.push(rises.into_iter().map(|own| own[0]).collect());
+            all.push(rises.into_iter().map(|[rise, _]| rise).collect());
         }
         (all, inverse_step)
     }
 
     /// Moves the bed load between two times. Returns one over its last stable step.
-    fn roll(
+    fn move_bed_load(
         &mut self,
         stream: &Stream,
         volume_balance: &VolumeBalance,
@@ -228,19 +223,21 @@ impl Bed {
                 run_jobs(0..loads.len(), |_, size| BedLoad::new(stream, size, strata, &stresses))
                     .collect();
             let inverse_step = grid.halo.max(|column| {
-                let all = sizes.iter().map(|own| own.inverse_steps[column]);
-                all.clone().map(|own| own[1]).fold(all.map(|own| own[0]).sum(), f64::max)
+                let all = sizes.iter().map(|load| load.inverse_steps[column]);
+                all.clone()
+                    .map(|[_, of_share]| of_share)
+                    .fold(all.map(|[of_bed, _]| of_bed).sum(), f64::max)
             });
             let inverse_step = inverse_step / SAFETY;
             let count =
                 ((to - time) * inverse_step.min(10.0 * MOST_STEPS / (to - from)) - 1e-6).ceil();
             let end = if count > 1.0 { time + (to - time) / count } else { to };
             let seconds = end - time;
-            let roll = |size: usize, (own, loads): (&BedLoad, &mut Vec<f64>)| {
+            let move_bed_load = |size: usize, (bed_load, loads): (&BedLoad, &mut Vec<f64>)| {
                 let mean = |series: &Series| series.integral(time, end) / seconds;
-                let mut passing =
-                    own.solve(loads, &mean, &|column| strata.spare(column, size, Some(seconds)));
-                passing.iter_mut().for_each(|own| *own *= seconds);
+                let mut passing = bed_load
+                    .solve(loads, &mean, &|column| strata.spare(column, size, Some(seconds)));
+                passing.iter_mut().for_each(|volume| *volume *= seconds);
                 let old: Vec<f64> =
                     (0..grid.wet.len()).map(|column| strata.available(column, size)).collect();
                 let gains: Vec<f64> = volume_balance
@@ -254,8 +251,10 @@ impl Bed {
             // Ranks must speak in one order.
             let moves: Vec<_> =
                 match (sizes.iter().zip(&mut loads), grid.communicator().is_serial()) {
-                    (jobs, true) => run_jobs(jobs, roll).collect(),
-                    (jobs, false) => jobs.enumerate().map(|(size, job)| roll(size, job)).collect(),
+                    (jobs, true) => run_jobs(jobs, move_bed_load).collect(),
+                    (jobs, false) => {
+                        jobs.enumerate().map(|(size, job)| move_bed_load(size, job)).collect()
+                    }
                 };
             for (size, (gains, amounts)) in moves.into_iter().enumerate() {
                 gains
@@ -267,22 +266,22 @@ impl Bed {
                 rates[0].add(&amounts, seconds.recip());
                 budgets[0].add(&amounts, 1.0);
             }
-            grid.columns.iter().for_each(|own| self.strata.restore_layer(own.plan));
+            grid.columns.iter().for_each(|column| self.strata.restore_layer(column.plan));
             self.slides.release(&mut self.strata, grid, &volume_balance.areas);
             time = end;
             if time == to {
-                self.show(stream, &stresses, &loads);
+                self.record_outputs(stream, &stresses, &loads);
                 return inverse_step;
             }
         }
     }
 
-    fn show(&mut self, stream: &Stream, stresses: &[Stress], loads: &[Vec<f64>]) {
-        [&mut self.loads, &mut self.mobility].into_iter().for_each(|own| own.fill(0.0));
-        for (column, own) in stream.advecting.grid.columns.iter().enumerate() {
-            self.loads[own.plan] =
-                loads.iter().map(|own| own[column]).sum::<f64>() * stream.sediment.bulk_density;
-            self.mobility[own.plan] = stream.mobility(&stresses[column]);
+    fn record_outputs(&mut self, stream: &Stream, stresses: &[Stress], loads: &[Vec<f64>]) {
+        [&mut self.loads, &mut self.mobility].into_iter().for_each(|values| values.fill(0.0));
+        for (column, geometry) in stream.advecting.grid.columns.iter().enumerate() {
+            self.loads[geometry.plan] = loads.iter().map(|geometry| geometry[column]).sum::<f64>()
+                * stream.sediment.bulk_density;
+            self.mobility[geometry.plan] = stream.mobility(&stresses[column]);
         }
     }
 

@@ -34,9 +34,18 @@ pub(super) struct BedLoad<'a> {
     /// By border: what the river beyond it can bring.
     supplies: Vec<f64>,
     /// By wet column: the sum of those through which it leaves, and its lag.
-    exits: Vec<(f64, f64)>,
+    exits: Vec<Exit>,
     /// By wet column, in 1/s: how fast its bed answers a change of itself, and its share of this size.
     pub inverse_steps: Vec<[f64; 2]>,
+}
+
+/// How the bed load leaves a column.
+#[derive(Clone, Copy)]
+struct Exit {
+    /// The sum of the widths through which it leaves, in metres.
+    width: f64,
+    /// The adaptation length less the lag that upwinding causes, in metres.
+    lag: f64,
 }
 
 impl<'a> BedLoad<'a> {
@@ -49,12 +58,12 @@ impl<'a> BedLoad<'a> {
             let steps = grid.stencil(column).map(|(side, weight)| {
                 weight * (capacities[side.neighbour].load - capacities[column].load)
             });
-            steps.fold(Point::default(), |sum, own| sum + own)
+            steps.fold(Point::default(), |sum, step| sum + step)
         };
         let gradients: Vec<Point> = (0..capacities.len()).map(gradient).collect();
         let faces = grid.faces.iter().map(|face| {
             let [a, b] = face.columns;
-            let [of_a, of_b] = [a, b].map(|own| shears[own].velocity + f64::MIN_POSITIVE);
+            let [of_a, of_b] = [a, b].map(|column| shears[column].velocity + f64::MIN_POSITIVE);
             let share = of_b / (of_a + of_b);
             let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
             let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
@@ -67,20 +76,20 @@ impl<'a> BedLoad<'a> {
                 return along * face.length * open.clamp(0.0, 1.0);
             }
             let width = (direction.dot(face.normal) + drift * fall) * face.length;
-            let (giver, reach) = if width < 0.0 {
+            let (donor, reach) = if width < 0.0 {
                 (b, face.skew - face.span / 2.0)
             } else {
                 (a, face.skew + face.span / 2.0)
             };
-            let across = shears[giver].direction.left();
-            let more = gradients[giver].dot(across) * reach.dot(across)
-                / capacities[giver].load.max(f64::MIN_POSITIVE);
+            let across = shears[donor].direction.left();
+            let more = gradients[donor].dot(across) * reach.dot(across)
+                / capacities[donor].load.max(f64::MIN_POSITIVE);
             width * (1.0 + more.clamp(-MOST_ASIDE, MOST_ASIDE))
         });
         let boundary_faces = grid.boundary_faces.iter().map(|boundary| {
-            let own = boundary.column;
+            let column = boundary.column;
             let direction: Point =
-                shears[own].direction - stresses[own].slope * capacities[own].drift;
+                shears[column].direction - stresses[column].slope * capacities[column].drift;
             match (boundary.kind, direction.dot(boundary.normal) * boundary.length) {
                 (BoundaryKind::Wall, _) => 0.0,
                 (BoundaryKind::Inflow(_), width) => width.min(0.0),
@@ -93,27 +102,28 @@ impl<'a> BedLoad<'a> {
         let mut inverse_steps = Vec::new();
         for (column, capacity) in capacities.iter_mut().enumerate() {
             let widths = grid.sides(column).map(|side| side.outward * faces[side.face]);
-            let widths =
-                widths.chain(grid.boundary_faces_of(column).map(|own| boundary_faces[own.0]));
-            let exit = widths.map(|own| own.max(0.0)).sum::<f64>();
+            let widths = widths
+                .chain(grid.boundary_faces_of(column).map(|(index, _)| boundary_faces[index]));
+            let exit = widths.map(|width| width.max(0.0)).sum::<f64>();
             let area = grid.columns[column].area;
             let lag = (stream.sediment.adaptation_length - 0.5 * area / exit).max(0.0);
-            exits.push((exit, lag));
+            exits.push(Exit { width: exit, lag });
             let renewal = exit / (area + lag * exit);
             let share = strata.fraction(grid.columns[column].plan, size);
             let sides = grid.sides(column).map(|side| &grid.faces[side.face]);
-            let spreading = sides.map(|own| own.length * own.inverse_distance).sum::<f64>() / area;
+            let spreading =
+                sides.map(|face| face.length * face.inverse_distance).sum::<f64>() / area;
             let depth = stresses[column].depth.max(FILM * stream.typical_depth);
-            let answer =
-                2.0 * shears[column].answer / depth + 0.5 * exit / (area * stream.sediment.repose);
+            let sensitivity = 2.0 * shears[column].sensitivity / depth
+                + 0.5 * exit / (area * stream.sediment.repose);
             let of_bed =
-                capacity.gain * renewal * answer + capacity.load * capacity.drift * spreading;
+                capacity.gain * renewal * sensitivity + capacity.load * capacity.drift * spreading;
             inverse_steps.push([share * of_bed, capacity.load * renewal / strata.thickness]);
             capacity.load *= share;
         }
         let supply = |(index, width): (usize, &f64)| {
-            let own = (*width < 0.0).then(|| stream.supply(size, index, strata));
-            own.map_or(0.0, |(capacity, share)| -width * capacity.load * share)
+            let supply = (*width < 0.0).then(|| stream.supply(size, index, strata));
+            supply.map_or(0.0, |(capacity, share)| -width * capacity.load * share)
         };
         let supplies = boundary_faces.iter().enumerate().map(supply).collect();
         Self { stream, size, capacities, faces, boundary_faces, supplies, exits, inverse_steps }
@@ -130,28 +140,28 @@ impl<'a> BedLoad<'a> {
         let grid = self.stream.advecting.grid;
         let fed = self.fed(feed);
         if loads.is_empty() {
-            loads.extend(self.capacities.iter().map(|own| own.load));
+            loads.extend(self.capacities.iter().map(|capacity| capacity.load));
         }
-        let own = grid.halo.owned();
+        let owned = grid.halo.owned();
         for sweep in 0..MOST_SWEEPS {
             let mut change = 0.0;
             let mut sum = 0.0;
-            for column in own
+            for column in owned
                 .clone()
-                .map(|step| if sweep % 2 == 0 { step } else { own.start + own.end - 1 - step })
+                .map(|step| if sweep % 2 == 0 { step } else { owned.start + owned.end - 1 - step })
             {
                 let sides = grid.sides(column).map(|side| {
                     (-side.outward * self.faces[side.face]).max(0.0) * loads[side.neighbour]
                 });
                 let entering = sides.sum::<f64>()
-                    + grid.boundary_faces_of(column).map(|own| fed[own.0]).sum::<f64>();
-                let (exit, lag) = self.exits[column];
-                let own = &grid.columns[column];
-                let free = (lag * entering + own.area * self.capacities[column].load)
-                    / (lag * exit + own.area);
-                let load = free.min((entering + own.area * spare(own.plan)) / exit);
-                change = change + (load - loads[column]).abs();
-                sum = sum + load;
+                    + grid.boundary_faces_of(column).map(|(index, _)| fed[index]).sum::<f64>();
+                let Exit { width: exit, lag } = self.exits[column];
+                let geometry = &grid.columns[column];
+                let free = (lag * entering + geometry.area * self.capacities[column].load)
+                    / (lag * exit + geometry.area);
+                let load = free.min((entering + geometry.area * spare(geometry.plan)) / exit);
+                change += (load - loads[column]).abs();
+                sum += load;
                 loads[column] = load;
             }
             grid.halo.exchange(&mut [loads]);
@@ -183,7 +193,7 @@ impl<'a> BedLoad<'a> {
             let Some(series) = series else { continue };
             let kind = BoundaryKind::Inflow(number);
             let total = feed(series) / sediment.bulk_density;
-            let discharge = |own| advecting.entering(own).max(1e-30);
+            let discharge = |index| advecting.entering(index).max(1e-30);
             let [carried, water] =
                 grid.opening_sums(kind, &|index, _| [capacity(index), discharge(index)]);
             // What the flow cannot carry comes with the water.

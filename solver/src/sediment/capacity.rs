@@ -35,13 +35,13 @@ pub(super) struct Stress {
     pub slope: Point,
     pub depth: f64,
     /// τ/ρ on the grains: as the formula for the bed load takes it, and as van Rijn does.
-    moving: f64,
-    lifting: f64,
+    for_bed_load: f64,
+    for_pickup: f64,
     /// The factor on the critical shear.
     on_slope: f64,
     mean_diameter: f64,
     /// Talmon's 9 (d/h)^0.3 u*: the grains' own √(Δ g d) over this turns them down a slope.
-    steering: f64,
+    slope_resistance: f64,
     /// From 0 in a film to 1.
     strength: f64,
 }
@@ -68,8 +68,8 @@ impl<'a> Stream<'a> {
         let shears = shears(advecting, |column| strata.coarse_diameter(column));
         let profiles = sediment.sizes.iter().map(|size| {
             let mut profiles = Vec::new();
-            tabulate(&mut profiles, shears.len(), |own| {
-                Rouse::new(&size.grain, &shears[own], &advecting.grid.layers)
+            tabulate(&mut profiles, shears.len(), |column| {
+                Rouse::new(&size.grain, &shears[column], &advecting.grid.layers)
             });
             profiles
         });
@@ -83,12 +83,14 @@ impl<'a> Stream<'a> {
         let mut stresses = Vec::new();
         tabulate(&mut beds, columns.len(), |column| strata.level(columns[column].plan));
         tabulate(&mut stresses, columns.len(), |column| {
-            let Shear { velocity, answer, depth: solved, .. } = self.shears[column];
-            let velocity =
-                |depth: f64| velocity * (1.0 + answer * (solved / depth - 1.0)).clamp(0.7, 1.4);
+            let Shear { velocity, sensitivity, depth: solved, .. } = self.shears[column];
+            let velocity = |depth: f64| {
+                velocity * (1.0 + sensitivity * (solved / depth - 1.0)).clamp(0.7, 1.4)
+            };
             self.stress(
                 column,
-                (&|own| beds[own], velocity),
+                &|other| beds[other],
+                velocity,
                 strata.mean_diameter(columns[column].plan),
             )
         });
@@ -111,7 +113,7 @@ impl<'a> Stream<'a> {
             .as_ref()
             .filter(|_| problem.physics.walls.cover(plan).canopies.is_empty());
         let chezy = match table
-            .map(|own| own.profile(&grid.layers, shear.roughness_length / shear.depth))
+            .map(|table| table.profile(&grid.layers, shear.roughness_length / shear.depth))
         {
             Some(profile) => grid.layers.mean(|p| profile[p][2]),
             None => (flow.mean_velocity(column).length() / shear.velocity).max(1.0),
@@ -121,11 +123,16 @@ impl<'a> Stream<'a> {
                 / (grid.boundary_faces[boundary].area_at(depth.max(0.5 * shear.depth)) * chezy)
         };
         let ground = strata.ground(plan);
-        let mean_diameter =
-            ground.fractions.iter().zip(sizes).map(|(share, own)| share * own.grain.diameter).sum();
+        let mean_diameter = ground
+            .fractions
+            .iter()
+            .zip(sizes)
+            .map(|(share, size)| share * size.grain.diameter)
+            .sum();
         let stress = self.stress(
             column,
-            (&|own| strata.first_level(grid.columns[own].plan), velocity),
+            &|other| strata.first_level(grid.columns[other].plan),
+            velocity,
             mean_diameter,
         );
         (
@@ -139,31 +146,32 @@ impl<'a> Stream<'a> {
     fn stress(
         &self,
         column: usize,
-        (bed, velocity): (&impl Fn(usize) -> f64, impl Fn(f64) -> f64),
+        bed: &impl Fn(usize) -> f64,
+        velocity: impl Fn(f64) -> f64,
         mean_diameter: f64,
     ) -> Stress {
         let AdvectingFlow { grid, problem, .. } = self.advecting;
         let shear = &self.shears[column];
-        let own = bed(column);
+        let bed_level = bed(column);
         let mut slope = Point::default();
         grid.stencil(column)
-            .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - own));
-        let depth = (grid.shape.columns[column].level - (own - problem.datum)).max(0.0);
+            .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - bed_level));
+        let depth = (grid.shape.columns[column].level - (bed_level - problem.datum)).max(0.0);
         let velocity = velocity(depth);
-        let lifting = (velocity * shear.skin).powi(2);
+        let for_pickup = (velocity * shear.skin).powi(2);
         let deep = (depth / (FILM * self.typical_depth)).min(1.0);
         Stress {
-            bed: own,
+            bed: bed_level,
             slope,
             depth,
-            moving: match self.sediment.formula {
-                Formula::MeyerPeterMuller => lifting / shear.skin.sqrt(),
-                Formula::VanRijn => lifting,
+            for_bed_load: match self.sediment.formula {
+                Formula::MeyerPeterMuller => for_pickup / shear.skin.sqrt(),
+                Formula::VanRijn => for_pickup,
             },
-            lifting,
+            for_pickup,
             on_slope: on_slope(slope, shear.direction, self.sediment.repose),
             mean_diameter,
-            steering: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
+            slope_resistance: 9.0 * (mean_diameter / shear.depth).powf(0.3) * velocity,
             strength: deep * deep * (3.0 - 2.0 * deep),
         }
     }
@@ -174,9 +182,9 @@ impl<'a> Stream<'a> {
         let grain = &sediment.sizes[size].grain;
         let factor = stress.on_slope * grain.hiding(stress.mean_diameter);
         let [load, gain] = grain
-            .bed_load(sediment.formula, stress.moving / grain.weight, grain.critical * factor)
-            .map(|own| own * sediment.bed_load_factor);
-        let shields = stress.lifting / grain.weight;
+            .bed_load(sediment.formula, stress.for_bed_load / grain.weight, grain.critical * factor)
+            .map(|value| value * sediment.bed_load_factor);
+        let shields = stress.for_pickup / grain.weight;
         let critical = grain.critical_of_pickup * factor;
         let concentration =
             sediment.pickup_factor * grain.concentration(shields, critical, rouse.height);
@@ -185,18 +193,18 @@ impl<'a> Stream<'a> {
         Capacity {
             load: (load + missed) * to_bed,
             gain: (gain + 2.5 * missed.max(0.0)) * to_bed,
-            drift: sediment.slope_factor * (grain.weight.sqrt() / stress.steering).min(5.0),
+            drift: sediment.slope_factor * (grain.weight.sqrt() / stress.slope_resistance).min(5.0),
             concentration: concentration * stress.strength * sediment.density,
         }
     }
 
     /// The shear on the grains over that at which a column's mean size starts to move.
     pub fn mobility(&self, stress: &Stress) -> f64 {
-        let apart = |own: &&Grain| (own.diameter / stress.mean_diameter).ln().abs();
-        let grains = self.sediment.sizes.iter().map(|own| &own.grain);
+        let apart = |grain: &&Grain| (grain.diameter / stress.mean_diameter).ln().abs();
+        let grains = self.sediment.sizes.iter().map(|size| &size.grain);
         grains.min_by(|a, b| apart(a).total_cmp(&apart(b))).map_or(0.0, |like| {
             let weight = like.weight * stress.mean_diameter / like.diameter;
-            stress.moving / (weight * like.critical * stress.on_slope)
+            stress.for_bed_load / (weight * like.critical * stress.on_slope)
         })
     }
 }

@@ -18,6 +18,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::series::Series;
+
 pub use bed::{Account, Bed};
 pub use grain::Grain;
 
@@ -86,7 +87,7 @@ impl std::fmt::Debug for Zone {
 
 impl Sediment {
     pub fn series(&self) -> impl Iterator<Item = &Series> {
-        self.sizes.iter().flat_map(|own| own.inflows.iter().chain(&own.feeds)).flatten()
+        self.sizes.iter().flat_map(|size| size.inflows.iter().chain(&size.feeds)).flatten()
     }
 }
 
@@ -94,8 +95,12 @@ impl Ground {
     /// The least of the diameters that this share of the ground does not exceed.
     pub fn diameter(&self, diameters: &[f64], share: f64) -> f64 {
         let all = || diameters.iter().copied().zip(&self.fractions);
-        let finer =
-            |diameter: f64| all().filter(|own| own.0 <= diameter).map(|own| own.1).sum::<f64>();
-        all().map(|own| own.0).filter(|&own| finer(own) >= share - 1e-9).fold(f64::MAX, f64::min)
+        let finer = |diameter: f64| {
+            all().filter(|&(other, _)| other <= diameter).map(|(_, fraction)| fraction).sum::<f64>()
+        };
+        all()
+            .map(|(diameter, _)| diameter)
+            .filter(|&diameter| finer(diameter) >= share - 1e-9)
+            .fold(f64::MAX, f64::min)
     }
 }

@@ -38,9 +38,9 @@ pub(super) struct Rouse {
 
 impl Rouse {
     pub fn new(grain: &Grain, shear: &Shear, layers: &Layers) -> Self {
-        let Shear { stirring, roughness_length: origin, depth, .. } = *shear;
+        let Shear { turbulent_velocity, roughness_length: origin, depth, .. } = *shear;
         let height = (30.0 * origin).clamp(HEIGHTS[0] * depth, HEIGHTS[1] * depth);
-        let sinking = grain.settling_velocity / stirring;
+        let sinking = grain.settling_velocity / turbulent_velocity;
         let suspended = grain.suspended_share(shear.velocity);
         let mixing = (1.0 + 2.0 * sinking * sinking).min(1.5);
         let exponent = (sinking / (mixing * KAPPA) * depth / (depth + origin)).min(30.0);
@@ -57,7 +57,7 @@ impl Rouse {
                 0.0
             }
         };
-        let own = Self { height, mixing, at_bed: 1.0, ..Self::default() };
+        let rouse = Self { height, mixing, at_bed: 1.0, ..Self::default() };
         if layers.is_depth_averaged() {
             // Armanini and Di Silvio's length of adaptation.
             let share = height / depth;
@@ -66,7 +66,7 @@ impl Rouse {
             return Self {
                 at_bed,
                 pickup: at_bed * load(depth) / under(depth).max(f64::MIN_POSITIVE),
-                ..own
+                ..rouse
             };
         }
         let centre = |layer: usize| layers.centre(layer) * depth;
@@ -80,13 +80,13 @@ impl Rouse {
             top += share * depth;
             held += share * depth * speed(centre(layer)) * profile(centre(layer)).min(1.0);
         }
-        let own = Self { missed: load(top.min(depth)) - suspended * held, ..own };
+        let rouse = Self { missed: load(top.min(depth)) - suspended * held, ..rouse };
         let Some(layer) = below.checked_sub(1) else {
-            return Self { pickup: suspended * profile(centre(0)), ..own };
+            return Self { pickup: suspended * profile(centre(0)), ..rouse };
         };
         let [lower, upper] = [layer, below].map(|layer| profile(centre(layer)));
         let upper_share = upper * (lower - 1.0) / (lower - upper).max(f64::MIN_POSITIVE);
-        Self { pickup: suspended, layer, upper_share: upper_share.clamp(0.0, 1.0), ..own }
+        Self { pickup: suspended, layer, upper_share: upper_share.clamp(0.0, 1.0), ..rouse }
     }
 }
 
@@ -96,8 +96,9 @@ fn integral(from: f64, to: f64, function: impl Fn(f64) -> f64) -> f64 {
     const RULE: [(f64, f64); 3] =
         [(0.5 - OFFSET, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + OFFSET, 5.0 / 18.0)];
     let width = (to / from).ln() / 3.0;
-    let points =
-        [0.0, 1.0, 2.0].into_iter().flat_map(|piece| RULE.map(|own| (piece + own.0, own.1)));
+    let points = [0.0, 1.0, 2.0]
+        .into_iter()
+        .flat_map(|piece| RULE.map(|(node, weight)| (piece + node, weight)));
     let part = |(place, weight): (f64, f64)| {
         let argument = from * (place * width).exp();
         weight * width * argument * function(argument)

@@ -18,7 +18,7 @@ pub(super) struct Shear {
     pub velocity: f64,
     pub direction: Point,
     /// The shear velocity that the turbulence near the bed has.
-    pub stirring: f64,
+    pub turbulent_velocity: f64,
     pub roughness_length: f64,
     /// Mean velocity over shear velocity, if the flow were uniform.
     chezy: f64,
@@ -26,7 +26,7 @@ pub(super) struct Shear {
     pub skin: f64,
     pub depth: f64,
     /// The share by which the shear velocity grows, per share of the depth that the bed rises.
-    pub answer: f64,
+    pub sensitivity: f64,
 }
 
 /// By wet column. `coarse` gives the d90 of a plan column.
@@ -47,14 +47,14 @@ pub(super) fn shears(
         let depth = grid.shape.columns[column].depth;
         let velocity = (bed.drag * slip.length()).0[0].sqrt();
         let along = Point::new(slip.x.0[0], slip.y.0[0]);
-        let stirring = if grid.layers.is_depth_averaged() {
+        let turbulent_velocity = if grid.layers.is_depth_averaged() {
             velocity
         } else {
             (ROOT_C_MU * k.layer(column, 0)).sqrt()
         };
         let roughness = walls.bed[plan];
-        let stirring = stirring.max(1e-9);
-        let chezy = roughness.chezy(depth, stirring, walls.viscosity);
+        let turbulent_velocity = turbulent_velocity.max(1e-9);
+        let chezy = roughness.chezy(depth, turbulent_velocity, walls.viscosity);
         let froude = if problem.physics.surface == Surface::Free {
             flow.froude(column)
         } else {
@@ -65,10 +65,11 @@ pub(super) fn shears(
         Shear {
             velocity,
             direction: along / along.length().max(f64::MIN_POSITIVE),
-            stirring,
-            roughness_length: roughness.length(depth, stirring, walls.viscosity),
+            turbulent_velocity,
+            roughness_length: roughness.length(depth, turbulent_velocity, walls.viscosity),
             chezy,
-            answer: (1.0 + (KAPPA * chezy).recip().min(0.5)) / (1.0 - froude.dot(froude).min(0.5)),
+            sensitivity: (1.0 + (KAPPA * chezy).recip().min(0.5))
+                / (1.0 - froude.dot(froude).min(0.5)),
             skin: chezy / of_grains.max(chezy),
             depth,
         }
@@ -99,8 +100,8 @@ fn last_turn(AdvectingFlow { flow, grid, .. }: &AdvectingFlow, column: usize) ->
 fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
     let AdvectingFlow { flow, grid, fluxes, .. } = advecting;
     // The turn that each column's own curvature asks for, and the discharge with which that counts.
-    let mut own = Vec::new();
-    tabulate(&mut own, shears.len(), |column| {
+    let mut local = Vec::new();
+    tabulate(&mut local, shears.len(), |column| {
         let Shear { direction, depth, chezy, .. } = shears[column];
         let velocity = flow.mean_velocity(column);
         let mut change = Point::default();
@@ -113,19 +114,19 @@ fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
             (strength * depth * direction.cross(change) / speed).clamp(-MOST_TURN, MOST_TURN);
         (turn, grid.columns[column].area * speed / (SPIRAL_LENGTH * chezy))
     });
-    let mut turns: Vec<f64> = own.iter().map(|own| own.0).collect();
+    let mut turns: Vec<f64> = local.iter().map(|&(turn, _)| turn).collect();
     for is_upstream in [false, true, false] {
         let columns = grid.halo.owned();
         for column in columns
             .clone()
             .map(|step| if is_upstream { columns.start + columns.end - 1 - step } else { step })
         {
-            let mut sum = own[column].0 * own[column].1;
-            let mut weight = own[column].1;
+            let (turn, mut weight) = local[column];
+            let mut sum = turn * weight;
             for side in grid.sides(column) {
                 let entering = (-side.outward * fluxes.faces.layer(side.face, 0)).max(0.0);
-                sum = sum + entering * turns[side.neighbour];
-                weight = weight + entering;
+                sum += entering * turns[side.neighbour];
+                weight += entering;
             }
             turns[column] = sum / weight;
         }

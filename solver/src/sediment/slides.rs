@@ -14,7 +14,17 @@ const MOST_SWEEPS: usize = 200;
 
 /// Between each two neighbours: the largest fall under water, and elsewhere.
 #[derive(Debug, Clone)]
-pub(super) struct Slides(Vec<([usize; 2], [f64; 2])>);
+pub(super) struct Slides(Vec<Slope>);
+
+/// The largest difference in bed level between two neighbouring plan columns, in metres.
+#[derive(Debug, Clone)]
+struct Slope {
+    columns: [usize; 2],
+    /// The limit where both columns are wet.
+    wet: f64,
+    /// The limit where either is dry.
+    dry: f64,
+}
 
 impl Slides {
     pub fn new(plan: &PlanMesh, repose: f64) -> Self {
@@ -22,7 +32,7 @@ impl Slides {
             Across::Column(other) if crest(plan, index).is_none() => {
                 let fall = repose * (plan.seeds()[other] - plan.seeds()[edge.column]).length();
                 let first = (plan.bed()[other] - plan.bed()[edge.column]).abs();
-                Some(([edge.column, other], [fall, fall.max(first)]))
+                Some(Slope { columns: [edge.column, other], wet: fall, dry: fall.max(first) })
             }
             _ => None,
         };
@@ -42,9 +52,9 @@ impl Slides {
                 return;
             }
             halo.collect(&mut given);
-            for (column, own) in given.chunks(sizes).enumerate() {
-                if halo.owns(column) && own.iter().any(|&own| own > 0.0) {
-                    strata.receive(column, own);
+            for (column, thicknesses) in given.chunks(sizes).enumerate() {
+                if halo.owns(column) && thicknesses.iter().any(|&thickness| thickness > 0.0) {
+                    strata.receive(column, thicknesses);
                 }
             }
             strata.exchange_halo(halo);
@@ -56,7 +66,7 @@ impl Slides {
         let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
         let halo = &grid.part.columns;
         let mut has_slid = false;
-        for &([a, b], [wet, dry]) in &self.0 {
+        for &Slope { columns: [a, b], wet, dry } in &self.0 {
             let fall = (levels[a] - levels[b]).abs();
             if fall <= (1.0 + SLACK) * wet {
                 continue;
@@ -66,12 +76,12 @@ impl Slides {
             if fall > (1.0 + SLACK) * most && halo.owns(high) {
                 let ratio = areas[high] / areas[low];
                 let moved = strata.slide([high, low], (fall - most) / (1.0 + ratio), ratio);
-                has_slid |= moved.iter().any(|&own| own > 0.0);
+                has_slid |= moved.iter().any(|&thickness| thickness > 0.0);
                 if !halo.owns(low) {
                     given[low * moved.len()..]
                         .iter_mut()
                         .zip(moved)
-                        .for_each(|(sum, own)| *sum += own);
+                        .for_each(|(sum, thickness)| *sum += thickness);
                 }
                 levels[a] = strata.level(a);
                 levels[b] = strata.level(b);

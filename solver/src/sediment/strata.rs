@@ -17,7 +17,7 @@ const DUNES: f64 = 0.1;
 pub struct Strata {
     diameters: Vec<f64>,
     /// Each with its d90.
-    grounds: Vec<(Ground, f64)>,
+    grounds: Vec<Substrate>,
     /// The thickness of the active layer.
     pub(super) thickness: f64,
     /// By column: which ground it has, its height at the start, and how much of it has been taken up.
@@ -29,10 +29,17 @@ pub struct Strata {
     buried: Vec<f64>,
 }
 
+/// An initial ground with its d90, in metres.
+#[derive(Debug, Clone)]
+struct Substrate {
+    ground: Ground,
+    d90: f64,
+}
+
 impl Strata {
     pub(super) fn new(sediment: &Sediment, plan: &PlanMesh, typical_depth: f64) -> Self {
         let Sediment { sizes, zones, elsewhere, .. } = sediment;
-        let diameters: Vec<f64> = sizes.iter().map(|own| own.grain.diameter).collect();
+        let diameters: Vec<f64> = sizes.iter().map(|size| size.grain.diameter).collect();
         let grounds = zones.iter().map(|zone| &zone.ground).chain([elsewhere]);
         let kind =
             |&seed| zones.iter().position(|zone| (zone.contains)(seed)).unwrap_or(zones.len());
@@ -45,7 +52,12 @@ impl Strata {
             sediment.active_layer.unwrap_or(dunes.max(2.0 * elsewhere.diameter(&diameters, 0.9)));
         let columns = plan.seeds().len();
         let mut strata = Self {
-            grounds: grounds.map(|own| (own.clone(), own.diameter(&diameters, 0.9))).collect(),
+            grounds: grounds
+                .map(|ground| Substrate {
+                    ground: ground.clone(),
+                    d90: ground.diameter(&diameters, 0.9),
+                })
+                .collect(),
             diameters,
             // A single size has nothing to sort.
             thickness: if sizes.len() > 1 { sorted } else { typical_depth },
@@ -73,11 +85,11 @@ impl Strata {
     }
 
     pub(super) fn ground(&self, column: usize) -> &Ground {
-        &self.grounds[self.kinds[column]].0
+        &self.grounds[self.kinds[column]].ground
     }
 
     pub(super) fn coarse_diameter(&self, column: usize) -> f64 {
-        self.grounds[self.kinds[column]].1
+        self.grounds[self.kinds[column]].d90
     }
 
     /// The thickness of one size in the active layer.
@@ -101,7 +113,7 @@ impl Strata {
     }
 
     fn is_bare(&self, column: usize) -> bool {
-        self.active[self.places(column)].iter().all(|&own| own == 0.0)
+        self.active[self.places(column)].iter().all(|&thickness| thickness == 0.0)
     }
 
     /// The share of each size in the surface. As far as the fixed layer shows, the first ground's count.
@@ -111,7 +123,7 @@ impl Strata {
         let full = self.thickness.max(total);
         let bare = (self.thickness - total).max(0.0);
         let all = active.iter().zip(&self.ground(column).fractions);
-        all.map(move |(own, first)| (own + bare * first) / full)
+        all.map(move |(thickness, first)| (thickness + bare * first) / full)
     }
 
     pub(super) fn fraction(&self, column: usize, size: usize) -> f64 {
@@ -121,7 +133,11 @@ impl Strata {
     pub fn mean_diameter(&self, column: usize) -> f64 {
         match self.diameters[..] {
             [single] => single,
-            _ => self.fractions(column).zip(&self.diameters).map(|(share, own)| share * own).sum(),
+            _ => self
+                .fractions(column)
+                .zip(&self.diameters)
+                .map(|(share, diameter)| share * diameter)
+                .sum(),
         }
     }
 
@@ -144,7 +160,7 @@ impl Strata {
     /// Gives the active layer its thickness again, from or to what lies under it.
     pub(super) fn restore_layer(&mut self, column: usize) {
         let places = self.places(column);
-        let (ground, _) = &self.grounds[self.kinds[column]];
+        let ground = &self.grounds[self.kinds[column]].ground;
         let active = &mut self.active[places.clone()];
         let buried = &mut self.buried[places];
         let lacking = self.thickness - active.iter().sum::<f64>();
@@ -154,7 +170,10 @@ impl Strata {
         }
         let lacking = lacking - shift(buried, active, lacking);
         let dug = lacking.min(ground.thickness - self.dug[column]).max(0.0);
-        active.iter_mut().zip(&ground.fractions).for_each(|(own, share)| *own += dug * share);
+        active
+            .iter_mut()
+            .zip(&ground.fractions)
+            .for_each(|(thickness, share)| *thickness += dug * share);
         self.dug[column] += dug;
     }
 
@@ -169,14 +188,14 @@ impl Strata {
             taken += part;
             self.restore_layer(from);
         }
-        moved.iter_mut().for_each(|own| *own *= ratio);
+        moved.iter_mut().for_each(|thickness| *thickness *= ratio);
         self.receive(to, &moved);
         moved
     }
 
     /// Puts a thickness of each size on a column.
     pub(super) fn receive(&mut self, column: usize, thicknesses: &[f64]) {
-        (0..).zip(thicknesses).for_each(|(size, &own)| self.add(column, size, own));
+        (0..).zip(thicknesses).for_each(|(size, &thickness)| self.add(column, size, thickness));
         self.restore_layer(column);
     }
 
@@ -204,8 +223,8 @@ fn shift(from: &mut [f64], to: &mut [f64], thickness: f64) -> f64 {
     let share = if thickness < total { thickness / total } else { 1.0 };
     for (from, to) in from.iter_mut().zip(to) {
         let part = *from * share;
-        *from = *from - part;
-        *to = *to + part;
+        *from -= part;
+        *to += part;
     }
     thickness.min(total)
 }
@@ -217,7 +236,10 @@ mod tests {
     #[test]
     fn whatever_is_done_to_it_the_fractions_stay_shares_and_each_size_is_kept() {
         let mut random = fastrand::Rng::with_seed(8);
-        let ground = |thickness: f64| (Ground { thickness, fractions: vec![0.7, 0.3, 0.0] }, 1.0);
+        let ground = |thickness: f64| Substrate {
+            ground: Ground { thickness, fractions: vec![0.7, 0.3, 0.0] },
+            d90: 1.0,
+        };
         let mut strata = Strata {
             diameters: vec![1.0, 2.0, 4.0],
             grounds: vec![ground(0.0), ground(0.25), ground(f64::INFINITY)],

@@ -46,23 +46,23 @@ impl Suspension<'_> {
         let size = &sediment.sizes[self.size];
         let profiles = &profiles[self.size];
         let seconds = span.map(|[from, to]| to - from);
-        let value = &|own: &Series| {
-            span.map_or(own.at(0.0), |[from, to]| own.integral(from, to) / (to - from))
+        let value = &|series: &Series| {
+            span.map_or(series.at(0.0), |[from, to]| series.integral(from, to) / (to - from))
         };
         let velocity = size.grain.settling_velocity;
         let mut pickups = Vec::new();
         tabulate(&mut pickups, profiles.len(), |column| self.pickup(column, seconds));
         let (pickups, at_most): (Vec<Pickup>, Vec<f64>) = pickups.into_iter().unzip();
-        let is_brought = size.inflows.iter().flatten().any(|own| value(own) > 0.0);
+        let is_brought = size.inflows.iter().flatten().any(|series| value(series) > 0.0);
         if !is_brought
-            && grid.halo.all(|own| pickups[own].rate == 0.0)
+            && grid.halo.all(|column| pickups[column].rate == 0.0)
             && scalar.total(&grid.part) == 0.0
         {
             return None;
         }
         let mixing = Mixing { schmidt_number: 1.0, diffusivity: 0.0 };
-        let settling = Settling::new(advecting, (velocity, mixing), |own| {
-            (profiles[own].mixing, profiles[own].at_bed)
+        let settling = Settling::new(advecting, velocity, mixing, |column| {
+            (profiles[column].mixing, profiles[column].at_bed)
         });
         let absolute = NEGLIGIBLE * advecting.problem.discharge();
         let equation = Equation {
@@ -91,7 +91,7 @@ impl Suspension<'_> {
         let rise = |(column, at_most): (usize, f64)| {
             let [settled, picked] = equation.exchange(&values, column);
             [settled - picked, at_most]
-                .map(|own| own / (sediment.bulk_density * grid.columns[column].area))
+                .map(|rate| rate / (sediment.bulk_density * grid.columns[column].area))
         };
         Some(Exchange { rates, rises: at_most.into_iter().enumerate().map(rise).collect() })
     }
@@ -99,17 +99,17 @@ impl Suspension<'_> {
     /// With its rate on a bed of this size alone.
     fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
         let stream = self.stream;
-        let own = &self.stream.advecting.grid.columns[column];
+        let geometry = &self.stream.advecting.grid.columns[column];
         let rouse = &stream.profiles[self.size][column];
         let grain = &stream.sediment.sizes[self.size].grain;
-        let mut pure = rouse.pickup * grain.settling_velocity * own.area;
+        let mut pure = rouse.pickup * grain.settling_velocity * geometry.area;
         if pure > 0.0 {
             pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
         }
-        let most = self.strata.spare(own.plan, self.size, seconds)
-            * own.area
+        let most = self.strata.spare(geometry.plan, self.size, seconds)
+            * geometry.area
             * stream.sediment.bulk_density;
-        let rate = pure * self.strata.fraction(own.plan, self.size);
+        let rate = pure * self.strata.fraction(geometry.plan, self.size);
         (Pickup { rate, most, layer: rouse.layer, upper_share: rouse.upper_share }, pure)
     }
 
@@ -122,16 +122,16 @@ impl Suspension<'_> {
         for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
             for (index, boundary) in grid.opening(BoundaryKind::Inflow(number)) {
                 let column = boundary.column;
-                let mut own = 1.0;
+                let mut relative = 1.0;
                 let mut carried = 0.0;
                 let Rouse { pickup, at_bed, layer: source, upper_share, .. } =
                     self.stream.profiles[self.size][column];
                 for layer in 0..grid.layers.count() {
-                    *inflow.layer_mut(index, layer) = own;
-                    carried -= own * advecting.fluxes.boundary_faces.layer(index, layer);
+                    *inflow.layer_mut(index, layer) = relative;
+                    carried -= relative * advecting.fluxes.boundary_faces.layer(index, layer);
                     let ratio = settling.ratio(column, layer);
                     if layer >= source {
-                        own *=
+                        relative *=
                             ratio + if layer == source { upper_share * (1.0 - ratio) } else { 0.0 };
                     }
                 }
@@ -145,7 +145,7 @@ impl Suspension<'_> {
                         share * capacity.concentration * pickup / at_bed
                     }
                 };
-                inflow[index].iter_mut().for_each(|own| *own = *own * scale);
+                inflow[index].iter_mut().for_each(|pack| *pack = *pack * scale);
             }
         }
         inflow

@@ -46,7 +46,7 @@ pub(super) fn pass(
     approach: &Approach,
     fluxes: &mut [Lanes],
 ) -> FaceTerms {
-    let Approach { unhindered, damping, conductance: ease, rise, .. } = *approach;
+    let Approach { unhindered, damping, conductance: open_conductance, rise, .. } = *approach;
     let face = &grid.faces[index];
     let [a, b] = face.columns;
     let depths = face.columns.map(|column| grid.shape.columns[column].depth);
@@ -57,7 +57,7 @@ pub(super) fn pass(
     let head = levels[donor] - crest;
     if head <= 0.0 {
         fluxes.fill(Lanes::ZERO);
-        return FaceTerms { conductance: TRACE * ease * face.length, drift: 0.0 };
+        return FaceTerms { conductance: TRACE * open_conductance * face.length, drift: 0.0 };
     }
 
     let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
@@ -76,14 +76,15 @@ pub(super) fn pass(
         grid.packs().map(|(p, _)| (open(p) * unhindered(p)).sum()).sum::<f64>() / open_share;
     let passing = discharge / plain.abs().max(f64::MIN_POSITIVE);
     for (p, flux) in fluxes.iter_mut().enumerate() {
-        let own = discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
-        *flux = own * open(p) * face.length;
+        let per_width =
+            discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
+        *flux = per_width * open(p) * face.length;
     }
 
     // In free fall the tailwater has no say, and the head alone sets the discharge.
     let freedom = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
-    let conductance =
-        ((1.0 - freedom) / (ease.recip() + 2.0 * resistance * discharge)).max(TRACE * ease);
+    let conductance = ((1.0 - freedom) / (open_conductance.recip() + 2.0 * resistance * discharge))
+        .max(TRACE * open_conductance);
     let drift = (1.0 + 0.5 * freedom) * discharge.copysign(plain) / head * rise;
     FaceTerms { conductance: conductance * face.length, drift: drift * face.length }
 }

@@ -11,7 +11,7 @@
 use polyriver_plan::Across;
 
 use super::TimeStepper;
-use super::step::Outline;
+use super::step::MeanState;
 use super::time_level::Trend;
 use crate::field::{Field, for_each, tabulate};
 use crate::flow::Surface;
@@ -20,7 +20,7 @@ use crate::operators::Bdf2Term;
 
 impl TimeStepper {
     /// Gives the solver its past and its boundary values. Returns what the last step carries on.
-    pub(crate) fn look_back(&mut self, end: f64, lead: f64) -> Vec<f64> {
+    pub(crate) fn set_past(&mut self, end: f64, lead: f64) -> Vec<f64> {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
         let gamma = lead * lead / (1.0 + 2.0 * lead);
         let problem = solver.problem.to_mut();
@@ -38,11 +38,11 @@ impl TimeStepper {
         // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             let due = schedule.discharges[number].integral(clock.time, end);
-            let own = Across::Inflow(number);
-            let brought = -volume_balance.leaving(&carried_over, |across| across == own);
+            let opening = Across::Inflow(number);
+            let brought = -volume_balance.leaving(&carried_over, |across| across == opening);
             if brought > due {
                 let edges =
-                    edges.iter().zip(&mut carried_over).filter(|(edge, _)| edge.across == own);
+                    edges.iter().zip(&mut carried_over).filter(|(edge, _)| edge.across == opening);
                 edges.for_each(|(_, volume)| *volume *= due / brought);
             }
             inflow.discharge = (due - brought).max(0.0) * rate;
@@ -83,7 +83,7 @@ impl TimeStepper {
     ///
     /// Only where the water stays within its cell is the velocity carried on by that trend. Elsewhere
     /// a few iterations leave too much of its error, which then grows from step to step.
-    pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Outline, Outline) {
+    pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Vec<MeanState>, Vec<MeanState>) {
         let Self { now, before, volume_balance, .. } = &*self;
         let problem = self.problem();
         let mut levels = now.levels(problem);
@@ -92,19 +92,20 @@ impl TimeStepper {
         let mut ahead = vec![Default::default(); leads.len()];
         for_each(
             ((&mut levels, &mut leads), (&mut start, &mut ahead)),
-            |column, ((level, own_lead), (start, ahead))| {
+            |column, ((level, velocity_lead), (start, ahead))| {
                 let depth = now.depths[column];
                 let velocity = now.mean_velocity(problem, column);
-                *start = (depth, velocity);
-                *ahead = (depth, velocity);
+                *start = MeanState { depth, velocity };
+                *ahead = *start;
                 if let Some(level) = level.as_mut().filter(|_| before.is_wet[column]) {
                     let rise = ((depth - before.depths[column]) * lead).max(-0.7 * depth);
-                    *ahead = (
-                        depth + rise,
-                        velocity + (velocity - before.mean_velocity(problem, column)) * lead,
-                    );
+                    *ahead = MeanState {
+                        depth: depth + rise,
+                        velocity: velocity
+                            + (velocity - before.mean_velocity(problem, column)) * lead,
+                    };
                     *level += rise;
-                    *own_lead = lead
+                    *velocity_lead = lead
                         / (1.0
                             + velocity.dot(velocity) * step * step / volume_balance.areas[column]);
                 }
@@ -120,8 +121,8 @@ impl TimeStepper {
         self.solver.restart(&levels, |flow| {
             trend.fill(flow, &donors);
             // The tailwater keeps up with the levels inside.
-            for (own, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
-                *own += if old.is_nan() { 0.0 } else { (*own - old) * lead };
+            for (level, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
+                *level += if old.is_nan() { 0.0 } else { (*level - old) * lead };
             }
         });
         (start, ahead)

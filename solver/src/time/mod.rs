@@ -21,10 +21,10 @@ use serde::{Deserialize, Serialize};
 use crate::GRAVITY;
 use crate::field::Archive;
 use crate::flow::iteration::Solver;
-use crate::flow::{Control, Flow, Problem, Progress};
-use crate::flow::{Mixing, Relaxation};
+use crate::flow::{Acceleration, Control, Flow, Problem, Progress, Relaxation};
 use crate::grid::VolumeBalance;
 use crate::parallel::Extent;
+
 pub use quasi_steady::Solves;
 pub(crate) use quasi_steady::movement;
 pub use schedule::Schedule;
@@ -37,7 +37,7 @@ const MOST_TRIES: usize = 10;
 /// With no mixing to catch a swing, the steps are shorter than a steady run's.
 const RELAXATION: Relaxation = Relaxation {
     courant: 5.0,
-    mixing: Mixing::Never,
+    acceleration: Acceleration::Never,
     shore_damping: 0.3,
     shore_inertia: 1.0,
     sweeps: 1,
@@ -238,7 +238,7 @@ impl TimeStepper {
     fn crossing_time(&self) -> f64 {
         let columns = &self.problem().part.columns;
         let size =
-            columns.sum(|own| self.volume_balance.areas[own].sqrt()) / columns.total() as f64;
+            columns.sum(|column| self.volume_balance.areas[column].sqrt()) / columns.total() as f64;
         size / (GRAVITY * self.clock.depth).sqrt()
     }
 }
@@ -253,7 +253,7 @@ fn typical_depth(
     let wet = problem
         .part
         .columns
-        .sum(|own| if depths[own] > 0.0 { volume_balance.areas[own] } else { 0.0 });
+        .sum(|column| if depths[column] > 0.0 { volume_balance.areas[column] } else { 0.0 });
     let mut depth = volume_balance.volume(depths) / wet.max(f64::MIN_POSITIVE);
     for (number, discharges) in schedule.discharges.iter().enumerate() {
         let width = problem.width(Across::Inflow(number));

@@ -34,15 +34,18 @@ impl TimeStepper {
     /// Whether the reach stores next to nothing of what its hydrographs bring.
     pub fn is_slow(&self) -> bool {
         let Self { schedule, clock, .. } = self;
-        let times = schedule.all().flat_map(|own| own.between(0.0, schedule.end)).map(|own| own[0]);
+        let times = schedule
+            .all()
+            .flat_map(|series| series.between(0.0, schedule.end))
+            .map(|point| point[0]);
         times.into_iter().all(|time| {
-            let discharge: f64 = schedule.discharges.iter().map(|own| own.at(time)).sum();
+            let discharge: f64 = schedule.discharges.iter().map(|series| series.at(time)).sum();
             let passage = clock.volume / discharge;
             let spans =
                 [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
             discharge > 0.0
-                && spans.iter().all(|&own| {
-                    schedule.change(own, &self.problem().boundary.outlets, clock.depth) < SLOW
+                && spans.iter().all(|&span| {
+                    schedule.change(span, &self.problem().boundary.outlets, clock.depth) < SLOW
                 })
         })
     }
@@ -67,8 +70,9 @@ impl TimeStepper {
         let old = self.problem().plan.bed();
         let typical = self.clock.depth;
         let bed = bed.unwrap_or(old).to_vec();
-        let has_moved =
-            |own: usize| movement(bed[own] - old[own], self.now.depths[own], typical) > MOVED;
+        let has_moved = |column: usize| {
+            movement(bed[column] - old[column], self.now.depths[column], typical) > MOVED
+        };
         let is_stale = self.change_up_to(end) > 0.0 || self.problem().part.columns.any(has_moved);
         self.before.clone_from(&self.now);
         if is_stale {
@@ -76,14 +80,15 @@ impl TimeStepper {
         }
         let clock = &mut self.clock;
         let schedule = &self.schedule;
-        let passed: f64 = schedule.discharges.iter().map(|own| own.integral(clock.time, end)).sum();
-        clock.entered = clock.entered + passed;
-        clock.left = clock.left + passed;
+        let passed: f64 =
+            schedule.discharges.iter().map(|series| series.integral(clock.time, end)).sum();
+        clock.entered += passed;
+        clock.left += passed;
         clock.volume = self.volume_balance.volume(&self.now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
         clock.last_step = end - clock.time;
         clock.time = end;
-        clock.steps = clock.steps + 1;
+        clock.steps += 1;
         Some(())
     }
 
@@ -100,9 +105,10 @@ impl TimeStepper {
         let mut levels = start.levels(&problem);
         drain_cut_off(&problem, &mut levels);
         start.is_wet = levels.iter().map(Option::is_some).collect();
-        problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
-        let asked = (problem.numerics.tolerance, problem.numerics.max_iterations);
-        problem.numerics.tolerance = LOOSER * asked.0;
+        problem.part.columns.any(|column| start.is_wet[column]).then_some(())?;
+        let tolerance = problem.numerics.tolerance;
+        let max_iterations = problem.numerics.max_iterations;
+        problem.numerics.tolerance = LOOSER * tolerance;
         problem.numerics.max_iterations = MOST_ITERATIONS;
         let first = || start.flow(&problem);
         let solution = flow::solve(
@@ -110,7 +116,8 @@ impl TimeStepper {
             flow::Start { flow: &first, is_resumed: true },
             &mut |_, _, _| ControlFlow::Continue(()),
         );
-        (problem.numerics.tolerance, problem.numerics.max_iterations) = asked;
+        problem.numerics.tolerance = tolerance;
+        problem.numerics.max_iterations = max_iterations;
         clock.iterations += solution.progress.iteration;
         let solves = clock.solves.get_or_insert_default();
         solves.count += 1;

@@ -53,15 +53,16 @@ impl Schedule {
     pub fn change(&self, [from, to]: [f64; 2], outlets: &[Outlet], depth: f64) -> f64 {
         let off = |series: &Series| {
             let first = series.at(from);
-            series.between(from, to).map(|own| (own[1] - first).abs()).fold(0.0, f64::max)
+            series.between(from, to).map(|point| (point[1] - first).abs()).fold(0.0, f64::max)
         };
-        let discharges = self.discharges.iter().map(|own| own.at(from).max(0.05 * own.highest()));
+        let discharges =
+            self.discharges.iter().map(|series| series.at(from).max(0.05 * series.highest()));
         let discharge = discharges.sum::<f64>().max(f64::MIN_POSITIVE);
         let at_outflows = self.outflows.iter().zip(outlets).filter_map(|(series, outlet)| {
             Some(off(series.as_ref()?) / if *outlet == Outlet::Level { depth } else { discharge })
         });
-        let at_entries = self.entry_levels.iter().flatten().map(|own| off(own) / depth);
-        let at_inflows = self.discharges.iter().map(|own| off(own) / discharge);
+        let at_entries = self.entry_levels.iter().flatten().map(|series| off(series) / depth);
+        let at_inflows = self.discharges.iter().map(|series| off(series) / discharge);
         at_inflows.chain(at_entries).chain(at_outflows).fold(0.0, f64::max)
     }
 

@@ -14,7 +14,7 @@ const SETTLED: f64 = 0.15;
 /// No single level may still move by more than this share of the run's depth.
 const SETTLED_LEVEL: f64 = 5e-3;
 /// Nor may the books give a column a depth that is off by this share.
-const SURPRISE: f64 = 0.05;
+const MOST_MISMATCH: f64 = 0.05;
 const MOST_ITERATIONS: usize = 25;
 /// After so many iterations, each must leave less than this share of the least change so far.
 const PATIENCE: usize = 3;
@@ -38,15 +38,22 @@ pub struct Attempt {
 }
 
 /// The depth and the mean velocity in each plan column.
-pub type Outline = Vec<(f64, Point)>;
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MeanState {
+    pub depth: f64,
+    pub velocity: Point,
+}
 
-fn outline(flow: &Flow, films: &[f64]) -> Outline {
-    let mut outline = Vec::new();
-    tabulate(&mut outline, films.len(), |plan| match flow.grid.wet[plan] {
-        Some(column) => (flow.grid.shape.columns[column].depth, flow.mean_velocity(column)),
-        None => (films[plan], Point::default()),
+fn mean_states(flow: &Flow, films: &[f64]) -> Vec<MeanState> {
+    let mut states = Vec::new();
+    tabulate(&mut states, films.len(), |plan| match flow.grid.wet[plan] {
+        Some(column) => MeanState {
+            depth: flow.grid.shape.columns[column].depth,
+            velocity: flow.mean_velocity(column),
+        },
+        None => MeanState { depth: films[plan], velocity: Point::default() },
     });
-    outline
+    states
 }
 
 impl TimeStepper {
@@ -72,12 +79,12 @@ impl TimeStepper {
         };
         // In a long step a little imbalance is a lot of water.
         let grid = &flow.grid;
-        let surprises = grid.halo.owned().map(|own| {
-            (attempt.depths[grid.columns[own].plan] - grid.shape.columns[own].depth).abs()
+        let mismatches = grid.halo.owned().map(|column| {
+            (attempt.depths[grid.columns[column].plan] - grid.shape.columns[column].depth).abs()
         });
-        let surprise = grid.communicator().max(surprises.max_by(f64::total_cmp).unwrap_or(0.0))
-            / (SURPRISE * clock.depth);
-        attempt.unsettled = if surprise < attempt.unsettled { attempt.unsettled } else { surprise };
+        let mismatch = grid.communicator().max(mismatches.max_by(f64::total_cmp).unwrap_or(0.0))
+            / (MOST_MISMATCH * clock.depth);
+        attempt.unsettled = if mismatch < attempt.unsettled { attempt.unsettled } else { mismatch };
         attempt
     }
 
@@ -86,14 +93,14 @@ impl TimeStepper {
         let lead = if self.clock.steps == 0 { 0.0 } else { step / self.clock.last_step };
         // After a very short step, as up to a time of output, its trend would be mostly noise.
         let lead = if lead > 2.4 { 0.0 } else { lead };
-        let passed = self.look_back(end, lead);
+        let passed = self.set_past(end, lead);
         let (start, trend) = self.predict(step, lead);
         let mut attempt =
             Attempt { iterations: 0, error: 0.0, unsettled: 0.0, passed, depths: Vec::new() };
         if self.solver.flow.grid.is_dry() {
             return attempt;
         }
-        let mut last = outline(&self.solver.flow, &self.now.depths);
+        let mut last = mean_states(&self.solver.flow, &self.now.depths);
         let shallow = (SHALLOW * self.clock.depth).powi(2);
         let least = 1e-7 * (GRAVITY * self.clock.depth * self.clock.volume).sqrt() + 1e-30;
         let mut courant = RELAXATION.courant;
@@ -102,26 +109,27 @@ impl TimeStepper {
             self.solver.set_courant(courant);
             self.solver.iterate_in_time(self.clock.dry());
             attempt.iterations += 1;
-            let mut own = outline(&self.solver.flow, &self.now.depths);
+            let mut latest = mean_states(&self.solver.flow, &self.now.depths);
             let columns = &self.problem().part.columns;
             let [change, error, moved, kinetic] =
-                sum_owned!(columns, &mut own, |column, &mut (depth, velocity)| {
-                    let apart = |(other_depth, other): (f64, Point)| {
-                        let slip = velocity - other;
-                        GRAVITY * (depth - other_depth).powi(2)
-                            + depth.min(other_depth) * slip.dot(slip)
+                sum_owned!(columns, &mut latest, |column, state| {
+                    let MeanState { depth, velocity } = *state;
+                    let apart = |other: MeanState| {
+                        let slip = velocity - other.velocity;
+                        GRAVITY * (depth - other.depth).powi(2)
+                            + depth.min(other.depth) * slip.dot(slip)
                     };
-                    let all =
-                        [start[column], trend[column], last[column], (depth, Point::default())];
+                    let at_rest = MeanState { depth, velocity: Point::default() };
+                    let all = [start[column], trend[column], last[column], at_rest];
                     let [change, error, moved, kinetic] =
                         all.map(|other| self.volume_balance.areas[column] * apart(other));
-                    let least = depth.min(trend[column].0).min(start[column].0).powi(2);
+                    let least = depth.min(trend[column].depth).min(start[column].depth).powi(2);
                     let counts =
                         if self.before.is_wet[column] { least / (least + shallow) } else { 0.0 };
                     [change, error * counts, moved, kinetic]
                 })
                 .map(f64::sqrt);
-            let rise = columns.max(|column| (own[column].0 - last[column].0).abs());
+            let rise = columns.max(|column| (latest[column].depth - last[column].depth).abs());
             let allowed = step_length::allowed(change, kinetic) + least;
             attempt.error = error / (allowed + self.ripple());
             attempt.unsettled = moved / (SETTLED * allowed);
@@ -133,7 +141,7 @@ impl TimeStepper {
             if attempt.iterations > PATIENCE && moved > PROGRESS * least_moved {
                 courant = (courant / 2.0).max(LEAST_COURANT);
             }
-            last = own;
+            last = latest;
             least_moved = least_moved.min(moved);
             if attempt.iterations >= MOST_ITERATIONS
                 || (!self.flood(step) && attempt.unsettled < 1.0)
@@ -158,7 +166,7 @@ impl TimeStepper {
         let is_urgent = grid
             .shore
             .iter()
-            .any(|own| level(own.wet) - own.sill.max(grid.columns[own.wet].bed) > least);
+            .any(|shore| level(shore.wet) - shore.sill.max(grid.columns[shore.wet].bed) > least);
         if !grid.communicator().any(is_urgent) || self.problem().physics.surface != Surface::Free {
             return false;
         }
@@ -191,6 +199,6 @@ impl TimeStepper {
         clock.largest_volume = clock.largest_volume.max(clock.volume);
         clock.last_step = end - clock.time;
         clock.time = end;
-        clock.steps = clock.steps + 1;
+        clock.steps += 1;
     }
 }

@@ -144,12 +144,12 @@ impl Trend<'_> {
                 false => (0.0, (shape.depth / now.depths[from]).min(1.0).sqrt()),
             };
             for p in 0..velocity.len() {
-                let own = now.velocity.at(from, p);
+                let present = now.velocity.at(from, p);
                 let old = before.velocity.at(from, p);
-                velocity[p] = (own + (own - old) * lead) * slower;
-                let own = now.excess.at(plan, p);
+                velocity[p] = (present + (present - old) * lead) * slower;
+                let present = now.excess.at(plan, p);
                 let old = before.excess.at(plan, p);
-                pressure[p] = GRAVITY * shape.level + own + (own - old) * lead;
+                pressure[p] = GRAVITY * shape.level + present + (present - old) * lead;
                 let eddies =
                     now.turbulence.at(from, p).extrapolated(before.turbulence.at(from, p), lead);
                 turbulence.set(p, eddies.slowed(slower));
@@ -159,8 +159,8 @@ impl Trend<'_> {
             let leads = columns.iter().map(|&column| self.lead_of(grid.columns[column].plan));
             let lead = leads.fold(f64::MAX, f64::min);
             for (p, flux) in stack.iter_mut().enumerate() {
-                let own = now.fluxes.at(edge, p);
-                *flux = own + (own - before.fluxes.at(edge, p)) * lead;
+                let present = now.fluxes.at(edge, p);
+                *flux = present + (present - before.fluxes.at(edge, p)) * lead;
             }
         };
         fluxes.faces.resize(grid.faces.len());
@@ -168,10 +168,13 @@ impl Trend<'_> {
             carry(grid.faces[index].plan, &grid.faces[index].columns, stack)
         });
         fluxes.boundary_faces = grid.boundary_field();
-        for (index, own) in
-            grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall)
+        for (index, face) in grid
+            .boundary_faces
+            .iter()
+            .enumerate()
+            .filter(|(_, face)| face.kind != BoundaryKind::Wall)
         {
-            carry(own.plan, &[own.column], &mut fluxes.boundary_faces[index]);
+            carry(face.plan, &[face.column], &mut fluxes.boundary_faces[index]);
         }
         fluxes.close_columns(grid);
         tailwater.clone_from(&now.tailwater);

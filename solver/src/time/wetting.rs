@@ -69,13 +69,13 @@ impl Wetting<'_> {
         for (number, inflow) in inflows.iter().enumerate() {
             let opening = Across::Inflow(number);
             if inflow.discharge <= 0.0
-                || communicator.any(on(opening).any(|own| levels[own].is_some()))
+                || communicator.any(on(opening).any(|column| levels[column].is_some()))
             {
                 continue;
             }
             let critical = ((inflow.discharge / problem.width(opening)).powi(2) / GRAVITY).cbrt();
             let floor = problem.lowest(opening, |column| self.ground(column));
-            for column in on(opening).filter(|&own| self.ground(own) <= floor + critical) {
+            for column in on(opening).filter(|&column| self.ground(column) <= floor + critical) {
                 levels[column] = Some(self.filled(column, floor + critical - self.ground(column)));
             }
         }

@@ -42,7 +42,7 @@ impl<'a> AdvectingFlow<'a> {
         let mut fluxes = flow.fluxes.clone();
         balance(&flow.grid, &mut fluxes);
         let volumes = flow.grid.shape.columns.iter().map(|shape| shape.volume).collect();
-        Self::new(problem, flow, lines, (fluxes, volumes), false)
+        Self::new(problem, flow, lines, fluxes, volumes, false)
     }
 
     /// Over a run's last step. The fluxes carry just the volumes that were booked in it.
@@ -58,8 +58,8 @@ impl<'a> AdvectingFlow<'a> {
             let mean = (now.discharge(edge) + before.discharge(edge)) / 2.0;
             let missing = now.passed[edge] / clock.last_step - mean;
             for (p, pack) in grid.packs() {
-                let own = (now.fluxes.at(edge, p) + before.fluxes.at(edge, p)) * 0.5;
-                stack[p] = own + pack.thickness * missing;
+                let flux = (now.fluxes.at(edge, p) + before.fluxes.at(edge, p)) * 0.5;
+                stack[p] = flux + pack.thickness * missing;
             }
         };
         for_each(&mut fluxes.faces, |index, stack| fill(grid.faces[index].plan, stack));
@@ -73,14 +73,15 @@ impl<'a> AdvectingFlow<'a> {
             .iter()
             .map(|column| column.volume_at(before.depths[column.plan]))
             .collect();
-        Self::new(stepper.problem(), flow, lines, (fluxes, volumes), true)
+        Self::new(stepper.problem(), flow, lines, fluxes, volumes, true)
     }
 
     fn new(
         problem: &'a Problem,
         flow: &'a Flow,
         lines: &'a [Edges],
-        (mut fluxes, volumes): (Fluxes, Vec<f64>),
+        mut fluxes: Fluxes,
+        volumes: Vec<f64>,
         is_filling: bool,
     ) -> Self {
         let grid = &flow.grid;
@@ -132,10 +133,11 @@ impl<'a> AdvectingFlow<'a> {
 fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>> {
     let mut by_edge = vec![None; if lines.is_empty() { 0 } else { problem.plan.edges().len() }];
     let open =
-        grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall);
-    let faces = grid.faces.iter().enumerate().map(|(index, own)| (own.plan, Way::Face(index)));
-    for (edge, way) in faces.chain(open.map(|(index, own)| (own.plan, Way::BoundaryFace(index)))) {
-        by_edge.get_mut(edge).into_iter().for_each(|own| *own = Some(way));
+        grid.boundary_faces.iter().enumerate().filter(|(_, face)| face.kind != BoundaryKind::Wall);
+    let faces = grid.faces.iter().enumerate().map(|(index, face)| (face.plan, Way::Face(index)));
+    for (edge, way) in faces.chain(open.map(|(index, face)| (face.plan, Way::BoundaryFace(index))))
+    {
+        by_edge.get_mut(edge).into_iter().for_each(|slot| *slot = Some(way));
     }
     let wet = |line: &Edges| {
         line.iter().filter_map(|&(edge, sense)| Some((by_edge[edge]?, sense))).collect()
@@ -162,7 +164,7 @@ fn balance(grid: &Grid, fluxes: &mut Fluxes) {
     let mut columns = Vec::new();
     tabulate(&mut columns, grid.columns.len(), |column| ColumnTerms {
         vertical: 0.0,
-        leak: grid.boundary_faces_of(column).map(|own| leak(own.0)).sum(),
+        leak: grid.boundary_faces_of(column).map(|(index, _)| leak(index)).sum(),
         // For water with no way out.
         storage: 1e-12 * grid.shape.columns[column].depth.powi(2),
     });

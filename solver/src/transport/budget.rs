@@ -35,9 +35,9 @@ impl Budget {
 
     /// That of all ranks, if this is of one's own columns.
     pub fn of_all(mut self, communicator: Communicator) -> Self {
-        let mut sums: Vec<f64> = self.numbers().map(|own| *own).collect();
+        let mut sums: Vec<f64> = self.numbers().map(|number| *number).collect();
         communicator.add_up(&mut sums);
-        self.numbers().zip(sums).for_each(|(own, sum)| *own = sum);
+        self.numbers().zip(sums).for_each(|(number, sum)| *number = sum);
         self
     }
 

@@ -10,7 +10,7 @@
 use super::{AdvectingFlow, Budget, Settling, Way};
 use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
 use crate::grid::{BoundaryKind, Grid};
-use crate::linear::{Anderson, ColumnSystem, Part, Row};
+use crate::linear::{Anderson, ColumnSystem, Row, Unknown};
 use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
 use crate::sources::Releases;
 
@@ -119,7 +119,7 @@ impl Equation<'_> {
         let mut smooth_step = 0.0;
         for iteration in 0..=limit {
             for_stacks!(&mut *values, |_, stack| {
-                stack.iter_mut().for_each(|own| *own = own.max(least).min(most))
+                stack.iter_mut().for_each(|value| *value = value.max(least).min(most))
             });
             grid.halo.exchange(&mut [values]);
             smooth_step = self.differentiate(values, &mut work.gradient);
@@ -141,12 +141,12 @@ impl Equation<'_> {
                     stack
                         .iter_mut()
                         .zip(changes)
-                        .for_each(|(own, change)| *own += change.widened());
+                        .for_each(|(value, change)| *value += change.widened());
                 },
             );
 
             anderson.mix(
-                &mut [Part { values: values.numbers(), stays_positive: false }],
+                &mut [Unknown { values: values.numbers(), stays_positive: false }],
                 &grid.halo,
                 weight,
             );
@@ -168,17 +168,21 @@ impl Equation<'_> {
     /// What a column leaves on the bed per second, and what it picks up.
     #[inline(always)]
     pub fn exchange(&self, values: &Field, column: usize) -> [f64; 2] {
-        let onto_bed = self.settling.map_or(0.0, |own| own.onto_bed(self.advecting, column));
+        let onto_bed =
+            self.settling.map_or(0.0, |settling| settling.onto_bed(self.advecting, column));
         let settled = onto_bed * values.layer(column, 0);
-        [settled, self.pickups.get(column).map_or(0.0, |own| own.rate.min(settled + own.most))]
+        [
+            settled,
+            self.pickups.get(column).map_or(0.0, |pickup| pickup.rate.min(settled + pickup.most)),
+        ]
     }
 
     /// Returns the step between cells that counts as smooth.
     fn differentiate(&self, values: &Field, gradient: &mut Field<Gradient<Lanes>>) -> f64 {
         let grid = self.advecting.grid;
         let [sum] = sum_owned!(&grid.halo, gradient, |column, stack| {
-            for (p, own) in stack.iter_mut().enumerate() {
-                *own = gradient_at(grid, values, column, p);
+            for (p, pack) in stack.iter_mut().enumerate() {
+                *pack = gradient_at(grid, values, column, p);
             }
             [values.layer(column, 0) - self.bounds[0]]
         });
@@ -227,7 +231,7 @@ impl Equation<'_> {
                 let mut turnover = 0.0;
                 if let Some(settling) = self.settling {
                     settling.add(advecting, column, &values[column], rows);
-                    turnover = self.meet_bed(settling, values, column, rows);
+                    turnover = self.add_bed_exchange(settling, values, column, rows);
                 }
                 self.releases.add(column, rows);
                 let mut sink = self.decay * self.volume_at_end(column, stage);
@@ -253,12 +257,12 @@ impl Equation<'_> {
 
     #[inline(always)]
     fn volume_at_end(&self, column: usize, stage: Option<&ImplicitStep>) -> f64 {
-        self.advecting.volume(column, stage.map_or(0.0, |own| own.start + own.seconds))
+        self.advecting.volume(column, stage.map_or(0.0, |stage| stage.start + stage.seconds))
     }
 
     /// Adds the exchange with the bed to a column's rows, and returns what is picked up.
     #[inline(always)]
-    fn meet_bed(
+    fn add_bed_exchange(
         &self,
         settling: &Settling,
         values: &Field,
@@ -288,9 +292,10 @@ impl Equation<'_> {
     /// Per second, through this rank's inflows and from its sources.
     fn entering(&self) -> [f64; 2] {
         let boundary_faces = self.advecting.grid.owned_boundary_faces();
-        let inflows = boundary_faces.filter(|own| matches!(own.1.kind, BoundaryKind::Inflow(_)));
+        let inflows =
+            boundary_faces.filter(|(_, face)| matches!(face.kind, BoundaryKind::Inflow(_)));
         [
-            -inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(),
+            -inflows.map(|(index, _)| self.out_of(index, &self.inflow[index])).sum::<f64>(),
             self.releases.total(),
         ]
     }
@@ -299,7 +304,7 @@ impl Equation<'_> {
         self.advecting.fluxes.boundary_faces[boundary]
             .iter()
             .zip(values)
-            .map(|(&flux, &own)| (flux * own).sum())
+            .map(|(&flux, &value)| (flux * value).sum())
             .sum()
     }
 
@@ -315,15 +320,15 @@ impl Equation<'_> {
                 sense
                     * grid
                         .packs()
-                        .map(|own| transport.through(index, scheme, own.0).sum())
+                        .map(|(p, _)| transport.through(index, scheme, p).sum())
                         .sum::<f64>()
             }
             Way::BoundaryFace(index) => sense * out_of(index),
         };
         let outflows = grid
             .owned_boundary_faces()
-            .filter(|own| matches!(own.1.kind, BoundaryKind::Outflow(_)))
-            .map(|own| own.0);
+            .filter(|(_, face)| matches!(face.kind, BoundaryKind::Outflow(_)))
+            .map(|(index, _)| index);
         let [entered, released] = self.entering();
         let mut decayed = 0.0;
         let mut settled = 0.0;

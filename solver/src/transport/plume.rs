@@ -36,12 +36,13 @@ pub struct Plume {
 }
 
 /// The concentrations and the masses in the wet columns.
-type Wet = [Field; 2];
+type WetFields = [Field; 2];
 
 /// A tracer in one current, which begins at the time `begins`.
 struct Passage<'a> {
     tracer: &'a Tracer,
-    medium: (&'a AdvectingFlow<'a>, Option<&'a Settling>),
+    advecting: &'a AdvectingFlow<'a>,
+    settling: Option<&'a Settling>,
     begins: f64,
     /// All of it that there has been so far, up to what the reach would hold at its peaks.
     brought: f64,
@@ -55,8 +56,8 @@ impl Plume {
         scalar.values.all_mut().fill(value.into());
         for (column, depth) in depths.iter().enumerate() {
             let mass = value * depth * problem.plan.area(column);
-            for (own, pack) in scalar.masses[column].iter_mut().zip(&problem.layers.packs) {
-                *own = pack.thickness * mass;
+            for (cells, pack) in scalar.masses[column].iter_mut().zip(&problem.layers.packs) {
+                *cells = pack.thickness * mass;
             }
         }
         let first_mass = scalar.total(&problem.part);
@@ -68,9 +69,9 @@ impl Plume {
     pub fn steady(tracer: &Tracer, advecting: &AdvectingFlow, work: &mut Workspace) -> Self {
         let settling = tracer.settling(advecting);
         let mut values = advecting.grid.column_field();
-        let equation = tracer.equation((advecting, settling.as_ref()), &|series| series.at(0.0));
+        let equation = tracer.equation(advecting, settling.as_ref(), &|series| series.at(0.0));
         let background =
-            tracer.inflows.iter().map(|own| own.at(0.0)).reduce(f64::min).unwrap_or(0.0);
+            tracer.inflows.iter().map(|series| series.at(0.0)).reduce(f64::min).unwrap_or(0.0);
         let mut plume = Self::even(advecting.problem, advecting.lines.len(), &[], background);
         values.all_mut().fill(background.into());
         plume.rates = equation.solve(&mut values, None, work);
@@ -94,7 +95,7 @@ impl Plume {
         let at_peaks = grid.halo.sum(at_peak);
         let brought = at_peaks.min(self.first_mass + self.budget.entered + self.budget.released);
         let passage =
-            Passage { tracer, medium: (advecting, settling.as_ref()), begins: from, brought };
+            Passage { tracer, advecting, settling: settling.as_ref(), begins: from, brought };
         let mut wet = self.scalar.gather(grid);
         let mut time = from;
         let shortest = SHORTEST * (to - from);
@@ -117,14 +118,17 @@ impl Plume {
         }
         self.scalar.scatter(grid, wet.each_ref());
         let kept = (-tracer.decay * (to - from)).exp();
-        let films = grid.part.columns.owned().filter(|&own| kept < 1.0 && grid.wet[own].is_none());
+        let films =
+            grid.part.columns.owned().filter(|&column| kept < 1.0 && grid.wet[column].is_none());
         self.budget.decayed +=
-            grid.communicator().sum(films.map(|own| self.scalar.thin(own, kept)).sum());
+            grid.communicator().sum(films.map(|column| self.scalar.thin(column, kept)).sum());
         grid.part.columns.exchange(&mut [&mut self.scalar.values]);
     }
 
     pub fn note_peaks(&mut self, problem: &Problem, now: &TimeLevel) {
-        for (column, peak) in self.peaks.iter_mut().enumerate().filter(|own| now.is_wet[own.0]) {
+        for (column, peak) in
+            self.peaks.iter_mut().enumerate().filter(|&(column, _)| now.is_wet[column])
+        {
             *peak = peak.max(problem.layers.mean(|p| self.scalar.values.at(column, p)));
         }
     }
@@ -144,21 +148,21 @@ impl Passage<'_> {
     /// Returns the state at the end, the step's amounts and last rates, and its error over what is allowed.
     fn step(
         &self,
-        old: &Wet,
+        old: &WetFields,
         [from, to]: [f64; 2],
         work: &mut Workspace,
-    ) -> (Wet, [Budget; 2], f64) {
+    ) -> (WetFields, [Budget; 2], f64) {
         let seconds = to - from;
-        let grid = self.medium.0.grid;
+        let grid = self.advecting.grid;
         // The stages bring just what a series holds. The last has its value at the end, if that can be.
-        let shared = |series: &Series| {
+        let stage_values = |series: &Series| {
             let mean = series.integral(from, to) / seconds;
             let last = series.at(to);
             let first = (mean - STAGE * last) / (1.0 - STAGE);
             let range = series.lowest()..=series.highest();
             if range.contains(&first) { [first, last, mean] } else { [mean; 3] }
         };
-        let mut solve = |[values, masses]: &mut Wet,
+        let mut solve = |[values, masses]: &mut WetFields,
                          [start, length]: [f64; 2],
                          value: &dyn Fn([f64; 3]) -> f64| {
             let stage = ImplicitStep {
@@ -166,30 +170,29 @@ impl Passage<'_> {
                 seconds: length * seconds,
                 masses,
             };
-            self.tracer.equation(self.medium, &|own| value(shared(own))).solve(
-                values,
-                Some(stage),
-                work,
-            )
+            self.tracer
+                .equation(self.advecting, self.settling, &|series| value(stage_values(series)))
+                .solve(values, Some(stage), work)
         };
-        let (mut new, mut amounts) = (old.clone(), Budget::new(self.medium.0.lines.len()));
-        let early = solve(&mut new, [0.0, STAGE], &|own| own[0]);
+        let mut new = old.clone();
+        let mut amounts = Budget::new(self.advecting.lines.len());
+        let early = solve(&mut new, [0.0, STAGE], &|[first, _, _]| first);
         let mut trend = new[0].clone();
         for_stacks!(&mut trend, |column, stack| {
-            for (own, &old) in stack.iter_mut().zip(&old[0][column]) {
-                *own = old + (*own - old) / STAGE;
+            for (pack, &old) in stack.iter_mut().zip(&old[0][column]) {
+                *pack = old + (*pack - old) / STAGE;
             }
         });
         let start = from - self.begins + (1.0 - STAGE) * seconds;
-        let (first, late) = match self.carry_on([&old[1], &new[1]], start) {
+        let (first, late) = match self.extrapolate_masses([&old[1], &new[1]], start) {
             Some(masses) => {
                 new = [trend.clone(), masses];
-                (1.0 - STAGE, solve(&mut new, [1.0 - STAGE, STAGE], &|own| own[1]))
+                (1.0 - STAGE, solve(&mut new, [1.0 - STAGE, STAGE], &|[_, last, _]| last))
             }
             None => (
                 STAGE,
-                solve(&mut new, [STAGE, 1.0 - STAGE], &|own| {
-                    (own[2] - STAGE * own[0]) / (1.0 - STAGE)
+                solve(&mut new, [STAGE, 1.0 - STAGE], &|[first, _, mean]| {
+                    (mean - STAGE * first) / (1.0 - STAGE)
                 }),
             ),
         };
@@ -197,10 +200,9 @@ impl Passage<'_> {
         amounts.add(&late, (1.0 - first) * seconds);
         let [off, change, mass] = sum_owned!(&grid.halo, &mut trend, |column, trend| {
             let volume = self
-                .medium
-                .0
+                .advecting
                 .volume(column, 0.0)
-                .min(self.medium.0.volume(column, to - self.begins));
+                .min(self.advecting.volume(column, to - self.begins));
             let apart = |other: &dyn Fn(usize) -> Lanes| {
                 volume * grid.layers.mean(|p| (new[0].at(column, p) - other(p)).abs())
             };
@@ -213,8 +215,8 @@ impl Passage<'_> {
 
     /// The masses that the trend of the first stage leads to at `time`. What lies beyond the bounds
     /// is taken from the trend elsewhere. `None` if there is not enough of that.
-    fn carry_on(&self, [old, new]: [&Field; 2], time: f64) -> Option<Field> {
-        let advecting = self.medium.0;
+    fn extrapolate_masses(&self, [old, new]: [&Field; 2], time: f64) -> Option<Field> {
+        let advecting = self.advecting;
         let [least, most] = self.tracer.bounds();
         // The mass within its bounds, what that leaves out, and how far it may go down and up.
         let cut = |column: usize, p: usize| {
@@ -234,7 +236,7 @@ impl Passage<'_> {
         let mut masses: Field = advecting.grid.column_field();
         let [defect, down, up] = sum_owned!(&advecting.grid.halo, &mut masses, |column, stack| {
             let parts = (0..stack.len()).map(|p| cut(column, p));
-            parts.fold([0.0; 3], |sums, own| std::array::from_fn(|i| sums[i] + own[i + 1].sum()))
+            parts.fold([0.0; 3], |sums, part| std::array::from_fn(|i| sums[i] + part[i + 1].sum()))
         });
         let share = defect / (if defect < 0.0 { down } else { up } + f64::MIN_POSITIVE);
         for_stacks!(&mut masses, |column, stack| {

@@ -22,20 +22,20 @@ impl ScalarField {
 
     /// The values and the masses in the wet columns.
     pub fn gather(&self, grid: &Grid) -> [Field; 2] {
-        [&self.values, &self.masses].map(|own| {
+        [&self.values, &self.masses].map(|field| {
             let mut wet = grid.column_field();
             for_each(&mut wet, |column, stack| {
-                stack.copy_from_slice(&own[grid.columns[column].plan])
+                stack.copy_from_slice(&field[grid.columns[column].plan])
             });
             wet
         })
     }
 
     pub fn scatter(&mut self, grid: &Grid, [values, masses]: [&Field; 2]) {
-        for_each((&mut self.values, &mut self.masses), |plan, own| {
+        for_each((&mut self.values, &mut self.masses), |plan, (to_values, to_masses)| {
             if let Some(column) = grid.wet[plan] {
-                own.0.copy_from_slice(&values[column]);
-                own.1.copy_from_slice(&masses[column]);
+                to_values.copy_from_slice(&values[column]);
+                to_masses.copy_from_slice(&masses[column]);
             }
         });
     }
@@ -53,19 +53,19 @@ impl ScalarField {
 
     /// That in a plan column.
     pub fn mass(&self, column: usize) -> f64 {
-        self.masses[column].iter().map(|own| own.sum()).sum()
+        self.masses[column].iter().map(|pack| pack.sum()).sum()
     }
 
     pub fn total(&self, part: &Part) -> f64 {
         part.communicator()
-            .sum(part.columns.owned_part(self.masses.all()).iter().map(|own| own.sum()).sum())
+            .sum(part.columns.owned_part(self.masses.all()).iter().map(|pack| pack.sum()).sum())
     }
 
     /// Leaves a share of what a plan column holds, and returns the mass of the rest.
     pub fn thin(&mut self, column: usize, share: f64) -> f64 {
         let lost = self.mass(column) * (1.0 - share);
         for stack in [&mut self.values[column], &mut self.masses[column]] {
-            stack.iter_mut().for_each(|own| *own = *own * share);
+            stack.iter_mut().for_each(|pack| *pack = *pack * share);
         }
         lost
     }

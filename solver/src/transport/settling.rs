@@ -26,7 +26,8 @@ impl Settling {
     /// `of_column` gives a factor on its vertical mixing, and [`Self::at_bed`].
     pub fn new(
         advecting: &AdvectingFlow,
-        (velocity, mixing): (f64, Mixing),
+        velocity: f64,
+        mixing: Mixing,
         of_column: impl Fn(usize) -> (f64, f64) + Sync,
     ) -> Self {
         let grid = advecting.grid;
@@ -37,22 +38,23 @@ impl Settling {
         for_each(
             items,
             |column, ((surplus, ratios), at_bed): ((&mut [Lanes], &mut [Lanes]), _)| {
-                let (viscosity, area, factor);
-                viscosity = &advecting.eddy_viscosity[column];
-                area = grid.columns[column].area;
-                (factor, *at_bed) = of_column(column);
+                let viscosity = &advecting.eddy_viscosity[column];
+                let area = grid.columns[column].area;
+                let (factor, bed_ratio) = of_column(column);
+                *at_bed = bed_ratio;
                 for (p, pack) in grid.packs() {
-                    let [own, upper] =
-                        [viscosity[p], above(viscosity, p)].map(|own| mixing.of(own));
+                    let [lower, upper] =
+                        [viscosity[p], above(viscosity, p)].map(|viscosity| mixing.of(viscosity));
                     let per_gap = pack.inverse_gap * grid.shape.columns[column].inverse_depth;
                     for lane in (0..LANES).filter(|&lane| per_gap.0[lane] > 0.0) {
-                        let mixed =
-                            factor * logarithmic_mean(own.0[lane], upper.0[lane]) * per_gap.0[lane];
+                        let mixed = factor
+                            * logarithmic_mean(lower.0[lane], upper.0[lane])
+                            * per_gap.0[lane];
                         let growth = (velocity / mixed).min(500.0).exp_m1();
                         surplus[p].0[lane] = area * velocity / growth;
                         ratios[p].0[lane] = (1.0 + growth).recip();
                     }
-                    surplus[p] -= pack.at_top(own, upper) * per_gap * area;
+                    surplus[p] -= pack.at_top(lower, upper) * per_gap * area;
                 }
             },
         );
@@ -80,7 +82,9 @@ impl Settling {
         rows: &mut [Row<Lanes>],
     ) {
         let sinking = self.velocity * advecting.grid.columns[column].area;
-        let (mut lower_flux, mut lower_surplus, mut lower_downward) = Default::default();
+        let mut lower_flux = Lanes::ZERO;
+        let mut lower_surplus = Lanes::ZERO;
+        let mut lower_downward = Lanes::ZERO;
         for ((p, pack), row) in advecting.grid.packs().zip(rows) {
             let surplus = self.surplus.at(column, p);
             let downward = surplus + pack.covered * sinking;

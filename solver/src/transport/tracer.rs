@@ -26,13 +26,16 @@ pub struct Tracer {
 
 impl Tracer {
     pub fn series(&self) -> impl Iterator<Item = &Series> {
-        self.inflows.iter().chain(self.sources.iter().map(|own| &own.rate))
+        self.inflows.iter().chain(self.sources.iter().map(|source| &source.rate))
     }
 
     /// The least and the most that there can be of it.
     pub fn bounds(&self) -> [f64; 2] {
-        let given =
-            self.inflows.iter().flat_map(|own| [own.lowest(), own.highest()]).chain(self.initial);
+        let given = self
+            .inflows
+            .iter()
+            .flat_map(|series| [series.lowest(), series.highest()])
+            .chain(self.initial);
         let [least, most] =
             [f64::min, f64::max].map(|pick| given.clone().reduce(pick).unwrap_or(0.0));
         let settles = self.settling_velocity > 0.0;
@@ -43,23 +46,24 @@ impl Tracer {
     }
 
     pub(super) fn settling(&self, advecting: &AdvectingFlow) -> Option<Settling> {
-        let own = (self.settling_velocity, self.mixing);
-        (own.0 > 0.0).then(|| Settling::new(advecting, own, |_| (1.0, 1.0)))
+        let velocity = self.settling_velocity;
+        (velocity > 0.0).then(|| Settling::new(advecting, velocity, self.mixing, |_| (1.0, 1.0)))
     }
 
     /// With the `value` of each series.
     pub(super) fn equation<'a>(
         &self,
-        (advecting, settling): (&'a AdvectingFlow, Option<&'a Settling>),
+        advecting: &'a AdvectingFlow,
+        settling: Option<&'a Settling>,
         value: &dyn Fn(&Series) -> f64,
     ) -> Equation<'a> {
         let mut inflow = advecting.grid.boundary_field();
         for (number, series) in self.inflows.iter().enumerate() {
-            let own = Lanes::splat(value(series));
+            let concentration = Lanes::splat(value(series));
             advecting
                 .grid
                 .opening(BoundaryKind::Inflow(number))
-                .for_each(|(index, _)| inflow[index].fill(own));
+                .for_each(|(index, _)| inflow[index].fill(concentration));
         }
         let releases = Releases::new(
             advecting.grid,

@@ -68,12 +68,12 @@ impl Cover<'_> {
     /// Baptist and others; here that gain fades with the stand's share, so that a bare bed is the limit.
     pub fn chezy(self, depth: f64, shear_velocity: f64, viscosity: f64) -> (f64, f64) {
         let bare = self.roughness.chezy(depth, shear_velocity, viscosity);
-        let felt = |canopy: &Canopy| canopy.drag * canopy.height.min(depth);
-        let canopies: f64 = self.canopies.iter().map(felt).sum();
+        let depth_drag = |canopy: &Canopy| canopy.drag * canopy.height.min(depth);
+        let canopies: f64 = self.canopies.iter().map(depth_drag).sum();
         if canopies == 0.0 {
             return (bare, 1.0);
         }
-        let top = |canopy: &Canopy| felt(canopy) * canopy.height.min(depth) / canopies;
+        let top = |canopy: &Canopy| depth_drag(canopy) * canopy.height.min(depth) / canopies;
         let top = self.canopies.iter().map(top).sum::<f64>();
         let all = bare.powi(-2) + canopies;
         let chezy = all.sqrt().recip() + canopies / all * (depth / top).ln() / KAPPA;

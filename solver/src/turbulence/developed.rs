@@ -51,52 +51,59 @@ impl Developed {
 fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
     let count = layers.count();
     let shares = &layers.shares;
-    let closeness = |layer: usize| (KAPPA * (layers.centre(layer) + length)).recip();
+    let inverse_mixing_length = |layer: usize| (KAPPA * (layers.centre(layer) + length)).recip();
     let stress = |layer: usize| 1.0 - layers.centre(layer) - shares[layer] / 2.0;
     let gap = |layer: usize| (shares[layer] + shares[(layer + 1).min(count - 1)]) / 2.0;
     let mut k: Vec<f64> =
-        (0..count).map(|own| (1.0 - 0.7 * layers.centre(own)) / ROOT_C_MU).collect();
-    let mut epsilon: Vec<f64> =
-        (0..count).map(|own| (ROOT_C_MU * k[own]).powf(1.5) * closeness(own)).collect();
+        (0..count).map(|layer| (1.0 - 0.7 * layers.centre(layer)) / ROOT_C_MU).collect();
+    let mut epsilon: Vec<f64> = (0..count)
+        .map(|layer| (ROOT_C_MU * k[layer]).powf(1.5) * inverse_mixing_length(layer))
+        .collect();
     let mut at_tops = Vec::new();
     for _ in 0..ITERATIONS {
         let viscosity: Vec<f64> =
             k.iter().zip(&epsilon).map(|(k, epsilon)| C_MU * k * k / epsilon).collect();
-        let at_top = |own: usize| {
-            viscosity[own]
-                + (viscosity[(own + 1).min(count - 1)] - viscosity[own]) * shares[own]
+        let at_top = |layer: usize| {
+            viscosity[layer]
+                + (viscosity[(layer + 1).min(count - 1)] - viscosity[layer]) * shares[layer]
                     / 2.0
-                    / gap(own)
+                    / gap(layer)
         };
         at_tops = (0..count).map(at_top).collect();
         let shear = (ROOT_C_MU * k[0]).sqrt();
-        let production = |own: usize| match own {
-            0 => shear * closeness(0),
+        let production = |layer: usize| match layer {
+            0 => shear * inverse_mixing_length(0),
             _ => {
-                viscosity[own]
-                    * ((stress(own) + stress(own - 1)) / (at_tops[own] + at_tops[own - 1])).powi(2)
+                viscosity[layer]
+                    * ((stress(layer) + stress(layer - 1)) / (at_tops[layer] + at_tops[layer - 1]))
+                        .powi(2)
             }
         };
-        let conductance = |own: usize| if own + 1 < count { at_tops[own] / gap(own) } else { 0.0 };
+        let conductance =
+            |layer: usize| if layer + 1 < count { at_tops[layer] / gap(layer) } else { 0.0 };
         // Each is held back by as much as it loses.
-        let of_epsilon = |own: usize| {
-            let rate = shares[own] * epsilon[own] / k[own];
-            let gain = (C_1 * production(own) + C_2 * epsilon[own]) * rate;
+        let of_epsilon = |layer: usize| {
+            let rate = shares[layer] * epsilon[layer] / k[layer];
+            let gain = (C_1 * production(layer) + C_2 * epsilon[layer]) * rate;
             let loss = 2.0 * C_2 * rate;
-            if own == 0 { [1e12 * shear.powi(3) * closeness(0), 1e12] } else { [gain, loss] }
+            if layer == 0 {
+                [1e12 * shear.powi(3) * inverse_mixing_length(0), 1e12]
+            } else {
+                [gain, loss]
+            }
         };
-        let next = balance(count, |own| conductance(own) / SIGMA_EPSILON, of_epsilon);
-        let of_k = |own: usize| {
-            [production(own) + 2.0 * epsilon[own], 3.0 * epsilon[own] / k[own]]
-                .map(|part| part * shares[own])
+        let next = balance(count, |layer| conductance(layer) / SIGMA_EPSILON, of_epsilon);
+        let of_k = |layer: usize| {
+            [production(layer) + 2.0 * epsilon[layer], 3.0 * epsilon[layer] / k[layer]]
+                .map(|part| part * shares[layer])
         };
-        k = balance(count, |own| conductance(own) / SIGMA_K, of_k);
+        k = balance(count, |layer| conductance(layer) / SIGMA_K, of_k);
         epsilon = next;
     }
     let mut rise = 0.0;
-    let layer = |own: usize| {
-        let values = [k[own], epsilon[own], rise];
-        rise += stress(own) * gap(own) / at_tops[own];
+    let layer = |layer: usize| {
+        let values = [k[layer], epsilon[layer], rise];
+        rise += stress(layer) * gap(layer) / at_tops[layer];
         values
     };
     (0..count).map(layer).collect()
@@ -110,19 +117,22 @@ fn balance(
 ) -> Vec<f64> {
     // Each value as a constant and a multiple of the one above.
     let mut parts = Vec::new();
-    let mut lower = (0.0, 0.0, 0.0);
+    let mut coupling = 0.0;
+    let mut constant = 0.0;
+    let mut multiple = 0.0;
     for layer in 0..count {
         let [gain, loss] = terms(layer);
         let upper = conductance(layer);
-        let (coupling, constant, multiple) = lower;
         let pivot = loss + upper + coupling * (1.0 - multiple);
-        lower = (upper, (gain + coupling * constant) / pivot, upper / pivot);
-        parts.push((lower.1, lower.2));
+        constant = (gain + coupling * constant) / pivot;
+        multiple = upper / pivot;
+        coupling = upper;
+        parts.push((constant, multiple));
     }
     let mut values = vec![0.0; count + 1];
-    (0..count)
-        .rev()
-        .for_each(|layer| values[layer] = parts[layer].0 + parts[layer].1 * values[layer + 1]);
+    for (layer, (constant, multiple)) in parts.into_iter().enumerate().rev() {
+        values[layer] = constant + multiple * values[layer + 1];
+    }
     values.truncate(count);
     values
 }

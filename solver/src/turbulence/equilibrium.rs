@@ -19,7 +19,11 @@ pub struct Equilibrium<'a> {
     /// Set if the flow is depth-averaged.
     chezy: Option<f64>,
     /// What stands in the layers, the depth, and the weight of its drag against the bed's.
-    canopies: (&'a [Canopy], f64, f64),
+    canopies: &'a [Canopy],
+    /// In metres.
+    depth: f64,
+    /// The weight of the canopies' drag against the bed's friction, in metres.
+    drag_weight: f64,
 }
 
 impl<'a> Equilibrium<'a> {
@@ -43,12 +47,15 @@ impl<'a> Equilibrium<'a> {
             smoothness: thickness / roughness.length(thickness, shear_velocity, walls.viscosity),
             mean: 1.0,
             chezy: layers.is_depth_averaged().then_some(chezy),
-            canopies: (&[], depth, 0.0),
+            canopies: &[],
+            depth,
+            drag_weight: 0.0,
         };
         if !cover.canopies.is_empty() && !layers.is_depth_averaged() && !walls.is_laminar {
             let covered = cover.chezy(depth, shear_velocity, walls.viscosity).0;
             stream.shear_velocity = speed / covered;
-            stream.canopies = (cover.canopies, depth, depth * (covered / (KAPPA * chezy)).powi(2));
+            stream.canopies = cover.canopies;
+            stream.drag_weight = depth * (covered / (KAPPA * chezy)).powi(2);
         }
         stream.mean = layers.mean(|p| stream.velocity_shape(&layers.packs[p]));
         stream
@@ -63,7 +70,7 @@ impl<'a> Equilibrium<'a> {
         speed: f64,
     ) -> Option<Vec<(Lanes, Eddies)>> {
         let profile =
-            self.canopies.0.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
+            self.canopies.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
         let mean = layers.mean(|p| profile[p][2]);
         let shear = speed / mean;
         let pack = |[k, epsilon, velocity]: [Lanes; 3]| {
@@ -86,7 +93,7 @@ impl<'a> Equilibrium<'a> {
     /// The velocity over its depth mean, in one pack of layers.
     pub fn velocity_shape(&self, pack: &LayerPack) -> Lanes {
         let y = self.distance(pack.centre);
-        let (canopies, depth, weight) = self.canopies;
+        let Self { canopies, depth, drag_weight, .. } = *self;
         if self.shear_velocity == 0.0 {
             return y * (2.0 - y) / self.mean;
         }
@@ -95,8 +102,9 @@ impl<'a> Equilibrium<'a> {
             return bare / self.mean;
         }
         // Within a stand the drag alone bears the water's weight.
-        let drag = canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth));
-        bare / (1.0 + bare * bare * drag * weight).sqrt() / self.mean
+        let drag =
+            canopies.iter().fold(Lanes::ZERO, |sum, canopy| sum + canopy.drag_in(pack, depth));
+        bare / (1.0 + bare * bare * drag * drag_weight).sqrt() / self.mean
     }
 
     /// k and ε, shaped like those that the k-ε model gives under a slip surface.

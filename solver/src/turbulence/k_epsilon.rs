@@ -21,7 +21,7 @@ pub(super) const SIGMA_K: f64 = 1.0;
 pub(super) const SIGMA_EPSILON: f64 = 1.3;
 
 /// In a stand, ε is taken to follow a change of k by at least this share.
-const LEAST_ANSWER: f64 = 0.1;
+const LEAST_SENSITIVITY: f64 = 0.1;
 /// One iteration leaves at least this share of k and of ε, so that both stay positive.
 const LEAST_KEPT: f64 = 0.2;
 
@@ -164,12 +164,12 @@ impl KEpsilon {
                             let neutral =
                                 TurbulenceSource::new(flow, column, p, epsilon / k).neutral;
                             let at_wall = wall_share.at(column, p).widened();
-                            let answer = (1.0 - neutral / epsilon)
+                            let sensitivity = (1.0 - neutral / epsilon)
                                 .abs()
                                 .max(at_wall)
-                                .max(LEAST_ANSWER)
+                                .max(LEAST_SENSITIVITY)
                                 .min(1.0);
-                            row.inertia -= 1.5 * turnover * (1.0 - answer);
+                            row.inertia -= 1.5 * turnover * (1.0 - sensitivity);
                         }
                         residual += row.residual.abs();
                         dissipation += volume * epsilon;

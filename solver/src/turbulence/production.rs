@@ -17,10 +17,10 @@ pub(super) struct Sources {
 impl Sources {
     /// Lets a wall take over a share of the sources.
     #[inline(always)]
-    fn impose(&mut self, wall: &Contact, (velocity, k): (Vector, Lanes), share: Lanes) {
+    fn impose(&mut self, wall: &Contact, velocity: Vector, k: Lanes, share: Lanes) {
         let stress = wall.drag * wall.slip(velocity).length();
         let shear_velocity = (ROOT_C_MU * k).sqrt();
-        let shear = shear_velocity * wall.closeness;
+        let shear = shear_velocity * wall.inverse_mixing_length;
         self.production += (stress * shear - self.production) * share;
         self.wall_share += (1.0 - self.wall_share) * share;
         self.wall_epsilon += (shear_velocity * shear_velocity * shear - self.wall_epsilon)
@@ -35,13 +35,21 @@ pub(super) struct Production<'a> {
     viscosity: &'a [Lanes],
     k: &'a Field,
     /// The viscosity and the stress at the tops of the pack below.
-    lower: (Lanes, Vector),
+    lower_viscosity: Lanes,
+    lower_stress: Vector,
 }
 
 impl<'a> Production<'a> {
     #[inline(always)]
     pub fn new(flow: &'a MeanFlow, viscosity: &'a Field, k: &'a Field, column: usize) -> Self {
-        Self { flow, column, viscosity: &viscosity[column], k, lower: Default::default() }
+        Self {
+            flow,
+            column,
+            viscosity: &viscosity[column],
+            k,
+            lower_viscosity: Lanes::default(),
+            lower_stress: Vector::default(),
+        }
     }
 
     /// The bed, a ceiling, and then the side walls if they are nearer, impose the log law.
@@ -49,16 +57,18 @@ impl<'a> Production<'a> {
     pub fn next(&mut self, p: usize) -> Sources {
         let mut sources = Sources { production: self.of_shear(p), ..Sources::default() };
         let Self { flow: MeanFlow { grid, laws, velocity, .. }, column, k, .. } = *self;
-        let own = grid.slot(column, p);
+        let slot = grid.slot(column, p);
         let pack = &grid.layers.packs[p];
         if p == 0 && !grid.layers.is_depth_averaged() {
-            sources.impose(&laws.bed(grid, k, column), (velocity[own], k[own]), pack.on_bed);
+            sources.impose(&laws.bed(grid, k, column), velocity[slot], k[slot], pack.on_bed);
         }
-        if let Some((_, ceiling)) = laws.ceiling(grid, k, column).filter(|ceiling| ceiling.0 == p) {
-            sources.impose(&ceiling, (velocity[own], k[own]), pack.at_surface);
+        if let Some((_, ceiling)) =
+            laws.ceiling(grid, k, column).filter(|&(top_pack, _)| top_pack == p)
+        {
+            sources.impose(&ceiling, velocity[slot], k[slot], pack.at_surface);
         }
         if grid.boundary_faces_of(column).next().is_some() {
-            beside_walls(self.flow, k, (column, p), &mut sources);
+            beside_walls(self.flow, k, column, p, &mut sources);
         }
         sources
     }
@@ -67,15 +77,17 @@ impl<'a> Production<'a> {
     /// viscosities. That is exact in a log layer, where a plain mean is 45 % too productive.
     #[inline(always)]
     fn of_shear(&mut self, p: usize) -> Lanes {
-        let Self { flow, column, viscosity, lower, .. } = *self;
+        let Self { flow, column, viscosity, lower_viscosity, lower_stress, .. } = *self;
         let velocity = &flow.velocity[column];
         let shape = &flow.grid.shape.columns[column];
         let pack = &flow.grid.layers.packs[p];
         let weight = pack.at_top(viscosity[p], above(viscosity, p));
         let stress =
             (above(velocity, p) - velocity[p]) * (weight * pack.inverse_gap * shape.inverse_depth);
-        self.lower = (weight, stress);
-        let z = (stress + below(stress, lower.1)) * (1.0 / (weight + below(weight, lower.0)));
+        self.lower_viscosity = weight;
+        self.lower_stress = stress;
+        let z = (stress + below(stress, lower_stress))
+            * (1.0 / (weight + below(weight, lower_viscosity)));
         let Gradient { x, y, z } =
             Gradient { z, ..flow.gradient.at(column, p) }.levelled(shape.slope(pack.centre));
         let square = |value: Lanes| value * value;
@@ -87,10 +99,11 @@ impl<'a> Production<'a> {
     }
 }
 
-fn beside_walls(flow: &MeanFlow, k: &Field, (column, p): (usize, usize), sources: &mut Sources) {
+fn beside_walls(flow: &MeanFlow, k: &Field, column: usize, p: usize, sources: &mut Sources) {
     let grid = flow.grid;
     let pack = &flow.grid.layers.packs[p];
-    let cells = (flow.velocity.at(column, p), k.at(column, p));
+    let velocity = flow.velocity.at(column, p);
+    let k = k.at(column, p);
     let walls = || {
         grid.boundary_faces_of(column).filter(|(_, boundary)| boundary.kind == BoundaryKind::Wall)
     };
@@ -110,13 +123,13 @@ fn beside_walls(flow: &MeanFlow, k: &Field, (column, p): (usize, usize), sources
     let total: f64 = walls().map(|(_, boundary)| weight(boundary)).sum();
     let mut earlier = 0.0;
     for (index, boundary) in walls() {
-        let Some(wall) = flow.laws.side(grid, index, p, cells.0) else { return };
-        let own = weight(boundary) / total;
-        earlier += own;
+        let Some(wall) = flow.laws.side(grid, index, p, velocity) else { return };
+        let fraction = weight(boundary) / total;
+        earlier += fraction;
         let walled = pack.below(grid.shape.boundary_faces[index].walled) * pack.inverse_thickness;
         let share = ramp * ramp * (3.0 - 2.0 * ramp) * walled;
         // Blending in turn with these shares gives each wall its weight, in any order.
         let so_far = (1.0 - share + share * earlier).max(1e-12);
-        sources.impose(&wall, cells, share * own / so_far);
+        sources.impose(&wall, velocity, k, share * fraction / so_far);
     }
 }

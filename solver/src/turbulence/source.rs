@@ -25,27 +25,29 @@ impl TurbulenceSource {
         let grid = flow.grid;
         let velocity = flow.velocity.at(column, p);
         let shape = &grid.shape.columns[column];
-        let mut own = Self::default();
+        let mut source = Self::default();
         if let Some((shear, root_friction)) = flow.laws.mean_shear(column) {
             let of_k = shear.powi(3) / root_friction * shape.inverse_depth;
             let rate =
                 RASTOGI_RODI * ROOT_C_MU * shear / root_friction.sqrt() * shape.inverse_depth;
-            (own.of_k, own.of_epsilon) = (of_k.into(), (C_2 * of_k * rate).into());
+            source.of_k = of_k.into();
+            source.of_epsilon = (C_2 * of_k * rate).into();
         }
         if let Some(drag) = flow.laws.canopy_drag(column) {
             let work = drag[p] * velocity.dot(velocity);
-            let narrowness = narrowness(flow, (column, p));
-            let in_gaps = (C_MU * C_MU * work * narrowness * narrowness).map(f64::cbrt);
-            own.of_k += work;
-            own.of_epsilon += C_2 * work * (in_gaps + (turnover - in_gaps) * SHARED_RATE);
-            own.neutral = work * SHARED_RATE;
+            let inverse_eddy_size = inverse_eddy_size(flow, column, p);
+            let in_gaps =
+                (C_MU * C_MU * work * inverse_eddy_size * inverse_eddy_size).map(f64::cbrt);
+            source.of_k += work;
+            source.of_epsilon += C_2 * work * (in_gaps + (turnover - in_gaps) * SHARED_RATE);
+            source.neutral = work * SHARED_RATE;
         }
-        own
+        source
     }
 }
 
 /// One over the size of the eddies that fit into what stands in one pack of cells.
-fn narrowness(flow: &MeanFlow, (column, p): (usize, usize)) -> Lanes {
+fn inverse_eddy_size(flow: &MeanFlow, column: usize, p: usize) -> Lanes {
     let grid = flow.grid;
     let pack = &flow.grid.layers.packs[p];
     flow.walls.cover(grid.columns[column].plan).canopies.iter().fold(Lanes::ZERO, |most, canopy| {

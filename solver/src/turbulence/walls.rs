@@ -37,7 +37,7 @@ pub struct Contact {
     /// The kinematic shear stress over the velocity along the wall, in m/s.
     pub drag: Lanes,
     /// One over the mixing length at the cell's centre.
-    pub closeness: f64,
+    pub inverse_mixing_length: f64,
 }
 
 impl Contact {
@@ -55,7 +55,7 @@ struct Law {
     root_friction: f64,
     /// The drag of viscosity alone.
     viscous: f64,
-    closeness: f64,
+    inverse_mixing_length: f64,
     /// The wall's area over its area in plan.
     stretch: f64,
 }
@@ -98,13 +98,13 @@ impl Walls {
         let cover = self.cover(grid.columns[column].plan);
         let depth = grid.shape.columns[column].depth;
         let chezy = |shear: f64| cover.chezy(depth, shear.max(1e-9), self.viscosity);
-        let mut found = chezy(0.05 * speed);
+        let (mut coefficient, mut bed_share) = chezy(0.05 * speed);
         let is_smooth = matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity);
         if is_smooth {
-            found = chezy(speed / found.0.max(1.0));
+            (coefficient, bed_share) = chezy(speed / coefficient.max(1.0));
         }
-        let bed = if self.is_laminar { 0.0 } else { found.1 };
-        [bed, 1.0 - found.1].map(|share| share.sqrt() / found.0)
+        let bed = if self.is_laminar { 0.0 } else { bed_share };
+        [bed, 1.0 - bed_share].map(|share| share.sqrt() / coefficient)
     }
 
     /// z₀ of a column's bed, or with the top layer of its ceiling.
@@ -118,12 +118,12 @@ impl Walls {
         Law {
             root_friction: KAPPA / (1.0 + distance / roughness_length).ln(),
             viscous: self.viscosity / distance,
-            closeness: (KAPPA * (distance + roughness_length)).recip(),
+            inverse_mixing_length: (KAPPA * (distance + roughness_length)).recip(),
             stretch,
         }
     }
 
-    fn floor_or_roof(
+    fn bed_or_ceiling(
         &self,
         grid: &Grid,
         k: &Field,
@@ -167,7 +167,7 @@ impl WallLaws {
             self.average_over_depth(walls, grid, velocity);
         } else {
             tabulate(&mut self.bed, shapes.len(), |column| {
-                walls.floor_or_roof(grid, k, column, 0, shapes[column].bed_slope())
+                walls.bed_or_ceiling(grid, k, column, 0, shapes[column].bed_slope())
             });
         }
         if !walls.canopies.is_empty() {
@@ -175,7 +175,7 @@ impl WallLaws {
         }
         if walls.has_ceiling {
             tabulate(&mut self.ceiling, shapes.len(), |column| {
-                walls.floor_or_roof(grid, k, column, top, shapes[column].surface_slope)
+                walls.bed_or_ceiling(grid, k, column, top, shapes[column].surface_slope)
             });
         }
         tabulate(&mut self.sides, grid.boundary_faces.len(), |index| {
@@ -191,7 +191,7 @@ impl WallLaws {
             let speed = velocity.at(column, 0).length().0[0];
             let [root_friction, _] = walls.mean_friction(grid, column, speed);
             let viscous = 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth;
-            *law = Law { root_friction, viscous, closeness: 0.0, stretch: 1.0 };
+            *law = Law { root_friction, viscous, inverse_mixing_length: 0.0, stretch: 1.0 };
             *shear = root_friction * speed;
         });
     }
@@ -209,7 +209,9 @@ impl WallLaws {
                 let per_length = if grid.layers.is_depth_averaged() {
                     pack.on_bed * (walls.mean_friction(grid, column, speed.0[0])[1].powi(2) / depth)
                 } else {
-                    canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth))
+                    canopies
+                        .iter()
+                        .fold(Lanes::ZERO, |sum, canopy| sum + canopy.drag_in(pack, depth))
                 };
                 drag[p] = per_length * speed;
             }
@@ -258,11 +260,11 @@ impl WallLaws {
     /// A side wall beside one pack of cells with this velocity, unless it is frictionless.
     #[inline(always)]
     pub fn side(&self, grid: &Grid, index: usize, p: usize, velocity: Vector) -> Option<Contact> {
-        let Law { root_friction, viscous, closeness, .. } = self.sides[index]?;
+        let Law { root_friction, viscous, inverse_mixing_length, .. } = self.sides[index]?;
         let normal = Vector::horizontal(grid.boundary_faces[index].normal, 1.0.into());
         let area = grid.layers.packs[p].below(grid.shape.boundary_faces[index].walled)
             * grid.boundary_area(index);
-        let contact = Contact { normal, area, drag: Lanes::ZERO, closeness };
+        let contact = Contact { normal, area, drag: Lanes::ZERO, inverse_mixing_length };
         let drag = (contact.slip(velocity).length() * root_friction.powi(2)).max(viscous);
         Some(Contact { drag, ..contact })
     }
@@ -277,7 +279,7 @@ impl Law {
                 * self.stretch.recip(),
             area: plan_area * self.stretch,
             drag: (self.root_friction * shear_velocity).max(self.viscous).into(),
-            closeness: self.closeness,
+            inverse_mixing_length: self.inverse_mixing_length,
         }
     }
 }

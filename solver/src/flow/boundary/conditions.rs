@@ -70,9 +70,9 @@ impl Boundaries {
             let kind = BoundaryKind::Inflow(number);
             let level = grid.opening_level(BoundaryKind::Inflow(number));
             let depth = |index: usize| {
-                let own = &shapes[index];
-                let rise = if is_steady { 0.0 } else { level - own.level };
-                own.depth + rise.clamp(-0.5 * own.depth, own.depth)
+                let shape = &shapes[index];
+                let rise = if is_steady { 0.0 } else { level - shape.level };
+                shape.depth + rise.clamp(-0.5 * shape.depth, shape.depth)
             };
             let relative_speed = |index: usize, boundary: &BoundaryFace| {
                 let depth = depth(index);
@@ -84,8 +84,8 @@ impl Boundaries {
                     Profile::Log => conveyance / (depth * depth.sqrt()),
                 }
             };
-            let [capacity] = grid.opening_sums(kind, &|index, own| {
-                [own.area_at(depth(index)) * relative_speed(index, own)]
+            let [capacity] = grid.opening_sums(kind, &|index, face| {
+                [face.area_at(depth(index)) * relative_speed(index, face)]
             });
             let [speed_ratio, froude] = entry(problem, grid, number, inflow);
             for (index, boundary) in grid.opening(kind) {
@@ -106,8 +106,8 @@ impl Boundaries {
                     .developed
                     .as_ref()
                     .filter(|_| inflow.profile == Profile::Developed);
-                let developed = table.and_then(|own| {
-                    stream.developed(own, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
+                let developed = table.and_then(|table| {
+                    stream.developed(table, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
                 });
                 for (p, pack) in grid.packs() {
                     let (shape, turbulence) = match (&developed, inflow.profile) {
@@ -167,7 +167,7 @@ impl Boundaries {
                 if is_steady { problem.discharge() / leaving.iter().sum::<f64>() } else { 1.0 };
             let control = match problem.physics.surface {
                 Surface::Free => {
-                    section.control(leaving[number] * share, [now, wanted], before.get(number))
+                    section.control(leaving[number] * share, now, wanted, before.get(number))
                 }
                 Surface::Lid | Surface::Wall => Control::Level,
             };
@@ -188,7 +188,7 @@ impl Boundaries {
                 }
                 _ => {
                     *tailwater = tailwater.max(now - 0.8 * section.deepest());
-                    rating = Some(section.rating(problem, outlet, [now, *tailwater]));
+                    rating = Some(section.rating(problem, outlet, now, *tailwater));
                 }
             }
             let swiftness = if is_steady { 1.0 } else { section.froude(leaving[number]) / TILTING };
@@ -202,10 +202,10 @@ impl Boundaries {
                 // Left to itself, the water keeps its depth up to the border.
                 let fall = grid.shape.columns[boundary.column].bed_slope().dot(boundary.reach);
                 let level = if control == Control::Upstream { fall.min(0.0) } else { *tailwater };
-                for (outside, &own) in
+                for (outside, &pressure) in
                     self.pressure[index].iter_mut().zip(&flow.pressure[boundary.column])
                 {
-                    *outside = GRAVITY * level + tilt * own - held_share * inside;
+                    *outside = GRAVITY * level + tilt * pressure - held_share * inside;
                 }
             }
             self.outflows.push(Outflow {

@@ -51,7 +51,8 @@ impl OpeningSection<'_> {
     pub fn control(
         &self,
         discharge: f64,
-        [now, level]: [f64; 2],
+        now: f64,
+        level: f64,
         before: Option<&Control>,
     ) -> Control {
         let critical = now + self.critical_rise(discharge);
@@ -70,7 +71,7 @@ impl OpeningSection<'_> {
 
     /// What an outlet lets pass at `level`, and how fast that grows with it. None passes more than
     /// the critical discharge.
-    pub fn rating(&self, problem: &Problem, outlet: &Outlet, [now, level]: [f64; 2]) -> [f64; 2] {
+    pub fn rating(&self, problem: &Problem, outlet: &Outlet, now: f64, level: f64) -> [f64; 2] {
         let passing = |level: f64| {
             let conveyance = |index: usize, boundary: &BoundaryFace| {
                 let depth = self.grid.shape.boundary_faces[index].depth + level - now;
@@ -91,9 +92,9 @@ impl OpeningSection<'_> {
             };
             wanted.min(self.critical_discharge(level - now))
         };
-        let own = passing(level);
+        let discharge = passing(level);
         let step = 0.01 * self.deepest();
-        [own, (passing(level + step) - own) / step]
+        [discharge, (passing(level + step) - discharge) / step]
     }
 
     /// The level at which an outlet passes the whole discharge, by Newton's method from the `last` one.
@@ -102,7 +103,7 @@ impl OpeningSection<'_> {
         const STEPS: usize = 3;
         let most = 0.25 * self.deepest();
         (0..STEPS).fold(last.max(now - 2.0 * most), |level, _| {
-            let [passing, growth] = self.rating(problem, outlet, [now, level]);
+            let [passing, growth] = self.rating(problem, outlet, now, level);
             level
                 + ((problem.discharge() - passing) / growth.max(f64::MIN_POSITIVE))
                     .clamp(-most, most)

@@ -10,13 +10,18 @@ use crate::grid::Grid;
 use crate::linear::Row;
 use crate::turbulence::{WallLaws, Walls};
 
+/// This share of the mean speed keeps the speed-weighted mean drag defined in still water.
+const LEAST_SPEED: f64 = 1e-3;
+/// This share of the mean speed keeps the braking rate at a canopy's edge finite in still water.
+const LEAST_EDGE_SPEED: f64 = 1e-2;
+
 /// Returns the rate at which stems and boulders brake the column as a whole.
 #[inline(always)]
 pub fn add_drag(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<Vector>]) -> f64 {
     let Some(drag) = derived.laws.canopy_drag(column) else { return 0.0 };
     let grid = &flow.grid;
     let velocity = &flow.velocity[column];
-    let speed = |p: usize| velocity[p].length() + 1e-3 * derived.scales.speed;
+    let speed = |p: usize| velocity[p].length() + LEAST_SPEED * derived.scales.speed;
     let mean = grid.layers.mean(|p| drag[p] * speed(p)) / grid.layers.mean(speed);
     for ((p, pack), row) in grid.packs().zip(rows) {
         let volume = pack.thickness * grid.shape.columns[column].volume;
@@ -46,8 +51,8 @@ impl<'a> Mobility<'a> {
         response: Response,
     ) -> Option<Self> {
         let drag = derived.laws.canopy_drag(column).filter(|_| derived.formulation.has_layers)?;
-        let own = Self { drag, simplec: response.simplec, scale: 1.0 };
-        Some(Self { scale: grid.layers.mean(|p| own.at(p)).recip(), ..own })
+        let unscaled = Self { drag, simplec: response.simplec, scale: 1.0 };
+        Some(Self { scale: grid.layers.mean(|p| unscaled.at(p)).recip(), ..unscaled })
     }
 
     /// Its depth mean is one.
@@ -61,15 +66,15 @@ impl<'a> Mobility<'a> {
 ///
 /// The pressure bends where the resistance changes. The open water before a thicket would else be
 /// driven by a part of the fall within it.
-pub fn bend_of_pressure(flow: &Flow, (walls, laws): (&Walls, &WallLaws), column: usize) -> Point {
+pub fn bend_of_pressure(flow: &Flow, walls: &Walls, laws: &WallLaws, column: usize) -> Point {
     let grid = &flow.grid;
-    let canopies = |own: usize| walls.cover(grid.columns[own].plan).canopies;
-    let resistance = |own: usize| {
-        let velocity = &flow.velocity[own];
+    let canopies = |column: usize| walls.cover(grid.columns[column].plan).canopies;
+    let resistance = |column: usize| {
+        let velocity = &flow.velocity[column];
         let lowest = Point::new(velocity[0].x.0[0], velocity[0].y.0[0]);
         let of_bed =
-            laws.root_friction(own).min(1.0).powi(2) * grid.shape.columns[own].inverse_depth;
-        let of_canopies = laws.canopy_drag(own).map_or(Point::default(), |drag| {
+            laws.root_friction(column).min(1.0).powi(2) * grid.shape.columns[column].inverse_depth;
+        let of_canopies = laws.canopy_drag(column).map_or(Point::default(), |drag| {
             let layers = &grid.layers;
             Point::new(
                 layers.mean(|p| drag[p] * velocity[p].x),
@@ -80,7 +85,7 @@ pub fn bend_of_pressure(flow: &Flow, (walls, laws): (&Walls, &WallLaws), column:
     };
     let mut bend = Point::default();
     for (side, weight) in
-        grid.stencil(column).filter(|own| canopies(own.0.neighbour) != canopies(column))
+        grid.stencil(column).filter(|(side, _)| canopies(side.neighbour) != canopies(column))
     {
         let span = grid.faces[side.face].span * side.outward;
         bend += weight * ((resistance(side.neighbour) - resistance(column)).dot(span) / 2.0);
@@ -101,6 +106,6 @@ pub fn edge_rate(
     if problem.physics.walls.canopies.is_empty() {
         return 0.0;
     }
-    let bend = bend_of_pressure(flow, (&problem.physics.walls, &derived.laws), column);
-    2.0 * bend.length() / (speed + 1e-2 * derived.scales.speed)
+    let bend = bend_of_pressure(flow, &problem.physics.walls, &derived.laws, column);
+    2.0 * bend.length() / (speed + LEAST_EDGE_SPEED * derived.scales.speed)
 }

@@ -123,17 +123,16 @@ impl Derived {
                 *froude += (flow.froude(column) - *froude) * following;
                 let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
                 if share > 0.0 {
-                    let missing = grid.slope_in_steps(column) * share;
-                    of_pressure.iter_mut().for_each(|own| own.add(GRAVITY.into(), missing));
+                    let missing = grid.jump_correction(column) * share;
+                    of_pressure
+                        .iter_mut()
+                        .for_each(|gradient| gradient.add(GRAVITY.into(), missing));
                 }
             }
             if !problem.physics.walls.canopies.is_empty() {
-                let bend = canopy_drag::bend_of_pressure(
-                    flow,
-                    (&problem.physics.walls, &self.laws),
-                    column,
-                );
-                of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
+                let bend =
+                    canopy_drag::bend_of_pressure(flow, &problem.physics.walls, &self.laws, column);
+                of_pressure.iter_mut().for_each(|gradient| gradient.add(1.0.into(), bend));
             }
             let volume = grid.shape.columns[column].volume;
             let middle = velocity.get(column, viscosity.len() / 2);
@@ -161,15 +160,15 @@ fn gradients(
     p: usize,
 ) -> (Gradient<Vector>, Gradient<Lanes>) {
     let Flow { grid, velocity, pressure, .. } = flow;
-    let own = flow.grid.slot(column, p);
+    let slot = flow.grid.slot(column, p);
     let mut of_velocity = Gradient::default();
     let mut of_pressure = Gradient::default();
     for (side, weight) in grid.stencil(column) {
         let beyond = grid.slot(side.neighbour, p);
-        of_velocity.add(velocity[beyond] - velocity[own], weight);
-        of_pressure.add(pressure[beyond] - pressure[own], weight);
+        of_velocity.add(velocity[beyond] - velocity[slot], weight);
+        of_pressure.add(pressure[beyond] - pressure[slot], weight);
     }
-    of_pressure.add_outflows(grid, outflow_pressure, pressure[own], (column, p));
+    of_pressure.add_outflows(grid, outflow_pressure, pressure[slot], column, p);
     of_velocity.z = Gradient::vertical(grid, &velocity[column], column, p).z;
     of_pressure.z = Gradient::vertical(grid, &pressure[column], column, p).z;
     (of_velocity, of_pressure)

@@ -210,19 +210,19 @@ fn add_body_forces(
     let shape = &flow.grid.shape.columns[column];
     let lightness = derived.rapids.at(&flow.grid, column).lightness;
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
-        let own = flow.grid.slot(column, p);
+        let slot = flow.grid.slot(column, p);
         let slope = shape.slope(pack.centre);
-        let mut pressure = derived.pressure_gradient[own].levelled(slope).vector();
+        let mut pressure = derived.pressure_gradient[slot].levelled(slope).vector();
         pressure.z = pressure.z * lightness;
         let viscosity =
             gradient_at(&flow.grid, &derived.eddy_viscosity, column, p).levelled(slope).vector();
-        let velocity = derived.velocity_gradient[own].levelled(slope);
+        let velocity = derived.velocity_gradient[slot].levelled(slope);
         let transposed = Vector {
             x: velocity.x.dot(viscosity),
             y: velocity.y.dot(viscosity),
             z: velocity.z.dot(viscosity),
         };
-        let Vector { x: east, y: north, .. } = flow.velocity[own];
+        let Vector { x: east, y: north, .. } = flow.velocity[slot];
         let coriolis = Vector { x: north, y: -east, z: Lanes::ZERO } * problem.physics.coriolis;
         #[cfg(test)]
         let pressure =

@@ -23,7 +23,9 @@ use crate::field::{Field, Single, below, for_stacks, shifted, tabulate};
 use crate::flow::surface::level::FreeSurface;
 use crate::flow::{Flow, Problem, Surface};
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
-use crate::linear::{ColumnTerms, FaceTerms, Open, Poisson, Reduction, SharedLevel, mean_over};
+use crate::linear::{
+    ColumnTerms, FaceTerms, Poisson, Reduction, SharedLevel, SurfaceStorage, mean_over,
+};
 use crate::operators::Gradient;
 
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
@@ -42,16 +44,33 @@ pub struct Projection {
     outflow_terms: Vec<FaceTerms>,
     outflow_potential: Field,
     /// By outflow.
-    tails: Vec<Tail>,
+    rating_responses: Vec<RatingResponse>,
     /// By column, if the surface is stiff; see [`Self::lift`].
-    lifts: Vec<(f64, f64)>,
+    lifts: Vec<Lift>,
 }
 
 /// How the mean pressure on an outflow follows the mean φ inside: by `shift + share` φ.
 #[derive(Debug, Clone, Copy, Default)]
-struct Tail {
+struct RatingResponse {
     shift: f64,
     share: f64,
+}
+
+/// What continuity asks of a column's level where the surface is stiff.
+#[derive(Debug, Clone, Copy)]
+pub struct Lift {
+    /// The rise of the level times g, in m²/s².
+    pub pressure: f64,
+    /// From 0 to 1: the weight of this rise against the level that the column's pressure gives.
+    pub share: f64,
+}
+
+/// What the momentum predictor leaves to the pressure correction.
+#[derive(Clone, Copy)]
+pub struct Prediction<'a> {
+    pub momentum: &'a Momentum,
+    /// By face: the coefficients that couple its two columns in the momentum matrix.
+    pub couplings: &'a Field<[Single; 2]>,
 }
 
 impl Projection {
@@ -60,7 +79,7 @@ impl Projection {
             poisson: Poisson::new(grid),
             outflow_terms: Vec::new(),
             outflow_potential: grid.boundary_field(),
-            tails: Vec::new(),
+            rating_responses: Vec::new(),
             lifts: Vec::new(),
         }
     }
@@ -76,9 +95,11 @@ impl Projection {
         problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
-        (momentum, couplings): (&Momentum, &Field<[Single; 2]>),
-        (surface, shore_damping): (&mut FreeSurface, f64),
+        prediction: Prediction,
+        surface: &mut FreeSurface,
+        shore_damping: f64,
     ) -> f64 {
+        let Prediction { momentum, couplings } = prediction;
         let rise = if problem.physics.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
         rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
@@ -87,7 +108,7 @@ impl Projection {
         self.set_columns(&flow.grid, derived, &momentum.responses, rise, shore_damping);
         self.solve(flow, derived, surface, derived.rate() * rise);
         self.correct_fluxes(flow, derived);
-        self.correct_cells(problem, flow, derived, (&momentum.responses, couplings));
+        self.correct_cells(problem, flow, derived, &momentum.responses, couplings);
         flow.grid.halo.exchange(&mut [&mut flow.velocity, &mut flow.pressure]);
         imbalance
     }
@@ -96,34 +117,38 @@ impl Projection {
     fn solve(&mut self, flow: &Flow, derived: &Derived, surface: &mut FreeSurface, storage: f64) {
         let grid = &flow.grid;
         let poisson = &mut self.poisson;
-        let of = |column: usize| storage * grid.columns[column].area;
-        let stiffness = |poisson: &Poisson, column: usize| of(column) * poisson.compliance(column);
+        let storage_of = |column: usize| storage * grid.columns[column].area;
+        let stiffness =
+            |poisson: &Poisson, column: usize| storage_of(column) * poisson.compliance(column);
         self.lifts.clear();
-        if storage == 0.0 || grid.halo.all(|own| stiffness(poisson, own) < STIFF) {
+        if storage == 0.0 || grid.halo.all(|column| stiffness(poisson, column) < STIFF) {
             if storage > 0.0 {
                 poisson
                     .columns
                     .iter_mut()
                     .enumerate()
-                    .for_each(|(column, own)| own.storage += of(column));
+                    .for_each(|(column, terms)| terms.storage += storage_of(column));
             }
             poisson.solve(grid, REDUCTION);
             return;
         }
-        let open = |(column, wanted): (usize, &f64)| Open {
-            storage: of(column),
+        let open = |(column, wanted): (usize, &f64)| SurfaceStorage {
+            storage: storage_of(column),
             offset: GRAVITY * (grid.shape.columns[column].level - wanted),
         };
-        let open: Vec<Open> = surface.wanted(flow, derived).iter().enumerate().map(open).collect();
+        let open: Vec<SurfaceStorage> =
+            surface.wanted(flow, derived).iter().enumerate().map(open).collect();
         let losses = poisson.solve_open(grid, REDUCTION, &open);
-        let lift =
-            |(column, loss)| (loss / of(column), 1.0 - (1.0 + stiffness(poisson, column)).recip());
+        let lift = |(column, loss)| Lift {
+            pressure: loss / storage_of(column),
+            share: 1.0 - (1.0 + stiffness(poisson, column)).recip(),
+        };
         self.lifts.extend(losses.into_iter().enumerate().map(lift));
     }
 
     /// Where the surface is stiff: g times the rise that continuity asks of a column, and how far
     /// that counts against the level that its pressure asks for.
-    pub fn lift(&self, column: usize) -> Option<(f64, f64)> {
+    pub fn lift(&self, column: usize) -> Option<Lift> {
         self.lifts.get(column).copied()
     }
 
@@ -134,26 +159,27 @@ impl Projection {
         let gain = |column: usize| -fluxes.out_of(grid, column) - derived.withdrawn(grid, column);
         self.poisson
             .solve_again(gain, if problem.physics.surface == Surface::Free { 1e-4 } else { 1e-9 });
-        self.tails.iter_mut().for_each(|tail| tail.shift = 0.0);
+        self.rating_responses.iter_mut().for_each(|response| response.shift = 0.0);
         self.correct_fluxes(flow, derived);
     }
 
     /// Where an outflow's level follows its discharge, takes a Newton step for that level.
     fn follow_ratings(&mut self, flow: &mut Flow, derived: &Derived) {
         let Flow { grid, fluxes, .. } = flow;
-        self.tails.clear();
+        self.rating_responses.clear();
         for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
             let Some([passing, growth]) = outflow.rating else {
-                self.tails.push(Tail::default());
+                self.rating_responses.push(RatingResponse::default());
                 continue;
             };
             let kind = BoundaryKind::Outflow(number);
             let terms = &self.outflow_terms;
             let [conductance, drift] =
                 grid.opening_sums(kind, &|index, _| [terms[index].conductance, terms[index].drift]);
-            let ease = conductance + growth / GRAVITY;
-            let shift = (fluxes.leaving(grid, |own| own == kind) - passing) / ease;
-            self.tails.push(Tail { shift, share: (conductance + drift) / ease });
+            let total_conductance = conductance + growth / GRAVITY;
+            let shift = (fluxes.leaving(grid, |other| other == kind) - passing) / total_conductance;
+            self.rating_responses
+                .push(RatingResponse { shift, share: (conductance + drift) / total_conductance });
             for (index, _) in grid.opening(kind) {
                 for (p, pack) in grid.packs() {
                     fluxes.boundary_faces[index][p] -=
@@ -198,7 +224,8 @@ impl Projection {
                 SharedLevel {
                     column: boundary.column,
                     weight: grid.boundary_area(index) / outflow.area,
-                    leak: terms.conductance * (outflow.held_share - self.tails[number].share),
+                    leak: terms.conductance
+                        * (outflow.held_share - self.rating_responses[number].share),
                 }
             };
             self.poisson
@@ -223,7 +250,7 @@ impl Projection {
         for (number, (outflow, group)) in derived.boundaries.outflows.iter().zip(groups).enumerate()
         {
             let shared = grid.communicator().sum(mean_over(group, mean));
-            let Tail { shift, share } = self.tails[number];
+            let RatingResponse { shift, share } = self.rating_responses[number];
             flow.tailwater[number] += (shift + share * shared) / GRAVITY;
             for (index, boundary) in grid.opening(BoundaryKind::Outflow(number)) {
                 let FaceTerms { conductance, drift } = self.outflow_terms[index];
@@ -246,7 +273,8 @@ impl Projection {
         problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
-        (responses, couplings): (&[Response], &Field<[Single; 2]>),
+        responses: &[Response],
+        couplings: &Field<[Single; 2]>,
     ) {
         let grid = &flow.grid;
         let potential = &self.poisson;
@@ -258,12 +286,12 @@ impl Projection {
             let mut transport = TransportPressure::new(problem, derived, response);
             transport.mean_share = self.share_of_inertia(grid, derived, response, column);
             for (p, pack) in grid.packs() {
-                let own = potential.values[grid.slot(column, p)];
+                let departure = potential.values[grid.slot(column, p)];
                 let stencil = grid.stencil(column);
                 let mut slope = [Single::default(); 2];
                 let mut carried = [Single::default(); 2];
                 for (side, weight) in stencil {
-                    let rest = potential.values[grid.slot(side.neighbour, p)] - own;
+                    let rest = potential.values[grid.slot(side.neighbour, p)] - departure;
                     let mean = Single::splat(
                         (potential.mean[side.neighbour] - potential.mean[column]) as f32,
                     );
@@ -278,21 +306,21 @@ impl Projection {
                     }
                 }
                 let next = potential.values[grid.slot(column, (p + 1).min(pressure.len() - 1))];
-                let up = shifted(own.widened(), next.widened()) - own.widened();
+                let up = shifted(departure.widened(), next.widened()) - departure.widened();
                 let down = below(up, transport.lower_step);
                 let [of_up, of_down] = pack.derivative;
                 let z = (up * of_up + down * of_down) * shape.inverse_depth;
                 let mut gradient = Gradient { x: slope[0].widened(), y: slope[1].widened(), z };
-                let value = own.widened() + potential.mean[column];
-                gradient.add_outflows(grid, &self.outflow_potential, value, (column, p));
-                let mut push = gradient.levelled(shape.slope(pack.centre)).vector();
-                push.z = push.z * lightness;
-                if let Some(share) = mobility.as_ref().map(|own| own.at(p)) {
-                    push.x = push.x * share;
-                    push.y = push.y * share;
+                let value = departure.widened() + potential.mean[column];
+                gradient.add_outflows(grid, &self.outflow_potential, value, column, p);
+                let mut acceleration = gradient.levelled(shape.slope(pack.centre)).vector();
+                acceleration.z = acceleration.z * lightness;
+                if let Some(share) = mobility.as_ref().map(|mobility| mobility.at(p)) {
+                    acceleration.x = acceleration.x * share;
+                    acceleration.y = acceleration.y * share;
                 }
-                velocity[p] -= push * response.simplec;
-                pressure[p] += value + transport.in_pack(grid, (column, p), carried, up);
+                velocity[p] -= acceleration * response.simplec;
+                pressure[p] += value + transport.in_pack(grid, column, p, carried, up);
             }
             let of_mean = transport.mean(shape.volume);
             pressure.iter_mut().for_each(|pressure| *pressure += of_mean.into());
@@ -316,8 +344,8 @@ impl Projection {
         let mut conductance = 1e-200;
         let mut drift = 0.0;
         for face in grid.sides(column).map(|side| self.poisson.faces[side.face]) {
-            conductance = conductance + face.conductance;
-            drift = drift + face.drift.abs();
+            conductance += face.conductance;
+            drift += face.drift.abs();
         }
         (1.0 - froude.dot(froude)).max(0.0) * conductance * response.rhie_chow
             / (conductance * response.rhie_chow + drift * response.simplec)

@@ -49,7 +49,7 @@ impl Rapids {
     }
 
     pub fn update(&mut self, grid: &Grid, froude: &[Point], mean_depth: f64) {
-        let own = |column: usize| {
+        let local_share = |column: usize| {
             if froude[column].dot(froude[column]) < ONSET[0] * ONSET[0] {
                 return 0.0;
             }
@@ -61,8 +61,8 @@ impl Rapids {
         };
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         let is_calm = || {
-            self.columns.iter().all(|own| own.lightness < 1.001)
-                && (0..froude.len()).all(|column| own(column) == 0.0)
+            self.columns.iter().all(|rapid| rapid.lightness < 1.001)
+                && (0..froude.len()).all(|column| local_share(column) == 0.0)
         };
         if grid.communicator().all(is_calm()) {
             return self.columns.clear();
@@ -73,10 +73,11 @@ impl Rapids {
             tabulate(&mut next, grid.wet.len(), |plan| {
                 let Some(column) = grid.wet[plan] else { return CALM };
                 let depth = grid.shape.columns[column].depth;
-                let mut share = own(column);
+                let mut share = local_share(column);
                 for side in grid.sides(column) {
                     let face = &grid.faces[side.face];
-                    let beside = own(side.neighbour).max(self.at(grid, side.neighbour).share);
+                    let beside =
+                        local_share(side.neighbour).max(self.at(grid, side.neighbour).share);
                     let is_upstream = froude[side.neighbour].dot(face.normal) * side.outward < 0.0;
                     let reach = REACH[usize::from(!is_upstream)] * depth * face.inverse_distance;
                     share = share.max(beside * reach / (reach + 1.0));

@@ -80,7 +80,7 @@ fn open_face<const SKEWED: bool>(
         let mut through = between(velocity[a].along(face.normal), velocity[b].along(face.normal));
         if SKEWED {
             let aside =
-                |own: Slot| derived.velocity_gradient[own].over(face.skew).along(face.normal);
+                |slot: Slot| derived.velocity_gradient[slot].over(face.skew).along(face.normal);
             through += between(aside(a), aside(b));
         }
         let first = &derived.pressure_gradient[a];
@@ -208,7 +208,7 @@ pub fn gains(
                     p,
                 );
             gains[p] = gain.into();
-            sum = sum + gain.abs();
+            sum += gain.abs();
             lower = top;
         }
         [sum.sum()]

@@ -20,26 +20,27 @@ pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTe
     let shape = &grid.shape.faces[index];
     let [a, b] = face.columns.map(|column| &grid.shape.columns[column]);
     // Both are positive if the second column is the film.
-    let lean = 2.0 * shape.weight - 1.0;
+    let bias = 2.0 * shape.weight - 1.0;
     let fall = a.level - b.level;
-    if lean * fall <= 0.0 {
+    if bias * fall <= 0.0 {
         return;
     }
     let film = FILM * a.depth.min(b.depth);
-    let share = lean.abs() * fall * fall / (fall * fall + film * film);
+    let share = bias.abs() * fall * fall / (fall * fall + film * film);
     if share < 1e-3 {
         return;
     }
-    let ease = grid.face_discharge(index, share * SPILLING * (GRAVITY / fall.abs()).sqrt());
+    let discharge_per_fall =
+        grid.face_discharge(index, share * SPILLING * (GRAVITY / fall.abs()).sqrt());
     let discharge: f64 = fluxes.iter().map(|flux| flux.sum()).sum();
     // A front that rushes on needs no help.
-    if discharge / fall >= ease {
+    if discharge / fall >= discharge_per_fall {
         return;
     }
     let kept = if discharge * fall < 0.0 { 1.0 - share } else { 0.0 };
     for ((_, pack), flux) in grid.packs().zip(fluxes) {
-        *flux = *flux * kept + pack.thickness * (ease * fall);
+        *flux = *flux * kept + pack.thickness * (discharge_per_fall * fall);
     }
     terms.drift *= kept;
-    terms.conductance += ease / GRAVITY;
+    terms.conductance += discharge_per_fall / GRAVITY;
 }

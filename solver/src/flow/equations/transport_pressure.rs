@@ -48,7 +48,8 @@ impl<'a> TransportPressure<'a> {
     pub fn in_pack(
         &mut self,
         grid: &Grid,
-        (column, p): (usize, usize),
+        column: usize,
+        p: usize,
         [mean, rest]: [Single; 2],
         up: Lanes,
     ) -> Lanes {

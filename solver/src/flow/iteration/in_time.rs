@@ -1,7 +1,6 @@
 //! The iteration within a step of time.
 
 use super::{Solver, momentum};
-use crate::GRAVITY;
 use crate::field::{SpinWait, tabulate};
 use crate::flow::{Flow, Surface};
 use crate::grid::Column;
@@ -12,7 +11,8 @@ impl Solver<'_> {
     pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
         let problem = &self.problem;
         let grid = &mut self.flow.grid;
-        let has_moved = |own: &Column| own.bed != problem.plan.bed()[own.plan] - problem.datum;
+        let has_moved =
+            |column: &Column| column.bed != problem.plan.bed()[column.plan] - problem.datum;
         if grid.wet.iter().zip(levels).any(|(wet, level)| wet.is_some() != level.is_some())
             || grid.columns.iter().any(has_moved)
         {
@@ -56,9 +56,7 @@ impl Solver<'_> {
         momentum::predict(&mut self.flow, &mut self.system);
         self.project();
         if self.problem.physics.surface == Surface::Free {
-            let lift = |column: usize| {
-                self.projection.lift(column).map(|(rise, share)| (rise / GRAVITY, share))
-            };
+            let lift = |column: usize| self.projection.lift(column);
             self.surface.follow_in_time(&mut self.flow, &self.derived, lift, dry);
         }
     }

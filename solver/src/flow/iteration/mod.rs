@@ -9,12 +9,11 @@ use std::ops::RangeInclusive;
 
 use super::equations::derived::Derived;
 use super::equations::momentum::{self, Forces, Known, Momentum};
-use super::equations::pressure::Projection;
+use super::equations::pressure::{Prediction, Projection};
 use super::equations::rhie_chow;
 use super::surface::level::{FreeSurface, Move};
-use super::{Control, Flow, Problem, Progress, Surface};
+use super::{Acceleration, Control, Flow, Problem, Progress, Relaxation, Surface};
 use crate::field::{LANES, SpinWait, tabulate};
-use crate::flow::{Mixing, Relaxation};
 use crate::grid::BoundaryKind;
 use crate::linear::{Anderson, ColumnSystem};
 use crate::turbulence::{EnergyBalance, KEpsilon, MeanFlow, Step};
@@ -63,7 +62,7 @@ pub struct Solver<'a> {
     anderson: Anderson,
     surface: FreeSurface,
     relaxation: Relaxation,
-    /// Stretches the gaps of [`Mixing`]. A history must span a time, which on a fine mesh or with few
+    /// Stretches the gaps of [`Acceleration`]. A history must span a time, which on a fine mesh or with few
     /// entries takes more iterations between them.
     stride: usize,
     /// Whether the last iteration wetted or dried columns.
@@ -169,24 +168,27 @@ impl<'a> Solver<'a> {
             problem,
             flow,
             derived,
-            (momentum, &system.couplings),
-            (surface, relaxation.shore_damping),
+            Prediction { momentum, couplings: &system.couplings },
+            surface,
+            relaxation.shore_damping,
         )
     }
 
     /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
     /// steady flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self, iteration: usize) {
-        let mixing = self.relaxation.mixing;
+        let acceleration = self.relaxation.acceleration;
         let grid = &self.flow.grid;
-        let (Mixing::ByVolume(gap) | Mixing::ByArea(gap)) = mixing else { return };
+        let (Acceleration::ByVolume(gap) | Acceleration::ByArea(gap)) = acceleration else {
+            return;
+        };
         if !iteration.is_multiple_of(gap * self.stride) {
             return;
         }
         let mut weights = Vec::new();
         let halo = grid.halo.clone();
-        tabulate(&mut weights, grid.columns.len(), |column| match mixing {
-            Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
+        tabulate(&mut weights, grid.columns.len(), |column| match acceleration {
+            Acceleration::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
             _ => (grid.shape.columns[column].volume as f32).sqrt(),
         });
         self.anderson.mix(&mut self.flow.unknowns(), &halo, |column| weights[column]);
@@ -199,9 +201,9 @@ impl<'a> Solver<'a> {
         self.anderson.reset();
     }
 
-    /// See [`Shoreline::forgive`](super::shoreline::Shoreline::forgive).
-    pub fn forgive_shore(&mut self) {
-        self.surface.shoreline.forgive();
+    /// See [`Shoreline::reset_drying_counts`](super::shoreline::Shoreline::forgive).
+    pub fn reset_drying_counts(&mut self) {
+        self.surface.shoreline.reset_drying_counts();
     }
 
     pub fn controls(&self) -> Vec<Control> {

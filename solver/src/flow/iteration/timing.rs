@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use super::{Mixing, Relaxation, Solver, momentum};
+use super::{Acceleration, Relaxation, Solver, momentum};
 use crate::field::{Lanes, Single};
 use crate::flow::steady::convergence::RELAXATIONS;
 use crate::flow::{Flow, Problem};
@@ -13,40 +13,49 @@ const SINGLE: usize = size_of::<Single>();
 
 /// A step with the bytes that its passes read and write, if each pass fetches everything once: for
 /// a pack of a column, a pack of a face, a column and a face.
-struct Step(&'static str, fn(&mut Solver), [usize; 4]);
+struct Step {
+    name: &'static str,
+    run: fn(&mut Solver),
+    /// The bytes for a pack of a column, a pack of a face, a column and a face.
+    sizes: [usize; 4],
+}
+
+const fn step(name: &'static str, run: fn(&mut Solver), sizes: [usize; 4]) -> Step {
+    Step { name, run, sizes }
+}
 
 const STEPS: [Step; 7] = [
-    Step(
+    step(
         "k and ε",
         |solver| _ = solver.advance_turbulence(),
         [26 * DOUBLE + 14 * SINGLE, 2 * DOUBLE + 4 * SINGLE, 330, 350],
     ),
-    Step(
+    step(
         "momentum: assembly",
         |solver| _ = solver.assemble_momentum(),
         [18 * DOUBLE + 9 * SINGLE, DOUBLE + 2 * SINGLE, 170, 210],
     ),
-    Step(
+    step(
         "momentum: sweeps",
         |solver| momentum::predict(&mut solver.flow, &mut solver.system),
         [6 * DOUBLE + 27 * SINGLE, 4 * SINGLE, 30, 30],
     ),
-    Step(
+    step(
         "fluxes and pressure",
         |solver| _ = solver.project(),
         [24 * DOUBLE + 18 * SINGLE, 5 * DOUBLE + 2 * SINGLE, 1200, 500],
     ),
     // Every second iteration, with a full history of two bytes a value.
-    Step("Anderson mixing", |solver| solver.accelerate(0), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
-    Step("surface and geometry", |solver| _ = solver.move_surface(false), [DOUBLE, 0, 600, 900]),
-    Step("gradients and walls", |solver| solver.derive(), [19 * DOUBLE, 0, 290, 50]),
+    step("Anderson mixing", |solver| solver.accelerate(0), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
+    step("surface and geometry", |solver| _ = solver.move_surface(false), [DOUBLE, 0, 600, 900]),
+    step("gradients and walls", |solver| solver.derive(), [19 * DOUBLE, 0, 290, 50]),
 ];
 
 /// Each step's name with its seconds and bytes per cell and iteration.
 pub fn time_steps(problem: &Problem, start: Flow, rounds: usize) -> Vec<(&'static str, f64, f64)> {
     let relaxation = Relaxation {
         courant: problem.numerics.courant,
-        mixing: Mixing::ByVolume(1),
+        acceleration: Acceleration::ByVolume(1),
         ..RELAXATIONS[0]
     };
     let mut solver = Solver::new(Cow::Borrowed(problem), start, relaxation);
@@ -55,7 +64,7 @@ pub fn time_steps(problem: &Problem, start: Flow, rounds: usize) -> Vec<(&'stati
     for _ in 0..rounds {
         for (step, seconds) in STEPS.iter().zip(&mut seconds) {
             let started = Instant::now();
-            step.1(&mut solver);
+            (step.run)(&mut solver);
             seconds.push(started.elapsed().as_secs_f64());
         }
     }
@@ -64,7 +73,7 @@ pub fn time_steps(problem: &Problem, start: Flow, rounds: usize) -> Vec<(&'stati
     let faces = grid.faces.len();
     let packs = grid.layers.packs.len();
     let cells = (columns * grid.layers.count()) as f64;
-    let figures = |(Step(name, _, sizes), mut seconds): (Step, Vec<f64>)| {
+    let figures = |(Step { name, sizes, .. }, mut seconds): (Step, Vec<f64>)| {
         let counts = [columns * packs, faces * packs, columns, faces];
         let bytes: usize = sizes.iter().zip(counts).map(|(size, count)| size * count).sum();
         let often = if name.starts_with("Anderson") { 0.5 } else { 1.0 };

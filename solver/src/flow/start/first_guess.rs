@@ -65,8 +65,8 @@ impl Flow {
             true,
         );
         let Self { grid, velocity, turbulence, fluxes, .. } = self;
-        let mut ease = Vec::new();
-        tabulate(&mut ease, grid.columns.len(), |column| {
+        let mut conductivity = Vec::new();
+        tabulate(&mut conductivity, grid.columns.len(), |column| {
             let shape = &grid.shape.columns[column];
             problem.physics.walls.conveyance(grid.columns[column].plan, shape.depth)
                 * shape.inverse_depth
@@ -75,16 +75,19 @@ impl Flow {
         tabulate(&mut poisson.faces, grid.faces.len(), |index| {
             let face = &grid.faces[index];
             let shape = &grid.shape.faces[index];
-            let ease =
-                (1.0 - shape.weight) * ease[face.columns[0]] + shape.weight * ease[face.columns[1]];
-            FaceTerms { conductance: grid.face_conductance(index, ease), drift: 0.0 }
+            let conductivity = (1.0 - shape.weight) * conductivity[face.columns[0]]
+                + shape.weight * conductivity[face.columns[1]];
+            FaceTerms { conductance: grid.face_conductance(index, conductivity), drift: 0.0 }
         });
         // The trace of storage lets water that is fed but not yet drained have a potential too.
-        let terms =
-            |ease: &f64| ColumnTerms { vertical: 1e9 * ease, leak: 0.0, storage: 1e-12 * ease };
-        poisson.columns = ease.iter().map(terms).collect();
+        let terms = |conductivity: &f64| ColumnTerms {
+            vertical: 1e9 * conductivity,
+            leak: 0.0,
+            storage: 1e-12 * conductivity,
+        };
+        poisson.columns = conductivity.iter().map(terms).collect();
         let outflow_conductance = |index: usize| {
-            ease[grid.boundary_faces[index].column] * grid.boundary_area(index)
+            conductivity[grid.boundary_faces[index].column] * grid.boundary_area(index)
                 / grid.boundary_faces[index].distance
         };
         for (index, boundary) in grid.boundary_faces.iter().enumerate() {
@@ -111,7 +114,7 @@ impl Flow {
             for (index, _) in grid.boundary_faces_of(column) {
                 gradient += grid.shape.boundary_faces[index].weight * -potential[column];
             }
-            let mean = gradient * -ease[column];
+            let mean = gradient * -conductivity[column];
             let stream = Equilibrium::new(
                 &problem.physics.walls,
                 &grid.layers,

@@ -19,7 +19,16 @@ pub struct Average {
     mean: Flow,
     count: usize,
     /// By column: sums of the depth-averaged velocity and the level, and of their squares.
-    sums: Vec<(Point, f64, f64, f64)>,
+    sums: Vec<Sums>,
+}
+
+/// A column's depth-averaged velocity and level, and their squares, summed over the iterations.
+#[derive(Debug, Clone, Copy, Default)]
+struct Sums {
+    velocity: Point,
+    speed_squared: f64,
+    level: f64,
+    level_squared: f64,
 }
 
 impl Average {
@@ -45,12 +54,10 @@ impl Average {
         for (column, sums) in self.sums.iter_mut().enumerate() {
             let velocity = flow.mean_velocity(column);
             let level = flow.grid.shape.columns[column].level;
-            *sums = (
-                sums.0 + velocity,
-                sums.1 + velocity.dot(velocity),
-                sums.2 + level,
-                sums.3 + level * level,
-            );
+            sums.velocity += velocity;
+            sums.speed_squared += velocity.dot(velocity);
+            sums.level += level;
+            sums.level_squared += level * level;
         }
     }
 
@@ -58,15 +65,14 @@ impl Average {
     pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
         let mut flow = self.mean;
         let count = self.count as f64;
-        flow.grid.set_levels(&self.sums.iter().map(|sums| sums.2 / count).collect::<Vec<_>>(), &[]);
+        flow.grid
+            .set_levels(&self.sums.iter().map(|sums| sums.level / count).collect::<Vec<_>>(), &[]);
         flow.fluxes.close_columns(&flow.grid);
         let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
         let speed = |column: usize| {
-            spread(
-                self.sums[column].1,
-                self.sums[column].0.dot(self.sums[column].0) / (count * count),
-            )
+            let Sums { velocity, speed_squared, .. } = self.sums[column];
+            spread(speed_squared, velocity.dot(velocity) / (count * count))
         };
         let grid = &flow.grid;
         let candidate = |column: usize| {
@@ -75,8 +81,9 @@ impl Average {
         };
         let [_, speed, x, y] =
             grid.communicator().best(grid.halo.owned().map(candidate)).unwrap_or_default();
-        let level =
-            grid.halo.max(|own| spread(self.sums[own].3, (self.sums[own].2 / count).powi(2)));
+        let level = grid.halo.max(|column| {
+            spread(self.sums[column].level_squared, (self.sums[column].level / count).powi(2))
+        });
         let unrest = Unrest { place: Point::new(x, y), speed, level, count: self.count };
         (flow, unrest)
     }

@@ -7,20 +7,20 @@ use super::averaging::{Average, Unrest};
 use super::snapshot::Snapshot;
 use crate::flow::Numerics;
 use crate::flow::iteration::Solver;
+use crate::flow::{Acceleration, Relaxation};
 use crate::flow::{Control, Flow, Problem, Progress, Status};
-use crate::flow::{Mixing, Relaxation};
 use crate::grid::BoundaryKind;
 
 /// Iterations between two looks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
 /// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
 pub const RELAXATIONS: [Relaxation; 6] = [
-    relaxation(1.0, Mixing::ByVolume(2), 0.3, 0.0),
-    relaxation(2.0, Mixing::ByVolume(5), 2.0, 0.0),
-    relaxation(1.0, Mixing::ByArea(3), 0.3, 3.0),
-    relaxation(1.0, Mixing::Never, 0.0, 10.0),
-    relaxation(1.0, Mixing::ByArea(8), 0.0, 10.0),
-    relaxation(0.25, Mixing::ByArea(3), 2.0, 0.0),
+    relaxation(1.0, Acceleration::ByVolume(2), 0.3, 0.0),
+    relaxation(2.0, Acceleration::ByVolume(5), 2.0, 0.0),
+    relaxation(1.0, Acceleration::ByArea(3), 0.3, 3.0),
+    relaxation(1.0, Acceleration::Never, 0.0, 10.0),
+    relaxation(1.0, Acceleration::ByArea(8), 0.0, 10.0),
+    relaxation(0.25, Acceleration::ByArea(3), 2.0, 0.0),
 ];
 pub const USUAL_COURANT: f64 = 10.0;
 /// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
@@ -37,11 +37,11 @@ const AVERAGED: usize = 100;
 
 const fn relaxation(
     courant: f64,
-    mixing: Mixing,
+    acceleration: Acceleration,
     shore_damping: f64,
     shore_inertia: f64,
 ) -> Relaxation {
-    Relaxation { courant, mixing, shore_damping, shore_inertia, sweeps: 1 }
+    Relaxation { courant, acceleration, shore_damping, shore_inertia, sweeps: 1 }
 }
 
 /// Sees the flow after each iteration, and what controls its outflows. It may break off.
@@ -110,8 +110,8 @@ impl ConvergenceControl {
         let stalled = progress.iteration >= self.since + self.patience;
         if stalled {
             self.since = progress.iteration;
-            self.stalls = self.stalls + 1;
-            self.changes = self.changes + 1;
+            self.stalls += 1;
+            self.changes += 1;
         }
         stalled
     }
@@ -260,7 +260,7 @@ impl<'a> Attempt<'a> {
         let nearly_settled = 10.0 * self.problem.numerics.tolerance.max(USUAL_TOLERANCE);
         self.shore = match self.shore {
             Shore::Provisional if self.progress.residual() < nearly_settled => {
-                solver.forgive_shore();
+                solver.reset_drying_counts();
                 Shore::Released
             }
             Shore::Provisional => Shore::Provisional,

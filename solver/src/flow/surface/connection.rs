@@ -27,8 +27,8 @@ fn reaches(
     let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
     for (index, edge) in plan.edges().iter().enumerate() {
         if let Across::Column(other) = edge.across
-            && let (Some(own), Some(beyond)) = (levels[edge.column], levels[other])
-            && crest(plan, index).is_none_or(|crest| own.max(beyond) + problem.datum > crest)
+            && let (Some(level), Some(beyond)) = (levels[edge.column], levels[other])
+            && crest(plan, index).is_none_or(|crest| level.max(beyond) + problem.datum > crest)
         {
             let a = root(&mut parents, edge.column);
             let b = root(&mut parents, other);
@@ -43,7 +43,7 @@ fn reaches(
     // The news passes one border between ranks at a time.
     loop {
         let mut has_spread = false;
-        for (column, opens) in problem.part.columns.ask(|own| u8::from(is_open[roots[own]])) {
+        for (column, opens) in problem.part.columns.ask(|column| u8::from(is_open[roots[column]])) {
             has_spread |= opens > 0 && !std::mem::replace(&mut is_open[roots[column]], true);
         }
         if !problem.communicator().any(has_spread) {
@@ -106,9 +106,9 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
         }
     }
     while let Some((Reverse((_, steps)), column)) = queue.pop() {
-        let own = sills[column].map_or(f64::MIN, |sill| sill.0);
+        let highest = sills[column].map_or(f64::MIN, |sill| sill.0);
         for &(other, crest) in &neighbours[column] {
-            let sill = own.max(bed(other)).max(crest);
+            let sill = highest.max(bed(other)).max(crest);
             // A column first reached over a crest may yet be reached round it.
             if sills[other].is_none_or(|known| sill < known.0 - 1e-3) {
                 sills[other] = Some((sill, Some(column)));
@@ -130,17 +130,17 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
         // Sideways only, over land no lower than the way itself, and over no crest.
         let level = sill + depth;
         let mut spread = vec![column];
-        while let Some(own) = spread.pop() {
-            if levels[own].is_none_or(|known| known < level - 0.5 * depth)
-                && bed(own) < level - 0.2 * depth
+        while let Some(reached) = spread.pop() {
+            if levels[reached].is_none_or(|known| known < level - 0.5 * depth)
+                && bed(reached) < level - 0.2 * depth
             {
-                levels[own] = Some(level);
+                levels[reached] = Some(level);
                 let near = |&&(other, crest): &&(usize, f64)| {
                     crest == f64::MIN
                         && (plan.seeds()[other] - plan.seeds()[column]).length() < width
                         && bed(other) >= bed(column)
                 };
-                spread.extend(neighbours[own].iter().filter(near).map(|way| way.0));
+                spread.extend(neighbours[reached].iter().filter(near).map(|way| way.0));
             }
         }
         next = onward;

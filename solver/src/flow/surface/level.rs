@@ -5,6 +5,7 @@ use super::shoreline::{DRY, Shoreline};
 use crate::GRAVITY;
 use crate::field::{for_each, run_jobs, tabulate};
 use crate::flow::equations::derived::Derived;
+use crate::flow::equations::pressure::Lift;
 use crate::flow::{Flow, Problem};
 
 #[derive(Debug)]
@@ -63,10 +64,11 @@ impl FreeSurface {
                     .for_each(|pressure| *pressure = *pressure + GRAVITY * (*level - wanted));
             }
         });
-        let largest = grid.halo.max(|own| (self.levels[own] - grid.shape.columns[own].level).abs());
+        let largest =
+            grid.halo.max(|column| (self.levels[column] - grid.shape.columns[column].level).abs());
 
         let (is_shore_moving, origins) =
-            self.shoreline.follow(problem, flow, (&self.levels, dry, is_due));
+            self.shoreline.follow(problem, flow, &self.levels, dry, is_due);
         if origins.is_some() {
             self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
             let mut froude = Vec::new();
@@ -84,7 +86,7 @@ impl FreeSurface {
         &mut self,
         flow: &mut Flow,
         derived: &Derived,
-        lift: impl Fn(usize) -> Option<(f64, f64)> + Sync,
+        lift: impl Fn(usize) -> Option<Lift> + Sync,
         dry: f64,
     ) {
         self.level_by_pressure(flow, derived);
@@ -93,14 +95,15 @@ impl FreeSurface {
         for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
             let shape = &grid.shape.columns[column];
             let mut wanted = self.wanted[column];
-            if let Some((rise, share)) = lift(column) {
+            if let Some(Lift { pressure: lift, share }) = lift(column) {
+                let rise = lift / GRAVITY;
                 wanted += (shape.level + rise - wanted) * share;
             }
             let lowest = grid.columns[column].bed + (0.2 * shape.depth).max(1e-3 * dry);
             *level =
                 wanted.max(lowest).min(shape.level + shape.depth.max(0.2 * derived.scales.depth));
             if *level != wanted {
-                pressure.iter_mut().for_each(|own| *own = *own + GRAVITY * (*level - wanted));
+                pressure.iter_mut().for_each(|pack| *pack = *pack + GRAVITY * (*level - wanted));
             }
         });
         grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
@@ -161,10 +164,10 @@ impl FreeSurface {
                 }
                 levels[local] = sum * weight.recip();
             };
-            let own = || (0..count).filter(|local| grid.halo.owns(first + local));
+            let owned = || (0..count).filter(|local| grid.halo.owns(first + local));
             for _ in 0..2 {
-                own().for_each(&mut update);
-                own().rev().for_each(&mut update);
+                owned().for_each(&mut update);
+                owned().rev().for_each(&mut update);
             }
         });
         sweeps.for_each(drop);

@@ -62,7 +62,9 @@ impl Flow {
         let origins = Origins::of_rebuilding(&mut self.grid, problem, levels);
         let mut sources = origins.columns.clone();
         let mut newly_wet = Vec::new();
-        for (column, source) in sources.iter_mut().enumerate().filter(|own| own.1.is_none()) {
+        for (column, source) in
+            sources.iter_mut().enumerate().filter(|(_, source)| source.is_none())
+        {
             *source = donor(self.grid.columns[column].plan);
             newly_wet.extend(source.map(|source| (column, depths[source])));
         }

@@ -25,7 +25,7 @@ impl Shoreline {
 
     /// Forgets how often columns have dried. Done once the flow has nearly settled, it keeps the
     /// swings of the first iterations from deciding the shoreline.
-    pub fn forgive(&mut self) {
+    pub fn reset_drying_counts(&mut self) {
         self.times_dried.fill(0);
     }
 
@@ -36,7 +36,9 @@ impl Shoreline {
         &mut self,
         problem: &Problem,
         flow: &mut Flow,
-        (surface, dry, is_due): (&[f64], f64, bool),
+        surface: &[f64],
+        dry: f64,
+        is_due: bool,
     ) -> (bool, Option<Origins>) {
         let grid = &flow.grid;
         let depth = |column: usize| surface[column] - grid.columns[column].bed;
@@ -58,7 +60,7 @@ impl Shoreline {
         let [is_moving, is_urgent, has_closed] = grid
             .communicator()
             .sums([!is_at_rest, is_urgent, has_closed].map(f64::from))
-            .map(|own| own > 0.0);
+            .map(|ranks| ranks > 0.0);
         if !(has_closed || is_moving && (is_due || is_urgent)) {
             return (is_moving, None);
         }

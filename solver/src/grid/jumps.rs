@@ -8,35 +8,35 @@
 
 use polyriver_plan::Point;
 
-use super::shape::{guarded_inverse, lean, times};
+use super::shape::{bias_and_depth, guarded_inverse, times};
 use super::{BoundaryKind, Grid};
 
 /// From this step over the depth on it begins to count, and at twice that it counts in full.
 const SLIGHT: f64 = 0.01;
 /// A film is pushed by no more than so many times its own thrust.
-const MOST_PUSH: f64 = 4.0;
+const MOST_THRUST: f64 = 4.0;
 
 impl Grid {
     /// What a column's plain gradient of the level lacks.
-    pub fn slope_in_steps(&self, column: usize) -> Point {
-        let own = &self.shape.columns[column];
+    pub fn jump_correction(&self, column: usize) -> Point {
+        let shape = &self.shape.columns[column];
         // The part of the difference in depth that the surface accounts for.
         let step = |neighbour: usize| {
             let other = &self.shape.columns[neighbour];
-            let deeper = other.depth - own.depth;
-            (other.level - own.level).max(deeper.min(0.0)).min(deeper.max(0.0))
+            let deeper = other.depth - shape.depth;
+            (other.level - shape.level).max(deeper.min(0.0)).min(deeper.max(0.0))
         };
         let largest =
             self.sides(column).fold(0.0, |most, side| step(side.neighbour).abs().max(most));
-        let share = (largest * own.inverse_depth / SLIGHT - 1.0).min(1.0);
+        let share = (largest * shape.inverse_depth / SLIGHT - 1.0).min(1.0);
         let is_outflow = |kind: BoundaryKind| matches!(kind, BoundaryKind::Outflow(_));
         if share <= 0.0
-            || self.boundary_faces_of(column).any(|boundary| is_outflow(boundary.1.kind))
+            || self.boundary_faces_of(column).any(|(_, boundary)| is_outflow(boundary.kind))
         {
             return Point::default();
         }
         let mut moments = [0.0; 3];
-        let mut push = Point::default();
+        let mut thrust = Point::default();
         let mut plain = Point::default();
         for (side, weight) in self.stencil(column) {
             let face = &self.faces[side.face];
@@ -45,17 +45,17 @@ impl Grid {
                 continue;
             }
             let step = step(side.neighbour);
-            let rise = other.level - own.level;
-            let depth = lean(own.depth, other.depth - step).1;
+            let rise = other.level - shape.level;
+            let (_, depth) = bias_and_depth(shape.depth, other.depth - step);
             let span = face.span * side.outward;
             let size = face.length * face.inverse_distance;
-            let pull = span * (depth * size);
-            moments[0] += pull.x * span.x;
-            moments[1] += pull.x * span.y;
-            moments[2] += pull.y * span.y;
-            push += span * ((depth + step / 2.0).clamp(0.0, MOST_PUSH * depth) * size * rise);
+            let weighted_span = span * (depth * size);
+            moments[0] += weighted_span.x * span.x;
+            moments[1] += weighted_span.x * span.y;
+            moments[2] += weighted_span.y * span.y;
+            thrust += span * ((depth + step / 2.0).clamp(0.0, MOST_THRUST * depth) * size * rise);
             plain += weight * rise;
         }
-        (times(guarded_inverse(moments), push) - plain) * share
+        (times(guarded_inverse(moments), thrust) - plain) * share
     }
 }
