@@ -22,7 +22,7 @@ impl Series {
         }
     }
 
-    /// With arguments and values exchanged, which must both rise.
+    /// The series with arguments and values exchanged, which must both rise.
     pub fn inverse(&self) -> Self {
         Self(self.0.iter().map(|&[argument, value]| [value, argument]).collect())
     }
@@ -47,7 +47,7 @@ impl Series {
         self.0.iter().map(|point| point[1]).fold(f64::MIN, f64::max)
     }
 
-    /// How far it strays from the straight line between two arguments.
+    /// The largest departure of the series from its chord between two arguments.
     pub fn bend(&self, from: f64, to: f64) -> f64 {
         let ends = [from, to].map(|argument| [argument, self.at(argument)]);
         let off = |[argument, value]: [f64; 2]| (value - on_line(ends[0], ends[1], argument)).abs();

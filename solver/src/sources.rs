@@ -1,4 +1,5 @@
-//! Sources within the domain: where each enters the grid, and what it adds to the balance of its cells.
+//! Sources within the domain: where each enters the grid, and what it adds to the balance of its
+//! cells.
 
 use polyriver_plan::{PlanMesh, Point};
 

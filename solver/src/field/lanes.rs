@@ -1,4 +1,4 @@
-//! Four numbers that are computed with as one.
+//! Four numbers that are computed together, in one vector instruction.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
@@ -24,7 +24,7 @@ impl Lanes {
         Self([value(0), value(1), value(2), value(3)])
     }
 
-    /// One pack of a value for each layer. Lanes beyond the last layer repeat it.
+    /// Takes one pack from values given by layer. Lanes beyond the last layer repeat its value.
     #[inline(always)]
     pub fn of_layers(values: &[f64], pack: usize) -> Self {
         Self::from_fn(|lane| values[(pack * LANES + lane).min(values.len() - 1)])
@@ -35,7 +35,8 @@ impl Lanes {
         Self::from_fn(|i| function(self.0[i]))
     }
 
-    /// Not in pairs: the compiler would then work out all that leads here in half-packs.
+    /// Adds the lanes in sequence. If they were added in pairs, the compiler would compute all that
+    /// leads here in half-packs.
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.0[0] + self.0[1] + self.0[2] + self.0[3]
@@ -51,7 +52,8 @@ impl Lanes {
         self.map(f64::sqrt)
     }
 
-    /// Passes on a NaN in `self`, unlike `f64::max`, and is one instruction.
+    /// The larger value in each lane. Unlike `f64::max` it passes on a NaN in `self`, and is one
+    /// instruction.
     #[inline(always)]
     pub fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();

@@ -25,8 +25,9 @@ pub(crate) use threads::{
 };
 pub use threads::{Ragged, for_each, tabulate};
 
-/// An array that can grow a little where it is. When the shore moves, arrays that moved with it
-/// would leave holes in the heap, each just too small for the next; untouched room costs nothing.
+/// Makes an array with spare capacity, so that it can grow a little in place. Arrays that were
+/// reallocated whenever the shoreline moves would fragment the heap; untouched capacity costs
+/// nothing.
 pub fn with_room<T: Clone>(length: usize, value: T) -> Vec<T> {
     let mut values = Vec::with_capacity(length + length / 8);
     values.resize(length, value);
@@ -49,12 +50,13 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
         Self { packs, values: with_room(stacks * packs, T::default()) }
     }
 
-    /// Makes room for another number of stacks; what they hold is then meaningless.
+    /// Changes the number of stacks. Their contents are then meaningless.
     pub fn resize(&mut self, stacks: usize) {
         self.values.resize(stacks * self.packs, T::default());
     }
 
-    /// Makes the named stacks, or zero, the field's stacks.
+    /// Rebuilds the field so that stack i is the old stack `sources[i]`, or zero where that is
+    /// `None`.
     pub fn pick(&mut self, sources: &[Option<usize>]) {
         let mut values = Vec::with_capacity(sources.len() * self.packs);
         for &source in sources {
@@ -78,7 +80,7 @@ impl<T: Copy + Default + Send + Sync> Field<T> {
         &self.values[stack * self.packs + pack]
     }
 
-    /// One stack after another.
+    /// All packs, one stack after another.
     pub fn all(&self) -> &[T] {
         &self.values
     }

@@ -73,7 +73,7 @@ pub fn below<T: Quantity>(pack: T, lower_pack: T) -> T {
     pack.zip(lower_pack, |pack, lower| Lanes([lower.0[LANES - 1], pack.0[0], pack.0[1], pack.0[2]]))
 }
 
-/// East, north and up.
+/// A vector in one pack of layers, with components east (`x`), north (`y`) and up (`z`).
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Vector {

@@ -1,5 +1,5 @@
-//! Packs in single precision, for corrections and their matrices. An error in those slows the
-//! iteration by as little as it is large, and leaves no trace in the converged flow.
+//! Packs in single precision, for corrections and their matrices. Rounding errors in a correction
+//! slow the iteration imperceptibly, and leave no trace in the converged flow.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -46,7 +46,7 @@ lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
 
 /// A [`super::Quantity`] in single precision.
 pub trait Rounded: Pod + Default + Send + Sync {
-    /// Combines two of them component by component.
+    /// Combines two quantities component by component.
     fn zip(self, other: Self, function: impl Fn(Single, Single) -> Single) -> Self;
 }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// A thread that has found nothing to do for so long goes back to what it did before. That may be
-/// a job that the others are waiting for.
+/// A thread that has found no job for this long stops spinning and resumes what it did before,
+/// which may be a job that the other threads are waiting for.
 const PATIENCE: Duration = Duration::from_millis(5);
 
 /// While this lives, the pool's other threads look for work instead of sleeping.

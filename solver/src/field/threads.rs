@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::Field;
 
-/// The columns or faces in one job.
+/// The number of columns or faces in one job.
 const RUN: usize = 256;
 
 /// Arrays that a kernel writes, one item for each column or face. Tuples of them go in step.
@@ -148,7 +148,7 @@ pub fn tabulate<T: Send + Clone + Default>(
     for_each(values, |index, slot| *slot = value(index));
 }
 
-/// See [`sum_stacks`].
+/// The function behind [`sum_stacks`], which marks the kernel for inlining.
 pub fn sum_vectorised<I: Items, const N: usize>(
     items: I,
     kernel: impl Fn(usize, I::Item) -> [f64; N] + Sync,
@@ -168,7 +168,8 @@ pub fn sum_vectorised<I: Items, const N: usize>(
     sums.fold([0.0; N], add_up)
 }
 
-/// [`sum_each`] for kernels on layers. A macro, because the kernel must be marked for inlining.
+/// Does what [`sum_each`] does, for vectorised kernels on layers. It is a macro because the kernel
+/// must be marked for inlining.
 macro_rules! sum_stacks {
     ($items:expr, |$index:pat_param, $item:pat_param| $body:expr) => {
         $crate::field::sum_vectorised(
@@ -179,7 +180,7 @@ macro_rules! sum_stacks {
     };
 }
 
-/// The same, with the sums taken over all ranks, each for what it owns by its `halo`.
+/// Like `sum_stacks`, but sums over all ranks, each counting only the items that it owns in `halo`.
 macro_rules! sum_owned {
     ($halo:expr, $items:expr, |$index:ident, $item:pat_param| $body:expr) => {{
         let halo: &$crate::parallel::Halo = $halo;

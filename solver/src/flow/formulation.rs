@@ -4,7 +4,8 @@ use crate::grid::Layers;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Formulation {
-    /// In layers the flow is non-hydrostatic, and has a vertical velocity. In one it has neither.
+    /// With several sigma layers the flow is non-hydrostatic and has a vertical velocity. With one
+    /// it is depth-averaged and hydrostatic.
     pub has_layers: bool,
     pub is_steady: bool,
 }
@@ -14,14 +15,15 @@ impl Formulation {
         Self { has_layers: !layers.is_depth_averaged(), is_steady: true }
     }
 
-    /// Whether the surface's slope conserves momentum across a step everywhere. A steady flow in layers
-    /// does so only in rapids, as elsewhere it has no hydraulic jumps.
+    /// Whether the surface slope is taken in the form that conserves momentum across a hydraulic
+    /// jump everywhere. A steady flow in layers uses that form only in rapids, as it has no jumps
+    /// elsewhere.
     pub fn conserves_jumps(self) -> bool {
         !(self.has_layers && self.is_steady)
     }
 
-    /// Whether water at rest is damped by the friction that it will have once it runs. A steady flow in
-    /// layers starts from moving water, and is damped only beside a fall.
+    /// Whether water at rest is damped by the friction that it will have once it runs. A steady
+    /// flow in layers starts from moving water, and is damped only beside a fall.
     pub fn anticipates_friction(self) -> bool {
         !(self.has_layers && self.is_steady)
     }

@@ -25,7 +25,7 @@ fn envelope(x: f64) -> f64 {
     (PI * x / SIZE.x).sin().powi(4)
 }
 
-/// Slopes reach 0.3.
+/// A wavy bed whose slopes reach 0.3.
 fn bed(at: Point) -> f64 {
     -1.0 + 0.2 * envelope(at.x) * (PI / 2.0 * at.y).cos()
 }
@@ -62,7 +62,7 @@ fn tracer(at: Place) -> f64 {
     (PI * at.x / SIZE.x).cos() + envelope(at.x) * (PI / 2.0 * at.y).cos() * (2.0 * at.z).cos()
 }
 
-/// u·∇φ − ν∇²φ.
+/// The exact transport of a field φ: u·∇φ − ν∇²φ.
 fn transported(field: &dyn Fn(Place) -> f64, at: Place) -> f64 {
     let curvature = |axis| derivative(&|at| derivative(field, at, axis, 2e-3), at, axis, 2e-3);
     velocity(at).dot(&gradient(field, at)) - VISCOSITY * (0..3).map(curvature).sum::<f64>()

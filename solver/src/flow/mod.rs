@@ -1,5 +1,5 @@
-//! The Reynolds-averaged flow under a free surface or a rigid lid, steady or not: non-hydrostatic in
-//! layers, or depth-averaged in one.
+//! The Reynolds-averaged flow under a free surface or a rigid lid, steady or not: non-hydrostatic
+//! in layers, or depth-averaged in one.
 //!
 //! `iteration` holds the outer loop, and is the place to start.
 

@@ -49,20 +49,21 @@ pub struct Inflow {
     pub profile: Profile,
     /// The level at which the water enters if the flow is supercritical there.
     pub entry_level: Option<f64>,
-    /// Set if that is the normal level of this discharge. Any other enters at the same Froude number.
+    /// Set if `entry_level` is the normal level of this discharge. Any other discharge enters at
+    /// the same Froude number.
     pub normal_discharge: Option<f64>,
 }
 
-/// What sets the level at an outflow, as long as the water does not leave faster than its waves.
+/// The boundary condition at an outflow, which holds as long as the flow there is subcritical.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Outlet {
-    /// It is given.
+    /// The level is given, in [`BoundaryValues::outflow_levels`].
     Level,
-    /// Nothing holds the water back.
+    /// A free overfall: the water leaves at critical depth.
     Free,
-    /// Uniform flow at this slope.
+    /// The level is that of uniform flow at this energy slope.
     Slope(f64),
-    /// The discharge by level.
+    /// A rating curve gives the discharge, in m³/s, by level.
     Rating(Series),
     Discharge(f64),
 }
@@ -95,7 +96,7 @@ pub struct Numerics {
     pub scheme: Scheme,
     /// The number of cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
-    /// How often the cells have been more than halved beyond the size that a river usually needs.
+    /// How many times the cells have been halved beyond the size that a river usually needs.
     pub fineness: usize,
     pub tolerance: f64,
     pub max_iterations: usize,
@@ -103,7 +104,8 @@ pub struct Numerics {
 
 #[derive(Debug, Clone)]
 pub struct Problem {
-    /// Once the problem is divided among ranks, this and all arrays by plan column hold one rank's part.
+    /// Once the problem is divided among ranks, this and all arrays by plan column hold one rank's
+    /// part.
     pub plan: PlanMesh,
     /// Which of the plan's columns and edges this rank owns.
     pub part: Arc<Part>,
@@ -123,7 +125,7 @@ impl Problem {
         self.boundary.inflows.iter().map(|inflow| inflow.discharge).sum()
     }
 
-    /// Leaves only what this rank needs.
+    /// Cuts the problem down to this rank's part.
     pub fn divide(&mut self, communicator: Communicator, cuts: &Cuts) {
         if !communicator.is_serial() {
             self.part = Part::new(&mut self.plan, communicator, cuts).into();
@@ -136,12 +138,12 @@ impl Problem {
         self.part.communicator()
     }
 
-    /// That of all ranks, with the bed that it had at first.
+    /// The plan mesh of all ranks together, with the bed that it had at the start.
     pub fn whole_plan(&self) -> &PlanMesh {
         self.part.whole_plan().unwrap_or(&self.plan)
     }
 
-    /// Of those plan columns that have a level.
+    /// Builds the grid of those plan columns that have a level.
     pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
         Grid::new(&self.plan, self.part.clone(), self.layers.clone(), self.datum, levels)
     }
@@ -150,17 +152,17 @@ impl Problem {
         VolumeBalance::new(&self.plan, self.part.clone())
     }
 
-    /// The own edges of an inflow or outflow.
+    /// The edges of an inflow or outflow that this rank owns.
     pub fn owned_edges(&self, opening: Across) -> impl Iterator<Item = &Edge> + Clone {
         self.plan.edges()[self.part.edges.owned()].iter().filter(move |edge| edge.across == opening)
     }
 
-    /// The length of a whole one.
+    /// The length of an inflow's or outflow's line over all ranks, in metres.
     pub fn width(&self, opening: Across) -> f64 {
         self.communicator().sum(self.owned_edges(opening).map(|edge| self.plan.length(edge)).sum())
     }
 
-    /// The least `height` of its columns.
+    /// The least `height` of the plan columns along an inflow or outflow, over all ranks.
     pub fn lowest(&self, opening: Across, height: impl Fn(usize) -> f64) -> f64 {
         self.communicator()
             .min(self.owned_edges(opening).map(|edge| height(edge.column)).fold(f64::MAX, f64::min))

@@ -84,7 +84,8 @@ impl Progress {
         }
     }
 
-    /// Whether this flow, and any mean of such flows, is worth less than `best`.
+    /// Whether the residual is so far above that of `best` that even a mean of such flows is worth
+    /// less.
     pub(crate) fn is_wilder_than(&self, best: &Self) -> bool {
         self.residual() > 30.0 * best.residual().max(0.03)
     }

@@ -1,27 +1,30 @@
 //! How strongly an iteration is damped and accelerated.
 
-/// How the steady flow is approached. None of this changes that flow.
+/// How the steady flow is approached. None of these settings changes the converged flow.
 #[derive(Debug, Clone, Copy)]
 pub struct Relaxation {
-    /// The cells that the flow crosses in one step of pseudo-time.
+    /// The number of cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
     pub acceleration: Acceleration,
-    /// How much the levels of shallow columns are held back.
+    /// How strongly the levels of shallow columns are damped.
     pub shore_damping: f64,
-    /// How much their velocities are. Their friction follows k, and swings if k lags behind.
+    /// How strongly the velocities of shallow columns are damped. Their friction follows k, and
+    /// oscillates if k lags behind.
     pub shore_inertia: f64,
-    /// For k and ε. One, downstream, does for most rivers, as they settle well before the velocity.
+    /// The sweeps of the linear solver for k and ε. One sweep downstream does for most rivers, as
+    /// they settle well before the velocity.
     pub sweeps: usize,
 }
 
-/// What Anderson's method makes least, and the iterations from one mixing to the next. To cancel a
-/// shed vortex, the mixed flows must span its period.
+/// The norm that Anderson acceleration minimises, with the number of iterations from one use to the
+/// next. To cancel a shed vortex, the mixed flows must span its period.
 #[derive(Debug, Clone, Copy)]
 pub enum Acceleration {
-    /// The kinetic energy of the change.
+    /// Minimises the kinetic energy of the change in velocity.
     ByVolume(usize),
-    /// The same as if all columns were equally deep, so that a film on the shore counts too.
+    /// Weights all columns as if they were equally deep, so that a film on the shore counts too.
     ByArea(usize),
-    /// Where a flow is far from linear, mixing can be what keeps it moving.
+    /// No acceleration. Where a flow is far from linear, acceleration can be what keeps it from
+    /// settling.
     Never,
 }

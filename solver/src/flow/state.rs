@@ -15,7 +15,7 @@ use crate::turbulence::Turbulence;
 pub struct Flow {
     pub grid: Grid,
     pub velocity: Field<Vector>,
-    /// Piezometric and kinematic: g times the head above the datum, in m²/s².
+    /// The kinematic piezometric pressure: g times the head above the datum, in m²/s².
     pub pressure: Field,
     pub turbulence: Turbulence,
     pub fluxes: Fluxes,
@@ -46,8 +46,8 @@ impl Flow {
         flow
     }
 
-    /// All that the iteration carries from one step to the next: the velocity, the pressure, the fluxes
-    /// through faces and boundary faces, and then the closure's fields.
+    /// All that the iteration carries from one step to the next: the velocity, the pressure, the
+    /// fluxes through faces and boundary faces, and then the closure's fields.
     pub(crate) fn unknowns(&mut self) -> Vec<Unknown<'_>> {
         let signed = [
             self.velocity.numbers(),
@@ -63,7 +63,7 @@ impl Flow {
         signed.into_iter().chain(positive).collect()
     }
 
-    /// Brings the halo up to date.
+    /// Exchanges the halo of all unknowns.
     pub fn exchange_halo(&mut self) {
         let Self { grid, velocity, pressure, turbulence, fluxes, .. } = self;
         let mut by_column: Vec<&mut dyn Exchanged> = vec![velocity, pressure];
@@ -93,7 +93,7 @@ impl Flow {
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 
-    /// The mean velocity over the speed of long waves.
+    /// The Froude number as a vector: the depth-averaged velocity over the speed of long waves.
     #[inline(always)]
     pub fn froude(&self, column: usize) -> Point {
         self.mean_velocity(column) / (GRAVITY * self.grid.shape.columns[column].depth).sqrt()

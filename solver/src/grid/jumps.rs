@@ -1,23 +1,24 @@
-//! The slope of a surface that steps, as it does in a bore or a jump.
+//! The slope of a surface with a step in it, as at a bore or a hydraulic jump.
 //!
-//! A jump stands in the right place only if the force g h ∇η that two columns feel across their face
-//! adds up to the difference of their thrusts g h²/2. The plain gradient misses that by a share of
-//! the step. So here each neighbour counts with the depth that the face would have without the step,
-//! and pushes with half the step added. Over a flat bed that is exact, and under a smooth surface it
-//! is the plain gradient.
+//! A jump stands in the right place only if the force g h ∇η on two columns across their face adds
+//! up to the difference of their thrusts g h²/2. The plain gradient misses that by a share of the
+//! step. So here each neighbour is weighted by the depth that the face would have without the step,
+//! and its thrust has half the step added. Over a flat bed that is exact, and under a smooth
+//! surface it is the plain gradient.
 
 use polyriver_plan::Point;
 
 use super::shape::{bias_and_depth, guarded_inverse, times};
 use super::{BoundaryKind, Grid};
 
-/// From this step over the depth on it begins to count, and at twice that it counts in full.
+/// The correction starts at a step of this share of the depth, and is complete at twice that.
 const SLIGHT: f64 = 0.01;
-/// A film is pushed by no more than so many times its own thrust.
+/// The force on a film is at most this multiple of its own thrust.
 const MOST_THRUST: f64 = 4.0;
 
 impl Grid {
-    /// What a column's plain gradient of the level lacks.
+    /// What must be added to a column's plain gradient of the level to conserve momentum across a
+    /// jump.
     pub fn jump_correction(&self, column: usize) -> Point {
         let shape = &self.shape.columns[column];
         // The part of the difference in depth that the surface accounts for.

@@ -1,4 +1,5 @@
-//! How every column is cut into layers. Heights are shares of the depth: 0 at the bed, 1 at the top.
+//! The sigma layers, into which every column is cut. Heights are shares of the depth: 0 at the bed,
+//! 1 at the surface.
 
 use crate::field::{LANES, Lanes, Quantity};
 
@@ -16,10 +17,10 @@ pub enum Height {
 
 #[derive(Debug, Clone)]
 pub struct Layers {
-    /// From the bed up.
+    /// Each layer's share of the depth, from the bed up.
     pub shares: Vec<f64>,
     pub packs: Vec<LayerPack>,
-    /// From the top layer's centre to the surface, over the step to it from the layer below.
+    /// The distance from the top layer's centre to the surface, over that from the centre below.
     overhang: f64,
 }
 
@@ -27,7 +28,7 @@ pub struct Layers {
 #[derive(Debug, Clone, Copy)]
 pub struct LayerPack {
     pub thickness: Lanes,
-    /// Zero in lanes that are no layer.
+    /// It is zero in the lanes that only fill up the last pack.
     pub inverse_thickness: Lanes,
     pub centre: Lanes,
     pub top: Lanes,
@@ -44,7 +45,7 @@ pub struct LayerPack {
     pub at_surface: Lanes,
     /// One in layers that have another above them, else zero.
     pub covered: Lanes,
-    /// One in lanes that are no layer, else zero.
+    /// One in the lanes that only fill up the last pack, else zero.
     pub filler: Lanes,
 }
 
@@ -115,7 +116,7 @@ impl Layers {
         self.extrapolated(|k| stack[k / LANES].0[k % LANES])
     }
 
-    /// The same for a value given layer by layer.
+    /// Extrapolates a value that is given layer by layer to the surface.
     #[inline(always)]
     pub fn extrapolated(&self, value: impl Fn(usize) -> f64) -> f64 {
         let last = self.count() - 1;

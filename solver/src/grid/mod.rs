@@ -1,4 +1,4 @@
-//! The layered grid: a graph of wet columns, each cut into the same shares of its depth.
+//! The layered grid: a graph of wet columns, each cut into the same sigma layers.
 //!
 //! There is no list of 3D faces. One edge of the plan serves a whole stack of side faces, and the
 //! interfaces between layers follow from the column.
@@ -37,9 +37,9 @@ pub struct Grid {
     topology: Topology,
     pub layers: Layers,
     pub shape: Shape,
-    /// See [`Topology::block_length`].
+    /// The number of columns that one thread sweeps; see [`Topology::block_length`].
     pub block: usize,
-    /// See [`Topology::measure_bandwidth`].
+    /// The largest difference between the numbers of two neighbouring columns.
     pub bandwidth: usize,
     /// What this rank owns of the plan, of the wet columns and of the faces.
     pub part: Arc<Part>,
@@ -70,13 +70,13 @@ impl Grid {
         grid
     }
 
-    /// Becomes such a grid, in place.
+    /// Does what [`Self::new`] does, in the memory of this grid.
     pub fn rebuild(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.reconnect(plan, datum, levels);
         self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
     }
 
-    /// The same, but its shape is meaningless until its levels are set.
+    /// Rebuilds only the topology and the halos. The shape is meaningless until the levels are set.
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
         self.block = self.block_length(self.part.communicator().is_serial());
@@ -148,13 +148,13 @@ impl Grid {
         self.layers.packs.iter().enumerate()
     }
 
-    /// The wet area of a border's whole stack.
+    /// The wet area of a boundary face over the whole depth, in m².
     #[inline(always)]
     pub fn boundary_area(&self, boundary: usize) -> f64 {
         self.boundary_faces[boundary].area_at(self.shape.boundary_faces[boundary].depth)
     }
 
-    /// The wet area of a face's whole stack.
+    /// The wet area of a face over the whole depth, in m².
     #[inline(always)]
     pub fn face_area(&self, face: usize) -> f64 {
         self.shape.faces[face].depth * self.faces[face].length
@@ -172,7 +172,7 @@ impl Grid {
         self.face_discharge(face, conductivity) * self.faces[face].inverse_distance
     }
 
-    /// The borders of this rank's own columns with their numbers.
+    /// The boundary faces of the columns that this rank owns, with their numbers.
     pub fn owned_boundary_faces(&self) -> impl Iterator<Item = (usize, &BoundaryFace)> + Clone {
         self.boundary_faces
             .iter()
@@ -180,7 +180,7 @@ impl Grid {
             .filter(|(_, boundary)| self.halo.owns(boundary.column))
     }
 
-    /// Those of them on one inflow or outflow.
+    /// The boundary faces of one inflow or outflow that this rank owns, with their numbers.
     pub fn owned_opening(
         &self,
         kind: BoundaryKind,
@@ -188,7 +188,7 @@ impl Grid {
         self.owned_boundary_faces().filter(move |(_, boundary)| boundary.kind == kind)
     }
 
-    /// The sums over a whole inflow or outflow of a function of its borders.
+    /// Sums a function of the boundary faces over a whole inflow or outflow, on all ranks.
     pub fn opening_sums<const N: usize>(
         &self,
         kind: BoundaryKind,
@@ -198,7 +198,7 @@ impl Grid {
         self.communicator().sums(parts.fold([0.0; N], add_up))
     }
 
-    /// The mean of one over its wet area.
+    /// The mean of a function of the boundary faces over the wet area of an inflow or outflow.
     pub fn opening_mean(
         &self,
         kind: BoundaryKind,
@@ -210,7 +210,7 @@ impl Grid {
         sum / area
     }
 
-    /// The mean level on it, above the datum. NaN if it is dry.
+    /// The mean level on an inflow or outflow, above the datum. It is NaN if that is dry.
     pub fn opening_level(&self, kind: BoundaryKind) -> f64 {
         self.opening_mean(kind, &|index, _| self.shape.boundary_faces[index].level)
     }

@@ -17,7 +17,8 @@ impl<'a> OpeningSection<'a> {
         Self { grid, kind, strips: grid.communicator().concat(&owned.collect::<Vec<_>>()) }
     }
 
-    /// Integrates a function of the depth over the wet width, with the surface `rise` higher than it is.
+    /// Integrates a function of the depth over the wet width, with the surface `rise` higher than
+    /// it is.
     pub fn integral(&self, rise: f64, of_depth: impl Fn(f64) -> f64) -> f64 {
         let wet = self.strips.iter().filter(|[_, depth]| depth + rise > 0.0);
         wet.map(|[width, depth]| width * of_depth(depth + rise)).sum()

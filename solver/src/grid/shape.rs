@@ -22,10 +22,11 @@ pub struct ColumnShape {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct FaceShape {
-    /// At the middle of the edge. At a crest, the depth is that of the water over it.
+    /// The level and the depth are those at the middle of the edge. At a crest, the depth is that
+    /// of the water over it.
     pub level: f64,
     pub depth: f64,
-    /// Half-way between the seeds.
+    /// The depth half-way between the two seeds.
     pub span_depth: f64,
     /// The weight of the second column in a value on the face.
     pub weight: f64,
@@ -39,8 +40,8 @@ pub struct BoundaryShape {
     pub depth: f64,
     /// The share of the depth up to which a wall reaches; it may be more than one.
     pub walled: f64,
-    /// The weight of the step to the border in its column's gradient. Zero except at outflows:
-    /// elsewhere gradients are one-sided.
+    /// The weight of the difference to this face in its column's gradient. It is zero except at
+    /// outflows: elsewhere gradients are one-sided.
     pub weight: Point,
 }
 
@@ -121,7 +122,7 @@ impl Shape {
         self.columns = columns;
     }
 
-    /// Carries levels and depths to the middles of the edges.
+    /// Extrapolates levels and depths to the middles of the edges.
     fn extend_to_edges(&mut self, grid: &Topology, columns: &[ColumnShape]) {
         let deepened = |depth: f64, change: f64| depth + change.max(-0.5 * depth).min(0.5 * depth);
         for_each(&mut self.faces, |index, shape| {
@@ -177,7 +178,8 @@ struct Around<'a> {
     boundary_faces: &'a [BoundaryShape],
 }
 
-/// The inverse of a column's least-squares matrix. The borders' weights are still their pulls.
+/// The inverse of a column's least-squares matrix. The boundary faces' `weight` must still be the
+/// raw one, before it is multiplied by this inverse.
 #[inline(always)]
 fn inverse_moments(grid: &Topology, around: Around, column: usize) -> [f64; 3] {
     let Around { faces, boundary_faces } = around;
@@ -235,12 +237,13 @@ fn fit(
     }
 }
 
-/// How far a face between two depths leans to the shallower, from −1 to 1, and its own depth.
+/// For a face between two depths, returns its bias towards the shallower column and its depth. The
+/// bias runs from −1, where the first is far shallower, to 1, where the second is.
 #[inline(always)]
 pub(super) fn bias_and_depth(first: f64, second: f64) -> (f64, f64) {
     let contrast = (first - second) / (first + second);
-    // Flat near zero, so that smooth beds get the plain mean; beside a nearly dry column the face
-    // is twice as deep as it. More than that makes the column's level swing.
+    // The bias is flat near zero, so that smooth beds get the plain mean. Beside a nearly dry
+    // column the face is twice as deep as that column; more makes the column's level oscillate.
     let bias = contrast.powi(3) * (2.0 - contrast * contrast);
     (bias, (first + second) / 2.0 * (1.0 - bias * contrast))
 }

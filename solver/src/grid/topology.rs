@@ -40,19 +40,21 @@ pub struct Face {
 pub enum FaceLaw {
     /// The momentum of the water on both sides.
     Open,
-    /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this edge.
+    /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this
+    /// edge.
     Weir { crest: f64 },
 }
 
 impl Face {
-    /// Whether the water is continuous across it. At a structure the surface may step, so no gradient
-    /// or interpolation looks across.
+    /// Whether the water is continuous across it. At a structure the surface may step, so no
+    /// gradient or interpolation looks across.
     #[inline(always)]
     pub fn is_open(&self) -> bool {
         matches!(self.law, FaceLaw::Open)
     }
 
-    /// The level above the datum that water must exceed to pass a structure; `None` for an open face.
+    /// The level above the datum that water must exceed to pass a structure; `None` for an open
+    /// face.
     #[inline(always)]
     pub fn sill(&self) -> Option<f64> {
         match self.law {
@@ -63,7 +65,7 @@ impl Face {
 }
 
 impl Column {
-    /// The volume of water that stands so deep in it.
+    /// The volume of water in the column at this depth, in m³.
     #[inline(always)]
     pub fn volume_at(&self, depth: f64) -> f64 {
         self.area * depth
@@ -71,7 +73,7 @@ impl Column {
 }
 
 impl BoundaryFace {
-    /// The wet area of its whole stack in water so deep.
+    /// The wet area of the whole stack at this depth, in m².
     #[inline(always)]
     pub fn area_at(&self, depth: f64) -> f64 {
         depth * self.length
@@ -83,7 +85,7 @@ impl BoundaryFace {
 pub struct Side {
     pub face: usize,
     pub neighbour: usize,
-    /// Which of the face's two columns is looking.
+    /// Which of the face's two columns this side belongs to: 0 or 1.
     pub end: usize,
     /// +1 where the face's normal points outward, else -1.
     pub outward: f64,
@@ -103,14 +105,14 @@ pub struct BoundaryFace {
     pub plan: usize,
     pub kind: BoundaryKind,
     pub column: usize,
-    /// Outward.
+    /// The unit normal, which points outward.
     pub normal: Point,
     pub length: f64,
     /// From the seed to the middle of the edge.
     pub reach: Point,
     /// From the seed to the edge's line.
     pub distance: f64,
-    /// Where a wall ends, above the datum. On the outline it never does.
+    /// The height of a wall's top above the datum. It is infinite on the outline.
     pub top: f64,
 }
 
@@ -118,7 +120,7 @@ pub struct BoundaryFace {
 #[derive(Debug, Clone, Copy)]
 pub struct Shore {
     pub wet: usize,
-    /// Its number in the plan mesh.
+    /// The dry column's number in the plan mesh.
     pub land: usize,
     /// The height over which the water would have to flow, above the datum.
     pub sill: f64,
@@ -153,7 +155,8 @@ pub struct Topology {
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Starts {
-    /// In `sides`: all of a column's, and those that lead downstream.
+    /// Indices into `Topology::sides`: of the column's first side, and of its first downstream
+    /// side.
     sides: u32,
     downstream: u32,
     faces: u32,
@@ -161,7 +164,7 @@ struct Starts {
 }
 
 impl Topology {
-    /// Of the plan columns that have a level. It takes over the memory of `old`.
+    /// Connects the plan columns that have a level. It takes over the memory of `old`.
     pub fn new(old: Self, plan: &PlanMesh, levels: &[Option<f64>], datum: f64) -> Self {
         let mut grid = old;
         grid.columns.clear();
@@ -257,7 +260,7 @@ impl Topology {
         }
     }
 
-    /// Gives each column its sides, upstream ones first, and its borders.
+    /// Gives each column its sides, upstream ones first, and its boundary faces.
     fn link(&mut self) {
         let mut counts = vec![Starts::default(); self.columns.len() + 1];
         for face in &self.faces {
@@ -322,7 +325,7 @@ impl Topology {
         self.starts[column].faces as usize..self.starts[column + 1].faces as usize
     }
 
-    /// A column's borders with their numbers.
+    /// A column's boundary faces with their numbers.
     #[inline(always)]
     pub fn boundary_faces_of(&self, column: usize) -> impl Iterator<Item = (usize, &BoundaryFace)> {
         let range = self.starts[column].boundary_faces as usize
@@ -330,7 +333,7 @@ impl Topology {
         range.map(|index| (index, &self.boundary_faces[index]))
     }
 
-    /// The borders of one inflow or outflow with their numbers.
+    /// The boundary faces of one inflow or outflow with their numbers.
     pub fn opening(
         &self,
         kind: BoundaryKind,
@@ -338,20 +341,21 @@ impl Topology {
         self.boundary_faces.iter().enumerate().filter(move |(_, boundary)| boundary.kind == kind)
     }
 
-    /// The largest difference between the numbers of two neighbours.
+    /// The bandwidth of the grid's matrices: the largest difference between the numbers of two
+    /// neighbours.
     pub fn measure_bandwidth(&self) -> usize {
         self.faces.iter().map(|face| face.columns[1] - face.columns[0]).max().unwrap_or(0)
     }
 
-    /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any
-    /// number of threads gives the same bits, and is many cells long, so that a sweep carries
-    /// news well down the river.
+    /// The number of columns in a block that one thread sweeps. It depends on the grid alone, so
+    /// that any number of threads gives the same bits. A block is many cells long, so that a sweep
+    /// carries information well down the river.
     pub fn block_length(&self, is_whole: bool) -> usize {
         const CELLS_ALONG: usize = 24;
         let jumps: usize = self.faces.iter().map(|face| face.columns[1] - face.columns[0]).sum();
         let across = (2 * jumps / self.faces.len().max(1)).max(8);
         let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1);
-        // A rank's short stretch is a block of the whole already.
+        // A rank's part that is too short to divide stays one block.
         let blocks = if is_whole || blocks > 1 { blocks.next_multiple_of(2) } else { 1 };
         self.columns.len().div_ceil(blocks).max(1)
     }

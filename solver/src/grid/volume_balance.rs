@@ -1,5 +1,5 @@
-//! The books of the water, or of the bed. A column's depth changes only by the volumes that pass its
-//! edges, so none is lost or made, however far an iteration has come.
+//! The volume balance of the water, or of the bed. A column's depth changes only by the volumes
+//! that pass its edges, so nothing is lost or made, however far an iteration has converged.
 
 use std::sync::Arc;
 
@@ -7,7 +7,8 @@ use polyriver_plan::{Across, PlanMesh};
 
 use crate::parallel::Part;
 
-/// So many passes count on what a column receives. After them it may give only what it has.
+/// For this many passes a column may give what it receives too. Later it may give only what it
+/// holds.
 const PASSES_WITH_INFLOW: usize = 20;
 
 pub struct VolumeBalance {
@@ -39,13 +40,14 @@ impl VolumeBalance {
         if volume > 0.0 { [Some(column), beyond] } else { [beyond, Some(column)] }
     }
 
-    /// By how much the columns rise if `passing` passes the edges, whatever they have to give.
+    /// How far each column rises, in metres, if the volumes `passing` pass the edges. Nothing is
+    /// limited by what a column holds.
     pub fn gains(&self, passing: &[f64]) -> Vec<f64> {
         let sums = self.sums(passing);
         sums.iter().zip(&self.areas).map(|([gives, gets], area)| (gets - gives) / area).collect()
     }
 
-    /// What each column gives and gets.
+    /// The volumes that each column gives and receives.
     fn sums(&self, passing: &[f64]) -> Vec<[f64; 2]> {
         let mut sums = vec![[0.0; 2]; self.areas.len()];
         for (edge, &volume) in passing.iter().enumerate().filter(|(_, volume)| **volume != 0.0) {
@@ -56,8 +58,8 @@ impl VolumeBalance {
         sums
     }
 
-    /// The depths after `passing` has passed the edges. Where a column would give more than there
-    /// is, all that it gives is cut down alike.
+    /// The depths after the volumes `passing` have passed the edges. Where a column would give more
+    /// than it has, all its outflows in `passing` are scaled down alike.
     pub fn depths_after(&self, depths: &[f64], mut passing: &mut [f64]) -> Vec<f64> {
         for pass in 0.. {
             self.part.edges.exchange(&mut [&mut passing]);

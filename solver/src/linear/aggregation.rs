@@ -17,8 +17,8 @@ pub(super) struct Level {
     pub krylov: Krylov,
 }
 
-/// Pairs each own row with its strongest free neighbour. A row that has only much weaker ones left
-/// joins the group of its strongest.
+/// Pairs each owned row with its strongest free neighbour. A row that has only much weaker ones
+/// left joins the group of its strongest.
 fn pairs(matrix: &Sparse) -> Vec<u32> {
     let mut groups: Vec<Option<u32>> = vec![None; matrix.size()];
     let mut count = 0;
@@ -48,7 +48,7 @@ fn pairs(matrix: &Sparse) -> Vec<u32> {
     groups.into_iter().flatten().collect()
 }
 
-/// The groups of all rows, given those of the own ones, and the halo of those groups.
+/// Extends the groups of the owned rows to all rows, and returns them with the coarse level's halo.
 fn with_halo(fine: &Sparse, owned_groups: &[u32]) -> (Vec<u32>, Halo) {
     let owned = fine.halo.owned();
     let rank = fine.halo.communicator.rank() as u32;
@@ -71,14 +71,14 @@ fn with_halo(fine: &Sparse, owned_groups: &[u32]) -> (Vec<u32>, Halo) {
 }
 
 impl Level {
-    /// Of pairs of pairs.
+    /// Coarsens by pairing twice, which leaves about a quarter of the rows.
     pub fn quartering(fine: &Sparse) -> Self {
         let first = pairs(fine);
         let again = pairs(&Self::new(fine, &first).matrix);
         Self::new(fine, &first.iter().map(|&pair| again[pair as usize]).collect::<Vec<_>>())
     }
 
-    /// From the groups of the own rows.
+    /// Builds the coarse level from the groups of the owned rows.
     fn new(fine: &Sparse, owned_groups: &[u32]) -> Self {
         let (groups, halo) = with_halo(fine, owned_groups);
         let size = halo.count();

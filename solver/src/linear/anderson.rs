@@ -13,7 +13,7 @@ use super::packed::{Packed, RUN, picked};
 use crate::field::{add_up, run_jobs, tabulate, vectorised, with_room};
 use crate::parallel::{Communicator, Halo};
 
-/// Runs in one job.
+/// The number of packed runs in one job.
 const JOB: usize = 64;
 const WIDEST_WINDOW: usize = 16;
 
@@ -24,7 +24,7 @@ pub struct Unknown<'a> {
     pub stays_positive: bool,
 }
 
-/// What is remembered of one part.
+/// The earlier values of one unknown.
 #[derive(Debug, Default)]
 struct History {
     /// The last G(x).
@@ -36,11 +36,11 @@ struct History {
 #[derive(Debug, Default)]
 pub struct Anderson {
     window: usize,
-    /// Empty before the first G(x).
+    /// By unknown. It is empty before the first G(x).
     histories: Vec<History>,
-    /// What mixing added to the first part of the last G(x).
+    /// What mixing added to the first unknown of the last G(x).
     shift: Vec<Packed>,
-    /// G(x) − x of the first part, weighted, oldest first.
+    /// The weighted G(x) − x of the first unknown, oldest first.
     steps: VecDeque<Vec<Packed>>,
     /// Each step's scalar products with itself and with those before it, newest first.
     products: VecDeque<[f64; WIDEST_WINDOW]>,
@@ -68,8 +68,8 @@ impl Anderson {
         *self = Self::new(self.window);
     }
 
-    /// Goes on with x cut into other stretches: `origins` name for each part the old stretch of each
-    /// new one. Those that have none start without a history.
+    /// Keeps the history when the columns or faces are renumbered. For each unknown, `origins`
+    /// gives the old number of each new item. Items without one start without a history.
     pub fn renumber(&mut self, unknowns: &[Unknown], origins: &[&[Option<usize>]]) {
         let mut arrays_to_renumber = Vec::new();
         let mut measured = Some(self.steps.iter_mut().chain([&mut self.shift]));
@@ -94,8 +94,9 @@ impl Anderson {
         done.for_each(drop);
     }
 
-    /// Takes G(x) and leaves the next x. The first part decides the mixture, with a `weight`
-    /// for the values of each of the `halo`'s items. Rounding leaves the copies among those a little off.
+    /// Takes G(x) and leaves the next x. The first unknown decides the mixture, with a `weight` for
+    /// each item of `halo`. Rounding leaves the halo's copies slightly off, so exchange them
+    /// afterwards.
     pub fn mix(
         &mut self,
         unknowns: &mut [Unknown],
@@ -192,7 +193,8 @@ fn difference(a: &[f64], b: &[f64]) -> [f32; RUN] {
 }
 
 impl History {
-    /// Records the part's advance, and adds to the part the advances times `backs`.
+    /// Records how the unknown has advanced, and adds to it each recorded advance times its factor
+    /// in `backs`.
     fn advance(&mut self, unknown: &mut Unknown, backs: &[f32], shift: Option<&mut [Packed]>) {
         let mut newest = renewed(&mut self.advances, backs.len().max(1), self.last.len());
         let earlier = &self.advances;

@@ -23,7 +23,7 @@ pub(super) struct Band {
     /// The couplings below and to the right of each pivot; once it is eliminated, over the pivot.
     lower: Vec<Chunk>,
     upper: Vec<Chunk>,
-    /// Inverted once they are eliminated.
+    /// Each pivot is inverted when its row is eliminated.
     pivots: Vec<f64>,
     values: Vec<f64>,
 }
@@ -48,7 +48,7 @@ impl Band {
         Self { order, places, seam, starts, ..Self::default() }
     }
 
-    /// The numbers in each factor.
+    /// The number of entries in each factor.
     pub fn entries(&self) -> usize {
         STEP * self.starts[self.order.len()]
     }
@@ -61,7 +61,8 @@ impl Band {
         self.seam..self.order.len()
     }
 
-    /// Takes the matrix's values. Those among the seam's rows go to just one of its two bands.
+    /// Takes the matrix's values. The couplings among the seam's rows go only to the band that owns
+    /// the seam.
     pub fn load(&mut self, matrix: &Sparse, owns_seam: bool) {
         let Self { order, places, starts, lower, upper, pivots, .. } = self;
         for factor in [&mut *lower, &mut *upper] {
@@ -83,7 +84,7 @@ impl Band {
         }
     }
 
-    /// The matrix is diagonally dominant, so it needs no pivoting.
+    /// Eliminates the rows at `places`. The matrix is diagonally dominant, so it needs no pivoting.
     pub fn eliminate(&mut self, places: Range<usize>) {
         let Self { order, starts, lower, upper, pivots, .. } = self;
         let mut column = Vec::new();
@@ -127,7 +128,7 @@ impl Band {
         pivots.zip(&other.pivots[other.seam..]).for_each(|(pivot, theirs)| *pivot += theirs);
     }
 
-    /// Takes a right-hand side, shared as in [`Self::load`].
+    /// Takes a right-hand side. The seam's values go only to the band that owns the seam.
     pub fn gather(&mut self, rhs: &[f64], owns_seam: bool) {
         let rows = &self.order[..if owns_seam { self.order.len() } else { self.seam }];
         self.values.clear();
@@ -161,7 +162,8 @@ impl Band {
                 for place in places.rev() {
                     let chunks = starts[place]..starts[place + 1];
                     let later = &values[place + 1..];
-                    // From afar inward, so that the values just found are needed last.
+                    // The sum starts far from the diagonal, so that the values just found are
+                    // needed last.
                     let mut sums = [0.0; STEP];
                     for (couplings, later) in
                         upper[chunks].iter().zip(later.as_chunks::<STEP>().0).rev()

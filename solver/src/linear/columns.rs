@@ -9,7 +9,8 @@
 //!
 //! Gauss–Seidel sweeps run over blocks of columns in parallel. Within a block a column sees its
 //! neighbours' newest values; across blocks it sees those of the sweep before. The result therefore
-//! depends on the blocks, never on the threads. Other ranks' columns are like those of another block.
+//! depends on the blocks, never on the threads. Other ranks' columns are like those of another
+//! block.
 
 use std::ops::Range;
 
@@ -21,13 +22,13 @@ use crate::field::{
 };
 use crate::grid::Grid;
 
-/// One of these serves all equations in turn.
+/// The matrix and its working space. One system serves all equations in turn.
 #[derive(Debug)]
 pub struct ColumnSystem {
-    /// By face: how strongly each of its two columns feels the other.
+    /// By face: the coefficient that couples each of its two columns to the other.
     pub couplings: Field<[Single; 2]>,
     factors: Field<Factors>,
-    /// These hold as many components as the equation has.
+    /// This and `change` hold as many components as the equation has.
     residual: Vec<Single>,
     change: Vec<Single>,
     /// The change at both ends of each block, before the present sweep.
@@ -46,7 +47,7 @@ pub struct Block<'a, T: Quantity> {
 }
 
 impl<T: Quantity> Block<'_, T> {
-    /// Only for faces whose first column is in this block.
+    /// Stores the couplings of a face, whose first column must be in this block.
     #[inline(always)]
     pub fn couple(&mut self, face: usize, p: usize, [first, second]: [Lanes; 2]) {
         self.couplings[(face - self.first_face) * self.packs + p] = [first.into(), second.into()];
@@ -144,9 +145,9 @@ impl ColumnSystem {
         blocks
     }
 
-    /// Sweeps upstream and downstream in turn until there have been `sweeps`, with the one made in
-    /// filling. Then `apply` gets each column's change with its item of `target`, whose halo is left
-    /// to be shared.
+    /// Sweeps upstream and downstream in turn until there have been `sweeps`, counting the one made
+    /// in assembly. Then `apply` gets each column's change with its item of `target`. The caller
+    /// must exchange the halo of `target`.
     pub fn solve<T: Quantity, I: Items>(
         &mut self,
         grid: &Grid,

@@ -7,9 +7,9 @@ use super::sparse::{SharedLevel, Sparse, mean_over};
 
 #[derive(Debug, Default)]
 pub(super) struct Envelope {
-    /// The first one owns the seam.
+    /// The first half owns the seam.
     halves: [Band; 2],
-    /// Each group with the solution that takes its leaks back, per unit of its mean.
+    /// The groups that have been factorised so far.
     groups: Vec<GroupResponse>,
 }
 
@@ -54,12 +54,13 @@ impl Envelope {
         Self { halves: halves.into(), groups: Vec::new() }
     }
 
-    /// The numbers in each factor.
+    /// The number of entries in each factor.
     pub fn entries(&self) -> usize {
         self.halves.iter().map(Band::entries).sum()
     }
 
-    /// The groups are taken in one by one, after Sherman and Morrison.
+    /// Factorises the matrix, and then takes in its groups one by one by the Sherman–Morrison
+    /// formula.
     pub fn factorise(&mut self, matrix: &Sparse) {
         self.on_both(|half, owns_seam| {
             half.load(matrix, owns_seam);

@@ -10,7 +10,7 @@ pub(super) struct Gathered {
     pub multigrid: Multigrid,
     /// Each local row's number in the whole.
     numbers: Vec<usize>,
-    /// By rank.
+    /// The numbers of rows and of entries, by rank.
     rows: Vec<usize>,
     entries: Vec<usize>,
 }

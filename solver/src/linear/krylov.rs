@@ -5,12 +5,12 @@
 //! weights smooth errors far better than a least residual. Where the matrix is too far from
 //! symmetric for it, the step minimises the residual instead.
 //!
-//! Among several ranks, residuals and products are zero in the halo, and directions are right there.
-//! Each scalar product has one of the former in it, and so counts every row once.
+//! Among several ranks, residuals and products are zero in the halo, while directions are valid
+//! there. Each scalar product has a residual or a product in it, and so counts every row once.
 
 use super::sparse::Sparse;
 
-/// Working space.
+/// The working space of the method.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Krylov {
     residual: Vec<f64>,
@@ -28,7 +28,8 @@ struct Step {
 }
 
 impl Step {
-    /// This rank's part of how many times the product must be taken from `vector` to leave none of it.
+    /// This rank's part of the multiple of `product` that must be subtracted from `vector` to make
+    /// it orthogonal to the test vector.
     fn share_of(&self, vector: &[f64]) -> f64 {
         dot(vector, if self.minimises { &self.product } else { &self.direction }) / self.pivot
     }
@@ -43,7 +44,7 @@ pub(super) struct Goal {
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Four sums, so that the additions need not wait for each other.
+    // There are four partial sums, so that the additions need not wait for each other.
     let (a4, a_rest) = a.as_chunks::<4>();
     let (b4, b_rest) = b.as_chunks::<4>();
     let sums = a4

@@ -9,8 +9,8 @@ use crate::grid::Layers;
 
 #[derive(Debug)]
 pub(super) struct Modes {
-    /// About (mπ)², packed like layers. The constant mode, which is solved apart, and those that
-    /// only fill the last pack are given as infinitely stiff.
+    /// The eigenvalue of mode m, about (mπ)², packed like layers. The constant mode, which is
+    /// solved apart, and those that only fill the last pack are given as infinitely stiff.
     pub stiffness: Vec<Lanes>,
     /// What a unit source in the top layer gives at the surface, beyond the depth mean.
     pub compliance: f64,
@@ -62,7 +62,7 @@ impl Modes {
         modes
     }
 
-    /// What sources in the layers amount to in one pack of modes.
+    /// Projects the sources in the layers onto one pack of modes.
     #[inline(always)]
     pub fn analyse(&self, sources: &[Single], p: usize) -> Single {
         combine(&self.analysis[p], sources)

@@ -2,11 +2,12 @@
 //!
 //! Rows are paired twice with their most strongly coupled neighbour, and each coarse problem gets
 //! two Krylov steps (a K-cycle), which keeps the convergence independent of the mesh. After Notay,
-//! "An aggregation-based algebraic multigrid method". Coarsening ends as soon as the graph is narrow
-//! enough to factorise, which most rivers are from the start.
+//! "An aggregation-based algebraic multigrid method". Coarsening ends as soon as the graph is
+//! narrow enough to factorise, which most rivers are from the start.
 //!
 //! Several ranks each pair their own rows, until so few are left that each can hold them all. That
-//! global level carries long waves across all ranks at once, so the steps do not grow with their number.
+//! global level carries long waves across all ranks at once, so the steps do not grow with their
+//! number.
 
 use super::aggregation::Level;
 use super::envelope::Envelope;
@@ -14,12 +15,13 @@ use super::gathered::Gathered;
 use super::krylov::Goal;
 use super::sparse::Sparse;
 
-/// A matrix is factorised if the factors have at most so many entries in a mean row, and in all.
+/// A matrix is factorised if its factors have at most this many entries in a mean row, and at most
+/// `MOST_ENTRIES` in all.
 const WIDEST: usize = 72;
 const MOST_ENTRIES: usize = 3_000_000;
-/// About what a factorisation costs, in steps.
+/// A factorisation costs about this many Krylov steps.
 const FACTORISING: usize = 5;
-/// So few rows are solved in about the time that the messages of one more level would take.
+/// This many rows are solved in about the time that the messages of one more level would take.
 const FEW: usize = 4000;
 const COARSE_GOAL: Goal = Goal { reduction: 0.25, most_steps: 2 };
 
@@ -28,7 +30,7 @@ pub(super) struct Multigrid {
     levels: Vec<Level>,
     /// The factors are kept while the matrix changes, until that has cost as much as new ones.
     coarsest: Coarsest,
-    /// The steps that the first solve with them took, and those that later ones took beyond that.
+    /// It is `None` until the present factors have been used.
     steps: Option<StepCount>,
 }
 
@@ -54,7 +56,7 @@ impl Default for Coarsest {
 }
 
 impl Multigrid {
-    /// Chooses the groups. They stay good while the matrix's values change.
+    /// Chooses the aggregates, which stay good while the matrix's values change.
     pub fn new(matrix: &Sparse) -> Self {
         let mut levels = Vec::<Level>::new();
         let communicator = matrix.halo.communicator;
@@ -100,7 +102,7 @@ impl Multigrid {
         }
     }
 
-    /// Tells how many steps a solve took.
+    /// Records how many steps a solve took, which decides when to factorise again.
     pub fn note_steps(&mut self, steps: usize) {
         if let Coarsest::Gathered(gathered) = &mut self.coarsest {
             return gathered.multigrid.note_steps(steps);
@@ -109,7 +111,7 @@ impl Multigrid {
         count.extra += steps.saturating_sub(count.first);
     }
 
-    /// One cycle from zero.
+    /// Applies one multigrid cycle, starting from x = 0.
     pub fn apply(&mut self, matrix: &Sparse, rhs: &[f64], x: &mut [f64]) {
         cycle(matrix, &mut self.levels, &mut self.coarsest, rhs, x);
     }

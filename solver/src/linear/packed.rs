@@ -38,7 +38,7 @@ impl Packed {
         }
     }
 
-    /// Exact, and so the same in any order of summing.
+    /// The scalar product. Its sum is of integers, and so is the same in any order.
     #[inline(always)]
     pub fn dot(&self, other: &Self) -> f64 {
         let pairs =
@@ -51,7 +51,8 @@ impl Packed {
     }
 }
 
-/// The named stretches of `stretch` values each, or zeros, as a new array.
+/// Builds an array whose stretch i is the old stretch `origins[i]`, or zeros. Each has `stretch`
+/// values.
 pub(super) fn picked(old: &[Packed], origins: &[Option<usize>], stretch: usize) -> Vec<Packed> {
     let mut new = Vec::with_capacity((origins.len() * stretch).div_ceil(RUN));
     let mut run = [0.0; RUN];

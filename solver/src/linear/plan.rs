@@ -7,8 +7,8 @@ use super::sparse::{SharedLevel, Sparse};
 use crate::field::tabulate;
 use crate::grid::Grid;
 
-/// Where every row keeps this share of its diagonal for itself, a source is felt only a few cells
-/// away, and plain sweeps are quicker than any factors. Short steps in time make it so.
+/// Where storage makes up this share of every diagonal, a source reaches only a few cells, and
+/// plain sweeps are quicker than any factorisation. Short time steps make it so.
 const LOCAL: f64 = 0.03;
 
 #[derive(Debug, Default)]
@@ -21,7 +21,7 @@ pub struct PlanSolver {
 }
 
 impl PlanSolver {
-    /// For another grid.
+    /// Forgets the matrix's structure, as is needed when the grid changes.
     pub fn forget(&mut self) {
         self.matrix.starts.clear();
         self.multigrid = None;
@@ -60,7 +60,7 @@ impl PlanSolver {
             far_reaching += usize::from(terms.storage < LOCAL * diagonal);
         }
         matrix.groups = groups.into();
-        // The Krylov method makes up for a few.
+        // The Krylov method makes up for one row in twenty that is not local.
         self.is_local =
             grid.communicator().sum(20.0 * far_reaching as f64 - grid.halo.owned().len() as f64)
                 < 0.0;
@@ -69,7 +69,7 @@ impl PlanSolver {
         }
     }
 
-    /// Returns the steps that it took.
+    /// Solves until the residual has fallen to the share `reduction`. Returns the number of steps.
     pub fn solve(
         &mut self,
         source: impl Fn(usize) -> f64 + Sync,

@@ -20,7 +20,7 @@ const MOST_SMOOTHING: usize = 200;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct FaceTerms {
     pub conductance: f64,
-    /// Carries the upwind column's depth mean from the first column to the second.
+    /// This times the upwind column's depth mean is carried from the first column to the second.
     pub drift: f64,
 }
 
@@ -28,11 +28,11 @@ pub struct FaceTerms {
 pub struct ColumnTerms {
     pub vertical: f64,
     pub leak: f64,
-    /// A leak of the depth mean alone.
+    /// A leak that acts on the depth mean alone.
     pub storage: f64,
 }
 
-/// A column's surface; see [`Poisson::solve_open`].
+/// The storage at a column's free surface; see [`Poisson::solve_open`].
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SurfaceStorage {
     pub storage: f64,
@@ -103,7 +103,7 @@ impl Poisson {
         self.values.at(column, p).widened() + self.mean[column]
     }
 
-    /// Returns the steps that the depth mean took.
+    /// Solves the equation. Returns the number of Krylov steps that the depth mean took.
     pub fn solve(&mut self, grid: &Grid, reduction: Reduction) -> usize {
         let sums = self.analyse(grid);
         let Self { faces, columns, groups, values, mean, modes, by_mode, amplitudes, plan } = self;
@@ -124,7 +124,7 @@ impl Poisson {
                 values,
             )
         };
-        // Ranks must speak in one order.
+        // All ranks must communicate in the same order, so only a single rank runs both at once.
         if grid.communicator().is_serial() {
             rayon::join(solve_mean, rest).0
         } else {
@@ -137,12 +137,12 @@ impl Poisson {
         self.modes.compliance / self.columns[column].vertical
     }
 
-    /// As [`Self::solve`], where each column also loses `storage` (φ − `offset`) through its surface,
-    /// with φ taken there. Returns those losses.
+    /// As [`Self::solve`], where each column also loses `storage` (φ − `offset`) through its
+    /// surface, with φ taken there. Returns those losses.
     ///
-    /// That ties the modes together. They are parted again by taking the answer of the rest to a
-    /// loss from the column's [`Self::compliance`], which is exact for long waves and too much for
-    /// short ones, so that these are solved for too gently rather than too boldly.
+    /// The loss couples the modes. They are decoupled by taking the response of the higher modes to
+    /// a loss from the column's [`Self::compliance`]. That is exact for long waves and too large
+    /// for short ones, which are therefore under-corrected rather than over-corrected.
     pub fn solve_open(
         &mut self,
         grid: &Grid,

@@ -1,5 +1,6 @@
 //! A sparse matrix on a plan graph: row i reads `diagonal[i] x[i] − Σ coupling x[neighbour]`, and
-//! if it is in a group, adds its leak times the group's mean. Rows of the halo are empty, and in no group.
+//! if it is in a group, adds its leak times the group's mean. Rows of the halo are empty, and in no
+//! group.
 
 use crate::parallel::Halo;
 
@@ -11,7 +12,7 @@ pub struct SharedLevel {
     pub leak: f64,
 }
 
-/// This rank's part of it.
+/// This rank's part of the weighted mean of `x` over a group.
 pub fn mean_over(group: &[SharedLevel], x: &[f64]) -> f64 {
     group.iter().map(|member| member.weight * x[member.column]).sum()
 }
@@ -45,7 +46,7 @@ impl Sparse {
         self.row(row).map(|(neighbour, coupling)| coupling * x[neighbour]).sum()
     }
 
-    /// Without the groups.
+    /// One row of the matrix times `x`, without the groups.
     #[inline(always)]
     pub fn product(&self, row: usize, x: &[f64]) -> f64 {
         self.diagonal[row] * x[row] - self.coupled_sum(row, x)
@@ -67,7 +68,8 @@ impl Sparse {
         }
     }
 
-    /// A Gauss–Seidel pass over own rows in the given order. It leaves out the groups.
+    /// Makes a Gauss–Seidel pass over the given owned rows, in their order. It leaves out the
+    /// groups.
     pub fn smooth(&self, rows: impl Iterator<Item = usize>, rhs: &[f64], mut x: &mut [f64]) {
         for row in rows {
             // The division does not wait for the sum, which waits for the row before.

@@ -9,7 +9,7 @@ use crate::testing::{Seeds, cells, equal_layers, grid, plan, wavy_bed};
 
 #[test]
 fn column_sweeps_reach_the_dense_solution_in_any_blocks() {
-    // Blocks longer and shorter than the jump between neighbours.
+    // The blocks are both longer and shorter than the bandwidth.
     [32, 13, 3].into_iter().for_each(compare_with_the_dense_solution);
 }
 
@@ -58,14 +58,15 @@ fn compare_with_the_dense_solution(block: usize) {
     });
     let exact = matrix.lu().solve(&rhs).unwrap();
     for (column, layer) in cells(&grid) {
-        // What single precision allows.
+        // The tolerance is what single precision allows.
         assert!(
             (change.layer(column, layer) - exact[6 * column + layer]).abs() < 1e-5 * exact.amax()
         );
     }
 }
 
-/// The Laplacian of the grid, fixed at the outflow, with cells `flatness` times as wide as they are.
+/// The Laplacian of the grid, fixed at the outflow, with cells `flatness` times as wide as they
+/// are.
 fn laplacian(grid: &Grid, flatness: f64) -> Poisson {
     let mut poisson = Poisson::new(grid);
     for (face, shape) in grid.faces.iter().zip(&grid.shape.faces) {

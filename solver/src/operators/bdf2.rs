@@ -11,7 +11,7 @@ use crate::field::{Field, Quantity};
 use crate::grid::Grid;
 use crate::linear::Row;
 
-/// What the steps that have gone by leave to the present one.
+/// The part of the time term that is known from the earlier time levels.
 #[derive(Debug, Clone, Default)]
 pub struct Bdf2Term {
     /// In 1/s: 1.5 over the step, if the steps are even.
@@ -39,7 +39,7 @@ impl Bdf2Term {
         }
     }
 
-    /// The discharge that a column stores.
+    /// The discharge that a column stores, in m³/s.
     #[inline(always)]
     pub fn stored(&self, grid: &Grid, column: usize) -> f64 {
         let geometry = &grid.columns[column];

@@ -5,9 +5,9 @@ use crate::grid::{BoundaryKind, Grid};
 
 #[derive(Debug, Clone)]
 pub struct Fluxes {
-    /// Along each face's normal.
+    /// Through the side faces, positive along each face's normal.
     pub faces: Field,
-    /// Outward.
+    /// Through the boundary faces, positive outward.
     pub boundary_faces: Field,
     /// Upward through each cell's top.
     pub tops: Field,
@@ -22,7 +22,7 @@ impl Fluxes {
         }
     }
 
-    /// The discharge that leaves through the borders of the kinds that `counts` accepts.
+    /// The discharge that leaves through the boundary faces of the kinds that `counts` accepts.
     pub fn leaving(&self, grid: &Grid, counts: impl Fn(BoundaryKind) -> bool) -> f64 {
         let boundary_faces =
             grid.owned_boundary_faces().filter(|(_, boundary)| counts(boundary.kind));
@@ -34,7 +34,7 @@ impl Fluxes {
         )
     }
 
-    /// What leaves a pack of cells sideways.
+    /// The net discharge out of a pack of cells through their sides.
     #[inline(always)]
     pub fn sideways(
         grid: &Grid,
@@ -53,7 +53,7 @@ impl Fluxes {
         sum
     }
 
-    /// What leaves a whole column.
+    /// The net discharge out of a whole column.
     pub fn out_of(&self, grid: &Grid, column: usize) -> f64 {
         let leaving = |p| Self::sideways(grid, &self.faces, &self.boundary_faces, column, p).sum();
         (0..grid.layers.packs.len()).map(leaving).sum()
@@ -77,7 +77,7 @@ impl Fluxes {
         });
     }
 
-    /// Upward through each cell's bottom.
+    /// The upward discharge through each cell's bottom.
     #[inline(always)]
     pub fn bottoms(&self, column: usize, pack: usize) -> Lanes {
         let lower = pack.checked_sub(1).map_or(Lanes::ZERO, |lower| self.tops.at(column, lower));

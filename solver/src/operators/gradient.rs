@@ -12,7 +12,7 @@ use polyriver_plan::Point;
 use crate::field::{Field, Lanes, Quantity, Vector, above, below};
 use crate::grid::{BoundaryKind, Grid};
 
-/// Per metre. `x` and `y` are along the layer, unless [`Self::levelled`].
+/// A gradient, per metre. `x` and `y` are taken along the sigma layer, unless [`Self::levelled`].
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Gradient<T> {
     pub x: T,
@@ -32,14 +32,14 @@ impl<T: Quantity> Gradient<T> {
         Self { z, ..Self::default() }
     }
 
-    /// Takes in the step to a neighbour of the [`Grid::stencil`].
+    /// Adds the difference to one neighbour of the [`Grid::stencil`].
     #[inline(always)]
     pub fn add(&mut self, step: T, weight: Point) {
         self.x += step * weight.x;
         self.y += step * weight.y;
     }
 
-    /// Takes in the steps from `own` to the values on a column's outflow borders.
+    /// Adds the differences from `value` to the values on a column's outflow faces.
     #[inline(always)]
     pub fn add_outflows(
         &mut self,
@@ -75,7 +75,7 @@ impl Gradient<Lanes> {
     }
 }
 
-/// The gradient in one pack of cells, one-sided at all borders.
+/// The gradient in one pack of cells. It is one-sided at all boundary faces.
 #[inline(always)]
 pub fn gradient_at<T: Quantity>(
     grid: &Grid,

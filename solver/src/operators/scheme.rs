@@ -10,14 +10,14 @@ pub trait Scheme<'a, T>: Copy + Sync {
 
     fn second_order(self) -> Option<SecondOrder<'a, T>>;
 
-    /// The step that counts as smooth between two cells with these values.
+    /// The difference below which the slope between two cells with these values is not limited.
     #[inline(always)]
     fn smooth_step(self, least: f64, _values: [T; 2]) -> Lanes {
         least.into()
     }
 
-    /// What may be deferred between two cells with these values, each of which the other feels by
-    /// its coupling.
+    /// Limits the deferred correction between two cells. Each coupling is the coefficient of that
+    /// cell's value in the other's equation.
     #[inline(always)]
     fn limited(self, deferred: T, _values: [T; 2], _couplings: [Lanes; 2]) -> T {
         deferred
@@ -31,7 +31,8 @@ pub struct SecondOrder<'a, T> {
     pub smooth_step: f64,
 }
 
-/// No [`SecondOrder`]. Unlike a `None`, it leaves that code out of the kernel.
+/// First-order upwind convection. Unlike a `None` for [`SecondOrder`], it leaves that code out of
+/// the kernel.
 #[derive(Clone, Copy)]
 pub struct FirstOrder;
 
@@ -69,7 +70,8 @@ impl<'a> Scheme<'a, Lanes> for Bounded<'a> {
         Some(self.order)
     }
 
-    /// The slopes are hardly limited, or every plume would be smeared. The bounds hold without that.
+    /// The slopes are hardly limited, or every plume would be smeared. The bounds hold without
+    /// that.
     #[inline(always)]
     fn smooth_step(self, least: f64, [a, b]: [Lanes; 2]) -> Lanes {
         (a.max(b) - self.bounds[0]).min(self.bounds[1] - a.min(b)) * 2.0 + least

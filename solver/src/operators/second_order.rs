@@ -67,7 +67,8 @@ impl<const SKEWED: bool> Crossing<SKEWED> {
         carried
     }
 
-    /// What the step across the face loses when the centres are moved onto the normal.
+    /// The non-orthogonal correction: what the difference across the face loses when the two
+    /// centres are moved onto its normal.
     #[inline(always)]
     pub fn lost<T: Quantity>(&self, [first, second]: [&Gradient<T>; 2], pack: &LayerPack) -> T {
         let sunk = 1.0 - pack.centre;

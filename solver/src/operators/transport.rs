@@ -26,7 +26,7 @@ pub struct Transport<'a, T> {
     pub grid: &'a Grid,
     pub fluxes: &'a Fluxes,
     pub value: &'a Field<T>,
-    /// The value on each inflow border.
+    /// The value on each inflow boundary face.
     pub inflow: &'a Field<T>,
     /// The diffusivity Γ is `molecular + eddy_share * eddy_viscosity`.
     pub molecular: f64,
@@ -34,8 +34,9 @@ pub struct Transport<'a, T> {
     pub eddy_viscosity: &'a Field,
 }
 
-/// What a side face gives the residual of its first column and takes from that of its second, and
-/// how strongly each feels the other.
+/// What a side face adds to the residual of its first column (`gain`) and takes from that of its
+/// second (`loss`). `backward` couples the first to the second, and `forward` the second to the
+/// first.
 struct Transfer<T> {
     gain: T,
     loss: T,
@@ -48,7 +49,7 @@ struct Transfer<T> {
 struct Pending<T> {
     sums: Vec<SideSums<T>>,
     packs: usize,
-    /// The columns take turns in so many places, a power of two.
+    /// The sums form a ring buffer for this many columns, a power of two.
     places: usize,
 }
 
@@ -87,8 +88,8 @@ impl<T: Quantity> Pending<T> {
 }
 
 impl<'a, T: Quantity> Transport<'a, T> {
-    /// Builds and factorises the system. `sources` completes each column's rows and may write to its
-    /// item of `outputs`; what it returns is added up over the columns of all ranks.
+    /// Builds and factorises the system. `sources` completes each column's rows and may write to
+    /// its item of `outputs`; what it returns is added up over the columns of all ranks.
     pub fn assemble<S: Scheme<'a, T>, I: Items, const N: usize>(
         &self,
         system: &mut ColumnSystem,
@@ -186,7 +187,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
         }
     }
 
-    /// With the face's columns, and its area over their distance.
+    /// Gathers the geometry of a face once, for all its layers.
     #[inline(always)]
     fn geometry<const SKEWED: bool>(&self, index: usize) -> FaceGeometry<SKEWED> {
         let grid = self.grid;

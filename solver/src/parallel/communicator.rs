@@ -12,7 +12,7 @@ pub struct Communicator {
     size: usize,
 }
 
-/// A team of one.
+/// The default is a single rank.
 impl Default for Communicator {
     fn default() -> Self {
         Self::new(0, 1)
@@ -42,12 +42,13 @@ impl Communicator {
         self.rank == 0
     }
 
-    /// Every rank's value.
+    /// Gathers one value from every rank, in all ranks.
     pub fn each<T: Pod>(self, value: T) -> Vec<T> {
         self.join(&[value], &vec![1; self.size])
     }
 
-    /// Every rank's values, of which there are `counts`, one after another.
+    /// Gathers the values of all ranks in rank order, in all ranks. `counts` says how many each
+    /// has.
     pub fn join<T: Pod>(self, local: &[T], counts: &[usize]) -> Vec<T> {
         if self.is_serial() {
             return local.into();
@@ -58,12 +59,13 @@ impl Communicator {
         all
     }
 
-    /// The same where the counts are not known.
+    /// Does what [`Self::join`] does, where the counts are not known.
     pub fn concat<T: Pod>(self, local: &[T]) -> Vec<T> {
         self.join(local, &self.each(local.len()))
     }
 
-    /// So many values of a function that all ranks know, each working out its share.
+    /// Tabulates a function that all ranks know. Each rank computes its share, and all get the
+    /// whole.
     pub fn tabulate<T: Pod + Send>(
         self,
         count: usize,
@@ -75,7 +77,7 @@ impl Communicator {
         self.concat(&local)
     }
 
-    /// Adds to each value the other ranks'.
+    /// Replaces each value by its sum over all ranks.
     pub fn add_up(self, values: &mut [f64]) {
         if !self.is_serial() && !values.is_empty() {
             let all = self.join(values, &vec![values.len(); self.size]);
@@ -105,7 +107,7 @@ impl Communicator {
         !self.any(!holds)
     }
 
-    /// NaN if any is.
+    /// The largest value of any rank, or NaN if any is NaN.
     pub fn max(self, value: f64) -> f64 {
         let larger = |a: f64, b: f64| if a.is_nan() || a > b { a } else { b };
         self.each(value).into_iter().fold(f64::NEG_INFINITY, larger)
@@ -142,7 +144,7 @@ impl Communicator {
         all
     }
 
-    /// The leader's values in all.
+    /// Gives all ranks the leader's values.
     pub fn broadcast<T: Pod>(self, mut values: Vec<T>) -> Vec<T> {
         values.resize(self.each(values.len())[0], T::zeroed());
         if !self.is_leader() {

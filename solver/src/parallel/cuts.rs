@@ -1,5 +1,5 @@
 //! Divides a plan among the ranks. Its columns are numbered downstream, so a run of numbers is a
-//! stretch of the river, whose borders are no longer than the river is wide.
+//! stretch of the river, whose interfaces with the next are no longer than the river is wide.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use polyriver_plan::{Across, PlanMesh};
 /// each step of that spoils one more ring from the outside: a flux needs its neighbour's pressure
 /// gradient, which may need the next one's bed slope, which needs the shapes of two more.
 const RINGS: u8 = 4;
-/// A cut may shift this share of a rank's work to find a shorter border.
+/// A cut may shift by this share of a rank's work to find a shorter interface.
 const LEEWAY: f64 = 0.01;
 
 /// The first column of each rank, and the end of the last.
@@ -24,7 +24,8 @@ fn pairs(plan: &PlanMesh) -> impl Iterator<Item = [usize; 2]> {
 }
 
 impl Cuts {
-    /// Gives each rank about the same `work`, and at least one column, of which there must be enough.
+    /// Gives each rank about the same `work`, and at least one column, of which there must be
+    /// enough.
     pub fn new(plan: &PlanMesh, ranks: usize, work: impl Fn(usize) -> f64) -> Self {
         let count = plan.seeds().len();
         // The work before each column, and that on the edges which a cut there would part.
@@ -46,7 +47,7 @@ impl Cuts {
                 let found = before.partition_point(|&done| done < shares * share);
                 found.clamp(cuts[rank - 1] + 1, count - (ranks - rank))
             };
-            // A border that is a tenth shorter is worth all the leeway.
+            // An interface that is a tenth shorter is worth all the leeway.
             let cost = |&cut: &usize| {
                 interfaces[cut] * (1.0 + 0.1 * (before[cut] / share - rank as f64).abs() / LEEWAY)
             };
@@ -61,7 +62,7 @@ impl Cuts {
         self.0[rank]..self.0[rank + 1]
     }
 
-    /// For each column, whether a rank has it.
+    /// For each column, whether a rank holds it, as its owner or in its halo.
     pub(super) fn held_by(&self, plan: &PlanMesh, rank: usize) -> Vec<bool> {
         let mut rings = vec![RINGS + 1; plan.seeds().len()];
         rings[self.of(rank)].fill(0);

@@ -1,4 +1,4 @@
-//! Which of a rank's columns, faces or rows are its own, and whence the others come.
+//! Which of a rank's columns, faces or rows it owns, and the halo exchange that updates the others.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::{Communicator, mpi_calls};
 
-/// Items keep the order that they have in the whole, so a rank's own lie in one run.
+/// Items keep the order that they have in the whole plan, so the owned ones lie in one run.
 #[derive(Debug, Clone, Default)]
 pub struct Halo {
     pub communicator: Communicator,
@@ -15,7 +15,8 @@ pub struct Halo {
     pub(super) links: Vec<Link>,
 }
 
-/// The items that go to another rank, and those that come from it. Both rise.
+/// The items that are sent to another rank, and those that are received from it, both in rising
+/// order.
 #[derive(Debug, Clone)]
 pub(super) struct Link {
     pub rank: usize,
@@ -41,13 +42,13 @@ impl<T: Pod> Exchanged for &mut [T] {
 }
 
 impl Halo {
-    /// Of so many items that no other rank has.
+    /// The halo of `count` items that no other rank has.
     pub fn whole(count: usize) -> Self {
         Self { owned: 0..count, count, ..Self::default() }
     }
 
-    /// For `count` other items, made by leaving out or merging these in their order. Both sides of a
-    /// link must do so alike.
+    /// The halo of `count` new items, made by leaving out or merging the present ones in their
+    /// order. `number` maps old to new, and must do so alike on both sides of a link.
     pub fn renumbered(
         &self,
         owned: Range<usize>,
@@ -73,7 +74,7 @@ impl Halo {
         }
     }
 
-    /// The items here, with the copies.
+    /// The number of items in this rank, including the copies in its halo.
     pub fn count(&self) -> usize {
         self.count
     }
@@ -87,28 +88,28 @@ impl Halo {
         self.owned.contains(&item)
     }
 
-    /// The own items' part of an array.
+    /// The part of an array that belongs to the owned items.
     pub fn owned_part<'a, T>(&self, values: &'a [T]) -> &'a [T] {
         let width = values.len() / self.count.max(1);
         &values[self.owned.start * width..self.owned.end * width]
     }
 
-    /// The items of all ranks.
+    /// The number of items over all ranks.
     pub fn total(&self) -> usize {
         self.communicator.count(self.owned.len())
     }
 
-    /// Over the items of all ranks, as are the next three.
+    /// The sum of a value over the items of all ranks.
     pub fn sum(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.communicator.sum(self.owned().map(value).sum())
     }
 
-    /// At least zero. It passes over a NaN.
+    /// The largest value over all ranks, but at least zero. NaN is ignored.
     pub fn max(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.highest(value).max(0.0)
     }
 
-    /// The same for heights, which may all be negative.
+    /// The largest value over all ranks, which may be negative. NaN is ignored.
     pub fn highest(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.communicator.max(self.owned().map(value).fold(f64::MIN, f64::max))
     }
@@ -172,7 +173,7 @@ impl Halo {
             .for_each(|(item, [is_wet, level])| levels[item] = (is_wet > 0.0).then_some(level));
     }
 
-    /// Adds to each own item what the other ranks have in their copies of it.
+    /// Adds to each owned item what the other ranks have in their copies of it.
     pub fn collect(&self, values: &mut [f64]) {
         let width = values.len() / self.count.max(1);
         let pack = |item: usize, bytes: &mut Vec<u8>| {
@@ -188,7 +189,8 @@ impl Halo {
         }
     }
 
-    /// Sends the first of each link's `lists`, and returns the second with the bytes that came for it.
+    /// Sends the first of each link's `lists`, and returns the second with the bytes that came for
+    /// it.
     fn send_and_receive(
         &self,
         lists: fn(&Link) -> [&Vec<usize>; 2],

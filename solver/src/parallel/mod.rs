@@ -1,12 +1,12 @@
 //! One run on several processes, its *ranks*.
 //!
-//! Each rank solves on a part of the plan: the columns that it *owns*, and a *halo* of copies of its
-//! neighbours'. Kernels run over both, and know nothing of ranks. What they get wrong in the halo is
-//! then overwritten by *sharing*, and sums count only what is owned.
+//! Each rank solves on a part of the plan: the columns that it *owns*, and a *halo* of copies of
+//! its neighbours'. Kernels run over both, and know nothing of ranks. What they get wrong in the
+//! halo is then overwritten by a *halo exchange*, and sums count only what is owned.
 //!
-//! Whatever involves the [`Communicator`] must be done by all ranks in the same order. So a branch around it
-//! may depend only on values that the team has agreed on. A team of one does none of this, and pays
-//! nothing for it.
+//! Whatever involves the [`Communicator`] must be done by all ranks in the same order. So a branch
+//! around it may depend only on values that all ranks agree on. A single rank does none of this,
+//! and pays nothing for it.
 
 mod communicator;
 mod cuts;

@@ -18,9 +18,10 @@ use super::{Communicator, OnFailure};
 const FAILURE: i32 = 1;
 /// MPI counts in 32 bits, so longer messages go in pieces.
 const PIECE: usize = 1 << 30;
-/// Most waits are shorter. Giving way in each would starve a rank that shares its core with other work.
+/// A rank spins for this long before it yields. Most waits are shorter, and yielding in each would
+/// starve a rank that shares its core with other work.
 const BRIEF: Duration = Duration::from_micros(300);
-/// A rank that has waited so long is not waiting for a step of the solver, and leaves its core alone.
+/// A rank that has waited this long is not waiting for a step of the solver, and goes to sleep.
 const IDLE: Duration = Duration::from_millis(50);
 
 static ON_FAILURE: OnceLock<OnFailure> = OnceLock::new();
@@ -44,13 +45,13 @@ impl Connection {
         }
     }
 
-    /// Waits for all the others.
+    /// Waits for all other ranks, and then ends MPI.
     pub fn close(self) {
         wait(self.0.world().immediate_barrier());
     }
 
     pub fn tell_leader(&self, status: u8, text: &str) {
-        // Short enough to leave at once, whatever the leader is doing.
+        // The message is kept short enough to be sent at once, whatever the leader is doing.
         let text: String = text.chars().take(700).collect();
         let message = [&[status], text.as_bytes()].concat();
         self.0.world().process_at_rank(0).send_with_tag(&message[..], FAILURE);

@@ -1,4 +1,4 @@
-//! Stands in for MPI in a build without it, whose team is always of one.
+//! Stands in for MPI in a build without it, which always has a single rank.
 
 use super::{Communicator, OnFailure};
 

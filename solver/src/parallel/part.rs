@@ -1,4 +1,4 @@
-//! What one rank has of a plan, and the way of its arrays to and from the leader.
+//! One rank's part of a plan, and how its arrays are gathered to and scattered from the leader.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use super::{Communicator, Cuts, Halo};
 pub struct Part {
     pub columns: Halo,
     pub edges: Halo,
-    /// The plan that it was cut from, with the numbers that its columns and edges have there.
+    /// It is `None` if this part is the whole plan.
     origin: Option<Origin>,
 }
 
@@ -24,7 +24,7 @@ struct Origin {
     edges: Vec<usize>,
 }
 
-/// What an array has equally many values for.
+/// What an array is indexed by. It has equally many values for each column or edge.
 #[derive(Debug, Clone, Copy)]
 pub enum Extent {
     Columns,
@@ -81,12 +81,12 @@ impl Part {
         self.columns.communicator
     }
 
-    /// The plan that it was cut from, if it was.
+    /// The plan that this part was cut from; `None` if it is the whole plan.
     pub fn whole_plan(&self) -> Option<&PlanMesh> {
         self.origin.as_ref().map(|origin| &origin.plan)
     }
 
-    /// The number that a column has there.
+    /// The number that a column has in the whole plan.
     pub fn number(&self, column: usize) -> usize {
         self.origin.as_ref().map_or(column, |origin| origin.columns[column])
     }

@@ -4,8 +4,9 @@
 //! (1 − porosity) ∂z/∂t = −∇·(bed load) + settling − pickup     (Exner)
 //! ```
 //!
-//! Within a step of the flow, the suspension takes one implicit step. The bed load then takes as many
-//! explicit ones as keep the bed stable, and what has grown too steep slides after each.
+//! Within a time step of the flow, the suspension takes one implicit step. The bed load then takes
+//! as many explicit sub-steps as keep the bed stable, and slopes that have grown too steep slide
+//! after each.
 
 use super::Sediment;
 use super::bed_load::{self, BedLoad};
@@ -26,16 +27,18 @@ use crate::transport::{AdvectingFlow, Budget, ScalarField, Workspace};
 const MOVEMENT: f64 = 0.02;
 /// The share of the longest stable step that the bed load takes.
 const SAFETY: f64 = 0.7;
-/// In one step of the flow it should need no more than so many, and never takes ten times as many.
+/// The bed load should need at most this many sub-steps in one step of the flow, and never takes
+/// more than ten times as many.
 const MOST_STEPS: f64 = 200.0;
 
 /// The account of one size, as bed load and in suspension.
 #[derive(Debug, Clone)]
 pub struct Account {
     pub scalar: ScalarField,
-    /// In the water at time 0.
+    /// The mass in suspension at time 0, in kg.
     pub first_mass: f64,
-    /// In kg since time 0, and in kg/s at present.
+    /// For the bed load and for the suspension: `budgets` in kg since time 0, and `rates` in kg/s
+    /// at present.
     pub budgets: [Budget; 2],
     pub rates: [Budget; 2],
 }
@@ -46,18 +49,20 @@ pub struct Bed {
     slides: Slides,
     pub accounts: Vec<Account>,
     typical_depth: f64,
-    /// The length that the flow's next step should not exceed.
+    /// The longest next time step of the flow that the bed allows, in seconds.
     pub longest: f64,
-    /// By plan column: its height, and that changes in m/s. The bed load in kg/s per metre, and the
-    /// shear over the critical one.
+    /// By plan column: the level of the bed, in metres.
     pub levels: Vec<f64>,
+    /// By plan column: the rate at which the bed rises, in m/s.
     pub rises: Vec<f64>,
+    /// By plan column: the bed load, in kg/s per metre of width.
     pub loads: Vec<f64>,
+    /// By plan column: the shear stress over the critical one.
     pub mobility: Vec<f64>,
 }
 
 impl Bed {
-    /// Under clear water.
+    /// Makes the initial bed, under clear water.
     pub fn new(sediment: &Sediment, problem: &Problem, lines: usize, typical_depth: f64) -> Self {
         let plan = &problem.plan;
         let budgets = [(); 2].map(|()| Budget::new(lines));
@@ -117,7 +122,7 @@ impl Bed {
         self.record_outputs(&stream, &stresses, &loads);
     }
 
-    /// Follows a current between two times.
+    /// Advances the sediment from one time to another, in an advecting flow.
     pub fn advance(
         &mut self,
         sediment: &Sediment,
@@ -168,12 +173,14 @@ impl Bed {
             inverse_step.recip().clamp(0.3 * seconds, 2.0 * self.longest.max(seconds).min(1e12));
     }
 
-    /// One over the time in which a column that rises at this rate has moved enough.
+    /// The inverse of the time, in 1/s, in which a bed that rises at this rate moves by
+    /// [`MOVEMENT`].
     fn inverse_step(&self, stream: &Stream, column: usize, rise: f64) -> f64 {
         movement(rise, stream.shears[column].depth, self.typical_depth) / MOVEMENT
     }
 
-    /// Returns how fast each size raises the wet columns, and one over the longest step for that.
+    /// Transports the suspension. Returns the rate at which each size raises the wet columns, in
+    /// m/s, and the inverse of the longest step that this allows.
     fn suspend(
         &mut self,
         stream: &Stream,
@@ -193,7 +200,7 @@ impl Bed {
             self.accounts[size].rates[1] = rates;
             let is_owned = |&(column, _): &(usize, _)| stream.advecting.grid.halo.owns(column);
             for (column, &[rise, pickup]) in rises.iter().enumerate().filter(is_owned) {
-                // Neither the depth nor the active layer may overshoot in answer to the pickup.
+                // Neither the depth nor the active layer may overshoot in response to the pickup.
                 let share = self.strata.fraction(stream.advecting.grid.columns[column].plan, size);
                 let of_pickup = self
                     .inverse_step(stream, column, 0.1 * share * pickup)
@@ -206,7 +213,8 @@ impl Bed {
         (all, inverse_step)
     }
 
-    /// Moves the bed load between two times. Returns one over its last stable step.
+    /// Moves the bed load between two times. Returns the inverse of its last stable sub-step, in
+    /// 1/s.
     fn move_bed_load(
         &mut self,
         stream: &Stream,
@@ -248,7 +256,8 @@ impl Bed {
                     .collect();
                 (gains, bed_load::budget(stream, &passing))
             };
-            // Ranks must speak in one order.
+            // All ranks must communicate in the same order, so only a single rank moves the sizes
+            // in parallel.
             let moves: Vec<_> =
                 match (sizes.iter().zip(&mut loads), grid.communicator().is_serial()) {
                     (jobs, true) => run_jobs(jobs, move_bed_load).collect(),

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! A face takes q from upwind. That is itself a lag of half a cell, which is therefore taken off L.
-//! Across the flow, q is carried to the middle of the face, or hexagons would dig furrows.
+//! Across the flow, q is extrapolated to the middle of the face, or hexagons would dig furrows.
 
 use polyriver_plan::{Across, Point};
 
@@ -16,7 +16,7 @@ use crate::grid::BoundaryKind;
 use crate::series::Series;
 use crate::transport::Budget;
 
-/// The share by which that may change it.
+/// The extrapolation across the flow may change the load on a face by at most this share.
 const MOST_ASIDE: f64 = 0.5;
 /// The load starts to pass a crest when that stands less than this share of the depth over the bed.
 const RAMP: f64 = 0.2;
@@ -26,16 +26,18 @@ const MOST_SWEEPS: usize = 60;
 pub(super) struct BedLoad<'a> {
     stream: &'a Stream<'a>,
     size: usize,
-    /// By wet column. The load of each is that of this size's share of the bed.
+    /// By wet column. Each load is scaled by this size's share of the bed.
     capacities: Vec<Capacity>,
-    /// The width through which a unit of load passes each face, and leaves through each border.
+    /// The effective width of each face and each boundary face, in metres: the load times it is the
+    /// transport along the face's normal.
     faces: Vec<f64>,
     boundary_faces: Vec<f64>,
-    /// By border: what the river beyond it can bring.
+    /// By boundary face: what the river upstream of it can supply, in m³/s of bed.
     supplies: Vec<f64>,
-    /// By wet column: the sum of those through which it leaves, and its lag.
+    /// By wet column.
     exits: Vec<Exit>,
-    /// By wet column, in 1/s: how fast its bed answers a change of itself, and its share of this size.
+    /// By wet column, in 1/s: how fast a disturbance of its bed level decays, and one of this
+    /// size's share in the active layer. They limit the explicit step.
     pub inverse_steps: Vec<[f64; 2]>,
 }
 
@@ -129,8 +131,9 @@ impl<'a> BedLoad<'a> {
         Self { stream, size, capacities, faces, boundary_faces, supplies, exits, inverse_steps }
     }
 
-    /// What passes each plan edge, in m³/s of bed. `loads` are by wet column, and hold a guess or
-    /// nothing. No column gives more than it gets and the thickness per second that it has to `spare`.
+    /// Returns the transport through each plan edge, in m³/s of bed. `loads` are by wet column, and
+    /// hold a guess or nothing. No column gives more than it receives plus the thickness per second
+    /// that it has to `spare`.
     pub fn solve(
         &self,
         loads: &mut Vec<f64>,
@@ -181,7 +184,8 @@ impl<'a> BedLoad<'a> {
         passing
     }
 
-    /// What enters through each border: as the case says, or else what the river can bring.
+    /// The load that enters through each boundary face, in m³/s of bed: the case's feed, or else
+    /// what the river can supply.
     fn fed(&self, feed: &dyn Fn(&Series) -> f64) -> Vec<f64> {
         let Stream { sediment, advecting, .. } = self.stream;
         let grid = self.stream.advecting.grid;
@@ -196,7 +200,7 @@ impl<'a> BedLoad<'a> {
             let discharge = |index| advecting.entering(index).max(1e-30);
             let [carried, water] =
                 grid.opening_sums(kind, &|index, _| [capacity(index), discharge(index)]);
-            // What the flow cannot carry comes with the water.
+            // The feed beyond the flow's capacity is spread like the discharge.
             let rest = (total - carried).max(0.0);
             for (index, _) in grid.opening(kind) {
                 let share = if carried > 0.0 { capacity(index) / carried } else { 0.0 };
@@ -207,7 +211,7 @@ impl<'a> BedLoad<'a> {
     }
 }
 
-/// In kg, of the volumes of bed that pass the plan's edges.
+/// Turns the volumes of bed that pass the plan's edges into a budget in kg.
 pub(super) fn budget(stream: &Stream, passing: &[f64]) -> Budget {
     let advecting = stream.advecting;
     let density = stream.sediment.bulk_density;

@@ -1,4 +1,4 @@
-//! What the flow could carry over the bed as it now lies.
+//! The transport capacity of the flow over the bed as it now lies.
 //!
 //! Until the flow is solved again, a column keeps its discharge and its energy head, and its shear
 //! follows from that.
@@ -12,7 +12,8 @@ use super::{Formula, Grain, Sediment};
 use crate::field::tabulate;
 use crate::transport::AdvectingFlow;
 
-/// In water shallower than this share of the typical depth, whose flow is unsure, transport fades out.
+/// In water shallower than this share of the typical depth, whose flow is unsure, transport fades
+/// out.
 pub(super) const FILM: f64 = 0.04;
 /// On a slope at the angle of repose, the critical shear keeps this share.
 const LEAST_CRITICAL: f64 = 0.25;
@@ -28,33 +29,35 @@ pub(super) struct Stream<'a> {
     pub typical_depth: f64,
 }
 
-/// What all sizes in a column share.
+/// The shear stress in a column and the state of its bed, which are the same for all sizes.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Stress {
     pub bed: f64,
     pub slope: Point,
     pub depth: f64,
-    /// τ/ρ on the grains: as the formula for the bed load takes it, and as van Rijn does.
+    /// The skin friction τ/ρ, in m²/s²: as the bed-load formula takes it, and as van Rijn's pickup
+    /// does.
     for_bed_load: f64,
     for_pickup: f64,
-    /// The factor on the critical shear.
+    /// The factor by which the bed's slope changes the critical shear stress.
     on_slope: f64,
     mean_diameter: f64,
-    /// Talmon's 9 (d/h)^0.3 u*: the grains' own √(Δ g d) over this turns them down a slope.
+    /// Talmon's 9 (d/h)^0.3 u*, in m/s. A grain's √(Δ g d) over this says how far a slope deflects
+    /// it.
     slope_resistance: f64,
-    /// From 0 in a film to 1.
+    /// A factor on all transport, from 0 in a film to 1 in deeper water.
     strength: f64,
 }
 
-/// Of one size, as if the bed held no other.
+/// The transport capacity for one size, as if the bed held no other.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Capacity {
-    /// In m²/s of bed, and the shear times its derivative by the shear.
+    /// The bed load in m²/s of bed. `gain` is the shear stress times the load's derivative by it.
     pub load: f64,
     pub gain: f64,
     /// The share of that load which a unit of slope draws downhill.
     pub drift: f64,
-    /// At the reference height, in kg/m³.
+    /// The equilibrium concentration at the reference height, in kg/m³.
     pub concentration: f64,
 }
 
@@ -76,7 +79,7 @@ impl<'a> Stream<'a> {
         Self { sediment, advecting, profiles: profiles.collect(), shears, typical_depth }
     }
 
-    /// By wet column.
+    /// The stress in each wet column, over the bed as it now lies.
     pub fn stresses(&self, strata: &Strata) -> Vec<Stress> {
         let columns = &self.advecting.grid.columns;
         let mut beds = Vec::new();
@@ -97,9 +100,9 @@ impl<'a> Stream<'a> {
         stresses
     }
 
-    /// What the river beyond a border can bring of one size, with that size's share. It is taken to be
-    /// uniform, on the bed that was there at the start. If it followed the bed inside, nothing would
-    /// hold that bed.
+    /// The capacity of the river upstream of a boundary face for one size, with that size's share
+    /// of its bed. That river is taken to be uniform, on the initial bed. If it followed the bed
+    /// inside, nothing would fix the level of that bed.
     pub fn supply(&self, size: usize, boundary: usize, strata: &Strata) -> (Capacity, f64) {
         let AdvectingFlow { grid, problem, flow, .. } = self.advecting;
         let sizes = &self.sediment.sizes;
@@ -141,7 +144,8 @@ impl<'a> Stream<'a> {
         )
     }
 
-    /// Given the bed by wet column, and the shear velocity by depth.
+    /// The stress in one column. `bed` gives the bed level by wet column, and `velocity` the shear
+    /// velocity by depth.
     #[inline]
     fn stress(
         &self,

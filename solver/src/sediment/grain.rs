@@ -3,8 +3,10 @@
 use super::Formula;
 use crate::GRAVITY;
 
+/// The critical Shields number of Meyer-Peter and Müller's formula.
 const CRITICAL_OF_MEYER_PETER: f64 = 0.047;
-/// By volume. Denser suspensions damp their own turbulence, which is not modelled.
+/// The largest concentration by volume. Denser suspensions damp their own turbulence, which is not
+/// modelled.
 const MOST_CONCENTRATION: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy)]
@@ -13,7 +15,7 @@ pub struct Grain {
     pub settling_velocity: f64,
     /// (ρs/ρ − 1) g d, in m²/s².
     pub(super) weight: f64,
-    /// θ at which it starts to move on a level bed of its own kind: as bed load, and to be picked up.
+    /// The critical θ on a level bed of this size alone: for bed load, and for pickup.
     pub(super) critical: f64,
     pub(super) critical_of_pickup: f64,
     /// The dimensionless size D*, and its power −0.3.
@@ -35,7 +37,7 @@ impl Grain {
         };
         Self {
             diameter,
-            // Soulsby's, for natural grains.
+            // This is Soulsby's formula for natural grains.
             settling_velocity: viscosity / diameter
                 * ((10.36_f64.powi(2) + 1.049 * size.powi(3)).sqrt() - 10.36),
             weight: buoyant * GRAVITY * diameter,
@@ -60,7 +62,7 @@ impl Grain {
         let (number, power) = match formula {
             Formula::MeyerPeterMuller => (8.0 * excess * excess.sqrt(), 1.5),
             Formula::VanRijn if stage < 2.88 => (0.053 * stage.powf(2.1) * self.fineness, 2.1),
-            // The two meet there.
+            // Van Rijn's two formulas meet at a transport stage of 2.88.
             Formula::VanRijn => (0.1 * stage * stage.sqrt() * self.fineness, 1.5),
         };
         let load = number * self.weight.sqrt() * self.diameter;
@@ -80,8 +82,8 @@ impl Grain {
         (shear_velocity / least - 1.0).clamp(0.0, 1.0)
     }
 
-    /// The factor on its critical shear among grains of this mean diameter: Egiazaroff's, with Ashida
-    /// and Michiue's limit for the finest.
+    /// The hiding factor on the critical shear stress among grains of this mean diameter:
+    /// Egiazaroff's, with Ashida and Michiue's limit for the finest.
     pub(super) fn hiding(&self, mean_diameter: f64) -> f64 {
         match self.diameter / mean_diameter {
             1.0 => 1.0,

@@ -22,7 +22,7 @@ use crate::series::Series;
 pub use bed::{Account, Bed};
 pub use grain::Grain;
 
-/// In metres.
+/// The diameter that divides sand from gravel, in metres.
 pub const COARSEST_SAND: f64 = 0.002;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -37,7 +37,7 @@ pub struct Sediment {
     pub sizes: Vec<Size>,
     /// Whether the run is unsteady.
     pub moves_bed: bool,
-    /// The kilograms in a cubic metre of grains, and of bed.
+    /// The density of the grains, and the dry bulk density of the bed, in kg/m³.
     pub density: f64,
     pub bulk_density: f64,
     /// The tangent of the angle of repose.
@@ -46,10 +46,10 @@ pub struct Sediment {
     pub bed_load_factor: f64,
     pub pickup_factor: f64,
     pub slope_factor: f64,
-    /// In metres.
+    /// The distance over which the bed load adapts to the capacity, in metres.
     pub adaptation_length: f64,
     pub active_layer: Option<f64>,
-    /// Where they overlap, the earlier one wins.
+    /// Where zones overlap, the earlier one wins.
     pub zones: Vec<Zone>,
     pub elsewhere: Ground,
 }
@@ -66,7 +66,7 @@ pub struct Size {
 /// What the bed is made of at the start.
 #[derive(Debug, Clone)]
 pub struct Ground {
-    /// Over the fixed layer. It may be infinite.
+    /// The thickness over the fixed layer, in metres. It may be infinite.
     pub thickness: f64,
     /// By size; they sum to one.
     pub fractions: Vec<f64>,

@@ -1,35 +1,37 @@
 //! What the layers cannot resolve of a suspension next to the bed.
 //!
-//! Van Rijn gives the concentration cₐ at a height a. Between a and the first centre z above it the
-//! upward flux J is constant and the mixing that of the wall law. Integrated, that gives
+//! Van Rijn gives the concentration cₐ at a reference height a. Between a and the first cell centre
+//! z above it, the upward flux J is constant and the mixing is that of the log layer. Integrated,
+//! that gives
 //!
 //! ```text
 //! J = w (R(z) cₐ − c(z)),   R = ((a + z₀)/(z + z₀) · (h − z)/(h − a))^(w/βκu*)
 //! ```
 //!
-//! whatever the height of the cell. Below a, the concentration is cₐ. The load that the lowest cells miss
-//! of Rouse's steep profile R adapts at once, and is added to the bed load.
+//! whatever the height of the cell. Below a, the concentration is cₐ. The load that the lowest
+//! cells miss of Rouse's steep profile R adapts at once, and is added to the bed load.
 
 use super::Grain;
 use super::shear::Shear;
 use crate::grid::Layers;
 use crate::turbulence::KAPPA;
 
-/// The least and the most of a, as shares of the depth. Between them it is the roughness ks.
+/// The bounds of the reference height a, as shares of the depth. Between them it is the roughness
+/// ks.
 const HEIGHTS: [f64; 2] = [0.01, 0.2];
 
-/// All but `height` are for a concentration cₐ of one.
+/// The near-bed suspension of one size in one column, for a reference concentration cₐ of one.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Rouse {
-    /// a, in metres.
+    /// The reference height a, in metres.
     pub height: f64,
     /// How much better than momentum the grains mix: van Rijn's β.
     pub mixing: f64,
     /// The concentration that settles, over that of the first layer.
     pub at_bed: f64,
-    /// What is picked up, over the settling velocity.
+    /// The pickup rate over the settling velocity.
     pub pickup: f64,
-    /// The layer that gets it, and the share that goes to the next instead.
+    /// The layer that gets the pickup, and the share that goes to the layer above instead.
     pub layer: usize,
     pub upper_share: f64,
     /// The load that the layers miss, in m²/s.
@@ -70,7 +72,7 @@ impl Rouse {
             };
         }
         let centre = |layer: usize| layers.centre(layer) * depth;
-        // So many centres lie below a. Their cells hold cₐ.
+        // This many centres lie below a. Their cells hold cₐ.
         let below = (0..layers.count() - 1).take_while(|&layer| centre(layer) <= height).count();
         let mut top = 0.0;
         let mut held = 0.0;
@@ -90,7 +92,8 @@ impl Rouse {
     }
 }
 
-/// By Gauss's rule of three points on three pieces, evenly in the logarithm of the argument.
+/// Integrates by Gauss's rule of three points on three pieces, evenly in the logarithm of the
+/// argument.
 fn integral(from: f64, to: f64, function: impl Fn(f64) -> f64) -> f64 {
     const OFFSET: f64 = 0.387_298_334_620_741_7;
     const RULE: [(f64, f64); 3] =

@@ -1,4 +1,4 @@
-//! The flow next to the bed.
+//! The bed shear stress that moves the sediment, and its direction.
 
 use polyriver_plan::Point;
 
@@ -7,29 +7,33 @@ use crate::flow::Surface;
 use crate::transport::AdvectingFlow;
 use crate::turbulence::{KAPPA, ROOT_C_MU, WallLaws};
 
-/// A spiral flow needs so many times C h/√g to grow (Struiksma).
+/// A spiral flow needs this multiple of C h/√g to develop (Struiksma).
 const SPIRAL_LENGTH: f64 = 0.6;
-/// The tangent of the angle by which it turns the shear at most. Its theory holds for mild bends.
+/// The tangent of the largest angle by which the spiral flow turns the shear. Its theory holds for
+/// mild bends.
 const MOST_TURN: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Shear {
-    /// √(τ/ρ), and its direction in plan.
+    /// The shear velocity √(τ/ρ), in m/s, and the unit vector of the shear in plan.
     pub velocity: f64,
     pub direction: Point,
-    /// The shear velocity that the turbulence near the bed has.
+    /// The shear velocity that k in the first layer implies, in m/s. It sets the mixing near the
+    /// bed.
     pub turbulent_velocity: f64,
     pub roughness_length: f64,
     /// Mean velocity over shear velocity, if the flow were uniform.
     chezy: f64,
-    /// Chézy's coefficient of the bed over that of its grains alone. The rest is the drag of its forms.
+    /// Chézy's coefficient of the bed over that of its grains alone. The rest is the drag of its
+    /// forms.
     pub skin: f64,
     pub depth: f64,
-    /// The share by which the shear velocity grows, per share of the depth that the bed rises.
+    /// The relative growth of the shear velocity when the bed rises, per share of the depth that it
+    /// rises.
     pub sensitivity: f64,
 }
 
-/// By wet column. `coarse` gives the d90 of a plan column.
+/// The bed shear in each wet column. `coarse` gives the d90 of a plan column.
 pub(super) fn shears(
     advecting: &AdvectingFlow,
     coarse: impl Fn(usize) -> f64 + Sync,
@@ -95,8 +99,8 @@ fn last_turn(AdvectingFlow { flow, grid, .. }: &AdvectingFlow, column: usize) ->
     turn * grid.layers.centre(0) / (grid.layers.centre(1) - grid.layers.centre(0))
 }
 
-/// In a depth-averaged flow, the tangent of the angle by which the spiral flow turns the shear to the
-/// left: de Vriend's 2/κ² (1 − √g/(κ C)) h/R, with a lag along the flow.
+/// In a depth-averaged flow, the tangent of the angle by which the spiral flow turns the shear to
+/// the left: de Vriend's 2/κ² (1 − √g/(κ C)) h/R, with a lag along the flow.
 fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
     let AdvectingFlow { flow, grid, fluxes, .. } = advecting;
     // The turn that each column's own curvature asks for, and the discharge with which that counts.

@@ -1,4 +1,4 @@
-//! Sand slides: no two columns stand steeper than the angle of repose.
+//! Avalanching: no slope between two columns stays steeper than the angle of repose.
 //!
 //! A bank above the water that is steeper at the start is taken to hold that slope, and nothing
 //! slides over a crest.
@@ -12,7 +12,7 @@ use crate::grid::{Grid, crest};
 const SLACK: f64 = 0.002;
 const MOST_SWEEPS: usize = 200;
 
-/// Between each two neighbours: the largest fall under water, and elsewhere.
+/// The steepest stable slope between each two neighbours.
 #[derive(Debug, Clone)]
 pub(super) struct Slides(Vec<Slope>);
 
@@ -61,7 +61,7 @@ impl Slides {
         }
     }
 
-    /// Each rank lets its own columns slide. Tells whether any did.
+    /// Lets the owned columns slide once. Returns whether any did.
     fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
         let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
         let halo = &grid.part.columns;

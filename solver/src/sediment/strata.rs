@@ -16,15 +16,16 @@ const DUNES: f64 = 0.1;
 #[derive(Debug, Clone)]
 pub struct Strata {
     diameters: Vec<f64>,
-    /// Each with its d90.
+    /// The initial grounds of the zones, and last that of all other places.
     grounds: Vec<Substrate>,
     /// The thickness of the active layer.
     pub(super) thickness: f64,
-    /// By column: which ground it has, its height at the start, and how much of it has been taken up.
+    /// By column: which ground it has, its height at the start, and how much of it has been taken
+    /// up.
     kinds: Vec<usize>,
     first_levels: Vec<f64>,
     dug: Vec<f64>,
-    /// By column and then size.
+    /// The thicknesses in the active layer and in the deposit under it, by column and then size.
     active: Vec<f64>,
     buried: Vec<f64>,
 }
@@ -71,7 +72,7 @@ impl Strata {
         strata
     }
 
-    /// That of the active layer, if there is more than one size.
+    /// The thickness of the active layer in metres, if there is more than one size.
     pub fn active_layer(&self) -> Option<f64> {
         (self.diameters.len() > 1).then_some(self.thickness)
     }
@@ -97,7 +98,8 @@ impl Strata {
         self.active[self.places(column).start + size]
     }
 
-    /// How much of that may go per second. A bed that is held as it is gives all, or nothing.
+    /// The thickness of one size that may be eroded per second. With `None` for a bed that is held
+    /// fixed, there is no limit unless it is bare.
     pub(super) fn spare(&self, column: usize, size: usize, seconds: Option<f64>) -> f64 {
         match seconds {
             Some(seconds) => self.available(column, size) / seconds,
@@ -116,7 +118,8 @@ impl Strata {
         self.active[self.places(column)].iter().all(|&thickness| thickness == 0.0)
     }
 
-    /// The share of each size in the surface. As far as the fixed layer shows, the first ground's count.
+    /// The share of each size in the surface. To the extent that the fixed layer is exposed, the
+    /// shares of the initial ground stand in.
     pub fn fractions(&self, column: usize) -> impl Iterator<Item = f64> {
         let active = &self.active[self.places(column)];
         let total: f64 = active.iter().sum();
@@ -148,7 +151,7 @@ impl Strata {
             - self.dug[column] * self.ground(column).fractions[size]
     }
 
-    /// By how much its bed has risen.
+    /// How far a column's bed has risen since the start, in metres.
     pub fn change(&self, column: usize) -> f64 {
         (0..self.diameters.len()).map(|size| self.gain(column, size)).sum()
     }
@@ -203,7 +206,7 @@ impl Strata {
         self.diameters.len()
     }
 
-    /// Brings the halo up to date.
+    /// Exchanges the halo of all that changes.
     pub(super) fn exchange_halo(&mut self, columns: &Halo) {
         columns.exchange(&mut [&mut self.dug, &mut self.active, &mut self.buried]);
     }

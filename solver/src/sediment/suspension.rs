@@ -12,17 +12,18 @@ use crate::transport::{
     Workspace,
 };
 
-/// In a steady run the budget closes only as far as the iteration has come. In time it has its books.
+/// In a steady run the budget closes only as far as the iteration has converged, so the tolerance
+/// is tight. In an unsteady run the masses are conserved whatever is left.
 const STEADY: Tolerance = Tolerance { of_first: 0.0, of_turnover: 1e-9, absolute: 0.0 };
 const IN_TIME: Tolerance = Tolerance { of_first: 0.01, of_turnover: 1e-4, absolute: 0.0 };
-/// In kg/m³.
+/// A concentration that does not matter, in kg/m³.
 const NEGLIGIBLE: f64 = 1e-8;
 
-/// What the water has done in a step, per second.
+/// What the suspension has exchanged with the bed in a step, per second.
 pub(super) struct Exchange {
     pub rates: Budget,
-    /// By wet column: by how much the bed rises, and how much of it would be picked up if it were all
-    /// of this size.
+    /// By wet column, in m/s: the rate at which the bed rises, and the rate at which it would be
+    /// picked up if it were all of this size.
     pub rises: Vec<[f64; 2]>,
 }
 
@@ -34,7 +35,8 @@ pub(super) struct Suspension<'a> {
 }
 
 impl Suspension<'_> {
-    /// Steady as at time 0, or between two times. `None` if there is none of this size in the water.
+    /// Solves the suspension between the two times of `span`, or else as steady at time 0. Returns
+    /// `None` if there is none of this size in the water.
     pub fn carry(
         &self,
         scalar: &mut ScalarField,
@@ -96,7 +98,8 @@ impl Suspension<'_> {
         Some(Exchange { rates, rises: at_most.into_iter().enumerate().map(rise).collect() })
     }
 
-    /// With its rate on a bed of this size alone.
+    /// The pickup in a column, and the rate that it would have on a bed of this size alone, in
+    /// kg/s.
     fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
         let stream = self.stream;
         let geometry = &self.stream.advecting.grid.columns[column];
@@ -113,8 +116,8 @@ impl Suspension<'_> {
         (Pickup { rate, most, layer: rouse.layer, upper_share: rouse.upper_share }, pure)
     }
 
-    /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
-    /// as it can be there, and clear over a bare floor.
+    /// The concentrations on the inflow faces, which have the equilibrium profile. Unless the case
+    /// gives a concentration, the water enters at capacity, and clear over a bare floor.
     fn inflow(&self, settling: &Settling, value: &dyn Fn(&Series) -> f64) -> Field {
         let advecting = self.stream.advecting;
         let grid = self.stream.advecting.grid;

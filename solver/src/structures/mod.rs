@@ -1,5 +1,5 @@
-//! Structures that are thinner than the cells. Each is the law of a face: it turns the flow that would
-//! pass an open face into the flow that passes the structure.
+//! Structures that are thinner than the cells. Each is the law of a face: it turns the flow that
+//! would pass an open face into the flow that passes the structure.
 //!
 //! To add a kind, give [`FaceLaw`] a variant, and write its discharge in a file here.
 

@@ -20,7 +20,8 @@ use crate::linear::FaceTerms;
 /// The share of its conductance that a closed face keeps, so that the equations stay regular.
 const TRACE: f64 = 1e-9;
 
-/// The loss of pressure over q², for the heads over the crest above and below it, and its height.
+/// The pressure loss over q², given the upstream and downstream heads over the crest and its
+/// height.
 fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
     let on_crest = tail.max(head * 2.0 / 3.0);
     (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
@@ -38,7 +39,7 @@ pub fn discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
     (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
 }
 
-/// Sets the fluxes over a weir whose crest lies so high above the datum.
+/// Sets the fluxes over a weir whose crest lies at `crest` above the datum.
 pub(super) fn pass(
     grid: &Grid,
     index: usize,

@@ -1,12 +1,13 @@
-//! What the two last steps give to the next.
+//! What the last two time levels contribute to the next step.
 //!
-//! With ω its length over that of the last, a volume V changes by
+//! With ω the length of the step over that of the last, called `lead` in the code, a volume V
+//! changes by
 //!
 //! ```text
 //! V' − V = γ (V − V_before) − Σ flux / rate,   γ = ω²/(1 + 2ω),   rate = (1 + 2ω)/((1 + ω) Δt)
 //! ```
 //!
-//! The first term is booked edge by edge, as γ times what passed in the last step.
+//! The first term enters the volume balance edge by edge, as γ times what passed in the last step.
 
 use polyriver_plan::Across;
 
@@ -19,7 +20,8 @@ use crate::flow::equations::derived::Past;
 use crate::operators::Bdf2Term;
 
 impl TimeStepper {
-    /// Gives the solver its past and its boundary values. Returns what the last step carries on.
+    /// Gives the solver its BDF2 term and its boundary conditions for the step up to `end`. Returns
+    /// the volumes, by plan edge, that are carried over from the last step.
     pub(crate) fn set_past(&mut self, end: f64, lead: f64) -> Vec<f64> {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
         let gamma = lead * lead / (1.0 + 2.0 * lead);
@@ -35,7 +37,8 @@ impl TimeStepper {
         tabulate(&mut carried_over, edges.len(), |edge| {
             if is_open(edge) { gamma * now.passed[edge] } else { 0.0 }
         });
-        // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
+        // An inflow brings exactly the volume under its hydrograph. Where that is straight, the
+        // discharge equals the hydrograph's value.
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             let due = schedule.discharges[number].integral(clock.time, end);
             let opening = Across::Inflow(number);
@@ -59,7 +62,7 @@ impl TimeStepper {
             None => (Field::new(columns, packs), now.turbulence.clone()),
         };
         for_each((&mut velocity, &mut turbulence), |column, (velocity, mut turbulence)| {
-            // So that it is V φ that is carried on, as conservation asks.
+            // This weight extrapolates V φ rather than φ, as conservation asks.
             let weight = gamma * before.depths[column] / depths[column].max(f64::MIN_POSITIVE);
             let lead = if before.is_wet[column] { weight.min(2.0 * gamma) } else { 0.0 };
 
@@ -78,11 +81,11 @@ impl TimeStepper {
         carried_over
     }
 
-    /// Gives the solver its first flow, on the land that it reaches. Returns the flow at the start of
-    /// the step, and where its trend leads.
+    /// Gives the solver its first guess, on the land that the water reaches. Returns the
+    /// depth-averaged flow at the start of the step, and its extrapolation to the end.
     ///
-    /// Only where the water stays within its cell is the velocity carried on by that trend. Elsewhere
-    /// a few iterations leave too much of its error, which then grows from step to step.
+    /// The velocity is extrapolated only where the water stays within its cell during the step.
+    /// Elsewhere a few iterations leave too much of the error, which then grows from step to step.
     pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Vec<MeanState>, Vec<MeanState>) {
         let Self { now, before, volume_balance, .. } = &*self;
         let problem = self.problem();

@@ -1,9 +1,9 @@
 //! The flow in time, by backward differences of second order with uneven steps.
 //!
-//! Each step starts from the trend of the two last, and is solved by the steady iteration with a time
-//! term added. All of it is implicit, so no wave limits the step: its length follows from how far the
-//! flow ends up from that trend. A step depends on nothing but the two last [`TimeLevel`]s and the
-//! [`Clock`], so a run that is resumed from these gives the same bits.
+//! Each step starts from the trend of the two last, and is solved by the steady iteration with a
+//! time term added. All of it is implicit, so no wave limits the step: its length follows from how
+//! far the flow ends up from that trend. A step depends on nothing but the two last [`TimeLevel`]s
+//! and the [`Clock`], so a run that is resumed from these gives the same bits.
 
 mod history;
 mod quasi_steady;
@@ -32,9 +32,9 @@ pub use time_level::TimeLevel;
 
 /// A column falls dry below this share of the run's depth, and needs twice as much to become wet.
 const DRY: f64 = 5e-4;
-/// A step that fails so often in a row, a quarter as long each time, ends the run.
+/// A step that fails this many times in a row, a quarter as long each time, ends the run.
 const MOST_TRIES: usize = 10;
-/// With no mixing to catch a swing, the steps are shorter than a steady run's.
+/// The pseudo-time steps are shorter than a steady run's, as no acceleration damps an oscillation.
 const RELAXATION: Relaxation = Relaxation {
     courant: 5.0,
     acceleration: Acceleration::Never,
@@ -50,7 +50,7 @@ pub struct Clock {
     /// The last step, which is zero at the start, and the next one.
     pub last_step: f64,
     pub next_step: f64,
-    /// A typical depth, which thresholds follow.
+    /// A typical depth, in metres, with which thresholds scale.
     pub depth: f64,
     pub steps: usize,
     /// Steps that were taken again, shorter.
@@ -62,7 +62,7 @@ pub struct Clock {
     pub first_volume: f64,
     pub volume: f64,
     pub largest_volume: f64,
-    /// Through the inflows and the outflows.
+    /// The volumes that have entered through the inflows and left through the outflows.
     pub entered: f64,
     pub left: f64,
     /// Set if the flow is taken as steady at each time.
@@ -74,11 +74,11 @@ fn is_zero(count: &usize) -> bool {
     *count == 0
 }
 
-/// What that which the water carries asks of a step.
+/// What the tracers and the sediment ask of the next time step.
 #[derive(Clone, Copy)]
 pub struct Demands<'a> {
     pub longest: f64,
-    /// By plan column, if it moves.
+    /// The bed level by plan column, if the bed moves.
     pub bed: Option<&'a [f64]>,
 }
 
@@ -87,14 +87,14 @@ impl Clock {
         DRY * self.depth
     }
 
-    /// The defect of the balance over the largest stored volume.
+    /// The error of the volume balance over the largest stored volume.
     pub fn volume_error(&self) -> f64 {
         let defect = self.volume - self.first_volume - self.entered + self.left;
         defect / self.largest_volume.max(f64::MIN_POSITIVE)
     }
 }
 
-/// About the bytes that two moments, the past and their copy for a checkpoint take.
+/// Estimates the bytes that two time levels, the BDF2 term and their copy for a checkpoint take.
 pub fn memory_in_time(columns: usize, layers: usize) -> f64 {
     (columns * (340 * layers.next_multiple_of(crate::field::LANES) + 400)) as f64
 }
@@ -112,7 +112,7 @@ pub struct TimeStepper {
 }
 
 impl TimeStepper {
-    /// From water at rest, so deep in each plan column.
+    /// Starts from water at rest, with these depths in the plan columns.
     pub fn from_rest(problem: Problem, schedule: Schedule, depths: Vec<f64>) -> Self {
         let volume_balance = problem.volume_balance();
         let volume = volume_balance.volume(&depths);
@@ -142,7 +142,7 @@ impl TimeStepper {
         stepper
     }
 
-    /// From a flow that is steady, or nearly so.
+    /// Starts from a flow that is steady, or nearly so.
     pub fn from_flow(problem: Problem, schedule: Schedule, flow: &Flow) -> Self {
         let depth = |wet: &Option<usize>| wet.map_or(0.0, |wet| flow.grid.shape.columns[wet].depth);
         let mut stepper =
@@ -154,7 +154,7 @@ impl TimeStepper {
         stepper
     }
 
-    /// Goes on from another run, whose numbers have been filled in.
+    /// Resumes a stored run, after [`Self::archive`] has restored its arrays.
     pub fn resume(&mut self, clock: Clock) {
         self.schedule.set(self.solver.problem.to_mut(), clock.time);
         self.solver.flow = self.now.flow(self.problem());
@@ -170,7 +170,7 @@ impl TimeStepper {
         }
     }
 
-    /// On all the columns that had water in the last step.
+    /// The flow on all columns that had water in the last step.
     pub fn flow(&self) -> &Flow {
         &self.solver.flow
     }
@@ -179,7 +179,7 @@ impl TimeStepper {
         self.clock.solves.is_some()
     }
 
-    /// With the inflows and outflows as they are now.
+    /// The problem, with the boundary conditions of the present time.
     pub fn problem(&self) -> &Problem {
         &self.solver.problem
     }
@@ -234,7 +234,7 @@ impl TimeStepper {
         Progress { iteration: self.clock.iterations, inflow, outflow, time, ..Progress::default() }
     }
 
-    /// That of a wave over a typical cell.
+    /// The time in which a long wave crosses a typical cell, in seconds.
     fn crossing_time(&self) -> f64 {
         let columns = &self.problem().part.columns;
         let size =

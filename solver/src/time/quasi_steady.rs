@@ -12,7 +12,8 @@ use crate::flow::{self, Status, drain_cut_off};
 const MOVED: f64 = 0.01;
 /// A column counts as at least this share of the run's depth deep.
 const SHALLOW: f64 = 0.3;
-/// Each flow starts from the last, and goes on to the next with what it has left undone.
+/// The tolerance is looser by this factor, because each solve starts from the last flow and carries
+/// on its convergence.
 const LOOSER: f64 = 10.0;
 const MOST_ITERATIONS: usize = 40;
 /// While the water passes through the reach, a slow hydrograph changes by less than this share.
@@ -56,7 +57,7 @@ impl TimeStepper {
         self.clock.next_step = f64::MAX;
     }
 
-    /// How much the inflows and outflows change from now on.
+    /// The largest relative change of a boundary condition from now until `end`.
     pub(crate) fn change_up_to(&self, end: f64) -> f64 {
         self.schedule.change(
             [self.clock.time, end],

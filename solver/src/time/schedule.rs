@@ -1,4 +1,4 @@
-//! What the inflows and outflows do in time.
+//! The boundary conditions as functions of time.
 
 use crate::flow::{Outlet, Problem};
 use crate::series::Series;
@@ -6,11 +6,11 @@ use crate::series::Series;
 /// Within a step, a series may stray from a straight line by this share of its range.
 const MOST_BEND: f64 = 0.005;
 
-/// Times are seconds from the start.
+/// The end of an unsteady run and its boundary conditions. Times are seconds from the start.
 #[derive(Debug, Clone, Default)]
 pub struct Schedule {
     pub end: f64,
-    /// `None` lets the step adapt.
+    /// A fixed time step. `None` lets the step adapt.
     pub step: Option<f64>,
     /// By inflow.
     pub discharges: Vec<Series>,
@@ -22,7 +22,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Gives a problem the values at a time.
+    /// Gives a problem the boundary conditions of a time.
     pub fn set(&self, problem: &mut Problem, time: f64) {
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             inflow.discharge = self.discharges[number].at(time);
@@ -49,7 +49,8 @@ impl Schedule {
         self.discharges.iter().chain(levels).chain(&self.constituents)
     }
 
-    /// How far the discharges, and the levels over `depth`, stray from their values at `from`.
+    /// The largest change from `from` up to `to`: of a discharge over the total inflow, or of a
+    /// level over `depth`.
     pub fn change(&self, [from, to]: [f64; 2], outlets: &[Outlet], depth: f64) -> f64 {
         let off = |series: &Series| {
             let first = series.at(from);

@@ -1,4 +1,5 @@
-//! One step in time: it is set up from the past, iterated until it has settled, and booked.
+//! One time step: it is set up from the past, iterated until it has settled, and entered in the
+//! volume balance.
 
 use polyriver_plan::{Across, Point};
 
@@ -13,17 +14,19 @@ use crate::flow::{Flow, Surface};
 const SETTLED: f64 = 0.15;
 /// No single level may still move by more than this share of the run's depth.
 const SETTLED_LEVEL: f64 = 5e-3;
-/// Nor may the books give a column a depth that is off by this share.
+/// The depth that the volume balance gives a column may differ from the solver's by this share of
+/// the run's depth.
 const MOST_MISMATCH: f64 = 0.05;
 const MOST_ITERATIONS: usize = 25;
-/// After so many iterations, each must leave less than this share of the least change so far.
+/// After this many iterations, each change must be less than the share `PROGRESS` of the least so
+/// far, or the Courant number is halved.
 const PATIENCE: usize = 3;
 const PROGRESS: f64 = 0.85;
 const LEAST_COURANT: f64 = 0.5;
 /// On the shore, columns fill and drain by fits that no shorter step would smooth. Those that are
 /// shallower than this share of the run's depth count less towards its error.
 const SHALLOW: f64 = 0.05;
-/// Land under less than so many times the dry depth waits for the next step to be flooded.
+/// Land under less than this multiple of the dry depth waits for the next step to be flooded.
 const URGENT: f64 = 30.0;
 
 /// A step that is solved but not yet kept.
@@ -37,7 +40,7 @@ pub struct Attempt {
     depths: Vec<f64>,
 }
 
-/// The depth and the mean velocity in each plan column.
+/// The depth and the depth-averaged velocity of a plan column, by which a step's error is measured.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct MeanState {
     pub depth: f64,
@@ -57,7 +60,8 @@ fn mean_states(flow: &Flow, films: &[f64]) -> Vec<MeanState> {
 }
 
 impl TimeStepper {
-    /// Solves for the flow at the time `end`, and books it.
+    /// Solves for the flow at the time `end`, and finds the depths that the volume balance then
+    /// gives.
     pub(crate) fn attempt(&mut self, end: f64) -> Attempt {
         let mut attempt = self.solve(end);
         if attempt.unsettled.is_nan() {
@@ -158,7 +162,7 @@ impl TimeStepper {
         Wetting { problem: self.problem(), films, areas, step, dry: self.clock.dry() }
     }
 
-    /// Lets the water onto the land that it has risen well above. Tells whether there is any.
+    /// Floods the land that the water has risen well above. Returns whether there was any.
     fn flood(&mut self, step: f64) -> bool {
         let grid = &self.solver.flow.grid;
         let least = URGENT * self.clock.dry();
@@ -181,7 +185,7 @@ impl TimeStepper {
         has_spread
     }
 
-    /// Makes the step's flow the present one.
+    /// Makes the step's flow the present time level, and advances the clock.
     pub(crate) fn close(&mut self, Attempt { passed, depths, .. }: Attempt, end: f64) {
         let Self { volume_balance, solver: Solver { flow, .. }, clock, now, before, .. } = self;
         std::mem::swap(now, before);

@@ -4,24 +4,26 @@ use super::step::Attempt;
 use super::{Clock, TimeStepper};
 use crate::GRAVITY;
 
-/// The first step, in crossings of a cell by a wave.
+/// The length of the first step, in units of the time in which a wave crosses a cell.
 pub const FIRST_FROM_REST: f64 = 0.05;
 pub const FIRST_FROM_STEADY: f64 = 2.0;
-/// No step is made shorter than so many crossings for the sake of accuracy: the cells show no more.
+/// Accuracy never asks for a step shorter than this share of a wave's crossing time, as the cells
+/// resolve no more.
 const SHORTEST: f64 = 0.1;
 /// A step may end this share of its own change away from the trend. For a wave that is 50 steps a
 /// period, which gets the period right to half a percent.
 const OF_CHANGE: f64 = 0.12;
-/// It may also be off by this share of the flow's speed, so that steps grow when nothing happens.
+/// A step may also be off by this share of the flow's speed, so that steps grow when nothing
+/// happens.
 const OF_SPEED: f64 = 2e-3;
-/// And by this share of how far the water has risen or fallen. Else a ripple of a millimetre that
-/// nothing damps would set the steps of a whole tide.
+/// A step may also be off by this share of how far the water has risen or fallen. Otherwise an
+/// undamped ripple of a millimetre would set the steps of a whole tide.
 const OF_RISE: f64 = 1e-3;
-/// Backward differences stay stable while each step is at most 2.4 times the last.
+/// A step is at most this multiple of the last. Backward differences are stable up to 2.4.
 const MOST_GROWTH: f64 = 1.6;
 /// From one steady flow to the next, a discharge or a depth may change by this share.
 const MOST_CHANGE: f64 = 0.025;
-/// Beyond so many iterations, shorter steps are cheaper.
+/// Beyond this many iterations in a step, shorter steps are cheaper.
 const EASY: usize = 16;
 
 /// The departure from the trend that is allowed, for a step's change and the flow's kinetic energy.
@@ -37,7 +39,7 @@ impl TimeStepper {
         OF_RISE * stored * (GRAVITY / self.solver.derived.scales.area).sqrt()
     }
 
-    /// The steps up to `until` are made even.
+    /// The time at which the next step ends. The steps up to `until` are made equally long.
     pub(crate) fn end_of_step(&self, until: f64, longest: f64) -> f64 {
         let time = self.clock.time;
         let mut step = self.clock.next_step;

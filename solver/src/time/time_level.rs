@@ -1,4 +1,5 @@
-//! The flow at one time. It is kept by plan column and plan edge, so it outlasts any shoreline.
+//! The flow at one time level. It is kept by plan column and plan edge, so it outlasts any
+//! shoreline.
 
 use polyriver_plan::Point;
 
@@ -12,21 +13,22 @@ use crate::turbulence::{Eddies, Turbulence};
 
 #[derive(Debug, Clone)]
 pub struct TimeLevel {
-    /// A dry column keeps the film that it had last, so no water is lost.
+    /// The depths by plan column. A dry column keeps the film that it had last, so no water is
+    /// lost.
     pub depths: Vec<f64>,
     pub is_wet: Vec<bool>,
     pub velocity: Field<Vector>,
     /// The pressure beyond the hydrostatic one.
     pub(crate) excess: Field,
     pub(crate) turbulence: Turbulence,
-    /// Out of each edge's column.
+    /// By plan edge: the discharge out of the edge's column.
     pub fluxes: Field,
     /// By edge: the volume that passed in the step that led here.
     pub passed: Vec<f64>,
     pub(crate) tailwater: Vec<f64>,
 }
 
-/// Whence a flow is made: from `now`, carried on by its change since `before`.
+/// A flow to be extrapolated: `now`, plus a multiple of its change since `before`.
 #[derive(Clone, Copy)]
 pub struct Trend<'a> {
     pub now: &'a TimeLevel,
@@ -36,7 +38,8 @@ pub struct Trend<'a> {
 }
 
 impl TimeLevel {
-    /// Water at rest, so deep in each plan column. It is a film up to `dry`.
+    /// Water at rest, with these depths in the plan columns. A column up to `dry` deep counts as
+    /// dry.
     pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
         let columns = depths.len();
         let edges = problem.plan.edges().len();
@@ -77,14 +80,14 @@ impl TimeLevel {
         self.tailwater.clone_from(&flow.tailwater);
     }
 
-    /// Above the datum, by plan column.
+    /// The water levels above the datum, by plan column; `None` where it is dry.
     pub fn levels(&self, problem: &Problem) -> Vec<Option<f64>> {
         let level =
             |column: usize| problem.plan.bed()[column] - problem.datum + self.depths[column];
         (0..self.depths.len()).map(|column| self.is_wet[column].then(|| level(column))).collect()
     }
 
-    /// On a grid of its own.
+    /// Builds the flow of this time level, on a grid of its wet columns.
     pub fn flow(&self, problem: &Problem) -> Flow {
         let mut flow = Flow::at_rest(problem, &self.levels(problem));
         Trend { now: self, before: self, leads: &[] }.fill(&mut flow, &[]);
@@ -98,7 +101,7 @@ impl TimeLevel {
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 
-    /// Through an edge, out of its column.
+    /// The discharge through a plan edge, out of its column, in m³/s.
     pub fn discharge(&self, edge: usize) -> f64 {
         self.fluxes[edge].iter().map(|flux| flux.sum()).sum()
     }

@@ -31,8 +31,8 @@ impl Wetting<'_> {
         self.ground(column) + (share * head).max(0.1 * self.dry)
     }
 
-    /// Gives a level to each dry column beside water that stands more than `least` above it. Returns
-    /// the donor of each by plan column, or nothing if there are none.
+    /// Gives a level to each dry column beside water that stands more than `least` above it.
+    /// Returns the donor of each by plan column, or nothing if there are none.
     pub fn spread(&self, levels: &mut [Option<f64>], least: f64) -> Vec<Option<usize>> {
         let plan = &self.problem.plan;
         let datum = self.problem.datum;
@@ -60,7 +60,8 @@ impl Wetting<'_> {
         donors
     }
 
-    /// The same for an inflow that has water but no wet column, and for land under a tailwater.
+    /// Gives a level to the dry columns at an inflow that has water but no wet column, and to those
+    /// under a tailwater.
     pub fn open(&self, levels: &mut [Option<f64>]) {
         let problem @ Problem { boundary, datum, .. } = self.problem;
         let BoundaryValues { inflows, outlets, outflow_levels } = boundary;

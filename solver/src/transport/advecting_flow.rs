@@ -1,4 +1,4 @@
-//! The flow as the things that it carries feel it.
+//! The advecting flow: the fluxes, volumes and eddy viscosity that transport tracers and sediment.
 
 use crate::field::{Field, Lanes, for_each, tabulate};
 use crate::flow::{Flow, Problem};
@@ -10,10 +10,11 @@ use crate::time::TimeStepper;
 /// The share of a steady flow's imbalance that may remain.
 const BALANCED: f64 = 1e-6;
 
-/// A rank's own plan edges of a line, each with 1 if its flux passes the line towards its left, or else −1.
+/// The plan edges of a line that this rank owns, each with 1 if its flux passes the line towards
+/// its left, or else −1.
 pub type Edges = Vec<(usize, f64)>;
 
-/// A plan edge in the grid.
+/// The face or boundary face of the grid that lies on a plan edge.
 #[derive(Debug, Clone, Copy)]
 pub enum Way {
     Face(usize),
@@ -29,7 +30,7 @@ pub struct AdvectingFlow<'a> {
     pub lines: &'a [Edges],
     /// The lines' wet edges.
     pub ways: Vec<Vec<(Way, f64)>>,
-    /// By column: the discharge that it loses, and its volume when this current begins.
+    /// By column: its net outflow in m³/s, and its volume in m³ when this advecting flow begins.
     pub leaving: Vec<f64>,
     volumes: Vec<f64>,
     /// Whether the volumes follow from the fluxes.
@@ -37,7 +38,7 @@ pub struct AdvectingFlow<'a> {
 }
 
 impl<'a> AdvectingFlow<'a> {
-    /// Of a steady flow, with what is left of its imbalance taken out.
+    /// Takes a steady flow, and removes what is left of its imbalance.
     pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [Edges]) -> Self {
         let mut fluxes = flow.fluxes.clone();
         balance(&flow.grid, &mut fluxes);
@@ -45,7 +46,8 @@ impl<'a> AdvectingFlow<'a> {
         Self::new(problem, flow, lines, fluxes, volumes, false)
     }
 
-    /// Over a run's last step. The fluxes carry just the volumes that were booked in it.
+    /// Takes the flow over a run's last time step. The fluxes carry exactly the volumes of its
+    /// volume balance.
     pub fn of_step(stepper: &'a TimeStepper, lines: &'a [Edges]) -> Self {
         let TimeStepper { now, before, clock, .. } = stepper;
         let flow = stepper.flow();
@@ -117,14 +119,14 @@ impl<'a> AdvectingFlow<'a> {
         }
     }
 
-    /// That of a column, so many seconds after this current has begun.
+    /// The volume of a column, in m³, `seconds` after this advecting flow has begun.
     #[inline(always)]
     pub fn volume(&self, column: usize, seconds: f64) -> f64 {
         let lost = if self.is_filling { seconds * self.leaving[column] } else { 0.0 };
         (self.volumes[column] - lost).max(0.0)
     }
 
-    /// The discharge into the reach through a border.
+    /// The discharge into the reach through a boundary face.
     pub fn entering(&self, boundary: usize) -> f64 {
         -self.fluxes.boundary_faces[boundary].iter().map(|flux| flux.sum()).sum::<f64>()
     }
@@ -165,7 +167,7 @@ fn balance(grid: &Grid, fluxes: &mut Fluxes) {
     tabulate(&mut columns, grid.columns.len(), |column| ColumnTerms {
         vertical: 0.0,
         leak: grid.boundary_faces_of(column).map(|(index, _)| leak(index)).sum(),
-        // For water with no way out.
+        // This trace of storage keeps the equation regular for water with no way out.
         storage: 1e-12 * grid.shape.columns[column].depth.powi(2),
     });
     solver.assemble(grid, &faces, &columns, &[]);

@@ -3,18 +3,18 @@
 use crate::field::Archive;
 use crate::parallel::{Communicator, Extent};
 
-/// Amounts, or amounts per second.
+/// The mass balance of a substance, in amounts or in amounts per second.
 #[derive(Debug, Clone, Default)]
 pub struct Budget {
-    /// Through the inflows, and from sources.
+    /// What has entered through the inflows, and what the sources have released.
     pub entered: f64,
     pub released: f64,
-    /// Through the outflows, less what came back.
+    /// What has left through the outflows, less what came back.
     pub left: f64,
     pub decayed: f64,
-    /// On the bed, less what was picked up.
+    /// What has settled on the bed, less what was picked up.
     pub settled: f64,
-    /// Through each line, towards its left.
+    /// What has passed each line, towards its left.
     pub lines: Vec<f64>,
 }
 
@@ -33,7 +33,7 @@ impl Budget {
         self.numbers().zip(other.numbers()).for_each(|(sum, part)| *sum += factor * *part);
     }
 
-    /// That of all ranks, if this is of one's own columns.
+    /// Sums the budgets of all ranks, each of which covers its owned columns.
     pub fn of_all(mut self, communicator: Communicator) -> Self {
         let mut sums: Vec<f64> = self.numbers().map(|number| *number).collect();
         communicator.add_up(&mut sums);

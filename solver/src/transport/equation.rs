@@ -15,7 +15,7 @@ use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
 use crate::sources::Releases;
 
 pub const UNBOUNDED: f64 = 1e100;
-/// Of dissolved matter in water, in m²/s.
+/// The molecular diffusivity of dissolved matter in water, in m²/s.
 const MOLECULAR: f64 = 1e-9;
 /// The sweeps of an iteration, and the iterations that Anderson's method mixes.
 const SWEEPS: usize = 5;
@@ -28,7 +28,7 @@ const SMOOTH: f64 = 0.1;
 #[derive(Debug, Clone, Copy)]
 pub struct Mixing {
     pub schmidt_number: f64,
-    /// Besides that of the eddies, in m²/s.
+    /// A diffusivity that is added to that of the eddies, in m²/s.
     pub diffusivity: f64,
 }
 
@@ -43,9 +43,9 @@ impl Mixing {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Pickup {
     pub rate: f64,
-    /// The most that it has to give beyond what settles on it.
+    /// The most that the bed can give beyond what settles on it.
     pub most: f64,
-    /// The layer that gets it, and the share that goes to the next instead.
+    /// The layer that gets the pickup, and the share that goes to the layer above instead.
     pub layer: usize,
     pub upper_share: f64,
 }
@@ -53,9 +53,9 @@ pub struct Pickup {
 pub struct Equation<'a> {
     pub advecting: &'a AdvectingFlow<'a>,
     pub mixing: Mixing,
-    /// The concentration on each inflow border.
+    /// The concentration on each inflow boundary face.
     pub inflow: Field,
-    /// The least and the most that there can be.
+    /// The lower and upper bounds of the concentration.
     pub bounds: [f64; 2],
     pub decay: f64,
     pub settling: Option<&'a Settling>,
@@ -65,22 +65,23 @@ pub struct Equation<'a> {
     pub tolerance: Tolerance,
 }
 
-/// By how much the cells' balances may fail. The largest counts.
+/// The limits for the sum of the cells' residuals. The largest of the three counts.
 #[derive(Debug, Clone, Copy)]
 pub struct Tolerance {
-    /// Shares of what they did at first, and of all that comes into the water.
+    /// Shares of the first residual, and of all that comes into the water per second.
     pub of_first: f64,
     pub of_turnover: f64,
-    /// Per second.
+    /// An amount per second.
     pub absolute: f64,
 }
 
 /// An implicit step in time.
 pub struct ImplicitStep<'a> {
-    /// When it starts, counted from the start of the current, and its length.
+    /// The step's start, in seconds from the start of the advecting flow, and its length.
     pub start: f64,
     pub seconds: f64,
-    /// By cell. They change by just what passes the faces, however far the iteration has come.
+    /// The mass in each cell. It changes by exactly what passes the faces, however far the
+    /// iteration has converged.
     pub masses: &'a mut Field,
 }
 
@@ -102,7 +103,8 @@ impl Workspace {
 }
 
 impl Equation<'_> {
-    /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates then.
+    /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates
+    /// then.
     pub fn solve(
         &self,
         values: &mut Field,
@@ -177,7 +179,8 @@ impl Equation<'_> {
         ]
     }
 
-    /// Returns the step between cells that counts as smooth.
+    /// Sets the gradient of the concentration. Returns the difference between cells that counts as
+    /// smooth.
     fn differentiate(&self, values: &Field, gradient: &mut Field<Gradient<Lanes>>) -> f64 {
         let grid = self.advecting.grid;
         let [sum] = sum_owned!(&grid.halo, gradient, |column, stack| {
@@ -289,7 +292,7 @@ impl Equation<'_> {
         picked
     }
 
-    /// Per second, through this rank's inflows and from its sources.
+    /// What comes in per second through this rank's inflows, and from its sources.
     fn entering(&self) -> [f64; 2] {
         let boundary_faces = self.advecting.grid.owned_boundary_faces();
         let inflows =

@@ -1,8 +1,8 @@
 //! A tracer in the reach, steady or in time.
 //!
-//! A step has two implicit stages of equal length (Alexander's scheme of second order), and so needs
-//! no past and damps what it cannot follow. The second starts from the trend of the first, cut back to
-//! the tracer's bounds. The tracer chooses its own steps within those of the flow.
+//! A step has two implicit stages of equal length (Alexander's scheme of second order), and so
+//! needs no past and damps what it cannot follow. The second starts from the trend of the first,
+//! cut back to the tracer's bounds. The tracer chooses its own steps within those of the flow.
 
 use super::{AdvectingFlow, Budget, ImplicitStep, ScalarField, Settling, Tracer, Workspace};
 use crate::field::Archive;
@@ -12,12 +12,12 @@ use crate::parallel::Extent;
 use crate::series::Series;
 use crate::time::TimeLevel;
 
-/// A stage's share of its step.
+/// The length of each implicit stage, as a share of the step.
 const STAGE: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 /// A step may end this share of its own change away from the trend of its first stage. A cloud then
 /// moves a third of its standard deviation.
 const OF_CHANGE: f64 = 0.07;
-/// It may also be off by this share of all that there is, so that steps grow when nothing happens.
+/// A step may also be off by this share of the whole mass, so that steps grow when nothing happens.
 const OF_MASS: f64 = 1e-4;
 /// No step is shorter than this share of the flow's.
 const SHORTEST: f64 = 1e-3;
@@ -25,7 +25,7 @@ const SHORTEST: f64 = 1e-3;
 #[derive(Debug, Clone)]
 pub struct Plume {
     pub scalar: ScalarField,
-    /// Since time 0, and at present.
+    /// The budget since time 0, and its rates at present.
     pub budget: Budget,
     pub rates: Budget,
     pub first_mass: f64,
@@ -38,18 +38,19 @@ pub struct Plume {
 /// The concentrations and the masses in the wet columns.
 type WetFields = [Field; 2];
 
-/// A tracer in one current, which begins at the time `begins`.
+/// A tracer in one advecting flow, which begins at the time `begins`.
 struct Passage<'a> {
     tracer: &'a Tracer,
     advecting: &'a AdvectingFlow<'a>,
     settling: Option<&'a Settling>,
     begins: f64,
-    /// All of it that there has been so far, up to what the reach would hold at its peaks.
+    /// The mass that has been brought in so far, but at most what the reach would hold at its
+    /// peaks.
     brought: f64,
 }
 
 impl Plume {
-    /// The same concentration in water of these depths.
+    /// A uniform concentration in water of these depths.
     pub fn even(problem: &Problem, lines: usize, depths: &[f64], value: f64) -> Self {
         let mut scalar = ScalarField::new(problem);
         let budget = Budget::new(lines);
@@ -65,7 +66,7 @@ impl Plume {
         Self { scalar, rates: budget.clone(), budget, first_mass, step: f64::MAX, peaks }
     }
 
-    /// In a steady flow, with the values that its series have at time 0.
+    /// Solves the plume in a steady flow, with the values that the tracer's series have at time 0.
     pub fn steady(tracer: &Tracer, advecting: &AdvectingFlow, work: &mut Workspace) -> Self {
         let settling = tracer.settling(advecting);
         let mut values = advecting.grid.column_field();
@@ -80,7 +81,7 @@ impl Plume {
         plume
     }
 
-    /// Follows a current between two times.
+    /// Advances the plume from one time to another, in an advecting flow.
     pub fn advance(
         &mut self,
         tracer: &Tracer,
@@ -145,7 +146,8 @@ impl Plume {
 }
 
 impl Passage<'_> {
-    /// Returns the state at the end, the step's amounts and last rates, and its error over what is allowed.
+    /// Returns the state at the end, the step's amounts and last rates, and its error over what is
+    /// allowed.
     fn step(
         &self,
         old: &WetFields,
@@ -154,7 +156,8 @@ impl Passage<'_> {
     ) -> (WetFields, [Budget; 2], f64) {
         let seconds = to - from;
         let grid = self.advecting.grid;
-        // The stages bring just what a series holds. The last has its value at the end, if that can be.
+        // Together the stages bring exactly the integral of a series. The last stage takes its
+        // value at the end, unless that would put the first outside its range.
         let stage_values = |series: &Series| {
             let mean = series.integral(from, to) / seconds;
             let last = series.at(to);

@@ -10,7 +10,8 @@ use crate::parallel::{Extent, Part};
 pub struct ScalarField {
     /// The concentrations that the iteration found.
     pub values: Field,
-    /// The books. What a concentration lacks of them is made up in the next step, and never lost.
+    /// The conserved masses. What a concentration lacks of them is made up in the next step, and
+    /// never lost.
     pub masses: Field,
 }
 
@@ -51,7 +52,7 @@ impl ScalarField {
         self.scatter(grid, [values, &masses]);
     }
 
-    /// That in a plan column.
+    /// The mass in a plan column.
     pub fn mass(&self, column: usize) -> f64 {
         self.masses[column].iter().map(|pack| pack.sum()).sum()
     }

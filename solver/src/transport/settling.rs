@@ -4,26 +4,26 @@
 //! w c + Γ ∂c/∂z
 //! ```
 //!
-//! is taken as constant, and Γ as linear. Integrated, that is exact in the layer of the wall law
-//! however steep the profile is, and never makes a concentration negative.
+//! is taken as constant, and Γ as linear. Integrated, that is exact in the log layer however steep
+//! the profile is, and never makes a concentration negative.
 
 use super::{AdvectingFlow, Mixing};
 use crate::field::{Field, LANES, Lanes, above, below, for_each};
 use crate::linear::Row;
 
 pub struct Settling {
-    /// In m/s.
+    /// The settling velocity, in m/s.
     velocity: f64,
     /// By column: the concentration at the bed over that in the first layer.
     at_bed: Vec<f64>,
     /// What the conductance of each cell's top differs by from that of plain diffusion.
     surplus: Field,
-    /// In equilibrium, the concentration over each cell over its own.
+    /// In equilibrium, the ratio of the concentration in the cell above to that in each cell.
     ratios: Field,
 }
 
 impl Settling {
-    /// `of_column` gives a factor on its vertical mixing, and [`Self::at_bed`].
+    /// `of_column` gives a factor on a column's vertical mixing, and its [`Self::at_bed`].
     pub fn new(
         advecting: &AdvectingFlow,
         velocity: f64,
@@ -67,7 +67,7 @@ impl Settling {
         self.velocity * self.at_bed[column] * advecting.grid.columns[column].area
     }
 
-    /// In equilibrium, the concentration over a layer over its own.
+    /// In equilibrium, the ratio of the concentration in the layer above to that in `layer`.
     pub fn ratio(&self, column: usize, layer: usize) -> f64 {
         self.ratios.layer(column, layer)
     }

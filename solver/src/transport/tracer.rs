@@ -6,7 +6,7 @@ use crate::grid::BoundaryKind;
 use crate::series::Series;
 use crate::sources::{Releases, Source};
 
-/// It leaves about a ten-thousandth of the concentration still to settle.
+/// This tolerance leaves about a ten-thousandth of the concentration still to settle.
 const TOLERANCE: Tolerance = Tolerance { of_first: 1e-3, of_turnover: 1e-7, absolute: 0.0 };
 
 #[derive(Debug, Clone)]
@@ -17,7 +17,7 @@ pub struct Tracer {
     pub inflows: Vec<Series>,
     /// Its concentration at time 0, unless that is the steady one.
     pub initial: Option<f64>,
-    /// In 1/s.
+    /// The rate of first-order decay, in 1/s.
     pub decay: f64,
     pub settling_velocity: f64,
     pub mixing: Mixing,
@@ -29,7 +29,7 @@ impl Tracer {
         self.inflows.iter().chain(self.sources.iter().map(|source| &source.rate))
     }
 
-    /// The least and the most that there can be of it.
+    /// The lower and upper bounds of its concentration.
     pub fn bounds(&self) -> [f64; 2] {
         let given = self
             .inflows
@@ -50,7 +50,7 @@ impl Tracer {
         (velocity > 0.0).then(|| Settling::new(advecting, velocity, self.mixing, |_| (1.0, 1.0)))
     }
 
-    /// With the `value` of each series.
+    /// Sets up the tracer's transport equation. `value` picks the value from each series.
     pub(super) fn equation<'a>(
         &self,
         advecting: &'a AdvectingFlow,

@@ -1,4 +1,4 @@
-//! Stems and boulders that stand in the flow. They brake it by a horizontal force per mass of
+//! Canopies: stems and boulders in the flow. They brake it by a horizontal force per mass of
 //!
 //! ```text
 //! f = −drag |u| u
@@ -19,16 +19,16 @@ const EDDY_SHARE: f64 = 0.8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Canopy {
-    /// In 1/m.
+    /// The force per mass over the squared velocity, in 1/m.
     pub drag: f64,
-    /// Above the bed.
+    /// The height above the bed, in metres.
     pub height: f64,
-    /// The size of the eddies that fit into it.
+    /// The size of the eddies that fit into its gaps, in metres.
     pub eddy: f64,
 }
 
 impl Canopy {
-    /// Rigid upright cylinders, so many to the square metre.
+    /// Rigid upright cylinders, `density` of them to the square metre.
     pub fn of_stems(diameter: f64, density: f64, height: f64, drag_coefficient: f64) -> Self {
         let solid = std::f64::consts::FRAC_PI_4 * diameter * diameter * density;
         let eddy = EDDY_SHARE * ((1.0 - solid) / density).sqrt();
@@ -55,7 +55,7 @@ impl Canopy {
     }
 }
 
-/// A bed with all that stands on it.
+/// The roughness of a bed, with the canopies on it.
 #[derive(Debug, Clone, Copy)]
 pub struct Cover<'a> {
     pub roughness: Roughness,
@@ -63,9 +63,10 @@ pub struct Cover<'a> {
 }
 
 impl Cover<'_> {
-    /// Mean velocity over shear velocity in a uniform stream, and the share of the whole resistance
-    /// that the bed bears. Over a submerged stand the water runs faster by a logarithm, after
-    /// Baptist and others; here that gain fades with the stand's share, so that a bare bed is the limit.
+    /// The mean velocity over the shear velocity in a uniform stream, and the share of the whole
+    /// resistance that the bed bears. Over a submerged canopy the water runs faster by a logarithm,
+    /// after Baptist and others; here that gain fades with the canopy's share, so that a bare bed
+    /// is the limit.
     pub fn chezy(self, depth: f64, shear_velocity: f64, viscosity: f64) -> (f64, f64) {
         let bare = self.roughness.chezy(depth, shear_velocity, viscosity);
         let depth_drag = |canopy: &Canopy| canopy.drag * canopy.height.min(depth);

@@ -19,8 +19,8 @@ pub enum Closure {
 }
 
 impl Closure {
-    /// The eddy viscosity in one pack of cells, which gives the Reynolds stresses. The gradient of the
-    /// velocity is asked for only if the model needs it.
+    /// The eddy viscosity in one pack of cells, which gives the Reynolds stresses. The gradient of
+    /// the velocity is asked for only if the model needs it.
     #[inline(always)]
     pub(crate) fn eddy_viscosity(
         self,
@@ -34,7 +34,8 @@ impl Closure {
         let c_mu = match self {
             Self::KEpsilon | Self::Laminar => Lanes::splat(C_MU),
             Self::Realizable => {
-                // The bed cell's gradient is not resolved; the wall function assumes the usual value.
+                // The bed cell's gradient is not resolved; the wall function assumes the usual
+                // value.
                 let pack = &grid.layers.packs[p];
                 let gradient = gradient().levelled(grid.shape.columns[column].slope(pack.centre));
                 C_MU + (realizable::c_mu(gradient, time) - C_MU) * (1.0 - pack.on_bed)

@@ -15,7 +15,8 @@ const ROUGHEST: f64 = 0.95;
 const STEPS: usize = 10;
 const ITERATIONS: usize = 150;
 
-/// By roughness and then layer: k, ε, and the velocity over that of the first layer.
+/// The developed profiles, by roughness and then layer: k, ε, and the velocity less that of the
+/// first layer.
 #[derive(Debug, Clone)]
 pub struct Developed(Vec<Vec<[f64; 3]>>);
 
@@ -81,7 +82,7 @@ fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
         };
         let conductance =
             |layer: usize| if layer + 1 < count { at_tops[layer] / gap(layer) } else { 0.0 };
-        // Each is held back by as much as it loses.
+        // Both equations are damped by an inertia as large as their sinks.
         let of_epsilon = |layer: usize| {
             let rate = shares[layer] * epsilon[layer] / k[layer];
             let gain = (C_1 * production(layer) + C_2 * epsilon[layer]) * rate;
@@ -109,13 +110,14 @@ fn solve(layers: &Layers, length: f64) -> Vec<[f64; 3]> {
     (0..count).map(layer).collect()
 }
 
-/// The values in a stack of layers, each with a gain and a rate of loss, and a conductance at its top.
+/// Solves a tridiagonal balance over the layers, each with a gain, a rate of loss, and a
+/// conductance at its top.
 fn balance(
     count: usize,
     conductance: impl Fn(usize) -> f64,
     terms: impl Fn(usize) -> [f64; 2],
 ) -> Vec<f64> {
-    // Each value as a constant and a multiple of the one above.
+    // The elimination gives each value as a constant plus a multiple of the value above.
     let mut parts = Vec::new();
     let mut coupling = 0.0;
     let mut constant = 0.0;

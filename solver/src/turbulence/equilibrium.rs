@@ -16,9 +16,9 @@ pub struct Equilibrium<'a> {
     smoothness: f64,
     /// The mean of the unscaled profile over the layers.
     mean: f64,
-    /// Set if the flow is depth-averaged.
+    /// The mean velocity over the shear velocity, if the flow is depth-averaged.
     chezy: Option<f64>,
-    /// What stands in the layers, the depth, and the weight of its drag against the bed's.
+    /// The canopies that the layers resolve. It is empty in a depth-averaged or laminar flow.
     canopies: &'a [Canopy],
     /// In metres.
     depth: f64,
@@ -61,8 +61,8 @@ impl<'a> Equilibrium<'a> {
         stream
     }
 
-    /// By pack: the velocity over its depth mean, k and ε, as the model itself has them. `None` where
-    /// something stands in the stream.
+    /// By pack: the velocity over its depth mean, and k and ε, as the model itself develops them.
+    /// Returns `None` where there is a canopy.
     pub fn developed(
         &self,
         table: &Developed,
@@ -101,7 +101,7 @@ impl<'a> Equilibrium<'a> {
         if canopies.is_empty() {
             return bare / self.mean;
         }
-        // Within a stand the drag alone bears the water's weight.
+        // Within a canopy the drag alone bears the water's weight.
         let drag =
             canopies.iter().fold(Lanes::ZERO, |sum, canopy| sum + canopy.drag_in(pack, depth));
         bare / (1.0 + bare * bare * drag * drag_weight).sqrt() / self.mean
@@ -123,7 +123,8 @@ impl<'a> Equilibrium<'a> {
         self.scaled(0.6.into(), (KAPPA / 6.0 * self.thickness).into())
     }
 
-    /// From k over its value at the wall, and the eddy viscosity over the shear velocity.
+    /// Makes k and ε from k over its value at the wall, and the eddy viscosity over the shear
+    /// velocity.
     fn scaled(&self, share: Lanes, length: Lanes) -> Eddies {
         let per_stress = share / ROOT_C_MU;
         Eddies {

@@ -20,7 +20,7 @@ use crate::operators::{Bdf2Term, FirstOrder, Fluxes, Gradient, Transport};
 pub(super) const SIGMA_K: f64 = 1.0;
 pub(super) const SIGMA_EPSILON: f64 = 1.3;
 
-/// In a stand, ε is taken to follow a change of k by at least this share.
+/// In a canopy, ε is taken to follow a change of k by at least this share.
 const LEAST_SENSITIVITY: f64 = 0.1;
 /// One iteration leaves at least this share of k and of ε, so that both stay positive.
 const LEAST_KEPT: f64 = 0.2;
@@ -160,7 +160,8 @@ impl KEpsilon {
                         row.residual += volume * (*production - epsilon);
                         row.diagonal += turnover;
                         if flow.laws.canopy_drag(column).is_some() {
-                            // In a canopy ε hardly answers a change of k, so k would creep under the usual damping.
+                            // In a canopy ε hardly answers a change of k, so k would creep under
+                            // the usual damping.
                             let neutral =
                                 TurbulenceSource::new(flow, column, p, epsilon / k).neutral;
                             let at_wall = wall_share.at(column, p).widened();
@@ -255,7 +256,8 @@ impl Cells {
         Self { volume, k: state.k[slot], epsilon: state.epsilon[slot] }
     }
 
-    /// Adds to the row of ε what the wakes of a canopy, or the bed under a depth-averaged flow, give.
+    /// Adds to the row of ε what the wakes of a canopy, or the bed under a depth-averaged flow,
+    /// give.
     #[inline(always)]
     fn add_unresolved_source(self, source: &TurbulenceSource, row: &mut Row<Lanes>) {
         row.residual += source.of_epsilon * self.volume;

@@ -1,4 +1,4 @@
-//! What makes turbulence: the shear of the mean flow, and the log law next to walls.
+//! The production of turbulence: by the shear of the mean flow, and by the wall functions.
 
 use super::walls::Contact;
 use super::{MeanFlow, ROOT_C_MU};
@@ -9,13 +9,13 @@ use crate::operators::Gradient;
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sources {
     pub production: Lanes,
-    /// From 0 to 1: how far a wall dictates ε.
+    /// From 0 to 1: how far a wall function dictates ε.
     pub wall_share: Lanes,
     pub wall_epsilon: Lanes,
 }
 
 impl Sources {
-    /// Lets a wall take over a share of the sources.
+    /// Lets a wall function take over a share of the sources.
     #[inline(always)]
     fn impose(&mut self, wall: &Contact, velocity: Vector, k: Lanes, share: Lanes) {
         let stress = wall.drag * wall.slip(velocity).length();

@@ -1,13 +1,13 @@
-//! Turbulence that the resolved shear does not make: in the wakes of a stand, and in a
-//! depth-averaged flow over the bed.
+//! The turbulence source that the resolved shear does not give: in the wakes of a canopy, and over
+//! the bed in a depth-averaged flow.
 
 use super::{C_2, C_MU, MeanFlow, ROOT_C_MU};
 use crate::field::{Lanes, Quantity};
 
-/// Rastogi and Rodi's, which gives a uniform stream an eddy viscosity of 0.077 u* h.
+/// Rastogi and Rodi's constant, which gives a uniform stream an eddy viscosity of 0.077 u* h.
 pub(super) const RASTOGI_RODI: f64 = 3.6;
-/// So far wakes die at the rate of the free eddies, and for the rest at that of eddies as large as the
-/// gaps (Uittenbogaard). All of it would leave k undetermined in a dense stand.
+/// This share of the wakes decays at the rate of the free eddies, and the rest at that of eddies as
+/// large as the gaps (Uittenbogaard). A share of one would leave k undetermined in a dense canopy.
 const SHARED_RATE: f64 = 0.9;
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct TurbulenceSource {
 }
 
 impl TurbulenceSource {
-    /// In one pack of cells, whose eddies turn over at this rate ε/k.
+    /// The source in one pack of cells, whose eddies turn over at the rate `turnover` = ε/k.
     pub fn new(flow: &MeanFlow, column: usize, p: usize, turnover: Lanes) -> Self {
         let grid = flow.grid;
         let velocity = flow.velocity.at(column, p);
@@ -46,7 +46,7 @@ impl TurbulenceSource {
     }
 }
 
-/// One over the size of the eddies that fit into what stands in one pack of cells.
+/// One over the size of the eddies that fit into the canopies of one pack of cells, in 1/m.
 fn inverse_eddy_size(flow: &MeanFlow, column: usize, p: usize) -> Lanes {
     let grid = flow.grid;
     let pack = &flow.grid.layers.packs[p];

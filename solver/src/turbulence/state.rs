@@ -1,5 +1,5 @@
-//! The fields of the closure. The rest of the solver moves, scales and stores them through this file,
-//! and needs to know only k, from which the wall functions take their shear.
+//! The fields of the closure. The rest of the solver moves, scales and stores them through this
+//! file, and needs to know only k, from which the wall functions take their shear.
 
 use crate::field::{Field, Items, Lanes};
 
@@ -44,7 +44,8 @@ impl Eddies {
         Self { k: self.k * share * share, epsilon: self.epsilon * share }.bounded()
     }
 
-    /// Adds `lead` times the change since `before`, but changes nothing by more than a factor of two.
+    /// Adds `lead` times the change since `before`, but changes nothing by more than a factor of
+    /// two.
     #[inline(always)]
     pub fn extrapolated(self, before: Self, lead: f64) -> Self {
         let extrapolate =
@@ -60,12 +61,12 @@ impl Turbulence {
     /// The names under which its fields are stored, in the order of [`Self::fields`].
     pub const NAMES: [&str; 2] = ["k", "epsilon"];
 
-    /// So many stacks of so many packs, all zero.
+    /// Makes `stacks` stacks of `packs` packs each, all zero.
     pub fn new(stacks: usize, packs: usize) -> Self {
         Self { k: Field::new(stacks, packs), epsilon: Field::new(stacks, packs) }
     }
 
-    /// The turbulence of still water in so many stacks.
+    /// The turbulence of still water, in `stacks` stacks of `packs` packs each.
     pub fn least(stacks: usize, packs: usize) -> Self {
         let mut turbulence = Self::new(stacks, packs);
         turbulence.k.all_mut().fill(Eddies::LEAST.k);

@@ -1,4 +1,5 @@
-//! What the bed and the side walls do to the cells that touch them.
+//! The wall functions: what the bed, the ceiling and the side walls do to the cells that touch
+//! them.
 
 use polyriver_plan::Point;
 
@@ -18,7 +19,7 @@ pub enum Banks {
 pub struct Walls {
     /// By plan column.
     pub bed: Vec<Roughness>,
-    /// By plan column, or empty if nothing stands anywhere.
+    /// By plan column, or empty if there is no canopy anywhere.
     pub canopies: Vec<Vec<Canopy>>,
     pub banks: Banks,
     /// Whether the top is a wall, as rough as the bed.
@@ -27,10 +28,10 @@ pub struct Walls {
     pub viscosity: f64,
 }
 
-/// A wall as the cells beside it feel it.
+/// A wall function, evaluated for the pack of cells beside the wall.
 #[derive(Debug, Clone, Copy)]
 pub struct Contact {
-    /// Of unit length.
+    /// The wall's unit normal.
     pub normal: Vector,
     /// The wall's area, or zero, in each layer.
     pub area: Lanes,
@@ -48,7 +49,7 @@ impl Contact {
     }
 }
 
-/// The law of the wall for one cell or border. Its logarithm is taken once an iteration.
+/// The law of the wall for one cell or boundary face. Its logarithm is taken once an iteration.
 #[derive(Debug, Clone, Copy, Default)]
 struct Law {
     /// The shear velocity over the velocity.
@@ -66,16 +67,18 @@ pub struct WallLaws {
     /// By column; no ceiling leaves that list empty.
     bed: Vec<Law>,
     ceiling: Vec<Law>,
-    /// By border, where it has friction.
+    /// By boundary face; `None` where it has no friction.
     sides: Vec<Option<Law>>,
     /// By column, if the flow is depth-averaged: the bed's shear velocity.
     shears: Vec<f64>,
-    /// By column: whether anything stands in it. Then its force over the velocity, in 1/s.
+    /// By column: whether it has a canopy. If so, `canopy_drag` holds the force over the velocity,
+    /// in 1/s.
     has_canopy: Vec<bool>,
     canopy_drag: Option<Field>,
 }
 
-/// It comes from k, so that it does not vanish where the flow reattaches.
+/// The shear velocity at a wall. It comes from k, so that it does not vanish where the flow
+/// reattaches.
 #[inline(always)]
 fn shear_velocity(k: &Field, column: usize, layer: usize) -> f64 {
     (ROOT_C_MU * k.layer(column, layer)).sqrt()
@@ -92,8 +95,8 @@ impl Walls {
         self.cover(plan_column).conveyance(depth, self.viscosity)
     }
 
-    /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for what
-    /// stands on it.
+    /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for its
+    /// canopies.
     fn mean_friction(&self, grid: &Grid, column: usize, speed: f64) -> [f64; 2] {
         let cover = self.cover(grid.columns[column].plan);
         let depth = grid.shape.columns[column].depth;
@@ -107,7 +110,8 @@ impl Walls {
         [bed, 1.0 - bed_share].map(|share| share.sqrt() / coefficient)
     }
 
-    /// z₀ of a column's bed, or with the top layer of its ceiling.
+    /// The roughness length z₀ of a column's bed if `layer` is 0, or of its ceiling if it is the
+    /// top layer.
     pub fn roughness_length(&self, grid: &Grid, k: &Field, column: usize, layer: usize) -> f64 {
         let depth = grid.shape.columns[column].depth;
         let shear = shear_velocity(k, column, layer);
@@ -136,8 +140,8 @@ impl Walls {
         self.law(distance, self.roughness_length(grid, k, column, layer), stretch)
     }
 
-    /// The shear velocity comes from the velocity: a bank cell is mostly wider than deep, and its k
-    /// then belongs to the bed.
+    /// The wall function of a side wall. Its shear velocity comes from the velocity: a bank cell is
+    /// mostly wider than deep, and its k then belongs to the bed.
     fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
         let boundary = &grid.boundary_faces[index];
         let roughness = match (boundary.kind, self.banks) {
@@ -218,7 +222,7 @@ impl WallLaws {
         });
     }
 
-    /// The force of what stands in a column over the velocity, in 1/s.
+    /// The force of a column's canopies over the velocity, in 1/s; `None` if it has no canopy.
     #[inline(always)]
     pub fn canopy_drag(&self, column: usize) -> Option<&[Lanes]> {
         self.canopy_drag.as_ref().filter(|_| self.has_canopy[column]).map(|drag| &drag[column])
@@ -271,7 +275,7 @@ impl WallLaws {
 }
 
 impl Law {
-    /// As a bed or a ceiling.
+    /// Evaluates the wall function for a bed or a ceiling of this slope.
     #[inline(always)]
     fn flat(&self, slope: Point, plan_area: Lanes, shear_velocity: f64) -> Contact {
         Contact {

@@ -1,4 +1,4 @@
-//! The values on inflows and outflows.
+//! Sets the boundary conditions on the faces of inflows and outflows.
 
 use super::control::Control;
 use crate::GRAVITY;
@@ -8,14 +8,17 @@ use crate::grid::OpeningSection;
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};
 
-/// In time, an outflow that is slower than this Froude number tilts ever less. Still water has
-/// nothing to tilt it, and would gain energy by rocking against such a border.
+/// In an unsteady run, the tilt of an outflow fades below this Froude number. Still water has
+/// nothing to tilt it, and would gain energy by sloshing against a boundary that tilts.
 const TILTING: f64 = 0.15;
-/// No part of an inflow has more than so many times the Froude number of the whole.
+/// No part of an inflow has more than this multiple of the whole inflow's Froude number.
 const UNEVEN: f64 = 1.5;
+/// The Froude number that an entry level implies is capped here, as a nearly dry entry has no
+/// bound.
 const MOST_FROUDE: f64 = 30.0;
 
-/// By border. Velocity and turbulence are set on inflows, pressure on outflows.
+/// The boundary values, by boundary face. Velocity and turbulence are set on inflows, pressure on
+/// outflows.
 #[derive(Debug)]
 pub struct Boundaries {
     pub velocity: Field<Vector>,
@@ -25,17 +28,19 @@ pub struct Boundaries {
 }
 
 /// An outflow holds its level on average and lets the surface tilt, as it does in a bend: each
-/// border takes over most of its column's departure from the mean.
+/// boundary face takes over most of its column's departure from the mean.
 #[derive(Debug, Clone, Copy)]
 pub struct Outflow {
     pub control: Control,
     pub area: f64,
-    /// That share. It acts like a level pool half a channel's width further down.
+    /// The share of its column's pressure that a boundary face follows. The outflow then acts like
+    /// a level pool half a channel's width further down.
     pub tilt: f64,
-    /// The share of the columns' mean that the border does not follow.
+    /// The share of the mean pressure inside that is subtracted again, so that the mean level is
+    /// held.
     pub held_share: f64,
-    /// If the level follows the discharge: the one that would pass at the present level, and its
-    /// growth with the level.
+    /// If the level follows the discharge: the discharge at the present level, in m³/s, and its
+    /// derivative by the level, in m²/s.
     pub rating: Option<[f64; 2]>,
 }
 
@@ -55,8 +60,8 @@ impl Boundaries {
 
     /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
     ///
-    /// In time it is spread as under a level surface. If more came where the water stands higher,
-    /// that would rock the river from bank to bank.
+    /// In an unsteady run it is spread as under a level surface. If more came in where the water
+    /// stands higher, the river would slosh from bank to bank.
     pub fn set_inflows(
         &mut self,
         problem: &Problem,
@@ -91,7 +96,8 @@ impl Boundaries {
             for (index, boundary) in grid.opening(kind) {
                 let speed = inflow.discharge * relative_speed(index, boundary) / capacity;
                 let depth = depth(index);
-                // Water that entered the faster the shallower it is here would run away.
+                // An inflow that grew faster as its depth fell would be unstable, so its speed is
+                // capped.
                 let fastest = (GRAVITY * speed * depth * (UNEVEN * froude).powi(2)).cbrt();
                 let speed_ratio = speed_ratio.min(fastest / speed);
                 let stream = Equilibrium::new(
@@ -127,7 +133,8 @@ impl Boundaries {
         }
     }
 
-    /// In a steady flow the discharge that will leave in the end is known, and decides what holds it.
+    /// Decides what controls each outflow, and sets its pressure. In a steady flow the final
+    /// discharge is known, and the control is chosen for that discharge.
     pub fn set_outflows(&mut self, problem: &Problem, flow: &mut Flow, is_steady: bool) {
         let grid = &flow.grid;
         let before: Vec<Control> = self.outflows.drain(..).map(|outflow| outflow.control).collect();
@@ -142,7 +149,7 @@ impl Boundaries {
             let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
             let now = grid.opening_level(kind);
             if now.is_nan() {
-                // It is dry.
+                // The outflow is dry.
                 let control = Control::Level;
                 let rating = None;
                 self.outflows.push(Outflow {
@@ -178,7 +185,8 @@ impl Boundaries {
                 (Control::Critical(level), Outlet::Level | Outlet::Free) if is_steady => {
                     *tailwater = level
                 }
-                // All that enters leaves here, so the level need not wait for the reach to fill or drain.
+                // All that enters leaves here, so the level need not wait for the reach to fill or
+                // drain.
                 (_, Outlet::Slope(_) | Outlet::Rating(_))
                     if is_steady
                         && problem.boundary.outlets.len() == 1
@@ -199,7 +207,7 @@ impl Boundaries {
             let (tilt, held_share) =
                 if control == Control::Upstream { (1.0, 0.0) } else { (tilt, tilt) };
             for (index, boundary) in grid.opening(kind) {
-                // Left to itself, the water keeps its depth up to the border.
+                // Under upstream control, the water keeps its depth up to the boundary face.
                 let fall = grid.shape.columns[boundary.column].bed_slope().dot(boundary.reach);
                 let level = if control == Control::Upstream { fall.min(0.0) } else { *tailwater };
                 for (outside, &pressure) in
@@ -219,9 +227,9 @@ impl Boundaries {
     }
 }
 
-/// Supercritical flow takes its depth from upstream: from the entry level, or else from a critical
-/// section. Returns the velocity that the water brings, over that which fits the depth inside, and
-/// the Froude number that it has upstream.
+/// Supercritical inflow takes its depth from upstream: from the entry level, or else from a
+/// critical section. Returns the ratio of the entering velocity to the velocity that fits the depth
+/// inside, and the Froude number upstream.
 fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64; 2] {
     if problem.physics.surface != Surface::Free {
         return [1.0, f64::INFINITY];

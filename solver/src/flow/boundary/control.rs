@@ -1,4 +1,5 @@
-//! The one-dimensional hydraulics of an opening, which decide what may be imposed on it.
+//! The one-dimensional hydraulics of an inflow or outflow, which decide what boundary condition may
+//! be imposed on it.
 
 use polyriver_plan::bisect;
 
@@ -9,24 +10,25 @@ use crate::grid::{BoundaryFace, OpeningSection};
 /// What sets the level at an outflow.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Control {
-    /// What the case says.
+    /// The level or rating that the case gives is imposed.
     Level,
-    /// That is too low to hold the water back, which leaves at this, its critical level.
+    /// The case's level is below the critical level, so the water leaves at this critical level.
     Critical(f64),
-    /// Nothing: the flow arrives supercritical.
+    /// The flow arrives supercritical, so no level is imposed.
     Upstream,
 }
 
 impl OpeningSection<'_> {
-    /// The width of an even channel that would carry the water as it is spread. With a floodplain it
-    /// is far less than that of the surface.
+    /// The width of a rectangular channel that would spread the discharge as this section does, in
+    /// metres. With a floodplain it is far less than the top width.
     pub fn flowing_width(&self) -> f64 {
         self.integral(0.0, |depth| depth * depth.sqrt()).powi(2)
             / self.integral(0.0, |depth| depth.powi(3))
     }
 
-    /// What passes if every strip runs at its own critical speed. Unlike the usual √(g A³/B), it
-    /// never falls as the level rises onto a floodplain.
+    /// The discharge, in m³/s, if every strip flows at its own critical speed with the surface
+    /// `rise` higher. Unlike the usual √(g A³/B), it never falls as the level rises onto a
+    /// floodplain.
     pub fn critical_discharge(&self, rise: f64) -> f64 {
         self.integral(rise, |depth| depth * (GRAVITY * depth).sqrt())
     }
@@ -35,19 +37,21 @@ impl OpeningSection<'_> {
         discharge / self.critical_discharge(0.0)
     }
 
-    /// The flux of momentum and the pressure force together. A jump moves towards the weaker side.
+    /// The specific force, in m⁴/s²: momentum flux plus pressure force. A hydraulic jump moves
+    /// towards the side on which it is smaller.
     pub fn force(&self, discharge: f64, rise: f64) -> f64 {
         discharge.powi(2) / self.area(rise)
             + GRAVITY * self.integral(rise, |depth| depth * depth / 2.0)
     }
 
-    /// The rise, often negative, at which the discharge would be critical.
+    /// The rise of the surface, often negative, at which the discharge would be critical.
     pub fn critical_rise(&self, discharge: f64) -> f64 {
         let highest = (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt();
         bisect(-self.deepest(), highest, 50, |rise| self.critical_discharge(rise) > discharge)[1]
     }
 
-    /// What holds an outflow whose water stands at `now`, when the case asks for `level`.
+    /// Decides what controls an outflow whose surface stands at `now`, when the case asks for
+    /// `level`.
     pub fn control(
         &self,
         discharge: f64,
@@ -58,7 +62,7 @@ impl OpeningSection<'_> {
         let critical = now + self.critical_rise(discharge);
         let holds_back =
             level > critical && self.force(discharge, level - now) > self.force(discharge, 0.0);
-        // The gap keeps a flow near critical from switching to and fro.
+        // This hysteresis keeps a flow near critical from switching to and fro.
         let least_froude = if before == Some(&Control::Upstream) { 1.0 } else { 1.15 };
         if self.froude(discharge) > least_froude && !holds_back {
             Control::Upstream
@@ -69,8 +73,8 @@ impl OpeningSection<'_> {
         }
     }
 
-    /// What an outlet lets pass at `level`, and how fast that grows with it. None passes more than
-    /// the critical discharge.
+    /// The discharge that an outlet passes at `level`, and its derivative by the level. The surface
+    /// stands at `now`. No outlet passes more than the critical discharge.
     pub fn rating(&self, problem: &Problem, outlet: &Outlet, now: f64, level: f64) -> [f64; 2] {
         let passing = |level: f64| {
             let conveyance = |index: usize, boundary: &BoundaryFace| {
@@ -97,8 +101,8 @@ impl OpeningSection<'_> {
         [discharge, (passing(level + step) - discharge) / step]
     }
 
-    /// The level at which an outlet passes the whole discharge, by Newton's method from the `last` one.
-    /// The water stands at `now`.
+    /// The level at which an outlet passes the whole discharge, by Newton's method from the `last`
+    /// one. The water stands at `now`.
     pub fn rated_level(&self, problem: &Problem, outlet: &Outlet, now: f64, last: f64) -> f64 {
         const STEPS: usize = 3;
         let most = 0.25 * self.deepest();

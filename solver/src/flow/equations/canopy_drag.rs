@@ -27,14 +27,15 @@ pub fn add_drag(flow: &Flow, derived: &Derived, column: usize, rows: &mut [Row<V
         let volume = pack.thickness * grid.shape.columns[column].volume;
         row.residual -= Vector { z: Lanes::ZERO, ..velocity[p] } * (drag[p] * volume);
         row.diagonal += drag[p] * volume;
-        // The force is quadratic. The whole column gets the mean of its derivative's other half.
+        // The force is quadratic, so its derivative is twice the drag. The damping adds the depth
+        // mean of that second half to all layers; layers with more drag get the excess here.
         row.inertia += (drag[p] - mean).max(0.0) * volume;
     }
     mean
 }
 
-/// How a column's answer to a pressure gradient is shared among its layers. The water between
-/// boulders hardly moves; given its even share, it would have many times its speed.
+/// How the velocity correction of a column is distributed over its layers. The water between
+/// boulders hardly moves; an even share of the correction would be many times its speed.
 pub struct Mobility<'a> {
     drag: &'a [Lanes],
     simplec: f64,
@@ -42,7 +43,7 @@ pub struct Mobility<'a> {
 }
 
 impl<'a> Mobility<'a> {
-    /// `None` where the layers share evenly.
+    /// Returns `None` where the correction is the same in all layers.
     #[inline(always)]
     pub fn new(
         grid: &Grid,
@@ -55,17 +56,18 @@ impl<'a> Mobility<'a> {
         Some(Self { scale: grid.layers.mean(|p| unscaled.at(p)).recip(), ..unscaled })
     }
 
-    /// Its depth mean is one.
+    /// The factor on the correction in one pack of layers. Its depth mean is one.
     #[inline(always)]
     pub fn at(&self, p: usize) -> Lanes {
         self.scale / (1.0 + self.drag[p] * (2.0 * self.simplec))
     }
 }
 
-/// What a column's gradient of the pressure has taken over from neighbours in which other things stand.
+/// The correction, in m/s², to a column's pressure gradient where its neighbours have other
+/// canopies.
 ///
-/// The pressure bends where the resistance changes. The open water before a thicket would else be
-/// driven by a part of the fall within it.
+/// The pressure has a kink where the resistance changes. Without the correction, the open water
+/// before a thicket would be driven by a part of the head loss within it.
 pub fn bend_of_pressure(flow: &Flow, walls: &Walls, laws: &WallLaws, column: usize) -> Point {
     let grid = &flow.grid;
     let canopies = |column: usize| walls.cover(grid.columns[column].plan).canopies;
@@ -93,8 +95,8 @@ pub fn bend_of_pressure(flow: &Flow, walls: &Walls, laws: &WallLaws, column: usi
     bend
 }
 
-/// The rate at which that bend brakes a column of this speed. It trails the flow, and would
-/// overshoot unless the step is held back by as much.
+/// The rate, in 1/s, at which [`bend_of_pressure`] brakes a column of this speed. That term lags
+/// behind the flow, and would overshoot unless the step is damped by as much.
 #[inline(always)]
 pub fn edge_rate(
     problem: &Problem,

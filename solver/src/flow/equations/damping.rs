@@ -1,5 +1,5 @@
-//! Damps the step of the momentum equations by a local pseudo-time, and finds how each column responds
-//! to a pressure gradient. All rates are in 1/s.
+//! Damps the step of the momentum equations by a local pseudo-time, and finds how each column
+//! responds to a pressure gradient. All rates are in 1/s.
 //!
 //! The pseudo-time vanishes with the residual. Two of the aids here do enter the converged fluxes,
 //! through the Rhie–Chow coefficient: the least exchange of stagnant water, and the braking.
@@ -32,8 +32,8 @@ const LEAST_BED_SHARE: f64 = 0.02;
 pub struct Response {
     /// The SIMPLEC coefficient holds when the neighbours move too, as in a pressure correction.
     pub simplec: f64,
-    /// The Rhie–Chow coefficient holds when they move against it. It has no pseudo-time in it, so the
-    /// converged flow does not depend on the Courant number.
+    /// The Rhie–Chow coefficient holds when they move against it. It has no pseudo-time in it, so
+    /// the converged flow does not depend on the Courant number.
     pub rhie_chow: f64,
 }
 
@@ -71,7 +71,8 @@ impl Resistance {
         self.drag.bed * self.bed_speed + self.drag.canopy * self.mean_speed * volume
     }
 
-    /// The rate at which friction brakes the whole column. The bed acts only through its slowest layer.
+    /// The rate at which friction brakes the whole column. The bed acts only through its slowest
+    /// layer.
     #[inline(always)]
     fn friction(&self, volume: f64, scales: Scales) -> f64 {
         let least = LEAST_SPEED * scales.speed;
@@ -137,8 +138,8 @@ fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
     root_friction * (bed_pressure_gradient(derived, column) * inverse_depth).sqrt()
 }
 
-/// One over the time in which its slope makes a column as fast as the river's waves. Only still water
-/// beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
+/// One over the time in which its slope makes a column as fast as the river's waves. Only still
+/// water beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
 #[inline(always)]
 fn shooting_rate(derived: &Derived, column: usize) -> f64 {
     let Scales { depth, speed, .. } = derived.scales;

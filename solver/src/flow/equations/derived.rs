@@ -1,4 +1,5 @@
-//! What the equations need besides the flow itself.
+//! The values that are derived from the flow for the equations: gradients, eddy viscosity, boundary
+//! conditions and wall functions.
 
 use polyriver_plan::Point;
 
@@ -13,16 +14,17 @@ use crate::grid::Grid;
 use crate::operators::{Bdf2Term, Gradient};
 use crate::turbulence::{Turbulence, WallLaws};
 
-/// The size of the flow. Thresholds follow it, so a flume and a great river both run unaided.
+/// The wet area (m²), mean depth (m) and typical speed of the flow. Thresholds scale with them, so
+/// a flume and a great river both run without tuning.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Scales {
     pub area: f64,
     pub depth: f64,
-    /// Never zero.
+    /// The root mean square speed at mid-depth, in m/s. It is never zero.
     pub speed: f64,
 }
 
-/// What an unsteady flow comes from, by plan column: see [`Bdf2Term`].
+/// The values extrapolated from earlier time levels, by plan column: see [`Bdf2Term`].
 pub struct Past {
     pub bdf2: Bdf2Term,
     pub velocity: Field<Vector>,
@@ -68,7 +70,7 @@ impl Derived {
         self.froude.clear();
     }
 
-    /// Makes the iterations that follow those of a step in time.
+    /// Makes the following iterations solve a time step, which starts from `past`.
     pub fn begin_step(&mut self, past: Past) {
         self.formulation.is_steady = false;
         self.past = Some(past);
@@ -86,7 +88,8 @@ impl Derived {
         self.past.as_ref().map_or(0.0, |past| past.bdf2.rate)
     }
 
-    /// Brings all up to date with the flow and its grid, and sets the fluxes at the inflows.
+    /// Brings all derived values up to date with the flow and its grid, and sets the fluxes at the
+    /// inflows.
     pub fn update(&mut self, problem: &Problem, flow: &mut Flow) {
         self.boundaries.set_inflows(
             problem,
@@ -99,8 +102,8 @@ impl Derived {
         let outflow_pressure = &self.boundaries.pressure;
         let Flow { grid, velocity, turbulence, .. } = flow;
         self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
-        // The Froude number trails the flow, or face depths and velocities would answer each other
-        // in turn.
+        // The Froude number is under-relaxed, or face depths and velocities would oscillate against
+        // each other.
         let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
         self.froude.resize(grid.columns.len(), Point::default());
         let items = (
@@ -151,7 +154,7 @@ impl Derived {
     }
 }
 
-/// Of the velocity and the pressure, in one visit to the neighbours.
+/// The gradients of the velocity and the pressure, found in one visit to the neighbours.
 #[inline(always)]
 fn gradients(
     flow: &Flow,

@@ -23,7 +23,7 @@ use crate::turbulence::Contact;
 
 /// Steps in velocity below this share of the mean speed are not limited.
 const SMOOTH_STEP: f64 = 0.02;
-/// Downstream, upstream for the eddies, and downstream again.
+/// The Gauss–Seidel sweeps run downstream, upstream for recirculating flow, and downstream again.
 const SWEEPS: usize = 3;
 
 /// What the momentum equations are built from.
@@ -37,9 +37,9 @@ pub struct Known<'a> {
 /// How far the flow is from balance.
 #[derive(Debug, Clone, Copy)]
 pub struct Forces {
-    /// The sum of the sizes of the unbalanced forces.
+    /// The sum of the magnitudes of the unbalanced forces, per unit density, in m⁴/s².
     pub residual: f64,
-    /// The force on the bed.
+    /// The force on the bed and the canopies, per unit density, in m⁴/s².
     pub friction: f64,
 }
 
@@ -87,7 +87,8 @@ impl Momentum {
                 let friction;
                 (*response, friction) = complete(known, relaxation, column, rows);
                 let mut residual = Lanes::ZERO;
-                // A stagnant layer must not answer a ripple more readily than the correction expects.
+                // A stagnant layer must not respond to a pressure ripple more than the correction
+                // expects.
                 let least = 0.5 * flow.grid.shape.columns[column].volume / response.rhie_chow;
                 for ((row, pack), stiffness) in
                     rows.iter().zip(&flow.grid.layers.packs).zip(stiffness)
@@ -231,7 +232,8 @@ fn add_body_forces(
     }
 }
 
-/// The surface and the walls bear the viscous stress of the flow towards them, slippery or not.
+/// Adds the viscous normal stress on the surface and the walls, which acts whether or not they
+/// slip.
 #[inline(always)]
 fn add_normal_stresses(
     problem: &Problem,
@@ -248,7 +250,8 @@ fn add_normal_stresses(
     if !problem.physics.walls.has_ceiling && derived.formulation.has_layers {
         let p = rows.len() - 1;
         let pack = &grid.layers.packs[p];
-        // Water that rises relative to the surface: through the layer's bottom, and along its slope.
+        // Water that rises relative to the surface: through the layer's bottom, and along its
+        // slope.
         let deepening = velocity[p].along(shape.depth_slope);
         let rising =
             flow.fluxes.bottoms(column, p) - deepening * pack.thickness * grid.columns[column].area;
@@ -268,7 +271,7 @@ fn add_normal_stresses(
     }
 }
 
-/// Returns the wall's drag times its area.
+/// Adds the shear of a wall function to a row. Returns the wall's drag times its area, in m³/s.
 #[inline(always)]
 fn add_friction(wall: &Contact, velocity: Vector, row: &mut Row<Vector>) -> f64 {
     let drag = wall.drag * wall.area;

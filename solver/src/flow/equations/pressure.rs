@@ -7,8 +7,8 @@
 //! stores water, as density does in compressible flow. Both are part of the equation for φ, which
 //! keeps reaches stable that fall by many depths.
 //!
-//! In a step of time that is short beside √(h/g), the surface hardly gives way, and φ falls to nothing
-//! towards it. The level is then an unknown of its own, which continuity moves.
+//! In a time step that is short beside √(h/g), the surface is *stiff*: it hardly gives way, and φ
+//! falls to nothing towards it. The level is then an unknown of its own, which continuity moves.
 
 use polyriver_plan::Point;
 
@@ -30,26 +30,28 @@ use crate::operators::Gradient;
 
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
 const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
-/// A trace of pseudo-time for the surface, so that water with no way out yet can rise.
+/// This trace of storage in pseudo-time lets water rise that has no way out yet.
 const STORAGE: f64 = 1e-3;
 /// Below this share of the mean depth, a column's level may be held back.
 const SHALLOW: f64 = 0.15;
-/// From this storage times the compliance on, the surface feels another φ than the depth mean.
+/// The surface is stiff once its storage times the column's compliance exceeds this: φ at the
+/// surface then differs from its depth mean.
 const STIFF: f64 = 0.02;
 
 #[derive(Debug)]
 pub struct Projection {
     poisson: Poisson,
-    /// By border; these two are set on outflows.
+    /// This and `outflow_potential` are by boundary face, and are set only on outflows.
     outflow_terms: Vec<FaceTerms>,
     outflow_potential: Field,
     /// By outflow.
     rating_responses: Vec<RatingResponse>,
-    /// By column, if the surface is stiff; see [`Self::lift`].
+    /// By column if the surface is stiff, and otherwise empty.
     lifts: Vec<Lift>,
 }
 
-/// How the mean pressure on an outflow follows the mean φ inside: by `shift + share` φ.
+/// The correction of the mean pressure on an outflow is `shift + share` times the mean φ inside.
+/// Both are zero unless its level follows its discharge.
 #[derive(Debug, Clone, Copy, Default)]
 struct RatingResponse {
     shift: f64,
@@ -113,7 +115,8 @@ impl Projection {
         imbalance
     }
 
-    /// `storage` is what a square metre of surface stores per unit of pressure.
+    /// Solves for φ. `storage` is the discharge that a square metre of surface stores per unit of
+    /// pressure.
     fn solve(&mut self, flow: &Flow, derived: &Derived, surface: &mut FreeSurface, storage: f64) {
         let grid = &flow.grid;
         let poisson = &mut self.poisson;
@@ -146,14 +149,13 @@ impl Projection {
         self.lifts.extend(losses.into_iter().enumerate().map(lift));
     }
 
-    /// Where the surface is stiff: g times the rise that continuity asks of a column, and how far
-    /// that counts against the level that its pressure asks for.
+    /// What continuity asks of a column's level; `None` unless the surface is stiff.
     pub fn lift(&self, column: usize) -> Option<Lift> {
         self.lifts.get(column).copied()
     }
 
-    /// Takes out what is left of each column's imbalance, with the last matrix and at fixed levels.
-    /// What that matrix would have stored remains.
+    /// Removes what is left of each column's imbalance, with the last matrix and at fixed levels.
+    /// The water that this matrix would store remains as an imbalance.
     pub fn balance(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
         let Flow { grid, fluxes, .. } = &*flow;
         let gain = |column: usize| -fluxes.out_of(grid, column) - derived.withdrawn(grid, column);
@@ -299,7 +301,7 @@ impl Projection {
                     let [x, y] = [weight.x as f32, weight.y as f32];
                     slope =
                         [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
-                    // Across a crest φ steps, as the surface does.
+                    // At a weir φ is discontinuous, as the surface is.
                     if !grid.has_structures || grid.faces[side.face].is_open() {
                         let coupling = couplings[grid.slot(side.face, p)][side.end];
                         carried = [carried[0] - coupling * mean, carried[1] - coupling * rest];
@@ -327,8 +329,8 @@ impl Projection {
         });
     }
 
-    /// How far a column balances its water by speeding it up, rather than by raising its surface.
-    /// The surface does the work in shallow water and towards critical flow.
+    /// From 0 to 1: how far a column restores continuity by changing its velocity rather than its
+    /// level. The level does the work in shallow water and towards critical flow.
     #[inline(always)]
     fn share_of_inertia(
         &self,

@@ -1,8 +1,9 @@
 //! Where the flow runs fast, its pressure is made to tend to the hydrostatic one.
 //!
-//! On cells that are taller than wide, a surface that can only rise and fall has no stable form for a
-//! jump or a steep fall: real water breaks there. So the inertia of the vertical motion is lessened, as
-//! if the cells were flat. That keeps the energy of a gradual flow and the momentum across a jump.
+//! On cells that are taller than wide, a surface that can only rise and fall has no stable form for
+//! a hydraulic jump or a steep fall: real water breaks there. So the inertia of the vertical motion
+//! is divided by a factor, the *lightness*, as if the cells were flat. That conserves the energy of
+//! a gradually varied flow, and the momentum across a hydraulic jump.
 
 use bytemuck::{Pod, Zeroable};
 use polyriver_plan::Point;
@@ -12,15 +13,19 @@ use crate::grid::Grid;
 
 /// The Froude numbers between which a flow turns rapid.
 const ONSET: [f64; 2] = [0.7, 1.0];
-/// In rapids a cell acts as if it were so many depths wide, unless that is beyond the most lightness.
+/// In rapids a cell acts as if it were this many depths wide, up to a lightness of
+/// `MOST_LIGHTNESS`.
 const FLATNESS: f64 = 6.0;
 const MOST_LIGHTNESS: f64 = 40.0;
-/// In depths: how far rapids reach downstream, as a jump's roller does, and to the other sides.
+/// Rapids reach this many depths downstream, as the roller of a hydraulic jump does, and this many
+/// in the other directions.
 const REACH: [f64; 2] = [3.0, 1.0];
-/// The share of its way that the lightness goes in an iteration. The pressure must keep up with it.
+/// The lightness is under-relaxed by this factor, so that the pressure can keep up with it.
 const FOLLOWING: f64 = 0.12;
-/// Films are no rapids: those below the first share of their cell's width and the second of the mean depth.
+/// A film does not count as rapids if its depth is below both the first share of its cell's width
+/// and the second share of the mean depth.
 const FILM: [f64; 2] = [0.05, 0.15];
+/// The first update spreads the rapids over this many rings of neighbours at once.
 const FIRST_PASSES: usize = 8;
 
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -28,7 +33,7 @@ const FIRST_PASSES: usize = 8;
 pub struct Rapid {
     /// How far a column is in rapid flow, from 0 to 1.
     pub share: f64,
-    /// How many times more readily than in truth its water follows a vertical pressure gradient.
+    /// The factor by which the vertical inertia is reduced. It is 1 in calm water.
     pub lightness: f64,
 }
 

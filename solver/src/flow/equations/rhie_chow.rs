@@ -66,8 +66,9 @@ fn open_face<const SKEWED: bool>(
     let weight = shape.weight;
     let first = responses[a];
     let second = responses[b];
-    // Between a rough column and a smooth one, the flux answers the pressure more strongly than the mean
-    // of their responses says. A correction that expected the mean would overshoot in every iteration.
+    // Between a rough column and a smooth one, the flux answers the pressure more strongly than the
+    // mean of their responses says. A correction that expected the mean would overshoot in every
+    // iteration.
     let simplec = first.simplec.max(second.simplec);
     let damping =
         (first.rhie_chow + (second.rhie_chow - first.rhie_chow) * weight) * face.inverse_distance;
@@ -90,7 +91,8 @@ fn open_face<const SKEWED: bool>(
         *flux = (through - damping * ripple) * pack.thickness * area;
         discharge += *flux;
     }
-    // A face beside a shallow column deepens faster than the column does.
+    // The area of a face beside a shallow column grows faster, relatively, than its mean depth
+    // says.
     let upwind = grid.shape.columns[if discharge.sum() > 0.0 { a } else { b }].depth;
     FaceTerms {
         conductance: grid.face_conductance(index, simplec),
@@ -98,7 +100,8 @@ fn open_face<const SKEWED: bool>(
     }
 }
 
-/// Works out what would pass a face if it were open, and leaves the rest to the law of its structure.
+/// Works out what would pass a face if it were open, and leaves the rest to the law of its
+/// structure.
 fn structure_face(predictor: &Predictor, index: usize, fluxes: &mut [Lanes]) -> FaceTerms {
     let Predictor { grid, velocity, pressure, derived, responses, rise } = *predictor;
     let face = &grid.faces[index];
@@ -166,7 +169,8 @@ pub fn outflows(
     }
 }
 
-/// Sets what each cell gains, with such fluxes between the layers too. Returns the sum of the sizes.
+/// Sets the net inflow of each cell, with Rhie–Chow fluxes between the layers too. Returns the sum
+/// of the magnitudes, in m³/s.
 pub fn gains(
     flow: &Flow,
     derived: &Derived,

@@ -1,7 +1,8 @@
-//! In time, water spills onto a film that it stands above.
+//! In an unsteady run, water spills onto a neighbouring film whose level is lower.
 //!
-//! A face takes its velocity from its shallower column, and friction keeps a film slow. Left to that,
-//! a film would stay one while the river rises beside it, or even be drawn off into the river.
+//! A face takes its velocity from its shallower column, and friction keeps a film slow. Left to
+//! that, a film would stay one while the river rises beside it, or even be drawn off into the
+//! river.
 
 use crate::GRAVITY;
 use crate::field::Lanes;
@@ -10,10 +11,10 @@ use crate::linear::FaceTerms;
 
 /// The speed of the spill over √(g × fall); a broad crest has 0.54.
 const SPILLING: f64 = 0.4;
-/// The spill is half on where the fall is so many times the film's depth.
+/// The spill has half its strength where the fall is this multiple of the film's depth.
 const FILM: f64 = 1.5;
 
-/// Amends the fluxes through a face, and how they follow a correction.
+/// Adds the spill to the fluxes through a face, and to their response to a pressure correction.
 #[inline(always)]
 pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTerms) {
     let face = &grid.faces[index];
@@ -33,7 +34,7 @@ pub fn spill(grid: &Grid, index: usize, fluxes: &mut [Lanes], terms: &mut FaceTe
     let discharge_per_fall =
         grid.face_discharge(index, share * SPILLING * (GRAVITY / fall.abs()).sqrt());
     let discharge: f64 = fluxes.iter().map(|flux| flux.sum()).sum();
-    // A front that rushes on needs no help.
+    // A front that already advances faster than the spill is left as it is.
     if discharge / fall >= discharge_per_fall {
         return;
     }

@@ -20,10 +20,11 @@ pub struct TransportPressure<'a> {
     molecular: f64,
     eddy_viscosity: &'a Field,
     scale: f64,
-    /// How much of the depth mean counts.
+    /// From 0 to 1: the weight of the depth mean in the correction.
     pub mean_share: f64,
     of_mean: Lanes,
-    /// Of the pack below: the steps in φ to the layers above, and those over their gaps.
+    /// The differences of φ to the layer above in the previous pack, and the same over the layers'
+    /// gaps.
     pub lower_step: Lanes,
     lower_rise: Lanes,
 }
@@ -42,8 +43,9 @@ impl<'a> TransportPressure<'a> {
         }
     }
 
-    /// The part that varies with depth, from what the sides carry of the mean and of the rest, and
-    /// the steps to the layers above. The packs must come in order.
+    /// Returns the part of the correction that varies with depth. `mean` and `rest` are the
+    /// horizontal operator applied to the depth mean of φ and to the remainder; `up` is the
+    /// difference of φ to the layer above. The packs must come in order from the bed up.
     #[inline(always)]
     pub fn in_pack(
         &mut self,
@@ -67,7 +69,7 @@ impl<'a> TransportPressure<'a> {
         of_rest * pack.inverse_thickness * (self.scale / shape.volume)
     }
 
-    /// The depth mean, once all packs have come.
+    /// The depth mean of the correction, once [`Self::in_pack`] has seen all packs.
     #[inline(always)]
     pub fn mean(&self, volume: f64) -> f64 {
         self.of_mean.sum() * (self.scale / volume)

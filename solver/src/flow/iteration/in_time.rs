@@ -6,8 +6,8 @@ use crate::flow::{Flow, Surface};
 use crate::grid::Column;
 
 impl Solver<'_> {
-    /// Begins a step on the columns that have a level. `fill` gives them their flow. Nothing else
-    /// is kept of the step before.
+    /// Begins a time step on the plan columns that have a level. `fill` gives them their flow.
+    /// Nothing else is kept of the step before.
     pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
         let problem = &self.problem;
         let grid = &mut self.flow.grid;
@@ -28,7 +28,8 @@ impl Solver<'_> {
         self.derive();
     }
 
-    /// Adds the columns that `donors` name a wet one for, by plan column.
+    /// Wets more columns. `donors` gives, by plan column, the wet column whose flow a new one
+    /// copies.
     pub fn flood(&mut self, levels: &[Option<f64>], donors: &[Option<usize>]) {
         self.flow.regrid(&self.problem, levels, |plan| *donors.get(plan)?);
         self.adopt_grid(&levels.iter().flatten().copied().collect::<Vec<_>>());
@@ -46,8 +47,8 @@ impl Solver<'_> {
         self.derived.resize(&flow.grid);
     }
 
-    /// One iteration, after which the derived values are out of date. No column dries, but it may
-    /// fall far below the depth `dry`.
+    /// Takes one iteration, after which the derived values are out of date. No column dries, but
+    /// its depth may fall far below `dry`.
     pub fn iterate_in_time(&mut self, dry: f64) {
         let _awake = SpinWait::begin();
         self.advance_turbulence();
@@ -61,12 +62,12 @@ impl Solver<'_> {
         }
     }
 
-    /// For the iterations that follow.
+    /// Sets the Courant number of the pseudo-time for the iterations that follow.
     pub fn set_courant(&mut self, courant: f64) {
         self.relaxation.courant = courant;
     }
 
-    /// Makes the fluxes carry just what the columns store.
+    /// Corrects the fluxes so that each column's net inflow equals the water that it stores.
     pub fn balance(&mut self) {
         if !self.flow.grid.is_dry() {
             self.projection.balance(&self.problem, &mut self.flow, &self.derived);

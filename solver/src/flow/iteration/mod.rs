@@ -18,15 +18,20 @@ use crate::grid::BoundaryKind;
 use crate::linear::{Anderson, ColumnSystem};
 use crate::turbulence::{EnergyBalance, KEpsilon, MeanFlow, Step};
 
-/// Longer histories converge sooner, so a small grid gets the longest.
+/// The number of flows that Anderson acceleration keeps. Longer histories converge sooner, so a
+/// small grid gets the longest.
 const MIXED_FLOWS: RangeInclusive<usize> = 4..=13;
-/// A large grid's history gets what the rest leaves of these bytes a cell. The rest takes about so
-/// many for each cell, with those that fill up a pack, and for each column.
+/// The memory budget, in bytes per cell. On a large grid, the Anderson history gets what the rest
+/// of the solver leaves of it.
 const BYTES_PER_CELL: usize = 770;
+/// The solver without that history takes about this many bytes for each cell, counting the lanes
+/// that only fill up a pack, and `REST_PER_COLUMN` for each column.
 const REST_PER_CELL: usize = 450;
 const REST_PER_COLUMN: usize = 2200;
+/// The history may always take this many bytes, whatever the budget.
 const FREE_HISTORY: usize = 150 << 20;
-/// On a fine mesh the shore moves in nearly every iteration; slight changes are gathered for so many.
+/// On a fine mesh the shoreline moves in nearly every iteration, so slight changes are gathered for
+/// this many iterations.
 const REGRID_EVERY: usize = 8;
 
 /// How many flows Anderson's method mixes.
@@ -41,9 +46,9 @@ fn window(flow: &mut Flow) -> usize {
     fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
 }
 
-/// About the bytes that solving takes for so many wet columns.
+/// Estimates the bytes that solving takes for this many wet columns.
 pub fn memory(columns: usize, layers: usize) -> f64 {
-    // Of a cell in the longest history.
+    // The longest Anderson history takes this many bytes per cell.
     const MIXED: usize = 300;
     let rest = (REST_PER_CELL * layers.next_multiple_of(LANES) + REST_PER_COLUMN) * columns;
     (rest + FREE_HISTORY.min(MIXED * layers * columns)).max(BYTES_PER_CELL * layers * columns)
@@ -51,7 +56,7 @@ pub fn memory(columns: usize, layers: usize) -> f64 {
 }
 
 pub struct Solver<'a> {
-    /// A flow in time changes its boundary values.
+    /// The problem is owned in an unsteady run, which changes its boundary conditions.
     pub problem: Cow<'a, Problem>,
     pub flow: Flow,
     pub derived: Derived,
@@ -62,8 +67,8 @@ pub struct Solver<'a> {
     anderson: Anderson,
     surface: FreeSurface,
     relaxation: Relaxation,
-    /// Stretches the gaps of [`Acceleration`]. A history must span a time, which on a fine mesh or with few
-    /// entries takes more iterations between them.
+    /// Multiplies the intervals of [`Acceleration`]. The history must span a certain time, which on
+    /// a fine mesh or with few entries takes more iterations between them.
     stride: usize,
     /// Whether the last iteration wetted or dried columns.
     has_new_shore: bool,
@@ -94,8 +99,8 @@ impl<'a> Solver<'a> {
         solver
     }
 
-    /// Gives faces the depths and fluxes that go with the cells' values. A saved state has only
-    /// those, and would otherwise be shaken out of its balance.
+    /// Gives the faces the depths and fluxes that go with the cells' values. Stored results have
+    /// only the cells' values, and would otherwise be shaken out of their balance.
     pub fn settle(&mut self) {
         let levels: Vec<f64> =
             self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
@@ -161,7 +166,8 @@ impl<'a> Solver<'a> {
         self.momentum.assemble(known, self.relaxation, &mut self.system)
     }
 
-    /// Returns the sum of the cells' imbalances before it.
+    /// Applies the pressure correction. Returns the sum of the cells' imbalances before it, in
+    /// m³/s.
     fn project(&mut self) -> f64 {
         let Self { problem, flow, derived, momentum, system, surface, relaxation, .. } = self;
         self.projection.correct(
@@ -174,8 +180,8 @@ impl<'a> Solver<'a> {
         )
     }
 
-    /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
-    /// steady flow inside a shear layer that would shed vortices.
+    /// Applies Anderson acceleration, if it is due. Besides being quicker, this finds the steady
+    /// flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self, iteration: usize) {
         let acceleration = self.relaxation.acceleration;
         let grid = &self.flow.grid;
@@ -201,7 +207,7 @@ impl<'a> Solver<'a> {
         self.anderson.reset();
     }
 
-    /// See [`Shoreline::reset_drying_counts`](super::shoreline::Shoreline::forgive).
+    /// Forgets how often each column has dried.
     pub fn reset_drying_counts(&mut self) {
         self.surface.shoreline.reset_drying_counts();
     }
@@ -221,7 +227,8 @@ impl<'a> Solver<'a> {
         if let Some(origins) = &moved.origins {
             self.projection.resize(&self.flow.grid);
             self.derived.resize(&self.flow.grid);
-            // Old flows mislead the new columns, which is the lesser harm only where they are tiny.
+            // The Anderson history misleads the new columns. That costs less than losing it only
+            // where they are tiny.
             match self.problem.numerics.fineness {
                 0 => self.anderson.reset(),
                 _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),

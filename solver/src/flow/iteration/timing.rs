@@ -11,8 +11,8 @@ use crate::flow::{Flow, Problem};
 const DOUBLE: usize = size_of::<Lanes>();
 const SINGLE: usize = size_of::<Single>();
 
-/// A step with the bytes that its passes read and write, if each pass fetches everything once: for
-/// a pack of a column, a pack of a face, a column and a face.
+/// A step of the iteration, with the bytes that its passes read and write if each pass fetches
+/// everything once.
 struct Step {
     name: &'static str,
     run: fn(&mut Solver),
@@ -45,7 +45,7 @@ const STEPS: [Step; 7] = [
         |solver| _ = solver.project(),
         [24 * DOUBLE + 18 * SINGLE, 5 * DOUBLE + 2 * SINGLE, 1200, 500],
     ),
-    // Every second iteration, with a full history of two bytes a value.
+    // This runs in every second iteration, with a full history of two bytes a value.
     step("Anderson mixing", |solver| solver.accelerate(0), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
     step("surface and geometry", |solver| _ = solver.move_surface(false), [DOUBLE, 0, 600, 900]),
     step("gradients and walls", |solver| solver.derive(), [19 * DOUBLE, 0, 290, 50]),

@@ -37,8 +37,8 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
         open_way(problem, inflow, &mut levels);
         opened = Some(inflow);
     }
-    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would be
-    // given a share of the discharge, and fill until it spilled.
+    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would
+    // be given a share of the discharge, and fill until it spilled.
     match problem.boundary.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
         true => drain_ponds(problem, &mut levels),
         false => drain_cut_off(problem, &mut levels),
@@ -56,7 +56,8 @@ impl Flow {
         flow
     }
 
-    /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
+    /// Sets the water moving as a potential flow, with each column's conveyance as its
+    /// conductivity.
     fn spread_discharge(&mut self, problem: &Problem) {
         Boundaries::new(&self.grid).set_inflows(
             problem,
@@ -131,7 +132,8 @@ impl Flow {
         self.interpolate_fluxes();
     }
 
-    /// Fluxes straight from the velocities. They do not quite balance, but will do for a start.
+    /// Interpolates the fluxes from the velocities. They do not quite balance, but will do for a
+    /// start.
     pub fn interpolate_fluxes(&mut self) {
         self.exchange_halo();
         let Self { grid, velocity, fluxes, .. } = self;

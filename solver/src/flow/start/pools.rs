@@ -1,5 +1,5 @@
-//! The first surface where crests part the water. The 1D curve knows nothing of them, and a step
-//! that is missing or in the wrong place is more than the first iterations can bear.
+//! The first guess at the surface where crests divide the water. The 1D backwater curve knows
+//! nothing of them, and the first iterations diverge if a drop is missing or in the wrong place.
 
 use polyriver_plan::{Across, bisect};
 
@@ -7,10 +7,10 @@ use crate::flow::Problem;
 use crate::grid::crest;
 use crate::structures::weir;
 
-/// Weirs in a row, at most.
+/// The most weirs in a row that an inflow is followed over.
 const MOST_STEPS: usize = 50;
 
-/// The way into a neighbour, with the crest on it and its length.
+/// A neighbouring plan column, with the crest on the shared edge and that edge's length.
 #[derive(Clone, Copy)]
 struct Neighbour {
     to: usize,
@@ -113,7 +113,8 @@ impl<'a> Pools<'a> {
         levels: &mut [f64],
         is_passed: &mut [bool],
     ) -> Vec<usize> {
-        // `None` if there is a way round the crests.
+        // This gives the discharge over each crest with the column that gets it, or `None` if there
+        // is a way round the crests.
         let spills = |pool: f64| {
             let reached = self.flood(sources, levels, pool);
             let mut is_behind = is_passed.to_vec();

@@ -9,7 +9,7 @@ use crate::flow::{Flow, Problem};
 pub struct Unrest {
     pub place: Point,
     pub speed: f64,
-    /// The largest anywhere.
+    /// The largest fluctuation of the level anywhere, in metres.
     pub level: f64,
     /// The iterations that were averaged.
     pub count: usize,
@@ -18,7 +18,7 @@ pub struct Unrest {
 pub struct Average {
     mean: Flow,
     count: usize,
-    /// By column: sums of the depth-averaged velocity and the level, and of their squares.
+    /// By wet column.
     sums: Vec<Sums>,
 }
 
@@ -44,7 +44,7 @@ impl Average {
         self.count
     }
 
-    /// `flow` must have the same wet columns as the first.
+    /// Adds a flow to the mean. It must have the same wet columns as the first.
     pub fn add(&mut self, flow: &mut Flow) {
         self.count += 1;
         for (mean, now) in self.mean.unknowns().into_iter().zip(flow.unknowns()) {
@@ -61,7 +61,8 @@ impl Average {
         }
     }
 
-    /// A mean of fluxes that balance balances too.
+    /// Returns the mean flow and its fluctuation. A mean of fluxes that satisfy continuity
+    /// satisfies it too.
     pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
         let mut flow = self.mean;
         let count = self.count as f64;

@@ -1,4 +1,5 @@
-//! Steers the iteration to its end: back from a divergence, and to a mean where nothing is steady.
+//! Controls the iteration to its end: back from a divergence, and to a mean where nothing is
+//! steady.
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -11,9 +12,10 @@ use crate::flow::{Acceleration, Relaxation};
 use crate::flow::{Control, Flow, Problem, Progress, Status};
 use crate::grid::BoundaryKind;
 
-/// Iterations between two looks for a flow worth going back to.
+/// The iterations between two checks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
-/// The paces that are tried in turn while the iteration stalls; `courant` is a share of the case's.
+/// The relaxations that are tried in turn while the iteration stalls; `courant` is a share of the
+/// case's.
 pub const RELAXATIONS: [Relaxation; 6] = [
     relaxation(1.0, Acceleration::ByVolume(2), 0.3, 0.0),
     relaxation(2.0, Acceleration::ByVolume(5), 2.0, 0.0),
@@ -23,16 +25,16 @@ pub const RELAXATIONS: [Relaxation; 6] = [
     relaxation(0.25, Acceleration::ByArea(3), 2.0, 0.0),
 ];
 pub const USUAL_COURANT: f64 = 10.0;
-/// Leaves about a thousandth of the velocity still to settle, in the slowest cases.
+/// This tolerance leaves about a thousandth of the velocity still to settle, in the slowest cases.
 pub const USUAL_TOLERANCE: f64 = 3e-4;
-/// Less would make the Rhie–Chow fluxes overshoot.
+/// A smaller Courant number would make the Rhie–Chow fluxes overshoot.
 const LEAST_COURANT: f64 = 1.0;
 /// The share of the usual step with which a run that has not settled starts again.
 const GENTLER: f64 = 0.4;
 const MOST_RETRIES: usize = 6;
-/// A pace has stalled when this many iterations have not halved the residual.
+/// A relaxation has stalled when this many iterations have not halved the residual.
 const PATIENCE: usize = 100;
-/// The iterations over which the flow is averaged when every pace has stalled.
+/// The iterations over which the flow is averaged when every relaxation has stalled.
 const AVERAGED: usize = 100;
 
 const fn relaxation(
@@ -59,15 +61,15 @@ pub struct Solution {
     pub unrest: Option<Unrest>,
 }
 
-/// Decides the pace from how the residual falls.
+/// Chooses the relaxation from how the residual falls.
 struct ConvergenceControl {
     patience: usize,
     courant: f64,
     retries: usize,
     changes: usize,
-    /// Paces that have stalled in a row.
+    /// The number of relaxations that have stalled in a row.
     stalls: usize,
-    /// When the residual last halved or the pace changed.
+    /// The iteration in which the residual last halved or the relaxation changed.
     since: usize,
     /// The residual that counts as progress.
     goal: f64,
@@ -94,13 +96,14 @@ impl ConvergenceControl {
         self.courant = self.courant.min(USUAL_COURANT) / 2.0;
     }
 
-    /// Whether no pace is left to try. A flow that has been near its goal gets a second round.
+    /// Whether no relaxation is left to try. A flow that has been near its goal gets a second
+    /// round.
     fn has_given_up(&self, best: &Progress) -> bool {
         let rounds = if best.residual() < 10.0 * best.tolerance { 2 } else { 1 };
         self.stalls >= rounds * RELAXATIONS.len()
     }
 
-    /// Whether the pace should change now.
+    /// Whether the relaxation should change now.
     fn has_stalled(&mut self, progress: &Progress) -> bool {
         if progress.residual() < self.goal {
             self.since = progress.iteration;
@@ -131,14 +134,15 @@ pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solutio
     let Numerics { courant, max_iterations, .. } = problem.numerics;
     let first = Attempt::new(problem, courant, max_iterations).run(start, observe);
     let spent = first.progress.iteration;
-    // An attempt that kept diverging went back to a flow that was already spoilt, and has cost little.
+    // An attempt that kept diverging went back to a flow that was already spoilt, and has cost
+    // little.
     let worthwhile = if first.restarts > MOST_RETRIES { usize::MAX } else { spent / 2 };
     let left = max_iterations.saturating_sub(spent).min(worthwhile);
     if first.status != Status::NotConverged || left < 2 * PATIENCE {
         return first;
     }
-    // A swing that long steps have set going can outlast every change of relaxation, where short steps
-    // would never have started it.
+    // A swing that long steps have set going can outlast every change of relaxation, where short
+    // steps would never have started it.
     let mut observe = |progress: &Progress, flow: &Flow, controls: &[Control]| {
         observe(&Progress { iteration: spent + progress.iteration, ..*progress }, flow, controls)
     };
@@ -175,7 +179,8 @@ struct Attempt<'a> {
     progress: Progress,
     best: Best,
     shore: Shore,
-    /// Whether it has gone back to the best flow in order to average from there, which it does once.
+    /// Whether it has gone back to the best flow in order to average from there, which it does
+    /// once.
     has_gone_back: bool,
     /// The mean of the flow, while the attempt is about to end without converging.
     average: Option<Average>,
@@ -238,7 +243,8 @@ impl<'a> Attempt<'a> {
         )
     }
 
-    /// Goes back with shorter steps after a divergence. Otherwise it now and then keeps a better flow.
+    /// Goes back with shorter steps after a divergence. Otherwise it now and then keeps a better
+    /// flow.
     fn recover_or_keep_best(&mut self, mut solver: Solver<'a>) -> Solver<'a> {
         // What comes back with shorter steps may be a violent start rather than a divergence.
         let leniency = 4_f64.powi(self.control.retries as i32);
@@ -275,7 +281,8 @@ impl<'a> Attempt<'a> {
         let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > self.max_iterations;
         let is_ending = is_running_out || self.control.has_given_up(best);
         if is_ending && !self.has_gone_back && self.progress.is_wilder_than(best) {
-            // The last relaxation tried need not be the calmest, whose mean is the one worth having.
+            // The last relaxation tried need not be the calmest, whose mean is the one worth
+            // having.
             solver = self.go_back(solver, self.best.relaxation);
             self.has_gone_back = true;
             self.control.since = iteration + 1;

@@ -1,4 +1,4 @@
-//! A flow put by in single precision and without its grid, to go back to.
+//! A copy of a flow in single precision and without its grid, which the iteration can go back to.
 
 use crate::field::run_jobs;
 use crate::flow::{Flow, Problem};

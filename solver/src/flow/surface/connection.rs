@@ -1,4 +1,4 @@
-//! Which water hangs together.
+//! Finds which wet columns are connected to the inflows and outflows.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -40,7 +40,7 @@ fn reaches(
         is_open[root(&mut parents, edge.column)] = true;
     }
     let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
-    // The news passes one border between ranks at a time.
+    // Each round carries the result across one interface between ranks.
     loop {
         let mut has_spread = false;
         for (column, opens) in problem.part.columns.ask(|column| u8::from(is_open[roots[column]])) {
@@ -127,7 +127,8 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     while let Some((column, (sill, onward))) =
         next.and_then(|column| Some((column, sills[column]?)))
     {
-        // Sideways only, over land no lower than the way itself, and over no crest.
+        // The water spreads sideways only: over land no lower than the path itself, and over no
+        // crest.
         let level = sill + depth;
         let mut spread = vec![column];
         while let Some(reached) = spread.pop() {

@@ -1,4 +1,4 @@
-//! The free surface: it stands where the pressure says.
+//! Moves the free surface to the level that the pressure gives.
 
 use super::regridding::Origins;
 use super::shoreline::{DRY, Shoreline};
@@ -10,7 +10,8 @@ use crate::flow::{Flow, Problem};
 
 #[derive(Debug)]
 pub struct FreeSurface {
-    /// Where the pressure would put the surface, and where it is put.
+    /// By column: the level that the pressure gives. `levels` holds the limited level that is
+    /// applied.
     wanted: Vec<f64>,
     levels: Vec<f64>,
     /// By face: how strongly it smooths the surface, in m².
@@ -25,7 +26,7 @@ pub struct Move {
     pub largest: f64,
     /// Whether columns became wet or dry, or are waiting to.
     pub is_shore_moving: bool,
-    /// Set if they did.
+    /// Set if columns became wet or dry, so that the grid was rebuilt.
     pub origins: Option<Origins>,
 }
 
@@ -80,8 +81,8 @@ impl FreeSurface {
         Move { largest, is_shore_moving, origins }
     }
 
-    /// Within a step of time no column dries. `lift` may give a rise that continuity asks for, and
-    /// how far that counts.
+    /// Moves the surface within a time step, in which no column dries. `lift` gives what continuity
+    /// asks of a column where the surface is stiff.
     pub fn follow_in_time(
         &mut self,
         flow: &mut Flow,
@@ -145,7 +146,8 @@ impl FreeSurface {
         if grid.communicator().all(self.smoothing.iter().all(|&smoothing| smoothing == 0.0)) {
             return;
         }
-        // Sweeps from the present surface, block by block; the outer iteration finishes the job.
+        // These Gauss–Seidel sweeps start from the present surface; the outer iteration finishes
+        // the job.
         self.levels.resize(grid.columns.len(), 0.0);
         let sweeps = run_jobs(self.levels.chunks_mut(grid.block), |block, levels| {
             let first = block * grid.block;

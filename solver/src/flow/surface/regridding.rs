@@ -5,7 +5,7 @@ use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
 use crate::turbulence::Turbulence;
 
-/// For each column, face and border of the new grid, its number in the old one.
+/// For each column, face and boundary face of the new grid, its number in the old one.
 pub struct Origins {
     columns: Vec<Option<usize>>,
     faces: Vec<Option<usize>>,
@@ -13,7 +13,7 @@ pub struct Origins {
 }
 
 impl Origins {
-    /// Rebuilds the grid for these levels.
+    /// Rebuilds the grid for these levels, and returns where its items came from.
     fn of_rebuilding(grid: &mut Grid, problem: &Problem, levels: &[Option<f64>]) -> Self {
         let old = &*grid;
         let wet = grid.wet.clone();
@@ -37,7 +37,7 @@ impl Origins {
         }
     }
 
-    /// In the order of [`Flow::unknowns`].
+    /// The origins of each array, in the order of [`Flow::unknowns`].
     pub fn of_unknowns(&self) -> Vec<&[Option<usize>]> {
         let Self { columns, faces, boundary_faces } = self;
         let of_closure = Turbulence::NAMES.map(|_| columns);
@@ -50,8 +50,9 @@ impl Origins {
 }
 
 impl Flow {
-    /// A column that is newly wet copies the wet one that `donor` names for its plan number, slowed
-    /// to suit its depth. The fields move one by one, so that no second flow is ever held.
+    /// Rebuilds the grid for `levels`. A newly wet column copies the wet one that `donor` names for
+    /// its plan number, slowed to suit its depth. The fields move one by one, so that no second
+    /// flow is ever held.
     pub(crate) fn regrid(
         &mut self,
         problem: &Problem,

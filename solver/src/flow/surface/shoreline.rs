@@ -7,12 +7,14 @@ use crate::grid::{Face, Shore};
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub const DRY: f64 = 0.005;
-/// Land that the water overtops by less than this share of the mean depth is in no hurry to flood.
+/// The flooding of land that is overtopped by less than this share of the mean depth may be put
+/// off.
 const SLIGHT: f64 = 0.1;
 
 #[derive(Debug)]
 pub struct Shoreline {
-    /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
+    /// By plan column: how often it has dried. Each time doubles the depth that it needs to wet
+    /// again, so no column can flicker.
     times_dried: Vec<u8>,
     /// The edges of the faces whose crests were last seen above the water.
     closed: Vec<usize>,
@@ -29,9 +31,9 @@ impl Shoreline {
         self.times_dried.fill(0);
     }
 
-    /// Moves the flow to a new set of columns, if any has become wet or dry under this `surface`.
-    /// That costs about an iteration, so slight changes wait until they are due. Also tells whether
-    /// there are any.
+    /// Moves the flow to a new set of columns, if any has become wet or dry under the levels
+    /// `surface`. That costs about an iteration, so slight changes wait until `is_due`. Returns
+    /// whether the shoreline is moving, and the origins if the grid was rebuilt.
     pub fn follow(
         &mut self,
         problem: &Problem,
