@@ -27,7 +27,8 @@ pub fn wavy_bed(at: Point) -> f64 {
 
 /// A rectangle of [`SIZE`] with `rows` rows of cells.
 pub fn plan(kind: Seeds, rows: usize, bed: impl Fn(Point) -> f64 + Sync) -> PlanMesh {
-    let (spacing, mut random) = (SIZE.y / rows as f64, fastrand::Rng::with_seed(rows as u64));
+    let spacing = SIZE.y / rows as f64;
+    let mut random = fastrand::Rng::with_seed(rows as u64);
     let mut seeds = Vec::new();
     for row in 0..rows {
         let (stagger, jitter) = match kind {
@@ -53,7 +54,8 @@ pub fn equal_layers(count: usize) -> Layers {
 pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Grid {
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
     Grid::new(
-        (plan, Part::whole(plan).into()),
+        plan,
+        Part::whole(plan).into(),
         layers,
         0.0,
         &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>(),

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::Field;
 
-/// The columns or faces in one job.
+/// The number of columns or faces in one job.
 const RUN: usize = 256;
 
 /// Arrays that a kernel writes, one item for each column or face. Tuples of them go in step.
@@ -105,8 +105,8 @@ fn share_out(count: usize, work: &(dyn Fn(usize) + Sync)) {
     let start = |stretch: usize| stretch * count / threads;
     let next: Vec<AtomicUsize> = (0..threads).map(|stretch| start(stretch).into()).collect();
     spread(threads, &|| {
-        let own = rayon::current_thread_index().unwrap_or(0);
-        for stretch in (own..own + threads).map(|stretch| stretch % threads) {
+        let thread = rayon::current_thread_index().unwrap_or(0);
+        for stretch in (thread..thread + threads).map(|stretch| stretch % threads) {
             let taken = std::iter::repeat_with(|| next[stretch].fetch_add(1, Ordering::Relaxed));
             taken.take_while(|&job| job < start(stretch + 1)).for_each(work);
         }
@@ -145,10 +145,10 @@ pub fn tabulate<T: Send + Clone + Default>(
     value: impl Fn(usize) -> T + Sync,
 ) {
     values.resize(count, T::default());
-    for_each(values, |index, own| *own = value(index));
+    for_each(values, |index, slot| *slot = value(index));
 }
 
-/// See [`sum_stacks`].
+/// The function behind [`sum_stacks`], which marks the kernel for inlining.
 pub fn sum_vectorised<I: Items, const N: usize>(
     items: I,
     kernel: impl Fn(usize, I::Item) -> [f64; N] + Sync,
@@ -168,7 +168,8 @@ pub fn sum_vectorised<I: Items, const N: usize>(
     sums.fold([0.0; N], add_up)
 }
 
-/// [`sum_each`] for kernels on layers. A macro, because the kernel must be marked for inlining.
+/// Does what [`sum_each`] does, for vectorised kernels on layers. It is a macro because the kernel
+/// must be marked for inlining.
 macro_rules! sum_stacks {
     ($items:expr, |$index:pat_param, $item:pat_param| $body:expr) => {
         $crate::field::sum_vectorised(
@@ -179,7 +180,7 @@ macro_rules! sum_stacks {
     };
 }
 
-/// The same, with the sums taken over all ranks, each for what it owns by its `halo`.
+/// Like `sum_stacks`, but sums over all ranks, each counting only the items that it owns in `halo`.
 macro_rules! sum_owned {
     ($halo:expr, $items:expr, |$index:ident, $item:pat_param| $body:expr) => {{
         let halo: &$crate::parallel::Halo = $halo;

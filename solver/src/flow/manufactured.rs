@@ -25,7 +25,7 @@ fn envelope(x: f64) -> f64 {
     (PI * x / SIZE.x).sin().powi(4)
 }
 
-/// Slopes reach 0.3.
+/// A wavy bed whose slopes reach 0.3.
 fn bed(at: Point) -> f64 {
     -1.0 + 0.2 * envelope(at.x) * (PI / 2.0 * at.y).cos()
 }
@@ -62,7 +62,7 @@ fn tracer(at: Place) -> f64 {
     (PI * at.x / SIZE.x).cos() + envelope(at.x) * (PI / 2.0 * at.y).cos() * (2.0 * at.z).cos()
 }
 
-/// u·∇φ − ν∇²φ.
+/// The exact transport of a field φ: u·∇φ − ν∇²φ.
 fn transported(field: &dyn Fn(Place) -> f64, at: Place) -> f64 {
     let curvature = |axis| derivative(&|at| derivative(field, at, axis, 2e-3), at, axis, 2e-3);
     velocity(at).dot(&gradient(field, at)) - VISCOSITY * (0..3).map(curvature).sum::<f64>()
@@ -142,8 +142,8 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
             ControlFlow::Continue(())
         });
     assert_eq!(solution.status, Status::Converged, "{:?}", solution.progress);
-    let (flow, true_pressure) =
-        (&solution.flow, exact(&problem.plan, &solution.flow.grid, pressure));
+    let flow = &solution.flow;
+    let true_pressure = exact(&problem.plan, &solution.flow.grid, pressure);
     [
         error(&flow.grid, |column, p| {
             (flow.velocity.at(column, p) - true_velocity.at(column, p)).length()
@@ -154,22 +154,24 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
 }
 
 fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
-    let (truth, source) =
-        (exact(plan, grid, tracer), exact(plan, grid, |at| transported(&tracer, at)));
-    let (mut inflow, still) = (grid.boundary_field::<Lanes>(), grid.column_field());
+    let truth = exact(plan, grid, tracer);
+    let source = exact(plan, grid, |at| transported(&tracer, at));
+    let mut inflow = grid.boundary_field::<Lanes>();
+    let still = grid.column_field();
     grid.opening(BoundaryKind::Inflow(0)).for_each(|(index, _)| inflow[index].fill(1.0.into()));
     // What diffuses in through the bed; through the lid and the walls nothing does.
     let from_bed = |column: usize| {
         let seed = plan.seeds()[column];
-        let (at, above_bed) =
-            (Place::new(seed.x, seed.y, bed(seed)), |at: Place| at.z - bed(Point::new(at.x, at.y)));
+        let at = Place::new(seed.x, seed.y, bed(seed));
+        let above_bed = |at: Place| at.z - bed(Point::new(at.x, at.y));
         -VISCOSITY
             * gradient(&tracer, at).dot(&gradient(&above_bed, at))
             * grid.columns[column].area
     };
     let from_bed: Vec<f64> = (0..grid.columns.len()).map(from_bed).collect();
-    let (mut system, mut slopes, mut change) =
-        (ColumnSystem::new(grid), grid.column_field(), grid.column_field::<Lanes>());
+    let mut system = ColumnSystem::new(grid);
+    let mut slopes = grid.column_field();
+    let mut change = grid.column_field::<Lanes>();
     let mut value = grid.column_field::<Lanes>();
     for round in 0.. {
         gradients(grid, &value, &mut slopes);
@@ -210,10 +212,17 @@ fn tracer_error(plan: &PlanMesh, Flow { grid, fluxes, .. }: &Flow) -> f64 {
     error(grid, |column, p| value.at(column, p) - truth.at(column, p))
 }
 
-fn assert_second_order(direction: &str, coarse: (usize, usize), fine: (usize, usize)) {
+#[derive(Clone, Copy)]
+struct Resolution {
+    rows: usize,
+    layers: usize,
+}
+
+fn assert_second_order(direction: &str, coarse: Resolution, fine: Resolution) {
     let mut least = f64::MAX;
     for kind in ALL_SEEDS {
-        let [coarse, fine] = [coarse, fine].map(|(rows, layers)| errors(kind, rows, layers));
+        let [coarse, fine] =
+            [coarse, fine].map(|Resolution { rows, layers }| errors(kind, rows, layers));
         let orders = [0, 1, 2].map(|i| (coarse[i] / fine[i]).log2());
         println!(
             "{direction}, {kind:?}: orders of velocity, pressure, tracer {orders:.2?}; errors {:.1e} {:.1e} {:.1e}",
@@ -226,10 +235,18 @@ fn assert_second_order(direction: &str, coarse: (usize, usize), fine: (usize, us
 
 #[test]
 fn second_order_in_plan() {
-    assert_second_order("plan", (8, 32), (16, 64));
+    assert_second_order(
+        "plan",
+        Resolution { rows: 8, layers: 32 },
+        Resolution { rows: 16, layers: 64 },
+    );
 }
 
 #[test]
 fn second_order_in_the_vertical() {
-    assert_second_order("vertical", (20, 4), (40, 8));
+    assert_second_order(
+        "vertical",
+        Resolution { rows: 20, layers: 4 },
+        Resolution { rows: 40, layers: 8 },
+    );
 }

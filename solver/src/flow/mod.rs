@@ -1,5 +1,5 @@
-//! The Reynolds-averaged flow under a free surface or a rigid lid, steady or not: non-hydrostatic in
-//! layers, or depth-averaged in one.
+//! The Reynolds-averaged flow under a free surface or a rigid lid, steady or not: non-hydrostatic
+//! in layers, or depth-averaged in one.
 //!
 //! `iteration` holds the outer loop, and is the place to start.
 
@@ -27,7 +27,7 @@ pub use problem::{
     BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Profile, Scheme, Surface,
 };
 pub use progress::{Progress, Status};
-pub(crate) use relaxation::{Mixing, Relaxation};
+pub(crate) use relaxation::{Acceleration, Relaxation};
 pub use start::first_guess::first_levels;
 pub use state::Flow;
 pub use steady::convergence::{Solution, Start, USUAL_COURANT, USUAL_TOLERANCE, solve};

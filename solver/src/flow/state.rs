@@ -6,7 +6,7 @@ use super::Problem;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector, for_each};
 use crate::grid::{BoundaryKind, Grid};
-use crate::linear::Part;
+use crate::linear::Unknown;
 use crate::operators::Fluxes;
 use crate::parallel::Exchanged;
 use crate::turbulence::Turbulence;
@@ -15,7 +15,7 @@ use crate::turbulence::Turbulence;
 pub struct Flow {
     pub grid: Grid,
     pub velocity: Field<Vector>,
-    /// Piezometric and kinematic: g times the head above the datum, in m²/s².
+    /// The kinematic piezometric pressure: g times the head above the datum, in m²/s².
     pub pressure: Field,
     pub turbulence: Turbulence,
     pub fluxes: Fluxes,
@@ -46,24 +46,24 @@ impl Flow {
         flow
     }
 
-    /// All that the iteration carries from one step to the next: the velocity, the pressure, the fluxes
-    /// through faces and boundary faces, and then the closure's fields.
-    pub(crate) fn unknowns(&mut self) -> Vec<Part<'_>> {
+    /// All that the iteration carries from one step to the next: the velocity, the pressure, the
+    /// fluxes through faces and boundary faces, and then the closure's fields.
+    pub(crate) fn unknowns(&mut self) -> Vec<Unknown<'_>> {
         let signed = [
             self.velocity.numbers(),
             self.pressure.numbers(),
             self.fluxes.faces.numbers(),
             self.fluxes.boundary_faces.numbers(),
         ];
-        let signed = signed.map(|values| Part { values, stays_positive: false });
+        let signed = signed.map(|values| Unknown { values, stays_positive: false });
         let positive = self
             .turbulence
             .fields_mut()
-            .map(|field| Part { values: field.numbers(), stays_positive: true });
+            .map(|field| Unknown { values: field.numbers(), stays_positive: true });
         signed.into_iter().chain(positive).collect()
     }
 
-    /// Brings the halo up to date.
+    /// Exchanges the halo of all unknowns.
     pub fn exchange_halo(&mut self) {
         let Self { grid, velocity, pressure, turbulence, fluxes, .. } = self;
         let mut by_column: Vec<&mut dyn Exchanged> = vec![velocity, pressure];
@@ -74,24 +74,26 @@ impl Flow {
 
     /// The plan edges that water can pass, each with the fluxes out of its column.
     pub fn open_edges(&self) -> impl Iterator<Item = (usize, &[Lanes])> {
-        let (grid, fluxes) = (&self.grid, &self.fluxes);
+        let grid = &self.grid;
+        let fluxes = &self.fluxes;
         let open = grid
             .boundary_faces
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.kind != BoundaryKind::Wall);
+            .filter(|(_, face)| face.kind != BoundaryKind::Wall);
         let faces =
-            grid.faces.iter().enumerate().map(|(index, own)| (own.plan, &fluxes.faces[index]));
-        faces.chain(open.map(|(index, own)| (own.plan, &fluxes.boundary_faces[index])))
+            grid.faces.iter().enumerate().map(|(index, face)| (face.plan, &fluxes.faces[index]));
+        faces.chain(open.map(|(index, face)| (face.plan, &fluxes.boundary_faces[index])))
     }
 
     #[inline(always)]
     pub fn mean_velocity(&self, column: usize) -> Point {
-        let (layers, stack) = (&self.grid.layers, &self.velocity[column]);
+        let layers = &self.grid.layers;
+        let stack = &self.velocity[column];
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 
-    /// The mean velocity over the speed of long waves.
+    /// The Froude number as a vector: the depth-averaged velocity over the speed of long waves.
     #[inline(always)]
     pub fn froude(&self, column: usize) -> Point {
         self.mean_velocity(column) / (GRAVITY * self.grid.shape.columns[column].depth).sqrt()

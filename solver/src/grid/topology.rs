@@ -40,19 +40,21 @@ pub struct Face {
 pub enum FaceLaw {
     /// The momentum of the water on both sides.
     Open,
-    /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this edge.
+    /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this
+    /// edge.
     Weir { crest: f64 },
 }
 
 impl Face {
-    /// Whether the water is continuous across it. At a structure the surface may step, so no gradient
-    /// or interpolation looks across.
+    /// Whether the water is continuous across it. At a structure the surface may step, so no
+    /// gradient or interpolation looks across.
     #[inline(always)]
     pub fn is_open(&self) -> bool {
         matches!(self.law, FaceLaw::Open)
     }
 
-    /// The level above the datum that water must exceed to pass a structure; `None` for an open face.
+    /// The level above the datum that water must exceed to pass a structure; `None` for an open
+    /// face.
     #[inline(always)]
     pub fn sill(&self) -> Option<f64> {
         match self.law {
@@ -63,7 +65,7 @@ impl Face {
 }
 
 impl Column {
-    /// The volume of water that stands so deep in it.
+    /// The volume of water in the column at this depth, in m³.
     #[inline(always)]
     pub fn volume_at(&self, depth: f64) -> f64 {
         self.area * depth
@@ -71,7 +73,7 @@ impl Column {
 }
 
 impl BoundaryFace {
-    /// The wet area of its whole stack in water so deep.
+    /// The wet area of the whole stack at this depth, in m².
     #[inline(always)]
     pub fn area_at(&self, depth: f64) -> f64 {
         depth * self.length
@@ -83,7 +85,7 @@ impl BoundaryFace {
 pub struct Side {
     pub face: usize,
     pub neighbour: usize,
-    /// Which of the face's two columns is looking.
+    /// Which of the face's two columns this side belongs to: 0 or 1.
     pub end: usize,
     /// +1 where the face's normal points outward, else -1.
     pub outward: f64,
@@ -103,14 +105,14 @@ pub struct BoundaryFace {
     pub plan: usize,
     pub kind: BoundaryKind,
     pub column: usize,
-    /// Outward.
+    /// The unit normal, which points outward.
     pub normal: Point,
     pub length: f64,
     /// From the seed to the middle of the edge.
     pub reach: Point,
     /// From the seed to the edge's line.
     pub distance: f64,
-    /// Where a wall ends, above the datum. On the outline it never does.
+    /// The height of a wall's top above the datum. It is infinite on the outline.
     pub top: f64,
 }
 
@@ -118,7 +120,7 @@ pub struct BoundaryFace {
 #[derive(Debug, Clone, Copy)]
 pub struct Shore {
     pub wet: usize,
-    /// Its number in the plan mesh.
+    /// The dry column's number in the plan mesh.
     pub land: usize,
     /// The height over which the water would have to flow, above the datum.
     pub sill: f64,
@@ -127,7 +129,8 @@ pub struct Shore {
 /// The height of the crest on an edge, if it stands out of the bed. A line at the top of a step
 /// counts, as the low side meets it as a wall.
 pub fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
-    let (height, Edge { column, across, .. }) = (plan.crest(edge)?, plan.edges()[edge]);
+    let height = plan.crest(edge)?;
+    let Edge { column, across, .. } = plan.edges()[edge];
     let Across::Column(other) = across else { return None };
     let [a, b] = [column, other].map(|column| plan.bed()[column]);
     (height > a.max(b) - 0.2 * (a - b).abs() + 1e-6).then_some(height.max(a).max(b))
@@ -152,7 +155,8 @@ pub struct Topology {
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Starts {
-    /// In `sides`: all of a column's, and those that lead downstream.
+    /// Indices into `Topology::sides`: of the column's first side, and of its first downstream
+    /// side.
     sides: u32,
     downstream: u32,
     faces: u32,
@@ -160,7 +164,7 @@ struct Starts {
 }
 
 impl Topology {
-    /// Of the plan columns that have a level. It takes over the memory of `old`.
+    /// Connects the plan columns that have a level. It takes over the memory of `old`.
     pub fn new(old: Self, plan: &PlanMesh, levels: &[Option<f64>], datum: f64) -> Self {
         let mut grid = old;
         grid.columns.clear();
@@ -188,17 +192,19 @@ impl Topology {
     fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
-        let (own, other) = (self.wet[edge.column], beyond.and_then(|other| self.wet[other]));
-        if own.is_none() && other.is_none() {
+        let first = self.wet[edge.column];
+        let other = beyond.and_then(|other| self.wet[other]);
+        if first.is_none() && other.is_none() {
             return;
         }
         let seed = plan.seeds()[edge.column];
         let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex] - seed);
-        let (outward, reach, length) =
-            ((from - to).left(), (from + to) / 2.0, (to - from).length());
+        let outward = (from - to).left();
+        let reach = (from + to) / 2.0;
+        let length = (to - from).length();
         let span = beyond.map_or(Point::default(), |other| plan.seeds()[other] - seed);
-        if let Some(own) = own {
-            self.columns[own].area += outward.dot(reach) / 2.0;
+        if let Some(first) = first {
+            self.columns[first].area += outward.dot(reach) / 2.0;
         }
         if let Some(other) = other {
             self.columns[other].area += outward.dot(span - reach) / 2.0;
@@ -222,13 +228,14 @@ impl Topology {
             top: crest.unwrap_or(f64::INFINITY),
         };
         if crest.is_some() || beyond.is_none() {
-            self.boundary_faces.extend(own.map(|own| boundary(own, normal, reach)));
+            self.boundary_faces.extend(first.map(|first| boundary(first, normal, reach)));
             self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
         }
-        let (wet, land, outward) = match (own, other, beyond) {
-            (Some(own), Some(other), _) => {
-                let (inverse_distance, skew) = (distance(span, normal).recip(), reach - span / 2.0);
-                let columns = [own, other];
+        let (wet, land, outward) = match (first, other, beyond) {
+            (Some(first), Some(other), _) => {
+                let inverse_distance = distance(span, normal).recip();
+                let skew = reach - span / 2.0;
+                let columns = [first, other];
                 let aside = normal / inverse_distance - span;
                 let is_skewed = skew.dot(skew) + aside.dot(aside) > 1e-18 * span.dot(span);
                 return self.faces.push(Face {
@@ -253,7 +260,7 @@ impl Topology {
         }
     }
 
-    /// Gives each column its sides, upstream ones first, and its borders.
+    /// Gives each column its sides, upstream ones first, and its boundary faces.
     fn link(&mut self) {
         let mut counts = vec![Starts::default(); self.columns.len() + 1];
         for face in &self.faces {
@@ -263,11 +270,11 @@ impl Topology {
         self.boundary_faces.iter().for_each(|boundary| counts[boundary.column].boundary_faces += 1);
         let mut next = Starts::default();
         for count in &mut counts {
-            let own = Starts { downstream: next.sides + count.sides, ..next };
-            next.sides = own.downstream + count.faces;
+            let starts = Starts { downstream: next.sides + count.sides, ..next };
+            next.sides = starts.downstream + count.faces;
             next.faces += count.faces;
             next.boundary_faces += count.boundary_faces;
-            *count = own;
+            *count = starts;
         }
         self.starts.clone_from(&counts);
         self.sides.resize(2 * self.faces.len(), [0; 2]);
@@ -287,7 +294,8 @@ impl Topology {
         to: u32,
     ) -> impl Iterator<Item = Side> + Clone {
         self.sides[from as usize..to as usize].iter().map(move |&[face, neighbour]| {
-            let (face, neighbour) = (face as usize, neighbour as usize);
+            let face = face as usize;
+            let neighbour = neighbour as usize;
             let end = usize::from(neighbour < column);
             Side { face, neighbour, end, outward: [1.0, -1.0][end] }
         })
@@ -301,8 +309,8 @@ impl Topology {
     /// The sides towards columns with lower numbers.
     #[inline(always)]
     pub fn upstream(&self, column: usize) -> impl Iterator<Item = Side> + Clone {
-        let own = &self.starts[column];
-        self.sides_between(column, own.sides, own.downstream)
+        let starts = &self.starts[column];
+        self.sides_between(column, starts.sides, starts.downstream)
     }
 
     /// How many sides the columns before this one have.
@@ -317,7 +325,7 @@ impl Topology {
         self.starts[column].faces as usize..self.starts[column + 1].faces as usize
     }
 
-    /// A column's borders with their numbers.
+    /// A column's boundary faces with their numbers.
     #[inline(always)]
     pub fn boundary_faces_of(&self, column: usize) -> impl Iterator<Item = (usize, &BoundaryFace)> {
         let range = self.starts[column].boundary_faces as usize
@@ -325,7 +333,7 @@ impl Topology {
         range.map(|index| (index, &self.boundary_faces[index]))
     }
 
-    /// The borders of one inflow or outflow with their numbers.
+    /// The boundary faces of one inflow or outflow with their numbers.
     pub fn opening(
         &self,
         kind: BoundaryKind,
@@ -333,20 +341,21 @@ impl Topology {
         self.boundary_faces.iter().enumerate().filter(move |(_, boundary)| boundary.kind == kind)
     }
 
-    /// The largest difference between the numbers of two neighbours.
-    pub fn longest_jump(&self) -> usize {
+    /// The bandwidth of the grid's matrices: the largest difference between the numbers of two
+    /// neighbours.
+    pub fn measure_bandwidth(&self) -> usize {
         self.faces.iter().map(|face| face.columns[1] - face.columns[0]).max().unwrap_or(0)
     }
 
-    /// The columns in a block that one thread sweeps. It depends on the grid alone, so that any
-    /// number of threads gives the same bits, and is many cells long, so that a sweep carries
-    /// news well down the river.
+    /// The number of columns in a block that one thread sweeps. It depends on the grid alone, so
+    /// that any number of threads gives the same bits. A block is many cells long, so that a sweep
+    /// carries information well down the river.
     pub fn block_length(&self, is_whole: bool) -> usize {
         const CELLS_ALONG: usize = 24;
         let jumps: usize = self.faces.iter().map(|face| face.columns[1] - face.columns[0]).sum();
         let across = (2 * jumps / self.faces.len().max(1)).max(8);
         let blocks = (self.columns.len() / (CELLS_ALONG * across)).max(1);
-        // A rank's short stretch is a block of the whole already.
+        // A rank's part that is too short to divide stays one block.
         let blocks = if is_whole || blocks > 1 { blocks.next_multiple_of(2) } else { 1 };
         self.columns.len().div_ceil(blocks).max(1)
     }

@@ -1,5 +1,5 @@
-//! The books of the water, or of the bed. A column's depth changes only by the volumes that pass its
-//! edges, so none is lost or made, however far an iteration has come.
+//! The volume balance of the water, or of the bed. A column's depth changes only by the volumes
+//! that pass its edges, so nothing is lost or made, however far an iteration has converged.
 
 use std::sync::Arc;
 
@@ -7,8 +7,9 @@ use polyriver_plan::{Across, PlanMesh};
 
 use crate::parallel::Part;
 
-/// So many passes count on what a column receives. After them it may give only what it has.
-const TRUSTING: usize = 20;
+/// For this many passes a column may give what it receives too. Later it may give only what it
+/// holds.
+const PASSES_WITH_INFLOW: usize = 20;
 
 pub struct VolumeBalance {
     /// By edge: its column, and what lies across it.
@@ -33,31 +34,32 @@ impl VolumeBalance {
 
     /// The column that gives a volume that passes an edge, and the one that gets it.
     #[inline(always)]
-    fn parties(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
+    fn donor_and_receiver(&self, edge: usize, volume: f64) -> [Option<usize>; 2] {
         let (column, across) = self.edges[edge];
         let beyond = if let Across::Column(other) = across { Some(other) } else { None };
         if volume > 0.0 { [Some(column), beyond] } else { [beyond, Some(column)] }
     }
 
-    /// By how much the columns rise if `passing` passes the edges, whatever they have to give.
+    /// How far each column rises, in metres, if the volumes `passing` pass the edges. Nothing is
+    /// limited by what a column holds.
     pub fn gains(&self, passing: &[f64]) -> Vec<f64> {
         let sums = self.sums(passing);
         sums.iter().zip(&self.areas).map(|([gives, gets], area)| (gets - gives) / area).collect()
     }
 
-    /// What each column gives and gets.
+    /// The volumes that each column gives and receives.
     fn sums(&self, passing: &[f64]) -> Vec<[f64; 2]> {
         let mut sums = vec![[0.0; 2]; self.areas.len()];
-        for (edge, &volume) in passing.iter().enumerate().filter(|own| *own.1 != 0.0) {
-            for (which, column) in self.parties(edge, volume).into_iter().enumerate() {
+        for (edge, &volume) in passing.iter().enumerate().filter(|(_, volume)| **volume != 0.0) {
+            for (which, column) in self.donor_and_receiver(edge, volume).into_iter().enumerate() {
                 column.into_iter().for_each(|column| sums[column][which] += volume.abs());
             }
         }
         sums
     }
 
-    /// The depths after `passing` has passed the edges. Where a column would give more than there
-    /// is, all that it gives is cut down alike.
+    /// The depths after the volumes `passing` have passed the edges. Where a column would give more
+    /// than it has, all its outflows in `passing` are scaled down alike.
     pub fn depths_after(&self, depths: &[f64], mut passing: &mut [f64]) -> Vec<f64> {
         for pass in 0.. {
             self.part.edges.exchange(&mut [&mut passing]);
@@ -68,15 +70,21 @@ impl VolumeBalance {
             if !self.part.columns.any(is_short) {
                 let changed =
                     |column: usize| (sums[column][1] - sums[column][0]) / self.areas[column];
-                let mut new: Vec<f64> =
-                    (0..depths.len()).map(|own| (depths[own] + changed(own)).max(0.0)).collect();
+                let mut new: Vec<f64> = (0..depths.len())
+                    .map(|column| (depths[column] + changed(column)).max(0.0))
+                    .collect();
                 self.part.columns.exchange(&mut [&mut new]);
                 return new;
             }
-            for (edge, volume) in passing.iter_mut().enumerate().filter(|own| *own.1 != 0.0) {
-                if let Some(giver) = self.parties(edge, *volume)[0].filter(|&own| is_short(own)) {
-                    let [gives, gets] = sums[giver];
-                    *volume *= (has(giver) + if pass < TRUSTING { gets } else { 0.0 }) / gives;
+            for (edge, volume) in
+                passing.iter_mut().enumerate().filter(|(_, volume)| **volume != 0.0)
+            {
+                if let Some(donor) =
+                    self.donor_and_receiver(edge, *volume)[0].filter(|&column| is_short(column))
+                {
+                    let [gives, gets] = sums[donor];
+                    *volume *=
+                        (has(donor) + if pass < PASSES_WITH_INFLOW { gets } else { 0.0 }) / gives;
                 }
             }
         }

@@ -17,8 +17,8 @@ pub(super) struct Level {
     pub krylov: Krylov,
 }
 
-/// Pairs each own row with its strongest free neighbour. A row that has only much weaker ones left
-/// joins the group of its strongest.
+/// Pairs each owned row with its strongest free neighbour. A row that has only much weaker ones
+/// left joins the group of its strongest.
 fn pairs(matrix: &Sparse) -> Vec<u32> {
     let mut groups: Vec<Option<u32>> = vec![None; matrix.size()];
     let mut count = 0;
@@ -48,17 +48,18 @@ fn pairs(matrix: &Sparse) -> Vec<u32> {
     groups.into_iter().flatten().collect()
 }
 
-/// The groups of all rows, given those of the own ones, and the halo of those groups.
-fn with_halo(fine: &Sparse, own_groups: &[u32]) -> (Vec<u32>, Halo) {
-    let (own, rank) = (fine.halo.owned(), fine.halo.communicator.rank() as u32);
-    let count = own_groups.iter().max().map_or(0, |&last| last as usize + 1);
-    let copies = fine.halo.ask(|row| [rank, own_groups[row - own.start]]);
+/// Extends the groups of the owned rows to all rows, and returns them with the coarse level's halo.
+fn with_halo(fine: &Sparse, owned_groups: &[u32]) -> (Vec<u32>, Halo) {
+    let owned = fine.halo.owned();
+    let rank = fine.halo.communicator.rank() as u32;
+    let count = owned_groups.iter().max().map_or(0, |&last| last as usize + 1);
+    let copies = fine.halo.ask(|row| [rank, owned_groups[row - owned.start]]);
     let mut foreign: Vec<[u32; 2]> = copies.iter().map(|copy| copy.1).collect();
     foreign.sort_unstable();
     foreign.dedup();
-    let (first, mut groups) =
-        (foreign.partition_point(|other| other[0] < rank), vec![0; fine.size()]);
-    own.zip(own_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
+    let first = foreign.partition_point(|other| other[0] < rank);
+    let mut groups = vec![0; fine.size()];
+    owned.zip(owned_groups).for_each(|(row, group)| groups[row] = first as u32 + group);
     for (row, group) in copies {
         let passed = if group[0] < rank { 0 } else { count };
         groups[row] = (foreign.partition_point(|&other| other < group) + passed) as u32;
@@ -70,17 +71,18 @@ fn with_halo(fine: &Sparse, own_groups: &[u32]) -> (Vec<u32>, Halo) {
 }
 
 impl Level {
-    /// Of pairs of pairs.
+    /// Coarsens by pairing twice, which leaves about a quarter of the rows.
     pub fn quartering(fine: &Sparse) -> Self {
         let first = pairs(fine);
         let again = pairs(&Self::new(fine, &first).matrix);
         Self::new(fine, &first.iter().map(|&pair| again[pair as usize]).collect::<Vec<_>>())
     }
 
-    /// From the groups of the own rows.
-    fn new(fine: &Sparse, own_groups: &[u32]) -> Self {
-        let (groups, halo) = with_halo(fine, own_groups);
-        let (size, mut rows) = (halo.count(), (0..fine.size()).collect::<Vec<usize>>());
+    /// Builds the coarse level from the groups of the owned rows.
+    fn new(fine: &Sparse, owned_groups: &[u32]) -> Self {
+        let (groups, halo) = with_halo(fine, owned_groups);
+        let size = halo.count();
+        let mut rows = (0..fine.size()).collect::<Vec<usize>>();
         rows.sort_by_key(|&row| groups[row]);
         let mut matrix =
             Sparse { starts: vec![0], diagonal: vec![0.0; size], halo, ..Sparse::default() };

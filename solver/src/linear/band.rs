@@ -23,7 +23,7 @@ pub(super) struct Band {
     /// The couplings below and to the right of each pivot; once it is eliminated, over the pivot.
     lower: Vec<Chunk>,
     upper: Vec<Chunk>,
-    /// Inverted once they are eliminated.
+    /// Each pivot is inverted when its row is eliminated.
     pivots: Vec<f64>,
     values: Vec<f64>,
 }
@@ -32,9 +32,11 @@ impl Band {
     /// Memory for the factors is taken only by [`Self::load`].
     pub fn new(matrix: &Sparse, inner: impl Iterator<Item = u32>, seam: &[u32]) -> Self {
         let order: Vec<u32> = inner.chain(seam.iter().copied()).collect();
-        let (seam, mut places) = (order.len() - seam.len(), vec![ELSEWHERE; matrix.size()]);
+        let seam = order.len() - seam.len();
+        let mut places = vec![ELSEWHERE; matrix.size()];
         order.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
-        let (mut starts, mut front) = (vec![0], 0);
+        let mut starts = vec![0];
+        let mut front = 0;
         for (place, &row) in order.iter().enumerate() {
             let neighbours = matrix.row(row as usize).map(|(other, _)| places[other] as usize);
             front = match place < seam {
@@ -46,7 +48,7 @@ impl Band {
         Self { order, places, seam, starts, ..Self::default() }
     }
 
-    /// The numbers in each factor.
+    /// The number of entries in each factor.
     pub fn entries(&self) -> usize {
         STEP * self.starts[self.order.len()]
     }
@@ -59,7 +61,8 @@ impl Band {
         self.seam..self.order.len()
     }
 
-    /// Takes the matrix's values. Those among the seam's rows go to just one of its two bands.
+    /// Takes the matrix's values. The couplings among the seam's rows go only to the band that owns
+    /// the seam.
     pub fn load(&mut self, matrix: &Sparse, owns_seam: bool) {
         let Self { order, places, starts, lower, upper, pivots, .. } = self;
         for factor in [&mut *lower, &mut *upper] {
@@ -67,12 +70,12 @@ impl Band {
             factor.resize(starts[order.len()], [0.0; STEP]);
         }
         pivots.clear();
-        let is_own = |place: usize| owns_seam || place < self.seam;
+        let is_ours = |place: usize| owns_seam || place < self.seam;
         for (place, &row) in order.iter().enumerate() {
-            pivots.push(if is_own(place) { matrix.diagonal[row as usize] } else { 0.0 });
+            pivots.push(if is_ours(place) { matrix.diagonal[row as usize] } else { 0.0 });
             for (neighbour, coupling) in matrix.row(row as usize) {
                 let other = places[neighbour] as usize;
-                if places[neighbour] != ELSEWHERE && is_own(place.min(other)) {
+                if places[neighbour] != ELSEWHERE && is_ours(place.min(other)) {
                     let factor = if other > place { &mut *upper } else { &mut *lower };
                     let at = STEP * starts[place.min(other)] + place.abs_diff(other) - 1;
                     factor.as_flattened_mut()[at] += coupling;
@@ -81,26 +84,30 @@ impl Band {
         }
     }
 
-    /// The matrix is diagonally dominant, so it needs no pivoting.
+    /// Eliminates the rows at `places`. The matrix is diagonally dominant, so it needs no pivoting.
     pub fn eliminate(&mut self, places: Range<usize>) {
         let Self { order, starts, lower, upper, pivots, .. } = self;
-        let (mut column, mut row) = (Vec::new(), Vec::new());
+        let mut column = Vec::new();
+        let mut row = Vec::new();
         vectorised(
             #[inline(always)]
             || {
                 for place in places {
-                    let (own, inverse) = (starts[place]..starts[place + 1], pivots[place].recip());
+                    let chunks = starts[place]..starts[place + 1];
+                    let inverse = pivots[place].recip();
                     pivots[place] = inverse;
                     for (copy, factor) in [(&mut column, &mut *lower), (&mut row, &mut *upper)] {
-                        let factor = factor[own.clone()].as_flattened_mut();
+                        let factor = factor[chunks.clone()].as_flattened_mut();
                         copy.clear();
                         copy.extend_from_slice(factor);
                         copy.extend([0.0; STEP]);
                         factor.iter_mut().for_each(|coupling| *coupling *= inverse);
                     }
-                    for offset in 0..(STEP * own.len()).min(order.len() - place - 1) {
-                        let (other, rest) = (place + 1 + offset, offset + 1);
-                        let (left, above) = (column[offset] * inverse, row[offset] * inverse);
+                    for offset in 0..(STEP * chunks.len()).min(order.len() - place - 1) {
+                        let other = place + 1 + offset;
+                        let rest = offset + 1;
+                        let left = column[offset] * inverse;
+                        let above = row[offset] * inverse;
                         let theirs = starts[other]..starts[other + 1];
                         pivots[other] -= left * row[offset];
                         add_scaled(&mut upper[theirs.clone()], left, row[rest..].as_chunks().0);
@@ -113,18 +120,19 @@ impl Band {
 
     /// Adds what eliminating the other band's inner rows has left on the seam.
     pub fn take_in_seam(&mut self, other: &Self) {
-        let (own, theirs) = (self.starts[self.seam], other.starts[other.seam]);
-        add_scaled(&mut self.lower[own..], 1.0, &other.lower[theirs..]);
-        add_scaled(&mut self.upper[own..], 1.0, &other.upper[theirs..]);
+        let ours = self.starts[self.seam];
+        let theirs = other.starts[other.seam];
+        add_scaled(&mut self.lower[ours..], 1.0, &other.lower[theirs..]);
+        add_scaled(&mut self.upper[ours..], 1.0, &other.upper[theirs..]);
         let pivots = self.pivots[self.seam..].iter_mut();
-        pivots.zip(&other.pivots[other.seam..]).for_each(|(own, theirs)| *own += theirs);
+        pivots.zip(&other.pivots[other.seam..]).for_each(|(pivot, theirs)| *pivot += theirs);
     }
 
-    /// Takes a right-hand side, shared as in [`Self::load`].
+    /// Takes a right-hand side. The seam's values go only to the band that owns the seam.
     pub fn gather(&mut self, rhs: &[f64], owns_seam: bool) {
-        let own = &self.order[..if owns_seam { self.order.len() } else { self.seam }];
+        let rows = &self.order[..if owns_seam { self.order.len() } else { self.seam }];
         self.values.clear();
-        self.values.extend(own.iter().map(|&row| rhs[row as usize]));
+        self.values.extend(rows.iter().map(|&row| rhs[row as usize]));
         self.values.resize(self.order.len() + STEP, 0.0);
     }
 
@@ -138,8 +146,9 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places {
-                    let (own, later) = (values[place], values[place + 1..].as_chunks_mut().0);
-                    add_scaled(later, own, &lower[starts[place]..starts[place + 1]]);
+                    let value = values[place];
+                    let later = values[place + 1..].as_chunks_mut().0;
+                    add_scaled(later, value, &lower[starts[place]..starts[place + 1]]);
                 }
             },
         );
@@ -151,11 +160,13 @@ impl Band {
             #[inline(always)]
             || {
                 for place in places.rev() {
-                    let (own, later) = (starts[place]..starts[place + 1], &values[place + 1..]);
-                    // From afar inward, so that the values just found are needed last.
+                    let chunks = starts[place]..starts[place + 1];
+                    let later = &values[place + 1..];
+                    // The sum starts far from the diagonal, so that the values just found are
+                    // needed last.
                     let mut sums = [0.0; STEP];
                     for (couplings, later) in
-                        upper[own].iter().zip(later.as_chunks::<STEP>().0).rev()
+                        upper[chunks].iter().zip(later.as_chunks::<STEP>().0).rev()
                     {
                         (0..STEP).for_each(|i| sums[i] += couplings[i] * later[i]);
                     }

@@ -9,7 +9,8 @@
 //!
 //! Gauss–Seidel sweeps run over blocks of columns in parallel. Within a block a column sees its
 //! neighbours' newest values; across blocks it sees those of the sweep before. The result therefore
-//! depends on the blocks, never on the threads. Other ranks' columns are like those of another block.
+//! depends on the blocks, never on the threads. Other ranks' columns are like those of another
+//! block.
 
 use std::ops::Range;
 
@@ -21,13 +22,13 @@ use crate::field::{
 };
 use crate::grid::Grid;
 
-/// One of these serves all equations in turn.
+/// The matrix and its working space. One system serves all equations in turn.
 #[derive(Debug)]
 pub struct ColumnSystem {
-    /// By face: how strongly each of its two columns feels the other.
+    /// By face: the coefficient that couples each of its two columns to the other.
     pub couplings: Field<[Single; 2]>,
     factors: Field<Factors>,
-    /// These hold as many components as the equation has.
+    /// This and `change` hold as many components as the equation has.
     residual: Vec<Single>,
     change: Vec<Single>,
     /// The change at both ends of each block, before the present sweep.
@@ -46,7 +47,7 @@ pub struct Block<'a, T: Quantity> {
 }
 
 impl<T: Quantity> Block<'_, T> {
-    /// Only for faces whose first column is in this block.
+    /// Stores the couplings of a face, whose first column must be in this block.
     #[inline(always)]
     pub fn couple(&mut self, face: usize, p: usize, [first, second]: [Lanes; 2]) {
         self.couplings[(face - self.first_face) * self.packs + p] = [first.into(), second.into()];
@@ -55,12 +56,14 @@ impl<T: Quantity> Block<'_, T> {
     /// Takes a column's finished rows, and does the first sweep while they are at hand.
     #[inline(always)]
     pub fn eliminate(&mut self, grid: &Grid, column: usize, rows: &[Row<T>]) {
-        let (packs, first) = (self.packs, self.columns.start);
+        let packs = self.packs;
+        let first = self.columns.start;
         let start = (column - first) * packs;
-        let (swept, own) = self.change.split_at_mut(start);
-        let (own, factors) = (&mut own[..packs], &mut self.factors[start..][..packs]);
+        let (swept, stack) = self.change.split_at_mut(start);
+        let stack = &mut stack[..packs];
+        let factors = &mut self.factors[start..][..packs];
         if !grid.halo.owns(column) {
-            return own.fill(Default::default());
+            return stack.fill(Default::default());
         }
         factorise(rows, &grid.layers, factors);
         let upstream = grid.upstream(column);
@@ -73,20 +76,20 @@ impl<T: Quantity> Block<'_, T> {
                 else {
                     continue;
                 };
-                sum = drawn(
+                sum = coupled_sum(
                     sum,
                     self.couplings[(side.face - self.first_face) * packs + p][1],
                     beyond,
                 );
             }
-            own[p] = sum;
+            stack[p] = sum;
         }
-        substitute(factors, own);
+        substitute(factors, stack);
     }
 }
 
 #[inline(always)]
-fn drawn<R: Rounded>(sum: R, coupling: Single, beyond: R) -> R {
+fn coupled_sum<R: Rounded>(sum: R, coupling: Single, beyond: R) -> R {
     sum.zip(beyond, |sum, beyond| sum + coupling * beyond)
 }
 
@@ -113,7 +116,8 @@ impl ColumnSystem {
 
     /// The blocks of [`Grid::block`] columns, all of which must be filled before [`Self::solve`].
     pub fn blocks<T: Quantity>(&mut self, grid: &Grid) -> Vec<Block<'_, T>> {
-        let (count, packs) = (grid.columns.len(), grid.layers.packs.len());
+        let count = grid.columns.len();
+        let packs = grid.layers.packs.len();
         self.couplings.resize(grid.faces.len());
         self.factors.resize(count);
         let mut couplings = self.couplings.all_mut();
@@ -125,14 +129,14 @@ impl ColumnSystem {
             let start = blocks.len() * grid.block;
             let columns = start..start + factors.len() / packs;
             let faces = grid.onward_faces(start).start..grid.onward_faces(columns.end - 1).end;
-            let own;
-            (own, couplings) = couplings.split_at_mut(faces.len() * packs);
+            let of_block;
+            (of_block, couplings) = couplings.split_at_mut(faces.len() * packs);
             let first_face = faces.start;
             blocks.push(Block {
                 columns,
                 first_face,
                 packs,
-                couplings: own,
+                couplings: of_block,
                 factors,
                 residual,
                 change,
@@ -141,9 +145,9 @@ impl ColumnSystem {
         blocks
     }
 
-    /// Sweeps upstream and downstream in turn until there have been `sweeps`, with the one made in
-    /// filling. Then `apply` gets each column's change with its item of `target`, whose halo is left
-    /// to be shared.
+    /// Sweeps upstream and downstream in turn until there have been `sweeps`, counting the one made
+    /// in assembly. Then `apply` gets each column's change with its item of `target`. The caller
+    /// must exchange the halo of `target`.
     pub fn solve<T: Quantity, I: Items>(
         &mut self,
         grid: &Grid,
@@ -161,31 +165,38 @@ impl ColumnSystem {
 
     fn sweep<R: Rounded>(&mut self, grid: &Grid, is_upstream: bool) {
         let packs = grid.layers.packs.len();
-        let (count, length) = (grid.columns.len() * packs, grid.block * packs);
+        let count = grid.columns.len() * packs;
+        let length = grid.block * packs;
         let residual = &*viewed::<R>(&mut self.residual, count);
-        let (mut change, before) = (viewed::<R>(&mut self.change, count), &mut self.before);
+        let mut change = viewed::<R>(&mut self.change, count);
+        let before = &mut self.before;
         grid.halo.exchange(&mut [&mut change]);
         // Other blocks can see only the ends of a block.
-        let end = (grid.jump * packs).min(length);
+        let end = (grid.bandwidth * packs).min(length);
         let before = viewed::<R>(before, count.div_ceil(length) * 2 * end);
         for (block, ends) in change.chunks(length).zip(before.chunks_mut((2 * end).max(1))) {
-            let (head, tail) = (end.min(block.len()), block.len().saturating_sub(length - end));
+            let head = end.min(block.len());
+            let tail = block.len().saturating_sub(length - end);
             ends[..head].copy_from_slice(&block[..head]);
             ends[end..][..tail].copy_from_slice(&block[block.len() - tail..]);
         }
         let across = |slot: usize| {
-            let (block, local) = (slot / length, slot % length);
+            let block = slot / length;
+            let local = slot % length;
             &before[2 * end * block + if local < end { local } else { local + 2 * end - length }]
         };
-        let (couplings, factors) = (&self.couplings, &self.factors);
+        let couplings = &self.couplings;
+        let factors = &self.factors;
         let sweeps = run_jobs(change.chunks_mut(length), |block, change| {
-            let (first, count) = (block * grid.block, change.len() / packs);
+            let first = block * grid.block;
+            let count = change.len() / packs;
             vectorised(
                 #[inline(always)]
                 || {
                     for step in 0..count {
                         let local = if is_upstream { count - 1 - step } else { step };
-                        let (column, sides) = (first + local, grid.sides(first + local));
+                        let column = first + local;
+                        let sides = grid.sides(first + local);
                         if !grid.halo.owns(column) {
                             continue;
                         }
@@ -195,7 +206,11 @@ impl ColumnSystem {
                                 let slot = side.neighbour * packs + p;
                                 let beyond = change.get(slot.wrapping_sub(first * packs));
                                 let coupling = couplings[grid.slot(side.face, p)][side.end];
-                                sum = drawn(sum, coupling, *beyond.unwrap_or_else(|| across(slot)));
+                                sum = coupled_sum(
+                                    sum,
+                                    coupling,
+                                    *beyond.unwrap_or_else(|| across(slot)),
+                                );
                             }
                             change[local * packs + p] = sum;
                         }

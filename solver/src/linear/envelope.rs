@@ -7,17 +7,27 @@ use super::sparse::{SharedLevel, Sparse, mean_over};
 
 #[derive(Debug, Default)]
 pub(super) struct Envelope {
-    /// The first one owns the seam.
+    /// The first half owns the seam.
     halves: [Band; 2],
-    /// Each group with the solution that takes its leaks back, per unit of its mean.
-    groups: Vec<(Vec<SharedLevel>, Vec<f64>)>,
+    /// The groups that have been factorised so far.
+    groups: Vec<GroupResponse>,
+}
+
+/// A group of rows that share a level, as a rank-one update of the matrix.
+#[derive(Debug, Clone)]
+struct GroupResponse {
+    group: Vec<SharedLevel>,
+    /// What must be subtracted from a solution, per unit of its mean over the group.
+    response: Vec<f64>,
 }
 
 impl Envelope {
     /// Numbers the rows breadth first. Memory is taken only by [`Self::factorise`].
     pub fn new(matrix: &Sparse) -> Self {
-        let (mut order, mut is_seen) = (Vec::new(), vec![false; matrix.size()]);
-        let (mut unseen, middle) = (0..matrix.size(), matrix.size() / 2);
+        let mut order = Vec::new();
+        let mut is_seen = vec![false; matrix.size()];
+        let mut unseen = 0..matrix.size();
+        let middle = matrix.size() / 2;
         let mut seam = middle..middle;
         for place in 0..matrix.size() {
             if place == middle {
@@ -34,7 +44,9 @@ impl Envelope {
                 }
             }
         }
-        let (first, second, seam) = (&order[..seam.start], &order[seam.end..], &order[seam]);
+        let first = &order[..seam.start];
+        let second = &order[seam.end..];
+        let seam = &order[seam];
         let halves = rayon::join(
             || Band::new(matrix, first.iter().copied(), seam),
             || Band::new(matrix, second.iter().rev().copied(), seam),
@@ -42,12 +54,13 @@ impl Envelope {
         Self { halves: halves.into(), groups: Vec::new() }
     }
 
-    /// The numbers in each factor.
+    /// The number of entries in each factor.
     pub fn entries(&self) -> usize {
         self.halves.iter().map(Band::entries).sum()
     }
 
-    /// The groups are taken in one by one, after Sherman and Morrison.
+    /// Factorises the matrix, and then takes in its groups one by one by the Sherman–Morrison
+    /// formula.
     pub fn factorise(&mut self, matrix: &Sparse) {
         self.on_both(|half, owns_seam| {
             half.load(matrix, owns_seam);
@@ -58,12 +71,13 @@ impl Envelope {
         first.eliminate(first.seam());
         self.groups.clear();
         for group in &matrix.groups {
-            let (mut leaks, mut response) = (vec![0.0; matrix.size()], vec![0.0; matrix.size()]);
+            let mut leaks = vec![0.0; matrix.size()];
+            let mut response = vec![0.0; matrix.size()];
             group.iter().for_each(|member| leaks[member.column] += member.leak);
             self.solve(&leaks, &mut response);
             let scale = (1.0 + mean_over(group, &response)).recip();
             response.iter_mut().for_each(|value| *value *= scale);
-            self.groups.push((group.clone(), response));
+            self.groups.push(GroupResponse { group: group.clone(), response });
         }
     }
 
@@ -80,7 +94,7 @@ impl Envelope {
         second.seam_values().copy_from_slice(first.seam_values());
         self.on_both(|half, _| half.backward(half.inner()));
         self.halves.iter().for_each(|half| half.scatter(x));
-        for (group, response) in &self.groups {
+        for GroupResponse { group, response } in &self.groups {
             let mean = mean_over(group, x);
             x.iter_mut().zip(response).for_each(|(x, response)| *x -= mean * response);
         }

@@ -5,12 +5,12 @@
 //! weights smooth errors far better than a least residual. Where the matrix is too far from
 //! symmetric for it, the step minimises the residual instead.
 //!
-//! Among several ranks, residuals and products are zero in the halo, and directions are right there.
-//! Each scalar product has one of the former in it, and so counts every row once.
+//! Among several ranks, residuals and products are zero in the halo, while directions are valid
+//! there. Each scalar product has a residual or a product in it, and so counts every row once.
 
 use super::sparse::Sparse;
 
-/// Working space.
+/// The working space of the method.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Krylov {
     residual: Vec<f64>,
@@ -28,7 +28,8 @@ struct Step {
 }
 
 impl Step {
-    /// This rank's part of how many times the product must be taken from `vector` to leave none of it.
+    /// This rank's part of the multiple of `product` that must be subtracted from `vector` to make
+    /// it orthogonal to the test vector.
     fn share_of(&self, vector: &[f64]) -> f64 {
         dot(vector, if self.minimises { &self.product } else { &self.direction }) / self.pivot
     }
@@ -43,8 +44,9 @@ pub(super) struct Goal {
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Four sums, so that the additions need not wait for each other.
-    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    // There are four partial sums, so that the additions need not wait for each other.
+    let (a4, a_rest) = a.as_chunks::<4>();
+    let (b4, b_rest) = b.as_chunks::<4>();
     let sums = a4
         .iter()
         .zip(b4)
@@ -62,7 +64,8 @@ impl Krylov {
         &mut self,
         matrix: &Sparse,
         goal: Goal,
-        (rhs, x): (&[f64], &mut [f64]),
+        rhs: &[f64],
+        x: &mut [f64],
         precondition: &mut dyn FnMut(&[f64], &mut [f64]),
     ) -> usize {
         x.fill(0.0);
@@ -84,10 +87,10 @@ impl Krylov {
                 add_scaled(&mut step.direction, -share, &old.direction);
                 add_scaled(&mut step.product, -share, &old.product);
             }
-            let [energy, pull] = communicator
-                .sums([&step.product, &self.residual].map(|own| dot(&step.direction, own)));
+            let [energy, projection] = communicator
+                .sums([&step.product, &self.residual].map(|vector| dot(&step.direction, vector)));
             // A sound preconditioner asks for a step of about one.
-            step.minimises = pull.abs() >= 5.0 * energy;
+            step.minimises = projection.abs() >= 5.0 * energy;
             step.pivot = if step.minimises {
                 communicator.sum(dot(&step.product, &step.product))
             } else {
@@ -96,7 +99,7 @@ impl Krylov {
             let length = if step.minimises {
                 communicator.sum(step.share_of(&self.residual))
             } else {
-                pull / energy
+                projection / energy
             };
             if !length.is_finite() {
                 break;

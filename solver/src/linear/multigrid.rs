@@ -2,11 +2,12 @@
 //!
 //! Rows are paired twice with their most strongly coupled neighbour, and each coarse problem gets
 //! two Krylov steps (a K-cycle), which keeps the convergence independent of the mesh. After Notay,
-//! "An aggregation-based algebraic multigrid method". Coarsening ends as soon as the graph is narrow
-//! enough to factorise, which most rivers are from the start.
+//! "An aggregation-based algebraic multigrid method". Coarsening ends as soon as the graph is
+//! narrow enough to factorise, which most rivers are from the start.
 //!
 //! Several ranks each pair their own rows, until so few are left that each can hold them all. That
-//! global level carries long waves across all ranks at once, so the steps do not grow with their number.
+//! global level carries long waves across all ranks at once, so the steps do not grow with their
+//! number.
 
 use super::aggregation::Level;
 use super::envelope::Envelope;
@@ -14,12 +15,13 @@ use super::gathered::Gathered;
 use super::krylov::Goal;
 use super::sparse::Sparse;
 
-/// A matrix is factorised if the factors have at most so many entries in a mean row, and in all.
+/// A matrix is factorised if its factors have at most this many entries in a mean row, and at most
+/// `MOST_ENTRIES` in all.
 const WIDEST: usize = 72;
 const MOST_ENTRIES: usize = 3_000_000;
-/// About what a factorisation costs, in steps.
+/// A factorisation costs about this many Krylov steps.
 const FACTORISING: usize = 5;
-/// So few rows are solved in about the time that the messages of one more level would take.
+/// This many rows are solved in about the time that the messages of one more level would take.
 const FEW: usize = 4000;
 const COARSE_GOAL: Goal = Goal { reduction: 0.25, most_steps: 2 };
 
@@ -28,8 +30,17 @@ pub(super) struct Multigrid {
     levels: Vec<Level>,
     /// The factors are kept while the matrix changes, until that has cost as much as new ones.
     coarsest: Coarsest,
-    /// The steps that the first solve with them took, and those that later ones took beyond that.
-    steps: Option<(usize, usize)>,
+    /// It is `None` until the present factors have been used.
+    steps: Option<StepCount>,
+}
+
+/// The Krylov steps taken with one factorisation.
+#[derive(Debug, Clone, Copy)]
+struct StepCount {
+    /// The steps of the first solve, when the factors were exact.
+    first: usize,
+    /// The sum of the steps that later solves took beyond `first`.
+    extra: usize,
 }
 
 #[derive(Debug)]
@@ -45,18 +56,19 @@ impl Default for Coarsest {
 }
 
 impl Multigrid {
-    /// Chooses the groups. They stay good while the matrix's values change.
+    /// Chooses the aggregates, which stay good while the matrix's values change.
     pub fn new(matrix: &Sparse) -> Self {
-        let (mut levels, communicator) = (Vec::<Level>::new(), matrix.halo.communicator);
+        let mut levels = Vec::<Level>::new();
+        let communicator = matrix.halo.communicator;
         // Each level is visited twice as often as the one above. So this many rows, solved by all,
         // cost about as much as a rank's own.
         let few = FEW.max(2 * matrix.halo.total() / communicator.size().pow(2));
         loop {
             let fine = levels.last().map_or(matrix, |level| &level.matrix);
-            let (rows, factors) =
-                (fine.halo.total(), communicator.is_serial().then(|| Envelope::new(fine)));
+            let rows = fine.halo.total();
+            let factors = communicator.is_serial().then(|| Envelope::new(fine));
             let is_coarse = match &factors {
-                Some(own) => own.entries() <= MOST_ENTRIES.min(WIDEST * rows),
+                Some(envelope) => envelope.entries() <= MOST_ENTRIES.min(WIDEST * rows),
                 None => rows <= few,
             };
             let coarser = (!is_coarse).then(|| Level::quartering(fine));
@@ -82,7 +94,7 @@ impl Multigrid {
         }
         match &mut self.coarsest {
             Coarsest::Gathered(gathered) => gathered.refresh(fine),
-            Coarsest::Factors(_) if self.steps.is_some_and(|(_, extra)| extra < FACTORISING) => {}
+            Coarsest::Factors(_) if self.steps.is_some_and(|steps| steps.extra < FACTORISING) => {}
             Coarsest::Factors(factors) => {
                 factors.factorise(fine);
                 self.steps = None;
@@ -90,16 +102,16 @@ impl Multigrid {
         }
     }
 
-    /// Tells how many steps a solve took.
+    /// Records how many steps a solve took, which decides when to factorise again.
     pub fn note_steps(&mut self, steps: usize) {
         if let Coarsest::Gathered(gathered) = &mut self.coarsest {
             return gathered.multigrid.note_steps(steps);
         }
-        let (first, extra) = self.steps.get_or_insert((steps, 0));
-        *extra += steps.saturating_sub(*first);
+        let count = self.steps.get_or_insert(StepCount { first: steps, extra: 0 });
+        count.extra += steps.saturating_sub(count.first);
     }
 
-    /// One cycle from zero.
+    /// Applies one multigrid cycle, starting from x = 0.
     pub fn apply(&mut self, matrix: &Sparse, rhs: &[f64], x: &mut [f64]) {
         cycle(matrix, &mut self.levels, &mut self.coarsest, rhs, x);
     }
@@ -126,7 +138,7 @@ fn cycle(
     }
     matrix.for_groups(x, |row, leak| level.rhs[level.groups[row] as usize] -= leak);
     let coarse = &level.matrix;
-    level.krylov.solve(coarse, COARSE_GOAL, (&level.rhs, &mut level.solution), &mut |rhs, x| {
+    level.krylov.solve(coarse, COARSE_GOAL, &level.rhs, &mut level.solution, &mut |rhs, x| {
         cycle(coarse, rest, coarsest, rhs, x)
     });
     x.iter_mut().zip(&level.groups).for_each(|(x, &group)| *x += level.solution[group as usize]);

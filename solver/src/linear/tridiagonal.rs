@@ -34,7 +34,8 @@ pub(super) struct Factors {
 /// determinants, whose recurrence has no division.
 #[inline(always)]
 pub(super) fn factorise<T>(rows: &[Row<T>], layers: &Layers, factors: &mut [Factors]) {
-    let (mut last_inverse, mut lower) = (0.0, Lanes::ZERO);
+    let mut last_inverse = 0.0;
+    let mut lower = Lanes::ZERO;
     for ((row, pack), factors) in rows.iter().zip(&layers.packs).zip(factors) {
         let Lanes(diagonal) = row.diagonal + row.inertia + pack.filler;
         let Lanes(product) = row.below * below(row.above, lower);
@@ -48,7 +49,8 @@ pub(super) fn factorise<T>(rows: &[Row<T>], layers: &Layers, factors: &mut [Fact
             below: (row.below * inverse).into(),
             above: (row.above * inverse).into(),
         };
-        (last_inverse, lower) = (inverse.0[LANES - 1], row.above);
+        last_inverse = inverse.0[LANES - 1];
+        lower = row.above;
     }
 }
 
@@ -62,10 +64,10 @@ pub(super) fn substitute<R: Rounded>(factors: &[Factors], stack: &mut [R]) {
         let by_two = |Single([a, b, ..]), fill: f32| Single([fill, fill, a, b]);
         let over_two = below * by_one(below, 1.0);
         let over_all = over_two * by_two(over_two, 1.0);
-        carried = value.zip(carried, |own, lower| {
-            let own = own * inverse;
-            let own = own + below * by_one(own, 0.0);
-            own + over_two * by_two(own, 0.0) + over_all * Single::splat(lower.0[LANES - 1])
+        carried = value.zip(carried, |x, lower| {
+            let x = x * inverse;
+            let x = x + below * by_one(x, 0.0);
+            x + over_two * by_two(x, 0.0) + over_all * Single::splat(lower.0[LANES - 1])
         });
         *value = carried;
     }
@@ -75,9 +77,9 @@ pub(super) fn substitute<R: Rounded>(factors: &[Factors], stack: &mut [R]) {
         let by_two = |Single([.., c, d]), fill: f32| Single([c, d, fill, fill]);
         let over_two = above * by_one(above, 1.0);
         let over_all = over_two * by_two(over_two, 1.0);
-        carried = value.zip(carried, |own, upper| {
-            let own = own + above * by_one(own, 0.0);
-            own + over_two * by_two(own, 0.0) + over_all * Single::splat(upper.0[0])
+        carried = value.zip(carried, |x, upper| {
+            let x = x + above * by_one(x, 0.0);
+            x + over_two * by_two(x, 0.0) + over_all * Single::splat(upper.0[0])
         });
         *value = carried;
     }

@@ -11,7 +11,7 @@ use crate::field::{Field, Quantity};
 use crate::grid::Grid;
 use crate::linear::Row;
 
-/// What the steps that have gone by leave to the present one.
+/// The part of the time term that is known from the earlier time levels.
 #[derive(Debug, Clone, Default)]
 pub struct Bdf2Term {
     /// In 1/s: 1.5 over the step, if the steps are even.
@@ -30,19 +30,19 @@ impl Bdf2Term {
         [value, past]: [&Field<T>; 2],
         rows: &mut [Row<T>],
     ) {
-        let own = &grid.columns[column];
-        let weight = self.rate * self.depths[own.plan] * own.area;
+        let geometry = &grid.columns[column];
+        let weight = self.rate * self.depths[geometry.plan] * geometry.area;
         for ((p, pack), row) in grid.packs().zip(rows) {
             row.residual +=
-                (past.at(own.plan, p) - value.at(column, p)) * (pack.thickness * weight);
+                (past.at(geometry.plan, p) - value.at(column, p)) * (pack.thickness * weight);
             row.diagonal += pack.thickness * weight;
         }
     }
 
-    /// The discharge that a column stores.
+    /// The discharge that a column stores, in m³/s.
     #[inline(always)]
     pub fn stored(&self, grid: &Grid, column: usize) -> f64 {
-        let own = &grid.columns[column];
-        self.rate * own.area * (grid.shape.columns[column].depth - self.depths[own.plan])
+        let geometry = &grid.columns[column];
+        self.rate * geometry.area * (grid.shape.columns[column].depth - self.depths[geometry.plan])
     }
 }

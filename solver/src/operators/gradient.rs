@@ -12,7 +12,7 @@ use polyriver_plan::Point;
 use crate::field::{Field, Lanes, Quantity, Vector, above, below};
 use crate::grid::{BoundaryKind, Grid};
 
-/// Per metre. `x` and `y` are along the layer, unless [`Self::levelled`].
+/// A gradient, per metre. `x` and `y` are taken along the sigma layer, unless [`Self::levelled`].
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Gradient<T> {
     pub x: T,
@@ -24,30 +24,34 @@ impl<T: Quantity> Gradient<T> {
     /// The derivative within a column's stack alone.
     #[inline(always)]
     pub fn vertical(grid: &Grid, stack: &[T], column: usize, p: usize) -> Self {
-        let (own, [of_up, of_down]) = (stack[p], grid.layers.packs[p].derivative);
-        let (up, down) = (above(stack, p) - own, own - below(own, stack[p.saturating_sub(1)]));
+        let value = stack[p];
+        let [of_up, of_down] = grid.layers.packs[p].derivative;
+        let up = above(stack, p) - value;
+        let down = value - below(value, stack[p.saturating_sub(1)]);
         let z = (up * of_up + down * of_down) * grid.shape.columns[column].inverse_depth;
         Self { z, ..Self::default() }
     }
 
-    /// Takes in the step to a neighbour of the [`Grid::stencil`].
+    /// Adds the difference to one neighbour of the [`Grid::stencil`].
     #[inline(always)]
     pub fn add(&mut self, step: T, weight: Point) {
-        (self.x, self.y) = (self.x + step * weight.x, self.y + step * weight.y);
+        self.x += step * weight.x;
+        self.y += step * weight.y;
     }
 
-    /// Takes in the steps from `own` to the values on a column's outflow borders.
+    /// Adds the differences from `value` to the values on a column's outflow faces.
     #[inline(always)]
     pub fn add_outflows(
         &mut self,
         grid: &Grid,
         outflow: &Field<T>,
-        own: T,
-        (column, p): (usize, usize),
+        value: T,
+        column: usize,
+        p: usize,
     ) {
         for (index, boundary) in grid.boundary_faces_of(column) {
             let BoundaryKind::Outflow(_) = boundary.kind else { continue };
-            self.add(outflow.at(index, p) - own, grid.shape.boundary_faces[index].weight);
+            self.add(outflow.at(index, p) - value, grid.shape.boundary_faces[index].weight);
         }
     }
 
@@ -71,7 +75,7 @@ impl Gradient<Lanes> {
     }
 }
 
-/// The gradient in one pack of cells, one-sided at all borders.
+/// The gradient in one pack of cells. It is one-sided at all boundary faces.
 #[inline(always)]
 pub fn gradient_at<T: Quantity>(
     grid: &Grid,
@@ -80,9 +84,9 @@ pub fn gradient_at<T: Quantity>(
     p: usize,
 ) -> Gradient<T> {
     let mut gradient = Gradient::vertical(grid, &field[column], column, p);
-    let own = field[grid.slot(column, p)];
+    let value = field[grid.slot(column, p)];
     for (side, weight) in grid.stencil(column) {
-        gradient.add(field[grid.slot(side.neighbour, p)] - own, weight);
+        gradient.add(field[grid.slot(side.neighbour, p)] - value, weight);
     }
     gradient
 }

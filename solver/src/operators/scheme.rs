@@ -10,16 +10,16 @@ pub trait Scheme<'a, T>: Copy + Sync {
 
     fn second_order(self) -> Option<SecondOrder<'a, T>>;
 
-    /// The step that counts as smooth between two cells with these values.
+    /// The difference below which the slope between two cells with these values is not limited.
     #[inline(always)]
     fn smooth_step(self, least: f64, _values: [T; 2]) -> Lanes {
         least.into()
     }
 
-    /// What may be deferred between two cells with these values, each of which the other feels by
-    /// its coupling.
+    /// Limits the deferred correction between two cells. Each coupling is the coefficient of that
+    /// cell's value in the other's equation.
     #[inline(always)]
-    fn limited(self, deferred: T, _cells: [(T, Lanes); 2]) -> T {
+    fn limited(self, deferred: T, _values: [T; 2], _couplings: [Lanes; 2]) -> T {
         deferred
     }
 }
@@ -31,7 +31,8 @@ pub struct SecondOrder<'a, T> {
     pub smooth_step: f64,
 }
 
-/// No [`SecondOrder`]. Unlike a `None`, it leaves that code out of the kernel.
+/// First-order upwind convection. Unlike a `None` for [`SecondOrder`], it leaves that code out of
+/// the kernel.
 #[derive(Clone, Copy)]
 pub struct FirstOrder;
 
@@ -69,15 +70,18 @@ impl<'a> Scheme<'a, Lanes> for Bounded<'a> {
         Some(self.order)
     }
 
-    /// The slopes are hardly limited, or every plume would be smeared. The bounds hold without that.
+    /// The slopes are hardly limited, or every plume would be smeared. The bounds hold without
+    /// that.
     #[inline(always)]
     fn smooth_step(self, least: f64, [a, b]: [Lanes; 2]) -> Lanes {
         (a.max(b) - self.bounds[0]).min(self.bounds[1] - a.min(b)) * 2.0 + least
     }
 
     #[inline(always)]
-    fn limited(self, deferred: Lanes, [(a, of_a), (b, of_b)]: [(Lanes, Lanes); 2]) -> Lanes {
-        let ([least, most], held, both) = (self.bounds, a * of_a + b * of_b, of_a + of_b);
+    fn limited(self, deferred: Lanes, [a, b]: [Lanes; 2], [of_a, of_b]: [Lanes; 2]) -> Lanes {
+        let [least, most] = self.bounds;
+        let held = a * of_a + b * of_b;
+        let both = of_a + of_b;
         if self.settles {
             return deferred.min(both * (a - least)).max(both * (least - b));
         }

@@ -26,7 +26,7 @@ pub struct Transport<'a, T> {
     pub grid: &'a Grid,
     pub fluxes: &'a Fluxes,
     pub value: &'a Field<T>,
-    /// The value on each inflow border.
+    /// The value on each inflow boundary face.
     pub inflow: &'a Field<T>,
     /// The diffusivity Γ is `molecular + eddy_share * eddy_viscosity`.
     pub molecular: f64,
@@ -34,9 +34,10 @@ pub struct Transport<'a, T> {
     pub eddy_viscosity: &'a Field,
 }
 
-/// What a side face gives the residual of its first column and takes from that of its second, and
-/// how strongly each feels the other.
-struct Passing<T> {
+/// What a side face adds to the residual of its first column (`gain`) and takes from that of its
+/// second (`loss`). `backward` couples the first to the second, and `forward` the second to the
+/// first.
+struct Transfer<T> {
     gain: T,
     loss: T,
     backward: Lanes,
@@ -46,16 +47,31 @@ struct Passing<T> {
 /// The residual and the diagonal that side faces have given to columns not yet reached. Each face
 /// is thus worked out once, and what it gives never leaves the cache.
 struct Pending<T> {
-    sums: Vec<(T, Lanes)>,
+    sums: Vec<SideSums<T>>,
     packs: usize,
-    /// The columns take turns in so many places, a power of two.
+    /// The sums form a ring buffer for this many columns, a power of two.
     places: usize,
+}
+
+/// What the side faces add to the equations of one pack of cells.
+#[derive(Clone, Copy, Default)]
+struct SideSums<T> {
+    residual: T,
+    diagonal: Lanes,
+}
+
+/// The geometry of a side face that is the same in all its layers.
+struct FaceGeometry<const SKEWED: bool> {
+    crossing: Crossing<SKEWED>,
+    columns: [usize; 2],
+    /// The wet area over the distance between the two columns, in metres.
+    size: f64,
 }
 
 impl<T: Quantity> Pending<T> {
     fn new(grid: &Grid) -> Self {
-        let (packs, places) =
-            (grid.layers.packs.len(), (grid.jump + 1).min(grid.block).next_power_of_two());
+        let packs = grid.layers.packs.len();
+        let places = (grid.bandwidth + 1).min(grid.block).next_power_of_two();
         Self { sums: vec![Default::default(); (places + 1) * packs], packs, places }
     }
 
@@ -66,14 +82,14 @@ impl<T: Quantity> Pending<T> {
     }
 
     #[inline(always)]
-    fn of(&mut self, column: usize, p: usize) -> &mut (T, Lanes) {
+    fn of(&mut self, column: usize, p: usize) -> &mut SideSums<T> {
         &mut self.sums[(column & (self.places - 1)) * self.packs + p]
     }
 }
 
 impl<'a, T: Quantity> Transport<'a, T> {
-    /// Builds and factorises the system. `sources` completes each column's rows and may write to its
-    /// item of `outputs`; what it returns is added up over the columns of all ranks.
+    /// Builds and factorises the system. `sources` completes each column's rows and may write to
+    /// its item of `outputs`; what it returns is added up over the columns of all ranks.
     pub fn assemble<S: Scheme<'a, T>, I: Items, const N: usize>(
         &self,
         system: &mut ColumnSystem,
@@ -98,8 +114,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                         }
                         self.vertically(column, scheme, &mut pending, &mut rows);
                         self.flow_in(column, S::DIFFUSES_IN, &mut rows);
-                        let own = sources(column, &mut rows, output);
-                        sums = if grid.halo.owns(column) { add_up(sums, own) } else { sums };
+                        let parts = sources(column, &mut rows, output);
+                        sums = if grid.halo.owns(column) { add_up(sums, parts) } else { sums };
                         block.eliminate(grid, column, &rows);
                     }
                     sums
@@ -116,11 +132,13 @@ impl<'a, T: Quantity> Transport<'a, T> {
 
     /// What passes a side face from its first column to its second.
     pub fn through(&self, index: usize, scheme: impl Scheme<'a, T>, p: usize) -> T {
-        let (grid, face) = (self.grid, &self.grid.faces[index]);
-        let (pack, crossing) = ((p, &grid.layers.packs[p]), self.crossing::<true>(index));
-        let Passing { gain, .. } = match face.is_open() {
-            true => self.passing(index, &crossing, scheme, pack),
-            false => self.passing(index, &crossing, FirstOrder, pack),
+        let grid = self.grid;
+        let face = &self.grid.faces[index];
+        let pack = &grid.layers.packs[p];
+        let geometry = self.geometry::<true>(index);
+        let Transfer { gain, .. } = match face.is_open() {
+            true => self.transfer(index, &geometry, scheme, p, pack),
+            false => self.transfer(index, &geometry, FirstOrder, p, pack),
         };
         self.value.at(face.columns[0], p) * self.fluxes.faces.at(index, p) - gain
     }
@@ -153,54 +171,62 @@ impl<'a, T: Quantity> Transport<'a, T> {
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
-        let (columns, crossing) = (self.grid.faces[index].columns, self.crossing::<SKEWED>(index));
+        let columns = self.grid.faces[index].columns;
+        let geometry = self.geometry::<SKEWED>(index);
         let places = columns.map(|column| pending.place(column, &block.columns));
         for (p, pack) in self.grid.packs() {
-            let Passing { gain, loss, backward, forward } =
-                self.passing(index, &crossing, scheme, (p, pack));
+            let Transfer { gain, loss, backward, forward } =
+                self.transfer(index, &geometry, scheme, p, pack);
             if columns[0] >= block.columns.start {
                 block.couple(index, p, [backward, forward]);
             }
             let sums = &mut pending.sums[places[0] + p];
-            *sums = (sums.0 + gain, sums.1 + backward);
+            *sums = SideSums { residual: sums.residual + gain, diagonal: sums.diagonal + backward };
             let sums = &mut pending.sums[places[1] + p];
-            *sums = (sums.0 - loss, sums.1 + forward);
+            *sums = SideSums { residual: sums.residual - loss, diagonal: sums.diagonal + forward };
         }
     }
 
-    /// With the face's columns, and its area over their distance.
+    /// Gathers the geometry of a face once, for all its layers.
     #[inline(always)]
-    fn crossing<const SKEWED: bool>(&self, index: usize) -> (Crossing<SKEWED>, [usize; 2], f64) {
-        let (grid, face) = (self.grid, &self.grid.faces[index]);
+    fn geometry<const SKEWED: bool>(&self, index: usize) -> FaceGeometry<SKEWED> {
+        let grid = self.grid;
+        let face = &self.grid.faces[index];
         let size = grid.face_conductance(index, 1.0);
-        (Crossing::new(grid, index), face.columns, size)
+        FaceGeometry { crossing: Crossing::new(grid, index), columns: face.columns, size }
     }
 
     #[inline(always)]
-    fn passing<const SKEWED: bool>(
+    fn transfer<const SKEWED: bool>(
         &self,
         index: usize,
-        &(ref crossing, [first, second], size): &(Crossing<SKEWED>, [usize; 2], f64),
+        geometry: &FaceGeometry<SKEWED>,
         scheme: impl Scheme<'a, T>,
-        (p, pack): (usize, &LayerPack),
-    ) -> Passing<T> {
-        let (a, b) = (self.grid.slot(first, p), self.grid.slot(second, p));
+        p: usize,
+        pack: &LayerPack,
+    ) -> Transfer<T> {
+        let FaceGeometry { ref crossing, columns: [first, second], size } = *geometry;
+        let a = self.grid.slot(first, p);
+        let b = self.grid.slot(second, p);
         let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
         let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
         let flux = self.fluxes.faces[self.grid.slot(index, p)];
-        let (backward, forward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+        let backward = conductance - flux.min(0.0);
+        let forward = conductance + flux.max(0.0);
         let step = self.value[b] - self.value[a];
-        let (mut gain, mut loss) = (step * backward, step * forward);
+        let mut gain = step * backward;
+        let mut loss = step * forward;
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let smooth_step = scheme.smooth_step(smooth_step, [self.value[a], self.value[b]]);
-            let deferred = crossing.carried(gradients, (step, smooth_step), flux)
+            let deferred = crossing.carried(gradients, step, smooth_step, flux)
                 + crossing.lost(gradients, pack) * conductance;
             let deferred =
-                scheme.limited(deferred, [(self.value[a], forward), (self.value[b], backward)]);
-            (gain, loss) = (gain - deferred, loss - deferred);
+                scheme.limited(deferred, [self.value[a], self.value[b]], [forward, backward]);
+            gain -= deferred;
+            loss -= deferred;
         }
-        Passing { gain, loss, backward, forward }
+        Transfer { gain, loss, backward, forward }
     }
 
     /// Makes a column's rows from what passes its sides and the interfaces between its layers.
@@ -212,10 +238,13 @@ impl<'a, T: Quantity> Transport<'a, T> {
         pending: &mut Pending<T>,
         rows: &mut [Row<T>],
     ) {
-        let (area, shape) = (self.grid.columns[column].area, &self.grid.shape.columns[column]);
-        let (values, viscosity) = (&self.value[column], &self.eddy_viscosity[column]);
+        let area = self.grid.columns[column].area;
+        let shape = &self.grid.shape.columns[column];
+        let values = &self.value[column];
+        let viscosity = &self.eddy_viscosity[column];
         // What each interface gives the cell above it; the last lane's belongs to the next pack.
-        let (mut lower_coupling, mut lower_gain) = (Lanes::ZERO, T::default());
+        let mut lower_coupling = Lanes::ZERO;
+        let mut lower_gain = T::default();
         for ((p, pack), row) in self.grid.packs().zip(rows) {
             let flux = self.fluxes.tops.at(column, p);
             let slope = shape.slope(pack.top);
@@ -223,26 +252,30 @@ impl<'a, T: Quantity> Transport<'a, T> {
             let conductance = diffusion
                 * (1.0 + slope.x * slope.x + slope.y * slope.y)
                 * (pack.inverse_gap * shape.inverse_depth);
-            let (downward, upward) = (conductance - flux.min(0.0), conductance + flux.max(0.0));
+            let downward = conductance - flux.min(0.0);
+            let upward = conductance + flux.max(0.0);
             let step = above(values, p) - values[p];
-            let (mut received, mut gain) = (step * downward, step * -upward);
+            let mut received = step * downward;
+            let mut gain = step * -upward;
             if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
                 let gradient = &gradient[column];
                 let smooth_step = scheme.smooth_step(smooth_step, [values[p], above(values, p)]);
-                let (own, next) = (&gradient[p], &gradient[(p + 1).min(gradient.len() - 1)]);
+                let here = &gradient[p];
+                let next = &gradient[(p + 1).min(gradient.len() - 1)];
                 let extrapolated =
-                    T::upwind(flux, own.z, shifted(own.z, next.z)) * (pack.gap * shape.depth);
+                    T::upwind(flux, here.z, shifted(here.z, next.z)) * (pack.gap * shape.depth);
                 let reach =
                     flux.max(0.0) * pack.upper_weight - flux.min(0.0) * (1.0 - pack.upper_weight);
-                let along = pack.at_top(own.x, shifted(own.x, next.x)) * slope.x
-                    + pack.at_top(own.y, shifted(own.y, next.y)) * slope.y;
+                let along = pack.at_top(here.x, shifted(here.x, next.x)) * slope.x
+                    + pack.at_top(here.y, shifted(here.y, next.y)) * slope.y;
                 let deferred = extrapolated * (limiter(step, extrapolated, smooth_step) * reach)
                     + along * (diffusion * pack.covered);
                 let deferred =
-                    scheme.limited(deferred, [(values[p], upward), (above(values, p), downward)]);
-                (received, gain) = (received - deferred, gain + deferred);
+                    scheme.limited(deferred, [values[p], above(values, p)], [upward, downward]);
+                received -= deferred;
+                gain += deferred;
             }
-            let (residual, diagonal) = std::mem::take(pending.of(column, p));
+            let SideSums { residual, diagonal } = std::mem::take(pending.of(column, p));
             let lower = below(upward, lower_coupling);
             *row = Row {
                 residual: residual + received + below(gain, lower_gain),
@@ -251,7 +284,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
                 above: downward,
                 inertia: Lanes::ZERO,
             };
-            (lower_coupling, lower_gain) = (upward, gain);
+            lower_coupling = upward;
+            lower_gain = gain;
         }
     }
 

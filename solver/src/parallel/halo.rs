@@ -1,4 +1,4 @@
-//! Which of a rank's columns, faces or rows are its own, and whence the others come.
+//! Which of a rank's columns, faces or rows it owns, and the halo exchange that updates the others.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::{Communicator, mpi_calls};
 
-/// Items keep the order that they have in the whole, so a rank's own lie in one run.
+/// Items keep the order that they have in the whole plan, so the owned ones lie in one run.
 #[derive(Debug, Clone, Default)]
 pub struct Halo {
     pub communicator: Communicator,
@@ -15,7 +15,8 @@ pub struct Halo {
     pub(super) links: Vec<Link>,
 }
 
-/// The items that go to another rank, and those that come from it. Both rise.
+/// The items that are sent to another rank, and those that are received from it, both in rising
+/// order.
 #[derive(Debug, Clone)]
 pub(super) struct Link {
     pub rank: usize,
@@ -41,13 +42,13 @@ impl<T: Pod> Exchanged for &mut [T] {
 }
 
 impl Halo {
-    /// Of so many items that no other rank has.
+    /// The halo of `count` items that no other rank has.
     pub fn whole(count: usize) -> Self {
         Self { owned: 0..count, count, ..Self::default() }
     }
 
-    /// For `count` other items, made by leaving out or merging these in their order. Both sides of a
-    /// link must do so alike.
+    /// The halo of `count` new items, made by leaving out or merging the present ones in their
+    /// order. `number` maps old to new, and must do so alike on both sides of a link.
     pub fn renumbered(
         &self,
         owned: Range<usize>,
@@ -73,7 +74,7 @@ impl Halo {
         }
     }
 
-    /// The items here, with the copies.
+    /// The number of items in this rank, including the copies in its halo.
     pub fn count(&self) -> usize {
         self.count
     }
@@ -87,28 +88,28 @@ impl Halo {
         self.owned.contains(&item)
     }
 
-    /// The own items' part of an array.
+    /// The part of an array that belongs to the owned items.
     pub fn owned_part<'a, T>(&self, values: &'a [T]) -> &'a [T] {
         let width = values.len() / self.count.max(1);
         &values[self.owned.start * width..self.owned.end * width]
     }
 
-    /// The items of all ranks.
+    /// The number of items over all ranks.
     pub fn total(&self) -> usize {
         self.communicator.count(self.owned.len())
     }
 
-    /// Over the items of all ranks, as are the next three.
+    /// The sum of a value over the items of all ranks.
     pub fn sum(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.communicator.sum(self.owned().map(value).sum())
     }
 
-    /// At least zero. It passes over a NaN.
+    /// The largest value over all ranks, but at least zero. NaN is ignored.
     pub fn max(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.highest(value).max(0.0)
     }
 
-    /// The same for heights, which may all be negative.
+    /// The largest value over all ranks, which may be negative. NaN is ignored.
     pub fn highest(&self, value: impl Fn(usize) -> f64) -> f64 {
         self.communicator.max(self.owned().map(value).fold(f64::MIN, f64::max))
     }
@@ -128,20 +129,22 @@ impl Halo {
         }
         let mut arrays: Vec<(usize, &mut [u8])> = arrays
             .iter_mut()
-            .map(|own| own.bytes())
-            .map(|own| (own.len() / self.count, own))
+            .map(|array| array.bytes())
+            .map(|array| (array.len() / self.count, array))
             .collect();
-        let width = arrays.iter().map(|own| own.0).sum();
+        let width = arrays.iter().map(|(width, _)| width).sum();
         let pack = |item: usize, bytes: &mut Vec<u8>| {
-            arrays
-                .iter()
-                .for_each(|(width, own)| bytes.extend_from_slice(&own[item * width..][..*width]));
+            arrays.iter().for_each(|(width, array)| {
+                bytes.extend_from_slice(&array[item * width..][..*width])
+            });
         };
-        for (items, bytes) in self.trade(|link| [&link.sent, &link.received], width, &pack) {
+        for (items, bytes) in
+            self.send_and_receive(|link| [&link.sent, &link.received], width, &pack)
+        {
             for (&item, mut rest) in items.iter().zip(bytes.chunks(width.max(1))) {
-                for (width, own) in &mut arrays {
+                for (width, array) in &mut arrays {
                     let part = rest.split_off(..*width).unwrap_or_default();
-                    own[item * *width..][..*width].copy_from_slice(part);
+                    array[item * *width..][..*width].copy_from_slice(part);
                 }
             }
         }
@@ -151,7 +154,8 @@ impl Halo {
     pub fn ask<T: Pod>(&self, value: impl Fn(usize) -> T) -> Vec<(usize, T)> {
         let pack =
             |item: usize, bytes: &mut Vec<u8>| bytes.extend(bytemuck::bytes_of(&value(item)));
-        let answers = self.trade(|link| [&link.sent, &link.received], size_of::<T>(), &pack);
+        let answers =
+            self.send_and_receive(|link| [&link.sent, &link.received], size_of::<T>(), &pack);
         let each = answers.iter().flat_map(|(items, bytes)| {
             items
                 .iter()
@@ -163,19 +167,21 @@ impl Halo {
 
     /// [`Self::exchange`] for levels, which dry columns lack.
     pub fn exchange_levels(&self, levels: &mut [Option<f64>]) {
-        let answers = self.ask(|own| levels[own].map_or([0.0; 2], |level| [1.0, level]));
+        let answers = self.ask(|item| levels[item].map_or([0.0; 2], |level| [1.0, level]));
         answers
             .into_iter()
-            .for_each(|(own, [is_wet, level])| levels[own] = (is_wet > 0.0).then_some(level));
+            .for_each(|(item, [is_wet, level])| levels[item] = (is_wet > 0.0).then_some(level));
     }
 
-    /// Adds to each own item what the other ranks have in their copies of it.
+    /// Adds to each owned item what the other ranks have in their copies of it.
     pub fn collect(&self, values: &mut [f64]) {
         let width = values.len() / self.count.max(1);
         let pack = |item: usize, bytes: &mut Vec<u8>| {
             bytes.extend_from_slice(cast_slice(&values[item * width..][..width]));
         };
-        for (items, bytes) in self.trade(|link| [&link.received, &link.sent], 8 * width, &pack) {
+        for (items, bytes) in
+            self.send_and_receive(|link| [&link.received, &link.sent], 8 * width, &pack)
+        {
             let places = items.iter().flat_map(|item| item * width..(item + 1) * width);
             places
                 .zip(bytes.as_chunks().0)
@@ -183,8 +189,9 @@ impl Halo {
         }
     }
 
-    /// Sends the first of each link's `lists`, and returns the second with the bytes that came for it.
-    fn trade(
+    /// Sends the first of each link's `lists`, and returns the second with the bytes that came for
+    /// it.
+    fn send_and_receive(
         &self,
         lists: fn(&Link) -> [&Vec<usize>; 2],
         width: usize,
@@ -193,7 +200,8 @@ impl Halo {
         if self.links.is_empty() {
             return Vec::new();
         }
-        let (mut parcels, mut answers) = (Vec::new(), Vec::new());
+        let mut parcels = Vec::new();
+        let mut answers = Vec::new();
         for [leaving, coming] in self.links.iter().map(lists) {
             let mut bytes = Vec::with_capacity(leaving.len() * width);
             leaving.iter().for_each(|&item| pack(item, &mut bytes));
@@ -203,8 +211,8 @@ impl Halo {
         let ranks = || self.links.iter().map(|link| link.rank);
         let outgoing: Vec<_> = ranks().zip(parcels.iter().map(Vec::as_slice)).collect();
         let mut incoming: Vec<_> =
-            ranks().zip(answers.iter_mut().map(|own| &mut own.1[..])).collect();
-        mpi_calls::trade(&outgoing, &mut incoming);
+            ranks().zip(answers.iter_mut().map(|(_, bytes)| &mut bytes[..])).collect();
+        mpi_calls::send_and_receive(&outgoing, &mut incoming);
         answers
     }
 }

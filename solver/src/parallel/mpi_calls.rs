@@ -18,9 +18,10 @@ use super::{Communicator, OnFailure};
 const FAILURE: i32 = 1;
 /// MPI counts in 32 bits, so longer messages go in pieces.
 const PIECE: usize = 1 << 30;
-/// Most waits are shorter. Giving way in each would starve a rank that shares its core with other work.
+/// A rank spins for this long before it yields. Most waits are shorter, and yielding in each would
+/// starve a rank that shares its core with other work.
 const BRIEF: Duration = Duration::from_micros(300);
-/// A rank that has waited so long is not waiting for a step of the solver, and leaves its core alone.
+/// A rank that has waited this long is not waiting for a step of the solver, and goes to sleep.
 const IDLE: Duration = Duration::from_millis(50);
 
 static ON_FAILURE: OnceLock<OnFailure> = OnceLock::new();
@@ -33,7 +34,8 @@ impl Connection {
         // The calls come from the pool's threads, one at a time.
         match mpi::initialize_with_threading(Threading::Serialized) {
             Some((universe, threading)) if threading >= Threading::Serialized => {
-                let (rank, size) = (universe.world().rank(), universe.world().size());
+                let rank = universe.world().rank();
+                let size = universe.world().size();
                 Ok((Self(universe), Communicator::new(rank as usize, size as usize)))
             }
             _ => {
@@ -43,13 +45,13 @@ impl Connection {
         }
     }
 
-    /// Waits for all the others.
+    /// Waits for all other ranks, and then ends MPI.
     pub fn close(self) {
         wait(self.0.world().immediate_barrier());
     }
 
     pub fn tell_leader(&self, status: u8, text: &str) {
-        // Short enough to leave at once, whatever the leader is doing.
+        // The message is kept short enough to be sent at once, whatever the leader is doing.
         let text: String = text.chars().take(700).collect();
         let message = [&[status], text.as_bytes()].concat();
         self.0.world().process_at_rank(0).send_with_tag(&message[..], FAILURE);
@@ -57,7 +59,8 @@ impl Connection {
 }
 
 fn wait<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
-    let (world, started) = (SimpleCommunicator::world(), Instant::now());
+    let world = SimpleCommunicator::world();
+    let started = Instant::now();
     while let Err(pending) = request.test() {
         request = pending;
         match started.elapsed() {
@@ -81,20 +84,20 @@ fn wait<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
 }
 
 /// Fills `all` with each rank's bytes, of which there are `lengths`.
-pub(super) fn all_gather(own: &[u8], lengths: &[usize], all: &mut [u8]) {
+pub(super) fn all_gather(local: &[u8], lengths: &[usize], all: &mut [u8]) {
     let world = SimpleCommunicator::world();
-    if lengths.iter().all(|&length| length == own.len()) {
-        return scope(|scope| wait(world.immediate_all_gather_into(scope, own, all)));
+    if lengths.iter().all(|&length| length == local.len()) {
+        return scope(|scope| wait(world.immediate_all_gather_into(scope, local, all)));
     }
     let counts: Vec<i32> = lengths.iter().map(|&length| length as i32).collect();
     let starts: Vec<i32> =
         counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
     let mut parts = PartitionMut::new(all, &counts[..], &starts[..]);
-    scope(|scope| wait(world.immediate_all_gather_varcount_into(scope, own, &mut parts)));
+    scope(|scope| wait(world.immediate_all_gather_varcount_into(scope, local, &mut parts)));
 }
 
 /// Sends to some ranks and receives from some. Both sides know the lengths.
-pub(super) fn trade(outgoing: &[(usize, &[u8])], incoming: &mut [(usize, &mut [u8])]) {
+pub(super) fn send_and_receive(outgoing: &[(usize, &[u8])], incoming: &mut [(usize, &mut [u8])]) {
     let world = SimpleCommunicator::world();
     scope(|scope| {
         let mut requests = Vec::new();

@@ -1,4 +1,4 @@
-//! Stands in for MPI in a build without it, whose team is always of one.
+//! Stands in for MPI in a build without it, which always has a single rank.
 
 use super::{Communicator, OnFailure};
 
@@ -24,6 +24,6 @@ pub(super) fn all_gather(_: &[u8], _: &[usize], _: &mut [u8]) {
     unreachable!("a team of one sends nothing")
 }
 
-pub(super) fn trade(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
+pub(super) fn send_and_receive(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
     unreachable!("a team of one sends nothing")
 }

@@ -18,10 +18,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::series::Series;
+
 pub use bed::{Account, Bed};
 pub use grain::Grain;
 
-/// In metres.
+/// The diameter that divides sand from gravel, in metres.
 pub const COARSEST_SAND: f64 = 0.002;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -36,7 +37,7 @@ pub struct Sediment {
     pub sizes: Vec<Size>,
     /// Whether the run is unsteady.
     pub moves_bed: bool,
-    /// The kilograms in a cubic metre of grains, and of bed.
+    /// The density of the grains, and the dry bulk density of the bed, in kg/m³.
     pub density: f64,
     pub bulk_density: f64,
     /// The tangent of the angle of repose.
@@ -45,10 +46,10 @@ pub struct Sediment {
     pub bed_load_factor: f64,
     pub pickup_factor: f64,
     pub slope_factor: f64,
-    /// In metres.
+    /// The distance over which the bed load adapts to the capacity, in metres.
     pub adaptation_length: f64,
     pub active_layer: Option<f64>,
-    /// Where they overlap, the earlier one wins.
+    /// Where zones overlap, the earlier one wins.
     pub zones: Vec<Zone>,
     pub elsewhere: Ground,
 }
@@ -65,7 +66,7 @@ pub struct Size {
 /// What the bed is made of at the start.
 #[derive(Debug, Clone)]
 pub struct Ground {
-    /// Over the fixed layer. It may be infinite.
+    /// The thickness over the fixed layer, in metres. It may be infinite.
     pub thickness: f64,
     /// By size; they sum to one.
     pub fractions: Vec<f64>,
@@ -86,7 +87,7 @@ impl std::fmt::Debug for Zone {
 
 impl Sediment {
     pub fn series(&self) -> impl Iterator<Item = &Series> {
-        self.sizes.iter().flat_map(|own| own.inflows.iter().chain(&own.feeds)).flatten()
+        self.sizes.iter().flat_map(|size| size.inflows.iter().chain(&size.feeds)).flatten()
     }
 }
 
@@ -94,8 +95,12 @@ impl Ground {
     /// The least of the diameters that this share of the ground does not exceed.
     pub fn diameter(&self, diameters: &[f64], share: f64) -> f64 {
         let all = || diameters.iter().copied().zip(&self.fractions);
-        let finer =
-            |diameter: f64| all().filter(|own| own.0 <= diameter).map(|own| own.1).sum::<f64>();
-        all().map(|own| own.0).filter(|&own| finer(own) >= share - 1e-9).fold(f64::MAX, f64::min)
+        let finer = |diameter: f64| {
+            all().filter(|&(other, _)| other <= diameter).map(|(_, fraction)| fraction).sum::<f64>()
+        };
+        all()
+            .map(|(diameter, _)| diameter)
+            .filter(|&diameter| finer(diameter) >= share - 1e-9)
+            .fold(f64::MAX, f64::min)
     }
 }

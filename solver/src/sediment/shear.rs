@@ -1,4 +1,4 @@
-//! The flow next to the bed.
+//! The bed shear stress that moves the sediment, and its direction.
 
 use polyriver_plan::Point;
 
@@ -7,50 +7,58 @@ use crate::flow::Surface;
 use crate::transport::AdvectingFlow;
 use crate::turbulence::{KAPPA, ROOT_C_MU, WallLaws};
 
-/// A spiral flow needs so many times C h/√g to grow (Struiksma).
+/// A spiral flow needs this multiple of C h/√g to develop (Struiksma).
 const SPIRAL_LENGTH: f64 = 0.6;
-/// The tangent of the angle by which it turns the shear at most. Its theory holds for mild bends.
+/// The tangent of the largest angle by which the spiral flow turns the shear. Its theory holds for
+/// mild bends.
 const MOST_TURN: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Shear {
-    /// √(τ/ρ), and its direction in plan.
+    /// The shear velocity √(τ/ρ), in m/s, and the unit vector of the shear in plan.
     pub velocity: f64,
     pub direction: Point,
-    /// The shear velocity that the turbulence near the bed has.
-    pub stirring: f64,
+    /// The shear velocity that k in the first layer implies, in m/s. It sets the mixing near the
+    /// bed.
+    pub turbulent_velocity: f64,
     pub roughness_length: f64,
     /// Mean velocity over shear velocity, if the flow were uniform.
     chezy: f64,
-    /// Chézy's coefficient of the bed over that of its grains alone. The rest is the drag of its forms.
+    /// Chézy's coefficient of the bed over that of its grains alone. The rest is the drag of its
+    /// forms.
     pub skin: f64,
     pub depth: f64,
-    /// The share by which the shear velocity grows, per share of the depth that the bed rises.
-    pub answer: f64,
+    /// The relative growth of the shear velocity when the bed rises, per share of the depth that it
+    /// rises.
+    pub sensitivity: f64,
 }
 
-/// By wet column. `coarse` gives the d90 of a plan column.
+/// The bed shear in each wet column. `coarse` gives the d90 of a plan column.
 pub(super) fn shears(
     advecting: &AdvectingFlow,
     coarse: impl Fn(usize) -> f64 + Sync,
 ) -> Vec<Shear> {
     let AdvectingFlow { problem, flow, grid, .. } = *advecting;
-    let (walls, k, mut laws) = (&problem.physics.walls, flow.turbulence.k(), WallLaws::default());
+    let walls = &problem.physics.walls;
+    let k = flow.turbulence.k();
+    let mut laws = WallLaws::default();
     laws.update(walls, grid, &flow.velocity, k);
     let mut shears = Vec::new();
     tabulate(&mut shears, grid.columns.len(), |column| {
-        let (bed, plan) = (laws.bed(grid, k, column), grid.columns[column].plan);
-        let (slip, depth) =
-            (bed.slip(flow.velocity.at(column, 0)), grid.shape.columns[column].depth);
-        let (velocity, along) =
-            ((bed.drag * slip.length()).0[0].sqrt(), Point::new(slip.x.0[0], slip.y.0[0]));
-        let stirring = if grid.layers.is_depth_averaged() {
+        let bed = laws.bed(grid, k, column);
+        let plan = grid.columns[column].plan;
+        let slip = bed.slip(flow.velocity.at(column, 0));
+        let depth = grid.shape.columns[column].depth;
+        let velocity = (bed.drag * slip.length()).0[0].sqrt();
+        let along = Point::new(slip.x.0[0], slip.y.0[0]);
+        let turbulent_velocity = if grid.layers.is_depth_averaged() {
             velocity
         } else {
             (ROOT_C_MU * k.layer(column, 0)).sqrt()
         };
-        let (roughness, stirring) = (walls.bed[plan], stirring.max(1e-9));
-        let chezy = roughness.chezy(depth, stirring, walls.viscosity);
+        let roughness = walls.bed[plan];
+        let turbulent_velocity = turbulent_velocity.max(1e-9);
+        let chezy = roughness.chezy(depth, turbulent_velocity, walls.viscosity);
         let froude = if problem.physics.surface == Surface::Free {
             flow.froude(column)
         } else {
@@ -61,10 +69,11 @@ pub(super) fn shears(
         Shear {
             velocity,
             direction: along / along.length().max(f64::MIN_POSITIVE),
-            stirring,
-            roughness_length: roughness.length(depth, stirring, walls.viscosity),
+            turbulent_velocity,
+            roughness_length: roughness.length(depth, turbulent_velocity, walls.viscosity),
             chezy,
-            answer: (1.0 + (KAPPA * chezy).recip().min(0.5)) / (1.0 - froude.dot(froude).min(0.5)),
+            sensitivity: (1.0 + (KAPPA * chezy).recip().min(0.5))
+                / (1.0 - froude.dot(froude).min(0.5)),
             skin: chezy / of_grains.max(chezy),
             depth,
         }
@@ -90,15 +99,15 @@ fn last_turn(AdvectingFlow { flow, grid, .. }: &AdvectingFlow, column: usize) ->
     turn * grid.layers.centre(0) / (grid.layers.centre(1) - grid.layers.centre(0))
 }
 
-/// In a depth-averaged flow, the tangent of the angle by which the spiral flow turns the shear to the
-/// left: de Vriend's 2/κ² (1 − √g/(κ C)) h/R, with a lag along the flow.
+/// In a depth-averaged flow, the tangent of the angle by which the spiral flow turns the shear to
+/// the left: de Vriend's 2/κ² (1 − √g/(κ C)) h/R, with a lag along the flow.
 fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
     let AdvectingFlow { flow, grid, fluxes, .. } = advecting;
     // The turn that each column's own curvature asks for, and the discharge with which that counts.
-    let mut own = Vec::new();
-    tabulate(&mut own, shears.len(), |column| {
-        let (Shear { direction, depth, chezy, .. }, velocity) =
-            (shears[column], flow.mean_velocity(column));
+    let mut local = Vec::new();
+    tabulate(&mut local, shears.len(), |column| {
+        let Shear { direction, depth, chezy, .. } = shears[column];
+        let velocity = flow.mean_velocity(column);
         let mut change = Point::default();
         for (side, weight) in grid.stencil(column) {
             change += (flow.mean_velocity(side.neighbour) - velocity) * weight.dot(direction);
@@ -109,17 +118,19 @@ fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
             (strength * depth * direction.cross(change) / speed).clamp(-MOST_TURN, MOST_TURN);
         (turn, grid.columns[column].area * speed / (SPIRAL_LENGTH * chezy))
     });
-    let mut turns: Vec<f64> = own.iter().map(|own| own.0).collect();
+    let mut turns: Vec<f64> = local.iter().map(|&(turn, _)| turn).collect();
     for is_upstream in [false, true, false] {
         let columns = grid.halo.owned();
         for column in columns
             .clone()
             .map(|step| if is_upstream { columns.start + columns.end - 1 - step } else { step })
         {
-            let (mut sum, mut weight) = (own[column].0 * own[column].1, own[column].1);
+            let (turn, mut weight) = local[column];
+            let mut sum = turn * weight;
             for side in grid.sides(column) {
                 let entering = (-side.outward * fluxes.faces.layer(side.face, 0)).max(0.0);
-                (sum, weight) = (sum + entering * turns[side.neighbour], weight + entering);
+                sum += entering * turns[side.neighbour];
+                weight += entering;
             }
             turns[column] = sum / weight;
         }

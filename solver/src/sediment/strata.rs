@@ -16,23 +16,31 @@ const DUNES: f64 = 0.1;
 #[derive(Debug, Clone)]
 pub struct Strata {
     diameters: Vec<f64>,
-    /// Each with its d90.
-    grounds: Vec<(Ground, f64)>,
+    /// The initial grounds of the zones, and last that of all other places.
+    grounds: Vec<Substrate>,
     /// The thickness of the active layer.
     pub(super) thickness: f64,
-    /// By column: which ground it has, its height at the start, and how much of it has been taken up.
+    /// By column: which ground it has, its height at the start, and how much of it has been taken
+    /// up.
     kinds: Vec<usize>,
     first_levels: Vec<f64>,
     dug: Vec<f64>,
-    /// By column and then size.
+    /// The thicknesses in the active layer and in the deposit under it, by column and then size.
     active: Vec<f64>,
     buried: Vec<f64>,
+}
+
+/// An initial ground with its d90, in metres.
+#[derive(Debug, Clone)]
+struct Substrate {
+    ground: Ground,
+    d90: f64,
 }
 
 impl Strata {
     pub(super) fn new(sediment: &Sediment, plan: &PlanMesh, typical_depth: f64) -> Self {
         let Sediment { sizes, zones, elsewhere, .. } = sediment;
-        let diameters: Vec<f64> = sizes.iter().map(|own| own.grain.diameter).collect();
+        let diameters: Vec<f64> = sizes.iter().map(|size| size.grain.diameter).collect();
         let grounds = zones.iter().map(|zone| &zone.ground).chain([elsewhere]);
         let kind =
             |&seed| zones.iter().position(|zone| (zone.contains)(seed)).unwrap_or(zones.len());
@@ -45,7 +53,12 @@ impl Strata {
             sediment.active_layer.unwrap_or(dunes.max(2.0 * elsewhere.diameter(&diameters, 0.9)));
         let columns = plan.seeds().len();
         let mut strata = Self {
-            grounds: grounds.map(|own| (own.clone(), own.diameter(&diameters, 0.9))).collect(),
+            grounds: grounds
+                .map(|ground| Substrate {
+                    ground: ground.clone(),
+                    d90: ground.diameter(&diameters, 0.9),
+                })
+                .collect(),
             diameters,
             // A single size has nothing to sort.
             thickness: if sizes.len() > 1 { sorted } else { typical_depth },
@@ -59,7 +72,7 @@ impl Strata {
         strata
     }
 
-    /// That of the active layer, if there is more than one size.
+    /// The thickness of the active layer in metres, if there is more than one size.
     pub fn active_layer(&self) -> Option<f64> {
         (self.diameters.len() > 1).then_some(self.thickness)
     }
@@ -73,11 +86,11 @@ impl Strata {
     }
 
     pub(super) fn ground(&self, column: usize) -> &Ground {
-        &self.grounds[self.kinds[column]].0
+        &self.grounds[self.kinds[column]].ground
     }
 
     pub(super) fn coarse_diameter(&self, column: usize) -> f64 {
-        self.grounds[self.kinds[column]].1
+        self.grounds[self.kinds[column]].d90
     }
 
     /// The thickness of one size in the active layer.
@@ -85,7 +98,8 @@ impl Strata {
         self.active[self.places(column).start + size]
     }
 
-    /// How much of that may go per second. A bed that is held as it is gives all, or nothing.
+    /// The thickness of one size that may be eroded per second. With `None` for a bed that is held
+    /// fixed, there is no limit unless it is bare.
     pub(super) fn spare(&self, column: usize, size: usize, seconds: Option<f64>) -> f64 {
         match seconds {
             Some(seconds) => self.available(column, size) / seconds,
@@ -101,16 +115,18 @@ impl Strata {
     }
 
     fn is_bare(&self, column: usize) -> bool {
-        self.active[self.places(column)].iter().all(|&own| own == 0.0)
+        self.active[self.places(column)].iter().all(|&thickness| thickness == 0.0)
     }
 
-    /// The share of each size in the surface. As far as the fixed layer shows, the first ground's count.
+    /// The share of each size in the surface. To the extent that the fixed layer is exposed, the
+    /// shares of the initial ground stand in.
     pub fn fractions(&self, column: usize) -> impl Iterator<Item = f64> {
         let active = &self.active[self.places(column)];
         let total: f64 = active.iter().sum();
-        let (full, bare) = (self.thickness.max(total), (self.thickness - total).max(0.0));
+        let full = self.thickness.max(total);
+        let bare = (self.thickness - total).max(0.0);
         let all = active.iter().zip(&self.ground(column).fractions);
-        all.map(move |(own, first)| (own + bare * first) / full)
+        all.map(move |(thickness, first)| (thickness + bare * first) / full)
     }
 
     pub(super) fn fraction(&self, column: usize, size: usize) -> f64 {
@@ -120,7 +136,11 @@ impl Strata {
     pub fn mean_diameter(&self, column: usize) -> f64 {
         match self.diameters[..] {
             [single] => single,
-            _ => self.fractions(column).zip(&self.diameters).map(|(share, own)| share * own).sum(),
+            _ => self
+                .fractions(column)
+                .zip(&self.diameters)
+                .map(|(share, diameter)| share * diameter)
+                .sum(),
         }
     }
 
@@ -131,7 +151,7 @@ impl Strata {
             - self.dug[column] * self.ground(column).fractions[size]
     }
 
-    /// By how much its bed has risen.
+    /// How far a column's bed has risen since the start, in metres.
     pub fn change(&self, column: usize) -> f64 {
         (0..self.diameters.len()).map(|size| self.gain(column, size)).sum()
     }
@@ -142,8 +162,10 @@ impl Strata {
 
     /// Gives the active layer its thickness again, from or to what lies under it.
     pub(super) fn restore_layer(&mut self, column: usize) {
-        let (places, (ground, _)) = (self.places(column), &self.grounds[self.kinds[column]]);
-        let (active, buried) = (&mut self.active[places.clone()], &mut self.buried[places]);
+        let places = self.places(column);
+        let ground = &self.grounds[self.kinds[column]].ground;
+        let active = &mut self.active[places.clone()];
+        let buried = &mut self.buried[places];
         let lacking = self.thickness - active.iter().sum::<f64>();
         if lacking < 0.0 {
             shift(active, buried, -lacking);
@@ -151,28 +173,32 @@ impl Strata {
         }
         let lacking = lacking - shift(buried, active, lacking);
         let dug = lacking.min(ground.thickness - self.dug[column]).max(0.0);
-        active.iter_mut().zip(&ground.fractions).for_each(|(own, share)| *own += dug * share);
+        active
+            .iter_mut()
+            .zip(&ground.fractions)
+            .for_each(|(thickness, share)| *thickness += dug * share);
         self.dug[column] += dug;
     }
 
     /// Moves up to a thickness off the top of one column, onto another whose area is smaller by
     /// `ratio`. Returns the thickness of each size that has come there.
     pub(super) fn slide(&mut self, [from, to]: [usize; 2], thickness: f64, ratio: f64) -> Vec<f64> {
-        let (mut moved, places, mut taken) =
-            (vec![0.0; self.diameters.len()], self.places(from), 0.0);
+        let mut moved = vec![0.0; self.diameters.len()];
+        let places = self.places(from);
+        let mut taken = 0.0;
         while taken < thickness * (1.0 - 1e-9) && !self.is_bare(from) {
             let part = shift(&mut self.active[places.clone()], &mut moved, thickness - taken);
             taken += part;
             self.restore_layer(from);
         }
-        moved.iter_mut().for_each(|own| *own *= ratio);
+        moved.iter_mut().for_each(|thickness| *thickness *= ratio);
         self.receive(to, &moved);
         moved
     }
 
     /// Puts a thickness of each size on a column.
     pub(super) fn receive(&mut self, column: usize, thicknesses: &[f64]) {
-        (0..).zip(thicknesses).for_each(|(size, &own)| self.add(column, size, own));
+        (0..).zip(thicknesses).for_each(|(size, &thickness)| self.add(column, size, thickness));
         self.restore_layer(column);
     }
 
@@ -180,7 +206,7 @@ impl Strata {
         self.diameters.len()
     }
 
-    /// Brings the halo up to date.
+    /// Exchanges the halo of all that changes.
     pub(super) fn exchange_halo(&mut self, columns: &Halo) {
         columns.exchange(&mut [&mut self.dug, &mut self.active, &mut self.buried]);
     }
@@ -200,7 +226,8 @@ fn shift(from: &mut [f64], to: &mut [f64], thickness: f64) -> f64 {
     let share = if thickness < total { thickness / total } else { 1.0 };
     for (from, to) in from.iter_mut().zip(to) {
         let part = *from * share;
-        (*from, *to) = (*from - part, *to + part);
+        *from -= part;
+        *to += part;
     }
     thickness.min(total)
 }
@@ -212,7 +239,10 @@ mod tests {
     #[test]
     fn whatever_is_done_to_it_the_fractions_stay_shares_and_each_size_is_kept() {
         let mut random = fastrand::Rng::with_seed(8);
-        let ground = |thickness: f64| (Ground { thickness, fractions: vec![0.7, 0.3, 0.0] }, 1.0);
+        let ground = |thickness: f64| Substrate {
+            ground: Ground { thickness, fractions: vec![0.7, 0.3, 0.0] },
+            d90: 1.0,
+        };
         let mut strata = Strata {
             diameters: vec![1.0, 2.0, 4.0],
             grounds: vec![ground(0.0), ground(0.25), ground(f64::INFINITY)],
@@ -224,9 +254,11 @@ mod tests {
             buried: vec![0.0; 9],
         };
         (0..3).for_each(|column| strata.restore_layer(column));
-        let (mut added, mut was_bare) = ([0.0; 3], false);
+        let mut added = [0.0; 3];
+        let mut was_bare = false;
         for _ in 0..20_000 {
-            let (column, size) = (random.usize(..3), random.usize(..3));
+            let column = random.usize(..3);
+            let size = random.usize(..3);
             let thickness = (0.3 * random.f64() - 0.27).max(-strata.available(column, size));
             strata.add(column, size, thickness);
             strata.restore_layer(column);

@@ -12,17 +12,18 @@ use crate::transport::{
     Workspace,
 };
 
-/// In a steady run the budget closes only as far as the iteration has come. In time it has its books.
+/// In a steady run the budget closes only as far as the iteration has converged, so the tolerance
+/// is tight. In an unsteady run the masses are conserved whatever is left.
 const STEADY: Tolerance = Tolerance { of_first: 0.0, of_turnover: 1e-9, absolute: 0.0 };
 const IN_TIME: Tolerance = Tolerance { of_first: 0.01, of_turnover: 1e-4, absolute: 0.0 };
-/// In kg/m³.
+/// A concentration that does not matter, in kg/m³.
 const NEGLIGIBLE: f64 = 1e-8;
 
-/// What the water has done in a step, per second.
+/// What the suspension has exchanged with the bed in a step, per second.
 pub(super) struct Exchange {
     pub rates: Budget,
-    /// By wet column: by how much the bed rises, and how much of it would be picked up if it were all
-    /// of this size.
+    /// By wet column, in m/s: the rate at which the bed rises, and the rate at which it would be
+    /// picked up if it were all of this size.
     pub rises: Vec<[f64; 2]>,
 }
 
@@ -34,34 +35,36 @@ pub(super) struct Suspension<'a> {
 }
 
 impl Suspension<'_> {
-    /// Steady as at time 0, or between two times. `None` if there is none of this size in the water.
+    /// Solves the suspension between the two times of `span`, or else as steady at time 0. Returns
+    /// `None` if there is none of this size in the water.
     pub fn carry(
         &self,
         scalar: &mut ScalarField,
         span: Option<[f64; 2]>,
         work: &mut Workspace,
     ) -> Option<Exchange> {
-        let (Stream { sediment, advecting, profiles, .. }, grid) =
-            (self.stream, self.stream.advecting.grid);
-        let (size, profiles) = (&sediment.sizes[self.size], &profiles[self.size]);
+        let Stream { sediment, advecting, profiles, .. } = self.stream;
+        let grid = self.stream.advecting.grid;
+        let size = &sediment.sizes[self.size];
+        let profiles = &profiles[self.size];
         let seconds = span.map(|[from, to]| to - from);
-        let value = &|own: &Series| {
-            span.map_or(own.at(0.0), |[from, to]| own.integral(from, to) / (to - from))
+        let value = &|series: &Series| {
+            span.map_or(series.at(0.0), |[from, to]| series.integral(from, to) / (to - from))
         };
         let velocity = size.grain.settling_velocity;
         let mut pickups = Vec::new();
         tabulate(&mut pickups, profiles.len(), |column| self.pickup(column, seconds));
         let (pickups, at_most): (Vec<Pickup>, Vec<f64>) = pickups.into_iter().unzip();
-        let is_brought = size.inflows.iter().flatten().any(|own| value(own) > 0.0);
+        let is_brought = size.inflows.iter().flatten().any(|series| value(series) > 0.0);
         if !is_brought
-            && grid.halo.all(|own| pickups[own].rate == 0.0)
+            && grid.halo.all(|column| pickups[column].rate == 0.0)
             && scalar.total(&grid.part) == 0.0
         {
             return None;
         }
         let mixing = Mixing { schmidt_number: 1.0, diffusivity: 0.0 };
-        let settling = Settling::new(advecting, (velocity, mixing), |own| {
-            (profiles[own].mixing, profiles[own].at_bed)
+        let settling = Settling::new(advecting, velocity, mixing, |column| {
+            (profiles[column].mixing, profiles[column].at_bed)
         });
         let absolute = NEGLIGIBLE * advecting.problem.discharge();
         let equation = Equation {
@@ -90,43 +93,48 @@ impl Suspension<'_> {
         let rise = |(column, at_most): (usize, f64)| {
             let [settled, picked] = equation.exchange(&values, column);
             [settled - picked, at_most]
-                .map(|own| own / (sediment.bulk_density * grid.columns[column].area))
+                .map(|rate| rate / (sediment.bulk_density * grid.columns[column].area))
         };
         Some(Exchange { rates, rises: at_most.into_iter().enumerate().map(rise).collect() })
     }
 
-    /// With its rate on a bed of this size alone.
+    /// The pickup in a column, and the rate that it would have on a bed of this size alone, in
+    /// kg/s.
     fn pickup(&self, column: usize, seconds: Option<f64>) -> (Pickup, f64) {
-        let (stream, own) = (self.stream, &self.stream.advecting.grid.columns[column]);
-        let (rouse, grain) =
-            (&stream.profiles[self.size][column], &stream.sediment.sizes[self.size].grain);
-        let mut pure = rouse.pickup * grain.settling_velocity * own.area;
+        let stream = self.stream;
+        let geometry = &self.stream.advecting.grid.columns[column];
+        let rouse = &stream.profiles[self.size][column];
+        let grain = &stream.sediment.sizes[self.size].grain;
+        let mut pure = rouse.pickup * grain.settling_velocity * geometry.area;
         if pure > 0.0 {
             pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
         }
-        let most = self.strata.spare(own.plan, self.size, seconds)
-            * own.area
+        let most = self.strata.spare(geometry.plan, self.size, seconds)
+            * geometry.area
             * stream.sediment.bulk_density;
-        let rate = pure * self.strata.fraction(own.plan, self.size);
+        let rate = pure * self.strata.fraction(geometry.plan, self.size);
         (Pickup { rate, most, layer: rouse.layer, upper_share: rouse.upper_share }, pure)
     }
 
-    /// It enters with the profile of equilibrium. Unless the case says how much, the water is as laden
-    /// as it can be there, and clear over a bare floor.
+    /// The concentrations on the inflow faces, which have the equilibrium profile. Unless the case
+    /// gives a concentration, the water enters at capacity, and clear over a bare floor.
     fn inflow(&self, settling: &Settling, value: &dyn Fn(&Series) -> f64) -> Field {
-        let (advecting, grid) = (self.stream.advecting, self.stream.advecting.grid);
+        let advecting = self.stream.advecting;
+        let grid = self.stream.advecting.grid;
         let mut inflow: Field = grid.boundary_field();
         for (number, series) in self.stream.sediment.sizes[self.size].inflows.iter().enumerate() {
             for (index, boundary) in grid.opening(BoundaryKind::Inflow(number)) {
-                let (column, mut own, mut carried) = (boundary.column, 1.0, 0.0);
+                let column = boundary.column;
+                let mut relative = 1.0;
+                let mut carried = 0.0;
                 let Rouse { pickup, at_bed, layer: source, upper_share, .. } =
                     self.stream.profiles[self.size][column];
                 for layer in 0..grid.layers.count() {
-                    *inflow.layer_mut(index, layer) = own;
-                    carried -= own * advecting.fluxes.boundary_faces.layer(index, layer);
+                    *inflow.layer_mut(index, layer) = relative;
+                    carried -= relative * advecting.fluxes.boundary_faces.layer(index, layer);
                     let ratio = settling.ratio(column, layer);
                     if layer >= source {
-                        own *=
+                        relative *=
                             ratio + if layer == source { upper_share * (1.0 - ratio) } else { 0.0 };
                     }
                 }
@@ -140,7 +148,7 @@ impl Suspension<'_> {
                         share * capacity.concentration * pickup / at_bed
                     }
                 };
-                inflow[index].iter_mut().for_each(|own| *own = *own * scale);
+                inflow[index].iter_mut().for_each(|pack| *pack = *pack * scale);
             }
         }
         inflow

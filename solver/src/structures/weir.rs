@@ -20,7 +20,8 @@ use crate::linear::FaceTerms;
 /// The share of its conductance that a closed face keeps, so that the equations stay regular.
 const TRACE: f64 = 1e-9;
 
-/// The loss of pressure over q², for the heads over the crest above and below it, and its height.
+/// The pressure loss over q², given the upstream and downstream heads over the crest and its
+/// height.
 fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
     let on_crest = tail.max(head * 2.0 / 3.0);
     (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
@@ -38,7 +39,7 @@ pub fn discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
     (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
 }
 
-/// Sets the fluxes over a weir whose crest lies so high above the datum.
+/// Sets the fluxes over a weir whose crest lies at `crest` above the datum.
 pub(super) fn pass(
     grid: &Grid,
     index: usize,
@@ -46,7 +47,7 @@ pub(super) fn pass(
     approach: &Approach,
     fluxes: &mut [Lanes],
 ) -> FaceTerms {
-    let Approach { unhindered, damping, conductance: ease, rise, .. } = *approach;
+    let Approach { unhindered, damping, conductance: open_conductance, rise, .. } = *approach;
     let face = &grid.faces[index];
     let [a, b] = face.columns;
     let depths = face.columns.map(|column| grid.shape.columns[column].depth);
@@ -57,7 +58,7 @@ pub(super) fn pass(
     let head = levels[donor] - crest;
     if head <= 0.0 {
         fluxes.fill(Lanes::ZERO);
-        return FaceTerms { conductance: TRACE * ease * face.length, drift: 0.0 };
+        return FaceTerms { conductance: TRACE * open_conductance * face.length, drift: 0.0 };
     }
 
     let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
@@ -76,14 +77,15 @@ pub(super) fn pass(
         grid.packs().map(|(p, _)| (open(p) * unhindered(p)).sum()).sum::<f64>() / open_share;
     let passing = discharge / plain.abs().max(f64::MIN_POSITIVE);
     for (p, flux) in fluxes.iter_mut().enumerate() {
-        let own = discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
-        *flux = own * open(p) * face.length;
+        let per_width =
+            discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
+        *flux = per_width * open(p) * face.length;
     }
 
     // In free fall the tailwater has no say, and the head alone sets the discharge.
     let freedom = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
-    let conductance =
-        ((1.0 - freedom) / (ease.recip() + 2.0 * resistance * discharge)).max(TRACE * ease);
+    let conductance = ((1.0 - freedom) / (open_conductance.recip() + 2.0 * resistance * discharge))
+        .max(TRACE * open_conductance);
     let drift = (1.0 + 0.5 * freedom) * discharge.copysign(plain) / head * rise;
     FaceTerms { conductance: conductance * face.length, drift: drift * face.length }
 }

@@ -1,17 +1,18 @@
-//! What the two last steps give to the next.
+//! What the last two time levels contribute to the next step.
 //!
-//! With ω its length over that of the last, a volume V changes by
+//! With ω the length of the step over that of the last, called `lead` in the code, a volume V
+//! changes by
 //!
 //! ```text
 //! V' − V = γ (V − V_before) − Σ flux / rate,   γ = ω²/(1 + 2ω),   rate = (1 + 2ω)/((1 + ω) Δt)
 //! ```
 //!
-//! The first term is booked edge by edge, as γ times what passed in the last step.
+//! The first term enters the volume balance edge by edge, as γ times what passed in the last step.
 
 use polyriver_plan::Across;
 
 use super::TimeStepper;
-use super::step::Outline;
+use super::step::MeanState;
 use super::time_level::Trend;
 use crate::field::{Field, for_each, tabulate};
 use crate::flow::Surface;
@@ -19,10 +20,12 @@ use crate::flow::equations::derived::Past;
 use crate::operators::Bdf2Term;
 
 impl TimeStepper {
-    /// Gives the solver its past and its boundary values. Returns what the last step carries on.
-    pub(crate) fn look_back(&mut self, end: f64, lead: f64) -> Vec<f64> {
+    /// Gives the solver its BDF2 term and its boundary conditions for the step up to `end`. Returns
+    /// the volumes, by plan edge, that are carried over from the last step.
+    pub(crate) fn set_past(&mut self, end: f64, lead: f64) -> Vec<f64> {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
-        let (gamma, problem) = (lead * lead / (1.0 + 2.0 * lead), solver.problem.to_mut());
+        let gamma = lead * lead / (1.0 + 2.0 * lead);
+        let problem = solver.problem.to_mut();
         let rate = (1.0 + 2.0 * lead) / ((1.0 + lead) * (end - clock.time));
         schedule.set(problem, end);
         let edges = problem.plan.edges();
@@ -34,14 +37,15 @@ impl TimeStepper {
         tabulate(&mut carried_over, edges.len(), |edge| {
             if is_open(edge) { gamma * now.passed[edge] } else { 0.0 }
         });
-        // An inflow brings just what its hydrograph holds. While that is straight, this is its value.
+        // An inflow brings exactly the volume under its hydrograph. Where that is straight, the
+        // discharge equals the hydrograph's value.
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
-            let (due, own) =
-                (schedule.discharges[number].integral(clock.time, end), Across::Inflow(number));
-            let brought = -volume_balance.leaving(&carried_over, |across| across == own);
+            let due = schedule.discharges[number].integral(clock.time, end);
+            let opening = Across::Inflow(number);
+            let brought = -volume_balance.leaving(&carried_over, |across| across == opening);
             if brought > due {
                 let edges =
-                    edges.iter().zip(&mut carried_over).filter(|(edge, _)| edge.across == own);
+                    edges.iter().zip(&mut carried_over).filter(|(edge, _)| edge.across == opening);
                 edges.for_each(|(_, volume)| *volume *= due / brought);
             }
             inflow.discharge = (due - brought).max(0.0) * rate;
@@ -51,13 +55,14 @@ impl TimeStepper {
             Surface::Lid | Surface::Wall => now.depths.clone(),
         };
 
-        let (columns, packs) = (depths.len(), problem.layers.packs.len());
+        let columns = depths.len();
+        let packs = problem.layers.packs.len();
         let (mut velocity, mut turbulence) = match solver.derived.past.take() {
             Some(past) => (past.velocity, past.turbulence),
             None => (Field::new(columns, packs), now.turbulence.clone()),
         };
         for_each((&mut velocity, &mut turbulence), |column, (velocity, mut turbulence)| {
-            // So that it is V φ that is carried on, as conservation asks.
+            // This weight extrapolates V φ rather than φ, as conservation asks.
             let weight = gamma * before.depths[column] / depths[column].max(f64::MIN_POSITIVE);
             let lead = if before.is_wet[column] { weight.min(2.0 * gamma) } else { 0.0 };
 
@@ -76,29 +81,34 @@ impl TimeStepper {
         carried_over
     }
 
-    /// Gives the solver its first flow, on the land that it reaches. Returns the flow at the start of
-    /// the step, and where its trend leads.
+    /// Gives the solver its first guess, on the land that the water reaches. Returns the
+    /// depth-averaged flow at the start of the step, and its extrapolation to the end.
     ///
-    /// Only where the water stays within its cell is the velocity carried on by that trend. Elsewhere
-    /// a few iterations leave too much of its error, which then grows from step to step.
-    pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Outline, Outline) {
-        let (Self { now, before, volume_balance, .. }, problem) = (&*self, self.problem());
-        let (mut levels, mut leads) = (now.levels(problem), vec![0.0; now.depths.len()]);
-        let (mut start, mut ahead) =
-            (vec![Default::default(); leads.len()], vec![Default::default(); leads.len()]);
+    /// The velocity is extrapolated only where the water stays within its cell during the step.
+    /// Elsewhere a few iterations leave too much of the error, which then grows from step to step.
+    pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Vec<MeanState>, Vec<MeanState>) {
+        let Self { now, before, volume_balance, .. } = &*self;
+        let problem = self.problem();
+        let mut levels = now.levels(problem);
+        let mut leads = vec![0.0; now.depths.len()];
+        let mut start = vec![Default::default(); leads.len()];
+        let mut ahead = vec![Default::default(); leads.len()];
         for_each(
             ((&mut levels, &mut leads), (&mut start, &mut ahead)),
-            |column, ((level, own_lead), (start, ahead))| {
-                let (depth, velocity) = (now.depths[column], now.mean_velocity(problem, column));
-                (*start, *ahead) = ((depth, velocity), (depth, velocity));
+            |column, ((level, velocity_lead), (start, ahead))| {
+                let depth = now.depths[column];
+                let velocity = now.mean_velocity(problem, column);
+                *start = MeanState { depth, velocity };
+                *ahead = *start;
                 if let Some(level) = level.as_mut().filter(|_| before.is_wet[column]) {
                     let rise = ((depth - before.depths[column]) * lead).max(-0.7 * depth);
-                    *ahead = (
-                        depth + rise,
-                        velocity + (velocity - before.mean_velocity(problem, column)) * lead,
-                    );
+                    *ahead = MeanState {
+                        depth: depth + rise,
+                        velocity: velocity
+                            + (velocity - before.mean_velocity(problem, column)) * lead,
+                    };
                     *level += rise;
-                    *own_lead = lead
+                    *velocity_lead = lead
                         / (1.0
                             + velocity.dot(velocity) * step * step / volume_balance.areas[column]);
                 }
@@ -114,8 +124,8 @@ impl TimeStepper {
         self.solver.restart(&levels, |flow| {
             trend.fill(flow, &donors);
             // The tailwater keeps up with the levels inside.
-            for (own, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
-                *own += if old.is_nan() { 0.0 } else { (*own - old) * lead };
+            for (level, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
+                *level += if old.is_nan() { 0.0 } else { (*level - old) * lead };
             }
         });
         (start, ahead)

@@ -12,7 +12,8 @@ use crate::flow::{self, Status, drain_cut_off};
 const MOVED: f64 = 0.01;
 /// A column counts as at least this share of the run's depth deep.
 const SHALLOW: f64 = 0.3;
-/// Each flow starts from the last, and goes on to the next with what it has left undone.
+/// The tolerance is looser by this factor, because each solve starts from the last flow and carries
+/// on its convergence.
 const LOOSER: f64 = 10.0;
 const MOST_ITERATIONS: usize = 40;
 /// While the water passes through the reach, a slow hydrograph changes by less than this share.
@@ -34,25 +35,29 @@ impl TimeStepper {
     /// Whether the reach stores next to nothing of what its hydrographs bring.
     pub fn is_slow(&self) -> bool {
         let Self { schedule, clock, .. } = self;
-        let times = schedule.all().flat_map(|own| own.between(0.0, schedule.end)).map(|own| own[0]);
+        let times = schedule
+            .all()
+            .flat_map(|series| series.between(0.0, schedule.end))
+            .map(|point| point[0]);
         times.into_iter().all(|time| {
-            let discharge: f64 = schedule.discharges.iter().map(|own| own.at(time)).sum();
+            let discharge: f64 = schedule.discharges.iter().map(|series| series.at(time)).sum();
             let passage = clock.volume / discharge;
             let spans =
                 [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
             discharge > 0.0
-                && spans.iter().all(|&own| {
-                    schedule.change(own, &self.problem().boundary.outlets, clock.depth) < SLOW
+                && spans.iter().all(|&span| {
+                    schedule.change(span, &self.problem().boundary.outlets, clock.depth) < SLOW
                 })
         })
     }
 
     /// From now on, the flow is taken as steady at each time.
     pub fn go_quasi_steady(&mut self) {
-        (self.clock.solves, self.clock.next_step) = (Some(Solves::default()), f64::MAX);
+        self.clock.solves = Some(Solves::default());
+        self.clock.next_step = f64::MAX;
     }
 
-    /// How much the inflows and outflows change from now on.
+    /// The largest relative change of a boundary condition from now until `end`.
     pub(crate) fn change_up_to(&self, end: f64) -> f64 {
         self.schedule.change(
             [self.clock.time, end],
@@ -63,21 +68,28 @@ impl TimeStepper {
 
     /// Steps to the time `end`. `None` if there is no flow then.
     pub(crate) fn settle(&mut self, end: f64, bed: Option<&[f64]>) -> Option<()> {
-        let (old, typical) = (self.problem().plan.bed(), self.clock.depth);
+        let old = self.problem().plan.bed();
+        let typical = self.clock.depth;
         let bed = bed.unwrap_or(old).to_vec();
-        let has_moved =
-            |own: usize| movement(bed[own] - old[own], self.now.depths[own], typical) > MOVED;
+        let has_moved = |column: usize| {
+            movement(bed[column] - old[column], self.now.depths[column], typical) > MOVED
+        };
         let is_stale = self.change_up_to(end) > 0.0 || self.problem().part.columns.any(has_moved);
         self.before.clone_from(&self.now);
         if is_stale {
             self.solve_steadily(end, &bed)?;
         }
-        let (clock, schedule) = (&mut self.clock, &self.schedule);
-        let passed: f64 = schedule.discharges.iter().map(|own| own.integral(clock.time, end)).sum();
-        (clock.entered, clock.left) = (clock.entered + passed, clock.left + passed);
+        let clock = &mut self.clock;
+        let schedule = &self.schedule;
+        let passed: f64 =
+            schedule.discharges.iter().map(|series| series.integral(clock.time, end)).sum();
+        clock.entered += passed;
+        clock.left += passed;
         clock.volume = self.volume_balance.volume(&self.now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
-        (clock.last_step, clock.time, clock.steps) = (end - clock.time, end, clock.steps + 1);
+        clock.last_step = end - clock.time;
+        clock.time = end;
+        clock.steps += 1;
         Some(())
     }
 
@@ -94,17 +106,19 @@ impl TimeStepper {
         let mut levels = start.levels(&problem);
         drain_cut_off(&problem, &mut levels);
         start.is_wet = levels.iter().map(Option::is_some).collect();
-        problem.part.columns.any(|own| start.is_wet[own]).then_some(())?;
-        let asked = (problem.numerics.tolerance, problem.numerics.max_iterations);
-        (problem.numerics.tolerance, problem.numerics.max_iterations) =
-            (LOOSER * asked.0, MOST_ITERATIONS);
+        problem.part.columns.any(|column| start.is_wet[column]).then_some(())?;
+        let tolerance = problem.numerics.tolerance;
+        let max_iterations = problem.numerics.max_iterations;
+        problem.numerics.tolerance = LOOSER * tolerance;
+        problem.numerics.max_iterations = MOST_ITERATIONS;
         let first = || start.flow(&problem);
         let solution = flow::solve(
             &problem,
             flow::Start { flow: &first, is_resumed: true },
             &mut |_, _, _| ControlFlow::Continue(()),
         );
-        (problem.numerics.tolerance, problem.numerics.max_iterations) = asked;
+        problem.numerics.tolerance = tolerance;
+        problem.numerics.max_iterations = max_iterations;
         clock.iterations += solution.progress.iteration;
         let solves = clock.solves.get_or_insert_default();
         solves.count += 1;

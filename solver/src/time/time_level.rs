@@ -1,4 +1,5 @@
-//! The flow at one time. It is kept by plan column and plan edge, so it outlasts any shoreline.
+//! The flow at one time level. It is kept by plan column and plan edge, so it outlasts any
+//! shoreline.
 
 use polyriver_plan::Point;
 
@@ -12,21 +13,22 @@ use crate::turbulence::{Eddies, Turbulence};
 
 #[derive(Debug, Clone)]
 pub struct TimeLevel {
-    /// A dry column keeps the film that it had last, so no water is lost.
+    /// The depths by plan column. A dry column keeps the film that it had last, so no water is
+    /// lost.
     pub depths: Vec<f64>,
     pub is_wet: Vec<bool>,
     pub velocity: Field<Vector>,
     /// The pressure beyond the hydrostatic one.
     pub(crate) excess: Field,
     pub(crate) turbulence: Turbulence,
-    /// Out of each edge's column.
+    /// By plan edge: the discharge out of the edge's column.
     pub fluxes: Field,
     /// By edge: the volume that passed in the step that led here.
     pub passed: Vec<f64>,
     pub(crate) tailwater: Vec<f64>,
 }
 
-/// Whence a flow is made: from `now`, carried on by its change since `before`.
+/// A flow to be extrapolated: `now`, plus a multiple of its change since `before`.
 #[derive(Clone, Copy)]
 pub struct Trend<'a> {
     pub now: &'a TimeLevel,
@@ -36,9 +38,11 @@ pub struct Trend<'a> {
 }
 
 impl TimeLevel {
-    /// Water at rest, so deep in each plan column. It is a film up to `dry`.
+    /// Water at rest, with these depths in the plan columns. A column up to `dry` deep counts as
+    /// dry.
     pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
-        let (columns, edges) = (depths.len(), problem.plan.edges().len());
+        let columns = depths.len();
+        let edges = problem.plan.edges().len();
         let packs = problem.layers.packs.len();
         Self {
             is_wet: depths.iter().map(|&depth| depth > dry).collect(),
@@ -76,14 +80,14 @@ impl TimeLevel {
         self.tailwater.clone_from(&flow.tailwater);
     }
 
-    /// Above the datum, by plan column.
+    /// The water levels above the datum, by plan column; `None` where it is dry.
     pub fn levels(&self, problem: &Problem) -> Vec<Option<f64>> {
         let level =
             |column: usize| problem.plan.bed()[column] - problem.datum + self.depths[column];
         (0..self.depths.len()).map(|column| self.is_wet[column].then(|| level(column))).collect()
     }
 
-    /// On a grid of its own.
+    /// Builds the flow of this time level, on a grid of its wet columns.
     pub fn flow(&self, problem: &Problem) -> Flow {
         let mut flow = Flow::at_rest(problem, &self.levels(problem));
         Trend { now: self, before: self, leads: &[] }.fill(&mut flow, &[]);
@@ -92,11 +96,12 @@ impl TimeLevel {
 
     #[inline(always)]
     pub fn mean_velocity(&self, problem: &Problem, column: usize) -> Point {
-        let (layers, stack) = (&problem.layers, &self.velocity[column]);
+        let layers = &problem.layers;
+        let stack = &self.velocity[column];
         Point::new(layers.mean(|p| stack[p].x), layers.mean(|p| stack[p].y))
     }
 
-    /// Through an edge, out of its column.
+    /// The discharge through a plan edge, out of its column, in m³/s.
     pub fn discharge(&self, edge: usize) -> f64 {
         self.fluxes[edge].iter().map(|flux| flux.sum()).sum()
     }
@@ -134,17 +139,20 @@ impl Trend<'_> {
         }
         let stacks = ((velocity, pressure), turbulence);
         for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
-            let (plan, shape) = (grid.columns[column].plan, &grid.shape.columns[column]);
+            let plan = grid.columns[column].plan;
+            let shape = &grid.shape.columns[column];
             let from = donors.get(plan).copied().flatten().unwrap_or(plan);
             let (lead, slower) = match from == plan {
                 true => (self.lead_of(plan), 1.0),
                 false => (0.0, (shape.depth / now.depths[from]).min(1.0).sqrt()),
             };
             for p in 0..velocity.len() {
-                let (own, old) = (now.velocity.at(from, p), before.velocity.at(from, p));
-                velocity[p] = (own + (own - old) * lead) * slower;
-                let (own, old) = (now.excess.at(plan, p), before.excess.at(plan, p));
-                pressure[p] = GRAVITY * shape.level + own + (own - old) * lead;
+                let present = now.velocity.at(from, p);
+                let old = before.velocity.at(from, p);
+                velocity[p] = (present + (present - old) * lead) * slower;
+                let present = now.excess.at(plan, p);
+                let old = before.excess.at(plan, p);
+                pressure[p] = GRAVITY * shape.level + present + (present - old) * lead;
                 let eddies =
                     now.turbulence.at(from, p).extrapolated(before.turbulence.at(from, p), lead);
                 turbulence.set(p, eddies.slowed(slower));
@@ -154,8 +162,8 @@ impl Trend<'_> {
             let leads = columns.iter().map(|&column| self.lead_of(grid.columns[column].plan));
             let lead = leads.fold(f64::MAX, f64::min);
             for (p, flux) in stack.iter_mut().enumerate() {
-                let own = now.fluxes.at(edge, p);
-                *flux = own + (own - before.fluxes.at(edge, p)) * lead;
+                let present = now.fluxes.at(edge, p);
+                *flux = present + (present - before.fluxes.at(edge, p)) * lead;
             }
         };
         fluxes.faces.resize(grid.faces.len());
@@ -163,10 +171,13 @@ impl Trend<'_> {
             carry(grid.faces[index].plan, &grid.faces[index].columns, stack)
         });
         fluxes.boundary_faces = grid.boundary_field();
-        for (index, own) in
-            grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall)
+        for (index, face) in grid
+            .boundary_faces
+            .iter()
+            .enumerate()
+            .filter(|(_, face)| face.kind != BoundaryKind::Wall)
         {
-            carry(own.plan, &[own.column], &mut fluxes.boundary_faces[index]);
+            carry(face.plan, &[face.column], &mut fluxes.boundary_faces[index]);
         }
         fluxes.close_columns(grid);
         tailwater.clone_from(&now.tailwater);

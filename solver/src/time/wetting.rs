@@ -31,10 +31,12 @@ impl Wetting<'_> {
         self.ground(column) + (share * head).max(0.1 * self.dry)
     }
 
-    /// Gives a level to each dry column beside water that stands more than `least` above it. Returns
-    /// the donor of each by plan column, or nothing if there are none.
+    /// Gives a level to each dry column beside water that stands more than `least` above it.
+    /// Returns the donor of each by plan column, or nothing if there are none.
     pub fn spread(&self, levels: &mut [Option<f64>], least: f64) -> Vec<Option<usize>> {
-        let (plan, datum, mut flooded) = (&self.problem.plan, self.problem.datum, Vec::new());
+        let plan = &self.problem.plan;
+        let datum = self.problem.datum;
+        let mut flooded = Vec::new();
         for (index, edge) in plan.edges().iter().enumerate() {
             let Across::Column(other) = edge.across else { continue };
             let (wet, level, land) = match (levels[edge.column], levels[other]) {
@@ -52,12 +54,14 @@ impl Wetting<'_> {
         flooded.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut donors = vec![None; if flooded.is_empty() { 0 } else { levels.len() }];
         for (head, wet, land) in flooded {
-            (levels[land], donors[land]) = (Some(self.filled(land, head)), Some(wet));
+            levels[land] = Some(self.filled(land, head));
+            donors[land] = Some(wet);
         }
         donors
     }
 
-    /// The same for an inflow that has water but no wet column, and for land under a tailwater.
+    /// Gives a level to the dry columns at an inflow that has water but no wet column, and to those
+    /// under a tailwater.
     pub fn open(&self, levels: &mut [Option<f64>]) {
         let problem @ Problem { boundary, datum, .. } = self.problem;
         let BoundaryValues { inflows, outlets, outflow_levels } = boundary;
@@ -66,13 +70,13 @@ impl Wetting<'_> {
         for (number, inflow) in inflows.iter().enumerate() {
             let opening = Across::Inflow(number);
             if inflow.discharge <= 0.0
-                || communicator.any(on(opening).any(|own| levels[own].is_some()))
+                || communicator.any(on(opening).any(|column| levels[column].is_some()))
             {
                 continue;
             }
             let critical = ((inflow.discharge / problem.width(opening)).powi(2) / GRAVITY).cbrt();
             let floor = problem.lowest(opening, |column| self.ground(column));
-            for column in on(opening).filter(|&own| self.ground(own) <= floor + critical) {
+            for column in on(opening).filter(|&column| self.ground(column) <= floor + critical) {
                 levels[column] = Some(self.filled(column, floor + critical - self.ground(column)));
             }
         }

@@ -1,4 +1,4 @@
-//! The flow as the things that it carries feel it.
+//! The advecting flow: the fluxes, volumes and eddy viscosity that transport tracers and sediment.
 
 use crate::field::{Field, Lanes, for_each, tabulate};
 use crate::flow::{Flow, Problem};
@@ -10,10 +10,11 @@ use crate::time::TimeStepper;
 /// The share of a steady flow's imbalance that may remain.
 const BALANCED: f64 = 1e-6;
 
-/// A rank's own plan edges of a line, each with 1 if its flux passes the line towards its left, or else −1.
+/// The plan edges of a line that this rank owns, each with 1 if its flux passes the line towards
+/// its left, or else −1.
 pub type Edges = Vec<(usize, f64)>;
 
-/// A plan edge in the grid.
+/// The face or boundary face of the grid that lies on a plan edge.
 #[derive(Debug, Clone, Copy)]
 pub enum Way {
     Face(usize),
@@ -29,7 +30,7 @@ pub struct AdvectingFlow<'a> {
     pub lines: &'a [Edges],
     /// The lines' wet edges.
     pub ways: Vec<Vec<(Way, f64)>>,
-    /// By column: the discharge that it loses, and its volume when this current begins.
+    /// By column: its net outflow in m³/s, and its volume in m³ when this advecting flow begins.
     pub leaving: Vec<f64>,
     volumes: Vec<f64>,
     /// Whether the volumes follow from the fluxes.
@@ -37,27 +38,30 @@ pub struct AdvectingFlow<'a> {
 }
 
 impl<'a> AdvectingFlow<'a> {
-    /// Of a steady flow, with what is left of its imbalance taken out.
+    /// Takes a steady flow, and removes what is left of its imbalance.
     pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [Edges]) -> Self {
         let mut fluxes = flow.fluxes.clone();
         balance(&flow.grid, &mut fluxes);
         let volumes = flow.grid.shape.columns.iter().map(|shape| shape.volume).collect();
-        Self::new(problem, flow, lines, (fluxes, volumes), false)
+        Self::new(problem, flow, lines, fluxes, volumes, false)
     }
 
-    /// Over a run's last step. The fluxes carry just the volumes that were booked in it.
+    /// Takes the flow over a run's last time step. The fluxes carry exactly the volumes of its
+    /// volume balance.
     pub fn of_step(stepper: &'a TimeStepper, lines: &'a [Edges]) -> Self {
-        let (TimeStepper { now, before, clock, .. }, flow) = (stepper, stepper.flow());
+        let TimeStepper { now, before, clock, .. } = stepper;
+        let flow = stepper.flow();
         if stepper.is_quasi_steady() {
             return Self::steady(stepper.problem(), flow, lines);
         }
-        let (grid, mut fluxes) = (&flow.grid, Fluxes::new(&flow.grid));
+        let grid = &flow.grid;
+        let mut fluxes = Fluxes::new(&flow.grid);
         let fill = |edge: usize, stack: &mut [Lanes]| {
             let mean = (now.discharge(edge) + before.discharge(edge)) / 2.0;
             let missing = now.passed[edge] / clock.last_step - mean;
             for (p, pack) in grid.packs() {
-                let own = (now.fluxes.at(edge, p) + before.fluxes.at(edge, p)) * 0.5;
-                stack[p] = own + pack.thickness * missing;
+                let flux = (now.fluxes.at(edge, p) + before.fluxes.at(edge, p)) * 0.5;
+                stack[p] = flux + pack.thickness * missing;
             }
         };
         for_each(&mut fluxes.faces, |index, stack| fill(grid.faces[index].plan, stack));
@@ -71,20 +75,23 @@ impl<'a> AdvectingFlow<'a> {
             .iter()
             .map(|column| column.volume_at(before.depths[column.plan]))
             .collect();
-        Self::new(stepper.problem(), flow, lines, (fluxes, volumes), true)
+        Self::new(stepper.problem(), flow, lines, fluxes, volumes, true)
     }
 
     fn new(
         problem: &'a Problem,
         flow: &'a Flow,
         lines: &'a [Edges],
-        (mut fluxes, volumes): (Fluxes, Vec<f64>),
+        mut fluxes: Fluxes,
+        volumes: Vec<f64>,
         is_filling: bool,
     ) -> Self {
-        let (grid, mut leaving) = (&flow.grid, Vec::new());
+        let grid = &flow.grid;
+        let mut leaving = Vec::new();
         fluxes.close_columns(grid);
         tabulate(&mut leaving, grid.columns.len(), |column| fluxes.out_of(grid, column));
-        let (closure, mut eddy_viscosity) = (problem.physics.closure, grid.column_field());
+        let closure = problem.physics.closure;
+        let mut eddy_viscosity = grid.column_field();
         for_each(&mut eddy_viscosity, |column, stack: &mut [Lanes]| {
             for (p, viscosity) in stack.iter_mut().enumerate() {
                 let gradient = || gradient_at(grid, &flow.velocity, column, p);
@@ -112,14 +119,14 @@ impl<'a> AdvectingFlow<'a> {
         }
     }
 
-    /// That of a column, so many seconds after this current has begun.
+    /// The volume of a column, in m³, `seconds` after this advecting flow has begun.
     #[inline(always)]
     pub fn volume(&self, column: usize, seconds: f64) -> f64 {
         let lost = if self.is_filling { seconds * self.leaving[column] } else { 0.0 };
         (self.volumes[column] - lost).max(0.0)
     }
 
-    /// The discharge into the reach through a border.
+    /// The discharge into the reach through a boundary face.
     pub fn entering(&self, boundary: usize) -> f64 {
         -self.fluxes.boundary_faces[boundary].iter().map(|flux| flux.sum()).sum::<f64>()
     }
@@ -128,10 +135,11 @@ impl<'a> AdvectingFlow<'a> {
 fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>> {
     let mut by_edge = vec![None; if lines.is_empty() { 0 } else { problem.plan.edges().len() }];
     let open =
-        grid.boundary_faces.iter().enumerate().filter(|own| own.1.kind != BoundaryKind::Wall);
-    let faces = grid.faces.iter().enumerate().map(|(index, own)| (own.plan, Way::Face(index)));
-    for (edge, way) in faces.chain(open.map(|(index, own)| (own.plan, Way::BoundaryFace(index)))) {
-        by_edge.get_mut(edge).into_iter().for_each(|own| *own = Some(way));
+        grid.boundary_faces.iter().enumerate().filter(|(_, face)| face.kind != BoundaryKind::Wall);
+    let faces = grid.faces.iter().enumerate().map(|(index, face)| (face.plan, Way::Face(index)));
+    for (edge, way) in faces.chain(open.map(|(index, face)| (face.plan, Way::BoundaryFace(index))))
+    {
+        by_edge.get_mut(edge).into_iter().for_each(|slot| *slot = Some(way));
     }
     let wet = |line: &Edges| {
         line.iter().filter_map(|&(edge, sense)| Some((by_edge[edge]?, sense))).collect()
@@ -141,7 +149,9 @@ fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>>
 
 /// Leads each column's imbalance to the outflows, mostly through deep water.
 fn balance(grid: &Grid, fluxes: &mut Fluxes) {
-    let (mut faces, mut solver, mut potential) = (Vec::new(), PlanSolver::default(), Vec::new());
+    let mut faces = Vec::new();
+    let mut solver = PlanSolver::default();
+    let mut potential = Vec::new();
     tabulate(&mut faces, grid.faces.len(), |index| {
         let conductance = grid.face_conductance(index, grid.shape.faces[index].depth);
         FaceTerms { conductance, drift: 0.0 }
@@ -156,8 +166,8 @@ fn balance(grid: &Grid, fluxes: &mut Fluxes) {
     let mut columns = Vec::new();
     tabulate(&mut columns, grid.columns.len(), |column| ColumnTerms {
         vertical: 0.0,
-        leak: grid.boundary_faces_of(column).map(|own| leak(own.0)).sum(),
-        // For water with no way out.
+        leak: grid.boundary_faces_of(column).map(|(index, _)| leak(index)).sum(),
+        // This trace of storage keeps the equation regular for water with no way out.
         storage: 1e-12 * grid.shape.columns[column].depth.powi(2),
     });
     solver.assemble(grid, &faces, &columns, &[]);

@@ -10,12 +10,12 @@
 use super::{AdvectingFlow, Budget, Settling, Way};
 use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
 use crate::grid::{BoundaryKind, Grid};
-use crate::linear::{Anderson, ColumnSystem, Part, Row};
+use crate::linear::{Anderson, ColumnSystem, Row, Unknown};
 use crate::operators::{Bounded, Gradient, SecondOrder, Transport, gradient_at};
 use crate::sources::Releases;
 
 pub const UNBOUNDED: f64 = 1e100;
-/// Of dissolved matter in water, in m²/s.
+/// The molecular diffusivity of dissolved matter in water, in m²/s.
 const MOLECULAR: f64 = 1e-9;
 /// The sweeps of an iteration, and the iterations that Anderson's method mixes.
 const SWEEPS: usize = 5;
@@ -28,7 +28,7 @@ const SMOOTH: f64 = 0.1;
 #[derive(Debug, Clone, Copy)]
 pub struct Mixing {
     pub schmidt_number: f64,
-    /// Besides that of the eddies, in m²/s.
+    /// A diffusivity that is added to that of the eddies, in m²/s.
     pub diffusivity: f64,
 }
 
@@ -43,9 +43,9 @@ impl Mixing {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Pickup {
     pub rate: f64,
-    /// The most that it has to give beyond what settles on it.
+    /// The most that the bed can give beyond what settles on it.
     pub most: f64,
-    /// The layer that gets it, and the share that goes to the next instead.
+    /// The layer that gets the pickup, and the share that goes to the layer above instead.
     pub layer: usize,
     pub upper_share: f64,
 }
@@ -53,9 +53,9 @@ pub struct Pickup {
 pub struct Equation<'a> {
     pub advecting: &'a AdvectingFlow<'a>,
     pub mixing: Mixing,
-    /// The concentration on each inflow border.
+    /// The concentration on each inflow boundary face.
     pub inflow: Field,
-    /// The least and the most that there can be.
+    /// The lower and upper bounds of the concentration.
     pub bounds: [f64; 2],
     pub decay: f64,
     pub settling: Option<&'a Settling>,
@@ -65,22 +65,23 @@ pub struct Equation<'a> {
     pub tolerance: Tolerance,
 }
 
-/// By how much the cells' balances may fail. The largest counts.
+/// The limits for the sum of the cells' residuals. The largest of the three counts.
 #[derive(Debug, Clone, Copy)]
 pub struct Tolerance {
-    /// Shares of what they did at first, and of all that comes into the water.
+    /// Shares of the first residual, and of all that comes into the water per second.
     pub of_first: f64,
     pub of_turnover: f64,
-    /// Per second.
+    /// An amount per second.
     pub absolute: f64,
 }
 
 /// An implicit step in time.
 pub struct ImplicitStep<'a> {
-    /// When it starts, counted from the start of the current, and its length.
+    /// The step's start, in seconds from the start of the advecting flow, and its length.
     pub start: f64,
     pub seconds: f64,
-    /// By cell. They change by just what passes the faces, however far the iteration has come.
+    /// The mass in each cell. It changes by exactly what passes the faces, however far the
+    /// iteration has converged.
     pub masses: &'a mut Field,
 }
 
@@ -94,28 +95,33 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(grid: &Grid) -> Self {
-        let (system, gradient, residual) =
-            (ColumnSystem::new(grid), grid.column_field(), grid.column_field());
+        let system = ColumnSystem::new(grid);
+        let gradient = grid.column_field();
+        let residual = grid.column_field();
         Self { system, gradient, residual, has_fallen_short: false }
     }
 }
 
 impl Equation<'_> {
-    /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates then.
+    /// Iterates from `values` on, to the steady state or the end of a stage. Returns the rates
+    /// then.
     pub fn solve(
         &self,
         values: &mut Field,
         stage: Option<ImplicitStep>,
         work: &mut Workspace,
     ) -> Budget {
-        let (_awake, grid, [least, most]) = (SpinWait::begin(), self.advecting.grid, self.bounds);
+        let _awake = SpinWait::begin();
+        let grid = self.advecting.grid;
+        let [least, most] = self.bounds;
         let weight = |column: usize| grid.columns[column].area.sqrt() as f32;
-        let (mut anderson, mut enough) = (Anderson::new(MIXED), 0.0);
+        let mut anderson = Anderson::new(MIXED);
+        let mut enough = 0.0;
         let limit = if stage.is_some() { MOST_ITERATIONS } else { MOST_STEADY_ITERATIONS };
         let mut smooth_step = 0.0;
         for iteration in 0..=limit {
             for_stacks!(&mut *values, |_, stack| {
-                stack.iter_mut().for_each(|own| *own = own.max(least).min(most))
+                stack.iter_mut().for_each(|value| *value = value.max(least).min(most))
             });
             grid.halo.exchange(&mut [values]);
             smooth_step = self.differentiate(values, &mut work.gradient);
@@ -137,12 +143,12 @@ impl Equation<'_> {
                     stack
                         .iter_mut()
                         .zip(changes)
-                        .for_each(|(own, change)| *own += change.widened());
+                        .for_each(|(value, change)| *value += change.widened());
                 },
             );
 
             anderson.mix(
-                &mut [Part { values: values.numbers(), stays_positive: false }],
+                &mut [Unknown { values: values.numbers(), stays_positive: false }],
                 &grid.halo,
                 weight,
             );
@@ -164,17 +170,22 @@ impl Equation<'_> {
     /// What a column leaves on the bed per second, and what it picks up.
     #[inline(always)]
     pub fn exchange(&self, values: &Field, column: usize) -> [f64; 2] {
-        let onto_bed = self.settling.map_or(0.0, |own| own.onto_bed(self.advecting, column));
+        let onto_bed =
+            self.settling.map_or(0.0, |settling| settling.onto_bed(self.advecting, column));
         let settled = onto_bed * values.layer(column, 0);
-        [settled, self.pickups.get(column).map_or(0.0, |own| own.rate.min(settled + own.most))]
+        [
+            settled,
+            self.pickups.get(column).map_or(0.0, |pickup| pickup.rate.min(settled + pickup.most)),
+        ]
     }
 
-    /// Returns the step between cells that counts as smooth.
+    /// Sets the gradient of the concentration. Returns the difference between cells that counts as
+    /// smooth.
     fn differentiate(&self, values: &Field, gradient: &mut Field<Gradient<Lanes>>) -> f64 {
         let grid = self.advecting.grid;
         let [sum] = sum_owned!(&grid.halo, gradient, |column, stack| {
-            for (p, own) in stack.iter_mut().enumerate() {
-                *own = gradient_at(grid, values, column, p);
+            for (p, pack) in stack.iter_mut().enumerate() {
+                *pack = gradient_at(grid, values, column, p);
             }
             [values.layer(column, 0) - self.bounds[0]]
         });
@@ -191,8 +202,8 @@ impl Equation<'_> {
 
     fn transport<'b>(&'b self, value: &'b Field) -> Transport<'b, Lanes> {
         let AdvectingFlow { grid, fluxes, eddy_viscosity, .. } = self.advecting;
-        let (molecular, eddy_share) =
-            (MOLECULAR + self.mixing.diffusivity, self.mixing.schmidt_number.recip());
+        let molecular = MOLECULAR + self.mixing.diffusivity;
+        let eddy_share = self.mixing.schmidt_number.recip();
         Transport {
             grid,
             fluxes,
@@ -212,7 +223,8 @@ impl Equation<'_> {
         smooth_step: f64,
         work: &mut Workspace,
     ) -> [f64; 2] {
-        let (advecting, grid) = (self.advecting, self.advecting.grid);
+        let advecting = self.advecting;
+        let grid = self.advecting.grid;
         let [residual, turnover] = self.transport(values).assemble(
             &mut work.system,
             self.scheme(&work.gradient, smooth_step),
@@ -222,7 +234,7 @@ impl Equation<'_> {
                 let mut turnover = 0.0;
                 if let Some(settling) = self.settling {
                     settling.add(advecting, column, &values[column], rows);
-                    turnover = self.meet_bed(settling, values, column, rows);
+                    turnover = self.add_bed_exchange(settling, values, column, rows);
                 }
                 self.releases.add(column, rows);
                 let mut sink = self.decay * self.volume_at_end(column, stage);
@@ -248,20 +260,20 @@ impl Equation<'_> {
 
     #[inline(always)]
     fn volume_at_end(&self, column: usize, stage: Option<&ImplicitStep>) -> f64 {
-        self.advecting.volume(column, stage.map_or(0.0, |own| own.start + own.seconds))
+        self.advecting.volume(column, stage.map_or(0.0, |stage| stage.start + stage.seconds))
     }
 
     /// Adds the exchange with the bed to a column's rows, and returns what is picked up.
     #[inline(always)]
-    fn meet_bed(
+    fn add_bed_exchange(
         &self,
         settling: &Settling,
         values: &Field,
         column: usize,
         rows: &mut [Row<Lanes>],
     ) -> f64 {
-        let ([settled, picked], onto_bed) =
-            (self.exchange(values, column), settling.onto_bed(self.advecting, column));
+        let [settled, picked] = self.exchange(values, column);
+        let onto_bed = settling.onto_bed(self.advecting, column);
         rows[0].residual.0[0] -= settled;
         rows[0].diagonal.0[0] += onto_bed;
         let Some(&Pickup { rate, layer, upper_share, .. }) = self.pickups.get(column) else {
@@ -280,12 +292,13 @@ impl Equation<'_> {
         picked
     }
 
-    /// Per second, through this rank's inflows and from its sources.
+    /// What comes in per second through this rank's inflows, and from its sources.
     fn entering(&self) -> [f64; 2] {
         let boundary_faces = self.advecting.grid.owned_boundary_faces();
-        let inflows = boundary_faces.filter(|own| matches!(own.1.kind, BoundaryKind::Inflow(_)));
+        let inflows =
+            boundary_faces.filter(|(_, face)| matches!(face.kind, BoundaryKind::Inflow(_)));
         [
-            -inflows.map(|own| self.out_of(own.0, &self.inflow[own.0])).sum::<f64>(),
+            -inflows.map(|(index, _)| self.out_of(index, &self.inflow[index])).sum::<f64>(),
             self.releases.total(),
         ]
     }
@@ -294,12 +307,13 @@ impl Equation<'_> {
         self.advecting.fluxes.boundary_faces[boundary]
             .iter()
             .zip(values)
-            .map(|(&flux, &own)| (flux * own).sum())
+            .map(|(&flux, &value)| (flux * value).sum())
             .sum()
     }
 
     fn rates(&self, values: &Field, scheme: Bounded, stage: Option<&ImplicitStep>) -> Budget {
-        let (grid, transport) = (self.advecting.grid, self.transport(values));
+        let grid = self.advecting.grid;
+        let transport = self.transport(values);
         let out_of = |index: usize| match grid.boundary_faces[index].kind {
             BoundaryKind::Inflow(_) => self.out_of(index, &self.inflow[index]),
             _ => self.out_of(index, &values[grid.boundary_faces[index].column]),
@@ -309,19 +323,21 @@ impl Equation<'_> {
                 sense
                     * grid
                         .packs()
-                        .map(|own| transport.through(index, scheme, own.0).sum())
+                        .map(|(p, _)| transport.through(index, scheme, p).sum())
                         .sum::<f64>()
             }
             Way::BoundaryFace(index) => sense * out_of(index),
         };
         let outflows = grid
             .owned_boundary_faces()
-            .filter(|own| matches!(own.1.kind, BoundaryKind::Outflow(_)))
-            .map(|own| own.0);
-        let ([entered, released], mut decayed, mut settled) = (self.entering(), 0.0, 0.0);
+            .filter(|(_, face)| matches!(face.kind, BoundaryKind::Outflow(_)))
+            .map(|(index, _)| index);
+        let [entered, released] = self.entering();
+        let mut decayed = 0.0;
+        let mut settled = 0.0;
         for column in grid.halo.owned().filter(|_| self.decay > 0.0 || self.settling.is_some()) {
-            let ([down, up], mean) =
-                (self.exchange(values, column), grid.layers.mean(|p| values.at(column, p)));
+            let [down, up] = self.exchange(values, column);
+            let mean = grid.layers.mean(|p| values.at(column, p));
             settled += down - up;
             decayed += self.decay * mean * self.volume_at_end(column, stage);
         }

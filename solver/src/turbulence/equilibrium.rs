@@ -16,10 +16,14 @@ pub struct Equilibrium<'a> {
     smoothness: f64,
     /// The mean of the unscaled profile over the layers.
     mean: f64,
-    /// Set if the flow is depth-averaged.
+    /// The mean velocity over the shear velocity, if the flow is depth-averaged.
     chezy: Option<f64>,
-    /// What stands in the layers, the depth, and the weight of its drag against the bed's.
-    canopies: (&'a [Canopy], f64, f64),
+    /// The canopies that the layers resolve. It is empty in a depth-averaged or laminar flow.
+    canopies: &'a [Canopy],
+    /// In metres.
+    depth: f64,
+    /// The weight of the canopies' drag against the bed's friction, in metres.
+    drag_weight: f64,
 }
 
 impl<'a> Equilibrium<'a> {
@@ -30,9 +34,10 @@ impl<'a> Equilibrium<'a> {
         depth: f64,
         speed: f64,
     ) -> Self {
-        let (thickness, speed) =
-            (if walls.has_ceiling { depth / 2.0 } else { depth }, speed.max(1e-9));
-        let (cover, roughness) = (walls.cover(plan_column), walls.bed[plan_column]);
+        let thickness = if walls.has_ceiling { depth / 2.0 } else { depth };
+        let speed = speed.max(1e-9);
+        let cover = walls.cover(plan_column);
+        let roughness = walls.bed[plan_column];
         let chezy = roughness.chezy(thickness, 0.05 * speed, walls.viscosity).max(1.0);
         let shear_velocity = speed / chezy;
         let mut stream = Self {
@@ -42,19 +47,22 @@ impl<'a> Equilibrium<'a> {
             smoothness: thickness / roughness.length(thickness, shear_velocity, walls.viscosity),
             mean: 1.0,
             chezy: layers.is_depth_averaged().then_some(chezy),
-            canopies: (&[], depth, 0.0),
+            canopies: &[],
+            depth,
+            drag_weight: 0.0,
         };
         if !cover.canopies.is_empty() && !layers.is_depth_averaged() && !walls.is_laminar {
             let covered = cover.chezy(depth, shear_velocity, walls.viscosity).0;
             stream.shear_velocity = speed / covered;
-            stream.canopies = (cover.canopies, depth, depth * (covered / (KAPPA * chezy)).powi(2));
+            stream.canopies = cover.canopies;
+            stream.drag_weight = depth * (covered / (KAPPA * chezy)).powi(2);
         }
         stream.mean = layers.mean(|p| stream.velocity_shape(&layers.packs[p]));
         stream
     }
 
-    /// By pack: the velocity over its depth mean, k and ε, as the model itself has them. `None` where
-    /// something stands in the stream.
+    /// By pack: the velocity over its depth mean, and k and ε, as the model itself develops them.
+    /// Returns `None` where there is a canopy.
     pub fn developed(
         &self,
         table: &Developed,
@@ -62,7 +70,7 @@ impl<'a> Equilibrium<'a> {
         speed: f64,
     ) -> Option<Vec<(Lanes, Eddies)>> {
         let profile =
-            self.canopies.0.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
+            self.canopies.is_empty().then(|| table.profile(layers, self.smoothness.recip()))?;
         let mean = layers.mean(|p| profile[p][2]);
         let shear = speed / mean;
         let pack = |[k, epsilon, velocity]: [Lanes; 3]| {
@@ -84,7 +92,8 @@ impl<'a> Equilibrium<'a> {
 
     /// The velocity over its depth mean, in one pack of layers.
     pub fn velocity_shape(&self, pack: &LayerPack) -> Lanes {
-        let (y, (canopies, depth, weight)) = (self.distance(pack.centre), self.canopies);
+        let y = self.distance(pack.centre);
+        let Self { canopies, depth, drag_weight, .. } = *self;
         if self.shear_velocity == 0.0 {
             return y * (2.0 - y) / self.mean;
         }
@@ -92,9 +101,10 @@ impl<'a> Equilibrium<'a> {
         if canopies.is_empty() {
             return bare / self.mean;
         }
-        // Within a stand the drag alone bears the water's weight.
-        let drag = canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth));
-        bare / (1.0 + bare * bare * drag * weight).sqrt() / self.mean
+        // Within a canopy the drag alone bears the water's weight.
+        let drag =
+            canopies.iter().fold(Lanes::ZERO, |sum, canopy| sum + canopy.drag_in(pack, depth));
+        bare / (1.0 + bare * bare * drag * drag_weight).sqrt() / self.mean
     }
 
     /// k and ε, shaped like those that the k-ε model gives under a slip surface.
@@ -113,7 +123,8 @@ impl<'a> Equilibrium<'a> {
         self.scaled(0.6.into(), (KAPPA / 6.0 * self.thickness).into())
     }
 
-    /// From k over its value at the wall, and the eddy viscosity over the shear velocity.
+    /// Makes k and ε from k over its value at the wall, and the eddy viscosity over the shear
+    /// velocity.
     fn scaled(&self, share: Lanes, length: Lanes) -> Eddies {
         let per_stress = share / ROOT_C_MU;
         Eddies {

@@ -1,4 +1,5 @@
-//! What the bed and the side walls do to the cells that touch them.
+//! The wall functions: what the bed, the ceiling and the side walls do to the cells that touch
+//! them.
 
 use polyriver_plan::Point;
 
@@ -18,7 +19,7 @@ pub enum Banks {
 pub struct Walls {
     /// By plan column.
     pub bed: Vec<Roughness>,
-    /// By plan column, or empty if nothing stands anywhere.
+    /// By plan column, or empty if there is no canopy anywhere.
     pub canopies: Vec<Vec<Canopy>>,
     pub banks: Banks,
     /// Whether the top is a wall, as rough as the bed.
@@ -27,17 +28,17 @@ pub struct Walls {
     pub viscosity: f64,
 }
 
-/// A wall as the cells beside it feel it.
+/// A wall function, evaluated for the pack of cells beside the wall.
 #[derive(Debug, Clone, Copy)]
 pub struct Contact {
-    /// Of unit length.
+    /// The wall's unit normal.
     pub normal: Vector,
     /// The wall's area, or zero, in each layer.
     pub area: Lanes,
     /// The kinematic shear stress over the velocity along the wall, in m/s.
     pub drag: Lanes,
     /// One over the mixing length at the cell's centre.
-    pub closeness: f64,
+    pub inverse_mixing_length: f64,
 }
 
 impl Contact {
@@ -48,14 +49,14 @@ impl Contact {
     }
 }
 
-/// The law of the wall for one cell or border. Its logarithm is taken once an iteration.
+/// The law of the wall for one cell or boundary face. Its logarithm is taken once an iteration.
 #[derive(Debug, Clone, Copy, Default)]
 struct Law {
     /// The shear velocity over the velocity.
     root_friction: f64,
     /// The drag of viscosity alone.
     viscous: f64,
-    closeness: f64,
+    inverse_mixing_length: f64,
     /// The wall's area over its area in plan.
     stretch: f64,
 }
@@ -66,16 +67,18 @@ pub struct WallLaws {
     /// By column; no ceiling leaves that list empty.
     bed: Vec<Law>,
     ceiling: Vec<Law>,
-    /// By border, where it has friction.
+    /// By boundary face; `None` where it has no friction.
     sides: Vec<Option<Law>>,
     /// By column, if the flow is depth-averaged: the bed's shear velocity.
     shears: Vec<f64>,
-    /// By column: whether anything stands in it. Then its force over the velocity, in 1/s.
+    /// By column: whether it has a canopy. If so, `canopy_drag` holds the force over the velocity,
+    /// in 1/s.
     has_canopy: Vec<bool>,
     canopy_drag: Option<Field>,
 }
 
-/// It comes from k, so that it does not vanish where the flow reattaches.
+/// The shear velocity at a wall. It comes from k, so that it does not vanish where the flow
+/// reattaches.
 #[inline(always)]
 fn shear_velocity(k: &Field, column: usize, layer: usize) -> f64 {
     (ROOT_C_MU * k.layer(column, layer)).sqrt()
@@ -92,26 +95,26 @@ impl Walls {
         self.cover(plan_column).conveyance(depth, self.viscosity)
     }
 
-    /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for what
-    /// stands on it.
+    /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for its
+    /// canopies.
     fn mean_friction(&self, grid: &Grid, column: usize, speed: f64) -> [f64; 2] {
-        let (cover, depth) =
-            (self.cover(grid.columns[column].plan), grid.shape.columns[column].depth);
+        let cover = self.cover(grid.columns[column].plan);
+        let depth = grid.shape.columns[column].depth;
         let chezy = |shear: f64| cover.chezy(depth, shear.max(1e-9), self.viscosity);
-        let (mut found, is_smooth) = (
-            chezy(0.05 * speed),
-            matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity),
-        );
+        let (mut coefficient, mut bed_share) = chezy(0.05 * speed);
+        let is_smooth = matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity);
         if is_smooth {
-            found = chezy(speed / found.0.max(1.0));
+            (coefficient, bed_share) = chezy(speed / coefficient.max(1.0));
         }
-        let bed = if self.is_laminar { 0.0 } else { found.1 };
-        [bed, 1.0 - found.1].map(|share| share.sqrt() / found.0)
+        let bed = if self.is_laminar { 0.0 } else { bed_share };
+        [bed, 1.0 - bed_share].map(|share| share.sqrt() / coefficient)
     }
 
-    /// z₀ of a column's bed, or with the top layer of its ceiling.
+    /// The roughness length z₀ of a column's bed if `layer` is 0, or of its ceiling if it is the
+    /// top layer.
     pub fn roughness_length(&self, grid: &Grid, k: &Field, column: usize, layer: usize) -> f64 {
-        let (depth, shear) = (grid.shape.columns[column].depth, shear_velocity(k, column, layer));
+        let depth = grid.shape.columns[column].depth;
+        let shear = shear_velocity(k, column, layer);
         self.bed[grid.columns[column].plan].length(depth, shear, self.viscosity)
     }
 
@@ -119,12 +122,12 @@ impl Walls {
         Law {
             root_friction: KAPPA / (1.0 + distance / roughness_length).ln(),
             viscous: self.viscosity / distance,
-            closeness: (KAPPA * (distance + roughness_length)).recip(),
+            inverse_mixing_length: (KAPPA * (distance + roughness_length)).recip(),
             stretch,
         }
     }
 
-    fn floor_or_roof(
+    fn bed_or_ceiling(
         &self,
         grid: &Grid,
         k: &Field,
@@ -137,8 +140,8 @@ impl Walls {
         self.law(distance, self.roughness_length(grid, k, column, layer), stretch)
     }
 
-    /// The shear velocity comes from the velocity: a bank cell is mostly wider than deep, and its k
-    /// then belongs to the bed.
+    /// The wall function of a side wall. Its shear velocity comes from the velocity: a bank cell is
+    /// mostly wider than deep, and its k then belongs to the bed.
     fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
         let boundary = &grid.boundary_faces[index];
         let roughness = match (boundary.kind, self.banks) {
@@ -151,8 +154,8 @@ impl Walls {
         // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
         let mut law = Law { root_friction: 0.05, ..Law::default() };
         for _ in 0..2 {
-            let (depth, shear) =
-                (grid.shape.boundary_faces[index].depth, law.root_friction * speed);
+            let depth = grid.shape.boundary_faces[index].depth;
+            let shear = law.root_friction * speed;
             let length = roughness.length(depth, shear.max(least), self.viscosity);
             law = self.law(boundary.distance, length, 1.0);
         }
@@ -162,12 +165,13 @@ impl Walls {
 
 impl WallLaws {
     pub fn update(&mut self, walls: &Walls, grid: &Grid, velocity: &Field<Vector>, k: &Field) {
-        let (shapes, top) = (&grid.shape.columns, grid.layers.count() - 1);
+        let shapes = &grid.shape.columns;
+        let top = grid.layers.count() - 1;
         if grid.layers.is_depth_averaged() {
             self.average_over_depth(walls, grid, velocity);
         } else {
             tabulate(&mut self.bed, shapes.len(), |column| {
-                walls.floor_or_roof(grid, k, column, 0, shapes[column].bed_slope())
+                walls.bed_or_ceiling(grid, k, column, 0, shapes[column].bed_slope())
             });
         }
         if !walls.canopies.is_empty() {
@@ -175,7 +179,7 @@ impl WallLaws {
         }
         if walls.has_ceiling {
             tabulate(&mut self.ceiling, shapes.len(), |column| {
-                walls.floor_or_roof(grid, k, column, top, shapes[column].surface_slope)
+                walls.bed_or_ceiling(grid, k, column, top, shapes[column].surface_slope)
             });
         }
         tabulate(&mut self.sides, grid.boundary_faces.len(), |index| {
@@ -191,7 +195,7 @@ impl WallLaws {
             let speed = velocity.at(column, 0).length().0[0];
             let [root_friction, _] = walls.mean_friction(grid, column, speed);
             let viscous = 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth;
-            *law = Law { root_friction, viscous, closeness: 0.0, stretch: 1.0 };
+            *law = Law { root_friction, viscous, inverse_mixing_length: 0.0, stretch: 1.0 };
             *shear = root_friction * speed;
         });
     }
@@ -209,14 +213,16 @@ impl WallLaws {
                 let per_length = if grid.layers.is_depth_averaged() {
                     pack.on_bed * (walls.mean_friction(grid, column, speed.0[0])[1].powi(2) / depth)
                 } else {
-                    canopies.iter().fold(Lanes::ZERO, |sum, own| sum + own.drag_in(pack, depth))
+                    canopies
+                        .iter()
+                        .fold(Lanes::ZERO, |sum, canopy| sum + canopy.drag_in(pack, depth))
                 };
                 drag[p] = per_length * speed;
             }
         });
     }
 
-    /// The force of what stands in a column over the velocity, in 1/s.
+    /// The force of a column's canopies over the velocity, in 1/s; `None` if it has no canopy.
     #[inline(always)]
     pub fn canopy_drag(&self, column: usize) -> Option<&[Lanes]> {
         self.canopy_drag.as_ref().filter(|_| self.has_canopy[column]).map(|drag| &drag[column])
@@ -248,7 +254,8 @@ impl WallLaws {
     /// The ceiling of a closed duct, and the pack that touches it.
     #[inline(always)]
     pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
-        let (law, layer) = (self.ceiling.get(column)?, grid.layers.count() - 1);
+        let law = self.ceiling.get(column)?;
+        let layer = grid.layers.count() - 1;
         let area = grid.layers.packs[layer / LANES].at_surface * grid.columns[column].area;
         let slope = grid.shape.columns[column].surface_slope;
         Some((layer / LANES, law.flat(slope, area, shear_velocity(k, column, layer))))
@@ -257,18 +264,18 @@ impl WallLaws {
     /// A side wall beside one pack of cells with this velocity, unless it is frictionless.
     #[inline(always)]
     pub fn side(&self, grid: &Grid, index: usize, p: usize, velocity: Vector) -> Option<Contact> {
-        let Law { root_friction, viscous, closeness, .. } = self.sides[index]?;
+        let Law { root_friction, viscous, inverse_mixing_length, .. } = self.sides[index]?;
         let normal = Vector::horizontal(grid.boundary_faces[index].normal, 1.0.into());
         let area = grid.layers.packs[p].below(grid.shape.boundary_faces[index].walled)
             * grid.boundary_area(index);
-        let contact = Contact { normal, area, drag: Lanes::ZERO, closeness };
+        let contact = Contact { normal, area, drag: Lanes::ZERO, inverse_mixing_length };
         let drag = (contact.slip(velocity).length() * root_friction.powi(2)).max(viscous);
         Some(Contact { drag, ..contact })
     }
 }
 
 impl Law {
-    /// As a bed or a ceiling.
+    /// Evaluates the wall function for a bed or a ceiling of this slope.
     #[inline(always)]
     fn flat(&self, slope: Point, plan_area: Lanes, shear_velocity: f64) -> Contact {
         Contact {
@@ -276,7 +283,7 @@ impl Law {
                 * self.stretch.recip(),
             area: plan_area * self.stretch,
             drag: (self.root_friction * shear_velocity).max(self.viscous).into(),
-            closeness: self.closeness,
+            inverse_mixing_length: self.inverse_mixing_length,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The values on inflows and outflows.
+//! Sets the boundary conditions on the faces of inflows and outflows.
 
 use super::control::Control;
 use crate::GRAVITY;
@@ -8,14 +8,17 @@ use crate::grid::OpeningSection;
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
 use crate::turbulence::{Equilibrium, Turbulence};
 
-/// In time, an outflow that is slower than this Froude number tilts ever less. Still water has
-/// nothing to tilt it, and would gain energy by rocking against such a border.
+/// In an unsteady run, the tilt of an outflow fades below this Froude number. Still water has
+/// nothing to tilt it, and would gain energy by sloshing against a boundary that tilts.
 const TILTING: f64 = 0.15;
-/// No part of an inflow has more than so many times the Froude number of the whole.
+/// No part of an inflow has more than this multiple of the whole inflow's Froude number.
 const UNEVEN: f64 = 1.5;
+/// The Froude number that an entry level implies is capped here, as a nearly dry entry has no
+/// bound.
 const MOST_FROUDE: f64 = 30.0;
 
-/// By border. Velocity and turbulence are set on inflows, pressure on outflows.
+/// The boundary values, by boundary face. Velocity and turbulence are set on inflows, pressure on
+/// outflows.
 #[derive(Debug)]
 pub struct Boundaries {
     pub velocity: Field<Vector>,
@@ -25,17 +28,19 @@ pub struct Boundaries {
 }
 
 /// An outflow holds its level on average and lets the surface tilt, as it does in a bend: each
-/// border takes over most of its column's departure from the mean.
+/// boundary face takes over most of its column's departure from the mean.
 #[derive(Debug, Clone, Copy)]
 pub struct Outflow {
     pub control: Control,
     pub area: f64,
-    /// That share. It acts like a level pool half a channel's width further down.
+    /// The share of its column's pressure that a boundary face follows. The outflow then acts like
+    /// a level pool half a channel's width further down.
     pub tilt: f64,
-    /// The share of the columns' mean that the border does not follow.
+    /// The share of the mean pressure inside that is subtracted again, so that the mean level is
+    /// held.
     pub held_share: f64,
-    /// If the level follows the discharge: the one that would pass at the present level, and its
-    /// growth with the level.
+    /// If the level follows the discharge: the discharge at the present level, in m³/s, and its
+    /// derivative by the level, in m²/s.
     pub rating: Option<[f64; 2]>,
 }
 
@@ -55,8 +60,8 @@ impl Boundaries {
 
     /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
     ///
-    /// In time it is spread as under a level surface. If more came where the water stands higher,
-    /// that would rock the river from bank to bank.
+    /// In an unsteady run it is spread as under a level surface. If more came in where the water
+    /// stands higher, the river would slosh from bank to bank.
     pub fn set_inflows(
         &mut self,
         problem: &Problem,
@@ -67,12 +72,12 @@ impl Boundaries {
         let walls = &problem.physics.walls;
         for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
             let shapes = &grid.shape.boundary_faces;
-            let (kind, level) =
-                (BoundaryKind::Inflow(number), grid.opening_level(BoundaryKind::Inflow(number)));
+            let kind = BoundaryKind::Inflow(number);
+            let level = grid.opening_level(BoundaryKind::Inflow(number));
             let depth = |index: usize| {
-                let own = &shapes[index];
-                let rise = if is_steady { 0.0 } else { level - own.level };
-                own.depth + rise.clamp(-0.5 * own.depth, own.depth)
+                let shape = &shapes[index];
+                let rise = if is_steady { 0.0 } else { level - shape.level };
+                shape.depth + rise.clamp(-0.5 * shape.depth, shape.depth)
             };
             let relative_speed = |index: usize, boundary: &BoundaryFace| {
                 let depth = depth(index);
@@ -84,14 +89,15 @@ impl Boundaries {
                     Profile::Log => conveyance / (depth * depth.sqrt()),
                 }
             };
-            let [capacity] = grid.opening_sums(kind, &|index, own| {
-                [own.area_at(depth(index)) * relative_speed(index, own)]
+            let [capacity] = grid.opening_sums(kind, &|index, face| {
+                [face.area_at(depth(index)) * relative_speed(index, face)]
             });
             let [speed_ratio, froude] = entry(problem, grid, number, inflow);
             for (index, boundary) in grid.opening(kind) {
                 let speed = inflow.discharge * relative_speed(index, boundary) / capacity;
                 let depth = depth(index);
-                // Water that entered the faster the shallower it is here would run away.
+                // An inflow that grew faster as its depth fell would be unstable, so its speed is
+                // capped.
                 let fastest = (GRAVITY * speed * depth * (UNEVEN * froude).powi(2)).cbrt();
                 let speed_ratio = speed_ratio.min(fastest / speed);
                 let stream = Equilibrium::new(
@@ -106,8 +112,8 @@ impl Boundaries {
                     .developed
                     .as_ref()
                     .filter(|_| inflow.profile == Profile::Developed);
-                let developed = table.and_then(|own| {
-                    stream.developed(own, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
+                let developed = table.and_then(|table| {
+                    stream.developed(table, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
                 });
                 for (p, pack) in grid.packs() {
                     let (shape, turbulence) = match (&developed, inflow.profile) {
@@ -127,7 +133,8 @@ impl Boundaries {
         }
     }
 
-    /// In a steady flow the discharge that will leave in the end is known, and decides what holds it.
+    /// Decides what controls each outflow, and sets its pressure. In a steady flow the final
+    /// discharge is known, and the control is chosen for that discharge.
     pub fn set_outflows(&mut self, problem: &Problem, flow: &mut Flow, is_steady: bool) {
         let grid = &flow.grid;
         let before: Vec<Control> = self.outflows.drain(..).map(|outflow| outflow.control).collect();
@@ -137,13 +144,14 @@ impl Boundaries {
         let leaving: Vec<f64> = (0..problem.boundary.outlets.len()).map(leaving).collect();
         for (number, outlet) in problem.boundary.outlets.iter().enumerate() {
             let kind = BoundaryKind::Outflow(number);
-            let (section, tailwater) =
-                (OpeningSection::new(grid, kind), &mut flow.tailwater[number]);
+            let section = OpeningSection::new(grid, kind);
+            let tailwater = &mut flow.tailwater[number];
             let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
             let now = grid.opening_level(kind);
             if now.is_nan() {
-                // It is dry.
-                let (control, rating) = (Control::Level, None);
+                // The outflow is dry.
+                let control = Control::Level;
+                let rating = None;
                 self.outflows.push(Outflow {
                     control,
                     area: 0.0,
@@ -166,7 +174,7 @@ impl Boundaries {
                 if is_steady { problem.discharge() / leaving.iter().sum::<f64>() } else { 1.0 };
             let control = match problem.physics.surface {
                 Surface::Free => {
-                    section.control(leaving[number] * share, [now, wanted], before.get(number))
+                    section.control(leaving[number] * share, now, wanted, before.get(number))
                 }
                 Surface::Lid | Surface::Wall => Control::Level,
             };
@@ -177,7 +185,8 @@ impl Boundaries {
                 (Control::Critical(level), Outlet::Level | Outlet::Free) if is_steady => {
                     *tailwater = level
                 }
-                // All that enters leaves here, so the level need not wait for the reach to fill or drain.
+                // All that enters leaves here, so the level need not wait for the reach to fill or
+                // drain.
                 (_, Outlet::Slope(_) | Outlet::Rating(_))
                     if is_steady
                         && problem.boundary.outlets.len() == 1
@@ -187,7 +196,7 @@ impl Boundaries {
                 }
                 _ => {
                     *tailwater = tailwater.max(now - 0.8 * section.deepest());
-                    rating = Some(section.rating(problem, outlet, [now, *tailwater]));
+                    rating = Some(section.rating(problem, outlet, now, *tailwater));
                 }
             }
             let swiftness = if is_steady { 1.0 } else { section.froude(leaving[number]) / TILTING };
@@ -198,13 +207,13 @@ impl Boundaries {
             let (tilt, held_share) =
                 if control == Control::Upstream { (1.0, 0.0) } else { (tilt, tilt) };
             for (index, boundary) in grid.opening(kind) {
-                // Left to itself, the water keeps its depth up to the border.
+                // Under upstream control, the water keeps its depth up to the boundary face.
                 let fall = grid.shape.columns[boundary.column].bed_slope().dot(boundary.reach);
                 let level = if control == Control::Upstream { fall.min(0.0) } else { *tailwater };
-                for (outside, &own) in
+                for (outside, &pressure) in
                     self.pressure[index].iter_mut().zip(&flow.pressure[boundary.column])
                 {
-                    *outside = GRAVITY * level + tilt * own - held_share * inside;
+                    *outside = GRAVITY * level + tilt * pressure - held_share * inside;
                 }
             }
             self.outflows.push(Outflow {
@@ -218,15 +227,15 @@ impl Boundaries {
     }
 }
 
-/// Supercritical flow takes its depth from upstream: from the entry level, or else from a critical
-/// section. Returns the velocity that the water brings, over that which fits the depth inside, and
-/// the Froude number that it has upstream.
+/// Supercritical inflow takes its depth from upstream: from the entry level, or else from a
+/// critical section. Returns the ratio of the entering velocity to the velocity that fits the depth
+/// inside, and the Froude number upstream.
 fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64; 2] {
     if problem.physics.surface != Surface::Free {
         return [1.0, f64::INFINITY];
     }
-    let (kind, section) =
-        (BoundaryKind::Inflow(number), OpeningSection::new(grid, BoundaryKind::Inflow(number)));
+    let kind = BoundaryKind::Inflow(number);
+    let section = OpeningSection::new(grid, BoundaryKind::Inflow(number));
     let now = problem.datum + grid.opening_level(kind);
     let froude = inflow.entry_level.map_or(1.0, |level| {
         let discharge = inflow.normal_discharge.unwrap_or(inflow.discharge);

@@ -1,4 +1,5 @@
-//! What the equations need besides the flow itself.
+//! The values that are derived from the flow for the equations: gradients, eddy viscosity, boundary
+//! conditions and wall functions.
 
 use polyriver_plan::Point;
 
@@ -13,16 +14,17 @@ use crate::grid::Grid;
 use crate::operators::{Bdf2Term, Gradient};
 use crate::turbulence::{Turbulence, WallLaws};
 
-/// The size of the flow. Thresholds follow it, so a flume and a great river both run unaided.
+/// The wet area (m²), mean depth (m) and typical speed of the flow. Thresholds scale with them, so
+/// a flume and a great river both run without tuning.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Scales {
     pub area: f64,
     pub depth: f64,
-    /// Never zero.
+    /// The root mean square speed at mid-depth, in m/s. It is never zero.
     pub speed: f64,
 }
 
-/// What an unsteady flow comes from, by plan column: see [`Bdf2Term`].
+/// The values extrapolated from earlier time levels, by plan column: see [`Bdf2Term`].
 pub struct Past {
     pub bdf2: Bdf2Term,
     pub velocity: Field<Vector>,
@@ -68,7 +70,7 @@ impl Derived {
         self.froude.clear();
     }
 
-    /// Makes the iterations that follow those of a step in time.
+    /// Makes the following iterations solve a time step, which starts from `past`.
     pub fn begin_step(&mut self, past: Past) {
         self.formulation.is_steady = false;
         self.past = Some(past);
@@ -86,7 +88,8 @@ impl Derived {
         self.past.as_ref().map_or(0.0, |past| past.bdf2.rate)
     }
 
-    /// Brings all up to date with the flow and its grid, and sets the fluxes at the inflows.
+    /// Brings all derived values up to date with the flow and its grid, and sets the fluxes at the
+    /// inflows.
     pub fn update(&mut self, problem: &Problem, flow: &mut Flow) {
         self.boundaries.set_inflows(
             problem,
@@ -95,11 +98,12 @@ impl Derived {
             self.formulation.is_steady,
         );
         self.boundaries.set_outflows(problem, flow, self.formulation.is_steady);
-        let (flow, outflow_pressure) = (&*flow, &self.boundaries.pressure);
+        let flow = &*flow;
+        let outflow_pressure = &self.boundaries.pressure;
         let Flow { grid, velocity, turbulence, .. } = flow;
         self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
-        // The Froude number trails the flow, or face depths and velocities would answer each other
-        // in turn.
+        // The Froude number is under-relaxed, or face depths and velocities would oscillate against
+        // each other.
         let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
         self.froude.resize(grid.columns.len(), Point::default());
         let items = (
@@ -122,27 +126,27 @@ impl Derived {
                 *froude += (flow.froude(column) - *froude) * following;
                 let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
                 if share > 0.0 {
-                    let missing = grid.slope_in_steps(column) * share;
-                    of_pressure.iter_mut().for_each(|own| own.add(GRAVITY.into(), missing));
+                    let missing = grid.jump_correction(column) * share;
+                    of_pressure
+                        .iter_mut()
+                        .for_each(|gradient| gradient.add(GRAVITY.into(), missing));
                 }
             }
             if !problem.physics.walls.canopies.is_empty() {
-                let bend = canopy_drag::bend_of_pressure(
-                    flow,
-                    (&problem.physics.walls, &self.laws),
-                    column,
-                );
-                of_pressure.iter_mut().for_each(|own| own.add(1.0.into(), bend));
+                let bend =
+                    canopy_drag::bend_of_pressure(flow, &problem.physics.walls, &self.laws, column);
+                of_pressure.iter_mut().for_each(|gradient| gradient.add(1.0.into(), bend));
             }
-            let (volume, middle) =
-                (grid.shape.columns[column].volume, velocity.get(column, viscosity.len() / 2));
+            let volume = grid.shape.columns[column].volume;
+            let middle = velocity.get(column, viscosity.len() / 2);
             [
                 grid.columns[column].area,
                 volume,
                 volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
             ]
         });
-        let (depth, speed) = (volume / area, (energy / volume).sqrt());
+        let depth = volume / area;
+        let speed = (energy / volume).sqrt();
         if self.formulation.has_layers {
             self.rapids.update(grid, &self.froude, depth);
         }
@@ -150,7 +154,7 @@ impl Derived {
     }
 }
 
-/// Of the velocity and the pressure, in one visit to the neighbours.
+/// The gradients of the velocity and the pressure, found in one visit to the neighbours.
 #[inline(always)]
 fn gradients(
     flow: &Flow,
@@ -158,14 +162,16 @@ fn gradients(
     column: usize,
     p: usize,
 ) -> (Gradient<Vector>, Gradient<Lanes>) {
-    let (Flow { grid, velocity, pressure, .. }, own) = (flow, flow.grid.slot(column, p));
-    let (mut of_velocity, mut of_pressure) = (Gradient::default(), Gradient::default());
+    let Flow { grid, velocity, pressure, .. } = flow;
+    let slot = flow.grid.slot(column, p);
+    let mut of_velocity = Gradient::default();
+    let mut of_pressure = Gradient::default();
     for (side, weight) in grid.stencil(column) {
         let beyond = grid.slot(side.neighbour, p);
-        of_velocity.add(velocity[beyond] - velocity[own], weight);
-        of_pressure.add(pressure[beyond] - pressure[own], weight);
+        of_velocity.add(velocity[beyond] - velocity[slot], weight);
+        of_pressure.add(pressure[beyond] - pressure[slot], weight);
     }
-    of_pressure.add_outflows(grid, outflow_pressure, pressure[own], (column, p));
+    of_pressure.add_outflows(grid, outflow_pressure, pressure[slot], column, p);
     of_velocity.z = Gradient::vertical(grid, &velocity[column], column, p).z;
     of_pressure.z = Gradient::vertical(grid, &pressure[column], column, p).z;
     (of_velocity, of_pressure)

@@ -23,7 +23,7 @@ use crate::turbulence::Contact;
 
 /// Steps in velocity below this share of the mean speed are not limited.
 const SMOOTH_STEP: f64 = 0.02;
-/// Downstream, upstream for the eddies, and downstream again.
+/// The Gauss–Seidel sweeps run downstream, upstream for recirculating flow, and downstream again.
 const SWEEPS: usize = 3;
 
 /// What the momentum equations are built from.
@@ -37,9 +37,9 @@ pub struct Known<'a> {
 /// How far the flow is from balance.
 #[derive(Debug, Clone, Copy)]
 pub struct Forces {
-    /// The sum of the sizes of the unbalanced forces.
+    /// The sum of the magnitudes of the unbalanced forces, per unit density, in m⁴/s².
     pub residual: f64,
-    /// The force on the bed.
+    /// The force on the bed and the canopies, per unit density, in m⁴/s².
     pub friction: f64,
 }
 
@@ -87,7 +87,8 @@ impl Momentum {
                 let friction;
                 (*response, friction) = complete(known, relaxation, column, rows);
                 let mut residual = Lanes::ZERO;
-                // A stagnant layer must not answer a ripple more readily than the correction expects.
+                // A stagnant layer must not respond to a pressure ripple more than the correction
+                // expects.
                 let least = 0.5 * flow.grid.shape.columns[column].volume / response.rhie_chow;
                 for ((row, pack), stiffness) in
                     rows.iter().zip(&flow.grid.layers.packs).zip(stiffness)
@@ -207,21 +208,22 @@ fn add_body_forces(
     column: usize,
     rows: &mut [Row<Vector>],
 ) {
-    let (shape, lightness) =
-        (&flow.grid.shape.columns[column], derived.rapids.at(&flow.grid, column).lightness);
+    let shape = &flow.grid.shape.columns[column];
+    let lightness = derived.rapids.at(&flow.grid, column).lightness;
     for ((p, pack), row) in flow.grid.packs().zip(rows) {
-        let (own, slope) = (flow.grid.slot(column, p), shape.slope(pack.centre));
-        let mut pressure = derived.pressure_gradient[own].levelled(slope).vector();
+        let slot = flow.grid.slot(column, p);
+        let slope = shape.slope(pack.centre);
+        let mut pressure = derived.pressure_gradient[slot].levelled(slope).vector();
         pressure.z = pressure.z * lightness;
         let viscosity =
             gradient_at(&flow.grid, &derived.eddy_viscosity, column, p).levelled(slope).vector();
-        let velocity = derived.velocity_gradient[own].levelled(slope);
+        let velocity = derived.velocity_gradient[slot].levelled(slope);
         let transposed = Vector {
             x: velocity.x.dot(viscosity),
             y: velocity.y.dot(viscosity),
             z: velocity.z.dot(viscosity),
         };
-        let Vector { x: east, y: north, .. } = flow.velocity[own];
+        let Vector { x: east, y: north, .. } = flow.velocity[slot];
         let coriolis = Vector { x: north, y: -east, z: Lanes::ZERO } * problem.physics.coriolis;
         #[cfg(test)]
         let pressure =
@@ -230,7 +232,8 @@ fn add_body_forces(
     }
 }
 
-/// The surface and the walls bear the viscous stress of the flow towards them, slippery or not.
+/// Adds the viscous normal stress on the surface and the walls, which acts whether or not they
+/// slip.
 #[inline(always)]
 fn add_normal_stresses(
     problem: &Problem,
@@ -240,13 +243,15 @@ fn add_normal_stresses(
     rows: &mut [Row<Vector>],
 ) {
     let grid = &flow.grid;
-    let (shape, velocity) = (&grid.shape.columns[column], &flow.velocity[column]);
+    let shape = &grid.shape.columns[column];
+    let velocity = &flow.velocity[column];
     let viscosity =
         |p: usize| problem.physics.walls.viscosity + derived.eddy_viscosity.at(column, p);
     if !problem.physics.walls.has_ceiling && derived.formulation.has_layers {
         let p = rows.len() - 1;
         let pack = &grid.layers.packs[p];
-        // Water that rises relative to the surface: through the layer's bottom, and along its slope.
+        // Water that rises relative to the surface: through the layer's bottom, and along its
+        // slope.
         let deepening = velocity[p].along(shape.depth_slope);
         let rising =
             flow.fluxes.bottoms(column, p) - deepening * pack.thickness * grid.columns[column].area;
@@ -266,7 +271,7 @@ fn add_normal_stresses(
     }
 }
 
-/// Returns the wall's drag times its area.
+/// Adds the shear of a wall function to a row. Returns the wall's drag times its area, in m³/s.
 #[inline(always)]
 fn add_friction(wall: &Contact, velocity: Vector, row: &mut Row<Vector>) -> f64 {
     let drag = wall.drag * wall.area;

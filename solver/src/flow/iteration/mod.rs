@@ -9,30 +9,35 @@ use std::ops::RangeInclusive;
 
 use super::equations::derived::Derived;
 use super::equations::momentum::{self, Forces, Known, Momentum};
-use super::equations::pressure::Projection;
+use super::equations::pressure::{Prediction, Projection};
 use super::equations::rhie_chow;
 use super::surface::level::{FreeSurface, Move};
-use super::{Control, Flow, Problem, Progress, Surface};
+use super::{Acceleration, Control, Flow, Problem, Progress, Relaxation, Surface};
 use crate::field::{LANES, SpinWait, tabulate};
-use crate::flow::{Mixing, Relaxation};
 use crate::grid::BoundaryKind;
 use crate::linear::{Anderson, ColumnSystem};
 use crate::turbulence::{EnergyBalance, KEpsilon, MeanFlow, Step};
 
-/// Longer histories converge sooner, so a small grid gets the longest.
+/// The number of flows that Anderson acceleration keeps. Longer histories converge sooner, so a
+/// small grid gets the longest.
 const MIXED_FLOWS: RangeInclusive<usize> = 4..=13;
-/// A large grid's history gets what the rest leaves of these bytes a cell. The rest takes about so
-/// many for each cell, with those that fill up a pack, and for each column.
+/// The memory budget, in bytes per cell. On a large grid, the Anderson history gets what the rest
+/// of the solver leaves of it.
 const BYTES_PER_CELL: usize = 770;
+/// The solver without that history takes about this many bytes for each cell, counting the lanes
+/// that only fill up a pack, and `REST_PER_COLUMN` for each column.
 const REST_PER_CELL: usize = 450;
 const REST_PER_COLUMN: usize = 2200;
+/// The history may always take this many bytes, whatever the budget.
 const FREE_HISTORY: usize = 150 << 20;
-/// On a fine mesh the shore moves in nearly every iteration; slight changes are gathered for so many.
+/// On a fine mesh the shoreline moves in nearly every iteration, so slight changes are gathered for
+/// this many iterations.
 const REGRID_EVERY: usize = 8;
 
 /// How many flows Anderson's method mixes.
 fn window(flow: &mut Flow) -> usize {
-    let (layers, halo) = (&flow.grid.layers, flow.grid.halo.clone());
+    let layers = &flow.grid.layers;
+    let halo = flow.grid.halo.clone();
     let rest = REST_PER_CELL * LANES * layers.packs.len() + REST_PER_COLUMN;
     let room = (BYTES_PER_CELL * layers.count()).saturating_sub(rest) * halo.total();
     let entry =
@@ -41,9 +46,9 @@ fn window(flow: &mut Flow) -> usize {
     fitting.clamp(*MIXED_FLOWS.start(), *MIXED_FLOWS.end())
 }
 
-/// About the bytes that solving takes for so many wet columns.
+/// Estimates the bytes that solving takes for this many wet columns.
 pub fn memory(columns: usize, layers: usize) -> f64 {
-    // Of a cell in the longest history.
+    // The longest Anderson history takes this many bytes per cell.
     const MIXED: usize = 300;
     let rest = (REST_PER_CELL * layers.next_multiple_of(LANES) + REST_PER_COLUMN) * columns;
     (rest + FREE_HISTORY.min(MIXED * layers * columns)).max(BYTES_PER_CELL * layers * columns)
@@ -51,7 +56,7 @@ pub fn memory(columns: usize, layers: usize) -> f64 {
 }
 
 pub struct Solver<'a> {
-    /// A flow in time changes its boundary values.
+    /// The problem is owned in an unsteady run, which changes its boundary conditions.
     pub problem: Cow<'a, Problem>,
     pub flow: Flow,
     pub derived: Derived,
@@ -62,8 +67,8 @@ pub struct Solver<'a> {
     anderson: Anderson,
     surface: FreeSurface,
     relaxation: Relaxation,
-    /// Stretches the gaps of [`Mixing`]. A history must span a time, which on a fine mesh or with few
-    /// entries takes more iterations between them.
+    /// Multiplies the intervals of [`Acceleration`]. The history must span a certain time, which on
+    /// a fine mesh or with few entries takes more iterations between them.
     stride: usize,
     /// Whether the last iteration wetted or dried columns.
     has_new_shore: bool,
@@ -94,8 +99,8 @@ impl<'a> Solver<'a> {
         solver
     }
 
-    /// Gives faces the depths and fluxes that go with the cells' values. A saved state has only
-    /// those, and would otherwise be shaken out of its balance.
+    /// Gives the faces the depths and fluxes that go with the cells' values. Stored results have
+    /// only the cells' values, and would otherwise be shaken out of their balance.
     pub fn settle(&mut self) {
         let levels: Vec<f64> =
             self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
@@ -161,29 +166,35 @@ impl<'a> Solver<'a> {
         self.momentum.assemble(known, self.relaxation, &mut self.system)
     }
 
-    /// Returns the sum of the cells' imbalances before it.
+    /// Applies the pressure correction. Returns the sum of the cells' imbalances before it, in
+    /// m³/s.
     fn project(&mut self) -> f64 {
         let Self { problem, flow, derived, momentum, system, surface, relaxation, .. } = self;
         self.projection.correct(
             problem,
             flow,
             derived,
-            (momentum, &system.couplings),
-            (surface, relaxation.shore_damping),
+            Prediction { momentum, couplings: &system.couplings },
+            surface,
+            relaxation.shore_damping,
         )
     }
 
-    /// Mixes the flow with earlier ones, if that is due. Besides being quicker, this finds the
-    /// steady flow inside a shear layer that would shed vortices.
+    /// Applies Anderson acceleration, if it is due. Besides being quicker, this finds the steady
+    /// flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self, iteration: usize) {
-        let (mixing, grid) = (self.relaxation.mixing, &self.flow.grid);
-        let (Mixing::ByVolume(gap) | Mixing::ByArea(gap)) = mixing else { return };
+        let acceleration = self.relaxation.acceleration;
+        let grid = &self.flow.grid;
+        let (Acceleration::ByVolume(gap) | Acceleration::ByArea(gap)) = acceleration else {
+            return;
+        };
         if !iteration.is_multiple_of(gap * self.stride) {
             return;
         }
-        let (mut weights, halo) = (Vec::new(), grid.halo.clone());
-        tabulate(&mut weights, grid.columns.len(), |column| match mixing {
-            Mixing::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
+        let mut weights = Vec::new();
+        let halo = grid.halo.clone();
+        tabulate(&mut weights, grid.columns.len(), |column| match acceleration {
+            Acceleration::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
             _ => (grid.shape.columns[column].volume as f32).sqrt(),
         });
         self.anderson.mix(&mut self.flow.unknowns(), &halo, |column| weights[column]);
@@ -196,9 +207,9 @@ impl<'a> Solver<'a> {
         self.anderson.reset();
     }
 
-    /// See [`Shoreline::forgive`](super::shoreline::Shoreline::forgive).
-    pub fn forgive_shore(&mut self) {
-        self.surface.shoreline.forgive();
+    /// Forgets how often each column has dried.
+    pub fn reset_drying_counts(&mut self) {
+        self.surface.shoreline.reset_drying_counts();
     }
 
     pub fn controls(&self) -> Vec<Control> {
@@ -216,7 +227,8 @@ impl<'a> Solver<'a> {
         if let Some(origins) = &moved.origins {
             self.projection.resize(&self.flow.grid);
             self.derived.resize(&self.flow.grid);
-            // Old flows mislead the new columns, which is the lesser harm only where they are tiny.
+            // The Anderson history misleads the new columns. That costs less than losing it only
+            // where they are tiny.
             match self.problem.numerics.fineness {
                 0 => self.anderson.reset(),
                 _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
@@ -237,15 +249,15 @@ impl<'a> Solver<'a> {
         imbalance: f64,
         moved: &Move,
     ) -> Progress {
-        let (scales, grid) = (self.derived.scales, &self.flow.grid);
+        let scales = self.derived.scales;
+        let grid = &self.flow.grid;
         // Even a frictionless channel is measured against the friction of a smooth one.
         let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
         let throughflow =
             scales.speed * scales.depth * (scales.area * grid.halo.total() as f64).sqrt();
-        let (discharge, outflow) = (
-            self.problem.discharge(),
-            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
-        );
+        let discharge = self.problem.discharge();
+        let outflow =
+            self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
         Progress {
             iteration,
             momentum: forces.residual / forces.friction.max(least_friction),

@@ -37,8 +37,8 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
         open_way(problem, inflow, &mut levels);
         opened = Some(inflow);
     }
-    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would be
-    // given a share of the discharge, and fill until it spilled.
+    // An inflow's line may span a whole valley. A hollow on it that the river does not reach would
+    // be given a share of the discharge, and fill until it spilled.
     match problem.boundary.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
         true => drain_ponds(problem, &mut levels),
         false => drain_cut_off(problem, &mut levels),
@@ -56,7 +56,8 @@ impl Flow {
         flow
     }
 
-    /// Sets the water moving as a potential flow, with each column's conveyance as its conductivity.
+    /// Sets the water moving as a potential flow, with each column's conveyance as its
+    /// conductivity.
     fn spread_discharge(&mut self, problem: &Problem) {
         Boundaries::new(&self.grid).set_inflows(
             problem,
@@ -65,25 +66,29 @@ impl Flow {
             true,
         );
         let Self { grid, velocity, turbulence, fluxes, .. } = self;
-        let mut ease = Vec::new();
-        tabulate(&mut ease, grid.columns.len(), |column| {
+        let mut conductivity = Vec::new();
+        tabulate(&mut conductivity, grid.columns.len(), |column| {
             let shape = &grid.shape.columns[column];
             problem.physics.walls.conveyance(grid.columns[column].plan, shape.depth)
                 * shape.inverse_depth
         });
         let mut poisson = Poisson::new(grid);
         tabulate(&mut poisson.faces, grid.faces.len(), |index| {
-            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
-            let ease =
-                (1.0 - shape.weight) * ease[face.columns[0]] + shape.weight * ease[face.columns[1]];
-            FaceTerms { conductance: grid.face_conductance(index, ease), drift: 0.0 }
+            let face = &grid.faces[index];
+            let shape = &grid.shape.faces[index];
+            let conductivity = (1.0 - shape.weight) * conductivity[face.columns[0]]
+                + shape.weight * conductivity[face.columns[1]];
+            FaceTerms { conductance: grid.face_conductance(index, conductivity), drift: 0.0 }
         });
         // The trace of storage lets water that is fed but not yet drained have a potential too.
-        let terms =
-            |ease: &f64| ColumnTerms { vertical: 1e9 * ease, leak: 0.0, storage: 1e-12 * ease };
-        poisson.columns = ease.iter().map(terms).collect();
+        let terms = |conductivity: &f64| ColumnTerms {
+            vertical: 1e9 * conductivity,
+            leak: 0.0,
+            storage: 1e-12 * conductivity,
+        };
+        poisson.columns = conductivity.iter().map(terms).collect();
         let outflow_conductance = |index: usize| {
-            ease[grid.boundary_faces[index].column] * grid.boundary_area(index)
+            conductivity[grid.boundary_faces[index].column] * grid.boundary_area(index)
                 / grid.boundary_faces[index].distance
         };
         for (index, boundary) in grid.boundary_faces.iter().enumerate() {
@@ -110,7 +115,7 @@ impl Flow {
             for (index, _) in grid.boundary_faces_of(column) {
                 gradient += grid.shape.boundary_faces[index].weight * -potential[column];
             }
-            let mean = gradient * -ease[column];
+            let mean = gradient * -conductivity[column];
             let stream = Equilibrium::new(
                 &problem.physics.walls,
                 &grid.layers,
@@ -127,12 +132,14 @@ impl Flow {
         self.interpolate_fluxes();
     }
 
-    /// Fluxes straight from the velocities. They do not quite balance, but will do for a start.
+    /// Interpolates the fluxes from the velocities. They do not quite balance, but will do for a
+    /// start.
     pub fn interpolate_fluxes(&mut self) {
         self.exchange_halo();
         let Self { grid, velocity, fluxes, .. } = self;
         for_each(&mut fluxes.faces, |index, fluxes| {
-            let (face, shape) = (&grid.faces[index], &grid.shape.faces[index]);
+            let face = &grid.faces[index];
+            let shape = &grid.shape.faces[index];
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));
                 *flux = (a + (b - a) * shape.weight) * pack.thickness * grid.face_area(index);

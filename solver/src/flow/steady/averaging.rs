@@ -9,7 +9,7 @@ use crate::flow::{Flow, Problem};
 pub struct Unrest {
     pub place: Point,
     pub speed: f64,
-    /// The largest anywhere.
+    /// The largest fluctuation of the level anywhere, in metres.
     pub level: f64,
     /// The iterations that were averaged.
     pub count: usize,
@@ -18,8 +18,17 @@ pub struct Unrest {
 pub struct Average {
     mean: Flow,
     count: usize,
-    /// By column: sums of the depth-averaged velocity and the level, and of their squares.
-    sums: Vec<(Point, f64, f64, f64)>,
+    /// By wet column.
+    sums: Vec<Sums>,
+}
+
+/// A column's depth-averaged velocity and level, and their squares, summed over the iterations.
+#[derive(Debug, Clone, Copy, Default)]
+struct Sums {
+    velocity: Point,
+    speed_squared: f64,
+    level: f64,
+    level_squared: f64,
 }
 
 impl Average {
@@ -35,7 +44,7 @@ impl Average {
         self.count
     }
 
-    /// `flow` must have the same wet columns as the first.
+    /// Adds a flow to the mean. It must have the same wet columns as the first.
     pub fn add(&mut self, flow: &mut Flow) {
         self.count += 1;
         for (mean, now) in self.mean.unknowns().into_iter().zip(flow.unknowns()) {
@@ -43,29 +52,28 @@ impl Average {
             pairs.for_each(|(mean, now)| *mean += (now - *mean) / self.count as f64);
         }
         for (column, sums) in self.sums.iter_mut().enumerate() {
-            let (velocity, level) =
-                (flow.mean_velocity(column), flow.grid.shape.columns[column].level);
-            *sums = (
-                sums.0 + velocity,
-                sums.1 + velocity.dot(velocity),
-                sums.2 + level,
-                sums.3 + level * level,
-            );
+            let velocity = flow.mean_velocity(column);
+            let level = flow.grid.shape.columns[column].level;
+            sums.velocity += velocity;
+            sums.speed_squared += velocity.dot(velocity);
+            sums.level += level;
+            sums.level_squared += level * level;
         }
     }
 
-    /// A mean of fluxes that balance balances too.
+    /// Returns the mean flow and its fluctuation. A mean of fluxes that satisfy continuity
+    /// satisfies it too.
     pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
-        let (mut flow, count) = (self.mean, self.count as f64);
-        flow.grid.set_levels(&self.sums.iter().map(|sums| sums.2 / count).collect::<Vec<_>>(), &[]);
+        let mut flow = self.mean;
+        let count = self.count as f64;
+        flow.grid
+            .set_levels(&self.sums.iter().map(|sums| sums.level / count).collect::<Vec<_>>(), &[]);
         flow.fluxes.close_columns(&flow.grid);
         let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
         let speed = |column: usize| {
-            spread(
-                self.sums[column].1,
-                self.sums[column].0.dot(self.sums[column].0) / (count * count),
-            )
+            let Sums { velocity, speed_squared, .. } = self.sums[column];
+            spread(speed_squared, velocity.dot(velocity) / (count * count))
         };
         let grid = &flow.grid;
         let candidate = |column: usize| {
@@ -74,8 +82,9 @@ impl Average {
         };
         let [_, speed, x, y] =
             grid.communicator().best(grid.halo.owned().map(candidate)).unwrap_or_default();
-        let level =
-            grid.halo.max(|own| spread(self.sums[own].3, (self.sums[own].2 / count).powi(2)));
+        let level = grid.halo.max(|column| {
+            spread(self.sums[column].level_squared, (self.sums[column].level / count).powi(2))
+        });
         let unrest = Unrest { place: Point::new(x, y), speed, level, count: self.count };
         (flow, unrest)
     }

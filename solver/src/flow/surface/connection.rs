@@ -1,4 +1,4 @@
-//! Which water hangs together.
+//! Finds which wet columns are connected to the inflows and outflows.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -27,10 +27,11 @@ fn reaches(
     let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
     for (index, edge) in plan.edges().iter().enumerate() {
         if let Across::Column(other) = edge.across
-            && let (Some(own), Some(beyond)) = (levels[edge.column], levels[other])
-            && crest(plan, index).is_none_or(|crest| own.max(beyond) + problem.datum > crest)
+            && let (Some(level), Some(beyond)) = (levels[edge.column], levels[other])
+            && crest(plan, index).is_none_or(|crest| level.max(beyond) + problem.datum > crest)
         {
-            let (a, b) = (root(&mut parents, edge.column), root(&mut parents, other));
+            let a = root(&mut parents, edge.column);
+            let b = root(&mut parents, other);
             parents[a.max(b)] = a.min(b);
         }
     }
@@ -39,10 +40,10 @@ fn reaches(
         is_open[root(&mut parents, edge.column)] = true;
     }
     let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
-    // The news passes one border between ranks at a time.
+    // Each round carries the result across one interface between ranks.
     loop {
         let mut has_spread = false;
-        for (column, opens) in problem.part.columns.ask(|own| u8::from(is_open[roots[own]])) {
+        for (column, opens) in problem.part.columns.ask(|column| u8::from(is_open[roots[column]])) {
             has_spread |= opens > 0 && !std::mem::replace(&mut is_open[roots[column]], true);
         }
         if !problem.communicator().any(has_spread) {
@@ -84,7 +85,8 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     let plan = &problem.plan;
     let bed = |column: usize| plan.bed()[column] - problem.datum;
     let mut neighbours = vec![Vec::new(); levels.len()];
-    let (mut queue, mut width) = (BinaryHeap::new(), 0.0);
+    let mut queue = BinaryHeap::new();
+    let mut width = 0.0;
     // Heights sort as integers: millimetres are fine enough, and the count of steps breaks ties.
     let key = |sill: f64, steps: usize| Reverse(((1e3 * sill) as i64, steps));
     let mut sills: Vec<Option<(f64, Option<usize>)>> = vec![None; levels.len()];
@@ -104,9 +106,9 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
         }
     }
     while let Some((Reverse((_, steps)), column)) = queue.pop() {
-        let own = sills[column].map_or(f64::MIN, |sill| sill.0);
+        let highest = sills[column].map_or(f64::MIN, |sill| sill.0);
         for &(other, crest) in &neighbours[column] {
-            let sill = own.max(bed(other)).max(crest);
+            let sill = highest.max(bed(other)).max(crest);
             // A column first reached over a crest may yet be reached round it.
             if sills[other].is_none_or(|known| sill < known.0 - 1e-3) {
                 sills[other] = Some((sill, Some(column)));
@@ -125,19 +127,21 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     while let Some((column, (sill, onward))) =
         next.and_then(|column| Some((column, sills[column]?)))
     {
-        // Sideways only, over land no lower than the way itself, and over no crest.
-        let (level, mut spread) = (sill + depth, vec![column]);
-        while let Some(own) = spread.pop() {
-            if levels[own].is_none_or(|known| known < level - 0.5 * depth)
-                && bed(own) < level - 0.2 * depth
+        // The water spreads sideways only: over land no lower than the path itself, and over no
+        // crest.
+        let level = sill + depth;
+        let mut spread = vec![column];
+        while let Some(reached) = spread.pop() {
+            if levels[reached].is_none_or(|known| known < level - 0.5 * depth)
+                && bed(reached) < level - 0.2 * depth
             {
-                levels[own] = Some(level);
+                levels[reached] = Some(level);
                 let near = |&&(other, crest): &&(usize, f64)| {
                     crest == f64::MIN
                         && (plan.seeds()[other] - plan.seeds()[column]).length() < width
                         && bed(other) >= bed(column)
                 };
-                spread.extend(neighbours[own].iter().filter(near).map(|way| way.0));
+                spread.extend(neighbours[reached].iter().filter(near).map(|way| way.0));
             }
         }
         next = onward;

@@ -1,15 +1,17 @@
-//! The free surface: it stands where the pressure says.
+//! Moves the free surface to the level that the pressure gives.
 
 use super::regridding::Origins;
 use super::shoreline::{DRY, Shoreline};
 use crate::GRAVITY;
 use crate::field::{for_each, run_jobs, tabulate};
 use crate::flow::equations::derived::Derived;
+use crate::flow::equations::pressure::Lift;
 use crate::flow::{Flow, Problem};
 
 #[derive(Debug)]
 pub struct FreeSurface {
-    /// Where the pressure would put the surface, and where it is put.
+    /// By column: the level that the pressure gives. `levels` holds the limited level that is
+    /// applied.
     wanted: Vec<f64>,
     levels: Vec<f64>,
     /// By face: how strongly it smooths the surface, in m².
@@ -24,7 +26,7 @@ pub struct Move {
     pub largest: f64,
     /// Whether columns became wet or dry, or are waiting to.
     pub is_shore_moving: bool,
-    /// Set if they did.
+    /// Set if columns became wet or dry, so that the grid was rebuilt.
     pub origins: Option<Origins>,
 }
 
@@ -45,12 +47,14 @@ impl FreeSurface {
         derived: &Derived,
         is_due: bool,
     ) -> Move {
-        let (grid, scales) = (&flow.grid, derived.scales);
+        let grid = &flow.grid;
+        let scales = derived.scales;
         let dry = DRY * scales.depth;
         self.level_by_pressure(flow, derived);
         self.levels.resize(grid.columns.len(), 0.0);
         for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
-            let (shape, wanted) = (&grid.shape.columns[column], self.wanted[column]);
+            let shape = &grid.shape.columns[column];
+            let wanted = self.wanted[column];
             // No column loses or gains more than half its depth at once; a film may rise faster.
             let lowest = shape.level - 0.5 * shape.depth;
             *level =
@@ -61,10 +65,11 @@ impl FreeSurface {
                     .for_each(|pressure| *pressure = *pressure + GRAVITY * (*level - wanted));
             }
         });
-        let largest = grid.halo.max(|own| (self.levels[own] - grid.shape.columns[own].level).abs());
+        let largest =
+            grid.halo.max(|column| (self.levels[column] - grid.shape.columns[column].level).abs());
 
         let (is_shore_moving, origins) =
-            self.shoreline.follow(problem, flow, (&self.levels, dry, is_due));
+            self.shoreline.follow(problem, flow, &self.levels, dry, is_due);
         if origins.is_some() {
             self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
             let mut froude = Vec::new();
@@ -76,28 +81,30 @@ impl FreeSurface {
         Move { largest, is_shore_moving, origins }
     }
 
-    /// Within a step of time no column dries. `lift` may give a rise that continuity asks for, and
-    /// how far that counts.
+    /// Moves the surface within a time step, in which no column dries. `lift` gives what continuity
+    /// asks of a column where the surface is stiff.
     pub fn follow_in_time(
         &mut self,
         flow: &mut Flow,
         derived: &Derived,
-        lift: impl Fn(usize) -> Option<(f64, f64)> + Sync,
+        lift: impl Fn(usize) -> Option<Lift> + Sync,
         dry: f64,
     ) {
         self.level_by_pressure(flow, derived);
         let grid = &flow.grid;
         self.levels.resize(grid.columns.len(), 0.0);
         for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
-            let (shape, mut wanted) = (&grid.shape.columns[column], self.wanted[column]);
-            if let Some((rise, share)) = lift(column) {
+            let shape = &grid.shape.columns[column];
+            let mut wanted = self.wanted[column];
+            if let Some(Lift { pressure: lift, share }) = lift(column) {
+                let rise = lift / GRAVITY;
                 wanted += (shape.level + rise - wanted) * share;
             }
             let lowest = grid.columns[column].bed + (0.2 * shape.depth).max(1e-3 * dry);
             *level =
                 wanted.max(lowest).min(shape.level + shape.depth.max(0.2 * derived.scales.depth));
             if *level != wanted {
-                pressure.iter_mut().for_each(|own| *own = *own + GRAVITY * (*level - wanted));
+                pressure.iter_mut().for_each(|pack| *pack = *pack + GRAVITY * (*level - wanted));
             }
         });
         grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
@@ -124,7 +131,8 @@ impl FreeSurface {
             return;
         }
         tabulate(&mut self.smoothing, grid.faces.len(), |index| {
-            let (face, depth) = (&grid.faces[index], grid.shape.faces[index].depth);
+            let face = &grid.faces[index];
+            let depth = grid.shape.faces[index].depth;
             let tallness = (2.0 * depth * face.inverse_distance - 0.5).min(1.0);
             if tallness <= 0.0 || !face.is_open() {
                 return 0.0;
@@ -138,15 +146,18 @@ impl FreeSurface {
         if grid.communicator().all(self.smoothing.iter().all(|&smoothing| smoothing == 0.0)) {
             return;
         }
-        // Sweeps from the present surface, block by block; the outer iteration finishes the job.
+        // These Gauss–Seidel sweeps start from the present surface; the outer iteration finishes
+        // the job.
         self.levels.resize(grid.columns.len(), 0.0);
         let sweeps = run_jobs(self.levels.chunks_mut(grid.block), |block, levels| {
-            let (first, count) = (block * grid.block, levels.len());
+            let first = block * grid.block;
+            let count = levels.len();
             let present = |column: usize| grid.shape.columns[column].level;
             levels.iter_mut().zip(first..).for_each(|(level, column)| *level = present(column));
             let mut update = |local: usize| {
                 let area = grid.columns[first + local].area;
-                let (mut sum, mut weight) = (area * self.wanted[first + local], area);
+                let mut sum = area * self.wanted[first + local];
+                let mut weight = area;
                 for side in grid.sides(first + local) {
                     let beyond = levels.get(side.neighbour.wrapping_sub(first)).copied();
                     sum += self.smoothing[side.face]
@@ -155,10 +166,10 @@ impl FreeSurface {
                 }
                 levels[local] = sum * weight.recip();
             };
-            let own = || (0..count).filter(|local| grid.halo.owns(first + local));
+            let owned = || (0..count).filter(|local| grid.halo.owns(first + local));
             for _ in 0..2 {
-                own().for_each(&mut update);
-                own().rev().for_each(&mut update);
+                owned().for_each(&mut update);
+                owned().rev().for_each(&mut update);
             }
         });
         sweeps.for_each(drop);

@@ -5,7 +5,7 @@ use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
 use crate::turbulence::Turbulence;
 
-/// For each column, face and border of the new grid, its number in the old one.
+/// For each column, face and boundary face of the new grid, its number in the old one.
 pub struct Origins {
     columns: Vec<Option<usize>>,
     faces: Vec<Option<usize>>,
@@ -13,9 +13,10 @@ pub struct Origins {
 }
 
 impl Origins {
-    /// Rebuilds the grid for these levels.
+    /// Rebuilds the grid for these levels, and returns where its items came from.
     fn of_rebuilding(grid: &mut Grid, problem: &Problem, levels: &[Option<f64>]) -> Self {
-        let (old, wet) = (&*grid, grid.wet.clone());
+        let old = &*grid;
+        let wet = grid.wet.clone();
         let mut by_edge = vec![None; problem.plan.edges().len()];
         old.faces.iter().enumerate().for_each(|(index, face)| by_edge[face.plan] = Some(index));
         // Nothing passes a wall, and one at a crest shares its edge with a face.
@@ -36,7 +37,7 @@ impl Origins {
         }
     }
 
-    /// In the order of [`Flow::unknowns`].
+    /// The origins of each array, in the order of [`Flow::unknowns`].
     pub fn of_unknowns(&self) -> Vec<&[Option<usize>]> {
         let Self { columns, faces, boundary_faces } = self;
         let of_closure = Turbulence::NAMES.map(|_| columns);
@@ -49,8 +50,9 @@ impl Origins {
 }
 
 impl Flow {
-    /// A column that is newly wet copies the wet one that `donor` names for its plan number, slowed
-    /// to suit its depth. The fields move one by one, so that no second flow is ever held.
+    /// Rebuilds the grid for `levels`. A newly wet column copies the wet one that `donor` names for
+    /// its plan number, slowed to suit its depth. The fields move one by one, so that no second
+    /// flow is ever held.
     pub(crate) fn regrid(
         &mut self,
         problem: &Problem,
@@ -59,8 +61,11 @@ impl Flow {
     ) -> Origins {
         let depths: Vec<f64> = self.grid.shape.columns.iter().map(|shape| shape.depth).collect();
         let origins = Origins::of_rebuilding(&mut self.grid, problem, levels);
-        let (mut sources, mut newly_wet) = (origins.columns.clone(), Vec::new());
-        for (column, source) in sources.iter_mut().enumerate().filter(|own| own.1.is_none()) {
+        let mut sources = origins.columns.clone();
+        let mut newly_wet = Vec::new();
+        for (column, source) in
+            sources.iter_mut().enumerate().filter(|(_, source)| source.is_none())
+        {
             *source = donor(self.grid.columns[column].plan);
             newly_wet.extend(source.map(|source| (column, depths[source])));
         }

@@ -7,12 +7,14 @@ use crate::grid::{Face, Shore};
 
 /// A column falls dry below this share of the mean depth, and needs twice as much to become wet.
 pub const DRY: f64 = 0.005;
-/// Land that the water overtops by less than this share of the mean depth is in no hurry to flood.
+/// The flooding of land that is overtopped by less than this share of the mean depth may be put
+/// off.
 const SLIGHT: f64 = 0.1;
 
 #[derive(Debug)]
 pub struct Shoreline {
-    /// By plan column. Each time doubles the depth that it needs to wet again, so none can flicker.
+    /// By plan column: how often it has dried. Each time doubles the depth that it needs to wet
+    /// again, so no column can flicker.
     times_dried: Vec<u8>,
     /// The edges of the faces whose crests were last seen above the water.
     closed: Vec<usize>,
@@ -25,18 +27,20 @@ impl Shoreline {
 
     /// Forgets how often columns have dried. Done once the flow has nearly settled, it keeps the
     /// swings of the first iterations from deciding the shoreline.
-    pub fn forgive(&mut self) {
+    pub fn reset_drying_counts(&mut self) {
         self.times_dried.fill(0);
     }
 
-    /// Moves the flow to a new set of columns, if any has become wet or dry under this `surface`.
-    /// That costs about an iteration, so slight changes wait until they are due. Also tells whether
-    /// there are any.
+    /// Moves the flow to a new set of columns, if any has become wet or dry under the levels
+    /// `surface`. That costs about an iteration, so slight changes wait until `is_due`. Returns
+    /// whether the shoreline is moving, and the origins if the grid was rebuilt.
     pub fn follow(
         &mut self,
         problem: &Problem,
         flow: &mut Flow,
-        (surface, dry, is_due): (&[f64], f64, bool),
+        surface: &[f64],
+        dry: f64,
+        is_due: bool,
     ) -> (bool, Option<Origins>) {
         let grid = &flow.grid;
         let depth = |column: usize| surface[column] - grid.columns[column].bed;
@@ -58,7 +62,7 @@ impl Shoreline {
         let [is_moving, is_urgent, has_closed] = grid
             .communicator()
             .sums([!is_at_rest, is_urgent, has_closed].map(f64::from))
-            .map(|own| own > 0.0);
+            .map(|ranks| ranks > 0.0);
         if !(has_closed || is_moving && (is_due || is_urgent)) {
             return (is_moving, None);
         }
@@ -74,7 +78,8 @@ impl Shoreline {
             // Onto lower land the water spills no deeper than it comes.
             let level =
                 problem.plan.bed()[land] - problem.datum + depth(wet).min(surface[wet] - sill);
-            (levels[land], donors[land]) = (Some(level), Some(wet));
+            levels[land] = Some(level);
+            donors[land] = Some(wet);
         }
         problem.part.columns.exchange_levels(&mut levels);
         drain_cut_off(problem, &mut levels);
