@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use plotters::style::text_anchor::HPos;
 use polyriver_preproc::{InputError, Point};
-use polyriver_solver::flow::Status;
 
 use super::catalogue::{Range, SPEED_COLOURS};
 use super::drawing::{
@@ -37,11 +36,11 @@ impl Results {
             return refuse(problem, "give its ends in the coordinates of the results");
         }
         let mut figure = figure(&section, 400.0);
-        if matches!(self.status(), Status::NotConverged | Status::Interrupted) {
+        if let Some(alarm) = self.alarm() {
             figure.marks.push(Mark::Text(
                 Point::new(figure.size.x - 24.0, 14.0),
                 HPos::Right,
-                "NOT CONVERGED".into(),
+                alarm.into(),
                 WARNING,
             ));
         }

@@ -212,7 +212,8 @@ impl Reading<'_> {
         for (i, class) in keys.sizes.iter().enumerate() {
             let mut grain = Grain::new(
                 class.diameter,
-                (keys.density / fluid.density - 1.0, fluid.viscosity),
+                keys.density / fluid.density - 1.0,
+                fluid.viscosity,
                 formula,
             );
             grain = keys.critical_shields.map_or(grain, |shields| grain.with_critical(shields));

@@ -7,6 +7,7 @@ pub mod dunn;
 pub mod hec_ras;
 pub mod loose_beds;
 pub mod malpasset;
+mod pinned;
 pub mod random_obstacles;
 pub mod random_river;
 

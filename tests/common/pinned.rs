@@ -27,17 +27,27 @@ impl Folder {
     /// Compares the summary in `results` with the one that is pinned under a name.
     pub fn assert_pinned(&self, name: &str) {
         let summary = self.json("results/summary.json");
-        let figure = |pointer: &str| Some((pointer[1..].into(), summary.pointer(pointer).filter(|value| value.is_number())?.clone()));
+        let figure = |pointer: &str| {
+            Some((
+                pointer[1..].into(),
+                summary.pointer(pointer).filter(|value| value.is_number())?.clone(),
+            ))
+        };
         let found: Map<String, Value> = FIGURES.into_iter().filter_map(figure).collect();
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/pinned/{name}.json"));
         if std::env::var_os("REPIN").is_some() {
             return std::fs::write(path, format!("{}\n", Value::from(found))).unwrap();
         }
-        let pinned: Map<String, Value> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let pinned: Map<String, Value> =
+            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
         assert!(found.keys().eq(pinned.keys()), "{name}: {found:?}");
         for (key, value) in &pinned {
             let miss = (number(&found[key]) - number(value)).abs();
-            assert!(miss <= TOLERANCE * number(value).abs(), "{name}: {key} was {value}, and is {}", found[key]);
+            assert!(
+                miss <= TOLERANCE * number(value).abs(),
+                "{name}: {key} was {value}, and is {}",
+                found[key]
+            );
         }
     }
 }

@@ -17,6 +17,7 @@ fn assert_follows(stations: &[&Station]) {
 fn the_baxter_river_with_its_tributary_follows_hec_ras() {
     let folder = Folder::new();
     let stations = hec_ras::baxter(&folder, "2d");
+    folder.assert_pinned("baxter");
     // 31,500 and 500 cubic feet a second.
     assert_near(number(&folder.json("results/summary.json")["outflow"]), 906.14, 0.1);
     assert_follows(
@@ -27,7 +28,9 @@ fn the_baxter_river_with_its_tributary_follows_hec_ras() {
 #[test]
 fn the_white_river_follows_hec_ras_from_five_sections() {
     for model in ["2d", "3d"] {
-        assert_follows(&hec_ras::white(&Folder::new(), "0", model).iter().collect::<Vec<_>>());
+        let folder = Folder::new();
+        assert_follows(&hec_ras::white(&folder, "0", model).iter().collect::<Vec<_>>());
+        folder.assert_pinned(&format!("white-{model}"));
     }
 }
 
@@ -47,6 +50,7 @@ fn the_winooski_settles_at_one_level_in_2d_and_3d() {
     let [averaged, layered] = ["2d", "3d"].map(|model| {
         let folder = Folder::new();
         hec_ras::solve(&folder, "formats/hecras-geometry/winooski.g01", &[], model);
+        folder.assert_pinned(&format!("winooski-{model}"));
         number(&folder.json("results/summary.json")["inflow_level"])
     });
     assert_near(layered, averaged, 0.1);
@@ -57,6 +61,7 @@ fn beaver_creek_meets_the_marks_of_1974_though_its_lines_are_a_sketch() {
     let folder = Folder::new();
     let profile = ["--profile", "May '74 flood"];
     hec_ras::solve(&folder, "formats/hecras-geometry/BEAVCREK.g01", &profile, "2d");
+    folder.assert_pinned("beaver");
     let summary = folder.json("results/summary.json");
     assert_says(&summary["warnings"], &["not georeferenced", "bridges are left out"]);
     assert_eq!(summary["observations"]["count"], 12);

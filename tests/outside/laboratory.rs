@@ -6,6 +6,7 @@ fn groyne_error(closure: &str) -> f64 {
     folder.succeed("example groyne .");
     folder
         .succeed(&format!("run case.toml --set output.formats=[] --set flow.turbulence={closure}"));
+    folder.assert_pinned(&format!("groyne-{closure}"));
     let rows = data_rows("lab/groyne/profiles_decoded.csv");
     let points: Vec<[f64; 3]> =
         rows.iter().map(|row| [0, 1, 2].map(|i| row[i].parse().unwrap())).collect();
@@ -25,15 +26,21 @@ fn both_closures_follow_the_groynes_eddy_and_the_realizable_one_more_closely() {
 #[test]
 fn stems_under_water_give_dunns_depths() {
     let [x, y] = dunn::STATION;
-    for run in dunn::runs() {
+    for (number, run) in dunn::runs().into_iter().enumerate() {
+        let folder = run.solve("3d");
+        if number == 0 {
+            folder.assert_pinned("dunn");
+        }
         // The measured drag coefficients scatter by 15 %, which is 4 % of the depth.
-        assert_near(run.solve("3d").at(x, y)["depth"] / run.depth, 1.0, 0.06);
+        assert_near(folder.at(x, y)["depth"] / run.depth, 1.0, 0.06);
     }
 }
 
 #[test]
 fn the_malpasset_wave_reaches_the_transformers_in_time() {
-    let wave = malpasset::run(&Folder::new(), 90.0);
+    let folder = Folder::new();
+    let wave = malpasset::run(&folder, 90.0);
+    folder.assert_pinned("malpasset");
     for (found, observed) in wave.travel_times.into_iter().zip(malpasset::TRAVEL_TIMES) {
         assert_near(found / observed, 1.0, 0.15);
     }

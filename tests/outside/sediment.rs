@@ -15,7 +15,9 @@ fn sand_settles_as_in_wang_and_ribberinks_flume() {
 
 #[test]
 fn van_rijns_trench_migrates_as_measured_given_its_supply() {
-    let error = rms(&trench("meyer-peter-muller", true).bed);
+    let trench = trench("meyer-peter-muller", true);
+    trench.folder.assert_pinned("trench");
+    let error = rms(&trench.bed);
     assert!(error < 0.015, "{error}");
 }
 

@@ -59,7 +59,8 @@ fn a_run_cut_short_says_so_and_can_be_resumed() {
     let folder = Folder::new();
     let bed = |x: f64, y: f64| 98.0 - 0.001 * x + 3.5 * (y / 60.0).powi(4) + 0.3 * (x / 20.0).sin();
     let whole = folder.solve(&folder.channel([300.0, 60.0], 5.0, bed, 60.0, 99.7));
-    let outcome = folder.call("run case.json --set solver.max_iterations=12");
+    let outcome =
+        folder.call("run case.json --set solver.max_iterations=12 --set solver.tolerance=1e-14");
     assert_eq!(outcome.status, 3);
     assert!(
         outcome.stdout.contains("NOT CONVERGED") && outcome.stderr.contains("did not converge")

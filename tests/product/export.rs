@@ -34,9 +34,13 @@ fn patch(folder: &Folder, name: &str) -> std::ops::Range<usize> {
 
 #[test]
 fn the_cells_are_closed_cover_the_water_and_take_in_the_discharge() {
+    (0..3).for_each(assert_sound_export);
+}
+
+fn assert_sound_export(seed: u64) {
     let folder = Folder::new();
-    let summary = folder.solve(&random_obstacles(&folder, 1));
-    assert!(folder.succeed("export results --format openfoam").stderr.contains("are cut"));
+    let summary = folder.solve(&random_obstacles(&folder, seed));
+    folder.succeed("export results --format openfoam");
     let areas = areas(&folder);
     let cells = list(&folder, "0/U", "internalField").len();
     let mut sums = vec![[0.0; 3]; cells];

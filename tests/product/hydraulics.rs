@@ -148,3 +148,19 @@ fn the_danube_example_converges_with_its_high_water_on_the_outer_bank() {
     // U² B / g R for 3.2 m/s, 270 m and 400 m.
     assert_near(number(&summary["superelevation"]["rise"]), 0.70, 0.1);
 }
+
+#[test]
+fn the_realizable_closure_gives_a_wide_channel_the_depth_that_the_standard_one_does() {
+    // In a log layer both have C_μ = 0.09, so the two may differ only by their mixing near the surface.
+    let slope = log_law_slope(1.5, 1.2, 0.05);
+    let [standard, realizable] = ["k-epsilon", "realizable"].map(|closure| {
+        let folder = Folder::new();
+        let mut case = folder.channel([2000.0, 40.0], 20.0, |x, _| slope * (2000.0 - x), 60.0, 1.2);
+        case["flow"] = json!({"turbulence": closure});
+        folder.solve(&case);
+        folder.at(800.0, 20.0)
+    });
+    assert_near(realizable["depth"] / standard["depth"], 1.0, 0.03);
+    assert_near(realizable["bed_shear"] / (1000.0 * G * realizable["depth"] * slope), 1.0, 0.03);
+    assert!((realizable["epsilon"] / standard["epsilon"] - 1.0).abs() > 1e-3);
+}

@@ -123,7 +123,6 @@ functions! {
     Reach::crop => fn(&mut Reach, &Backwater, f64);
     Reach::is_cropped_at => fn(&Reach, Point) -> bool;
     Reach::is_edge_of_survey => fn(&Reach, Point) -> bool;
-    Reach::follows_course => fn(&Reach) -> bool;
     Reach::flow_paths => fn(&Reach) -> Vec<Line>;
     Reach::soundings => fn(&Reach) -> &[Point];
     Reach::cross_validation => fn(&Reach) -> Option<CrossValidation>;

@@ -90,6 +90,30 @@ fn a_version_2_state_has_its_steps_and_its_run_goes_on() {
 }
 
 #[test]
+fn a_flood_with_a_tracer_and_a_loose_bed_goes_on_from_version_3_and_4_as_if_it_had_never_stopped() {
+    let case = include_str!("../fixtures/v3/case.toml");
+    let whole = Folder::new();
+    whole.write("case.toml", case);
+    whole.succeed("run case.toml --set time.end=1200");
+    for version in ["v3", "v4"] {
+        let folder = with_flood(version);
+        folder.write("case.toml", case);
+        let stored = folder.at(2.5, 5.0);
+        assert!(stored["salt"] == 3.0 && stored["bed_change"] < 0.0);
+        assert_near(stored["bed"] - stored["bed_change"], 10.0, 1e-9);
+        folder.succeed("run case.toml --resume --set time.end=1200");
+        let summary = folder.json("results/summary.json");
+        assert_near(number(&summary["tracers"][0]["entered"]), 3.0 * 10.0 * 1200.0, 1e-3);
+        assert_near(number(&summary["sediment"]["error"]), 0.0, 1e-8);
+        let [resumed, unbroken] = [&folder, &whole].map(|folder| folder.at(2.5, 5.0));
+        assert!(resumed["bed"] < stored["bed"]);
+        for field in ["level", "u", "k", "bed_change", "suspended", "grain_size"] {
+            assert_near(resumed[field] / unbroken[field], 1.0, 0.02);
+        }
+    }
+}
+
+#[test]
 fn a_damaged_or_newer_state_is_refused_by_name() {
     let changed = |at: usize| {
         let mut bytes = STATE.to_vec();

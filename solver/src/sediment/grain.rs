@@ -25,7 +25,7 @@ pub struct Grain {
 
 impl Grain {
     /// `buoyant` is ρs/ρ − 1.
-    pub fn new(diameter: f64, (buoyant, viscosity): (f64, f64), formula: Formula) -> Self {
+    pub fn new(diameter: f64, buoyant: f64, viscosity: f64, formula: Formula) -> Self {
         let size = diameter * (buoyant * GRAVITY / (viscosity * viscosity)).cbrt();
         // Van Rijn's fit to Shields's curve.
         let shields = match size {
@@ -98,7 +98,7 @@ mod tests {
     use super::*;
 
     fn quartz(diameter: f64) -> Grain {
-        Grain::new(diameter, (1.65, 1e-6), Formula::VanRijn)
+        Grain::new(diameter, 1.65, 1e-6, Formula::VanRijn)
     }
 
     #[test]

@@ -1,5 +1,3 @@
-use std::path::Path;
-
 use serde_json::json;
 
 use super::bed::mobile_flood;
@@ -90,26 +88,6 @@ fn a_run_that_is_resumed_on_other_threads_gives_the_same_bits() {
         assert_eq!(folder.json("results/summary.json")["sediment"], whole["sediment"]);
         assert!(folder.read("results/state.bin") == state, "{coupling}");
     }
-}
-
-#[test]
-fn a_version_3_state_has_its_tracer_and_its_bed_and_its_run_goes_on() {
-    let folder = Folder::new();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v3");
-    std::fs::create_dir_all(folder.path("results/steps")).unwrap();
-    for step in std::fs::read_dir(fixture.join("steps")).unwrap().map(Result::unwrap) {
-        std::fs::copy(step.path(), folder.path("results/steps").join(step.file_name())).unwrap();
-    }
-    folder.write("results/state.bin", std::fs::read(fixture.join("state.bin")).unwrap());
-    folder.write("case.toml", std::fs::read(fixture.join("case.toml")).unwrap());
-    let stored = folder.at(2.5, 5.0);
-    assert!(stored["salt"] == 3.0 && stored["bed_change"] < 0.0);
-    assert_near(stored["bed"] - stored["bed_change"], 10.0, 1e-9);
-    folder.succeed("run case.toml --resume --set time.end=1200");
-    let summary = folder.json("results/summary.json");
-    assert_near(number(&summary["tracers"][0]["entered"]), 3.0 * 10.0 * 1200.0, 1e-3);
-    assert_near(number(&summary["sediment"]["error"]), 0.0, 1e-8);
-    assert!(folder.at(2.5, 5.0)["bed"] < stored["bed"]);
 }
 
 #[test]

@@ -137,7 +137,7 @@ fn a_killed_run_goes_on_from_its_checkpoint() {
 
 #[test]
 fn waves_pass_through_random_rivers_in_few_steps() {
-    for (seed, haste) in [(0, 0.05), (5, 0.01), (15, 0.05), (13, 0.5)] {
+    for (seed, haste) in (0..6).zip([0.01, 0.05, 0.5].into_iter().cycle()) {
         let folder = Folder::new();
         let mut case = RandomRiver::new(seed).flood(&folder, haste);
         case["mesh"] = json!({"spacing": 2.0 * number(&case["mesh"]["spacing"])});
