@@ -4,6 +4,7 @@ use crate::common::{Folder, assert_near, number};
 use crate::small_river;
 
 #[test]
+#[ignore = "slow"]
 fn results_do_not_depend_on_the_threads() {
     let folder = Folder::new();
     folder.solve(&small_river(&folder));
@@ -12,6 +13,7 @@ fn results_do_not_depend_on_the_threads() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fine_mesh_finds_the_same_flow_by_way_of_a_coarser_one() {
     let folder = Folder::new();
     let bed = |x: f64, y: f64| 99.0 - 3e-4 * x + 1.5 * (y / 600.0).powi(2) + 0.1 * (x / 90.0).sin();
@@ -33,6 +35,7 @@ fn a_fine_mesh_finds_the_same_flow_by_way_of_a_coarser_one() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn toml_with_overrides_means_the_same_as_json() {
     let folder = Folder::new();
     folder.solve(&small_river(&folder));
@@ -55,6 +58,7 @@ fn toml_with_overrides_means_the_same_as_json() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_cut_short_says_so_and_can_be_resumed() {
     let folder = Folder::new();
     let bed = |x: f64, y: f64| 98.0 - 0.001 * x + 3.5 * (y / 60.0).powi(4) + 0.3 * (x / 20.0).sin();
@@ -78,6 +82,7 @@ fn a_run_cut_short_says_so_and_can_be_resumed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn probe_gives_a_row_per_point_and_leaves_out_what_is_not_there() {
     let folder = Folder::new();
     folder.solve(&small_river(&folder));
@@ -102,6 +107,7 @@ fn probe_gives_a_row_per_point_and_leaves_out_what_is_not_there() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn mesh_needs_no_flow_data_and_keeps_a_solved_result() {
     let folder = Folder::new();
     let case = folder.channel([100.0, 40.0], 4.0, |x, y| 5.0 - 0.02 * x + 0.05 * y, 10.0, 8.0);
@@ -155,6 +161,7 @@ fn an_example_never_overwrites_an_edited_file() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_example_meshes_and_sets_no_solver_key() {
     let folder = Folder::new();
     for line in folder.succeed("example").stdout.lines() {

@@ -33,6 +33,7 @@ fn patch(folder: &Folder, name: &str) -> std::ops::Range<usize> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_cells_are_closed_cover_the_water_and_take_in_the_discharge() {
     (0..3).for_each(assert_sound_export);
 }

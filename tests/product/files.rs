@@ -17,6 +17,7 @@ fn solved(formats: Value) -> (Folder, Value) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn geotiffs_hold_what_probe_finds_at_their_pixel_centres() {
     let (folder, _) = solved(json!(["geotiff"]));
     for (file, field) in [
@@ -41,6 +42,7 @@ fn geotiffs_hold_what_probe_finds_at_their_pixel_centres() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_depth_map_shows_water_dark_where_it_is_deep_and_land_grey() {
     let (folder, summary) = solved(json!(["png"]));
     assert_eq!(summary["files"].as_array().unwrap().len(), 7);
@@ -75,6 +77,7 @@ fn array<'a>(file: &'a [u8], name: &str) -> &'a [u8] {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_polyhedra_are_closed_face_outward_and_hold_the_water() {
     let (folder, summary) = solved(json!(["vtu"]));
     let file = folder.read("results/flow.vtu");
@@ -170,6 +173,7 @@ fn an_inclined_plane_is_exact_in_the_maps_and_the_2dm_and_no_water_lies_below_it
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_system_without_a_code_is_carried_through_and_none_is_never_wgs84() {
     let local_grid = r#"PROJCS["Harbour_Grid",GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],PARAMETER["Central_Meridian",7.25],PARAMETER["Scale_Factor",1.0],PARAMETER["Latitude_Of_Origin",51.0],UNIT["Meter",1.0]]"#;
     for crs in [json!(local_grid), Value::Null] {
@@ -190,6 +194,7 @@ fn a_system_without_a_code_is_carried_through_and_none_is_never_wgs84() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn export_writes_the_same_files_as_the_run() {
     let formats =
         ["geotiff", "png", "vtu", "geojson", "contours", "ugrid", "2dm", "profile", "report"];

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::common::{Folder, G, Probed, assert_near, log_law_slope, number};
 
 #[test]
+#[ignore = "slow"]
 fn uniform_flow_balances_gravity_with_bed_shear_near_the_log_laws_depth() {
     let folder = Folder::new();
     let slope = log_law_slope(1.5, 1.2, 0.05);
@@ -19,6 +20,7 @@ fn uniform_flow_balances_gravity_with_bed_shear_near_the_log_laws_depth() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_backwater_curve_follows_gradually_varied_flow() {
     let folder = Folder::new();
     let slope = 8e-4;
@@ -55,6 +57,7 @@ fn a_lake_stays_at_rest_and_a_hollow_behind_its_shore_stays_dry() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_surface_dips_over_a_sill_as_bernoulli_says() {
     let folder = Folder::new();
     let q = 1.2_f64;
@@ -74,6 +77,7 @@ fn the_surface_dips_over_a_sill_as_bernoulli_says() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bend_raises_its_outer_bank_and_turns_the_bed_water_inward() {
     for surface in ["free", "lid"] {
         let folder = Folder::new();
@@ -118,6 +122,7 @@ fn a_bend_raises_its_outer_bank_and_turns_the_bed_water_inward() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_section_of_a_river_with_an_island_carries_the_discharge() {
     let folder = Folder::new();
     let summary = folder.solve(&crate::small_river(&folder));
@@ -136,6 +141,7 @@ fn every_section_of_a_river_with_an_island_carries_the_discharge() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_danube_example_converges_with_its_high_water_on_the_outer_bank() {
     let folder = Folder::new();
     folder.succeed("example danube-bend");

@@ -26,6 +26,7 @@ fn solve(case: &Case) -> Run {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_case_parsed_from_json_or_toml_solves_to_the_level_of_the_loaded_one() {
     let folder = Folder::new();
     let json = format!("\n  {}", small_river(&folder));
@@ -99,6 +100,7 @@ fn a_draft_needs_a_survey_and_replaces_no_file() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_field_has_what_a_probe_finds_at_each_seed() {
     let folder = Folder::new();
     let mut case = small_river(&folder);

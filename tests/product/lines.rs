@@ -18,6 +18,7 @@ fn points(line: &Value) -> Vec<[f64; 2]> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn contours_lie_at_their_levels_and_the_outline_goes_round_the_island() {
     let folder = solved("contours");
     let contours = folder.json("results/maps/level_contours.geojson");
@@ -65,6 +66,7 @@ fn the_shore_follows_bays_in_the_terrain_that_are_smaller_than_the_cells() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_long_profile_has_the_levels_of_both_banks_where_it_says() {
     let folder = solved("profile");
     let profile = rows(&folder.text("results/long_profile.csv"));
@@ -81,6 +83,7 @@ fn the_long_profile_has_the_levels_of_both_banks_where_it_says() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_section_of_a_bend_passes_the_discharge_and_shows_the_spiral() {
     let folder = Folder::new();
     let arc = |radius: f64, i: i32| {

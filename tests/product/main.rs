@@ -4,6 +4,7 @@ mod carried;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod examples;
 mod export;
 mod files;
 mod floods;

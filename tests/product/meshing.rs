@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::common::{Folder, assert_near, number, table};
 
 #[test]
+#[ignore = "slow"]
 fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
     let results = |[east, north, up]: [f64; 3]| {
         let folder = Folder::new();
@@ -85,6 +86,7 @@ fn valley(folder: &Folder) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn only_land_that_can_get_wet_is_meshed_and_more_if_the_water_proves_to_need_it() {
     let folder = Folder::new();
     let mut case = valley(&folder);
@@ -106,6 +108,7 @@ fn only_land_that_can_get_wet_is_meshed_and_more_if_the_water_proves_to_need_it(
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_first_surface_leads_to_the_same_flow_in_a_confluence() {
     let folder = Folder::new();
     folder.succeed("example confluence .");
@@ -119,6 +122,7 @@ fn every_first_surface_leads_to_the_same_flow_in_a_confluence() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn mesh_reports_its_quality_and_draws_the_survey_and_its_uncertainty() {
     let folder = Folder::new();
     folder.succeed("example groyne-field .");

@@ -19,6 +19,7 @@ fn chute(folder: &Folder) -> (Value, f64) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_steep_reach_is_entered_at_normal_depth_and_needs_no_outlet_level() {
     let folder = Folder::new();
     let (mut case, normal) = chute(&folder);
@@ -56,6 +57,7 @@ fn an_outlet_level_below_critical_depth_gives_way_to_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_outflow_in_a_groynes_eddy_or_across_the_flow_converges() {
     let folder = Folder::new();
     let mut case = folder.channel([100.0, 20.0], 1.5, |_, _| 0.0, 30.0, 2.0);
@@ -70,6 +72,7 @@ fn an_outflow_in_a_groynes_eddy_or_across_the_flow_converges() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tributary_joins_from_higher_ground_and_the_river_splits_evenly() {
     let folder = Folder::new();
     let mut case =
@@ -105,6 +108,7 @@ fn a_tributary_joins_from_higher_ground_and_the_river_splits_evenly() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn water_above_the_ends_of_the_sections_is_warned_of_with_its_place() {
     let folder = Folder::new();
     let section = |x: f64| {

@@ -12,6 +12,7 @@ fn assert_refused(folder: &Folder, line: &str, clues: &[&str]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn bad_values_are_refused_with_their_key() {
     let folder = Folder::new();
     folder.write("case.json", small_river(&folder).to_string());

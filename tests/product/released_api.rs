@@ -2,6 +2,8 @@
 //!
 //! cargo-semver-checks cannot do this, as it takes an item that is re-exported from another crate for gone.
 
+#![allow(clippy::type_complexity, reason = "the types are spelt out as the release has them")]
+
 use std::fmt::{Debug, Display};
 use std::ops::{Add, AddAssign, ControlFlow, Div, Mul, Neg, Sub};
 use std::path::{Path, PathBuf};

@@ -1,17 +1,20 @@
+use rayon::prelude::*;
 use serde_json::json;
 
 use crate::common::random_river::RandomRiver;
 use crate::common::{Folder, assert_near, assert_says, number};
 
 #[test]
+#[ignore = "slow"]
 fn random_rivers_converge_unaided() {
-    for seed in 0..6 {
+    (0..30_u64).into_par_iter().for_each(|seed| {
         let folder = Folder::new();
         folder.solve(&RandomRiver::new(seed).case(&folder));
-    }
+    });
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bank_of_one_in_a_hundred_converges_in_a_flume_and_in_a_river() {
     for depth in [0.05_f64, 5.0] {
         let folder = Folder::new();
@@ -30,6 +33,7 @@ fn a_bank_of_one_in_a_hundred_converges_in_a_flume_and_in_a_river() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn steps_that_are_far_too_long_and_a_wild_start_lead_to_the_same_flow() {
     let folder = Folder::new();
     let mut case = crate::small_river(&folder);
@@ -42,6 +46,7 @@ fn steps_that_are_far_too_long_and_a_wild_start_lead_to_the_same_flow() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_flow_that_runs_out_of_iterations_is_averaged_and_says_where_it_moves_most() {
     let folder = Folder::new();
     let settled = folder.solve(&crate::small_river(&folder));

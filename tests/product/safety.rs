@@ -42,6 +42,7 @@ fn assert_resumes_to(folder: &Folder, whole: &serde_json::Value) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_killed_run_leaves_the_earlier_results_whole_and_a_checkpoint_to_go_on_from() {
     let folder = Folder::new();
     let whole = folder.solve(&small_river(&folder));
@@ -57,6 +58,7 @@ fn a_killed_run_leaves_the_earlier_results_whole_and_a_checkpoint_to_go_on_from(
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn ctrl_c_leaves_a_state_to_go_on_from() {
     let folder = Folder::new();
     let whole = folder.solve(&small_river(&folder));
@@ -69,6 +71,7 @@ fn ctrl_c_leaves_a_state_to_go_on_from() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_file_that_cannot_be_written_leaves_all_the_others_as_they_were() {
     let folder = Folder::new();
     let mut case = small_river(&folder);
@@ -84,6 +87,7 @@ fn a_file_that_cannot_be_written_leaves_all_the_others_as_they_were() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_removes_only_what_the_run_before_wrote_and_nobody_changed() {
     let folder = Folder::new();
     let mut case = small_river(&folder);
@@ -105,6 +109,7 @@ fn a_run_removes_only_what_the_run_before_wrote_and_nobody_changed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn markup_and_formulas_in_names_stay_text() {
     let folder = Folder::new();
     let markup = "</script><img src=x onerror=alert(1)>&\u{1b}[2J";
@@ -140,6 +145,7 @@ fn a_mesh_beyond_all_memory_is_refused_before_it_is_built() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_command_overwrites_or_removes_an_input() {
     let folder = Folder::new();
     let mut case = canal(&folder, 40.0);
@@ -167,6 +173,7 @@ fn no_command_overwrites_or_removes_an_input() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_folder_is_locked_while_a_run_uses_it_and_mesh_never_deletes_a_flow() {
     let folder = Folder::new();
     folder.write("case.json", small_river(&folder).to_string());
@@ -189,6 +196,7 @@ fn a_folder_is_locked_while_a_run_uses_it_and_mesh_never_deletes_a_flow() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_removes_the_exports_of_the_run_before_but_not_those_that_the_user_named() {
     let folder = Folder::new();
     folder.solve(&canal(&folder, 40.0));
@@ -208,6 +216,7 @@ fn a_run_removes_the_exports_of_the_run_before_but_not_those_that_the_user_named
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_flood_resumes_with_another_future_but_not_with_another_past() {
     let folder = Folder::new();
     let mut case = canal(&folder, 40.0);

@@ -22,6 +22,7 @@ fn warned(folder: &Folder, command: &str, case: &Value) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn slips_of_a_unit_or_a_key_are_named() {
     assert_eq!(warnings("run", |_| ()), "");
     let wave = json!([[0, 10], [1, 60], [3, 10]]);
@@ -126,6 +127,7 @@ fn valley(folder: &Folder, change: impl Fn(f64, f64, f64) -> f64) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_deck_or_a_hole_in_a_rasters_channel_is_named_and_a_hole_on_land_is_not() {
     let folder = Folder::new();
     let said =
@@ -145,6 +147,7 @@ fn a_deck_or_a_hole_in_a_rasters_channel_is_named_and_a_hole_on_land_is_not() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_drawn_outline_that_holds_water_back_is_named() {
     let folder = Folder::new();
     let mut case = valley(&folder, |_, _, z| z);

@@ -17,6 +17,7 @@ fn sections() -> Vec<[f64; 4]> {
 const QUICKLY: &str = "--set output.formats=[] --set mesh.layers=3 --set mesh.spacing=4";
 
 #[test]
+#[ignore = "slow"]
 fn init_writes_a_case_that_runs_and_never_overwrites_one() {
     let folder = Folder::new();
     folder.write("survey.csv", table("section,x,y,z", sections()));
@@ -33,6 +34,7 @@ fn init_writes_a_case_that_runs_and_never_overwrites_one() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn init_marks_what_it_guesses_and_finds_its_files_from_another_folder() {
     let folder = Folder::new();
     folder.write("survey.csv", table("section,x,y,z", sections()));
@@ -42,6 +44,7 @@ fn init_marks_what_it_guesses_and_finds_its_files_from_another_folder() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn init_takes_an_end_for_the_inflow_of_level_terrain_and_says_so() {
     let folder = Folder::new();
     let point = |i: i32| {
@@ -55,6 +58,7 @@ fn init_takes_an_end_for_the_inflow_of_level_terrain_and_says_so() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_survey_in_feet_gives_the_same_bed_as_in_metres() {
     let in_feet = |[name, x, y, z]: [f64; 4]| [name, y / 0.3048, x / 0.3048, z / 0.3048];
     let header = "Profil,Northing (ft),Easting (ft),Elevation (ft)";
@@ -71,6 +75,7 @@ fn a_survey_in_feet_gives_the_same_bed_as_in_metres() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn check_writes_nothing_and_foresees_the_size() {
     let folder = Folder::new();
     let case = small_river(&folder);

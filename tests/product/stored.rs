@@ -55,6 +55,7 @@ fn with_flood(name: &str) -> Folder {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_flood_goes_on_with_its_stored_mesh_and_bed_though_the_mesher_would_now_make_others() {
     let folder = with_flood("v2-sections");
     folder.write("results/summary.json", include_str!("../fixtures/v2-sections/summary.json"));

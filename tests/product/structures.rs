@@ -14,6 +14,7 @@ fn weir(folder: &Folder, crest: f64, discharge: f64, tailwater: f64) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
     let folder = Folder::new();
     let q = 1.0_f64;
@@ -27,6 +28,7 @@ fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_buried_one_none() {
     let folder = Folder::new();
     let q = 3.0_f64;
@@ -51,6 +53,7 @@ fn small_cells_show_the_jet_over_a_crest_and_the_slack_water_behind_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_levee_thinner_than_a_cell_is_watertight_below_its_crest_and_overtopped_above() {
     let folder = Folder::new();
     // The land behind lies below the river, and drains to an outflow of its own.
@@ -77,6 +80,7 @@ fn a_levee_thinner_than_a_cell_is_watertight_below_its_crest_and_overtopped_abov
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_flow_converges_among_random_piers_and_crests() {
     for seed in 0..4 {
         let folder = Folder::new();

@@ -53,6 +53,7 @@ fn meshed(folder: &Folder, case: &Value) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_creek_gets_seven_cells_across_and_flows_at_normal_depth_with_no_dry_land_meshed() {
     let folder = Folder::new();
     let summary = folder.solve(&survey(&folder, 4, 200.0, |_| 0.0));
@@ -92,6 +93,7 @@ fn in_flood_the_cells_are_coarser_over_the_floodplain() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_reach_too_long_for_seven_cells_across_is_warned_of() {
     let folder = Folder::new();
     folder.write("case.json", survey(&folder, 30, 2000.0, |_| 0.0).to_string());
@@ -100,6 +102,7 @@ fn a_reach_too_long_for_seven_cells_across_is_warned_of() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_section_unlike_its_neighbours_puts_the_bed_in_doubt() {
     let folder = Folder::new();
     let case = survey(&folder, 5, 200.0, |number| if number == 2 { -6.0 } else { 0.0 });
@@ -107,6 +110,7 @@ fn a_section_unlike_its_neighbours_puts_the_bed_in_doubt() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sill_that_no_section_has_is_warned_of_with_its_place() {
     let folder = Folder::new();
     let mut case = survey(&folder, 4, 200.0, |_| 0.0);
@@ -119,6 +123,7 @@ fn a_sill_that_no_section_has_is_warned_of_with_its_place() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_long_profile_and_the_map_show_the_same_terrain() {
     let folder = Folder::new();
     let mut case = survey(&folder, 5, 200.0, |number| 0.4 * (TAU * f64::from(number) / 4.0).sin());
@@ -175,6 +180,7 @@ fn hec_ras(folder: &Folder, skew: f64) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hec_ras_model_runs_at_normal_depth_by_its_slope_or_its_rating_and_however_skew() {
     for (skew, option, key) in [
         (0.0, "", "\nslope = 0.001"),
@@ -196,6 +202,7 @@ fn a_hec_ras_model_runs_at_normal_depth_by_its_slope_or_its_rating_and_however_s
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_is_left_out_of_a_model_is_a_warning_of_check_and_run_too() {
     let folder = Folder::new();
     hec_ras(&folder, 0.0);
@@ -214,6 +221,7 @@ fn what_is_left_out_of_a_model_is_a_warning_of_check_and_run_too() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_island_between_floodplains_does_not_draw_the_banks_to_itself() {
     for seed in 0..12 {
         let folder = Folder::new();

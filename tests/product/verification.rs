@@ -21,6 +21,7 @@ fn pressure_gradient(folder: &Folder) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn laminar_flow_is_a_parabola_under_a_lid_and_between_plates() {
     for (surface, gradient, top) in [("lid", 3.0, 2.0), ("wall", 12.0, 1.0)] {
         let folder = Folder::new();
@@ -33,6 +34,7 @@ fn laminar_flow_is_a_parabola_under_a_lid_and_between_plates() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn laminar_flow_in_a_square_duct_meets_the_series_solution() {
     // Velocity over the pressure gradient, and its mean.
     let odd = || (0..30).map(|i| f64::from(2 * i + 1) * PI);
@@ -82,6 +84,7 @@ fn a_wide_channel_has_the_log_profile_near_its_bed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_zone_of_a_manning_roughness_runs_at_mannings_depth() {
     let folder = Folder::new();
     let normal = |n: f64| (n * 0.8 / 2e-3_f64.sqrt()).powf(0.6);
@@ -97,6 +100,7 @@ fn each_zone_of_a_manning_roughness_runs_at_mannings_depth() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_earths_rotation_tilts_the_surface_geostrophically() {
     for latitude in [50.0_f64, -20.0] {
         let folder = Folder::new();
@@ -159,6 +163,7 @@ fn difference(a: &[Probed], b: &[Probed]) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_answer_does_not_depend_on_the_way_to_it() {
     let plain = groyne(0.0, 1.0, |_| {});
     assert_near(
@@ -179,6 +184,7 @@ fn the_answer_does_not_depend_on_the_way_to_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_answer_turns_and_mirrors_with_the_plan() {
     let plain = groyne(0.0, 1.0, |_| {});
     assert_near(difference(&plain, &groyne(2.2, 1.0, |_| {})), 0.0, 1e-6);

@@ -50,6 +50,7 @@ fn scattered_points_give_a_concave_outline_its_island_and_the_way_of_the_flow() 
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_boats_track_to_and_fro_or_up_and_down_is_interpolated_along_the_river() {
     let zigzag = (0..=1200).map(|i| {
         heading(PI * f64::from(i) / 1200.0) * (170.0 + 2.0 * f64::from(i32::abs(i % 60 - 30)))

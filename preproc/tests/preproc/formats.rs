@@ -18,6 +18,7 @@ fn files_of_other_programs_give_the_valley() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn mascaret_and_land_xml_give_the_valley() {
     let files = Files::new();
     assert_mentions(

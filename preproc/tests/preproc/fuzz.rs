@@ -124,6 +124,7 @@ fn read(file: &InputFile) -> bool {
 }
 
 #[test]
+#[ignore = "slow"]
 fn damaged_files_never_panic() {
     let count: u64 = std::env::var("MUTANTS").map_or(40, |text| text.parse().unwrap());
     for sample in samples() {

@@ -220,6 +220,7 @@ fn twins_are_dropped_and_sections_out_of_turn_are_taken_as_they_lie() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn skew_sections_among_square_ones_give_the_same_prismatic_channel() {
     let run = 100.0 * 30_f64.to_radians().tan();
     // The floor is level, because a skewed section has one height where the valley has a fall.

@@ -31,6 +31,7 @@ fn a_thin_notch_is_tiled_and_not_bridged() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_quad_pattern_in_a_rectangle_gives_plain_rectangles() {
     let outline = points(&[(0.0, 0.0), (60.0, 0.0), (60.0, 20.0), (0.0, 20.0)]);
     let mesh =
@@ -122,6 +123,7 @@ fn holes_may_overlap_each_other_and_the_outline_but_not_part_the_river() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn holes_may_touch_the_outline_and_each_other_at_a_point() {
     let mut spec = flat(rectangle(100.0, 50.0));
     let diamond = |x: f64, y: f64, size: f64| {

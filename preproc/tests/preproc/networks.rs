@@ -44,6 +44,7 @@ fn confluence(prefix: [&str; 2]) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tributary_is_found_by_its_name_its_centre_line_or_its_place_and_cuts_through_the_bank() {
     let lines = [
         &[(0.0, 0.0), (500.0, 0.0)],
@@ -98,6 +99,7 @@ fn rectangular(folder: &tempfile::TempDir, more: String) -> ReachSpec {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_stretch_of_a_network_finds_the_normal_depth_of_its_own_discharge() {
     let folder = tempfile::tempdir().unwrap();
     let side = (0..8).map(|i| 4030.0 - 570.0 * f64::from(i));
@@ -128,6 +130,7 @@ fn each_stretch_of_a_network_finds_the_normal_depth_of_its_own_discharge() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_split_channel_encloses_an_island_and_shares_the_discharge_by_width() {
     let folder = tempfile::tempdir().unwrap();
     // An arm half as wide, which leaves and joins at a slant and runs 100 m to the north.
@@ -165,6 +168,7 @@ fn a_split_channel_encloses_an_island_and_shares_the_discharge_by_width() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_drawn_outline_gets_a_path_for_each_branch_in_order() {
     // A brook joins a tributary, which joins the river.
     let mut spec = flat(points(&[

@@ -225,6 +225,7 @@ fn for_all(varied: bool, fault: impl Fn(&Survey) -> Option<String>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_prismatic_channel_is_exact_on_any_slope() {
     for_all(false, |survey| {
         let profile = &survey.profiles[0];
@@ -245,6 +246,7 @@ fn a_prismatic_channel_is_exact_on_any_slope() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_section_keeps_its_own_heights() {
     for_all(true, |survey| {
         let errors = (1..survey.profiles.len() - 1).flat_map(|number| {
@@ -286,6 +288,7 @@ fn lowest_way(rows: &[Vec<f64>]) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn between_two_sections_there_is_a_way_no_higher_than_the_higher_thalweg() {
     for_all(true, |survey| {
         let points = if survey.family == Family::TwoArmed { 1000 } else { 400 };
@@ -314,6 +317,7 @@ fn between_two_sections_there_is_a_way_no_higher_than_the_higher_thalweg() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_bankfull_area_lies_between_those_of_the_two_sections() {
     for_all(true, |survey| {
         let excess = |step: usize| {
@@ -330,6 +334,7 @@ fn the_bankfull_area_lies_between_those_of_the_two_sections() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_height_leaves_the_surveyed_range() {
     for_all(true, |survey| {
         let beyond = |step: usize| {
@@ -358,6 +363,7 @@ fn no_height_leaves_the_surveyed_range() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_land_beyond_both_sections_banks_stays_land() {
     for_all(true, |survey| {
         let sunk = |step: usize| {

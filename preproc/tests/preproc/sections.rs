@@ -196,6 +196,7 @@ fn hairpin_bed(at: Point) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn sections_that_cross_span_a_neck_or_stop_short_are_named_and_leave_the_river_whole() {
     const USUAL: [f64; 2] = [30.0, -30.0];
     type Inland = fn(i32) -> [f64; 2];

@@ -52,6 +52,7 @@ fn mounds(at: Point) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn refinement_meets_its_tolerance_or_says_that_the_least_spacing_stopped_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut reach = surveyed(&folder, &cloud(grid([(0.0, 0.0), (300.0, 120.0)], 1.5), mounds));

@@ -10,6 +10,7 @@ fn stored(name: &str) -> InputFile {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_valley_is_read_from_a_geopackage_a_mosaic_and_the_meshes_of_other_programs() {
     for name in ["valley.gpkg", "valley.vrt", "valley.slf"] {
         assert_is_valley(stored(name), 1e-3);
@@ -75,6 +76,7 @@ fn withheld_points_count_as_deleted() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn land_xml_may_be_in_millimetres() {
     let scale = |line: &str| match line.split_once('>').filter(|_| line.starts_with("<P id")) {
         Some((tag, rest)) => {

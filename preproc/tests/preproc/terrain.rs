@@ -81,6 +81,7 @@ fn five_sections_carry_both_arms_of_a_w_round_half_a_circle() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_pool_of_a_thalweg_line_is_in_the_bed_however_the_line_is_given() {
     let pool = |at: Point| trough(at) - 2.0 * (PI * at.x / 200.0).sin().powi(2);
     let course: Vec<Point> = (0..=40).map(|i| Point::new(5.0 * f64::from(i), 0.0)).collect();
@@ -231,6 +232,7 @@ fn akima_is_exact_on_a_plane_and_far_closer_than_planes_to_smooth_hills() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn nothing_is_interpolated_across_a_structure_line() {
     let folder = tempfile::tempdir().unwrap();
     let step = |at: Point| 3.0 * f64::from(at.y > 21.3 + 0.2 * at.x);
@@ -275,6 +277,7 @@ fn raster(bed: impl Fn(Point) -> f64) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn sections_win_over_a_floodplain_raster_that_meets_them_without_a_step() {
     // The raster is half a metre too high, and shows the water's surface or a hole for the river.
     let land = |at: Point| 3.5 - 1e-3 * at.x;

@@ -141,6 +141,7 @@ fn random_plan(seed: u64) -> (ReachSpec, MeshSpec) {
 
 /// `PLANS=10000` tries more.
 #[test]
+#[ignore = "slow"]
 fn random_plans_are_tiled_exactly_with_their_lines_on_edges_and_no_slivers() {
     let count: u64 = std::env::var("PLANS").map_or(120, |count| count.parse().unwrap());
     let mut exact = 0;

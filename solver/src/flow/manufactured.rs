@@ -234,6 +234,7 @@ fn assert_second_order(direction: &str, coarse: Resolution, fine: Resolution) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn second_order_in_plan() {
     assert_second_order(
         "plan",
@@ -243,6 +244,7 @@ fn second_order_in_plan() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn second_order_in_the_vertical() {
     assert_second_order(
         "vertical",

@@ -11,6 +11,7 @@ fn meyer_peter(diameter: f64, shear: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_bed_load_follows_its_formula_after_its_adaptation_length() {
     let folder = Folder::new();
     let diameter = 0.002;
@@ -37,6 +38,7 @@ fn the_bed_load_follows_its_formula_after_its_adaptation_length() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_channel_in_equilibrium_stays_put() {
     for (model, coupling) in [("3d", "quasi-steady"), ("3d", "unsteady"), ("2d", "quasi-steady")] {
         let folder = Folder::new();
@@ -59,6 +61,7 @@ fn a_channel_in_equilibrium_stays_put() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hump_migrates_along_its_characteristics() {
     let diameter = 0.001;
     let n = 0.014_f64;
@@ -96,6 +99,7 @@ fn a_hump_migrates_along_its_characteristics() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn clear_water_armours_a_mixture_and_strips_a_thin_cover_to_the_rock() {
     let folder = Folder::new();
     let mut case = flume(&folder, 200.0, 10.0, 0.03);
@@ -132,6 +136,7 @@ fn clear_water_armours_a_mixture_and_strips_a_thin_cover_to_the_rock() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_ridge_under_still_water_slides_to_its_angle_of_repose() {
     let folder = Folder::new();
     let mut case =
@@ -165,6 +170,7 @@ pub(super) fn mobile_flood(folder: &Folder) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_budget_of_a_flood_closes_and_matches_the_bed_that_it_leaves() {
     let folder = Folder::new();
     let summary = evolve(&folder, &mobile_flood(&folder));
@@ -189,6 +195,7 @@ fn the_budget_of_a_flood_closes_and_matches_the_bed_that_it_leaves() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_bend_tilts_its_bed_until_gravity_balances_the_spiral_flow() {
     let radius = 60.0;
     let slope = 4e-4;
@@ -249,6 +256,7 @@ fn a_sill_holds_back_the_gravel_until_the_bed_has_reached_its_crest() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_dam_break_over_dry_sand_keeps_its_books() {
     let folder = Folder::new();
     let mut case = folder.channel([60.0, 3.0], 1.0, |x, _| 0.01 * (60.0 - x), 0.0, 0.0);

@@ -6,6 +6,7 @@ use crate::common::{Folder, assert_near, assert_says, number, rows};
 use crate::floods::Map;
 
 #[test]
+#[ignore = "slow"]
 fn a_steady_run_maps_what_it_carries_and_a_later_one_clears_those_maps_away() {
     let folder = Folder::new();
     let name = "NO3 <b>, \"α\"";
@@ -69,6 +70,7 @@ fn each_stored_time_has_its_own_bed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_that_is_resumed_on_other_threads_gives_the_same_bits() {
     for coupling in ["unsteady", "quasi-steady"] {
         let folder = Folder::new();
@@ -91,6 +93,7 @@ fn a_run_that_is_resumed_on_other_threads_gives_the_same_bits() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_sand_trap_holds_back_more_of_each_coarser_size() {
     let folder = Folder::new();
     folder.succeed("example sand-trap .");

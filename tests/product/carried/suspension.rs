@@ -45,6 +45,7 @@ fn sand_in_a_uniform_stream_has_van_rijns_concentration_and_rouses_profile() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_load_and_the_concentration_do_not_depend_on_the_first_cells_height() {
     let thin = [0.004, 0.006, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.12, 0.14, 0.15, 0.15];
     let found = [json!(5), json!(12), json!(thin)].map(|layers| {

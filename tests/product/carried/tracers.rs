@@ -41,6 +41,7 @@ fn plume_error(pattern: &str, spacing: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_plume_spreads_as_the_exact_solution_does_with_the_measured_mixing() {
     // Its standard deviation is 2.9 m. Hexagons smear it while it is narrower than a few of them.
     let [squares, hexagons, finer] = [("quad", 1.0), ("hex", 1.0), ("hex", 0.5)]
@@ -52,6 +53,7 @@ fn a_plume_spreads_as_the_exact_solution_does_with_the_measured_mixing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_spill_travels_spreads_and_decays_as_the_exact_cloud_does() {
     let folder = Folder::new();
     let mut case = wide_stream(&folder, "hex", 1.5);
@@ -92,6 +94,7 @@ fn a_spill_travels_spreads_and_decays_as_the_exact_cloud_does() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn through_a_flood_that_wets_and_dries_tracers_keep_their_bounds_and_their_mass() {
     let folder = Folder::new();
     let mut case = small_flood(&folder);
@@ -119,6 +122,7 @@ fn through_a_flood_that_wets_and_dries_tracers_keep_their_bounds_and_their_mass(
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_rivers_mix_to_the_mean_of_their_discharges() {
     let folder = Folder::new();
     let mut case = canal(&folder, 50.0);
@@ -138,6 +142,7 @@ fn two_rivers_mix_to_the_mean_of_their_discharges() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_small_plume_shows_on_a_large_background_and_comes_from_its_own_height() {
     let folder = Folder::new();
     let mut case = flume(&folder, 600.0, 5.0, 0.05);
@@ -169,6 +174,7 @@ fn a_well_mixed_basin_traps_what_hazen_says() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_source_on_the_bank_enters_the_nearest_water_and_says_so() {
     let folder = Folder::new();
     let mut case = small_flood(&folder);

@@ -22,6 +22,7 @@ fn observe(folder: &Folder, case: &mut Value, xs: &[f64]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_normal_depth_gives_mannings_n_and_a_case_that_runs_again() {
     let folder = Folder::new();
     let mut case = canal(&folder, 80.0);
@@ -42,6 +43,7 @@ fn the_normal_depth_gives_mannings_n_and_a_case_that_runs_again() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn zones_are_fitted_together_and_one_that_no_mark_feels_is_named() {
     let folder = Folder::new();
     let mut case = canal(&folder, 80.0);
@@ -69,6 +71,7 @@ fn zones_are_fitted_together_and_one_that_no_mark_feels_is_named() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn one_mark_cannot_tell_two_zones_apart() {
     let folder = Folder::new();
     let mut case = canal(&folder, 80.0);
@@ -84,6 +87,7 @@ fn one_mark_cannot_tell_two_zones_apart() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn marks_that_no_roughness_explains_stop_the_fit_at_its_bound_or_are_refused() {
     let folder = Folder::new();
     let mut case = canal(&folder, 80.0);

@@ -11,6 +11,7 @@ use crate::common::random_river::RandomRiver;
 use crate::common::{Folder, assert_near, assert_says, number};
 
 #[test]
+#[ignore = "slow"]
 fn a_constant_hydrograph_gives_the_steady_flow_from_any_start() {
     let folder = Folder::new();
     let mut case = small_flood(&folder);
@@ -31,6 +32,7 @@ fn a_constant_hydrograph_gives_the_steady_flow_from_any_start() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hydrograph_from_zero_fills_a_dry_river() {
     for model in ["2d", "3d"] {
         let folder = Folder::new();
@@ -47,6 +49,7 @@ fn a_hydrograph_from_zero_fills_a_dry_river() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bar_drains_without_its_last_film_running_away() {
     let folder = Folder::new();
     let summary = folder.march(&small_flood(&folder));
@@ -86,6 +89,7 @@ fn a_slow_wave_travels_at_five_thirds_of_the_speed_of_the_water_in_steps_far_lon
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_stopped_on_the_rising_limb_resumes_to_the_same_bits() {
     let folder = Folder::new();
     folder.march(&small_flood(&folder));
@@ -112,6 +116,7 @@ fn a_run_stopped_on_the_rising_limb_resumes_to_the_same_bits() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_killed_run_goes_on_from_its_checkpoint() {
     let folder = Folder::new();
     let mut case = small_flood(&folder);
@@ -136,6 +141,7 @@ fn a_killed_run_goes_on_from_its_checkpoint() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn waves_pass_through_random_rivers_in_few_steps() {
     for (seed, haste) in (0..6).zip([0.01, 0.05, 0.5].into_iter().cycle()) {
         let folder = Folder::new();

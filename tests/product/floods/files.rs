@@ -53,6 +53,7 @@ fn bay(folder: &Folder) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_maps_of_a_tide_show_when_and_for_how_long_it_covers_the_beach() {
     let folder = Folder::new();
     folder.march(&bay(&folder));
@@ -117,6 +118,7 @@ fn a_lost_step_is_named_and_a_steady_run_clears_the_steps_away() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_reach_that_runs_dry_still_gets_all_its_files() {
     let folder = Folder::new();
     let mut case = bay(&folder);

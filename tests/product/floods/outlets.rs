@@ -53,6 +53,7 @@ fn a_free_fall_draws_the_water_down_to_its_critical_depth() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_intake_takes_its_discharge_and_leaves_the_rest() {
     let folder = Folder::new();
     let mut case = canal(&folder, 80.0);

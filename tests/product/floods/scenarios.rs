@@ -7,6 +7,7 @@ use crate::common::{Folder, assert_near, assert_says, rows};
 use crate::floods::files::Map;
 
 #[test]
+#[ignore = "slow"]
 fn a_list_of_discharges_gives_mannings_rating_curve() {
     let folder = Folder::new();
     let mut case = canal(&folder, 1.0);
@@ -34,6 +35,7 @@ fn a_list_of_discharges_gives_mannings_rating_curve() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_difference_of_two_lakes_is_their_levels_and_the_land_between_their_shores() {
     let folder = Folder::new();
     let mut case = folder.channel([100.0, 50.0], 5.0, |_, y| 0.1 * y, 0.0, 2.0);

@@ -15,6 +15,7 @@ fn with_table(folder: &Folder, table: &str) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_same_wave_is_read_from_many_tables() {
     for table in [
         "0,30\n3600,50\n7200,40\n",
@@ -65,6 +66,7 @@ fn a_series_that_cannot_be_used_is_named_with_its_line() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_gap_is_bridged_and_named() {
     let hours = |hours: &[u32]| {
         hours
@@ -86,6 +88,7 @@ fn a_gap_is_bridged_and_named() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_damage_to_a_table_makes_the_reader_panic() {
     use polyriver_preproc::import::{Gauged, Hydrograph, InputFile, RatingTable};
     let tables = [

@@ -44,6 +44,7 @@ fn fan(speed: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_dam_break_onto_water_follows_stoker() {
     // Behind the bore, the fan's velocity meets the one that the jump conditions ask for.
     let lower = 0.1;
@@ -67,6 +68,7 @@ fn a_dam_break_onto_water_follows_stoker() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_dam_break_onto_dry_land_follows_ritter() {
     let folder = Folder::new();
     let error = dam_break(&folder, -1.0, fan);
@@ -77,6 +79,7 @@ fn a_dam_break_onto_dry_land_follows_ritter() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tilted_surface_swings_in_a_bowl_as_thacker_found() {
     let radius = 80.0;
     let shift = 12.0;

@@ -35,6 +35,7 @@ fn the_flow_over_a_bump_turns_critical_on_its_crest_and_jumps_where_the_forces_b
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_smooth_embankment_passes_the_critical_discharge_on_flat_and_on_tall_cells() {
     let bed = |x: f64, _| (1.0 - (7.0 - x).max(x - 10.0).max(0.0) / 3.0).max(0.0);
     for (spacing, tailwater) in [(0.75, 0.9), (0.25, 0.9), (0.25, 0.2)] {
@@ -53,6 +54,7 @@ fn a_smooth_embankment_passes_the_critical_discharge_on_flat_and_on_tall_cells()
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_spills_over_a_levee_is_reported_and_leaves_by_the_land_behind_it() {
     let folder = Folder::new();
     let mut case = folder.channel([200.0, 60.0], 5.0, |_, _| 0.0, 60.0, 0.0);

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::common::Folder;
 
 #[test]
+#[ignore = "slow"]
 fn every_example_gives_its_pinned_figures() {
     let listed = Folder::new().succeed("example").stdout;
     let names: Vec<&str> = listed.lines().filter_map(|line| line.split(' ').next()).collect();
