@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use polyriver_solver::flow::Surface;
-use polyriver_solver::turbulence::Closure;
 
 use super::flood_keys::SeriesKeys;
 use super::keys::{Dimensions, Keys, Stated};
@@ -218,7 +217,7 @@ fn model(keys: &Keys) -> Result<(), Fault> {
         )?;
         let problem = "the 2D model has only the standard k-ε closure";
         require(
-            flow.turbulence != Closure::Realizable,
+            flow.turbulence.has_depth_averaged_form(),
             "flow.turbulence",
             problem,
             "leave it out",

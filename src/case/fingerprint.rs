@@ -4,16 +4,17 @@
 use std::collections::BTreeMap;
 
 use polyriver_solver::series::Series;
-use serde::{Deserialize, Serialize};
+
 use serde_json::{Map, Value};
 
 use super::Case;
 use super::saving::WORDS;
 use super::schema::flatten;
+use crate::results::Fingerprint;
 
 /// The tables and keys that enter the equations or the run's record. The mesh and the bed are
 /// compared separately.
-const PHYSICS: [&str; 12] = [
+const PHYSICS: [&str; 15] = [
     "roughness",
     "vegetation",
     "boulders",
@@ -26,14 +27,13 @@ const PHYSICS: [&str; 12] = [
     "sediment",
     "domain.structure_lines",
     "output.flood_depth",
+    "output.gauges",
+    "output.lines",
+    "solver.scheme",
 ];
 /// A series is summed up by its integrals over this many equal parts of the time, and by its
 /// extremes.
 const PARTS: usize = 16;
-
-/// For each key of the case: a number, a word, the checksum of a list or a file, or the figures of a series.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Fingerprint(BTreeMap<String, Value>);
 
 /// Whether `key` is `parent`, or a part of it.
 fn is_within(key: &str, parent: &str) -> bool {

@@ -27,7 +27,6 @@ use crate::Error;
 pub(crate) use constituent_keys::{
     ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys,
 };
-pub(crate) use fingerprint::Fingerprint;
 pub(crate) use flood_keys::SeriesKeys;
 pub(crate) use keys::{
     CHECKPOINT_EVERY, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Stated,

@@ -6,9 +6,9 @@ use bytemuck::{Pod, Zeroable};
 use polyriver_preproc::import::Date;
 use polyriver_solver::time::Clock;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::{Diagnostic, Relief};
-use crate::case::Fingerprint;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flood {
@@ -35,6 +35,11 @@ pub(crate) enum Restart {
     /// All the arrays end to end, as state versions 2 and 3 hold them.
     Unnamed(Vec<f64>),
 }
+
+/// What a flood has depended on so far. For each key of its case it holds a number, a word, the checksum
+/// of a list or a file, or the figures of a series.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint(pub BTreeMap<String, Value>);
 
 impl Default for Restart {
     fn default() -> Self {

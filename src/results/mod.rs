@@ -37,7 +37,9 @@ pub(crate) use codec::{
 pub(crate) use constituents::{ConstituentField, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use crs::Crs;
 pub(crate) use diagnostic::{Diagnostic, merge_alike};
-pub(crate) use flood::{Flood, FloodHead, NamedArrays, Peak, Restart, StoredTime, Trace, Traced};
+pub(crate) use flood::{
+    Fingerprint, Flood, FloodHead, NamedArrays, Peak, Restart, StoredTime, Trace, Traced,
+};
 pub(crate) use frame::{Frame, round_up};
 pub(crate) use interpolation::{Index, Node, Stencil, shares};
 pub use probe::{Sample, Water};

@@ -11,8 +11,8 @@ use super::substances::Substances;
 use super::zones::{Covering, Given, Zones};
 use super::{bed_checks, meshing, partition, plausibility, problem};
 use crate::Case;
-use crate::case::{CaseFiles, Fingerprint};
-use crate::results::{Crs, Summary};
+use crate::case::CaseFiles;
+use crate::results::{Crs, Fingerprint, Summary};
 
 #[derive(Debug)]
 pub(crate) struct CaseInputs {

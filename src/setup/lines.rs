@@ -6,7 +6,7 @@
 use polyriver_preproc::{Across, Edge, InputError, Point, Shape};
 use polyriver_solver::flow::Problem;
 use polyriver_solver::parallel::Communicator;
-use polyriver_solver::transport::Edges;
+use polyriver_solver::transport::LineEdges;
 
 use crate::case::CaseFiles;
 use crate::results::Passage;
@@ -20,7 +20,7 @@ pub(crate) struct Line {
 /// A line on a mesh.
 pub(crate) struct PlacedLine<'a> {
     pub name: &'a str,
-    pub edges: Edges,
+    pub edges: LineEdges,
     communicator: Communicator,
 }
 

@@ -127,7 +127,7 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     outlets.resize(outflow_levels.len(), Outlet::Level);
     let floor = || plan.bed().iter().copied().fold(f64::MAX, f64::min);
     let layers = Layers::new(&inputs.layers);
-    let is_usual = keys.flow.turbulence == Closure::KEpsilon
+    let is_usual = keys.flow.turbulence.has_developed_profiles()
         && !layers.is_depth_averaged()
         && !walls.has_ceiling;
     let latitude = keys.fluid.latitude;

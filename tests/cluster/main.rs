@@ -25,12 +25,13 @@ fn river(folder: &Folder, spacing: f64) -> Value {
     case
 }
 
-/// A wave that floods the bank and leaves it again, with a cloud of dye.
+/// A wave that floods the bank and leaves it again, with a cloud of dye. Each step is iterated to a
+/// share of its own change, so only short steps bring the ranks within a millimetre of each other.
 fn flood(folder: &Folder) -> Value {
     let mut case = river(folder, 7.0);
     case["inflows"][0]["discharge"] = json!([[0, 40], [600, 160], [1500, 40], [1800, 40]]);
-    case["outflows"] = json!([{"line": [[400, 0], [400, 60]], "slope": 0.0005}]);
-    case["time"] = json!({"end": 1800, "output_every": 600, "step": 60});
+    case["outflows"] = json!([{"line": [[400, 0], [400, 60]], "slope": 0.0003}]);
+    case["time"] = json!({"end": 1800, "output_every": 600, "step": 30});
     case["tracers"] =
         json!([{"name": "dye", "decay": 1e-4, "inflow": [[0, 0], [300, 1], [1500, 1], [1800, 0]]}]);
     case

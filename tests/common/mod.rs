@@ -120,7 +120,7 @@ impl Folder {
     }
 
     /// Runs an unsteady case into `results` and returns its summary. It must end, and keep its water.
-    pub fn march(&self, case: &Value) -> Value {
+    pub fn solve_in_time(&self, case: &Value) -> Value {
         self.write("case.json", case.to_string());
         self.succeed("run case.json --threads 1");
         let summary = self.json("results/summary.json");

@@ -139,12 +139,12 @@ impl RandomRiver {
         })
     }
 
-    /// A wave that peaks at 2.5 times the discharge, and ends where it began. `haste` is the time
+    /// A wave that peaks at 2.5 times the discharge, and ends where it began. `suddenness` is the time
     /// that the water takes through the reach, over that of the rise.
-    pub fn flood(&self, folder: &Folder, haste: f64) -> Value {
+    pub fn flood(&self, folder: &Folder, suddenness: f64) -> Value {
         let mut case = self.case(folder);
         let discharge = super::number(&case["inflows"][0]["discharge"]);
-        let rise = self.length * self.width / (self.froude * (G * self.depth).sqrt()) / haste;
+        let rise = self.length * self.width / (self.froude * (G * self.depth).sqrt()) / suddenness;
         let wave = [(0.0, 0.4), (1.0, 2.5), (3.0, 0.4), (4.0, 0.4)];
         case["inflows"][0]["discharge"] =
             json!(wave.map(|(time, share)| [time * rise, share * discharge]));

@@ -11,7 +11,7 @@ fn flooded() -> Folder {
     case["outflows"][0]["level"] = json!([[0, 21.8], [3600, 22.6], [7200, 22.0]]);
     case["time"] = json!({"start": "2021-07-14 06:00 +02:00", "output_every": 3600});
     case["mesh"] = json!({"spacing": 6, "layers": 4});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     folder.succeed("export results --format 2dm");
     folder
 }
@@ -76,8 +76,8 @@ fn the_slider_shows_no_water_behind_a_levee_until_it_is_overtopped() {
         json!({"zones": [{"polygon": [[0, 0], [200, 0], [200, 58], [0, 35]], "level": 1}]});
     (case["inflows"], case["flow"]) = (json!([]), json!({"model": "2d"}));
     (case["time"], case["output"]) =
-        (json!({"output_every": 3600}), json!({"formats": ["report"]}));
-    folder.march(&case);
+        (json!({"output_every": 3600, "step": 120}), json!({"formats": ["report"]}));
+    folder.solve_in_time(&case);
     // Half a metre behind the crest, and as far before it.
     let places = ["50,41.3", "100,47", "130,50.5", "100,46"];
     let found =
@@ -116,7 +116,7 @@ fn a_usgs_record_and_rating_drive_a_run() {
     let rating = json!({"path": data("formats/usgs-rdb/waterservices_ratings.txt"), "datum": 10});
     case["outflows"][0] = json!({"line": case["outflows"][0]["line"], "rating": rating});
     (case["flow"], case["time"]) = (json!({"model": "2d"}), json!({"end": "2012-10-01"}));
-    let summary = folder.march(&case);
+    let summary = folder.solve_in_time(&case);
     assert_eq!(summary["event"]["time"], 30.0 * 86_400.0);
     // The last day has 365 ft³/s, and the rating has 300 at 5.5 ft and 390 at 6 ft.
     assert_near(number(&summary["inflow"]), 365.0 * 0.3048_f64.powi(3), 0.1);

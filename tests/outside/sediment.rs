@@ -39,7 +39,7 @@ fn qgis_and_the_report_show_a_moving_bed_and_a_tracer_at_each_time() {
     let sizes = [3e-4, 2e-3].map(|diameter| json!({"diameter": diameter, "inflow": 0, "feed": 0}));
     (case["sediment"], case["time"]) =
         (json!({"sizes": sizes}), json!({"end": 7200, "output_every": 3600}));
-    folder.march(&case);
+    folder.solve_in_time(&case);
     folder.succeed("export results --format 2dm");
     let [x, y] = [CORNER[0] + 200.0, CORNER[1] + 2.0];
     let mesh = &qgis(&folder, [x, y])["ugrid"];

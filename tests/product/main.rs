@@ -1,9 +1,9 @@
 //! The whole program, through its command line. All terrain here is made up.
 
-mod carried;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod constituents;
 mod examples;
 mod export;
 mod files;

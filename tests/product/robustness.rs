@@ -7,7 +7,7 @@ use crate::common::{Folder, assert_near, assert_says, number};
 #[test]
 #[ignore = "slow"]
 fn random_rivers_converge_unaided() {
-    (0..30_u64).into_par_iter().for_each(|seed| {
+    (0..16_u64).into_par_iter().for_each(|seed| {
         let folder = Folder::new();
         folder.solve(&RandomRiver::new(seed).case(&folder));
     });

@@ -224,7 +224,7 @@ fn a_flood_resumes_with_another_future_but_not_with_another_past() {
     case["vegetation"] = json!([{"polygon": "wood.csv", "diameter": 0.1, "density": 0.1}]);
     let wood = "x,y\n100,0\n300,0\n300,40\n";
     folder.write("wood.csv", wood);
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let resume = |change: &str| {
         folder.call(&format!("run case.json --resume --set time.end=1200 --set {change}"))
     };
@@ -232,6 +232,8 @@ fn a_flood_resumes_with_another_future_but_not_with_another_past() {
         ("roughness.manning=0.1", "`roughness.manning`"),
         ("inflows.0.discharge=[[0,40],[500,40],[1200,80]]", "`inflows[0].discharge`"),
         ("fluid.latitude=50", "`fluid.latitude`"),
+        ("output.lines=[{\"name\":\"a\",\"line\":[[9,0],[9,40]]}]", "`output.lines[0].line`"),
+        ("time.end=300", "`time.end` is 5 min"),
         ("output.flood_depth=0.5", "`output.flood_depth`"),
         ("mesh.spacing=10", "`mesh.spacing`"),
     ] {

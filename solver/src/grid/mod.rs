@@ -3,7 +3,7 @@
 //! There is no list of 3D faces. One edge of the plan serves a whole stack of side faces, and the
 //! interfaces between layers follow from the column.
 //!
-//! Only this module turns a depth into a volume or a wet area. Kernels ask it for those.
+//! Kernels ask this module for the volume of a column and the wet area of a face.
 
 mod jumps;
 mod layers;
@@ -28,7 +28,7 @@ pub(crate) use layers::LayerPack;
 pub use layers::Layers;
 pub(crate) use opening::OpeningSection;
 pub(crate) use shape::Shape;
-pub use topology::{BoundaryFace, BoundaryKind, Shore, crest};
+pub use topology::{BoundaryFace, BoundaryKind, Shore, sill};
 pub(crate) use topology::{Column, Face, FaceLaw, Side, Topology};
 pub(crate) use volume_balance::VolumeBalance;
 

@@ -57,10 +57,7 @@ impl Face {
     /// face.
     #[inline(always)]
     pub fn sill(&self) -> Option<f64> {
-        match self.law {
-            FaceLaw::Open => None,
-            FaceLaw::Weir { crest } => Some(crest),
-        }
+        self.law.sill()
     }
 }
 
@@ -126,14 +123,45 @@ pub struct Shore {
     pub sill: f64,
 }
 
-/// The height of the crest on an edge, if it stands out of the bed. A line at the top of a step
-/// counts, as the low side meets it as a wall.
-pub fn crest(plan: &PlanMesh, edge: usize) -> Option<f64> {
-    let height = plan.crest(edge)?;
-    let Edge { column, across, .. } = plan.edges()[edge];
-    let Across::Column(other) = across else { return None };
-    let [a, b] = [column, other].map(|column| plan.bed()[column]);
-    (height > a.max(b) - 0.2 * (a - b).abs() + 1e-6).then_some(height.max(a).max(b))
+impl FaceLaw {
+    /// The law on an edge of the plan, with its heights above `datum`. All parts of the solver learn
+    /// of a structure from here, whether its columns are wet or dry.
+    pub fn on(plan: &PlanMesh, edge: usize, datum: f64) -> Self {
+        /// A breakline at the top of a step is a crest too, as the low side meets it as a wall. So a line
+        /// counts if it lies no further below the higher bed than this share of the step.
+        const BELOW_TOP: f64 = 0.2;
+        let Some(height) = plan.crest(edge) else { return Self::Open };
+        let Edge { column, across: Across::Column(other), .. } = plan.edges()[edge] else {
+            return Self::Open;
+        };
+        let [a, b] = [column, other].map(|column| plan.bed()[column]);
+        match height > a.max(b) - BELOW_TOP * (a - b).abs() + 1e-6 {
+            true => Self::Weir { crest: height.max(a).max(b) - datum },
+            false => Self::Open,
+        }
+    }
+
+    /// The level that water must exceed to pass the structure; `None` for an open face.
+    #[inline(always)]
+    pub fn sill(self) -> Option<f64> {
+        match self {
+            Self::Open => None,
+            Self::Weir { crest } => Some(crest),
+        }
+    }
+
+    /// The level up to which the columns on both sides meet the structure as a wall.
+    fn wall_top(self) -> Option<f64> {
+        match self {
+            Self::Open => None,
+            Self::Weir { crest } => Some(crest),
+        }
+    }
+}
+
+/// The elevation of the sill on an edge of the plan, if a structure stands there.
+pub fn sill(plan: &PlanMesh, edge: usize) -> Option<f64> {
+    FaceLaw::on(plan, edge, 0.0).sill()
 }
 
 #[derive(Debug, Clone, Default)]
@@ -210,7 +238,7 @@ impl Topology {
             self.columns[other].area += outward.dot(span - reach) / 2.0;
         }
         let normal = outward / length;
-        let crest = crest(plan, index).map(|height| height - datum);
+        let law = FaceLaw::on(plan, index, datum);
         // Cells that wrap round a corner of the outline have edges that their seed does not face.
         let distance = |offset: Point, normal: Point| offset.dot(normal).max(0.3 * offset.length());
         let boundary = |column: usize, normal: Point, reach: Point| BoundaryFace {
@@ -225,9 +253,9 @@ impl Topology {
             length,
             reach,
             distance: distance(reach, normal),
-            top: crest.unwrap_or(f64::INFINITY),
+            top: law.wall_top().unwrap_or(f64::INFINITY),
         };
-        if crest.is_some() || beyond.is_none() {
+        if law.wall_top().is_some() || beyond.is_none() {
             self.boundary_faces.extend(first.map(|first| boundary(first, normal, reach)));
             self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
         }
@@ -246,7 +274,7 @@ impl Topology {
                     span,
                     inverse_distance,
                     skew,
-                    law: crest.map_or(FaceLaw::Open, |crest| FaceLaw::Weir { crest }),
+                    law,
                     is_skewed,
                 });
             }
@@ -254,8 +282,8 @@ impl Topology {
             (None, Some(wet), _) => (wet, edge.column, -outward),
             _ => return,
         };
-        self.shore.push(Shore { wet, land, sill: crest.unwrap_or(plan.bed()[land] - datum) });
-        if crest.is_none() {
+        self.shore.push(Shore { wet, land, sill: law.sill().unwrap_or(plan.bed()[land] - datum) });
+        if law == FaceLaw::Open {
             self.columns[wet].shore += outward;
         }
     }

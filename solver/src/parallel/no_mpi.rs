@@ -21,9 +21,9 @@ impl Connection {
 }
 
 pub(super) fn all_gather(_: &[u8], _: &[usize], _: &mut [u8]) {
-    unreachable!("a team of one sends nothing")
+    unreachable!("a single rank sends nothing")
 }
 
 pub(super) fn send_and_receive(_: &[(usize, &[u8])], _: &mut [(usize, &mut [u8])]) {
-    unreachable!("a team of one sends nothing")
+    unreachable!("a single rank sends nothing")
 }

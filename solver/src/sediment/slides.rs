@@ -6,7 +6,7 @@
 use polyriver_plan::{Across, PlanMesh};
 
 use super::strata::Strata;
-use crate::grid::{Grid, crest};
+use crate::grid::{Grid, sill};
 
 /// The share by which a slope may be too steep.
 const SLACK: f64 = 0.002;
@@ -29,7 +29,7 @@ struct Slope {
 impl Slides {
     pub fn new(plan: &PlanMesh, repose: f64) -> Self {
         let slope = |(index, edge): (usize, &polyriver_plan::Edge)| match edge.across {
-            Across::Column(other) if crest(plan, index).is_none() => {
+            Across::Column(other) if sill(plan, index).is_none() => {
                 let fall = repose * (plan.seeds()[other] - plan.seeds()[edge.column]).length();
                 let first = (plan.bed()[other] - plan.bed()[edge.column]).abs();
                 Some(Slope { columns: [edge.column, other], wet: fall, dry: fall.max(first) })

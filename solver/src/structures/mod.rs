@@ -15,10 +15,12 @@ pub struct Approach<'a> {
     pub unhindered: &'a dyn Fn(usize) -> Lanes,
     /// The depth-averaged velocity along the face's normal in its first or second column.
     pub velocity: &'a dyn Fn(usize) -> f64,
-    /// The discharge per width that a unit step in pressure drives through an open face: in the
-    /// predicted flux (Rhie–Chow), and in its correction (SIMPLEC).
-    pub damping: f64,
-    pub conductance: f64,
+    /// The discharge per width that a unit step in pressure drives through an open face, by the
+    /// Rhie–Chow coefficient. It holds for the predicted flux.
+    pub rhie_chow: f64,
+    /// The discharge per width that such a step drives by the SIMPLEC coefficient. It holds for a
+    /// correction of the pressure.
+    pub simplec: f64,
     /// The rise of the level per unit of pressure; zero under a lid.
     pub rise: f64,
 }

@@ -47,14 +47,14 @@ pub(super) fn pass(
     approach: &Approach,
     fluxes: &mut [Lanes],
 ) -> FaceTerms {
-    let Approach { unhindered, damping, conductance: open_conductance, rise, .. } = *approach;
+    let Approach { unhindered, rhie_chow, simplec: open_conductance, rise, .. } = *approach;
     let face = &grid.faces[index];
     let [a, b] = face.columns;
     let depths = face.columns.map(|column| grid.shape.columns[column].depth);
     let levels = face.columns.map(|column| grid.shape.columns[column].level);
     let depth = grid.shape.faces[index].depth;
-    let plain = grid.layers.mean(unhindered);
-    let donor = usize::from(plain < 0.0);
+    let open_discharge = grid.layers.mean(unhindered);
+    let donor = usize::from(open_discharge < 0.0);
     let head = levels[donor] - crest;
     if head <= 0.0 {
         fluxes.fill(Lanes::ZERO);
@@ -63,29 +63,34 @@ pub(super) fn pass(
 
     let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
     let resistance = resistance([head, levels[1 - donor] - crest], height);
-    let drowned =
-        2.0 * plain.abs() / (1.0 + (1.0 + 4.0 * damping * resistance * plain.abs()).sqrt());
+    // The drowned discharge q solves q + rhie_chow × resistance × q² = |open_discharge|.
+    let drowned = 2.0 * open_discharge.abs()
+        / (1.0 + (1.0 + 4.0 * rhie_chow * resistance * open_discharge.abs()).sqrt());
     let speed = (approach.velocity)(donor).abs();
     let energy = head + (speed * speed / (2.0 * GRAVITY)).min(head / 2.0);
     let critical = critical_discharge(energy).max(speed * head);
     let discharge = if rise > 0.0 { drowned.min(critical) } else { drowned };
 
-    let walled = 1.0 - depth / depths[0].max(depths[1]);
-    let open = |p: usize| grid.layers.packs[p].thickness - grid.layers.packs[p].below(walled);
+    // The discharge goes to the layers above the crest, whose height is a share of the depth here.
+    // They keep the profile that they would have without the weir.
+    let crest_height = 1.0 - depth / depths[0].max(depths[1]);
+    let open = |p: usize| grid.layers.packs[p].thickness - grid.layers.packs[p].below(crest_height);
     let open_share = grid.packs().map(|(p, _)| open(p).sum()).sum::<f64>().max(f64::MIN_POSITIVE);
     let open_mean =
         grid.packs().map(|(p, _)| (open(p) * unhindered(p)).sum()).sum::<f64>() / open_share;
-    let passing = discharge / plain.abs().max(f64::MIN_POSITIVE);
+    let passing_share = discharge / open_discharge.abs().max(f64::MIN_POSITIVE);
     for (p, flux) in fluxes.iter_mut().enumerate() {
-        let per_width =
-            discharge.copysign(plain) / open_share + (unhindered(p) - open_mean) * passing;
+        let per_width = discharge.copysign(open_discharge) / open_share
+            + (unhindered(p) - open_mean) * passing_share;
         *flux = per_width * open(p) * face.length;
     }
 
     // In free fall the tailwater has no say, and the head alone sets the discharge.
-    let freedom = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
-    let conductance = ((1.0 - freedom) / (open_conductance.recip() + 2.0 * resistance * discharge))
+    let free_share = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
+    let conductance = ((1.0 - free_share)
+        / (open_conductance.recip() + 2.0 * resistance * discharge))
         .max(TRACE * open_conductance);
-    let drift = (1.0 + 0.5 * freedom) * discharge.copysign(plain) / head * rise;
+    // The discharge grows with the level upstream: as the head while drowned, and as its power 1.5 when free.
+    let drift = (1.0 + 0.5 * free_share) * discharge.copysign(open_discharge) / head * rise;
     FaceTerms { conductance: conductance * face.length, drift: drift * face.length }
 }

@@ -5,7 +5,7 @@ use polyriver_plan::Across;
 use crate::GRAVITY;
 use crate::flow::BoundaryValues;
 use crate::flow::{Outlet, Problem};
-use crate::grid::crest;
+use crate::grid::sill;
 
 /// The share of a wave's travel by which water is taken to have filled the land before it.
 const FILLING: f64 = 0.3;
@@ -44,7 +44,7 @@ impl Wetting<'_> {
                 (None, Some(level)) => (other, level, edge.column),
                 _ => continue,
             };
-            let sill = crest(plan, index).unwrap_or(plan.bed()[wet]) - datum;
+            let sill = sill(plan, index).unwrap_or(plan.bed()[wet]) - datum;
             let head = level - sill.max(self.ground(land));
             if head > least {
                 flooded.push((head, wet, land));

@@ -12,11 +12,11 @@ const BALANCED: f64 = 1e-6;
 
 /// The plan edges of a line that this rank owns, each with 1 if its flux passes the line towards
 /// its left, or else −1.
-pub type Edges = Vec<(usize, f64)>;
+pub type LineEdges = Vec<(usize, f64)>;
 
 /// The face or boundary face of the grid that lies on a plan edge.
 #[derive(Debug, Clone, Copy)]
-pub enum Way {
+pub enum LineFace {
     Face(usize),
     BoundaryFace(usize),
 }
@@ -27,9 +27,9 @@ pub struct AdvectingFlow<'a> {
     pub grid: &'a Grid,
     pub fluxes: Fluxes,
     pub eddy_viscosity: Field,
-    pub lines: &'a [Edges],
+    pub lines: &'a [LineEdges],
     /// The lines' wet edges.
-    pub ways: Vec<Vec<(Way, f64)>>,
+    pub line_faces: Vec<Vec<(LineFace, f64)>>,
     /// By column: its net outflow in m³/s, and its volume in m³ when this advecting flow begins.
     pub leaving: Vec<f64>,
     volumes: Vec<f64>,
@@ -39,7 +39,7 @@ pub struct AdvectingFlow<'a> {
 
 impl<'a> AdvectingFlow<'a> {
     /// Takes a steady flow, and removes what is left of its imbalance.
-    pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [Edges]) -> Self {
+    pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [LineEdges]) -> Self {
         let mut fluxes = flow.fluxes.clone();
         balance(&flow.grid, &mut fluxes);
         let volumes = flow.grid.shape.columns.iter().map(|shape| shape.volume).collect();
@@ -48,7 +48,7 @@ impl<'a> AdvectingFlow<'a> {
 
     /// Takes the flow over a run's last time step. The fluxes carry exactly the volumes of its
     /// volume balance.
-    pub fn of_step(stepper: &'a TimeStepper, lines: &'a [Edges]) -> Self {
+    pub fn of_step(stepper: &'a TimeStepper, lines: &'a [LineEdges]) -> Self {
         let TimeStepper { now, before, clock, .. } = stepper;
         let flow = stepper.flow();
         if stepper.is_quasi_steady() {
@@ -81,7 +81,7 @@ impl<'a> AdvectingFlow<'a> {
     fn new(
         problem: &'a Problem,
         flow: &'a Flow,
-        lines: &'a [Edges],
+        lines: &'a [LineEdges],
         mut fluxes: Fluxes,
         volumes: Vec<f64>,
         is_filling: bool,
@@ -104,7 +104,7 @@ impl<'a> AdvectingFlow<'a> {
                 );
             }
         });
-        let ways = ways(problem, grid, lines);
+        let line_faces = line_faces(problem, grid, lines);
         Self {
             problem,
             flow,
@@ -112,7 +112,7 @@ impl<'a> AdvectingFlow<'a> {
             fluxes,
             eddy_viscosity,
             lines,
-            ways,
+            line_faces,
             leaving,
             volumes,
             is_filling,
@@ -132,16 +132,18 @@ impl<'a> AdvectingFlow<'a> {
     }
 }
 
-fn ways(problem: &Problem, grid: &Grid, lines: &[Edges]) -> Vec<Vec<(Way, f64)>> {
+fn line_faces(problem: &Problem, grid: &Grid, lines: &[LineEdges]) -> Vec<Vec<(LineFace, f64)>> {
     let mut by_edge = vec![None; if lines.is_empty() { 0 } else { problem.plan.edges().len() }];
     let open =
         grid.boundary_faces.iter().enumerate().filter(|(_, face)| face.kind != BoundaryKind::Wall);
-    let faces = grid.faces.iter().enumerate().map(|(index, face)| (face.plan, Way::Face(index)));
-    for (edge, way) in faces.chain(open.map(|(index, face)| (face.plan, Way::BoundaryFace(index))))
+    let faces =
+        grid.faces.iter().enumerate().map(|(index, face)| (face.plan, LineFace::Face(index)));
+    for (edge, way) in
+        faces.chain(open.map(|(index, face)| (face.plan, LineFace::BoundaryFace(index))))
     {
         by_edge.get_mut(edge).into_iter().for_each(|slot| *slot = Some(way));
     }
-    let wet = |line: &Edges| {
+    let wet = |line: &LineEdges| {
         line.iter().filter_map(|&(edge, sense)| Some((by_edge[edge]?, sense))).collect()
     };
     lines.iter().map(wet).collect()

@@ -7,7 +7,7 @@
 //! An inflow brings its discharge times its concentration. At an outflow, the water keeps the
 //! concentration that it has inside, whichever way it flows.
 
-use super::{AdvectingFlow, Budget, Settling, Way};
+use super::{AdvectingFlow, Budget, LineFace, Settling};
 use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{Anderson, ColumnSystem, Row, Unknown};
@@ -318,15 +318,15 @@ impl Equation<'_> {
             BoundaryKind::Inflow(_) => self.out_of(index, &self.inflow[index]),
             _ => self.out_of(index, &values[grid.boundary_faces[index].column]),
         };
-        let passing = |&(way, sense): &(Way, f64)| match way {
-            Way::Face(index) => {
+        let passing = |&(way, sense): &(LineFace, f64)| match way {
+            LineFace::Face(index) => {
                 sense
                     * grid
                         .packs()
                         .map(|(p, _)| transport.through(index, scheme, p).sum())
                         .sum::<f64>()
             }
-            Way::BoundaryFace(index) => sense * out_of(index),
+            LineFace::BoundaryFace(index) => sense * out_of(index),
         };
         let outflows = grid
             .owned_boundary_faces()
@@ -341,7 +341,8 @@ impl Equation<'_> {
             settled += down - up;
             decayed += self.decay * mean * self.volume_at_end(column, stage);
         }
-        let lines = self.advecting.ways.iter().map(|line| line.iter().map(passing).sum()).collect();
+        let lines =
+            self.advecting.line_faces.iter().map(|line| line.iter().map(passing).sum()).collect();
         Budget { entered, released, left: outflows.map(out_of).sum(), decayed, settled, lines }
             .of_all(grid.communicator())
     }

@@ -8,7 +8,7 @@ mod scalar_field;
 mod settling;
 mod tracer;
 
-pub use advecting_flow::{AdvectingFlow, Edges, Way};
+pub use advecting_flow::{AdvectingFlow, LineEdges, LineFace};
 pub use budget::Budget;
 pub(crate) use equation::{Equation, ImplicitStep, Pickup, Tolerance, UNBOUNDED};
 pub use equation::{Mixing, Workspace};

@@ -19,6 +19,23 @@ pub enum Closure {
 }
 
 impl Closure {
+    /// Whether it can close the depth-averaged equations too.
+    pub fn has_depth_averaged_form(self) -> bool {
+        match self {
+            Self::KEpsilon | Self::Laminar => true,
+            Self::Realizable => false,
+        }
+    }
+
+    /// Whether [`Developed`](super::Developed) holds its profiles in a uniform stream. An inflow has a
+    /// plain log profile otherwise.
+    pub fn has_developed_profiles(self) -> bool {
+        match self {
+            Self::KEpsilon => true,
+            Self::Realizable | Self::Laminar => false,
+        }
+    }
+
     /// The eddy viscosity in one pack of cells, which gives the Reynolds stresses. The gradient of
     /// the velocity is asked for only if the model needs it.
     #[inline(always)]

@@ -279,7 +279,7 @@ impl Cells {
         let turnover = volume * epsilon / k;
         row.residual += (source - c_2 * epsilon) * turnover;
         row.diagonal += c_2 * turnover;
-        // The sink is quadratic: the inertia holds the other half of its derivative.
+        // The sink C₂ ε²/k has the derivative 2 C₂ ε/k. The diagonal has half of it, and the damping the rest.
         row.inertia += c_2 * turnover;
         // The pull is stiff enough to outweigh the couplings, which stay in the row.
         let pull = row.diagonal * wall_share / (1.0 + 1e-6 - wall_share);

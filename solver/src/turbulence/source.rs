@@ -14,8 +14,8 @@ const SHARED_RATE: f64 = 0.9;
 pub(super) struct TurbulenceSource {
     pub of_k: Lanes,
     pub of_epsilon: Lanes,
-    /// The work of the wakes that die at the eddies' own rate. It adds as much to ε as to k, and so
-    /// leaves k to be settled by the small rest.
+    /// The part of the wakes' work that is dissipated at the eddies' own rate, in m²/s³. It raises ε and
+    /// the production of k alike, so it has no net effect on k.
     pub neutral: Lanes,
 }
 

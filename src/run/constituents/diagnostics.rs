@@ -2,7 +2,7 @@
 
 use polyriver_solver::flow::Problem;
 use polyriver_solver::sediment::{Account, Bed, Sediment};
-use polyriver_solver::transport::{AdvectingFlow, Budget, ScalarField, Way};
+use polyriver_solver::transport::{AdvectingFlow, Budget, LineFace, ScalarField};
 
 use super::Constituents;
 use crate::numerals::rounded;
@@ -180,7 +180,7 @@ fn close(budget: &mut SizeBudget, moved: f64) {
 /// does.
 pub(super) fn spread(
     advecting: &AdvectingFlow,
-    line: &[(Way, f64)],
+    line: &[(LineFace, f64)],
     scalar: &ScalarField,
     background: f64,
 ) -> Option<Spread> {
@@ -191,10 +191,10 @@ pub(super) fn spread(
         .flat_map(|crossing| (0..grid.layers.count()).map(move |layer| (crossing, layer)))
     {
         let (flux, columns) = match way {
-            Way::Face(index) => {
+            LineFace::Face(index) => {
                 (advecting.fluxes.faces.layer(index, layer), grid.faces[index].columns)
             }
-            Way::BoundaryFace(index) => (
+            LineFace::BoundaryFace(index) => (
                 advecting.fluxes.boundary_faces.layer(index, layer),
                 [grid.boundary_faces[index].column; 2],
             ),

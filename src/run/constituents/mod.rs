@@ -10,7 +10,7 @@ use polyriver_solver::flow::{Flow, Problem};
 use polyriver_solver::sediment::Bed;
 use polyriver_solver::sources::Entry;
 use polyriver_solver::time::{Demands, TimeStepper};
-use polyriver_solver::transport::{AdvectingFlow, Edges, Plume, Tracer, Workspace};
+use polyriver_solver::transport::{AdvectingFlow, LineEdges, Plume, Tracer, Workspace};
 
 use crate::numerals::rounded;
 use crate::results::{Spread, Summary};
@@ -23,7 +23,7 @@ const TRACER_STEPS: f64 = 2.0;
 
 pub(super) struct Constituents<'a> {
     inputs: &'a CaseInputs,
-    lines: Vec<Edges>,
+    lines: Vec<LineEdges>,
     /// The plume of each tracer.
     plumes: Vec<Plume>,
     bed: Option<Bed>,
@@ -44,7 +44,7 @@ impl<'a> Constituents<'a> {
         if tracers.is_empty() && sediment.is_none() {
             return None;
         }
-        let lines: Vec<Edges> =
+        let lines: Vec<LineEdges> =
             inputs.monitoring.lines.iter().map(|line| line.on(problem).edges).collect();
         let plumes = tracers
             .iter()
@@ -101,7 +101,7 @@ impl<'a> Constituents<'a> {
         }
         let spreads = |(plume, tracer): (&Plume, &Tracer)| {
             advecting
-                .ways
+                .line_faces
                 .iter()
                 .map(|line| {
                     diagnostics::spread(&advecting, line, &plume.scalar, tracer.bounds()[0])

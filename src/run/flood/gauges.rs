@@ -2,7 +2,7 @@
 
 use polyriver_preproc::{Across, Edge, PlanMesh, Point};
 use polyriver_solver::flow::Problem;
-use polyriver_solver::grid::crest;
+use polyriver_solver::grid::sill;
 use polyriver_solver::parallel::Communicator;
 use polyriver_solver::time::TimeLevel;
 
@@ -70,7 +70,7 @@ impl Spot {
     fn new(plan: &PlanMesh, column: usize, place: Point, bed: f64) -> Self {
         let beside = |(index, edge): (usize, &Edge)| match edge.across {
             Across::Column(other)
-                if [edge.column, other].contains(&column) && crest(plan, index).is_none() =>
+                if [edge.column, other].contains(&column) && sill(plan, index).is_none() =>
             {
                 Some(edge.column + other - column)
             }

@@ -80,9 +80,15 @@ impl<'a> Job<'a> {
         let mut recorder =
             Recorder::new(inputs, &problem, folder.as_deref(), &mut summary.warnings);
         let mut stepper = match origin {
-            Origin::Resumed(earlier) => {
-                start::resume(inputs, problem, schedule, earlier, is_restored, &mut recorder)?
-            }
+            Origin::Resumed(earlier) => start::resume(
+                inputs,
+                problem,
+                schedule,
+                earlier,
+                is_restored,
+                &mut recorder,
+                &mut summary.warnings,
+            )?,
             Origin::Rest(depths) => {
                 let depths = problem.part.pick(&depths);
                 TimeStepper::from_rest(problem, schedule, depths)

@@ -43,15 +43,15 @@ pub(super) fn save(stepper: &mut TimeStepper, recorder: &mut Recorder) -> Restar
     Restart::Named(arrays)
 }
 
-/// Fills in what the leader's `restart` holds, and tells whether it fits this run. An array that it
-/// lacks keeps the value that it has at rest, so a flood outlives a new field of the solver.
+/// Fills in what the leader's `restart` holds; `None` if that does not fit this run. Returns the names of
+/// the arrays that it lacks. They keep their values at rest, so a flood outlives a new field of the solver.
 pub(super) fn restore(
     inputs: &CaseInputs,
     stepper: &mut TimeStepper,
     recorder: &mut Recorder,
     restart: &Restart,
     restored_mesh: Option<&State>,
-) -> bool {
+) -> Option<Vec<String>> {
     let communicator = inputs.communicator;
     let part = stepper.problem().part.clone();
     let arrays = match restart {
@@ -62,7 +62,7 @@ pub(super) fn restore(
     };
     let holds_flow = arrays.as_ref().is_some_and(|arrays| arrays.contains_key("now.depth"));
     if communicator.any(communicator.is_leader() && !holds_flow) {
-        return false;
+        return None;
     }
     let arrays = arrays.unwrap_or_default();
     let plan = stepper.problem().whole_plan();
@@ -72,6 +72,7 @@ pub(super) fn restore(
         (None, None) => None,
     };
     let mut fits = true;
+    let mut missing = Vec::new();
     visit_all(stepper, recorder, &mut |name, extent, numbers| {
         let stored = arrays.get(name);
         if communicator.any(stored.is_some()) {
@@ -80,9 +81,11 @@ pub(super) fn restore(
                 whole = reordered(&whole, order).into();
             }
             fits &= part.scatter(extent, &whole, numbers);
+        } else {
+            missing.push(name.to_owned());
         }
     });
-    fits
+    fits.then_some(missing)
 }
 
 fn sizes(inputs: &CaseInputs, stepper: &TimeStepper) -> RunSizes {

@@ -9,9 +9,9 @@ use polyriver_solver::time::{Schedule, TimeStepper};
 use super::recorder::Recorder;
 use super::restart;
 use crate::Error;
-use crate::case::{Coupling, Fingerprint};
+use crate::case::Coupling;
 use crate::numerals::span;
-use crate::results::{Flood, FloodHead, Restart, Results, Summary};
+use crate::results::{Fingerprint, Flood, FloodHead, Restart, Results, Summary};
 use crate::run::constituents::Constituents;
 use crate::run::{Observer, Sequence};
 use crate::setup::openings::FloodPhase;
@@ -192,6 +192,7 @@ pub(super) fn resume<'a>(
     earlier: &Results,
     is_mesh_restored: bool,
     recorder: &mut Recorder<'a>,
+    warnings: &mut Vec<String>,
 ) -> Result<TimeStepper, Error> {
     let refuse = |problem: &str| {
         Error::input(InputError::new(problem, "run without --resume").at("--resume"))
@@ -204,24 +205,41 @@ pub(super) fn resume<'a>(
     let names =
         |flood: &Flood| flood.head.traces.iter().map(|trace| trace.heading()).collect::<Vec<_>>();
     if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
-        return Err(refuse("the earlier run had other gauges, lines, tracers or sediment"));
+        return Err(refuse(
+            "the earlier run had other `output.gauges`, `output.lines`, `tracers` or `sediment`",
+        ));
     }
     if coupling(inputs)
         .is_some_and(|coupling| (coupling == Coupling::QuasiSteady) != head.clock.solves.is_some())
     {
         return Err(refuse("the earlier run had another `sediment.coupling`"));
     }
-    if head.start != recorder.flood.head.start || head.clock.time > schedule.end {
+    if head.start != recorder.flood.head.start {
         return Err(refuse(
-            "the earlier run started at another date, or has gone beyond this one's end",
+            "the earlier run started at another date than `time.start` or the series now give",
+        ));
+    }
+    if head.clock.time > schedule.end {
+        let problem = format!(
+            "the earlier run has reached {}, and `time.end` is {}",
+            span(head.clock.time),
+            span(schedule.end)
+        );
+        return Err(Error::input(
+            InputError::new(problem, "give a later end, or run without --resume").at("--resume"),
         ));
     }
     let part = problem.part.clone();
     let depths = vec![0.0; problem.plan.seeds().len()];
     let mut stepper = TimeStepper::from_rest(problem, schedule, depths);
     let restored_mesh = is_mesh_restored.then_some(state);
-    if !restart::restore(inputs, &mut stepper, recorder, &flood.restart, restored_mesh) {
-        return Err(refuse("the earlier run had other outflows or sizes of grain"));
+    let missing = restart::restore(inputs, &mut stepper, recorder, &flood.restart, restored_mesh)
+        .ok_or_else(|| refuse("the earlier run had other outflows or sizes of grain"))?;
+    if !missing.is_empty() {
+        warnings.push(format!(
+            "the stored flood lacks `{}`, which start again as in still water",
+            missing.join("`, `")
+        ));
     }
     stepper.resume(head.clock.clone());
     recorder.flood = Flood {

@@ -107,7 +107,7 @@ fn the_marks_of_a_wave_are_fitted_by_its_highest_levels() {
     let mut case = small_flood(&folder);
     (case["flow"], case["mesh"]) = (json!({"model": "2d"}), json!({"spacing": 15}));
     case["time"]["end"] = json!(1800);
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let peak = folder.hydrographs().iter().map(|row| row["level at pool"]).fold(0.0, f64::max);
     folder.write("marks.csv", table("x,y,level", [[60.0, 10.0, peak]]));
     (case["observations"], case["roughness"]["ks"]) = (json!("marks.csv"), json!(0.2));

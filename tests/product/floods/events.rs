@@ -23,7 +23,7 @@ fn a_constant_hydrograph_gives_the_steady_flow_from_any_start() {
     case["time"] = json!({"output_every": 4000});
     for start in [json!({}), json!({"level": 99.6})] {
         case["initial"] = start;
-        folder.march(&case);
+        folder.solve_in_time(&case);
         for (at, expected) in folder.probe("x,y", places).iter().zip(&steady) {
             assert_near(at["level"], expected["level"], 0.002);
             assert_near(at["speed"], expected["speed"], 0.01);
@@ -41,7 +41,7 @@ fn a_hydrograph_from_zero_fills_a_dry_river() {
         case["inflows"][0]["discharge"] = json!([[0, 0], [300, 0], [1500, 40], [9000, 40]]);
         set_outlet(&mut case, "slope", json!(0.001));
         case["time"] = json!({"output_every": 3000});
-        let event = &folder.march(&case)["event"];
+        let event = &folder.solve_in_time(&case)["event"];
         assert_eq!(event["first_volume"], 0.0);
         assert_near(number(&event["entered"]), 40.0 * (600.0 + 7500.0), 1.0);
         assert_near(number(&event["last_volume"]) / 40_000.0, normal_depth(40.0), 0.02);
@@ -52,7 +52,7 @@ fn a_hydrograph_from_zero_fills_a_dry_river() {
 #[ignore = "slow"]
 fn a_bar_drains_without_its_last_film_running_away() {
     let folder = Folder::new();
-    let summary = folder.march(&small_flood(&folder));
+    let summary = folder.solve_in_time(&small_flood(&folder));
     let rows = folder.hydrographs();
     let most = |name: &str| rows.iter().map(|row| row[name]).fold(0.0, f64::max);
     assert!(most("depth at bar") > 0.4, "{}", most("depth at bar"));
@@ -76,7 +76,7 @@ fn a_slow_wave_travels_at_five_thirds_of_the_speed_of_the_water_in_steps_far_lon
     set_outlet(&mut case, "slope", json!(0.001));
     (case["time"], case["output"]) =
         (json!({"output_every": 40_000}), json!({"formats": ["geotiff"]}));
-    let summary = folder.march(&case);
+    let summary = folder.solve_in_time(&case);
     let lag = (number(&summary["inflow"]) - number(&summary["outflow"])) / 1e-4;
     let celerity = 5.0 / 3.0 * 44.0 / 40.0 / normal_depth(44.0);
     assert_near(lag * celerity / 1000.0, 1.0, 0.03);
@@ -92,7 +92,7 @@ fn a_slow_wave_travels_at_five_thirds_of_the_speed_of_the_water_in_steps_far_lon
 #[ignore = "slow"]
 fn a_run_stopped_on_the_rising_limb_resumes_to_the_same_bits() {
     let folder = Folder::new();
-    folder.march(&small_flood(&folder));
+    folder.solve_in_time(&small_flood(&folder));
     let case = Case::load(&folder.path("case.json"), &[]).unwrap();
     let out = folder.path("broken");
     let stop = |progress: &polyriver::Progress| match progress.time {
@@ -122,7 +122,7 @@ fn a_killed_run_goes_on_from_its_checkpoint() {
     let mut case = small_flood(&folder);
     case["flow"] = json!({"model": "2d"});
     case["mesh"]["layers"] = json!(null);
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let case =
         Case::load(&folder.path("case.json"), &["output.checkpoint_every=1e-6".into()]).unwrap();
     let out = folder.path("killed");
@@ -143,12 +143,12 @@ fn a_killed_run_goes_on_from_its_checkpoint() {
 #[test]
 #[ignore = "slow"]
 fn waves_pass_through_random_rivers_in_few_steps() {
-    for (seed, haste) in (0..6).zip([0.01, 0.05, 0.5].into_iter().cycle()) {
+    for (seed, suddenness) in (0..6).zip([0.01, 0.05, 0.5].into_iter().cycle()) {
         let folder = Folder::new();
-        let mut case = RandomRiver::new(seed).flood(&folder, haste);
+        let mut case = RandomRiver::new(seed).flood(&folder, suddenness);
         case["mesh"] = json!({"spacing": 2.0 * number(&case["mesh"]["spacing"])});
         case["flow"] = json!({"model": "2d"});
-        let steps = number(&folder.march(&case)["event"]["steps"]);
+        let steps = number(&folder.solve_in_time(&case)["event"]["steps"]);
         assert!(steps < 400.0, "river {seed}: {steps}");
     }
 }

@@ -56,7 +56,7 @@ fn bay(folder: &Folder) -> Value {
 #[ignore = "slow"]
 fn the_maps_of_a_tide_show_when_and_for_how_long_it_covers_the_beach() {
     let folder = Folder::new();
-    folder.march(&bay(&folder));
+    folder.solve_in_time(&bay(&folder));
     let map = |name: &str, y: f64| {
         Map::read(&folder.path(&format!("results/maps/{name}.tif"))).at(20.5, y)
     };
@@ -96,7 +96,7 @@ fn a_lost_step_is_named_and_a_steady_run_clears_the_steps_away() {
     let folder = Folder::new();
     let mut case = bay(&folder);
     case["output"]["formats"] = json!(["vtu"]);
-    let files = folder.march(&case)["files"].clone();
+    let files = folder.solve_in_time(&case)["files"].clone();
     let step = files
         .as_array()
         .unwrap()
@@ -124,7 +124,7 @@ fn a_reach_that_runs_dry_still_gets_all_its_files() {
     let mut case = bay(&folder);
     case["outflows"][0]["level"] = json!([[0, 5], [2000, -1], [9000, -1]]);
     (case["time"], case["roughness"]) = (json!({"output_every": 4500}), json!({"manning": 0.01}));
-    assert_eq!(folder.march(&case)["wet_columns"], 0);
+    assert_eq!(folder.solve_in_time(&case)["wet_columns"], 0);
     assert_eq!(folder.at(20.0, 2.0)["depth"], 0.0);
     assert!(folder.path("results/maps/max_depth.png").exists());
 }

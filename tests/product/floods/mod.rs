@@ -1,12 +1,12 @@
 //! Flow in time, and what else a flood study needs.
 
 mod calibration;
+mod canopies;
 mod events;
 mod files;
 mod outlets;
 mod scenarios;
 mod series;
-mod stands;
 mod waves;
 mod weirs;
 

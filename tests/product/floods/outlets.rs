@@ -75,11 +75,11 @@ fn a_basin_follows_the_tide_and_a_pump() {
     (case["inflows"], case["flow"]) = (json!([]), json!({"model": "2d"}));
     case["time"] = json!({"end": 10_000, "output_every": 10_000});
     case["outflows"][0]["level"] = json!([[0, 1], [10_000, 2]]);
-    assert_near(number(&folder.march(&case)["outflow"]), -1.0, 0.02);
+    assert_near(number(&folder.solve_in_time(&case)["outflow"]), -1.0, 0.02);
     assert_near(folder.at(20.0, 25.0)["level"], 2.0, 0.002);
 
     set_outlet(&mut case, "discharge", json!([[0, 0], [10_000, 2]]));
     case["initial"] = json!({"level": 2});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     assert_near(folder.at(20.0, 25.0)["level"], 1.0, 0.005);
 }

@@ -36,7 +36,7 @@ fn the_same_wave_is_read_from_many_tables() {
          USGS\t01\t2021-11-07 02:00\tEST\t1412.5867\tP\n",
     ] {
         let folder = Folder::new();
-        let event = &folder.march(&with_table(&folder, table))["event"];
+        let event = &folder.solve_in_time(&with_table(&folder, table))["event"];
         assert_eq!(event["time"], 7200.0, "{table}");
         assert_near(number(&event["entered"]), 3600.0 * 85.0, 1.0);
     }
@@ -78,7 +78,8 @@ fn a_gap_is_bridged_and_named() {
     let after = hours(&[6, 7, 8, 9]);
     for hole in ["", "2021-07-14 04:00,Ice\n", "2021-07-14 04:00,-999\n"] {
         let folder = Folder::new();
-        let summary = folder.march(&with_table(&folder, &format!("date,Q\n{before}{hole}{after}")));
+        let summary =
+            folder.solve_in_time(&with_table(&folder, &format!("date,Q\n{before}{hole}{after}")));
         assert_says(
             &summary["warnings"],
             &["q.csv", "gap of 4 h after 2021-07-14 02:00", "line 4"],

@@ -34,7 +34,7 @@ fn dam_break(folder: &Folder, lower: f64, exact: impl Fn(f64) -> f64) -> f64 {
     let level = |x: f64| if x < 30.0 { 1.0 } else { lower };
     let mut case = basin(folder, 90.0, 1.0, 0.25, |_, _| 0.0, 30.0, &level);
     case["time"] = json!({"end": 6});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let probed = folder.probe("x,y", (1..180).map(|i| [0.5 * f64::from(i), 0.5]));
     probed.iter().map(|at| (at["depth"] - exact((at["x"] - 30.0) / 6.0)).abs()).sum::<f64>() / 179.0
 }
@@ -91,7 +91,7 @@ fn a_tilted_surface_swings_in_a_bowl_as_thacker_found() {
     let level = |x: f64| depth(x, 0.0, shift) - depth(x, 0.0, 0.0);
     let mut case = basin(&folder, 200.0, 200.0, 5.0, |x, y| -depth(x, y, 0.0), 0.5, &level);
     case["time"] = json!({"end": 1.5 * period, "output_every": period / 4.0});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     // The shore has moved by twice the shift, so that the water has come to one side and left the other.
     for at in folder.probe("x,y", [15.0, 50.0, 88.0, 130.0, 160.0, 180.0].map(|x| [x, 100.0])) {
         assert_near(at["depth"], depth(at["x"], 100.0, -shift).max(0.0), 0.025);
@@ -112,7 +112,7 @@ fn period(model: &str) -> f64 {
     (case["flow"]["model"], case["time"]) = (json!(model), json!({"end": 5.5}));
     case["output"] =
         json!({"formats": ["hydrographs"], "gauges": [{"name": "end", "x": 0.2, "y": 0.2}]});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let points: Vec<_> =
         folder.hydrographs().iter().map(|row| (row["time"], row["level at end"])).collect();
     let falling = points.windows(2).filter(|pair| pair[0].1 > 0.0 && pair[1].1 <= 0.0);
@@ -136,7 +136,7 @@ fn the_error_in_time_is_of_second_order() {
             basin(&folder, 100.0, 15.0, 5.0, |_, _| -1.0, 1.0, &|x| 0.01 * (PI * x / 100.0).cos());
         // Three quarters of a period, where the level tells the phase best.
         case["time"] = json!({"end": 48, "step": step, "output_every": 48});
-        folder.march(&case);
+        folder.solve_in_time(&case);
         folder.at(10.0, 7.5)["level"]
     };
     let [long, middle, short] = [1.5, 0.75, 0.375].map(level);
@@ -151,7 +151,7 @@ fn a_lake_with_an_island_stays_at_rest() {
         let mut case = basin(&folder, 80.0, 60.0, 5.0, bed, 80.0, &|_| 0.5);
         (case["flow"]["model"], case["time"]) =
             (json!(model), json!({"end": 600, "output_every": 600}));
-        let summary = folder.march(&case);
+        let summary = folder.solve_in_time(&case);
         assert!(number(&summary["max_speed"]) < 1e-9, "{}", summary["max_speed"]);
         assert_near(folder.at(10.0, 10.0)["level"], 0.5, 1e-9);
     }

@@ -86,7 +86,7 @@ fn a_polder_holds_what_a_wave_has_spilled_over_its_levee() {
     case["outflows"] = json!([{"line": [[200, 0], [200, 40]], "slope": 0.001}]);
     (case["time"], case["flow"]) = (json!({}), json!({"model": "2d"}));
     case["output"]["formats"] = json!(["hydrographs"]);
-    folder.march(&case);
+    folder.solve_in_time(&case);
     let rows = folder.hydrographs();
     let name = "discharge at structure line 1";
     let passed = |pair: &[Probed]| {

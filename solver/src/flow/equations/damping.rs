@@ -39,8 +39,9 @@ pub struct Response {
 
 /// What brakes a column.
 pub struct Drag {
-    /// The force over the velocity beside them, in m³/s.
+    /// The force of the bed over the velocity in the first layer, in m³/s.
     pub bed: f64,
+    /// The force of the side walls over the velocity along them, in m³/s.
     pub walls: f64,
     /// The force per volume over the velocity, in 1/s.
     pub canopy: f64,
@@ -132,7 +133,7 @@ pub fn add(
 /// rest has no friction yet, and without this it would shoot far beyond that speed.
 #[inline(always)]
 fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
-    // The law of a smooth wall is far too rough for water at rest.
+    // Without shear, the wall function of a smooth bed gives a friction factor without bound.
     let root_friction = derived.laws.root_friction(column).min(1.0);
     let inverse_depth = flow.grid.shape.columns[column].inverse_depth;
     root_friction * (bed_pressure_gradient(derived, column) * inverse_depth).sqrt()

@@ -34,8 +34,8 @@ const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
 const STORAGE: f64 = 1e-3;
 /// Below this share of the mean depth, a column's level may be held back.
 const SHALLOW: f64 = 0.15;
-/// The surface is stiff once its storage times the column's compliance exceeds this: φ at the
-/// surface then differs from its depth mean.
+/// The surface is stiff where its storage times [`Poisson::compliance`] exceeds this. That product is the
+/// share by which φ at the surface falls short of its depth mean.
 const STIFF: f64 = 0.02;
 
 #[derive(Debug)]

@@ -127,8 +127,8 @@ fn structure_face(predictor: &Predictor, index: usize, fluxes: &mut [Lanes]) -> 
     let approach = Approach {
         unhindered: &unhindered,
         velocity: &|end| grid.layers.mean(|p| normal_velocity(end, p)),
-        damping,
-        conductance: over_distance(simplec(a), simplec(b)) * mean_depth,
+        rhie_chow: damping,
+        simplec: over_distance(simplec(a), simplec(b)) * mean_depth,
         rise,
     };
     structures::pass(grid, index, &approach, fluxes)

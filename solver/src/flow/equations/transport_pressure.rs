@@ -5,7 +5,8 @@
 //! to settle. It is the momentum operator applied to D φ, as in the pressure convection-diffusion
 //! preconditioner of Kay, Loghin and Wathen.
 //!
-//! The depth mean is summed up by itself, or the flow's shear would give it a vertical gradient.
+//! The operator is applied to the depth mean of φ and to the rest separately. Convected layer by layer,
+//! the mean would gain a vertical gradient from the flow's shear.
 
 use super::damping::Response;
 use super::derived::Derived;

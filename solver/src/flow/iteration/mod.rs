@@ -227,8 +227,8 @@ impl<'a> Solver<'a> {
         if let Some(origins) = &moved.origins {
             self.projection.resize(&self.flow.grid);
             self.derived.resize(&self.flow.grid);
-            // The Anderson history misleads the new columns. That costs less than losing it only
-            // where they are tiny.
+            // The Anderson history knows nothing of newly wet columns, so it is dropped. On a fine mesh
+            // they are too small to matter, and the shore moves too often to drop it each time.
             match self.problem.numerics.fineness {
                 0 => self.anderson.reset(),
                 _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),

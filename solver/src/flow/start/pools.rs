@@ -4,7 +4,7 @@
 use polyriver_plan::{Across, bisect};
 
 use crate::flow::Problem;
-use crate::grid::crest;
+use crate::grid::sill;
 use crate::structures::weir;
 
 /// The most weirs in a row that an inflow is followed over.
@@ -28,7 +28,7 @@ struct Pools<'a> {
 /// own outflow. `levels` are by plan column, in the survey's datum.
 pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     let plan = &problem.plan;
-    if (0..plan.edges().len()).all(|edge| crest(plan, edge).is_none()) {
+    if (0..plan.edges().len()).all(|edge| sill(plan, edge).is_none()) {
         return;
     }
     let at = |opening: Across| -> Vec<usize> {
@@ -73,7 +73,7 @@ impl<'a> Pools<'a> {
         for (index, edge) in plan.edges().iter().enumerate() {
             let length = plan.length(edge);
             if let Across::Column(other) = edge.across {
-                let crest = crest(plan, index);
+                let crest = sill(plan, index);
                 pools.neighbours[edge.column].push(Neighbour { to: other, crest, length });
                 pools.neighbours[other].push(Neighbour { to: edge.column, crest, length });
             }

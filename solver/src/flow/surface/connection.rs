@@ -7,7 +7,7 @@ use polyriver_plan::Across;
 
 use crate::GRAVITY;
 use crate::flow::Problem;
-use crate::grid::crest;
+use crate::grid::sill;
 
 /// For each plan column, whether a wet path leads to an opening that `counts` accepts.
 fn reaches(
@@ -28,7 +28,7 @@ fn reaches(
     for (index, edge) in plan.edges().iter().enumerate() {
         if let Across::Column(other) = edge.across
             && let (Some(level), Some(beyond)) = (levels[edge.column], levels[other])
-            && crest(plan, index).is_none_or(|crest| level.max(beyond) + problem.datum > crest)
+            && sill(plan, index).is_none_or(|crest| level.max(beyond) + problem.datum > crest)
         {
             let a = root(&mut parents, edge.column);
             let b = root(&mut parents, other);
@@ -93,7 +93,7 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     for (index, edge) in plan.edges().iter().enumerate() {
         match edge.across {
             Across::Column(other) => {
-                let crest = crest(plan, index).map_or(f64::MIN, |crest| crest - problem.datum);
+                let crest = sill(plan, index).map_or(f64::MIN, |crest| crest - problem.datum);
                 neighbours[edge.column].push((other, crest));
                 neighbours[other].push((edge.column, crest));
             }

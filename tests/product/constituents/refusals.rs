@@ -83,6 +83,6 @@ fn a_tracers_series_is_read_from_a_table_as_it_stands() {
         (json!({"end": 600}), json!([{"name": "Cl", "inflow": "lab.csv"}]));
     assert_says(folder.refusal("run", &case), &["lab.csv", "Cl (mg/l)", "column ="]);
     case["tracers"][0]["inflow"] = json!({"path": "lab.csv", "column": "Cl (mg/l)"});
-    folder.march(&case);
+    folder.solve_in_time(&case);
     crate::common::assert_near(folder.at(50.0, 15.0)["Cl"], 35.5, 1e-3);
 }

@@ -66,7 +66,7 @@ fn a_spill_travels_spreads_and_decays_as_the_exact_cloud_does() {
     case["time"] = json!({"end": 145, "output_every": 145});
     case["output"] =
         json!({"formats": ["hydrographs"], "gauges": [{"name": "intake", "x": 120, "y": 15}]});
-    let budget = folder.march(&case)["tracers"][0].clone();
+    let budget = folder.solve_in_time(&case)["tracers"][0].clone();
     assert_near(number(&budget["released"]), 100.0, 1e-9);
     assert_near(number(&budget["stored"]), 100.0 * (-decay * 140.0_f64).exp(), 0.1);
     assert_near(number(&budget["error"]), 0.0, 1e-10);
@@ -102,7 +102,7 @@ fn through_a_flood_that_wets_and_dries_tracers_keep_their_bounds_and_their_mass(
         {"name": "salt", "inflow": 2},
         {"name": "dye", "inflow": [[0, 0], [1500, 0], [1501, 1], [3400, 1], [3401, 0]]},
     ]);
-    let summary = folder.march(&case);
+    let summary = folder.solve_in_time(&case);
     let [salt, dye] = [0, 1].map(|i| &summary["tracers"][i]);
     let event = &summary["event"];
     assert_near(number(&salt["entered"]) / number(&event["entered"]), 2.0, 1e-9);
