@@ -7,7 +7,7 @@ pub(crate) mod boundary;
 pub(crate) mod equations;
 mod formulation;
 pub(crate) mod iteration;
-#[cfg(test)]
+#[cfg(all(test, feature = "manufactured"))]
 mod manufactured;
 mod problem;
 mod progress;
