@@ -233,7 +233,7 @@ fn a_flood_resumes_with_another_future_but_not_with_another_past() {
         ("inflows.0.discharge=[[0,40],[500,40],[1200,80]]", "`inflows[0].discharge`"),
         ("fluid.latitude=50", "`fluid.latitude`"),
         ("output.lines=[{\"name\":\"a\",\"line\":[[9,0],[9,40]]}]", "`output.lines[0].line`"),
-        ("time.end=300", "`time.end` is 5 min"),
+        ("time.end=300", "`time.end` is 300 s"),
         ("output.flood_depth=0.5", "`output.flood_depth`"),
         ("mesh.spacing=10", "`mesh.spacing`"),
     ] {
