@@ -4,6 +4,8 @@
 
 mod bisection;
 mod error;
+mod ground;
+mod lattice;
 mod mesh;
 mod part;
 mod point;
@@ -11,6 +13,10 @@ mod point;
 #[doc(hidden)]
 pub use bisection::{bisect, lowest_level};
 pub use error::InputError;
+#[doc(hidden)]
+pub use ground::{Ground, Patch};
+#[doc(hidden)]
+pub use lattice::Lattice;
 #[doc(hidden)]
 pub use mesh::Cells;
 pub use mesh::{Across, BedError, Edge, PlanMesh};

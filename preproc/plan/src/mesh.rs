@@ -1,6 +1,8 @@
 //! The finished plan mesh.
 
-use crate::Point;
+use std::sync::Arc;
+
+use crate::{Ground, Point};
 
 /// What lies on the far side of an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,6 +85,9 @@ pub struct PlanMesh {
     pub cells: Cells,
     #[doc(hidden)]
     pub bed: Vec<f64>,
+    /// The terrain inside the columns. A part that is cut out of a mesh has none.
+    #[doc(hidden)]
+    pub ground: Arc<Ground>,
     #[doc(hidden)]
     pub uncertainty: Vec<f64>,
     #[doc(hidden)]

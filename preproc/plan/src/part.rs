@@ -57,6 +57,7 @@ impl PlanMesh {
         let part = Self {
             cells,
             bed: by_column(&self.bed),
+            ground: Default::default(),
             uncertainty: by_column(&self.uncertainty),
             chainage: by_column(&self.chainage),
             rim: by_edge(&|_, old| Some(self.rim(old)).filter(|bed| !bed.is_nan())),

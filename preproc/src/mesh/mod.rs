@@ -10,6 +10,7 @@ mod base;
 mod cells;
 mod clip;
 mod graph;
+mod ground;
 mod layout;
 mod pieces;
 mod refine;
@@ -116,6 +117,7 @@ pub(crate) fn build_local(
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
+        mesh.ground = ground::sampled(input, &mesh).into();
         return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")
@@ -135,6 +137,7 @@ impl MeshInput<'_> {
         };
         Ok(PlanMesh {
             bed,
+            ground: Default::default(),
             uncertainty,
             chainage: cells.seeds.par_iter().map(|&seed| (self.chainage)(seed)).collect(),
             rim: cells.edges.par_iter().enumerate().filter_map(rim).collect(),

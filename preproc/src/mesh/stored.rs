@@ -82,6 +82,7 @@ impl StoredMesh<'_> {
         uncertainty.resize(self.seeds.len(), 0.0);
         Some(PlanMesh {
             bed: self.bed.clone(),
+            ground: Default::default(),
             uncertainty,
             chainage,
             rim: edges.iter().enumerate().filter_map(rim).collect(),

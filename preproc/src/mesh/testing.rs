@@ -32,5 +32,7 @@ pub fn mesh_in_rectangle(
         chainage: &chainage,
         terrain: &terrain,
     };
-    input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)
+    let mut mesh = input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)?;
+    mesh.ground = super::ground::sampled(&input, &mesh).into();
+    Ok(mesh)
 }
