@@ -80,6 +80,11 @@ impl TimeLevel {
         self.tailwater.clone_from(&flow.tailwater);
     }
 
+    /// The water level over a wet plan column, above the datum.
+    pub fn level(&self, problem: &Problem, column: usize) -> f64 {
+        problem.plan.bed()[column] - problem.datum + self.depths[column]
+    }
+
     /// The water levels above the datum, by plan column; `None` where it is dry.
     pub fn levels(&self, problem: &Problem) -> Vec<Option<f64>> {
         let level =
