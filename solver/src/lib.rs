@@ -1,13 +1,14 @@
 //! The solver of `polyriver`: river flow on columns of layered cells, and all that it carries.
 //!
 //! It reads no files and prints nothing. A module uses only those before it in this order:
-//! `parallel`, `field`, `grid`, `linear`, `operators`, `turbulence`, `structures`, `sources`,
+//! `parallel`, `field`, `curves`, `grid`, `linear`, `operators`, `turbulence`, `structures`, `sources`,
 //! `flow`, `time`, `transport`, `sediment`.
 //!
 //! This crate serves the `polyriver` crate of the same version. No promise is made about it.
 
 #![allow(missing_docs, reason = "its items are public only so that `polyriver` can use them")]
 
+pub mod curves;
 pub mod field;
 pub mod flow;
 pub mod grid;
@@ -26,3 +27,11 @@ pub mod turbulence;
 
 /// In m/s².
 pub const GRAVITY: f64 = 9.81;
+
+pub static KNOBS: std::sync::LazyLock<[f64; 32]> = std::sync::LazyLock::new(|| {
+    std::array::from_fn(|i| std::env::var(format!("K{i}")).map_or(f64::NAN, |v| v.parse().unwrap()))
+});
+#[inline(always)]
+pub fn knob(i: usize, default: f64) -> f64 {
+    if KNOBS[i].is_nan() { default } else { KNOBS[i] }
+}

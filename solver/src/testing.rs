@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use polyriver_plan::{PlanMesh, Point};
 
+use crate::curves::Curves;
 use crate::field::{Field, Lanes};
 use crate::grid::{Grid, Layers};
 use crate::parallel::Part;
@@ -55,6 +56,7 @@ pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Gr
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
     Grid::new(
         plan,
+        Curves::new(plan, &|_| 1.0).into(),
         Part::whole(plan).into(),
         layers,
         0.0,
@@ -67,7 +69,8 @@ pub fn sampled(plan: &PlanMesh, grid: &Grid, value: impl Fn(Point, f64) -> f64) 
     let mut field = grid.column_field::<Lanes>();
     for (index, column) in grid.columns.iter().enumerate() {
         for (p, pack) in grid.packs() {
-            let heights = column.bed + pack.centre * grid.shape.columns[index].depth;
+            let heights = grid.shape.columns[index].level
+                - (1.0 - pack.centre) * grid.shape.columns[index].depth;
             field[index][p] = heights.map(|z| value(plan.seeds()[column.plan], z));
         }
     }

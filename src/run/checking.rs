@@ -53,7 +53,7 @@ impl Case {
             flood::require_flow(&inputs)?;
             match flood::is_from_steady(&inputs) {
                 true => problem::require_way_out(&inputs)?,
-                false => drop(flood::depths_at_rest(&inputs, &problem)?),
+                false => drop(flood::levels_at_rest(&inputs, &problem)?),
             }
             // The flood may reach every column.
             wet = Some(columns);

@@ -23,7 +23,7 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
     let plan = &problem.plan;
     let walls = &problem.physics.walls;
     let mut inflows = Boundaries::new(grid);
-    inflows.set_inflows(problem, grid, &mut grid.boundary_field(), true);
+    inflows.set_inflows(problem, grid, &mut grid.boundary_field());
     let marked = |(index, boundary): (usize, &BoundaryFace)| {
         let entering = |layer: usize| {
             let [k, epsilon] = inflows.turbulence.fields();

@@ -1,8 +1,8 @@
 //! What an engineer must know about a solution before relying on it.
 
 use polyriver_preproc::{Point, Reach};
-use polyriver_solver::flow::{Flow, Problem, Solution, Status, Surface};
-use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Grid, Shore};
+use polyriver_solver::flow::{FILM, Flow, Problem, Solution, Status, Surface};
+use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Grid};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
@@ -22,7 +22,6 @@ pub(super) fn all(inputs: &CaseInputs, problem: &Problem, solution: &Solution) -
     let mut warnings: Vec<String> =
         diagnostics.into_iter().map(|diagnostic| diagnostic.text).collect();
     if problem.physics.surface == Surface::Free {
-        warnings.extend(flickering_shore(problem, solution));
         warnings.extend(false_walls(inputs, problem, &flow.grid));
     }
     warnings.extend(unconverged(solution));
@@ -136,31 +135,12 @@ fn supercritical(problem: &Problem, flow: &Flow) -> Option<Diagnostic> {
     })
 }
 
-/// Land that the solver holds dry, well below the water beside it, because it kept drying again.
-fn flickering_shore(problem: &Problem, solution: &Solution) -> Option<String> {
-    let grid = &solution.flow.grid;
-    let covered = |&Shore { wet, sill, .. }: &Shore| {
-        let shape = &grid.shape.columns[wet];
-        (shape.level - sill).min(shape.depth)
-    };
-    let (depth, place) = worst(
-        grid,
-        grid.shore.iter().map(|shore| (covered(shore), problem.plan.seeds()[shore.land])),
-    )?;
-    let is_notable = depth > 0.05 * grid.mean_depth();
-    (is_notable && solution.status == Status::Converged).then(|| {
-        format!(
-            "the shore has no steady place near {}: it kept wetting and drying, and is held dry under up to {:.3} m \
-             of water. A finer mesh there may settle it",
-place, depth
-        )
-    })
-}
-
 /// A place where the water stands against the edge of a cropped mesh.
 pub(super) fn spill(reach: &Reach, problem: &Problem, grid: &Grid) -> Option<Point> {
     let walls = grid.owned_opening(BoundaryKind::Wall);
-    let on_outline = walls.filter(|(_, boundary)| !problem.plan.rim(boundary.plan).is_nan());
+    let on_outline = walls.filter(|&(index, boundary)| {
+        !problem.plan.rim(boundary.plan).is_nan() && grid.shape.boundary_faces[index].head > FILM
+    });
     let first = on_outline
         .map(|(_, boundary)| middle(problem, grid, boundary))
         .find(|&place| reach.is_cropped_at(place));

@@ -1,6 +1,7 @@
 //! A first level for each outflow, where the case gives a law for it instead.
 
-use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, lowest_level};
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Point, lowest_level};
+use polyriver_solver::curves::Curves;
 use polyriver_solver::flow::Outlet;
 use polyriver_solver::series::Series;
 use polyriver_solver::turbulence::Walls;
@@ -51,9 +52,13 @@ pub(crate) fn before_meshing(openings: &Openings, phase: FloodPhase, flows: &mut
     }
 }
 
+/// The elevation of the lowest ground along an inflow or outflow.
 pub(crate) fn lowest_bed(plan: &PlanMesh, opening: Across) -> f64 {
-    let edges = plan.edges().iter().filter(|edge| edge.across == opening);
-    edges.map(|edge| plan.bed()[edge.column]).fold(f64::INFINITY, f64::min)
+    let edges = (0..plan.edges().len()).filter(|&edge| plan.edges()[edge].across == opening);
+    edges
+        .flat_map(|edge| plan.profile(edge))
+        .map(|strip| strip.height)
+        .fold(f64::INFINITY, f64::min)
 }
 
 /// The level of an outflow at the start.
@@ -61,6 +66,7 @@ pub(crate) fn first_level(
     openings: &Openings,
     number: usize,
     plan: &PlanMesh,
+    curves: &Curves,
     walls: &Walls,
     backwater: Option<&Backwater>,
 ) -> Result<f64, InputError> {
@@ -68,15 +74,26 @@ pub(crate) fn first_level(
     let key = format!("outflows[{number}]");
     let floor = lowest_bed(plan, kind);
     let share = openings.share(FloodPhase::Start);
-    let edges: Vec<_> = plan.edges().iter().filter(|edge| edge.across == kind).collect();
-    let carrying = |discharge: f64, per_width: &dyn Fn(usize, f64) -> f64| {
-        let passing = |level: f64| {
-            let wet = edges.iter().filter(|edge| level > plan.bed()[edge.column]);
-            wet.map(|edge| {
-                plan.length(edge) * per_width(edge.column, level - plan.bed()[edge.column])
-            })
-            .sum::<f64>()
+    let edges: Vec<_> =
+        plan.edges().iter().enumerate().filter(|(_, edge)| edge.across == kind).collect();
+    // `per_width` takes a column, a depth, and the smoothness over that of the column's roughness.
+    let carrying = |discharge: f64, per_width: &dyn Fn(usize, f64, f64) -> f64| {
+        let of_edge = |index: usize, level: f64| {
+            let edge = &plan.edges()[index];
+            let head = level - curves.sill(plan, index);
+            let wet = curves.edges[index]
+                .under(Point::default())
+                .strips()
+                .filter(|strip| strip.height < head);
+            let smoothest = curves.columns[edge.column].smoothest();
+            let passing = wet.map(|strip| {
+                strip.share
+                    * per_width(edge.column, head - strip.height, strip.smoothness / smoothest)
+            });
+            plan.length(edge) * passing.sum::<f64>()
         };
+        let passing =
+            |level: f64| edges.iter().map(|&(index, _)| of_edge(index, level)).sum::<f64>();
         if discharge > 0.0 {
             lowest_level(floor, |level| passing(level) >= discharge)
         } else {
@@ -84,7 +101,7 @@ pub(crate) fn first_level(
         }
     };
     let critical =
-        |discharge: f64| carrying(discharge, &|_, depth| depth * (GRAVITY * depth).sqrt());
+        |discharge: f64| carrying(discharge, &|_, depth, _| depth * (GRAVITY * depth).sqrt());
     let shooting = backwater.and_then(|surface| surface.supercritical_level(kind));
     Ok(match openings.outlets.get(number) {
         None | Some((Outlet::Level, None)) => shooting.ok_or_else(|| {
@@ -102,9 +119,9 @@ pub(crate) fn first_level(
         }
         Some((Outlet::Level, Some(levels))) => levels.at(0.0),
         Some((Outlet::Free, _)) => shooting.unwrap_or_else(|| critical(share)),
-        Some((Outlet::Slope(slope), _)) => {
-            carrying(share, &|column, depth| walls.conveyance(column, depth) * slope.sqrt())
-        }
+        Some((Outlet::Slope(slope), _)) => carrying(share, &|column, depth, smoothness| {
+            smoothness * walls.conveyance(column, depth) * slope.sqrt()
+        }),
         Some((Outlet::Rating(rating), _)) => {
             let peak = openings.share(FloodPhase::Peak);
             let extended = down_to(floor, rating);
@@ -128,7 +145,7 @@ pub(crate) fn first_level(
             let around = edges
                 .first()
                 .zip(backwater)
-                .map(|(edge, surface)| surface.level_at(plan.seeds()[edge.column]));
+                .map(|((_, edge), surface)| surface.level_at(plan.seeds()[edge.column]));
             around.unwrap_or(floor).max(critical(1.5 * discharge))
         }
     })

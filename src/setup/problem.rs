@@ -1,6 +1,6 @@
 //! Sets up the flow problem of a case.
 
-use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Reach};
+use polyriver_preproc::{Across, Backwater, Flows, InputError, PlanMesh, Point, Reach};
 use polyriver_solver::flow::{BoundaryValues, Inflow, Numerics, Outlet, Physics, Problem, Surface};
 use polyriver_solver::grid::Layers;
 use polyriver_solver::parallel::Part;
@@ -61,6 +61,35 @@ pub(crate) fn require_way_out(CaseInputs { openings, .. }: &CaseInputs) -> Resul
     Err(InputError::new(problem, remedy).at("outflows"))
 }
 
+/// The direction in which an inflow enters: square to its line as a whole, however ragged that is,
+/// or along the river if the line is clearly askew. `None` if the line bends round.
+fn entry_direction(reach: &Reach, plan: &PlanMesh, opening: Across) -> Option<Point> {
+    /// The cosines between which a line counts as askew. Below them it runs along the river.
+    const ASKEW: std::ops::Range<f64> = 0.35..0.94;
+    /// The least ratio of a line's chord to its length at which it has one direction.
+    const STRAIGHT: f64 = 0.65;
+    let mut inward = Point::default();
+    let mut middle = Point::default();
+    let mut length = 0.0;
+    for edge in plan.edges().iter().filter(|edge| edge.across == opening) {
+        let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex]);
+        inward += (to - from).left();
+        middle += from.towards(to, 0.5) * plan.length(edge);
+        length += plan.length(edge);
+    }
+    let square = (inward.length() > STRAIGHT * length).then(|| inward.unit())?;
+    let middle = middle / length;
+    let starts_here = |path: &&Vec<Point>| path[0].distance(middle) < 0.6 * length;
+    let paths = reach.flow_paths();
+    let along = paths.iter().find(starts_here).and_then(|path| {
+        // The first part of a path only finds the thalweg.
+        let at =
+            |far: f64| path.iter().find(|place| place.distance(path[0]) > far * inward.length());
+        Some(*at(1.0)? - *at(0.3)?).filter(|way| way.length() > 0.0).map(Point::unit)
+    });
+    Some(along.filter(|along| ASKEW.contains(&along.dot(square))).unwrap_or(square))
+}
+
 /// The flow problem on a mesh, with its boundary conditions as they are at the start.
 pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, InputError> {
     let keys = &inputs.case.keys;
@@ -81,6 +110,7 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
             Some(Inflow {
                 discharge,
                 profile: inflow.profile,
+                direction: entry_direction(&inputs.reach, &plan, Across::Inflow(i)),
                 entry_level: level.or(normal),
                 normal_discharge: level.is_none().then_some(discharge),
             })
@@ -94,8 +124,9 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         Some(BankKeys::Slip) => Banks::Slip,
         Some(BankKeys::Rough(stated)) => stated.roughness().map_or(Banks::LikeBed, Banks::Rough),
     };
+    let (curves, bed) = covering.on(&plan);
     let walls = Walls {
-        bed: plan.seeds().iter().map(|&seed| covering.roughness(seed)).collect(),
+        bed,
         canopies: covering.canopies_on(&plan),
         banks,
         has_ceiling: keys.flow.surface == Surface::Wall,
@@ -105,7 +136,8 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     // Only an unsteady run can do without an inflow and an outflow.
     let least = usize::from(!openings.is_unsteady());
     let inflows = (0..keys.inflows.len().max(least)).map(inflow).collect::<Result<_, _>>()?;
-    let level = |number: usize| outlets::first_level(openings, number, &plan, &walls, backwater);
+    let level =
+        |number: usize| outlets::first_level(openings, number, &plan, &curves, &walls, backwater);
     let outflow_levels: Vec<f64> =
         (0..keys.outflows.len().max(least)).map(level).collect::<Result<_, _>>()?;
     if !openings.is_unsteady() && !openings.outlets.is_empty() {
@@ -146,6 +178,7 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         max_iterations: keys.solver.max_iterations,
     };
     Ok(Problem {
+        curves: curves.into(),
         layers,
         datum: outflow_levels.first().copied().unwrap_or_else(floor),
         physics,

@@ -2,6 +2,7 @@
 
 use polyriver_preproc::import::{Area, Land};
 use polyriver_preproc::{InputError, PlanMesh, Point};
+use polyriver_solver::curves::{Curve, Curves};
 use polyriver_solver::turbulence::{Canopy, Closure, Cover, Roughness};
 
 use crate::case::{CaseFiles, Shape};
@@ -158,6 +159,35 @@ impl Covering {
 
     pub fn roughness(&self, place: Point) -> Roughness {
         self.zones.value_at(place).unwrap_or(self.elsewhere)
+    }
+
+    /// The curves of a plan under this roughness, and the smoothest roughness of each column.
+    pub fn on(&self, plan: &PlanMesh) -> (Curves, Vec<Roughness>) {
+        let columns = plan.seeds().len();
+        let elsewhere = self.elsewhere.smoothness();
+        if self.zones.all.is_empty() {
+            return (Curves::new(plan, &|_| elsewhere), vec![self.elsewhere; columns]);
+        }
+        let of_zones: Vec<f64> =
+            self.zones.all.iter().map(|zone| zone.value.smoothness()).collect();
+        let curves = Curves::new(plan, &|place| {
+            self.zones.first_at(place).map_or(elsewhere, |zone| of_zones[zone])
+        });
+        let mut kinds: Vec<Roughness> = self.zones.all.iter().map(|zone| zone.value).collect();
+        kinds.push(self.elsewhere);
+        kinds.sort_by(|a, b| a.smoothness().total_cmp(&b.smoothness()));
+        let has_manning = kinds.iter().any(|kind| matches!(kind, Roughness::Manning(_)));
+        let smoothest = |curve: &Curve| {
+            let found =
+                kinds.partition_point(|kind| kind.smoothness() < curve.smoothest() * (1.0 - 1e-6));
+            // Sand cannot stand for a large Manning's n, but Manning's n can stand for any sand.
+            match has_manning && curve.is_mixed() {
+                true => Roughness::Manning(curve.smoothest().recip()),
+                false => kinds[found.min(kinds.len() - 1)],
+            }
+        };
+        let bed = curves.columns.iter().map(smoothest).collect();
+        (curves, bed)
     }
 
     fn canopies(&self, place: Point) -> Vec<Canopy> {

@@ -27,9 +27,4 @@ impl Formulation {
     pub fn anticipates_friction(self) -> bool {
         !(self.has_layers && self.is_steady)
     }
-
-    /// Whether water spills onto a film beside it. A steady flow wets whole columns instead.
-    pub fn spills_onto_films(self) -> bool {
-        !self.is_steady
-    }
 }

@@ -106,6 +106,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
             inflows: vec![Inflow {
                 discharge: SIZE.y,
                 profile: Profile::Developed,
+                direction: None,
                 entry_level: None,
                 normal_discharge: None,
             }],
@@ -120,6 +121,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
             max_iterations: 300,
         },
         forcing: None,
+        curves: crate::curves::Curves::new(&plan, &|_| 1.0).into(),
         part: crate::parallel::Part::whole(&plan).into(),
         plan,
     };

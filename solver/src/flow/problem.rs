@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use polyriver_plan::{Across, Edge, PlanMesh};
+use polyriver_plan::{Across, PlanMesh, Point};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{Grid, Layers, VolumeBalance};
+use crate::curves::Curves;
+use crate::grid::{FaceLaw, Grid, Layers, VolumeBalance};
 use crate::parallel::{Communicator, Cuts, Part};
 use crate::series::Series;
 use crate::turbulence::{Closure, Developed, Walls};
@@ -47,6 +48,8 @@ pub enum Scheme {
 pub struct Inflow {
     pub discharge: f64,
     pub profile: Profile,
+    /// The unit vector along which the water enters. Without one it enters square to each edge.
+    pub direction: Option<Point>,
     /// The level at which the water enters if the flow is supercritical there.
     pub entry_level: Option<f64>,
     /// Set if `entry_level` is the normal level of this discharge. Any other discharge enters at
@@ -107,6 +110,7 @@ pub struct Problem {
     /// Once the problem is divided among ranks, this and all arrays by plan column hold one rank's
     /// part.
     pub plan: PlanMesh,
+    pub curves: Arc<Curves>,
     /// Which of the plan's columns and edges this rank owns.
     pub part: Arc<Part>,
     pub layers: Layers,
@@ -129,6 +133,7 @@ impl Problem {
     pub fn divide(&mut self, communicator: Communicator, cuts: &Cuts) {
         if !communicator.is_serial() {
             self.part = Part::new(&mut self.plan, communicator, cuts).into();
+            self.curves = self.curves.of_part(&self.part).into();
             self.physics.walls.bed = self.part.pick(&self.physics.walls.bed);
             self.physics.walls.canopies = self.part.pick(&self.physics.walls.canopies);
         }
@@ -145,26 +150,39 @@ impl Problem {
 
     /// Builds the grid of those plan columns that have a level.
     pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
-        Grid::new(&self.plan, self.part.clone(), self.layers.clone(), self.datum, levels)
+        let Self { plan, curves, part, layers, datum, .. } = self;
+        Grid::new(plan, curves.clone(), part.clone(), layers.clone(), *datum, levels)
+    }
+
+    /// The lowest ground of a plan column, above the datum.
+    pub fn floor(&self, column: usize) -> f64 {
+        self.curves.floor(&self.plan, column) - self.datum
+    }
+
+    /// The level that water must exceed to pass an edge of the plan, above the datum.
+    pub fn sill(&self, edge: usize) -> f64 {
+        let of_structure = FaceLaw::on(&self.plan, edge, self.datum).sill();
+        of_structure.unwrap_or_else(|| self.curves.sill(&self.plan, edge) - self.datum)
     }
 
     pub fn volume_balance(&self) -> VolumeBalance {
         VolumeBalance::new(&self.plan, self.part.clone())
     }
 
-    /// The edges of an inflow or outflow that this rank owns.
-    pub fn owned_edges(&self, opening: Across) -> impl Iterator<Item = &Edge> + Clone {
-        self.plan.edges()[self.part.edges.owned()].iter().filter(move |edge| edge.across == opening)
+    /// The numbers of the edges of an inflow or outflow that this rank owns.
+    pub fn owned_edges(&self, opening: Across) -> impl Iterator<Item = usize> + Clone {
+        self.part.edges.owned().filter(move |&edge| self.plan.edges()[edge].across == opening)
     }
 
     /// The length of an inflow's or outflow's line over all ranks, in metres.
     pub fn width(&self, opening: Across) -> f64 {
-        self.communicator().sum(self.owned_edges(opening).map(|edge| self.plan.length(edge)).sum())
+        let length = |edge: usize| self.plan.length(&self.plan.edges()[edge]);
+        self.communicator().sum(self.owned_edges(opening).map(length).sum())
     }
 
-    /// The least `height` of the plan columns along an inflow or outflow, over all ranks.
-    pub fn lowest(&self, opening: Across, height: impl Fn(usize) -> f64) -> f64 {
-        self.communicator()
-            .min(self.owned_edges(opening).map(|edge| height(edge.column)).fold(f64::MAX, f64::min))
+    /// The lowest ground along an inflow or outflow over all ranks, above the datum.
+    pub fn lowest(&self, opening: Across) -> f64 {
+        let sills = self.owned_edges(opening).map(|edge| self.sill(edge));
+        self.communicator().min(sills.fold(f64::MAX, f64::min))
     }
 }

@@ -6,11 +6,6 @@ pub struct Relaxation {
     /// The number of cells that the flow crosses in one step of pseudo-time.
     pub courant: f64,
     pub acceleration: Acceleration,
-    /// How strongly the levels of shallow columns are damped.
-    pub shore_damping: f64,
-    /// How strongly the velocities of shallow columns are damped. Their friction follows k, and
-    /// oscillates if k lags behind.
-    pub shore_inertia: f64,
     /// The sweeps of the linear solver for k and ε. One sweep downstream does for most rivers, as
     /// they settle well before the velocity.
     pub sweeps: usize,

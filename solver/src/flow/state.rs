@@ -26,7 +26,20 @@ pub struct Flow {
 impl Flow {
     /// Still water up to `levels`, which are by plan column and above the datum.
     pub fn at_rest(problem: &Problem, levels: &[Option<f64>]) -> Self {
-        let grid = problem.grid(levels);
+        let mut grid = problem.grid(levels);
+        grid.take_tilts(&levels.iter().flatten().copied().collect::<Vec<_>>());
+        Self::on(problem, grid)
+    }
+
+    /// As [`Self::at_rest`], with a given tilt of the water in each plan column.
+    pub(crate) fn tilted(problem: &Problem, levels: &[Option<f64>], tilts: &[Point]) -> Self {
+        let mut grid = problem.grid(levels);
+        grid.tilts.copy_from_slice(tilts);
+        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
+        Self::on(problem, grid)
+    }
+
+    fn on(problem: &Problem, grid: Grid) -> Self {
         let mut flow = Self {
             velocity: grid.column_field(),
             pressure: grid.column_field(),

@@ -8,7 +8,7 @@
 
 use polyriver_plan::Point;
 
-use super::shape::{bias_and_depth, guarded_inverse, times};
+use super::least_squares::Moments;
 use super::{BoundaryKind, Grid};
 
 /// The correction starts at a step of this share of the depth, and is complete at twice that.
@@ -27,8 +27,10 @@ impl Grid {
             let deeper = other.depth - shape.depth;
             (other.level - shape.level).max(deeper.min(0.0)).min(deeper.max(0.0))
         };
-        let largest =
-            self.sides(column).fold(0.0, |most, side| step(side.neighbour).abs().max(most));
+        let wet = self.sides(column).filter(|side| self.shape.faces[side.face].area > 0.0);
+        let largest = wet.fold(0.0, |most, side| {
+            step(side.neighbour).abs().min(self.shape.faces[side.face].head).max(most)
+        });
         let share = (largest * shape.inverse_depth / SLIGHT - 1.0).min(1.0);
         let is_outflow = |kind: BoundaryKind| matches!(kind, BoundaryKind::Outflow(_));
         if share <= 0.0
@@ -36,27 +38,24 @@ impl Grid {
         {
             return Point::default();
         }
-        let mut moments = [0.0; 3];
+        let mut moments = Moments::default();
         let mut thrust = Point::default();
         let mut plain = Point::default();
         for (side, weight) in self.stencil(column) {
             let face = &self.faces[side.face];
-            let other = &self.shape.columns[side.neighbour];
-            if !face.is_open() {
+            let water = &self.shape.faces[side.face];
+            if !face.is_open() || water.area == 0.0 {
                 continue;
             }
             let step = step(side.neighbour);
-            let rise = other.level - shape.level;
-            let (_, depth) = bias_and_depth(shape.depth, other.depth - step);
+            let rise = self.shape.columns[side.neighbour].level - shape.level;
+            let head = (water.mean_head - step / 2.0).clamp(0.0, 2.0 * water.head);
             let span = face.span * side.outward;
-            let size = face.length * face.inverse_distance;
-            let weighted_span = span * (depth * size);
-            moments[0] += weighted_span.x * span.x;
-            moments[1] += weighted_span.x * span.y;
-            moments[2] += weighted_span.y * span.y;
-            thrust += span * ((depth + step / 2.0).clamp(0.0, MOST_THRUST * depth) * size * rise);
+            let size = water.area / water.head * face.inverse_distance;
+            moments.add(span, head * size);
+            thrust += span * ((head + step / 2.0).clamp(0.0, MOST_THRUST * head) * size * rise);
             plain += weight * rise;
         }
-        (times(guarded_inverse(moments), thrust) - plain) * share
+        (moments.guarded_inverse(shape.volume).times(thrust) - plain) * share * crate::knob(7, 1.0)
     }
 }

@@ -7,6 +7,7 @@
 
 mod jumps;
 mod layers;
+mod least_squares;
 mod opening;
 mod shape;
 
@@ -14,12 +15,14 @@ mod shape;
 mod tests;
 mod topology;
 mod volume_balance;
+mod water;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
 use polyriver_plan::{PlanMesh, Point};
 
+use crate::curves::{Curves, Tilted};
 use crate::field::{Field, Slot, add_up};
 use crate::parallel::{Communicator, Halo, Part};
 
@@ -27,16 +30,21 @@ pub use layers::Height;
 pub(crate) use layers::LayerPack;
 pub use layers::Layers;
 pub(crate) use opening::OpeningSection;
-pub(crate) use shape::Shape;
+pub(crate) use shape::{FaceShape, Shape};
 pub use topology::{BoundaryFace, BoundaryKind, Shore, sill};
-pub(crate) use topology::{Column, Face, FaceLaw, Side, Topology};
+pub(crate) use topology::{Column, FaceLaw, Side, Topology};
 pub(crate) use volume_balance::VolumeBalance;
+pub(crate) use water::CRITICAL;
+use water::Water;
 
 #[derive(Debug, Clone)]
 pub struct Grid {
     topology: Topology,
     pub layers: Layers,
     pub shape: Shape,
+    pub curves: Arc<Curves>,
+    /// By plan column: the slope of the surface within it. It lags behind the levels.
+    pub tilts: Vec<Point>,
     /// The number of columns that one thread sweeps; see [`Topology::block_length`].
     pub block: usize,
     /// The largest difference between the numbers of two neighbouring columns.
@@ -48,9 +56,10 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// The grid of those plan columns that have a level. Levels are above `datum` and their beds.
+    /// The grid of those plan columns that have a level. Levels are above `datum`.
     pub fn new(
         plan: &PlanMesh,
+        curves: Arc<Curves>,
         part: Arc<Part>,
         layers: Layers,
         datum: f64,
@@ -60,6 +69,9 @@ impl Grid {
             topology: Topology::default(),
             layers,
             shape: Shape::default(),
+            curves,
+            tilts: vec![Point::default(); levels.len()],
+
             block: 0,
             bandwidth: 0,
             part,
@@ -73,12 +85,13 @@ impl Grid {
     /// Does what [`Self::new`] does, in the memory of this grid.
     pub fn rebuild(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.reconnect(plan, datum, levels);
-        self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>(), &[]);
+        self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
     }
 
     /// Rebuilds only the topology and the halos. The shape is meaningless until the levels are set.
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
-        self.topology = Topology::new(std::mem::take(&mut self.topology), plan, levels, datum);
+        self.topology =
+            Topology::new(std::mem::take(&mut self.topology), plan, &self.curves, levels, datum);
         self.block = self.block_length(self.part.communicator().is_serial());
         self.bandwidth = self.measure_bandwidth();
         let Topology { columns, faces, wet, .. } = &self.topology;
@@ -101,21 +114,38 @@ impl Grid {
         self.halo.total() == 0
     }
 
-    /// Gives the columns their levels and depths, and leaves the rest of the shape as it is.
-    pub fn set_depths(&mut self, levels: &[f64]) {
-        self.shape.columns.resize(levels.len(), Default::default());
-        for ((shape, column), &level) in
-            self.shape.columns.iter_mut().zip(&self.topology.columns).zip(levels)
-        {
-            shape.level = level;
-            shape.depth = level - column.bed;
-        }
+    fn water(&self) -> Water<'_> {
+        Water { grid: &self.topology, curves: &self.curves, tilts: &self.tilts }
     }
 
-    /// Moves the surface of every wet column. `froude` is each one's velocity over the speed of
-    /// waves, or empty for slow flow.
-    pub fn set_levels(&mut self, levels: &[f64], froude: &[Point]) {
-        self.shape.update(&self.topology, levels, froude);
+    /// Moves the surface of every column.
+    pub fn set_levels(&mut self, levels: &[f64]) {
+        let mut shape = std::mem::take(&mut self.shape);
+        shape.update(self.water(), levels);
+        self.shape = shape;
+    }
+
+    /// Gives the columns these tilts, which hold from the next change of their levels.
+    pub fn set_tilts(&mut self, tilts: &[Point]) {
+        self.topology
+            .columns
+            .iter()
+            .zip(tilts)
+            .for_each(|(column, &tilt)| self.tilts[column.plan] = tilt);
+    }
+
+    /// Tilts the water in every column as the present surface asks, at these levels.
+    pub fn take_tilts(&mut self, levels: &[f64]) {
+        let mut tilts: Vec<Point> =
+            self.shape.columns.iter().map(|shape| shape.wanted_tilt).collect();
+        self.halo.exchange_points(&mut tilts);
+        self.set_tilts(&tilts);
+        self.set_levels(levels);
+    }
+
+    /// The levels by plan column; `None` outside the grid.
+    pub fn levels(&self) -> Vec<Option<f64>> {
+        self.wet.iter().map(|wet| wet.map(|column| self.shape.columns[column].level)).collect()
     }
 
     pub fn column_field<T: Copy + Default + Send + Sync>(&self) -> Field<T> {
@@ -138,8 +168,18 @@ impl Grid {
     /// A column's neighbours, each with the weight of the step to it in the gradient along a layer.
     #[inline(always)]
     pub fn stencil(&self, column: usize) -> impl Iterator<Item = (Side, Point)> + Clone {
+        self.scaled_stencil(column).map(|(side, weight, _)| (side, weight))
+    }
+
+    /// As [`Self::stencil`], with the factor that gives each neighbour's velocity over this column's
+    /// ground, at the same friction slope.
+    #[inline(always)]
+    pub fn scaled_stencil(
+        &self,
+        column: usize,
+    ) -> impl Iterator<Item = (Side, Point, f64)> + Clone {
         let weights = &self.shape.weights[self.first_side(column)..self.first_side(column + 1)];
-        self.sides(column).zip(weights.iter().copied())
+        self.sides(column).zip(weights).map(|(side, stencil)| (side, stencil.weight, stencil.scale))
     }
 
     /// Each pack of layers with its number.
@@ -151,25 +191,25 @@ impl Grid {
     /// The wet area of a boundary face over the whole depth, in m².
     #[inline(always)]
     pub fn boundary_area(&self, boundary: usize) -> f64 {
-        self.boundary_faces[boundary].area_at(self.shape.boundary_faces[boundary].depth)
+        self.shape.boundary_faces[boundary].area
+    }
+
+    /// The ground under a boundary face on the outline, and its sill above the datum.
+    pub fn under_boundary(&self, boundary: usize) -> (Tilted<'_>, f64) {
+        let tilt = self.shape.columns[self.boundary_faces[boundary].column].tilt;
+        self.water().under_boundary(boundary, tilt)
     }
 
     /// The wet area of a face over the whole depth, in m².
     #[inline(always)]
     pub fn face_area(&self, face: usize) -> f64 {
-        self.shape.faces[face].depth * self.faces[face].length
-    }
-
-    /// The discharge through a face's wet area at a mean speed.
-    #[inline(always)]
-    pub fn face_discharge(&self, face: usize, speed: f64) -> f64 {
-        speed * self.shape.faces[face].depth * self.faces[face].length
+        self.shape.faces[face].area
     }
 
     /// A conductivity times a face's wet area, over the distance between its two columns.
     #[inline(always)]
     pub fn face_conductance(&self, face: usize, conductivity: f64) -> f64 {
-        self.face_discharge(face, conductivity) * self.faces[face].inverse_distance
+        conductivity * self.face_area(face) * self.faces[face].inverse_distance
     }
 
     /// The boundary faces of the columns that this rank owns, with their numbers.
@@ -220,7 +260,7 @@ impl Grid {
     }
 
     pub fn mean_depth(&self) -> f64 {
-        self.volume() / self.halo.sum(|column| self.columns[column].area)
+        self.volume() / self.halo.sum(|column| self.shape.columns[column].surface_area)
     }
 }
 

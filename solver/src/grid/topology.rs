@@ -1,18 +1,20 @@
-//! The wet columns and what joins them. Dry columns do not appear, and so cost nothing.
+//! The wet columns, a rim of dry ones, and what joins them. Other dry land does not appear, and so
+//! costs nothing.
 
 use std::ops::Range;
 
 use polyriver_plan::{Across, Edge, PlanMesh, Point};
 
+use crate::curves::{Curves, bed_between};
+
 #[derive(Debug, Clone)]
 pub struct Column {
     /// Its number in the plan mesh.
     pub plan: usize,
+    /// The area of its whole polygon, wet or not.
     pub area: f64,
-    /// Above the datum.
+    /// The bed at its seed, above the datum. The heights of its curve count from here.
     pub bed: f64,
-    /// The sum of outward normal times length over its edges to dry land.
-    pub shore: Point,
 }
 
 /// The stack of vertical faces between two columns.
@@ -30,6 +32,8 @@ pub struct Face {
     pub inverse_distance: f64,
     /// From half-way between the seeds to the middle of the edge.
     pub skew: Point,
+    /// The height above the datum from which the heights of its curve count.
+    pub bed: f64,
     pub law: FaceLaw,
     /// Whether the span misses the middle of the edge, or is not along the normal.
     pub is_skewed: bool,
@@ -41,8 +45,8 @@ pub enum FaceLaw {
     /// The momentum of the water on both sides.
     Open,
     /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this
-    /// edge.
-    Weir { crest: f64 },
+    /// edge. Its efficiency is its free discharge over that of critical flow.
+    Weir { crest: f64, efficiency: f64 },
 }
 
 impl Face {
@@ -58,22 +62,6 @@ impl Face {
     #[inline(always)]
     pub fn sill(&self) -> Option<f64> {
         self.law.sill()
-    }
-}
-
-impl Column {
-    /// The volume of water in the column at this depth, in m³.
-    #[inline(always)]
-    pub fn volume_at(&self, depth: f64) -> f64 {
-        self.area * depth
-    }
-}
-
-impl BoundaryFace {
-    /// The wet area of the whole stack at this depth, in m².
-    #[inline(always)]
-    pub fn area_at(&self, depth: f64) -> f64 {
-        depth * self.length
     }
 }
 
@@ -113,7 +101,7 @@ pub struct BoundaryFace {
     pub top: f64,
 }
 
-/// An edge between water and dry land.
+/// An edge between a column of the grid and land that is not in it.
 #[derive(Debug, Clone, Copy)]
 pub struct Shore {
     pub wet: usize,
@@ -121,6 +109,8 @@ pub struct Shore {
     pub land: usize,
     /// The height over which the water would have to flow, above the datum.
     pub sill: f64,
+    /// From the wet column's seed to half-way to the other's.
+    pub reach: Point,
 }
 
 impl FaceLaw {
@@ -136,7 +126,7 @@ impl FaceLaw {
         };
         let [a, b] = [column, other].map(|column| plan.bed()[column]);
         match height > a.max(b) - BELOW_TOP * (a - b).abs() + 1e-6 {
-            true => Self::Weir { crest: height.max(a).max(b) - datum },
+            true => Self::Weir { crest: height.max(a).max(b) - datum, efficiency: 1.0 },
             false => Self::Open,
         }
     }
@@ -146,7 +136,7 @@ impl FaceLaw {
     pub fn sill(self) -> Option<f64> {
         match self {
             Self::Open => None,
-            Self::Weir { crest } => Some(crest),
+            Self::Weir { crest, .. } => Some(crest),
         }
     }
 
@@ -154,7 +144,7 @@ impl FaceLaw {
     fn wall_top(self) -> Option<f64> {
         match self {
             Self::Open => None,
-            Self::Weir { crest } => Some(crest),
+            Self::Weir { crest, .. } => Some(crest),
         }
     }
 }
@@ -193,7 +183,13 @@ struct Starts {
 
 impl Topology {
     /// Connects the plan columns that have a level. It takes over the memory of `old`.
-    pub fn new(old: Self, plan: &PlanMesh, levels: &[Option<f64>], datum: f64) -> Self {
+    pub fn new(
+        old: Self,
+        plan: &PlanMesh,
+        curves: &Curves,
+        levels: &[Option<f64>],
+        datum: f64,
+    ) -> Self {
         let mut grid = old;
         grid.columns.clear();
         grid.faces.clear();
@@ -205,11 +201,11 @@ impl Topology {
             grid.wet.push(is_wet.then_some(grid.columns.len()));
             if is_wet {
                 let bed = plan.bed()[index] - datum;
-                grid.columns.push(Column { plan: index, area: 0.0, bed, shore: Point::default() });
+                grid.columns.push(Column { plan: index, area: 0.0, bed });
             }
         }
         for index in 0..plan.edges().len() {
-            grid.add_edge(plan, index, datum);
+            grid.add_edge(plan, curves, index, datum);
         }
         grid.boundary_faces.sort_by_key(|boundary| boundary.column);
         grid.has_structures = grid.faces.iter().any(|face| !face.is_open());
@@ -217,7 +213,7 @@ impl Topology {
         grid
     }
 
-    fn add_edge(&mut self, plan: &PlanMesh, index: usize, datum: f64) {
+    fn add_edge(&mut self, plan: &PlanMesh, curves: &Curves, index: usize, datum: f64) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
         let first = self.wet[edge.column];
@@ -259,7 +255,7 @@ impl Topology {
             self.boundary_faces.extend(first.map(|first| boundary(first, normal, reach)));
             self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
         }
-        let (wet, land, outward) = match (first, other, beyond) {
+        let (wet, land, across) = match (first, other, beyond) {
             (Some(first), Some(other), _) => {
                 let inverse_distance = distance(span, normal).recip();
                 let skew = reach - span / 2.0;
@@ -274,18 +270,17 @@ impl Topology {
                     span,
                     inverse_distance,
                     skew,
+                    bed: bed_between(plan, index) - datum,
                     law,
                     is_skewed,
                 });
             }
-            (Some(wet), None, Some(land)) => (wet, land, outward),
-            (None, Some(wet), _) => (wet, edge.column, -outward),
+            (Some(wet), None, Some(land)) => (wet, land, span),
+            (None, Some(wet), _) => (wet, edge.column, -span),
             _ => return,
         };
-        self.shore.push(Shore { wet, land, sill: law.sill().unwrap_or(plan.bed()[land] - datum) });
-        if law == FaceLaw::Open {
-            self.columns[wet].shore += outward;
-        }
+        let sill = law.sill().unwrap_or_else(|| curves.sill(plan, index) - datum);
+        self.shore.push(Shore { wet, land, sill, reach: across / 2.0 });
     }
 
     /// Gives each column its sides, upstream ones first, and its boundary faces.

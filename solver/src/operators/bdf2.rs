@@ -43,6 +43,6 @@ impl Bdf2Term {
     #[inline(always)]
     pub fn stored(&self, grid: &Grid, column: usize) -> f64 {
         let geometry = &grid.columns[column];
-        self.rate * geometry.area * (grid.shape.columns[column].depth - self.depths[geometry.plan])
+        self.rate * (grid.shape.columns[column].volume - geometry.area * self.depths[geometry.plan])
     }
 }

@@ -14,5 +14,5 @@ pub(crate) use fluxes::Fluxes;
 #[cfg(test)]
 pub(crate) use gradient::gradients;
 pub(crate) use gradient::{Gradient, gradient_at};
-pub(crate) use scheme::{Bounded, FirstOrder, SecondOrder};
+pub(crate) use scheme::{Bounded, FirstOrder, OfMomentum, SecondOrder};
 pub(crate) use transport::Transport;

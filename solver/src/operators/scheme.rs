@@ -8,6 +8,10 @@ pub trait Scheme<'a, T>: Copy + Sync {
     /// value there comes in.
     const DIFFUSES_IN: bool = true;
 
+    /// Whether the quantity is a velocity. Over uneven ground that is not itself carried from column
+    /// to column, but the friction slope that goes with it.
+    const IS_VELOCITY: bool = false;
+
     fn second_order(self) -> Option<SecondOrder<'a, T>>;
 
     /// The difference below which the slope between two cells with these values is not limited.
@@ -35,6 +39,19 @@ pub struct SecondOrder<'a, T> {
 /// the kernel.
 #[derive(Clone, Copy)]
 pub struct FirstOrder;
+
+/// The convection of momentum, to second order if that is given.
+#[derive(Clone, Copy)]
+pub struct OfMomentum<'a, T>(pub Option<SecondOrder<'a, T>>);
+
+impl<'a, T: Quantity> Scheme<'a, T> for OfMomentum<'a, T> {
+    const IS_VELOCITY: bool = true;
+
+    #[inline(always)]
+    fn second_order(self) -> Option<SecondOrder<'a, T>> {
+        self.0
+    }
+}
 
 /// Second order for a concentration, which stays within its bounds.
 ///

@@ -35,15 +35,20 @@ impl<const SKEWED: bool> Crossing<SKEWED> {
     #[inline(always)]
     pub fn new(grid: &Grid, index: usize) -> Self {
         let face = &grid.faces[index];
-        let depth = grid.shape.faces[index].span_depth;
+        let water = &grid.shape.faces[index];
         let first = &grid.shape.columns[face.columns[0]];
         let second = &grid.shape.columns[face.columns[1]];
+        let aside =
+            if SKEWED { (first.depth_slope + second.depth_slope).dot(face.skew) } else { 0.0 };
+        let depth = water.depth - (aside / 2.0).max(-water.depth).min(0.5 * water.depth);
+        // Over uneven ground the layers of a prism are no real surfaces.
+        let even = 1.0 - water.unevenness;
         Self {
             span: face.span,
             skew: face.skew,
             aside: (face.span - face.normal / face.inverse_distance) / 2.0,
-            half_rise: (second.level - first.level) / 2.0,
-            deepening: [depth - first.depth, depth - second.depth],
+            half_rise: even * (second.level - first.level) / 2.0,
+            deepening: [even * (depth - first.depth), even * (depth - second.depth)],
         }
     }
 

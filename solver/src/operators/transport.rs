@@ -9,6 +9,9 @@
 //! The second-order parts are deferred to the residual: the limited slope of the upwind cell,
 //! and the corrections for sloping layers and skewed faces.
 //!
+//! A column that holds a creek is faster than one that holds its bank, and mixing their velocities
+//! would invent a loss. So over uneven ground each is first taken to the face's own depth.
+//!
 //! Nothing passes the bed, the surface or a wall here; their stresses are sources.
 
 use std::ops::Range;
@@ -42,6 +45,8 @@ struct Transfer<T> {
     loss: T,
     backward: Lanes,
     forward: Lanes,
+    /// What it adds to the diagonals of both columns.
+    diagonals: [Lanes; 2],
 }
 
 /// The residual and the diagonal that side faces have given to columns not yet reached. Each face
@@ -145,26 +150,29 @@ impl<'a, T: Quantity> Transport<'a, T> {
 
     /// Gives what passes a side face to those of its columns that are in the block.
     #[inline(always)]
-    fn sideways(
+    fn sideways<S: Scheme<'a, T>>(
         &self,
         index: usize,
-        scheme: impl Scheme<'a, T>,
+        scheme: S,
         block: &mut Block<T>,
         pending: &mut Pending<T>,
     ) {
         // Each kind of face gets a loop of its own: a branch within it would undo the vector code.
         let face = &self.grid.faces[index];
+        if S::IS_VELOCITY && self.grid.shape.faces[index].unevenness > 0.0 {
+            return self.across::<true, true>(index, scheme, block, pending);
+        }
         match scheme.second_order() {
             Some(_) if face.is_open() && face.is_skewed => {
-                self.across::<true>(index, scheme, block, pending)
+                self.across::<true, false>(index, scheme, block, pending)
             }
-            Some(_) if face.is_open() => self.across::<false>(index, scheme, block, pending),
-            _ => self.across::<false>(index, FirstOrder, block, pending),
+            Some(_) if face.is_open() => self.across::<false, false>(index, scheme, block, pending),
+            _ => self.across::<false, false>(index, FirstOrder, block, pending),
         }
     }
 
     #[inline(always)]
-    fn across<const SKEWED: bool>(
+    fn across<const SKEWED: bool, const UNEVEN: bool>(
         &self,
         index: usize,
         scheme: impl Scheme<'a, T>,
@@ -175,15 +183,19 @@ impl<'a, T: Quantity> Transport<'a, T> {
         let geometry = self.geometry::<SKEWED>(index);
         let places = columns.map(|column| pending.place(column, &block.columns));
         for (p, pack) in self.grid.packs() {
-            let Transfer { gain, loss, backward, forward } =
-                self.transfer(index, &geometry, scheme, p, pack);
+            let Transfer { gain, loss, backward, forward, diagonals } = match UNEVEN {
+                true => self.transfer_velocity(index, &geometry, scheme, p, pack),
+                false => self.transfer(index, &geometry, scheme, p, pack),
+            };
             if columns[0] >= block.columns.start {
                 block.couple(index, p, [backward, forward]);
             }
             let sums = &mut pending.sums[places[0] + p];
-            *sums = SideSums { residual: sums.residual + gain, diagonal: sums.diagonal + backward };
+            *sums =
+                SideSums { residual: sums.residual + gain, diagonal: sums.diagonal + diagonals[0] };
             let sums = &mut pending.sums[places[1] + p];
-            *sums = SideSums { residual: sums.residual - loss, diagonal: sums.diagonal + forward };
+            *sums =
+                SideSums { residual: sums.residual - loss, diagonal: sums.diagonal + diagonals[1] };
         }
     }
 
@@ -226,7 +238,50 @@ impl<'a, T: Quantity> Transport<'a, T> {
             gain -= deferred;
             loss -= deferred;
         }
-        Transfer { gain, loss, backward, forward }
+        Transfer { gain, loss, backward, forward, diagonals: [backward, forward] }
+    }
+
+    /// As [`Self::transfer`], for a velocity over uneven ground.
+    #[inline(always)]
+    fn transfer_velocity<const SKEWED: bool>(
+        &self,
+        index: usize,
+        geometry: &FaceGeometry<SKEWED>,
+        scheme: impl Scheme<'a, T>,
+        p: usize,
+        pack: &LayerPack,
+    ) -> Transfer<T> {
+        let FaceGeometry { ref crossing, columns: [first, second], size } = *geometry;
+        let water = &self.grid.shape.faces[index];
+        let [of_a, of_b] = water.ratios.map(|ratio| ratio * water.boussinesq);
+        let a = self.grid.slot(first, p);
+        let b = self.grid.slot(second, p);
+        let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
+        let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
+        let flux = self.fluxes.faces[self.grid.slot(index, p)];
+        let backward = conductance - flux.min(0.0);
+        let forward = conductance + flux.max(0.0);
+        let step = self.value[b] * of_b - self.value[a] * of_a;
+        // Each column loses what the water gains in speed on its way from there to the face.
+        let hastening = [flux * (of_a - 1.0), flux * (1.0 - of_b)];
+        let mut gain = step * backward - self.value[a] * hastening[0];
+        let mut loss = step * forward + self.value[b] * hastening[1];
+        let plain = (self.value[b] - self.value[a] - step) * (conductance * crate::knob(8, 0.0));
+        gain += plain;
+        loss += plain;
+        if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
+            let gradients = [&gradient[a], &gradient[b]];
+            let upwind = flux.if_positive(of_a.into(), of_b.into());
+            let back = flux.if_positive(of_a.recip().into(), of_b.recip().into());
+            let deferred =
+                crossing.carried(gradients, step * back, smooth_step.into(), flux * upwind)
+                    + crossing.lost(gradients, pack) * conductance;
+            gain -= deferred;
+            loss -= deferred;
+        }
+        let diagonals =
+            [backward * of_a + hastening[0].max(0.0), forward * of_b + hastening[1].max(0.0)];
+        Transfer { gain, loss, backward: backward * of_b, forward: forward * of_a, diagonals }
     }
 
     /// Makes a column's rows from what passes its sides and the interfaces between its layers.
@@ -238,8 +293,8 @@ impl<'a, T: Quantity> Transport<'a, T> {
         pending: &mut Pending<T>,
         rows: &mut [Row<T>],
     ) {
-        let area = self.grid.columns[column].area;
         let shape = &self.grid.shape.columns[column];
+        let area = shape.area;
         let values = &self.value[column];
         let viscosity = &self.eddy_viscosity[column];
         // What each interface gives the cell above it; the last lane's belongs to the next pack.

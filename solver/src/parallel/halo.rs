@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use polyriver_plan::Point;
 
 use super::{Communicator, mpi_calls};
 
@@ -171,6 +172,13 @@ impl Halo {
         answers
             .into_iter()
             .for_each(|(item, [is_wet, level])| levels[item] = (is_wet > 0.0).then_some(level));
+    }
+
+    /// [`Self::exchange`] for vectors in plan.
+    pub fn exchange_points(&self, points: &mut [Point]) {
+        for (item, [x, y]) in self.ask(|item| points[item].array()) {
+            points[item] = Point::new(x, y);
+        }
     }
 
     /// Adds to each owned item what the other ranks have in their copies of it.

@@ -96,6 +96,14 @@ impl Part {
         (0..self.columns.count).filter_map(|column| all.get(self.number(column)).cloned()).collect()
     }
 
+    /// This rank's share of an array by edge of the whole plan.
+    pub fn pick_edges<T: Clone>(&self, all: &[T]) -> Vec<T> {
+        match &self.origin {
+            Some(origin) => origin.edges.iter().map(|&edge| all[edge].clone()).collect(),
+            None => all.into(),
+        }
+    }
+
     /// The whole of an array in the leader, and nothing in the others.
     pub fn gather(&self, extent: Extent, values: &[f64]) -> Vec<f64> {
         self.communicator().gather(match extent {

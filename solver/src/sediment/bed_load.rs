@@ -63,8 +63,9 @@ impl<'a> BedLoad<'a> {
             steps.fold(Point::default(), |sum, step| sum + step)
         };
         let gradients: Vec<Point> = (0..capacities.len()).map(gradient).collect();
-        let faces = grid.faces.iter().map(|face| {
+        let faces = grid.faces.iter().zip(&grid.shape.faces).map(|(face, water)| {
             let [a, b] = face.columns;
+            let length = water.area / water.depth;
             let [of_a, of_b] = [a, b].map(|column| shears[column].velocity + f64::MIN_POSITIVE);
             let share = of_b / (of_a + of_b);
             let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
@@ -75,9 +76,9 @@ impl<'a> BedLoad<'a> {
                 let datum = stream.advecting.problem.datum;
                 let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];
                 let open = 1.0 - (crest + datum - bed) / (RAMP * depth + f64::MIN_POSITIVE);
-                return along * face.length * open.clamp(0.0, 1.0);
+                return along * length * open.clamp(0.0, 1.0);
             }
-            let width = (direction.dot(face.normal) + drift * fall) * face.length;
+            let width = (direction.dot(face.normal) + drift * fall) * length;
             let (donor, reach) = if width < 0.0 {
                 (b, face.skew - face.span / 2.0)
             } else {
@@ -88,16 +89,17 @@ impl<'a> BedLoad<'a> {
                 / capacities[donor].load.max(f64::MIN_POSITIVE);
             width * (1.0 + more.clamp(-MOST_ASIDE, MOST_ASIDE))
         });
-        let boundary_faces = grid.boundary_faces.iter().map(|boundary| {
-            let column = boundary.column;
-            let direction: Point =
-                shears[column].direction - stresses[column].slope * capacities[column].drift;
-            match (boundary.kind, direction.dot(boundary.normal) * boundary.length) {
-                (BoundaryKind::Wall, _) => 0.0,
-                (BoundaryKind::Inflow(_), width) => width.min(0.0),
-                (BoundaryKind::Outflow(_), width) => width,
-            }
-        });
+        let boundary_faces =
+            grid.boundary_faces.iter().zip(&grid.shape.boundary_faces).map(|(boundary, water)| {
+                let column = boundary.column;
+                let direction: Point =
+                    shears[column].direction - stresses[column].slope * capacities[column].drift;
+                match (boundary.kind, direction.dot(boundary.normal) * water.area / water.depth) {
+                    (BoundaryKind::Wall, _) => 0.0,
+                    (BoundaryKind::Inflow(_), width) => width.min(0.0),
+                    (BoundaryKind::Outflow(_), width) => width,
+                }
+            });
         let faces: Vec<f64> = faces.collect();
         let boundary_faces: Vec<f64> = boundary_faces.collect();
         let mut exits = Vec::new();

@@ -122,8 +122,7 @@ impl<'a> Stream<'a> {
             None => (flow.mean_velocity(column).length() / shear.velocity).max(1.0),
         };
         let velocity = |depth: f64| {
-            discharge
-                / (grid.boundary_faces[boundary].area_at(depth.max(0.5 * shear.depth)) * chezy)
+            discharge / (grid.boundary_area(boundary) * (depth / shear.depth).max(0.5) * chezy)
         };
         let ground = strata.ground(plan);
         let mean_diameter = ground
@@ -160,7 +159,8 @@ impl<'a> Stream<'a> {
         let mut slope = Point::default();
         grid.stencil(column)
             .for_each(|(side, weight)| slope += weight * (bed(side.neighbour) - bed_level));
-        let depth = (grid.shape.columns[column].level - (bed_level - problem.datum)).max(0.0);
+        let rise = bed_level - problem.datum - grid.columns[column].bed;
+        let depth = (grid.shape.columns[column].depth - rise).max(0.0);
         let velocity = velocity(depth);
         let for_pickup = (velocity * shear.skin).powi(2);
         let deep = (depth / (FILM * self.typical_depth)).min(1.0);

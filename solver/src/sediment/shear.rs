@@ -56,7 +56,7 @@ pub(super) fn shears(
         } else {
             (ROOT_C_MU * k.layer(column, 0)).sqrt()
         };
-        let roughness = walls.bed[plan];
+        let roughness = walls.under(grid, column).roughness;
         let turbulent_velocity = turbulent_velocity.max(1e-9);
         let chezy = roughness.chezy(depth, turbulent_velocity, walls.viscosity);
         let froude = if problem.physics.surface == Surface::Free {
@@ -116,7 +116,7 @@ fn spiral_turns(advecting: &AdvectingFlow, shears: &[Shear]) -> Vec<f64> {
         let strength = 2.0 / (KAPPA * KAPPA) * (1.0 - (KAPPA * chezy).recip()).max(0.0);
         let turn =
             (strength * depth * direction.cross(change) / speed).clamp(-MOST_TURN, MOST_TURN);
-        (turn, grid.columns[column].area * speed / (SPIRAL_LENGTH * chezy))
+        (turn, grid.shape.columns[column].area * speed / (SPIRAL_LENGTH * chezy))
     });
     let mut turns: Vec<f64> = local.iter().map(|&(turn, _)| turn).collect();
     for is_upstream in [false, true, false] {

@@ -105,7 +105,9 @@ impl Suspension<'_> {
         let geometry = &self.stream.advecting.grid.columns[column];
         let rouse = &stream.profiles[self.size][column];
         let grain = &stream.sediment.sizes[self.size].grain;
-        let mut pure = rouse.pickup * grain.settling_velocity * geometry.area;
+        let mut pure = rouse.pickup
+            * grain.settling_velocity
+            * stream.advecting.grid.shape.columns[column].area;
         if pure > 0.0 {
             pure *= stream.capacity(self.size, column, &self.stresses[column]).concentration;
         }

@@ -29,7 +29,7 @@ pub struct Approach<'a> {
 /// of the pressure.
 pub fn pass(grid: &Grid, face: usize, approach: &Approach, fluxes: &mut [Lanes]) -> FaceTerms {
     match grid.faces[face].law {
-        FaceLaw::Weir { crest } => weir::pass(grid, face, crest, approach, fluxes),
+        FaceLaw::Weir { efficiency, .. } => weir::pass(grid, face, efficiency, approach, fluxes),
         FaceLaw::Open => unreachable!("an open face has no structure"),
     }
 }

@@ -14,7 +14,7 @@
 use super::Approach;
 use crate::GRAVITY;
 use crate::field::Lanes;
-use crate::grid::Grid;
+use crate::grid::{FaceShape, Grid};
 use crate::linear::FaceTerms;
 
 /// The share of its conductance that a closed face keeps, so that the equations stay regular.
@@ -39,36 +39,39 @@ pub fn discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
     (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
 }
 
-/// Sets the fluxes over a weir whose crest lies at `crest` above the datum.
+/// Sets the fluxes over a weir, which passes this share of the critical discharge at most. A crest
+/// that is not level counts as the level one with the same wet area and speed.
 pub(super) fn pass(
     grid: &Grid,
     index: usize,
-    crest: f64,
+    efficiency: f64,
     approach: &Approach,
     fluxes: &mut [Lanes],
 ) -> FaceTerms {
     let Approach { unhindered, rhie_chow, simplec: open_conductance, rise, .. } = *approach;
     let face = &grid.faces[index];
-    let [a, b] = face.columns;
+
     let depths = face.columns.map(|column| grid.shape.columns[column].depth);
     let levels = face.columns.map(|column| grid.shape.columns[column].level);
-    let depth = grid.shape.faces[index].depth;
+    let FaceShape { depth, area, .. } = grid.shape.faces[index];
+    let crest = levels[0].max(levels[1]) - depth;
+    let length = area / depth;
     let open_discharge = grid.layers.mean(unhindered);
     let donor = usize::from(open_discharge < 0.0);
     let head = levels[donor] - crest;
-    if head <= 0.0 {
+    if head <= 0.0 || grid.shape.faces[index].heads[donor] <= 0.0 {
         fluxes.fill(Lanes::ZERO);
         return FaceTerms { conductance: TRACE * open_conductance * face.length, drift: 0.0 };
     }
 
-    let height = crest - grid.columns[a].bed.max(grid.columns[b].bed);
+    let height = (crest - (levels[0] - depths[0]).max(levels[1] - depths[1])).max(0.0);
     let resistance = resistance([head, levels[1 - donor] - crest], height);
     // The drowned discharge q solves q + rhie_chow × resistance × q² = |open_discharge|.
     let drowned = 2.0 * open_discharge.abs()
         / (1.0 + (1.0 + 4.0 * rhie_chow * resistance * open_discharge.abs()).sqrt());
     let speed = (approach.velocity)(donor).abs();
     let energy = head + (speed * speed / (2.0 * GRAVITY)).min(head / 2.0);
-    let critical = critical_discharge(energy).max(speed * head);
+    let critical = (efficiency * critical_discharge(energy)).max(speed * head);
     let discharge = if rise > 0.0 { drowned.min(critical) } else { drowned };
 
     // The discharge goes to the layers above the crest, whose height is a share of the depth here.
@@ -82,7 +85,7 @@ pub(super) fn pass(
     for (p, flux) in fluxes.iter_mut().enumerate() {
         let per_width = discharge.copysign(open_discharge) / open_share
             + (unhindered(p) - open_mean) * passing_share;
-        *flux = per_width * open(p) * face.length;
+        *flux = per_width * open(p) * length;
     }
 
     // In free fall the tailwater has no say, and the head alone sets the discharge.
@@ -92,5 +95,5 @@ pub(super) fn pass(
         .max(TRACE * open_conductance);
     // The discharge grows with the level upstream: as the head while drowned, and as its power 1.5 when free.
     let drift = (1.0 + 0.5 * free_share) * discharge.copysign(open_discharge) / head * rise;
-    FaceTerms { conductance: conductance * face.length, drift: drift * face.length }
+    FaceTerms { conductance: conductance * length, drift: drift * length }
 }

@@ -17,6 +17,7 @@ use super::time_level::Trend;
 use crate::field::{Field, for_each, tabulate};
 use crate::flow::Surface;
 use crate::flow::equations::derived::Past;
+use crate::flow::surface::wetting;
 use crate::operators::Bdf2Term;
 
 impl TimeStepper {
@@ -77,7 +78,12 @@ impl TimeStepper {
                 );
             }
         });
-        solver.derived.begin_step(Past { bdf2: Bdf2Term { rate, depths }, velocity, turbulence });
+        solver.derived.begin_step(Past {
+            bdf2: Bdf2Term { rate, depths },
+            velocity,
+            turbulence,
+            surpluses: now.surpluses.clone(),
+        });
         carried_over
     }
 
@@ -98,16 +104,19 @@ impl TimeStepper {
             |column, ((level, velocity_lead), (start, ahead))| {
                 let depth = now.depths[column];
                 let velocity = now.mean_velocity(problem, column);
-                *start = MeanState { depth, velocity };
+                *start = MeanState { depth, level: now.level(problem, column), velocity };
                 *ahead = *start;
                 if let Some(level) = level.as_mut().filter(|_| before.is_wet[column]) {
-                    let rise = ((depth - before.depths[column]) * lead).max(-0.7 * depth);
+                    let depth = depth + ((depth - before.depths[column]) * lead).max(-0.7 * depth);
+                    let ground = problem.curves.columns[column].under(now.tilts[column]);
+                    let bed = problem.plan.bed()[column] - problem.datum;
+                    *level = bed + ground.lowest + ground.filled_to(depth);
                     *ahead = MeanState {
-                        depth: depth + rise,
+                        depth,
+                        level: *level,
                         velocity: velocity
                             + (velocity - before.mean_velocity(problem, column)) * lead,
                     };
-                    *level += rise;
                     *velocity_lead = lead
                         / (1.0
                             + velocity.dot(velocity) * step * step / volume_balance.areas[column]);
@@ -115,14 +124,13 @@ impl TimeStepper {
             },
         );
         let trend = Trend { now: &self.now, before: &self.before, leads: &leads };
-        let mut donors = Vec::new();
-        if self.problem().physics.surface == Surface::Free {
-            donors = self.wetting(step).spread(&mut levels, 2.0 * self.clock.dry());
-            self.wetting(step).open(&mut levels);
-            self.problem().part.columns.exchange_levels(&mut levels);
+        if problem.physics.surface == Surface::Free {
+            for column in wetting::rim(problem, &levels, &now.tilts) {
+                levels[column] = Some(now.level(problem, column));
+            }
         }
-        self.solver.restart(&levels, |flow| {
-            trend.fill(flow, &donors);
+        self.solver.restart(&levels, &self.now.tilts, |flow| {
+            trend.fill(flow);
             // The tailwater keeps up with the levels inside.
             for (level, old) in flow.tailwater.iter_mut().zip(&trend.before.tailwater) {
                 *level += if old.is_nan() { 0.0 } else { (*level - old) * lead };

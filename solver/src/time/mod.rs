@@ -11,7 +11,6 @@ mod schedule;
 mod step;
 mod step_length;
 mod time_level;
-mod wetting;
 
 use std::borrow::Cow;
 
@@ -22,7 +21,7 @@ use crate::GRAVITY;
 use crate::field::Archive;
 use crate::flow::iteration::Solver;
 use crate::flow::{Acceleration, Control, Flow, Problem, Progress, Relaxation};
-use crate::grid::VolumeBalance;
+use crate::grid::{Grid, VolumeBalance};
 use crate::parallel::Extent;
 
 pub use quasi_steady::Solves;
@@ -30,18 +29,11 @@ pub(crate) use quasi_steady::movement;
 pub use schedule::Schedule;
 pub use time_level::TimeLevel;
 
-/// A column falls dry below this share of the run's depth, and needs twice as much to become wet.
-const DRY: f64 = 5e-4;
 /// A step that fails this many times in a row, a quarter as long each time, ends the run.
 const MOST_TRIES: usize = 10;
 /// The pseudo-time steps are shorter than a steady run's, as no acceleration damps an oscillation.
-const RELAXATION: Relaxation = Relaxation {
-    courant: 5.0,
-    acceleration: Acceleration::Never,
-    shore_damping: 0.3,
-    shore_inertia: 1.0,
-    sweeps: 1,
-};
+const RELAXATION: Relaxation =
+    Relaxation { courant: 5.0, acceleration: Acceleration::Never, sweeps: 1 };
 
 /// Where a run stands, besides its flow. Times are in seconds and volumes in m³.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -50,7 +42,7 @@ pub struct Clock {
     /// The last step, which is zero at the start, and the next one.
     pub last_step: f64,
     pub next_step: f64,
-    /// A typical depth, in metres, with which thresholds scale.
+    /// A typical depth, in metres, by which the errors of a step are measured.
     pub depth: f64,
     pub steps: usize,
     /// Steps that were taken again, shorter.
@@ -83,10 +75,6 @@ pub struct Demands<'a> {
 }
 
 impl Clock {
-    pub fn dry(&self) -> f64 {
-        DRY * self.depth
-    }
-
     /// The error of the volume balance over the largest stored volume.
     pub fn volume_error(&self) -> f64 {
         let defect = self.volume - self.first_volume - self.entered + self.left;
@@ -112,20 +100,24 @@ pub struct TimeStepper {
 }
 
 impl TimeStepper {
-    /// Starts from water at rest, with these depths in the plan columns.
-    pub fn from_rest(problem: Problem, schedule: Schedule, depths: Vec<f64>) -> Self {
+    /// Starts from water at rest, at these levels above the datum in the plan columns.
+    pub fn from_rest(problem: Problem, schedule: Schedule, levels: &[Option<f64>]) -> Self {
+        let now = TimeLevel::at_rest(&problem, levels);
+        Self::new(problem, schedule, now)
+    }
+
+    fn new(problem: Problem, schedule: Schedule, now: TimeLevel) -> Self {
         let volume_balance = problem.volume_balance();
-        let volume = volume_balance.volume(&depths);
-        let depth = typical_depth(&problem, &schedule, &volume_balance, &depths);
+        let volume = volume_balance.volume(&now.depths);
+        let flow = now.flow(&problem);
         let clock = Clock {
-            depth,
+            depth: typical_depth(&problem, &schedule, &flow.grid),
             first_volume: volume,
             volume,
             largest_volume: volume,
             ..Clock::default()
         };
-        let now = TimeLevel::at_rest(&problem, depths, clock.dry());
-        let flow = now.flow(&problem);
+
         let solver = Solver::new(Cow::Owned(problem), flow, RELAXATION);
         let ranges = schedule.ranges();
         let mut stepper = Self {
@@ -144,12 +136,11 @@ impl TimeStepper {
 
     /// Starts from a flow that is steady, or nearly so.
     pub fn from_flow(problem: Problem, schedule: Schedule, flow: &Flow) -> Self {
-        let depth = |wet: &Option<usize>| wet.map_or(0.0, |wet| flow.grid.shape.columns[wet].depth);
-        let mut stepper =
-            Self::from_rest(problem, schedule, flow.grid.wet.iter().map(depth).collect());
-        stepper.now.take(flow);
+        let mut now = TimeLevel::at_rest(&problem, &vec![None; flow.grid.wet.len()]);
+        now.adopt(&problem, flow);
+        let mut stepper = Self::new(problem, schedule, now);
+        stepper.note_surpluses();
         stepper.before = stepper.now.clone();
-        stepper.solver.flow = stepper.now.flow(stepper.problem());
         stepper.clock.next_step = stepper.crossing_time() * step_length::FIRST_FROM_STEADY;
         stepper
     }
@@ -157,6 +148,8 @@ impl TimeStepper {
     /// Resumes a stored run, after [`Self::archive`] has restored its arrays.
     pub fn resume(&mut self, clock: Clock) {
         self.schedule.set(self.solver.problem.to_mut(), clock.time);
+        self.now.find_levels(&self.solver.problem);
+        self.before.find_levels(&self.solver.problem);
         self.solver.flow = self.now.flow(self.problem());
         self.clock = clock;
     }
@@ -244,17 +237,8 @@ impl TimeStepper {
 }
 
 /// The mean depth at the start, or what the inflows and tailwaters will bring if that is more.
-fn typical_depth(
-    problem: &Problem,
-    schedule: &Schedule,
-    volume_balance: &VolumeBalance,
-    depths: &[f64],
-) -> f64 {
-    let wet = problem
-        .part
-        .columns
-        .sum(|column| if depths[column] > 0.0 { volume_balance.areas[column] } else { 0.0 });
-    let mut depth = volume_balance.volume(depths) / wet.max(f64::MIN_POSITIVE);
+fn typical_depth(problem: &Problem, schedule: &Schedule, grid: &Grid) -> f64 {
+    let mut depth = if grid.is_dry() { 0.0 } else { grid.mean_depth() };
     for (number, discharges) in schedule.discharges.iter().enumerate() {
         let width = problem.width(Across::Inflow(number));
         let peak = discharges.highest();
@@ -267,7 +251,7 @@ fn typical_depth(
         else {
             continue;
         };
-        let floor = problem.lowest(Across::Outflow(number), |column| problem.plan.bed()[column]);
+        let floor = problem.datum + problem.lowest(Across::Outflow(number));
         depth = depth.max((levels.highest() - floor) / 3.0);
     }
     depth.max(1e-3)

@@ -100,8 +100,7 @@ impl TimeStepper {
         // The surface stays where it is.
         let mut start = now.clone();
         for (column, old) in problem.plan.bed_mut().iter_mut().enumerate() {
-            start.depths[column] += std::mem::replace(old, bed[column]) - bed[column];
-            start.is_wet[column] &= start.depths[column] > clock.dry();
+            start.hold_level(column, bed[column] - std::mem::replace(old, bed[column]));
         }
         let mut levels = start.levels(&problem);
         drain_cut_off(&problem, &mut levels);
@@ -124,14 +123,7 @@ impl TimeStepper {
         solves.count += 1;
         solves.unsettled += usize::from(solution.status != Status::Converged);
         Some(()).filter(|()| solution.progress.residual().is_finite())?;
-        let grid = &solution.flow.grid;
-        now.is_wet = grid.wet.iter().map(Option::is_some).collect();
-        now.depths = grid
-            .wet
-            .iter()
-            .map(|wet| wet.map_or(0.0, |wet| grid.shape.columns[wet].depth))
-            .collect();
-        now.take(&solution.flow);
+        now.adopt(&problem, &solution.flow);
         solver.flow = now.flow(&problem);
         *solver.problem.to_mut() = problem;
         self.controls = solution.controls;

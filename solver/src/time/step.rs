@@ -3,12 +3,14 @@
 
 use polyriver_plan::{Across, Point};
 
-use super::wetting::Wetting;
-use super::{RELAXATION, TimeStepper, step_length};
+use super::{RELAXATION, TimeLevel, TimeStepper, step_length};
 use crate::GRAVITY;
 use crate::field::{sum_owned, tabulate};
+use crate::flow::equations::rhie_chow;
 use crate::flow::iteration::Solver;
-use crate::flow::{Flow, Surface};
+use crate::flow::surface::level::TILTING;
+use crate::flow::surface::wetting;
+use crate::flow::{FILM, Flow, Surface};
 
 /// The iteration ends when it changes the flow by less than this share of what the step is allowed.
 const SETTLED: f64 = 0.15;
@@ -26,8 +28,8 @@ const LEAST_COURANT: f64 = 0.5;
 /// On the shore, columns fill and drain by fits that no shorter step would smooth. Those that are
 /// shallower than this share of the run's depth count less towards its error.
 const SHALLOW: f64 = 0.05;
-/// Land under less than this multiple of the dry depth waits for the next step to be flooded.
-const URGENT: f64 = 30.0;
+/// Land outside the grid waits for the next step, unless the water stands higher over it than this.
+const URGENT: f64 = 100.0 * FILM;
 
 /// A step that is solved but not yet kept.
 pub struct Attempt {
@@ -40,21 +42,25 @@ pub struct Attempt {
     depths: Vec<f64>,
 }
 
-/// The depth and the depth-averaged velocity of a plan column, by which a step's error is measured.
+/// The mean depth, the level and the depth-averaged velocity of a plan column, by which a step's error is measured.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct MeanState {
     pub depth: f64,
+    pub level: f64,
     pub velocity: Point,
 }
 
-fn mean_states(flow: &Flow, films: &[f64]) -> Vec<MeanState> {
+/// The states of all plan columns. Those outside the grid are as at the `start` of the step.
+fn mean_states(flow: &Flow, start: &[MeanState]) -> Vec<MeanState> {
+    let grid = &flow.grid;
     let mut states = Vec::new();
-    tabulate(&mut states, films.len(), |plan| match flow.grid.wet[plan] {
+    tabulate(&mut states, start.len(), |plan| match grid.wet[plan] {
         Some(column) => MeanState {
-            depth: flow.grid.shape.columns[column].depth,
+            depth: grid.shape.columns[column].volume / grid.columns[column].area,
+            level: grid.shape.columns[column].level,
             velocity: flow.mean_velocity(column),
         },
-        None => MeanState { depth: films[plan], velocity: Point::default() },
+        None => start[plan],
     });
     states
 }
@@ -84,7 +90,9 @@ impl TimeStepper {
         // In a long step a little imbalance is a lot of water.
         let grid = &flow.grid;
         let mismatches = grid.halo.owned().map(|column| {
-            (attempt.depths[grid.columns[column].plan] - grid.shape.columns[column].depth).abs()
+            (attempt.depths[grid.columns[column].plan]
+                - grid.shape.columns[column].volume / grid.columns[column].area)
+                .abs()
         });
         let mismatch = grid.communicator().max(mismatches.max_by(f64::total_cmp).unwrap_or(0.0))
             / (MOST_MISMATCH * clock.depth);
@@ -104,26 +112,26 @@ impl TimeStepper {
         if self.solver.flow.grid.is_dry() {
             return attempt;
         }
-        let mut last = mean_states(&self.solver.flow, &self.now.depths);
+        let mut last = mean_states(&self.solver.flow, &start);
         let shallow = (SHALLOW * self.clock.depth).powi(2);
         let least = 1e-7 * (GRAVITY * self.clock.depth * self.clock.volume).sqrt() + 1e-30;
         let mut courant = RELAXATION.courant;
         let mut least_moved = f64::MAX;
         loop {
             self.solver.set_courant(courant);
-            self.solver.iterate_in_time(self.clock.dry());
+            self.solver.iterate_in_time();
             attempt.iterations += 1;
-            let mut latest = mean_states(&self.solver.flow, &self.now.depths);
+            let mut latest = mean_states(&self.solver.flow, &start);
             let columns = &self.problem().part.columns;
             let [change, error, moved, kinetic] =
                 sum_owned!(columns, &mut latest, |column, state| {
-                    let MeanState { depth, velocity } = *state;
+                    let MeanState { depth, level, velocity } = *state;
                     let apart = |other: MeanState| {
                         let slip = velocity - other.velocity;
-                        GRAVITY * (depth - other.depth).powi(2)
+                        GRAVITY * ((depth - other.depth) * (level - other.level)).abs()
                             + depth.min(other.depth) * slip.dot(slip)
                     };
-                    let at_rest = MeanState { depth, velocity: Point::default() };
+                    let at_rest = MeanState { velocity: Point::default(), ..*state };
                     let all = [start[column], trend[column], last[column], at_rest];
                     let [change, error, moved, kinetic] =
                         all.map(|other| self.volume_balance.areas[column] * apart(other));
@@ -147,52 +155,43 @@ impl TimeStepper {
             }
             last = latest;
             least_moved = least_moved.min(moved);
-            if attempt.iterations >= MOST_ITERATIONS
-                || (!self.flood(step) && attempt.unsettled < 1.0)
-            {
+            if attempt.iterations >= MOST_ITERATIONS || (!self.flood() && attempt.unsettled < 1.0) {
                 return attempt;
             }
             self.solver.derive();
         }
     }
 
-    pub(crate) fn wetting(&self, step: f64) -> Wetting<'_> {
-        let films = &self.now.depths;
-        let areas = &self.volume_balance.areas;
-        Wetting { problem: self.problem(), films, areas, step, dry: self.clock.dry() }
+    /// Widens the grid if the water has risen well above its edge. Returns whether it has.
+    fn flood(&mut self) -> bool {
+        self.problem().physics.surface == Surface::Free
+            && wetting::overflows(&self.solver.flow.grid, crate::knob(17, URGENT))
+            && self.solver.widen()
     }
 
-    /// Floods the land that the water has risen well above. Returns whether there was any.
-    fn flood(&mut self, step: f64) -> bool {
-        let grid = &self.solver.flow.grid;
-        let least = URGENT * self.clock.dry();
-        let level = |wet: usize| grid.shape.columns[wet].level;
-        let is_urgent = grid
-            .shore
-            .iter()
-            .any(|shore| level(shore.wet) - shore.sill.max(grid.columns[shore.wet].bed) > least);
-        if !grid.communicator().any(is_urgent) || self.problem().physics.surface != Surface::Free {
-            return false;
-        }
-        let mut levels: Vec<Option<f64>> = grid.wet.iter().map(|wet| wet.map(level)).collect();
-        let donors = self.wetting(step).spread(&mut levels, least);
-        let donors: Vec<_> = donors.into_iter().map(|donor| grid.wet[donor?]).collect();
-        let has_spread = grid.communicator().any(!donors.is_empty());
-        if has_spread {
-            self.problem().part.columns.exchange_levels(&mut levels);
-            self.solver.flood(&levels, &donors);
-        }
-        has_spread
+    pub(crate) fn note_surpluses(&mut self) {
+        let Solver { problem, flow, derived, .. } = &self.solver;
+        let is_free = problem.physics.surface == Surface::Free;
+        rhie_chow::surpluses(flow, derived, is_free, &mut self.now.surpluses);
+        problem.part.edges.exchange(&mut [&mut self.now.surpluses]);
     }
 
     /// Makes the step's flow the present time level, and advances the clock.
     pub(crate) fn close(&mut self, Attempt { passed, depths, .. }: Attempt, end: f64) {
-        let Self { volume_balance, solver: Solver { flow, .. }, clock, now, before, .. } = self;
-        std::mem::swap(now, before);
+        std::mem::swap(&mut self.now, &mut self.before);
+        self.note_surpluses();
+        let Self { volume_balance, solver: Solver { problem, flow, .. }, clock, now, .. } = self;
+        let TimeLevel { tilts, .. } = now;
+        let grid = &flow.grid;
+        tabulate(tilts, depths.len(), |plan| {
+            let shape = grid.wet[plan].map(|column| &grid.shape.columns[column]);
+            shape.map_or(Point::default(), |shape| {
+                shape.tilt.towards(shape.wanted_tilt, crate::knob(13, TILTING))
+            })
+        });
+        problem.part.columns.exchange_points(tilts);
         now.depths = depths;
-        for (column, is_wet) in now.is_wet.iter_mut().enumerate() {
-            *is_wet = flow.grid.wet[column].is_some() && now.depths[column] > clock.dry();
-        }
+        now.find_levels(problem);
         now.take(flow);
         clock.entered -=
             volume_balance.leaving(&passed, |across| matches!(across, Across::Inflow(_)));

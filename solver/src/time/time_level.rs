@@ -5,18 +5,22 @@ use polyriver_plan::Point;
 
 use crate::GRAVITY;
 use crate::field::Archive;
-use crate::field::{Field, Lanes, Vector, for_each};
-use crate::flow::{Flow, Problem};
+use crate::field::{Field, Lanes, Vector, for_each, for_stacks};
+use crate::flow::{FILM, Flow, Problem};
 use crate::grid::BoundaryKind;
 use crate::parallel::Extent;
 use crate::turbulence::{Eddies, Turbulence};
 
 #[derive(Debug, Clone)]
 pub struct TimeLevel {
-    /// The depths by plan column. A dry column keeps the film that it had last, so no water is
-    /// lost.
+    /// By plan column: the volume over the whole polygon's area. A dry column keeps the film that it
+    /// had last, so no water is lost.
     pub depths: Vec<f64>,
     pub is_wet: Vec<bool>,
+    /// By plan column: the slope of the surface within it, and the height of that surface over the
+    /// bed at the seed. The height follows from the depth and the tilt.
+    pub(crate) tilts: Vec<Point>,
+    heights: Vec<f64>,
     pub velocity: Field<Vector>,
     /// The pressure beyond the hydrostatic one.
     pub(crate) excess: Field,
@@ -25,6 +29,8 @@ pub struct TimeLevel {
     pub fluxes: Field,
     /// By edge: the volume that passed in the step that led here.
     pub passed: Vec<f64>,
+    /// By edge: the speed beyond that of its two columns.
+    pub(crate) surpluses: Vec<f64>,
     pub(crate) tailwater: Vec<f64>,
 }
 
@@ -38,22 +44,55 @@ pub struct Trend<'a> {
 }
 
 impl TimeLevel {
-    /// Water at rest, with these depths in the plan columns. A column up to `dry` deep counts as
-    /// dry.
-    pub(crate) fn at_rest(problem: &Problem, depths: Vec<f64>, dry: f64) -> Self {
-        let columns = depths.len();
+    /// Water at rest, at these levels above the datum in the plan columns.
+    pub(crate) fn at_rest(problem: &Problem, levels: &[Option<f64>]) -> Self {
+        let columns = levels.len();
         let edges = problem.plan.edges().len();
         let packs = problem.layers.packs.len();
-        Self {
-            is_wet: depths.iter().map(|&depth| depth > dry).collect(),
-            depths,
+        let depth = |(column, level): (usize, &Option<f64>)| {
+            let ground = problem.curves.columns[column].under(Point::default());
+            level.map_or(0.0, |level| ground.storage(level - problem.floor(column))[0])
+        };
+        let mut at_rest = Self {
+            depths: levels.iter().enumerate().map(depth).collect(),
+            is_wet: vec![false; columns],
+            tilts: vec![Point::default(); columns],
+            heights: vec![0.0; columns],
             velocity: Field::new(columns, packs),
             excess: Field::new(columns, packs),
             turbulence: Turbulence::least(columns, packs),
             fluxes: Field::new(edges, packs),
             passed: vec![0.0; edges],
+            surpluses: vec![0.0; edges],
             tailwater: vec![f64::NAN; problem.boundary.outlets.len()],
-        }
+        };
+        at_rest.find_levels(problem);
+        at_rest
+    }
+
+    /// Finds from the depths and the tilts where the surface lies, and what is wet.
+    pub(crate) fn find_levels(&mut self, problem: &Problem) {
+        for_stacks!((&mut self.heights, &mut self.is_wet), |column, (height, is_wet)| {
+            let ground = problem.curves.columns[column].under(self.tilts[column]);
+            let deepest = ground.filled_to(self.depths[column]);
+            *height = ground.lowest + deepest;
+            *is_wet = deepest > FILM;
+        });
+    }
+
+    /// Takes over a steady flow, with its water.
+    pub(crate) fn adopt(&mut self, problem: &Problem, flow: &Flow) {
+        let grid = &flow.grid;
+        let depth = |column: usize| grid.shape.columns[column].volume / grid.columns[column].area;
+        self.depths = grid.wet.iter().map(|wet| wet.map_or(0.0, depth)).collect();
+        self.tilts.clone_from(&grid.tilts);
+        self.find_levels(problem);
+        self.take(flow);
+    }
+
+    /// Keeps the surface where it is while the bed of a plan column rises.
+    pub(crate) fn hold_level(&mut self, column: usize, rise: f64) {
+        self.heights[column] -= rise;
     }
 
     /// Takes over a flow in the columns that are wet here. The others come to rest.
@@ -80,22 +119,21 @@ impl TimeLevel {
         self.tailwater.clone_from(&flow.tailwater);
     }
 
-    /// The water level over a wet plan column, above the datum.
+    /// The water level over a plan column, above the datum. Of an empty one it is the lowest ground.
     pub fn level(&self, problem: &Problem, column: usize) -> f64 {
-        problem.plan.bed()[column] - problem.datum + self.depths[column]
+        problem.plan.bed()[column] - problem.datum + self.heights[column]
     }
 
     /// The water levels above the datum, by plan column; `None` where it is dry.
     pub fn levels(&self, problem: &Problem) -> Vec<Option<f64>> {
-        let level =
-            |column: usize| problem.plan.bed()[column] - problem.datum + self.depths[column];
-        (0..self.depths.len()).map(|column| self.is_wet[column].then(|| level(column))).collect()
+        let level = |column: usize| self.is_wet[column].then(|| self.level(problem, column));
+        (0..self.depths.len()).map(level).collect()
     }
 
     /// Builds the flow of this time level, on a grid of its wet columns.
     pub fn flow(&self, problem: &Problem) -> Flow {
-        let mut flow = Flow::at_rest(problem, &self.levels(problem));
-        Trend { now: self, before: self, leads: &[] }.fill(&mut flow, &[]);
+        let mut flow = Flow::tilted(problem, &self.levels(problem), &self.tilts);
+        Trend { now: self, before: self, leads: &[] }.fill(&mut flow);
         flow
     }
 
@@ -113,10 +151,12 @@ impl TimeLevel {
 
     /// Stores or restores all that it holds.
     pub fn archive(&mut self, archive: &mut Archive) {
-        let mut wetness: Vec<f64> = self.is_wet.iter().map(|&is_wet| is_wet.into()).collect();
-        archive.numbers("wet", Extent::Columns, &mut wetness);
         archive.numbers("depth", Extent::Columns, &mut self.depths);
         archive.numbers("passed", Extent::Edges, &mut self.passed);
+        archive.numbers("surplus", Extent::Edges, &mut self.surpluses);
+        let mut tilts: Vec<f64> = self.tilts.iter().flat_map(|tilt| tilt.array()).collect();
+        archive.numbers("tilt", Extent::Columns, &mut tilts);
+        self.tilts = tilts.as_chunks().0.iter().map(|&[x, y]| Point::new(x, y)).collect();
         archive.numbers("tailwater", Extent::Common, &mut self.tailwater);
         archive.velocity(&mut self.velocity);
         archive.field("excess_pressure", Extent::Columns, &mut self.excess);
@@ -124,7 +164,6 @@ impl TimeLevel {
             archive.field(name, Extent::Columns, field);
         }
         archive.field("flux", Extent::Edges, &mut self.fluxes);
-        self.is_wet = wetness.iter().map(|&wetness| wetness > 0.0).collect();
     }
 }
 
@@ -133,8 +172,8 @@ impl Trend<'_> {
         self.leads.get(column).copied().unwrap_or(0.0)
     }
 
-    /// Sets all of a flow but its grid. `donors` may name, by plan column, another to copy.
-    pub fn fill(&self, flow: &mut Flow, donors: &[Option<usize>]) {
+    /// Sets all of a flow but its grid.
+    pub fn fill(&self, flow: &mut Flow) {
         let Self { now, before, .. } = *self;
         let Flow { grid, velocity, pressure, turbulence, fluxes, tailwater } = flow;
 
@@ -146,21 +185,17 @@ impl Trend<'_> {
         for_each(stacks, |column, ((velocity, pressure), mut turbulence)| {
             let plan = grid.columns[column].plan;
             let shape = &grid.shape.columns[column];
-            let from = donors.get(plan).copied().flatten().unwrap_or(plan);
-            let (lead, slower) = match from == plan {
-                true => (self.lead_of(plan), 1.0),
-                false => (0.0, (shape.depth / now.depths[from]).min(1.0).sqrt()),
-            };
+            let lead = self.lead_of(plan);
             for p in 0..velocity.len() {
-                let present = now.velocity.at(from, p);
-                let old = before.velocity.at(from, p);
-                velocity[p] = (present + (present - old) * lead) * slower;
+                let present = now.velocity.at(plan, p);
+                let old = before.velocity.at(plan, p);
+                velocity[p] = present + (present - old) * lead;
                 let present = now.excess.at(plan, p);
                 let old = before.excess.at(plan, p);
                 pressure[p] = GRAVITY * shape.level + present + (present - old) * lead;
                 let eddies =
-                    now.turbulence.at(from, p).extrapolated(before.turbulence.at(from, p), lead);
-                turbulence.set(p, eddies.slowed(slower));
+                    now.turbulence.at(plan, p).extrapolated(before.turbulence.at(plan, p), lead);
+                turbulence.set(p, eddies.bounded());
             }
         });
         let carry = |edge: usize, columns: &[usize], stack: &mut [Lanes]| {

@@ -70,11 +70,8 @@ impl<'a> AdvectingFlow<'a> {
                 fill(boundary.plan, &mut fluxes.boundary_faces[index]);
             }
         }
-        let volumes = grid
-            .columns
-            .iter()
-            .map(|column| column.volume_at(before.depths[column.plan]))
-            .collect();
+        let volumes =
+            grid.columns.iter().map(|column| column.area * before.depths[column.plan]).collect();
         Self::new(stepper.problem(), flow, lines, fluxes, volumes, true)
     }
 

@@ -39,7 +39,7 @@ impl Settling {
             items,
             |column, ((surplus, ratios), at_bed): ((&mut [Lanes], &mut [Lanes]), _)| {
                 let viscosity = &advecting.eddy_viscosity[column];
-                let area = grid.columns[column].area;
+                let area = grid.shape.columns[column].area;
                 let (factor, bed_ratio) = of_column(column);
                 *at_bed = bed_ratio;
                 for (p, pack) in grid.packs() {
@@ -64,7 +64,7 @@ impl Settling {
     /// The discharge that would carry away what settles out of a column's first layer.
     #[inline(always)]
     pub(super) fn onto_bed(&self, advecting: &AdvectingFlow, column: usize) -> f64 {
-        self.velocity * self.at_bed[column] * advecting.grid.columns[column].area
+        self.velocity * self.at_bed[column] * advecting.grid.shape.columns[column].area
     }
 
     /// In equilibrium, the ratio of the concentration in the layer above to that in `layer`.
@@ -81,7 +81,7 @@ impl Settling {
         values: &[Lanes],
         rows: &mut [Row<Lanes>],
     ) {
-        let sinking = self.velocity * advecting.grid.columns[column].area;
+        let sinking = self.velocity * advecting.grid.shape.columns[column].area;
         let mut lower_flux = Lanes::ZERO;
         let mut lower_surplus = Lanes::ZERO;
         let mut lower_downward = Lanes::ZERO;

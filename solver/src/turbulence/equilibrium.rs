@@ -2,7 +2,7 @@
 
 use super::Eddies;
 use super::source::RASTOGI_RODI;
-use super::{C_MU, Canopy, Developed, KAPPA, ROOT_C_MU, Walls};
+use super::{C_MU, Canopy, Cover, Developed, KAPPA, ROOT_C_MU, Walls};
 use crate::field::Lanes;
 use crate::grid::{LayerPack, Layers};
 
@@ -30,14 +30,13 @@ impl<'a> Equilibrium<'a> {
     pub fn new(
         walls: &'a Walls,
         layers: &Layers,
-        plan_column: usize,
+        cover: Cover<'a>,
         depth: f64,
         speed: f64,
     ) -> Self {
         let thickness = if walls.has_ceiling { depth / 2.0 } else { depth };
         let speed = speed.max(1e-9);
-        let cover = walls.cover(plan_column);
-        let roughness = walls.bed[plan_column];
+        let roughness = cover.roughness;
         let chezy = roughness.chezy(thickness, 0.05 * speed, walls.viscosity).max(1.0);
         let shear_velocity = speed / chezy;
         let mut stream = Self {

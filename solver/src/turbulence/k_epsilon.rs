@@ -12,7 +12,7 @@ use super::production::{Production, Sources};
 use super::source::TurbulenceSource;
 use super::state::{LEAST_EPSILON, LEAST_K};
 use super::{C_2, Closure, Eddies, ROOT_C_MU, Turbulence, WallLaws, Walls};
-use crate::field::{Field, Lanes, Single, Vector};
+use crate::field::{Field, Lanes, Quantity, Single, Vector};
 use crate::grid::Grid;
 use crate::linear::{ColumnSystem, Row};
 use crate::operators::{Bdf2Term, FirstOrder, Fluxes, Gradient, Transport};
@@ -24,6 +24,11 @@ pub(super) const SIGMA_EPSILON: f64 = 1.3;
 const LEAST_SENSITIVITY: f64 = 0.1;
 /// One iteration leaves at least this share of k and of ε, so that both stay positive.
 const LEAST_KEPT: f64 = 0.2;
+
+/// Water that has just run onto dry land has no turbulence of its own to grow from. So k is at least
+/// this share of the squared speed, and no eddy is smaller than this share of the depth.
+const LEAST_INTENSITY: f64 = 1e-5;
+const LEAST_LENGTH: f64 = 1e-4;
 
 /// The mean flow that drives the turbulence.
 pub struct MeanFlow<'a> {
@@ -201,7 +206,7 @@ impl KEpsilon {
             |column, changes, (mut stack, viscosity)| {
                 for (p, &change) in changes.iter().enumerate() {
                     let old = Eddies { k: stack.k[p], epsilon: stack.epsilon[p] };
-                    let new = self.stepped(grid, column, p, old, change);
+                    let new = self.stepped(flow, column, p, old, change);
                     stack.set(p, new);
                     viscosity[p] = self
                         .closure
@@ -215,13 +220,28 @@ impl KEpsilon {
     /// Takes the step in k. Where k grows, ε must keep up, or ν_t would leap for an iteration:
     /// at a wall it follows the wall function, and nowhere may eddies be far larger than the depth.
     #[inline(always)]
-    fn stepped(&self, grid: &Grid, column: usize, p: usize, old: Eddies, change: Single) -> Eddies {
+    fn stepped(
+        &self,
+        flow: &MeanFlow,
+        column: usize,
+        p: usize,
+        old: Eddies,
+        change: Single,
+    ) -> Eddies {
+        let grid = flow.grid;
+        let velocity = flow.velocity.at(column, p);
         let per_length = ROOT_C_MU * ROOT_C_MU.sqrt() * grid.shape.columns[column].inverse_depth;
-        let k = (old.k + change.widened()).max(LEAST_KEPT * old.k).max(LEAST_K);
-        let growth = k / old.k;
+        let k = (old.k + change.widened())
+            .max(LEAST_KEPT * old.k)
+            .max(LEAST_K + LEAST_INTENSITY * velocity.dot(velocity));
+        let growth = (k / old.k).min(LEAST_KEPT.recip());
         let wall_share = self.wall_share.at(column, p).widened();
         let followed = old.epsilon * (1.0 + wall_share * (growth * growth.sqrt() - 1.0));
-        Eddies { k, epsilon: followed.max(k * k.sqrt() * per_length).max(LEAST_EPSILON) }
+        let least = k * k.sqrt() * per_length;
+        Eddies {
+            k,
+            epsilon: followed.max(least).min(least * (1.0 / LEAST_LENGTH)).max(LEAST_EPSILON),
+        }
     }
 }
 

@@ -105,7 +105,9 @@ fn beside_walls(flow: &MeanFlow, k: &Field, column: usize, p: usize, sources: &m
     let velocity = flow.velocity.at(column, p);
     let k = k.at(column, p);
     let walls = || {
-        grid.boundary_faces_of(column).filter(|(_, boundary)| boundary.kind == BoundaryKind::Wall)
+        grid.boundary_faces_of(column).filter(|&(index, boundary)| {
+            boundary.kind == BoundaryKind::Wall && grid.shape.boundary_faces[index].walled > 0.0
+        })
     };
     let Some(nearest) = walls().map(|(_, boundary)| boundary.distance).reduce(f64::min) else {
         return;

@@ -18,7 +18,31 @@ pub enum Roughness {
     Manning(f64),
 }
 
+/// Strickler's coefficient of sand, times the sixth root of its ks.
+const STRICKLER: f64 = 26.0;
+/// A smooth bed conveys about as much as sand of this ks, in metres.
+const SMOOTH: f64 = 1e-4;
+
 impl Roughness {
+    /// One over Manning's n. For sand it is Strickler's estimate, which serves only to weigh one
+    /// roughness against another within a cell.
+    pub fn smoothness(self) -> f64 {
+        match self {
+            Self::Sand(ks) => STRICKLER / (ks + SMOOTH).sqrt().cbrt(),
+            Self::Manning(n) => n.recip(),
+        }
+    }
+
+    /// The roughness that has this share of the smoothness.
+    #[inline(always)]
+    pub fn scaled(self, share: f64) -> Self {
+        match self {
+            _ if share == 1.0 => self,
+            Self::Sand(ks) => Self::Sand(((ks + SMOOTH) / share.powi(6) - SMOOTH).max(0.0)),
+            Self::Manning(n) => Self::Manning(n / share),
+        }
+    }
+
     /// The roughness length z₀.
     ///
     /// Sand follows Christoffersen and Jonsson's fit to Nikuradse's pipes. A Manning value becomes

@@ -38,12 +38,6 @@ impl Eddies {
         Self { k: self.k.max(LEAST_K), epsilon: self.epsilon.max(LEAST_EPSILON) }
     }
 
-    /// The turbulence of a shallower column beside this one, whose speed is this `share` of it.
-    #[inline(always)]
-    pub fn slowed(self, share: f64) -> Self {
-        Self { k: self.k * share * share, epsilon: self.epsilon * share }.bounded()
-    }
-
     /// Adds `lead` times the change since `before`, but changes nothing by more than a factor of
     /// two.
     #[inline(always)]

@@ -17,7 +17,7 @@ pub enum Banks {
 
 #[derive(Debug, Clone)]
 pub struct Walls {
-    /// By plan column.
+    /// By plan column: its smoothest ground. Its curve says how much rougher the rest is.
     pub bed: Vec<Roughness>,
     /// By plan column, or empty if there is no canopy anywhere.
     pub canopies: Vec<Vec<Canopy>>,
@@ -90,6 +90,13 @@ impl Walls {
         Cover { roughness: self.bed[plan_column], canopies }
     }
 
+    /// The cover of the ground that is under water in a column of the grid.
+    #[inline(always)]
+    pub fn under(&self, grid: &Grid, column: usize) -> Cover<'_> {
+        let cover = self.cover(grid.columns[column].plan);
+        Cover { roughness: cover.roughness.scaled(grid.shape.columns[column].smoothness), ..cover }
+    }
+
     /// Discharge per width at unit slope.
     pub fn conveyance(&self, plan_column: usize, depth: f64) -> f64 {
         self.cover(plan_column).conveyance(depth, self.viscosity)
@@ -98,7 +105,7 @@ impl Walls {
     /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for its
     /// canopies.
     fn mean_friction(&self, grid: &Grid, column: usize, speed: f64) -> [f64; 2] {
-        let cover = self.cover(grid.columns[column].plan);
+        let cover = self.under(grid, column);
         let depth = grid.shape.columns[column].depth;
         let chezy = |shear: f64| cover.chezy(depth, shear.max(1e-9), self.viscosity);
         let (mut coefficient, mut bed_share) = chezy(0.05 * speed);
@@ -115,7 +122,7 @@ impl Walls {
     pub fn roughness_length(&self, grid: &Grid, k: &Field, column: usize, layer: usize) -> f64 {
         let depth = grid.shape.columns[column].depth;
         let shear = shear_velocity(k, column, layer);
-        self.bed[grid.columns[column].plan].length(depth, shear, self.viscosity)
+        self.under(grid, column).roughness.length(depth, shear, self.viscosity)
     }
 
     fn law(&self, distance: f64, roughness_length: f64, stretch: f64) -> Law {
@@ -145,7 +152,8 @@ impl Walls {
     fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
         let boundary = &grid.boundary_faces[index];
         let roughness = match (boundary.kind, self.banks) {
-            (BoundaryKind::Wall, Banks::LikeBed) => self.bed[grid.columns[boundary.column].plan],
+            _ if grid.shape.boundary_faces[index].walled == 0.0 => return None,
+            (BoundaryKind::Wall, Banks::LikeBed) => self.under(grid, boundary.column).roughness,
             (BoundaryKind::Wall, Banks::Rough(roughness)) => roughness,
             _ => return None,
         };
@@ -243,7 +251,7 @@ impl WallLaws {
     /// The bed under a column's first pack.
     #[inline(always)]
     pub fn bed(&self, grid: &Grid, k: &Field, column: usize) -> Contact {
-        let area = grid.layers.packs[0].on_bed * grid.columns[column].area;
+        let area = grid.layers.packs[0].on_bed * grid.shape.columns[column].area;
         let (slope, shear) = match self.shears.get(column) {
             Some(&shear) => (Point::default(), shear),
             None => (grid.shape.columns[column].bed_slope(), shear_velocity(k, column, 0)),
@@ -256,7 +264,7 @@ impl WallLaws {
     pub fn ceiling(&self, grid: &Grid, k: &Field, column: usize) -> Option<(usize, Contact)> {
         let law = self.ceiling.get(column)?;
         let layer = grid.layers.count() - 1;
-        let area = grid.layers.packs[layer / LANES].at_surface * grid.columns[column].area;
+        let area = grid.layers.packs[layer / LANES].at_surface * grid.shape.columns[column].area;
         let slope = grid.shape.columns[column].surface_slope;
         Some((layer / LANES, law.flat(slope, area, shear_velocity(k, column, layer))))
     }

@@ -18,7 +18,7 @@ use crate::Error;
 use crate::results::Results;
 use recorder::Recorder;
 pub use simulation::Simulation;
-pub(super) use start::{depths_at_rest, is_from_steady, require_flow};
+pub(super) use start::{is_from_steady, levels_at_rest, require_flow};
 
 /// Where a run starts, on the whole plan.
 enum Origin<'a> {
@@ -26,7 +26,7 @@ enum Origin<'a> {
     /// The steady flow of this problem.
     Steady(Box<Problem>),
     /// Still water of these depths, in m.
-    Rest(Vec<f64>),
+    Rest(Vec<Option<f64>>),
 }
 
 impl<'a> Job<'a> {
@@ -73,7 +73,7 @@ impl<'a> Job<'a> {
         let origin = match resumed {
             Some(earlier) => Origin::Resumed(earlier),
             None if is_from_steady(inputs) => Origin::Steady(problem.clone().into()),
-            None => Origin::Rest(depths_at_rest(inputs, &problem).map_err(blame)?),
+            None => Origin::Rest(levels_at_rest(inputs, &problem).map_err(blame)?),
         };
         let cuts = start::cuts(inputs, &problem.plan).map_err(blame)?;
         problem.divide(inputs.communicator, &cuts);
@@ -89,9 +89,9 @@ impl<'a> Job<'a> {
                 &mut recorder,
                 &mut summary.warnings,
             )?,
-            Origin::Rest(depths) => {
-                let depths = problem.part.pick(&depths);
-                TimeStepper::from_rest(problem, schedule, depths)
+            Origin::Rest(levels) => {
+                let levels = problem.part.pick(&levels);
+                TimeStepper::from_rest(problem, schedule, &levels)
             }
             Origin::Steady(first) => {
                 let (solution, history) =

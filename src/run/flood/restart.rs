@@ -16,6 +16,9 @@ use crate::setup::CaseInputs;
 /// The x and y of each edge's middle, which tell the order of the arrays by edge.
 const EDGE_MIDDLES: &str = "edge_middles";
 
+/// The arrays that the flow makes anew within a few steps, so that their lack needs no warning.
+const OF_NO_MOMENT: [&str; 2] = [".tilt", ".surplus"];
+
 fn visit_all(
     stepper: &mut TimeStepper,
     recorder: &mut Recorder,
@@ -81,7 +84,7 @@ pub(super) fn restore(
                 whole = reordered(&whole, order).into();
             }
             fits &= part.scatter(extent, &whole, numbers);
-        } else {
+        } else if !OF_NO_MOMENT.iter().any(|ending| name.ends_with(ending)) {
             missing.push(name.to_owned());
         }
     });

@@ -28,30 +28,31 @@ pub(in crate::run) fn is_from_steady(inputs: &CaseInputs) -> bool {
             .any(|series| FloodPhase::Start.of(series) > 0.0)
 }
 
-/// The first depth of each plan column, in m. Without a level in the case, only the tailwater
+/// The first level of each plan column, above the datum. Without a level in the case, only the tailwater
 /// stands in the reach.
-pub(in crate::run) fn depths_at_rest(
+pub(in crate::run) fn levels_at_rest(
     inputs: &CaseInputs,
     problem: &Problem,
-) -> Result<Vec<f64>, InputError> {
+) -> Result<Vec<Option<f64>>, InputError> {
     let plan = &problem.plan;
     let everywhere = inputs.case.keys.initial.level;
     let tailwater = (0..problem.boundary.outlets.len())
         .filter(|&outflow| problem.boundary.outlets[outflow] != Outlet::Free)
         .map(|outflow| problem.boundary.outflow_levels[outflow]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
-    let level = |(&seed, &bed): (&_, &f64)| {
-        let pool = inputs.initial.pools.value_at(seed);
-        Some(pool.or(everywhere).or(tailwater).filter(|&level| level > bed)? - problem.datum)
+    let level = |(column, &seed): (usize, &_)| {
+        let level = inputs.initial.pools.value_at(seed).or(everywhere).or(tailwater)?;
+        Some(level - problem.datum).filter(|&level| level > problem.floor(column))
     };
-    let mut levels: Vec<Option<f64>> = plan.seeds().iter().zip(plan.bed()).map(level).collect();
+    let mut levels: Vec<Option<f64>> = plan.seeds().iter().enumerate().map(level).collect();
     if tailwater.is_some() {
         drain_cut_off(problem, &mut levels);
     }
     let is_fed = inputs.openings.discharges.iter().flatten().any(|series| series.highest() > 0.0)
         || inputs.openings.outlets.iter().any(|(outlet, _)| *outlet == Outlet::Level);
     if !is_fed && levels.iter().all(Option::is_none) {
-        let floor = plan.bed().iter().copied().fold(f64::MAX, f64::min);
+        let floors = (0..levels.len()).map(|column| problem.floor(column));
+        let floor = problem.datum + floors.fold(f64::MAX, f64::min);
         let problem = format!(
             "there is no water at the start, and none flows in; the bed's lowest point is at {floor:.3} m"
         );
@@ -61,10 +62,7 @@ pub(in crate::run) fn depths_at_rest(
         )
         .at("initial"));
     }
-    let depth = |(level, bed): (&Option<f64>, &f64)| {
-        level.map_or(0.0, |level| (level - (bed - problem.datum)).max(0.0))
-    };
-    Ok(levels.iter().zip(plan.bed()).map(depth).collect())
+    Ok(levels)
 }
 
 /// Where to divide the plan for the whole run. Dry columns are work too, as the time levels hold
@@ -230,8 +228,8 @@ pub(super) fn resume<'a>(
         ));
     }
     let part = problem.part.clone();
-    let depths = vec![0.0; problem.plan.seeds().len()];
-    let mut stepper = TimeStepper::from_rest(problem, schedule, depths);
+    let levels = vec![None; problem.plan.seeds().len()];
+    let mut stepper = TimeStepper::from_rest(problem, schedule, &levels);
     let restored_mesh = is_mesh_restored.then_some(state);
     let missing = restart::restore(inputs, &mut stepper, recorder, &flood.restart, restored_mesh)
         .ok_or_else(|| refuse("the earlier run had other outflows or sizes of grain"))?;

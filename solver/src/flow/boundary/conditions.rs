@@ -2,20 +2,14 @@
 
 use super::control::Control;
 use crate::GRAVITY;
-use crate::field::{Field, Lanes, Quantity, Vector};
-use crate::flow::{Flow, Inflow, Outlet, Problem, Profile, Surface};
-use crate::grid::OpeningSection;
-use crate::grid::{BoundaryFace, BoundaryKind, Grid};
-use crate::turbulence::{Equilibrium, Turbulence};
+use crate::field::{Field, Vector};
+use crate::flow::{Flow, Outlet, Problem, Surface};
+use crate::grid::{BoundaryFace, BoundaryKind, Grid, OpeningSection};
+use crate::turbulence::Turbulence;
 
 /// In an unsteady run, the tilt of an outflow fades below this Froude number. Still water has
 /// nothing to tilt it, and would gain energy by sloshing against a boundary that tilts.
 const TILTING: f64 = 0.15;
-/// No part of an inflow has more than this multiple of the whole inflow's Froude number.
-const UNEVEN: f64 = 1.5;
-/// The Froude number that an entry level implies is capped here, as a nearly dry entry has no
-/// bound.
-const MOST_FROUDE: f64 = 30.0;
 
 /// The boundary values, by boundary face. Velocity and turbulence are set on inflows, pressure on
 /// outflows.
@@ -24,6 +18,8 @@ pub struct Boundaries {
     pub velocity: Field<Vector>,
     pub turbulence: Turbulence,
     pub pressure: Field,
+    /// How high the water beyond an inflow or outflow stands over the face's sill, in metres.
+    pub(crate) heads: Vec<f64>,
     pub(crate) outflows: Vec<Outflow>,
 }
 
@@ -50,87 +46,13 @@ impl Boundaries {
             velocity: grid.boundary_field(),
             turbulence: Turbulence::new(grid.boundary_faces.len(), grid.layers.packs.len()),
             pressure: grid.boundary_field(),
+            heads: vec![0.0; grid.boundary_faces.len()],
             outflows: Vec::new(),
         }
     }
 
     pub fn resize(&mut self, grid: &Grid) {
         *self = Self { outflows: std::mem::take(&mut self.outflows), ..Self::new(grid) };
-    }
-
-    /// Spreads each discharge over the wet part of its line, and sets the fluxes there.
-    ///
-    /// In an unsteady run it is spread as under a level surface. If more came in where the water
-    /// stands higher, the river would slosh from bank to bank.
-    pub fn set_inflows(
-        &mut self,
-        problem: &Problem,
-        grid: &Grid,
-        fluxes: &mut Field,
-        is_steady: bool,
-    ) {
-        let walls = &problem.physics.walls;
-        for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
-            let shapes = &grid.shape.boundary_faces;
-            let kind = BoundaryKind::Inflow(number);
-            let level = grid.opening_level(BoundaryKind::Inflow(number));
-            let depth = |index: usize| {
-                let shape = &shapes[index];
-                let rise = if is_steady { 0.0 } else { level - shape.level };
-                shape.depth + rise.clamp(-0.5 * shape.depth, shape.depth)
-            };
-            let relative_speed = |index: usize, boundary: &BoundaryFace| {
-                let depth = depth(index);
-                let conveyance = walls.conveyance(grid.columns[boundary.column].plan, depth);
-                match inflow.profile {
-                    Profile::Uniform => 1.0,
-                    _ if walls.is_laminar => depth * depth,
-                    Profile::Developed => conveyance / depth,
-                    Profile::Log => conveyance / (depth * depth.sqrt()),
-                }
-            };
-            let [capacity] = grid.opening_sums(kind, &|index, face| {
-                [face.area_at(depth(index)) * relative_speed(index, face)]
-            });
-            let [speed_ratio, froude] = entry(problem, grid, number, inflow);
-            for (index, boundary) in grid.opening(kind) {
-                let speed = inflow.discharge * relative_speed(index, boundary) / capacity;
-                let depth = depth(index);
-                // An inflow that grew faster as its depth fell would be unstable, so its speed is
-                // capped.
-                let fastest = (GRAVITY * speed * depth * (UNEVEN * froude).powi(2)).cbrt();
-                let speed_ratio = speed_ratio.min(fastest / speed);
-                let stream = Equilibrium::new(
-                    walls,
-                    &grid.layers,
-                    grid.columns[boundary.column].plan,
-                    depth,
-                    speed * speed_ratio.min(1.0),
-                );
-                let table = problem
-                    .physics
-                    .developed
-                    .as_ref()
-                    .filter(|_| inflow.profile == Profile::Developed);
-                let developed = table.and_then(|table| {
-                    stream.developed(table, &grid.layers, (speed * speed_ratio.min(1.0)).max(1e-9))
-                });
-                for (p, pack) in grid.packs() {
-                    let (shape, turbulence) = match (&developed, inflow.profile) {
-                        (Some(profile), _) => profile[p],
-                        (_, Profile::Uniform) => (Lanes::splat(1.0), stream.mixed_turbulence()),
-                        _ => (stream.velocity_shape(pack), stream.turbulence(pack.centre)),
-                    };
-                    let velocity =
-                        Vector::horizontal(-boundary.normal, shape * (speed * speed_ratio));
-                    let rise = velocity.dot(grid.shape.columns[boundary.column].slope(pack.centre));
-                    let z = if grid.layers.is_depth_averaged() { Lanes::ZERO } else { rise };
-                    self.velocity[index][p] = Vector { z, ..velocity };
-                    self.turbulence.set(index, p, turbulence.bounded());
-                    fluxes[index][p] = shape * pack.thickness * (-speed * boundary.area_at(depth));
-                }
-            }
-        }
     }
 
     /// Decides what controls each outflow, and sets its pressure. In a steady flow the final
@@ -144,10 +66,10 @@ impl Boundaries {
         let leaving: Vec<f64> = (0..problem.boundary.outlets.len()).map(leaving).collect();
         for (number, outlet) in problem.boundary.outlets.iter().enumerate() {
             let kind = BoundaryKind::Outflow(number);
-            let section = OpeningSection::new(grid, kind);
+            let section = OpeningSection::new(grid, kind, &|_| 1.0);
             let tailwater = &mut flow.tailwater[number];
             let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
-            let now = grid.opening_level(kind);
+            let now = section.level;
             if now.is_nan() {
                 // The outflow is dry.
                 let control = Control::Level;
@@ -215,36 +137,16 @@ impl Boundaries {
                 {
                     *outside = GRAVITY * level + tilt * pressure - held_share * inside;
                 }
+                let beyond = grid.layers.at_surface(&self.pressure[index]) / GRAVITY;
+                self.heads[index] = beyond.min(*tailwater) - grid.under_boundary(index).1;
             }
             self.outflows.push(Outflow {
                 control,
-                area: section.area(0.0),
+                area: grid.opening_sums(kind, &|index, _| [grid.boundary_area(index)])[0],
                 tilt,
                 held_share,
                 rating,
             });
         }
     }
-}
-
-/// Supercritical inflow takes its depth from upstream: from the entry level, or else from a
-/// critical section. Returns the ratio of the entering velocity to the velocity that fits the depth
-/// inside, and the Froude number upstream.
-fn entry(problem: &Problem, grid: &Grid, number: usize, inflow: &Inflow) -> [f64; 2] {
-    if problem.physics.surface != Surface::Free {
-        return [1.0, f64::INFINITY];
-    }
-    let kind = BoundaryKind::Inflow(number);
-    let section = OpeningSection::new(grid, BoundaryKind::Inflow(number));
-    let now = problem.datum + grid.opening_level(kind);
-    let froude = inflow.entry_level.map_or(1.0, |level| {
-        let discharge = inflow.normal_discharge.unwrap_or(inflow.discharge);
-        (discharge / section.critical_discharge(level - now).max(1e-30)).clamp(1.0, MOST_FROUDE)
-    });
-    let supercritical = (10.0 * (section.froude(inflow.discharge) - 1.0)).min(1.0);
-    if supercritical <= 0.0 || supercritical.is_nan() {
-        return [1.0, froude];
-    }
-    let rise = section.critical_rise(inflow.discharge / froude);
-    [1.0 + supercritical * ((section.area(0.0) / section.area(rise)).min(3.0) - 1.0), froude]
 }

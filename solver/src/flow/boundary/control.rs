@@ -1,9 +1,8 @@
 //! The one-dimensional hydraulics of an inflow or outflow, which decide what boundary condition may
 //! be imposed on it.
 
-use polyriver_plan::bisect;
-
 use crate::GRAVITY;
+use crate::curves::LEAST_DEPTH;
 use crate::flow::{Outlet, Problem};
 use crate::grid::{BoundaryFace, OpeningSection};
 
@@ -23,7 +22,7 @@ impl OpeningSection<'_> {
     /// metres. With a floodplain it is far less than the top width.
     pub fn flowing_width(&self) -> f64 {
         self.integral(0.0, |depth| depth * depth.sqrt()).powi(2)
-            / self.integral(0.0, |depth| depth.powi(3))
+            / self.integral(0.0, |depth| depth.powi(3)).max(1e-100)
     }
 
     /// The discharge, in m³/s, if every strip flows at its own critical speed with the surface
@@ -34,7 +33,7 @@ impl OpeningSection<'_> {
     }
 
     pub fn froude(&self, discharge: f64) -> f64 {
-        discharge / self.critical_discharge(0.0)
+        discharge / self.critical_discharge(0.0).max(1e-30)
     }
 
     /// The specific force, in m⁴/s²: momentum flux plus pressure force. A hydraulic jump moves
@@ -46,8 +45,20 @@ impl OpeningSection<'_> {
 
     /// The rise of the surface, often negative, at which the discharge would be critical.
     pub fn critical_rise(&self, discharge: f64) -> f64 {
-        let highest = (discharge.powi(2) / GRAVITY / self.width().powi(2)).cbrt();
-        bisect(-self.deepest(), highest, 50, |rise| self.critical_discharge(rise) > discharge)[1]
+        // The power 2/3 of the critical discharge is convex and nearly straight, so Newton's method
+        // takes few steps.
+        let empty = -self.deepest();
+        let mut rise = (empty + LEAST_DEPTH).max(0.0);
+        for _ in 0..30 {
+            let passing = self.critical_discharge(rise);
+            let growth = self.integral(rise, |depth| (GRAVITY * depth).sqrt());
+            let step = ((discharge / passing).powf(2.0 / 3.0) - 1.0) * passing / growth;
+            let next = (rise + step).max(empty + LEAST_DEPTH);
+            if (next - std::mem::replace(&mut rise, next)).abs() < 1e-9 * (next - empty) {
+                break;
+            }
+        }
+        rise
     }
 
     /// Decides what controls an outflow whose surface stands at `now`, when the case asks for
@@ -78,13 +89,13 @@ impl OpeningSection<'_> {
     pub fn rating(&self, problem: &Problem, outlet: &Outlet, now: f64, level: f64) -> [f64; 2] {
         let passing = |level: f64| {
             let conveyance = |index: usize, boundary: &BoundaryFace| {
-                let depth = self.grid.shape.boundary_faces[index].depth + level - now;
                 let column = self.grid.columns[boundary.column].plan;
-                [if depth > 0.0 {
-                    boundary.length * problem.physics.walls.conveyance(column, depth)
-                } else {
-                    0.0
-                }]
+                let wet = self.strips_of(index).filter(|strip| strip.depth + level > now);
+                [wet.map(|strip| {
+                    let depth = strip.depth + level - now;
+                    strip.width * strip.smoothness * problem.physics.walls.conveyance(column, depth)
+                })
+                .sum()]
             };
             let wanted = match outlet {
                 Outlet::Level | Outlet::Free => f64::MAX,
@@ -97,7 +108,7 @@ impl OpeningSection<'_> {
             wanted.min(self.critical_discharge(level - now))
         };
         let discharge = passing(level);
-        let step = 0.01 * self.deepest();
+        let step = 0.01 * (self.deepest() + (level - now).max(0.0)).max(LEAST_DEPTH);
         [discharge, (passing(level + step) - discharge) / step]
     }
 
@@ -105,7 +116,7 @@ impl OpeningSection<'_> {
     /// one. The water stands at `now`.
     pub fn rated_level(&self, problem: &Problem, outlet: &Outlet, now: f64, last: f64) -> f64 {
         const STEPS: usize = 3;
-        let most = 0.25 * self.deepest();
+        let most = 0.25 * (self.deepest() + self.critical_rise(problem.discharge()).max(0.0));
         (0..STEPS).fold(last.max(now - 2.0 * most), |level, _| {
             let [passing, growth] = self.rating(problem, outlet, now, level);
             level

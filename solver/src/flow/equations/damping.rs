@@ -1,8 +1,8 @@
 //! Damps the step of the momentum equations by a local pseudo-time, and finds how each column
 //! responds to a pressure gradient. All rates are in 1/s.
 //!
-//! The pseudo-time vanishes with the residual. Two of the aids here do enter the converged fluxes,
-//! through the Rhie–Chow coefficient: the least exchange of stagnant water, and the braking.
+//! The pseudo-time and the braking vanish with the residual. Only the least exchange of stagnant
+//! water enters the converged fluxes, through the Rhie–Chow coefficient.
 
 use bytemuck::{Pod, Zeroable};
 use polyriver_plan::Point;
@@ -19,8 +19,6 @@ use crate::linear::Row;
 /// Even stagnant water is taken to pass on at this share of the mean speed, or it would answer the
 /// pressure without bound.
 const LEAST_EXCHANGE: f64 = 0.02;
-/// Below this share of the mean depth, a column's velocity may be held back.
-const SHALLOW: f64 = 0.3;
 /// This share of the mean speed keeps a ratio of two speeds defined in still water.
 const LEAST_SPEED: f64 = 1e-3;
 /// The speed at the bed is taken as at least this share of the column's.
@@ -101,22 +99,24 @@ pub fn add(
     let crossing = resistance.exchange / shape.volume
         + LEAST_EXCHANGE * scales.speed / grid.columns[column].area.sqrt();
     let pseudo_time = crossing / relaxation.courant;
-    let shallowness = (1.0 - shape.depth / (SHALLOW * scales.depth)).max(0.0);
-    let on_shore = relaxation.shore_inertia * shallowness * (crossing + friction);
     let from_rest = match derived.formulation.anticipates_friction() {
         true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
-        false => shooting_rate(derived, column) - 2.0 * (crossing + friction),
+        false => {
+            shooting_rate(flow, derived, column, resistance.mean_speed)
+                - 2.0 * (crossing + friction)
+        }
     };
     let at_canopy_edge =
         canopy_drag::edge_rate(problem, flow, derived, column, resistance.mean_speed);
     let braking = from_rest.max(0.0) + at_canopy_edge;
 
-    let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + on_shore + braking;
+    let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + braking;
     let mut stiffness = inertia + friction;
     if let Some(past) = &derived.past {
         // Real time takes the place of pseudo-time, which remains for columns that have no past.
         let rate = past.bdf2.rate;
-        let real_time = rate * past.bdf2.depths[grid.columns[column].plan] * shape.inverse_depth;
+        let geometry = &grid.columns[column];
+        let real_time = rate * past.bdf2.depths[geometry.plan] * geometry.area / shape.volume;
         inertia += (pseudo_time.max(rate - crossing) - real_time).max(0.0) - pseudo_time;
         stiffness += (rate.max(real_time) - pseudo_time).max(0.0);
     }
@@ -125,7 +125,8 @@ pub fn add(
     }
     Response {
         simplec: stiffness.recip(),
-        rhie_chow: (2.0 * (crossing + friction) + derived.rate() + braking).recip(),
+        rhie_chow: (2.0 * (crossing + friction) + derived.rate() + crate::knob(9, 0.0) * braking)
+            .recip(),
     }
 }
 
@@ -139,12 +140,12 @@ fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
     root_friction * (bed_pressure_gradient(derived, column) * inverse_depth).sqrt()
 }
 
-/// One over the time in which its slope makes a column as fast as the river's waves. Only still
+/// One over the time in which its slope makes a column as fast as its waves. Only still
 /// water beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
 #[inline(always)]
-fn shooting_rate(derived: &Derived, column: usize) -> f64 {
-    let Scales { depth, speed, .. } = derived.scales;
-    bed_pressure_gradient(derived, column) / (GRAVITY * depth).sqrt().max(2.0 * speed)
+fn shooting_rate(flow: &Flow, derived: &Derived, column: usize, speed: f64) -> f64 {
+    let waves = (GRAVITY * flow.grid.shape.columns[column].depth).sqrt();
+    bed_pressure_gradient(derived, column) / waves.max(2.0 * speed)
 }
 
 /// The size of the horizontal pressure gradient in the first layer, in m/s².

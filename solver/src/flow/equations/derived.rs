@@ -14,8 +14,8 @@ use crate::grid::Grid;
 use crate::operators::{Bdf2Term, Gradient};
 use crate::turbulence::{Turbulence, WallLaws};
 
-/// The wet area (m²), mean depth (m) and typical speed of the flow. Thresholds scale with them, so
-/// a flume and a great river both run without tuning.
+/// The wet area (m²), mean depth (m) and typical speed of the flow. The residuals are measured by
+/// them, so a flume and a great river both run without tuning.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Scales {
     pub area: f64,
@@ -29,6 +29,8 @@ pub struct Past {
     pub bdf2: Bdf2Term,
     pub velocity: Field<Vector>,
     pub turbulence: Turbulence,
+    /// By plan edge: see [`super::rhie_chow::surpluses`].
+    pub surpluses: Vec<f64>,
 }
 
 pub struct Derived {
@@ -91,12 +93,7 @@ impl Derived {
     /// Brings all derived values up to date with the flow and its grid, and sets the fluxes at the
     /// inflows.
     pub fn update(&mut self, problem: &Problem, flow: &mut Flow) {
-        self.boundaries.set_inflows(
-            problem,
-            &flow.grid,
-            &mut flow.fluxes.boundary_faces,
-            self.formulation.is_steady,
-        );
+        self.boundaries.set_inflows(problem, &flow.grid, &mut flow.fluxes.boundary_faces);
         self.boundaries.set_outflows(problem, flow, self.formulation.is_steady);
         let flow = &*flow;
         let outflow_pressure = &self.boundaries.pressure;
@@ -140,7 +137,7 @@ impl Derived {
             let volume = grid.shape.columns[column].volume;
             let middle = velocity.get(column, viscosity.len() / 2);
             [
-                grid.columns[column].area,
+                grid.shape.columns[column].area,
                 volume,
                 volume * (middle.x.0[0].powi(2) + middle.y.0[0].powi(2)),
             ]
@@ -148,7 +145,7 @@ impl Derived {
         let depth = volume / area;
         let speed = (energy / volume).sqrt();
         if self.formulation.has_layers {
-            self.rapids.update(grid, &self.froude, depth);
+            self.rapids.update(grid, &self.froude);
         }
         self.scales = Scales { area, depth, speed: speed.max(1e-4 * (GRAVITY * depth).sqrt()) };
     }
@@ -166,9 +163,9 @@ fn gradients(
     let slot = flow.grid.slot(column, p);
     let mut of_velocity = Gradient::default();
     let mut of_pressure = Gradient::default();
-    for (side, weight) in grid.stencil(column) {
+    for (side, weight, scale) in grid.scaled_stencil(column) {
         let beyond = grid.slot(side.neighbour, p);
-        of_velocity.add(velocity[beyond] - velocity[slot], weight);
+        of_velocity.add(velocity[beyond] * scale - velocity[slot], weight);
         of_pressure.add(pressure[beyond] - pressure[slot], weight);
     }
     of_pressure.add_outflows(grid, outflow_pressure, pressure[slot], column, p);

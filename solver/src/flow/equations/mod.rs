@@ -7,5 +7,5 @@ pub(crate) mod momentum;
 pub(crate) mod pressure;
 pub(crate) mod rapids;
 pub(crate) mod rhie_chow;
-pub(crate) mod spilling;
+
 pub(crate) mod transport_pressure;

@@ -18,7 +18,7 @@ use crate::flow::Relaxation;
 use crate::flow::{Flow, Problem, Scheme};
 use crate::grid::BoundaryKind;
 use crate::linear::{ColumnSystem, Row};
-use crate::operators::{SecondOrder, Transport, gradient_at};
+use crate::operators::{OfMomentum, SecondOrder, Transport, gradient_at};
 use crate::turbulence::Contact;
 
 /// Steps in velocity below this share of the mean speed are not limited.
@@ -80,7 +80,7 @@ impl Momentum {
         self.stiffness.resize(flow.grid.columns.len());
         let [residual, friction] = transport.assemble(
             system,
-            (problem.numerics.scheme == Scheme::SecondOrder).then_some(second_order),
+            OfMomentum((problem.numerics.scheme == Scheme::SecondOrder).then_some(second_order)),
             (&mut self.responses, &mut self.stiffness),
             #[inline(always)]
             |column, rows, (response, stiffness)| {
@@ -131,7 +131,7 @@ fn complete(
 ) -> (Response, f64) {
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
-    brake_backflow(flow, column, rows);
+    add_outflows(flow, column, rows);
     let exchange = rows.iter().fold(Lanes::ZERO, |sum, row| sum + row.sideways()).sum();
     add_body_forces(problem, flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
@@ -186,16 +186,18 @@ fn add_wall_friction(
     drag
 }
 
-/// Water that comes back in through an outflow starts from rest. If it brought its own momentum
-/// along, it would feed on itself.
+/// Water leaves with the speed that it has on the outflow. Water that comes back in starts from
+/// rest: if it brought its own momentum along, it would feed on itself.
 #[inline(always)]
-fn brake_backflow(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
+fn add_outflows(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
     for (index, boundary) in flow.grid.boundary_faces_of(column) {
         let BoundaryKind::Outflow(_) = boundary.kind else { continue };
+        let shape = &flow.grid.shape.boundary_faces[index];
         for (p, row) in rows.iter_mut().enumerate() {
-            let entering = -flow.fluxes.boundary_faces.at(index, p).min(0.0);
-            row.residual -= flow.velocity.at(column, p) * entering;
-            row.diagonal += entering;
+            let flux = flow.fluxes.boundary_faces.at(index, p);
+            let lost = flux.max(0.0) * (shape.ratio * shape.boussinesq - 1.0) - flux.min(0.0);
+            row.residual -= flow.velocity.at(column, p) * lost;
+            row.diagonal += lost.max(0.0);
         }
     }
 }
@@ -253,8 +255,7 @@ fn add_normal_stresses(
         // Water that rises relative to the surface: through the layer's bottom, and along its
         // slope.
         let deepening = velocity[p].along(shape.depth_slope);
-        let rising =
-            flow.fluxes.bottoms(column, p) - deepening * pack.thickness * grid.columns[column].area;
+        let rising = flow.fluxes.bottoms(column, p) - deepening * pack.thickness * shape.area;
         rows[p].residual.z -=
             viscosity(p) * rising * pack.at_surface * pack.inverse_thickness * shape.inverse_depth;
     }

@@ -32,8 +32,8 @@ use crate::operators::Gradient;
 const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
 /// This trace of storage in pseudo-time lets water rise that has no way out yet.
 const STORAGE: f64 = 1e-3;
-/// Below this share of the mean depth, a column's level may be held back.
-const SHALLOW: f64 = 0.15;
+/// Under a lid this trace, in s²/m, keeps the equation of a column regular whose faces are all dry.
+const TRACE: f64 = 1e-18;
 /// The surface is stiff where its storage times [`Poisson::compliance`] exceeds this. That product is the
 /// share by which φ at the surface falls short of its depth mean.
 const STIFF: f64 = 0.02;
@@ -99,7 +99,6 @@ impl Projection {
         derived: &Derived,
         prediction: Prediction,
         surface: &mut FreeSurface,
-        shore_damping: f64,
     ) -> f64 {
         let Prediction { momentum, couplings } = prediction;
         let rise = if problem.physics.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
@@ -107,7 +106,7 @@ impl Projection {
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
         self.follow_ratings(flow, derived);
         let imbalance = rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values);
-        self.set_columns(&flow.grid, derived, &momentum.responses, rise, shore_damping);
+        self.set_columns(&flow.grid, derived, &momentum.responses, rise);
         self.solve(flow, derived, surface, derived.rate() * rise);
         self.correct_fluxes(flow, derived);
         self.correct_cells(problem, flow, derived, &momentum.responses, couplings);
@@ -120,7 +119,7 @@ impl Projection {
     fn solve(&mut self, flow: &Flow, derived: &Derived, surface: &mut FreeSurface, storage: f64) {
         let grid = &flow.grid;
         let poisson = &mut self.poisson;
-        let storage_of = |column: usize| storage * grid.columns[column].area;
+        let storage_of = |column: usize| storage * grid.shape.columns[column].surface_area;
         let stiffness =
             |poisson: &Poisson, column: usize| storage_of(column) * poisson.compliance(column);
         self.lifts.clear();
@@ -191,29 +190,18 @@ impl Projection {
         }
     }
 
-    fn set_columns(
-        &mut self,
-        grid: &Grid,
-        derived: &Derived,
-        responses: &[Response],
-        rise: f64,
-        shore_damping: f64,
-    ) {
+    fn set_columns(&mut self, grid: &Grid, derived: &Derived, responses: &[Response], rise: f64) {
         tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
-            let area = grid.columns[column].area;
             let shape = &grid.shape.columns[column];
             let response = responses[column].simplec;
             let slope = shape.bed_slope();
-            let shallowness = (1.0 - shape.depth / (SHALLOW * derived.scales.depth)).max(0.0);
-            let drifts = grid.sides(column).map(|side| self.poisson.faces[side.face].drift.abs());
-            let drift: f64 = if shallowness > 0.0 { drifts.sum() } else { 0.0 };
             ColumnTerms {
                 vertical: response
-                    * area
+                    * shape.area
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: STORAGE * area * rise / response + shore_damping * shallowness * drift,
+                storage: (STORAGE * rise + TRACE) * shape.surface_area / response,
             }
         });
         self.poisson.groups.clear();

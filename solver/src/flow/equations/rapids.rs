@@ -22,9 +22,8 @@ const MOST_LIGHTNESS: f64 = 40.0;
 const REACH: [f64; 2] = [3.0, 1.0];
 /// The lightness is under-relaxed by this factor, so that the pressure can keep up with it.
 const FOLLOWING: f64 = 0.12;
-/// A film does not count as rapids if its depth is below both the first share of its cell's width
-/// and the second share of the mean depth.
-const FILM: [f64; 2] = [0.05, 0.15];
+/// A film does not count as rapids if its depth is below this share of its cell's width.
+const FILM: f64 = 0.01;
 /// The first update spreads the rapids over this many rings of neighbours at once.
 const FIRST_PASSES: usize = 8;
 
@@ -53,13 +52,13 @@ impl Rapids {
         if self.columns.is_empty() { CALM } else { self.columns[grid.columns[column].plan] }
     }
 
-    pub fn update(&mut self, grid: &Grid, froude: &[Point], mean_depth: f64) {
+    pub fn update(&mut self, grid: &Grid, froude: &[Point]) {
         let local_share = |column: usize| {
             if froude[column].dot(froude[column]) < ONSET[0] * ONSET[0] {
                 return 0.0;
             }
             let ramp = ((froude[column].length() - ONSET[0]) / (ONSET[1] - ONSET[0])).min(1.0);
-            let film = (FILM[0] * grid.columns[column].area.sqrt()).min(FILM[1] * mean_depth);
+            let film = FILM * grid.columns[column].area.sqrt();
             ramp * ramp
                 * (3.0 - 2.0 * ramp)
                 * (grid.shape.columns[column].depth / film - 1.0).clamp(0.0, 1.0)
@@ -79,7 +78,7 @@ impl Rapids {
                 let Some(column) = grid.wet[plan] else { return CALM };
                 let depth = grid.shape.columns[column].depth;
                 let mut share = local_share(column);
-                for side in grid.sides(column) {
+                for side in grid.sides(column).filter(|side| grid.face_area(side.face) > 0.0) {
                     let face = &grid.faces[side.face];
                     let beside =
                         local_share(side.neighbour).max(self.at(grid, side.neighbour).share);

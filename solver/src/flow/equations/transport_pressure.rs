@@ -60,7 +60,7 @@ impl<'a> TransportPressure<'a> {
         let pack = &grid.layers.packs[p];
         let rise = up * pack.inverse_gap;
         let diffusion = (self.molecular + self.eddy_viscosity[grid.slot(column, p)])
-            * (grid.columns[column].area * shape.inverse_depth);
+            * (shape.area * shape.inverse_depth);
         // The bed and surface cells are left out: their w is not held by viscosity.
         let of_rest = rest.widened()
             + diffusion * (below(rise, self.lower_rise) - rise) * (pack.covered - pack.on_bed);

@@ -1,14 +1,21 @@
 //! The iteration within a step of time.
 
+use polyriver_plan::Point;
+
 use super::{Solver, momentum};
-use crate::field::{SpinWait, tabulate};
-use crate::flow::{Flow, Surface};
+use crate::field::SpinWait;
+use crate::flow::Flow;
 use crate::grid::Column;
 
 impl Solver<'_> {
-    /// Begins a time step on the plan columns that have a level. `fill` gives them their flow.
-    /// Nothing else is kept of the step before.
-    pub fn restart(&mut self, levels: &[Option<f64>], fill: impl FnOnce(&mut Flow)) {
+    /// Begins a time step on the plan columns that have a level, under these tilts. `fill` gives
+    /// them their flow. Nothing else is kept of the step before.
+    pub fn restart(
+        &mut self,
+        levels: &[Option<f64>],
+        tilts: &[Point],
+        fill: impl FnOnce(&mut Flow),
+    ) {
         let problem = &self.problem;
         let grid = &mut self.flow.grid;
         let has_moved =
@@ -18,48 +25,24 @@ impl Solver<'_> {
         {
             grid.reconnect(&problem.plan, problem.datum, levels);
         }
-        let levels: Vec<f64> = levels.iter().flatten().copied().collect();
-        grid.set_depths(&levels);
+        grid.tilts.copy_from_slice(tilts);
+        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
         fill(&mut self.flow);
         self.flow.exchange_halo();
         self.derived.boundaries.outflows.clear();
         self.derived.rapids = Default::default();
-        self.adopt_grid(&levels);
+        self.adopt_grid();
         self.derive();
     }
 
-    /// Wets more columns. `donors` gives, by plan column, the wet column whose flow a new one
-    /// copies.
-    pub fn flood(&mut self, levels: &[Option<f64>], donors: &[Option<usize>]) {
-        self.flow.regrid(&self.problem, levels, |plan| *donors.get(plan)?);
-        self.adopt_grid(&levels.iter().flatten().copied().collect::<Vec<_>>());
-    }
-
-    fn adopt_grid(&mut self, levels: &[f64]) {
-        let flow = &mut self.flow;
-        let mut froude = Vec::new();
-        if self.problem.physics.surface == Surface::Free {
-            tabulate(&mut froude, levels.len(), |column| flow.froude(column));
-        }
-        flow.grid.set_levels(levels, &froude);
-        self.has_new_shore = true;
-        self.projection.resize(&flow.grid);
-        self.derived.resize(&flow.grid);
-    }
-
-    /// Takes one iteration, after which the derived values are out of date. No column dries, but
-    /// its depth may fall far below `dry`.
-    pub fn iterate_in_time(&mut self, dry: f64) {
+    /// Takes one iteration, after which the derived values are out of date.
+    pub fn iterate_in_time(&mut self) {
         let _awake = SpinWait::begin();
         self.advance_turbulence();
-        self.has_new_shore = false;
         self.assemble_momentum();
         momentum::predict(&mut self.flow, &mut self.system);
         self.project();
-        if self.problem.physics.surface == Surface::Free {
-            let lift = |column: usize| self.projection.lift(column);
-            self.surface.follow_in_time(&mut self.flow, &self.derived, lift, dry);
-        }
+        self.move_surface();
     }
 
     /// Sets the Courant number of the pseudo-time for the iterations that follow.

@@ -11,7 +11,8 @@ use super::equations::derived::Derived;
 use super::equations::momentum::{self, Forces, Known, Momentum};
 use super::equations::pressure::{Prediction, Projection};
 use super::equations::rhie_chow;
-use super::surface::level::{FreeSurface, Move};
+use super::surface::level::FreeSurface;
+use super::surface::wetting::{self, FILM};
 use super::{Acceleration, Control, Flow, Problem, Progress, Relaxation, Surface};
 use crate::field::{LANES, SpinWait, tabulate};
 use crate::grid::BoundaryKind;
@@ -33,6 +34,10 @@ const FREE_HISTORY: usize = 150 << 20;
 /// On a fine mesh the shoreline moves in nearly every iteration, so slight changes are gathered for
 /// this many iterations.
 const REGRID_EVERY: usize = 8;
+/// Water that stands this many metres over dry land does not wait for that.
+const URGENT: f64 = 0.05;
+/// Land is dropped from the grid when no more than this share of the columns would be left.
+const WORTH_DROPPING: f64 = 0.93;
 
 /// How many flows Anderson's method mixes.
 fn window(flow: &mut Flow) -> usize {
@@ -90,7 +95,7 @@ impl<'a> Solver<'a> {
             stride: 1 + problem.numerics.fineness + usize::from(window < 9),
             projection: Projection::new(grid),
             anderson: Anderson::new(window),
-            surface: FreeSurface::new(&problem),
+            surface: FreeSurface::default(),
             problem,
             relaxation,
             flow,
@@ -99,13 +104,9 @@ impl<'a> Solver<'a> {
         solver
     }
 
-    /// Gives the faces the depths and fluxes that go with the cells' values. Stored results have
+    /// Gives the faces the fluxes that go with the cells' values. Stored results have
     /// only the cells' values, and would otherwise be shaken out of their balance.
     pub fn settle(&mut self) {
-        let levels: Vec<f64> =
-            self.flow.grid.shape.columns.iter().map(|column| column.level).collect();
-        self.flow.grid.set_levels(&levels, &self.derived.froude);
-        self.derive();
         self.assemble_momentum();
         rhie_chow::faces(
             &mut self.flow,
@@ -131,11 +132,12 @@ impl<'a> Solver<'a> {
         momentum::predict(&mut self.flow, &mut self.system);
         let imbalance = self.project();
         self.accelerate(iteration);
-        let moved = self.move_surface(
-            self.problem.numerics.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY),
-        );
+        let rise = self.move_surface();
+        let is_spreading = self.follow_shore(iteration);
         self.derive();
-        self.measure(iteration, forces, turbulence, imbalance, &moved)
+        let mut progress = self.measure(iteration, forces, turbulence, imbalance, rise);
+        progress.shore_moved = is_spreading;
+        progress
     }
 
     fn advance_turbulence(&mut self) -> EnergyBalance {
@@ -169,14 +171,13 @@ impl<'a> Solver<'a> {
     /// Applies the pressure correction. Returns the sum of the cells' imbalances before it, in
     /// m³/s.
     fn project(&mut self) -> f64 {
-        let Self { problem, flow, derived, momentum, system, surface, relaxation, .. } = self;
+        let Self { problem, flow, derived, momentum, system, surface, .. } = self;
         self.projection.correct(
             problem,
             flow,
             derived,
             Prediction { momentum, couplings: &system.couplings },
             surface,
-            relaxation.shore_damping,
         )
     }
 
@@ -194,7 +195,7 @@ impl<'a> Solver<'a> {
         let mut weights = Vec::new();
         let halo = grid.halo.clone();
         tabulate(&mut weights, grid.columns.len(), |column| match acceleration {
-            Acceleration::ByArea(_) => (grid.columns[column].area as f32).sqrt(),
+            Acceleration::ByArea(_) => (grid.shape.columns[column].area as f32).sqrt(),
             _ => (grid.shape.columns[column].volume as f32).sqrt(),
         });
         self.anderson.mix(&mut self.flow.unknowns(), &halo, |column| weights[column]);
@@ -207,34 +208,68 @@ impl<'a> Solver<'a> {
         self.anderson.reset();
     }
 
-    /// Forgets how often each column has dried.
-    pub fn reset_drying_counts(&mut self) {
-        self.surface.shoreline.reset_drying_counts();
-    }
-
     pub fn controls(&self) -> Vec<Control> {
         self.derived.boundaries.outflows.iter().map(|outflow| outflow.control).collect()
     }
 
-    fn move_surface(&mut self, is_due: bool) -> Move {
+    /// Returns the largest change of a column's mean depth.
+    fn move_surface(&mut self) -> f64 {
+        self.has_new_shore = false;
         if self.problem.physics.surface != Surface::Free {
-            self.has_new_shore = false;
-            return Move::default();
+            return 0.0;
         }
-        let moved =
-            self.surface.follow_pressure(&self.problem, &mut self.flow, &self.derived, is_due);
-        self.has_new_shore = moved.origins.is_some();
-        if let Some(origins) = &moved.origins {
-            self.projection.resize(&self.flow.grid);
-            self.derived.resize(&self.flow.grid);
-            // The Anderson history knows nothing of newly wet columns, so it is dropped. On a fine mesh
-            // they are too small to matter, and the shore moves too often to drop it each time.
-            match self.problem.numerics.fineness {
-                0 => self.anderson.reset(),
-                _ => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
+        let lift = |column: usize| self.projection.lift(column);
+        self.surface.follow_pressure(&mut self.flow, &self.derived, lift)
+    }
+
+    /// Widens the grid if the water has reached its edge, and now and then drops the land that the
+    /// water has left. Returns whether the water is spreading, or the grid has changed.
+    fn follow_shore(&mut self, iteration: usize) -> bool {
+        if self.problem.physics.surface != Surface::Free {
+            return false;
+        }
+        let grid = &self.flow.grid;
+        // The intervals grow, so that no land can keep leaving the grid and coming back.
+        if iteration >= REGRID_EVERY && iteration.is_power_of_two() {
+            let mut levels = wetting::fed_levels(&self.flow);
+            wetting::add_rim(&self.problem, &mut levels, &grid.tilts);
+            let kept = self.problem.part.columns.sum(|column| f64::from(levels[column].is_some()));
+            if kept > 0.0 && kept < WORTH_DROPPING * grid.halo.total() as f64 {
+                self.regrid(&levels);
+                return true;
             }
         }
-        moved
+        let is_spreading = wetting::overflows(grid, FILM);
+        let is_due = self.problem.numerics.fineness == 0 || iteration.is_multiple_of(REGRID_EVERY);
+        if is_spreading && (is_due || wetting::overflows(grid, URGENT)) {
+            self.widen();
+        }
+        is_spreading
+    }
+
+    /// Adds a rim of dry land to the grid. Returns whether there was any.
+    pub fn widen(&mut self) -> bool {
+        let mut levels = self.flow.grid.levels();
+        let has_rim = wetting::add_rim(&self.problem, &mut levels, &self.flow.grid.tilts);
+        if has_rim {
+            self.regrid(&levels);
+        }
+        has_rim
+    }
+
+    fn regrid(&mut self, levels: &[Option<f64>]) {
+        let origins = self.flow.regrid(&self.problem, levels);
+        self.adopt_grid();
+        match crate::knob(16, 0.0) > 0.0 && self.problem.numerics.fineness == 0 {
+            true => self.anderson.reset(),
+            false => self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns()),
+        }
+    }
+
+    fn adopt_grid(&mut self) {
+        self.has_new_shore = true;
+        self.projection.resize(&self.flow.grid);
+        self.derived.resize(&self.flow.grid);
     }
 
     pub fn derive(&mut self) {
@@ -247,7 +282,7 @@ impl<'a> Solver<'a> {
         forces: Forces,
         energy: EnergyBalance,
         imbalance: f64,
-        moved: &Move,
+        rise: f64,
     ) -> Progress {
         let scales = self.derived.scales;
         let grid = &self.flow.grid;
@@ -263,14 +298,14 @@ impl<'a> Solver<'a> {
             momentum: forces.residual / forces.friction.max(least_friction),
             continuity: imbalance / throughflow,
             turbulence: energy.residual / energy.dissipation.max(least_friction * scales.speed),
-            level: moved.largest / scales.depth,
+            level: rise / scales.depth,
             inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Inflow(_))),
             outflow,
             tolerance: self.problem.numerics.tolerance,
             time: None,
             imbalance: (outflow - discharge).abs()
                 / if discharge > 0.0 { discharge } else { throughflow },
-            shore_moved: moved.is_shore_moving,
+            shore_moved: false,
         }
     }
 }

@@ -47,7 +47,7 @@ const STEPS: [Step; 7] = [
     ),
     // This runs in every second iteration, with a full history of two bytes a value.
     step("Anderson mixing", |solver| solver.accelerate(0), [19 * DOUBLE, 4 * DOUBLE, 40, 10]),
-    step("surface and geometry", |solver| _ = solver.move_surface(false), [DOUBLE, 0, 600, 900]),
+    step("surface and geometry", |solver| _ = solver.move_surface(), [DOUBLE, 0, 600, 900]),
     step("gradients and walls", |solver| solver.derive(), [19 * DOUBLE, 0, 290, 50]),
 ];
 

@@ -7,7 +7,7 @@ use super::pools;
 use crate::field::{Quantity, Vector, for_each, tabulate};
 use crate::flow::boundary::conditions::Boundaries;
 use crate::flow::surface::connection::{drain_cut_off, drain_ponds, open_way, stranded_inflow};
-use crate::flow::surface::shoreline::DRY;
+use crate::flow::surface::wetting::FILM;
 use crate::flow::{Flow, Problem, Surface};
 use crate::grid::BoundaryKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
@@ -21,14 +21,10 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
     if problem.physics.surface == Surface::Free {
         pools::set_levels(problem, &mut surface);
     }
-    let level = |column: usize| surface[column];
-    let depths: Vec<f64> =
-        problem.plan.bed().iter().enumerate().map(|(column, bed)| level(column) - bed).collect();
-    let wet_depths = || depths.iter().filter(|&&depth| depth > 0.0);
-    let least = 2.0 * DRY * wet_depths().sum::<f64>() / wet_depths().count() as f64;
-    let mut levels: Vec<Option<f64>> = (0..depths.len())
-        .map(|column| (depths[column] > least).then(|| level(column) - problem.datum))
-        .collect();
+    let wet = |(column, level): (usize, f64)| {
+        Some(level - problem.datum).filter(|level| level - problem.floor(column) > FILM)
+    };
+    let mut levels: Vec<Option<f64>> = surface.into_iter().enumerate().map(wet).collect();
     let mut opened = None;
     while let Some(inflow) = stranded_inflow(problem, &levels) {
         if problem.physics.surface != Surface::Free || opened == Some(inflow) {
@@ -63,21 +59,21 @@ impl Flow {
             problem,
             &self.grid,
             &mut self.fluxes.boundary_faces,
-            true,
         );
         let Self { grid, velocity, turbulence, fluxes, .. } = self;
         let mut conductivity = Vec::new();
         tabulate(&mut conductivity, grid.columns.len(), |column| {
             let shape = &grid.shape.columns[column];
-            problem.physics.walls.conveyance(grid.columns[column].plan, shape.depth)
-                * shape.inverse_depth
+            let walls = &problem.physics.walls;
+            walls.under(grid, column).conveyance(shape.depth, walls.viscosity) * shape.inverse_depth
         });
         let mut poisson = Poisson::new(grid);
         tabulate(&mut poisson.faces, grid.faces.len(), |index| {
             let face = &grid.faces[index];
             let shape = &grid.shape.faces[index];
-            let conductivity = (1.0 - shape.weight) * conductivity[face.columns[0]]
-                + shape.weight * conductivity[face.columns[1]];
+            let conductivity =
+                (1.0 - shape.weight) * shape.ratios[0] * conductivity[face.columns[0]]
+                    + shape.weight * shape.ratios[1] * conductivity[face.columns[1]];
             FaceTerms { conductance: grid.face_conductance(index, conductivity), drift: 0.0 }
         });
         // The trace of storage lets water that is fed but not yet drained have a potential too.
@@ -119,7 +115,7 @@ impl Flow {
             let stream = Equilibrium::new(
                 &problem.physics.walls,
                 &grid.layers,
-                grid.columns[column].plan,
+                problem.physics.walls.under(grid, column),
                 shape.depth,
                 mean.length(),
             );
@@ -142,7 +138,10 @@ impl Flow {
             let shape = &grid.shape.faces[index];
             for ((p, pack), flux) in grid.packs().zip(fluxes) {
                 let [a, b] = face.columns.map(|column| velocity.at(column, p).along(face.normal));
-                *flux = (a + (b - a) * shape.weight) * pack.thickness * grid.face_area(index);
+                *flux = (a * ((1.0 - shape.weight) * shape.ratios[0])
+                    + b * (shape.weight * shape.ratios[1]))
+                    * pack.thickness
+                    * grid.face_area(index);
             }
         });
         for (index, boundary) in grid
@@ -155,7 +154,7 @@ impl Flow {
                 fluxes.boundary_faces[index][p] =
                     velocity.at(boundary.column, p).along(boundary.normal)
                         * pack.thickness
-                        * grid.boundary_area(index);
+                        * (grid.boundary_area(index) * grid.shape.boundary_faces[index].ratio);
             }
         }
         fluxes.close_columns(grid);

@@ -18,8 +18,9 @@ struct Neighbour {
     length: f64,
 }
 
-struct Pools<'a> {
-    bed: &'a [f64],
+struct Pools {
+    /// The lowest ground of each column.
+    bed: Vec<f64>,
     neighbours: Vec<Vec<Neighbour>>,
     is_outflow: Vec<bool>,
 }
@@ -62,11 +63,11 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     }
 }
 
-impl<'a> Pools<'a> {
-    fn new(Problem { plan, .. }: &'a Problem) -> Self {
+impl Pools {
+    fn new(Problem { plan, curves, .. }: &Problem) -> Self {
         let columns = plan.seeds().len();
         let mut pools = Self {
-            bed: plan.bed(),
+            bed: (0..columns).map(|column| curves.floor(plan, column)).collect(),
             neighbours: vec![Vec::new(); columns],
             is_outflow: vec![false; columns],
         };

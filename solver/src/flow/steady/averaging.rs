@@ -66,8 +66,7 @@ impl Average {
     pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
         let mut flow = self.mean;
         let count = self.count as f64;
-        flow.grid
-            .set_levels(&self.sums.iter().map(|sums| sums.level / count).collect::<Vec<_>>(), &[]);
+        flow.grid.set_levels(&self.sums.iter().map(|sums| sums.level / count).collect::<Vec<_>>());
         flow.fluxes.close_columns(&flow.grid);
         let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
@@ -83,7 +82,9 @@ impl Average {
         let [_, speed, x, y] =
             grid.communicator().best(grid.halo.owned().map(candidate)).unwrap_or_default();
         let level = grid.halo.max(|column| {
-            spread(self.sums[column].level_squared, (self.sums[column].level / count).powi(2))
+            let Sums { level, level_squared, .. } = self.sums[column];
+            let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
+            spread(level_squared, (level / count).powi(2)) * wet_share
         });
         let unrest = Unrest { place: Point::new(x, y), speed, level, count: self.count };
         (flow, unrest)

@@ -8,8 +8,9 @@ use super::averaging::{Average, Unrest};
 use super::snapshot::Snapshot;
 use crate::flow::Numerics;
 use crate::flow::iteration::Solver;
+use crate::flow::surface::wetting;
 use crate::flow::{Acceleration, Relaxation};
-use crate::flow::{Control, Flow, Problem, Progress, Status};
+use crate::flow::{Control, Flow, Problem, Progress, Status, Surface};
 use crate::grid::BoundaryKind;
 
 /// The iterations between two checks for a flow worth going back to.
@@ -17,12 +18,12 @@ const CHECKPOINT_EVERY: usize = 10;
 /// The relaxations that are tried in turn while the iteration stalls; `courant` is a share of the
 /// case's.
 pub const RELAXATIONS: [Relaxation; 6] = [
-    relaxation(1.0, Acceleration::ByVolume(2), 0.3, 0.0),
-    relaxation(2.0, Acceleration::ByVolume(5), 2.0, 0.0),
-    relaxation(1.0, Acceleration::ByArea(3), 0.3, 3.0),
-    relaxation(1.0, Acceleration::Never, 0.0, 10.0),
-    relaxation(1.0, Acceleration::ByArea(8), 0.0, 10.0),
-    relaxation(0.25, Acceleration::ByArea(3), 2.0, 0.0),
+    relaxation(1.0, Acceleration::ByVolume(2)),
+    relaxation(2.0, Acceleration::ByVolume(5)),
+    relaxation(1.0, Acceleration::ByArea(3)),
+    relaxation(1.0, Acceleration::Never),
+    relaxation(1.0, Acceleration::ByArea(8)),
+    relaxation(0.25, Acceleration::ByArea(3)),
 ];
 pub const USUAL_COURANT: f64 = 10.0;
 /// This tolerance leaves about a thousandth of the velocity still to settle, in the slowest cases.
@@ -37,13 +38,8 @@ const PATIENCE: usize = 100;
 /// The iterations over which the flow is averaged when every relaxation has stalled.
 const AVERAGED: usize = 100;
 
-const fn relaxation(
-    courant: f64,
-    acceleration: Acceleration,
-    shore_damping: f64,
-    shore_inertia: f64,
-) -> Relaxation {
-    Relaxation { courant, acceleration, shore_damping, shore_inertia, sweeps: 1 }
+const fn relaxation(courant: f64, acceleration: Acceleration) -> Relaxation {
+    Relaxation { courant, acceleration, sweeps: 1 }
 }
 
 /// Sees the flow after each iteration, and what controls its outflows. It may break off.
@@ -161,16 +157,6 @@ struct Best {
     relaxation: Relaxation,
 }
 
-/// Columns that keep drying need ever more water to wet again. That count starts anew once.
-#[derive(Clone, Copy, PartialEq)]
-enum Shore {
-    /// The swings of the first iterations still decide where the shore is.
-    Provisional,
-    /// The counts were reset in this iteration, so the shore may yet move.
-    Released,
-    Final,
-}
-
 /// One run of iterations from the start.
 struct Attempt<'a> {
     problem: &'a Problem,
@@ -178,7 +164,7 @@ struct Attempt<'a> {
     control: ConvergenceControl,
     progress: Progress,
     best: Best,
-    shore: Shore,
+
     /// Whether it has gone back to the best flow in order to average from there, which it does
     /// once.
     has_gone_back: bool,
@@ -198,7 +184,7 @@ impl<'a> Attempt<'a> {
             control,
             progress,
             best,
-            shore: Shore::Provisional,
+
             has_gone_back: false,
             average: None,
         }
@@ -210,6 +196,9 @@ impl<'a> Attempt<'a> {
         if start.is_resumed {
             solver.settle();
         }
+        if self.problem.physics.surface == Surface::Free && solver.widen() {
+            solver.derive();
+        }
         self.best.snapshot.take(&mut solver.flow);
         loop {
             self.progress = solver.iterate(self.progress.iteration + 1);
@@ -218,7 +207,7 @@ impl<'a> Attempt<'a> {
             }
             let best = self.best.progress;
             solver = self.recover_or_keep_best(solver);
-            self.release_shore(&mut solver);
+
             if self.control.has_stalled(&self.progress) {
                 solver.change_relaxation(self.control.relaxation());
             }
@@ -262,18 +251,6 @@ impl<'a> Attempt<'a> {
         solver
     }
 
-    fn release_shore(&mut self, solver: &mut Solver) {
-        let nearly_settled = 10.0 * self.problem.numerics.tolerance.max(USUAL_TOLERANCE);
-        self.shore = match self.shore {
-            Shore::Provisional if self.progress.residual() < nearly_settled => {
-                solver.reset_drying_counts();
-                Shore::Released
-            }
-            Shore::Provisional => Shore::Provisional,
-            Shore::Released | Shore::Final => Shore::Final,
-        };
-    }
-
     /// Averages the flow once no relaxation is left to try, or the iterations are about to run out.
     /// `best` is the best progress before this iteration.
     fn average_if_ending(&mut self, mut solver: Solver<'a>, best: &Progress) -> Solver<'a> {
@@ -300,7 +277,7 @@ impl<'a> Attempt<'a> {
         let is_averaged = self.average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
         let is_spent =
             self.progress.iteration >= self.max_iterations || self.control.retries > MOST_RETRIES;
-        if self.progress.is_steady() && self.shore == Shore::Final {
+        if self.progress.is_steady() {
             Some(Status::Converged)
         } else if wish.is_break() {
             Some(Status::Interrupted)
@@ -314,7 +291,7 @@ impl<'a> Attempt<'a> {
         let Self { problem, mut progress, best, average, control, .. } = self;
         let controls = solver.controls();
         let is_unconverged = status == Status::NotConverged;
-        let (flow, unrest) = match average {
+        let (mut flow, unrest) = match average {
             _ if is_unconverged && progress.is_wilder_than(&best.progress) => {
                 progress = Progress { iteration: progress.iteration, ..best.progress };
                 (best.snapshot.restored(problem), None)
@@ -328,6 +305,12 @@ impl<'a> Attempt<'a> {
             }
             _ => (solver.flow, None),
         };
+        let levels = wetting::fed_levels(&flow);
+        if problem.communicator().any(levels.iter().any(Option::is_some))
+            && flow.grid.halo.any(|column| levels[flow.grid.columns[column].plan].is_none())
+        {
+            flow.regrid(problem, &levels);
+        }
         Solution { flow, status, progress, restarts: control.retries, controls, unrest }
     }
 }

@@ -1,5 +1,7 @@
 //! A copy of a flow in single precision and without its grid, which the iteration can go back to.
 
+use polyriver_plan::Point;
+
 use crate::field::run_jobs;
 use crate::flow::{Flow, Problem};
 
@@ -7,14 +9,14 @@ use crate::flow::{Flow, Problem};
 pub struct Snapshot {
     /// By plan column.
     levels: Vec<Option<f64>>,
+    tilts: Vec<Point>,
     unknowns: Vec<Vec<f32>>,
 }
 
 impl Snapshot {
     pub fn take(&mut self, flow: &mut Flow) {
-        let level = |wet: &Option<usize>| wet.map(|wet| flow.grid.shape.columns[wet].level);
-        self.levels.clear();
-        self.levels.extend(flow.grid.wet.iter().map(level));
+        self.levels = flow.grid.levels();
+        self.tilts.clone_from(&flow.grid.tilts);
         let unknowns = flow.unknowns();
         self.unknowns.resize(unknowns.len(), Vec::new());
         let copies = run_jobs(self.unknowns.iter_mut().zip(unknowns), |_, (kept, part)| {
@@ -28,7 +30,7 @@ impl Snapshot {
     }
 
     pub fn restored(&self, problem: &Problem) -> Flow {
-        let mut flow = Flow::at_rest(problem, &self.levels);
+        let mut flow = Flow::tilted(problem, &self.levels, &self.tilts);
         for (part, kept) in flow.unknowns().into_iter().zip(&self.unknowns) {
             part.values.iter_mut().zip(kept).for_each(|(value, &kept)| *value = kept.into());
         }

@@ -7,7 +7,6 @@ use polyriver_plan::Across;
 
 use crate::GRAVITY;
 use crate::flow::Problem;
-use crate::grid::sill;
 
 /// For each plan column, whether a wet path leads to an opening that `counts` accepts.
 fn reaches(
@@ -24,11 +23,11 @@ fn reaches(
     }
     let plan = &problem.plan;
     let mut parents: Vec<usize> = (0..levels.len()).collect();
-    let wet_edges = || plan.edges().iter().filter(|edge| levels[edge.column].is_some());
+
     for (index, edge) in plan.edges().iter().enumerate() {
         if let Across::Column(other) = edge.across
             && let (Some(level), Some(beyond)) = (levels[edge.column], levels[other])
-            && sill(plan, index).is_none_or(|crest| level.max(beyond) + problem.datum > crest)
+            && level.max(beyond) > problem.sill(index)
         {
             let a = root(&mut parents, edge.column);
             let b = root(&mut parents, other);
@@ -36,8 +35,10 @@ fn reaches(
         }
     }
     let mut is_open = vec![false; levels.len()];
-    for edge in wet_edges().filter(|edge| counts(edge.across)) {
-        is_open[root(&mut parents, edge.column)] = true;
+    for (index, edge) in plan.edges().iter().enumerate().filter(|(_, edge)| counts(edge.across)) {
+        if levels[edge.column].is_some_and(|level| level > problem.sill(index)) {
+            is_open[root(&mut parents, edge.column)] = true;
+        }
     }
     let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
     // Each round carries the result across one interface between ranks.
@@ -69,11 +70,10 @@ pub fn drain_ponds(problem: &Problem, levels: &mut [Option<f64>]) {
 pub fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usize> {
     let drains = reaches(problem, levels, |across| matches!(across, Across::Outflow(_)));
     let is_drained = |number: usize| {
-        problem
-            .plan
-            .edges()
-            .iter()
-            .any(|edge| edge.across == Across::Inflow(number) && drains[edge.column])
+        problem.owned_edges(Across::Inflow(number)).any(|edge| {
+            let column = problem.plan.edges()[edge].column;
+            drains[column] && levels[column].is_some_and(|level| level > problem.sill(edge))
+        })
     };
     (0..problem.boundary.inflows.len())
         .find(|&number| problem.boundary.inflows[number].discharge > 0.0 && !is_drained(number))
@@ -83,7 +83,7 @@ pub fn stranded_inflow(problem: &Problem, levels: &[Option<f64>]) -> Option<usiz
 /// above its sills. The solver then finds the stream's true width.
 pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     let plan = &problem.plan;
-    let bed = |column: usize| plan.bed()[column] - problem.datum;
+    let bed = |column: usize| problem.floor(column);
     let mut neighbours = vec![Vec::new(); levels.len()];
     let mut queue = BinaryHeap::new();
     let mut width = 0.0;
@@ -93,13 +93,16 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     for (index, edge) in plan.edges().iter().enumerate() {
         match edge.across {
             Across::Column(other) => {
-                let crest = sill(plan, index).map_or(f64::MIN, |crest| crest - problem.datum);
+                let crest = problem.sill(index);
                 neighbours[edge.column].push((other, crest));
                 neighbours[other].push((edge.column, crest));
             }
-            Across::Outflow(_) => {
-                sills[edge.column] = Some((bed(edge.column), None));
-                queue.push((key(bed(edge.column), 0), edge.column));
+            Across::Outflow(_)
+                if sills[edge.column].is_none_or(|known| problem.sill(index) < known.0) =>
+            {
+                let sill = problem.sill(index).max(bed(edge.column));
+                sills[edge.column] = Some((sill, None));
+                queue.push((key(sill, 0), edge.column));
             }
             Across::Inflow(number) if number == inflow => width += plan.length(edge),
             _ => {}
@@ -118,26 +121,23 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
     }
     let depth =
         1.5 * ((problem.boundary.inflows[inflow].discharge / width).powi(2) / GRAVITY).cbrt();
-    let entries = plan
-        .edges()
-        .iter()
-        .filter(|edge| edge.across == Across::Inflow(inflow))
-        .map(|edge| edge.column);
-    let mut next = entries.min_by(|&a, &b| bed(a).total_cmp(&bed(b)));
+    let entries = problem.owned_edges(Across::Inflow(inflow));
+    let Some(entry) = entries.min_by(|&a, &b| problem.sill(a).total_cmp(&problem.sill(b))) else {
+        return;
+    };
+    let mut next = Some(plan.edges()[entry].column);
+    let mut least = problem.sill(entry);
     while let Some((column, (sill, onward))) =
         next.and_then(|column| Some((column, sills[column]?)))
     {
-        // The water spreads sideways only: over land no lower than the path itself, and over no
-        // crest.
-        let level = sill + depth;
+        // The water spreads sideways only: over land no lower than the path itself.
+        let level = sill.max(std::mem::replace(&mut least, f64::MIN)) + depth;
         let mut spread = vec![column];
         while let Some(reached) = spread.pop() {
-            if levels[reached].is_none_or(|known| known < level - 0.5 * depth)
-                && bed(reached) < level - 0.2 * depth
-            {
+            if levels[reached].is_none_or(|known| known < level - 0.5 * depth) {
                 levels[reached] = Some(level);
                 let near = |&&(other, crest): &&(usize, f64)| {
-                    crest == f64::MIN
+                    crest.max(bed(other)) < level - 0.2 * depth
                         && (plan.seeds()[other] - plan.seeds()[column]).length() < width
                         && bed(other) >= bed(column)
                 };

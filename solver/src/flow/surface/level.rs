@@ -1,114 +1,103 @@
 //! Moves the free surface to the level that the pressure gives.
 
-use super::regridding::Origins;
-use super::shoreline::{DRY, Shoreline};
+use polyriver_plan::Point;
+
 use crate::GRAVITY;
-use crate::field::{for_each, run_jobs, tabulate};
+use crate::curves::LEAST_DEPTH;
+use crate::field::{for_stacks, run_jobs, tabulate};
+use crate::flow::Flow;
 use crate::flow::equations::derived::Derived;
 use crate::flow::equations::pressure::Lift;
-use crate::flow::{Flow, Problem};
+use crate::grid::Grid;
 
-#[derive(Debug)]
+/// In one iteration a column keeps at least this share of its depth, and gains at most its depth or
+/// the depth with which water runs into it.
+const LEAST_KEPT: f64 = 0.3;
+/// The tilt of the water in a column follows its neighbours' levels by this share at a time.
+pub const TILTING: f64 = 0.3;
+
+#[derive(Debug, Default)]
 pub struct FreeSurface {
     /// By column: the level that the pressure gives. `levels` holds the limited level that is
     /// applied.
     wanted: Vec<f64>,
     levels: Vec<f64>,
+    tilts: Vec<Point>,
     /// By face: how strongly it smooths the surface, in m².
     smoothing: Vec<f64>,
-    pub shoreline: Shoreline,
 }
 
-/// What one move of the surface did.
-#[derive(Default)]
-pub struct Move {
-    /// The largest change of level that the pressure asked for.
-    pub largest: f64,
-    /// Whether columns became wet or dry, or are waiting to.
-    pub is_shore_moving: bool,
-    /// Set if columns became wet or dry, so that the grid was rebuilt.
-    pub origins: Option<Origins>,
+/// The greatest depth with which water could run into a column.
+#[inline(always)]
+fn offered(grid: &Grid, derived: &Derived, column: usize) -> f64 {
+    let beside = grid.sides(column).map(|side| grid.shape.faces[side.face].heads[1 - side.end]);
+    let beyond = grid.boundary_faces_of(column).map(|(index, _)| derived.boundaries.heads[index]);
+    beside.chain(beyond).fold(0.0, f64::max)
+}
+
+/// The level at which a column under another tilt holds the water that it would hold at `level`.
+#[inline(always)]
+fn retilted(grid: &Grid, column: usize, level: f64, tilt: Point) -> f64 {
+    let shape = &grid.shape.columns[column];
+    let geometry = &grid.columns[column];
+    let curve = &grid.curves.columns[geometry.plan];
+    let deepest = level - shape.floor();
+    if tilt == shape.tilt || shape.surface_area == geometry.area {
+        return level;
+    }
+    let [mean_depth, _] = curve.under(shape.tilt).storage(deepest);
+    let ground = curve.under(tilt);
+    geometry.bed + ground.lowest + ground.filled_to(mean_depth)
 }
 
 impl FreeSurface {
-    pub fn new(problem: &Problem) -> Self {
-        Self {
-            wanted: Vec::new(),
-            levels: Vec::new(),
-            smoothing: Vec::new(),
-            shoreline: Shoreline::new(problem),
-        }
-    }
-
+    /// Moves the surface. `lift` gives what continuity asks of a column where the surface is stiff.
+    /// Returns the largest change of a column's volume over its polygon's area.
     pub fn follow_pressure(
-        &mut self,
-        problem: &Problem,
-        flow: &mut Flow,
-        derived: &Derived,
-        is_due: bool,
-    ) -> Move {
-        let grid = &flow.grid;
-        let scales = derived.scales;
-        let dry = DRY * scales.depth;
-        self.level_by_pressure(flow, derived);
-        self.levels.resize(grid.columns.len(), 0.0);
-        for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
-            let shape = &grid.shape.columns[column];
-            let wanted = self.wanted[column];
-            // No column loses or gains more than half its depth at once; a film may rise faster.
-            let lowest = shape.level - 0.5 * shape.depth;
-            *level =
-                wanted.max(lowest).min(shape.level + 0.5 * shape.depth.max(0.2 * scales.depth));
-            if *level != wanted {
-                pressure
-                    .iter_mut()
-                    .for_each(|pressure| *pressure = *pressure + GRAVITY * (*level - wanted));
-            }
-        });
-        let largest =
-            grid.halo.max(|column| (self.levels[column] - grid.shape.columns[column].level).abs());
-
-        let (is_shore_moving, origins) =
-            self.shoreline.follow(problem, flow, &self.levels, dry, is_due);
-        if origins.is_some() {
-            self.levels = flow.grid.shape.columns.iter().map(|column| column.level).collect();
-            let mut froude = Vec::new();
-            tabulate(&mut froude, self.levels.len(), |column| flow.froude(column));
-            flow.grid.set_levels(&self.levels, &froude);
-        } else {
-            flow.grid.set_levels(&self.levels, &derived.froude);
-        }
-        Move { largest, is_shore_moving, origins }
-    }
-
-    /// Moves the surface within a time step, in which no column dries. `lift` gives what continuity
-    /// asks of a column where the surface is stiff.
-    pub fn follow_in_time(
         &mut self,
         flow: &mut Flow,
         derived: &Derived,
         lift: impl Fn(usize) -> Option<Lift> + Sync,
-        dry: f64,
-    ) {
+    ) -> f64 {
         self.level_by_pressure(flow, derived);
         let grid = &flow.grid;
+        // Within a step of time the tilts stay, as the volume balance needs them to.
+        let tilting = if derived.formulation.is_steady { crate::knob(13, TILTING) } else { 0.0 };
         self.levels.resize(grid.columns.len(), 0.0);
-        for_each((&mut flow.pressure, &mut self.levels), |column, (pressure, level)| {
+        self.tilts.resize(grid.columns.len(), Point::default());
+        let items = (&mut flow.pressure, (&mut self.levels, &mut self.tilts));
+        for_stacks!(items, |column, (pressure, (level, tilt))| {
             let shape = &grid.shape.columns[column];
             let mut wanted = self.wanted[column];
             if let Some(Lift { pressure: lift, share }) = lift(column) {
-                let rise = lift / GRAVITY;
-                wanted += (shape.level + rise - wanted) * share;
+                wanted += (shape.level + lift / GRAVITY - wanted) * share;
             }
-            let lowest = grid.columns[column].bed + (0.2 * shape.depth).max(1e-3 * dry);
-            *level =
-                wanted.max(lowest).min(shape.level + shape.depth.max(0.2 * derived.scales.depth));
+            *level = wanted.max(
+                shape.floor() + (crate::knob(14, LEAST_KEPT) * shape.deepest).max(LEAST_DEPTH),
+            );
+            if *level > shape.level + crate::knob(15, 1.0) * shape.deepest {
+                *level = level.min(
+                    shape.level
+                        + (crate::knob(15, 1.0) * shape.deepest)
+                            .max(offered(grid, derived, column)),
+                );
+            }
+            *tilt = shape.tilt.towards(shape.wanted_tilt, tilting);
+            *level = retilted(grid, column, *level, *tilt);
             if *level != wanted {
                 pressure.iter_mut().for_each(|pack| *pack = *pack + GRAVITY * (*level - wanted));
             }
         });
+        let largest = grid.halo.max(|column| {
+            let shape = &grid.shape.columns[column];
+            (self.levels[column] - shape.level).abs() * shape.surface_area
+                / grid.columns[column].area
+        });
         grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
-        flow.grid.set_levels(&self.levels, &derived.froude);
+        grid.halo.exchange_points(&mut self.tilts);
+        flow.grid.set_tilts(&self.tilts);
+        flow.grid.set_levels(&self.levels);
+        largest
     }
 
     /// The levels that the present pressure asks for.
@@ -141,7 +130,7 @@ impl FreeSurface {
             let square = (depth * froude.dot(face.normal)).powi(2) * froude.dot(froude);
             let [a, b] = face.columns.map(|column| rapids.at(grid, column));
             let calm = (1.0 - a.share.max(b.share)) / a.lightness.max(b.lightness);
-            calm * tallness * square * face.length * face.inverse_distance
+            calm * tallness * square * grid.face_area(index) / depth * face.inverse_distance
         });
         if grid.communicator().all(self.smoothing.iter().all(|&smoothing| smoothing == 0.0)) {
             return;
@@ -155,7 +144,7 @@ impl FreeSurface {
             let present = |column: usize| grid.shape.columns[column].level;
             levels.iter_mut().zip(first..).for_each(|(level, column)| *level = present(column));
             let mut update = |local: usize| {
-                let area = grid.columns[first + local].area;
+                let area = grid.shape.columns[first + local].area;
                 let mut sum = area * self.wanted[first + local];
                 let mut weight = area;
                 for side in grid.sides(first + local) {

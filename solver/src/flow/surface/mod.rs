@@ -1,6 +1,6 @@
-//! The free surface, and the wetting and drying of a steady flow.
+//! The free surface, and the land that it covers.
 
 pub(crate) mod connection;
 pub(crate) mod level;
 pub(crate) mod regridding;
-pub(crate) mod shoreline;
+pub(crate) mod wetting;

@@ -3,7 +3,7 @@
 use crate::GRAVITY;
 use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryFace, BoundaryKind, Grid};
-use crate::turbulence::Turbulence;
+use crate::turbulence::{Eddies, Turbulence};
 
 /// For each column, face and boundary face of the new grid, its number in the old one.
 pub struct Origins {
@@ -50,39 +50,20 @@ impl Origins {
 }
 
 impl Flow {
-    /// Rebuilds the grid for `levels`. A newly wet column copies the wet one that `donor` names for
-    /// its plan number, slowed to suit its depth. The fields move one by one, so that no second
-    /// flow is ever held.
-    pub(crate) fn regrid(
-        &mut self,
-        problem: &Problem,
-        levels: &[Option<f64>],
-        donor: impl Fn(usize) -> Option<usize>,
-    ) -> Origins {
-        let depths: Vec<f64> = self.grid.shape.columns.iter().map(|shape| shape.depth).collect();
+    /// Rebuilds the grid for `levels`. The water of a new column is at rest. The fields move one by
+    /// one, so that no second flow is ever held.
+    pub(crate) fn regrid(&mut self, problem: &Problem, levels: &[Option<f64>]) -> Origins {
         let origins = Origins::of_rebuilding(&mut self.grid, problem, levels);
-        let mut sources = origins.columns.clone();
-        let mut newly_wet = Vec::new();
-        for (column, source) in
-            sources.iter_mut().enumerate().filter(|(_, source)| source.is_none())
-        {
-            *source = donor(self.grid.columns[column].plan);
-            newly_wet.extend(source.map(|source| (column, depths[source])));
-        }
-        self.velocity.pick(&sources);
-        self.pressure.pick(&sources);
-        self.turbulence.fields_mut().into_iter().for_each(|field| field.pick(&sources));
+        let sources = &origins.columns;
+        self.velocity.pick(sources);
+        self.pressure.pick(sources);
+        self.turbulence.fields_mut().into_iter().for_each(|field| field.pick(sources));
         self.fluxes.faces.pick(&origins.faces);
         self.fluxes.boundary_faces.pick(&origins.boundary_faces);
-        self.fluxes.tops.pick(&origins.columns);
-        for (column, donor_depth) in newly_wet {
-            let shape = &self.grid.shape.columns[column];
-            let slower = (shape.depth / donor_depth).min(1.0).sqrt();
-            self.pressure[column].fill((GRAVITY * shape.level).into());
-            for (p, _) in self.grid.packs() {
-                self.velocity[column][p] = self.velocity.at(column, p) * slower;
-                self.turbulence.set(column, p, self.turbulence.at(column, p).slowed(slower));
-            }
+        self.fluxes.tops.pick(sources);
+        for column in (0..sources.len()).filter(|&column| sources[column].is_none()) {
+            self.pressure[column].fill((GRAVITY * self.grid.shape.columns[column].level).into());
+            self.grid.packs().for_each(|(p, _)| self.turbulence.set(column, p, Eddies::LEAST));
         }
         self.exchange_halo();
         origins

@@ -1,0 +1,89 @@
+//! The sub-grid terrain: how much water a column holds at a level, and how much an edge passes.
+//!
+//! The ground within each is sorted into a few classes of height. With the depth h over a class,
+//! and one friction slope for all of them, its speed goes with h^(2/3)/n as in Manning's formula.
+
+mod classes;
+mod curve;
+#[cfg(test)]
+mod tests;
+
+use polyriver_plan::{Across, Patch, PlanMesh, Point};
+
+use crate::field::tabulate;
+use crate::parallel::Part;
+pub use curve::{Curve, LEAST_DEPTH, Strip, Tilted, Wet};
+
+/// One over Manning's n at a place, or anything in proportion to it.
+pub type Smoothness<'a> = dyn Fn(Point) -> f64 + Sync + 'a;
+
+/// The curves of all columns and edges of a plan. Their heights count from the bed at the seeds, so
+/// they move with a moving bed.
+#[derive(Debug, Clone, Default)]
+pub struct Curves {
+    pub columns: Vec<Curve>,
+    pub edges: Vec<Curve>,
+}
+
+/// The two columns of an edge. On the outline both are the same.
+fn columns_of(plan: &PlanMesh, edge: usize) -> [usize; 2] {
+    let edge = &plan.edges()[edge];
+    [edge.column, if let Across::Column(other) = edge.across { other } else { edge.column }]
+}
+
+/// The elevation from which the heights of an edge's curve count.
+pub fn bed_between(plan: &PlanMesh, edge: usize) -> f64 {
+    let [first, second] = columns_of(plan, edge).map(|column| plan.bed()[column]);
+    (first + second) / 2.0
+}
+
+impl Curves {
+    /// Sorts the ground of a whole plan into classes.
+    pub fn new(plan: &PlanMesh, smoothness: &Smoothness) -> Self {
+        let columns = plan.seeds().len();
+        // Each pair is a column, and another that has land behind a ridge which drains to it.
+        let mut annexed: Vec<[usize; 2]> = (0..columns)
+            .flat_map(|host| plan.ground.cut_off(host).iter().map(move |entry| [entry[1], host]))
+            .collect();
+        annexed.sort_unstable();
+        annexed.dedup();
+        let mut curves = Self::default();
+        tabulate(&mut curves.columns, columns, |column| {
+            let hosts = &annexed[annexed.partition_point(|pair| pair[0] < column)..];
+            let hosts = hosts.iter().take_while(|pair| pair[0] == column).map(|pair| pair[1]);
+            let land = hosts.chain([column]).flat_map(|host| plan.land(host));
+            let land = land.filter(|piece| piece.0 == column).map(|piece| piece.1).collect();
+            let whole = Patch {
+                place: plan.seeds()[column],
+                size: plan.area(column),
+                height: plan.bed()[column],
+            };
+            classes::sorted(land, whole, smoothness)
+        });
+        tabulate(&mut curves.edges, plan.edges().len(), |edge| {
+            let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
+            let whole = Patch {
+                place: first.towards(second, 0.5),
+                size: plan.length(&plan.edges()[edge]),
+                height: bed_between(plan, edge),
+            };
+            classes::sorted(plan.profile(edge), whole, smoothness)
+        });
+        curves
+    }
+
+    /// The curves of one rank's part.
+    pub fn of_part(&self, part: &Part) -> Self {
+        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges) }
+    }
+
+    /// The elevation of a column's lowest ground.
+    pub fn floor(&self, plan: &PlanMesh, column: usize) -> f64 {
+        plan.bed()[column] + self.columns[column].lowest()
+    }
+
+    /// The elevation that water must exceed to pass an edge.
+    pub fn sill(&self, plan: &PlanMesh, edge: usize) -> f64 {
+        bed_between(plan, edge) + self.edges[edge].lowest()
+    }
+}

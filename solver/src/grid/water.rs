@@ -1,0 +1,187 @@
+//! The water in a column and on a face, from their curves and the levels.
+//!
+//! A face closes as the water falls to its sill, and a column that is empty gives nothing. That is
+//! all there is to drying.
+
+use polyriver_plan::Point;
+
+use super::shape::{BoundaryShape, ColumnShape, FaceShape};
+use super::topology::Topology;
+use crate::curves::{Curves, LEAST_DEPTH, Tilted};
+
+/// Water that falls freely is this share of its head deep on the sill.
+pub const CRITICAL: f64 = 2.0 / 3.0;
+/// The momentum coefficients of two columns, less one each, at which the ground within them begins
+/// to decide their speeds, and at which it half does. Below that the cells resolve the bed.
+const UNEVEN: [f64; 2] = [1e-4, 2e-3];
+/// A face is at most this many times as fast as a column, or as slow.
+const MOST_RATIO: f64 = 4.0;
+
+/// What the shapes are made from.
+#[derive(Clone, Copy)]
+pub(super) struct Water<'a> {
+    pub grid: &'a Topology,
+    pub curves: &'a Curves,
+    /// By plan column.
+    pub tilts: &'a [Point],
+}
+
+/// From 0 to 1: how far the ground within two columns decides their speeds.
+#[inline(always)]
+fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
+    let excess = (first.boussinesq + second.boussinesq - 2.0 - UNEVEN[0]).max(0.0);
+    crate::knob(4, 1.0) * excess / (excess + crate::knob(3, UNEVEN[1]))
+}
+
+#[inline(always)]
+fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
+    let most = crate::knob(5, MOST_RATIO);
+    1.0 + unevenness * ((speed / column.speed).max(1.0 / most).min(most) - 1.0)
+}
+
+/// The depth over a sill of a column's water that reaches this `level` there. It vanishes with the
+/// column's own depth.
+#[inline(always)]
+fn head(column: &ColumnShape, level: f64, sill: f64) -> f64 {
+    (level - sill).min(2.0 * (column.deepest - 2.0 * LEAST_DEPTH)).max(0.0)
+}
+
+impl<'a> Water<'a> {
+    #[inline(always)]
+    pub fn steepest(self, column: usize) -> f64 {
+        self.curves.columns[self.grid.columns[column].plan].steepest()
+    }
+
+    /// A column without its slopes. A level below its floor is raised to that.
+    #[inline(always)]
+    pub fn in_column(self, column: usize, level: f64) -> ColumnShape {
+        let geometry = &self.grid.columns[column];
+        let tilt = self.tilts[geometry.plan];
+        let ground = self.curves.columns[geometry.plan].under(tilt);
+        let floor = geometry.bed + ground.lowest;
+        let level = if level < floor + LEAST_DEPTH { floor + LEAST_DEPTH } else { level };
+        let wet = ground.wet(level - floor);
+        let volume = wet.mean_depth * geometry.area;
+        let inverse_depth = wet.depth.recip();
+        ColumnShape {
+            level,
+            depth: wet.depth,
+            inverse_depth,
+            area: volume * inverse_depth,
+            volume,
+            surface_area: wet.share * geometry.area,
+            deepest: level - floor,
+            tilt,
+            speed: wet.speed,
+            boussinesq: wet.boussinesq,
+            smoothness: wet.smoothness,
+            ..ColumnShape::default()
+        }
+    }
+
+    /// The water between two columns. It stands at the mean of their levels, unless it falls freely.
+    #[inline(always)]
+    pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
+        let face = &self.grid.faces[index];
+        let [a, b] = face.columns.map(|column| &columns[column]);
+        let tilt = match face.is_open() {
+            true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)),
+            false => Point::default(),
+        };
+        let ground = self.curves.edges[face.plan].under(tilt);
+        let sill = face.sill().unwrap_or(face.bed + ground.lowest);
+        let heads = [
+            head(a, a.level + a.tilt.dot(face.span) / 2.0, sill),
+            head(b, b.level - b.tilt.dot(face.span) / 2.0, sill),
+        ];
+        let higher = heads[0].max(heads[1]);
+        let mean_head = (a.level + b.level) / 2.0 - sill;
+        let head = match face.is_open() {
+            true => mean_head.max(CRITICAL * higher).min(higher / CRITICAL),
+            false => higher,
+        };
+        let closed = FaceShape {
+            depth: LEAST_DEPTH,
+            weight: 0.5,
+            ratios: [1.0; 2],
+            boussinesq: 1.0,
+            power: 1.0,
+            ..FaceShape::default()
+        };
+        if head < 1e-3 * LEAST_DEPTH {
+            return closed;
+        }
+        let wet = ground.wet(head);
+        let area = wet.mean_depth * face.length;
+        let power = head * wet.share / wet.mean_depth;
+        let plain = FaceShape { area, depth: wet.depth, head, mean_head, heads, power, ..closed };
+        if !face.is_open() {
+            return plain;
+        }
+        // The face takes after the column that is as deep as it, unless that is a mere sliver.
+        let likeness = |column: &ColumnShape| {
+            let depths = column.depth.min(wet.depth) / column.depth.max(wet.depth);
+            (column.volume * face.inverse_distance).min(crate::knob(6, 1.0) * area)
+                * depths
+                * depths
+        };
+        let [first, second] = [likeness(a), likeness(b)];
+        let contrast = (second - first) / (first + second);
+        // The bias is flat near zero, so that smooth beds get the plain mean.
+        let bias = contrast.powi(3) * (2.0 - contrast * contrast);
+        let unevenness = unevenness(a, b);
+        FaceShape {
+            weight: (1.0 + bias) / 2.0,
+            ratios: [ratio(wet.speed, a, unevenness), ratio(wet.speed, b, unevenness)],
+            boussinesq: 1.0 + unevenness * (wet.boussinesq - 1.0),
+            unevenness,
+            ..plain
+        }
+    }
+
+    /// The ground under a boundary face on the outline, and the height of its sill above the datum.
+    #[inline(always)]
+    pub fn under_boundary(self, index: usize, tilt: Point) -> (Tilted<'a>, f64) {
+        let boundary = &self.grid.boundary_faces[index];
+        let ground = self.curves.edges[boundary.plan].under(tilt);
+        let sill =
+            self.grid.columns[boundary.column].bed + ground.lowest + tilt.dot(boundary.reach);
+        (ground, sill)
+    }
+
+    /// The water on a boundary face, under a surface of this slope.
+    #[inline(always)]
+    pub fn on_boundary(self, index: usize, inside: &ColumnShape, slope: Point) -> BoundaryShape {
+        let boundary = &self.grid.boundary_faces[index];
+        let most = 0.5 * inside.depth;
+        let level = inside.level
+            + inside.tilt.dot(boundary.reach)
+            + (slope - inside.tilt).dot(boundary.reach).max(-most).min(most);
+        let even =
+            BoundaryShape { level, power: 1.0, ratio: 1.0, boussinesq: 1.0, ..Default::default() };
+        if boundary.top.is_finite() {
+            // The curve of this edge is that of the crest, so the wall under it is the prism's.
+            return BoundaryShape {
+                area: inside.volume / self.grid.columns[boundary.column].area * boundary.length,
+                depth: inside.depth,
+                head: inside.depth,
+                walled: (1.0 + (boundary.top - inside.level) * inside.inverse_depth).max(0.0),
+                ..even
+            };
+        }
+        let (ground, sill) = self.under_boundary(index, inside.tilt);
+        let head = head(inside, level, sill);
+        let wet = ground.wet(head.max(LEAST_DEPTH));
+        let unevenness = unevenness(inside, inside);
+        BoundaryShape {
+            area: wet.mean_depth * boundary.length,
+            depth: wet.depth,
+            head,
+            power: head.max(LEAST_DEPTH) * wet.share / wet.mean_depth,
+            ratio: ratio(wet.speed, inside, unevenness),
+            boussinesq: 1.0 + unevenness * (wet.boussinesq - 1.0),
+            walled: if head > 0.0 { f64::INFINITY } else { 0.0 },
+            ..even
+        }
+    }
+}
