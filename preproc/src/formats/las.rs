@@ -8,7 +8,9 @@ use las::crs::GeoTiffData;
 use las::{Header, Reader};
 
 use super::window::require_readable;
-use super::{Content, Dataset, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height};
+use super::{
+    Content, Dataset, Heights, InputFile, Window, Windowed, damaged, geokeys, guarded, is_height,
+};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
 use crate::geometry::{Bounds, Point, Sounding};
@@ -129,7 +131,7 @@ impl Windowed for Cloud {
         false
     }
 
-    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights> {
         let thinner = || Thinner { room: window.room, ..Thinner::default() };
         let mut ground = thinner();
         let mut unclassified = thinner();
@@ -181,6 +183,6 @@ impl Windowed for Cloud {
                 1 << thinner.halvings
             ));
         }
-        Ok(thinner.kept)
+        Ok(Heights { points: thinner.kept, grids: Vec::new() })
     }
 }

@@ -25,7 +25,7 @@ pub(crate) use content::{
 };
 pub use file::InputFile;
 pub use table::{Row, Table};
-pub(crate) use window::{Window, Windowed};
+pub(crate) use window::{Heights, Window, Windowed};
 
 enum Kind {
     Table,

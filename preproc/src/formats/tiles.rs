@@ -1,12 +1,11 @@
 //! Many files as one survey: those that a pattern such as `tiles/*.tif` names, or a mosaic's.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use super::{Content, Dataset, Group, InputFile, Window, Windowed};
+use super::{Content, Dataset, Group, Heights, InputFile, Window, Windowed};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point, Sounding};
+use crate::geometry::{Bounds, PixelGrid};
 use crate::notes::Notes;
 
 /// The extensions of sidecar files, which a pattern skips.
@@ -40,7 +39,7 @@ impl Windowed for Tiles {
         self.0[0].is_raster()
     }
 
-    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights> {
         let tiles: Vec<&dyn Windowed> = self
             .0
             .iter()
@@ -51,41 +50,31 @@ impl Windowed for Tiles {
             |tile: &dyn Windowed| tile.count() * share_within(tile.bounds(), window.bounds);
         let total: f64 = tiles.iter().map(|&tile| expected(tile)).sum();
         super::window::require_readable(total, "points or pixels")?;
-        let pixel = tiles
-            .iter()
-            .map(|tile| (tile.bounds().area() / tile.count()).sqrt())
-            .fold(0.0, f64::max);
-        let square = |place: Point| (place / pixel).array().map(|index| index.round() as i64);
-        let mut all = Vec::new();
-        let mut taken = HashSet::new();
-        for (number, tile) in tiles.iter().enumerate() {
+        let mut all = Heights::default();
+        for tile in tiles {
             // Each tile gets its share of the limit on points, so that all are thinned alike.
-            let share = if total > window.room { expected(*tile) / total } else { 1.0 };
-            let mut points =
+            let share = if total > window.room { expected(tile) / total } else { 1.0 };
+            let Heights { mut points, grids } =
                 tile.read(&window.with_room((share * window.room).max(100.0)), unit, notes)?;
-            let is_overlapped =
-                |other: &Bounds| self.is_raster() && pixel > 0.0 && other.overlaps(tile.bounds());
-            let overlapping = |others: &[&dyn Windowed]| -> Vec<Bounds> {
-                others
-                    .iter()
-                    .map(|other| other.bounds().grown(0.4 * pixel))
-                    .filter(is_overlapped)
-                    .collect()
-            };
-            let is_in = |boxes: &[Bounds], place: Point| {
-                boxes.iter().any(|other| other.gap(place) == Point::default())
-            };
-            let earlier = overlapping(&tiles[..number]);
-            let later = overlapping(&tiles[number + 1..]);
-            points
-                .retain(|point| !(is_in(&earlier, point.at) && taken.contains(&square(point.at))));
-            taken.extend(
-                points.iter().filter(|point| is_in(&later, point.at)).map(|point| square(point.at)),
-            );
-            all.append(&mut points);
+            all.points.append(&mut points);
+            grids.into_iter().for_each(|grid| lay_under(&mut all.grids, grid));
         }
         Ok(all)
     }
+}
+
+/// Adds a tile beneath the grids. It becomes part of one whose pixels line up with its own, unless
+/// that would lift it over another.
+fn lay_under(grids: &mut Vec<PixelGrid>, tile: PixelGrid) {
+    let bounds = Bounds::of(tile.corners());
+    for grid in grids.iter_mut().rev() {
+        if let Some(offset) = grid.alignment(&tile) {
+            return grid.absorb(&tile, offset);
+        } else if Bounds::of(grid.corners()).overlaps(bounds) {
+            break;
+        }
+    }
+    grids.push(tile);
 }
 
 impl InputFile {

@@ -2,7 +2,7 @@
 
 use crate::coordinates::Unit;
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point, Region, Shape, Sounding};
+use crate::geometry::{Bounds, PixelGrid, Point, Region, Shape, Sounding};
 use crate::notes::Notes;
 
 /// More points from one file are thinned out; they would only cost time and memory.
@@ -12,15 +12,23 @@ const MOST_READ: f64 = 4e9;
 /// The number of mask squares along a window's longer side.
 const SQUARES: f64 = 256.0;
 
+/// What a window of a file holds, in the file's own coordinates.
+#[derive(Debug, Default)]
+pub(crate) struct Heights {
+    pub points: Vec<Sounding>,
+    /// The rasters, of which the earlier wins. None is empty.
+    pub grids: Vec<PixelGrid>,
+}
+
 /// A file of which a window can be read.
 pub(crate) trait Windowed: std::fmt::Debug {
     fn bounds(&self) -> Bounds;
     /// The number of pixels or points in the file.
     fn count(&self) -> f64;
     fn is_raster(&self) -> bool;
-    /// Reads the points in the window that have a valid height. `unit` is the unit of the file's
-    /// heights.
-    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>>;
+    /// Reads the points or pixels in the window that have a valid height. `unit` is the unit of the
+    /// file's heights.
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights>;
 }
 
 pub(super) fn require_readable(count: f64, what: &str) -> Result<()> {

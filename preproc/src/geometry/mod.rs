@@ -1,9 +1,12 @@
-//! Plane geometry, and the simplest surfaces: surveyed points, ground profiles and triangulations.
+//! Plane geometry, and the simplest surfaces: surveyed points, ground profiles, pixels and
+//! triangulations.
 
 mod bounds;
 mod frame;
 mod ground_line;
 mod land;
+mod pixel_grid;
+mod plane_fit;
 mod polygon;
 mod polyline;
 mod region;
@@ -16,6 +19,8 @@ pub(crate) use bounds::Bounds;
 pub(crate) use frame::Frame;
 pub(crate) use ground_line::{GroundLine, ROUNDING};
 pub use land::{Area, Land};
+pub(crate) use pixel_grid::PixelGrid;
+pub(crate) use plane_fit::plane_at_origin;
 pub use polygon::Polygon;
 pub(crate) use polygon::{
     anticlockwise, area_and_centroid, inner_point, ring_contains, ring_segments,

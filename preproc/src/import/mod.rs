@@ -2,6 +2,7 @@
 //!
 //! This module serves the `polyriver` crate of the same version. No promise is made about it.
 
+mod mosaic;
 mod opened;
 mod outlet;
 mod plausibility;
@@ -20,6 +21,7 @@ use crate::formats::{read_drawing, read_terrain};
 pub use crate::geometry::{Area, Land};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
+pub(crate) use mosaic::Mosaic;
 pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;

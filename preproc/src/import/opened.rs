@@ -1,9 +1,9 @@
 //! The terrain files: opened and converted first, and later read as far as the model reaches.
 
-use super::{Reader, plausibility, profiles};
+use super::{Mosaic, Reader, plausibility, profiles};
 use crate::coordinates::Conversion;
 use crate::error::{InputError, Result};
-use crate::formats::{Content, Dataset, Group, InputFile, ListedRiver, Window, Windowed};
+use crate::formats::{Content, Dataset, Group, Heights, InputFile, ListedRiver, Window, Windowed};
 use crate::geometry::{Bounds, Point, Sounding};
 
 /// A raster or cloud of more points than this is read only near the other surveys.
@@ -17,6 +17,8 @@ pub(crate) struct Source {
     /// The groups of points, in the order of the file. No group is empty.
     pub groups: Vec<Group>,
     pub is_raster: bool,
+    /// The pixels of a raster. Its group then only stands for them.
+    pub mosaic: Option<Mosaic>,
 }
 
 #[derive(Debug)]
@@ -170,6 +172,7 @@ impl Surveys {
         let mut empty = None;
         for OpenedFile { file, mut groups, unread, .. } in self.files {
             let is_raster = unread.as_ref().is_some_and(|(windowed, _)| windowed.is_raster());
+            let mut mosaic = None;
             if let Some((windowed, conversion)) = unread {
                 let near = surveyed
                     .as_ref()
@@ -183,10 +186,15 @@ impl Surveys {
                         &*windowed,
                         &conversion,
                     );
-                    let mut soundings = windowed.read(&window, conversion.heights, notes)?;
-                    convert(&mut soundings, &conversion).map(|()| soundings)
+                    let Heights { mut points, grids } =
+                        windowed.read(&window, conversion.heights, notes)?;
+                    convert(&mut points, &conversion)?;
+                    if !grids.is_empty() {
+                        (mosaic, points) = Mosaic::new(grids, &conversion)?;
+                    }
+                    Ok(points)
                 });
-                let soundings = soundings.map_err(|error| error.in_file(&file.path))?;
+                let soundings = soundings.map_err(|error: InputError| error.in_file(&file.path))?;
                 if soundings.is_empty() {
                     let problem = format!(
                         "it has only holes{}",
@@ -203,7 +211,7 @@ impl Surveys {
                 }
                 groups = vec![Group { soundings, ..Group::default() }];
             }
-            sources.push(Source { name: file.name(), groups, is_raster });
+            sources.push(Source { name: file.name(), groups, is_raster, mosaic });
         }
         empty.filter(|_| sources.is_empty()).map_or(Ok(sources), Err)
     }

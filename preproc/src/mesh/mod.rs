@@ -32,7 +32,7 @@ use crate::domain::Domain;
 use crate::error::{InputError, Result};
 use crate::geometry::{Frame, Point, Shape};
 use crate::notes::Notes;
-use crate::terrain::Estimate;
+use crate::terrain::{Detail, Estimate};
 use cells::Tiler;
 use graph::Graph;
 use layout::Layout;
@@ -60,6 +60,10 @@ pub(crate) struct MeshInput<'a> {
     pub lines: &'a [Shape],
     pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
     pub terrain: &'a (dyn Fn(Point) -> Estimate + Sync),
+    /// The height where the terrain is sampled as densely as it was surveyed.
+    pub quick_height: &'a (dyn Fn(Point) -> f64 + Sync),
+    /// The finest detail of the terrain within a distance of a place.
+    pub detail: &'a (dyn Fn(Point, f64) -> Detail + Sync),
 }
 
 /// Evaluates a function for each index below a count. An implementation may share the work among
@@ -153,6 +157,7 @@ impl MeshInput<'_> {
 pub(crate) fn in_world(mut mesh: PlanMesh, frame: Frame) -> PlanMesh {
     let Cells { seeds, vertices, .. } = &mut mesh.cells;
     seeds.iter_mut().chain(vertices).for_each(|point| *point = frame.world(*point));
+    ground::to_world(std::sync::Arc::make_mut(&mut mesh.ground), frame);
     mesh
 }
 

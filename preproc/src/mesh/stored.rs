@@ -2,8 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Cells;
+use rayon::prelude::*;
+
 use super::{Across, BedError, Edge, MeshInput, PlanMesh};
+use super::{Cells, ground};
 use crate::geometry::{Point, Segment, Segments};
 
 /// The columns of a mesh, in the case's coordinates.
@@ -80,7 +82,7 @@ impl StoredMesh<'_> {
         chainage.sort_by(f64::total_cmp);
         let mut uncertainty = self.uncertainty.to_vec();
         uncertainty.resize(self.seeds.len(), 0.0);
-        Some(PlanMesh {
+        let mesh = PlanMesh {
             bed: self.bed.clone(),
             ground: Default::default(),
             uncertainty,
@@ -98,8 +100,21 @@ impl StoredMesh<'_> {
                 edges,
                 corners,
             },
-        })
+        };
+        Some(with_ground(input, mesh))
     }
+}
+
+/// Gives a mesh in the case's coordinates the ground of today's terrain. The stored bed may have
+/// moved since, so the rises count from today's terrain at the seeds.
+fn with_ground(input: &MeshInput, mesh: PlanMesh) -> PlanMesh {
+    let mut local = mesh.clone();
+    let Cells { seeds, vertices, .. } = &mut local.cells;
+    seeds.iter_mut().chain(vertices).for_each(|point| *point = input.frame.local(*point));
+    local.bed = local.seeds().par_iter().map(|&seed| (input.terrain)(seed).z).collect();
+    let mut ground = ground::sampled(input, &local);
+    ground::to_world(&mut ground, input.frame);
+    PlanMesh { ground: ground.into(), ..mesh }
 }
 
 /// The opening that an outer edge lies along, or else a wall.

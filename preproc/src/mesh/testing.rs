@@ -7,7 +7,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Frame, Point, Region};
 use crate::notes::Notes;
-use crate::terrain::Estimate;
+use crate::terrain::{Detail, Estimate};
 
 /// The mesh of `seeds` in a rectangle from the origin to `size`, entered in the west and left
 /// in the east.
@@ -31,6 +31,9 @@ pub fn mesh_in_rectangle(
         lines: &[],
         chainage: &chainage,
         terrain: &terrain,
+        quick_height: &bed,
+        // This gives a cell of the mean size two rings.
+        detail: &|_, _| Detail::even(area.sqrt()),
     };
     let mut mesh = input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)?;
     mesh.ground = super::ground::sampled(&input, &mesh).into();

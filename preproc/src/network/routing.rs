@@ -11,7 +11,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Frame, Point, Polyline};
 use crate::mesh::{self, MeshInput, MeshSpec, Pattern};
-use crate::terrain::{Estimate, Terrain};
+use crate::terrain::{Detail, Estimate, Terrain};
 
 /// The number of cells across the river's width.
 const CELLS_ACROSS: f64 = 8.0;
@@ -37,8 +37,15 @@ impl Router {
         let width = domain.outer_width();
         let spacing = (width / CELLS_ACROSS).max((domain.region.area() / MOST_CELLS).sqrt());
         let flat = |_| Estimate { z: 0.0, standard_error: 0.0 };
-        let input =
-            MeshInput { frame, domain, lines: &[], chainage: &|place| place.x, terrain: &flat };
+        let input = MeshInput {
+            frame,
+            domain,
+            lines: &[],
+            chainage: &|place| place.x,
+            terrain: &flat,
+            quick_height: &|_| 0.0,
+            detail: &|_, _| Detail::NONE,
+        };
         let plan =
             mesh::build_local(&input, &MeshSpec::new(Pattern::Hex, spacing), &mesh::on_threads)?;
         let seeds = plan.seeds().to_vec();

@@ -143,6 +143,7 @@ fn localise(sources: &mut [Source], spec: &ReachSpec) -> (Frame, Vec<Point>) {
             group.soundings.iter_mut().map(|point| &mut point.at).chain(group.marks.places());
         places.for_each(|place| *place = frame.local(*place));
     }
+    sources.iter_mut().flat_map(|source| &mut source.mosaic).for_each(|it| it.localise(frame));
     (frame, shown)
 }
 

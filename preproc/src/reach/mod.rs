@@ -273,6 +273,8 @@ impl Reach {
             lines: &self.lines,
             chainage: &|point| self.network.chainage(point),
             terrain: &|point| self.terrain.estimate(point),
+            quick_height: &|point| self.terrain.quick_height(point),
+            detail: &|point, radius| self.terrain.detail(point, radius),
         })
     }
 }

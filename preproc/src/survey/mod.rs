@@ -12,7 +12,7 @@ mod unnamed;
 
 use crate::formats::Group;
 use crate::geometry::{Bounds, Polyline, Sounding, Triangulated};
-use crate::import::Source;
+use crate::import::{Mosaic, Source};
 use crate::notes::{Notes, listed};
 pub(crate) use bankfull::Bankfull;
 pub(crate) use branches::{Chain, chains, listed_chains, station_on};
@@ -27,6 +27,8 @@ pub(crate) struct Cloud {
     pub name: String,
     pub soundings: Vec<Sounding>,
     pub is_raster: bool,
+    /// The pixels of a raster. The soundings then only stand for them.
+    pub mosaic: Option<Mosaic>,
 }
 
 /// All surveyed points, sorted by the kind of survey.
@@ -49,7 +51,7 @@ impl Survey {
         let guess = guess_sections && !sources.iter().any(is_named);
         let mut survey = Self::default();
         let is_alone = sources.len() == 1;
-        for Source { name, mut groups, is_raster } in sources {
+        for Source { name, mut groups, is_raster, mosaic } in sources {
             let unnamed = match groups.as_slice() {
                 [group] if guess && !is_raster => unnamed::sections(&group.soundings, is_alone),
                 _ => Vec::new(),
@@ -64,7 +66,8 @@ impl Survey {
             if !is_raster && (!sections.is_empty() || is_a_line(&rest)) {
                 survey.loose.extend(rest);
             } else {
-                survey.clouds.push(Cloud { name: name.clone(), soundings: rest, is_raster });
+                let name = name.clone();
+                survey.clouds.push(Cloud { name, soundings: rest, is_raster, mosaic });
             }
             survey.add_sections(sections, &name, notes);
         }

@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::plane::Plane;
 use super::surface::Surface;
 use super::validation::{self, Misfit};
-use super::{CrossValidation, Estimate, Interpolation};
+use super::{CrossValidation, Detail, Estimate, Interpolation};
 use crate::channel::Channel;
 use crate::geometry::{Point, Segments, Shape, Sounding, quantile};
 
@@ -49,9 +49,20 @@ impl CloudSurface {
         Self { plane: Some(plane), surface: Surface::new(neighbours, method, barriers), misfit }
     }
 
+    fn in_plane(&self, point: Point) -> Point {
+        self.plane.as_ref().map_or(point, |plane| plane.of(point))
+    }
+
+    pub fn quick_height(&self, point: Point) -> f64 {
+        self.surface.quick_height(self.in_plane(point))
+    }
+
+    pub fn detail(&self, point: Point) -> Detail {
+        self.surface.detail(self.in_plane(point))
+    }
+
     pub fn estimate(&self, point: Point) -> Estimate {
-        let (z, variance) =
-            self.surface.estimate(self.plane.as_ref().map_or(point, |plane| plane.of(point)));
+        let (z, variance) = self.surface.estimate(self.in_plane(point));
         Estimate { z, standard_error: (self.misfit.slope * variance).sqrt() }
     }
 

@@ -1,23 +1,26 @@
 //! The height of the bed anywhere, interpolated from the survey.
 //!
 //! Each file of points, and all sections together, is one of the `layers`. A point `cloud` has a
-//! `surface` by one method, in a `plane` that `validation` chose. Each river has a bed between its
-//! `sections`.
+//! `surface` by one method, in a `plane` that `validation` chose. A `raster` is bilinear. Each river
+//! has a bed between its `sections`.
 
 mod agreement;
 mod akima;
 mod cloud;
+mod detail;
 mod kriging;
 mod layers;
 mod neighbours;
 mod outliers;
 mod plane;
+mod raster;
 mod sections;
 mod stacking;
 mod surface;
 mod validation;
 
 use crate::geometry::{Point, Region};
+pub(crate) use detail::Detail;
 use layers::{Layer, LayerSurface};
 use sections::SectionBed;
 pub(crate) use stacking::TerrainInputs;
@@ -68,12 +71,26 @@ impl Terrain {
     pub fn estimate(&self, point: Point) -> Estimate {
         match self.layers.is_empty() {
             true => Estimate { z: self.flat, standard_error: 0.0 },
-            false => layers::estimate(&self.layers, point),
+            false => layers::estimate(&self.layers, point, Layer::estimate),
         }
     }
 
     pub fn height(&self, point: Point) -> f64 {
         self.estimate(point).z
+    }
+
+    /// The height for sampling the terrain as densely as it was surveyed. It is [`Self::height`],
+    /// except that a cloud is not kriged, but taken as plane between the nearest points.
+    pub fn quick_height(&self, point: Point) -> f64 {
+        match self.layers.is_empty() {
+            true => self.flat,
+            false => layers::estimate(&self.layers, point, Layer::quick_estimate).z,
+        }
+    }
+
+    /// The finest detail that the survey shows within `radius` of a point.
+    pub fn detail(&self, point: Point, radius: f64) -> Detail {
+        layers::detail(&self.layers, point, radius)
     }
 
     /// The areas that the layers cover, each with the size of its smallest details.
@@ -87,6 +104,7 @@ impl Terrain {
     pub fn cross_validation(&self) -> Option<CrossValidation> {
         match &self.layers.first()?.ground {
             LayerSurface::Cloud(cloud) => Some(cloud.cross_validation()),
+            LayerSurface::Raster(raster) => Some(raster.cross_validation()),
             LayerSurface::Rivers(beds) => beds.first().map(SectionBed::cross_validation),
         }
     }
@@ -94,7 +112,7 @@ impl Terrain {
     /// The beds of the rivers that have sections, in the order of the network.
     fn section_beds(&self) -> impl Iterator<Item = &SectionBed> {
         self.layers.iter().flat_map(|layer| match &layer.ground {
-            LayerSurface::Cloud(_) => &[][..],
+            LayerSurface::Cloud(_) | LayerSurface::Raster(_) => &[][..],
             LayerSurface::Rivers(beds) => beds,
         })
     }

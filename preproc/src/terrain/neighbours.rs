@@ -21,11 +21,12 @@ pub(super) struct Neighbours {
     bounds: Vec<Bounds>,
 }
 
-struct Search<'a> {
+/// A search for the `N` nearest points in each quadrant.
+struct Search<'a, const N: usize> {
     centre: Point,
     counts: &'a dyn Fn(Point) -> bool,
     /// For each quadrant, the nearest points so far with their squared distances, nearest first.
-    found: [[(f64, Sounding); PER_QUADRANT]; 4],
+    found: [[(f64, Sounding); N]; 4],
 }
 
 impl Neighbours {
@@ -56,6 +57,15 @@ impl Neighbours {
     /// The nearest points in each quadrant round `centre`, nearest first, relative to `centre`.
     pub fn around(&self, centre: Point) -> Vec<Sounding> {
         self.around_where(centre, &|_| true)
+    }
+
+    /// The nearest point in each quadrant, relative to `centre` and with its squared distance. That
+    /// is infinite if the quadrant is empty.
+    pub fn nearest_four(&self, centre: Point) -> [(f64, Sounding); 4] {
+        let none = (f64::INFINITY, Sounding { at: centre, z: 0.0 });
+        let mut search = Search { centre, counts: &|_| true, found: [[none]; 4] };
+        search.visit(&self.points, &self.bounds);
+        search.found.map(|[nearest]| nearest)
     }
 
     /// As [`Self::around`], among the points whose offset from `centre` passes the test `counts`.
@@ -97,7 +107,7 @@ fn build(points: &mut [Sounding], bounds: &mut [Bounds]) {
     }
 }
 
-impl Search<'_> {
+impl<const N: usize> Search<'_, N> {
     fn visit(&mut self, points: &[Sounding], bounds: &[Bounds]) {
         let Bounds { low, high } = bounds[0];
         let west = low.x < self.centre.x;
@@ -107,9 +117,7 @@ impl Search<'_> {
         let reached = [west && south, east && south, west && north, east && north];
         let distance = |bounds: &Bounds| bounds.gap(self.centre).dot(bounds.gap(self.centre));
         let to_node = distance(&bounds[0]);
-        if !(0..4)
-            .any(|quadrant| reached[quadrant] && to_node < self.found[quadrant][PER_QUADRANT - 1].0)
-        {
+        if !(0..4).any(|quadrant| reached[quadrant] && to_node < self.found[quadrant][N - 1].0) {
             return;
         } else if bounds.len() == 1 {
             return points.iter().for_each(|point| self.offer(point));
@@ -128,7 +136,7 @@ impl Search<'_> {
         let at = point.at - self.centre;
         let found = &mut self.found[quadrant(at)];
         let distance = at.dot(at);
-        let mut rank = PER_QUADRANT - 1;
+        let mut rank = N - 1;
         if distance < found[rank].0 && (self.counts)(at) {
             while rank > 0 && distance < found[rank - 1].0 {
                 found[rank] = found[rank - 1];

@@ -4,6 +4,7 @@ use super::cloud::CloudSurface;
 use super::layers::{Layer, LayerSurface};
 use super::neighbours::Neighbours;
 use super::plane::Banks;
+use super::raster::RasterSurface;
 use super::sections::SectionBed;
 use super::{CrossValidation, Interpolation, Terrain, outliers};
 use crate::channel::Channel;
@@ -41,6 +42,10 @@ impl Terrain {
         let details: Vec<Sounding> = loose.extract_if(.., is_between_sections).collect();
         // A few points beside the sections shape the land there, but do not widen the outline.
         let are_loose_aside = clouds.is_empty() && rivers.is_some();
+        let among_pixels = match clouds.first() {
+            Some(Cloud { mosaic: Some(_), .. }) => loose.clone(),
+            _ => Vec::new(),
+        };
         match clouds.first_mut() {
             Some(cloud) => cloud.soundings.append(&mut loose),
             _ if loose.is_empty() => {}
@@ -48,6 +53,7 @@ impl Terrain {
                 name: "the loose points".into(),
                 soundings: loose,
                 is_raster: false,
+                mosaic: None,
             }),
         }
         let is_stacked = clouds.len() + usize::from(rivers.is_some()) > 1;
@@ -55,6 +61,9 @@ impl Terrain {
             .into_iter()
             .map(|cloud| of_cloud(cloud, needs_covers || is_stacked, method, lines, notes))
             .collect();
+        if let Some(Layer { ground: LayerSurface::Raster(raster), .. }) = layers.first_mut() {
+            raster.add_points(&among_pixels);
+        }
         layers.iter_mut().for_each(|layer| layer.shapes_outline = !are_loose_aside);
         if let Some(rivers) = rivers {
             layers.insert(clouds_before, of_sections(rivers, &details, method, lines, notes));
@@ -70,9 +79,15 @@ impl Terrain {
     /// a thalweg.
     pub fn cut_in(&mut self, method: Interpolation, lines: &[Shape]) {
         let mut by_layer = vec![Vec::new(); self.layers.len()];
+        let pixel_sizes = self.layers.iter().filter_map(|layer| match &layer.ground {
+            LayerSurface::Raster(raster) => Some(raster.pixel_size()),
+            _ => None,
+        });
+        // Among pixels, points that lie further apart than this would make a row of pits.
+        let longest_step = pixel_sizes.fold(f64::INFINITY, f64::min) / 4.0;
         for line in lines.iter().filter(|line| line.height(0).is_some()) {
-            let points =
-                line.densified(line.segments().map(|leg| leg.length()).sum::<f64>() / 100.0);
+            let length: f64 = line.segments().map(|leg| leg.length()).sum();
+            let points = line.densified(longest_step.min(length / 100.0));
             let below: Vec<_> =
                 points.iter().filter(|&&(at, z)| z < self.height(at) - 0.01).collect();
             // A levee that runs into a hillside is still a levee.
@@ -91,6 +106,7 @@ impl Terrain {
                     let all = [interpolated.surface.neighbours.points(), &points].concat();
                     **interpolated = CloudSurface::plain(Neighbours::new(all), method, lines);
                 }
+                LayerSurface::Raster(raster) => raster.add_points(&points),
                 LayerSurface::Rivers(beds) => {
                     beds.iter_mut().for_each(|bed| bed.add_details(&points))
                 }
@@ -137,7 +153,13 @@ fn of_cloud(
     lines: &[Shape],
     notes: &mut Notes,
 ) -> Layer {
-    let Cloud { name, soundings, is_raster } = cloud;
+    let Cloud { name, soundings, is_raster, mosaic } = cloud;
+    if let Some(mosaic) = mosaic {
+        let hull = needs_cover.then(|| Hull::new(&soundings, mosaic.area())).flatten();
+        let (cover, grain) = hull.map_or((None, 0.0), |hull| (Some(hull.region), hull.grain));
+        let ground = LayerSurface::Raster(RasterSurface::new(mosaic, lines).into());
+        return Layer { name, ground, cover, grain, shapes_outline: true };
+    }
     let mut points = Neighbours::new(soundings);
     if !is_raster {
         points = outliers::without_height_outliers(points, &name, notes);

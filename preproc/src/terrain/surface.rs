@@ -1,10 +1,10 @@
 //! One set of points, interpolated by one method, in whatever plane they are given.
 
-use super::Interpolation;
 use super::akima::{self, Derivatives};
 use super::kriging::krige;
 use super::neighbours::{Neighbours, quadrant};
-use crate::geometry::{Point, Segment, Segments, Sounding, Triangulated};
+use super::{Detail, Interpolation};
+use crate::geometry::{Point, Segment, Segments, Sounding, Triangulated, plane_at_origin};
 
 #[derive(Debug)]
 pub(super) struct Surface {
@@ -63,6 +63,19 @@ pub(super) fn from_these(near: &[Sounding], method: Interpolation) -> Option<f64
         .map(|patches| patches.height(patches.triangles.corners(Point::default())))
 }
 
+/// The height at the origin on the plane through a few points, of which the nearer count for more.
+/// It stays within their heights.
+fn on_plane(near: impl Iterator<Item = Sounding> + Clone) -> f64 {
+    let weighted = near.clone().map(|point| (point, 1.0 / (point.at.dot(point.at) + 1e-18)));
+    let (low, high) =
+        near.fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.z), high.max(point.z)));
+    let mean = || {
+        let sum: f64 = weighted.clone().map(|(point, weight)| point.z * weight).sum();
+        sum / weighted.clone().map(|(_, weight)| weight).sum::<f64>()
+    };
+    plane_at_origin(weighted.clone()).unwrap_or_else(mean).max(low).min(high)
+}
+
 impl Surface {
     /// Builds the surface from at least one point.
     pub fn new(neighbours: Neighbours, method: Interpolation, barriers: Segments) -> Self {
@@ -95,6 +108,31 @@ impl Surface {
             None => kriged,
         };
         (z, variance)
+    }
+
+    /// The height without its variance. In place of kriging it takes the plane through the nearest
+    /// point in each quadrant, which costs a thirtieth as much.
+    pub fn quick_height(&self, place: Point) -> f64 {
+        if let Some(patches) = self.patches.as_ref().filter(|_| self.barriers.is_empty()) {
+            return patches.height(patches.triangles.corners(place));
+        }
+        let nearest = self.neighbours.nearest_four(place);
+        let found = nearest.iter().filter(|entry| entry.0.is_finite());
+        let radius = found.clone().map(|entry| entry.0).fold(0.0, f64::max).sqrt();
+        match &self.patches {
+            _ if self.barriers.distance(place) < radius => self.estimate(place).0,
+            Some(patches) => patches.height(patches.triangles.corners(place)),
+            None => on_plane(found.map(|entry| entry.1)),
+        }
+    }
+
+    /// The spacing of the points round a place.
+    pub fn detail(&self, place: Point) -> Detail {
+        // The circle through the middle one of the neighbours holds half of them.
+        let near = self.neighbours.around(place);
+        let inside = near.len() / 2;
+        let size = near[inside].at.length() * (std::f64::consts::PI / (inside as f64 + 0.5)).sqrt();
+        Detail { is_kriged: self.patches.is_none(), ..Detail::even(size) }
     }
 
     fn barriers_near(&self, place: Point, radius: f64) -> Option<Vec<Segment>> {

@@ -184,7 +184,7 @@ fn only_the_window_of_a_raster_is_read() {
         open(&[file], None, Some(crate::points(&[(100.0, 100.0), (130.0, 100.0), (130.0, 120.0)])))
             .unwrap();
     assert!(
-        (reach.height(Point::new(120.5, 105.0)) - 2.255).abs() < 1e-9
+        (reach.height(Point::new(120.5, 105.0)) - 2.255).abs() < 1e-6
             && reach.soundings().len() < 2000
     );
 }

@@ -8,12 +8,17 @@ pub(super) mod vrt;
 use std::ops::Range;
 
 use super::window::require_readable;
-use super::{Content, Dataset, InputFile, Window, Windowed, is_height};
+use super::{Content, Dataset, Heights, InputFile, Window, Windowed, is_height};
 use crate::coordinates::{Declared, Unit};
 use crate::error::{InputError, Result};
-use crate::geometry::{Bounds, Point, Sounding};
+use crate::geometry::{Bounds, PixelGrid, Point};
 use crate::notes::Notes;
 use crate::units::Dimension;
+
+/// This many pixels are kept in place of one point: 96 million of one survey, in 384 MB.
+const PIXELS_PER_POINT: f64 = 16.0;
+/// If all other pixels are higher than this, in metres, a height of 0 marks a hole.
+const CLEAR_OF_ZERO: f64 = 20.0;
 
 /// Where the pixels lie.
 #[derive(Debug, Clone, Copy)]
@@ -154,49 +159,54 @@ impl Windowed for Raster {
         true
     }
 
-    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Vec<Sounding>> {
+    fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights> {
         let [rows, columns] = self.lattice.covering(window.bounds);
         require_readable(rows.len() as f64 * columns.len() as f64, "pixels")?;
+        let mut grid = PixelGrid::new(self.lattice.first, self.lattice.across, self.lattice.down);
+        let room = (PIXELS_PER_POINT * window.room) as usize;
         // Holes do not count, so how many pixels to skip is known only as they come.
-        let mut points = Vec::new();
-        let mut indices = Vec::<[u32; 2]>::new();
         let mut stride = 1;
+        let mut heights = Vec::new();
+        let mut zeros = 0;
+        let mut lowest_other = f64::INFINITY;
         self.pixels.scan(rows, columns.clone(), &mut |row, values| {
-            let on_stride = columns
-                .clone()
-                .zip(values)
-                .filter(|&(column, _)| row % stride == 0 && column % stride == 0);
-            let heights = on_stride.map(|(column, &stored)| (column, self.band.height(stored)));
-            for (column, z) in heights.filter(|pixel| is_height(pixel.1, Some(unit))) {
-                let at = self.lattice.centre(column, row);
-                if window.holds(at) {
-                    points.push(Sounding { at, z });
-                    indices.push([column as u32, row as u32]);
-                }
+            if !row.is_multiple_of(stride) {
+                return;
             }
-            if points.len() as f64 > window.room {
+            let first = columns.start.next_multiple_of(stride);
+            let pixels = columns.clone().zip(values).skip(first - columns.start).step_by(stride);
+            heights.clear();
+            heights.extend(pixels.map(|(column, &stored)| {
+                let z = self.band.height(stored);
+                if !is_height(z, Some(unit)) || !window.holds(self.lattice.centre(column, row)) {
+                    return f64::NAN;
+                } else if z == 0.0 {
+                    zeros += 1;
+                } else {
+                    lowest_other = lowest_other.min(z * unit.0);
+                }
+                z
+            }));
+            grid.put([first, row].map(|index| (index / stride) as i64), &heights);
+            // Scattered pixels take up the memory of the holes between them too.
+            if grid.count() > room || grid.capacity() > (2 * room).max(1 << 24) {
                 stride *= 2;
-                let stays = |index: &[u32; 2]| {
-                    index.iter().all(|&coordinate| (coordinate as usize).is_multiple_of(stride))
-                };
-                let mut flags = indices.iter().map(stays);
-                points.retain(|_| flags.next() == Some(true));
-                indices.retain(stays);
+                grid = grid.halved();
             }
         })?;
         if stride > 1 {
             notes.warn(format!("only one pixel in {stride} by {stride} is used; a smaller `domain.outline` keeps more"));
         }
         // A sea at level zero has shores; a gap that was filled with zeros has cliffs all round.
-        let zeros = points.iter().filter(|point| point.z == 0.0).count();
-        if (1..points.len()).contains(&zeros)
-            && points.iter().all(|point| point.z == 0.0 || point.z * unit.0 > 20.0)
-        {
+        if zeros > 0 && lowest_other.is_finite() && lowest_other > CLEAR_OF_ZERO {
             notes.warn(format!(
                 "{zeros} pixels of height 0 lie far below all others, and are taken as holes"
             ));
-            points.retain(|point| point.z != 0.0);
+            grid.remove(0.0);
         }
-        Ok(points)
+        Ok(Heights {
+            points: Vec::new(),
+            grids: Vec::from_iter((grid.count() > 0).then_some(grid)),
+        })
     }
 }

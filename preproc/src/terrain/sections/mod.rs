@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{CrossValidation, Estimate, Interpolation};
+use super::{CrossValidation, Detail, Estimate, Interpolation};
 use crate::channel::{Channel, Position, SurveyedRiver};
 use crate::geometry::{GroundLine, Point, Segment, Segments, Shape, Sounding};
 use crate::survey::Spike;
@@ -23,6 +23,11 @@ use cross_validation::{Trial, variance};
 use details::{Cones, Details};
 use gap::{Gap, Sight};
 use thalwegs::Thalweg;
+
+/// The samples across a channel that hold its bank tops and toes.
+const ACROSS_CHANNEL: f64 = 24.0;
+/// The fewest samples across a valley, however few points its sections have.
+const ACROSS_VALLEY: f64 = 48.0;
 
 /// The factors by which distances along the river are divided, between the banks and beyond them.
 #[derive(Debug, Clone, Copy)]
@@ -186,6 +191,27 @@ impl SectionBed {
                     .min(0.0);
         }
         Estimate { z, standard_error: squared_error.sqrt() }
+    }
+
+    /// The detail within `radius` of a point: fine in and near the channel, and on the floodplain
+    /// as fine as the sections are.
+    pub fn detail(&self, point: Point, radius: f64) -> Detail {
+        let river = self.river();
+        let place = river.by_river(point);
+        let width = river.bankfull_width(place);
+        let in_channel = width / ACROSS_CHANNEL;
+        let [left, right] = river.banks(place);
+        if (left - place.offset).max(place.offset - right) < radius + width / 4.0 {
+            // In a cell that is wider than the channel, the river may turn any way.
+            let along = (radius < width).then(|| river.heading(river.chainage(place)));
+            return Detail { along, ..Detail::even(in_channel) };
+        }
+        let spacing = |end: &GapEnd| {
+            let [first, last] = end.extent();
+            (last - first) / ACROSS_VALLEY.max(end.ground.stations.len() as f64)
+        };
+        let [upper, lower] = self.gaps[place.gap].ends.each_ref().map(spacing);
+        Detail::even(upper.min(lower).max(3.0 * in_channel))
     }
 
     /// The cross-validation of the main channel.
