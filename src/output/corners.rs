@@ -34,23 +34,32 @@ impl Corners {
         let state = results.state();
         let index = results.index();
         let mut of = vec![None; state.vertices.len()];
-        let mut firsts = Vec::new();
+        // Each stack's vertex, with the wet column whose water it shows.
+        let mut sources: Vec<(usize, usize)> = Vec::new();
+        let holds = |wet: usize| state.mean_depth(flow, wet);
         for (wet, &column) in flow.wet.iter().enumerate() {
             for &vertex in state.polygon(column) {
-                of[vertex].get_or_insert_with(|| {
-                    firsts.push((vertex, flow.level[wet] - state.bed[column]));
-                    firsts.len() - 1
+                let stack = *of[vertex].get_or_insert_with(|| {
+                    sources.push((vertex, wet));
+                    sources.len() - 1
                 });
+                if state.ground.is_some() && holds(wet) > holds(sources[stack].1) {
+                    sources[stack].1 = wet;
+                }
             }
         }
-        let mut stacks = vec![Stack::default(); firsts.len()];
+        let mut stacks = vec![Stack::default(); sources.len()];
         for_each(&mut stacks, |number, stack| {
-            let (vertex, beside) = firsts[number];
-            let node = index.node(state, vertex);
+            let (vertex, wet) = sources[number];
+            let node = index.corner(state, vertex, flow.wet[wet], flow.wet[wet]);
             let level = node.value(|wet| flow.level[wet]);
+            // On uneven ground the layers are those of the prisms, whatever lies under this vertex.
+            let over_ground = level - index.bed_at(state, vertex);
+            let of_prisms = node.value(|wet| state.prism_depth(flow, wet));
+            let depth = over_ground + node.prism.unevenness * (of_prisms - over_ground);
             // A vertex on the shore keeps a little depth, or its cells would have no faces.
-            *stack =
-                Stack { place: node.place, level, depth: (level - node.bed).max(0.02 * beside) };
+            let depth = depth.max(0.02 * state.prism_depth(flow, wet));
+            *stack = Stack { place: node.place, level, depth };
         });
         Self { of, stacks }
     }

@@ -3,7 +3,9 @@
 use polyriver_preproc::Point;
 use rayon::prelude::*;
 
-use crate::results::{ConstituentField, Frame, Node, Peak, Relief, Results, shares};
+use crate::results::{
+    ConstituentField, Fan, Frame, Node, Peak, Prism, Relief, Results, Scales, shares,
+};
 
 /// Rows of pixels that one thread fills.
 const BAND: usize = 64;
@@ -44,25 +46,59 @@ pub(super) struct Raster {
     pub pixels: Vec<Pixel>,
 }
 
-/// A place in pixels, with the values of a [`Pixel`] there.
-type Corner = (Point, [f64; 6]);
+/// What a raster shows besides the bed and the depth.
+struct Shading<'a> {
+    /// The values at a node, which are interpolated linearly.
+    at_node: &'a (dyn Fn(&Node) -> [f64; 4] + Sync),
+    /// Turns the interpolated values into those of one pixel.
+    at_pixel: &'a (dyn Fn(&mut [f64; 4], &Within) + Sync),
+}
+
+/// A pixel's place between three nodes.
+struct Within<'a> {
+    nodes: [&'a Node; 3],
+    shares: [f64; 3],
+    /// The depth of the water in m, which is negative on the bank.
+    depth: f64,
+}
+
+impl Within<'_> {
+    fn scales(&self) -> Scales {
+        Prism::between(self.nodes.map(|node| node.prism), self.shares).scales(self.depth)
+    }
+}
+
+/// Some whole rows of a raster.
+struct Band<'a> {
+    frame: Frame,
+    first_row: usize,
+    pixels: &'a mut [Pixel],
+}
 
 impl Raster {
     pub fn new(results: &Results, frame: Frame) -> Self {
         let state = results.state();
-        Self::sampling(results, frame, &|node| match state
-            .flow
-            .as_ref()
-            .filter(|_| !node.water.is_empty())
-        {
-            Some(flow) => [
-                node.value(|wet| state.depth_mean(&flow.u, wet)),
-                node.value(|wet| state.depth_mean(&flow.v, wet)),
-                node.value(|wet| flow.bed_shear[wet]),
+        let means = |cells: &[f64], count: usize| -> Vec<f64> {
+            (0..count).map(|wet| state.depth_mean(cells, wet)).collect()
+        };
+        let flow = (state.flow.as_ref())
+            .map(|flow| ([&flow.u, &flow.v].map(|cells| means(cells, flow.wet.len())), flow));
+        let at_node = |node: &Node| match flow.as_ref().filter(|_| !node.water.is_empty()) {
+            Some(([u, v], flow)) => [
+                node.of_flow(|wet| u[wet]),
+                node.of_flow(|wet| v[wet]),
+                node.of_flow(|wet| flow.bed_shear[wet]),
                 node.uncertainty(state),
             ],
             None => [f64::NAN, f64::NAN, f64::NAN, node.uncertainty(state)],
-        })
+        };
+        let at_pixel = |[u, v, shear, _]: &mut [f64; 4], within: &Within| {
+            let scales = within.scales();
+            *u *= scales.speed;
+            *v *= scales.speed;
+            *shear *= scales.shear;
+        };
+        Self::sampling(results, frame, &Shading { at_node: &at_node, at_pixel: &at_pixel })
     }
 
     /// The raster of an unsteady run's maxima. Its values are the highest speed and depth × speed,
@@ -73,12 +109,13 @@ impl Raster {
         let columns = &highest.state().flow.as_ref()?.wet;
         // A front is too steep for a plane, and the water may never have come to some columns.
         let mean = |node: &Node, of: fn(&Peak) -> f64| {
-            let known = node.water.iter().map(|&(wet, weight)| (of(&peaks[columns[wet]]), weight));
+            let known =
+                node.flow_weights().iter().map(|&(wet, weight)| (of(&peaks[columns[wet]]), weight));
             let known = known.filter(|&(value, weight)| value.is_finite() && weight > 0.0);
             known.clone().map(|(value, weight)| value * weight).sum::<f64>()
                 / known.map(|(_, weight)| weight).sum::<f64>()
         };
-        Some(Self::sampling(highest, frame, &|node| {
+        let at_node = |node: &Node| {
             [
                 |peak: &Peak| peak.speed,
                 |peak: &Peak| peak.depth_speed,
@@ -86,7 +123,13 @@ impl Raster {
                 |peak: &Peak| peak.duration,
             ]
             .map(|of| mean(node, of))
-        }))
+        };
+        let at_pixel = |[speed, depth_speed, ..]: &mut [f64; 4], within: &Within| {
+            let scales = within.scales();
+            *speed *= scales.speed;
+            *depth_speed *= scales.speed * scales.shear;
+        };
+        Some(Self::sampling(highest, frame, &Shading { at_node: &at_node, at_pixel: &at_pixel }))
     }
 
     /// A raster whose values are those of up to four tracer and sediment fields.
@@ -94,18 +137,16 @@ impl Raster {
         let value = |field: &ConstituentField, node: &Node| {
             field.at(node, |index| field.in_plan(results.state(), index))
         };
-        Self::sampling(results, frame, &|node| {
+        let at_node = |node: &Node| {
             std::array::from_fn(|i| fields.get(i).map_or(f64::NAN, |field| value(field, node)))
-        })
+        };
+        Self::sampling(results, frame, &Shading { at_node: &at_node, at_pixel: &|_, _| {} })
     }
 
-    fn sampling(
-        results: &Results,
-        frame: Frame,
-        values: &(dyn Fn(&Node) -> [f64; 4] + Sync),
-    ) -> Self {
+    fn sampling(results: &Results, frame: Frame, shading: &Shading) -> Self {
         let state = results.state();
-        let index = results.index();
+        // The index is built before the threads need it.
+        results.index();
         let mut bands = vec![Vec::new(); frame.height.div_ceil(BAND)];
         for column in 0..state.seeds.len() {
             let rows = || {
@@ -118,24 +159,11 @@ impl Raster {
             let last = rows().max().unwrap_or(0) / BAND;
             bands.iter_mut().take(last + 1).skip(first).for_each(|band| band.push(column));
         }
-        let corner = |node: &Node| -> Corner {
-            let flow = state.flow.as_ref().filter(|_| !node.water.is_empty());
-            let level = flow.map_or(f64::NAN, |flow| node.value(|wet| flow.level[wet]));
-            let [a, b, c, d] = values(node);
-            (frame.locate(node.place), [node.bed, level - node.bed, a, b, c, d])
-        };
         let mut pixels = vec![Pixel::OUTSIDE; frame.width * frame.height];
         pixels.par_chunks_mut(BAND * frame.width).zip(bands).enumerate().for_each(
             |(band, (pixels, columns))| {
-                for column in columns {
-                    let fan = index.fan(state, column);
-                    let centre = corner(&fan.centre);
-                    let rim = fan.rim.iter().map(corner).collect::<Vec<_>>();
-                    // Rows run south, which turns the triangles round.
-                    fan.triangles().for_each(|[a, b]| {
-                        fill([centre, rim[b], rim[a]], band * BAND, frame.width, pixels)
-                    });
-                }
+                let mut band = Band { frame, first_row: band * BAND, pixels };
+                columns.into_iter().for_each(|column| band.paint(results, column, shading));
             },
         );
         let mut raster = Self { frame, pixels };
@@ -177,26 +205,71 @@ impl Raster {
     }
 }
 
-/// Fills the part of a triangle that lies in a band of rows.
-fn fill(corners: [Corner; 3], first_row: usize, width: usize, pixels: &mut [Pixel]) {
-    let places = corners.map(|corner| corner.0);
-    let covered = |along: [f64; 3]| {
-        let least = along[0].min(along[1]).min(along[2]);
-        let most = along[0].max(along[1]).max(along[2]);
-        (least - 0.5).ceil() as usize..(most + 0.5).floor() as usize
-    };
-    let across = covered(places.map(|place| place.x));
-    let down = covered(places.map(|place| place.y));
-    for row in down.start.max(first_row)..down.end.min(first_row + pixels.len() / width) {
-        for x in across.start..across.end.min(width) {
-            let Some(shares) = shares(places, Point::new(x as f64 + 0.5, row as f64 + 0.5)) else {
-                return;
-            };
-            if shares.iter().all(|&share| share >= -1e-9) {
-                let [bed, depth, values @ ..]: [f32; 6] = std::array::from_fn(|i| {
-                    (0..3).map(|c| shares[c] * corners[c].1[i]).sum::<f64>() as f32
+impl Band<'_> {
+    /// Fills the part of a column that lies in this band.
+    fn paint(&mut self, results: &Results, column: usize, shading: &Shading) {
+        let state = results.state();
+        let index = results.index();
+        let ground = state.ground.as_ref().map(|ground| ground.of(state, column));
+        let others = ground.as_ref().map_or(Vec::new(), |ground| ground.other_owners());
+        let at_node = |node: &Node| {
+            let flow = state.flow.as_ref().filter(|_| !node.water.is_empty());
+            let level = flow.map_or(f64::NAN, |flow| node.value(|wet| flow.level[wet]));
+            let [a, b, c, d] = (shading.at_node)(node);
+            [node.bed, level - node.bed, a, b, c, d]
+        };
+        for owner in std::iter::once(column).chain(others) {
+            let is_dry = ground.is_some() && index.wet(owner).is_none();
+            let Fan { centre, rim } = index.fan(state, column, owner);
+            let at_centre = at_node(&centre);
+            let on_rim: Vec<[f64; 6]> = rim.iter().map(at_node).collect();
+            for side in 0..rim.len() {
+                let next = (side + 1) % rim.len();
+                let nodes = [&centre, &rim[side], &rim[next]];
+                let corners = [at_centre, on_rim[side], on_rim[next]];
+                self.fill(nodes.map(|node| node.place), |shares| {
+                    let (rise, covering) =
+                        ground.as_ref().map_or((0.0, column), |ground| ground.at(side, shares));
+                    if covering != owner {
+                        return None;
+                    }
+                    let [bed, depth, mut values @ ..]: [f64; 6] =
+                        std::array::from_fn(|i| (0..3).map(|c| shares[c] * corners[c][i]).sum());
+                    let depth = if is_dry && depth > rise { f64::NAN } else { depth - rise };
+                    if ground.is_some() && !depth.is_nan() {
+                        (shading.at_pixel)(&mut values, &Within { nodes, shares, depth });
+                    }
+                    let values = values.map(|value| value as f32);
+                    Some(Pixel { bed: (bed + rise) as f32, depth: depth as f32, values })
                 });
-                pixels[(row - first_row) * width + x] = Pixel { bed, depth, values };
+            }
+        }
+    }
+
+    /// Sets the pixels in an anticlockwise triangle, for which `pixel` gets the shares of its corners.
+    #[inline]
+    fn fill(&mut self, corners: [Point; 3], pixel: impl Fn([f64; 3]) -> Option<Pixel>) {
+        let width = self.frame.width;
+        let [a, b, c] = corners.map(|corner| self.frame.locate(corner));
+        let covered = |along: [f64; 3]| {
+            let least = along[0].min(along[1]).min(along[2]);
+            let most = along[0].max(along[1]).max(along[2]);
+            (least - 0.5).ceil() as usize..(most + 0.5).floor() as usize
+        };
+        let across = covered([a.x, b.x, c.x]);
+        let down = covered([a.y, b.y, c.y]);
+        let end = self.first_row + self.pixels.len() / width;
+        for row in down.start.max(self.first_row)..down.end.min(end) {
+            for x in across.start..across.end.min(width) {
+                // Rows run south, which turns the triangle round.
+                let centre = Point::new(x as f64 + 0.5, row as f64 + 0.5);
+                let Some([first, third, second]) = shares([a, c, b], centre) else { return };
+                let shares = [first, second, third];
+                if shares.iter().all(|&share| share >= -1e-9)
+                    && let Some(pixel) = pixel(shares)
+                {
+                    self.pixels[(row - self.first_row) * width + x] = pixel;
+                }
             }
         }
     }

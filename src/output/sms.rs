@@ -18,7 +18,7 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     let vertices = (0..state.vertices.len())
-        .map(|vertex| (state.vertices[vertex], index.node(state, vertex).bed));
+        .map(|vertex| (state.vertices[vertex], index.bed_at(state, vertex)));
     let nodes = vertices.chain(state.seeds.iter().copied().zip(state.bed.iter().copied()));
     (1..).zip(nodes).try_for_each(|(node, (place, bed)): (usize, _)| {
         writeln!(out, "ND {node} {:.4} {:.4} {bed:.4}", place.x, place.y)

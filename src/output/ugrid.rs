@@ -66,7 +66,7 @@ fn mesh<'a>(results: &'a Results, corners: usize) -> Vec<Variable<'a>> {
     let heights =
         [("standard_name", "altitude"), ("units", "m"), ("mesh", "mesh"), ("location", "node")];
     let bed = move || {
-        (0..state.vertices.len()).map(|vertex| results.index().node(state, vertex).bed).collect()
+        (0..state.vertices.len()).map(|vertex| results.index().bed_at(state, vertex)).collect()
     };
     let mut variables = vec![
         with_number(

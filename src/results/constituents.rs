@@ -187,14 +187,18 @@ impl State {
         self.flow.as_ref().map_or(&[], |flow| &flow.constituents)
     }
 
+    /// The bed at one seed as it lay under a flow of this run.
+    pub fn bed_then(&self, flow: &StoredFlow, column: usize) -> f64 {
+        let changes = self.flow.as_ref().and_then(StoredFlow::bed_change).zip(flow.bed_change());
+        self.bed[column] + changes.map_or(0.0, |(last, then)| then[column] - last[column])
+    }
+
     /// The bed as it lay under a flow of this run.
     pub fn bed_under(&self, flow: &StoredFlow) -> Cow<'_, [f64]> {
-        let Some((last, then)) =
-            self.flow.as_ref().and_then(StoredFlow::bed_change).zip(flow.bed_change())
-        else {
-            return Cow::Borrowed(&self.bed);
-        };
-        (0..self.bed.len()).map(|column| self.bed[column] + (then[column] - last[column])).collect()
+        match flow.bed_change() {
+            Some(_) => (0..self.bed.len()).map(|column| self.bed_then(flow, column)).collect(),
+            None => Cow::Borrowed(&self.bed),
+        }
     }
 }
 

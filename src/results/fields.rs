@@ -14,6 +14,9 @@ impl Results {
     /// `head`, `k`, `epsilon`, `bed_shear`, and [`Self::carried_names`]. A field of the water is NaN
     /// in a dry column. The bed, its change, its grain size and a tracer's peak have a value in all.
     ///
+    /// `bed` and `level` are those at the seed, and `depth` is that of the prism which the solver takes
+    /// the column for. Where a channel is narrower than a cell, the level may lie below that bed.
+    ///
     /// It is `None` if the results have no such field. Without a flow they have only `bed`.
     pub fn field(&self, name: &str) -> Option<Vec<f64>> {
         let state = self.state();
@@ -38,10 +41,7 @@ impl State {
         let depth_mean = |cells: &[f64]| in_all_columns(&|wet| self.depth_mean(cells, wet));
         Some(match name {
             "level" => in_all_columns(&|wet| flow.level[wet]),
-            "depth" => {
-                let bed = self.bed_under(flow);
-                in_all_columns(&|wet| flow.level[wet] - bed[flow.wet[wet]])
-            }
+            "depth" => in_all_columns(&|wet| self.prism_depth(flow, wet)),
             "u" => depth_mean(&flow.u),
             "v" => depth_mean(&flow.v),
             "w" => depth_mean(&flow.w),

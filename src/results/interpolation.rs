@@ -1,14 +1,16 @@
 //! Continuous, piecewise linear interpolation between the columns.
 //!
 //! Each vertex gets the value of a plane fitted to the columns round it, and each polygon is a fan
-//! of triangles from its seed. The water runs on into a dry column until it meets the bed, so the
-//! shoreline follows the terrain and not the cells.
+//! of triangles from its seed. Over fine ground, [`super::joining`] says which columns those are. In a
+//! state without it, the water runs on into a dry column until it meets the bed.
 
 use polyriver_preproc::Point;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::State;
+use super::fitting::{inverse_distance, plane};
+use super::joining::Waters;
+use super::{Prism, State, StoredFlow};
 
 /// Columns with weights that sum to one.
 pub(crate) type Stencil = Vec<(usize, f64)>;
@@ -20,6 +22,8 @@ pub(crate) struct Index {
     around: Vec<Vec<usize>>,
     /// Each column's number among the wet ones.
     wet: Vec<Option<usize>>,
+    /// By wet column; empty without fine ground.
+    prisms: Vec<Prism>,
     seeds: RTree<GeomWithData<[f64; 2], usize>>,
     /// A dry column more than this many metres below the water beside it is cut off from the water,
     /// and is no bank.
@@ -27,14 +31,33 @@ pub(crate) struct Index {
 }
 
 /// A corner of a triangle.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Node {
     pub place: Point,
+    /// The elevation in m to which the rises of the fine ground or of the relief are added.
     pub bed: f64,
     /// The interpolation weights for a value that every column has.
     pub ground: Stencil,
     /// The interpolation weights for a value of the wet columns; empty where the water cannot be.
     pub water: Stencil,
+    /// Those for velocities and stresses, which favour the columns that carry the flow; empty if
+    /// they are the same as `water`.
+    pub flow: Stencil,
+    pub prism: Prism,
+}
+
+/// Where a point lies in the mesh.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Location {
+    pub column: usize,
+    /// The side of the column's polygon whose triangle holds the point.
+    pub side: usize,
+    /// The point's shares of the seed, and of that side's first and second corner.
+    pub shares: [f64; 3],
+    /// The height of the fine ground above the bed at the seed, in m.
+    pub rise: f64,
+    /// The column whose water covers the point.
+    pub owner: usize,
 }
 
 /// A column's seed, and its vertices anticlockwise.
@@ -54,13 +77,14 @@ impl Node {
     pub fn value(&self, of: impl Fn(usize) -> f64) -> f64 {
         self.water.iter().map(|&(wet, weight)| weight * of(wet)).sum()
     }
-}
 
-impl Fan {
-    /// The indices into `rim` of each triangle's two outer corners.
-    pub fn triangles(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let count = self.rim.len();
-        (0..count).map(move |i| [i, (i + 1) % count])
+    /// The same for a velocity or a stress.
+    pub fn of_flow(&self, of: impl Fn(usize) -> f64) -> f64 {
+        self.flow_weights().iter().map(|&(wet, weight)| weight * of(wet)).sum()
+    }
+
+    pub fn flow_weights(&self) -> &Stencil {
+        if self.flow.is_empty() { &self.water } else { &self.flow }
     }
 }
 
@@ -73,30 +97,68 @@ pub(crate) fn shares([a, b, c]: [Point; 3], point: Point) -> Option<[f64; 3]> {
     (area > 0.0).then_some([1.0 - second - third, second, third])
 }
 
+/// Adds to the weight of one column.
+pub(super) fn add(stencil: &mut Stencil, column: usize, weight: f64) {
+    match stencil.iter_mut().find(|known| known.0 == column) {
+        Some(known) => known.1 += weight,
+        None => stencil.push((column, weight)),
+    }
+}
+
 impl Index {
     pub fn new(state: &State) -> Self {
         let mut around = vec![Vec::new(); state.vertices.len()];
         for column in 0..state.seeds.len() {
             state.polygon(column).iter().for_each(|&vertex| around[vertex].push(column));
         }
-        let mut wet = vec![None; state.seeds.len()];
-        let mut mean_depth = 0.0;
-        if let Some(flow) = &state.flow {
-            for (index, &column) in flow.wet.iter().enumerate() {
-                wet[column] = Some(index);
-                mean_depth += (flow.level[index] - state.bed[column]) / flow.wet.len() as f64;
-            }
-        }
         let seeds = state
             .seeds
             .iter()
             .enumerate()
             .map(|(column, seed)| GeomWithData::new([seed.x, seed.y], column));
-        Self { around, wet, seeds: RTree::bulk_load(seeds.collect()), hollow: 0.1 * mean_depth }
+        let seeds = RTree::bulk_load(seeds.collect());
+        let mut index = Self { around, wet: Vec::new(), prisms: Vec::new(), seeds, hollow: 0.0 };
+        index.follow(state);
+        index
     }
 
-    /// The three nodes round a point with their shares, or `None` outside the mesh.
-    pub fn locate(&self, state: &State, point: Point) -> Option<[(Node, f64); 3]> {
+    /// Takes in another flow on the same mesh.
+    pub fn follow(&mut self, state: &State) {
+        self.wet = vec![None; state.seeds.len()];
+        let Some(flow) = &state.flow else { return };
+        let mut mean_depth = 0.0;
+        for (wet, &column) in flow.wet.iter().enumerate() {
+            self.wet[column] = Some(wet);
+            mean_depth += state.prism_depth(flow, wet) / flow.wet.len() as f64;
+        }
+        self.hollow = 0.1 * mean_depth;
+        if let Some(ground) = &state.ground {
+            let prism = |wet: usize| Prism::of(state, ground, flow, wet);
+            self.prisms = (0..flow.wet.len()).map(prism).collect();
+        }
+    }
+
+    /// The columns at a vertex.
+    pub fn around(&self, vertex: usize) -> &[usize] {
+        &self.around[vertex]
+    }
+
+    /// A column's number among the wet ones.
+    pub fn wet(&self, column: usize) -> Option<usize> {
+        self.wet[column]
+    }
+
+    pub(super) fn prism(&self, wet: usize) -> Prism {
+        self.prisms.get(wet).copied().unwrap_or_default()
+    }
+
+    fn waters<'a>(&'a self, state: &'a State) -> Option<Waters<'a>> {
+        let (ground, flow) = state.ground.as_deref().zip(state.flow.as_ref())?;
+        Some(Waters { index: self, state, ground, flow })
+    }
+
+    /// `None` outside the mesh.
+    pub fn locate(&self, state: &State, point: Point) -> Option<Location> {
         // Clipping and merging move a few edges, so the nearest seed is not always the owner.
         let search = |slack: f64| {
             self.seeds.nearest_neighbor_iter([point.x, point.y]).take(6).find_map(|seed| {
@@ -111,25 +173,31 @@ impl Index {
             })
         };
         // The second search admits points on the outline whose coordinates were rounded.
-        let (column, i, shares) = search(1e-9).or_else(|| search(1e-2))?;
-        let Fan { centre, rim } = self.fan(state, column);
-        Some([
-            (centre, shares[0]),
-            (rim[i].clone(), shares[1]),
-            (rim[(i + 1) % rim.len()].clone(), shares[2]),
-        ])
+        let (column, side, shares) = search(1e-9).or_else(|| search(1e-2))?;
+        let ground = state.ground.as_ref().map(|ground| ground.of(state, column));
+        let (rise, owner) = ground.map_or((0.0, column), |ground| ground.at(side, shares));
+        Some(Location { column, side, shares, rise, owner })
+    }
+
+    /// The three nodes round a location, with their shares.
+    pub fn nodes(&self, state: &State, location: Location) -> [(Node, f64); 3] {
+        let Location { column, side, shares, owner, .. } = location;
+        let polygon = state.polygon(column);
+        let ends = [side, (side + 1) % polygon.len()];
+        let (centre, [first, second]) = if self.wet[owner].is_some() {
+            let corner = |corner: usize| self.corner(state, polygon[corner], column, owner);
+            (self.centre(state, column, owner), ends.map(corner))
+        } else {
+            let Fan { centre, mut rim } = self.fan(state, column, owner);
+            (centre, ends.map(|corner| std::mem::take(&mut rim[corner])))
+        };
+        [(centre, shares[0]), (first, shares[1]), (second, shares[2])]
     }
 
     /// The distance to the nearest seed.
     pub fn clearance(&self, point: Point) -> f64 {
         let nearest = self.seeds.nearest_neighbor([point.x, point.y]).map(|seed| *seed.geom());
         nearest.map_or(0.0, |[x, y]| (Point::new(x, y) - point).length())
-    }
-
-    /// Whether a column has both wet and dry ones round it, itself included.
-    pub fn is_on_shore(&self, state: &State, column: usize) -> bool {
-        let mut beside = state.polygon(column).iter().flat_map(|&vertex| &self.around[vertex]);
-        beside.any(|&other| self.wet[other].is_some() != self.wet[column].is_some())
     }
 
     /// The edges that only one column has, each with that column on its left.
@@ -147,66 +215,99 @@ impl Index {
 
     /// The wet columns that give the water at a point, also on the bank and just outside the mesh.
     pub fn water_at(&self, state: &State, point: Point) -> Stencil {
-        let nodes = self
-            .locate(state, point)
+        let location = self.locate(state, point);
+        let nodes = location
+            .map(|location| self.nodes(state, location))
             .filter(|nodes| nodes.iter().all(|(node, _)| !node.water.is_empty()));
         let Some(nodes) = nodes else {
-            let nearest = self.seeds.nearest_neighbor([point.x, point.y]);
-            return nearest.map(|seed| self.fan(state, seed.data).centre.water).unwrap_or_default();
+            let nearest = || self.seeds.nearest_neighbor([point.x, point.y]).map(|seed| seed.data);
+            let column = location.map(|location| location.owner).or_else(nearest);
+            let water = |column: usize| self.fan(state, column, column).centre.water;
+            return column.map(water).unwrap_or_default();
         };
         let mut stencil = Stencil::new();
         for (node, share) in nodes {
             for (wet, weight) in node.water {
-                match stencil.iter_mut().find(|known| known.0 == wet) {
-                    Some(known) => known.1 += share * weight,
-                    None => stencil.push((wet, share * weight)),
-                }
+                add(&mut stencil, wet, share * weight);
             }
         }
         stencil
     }
 
-    pub fn fan(&self, state: &State, column: usize) -> Fan {
-        let mut rim: Vec<Node> =
-            state.polygon(column).iter().map(|&vertex| self.node(state, vertex)).collect();
-        let mut centre = Node {
-            place: state.seeds[column],
-            bed: state.bed[column],
-            ground: vec![(column, 1.0)],
-            water: Stencil::new(),
-        };
+    /// A column's nodes, with the water of `owner`. That is the column itself, except behind a ridge.
+    pub fn fan(&self, state: &State, column: usize, owner: usize) -> Fan {
+        let corner = |&vertex: &usize| self.corner(state, vertex, column, owner);
+        let mut rim: Vec<Node> = state.polygon(column).iter().map(corner).collect();
+        let mut centre = self.centre(state, column, owner);
         let shore = rim.iter().filter(|node| !node.water.is_empty());
         let count = shore.clone().count() as f64;
-        match (self.wet[column], &state.flow) {
-            (Some(wet), _) => centre.water.push((wet, 1.0)),
-            (None, Some(flow)) if count > 0.0 => {
-                centre.water = shore
-                    .flat_map(|node| &node.water)
-                    .map(|&(wet, weight)| (wet, weight / count))
-                    .collect();
-                let floor = centre.value(|wet| flow.level[wet]) - self.hollow;
-                if centre.bed < floor {
-                    centre.water.clear();
-                }
-                for node in rim.iter_mut().filter(|node| node.water.is_empty() && node.bed >= floor)
-                {
-                    node.water.clone_from(&centre.water);
-                }
+        // The water beside a dry column runs on under it.
+        if let (None, Some(flow), true) = (self.wet[owner], &state.flow, count > 0.0) {
+            centre.water = shore
+                .flat_map(|node| &node.water)
+                .map(|&(wet, weight)| (wet, weight / count))
+                .collect();
+            let floor = centre.value(|wet| flow.level[wet]) - self.hollow;
+            if centre.bed < floor {
+                centre.water.clear();
             }
-            (None, _) => {}
+            for node in rim.iter_mut().filter(|node| node.water.is_empty() && node.bed >= floor) {
+                node.water.clone_from(&centre.water);
+            }
         }
         Fan { centre, rim }
     }
 
-    pub fn node(&self, state: &State, vertex: usize) -> Node {
+    fn centre(&self, state: &State, column: usize, owner: usize) -> Node {
+        let mut node = Node {
+            place: state.seeds[column],
+            bed: state.bed[column],
+            ground: vec![(column, 1.0)],
+            ..Node::default()
+        };
+        let Some(wet) = self.wet[owner] else { return node };
+        match self.waters(state).filter(|_| owner != column) {
+            Some(waters) => waters.cover_from(&mut node, owner),
+            None => {
+                node.water.push((wet, 1.0));
+                node.prism = self.prism(wet);
+            }
+        }
+        node
+    }
+
+    /// The node at a vertex of a column, with the water of `owner`.
+    pub fn corner(&self, state: &State, vertex: usize, column: usize, owner: usize) -> Node {
         let ground = self.stencil(state, vertex, |_| true);
-        let bed = ground.iter().map(|&(column, weight)| weight * state.bed[column]).sum();
-        let water = self.stencil(state, vertex, |column| self.wet[column].is_some());
-        let water = water
-            .into_iter()
-            .filter_map(|(column, weight)| Some((self.wet[column]?, weight)))
-            .collect();
-        Node { place: state.vertices[vertex], bed, ground, water }
+        let bed = base(state, &ground, column);
+        let mut node = Node { place: state.vertices[vertex], bed, ground, ..Node::default() };
+        match (self.waters(state), self.wet[owner]) {
+            (None, _) => {
+                node.water = (self.stencil(state, vertex, |other| self.wet[other].is_some()))
+                    .into_iter()
+                    .filter_map(|(other, weight)| Some((self.wet[other]?, weight)))
+                    .collect();
+            }
+            (Some(waters), Some(_)) if owner == column => {
+                waters.cover_vertex(&mut node, vertex, column);
+            }
+            (Some(waters), Some(_)) => waters.cover_from(&mut node, owner),
+            (Some(waters), None) => {
+                if let Some(beside) = waters.fullest(vertex).filter(|_| owner == column) {
+                    waters.cover_vertex(&mut node, vertex, beside);
+                }
+            }
+        }
+        node
+    }
+
+    /// The elevation of the ground at a vertex, in m.
+    pub fn bed_at(&self, state: &State, vertex: usize) -> f64 {
+        let Some(&column) = self.around[vertex].first() else { return 0.0 };
+        let side = state.polygon(column).iter().position(|&corner| corner == vertex);
+        let rise = (state.ground.as_ref().zip(side))
+            .map_or(0.0, |(ground, side)| ground.of(state, column).at(side, [0.0, 1.0, 0.0]).0);
+        base(state, &self.stencil(state, vertex, |_| true), column) + rise
     }
 
     /// Weights of the columns that `counts` accepts, exact for a plane wherever they fix one.
@@ -231,34 +332,13 @@ impl Index {
     }
 }
 
-fn inverse_distance(state: &State, place: Point, columns: &[usize]) -> Stencil {
-    let closeness =
-        |column: usize| (state.seeds[column] - place).dot(state.seeds[column] - place).recip();
-    let total: f64 = columns.iter().map(|&column| closeness(column)).sum();
-    columns.iter().map(|&column| (column, closeness(column) / total)).collect()
-}
-
-/// The weighted least-squares plane at `place`, unless it would extrapolate wildly.
-fn plane(state: &State, place: Point, columns: &[usize]) -> Option<Stencil> {
-    if columns.len() < 3 {
-        return None;
+/// [`Node::bed`] at a vertex of `column`, whose weights are `ground`.
+fn base(state: &State, ground: &Stencil, column: usize) -> f64 {
+    let mean = |all: &[f64]| ground.iter().map(|&(other, weight)| weight * all[other]).sum::<f64>();
+    match (&state.ground, state.flow.as_ref().and_then(StoredFlow::bed_change)) {
+        (None, _) => mean(&state.bed),
+        (Some(_), None) => state.bed[column],
+        // The bed's change is interpolated, or the ground would step at every edge.
+        (Some(_), Some(change)) => state.bed[column] - change[column] + mean(change),
     }
-    let mut stencil = inverse_distance(state, place, columns);
-    let centre = stencil.iter().fold(Point::default(), |sum, &(column, weight)| {
-        sum + (state.seeds[column] - place) * weight
-    });
-    let offset = |column: usize| state.seeds[column] - place - centre;
-    let mut xx = 0.0;
-    let mut xy = 0.0;
-    let mut yy = 0.0;
-    for &(column, weight) in &stencil {
-        let Point { x, y } = offset(column);
-        (xx, xy, yy) = (xx + weight * x * x, xy + weight * x * y, yy + weight * y * y);
-    }
-    let determinant = xx * yy - xy * xy;
-    let tilt =
-        Point::new(yy * centre.x - xy * centre.y, xx * centre.y - xy * centre.x) / determinant;
-    stencil.iter_mut().for_each(|(column, weight)| *weight *= 1.0 - tilt.dot(offset(*column)));
-    let magnification: f64 = stencil.iter().map(|(_, weight)| weight.abs()).sum();
-    (determinant > 1e-8 * (xx + yy).powi(2) && magnification < 4.0).then_some(stencil)
 }

@@ -6,9 +6,13 @@ mod constituents;
 mod crs;
 mod diagnostic;
 mod fields;
+mod fitting;
 mod flood;
 mod frame;
+mod ground;
 mod interpolation;
+mod joining;
+mod prism;
 mod probe;
 mod profile;
 mod relief;
@@ -41,7 +45,9 @@ pub(crate) use flood::{
     Fingerprint, Flood, FloodHead, NamedArrays, Peak, Restart, StoredTime, Trace, Traced,
 };
 pub(crate) use frame::{Frame, round_up};
-pub(crate) use interpolation::{Index, Node, Stencil, shares};
+pub(crate) use ground::{FineGround, PackedGround};
+pub(crate) use interpolation::{Fan, Index, Node, Stencil, shares};
+pub(crate) use prism::{Prism, Scales};
 pub use probe::{Sample, Water};
 pub(crate) use profile::Station;
 pub(crate) use relief::Relief;

@@ -3,7 +3,7 @@
 use polyriver_preproc::Point;
 use polyriver_solver::grid::Height;
 
-use super::{ConstituentField, Node, Place, Results, State, StoredFlow};
+use super::{ConstituentField, Node, Place, Prism, Results, Scales, State, StoredFlow};
 
 /// What there is at a point of the mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,6 +44,8 @@ pub(super) struct Spot<'a> {
     state: &'a State,
     nodes: [(Node, f64); 3],
     pub bed: f64,
+    /// Whether the solver has no water here, whatever the level of the water beside it.
+    is_dry: bool,
 }
 
 impl Results {
@@ -82,15 +84,27 @@ impl Results {
 
     pub(super) fn spot(&self, place: Point) -> Option<Spot<'_>> {
         let state = self.state();
-        let nodes = self.index().locate(state, Some(place).filter(|_| place.length() < 1e12)?)?;
+        let index = self.index();
+        let location = index.locate(state, Some(place).filter(|_| place.length() < 1e12)?)?;
+        let nodes = index.nodes(state, location);
         let bed = nodes.iter().map(|(node, share)| share * node.bed).sum::<f64>();
-        Some(Spot { state, nodes, bed: bed + state.relief.at(place) })
+        let is_dry = state.ground.is_some() && index.wet(location.owner).is_none();
+        Some(Spot { state, nodes, bed: bed + location.rise + state.relief.at(place), is_dry })
     }
 }
 
 impl Spot<'_> {
     fn value(&self, of: &dyn Fn(usize) -> f64) -> f64 {
         self.nodes.iter().map(|(node, share)| share * node.value(of)).sum()
+    }
+
+    fn of_flow(&self, of: &dyn Fn(usize) -> f64) -> f64 {
+        self.nodes.iter().map(|(node, share)| share * node.of_flow(of)).sum()
+    }
+
+    fn scales(&self, depth: f64) -> Scales {
+        let prisms = self.nodes.each_ref().map(|(node, _)| node.prism);
+        Prism::between(prisms, self.nodes.each_ref().map(|(_, share)| *share)).scales(depth)
     }
 
     /// The water level in m, which is extrapolated under the bank.
@@ -100,6 +114,7 @@ impl Spot<'_> {
             .iter()
             .all(|(node, _)| !node.water.is_empty())
             .then(|| self.value(&|wet| flow.level[wet]))
+            .filter(|&level| !(self.is_dry && level > self.bed))
     }
 
     /// The sigma coordinate of a height: `Some(None)` for the depth average, and `None` out of the
@@ -142,21 +157,21 @@ impl Spot<'_> {
         else {
             return Sample { bed, level: None, water: None };
         };
-        let here = |of: &dyn Fn(usize) -> f64| self.value(of);
+        let scales = self.scales(level - bed);
         let water = self.share(height, level).map(|share| {
-            let scalar = |cells: &[f64]| {
-                here(&|wet| {
-                    share.map_or_else(
-                        || state.depth_mean(cells, wet),
-                        |share| in_stack(state, cells, wet, share),
-                    )
-                })
-            };
-            let velocity = |cells: &[f64]| {
+            let in_column = |cells: &[f64], wet: usize| {
                 share.map_or_else(
-                    || scalar(cells),
-                    |share| here(&|wet| velocity_in_stack(state, flow, cells, wet, share)),
+                    || state.depth_mean(cells, wet),
+                    |share| in_stack(state, cells, wet, share),
                 )
+            };
+            let scalar = |cells: &[f64]| self.of_flow(&|wet| in_column(cells, wet));
+            let velocity = |cells: &[f64]| {
+                let of_columns = share.map_or_else(
+                    || scalar(cells),
+                    |share| self.of_flow(&|wet| velocity_in_stack(state, flow, cells, wet, share)),
+                );
+                scales.speed * of_columns
             };
             let u = velocity(&flow.u);
             let v = velocity(&flow.v);
@@ -166,10 +181,11 @@ impl Spot<'_> {
                 v,
                 w,
                 speed: u.hypot(v).hypot(if share.is_some() { w } else { 0.0 }),
-                head: scalar(&flow.head),
-                k: scalar(&flow.k).max(0.0),
-                epsilon: scalar(&flow.epsilon).max(0.0),
-                bed_shear: here(&|wet| flow.bed_shear[wet]).max(0.0),
+                head: self.value(&|wet| in_column(&flow.head, wet)),
+                // In a uniform stream k goes with the shear, and ε with u*³/h.
+                k: scales.shear * scalar(&flow.k).max(0.0),
+                epsilon: scales.shear.sqrt() * scalar(&flow.epsilon).max(0.0),
+                bed_shear: scales.shear * self.of_flow(&|wet| flow.bed_shear[wet]).max(0.0),
             }
         });
         Sample { bed, level: Some(level), water }
@@ -205,7 +221,7 @@ fn velocity_in_stack(
     if share >= first || state.layers.len() == 1 {
         return in_stack(state, cells, wet, share);
     }
-    let relative_depth = (flow.level[wet] - state.bed[flow.wet[wet]]) / flow.roughness_length[wet];
+    let relative_depth = state.prism_depth(flow, wet) / flow.roughness_length[wet];
     cells[wet * state.layers.len()] * (share.max(0.0) * relative_depth).ln_1p()
         / (first * relative_depth).ln_1p()
 }

@@ -1,9 +1,11 @@
 //! Everything that is kept of a run, in plain arrays and the survey's own coordinates.
 
+use std::sync::Arc;
+
 use polyriver_preproc::Point;
 use polyriver_solver::flow::Status;
 
-use super::{ConstituentField, Crs, Flood, Frame, Relief, Setting};
+use super::{ConstituentField, Crs, FineGround, Flood, Frame, Relief, Setting};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct State {
@@ -14,11 +16,13 @@ pub(crate) struct State {
     pub starts: Vec<usize>,
     pub corners: Vec<usize>,
     pub seeds: Vec<Point>,
-    /// The bed elevation of each column, in m. Of a bed that moves, it is the latest.
+    /// The bed elevation at each column's seed, in m. Of a bed that moves, it is the latest.
     pub bed: Vec<f64>,
     /// The bed's standard error by column; empty if there is none.
     pub uncertainty: Vec<f64>,
     pub sketch: Sketch,
+    /// The terrain inside the columns. States up to version 4 lack it, and may have a relief instead.
+    pub ground: Option<Arc<FineGround>>,
     pub relief: Relief,
     /// The layers' shares of the depth, from the bed up.
     pub layers: Vec<f64>,
@@ -33,6 +37,8 @@ pub(crate) struct Sketch {
     pub soundings: Vec<Point>,
     /// Both ends of each edge on a structure line.
     pub lines: Vec<Point>,
+    /// Both ends of each edge at which the mesher found a ridge in the terrain.
+    pub ridges: Vec<Point>,
     /// Both ends of each step down the flow paths.
     pub flow_paths: Vec<Point>,
     /// The lines across the flow paths, path by path, each from upstream to downstream.
@@ -69,7 +75,11 @@ pub(crate) struct StoredFlow {
     pub status: Status,
     /// The wet columns' numbers, rising.
     pub wet: Vec<usize>,
+    /// The level of the surface at the seed, in m. Over fine ground it may lie below the bed there.
     pub level: Vec<f64>,
+    /// These two may be empty; read them by [`State::prism_depth`] and [`State::mean_depth`].
+    pub prism_depth: Vec<f64>,
+    pub mean_depth: Vec<f64>,
     /// The bed shear stress, in Pa.
     pub bed_shear: Vec<f64>,
     pub roughness_length: Vec<f64>,
@@ -180,6 +190,9 @@ impl State {
         let by_column = [&flow.level, &flow.bed_shear, &flow.roughness_length];
         flow.wet.is_sorted_by(|a, b| a < b)
             && flow.wet.last().is_none_or(|&last| last < self.seeds.len())
+            && [&flow.prism_depth, &flow.mean_depth]
+                .iter()
+                .all(|values| [0, flow.wet.len()].contains(&values.len()))
             && by_column.iter().all(|values| values.len() == flow.wet.len())
             && flow.cells().iter().all(|values| values.len() == flow.wet.len() * self.layers.len())
             && flow

@@ -6,7 +6,8 @@
 //!
 //! The arrays are the wet columns' numbers (u32), their levels and the rows of the hydrographs
 //! (f64), and in f32 the bed shear, the roughness length, and by cell u, v, w, the head above the
-//! level, k and ε, and then the fields of tracers and sediment that the state names. A file's name
+//! level, k and ε, and then the fields of tracers and sediment that the state names. Last come the
+//! prisms' depths and the mean depths, which the steps of states up to version 4 lack. A file's name
 //! holds its checksum, so a new run overwrites no file that an older state names.
 
 use std::collections::HashMap;
@@ -66,6 +67,7 @@ impl Steps {
         ]
         .into_iter()
         .chain(flow.constituents.iter().map(|field| &field.values))
+        .chain([&flow.prism_depth, &flow.mean_depth])
         {
             bytes.extend(values.iter().flat_map(|&value| (value as f32).to_le_bytes()));
         }
@@ -165,12 +167,16 @@ fn decode(bytes: &[u8], state: &State) -> Option<(StoredFlow, Vec<f64>)> {
         Some(ConstituentField { values: next(label.length(state, columns))?, label: label.clone() })
     });
     let constituents = constituents.collect::<Option<_>>()?;
+    let prism_depth = next(columns).unwrap_or_default();
+    let mean_depth = next(columns).unwrap_or_default();
     Some((
         StoredFlow {
             constituents,
             status,
             wet,
             level,
+            prism_depth,
+            mean_depth,
             bed_shear,
             roughness_length,
             u,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io;
 
-use polyriver_preproc::{InputError, Point};
+use polyriver_preproc::InputError;
 
 use super::{ConstituentField, Flood, Place, Relief, Results, State, StoredFlow, StoredTime};
 use crate::Error;
@@ -144,17 +144,6 @@ impl Results {
         }))
     }
 
-    /// Takes the shoreline of the last flow and of the highest levels from `terrain`.
-    pub(crate) fn trace_shores(&mut self, terrain: impl Fn(Point) -> f64 + Sync) {
-        self.trace_shore(&terrain);
-        self.highest();
-        if let Some((highest, flood)) = self.highest.get_mut().zip(self.state.flood.as_mut()) {
-            highest.state.relief = Relief::default();
-            highest.trace_shore(&terrain);
-            flood.relief.clone_from(&highest.state.relief);
-        }
-    }
-
     /// Results with the same mesh and another flow.
     pub(crate) fn showing(&self, flow: StoredFlow, relief: Relief, remark: String) -> Self {
         let last = &self.state;
@@ -168,6 +157,7 @@ impl Results {
             bed: last.bed_under(&flow).into_owned(),
             uncertainty: Vec::new(),
             sketch: last.sketch.clone(),
+            ground: last.ground.clone(),
             relief,
             layers: last.layers.clone(),
             flow: Some(flow),

@@ -62,6 +62,8 @@ pub(super) fn gather(part: &Part, flow: StoredFlow) -> Option<StoredFlow> {
     let whole = StoredFlow {
         wet: communicator.gather(&numbers),
         level: by_wet(flow.level),
+        prism_depth: by_wet(flow.prism_depth),
+        mean_depth: by_wet(flow.mean_depth),
         bed_shear: by_wet(flow.bed_shear),
         roughness_length: by_wet(flow.roughness_length),
         sand: by_wet(flow.sand),

@@ -74,7 +74,12 @@ pub(super) fn sketch(reach: &Reach, plan: &PlanMesh) -> Sketch {
     let section = |SurveyedSection { path, chainage, thalweg, floor, banks, line, .. }| {
         DrawnSection { transect: Transect { path, chainage, centre: thalweg, banks, line }, floor }
     };
+    let crests = plan.ground.crests.iter().map(|(edge, _)| *edge);
+    let ridges = crests.filter(|&edge| plan.crest(edge).is_none());
     Sketch {
+        ridges: ridges
+            .flat_map(|edge| plan.edges()[edge].ends.map(|vertex| plan.vertices()[vertex]))
+            .collect(),
         transects: (0..).zip(reach.transects()).flat_map(transects).collect(),
         sections: reach.sections().into_iter().map(section).collect(),
         soundings: reach.soundings().to_vec(),

@@ -31,7 +31,7 @@ pub(super) fn conclude(
         constituents.store(&mut flow, &problem.plan, Some(problem.discharge()));
         constituents.describe(&mut summary, problem, 0.0);
     }
-    let mut results = Results::new(State { flow: ranks::gather(&problem.part, flow), ..ground });
+    let results = Results::new(State { flow: ranks::gather(&problem.part, flow), ..ground });
     diagnostics::describe(&mut summary, problem, solution);
     summary.warnings.extend(warnings::all(inputs, problem, solution));
     summary.seconds.solve = started.elapsed().as_secs_f64();
@@ -39,7 +39,6 @@ pub(super) fn conclude(
     let started = Instant::now();
     diagnostics::count_lines(&mut summary, &inputs.monitoring.lines, problem, &solution.flow);
     if inputs.communicator.is_leader() {
-        results.trace_shore(|place| inputs.reach.height(place));
         summary.superelevation = diagnostics::superelevation(&results);
         diagnostics::read_gauges(&mut summary, &inputs.monitoring.gauges, &results);
         diagnostics::compare(&mut summary, &inputs.monitoring.observations, &results);

@@ -8,7 +8,7 @@ use polyriver_solver::turbulence::WallLaws;
 
 use super::{setting, sketching};
 use crate::GRAVITY;
-use crate::results::{Relief, State, StoredFlow};
+use crate::results::{FineGround, PackedGround, Relief, State, StoredFlow};
 use crate::setup::CaseInputs;
 
 /// The state of a mesh and its bed, without a flow.
@@ -28,6 +28,7 @@ pub(super) fn terrain(
     let uncertainty = reach.cross_validation().map_or(Vec::new(), |_| plan.uncertainty().to_vec());
     let name = case.name();
     let sketch = sketching::sketch(reach, plan);
+    let ground = PackedGround::of(plan).and_then(|packed| FineGround::new(packed, &starts));
     let mut state = State {
         name,
         crs: crs.clone(),
@@ -38,6 +39,7 @@ pub(super) fn terrain(
         bed,
         uncertainty,
         sketch,
+        ground: ground.map(Into::into),
         relief: Relief::default(),
         layers: layers.clone(),
         flow: None,
@@ -131,6 +133,10 @@ pub(super) fn columns(
         status: Status::Interrupted,
         wet: grid.columns.iter().map(|column| column.plan).collect(),
         level: grid.shape.columns.iter().map(|shape| shape.level + datum).collect(),
+        prism_depth: grid.shape.columns.iter().map(|shape| shape.depth).collect(),
+        mean_depth: (grid.columns.iter().zip(&grid.shape.columns))
+            .map(|(column, shape)| shape.volume / problem.plan.area(column.plan))
+            .collect(),
         bed_shear,
         sand: grid
             .columns

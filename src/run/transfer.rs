@@ -65,7 +65,7 @@ impl<'a> Transfer<'a> {
                 let stencil = &self.stencils[plan];
                 let inward = || stencil.iter().copied().filter(|&(_, weight)| weight > 0.0);
                 let total: f64 = inward().map(|(_, weight)| weight).sum();
-                let depth_of = |wet: usize| old.level[wet] - self.state.bed[old.wet[wet]];
+                let depth_of = |wet: usize| self.state.prism_depth(old, wet);
                 let depth =
                     inward().map(|(wet, weight)| weight * depth_of(wet)).sum::<f64>() / total;
                 let slower = (shape.depth / depth).min(1.0).sqrt();

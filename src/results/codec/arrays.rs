@@ -6,13 +6,16 @@ use std::io;
 
 use polyriver_preproc::Point;
 
-use crate::results::{DrawnSection, Flood, Peak, Relief, State, StoredFlow, Transect};
+use crate::results::{
+    DrawnSection, Flood, PackedGround, Peak, Relief, State, StoredFlow, Transect,
+};
 
 /// An array on its way into the file.
 pub(super) enum Array<'a> {
     Numbers(Cow<'a, [f64]>),
     Points(Cow<'a, [Point]>),
     Indices(&'a [usize]),
+    Counts(&'a [i16]),
     /// So many numbers, which are made only when it is their turn to be written.
     Deferred(usize, Box<dyn Fn() -> Cow<'a, [f64]> + 'a>),
 }
@@ -27,6 +30,7 @@ impl Array<'_> {
             Self::Numbers(numbers) => ("f64", numbers.len()),
             Self::Points(points) => ("f64", 2 * points.len()),
             Self::Indices(indices) => ("u32", indices.len()),
+            Self::Counts(counts) => ("i16", counts.len()),
             Self::Deferred(length, _) => ("f64", *length),
         }
     }
@@ -44,6 +48,9 @@ impl Array<'_> {
                 .flat_map(|point| point.array())
                 .flat_map(f64::to_le_bytes)
                 .collect()),
+            Self::Counts(counts) => counts.chunks(RUN).try_for_each(|run| {
+                put(run.iter().flat_map(|count| count.to_le_bytes()).collect())
+            }),
             Self::Indices(indices) => {
                 put(indices.iter().flat_map(|&index| (index as u32).to_le_bytes()).collect())
             }
@@ -84,6 +91,16 @@ impl Element for usize {
 
     fn read(bytes: &[u8]) -> Vec<Self> {
         bytes.as_chunks().0.iter().map(|&index| u32::from_le_bytes(index) as usize).collect()
+    }
+}
+
+impl Element for i16 {
+    fn array(values: &[Self]) -> Array<'_> {
+        Array::Counts(values)
+    }
+
+    fn read(bytes: &[u8]) -> Vec<Self> {
+        bytes.as_chunks().0.iter().copied().map(i16::from_le_bytes).collect()
     }
 }
 
@@ -135,13 +152,26 @@ pub(super) const MESH: &[Entry<State>] = &[
     entry!("uncertainty", uncertainty),
     entry!("soundings", sketch.soundings),
     entry!("lines", sketch.lines),
+    entry!("ridges", sketch.ridges),
     entry!("flow_paths", sketch.flow_paths),
+];
+
+pub(super) const GROUND: &[Entry<PackedGround>] = &[
+    entry!("ground_rings", rings),
+    entry!("ground_units", units),
+    entry!("ground_rises", rises),
+    entry!("ground_cut_off", cut_off),
+    entry!("ground_owners", owners),
+    entry!("ground_crests", crests),
+    entry!("ground_crest_rises", crest_rises),
 ];
 
 /// Those of a flow by wet column. Its arrays by cell are [`StoredFlow::CELL_NAMES`].
 pub(super) const FLOW: &[Entry<StoredFlow>] = &[
     entry!("wet", wet),
     entry!("level", level),
+    entry!("prism_depth", prism_depth),
+    entry!("mean_depth", mean_depth),
     entry!("bed_shear", bed_shear),
     entry!("roughness_length", roughness_length),
     entry!("sand", sand),

@@ -4,9 +4,10 @@
 //! "POLYRIVR"   u32 version   u32 header length   JSON header   arrays   u32 CRC-32 of all before
 //! ```
 //!
-//! The header lists the arrays by name, type (`f64` or `u32`) and length, so a later version can add
-//! some and still read this one. A file has the lowest version that can hold it: 1 for a mesh or a steady
-//! flow, 3 with tracers or sediment, and 4 for an unsteady run. Versions 2 and 3 held those too.
+//! The header lists the arrays by name, type (`f64`, `u32` or `i16`) and length, so a later version can
+//! add some and still read this one. A file has the lowest version that can hold it. That is 5 with fine
+//! ground. Without, it is 1 for a mesh or a steady flow, 3 with tracers or sediment, and 4 for an
+//! unsteady run. Versions 2 and 3 held those too.
 
 mod arrays;
 pub(crate) mod released;
@@ -20,18 +21,18 @@ use polyriver_solver::flow::Status;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    ConstituentField, Crs, Flood, FloodHead, Label, Place, Relief, Restart, Setting, State,
-    StoredFlow,
+    ConstituentField, Crs, FineGround, Flood, FloodHead, Label, PackedGround, Place, Relief,
+    Restart, Setting, State, StoredFlow,
 };
 use arrays::{
-    Array, Element, FLOOD, FLOW, Found, MESH, PackedTransects, RELIEF, SECTION_FLOORS, TRANSECTS,
-    fill, list,
+    Array, Element, FLOOD, FLOW, Found, GROUND, MESH, PackedTransects, RELIEF, SECTION_FLOORS,
+    TRANSECTS, fill, list,
 };
 
 pub(crate) const STATE_FILE: &str = "state.bin";
 pub(crate) const CHECKPOINT_FILE: &str = "checkpoint.bin";
 const MAGIC: &[u8; 8] = b"POLYRIVR";
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 /// The names of the arrays that a flood goes on from start with this.
 const RESTART: &str = "restart.";
 
@@ -86,6 +87,7 @@ fn encode_parts(state: &State, cells: Option<&Cells>, out: &mut dyn Write) -> io
     arrays.extend(list(TRANSECTS, "section", &sections));
     arrays.extend(list(SECTION_FLOORS, "", &sections));
     arrays.extend(list(RELIEF, "relief", &state.relief));
+    arrays.extend(state.ground.iter().flat_map(|ground| list(GROUND, "", &ground.packed)));
     if let Some(flow) = &state.flow {
         arrays.extend(flow_arrays(flow, state.layers.len(), cells));
     }
@@ -108,7 +110,8 @@ fn encode_parts(state: &State, cells: Option<&Cells>, out: &mut dyn Write) -> io
         arrays: arrays.iter().map(listed).collect(),
     };
     let version: u32 = match (&header.flood, &header.constituents[..]) {
-        (Some(_), _) => VERSION,
+        _ if state.ground.is_some() => VERSION,
+        (Some(_), _) => 4,
         (None, [_, ..]) => 3,
         (None, []) => 1,
     };
@@ -194,7 +197,11 @@ fn decode(bytes: &[u8]) -> Option<State> {
     let header: Header = serde_json::from_slice(header).ok()?;
     let mut found = Found::new();
     for (name, kind, length) in &header.arrays {
-        let width = if kind == "u32" { 4 } else { 8 };
+        let width = match &**kind {
+            "i16" => 2,
+            "u32" => 4,
+            _ => 8,
+        };
         found.insert(name, rest.split_off(..length.checked_mul(width)?)?);
     }
     let mut state =
@@ -204,6 +211,10 @@ fn decode(bytes: &[u8]) -> Option<State> {
     state.sketch.transects =
         fill(TRANSECTS, "rung", PackedTransects::default(), &found).transects();
     state.relief = fill(RELIEF, "relief", Relief::default(), &found);
+    let ground = fill(GROUND, "", PackedGround::default(), &found);
+    if !ground.rings.is_empty() {
+        state.ground = Some(FineGround::new(ground, &state.starts)?.into());
+    }
     state.flood = header.flood.map(|head| decode_flood(head, &found));
     if header.status != Status::Meshed {
         let flow =

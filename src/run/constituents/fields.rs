@@ -10,12 +10,10 @@ impl Constituents<'_> {
     /// Adds the constituents' fields to a stored flow, on the bed as it now lies. `discharge` is
     /// given only for a steady flow.
     pub fn store(&self, flow: &mut StoredFlow, plan: &PlanMesh, discharge: Option<f64>) {
-        let StoredFlow { wet, level, constituents, .. } = flow;
         let layers = self.inputs.layers.len();
         let bed = self.bed(plan);
-        for (level, &column) in level.iter_mut().zip(&*wet) {
-            *level = level.max(bed[column] + 0.01 * (*level - plan.bed()[column]));
-        }
+        flow.raise_bed(|column| bed[column] - plan.bed()[column]);
+        let StoredFlow { wet, constituents, .. } = flow;
         let cells = |scalar: &ScalarField| {
             let stack = |&column: &usize| (0..layers).map(move |layer| (column, layer));
             wet.iter()

@@ -124,7 +124,6 @@ impl<'a> Job<'a> {
             checkpoints,
             summary,
             started,
-            is_mesh_restored: is_restored,
             has_failed: false,
         }))
     }

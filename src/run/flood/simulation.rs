@@ -10,7 +10,7 @@ use polyriver_solver::time::{Demands, TimeStepper};
 use super::recorder::Recorder;
 use super::{diagnostics, restart};
 use crate::Error;
-use crate::results::{Flood, FloodHead, Results, State, Summary};
+use crate::results::{Flood, FloodHead, Relief, Results, State, Summary};
 use crate::run::constituents::Constituents;
 use crate::run::{Checkpoints, Run, storing};
 use crate::setup::CaseInputs;
@@ -23,8 +23,6 @@ pub struct Simulation<'a> {
     pub(super) checkpoints: Checkpoints,
     pub(super) summary: Summary,
     pub(super) started: Instant,
-    /// Whether it runs on the mesh of a stored flood, and not on the one that its case now gives.
-    pub(super) is_mesh_restored: bool,
     /// Whether a step could not be solved, however short.
     pub(super) has_failed: bool,
 }
@@ -55,15 +53,7 @@ impl Simulation<'_> {
     pub fn results(&mut self) -> Results {
         let status = self.status();
         let state = state(self.inputs, &mut self.stepper, &mut self.recorder, status);
-        let mut results = Results::new(state).with_steps(self.recorder.steps.clone());
-        // The survey says nothing of a shore that has moved, or that is on another bed than its own.
-        if self.inputs.communicator.is_leader()
-            && !self.recorder.has_moving_bed()
-            && !self.is_mesh_restored
-        {
-            results.trace_shores(|place| self.inputs.reach.height(place));
-        }
-        results
+        Results::new(state).with_steps(self.recorder.steps.clone())
     }
 
     /// Ends the run where it stands. Before its end it counts as interrupted, and can be resumed.
@@ -143,7 +133,7 @@ fn state(
         },
         peaks: inputs.communicator.gather(part.columns.owned_part(&recorded.peaks)),
         levels: part.gather(Extent::Columns, &recorded.levels),
-        relief: recorded.relief.clone(),
+        relief: Relief::default(),
         rows: recorded.rows.clone(),
         restart,
     };
