@@ -84,6 +84,7 @@ impl Curves {
 
     /// The elevation that water must exceed to pass an edge.
     pub fn sill(&self, plan: &PlanMesh, edge: usize) -> f64 {
-        bed_between(plan, edge) + self.edges[edge].lowest()
+        let [first, second] = columns_of(plan, edge).map(|column| self.floor(plan, column));
+(bed_between(plan, edge) + self.edges[edge].lowest()).max(first).max(second)
     }
 }

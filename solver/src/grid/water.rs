@@ -39,11 +39,11 @@ fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
     1.0 + unevenness * ((speed / column.speed).max(1.0 / most).min(most) - 1.0)
 }
 
-/// The depth over a sill of a column's water that reaches this `level` there. It vanishes with the
-/// column's own depth.
+/// The depth over a sill of water at this `level`. It vanishes as that level falls to the `floor` of
+/// either column, which the classes of its ground may put a little above the sill.
 #[inline(always)]
-fn head(column: &ColumnShape, level: f64, sill: f64) -> f64 {
-    (level - sill).min(2.0 * (column.deepest - 2.0 * LEAST_DEPTH)).max(0.0)
+fn head(level: f64, sill: f64, floor: f64) -> f64 {
+    (level - sill).min(2.0 * (level - floor - 2.0 * LEAST_DEPTH)).max(0.0)
 }
 
 impl<'a> Water<'a> {
@@ -90,10 +90,9 @@ impl<'a> Water<'a> {
         };
         let ground = self.curves.edges[face.plan].under(tilt);
         let sill = face.sill().unwrap_or(face.bed + ground.lowest);
-        let heads = [
-            head(a, a.level + a.tilt.dot(face.span) / 2.0, sill),
-            head(b, b.level - b.tilt.dot(face.span) / 2.0, sill),
-        ];
+        let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
+        let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
+        let heads = levels.map(|level| head(level, sill, floor));
         let higher = heads[0].max(heads[1]);
         let mean_head = (a.level + b.level) / 2.0 - sill;
         let head = match face.is_open() {
@@ -170,7 +169,7 @@ impl<'a> Water<'a> {
             };
         }
         let (ground, sill) = self.under_boundary(index, inside.tilt);
-        let head = head(inside, level, sill);
+        let head = head(level, sill, level - inside.deepest);
         let wet = ground.wet(head.max(LEAST_DEPTH));
         let unevenness = unevenness(inside, inside);
         BoundaryShape {

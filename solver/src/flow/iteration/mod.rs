@@ -127,17 +127,39 @@ impl<'a> Solver<'a> {
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
         let _awake = SpinWait::begin();
-        let turbulence = self.advance_turbulence();
-        let forces = self.assemble_momentum();
+        let dbg = iteration as f64 >= crate::knob(31, 1e9) && iteration as f64 <= crate::knob(30, 1e9);
+        let old: Vec<_> = (0..if dbg { self.flow.grid.columns.len() } else { 0 }).map(|c| (self.flow.mean_velocity(c), self.flow.grid.shape.columns[c].level)).collect();
+        let turbulence = self.advance_turbulence(); let forces = self.assemble_momentum();
         momentum::predict(&mut self.flow, &mut self.system);
         let imbalance = self.project();
         self.accelerate(iteration);
         let rise = self.move_surface();
+        if dbg { self.debug(&old); }
         let is_spreading = self.follow_shore(iteration);
         self.derive();
         let mut progress = self.measure(iteration, forces, turbulence, imbalance, rise);
         progress.shore_moved = is_spreading;
+        if dbg { eprintln!("it {iteration} n {} mom {:.1e} mass {:.1e} k {:.1e} lev {:.1e} imb {:.1e} {}", self.flow.grid.columns.len(), progress.momentum, progress.continuity, progress.turbulence, progress.level, progress.imbalance, is_spreading); }
         progress
+    }
+
+    fn debug(&self, old: &[(polyriver_plan::Point, f64)]) {
+        let g = &self.flow.grid;
+        let du = |c: usize| (self.flow.mean_velocity(c) - old[c].0).length() * g.shape.columns[c].volume.sqrt();
+        let dl = |c: usize| (g.shape.columns[c].level - old[c].1).abs() * g.shape.columns[c].surface_area;
+        let fs: [&dyn Fn(usize) -> f64; 2] = [&du, &dl];
+        for f in &fs[..crate::knob(29, 2.0) as usize] {
+            let c = (0..old.len()).max_by(|&a, &b| f(a).total_cmp(&f(b))).unwrap();
+            let s = &g.shape.columns[c];
+            let u = self.flow.mean_velocity(c);
+            let at = self.problem.plan.seeds()[g.columns[c].plan];
+            eprintln!("   c{} ({:.1},{:.1}) du {:.1e} dl {:+.1e} u {:.3},{:.3} h {:.4} deep {:.4} wet {:.3} lev {:.4} T {:.4},{:.4} G {:.4},{:.4} k {:.1e} simplec {:.1e} rc {:.1e} b{}", g.columns[c].plan, at.x, at.y, (u - old[c].0).length(), s.level - old[c].1, u.x, u.y, s.depth, s.deepest, s.surface_area / g.columns[c].area, s.level, s.tilt.x, s.tilt.y, s.surface_slope.x, s.surface_slope.y, self.flow.turbulence.k().layer(c, 0), self.momentum.responses[c].simplec, self.momentum.responses[c].rhie_chow, g.boundary_faces_of(c).count());
+            for side in g.sides(c).filter(|side| crate::knob(28, 0.0) > 0.0 && g.face_area(side.face) > 0.0) {
+                let w = &g.shape.faces[side.face];
+                let q: f64 = self.flow.fluxes.faces[side.face].iter().map(|f| f.sum()).sum();
+                eprintln!("       ->c{} Q {:+.2e} A {:.2e} H {:.4} own {:.4} other {:.4} w_own {:.2} r {:.2},{:.2} dlev {:+.4} V {:.1e}/{:.1e}", g.columns[side.neighbour].plan, q * side.outward, w.area, w.head, w.heads[side.end], w.heads[1 - side.end], [1.0 - w.weight, w.weight][side.end], w.ratios[side.end], w.ratios[1 - side.end], g.shape.columns[side.neighbour].level - s.level, s.volume, g.shape.columns[side.neighbour].volume);
+            }
+        }
     }
 
     fn advance_turbulence(&mut self) -> EnergyBalance {
