@@ -4,9 +4,10 @@ use polyriver_plan::{Ground, Lattice, PlanMesh};
 use rayon::prelude::*;
 
 use super::MeshInput;
+use crate::notes::Notes;
 
 /// The ground of a mesh whose bed is known. The mesh is in local coordinates.
-pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
+pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh, notes: &mut Notes) -> Ground {
     let of_column = |column: usize| {
         let corners = mesh.polygon(column).iter().map(|&vertex| mesh.vertices()[vertex]).collect();
         let lattice = Lattice { seed: mesh.seeds()[column], corners, rings: 2 };
@@ -20,5 +21,5 @@ pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
         ground.rises.extend(rises);
         ground.starts.push(ground.rises.len());
     }
-    ground
+    super::ridges::held(mesh, ground, notes)
 }

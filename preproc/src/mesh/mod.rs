@@ -15,13 +15,14 @@ mod layout;
 mod pieces;
 mod refine;
 mod relax;
+mod ridges;
 mod rows;
 mod runs;
 mod seeds;
 mod sizes;
 mod spec;
 mod stored;
-#[cfg(feature = "testing")]
+#[cfg(any(test, feature = "testing"))]
 mod testing;
 mod tidy;
 mod voronoi;
@@ -117,7 +118,7 @@ pub(crate) fn build_local(
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
-        mesh.ground = ground::sampled(input, &mesh).into();
+        mesh.ground = ground::sampled(input, &mesh, &mut notes).into();
         return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")

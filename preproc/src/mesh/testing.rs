@@ -33,6 +33,6 @@ pub fn mesh_in_rectangle(
         terrain: &terrain,
     };
     let mut mesh = input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)?;
-    mesh.ground = super::ground::sampled(&input, &mesh).into();
+    mesh.ground = super::ground::sampled(&input, &mesh, &mut Notes::default()).into();
     Ok(mesh)
 }
