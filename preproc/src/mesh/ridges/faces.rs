@@ -103,7 +103,14 @@ impl<'a> Faces<'a> {
     /// Whether a border is the crest of a ridge. An edge on a hillside or on a bank stands above both
     /// its columns' floors too, but there the water has a low way round.
     pub fn is_crest(&self, border: &Border, owners: &Owners) -> bool {
-        let has_no_way_round = |level: f64| {
+        let has_no_way_round = |flank: f64| {
+            // A floor in a column's very corner lies lower than any strip by which it drains.
+            let outlet = |basin: usize| {
+                let others = self.of[owners.of[basin]].iter().map(|face| face.level);
+                let lowest = others.fold(f64::INFINITY, f64::min);
+                if lowest < border.pass - SAME_LEVEL { lowest } else { flank }
+            };
+            let level = border.basins.into_iter().map(outlet).fold(flank, f64::max);
             let [left, right] = border.basins.map(|basin| self.reach(owners.of[basin], level, 2));
             left.iter().all(|near| right.iter().all(|far| near.column != far.column))
         };
@@ -134,7 +141,7 @@ impl<'a> Faces<'a> {
         let crossing = way.iter().position(|face| face.level == highest).map(|at| way[at].edge);
         way.retain(|face| {
             let widens = !is_on_line && (!is_high || Some(face.edge) == crossing);
-            !face.is_on_line && (face.level > border.pass + SAME_LEVEL || widens)
+            !face.is_on_line && (face.level > border.sill + SAME_LEVEL || widens)
         });
         Some(way)
     }

@@ -5,13 +5,14 @@
 
 use polyriver_plan::Point;
 use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
 use super::Passage;
 use super::faces::{Faces, Reached};
 use super::owners::Owners;
 use super::relief::{Relief, Strip};
+use crate::geometry::Bounds;
 
 /// The distance to either side over which a crest's direction is averaged, in m. It spans the swerves
 /// over the top of a dyke, and rounds a right-angled bend off by about 3 m.
@@ -28,12 +29,15 @@ pub(super) fn straighten(
     owners: &Owners,
     faces: &Faces,
 ) {
-    let crests = || passages.iter().enumerate().filter(|(_, passage)| passage.is_crest);
-    let entries = crests().flat_map(|(index, passage)| {
-        let entry = move |it: &Strip| GeomWithData::new(it.patch.place.array(), (index, it.along));
-        passage.strips.iter().map(entry)
-    });
-    let tree = RTree::bulk_load(entries.collect());
+    let bounds = |passage: &Passage, margin: f64| {
+        let places = passage.strips.iter().map(|strip| strip.patch.place);
+        let Bounds { low, high } = Bounds::of(places);
+        let margin = Point::new(margin, margin);
+        AABB::from_corners((low - margin).array(), (high + margin).array())
+    };
+    let crests = passages.iter().enumerate().filter(|(_, passage)| passage.is_crest);
+    let entry = |(index, crest)| GeomWithData::new(Rectangle::from_aabb(bounds(crest, 0.0)), index);
+    let tree = RTree::bulk_load(crests.map(entry).collect());
     let ends = |passage: &Passage| passage.border.basins.map(|basin| owners.of[basin]);
     let widths = |passage: &Passage| {
         let level = faces.flank(passage.border, owners).unwrap_or(f64::NEG_INFINITY);
@@ -41,20 +45,23 @@ pub(super) fn straighten(
         let step = passage.strips.iter().map(|strip| strip.patch.size).fold(0.0, f64::max);
         let cell = relief.mesh.area(relief.homes[passage.border.basins[0]]).sqrt();
         let window = WINDOW.min(3.0 * cell).max(LEAST_STRIPS * step);
-        let mut senses: Vec<(usize, f64)> = Vec::new();
-        let mut advance = |strip: &Strip| {
+        let mut nearby: Vec<(Point, Point)> = Vec::new();
+        for entry in tree.locate_in_envelope_intersecting(bounds(passage, window)) {
+            let other = &passages[entry.data];
+            let sense = sense(&sides, ends(other));
+            if sense != 0.0 {
+                nearby.extend(other.strips.iter().map(|it| (it.patch.place, it.along * sense)));
+            }
+        }
+        let advance = |strip: &Strip| {
             let mut direction = Point::default();
-            for entry in tree.locate_within_distance(strip.patch.place.array(), window * window) {
-                let (other, along) = entry.data;
-                let known = senses.iter().position(|it| it.0 == other).unwrap_or_else(|| {
-                    senses.push((other, sense(&sides, ends(&passages[other]))));
-                    senses.len() - 1
-                });
-                direction += along * senses[known].1;
+            for &(place, along) in &nearby {
+                let offset = place - strip.patch.place;
+                direction += along * f64::from(offset.dot(offset) < window * window);
             }
             strip.along.dot(direction.unit())
         };
-        let advances: Vec<f64> = passage.strips.iter().map(&mut advance).collect();
+        let advances: Vec<f64> = passage.strips.iter().map(advance).collect();
         // Where the zigzag runs backwards, it covers the same stretch of crest three times.
         let forwards: f64 = advances.iter().map(|advance| advance.max(0.0)).sum();
         let scale = advances.iter().sum::<f64>().max(0.0) / forwards.max(f64::MIN_POSITIVE);

@@ -3,10 +3,12 @@
 //! A column has one water level, so a dyke that runs through it would leak. `basins` splits each
 //! column at its ridges, and `relief` finds the borders between all basins. `owners` gives the land
 //! behind a ridge to a column on that side. `faces` finds the edges that carry each border between two
-//! owners, `lengths` measures the crests, and `profiles` writes the result.
+//! owners, `lengths` measures the crests, and `profiles` writes the result. Where `gaps` finds
+//! narrow breaches, all is done a second time.
 
 mod basins;
 mod faces;
+mod gaps;
 mod lengths;
 mod owners;
 mod profiles;
@@ -14,13 +16,15 @@ mod relief;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use polyriver_plan::{Ground, PlanMesh, Point};
+use polyriver_plan::{Ground, Patch, PlanMesh, Point};
 use rayon::prelude::*;
 
 use crate::notes::Notes;
 use faces::{Face, Faces};
+use gaps::Plugs;
 use owners::Owners;
 use relief::{Border, Relief, Strip};
 
@@ -39,12 +43,48 @@ struct Passage<'a> {
     is_crest: bool,
 }
 
+/// What the ridges add to the ground.
+struct Changes {
+    behind_ridges: Vec<[usize; 2]>,
+    profiles: BTreeMap<usize, Vec<Patch>>,
+}
+
 /// Completes the ground of a mesh, in local coordinates, with the land and the crests of its ridges.
 pub(super) fn held(mesh: &PlanMesh, ground: Ground, notes: &mut Notes) -> Ground {
     let mesh = PlanMesh { ground: Arc::new(ground), ..mesh.clone() };
-    let relief = Relief::new(&mesh);
-    let mut owners = Owners::new(&relief);
-    let mut faces = Faces::new(&relief, &owners);
+    let Changes { behind_ridges, profiles } = changes(&mesh, &mesh, &Plugs::new(), notes);
+    let mut ground = Arc::unwrap_or_clone(mesh.ground);
+    ground.behind_ridges = behind_ridges;
+    ground.crests.extend(profiles);
+    ground.crests.sort_by_key(|entry| entry.0);
+    ground
+}
+
+/// Works on a `mesh` that has `plugs` in its gaps. Without any, it first looks whether some are needed.
+fn changes(mesh: &PlanMesh, unplugged: &PlanMesh, plugs: &Plugs, notes: &mut Notes) -> Changes {
+    let relief = Relief::new(mesh, unplugged, plugs);
+    let (owners, faces) = share_out(&relief);
+    let passage = |border| passage(border, &relief, &owners, &faces);
+    let mut passages: Vec<Passage> = relief.borders.par_iter().filter_map(passage).collect();
+    if plugs.is_empty() {
+        let plugs = gaps::find(&passages, &relief, &owners, &faces);
+        if !plugs.is_empty() {
+            let ground = Arc::new(gaps::plugged(mesh, &plugs));
+            return changes(&PlanMesh { ground, ..mesh.clone() }, mesh, &plugs, notes);
+        }
+    }
+    lengths::straighten(&mut passages, &relief, &owners, &faces);
+    report(&passages, &short_circuits(&relief, &owners), notes);
+    Changes {
+        behind_ridges: profiles::land(&relief, &owners, &passages),
+        profiles: profiles::edges(&relief, &passages),
+    }
+}
+
+/// Gives every basin an owner, such that faces can carry all borders between them.
+fn share_out<'a>(relief: &'a Relief) -> (Owners<'a>, Faces<'a>) {
+    let mut owners = Owners::new(relief);
+    let mut faces = Faces::new(relief, &owners);
     // Each round settles at least one more basin, so this ends.
     loop {
         let is_severed = |border: &&Border| {
@@ -54,22 +94,11 @@ pub(super) fn held(mesh: &PlanMesh, ground: Ground, notes: &mut Notes) -> Ground
         };
         let severed: Vec<&Border> = relief.borders.par_iter().filter(is_severed).collect();
         if severed.is_empty() {
-            break;
+            return (owners, faces);
         }
         owners.reopen(&severed);
         faces.set_levels(&owners);
     }
-    let passage = |border| passage(border, &relief, &owners, &faces);
-    let mut passages: Vec<Passage> = relief.borders.par_iter().filter_map(passage).collect();
-    lengths::straighten(&mut passages, &relief, &owners, &faces);
-    report(&passages, &short_circuits(&relief, &owners), notes);
-    let behind_ridges = profiles::land(&relief, &owners, &passages);
-    let profiles = profiles::edges(&relief, &passages);
-    let mut ground = Arc::unwrap_or_clone(mesh.ground);
-    ground.behind_ridges = behind_ridges;
-    ground.crests.extend(profiles);
-    ground.crests.sort_by_key(|entry| entry.0);
-    ground
 }
 
 fn halfway(low: f64, high: f64) -> f64 {

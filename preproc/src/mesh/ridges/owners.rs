@@ -6,7 +6,20 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::relief::{Border, Relief};
-use super::{LEAST_RIDGE, halfway};
+use super::{LEAST_RIDGE, NOTABLE_RIDGE, halfway};
+
+/// What can be done with a fragment whose owner is too far away, from the mildest to the worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Remedy {
+    /// It stays with its column, from which only a low ridge parts it.
+    IgnoreLowRidge,
+    /// It and the rest of its column may go to nearer columns, over bumps far lower than their ridges.
+    CrossRoughness,
+    /// It becomes its column's main basin, as a canal between two lower polders must.
+    BecomeMain,
+    /// It stays with its column, which then holds two channels.
+    Leak,
+}
 
 pub(super) struct Owners<'a> {
     relief: &'a Relief<'a>,
@@ -20,6 +33,8 @@ pub(super) struct Owners<'a> {
     next: Vec<usize>,
     /// Whether a basin stays with its column wherever it drains.
     is_kept: Vec<bool>,
+    /// Whether a fragment may go to a column from which a ridge parts it that is not notable.
+    may_cross: Vec<bool>,
     /// Whether a column has changed its main basin already.
     has_changed: Vec<bool>,
     /// The borders over which a basin can be given away. A column of one basin needs none.
@@ -46,6 +61,7 @@ impl<'a> Owners<'a> {
             ridges: vec![f64::NEG_INFINITY; count],
             next: (0..count).collect(),
             is_kept: vec![false; count],
+            may_cross: vec![false; count],
             has_changed: vec![false; relief.count()],
             borders,
         };
@@ -63,28 +79,58 @@ impl<'a> Owners<'a> {
         self.relief.floors[self.mains[column]]
     }
 
-    /// Reopens the ways over borders whose owners no faces join. Each fragment on such a way becomes
-    /// its column's main basin. If the column has changed before, it holds both.
+    /// Reopens the ways over borders whose owners no faces join, each by the mildest remedy left.
     pub fn reopen(&mut self, severed: &[&Border]) {
-        let mut on_ways = Vec::new();
-        for mut basin in severed.iter().flat_map(|border| border.basins) {
-            while self.is_given_away(basin) {
-                on_ways.push(basin);
-                basin = self.next[basin];
-            }
+        let mut chosen = Vec::new();
+        for border in severed {
+            let mut ways = border.basins.map(|basin| self.way_to_owner(basin));
+            let mildest = ways.iter().flatten().map(|&basin| self.remedy(basin)).min();
+            // The side whose owner is further away is to blame, and the other may need no change.
+            ways.sort_by(|a, b| self.distance(b).total_cmp(&self.distance(a)));
+            ways.iter_mut().for_each(|way| way.retain(|&it| Some(self.remedy(it)) == mildest));
+            chosen.extend(ways.into_iter().find(|way| !way.is_empty()).into_iter().flatten());
         }
-        on_ways.sort_unstable();
-        on_ways.dedup();
-        for basin in on_ways {
+        chosen.sort_unstable();
+        chosen.dedup();
+        let remedies: Vec<Remedy> = chosen.iter().map(|&basin| self.remedy(basin)).collect();
+        for (basin, remedy) in chosen.into_iter().zip(remedies) {
             let column = self.relief.homes[basin];
-            if std::mem::replace(&mut self.has_changed[column], true) {
-                self.is_kept[basin] = true;
-            } else {
-                self.mains[column] = basin;
-                self.find_ridges(column);
+            match remedy {
+                Remedy::IgnoreLowRidge | Remedy::Leak => self.is_kept[basin] = true,
+                Remedy::CrossRoughness => self.may_cross[self.relief.basins_of(column)].fill(true),
+                Remedy::BecomeMain if self.has_changed[column] => {}
+                Remedy::BecomeMain => {
+                    self.has_changed[column] = true;
+                    self.mains[column] = basin;
+                    self.find_ridges(column);
+                }
             }
         }
         self.assign();
+    }
+
+    fn remedy(&self, basin: usize) -> Remedy {
+        if self.ridges[basin] - self.relief.floors[basin] < NOTABLE_RIDGE {
+            Remedy::IgnoreLowRidge
+        } else if !self.may_cross[basin] {
+            Remedy::CrossRoughness
+        } else if !self.has_changed[self.relief.homes[basin]] {
+            Remedy::BecomeMain
+        } else {
+            Remedy::Leak
+        }
+    }
+
+    /// The fragments through which a basin drains to its owner, starting with itself.
+    fn way_to_owner(&self, basin: usize) -> Vec<usize> {
+        let way = std::iter::successors(Some(basin), |&basin| Some(self.next[basin]));
+        way.take_while(|&basin| self.is_given_away(basin)).collect()
+    }
+
+    /// How far the owner at the end of a way is from its start, in m.
+    fn distance(&self, way: &[usize]) -> f64 {
+        let seeds = self.relief.mesh.seeds();
+        way.first().map_or(0.0, |&it| seeds[self.relief.homes[it]].distance(seeds[self.of[it]]))
     }
 
     fn find_ridges(&mut self, column: usize) {
@@ -136,9 +182,11 @@ impl<'a> Owners<'a> {
             // A ditch belongs to the land beside it, however far along the ditch the lowest way leads.
             let is_beside = border.pass <= self.relief.floors[other] + LEAST_RIDGE
                 && !self.is_given_away(other);
+            let is_rough = self.may_cross[basin]
+                && border.pass < self.relief.floors[other].max(spill) + NOTABLE_RIDGE;
             let is_home = self.of[other] == self.relief.homes[basin];
-            (is_owned[other] && border.pass <= highest && (is_lowest || is_beside))
-                .then_some(((is_lowest, is_home, border.width), other))
+            (is_owned[other] && border.pass <= highest && (is_lowest || is_beside || is_rough))
+                .then_some(((is_lowest, is_beside || is_lowest, is_home, border.width), other))
         };
         let ways = self.borders[basin].iter().filter_map(merit);
         ways.reduce(|best, way| if way.0 > best.0 { way } else { best }).map(|way| way.1)

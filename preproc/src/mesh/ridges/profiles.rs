@@ -25,7 +25,7 @@ pub(super) fn land(relief: &Relief, owners: &Owners, passages: &[Passage]) -> Ve
         strips.sort_by(|a, b| a.patch.height.total_cmp(&b.patch.height));
         let ends = passage.border.basins.map(|basin| owners.of[basin]);
         for column in passage.carriers.iter().map(|face| face.to) {
-            if !ends.contains(&column) && owners.floor(column) > passage.border.pass {
+            if !ends.contains(&column) && owners.floor(column) > passage.border.sill {
                 let mut nodes = strips.iter().flat_map(|strip| strip.nodes);
                 lent.extend(nodes.find(|node| !lent.contains_key(node)).map(|node| (node, column)));
             }
@@ -58,7 +58,7 @@ pub(super) fn edges(relief: &Relief, passages: &[Passage]) -> BTreeMap<usize, Ve
             let along = direction(relief, face);
             let patch = |strip: &Strip| match passage.is_crest {
                 // An edge may lie a little way down the far flank, and then the top holds the water.
-                true => Patch { height: strip.pass, ..strip.patch },
+                true => Patch { height: strip.sill, ..strip.patch },
                 false => {
                     let share = strip.along.unit().dot(along).max(LEAST_SHARE);
                     Patch { size: share * strip.patch.size, ..strip.patch }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::LEAST_RIDGE;
 use super::basins::{Basins, neighbours};
+use super::gaps::Plugs;
 
 /// Where two basins touch: along an edge of the mesh, or along a watershed inside a column.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +19,8 @@ pub(super) struct Border {
     pub edge: Option<usize>,
     /// The lowest level at which water gets from the floor of one basin to that of the other, in m.
     pub pass: f64,
+    /// The same through a plugged gap, which counts as closed in the `pass`.
+    pub sill: f64,
     /// The width of an edge's strips that are about as low as the pass, in m.
     pub width: f64,
 }
@@ -31,6 +34,8 @@ pub(super) struct Strip {
     pub along: Point,
     /// The level at which water gets here from the floors of both basins, in m.
     pub pass: f64,
+    /// The same with the plugs taken out of the gaps.
+    pub sill: f64,
     /// A node on either side, by its index in the ground's rises.
     pub nodes: [usize; 2],
 }
@@ -47,7 +52,12 @@ struct Node {
 /// The basins are numbered column by column. Each inflow and outflow follows as one more column,
 /// with one basin.
 pub(super) struct Relief<'a> {
+    /// The mesh, with the gaps in its ridges plugged.
     pub mesh: &'a PlanMesh,
+    unplugged: &'a PlanMesh,
+    plugs: &'a Plugs,
+    /// The neighbouring nodes of a lattice, by its sides and rings.
+    patterns: BTreeMap<(usize, usize), Vec<[u32; 2]>>,
     pub columns: Vec<Basins>,
     /// The column of each basin.
     pub homes: Vec<usize>,
@@ -59,7 +69,7 @@ pub(super) struct Relief<'a> {
 }
 
 impl<'a> Relief<'a> {
-    pub fn new(mesh: &'a PlanMesh) -> Self {
+    pub fn new(mesh: &'a PlanMesh, unplugged: &'a PlanMesh, plugs: &'a Plugs) -> Self {
         let count = mesh.seeds().len();
         let shape = |column: usize| (mesh.polygon(column).len(), mesh.ground.rings[column]);
         let mut patterns = BTreeMap::new();
@@ -90,7 +100,18 @@ impl<'a> Relief<'a> {
             homes.resize(floors.len(), column);
             starts.push(floors.len());
         }
-        let mut relief = Self { mesh, columns, homes, floors, borders: vec![], starts, openings };
+        let mut relief = Self {
+            mesh,
+            unplugged,
+            plugs,
+            patterns,
+            columns,
+            homes,
+            floors,
+            borders: vec![],
+            starts,
+            openings,
+        };
         let on_edges = (0..mesh.edges().len()).into_par_iter();
         let on_edges = on_edges.flat_map_iter(|edge| relief.borders_on(edge));
         let inside = (0..count).into_par_iter().flat_map_iter(|column| relief.borders_in(column));
@@ -101,6 +122,11 @@ impl<'a> Relief<'a> {
     /// The number of columns, inflows and outflows.
     pub fn count(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// Every two nodes of a column that are neighbours.
+    pub fn neighbours(&self, column: usize) -> &[[u32; 2]] {
+        &self.patterns[&(self.mesh.polygon(column).len(), self.mesh.ground.rings[column])]
     }
 
     pub fn is_opening(&self, column: usize) -> bool {
@@ -137,21 +163,30 @@ impl<'a> Relief<'a> {
     }
 
     fn borders_in(&self, column: usize) -> impl Iterator<Item = Border> {
-        self.columns[column].passes.iter().map(move |&(pair, rise)| Border {
-            basins: pair.map(|basin| self.starts[column] + basin),
-            edge: None,
-            pass: self.mesh.bed[column] + f64::from(rise),
-            width: 0.0,
+        self.columns[column].passes.iter().map(move |&(pair, rise)| {
+            let basins = pair.map(|basin| self.starts[column] + basin);
+            let pass = self.mesh.bed[column] + f64::from(rise);
+            let strips =
+                self.plugs.get(&column).map(|_| self.watershed(basins)).unwrap_or_default();
+            let sill = strips.iter().map(|strip| strip.sill).fold(pass, f64::min);
+            Border { basins, edge: None, pass, sill, width: 0.0 }
         })
+    }
+
+    fn is_on_plug(&self, column: usize, place: Point) -> bool {
+        self.plugs.get(&column).is_some_and(|plugs| plugs.iter().any(|plug| plug.is_near(place)))
     }
 
     fn borders_on(&self, edge: usize) -> Vec<Border> {
         let strips = self.strips_on(edge);
         let mut borders: Vec<Border> = Vec::new();
-        for &Strip { basins, pass, .. } in &strips {
+        for &Strip { basins, pass, sill, .. } in &strips {
             match borders.iter_mut().find(|border| border.basins == basins) {
-                Some(border) => border.pass = border.pass.min(pass),
-                None => borders.push(Border { basins, edge: Some(edge), pass, width: 0.0 }),
+                Some(border) => {
+                    border.pass = border.pass.min(pass);
+                    border.sill = border.sill.min(sill);
+                }
+                None => borders.push(Border { basins, edge: Some(edge), pass, sill, width: 0.0 }),
             }
         }
         for border in &mut borders {
@@ -182,7 +217,7 @@ impl<'a> Relief<'a> {
         let strip = |mut patch: Patch| {
             patch.height = patch.height.max(pass);
             let basins = columns.map(|column| self.starts[column]);
-            Strip { basins, patch, along, pass: patch.height, nodes: [0; 2] }
+            Strip { basins, patch, along, pass: patch.height, sill: 0.0, nodes: [0; 2] }
         };
         let mut strips: Vec<Strip> = patches.into_iter().map(strip).collect();
         let sides = [0, 1].map(|hand| self.nodes_along(columns[hand], ends[hand]));
@@ -195,6 +230,15 @@ impl<'a> Relief<'a> {
                 strip.basins[hand] += basins.of(node.number);
                 strip.nodes[hand..].fill(start + node.number);
                 strip.pass = strip.pass.max(level);
+            }
+        }
+        let mut unplugged = None;
+        for (number, strip) in strips.iter_mut().enumerate() {
+            strip.sill = strip.pass;
+            if columns.iter().any(|&column| self.is_on_plug(column, strip.patch.place)) {
+                let ground = unplugged.get_or_insert_with(|| self.unplugged.ground_along(index));
+                strip.sill = ground[number].height.max(pass);
+                strip.patch.height = strip.sill;
             }
         }
         strips
@@ -223,7 +267,6 @@ impl<'a> Relief<'a> {
         let column = self.homes[basins[0]];
         let lattice = self.mesh.lattice(column);
         let places = lattice.places();
-        let rises = self.mesh.ground.of(column);
         let basin = |node: usize| self.starts[column] + self.columns[column].of(node);
         let mut parted: BTreeMap<[usize; 2], Point> = BTreeMap::new();
         for [a, b, c] in (0..lattice.corners.len()).flat_map(|side| lattice.triangles(side)) {
@@ -237,11 +280,14 @@ impl<'a> Relief<'a> {
             }
         }
         let strip = |([left, right], along): ([usize; 2], Point)| {
-            let height = self.mesh.bed[column] + f64::from(rises[left].max(rises[right]));
+            let [pass, height] = [self.mesh, self.unplugged].map(|mesh| {
+                let rises = mesh.ground.of(column);
+                mesh.bed[column] + f64::from(rises[left].max(rises[right]))
+            });
             let place = places[left].towards(places[right], 0.5);
             let patch = Patch { place, size: along.length(), height };
             let nodes = [left, right].map(|node| self.mesh.ground.starts[column] + node);
-            Strip { basins, patch, along, pass: height, nodes }
+            Strip { basins, patch, along, pass, sill: height, nodes }
         };
         parted.into_iter().map(strip).collect()
     }

@@ -101,7 +101,10 @@ fn a_creek_between_levees_stays_open() {
         let levels = flooded(&mesh, on_opening(&mesh, Across::Inflow(0)));
         let land = (0..mesh.seeds().len()).flat_map(|column| mesh.land(column));
         let mut bed = land.filter(|land| creek(land.1.place, swing, 0.0) == 0.0);
-        assert!(bed.all(|(owner, _)| levels[owner] < 0.01), "{case}: a part is cut off");
+        assert!(
+            bed.all(|(owner, it)| levels[owner] < it.height + 0.01),
+            "{case}: a part is cut off"
+        );
         assert!(lowest_way(&mesh) < 0.01, "{case}: the way is blocked");
     }
 }

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use polyriver_plan::{Across, Ground, Lattice, PlanMesh, Point};
+use polyriver_plan::{Across, Ground, Lattice, Patch, PlanMesh, Point};
 
 use crate::mesh::testing::mesh_in_rectangle;
 use crate::notes::Notes;
