@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::MeshInput;
 use crate::geometry::{Frame, Point, Sounding, plane_at_origin, ring_segments};
+use crate::notes::Notes;
 use crate::terrain::Detail;
 
 /// The most rings that a survey gets. A hexagon then has 4,921 nodes.
@@ -27,7 +28,7 @@ struct Sampling {
 }
 
 /// The ground of a mesh whose bed is known. The mesh is in local coordinates.
-pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
+pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh, notes: &mut Notes) -> Ground {
     let columns = 0..mesh.seeds().len();
     let samplings: Vec<Sampling> =
         columns.into_par_iter().map(|column| sampling(input, mesh, column)).collect();
@@ -46,7 +47,7 @@ pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
     by_column.into_par_iter().enumerate().for_each(|(column, rises)| {
         sample_column(input, mesh, column, samplings[column], &corners, rises)
     });
-    ground
+    super::ridges::held(mesh, ground, notes)
 }
 
 fn corners_of(mesh: &PlanMesh, column: usize) -> Vec<Point> {
