@@ -60,6 +60,7 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "give either `files` with the survey or a flat `level`",
     )?;
     within(keys.terrain.level, HEIGHTS, "terrain.level", "give the bed's height in metres")?;
+    keys.domain.structure_lines.check()?;
     let mesh = &keys.mesh;
     let zones = mesh
         .zones

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use polyriver_preproc::WEIR_COEFFICIENT;
 use polyriver_solver::series::Series;
 
 use serde_json::{Map, Value};
@@ -117,7 +118,9 @@ impl Fingerprint {
             let is_default = |[name, default, _]: &[String; 3]| {
                 name.replace('0', "") == general && agree(&from_words(default), value)
             };
-            *value != Value::Array(Vec::new()) && !defaults.iter().any(is_default)
+            let is_usual_weir = general == "domain.structure_lines[].coefficient"
+                && agree(&WEIR_COEFFICIENT.into(), value);
+            *value != Value::Array(Vec::new()) && !is_usual_weir && !defaults.iter().any(is_default)
         });
         self
     }

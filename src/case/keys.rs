@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::constituent_keys::{Sediment, Tracer};
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
+use super::line_keys::StructureLines;
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
 
 /// The default time between two checkpoints, in seconds of wall-clock time.
@@ -77,8 +78,8 @@ pub(crate) struct Domain {
     pub outline: Option<Shape>,
     /// Islands and piers.
     pub holes: Shapes,
-    /// Lines that cell edges follow. One with heights is a crest.
-    pub structure_lines: Shapes,
+    /// Lines that cell edges follow. One with heights, or on a ridge, is a crest.
+    pub structure_lines: StructureLines,
     /// The course of each branch between its sections.
     pub centre_lines: Shapes,
     /// Metres above the first surface up to which land is meshed.

@@ -8,6 +8,7 @@ mod fingerprint;
 mod flood_keys;
 mod json;
 mod keys;
+mod line_keys;
 mod load;
 mod rating;
 mod rows;

@@ -12,6 +12,7 @@ use super::constituent_keys::{ByInflow, EQUILIBRIUM};
 use super::file::{FileKeys, FileTable};
 use super::flood_keys::{Gauge, Gauges, SeriesKeys, When};
 use super::keys::{Keys, Stated};
+use super::line_keys::{StructureLine, StructureLines};
 use super::values::{BankKeys, Layering, MOST_LAYERS, Margin, Rows, Shape, Shapes, Spacing};
 
 /// Implements the schema of a value that may be written in more than one way.
@@ -35,6 +36,10 @@ one_of!(Shape, |all| all.subschema_for::<FileKeys>(), {
     "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
 });
 one_of!(Shapes, |all| all.subschema_for::<Shape>(), {"type": "array", "items": all.subschema_for::<Shape>()});
+one_of!(StructureLines, |all| all.subschema_for::<Shape>(), all.subschema_for::<StructureLine>(), {
+    "type": "array",
+    "items": {"anyOf": [all.subschema_for::<Shape>(), all.subschema_for::<StructureLine>()]}
+});
 one_of!(SeriesKeys, |all| {"type": "number"}, all.subschema_for::<FileKeys>(), {
     "type": "array",
     "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}

@@ -25,6 +25,14 @@ pub(crate) struct CaseFiles<'a> {
     pub reader: &'a Reader,
 }
 
+/// One structure line, in the model's coordinates.
+pub(crate) struct ReadLine {
+    pub name: String,
+    pub shape: preproc::Shape,
+    /// The weir coefficient in m^0.5/s, if the case gives one.
+    pub coefficient: Option<f64>,
+}
+
 fn in_plan(points: &[(Point, Option<f64>)]) -> Vec<Point> {
     points.iter().map(|point| point.0).collect()
 }
@@ -47,9 +55,9 @@ impl CaseFiles<'_> {
         Ok(shapes.iter().map(read).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    /// All the lines of a list, with their heights.
-    pub fn shapes(self, shapes: &[Shape], key: &str) -> Result<Vec<preproc::Shape>, InputError> {
-        let read = |(index, shape): (usize, &Shape)| match shape {
+    /// The lines of one shape, with their heights. A file may hold several.
+    pub fn lines(self, shape: &Shape, key: &str) -> Result<Vec<preproc::Shape>, InputError> {
+        match shape {
             Shape::File(file) => self.reader.shapes(&self.case.file(file)?),
             Shape::Points(points) => match points.iter().position(|point| point.1.is_none()) {
                 None => Ok(vec![preproc::Shape::with_heights(
@@ -60,12 +68,35 @@ impl CaseFiles<'_> {
                 }
                 Some(flat) => {
                     let problem = format!("point {} has no height, but others have", flat + 1);
-                    Err(InputError::new(problem, "give all as [x, y, z], or all as [x, y]")
-                        .at(format!("{key}[{index}]")))
+                    Err(InputError::new(problem, "give all as [x, y, z], or all as [x, y]").at(key))
                 }
             },
-        };
+        }
+    }
+
+    /// All the lines of a list, with their heights.
+    pub fn shapes(self, shapes: &[Shape], key: &str) -> Result<Vec<preproc::Shape>, InputError> {
+        let read = |(index, shape): (usize, &Shape)| self.lines(shape, &format!("{key}[{index}]"));
         Ok(shapes.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// All structure lines. One without a name gets its number, and so does each of several in a
+    /// named file.
+    pub fn structure_lines(self) -> Result<Vec<ReadLine>, InputError> {
+        let mut all = Vec::new();
+        for (index, entry) in self.case.keys.domain.structure_lines.0.iter().enumerate() {
+            let shapes = self.lines(&entry.line, &format!("domain.structure_lines[{index}]"))?;
+            let is_alone = shapes.len() == 1;
+            for (part, shape) in (1..).zip(shapes) {
+                let name = match &entry.name {
+                    Some(name) if is_alone => name.clone(),
+                    Some(name) => format!("{name} {part}"),
+                    None => format!("structure line {}", all.len() + 1),
+                };
+                all.push(ReadLine { name, shape, coefficient: entry.coefficient });
+            }
+        }
+        Ok(all)
     }
 
     /// The gauges' names and positions. A name that is missing or repeated gets the gauge's number.

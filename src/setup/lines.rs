@@ -3,7 +3,7 @@
 //! A line stands for the edges whose two seeds it parts. Their fluxes are the solver's own, so lines
 //! across one river agree as well as its water balances.
 
-use polyriver_preproc::{Across, Edge, InputError, Point, Shape};
+use polyriver_preproc::{Across, Edge, InputError, Point};
 use polyriver_solver::flow::Problem;
 use polyriver_solver::parallel::Communicator;
 use polyriver_solver::transport::LineEdges;
@@ -44,12 +44,10 @@ pub(crate) fn read(files: CaseFiles) -> Result<Vec<Line>, InputError> {
             lines.push(Line { name, points: shape.points().into() });
         }
     }
-    let structures = files.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
-    let named = |(number, shape): (usize, &Shape)| Line {
-        name: format!("structure line {number}"),
-        points: shape.points().into(),
-    };
-    lines.extend((1..).zip(&structures).map(named));
+    let structures = files.structure_lines()?.into_iter();
+    lines.extend(
+        structures.map(|line| Line { name: line.name, points: line.shape.points().into() }),
+    );
     Ok(lines)
 }
 

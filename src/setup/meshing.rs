@@ -39,8 +39,11 @@ fn reach_spec(case_files: CaseFiles) -> Result<ReachSpec, InputError> {
         spec.holes = holes;
     }
     spec.holes.extend(case_files.areas(&keys.domain.holes.0)?.into_iter().map(|hole| hole.ring));
-    spec.structure_lines =
-        case_files.shapes(&keys.domain.structure_lines.0, "domain.structure_lines")?;
+    (spec.structure_lines, spec.weir_coefficients) = case_files
+        .structure_lines()?
+        .into_iter()
+        .map(|line| (line.shape, line.coefficient))
+        .unzip();
     spec.centre_lines = case_files.shapes(&keys.domain.centre_lines.0, "domain.centre_lines")?;
     spec.inflows =
         keys.inflows.iter().map(|inflow| points(inflow.line.as_ref())).collect::<Result<_, _>>()?;

@@ -17,7 +17,7 @@ pub use error::InputError;
 pub use ground::{Ground, Patch};
 #[doc(hidden)]
 pub use lattice::Lattice;
-#[doc(hidden)]
-pub use mesh::Cells;
 pub use mesh::{Across, BedError, Edge, PlanMesh};
+#[doc(hidden)]
+pub use mesh::{Cells, WEIR_COEFFICIENT};
 pub use point::Point;

@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use crate::{Ground, Point};
 
+/// C in q = C E^1.5 for critical flow over a broad crest, in m^0.5/s.
+pub const WEIR_COEFFICIENT: f64 = 1.705;
+
 /// What lies on the far side of an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,6 +51,8 @@ pub struct Cells {
     pub edges: Vec<Edge>,
     /// The numbers of the edges on structure lines, in rising order, each with its crest elevation.
     pub crests: Vec<(usize, f64)>,
+    /// The numbers of the edges on a line's crest, in rising order, each with its weir coefficient.
+    pub weir_coefficients: Vec<(usize, f64)>,
     /// Where a sliver between lines was given to a cell beyond one of them.
     pub moved_line: Option<Point>,
     /// Where each polygon starts in `corners`, and where the last one ends.
@@ -137,11 +142,17 @@ impl PlanMesh {
         of_edge(&self.rim, edge).unwrap_or(f64::NAN)
     }
 
-    /// The height of the crest if the edge lies on a structure line; minus infinity if that line
-    /// has no heights.
+    /// The lowest height of the crest if the edge lies on a structure line; minus infinity if that
+    /// line has no crest there.
     #[inline]
     pub fn crest(&self, edge: usize) -> Option<f64> {
         of_edge(&self.cells.crests, edge)
+    }
+
+    /// C in q = C E^1.5, in m^0.5/s, if the edge lies on the crest of a structure line.
+    #[doc(hidden)]
+    pub fn weir_coefficient(&self, edge: usize) -> Option<f64> {
+        of_edge(&self.cells.weir_coefficients, edge)
     }
 
     /// The distance of each seed down the river.

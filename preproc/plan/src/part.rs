@@ -49,6 +49,9 @@ impl PlanMesh {
             crests: by_edge(&|new, old| {
                 self.crest(old).filter(|_| edges[new].across != Across::Wall)
             }),
+            weir_coefficients: by_edge(&|new, old| {
+                self.weir_coefficient(old).filter(|_| edges[new].across != Across::Wall)
+            }),
             moved_line: None,
             edges,
             starts,

@@ -157,7 +157,18 @@ impl Tiler<'_> {
         let corners = Vec::new();
         let moved_line =
             stand_ins.first().map(|&(cut, _)| net.vertices[net.cuts[cut].ends[0] as usize]);
-        Ok((Cells { seeds, vertices, edges, crests, moved_line, starts, corners }, sources))
+        let weir_coefficients = Vec::new();
+        let cells = Cells {
+            seeds,
+            vertices,
+            edges,
+            crests,
+            weir_coefficients,
+            moved_line,
+            starts,
+            corners,
+        };
+        Ok((cells, sources))
     }
 }
 

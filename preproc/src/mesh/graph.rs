@@ -316,7 +316,15 @@ fn corners(line: &Shape, rounding: f64) -> Vec<(Point, f64)> {
     for (index, &point) in line.points().iter().enumerate() {
         let next = (point, line.height(index).unwrap_or(f64::NEG_INFINITY));
         match kept[..] {
-            [.., last] if last.0.distance(point) <= rounding => continue,
+            [.., last] if last.0.distance(point) <= rounding => {
+                // Two heights in one place are a step in the crest. The second is moved on a little.
+                let later = line.points()[index..].iter();
+                let mut ahead =
+                    later.map(|&at| at - point).filter(|way| way.length() > 4.0 * rounding);
+                let step = ahead.next().filter(|_| last.1 != next.1);
+                kept.extend(step.map(|way| (point + way.unit() * (2.0 * rounding), next.1)));
+                continue;
+            }
             [.., before, last] => {
                 let chord = Segment(before.0, point);
                 let crest = crest_at([before.1, next.1], chord.nearest(last.0));

@@ -3,7 +3,7 @@
 use polyriver_plan::{Across, Ground, Lattice, PlanMesh};
 use rayon::prelude::*;
 
-use super::MeshInput;
+use super::{MeshInput, crests};
 use crate::geometry::{Frame, Point, Sounding, plane_at_origin, ring_segments};
 use crate::terrain::Detail;
 
@@ -26,8 +26,8 @@ struct Sampling {
     inset: f64,
 }
 
-/// The ground of a mesh whose bed is known. The mesh is in local coordinates.
-pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
+/// The ground of a mesh whose bed is known. The mesh is in local coordinates, and gets its crests.
+pub(super) fn sampled(input: &MeshInput, mesh: &mut PlanMesh) -> Ground {
     let columns = 0..mesh.seeds().len();
     let samplings: Vec<Sampling> =
         columns.into_par_iter().map(|column| sampling(input, mesh, column)).collect();
@@ -46,7 +46,7 @@ pub(super) fn sampled(input: &MeshInput, mesh: &PlanMesh) -> Ground {
     by_column.into_par_iter().enumerate().for_each(|(column, rises)| {
         sample_column(input, mesh, column, samplings[column], &corners, rises)
     });
-    ground
+    crests::profiled(input.crests, mesh, ground)
 }
 
 fn corners_of(mesh: &PlanMesh, column: usize) -> Vec<Point> {

@@ -3,12 +3,14 @@
 //!
 //! The lines become a `graph`. `sizes` says how large cells should be, and `seeds` places them by
 //! `rows`, `base` and `relax`. Then `cells` runs `voronoi`, `clip`, `pieces`, `adopt` and `tidy`.
-//! With refinement, `refine` changes the sizes and all is done again.
+//! With refinement, `refine` changes the sizes and all is done again. At last `ground`
+//! samples the terrain inside the cells, and `crests` gives the edges on lines their profiles.
 
 mod adopt;
 mod base;
 mod cells;
 mod clip;
+mod crests;
 mod graph;
 mod ground;
 mod layout;
@@ -34,6 +36,7 @@ use crate::geometry::{Frame, Point, Shape};
 use crate::notes::Notes;
 use crate::terrain::{Detail, Estimate};
 use cells::Tiler;
+pub(crate) use crests::Crest;
 use graph::Graph;
 use layout::Layout;
 pub use layout::machine_memory;
@@ -58,6 +61,8 @@ pub(crate) struct MeshInput<'a> {
     pub frame: Frame,
     pub domain: &'a Domain,
     pub lines: &'a [Shape],
+    /// The crest of each line.
+    pub crests: &'a [Crest],
     pub chainage: &'a (dyn Fn(Point) -> f64 + Sync),
     pub terrain: &'a (dyn Fn(Point) -> Estimate + Sync),
     /// The height where the terrain is sampled as densely as it was surveyed.
@@ -121,7 +126,7 @@ pub(crate) fn build_local(
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
-        mesh.ground = ground::sampled(input, &mesh).into();
+        mesh.ground = ground::sampled(input, &mut mesh).into();
         return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")

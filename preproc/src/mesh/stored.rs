@@ -94,6 +94,7 @@ impl StoredMesh<'_> {
             cells: Cells {
                 crests: edges.iter().enumerate().filter_map(crest).collect(),
                 seeds: self.seeds.to_vec(),
+                weir_coefficients: Vec::new(),
                 moved_line: None,
                 starts: self.starts.to_vec(),
                 vertices,
@@ -107,13 +108,15 @@ impl StoredMesh<'_> {
 
 /// Gives a mesh in the case's coordinates the ground of today's terrain. The stored bed may have
 /// moved since, so the rises count from today's terrain at the seeds.
-fn with_ground(input: &MeshInput, mesh: PlanMesh) -> PlanMesh {
+fn with_ground(input: &MeshInput, mut mesh: PlanMesh) -> PlanMesh {
     let mut local = mesh.clone();
     let Cells { seeds, vertices, .. } = &mut local.cells;
     seeds.iter_mut().chain(vertices).for_each(|point| *point = input.frame.local(*point));
     local.bed = local.seeds().par_iter().map(|&seed| (input.terrain)(seed).z).collect();
-    let mut ground = ground::sampled(input, &local);
+    let mut ground = ground::sampled(input, &mut local);
     ground::to_world(&mut ground, input.frame);
+    mesh.cells.crests = local.cells.crests;
+    mesh.cells.weir_coefficients = local.cells.weir_coefficients;
     PlanMesh { ground: ground.into(), ..mesh }
 }
 

@@ -29,6 +29,7 @@ pub fn mesh_in_rectangle(
         frame: Frame::default(),
         domain: &domain,
         lines: &[],
+        crests: &[],
         chainage: &chainage,
         terrain: &terrain,
         quick_height: &bed,
@@ -36,6 +37,6 @@ pub fn mesh_in_rectangle(
         detail: &|_, _| Detail::even(area.sqrt()),
     };
     let mut mesh = input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)?;
-    mesh.ground = super::ground::sampled(&input, &mesh).into();
+    mesh.ground = super::ground::sampled(&input, &mut mesh).into();
     Ok(mesh)
 }

@@ -41,6 +41,7 @@ impl Router {
             frame,
             domain,
             lines: &[],
+            crests: &[],
             chainage: &|place| place.x,
             terrain: &flat,
             quick_height: &|_| 0.0,

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use polyriver_plan::Across;
 
 use super::spec::DrawnLines;
-use super::{Reach, ReachSpec, levees, line_heights, openings, outline};
+use super::{Reach, ReachSpec, levees, line_heights, openings, outline, ridge_lines};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
-use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, Sounding, ring_segments};
+use crate::geometry::{Bounds, Frame, Point, Polyline, Segments, Shape, Sounding, ring_segments};
 use crate::import::{InputFile, Reader, Source, Surveys};
+use crate::mesh::Crest;
 use crate::network::{self, Network, RiverEnds, Router};
 use crate::notes::Notes;
 use crate::rivers::{self, Course, Rivers, direction_from_openings};
@@ -75,21 +76,45 @@ impl Reach {
         terrain.compare_surveys(notes)?;
 
         let (domain, islands) = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
+        let crest = |(number, shape): (usize, &Shape)| Crest {
+            shape: shape.clone(),
+            is_terrain: false,
+            coefficient: spec.weir_coefficients.get(number).copied().flatten(),
+        };
+        let mut crests: Vec<Crest> = lines.iter().enumerate().map(crest).collect();
+        let barriers = ridge_lines::take_crests(&mut crests, &terrain, &domain.region, notes);
+        if crests.iter().any(|crest| crest.is_terrain) {
+            terrain.set_barriers(&barriers);
+        }
         let courses = match rivers {
             Some(rivers) => rivers.branches.into_iter().map(|branch| branch.course).collect(),
             None => courses_without_sections(spec, &drawn, &domain, &terrain, notes)?,
         };
         let network = Network::new(courses, &domain, &terrain, notes)?;
         if let [only] = network.paths.as_slice() {
-            terrain.follow(&only.channel, method, lines, notes);
+            terrain.follow(&only.channel, method, &barriers, notes);
         }
         let mut lines = drawn.structure_lines;
         network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
+        let levee =
+            |shape: &Shape| Crest { shape: shape.clone(), is_terrain: false, coefficient: None };
+        crests.extend(lines[crests.len()..].iter().map(levee));
         let network = Arc::new(network);
         let notes = notes.clone();
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();
         let piers = Segments::new(holes.iter().flat_map(|hole| ring_segments(hole)));
-        Ok(Self { terrain, domain, uncropped: None, piers, islands, lines, network, shown, notes })
+        Ok(Self {
+            terrain,
+            domain,
+            uncropped: None,
+            piers,
+            islands,
+            lines,
+            crests,
+            network,
+            shown,
+            notes,
+        })
     }
 }
 

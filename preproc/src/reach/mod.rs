@@ -6,6 +6,7 @@ mod levees;
 mod line_heights;
 mod openings;
 mod outline;
+mod ridge_lines;
 mod roughness;
 mod spec;
 mod wettable;
@@ -18,7 +19,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::{Point, Region, Segments, Shape, quantile};
 use crate::import::{Outlet, OutletStrip};
-use crate::mesh::{self, MeshInput, MeshSpec, PlanMesh, StoredMesh};
+use crate::mesh::{self, Crest, MeshInput, MeshSpec, PlanMesh, StoredMesh};
 use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
 use crate::terrain::{CrossValidation, Terrain};
@@ -37,6 +38,8 @@ pub struct Reach {
     /// The rings round the gaps in the survey that are taken as islands.
     islands: Vec<Vec<Point>>,
     lines: Vec<Shape>,
+    /// The crest of each line.
+    crests: Vec<Crest>,
     /// The flow paths. There are none if the reach has neither sections nor openings.
     network: Arc<Network>,
     shown: Vec<Point>,
@@ -271,6 +274,7 @@ impl Reach {
             frame: self.notes.frame,
             domain: &self.domain,
             lines: &self.lines,
+            crests: &self.crests,
             chainage: &|point| self.network.chainage(point),
             terrain: &|point| self.terrain.estimate(point),
             quick_height: &|point| self.terrain.quick_height(point),

@@ -27,8 +27,12 @@ pub struct ReachSpec {
     /// Rings round islands and piers.
     pub holes: Vec<Vec<Point>>,
     /// Breaklines, which cell edges follow and the bed is not interpolated across. Heights make a
-    /// line a crest or, below the bed, a ditch.
+    /// line a crest or, below the bed, a ditch. A line without heights takes its crest from a ridge
+    /// that it lies on.
     pub structure_lines: Vec<Shape>,
+    /// The weir coefficient of each structure line, in m^0.5/s. The list may be shorter than theirs.
+    #[doc(hidden)]
+    pub weir_coefficients: Vec<Option<f64>>,
     /// The course of the river between its sections, drawn in either direction.
     pub centre_line: Option<Vec<Point>>,
     /// Further centre lines, for the branches of a network. One with heights is a surveyed thalweg.

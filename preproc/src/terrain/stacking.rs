@@ -8,7 +8,7 @@ use super::raster::RasterSurface;
 use super::sections::SectionBed;
 use super::{CrossValidation, Interpolation, Terrain, outliers};
 use crate::channel::Channel;
-use crate::geometry::{Point, Region, Shape, Sounding};
+use crate::geometry::{Point, Region, Segments, Shape, Sounding};
 use crate::notes::Notes;
 use crate::rivers::{Branch, Rivers};
 use crate::survey::{Cloud, Hull};
@@ -109,6 +109,21 @@ impl Terrain {
                 LayerSurface::Raster(raster) => raster.add_points(&points),
                 LayerSurface::Rivers(beds) => {
                     beds.iter_mut().for_each(|bed| bed.add_details(&points))
+                }
+            }
+        }
+    }
+
+    /// Makes these the lines that nothing is interpolated across. It must come before [`Self::follow`].
+    pub fn set_barriers(&mut self, lines: &[Shape]) {
+        for layer in &mut self.layers {
+            match &mut layer.ground {
+                LayerSurface::Cloud(cloud) => {
+                    cloud.surface.barriers = Segments::new(lines.iter().flat_map(Shape::segments))
+                }
+                LayerSurface::Raster(raster) => raster.set_barriers(lines),
+                LayerSurface::Rivers(beds) => {
+                    beds.iter_mut().for_each(|bed| bed.set_barriers(lines))
                 }
             }
         }

@@ -13,7 +13,7 @@ pub(super) struct Surface {
     /// The triangulation. It is `None` for kriging, and for points on one line.
     patches: Option<Patches>,
     /// The breaklines. No point is used from beyond them.
-    barriers: Segments,
+    pub barriers: Segments,
 }
 
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-use polyriver_preproc::{Across, MeshSpec, Pattern, PlanMesh, Point, Reach, Shape};
+use polyriver_preproc::{Across, MeshSpec, Patch, Pattern, PlanMesh, Point, Reach, Shape};
 
 use crate::tiling::{assert_tiles, lines_astray, smallest_over_median};
 use crate::{flat, meshed, points, rectangle};
@@ -22,7 +22,12 @@ fn a_straight_line_is_the_voronoi_edge_of_mirrored_seeds_and_carries_its_heights
     for pattern in [Pattern::Hex, Pattern::Quad] {
         let mesh = Reach::new(&spec).unwrap().mesh(&MeshSpec::new(pattern, 7.0)).unwrap();
         assert!((crests(&mesh).map(|edge| edge.1).sum::<f64>() - 130.0).abs() < 1e-6);
-        assert!(crests(&mesh).all(|(at, _, z)| (z - 1.0 - (at.x - 40.0) / 40.0).abs() < 1e-5));
+        for (edge, strips) in &mesh.ground.crests {
+            let exact = |strip: &Patch| 1.0 + (strip.place.x - 40.0) / 40.0;
+            assert!(strips.iter().all(|strip| (strip.height - exact(strip)).abs() < 1e-5));
+            assert_eq!(mesh.crest(*edge), strips.iter().map(|strip| strip.height).reduce(f64::min));
+        }
+        assert_eq!(mesh.ground.crests.len(), crests(&mesh).count());
         for (_, edge) in mesh.edges().iter().enumerate().filter(|edge| mesh.crest(edge.0).is_some())
         {
             let Across::Column(other) = edge.across else { panic!() };

@@ -122,6 +122,10 @@ impl SectionBed {
         self.channel.surveyed().expect("`new` made sure of the sections")
     }
 
+    pub fn set_barriers(&mut self, lines: &[Shape]) {
+        self.barriers = self.channel.in_coordinates(lines, |coordinates| coordinates);
+    }
+
     /// Adds the loose points that lie on this river as local corrections to its bed.
     pub fn add_details(&mut self, points: &[Sounding]) {
         let slack = 0.05 * self.channel.mean_bankfull_width();
