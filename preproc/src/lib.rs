@@ -44,7 +44,7 @@ pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh
 #[doc(hidden)]
 pub use polyriver_plan::{Ground, Lattice, Patch, WEIR_COEFFICIENT, lowest_level};
 #[doc(hidden)]
-pub use reach::{ChannelPiece, SurveyedSection, Transect};
+pub use reach::{ChannelPiece, SurveyedSection, TerrainEdit, Transect};
 pub use reach::{Reach, ReachSpec};
 pub use terrain::{CrossValidation, Interpolation};
 pub use text::read_text;

@@ -60,6 +60,9 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
         "give either `files` with the survey or a flat `level`",
     )?;
     within(keys.terrain.level, HEIGHTS, "terrain.level", "give the bed's height in metres")?;
+    for (i, edit) in keys.terrain.edits.iter().enumerate() {
+        edit.check(&format!("terrain.edits[{i}]"))?;
+    }
     keys.domain.structure_lines.check()?;
     let mesh = &keys.mesh;
     let zones = mesh

@@ -14,8 +14,8 @@ use super::schema::flatten;
 use crate::results::Fingerprint;
 
 /// The tables and keys that enter the equations or the run's record. The mesh and the bed are
-/// compared separately.
-const PHYSICS: [&str; 15] = [
+/// compared separately, but an edit of the terrain may lie between the seeds.
+const PHYSICS: [&str; 16] = [
     "roughness",
     "vegetation",
     "boulders",
@@ -26,6 +26,7 @@ const PHYSICS: [&str; 15] = [
     "initial",
     "tracers",
     "sediment",
+    "terrain.edits",
     "domain.structure_lines",
     "output.flood_depth",
     "output.gauges",

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::constituent_keys::{Sediment, Tracer};
+use super::edit_keys::Edit;
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
 use super::line_keys::StructureLines;
@@ -57,9 +58,11 @@ pub(crate) struct Terrain {
     pub files: Vec<FileKeys>,
     /// The height of a flat bed in metres, instead of files.
     pub level: Option<f64>,
-    /// How the bed is interpolated.
+    /// How the bed is interpolated between sections or points.
     #[schemars(extend("default" = "kriging"))]
     pub method: Method,
+    /// Planned banks, channels and fills, made in this order.
+    pub edits: Vec<Edit>,
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]

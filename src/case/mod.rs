@@ -3,6 +3,7 @@
 mod check;
 mod constituent_check;
 mod constituent_keys;
+mod edit_keys;
 mod file;
 mod fingerprint;
 mod flood_keys;

@@ -33,6 +33,7 @@ fn reach_spec(case_files: CaseFiles) -> Result<ReachSpec, InputError> {
         Method::Linear => Interpolation::Linear,
         Method::Akima => Interpolation::Akima,
     };
+    spec.edits = case_files.edits()?;
     if let Some(outline) = &keys.domain.outline {
         let Area { ring, holes } = case_files.area(outline)?;
         spec.outline = Some(ring);

@@ -5,10 +5,16 @@ use rayon::prelude::*;
 
 use super::{MeshInput, crests};
 use crate::geometry::{Frame, Point, Sounding, plane_at_origin, ring_segments};
+use crate::notes::Notes;
 use crate::terrain::Detail;
 
 /// The most rings that a survey gets. A hexagon then has 4,921 nodes.
 const MOST_RINGS: f64 = 40.0;
+/// The most rings that keep an edit unbroken. A hexagon then has 43,561 nodes.
+const MOST_RINGS_FOR_EDIT: f64 = 120.0;
+/// An edit is unbroken if neighbouring nodes are nearer than its width. They are put this share of
+/// that apart, or less.
+const WITHIN_EDIT: f64 = 0.7;
 /// A node on a structure line is sampled this share of the way to its seed, where the terrain is
 /// that of its own side.
 const INSET: f64 = 0.01;
@@ -24,13 +30,21 @@ struct Sampling {
     is_sparse: bool,
     /// The longest inset of a node on a structure line, in metres.
     inset: f64,
+    /// Whether an edit is too narrow for the finest lattice.
+    breaks_edit: bool,
 }
 
 /// The ground of a mesh whose bed is known. The mesh is in local coordinates, and gets its crests.
-pub(super) fn sampled(input: &MeshInput, mesh: &mut PlanMesh) -> Ground {
+pub(super) fn sampled(input: &MeshInput, mesh: &mut PlanMesh, notes: &mut Notes) -> Ground {
     let columns = 0..mesh.seeds().len();
     let samplings: Vec<Sampling> =
         columns.into_par_iter().map(|column| sampling(input, mesh, column)).collect();
+    if let Some(column) = samplings.iter().position(|sampling| sampling.breaks_edit) {
+        notes.warn(format!(
+            "an edit of the terrain is too narrow for the cells near {}, and may have gaps there. Use finer cells, or make a thin wall a structure line",
+            notes.place(mesh.seeds()[column])
+        ));
+    }
     let mut ground = Ground { starts: vec![0], ..Ground::default() };
     for (column, sampling) in samplings.iter().enumerate() {
         let nodes = Lattice::count(mesh.polygon(column).len(), sampling.rings);
@@ -59,10 +73,19 @@ fn sampling(input: &MeshInput, mesh: &PlanMesh, column: usize) -> Sampling {
     let radius = corners.iter().map(|corner| corner.distance(seed)).fold(0.0, f64::max);
     let detail: Detail = (input.detail)(seed, radius);
     // Neighbouring nodes lie one ring's share of a spoke or of a side apart.
-    let spokes = corners.iter().map(|&corner| detail.steps(corner - seed));
-    let sides = ring_segments(&corners).map(|side| detail.steps(side.vector()));
-    let rings = spokes.chain(sides).fold(0.0, f64::max).round().clamp(1.0, MOST_RINGS) as usize;
-    Sampling { rings, is_sparse: detail.is_kriged && rings == 1, inset: MOST_INSET * detail.size }
+    let spokes = corners.iter().map(|&corner| corner - seed);
+    let spans: Vec<Point> =
+        spokes.chain(ring_segments(&corners).map(|side| side.vector())).collect();
+    let steps = spans.iter().map(|&span| detail.steps(span)).fold(0.0, f64::max);
+    let widths = spans.iter().map(|span| span.length()).fold(0.0, f64::max) / detail.narrowest_edit;
+    let for_edit = (widths / WITHIN_EDIT).ceil().min(MOST_RINGS_FOR_EDIT);
+    let rings = steps.round().clamp(1.0, MOST_RINGS).max(for_edit) as usize;
+    Sampling {
+        rings,
+        is_sparse: detail.is_kriged && rings == 1,
+        inset: MOST_INSET * detail.size,
+        breaks_edit: widths > MOST_RINGS_FOR_EDIT,
+    }
 }
 
 /// The height at each vertex, which its columns share. A vertex on a structure line has none.
@@ -110,7 +133,7 @@ fn sample_column(
     input: &MeshInput,
     mesh: &PlanMesh,
     column: usize,
-    Sampling { rings, is_sparse, inset }: Sampling,
+    Sampling { rings, is_sparse, inset, .. }: Sampling,
     corner_heights: &[Option<f64>],
     rises: &mut [f32],
 ) {

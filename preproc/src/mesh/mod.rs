@@ -126,7 +126,7 @@ pub(crate) fn build_local(
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
-        mesh.ground = ground::sampled(input, &mut mesh).into();
+        mesh.ground = ground::sampled(input, &mut mesh, &mut notes).into();
         return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")

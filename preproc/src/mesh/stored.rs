@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{Across, BedError, Edge, MeshInput, PlanMesh};
 use super::{Cells, ground};
 use crate::geometry::{Point, Segment, Segments};
+use crate::notes::Notes;
 
 /// The columns of a mesh, in the case's coordinates.
 #[derive(Debug)]
@@ -113,7 +114,7 @@ fn with_ground(input: &MeshInput, mut mesh: PlanMesh) -> PlanMesh {
     let Cells { seeds, vertices, .. } = &mut local.cells;
     seeds.iter_mut().chain(vertices).for_each(|point| *point = input.frame.local(*point));
     local.bed = local.seeds().par_iter().map(|&seed| (input.terrain)(seed).z).collect();
-    let mut ground = ground::sampled(input, &mut local);
+    let mut ground = ground::sampled(input, &mut local, &mut Notes::new(input.frame));
     ground::to_world(&mut ground, input.frame);
     mesh.cells.crests = local.cells.crests;
     mesh.cells.weir_coefficients = local.cells.weir_coefficients;

@@ -37,6 +37,6 @@ pub fn mesh_in_rectangle(
         detail: &|_, _| Detail::even(area.sqrt()),
     };
     let mut mesh = input.with_bed(tiler.tile(seeds).map_err(tangled)?, &super::on_threads)?;
-    mesh.ground = super::ground::sampled(&input, &mut mesh).into();
+    mesh.ground = super::ground::sampled(&input, &mut mesh, &mut Notes::default()).into();
     Ok(mesh)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use polyriver_plan::Across;
 
 use super::spec::DrawnLines;
-use super::{Reach, ReachSpec, levees, line_heights, openings, outline, ridge_lines};
+use super::{Reach, ReachSpec, edits, levees, line_heights, openings, outline, ridge_lines};
 use crate::domain::{Domain, simple_ring};
 use crate::error::{InputError, Result};
 use crate::formats::ListedRiver;
@@ -67,6 +67,7 @@ impl Reach {
                 notes,
             )
         });
+        terrain.edits = edits::drawn(&spec.edits, notes)?;
         drawn
             .structure_lines
             .iter_mut()
@@ -76,6 +77,7 @@ impl Reach {
         terrain.compare_surveys(notes)?;
 
         let (domain, islands) = domain(spec, &drawn, rivers.as_ref(), &terrain, notes)?;
+        edits::report(&terrain, &domain.region, notes);
         let crest = |(number, shape): (usize, &Shape)| Crest {
             shape: shape.clone(),
             is_terrain: false,

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod channels;
+mod edits;
 mod levees;
 mod line_heights;
 mod openings;
@@ -24,6 +25,7 @@ use crate::network::{FlowPath, Network};
 use crate::notes::Notes;
 use crate::terrain::{CrossValidation, Terrain};
 pub use channels::{ChannelPiece, SurveyedSection, Transect};
+pub use edits::TerrainEdit;
 pub use spec::ReachSpec;
 
 /// A stretch of river, ready to be meshed.

@@ -15,6 +15,8 @@ use crate::terrain::Terrain;
 
 /// The top is sought this many details of the terrain, such as pixels, to each side of the line.
 const BESIDE: f64 = 2.5;
+/// The detail of a wide edit of the terrain, in metres. Its sides are sharp.
+const COARSEST_EDIT: f64 = 1.0;
 /// A ridge stands this high above the land on both sides, in metres.
 const LEAST_HEIGHT: f64 = 0.2;
 /// In a flume, this share of its width is high enough.
@@ -164,9 +166,13 @@ fn stretches(transects: &[Transect]) -> Vec<Range<usize>> {
 fn ridges(line: &Polyline, terrain: &Terrain, domain: &Region) -> Vec<GroundLine> {
     const PROBES: usize = 32;
     let probes = (0..PROBES).map(|i| line.at(line.length() * (i as f64 + 0.5) / PROBES as f64));
-    let sizes = probes.map(|place| terrain.detail(domain.nearest(place), 0.0).size);
+    let sizes = probes.map(|place| terrain.surveyed_detail(domain.nearest(place), 0.0).size);
     let sizes: Vec<f64> = sizes.filter(|size| size.is_finite()).collect();
-    let finest = sizes.iter().copied().fold(f64::INFINITY, f64::min);
+    let planned = terrain.edits.iter().flat_map(|edit| {
+        line.segments().filter_map(|piece| edit.detail_near(piece, FURTHEST_FOOT))
+    });
+    let planned = planned.map(|size| size.min(COARSEST_EDIT));
+    let finest = sizes.iter().copied().chain(planned).fold(f64::INFINITY, f64::min);
     if finest.is_infinite() {
         return Vec::new();
     }

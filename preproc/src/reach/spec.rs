@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use polyriver_plan::Across;
 
+use super::TerrainEdit;
 use super::line_heights::bridged;
 use crate::domain::Opening;
 use crate::error::{InputError, Result};
@@ -22,6 +23,9 @@ pub struct ReachSpec {
     pub level: Option<f64>,
     /// How to interpolate between surveyed points.
     pub interpolation: Interpolation,
+    /// Planned changes of the terrain, in the order in which they are made.
+    #[doc(hidden)]
+    pub edits: Vec<TerrainEdit>,
     /// The ring round the area to be meshed.
     pub outline: Option<Vec<Point>>,
     /// Rings round islands and piers.

@@ -14,6 +14,8 @@ pub(crate) struct Detail {
     pub along: Option<Point>,
     /// Whether a height there is kriged from a cloud, which is slow.
     pub is_kriged: bool,
+    /// The width of the narrowest edit there, in metres, which must stay unbroken.
+    pub narrowest_edit: f64,
 }
 
 impl Detail {
@@ -22,13 +24,18 @@ impl Detail {
 
     /// A detail of one size in all directions.
     pub const fn even(size: f64) -> Self {
-        Self { size, along: None, is_kriged: false }
+        Self { size, along: None, is_kriged: false, narrowest_edit: f64::INFINITY }
     }
 
     /// The detail that holds the features of both.
     pub fn finer(self, other: Self) -> Self {
         let is_kriged = self.is_kriged || other.is_kriged;
-        Self { size: self.size.min(other.size), along: None, is_kriged }
+        Self {
+            size: self.size.min(other.size),
+            along: None,
+            is_kriged,
+            narrowest_edit: self.narrowest_edit.min(other.narrowest_edit),
+        }
     }
 
     /// The number of details along a vector.

@@ -2,12 +2,13 @@
 //!
 //! Each file of points, and all sections together, is one of the `layers`. A point `cloud` has a
 //! `surface` by one method, in a `plane` that `validation` chose. A `raster` is bilinear. Each river
-//! has a bed between its `sections`.
+//! has a bed between its `sections`. The `edits` lie on top of all that.
 
 mod agreement;
 mod akima;
 mod cloud;
 mod detail;
+mod edits;
 mod kriging;
 mod layers;
 mod neighbours;
@@ -21,6 +22,7 @@ mod validation;
 
 use crate::geometry::{Point, Region};
 pub(crate) use detail::Detail;
+pub(crate) use edits::{Earthwork, Edit};
 use layers::{Layer, LayerSurface};
 use sections::SectionBed;
 pub(crate) use stacking::TerrainInputs;
@@ -61,14 +63,29 @@ pub(crate) struct Terrain {
     /// The layers, the uppermost first. A flat bed has none.
     layers: Vec<Layer>,
     flat: f64,
+    /// The planned changes, in the order in which they are made.
+    pub edits: Vec<Edit>,
+}
+
+/// What some edits make of the ground at a point.
+#[inline]
+fn edited(edits: &[Edit], point: Point, surveyed: Estimate) -> Estimate {
+    edits.iter().filter(|edit| edit.holds(point)).fold(surveyed, |before, edit| Estimate {
+        z: edit.applied(point, before.z),
+        standard_error: if edit.is_exact() { 0.0 } else { before.standard_error },
+    })
 }
 
 impl Terrain {
     pub fn flat(level: f64) -> Self {
-        Self { layers: Vec::new(), flat: level }
+        Self { layers: Vec::new(), flat: level, edits: Vec::new() }
     }
 
     pub fn estimate(&self, point: Point) -> Estimate {
+        edited(&self.edits, point, self.surveyed(point))
+    }
+
+    fn surveyed(&self, point: Point) -> Estimate {
         match self.layers.is_empty() {
             true => Estimate { z: self.flat, standard_error: 0.0 },
             false => layers::estimate(&self.layers, point, Layer::estimate),
@@ -82,15 +99,27 @@ impl Terrain {
     /// The height for sampling the terrain as densely as it was surveyed. It is [`Self::height`],
     /// except that a cloud is not kriged, but taken as plane between the nearest points.
     pub fn quick_height(&self, point: Point) -> f64 {
-        match self.layers.is_empty() {
-            true => self.flat,
-            false => layers::estimate(&self.layers, point, Layer::quick_estimate).z,
-        }
+        self.height_before_edit(self.edits.len(), point)
+    }
+
+    /// [`Self::quick_height`] with only the edits that come before the one of this number.
+    pub fn height_before_edit(&self, number: usize, point: Point) -> f64 {
+        let surveyed = match self.layers.is_empty() {
+            true => self.surveyed(point),
+            false => layers::estimate(&self.layers, point, Layer::quick_estimate),
+        };
+        edited(&self.edits[..number], point, surveyed).z
     }
 
     /// The finest detail that the survey shows within `radius` of a point.
-    pub fn detail(&self, point: Point, radius: f64) -> Detail {
+    pub fn surveyed_detail(&self, point: Point, radius: f64) -> Detail {
         layers::detail(&self.layers, point, radius)
+    }
+
+    /// The finest detail of the survey and the edits within `radius` of a point.
+    pub fn detail(&self, point: Point, radius: f64) -> Detail {
+        let planned = self.edits.iter().filter_map(|edit| edit.detail(point, radius));
+        planned.fold(self.surveyed_detail(point, radius), Detail::finer)
     }
 
     /// The areas that the layers cover, each with the size of its smallest details.

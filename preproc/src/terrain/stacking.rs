@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::plane::Banks;
 use super::raster::RasterSurface;
 use super::sections::SectionBed;
-use super::{CrossValidation, Interpolation, Terrain, outliers};
+use super::{CrossValidation, Interpolation, Terrain, edited, outliers};
 use crate::channel::Channel;
 use crate::geometry::{Point, Region, Segments, Shape, Sounding};
 use crate::notes::Notes;
@@ -72,7 +72,7 @@ impl Terrain {
             layers.retain(|layer| layer.cover.is_some());
         }
         report_hidden(&layers, notes);
-        Self { layers, flat: 0.0 }
+        Self { layers, flat: 0.0, edits: Vec::new() }
     }
 
     /// Adds the lines that lie below the bed to the survey. Such a line is no crest, but a ditch or
@@ -85,11 +85,15 @@ impl Terrain {
         });
         // Among pixels, points that lie further apart than this would make a row of pits.
         let longest_step = pixel_sizes.fold(f64::INFINITY, f64::min) / 4.0;
+        // A line in a planned fill or channel is no ditch in the survey beneath.
+        let is_cut = |at: Point, z: f64| {
+            let surveyed = self.surveyed(at);
+            z < surveyed.z.min(edited(&self.edits, at, surveyed).z) - 0.01
+        };
         for line in lines.iter().filter(|line| line.height(0).is_some()) {
             let length: f64 = line.segments().map(|leg| leg.length()).sum();
             let points = line.densified(longest_step.min(length / 100.0));
-            let below: Vec<_> =
-                points.iter().filter(|&&(at, z)| z < self.height(at) - 0.01).collect();
+            let below: Vec<_> = points.iter().filter(|&&(at, z)| is_cut(at, z)).collect();
             // A levee that runs into a hillside is still a levee.
             let is_below = 2 * below.len() > points.len();
             for &&(at, z) in below.iter().filter(|_| is_below) {
