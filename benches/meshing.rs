@@ -2,6 +2,9 @@
 //! times and peak memory, beside spade's bare triangulation of the same seeds.
 //!
 //! The made-up river meanders, and has islands. Its outline and flow path are derived from the points.
+//!
+//! Before that it meshes 100,000 columns from a raster of 25 million pixels, with the ground inside them.
+//! With the argument `raster` it does only that.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -14,7 +17,9 @@ use std::process::Command;
 use std::time::Instant;
 
 use polyriver::{Case, Model};
+use polyriver_preproc::{MeshSpec, Pattern, Point, Reach, ReachSpec};
 use spade::{DelaunayTriangulation, Point2, Triangulation};
+use tiff::encoder::{TiffEncoder, colortype::Gray32Float};
 
 use common::{Folder, peak_memory};
 
@@ -68,9 +73,56 @@ fn seconds_for_spade(mesh: &Path) -> Result<f64> {
     Ok(started.elapsed().as_secs_f64())
 }
 
+/// A square of 1 m pixels, written strip by strip so that it does not count for the peak memory.
+fn write_raster(folder: &Folder, side: u32) -> Result<()> {
+    folder.write("dem.tfw", format!("1\n0\n0\n-1\n0.5\n{}\n", f64::from(side) - 0.5));
+    let mut file = TiffEncoder::new(BufWriter::new(File::create(folder.path("dem.tif"))?))?;
+    let mut image = file.new_image::<Gray32Float>(side, side)?;
+    let mut done = 0;
+    while let count @ 1.. = image.next_strip_sample_count() as u32 {
+        let height = |pixel: u32| {
+            let [x, y] = [pixel % side, pixel / side].map(|index| index as f32);
+            100.0 - 3e-4 * x + 2e-3 * y + 0.3 * (x / 40.0 + y / 9.0).sin()
+        };
+        image.write_strip(&(done..done + count).map(height).collect::<Vec<_>>())?;
+        done += count;
+    }
+    Ok(image.finish()?)
+}
+
+fn mesh_raster() -> Result<()> {
+    const SIDE: u32 = 5000;
+    let folder = Folder::new();
+    write_raster(&folder, SIDE)?;
+    let side = f64::from(SIDE);
+    let mut spec = ReachSpec::default();
+    spec.files = vec![folder.path("dem.tif")];
+    let corners = [(0.0, 0.0), (side, 0.0), (side, side), (0.0, side)];
+    spec.outline = Some(corners.map(|(x, y)| Point::new(x, y)).into());
+    let started = Instant::now();
+    let reach = Reach::new(&spec)?;
+    let read = started.elapsed().as_secs_f64();
+    let mesh = reach.mesh(&MeshSpec::new(Pattern::Hex, side / (1e5 * 0.75_f64.sqrt()).sqrt()))?;
+    println!("   pixels   columns     nodes  read s  mesh s  peak MB");
+    println!(
+        "{:9} {:9} {:9} {read:7.2} {:7.2} {:8.0}",
+        SIDE * SIDE,
+        mesh.seeds().len(),
+        mesh.ground.rises.len(),
+        started.elapsed().as_secs_f64() - read,
+        peak_memory().unwrap_or(f64::NAN) / 1e6
+    );
+    Ok(())
+}
+
 fn main() -> Result<()> {
     if let Some(folder) = std::env::var_os("MESH_THIS") {
         return mesh_and_report(Path::new(&folder));
+    }
+    // This comes first, as its peak memory is that of this process.
+    mesh_raster()?;
+    if std::env::args().any(|argument| argument == "raster") {
+        return Ok(());
     }
     println!("   points   columns  mesh s  output s  peak MB  spade s  mesh/spade");
     let mut times = Vec::new();

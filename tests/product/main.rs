@@ -4,6 +4,7 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod constituents;
+mod earthworks;
 mod examples;
 mod export;
 mod files;

@@ -126,7 +126,9 @@ pub(crate) fn build_local(
         if let Some(tolerance) = spec.refine_tolerance {
             report_refinement(mesh.bed_error, tolerance, round, least * spec.along, &mut notes);
         }
+        let cpu = || std::fs::read_to_string("/proc/self/stat").unwrap().split(' ').skip(13).take(2).map(|w| w.parse::<f64>().unwrap() / 100.0).sum::<f64>(); let t0 = cpu(); // TIMING
         mesh.ground = ground::sampled(input, &mut mesh, &mut notes).into();
+        if std::env::var_os("TIMING").is_some() { eprintln!("TIMING before {t0:.2} sampling {:.2} columns {} nodes {}", cpu() - t0, mesh.seeds().len(), mesh.ground.rises.len()); } // TIMING
         return Ok(PlanMesh { choices: notes.choices, warnings: notes.warnings, ..mesh });
     }
     unreachable!("the last round returns")

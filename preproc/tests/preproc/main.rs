@@ -2,8 +2,11 @@
 
 mod backwater;
 mod clouds;
+mod crests;
+mod edits;
 mod formats;
 mod fuzz;
+mod ground;
 mod hecras;
 mod layers;
 mod lines;
