@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use polyriver_preproc::WEIR_COEFFICIENT;
 use polyriver_solver::series::Series;
 
 use serde_json::{Map, Value};
@@ -13,8 +14,8 @@ use super::schema::flatten;
 use crate::results::Fingerprint;
 
 /// The tables and keys that enter the equations or the run's record. The mesh and the bed are
-/// compared separately.
-const PHYSICS: [&str; 15] = [
+/// compared separately, but an edit of the terrain may lie between the seeds.
+const PHYSICS: [&str; 16] = [
     "roughness",
     "vegetation",
     "boulders",
@@ -25,6 +26,7 @@ const PHYSICS: [&str; 15] = [
     "initial",
     "tracers",
     "sediment",
+    "terrain.edits",
     "domain.structure_lines",
     "output.flood_depth",
     "output.gauges",
@@ -117,7 +119,9 @@ impl Fingerprint {
             let is_default = |[name, default, _]: &[String; 3]| {
                 name.replace('0', "") == general && agree(&from_words(default), value)
             };
-            *value != Value::Array(Vec::new()) && !defaults.iter().any(is_default)
+            let is_usual_weir = general == "domain.structure_lines[].coefficient"
+                && agree(&WEIR_COEFFICIENT.into(), value);
+            *value != Value::Array(Vec::new()) && !is_usual_weir && !defaults.iter().any(is_default)
         });
         self
     }

@@ -7,8 +7,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::constituent_keys::{Sediment, Tracer};
+use super::edit_keys::Edit;
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
+use super::line_keys::StructureLines;
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
 
 /// The default time between two checkpoints, in seconds of wall-clock time.
@@ -56,9 +58,11 @@ pub(crate) struct Terrain {
     pub files: Vec<FileKeys>,
     /// The height of a flat bed in metres, instead of files.
     pub level: Option<f64>,
-    /// How the bed is interpolated.
+    /// How the bed is interpolated between sections or points.
     #[schemars(extend("default" = "kriging"))]
     pub method: Method,
+    /// Planned banks, channels and fills, made in this order.
+    pub edits: Vec<Edit>,
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
@@ -77,8 +81,8 @@ pub(crate) struct Domain {
     pub outline: Option<Shape>,
     /// Islands and piers.
     pub holes: Shapes,
-    /// Lines that cell edges follow. One with heights is a crest.
-    pub structure_lines: Shapes,
+    /// Lines that cell edges follow. One with heights, or on a ridge, is a crest.
+    pub structure_lines: StructureLines,
     /// The course of each branch between its sections.
     pub centre_lines: Shapes,
     /// Metres above the first surface up to which land is meshed.

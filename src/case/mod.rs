@@ -3,11 +3,13 @@
 mod check;
 mod constituent_check;
 mod constituent_keys;
+mod edit_keys;
 mod file;
 mod fingerprint;
 mod flood_keys;
 mod json;
 mod keys;
+mod line_keys;
 mod load;
 mod rating;
 mod rows;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use polyriver_plan::Across;
 
+use super::TerrainEdit;
 use super::line_heights::bridged;
 use crate::domain::Opening;
 use crate::error::{InputError, Result};
@@ -22,13 +23,20 @@ pub struct ReachSpec {
     pub level: Option<f64>,
     /// How to interpolate between surveyed points.
     pub interpolation: Interpolation,
+    /// Planned changes of the terrain, in the order in which they are made.
+    #[doc(hidden)]
+    pub edits: Vec<TerrainEdit>,
     /// The ring round the area to be meshed.
     pub outline: Option<Vec<Point>>,
     /// Rings round islands and piers.
     pub holes: Vec<Vec<Point>>,
     /// Breaklines, which cell edges follow and the bed is not interpolated across. Heights make a
-    /// line a crest or, below the bed, a ditch.
+    /// line a crest or, below the bed, a ditch. A line without heights takes its crest from a ridge
+    /// that it lies on.
     pub structure_lines: Vec<Shape>,
+    /// The weir coefficient of each structure line, in m^0.5/s. The list may be shorter than theirs.
+    #[doc(hidden)]
+    pub weir_coefficients: Vec<Option<f64>>,
     /// The course of the river between its sections, drawn in either direction.
     pub centre_line: Option<Vec<Point>>,
     /// Further centre lines, for the branches of a network. One with heights is a surveyed thalweg.
