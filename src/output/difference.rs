@@ -123,10 +123,8 @@ impl Results {
             Point::new(low.x.min(other_low.x), low.y.min(other_low.y)),
             Point::new(high.x.max(other_high.x), high.y.max(other_high.y)),
         ];
-        let raster = changes(
-            both,
-            Frame::for_cells(bounds, states[0].cell_size().min(states[1].cell_size())),
-        );
+        let raster =
+            changes(both, Frame::around(bounds, states[0].detail().min(states[1].detail())));
         let marked = both.into_iter().rfind(|results| results.alarm().is_some()).unwrap_or(self);
         let mut sheet = Sheet::showing(marked, changes(both, Sheet::frame(bounds)));
         let [old, new] = both.map(|results| results.highest().unwrap_or(results)).map(|results| {

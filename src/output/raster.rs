@@ -4,7 +4,7 @@ use polyriver_preproc::Point;
 use rayon::prelude::*;
 
 use crate::results::{
-    ConstituentField, Fan, Frame, Node, Peak, Prism, Relief, Results, Scales, shares,
+    ConstituentField, Fan, Frame, Node, Prism, Relief, Results, Scales, Stencil, shares,
 };
 
 /// Rows of pixels that one thread fills.
@@ -46,12 +46,14 @@ pub(super) struct Raster {
     pub pixels: Vec<Pixel>,
 }
 
+/// Turns the interpolated values into those of one pixel.
+type AtPixel<'a> = dyn Fn(&mut [f64; 4], &Within) + Sync + 'a;
+
 /// What a raster shows besides the bed and the depth.
 struct Shading<'a> {
     /// The values at a node, which are interpolated linearly.
     at_node: &'a (dyn Fn(&Node) -> [f64; 4] + Sync),
-    /// Turns the interpolated values into those of one pixel.
-    at_pixel: &'a (dyn Fn(&mut [f64; 4], &Within) + Sync),
+    at_pixel: &'a AtPixel<'a>,
 }
 
 /// A pixel's place between three nodes.
@@ -77,6 +79,20 @@ struct Band<'a> {
 
 impl Raster {
     pub fn new(results: &Results, frame: Frame) -> Self {
+        Self::of_flow(results, frame, &|[u, v, shear, _], within| {
+            let scales = within.scales();
+            *u *= scales.speed;
+            *v *= scales.speed;
+            *shear *= scales.shear;
+        })
+    }
+
+    /// The same with the columns' own velocities, for pixels so coarse that they would miss a creek.
+    pub fn coarse(results: &Results, frame: Frame) -> Self {
+        Self::of_flow(results, frame, &|_, _| {})
+    }
+
+    fn of_flow(results: &Results, frame: Frame, at_pixel: &AtPixel) -> Self {
         let state = results.state();
         let means = |cells: &[f64], count: usize| -> Vec<f64> {
             (0..count).map(|wet| state.depth_mean(cells, wet)).collect()
@@ -92,42 +108,36 @@ impl Raster {
             ],
             None => [f64::NAN, f64::NAN, f64::NAN, node.uncertainty(state)],
         };
-        let at_pixel = |[u, v, shear, _]: &mut [f64; 4], within: &Within| {
-            let scales = within.scales();
-            *u *= scales.speed;
-            *v *= scales.speed;
-            *shear *= scales.shear;
-        };
-        Self::sampling(results, frame, &Shading { at_node: &at_node, at_pixel: &at_pixel })
+        Self::sampling(results, frame, &Shading { at_node: &at_node, at_pixel })
     }
 
     /// The raster of an unsteady run's maxima. Its values are the highest speed and depth × speed,
     /// the time of arrival and the duration.
     pub fn of_peaks(results: &Results, frame: Frame) -> Option<Self> {
         let highest = results.highest()?;
-        let peaks = &results.state().flood.as_ref()?.peaks;
+        let flood = results.state().flood.as_ref()?;
         let columns = &highest.state().flow.as_ref()?.wet;
-        // A front is too steep for a plane, and the water may never have come to some columns.
-        let mean = |node: &Node, of: fn(&Peak) -> f64| {
-            let known =
-                node.flow_weights().iter().map(|&(wet, weight)| (of(&peaks[columns[wet]]), weight));
-            let known = known.filter(|&(value, weight)| value.is_finite() && weight > 0.0);
-            known.clone().map(|(value, weight)| value * weight).sum::<f64>()
-                / known.map(|(_, weight)| weight).sum::<f64>()
-        };
         let at_node = |node: &Node| {
-            [
-                |peak: &Peak| peak.speed,
-                |peak: &Peak| peak.depth_speed,
-                |peak: &Peak| peak.arrival,
-                |peak: &Peak| peak.duration,
-            ]
-            .map(|of| mean(node, of))
+            let peak = |wet: usize| &flood.peaks[columns[wet]];
+            let [speed, depth_speed] =
+                known_mean(node.flow_weights(), |wet| [peak(wet).speed, peak(wet).depth_speed]);
+            let [arrival, duration] =
+                known_mean(&node.water, |wet| [peak(wet).arrival, peak(wet).duration]);
+            [speed, depth_speed, arrival, duration]
         };
-        let at_pixel = |[speed, depth_speed, ..]: &mut [f64; 4], within: &Within| {
+        let at_pixel = |[speed, depth_speed, times @ ..]: &mut [f64; 4], within: &Within| {
             let scales = within.scales();
             *speed *= scales.speed;
             *depth_speed *= scales.speed * scales.shear;
+            // A flood comes to uneven ground from its lowest part up.
+            let is_uneven = within.nodes.iter().any(|node| node.prism.unevenness > 0.0);
+            if is_uneven && within.depth > 0.0 && !flood.wettings.is_empty() {
+                let on_ground = |wet: usize| {
+                    flood.wettings[columns[wet]].times(within.depth, flood.head.flood_depth)
+                };
+                let at_nodes = within.nodes.map(|node| known_mean(&node.water, on_ground));
+                *times = [0, 1].map(|i| (0..3).map(|c| within.shares[c] * at_nodes[c][i]).sum());
+            }
         };
         Some(Self::sampling(highest, frame, &Shading { at_node: &at_node, at_pixel: &at_pixel }))
     }
@@ -203,6 +213,20 @@ impl Raster {
         };
         f64::from((step(pixel + 1).powi(2) + step(pixel + self.frame.width).powi(2)).sqrt())
     }
+}
+
+/// The means of two peaks over the wet columns in which they are known. A front is too steep for a
+/// plane, and the water may never have come to some columns.
+fn known_mean(stencil: &Stencil, of: impl Fn(usize) -> [f64; 2]) -> [f64; 2] {
+    let mut sums = [0.0; 2];
+    let mut weights = [0.0; 2];
+    for &(wet, weight) in stencil.iter().filter(|&&(_, weight)| weight > 0.0) {
+        for (i, value) in of(wet).into_iter().enumerate().filter(|(_, value)| value.is_finite()) {
+            sums[i] += value * weight;
+            weights[i] += weight;
+        }
+    }
+    [0, 1].map(|i| sums[i] / weights[i])
 }
 
 impl Band<'_> {

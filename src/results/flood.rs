@@ -8,17 +8,19 @@ use polyriver_solver::time::Clock;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Diagnostic, Relief};
+use super::{Diagnostic, Relief, Wetting};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flood {
     pub head: FloodHead,
     /// The extremes of each column.
     pub peaks: Vec<Peak>,
-    /// The highest water level of each column, in m. It is kept only if the bed moves, as it then
-    /// need not come with the greatest depth.
+    /// How the water rose over the ground of each column. States up to version 4 lack it.
+    pub wettings: Vec<Wetting>,
+    /// The highest water level of each column, in m. States up to version 4 have it only if the bed
+    /// moves, as it then need not come with the greatest depth.
     pub levels: Vec<f64>,
-    /// The terrain along the shore of the highest levels.
+    /// The terrain along the shore of the highest levels, in a state without fine ground.
     pub relief: Relief,
     /// The rows of the hydrographs since the flow was last stored: a time, then a value for each trace.
     pub rows: Vec<f64>,
@@ -76,7 +78,7 @@ pub(crate) struct StoredTime {
     pub file: String,
 }
 
-/// The extremes of one column over a flood, in metres and seconds.
+/// The extremes of one column over a flood, in metres and seconds. Its depths are those of its prism.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Peak {
@@ -131,6 +133,7 @@ impl Flood {
         };
         self.peaks.len() == columns
             && [0, columns].contains(&self.levels.len())
+            && [0, columns].contains(&self.wettings.len())
             && self.relief.is_consistent()
             && self.rows.len().is_multiple_of(1 + self.head.traces.len())
             && self.head.frames.is_sorted_by(|a, b| a.time < b.time)

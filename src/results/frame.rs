@@ -13,12 +13,12 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// A frame round a mesh with about four pixels across a cell, of a round size and on round
-    /// coordinates.
-    pub fn for_cells([low, high]: [Point; 2], cell_size: f64) -> Self {
+    /// A frame round a mesh, on round coordinates. Its pixels have the next round size from `detail`
+    /// on that does not make them too many.
+    pub fn around([low, high]: [Point; 2], detail: f64) -> Self {
         const MOST_PIXELS: f64 = 1.6e7;
         let size = high - low;
-        let pixel = round_up((cell_size / 5.0).max((size.x * size.y / MOST_PIXELS).sqrt()));
+        let pixel = round_up(detail.max((size.x * size.y / MOST_PIXELS).sqrt()));
         let north_west = Point::new((low.x / pixel).floor(), (high.y / pixel).ceil()) * pixel;
         let count = |length: f64| (length / pixel).ceil().max(1.0) as usize;
         Self {

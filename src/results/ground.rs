@@ -158,6 +158,48 @@ impl FineGround {
         self.packed.crests.binary_search(&side).is_ok()
     }
 
+    /// The ground of some columns of `state`, given in rising order. `polygons` is their own
+    /// [`State::starts`].
+    pub fn part(&self, state: &State, columns: &[usize], polygons: &[usize]) -> Option<Self> {
+        let mut part = PackedGround::default();
+        for (&column, &first_side) in columns.iter().zip(polygons) {
+            let ground = self.of(state, column);
+            for (node, owner) in ground.cut_off.iter().zip(ground.owners) {
+                if let Ok(owner) = columns.binary_search(owner) {
+                    part.cut_off.push(part.rises.len() + node - ground.start);
+                    part.owners.push(owner);
+                }
+            }
+            for (new, old) in (first_side..).zip(state.starts[column]..state.starts[column + 1]) {
+                if self.is_crest(old) {
+                    part.crests.push(new);
+                    part.crest_rises.push(self.sill(old));
+                }
+            }
+            part.rings.push(ground.rings());
+            part.units.push(ground.unit);
+            part.rises.extend(ground.rises);
+        }
+        Self::new(part, polygons)
+    }
+
+    /// The usual distance between two nodes, in m. Each column counts by its nodes, so that flat land
+    /// with few of them does not hide the detail elsewhere.
+    pub fn spacing(&self, state: &State) -> f64 {
+        let of_column = |(column, rings): (usize, &usize)| {
+            let triangles = state.polygon(column).len() * rings * rings;
+            (2.0 * state.area(column) / triangles as f64, triangles)
+        };
+        let mut columns: Vec<_> = self.packed.rings.iter().enumerate().map(of_column).collect();
+        columns.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut left = columns.iter().map(|column| column.1).sum::<usize>() / 2;
+        let median = columns.into_iter().find(|column| {
+            left = left.saturating_sub(column.1);
+            left == 0
+        });
+        median.map_or(f64::MAX, |column| column.0.sqrt())
+    }
+
     pub fn of<'a>(&'a self, state: &State, column: usize) -> ColumnGround<'a> {
         let packed = &self.packed;
         let nodes = self.starts[column]..self.starts[column + 1];
@@ -190,6 +232,10 @@ impl ColumnGround<'_> {
         let nearest = nodes.into_iter().fold(nodes[0], |a, b| if b.1 > a.1 { b } else { a }).0;
         let found = self.cut_off.binary_search(&(self.start + nearest));
         (count * self.unit, found.map_or(self.column, |found| self.owners[found]))
+    }
+
+    pub fn rings(&self) -> usize {
+        self.lattice.rings
     }
 
     /// The other columns whose water covers some of this one's ground.

@@ -216,6 +216,14 @@ impl Index {
     /// The wet columns that give the water at a point, also on the bank and just outside the mesh.
     pub fn water_at(&self, state: &State, point: Point) -> Stencil {
         let location = self.locate(state, point);
+        // A cell of another mesh that lies here would lift its part of the river to a sliver's level.
+        if let Some((waters, location)) = self.waters(state).zip(location)
+            && let Some(river) = waters.river_below(location.owner)
+        {
+            let mut node = Node { place: point, ..Node::default() };
+            waters.cover_from(&mut node, river);
+            return node.water;
+        }
         let nodes = location
             .map(|location| self.nodes(state, location))
             .filter(|nodes| nodes.iter().all(|(node, _)| !node.water.is_empty()));

@@ -155,6 +155,15 @@ impl Waters<'_> {
         };
     }
 
+    /// The fullest neighbour of a sliver, if the sliver's level stands above that one's.
+    pub fn river_below(&self, column: usize) -> Option<usize> {
+        let wet = self.index.wet(column).filter(|&wet| self.state.is_sliver(self.flow, wet))?;
+        let beside = self.state.polygon(column).iter().filter_map(|&vertex| self.fullest(vertex));
+        beside
+            .max_by(|&a, &b| self.mean_depth(a).total_cmp(&self.mean_depth(b)))
+            .filter(|&river| self.flow.level[self.wet(river)] < self.flow.level[wet])
+    }
+
     /// Gives the node at a vertex the water that a column has there.
     pub fn cover_vertex(&self, node: &mut Node, vertex: usize, column: usize) {
         self.cover(node, &self.group(column, vertex));

@@ -5,6 +5,7 @@ mod codec;
 mod constituents;
 mod crs;
 mod diagnostic;
+mod excerpt;
 mod fields;
 mod fitting;
 mod flood;
@@ -23,6 +24,7 @@ mod steps;
 mod summary;
 mod summary_text;
 mod times;
+mod wetting;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -41,6 +43,7 @@ pub(crate) use codec::{
 pub(crate) use constituents::{ConstituentField, Kind, Label, Place, is_reserved, plain_name};
 pub(crate) use crs::Crs;
 pub(crate) use diagnostic::{Diagnostic, merge_alike};
+pub(crate) use excerpt::Excerpt;
 pub(crate) use flood::{
     Fingerprint, Flood, FloodHead, NamedArrays, Peak, Restart, StoredTime, Trace, Traced,
 };
@@ -56,10 +59,11 @@ pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
 pub(crate) use state::{DrawnSection, Sketch, State, StoredFlow, Transect};
 pub(crate) use steps::{STEPS_FOLDER, Steps};
 pub(crate) use summary::{
-    BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Passage,
-    SUMMARY_FILE, Standing, Superelevation, SurveyQuality,
+    BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Overtopping,
+    Passage, SUMMARY_FILE, Standing, Superelevation, SurveyQuality,
 };
 pub use summary::{Seconds, Summary};
+pub(crate) use wetting::{Stand, Wetting};
 
 /// A mesh with its bed and, after a run, its flow.
 #[derive(Debug)]

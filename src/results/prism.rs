@@ -16,6 +16,8 @@ const UNEVEN: f64 = 0.3;
 /// A place counts as at most this many times as deep as the prisms round it, so that a pit under a
 /// film shows no jet.
 const DEEPEST: f64 = 8.0;
+/// A prism that takes up less than this share of its polygon is a sliver.
+const LEAST_COVER: f64 = 0.05;
 
 /// The prisms round a place.
 #[derive(Debug, Clone, Copy, Default)]
@@ -90,6 +92,12 @@ impl State {
     pub fn prism_depth(&self, flow: &StoredFlow, wet: usize) -> f64 {
         let over_seed = || flow.level[wet] - self.bed_then(flow, flow.wet[wet]);
         flow.prism_depth.get(wet).copied().unwrap_or_else(over_seed)
+    }
+
+    /// Whether a wet column's water covers next to none of its polygon. Its level then says little of
+    /// the river beside it.
+    pub fn is_sliver(&self, flow: &StoredFlow, wet: usize) -> bool {
+        self.mean_depth(flow, wet) < LEAST_COVER * self.prism_depth(flow, wet)
     }
 
     /// A wet column's volume over the whole area of its polygon, in m.

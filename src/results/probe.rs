@@ -131,7 +131,7 @@ impl Spot<'_> {
 
     /// The value of a constituent at a height. A concentration is taken as constant beyond the
     /// outermost cell centres, and so keeps its bounds.
-    fn constituent(&self, field: &ConstituentField, height: Height) -> Option<f64> {
+    pub fn constituent(&self, field: &ConstituentField, height: Height) -> Option<f64> {
         let state = self.state;
         let place = field.label.kind.place();
         let share = if place == Place::Plan { None } else { self.share(height, self.level()?)? };

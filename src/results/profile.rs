@@ -33,12 +33,13 @@ impl Results {
         // This is computed outside the lock: a thread that waits for work may be handed a job that
         // asks for the profile too.
         let cell = self.state.cell_size();
+        let spacing = self.state.ground_spacing();
         // The index is built before the threads need it.
         self.index();
         let station = |&Transect { path, chainage, centre, banks, ref line }: &Transect| {
             let middle = self.probe(centre.x, centre.y, Height::Mean);
             let backward: Vec<Point> = line.iter().rev().copied().collect();
-            let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell));
+            let [left, right] = [line, &backward].map(|line| self.first_wet(line, cell, spacing));
             let bed = middle.map(|sample| sample.bed);
             let speed = middle.and_then(|sample| Some(sample.water?.speed));
             Station {
@@ -46,7 +47,11 @@ impl Results {
                 chainage,
                 centre,
                 bed,
-                thalweg: self.lowest_between(banks).into_iter().chain(bed).reduce(f64::min),
+                thalweg: self
+                    .lowest_between(banks, spacing)
+                    .into_iter()
+                    .chain(bed)
+                    .reduce(f64::min),
                 level: self.surface_head(centre),
                 speed,
                 left,
@@ -57,25 +62,40 @@ impl Results {
         self.profile.get_or_init(|| stations)
     }
 
-    fn lowest_between(&self, [left, right]: [Point; 2]) -> Option<f64> {
-        const STEPS: u32 = 32;
+    /// `spacing` is that of the fine ground, in m.
+    fn lowest_between(&self, [left, right]: [Point; 2], spacing: f64) -> Option<f64> {
+        let steps = ((left.distance(right) / spacing) as u32).clamp(32, 256);
         let places =
-            (0..=STEPS).map(|step| left + (right - left) * (f64::from(step) / f64::from(STEPS)));
-        places
-            .filter_map(|place| Some(self.probe(place.x, place.y, Height::Mean)?.bed))
-            .reduce(f64::min)
+            (0..=steps).map(|step| left + (right - left) * (f64::from(step) / f64::from(steps)));
+        places.filter_map(|place| Some(self.spot(place)?.bed)).reduce(f64::min)
     }
 
-    /// The first wet point along a line, with its level. `cell` is the usual size of a cell, in m.
-    fn first_wet(&self, line: &[Point], cell: f64) -> Option<(Point, f64)> {
+    /// Whether a place belongs to a dry column or to a sliver, over fine ground.
+    fn is_off_the_river(&self, place: Point) -> bool {
+        let state = &self.state;
+        let Some(flow) = state.flow.as_ref().filter(|_| state.ground.is_some()) else {
+            return false;
+        };
+        self.index().locate(state, place).is_some_and(|location| {
+            self.index().wet(location.owner).is_none_or(|wet| state.is_sliver(flow, wet))
+        })
+    }
+
+    /// The first wet point along a line, with its level. `cell` is the usual size of a cell and
+    /// `spacing` that of the fine ground, in m.
+    fn first_wet(&self, line: &[Point], cell: f64, spacing: f64) -> Option<(Point, f64)> {
         self.state.flow.as_ref()?;
         let whole: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).length()).sum();
-        let step = (whole / 100.0).min(cell / 2.0).max(whole / 2000.0);
+        let step = (whole / 100.0).min(cell / 2.0).min(2.0 * spacing).max(whole / 2000.0);
         let mut along = 0.25 * step;
         for pair in line.windows(2) {
             let length = (pair[1] - pair[0]).length();
             while along < length {
                 let place = pair[0] + (pair[1] - pair[0]) * (along / length);
+                if self.is_off_the_river(place) {
+                    along += step;
+                    continue;
+                }
                 along += match self
                     .spot(place)
                     .map(|spot| (spot.level(), spot.sample(Height::Relative(1.0)).water))

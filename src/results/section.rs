@@ -54,8 +54,10 @@ impl SectionCut {
 }
 
 impl Results {
+    /// Cuts a line into so many steps, or into up to five times as many where the ground is finer.
     pub(crate) fn cut(&self, [from, to]: [Point; 2], steps: usize) -> SectionCut {
         let length = (to - from).length();
+        let steps = ((length / self.state.ground_spacing()) as usize).clamp(steps, 5 * steps);
         let vertical = |step: usize| {
             let place = from + (to - from) * (step as f64 / steps as f64);
             let spot = self.spot(place);

@@ -100,6 +100,16 @@ pub(crate) struct StoredFlow {
 impl StoredFlow {
     pub const CELL_NAMES: [&str; 6] = ["u", "v", "w", "head", "k", "epsilon"];
 
+    /// Completes a flow in one layer of which only the levels, and perhaps u and v, are known.
+    pub fn padded(mut self) -> Self {
+        let count = self.wet.len();
+        self.head.clone_from(&self.level);
+        self.bed_shear.resize(count, 0.0);
+        self.roughness_length.resize(count, 1.0);
+        self.cells_mut().into_iter().for_each(|cells| cells.resize(count, 0.0));
+        self
+    }
+
     pub fn cells(&self) -> [&[f64]; 6] {
         [&self.u, &self.v, &self.w, &self.head, &self.k, &self.epsilon]
     }
@@ -127,25 +137,36 @@ impl State {
         [corner(f64::min), corner(f64::max)]
     }
 
+    /// The area of a column's polygon, in m².
+    pub fn area(&self, column: usize) -> f64 {
+        let polygon = self.polygon(column);
+        let corner = |i: usize| self.vertices[polygon[i % polygon.len()]] - self.seeds[column];
+        (0..polygon.len()).map(|i| corner(i).cross(corner(i + 1))).sum::<f64>() / 2.0
+    }
+
     /// The square root of a typical column's area, in m. Where a channel has finer cells than its
     /// floodplain, the mean would be the floodplain's, and a map would lose the channel.
     pub fn cell_size(&self) -> f64 {
-        let doubled = |column: usize| {
-            let polygon = self.polygon(column);
-            let seed = self.seeds[column];
-            let corner = |i: usize| self.vertices[polygon[i % polygon.len()]] - seed;
-            (0..polygon.len()).map(|i| corner(i).cross(corner(i + 1))).sum::<f64>()
-        };
-        let mut areas: Vec<f64> =
-            (0..self.seeds.len()).map(|column| doubled(column) / 2.0).collect();
+        let mut areas: Vec<f64> = (0..self.seeds.len()).map(|column| self.area(column)).collect();
         let mean = areas.iter().sum::<f64>() / areas.len() as f64;
         let median = *areas.select_nth_unstable_by(self.seeds.len() / 2, f64::total_cmp).1;
         mean.min(median).sqrt()
     }
 
+    /// The usual distance between the nodes of the fine ground, in m; infinite if there is none.
+    pub fn ground_spacing(&self) -> f64 {
+        self.ground.as_ref().map_or(f64::INFINITY, |ground| ground.spacing(self))
+    }
+
+    /// The size of pixel that shows all there is, in m, before it is rounded up. Nodes that lie a
+    /// little more than a round size apart still get that size.
+    pub fn detail(&self) -> f64 {
+        (self.cell_size() / 5.0).min(0.85 * self.ground_spacing())
+    }
+
     /// The pixels of the GeoTIFFs.
     pub fn frame(&self) -> Frame {
-        Frame::for_cells(self.bounds(), self.cell_size())
+        Frame::around(self.bounds(), self.detail())
     }
 
     /// The depth average of one wet column's stack in `cells`.

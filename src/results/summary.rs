@@ -163,6 +163,23 @@ pub(crate) struct Passage {
     pub discharge: f64,
     pub leftward: f64,
     pub rightward: f64,
+    /// Only a line along a structure has this; in an unsteady run it is that at the end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overtopping: Option<Overtopping>,
+    /// The same under an unsteady run's highest levels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_overtopping: Option<Overtopping>,
+}
+
+/// The water over a crest, in m.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Overtopping {
+    /// The length of the whole crest within the mesh.
+    pub crest_length: f64,
+    /// The length of it that lies under water.
+    pub length: f64,
+    /// The greatest height of the upstream level above it.
+    pub depth: f64,
 }
 
 /// The water at a gauge. On dry land it has no level and no speed.

@@ -6,7 +6,7 @@ use polyriver_solver::flow::Status;
 use polyriver_solver::time::Solves;
 
 use super::{
-    BedFit, Calibrated, Comparison, Event, FittedZone, Standing, Summary, Superelevation,
+    BedFit, Calibrated, Comparison, Event, FittedZone, Passage, Standing, Summary, Superelevation,
     SurveyQuality, Trace, Traced,
 };
 use crate::numerals::{rounded, span};
@@ -126,13 +126,19 @@ impl Summary {
                 format!("up to {rise:.3} m higher on the {bank} bank, at {}", place(*x, *y)),
             ));
         }
-        let passing = self
-            .lines
-            .iter()
-            .filter(|line| self.event.is_none() && line.leftward + line.rightward > 0.0);
-        lines.extend(passing.take(MOST_LISTED).map(|line| {
-            ("through", format!("{}: {} m³/s", line.name, rounded(line.discharge, 4)))
-        }));
+        let passing = self.lines.iter().filter_map(|line| {
+            let over = line.worded_overtopping();
+            let text = match self.event {
+                Some(_) => over?,
+                None if line.leftward + line.rightward > 0.0 => {
+                    let over = over.map_or(String::new(), |over| format!(", {over}"));
+                    format!("{} m³/s{over}", rounded(line.discharge, 4))
+                }
+                None => return None,
+            };
+            Some(("through", format!("{}: {text}", line.name)))
+        });
+        lines.extend(passing.take(MOST_LISTED));
         lines.extend(self.budget_lines());
         if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
             lines.push((
@@ -226,5 +232,14 @@ impl fmt::Display for Summary {
             if self.ranks > 1 { format!(" on {} ranks", self.ranks) } else { String::new() };
         writeln!(f, "{}: {}{joint} {seconds:.1} s{ranks}", self.name, self.outcome())?;
         lines.iter().try_for_each(|(label, text)| writeln!(f, "  {label:<14}{text}"))
+    }
+}
+
+impl Passage {
+    /// Where water stands on the line's crest, or stood at a flood's peak; `None` if nowhere.
+    pub fn worded_overtopping(&self) -> Option<String> {
+        let over = self.max_overtopping.or(self.overtopping).filter(|over| over.length > 0.0)?;
+        let [length, whole] = [over.length, over.crest_length].map(|length| rounded(length, 3));
+        Some(format!("over {length} m of its {whole} m of crest, up to {:.2} m deep", over.depth))
     }
 }

@@ -5,7 +5,9 @@ use std::io;
 
 use polyriver_preproc::InputError;
 
-use super::{ConstituentField, Flood, Place, Relief, Results, State, StoredFlow, StoredTime};
+use super::{
+    ConstituentField, Flood, Kind, Label, Place, Relief, Results, State, StoredFlow, StoredTime,
+};
 use crate::Error;
 use crate::numerals::{span, unit_of_time};
 
@@ -106,39 +108,20 @@ impl Results {
                 .iter()
                 .map(|&column| flood.highest_level(column, self.state.bed[column]))
                 .collect();
-            let [bed_shear, u, v, w, k, epsilon] = [(); 6].map(|()| vec![0.0; wet.len()]);
-            let head = level.clone();
-            let roughness_length = vec![1.0; wet.len()];
+            let prism_depth = wet.iter().map(|&column| flood.peaks[column].depth).collect();
+            let wettings = wet.iter().filter_map(|&column| flood.wettings.get(column));
+            let mean_depth = wettings.map(|wetting| wetting.mean_depth).collect();
             let status = self.status();
-            let flow = StoredFlow {
-                status,
-                wet,
-                level,
-                bed_shear,
-                roughness_length,
-                u,
-                v,
-                w,
-                head,
-                k,
-                epsilon,
-                ..StoredFlow::default()
-            };
+            let flow =
+                StoredFlow { status, wet, level, prism_depth, mean_depth, ..StoredFlow::default() };
             let mut highest = self.showing(
-                flow,
+                flow.padded(),
                 flood.relief.clone(),
                 format!("over {}", span(flood.head.clock.time)),
             );
             highest.state.layers = vec![1.0];
-            // The bed is set under the highest level, so that a bed that has moved shows the
-            // greatest depths too.
-            for (column, level) in flood
-                .levels
-                .iter()
-                .enumerate()
-                .filter(|&(column, _)| flood.peaks[column].depth > 0.0)
-            {
-                highest.state.bed[column] = level - flood.peaks[column].depth;
+            if let Some(change) = self.state.flow.as_ref().and_then(StoredFlow::bed_change) {
+                sink_bed(&mut highest.state, flood, change);
             }
             Box::new(highest)
         }))
@@ -167,8 +150,22 @@ impl Results {
     }
 }
 
+/// Sets a bed that has moved by `change` so far under the `highest` levels that these show the
+/// greatest depths too.
+fn sink_bed(highest: &mut State, flood: &Flood, change: &[f64]) {
+    let Some(flow) = &mut highest.flow else { return };
+    let mut values = change.to_vec();
+    for (&column, level) in flow.wet.iter().zip(&flow.level) {
+        let wetting = flood.wettings.get(column);
+        let bed = level - wetting.map_or(flood.peaks[column].depth, |wetting| wetting.height);
+        values[column] += bed - highest.bed[column];
+        highest.bed[column] = bed;
+    }
+    flow.constituents.push(ConstituentField { label: Label::new(Kind::BedChange, ""), values });
+}
+
 /// Interpolates between two flows in time; `share` is the weight of the second. A column that is
-/// wet in only one of the two rises from its bed, or sinks to it.
+/// wet in only one of the two rises from the bottom of its prism, or sinks to it.
 fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
     let mut blend = StoredFlow { status: flows[1].status, ..StoredFlow::default() };
     let layers = state.layers.len();
@@ -188,10 +185,13 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
     for (column, (&first, &second)) in beds[0].iter().zip(&*beds[1]).enumerate() {
         let bed = between(first, second);
         let places = flows.map(|flow| flow.wet.binary_search(&column).ok());
-        let depths = [0, 1].map(|side| {
-            places[side].map_or(0.0, |wet| flows[side].level[wet] - beds[side][column])
-        });
-        let parts = [(1.0 - share) * depths[0], share * depths[1]];
+        let parts = |depth: &dyn Fn(&StoredFlow, usize) -> f64| {
+            [(0, 1.0 - share), (1, share)].map(|(side, weight)| {
+                places[side].map_or(0.0, |wet| weight * depth(flows[side], wet))
+            })
+        };
+        let prism_depth: f64 = parts(&|flow, wet| state.prism_depth(flow, wet)).iter().sum();
+        let parts = parts(&|flow, wet| state.mean_depth(flow, wet));
         let depth = parts[0] + parts[1];
         if depth <= 0.0 {
             continue;
@@ -201,8 +201,18 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
                 .filter_map(|side| Some(value(flows[side], places[side]?) * parts[side] / depth))
                 .sum::<f64>()
         };
+        // The height of the prism's bottom above the bed at the seed.
+        let [earlier, later] = [0, 1].map(|side| {
+            let flow = flows[side];
+            places[side]
+                .map(|wet| flow.level[wet] - state.prism_depth(flow, wet) - beds[side][column])
+        });
+        let bottoms = earlier.or(later).zip(later.or(earlier));
+        let level = bed + bottoms.map_or(0.0, |(a, b)| between(a, b)) + prism_depth;
         blend.wet.push(column);
-        blend.level.push(bed + depth);
+        blend.level.push(level);
+        blend.prism_depth.push(prism_depth);
+        blend.mean_depth.push(depth);
         blend.bed_shear.push(mean(&|flow, wet| flow.bed_shear[wet]));
         blend.roughness_length.push(mean(&|flow, wet| flow.roughness_length[wet]));
         for (which, ConstituentField { label, values }) in blend.constituents.iter_mut().enumerate()
@@ -215,7 +225,7 @@ fn blend(state: &State, flows: [&StoredFlow; 2], share: f64) -> StoredFlow {
         let StoredFlow { u, v, w, head, k, epsilon, .. } = &mut blend;
         for (which, cells) in [u, v, w, head, k, epsilon].into_iter().enumerate() {
             let moved = |flow: &StoredFlow, wet: usize| {
-                if which == 3 { bed + depth - flow.level[wet] } else { 0.0 }
+                if which == 3 { level - flow.level[wet] } else { 0.0 }
             };
             cells.extend((0..layers).map(|layer| {
                 mean(&|flow, wet| flow.cells()[which][wet * layers + layer] + moved(flow, wet))

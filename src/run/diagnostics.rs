@@ -5,9 +5,11 @@ use polyriver_preproc::import::Level;
 use polyriver_solver::flow::{Flow, Problem, Solution};
 use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Height};
 
-use super::{ranks, warnings};
+use super::{overtopping, ranks, warnings};
 use crate::GRAVITY;
-use crate::results::{Comparison, Gauged, Observed, Results, Station, Summary, Superelevation};
+use crate::results::{
+    Comparison, Gauged, Observed, Passage, Results, Station, Summary, Superelevation,
+};
 use crate::setup::lines::Line;
 
 const MOST_NAMED: usize = 20;
@@ -64,7 +66,11 @@ pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Probl
         .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|pack| pack.sum()).sum());
     for line in lines.iter().map(|line| line.on(problem)) {
         summary.warnings.extend(line.idle_warning());
-        summary.lines.push(line.passage(|edge| discharges[edge]));
+        let level = |column: usize| {
+            Some(problem.datum + flow.grid.shape.columns[flow.grid.wet[column]?].level)
+        };
+        let overtopping = overtopping::along(&line, problem, level);
+        summary.lines.push(Passage { overtopping, ..line.passage(|edge| discharges[edge]) });
     }
 }
 

@@ -9,6 +9,7 @@ mod diagnostics;
 mod flood;
 mod job;
 mod outcome;
+mod overtopping;
 mod ranks;
 mod scenarios;
 mod sequencing;

@@ -54,6 +54,10 @@ impl<'a> Transfer<'a> {
         needed.iter().enumerate().for_each(|(place, &wet)| places[wet] = place);
         let [u, v, w, head, old_k, old_epsilon] =
             ranks::cells(new.grid.communicator(), old, &needed, layers);
+        // A column counts by the share of its polygon that its prism takes up.
+        let cover = |wet: usize| {
+            (self.state.mean_depth(old, wet) / self.state.prism_depth(old, wet)).max(1e-9)
+        };
         let Flow { grid, velocity, pressure, turbulence, .. } = new;
         for_each(
             ((velocity, pressure), turbulence),
@@ -63,7 +67,10 @@ impl<'a> Transfer<'a> {
                 let Some(level) = level(old, &self.stencils[plan]) else { return };
                 // Only the head is extrapolated; the rest stays within the old values.
                 let stencil = &self.stencils[plan];
-                let inward = || stencil.iter().copied().filter(|&(_, weight)| weight > 0.0);
+                let inward = || {
+                    let parts = stencil.iter().filter(|&&(_, weight)| weight > 0.0);
+                    parts.map(|&(wet, weight)| (wet, weight * cover(wet)))
+                };
                 let total: f64 = inward().map(|(_, weight)| weight).sum();
                 let depth_of = |wet: usize| self.state.prism_depth(old, wet);
                 let depth =

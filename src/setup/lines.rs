@@ -110,7 +110,7 @@ impl PlacedLine<'_> {
             sums[if crossing > 0.0 { 1 } else { 2 }] += crossing.abs();
         }
         let [discharge, leftward, rightward] = self.communicator.sums(sums);
-        Passage { name: self.name.into(), discharge, leftward, rightward }
+        Passage { name: self.name.into(), discharge, leftward, rightward, ..Passage::default() }
     }
 
     pub fn idle_warning(&self) -> Option<String> {

@@ -7,6 +7,7 @@ mod constituents;
 mod examples;
 mod export;
 mod files;
+mod fine_ground;
 mod floods;
 mod hydraulics;
 mod library;

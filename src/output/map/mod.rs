@@ -75,6 +75,7 @@ impl<'a> Sheet<'a> {
         let classes = BED.classes(&self.raster).paled(0.55);
         let mut canvas = self.paint(&BED, &classes);
         overlays::mesh(&mut canvas, &self.raster, self.results.state());
+        overlays::ridges(&mut canvas, self.raster.frame, self.results.state());
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), STRUCTURE);
         Margins { title: "Mesh", ..self.margins(&BED, &classes) }.draw(&mut canvas)?;
         canvas.write_png(out)

@@ -111,6 +111,12 @@ pub(super) fn structure_lines(canvas: &mut Canvas, frame: Frame, state: &State, 
     visible(frame, &state.sketch.lines).for_each(|ends| canvas.stroke(ends, 2.2, colour));
 }
 
+/// The edges at which water passes over a ridge of the terrain.
+pub(super) fn ridges(canvas: &mut Canvas, frame: Frame, state: &State) {
+    const RIDGE: Colour = [230, 159, 0];
+    visible(frame, &state.sketch.ridges).for_each(|ends| canvas.stroke(ends, 2.2, RIDGE));
+}
+
 /// The line of each surveyed section, with a dot on each bank top.
 pub(super) fn sections(canvas: &mut Canvas, frame: Frame, state: &State) {
     const SECTION: Colour = [235, 70, 50];

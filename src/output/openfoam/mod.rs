@@ -16,11 +16,14 @@ use polyriver_solver::flow::Surface;
 use rayon::prelude::*;
 
 use super::Writer;
-use crate::results::Results;
+use crate::results::{Results, State, StoredFlow};
 use crate::{Error, atomic};
 use fields::Fields;
 use mesh::Mesh;
 use repair::Repairs;
+
+/// The share by which the exported cells may hold more than the solver's water without a note.
+const NOTABLE_EXCESS: f64 = 0.05;
 
 /// Returns what the user should know about the case.
 pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Error> {
@@ -66,6 +69,18 @@ pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Err
     }
     if setting.has_canopies {
         notes.push("the vegetation and the boulders are left out".into());
+    }
+    let volume = |depth: fn(&State, &StoredFlow, usize) -> f64| {
+        let state = results.state();
+        let columns = flow.wet.iter().enumerate();
+        columns.map(|(wet, &column)| depth(state, flow, wet) * state.area(column)).sum::<f64>()
+    };
+    let excess = volume(State::prism_depth) / volume(State::mean_depth) - 1.0;
+    if excess > NOTABLE_EXCESS {
+        notes.push(format!(
+            "OpenFOAM has no terrain inside its cells, so they hold about {:.0} % more water than the river does; export a run on a finer mesh",
+            100.0 * excess
+        ));
     }
     let Repairs { cuts, shrunk, left } = mesh.repairs;
     if cuts > 0 {

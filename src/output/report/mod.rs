@@ -209,9 +209,9 @@ fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::R
         let rows = summary.lines.iter().map(|line| {
             let [net, left, right] = [line.discharge, line.leftward, line.rightward]
                 .map(|discharge| rounded(discharge, 4));
-            [line.name.clone(), net, left, right]
+            [line.name.clone(), net, left, right, line.worded_overtopping().unwrap_or_default()]
         });
-        page.table(Some(["", "m³/s", "towards its left", "towards its right"]), rows)?;
+        page.table(Some(["", "m³/s", "towards its left", "towards its right", ""]), rows)?;
     }
     Ok(())
 }

@@ -45,7 +45,7 @@ pub(super) fn pack(
     let mut samples = vec![Vec::new(); maps.len()];
     for time in times {
         let shown = results.at_time(time).map_err(io::Error::other)?;
-        let raster = Raster::new(&shown, frame);
+        let raster = Raster::coarse(&shown, frame);
         let packing = Packing::new(&raster, 1);
         let wet = packing.pixels.iter().filter(|pixel| pixel.is_wet());
         lowest = wet.map(|pixel| pixel.level()).fold(lowest, f32::min);

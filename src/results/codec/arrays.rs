@@ -7,7 +7,7 @@ use std::io;
 use polyriver_preproc::Point;
 
 use crate::results::{
-    DrawnSection, Flood, PackedGround, Peak, Relief, State, StoredFlow, Transect,
+    DrawnSection, Flood, PackedGround, Peak, Relief, State, StoredFlow, Transect, Wetting,
 };
 
 /// An array on its way into the file.
@@ -185,6 +185,15 @@ pub(super) const FLOOD: &[Entry<Flood>] = &[
     peak!("peak_depth_speed", depth_speed),
     peak!("arrival", arrival),
     peak!("duration", duration),
+    Entry {
+        name: "wettings",
+        get: |flood| f64::array(bytemuck::cast_slice(&flood.wettings)),
+        set: |flood, bytes| {
+            let columns = bytes.chunks_exact(size_of::<Wetting>());
+            flood.wettings =
+                columns.map(|column| bytemuck::cast_slice(&f64::read(column))[0]).collect();
+        },
+    },
     entry!("peak_levels", levels),
     entry!("rows", rows),
 ];

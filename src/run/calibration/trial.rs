@@ -27,7 +27,9 @@ fn read(results: &Results, Level { at, level, .. }: &Level) -> (Option<f64>, boo
     let state = results.state();
     let nearest = state.flow.as_ref().filter(|_| is_above).and_then(|flow| {
         let distance = |wet: &usize| (state.seeds[flow.wet[*wet]] - *at).length();
-        let wet = (0..flow.wet.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let wet = (0..flow.wet.len())
+            .filter(|&wet| !state.is_sliver(flow, wet))
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         Some(flow.level[wet] - level)
     });
     (nearest, false)

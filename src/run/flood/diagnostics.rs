@@ -5,9 +5,10 @@ use polyriver_solver::time::{Solves, TimeStepper};
 
 use super::recorder::Recorder;
 use crate::numerals::{rounded, span};
-use crate::results::{Event, Peak, Results, Summary, Traced};
-use crate::run::{diagnostics, ranks, warnings};
+use crate::results::{Event, Passage, Results, Summary, Traced};
+use crate::run::{diagnostics, overtopping, ranks, warnings};
 use crate::setup::CaseInputs;
+use crate::setup::lines::PlacedLine;
 
 /// A few unconverged steps, as when a front meets a bank, leave no trace. More than this share of
 /// them gets a warning.
@@ -37,7 +38,6 @@ pub(super) fn describe(
         .for_each(|constituents| constituents.describe(summary, problem, clock.time));
     summary.max_depth = Some(columns.max(|column| flood.peaks[column].depth));
     summary.max_speed = Some(columns.max(|column| flood.peaks[column].speed));
-    let is_flooded = |peak: &Peak| peak.first_depth == 0.0 && peak.depth > flood.head.flood_depth;
     summary.event = Some(Event {
         time: clock.time,
         start: inputs.openings.period.start.map(|date| date.to_string()),
@@ -53,16 +53,20 @@ pub(super) fn describe(
         entered: clock.entered,
         left: clock.left,
         flood_depth: flood.head.flood_depth,
-        flooded_area: columns.sum(|column| {
-            if is_flooded(&flood.peaks[column]) { problem.plan.area(column) } else { 0.0 }
-        }),
+        flooded_area: inputs.communicator.max(results.flooded_area()),
         peaks: flood.head.traces.clone(),
     });
-    summary.lines = recorder
-        .placed_lines()
-        .iter()
-        .map(|line| line.passage(|edge| stepper.now.discharge(edge)))
-        .collect();
+    let last_level = |column: usize| {
+        stepper.now.is_wet[column].then(|| problem.datum + stepper.now.level(problem, column))
+    };
+    let highest_level =
+        |column: usize| (flood.peaks[column].depth > 0.0).then(|| flood.levels[column]);
+    let passage = |line: &PlacedLine| Passage {
+        overtopping: overtopping::along(line, problem, last_level),
+        max_overtopping: overtopping::along(line, problem, highest_level),
+        ..line.passage(|edge| stepper.now.discharge(edge))
+    };
+    summary.lines = recorder.placed_lines().iter().map(passage).collect();
     results
         .highest()
         .inspect(|highest| diagnostics::compare(summary, &inputs.monitoring.observations, highest));
@@ -72,17 +76,12 @@ pub(super) fn describe(
     let never_wet =
         flood.head.traces.iter().filter(|trace| trace.of == Traced::Level && trace.peak.is_none());
     warnings.extend(never_wet.map(|trace| format!("the gauge `{}` stayed dry", trace.name)));
-    let levels: Vec<Option<f64>> = flood
-        .peaks
-        .iter()
-        .zip(problem.plan.bed())
-        .enumerate()
-        .map(|(column, (peak, &bed))| {
-            Some(flood.highest_level(column, bed))
-                .filter(|&level| peak.depth > 0.0 && level > bed)
-                .map(|level| level - problem.datum)
-        })
-        .collect();
+    // A bed that has moved may have buried the highest level.
+    let unburied = |column: usize| {
+        let lowest = problem.plan.bed()[column] + flood.wettings[column].lowest();
+        highest_level(column).filter(|&level| level > lowest).map(|level| level - problem.datum)
+    };
+    let levels: Vec<Option<f64>> = (0..flood.peaks.len()).map(unburied).collect();
     let grid = problem.grid(&levels);
     warnings.extend(warnings::spill(&inputs.reach, problem, &grid).map(warnings::of_spill));
     warnings.extend(warnings::false_walls(inputs, problem, &grid));

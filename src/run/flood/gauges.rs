@@ -1,112 +1,100 @@
-//! The water at given places, step by step.
+//! The water at given places, step by step. A gauge reads what a probe of the same flow would.
 
-use polyriver_preproc::{Across, Edge, PlanMesh, Point};
+use polyriver_preproc::Point;
 use polyriver_solver::flow::Problem;
-use polyriver_solver::grid::sill;
-use polyriver_solver::parallel::Communicator;
-use polyriver_solver::time::TimeLevel;
+use polyriver_solver::time::TimeStepper;
 
-/// A place on the mesh at which the water is read.
+use crate::results::{Excerpt, Results, Stand, StoredFlow};
+
+/// A place on the mesh at which the water is read. All ranks must call its methods together.
 pub(super) struct Gauge {
-    communicator: Communicator,
-    /// Only the rank that owns the gauge's column has this.
-    spot: Option<Spot>,
+    excerpt: Excerpt,
+    /// For each column of the excerpt that this rank owns, its number in the rank's plan.
+    owned: Vec<Option<usize>>,
 }
 
-struct Spot {
-    column: usize,
-    /// The gauge's place relative to the column's seed, in m.
-    offset: Point,
-    /// The neighbouring columns that no crest parts from this one.
-    neighbours: Vec<usize>,
-    /// The height of the bed at the gauge over the bed of its column, in m.
-    rise: f64,
+/// What a gauge shows, in m and m/s. On dry land the depth is zero, and the level and speed are NaN.
+pub(super) struct Reading {
+    pub bed: f64,
+    pub level: f64,
+    pub depth: f64,
+    pub speed: f64,
+}
+
+/// The water in a plan column after the last step; `None` if it is dry.
+pub(super) fn stand(stepper: &TimeStepper, column: usize) -> Option<Stand> {
+    let problem = stepper.problem();
+    let now = &stepper.now;
+    let level = now.is_wet[column].then(|| now.level(problem, column))?;
+    let grid = &stepper.flow().grid;
+    let mean_depth = now.depths[column];
+    // The volume balance may have moved the level a little since the last iteration.
+    let prism_depth = grid.wet[column]
+        .map(|wet| grid.shape.columns[wet].depth + (level - grid.shape.columns[wet].level))
+        .filter(|&depth| depth > 0.0)
+        .unwrap_or(mean_depth);
+    let height = level - (problem.plan.bed()[column] - problem.datum);
+    Some(Stand { height, prism_depth, mean_depth })
 }
 
 impl Gauge {
-    /// `bed` is the bed elevation at `place`, in m.
-    pub fn new(Problem { plan, part, .. }: &Problem, place: Point, bed: f64) -> Self {
-        let communicator = part.communicator();
-        let rank = part.communicator().rank() as f64;
-        let candidates = part
-            .columns
-            .owned()
-            .rev()
-            .map(|column| [-(plan.seeds()[column] - place).length(), -rank, column as f64]);
-        let nearest = communicator.best(candidates).filter(|&[_, owner, _]| owner == -rank);
-        Self {
-            communicator,
-            spot: nearest.map(|[_, _, column]| Spot::new(plan, column as usize, place, bed)),
-        }
+    /// `whole` is the mesh of all ranks. `None` if the place lies outside it.
+    pub fn new(Problem { part, .. }: &Problem, whole: &Results, place: Point) -> Option<Self> {
+        let excerpt = whole.excerpt(place)?;
+        let owned = |&number: &usize| part.columns.owned().find(|&own| part.number(own) == number);
+        Some(Self { owned: excerpt.columns.iter().map(owned).collect(), excerpt })
     }
 
-    /// Reads a value in the rank that owns the gauge, and gives it to all ranks.
-    fn ask(&self, read: impl FnOnce(&Spot) -> f64) -> f64 {
-        self.communicator.sum(self.spot.as_ref().map_or(0.0, read))
+    /// Gives all ranks some values of each column of the excerpt, from the rank that owns it.
+    fn collect<const N: usize>(
+        &self,
+        problem: &Problem,
+        values: impl Fn(usize) -> [f64; N],
+    ) -> Vec<[f64; N]> {
+        let mut all: Vec<_> = self.owned.iter().map(|own| own.map_or([0.0; N], &values)).collect();
+        problem.communicator().add_up(all.as_flattened_mut());
+        all
     }
 
-    /// The bed elevation at the gauge, given that of each column.
-    pub fn bed(&self, beds: &[f64]) -> f64 {
-        self.ask(|spot| beds[spot.column] + spot.rise)
-    }
-
-    /// The level, the depth and the mean speed. On dry land the depth is zero and the others are NaN.
-    pub fn read(&self, problem: &Problem, now: &TimeLevel) -> [f64; 3] {
-        let plan = &problem.plan;
-        let bed = self.bed(problem.plan.bed());
-        let level = self.value(problem, now, &|column| plan.bed()[column] + now.depths[column]);
-        let speed = self.value(problem, now, &|column| now.mean_velocity(problem, column).length());
-        if level > bed { [level, level - bed, speed] } else { [f64::NAN, 0.0, f64::NAN] }
-    }
-
-    /// Interpolates by a least-squares plane through the wet columns round the gauge. NaN if its
-    /// own column is dry.
-    pub fn value(&self, problem: &Problem, now: &TimeLevel, value: &dyn Fn(usize) -> f64) -> f64 {
-        self.ask(|spot| spot.value(&problem.plan, now, value))
-    }
-}
-
-impl Spot {
-    fn new(plan: &PlanMesh, column: usize, place: Point, bed: f64) -> Self {
-        let beside = |(index, edge): (usize, &Edge)| match edge.across {
-            Across::Column(other)
-                if [edge.column, other].contains(&column) && sill(plan, index).is_none() =>
-            {
-                Some(edge.column + other - column)
-            }
-            _ => None,
-        };
-        let neighbours = plan.edges().iter().enumerate().filter_map(beside).collect();
-        Self {
-            column,
-            offset: place - plan.seeds()[column],
-            neighbours,
-            rise: bed - plan.bed()[column],
-        }
-    }
-
-    fn value(&self, plan: &PlanMesh, now: &TimeLevel, value: &dyn Fn(usize) -> f64) -> f64 {
-        if !now.is_wet[self.column] {
-            return f64::NAN;
-        }
-        let wet = self.neighbours.iter().filter(|&&other| now.is_wet[other]);
-        let span = |other: usize| plan.seeds()[other] - plan.seeds()[self.column];
-        let [xx, xy, yy] =
-            wet.clone().map(|&other| span(other)).fold([0.0; 3], |[xx, xy, yy], arm| {
-                [xx + arm.x * arm.x, xy + arm.x * arm.y, yy + arm.y * arm.y]
-            });
-        // Across a single row of wet columns, the plane stays level.
-        let lift = 1e-3 * (xx + yy) + f64::MIN_POSITIVE.sqrt();
-        let offset = self.offset;
-        let xx = xx + lift;
-        let yy = yy + lift;
-        let tilt = Point::new(yy * offset.x - xy * offset.y, xx * offset.y - xy * offset.x)
-            / (xx * yy - xy * xy);
-        let centre = value(self.column);
-        let [low, high] = wet.clone().fold([centre; 2], |[low, high], &other| {
-            [low.min(value(other)), high.max(value(other))]
+    /// Reads the flow after the last step. `beds` holds the latest bed of each plan column, which the
+    /// flow may not yet have been given.
+    pub fn read(&mut self, stepper: &TimeStepper, beds: &[f64]) -> Reading {
+        let problem = stepper.problem();
+        let columns = self.collect(problem, |column| {
+            let under_flow = problem.plan.bed()[column];
+            let velocity = stepper.now.mean_velocity(problem, column);
+            let [height, prism_depth, mean_depth] = stand(stepper, column)
+                .map_or([0.0; 3], |stand| [stand.height, stand.prism_depth, stand.mean_depth]);
+            let level = under_flow + height;
+            [beds[column], under_flow, level, prism_depth, mean_depth, velocity.x, velocity.y]
         });
-        let change: f64 = wet.map(|&other| tilt.dot(span(other)) * (value(other) - centre)).sum();
-        (centre + change).max(low).min(high)
+        let mut flow = StoredFlow::default();
+        for (column, &[_, _, level, prism_depth, mean_depth, u, v]) in columns.iter().enumerate() {
+            if prism_depth > 0.0 {
+                flow.wet.push(column);
+                flow.level.push(level);
+                flow.prism_depth.push(prism_depth);
+                flow.mean_depth.push(mean_depth);
+                flow.u.push(u);
+                flow.v.push(v);
+            }
+        }
+        flow.raise_bed(|column| columns[column][0] - columns[column][1]);
+        self.excerpt.show(flow.padded(), columns.iter().map(|values| values[0]).collect());
+        let sample = self.excerpt.sample();
+        let bed = sample.map_or(f64::NAN, |sample| sample.bed);
+        let level = sample.and_then(|sample| sample.level);
+        Reading {
+            bed,
+            level: level.unwrap_or(f64::NAN),
+            depth: level.map_or(0.0, |level| level - bed),
+            speed: sample.and_then(|sample| sample.water).map_or(f64::NAN, |water| water.speed),
+        }
+    }
+
+    /// Interpolates a concentration by plan column in the flow that was last read. NaN on dry land.
+    pub fn concentration(&self, problem: &Problem, value: &dyn Fn(usize) -> f64) -> f64 {
+        let values = self.collect(problem, |column| [value(column)]);
+        self.excerpt.concentration(values.as_flattened()).unwrap_or(f64::NAN)
     }
 }

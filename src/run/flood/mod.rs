@@ -115,6 +115,8 @@ impl<'a> Job<'a> {
         if resumed.is_none() {
             recorder.take_on(start::constituents(inputs, &mut stepper, &mut summary));
             recorder.begin(&stepper)?;
+        } else {
+            recorder.complete(&stepper);
         }
         let checkpoints = Checkpoints::new(folder, inputs);
         Ok(ControlFlow::Continue(Simulation {

@@ -3,16 +3,15 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
-use polyriver_solver::field::for_each;
+use polyriver_solver::field::{for_each, tabulate};
 use polyriver_solver::flow::{Problem, Status};
-use polyriver_solver::grid::Height;
 use polyriver_solver::time::{Clock, TimeStepper};
 
-use super::gauges::Gauge;
+use super::gauges::{Gauge, Reading, stand};
 use crate::Error;
 use crate::numerals::span;
 use crate::results::{
-    Flood, Peak, Results, Steps, StoredFlow, StoredTime, Trace, Traced, round_up,
+    Flood, Peak, Results, Steps, StoredFlow, StoredTime, Trace, Traced, Wetting, round_up,
 };
 use crate::run::constituents::Constituents;
 use crate::run::warnings::{self, of_lost_gauge};
@@ -51,14 +50,14 @@ impl<'a> Recorder<'a> {
             .for_each(|what| trace("", what));
         let mut gauges = Vec::new();
         for (name, place) in &inputs.monitoring.gauges {
-            let Some(sample) = ground.probe(place.x, place.y, Height::Mean) else {
+            let Some(gauge) = Gauge::new(problem, &ground, *place) else {
                 warnings.push(of_lost_gauge(name, *place));
                 continue;
             };
             [Traced::Level, Traced::Depth, Traced::Speed]
                 .into_iter()
                 .for_each(|what| trace(name, what));
-            gauges.push((Gauge::new(problem, *place, sample.bed), [place.x, place.y]));
+            gauges.push((gauge, [place.x, place.y]));
         }
         let placed_lines: Vec<PlacedLine> =
             inputs.monitoring.lines.iter().map(|line| line.on(problem)).collect();
@@ -101,55 +100,63 @@ impl<'a> Recorder<'a> {
         let given = self.inputs.case.keys.output.flood_depth;
         self.flood.head.flood_depth =
             given.unwrap_or_else(|| round_up(FLOODED * stepper.clock.depth));
-        let wet_depth =
-            |(&depth, &is_wet): (&f64, &bool)| Peak::new(if is_wet { depth } else { 0.0 });
-        self.flood.peaks =
-            stepper.now.depths.iter().zip(&stepper.now.is_wet).map(wet_depth).collect();
-        if self.has_moving_bed() {
-            self.flood.levels = vec![f64::MIN; stepper.now.depths.len()];
-        }
+        let first_depth = |column| stand(stepper, column).map_or(0.0, |stand| stand.prism_depth);
+        let columns = 0..stepper.now.depths.len();
+        self.flood.peaks = columns.map(|column| Peak::new(first_depth(column))).collect();
+        self.flood.levels = vec![f64::MIN; self.flood.peaks.len()];
+        self.flood.wettings = wettings(stepper);
         self.constituents.iter_mut().for_each(|constituents| constituents.note_peaks(stepper));
         self.record(stepper);
         self.store(stepper)
     }
 
+    /// Makes up what a resumed flood lacks because it was stored without fine ground.
+    pub fn complete(&mut self, stepper: &TimeStepper) {
+        let flood = &mut self.flood;
+        if flood.wettings.is_empty() {
+            let pairs = wettings(stepper).into_iter().zip(&flood.peaks);
+            flood.wettings = pairs.map(|(wetting, peak)| wetting.after(peak)).collect();
+        }
+        if flood.levels.is_empty() {
+            let level = |(peak, bed): (&Peak, &f64)| match peak.depth > 0.0 {
+                true => bed + peak.depth,
+                false => f64::MIN,
+            };
+            flood.levels =
+                flood.peaks.iter().zip(stepper.problem().plan.bed()).map(level).collect();
+        }
+    }
+
     /// Updates the peaks and adds a row to the hydrographs, after each step.
     pub fn record(&mut self, stepper: &TimeStepper) {
-        let TimeStepper { now, before, clock, .. } = stepper;
+        let TimeStepper { now, clock, .. } = stepper;
         let problem = stepper.problem();
         let &Clock { time, last_step, volume, .. } = clock;
-        let Flood { head, peaks, levels, rows, .. } = &mut self.flood;
-        for_each(peaks, |column, peak| {
-            if now.is_wet[column] || before.is_wet[column] {
-                let [old_depth, new_depth] = [before, now]
-                    .map(|state| if state.is_wet[column] { state.depths[column] } else { 0.0 });
-                peak.follow(
-                    time - last_step,
-                    time,
-                    old_depth,
-                    new_depth,
-                    now.mean_velocity(problem, column).length(),
-                    head.flood_depth,
-                );
+        let Flood { head, peaks, wettings, levels, rows, .. } = &mut self.flood;
+        for_each(((peaks, wettings), levels), |column, ((peak, wetting), level)| {
+            let stand = stand(stepper, column);
+            let speed = stand.map_or(0.0, |_| now.mean_velocity(problem, column).length());
+            wetting.follow(peak, [time - last_step, time], stand, speed, head.flood_depth);
+            if let Some(stand) = stand {
+                *level = level.max(problem.plan.bed()[column] + stand.height);
             }
         });
-        for (column, level) in
-            levels.iter_mut().enumerate().filter(|&(column, _)| now.is_wet[column])
-        {
-            *level = level.max(problem.plan.bed()[column] + now.depths[column]);
-        }
         let first = rows.len() + 1;
         rows.extend([time].into_iter().chain(stepper.discharges()).chain([volume]));
-        rows.extend(self.gauges.iter().flat_map(|gauge| gauge.read(problem, now)));
+        let moved = self.constituents.as_ref().map(|constituents| constituents.bed(&problem.plan));
+        let beds = moved.unwrap_or(problem.plan.bed());
+        let readings: Vec<Reading> =
+            self.gauges.iter_mut().map(|gauge| gauge.read(stepper, beds)).collect();
+        rows.extend(readings.iter().flat_map(|read| [read.level, read.depth, read.speed]));
         rows.extend(
             self.placed_lines.iter().map(|line| line.passage(|edge| now.discharge(edge)).discharge),
         );
         if let Some(constituents) = &self.constituents {
             let read = |gauge: usize, value: &dyn Fn(usize) -> f64| {
-                self.gauges[gauge].value(problem, now, value)
+                self.gauges[gauge].concentration(problem, value)
             };
             rows.extend(constituents.readings(problem, self.gauges.len(), &read));
-            let beds = self.gauges.iter().map(|gauge| gauge.bed(constituents.bed(&problem.plan)));
+            let beds = readings.iter().map(|reading| reading.bed);
             rows.extend(beds.filter(|_| constituents.has_moving_bed()));
         }
         head.traces
@@ -207,4 +214,14 @@ impl<'a> Recorder<'a> {
     pub fn placed_lines(&self) -> &[PlacedLine<'a>] {
         &self.placed_lines
     }
+}
+
+/// The start of each plan column's wetting, from the water that it has now.
+fn wettings(stepper: &TimeStepper) -> Vec<Wetting> {
+    let problem = stepper.problem();
+    let mut wettings = Vec::new();
+    tabulate(&mut wettings, stepper.now.depths.len(), |column| {
+        Wetting::new(problem.whole_plan(), problem.part.number(column), stand(stepper, column))
+    });
+    wettings
 }

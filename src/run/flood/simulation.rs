@@ -132,6 +132,7 @@ fn state(
             ..recorded.head.clone()
         },
         peaks: inputs.communicator.gather(part.columns.owned_part(&recorded.peaks)),
+        wettings: inputs.communicator.gather(part.columns.owned_part(&recorded.wettings)),
         levels: part.gather(Extent::Columns, &recorded.levels),
         relief: Relief::default(),
         rows: recorded.rows.clone(),

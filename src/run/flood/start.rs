@@ -245,6 +245,7 @@ pub(super) fn resume<'a>(
     recorder.flood = Flood {
         head: FloodHead { zone: recorder.flood.head.zone, ..head.clone() },
         peaks: part.pick(&flood.peaks),
+        wettings: part.pick(&flood.wettings),
         levels: part.pick(&flood.levels),
         relief: flood.relief.clone(),
         rows: flood.rows.clone(),
