@@ -8,6 +8,7 @@ mod earthworks;
 mod examples;
 mod export;
 mod files;
+mod fine_ground;
 mod floods;
 mod hydraulics;
 mod library;
