@@ -63,7 +63,7 @@ fn write_table(all: &[Rated], out: &mut dyn Write) -> io::Result<()> {
 /// Draws the rating curves, without the runs that did not converge.
 fn write_picture(name: &str, all: &[Rated], out: &mut dyn Write) -> io::Result<()> {
     let points = |place: usize| {
-        let sound = all.iter().filter(|run| run.status == Status::Converged);
+        let sound = all.iter().filter(|run| run.status.is_settled());
         sound.map(|run| Some(Point::new(run.discharge, run.levels.get(place)?.1?))).collect()
     };
     let places = all.iter().take(1).flat_map(|run| run.levels.iter().enumerate());

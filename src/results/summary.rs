@@ -67,7 +67,9 @@ pub struct Summary {
     pub(crate) sediment: Option<SedimentBudget>,
     pub(crate) restarts: usize,
     pub(crate) residual: Option<f64>,
-    pub(crate) inflow_level: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+ pub(crate) swing: Option<Swing>,
+ pub(crate) inflow_level: Option<f64>,
     pub(crate) max_depth: Option<f64>,
     pub(crate) max_speed: Option<f64>,
     pub(crate) superelevation: Option<Superelevation>,
@@ -90,6 +92,18 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The files written, relative to the folder of results.
     pub files: Vec<String>,
+}
+
+/// How far a steady run's flow keeps moving about its mean, as root mean squares.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Swing {
+    /// The largest swing of the level anywhere, and the most that counts as negligible, in m.
+    pub level: f64,
+    pub negligible: f64,
+    /// The swing of the velocity in m/s, at the place where the flow moves most.
+    pub speed: f64,
+    pub x: f64,
+    pub y: f64,
 }
 
 /// An unsteady run as a whole, in seconds, m, m² and m³.

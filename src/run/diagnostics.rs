@@ -2,13 +2,13 @@
 
 use polyriver_preproc::Point;
 use polyriver_preproc::import::Level;
-use polyriver_solver::flow::{Flow, Problem, Solution};
+use polyriver_solver::flow::{Flow, Problem, Solution, Unrest};
 use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Height};
 
 use super::{overtopping, ranks, warnings};
 use crate::GRAVITY;
 use crate::results::{
-    Comparison, Gauged, Observed, Passage, Results, Station, Summary, Superelevation,
+    Comparison, Gauged, Observed, Passage, Results, Station, Summary, Superelevation, Swing,
 };
 use crate::setup::lines::Line;
 
@@ -17,7 +17,7 @@ const MOST_NAMED: usize = 20;
 pub(super) fn describe(
     summary: &mut Summary,
     problem: &Problem,
-    Solution { flow, status, progress, restarts, .. }: &Solution,
+    Solution { flow, status, progress, restarts, unrest, .. }: &Solution,
 ) {
     let grid = &flow.grid;
     summary.status = *status;
@@ -27,7 +27,8 @@ pub(super) fn describe(
     summary.cells = summary.wet_columns * grid.layers.count();
     summary.iterations = progress.iteration;
     summary.residual = Some(progress.residual());
-    summary.inflow = progress.inflow;
+    summary.swing = unrest.map(|Unrest { place: Point { x, y }, speed, level, negligible, .. }| Swing { level, negligible, speed, x, y });
+summary.inflow = progress.inflow;
     summary.outflow = progress.outflow;
     let head = |_, boundary: &BoundaryFace| {
         grid.layers.at_surface(&flow.pressure[boundary.column]) / GRAVITY
@@ -35,7 +36,7 @@ pub(super) fn describe(
     summary.inflow_level = Some(problem.datum + grid.opening_mean(BoundaryKind::Inflow(0), &head))
         .filter(|level| level.is_finite());
     summary.max_speed = Some(grid.halo.max(|column| flow.mean_velocity(column).length()));
-    summary.max_depth = Some(grid.halo.max(|column| grid.shape.columns[column].depth));
+    summary.max_depth = Some(grid.halo.max(|column| grid.shape.columns[column].deepest));
 }
 
 /// The largest difference in head between the two water's edges of a line across the river.

@@ -27,7 +27,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use polyriver_preproc::{InputError, MeshSpec, PlanMesh};
-use polyriver_solver::flow::{Progress, Status};
+use polyriver_solver::flow::Progress;
 
 use crate::case::Margin;
 use crate::results::{Results, Summary};
@@ -125,7 +125,7 @@ impl Model {
         let Self { inputs, spec, plan, summary, .. } = Self::new(&case)?;
         let job = Job { inputs: &inputs, spec: &spec, plan, summary, folder: checkpoints };
         // A flow that has not settled may be worse than a guess.
-        let earlier = Some(run.results()).filter(|_| run.summary().status == Status::Converged);
+        let earlier = Some(run.results()).filter(|_| run.summary().status.is_settled());
         let mut whole = job.solve(earlier, &mut observe)?.0;
         whole.follow(
             run.summary(),

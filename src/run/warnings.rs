@@ -233,6 +233,9 @@ fn unconverged(solution: &Solution) -> Option<String> {
              by {:.2e} m/s; levels swing by up to {:.2e} m. The results are the mean of the last {} iterations",
             unrest.place, unrest.speed, unrest.level, unrest.count
         )),
+(Status::Fluctuating, Some(unrest)) => Some(format!(
+ "eddies keep the flow from standing still, most near {}, where the velocity swings by {:.2e} m/s. No level swings by more than {:.2e} m, which is negligible. The results are the mean of the last {} iterations",
+ unrest.place, unrest.speed, unrest.level, unrest.count)),
         _ => None,
     }
 }

@@ -30,6 +30,7 @@ pub use progress::{Progress, Status};
 pub(crate) use relaxation::{Acceleration, Relaxation};
 pub use start::first_guess::first_levels;
 pub use state::Flow;
+pub use steady::averaging::Unrest;
 pub use steady::convergence::{Solution, Start, USUAL_COURANT, USUAL_TOLERANCE, solve};
 pub use surface::connection::drain_cut_off;
 pub use surface::wetting::FILM;

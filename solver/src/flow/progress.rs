@@ -21,6 +21,16 @@ pub enum Status {
     Interrupted,
     /// An unsteady run has reached its end.
     Finished,
+    /// Eddies keep the flow from standing still, but its levels swing by a negligible amount. The
+    /// results are its mean.
+    Fluctuating,
+}
+
+impl Status {
+    /// Whether a steady run has found its answer.
+    pub fn is_settled(self) -> bool {
+        matches!(self, Self::Converged | Self::Fluctuating)
+    }
 }
 
 /// The state of the solver after an iteration. The residuals are shares of the flow's own scales.

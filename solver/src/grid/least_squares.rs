@@ -5,10 +5,12 @@ use polyriver_plan::Point;
 
 use super::shape::{BoundaryShape, ColumnShape, FaceShape};
 use super::topology::{BoundaryKind, Topology};
+use super::water::unevenness;
 
-/// In a column that is open all round, the matrix of the fit is twice the volume. Below this
-/// multiple of it the gradient fades, as the narrow outlet of a pool does not move all its water.
-const NEARLY_CLOSED: f64 = 0.25;
+/// In a column that is open all round, the matrix of the fit is twice the volume. Below a multiple of
+/// it the gradient fades, as the narrow outlet of a pool does not move all its water. These are the
+/// multiples on even and on uneven ground. The first leaves a column in a corner its full gradient.
+const NEARLY_CLOSED: [f64; 2] = [0.25, 1.0];
 /// The gradient across a line of neighbours fades below this share of the matrix's trace.
 const WEAKEST: f64 = 0.1;
 
@@ -39,13 +41,15 @@ impl Moments {
         Point::new(xx * vector.x + xy * vector.y, xy * vector.x + yy * vector.y)
     }
 
-    /// The inverse for a column of this volume. Where the neighbours leave a part of the gradient
+    /// The inverse for this column. Where the neighbours leave a part of the gradient
     /// unknown, that part fades to zero rather than growing without bound.
     #[inline(always)]
-    pub fn guarded_inverse(self, volume: f64) -> Self {
+    pub fn guarded_inverse(self, column: &ColumnShape) -> Self {
+ let [even, uneven] = [crate::knob(1, NEARLY_CLOSED[0]), crate::knob(18, NEARLY_CLOSED[1])];
+ let closed = (even + (uneven - even) * unevenness(column, column)) * column.volume;
         let [mut xx, mut xy, mut yy] = self.0;
         let trace = xx + yy;
-        let least = (WEAKEST * trace).max(crate::knob(1, NEARLY_CLOSED) * volume);
+        let least = (WEAKEST * trace).max(closed);
         if trace < 2.0 * least || xx * yy - xy * xy < least * (trace - least) {
             let spread = ((xx - yy).powi(2) + 4.0 * xy * xy).sqrt();
             let strong = (trace + spread) / 2.0;
@@ -94,7 +98,7 @@ impl Known<'_> {
                 moments.add(boundary.reach, self.of_outflow(index));
             }
         }
-        moments.guarded_inverse(self.columns[column].volume)
+        moments.guarded_inverse(&self.columns[column])
     }
 
     /// The number and the weight of each boundary face on an outflow.

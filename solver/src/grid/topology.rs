@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use polyriver_plan::{Across, Edge, PlanMesh, Point};
+use polyriver_plan::{WEIR_COEFFICIENT, Across, Edge, PlanMesh, Point};
 
 use crate::curves::{Curves, bed_between};
 
@@ -126,7 +126,10 @@ impl FaceLaw {
         };
         let [a, b] = [column, other].map(|column| plan.bed()[column]);
         match height > a.max(b) - BELOW_TOP * (a - b).abs() + 1e-6 {
-            true => Self::Weir { crest: height.max(a).max(b) - datum, efficiency: 1.0 },
+            true => Self::Weir {
+ crest: height.max(a).max(b) - datum,
+ efficiency: plan.weir_coefficient(edge).map_or(1.0, |given| given / WEIR_COEFFICIENT),
+},
             false => Self::Open,
         }
     }

@@ -28,7 +28,7 @@ pub(super) struct Water<'a> {
 
 /// From 0 to 1: how far the ground within two columns decides their speeds.
 #[inline(always)]
-fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
+pub(super) fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
     let excess = (first.boussinesq + second.boussinesq - 2.0 - UNEVEN[0]).max(0.0);
     crate::knob(4, 1.0) * excess / (excess + crate::knob(3, UNEVEN[1]))
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::TimeStepper;
-use crate::flow::{self, Status, drain_cut_off};
+use crate::flow::{self, drain_cut_off};
 
 /// A bed that has moved by this share of the depth needs a new flow.
 const MOVED: f64 = 0.01;
@@ -121,7 +121,7 @@ impl TimeStepper {
         clock.iterations += solution.progress.iteration;
         let solves = clock.solves.get_or_insert_default();
         solves.count += 1;
-        solves.unsettled += usize::from(solution.status != Status::Converged);
+        solves.unsettled += usize::from(!solution.status.is_settled());
         Some(()).filter(|()| solution.progress.residual().is_finite())?;
         now.adopt(&problem, &solution.flow);
         solver.flow = now.flow(&problem);

@@ -135,7 +135,7 @@ pub(super) fn write(
 
 fn write_opening(page: &mut Page, summary: &Summary) -> io::Result<()> {
     page.element("h1", &summary.name)?;
-    let is_sound = matches!(summary.status, Status::Converged | Status::Meshed | Status::Finished);
+    let is_sound = !matches!(summary.status, Status::NotConverged | Status::Interrupted);
     let system = summary.crs.as_deref().unwrap_or("no known coordinate system");
     let line = format!(
         "polyriver {}: {}. Coordinates and heights are metres, in {system}.",

@@ -101,7 +101,7 @@ impl<'a> Job<'a> {
                         steady::conclude(inputs, &problem, &solution, history, summary, started);
                     return Ok(ControlFlow::Break(run));
                 }
-                if solution.status != Status::Converged {
+                if !solution.status.is_settled() {
                     summary.warnings.push(format!(
                         "the flow at time 0 was not quite steady: {}",
                         solution.progress.shortfall()

@@ -101,7 +101,7 @@ impl Derived {
         self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
         // The Froude number is under-relaxed, or face depths and velocities would oscillate against
         // each other.
-        let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
+        let following = if self.froude.is_empty() { 1.0 } else { crate::knob(20, 0.4) };
         self.froude.resize(grid.columns.len(), Point::default());
         let items = (
             (&mut self.velocity_gradient, &mut self.pressure_gradient),

@@ -206,7 +206,7 @@ impl<'a> Solver<'a> {
     /// Applies Anderson acceleration, if it is due. Besides being quicker, this finds the steady
     /// flow inside a shear layer that would shed vortices.
     fn accelerate(&mut self, iteration: usize) {
-        let acceleration = self.relaxation.acceleration;
+        let acceleration = if crate::knob(21, 0.0) > 0.0 { Acceleration::Never } else { self.relaxation.acceleration };
         let grid = &self.flow.grid;
         let (Acceleration::ByVolume(gap) | Acceleration::ByArea(gap)) = acceleration else {
             return;

@@ -3,6 +3,13 @@
 use polyriver_plan::Point;
 
 use crate::flow::{Flow, Problem};
+use crate::grid::BoundaryKind;
+
+/// A swing of the level is negligible up to this share of the mean depth, and never beyond this many
+/// metres. No survey is better than that.
+const NEGLIGIBLE: [f64; 2] = [0.02, 0.01];
+/// A mean flow whose outflow misses the discharge by more than this share is still filling or draining.
+const BALANCED: f64 = 1e-3;
 
 /// Where a flow keeps changing, and by how much about its mean (root mean square).
 #[derive(Debug, Clone, Copy)]
@@ -11,8 +18,19 @@ pub struct Unrest {
     pub speed: f64,
     /// The largest fluctuation of the level anywhere, in metres.
     pub level: f64,
+    /// The fluctuation of the level that would be negligible, in metres.
+    pub negligible: f64,
+    /// The mean discharge through the outflows, in m³/s.
+    pub outflow: f64,
     /// The iterations that were averaged.
     pub count: usize,
+}
+
+impl Unrest {
+    /// Whether the mean is an answer: its levels hardly swing, and it passes the discharge.
+    pub fn is_negligible(&self, discharge: f64) -> bool {
+        self.level <= self.negligible && (self.outflow - discharge).abs() <= BALANCED * discharge
+    }
 }
 
 pub struct Average {
@@ -86,7 +104,10 @@ impl Average {
             let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
             spread(level_squared, (level / count).powi(2)) * wet_share
         });
-        let unrest = Unrest { place: Point::new(x, y), speed, level, count: self.count };
+        let unrest = Unrest { place: Point::new(x, y), speed, level,
+ negligible: (NEGLIGIBLE[0] * grid.mean_depth()).min(NEGLIGIBLE[1]),
+ outflow: flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
+ count: self.count };
         (flow, unrest)
     }
 }

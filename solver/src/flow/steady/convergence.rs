@@ -11,7 +11,6 @@ use crate::flow::iteration::Solver;
 use crate::flow::surface::wetting;
 use crate::flow::{Acceleration, Relaxation};
 use crate::flow::{Control, Flow, Problem, Progress, Status, Surface};
-use crate::grid::BoundaryKind;
 
 /// The iterations between two checks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
@@ -287,7 +286,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Hands back the last flow. Without convergence, the best flow or the mean may be worth more.
-    fn conclude(self, solver: Solver, status: Status) -> Solution {
+    fn conclude(self, solver: Solver, mut status: Status) -> Solution {
         let Self { problem, mut progress, best, average, control, .. } = self;
         let controls = solver.controls();
         let is_unconverged = status == Status::NotConverged;
@@ -298,9 +297,8 @@ impl<'a> Attempt<'a> {
             }
             Some(average) if is_unconverged && average.count() > 1 => {
                 let (flow, unrest) = average.finish(problem);
-                progress.outflow = flow
-                    .fluxes
-                    .leaving(&flow.grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
+                progress.outflow = unrest.outflow;
+ if unrest.count >= AVERAGED && unrest.is_negligible(problem.discharge()) { status = Status::Fluctuating; }
                 (flow, Some(unrest))
             }
             _ => (solver.flow, None),
