@@ -37,11 +37,36 @@ pub(super) fn sorted(mut patches: Vec<Patch>, whole: Patch, smoothness: &Smoothn
             smoothness: sum.smoothness / sum.share,
         }
     };
-    let mut classes: Vec<Class> = ranges(&patches).into_iter().map(class).collect();
+    let ranges = ranges(&patches);
+    let mut classes: Vec<Class> = ranges.iter().cloned().map(class).collect();
+    for (pair, ranges) in classes.as_chunks_mut().0.iter_mut().zip(ranges.as_chunks().0) {
+        let [lower, upper] = ranges;
+        spread(pair, &patches[lower.start..upper.end], whole.height);
+    }
     if let [only] = &mut classes[..] {
         only.offset = Point::default();
     }
     Curve::new(&classes, smoothest)
+}
+
+/// Moves two classes apart until they have the variance of their ground, but not beyond its range. At
+/// their mean heights they would hold too little at every level that cuts through them.
+fn spread(pair: &mut [Class; 2], patches: &[Patch], datum: f64) {
+    let [lower, upper] = *pair;
+    let share = upper.share / (lower.share + upper.share);
+    let gap = upper.height - lower.height;
+    let mean = datum + lower.height + share * gap;
+    let squares: f64 = patches.iter().map(|patch| patch.size * (patch.height - mean).powi(2)).sum();
+    let variance = squares / patches.iter().map(|patch| patch.size).sum::<f64>();
+    let wanted = (variance / (share * (1.0 - share)))
+        .sqrt()
+        .min((mean - patches[0].height) / share)
+        .min((patches[patches.len() - 1].height - mean) / (1.0 - share));
+    let stretch = (wanted / gap - 1.0).max(0.0) * crate::knob(32, 1.0);
+    for (class, part) in pair.iter_mut().zip([-share, 1.0 - share]) {
+        class.height += gap * (stretch * part);
+        class.offset += (upper.offset - lower.offset) * (stretch * part);
+    }
 }
 
 /// Cuts patches that are sorted by height into classes. Each cut halves, at its mean height, the

@@ -1,7 +1,5 @@
 //! The ground of one column or edge, and the water over it at any level.
 
-use std::array::from_fn;
-
 use polyriver_plan::Point;
 
 /// The classes of height in a curve. One vector instruction takes all of them.
@@ -66,7 +64,7 @@ pub struct Wet {
 }
 
 /// One class of an edge.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Strip {
     pub share: f64,
     /// The height over the lowest class.
@@ -74,9 +72,21 @@ pub struct Strip {
     pub smoothness: f64,
 }
 
+/// Fills an array. The library's function for that is not always inlined, and then not vectorised.
+#[inline(always)]
+fn from_fn<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
+    let mut i = 0;
+    while i < N {
+        values[i] = value(i);
+        i += 1;
+    }
+    values
+}
+
 /// Adds the values in an order that does not depend on the instruction set.
 #[inline(always)]
-fn sum<T: Copy + std::ops::Add<Output = T>>(values: [T; CLASSES]) -> T {
+fn sum<T: Copy + Default + std::ops::Add<Output = T>>(values: [T; CLASSES]) -> T {
     let half: [T; 4] = from_fn(|i| values[i] + values[i + 4]);
     (half[0] + half[2]) + (half[1] + half[3])
 }
@@ -210,10 +220,11 @@ impl Tilted<'_> {
     #[inline(always)]
     pub fn wet(&self, deepest: f64) -> Wet {
         let [mean_depth, share] = self.storage(deepest);
-        let depths = self.depths(deepest).map(|depth| depth as f32 + 1e-20);
+        let exact = self.depths(deepest);
+let depths: [f32; CLASSES] = from_fn(|i| exact[i] as f32 + 1e-20);
         let areas: [f32; CLASSES] =
             from_fn(|i| f32::from(self.curve.shares[i]) * (1.0 / WHOLE as f32) * depths[i]);
-        let even = depths.map(|depth| two_thirds(depth + 1e-12));
+        let even: [f32; CLASSES] = from_fn(#[inline(always)] |i| two_thirds(depths[i] + 1e-12));
         let speeds: [f32; CLASSES] =
             from_fn(|i| even[i] * (f32::from(self.curve.smoothness[i]) / 255.0));
         let discharges: [f32; CLASSES] = from_fn(|i| areas[i] * speeds[i]);

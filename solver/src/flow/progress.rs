@@ -105,6 +105,6 @@ impl Progress {
         let residual = self.residual();
         let limit = 10.0 * leniency * best.residual().max(1.0);
         // Residuals are relative, so a flow that has blown up all over shows only in its levels.
-        residual.is_nan() || self.level > 2.0 || residual > limit
+        residual.is_nan() || self.level > 2.0 * leniency || residual > limit
     }
 }

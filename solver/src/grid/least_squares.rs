@@ -14,6 +14,10 @@ const NEARLY_CLOSED: [f64; 2] = [0.25, 1.0];
 /// The gradient across a line of neighbours fades below this share of the matrix's trace.
 const WEAKEST: f64 = 0.1;
 
+/// A column takes on the tilt of neighbours that hold more than about this many times its water. The
+/// level of a sliver depends on its tilt, so a tilt from that level would never settle.
+const OUTWEIGHED: f64 = 5.0;
+
 /// How a column sees one neighbour.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Stencil {
@@ -129,6 +133,8 @@ pub(super) fn fit(
     let mut rises = Point::default();
     let mut squares = 0.0;
     let mut sides = Point::default();
+let mut around = Point::default();
+let mut weights = 0.0;
     for (side, stencil) in grid.sides(column).zip(stencil) {
         let face = &grid.faces[side.face];
         let shape = &faces[side.face];
@@ -139,6 +145,9 @@ pub(super) fn fit(
         squares += weight * rise * rise;
         if face.is_open() {
             sides += face.normal * (side.outward * shape.area);
+ let ColumnShape { volume, tilt, .. } = columns[side.neighbour];
+ around += tilt * (volume * volume);
+ weights += volume * volume;
         }
         let scale = shape.ratios[1 - side.end] / shape.ratios[side.end];
         *stencil = Stencil { weight: inverse.times(towards), scale };
@@ -146,7 +155,8 @@ pub(super) fn fit(
     let slope = inverse.times(rises);
     // A plane explains at most half of a step, and beside a step the water lies level.
     let plane = (2.0 * slope.dot(rises) / (squares + f64::MIN_POSITIVE) - 1.0).max(0.0);
-    let tilt = slope * (plane * (2.0 - plane) * crate::knob(2, 1.0));
+    let own = (crate::knob(22, OUTWEIGHED) * columns[column].volume).powi(2);
+let tilt = (slope * (plane * (2.0 - plane) * own * crate::knob(2, 1.0)) + around) / (own + weights);
     let square = tilt.dot(tilt);
     [
         slope,

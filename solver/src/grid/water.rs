@@ -13,7 +13,7 @@ use crate::curves::{Curves, LEAST_DEPTH, Tilted};
 pub const CRITICAL: f64 = 2.0 / 3.0;
 /// The momentum coefficients of two columns, less one each, at which the ground within them begins
 /// to decide their speeds, and at which it half does. Below that the cells resolve the bed.
-const UNEVEN: [f64; 2] = [1e-4, 2e-3];
+const UNEVEN: [f64; 2] = [1e-4, 0.02];
 /// A face is at most this many times as fast as a column, or as slow.
 const MOST_RATIO: f64 = 4.0;
 
@@ -83,7 +83,7 @@ impl<'a> Water<'a> {
     #[inline(always)]
     pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
         let face = &self.grid.faces[index];
-        let [a, b] = face.columns.map(|column| &columns[column]);
+        let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
         let tilt = match face.is_open() {
             true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)),
             false => Point::default(),
@@ -92,7 +92,7 @@ impl<'a> Water<'a> {
         let sill = face.sill().unwrap_or(face.bed + ground.lowest);
         let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
         let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
-        let heads = levels.map(|level| head(level, sill, floor));
+        let heads = [head(levels[0], sill, floor), head(levels[1], sill, floor)];
         let higher = heads[0].max(heads[1]);
         let mean_head = (a.level + b.level) / 2.0 - sill;
         let head = match face.is_open() {

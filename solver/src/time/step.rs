@@ -165,7 +165,7 @@ impl TimeStepper {
     /// Widens the grid if the water has risen well above its edge. Returns whether it has.
     fn flood(&mut self) -> bool {
         self.problem().physics.surface == Surface::Free
-            && wetting::overflows(&self.solver.flow.grid, crate::knob(17, URGENT))
+            && wetting::overflows(&self.solver.flow.grid, crate::knob(17, 1e-3))
             && self.solver.widen()
     }
 

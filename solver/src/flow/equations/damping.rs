@@ -98,7 +98,7 @@ pub fn add(
     let friction = resistance.friction(shape.volume, scales);
     let crossing = resistance.exchange / shape.volume
         + LEAST_EXCHANGE * scales.speed / grid.columns[column].area.sqrt();
-    let pseudo_time = crossing / relaxation.courant;
+    let pseudo_time = crossing / relaxation.courant + crate::knob(23, 0.0) * (GRAVITY * shape.depth / grid.columns[column].area).sqrt() * (1.0 - shape.surface_area / grid.columns[column].area).max(0.0) + crate::knob(27, 0.0) * scales.speed / grid.columns[column].area.sqrt() * (1.0 - shape.surface_area / grid.columns[column].area).max(0.0);
     let from_rest = match derived.formulation.anticipates_friction() {
         true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
         false => {

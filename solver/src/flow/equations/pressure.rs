@@ -201,7 +201,7 @@ impl Projection {
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: (crate::knob(19, STORAGE) * rise + TRACE) * shape.surface_area / response,
+                storage: (crate::knob(19, STORAGE) * rise + TRACE) * shape.surface_area / response + crate::knob(24, 0.0) * rise * (grid.columns[column].area - shape.surface_area).max(0.0) / response,
             }
         });
         self.poisson.groups.clear();

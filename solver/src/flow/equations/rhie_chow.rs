@@ -141,8 +141,10 @@ fn open_face<const SKEWED: bool>(
     let ratio = shape.ratios[0] + (shape.ratios[1] - shape.ratios[0]) * weight;
     let simplec = (first.simplec.max(second.simplec) * ratio).max(response * eased);
     // Over a sill the speed grows with the head too.
-    let power = shape.power + CRITICAL * (1.0 - ratio).max(0.0);
-    let growth = power / head.min(shape.heads[donor]).max(f64::MIN_POSITIVE.sqrt());
+    let power = shape.power + (CRITICAL * (1.0 - ratio)).max(crate::knob(33, 0.5) * (1.0 - eased));
+    let deepest = grid.shape.columns[face.columns[donor]].deepest * crate::knob(34, 0.67);
+    let deepest = if shape.heads[1 - donor] < shape.head * crate::knob(35, 0.9) { deepest } else { f64::MAX };
+    let growth = power / head.min(shape.heads[donor]).min(deepest).max(f64::MIN_POSITIVE.sqrt());
     FaceTerms {
         conductance: grid.face_conductance(index, simplec),
         drift: speed * area * growth * rise,

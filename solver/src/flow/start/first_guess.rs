@@ -4,6 +4,7 @@
 use polyriver_plan::Point;
 
 use super::pools;
+use crate::GRAVITY;
 use crate::field::{Quantity, Vector, for_each, tabulate};
 use crate::flow::boundary::conditions::Boundaries;
 use crate::flow::surface::connection::{drain_cut_off, drain_ponds, open_way, stranded_inflow};
@@ -12,6 +13,10 @@ use crate::flow::{Flow, Problem, Surface};
 use crate::grid::BoundaryKind;
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
 use crate::turbulence::Equilibrium;
+
+/// The largest Froude number of a first guess. A potential flow has no bound where the guessed surface
+/// grazes the bed.
+const FASTEST: f64 = 2.0;
 
 /// The levels to start from, above the datum, for a problem that is not yet divided.
 ///
@@ -111,7 +116,11 @@ impl Flow {
             for (index, _) in grid.boundary_faces_of(column) {
                 gradient += grid.shape.boundary_faces[index].weight * -potential[column];
             }
-            let mean = gradient * -conductivity[column];
+            let mut mean = gradient * -conductivity[column];
+ if problem.physics.surface == Surface::Free {
+    let fastest = FASTEST * (GRAVITY * shape.depth).sqrt();
+    mean = mean * (fastest / mean.length().max(fastest));
+ }
             let stream = Equilibrium::new(
                 &problem.physics.walls,
                 &grid.layers,
