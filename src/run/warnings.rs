@@ -226,11 +226,16 @@ fn unconverged(solution: &Solution) -> Option<String> {
             Some(format!("the run was interrupted: {state}. --resume goes on from here"))
         }
         (Status::NotConverged, None) => {
-            Some(format!("the run did not converge: {state}. Do not rely on these results"))
+            let remedy = match solution.divergence {
+Some(place) => format!("It last diverged near {place}: check the bed and the boundaries there, or run the case in time"),
+None => "--resume goes on from here".into(),
+};
+Some(format!("the run did not converge: {state}. Do not rely on these results. {remedy}"))
         }
         (Status::NotConverged, Some(unrest)) => Some(format!(
             "the run did not converge, and there may be no steady flow: {state}. The velocity keeps swinging, most near {}, \
-             by {:.2e} m/s; levels swing by up to {:.2e} m. The results are the mean of the last {} iterations",
+             by {:.2e} m/s; levels swing by up to {:.2e} m. The results are the mean of the last {} iterations. \
+             Check the bed there, or run the case in time",
             unrest.place, unrest.speed, unrest.level, unrest.count
         )),
 (Status::Fluctuating, Some(unrest)) => Some(format!(

@@ -4,11 +4,35 @@ use polyriver_preproc::{Backwater, ChannelPiece, MeshSpec, Pattern, Point, Reach
 
 use crate::results::Summary;
 
-/// The cells across the water's surface: enough to carry a bend's secondary current and the shear
-/// at the banks.
-const CELLS_ACROSS: f64 = 15.0;
-/// The fewest cells across a narrow branch, or across the channel in a floodplain.
-const CELLS_ACROSS_A_CHANNEL: f64 = 7.0;
+/// How many cells a default mesh has across the water.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cells {
+    /// Across the whole surface.
+    surface: f64,
+    /// Across a narrow branch, or across the channel in a floodplain.
+    channel: f64,
+    /// Fewer than this across a channel deserve a warning, which says what `suffers`.
+    fewest: f64,
+    suffers: &'static str,
+}
+
+impl Cells {
+    /// The cells see the ground within them, so they need only follow the flow: the secondary
+    /// current of a bend, and the exchange between a channel and its floodplain.
+    pub const FIXED_BED: Self =
+        Self { surface: 10.0, channel: 4.0, fewest: 1.0, suffers: "Levels may be off by several per cent of the depth" };
+    /// The ground within a cell rises and falls as one, so a bank must have cells of its own.
+    pub const MOVING_BED: Self =
+        Self { surface: 15.0, channel: 7.0, fewest: 6.5, suffers: "The banks will rise and fall with the bed" };
+
+    fn warning(self, cells: f64, across: &str) -> Option<String> {
+        (cells < self.fewest).then(|| format!(
+            "the default mesh is kept below about {MOST_COLUMNS} columns, and so has only {cells:.1} cells across {across}, where it should have {}. {}: give a finer `mesh.spacing` or `mesh.zones`, or model a shorter reach",
+            self.channel, self.suffers
+        ))
+    }
+}
+
 /// The largest ratio of a floodplain cell's width to a channel cell's.
 const MOST_CONTRAST: f64 = 8.0;
 /// The default spacing grows rather than exceed this many columns, so that a first run is always
@@ -30,8 +54,7 @@ fn length(piece: &ChannelPiece) -> f64 {
     (piece.ends[1][0] + piece.ends[1][1] - piece.ends[0][0] - piece.ends[0][1]).length() / 2.0
 }
 
-pub(crate) fn default_mesh(
-    pattern: Pattern,
+pub(crate) fn default_mesh( pattern: Pattern, cells: Cells,
     reach: &Reach,
     backwater: Option<&Backwater>,
     summary: &mut Summary,
@@ -43,10 +66,10 @@ pub(crate) fn default_mesh(
     let pieces = reach.channel_pieces();
     let spec = match (pieces.is_empty(), backwater) {
         (false, _) => {
-            Channels::new(pieces, backwater, reach).mesh(pattern, width / CELLS_ACROSS, summary)
+            Channels::new(pieces, backwater, reach).mesh(pattern, cells, width / cells.surface, summary)
         }
-        (true, Some(backwater)) => without_sections(pattern, backwater, least, summary),
-        (true, None) => MeshSpec::new(pattern, rounded((width / CELLS_ACROSS).max(least))),
+        (true, Some(backwater)) => without_sections(pattern, cells, backwater, least, summary),
+        (true, None) => MeshSpec::new(pattern, rounded((width / cells.surface).max(least))),
     };
     summary.choices.push(format!(
         "spacing {} m: {:.0} cells across the mean {kind}",
@@ -57,36 +80,27 @@ pub(crate) fn default_mesh(
 }
 
 /// Only sections say where the channel lies. Without them, all the main river gets the channel's spacing.
-fn without_sections(
-    pattern: Pattern,
+fn without_sections( pattern: Pattern, cells: Cells,
     backwater: &Backwater,
     least: f64,
     summary: &mut Summary,
 ) -> MeshSpec {
-    let usual = backwater.wet_width() / CELLS_ACROSS;
+    let usual = backwater.wet_width() / cells.surface;
     let flowing = backwater.flowing_width(0);
-    let needed = Some(flowing / CELLS_ACROSS_A_CHANNEL)
+    let needed = Some(flowing / cells.channel)
         .filter(|&needed| needed > 0.0 && needed < 0.8 * usual);
     let mut spec = MeshSpec::new(pattern, rounded(needed.unwrap_or(usual).max(least)));
-    if flowing > 0.0 && least > flowing / (CELLS_ACROSS_A_CHANNEL - 0.5) {
-        summary
-            .warnings
-            .push(too_few_cells(flowing / spec.along, "the width that carries the flow"));
-    }
-    for (ring, width) in backwater.branches() {
-        let spacing = rounded((width / CELLS_ACROSS_A_CHANNEL).max(spec.along / 4.0));
+    if flowing > 0.0 {
+summary.warnings.extend(cells.warning(flowing / spec.along, "the width that carries the flow"));
+}
+for (ring, width) in backwater.branches() {
+        let spacing = rounded((width / cells.channel).max(spec.along / 4.0));
         if spacing < 0.8 * spec.along && width > 0.0 {
             summary.choices.push(format!("spacing {spacing} m in the branch at {}", ring[0]));
             spec.zones.push((ring, spacing));
         }
     }
     spec
-}
-
-fn too_few_cells(cells: f64, across: &str) -> String {
-    format!(
-        "the default mesh is kept below about {MOST_COLUMNS} columns, and so has only {cells:.1} cells across {across}, where it should have {CELLS_ACROSS_A_CHANNEL}. Levels may be too high: give a finer `mesh.spacing` or `mesh.zones`, or model a shorter reach"
-    )
 }
 
 /// The channels between the sections.
@@ -143,11 +157,11 @@ impl Channels {
     }
 
     /// `wanted` is the spacing that the width of the whole surface asks for.
-    fn mesh(&self, pattern: Pattern, wanted: f64, summary: &mut Summary) -> MeshSpec {
+    fn mesh(&self, pattern: Pattern, across: Cells, wanted: f64, summary: &mut Summary) -> MeshSpec {
         const STEP: f64 = 1.03;
         let most = |cells: f64| MOST_CONTRAST * self.usual_width / cells;
-        let mut cells = CELLS_ACROSS_A_CHANNEL;
-        let mut outer = wanted.min(most(CELLS_ACROSS_A_CHANNEL));
+        let mut cells = across.channel;
+        let mut outer = wanted.min(most(cells));
         // The floodplain gives way first, until it has only a quarter of the columns.
         while self.columns(cells, outer) > MOST_COLUMNS {
             if self.area / outer.powi(2) > MOST_COLUMNS / 4.0 {
@@ -176,12 +190,8 @@ impl Channels {
                 (fewest.0 + 1e-6).floor().max(1.0)
             ));
         }
-        if fewest.0 < CELLS_ACROSS_A_CHANNEL - 1e-6 {
-            summary
-                .warnings
-                .push(too_few_cells(fewest.0, &format!("the channel, as at {}", fewest.1)));
-        }
-        spec
+        summary.warnings.extend(across.warning(fewest.0, &format!("the channel, as at {}", fewest.1)));
+spec
     }
 }
 

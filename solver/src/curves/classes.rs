@@ -62,7 +62,7 @@ fn spread(pair: &mut [Class; 2], patches: &[Patch], datum: f64) {
         .sqrt()
         .min((mean - patches[0].height) / share)
         .min((patches[patches.len() - 1].height - mean) / (1.0 - share));
-    let stretch = (wanted / gap - 1.0).max(0.0) * crate::knob(32, 1.0);
+    let stretch = (wanted / gap - 1.0).max(0.0);
     for (class, part) in pair.iter_mut().zip([-share, 1.0 - share]) {
         class.height += gap * (stretch * part);
         class.offset += (upper.offset - lower.offset) * (stretch * part);

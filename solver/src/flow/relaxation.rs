@@ -9,6 +9,8 @@ pub struct Relaxation {
     /// The sweeps of the linear solver for k and ε. One sweep downstream does for most rivers, as
     /// they settle well before the velocity.
     pub sweeps: usize,
+    /// Whether columns that swing to and fro take shorter steps than the rest.
+    pub is_paced: bool,
 }
 
 /// The norm that Anderson acceleration minimises, with the number of iterations from one use to the

@@ -56,6 +56,6 @@ impl Grid {
             thrust += span * ((head + step / 2.0).clamp(0.0, MOST_THRUST * head) * size * rise);
             plain += weight * rise;
         }
-        (moments.guarded_inverse(shape).times(thrust) - plain) * share * crate::knob(7, 1.0)
+        (moments.guarded_inverse(shape).times(thrust) - plain) * share
     }
 }

@@ -49,7 +49,7 @@ impl Moments {
     /// unknown, that part fades to zero rather than growing without bound.
     #[inline(always)]
     pub fn guarded_inverse(self, column: &ColumnShape) -> Self {
- let [even, uneven] = [crate::knob(1, NEARLY_CLOSED[0]), crate::knob(18, NEARLY_CLOSED[1])];
+ let [even, uneven] = NEARLY_CLOSED;
  let closed = (even + (uneven - even) * unevenness(column, column)) * column.volume;
         let [mut xx, mut xy, mut yy] = self.0;
         let trace = xx + yy;
@@ -155,8 +155,8 @@ let mut weights = 0.0;
     let slope = inverse.times(rises);
     // A plane explains at most half of a step, and beside a step the water lies level.
     let plane = (2.0 * slope.dot(rises) / (squares + f64::MIN_POSITIVE) - 1.0).max(0.0);
-    let own = (crate::knob(22, OUTWEIGHED) * columns[column].volume).powi(2);
-let tilt = (slope * (plane * (2.0 - plane) * own * crate::knob(2, 1.0)) + around) / (own + weights);
+    let own = (OUTWEIGHED * columns[column].volume).powi(2);
+let tilt = (slope * (plane * (2.0 - plane) * own) + around) / (own + weights);
     let square = tilt.dot(tilt);
     [
         slope,

@@ -30,7 +30,7 @@ pub use layers::Height;
 pub(crate) use layers::LayerPack;
 pub use layers::Layers;
 pub(crate) use opening::OpeningSection;
-pub(crate) use shape::{FaceShape, Shape};
+pub(crate) use shape::{ColumnShape, FaceShape, Shape};
 pub use topology::{BoundaryFace, BoundaryKind, Shore, sill};
 pub(crate) use topology::{Column, FaceLaw, Side, Topology};
 pub(crate) use volume_balance::VolumeBalance;
@@ -200,7 +200,17 @@ impl Grid {
         self.water().under_boundary(boundary, tilt)
     }
 
-    /// The wet area of a face over the whole depth, in m².
+    /// The wet area that a face would have with this depth over its sill, in m².
+#[inline(always)]
+pub fn face_area_at(&self, face: usize, head: f64) -> f64 {
+let shape = &self.shape.faces[face];
+if head == shape.head {
+return shape.area;
+}
+self.water().under_face(face, &self.shape.columns).storage(head)[0] * self.faces[face].length
+}
+
+/// The wet area of a face over the whole depth, in m².
     #[inline(always)]
     pub fn face_area(&self, face: usize) -> f64 {
         self.shape.faces[face].area

@@ -30,13 +30,13 @@ pub(super) struct Water<'a> {
 #[inline(always)]
 pub(super) fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
     let excess = (first.boussinesq + second.boussinesq - 2.0 - UNEVEN[0]).max(0.0);
-    crate::knob(4, 1.0) * excess / (excess + crate::knob(3, UNEVEN[1]))
+    excess / (excess + UNEVEN[1])
 }
 
 #[inline(always)]
 fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
-    let most = crate::knob(5, MOST_RATIO);
-    1.0 + unevenness * ((speed / column.speed).max(1.0 / most).min(most) - 1.0)
+    
+    1.0 + unevenness * ((speed / column.speed).max(1.0 / MOST_RATIO).min(MOST_RATIO) - 1.0)
 }
 
 /// The depth over a sill of water at this `level`. It vanishes as that level falls to the `floor` of
@@ -79,16 +79,21 @@ impl<'a> Water<'a> {
         }
     }
 
-    /// The water between two columns. It stands at the mean of their levels, unless it falls freely.
+    /// The ground under a face, seen from the surface over it.
+#[inline(always)]
+pub fn under_face(self, index: usize, columns: &[ColumnShape]) -> Tilted<'a> {
+let face = &self.grid.faces[index];
+let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
+let tilt = match face.is_open() { true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)), false => Point::default(), };
+self.curves.edges[face.plan].under(tilt)
+}
+
+/// The water between two columns. It stands at the mean of their levels, unless it falls freely.
     #[inline(always)]
     pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
         let face = &self.grid.faces[index];
         let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-        let tilt = match face.is_open() {
-            true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)),
-            false => Point::default(),
-        };
-        let ground = self.curves.edges[face.plan].under(tilt);
+        let ground = self.under_face(index, columns);
         let sill = face.sill().unwrap_or(face.bed + ground.lowest);
         let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
         let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
@@ -120,7 +125,7 @@ impl<'a> Water<'a> {
         // The face takes after the column that is as deep as it, unless that is a mere sliver.
         let likeness = |column: &ColumnShape| {
             let depths = column.depth.min(wet.depth) / column.depth.max(wet.depth);
-            (column.volume * face.inverse_distance).min(crate::knob(6, 1.0) * area)
+            (column.volume * face.inverse_distance).min(area)
                 * depths
                 * depths
         };

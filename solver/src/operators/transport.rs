@@ -22,7 +22,7 @@ use super::second_order::{Crossing, limiter};
 use crate::field::{
     Field, Items, Lanes, Quantity, above, add_up, below, run_jobs, shifted, vectorised,
 };
-use crate::grid::{BoundaryKind, Grid, LayerPack};
+use crate::grid::{BoundaryKind, Grid, LayerPack, FaceShape};
 use crate::linear::{Block, ColumnSystem, Row};
 
 pub struct Transport<'a, T> {
@@ -204,7 +204,10 @@ impl<'a, T: Quantity> Transport<'a, T> {
     fn geometry<const SKEWED: bool>(&self, index: usize) -> FaceGeometry<SKEWED> {
         let grid = self.grid;
         let face = &self.grid.faces[index];
-        let size = grid.face_conductance(index, 1.0);
+        let FaceShape { head, heads: [first, second], .. } = grid.shape.faces[index];
+// Water mixes only with water, so not with a column that lies dry beside it or below a fall.
+let shared = 2.0 * first.min(second);
+let size = grid.face_conductance(index, if shared < head { shared / head } else { 1.0 });
         FaceGeometry { crossing: Crossing::new(grid, index), columns: face.columns, size }
     }
 
@@ -266,9 +269,6 @@ impl<'a, T: Quantity> Transport<'a, T> {
         let hastening = [flux * (of_a - 1.0), flux * (1.0 - of_b)];
         let mut gain = step * backward - self.value[a] * hastening[0];
         let mut loss = step * forward + self.value[b] * hastening[1];
-        let plain = (self.value[b] - self.value[a] - step) * (conductance * crate::knob(8, 0.0));
-        gain += plain;
-        loss += plain;
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let upwind = flux.if_positive(of_a.into(), of_b.into());

@@ -33,7 +33,7 @@ pub use time_level::TimeLevel;
 const MOST_TRIES: usize = 10;
 /// The pseudo-time steps are shorter than a steady run's, as no acceleration damps an oscillation.
 const RELAXATION: Relaxation =
-    Relaxation { courant: 5.0, acceleration: Acceleration::Never, sweeps: 1 };
+    Relaxation { courant: 5.0, acceleration: Acceleration::Never, sweeps: 1, is_paced: false };
 
 /// Where a run stands, besides its flow. Times are in seconds and volumes in m³.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

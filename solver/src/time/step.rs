@@ -29,7 +29,7 @@ const LEAST_COURANT: f64 = 0.5;
 /// shallower than this share of the run's depth count less towards its error.
 const SHALLOW: f64 = 0.05;
 /// Land outside the grid waits for the next step, unless the water stands higher over it than this.
-const URGENT: f64 = 100.0 * FILM;
+const URGENT: f64 = 10.0 * FILM;
 
 /// A step that is solved but not yet kept.
 pub struct Attempt {
@@ -165,7 +165,7 @@ impl TimeStepper {
     /// Widens the grid if the water has risen well above its edge. Returns whether it has.
     fn flood(&mut self) -> bool {
         self.problem().physics.surface == Surface::Free
-            && wetting::overflows(&self.solver.flow.grid, crate::knob(17, 1e-3))
+            && wetting::overflows(&self.solver.flow.grid, URGENT)
             && self.solver.widen()
     }
 
@@ -186,7 +186,7 @@ impl TimeStepper {
         tabulate(tilts, depths.len(), |plan| {
             let shape = grid.wet[plan].map(|column| &grid.shape.columns[column]);
             shape.map_or(Point::default(), |shape| {
-                shape.tilt.towards(shape.wanted_tilt, crate::knob(13, TILTING))
+                shape.tilt.towards(shape.wanted_tilt, TILTING)
             })
         });
         problem.part.columns.exchange_points(tilts);

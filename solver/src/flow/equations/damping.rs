@@ -12,8 +12,8 @@ use super::derived::{Derived, Scales};
 use super::momentum::Known;
 use crate::GRAVITY;
 use crate::field::{Quantity, Vector};
-use crate::flow::Flow;
-use crate::flow::Relaxation;
+use crate::flow::{Flow, Problem, Relaxation, Surface};
+use crate::grid::ColumnShape;
 use crate::linear::Row;
 
 /// Even stagnant water is taken to pass on at this share of the mean speed, or it would answer the
@@ -23,6 +23,11 @@ const LEAST_EXCHANGE: f64 = 0.02;
 const LEAST_SPEED: f64 = 1e-3;
 /// The speed at the bed is taken as at least this share of the column's.
 const LEAST_BED_SHARE: f64 = 0.02;
+
+/// See [`SpeedLimit`].
+const MOST_CHANGE: f64 = 0.5;
+/// The pseudo-time of a slowed column: see [`super::paces`].
+const SLOWED: f64 = 0.2;
 
 /// The velocity that a unit of horizontal pressure gradient gives a column, in seconds.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -88,18 +93,24 @@ pub fn add(
     relaxation: Relaxation,
     column: usize,
     resistance: &Resistance,
-    rows: &mut [Row<Vector>],
-) -> Response {
+    rows: &mut [Row<Vector>], last: Response, ) -> Response {
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     let shape = &grid.shape.columns[column];
     let scales = derived.scales;
 
     let friction = resistance.friction(shape.volume, scales);
-    let crossing = resistance.exchange / shape.volume
+    let mut crossing = resistance.exchange / shape.volume
         + LEAST_EXCHANGE * scales.speed / grid.columns[column].area.sqrt();
-    let pseudo_time = crossing / relaxation.courant + crate::knob(23, 0.0) * (GRAVITY * shape.depth / grid.columns[column].area).sqrt() * (1.0 - shape.surface_area / grid.columns[column].area).max(0.0) + crate::knob(27, 0.0) * scales.speed / grid.columns[column].area.sqrt() * (1.0 - shape.surface_area / grid.columns[column].area).max(0.0);
-    let from_rest = match derived.formulation.anticipates_friction() {
+    // In a pool the fluxes follow the response, and the response falls as they grow. The two would swing
+// against each other, so the exchange fades only by degrees.
+if last.rhie_chow > 0.0 {
+let before = (last.rhie_chow.recip() - derived.rate()) / 2.0 - friction;
+crossing += 0.5 * (before - crossing).max(0.0).min(3.0 * crossing);
+}
+let pace = derived.paces.at(grid, column);
+let pseudo_time = crossing / relaxation.courant + SLOWED * (crossing + friction) * (pace.recip() - 1.0);
+let from_rest = match derived.formulation.anticipates_friction() {
         true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
         false => {
             shooting_rate(flow, derived, column, resistance.mean_speed)
@@ -125,7 +136,7 @@ pub fn add(
     }
     Response {
         simplec: stiffness.recip(),
-        rhie_chow: (2.0 * (crossing + friction) + derived.rate() + crate::knob(9, 0.0) * braking)
+        rhie_chow: (2.0 * (crossing + friction) + derived.rate() )
             .recip(),
     }
 }
@@ -153,4 +164,29 @@ fn shooting_rate(flow: &Flow, derived: &Derived, column: usize, speed: f64) -> f
 fn bed_pressure_gradient(derived: &Derived, column: usize) -> f64 {
     let gradient = derived.pressure_gradient.get(column, 0);
     Point::new(gradient.x.0[0], gradient.y.0[0]).length()
+}
+
+/// How much a velocity may change at a time under a free surface: by the speed of the column's waves
+/// and a share of its own. A film on a bank, or a pool with no way out yet, would shoot far beyond that.
+#[derive(Clone, Copy)]
+pub struct SpeedLimit {
+waves_squared: f64,
+}
+
+impl SpeedLimit {
+#[inline(always)]
+pub fn new(problem: &Problem, derived: &Derived, column: &ColumnShape) -> Self {
+let applies = problem.physics.surface == Surface::Free && (derived.formulation.is_steady || crate::knob(16, 0.0) > 0.0);
+Self { waves_squared: if applies { GRAVITY * column.deepest } else { f64::MAX } }
+}
+
+#[inline(always)]
+pub fn applied(self, change: Vector, velocity: Vector) -> Vector {
+let most = velocity.dot(velocity) * MOST_CHANGE.powi(2) + self.waves_squared;
+let square = change.dot(change);
+if square.0.iter().zip(most.0).all(|(&square, most)| square <= most) {
+return change;
+}
+change * (most / square.max(most)).sqrt()
+}
 }

@@ -4,6 +4,7 @@
 use polyriver_plan::Point;
 
 use super::canopy_drag;
+use super::paces::Paces;
 use super::rapids::Rapids;
 use crate::GRAVITY;
 use crate::field::{Field, Lanes, Vector, sum_owned};
@@ -45,6 +46,7 @@ pub struct Derived {
     /// By column: the depth-averaged velocity over the speed of waves. Zero under a lid.
     pub froude: Vec<Point>,
     pub rapids: Rapids,
+pub paces: Paces,
     pub scales: Scales,
 }
 
@@ -60,6 +62,7 @@ impl Derived {
             laws: WallLaws::default(),
             froude: Vec::new(),
             rapids: Rapids::default(),
+paces: Paces::default(),
             scales: Scales::default(),
         }
     }
@@ -101,7 +104,7 @@ impl Derived {
         self.laws.update(&problem.physics.walls, grid, velocity, turbulence.k());
         // The Froude number is under-relaxed, or face depths and velocities would oscillate against
         // each other.
-        let following = if self.froude.is_empty() { 1.0 } else { crate::knob(20, 0.4) };
+        let following = if self.froude.is_empty() { 1.0 } else { 0.4 };
         self.froude.resize(grid.columns.len(), Point::default());
         let items = (
             (&mut self.velocity_gradient, &mut self.pressure_gradient),

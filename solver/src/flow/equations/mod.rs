@@ -9,3 +9,4 @@ pub(crate) mod rapids;
 pub(crate) mod rhie_chow;
 
 pub(crate) mod transport_pressure;
+pub mod paces;

@@ -11,7 +11,7 @@
 //! is damped instead by a local pseudo-time, which `damping` sets.
 
 use super::canopy_drag;
-use super::damping::{self, Drag, Resistance, Response};
+use super::damping::{self, Drag, Resistance, Response, SpeedLimit};
 use super::derived::Derived;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::flow::Relaxation;
@@ -85,7 +85,7 @@ impl Momentum {
             #[inline(always)]
             |column, rows, (response, stiffness)| {
                 let friction;
-                (*response, friction) = complete(known, relaxation, column, rows);
+                (*response, friction) = complete(known, relaxation, column, rows, *response);
                 let mut residual = Lanes::ZERO;
                 // A stagnant layer must not respond to a pressure ripple more than the correction
                 // expects.
@@ -105,18 +105,18 @@ impl Momentum {
 }
 
 /// Moves the velocity towards balance with the present pressure.
-pub fn predict(flow: &mut Flow, system: &mut ColumnSystem) {
+pub fn predict(problem: &Problem, flow: &mut Flow, derived: &Derived, system: &mut ColumnSystem) {
     system.solve::<Vector, _>(
         &flow.grid,
         SWEEPS,
         &mut flow.velocity,
         #[inline(always)]
-        |_, changes, stack| {
-            for (velocity, &change) in stack.iter_mut().zip(changes) {
-                *velocity += Vector::widened(change);
-            }
-        },
-    );
+        |column, changes, stack| {
+let limit = SpeedLimit::new(problem, derived, &flow.grid.shape.columns[column]);
+for (velocity, &change) in stack.iter_mut().zip(changes) {
+*velocity += limit.applied(Vector::widened(change), *velocity);
+} },
+);
     flow.grid.halo.exchange(&mut [&mut flow.velocity]);
 }
 
@@ -127,8 +127,7 @@ fn complete(
     known: Known,
     relaxation: Relaxation,
     column: usize,
-    rows: &mut [Row<Vector>],
-) -> (Response, f64) {
+    rows: &mut [Row<Vector>], last: Response, ) -> (Response, f64) {
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     add_outflows(flow, column, rows);
@@ -146,7 +145,7 @@ fn complete(
     }
 
     let resistance = Resistance::new(flow, column, exchange, Drag { bed, walls, canopy });
-    let response = damping::add(known, relaxation, column, &resistance, rows);
+    let response = damping::add(known, relaxation, column, &resistance, rows, last);
     (response, resistance.force(grid.shape.columns[column].volume))
 }
 

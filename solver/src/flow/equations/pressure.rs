@@ -13,7 +13,7 @@
 use polyriver_plan::Point;
 
 use super::canopy_drag::Mobility;
-use super::damping::Response;
+use super::damping::{Response, SpeedLimit};
 use super::derived::Derived;
 use super::momentum::Momentum;
 use super::rhie_chow;
@@ -31,7 +31,7 @@ use crate::operators::Gradient;
 /// The share of its residual that the equation for φ may keep. More leaves long waves unsettled.
 const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
 /// This trace of storage in pseudo-time lets water rise that has no way out yet.
-const STORAGE: f64 = 1e-3;
+const STORAGE: f64 = 1e-5;
 /// Under a lid this trace, in s²/m, keeps the equation of a column regular whose faces are all dry.
 const TRACE: f64 = 1e-18;
 /// The surface is stiff where its storage times [`Poisson::compliance`] exceeds this. That product is the
@@ -192,7 +192,7 @@ impl Projection {
 
     fn set_columns(&mut self, grid: &Grid, derived: &Derived, responses: &[Response], rise: f64) {
         tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
-            let shape = &grid.shape.columns[column];
+let shape = &grid.shape.columns[column];
             let response = responses[column].simplec;
             let slope = shape.bed_slope();
             ColumnTerms {
@@ -201,8 +201,8 @@ impl Projection {
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: (crate::knob(19, STORAGE) * rise + TRACE) * shape.surface_area / response + crate::knob(24, 0.0) * rise * (grid.columns[column].area - shape.surface_area).max(0.0) / response,
-            }
+                storage: (crate::knob(19, STORAGE) * rise + TRACE) * shape.surface_area / response ,
+}
         });
         self.poisson.groups.clear();
         for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
@@ -273,7 +273,8 @@ impl Projection {
             let response = responses[column];
             let lightness = derived.rapids.at(grid, column).lightness;
             let mobility = Mobility::new(grid, derived, column, response);
-            let mut transport = TransportPressure::new(problem, derived, response);
+let limit = SpeedLimit::new(problem, derived, shape);
+let mut transport = TransportPressure::new(problem, derived, response);
             transport.mean_share = self.share_of_inertia(grid, derived, response, column);
             for (p, pack) in grid.packs() {
                 let departure = potential.values[grid.slot(column, p)];
@@ -282,10 +283,8 @@ impl Projection {
                 let mut carried = [Single::default(); 2];
                 for (side, weight) in stencil {
                     let rest = potential.values[grid.slot(side.neighbour, p)] - departure;
-                    let mean = Single::splat(
-                        (potential.mean[side.neighbour] - potential.mean[column]) as f32,
-                    );
-                    let step = rest + mean;
+                    let mean = Single::splat((potential.mean[side.neighbour] - potential.mean[column]) as f32);
+let step = rest + mean;
                     let [x, y] = [weight.x as f32, weight.y as f32];
                     slope =
                         [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
@@ -309,7 +308,8 @@ impl Projection {
                     acceleration.x = acceleration.x * share;
                     acceleration.y = acceleration.y * share;
                 }
-                velocity[p] -= acceleration * response.simplec;
+                let change = limit.applied(acceleration * response.simplec, velocity[p]);
+velocity[p] -= change;
                 pressure[p] += value + transport.in_pack(grid, column, p, carried, up);
             }
             let of_mean = transport.mean(shape.volume);

@@ -26,6 +26,9 @@ use crate::linear::FaceTerms;
 use crate::operators::Fluxes;
 use crate::structures::{self, Approach};
 
+/// Water falls over a face if the column beyond stands below this share of the head on it.
+const FALLING: f64 = 0.9;
+
 /// What the fluxes between columns are made from.
 struct Predictor<'a> {
     grid: &'a Grid,
@@ -114,8 +117,8 @@ fn open_face<const SKEWED: bool>(
     let [through, driven] = [through.sum(), driven.sum()];
     // Without this memory the surplus would fade as the steps of time shorten.
     let kept = derived.past.as_ref().map_or(0.0, |past| past.bdf2.rate * past.surpluses[face.plan]);
-    let linear = driven + response * kept * crate::knob(10, 1.0);
-    let mut eased = 2.0 / (1.0 + (1.0 + crate::knob(11, 2.0) * damping * linear.abs()).sqrt());
+    let linear = driven + response * kept;
+    let mut eased = 2.0 / (1.0 + (1.0 + 2.0 * damping * linear.abs()).sqrt());
     let mut speed = through + linear * eased;
     let donor = usize::from(speed < 0.0);
     let mut head = shape.head;
@@ -130,8 +133,7 @@ fn open_face<const SKEWED: bool>(
         }
         head = passing_head(shape, donor, upwind_share(derived, grid, index));
     }
-    let share = head / shape.head;
-    let area = shape.area * (share + (shape.power - 1.0).min(1.0) * (share * share - share));
+    let area = grid.face_area_at(index, head);
     for ((_, pack), flux) in grid.packs().zip(fluxes) {
         *flux = (*flux + pack.thickness * (speed - through - driven)) * area;
     }
@@ -141,11 +143,14 @@ fn open_face<const SKEWED: bool>(
     let ratio = shape.ratios[0] + (shape.ratios[1] - shape.ratios[0]) * weight;
     let simplec = (first.simplec.max(second.simplec) * ratio).max(response * eased);
     // Over a sill the speed grows with the head too.
-    let power = shape.power + (CRITICAL * (1.0 - ratio)).max(crate::knob(33, 0.5) * (1.0 - eased));
-    let deepest = grid.shape.columns[face.columns[donor]].deepest * crate::knob(34, 0.67);
-    let deepest = if shape.heads[1 - donor] < shape.head * crate::knob(35, 0.9) { deepest } else { f64::MAX };
-    let growth = power / head.min(shape.heads[donor]).min(deepest).max(f64::MIN_POSITIVE.sqrt());
-    FaceTerms {
+    let power = shape.power + (CRITICAL * (1.0 - ratio)).max(0.5 * (1.0 - eased));
+    // Water that falls out of a column stops within that column's depth, however low the sill lies.
+    let mut reach = head.min(shape.heads[donor]);
+    if shape.heads[1 - donor] < FALLING * shape.head {
+        reach = reach.min(CRITICAL * grid.shape.columns[face.columns[donor]].deepest);
+    }
+    let growth = power / reach.max(f64::MIN_POSITIVE.sqrt());
+FaceTerms {
         conductance: grid.face_conductance(index, simplec),
         drift: speed * area * growth * rise,
     }
@@ -196,8 +201,7 @@ pub fn surpluses(flow: &Flow, derived: &Derived, is_free: bool, surpluses: &mut 
         if head <= 0.0 || !grid.faces[index].is_open() {
             return 0.0;
         }
-        let share = head / shape.head;
-        let area = shape.area * (share + (shape.power - 1.0).min(1.0) * (share * share - share));
+        let area = grid.face_area_at(index, head);
         let through =
             grid.layers.mean(|p| interpolated::<true>(grid, &flow.velocity, derived, index, p));
         let most = (GRAVITY * head).sqrt();

@@ -2,7 +2,7 @@
 
 use polyriver_plan::Point;
 
-use super::{Solver, momentum};
+use super::Solver;
 use crate::field::SpinWait;
 use crate::flow::Flow;
 use crate::grid::Column;
@@ -40,7 +40,7 @@ impl Solver<'_> {
         let _awake = SpinWait::begin();
         self.advance_turbulence();
         self.assemble_momentum();
-        momentum::predict(&mut self.flow, &mut self.system);
+        self.predict();
         self.project();
         self.move_surface();
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use super::{Acceleration, Relaxation, Solver, momentum};
+use super::{Acceleration, Relaxation, Solver};
 use crate::field::{Lanes, Single};
 use crate::flow::steady::convergence::RELAXATIONS;
 use crate::flow::{Flow, Problem};
@@ -37,7 +37,7 @@ const STEPS: [Step; 7] = [
     ),
     step(
         "momentum: sweeps",
-        |solver| momentum::predict(&mut solver.flow, &mut solver.system),
+        |solver| solver.predict(),
         [6 * DOUBLE + 27 * SINGLE, 4 * SINGLE, 30, 30],
     ),
     step(

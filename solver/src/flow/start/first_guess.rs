@@ -5,14 +5,14 @@ use polyriver_plan::Point;
 
 use super::pools;
 use crate::GRAVITY;
-use crate::field::{Quantity, Vector, for_each, tabulate};
+use crate::field::{Lanes, Quantity, Vector, for_each, tabulate};
 use crate::flow::boundary::conditions::Boundaries;
 use crate::flow::surface::connection::{drain_cut_off, drain_ponds, open_way, stranded_inflow};
 use crate::flow::surface::wetting::FILM;
 use crate::flow::{Flow, Problem, Surface};
-use crate::grid::BoundaryKind;
+use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
-use crate::turbulence::Equilibrium;
+use crate::turbulence::{Eddies, Equilibrium};
 
 /// The largest Froude number of a first guess. A potential flow has no bound where the guessed surface
 /// grazes the bed.
@@ -48,6 +48,18 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
         return Err(0);
     }
     Ok(levels)
+}
+
+/// By pack of layers: the velocity and the turbulence of a uniform stream with this mean velocity.
+pub(crate) fn stream<'a>(problem: &'a Problem, grid: &'a Grid, column: usize, mean: Point) -> impl Iterator<Item = (Vector, Eddies)> + 'a {
+let walls = &problem.physics.walls;
+let shape = &grid.shape.columns[column];
+let stream = Equilibrium::new(walls, &grid.layers, walls.under(grid, column), shape.depth, mean.length());
+grid.packs().map(move |(_, pack)| {
+let level = Vector::horizontal(mean, stream.velocity_shape(pack));
+let z = match grid.layers.is_depth_averaged() { true => Lanes::ZERO, false => level.dot(shape.slope(pack.centre)) };
+(Vector { z, ..level }, stream.turbulence(pack.centre).bounded())
+})
 }
 
 impl Flow {
@@ -121,19 +133,11 @@ impl Flow {
     let fastest = FASTEST * (GRAVITY * shape.depth).sqrt();
     mean = mean * (fastest / mean.length().max(fastest));
  }
-            let stream = Equilibrium::new(
-                &problem.physics.walls,
-                &grid.layers,
-                problem.physics.walls.under(grid, column),
-                shape.depth,
-                mean.length(),
-            );
-            for (p, pack) in grid.packs() {
-                let level = Vector::horizontal(mean, stream.velocity_shape(pack));
-                velocity[p] = Vector { z: level.dot(shape.slope(pack.centre)), ..level };
-                turbulence.set(p, stream.turbulence(pack.centre).bounded());
-            }
-        });
+            for (p, values) in stream(problem, grid, column, mean).enumerate() {
+velocity[p] = values.0;
+turbulence.set(p, values.1);
+}
+});
         self.interpolate_fluxes();
     }
 

@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
+use polyriver_plan::Point;
+
 use super::averaging::{Average, Unrest};
 use super::snapshot::Snapshot;
 use crate::flow::Numerics;
@@ -20,10 +22,15 @@ pub const RELAXATIONS: [Relaxation; 6] = [
     relaxation(1.0, Acceleration::ByVolume(2)),
     relaxation(2.0, Acceleration::ByVolume(5)),
     relaxation(1.0, Acceleration::ByArea(3)),
-    relaxation(1.0, Acceleration::Never),
-    relaxation(1.0, Acceleration::ByArea(8)),
-    relaxation(0.25, Acceleration::ByArea(3)),
+    paced(0.4, Acceleration::Never),
+paced(0.4, Acceleration::ByArea(8)),
+relaxation(0.25, Acceleration::ByArea(3)),
 ];
+/// The number of the relaxation for rough ground. Where columns fall dry and water falls over sills,
+/// the flow is too far from linear for any acceleration.
+const FOR_ROUGH_GROUND: usize = 3;
+/// The first relaxation gives way to that one after this many iterations without progress.
+const PATIENCE_ON_ROUGH_GROUND: usize = 12;
 pub const USUAL_COURANT: f64 = 10.0;
 /// This tolerance leaves about a thousandth of the velocity still to settle, in the slowest cases.
 pub const USUAL_TOLERANCE: f64 = 3e-4;
@@ -31,6 +38,7 @@ pub const USUAL_TOLERANCE: f64 = 3e-4;
 const LEAST_COURANT: f64 = 1.0;
 /// The share of the usual step with which a run that has not settled starts again.
 const GENTLER: f64 = 0.4;
+/// An attempt that has diverged more often than this makes way for one from the start, if any is left.
 const MOST_RETRIES: usize = 6;
 /// A relaxation has stalled when this many iterations have not halved the residual.
 const PATIENCE: usize = 100;
@@ -38,7 +46,11 @@ const PATIENCE: usize = 100;
 const AVERAGED: usize = 100;
 
 const fn relaxation(courant: f64, acceleration: Acceleration) -> Relaxation {
-    Relaxation { courant, acceleration, sweeps: 1 }
+    Relaxation { courant, acceleration, sweeps: 1, is_paced: false }
+}
+
+const fn paced(courant: f64, acceleration: Acceleration) -> Relaxation {
+Relaxation { is_paced: true, ..relaxation(courant, acceleration) }
 }
 
 /// Sees the flow after each iteration, and what controls its outflows. It may break off.
@@ -54,6 +66,8 @@ pub struct Solution {
     pub controls: Vec<Control>,
     /// Set if `flow` is the mean of one that keeps changing.
     pub unrest: Option<Unrest>,
+/// Where the iteration last diverged.
+pub divergence: Option<Point>,
 }
 
 /// Chooses the relaxation from how the residual falls.
@@ -77,7 +91,7 @@ impl ConvergenceControl {
 
     fn relaxation(&self) -> Relaxation {
         let relaxation = RELAXATIONS[self.changes % RELAXATIONS.len()];
-        let sweeps = if self.retries + self.changes > 0 { 2 } else { relaxation.sweeps };
+let sweeps = if self.retries + self.changes > 0 { 2 } else { relaxation.sweeps };
         Relaxation {
             courant: (relaxation.courant * self.courant).max(LEAST_COURANT),
             sweeps,
@@ -88,7 +102,11 @@ impl ConvergenceControl {
     /// Shortens the steps after a divergence.
     fn retreat(&mut self) {
         self.retries += 1;
-        self.courant = self.courant.min(USUAL_COURANT) / 2.0;
+self.courant = self.courant.min(USUAL_COURANT);
+if self.changes % RELAXATIONS.len() == FOR_ROUGH_GROUND {
+self.courant /= 2.0;
+}
+self.changes = FOR_ROUGH_GROUND;
     }
 
     /// Whether no relaxation is left to try. A flow that has been near its goal gets a second
@@ -105,7 +123,14 @@ impl ConvergenceControl {
             self.goal = progress.residual() / 2.0;
             self.stalls = 0;
         }
-        let stalled = progress.iteration >= self.since + self.patience;
+        let is_rough = progress.shore_moved || progress.level * crate::knob(21, 1.0) >= progress.residual();
+let patience = self.patience * crate::knob(20, PATIENCE_ON_ROUGH_GROUND as f64) as usize / PATIENCE;
+if self.changes == 0 && is_rough && progress.iteration >= self.since + patience {
+self.since = progress.iteration;
+self.changes = FOR_ROUGH_GROUND;
+return true;
+}
+let stalled = progress.iteration >= self.since + self.patience;
         if stalled {
             self.since = progress.iteration;
             self.stalls += 1;
@@ -127,7 +152,7 @@ pub struct Start<'a> {
 /// Iterates until the flow is steady, the iterations run out or `observe` breaks off.
 pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solution {
     let Numerics { courant, max_iterations, .. } = problem.numerics;
-    let first = Attempt::new(problem, courant, max_iterations).run(start, observe);
+    let first = Attempt::new(problem, courant, max_iterations, true).run(start, observe);
     let spent = first.progress.iteration;
     // An attempt that kept diverging went back to a flow that was already spoilt, and has cost
     // little.
@@ -142,11 +167,22 @@ pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solutio
         observe(&Progress { iteration: spent + progress.iteration, ..*progress }, flow, controls)
     };
     let second =
-        Attempt::new(problem, GENTLER * courant.min(USUAL_COURANT), left).run(start, &mut observe);
+        Attempt::new(problem, GENTLER * courant.min(USUAL_COURANT), left, false).run(start, &mut observe);
     let iteration = spent + second.progress.iteration;
     let restarts = first.restarts + 1 + second.restarts;
     let kept = if second.status == Status::NotConverged { first } else { second };
     Solution { progress: Progress { iteration, ..kept.progress }, restarts, ..kept }
+}
+
+/// The place of the highest speed that is still a number.
+fn fastest_place(problem: &Problem, flow: &Flow) -> Option<Point> {
+let grid = &flow.grid;
+let candidates = grid.halo.owned().map(|column| {
+let seed = problem.plan.seeds()[grid.columns[column].plan];
+[flow.mean_velocity(column).length(), seed.x, seed.y]
+});
+let [_, x, y] = grid.communicator().best(candidates.filter(|found| found[0].is_finite()))?;
+Some(Point::new(x, y))
 }
 
 /// The flow with the least residual so far, which an attempt can go back to.
@@ -160,11 +196,12 @@ struct Best {
 struct Attempt<'a> {
     problem: &'a Problem,
     max_iterations: usize,
-    control: ConvergenceControl,
+is_first: bool,
+divergence: Option<Point>,
+control: ConvergenceControl,
     progress: Progress,
     best: Best,
-
-    /// Whether it has gone back to the best flow in order to average from there, which it does
+/// Whether it has gone back to the best flow in order to average from there, which it does
     /// once.
     has_gone_back: bool,
     /// The mean of the flow, while the attempt is about to end without converging.
@@ -172,19 +209,12 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(problem: &'a Problem, courant: f64, max_iterations: usize) -> Self {
+    fn new(problem: &'a Problem, courant: f64, max_iterations: usize, is_first: bool) -> Self {
         let control = ConvergenceControl::new(courant, PATIENCE * (1 + problem.numerics.fineness));
         let progress = Progress::default();
         let best =
             Best { snapshot: Snapshot::default(), progress, relaxation: control.relaxation() };
-        Self {
-            problem,
-            max_iterations,
-            control,
-            progress,
-            best,
-
-            has_gone_back: false,
+        Self { problem, max_iterations, is_first, divergence: None, control, progress, best, has_gone_back: false,
             average: None,
         }
     }
@@ -235,9 +265,10 @@ impl<'a> Attempt<'a> {
     /// flow.
     fn recover_or_keep_best(&mut self, mut solver: Solver<'a>) -> Solver<'a> {
         // What comes back with shorter steps may be a violent start rather than a divergence.
-        let leniency = 4_f64.powi(self.control.retries as i32);
+        let leniency = 4_f64.powi(self.control.retries.min(MOST_RETRIES) as i32);
         if self.progress.has_diverged_from(&self.best.progress, leniency) {
-            self.control.retreat();
+            self.divergence = fastest_place(self.problem, &solver.flow).or(self.divergence);
+self.control.retreat();
             return self.go_back(solver, self.control.relaxation());
         }
         if self.progress.iteration.is_multiple_of(CHECKPOINT_EVERY)
@@ -274,8 +305,9 @@ impl<'a> Attempt<'a> {
     /// How the attempt ends, if it ends with this iteration. `wish` is the observer's.
     fn status(&self, wish: ControlFlow<()>) -> Option<Status> {
         let is_averaged = self.average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
-        let is_spent =
-            self.progress.iteration >= self.max_iterations || self.control.retries > MOST_RETRIES;
+        let left = self.max_iterations.saturating_sub(self.progress.iteration);
+let makes_way = self.is_first && self.control.retries > MOST_RETRIES && left >= 2 * PATIENCE;
+let is_spent = left == 0 || makes_way;
         if self.progress.is_steady() {
             Some(Status::Converged)
         } else if wish.is_break() {
@@ -287,7 +319,7 @@ impl<'a> Attempt<'a> {
 
     /// Hands back the last flow. Without convergence, the best flow or the mean may be worth more.
     fn conclude(self, solver: Solver, mut status: Status) -> Solution {
-        let Self { problem, mut progress, best, average, control, .. } = self;
+        let Self { problem, mut progress, best, average, control, divergence, .. } = self;
         let controls = solver.controls();
         let is_unconverged = status == Status::NotConverged;
         let (mut flow, unrest) = match average {
@@ -309,6 +341,6 @@ impl<'a> Attempt<'a> {
         {
             flow.regrid(problem, &levels);
         }
-        Solution { flow, status, progress, restarts: control.retries, controls, unrest }
+        Solution { flow, status, progress, restarts: control.retries, controls, unrest, divergence }
     }
 }

@@ -2,10 +2,11 @@
 
 use polyriver_plan::Point;
 
+use super::filling;
 use crate::GRAVITY;
 use crate::curves::LEAST_DEPTH;
-use crate::field::{Lanes, Vector, for_stacks, run_jobs, tabulate};
-use crate::flow::Flow;
+use crate::field::{for_stacks, run_jobs, tabulate};
+use crate::flow::{Flow, Problem};
 use crate::flow::equations::derived::Derived;
 use crate::flow::equations::pressure::Lift;
 use crate::grid::Grid;
@@ -25,7 +26,7 @@ pub struct FreeSurface {
     tilts: Vec<Point>,
     /// By face: how strongly it smooths the surface, in m².
     smoothing: Vec<f64>,
- pub paces: Vec<[f64; 2]>,
+ 
 }
 
 /// The greatest depth with which water could run into a column.
@@ -51,38 +52,10 @@ fn retilted(grid: &Grid, column: usize, level: f64, tilt: Point) -> f64 {
     geometry.bed + ground.lowest + ground.filled_to(mean_depth)
 }
 
-/// Water that runs into an empty column brings its velocity along. The momentum equations would find
-/// that only in the next iteration, and so the front of a flood would lose speed in every step.
-fn carry_in(flow: &mut Flow, levels: &[f64]) {
-    let Flow { grid, velocity, fluxes, .. } = flow;
-    let mut filled = Vec::new();
-    for column in grid.halo.owned() {
-        let shape = &grid.shape.columns[column];
-        let kept = shape.deepest / (levels[column] - shape.floor());
-        if !(0.0..crate::knob(40, 0.5)).contains(&kept) {
-            continue;
-        }
-        for (p, _) in grid.packs() {
-            let mut brought = Vector::default();
-            let mut entering = Lanes::splat(f64::MIN_POSITIVE.sqrt());
-            for side in grid.sides(column) {
-                let flux = (fluxes.faces.at(side.face, p) * -side.outward).max(0.0);
-                brought += velocity.at(side.neighbour, p) * flux;
-                entering += flux;
-            }
-            let mixed = velocity.at(column, p) * kept + brought * (Lanes::splat(1.0 - kept) / entering);
-            filled.push((column, p, mixed));
-        }
-    }
-    filled.into_iter().for_each(|(column, p, mixed)| velocity[column][p] = mixed);
-    grid.halo.exchange(&mut [velocity]);
-}
-
 impl FreeSurface {
     /// Moves the surface. `lift` gives what continuity asks of a column where the surface is stiff.
     /// Returns the largest change of a column's volume over its polygon's area.
-    pub fn follow_pressure(
-        &mut self,
+    pub fn follow_pressure( &mut self, problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
         lift: impl Fn(usize) -> Option<Lift> + Sync,
@@ -90,55 +63,38 @@ impl FreeSurface {
         self.level_by_pressure(flow, derived);
         let grid = &flow.grid;
         // Within a step of time the tilts stay, as the volume balance needs them to.
-        let tilting = if derived.formulation.is_steady { crate::knob(13, TILTING) } else { 0.0 };
+        let tilting = if derived.formulation.is_steady { TILTING } else { 0.0 };
         self.levels.resize(grid.columns.len(), 0.0);
         self.tilts.resize(grid.columns.len(), Point::default());
-        self.paces.resize(grid.wet.len(), [0.0, 1.0]);
- if derived.formulation.is_steady && crate::knob(36, 0.0) > 0.0 {
-   for c in 0..grid.columns.len() {
-      let [last, pace] = &mut self.paces[grid.columns[c].plan];
-      let change = self.wanted[c] - grid.shape.columns[c].level;
-      if change * *last < 0.0 && change.abs() > 0.5 * last.abs() && change.abs() > crate::knob(38, 1e-3) * grid.shape.columns[c].deepest { *pace = (*pace * crate::knob(36, 0.0)).max(0.05) } else { *pace = (*pace * crate::knob(37, 1.05)).min(1.0) }
-      *last = change;
-   }
- }
- let items = (&mut flow.pressure, (&mut self.levels, &mut self.tilts));
-        for_stacks!(items, |column, (pressure, (level, tilt))| {
+        let items = (&mut flow.pressure, (&mut self.wanted, (&mut self.levels, &mut self.tilts)));
+        for_stacks!(items, |column, (pressure, (target, (level, tilt)))| {
             let shape = &grid.shape.columns[column];
-            let mut wanted = self.wanted[column];
+            let mut wanted = *target;
             if let Some(Lift { pressure: lift, share }) = lift(column) {
                 wanted += (shape.level + lift / GRAVITY - wanted) * share;
             }
-            *level = wanted.max(
-                shape.floor() + (crate::knob(14, LEAST_KEPT) * shape.deepest).max(LEAST_DEPTH),
-            );
-            if *level > shape.level + crate::knob(15, 1.0) * shape.deepest {
-                *level = level.min(
-                    shape.level
-                        + (crate::knob(15, 1.0) * shape.deepest)
-                            .max(offered(grid, derived, column)),
-                );
+            *target = wanted.max(shape.floor() + (LEAST_KEPT * shape.deepest).max(LEAST_DEPTH));
+            if *target > shape.level + shape.deepest {
+                *target = target.min(shape.level + shape.deepest.max(offered(grid, derived, column)));
             }
-            if derived.formulation.is_steady { *level += (shape.level - *level) * (crate::knob(26, 0.0) * (1.0 - shape.surface_area / grid.columns[column].area).max(0.0)); }
-let pace = self.paces[grid.columns[column].plan][1];
- if pace < 1.0 { *level = shape.level + (*level - shape.level) * pace; }
- *tilt = shape.tilt.towards(shape.wanted_tilt, tilting * pace);
-            *level = retilted(grid, column, *level, *tilt);
+            let pace = derived.paces.at(grid, column);
+            *tilt = shape.tilt.towards(shape.wanted_tilt, tilting * pace);
+            *level = retilted(grid, column, *target + (shape.level - *target) * (1.0 - pace) , *tilt);
             if *level != wanted {
                 pressure.iter_mut().for_each(|pack| *pack = *pack + GRAVITY * (*level - wanted));
             }
         });
         let largest = grid.halo.max(|column| {
             let shape = &grid.shape.columns[column];
-            (self.levels[column] - shape.level).abs() * shape.surface_area
-                / grid.columns[column].area * shape.depth / (shape.depth + crate::knob(25, 0.0) * derived.scales.depth)
+            (self.wanted[column] - shape.level).abs() * shape.surface_area / grid.columns[column].area
         });
-        grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
+grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
         grid.halo.exchange_points(&mut self.tilts);
-        if crate::knob(39, 1.0) > 0.0 { carry_in(flow, &self.levels); }
-        flow.grid.set_tilts(&self.tilts);
-        flow.grid.set_levels(&self.levels);
-        largest
+        let filled = filling::columns(flow, &self.levels, derived.formulation);
+flow.grid.set_tilts(&self.tilts);
+flow.grid.set_levels(&self.levels);
+filling::start(problem, flow, &filled);
+largest
     }
 
     /// The levels that the present pressure asks for.

@@ -4,3 +4,4 @@ pub(crate) mod connection;
 pub(crate) mod level;
 pub(crate) mod regridding;
 pub(crate) mod wetting;
+mod filling;

@@ -61,7 +61,7 @@ pub fn rim(problem: &Problem, levels: &[Option<f64>], tilts: &[Point]) -> Vec<us
         let rise = tilts[wet].dot(plan.seeds()[land] - plan.seeds()[wet]) / 2.0;
         let deepest = level - floor;
         let head = head(level, deepest, rise, problem.sill(index));
-        is_taken[land] |= u8::from(deepest > FILM && head > -crate::knob(12, RIM) * deepest);
+        is_taken[land] |= u8::from(deepest > FILM && head > -RIM * deepest);
     }
     for (number, inflow) in problem.boundary.inflows.iter().enumerate() {
         let edges = problem.owned_edges(Across::Inflow(number));
