@@ -23,6 +23,29 @@ pub type Smoothness<'a> = dyn Fn(Point) -> f64 + Sync + 'a;
 pub struct Curves {
     pub columns: Vec<Curve>,
     pub edges: Vec<Curve>,
+/// The edges that carry a ridge, sorted.
+pub ridges: Vec<(usize, Ridge)>,
+}
+
+/// What becomes of an edge that carries a ridge, as the water rises far above that.
+#[derive(Debug, Clone, Copy)]
+pub struct Ridge {
+/// The heights of its crest, and of the water that drowns it.
+heights: [f64; 2],
+/// The ground under the edge itself, which the water passes then.
+pub drowned: Curve,
+}
+
+impl Ridge {
+/// The depth of water over its crest that drowns it.
+pub fn height(&self) -> f64 { self.heights[1] - self.heights[0] }
+
+/// From 0 to 1: how far it is drowned by water at this height.
+pub fn drowning(&self, height: f64) -> f64 {
+let [crest, drowned] = self.heights;
+let ramp = ((height - crest) / (drowned - crest)).clamp(0.0, 1.0);
+ramp * ramp * (3.0 - 2.0 * ramp)
+}
 }
 
 /// The two columns of an edge. On the outline both are the same.
@@ -60,22 +83,32 @@ impl Curves {
             };
             classes::sorted(land, whole, smoothness)
         });
-        tabulate(&mut curves.edges, plan.edges().len(), |edge| {
-            let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
-            let whole = Patch {
-                place: first.towards(second, 0.5),
-                size: plan.length(&plan.edges()[edge]),
-                height: bed_between(plan, edge),
-            };
-            classes::sorted(plan.profile(edge), whole, smoothness)
-        });
-        curves
+        let of_edge = |edge: usize, profile: Vec<Patch>| {
+let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
+let whole = Patch { place: first.towards(second, 0.5), size: plan.length(&plan.edges()[edge]), height: bed_between(plan, edge) };
+classes::sorted(profile, whole, smoothness)
+};
+tabulate(&mut curves.edges, plan.edges().len(), |edge| of_edge(edge, plan.profile(edge)));
+let ridge = |&(edge, levels): &(usize, [f64; 2])| {
+let heights = levels.map(|level| level - bed_between(plan, edge));
+(edge, Ridge { heights, drowned: of_edge(edge, plan.ground_along(edge)) })
+};
+curves.ridges = plan.ground.drowning.iter().map(ridge).collect();
+curves
     }
 
     /// The curves of one rank's part.
     pub fn of_part(&self, part: &Part) -> Self {
-        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges) }
-    }
+        let edges = part.pick_edges(&(0..self.edges.len()).collect::<Vec<_>>());
+let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
+let ridges = edges.iter().enumerate().filter_map(ridge).collect();
+Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges }
+}
+
+pub fn ridge(&self, edge: usize) -> Option<&Ridge> {
+let found = self.ridges.binary_search_by_key(&edge, |entry| entry.0).ok()?;
+Some(&self.ridges[found].1)
+}
 
     /// The elevation of a column's lowest ground.
     pub fn floor(&self, plan: &PlanMesh, column: usize) -> f64 {

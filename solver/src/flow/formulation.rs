@@ -24,7 +24,7 @@ impl Formulation {
 
     /// Whether water at rest is damped by the friction that it will have once it runs. A steady
     /// flow in layers starts from moving water, and is damped only beside a fall.
-    pub fn anticipates_friction(self) -> bool { crate::knob(32, 0.0) > 0.0 ||
+    pub fn anticipates_friction(self) -> bool { crate::knob(32, 0.0) > 0.0 || 
         !(self.has_layers && self.is_steady)
     }
 }

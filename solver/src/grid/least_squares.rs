@@ -81,13 +81,13 @@ pub(super) struct Known<'a> {
 
 impl Known<'_> {
     /// How much a face counts. The surface may step at a structure, so no gradient looks across.
-    #[inline(always)]
-    fn of_face(self, index: usize) -> f64 {
-        let face = &self.grid.faces[index];
-        if face.is_open() { self.faces[index].area * face.inverse_distance } else { 0.0 }
-    }
+#[inline(always)]
+fn of_face(self, index: usize) -> f64 {
+let face = &self.grid.faces[index];
+if face.is_open() { self.faces[index].area * face.inverse_distance } else { 0.0 }
+}
 
-    fn of_outflow(self, index: usize) -> f64 {
+fn of_outflow(self, index: usize) -> f64 {
         2.0 * self.boundary_faces[index].area / self.grid.boundary_faces[index].reach.length()
     }
 

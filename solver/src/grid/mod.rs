@@ -207,7 +207,7 @@ let shape = &self.shape.faces[face];
 if head == shape.head {
 return shape.area;
 }
-self.water().under_face(face, &self.shape.columns).storage(head)[0] * self.faces[face].length
+self.water().face_area_at(face, &self.shape.columns, shape, head)
 }
 
 /// The wet area of a face over the whole depth, in m².

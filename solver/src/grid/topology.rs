@@ -37,6 +37,8 @@ pub struct Face {
     pub law: FaceLaw,
     /// Whether the span misses the middle of the edge, or is not along the normal.
     pub is_skewed: bool,
+/// Whether it has a [`Ridge`](crate::curves::Ridge).
+pub has_ridge: bool,
 }
 
 /// What decides the discharge through a face.
@@ -274,9 +276,7 @@ impl Topology {
                     inverse_distance,
                     skew,
                     bed: bed_between(plan, index) - datum,
-                    law,
-                    is_skewed,
-                });
+                    law, is_skewed, has_ridge: curves.ridge(index).is_some(), });
             }
             (Some(wet), None, Some(land)) => (wet, land, span),
             (None, Some(wet), _) => (wet, edge.column, -span),

@@ -7,13 +7,13 @@ use polyriver_plan::Point;
 
 use super::shape::{BoundaryShape, ColumnShape, FaceShape};
 use super::topology::Topology;
-use crate::curves::{Curves, LEAST_DEPTH, Tilted};
+use crate::curves::{Curve, Curves, LEAST_DEPTH, Tilted};
 
 /// Water that falls freely is this share of its head deep on the sill.
 pub const CRITICAL: f64 = 2.0 / 3.0;
 /// The momentum coefficients of two columns, less one each, at which the ground within them begins
 /// to decide their speeds, and at which it half does. Below that the cells resolve the bed.
-const UNEVEN: [f64; 2] = [1e-4, 0.02];
+const UNEVEN: [f64; 2] = [1e-4, 2e-3];
 /// A face is at most this many times as fast as a column, or as slow.
 const MOST_RATIO: f64 = 4.0;
 
@@ -79,22 +79,70 @@ impl<'a> Water<'a> {
         }
     }
 
-    /// The ground under a face, seen from the surface over it.
+    /// A curve of a face, seen from the surface over it.
 #[inline(always)]
-pub fn under_face(self, index: usize, columns: &[ColumnShape]) -> Tilted<'a> {
+fn under_face(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> Tilted<'a> {
 let face = &self.grid.faces[index];
 let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-let tilt = match face.is_open() { true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)), false => Point::default(), };
-self.curves.edges[face.plan].under(tilt)
+curve.under(match face.is_open() { true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)), false => Point::default(), })
 }
 
-/// The water between two columns. It stands at the mean of their levels, unless it falls freely.
-    #[inline(always)]
-    pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
-        let face = &self.grid.faces[index];
-        let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-        let ground = self.under_face(index, columns);
-        let sill = face.sill().unwrap_or(face.bed + ground.lowest);
+/// If water covers the ridge of a face: the curve that it has once that is drowned, and how far it is.
+#[inline(always)]
+fn drowning(self, index: usize, columns: &[ColumnShape]) -> Option<(&'a Curve, f64)> {
+let face = &self.grid.faces[index];
+if !face.has_ridge { return None; }
+let ridge = self.curves.ridge(face.plan)?;
+let [a, b] = face.columns.map(|column| &columns[column]);
+// The level of an empty column is that of its floor, which may lie above the crest.
+let height = a.level.min(b.level) - face.bed;
+let share = ridge.drowning(height).min(a.deepest.min(b.deepest) / ridge.height());
+(share > 0.0).then_some((&ridge.drowned, share))
+}
+
+/// The water between two columns.
+#[inline(always)]
+pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
+let shape = self.over(index, &self.curves.edges[self.grid.faces[index].plan], columns);
+match self.drowning(index, columns) {
+Some((curve, share)) => self.drowned(index, curve, columns, shape, share),
+None => shape,
+}
+}
+
+#[inline(never)]
+fn drowned(self, index: usize, curve: &'a Curve, columns: &[ColumnShape], held: FaceShape, share: f64) -> FaceShape {
+held.towards(self.over(index, curve, columns), share)
+}
+
+/// The wet area of a face with another depth over its sill than its `shape` has.
+#[inline(always)]
+pub fn face_area_at(self, index: usize, columns: &[ColumnShape], shape: &FaceShape, head: f64) -> f64 {
+let face = &self.grid.faces[index];
+let curve = &self.curves.edges[face.plan];
+
+match self.drowning(index, columns) {
+Some((drowned, share)) => self.drowned_area(index, [curve, drowned], columns, head / shape.head, share),
+None => self.under_face(index, curve, columns).storage(head)[0] * face.length,
+}
+}
+
+#[inline(never)]
+fn drowned_area(self, index: usize, curves: [&'a Curve; 2], columns: &[ColumnShape], scale: f64, share: f64) -> f64 {
+let [held, drowned] = curves.map(|curve| {
+let head = scale * self.over(index, curve, columns).head;
+self.under_face(index, curve, columns).storage(head)[0]
+});
+(held + (drowned - held) * share) * self.grid.faces[index].length
+}
+
+/// The water over one curve of a face. It stands at the mean of both levels, unless it falls freely.
+#[inline(always)]
+fn over(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> FaceShape {
+let face = &self.grid.faces[index];
+let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
+let ground = self.under_face(index, curve, columns);
+let sill = face.sill().unwrap_or(face.bed + ground.lowest);
         let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
         let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
         let heads = [head(levels[0], sill, floor), head(levels[1], sill, floor)];

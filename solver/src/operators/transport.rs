@@ -25,6 +25,14 @@ use crate::field::{
 use crate::grid::{BoundaryKind, Grid, LayerPack, FaceShape};
 use crate::linear::{Block, ColumnSystem, Row};
 
+/// Over uneven ground the speeds scatter from cell to cell, and limiting that would brake the river. So
+/// steps up to this share of the speed go unlimited there.
+const UNEVEN_STEP: f64 = 0.25;
+/// Cells that span a bank cannot resolve the shear layer along it. Its stress is this factor times the
+/// square of the slip, as in Huthoff's interacting divided channel method. With his 0.02 for straight
+/// flumes, the eddies in the bays of a real river come out too strong to settle.
+const APPARENT_SHEAR: f64 = 0.05;
+
 pub struct Transport<'a, T> {
     pub grid: &'a Grid,
     pub fluxes: &'a Fluxes,
@@ -207,7 +215,7 @@ impl<'a, T: Quantity> Transport<'a, T> {
         let FaceShape { head, heads: [first, second], .. } = grid.shape.faces[index];
 // Water mixes only with water, so not with a column that lies dry beside it or below a fall.
 let shared = 2.0 * first.min(second);
-let size = grid.face_conductance(index, if shared < head { shared / head } else { 1.0 });
+let size =  grid.face_conductance(index, if shared < head { shared / head } else { 1.0 });
         FaceGeometry { crossing: Crossing::new(grid, index), columns: face.columns, size }
     }
 
@@ -262,9 +270,10 @@ let size = grid.face_conductance(index, if shared < head { shared / head } else 
         let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
         let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
         let flux = self.fluxes.faces[self.grid.slot(index, p)];
-        let backward = conductance - flux.min(0.0);
-        let forward = conductance + flux.max(0.0);
-        let step = self.value[b] * of_b - self.value[a] * of_a;
+let step = self.value[b] * of_b - self.value[a] * of_a;
+let shear = step.dot(step).sqrt() * pack.thickness * (APPARENT_SHEAR * water.unevenness * size / self.grid.faces[index].inverse_distance);
+let backward = conductance + shear - flux.min(0.0);
+let forward = conductance + shear + flux.max(0.0);
         // Each column loses what the water gains in speed on its way from there to the face.
         let hastening = [flux * (of_a - 1.0), flux * (1.0 - of_b)];
         let mut gain = step * backward - self.value[a] * hastening[0];
@@ -272,15 +281,16 @@ let size = grid.face_conductance(index, if shared < head { shared / head } else 
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let upwind = flux.if_positive(of_a.into(), of_b.into());
-            let back = flux.if_positive(of_a.recip().into(), of_b.recip().into());
+            let speed = flux.abs() * pack.inverse_thickness * water.area.max(f64::MIN_POSITIVE).recip();
+let smooth_step = speed * (UNEVEN_STEP * water.unevenness) + smooth_step;
+let back = flux.if_positive(of_a.recip().into(), of_b.recip().into());
             let deferred =
-                crossing.carried(gradients, step * back, smooth_step.into(), flux * upwind)
-                    + crossing.lost(gradients, pack) * conductance;
+                crossing.carried(gradients, step * back, smooth_step, flux * upwind) + crossing.lost(gradients, pack) * conductance;
             gain -= deferred;
             loss -= deferred;
         }
-        let diagonals =
-            [backward * of_a + hastening[0].max(0.0), forward * of_b + hastening[1].max(0.0)];
+        
+let diagonals = [backward * of_a + hastening[0].max(0.0) , forward * of_b + hastening[1].max(0.0) ];
         Transfer { gain, loss, backward: backward * of_b, forward: forward * of_a, diagonals }
     }
 

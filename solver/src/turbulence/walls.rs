@@ -195,14 +195,14 @@ impl WallLaws {
         });
     }
 
-    /// The bed brakes the mean velocity by its friction law, or in a laminar film by 3ν/h.
+    /// The bed brakes the mean velocity by its friction law, or in laminar flow by 3ν/h.
     fn average_over_depth(&mut self, walls: &Walls, grid: &Grid, velocity: &Field<Vector>) {
         self.bed.resize(grid.columns.len(), Law::default());
         self.shears.resize(grid.columns.len(), 0.0);
         for_each((&mut self.bed, &mut self.shears), |column, (law, shear)| {
             let speed = velocity.at(column, 0).length().0[0];
             let [root_friction, _] = walls.mean_friction(grid, column, speed);
-            let viscous = 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth.min(crate::knob(24, 1e30));
+            let viscous = match walls.is_laminar { true => 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth, false => 0.0 };
             *law = Law { root_friction, viscous, inverse_mixing_length: 0.0, stretch: 1.0 };
             *shear = root_friction * speed;
         });

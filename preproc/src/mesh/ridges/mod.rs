@@ -47,15 +47,17 @@ struct Passage<'a> {
 struct Changes {
     behind_ridges: Vec<[usize; 2]>,
     profiles: BTreeMap<usize, Vec<Patch>>,
+drowning: BTreeMap<usize, [f64; 2]>,
 }
 
 /// Completes the ground of a mesh, in local coordinates, with the land and the crests of its ridges.
 pub(super) fn held(mesh: &PlanMesh, ground: Ground, notes: &mut Notes) -> Ground {
     let mesh = PlanMesh { ground: Arc::new(ground), ..mesh.clone() };
-    let Changes { behind_ridges, profiles } = changes(&mesh, &mesh, &Plugs::new(), notes);
+    let Changes { behind_ridges, profiles, drowning } = changes(&mesh, &mesh, &Plugs::new(), notes);
     let mut ground = Arc::unwrap_or_clone(mesh.ground);
     ground.behind_ridges = behind_ridges;
-    ground.crests.extend(profiles);
+    ground.drowning = drowning.into_iter().collect();
+ground.crests.extend(profiles);
     ground.crests.sort_by_key(|entry| entry.0);
     ground
 }
@@ -78,6 +80,7 @@ fn changes(mesh: &PlanMesh, unplugged: &PlanMesh, plugs: &Plugs, notes: &mut Not
     Changes {
         behind_ridges: profiles::land(&relief, &owners, &passages),
         profiles: profiles::edges(&relief, &passages),
+drowning: profiles::drowning(&relief, &owners, &passages),
     }
 }
 

@@ -109,7 +109,7 @@ let before = (last.rhie_chow.recip() - derived.rate()) / 2.0 - friction;
 crossing += 0.5 * (before - crossing).max(0.0).min(3.0 * crossing);
 }
 let pace = derived.paces.at(grid, column);
-let pseudo_time = crossing / relaxation.courant + SLOWED * (crossing + friction) * (pace.recip() - 1.0);
+let pseudo_time = crossing  / relaxation.courant + SLOWED * (crossing + friction) * (pace.recip() - 1.0);
 let from_rest = match derived.formulation.anticipates_friction() {
         true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
         false => {
@@ -121,7 +121,7 @@ let from_rest = match derived.formulation.anticipates_friction() {
         canopy_drag::edge_rate(problem, flow, derived, column, resistance.mean_speed);
     let braking = from_rest.max(0.0) + at_canopy_edge;
 
-    let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + braking;
+let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + braking;
     let mut stiffness = inertia + friction;
     if let Some(past) = &derived.past {
         // Real time takes the place of pseudo-time, which remains for columns that have no past.
@@ -134,11 +134,7 @@ let from_rest = match derived.formulation.anticipates_friction() {
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
         row.inertia += pack.thickness * (inertia * shape.volume);
     }
-    Response {
-        simplec: stiffness.recip(),
-        rhie_chow: (2.0 * (crossing + friction) + derived.rate() )
-            .recip(),
-    }
+    Response { simplec: stiffness.recip(), rhie_chow: (2.0 * (crossing + friction) + derived.rate()).recip() }
 }
 
 /// The rate at which the bed will brake a column once it is as fast as its slope makes it. Water at
@@ -176,7 +172,7 @@ waves_squared: f64,
 impl SpeedLimit {
 #[inline(always)]
 pub fn new(problem: &Problem, derived: &Derived, column: &ColumnShape) -> Self {
-let applies = problem.physics.surface == Surface::Free && (derived.formulation.is_steady || crate::knob(16, 0.0) > 0.0);
+let applies = problem.physics.surface == Surface::Free && derived.formulation.is_steady;
 Self { waves_squared: if applies { GRAVITY * column.deepest } else { f64::MAX } }
 }
 

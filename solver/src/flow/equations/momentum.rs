@@ -25,6 +25,9 @@ use crate::turbulence::Contact;
 const SMOOTH_STEP: f64 = 0.02;
 /// The Gauss–Seidel sweeps run downstream, upstream for recirculating flow, and downstream again.
 const SWEEPS: usize = 3;
+/// The curves are in single precision. Over uneven ground, this share of the momentum that passes a
+/// column is therefore noise, which would keep a flow without friction from converging.
+const ROUNDING: f64 = 2e-6;
 
 /// What the momentum equations are built from.
 #[derive(Clone, Copy)]
@@ -96,7 +99,10 @@ impl Momentum {
                     *stiffness = (row.diagonal * pack.inverse_thickness).max(least);
                     residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
                 }
-                [residual.sum(), friction]
+                let shape = &flow.grid.shape.columns[column];
+let carried = least * derived.scales.speed;
+let noise = if shape.is_uneven() { ROUNDING * carried } else { 0.0 };
+[residual.sum() - noise.min(residual.sum()), friction].map(|sum| sum * shape.significance())
             },
         );
         flow.grid.halo.exchange(&mut [&mut self.responses]);

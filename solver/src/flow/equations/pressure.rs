@@ -201,7 +201,7 @@ let shape = &grid.shape.columns[column];
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: (crate::knob(19, STORAGE) * rise + TRACE) * shape.surface_area / response ,
+                storage: (STORAGE * rise + TRACE) * shape.surface_area / response ,
 }
         });
         self.poisson.groups.clear();

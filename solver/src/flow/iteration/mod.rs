@@ -149,7 +149,7 @@ if dbg { self.debug(&old); }
         let du = |c: usize| (self.flow.mean_velocity(c) - old[c].0).length() * g.shape.columns[c].volume.sqrt();
         let dl = |c: usize| (g.shape.columns[c].level - old[c].1).abs() * g.shape.columns[c].surface_area;
         let s0 = |c: usize| g.shape.columns[c].deepest; let fs: [&dyn Fn(usize) -> f64; 2] = [&du, &dl];
-        let dv = |c: usize| g.layers.mean(|p| self.flow.velocity.at(c, p).length()) / (s0(c) + 0.02);
+        let dv = |c: usize| self.derived.eddy_viscosity.layer(c, 0) / (s0(c) + 0.02);
 let fs: [&dyn Fn(usize) -> f64; 2] = if crate::knob(41, 0.0) > 1.0 { [&dv, &dl] } else { fs };
 for f in &fs[..crate::knob(29, 2.0) as usize] {
             let c = (0..old.len()).max_by(|&a, &b| f(a).total_cmp(&f(b))).unwrap();

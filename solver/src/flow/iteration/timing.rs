@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Acceleration, Relaxation, Solver};
 use crate::field::{Lanes, Single};
-use crate::flow::steady::convergence::RELAXATIONS;
+use crate::flow::steady::control::RELAXATIONS;
 use crate::flow::{Flow, Problem};
 
 const DOUBLE: usize = size_of::<Lanes>();

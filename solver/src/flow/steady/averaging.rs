@@ -2,12 +2,17 @@
 
 use polyriver_plan::Point;
 
+use crate::GRAVITY;
 use crate::flow::{Flow, Problem};
 use crate::grid::BoundaryKind;
 
 /// A swing of the level is negligible up to this share of the mean depth, and never beyond this many
 /// metres. No survey is better than that.
 const NEGLIGIBLE: [f64; 2] = [0.02, 0.01];
+/// Levels that drift by more than this share of a negligible swing are still on their way.
+const DRIFT: f64 = 0.25;
+/// The iterations over which the flow is averaged.
+pub const AVERAGED: usize = 100;
 /// A mean flow whose outflow misses the discharge by more than this share is still filling or draining.
 const BALANCED: f64 = 1e-3;
 
@@ -20,17 +25,20 @@ pub struct Unrest {
     pub level: f64,
     /// The fluctuation of the level that would be negligible, in metres.
     pub negligible: f64,
-    /// The mean discharge through the outflows, in m³/s.
+    /// The largest change of a level from the first half of the iterations to the second, in metres.
+pub drift: f64,
+/// The mean discharge through the outflows, in m³/s.
     pub outflow: f64,
     /// The iterations that were averaged.
     pub count: usize,
 }
 
 impl Unrest {
-    /// Whether the mean is an answer: its levels hardly swing, and it passes the discharge.
-    pub fn is_negligible(&self, discharge: f64) -> bool {
-        self.level <= self.negligible && (self.outflow - discharge).abs() <= BALANCED * discharge
-    }
+    /// Whether the mean is an answer: its levels hardly swing and do not drift, and it passes the
+/// discharge.
+pub fn is_negligible(&self, discharge: f64) -> bool {
+self.count >= AVERAGED && self.level <= self.negligible && self.drift <= DRIFT * self.negligible && (self.outflow - discharge).abs() <= BALANCED * discharge
+}
 }
 
 pub struct Average {
@@ -46,7 +54,11 @@ struct Sums {
     velocity: Point,
     speed_squared: f64,
     level: f64,
-    level_squared: f64,
+/// The pressure head at the surface. Under a lid it shows how the level would swing.
+head: f64,
+head_squared: f64,
+/// The same over the first half of the iterations.
+early_head: f64,
 }
 
 impl Average {
@@ -75,18 +87,26 @@ impl Average {
             sums.velocity += velocity;
             sums.speed_squared += velocity.dot(velocity);
             sums.level += level;
-            sums.level_squared += level * level;
+            let head = flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
+sums.head += head;
+sums.head_squared += head * head;
+sums.early_head += if self.count <= AVERAGED / 2 { head } else { 0.0 };
         }
     }
 
-    /// Returns the mean flow and its fluctuation. A mean of fluxes that satisfy continuity
-    /// satisfies it too.
-    pub fn finish(self, problem: &Problem) -> (Flow, Unrest) {
-        let mut flow = self.mean;
-        let count = self.count as f64;
-        flow.grid.set_levels(&self.sums.iter().map(|sums| sums.level / count).collect::<Vec<_>>());
-        flow.fluxes.close_columns(&flow.grid);
-        let spread =
+    /// The mean flow. A mean of fluxes that satisfy continuity satisfies it too.
+pub fn finish(self) -> Flow {
+let mut flow = self.mean;
+let levels: Vec<f64> = self.sums.iter().map(|sums| sums.level / self.count as f64).collect();
+flow.grid.set_levels(&levels);
+flow.fluxes.close_columns(&flow.grid);
+flow
+}
+
+pub fn unrest(&self, problem: &Problem) -> Unrest {
+let flow = &self.mean;
+let count = self.count as f64;
+let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
         let speed = |column: usize| {
             let Sums { velocity, speed_squared, .. } = self.sums[column];
@@ -99,15 +119,19 @@ impl Average {
         };
         let [_, speed, x, y] =
             grid.communicator().best(grid.halo.owned().map(candidate)).unwrap_or_default();
-        let level = grid.halo.max(|column| {
-            let Sums { level, level_squared, .. } = self.sums[column];
-            let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
-            spread(level_squared, (level / count).powi(2)) * wet_share
-        });
-        let unrest = Unrest { place: Point::new(x, y), speed, level,
- negligible: (NEGLIGIBLE[0] * grid.mean_depth()).min(NEGLIGIBLE[1]),
- outflow: flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
- count: self.count };
-        (flow, unrest)
-    }
+// The level of a column counts as far as the column is wet.
+let largest = |of: &(dyn Fn(Sums) -> f64 + Sync)| grid.halo.max(|column| {
+let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
+of(self.sums[column]) * wet_share * grid.shape.columns[column].significance()
+});
+let early = count.min((AVERAGED / 2) as f64);
+Unrest {
+place: Point::new(x, y), speed,
+level: largest(&|sums| spread(sums.head_squared, (sums.head / count).powi(2))),
+negligible: (NEGLIGIBLE[0] * grid.mean_depth()).min(NEGLIGIBLE[1]),
+drift: largest(&|sums| 2.0 * (sums.head / count - sums.early_head / early).abs()),
+outflow: flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
+count: self.count,
+}
+}
 }

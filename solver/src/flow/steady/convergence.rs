@@ -6,52 +6,24 @@ use std::ops::ControlFlow;
 
 use polyriver_plan::Point;
 
-use super::averaging::{Average, Unrest};
+use super::averaging::{AVERAGED, Average, Unrest};
+use super::control::{ConvergenceControl, PATIENCE};
 use super::snapshot::Snapshot;
 use crate::flow::Numerics;
 use crate::flow::iteration::Solver;
 use crate::flow::surface::wetting;
-use crate::flow::{Acceleration, Relaxation};
+use crate::flow::Relaxation;
 use crate::flow::{Control, Flow, Problem, Progress, Status, Surface};
 
 /// The iterations between two checks for a flow worth going back to.
 const CHECKPOINT_EVERY: usize = 10;
-/// The relaxations that are tried in turn while the iteration stalls; `courant` is a share of the
-/// case's.
-pub const RELAXATIONS: [Relaxation; 6] = [
-    relaxation(1.0, Acceleration::ByVolume(2)),
-    relaxation(2.0, Acceleration::ByVolume(5)),
-    relaxation(1.0, Acceleration::ByArea(3)),
-    paced(0.4, Acceleration::Never),
-paced(0.4, Acceleration::ByArea(8)),
-relaxation(0.25, Acceleration::ByArea(3)),
-];
-/// The number of the relaxation for rough ground. Where columns fall dry and water falls over sills,
-/// the flow is too far from linear for any acceleration.
-const FOR_ROUGH_GROUND: usize = 3;
-/// The first relaxation gives way to that one after this many iterations without progress.
-const PATIENCE_ON_ROUGH_GROUND: usize = 12;
 pub const USUAL_COURANT: f64 = 10.0;
 /// This tolerance leaves about a thousandth of the velocity still to settle, in the slowest cases.
 pub const USUAL_TOLERANCE: f64 = 3e-4;
-/// A smaller Courant number would make the Rhie–Chow fluxes overshoot.
-const LEAST_COURANT: f64 = 1.0;
 /// The share of the usual step with which a run that has not settled starts again.
 const GENTLER: f64 = 0.4;
 /// An attempt that has diverged more often than this makes way for one from the start, if any is left.
 const MOST_RETRIES: usize = 6;
-/// A relaxation has stalled when this many iterations have not halved the residual.
-const PATIENCE: usize = 100;
-/// The iterations over which the flow is averaged when every relaxation has stalled.
-const AVERAGED: usize = 100;
-
-const fn relaxation(courant: f64, acceleration: Acceleration) -> Relaxation {
-    Relaxation { courant, acceleration, sweeps: 1, is_paced: false }
-}
-
-const fn paced(courant: f64, acceleration: Acceleration) -> Relaxation {
-Relaxation { is_paced: true, ..relaxation(courant, acceleration) }
-}
 
 /// Sees the flow after each iteration, and what controls its outflows. It may break off.
 type Observer<'a> = dyn FnMut(&Progress, &Flow, &[Control]) -> ControlFlow<()> + 'a;
@@ -68,76 +40,6 @@ pub struct Solution {
     pub unrest: Option<Unrest>,
 /// Where the iteration last diverged.
 pub divergence: Option<Point>,
-}
-
-/// Chooses the relaxation from how the residual falls.
-struct ConvergenceControl {
-    patience: usize,
-    courant: f64,
-    retries: usize,
-    changes: usize,
-    /// The number of relaxations that have stalled in a row.
-    stalls: usize,
-    /// The iteration in which the residual last halved or the relaxation changed.
-    since: usize,
-    /// The residual that counts as progress.
-    goal: f64,
-}
-
-impl ConvergenceControl {
-    fn new(courant: f64, patience: usize) -> Self {
-        Self { patience, courant, retries: 0, changes: 0, stalls: 0, since: 0, goal: f64::INFINITY }
-    }
-
-    fn relaxation(&self) -> Relaxation {
-        let relaxation = RELAXATIONS[self.changes % RELAXATIONS.len()];
-let sweeps = if self.retries + self.changes > 0 { 2 } else { relaxation.sweeps };
-        Relaxation {
-            courant: (relaxation.courant * self.courant).max(LEAST_COURANT),
-            sweeps,
-            ..relaxation
-        }
-    }
-
-    /// Shortens the steps after a divergence.
-    fn retreat(&mut self) {
-        self.retries += 1;
-self.courant = self.courant.min(USUAL_COURANT);
-if self.changes % RELAXATIONS.len() == FOR_ROUGH_GROUND {
-self.courant /= 2.0;
-}
-self.changes = FOR_ROUGH_GROUND;
-    }
-
-    /// Whether no relaxation is left to try. A flow that has been near its goal gets a second
-    /// round.
-    fn has_given_up(&self, best: &Progress) -> bool {
-        let rounds = if best.residual() < 10.0 * best.tolerance { 2 } else { 1 };
-        self.stalls >= rounds * RELAXATIONS.len()
-    }
-
-    /// Whether the relaxation should change now.
-    fn has_stalled(&mut self, progress: &Progress) -> bool {
-        if progress.residual() < self.goal {
-            self.since = progress.iteration;
-            self.goal = progress.residual() / 2.0;
-            self.stalls = 0;
-        }
-        let is_rough = progress.shore_moved || progress.level * crate::knob(21, 1.0) >= progress.residual();
-let patience = self.patience * crate::knob(20, PATIENCE_ON_ROUGH_GROUND as f64) as usize / PATIENCE;
-if self.changes == 0 && is_rough && progress.iteration >= self.since + patience {
-self.since = progress.iteration;
-self.changes = FOR_ROUGH_GROUND;
-return true;
-}
-let stalled = progress.iteration >= self.since + self.patience;
-        if stalled {
-            self.since = progress.iteration;
-            self.stalls += 1;
-            self.changes += 1;
-        }
-        stalled
-    }
 }
 
 /// The flow that an iteration starts from.
@@ -204,17 +106,19 @@ control: ConvergenceControl,
 /// Whether it has gone back to the best flow in order to average from there, which it does
     /// once.
     has_gone_back: bool,
-    /// The mean of the flow, while the attempt is about to end without converging.
+/// Whether it ends with the mean of the flow, however much that swings.
+is_ending: bool,
+    /// The mean of the flow, while the attempt may be about to end without converging.
     average: Option<Average>,
 }
 
 impl<'a> Attempt<'a> {
     fn new(problem: &'a Problem, courant: f64, max_iterations: usize, is_first: bool) -> Self {
-        let control = ConvergenceControl::new(courant, PATIENCE * (1 + problem.numerics.fineness));
+        let control = ConvergenceControl::new(courant, 1 + problem.numerics.fineness);
         let progress = Progress::default();
         let best =
             Best { snapshot: Snapshot::default(), progress, relaxation: control.relaxation() };
-        Self { problem, max_iterations, is_first, divergence: None, control, progress, best, has_gone_back: false,
+        Self { problem, max_iterations, is_first, divergence: None, control, progress, best, has_gone_back: false, is_ending: false,
             average: None,
         }
     }
@@ -287,6 +191,7 @@ self.control.retreat();
         let iteration = self.progress.iteration;
         let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > self.max_iterations;
         let is_ending = is_running_out || self.control.has_given_up(best);
+self.is_ending = is_ending;
         if is_ending && !self.has_gone_back && self.progress.is_wilder_than(best) {
             // The last relaxation tried need not be the calmest, whose mean is the one worth
             // having.
@@ -294,7 +199,7 @@ self.control.retreat();
             self.has_gone_back = true;
             self.control.since = iteration + 1;
         }
-        if self.progress.shore_moved || !is_ending {
+        if self.progress.shore_moved || !(is_ending || self.control.may_be_fluctuating(iteration)) {
             self.average = None;
         } else {
             self.average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
@@ -304,7 +209,7 @@ self.control.retreat();
 
     /// How the attempt ends, if it ends with this iteration. `wish` is the observer's.
     fn status(&self, wish: ControlFlow<()>) -> Option<Status> {
-        let is_averaged = self.average.as_ref().is_some_and(|average| average.count() >= AVERAGED);
+        let average = self.average.as_ref().filter(|average| average.count() >= AVERAGED);
         let left = self.max_iterations.saturating_sub(self.progress.iteration);
 let makes_way = self.is_first && self.control.retries > MOST_RETRIES && left >= 2 * PATIENCE;
 let is_spent = left == 0 || makes_way;
@@ -312,13 +217,14 @@ let is_spent = left == 0 || makes_way;
             Some(Status::Converged)
         } else if wish.is_break() {
             Some(Status::Interrupted)
-        } else {
-            (is_averaged || is_spent).then_some(Status::NotConverged)
+        } else if average.is_some_and(|average| average.unrest(self.problem).is_negligible(self.problem.discharge())) {
+Some(Status::Fluctuating)
+} else { (is_spent || (average.is_some() && self.is_ending)).then_some(Status::NotConverged)
         }
     }
 
     /// Hands back the last flow. Without convergence, the best flow or the mean may be worth more.
-    fn conclude(self, solver: Solver, mut status: Status) -> Solution {
+    fn conclude(self, solver: Solver, status: Status) -> Solution {
         let Self { problem, mut progress, best, average, control, divergence, .. } = self;
         let controls = solver.controls();
         let is_unconverged = status == Status::NotConverged;
@@ -327,13 +233,12 @@ let is_spent = left == 0 || makes_way;
                 progress = Progress { iteration: progress.iteration, ..best.progress };
                 (best.snapshot.restored(problem), None)
             }
-            Some(average) if is_unconverged && average.count() > 1 => {
-                let (flow, unrest) = average.finish(problem);
-                progress.outflow = unrest.outflow;
- if unrest.count >= AVERAGED && unrest.is_negligible(problem.discharge()) { status = Status::Fluctuating; }
-                (flow, Some(unrest))
-            }
-            _ => (solver.flow, None),
+            Some(average) if status == Status::Fluctuating || (is_unconverged && average.count() > 1) => {
+let unrest = average.unrest(problem);
+progress.outflow = unrest.outflow;
+(average.finish(), Some(unrest))
+}
+_ => (solver.flow, None),
         };
         let levels = wetting::fed_levels(&flow);
         if problem.communicator().any(levels.iter().any(Option::is_some))

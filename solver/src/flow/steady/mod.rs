@@ -3,3 +3,4 @@
 pub(crate) mod averaging;
 pub(crate) mod convergence;
 pub(crate) mod snapshot;
+pub(crate) mod control;

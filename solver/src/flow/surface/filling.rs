@@ -17,11 +17,11 @@ pub fn columns(flow: &Flow, levels: &[f64], formulation: Formulation) -> Vec<(us
     let filled = |column: usize| {
         let shape = &grid.shape.columns[column];
         let depth = levels[column] - shape.floor();
-        (shape.deepest < crate::knob(40, NEARLY_EMPTY) * depth).then(|| {
+        (shape.deepest < NEARLY_EMPTY * depth).then(|| {
             let velocity = flow.mean_velocity(column);
             // The momentum equations would find this only in the next iteration, and so the front
             // of a flood would lose speed in every step.
-            let carried = if formulation.is_steady && crate::knob(39, 0.0) == 0.0 { 0.0 } else { 1.0 - shape.deepest / depth };
+            let carried = if formulation.is_steady  { 0.0 } else { 1.0 - shape.deepest / depth };
             (column, velocity.towards(arriving(flow, column), carried))
         })
     };
