@@ -1,6 +1,7 @@
 //! Runs 200 random rivers with default settings, and counts those that converge.
 //!
 //! The word `floods` sends a wave through 60 of them instead, and `sediment` does so over a loose bed.
+//! The word `landforms` takes 100 small rivers on rough, steep ground, in 2D and 3D by turns.
 //! Two numbers choose other seeds. With `KEEP` naming a folder, the cases are left there.
 
 #[path = "../tests/common/mod.rs"]
@@ -11,6 +12,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use common::landforms::Landform;
 use common::random_river::RandomRiver;
 use common::{Folder, number};
 
@@ -37,6 +39,46 @@ fn loosen(case: &mut Value, river: &RandomRiver, seed: u64) {
     }
 }
 
+fn keep(folder: &Folder, seed: u64, survey: &str) {
+    if let Some(kept) = std::env::var_os("KEEP") {
+        let kept = Path::new(&kept).join(seed.to_string());
+        std::fs::create_dir_all(&kept).unwrap();
+        for name in ["case.json", survey] {
+            std::fs::copy(folder.path(name), kept.join(name)).unwrap();
+        }
+    }
+}
+
+/// Names a run that exits 0 without having converged.
+fn note_swing(about: &str, summary: &Value) {
+    if summary["status"] == "fluctuating" {
+        println!("{about}: fluctuates by {:.1e} m", number(&summary["swing"]["level"]));
+    }
+}
+
+/// The iterations that a landform took, or what went wrong.
+fn run_landform(seed: u64) -> Result<u64, String> {
+    let folder = Folder::new();
+    let landform = Landform::new(seed);
+    let model = ["2d", "3d"][seed as usize / 10 % 2];
+    let mut case = landform.case(&folder);
+    case["flow"] = json!({"model": model});
+    folder.write("case.json", case.to_string());
+    keep(&folder, seed, "land.asc");
+    let outcome = folder.call("run case.json --threads 1");
+    let about = format!("seed {seed} ({}, {model})", landform.name());
+    if outcome.status != 0 {
+        return Err(format!("{about}: {}", outcome.stderr.lines().last().unwrap_or_default()));
+    }
+    let summary = folder.json("results/summary.json");
+    note_swing(&about, &summary);
+    let speed = number(&summary["max_speed"]);
+    let is_sound = speed < landform.fastest(number(&summary["max_depth"]));
+    is_sound
+        .then(|| number(&summary["iterations"]) as u64)
+        .ok_or(format!("{about}: a FALSE jet of {speed:.1} m/s"))
+}
+
 /// The iterations that a river took, or what went wrong.
 fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
     let folder = Folder::new();
@@ -46,13 +88,7 @@ fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
         loosen(&mut case, &river, seed);
     }
     folder.write("case.json", case.to_string());
-    if let Some(kept) = std::env::var_os("KEEP").map(|kept| Path::new(&kept).join(seed.to_string()))
-    {
-        std::fs::create_dir_all(&kept).unwrap();
-        for name in ["case.json", "survey.csv"] {
-            std::fs::copy(folder.path(name), kept.join(name)).unwrap();
-        }
-    }
+    keep(&folder, seed, "survey.csv");
     let outcome = folder.call("run case.json --threads 1");
     let RandomRiver { depth, slope, ks, froude, .. } = river;
     let about = format!(
@@ -75,6 +111,7 @@ fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
     }
     // "Converged" must be true: the flow balances, and a hundredth of the tolerance changes little.
     let first = folder.json("results/summary.json");
+    note_swing(&about, &first);
     folder.call("run case.json --threads 1 --resume --set solver.tolerance=3e-6 --set solver.max_iterations=60");
     let then = folder.json("results/summary.json");
     let imbalance = number(&first["outflow"]) / number(&first["inflow"]) - 1.0;
@@ -90,12 +127,21 @@ fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
 
 fn main() {
     let range: Vec<u64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
-    let [is_flood, is_loose] =
-        ["floods", "sediment"].map(|option| std::env::args().any(|word| word == option));
+    let [is_flood, is_loose, is_rough] = ["floods", "sediment", "landforms"]
+        .map(|option| std::env::args().any(|word| word == option));
     let is_flood = is_flood || is_loose;
-    let seeds =
-        if let [from, to] = range[..] { from..to } else { 0..if is_flood { 60 } else { 200 } };
-    let run = |seed| run(seed, is_flood, is_loose);
+    let seeds = if let [from, to] = range[..] {
+        from..to
+    } else {
+        0..if is_flood {
+            60
+        } else if is_rough {
+            100
+        } else {
+            200
+        }
+    };
+    let run = |seed| if is_rough { run_landform(seed) } else { run(seed, is_flood, is_loose) };
     let outcomes: Vec<_> =
         seeds.collect::<Vec<u64>>().into_par_iter().with_max_len(1).map(run).collect();
     outcomes

@@ -4,6 +4,7 @@
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
+mod creek;
 mod floods;
 mod flume;
 mod hecras;
@@ -19,7 +20,8 @@ use common::Folder;
 /// A name, and what returns the Markdown that stands under that marker in the page.
 type Case = (&'static str, fn() -> String);
 
-const CASES: [Case; 18] = [
+const CASES: [Case; 19] = [
+    ("creek", creek::on_four_meshes),
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
     ("weber-junction", measured::weber_junction),

@@ -21,9 +21,9 @@ pub fn rhine() -> String {
         .map(|row| [0, 1, 2, 3].map(|i| value(&row[i])))
         .collect();
     let mut rows = Vec::new();
-    let mut lines = Vec::new();
+    let mut lines: Vec<(&str, Curve)> = Vec::new();
     for (label, spacing) in
-        [("40 m cells", json!(40)), ("20 m (default)", json!(null)), ("12 m cells", json!(12))]
+        [("10 m cells", 10), ("20 m cells", 20), ("40 m cells", 40), ("60 m cells", 60)]
     {
         let folder = Folder::new();
         let summary = folder.solve(&json!({
@@ -37,15 +37,17 @@ pub fn rhine() -> String {
         let levels = folder.probe("x,y", gauges.iter().map(|gauge| [gauge[1], gauge[2]]));
         let errors = || levels.iter().zip(&gauges).map(|(at, gauge)| at["level"] - gauge[3]);
         let mean = errors().sum::<f64>() / gauges.len() as f64;
-        rows.push(format!(
-            "{label} | {mean:+.3} | {:.3} | {} cells, {} iterations",
-            rms(errors()),
-            summary["cells"],
-            summary["iterations"]
-        ));
         lines.push((
             label,
             levels.iter().zip(&gauges).map(|(at, gauge)| (gauge[0], at["level"])).collect(),
+        ));
+        let from_finest =
+            rms(levels.iter().zip(&lines[0].1).map(|(at, finest)| at["level"] - finest.1));
+        rows.push(format!(
+            "{label} | {mean:+.3} | {:.3} | {from_finest:.3} | {} cells, {} iterations",
+            rms(errors()),
+            summary["cells"],
+            summary["iterations"]
         ));
     }
     let panel = Panel {
@@ -53,7 +55,7 @@ pub fn rhine() -> String {
         lines,
         measured: gauges.iter().map(|gauge| (gauge[0], gauge[3])).collect(),
     };
-    table("Mesh | Mean error, m | rms error, m | Run", rows)
+    table("Mesh | Mean error, m | rms error, m | rms difference from 10 m cells, m | Run", rows)
         + &plot::draw("rhine", ["river kilometre", "level, m"], &[panel])
 }
 

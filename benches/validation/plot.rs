@@ -6,7 +6,8 @@ use plotters::prelude::*;
 
 use crate::{docs, largest, smallest};
 
-const COLOURS: [RGBColor; 3] = [RGBColor(0, 94, 184), RGBColor(213, 94, 0), RGBColor(0, 140, 100)];
+const COLOURS: [RGBColor; 4] =
+    [RGBColor(0, 94, 184), RGBColor(213, 94, 0), RGBColor(0, 140, 100), RGBColor(170, 80, 160)];
 
 pub type Curve = Vec<(f64, f64)>;
 

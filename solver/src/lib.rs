@@ -27,11 +27,3 @@ pub mod turbulence;
 
 /// In m/s².
 pub const GRAVITY: f64 = 9.81;
-
-pub static KNOBS: std::sync::LazyLock<[f64; 64]> = std::sync::LazyLock::new(|| {
-    std::array::from_fn(|i| std::env::var(format!("K{i}")).map_or(f64::NAN, |v| v.parse().unwrap()))
-});
-#[inline(always)]
-pub fn knob(i: usize, default: f64) -> f64 {
-    if KNOBS[i].is_nan() { default } else { KNOBS[i] }
-}

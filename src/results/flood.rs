@@ -60,6 +60,9 @@ pub(crate) struct FloodHead {
     pub zone: Option<f64>,
     /// The depth from which land counts as flooded, in m.
     pub flood_depth: f64,
+    /// The greatest depth so far, in m. Older states lack it.
+    #[serde(default)]
+    pub deepest: f64,
     pub frames: Vec<StoredTime>,
     pub traces: Vec<Trace>,
     pub gauges: Vec<[f64; 2]>,

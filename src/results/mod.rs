@@ -60,7 +60,7 @@ pub(crate) use state::{DrawnSection, Sketch, State, StoredFlow, Transect};
 pub(crate) use steps::{STEPS_FOLDER, Steps};
 pub(crate) use summary::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Overtopping,
-    Passage, SUMMARY_FILE, Standing, Superelevation, Swing, SurveyQuality,
+    Passage, SUMMARY_FILE, Standing, Superelevation, SurveyQuality, Swing,
 };
 pub use summary::{Seconds, Summary};
 pub(crate) use wetting::{Stand, Wetting};

@@ -68,8 +68,8 @@ pub struct Summary {
     pub(crate) restarts: usize,
     pub(crate) residual: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
- pub(crate) swing: Option<Swing>,
- pub(crate) inflow_level: Option<f64>,
+    pub(crate) swing: Option<Swing>,
+    pub(crate) inflow_level: Option<f64>,
     pub(crate) max_depth: Option<f64>,
     pub(crate) max_speed: Option<f64>,
     pub(crate) superelevation: Option<Superelevation>,

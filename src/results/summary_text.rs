@@ -48,10 +48,13 @@ impl Summary {
         }
         match self.status {
             Status::Meshed => "meshed".into(),
- Status::Fluctuating => {
- let swing = 1e3 * self.swing.map_or(0.0, |swing| swing.level);
- format!("settled to a mean whose levels swing by {} mm, in {iterations} iterations", rounded(swing, 2))
- }
+            Status::Fluctuating => {
+                let swing = 1e3 * self.swing.map_or(0.0, |swing| swing.level);
+                format!(
+                    "settled to a mean whose levels swing by {} mm, in {iterations} iterations",
+                    rounded(swing, 2)
+                )
+            }
             Status::NotConverged => format!("NOT CONVERGED after {iterations} iterations"),
             Status::Interrupted => format!("INTERRUPTED after {iterations} iterations"),
             _ => format!("converged in {iterations} iterations"),

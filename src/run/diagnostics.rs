@@ -27,8 +27,15 @@ pub(super) fn describe(
     summary.cells = summary.wet_columns * grid.layers.count();
     summary.iterations = progress.iteration;
     summary.residual = Some(progress.residual());
-    summary.swing = unrest.map(|Unrest { place: Point { x, y }, speed, level, negligible, .. }| Swing { level, negligible, speed, x, y });
-summary.inflow = progress.inflow;
+    summary.swing =
+        unrest.map(|Unrest { place: Point { x, y }, speed, level, negligible, .. }| Swing {
+            level,
+            negligible,
+            speed,
+            x,
+            y,
+        });
+    summary.inflow = progress.inflow;
     summary.outflow = progress.outflow;
     let head = |_, boundary: &BoundaryFace| {
         grid.layers.at_surface(&flow.pressure[boundary.column]) / GRAVITY

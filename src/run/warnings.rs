@@ -227,10 +227,14 @@ fn unconverged(solution: &Solution) -> Option<String> {
         }
         (Status::NotConverged, None) => {
             let remedy = match solution.divergence {
-Some(place) => format!("It last diverged near {place}: check the bed and the boundaries there, or run the case in time"),
-None => "--resume goes on from here".into(),
-};
-Some(format!("the run did not converge: {state}. Do not rely on these results. {remedy}"))
+                Some(place) => format!(
+                    "It last diverged near {place}: check the bed and the boundaries there, or run the case in time"
+                ),
+                None => "--resume goes on from here".into(),
+            };
+            Some(format!(
+                "the run did not converge: {state}. Do not rely on these results. {remedy}"
+            ))
         }
         (Status::NotConverged, Some(unrest)) => Some(format!(
             "the run did not converge, and there may be no steady flow: {state}. The velocity keeps swinging, most near {}, \
@@ -238,9 +242,10 @@ Some(format!("the run did not converge: {state}. Do not rely on these results. {
              Check the bed there, or run the case in time",
             unrest.place, unrest.speed, unrest.level, unrest.count
         )),
-(Status::Fluctuating, Some(unrest)) => Some(format!(
- "eddies keep the flow from standing still, most near {}, where the velocity swings by {:.2e} m/s. No level swings by more than {:.2e} m, which is negligible. The results are the mean of the last {} iterations",
- unrest.place, unrest.speed, unrest.level, unrest.count)),
+        (Status::Fluctuating, Some(unrest)) => Some(format!(
+            "eddies keep the flow from standing still, most near {}, where the velocity swings by {:.2e} m/s. No level swings by more than {:.2e} m, which is negligible. The results are the mean of the last {} iterations",
+            unrest.place, unrest.speed, unrest.level, unrest.count
+        )),
         _ => None,
     }
 }

@@ -7,11 +7,11 @@ use polyriver_preproc::{Across, Backwater, Edge, PlanMesh, Point, Reach, Surveye
 use rayon::prelude::*;
 
 use super::obstacles;
+use super::sills::Sills;
 
 /// A cross-validation error of this share of the depth leaves the depth itself in doubt.
 const NEAR_THE_DEPTH: f64 = 0.7;
-/// A sill is notable from this share of the bankfull depth on. Seven cells across a V-shaped channel
-/// miss its lowest point by a seventh.
+/// A sill is notable from this share of the bankfull depth on.
 const NOTABLE_SILL: f64 = 1.0 / 3.0;
 
 pub(crate) fn warnings(
@@ -95,23 +95,23 @@ fn sills(
     let sills: Vec<_> = sections.windows(2).zip(passes(sections, plan)).filter_map(sill).collect();
     let (height, place, [upper, lower]) = sills.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some(format!(
-        "the mesh's bed has a sill across the flow path that no section has, in {} of the gaps between them. The highest, {height:.2} m, is at {place}, between sections {upper} and {lower}. It dams the river: use finer cells there, or check any other survey that covers it",
+        "the mesh's bed has a sill across the flow path that no section has, in {} of the gaps between them. The highest, {height:.2} m, is at {place}, between sections {upper} and {lower}. It dams the river: check the terrain there, and any other survey that covers it",
         sills.len()
     ))
 }
 
 /// The lowest column at a section's thalweg. `None` if that lies outside the mesh.
-fn column_at(thalweg: Point, plan: &PlanMesh) -> Option<usize> {
+fn column_at(thalweg: Point, plan: &PlanMesh, floors: &[f64]) -> Option<usize> {
     let distance = |column: &usize| (plan.seeds()[*column] - thalweg).length();
     let columns = 0..plan.seeds().len();
     let nearest = columns.clone().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     let reach = 1.5 * plan.area(nearest).sqrt();
     columns
         .filter(|column| distance(column) < reach)
-        .min_by(|&a, &b| plan.bed()[a].total_cmp(&plan.bed()[b]))
+        .min_by(|&a, &b| floors[a].total_cmp(&floors[b]))
 }
 
-/// The highest column on a way between two sections, and its height over the higher end of that way.
+/// A column at the highest sill on a way between two sections, and its height over the higher end of that way.
 #[derive(Clone, Copy)]
 struct Pass {
     column: usize,
@@ -124,28 +124,30 @@ fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<Pass>> {
     if sections.is_empty() {
         return Vec::new();
     }
+    let Sills { floors, sills } = &Sills::new(plan);
     // Each end is a column, the number of its section, and the section's bed elevation there.
     let ends = sections.par_iter().enumerate().flat_map_iter(|(number, section)| {
         let ends = section.arms.iter().copied().chain([(section.thalweg, section.floor)]);
-        ends.filter_map(move |(place, floor)| Some((column_at(place, plan)?, number, floor)))
+        ends.filter_map(move |(place, floor)| {
+            Some((column_at(place, plan, floors)?, number, floor))
+        })
     });
-    let bed = plan.bed();
-    let link = |edge: &Edge| match edge.across {
-        Across::Column(other) if bed[other] > bed[edge.column] => Some([other, edge.column]),
-        Across::Column(other) => Some([edge.column, other]),
+    let link = |(edge, &sill): (&Edge, &f64)| match edge.across {
+        Across::Column(other) => Some(([edge.column, other], sill)),
         _ => None,
     };
-    let mut links: Vec<[usize; 2]> = plan.edges().iter().filter_map(link).collect();
-    links.par_sort_by(|a, b| bed[a[0]].total_cmp(&bed[b[0]]));
+    let mut links: Vec<([usize; 2], f64)> =
+        plan.edges().iter().zip(sills).filter_map(link).collect();
+    links.par_sort_by(|a, b| a.1.total_cmp(&b.1));
     // The pools are a union-find forest: each column points to another of its pool, or to itself if
     // it is the root. `held` lists the ends in each root's pool.
-    let mut pools: Vec<usize> = (0..bed.len()).collect();
+    let mut pools: Vec<usize> = (0..floors.len()).collect();
     let mut held = HashMap::<usize, Vec<(usize, f64)>>::new();
     for (column, section, floor) in ends.collect::<Vec<_>>() {
         held.entry(column).or_default().push((section, floor));
     }
     let mut passes: Vec<Option<Pass>> = vec![None; sections.len() - 1];
-    for link in links {
+    for (link, sill) in links {
         let [one, other] = link.map(|mut column| {
             while pools[column] != column {
                 pools[column] = pools[pools[column]];
@@ -161,7 +163,7 @@ fn passes(sections: &[SurveyedSection], plan: &PlanMesh) -> Vec<Option<Pass>> {
         let there = held.entry(other).or_default();
         for &(section, floor) in &joining {
             for &(next, next_floor) in there.iter().filter(|end| end.0.abs_diff(section) == 1) {
-                let height = bed[link[0]] - floor.max(next_floor);
+                let height = sill - floor.max(next_floor);
                 let least = &mut passes[next.min(section)];
                 if least.is_none_or(|least| height < least.height) {
                     *least = Some(Pass { column: link[0], height });

@@ -75,12 +75,12 @@ pub(crate) fn mesh_spec(
             spec
         }
         None => {
-let cells = match case_files.case.keys.sediment {
-Some(_) => spacing::Cells::MOVING_BED,
-None => spacing::Cells::FIXED_BED,
-};
-spacing::default_mesh(pattern, cells, reach, backwater, summary)
-}
+            let cells = match case_files.case.keys.sediment {
+                Some(_) => spacing::Cells::MOVING_BED,
+                None => spacing::Cells::FIXED_BED,
+            };
+            spacing::default_mesh(pattern, cells, reach, backwater, summary)
+        }
     };
     let branch_zones = std::mem::take(&mut spec.zones);
     spec.angle = keys.angle;

@@ -11,6 +11,7 @@ pub(crate) mod partition;
 mod plausibility;
 pub(crate) mod problem;
 pub(crate) mod quality;
+mod sills;
 mod spacing;
 pub(crate) mod substances;
 pub(crate) mod zones;

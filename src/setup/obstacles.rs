@@ -6,6 +6,8 @@ use std::collections::BinaryHeap;
 
 use polyriver_preproc::{Across, Backwater, PlanMesh, Point, Reach};
 
+use super::sills::Sills;
+
 /// The most that a bridge's deck measures along the river, in m.
 const WIDEST_DECK: f64 = 60.0;
 /// The least height of a bridge's deck above the bed, in m.
@@ -36,65 +38,68 @@ fn drowned_hole(reach: &Reach, rim: &[Point], surface: &Backwater) -> Option<Str
     })
 }
 
-/// The columns along the lowest way from the main inflow to an outflow.
-fn lowest_way(plan: &PlanMesh) -> Vec<usize> {
-    let bed = plan.bed();
-    let mut neighbours = vec![Vec::new(); bed.len()];
-    let mut downstream: Vec<Option<usize>> = vec![None; bed.len()];
-    // The search goes upstream, always from the lowest column that it has reached.
-    let rank = |column: usize| Reverse(((bed[column] * 1e6) as i64, column));
+/// The columns along the lowest way from the main inflow to an outflow, each with the sill over which
+/// the water leaves it.
+fn lowest_way(plan: &PlanMesh, Sills { floors, sills }: &Sills) -> Vec<(usize, f64)> {
+    let mut neighbours = vec![Vec::new(); floors.len()];
+    let mut downstream: Vec<Option<(usize, f64)>> = vec![None; floors.len()];
+    // The search goes upstream, always over the lowest sill that it has reached.
+    let rank = |edge: usize, column: usize, next: usize| {
+        Reverse(((sills[edge] * 1e6) as i64, edge, column, next))
+    };
     let mut front = BinaryHeap::new();
     let mut inflow = Vec::new();
-    for edge in plan.edges() {
+    for (index, edge) in plan.edges().iter().enumerate() {
         match edge.across {
             Across::Column(other) => {
-                neighbours[edge.column].push(other);
-                neighbours[other].push(edge.column);
+                neighbours[edge.column].push((index, other));
+                neighbours[other].push((index, edge.column));
             }
-            Across::Outflow(_) => {
-                downstream[edge.column] = Some(edge.column);
-                front.push(rank(edge.column));
-            }
+            Across::Outflow(_) => front.push(rank(index, edge.column, edge.column)),
             Across::Inflow(0) => inflow.push(edge.column),
             _ => {}
         }
     }
-    let start = inflow.into_iter().min_by(|&a, &b| bed[a].total_cmp(&bed[b]));
-    while let Some(Reverse((_, column))) =
-        front.pop().filter(|_| start.is_some_and(|start| downstream[start].is_none()))
+    let Some(start) = inflow.into_iter().min_by(|&a, &b| floors[a].total_cmp(&floors[b])) else {
+        return Vec::new();
+    };
+    while let Some(Reverse((_, edge, column, next))) =
+        front.pop().filter(|_| downstream[start].is_none())
     {
-        for &other in &neighbours[column] {
-            if downstream[other].is_none() {
-                downstream[other] = Some(column);
-                front.push(rank(other));
-            }
+        if downstream[column].is_none() {
+            downstream[column] = Some((next, sills[edge]));
+            front.extend(neighbours[column].iter().map(|&(edge, other)| rank(edge, other, column)));
         }
     }
-    std::iter::successors(start, |&column| downstream[column].filter(|&next| next != column))
+    let next =
+        |&column: &usize| downstream[column].map(|step| step.0).filter(|&next| next != column);
+    std::iter::successors(Some(start), next)
+        .filter_map(|column| Some((column, downstream[column]?.1)))
         .collect()
 }
 
 /// Short humps on the lowest way that rise out of the tailwater, between banks.
 fn bars(plan: &PlanMesh, surface: &Backwater) -> Vec<String> {
-    let way = lowest_way(plan);
-    let bed = plan.bed();
+    let ground = Sills::new(plan);
+    let (way, sills): (Vec<usize>, Vec<f64>) = lowest_way(plan, &ground).into_iter().unzip();
+    let floors = &ground.floors;
     let seeds = plan.seeds();
     let mut found: Vec<(usize, f64)> = Vec::new();
-    for (index, &top) in way.iter().enumerate() {
+    for (index, (&top, &sill)) in way.iter().zip(&sills).enumerate() {
         let reach = WIDEST_DECK.max(3.0 * plan.area(top).sqrt());
         let is_near = |column: &&usize| (seeds[**column] - seeds[top]).length() < reach;
-        let lower = |a: &&usize, b: &&usize| bed[**a].total_cmp(&bed[**b]);
-        let above = way[..index].iter().rev().take_while(is_near).min_by(lower);
-        let below = way[index..].iter().take_while(is_near).min_by(lower);
+        let lower = |a: &&usize, b: &&usize| floors[**a].total_cmp(&floors[**b]);
+        let above = way[..=index].iter().rev().take_while(is_near).min_by(lower);
+        let below = way[index + 1..].iter().take_while(is_near).min_by(lower);
         let Some((&above, &below)) = above.zip(below) else { continue };
-        let height = bed[top] - bed[above].max(bed[below]);
-        if height < LOWEST_DECK || bed[top] < surface.level_at(seeds[below]) {
+        let height = sill - floors[above].max(floors[below]);
+        if height < LOWEST_DECK || sill < surface.level_at(seeds[below]) {
             continue;
         }
         match found.last_mut().filter(|(last, _)| is_near(&last)) {
             Some(last) if height > last.1 => *last = (top, height),
             Some(_) => {}
-            None if has_banks(plan, below, bed[top] - height / 2.0) => found.push((top, height)),
+            None if has_banks(plan, below, sill - height / 2.0) => found.push((top, height)),
             None => {}
         }
     }

@@ -32,7 +32,7 @@ pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(high_flood_depth(inputs));
     let fills = |zone: usize, column: usize| {
         let level = inputs.initial.pools.all[zone].value;
-        let bed = plan.bed()[column];
+        let bed = super::sills::floor(plan, column);
         let around = inputs.case.keys.initial.level.unwrap_or(bed);
         inputs.initial.pools.first_at(plan.seeds()[column]) == Some(zone) && level.max(around) > bed
     };
@@ -70,7 +70,8 @@ fn drowning_levels(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
 }
 
 fn tall_roughness(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
-    let floor = extremes(plan.bed())[0];
+    let floors = (0..plan.seeds().len()).map(|column| super::sills::floor(plan, column));
+    let floor = floors.fold(f64::MAX, f64::min);
     let at_rest =
         inputs.given_levels().map(|(_, level)| level - floor).filter(|_| inputs.is_at_rest());
     let depth = inputs.initial.peak_depth.into_iter().chain(at_rest).reduce(f64::max);

@@ -19,11 +19,19 @@ pub(crate) struct Cells {
 impl Cells {
     /// The cells see the ground within them, so they need only follow the flow: the secondary
     /// current of a bend, and the exchange between a channel and its floodplain.
-    pub const FIXED_BED: Self =
-        Self { surface: 10.0, channel: 4.0, fewest: 1.0, suffers: "Levels may be off by several per cent of the depth" };
+    pub const FIXED_BED: Self = Self {
+        surface: 10.0,
+        channel: 4.0,
+        fewest: 1.0,
+        suffers: "Levels may be off by several per cent of the depth",
+    };
     /// The ground within a cell rises and falls as one, so a bank must have cells of its own.
-    pub const MOVING_BED: Self =
-        Self { surface: 15.0, channel: 7.0, fewest: 6.5, suffers: "The banks will rise and fall with the bed" };
+    pub const MOVING_BED: Self = Self {
+        surface: 15.0,
+        channel: 7.0,
+        fewest: 6.5,
+        suffers: "The banks will rise and fall with the bed",
+    };
 
     fn warning(self, cells: f64, across: &str) -> Option<String> {
         (cells < self.fewest).then(|| format!(
@@ -54,7 +62,9 @@ fn length(piece: &ChannelPiece) -> f64 {
     (piece.ends[1][0] + piece.ends[1][1] - piece.ends[0][0] - piece.ends[0][1]).length() / 2.0
 }
 
-pub(crate) fn default_mesh( pattern: Pattern, cells: Cells,
+pub(crate) fn default_mesh(
+    pattern: Pattern,
+    cells: Cells,
     reach: &Reach,
     backwater: Option<&Backwater>,
     summary: &mut Summary,
@@ -65,9 +75,12 @@ pub(crate) fn default_mesh( pattern: Pattern, cells: Cells,
     let least = (reach.area() / MOST_COLUMNS).sqrt();
     let pieces = reach.channel_pieces();
     let spec = match (pieces.is_empty(), backwater) {
-        (false, _) => {
-            Channels::new(pieces, backwater, reach).mesh(pattern, cells, width / cells.surface, summary)
-        }
+        (false, _) => Channels::new(pieces, backwater, reach).mesh(
+            pattern,
+            cells,
+            width / cells.surface,
+            summary,
+        ),
         (true, Some(backwater)) => without_sections(pattern, cells, backwater, least, summary),
         (true, None) => MeshSpec::new(pattern, rounded((width / cells.surface).max(least))),
     };
@@ -80,20 +93,24 @@ pub(crate) fn default_mesh( pattern: Pattern, cells: Cells,
 }
 
 /// Only sections say where the channel lies. Without them, all the main river gets the channel's spacing.
-fn without_sections( pattern: Pattern, cells: Cells,
+fn without_sections(
+    pattern: Pattern,
+    cells: Cells,
     backwater: &Backwater,
     least: f64,
     summary: &mut Summary,
 ) -> MeshSpec {
     let usual = backwater.wet_width() / cells.surface;
     let flowing = backwater.flowing_width(0);
-    let needed = Some(flowing / cells.channel)
-        .filter(|&needed| needed > 0.0 && needed < 0.8 * usual);
+    let needed =
+        Some(flowing / cells.channel).filter(|&needed| needed > 0.0 && needed < 0.8 * usual);
     let mut spec = MeshSpec::new(pattern, rounded(needed.unwrap_or(usual).max(least)));
     if flowing > 0.0 {
-summary.warnings.extend(cells.warning(flowing / spec.along, "the width that carries the flow"));
-}
-for (ring, width) in backwater.branches() {
+        summary
+            .warnings
+            .extend(cells.warning(flowing / spec.along, "the width that carries the flow"));
+    }
+    for (ring, width) in backwater.branches() {
         let spacing = rounded((width / cells.channel).max(spec.along / 4.0));
         if spacing < 0.8 * spec.along && width > 0.0 {
             summary.choices.push(format!("spacing {spacing} m in the branch at {}", ring[0]));
@@ -157,7 +174,13 @@ impl Channels {
     }
 
     /// `wanted` is the spacing that the width of the whole surface asks for.
-    fn mesh(&self, pattern: Pattern, across: Cells, wanted: f64, summary: &mut Summary) -> MeshSpec {
+    fn mesh(
+        &self,
+        pattern: Pattern,
+        across: Cells,
+        wanted: f64,
+        summary: &mut Summary,
+    ) -> MeshSpec {
         const STEP: f64 = 1.03;
         let most = |cells: f64| MOST_CONTRAST * self.usual_width / cells;
         let mut cells = across.channel;
@@ -190,8 +213,10 @@ impl Channels {
                 (fewest.0 + 1e-6).floor().max(1.0)
             ));
         }
-        summary.warnings.extend(across.warning(fewest.0, &format!("the channel, as at {}", fewest.1)));
-spec
+        summary
+            .warnings
+            .extend(across.warning(fewest.0, &format!("the channel, as at {}", fewest.1)));
+        spec
     }
 }
 

@@ -3,8 +3,10 @@
 // Each test and benchmark uses its own part of this.
 #![allow(dead_code)]
 
+pub mod creek;
 pub mod dunn;
 pub mod hec_ras;
+pub mod landforms;
 pub mod loose_beds;
 pub mod malpasset;
 mod pinned;
@@ -154,6 +156,25 @@ impl Folder {
     /// The depth averages at one point.
     pub fn at(&self, x: f64, y: f64) -> Probed {
         self.probe("x,y", [[x, y]]).remove(0)
+    }
+
+    /// A rectangle of made-up land from a raster of 1 m pixels, with frictionless edges and no openings.
+    pub fn land(&self, [length, width]: [f64; 2], ground: impl Fn(f64, f64) -> f64) -> Value {
+        let [columns, rows] = [length, width].map(|extent| extent as u32 + 2);
+        let mut text =
+            format!("ncols {columns}\nnrows {rows}\nxllcorner -1\nyllcorner -1\ncellsize 1\n");
+        for y in (0..rows).rev().map(|row| f64::from(row) - 0.5) {
+            let heights =
+                (0..columns).map(|column| format!("{:.4} ", ground(f64::from(column) - 0.5, y)));
+            text.extend(heights.chain(["\n".into()]));
+        }
+        self.write("land.asc", text);
+        json!({
+                    "terrain": {"files": ["land.asc"]},
+                    "domain": {"outline": [[0, 0], [length, 0], [length, width], [0, width]]},
+                    "roughness": {"manning": 0.035, "walls": "slip"},
+                    "output": {"formats": []},
+        })
     }
 
     /// A made-up channel along x with frictionless walls, which writes no maps.

@@ -9,7 +9,7 @@ use crate::common::Folder;
 fn every_example_gives_its_pinned_figures() {
     let listed = Folder::new().succeed("example").stdout;
     let names: Vec<&str> = listed.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert!(names.len() >= 14, "{listed}");
+    assert!(names.len() >= 15, "{listed}");
     names.par_iter().with_max_len(1).for_each(|name| {
         let folder = Folder::new();
         folder.succeed(&format!("example {name} ."));

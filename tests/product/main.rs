@@ -24,6 +24,7 @@ mod starting;
 mod stepping;
 mod stored;
 mod structures;
+mod sub_grid;
 mod surveys;
 mod verification;
 

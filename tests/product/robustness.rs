@@ -1,6 +1,7 @@
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::common::landforms::Landform;
 use crate::common::random_river::RandomRiver;
 use crate::common::{Folder, assert_near, assert_says, number};
 
@@ -11,6 +12,41 @@ fn random_rivers_converge_unaided() {
         let folder = Folder::new();
         folder.solve(&RandomRiver::new(seed).case(&folder));
     });
+}
+
+#[test]
+#[ignore = "slow"]
+fn rough_steep_ground_settles_unaided_and_without_false_jets() {
+    (0..10_u64).into_par_iter().for_each(|seed| {
+        let folder = Folder::new();
+        let landform = Landform::new(seed);
+        let mut case = landform.case(&folder);
+        case["flow"] = json!({"model": if seed % 2 == 0 { "2d" } else { "3d" }});
+        let summary = folder.solve(&case);
+        let fastest = landform.fastest(number(&summary["max_depth"]));
+        assert!(number(&summary["max_speed"]) < fastest, "{}", landform.name());
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_free_outflow_round_a_corner_has_the_steady_flow_that_it_settles_to_in_time() {
+    let folder = Folder::new();
+    let mut case = json!({
+            "terrain": {"level": 0},
+            "domain": {"outline": [[0, 0], [60, 0], [60, 30], [50, 30], [50, 10], [0, 10]]},
+            "mesh": {"spacing": 1.5},
+            "flow": {"model": "2d"},
+            "roughness": {"manning": 0.025},
+            "inflows": [{"line": [[0, 0], [0, 10]], "discharge": 15}],
+            "outflows": [{"line": [[50, 30], [60, 30]], "free": true}],
+            "output": {"formats": []},
+    });
+    folder.solve(&case);
+    let steady = folder.at(10.0, 5.0)["level"];
+    (case["time"], case["initial"]) = (json!({"end": 900}), json!({"level": 0.8}));
+    folder.solve_in_time(&case);
+    assert_near(steady, folder.at(10.0, 5.0)["level"], 0.01);
 }
 
 #[test]
@@ -47,16 +83,19 @@ fn steps_that_are_far_too_long_and_a_wild_start_lead_to_the_same_flow() {
 
 #[test]
 #[ignore = "slow"]
-fn a_flow_that_runs_out_of_iterations_is_averaged_and_says_where_it_moves_most() {
+fn a_flow_that_cannot_converge_is_averaged_and_is_an_answer_once_it_is_shown_to_hardly_swing() {
     let folder = Folder::new();
     let settled = folder.solve(&crate::small_river(&folder));
     // No iteration reaches this tolerance, as it is that of the rounding.
-    let outcome = folder.call(
-        "run case.json --threads 1 --set solver.tolerance=1e-14 --set solver.max_iterations=260",
-    );
-    assert_eq!(outcome.status, 3, "{}", outcome.stderr);
-    assert_says(outcome.stderr, &["most near (", "the mean of the last"]);
+    let run = "run case.json --threads 1 --set solver.tolerance=1e-14 --set solver.max_iterations";
+    let cut_short = folder.call(&format!("{run}=240"));
+    assert_eq!(cut_short.status, 3, "{}", cut_short.stderr);
+    assert_says(cut_short.stderr, &["most near (", "the mean of the last"]);
+
+    assert_says(folder.succeed(&format!("{run}=320")).stderr, &["which is negligible"]);
     let mean = folder.json("results/summary.json");
+    assert_eq!(mean["status"], "fluctuating");
+    assert!(number(&mean["swing"]["level"]) < 1e-4);
     assert_near(number(&mean["outflow"]), 60.0, 0.06);
     assert_near(number(&mean["inflow_level"]), number(&settled["inflow_level"]), 2e-3);
 }

@@ -23,9 +23,9 @@ pub struct Ground {
     /// The edges at which water passes over something else than the ground under them, sorted: a
     /// structure line's crest, or a ridge inside one of their columns. No profile is empty.
     pub crests: Vec<(usize, Vec<Patch>)>,
-/// The edges whose profile a ridge has changed, sorted. Each has the elevation of that ridge's
-/// crest, and a higher one. Water that stands above the second passes the ground under the edge.
-pub drowning: Vec<(usize, [f64; 2])>,
+    /// The edges whose profile a ridge has changed, sorted. Each has the elevation of that ridge's
+    /// crest, and a higher one. Water that stands above the second passes the ground under the edge.
+    pub drowning: Vec<(usize, [f64; 2])>,
 }
 
 /// A small piece of a column's land, or a strip of an edge's profile.
@@ -85,7 +85,7 @@ impl PlanMesh {
         let sides = 0..lattice.corners.len();
         let scale = self.area(column) / sides.clone().map(fan).sum::<f64>();
         let mut land = Vec::new();
-let mut of_nodes = vec![0.0; if lattice.rings >= FINE { places.len() } else { 0 }];
+        let mut of_nodes = vec![0.0; if lattice.rings >= FINE { places.len() } else { 0 }];
         for side in sides.filter(|&side| fan(side) > 0.0) {
             let area = scale * fan(side) / lattice.rings.pow(2) as f64;
             for nodes in lattice.triangles(side) {
@@ -98,10 +98,11 @@ let mut of_nodes = vec![0.0; if lattice.rings >= FINE { places.len() } else { 0 
                     patch
                 };
                 if lattice.rings >= FINE {
-nodes.into_iter().for_each(|node| of_nodes[node] += area / 3.0);
-continue;
-}
-let owner = owners[nodes[0]]; if lattice.rings > 2 && nodes.iter().all(|&node| owners[node] == owner) {
+                    nodes.into_iter().for_each(|node| of_nodes[node] += area / 3.0);
+                    continue;
+                }
+                let owner = owners[nodes[0]];
+                if lattice.rings > 2 && nodes.iter().all(|&node| owners[node] == owner) {
                     land.push((owner, patch([1.0 / 3.0; 3], area)));
                     continue;
                 }
@@ -111,12 +112,14 @@ let owner = owners[nodes[0]]; if lattice.rings > 2 && nodes.iter().all(|&node| o
                     weights[corner] = 2.0 / 3.0;
                     land.push((owners[node], patch(weights, area / 3.0)));
                 }
-            } }
-land.extend(of_nodes.into_iter().enumerate().map(|(node, size)| {
-let height = self.bed[column] + f64::from(rises[node]);
-(owners[node], Patch { place: places[node], size, height })
-}));
-land }
+            }
+        }
+        land.extend(of_nodes.into_iter().enumerate().map(|(node, size)| {
+            let height = self.bed[column] + f64::from(rises[node]);
+            (owners[node], Patch { place: places[node], size, height })
+        }));
+        land
+    }
 
     /// The cross-section through which water passes an edge, in strips.
     pub fn profile(&self, edge: usize) -> Vec<Patch> {

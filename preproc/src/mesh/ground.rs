@@ -61,8 +61,8 @@ pub(super) fn sampled(input: &MeshInput, mesh: &mut PlanMesh, notes: &mut Notes)
         sample_column(input, mesh, column, samplings[column], &corners, rises)
     });
     let ground = crests::profiled(input.crests, mesh, ground);
-    
-super::ridges::held(mesh, ground, notes)
+
+    super::ridges::held(mesh, ground, notes)
 }
 
 fn corners_of(mesh: &PlanMesh, column: usize) -> Vec<Point> {
@@ -82,8 +82,8 @@ fn sampling(input: &MeshInput, mesh: &PlanMesh, column: usize) -> Sampling {
     let widths = spans.iter().map(|span| span.length()).fold(0.0, f64::max) / detail.narrowest_edit;
     let for_edit = (widths / WITHIN_EDIT).ceil().min(MOST_RINGS_FOR_EDIT);
     // Kriging is dear, and smooth between its points.
-let steps = if detail.is_kriged { steps.round() } else { (steps - 0.1).ceil() };
-let rings = steps.clamp(1.0, MOST_RINGS).max(for_edit) as usize;
+    let steps = if detail.is_kriged { steps.round() } else { (steps - 0.1).ceil() };
+    let rings = steps.clamp(1.0, MOST_RINGS).max(for_edit) as usize;
     Sampling {
         rings,
         is_sparse: detail.is_kriged && rings == 1,

@@ -82,7 +82,8 @@ fn a_line_on_or_beside_a_dyke_takes_its_crest_with_the_gap() {
 fn a_line_is_a_crest_only_as_far_as_its_ridge_goes() {
     let folder = tempfile::tempdir().unwrap();
     // A road 24 m wide ends half-way. The other lines lie on a slope and along a bank's edge.
-    let road = |at: Point| (8.0 - (at.y - 60.0).abs() / 2.0).clamp(0.0, 2.0) * f64::from(at.x < 100.0);
+    let road =
+        |at: Point| (8.0 - (at.y - 60.0).abs() / 2.0).clamp(0.0, 2.0) * f64::from(at.x < 100.0);
     let mut spec = rastered(&folder, |at| road(at) + 0.2 * (at.y - 20.0).min(0.0));
     let line = |y: f64| Shape::new(points(&[(0.0, y), (200.0, y)]));
     spec.structure_lines = vec![line(60.0), line(8.0), line(20.0)];

@@ -27,7 +27,8 @@ fn is_unbroken(mesh: &PlanMesh, level: f64) -> bool {
         let lattice = mesh.lattice(column);
         let nodes: Vec<(Point, f64)> = crate::ground::nodes(mesh, column).collect();
         let is_north = |node: usize| nodes[node].0.y > 30.0 + 0.2 * nodes[node].0.x;
-        let holds = |a: usize, b: usize| is_north(a) == is_north(b) || nodes[a].1.max(nodes[b].1) == level;
+        let holds =
+            |a: usize, b: usize| is_north(a) == is_north(b) || nodes[a].1.max(nodes[b].1) == level;
         let mut triangles = (0..lattice.corners.len()).flat_map(|side| lattice.triangles(side));
         triangles.all(|[a, b, c]| holds(a, b) && holds(b, c) && holds(c, a))
     })
@@ -64,7 +65,8 @@ fn edits_are_made_in_order_and_state_their_cut_and_fill() {
         bank(&[(70.0, 20.0), (90.0, 20.0)], 2.0, 1.5),
     ];
     let reach = Reach::new(&spec).unwrap();
-    let heights = [(100.0, 35.0), (70.0, 22.0), (70.0, 81.5)].map(|(x, y)| reach.height(Point::new(x, y)));
+    let heights =
+        [(100.0, 35.0), (70.0, 22.0), (70.0, 81.5)].map(|(x, y)| reach.height(Point::new(x, y)));
     assert_near(heights, [1.5, 1.5, -1.5], [1e-6; 3]);
     let (mesh, said) = meshed(&spec, 25.0);
     for clue in [

@@ -221,10 +221,13 @@ impl Tilted<'_> {
     pub fn wet(&self, deepest: f64) -> Wet {
         let [mean_depth, share] = self.storage(deepest);
         let exact = self.depths(deepest);
-let depths: [f32; CLASSES] = from_fn(|i| exact[i] as f32 + 1e-20);
+        let depths: [f32; CLASSES] = from_fn(|i| exact[i] as f32 + 1e-20);
         let areas: [f32; CLASSES] =
             from_fn(|i| f32::from(self.curve.shares[i]) * (1.0 / WHOLE as f32) * depths[i]);
-        let even: [f32; CLASSES] = from_fn(#[inline(always)] |i| two_thirds(depths[i] + 1e-12));
+        let even: [f32; CLASSES] = from_fn(
+            #[inline(always)]
+            |i| two_thirds(depths[i] + 1e-12),
+        );
         let speeds: [f32; CLASSES] =
             from_fn(|i| even[i] * (f32::from(self.curve.smoothness[i]) / 255.0));
         let discharges: [f32; CLASSES] = from_fn(|i| areas[i] * speeds[i]);

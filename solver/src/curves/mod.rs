@@ -14,6 +14,9 @@ use crate::field::tabulate;
 use crate::parallel::Part;
 pub use curve::{Curve, LEAST_DEPTH, Strip, Tilted, Wet};
 
+/// The roughness of an edge is taken this share of the way to the seeds.
+const INSET: f64 = 0.05;
+
 /// One over Manning's n at a place, or anything in proportion to it.
 pub type Smoothness<'a> = dyn Fn(Point) -> f64 + Sync + 'a;
 
@@ -23,29 +26,31 @@ pub type Smoothness<'a> = dyn Fn(Point) -> f64 + Sync + 'a;
 pub struct Curves {
     pub columns: Vec<Curve>,
     pub edges: Vec<Curve>,
-/// The edges that carry a ridge, sorted.
-pub ridges: Vec<(usize, Ridge)>,
+    /// The edges that carry a ridge, sorted.
+    pub ridges: Vec<(usize, Ridge)>,
 }
 
 /// What becomes of an edge that carries a ridge, as the water rises far above that.
 #[derive(Debug, Clone, Copy)]
 pub struct Ridge {
-/// The heights of its crest, and of the water that drowns it.
-heights: [f64; 2],
-/// The ground under the edge itself, which the water passes then.
-pub drowned: Curve,
+    /// The heights of its crest, and of the water that drowns it.
+    heights: [f64; 2],
+    /// The ground under the edge itself, which the water passes then.
+    pub drowned: Curve,
 }
 
 impl Ridge {
-/// The depth of water over its crest that drowns it.
-pub fn height(&self) -> f64 { self.heights[1] - self.heights[0] }
+    /// The depth of water over its crest that drowns it.
+    pub fn height(&self) -> f64 {
+        self.heights[1] - self.heights[0]
+    }
 
-/// From 0 to 1: how far it is drowned by water at this height.
-pub fn drowning(&self, height: f64) -> f64 {
-let [crest, drowned] = self.heights;
-let ramp = ((height - crest) / (drowned - crest)).clamp(0.0, 1.0);
-ramp * ramp * (3.0 - 2.0 * ramp)
-}
+    /// From 0 to 1: how far it is drowned by water at this height.
+    pub fn drowning(&self, height: f64) -> f64 {
+        let [crest, drowned] = self.heights;
+        let ramp = ((height - crest) / (drowned - crest)).clamp(0.0, 1.0);
+        ramp * ramp * (3.0 - 2.0 * ramp)
+    }
 }
 
 /// The two columns of an edge. On the outline both are the same.
@@ -84,31 +89,37 @@ impl Curves {
             classes::sorted(land, whole, smoothness)
         });
         let of_edge = |edge: usize, profile: Vec<Patch>| {
-let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
-let whole = Patch { place: first.towards(second, 0.5), size: plan.length(&plan.edges()[edge]), height: bed_between(plan, edge) };
-classes::sorted(profile, whole, smoothness)
-};
-tabulate(&mut curves.edges, plan.edges().len(), |edge| of_edge(edge, plan.profile(edge)));
-let ridge = |&(edge, levels): &(usize, [f64; 2])| {
-let heights = levels.map(|level| level - bed_between(plan, edge));
-(edge, Ridge { heights, drowned: of_edge(edge, plan.ground_along(edge)) })
-};
-curves.ridges = plan.ground.drowning.iter().map(ridge).collect();
-curves
+            let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
+            let whole = Patch {
+                place: first.towards(second, 0.5),
+                size: plan.length(&plan.edges()[edge]),
+                height: bed_between(plan, edge),
+            };
+            // A zone of roughness may end just on the outline, so it is asked a little way inside.
+            let inside = |place: Point| smoothness(place.towards(whole.place, INSET));
+            classes::sorted(profile, whole, &inside)
+        };
+        tabulate(&mut curves.edges, plan.edges().len(), |edge| of_edge(edge, plan.profile(edge)));
+        let ridge = |&(edge, levels): &(usize, [f64; 2])| {
+            let heights = levels.map(|level| level - bed_between(plan, edge));
+            (edge, Ridge { heights, drowned: of_edge(edge, plan.ground_along(edge)) })
+        };
+        curves.ridges = plan.ground.drowning.iter().map(ridge).collect();
+        curves
     }
 
     /// The curves of one rank's part.
     pub fn of_part(&self, part: &Part) -> Self {
         let edges = part.pick_edges(&(0..self.edges.len()).collect::<Vec<_>>());
-let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
-let ridges = edges.iter().enumerate().filter_map(ridge).collect();
-Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges }
-}
+        let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
+        let ridges = edges.iter().enumerate().filter_map(ridge).collect();
+        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges }
+    }
 
-pub fn ridge(&self, edge: usize) -> Option<&Ridge> {
-let found = self.ridges.binary_search_by_key(&edge, |entry| entry.0).ok()?;
-Some(&self.ridges[found].1)
-}
+    pub fn ridge(&self, edge: usize) -> Option<&Ridge> {
+        let found = self.ridges.binary_search_by_key(&edge, |entry| entry.0).ok()?;
+        Some(&self.ridges[found].1)
+    }
 
     /// The elevation of a column's lowest ground.
     pub fn floor(&self, plan: &PlanMesh, column: usize) -> f64 {
@@ -118,6 +129,6 @@ Some(&self.ridges[found].1)
     /// The elevation that water must exceed to pass an edge.
     pub fn sill(&self, plan: &PlanMesh, edge: usize) -> f64 {
         let [first, second] = columns_of(plan, edge).map(|column| self.floor(plan, column));
-(bed_between(plan, edge) + self.edges[edge].lowest()).max(first).max(second)
+        (bed_between(plan, edge) + self.edges[edge].lowest()).max(first).max(second)
     }
 }

@@ -18,13 +18,7 @@ impl Formulation {
     /// Whether the surface slope is taken in the form that conserves momentum across a hydraulic
     /// jump everywhere. A steady flow in layers uses that form only in rapids, as it has no jumps
     /// elsewhere.
-    pub fn conserves_jumps(self) -> bool { 
-        !(self.has_layers && self.is_steady)
-    }
-
-    /// Whether water at rest is damped by the friction that it will have once it runs. A steady
-    /// flow in layers starts from moving water, and is damped only beside a fall.
-    pub fn anticipates_friction(self) -> bool { crate::knob(32, 0.0) > 0.0 || 
+    pub fn conserves_jumps(self) -> bool {
         !(self.has_layers && self.is_steady)
     }
 }

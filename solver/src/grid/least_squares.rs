@@ -49,8 +49,8 @@ impl Moments {
     /// unknown, that part fades to zero rather than growing without bound.
     #[inline(always)]
     pub fn guarded_inverse(self, column: &ColumnShape) -> Self {
- let [even, uneven] = NEARLY_CLOSED;
- let closed = (even + (uneven - even) * unevenness(column, column)) * column.volume;
+        let [even, uneven] = NEARLY_CLOSED;
+        let closed = (even + (uneven - even) * unevenness(column, column)) * column.volume;
         let [mut xx, mut xy, mut yy] = self.0;
         let trace = xx + yy;
         let least = (WEAKEST * trace).max(closed);
@@ -81,13 +81,13 @@ pub(super) struct Known<'a> {
 
 impl Known<'_> {
     /// How much a face counts. The surface may step at a structure, so no gradient looks across.
-#[inline(always)]
-fn of_face(self, index: usize) -> f64 {
-let face = &self.grid.faces[index];
-if face.is_open() { self.faces[index].area * face.inverse_distance } else { 0.0 }
-}
+    #[inline(always)]
+    fn of_face(self, index: usize) -> f64 {
+        let face = &self.grid.faces[index];
+        if face.is_open() { self.faces[index].area * face.inverse_distance } else { 0.0 }
+    }
 
-fn of_outflow(self, index: usize) -> f64 {
+    fn of_outflow(self, index: usize) -> f64 {
         2.0 * self.boundary_faces[index].area / self.grid.boundary_faces[index].reach.length()
     }
 
@@ -133,8 +133,8 @@ pub(super) fn fit(
     let mut rises = Point::default();
     let mut squares = 0.0;
     let mut sides = Point::default();
-let mut around = Point::default();
-let mut weights = 0.0;
+    let mut around = Point::default();
+    let mut weights = 0.0;
     for (side, stencil) in grid.sides(column).zip(stencil) {
         let face = &grid.faces[side.face];
         let shape = &faces[side.face];
@@ -145,9 +145,9 @@ let mut weights = 0.0;
         squares += weight * rise * rise;
         if face.is_open() {
             sides += face.normal * (side.outward * shape.area);
- let ColumnShape { volume, tilt, .. } = columns[side.neighbour];
- around += tilt * (volume * volume);
- weights += volume * volume;
+            let ColumnShape { volume, tilt, .. } = columns[side.neighbour];
+            around += tilt * (volume * volume);
+            weights += volume * volume;
         }
         let scale = shape.ratios[1 - side.end] / shape.ratios[side.end];
         *stencil = Stencil { weight: inverse.times(towards), scale };
@@ -156,7 +156,7 @@ let mut weights = 0.0;
     // A plane explains at most half of a step, and beside a step the water lies level.
     let plane = (2.0 * slope.dot(rises) / (squares + f64::MIN_POSITIVE) - 1.0).max(0.0);
     let own = (OUTWEIGHED * columns[column].volume).powi(2);
-let tilt = (slope * (plane * (2.0 - plane) * own) + around) / (own + weights);
+    let tilt = (slope * (plane * (2.0 - plane) * own) + around) / (own + weights);
     let square = tilt.dot(tilt);
     [
         slope,

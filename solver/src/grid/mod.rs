@@ -201,16 +201,16 @@ impl Grid {
     }
 
     /// The wet area that a face would have with this depth over its sill, in m².
-#[inline(always)]
-pub fn face_area_at(&self, face: usize, head: f64) -> f64 {
-let shape = &self.shape.faces[face];
-if head == shape.head {
-return shape.area;
-}
-self.water().face_area_at(face, &self.shape.columns, shape, head)
-}
+    #[inline(always)]
+    pub fn face_area_at(&self, face: usize, head: f64) -> f64 {
+        let shape = &self.shape.faces[face];
+        if head == shape.head {
+            return shape.area;
+        }
+        self.water().face_area_at(face, &self.shape.columns, shape, head)
+    }
 
-/// The wet area of a face over the whole depth, in m².
+    /// The wet area of a face over the whole depth, in m².
     #[inline(always)]
     pub fn face_area(&self, face: usize) -> f64 {
         self.shape.faces[face].area

@@ -111,19 +111,19 @@ impl ColumnShape {
     }
 
     /// Whether the ground within it has a say in the speeds on its faces.
-#[inline(always)]
-pub fn is_uneven(&self) -> bool {
-super::water::unevenness(self, self) > 0.0
-}
+    #[inline(always)]
+    pub fn is_uneven(&self) -> bool {
+        super::water::unevenness(self, self) > 0.0
+    }
 
-/// From 0 to 1: how far its residuals count. The velocity of a film is mere noise, and the friction
-/// on so little water would magnify that beyond the forces on the whole river.
-#[inline(always)]
-pub fn significance(&self) -> f64 {
-(self.depth * (1.0 / THIN)).powi(2).min(1.0)
-}
+    /// From 0 to 1: how far its residuals count. The velocity of a film is mere noise, and the friction
+    /// on so little water would magnify that beyond the forces on the whole river.
+    #[inline(always)]
+    pub fn significance(&self) -> f64 {
+        (self.depth * (1.0 / THIN)).powi(2).min(1.0)
+    }
 
-/// The level at which it is empty, above the datum.
+    /// The level at which it is empty, above the datum.
     #[inline(always)]
     pub fn floor(&self) -> f64 {
         self.level - self.deepest
@@ -131,18 +131,22 @@ pub fn significance(&self) -> f64 {
 }
 
 impl FaceShape {
-/// The shape that lies this share of the way to another.
-pub(super) fn towards(self, other: Self, share: f64) -> Self {
-let mix = |from: f64, to: f64| from + (to - from) * share;
-Self {
-area: mix(self.area, other.area), depth: mix(self.depth, other.depth), weight: mix(self.weight, other.weight),
-ratios: [0, 1].map(|end| mix(self.ratios[end], other.ratios[end])),
-boussinesq: mix(self.boussinesq, other.boussinesq), unevenness: mix(self.unevenness, other.unevenness),
-head: mix(self.head, other.head), mean_head: mix(self.mean_head, other.mean_head),
-heads: [0, 1].map(|end| mix(self.heads[end], other.heads[end])),
-power: mix(self.power, other.power),
-}
-}
+    /// The shape that lies this share of the way to another.
+    pub(super) fn towards(self, other: Self, share: f64) -> Self {
+        let mix = |from: f64, to: f64| from + (to - from) * share;
+        Self {
+            area: mix(self.area, other.area),
+            depth: mix(self.depth, other.depth),
+            weight: mix(self.weight, other.weight),
+            ratios: [0, 1].map(|end| mix(self.ratios[end], other.ratios[end])),
+            boussinesq: mix(self.boussinesq, other.boussinesq),
+            unevenness: mix(self.unevenness, other.unevenness),
+            head: mix(self.head, other.head),
+            mean_head: mix(self.mean_head, other.mean_head),
+            heads: [0, 1].map(|end| mix(self.heads[end], other.heads[end])),
+            power: mix(self.power, other.power),
+        }
+    }
 }
 
 impl Shape {

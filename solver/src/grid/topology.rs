@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use polyriver_plan::{WEIR_COEFFICIENT, Across, Edge, PlanMesh, Point};
+use polyriver_plan::{Across, Edge, PlanMesh, Point, WEIR_COEFFICIENT};
 
 use crate::curves::{Curves, bed_between};
 
@@ -37,8 +37,8 @@ pub struct Face {
     pub law: FaceLaw,
     /// Whether the span misses the middle of the edge, or is not along the normal.
     pub is_skewed: bool,
-/// Whether it has a [`Ridge`](crate::curves::Ridge).
-pub has_ridge: bool,
+    /// Whether it has a [`Ridge`](crate::curves::Ridge).
+    pub has_ridge: bool,
 }
 
 /// What decides the discharge through a face.
@@ -129,9 +129,11 @@ impl FaceLaw {
         let [a, b] = [column, other].map(|column| plan.bed()[column]);
         match height > a.max(b) - BELOW_TOP * (a - b).abs() + 1e-6 {
             true => Self::Weir {
- crest: height.max(a).max(b) - datum,
- efficiency: plan.weir_coefficient(edge).map_or(1.0, |given| given / WEIR_COEFFICIENT),
-},
+                crest: height.max(a).max(b) - datum,
+                efficiency: plan
+                    .weir_coefficient(edge)
+                    .map_or(1.0, |given| given / WEIR_COEFFICIENT),
+            },
             false => Self::Open,
         }
     }
@@ -276,7 +278,10 @@ impl Topology {
                     inverse_distance,
                     skew,
                     bed: bed_between(plan, index) - datum,
-                    law, is_skewed, has_ridge: curves.ridge(index).is_some(), });
+                    law,
+                    is_skewed,
+                    has_ridge: curves.ridge(index).is_some(),
+                });
             }
             (Some(wet), None, Some(land)) => (wet, land, span),
             (None, Some(wet), _) => (wet, edge.column, -span),

@@ -35,7 +35,6 @@ pub(super) fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
 
 #[inline(always)]
 fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
-    
     1.0 + unevenness * ((speed / column.speed).max(1.0 / MOST_RATIO).min(MOST_RATIO) - 1.0)
 }
 
@@ -80,69 +79,96 @@ impl<'a> Water<'a> {
     }
 
     /// A curve of a face, seen from the surface over it.
-#[inline(always)]
-fn under_face(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> Tilted<'a> {
-let face = &self.grid.faces[index];
-let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-curve.under(match face.is_open() { true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)), false => Point::default(), })
-}
+    #[inline(always)]
+    fn under_face(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> Tilted<'a> {
+        let face = &self.grid.faces[index];
+        let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
+        curve.under(match face.is_open() {
+            true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)),
+            false => Point::default(),
+        })
+    }
 
-/// If water covers the ridge of a face: the curve that it has once that is drowned, and how far it is.
-#[inline(always)]
-fn drowning(self, index: usize, columns: &[ColumnShape]) -> Option<(&'a Curve, f64)> {
-let face = &self.grid.faces[index];
-if !face.has_ridge { return None; }
-let ridge = self.curves.ridge(face.plan)?;
-let [a, b] = face.columns.map(|column| &columns[column]);
-// The level of an empty column is that of its floor, which may lie above the crest.
-let height = a.level.min(b.level) - face.bed;
-let share = ridge.drowning(height).min(a.deepest.min(b.deepest) / ridge.height());
-(share > 0.0).then_some((&ridge.drowned, share))
-}
+    /// If water covers the ridge of a face: the curve that it has once that is drowned, and how far it is.
+    #[inline(always)]
+    fn drowning(self, index: usize, columns: &[ColumnShape]) -> Option<(&'a Curve, f64)> {
+        let face = &self.grid.faces[index];
+        if !face.has_ridge {
+            return None;
+        }
+        let ridge = self.curves.ridge(face.plan)?;
+        let [a, b] = face.columns.map(|column| &columns[column]);
+        // The level of an empty column is that of its floor, which may lie above the crest.
+        let height = a.level.min(b.level) - face.bed;
+        let share = ridge.drowning(height).min(a.deepest.min(b.deepest) / ridge.height());
+        (share > 0.0).then_some((&ridge.drowned, share))
+    }
 
-/// The water between two columns.
-#[inline(always)]
-pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
-let shape = self.over(index, &self.curves.edges[self.grid.faces[index].plan], columns);
-match self.drowning(index, columns) {
-Some((curve, share)) => self.drowned(index, curve, columns, shape, share),
-None => shape,
-}
-}
+    /// The water between two columns.
+    #[inline(always)]
+    pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
+        let shape = self.over(index, &self.curves.edges[self.grid.faces[index].plan], columns);
+        match self.drowning(index, columns) {
+            Some((curve, share)) => self.drowned(index, curve, columns, shape, share),
+            None => shape,
+        }
+    }
 
-#[inline(never)]
-fn drowned(self, index: usize, curve: &'a Curve, columns: &[ColumnShape], held: FaceShape, share: f64) -> FaceShape {
-held.towards(self.over(index, curve, columns), share)
-}
+    #[inline(never)]
+    fn drowned(
+        self,
+        index: usize,
+        curve: &'a Curve,
+        columns: &[ColumnShape],
+        held: FaceShape,
+        share: f64,
+    ) -> FaceShape {
+        held.towards(self.over(index, curve, columns), share)
+    }
 
-/// The wet area of a face with another depth over its sill than its `shape` has.
-#[inline(always)]
-pub fn face_area_at(self, index: usize, columns: &[ColumnShape], shape: &FaceShape, head: f64) -> f64 {
-let face = &self.grid.faces[index];
-let curve = &self.curves.edges[face.plan];
+    /// The wet area of a face with another depth over its sill than its `shape` has.
+    #[inline(always)]
+    pub fn face_area_at(
+        self,
+        index: usize,
+        columns: &[ColumnShape],
+        shape: &FaceShape,
+        head: f64,
+    ) -> f64 {
+        let face = &self.grid.faces[index];
+        let curve = &self.curves.edges[face.plan];
 
-match self.drowning(index, columns) {
-Some((drowned, share)) => self.drowned_area(index, [curve, drowned], columns, head / shape.head, share),
-None => self.under_face(index, curve, columns).storage(head)[0] * face.length,
-}
-}
+        match self.drowning(index, columns) {
+            Some((drowned, share)) => {
+                self.drowned_area(index, [curve, drowned], columns, head / shape.head, share)
+            }
+            None => self.under_face(index, curve, columns).storage(head)[0] * face.length,
+        }
+    }
 
-#[inline(never)]
-fn drowned_area(self, index: usize, curves: [&'a Curve; 2], columns: &[ColumnShape], scale: f64, share: f64) -> f64 {
-let [held, drowned] = curves.map(|curve| {
-let head = scale * self.over(index, curve, columns).head;
-self.under_face(index, curve, columns).storage(head)[0]
-});
-(held + (drowned - held) * share) * self.grid.faces[index].length
-}
+    #[inline(never)]
+    fn drowned_area(
+        self,
+        index: usize,
+        curves: [&'a Curve; 2],
+        columns: &[ColumnShape],
+        scale: f64,
+        share: f64,
+    ) -> f64 {
+        let [held, drowned] = curves.map(|curve| {
+            let head = scale * self.over(index, curve, columns).head;
+            self.under_face(index, curve, columns).storage(head)[0]
+        });
+        (held + (drowned - held) * share) * self.grid.faces[index].length
+    }
 
-/// The water over one curve of a face. It stands at the mean of both levels, unless it falls freely.
-#[inline(always)]
-fn over(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> FaceShape {
-let face = &self.grid.faces[index];
-let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-let ground = self.under_face(index, curve, columns);
-let sill = face.sill().unwrap_or(face.bed + ground.lowest);
+    /// The water over one curve of a face. It stands at the mean of both levels, unless it falls freely.
+    #[inline(always)]
+    fn over(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> FaceShape {
+        let face = &self.grid.faces[index];
+        let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
+        let ground = self.under_face(index, curve, columns);
+        let sill = face.sill().unwrap_or(face.bed + ground.lowest);
         let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
         let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
         let heads = [head(levels[0], sill, floor), head(levels[1], sill, floor)];
@@ -173,9 +199,7 @@ let sill = face.sill().unwrap_or(face.bed + ground.lowest);
         // The face takes after the column that is as deep as it, unless that is a mere sliver.
         let likeness = |column: &ColumnShape| {
             let depths = column.depth.min(wet.depth) / column.depth.max(wet.depth);
-            (column.volume * face.inverse_distance).min(area)
-                * depths
-                * depths
+            (column.volume * face.inverse_distance).min(area) * depths * depths
         };
         let [first, second] = [likeness(a), likeness(b)];
         let contrast = (second - first) / (first + second);

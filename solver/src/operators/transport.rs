@@ -22,7 +22,7 @@ use super::second_order::{Crossing, limiter};
 use crate::field::{
     Field, Items, Lanes, Quantity, above, add_up, below, run_jobs, shifted, vectorised,
 };
-use crate::grid::{BoundaryKind, Grid, LayerPack, FaceShape};
+use crate::grid::{BoundaryKind, FaceShape, Grid, LayerPack};
 use crate::linear::{Block, ColumnSystem, Row};
 
 /// Over uneven ground the speeds scatter from cell to cell, and limiting that would brake the river. So
@@ -213,9 +213,9 @@ impl<'a, T: Quantity> Transport<'a, T> {
         let grid = self.grid;
         let face = &self.grid.faces[index];
         let FaceShape { head, heads: [first, second], .. } = grid.shape.faces[index];
-// Water mixes only with water, so not with a column that lies dry beside it or below a fall.
-let shared = 2.0 * first.min(second);
-let size =  grid.face_conductance(index, if shared < head { shared / head } else { 1.0 });
+        // Water mixes only with water, so not with a column that lies dry beside it or below a fall.
+        let shared = 2.0 * first.min(second);
+        let size = grid.face_conductance(index, if shared < head { shared / head } else { 1.0 });
         FaceGeometry { crossing: Crossing::new(grid, index), columns: face.columns, size }
     }
 
@@ -270,10 +270,12 @@ let size =  grid.face_conductance(index, if shared < head { shared / head } else
         let viscosity = (self.eddy_viscosity[a] + self.eddy_viscosity[b]) * 0.5;
         let conductance = self.diffusivity(viscosity) * (pack.thickness * size);
         let flux = self.fluxes.faces[self.grid.slot(index, p)];
-let step = self.value[b] * of_b - self.value[a] * of_a;
-let shear = step.dot(step).sqrt() * pack.thickness * (APPARENT_SHEAR * water.unevenness * size / self.grid.faces[index].inverse_distance);
-let backward = conductance + shear - flux.min(0.0);
-let forward = conductance + shear + flux.max(0.0);
+        let step = self.value[b] * of_b - self.value[a] * of_a;
+        let shear = step.dot(step).sqrt()
+            * pack.thickness
+            * (APPARENT_SHEAR * water.unevenness * size / self.grid.faces[index].inverse_distance);
+        let backward = conductance + shear - flux.min(0.0);
+        let forward = conductance + shear + flux.max(0.0);
         // Each column loses what the water gains in speed on its way from there to the face.
         let hastening = [flux * (of_a - 1.0), flux * (1.0 - of_b)];
         let mut gain = step * backward - self.value[a] * hastening[0];
@@ -281,16 +283,18 @@ let forward = conductance + shear + flux.max(0.0);
         if let Some(SecondOrder { gradient, smooth_step }) = scheme.second_order() {
             let gradients = [&gradient[a], &gradient[b]];
             let upwind = flux.if_positive(of_a.into(), of_b.into());
-            let speed = flux.abs() * pack.inverse_thickness * water.area.max(f64::MIN_POSITIVE).recip();
-let smooth_step = speed * (UNEVEN_STEP * water.unevenness) + smooth_step;
-let back = flux.if_positive(of_a.recip().into(), of_b.recip().into());
-            let deferred =
-                crossing.carried(gradients, step * back, smooth_step, flux * upwind) + crossing.lost(gradients, pack) * conductance;
+            let speed =
+                flux.abs() * pack.inverse_thickness * water.area.max(f64::MIN_POSITIVE).recip();
+            let smooth_step = speed * (UNEVEN_STEP * water.unevenness) + smooth_step;
+            let back = flux.if_positive(of_a.recip().into(), of_b.recip().into());
+            let deferred = crossing.carried(gradients, step * back, smooth_step, flux * upwind)
+                + crossing.lost(gradients, pack) * conductance;
             gain -= deferred;
             loss -= deferred;
         }
-        
-let diagonals = [backward * of_a + hastening[0].max(0.0) , forward * of_b + hastening[1].max(0.0) ];
+
+        let diagonals =
+            [backward * of_a + hastening[0].max(0.0), forward * of_b + hastening[1].max(0.0)];
         Transfer { gain, loss, backward: backward * of_b, forward: forward * of_a, diagonals }
     }
 

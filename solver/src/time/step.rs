@@ -185,9 +185,7 @@ impl TimeStepper {
         let grid = &flow.grid;
         tabulate(tilts, depths.len(), |plan| {
             let shape = grid.wet[plan].map(|column| &grid.shape.columns[column]);
-            shape.map_or(Point::default(), |shape| {
-                shape.tilt.towards(shape.wanted_tilt, TILTING)
-            })
+            shape.map_or(Point::default(), |shape| shape.tilt.towards(shape.wanted_tilt, TILTING))
         });
         problem.part.columns.exchange_points(tilts);
         now.depths = depths;

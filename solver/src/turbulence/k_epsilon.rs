@@ -183,7 +183,8 @@ impl KEpsilon {
                     if let Some((bdf2, past)) = flow.past {
                         bdf2.add(grid, column, [&state.k, &past.k], rows);
                     }
-                    [residual, dissipation].map(|sum| sum.sum() * grid.shape.columns[column].significance())
+                    [residual, dissipation]
+                        .map(|sum| sum.sum() * grid.shape.columns[column].significance())
                 },
             );
         EnergyBalance { residual, dissipation }

@@ -202,7 +202,10 @@ impl WallLaws {
         for_each((&mut self.bed, &mut self.shears), |column, (law, shear)| {
             let speed = velocity.at(column, 0).length().0[0];
             let [root_friction, _] = walls.mean_friction(grid, column, speed);
-            let viscous = match walls.is_laminar { true => 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth, false => 0.0 };
+            let viscous = match walls.is_laminar {
+                true => 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth,
+                false => 0.0,
+            };
             *law = Law { root_friction, viscous, inverse_mixing_length: 0.0, stretch: 1.0 };
             *shear = root_friction * speed;
         });

@@ -5,6 +5,7 @@ mod danube_bend;
 mod danube_flood;
 mod flumes;
 mod groyne_field;
+mod polder;
 mod sand_trap;
 
 use std::fs;
@@ -41,7 +42,7 @@ macro_rules! example {
     };
 }
 
-const EXAMPLES: [Example; 14] = [
+const EXAMPLES: [Example; 15] = [
     example!(
         "danube-bend",
         "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
@@ -51,6 +52,11 @@ const EXAMPLES: [Example; 14] = [
         "danube-flood",
         "a made-up flood wave of six days through the same bend",
         danube_flood::files
+    ),
+    example!(
+        "polder",
+        "a flood in a creek that tops a dyke, all from one made-up raster",
+        polder::files
     ),
     example!("confluence", "a brook that joins a river, over made-up terrain", confluence::files),
     example!(

@@ -36,7 +36,8 @@ pub(super) fn describe(
         .constituents
         .iter()
         .for_each(|constituents| constituents.describe(summary, problem, clock.time));
-    summary.max_depth = Some(columns.max(|column| flood.peaks[column].depth));
+    summary.max_depth =
+        Some(columns.max(|column| flood.peaks[column].depth).max(flood.head.deepest));
     summary.max_speed = Some(columns.max(|column| flood.peaks[column].speed));
     summary.event = Some(Event {
         time: clock.time,

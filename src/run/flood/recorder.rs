@@ -141,6 +141,8 @@ impl<'a> Recorder<'a> {
                 *level = level.max(problem.plan.bed()[column] + stand.height);
             }
         });
+        let grid = &stepper.flow().grid;
+        head.deepest = head.deepest.max(grid.halo.max(|column| grid.shape.columns[column].deepest));
         let first = rows.len() + 1;
         rows.extend([time].into_iter().chain(stepper.discharges()).chain([volume]));
         let moved = self.constituents.as_ref().map(|constituents| constituents.bed(&problem.plan));

@@ -47,7 +47,7 @@ struct Passage<'a> {
 struct Changes {
     behind_ridges: Vec<[usize; 2]>,
     profiles: BTreeMap<usize, Vec<Patch>>,
-drowning: BTreeMap<usize, [f64; 2]>,
+    drowning: BTreeMap<usize, [f64; 2]>,
 }
 
 /// Completes the ground of a mesh, in local coordinates, with the land and the crests of its ridges.
@@ -57,7 +57,7 @@ pub(super) fn held(mesh: &PlanMesh, ground: Ground, notes: &mut Notes) -> Ground
     let mut ground = Arc::unwrap_or_clone(mesh.ground);
     ground.behind_ridges = behind_ridges;
     ground.drowning = drowning.into_iter().collect();
-ground.crests.extend(profiles);
+    ground.crests.extend(profiles);
     ground.crests.sort_by_key(|entry| entry.0);
     ground
 }
@@ -80,7 +80,7 @@ fn changes(mesh: &PlanMesh, unplugged: &PlanMesh, plugs: &Plugs, notes: &mut Not
     Changes {
         behind_ridges: profiles::land(&relief, &owners, &passages),
         profiles: profiles::edges(&relief, &passages),
-drowning: profiles::drowning(&relief, &owners, &passages),
+        drowning: profiles::drowning(&relief, &owners, &passages),
     }
 }
 

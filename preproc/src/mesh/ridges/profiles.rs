@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use polyriver_plan::{Patch, Point};
 
-use super::{LEAST_RIDGE, Passage};
 use super::faces::Face;
 use super::owners::Owners;
 use super::relief::{Border, Relief, Strip};
+use super::{LEAST_RIDGE, Passage};
 
 /// An edge that passes no water keeps one strip so far above its ground, in m.
 const CLOSED: f64 = 1000.0;
@@ -89,23 +89,27 @@ pub(super) fn edges(relief: &Relief, passages: &[Passage]) -> BTreeMap<usize, Ve
 
 /// The entries for `Ground::drowning`. A ridge is drowned under water as deep as it is high. It then
 /// holds nothing back, and the faces that stand in for it would only bend the flow.
-pub(super) fn drowning(relief: &Relief, owners: &Owners, passages: &[Passage]) -> BTreeMap<usize, [f64; 2]> {
-let mut levels: BTreeMap<usize, [f64; 2]> = BTreeMap::new();
-for passage in passages {
-let Border { basins, edge, pass, .. } = *passage.border;
-let given = basins.into_iter().filter(|&basin| owners.is_given_away(basin));
-let crest = given.map(|basin| owners.ridges[basin]).fold(pass, f64::max);
-let foot = relief.floors[basins[0]].max(relief.floors[basins[1]]);
-let drowned = crest + (crest - foot).max(LEAST_RIDGE);
-let under = edge.filter(|_| !relief.is_on_line(passage.border));
-for edge in passage.carriers.iter().map(|face| face.edge).chain(under) {
-let [from, to] = levels.entry(edge).or_insert([crest, drowned]);
-*from = from.max(crest);
-*to = to.max(drowned);
-}
-}
-levels.retain(|_, [_, drowned]| drowned.is_finite());
-levels
+pub(super) fn drowning(
+    relief: &Relief,
+    owners: &Owners,
+    passages: &[Passage],
+) -> BTreeMap<usize, [f64; 2]> {
+    let mut levels: BTreeMap<usize, [f64; 2]> = BTreeMap::new();
+    for passage in passages {
+        let Border { basins, edge, pass, .. } = *passage.border;
+        let given = basins.into_iter().filter(|&basin| owners.is_given_away(basin));
+        let crest = given.map(|basin| owners.ridges[basin]).fold(pass, f64::max);
+        let foot = relief.floors[basins[0]].max(relief.floors[basins[1]]);
+        let drowned = crest + (crest - foot).max(LEAST_RIDGE);
+        let under = edge.filter(|_| !relief.is_on_line(passage.border));
+        for edge in passage.carriers.iter().map(|face| face.edge).chain(under) {
+            let [from, to] = levels.entry(edge).or_insert([crest, drowned]);
+            *from = from.max(crest);
+            *to = to.max(drowned);
+        }
+    }
+    levels.retain(|_, [_, drowned]| drowned.is_finite());
+    levels
 }
 
 /// The direction along a face that has the column from which it leads on its left.

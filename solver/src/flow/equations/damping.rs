@@ -11,7 +11,7 @@ use super::canopy_drag;
 use super::derived::{Derived, Scales};
 use super::momentum::Known;
 use crate::GRAVITY;
-use crate::field::{Quantity, Vector};
+use crate::field::{Lanes, Quantity, Vector};
 use crate::flow::{Flow, Problem, Relaxation, Surface};
 use crate::grid::ColumnShape;
 use crate::linear::Row;
@@ -24,7 +24,7 @@ const LEAST_SPEED: f64 = 1e-3;
 /// The speed at the bed is taken as at least this share of the column's.
 const LEAST_BED_SHARE: f64 = 0.02;
 
-/// See [`SpeedLimit`].
+/// See [`StepLimit`].
 const MOST_CHANGE: f64 = 0.5;
 /// The pseudo-time of a slowed column: see [`super::paces`].
 const SLOWED: f64 = 0.2;
@@ -93,7 +93,9 @@ pub fn add(
     relaxation: Relaxation,
     column: usize,
     resistance: &Resistance,
-    rows: &mut [Row<Vector>], last: Response, ) -> Response {
+    rows: &mut [Row<Vector>],
+    last: Response,
+) -> Response {
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     let shape = &grid.shape.columns[column];
@@ -103,25 +105,20 @@ pub fn add(
     let mut crossing = resistance.exchange / shape.volume
         + LEAST_EXCHANGE * scales.speed / grid.columns[column].area.sqrt();
     // In a pool the fluxes follow the response, and the response falls as they grow. The two would swing
-// against each other, so the exchange fades only by degrees.
-if last.rhie_chow > 0.0 {
-let before = (last.rhie_chow.recip() - derived.rate()) / 2.0 - friction;
-crossing += 0.5 * (before - crossing).max(0.0).min(3.0 * crossing);
-}
-let pace = derived.paces.at(grid, column);
-let pseudo_time = crossing  / relaxation.courant + SLOWED * (crossing + friction) * (pace.recip() - 1.0);
-let from_rest = match derived.formulation.anticipates_friction() {
-        true => 0.5 * final_friction(flow, derived, column) - 2.0 * friction,
-        false => {
-            shooting_rate(flow, derived, column, resistance.mean_speed)
-                - 2.0 * (crossing + friction)
-        }
-    };
+    // against each other, so the exchange fades only by degrees.
+    if last.rhie_chow > 0.0 {
+        let before = (last.rhie_chow.recip() - derived.rate()) / 2.0 - friction;
+        crossing += 0.5 * (before - crossing).max(0.0).min(3.0 * crossing);
+    }
+    let pace = derived.paces.at(grid, column);
+    let pseudo_time =
+        crossing / relaxation.courant + SLOWED * (crossing + friction) * (pace.recip() - 1.0);
+    let from_rest = 0.5 * final_friction(flow, derived, column) - 2.0 * friction;
     let at_canopy_edge =
         canopy_drag::edge_rate(problem, flow, derived, column, resistance.mean_speed);
     let braking = from_rest.max(0.0) + at_canopy_edge;
 
-let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + braking;
+    let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + braking;
     let mut stiffness = inertia + friction;
     if let Some(past) = &derived.past {
         // Real time takes the place of pseudo-time, which remains for columns that have no past.
@@ -134,7 +131,10 @@ let mut inertia = pseudo_time + friction + problem.physics.coriolis.abs() + brak
     for (row, pack) in rows.iter_mut().zip(&grid.layers.packs) {
         row.inertia += pack.thickness * (inertia * shape.volume);
     }
-    Response { simplec: stiffness.recip(), rhie_chow: (2.0 * (crossing + friction) + derived.rate()).recip() }
+    Response {
+        simplec: stiffness.recip(),
+        rhie_chow: (2.0 * (crossing + friction) + derived.rate()).recip(),
+    }
 }
 
 /// The rate at which the bed will brake a column once it is as fast as its slope makes it. Water at
@@ -147,14 +147,6 @@ fn final_friction(flow: &Flow, derived: &Derived, column: usize) -> f64 {
     root_friction * (bed_pressure_gradient(derived, column) * inverse_depth).sqrt()
 }
 
-/// One over the time in which its slope makes a column as fast as its waves. Only still
-/// water beside a fall, as round the end of a weir, would get that fast in a step of pseudo-time.
-#[inline(always)]
-fn shooting_rate(flow: &Flow, derived: &Derived, column: usize, speed: f64) -> f64 {
-    let waves = (GRAVITY * flow.grid.shape.columns[column].depth).sqrt();
-    bed_pressure_gradient(derived, column) / waves.max(2.0 * speed)
-}
-
 /// The size of the horizontal pressure gradient in the first layer, in m/s².
 #[inline(always)]
 fn bed_pressure_gradient(derived: &Derived, column: usize) -> f64 {
@@ -165,24 +157,31 @@ fn bed_pressure_gradient(derived: &Derived, column: usize) -> f64 {
 /// How much a velocity may change at a time under a free surface: by the speed of the column's waves
 /// and a share of its own. A film on a bank, or a pool with no way out yet, would shoot far beyond that.
 #[derive(Clone, Copy)]
-pub struct SpeedLimit {
-waves_squared: f64,
+pub struct StepLimit {
+    waves_squared: f64,
 }
 
-impl SpeedLimit {
-#[inline(always)]
-pub fn new(problem: &Problem, derived: &Derived, column: &ColumnShape) -> Self {
-let applies = problem.physics.surface == Surface::Free && derived.formulation.is_steady;
-Self { waves_squared: if applies { GRAVITY * column.deepest } else { f64::MAX } }
-}
+impl StepLimit {
+    #[inline(always)]
+    pub fn new(problem: &Problem, column: &ColumnShape) -> Self {
+        let applies = problem.physics.surface == Surface::Free;
+        Self { waves_squared: if applies { GRAVITY * column.deepest } else { f64::MAX } }
+    }
 
-#[inline(always)]
-pub fn applied(self, change: Vector, velocity: Vector) -> Vector {
-let most = velocity.dot(velocity) * MOST_CHANGE.powi(2) + self.waves_squared;
-let square = change.dot(change);
-if square.0.iter().zip(most.0).all(|(&square, most)| square <= most) {
-return change;
-}
-change * (most / square.max(most)).sqrt()
-}
+    /// The most by which the pressure may depart from its depth mean: the weight of the water, and
+    /// its stagnation pressure. A film would otherwise hand its noise on to the water that fills it.
+    #[inline(always)]
+    pub fn of_pressure(self, velocity: Vector) -> Lanes {
+        (velocity.x * velocity.x + velocity.y * velocity.y) * 0.5 + self.waves_squared
+    }
+
+    #[inline(always)]
+    pub fn applied(self, change: Vector, velocity: Vector) -> Vector {
+        let most = velocity.dot(velocity) * MOST_CHANGE.powi(2) + self.waves_squared;
+        let square = change.dot(change);
+        if square.0.iter().zip(most.0).all(|(&square, most)| square <= most) {
+            return change;
+        }
+        change * (most / square.max(most)).sqrt()
+    }
 }

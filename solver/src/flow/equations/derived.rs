@@ -46,7 +46,7 @@ pub struct Derived {
     /// By column: the depth-averaged velocity over the speed of waves. Zero under a lid.
     pub froude: Vec<Point>,
     pub rapids: Rapids,
-pub paces: Paces,
+    pub paces: Paces,
     pub scales: Scales,
 }
 
@@ -62,7 +62,7 @@ impl Derived {
             laws: WallLaws::default(),
             froude: Vec::new(),
             rapids: Rapids::default(),
-paces: Paces::default(),
+            paces: Paces::default(),
             scales: Scales::default(),
         }
     }

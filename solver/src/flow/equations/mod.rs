@@ -8,5 +8,5 @@ pub(crate) mod pressure;
 pub(crate) mod rapids;
 pub(crate) mod rhie_chow;
 
-pub(crate) mod transport_pressure;
 pub mod paces;
+pub(crate) mod transport_pressure;

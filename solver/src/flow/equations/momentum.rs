@@ -11,7 +11,7 @@
 //! is damped instead by a local pseudo-time, which `damping` sets.
 
 use super::canopy_drag;
-use super::damping::{self, Drag, Resistance, Response, SpeedLimit};
+use super::damping::{self, Drag, Resistance, Response, StepLimit};
 use super::derived::Derived;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::flow::Relaxation;
@@ -100,9 +100,10 @@ impl Momentum {
                     residual += row.residual.x.abs() + row.residual.y.abs() + row.residual.z.abs();
                 }
                 let shape = &flow.grid.shape.columns[column];
-let carried = least * derived.scales.speed;
-let noise = if shape.is_uneven() { ROUNDING * carried } else { 0.0 };
-[residual.sum() - noise.min(residual.sum()), friction].map(|sum| sum * shape.significance())
+                let carried = least * derived.scales.speed;
+                let noise = if shape.is_uneven() { ROUNDING * carried } else { 0.0 };
+                [residual.sum() - noise.min(residual.sum()), friction]
+                    .map(|sum| sum * shape.significance())
             },
         );
         flow.grid.halo.exchange(&mut [&mut self.responses]);
@@ -111,18 +112,19 @@ let noise = if shape.is_uneven() { ROUNDING * carried } else { 0.0 };
 }
 
 /// Moves the velocity towards balance with the present pressure.
-pub fn predict(problem: &Problem, flow: &mut Flow, derived: &Derived, system: &mut ColumnSystem) {
+pub fn predict(problem: &Problem, flow: &mut Flow, system: &mut ColumnSystem) {
     system.solve::<Vector, _>(
         &flow.grid,
         SWEEPS,
         &mut flow.velocity,
         #[inline(always)]
         |column, changes, stack| {
-let limit = SpeedLimit::new(problem, derived, &flow.grid.shape.columns[column]);
-for (velocity, &change) in stack.iter_mut().zip(changes) {
-*velocity += limit.applied(Vector::widened(change), *velocity);
-} },
-);
+            let limit = StepLimit::new(problem, &flow.grid.shape.columns[column]);
+            for (velocity, &change) in stack.iter_mut().zip(changes) {
+                *velocity += limit.applied(Vector::widened(change), *velocity);
+            }
+        },
+    );
     flow.grid.halo.exchange(&mut [&mut flow.velocity]);
 }
 
@@ -133,7 +135,9 @@ fn complete(
     known: Known,
     relaxation: Relaxation,
     column: usize,
-    rows: &mut [Row<Vector>], last: Response, ) -> (Response, f64) {
+    rows: &mut [Row<Vector>],
+    last: Response,
+) -> (Response, f64) {
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     add_outflows(flow, column, rows);

@@ -13,7 +13,7 @@
 use polyriver_plan::Point;
 
 use super::canopy_drag::Mobility;
-use super::damping::{Response, SpeedLimit};
+use super::damping::{Response, StepLimit};
 use super::derived::Derived;
 use super::momentum::Momentum;
 use super::rhie_chow;
@@ -192,7 +192,7 @@ impl Projection {
 
     fn set_columns(&mut self, grid: &Grid, derived: &Derived, responses: &[Response], rise: f64) {
         tabulate(&mut self.poisson.columns, grid.columns.len(), |column| {
-let shape = &grid.shape.columns[column];
+            let shape = &grid.shape.columns[column];
             let response = responses[column].simplec;
             let slope = shape.bed_slope();
             ColumnTerms {
@@ -201,8 +201,8 @@ let shape = &grid.shape.columns[column];
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: (STORAGE * rise + TRACE) * shape.surface_area / response ,
-}
+                storage: (STORAGE * rise + TRACE) * shape.surface_area / response,
+            }
         });
         self.poisson.groups.clear();
         for (number, outflow) in derived.boundaries.outflows.iter().enumerate() {
@@ -273,8 +273,8 @@ let shape = &grid.shape.columns[column];
             let response = responses[column];
             let lightness = derived.rapids.at(grid, column).lightness;
             let mobility = Mobility::new(grid, derived, column, response);
-let limit = SpeedLimit::new(problem, derived, shape);
-let mut transport = TransportPressure::new(problem, derived, response);
+            let limit = StepLimit::new(problem, shape);
+            let mut transport = TransportPressure::new(problem, derived, response);
             transport.mean_share = self.share_of_inertia(grid, derived, response, column);
             for (p, pack) in grid.packs() {
                 let departure = potential.values[grid.slot(column, p)];
@@ -283,8 +283,10 @@ let mut transport = TransportPressure::new(problem, derived, response);
                 let mut carried = [Single::default(); 2];
                 for (side, weight) in stencil {
                     let rest = potential.values[grid.slot(side.neighbour, p)] - departure;
-                    let mean = Single::splat((potential.mean[side.neighbour] - potential.mean[column]) as f32);
-let step = rest + mean;
+                    let mean = Single::splat(
+                        (potential.mean[side.neighbour] - potential.mean[column]) as f32,
+                    );
+                    let step = rest + mean;
                     let [x, y] = [weight.x as f32, weight.y as f32];
                     slope =
                         [slope[0] + step * Single::splat(x), slope[1] + step * Single::splat(y)];
@@ -309,11 +311,15 @@ let step = rest + mean;
                     acceleration.y = acceleration.y * share;
                 }
                 let change = limit.applied(acceleration * response.simplec, velocity[p]);
-velocity[p] -= change;
+                velocity[p] -= change;
                 pressure[p] += value + transport.in_pack(grid, column, p, carried, up);
             }
             let of_mean = transport.mean(shape.volume);
-            pressure.iter_mut().for_each(|pressure| *pressure += of_mean.into());
+            let mean = grid.layers.mean(|p| pressure[p]);
+            for (pressure, &velocity) in pressure.iter_mut().zip(&*velocity) {
+                let most = limit.of_pressure(velocity);
+                *pressure = pressure.min(most + mean).max(mean - most) + of_mean;
+            }
         });
     }
 

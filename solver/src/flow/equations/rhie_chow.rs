@@ -150,7 +150,7 @@ fn open_face<const SKEWED: bool>(
         reach = reach.min(CRITICAL * grid.shape.columns[face.columns[donor]].deepest);
     }
     let growth = power / reach.max(f64::MIN_POSITIVE.sqrt());
-FaceTerms {
+    FaceTerms {
         conductance: grid.face_conductance(index, simplec),
         drift: speed * area * growth * rise,
     }

@@ -127,45 +127,21 @@ impl<'a> Solver<'a> {
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
         let _awake = SpinWait::begin();
-        let dbg = iteration as f64 >= crate::knob(31, 1e9) && iteration as f64 <= crate::knob(30, 1e9);
-        let old: Vec<_> = (0..if dbg { self.flow.grid.columns.len() } else { 0 }).map(|c| (self.flow.mean_velocity(c), self.flow.grid.shape.columns[c].level)).collect();
-        let turbulence = self.advance_turbulence(); let forces = self.assemble_momentum();
+        let turbulence = self.advance_turbulence();
+        let forces = self.assemble_momentum();
         self.predict();
         let imbalance = self.project();
         self.accelerate(iteration);
         let rise = self.move_surface();
-        if self.relaxation.is_paced { self.derived.paces.update(&self.flow); }
-if dbg { self.debug(&old); }
+        if self.relaxation.is_paced {
+            self.derived.paces.update(&self.flow);
+        }
+
         let is_spreading = self.follow_shore(iteration);
         self.derive();
         let mut progress = self.measure(iteration, forces, turbulence, imbalance, rise);
         progress.shore_moved = is_spreading;
-        if dbg { eprintln!("it {iteration} n {} mom {:.1e} mass {:.1e} k {:.1e} lev {:.1e} imb {:.1e} {}", self.flow.grid.columns.len(), progress.momentum, progress.continuity, progress.turbulence, progress.level, progress.imbalance, is_spreading); }
         progress
-    }
-
-    fn debug(&self, old: &[(polyriver_plan::Point, f64)]) {
-        let g = &self.flow.grid;
-        let du = |c: usize| (self.flow.mean_velocity(c) - old[c].0).length() * g.shape.columns[c].volume.sqrt();
-        let dl = |c: usize| (g.shape.columns[c].level - old[c].1).abs() * g.shape.columns[c].surface_area;
-        let s0 = |c: usize| g.shape.columns[c].deepest; let fs: [&dyn Fn(usize) -> f64; 2] = [&du, &dl];
-        let dv = |c: usize| self.derived.eddy_viscosity.layer(c, 0) / (s0(c) + 0.02);
-let fs: [&dyn Fn(usize) -> f64; 2] = if crate::knob(41, 0.0) > 1.0 { [&dv, &dl] } else { fs };
-for f in &fs[..crate::knob(29, 2.0) as usize] {
-            let c = (0..old.len()).max_by(|&a, &b| f(a).total_cmp(&f(b))).unwrap();
-            let s = &g.shape.columns[c];
-            let u = self.flow.mean_velocity(c);
-            let at = self.problem.plan.seeds()[g.columns[c].plan];
-            eprintln!("   c{} ({:.1},{:.1}) du {:.1e} dl {:+.1e} u {:.3},{:.3} h {:.4} deep {:.4} wet {:.3} lev {:.4} T {:.4},{:.4} G {:.4},{:.4} pace {:.2} simplec {:.1e} rc {:.1e} b{}", g.columns[c].plan, at.x, at.y, (u - old[c].0).length(), s.level - old[c].1, u.x, u.y, s.depth, s.deepest, s.surface_area / g.columns[c].area, s.level, s.tilt.x, s.tilt.y, s.surface_slope.x, s.surface_slope.y, self.derived.paces.at(g, c), self.momentum.responses[c].simplec, self.momentum.responses[c].rhie_chow, g.boundary_faces_of(c).count());
-            if crate::knob(41, 0.0) > 0.0 { let n = g.layers.count(); let row = |f: &dyn Fn(usize) -> f64| (0..n).map(|l| format!("{:.2e}", f(l))).collect::<Vec<_>>().join(" ");
-let v = |l: usize| self.flow.velocity.at(c, l / LANES);
-eprintln!("       u {}\n       v {}\n       w {}\n       p {}\n       nu {}", row(&|l| v(l).x.0[l % LANES]), row(&|l| v(l).y.0[l % LANES]), row(&|l| v(l).z.0[l % LANES]), row(&|l| self.flow.pressure.layer(c, l) / 9.81 - s.level), row(&|l| self.derived.eddy_viscosity.layer(c, l))); }
-for side in g.sides(c).filter(|side| crate::knob(28, 0.0) > 0.0 && g.face_area(side.face) > 0.0) {
-                let w = &g.shape.faces[side.face];
-                let q: f64 = self.flow.fluxes.faces[side.face].iter().map(|f| f.sum()).sum();
-                eprintln!("       ->c{} Q {:+.2e} A {:.2e} H {:.4} own {:.4} other {:.4} w_own {:.2} r {:.2},{:.2} dlev {:+.4} V {:.1e}/{:.1e}", g.columns[side.neighbour].plan, q * side.outward, w.area, w.head, w.heads[side.end], w.heads[1 - side.end], [1.0 - w.weight, w.weight][side.end], w.ratios[side.end], w.ratios[1 - side.end], g.shape.columns[side.neighbour].level - s.level, s.volume, g.shape.columns[side.neighbour].volume);
-            }
-        }
     }
 
     fn advance_turbulence(&mut self) -> EnergyBalance {
@@ -197,10 +173,10 @@ for side in g.sides(c).filter(|side| crate::knob(28, 0.0) > 0.0 && g.face_area(s
     }
 
     fn predict(&mut self) {
-momentum::predict(&self.problem, &mut self.flow, &self.derived, &mut self.system);
-}
+        momentum::predict(&self.problem, &mut self.flow, &mut self.system);
+    }
 
-/// Applies the pressure correction. Returns the sum of the cells' imbalances before it, in
+    /// Applies the pressure correction. Returns the sum of the cells' imbalances before it, in
     /// m³/s.
     fn project(&mut self) -> f64 {
         let Self { problem, flow, derived, momentum, system, surface, .. } = self;
@@ -237,8 +213,8 @@ momentum::predict(&self.problem, &mut self.flow, &self.derived, &mut self.system
 
     pub fn change_relaxation(&mut self, relaxation: Relaxation) {
         self.relaxation = relaxation;
-self.derived.paces = Default::default();
-self.anderson.reset();
+        self.derived.paces = Default::default();
+        self.anderson.reset();
     }
 
     pub fn controls(&self) -> Vec<Control> {
@@ -294,12 +270,12 @@ self.anderson.reset();
         let origins = self.flow.regrid(&self.problem, levels);
         self.adopt_grid();
         self.anderson.renumber(&self.flow.unknowns(), &origins.of_unknowns());
-}
+    }
 
-fn adopt_grid(&mut self) {
+    fn adopt_grid(&mut self) {
         self.has_new_shore = true;
         self.momentum.responses.clear();
-self.projection.resize(&self.flow.grid);
+        self.projection.resize(&self.flow.grid);
         self.derived.resize(&self.flow.grid);
     }
 

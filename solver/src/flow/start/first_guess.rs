@@ -51,15 +51,29 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
 }
 
 /// By pack of layers: the velocity and the turbulence of a uniform stream with this mean velocity.
-pub(crate) fn stream<'a>(problem: &'a Problem, grid: &'a Grid, column: usize, mean: Point) -> impl Iterator<Item = (Vector, Eddies)> + 'a {
-let walls = &problem.physics.walls;
-let shape = &grid.shape.columns[column];
-let stream = Equilibrium::new(walls, &grid.layers, walls.under(grid, column), shape.depth, mean.length());
-grid.packs().map(move |(_, pack)| {
-let level = Vector::horizontal(mean, stream.velocity_shape(pack));
-let z = match grid.layers.is_depth_averaged() { true => Lanes::ZERO, false => level.dot(shape.slope(pack.centre)) };
-(Vector { z, ..level }, stream.turbulence(pack.centre).bounded())
-})
+pub(crate) fn stream<'a>(
+    problem: &'a Problem,
+    grid: &'a Grid,
+    column: usize,
+    mean: Point,
+) -> impl Iterator<Item = (Vector, Eddies)> + 'a {
+    let walls = &problem.physics.walls;
+    let shape = &grid.shape.columns[column];
+    let stream = Equilibrium::new(
+        walls,
+        &grid.layers,
+        walls.under(grid, column),
+        shape.depth,
+        mean.length(),
+    );
+    grid.packs().map(move |(_, pack)| {
+        let level = Vector::horizontal(mean, stream.velocity_shape(pack));
+        let z = match grid.layers.is_depth_averaged() {
+            true => Lanes::ZERO,
+            false => level.dot(shape.slope(pack.centre)),
+        };
+        (Vector { z, ..level }, stream.turbulence(pack.centre).bounded())
+    })
 }
 
 impl Flow {
@@ -129,15 +143,15 @@ impl Flow {
                 gradient += grid.shape.boundary_faces[index].weight * -potential[column];
             }
             let mut mean = gradient * -conductivity[column];
- if problem.physics.surface == Surface::Free {
-    let fastest = FASTEST * (GRAVITY * shape.depth).sqrt();
-    mean = mean * (fastest / mean.length().max(fastest));
- }
+            if problem.physics.surface == Surface::Free {
+                let fastest = FASTEST * (GRAVITY * shape.depth).sqrt();
+                mean = mean * (fastest / mean.length().max(fastest));
+            }
             for (p, values) in stream(problem, grid, column, mean).enumerate() {
-velocity[p] = values.0;
-turbulence.set(p, values.1);
-}
-});
+                velocity[p] = values.0;
+                turbulence.set(p, values.1);
+            }
+        });
         self.interpolate_fluxes();
     }
 

@@ -26,8 +26,8 @@ pub struct Unrest {
     /// The fluctuation of the level that would be negligible, in metres.
     pub negligible: f64,
     /// The largest change of a level from the first half of the iterations to the second, in metres.
-pub drift: f64,
-/// The mean discharge through the outflows, in m³/s.
+    pub drift: f64,
+    /// The mean discharge through the outflows, in m³/s.
     pub outflow: f64,
     /// The iterations that were averaged.
     pub count: usize,
@@ -35,10 +35,13 @@ pub drift: f64,
 
 impl Unrest {
     /// Whether the mean is an answer: its levels hardly swing and do not drift, and it passes the
-/// discharge.
-pub fn is_negligible(&self, discharge: f64) -> bool {
-self.count >= AVERAGED && self.level <= self.negligible && self.drift <= DRIFT * self.negligible && (self.outflow - discharge).abs() <= BALANCED * discharge
-}
+    /// discharge.
+    pub fn is_negligible(&self, discharge: f64) -> bool {
+        self.count >= AVERAGED
+            && self.level <= self.negligible
+            && self.drift <= DRIFT * self.negligible
+            && (self.outflow - discharge).abs() <= BALANCED * discharge
+    }
 }
 
 pub struct Average {
@@ -54,11 +57,11 @@ struct Sums {
     velocity: Point,
     speed_squared: f64,
     level: f64,
-/// The pressure head at the surface. Under a lid it shows how the level would swing.
-head: f64,
-head_squared: f64,
-/// The same over the first half of the iterations.
-early_head: f64,
+    /// The pressure head at the surface. Under a lid it shows how the level would swing.
+    head: f64,
+    head_squared: f64,
+    /// The same over the first half of the iterations.
+    early_head: f64,
 }
 
 impl Average {
@@ -88,25 +91,26 @@ impl Average {
             sums.speed_squared += velocity.dot(velocity);
             sums.level += level;
             let head = flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
-sums.head += head;
-sums.head_squared += head * head;
-sums.early_head += if self.count <= AVERAGED / 2 { head } else { 0.0 };
+            sums.head += head;
+            sums.head_squared += head * head;
+            sums.early_head += if self.count <= AVERAGED / 2 { head } else { 0.0 };
         }
     }
 
     /// The mean flow. A mean of fluxes that satisfy continuity satisfies it too.
-pub fn finish(self) -> Flow {
-let mut flow = self.mean;
-let levels: Vec<f64> = self.sums.iter().map(|sums| sums.level / self.count as f64).collect();
-flow.grid.set_levels(&levels);
-flow.fluxes.close_columns(&flow.grid);
-flow
-}
+    pub fn finish(self) -> Flow {
+        let mut flow = self.mean;
+        let levels: Vec<f64> =
+            self.sums.iter().map(|sums| sums.level / self.count as f64).collect();
+        flow.grid.set_levels(&levels);
+        flow.fluxes.close_columns(&flow.grid);
+        flow
+    }
 
-pub fn unrest(&self, problem: &Problem) -> Unrest {
-let flow = &self.mean;
-let count = self.count as f64;
-let spread =
+    pub fn unrest(&self, problem: &Problem) -> Unrest {
+        let flow = &self.mean;
+        let count = self.count as f64;
+        let spread =
             |squares: f64, mean_square: f64| (squares / count - mean_square).max(0.0).sqrt();
         let speed = |column: usize| {
             let Sums { velocity, speed_squared, .. } = self.sums[column];
@@ -119,19 +123,22 @@ let spread =
         };
         let [_, speed, x, y] =
             grid.communicator().best(grid.halo.owned().map(candidate)).unwrap_or_default();
-// The level of a column counts as far as the column is wet.
-let largest = |of: &(dyn Fn(Sums) -> f64 + Sync)| grid.halo.max(|column| {
-let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
-of(self.sums[column]) * wet_share * grid.shape.columns[column].significance()
-});
-let early = count.min((AVERAGED / 2) as f64);
-Unrest {
-place: Point::new(x, y), speed,
-level: largest(&|sums| spread(sums.head_squared, (sums.head / count).powi(2))),
-negligible: (NEGLIGIBLE[0] * grid.mean_depth()).min(NEGLIGIBLE[1]),
-drift: largest(&|sums| 2.0 * (sums.head / count - sums.early_head / early).abs()),
-outflow: flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
-count: self.count,
-}
-}
+        // The level of a column counts as far as the column is wet.
+        let largest = |of: &(dyn Fn(Sums) -> f64 + Sync)| {
+            grid.halo.max(|column| {
+                let wet_share = grid.shape.columns[column].surface_area / grid.columns[column].area;
+                of(self.sums[column]) * wet_share * grid.shape.columns[column].significance()
+            })
+        };
+        let early = count.min((AVERAGED / 2) as f64);
+        Unrest {
+            place: Point::new(x, y),
+            speed,
+            level: largest(&|sums| spread(sums.head_squared, (sums.head / count).powi(2))),
+            negligible: (NEGLIGIBLE[0] * grid.mean_depth()).min(NEGLIGIBLE[1]),
+            drift: largest(&|sums| 2.0 * (sums.head / count - sums.early_head / early).abs()),
+            outflow: flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_))),
+            count: self.count,
+        }
+    }
 }

@@ -52,7 +52,16 @@ pub struct ConvergenceControl {
 
 impl ConvergenceControl {
     pub fn new(courant: f64, slowness: usize) -> Self {
-        Self { slowness, courant, retries: 0, stage: 0, is_on_rough_ground: false, stalls: 0, since: 0, goal: f64::INFINITY }
+        Self {
+            slowness,
+            courant,
+            retries: 0,
+            stage: 0,
+            is_on_rough_ground: false,
+            stalls: 0,
+            since: 0,
+            goal: f64::INFINITY,
+        }
     }
 
     pub fn relaxation(&self) -> Relaxation {
@@ -67,7 +76,8 @@ impl ConvergenceControl {
     /// Shortens the steps after a divergence.
     pub fn retreat(&mut self) {
         self.retries += 1;
-        self.courant = self.courant.min(USUAL_COURANT) / if self.is_on_rough_ground { 2.0 } else { 1.0 };
+        self.courant =
+            self.courant.min(USUAL_COURANT) / if self.is_on_rough_ground { 2.0 } else { 1.0 };
         self.go_to_rough_ground();
     }
 

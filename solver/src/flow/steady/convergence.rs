@@ -10,9 +10,9 @@ use super::averaging::{AVERAGED, Average, Unrest};
 use super::control::{ConvergenceControl, PATIENCE};
 use super::snapshot::Snapshot;
 use crate::flow::Numerics;
+use crate::flow::Relaxation;
 use crate::flow::iteration::Solver;
 use crate::flow::surface::wetting;
-use crate::flow::Relaxation;
 use crate::flow::{Control, Flow, Problem, Progress, Status, Surface};
 
 /// The iterations between two checks for a flow worth going back to.
@@ -38,8 +38,8 @@ pub struct Solution {
     pub controls: Vec<Control>,
     /// Set if `flow` is the mean of one that keeps changing.
     pub unrest: Option<Unrest>,
-/// Where the iteration last diverged.
-pub divergence: Option<Point>,
+    /// Where the iteration last diverged.
+    pub divergence: Option<Point>,
 }
 
 /// The flow that an iteration starts from.
@@ -68,8 +68,8 @@ pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solutio
     let mut observe = |progress: &Progress, flow: &Flow, controls: &[Control]| {
         observe(&Progress { iteration: spent + progress.iteration, ..*progress }, flow, controls)
     };
-    let second =
-        Attempt::new(problem, GENTLER * courant.min(USUAL_COURANT), left, false).run(start, &mut observe);
+    let second = Attempt::new(problem, GENTLER * courant.min(USUAL_COURANT), left, false)
+        .run(start, &mut observe);
     let iteration = spent + second.progress.iteration;
     let restarts = first.restarts + 1 + second.restarts;
     let kept = if second.status == Status::NotConverged { first } else { second };
@@ -78,13 +78,13 @@ pub fn solve(problem: &Problem, start: Start, observe: &mut Observer) -> Solutio
 
 /// The place of the highest speed that is still a number.
 fn fastest_place(problem: &Problem, flow: &Flow) -> Option<Point> {
-let grid = &flow.grid;
-let candidates = grid.halo.owned().map(|column| {
-let seed = problem.plan.seeds()[grid.columns[column].plan];
-[flow.mean_velocity(column).length(), seed.x, seed.y]
-});
-let [_, x, y] = grid.communicator().best(candidates.filter(|found| found[0].is_finite()))?;
-Some(Point::new(x, y))
+    let grid = &flow.grid;
+    let candidates = grid.halo.owned().map(|column| {
+        let seed = problem.plan.seeds()[grid.columns[column].plan];
+        [flow.mean_velocity(column).length(), seed.x, seed.y]
+    });
+    let [_, x, y] = grid.communicator().best(candidates.filter(|found| found[0].is_finite()))?;
+    Some(Point::new(x, y))
 }
 
 /// The flow with the least residual so far, which an attempt can go back to.
@@ -98,16 +98,16 @@ struct Best {
 struct Attempt<'a> {
     problem: &'a Problem,
     max_iterations: usize,
-is_first: bool,
-divergence: Option<Point>,
-control: ConvergenceControl,
+    is_first: bool,
+    divergence: Option<Point>,
+    control: ConvergenceControl,
     progress: Progress,
     best: Best,
-/// Whether it has gone back to the best flow in order to average from there, which it does
+    /// Whether it has gone back to the best flow in order to average from there, which it does
     /// once.
     has_gone_back: bool,
-/// Whether it ends with the mean of the flow, however much that swings.
-is_ending: bool,
+    /// Whether it ends with the mean of the flow, however much that swings.
+    is_ending: bool,
     /// The mean of the flow, while the attempt may be about to end without converging.
     average: Option<Average>,
 }
@@ -118,7 +118,16 @@ impl<'a> Attempt<'a> {
         let progress = Progress::default();
         let best =
             Best { snapshot: Snapshot::default(), progress, relaxation: control.relaxation() };
-        Self { problem, max_iterations, is_first, divergence: None, control, progress, best, has_gone_back: false, is_ending: false,
+        Self {
+            problem,
+            max_iterations,
+            is_first,
+            divergence: None,
+            control,
+            progress,
+            best,
+            has_gone_back: false,
+            is_ending: false,
             average: None,
         }
     }
@@ -172,7 +181,7 @@ impl<'a> Attempt<'a> {
         let leniency = 4_f64.powi(self.control.retries.min(MOST_RETRIES) as i32);
         if self.progress.has_diverged_from(&self.best.progress, leniency) {
             self.divergence = fastest_place(self.problem, &solver.flow).or(self.divergence);
-self.control.retreat();
+            self.control.retreat();
             return self.go_back(solver, self.control.relaxation());
         }
         if self.progress.iteration.is_multiple_of(CHECKPOINT_EVERY)
@@ -191,7 +200,7 @@ self.control.retreat();
         let iteration = self.progress.iteration;
         let is_running_out = iteration > 2 * PATIENCE && iteration + AVERAGED > self.max_iterations;
         let is_ending = is_running_out || self.control.has_given_up(best);
-self.is_ending = is_ending;
+        self.is_ending = is_ending;
         if is_ending && !self.has_gone_back && self.progress.is_wilder_than(best) {
             // The last relaxation tried need not be the calmest, whose mean is the one worth
             // having.
@@ -211,15 +220,19 @@ self.is_ending = is_ending;
     fn status(&self, wish: ControlFlow<()>) -> Option<Status> {
         let average = self.average.as_ref().filter(|average| average.count() >= AVERAGED);
         let left = self.max_iterations.saturating_sub(self.progress.iteration);
-let makes_way = self.is_first && self.control.retries > MOST_RETRIES && left >= 2 * PATIENCE;
-let is_spent = left == 0 || makes_way;
+        let makes_way =
+            self.is_first && self.control.retries > MOST_RETRIES && left >= 2 * PATIENCE;
+        let is_spent = left == 0 || makes_way;
         if self.progress.is_steady() {
             Some(Status::Converged)
         } else if wish.is_break() {
             Some(Status::Interrupted)
-        } else if average.is_some_and(|average| average.unrest(self.problem).is_negligible(self.problem.discharge())) {
-Some(Status::Fluctuating)
-} else { (is_spent || (average.is_some() && self.is_ending)).then_some(Status::NotConverged)
+        } else if average.is_some_and(|average| {
+            average.unrest(self.problem).is_negligible(self.problem.discharge())
+        }) {
+            Some(Status::Fluctuating)
+        } else {
+            (is_spent || (average.is_some() && self.is_ending)).then_some(Status::NotConverged)
         }
     }
 
@@ -233,12 +246,14 @@ Some(Status::Fluctuating)
                 progress = Progress { iteration: progress.iteration, ..best.progress };
                 (best.snapshot.restored(problem), None)
             }
-            Some(average) if status == Status::Fluctuating || (is_unconverged && average.count() > 1) => {
-let unrest = average.unrest(problem);
-progress.outflow = unrest.outflow;
-(average.finish(), Some(unrest))
-}
-_ => (solver.flow, None),
+            Some(average)
+                if status == Status::Fluctuating || (is_unconverged && average.count() > 1) =>
+            {
+                let unrest = average.unrest(problem);
+                progress.outflow = unrest.outflow;
+                (average.finish(), Some(unrest))
+            }
+            _ => (solver.flow, None),
         };
         let levels = wetting::fed_levels(&flow);
         if problem.communicator().any(levels.iter().any(Option::is_some))

@@ -21,7 +21,7 @@ pub fn columns(flow: &Flow, levels: &[f64], formulation: Formulation) -> Vec<(us
             let velocity = flow.mean_velocity(column);
             // The momentum equations would find this only in the next iteration, and so the front
             // of a flood would lose speed in every step.
-            let carried = if formulation.is_steady  { 0.0 } else { 1.0 - shape.deepest / depth };
+            let carried = if formulation.is_steady { 0.0 } else { 1.0 - shape.deepest / depth };
             (column, velocity.towards(arriving(flow, column), carried))
         })
     };

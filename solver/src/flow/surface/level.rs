@@ -6,9 +6,9 @@ use super::filling;
 use crate::GRAVITY;
 use crate::curves::LEAST_DEPTH;
 use crate::field::{for_stacks, run_jobs, tabulate};
-use crate::flow::{Flow, Problem};
 use crate::flow::equations::derived::Derived;
 use crate::flow::equations::pressure::Lift;
+use crate::flow::{Flow, Problem};
 use crate::grid::Grid;
 
 /// In one iteration a column keeps at least this share of its depth, and gains at most its depth or
@@ -26,7 +26,6 @@ pub struct FreeSurface {
     tilts: Vec<Point>,
     /// By face: how strongly it smooths the surface, in m².
     smoothing: Vec<f64>,
- 
 }
 
 /// The greatest depth with which water could run into a column.
@@ -55,7 +54,9 @@ fn retilted(grid: &Grid, column: usize, level: f64, tilt: Point) -> f64 {
 impl FreeSurface {
     /// Moves the surface. `lift` gives what continuity asks of a column where the surface is stiff.
     /// Returns the largest change of a column's volume over its polygon's area.
-    pub fn follow_pressure( &mut self, problem: &Problem,
+    pub fn follow_pressure(
+        &mut self,
+        problem: &Problem,
         flow: &mut Flow,
         derived: &Derived,
         lift: impl Fn(usize) -> Option<Lift> + Sync,
@@ -75,26 +76,29 @@ impl FreeSurface {
             }
             *target = wanted.max(shape.floor() + (LEAST_KEPT * shape.deepest).max(LEAST_DEPTH));
             if *target > shape.level + shape.deepest {
-                *target = target.min(shape.level + shape.deepest.max(offered(grid, derived, column)));
+                *target =
+                    target.min(shape.level + shape.deepest.max(offered(grid, derived, column)));
             }
             let pace = derived.paces.at(grid, column);
             *tilt = shape.tilt.towards(shape.wanted_tilt, tilting * pace);
-            *level = retilted(grid, column, *target + (shape.level - *target) * (1.0 - pace) , *tilt);
+            *level =
+                retilted(grid, column, *target + (shape.level - *target) * (1.0 - pace), *tilt);
             if *level != wanted {
                 pressure.iter_mut().for_each(|pack| *pack = *pack + GRAVITY * (*level - wanted));
             }
         });
         let largest = grid.halo.max(|column| {
             let shape = &grid.shape.columns[column];
-            (self.wanted[column] - shape.level).abs() * shape.surface_area / grid.columns[column].area
+            (self.wanted[column] - shape.level).abs() * shape.surface_area
+                / grid.columns[column].area
         });
-grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
+        grid.halo.exchange(&mut [&mut self.levels, &mut flow.pressure]);
         grid.halo.exchange_points(&mut self.tilts);
         let filled = filling::columns(flow, &self.levels, derived.formulation);
-flow.grid.set_tilts(&self.tilts);
-flow.grid.set_levels(&self.levels);
-filling::start(problem, flow, &filled);
-largest
+        flow.grid.set_tilts(&self.tilts);
+        flow.grid.set_levels(&self.levels);
+        filling::start(problem, flow, &filled);
+        largest
     }
 
     /// The levels that the present pressure asks for.
