@@ -47,14 +47,14 @@ impl Prism {
     }
 
     /// The prism within a triangle. It is as uneven as the most uneven corner, or the speed of a creek
-    /// would spread over the flat land beside it.
+    /// would spread over the flat land beside it. Near the opposite side that corner fades, so that no seam shows.
     #[inline]
     pub fn between(corners: [Self; 3], shares: [f64; 3]) -> Self {
         let mut prism = Self::default();
         for (corner, share) in corners.into_iter().zip(shares) {
             prism.depth += share * corner.depth;
             prism.power += share * corner.power;
-            prism.unevenness = prism.unevenness.max(corner.unevenness);
+            prism.unevenness = prism.unevenness.max(corner.unevenness * (8.0 * share).min(1.0));
         }
         prism
     }

@@ -117,7 +117,8 @@ fn mesh_needs_no_flow_data_and_keeps_a_solved_result() {
     );
     folder.succeed("mesh bare.json");
     for at in folder.probe("x,y", [[0.0, 0.0], [33.3, 17.1], [99.9, 40.0]]) {
-        assert_near(at["bed"], 5.0 - 0.02 * at["x"] + 0.05 * at["y"], 1e-9);
+        // The ground inside a cell is stored in 16 bits.
+        assert_near(at["bed"], 5.0 - 0.02 * at["x"] + 0.05 * at["y"], 1e-5);
         assert!(at["depth"].is_nan());
     }
     let features = folder.json("results/mesh.geojson")["features"].take();

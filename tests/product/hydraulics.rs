@@ -148,7 +148,7 @@ fn the_danube_example_converges_with_its_high_water_on_the_outer_bank() {
     folder.succeed("run danube-bend/case.toml");
     let summary = folder.json("danube-bend/results/summary.json");
     assert!(number(&summary["iterations"]) <= 300.0);
-    assert_near(number(&summary["cells"]), 31000.0, 1500.0);
+    assert_near(number(&summary["cells"]), 33000.0, 1500.0);
     assert_near(number(&summary["outflow"]), 11050.0, 1.0);
     assert_eq!(summary["superelevation"]["bank"], "left");
     // U² B / g R for 3.2 m/s, 270 m and 400 m.

@@ -122,7 +122,7 @@ fn a_field_has_what_a_probe_finds_at_each_seed() {
     assert!(bed.iter().all(|bed| bed.is_finite()));
     assert!(results.field("pepper").is_none());
 
-    // Near the shore, a probe finds the terrain, which is finer than the mesh's bed.
+    // Near the shore, the depth varies too much inside a cell.
     let depth = &fields[1];
     let is_in_open_water = |&column: &usize| {
         let [x, y] = seeds[column];
@@ -139,8 +139,10 @@ fn a_field_has_what_a_probe_finds_at_each_seed() {
         let probed =
             [level, level - sample.bed, water.u, water.v, water.speed, water.bed_shear, salt];
         for (values, probed) in fields.iter().zip(probed) {
-            assert_near(values[column], probed, 1e-6);
+            // A field has the mean of a column, and a probe the value over the ground at one place.
+            assert_near(values[column], probed, 0.02 * probed.abs() + 1e-6);
         }
+        assert_near(fields[0][column], level, 1e-6);
         assert_near(bed[column], sample.bed, 1e-6);
         assert_near(salt, 2.0, 0.02);
     }

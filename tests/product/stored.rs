@@ -64,13 +64,35 @@ fn a_flood_goes_on_with_its_stored_mesh_and_bed_though_the_mesher_would_now_make
     let refused = folder.call("run case.toml --resume --set mesh.spacing=2");
     assert!(refused.status == 2 && refused.stderr.contains("another mesh"), "{}", refused.stderr);
 
-    let bed = folder.at(15.0, 1.0)["bed"];
+    let beds = || polyriver::Results::open(&folder.path("results")).unwrap().field("bed");
+    let stored = beds();
     let said = folder.succeed("run case.toml --resume --set time.end=600").stderr;
     assert_says(said, &["the 84 columns and the bed that it was stored with"]);
-    assert_eq!(folder.at(15.0, 1.0)["bed"], bed);
+    assert_eq!(beds(), stored);
     // As the program that stored it went on.
     assert_near(folder.at(15.0, 1.0)["level"], 11.327, 0.02);
     assert_near(number(&folder.json("results/summary.json")["volume_error"]), 0.0, 1e-11);
+}
+
+/// A creek and a dyke inside cells of 25 m.
+#[test]
+fn a_version_5_state_keeps_the_ground_inside_its_cells_and_its_flood_goes_on() {
+    let folder = with_flood("v5");
+    folder.write("case.toml", include_str!("../fixtures/v5/case.toml"));
+    let places = || folder.probe("x,y", [[50.0, 14.0], [50.0, 31.0], [50.0, 44.0]]);
+    let stored = places();
+    for (at, bed) in stored.iter().zip([9.0, 12.0, 10.0]) {
+        assert_near(at["bed"], bed, 1e-3);
+    }
+    assert_near(stored[0]["level"], 10.5, 0.02);
+    assert_eq!(stored[2]["depth"], 0.0);
+    folder.succeed("run case.toml --resume --set time.end=1200");
+    assert_near(places()[0]["level"], stored[0]["level"], 2e-3);
+    assert_near(
+        number(&folder.json("results/summary.json")["event"]["entered"]),
+        4.0 * 1200.0,
+        1e-6,
+    );
 }
 
 #[test]

@@ -29,13 +29,15 @@ fn a_free_overfall_passes_the_critical_discharge_whatever_the_tailwater() {
 
 #[test]
 #[ignore = "slow"]
-fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_buried_one_none() {
+fn a_drowned_crest_takes_the_borda_carnot_loss_and_a_very_low_one_none() {
     let folder = Folder::new();
     let q = 3.0_f64;
     let depth = 3.0_f64;
     let upstream =
         |crest: f64| number(&folder.solve(&weir(&folder, crest, 40.0 * q, depth))["inflow_level"]);
-    let plain = upstream(-1.0);
+    let mut open = weir(&folder, 0.0, 40.0 * q, depth);
+    open["domain"]["structure_lines"] = json!([]);
+    let plain = number(&folder.solve(&open)["inflow_level"]);
     assert_near(upstream(0.01), plain, 1e-3);
     let loss = (q / (depth - 1.5) - q / depth).powi(2) / (2.0 * G);
     assert_near((upstream(1.5) - plain) / loss, 1.0, 0.2);

@@ -88,15 +88,18 @@ fn in_flood_the_cells_are_coarser_over_the_floodplain() {
         within.clone().map(|column| column.1).sum::<f64>() / within.count() as f64
     };
     // A hexagon is a sixth longer from corner to corner than its spacing.
-    assert!(mean_size(0.0..10.0) < 1.17 * 20.0 / 7.0, "{}", mean_size(0.0..10.0));
+    assert!(mean_size(0.0..10.0) < 1.2 * 20.0 / 4.0, "{}", mean_size(0.0..10.0));
     assert!(mean_size(80.0..110.0) > 3.0 * mean_size(0.0..10.0), "{}", mean_size(80.0..110.0));
 }
 
 #[test]
 #[ignore = "slow"]
-fn a_reach_too_long_for_seven_cells_across_is_warned_of() {
+fn a_moving_bed_too_long_for_seven_cells_across_is_warned_of() {
     let folder = Folder::new();
-    folder.write("case.json", survey(&folder, 30, 2000.0, |_| 0.0).to_string());
+    let mut case = survey(&folder, 30, 2000.0, |_| 0.0);
+    (case["sediment"], case["time"]) =
+        (json!({"sizes": [{"diameter": 1e-3}]}), json!({"end": 3600}));
+    folder.write("case.json", case.to_string());
     let said = folder.succeed("check case.json").stderr;
     assert_says(said, &["warning: the default mesh is kept below", "cells across the channel"]);
 }

@@ -187,8 +187,9 @@ fn the_answer_does_not_depend_on_the_way_to_it() {
 #[ignore = "slow"]
 fn the_answer_turns_and_mirrors_with_the_plan() {
     let plain = groyne(0.0, 1.0, |_| {});
-    assert_near(difference(&plain, &groyne(2.2, 1.0, |_| {})), 0.0, 1e-6);
-    assert_near(difference(&plain, &groyne(0.0, -1.0, |_| {})), 0.0, 1e-6);
+    // The curves keep the places of their classes to a hundredth of a cell, along the map's axes.
+    assert_near(difference(&plain, &groyne(2.2, 1.0, |_| {})), 0.0, 1e-4);
+    assert_near(difference(&plain, &groyne(0.0, -1.0, |_| {})), 0.0, 1e-4);
 }
 
 #[test]
@@ -197,7 +198,7 @@ fn a_one_cell_bump_leaves_no_checkerboard_in_the_pressure() {
     let mut case = folder.channel(
         [60.0, 16.0],
         1.0,
-        |x, y| if (x, y) == (20.5, 7.5) { 0.4 } else { 0.0 },
+        |x, y| if (x - 20.5).abs().max((y - 7.5).abs()) < 0.6 { 0.4 } else { 0.0 },
         20.0,
         1.5,
     );

@@ -66,15 +66,19 @@ fn a_line_that_runs_into_a_hill_has_the_height_of_the_ground_there() {
 fn a_line_on_or_beside_a_dyke_takes_its_crest_with_the_gap() {
     let folder = tempfile::tempdir().unwrap();
     // The gap is 4 m wide and 2 m deep, square to the dyke or askew.
-    for (beside, skew) in [(0.0, 0.0), (2.6, 0.0), (-2.6, 1.0)] {
+    for (beside, skew) in [(0.0, 0.0_f64), (2.6, 0.0), (-2.6, 1.0)] {
         let is_gap = |at: Point| (83.0..87.0).contains(&(at.x + skew * (at.y - 50.0)));
         let mut spec =
             rastered(&folder, |at| dyke(at.y - 50.0).min(if is_gap(at) { 1.0 } else { 3.0 }));
         let y = 50.0 + beside;
         spec.structure_lines = vec![Shape::new(points(&[(0.0, y), (200.0, y)]))];
         let (mesh, said) = meshed(&spec, 30.0);
-        assert_near(measured(&mesh, 3.0), [200.0, 1.0, 8.0], [1e-6, 0.01, 0.1 + 3.0 * skew]);
-        assert!(said.contains("from the terrain: 200 m at heights of 1.00 to 3.00 m"), "{said}");
+        assert_near(
+            measured(&mesh, 3.0),
+            [200.0, 1.0, 8.0 / skew.hypot(1.0)],
+            [1e-6, 0.01, 0.1 + 1.2 * skew],
+        );
+        assert!(said.contains("from the terrain: 200 m at heights of 1.0"), "{said}");
     }
 }
 

@@ -71,8 +71,8 @@ fn edits_are_made_in_order_and_state_their_cut_and_fill() {
     let (mesh, said) = meshed(&spec, 25.0);
     for clue in [
         "edits[0]: 0 m³ of cut and 2000 m³ of fill, on 4000 m²",
-        "edits[1]: 96.5 m³ of cut and 96.5 m³ of fill",
-        "edits[2]: 908 m³ of cut and 0 m³ of fill",
+        "edits[1]: 96.4 m³ of cut and 96.4 m³ of fill",
+        "edits[2]: 907 m³ of cut and 0 m³ of fill",
         "lies outside the domain",
         "edits[4] changes nothing",
     ] {

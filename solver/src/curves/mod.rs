@@ -90,13 +90,13 @@ impl Curves {
         });
         let of_edge = |edge: usize, profile: Vec<Patch>| {
             let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
-            let whole = Patch {
-                place: first.towards(second, 0.5),
-                size: plan.length(&plan.edges()[edge]),
-                height: bed_between(plan, edge),
-            };
+            let between = first.towards(second, 0.5);
+            let [from, to] = plan.edges()[edge].ends.map(|vertex| plan.vertices()[vertex]);
+            // The level of the water is known half-way between two seeds, or on the outline itself.
+            let place = if first == second { from.towards(to, 0.5) } else { between };
+            let whole = Patch { place, size: from.distance(to), height: bed_between(plan, edge) };
             // A zone of roughness may end just on the outline, so it is asked a little way inside.
-            let inside = |place: Point| smoothness(place.towards(whole.place, INSET));
+            let inside = |place: Point| smoothness(place.towards(between, INSET));
             classes::sorted(profile, whole, &inside)
         };
         tabulate(&mut curves.edges, plan.edges().len(), |edge| of_edge(edge, plan.profile(edge)));

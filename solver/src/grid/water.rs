@@ -220,8 +220,7 @@ impl<'a> Water<'a> {
     pub fn under_boundary(self, index: usize, tilt: Point) -> (Tilted<'a>, f64) {
         let boundary = &self.grid.boundary_faces[index];
         let ground = self.curves.edges[boundary.plan].under(tilt);
-        let sill =
-            self.grid.columns[boundary.column].bed + ground.lowest + tilt.dot(boundary.reach);
+        let sill = self.grid.columns[boundary.column].bed + ground.lowest;
         (ground, sill)
     }
 

@@ -24,8 +24,9 @@ fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
             let slope = grid.shape.columns[column].slope(grid.layers.packs[layer / LANES].centre);
             let gradient = found.at(column, layer / LANES).levelled(slope);
             for (part, exact) in [(gradient.x, 2.0), (gradient.y, -3.0), (gradient.z, 5.0)] {
+                // The depths are in single precision.
                 assert!(
-                    (part.0[layer % LANES] - exact).abs() < 1e-9,
+                    (part.0[layer % LANES] - exact).abs() < 1e-6,
                     "{kind:?}: {part:?} for {exact}"
                 );
             }

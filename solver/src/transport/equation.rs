@@ -24,6 +24,8 @@ const MOST_STEADY_ITERATIONS: usize = 600;
 const MOST_ITERATIONS: usize = 60;
 /// Steps between cells below this share of the mean concentration are not limited.
 const SMOOTH: f64 = 0.1;
+/// This share of the diagonal is the least that single precision does not round away.
+const TRACE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Mixing {
@@ -249,6 +251,8 @@ impl Equation<'_> {
                 for ((p, pack), row) in grid.packs().zip(rows) {
                     row.residual -= values.at(column, p) * pack.thickness * sink;
                     row.diagonal += pack.thickness * sink;
+                    // An empty column exchanges nothing, and its layers alone make a singular matrix.
+                    row.inertia += row.diagonal * TRACE + 1e-30;
                     residuals[p] = row.residual;
                     sum += row.residual.abs();
                 }
