@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use polyriver_plan::{PlanMesh, Point};
+use polyriver_plan::{Patch, PlanMesh, Point};
 
-use crate::curves::Curves;
+use crate::curves::{Curves, bed_between};
 use crate::field::{Field, Lanes};
 use crate::grid::{Grid, Layers};
 use crate::parallel::Part;
@@ -45,6 +45,19 @@ pub fn plan(kind: Seeds, rows: usize, bed: impl Fn(Point) -> f64 + Sync) -> Plan
         }
     }
     polyriver_preproc::mesh_in_rectangle(SIZE, seeds, bed).unwrap()
+}
+
+/// Makes each column level at the height of its seed, and each edge at the mean of its two columns.
+pub fn without_fine_ground(mut plan: PlanMesh) -> PlanMesh {
+    let strip = |edge: usize| {
+        let size = plan.length(&plan.edges()[edge]);
+        (edge, vec![Patch { size, height: bed_between(&plan, edge), ..Patch::default() }])
+    };
+    let crests = (0..plan.edges().len()).map(strip).collect();
+    let ground = std::sync::Arc::make_mut(&mut plan.ground);
+    ground.rises.fill(0.0);
+    ground.crests = crests;
+    plan
 }
 
 pub fn equal_layers(count: usize) -> Layers {

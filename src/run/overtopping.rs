@@ -22,7 +22,9 @@ pub(super) fn along(
     for &(index, _) in line.edges.iter() {
         let edge = &plan.edges()[index];
         whole_length += plan.length(edge);
-        let (Across::Column(other), Some(_)) = (edge.across, plan.crest(index)) else { continue };
+        let (Across::Column(other), Some(_)) = (edge.across, plan.weir_coefficient(index)) else {
+            continue;
+        };
         crest_length += plan.length(edge);
         let Some(headwater) = [edge.column, other].into_iter().filter_map(&level).reduce(f64::max)
         else {

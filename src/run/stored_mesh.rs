@@ -72,7 +72,7 @@ pub(super) fn of_flood(
     });
     let plan = plan.ok_or_else(refusal)?;
     summary.warnings.push(format!(
-        "the flood goes on with the {} columns and the bed that it was stored with. A run from the start would now make others, as the survey, the flows or polyriver's version have changed",
+        "the flood goes on with the {} columns that it was stored with. A run from the start would now make others, as the survey, the flows or polyriver's version have changed",
         plan.seeds().len()
     ));
     summary.columns = plan.seeds().len();

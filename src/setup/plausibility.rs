@@ -30,7 +30,7 @@ pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(brief_flood(inputs, plan));
     warnings.extend(light_water(inputs));
     warnings.extend(high_flood_depth(inputs));
-    let fills = |zone: usize, column: usize| {
+    let fills = |zone: usize, column: usize, _| {
         let level = inputs.initial.pools.all[zone].value;
         let bed = super::sills::floor(plan, column);
         let around = inputs.case.keys.initial.level.unwrap_or(bed);
@@ -39,6 +39,7 @@ pub(crate) fn warnings(inputs: &CaseInputs, plan: &PlanMesh) -> Vec<String> {
     warnings.extend(inputs.initial.pools.idle(
         "zone",
         plan,
+        |column| vec![plan.seeds()[column]],
         fills,
         "has its level under the bed or lies under earlier zones",
     ));

@@ -86,19 +86,27 @@ impl<T: Copy> Zones<T> {
         zones
     }
 
-    /// A warning for each zone that changes nothing. `acts` tells whether a zone, by its number, has any
-    /// effect in a column of it; `else_why` is the reason if it never has.
+    /// A warning for each zone that changes nothing. A column feels the zones at its `places`. `acts`
+    /// tells whether a zone, by its number, has any effect in a column at one of them;
+    /// `else_why` is the reason if it never has.
     pub fn idle(
         &self,
         kind: &str,
         plan: &PlanMesh,
-        acts: impl Fn(usize, usize) -> bool,
+        places: impl Fn(usize) -> Vec<Point>,
+        acts: impl Fn(usize, usize, Point) -> bool,
         else_why: &str,
     ) -> Vec<String> {
         let mut reasons = vec![Some("holds no cell of the mesh"); self.all.len()];
-        for (column, &seed) in plan.seeds().iter().enumerate().filter(|_| !self.all.is_empty()) {
-            for zone in self.all_at(seed) {
-                reasons[zone] = reasons[zone].filter(|_| !acts(zone, column)).and(Some(else_why));
+        for column in 0..plan.seeds().len() {
+            if reasons.iter().all(Option::is_none) {
+                break;
+            }
+            for place in places(column) {
+                for zone in self.all_at(place) {
+                    reasons[zone] =
+                        reasons[zone].filter(|_| !acts(zone, column, place)).and(Some(else_why));
+                }
             }
         }
         let warning = |(zone, reason): (&Zone<T>, Option<&str>)| {
@@ -212,10 +220,11 @@ impl Covering {
 
     /// A warning for each zone that changes nothing.
     pub fn idle_zones(&self, plan: &PlanMesh) -> Vec<String> {
-        let wins =
-            |zone: usize, column: usize| self.zones.first_at(plan.seeds()[column]) == Some(zone);
+        let wins = |zone: usize, _, place: Point| self.zones.first_at(place) == Some(zone);
+        let nodes = |column: usize| plan.lattice(column).places();
+        let seed = |column: usize| vec![plan.seeds()[column]];
         let zones =
-            self.zones.idle("roughness zone", plan, wins, "lies wholly under earlier zones");
-        [zones, self.canopies.idle("stand", plan, |_, _| true, "")].concat()
+            self.zones.idle("roughness zone", plan, nodes, wins, "lies wholly under earlier zones");
+        [zones, self.canopies.idle("stand", plan, seed, |_, _, _| true, "")].concat()
     }
 }

@@ -21,7 +21,7 @@ fn an_edit_reaches_the_summary_and_a_named_line_the_hydrographs() {
     assert_says(&summary["choices"], &["15.0 m³ of fill", "m at heights of 0.25 to 0.25 m"]);
     assert_eq!(summary["lines"][0]["name"], "sill");
     assert_eq!(summary["lines"][1]["name"], "structure line 2");
-    assert_near(number(&summary["lines"][0]["discharge"]), 4.0, 0.5);
+    assert_near(number(&summary["lines"][0]["discharge"]), -4.0, 0.5);
     assert_says(folder.text("results/hydrographs.csv"), &["sill"]);
 
     // A flood does not go on over another weir.

@@ -32,12 +32,16 @@ fn geotiffs_hold_what_probe_finds_at_their_pixel_centres() {
         assert!(keys.ends_with(&[3072, 0, 1, 25832]));
         let some: Vec<_> = pixels(&folder, file).into_iter().step_by(7).collect();
         assert!(some.len() > 2000);
+        let mut differing = 0;
         for (at, (_, value)) in
             folder.probe("x,y", some.iter().map(|&(place, _)| place)).iter().zip(some)
         {
             let expected = if field == "bed" || at["depth"] > 0.0 { at[field] } else { -9999.0 };
-            assert_near(value, expected, 2e-5);
+            assert_near(value, expected, 5e-3);
+            differing += usize::from((value - expected).abs() > 2e-5);
         }
+        // On the edge between two cells, a pixel and a probe may each take another cell's ground.
+        assert!(differing < 20, "{file}: {differing}");
     }
 }
 

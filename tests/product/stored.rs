@@ -56,7 +56,7 @@ fn with_flood(name: &str) -> Folder {
 
 #[test]
 #[ignore = "slow"]
-fn a_flood_goes_on_with_its_stored_mesh_and_bed_though_the_mesher_would_now_make_others() {
+fn a_flood_goes_on_with_its_stored_mesh_though_the_mesher_would_now_make_others() {
     let folder = with_flood("v2-sections");
     folder.write("results/summary.json", include_str!("../fixtures/v2-sections/summary.json"));
     folder.write("case.toml", include_str!("../fixtures/v2-sections/case.toml"));
@@ -67,11 +67,13 @@ fn a_flood_goes_on_with_its_stored_mesh_and_bed_though_the_mesher_would_now_make
     let beds = || polyriver::Results::open(&folder.path("results")).unwrap().field("bed");
     let stored = beds();
     let said = folder.succeed("run case.toml --resume --set time.end=600").stderr;
-    assert_says(said, &["the 84 columns and the bed that it was stored with"]);
+    assert_says(said, &["the 84 columns that it was stored with"]);
     assert_eq!(beds(), stored);
-    // As the program that stored it went on.
-    assert_near(folder.at(15.0, 1.0)["level"], 11.327, 0.02);
+
     assert_near(number(&folder.json("results/summary.json")["volume_error"]), 0.0, 1e-11);
+    let resumed = folder.at(15.0, 1.0)["level"];
+    folder.succeed("run case.toml --set time.end=600");
+    assert_near(resumed, folder.at(15.0, 1.0)["level"], 0.02);
 }
 
 /// A creek and a dyke inside cells of 25 m.

@@ -81,9 +81,10 @@ fn dyked(folder: &Folder) -> Value {
 
 #[test]
 fn a_dyke_that_nobody_drew_spills_as_a_weir_of_its_true_length() {
-    for head in [0.2_f64, 0.5] {
+    for (head, model) in [(0.2_f64, "2d"), (0.5, "2d"), (0.3, "3d")] {
         let folder = Folder::new();
         let mut case = dyked(&folder);
+        case["flow"]["model"] = json!(model);
         let discharge = 1.705 * head.powf(1.5) * 120.0 * 1.044;
         case["inflows"] = json!([{"line": [[0, 0], [0, 120]], "discharge": discharge}]);
         folder.solve(&case);

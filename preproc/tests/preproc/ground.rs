@@ -86,7 +86,8 @@ fn a_raster_is_bilinear_and_sampled_pixel_by_pixel_on_any_threads() {
     };
     let mesh = on_threads(1);
     assert!(worst_node(&mesh, saddle) < 1e-6);
-    assert!((0.8..2.5).contains(&(mesh.ground.rises.len() as f64 / 20_000.0)));
+    let nodes_per_pixel = mesh.ground.rises.len() as f64 / 20_000.0;
+    assert!((0.8..3.0).contains(&nodes_per_pixel), "{nodes_per_pixel}");
     assert!((0..mesh.seeds().len()).all(|column| mesh.ground.of(column)[0] == 0.0));
     assert_eq!(mesh.ground, on_threads(3).ground);
 

@@ -14,11 +14,4 @@ impl Formulation {
     pub fn steady(layers: &Layers) -> Self {
         Self { has_layers: !layers.is_depth_averaged(), is_steady: true }
     }
-
-    /// Whether the surface slope is taken in the form that conserves momentum across a hydraulic
-    /// jump everywhere. A steady flow in layers uses that form only in rapids, as it has no jumps
-    /// elsewhere.
-    pub fn conserves_jumps(self) -> bool {
-        !(self.has_layers && self.is_steady)
-    }
 }

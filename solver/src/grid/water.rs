@@ -35,7 +35,7 @@ pub(super) fn unevenness(first: &ColumnShape, second: &ColumnShape) -> f64 {
 
 #[inline(always)]
 fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
-    1.0 + unevenness * ((speed / column.speed).max(1.0 / MOST_RATIO).min(MOST_RATIO) - 1.0)
+    1.0 + unevenness * ((speed / column.speed).clamp(1.0 / MOST_RATIO, MOST_RATIO) - 1.0)
 }
 
 /// The depth over a sill of water at this `level`. It vanishes as that level falls to the `floor` of

@@ -4,14 +4,15 @@ use super::{Fluxes, SecondOrder, Transport, gradients};
 use crate::field::{Field, LANES, Lanes};
 use crate::grid::{BoundaryKind, Layers};
 use crate::linear::ColumnSystem;
-use crate::testing::{ALL_SEEDS, Seeds, cells, equal_layers, grid, plan, sampled, wavy_bed};
+use crate::testing::{
+    ALL_SEEDS, Seeds, cells, equal_layers, grid, plan, sampled, wavy_bed, without_fine_ground,
+};
 
 #[test]
 fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
     let bed = |at: Point| -2.0 + 0.1 * at.x - 0.2 * at.y;
     for kind in ALL_SEEDS {
-        let plan = plan(kind, 10, bed);
-        // A constant depth, so that the layers are planes.
+        let plan = without_fine_ground(plan(kind, 10, bed)); // A constant depth, so that the layers are planes.
         let grid = grid(&plan, Layers::new(&[0.1, 0.2, 0.4, 0.2, 0.1]), |at| bed(at) + 1.0);
         let mut found = grid.column_field();
         gradients(
@@ -24,9 +25,8 @@ fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
             let slope = grid.shape.columns[column].slope(grid.layers.packs[layer / LANES].centre);
             let gradient = found.at(column, layer / LANES).levelled(slope);
             for (part, exact) in [(gradient.x, 2.0), (gradient.y, -3.0), (gradient.z, 5.0)] {
-                // The depths are in single precision.
                 assert!(
-                    (part.0[layer % LANES] - exact).abs() < 1e-6,
+                    (part.0[layer % LANES] - exact).abs() < 1e-9,
                     "{kind:?}: {part:?} for {exact}"
                 );
             }

@@ -111,7 +111,7 @@ impl Derived {
             (&mut self.eddy_viscosity, &mut self.froude),
         );
         let closure = problem.physics.closure;
-        let keeps_jumps = self.formulation.conserves_jumps();
+
         let [area, volume, energy] = sum_owned!(&grid.halo, items, |column,
                                                                     (
             (of_velocity, of_pressure),
@@ -124,13 +124,8 @@ impl Derived {
             }
             if problem.physics.surface == Surface::Free {
                 *froude += (flow.froude(column) - *froude) * following;
-                let share = if keeps_jumps { 1.0 } else { self.rapids.at(grid, column).share };
-                if share > 0.0 {
-                    let missing = grid.jump_correction(column) * share;
-                    of_pressure
-                        .iter_mut()
-                        .for_each(|gradient| gradient.add(GRAVITY.into(), missing));
-                }
+                let missing = grid.jump_correction(column);
+                of_pressure.iter_mut().for_each(|gradient| gradient.add(GRAVITY.into(), missing));
             }
             if !problem.physics.walls.canopies.is_empty() {
                 let bend =
