@@ -9,7 +9,8 @@ use super::rouse::Rouse;
 use super::shear::{Shear, shears};
 use super::strata::Strata;
 use super::{Formula, Grain, Sediment};
-use crate::field::tabulate;
+use crate::field::{Lanes, Quantity, Vector, tabulate};
+use crate::flow::Boundaries;
 use crate::transport::AdvectingFlow;
 
 /// In water shallower than this share of the typical depth, whose flow is unsure, transport fades
@@ -27,6 +28,9 @@ pub(super) struct Stream<'a> {
     /// By size, and then wet column.
     pub profiles: Vec<Vec<Rouse>>,
     pub typical_depth: f64,
+    /// The water that comes to the inflows. On a barely wet bank it is deeper than the column that
+    /// it enters, so its speed is not its discharge over that column's area.
+    upstream: Boundaries,
 }
 
 /// The shear stress in a column and the state of its bed, which are the same for all sizes.
@@ -76,7 +80,13 @@ impl<'a> Stream<'a> {
             });
             profiles
         });
-        Self { sediment, advecting, profiles: profiles.collect(), shears, typical_depth }
+        let mut upstream = Boundaries::new(advecting.grid);
+        upstream.set_inflows(
+            advecting.problem,
+            advecting.grid,
+            &mut advecting.grid.boundary_field(),
+        );
+        Self { sediment, advecting, profiles: profiles.collect(), shears, typical_depth, upstream }
     }
 
     /// The stress in each wet column, over the bed as it now lies.
@@ -107,7 +117,8 @@ impl<'a> Stream<'a> {
         let AdvectingFlow { grid, problem, flow, .. } = self.advecting;
         let sizes = &self.sediment.sizes;
         let column = grid.boundary_faces[boundary].column;
-        let discharge = self.advecting.entering(boundary).max(0.0);
+        let entering = &self.upstream.velocity[boundary];
+        let speed = grid.layers.mean(|p| Vector { z: Lanes::ZERO, ..entering[p] }.length());
         let plan = grid.columns[column].plan;
         let shear = &self.shears[column];
         let table = problem
@@ -121,9 +132,7 @@ impl<'a> Stream<'a> {
             Some(profile) => grid.layers.mean(|p| profile[p][2]),
             None => (flow.mean_velocity(column).length() / shear.velocity).max(1.0),
         };
-        let velocity = |depth: f64| {
-            discharge / (grid.boundary_area(boundary) * (depth / shear.depth).max(0.5) * chezy)
-        };
+        let velocity = |depth: f64| speed / ((depth / shear.depth).max(0.5) * chezy);
         let ground = strata.ground(plan);
         let mean_diameter = ground
             .fractions
