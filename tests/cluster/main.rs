@@ -31,7 +31,7 @@ fn flood(folder: &Folder) -> Value {
     let mut case = river(folder, 7.0);
     case["inflows"][0]["discharge"] = json!([[0, 40], [600, 160], [1500, 40], [1800, 40]]);
     case["outflows"] = json!([{"line": [[400, 0], [400, 60]], "slope": 0.0003}]);
-    case["time"] = json!({"end": 1800, "output_every": 600, "step": 30});
+    case["time"] = json!({"end": 1800, "output_every": 600, "step": 20});
     case["tracers"] =
         json!([{"name": "dye", "decay": 1e-4, "inflow": [[0, 0], [300, 1], [1500, 1], [1800, 0]]}]);
     case

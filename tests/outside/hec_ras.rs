@@ -70,14 +70,14 @@ fn beaver_creek_meets_the_marks_of_1974_though_its_lines_are_a_sketch() {
 }
 
 #[test]
-fn the_patuxent_meshes_as_one_river_and_says_that_its_cells_are_too_few() {
+fn the_patuxent_meshes_as_one_river_with_cells_across_its_channel() {
     let folder = Folder::new();
     let init = folder.command("init").arg(data("rivers/patuxent/PatuxentRiver.g01")).output();
     assert!(init.unwrap().status.success());
     let said = folder.succeed("mesh case.toml --set output.formats=[\"profile\"]").stderr;
     assert_says(
         said,
-        &["cells across the channel", "changes of discharge", "bridges are left out"],
+        &["finer cells in the channel", "changes of discharge", "bridges are left out"],
     );
     let profile = rows(&folder.text("results/long_profile.csv"));
     assert!(profile.iter().all(|row| row["path"] == 1.0));

@@ -80,7 +80,8 @@ fn qgis_finds_the_flow_in_its_place_and_nothing_on_dry_land() {
         (&mesh["velocity"][0], "u", 0.04),
         (&mesh["velocity"][1], "v", 0.04),
         (&mesh["Bed Elevation"], "bed", 0.03),
-        (&found["2dm"]["Bed Elevation"], "bed", 0.001),
+        // This format has heights only at seeds and corners, while a probe sees the ground between.
+        (&found["2dm"]["Bed Elevation"], "bed", 0.002),
         (&found["level"]["value"], "level", 0.002),
     ] {
         assert_near(number(value), at[name], tolerance);

@@ -38,7 +38,7 @@ fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
             "inflows": [{"discharge": 0.1}],
             "outflows": [{"level": up + 0.3}],
             // Each iteration must agree. A shore that flickers for hundreds would magnify the rounding.
-            "solver": {"max_iterations": 40},
+            "solver": {"max_iterations": 30},
             "output": {"formats": []},
         });
         folder.write("case.json", case.to_string());

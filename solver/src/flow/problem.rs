@@ -6,6 +6,7 @@ use polyriver_plan::{Across, PlanMesh, Point};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::GRAVITY;
 use crate::curves::Curves;
 use crate::grid::{FaceLaw, Grid, Layers, VolumeBalance};
 use crate::parallel::{Communicator, Cuts, Part};
@@ -127,6 +128,11 @@ pub struct Problem {
 impl Problem {
     pub fn discharge(&self) -> f64 {
         self.boundary.inflows.iter().map(|inflow| inflow.discharge).sum()
+    }
+
+    /// The rise of the level per unit of pressure, in s²/m; zero under a lid.
+    pub(crate) fn rise(&self) -> f64 {
+        if self.physics.surface == Surface::Free { GRAVITY.recip() } else { 0.0 }
     }
 
     /// Cuts the problem down to this rank's part.

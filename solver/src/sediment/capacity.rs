@@ -9,7 +9,7 @@ use super::rouse::Rouse;
 use super::shear::{Shear, shears};
 use super::strata::Strata;
 use super::{Formula, Grain, Sediment};
-use crate::field::{Lanes, Quantity, Vector, tabulate};
+use crate::field::{Lanes, Vector, tabulate};
 use crate::flow::Boundaries;
 use crate::transport::AdvectingFlow;
 

@@ -101,7 +101,7 @@ impl Projection {
         surface: &mut FreeSurface,
     ) -> f64 {
         let Prediction { momentum, couplings } = prediction;
-        let rise = if problem.physics.surface == Surface::Free { GRAVITY.recip() } else { 0.0 };
+        let rise = problem.rise();
         rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut self.poisson.faces);
         rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut self.outflow_terms);
         self.follow_ratings(flow, derived);

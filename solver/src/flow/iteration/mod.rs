@@ -107,22 +107,22 @@ impl<'a> Solver<'a> {
     /// Gives the faces the fluxes that go with the cells' values. Stored results have
     /// only the cells' values, and would otherwise be shaken out of their balance.
     pub fn settle(&mut self) {
-        self.assemble_momentum();
-        rhie_chow::faces(
-            &mut self.flow,
-            &self.derived,
-            &self.momentum.responses,
-            0.0,
-            &mut Vec::new(),
-        );
-        rhie_chow::outflows(
-            &mut self.flow,
-            &self.derived,
-            &self.momentum.responses,
-            0.0,
-            &mut Vec::new(),
-        );
-        self.flow.fluxes.close_columns(&self.flow.grid);
+        /// The tilts and the wet faces depend on each other, as do the fluxes and the responses.
+        const ROUNDS: usize = 3;
+        if self.problem.physics.surface == Surface::Free {
+            let levels: Vec<f64> = self.flow.grid.levels().into_iter().flatten().collect();
+            (0..ROUNDS).for_each(|_| self.flow.grid.take_tilts(&levels));
+            self.derive();
+        }
+        for _ in 0..ROUNDS {
+            self.assemble_momentum();
+            let Self { problem, flow, derived, momentum, .. } = self;
+            let rise = problem.rise();
+            rhie_chow::faces(flow, derived, &momentum.responses, rise, &mut Vec::new());
+            rhie_chow::outflows(flow, derived, &momentum.responses, rise, &mut Vec::new());
+            flow.grid.face_halo.exchange(&mut [&mut flow.fluxes.faces]);
+            flow.fluxes.close_columns(&flow.grid);
+        }
     }
 
     pub fn iterate(&mut self, iteration: usize) -> Progress {
