@@ -36,6 +36,10 @@ pub fn on_four_meshes() -> String {
             let from_finest = rms(pairs.map(|(finest, at)| at.1 - finest.1));
             rows.push(format!("{discharge} m³/s, {state} | {label} | {means} | {from_finest:.3}"));
         }
+        let (_, finest) = lines.remove(0);
+        for (_, line) in &mut lines {
+            line.iter_mut().zip(&finest).for_each(|(at, fine)| at.1 -= fine.1);
+        }
         panels.push(Panel {
             title: format!("{discharge} m³/s, {state}"),
             lines,
@@ -45,5 +49,5 @@ pub fn on_four_meshes() -> String {
     table(
         "Flow | Mesh | Mean depth in 3D, m | In 2D, m | rms difference from 2.5 m cells in 2D, m",
         rows,
-    ) + &plot::draw("creek", ["distance down the valley, m", "depth in 2D, m"], &panels)
+    ) + &plot::draw("creek", ["distance down the valley, m", "2D level less that on 2.5 m cells, m"], &panels)
 }

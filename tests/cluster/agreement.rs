@@ -106,7 +106,11 @@ fn on_a_flood_with_a_tracer() {
             1e-3,
             &["/event/left", "/tracers/0/left", "/tracers/0/decayed"],
         );
-        shared.assert_like(alone, "max_dye", 3e-3);
+        // A film at the edge of the flood may be wet for one step more or less.
+        let peaks = shared.field("max_dye").into_iter().zip(alone.field("max_dye"));
+        for ((one, other), depth) in peaks.zip(alone.field("max_depth")) {
+            assert!(depth.is_nan() || depth < 0.05 || (one - other).abs() <= 3e-3, "{depth} m deep");
+        }
     });
 }
 

@@ -10,6 +10,8 @@ use crate::grid::{Grid, sill};
 
 /// The share by which a slope may be too steep.
 const SLACK: f64 = 0.002;
+/// A bank loses its hold by degrees, until the water on it is this share of the stable fall deep.
+const SOAKING: f64 = 0.25;
 const MOST_SWEEPS: usize = 200;
 
 /// The steepest stable slope between each two neighbours.
@@ -65,13 +67,18 @@ impl Slides {
     fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
         let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
         let halo = &grid.part.columns;
+        let depth = |column: usize| {
+            let at_seed = |wet: usize| grid.shape.columns[wet].level - grid.columns[wet].bed;
+            grid.wet[column].map_or(0.0, at_seed)
+        };
         let mut has_slid = false;
         for &Slope { columns: [a, b], wet, dry } in &self.0 {
             let fall = (levels[a] - levels[b]).abs();
             if fall <= (1.0 + SLACK) * wet {
                 continue;
             }
-            let most = if grid.wet[a].and(grid.wet[b]).is_some() { wet } else { dry };
+            let soaked = (depth(a).min(depth(b)) / (SOAKING * wet)).clamp(0.0, 1.0);
+            let most = dry + (wet - dry) * soaked;
             let [high, low] = if levels[a] > levels[b] { [a, b] } else { [b, a] };
             if fall > (1.0 + SLACK) * most && halo.owns(high) {
                 let ratio = areas[high] / areas[low];
