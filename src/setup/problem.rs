@@ -124,7 +124,8 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         Some(BankKeys::Slip) => Banks::Slip,
         Some(BankKeys::Rough(stated)) => stated.roughness().map_or(Banks::LikeBed, Banks::Rough),
     };
-    let (curves, bed) = covering.on(&plan);
+    let (mut curves, bed) = covering.on(&plan);
+    curves.is_moving = inputs.substances.sediment.as_ref().is_some_and(|sediment| sediment.moves_bed);
     let walls = Walls {
         bed,
         canopies: covering.canopies_on(&plan),

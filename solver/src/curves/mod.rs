@@ -28,6 +28,9 @@ pub struct Curves {
     pub edges: Vec<Curve>,
     /// The edges that carry a ridge, sorted.
     pub ridges: Vec<(usize, Ridge)>,
+    /// Whether the bed moves. The speeds then come from the momentum of the flow alone. If they followed
+    /// the depth within the cells, the water would slow down over every hump, and build it up further.
+    pub is_moving: bool,
 }
 
 /// What becomes of an edge that carries a ridge, as the water rises far above that.
@@ -113,7 +116,7 @@ impl Curves {
         let edges = part.pick_edges(&(0..self.edges.len()).collect::<Vec<_>>());
         let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
         let ridges = edges.iter().enumerate().filter_map(ridge).collect();
-        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges }
+        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges, ..*self }
     }
 
     pub fn ridge(&self, edge: usize) -> Option<&Ridge> {

@@ -72,7 +72,7 @@ impl<'a> Water<'a> {
             deepest: level - floor,
             tilt,
             speed: wet.speed,
-            boussinesq: wet.boussinesq,
+            boussinesq: if self.curves.is_moving { 1.0 } else { wet.boussinesq },
             smoothness: wet.smoothness,
             ..ColumnShape::default()
         }
