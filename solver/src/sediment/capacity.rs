@@ -172,7 +172,9 @@ impl<'a> Stream<'a> {
         let depth = (grid.shape.columns[column].depth - rise).max(0.0);
         let velocity = velocity(depth);
         let for_pickup = (velocity * shear.skin).powi(2);
-        let deep = (depth / (FILM * self.typical_depth)).min(1.0);
+        // Scour does not make a film's flow any surer until that flow has been solved again.
+        let solved = shear.depth * grid.shape.columns[column].area / grid.columns[column].area;
+        let deep = (depth.min(solved) / (FILM * self.typical_depth)).min(1.0);
         Stress {
             bed: bed_level,
             slope,
