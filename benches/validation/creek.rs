@@ -49,5 +49,9 @@ pub fn on_four_meshes() -> String {
     table(
         "Flow | Mesh | Mean depth in 3D, m | In 2D, m | rms difference from 2.5 m cells in 2D, m",
         rows,
-    ) + &plot::draw("creek", ["distance down the valley, m", "2D level less that on 2.5 m cells, m"], &panels)
+    ) + &plot::draw(
+        "creek",
+        ["distance down the valley, m", "2D level less that on 2.5 m cells, m"],
+        &panels,
+    )
 }

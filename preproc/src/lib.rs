@@ -42,7 +42,7 @@ pub use mesh::machine_memory;
 pub use mesh::mesh_in_rectangle;
 pub use mesh::{Across, BedError, BoundaryRows, Edge, MeshSpec, Pattern, PlanMesh};
 #[doc(hidden)]
-pub use polyriver_plan::{Ground, Lattice, Patch, WEIR_COEFFICIENT, lowest_level};
+pub use polyriver_plan::{Ground, Lattice, Patch, WEIR_COEFFICIENT, bisect, lowest_level};
 #[doc(hidden)]
 pub use reach::{ChannelPiece, SurveyedSection, TerrainEdit, Transect};
 pub use reach::{Reach, ReachSpec};

@@ -18,7 +18,7 @@ pub mod parallel;
 pub mod sediment;
 pub mod series;
 pub mod sources;
-mod structures;
+pub mod structures;
 #[cfg(test)]
 mod testing;
 pub mod time;

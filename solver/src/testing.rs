@@ -69,7 +69,8 @@ pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Gr
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
     Grid::new(
         plan,
-        Curves::new(plan, &|_| 1.0).into(),
+        Curves::new(plan, &|_, _| 1.0).into(),
+        Default::default(),
         Part::whole(plan).into(),
         layers,
         0.0,

@@ -12,7 +12,7 @@ use super::values::BankKeys;
 pub(super) const HEIGHTS: RangeInclusive<f64> = -2000.0..=9000.0;
 
 /// What is wrong with one key of a case, and how to mend it.
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub key: String,
     pub problem: String,
     pub remedy: String,
@@ -91,7 +91,9 @@ pub(super) fn values(keys: &Keys) -> Result<(), Fault> {
     for (i, zone) in keys.roughness.zones.iter().enumerate() {
         roughness(zone.stated(), &format!("roughness.zones[{i}]"), true)?;
     }
+    keys.roughness.map.iter().try_for_each(|map| map.check())?;
     openings(keys)?;
+    structures(keys)?;
     canopies(keys)?;
     model(keys)?;
     within(
@@ -168,6 +170,30 @@ fn openings(keys: &Keys) -> Result<(), Fault> {
         )?;
     }
     Ok(())
+}
+
+/// Checks the structures and the sources that the case lists. Those of a layer are checked as it is read.
+fn structures(keys: &Keys) -> Result<(), Fault> {
+    let Keys { sources, rain, culverts, bridges, gates, pumps, breaches, .. } = keys;
+    let all = [
+        ("sources", sources.is_empty(), sources.check()),
+        ("rain", rain.is_none(), rain.iter().try_for_each(|rain| rain.check())),
+        ("culverts", culverts.is_empty(), culverts.check()),
+        ("bridges", bridges.is_empty(), bridges.check()),
+        ("gates", gates.is_empty(), gates.check()),
+        ("pumps", pumps.is_empty(), pumps.check()),
+        ("breaches", breaches.is_empty(), breaches.check()),
+    ];
+    all.into_iter().try_for_each(|(key, is_empty, checked)| {
+        checked?;
+        let problem = format!("`{key}` cannot be used under a lid");
+        require(
+            is_empty || keys.flow.surface == Surface::Free,
+            "flow.surface",
+            problem,
+            "make the surface free",
+        )
+    })
 }
 
 /// Checks the areas of vegetation and of boulders.
@@ -249,7 +275,7 @@ fn model(keys: &Keys) -> Result<(), Fault> {
     )
 }
 
-fn roughness(stated: Stated, key: &str, is_needed: bool) -> Result<(), Fault> {
+pub(super) fn roughness(stated: Stated, key: &str, is_needed: bool) -> Result<(), Fault> {
     let count = [stated.ks, stated.strickler, stated.manning].iter().flatten().count();
     let problem = if count == 0 {
         "no roughness is given"

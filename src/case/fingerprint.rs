@@ -15,12 +15,19 @@ use crate::results::Fingerprint;
 
 /// The tables and keys that enter the equations or the run's record. The mesh and the bed are
 /// compared separately, but an edit of the terrain may lie between the seeds.
-const PHYSICS: [&str; 16] = [
+const PHYSICS: [&str; 23] = [
     "roughness",
     "vegetation",
     "boulders",
     "inflows",
     "outflows",
+    "sources",
+    "rain",
+    "culverts",
+    "bridges",
+    "gates",
+    "pumps",
+    "breaches",
     "fluid",
     "flow",
     "initial",
@@ -80,7 +87,7 @@ impl Fingerprint {
         });
         for (key, series) in series {
             let so_far = Series(series.between(0.0, time).collect());
-            match key.strip_suffix(".rate") {
+            match key.strip_suffix(".rate").filter(|source| source.starts_with("tracers")) {
                 // A source that has yet to spill anything may be added, moved or removed.
                 Some(source) if so_far.highest() == 0.0 => {
                     values.retain(|key, _| !is_within(key, source))

@@ -6,11 +6,15 @@ use polyriver_solver::turbulence::{Closure, Roughness};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::barrier_keys::{Breach, Bridge, Gate};
 use super::constituent_keys::{Sediment, Tracer};
+use super::cover_keys::RoughnessMap;
 use super::edit_keys::Edit;
 use super::file::FileKeys;
 use super::flood_keys::{Boulders, Gauges, NamedLine, Pool, SeriesKeys, Time, Vegetation};
+use super::layer::Listed;
 use super::line_keys::StructureLines;
+use super::link_keys::{Culvert, Pump, Rain, WaterSource};
 use super::values::{BankKeys, Layering, Margin, Rows, Shape, Shapes, Spacing};
 
 /// The default time between two checkpoints, in seconds of wall-clock time.
@@ -36,6 +40,15 @@ pub(crate) struct Keys {
     pub boulders: Vec<Boulders>,
     pub inflows: Vec<Inflow>,
     pub outflows: Vec<Outflow>,
+    /// Water that enters or is withdrawn within the domain.
+    pub sources: Listed<WaterSource>,
+    pub rain: Option<Rain>,
+    pub culverts: Listed<Culvert>,
+    pub bridges: Listed<Bridge>,
+    pub gates: Listed<Gate>,
+    pub pumps: Listed<Pump>,
+    /// Gaps that open in the nearest crest.
+    pub breaches: Listed<Breach>,
     pub fluid: Fluid,
     pub flow: Flow,
     pub initial: Initial,
@@ -146,6 +159,8 @@ pub(crate) struct RoughnessKeys {
     pub walls: Option<BankKeys>,
     /// Areas with a roughness of their own. Where they overlap, the earlier one wins.
     pub zones: Vec<Zone>,
+    /// Classes of land cover, each with a roughness. The zones win over it.
+    pub map: Option<RoughnessMap>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

@@ -51,17 +51,17 @@ impl TryFrom<Value> for StructureLines {
     }
 }
 
+pub(super) fn check_coefficient(coefficient: Option<f64>, key: &str) -> Result<(), Fault> {
+    let remedy = "give C in q = C E^1.5 for metres, such as 1.7; divide one for feet by 1.81";
+    // Low side weirs are given as little as 0.1, and an ogee crest reaches 2.2.
+    within(coefficient, 0.05..=2.5, &format!("{key}.coefficient"), remedy)
+}
+
 impl StructureLines {
     pub(super) fn check(&self) -> Result<(), Fault> {
         for (i, line) in self.0.iter().enumerate() {
             let key = format!("domain.structure_lines[{i}]");
-            // Low side weirs are given as little as 0.1, and an ogee crest reaches 2.2.
-            within(
-                line.coefficient,
-                0.05..=2.5,
-                &format!("{key}.coefficient"),
-                "give C in q = C E^1.5 for metres, such as 1.7; divide one for feet by 1.81",
-            )?;
+            check_coefficient(line.coefficient, &key)?;
             let Some(name) = &line.name else { continue };
             let key = format!("{key}.name");
             require(

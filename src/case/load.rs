@@ -169,7 +169,7 @@ fn assign(tree: &mut Value, assignment: &str) -> Result<(), InputError> {
 }
 
 /// Puts the deserialiser's complaint into a user's words.
-fn explain(key: String, message: &str) -> Fault {
+pub(super) fn explain(key: String, message: &str) -> Fault {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let unknown = [("unknown field", "key"), ("unknown variant", "choice")]
         .into_iter()

@@ -1,15 +1,19 @@
 //! The case file: its keys, how it is read, and what must hold of it.
 
+mod barrier_keys;
 mod check;
 mod constituent_check;
 mod constituent_keys;
+mod cover_keys;
 mod edit_keys;
 mod file;
 mod fingerprint;
 mod flood_keys;
 mod json;
 mod keys;
+mod layer;
 mod line_keys;
+mod link_keys;
 mod load;
 mod rating;
 mod rows;
@@ -26,13 +30,18 @@ use polyriver_preproc::{InputError, read_text};
 use serde_json::Value;
 
 use crate::Error;
+pub(crate) use barrier_keys::{
+    Breach as BreachKeys, BreachStart, Bridge as BridgeKeys, Gate as GateKeys,
+};
 pub(crate) use constituent_keys::{
     ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys,
 };
-pub(crate) use flood_keys::SeriesKeys;
+pub(crate) use flood_keys::{SeriesKeys, When};
 pub(crate) use keys::{
     CHECKPOINT_EVERY, Dimensions, FirstSurface, Format, Keys, Method, Pattern, Stated,
 };
+pub(crate) use layer::Named;
+pub(crate) use link_keys::{Culvert as CulvertKeys, Pump as PumpKeys, Rain as RainKeys};
 pub(crate) use saving::way;
 pub(crate) use shapes::CaseFiles;
 pub(crate) use timing::{Period, Record};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use polyriver_preproc::InputError;
 
 /// Rows with their line numbers in a file, or their positions in a list, for error messages.
+#[derive(Debug)]
 pub(super) struct Rows<T> {
     pub key: String,
     pub file: Option<PathBuf>,

@@ -9,7 +9,8 @@ use serde_json::Value;
 use super::{Case, extension_of};
 
 /// The keys whose text is never the name of a file.
-pub(super) const WORDS: [&str; 6] = ["name", "layer", "column", "columns", "formats", "method"];
+pub(super) const WORDS: [&str; 9] =
+    ["attribute", "entrance", "shape", "name", "layer", "column", "columns", "formats", "method"];
 
 impl Case {
     /// The case's format: `toml` or `json`.

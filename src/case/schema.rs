@@ -8,7 +8,9 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, Value};
 
 use super::Case;
+use super::barrier_keys::{BreachStart, Elevations};
 use super::constituent_keys::{ByInflow, EQUILIBRIUM};
+use super::cover_keys::Classes;
 use super::file::{FileKeys, FileTable};
 use super::flood_keys::{Gauge, Gauges, SeriesKeys, When};
 use super::keys::{Keys, Stated};
@@ -48,6 +50,14 @@ one_of!(ByInflow, |all| {"const": EQUILIBRIUM}, all.subschema_for::<SeriesKeys>(
     "type": "array", "items": all.subschema_for::<SeriesKeys>()
 });
 one_of!(When, |_| {"type": "number"}, {"type": "string"});
+one_of!(BreachStart, |all| all.subschema_for::<When>(), {
+    "type": "object", "properties": {"level": {"type": "number"}}, "required": ["level"], "additionalProperties": false
+});
+one_of!(Elevations, |_| {"type": "number"}, {"type": "array", "items": {"type": "number"}, "minItems": 1}, {
+    "type": "array",
+    "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+});
+one_of!(Classes, |all| all.subschema_for::<FileKeys>(), {"type": "object", "additionalProperties": all.subschema_for::<Stated>()});
 one_of!(Gauges, |all| all.subschema_for::<FileKeys>(), {"type": "array", "items": all.subschema_for::<Gauge>()});
 one_of!(Margin, |_| {"type": "number", "minimum": 0}, {"const": "all"});
 one_of!(Rows, |_| {"type": "integer", "minimum": 0}, {"const": "all"});

@@ -17,12 +17,15 @@ const GAP: f64 = 2.5;
 const MOST_STEPS: f64 = 1e6;
 
 /// A series as it was read: each row's time and value.
+#[derive(Debug)]
 pub(crate) struct Record {
     rows: Rows<(f64, Option<f64>)>,
     start: Option<Date>,
     is_constant: bool,
     /// Whether it is a concentration or a load, and neither a level nor a discharge.
     is_amount: bool,
+    /// How its file was understood, in words.
+    pub reading: String,
 }
 
 /// The time span of a run. `end` is in seconds after the start, and `None` in a steady run.
@@ -41,6 +44,23 @@ impl Case {
         keys: &SeriesKeys,
         key: String,
         gauged: Gauged,
+        summary: &mut Summary,
+    ) -> Result<Record, InputError> {
+        let range = match gauged {
+            Gauged::Level => -2000.0..=9000.0,
+            Gauged::Discharge => 0.0..=1e7,
+            Gauged::Amount | Gauged::Concentration | Gauged::Load => 0.0..=1e15,
+        };
+        self.record_within(keys, key, gauged, range, summary)
+    }
+
+    /// As [`Self::record`], for values that must lie in this range.
+    pub(crate) fn record_within(
+        &self,
+        keys: &SeriesKeys,
+        key: String,
+        gauged: Gauged,
+        range: std::ops::RangeInclusive<f64>,
         summary: &mut Summary,
     ) -> Result<Record, InputError> {
         let mut file = None;
@@ -72,6 +92,7 @@ impl Case {
             start,
             is_constant: keys.number().is_some(),
             is_amount: !matches!(gauged, Gauged::Level | Gauged::Discharge),
+            reading: reading.clone(),
         };
         record.sort(&mut summary.choices)?;
         summary.inputs.extend(
@@ -79,11 +100,6 @@ impl Case {
                 .extent(gauged)
                 .map(|extent| format!("{}: {reading}; {extent}", record.rows.name())),
         );
-        let range = match gauged {
-            Gauged::Level => -2000.0..=9000.0,
-            Gauged::Discharge => 0.0..=1e7,
-            Gauged::Amount | Gauged::Concentration | Gauged::Load => 0.0..=1e15,
-        };
         match record.rows.rows.iter().find_map(|&(line, (_, value))| {
             Some((line, value.filter(|value| !range.contains(value))?))
         }) {

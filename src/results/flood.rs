@@ -112,6 +112,12 @@ pub(crate) enum Traced {
     Flux,
     Influx,
     Outflux,
+    /// The discharge of one outflow among several, and that of a structure or source.
+    OneOutflow,
+    Conveyed,
+    /// The levels before and behind a structure, as seen in the direction of a positive discharge.
+    Before,
+    Behind,
 }
 
 /// A column of the hydrographs, with its extreme.
@@ -208,9 +214,13 @@ impl Trace {
 
     pub fn unit(&self) -> &str {
         match self.of {
-            Traced::Inflow | Traced::Outflow | Traced::Discharge => "m³/s",
+            Traced::Inflow
+            | Traced::Outflow
+            | Traced::OneOutflow
+            | Traced::Discharge
+            | Traced::Conveyed => "m³/s",
             Traced::Volume => "m³",
-            Traced::Level | Traced::Depth | Traced::Bed => "m",
+            Traced::Level | Traced::Depth | Traced::Bed | Traced::Before | Traced::Behind => "m",
             Traced::Speed => "m/s",
             _ => self.substance.as_ref().map_or("", |[_, unit]| unit),
         }
@@ -218,7 +228,7 @@ impl Trace {
 
     pub fn follow(&mut self, time: f64, value: f64) {
         let size = |value: f64| match self.of {
-            Traced::Discharge | Traced::Flux => value.abs(),
+            Traced::Discharge | Traced::Conveyed | Traced::Flux => value.abs(),
             // It is the scour that counts.
             Traced::Bed => -value,
             _ => value,
@@ -242,6 +252,10 @@ impl Trace {
             Traced::Depth => format!("depth at {name}"),
             Traced::Speed => format!("speed at {name}"),
             Traced::Discharge => format!("discharge at {name}"),
+            Traced::OneOutflow => format!("discharge of {name}"),
+            Traced::Conveyed => format!("discharge through {name}"),
+            Traced::Before => format!("level before {name}"),
+            Traced::Behind => format!("level behind {name}"),
             Traced::Bed => format!("bed at {name}"),
             Traced::Concentration => format!("concentration of {what} at {name}"),
             Traced::Flux => format!("flux of {what} at {name}"),

@@ -19,6 +19,8 @@ pub(crate) struct Setting {
     pub edges: Vec<MarkedEdge>,
     #[serde(rename = "has_stands", default, skip_serializing_if = "std::ops::Not::not")]
     pub has_canopies: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_structures: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use polyriver_solver::time::Solves;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{SedimentBudget, Trace, TracerBudget};
+use super::{SedimentBudget, StructureState, Trace, TracerBudget};
 
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
 
@@ -45,10 +45,13 @@ pub struct Summary {
     /// The processes that solved it.
     #[serde(default = "one")]
     pub ranks: usize,
-    /// The discharge through the inflows' faces, in m³/s.
+    /// The discharge through the inflows' faces, with what sources and rain add or take, in m³/s.
     pub inflow: f64,
     /// The discharge through the outflows' faces, in m³/s.
     pub outflow: f64,
+    /// The discharge of each outflow, in m³/s.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) outflows: Vec<f64>,
     /// The defect of an unsteady run's volume balance, as a share of the largest stored volume. A
     /// quasi-steady run stores no water, and has none.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +60,8 @@ pub struct Summary {
     pub(crate) event: Option<Event>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) lines: Vec<Passage>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) structures: Vec<StructureState>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) gauges: Vec<Gauged>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -146,6 +146,21 @@ impl Summary {
             Some(("through", format!("{}: {text}", line.name)))
         });
         lines.extend(passing.take(MOST_LISTED));
+        if self.outflows.len() > 1 && self.event.is_none() {
+            let each: Vec<String> =
+                self.outflows.iter().map(|&discharge| rounded(discharge, 4)).collect();
+            lines.push(("outflows", format!("{} m³/s", each.join(", "))));
+        }
+        let structures = self.structures.iter().take(MOST_LISTED);
+        lines.extend(structures.map(|one| {
+            (if one.kind.is_structure() { "structure" } else { "source" }, one.to_string())
+        }));
+        if self.structures.len() > MOST_LISTED {
+            lines.push((
+                "",
+                format!("and {} more in the summary", self.structures.len() - MOST_LISTED),
+            ));
+        }
         lines.extend(self.budget_lines());
         if let Some(Comparison { count, mean_error, rms_error, .. }) = self.observations {
             lines.push((

@@ -5,12 +5,12 @@ use polyriver_preproc::import::Level;
 use polyriver_solver::flow::{Flow, Problem, Solution, Unrest};
 use polyriver_solver::grid::{BoundaryFace, BoundaryKind, Height};
 
-use super::{overtopping, ranks, warnings};
+use super::{overtopping, ranks, structures, warnings};
 use crate::GRAVITY;
 use crate::results::{
     Comparison, Gauged, Observed, Passage, Results, Station, Summary, Superelevation, Swing,
 };
-use crate::setup::lines::Line;
+use crate::setup::CaseInputs;
 
 const MOST_NAMED: usize = 20;
 
@@ -65,14 +65,21 @@ pub(super) fn superelevation(results: &Results) -> Option<Superelevation> {
     main.filter_map(across).max_by(|a, b| a.rise.total_cmp(&b.rise))
 }
 
-pub(super) fn count_lines(summary: &mut Summary, lines: &[Line], problem: &Problem, flow: &Flow) {
-    if lines.is_empty() {
-        return;
-    }
+/// Counts what passes the outflows, the structures and the lines.
+pub(super) fn count_discharges(
+    summary: &mut Summary,
+    inputs: &CaseInputs,
+    problem: &Problem,
+    flow: &Flow,
+) {
     let mut discharges = vec![0.0; problem.plan.edges().len()];
     flow.open_edges()
         .for_each(|(edge, fluxes)| discharges[edge] = fluxes.iter().map(|pack| pack.sum()).sum());
-    for line in lines.iter().map(|line| line.on(problem)) {
+    summary.outflows = structures::outflows(problem, &|edge| discharges[edge]);
+    structures::of_steady(summary, &inputs.structures.labels, problem, flow, &|edge| {
+        discharges[edge]
+    });
+    for line in inputs.monitoring.lines.iter().map(|line| line.on(problem)) {
         summary.warnings.extend(line.idle_warning());
         let level = |column: usize| {
             Some(problem.datum + flow.grid.shape.columns[flow.grid.wet[column]?].level)

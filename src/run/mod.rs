@@ -19,6 +19,7 @@ mod start;
 mod steady;
 mod stored_mesh;
 mod storing;
+mod structures;
 mod transfer;
 mod warnings;
 

@@ -47,8 +47,8 @@ impl Scenarios {
     /// level of the first outflow for each.
     pub fn new(case: &Case, discharges: &[f64], levels: &[f64]) -> Result<Self, Error> {
         checked(discharges, levels).map_err(Error::input)?;
-        let openings =
-            Openings::read(case, &mut Summary::default()).map_err(|error| case.blame(error))?;
+        let openings = Openings::read(case, &[], &mut Summary::default())
+            .map_err(|error| case.blame(error))?;
         let peak = |series: &Option<Series>| series.as_ref().map_or(0.0, |series| series.highest());
         let mut shares: Vec<f64> = openings.discharges.iter().map(peak).collect();
         if shares.len() < 2 {
@@ -122,8 +122,9 @@ impl Scenarios {
     ) -> Result<Option<(f64, Run)>, Error> {
         let Some((discharge, case)) = self.waiting.pop() else { return Ok(None) };
         let Model { inputs, summary, .. } = &mut self.model;
-        inputs.openings =
-            Openings::read(&case, &mut Summary::default()).map_err(|error| case.blame(error))?;
+        let openings = Openings::read(&case, &inputs.structures.records, &mut Summary::default());
+        let supplies = std::mem::take(&mut inputs.openings.supplies);
+        inputs.openings = Openings { supplies, ..openings.map_err(|error| case.blame(error))? };
         summary.name = case.name();
         summary.case = case.given();
         inputs.case = case.clone();

@@ -68,6 +68,7 @@ pub(super) fn describe(problem: &Problem, flow: &Flow, controls: &[Control]) -> 
     };
     Setting {
         has_canopies: !walls.canopies.is_empty(),
+        has_structures: !problem.structures.is_empty(),
         viscosity: walls.viscosity,
         coriolis: problem.physics.coriolis,
         closure: problem.physics.closure,

@@ -37,7 +37,7 @@ pub(super) fn conclude(
     summary.seconds.solve = started.elapsed().as_secs_f64();
 
     let started = Instant::now();
-    diagnostics::count_lines(&mut summary, &inputs.monitoring.lines, problem, &solution.flow);
+    diagnostics::count_discharges(&mut summary, inputs, problem, &solution.flow);
     if inputs.communicator.is_leader() {
         summary.superelevation = diagnostics::superelevation(&results);
         diagnostics::read_gauges(&mut summary, &inputs.monitoring.gauges, &results);

@@ -2,11 +2,13 @@
 
 use polyriver_preproc::import::Level;
 use polyriver_preproc::{Backwater, InputError, MeshSpec, PlanMesh, Point, Reach};
+use polyriver_solver::curves::Curves;
 use polyriver_solver::flow::Problem;
 use polyriver_solver::parallel::Communicator;
 
 use super::lines::{self, Line};
 use super::openings::{FloodPhase, Openings};
+use super::structures::StructureInputs;
 use super::substances::Substances;
 use super::zones::{Covering, Given, Zones};
 use super::{bed_checks, meshing, partition, plausibility, problem};
@@ -23,6 +25,7 @@ pub(crate) struct CaseInputs {
     /// `None` if the case gives no roughness, which meshing can do without.
     pub covering: Option<Covering>,
     pub openings: Openings,
+    pub structures: StructureInputs,
     pub initial: Initial,
     /// The layers' shares of the depth, from the bed up.
     pub layers: Vec<f64>,
@@ -55,10 +58,16 @@ impl CaseInputs {
         case: &Case,
         communicator: Communicator,
     ) -> Result<(Self, MeshSpec, Summary), InputError> {
-        let (reader, reach, descriptions) = meshing::reach(case)?;
+        let (reader, surveys) = case.open_terrain()?;
         let files = CaseFiles { case, reader: &reader };
-        let mut summary = Summary::new(case.name(), case.given(), descriptions);
+        let mut summary = Summary::new(case.name(), case.given(), surveys.describe());
         summary.ranks = communicator.size();
+        let mut structures = StructureInputs::read(files, &mut summary)?;
+        let reach = meshing::reach(files, surveys, structures.edge_lines())?;
+        let covering = Covering::read(files, &reach)?;
+        let mut openings = Openings::read(case, &structures.records, &mut summary)?;
+        structures.set_clock(openings.period, &mut summary)?;
+        openings.supplies = structures.supplies(reach.area());
         let pools = case.keys.initial.zones.iter().enumerate();
         let pools = pools.map(|(i, pool)| Given {
             key: format!("initial.zones[{i}]"),
@@ -71,8 +80,9 @@ impl CaseInputs {
             communicator,
             crs: reader.crs().map(Crs::new),
             reach,
-            covering: Covering::read(files)?,
-            openings: Openings::read(case, &mut summary)?,
+            covering,
+            openings,
+            structures,
             initial: Initial {
                 backwater: None,
                 peak_depth: None,
@@ -86,7 +96,12 @@ impl CaseInputs {
             },
             substances: Substances::default(),
         };
-        inputs.substances = Substances::read(files, inputs.openings.period, &mut summary)?;
+        inputs.substances = Substances::read(
+            files,
+            inputs.openings.period,
+            &inputs.structures.sources,
+            &mut summary,
+        )?;
         let highest = inputs.crop();
         inputs.initial.peak_depth = highest.as_ref().map(Backwater::depth);
         inputs.initial.backwater = if inputs.openings.is_unsteady() {
@@ -96,7 +111,9 @@ impl CaseInputs {
         };
         summary.choices.extend_from_slice(inputs.reach.choices());
         summary.warnings.extend_from_slice(inputs.reach.warnings());
-        let spec = meshing::mesh_spec(files, &inputs.reach, highest.as_ref(), &mut summary)?;
+        let mut spec = meshing::mesh_spec(files, &inputs.reach, highest.as_ref(), &mut summary)?;
+        let coarsest = spec.along.max(spec.across);
+        spec.fine_places.extend(inputs.structures.fine_places().filter(|place| place.1 < coarsest));
         inputs.layers = meshing::layers(case, &mut summary.choices);
         let (choices, warnings) = reader.take_notes();
         summary.choices.extend(choices);
@@ -110,7 +127,9 @@ impl CaseInputs {
     fn crop(&mut self) -> Option<Backwater> {
         let mut highest = self.surface(FloodPhase::Peak)?;
         // Water that is let go at the start follows no backwater curve.
-        if self.is_at_rest() {
+        // Neither does water that a structure leads away, unless the case says how much land to keep.
+        let is_led_away = self.structures.leave_the_river(&self.reach, &highest);
+        if self.is_at_rest() || (is_led_away && self.case.keys.domain.margin.is_none()) {
             return Some(highest);
         }
         // Low land behind a ridge carried water in the first curve. Without it the river stands higher,
@@ -142,6 +161,13 @@ impl CaseInputs {
         ));
         summary.warnings.extend(plausibility::warnings(self, &plan));
         self.substances.place_on(&plan, &mut summary.warnings)?;
+        self.covering
+            .iter()
+            .try_for_each(|covering| covering.check_map(&plan, &mut summary.warnings))?;
+        if !self.structures.labels.is_empty() {
+            let curves = Curves::new(&plan, &|_, _| 1.0);
+            self.structures.on(&plan, &curves, &self.reach, 0.0, &mut summary.warnings)?;
+        }
         Ok(plan)
     }
 
@@ -174,7 +200,11 @@ impl CaseInputs {
     pub fn fingerprint(&self, time: f64) -> Fingerprint {
         Fingerprint::new(
             &self.case,
-            self.openings.by_key.iter().chain(&self.substances.by_key),
+            self.openings
+                .by_key
+                .iter()
+                .chain(&self.structures.by_key)
+                .chain(&self.substances.by_key),
             time,
         )
     }

@@ -1,8 +1,9 @@
 //! What the case asks of the preprocessor, with defaults for what it leaves open.
 
-use polyriver_preproc::import::{Area, Reader};
+use polyriver_preproc::import::{Area, Surveys};
 use polyriver_preproc::{
-    self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Reach, ReachSpec,
+    self as preproc, Backwater, BoundaryRows, InputError, Interpolation, MeshSpec, Point, Reach,
+    ReachSpec,
 };
 use polyriver_solver::flow::Surface;
 
@@ -13,13 +14,15 @@ use crate::results::Summary;
 
 const LAYERS: usize = 8;
 
-/// Opens the survey, and makes the reach of it. Also gives a description of each file.
-pub(crate) fn reach(case: &Case) -> Result<(Reader, Reach, Vec<String>), InputError> {
-    let (reader, surveys) = case.open_terrain()?;
-    let spec = reach_spec(CaseFiles { case, reader: &reader })?;
-    let files = surveys.describe();
-    let reach = Reach::of_surveys(surveys, &reader, &spec)?;
-    Ok((reader, reach, files))
+/// Makes the reach of a case's surveys. Cell edges will follow the `edge_lines` too.
+pub(crate) fn reach(
+    files: CaseFiles,
+    surveys: Surveys,
+    edge_lines: Vec<Vec<Point>>,
+) -> Result<Reach, InputError> {
+    let mut spec = reach_spec(files)?;
+    spec.edge_lines = edge_lines;
+    Reach::of_surveys(surveys, files.reader, &spec)
 }
 
 fn reach_spec(case_files: CaseFiles) -> Result<ReachSpec, InputError> {

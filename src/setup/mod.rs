@@ -2,6 +2,7 @@
 
 mod bed_checks;
 mod inputs;
+mod land_cover;
 pub(crate) mod lines;
 mod meshing;
 mod obstacles;
@@ -13,6 +14,7 @@ pub(crate) mod problem;
 pub(crate) mod quality;
 mod sills;
 mod spacing;
+pub(crate) mod structures;
 pub(crate) mod substances;
 pub(crate) mod zones;
 

@@ -1,7 +1,7 @@
 //! What the case says of its inflows and outflows, in time if it is unsteady.
 
-use polyriver_preproc::InputError;
 use polyriver_preproc::import::Gauged;
+use polyriver_preproc::{InputError, Point};
 use polyriver_solver::flow::Outlet;
 use polyriver_solver::series::Series;
 use polyriver_solver::time::Schedule;
@@ -23,6 +23,8 @@ pub(crate) struct Openings {
     pub entry_levels: Vec<Option<Series>>,
     /// The boundary condition of each outflow, with its level or its discharge if it is given one.
     pub outlets: Vec<(Outlet, Option<Series>)>,
+    /// The discharge of each source with its place, and that of the rain, which has none.
+    pub supplies: Vec<(Option<Point>, Series)>,
     /// The time between stored flows, in s.
     pub output_every: f64,
     /// All these series again, each with its key in the case.
@@ -47,7 +49,8 @@ impl FloodPhase {
 }
 
 impl Openings {
-    pub fn read(case: &Case, summary: &mut Summary) -> Result<Self, InputError> {
+    /// `others` are the case's further series, which have a say in the run's span.
+    pub fn read(case: &Case, others: &[Record], summary: &mut Summary) -> Result<Self, InputError> {
         let keys = &case.keys;
         let mut record = |keys: &Option<SeriesKeys>, key: String, gauged| {
             keys.as_ref().map(|keys| case.record(keys, key, gauged, summary)).transpose()
@@ -71,8 +74,12 @@ impl Openings {
                 Gauged::Discharge,
             )?));
         }
-        let all: Vec<&Record> =
-            [&discharges, &entry_levels, &given].into_iter().flatten().flatten().collect();
+        let all: Vec<&Record> = [&discharges, &entry_levels, &given]
+            .into_iter()
+            .flatten()
+            .flatten()
+            .chain(others)
+            .collect();
         let period = case.period(&all, &mut summary.choices)?;
         let mut by_key = Vec::new();
         let mut on_clock = |record: Record| {
@@ -118,14 +125,27 @@ impl Openings {
             )
             .at("time.output_every"));
         }
-        Ok(Self { period, discharges, entry_levels, outlets, output_every, by_key })
+        Ok(Self {
+            period,
+            discharges,
+            entry_levels,
+            outlets,
+            supplies: Vec::new(),
+            output_every,
+            by_key,
+        })
     }
 
     pub fn is_unsteady(&self) -> bool {
         self.period.end.is_some()
     }
 
-    /// What the inflows bring, less what is drawn off by given discharges.
+    /// The discharges of the inflows, the sources and the rain.
+    pub fn feeds(&self) -> impl Iterator<Item = &Series> {
+        self.discharges.iter().flatten().chain(self.supplies.iter().map(|supply| &supply.1))
+    }
+
+    /// What the inflows and the sources bring, less what is drawn off by given discharges.
     pub fn surplus(&self, phase: FloodPhase) -> f64 {
         let drawn = self
             .outlets
@@ -135,8 +155,7 @@ impl Openings {
         let least = |series: &Series| {
             if let FloodPhase::Start = phase { series.at(0.0) } else { series.lowest() }
         };
-        self.discharges.iter().flatten().map(|series| phase.of(series)).sum::<f64>()
-            - drawn.map(least).sum::<f64>()
+        self.feeds().map(|series| phase.of(series)).sum::<f64>() - drawn.map(least).sum::<f64>()
     }
 
     /// The discharge of each outflow that is not given one, if they all took alike.
@@ -157,6 +176,7 @@ impl Openings {
             entry_levels: self.entry_levels.clone(),
             outflows: self.outlets.iter().map(|(_, given)| given.clone()).collect(),
             constituents,
+            ..Schedule::default()
         }
     }
 }

@@ -34,8 +34,13 @@ pub(crate) fn backwater(
             ))
         });
     flows.inflows = inflows.collect::<Option<_>>()?;
+    let sources =
+        openings.supplies.iter().filter_map(|(place, series)| Some(((*place)?, phase.of(series))));
+    flows.sources = sources.collect();
     outlets::before_meshing(openings, phase, &mut flows);
-    if flows.outflow_levels.first()?.is_none() && flows.inflows.iter().all(|inflow| inflow.0 == 0.0)
+    if flows.outflow_levels.first()?.is_none()
+        && flows.inflows.iter().all(|inflow| inflow.0 == 0.0)
+        && flows.sources.is_empty()
     {
         return None;
     }
@@ -125,7 +130,8 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         Some(BankKeys::Rough(stated)) => stated.roughness().map_or(Banks::LikeBed, Banks::Rough),
     };
     let (mut curves, bed) = covering.on(&plan);
-    curves.is_moving = inputs.substances.sediment.as_ref().is_some_and(|sediment| sediment.moves_bed);
+    curves.is_moving =
+        inputs.substances.sediment.as_ref().is_some_and(|sediment| sediment.moves_bed);
     let walls = Walls {
         bed,
         canopies: covering.canopies_on(&plan),
@@ -136,7 +142,8 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     };
     // Only an unsteady run can do without an inflow and an outflow.
     let least = usize::from(!openings.is_unsteady());
-    let inflows = (0..keys.inflows.len().max(least)).map(inflow).collect::<Result<_, _>>()?;
+    let count = keys.inflows.len().max(if openings.supplies.is_empty() { least } else { 0 });
+    let inflows = (0..count).map(inflow).collect::<Result<_, _>>()?;
     let level =
         |number: usize| outlets::first_level(openings, number, &plan, &curves, &walls, backwater);
     let outflow_levels: Vec<f64> =
@@ -178,10 +185,13 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         tolerance: keys.solver.tolerance,
         max_iterations: keys.solver.max_iterations,
     };
+    let datum = outflow_levels.first().copied().unwrap_or_else(floor);
     Ok(Problem {
+        // What is amiss with them was said when the mesh was built.
+        structures: inputs.structures.on(&plan, &curves, &inputs.reach, datum, &mut Vec::new())?,
         curves: curves.into(),
         layers,
-        datum: outflow_levels.first().copied().unwrap_or_else(floor),
+        datum,
         physics,
         boundary: BoundaryValues { inflows, outlets, outflow_levels },
         numerics,

@@ -8,6 +8,7 @@ use polyriver_solver::series::Series;
 use polyriver_solver::sources::Source;
 use polyriver_solver::transport::{Mixing, Tracer};
 
+use super::structures::Source as WaterSource;
 use super::zones;
 use crate::case::{ByInflow, CaseFiles, Dimensions, Period, SedimentKeys, SeriesKeys, TracerKeys};
 use crate::numerals::rounded;
@@ -35,6 +36,7 @@ pub(crate) struct Substances {
 struct Reading<'a> {
     files: CaseFiles<'a>,
     period: Period,
+    water_sources: &'a [WaterSource],
     summary: &'a mut Summary,
     by_key: Vec<(String, Series)>,
 }
@@ -43,10 +45,21 @@ impl Substances {
     pub fn read(
         files: CaseFiles,
         period: Period,
+        water_sources: &[WaterSource],
         summary: &mut Summary,
     ) -> Result<Self, InputError> {
         let keys = &files.case.keys;
-        let mut reading = Reading { files, period, summary, by_key: Vec::new() };
+        for source in water_sources {
+            let is_known = |name: &&String| keys.tracers.iter().any(|tracer| tracer.name == **name);
+            if let Some(name) = source.concentrations.keys().find(|name| !is_known(name)) {
+                let error = InputError::new(
+                    format!("there is no tracer `{name}`"),
+                    "list it under `tracers`",
+                );
+                return Err(error.at(format!("{}.concentrations", source.key)));
+            }
+        }
+        let mut reading = Reading { files, period, water_sources, summary, by_key: Vec::new() };
         let tracers = keys
             .tracers
             .iter()
@@ -163,12 +176,21 @@ impl Reading<'_> {
                 self.series(&source.rate, format!("{key}.sources[{i}].rate"), Gauged::Amount)?;
             sources.push(Source { place: Point::new(source.x, source.y), height, rate });
         }
+        let mut in_sources = Vec::new();
+        for source in self.water_sources {
+            let key = format!("{}.concentrations.{}", source.key, keys.name);
+            in_sources.push(match source.concentrations.get(&keys.name) {
+                Some(given) => self.series(given, key, Gauged::Amount)?,
+                None => Series(vec![[0.0, 0.0]]),
+            });
+        }
         let usual =
             SCHMIDT_NUMBERS[usize::from(self.files.case.keys.flow.model == Dimensions::Two)];
         let tracer = Tracer {
             name: keys.name.clone(),
             unit: keys.unit.clone().unwrap_or_default(),
             inflows: inflows.map(|inflow| inflow.unwrap_or(Series(vec![[0.0, 0.0]]))).collect(),
+            in_sources,
             initial: keys.initial,
             decay: keys.decay.unwrap_or(0.0),
             settling_velocity: keys.settling_velocity.unwrap_or(0.0),

@@ -1,10 +1,11 @@
 //! The roughness of the bed and the canopies on it, from place to place.
 
 use polyriver_preproc::import::{Area, Land};
-use polyriver_preproc::{InputError, PlanMesh, Point};
+use polyriver_preproc::{InputError, PlanMesh, Point, Reach};
 use polyriver_solver::curves::{Curve, Curves};
 use polyriver_solver::turbulence::{Canopy, Closure, Cover, Roughness};
 
+use super::land_cover::RoughnessMap;
 use crate::case::{CaseFiles, Shape};
 
 #[derive(Debug)]
@@ -35,6 +36,8 @@ pub(crate) struct Covering {
     pub elsewhere: Roughness,
     /// The roughness zones. Where they overlap, the earlier one wins.
     pub zones: Zones<Roughness>,
+    /// The land cover, which counts where there is no zone.
+    pub map: Option<RoughnessMap>,
     /// The vegetation and the boulders. Where they overlap, they all count.
     canopies: Zones<Canopy>,
 }
@@ -118,7 +121,7 @@ impl<T: Copy> Zones<T> {
 
 impl Covering {
     /// Laminar flow feels no roughness, and needs none.
-    pub fn read(files: CaseFiles) -> Result<Option<Self>, InputError> {
+    pub fn read(files: CaseFiles, reach: &Reach) -> Result<Option<Self>, InputError> {
         let keys = &files.case.keys;
         let is_laminar = keys.flow.turbulence == Closure::Laminar;
         let elsewhere = if is_laminar {
@@ -127,6 +130,7 @@ impl Covering {
             keys.roughness.stated().roughness()
         };
         let Some(elsewhere) = elsewhere else { return Ok(None) };
+        let map = if is_laminar { None } else { RoughnessMap::read(files, reach)? };
         let zones =
             keys.roughness.zones.iter().enumerate().filter(|_| !is_laminar).map(|(i, zone)| {
                 Given {
@@ -162,26 +166,52 @@ impl Covering {
         });
         let zones = Zones::read(files, zones)?;
         let canopies = Zones::read(files, stems.chain(boulders))?;
-        Ok(Some(Self { elsewhere, zones, canopies }))
+        Ok(Some(Self { elsewhere, zones, map, canopies }))
     }
 
     pub fn roughness(&self, place: Point) -> Roughness {
-        self.zones.value_at(place).unwrap_or(self.elsewhere)
+        self.number_at(place).and_then(|number| self.kinds().nth(number)).unwrap_or(self.elsewhere)
+    }
+
+    /// The roughness of each zone, and then of each class.
+    fn kinds(&self) -> impl Iterator<Item = Roughness> {
+        self.zones
+            .all
+            .iter()
+            .chain(self.map.iter().flat_map(|map| &map.classes))
+            .map(|zone| zone.value)
+    }
+
+    /// The number of the zone or class at a place, in the order of [`Self::kinds`].
+    pub fn number_at(&self, place: Point) -> Option<usize> {
+        self.zones
+            .first_at(place)
+            .or_else(|| Some(self.zones.all.len() + self.map.as_ref()?.class_at(place)?))
+    }
+
+    pub fn check_map(&self, plan: &PlanMesh, warnings: &mut Vec<String>) -> Result<(), InputError> {
+        self.map.iter().try_for_each(|map| {
+            map.check(plan, |place| self.zones.first_at(place).is_some(), warnings)
+        })
     }
 
     /// The curves of a plan under this roughness, and the smoothest roughness of each column.
     pub fn on(&self, plan: &PlanMesh) -> (Curves, Vec<Roughness>) {
         let columns = plan.seeds().len();
         let elsewhere = self.elsewhere.smoothness();
-        if self.zones.all.is_empty() {
-            return (Curves::new(plan, &|_| elsewhere), vec![self.elsewhere; columns]);
+        if self.kinds().next().is_none() {
+            return (Curves::new(plan, &|_, _| elsewhere), vec![self.elsewhere; columns]);
         }
-        let of_zones: Vec<f64> =
-            self.zones.all.iter().map(|zone| zone.value.smoothness()).collect();
-        let curves = Curves::new(plan, &|place| {
-            self.zones.first_at(place).map_or(elsewhere, |zone| of_zones[zone])
+        let of_kinds: Vec<f64> = self.kinds().map(Roughness::smoothness).collect();
+        let at = |place: Point| self.number_at(place).map_or(elsewhere, |number| of_kinds[number]);
+        let curves = Curves::new(plan, &|place, side| match &self.map {
+            Some(map) => {
+                let samples = map.samples(place, side);
+                (samples.len() as f64).recip() * samples.map(at).sum::<f64>()
+            }
+            None => at(place),
         });
-        let mut kinds: Vec<Roughness> = self.zones.all.iter().map(|zone| zone.value).collect();
+        let mut kinds: Vec<Roughness> = self.kinds().collect();
         kinds.push(self.elsewhere);
         kinds.sort_by(|a, b| a.smoothness().total_cmp(&b.smoothness()));
         let has_manning = kinds.iter().any(|kind| matches!(kind, Roughness::Manning(_)));
@@ -189,9 +219,12 @@ impl Covering {
             let found =
                 kinds.partition_point(|kind| kind.smoothness() < curve.smoothest() * (1.0 - 1e-6));
             // Sand cannot stand for a large Manning's n, but Manning's n can stand for any sand.
-            match has_manning && curve.is_mixed() {
+            let kind = kinds[found.min(kinds.len() - 1)];
+            let share = curve.smoothest() / kind.smoothness();
+            let is_pure = share > 1.0 - 1e-6;
+            match has_manning && (curve.is_mixed() || !is_pure) {
                 true => Roughness::Manning(curve.smoothest().recip()),
-                false => kinds[found.min(kinds.len() - 1)],
+                false => kind.scaled(if is_pure { 1.0 } else { share }),
             }
         };
         let bed = curves.columns.iter().map(smoothest).collect();

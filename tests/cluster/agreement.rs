@@ -109,7 +109,10 @@ fn on_a_flood_with_a_tracer() {
         // A film at the edge of the flood may be wet for one step more or less.
         let peaks = shared.field("max_dye").into_iter().zip(alone.field("max_dye"));
         for ((one, other), depth) in peaks.zip(alone.field("max_depth")) {
-            assert!(depth.is_nan() || depth < 0.05 || (one - other).abs() <= 3e-3, "{depth} m deep");
+            assert!(
+                depth.is_nan() || depth < 0.05 || (one - other).abs() <= 3e-3,
+                "{depth} m deep"
+            );
         }
     });
 }
@@ -182,4 +185,23 @@ fn in_the_other_commands() {
         .iter()
         .zip(&alone.1)
         .for_each(|(a, b)| assert_near(a["level at inflow"], b["level at inflow"], 1e-3));
+}
+
+#[test]
+fn through_a_bridge_and_a_culvert_that_joins_two_ranks() {
+    let folder = Folder::new();
+    let mut case = river(&folder, 7.0);
+    let piers = json!([{"x": 100, "y": 20, "width": 1}]);
+    case["bridges"] =
+        json!([{"line": [[100, -1], [100, 61]], "soffit": 99.4, "deck": 101, "piers": piers}]);
+    case["culverts"] = json!([{"line": [[60, 10], [330, 10]], "diameter": 1.5}]);
+    case["sources"] =
+        json!([{"polygon": strip(30.0, 370.0), "discharge": 2, "concentrations": {"dye": 1}}]);
+    case["tracers"] = json!([{"name": "dye"}]);
+    compare(&folder, &case, |shared, alone| {
+        assert_near(shared.figure("/outflow"), 62.0, 0.01);
+        assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-4);
+        let figures = ["/structures/0/head_loss", "/structures/1/discharge"];
+        assert_figures(shared, alone, 3e-3, &figures);
+    });
 }

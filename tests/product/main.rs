@@ -1,9 +1,11 @@
 //! The whole program, through its command line. All terrain here is made up.
 
+mod bridges;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod constituents;
+mod culverts;
 mod earthworks;
 mod examples;
 mod export;
@@ -11,6 +13,7 @@ mod files;
 mod fine_ground;
 mod floods;
 mod hydraulics;
+mod land_cover;
 mod library;
 mod lines;
 mod meshing;

@@ -28,6 +28,9 @@ pub struct Flows {
     /// The friction slope of each outflow that is left at normal depth.
     #[doc(hidden)]
     pub outflow_slopes: Vec<Option<f64>>,
+    /// Places along the way at which water is added or taken, each with its discharge in m³/s.
+    #[doc(hidden)]
+    pub sources: Vec<(Point, f64)>,
 }
 
 /// Water levels along a reach and its branches.
@@ -60,9 +63,11 @@ impl Backwater {
         };
         let sections = network.paths.iter().map(|path| cross_sections(path, &strip));
         let sections: Vec<_> = sections.collect::<Option<_>>()?;
+        let local = |&(place, discharge): &(Point, f64)| (frame.local(place), discharge);
+        let flows = Flows { sources: flows.sources.iter().map(local).collect(), ..flows.clone() };
         Some(Self {
             frame,
-            curves: sharing::curves(network, &sections, flows),
+            curves: sharing::curves(network, &sections, &flows),
             network: network.clone(),
         })
     }

@@ -47,12 +47,18 @@ fn with_shares<F: Fn(f64) -> f64>(
     // For each path, the discharge that enters at its upstream end and leaves at its downstream
     // end.
     let mut at_ends = vec![[0.0; 2]; paths.len()];
+    let sources: Vec<((usize, f64), f64)> = flows
+        .sources
+        .iter()
+        .filter_map(|&(place, added)| Some((network.locate(place)?, added)))
+        .collect();
     let passing = |at_ends: &[[f64; 2]], path_index: usize, chainage: f64| {
         let met = |other: usize, which: usize| match paths[other].ends[which] {
             End::Path(parent, at) if parent == path_index && at < chainage => at_ends[other][which],
             _ => 0.0,
         };
-        at_ends[path_index][0]
+        let above = sources.iter().filter(|((path, at), _)| *path == path_index && *at < chainage);
+        above.fold(at_ends[path_index][0], |sum, source| sum + source.1)
             + (0..paths.len()).map(|other| met(other, 1) - met(other, 0)).sum::<f64>()
     };
     for path_index in (0..paths.len()).cycle().take(paths.len() * (paths.len() + 1)) {

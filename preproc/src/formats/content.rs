@@ -133,11 +133,13 @@ pub(crate) struct Feature {
     pub form: Form,
     /// The vertices. One without an elevation has NaN as its `z`.
     pub points: Vec<Sounding>,
+    /// The name and the value of each attribute, if the file is read for them.
+    pub attributes: Vec<(String, String)>,
 }
 
 impl Feature {
     pub fn new(form: Form, points: Vec<Sounding>) -> Self {
-        Self { name: String::new(), layer: String::new(), form, points }
+        Self { name: String::new(), layer: String::new(), form, points, attributes: Vec::new() }
     }
 
     pub fn has_heights(&self) -> bool {

@@ -36,6 +36,9 @@ pub struct InputFile {
     pub fit_stations: bool,
     /// The steady flow file of a HEC-RAS geometry, if not that of its plan.
     pub flows: Option<PathBuf>,
+    /// Whether the features of a layer keep all their attributes.
+    #[doc(hidden)]
+    pub keeps_attributes: bool,
 }
 
 impl InputFile {

@@ -24,6 +24,7 @@ pub(crate) use content::{
     is_height,
 };
 pub use file::InputFile;
+pub(crate) use raster::classes::ClassGrid;
 pub use table::{Row, Table};
 pub(crate) use window::{Heights, Window, Windowed};
 
@@ -65,6 +66,11 @@ fn kind(file: &InputFile) -> Result<Kind> {
         _ if starts(&["<"]) && text.contains("landxml") => Kind::Vector(vector::landxml::read),
         _ => return unread::by_text(&text, &extension).map_or(Ok(Kind::Table), Err),
     })
+}
+
+pub(crate) fn is_raster(file: &InputFile) -> Result<bool> {
+    let kind = kind(file).map_err(|error| error.in_file(&file.path))?;
+    Ok(matches!(kind, Kind::GeoTiff | Kind::EsriAscii | Kind::Vrt))
 }
 
 pub(crate) fn read_terrain(file: &InputFile) -> Result<Dataset> {

@@ -26,6 +26,10 @@ pub(crate) trait Windowed: std::fmt::Debug {
     /// The number of pixels or points in the file.
     fn count(&self) -> f64;
     fn is_raster(&self) -> bool;
+    /// Reads the pixels that reach into a box as classes; `None` unless it is a single raster.
+    fn classes(&self, _: Bounds) -> Option<Result<super::ClassGrid>> {
+        None
+    }
     /// Reads the points or pixels in the window that have a valid height. `unit` is the unit of the
     /// file's heights.
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights>;

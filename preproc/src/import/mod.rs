@@ -2,6 +2,8 @@
 //!
 //! This module serves the `polyriver` crate of the same version. No promise is made about it.
 
+mod features;
+mod land_cover;
 mod mosaic;
 mod opened;
 mod outlet;
@@ -21,6 +23,8 @@ use crate::formats::{read_drawing, read_terrain};
 pub use crate::geometry::{Area, Land};
 use crate::geometry::{Bounds, Point};
 use crate::notes::Notes;
+pub use features::{Geometry, LayerFeature};
+pub use land_cover::LandCover;
 pub(crate) use mosaic::Mosaic;
 pub(crate) use opened::Source;
 pub use opened::Surveys;

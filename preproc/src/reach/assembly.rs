@@ -98,9 +98,10 @@ impl Reach {
         }
         let mut lines = drawn.structure_lines;
         network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
-        let levee =
+        lines.extend(spec.edge_lines.iter().map(|line| Shape::new(frame.all_local(line))));
+        let drawn =
             |shape: &Shape| Crest { shape: shape.clone(), is_terrain: false, coefficient: None };
-        crests.extend(lines[crests.len()..].iter().map(levee));
+        crests.extend(lines[crests.len()..].iter().map(drawn));
         let network = Arc::new(network);
         let notes = notes.clone();
         let holes: Vec<Vec<Point>> = spec.holes.iter().map(|hole| frame.all_local(hole)).collect();

@@ -239,6 +239,12 @@ impl Reach {
         self.network.main().map_or(self.domain.outer_width(), Channel::mean_width)
     }
 
+    /// The ring round the area to be meshed.
+    #[doc(hidden)]
+    pub fn outline(&self) -> Vec<Point> {
+        self.domain.region.outer().iter().map(|&corner| self.notes.place(corner)).collect()
+    }
+
     /// The area inside the outline, without its holes.
     pub fn area(&self) -> f64 {
         self.domain.region.area()

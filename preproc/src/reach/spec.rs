@@ -37,6 +37,9 @@ pub struct ReachSpec {
     /// The weir coefficient of each structure line, in m^0.5/s. The list may be shorter than theirs.
     #[doc(hidden)]
     pub weir_coefficients: Vec<Option<f64>>,
+    /// Lines that cell edges follow, and that leave the terrain as it is: those of bridges and gates.
+    #[doc(hidden)]
+    pub edge_lines: Vec<Vec<Point>>,
     /// The course of the river between its sections, drawn in either direction.
     pub centre_line: Option<Vec<Point>>,
     /// Further centre lines, for the branches of a network. One with heights is a surveyed thalweg.

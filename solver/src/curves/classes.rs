@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use polyriver_plan::{Patch, Point};
 
-use super::Smoothness;
 use super::curve::{CLASSES, Class, Curve};
 
 /// Ground that varies by less than this, in metres, is flat.
@@ -13,7 +12,11 @@ const FLAT: f64 = 1e-7;
 const LOW: f64 = 0.05;
 
 /// The curve of these patches. Its sizes, places and heights count from those of `whole`.
-pub(super) fn sorted(mut patches: Vec<Patch>, whole: Patch, smoothness: &Smoothness) -> Curve {
+pub(super) fn sorted(
+    mut patches: Vec<Patch>,
+    whole: Patch,
+    smoothness: &dyn Fn(&Patch) -> f64,
+) -> Curve {
     patches.retain(|patch| patch.size > 0.0);
     if patches.is_empty() {
         patches.push(whole);
@@ -23,7 +26,7 @@ pub(super) fn sorted(mut patches: Vec<Patch>, whole: Patch, smoothness: &Smoothn
     let class = |range: Range<usize>| {
         let mut sum = Class::default();
         for patch in &patches[range] {
-            let smoothness = smoothness(patch.place);
+            let smoothness = smoothness(patch);
             smoothest = smoothest.max(smoothness);
             sum.share += patch.size;
             sum.height += patch.size * (patch.height - whole.height);

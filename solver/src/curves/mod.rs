@@ -17,8 +17,9 @@ pub use curve::{Curve, LEAST_DEPTH, Strip, Tilted, Wet};
 /// The roughness of an edge is taken this share of the way to the seeds.
 const INSET: f64 = 0.05;
 
-/// One over Manning's n at a place, or anything in proportion to it.
-pub type Smoothness<'a> = dyn Fn(Point) -> f64 + Sync + 'a;
+/// The mean of one over Manning's n, or of anything in proportion to it, over a square with this centre
+/// and side.
+pub type Smoothness<'a> = dyn Fn(Point, f64) -> f64 + Sync + 'a;
 
 /// The curves of all columns and edges of a plan. Their heights count from the bed at the seeds, so
 /// they move with a moving bed.
@@ -89,7 +90,7 @@ impl Curves {
                 size: plan.area(column),
                 height: plan.bed()[column],
             };
-            classes::sorted(land, whole, smoothness)
+            classes::sorted(land, whole, &|patch| smoothness(patch.place, patch.size.sqrt()))
         });
         let of_edge = |edge: usize, profile: Vec<Patch>| {
             let [first, second] = columns_of(plan, edge).map(|column| plan.seeds()[column]);
@@ -99,7 +100,8 @@ impl Curves {
             let place = if first == second { from.towards(to, 0.5) } else { between };
             let whole = Patch { place, size: from.distance(to), height: bed_between(plan, edge) };
             // A zone of roughness may end just on the outline, so it is asked a little way inside.
-            let inside = |place: Point| smoothness(place.towards(between, INSET));
+            let inside =
+                |strip: &Patch| smoothness(strip.place.towards(between, INSET), strip.size);
             classes::sorted(profile, whole, &inside)
         };
         tabulate(&mut curves.edges, plan.edges().len(), |edge| of_edge(edge, plan.profile(edge)));
@@ -116,7 +118,12 @@ impl Curves {
         let edges = part.pick_edges(&(0..self.edges.len()).collect::<Vec<_>>());
         let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
         let ridges = edges.iter().enumerate().filter_map(ridge).collect();
-        Self { columns: part.pick(&self.columns), edges: part.pick_edges(&self.edges), ridges, ..*self }
+        Self {
+            columns: part.pick(&self.columns),
+            edges: part.pick_edges(&self.edges),
+            ridges,
+            ..*self
+        }
     }
 
     pub fn ridge(&self, edge: usize) -> Option<&Ridge> {

@@ -3,7 +3,7 @@ use polyriver_plan::{Patch, Point};
 use super::{Curve, classes};
 
 /// The curve of a strip from x = −5 to 5 m, and the heights that it was made from.
-fn strip(ground: impl Fn(f64) -> f64, smoothness: &super::Smoothness) -> (Curve, Vec<f64>) {
+fn strip(ground: impl Fn(f64) -> f64, smoothness: &dyn Fn(&Patch) -> f64) -> (Curve, Vec<f64>) {
     let xs = (0..1000).map(|i| 0.01 * (f64::from(i) + 0.5) - 5.0);
     let patches: Vec<Patch> =
         xs.map(|x| Patch { place: Point::new(x, 0.0), size: 0.01, height: ground(x) }).collect();
@@ -64,7 +64,7 @@ fn a_sheet_of_water_on_a_hillside_is_evenly_deep() {
 fn a_rough_bank_beside_a_smooth_channel_conveys_by_its_own_roughness() {
     let is_bank = |x: f64| x > 0.0;
     let (curve, _) =
-        strip(|x| f64::from(is_bank(x)), &|at| if is_bank(at.x) { 10.0 } else { 40.0 });
+        strip(|x| f64::from(is_bank(x)), &|patch| if is_bank(patch.place.x) { 10.0 } else { 40.0 });
     let wet = curve.under(Point::default()).wet(2.0);
     let expected = (40.0 * 2_f64.powf(5.0 / 3.0) + 10.0) / 2.0;
     assert!((wet.mean_depth * wet.speed / expected - 1.0).abs() < 2e-3, "{wet:?}");

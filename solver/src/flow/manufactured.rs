@@ -88,6 +88,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
     let mut problem = Problem {
         layers: equal_layers(layers),
         datum: 0.0,
+        structures: Default::default(),
         physics: Physics {
             walls: Walls {
                 bed: vec![Roughness::Sand(0.0); plan.seeds().len()],
@@ -121,7 +122,7 @@ fn errors(kind: Seeds, rows: usize, layers: usize) -> [f64; 3] {
             max_iterations: 300,
         },
         forcing: None,
-        curves: crate::curves::Curves::new(&plan, &|_| 1.0).into(),
+        curves: crate::curves::Curves::new(&plan, &|_, _| 1.0).into(),
         part: crate::parallel::Part::whole(&plan).into(),
         plan,
     };

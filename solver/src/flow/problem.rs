@@ -11,6 +11,7 @@ use crate::curves::Curves;
 use crate::grid::{FaceLaw, Grid, Layers, VolumeBalance};
 use crate::parallel::{Communicator, Cuts, Part};
 use crate::series::Series;
+use crate::structures::{Link, Structures};
 use crate::turbulence::{Closure, Developed, Walls};
 
 /// How the discharge is spread over an inflow.
@@ -119,6 +120,7 @@ pub struct Problem {
     pub datum: f64,
     pub physics: Physics,
     pub boundary: BoundaryValues,
+    pub structures: Structures,
     pub numerics: Numerics,
     /// The acceleration that makes a manufactured flow a solution.
     #[cfg(test)]
@@ -126,7 +128,13 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// What the inflows and the sources bring, less what the sources are asked to withdraw, in m³/s.
     pub fn discharge(&self) -> f64 {
+        self.inflow() + self.structures.links.iter().map(Link::supply).sum::<f64>()
+    }
+
+    /// What the inflows bring, in m³/s.
+    pub fn inflow(&self) -> f64 {
         self.boundary.inflows.iter().map(|inflow| inflow.discharge).sum()
     }
 
@@ -138,7 +146,9 @@ impl Problem {
     /// Cuts the problem down to this rank's part.
     pub fn divide(&mut self, communicator: Communicator, cuts: &Cuts) {
         if !communicator.is_serial() {
+            let edges = self.plan.edges().len();
             self.part = Part::new(&mut self.plan, communicator, cuts).into();
+            self.structures.divide(&self.part, edges);
             self.curves = self.curves.of_part(&self.part).into();
             self.physics.walls.bed = self.part.pick(&self.physics.walls.bed);
             self.physics.walls.canopies = self.part.pick(&self.physics.walls.canopies);
@@ -156,8 +166,16 @@ impl Problem {
 
     /// Builds the grid of those plan columns that have a level.
     pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
-        let Self { plan, curves, part, layers, datum, .. } = self;
-        Grid::new(plan, curves.clone(), part.clone(), layers.clone(), *datum, levels)
+        let Self { plan, curves, part, layers, datum, structures, .. } = self;
+        Grid::new(
+            plan,
+            curves.clone(),
+            structures.sections.clone(),
+            part.clone(),
+            layers.clone(),
+            *datum,
+            levels,
+        )
     }
 
     /// The lowest ground of a plan column, above the datum.
@@ -167,7 +185,8 @@ impl Problem {
 
     /// The level that water must exceed to pass an edge of the plan, above the datum.
     pub fn sill(&self, edge: usize) -> f64 {
-        let of_structure = FaceLaw::on(&self.plan, edge, self.datum).sill();
+        let of_structure =
+            FaceLaw::on(&self.plan, &self.structures.sections, edge, self.datum).sill();
         of_structure.unwrap_or_else(|| self.curves.sill(&self.plan, edge) - self.datum)
     }
 

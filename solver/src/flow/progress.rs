@@ -47,7 +47,7 @@ pub struct Progress {
     pub turbulence: f64,
     /// The largest change of level over the mean depth.
     pub level: f64,
-    /// The discharge through the inflows, in m³/s.
+    /// The discharge through the inflows, with what sources and rain add or take, in m³/s.
     pub inflow: f64,
     /// The discharge through the outflows, in m³/s.
     pub outflow: f64,

@@ -9,6 +9,7 @@ use crate::grid::{BoundaryKind, Grid};
 use crate::linear::Unknown;
 use crate::operators::Fluxes;
 use crate::parallel::Exchanged;
+use crate::structures::Transfers;
 use crate::turbulence::Turbulence;
 
 #[derive(Debug, Clone)]
@@ -19,6 +20,8 @@ pub struct Flow {
     pub pressure: Field,
     pub turbulence: Turbulence,
     pub fluxes: Fluxes,
+    /// What the links convey. It follows from the levels.
+    pub transfers: Transfers,
     /// By outflow: the mean level on it, above the datum.
     pub tailwater: Vec<f64>,
 }
@@ -45,6 +48,7 @@ impl Flow {
             pressure: grid.column_field(),
             turbulence: Turbulence::least(grid.columns.len(), grid.layers.packs.len()),
             fluxes: Fluxes::new(&grid),
+            transfers: Transfers::default(),
             tailwater: problem
                 .boundary
                 .outflow_levels
@@ -74,6 +78,11 @@ impl Flow {
             .fields_mut()
             .map(|field| Unknown { values: field.numbers(), stays_positive: true });
         signed.into_iter().chain(positive).collect()
+    }
+
+    /// What the outflows must pass in a steady flow, in m³/s. A source withdraws only what it finds.
+    pub fn discharge(&self, problem: &Problem) -> f64 {
+        problem.inflow() + self.transfers.supplied(&problem.structures.links)
     }
 
     /// Exchanges the halo of all unknowns.

@@ -9,6 +9,7 @@ mod jumps;
 mod layers;
 mod least_squares;
 mod opening;
+mod section;
 mod shape;
 
 #[cfg(test)]
@@ -30,10 +31,11 @@ pub use layers::Height;
 pub(crate) use layers::LayerPack;
 pub use layers::Layers;
 pub(crate) use opening::OpeningSection;
+pub use section::{Pier, Section, SectionStrip, Sections, Setting, Stage};
 pub(crate) use shape::{ColumnShape, FaceShape, Shape};
 pub use topology::{BoundaryFace, BoundaryKind, Shore, sill};
 pub(crate) use topology::{Column, FaceLaw, Side, Topology};
-pub(crate) use volume_balance::VolumeBalance;
+pub(crate) use volume_balance::{Spread, VolumeBalance};
 pub(crate) use water::CRITICAL;
 use water::Water;
 
@@ -43,6 +45,7 @@ pub struct Grid {
     pub layers: Layers,
     pub shape: Shape,
     pub curves: Arc<Curves>,
+    pub sections: Arc<Sections>,
     /// By plan column: the slope of the surface within it. It lags behind the levels.
     pub tilts: Vec<Point>,
     /// The number of columns that one thread sweeps; see [`Topology::block_length`].
@@ -60,6 +63,7 @@ impl Grid {
     pub fn new(
         plan: &PlanMesh,
         curves: Arc<Curves>,
+        sections: Arc<Sections>,
         part: Arc<Part>,
         layers: Layers,
         datum: f64,
@@ -70,6 +74,7 @@ impl Grid {
             layers,
             shape: Shape::default(),
             curves,
+            sections,
             tilts: vec![Point::default(); levels.len()],
 
             block: 0,
@@ -90,8 +95,8 @@ impl Grid {
 
     /// Rebuilds only the topology and the halos. The shape is meaningless until the levels are set.
     pub fn reconnect(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
-        self.topology =
-            Topology::new(std::mem::take(&mut self.topology), plan, &self.curves, levels, datum);
+        let old = std::mem::take(&mut self.topology);
+        self.topology = Topology::new(old, plan, &self.curves, &self.sections, levels, datum);
         self.block = self.block_length(self.part.communicator().is_serial());
         self.bandwidth = self.measure_bandwidth();
         let Topology { columns, faces, wet, .. } = &self.topology;
@@ -115,7 +120,17 @@ impl Grid {
     }
 
     fn water(&self) -> Water<'_> {
-        Water { grid: &self.topology, curves: &self.curves, tilts: &self.tilts }
+        Water {
+            grid: &self.topology,
+            curves: &self.curves,
+            sections: &self.sections,
+            tilts: &self.tilts,
+        }
+    }
+
+    /// Where the water stands at a face, if it comes from the first or the second of its columns.
+    pub fn stage(&self, face: usize, donor: usize) -> Stage {
+        self.water().stage(face, &self.shape.columns, Some(donor))
     }
 
     /// Moves the surface of every column.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use polyriver_plan::{Across, Edge, PlanMesh, Point, WEIR_COEFFICIENT};
 
+use super::{Section, Sections, Setting};
 use crate::curves::{Curves, bed_between};
 
 #[derive(Debug, Clone)]
@@ -49,6 +50,11 @@ pub enum FaceLaw {
     /// A weir, whose crest lies so high above the datum. Below it, each column has a wall on this
     /// edge. Its efficiency is its free discharge over that of critical flow.
     Weir { crest: f64, efficiency: f64 },
+    /// A gate or a breach, with the lowest level at which it can pass water. It has a
+    /// [`Section`](super::Section).
+    Barrier { sill: f64 },
+    /// A bridge, which has a section too. The bed runs on under it.
+    Bridge { sill: f64 },
 }
 
 impl Face {
@@ -59,11 +65,15 @@ impl Face {
         matches!(self.law, FaceLaw::Open)
     }
 
-    /// The level above the datum that water must exceed to pass a structure; `None` for an open
-    /// face.
+    /// The crest of its weir above the datum, if it has one.
     #[inline(always)]
-    pub fn sill(&self) -> Option<f64> {
-        self.law.sill()
+    pub fn crest(&self) -> Option<f64> {
+        if let FaceLaw::Weir { crest, .. } = self.law { Some(crest) } else { None }
+    }
+
+    /// The level above the datum that the bed must near for its load to pass, if there is one.
+    pub fn bed_load_sill(&self) -> Option<f64> {
+        self.law.sill().filter(|_| !matches!(self.law, FaceLaw::Bridge { .. }))
     }
 }
 
@@ -118,7 +128,17 @@ pub struct Shore {
 impl FaceLaw {
     /// The law on an edge of the plan, with its heights above `datum`. All parts of the solver learn
     /// of a structure from here, whether its columns are wet or dry.
-    pub fn on(plan: &PlanMesh, edge: usize, datum: f64) -> Self {
+    pub fn on(plan: &PlanMesh, sections: &Sections, edge: usize, datum: f64) -> Self {
+        match sections.on(edge) {
+            None => Self::of_crest(plan, edge, datum),
+            Some(section @ Section { setting: Setting::OnBed(_), .. }) => {
+                Self::Bridge { sill: section.sill() }
+            }
+            Some(section) => Self::Barrier { sill: section.sill() },
+        }
+    }
+
+    fn of_crest(plan: &PlanMesh, edge: usize, datum: f64) -> Self {
         /// A breakline at the top of a step is a crest too, as the low side meets it as a wall. So a line
         /// counts if it lies no further below the higher bed than this share of the step.
         const BELOW_TOP: f64 = 0.2;
@@ -138,27 +158,22 @@ impl FaceLaw {
         }
     }
 
-    /// The level that water must exceed to pass the structure; `None` for an open face.
+    /// The level that water must exceed to pass the structure; `None` for an open face. Below it, the
+    /// columns on both sides meet the structure as a wall.
     #[inline(always)]
     pub fn sill(self) -> Option<f64> {
         match self {
             Self::Open => None,
-            Self::Weir { crest, .. } => Some(crest),
-        }
-    }
-
-    /// The level up to which the columns on both sides meet the structure as a wall.
-    fn wall_top(self) -> Option<f64> {
-        match self {
-            Self::Open => None,
-            Self::Weir { crest, .. } => Some(crest),
+            Self::Weir { crest: sill, .. } | Self::Barrier { sill } | Self::Bridge { sill } => {
+                Some(sill)
+            }
         }
     }
 }
 
-/// The elevation of the sill on an edge of the plan, if a structure stands there.
+/// The elevation of the crest on an edge of the plan, if a weir stands there.
 pub fn sill(plan: &PlanMesh, edge: usize) -> Option<f64> {
-    FaceLaw::on(plan, edge, 0.0).sill()
+    FaceLaw::of_crest(plan, edge, 0.0).sill()
 }
 
 #[derive(Debug, Clone, Default)]
@@ -194,6 +209,7 @@ impl Topology {
         old: Self,
         plan: &PlanMesh,
         curves: &Curves,
+        sections: &Sections,
         levels: &[Option<f64>],
         datum: f64,
     ) -> Self {
@@ -212,7 +228,7 @@ impl Topology {
             }
         }
         for index in 0..plan.edges().len() {
-            grid.add_edge(plan, curves, index, datum);
+            grid.add_edge(plan, curves, sections, index, datum);
         }
         grid.boundary_faces.sort_by_key(|boundary| boundary.column);
         grid.has_structures = grid.faces.iter().any(|face| !face.is_open());
@@ -220,7 +236,14 @@ impl Topology {
         grid
     }
 
-    fn add_edge(&mut self, plan: &PlanMesh, curves: &Curves, index: usize, datum: f64) {
+    fn add_edge(
+        &mut self,
+        plan: &PlanMesh,
+        curves: &Curves,
+        sections: &Sections,
+        index: usize,
+        datum: f64,
+    ) {
         let edge = plan.edges()[index];
         let beyond = if let Across::Column(other) = edge.across { Some(other) } else { None };
         let first = self.wet[edge.column];
@@ -241,7 +264,7 @@ impl Topology {
             self.columns[other].area += outward.dot(span - reach) / 2.0;
         }
         let normal = outward / length;
-        let law = FaceLaw::on(plan, index, datum);
+        let law = FaceLaw::on(plan, sections, index, datum);
         // Cells that wrap round a corner of the outline have edges that their seed does not face.
         let distance = |offset: Point, normal: Point| offset.dot(normal).max(0.3 * offset.length());
         let boundary = |column: usize, normal: Point, reach: Point| BoundaryFace {
@@ -256,9 +279,9 @@ impl Topology {
             length,
             reach,
             distance: distance(reach, normal),
-            top: law.wall_top().unwrap_or(f64::INFINITY),
+            top: law.sill().unwrap_or(f64::INFINITY),
         };
-        if law.wall_top().is_some() || beyond.is_none() {
+        if law.sill().is_some() || beyond.is_none() {
             self.boundary_faces.extend(first.map(|first| boundary(first, normal, reach)));
             self.boundary_faces.extend(other.map(|other| boundary(other, -normal, reach - span)));
         }

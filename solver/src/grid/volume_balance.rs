@@ -1,5 +1,5 @@
 //! The volume balance of the water, or of the bed. A column's depth changes only by the volumes
-//! that pass its edges, so nothing is lost or made, however far an iteration has converged.
+//! that pass its edges and its links, so nothing is lost or made, however far an iteration has converged.
 
 use std::sync::Arc;
 
@@ -10,6 +10,10 @@ use crate::parallel::Part;
 /// For this many passes a column may give what it receives too. Later it may give only what it
 /// holds.
 const PASSES_WITH_INFLOW: usize = 20;
+
+/// By link, for its first and its second end: plan columns, each with its share of what passes there.
+/// An end that lies outside the model has none.
+pub type Spread = Vec<[Vec<(usize, f64)>; 2]>;
 
 pub struct VolumeBalance {
     /// By edge: its column, and what lies across it.
@@ -60,10 +64,30 @@ impl VolumeBalance {
 
     /// The depths after the volumes `passing` have passed the edges. Where a column would give more
     /// than it has, all its outflows in `passing` are scaled down alike.
-    pub fn depths_after(&self, depths: &[f64], mut passing: &mut [f64]) -> Vec<f64> {
+    pub fn depths_after(&self, depths: &[f64], passing: &mut [f64]) -> Vec<f64> {
+        self.depths_with_links(depths, passing, &Spread::new(), &mut [])
+    }
+
+    /// As [`Self::depths_after`], with the volumes `conveyed` from the first end of each link to its
+    /// second. A link is scaled down as far as the poorest of its donors asks.
+    pub fn depths_with_links(
+        &self,
+        depths: &[f64],
+        mut passing: &mut [f64],
+        spread: &Spread,
+        conveyed: &mut [f64],
+    ) -> Vec<f64> {
         for pass in 0.. {
             self.part.edges.exchange(&mut [&mut passing]);
-            let sums = self.sums(passing);
+            let mut sums = self.sums(passing);
+            for (ends, &volume) in spread.iter().zip(&*conveyed) {
+                for (end, members) in ends.iter().enumerate() {
+                    let gets = end ^ usize::from(volume < 0.0);
+                    members
+                        .iter()
+                        .for_each(|&(column, share)| sums[column][gets] += share * volume.abs());
+                }
+            }
             let has = |column: usize| depths[column] * self.areas[column];
             let is_short =
                 |column: usize| sums[column][0] > (1.0 + 1e-12) * (has(column) + sums[column][1]);
@@ -76,16 +100,24 @@ impl VolumeBalance {
                 self.part.columns.exchange(&mut [&mut new]);
                 return new;
             }
+            let affordable = |donor: usize| {
+                let [gives, gets] = sums[donor];
+                (has(donor) + if pass < PASSES_WITH_INFLOW { gets } else { 0.0 }) / gives
+            };
             for (edge, volume) in
                 passing.iter_mut().enumerate().filter(|(_, volume)| **volume != 0.0)
             {
                 if let Some(donor) =
                     self.donor_and_receiver(edge, *volume)[0].filter(|&column| is_short(column))
                 {
-                    let [gives, gets] = sums[donor];
-                    *volume *=
-                        (has(donor) + if pass < PASSES_WITH_INFLOW { gets } else { 0.0 }) / gives;
+                    *volume *= affordable(donor);
                 }
+            }
+            for (ends, volume) in spread.iter().zip(&mut *conveyed) {
+                let donors = ends[usize::from(*volume < 0.0)].iter().map(|member| member.0);
+                let short =
+                    donors.filter(|&donor| self.part.columns.owns(donor) && is_short(donor));
+                *volume *= self.part.communicator().min(short.map(affordable).fold(1.0, f64::min));
             }
         }
         unreachable!("a column that gives only what it has is never short again")

@@ -6,7 +6,8 @@
 use polyriver_plan::Point;
 
 use super::shape::{BoundaryShape, ColumnShape, FaceShape};
-use super::topology::Topology;
+use super::topology::{FaceLaw, Topology};
+use super::{Sections, Stage};
 use crate::curves::{Curve, Curves, LEAST_DEPTH, Tilted};
 
 /// Water that falls freely is this share of its head deep on the sill.
@@ -16,12 +17,26 @@ pub const CRITICAL: f64 = 2.0 / 3.0;
 const UNEVEN: [f64; 2] = [1e-4, 2e-3];
 /// A face is at most this many times as fast as a column, or as slow.
 const MOST_RATIO: f64 = 4.0;
+/// A face that passes nothing.
+const CLOSED: FaceShape = FaceShape {
+    area: 0.0,
+    depth: LEAST_DEPTH,
+    weight: 0.5,
+    ratios: [1.0; 2],
+    boussinesq: 1.0,
+    unevenness: 0.0,
+    head: 0.0,
+    mean_head: 0.0,
+    heads: [0.0; 2],
+    power: 1.0,
+};
 
 /// What the shapes are made from.
 #[derive(Clone, Copy)]
 pub(super) struct Water<'a> {
     pub grid: &'a Topology,
     pub curves: &'a Curves,
+    pub sections: &'a Sections,
     /// By plan column.
     pub tilts: &'a [Point],
 }
@@ -43,6 +58,13 @@ fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
 #[inline(always)]
 fn head(level: f64, sill: f64, floor: f64) -> f64 {
     (level - sill).min(2.0 * (level - floor - 2.0 * LEAST_DEPTH)).max(0.0)
+}
+
+/// The levels of two columns half-way along their `span`, and the higher of their floors there.
+#[inline(always)]
+fn levels_at(span: Point, [a, b]: [&ColumnShape; 2]) -> ([f64; 2], f64) {
+    let levels = [a.level + a.tilt.dot(span) / 2.0, b.level - b.tilt.dot(span) / 2.0];
+    (levels, (levels[0] - a.deepest).max(levels[1] - b.deepest))
 }
 
 impl<'a> Water<'a> {
@@ -83,7 +105,7 @@ impl<'a> Water<'a> {
     fn under_face(self, index: usize, curve: &'a Curve, columns: &[ColumnShape]) -> Tilted<'a> {
         let face = &self.grid.faces[index];
         let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
-        curve.under(match face.is_open() {
+        curve.under(match face.crest().is_none() {
             true => a.tilt.towards(b.tilt, b.volume / (a.volume + b.volume)),
             false => Point::default(),
         })
@@ -108,10 +130,38 @@ impl<'a> Water<'a> {
     #[inline(always)]
     pub fn on_face(self, index: usize, columns: &[ColumnShape]) -> FaceShape {
         let shape = self.over(index, &self.curves.edges[self.grid.faces[index].plan], columns);
-        match self.drowning(index, columns) {
+        let shape = match self.drowning(index, columns) {
             Some((curve, share)) => self.drowned(index, curve, columns, shape, share),
             None => shape,
+        };
+        match self.grid.faces[index].law {
+            FaceLaw::Open | FaceLaw::Weir { .. } => shape,
+            _ => self.in_section(index, columns, shape),
         }
+    }
+
+    /// The levels at a face, of the water that comes from its `donor`, or else from its higher side.
+    pub fn stage(self, index: usize, columns: &[ColumnShape], donor: Option<usize>) -> Stage {
+        let face = &self.grid.faces[index];
+        let (levels, floor) = levels_at(face.span, face.columns.map(|column| &columns[column]));
+        let donor = donor.unwrap_or(usize::from(levels[1] > levels[0]));
+        Stage { headwater: levels[donor], tailwater: levels[1 - donor], floor, bed: face.bed }
+    }
+
+    /// What the section of a structure leaves of the water on an `open` face.
+    #[inline(never)]
+    fn in_section(self, index: usize, columns: &[ColumnShape], open: FaceShape) -> FaceShape {
+        let face = &self.grid.faces[index];
+        let Some(section) = self.sections.on(face.plan) else { return open };
+        let (area, sill) = section.open_area(self.stage(index, columns, None));
+        let (levels, floor) = levels_at(face.span, face.columns.map(|column| &columns[column]));
+        let heads = levels.map(|level| head(level, sill, floor));
+        let head = heads[0].max(heads[1]);
+        if head < 1e-3 * LEAST_DEPTH || area == 0.0 {
+            return CLOSED;
+        }
+        let depth = open.depth.max(area / face.length);
+        FaceShape { area, depth, head, mean_head: (heads[0] + heads[1]) / 2.0, heads, ..open }
     }
 
     #[inline(never)]
@@ -168,32 +218,23 @@ impl<'a> Water<'a> {
         let face = &self.grid.faces[index];
         let [a, b] = [&columns[face.columns[0]], &columns[face.columns[1]]];
         let ground = self.under_face(index, curve, columns);
-        let sill = face.sill().unwrap_or(face.bed + ground.lowest);
-        let levels = [a.level + a.tilt.dot(face.span) / 2.0, b.level - b.tilt.dot(face.span) / 2.0];
-        let floor = (levels[0] - a.deepest).max(levels[1] - b.deepest);
+        let sill = face.crest().unwrap_or(face.bed + ground.lowest);
+        let (levels, floor) = levels_at(face.span, [a, b]);
         let heads = [head(levels[0], sill, floor), head(levels[1], sill, floor)];
         let higher = heads[0].max(heads[1]);
         let mean_head = (a.level + b.level) / 2.0 - sill;
-        let head = match face.is_open() {
+        let head = match face.crest().is_none() {
             true => mean_head.max(CRITICAL * higher).min(higher / CRITICAL),
             false => higher,
         };
-        let closed = FaceShape {
-            depth: LEAST_DEPTH,
-            weight: 0.5,
-            ratios: [1.0; 2],
-            boussinesq: 1.0,
-            power: 1.0,
-            ..FaceShape::default()
-        };
         if head < 1e-3 * LEAST_DEPTH {
-            return closed;
+            return CLOSED;
         }
         let wet = ground.wet(head);
         let area = wet.mean_depth * face.length;
         let power = head * wet.share / wet.mean_depth;
-        let plain = FaceShape { area, depth: wet.depth, head, mean_head, heads, power, ..closed };
-        if !face.is_open() {
+        let plain = FaceShape { area, depth: wet.depth, head, mean_head, heads, power, ..CLOSED };
+        if face.crest().is_some() {
             return plain;
         }
         // The face takes after the column that is as deep as it, unless that is a mere sliver.

@@ -69,6 +69,11 @@ impl PlanSolver {
         }
     }
 
+    /// Gives the assembled matrix its [links](Sparse::links).
+    pub fn link(&mut self, links: &[Vec<SharedLevel>]) {
+        self.matrix.links = links.into();
+    }
+
     /// Solves until the residual has fallen to the share `reduction`. Returns the number of steps.
     pub fn solve(
         &mut self,

@@ -51,6 +51,8 @@ pub struct Poisson {
     pub faces: Vec<FaceTerms>,
     pub columns: Vec<ColumnTerms>,
     pub groups: Vec<Vec<SharedLevel>>,
+    /// Groups that join columns far apart.
+    pub links: Vec<Vec<SharedLevel>>,
     /// The sources on entry to [`Self::solve`]; after it, the solution less its depth mean.
     pub values: Field<Single>,
     /// The depth mean of the solution.
@@ -81,6 +83,7 @@ impl Poisson {
             faces: Vec::new(),
             columns: Vec::new(),
             groups: Vec::new(),
+            links: Vec::new(),
             values: grid.column_field(),
             mean: Vec::new(),
             modes: Modes::new(&grid.layers),
@@ -106,12 +109,14 @@ impl Poisson {
     /// Solves the equation. Returns the number of Krylov steps that the depth mean took.
     pub fn solve(&mut self, grid: &Grid, reduction: Reduction) -> usize {
         let sums = self.analyse(grid);
-        let Self { faces, columns, groups, values, mean, modes, by_mode, amplitudes, plan } = self;
+        let Self { faces, columns, groups, links, values, mean, modes, by_mode, amplitudes, plan } =
+            self;
         let faces = &*faces;
         let by_mode = &*by_mode;
         let modes = &*modes;
         let mut solve_mean = || {
             plan.assemble(grid, faces, columns, groups);
+            plan.link(links);
             plan.solve(|column| by_mode.at(column, 0).source.0[0].into(), reduction.mean, mean)
         };
         let mut rest = || {
@@ -164,6 +169,7 @@ impl Poisson {
             .zip(&terms)
             .for_each(|(column, (storage, _))| column.storage += storage);
         self.plan.assemble(grid, &self.faces, &self.columns, &self.groups);
+        self.plan.link(&self.links);
         let source = |column: usize| {
             let (storage, rest) = terms[column];
             f64::from(self.by_mode.at(column, 0).source.0[0]) - storage * rest

@@ -25,6 +25,9 @@ pub(super) struct Sparse {
     pub couplings: Vec<f64>,
     pub diagonal: Vec<f64>,
     pub groups: Vec<Vec<SharedLevel>>,
+    /// Further groups, which join rows far apart. There may be many, and a factorisation would pay for
+    /// each, so only the product of the whole matrix has them.
+    pub links: Vec<Vec<SharedLevel>>,
     pub halo: Halo,
 }
 
@@ -58,6 +61,11 @@ impl Sparse {
             product[row] = self.product(row, x);
         }
         self.for_groups(x, |row, leak| product[row] += leak);
+        let mut means: Vec<f64> = self.links.iter().map(|link| mean_over(link, x)).collect();
+        self.halo.communicator.add_up(&mut means);
+        for (link, mean) in self.links.iter().zip(means) {
+            link.iter().for_each(|member| product[member.column] += member.leak * mean);
+        }
     }
 
     /// What the groups add to the product, row by row.

@@ -71,7 +71,7 @@ impl<'a> BedLoad<'a> {
             let direction = shears[a].direction * (1.0 - share) + shears[b].direction * share;
             let drift = capacities[a].drift * (1.0 - share) + capacities[b].drift * share;
             let fall = (stresses[a].bed - stresses[b].bed) * face.inverse_distance;
-            if let Some(crest) = face.sill() {
+            if let Some(crest) = face.bed_load_sill() {
                 let along = direction.dot(face.normal);
                 let datum = stream.advecting.problem.datum;
                 let Stress { bed, depth, .. } = stresses[if along < 0.0 { b } else { a }];

@@ -71,6 +71,7 @@ impl Suspension<'_> {
             advecting,
             mixing,
             inflow: self.inflow(&settling, value),
+            in_sources: Vec::new(),
             bounds: [0.0, UNBOUNDED],
             decay: 0.0,
             settling: Some(&settling),

@@ -11,14 +11,11 @@
 //! The flow never exceeds the critical one, q = √g (2E/3)^1.5, for the head E over the crest. It
 //! passes in the layers above the crest, and below the crest nothing does.
 
-use super::Approach;
+use super::{Approach, TRACE};
 use crate::GRAVITY;
 use crate::field::Lanes;
 use crate::grid::{FaceShape, Grid};
 use crate::linear::FaceTerms;
-
-/// The share of its conductance that a closed face keeps, so that the equations stay regular.
-const TRACE: f64 = 1e-9;
 
 /// The pressure loss over q², given the upstream and downstream heads over the crest and its
 /// height.
@@ -27,7 +24,7 @@ fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
     (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
 }
 
-fn critical_discharge(energy: f64) -> f64 {
+pub(super) fn critical_discharge(energy: f64) -> f64 {
     (GRAVITY * (energy * 2.0 / 3.0).powi(3)).sqrt()
 }
 

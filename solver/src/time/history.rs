@@ -19,11 +19,12 @@ use crate::flow::Surface;
 use crate::flow::equations::derived::Past;
 use crate::flow::surface::wetting;
 use crate::operators::Bdf2Term;
+use crate::structures::{LinkLaw, spread};
 
 impl TimeStepper {
     /// Gives the solver its BDF2 term and its boundary conditions for the step up to `end`. Returns
-    /// the volumes, by plan edge, that are carried over from the last step.
-    pub(crate) fn set_past(&mut self, end: f64, lead: f64) -> Vec<f64> {
+    /// the volumes that are carried over from the last step, by plan edge and by link.
+    pub(crate) fn set_past(&mut self, end: f64, lead: f64) -> [Vec<f64>; 2] {
         let Self { schedule, volume_balance, solver, clock, now, before, .. } = self;
         let gamma = lead * lead / (1.0 + 2.0 * lead);
         let problem = solver.problem.to_mut();
@@ -51,8 +52,28 @@ impl TimeStepper {
             }
             inflow.discharge = (due - brought).max(0.0) * rate;
         }
+        let mut conveyed: Vec<f64> = now.conveyed.iter().map(|volume| gamma * volume).collect();
+        // So does a source, and a pump that runs.
+        for (link, brought) in problem.structures.links.iter_mut().zip(&mut conveyed) {
+            let due = match &link.law {
+                LinkLaw::Source(series) => series.integral(clock.time, end),
+                LinkLaw::Pump(pump) if link.is_running => pump.capacity * (end - clock.time),
+                LinkLaw::Pump(_) => 0.0,
+                LinkLaw::Culvert(_) => continue,
+            };
+            *brought = brought.clamp(due.min(0.0), due.max(0.0));
+            link.demand = Some((due - *brought) * rate);
+            link.is_idle = due == 0.0;
+        }
+        let spread =
+            spread(&problem.structures.links, &problem.part, &|column| Some(now.depths[column]));
         let depths = match problem.physics.surface {
-            Surface::Free => volume_balance.depths_after(&now.depths, &mut carried_over),
+            Surface::Free => volume_balance.depths_with_links(
+                &now.depths,
+                &mut carried_over,
+                &spread,
+                &mut conveyed,
+            ),
             Surface::Lid | Surface::Wall => now.depths.clone(),
         };
 
@@ -83,8 +104,9 @@ impl TimeStepper {
             velocity,
             turbulence,
             surpluses: now.surpluses.clone(),
+            spread: spread.into(),
         });
-        carried_over
+        [carried_over, conveyed]
     }
 
     /// Gives the solver its first guess, on the land that the water reaches. Returns the

@@ -23,6 +23,7 @@ use crate::flow::iteration::Solver;
 use crate::flow::{Acceleration, Control, Flow, Problem, Progress, Relaxation};
 use crate::grid::{Grid, VolumeBalance};
 use crate::parallel::Extent;
+use crate::structures::{Link, LinkLaw};
 
 pub use quasi_steady::Solves;
 pub(crate) use quasi_steady::movement;
@@ -54,7 +55,7 @@ pub struct Clock {
     pub first_volume: f64,
     pub volume: f64,
     pub largest_volume: f64,
-    /// The volumes that have entered through the inflows and left through the outflows.
+    /// The volumes that have entered by inflows and sources, and left by outflows and withdrawals.
     pub entered: f64,
     pub left: f64,
     /// Set if the flow is taken as steady at each time.
@@ -97,6 +98,8 @@ pub struct TimeStepper {
     pub before: TimeLevel,
     /// By outflow, if the last step has solved a flow.
     pub controls: Vec<Control>,
+    /// By link: the volume that a source was to withdraw so far, and the volume that it has found.
+    pub withdrawals: Vec<[f64; 2]>,
 }
 
 impl TimeStepper {
@@ -106,7 +109,9 @@ impl TimeStepper {
         Self::new(problem, schedule, now)
     }
 
-    fn new(problem: Problem, schedule: Schedule, now: TimeLevel) -> Self {
+    fn new(problem: Problem, mut schedule: Schedule, now: TimeLevel) -> Self {
+        schedule.sources = problem.structures.sources().cloned().collect();
+        schedule.gates = problem.structures.openings().cloned().collect();
         let volume_balance = problem.volume_balance();
         let volume = volume_balance.volume(&now.depths);
         let flow = now.flow(&problem);
@@ -118,6 +123,7 @@ impl TimeStepper {
             ..Clock::default()
         };
 
+        let withdrawals = vec![[0.0; 2]; problem.structures.links.len()];
         let solver = Solver::new(Cow::Owned(problem), flow, RELAXATION);
         let ranges = schedule.ranges();
         let mut stepper = Self {
@@ -129,6 +135,7 @@ impl TimeStepper {
             before: now.clone(),
             now,
             controls: Vec::new(),
+            withdrawals,
         };
         stepper.clock.next_step = stepper.crossing_time() * step_length::FIRST_FROM_REST;
         stepper
@@ -158,6 +165,10 @@ impl TimeStepper {
     pub fn archive(&mut self, has_moving_bed: bool, archive: &mut Archive) {
         self.now.archive(&mut archive.within("now"));
         self.before.archive(&mut archive.within("before"));
+        self.solver.problem.to_mut().structures.archive(archive);
+        if !self.withdrawals.is_empty() {
+            archive.numbers("withdrawals", Extent::Common, self.withdrawals.as_flattened_mut());
+        }
         if has_moving_bed {
             archive.numbers("bed", Extent::Columns, self.solver.problem.to_mut().plan.bed_mut());
         }
@@ -188,6 +199,7 @@ impl TimeStepper {
         if let Some(bed) = bed {
             self.solver.problem.to_mut().plan.bed_mut().copy_from_slice(bed);
         }
+        let longest = longest.min(self.operate());
         for _ in 0..MOST_TRIES {
             let end = self.end_of_step(until, longest);
             let step = end - self.clock.time;
@@ -207,7 +219,39 @@ impl TimeStepper {
         None
     }
 
-    /// The discharges through the inflows and the outflows.
+    /// Switches the pumps and starts the breaches. Returns the longest step that they allow.
+    fn operate(&mut self) -> f64 {
+        let Self { solver, now, before, clock, .. } = self;
+        let problem = solver.problem.to_mut();
+        let mut structures = std::mem::take(&mut problem.structures);
+        let levels =
+            |of: &TimeLevel, column: usize| of.is_wet[column].then(|| of.level(problem, column));
+        let longest = structures.operate(
+            &problem.plan,
+            &problem.part,
+            [&|column| levels(now, column), &|column| levels(before, column)],
+            [clock.time, clock.last_step],
+        );
+        problem.structures = structures;
+        longest
+    }
+
+    /// The discharge of each link at present. That of a source is its series', unless it finds too
+    /// little to withdraw.
+    pub fn link_discharges(&self) -> Vec<f64> {
+        let links = self.problem().structures.links.iter().zip(&self.now.link_discharges);
+        let shown = |(link, &solved): (&Link, &f64)| match &link.law {
+            LinkLaw::Source(series) if series.at(self.clock.time) >= 0.0 => {
+                series.at(self.clock.time)
+            }
+            LinkLaw::Source(series) => solved.max(series.at(self.clock.time)).min(0.0),
+            LinkLaw::Pump(pump) => solved.min(pump.capacity),
+            LinkLaw::Culvert(_) => solved,
+        };
+        links.map(shown).collect()
+    }
+
+    /// The discharges through the inflows and the outflows. The first includes the sources.
     pub fn discharges(&self) -> [f64; 2] {
         let mut sums = [0.0; 2];
         let Problem { plan, part, .. } = self.problem();
@@ -218,7 +262,9 @@ impl TimeStepper {
                 _ => {}
             }
         }
-        part.communicator().sums(sums)
+        let [inflow, outflow] = part.communicator().sums(sums);
+        let links = self.problem().structures.links.iter().zip(self.link_discharges());
+        [links.filter(|(link, _)| link.is_source()).fold(inflow, |sum, link| sum + link.1), outflow]
     }
 
     fn progress(&self) -> Progress {
@@ -243,6 +289,12 @@ fn typical_depth(problem: &Problem, schedule: &Schedule, grid: &Grid) -> f64 {
         let width = problem.width(Across::Inflow(number));
         let peak = discharges.highest();
         depth = depth.max(((peak / width).powi(2) / GRAVITY).cbrt());
+    }
+    for link in &problem.structures.links {
+        let LinkLaw::Source(discharges) = &link.law else { continue };
+        let owned = link.columns().filter(|&column| problem.part.columns.owns(column));
+        let area = problem.communicator().sum(owned.map(|column| problem.plan.area(column)).sum());
+        depth = depth.max((discharges.highest().max(0.0).powi(2) / (GRAVITY * area)).cbrt());
     }
     for (number, levels) in schedule.outflows.iter().enumerate() {
         let Some(levels) = levels

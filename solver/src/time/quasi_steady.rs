@@ -39,16 +39,17 @@ impl TimeStepper {
             .all()
             .flat_map(|series| series.between(0.0, schedule.end))
             .map(|point| point[0]);
-        times.into_iter().all(|time| {
-            let discharge: f64 = schedule.discharges.iter().map(|series| series.at(time)).sum();
-            let passage = clock.volume / discharge;
-            let spans =
-                [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
-            discharge > 0.0
-                && spans.iter().all(|&span| {
-                    schedule.change(span, &self.problem().boundary.outlets, clock.depth) < SLOW
-                })
-        })
+        !self.problem().structures.has_switches()
+            && times.into_iter().all(|time| {
+                let discharge: f64 = schedule.feeds().map(|series| series.at(time)).sum();
+                let passage = clock.volume / discharge;
+                let spans =
+                    [[(time - passage).max(0.0), time], [time, (time + passage).min(schedule.end)]];
+                discharge > 0.0
+                    && spans.iter().all(|&span| {
+                        schedule.change(span, &self.problem().boundary.outlets, clock.depth) < SLOW
+                    })
+            })
     }
 
     /// From now on, the flow is taken as steady at each time.
@@ -81,8 +82,7 @@ impl TimeStepper {
         }
         let clock = &mut self.clock;
         let schedule = &self.schedule;
-        let passed: f64 =
-            schedule.discharges.iter().map(|series| series.integral(clock.time, end)).sum();
+        let passed: f64 = schedule.feeds().map(|series| series.integral(clock.time, end)).sum();
         clock.entered += passed;
         clock.left += passed;
         clock.volume = self.volume_balance.volume(&self.now.depths);

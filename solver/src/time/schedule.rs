@@ -19,11 +19,15 @@ pub struct Schedule {
     pub outflows: Vec<Option<Series>>,
     /// The series of what the water carries, which the steps must follow too.
     pub constituents: Vec<Series>,
+    /// The discharges of the sources, and the openings of the gates. The problem has them too.
+    pub sources: Vec<Series>,
+    pub gates: Vec<Series>,
 }
 
 impl Schedule {
     /// Gives a problem the boundary conditions of a time.
     pub fn set(&self, problem: &mut Problem, time: f64) {
+        problem.structures.set_time(time);
         for (number, inflow) in problem.boundary.inflows.iter_mut().enumerate() {
             inflow.discharge = self.discharges[number].at(time);
             if let Some(levels) = &self.entry_levels[number] {
@@ -46,7 +50,12 @@ impl Schedule {
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &Series> {
         let levels = self.entry_levels.iter().chain(&self.outflows).flatten();
-        self.discharges.iter().chain(levels).chain(&self.constituents)
+        self.feeds().chain(levels).chain(&self.gates).chain(&self.constituents)
+    }
+
+    /// The discharges of the inflows and the sources.
+    pub(crate) fn feeds(&self) -> impl Iterator<Item = &Series> {
+        self.discharges.iter().chain(&self.sources)
     }
 
     /// The largest change from `from` up to `to`: of a discharge over the total inflow, or of a
@@ -56,14 +65,14 @@ impl Schedule {
             let first = series.at(from);
             series.between(from, to).map(|point| (point[1] - first).abs()).fold(0.0, f64::max)
         };
-        let discharges =
-            self.discharges.iter().map(|series| series.at(from).max(0.05 * series.highest()));
+        let discharges = self.feeds().map(|series| series.at(from).max(0.05 * series.highest()));
         let discharge = discharges.sum::<f64>().max(f64::MIN_POSITIVE);
         let at_outflows = self.outflows.iter().zip(outlets).filter_map(|(series, outlet)| {
             Some(off(series.as_ref()?) / if *outlet == Outlet::Level { depth } else { discharge })
         });
-        let at_entries = self.entry_levels.iter().flatten().map(|series| off(series) / depth);
-        let at_inflows = self.discharges.iter().map(|series| off(series) / discharge);
+        let at_entries =
+            self.entry_levels.iter().flatten().chain(&self.gates).map(|series| off(series) / depth);
+        let at_inflows = self.feeds().map(|series| off(series) / discharge);
         at_inflows.chain(at_entries).chain(at_outflows).fold(0.0, f64::max)
     }
 

@@ -11,6 +11,7 @@ use crate::flow::iteration::Solver;
 use crate::flow::surface::level::TILTING;
 use crate::flow::surface::wetting;
 use crate::flow::{FILM, Flow, Surface};
+use crate::structures::{LinkLaw, Transfers};
 
 /// The iteration ends when it changes the flow by less than this share of what the step is allowed.
 const SETTLED: f64 = 0.15;
@@ -37,8 +38,10 @@ pub struct Attempt {
     /// The departure from the trend, and the change in the last iteration, over what is allowed.
     pub error: f64,
     pub unsettled: f64,
-    /// The volumes that have passed the edges, and the depths that this leaves in the plan columns.
+    /// The volumes that have passed the edges and the links, and the depths that this leaves in the
+    /// plan columns.
     passed: Vec<f64>,
+    conveyed: Vec<f64>,
     depths: Vec<f64>,
 }
 
@@ -80,8 +83,19 @@ impl TimeStepper {
         for (edge, fluxes) in flow.open_edges() {
             attempt.passed[edge] += fluxes.iter().map(|flux| flux.sum()).sum::<f64>() / rate;
         }
+        let Transfers { spread, discharges, .. } = &flow.transfers;
+        attempt
+            .conveyed
+            .iter_mut()
+            .zip(discharges)
+            .for_each(|(volume, discharge)| *volume += discharge / rate);
         attempt.depths = match solver.problem.physics.surface {
-            Surface::Free => volume_balance.depths_after(&now.depths, &mut attempt.passed),
+            Surface::Free => volume_balance.depths_with_links(
+                &now.depths,
+                &mut attempt.passed,
+                spread,
+                &mut attempt.conveyed,
+            ),
             Surface::Lid | Surface::Wall => {
                 solver.problem.part.edges.exchange(&mut [&mut attempt.passed]);
                 now.depths.clone()
@@ -105,10 +119,16 @@ impl TimeStepper {
         let lead = if self.clock.steps == 0 { 0.0 } else { step / self.clock.last_step };
         // After a very short step, as up to a time of output, its trend would be mostly noise.
         let lead = if lead > 2.4 { 0.0 } else { lead };
-        let passed = self.set_past(end, lead);
+        let [passed, conveyed] = self.set_past(end, lead);
         let (start, trend) = self.predict(step, lead);
-        let mut attempt =
-            Attempt { iterations: 0, error: 0.0, unsettled: 0.0, passed, depths: Vec::new() };
+        let mut attempt = Attempt {
+            iterations: 0,
+            error: 0.0,
+            unsettled: 0.0,
+            passed,
+            conveyed,
+            depths: Vec::new(),
+        };
         if self.solver.flow.grid.is_dry() {
             return attempt;
         }
@@ -177,7 +197,7 @@ impl TimeStepper {
     }
 
     /// Makes the step's flow the present time level, and advances the clock.
-    pub(crate) fn close(&mut self, Attempt { passed, depths, .. }: Attempt, end: f64) {
+    pub(crate) fn close(&mut self, Attempt { passed, conveyed, depths, .. }: Attempt, end: f64) {
         std::mem::swap(&mut self.now, &mut self.before);
         self.note_surpluses();
         let Self { volume_balance, solver: Solver { problem, flow, .. }, clock, now, .. } = self;
@@ -195,7 +215,17 @@ impl TimeStepper {
             volume_balance.leaving(&passed, |across| matches!(across, Across::Inflow(_)));
         clock.left +=
             volume_balance.leaving(&passed, |across| matches!(across, Across::Outflow(_)));
+        for ((link, volume), [asked, found]) in
+            problem.structures.links.iter().zip(&conveyed).zip(&mut self.withdrawals)
+        {
+            let LinkLaw::Source(series) = &link.law else { continue };
+            clock.entered += volume.max(0.0);
+            clock.left -= volume.min(0.0);
+            *asked -= series.integral(clock.time, end).min(0.0);
+            *found -= volume.min(0.0);
+        }
         now.passed = passed;
+        now.conveyed = conveyed;
         clock.volume = volume_balance.volume(&now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
         clock.last_step = end - clock.time;

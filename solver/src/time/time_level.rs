@@ -32,6 +32,9 @@ pub struct TimeLevel {
     /// By edge: the speed beyond that of its two columns.
     pub(crate) surpluses: Vec<f64>,
     pub(crate) tailwater: Vec<f64>,
+    /// By link: its discharge, and the volume that it conveyed in the step that led here.
+    pub link_discharges: Vec<f64>,
+    pub(crate) conveyed: Vec<f64>,
 }
 
 /// A flow to be extrapolated: `now`, plus a multiple of its change since `before`.
@@ -65,6 +68,8 @@ impl TimeLevel {
             passed: vec![0.0; edges],
             surpluses: vec![0.0; edges],
             tailwater: vec![f64::NAN; problem.boundary.outlets.len()],
+            link_discharges: vec![0.0; problem.structures.links.len()],
+            conveyed: vec![0.0; problem.structures.links.len()],
         };
         at_rest.find_levels(problem);
         at_rest
@@ -117,6 +122,7 @@ impl TimeLevel {
             self.fluxes[edge].copy_from_slice(fluxes);
         }
         self.tailwater.clone_from(&flow.tailwater);
+        self.link_discharges.clone_from(&flow.transfers.discharges);
     }
 
     /// The water level over a plan column, above the datum. Of an empty one it is the lowest ground.
@@ -158,6 +164,10 @@ impl TimeLevel {
         archive.numbers("tilt", Extent::Columns, &mut tilts);
         self.tilts = tilts.as_chunks().0.iter().map(|&[x, y]| Point::new(x, y)).collect();
         archive.numbers("tailwater", Extent::Common, &mut self.tailwater);
+        if !self.conveyed.is_empty() {
+            archive.numbers("link_discharge", Extent::Common, &mut self.link_discharges);
+            archive.numbers("conveyed", Extent::Common, &mut self.conveyed);
+        }
         archive.velocity(&mut self.velocity);
         archive.field("excess_pressure", Extent::Columns, &mut self.excess);
         for (name, field) in Turbulence::NAMES.into_iter().zip(self.turbulence.fields_mut()) {
@@ -175,7 +185,7 @@ impl Trend<'_> {
     /// Sets all of a flow but its grid.
     pub fn fill(&self, flow: &mut Flow) {
         let Self { now, before, .. } = *self;
-        let Flow { grid, velocity, pressure, turbulence, fluxes, tailwater } = flow;
+        let Flow { grid, velocity, pressure, turbulence, fluxes, tailwater, .. } = flow;
 
         velocity.resize(grid.columns.len());
         for field in [&mut *pressure, &mut fluxes.tops].into_iter().chain(turbulence.fields_mut()) {

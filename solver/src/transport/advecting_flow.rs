@@ -5,6 +5,7 @@ use crate::flow::{Flow, Problem};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{ColumnTerms, FaceTerms, PlanSolver};
 use crate::operators::{Fluxes, gradient_at};
+use crate::structures::{Link, Transfers};
 use crate::time::TimeStepper;
 
 /// The share of a steady flow's imbalance that may remain.
@@ -26,6 +27,7 @@ pub struct AdvectingFlow<'a> {
     pub flow: &'a Flow,
     pub grid: &'a Grid,
     pub fluxes: Fluxes,
+    pub transfers: Transfers,
     pub eddy_viscosity: Field,
     pub lines: &'a [LineEdges],
     /// The lines' wet edges.
@@ -41,9 +43,11 @@ impl<'a> AdvectingFlow<'a> {
     /// Takes a steady flow, and removes what is left of its imbalance.
     pub fn steady(problem: &'a Problem, flow: &'a Flow, lines: &'a [LineEdges]) -> Self {
         let mut fluxes = flow.fluxes.clone();
-        balance(&flow.grid, &mut fluxes);
+        let mut transfers = Transfers::default();
+        transfers.update(&problem.structures.links, &flow.grid, None);
+        balance(&flow.grid, &mut fluxes, &mut transfers, &problem.structures.links);
         let volumes = flow.grid.shape.columns.iter().map(|shape| shape.volume).collect();
-        Self::new(problem, flow, lines, fluxes, volumes, false)
+        Self::new(problem, flow, lines, fluxes, transfers, volumes, false)
     }
 
     /// Takes the flow over a run's last time step. The fluxes carry exactly the volumes of its
@@ -72,7 +76,10 @@ impl<'a> AdvectingFlow<'a> {
         }
         let volumes =
             grid.columns.iter().map(|column| column.area * before.depths[column.plan]).collect();
-        Self::new(stepper.problem(), flow, lines, fluxes, volumes, true)
+        let conveyed = now.conveyed.iter().map(|volume| volume / clock.last_step);
+        let transfers =
+            flow.transfers.with(&stepper.problem().structures.links, conveyed.collect(), grid);
+        Self::new(stepper.problem(), flow, lines, fluxes, transfers, volumes, true)
     }
 
     fn new(
@@ -80,13 +87,16 @@ impl<'a> AdvectingFlow<'a> {
         flow: &'a Flow,
         lines: &'a [LineEdges],
         mut fluxes: Fluxes,
+        transfers: Transfers,
         volumes: Vec<f64>,
         is_filling: bool,
     ) -> Self {
         let grid = &flow.grid;
         let mut leaving = Vec::new();
         fluxes.close_columns(grid);
-        tabulate(&mut leaving, grid.columns.len(), |column| fluxes.out_of(grid, column));
+        tabulate(&mut leaving, grid.columns.len(), |column| {
+            fluxes.out_of(grid, column) - transfers.gain(grid, column)
+        });
         let closure = problem.physics.closure;
         let mut eddy_viscosity = grid.column_field();
         for_each(&mut eddy_viscosity, |column, stack: &mut [Lanes]| {
@@ -107,6 +117,7 @@ impl<'a> AdvectingFlow<'a> {
             flow,
             grid,
             fluxes,
+            transfers,
             eddy_viscosity,
             lines,
             line_faces,
@@ -147,7 +158,7 @@ fn line_faces(problem: &Problem, grid: &Grid, lines: &[LineEdges]) -> Vec<Vec<(L
 }
 
 /// Leads each column's imbalance to the outflows, mostly through deep water.
-fn balance(grid: &Grid, fluxes: &mut Fluxes) {
+fn balance(grid: &Grid, fluxes: &mut Fluxes, transfers: &mut Transfers, links: &[Link]) {
     let mut faces = Vec::new();
     let mut solver = PlanSolver::default();
     let mut potential = Vec::new();
@@ -169,8 +180,12 @@ fn balance(grid: &Grid, fluxes: &mut Fluxes) {
         // This trace of storage keeps the equation regular for water with no way out.
         storage: 1e-12 * grid.shape.columns[column].depth.powi(2),
     });
+    let groups = transfers.couple(grid, &mut columns);
     solver.assemble(grid, &faces, &columns, &[]);
-    solver.solve(|column| -fluxes.out_of(grid, column), BALANCED, &mut potential);
+    solver.link(&groups);
+    let gain = |column: usize| transfers.gain(grid, column) - fluxes.out_of(grid, column);
+    solver.solve(gain, BALANCED, &mut potential);
+    transfers.correct(links, grid, &potential);
     let add = |stack: &mut [Lanes], discharge: f64| {
         grid.packs().for_each(|(p, pack)| stack[p] += pack.thickness * discharge);
     };

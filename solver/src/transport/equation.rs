@@ -7,6 +7,7 @@
 //! An inflow brings its discharge times its concentration. At an outflow, the water keeps the
 //! concentration that it has inside, whichever way it flows.
 
+use super::deliveries::Deliveries;
 use super::{AdvectingFlow, Budget, LineFace, Settling};
 use crate::field::{Field, LANES, Lanes, SpinWait, for_stacks, sum_owned};
 use crate::grid::{BoundaryKind, Grid};
@@ -57,6 +58,8 @@ pub struct Equation<'a> {
     pub mixing: Mixing,
     /// The concentration on each inflow boundary face.
     pub inflow: Field,
+    /// The concentration of each source's water, by link. It is zero where it is missing.
+    pub in_sources: Vec<f64>,
     /// The lower and upper bounds of the concentration.
     pub bounds: [f64; 2],
     pub decay: f64,
@@ -121,7 +124,12 @@ impl Equation<'_> {
         let mut enough = 0.0;
         let limit = if stage.is_some() { MOST_ITERATIONS } else { MOST_STEADY_ITERATIONS };
         let mut smooth_step = 0.0;
+        let mut best = (f64::MAX, values.clone());
         for iteration in 0..=limit {
+            // Anderson's method may stray far, and what settles from a stray value stays in the bed.
+            if iteration == limit {
+                std::mem::swap(values, &mut best.1);
+            }
             for_stacks!(&mut *values, |_, stack| {
                 stack.iter_mut().for_each(|value| *value = value.max(least).min(most))
             });
@@ -135,6 +143,10 @@ impl Equation<'_> {
             if is_settled || iteration == limit || residual.is_nan() {
                 work.has_fallen_short |= !is_settled;
                 break;
+            }
+            if residual < best.0 {
+                best.0 = residual;
+                best.1.clone_from(values);
             }
             work.system.solve::<Lanes, _>(
                 grid,
@@ -227,6 +239,7 @@ impl Equation<'_> {
     ) -> [f64; 2] {
         let advecting = self.advecting;
         let grid = self.advecting.grid;
+        let deliveries = Deliveries::new(advecting, values, &self.in_sources);
         let [residual, turnover] = self.transport(values).assemble(
             &mut work.system,
             self.scheme(&work.gradient, smooth_step),
@@ -239,6 +252,7 @@ impl Equation<'_> {
                     turnover = self.add_bed_exchange(settling, values, column, rows);
                 }
                 self.releases.add(column, rows);
+                deliveries.add(advecting, column, &values[column], rows);
                 let mut sink = self.decay * self.volume_at_end(column, stage);
                 if let Some(ImplicitStep { start, seconds, masses }) = stage {
                     sink += advecting.volume(column, *start) / seconds;
@@ -259,7 +273,8 @@ impl Equation<'_> {
                 [sum.sum(), turnover]
             },
         );
-        [residual, turnover + grid.communicator().sum(self.entering().iter().sum())]
+        let entering = self.entering().iter().sum::<f64>() + deliveries.entered;
+        [residual, turnover + grid.communicator().sum(entering)]
     }
 
     #[inline(always)]
@@ -337,6 +352,9 @@ impl Equation<'_> {
             .filter(|(_, face)| matches!(face.kind, BoundaryKind::Outflow(_)))
             .map(|(index, _)| index);
         let [entered, released] = self.entering();
+        let deliveries = Deliveries::new(self.advecting, values, &self.in_sources);
+        let entered = entered + deliveries.entered;
+        let left = outflows.map(out_of).sum::<f64>() + deliveries.left;
         let mut decayed = 0.0;
         let mut settled = 0.0;
         for column in grid.halo.owned().filter(|_| self.decay > 0.0 || self.settling.is_some()) {
@@ -347,7 +365,6 @@ impl Equation<'_> {
         }
         let lines =
             self.advecting.line_faces.iter().map(|line| line.iter().map(passing).sum()).collect();
-        Budget { entered, released, left: outflows.map(out_of).sum(), decayed, settled, lines }
-            .of_all(grid.communicator())
+        Budget { entered, released, left, decayed, settled, lines }.of_all(grid.communicator())
     }
 }

@@ -2,6 +2,7 @@
 
 mod advecting_flow;
 mod budget;
+mod deliveries;
 mod equation;
 mod plume;
 mod scalar_field;

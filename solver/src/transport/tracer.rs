@@ -15,6 +15,8 @@ pub struct Tracer {
     pub unit: String,
     /// Its concentration, by inflow.
     pub inflows: Vec<Series>,
+    /// Its concentration in the water of each source. The sources are the first links.
+    pub in_sources: Vec<Series>,
     /// Its concentration at time 0, unless that is the steady one.
     pub initial: Option<f64>,
     /// The rate of first-order decay, in 1/s.
@@ -26,7 +28,10 @@ pub struct Tracer {
 
 impl Tracer {
     pub fn series(&self) -> impl Iterator<Item = &Series> {
-        self.inflows.iter().chain(self.sources.iter().map(|source| &source.rate))
+        self.inflows
+            .iter()
+            .chain(&self.in_sources)
+            .chain(self.sources.iter().map(|source| &source.rate))
     }
 
     /// The lower and upper bounds of its concentration.
@@ -34,6 +39,7 @@ impl Tracer {
         let given = self
             .inflows
             .iter()
+            .chain(&self.in_sources)
             .flat_map(|series| [series.lowest(), series.highest()])
             .chain(self.initial);
         let [least, most] =
@@ -79,6 +85,7 @@ impl Tracer {
             advecting,
             mixing,
             inflow,
+            in_sources: self.in_sources.iter().map(value).collect(),
             bounds,
             decay,
             settling,

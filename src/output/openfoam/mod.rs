@@ -43,6 +43,12 @@ pub(crate) fn write(results: &Results, folder: &Path) -> Result<Vec<String>, Err
             "renew them with `polyriver run --resume`",
         )
     })?;
+    if setting.has_structures {
+        return Err(refuse(
+            "the structures, sources or rain of this run have no counterpart in OpenFOAM",
+            "export a run without them",
+        ));
+    }
     if !flow.level.iter().chain(&flow.u).all(|value| value.is_finite()) {
         return Err(refuse("this flow has diverged", "export a run that converged"));
     }

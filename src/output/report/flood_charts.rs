@@ -40,7 +40,12 @@ fn extremes(results: &Results, traces: usize, end: f64) -> io::Result<Vec<Extrem
 fn chart_of(trace: &Trace) -> Option<[String; 2]> {
     let what = trace.substance.as_ref().map_or("", |substance| &substance[0]);
     let (caption, quantity) = match trace.of {
-        Traced::Inflow | Traced::Outflow => ("Into and out of the reach".into(), "Discharge"),
+        Traced::Conveyed => ("Through the structures and sources".into(), "Discharge"),
+        Traced::Before => ("Before the structures".into(), "Water level"),
+        Traced::Behind => ("Behind the structures".into(), "Water level"),
+        Traced::Inflow | Traced::Outflow | Traced::OneOutflow => {
+            ("Into and out of the reach".into(), "Discharge")
+        }
         Traced::Level => ("At the gauges".into(), "Water level"),
         Traced::Discharge => ("Through the lines".into(), "Discharge"),
         Traced::Bed => ("The bed at the gauges".into(), "Elevation"),

@@ -204,6 +204,7 @@ fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::R
         });
         page.table(Some(["", "level, m", "depth, m", "speed, m/s"]), rows)?;
     }
+    write_structures(page, summary)?;
     if !summary.lines.is_empty() {
         page.heading("lines", "Discharge through lines")?;
         let rows = summary.lines.iter().map(|line| {
@@ -214,6 +215,60 @@ fn write_records(page: &mut Page, results: &Results, summary: &Summary) -> io::R
         page.table(Some(["", "m³/s", "towards its left", "towards its right", ""]), rows)?;
     }
     Ok(())
+}
+
+fn write_structures(page: &mut Page, summary: &Summary) -> io::Result<()> {
+    if summary.structures.is_empty() {
+        return Ok(());
+    }
+    let metres = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.3}"));
+    let all = summary.structures.iter();
+    page.heading("structures", "Structures and sources")?;
+    if summary.event.is_some() {
+        let rows = all.map(|one| {
+            let peak = rounded(one.peak_discharge.unwrap_or(0.0), 4);
+            let [level, freeboard] = [one.max_headwater, one.min_freeboard].map(metres);
+            [
+                one.name.clone(),
+                one.kind.to_string(),
+                peak,
+                level,
+                freeboard,
+                one.worded_regime().into(),
+            ]
+        });
+        return page.table(
+            Some(["", "", "peak, m³/s", "highest level, m", "least freeboard, m", "at the end"]),
+            rows,
+        );
+    }
+    let rows = all.map(|one| {
+        let [head, tail, loss, freeboard] =
+            [one.headwater, one.tailwater, one.head_loss, one.freeboard].map(metres);
+        [
+            one.name.clone(),
+            one.kind.to_string(),
+            rounded(one.discharge, 4),
+            head,
+            tail,
+            loss,
+            freeboard,
+            one.worded_regime().into(),
+        ]
+    });
+    page.table(
+        Some([
+            "",
+            "",
+            "m³/s",
+            "headwater, m",
+            "tailwater, m",
+            "head loss, m",
+            "freeboard, m",
+            "regime",
+        ]),
+        rows,
+    )
 }
 
 fn write_profiles(

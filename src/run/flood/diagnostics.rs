@@ -6,7 +6,7 @@ use polyriver_solver::time::{Solves, TimeStepper};
 use super::recorder::Recorder;
 use crate::numerals::{rounded, span};
 use crate::results::{Event, Passage, Results, Summary, Traced};
-use crate::run::{diagnostics, overtopping, ranks, warnings};
+use crate::run::{diagnostics, overtopping, ranks, structures, warnings};
 use crate::setup::CaseInputs;
 use crate::setup::lines::PlacedLine;
 
@@ -68,6 +68,8 @@ pub(super) fn describe(
         ..line.passage(|edge| stepper.now.discharge(edge))
     };
     summary.lines = recorder.placed_lines().iter().map(passage).collect();
+    summary.outflows = structures::outflows(problem, &|edge| stepper.now.discharge(edge));
+    structures::of_flood(summary, &inputs.structures.labels, stepper, &flood.head.traces);
     results
         .highest()
         .inspect(|highest| diagnostics::compare(summary, &inputs.monitoring.observations, highest));

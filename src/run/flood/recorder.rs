@@ -15,7 +15,7 @@ use crate::results::{
 };
 use crate::run::constituents::Constituents;
 use crate::run::warnings::{self, of_lost_gauge};
-use crate::run::{boundary_checks, ranks, storing};
+use crate::run::{boundary_checks, ranks, storing, structures};
 use crate::setup::CaseInputs;
 use crate::setup::lines::PlacedLine;
 
@@ -62,6 +62,11 @@ impl<'a> Recorder<'a> {
         let placed_lines: Vec<PlacedLine> =
             inputs.monitoring.lines.iter().map(|line| line.on(problem)).collect();
         placed_lines.iter().for_each(|line| trace(line.name, Traced::Discharge));
+        let outflows = problem.boundary.outlets.len();
+        for number in (1..=outflows).filter(|_| outflows > 1) {
+            trace(&format!("outflow {number}"), Traced::OneOutflow);
+        }
+        flood.head.traces.extend(structures::traces(&inputs.structures.labels));
         let (gauges, places) = gauges.into_iter().unzip();
         flood.head.gauges = places;
         flood.head.start = inputs.openings.period.start.map(|date| date.seconds);
@@ -153,6 +158,10 @@ impl<'a> Recorder<'a> {
         rows.extend(
             self.placed_lines.iter().map(|line| line.passage(|edge| now.discharge(edge)).discharge),
         );
+        if head.traces.iter().any(|trace| trace.of == Traced::OneOutflow) {
+            rows.extend(structures::outflows(problem, &|edge| now.discharge(edge)));
+        }
+        rows.extend(structures::row(&self.inputs.structures.labels, stepper));
         if let Some(constituents) = &self.constituents {
             let read = |gauge: usize, value: &dyn Fn(usize) -> f64| {
                 self.gauges[gauge].concentration(problem, value)

@@ -11,21 +11,22 @@ use super::restart;
 use crate::Error;
 use crate::case::Coupling;
 use crate::numerals::span;
-use crate::results::{Fingerprint, Flood, FloodHead, Restart, Results, Summary};
+use crate::results::{
+    Fingerprint, Flood, FloodHead, Restart, Results, StructureKind, Summary, Traced,
+};
 use crate::run::constituents::Constituents;
 use crate::run::{Observer, Sequence};
 use crate::setup::openings::FloodPhase;
 use crate::setup::outlets::lowest_bed;
+use crate::setup::structures::Label;
 use crate::setup::{CaseInputs, partition, problem};
 
 pub(in crate::run) fn is_from_steady(inputs: &CaseInputs) -> bool {
-    !inputs.is_at_rest()
-        && inputs
-            .openings
-            .discharges
-            .iter()
-            .flatten()
-            .any(|series| FloodPhase::Start.of(series) > 0.0)
+    let openings = &inputs.openings;
+    // Rain begins at time 0, on the land as it then is.
+    let sources = openings.supplies.iter().filter_map(|(place, series)| place.and(Some(series)));
+    let mut feeds = openings.discharges.iter().flatten().chain(sources);
+    !inputs.is_at_rest() && feeds.any(|series| FloodPhase::Start.of(series) > 0.0)
 }
 
 /// The first level of each plan column, above the datum. Without a level in the case, only the tailwater
@@ -48,7 +49,7 @@ pub(in crate::run) fn levels_at_rest(
     if tailwater.is_some() {
         drain_cut_off(problem, &mut levels);
     }
-    let is_fed = inputs.openings.discharges.iter().flatten().any(|series| series.highest() > 0.0)
+    let is_fed = inputs.openings.feeds().any(|series| series.highest() > 0.0)
         || inputs.openings.outlets.iter().any(|(outlet, _)| *outlet == Outlet::Level);
     if !is_fed && levels.iter().all(Option::is_none) {
         let floors = (0..levels.len()).map(|column| problem.floor(column));
@@ -97,6 +98,7 @@ pub(super) fn steady(
         let floor = lowest_bed(&first.plan, Across::Outflow(number));
         *level = level.max(floor + 1e-3);
     }
+    inputs.structures.rain_link().into_iter().for_each(|rain| first.structures.links[rain].pause());
     let mut sequence = Sequence::new(observe, first.numerics.tolerance);
     let solution = sequence.solve(inputs, spec, &mut first, Some(cuts), earlier, None)?;
     Ok((solution, sequence.history))
@@ -110,7 +112,22 @@ fn coupling(inputs: &CaseInputs) -> Option<Coupling> {
 
 /// A quasi-steady run needs a flow at all times.
 pub(in crate::run) fn require_flow(inputs: &CaseInputs) -> Result<(), InputError> {
-    let inflows = || inputs.openings.discharges.iter().flatten();
+    let is_sudden =
+        |label: &&Label| matches!(label.kind, StructureKind::Breach | StructureKind::Pump);
+    if let Some(label) = inputs
+        .structures
+        .labels
+        .iter()
+        .find(is_sudden)
+        .filter(|_| coupling(inputs) == Some(Coupling::QuasiSteady))
+    {
+        let problem =
+            format!("{} acts suddenly, which a quasi-steady run cannot follow", label.worded());
+        return Err(
+            InputError::new(problem, "let the coupling be \"unsteady\"").at("sediment.coupling")
+        );
+    }
+    let inflows = || inputs.openings.feeds();
     let mut times =
         inflows().flat_map(|series| series.between(0.0, inputs.openings.period.end.unwrap_or(0.0)));
     let ever_stops = times.any(|[time, _]| inflows().all(|series| series.at(time) == 0.0));
@@ -200,11 +217,15 @@ pub(super) fn resume<'a>(
         return Err(refuse("the earlier results are not those of a flood"));
     };
     recorder.take_on(Constituents::new(inputs, &problem, &[], head.clock.depth));
+    // Earlier releases recorded only the sum of the outflows.
+    if head.traces.iter().all(|trace| trace.of != Traced::OneOutflow) {
+        recorder.flood.head.traces.retain(|trace| trace.of != Traced::OneOutflow);
+    }
     let names =
         |flood: &Flood| flood.head.traces.iter().map(|trace| trace.heading()).collect::<Vec<_>>();
     if names(flood) != names(&recorder.flood) || head.gauges != recorder.flood.head.gauges {
         return Err(refuse(
-            "the earlier run had other `output.gauges`, `output.lines`, `tracers` or `sediment`",
+            "the earlier run had other `output.gauges`, `output.lines`, structures, `tracers` or `sediment`",
         ));
     }
     if coupling(inputs)

@@ -1,5 +1,6 @@
 //! Terrain as rows of pixels, of which only a window is read.
 
+pub(crate) mod classes;
 pub(super) mod esri_ascii;
 pub(super) mod geotiff;
 mod sidecar;
@@ -157,6 +158,10 @@ impl Windowed for Raster {
 
     fn is_raster(&self) -> bool {
         true
+    }
+
+    fn classes(&self, bounds: Bounds) -> Option<Result<classes::ClassGrid>> {
+        Some(classes::ClassGrid::read(self, bounds))
     }
 
     fn read(&self, window: &Window, unit: Unit, notes: &mut Notes) -> Result<Heights> {

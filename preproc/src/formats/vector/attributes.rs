@@ -35,6 +35,12 @@ impl Drawing {
                 self.take_unit(heading, file)?;
                 part.points.iter_mut().for_each(|point| point.z = z);
             }
+            if file.keeps_attributes {
+                let named = |(heading, value): &(&Heading, String)| {
+                    (heading.written.clone(), value.clone())
+                };
+                part.attributes = attributes.iter().map(named).collect();
+            }
             self.features.push(part);
         }
         Ok(())

@@ -59,6 +59,7 @@ impl Boundaries {
     /// discharge is known, and the control is chosen for that discharge.
     pub fn set_outflows(&mut self, problem: &Problem, flow: &mut Flow, is_steady: bool) {
         let grid = &flow.grid;
+        let discharge = flow.discharge(problem);
         let before: Vec<Control> = self.outflows.drain(..).map(|outflow| outflow.control).collect();
         let leaving = |number: usize| {
             flow.fluxes.leaving(grid, |kind| kind == BoundaryKind::Outflow(number)).max(1e-30)
@@ -93,7 +94,7 @@ impl Boundaries {
                 _ => *tailwater,
             };
             let share =
-                if is_steady { problem.discharge() / leaving.iter().sum::<f64>() } else { 1.0 };
+                if is_steady { discharge.max(0.0) / leaving.iter().sum::<f64>() } else { 1.0 };
             let control = match problem.physics.surface {
                 Surface::Free => {
                     section.control(leaving[number] * share, now, wanted, before.get(number))
@@ -110,11 +111,9 @@ impl Boundaries {
                 // All that enters leaves here, so the level need not wait for the reach to fill or
                 // drain.
                 (_, Outlet::Slope(_) | Outlet::Rating(_))
-                    if is_steady
-                        && problem.boundary.outlets.len() == 1
-                        && problem.discharge() > 0.0 =>
+                    if is_steady && problem.boundary.outlets.len() == 1 && discharge > 0.0 =>
                 {
-                    *tailwater = section.rated_level(problem, outlet, now, *tailwater)
+                    *tailwater = section.rated_level(problem, outlet, discharge, now, *tailwater)
                 }
                 _ => {
                     *tailwater = tailwater.max(now - 0.8 * section.deepest());

@@ -114,14 +114,19 @@ impl OpeningSection<'_> {
 
     /// The level at which an outlet passes the whole discharge, by Newton's method from the `last`
     /// one. The water stands at `now`.
-    pub fn rated_level(&self, problem: &Problem, outlet: &Outlet, now: f64, last: f64) -> f64 {
+    pub fn rated_level(
+        &self,
+        problem: &Problem,
+        outlet: &Outlet,
+        discharge: f64,
+        now: f64,
+        last: f64,
+    ) -> f64 {
         const STEPS: usize = 3;
-        let most = 0.25 * (self.deepest() + self.critical_rise(problem.discharge()).max(0.0));
+        let most = 0.25 * (self.deepest() + self.critical_rise(discharge).max(0.0));
         (0..STEPS).fold(last.max(now - 2.0 * most), |level, _| {
             let [passing, growth] = self.rating(problem, outlet, now, level);
-            level
-                + ((problem.discharge() - passing) / growth.max(f64::MIN_POSITIVE))
-                    .clamp(-most, most)
+            level + ((discharge - passing) / growth.max(f64::MIN_POSITIVE)).clamp(-most, most)
         })
     }
 }

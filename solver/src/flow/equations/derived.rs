@@ -1,6 +1,8 @@
 //! The values that are derived from the flow for the equations: gradients, eddy viscosity, boundary
 //! conditions and wall functions.
 
+use std::sync::Arc;
+
 use polyriver_plan::Point;
 
 use super::canopy_drag;
@@ -11,7 +13,7 @@ use crate::field::{Field, Lanes, Vector, sum_owned};
 use crate::flow::Formulation;
 use crate::flow::boundary::conditions::Boundaries;
 use crate::flow::{Flow, Problem, Surface};
-use crate::grid::Grid;
+use crate::grid::{Grid, Spread};
 use crate::operators::{Bdf2Term, Gradient};
 use crate::turbulence::{Turbulence, WallLaws};
 
@@ -32,6 +34,8 @@ pub struct Past {
     pub turbulence: Turbulence,
     /// By plan edge: see [`super::rhie_chow::surpluses`].
     pub surpluses: Vec<f64>,
+    /// The ends of the links keep their columns throughout a step, as its volume balance needs.
+    pub spread: Arc<Spread>,
 }
 
 pub struct Derived {
@@ -81,10 +85,9 @@ impl Derived {
         self.past = Some(past);
     }
 
-    /// The discharge that a column takes out of the flow through its faces, which is the one source
-    /// term of continuity. It is the water that the column stores in a step of time.
+    /// The discharge that a column stores in a step of time, in m³/s.
     #[inline(always)]
-    pub fn withdrawn(&self, grid: &Grid, column: usize) -> f64 {
+    pub fn stored(&self, grid: &Grid, column: usize) -> f64 {
         self.past.as_ref().map_or(0.0, |past| past.bdf2.stored(grid, column))
     }
 
@@ -96,6 +99,8 @@ impl Derived {
     /// Brings all derived values up to date with the flow and its grid, and sets the fluxes at the
     /// inflows.
     pub fn update(&mut self, problem: &Problem, flow: &mut Flow) {
+        let fixed = self.past.as_ref().map(|past| &past.spread);
+        flow.transfers.update(&problem.structures.links, &flow.grid, fixed);
         self.boundaries.set_inflows(problem, &flow.grid, &mut flow.fluxes.boundary_faces);
         self.boundaries.set_outflows(problem, flow, self.formulation.is_steady);
         let flow = &*flow;

@@ -13,6 +13,7 @@
 use super::canopy_drag;
 use super::damping::{self, Drag, Resistance, Response, StepLimit};
 use super::derived::Derived;
+use crate::GRAVITY;
 use crate::field::{Field, Lanes, Quantity, Vector};
 use crate::flow::Relaxation;
 use crate::flow::{Flow, Problem, Scheme};
@@ -141,6 +142,7 @@ fn complete(
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     add_outflows(flow, column, rows);
+    add_links(flow, column, rows);
     let exchange = rows.iter().fold(Lanes::ZERO, |sum, row| sum + row.sideways()).sum();
     add_body_forces(problem, flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
@@ -208,6 +210,23 @@ fn add_outflows(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
             row.residual -= flow.velocity.at(column, p) * lost;
             row.diagonal += lost.max(0.0);
         }
+    }
+}
+
+/// The water of a source starts from rest. That of a culvert or pump moves along the barrel at both ends,
+/// as fast as it passes the channel there but no faster than a wave. So its jet is lost at the exit.
+#[inline(always)]
+fn add_links(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
+    let grid = &flow.grid;
+    let Some(gain) = flow.transfers.at(grid, column).filter(|gain| gain.guided > 0.0) else {
+        return;
+    };
+    let fastest = gain.guided * (GRAVITY * grid.shape.columns[column].depth).sqrt();
+    let brought =
+        Vector::horizontal(gain.momentum, (fastest / gain.momentum.length().max(fastest)).into());
+    for ((p, pack), row) in grid.packs().zip(rows) {
+        row.residual += (brought - flow.velocity.at(column, p) * gain.guided) * pack.thickness;
+        row.diagonal += pack.thickness * gain.guided;
     }
 }
 

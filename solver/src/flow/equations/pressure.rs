@@ -107,8 +107,9 @@ impl Projection {
         self.follow_ratings(flow, derived);
         let imbalance = rhie_chow::gains(flow, derived, momentum, &mut self.poisson.values);
         self.set_columns(&flow.grid, derived, &momentum.responses, rise);
+        self.poisson.links = flow.transfers.couple(&flow.grid, &mut self.poisson.columns);
         self.solve(flow, derived, surface, derived.rate() * rise);
-        self.correct_fluxes(flow, derived);
+        self.correct_fluxes(problem, flow, derived);
         self.correct_cells(problem, flow, derived, &momentum.responses, couplings);
         flow.grid.halo.exchange(&mut [&mut flow.velocity, &mut flow.pressure]);
         imbalance
@@ -156,12 +157,16 @@ impl Projection {
     /// Removes what is left of each column's imbalance, with the last matrix and at fixed levels.
     /// The water that this matrix would store remains as an imbalance.
     pub fn balance(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
-        let Flow { grid, fluxes, .. } = &*flow;
-        let gain = |column: usize| -fluxes.out_of(grid, column) - derived.withdrawn(grid, column);
+        let Flow { grid, fluxes, transfers, .. } = &*flow;
+        let gain = |column: usize| {
+            transfers.gain(grid, column)
+                - fluxes.out_of(grid, column)
+                - derived.stored(grid, column)
+        };
         self.poisson
             .solve_again(gain, if problem.physics.surface == Surface::Free { 1e-4 } else { 1e-9 });
         self.rating_responses.iter_mut().for_each(|response| response.shift = 0.0);
-        self.correct_fluxes(flow, derived);
+        self.correct_fluxes(problem, flow, derived);
     }
 
     /// Where an outflow's level follows its discharge, takes a Newton step for that level.
@@ -224,7 +229,7 @@ impl Projection {
         }
     }
 
-    fn correct_fluxes(&mut self, flow: &mut Flow, derived: &Derived) {
+    fn correct_fluxes(&mut self, problem: &Problem, flow: &mut Flow, derived: &Derived) {
         let grid = &flow.grid;
         let potential = &self.poisson;
         let Poisson { mean, faces, groups, .. } = potential;
@@ -254,6 +259,7 @@ impl Projection {
                 }
             }
         }
+        flow.transfers.correct(&problem.structures.links, grid, mean);
         grid.face_halo.exchange(&mut [&mut flow.fluxes.faces]);
         flow.fluxes.close_columns(grid);
     }

@@ -217,8 +217,13 @@ fn structure_face(predictor: &Predictor, index: usize, fluxes: &mut [Lanes]) -> 
     let Predictor { grid, velocity, pressure, derived, responses, rise } = *predictor;
     let face = &grid.faces[index];
     let [a, b] = face.columns;
+    let FaceShape { weight, ratios, .. } = grid.shape.faces[index];
     let depths = face.columns.map(|column| grid.shape.columns[column].depth);
-    let mean_depth = (depths[0] + depths[1]) / 2.0;
+    // A weir works with discharges per width, and a section with speeds.
+    let (scales, mean_depth) = match face.crest() {
+        Some(_) => (depths.map(|depth| depth / 2.0), (depths[0] + depths[1]) / 2.0),
+        None => ([(1.0 - weight) * ratios[0], weight * ratios[1]], 1.0),
+    };
     // A structure holds no water that would take time to get going, so the time term is taken out.
     let rhie_chow = |column: usize| (responses[column].rhie_chow.recip() - derived.rate()).recip();
     let simplec = |column: usize| match derived.formulation.is_steady {
@@ -230,10 +235,10 @@ fn structure_face(predictor: &Predictor, index: usize, fluxes: &mut [Lanes]) -> 
     let normal_velocity =
         |end: usize, p: usize| velocity.at(face.columns[end], p).along(face.normal);
     let unhindered = |p: usize| {
-        let through = |end: usize| normal_velocity(end, p) * depths[end];
+        let through = |end: usize| normal_velocity(end, p) * scales[end];
         let expected = |column: usize| derived.pressure_gradient[column][p].over(face.span);
         let ripple = pressure.at(b, p) - pressure.at(a, p) - (expected(a) + expected(b)) * 0.5;
-        (through(0) + through(1)) * 0.5 - ripple * damping
+        through(0) + through(1) - ripple * damping
     };
     let approach = Approach {
         unhindered: &unhindered,
@@ -312,7 +317,8 @@ pub fn gains(
         let mut lower = Lanes::ZERO;
         let mut sum = Lanes::ZERO;
         // Seen from fixed cells, what a column stores leaves through its surface.
-        let stored = derived.withdrawn(grid, column);
+        let stored = derived.stored(grid, column);
+        let linked = flow.transfers.gain(grid, column);
         for (p, pack) in grid.packs() {
             let next = (p + 1).min(gains.len() - 1);
             let stiffness = pack.at_top(stiffness[p], above(stiffness, p)) + pack.filler;
@@ -327,7 +333,7 @@ pub fn gains(
             let top = speed * pack.covered * shape.area;
             let gain = below(top, lower)
                 - top
-                - pack.at_surface * stored
+                - (pack.at_surface * stored - pack.thickness * linked)
                 - Fluxes::sideways(
                     grid,
                     &flow.fluxes.faces,

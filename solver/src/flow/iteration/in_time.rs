@@ -25,6 +25,7 @@ impl Solver<'_> {
         {
             grid.reconnect(&problem.plan, problem.datum, levels);
         }
+        grid.sections.clone_from(&problem.structures.sections);
         grid.tilts.copy_from_slice(tilts);
         grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
         fill(&mut self.flow);

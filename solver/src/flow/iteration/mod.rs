@@ -240,7 +240,7 @@ impl<'a> Solver<'a> {
         let grid = &self.flow.grid;
         // The intervals grow, so that no land can keep leaving the grid and coming back.
         if iteration >= REGRID_EVERY && iteration.is_power_of_two() {
-            let mut levels = wetting::fed_levels(&self.flow);
+            let mut levels = wetting::fed_levels(&self.problem, &self.flow);
             wetting::add_rim(&self.problem, &mut levels, &grid.tilts);
             let kept = self.problem.part.columns.sum(|column| f64::from(levels[column].is_some()));
             if kept > 0.0 && kept < WORTH_DROPPING * grid.halo.total() as f64 {
@@ -297,7 +297,7 @@ impl<'a> Solver<'a> {
         let least_friction = 1e-3 * scales.speed.powi(2) * scales.area;
         let throughflow =
             scales.speed * scales.depth * (scales.area * grid.halo.total() as f64).sqrt();
-        let discharge = self.problem.discharge();
+        let discharge = self.flow.discharge(&self.problem);
         let outflow =
             self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Outflow(_)));
         Progress {
@@ -306,7 +306,8 @@ impl<'a> Solver<'a> {
             continuity: imbalance / throughflow,
             turbulence: energy.residual / energy.dissipation.max(least_friction * scales.speed),
             level: rise / scales.depth,
-            inflow: -self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Inflow(_))),
+            inflow: self.flow.transfers.supplied(&self.problem.structures.links)
+                - self.flow.fluxes.leaving(grid, |kind| matches!(kind, BoundaryKind::Inflow(_))),
             outflow,
             tolerance: self.problem.numerics.tolerance,
             time: None,

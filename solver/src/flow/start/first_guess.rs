@@ -12,6 +12,7 @@ use crate::flow::surface::wetting::FILM;
 use crate::flow::{Flow, Problem, Surface};
 use crate::grid::{BoundaryKind, Grid};
 use crate::linear::{ColumnTerms, FaceTerms, Poisson, Reduction};
+use crate::structures::{LinkLaw, Transfers};
 use crate::turbulence::{Eddies, Equilibrium};
 
 /// The largest Froude number of a first guess. A potential flow has no bound where the guessed surface
@@ -40,7 +41,8 @@ pub fn first_levels(problem: &Problem, mut surface: Vec<f64>) -> Result<Vec<Opti
     }
     // An inflow's line may span a whole valley. A hollow on it that the river does not reach would
     // be given a share of the discharge, and fill until it spilled.
-    match problem.boundary.inflows.iter().all(|inflow| inflow.discharge > 0.0) {
+    let inflows = &problem.boundary.inflows;
+    match !inflows.is_empty() && inflows.iter().all(|inflow| inflow.discharge > 0.0) {
         true => drain_ponds(problem, &mut levels),
         false => drain_cut_off(problem, &mut levels),
     }
@@ -74,6 +76,34 @@ pub(crate) fn stream<'a>(
         };
         (Vector { z, ..level }, stream.turbulence(pack.centre).bounded())
     })
+}
+
+/// Adds the links to the potential flow: a culvert that has water as one more face, and any other
+/// with its discharge.
+fn link_up(problem: &Problem, grid: &Grid, poisson: &mut Poisson) {
+    let links = &problem.structures.links;
+    if links.is_empty() {
+        return;
+    }
+    let mut transfers = Transfers::default();
+    transfers.update(links, grid, None);
+    let widest = poisson.faces.iter().map(|face| face.conductance).fold(0.0, f64::max);
+    let conductance = GRAVITY * grid.communicator().max(widest);
+    let mut discharges = transfers.discharges.clone();
+    for ((link, discharge), growths) in
+        links.iter().zip(&mut discharges).zip(&mut transfers.growths)
+    {
+        let is_face = matches!(link.law, LinkLaw::Culvert(_)) && *discharge != 0.0;
+        (*discharge, *growths) =
+            if is_face { (0.0, [conductance; 2]) } else { (*discharge, [0.0; 2]) };
+    }
+    let transfers = transfers.with(links, discharges, grid);
+    poisson.links = transfers.couple(grid, &mut poisson.columns);
+    for_each(&mut poisson.values, |column, sources| {
+        for (p, pack) in grid.packs() {
+            sources[p] = sources[p] + (pack.thickness * transfers.gain(grid, column)).into();
+        }
+    });
 }
 
 impl Flow {
@@ -130,6 +160,7 @@ impl Flow {
                 BoundaryKind::Wall => {}
             }
         }
+        link_up(problem, grid, &mut poisson);
         poisson.solve(grid, Reduction { mean: 1e-4, rest: 1.0 });
         let potential = &poisson.mean;
 

@@ -1,27 +1,39 @@
-//! The first guess at the surface where crests divide the water. The 1D backwater curve knows
+//! The first guess at the surface where structures divide the water. The 1D backwater curve knows
 //! nothing of them, and the first iterations diverge if a drop is missing or in the wrong place.
 
 use polyriver_plan::{Across, bisect};
 
+use crate::curves::bed_between;
 use crate::flow::Problem;
-use crate::grid::sill;
-use crate::structures::weir;
+use crate::grid::{Section, Stage, sill};
+use crate::structures::{Link, from_still_water, weir};
 
 /// The most weirs in a row that an inflow is followed over.
 const MOST_STEPS: usize = 50;
 
-/// A neighbouring plan column, with the crest on the shared edge and that edge's length.
+/// A plan column that water can get to from another, and what it must pass on its way.
 #[derive(Clone, Copy)]
-struct Neighbour {
+struct Neighbour<'a> {
     to: usize,
-    crest: Option<f64>,
-    length: f64,
+    obstacle: Option<Obstacle<'a>>,
 }
 
-struct Pools {
+#[derive(Clone, Copy)]
+enum Obstacle<'a> {
+    Weir {
+        crest: f64,
+        length: f64,
+    },
+    Section(&'a Section),
+    /// A link, and the end at which the water enters it.
+    Link(&'a Link, usize),
+}
+
+struct Pools<'a> {
+    problem: &'a Problem,
     /// The lowest ground of each column.
     bed: Vec<f64>,
-    neighbours: Vec<Vec<Neighbour>>,
+    neighbours: Vec<Vec<Neighbour<'a>>>,
     is_outflow: Vec<bool>,
 }
 
@@ -29,7 +41,11 @@ struct Pools {
 /// own outflow. `levels` are by plan column, in the survey's datum.
 pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     let plan = &problem.plan;
-    if (0..plan.edges().len()).all(|edge| sill(plan, edge).is_none()) {
+    let structures = &problem.structures;
+    if (0..plan.edges().len()).all(|edge| sill(plan, edge).is_none())
+        && structures.barriers.is_empty()
+        && structures.links.iter().all(Link::is_source)
+    {
         return;
     }
     let at = |opening: Across| -> Vec<usize> {
@@ -37,11 +53,18 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
     };
     let pools = Pools::new(problem);
     let mut is_river = vec![false; levels.len()];
-    for opening in
-        (0..problem.boundary.inflows.len()).map(Across::Inflow).chain([Across::Outflow(0)])
-    {
+    let inflows = problem.boundary.inflows.iter().enumerate();
+    let inflows = inflows.map(|(number, inflow)| (at(Across::Inflow(number)), inflow.discharge));
+    // Rain feeds no one pool.
+    let sources = structures
+        .links
+        .iter()
+        .filter(|link| link.supply() > 0.0 && link.ends[1].columns.len() < levels.len());
+    let feeds: Vec<(Vec<usize>, f64)> =
+        inflows.chain(sources.map(|link| (link.columns().collect(), link.supply()))).collect();
+    for columns in feeds.iter().map(|feed| &feed.0).chain([&at(Across::Outflow(0))]) {
         pools
-            .flood(&at(opening), levels, f64::MIN)
+            .flood(columns, levels, f64::MIN)
             .into_iter()
             .for_each(|column| is_river[column] = true);
     }
@@ -52,21 +75,21 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
         }
     }
     // The second round knows the tailwater of each weir.
-    for (number, inflow) in
-        [(); 2].iter().flat_map(|()| problem.boundary.inflows.iter().enumerate())
-    {
-        let mut sources = at(Across::Inflow(number));
+    for (columns, discharge) in feeds.iter().chain(&feeds) {
+        let mut sources = columns.clone();
         let mut is_passed = vec![false; levels.len()];
         for _ in 0..MOST_STEPS {
-            sources = pools.dam(&sources, inflow.discharge, levels, &mut is_passed);
+            sources = pools.dam(&sources, *discharge, levels, &mut is_passed);
         }
     }
 }
 
-impl Pools {
-    fn new(Problem { plan, curves, .. }: &Problem) -> Self {
+impl<'a> Pools<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let Problem { plan, curves, structures, .. } = problem;
         let columns = plan.seeds().len();
         let mut pools = Self {
+            problem,
             bed: (0..columns).map(|column| curves.floor(plan, column)).collect(),
             neighbours: vec![Vec::new(); columns],
             is_outflow: vec![false; columns],
@@ -74,13 +97,39 @@ impl Pools {
         for (index, edge) in plan.edges().iter().enumerate() {
             let length = plan.length(edge);
             if let Across::Column(other) = edge.across {
-                let crest = sill(plan, index);
-                pools.neighbours[edge.column].push(Neighbour { to: other, crest, length });
-                pools.neighbours[other].push(Neighbour { to: edge.column, crest, length });
+                let weir = sill(plan, index).map(|crest| Obstacle::Weir { crest, length });
+                let obstacle = structures.sections.on(index).map(Obstacle::Section).or(weir);
+                pools.neighbours[edge.column].push(Neighbour { to: other, obstacle });
+                pools.neighbours[other].push(Neighbour { to: edge.column, obstacle });
             }
             pools.is_outflow[edge.column] |= matches!(edge.across, Across::Outflow(_));
         }
+        for link in &structures.links {
+            let [first, second] = link.ends.each_ref().map(|end| end.columns.first());
+            let Some((&(first, ..), &(second, ..))) = first.zip(second) else { continue };
+            pools.neighbours[first]
+                .push(Neighbour { to: second, obstacle: Some(Obstacle::Link(link, 0)) });
+            pools.neighbours[second]
+                .push(Neighbour { to: first, obstacle: Some(Obstacle::Link(link, 1)) });
+        }
         pools
+    }
+
+    /// The discharge past an obstacle between still waters, over columns whose higher floor is `floor`.
+    fn discharge(&self, obstacle: Obstacle, levels: [f64; 2], floor: f64) -> f64 {
+        let Problem { plan, datum, .. } = self.problem;
+        let [headwater, tailwater] = levels.map(|level| level - datum);
+        match obstacle {
+            Obstacle::Weir { crest, length } => {
+                length * weir::discharge(levels.map(|level| level - crest), crest - floor)
+            }
+            Obstacle::Section(section) => {
+                let bed = bed_between(plan, section.edge) - datum;
+                from_still_water(section, Stage { headwater, tailwater, floor: floor - datum, bed })
+            }
+            Obstacle::Link(link, 0) => link.flow([headwater, tailwater]).0.max(0.0),
+            Obstacle::Link(link, _) => (-link.flow([tailwater, headwater]).0).max(0.0),
+        }
     }
 
     /// The columns that water from `sources` reaches without passing a crest, if it stands at
@@ -97,7 +146,7 @@ impl Pools {
                 pending.extend(
                     self.neighbours[column]
                         .iter()
-                        .filter(|neighbour| neighbour.crest.is_none())
+                        .filter(|neighbour| neighbour.obstacle.is_none())
                         .map(|neighbour| neighbour.to),
                 );
             }
@@ -121,12 +170,11 @@ impl Pools {
             let mut is_behind = is_passed.to_vec();
             reached.iter().for_each(|&column| is_behind[column] = true);
             let over = |column: usize, neighbour: &Neighbour| {
-                let crest = neighbour.crest.filter(|_| !is_behind[neighbour.to])?;
-                let height = crest - self.bed[column].max(self.bed[neighbour.to]);
-                let heads =
-                    [levels[column].max(pool), levels[neighbour.to].max(self.bed[neighbour.to])]
-                        .map(|level| level - crest);
-                Some((neighbour.length * weir::discharge(heads, height), neighbour.to))
+                let obstacle = neighbour.obstacle.filter(|_| !is_behind[neighbour.to])?;
+                let floor = self.bed[column].max(self.bed[neighbour.to]);
+                let levels =
+                    [levels[column].max(pool), levels[neighbour.to].max(self.bed[neighbour.to])];
+                Some((self.discharge(obstacle, levels, floor), neighbour.to))
             };
             let all = reached.iter().flat_map(|&column| {
                 self.neighbours[column].iter().filter_map(move |neighbour| over(column, neighbour))

@@ -255,12 +255,13 @@ impl<'a> Attempt<'a> {
             }
             _ => (solver.flow, None),
         };
-        let levels = wetting::fed_levels(&flow);
+        let levels = wetting::fed_levels(problem, &flow);
         if problem.communicator().any(levels.iter().any(Option::is_some))
             && flow.grid.halo.any(|column| levels[flow.grid.columns[column].plan].is_none())
         {
             flow.regrid(problem, &levels);
         }
+        flow.transfers.update(&problem.structures.links, &flow.grid, None);
         Solution { flow, status, progress, restarts: control.retries, controls, unrest, divergence }
     }
 }

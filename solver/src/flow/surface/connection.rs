@@ -7,8 +7,10 @@ use polyriver_plan::Across;
 
 use crate::GRAVITY;
 use crate::flow::Problem;
+use crate::structures::Link;
 
-/// For each plan column, whether a wet path leads to an opening that `counts` accepts.
+/// For each plan column, whether a wet path leads to an opening that `counts` accepts. A source counts
+/// as an inflow.
 fn reaches(
     problem: &Problem,
     levels: &[Option<f64>],
@@ -41,9 +43,28 @@ fn reaches(
         }
     }
     let roots: Vec<usize> = (0..levels.len()).map(|column| root(&mut parents, column)).collect();
-    // Each round carries the result across one interface between ranks.
+    let links = &problem.structures.links;
+    for link in links.iter().filter(|link| link.supply() > 0.0 && counts(Across::Inflow(0))) {
+        link.columns().for_each(|column| is_open[roots[column]] = true);
+    }
+    let halo = &problem.part.columns;
+    let is_passed = |link: &&Link| {
+        (0..2).any(|end| {
+            !link.is_source() && link.highest(end, halo, &|column| levels[column]) > link.sill(end)
+        })
+    };
+    let passed: Vec<&Link> = links.iter().filter(is_passed).collect();
+    // Each round carries the result across one interface between ranks, and through one link.
     loop {
         let mut has_spread = false;
+        for link in &passed {
+            let wet = || link.columns().filter(|&column| levels[column].is_some());
+            if problem.communicator().any(wet().any(|column| is_open[roots[column]])) {
+                wet().for_each(|column| {
+                    has_spread |= !std::mem::replace(&mut is_open[roots[column]], true)
+                });
+            }
+        }
         for (column, opens) in problem.part.columns.ask(|column| u8::from(is_open[roots[column]])) {
             has_spread |= opens > 0 && !std::mem::replace(&mut is_open[roots[column]], true);
         }
@@ -107,6 +128,14 @@ pub fn open_way(problem: &Problem, inflow: usize, levels: &mut [Option<f64>]) {
             Across::Inflow(number) if number == inflow => width += plan.length(edge),
             _ => {}
         }
+    }
+    for link in &problem.structures.links {
+        let [first, second] =
+            link.ends.each_ref().map(|end| end.columns.first().map(|member| member.0));
+        let Some((first, second)) = first.zip(second) else { continue };
+        // The search runs upstream.
+        neighbours[second].push((first, link.sill(0)));
+        neighbours[first].extend((link.sill(1) < f64::MAX).then(|| (second, link.sill(1))));
     }
     while let Some((Reverse((_, steps)), column)) = queue.pop() {
         let highest = sills[column].map_or(f64::MIN, |sill| sill.0);

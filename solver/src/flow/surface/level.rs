@@ -10,6 +10,7 @@ use crate::flow::equations::derived::Derived;
 use crate::flow::equations::pressure::Lift;
 use crate::flow::{Flow, Problem};
 use crate::grid::Grid;
+use crate::structures::Transfers;
 
 /// In one iteration a column keeps at least this share of its depth, and gains at most its depth or
 /// the depth with which water runs into it.
@@ -30,10 +31,15 @@ pub struct FreeSurface {
 
 /// The greatest depth with which water could run into a column.
 #[inline(always)]
-fn offered(grid: &Grid, derived: &Derived, column: usize) -> f64 {
+fn offered(grid: &Grid, derived: &Derived, transfers: &Transfers, column: usize) -> f64 {
+    // What is poured into it stands as deep as it falls in a step, or as it must to run off.
+    let poured = transfers.gain(grid, column).max(0.0);
+    let in_step =
+        poured / (derived.rate() * grid.shape.columns[column].surface_area + f64::MIN_POSITIVE);
+    let poured = in_step.min((poured * poured / (GRAVITY * grid.columns[column].area)).cbrt());
     let beside = grid.sides(column).map(|side| grid.shape.faces[side.face].heads[1 - side.end]);
     let beyond = grid.boundary_faces_of(column).map(|(index, _)| derived.boundaries.heads[index]);
-    beside.chain(beyond).fold(0.0, f64::max)
+    beside.chain(beyond).fold(poured, f64::max)
 }
 
 /// The level at which a column under another tilt holds the water that it would hold at `level`.
@@ -76,8 +82,10 @@ impl FreeSurface {
             }
             *target = wanted.max(shape.floor() + (LEAST_KEPT * shape.deepest).max(LEAST_DEPTH));
             if *target > shape.level + shape.deepest {
-                *target =
-                    target.min(shape.level + shape.deepest.max(offered(grid, derived, column)));
+                *target = target.min(
+                    shape.level
+                        + shape.deepest.max(offered(grid, derived, &flow.transfers, column)),
+                );
             }
             let pace = derived.paces.at(grid, column);
             *tilt = shape.tilt.towards(shape.wanted_tilt, tilting * pace);

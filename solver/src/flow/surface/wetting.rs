@@ -33,7 +33,7 @@ pub fn overflows(grid: &Grid, least: f64) -> bool {
 }
 
 /// The plan columns that have no level, but belong in the grid: those beside water that nearly
-/// reaches them, and those that an inflow or an outflow wets.
+/// reaches them, those that an inflow or an outflow wets, and those at the ends of links.
 pub fn rim(problem: &Problem, levels: &[Option<f64>], tilts: &[Point]) -> Vec<usize> {
     let plan = &problem.plan;
     let mut is_taken = vec![0_u8; levels.len()];
@@ -73,6 +73,9 @@ pub fn rim(problem: &Problem, levels: &[Option<f64>], tilts: &[Point]) -> Vec<us
             low.for_each(|edge| is_taken[column(edge)] = 1);
         }
     }
+    for link in problem.structures.links.iter().filter(|link| !link.is_idle) {
+        link.columns().for_each(|column| is_taken[column] = levels[column].is_none().into());
+    }
     problem.part.columns.exchange(&mut [&mut is_taken]);
     (0..levels.len()).filter(|&column| is_taken[column] > 0).collect()
 }
@@ -84,9 +87,10 @@ pub fn add_rim(problem: &Problem, levels: &mut [Option<f64>], tilts: &[Point]) -
     problem.communicator().any(!rim.is_empty())
 }
 
-/// The levels of the water that runs to where it is from an inflow or an outflow, by plan column.
+/// The levels of the water that runs to where it is from an inflow, an outflow or a source, by
+/// plan column.
 /// A steady flow has no other: a pool behind a dyke is only left over from the way to it.
-pub fn fed_levels(flow: &Flow) -> Vec<Option<f64>> {
+pub fn fed_levels(problem: &Problem, flow: &Flow) -> Vec<Option<f64>> {
     let grid = &flow.grid;
     let holds_water = |column: usize| grid.shape.columns[column].deepest > FILM;
     let mut is_fed = vec![0_u8; grid.columns.len()];
@@ -98,7 +102,11 @@ pub fn fed_levels(flow: &Flow) -> Vec<Option<f64>> {
             pending.push(boundary.column);
         }
     }
-    // Each round carries the water across one interface between ranks.
+    let links = &problem.structures.links;
+    for link in links.iter().filter(|link| link.supply() > 0.0) {
+        pending.extend(link.columns().filter_map(|plan| grid.wet[plan]));
+    }
+    // Each round carries the water across one interface between ranks, and through one link.
     loop {
         while let Some(column) = pending.pop() {
             if holds_water(column) && std::mem::replace(&mut is_fed[column], 1) == 0 {
@@ -114,6 +122,20 @@ pub fn fed_levels(flow: &Flow) -> Vec<Option<f64>> {
                 .filter(|&(column, fed)| fed > is_fed[column] && holds_water(column))
                 .map(|answer| answer.0),
         );
+        let fed_level = |plan: usize| {
+            grid.wet[plan]
+                .filter(|&column| is_fed[column] > 0)
+                .map(|column| grid.shape.columns[column].level)
+        };
+        for link in links.iter().filter(|link| !link.is_source()) {
+            for end in (0..2)
+                .filter(|&end| link.highest(end, &grid.part.columns, &fed_level) > link.sill(end))
+            {
+                let beyond =
+                    link.ends[1 - end].columns.iter().filter_map(|member| grid.wet[member.0]);
+                pending.extend(beyond.filter(|&column| is_fed[column] == 0 && holds_water(column)));
+            }
+        }
         if !grid.communicator().any(!pending.is_empty()) {
             break;
         }
