@@ -155,7 +155,11 @@ impl Openings {
         let least = |series: &Series| {
             if let FloodPhase::Start = phase { series.at(0.0) } else { series.lowest() }
         };
-        self.feeds().map(|series| phase.of(series)).sum::<f64>() - drawn.map(least).sum::<f64>()
+        // At the start of an unsteady run no rain has run off yet.
+        let is_early = self.is_unsteady() && matches!(phase, FloodPhase::Start);
+        let supplies = self.supplies.iter().filter(|(place, _)| place.is_some() || !is_early);
+        let feeds = self.discharges.iter().flatten().chain(supplies.map(|supply| &supply.1));
+        feeds.map(|series| phase.of(series)).sum::<f64>() - drawn.map(least).sum::<f64>()
     }
 
     /// The discharge of each outflow that is not given one, if they all took alike.

@@ -109,6 +109,20 @@ fn a_structure_that_cannot_be_is_refused_by_name() {
 }
 
 #[test]
+fn a_gate_that_misses_its_levee_is_refused() {
+    let folder = Folder::new();
+    let mut case = flume(&folder, "2d", 7.0, 5.0, 1.0);
+    case["domain"]["structure_lines"] = json!([[[100, -5, 4], [100, 25, 4]]]);
+    let gate = |x: f64| json!([{"line": [[x, 8], [x, 12]], "sill": 0, "opening": 0.4}]);
+    case["gates"] = gate(100.0);
+    assert_near(number(&folder.solve(&case)["structures"][0]["discharge"]), 5.0, 0.005);
+    for x in [100.6, 102.0] {
+        case["gates"] = gate(x);
+        assert_says(folder.refusal("run", &case), &["gate", "beside a crest"]);
+    }
+}
+
+#[test]
 fn a_flow_through_a_structure_is_not_exported_without_it() {
     let folder = Folder::new();
     let mut case = flume(&folder, "3d", 10.0, 20.0, 2.0);

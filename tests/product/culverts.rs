@@ -50,6 +50,27 @@ fn drowned_pipes_lose_their_entrance_friction_and_exit_heads_either_way() {
 }
 
 #[test]
+fn the_attributes_of_a_layer_are_the_keys_of_its_culverts() {
+    let folder = Folder::new();
+    let mut case = dammed(&folder, "2d", 2.5, 0.4);
+    case["culverts"] = pipe([1.0, 0.5]);
+    let listed = folder.solve(&case)["structures"].clone();
+    let geometry = json!({"type": "LineString", "coordinates": [[90, 15], [110, 15]]});
+    let mut properties = json!({"name": "pipe", "diameter": 1, "inverts": [1, 0.5], "flap": true});
+    let write = |properties: &Value| {
+        let feature = json!({"type": "Feature", "geometry": geometry, "properties": properties});
+        folder.write("pipes.geojson", feature.to_string());
+    };
+    write(&properties);
+    case["culverts"] = json!({"path": "pipes.geojson", "units": "m"});
+    let drawn = folder.solve(&case)["structures"].clone();
+    assert_near(number(&drawn[0]["headwater"]), number(&listed[0]["headwater"]), 1e-3);
+    properties["diameter"] = json!(600);
+    write(&properties);
+    assert_says(folder.refusal("run", &case), &["`pipe`", "metres"]);
+}
+
+#[test]
 fn a_culvert_that_is_buried_or_ends_outside_is_refused_by_name() {
     let folder = Folder::new();
     let mut case = dammed(&folder, "2d", 1.0, 1.0);

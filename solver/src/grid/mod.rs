@@ -277,7 +277,13 @@ impl Grid {
 
     /// The mean level on an inflow or outflow, above the datum. It is NaN if that is dry.
     pub fn opening_level(&self, kind: BoundaryKind) -> f64 {
-        self.opening_mean(kind, &|index, _| self.shape.boundary_faces[index].level)
+        let mean = self.opening_mean(kind, &|index, _| self.shape.boundary_faces[index].level);
+        // Rain leaves films high on the banks. Their mean is no level at which any water stands.
+        let most = self.owned_opening(kind).map(|(index, _)| &self.shape.boundary_faces[index]);
+        let deepest = self.communicator().max(most.map(|shape| shape.head).fold(0.0, f64::max));
+        let sills = self.owned_opening(kind).map(|(index, _)| -self.under_boundary(index).1);
+        let lowest = -self.communicator().max(sills.fold(f64::MIN, f64::max));
+        if mean > lowest + 2.0 * deepest && deepest > 0.0 { lowest + 2.0 * deepest } else { mean }
     }
 
     pub fn volume(&self) -> f64 {

@@ -150,7 +150,7 @@ impl Culvert {
         let headwater = levels[inlet];
         if headwater <= self.sill() {
             return (0.0, Regime::Dry);
-        } else if self.has_flap && inlet == 1 {
+        } else if self.count == 0.0 || (self.has_flap && inlet == 1) {
             return (0.0, Regime::Closed);
         }
         let fall = headwater - levels[1 - inlet];

@@ -196,13 +196,17 @@ impl Trend<'_> {
             let plan = grid.columns[column].plan;
             let shape = &grid.shape.columns[column];
             let lead = self.lead_of(plan);
-            for p in 0..velocity.len() {
+            for (p, pack) in grid.packs() {
+                // Nothing brakes the lanes that only fill up a pack, so a trend in them would overflow.
+                let is_layer = 1.0 - pack.filler;
                 let present = now.velocity.at(plan, p);
                 let old = before.velocity.at(plan, p);
-                velocity[p] = present + (present - old) * lead;
+                velocity[p] = (present + (present - old) * lead) * is_layer;
                 let present = now.excess.at(plan, p);
                 let old = before.excess.at(plan, p);
-                pressure[p] = GRAVITY * shape.level + present + (present - old) * lead;
+                pressure[p] = GRAVITY * shape.level
+                    + present * is_layer
+                    + (present - old) * (is_layer * lead);
                 let eddies =
                     now.turbulence.at(plan, p).extrapolated(before.turbulence.at(plan, p), lead);
                 turbulence.set(p, eddies.bounded());

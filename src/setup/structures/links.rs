@@ -16,6 +16,8 @@ const OUTSIDE: &str = "give it in the coordinates of the survey, within `domain.
 /// An invert may lie this share of its barrel's height under the ground without a warning. Surveys miss
 /// the ditch at a culvert's mouth, and many are laid a little low.
 const EMBEDDED: f64 = 0.25;
+/// An invert that lies more metres than this above the ground is probably a slip.
+const PERCHED: f64 = 5.0;
 
 /// The water beside an end counts as its channel over this many widths of its barrels.
 const CHANNEL: f64 = 50.0;
@@ -97,13 +99,10 @@ fn ends(site: &Site, label: &Label, course: &Course, radius: f64) -> Result<[End
         for column in
             site.finder.round(place).take_while(|&column| distance(column, place) < radius)
         {
-            let is_open = |edge: usize| {
-                plan.ground.crests.binary_search_by_key(&edge, |crest| crest.0).is_err()
-            };
             let is_joined = columns
                 .iter()
                 .filter_map(|&other| site.finder.edge_between([column, other]))
-                .any(is_open);
+                .any(|edge| !site.has_crest(edge));
             if is_joined
                 && !columns.contains(&column)
                 && 2.0 * distance(column, place) < distance(column, places[1 - which])
@@ -162,6 +161,12 @@ pub(super) fn culvert(
             site.warnings.push(format!(
                 "{} {problem}. Its whole barrel counts as open; if it is silted up, give a `blockage`",
                 label.worded()
+            ));
+        } else if inverts[end] - ground[end] > PERCHED {
+            site.warnings.push(format!(
+                "{} has its invert at {place} {:.1} m above the ground. Check the unit and the datum of its `inverts`",
+                label.worded(),
+                inverts[end] - ground[end]
             ));
         }
     }

@@ -55,6 +55,10 @@ impl Piece {
 }
 
 impl Site<'_> {
+    pub(super) fn has_crest(&self, edge: usize) -> bool {
+        self.plan.ground.crests.binary_search_by_key(&edge, |crest| crest.0).is_ok()
+    }
+
     /// The higher of the lowest grounds on both sides of an edge.
     pub(super) fn floor_at(&self, edge: usize) -> f64 {
         let edge = &self.plan.edges()[edge];
@@ -105,6 +109,9 @@ impl Site<'_> {
         cuts.dedup();
         let mut spans = Vec::new();
         let mut downstream = 0.0;
+        // The edges of crests near the line with their stations, and the stretch of each edge on it.
+        let mut crests = Vec::new();
+        let mut stretches = Vec::new();
         for &(index, _) in &plan.cells.crests {
             let edge = &plan.edges()[index];
             let Across::Column(other) = edge.across else { continue };
@@ -113,12 +120,17 @@ impl Site<'_> {
                 edge.ends.map(|vertex| course.locate(plan.vertices()[vertex]));
             let overlap = from.max(to).min(course.length()) - from.min(to).max(0.0);
             let length = plan.length(edge);
-            if off.max(other_off) > MOVED * cell.max(length)
-                || overlap < 0.01 * length.min(course.length())
-                || (to - from).abs() < 0.5 * length
-            {
+            if overlap < 0.01 * length.min(course.length()) || (to - from).abs() < 0.5 * length {
                 continue;
             }
+            let offset = off.max(other_off) / cell.max(length);
+            if offset < 1.0 && self.has_crest(index) {
+                crests.push((index, (from + to) / 2.0));
+            }
+            if offset > MOVED {
+                continue;
+            }
+            stretches.push((index, from.min(to)..from.max(to)));
             // An edge's column lies to its left.
             let sense = (from - to).signum();
             downstream += sense * length * (plan.chainage()[other] - plan.chainage()[edge.column]);
@@ -139,6 +151,15 @@ impl Site<'_> {
             return Err(label.error(
                 format!("at {} lies outside the mesh, or on its edge", course.points[0]),
                 remedy,
+            ));
+        }
+        let is_abreast = |&(crest, station): &(usize, f64)| {
+            stretches.iter().any(|(edge, stretch)| *edge != crest && stretch.contains(&station))
+        };
+        if let Some((_, station)) = crests.into_iter().find(is_abreast) {
+            return Err(label.error(
+                format!("runs just beside a crest near {}, which blocks it", course.at(station)),
+                "draw a gate exactly on the crest's line, and end a crest where a bridge begins",
             ));
         }
         spans.iter_mut().filter(|_| downstream < 0.0).for_each(|span| span.sense = -span.sense);
@@ -181,7 +202,7 @@ pub(super) fn bridge(
         ));
     }
     if pieces().all(|piece| soffit.at(piece.middle()) <= piece.ground) {
-        let remedy = "give the `soffit` as an elevation. If the terrain shows the deck, cut it out with `terrain.edits`";
+        let remedy = "give the `soffit` as an elevation. If the terrain shows the deck, cut it out with `terrain.edits`; if a breakline runs along it, end that at the bridge";
         return Err(
             label.error("has its soffit under the ground all along, and so no opening", remedy)
         );
@@ -285,8 +306,7 @@ pub(super) fn gate(
         None => Setting::Opening(0.0),
     };
     let section = |span: &Span| {
-        let has_crest =
-            site.plan.ground.crests.binary_search_by_key(&span.edge, |crest| crest.0).is_ok();
+        let has_crest = site.has_crest(span.edge);
         let floor = site.floor_at(span.edge);
         let strip = |piece: &Piece| {
             let ground = if has_crest { floor.min(piece.ground) } else { piece.ground };

@@ -18,9 +18,8 @@ pub(in crate::formats) fn read(file: &InputFile) -> Result<Drawing> {
     let mut drawing = Drawing::new("a GeoJSON file", Declared::default(), Vec::new());
     for (number, feature) in (1..).zip(list) {
         let text = |(key, value): (&String, &Value)| {
-            let text =
-                value.as_str().map(String::from).or(value.as_number().map(ToString::to_string));
-            Some((Heading::new(key), text?))
+            let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+            (!value.is_null()).then(|| (Heading::new(key), text))
         };
         let attributes: Vec<_> =
             feature["properties"].as_object().into_iter().flatten().filter_map(text).collect();
