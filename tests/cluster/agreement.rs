@@ -107,12 +107,12 @@ fn on_a_flood_with_a_tracer() {
             &["/event/left", "/tracers/0/left", "/tracers/0/decayed"],
         );
         // A film at the edge of the flood may be wet for one step more or less.
+        let mut gauged = alone.summary["event"]["peaks"].as_array().unwrap().iter();
+        let at_end = gauged.find(|peak| peak["name"] == "end" && peak["of"] == "level").unwrap();
+        let highest = number(&at_end["peak"]) - 0.05;
         let peaks = shared.field("max_dye").into_iter().zip(alone.field("max_dye"));
-        for ((one, other), depth) in peaks.zip(alone.field("max_depth")) {
-            assert!(
-                depth.is_nan() || depth < 0.05 || (one - other).abs() <= 3e-3,
-                "{depth} m deep"
-            );
+        for ((one, other), bed) in peaks.zip(alone.field("bed")) {
+            assert!(bed > highest || (one - other).abs() <= 3e-3, "on a bed at {bed} m");
         }
     });
 }

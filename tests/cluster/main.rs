@@ -40,10 +40,13 @@ fn flood(folder: &Folder) -> Value {
 /// The same wave over sand and fine gravel, with a stretch of rock.
 fn loose_bed(folder: &Folder) -> Value {
     let mut case = flood(folder);
+    // A higher tailwater drowns the hydraulic jump behind the island, where a moving bed would magnify
+    // what each step leaves unsettled.
+    case["outflows"][0]["slope"] = json!(0.00015);
     case["tracers"] = json!([]);
     case["sediment"] = json!({
         "sizes": [{"diameter": 2e-4}, {"diameter": 0.002, "feed": 3}],
-        "angle_of_repose": 10,
+        "angle_of_repose": 12,
         "zones": [{"polygon": strip(290.0, 320.0), "thickness": 0}],
     });
     case

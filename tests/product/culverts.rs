@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::{Value, json};
 
-use crate::common::{Folder, G, assert_near, assert_says, number, strip};
+use crate::common::{Folder, G, Probed, assert_near, assert_says, number, strip};
 
 /// A level channel 200 m by 30 m, which an embankment closes half-way.
 fn dammed(folder: &Folder, model: &str, discharge: f64, tailwater: f64) -> Value {
@@ -115,7 +115,9 @@ fn sources_and_withdrawals_add_up_with_their_concentrations() {
     folder.write("case.json", case.to_string());
     folder.succeed("run case.json");
     assert_near(number(&folder.json("results/summary.json")["outflow"]), 7.0, 1e-3);
-    assert_near(folder.at(280.0, 10.0)["salt"], 0.8, 0.02);
+    let across = folder.probe("x,y", (0..20).map(|y| [190.0, f64::from(y) + 0.5]));
+    let sum = |of: &dyn Fn(&Probed) -> f64| across.iter().map(of).sum::<f64>();
+    assert_near(sum(&|at| at["u"] * at["salt"]) / sum(&|at| at["u"]), 0.8, 0.02);
 }
 
 #[test]

@@ -8,11 +8,16 @@ use polyriver_plan::{Across, PlanMesh};
 use super::strata::Strata;
 use crate::grid::{Grid, sill};
 
-/// The share by which a slope may be too steep.
+/// The sweeps end when no slope was too steep by more than this share.
 const SLACK: f64 = 0.002;
+/// All slopes slide at once, by this share of their excess. If they took turns, the first would take
+/// the most, and the bed would depend on the order of the edges.
+const SHARE: f64 = 1.0 / 3.0;
+/// A share of a slope that is only rounding.
+const ROUNDING: f64 = 1e-9;
 /// A bank loses its hold by degrees, until the water on it is this share of the stable fall deep.
 const SOAKING: f64 = 0.25;
-const MOST_SWEEPS: usize = 200;
+const MOST_SWEEPS: usize = 600;
 
 /// The steepest stable slope between each two neighbours.
 #[derive(Debug, Clone)]
@@ -49,8 +54,8 @@ impl Slides {
             // What has slid onto other ranks' columns, by column and then size.
             let mut given =
                 vec![0.0; if halo.communicator.is_serial() { 0 } else { areas.len() * sizes }];
-            let has_slid = self.sweep(strata, grid, areas, &mut given);
-            if !halo.communicator.any(has_slid) {
+            let excess = halo.communicator.max(self.sweep(strata, grid, areas, &mut given));
+            if excess == 0.0 {
                 return;
             }
             halo.collect(&mut given);
@@ -60,40 +65,44 @@ impl Slides {
                 }
             }
             strata.exchange_halo(halo);
+            if excess < SLACK {
+                return;
+            }
         }
     }
 
-    /// Lets the owned columns slide once. Returns whether any did.
-    fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> bool {
-        let mut levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
+    /// Lets the owned columns slide once. Returns the largest share by which a slope that slid was
+    /// too steep.
+    fn sweep(&self, strata: &mut Strata, grid: &Grid, areas: &[f64], given: &mut [f64]) -> f64 {
+        let levels: Vec<f64> = (0..areas.len()).map(|column| strata.level(column)).collect();
         let halo = &grid.part.columns;
         let depth = |column: usize| {
             let at_seed = |wet: usize| grid.shape.columns[wet].level - grid.columns[wet].bed;
             grid.wet[column].map_or(0.0, at_seed)
         };
-        let mut has_slid = false;
+        let mut excess = 0_f64;
         for &Slope { columns: [a, b], wet, dry } in &self.0 {
             let fall = (levels[a] - levels[b]).abs();
-            if fall <= (1.0 + SLACK) * wet {
+            if fall <= wet {
                 continue;
             }
             let soaked = (depth(a).min(depth(b)) / (SOAKING * wet)).clamp(0.0, 1.0);
             let most = dry + (wet - dry) * soaked;
             let [high, low] = if levels[a] > levels[b] { [a, b] } else { [b, a] };
-            if fall > (1.0 + SLACK) * most && halo.owns(high) {
+            if fall > (1.0 + ROUNDING) * most && halo.owns(high) {
                 let ratio = areas[high] / areas[low];
-                let moved = strata.slide([high, low], (fall - most) / (1.0 + ratio), ratio);
-                has_slid |= moved.iter().any(|&thickness| thickness > 0.0);
+                let moved = strata.slide([high, low], SHARE * (fall - most) / (1.0 + ratio), ratio);
+                if moved.iter().any(|&thickness| thickness > 0.0) {
+                    excess = excess.max(fall / most - 1.0);
+                }
                 if !halo.owns(low) {
                     given[low * moved.len()..]
                         .iter_mut()
                         .zip(moved)
                         .for_each(|(sum, thickness)| *sum += thickness);
                 }
-                levels[a] = strata.level(a);
-                levels[b] = strata.level(b);
             }
         }
-        has_slid
+        excess
     }
 }
