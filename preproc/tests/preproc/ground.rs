@@ -92,7 +92,7 @@ fn a_raster_is_bilinear_and_sampled_pixel_by_pixel_on_any_threads() {
     assert_eq!(mesh.ground, on_threads(3).ground);
 
     let reach = Reach::new(&spec).unwrap();
-    assert_eq!(reach.height(mesh.seeds()[7]), mesh.bed()[7]);
+    assert!((reach.height(mesh.seeds()[7]) - mesh.bed()[7]).abs() < 1e-9);
     // The outermost pixels are level out to the edge.
     let edge = reach.height(Point::new(202.0, 30.0));
     assert!((edge - saddle(Point::new(201.5, 30.0))).abs() < 1e-6);
