@@ -12,7 +12,15 @@ use crate::testing::{
 fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
     let bed = |at: Point| -2.0 + 0.1 * at.x - 0.2 * at.y;
     for kind in ALL_SEEDS {
-        let plan = without_fine_ground(plan(kind, 10, bed)); // A constant depth, so that the layers are planes.
+        // The depth is constant, also on the outline, so that the layers are planes.
+        let mut plan = without_fine_ground(plan(kind, 10, bed));
+        for (index, edge) in plan.edges().to_vec().into_iter().enumerate() {
+            if !matches!(edge.across, polyriver_plan::Across::Column(_)) {
+                let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex]);
+                std::sync::Arc::make_mut(&mut plan.ground).crests[index].1[0].height =
+                    bed((from + to) / 2.0);
+            }
+        }
         let grid = grid(&plan, Layers::new(&[0.1, 0.2, 0.4, 0.2, 0.1]), |at| bed(at) + 1.0);
         let mut found = grid.column_field();
         gradients(
@@ -25,8 +33,9 @@ fn the_gradient_of_a_linear_field_is_exact_in_sloping_layers() {
             let slope = grid.shape.columns[column].slope(grid.layers.packs[layer / LANES].centre);
             let gradient = found.at(column, layer / LANES).levelled(slope);
             for (part, exact) in [(gradient.x, 2.0), (gradient.y, -3.0), (gradient.z, 5.0)] {
+                // The ground along an edge is kept in single precision.
                 assert!(
-                    (part.0[layer % LANES] - exact).abs() < 1e-9,
+                    (part.0[layer % LANES] - exact).abs() < 1e-7,
                     "{kind:?}: {part:?} for {exact}"
                 );
             }
