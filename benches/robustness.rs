@@ -2,6 +2,7 @@
 //!
 //! The word `floods` sends a wave through 60 of them instead, and `sediment` does so over a loose bed.
 //! The word `landforms` takes 100 small rivers on rough, steep ground, in 2D and 3D by turns.
+//! The word `structures` takes 100 rivers with random structures, steady or with `floods`.
 //! Two numbers choose other seeds. With `KEEP` naming a folder, the cases are left there.
 
 #[path = "../tests/common/mod.rs"]
@@ -14,7 +15,7 @@ use serde_json::{Value, json};
 
 use common::landforms::Landform;
 use common::random_river::RandomRiver;
-use common::{Folder, number};
+use common::{Folder, number, random_structures};
 
 /// Slow and quick waves in turn, on a coarser mesh; every other one is depth-averaged.
 fn flood(river: &RandomRiver, folder: &Folder, seed: u64) -> Value {
@@ -80,12 +81,16 @@ fn run_landform(seed: u64) -> Result<u64, String> {
 }
 
 /// The iterations that a river took, or what went wrong.
-fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
+fn run(seed: u64, is_flood: bool, is_loose: bool, is_built_on: bool) -> Result<u64, String> {
     let folder = Folder::new();
     let river = RandomRiver::new(seed);
     let mut case = if is_flood { flood(&river, &folder, seed) } else { river.case(&folder) };
     if is_loose {
         loosen(&mut case, &river, seed);
+    }
+    if is_built_on {
+        random_structures::add(&mut case, &river, seed);
+        case["flow"] = json!({"model": (["3d", "2d"][seed as usize % 2])});
     }
     folder.write("case.json", case.to_string());
     keep(&folder, seed, "survey.csv");
@@ -127,21 +132,24 @@ fn run(seed: u64, is_flood: bool, is_loose: bool) -> Result<u64, String> {
 
 fn main() {
     let range: Vec<u64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
-    let [is_flood, is_loose, is_rough] = ["floods", "sediment", "landforms"]
-        .map(|option| std::env::args().any(|word| word == option));
+    let [is_flood, is_loose, is_rough, is_built_on] =
+        ["floods", "sediment", "landforms", "structures"]
+            .map(|option| std::env::args().any(|word| word == option));
     let is_flood = is_flood || is_loose;
     let seeds = if let [from, to] = range[..] {
         from..to
     } else {
-        0..if is_flood {
-            60
-        } else if is_rough {
+        0..if is_rough || is_built_on {
             100
+        } else if is_flood {
+            60
         } else {
             200
         }
     };
-    let run = |seed| if is_rough { run_landform(seed) } else { run(seed, is_flood, is_loose) };
+    let run = |seed| {
+        if is_rough { run_landform(seed) } else { run(seed, is_flood, is_loose, is_built_on) }
+    };
     let outcomes: Vec<_> =
         seeds.collect::<Vec<u64>>().into_par_iter().with_max_len(1).map(run).collect();
     outcomes

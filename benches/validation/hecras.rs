@@ -51,7 +51,16 @@ pub fn baxter() -> String {
     let stations = hec_ras::baxter(&folder, "3d");
     let reaches = stations.chunk_by(|a, b| a.reach == b.reach);
     let rows = reaches.map(|reach| format!("{} | {}", reach[0].reach, comparison(reach)));
+    let summary = folder.json("results/summary.json");
+    let structure = |one: &serde_json::Value| {
+        let [name, regime] = ["name", "regime"].map(|key| one[key].as_str().unwrap());
+        let loss = one["head_loss"].as_f64().map_or(String::new(), |loss| format!("{loss:.3}"));
+        format!("{name} | {:.0} | {regime} | {loss}", number(&one["discharge"]))
+    };
+    let structures = summary["structures"].as_array().unwrap().iter().map(structure);
     table(&format!("Reach | {COLUMNS}"), rows)
+        + "\n"
+        + &table("Structure | Discharge, m³/s | Regime | Head loss, m", structures)
         + &plot::draw("baxter", AXES, &[panel("Baxter River", &stations, &folder)])
 }
 
@@ -66,4 +75,47 @@ pub fn white() -> String {
         panels.push(panel(&format!("{discharge:.0} m³/s"), &stations, &folder));
     }
     table(&format!("Discharge, m³/s | {COLUMNS}"), rows) + &plot::draw("white", AXES, &panels)
+}
+
+/// The marks of May 1974, with the bridge and without it.
+pub fn beaver() -> String {
+    let mut rows = Vec::new();
+    let mut lines = Vec::new();
+    let mut measured = Vec::new();
+    for (name, model, words) in
+        [("2D", "2d", ""), ("3D", "3d", ""), ("2D, no bridge", "2d", " --set bridges=[]")]
+    {
+        let folder = Folder::new();
+        hec_ras::init(
+            &folder,
+            "formats/hecras-geometry/BEAVCREK.g01",
+            &["--profile", "May '74 flood"],
+        );
+        folder.succeed(&format!(
+            "run case.toml --set output.formats=[] --set flow.model=\"{model}\"{words}"
+        ));
+        let summary = folder.json("results/summary.json");
+        let points = summary["observations"]["points"].as_array().unwrap();
+        let curve = |key: &str| -> Vec<(f64, f64)> {
+            points.iter().map(|point| (number(&point["x"]), number(&point[key]))).collect()
+        };
+        let [observed, computed] = ["observed", "computed"].map(curve);
+        let errors = || computed.iter().zip(&observed).map(|(ours, theirs)| ours.1 - theirs.1);
+        // The seventh and the eighth mark lie just before the road and just behind it.
+        let [ours, theirs] = [&computed, &observed].map(|levels| levels[6].1 - levels[7].1);
+        rows.push(format!(
+            "{name} | {} | {:+.2} | {:.2} | {:.2} | {ours:.2} ({theirs:.2})",
+            points.len(),
+            errors().sum::<f64>() / points.len() as f64,
+            rms(errors()),
+            largest(errors().map(f64::abs)),
+        ));
+        lines.push((name, computed));
+        measured = observed;
+    }
+    let panel = Panel { title: "Beaver Creek, May 1974".into(), lines, measured };
+    table(
+        "Model | Marks | Ours less observed: mean, m | rms, m | largest, m | Fall across the road (observed), m",
+        rows,
+    ) + &plot::draw("beaver", ["x, m", "level, m"], &[panel])
 }

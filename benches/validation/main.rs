@@ -20,7 +20,7 @@ use common::Folder;
 /// A name, and what returns the Markdown that stands under that marker in the page.
 type Case = (&'static str, fn() -> String);
 
-const CASES: [Case; 19] = [
+const CASES: [Case; 20] = [
     ("creek", creek::on_four_meshes),
     ("rhine", measured::rhine),
     ("groyne", measured::groyne),
@@ -35,6 +35,7 @@ const CASES: [Case; 19] = [
     ("cylinder", sediment::cylinder),
     ("white", hecras::white),
     ("baxter", hecras::baxter),
+    ("beaver", hecras::beaver),
     ("duct", thesis::duct),
     ("kim-patel", thesis::kim_patel),
     ("rozovskii", thesis::rozovskii),

@@ -1,4 +1,4 @@
-//! The keys of bridges, gates and breaches.
+//! The keys of bridges, gates, breaches and overfalls.
 
 use polyriver_solver::series::Series;
 use schemars::JsonSchema;
@@ -26,6 +26,8 @@ pub(crate) struct Bridge {
     pub soffit: Elevations,
     /// The elevation over which water crosses the road.
     pub deck: Elevations,
+    /// The elevation of the ground under it, if the terrain lacks its abutments or its sill.
+    pub floor: Option<Elevations>,
     /// C in q = C E^1.5 for free flow over the deck, in m^0.5/s. By default 1.705.
     pub coefficient: Option<f64>,
     /// The share of the opening that debris blocks, from 0 to 1.
@@ -100,6 +102,16 @@ pub(crate) struct Breach {
     pub width: f64,
     /// The final elevation of its floor.
     pub bottom: f64,
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub(crate) struct Overfall {
+    pub name: Option<String>,
+    /// Along the outline. With heights, it is the crest of a side weir. By default all that is a wall.
+    pub line: Option<Shape>,
+    /// C in q = C E^1.5 for the flow over its crest, in m^0.5/s. By default 1.705.
+    pub coefficient: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -196,6 +208,7 @@ impl Entry for Bridge {
         )?;
         self.soffit.check(&format!("{key}.soffit"))?;
         self.deck.check(&format!("{key}.deck"))?;
+        self.floor.iter().try_for_each(|floor| floor.check(&format!("{key}.floor")))?;
         check_coefficient(self.coefficient, key)?;
         for (i, pier) in self.piers.iter().enumerate() {
             let key = format!("{key}.piers[{i}]");
@@ -283,5 +296,18 @@ impl Entry for Breach {
             within(Some(level), HEIGHTS, &format!("{key}.start"), ELEVATION)?;
         }
         within(self.duration, 0.0..=1e8, &format!("{key}.duration"), "give seconds")
+    }
+}
+
+impl Entry for Overfall {
+    const LIST: &str = "overfalls";
+    const KIND: &str = "overfall";
+
+    fn name(&self) -> Option<&String> {
+        self.name.as_ref()
+    }
+
+    fn check(&self, key: &str) -> Result<(), Fault> {
+        check_coefficient(self.coefficient, key)
     }
 }

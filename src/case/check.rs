@@ -174,7 +174,7 @@ fn openings(keys: &Keys) -> Result<(), Fault> {
 
 /// Checks the structures and the sources that the case lists. Those of a layer are checked as it is read.
 fn structures(keys: &Keys) -> Result<(), Fault> {
-    let Keys { sources, rain, culverts, bridges, gates, pumps, breaches, .. } = keys;
+    let Keys { sources, rain, culverts, bridges, gates, pumps, breaches, overfalls, .. } = keys;
     let all = [
         ("sources", sources.is_empty(), sources.check()),
         ("rain", rain.is_none(), rain.iter().try_for_each(|rain| rain.check())),
@@ -183,6 +183,7 @@ fn structures(keys: &Keys) -> Result<(), Fault> {
         ("gates", gates.is_empty(), gates.check()),
         ("pumps", pumps.is_empty(), pumps.check()),
         ("breaches", breaches.is_empty(), breaches.check()),
+        ("overfalls", overfalls.is_empty(), overfalls.check()),
     ];
     all.into_iter().try_for_each(|(key, is_empty, checked)| {
         checked?;

@@ -37,7 +37,7 @@ pub(super) struct FileTable {
     lines: Option<Shape>,
     /// Whether stations are scaled onto their lines however badly they fit.
     fit_stations: Option<bool>,
-    /// The steady flow file of a HEC-RAS geometry, if not that of its plan. The case has its own flows;
+    /// The flow file of a HEC-RAS geometry, if not that of its plan. The case has its own flows;
     /// this says which file's changes of discharge are missing from them.
     flows: Option<String>,
 }
@@ -77,6 +77,7 @@ impl Case {
             water_level: table.water_level,
             fit_stations: table.fit_stations.unwrap_or(false),
             flows: table.flows.as_deref().map(|path| self.resolve(path)),
+            lists_of_case: self.keys.lists(),
             ..InputFile::default()
         };
         match &table.lines {

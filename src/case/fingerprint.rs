@@ -15,7 +15,7 @@ use crate::results::Fingerprint;
 
 /// The tables and keys that enter the equations or the run's record. The mesh and the bed are
 /// compared separately, but an edit of the terrain may lie between the seeds.
-const PHYSICS: [&str; 23] = [
+const PHYSICS: [&str; 24] = [
     "roughness",
     "vegetation",
     "boulders",
@@ -28,6 +28,7 @@ const PHYSICS: [&str; 23] = [
     "gates",
     "pumps",
     "breaches",
+    "overfalls",
     "fluid",
     "flow",
     "initial",

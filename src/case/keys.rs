@@ -6,7 +6,7 @@ use polyriver_solver::turbulence::{Closure, Roughness};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::barrier_keys::{Breach, Bridge, Gate};
+use super::barrier_keys::{Breach, Bridge, Gate, Overfall};
 use super::constituent_keys::{Sediment, Tracer};
 use super::cover_keys::RoughnessMap;
 use super::edit_keys::Edit;
@@ -49,6 +49,8 @@ pub(crate) struct Keys {
     pub pumps: Listed<Pump>,
     /// Gaps that open in the nearest crest.
     pub breaches: Listed<Breach>,
+    /// Stretches of the outline over which the water falls out freely.
+    pub overfalls: Listed<Overfall>,
     pub fluid: Fluid,
     pub flow: Flow,
     pub initial: Initial,
@@ -62,6 +64,21 @@ pub(crate) struct Keys {
     /// A table of x, y and level, to compare the results with.
     pub observations: Option<FileKeys>,
     pub output: Output,
+}
+
+impl Keys {
+    /// The lists that have entries, of those that may stand for the structures of a HEC-RAS model.
+    pub fn lists(&self) -> Vec<&'static str> {
+        let all = [
+            ("bridges", self.bridges.is_empty()),
+            ("culverts", self.culverts.is_empty()),
+            ("gates", self.gates.is_empty()),
+            ("overfalls", self.overfalls.is_empty()),
+            ("sources", self.sources.is_empty()),
+            ("structure_lines", self.domain.structure_lines.0.is_empty()),
+        ];
+        all.into_iter().filter(|(_, is_empty)| !is_empty).map(|(key, _)| key).collect()
+    }
 }
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -94,6 +111,8 @@ pub(crate) struct Domain {
     pub outline: Option<Shape>,
     /// Islands and piers.
     pub holes: Shapes,
+    /// Footprints, which stand in the water's way. They may be far smaller than the cells.
+    pub buildings: Shapes,
     /// Lines that cell edges follow. One with heights, or on a ridge, is a crest.
     pub structure_lines: StructureLines,
     /// The course of each branch between its sections.
@@ -183,6 +202,12 @@ pub(crate) struct Stated {
 }
 
 impl Stated {
+    /// The key that is given, with its value.
+    pub fn measure(self) -> Option<(&'static str, f64)> {
+        let all = [("ks", self.ks), ("strickler", self.strickler), ("manning", self.manning)];
+        all.into_iter().find_map(|(measure, given)| Some((measure, given?)))
+    }
+
     pub fn roughness(self) -> Option<Roughness> {
         let manning = self.manning.or(self.strickler.map(f64::recip));
         self.ks.map(Roughness::Sand).or(manning.map(Roughness::Manning))
@@ -340,7 +365,7 @@ pub(crate) struct Output {
     pub gauges: Option<Gauges>,
     /// Lines whose discharge is reported.
     pub lines: Vec<NamedLine>,
-    /// Metres of water from which land counts as flooded. By default about 0.5 % of the mean depth.
+    /// Metres of water from which land counts as flooded. By default about 0.5 % of the mean depth, and 0.05 under rain.
     pub flood_depth: Option<f64>,
 }
 

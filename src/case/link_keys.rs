@@ -61,6 +61,12 @@ pub(crate) struct Culvert {
     /// By default "square-headwall".
     #[serde(default)]
     pub entrance: Entrance,
+    /// In velocity heads, under outlet control. By default that of its entrance.
+    pub entrance_loss: Option<f64>,
+    /// In velocity heads. By default 1.
+    pub exit_loss: Option<f64>,
+    /// Of the barrel, in metres. By default that of its line.
+    pub length: Option<f64>,
     /// How many equal barrels lie side by side. By default 1.
     pub barrels: Option<f64>,
     /// The share of the discharge that debris takes away, from 0 to 1.
@@ -166,6 +172,10 @@ impl Entry for Culvert {
             within(Some(invert), HEIGHTS, &format!("{key}.inverts"), "give elevations in metres")?;
         }
         within(self.manning, 0.001..=0.2, &format!("{key}.manning"), "give a value such as 0.013")?;
+        for (loss, name) in [(self.entrance_loss, "entrance_loss"), (self.exit_loss, "exit_loss")] {
+            within(loss, 0.0..=10.0, &format!("{key}.{name}"), "give velocity heads, such as 0.5")?;
+        }
+        within(self.length, 0.01..=1e4, &format!("{key}.length"), "give metres")?;
         let barrels = format!("{key}.barrels");
         within(self.barrels, 1.0..=100.0, &barrels, "give their number")?;
         require(

@@ -32,6 +32,7 @@ use serde_json::Value;
 use crate::Error;
 pub(crate) use barrier_keys::{
     Breach as BreachKeys, BreachStart, Bridge as BridgeKeys, Gate as GateKeys,
+    Overfall as OverfallKeys,
 };
 pub(crate) use constituent_keys::{
     ByInflow, Coupling, Sediment as SedimentKeys, Tracer as TracerKeys,
@@ -43,7 +44,7 @@ pub(crate) use keys::{
 pub(crate) use layer::Named;
 pub(crate) use link_keys::{Culvert as CulvertKeys, Pump as PumpKeys, Rain as RainKeys};
 pub(crate) use saving::way;
-pub(crate) use shapes::CaseFiles;
+pub(crate) use shapes::{CaseFiles, ReadLine};
 pub(crate) use timing::{Period, Record};
 pub(crate) use values::{BankKeys, Margin, Rows, Shape, Spacing};
 

@@ -26,8 +26,11 @@ pub(crate) struct CaseFiles<'a> {
 }
 
 /// One structure line, in the model's coordinates.
+#[derive(Debug)]
 pub(crate) struct ReadLine {
     pub name: String,
+    /// Whether the case gives it that name.
+    pub is_named: bool,
     pub shape: preproc::Shape,
     /// The weir coefficient in m^0.5/s, if the case gives one.
     pub coefficient: Option<f64>,
@@ -93,7 +96,12 @@ impl CaseFiles<'_> {
                     Some(name) => format!("{name} {part}"),
                     None => format!("structure line {}", all.len() + 1),
                 };
-                all.push(ReadLine { name, shape, coefficient: entry.coefficient });
+                all.push(ReadLine {
+                    name,
+                    is_named: entry.name.is_some(),
+                    shape,
+                    coefficient: entry.coefficient,
+                });
             }
         }
         Ok(all)

@@ -43,7 +43,7 @@ pub(super) struct Options {
     /// The steady profile of a HEC-RAS model [default: the first]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
-    /// The steady flow file of a HEC-RAS model, such as River.f02 [default: that of its plan]
+    /// The flow file of a HEC-RAS model, such as River.f02 or River.u01 [default: that of its plan]
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
     /// The case file to write; one that is there already is not touched

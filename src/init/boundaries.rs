@@ -1,6 +1,6 @@
 //! The boundary conditions of a first case, with guesses for the values that nobody has given.
 
-use polyriver_preproc::import::{RasOpening, Tailwater};
+use polyriver_preproc::import::{RasOpening, RasSeries, Tailwater};
 use polyriver_preproc::{InputError, Point, Reach};
 
 /// A guessed level fills this share of the outlet's height from its floor to its lower bank.
@@ -16,8 +16,10 @@ pub(super) struct Boundary {
     /// The boundary's location in words, as a HEC-RAS model names it.
     pub name: Option<String>,
     pub line: Option<Vec<Point>>,
-    /// An inflow's discharge in m³/s, or an outflow's level in m.
+    /// An inflow's discharge in m³/s, or an outflow's level in m. Of a series it is the highest.
     pub value: Option<f64>,
+    /// The value in time. It is empty if that is steady.
+    pub series: RasSeries,
     /// The tailwater condition that an outflow has in place of a level.
     pub law: Option<Tailwater>,
     /// Where the value or the condition comes from, in words. It is empty if the user gave it.
@@ -43,9 +45,14 @@ impl Boundary {
         if all.is_empty() { vec![Self::default()] } else { all }
     }
 
+    pub fn set_series(&mut self, series: RasSeries) {
+        self.value = series.iter().map(|point| point[1]).reduce(f64::max);
+        self.series = if series.len() > 1 { series } else { Vec::new() };
+    }
+
     pub fn set_tailwater(&mut self, tailwater: Tailwater) {
         match tailwater {
-            Tailwater::Level(level) => self.value = Some(level),
+            Tailwater::Level(levels) => self.set_series(levels),
             law => self.law = Some(law),
         }
     }
@@ -58,6 +65,7 @@ impl Boundary {
     pub fn give(&mut self, value: Option<f64>) {
         if value.is_some() {
             (self.value, self.law, self.source) = (value, None, String::new());
+            self.series.clear();
         }
     }
 

@@ -1,12 +1,15 @@
 //! Drafts a first case for a survey or a HEC-RAS model.
 
 mod boundaries;
+mod structures;
 mod text;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use polyriver_preproc::import::{Area, Crs, InputFile, Level, RasModel, Reader, Unit};
+use polyriver_preproc::import::{
+    Area, Crs, InputFile, Level, RasModel, RasPeriod, RasSource, RasStructures, Reader, Unit,
+};
 use polyriver_preproc::{InputError, Point, Reach, ReachSpec};
 
 use crate::{Error, atomic};
@@ -38,7 +41,7 @@ pub struct DraftOptions {
     pub lines: Option<PathBuf>,
     /// The steady profile of a HEC-RAS model. By default the first.
     pub profile: Option<String>,
-    /// The steady flow file of a HEC-RAS model. By default that of its plan.
+    /// The steady or unsteady flow file of a HEC-RAS model. By default that of its plan.
     pub flows: Option<PathBuf>,
     /// The `.toml` file to write, which must not exist yet. By default `case.toml`.
     pub out: PathBuf,
@@ -120,6 +123,9 @@ pub struct Draft {
     zones: Vec<(f64, Vec<Area>)>,
     inflows: Vec<Boundary>,
     outflows: Vec<Boundary>,
+    sources: Vec<RasSource>,
+    structures: RasStructures,
+    period: Option<RasPeriod>,
 }
 
 impl Draft {
@@ -169,11 +175,14 @@ fn draft(options: &DraftOptions) -> Result<Draft, InputError> {
             InputError::new(problem, "give --discharge and --level").in_file(&options.survey[0])
         );
     }
-    let model = model.unwrap_or_default();
+    let mut model = model.unwrap_or_default();
     understood.extend(model.remarks);
-    let mut inflows =
-        Boundary::of_model(model.inflows, |inflow, discharge| inflow.value = Some(discharge));
+    let mut inflows = Boundary::of_model(model.inflows, Boundary::set_series);
     let mut outflows = Boundary::of_model(model.outflows, Boundary::set_tailwater);
+    if options.discharge.is_some() && !model.sources.is_empty() {
+        let warning = "--discharge is that of the inflow alone; the `sources` along the river are still those of HEC-RAS";
+        model.warnings.push(warning.into());
+    }
     inflows[0].give(options.discharge);
     outflows[0].give(options.level);
     if let Some([x1, y1, x2, y2]) = options.inflow {
@@ -187,6 +196,9 @@ fn draft(options: &DraftOptions) -> Result<Draft, InputError> {
         observations: model.observations,
         inflows,
         outflows,
+        sources: model.sources,
+        structures: model.structures,
+        period: model.period,
         crs: reader.crs().cloned(),
     };
     let is_complete = draft.inflows.iter().chain(&draft.outflows).all(Boundary::is_known);

@@ -6,12 +6,13 @@ use polyriver_preproc::Point;
 use polyriver_preproc::import::{Area, Crs, Level, Tailwater};
 use serde_json::json;
 
+use super::structures::{self, rounded, wrapped};
 use super::{Boundary, Draft, DraftOptions};
 
 /// Manning's n of a natural river with a gravel bed, in s/m^(1/3).
 const USUAL_MANNING: f64 = 0.03;
 
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
@@ -116,6 +117,10 @@ impl Draft {
             "# outline = \"outline.shp\"    # by default round all that is surveyed".into(),
             |path| format!("outline = {}", self.path(path)),
         );
+        let lines = match self.structures.crests.is_empty() {
+            true => "# structure_lines = [\"levees.shp\"]  # one with heights is a crest\n",
+            false => "",
+        };
         let observations = match self.observations.len() {
             0 => "# observations = \"levels.csv\"  # x, y and level, to compare with".into(),
             count => format!(
@@ -130,12 +135,28 @@ impl Draft {
             "# A case for polyriver. All its numbers are in metres and seconds.\n#\n{understood}\nversion = 1\nname = {name}\n{crs}\
              {observations}\n\n\
              [terrain]\nfiles = [{files}]\n\n\
-             [domain]\n{outline}\n# structure_lines = [\"levees.shp\"]  # one with heights is a crest\n\n\
-             [mesh]\n# spacing = 10               # by default it follows the river and its channel\n# layers = 8\n\n{}{}{}",
+             [domain]\n{outline}\n{lines}\n\
+             [mesh]\n# spacing = 10               # by default it follows the river and its channel\n# layers = 8\n\n{}{}{}{}{}{}",
+            self.time(),
             self.roughness(),
             boundaries("inflows", "discharge", "m³/s", &self.inflows),
             boundaries("outflows", "level", "m", &self.outflows),
+            structures::sources(&self.sources),
+            structures::text(&self.structures),
         )
+    }
+
+    fn time(&self) -> String {
+        let Some(period) = &self.period else { return String::new() };
+        let start = period
+            .start
+            .as_ref()
+            .map_or(String::new(), |start| format!("start = {}\n", quoted(start)));
+        let end = period.seconds.map_or(
+            "# end = 86400                # by default where the shortest series ends".into(),
+            |seconds| format!("end = {seconds}  # s, from HEC-RAS"),
+        );
+        format!("[time]\n{start}{end}\n\n")
     }
 
     fn roughness(&self) -> String {
@@ -198,7 +219,7 @@ impl Boundary {
             (false, source) => format!("{unit}, {source}"),
         };
         let value = self.value.unwrap_or_default();
-        let value = if self.source.is_empty() { value } else { (value * 1e4).round() / 1e4 };
+        let value = if self.source.is_empty() { value } else { rounded(value) };
         let line = match &self.line {
             Some(points) if self.is_line_guess => {
                 format!(
@@ -215,9 +236,12 @@ impl Boundary {
             }
             Some(Tailwater::Critical) => format!("free = true  {}", comment(&self.source)),
             Some(Tailwater::Rating(points)) => {
-                let points: Vec<[f64; 2]> =
-                    points.iter().map(|point| point.map(|x| (x * 1e4).round() / 1e4)).collect();
+                let points: Vec<[f64; 2]> = points.iter().map(|point| point.map(rounded)).collect();
                 format!("rating = {points:?}  {}", comment(&format!("[m³/s, m], {}", self.source)))
+            }
+            _ if !self.series.is_empty() => {
+                let points = self.series.iter().map(|point| format!("{:?}", point.map(rounded)));
+                format!("{}{key} = {}\n", comment(&format!("s and {source}")), wrapped(points))
             }
             Some(Tailwater::Level(_)) | None => format!("{key} = {value}  {}", comment(&source)),
         };

@@ -164,6 +164,17 @@ pub(super) const MAPPED: [Mapped; 6] = [
     },
 ];
 
+/// This map reads the pixels of [`Raster::of_roughness`].
+pub(super) const ROUGHNESS: Mapped = Mapped {
+    name: "roughness",
+    title: "Roughness as Manning's n",
+    unit: "",
+    value: |pixel| pixel.values[0],
+    range: Range::Values,
+    colours: Colours(colorous::YELLOW_GREEN, 0.05, 1.0),
+    ..BED
+};
+
 /// The maps of an unsteady run's maxima, which read the pixels of [`Raster::of_peaks`].
 pub(super) const PEAKS: [Mapped; 6] = [
     Mapped { name: "max_level", title: "Highest water level", ..WATER_LEVEL },

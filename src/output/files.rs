@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::catalogue::{MAPPED, Mapped, PEAKS};
+use super::catalogue::{MAPPED, Mapped, PEAKS, ROUGHNESS};
 use super::constituents::ConstituentMap;
 use super::map::Sheet;
 use super::raster::Raster;
@@ -46,7 +46,7 @@ pub(super) fn format_of(name: &str) -> Option<Format> {
         let stem = name.strip_prefix("maps/").and_then(|file| file.strip_suffix(kind));
         stem.is_some_and(|stem| {
             constituents::is_name(stem)
-                || MAPPED.iter().chain(&PEAKS).any(|field| field.name == stem)
+                || MAPPED.iter().chain(&PEAKS).chain([&ROUGHNESS]).any(|field| field.name == stem)
         })
     };
     Some(match name {
@@ -134,6 +134,8 @@ struct Maps<'a> {
     /// The maxima of an unsteady run.
     peak_raster: Option<Raster>,
     peak_sheet: Option<Sheet<'a>>,
+    roughness_raster: Option<Raster>,
+    roughness_sheet: Option<Sheet<'a>>,
     /// The maps of tracers and sediment, each of which has the index of its raster and its sheet.
     constituents: Vec<ConstituentMap>,
     constituent_rasters: Vec<Raster>,
@@ -169,6 +171,10 @@ impl<'a> Maps<'a> {
             flow_sheet,
             peak_raster,
             peak_sheet,
+            roughness_raster: raster_frame.and_then(|frame| Raster::of_roughness(results, frame)),
+            roughness_sheet: sheet_frame
+                .and_then(|frame| Raster::of_roughness(results, frame))
+                .map(on_sheet),
             constituents: constituents::maps(state),
             constituent_rasters,
             constituent_sheets,
@@ -185,7 +191,12 @@ fn report_files<'a>(results: &'a Results, summary: &'a Summary, maps: &'a Maps) 
     let Some((main, last)) = maps.main_raster().zip(maps.flow_raster.as_ref()) else {
         return Vec::new();
     };
-    let rasters = report::Rasters { main, last, constituents: &maps.constituent_rasters };
+    let rasters = report::Rasters {
+        main,
+        last,
+        constituents: &maps.constituent_rasters,
+        roughness: maps.roughness_raster.as_ref(),
+    };
     vec![File::new(Format::Report, REPORT, move |out| {
         report::write(results, summary, rasters, out)
     })]
@@ -208,10 +219,11 @@ fn contour_files<'a>(results: &'a Results, maps: &'a Maps) -> Vec<File<'a>> {
 fn field_map_files<'a>(results: &'a Results, maps: &'a Maps) -> Vec<File<'a>> {
     let mut files = Vec::new();
     for (fields, raster, sheet) in [
-        (MAPPED, maps.flow_raster.as_ref(), maps.flow_sheet.as_ref()),
-        (PEAKS, maps.peak_raster.as_ref(), maps.peak_sheet.as_ref()),
+        (&MAPPED[..], maps.flow_raster.as_ref(), maps.flow_sheet.as_ref()),
+        (&PEAKS, maps.peak_raster.as_ref(), maps.peak_sheet.as_ref()),
+        (&[ROUGHNESS], maps.roughness_raster.as_ref(), maps.roughness_sheet.as_ref()),
     ] {
-        for field in fields.into_iter().filter(|field| (field.is_for)(results.state())) {
+        for &field in fields.iter().filter(|field| (field.is_for)(results.state())) {
             files.extend(raster.map(|raster| geotiff_file(results, field, raster)));
             files.extend(sheet.map(|sheet| png_file(field.legible(results), sheet)));
         }

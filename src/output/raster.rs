@@ -58,15 +58,19 @@ struct Shading<'a> {
 
 /// A pixel's place between three nodes.
 struct Within<'a> {
+    column: usize,
     nodes: [&'a Node; 3],
     shares: [f64; 3],
     /// The depth of the water in m, which is negative on the bank.
     depth: f64,
+    /// Whether it has water, or is near it, on ground that is finer than the mesh.
+    is_on_fine_ground: bool,
 }
 
 impl Within<'_> {
-    fn scales(&self) -> Scales {
-        Prism::between(self.nodes.map(|node| node.prism), self.shares).scales(self.depth)
+    fn scales(&self) -> Option<Scales> {
+        let prism = || Prism::between(self.nodes.map(|node| node.prism), self.shares);
+        self.is_on_fine_ground.then(|| prism().scales(self.depth))
     }
 }
 
@@ -80,7 +84,7 @@ struct Band<'a> {
 impl Raster {
     pub fn new(results: &Results, frame: Frame) -> Self {
         Self::of_flow(results, frame, &|[u, v, shear, _], within| {
-            let scales = within.scales();
+            let Some(scales) = within.scales() else { return };
             *u *= scales.speed;
             *v *= scales.speed;
             *shear *= scales.shear;
@@ -126,7 +130,7 @@ impl Raster {
             [speed, depth_speed, arrival, duration]
         };
         let at_pixel = |[speed, depth_speed, times @ ..]: &mut [f64; 4], within: &Within| {
-            let scales = within.scales();
+            let Some(scales) = within.scales() else { return };
             *speed *= scales.speed;
             *depth_speed *= scales.speed * scales.shear;
             // A flood comes to uneven ground from its lowest part up.
@@ -140,6 +144,17 @@ impl Raster {
             }
         };
         Some(Self::sampling(highest, frame, &Shading { at_node: &at_node, at_pixel: &at_pixel }))
+    }
+
+    /// A raster whose first value is the Manning's n of each column, if the results have that.
+    pub fn of_roughness(results: &Results, frame: Frame) -> Option<Self> {
+        let manning = Some(&results.state().manning).filter(|manning| !manning.is_empty())?;
+        let at_pixel = |values: &mut [f64; 4], within: &Within| values[0] = manning[within.column];
+        Some(Self::sampling(
+            results,
+            frame,
+            &Shading { at_node: &|_| [0.0; 4], at_pixel: &at_pixel },
+        ))
     }
 
     /// A raster whose values are those of up to four tracer and sediment fields.
@@ -260,9 +275,11 @@ impl Band<'_> {
                     let [bed, depth, mut values @ ..]: [f64; 6] =
                         std::array::from_fn(|i| (0..3).map(|c| shares[c] * corners[c][i]).sum());
                     let depth = if is_dry && depth > rise { f64::NAN } else { depth - rise };
-                    if ground.is_some() && !depth.is_nan() {
-                        (shading.at_pixel)(&mut values, &Within { nodes, shares, depth });
-                    }
+                    let is_on_fine_ground = ground.is_some() && !depth.is_nan();
+                    (shading.at_pixel)(
+                        &mut values,
+                        &Within { column, nodes, shares, depth, is_on_fine_ground },
+                    );
                     let values = values.map(|value| value as f32);
                     Some(Pixel { bed: (bed + rise) as f32, depth: depth as f32, values })
                 });

@@ -8,7 +8,8 @@ use polyriver_preproc::{InputError, Point};
 
 use super::catalogue::{Range, SPEED_COLOURS};
 use super::drawing::{
-    Axes, Classes, Colour, Figure, GREY, INK, LAND, Mark, PAPER, WARNING, marks, mixed,
+    Axes, Classes, Colour, Figure, GREY, INK, LAND, Mark, PAPER, STRUCTURE, WARNING, marks, mixed,
+    shortened,
 };
 use crate::Error;
 use crate::atomic::Batch;
@@ -16,6 +17,8 @@ use crate::numerals::rounded;
 use crate::results::{Results, SectionCut, Vertical, round_up};
 
 const STEPS: usize = 200;
+const MASONRY: Colour = [120, 120, 126];
+const BARREL: Colour = [150, 200, 235];
 
 impl Results {
     /// Writes the cross-section along a line to `stem` with `.png` and with `.csv` added. Returns
@@ -129,7 +132,32 @@ fn paint(
                 .colour(lower + up * (upper - lower), (rise * rise + change * change).sqrt());
             *colour = mixed(PAPER, class_colour, (0.5 + (level - z) / height).clamp(0.0, 1.0));
         }
+        // A barrel is drawn last, as it runs through what else stands there.
+        let solids = if within < 0.5 { &a.solids } else { &b.solids };
+        let here = solids.iter().filter(|(_, [bottom, top])| (*bottom..*top).contains(&z));
+        match here.map(|(number, _)| section.structures[*number].1).max() {
+            Some(true) => *colour = BARREL,
+            Some(false) if z >= bed => *colour = MASONRY,
+            _ => {}
+        }
     }
+}
+
+/// The highest point of each structure that shows above the ground, or is a culvert, with its name.
+fn tops(section: &SectionCut) -> Vec<(Point, &str)> {
+    let of = |(number, (_, is_hollow)): (usize, &'_ (String, bool))| {
+        let points = section.verticals.iter().flat_map(|vertical| {
+            let own =
+                vertical.solids.iter().filter(|solid| solid.0 == number && !vertical.bed.is_nan());
+            let shown = own.filter(|solid| *is_hollow || solid.1[1] > vertical.bed);
+            shown.map(|solid| Point::new(vertical.station, solid.1[1]))
+        });
+        let points: Vec<Point> = points.collect();
+        let top = points.iter().map(|point| point.y).reduce(f64::max)?;
+        Some((Point::new(points[points.len() / 2].x, top), number))
+    };
+    let found = section.structures.iter().enumerate().filter_map(of);
+    found.map(|(top, number)| (top, &*section.structures[number].0)).collect()
 }
 
 pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
@@ -139,12 +167,12 @@ pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
     let last = &verticals[verticals.len() - 1];
     let wet = || verticals.iter().filter(|vertical| !vertical.water.is_empty());
     let beds = verticals.iter().map(|vertical| Point::new(vertical.station, vertical.bed));
-    let mut axes = Axes::around(
-        beds.chain(wet().map(|vertical| Point::new(vertical.station, vertical.level))),
-        &figure,
-        54.0,
-        height - 78.0,
-    );
+    let tops = tops(section);
+    let levels = wet().map(|vertical| Point::new(vertical.station, vertical.level));
+    // A name needs room above its structure.
+    let lowest = beds.clone().map(|bed| bed.y).fold(f64::MAX, f64::min);
+    let names = tops.iter().map(|(top, _)| *top + Point::new(0.0, 0.06 * (top.y - lowest)));
+    let mut axes = Axes::around(beds.chain(levels).chain(names), &figure, 54.0, height - 78.0);
     (axes.low.x, axes.high.x) = (0.0, last.station);
     let speeds = || {
         wet().flat_map(|vertical| {
@@ -164,6 +192,12 @@ pub(super) fn figure(section: &SectionCut, height: f64) -> Figure<'_> {
         INK,
     );
     axes.draw(&mut figure, &axes.heights(), ["Distance, m", "Elevation, m"]);
+    for (top, name) in tops {
+        let at = axes.place(top.x, top.y) - Point::new(0.0, 9.0);
+        let third = (3.0 * top.x / last.station) as usize;
+        let anchor = [HPos::Left, HPos::Center, HPos::Right][third.min(2)];
+        figure.marks.push(Mark::Text(at, anchor, shortened(name), STRUCTURE));
+    }
     let title = format!("From {} to {}", first.place, last.place);
     if wet().next().is_none() {
         figure.label(Point::new(8.0, 14.0), HPos::Left, title);
@@ -206,8 +240,11 @@ fn draw_currents(figure: &mut Figure, section: &SectionCut, axes: Axes, classes:
         for share in (0..rows as usize).map(|row| (row as f64 + 0.5) / rows) {
             let water = &vertical.water[(share * SectionCut::SHARES as f64).round() as usize];
             let [through, _, secondary] = section.parts(vertical, water);
-            let place = axes
-                .place(vertical.station, vertical.bed + share * (vertical.level - vertical.bed));
+            let z = vertical.bed + share * (vertical.level - vertical.bed);
+            if vertical.solids.iter().any(|(_, [bottom, top])| (*bottom..*top).contains(&z)) {
+                continue;
+            }
+            let place = axes.place(vertical.station, z);
             arrows.push((place, Point::new(secondary, -water.w), classes.ink(classes.of(through))));
         }
     }

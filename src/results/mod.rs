@@ -59,7 +59,7 @@ pub(crate) use section::{SectionCut, Vertical};
 pub(crate) use setting::{BankSetting, Mark, MarkedEdge, Setting};
 pub(crate) use state::{DrawnSection, Sketch, State, StoredFlow, Transect};
 pub(crate) use steps::{STEPS_FOLDER, Steps};
-pub(crate) use structures::{StructureKind, StructureState};
+pub(crate) use structures::{DrawnStructure, Solid, StructureKind, StructureState};
 pub(crate) use summary::{
     BedFit, Calibrated, Comparison, Event, FittedZone, Gauged, MeshQuality, Observed, Overtopping,
     Passage, SUMMARY_FILE, Standing, Superelevation, SurveyQuality, Swing,

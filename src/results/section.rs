@@ -4,7 +4,7 @@ use polyriver_preproc::Point;
 use polyriver_solver::grid::Height;
 use rayon::prelude::*;
 
-use super::{Results, Water};
+use super::{Results, StructureKind, Water};
 
 /// The flow over one place of a section.
 #[derive(Debug, Clone)]
@@ -21,6 +21,8 @@ pub(crate) struct Vertical {
     pub mean: Point,
     /// The flow at equal shares of the depth from the bed to the surface; empty on dry land.
     pub water: Vec<Water>,
+    /// The parts of structures that stand here: the number of each structure, and its bottom and top.
+    pub solids: Vec<(usize, [f64; 2])>,
 }
 
 #[derive(Debug)]
@@ -31,6 +33,8 @@ pub(crate) struct SectionCut {
     pub along: Point,
     pub through: Point,
     pub discharge: f64,
+    /// The name of each structure, and whether it is a culvert, whose barrel is hollow.
+    pub structures: Vec<(String, bool)>,
 }
 
 impl SectionCut {
@@ -58,6 +62,16 @@ impl Results {
     pub(crate) fn cut(&self, [from, to]: [Point; 2], steps: usize) -> SectionCut {
         let length = (to - from).length();
         let steps = ((length / self.state.ground_spacing()) as usize).clamp(steps, 5 * steps);
+        // What has no breadth still shows on one vertical.
+        let slack = 0.51 * length / steps as f64;
+        let structures = &self.state.sketch.structures;
+        let solids = |place: Point| {
+            let all = structures
+                .iter()
+                .enumerate()
+                .flat_map(|(number, one)| one.solids.iter().map(move |solid| (number, solid)));
+            all.filter_map(|(number, solid)| Some((number, solid.over(place, slack)?))).collect()
+        };
         let vertical = |step: usize| {
             let place = from + (to - from) * (step as f64 / steps as f64);
             let spot = self.spot(place);
@@ -67,6 +81,7 @@ impl Results {
             Vertical {
                 station: length * step as f64 / steps as f64,
                 place,
+                solids: solids(place),
                 bed: spot.as_ref().map_or(f64::NAN, |spot| spot.bed),
                 level: spot.as_ref().and_then(|spot| spot.level()).unwrap_or(f64::NAN),
                 mean: at(Height::Mean)
@@ -87,6 +102,10 @@ impl Results {
             along,
             through: along.left() * discharge.signum(),
             discharge: discharge.abs(),
+            structures: structures
+                .iter()
+                .map(|one| (one.name.clone(), one.kind == Some(StructureKind::Culvert)))
+                .collect(),
         }
     }
 }

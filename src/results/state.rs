@@ -5,7 +5,7 @@ use std::sync::Arc;
 use polyriver_preproc::Point;
 use polyriver_solver::flow::Status;
 
-use super::{ConstituentField, Crs, FineGround, Flood, Frame, Relief, Setting};
+use super::{ConstituentField, Crs, DrawnStructure, FineGround, Flood, Frame, Relief, Setting};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct State {
@@ -20,6 +20,8 @@ pub(crate) struct State {
     pub bed: Vec<f64>,
     /// The bed's standard error by column; empty if there is none.
     pub uncertainty: Vec<f64>,
+    /// Manning's n by column; empty unless the roughness changes from place to place.
+    pub manning: Vec<f64>,
     pub sketch: Sketch,
     /// The terrain inside the columns. States up to version 4 lack it, and may have a relief instead.
     pub ground: Option<Arc<FineGround>>,
@@ -45,6 +47,10 @@ pub(crate) struct Sketch {
     pub transects: Vec<Transect>,
     /// The surveyed cross-sections, in the same order as the transects.
     pub sections: Vec<DrawnSection>,
+    /// The structures and sources that have a place, and the crests that have a name.
+    pub structures: Vec<DrawnStructure>,
+    /// Both ends of each side of the holes that are too small for the mesh.
+    pub small_holes: Vec<Point>,
 }
 
 /// A cross-section of the survey.
@@ -193,6 +199,7 @@ impl State {
                     finite(&transect.line) && finite(&transect.banks) && transect.line.len() >= 2
                 })
             && [0, columns].contains(&self.uncertainty.len())
+            && [0, columns].contains(&self.manning.len())
             && self.starts.len() == columns + 1
             && self.starts.is_sorted_by(|a, b| a + 3 <= *b)
             && self.starts[columns] == self.corners.len()

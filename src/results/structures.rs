@@ -1,7 +1,8 @@
-//! The structures and sources of a run, as its summary holds them.
+//! The structures and sources of a run, as its summary holds them and its pictures show them.
 
 use std::fmt;
 
+use polyriver_preproc::Point;
 use polyriver_solver::structures::Regime;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,7 @@ pub(crate) enum StructureKind {
     Bridge,
     Gate,
     Breach,
+    Overfall,
     Source,
     Rain,
     Culvert,
@@ -33,7 +35,7 @@ pub(crate) struct StructureState {
     pub head_loss: Option<f64>,
     pub regime: Regime,
     /// From the headwater up to the highest soffit of a bridge, the crown of a culvert's inlet, the top of
-    /// a gate, or the crest that a breach had.
+    /// a gate, or the lowest crest of an overfall or that a breach had.
     pub freeboard: Option<f64>,
     /// Only an unsteady run has the rest: the discharge that was furthest from zero, the highest level on
     /// either side with its freeboard, and when a breach began.
@@ -45,6 +47,47 @@ pub(crate) struct StructureState {
     pub min_freeboard: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub opened: Option<f64>,
+}
+
+/// A structure as pictures show it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DrawnStructure {
+    pub name: String,
+    /// A crest has none.
+    pub kind: Option<StructureKind>,
+    /// Its line, its ring or its one place.
+    pub points: Vec<[f64; 2]>,
+    pub solids: Vec<Solid>,
+}
+
+/// A straight piece of a deck, a pier, a gate or a crest, or else of a culvert's barrel.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Solid {
+    pub ends: [[f64; 2]; 2],
+    /// Its breadth square to that line, in m.
+    pub breadth: f64,
+    /// Its elevations at both ends.
+    pub bottom: [f64; 2],
+    pub top: [f64; 2],
+}
+
+impl DrawnStructure {
+    pub fn line(&self) -> impl Iterator<Item = Point> + Clone {
+        self.points.iter().map(|&[x, y]| Point::new(x, y))
+    }
+}
+
+impl Solid {
+    /// Its bottom and its top over a place, if that lies within it or within `slack` beside it.
+    pub fn over(&self, place: Point, slack: f64) -> Option<[f64; 2]> {
+        let [from, to] = self.ends.map(|[x, y]| Point::new(x, y));
+        let way = to - from;
+        let share = (place - from).dot(way) / way.dot(way);
+        let is_within =
+            (place - from).cross(way).abs() <= (self.breadth / 2.0).max(slack) * way.length();
+        (is_within && (0.0..=1.0).contains(&share))
+            .then(|| [self.bottom, self.top].map(|[first, last]| first + share * (last - first)))
+    }
 }
 
 impl StructureKind {

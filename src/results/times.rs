@@ -139,6 +139,7 @@ impl Results {
             seeds: last.seeds.clone(),
             bed: last.bed_under(&flow).into_owned(),
             uncertainty: Vec::new(),
+            manning: Vec::new(),
             sketch: last.sketch.clone(),
             ground: last.ground.clone(),
             relief,

@@ -30,13 +30,15 @@ pub(super) fn all(
             diagnostics.extend(opening.idle_level());
         }
     }
-    for (number, &control) in controls.iter().enumerate() {
+    for (number, &control) in
+        controls.iter().enumerate().filter(|(number, _)| problem.has_tailwater(*number))
+    {
         let opening = Opening::new(problem, flow, BoundaryKind::Outflow(number));
         let tailwater = problem.datum + flow.tailwater[number];
         // This matches on the rating as it was given, without its extension down to the bed.
         diagnostics.extend(
             match inputs.openings.outlets.get(number).map_or(&Outlet::Level, |outlet| &outlet.0) {
-                Outlet::Free => None,
+                Outlet::Free | Outlet::Overfall => None,
                 Outlet::Discharge(wanted) => {
                     let now = if let Outlet::Discharge(now) = &problem.boundary.outlets[number] {
                         now

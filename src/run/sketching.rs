@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use polyriver_preproc::{Across, PlanMesh, Reach, SurveyedSection, Transect as ReachTransect};
+use polyriver_preproc::{Across, PlanMesh, SurveyedSection, Transect as ReachTransect};
 
 use crate::results::{DrawnSection, Sketch, State, Transect};
+use crate::setup::CaseInputs;
 
 /// Gives the columns on each side of a structure line vertices of their own, so that no probe or
 /// map interpolates across it.
@@ -57,7 +58,11 @@ pub(super) fn part_along_lines(state: &mut State, plan: &PlanMesh) {
     }
 }
 
-pub(super) fn sketch(reach: &Reach, plan: &PlanMesh) -> Sketch {
+pub(super) fn sketch(inputs: &CaseInputs, plan: &PlanMesh) -> Sketch {
+    let reach = &inputs.reach;
+    let sides = |ring: &Vec<_>| {
+        (0..ring.len()).flat_map(|i| [ring[i], ring[(i + 1) % ring.len()]]).collect::<Vec<_>>()
+    };
     let on_lines =
         plan.edges().iter().enumerate().filter(|(index, _)| plan.crest(*index).is_some());
     let steps = |path: Vec<_>| path.windows(2).flatten().copied().collect::<Vec<_>>();
@@ -77,6 +82,8 @@ pub(super) fn sketch(reach: &Reach, plan: &PlanMesh) -> Sketch {
     let crests = plan.ground.crests.iter().map(|(edge, _)| *edge);
     let ridges = crests.filter(|&edge| plan.crest(edge).is_none());
     Sketch {
+        structures: inputs.structures.drawn(reach),
+        small_holes: inputs.obstacles.filled.iter().flat_map(sides).collect(),
         ridges: ridges
             .flat_map(|edge| plan.edges()[edge].ends.map(|vertex| plan.vertices()[vertex]))
             .collect(),

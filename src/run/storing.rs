@@ -12,10 +12,8 @@ use crate::results::{FineGround, PackedGround, Relief, State, StoredFlow};
 use crate::setup::CaseInputs;
 
 /// The state of a mesh and its bed, without a flow.
-pub(super) fn terrain(
-    CaseInputs { case, crs, reach, layers, .. }: &CaseInputs,
-    plan: &PlanMesh,
-) -> State {
+pub(super) fn terrain(inputs: &CaseInputs, plan: &PlanMesh) -> State {
+    let CaseInputs { case, crs, reach, layers, covering, .. } = inputs;
     let mut starts = vec![0];
     let mut corners = Vec::new();
     for column in 0..plan.seeds().len() {
@@ -27,7 +25,7 @@ pub(super) fn terrain(
     let bed = plan.bed().to_vec();
     let uncertainty = reach.cross_validation().map_or(Vec::new(), |_| plan.uncertainty().to_vec());
     let name = case.name();
-    let sketch = sketching::sketch(reach, plan);
+    let sketch = sketching::sketch(inputs, plan);
     let ground = PackedGround::of(plan).and_then(|packed| FineGround::new(packed, &starts));
     let mut state = State {
         name,
@@ -38,6 +36,7 @@ pub(super) fn terrain(
         seeds,
         bed,
         uncertainty,
+        manning: covering.as_ref().map_or(Vec::new(), |covering| covering.manning_on(plan)),
         sketch,
         ground: ground.map(Into::into),
         relief: Relief::default(),

@@ -9,12 +9,15 @@ use crate::numerals::rounded;
 use crate::results::{StructureKind, StructureState, Summary, Trace, Traced};
 use crate::setup::structures::Label;
 
-/// The discharge of each outflow. `through` gives that of an edge.
+/// The discharge of each outflow, without the overfalls. `through` gives that of an edge.
 pub(super) fn outflows(problem: &Problem, through: &dyn Fn(usize) -> f64) -> Vec<f64> {
     let of_outflow = |number: usize| {
         problem.owned_edges(Across::Outflow(number)).map(through).sum::<f64>() + 0.0
     };
-    let mut discharges: Vec<f64> = (0..problem.boundary.outlets.len()).map(of_outflow).collect();
+    let mut discharges: Vec<f64> = (0..problem.boundary.outlets.len())
+        .filter(|&number| problem.has_tailwater(number))
+        .map(of_outflow)
+        .collect();
     problem.communicator().add_up(&mut discharges);
     discharges
 }
@@ -25,6 +28,7 @@ fn state(label: &Label, reading: &Reading, datum: f64) -> StructureState {
         if reading.discharge == 0.0 { behind > before } else { reading.discharge < 0.0 };
     let (headwater, tailwater) = match label.kind {
         StructureKind::Rain => (None, None),
+        StructureKind::Overfall if label.points.is_empty() => (None, None),
         StructureKind::Source => (None, behind),
         StructureKind::Pump => (before, behind),
         _ if is_reversed => (behind, before),
@@ -78,18 +82,14 @@ pub(super) fn of_steady(
 }
 
 fn of_dry(label: &Label) -> String {
-    format!("{} at {} stands on dry land, and passes nothing", label.worded(), label.points[0])
+    format!("{} stands on dry land, and passes nothing", label.placed())
 }
 
 /// Warns of a withdrawal that finds less than it asks for.
 fn shortfall(label: &Label, asked: f64, found: f64, unit: &str) -> Option<String> {
     (asked > 0.0 && found < 0.99 * asked).then(|| {
         let [found, asked] = [found.max(0.0), asked].map(|value| rounded(value, 3));
-        format!(
-            "{} at {} runs dry: it withdraws {found} of its {asked} {unit}",
-            label.worded(),
-            label.points[0]
-        )
+        format!("{} runs dry: it withdraws {found} of its {asked} {unit}", label.placed())
     })
 }
 
@@ -110,7 +110,11 @@ fn readings(stepper: &TimeStepper) -> Vec<Reading> {
 /// What the hydrographs hold of a structure or source.
 fn traced(label: &Label) -> &'static [Traced] {
     let all = &[Traced::Conveyed, Traced::Before, Traced::Behind];
-    if label.kind.is_structure() { all } else { &all[..1] }
+    match label.kind {
+        StructureKind::Overfall if !label.points.is_empty() => &all[..2],
+        StructureKind::Overfall | StructureKind::Source | StructureKind::Rain => &all[..1],
+        _ => all,
+    }
 }
 
 /// The columns that the structures add to the hydrographs.
@@ -158,7 +162,7 @@ pub(super) fn of_flood(
             opened,
             ..state(label, &reading, problem.datum)
         });
-        if label.kind.is_structure() && max_headwater.is_none() {
+        if traced(label).len() > 1 && max_headwater.is_none() {
             summary.warnings.push(of_dry(label));
         } else if label.kind == StructureKind::Breach && opened.is_none() {
             summary

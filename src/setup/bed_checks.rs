@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use polyriver_preproc::{Across, Backwater, Edge, PlanMesh, Point, Reach, SurveyedSection};
 use rayon::prelude::*;
 
-use super::obstacles;
+use super::scan_faults;
 use super::sills::Sills;
 
 /// A cross-validation error of this share of the depth leaves the depth itself in doubt.
@@ -14,10 +14,12 @@ const NEAR_THE_DEPTH: f64 = 0.7;
 /// A sill is notable from this share of the bankfull depth on.
 const NOTABLE_SILL: f64 = 1.0 / 3.0;
 
+/// `is_meant` is as for [`scan_faults::warnings`].
 pub(crate) fn warnings(
     reach: &Reach,
     plan: &PlanMesh,
     backwater: Option<&Backwater>,
+    is_meant: &dyn Fn(Point, f64) -> bool,
 ) -> Vec<String> {
     let sections = reach.sections();
     let doubt = match sections.is_empty() {
@@ -25,8 +27,8 @@ pub(crate) fn warnings(
         false => doubtful_sections(&sections, backwater),
     };
     let blockages = match backwater.filter(|_| sections.is_empty()) {
-        Some(surface) => obstacles::warnings(reach, plan, surface),
-        None => Vec::from_iter(sills(&sections, plan, backwater)),
+        Some(surface) => scan_faults::warnings(reach, plan, surface, is_meant),
+        None => Vec::from_iter(sills(&sections, plan, backwater, is_meant)),
     };
     doubt.into_iter().chain(blockages).collect()
 }
@@ -82,6 +84,7 @@ fn sills(
     sections: &[SurveyedSection],
     plan: &PlanMesh,
     backwater: Option<&Backwater>,
+    is_meant: &dyn Fn(Point, f64) -> bool,
 ) -> Option<String> {
     let sill = |(pair, pass): (&[SurveyedSection], Option<Pass>)| {
         let Pass { column, height } = pass.filter(|_| pair[0].path == pair[1].path)?;
@@ -89,7 +92,8 @@ fn sills(
         let scale =
             |section: &SurveyedSection| section.bankfull_depth.max(depth(section, backwater) / 2.0);
         let scale = scale(&pair[0]).min(scale(&pair[1]));
-        (scale > 0.0 && height > NOTABLE_SILL * scale)
+        let is_built = || is_meant(plan.seeds()[column], 2.0 * plan.area(column).sqrt());
+        (scale > 0.0 && height > NOTABLE_SILL * scale && !is_built())
             .then(|| (height, plan.seeds()[column], [0, 1].map(|end| pair[end].name.clone())))
     };
     let sills: Vec<_> = sections.windows(2).zip(passes(sections, plan)).filter_map(sill).collect();

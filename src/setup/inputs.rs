@@ -7,6 +7,7 @@ use polyriver_solver::flow::Problem;
 use polyriver_solver::parallel::Communicator;
 
 use super::lines::{self, Line};
+use super::obstacles::Obstacles;
 use super::openings::{FloodPhase, Openings};
 use super::structures::StructureInputs;
 use super::substances::Substances;
@@ -24,6 +25,7 @@ pub(crate) struct CaseInputs {
     pub reach: Reach,
     /// `None` if the case gives no roughness, which meshing can do without.
     pub covering: Option<Covering>,
+    pub obstacles: Obstacles,
     pub openings: Openings,
     pub structures: StructureInputs,
     pub initial: Initial,
@@ -63,7 +65,9 @@ impl CaseInputs {
         let mut summary = Summary::new(case.name(), case.given(), surveys.describe());
         summary.ranks = communicator.size();
         let mut structures = StructureInputs::read(files, &mut summary)?;
-        let reach = meshing::reach(files, surveys, structures.edge_lines())?;
+        let buildings = files.areas(&case.keys.domain.buildings.0)?;
+        let obstacles = Obstacles::of_buildings(&buildings);
+        let reach = meshing::reach(files, surveys, structures.edge_lines(), buildings)?;
         let covering = Covering::read(files, &reach)?;
         let mut openings = Openings::read(case, &structures.records, &mut summary)?;
         structures.set_clock(openings.period, &mut summary)?;
@@ -81,6 +85,7 @@ impl CaseInputs {
             crs: reader.crs().map(Crs::new),
             reach,
             covering,
+            obstacles,
             openings,
             structures,
             initial: Initial {
@@ -114,6 +119,10 @@ impl CaseInputs {
         let mut spec = meshing::mesh_spec(files, &inputs.reach, highest.as_ref(), &mut summary)?;
         let coarsest = spec.along.max(spec.across);
         spec.fine_places.extend(inputs.structures.fine_places().filter(|place| place.1 < coarsest));
+        // A case without a roughness has no flow that a drag could act on, and is meshed as drawn.
+        if inputs.covering.is_some() {
+            inputs.obstacles.fill_small_holes(&mut inputs.reach, &spec, &mut summary.choices);
+        }
         inputs.layers = meshing::layers(case, &mut summary.choices);
         let (choices, warnings) = reader.take_notes();
         summary.choices.extend(choices);
@@ -127,9 +136,11 @@ impl CaseInputs {
     fn crop(&mut self) -> Option<Backwater> {
         let mut highest = self.surface(FloodPhase::Peak)?;
         // Water that is let go at the start follows no backwater curve.
-        // Neither does water that a structure leads away, unless the case says how much land to keep.
-        let is_led_away = self.structures.leave_the_river(&self.reach, &highest);
-        if self.is_at_rest() || (is_led_away && self.case.keys.domain.margin.is_none()) {
+        // Neither does water that a structure leads away, unless the case says how much land to keep. A
+        // steady run may try, as it starts again on all the land if its water reaches the edge.
+        let is_led_away = self.structures.leave_the_river(&self.reach, &highest)
+            && self.case.keys.domain.margin.is_none();
+        if self.is_at_rest() || (is_led_away && self.openings.is_unsteady()) {
             return Some(highest);
         }
         // Low land behind a ridge carried water in the first curve. Without it the river stands higher,
@@ -142,6 +153,10 @@ impl CaseInputs {
             if highest.depth() - before.depth() < 0.05 * before.doubt() {
                 break;
             }
+        }
+        if is_led_away && !self.structures.lie_within(&self.reach) {
+            self.reach.uncrop();
+            return self.surface(FloodPhase::Peak);
         }
         Some(highest)
     }
@@ -158,6 +173,7 @@ impl CaseInputs {
             &self.reach,
             &plan,
             self.initial.backwater.as_ref(),
+            &|place, distance| self.structures.is_near(place, distance),
         ));
         summary.warnings.extend(plausibility::warnings(self, &plan));
         self.substances.place_on(&plan, &mut summary.warnings)?;

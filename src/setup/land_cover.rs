@@ -5,7 +5,7 @@ use polyriver_preproc::{InputError, PlanMesh, Point, Reach};
 use polyriver_solver::turbulence::Roughness;
 
 use super::zones::Zone;
-use crate::case::CaseFiles;
+use crate::case::{CaseFiles, Stated};
 
 /// The most places along one side of a patch at which the map is read.
 const MOST_ACROSS: f64 = 12.0;
@@ -17,6 +17,8 @@ pub(crate) struct RoughnessMap {
     cover: LandCover,
     /// The classes that the case gives a roughness.
     pub classes: Vec<Zone<Roughness>>,
+    /// Each of those as the case states it.
+    pub stated: Vec<Stated>,
     /// For each class of the map, its number among those.
     numbers: Vec<Option<usize>>,
 }
@@ -25,14 +27,14 @@ impl RoughnessMap {
     pub fn read(files: CaseFiles, reach: &Reach) -> Result<Option<Self>, InputError> {
         let Some(keys) = &files.case.keys.roughness.map else { return Ok(None) };
         let given = files.classes(keys)?.into_iter();
-        let classes: Vec<_> = given
-            .filter_map(|(name, stated)| Some(Zone { name, value: stated.roughness()? }))
-            .collect();
+        let (classes, stated): (Vec<_>, Vec<_>) = given
+            .filter_map(|(name, stated)| Some((Zone { name, value: stated.roughness()? }, stated)))
+            .unzip();
         let cover = files.land_cover(keys, &reach.outline())?;
         let number = |name: &String| {
             classes.iter().position(|class| LandCover::name_of(&class.name) == *name)
         };
-        Ok(Some(Self { numbers: cover.names.iter().map(number).collect(), cover, classes }))
+        Ok(Some(Self { numbers: cover.names.iter().map(number).collect(), cover, classes, stated }))
     }
 
     /// The number of the class at a place.

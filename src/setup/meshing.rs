@@ -19,9 +19,11 @@ pub(crate) fn reach(
     files: CaseFiles,
     surveys: Surveys,
     edge_lines: Vec<Vec<Point>>,
+    buildings: Vec<Area>,
 ) -> Result<Reach, InputError> {
     let mut spec = reach_spec(files)?;
     spec.edge_lines = edge_lines;
+    spec.buildings = buildings;
     Reach::of_surveys(surveys, files.reader, &spec)
 }
 

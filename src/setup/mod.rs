@@ -12,6 +12,7 @@ pub(crate) mod partition;
 mod plausibility;
 pub(crate) mod problem;
 pub(crate) mod quality;
+mod scan_faults;
 mod sills;
 mod spacing;
 pub(crate) mod structures;

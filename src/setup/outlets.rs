@@ -118,7 +118,7 @@ pub(crate) fn first_level(
             return Err(InputError::new(problem, remedy).at(key + ".level"));
         }
         Some((Outlet::Level, Some(levels))) => levels.at(0.0),
-        Some((Outlet::Free, _)) => shooting.unwrap_or_else(|| critical(share)),
+        Some((Outlet::Free | Outlet::Overfall, _)) => shooting.unwrap_or_else(|| critical(share)),
         Some((Outlet::Slope(slope), _)) => carrying(share, &|column, depth, smoothness| {
             smoothness * walls.conveyance(column, depth) * slope.sqrt()
         }),

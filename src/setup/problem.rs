@@ -7,6 +7,7 @@ use polyriver_solver::parallel::Part;
 use polyriver_solver::turbulence::{Banks, Closure, Developed, Walls};
 
 use super::openings::{FloodPhase, Openings};
+use super::structures::open_outline;
 use super::zones::Covering;
 use super::{CaseInputs, outlets};
 use crate::Case;
@@ -48,21 +49,24 @@ pub(crate) fn backwater(
 }
 
 /// A steady flow needs an outflow whose level can settle.
-pub(crate) fn require_way_out(CaseInputs { openings, .. }: &CaseInputs) -> Result<(), InputError> {
+pub(crate) fn require_way_out(
+    CaseInputs { case, openings, .. }: &CaseInputs,
+) -> Result<(), InputError> {
     let remedy = match openings.is_unsteady() {
         true => {
             "give an outflow a `level`, a `slope` or a `rating`, or start at rest from an `initial.level`"
         }
         false => "give another outflow a `level`, a `slope` or a `rating`",
     };
-    let problem =
-        if openings.outlets.iter().all(|(outlet, _)| matches!(outlet, Outlet::Discharge(_))) {
-            "no outflow sets a level, so there is no steady flow"
-        } else if openings.surplus(FloodPhase::Start) < 0.0 {
-            "more is drawn off than flows in"
-        } else {
-            return Ok(());
-        };
+    let problem = if case.keys.overfalls.is_empty()
+        && openings.outlets.iter().all(|(outlet, _)| matches!(outlet, Outlet::Discharge(_)))
+    {
+        "no outflow sets a level, so there is no steady flow"
+    } else if openings.surplus(FloodPhase::Start) < 0.0 {
+        "more is drawn off than flows in"
+    } else {
+        return Ok(());
+    };
     Err(InputError::new(problem, remedy).at("outflows"))
 }
 
@@ -96,7 +100,7 @@ fn entry_direction(reach: &Reach, plan: &PlanMesh, opening: Across) -> Option<Po
 }
 
 /// The flow problem on a mesh, with its boundary conditions as they are at the start.
-pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, InputError> {
+pub(crate) fn problem(inputs: &CaseInputs, mut plan: PlanMesh) -> Result<Problem, InputError> {
     let keys = &inputs.case.keys;
     let openings = &inputs.openings;
     let backwater = inputs.initial.backwater.as_ref();
@@ -134,7 +138,7 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         inputs.substances.sediment.as_ref().is_some_and(|sediment| sediment.moves_bed);
     let walls = Walls {
         bed,
-        canopies: covering.canopies_on(&plan),
+        canopies: inputs.obstacles.with_drag(&plan, covering.canopies_on(&plan)),
         banks,
         has_ceiling: keys.flow.surface == Surface::Wall,
         is_laminar: keys.flow.turbulence == Closure::Laminar,
@@ -146,8 +150,8 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
     let inflows = (0..count).map(inflow).collect::<Result<_, _>>()?;
     let level =
         |number: usize| outlets::first_level(openings, number, &plan, &curves, &walls, backwater);
-    let outflow_levels: Vec<f64> =
-        (0..keys.outflows.len().max(least)).map(level).collect::<Result<_, _>>()?;
+    let count = keys.outflows.len().max(if keys.overfalls.is_empty() { least } else { 0 });
+    let mut outflow_levels: Vec<f64> = (0..count).map(level).collect::<Result<_, _>>()?;
     if !openings.is_unsteady() && !openings.outlets.is_empty() {
         require_way_out(inputs)?;
     }
@@ -186,9 +190,12 @@ pub(crate) fn problem(inputs: &CaseInputs, plan: PlanMesh) -> Result<Problem, In
         max_iterations: keys.solver.max_iterations,
     };
     let datum = outflow_levels.first().copied().unwrap_or_else(floor);
+    // What is amiss with them was said when the mesh was built.
+    let structures = inputs.structures.on(&plan, &curves, &inputs.reach, datum, &mut Vec::new())?;
+    outlets.resize(count + open_outline(&mut plan, &structures, count), Outlet::Overfall);
+    outflow_levels.resize(outlets.len(), datum);
     Ok(Problem {
-        // What is amiss with them was said when the mesh was built.
-        structures: inputs.structures.on(&plan, &curves, &inputs.reach, datum, &mut Vec::new())?,
+        structures,
         curves: curves.into(),
         layers,
         datum,

@@ -5,8 +5,13 @@ use polyriver_preproc::{InputError, PlanMesh, Point, Reach};
 use polyriver_solver::curves::{Curve, Curves};
 use polyriver_solver::turbulence::{Canopy, Closure, Cover, Roughness};
 
+use rayon::prelude::*;
+
 use super::land_cover::RoughnessMap;
 use crate::case::{CaseFiles, Shape};
+
+/// The most places in a column from which its roughness is mapped.
+const SAMPLES: usize = 128;
 
 #[derive(Debug)]
 pub(crate) struct Zone<T> {
@@ -229,6 +234,25 @@ impl Covering {
         };
         let bed = curves.columns.iter().map(smoothest).collect();
         (curves, bed)
+    }
+
+    /// The Manning's n that each column has when all of it is under deep water. It is empty if the
+    /// roughness is the same everywhere.
+    pub fn manning_on(&self, plan: &PlanMesh) -> Vec<f64> {
+        let of_kinds: Vec<f64> = self.kinds().map(Roughness::smoothness).collect();
+        let at = |place: Point| {
+            self.number_at(place).map_or(self.elsewhere.smoothness(), |number| of_kinds[number])
+        };
+        let of_column = |column: usize| {
+            let places = plan.lattice(column).places();
+            let some = places.iter().step_by(places.len().div_ceil(SAMPLES));
+            some.len() as f64 / some.map(|&place| at(place)).sum::<f64>()
+        };
+        (0..plan.seeds().len())
+            .into_par_iter()
+            .filter(|_| !of_kinds.is_empty())
+            .map(of_column)
+            .collect()
     }
 
     fn canopies(&self, place: Point) -> Vec<Canopy> {

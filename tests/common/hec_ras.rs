@@ -33,11 +33,15 @@ fn middle(record: &str) -> [f64; 2] {
     panic!("the banks lie beyond the line")
 }
 
-/// Runs `init`, with more words for that, and then `run`.
-pub fn solve(folder: &Folder, geometry: &str, init: &[&str], model: &str) {
+pub fn init(folder: &Folder, geometry: &str, words: &[&str]) {
     assert!(
-        folder.command("init").arg(data(geometry)).args(init).output().unwrap().status.success()
+        folder.command("init").arg(data(geometry)).args(words).output().unwrap().status.success()
     );
+}
+
+/// Runs `init`, with more words for that, and then `run`.
+pub fn solve(folder: &Folder, geometry: &str, words: &[&str], model: &str) {
+    init(folder, geometry, words);
     folder.succeed(&format!("run case.toml --set output.formats=[] --set flow.model=\"{model}\""));
 }
 

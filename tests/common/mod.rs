@@ -12,6 +12,7 @@ pub mod malpasset;
 mod pinned;
 pub mod random_obstacles;
 pub mod random_river;
+pub mod random_structures;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -6,6 +6,9 @@ use serde_json::{Value, json};
 
 use super::{Folder, G, table};
 
+/// The steps in which the axis is laid out, in widths.
+const STEP: f64 = 0.02;
+
 /// Lengths are in widths and heights in depths, until the survey is written.
 #[derive(Debug)]
 pub struct RandomRiver {
@@ -14,7 +17,7 @@ pub struct RandomRiver {
     pub slope: f64,
     pub ks: f64,
     pub froude: f64,
-    length: f64,
+    pub length: f64,
     wavelength: f64,
     /// The largest angle to the valley.
     swing: f64,
@@ -80,7 +83,7 @@ impl RandomRiver {
     }
 
     /// The bed over the valley's slope, `along` the river and `across` it to the left.
-    fn bed(&self, along: f64, across: f64) -> f64 {
+    pub fn bed(&self, along: f64, across: f64) -> f64 {
         let wave = TAU * along / self.wavelength + self.phase;
         let trough = 1.0 - (2.0 * across).powi(4).min(1.0);
         let forms = self.riffles * (2.0 * wave).cos() + self.bars * 2.0 * across * wave.cos();
@@ -98,14 +101,38 @@ impl RandomRiver {
         bank * (1.0 - trough) + forms * trough + island + land
     }
 
+    /// How far the survey reaches to each side of the axis.
+    pub fn reach(&self) -> f64 {
+        0.65 + self.floodplain.map_or(0.0, |plain| plain[0])
+    }
+
+    /// The x and y in metres of a place `along` the river and `across` it, and the elevation of a `height`
+    /// there. Height 0 is the floor of the channel, and 1 the normal level.
+    pub fn point(&self, along: f64, across: f64, height: f64) -> [f64; 3] {
+        let heading = |along: f64| self.swing * (TAU * along / self.wavelength + self.phase).sin();
+        let steps = (0..(along / STEP).round() as u32).map(|step| heading(STEP * f64::from(step)));
+        let [x, y] =
+            steps.fold([0.0; 2], |[x, y], way| [x + STEP * way.cos(), y + STEP * way.sin()]);
+        let fall = self.slope * self.width * (STEP * f64::from(self.last_step()) - along);
+        let (sine, cosine) = heading(along).sin_cos();
+        [
+            self.width * (x - across * sine),
+            self.width * (y + across * cosine),
+            fall + self.depth * height,
+        ]
+    }
+
+    fn last_step(&self) -> u32 {
+        (self.length / STEP) as u32 / 15 * 15
+    }
+
     /// Writes the survey, and returns a case with no solver settings.
     pub fn case(&self, folder: &Folder) -> Value {
-        const STEP: f64 = 0.02;
-        let reach = 0.65 + self.floodplain.map_or(0.0, |plain| plain[0]);
+        let reach = self.reach();
         let offsets = || (-30..=30).rev().map(|j| reach * f64::from(j) / 30.0);
         let mut rows = Vec::new();
         let mut axis = [0.0, 0.0];
-        let last = (self.length / STEP) as u32 / 15 * 15;
+        let last = self.last_step();
         for step in 0..=last {
             let along = STEP * f64::from(step);
             let heading = self.swing * (TAU * along / self.wavelength + self.phase).sin();

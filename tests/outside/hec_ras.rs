@@ -63,10 +63,11 @@ fn beaver_creek_meets_the_marks_of_1974_though_its_lines_are_a_sketch() {
     hec_ras::solve(&folder, "formats/hecras-geometry/BEAVCREK.g01", &profile, "2d");
     folder.assert_pinned("beaver");
     let summary = folder.json("results/summary.json");
-    assert_says(&summary["warnings"], &["not georeferenced", "bridges are left out"]);
+    assert_says(&summary["warnings"], &["not georeferenced"]);
     assert_eq!(summary["observations"]["count"], 12);
-    // The marks fall by 2.5 m, and by 0.8 m at the bridge that is left out: half of that is allowed.
-    assert!(number(&summary["observations"]["rms_error"]) < 0.4, "{}", summary["observations"]);
+    assert_eq!(summary["structures"][0]["regime"], "overtopped");
+    // The marks fall by 2.5 m, and a tenth of that is allowed.
+    assert!(number(&summary["observations"]["rms_error"]) < 0.25, "{}", summary["observations"]);
 }
 
 #[test]
@@ -75,10 +76,13 @@ fn the_patuxent_meshes_as_one_river_with_cells_across_its_channel() {
     let init = folder.command("init").arg(data("rivers/patuxent/PatuxentRiver.g01")).output();
     assert!(init.unwrap().status.success());
     let said = folder.succeed("mesh case.toml --set output.formats=[\"profile\"]").stderr;
-    assert_says(
-        said,
-        &["finer cells in the channel", "changes of discharge", "bridges are left out"],
-    );
+    assert_says(said, &["finer cells in the channel"]);
+    let case: serde_json::Value = toml::from_str(&folder.text("case.toml")).unwrap();
+    // It has 15 bridges and one road with two openings, and grows from 8,277 to 24,500 cubic feet a second.
+    assert_eq!(case["bridges"].as_array().unwrap().len(), 16);
+    let gains =
+        case["sources"].as_array().unwrap().iter().map(|source| number(&source["discharge"]));
+    assert_near(number(&case["inflows"][0]["discharge"]) + gains.sum::<f64>(), 693.77, 0.01);
     let profile = rows(&folder.text("results/long_profile.csv"));
     assert!(profile.iter().all(|row| row["path"] == 1.0));
     // The channel's reach lengths from the first section to the last.

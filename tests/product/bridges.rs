@@ -132,3 +132,62 @@ fn a_flow_through_a_structure_is_not_exported_without_it() {
     assert_says(outcome.stderr, &["structures", "OpenFOAM"]);
     assert!(!folder.path("foam").exists());
 }
+
+#[test]
+fn an_arch_whose_crown_is_dry_has_open_flow() {
+    let folder = Folder::new();
+    let mut case = flume(&folder, "2d", 10.0, 10.0, 2.0);
+    case["bridges"] = bridge(0.0, 4.0);
+    case["bridges"][0]["soffit"] = json!([[2, 0], [10, 3], [18, 0]]);
+    let arch = folder.solve(&case)["structures"][0].clone();
+    assert_eq!(arch["regime"], "open");
+    assert_near(number(&arch["freeboard"]), 1.0, 0.08);
+}
+
+#[test]
+fn a_bridge_along_the_river_and_a_culvert_under_nothing_are_warned_of() {
+    let folder = Folder::new();
+    let mut case = flume(&folder, "2d", 5.0, 10.0, 2.0);
+    case["bridges"] = bridge(3.0, 4.0);
+    case["bridges"][0]["line"] = json!([[80, 10], [110, 10]]);
+    case["culverts"] = json!([{"name": "pipe", "line": [[20, 10], [40, 10]], "diameter": 1}]);
+    let warnings = &folder.solve(&case)["warnings"];
+    assert_says(warnings, &["`road` runs along the river", "`pipe` passes under no embankment"]);
+}
+
+#[test]
+fn a_dam_that_is_drawn_far_into_both_hillsides_keeps_its_crest() {
+    let folder = Folder::new();
+    let valley = |_, y: f64| 2.0 * ((y - 20.0).abs() - 10.0).max(0.0);
+    let mut case = folder.channel([200.0, 40.0], 5.0, valley, 10.0, 1.0);
+    case["flow"] = json!({"model": "2d"});
+    case["domain"]["structure_lines"] = json!([[[100, 0, 3], [100, 40, 3]]]);
+    folder.solve(&case);
+    assert_near(
+        folder.at(50.0, 20.0)["level"],
+        3.0 + (10.0 / 23.3 / 1.705_f64).powf(2.0 / 3.0),
+        0.02,
+    );
+}
+
+#[test]
+fn a_section_shows_the_deck_of_a_bridge_from_the_stored_results() {
+    let folder = Folder::new();
+    let mut case = flume(&folder, "2d", 10.0, 10.0, 2.0);
+    let grey_pixels = |case: &Value| {
+        folder.solve(case);
+        folder.succeed("section results --line 100,0,100,20 --out . --name cut");
+        let decoder = png::Decoder::new(std::io::Cursor::new(folder.read("cut.png")));
+        let mut reader = decoder.read_info().unwrap();
+        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+        reader.next_frame(&mut bytes).unwrap();
+        bytes.chunks(3).filter(|pixel| *pixel == [120, 120, 126]).count() as f64
+    };
+    assert!(grey_pixels(&case) < 100.0);
+    // Two decks with one top share their axes, so their areas are as their thicknesses.
+    let [thin, thick] = [3.5, 2.5].map(|soffit| {
+        case["bridges"] = bridge(soffit, 4.0);
+        grey_pixels(&case)
+    });
+    assert_near(thick / thin, 3.0, 0.1);
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{Folder, assert_near, assert_says};
+use crate::common::{Folder, assert_near, assert_says, number, rows, table};
 
 /// A plane whose two classes alternate in strips of 2 m along the flow, at a normal depth of 1 m.
 fn striped(folder: &Folder) -> Value {
@@ -37,4 +37,52 @@ fn a_class_without_a_roughness_is_refused_by_name() {
     let mut case = striped(&folder);
     case["roughness"]["map"]["classes"] = json!({"11": {"manning": 0.03}});
     assert_says(folder.refusal("run", &case), &["class `41`"]);
+}
+
+/// The same plane with one class on its upper half and the other on its lower half.
+fn halved(folder: &Folder) -> Value {
+    let mut case = striped(folder);
+    let head = "ncols 2\nnrows 1\nxllcorner 0\nyllcorner -200\ncellsize 500\n";
+    folder.write("cover.asc", format!("{head}11 41\n"));
+    case["roughness"]["map"]["classes"]["90"] = json!({"manning": 0.2});
+    case
+}
+
+#[test]
+fn the_roughness_is_mapped() {
+    let folder = Folder::new();
+    let mut case = halved(&folder);
+    case["output"]["formats"] = json!(["geotiff"]);
+    folder.solve(&case);
+    // The map is read back as a terrain.
+    case["terrain"]["files"] = json!(["roughness.tif"]);
+    std::fs::rename(folder.path("results/maps/roughness.tif"), folder.path("roughness.tif"))
+        .unwrap();
+    folder.write("case.json", case.to_string());
+    folder.succeed("mesh case.json --out map");
+    folder.write("points.csv", "x,y\n250,20\n750,20\n");
+    let found = rows(&folder.succeed("probe map points.csv").stdout);
+    assert_near(found[0]["bed"], 0.03, 1e-4);
+    assert_near(found[1]["bed"], 0.1, 1e-4);
+}
+
+#[test]
+#[ignore = "slow"]
+fn calibration_finds_the_classes_that_made_the_levels() {
+    let folder = Folder::new();
+    let mut case = halved(&folder);
+    folder.solve(&case);
+    let levels = [50.0, 250.0, 450.0, 600.0, 800.0].map(|x| [x, 20.0, folder.at(x, 20.0)["level"]]);
+    folder.write("levels.csv", table("x,y,level", levels));
+    folder.write("classes.csv", "class,manning\n11,0.045\n41,0.07\n90,0.2\n");
+    case["roughness"]["map"]["classes"] = json!("classes.csv");
+    case["observations"] = json!("levels.csv");
+    folder.write("case.json", case.to_string());
+    folder.succeed("calibrate case.json --out fit --threads 1");
+    let summary = folder.json("fit/summary.json");
+    assert_eq!(summary["calibration"]["zones"].as_array().unwrap().len(), 2);
+    let classes = &folder.json("fit/calibrated.json")["roughness"]["map"]["classes"];
+    for (class, manning) in [("11", 0.03), ("41", 0.1), ("90", 0.2)] {
+        assert_near(number(&classes[class]["manning"]) / manning, 1.0, 0.03);
+    }
 }

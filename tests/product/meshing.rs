@@ -30,7 +30,7 @@ fn a_flume_of_small_cells_gives_the_same_results_far_away_and_high_up() {
         let case = json!({
             "terrain": {"files": ["survey.csv"]},
             "domain": {
-                "holes": [[place(7.0, 0.0), place(7.2, 0.05), place(7.0, 0.1)]],
+                "holes": [[place(7.0, 0.0), place(7.3, 0.05), place(7.0, 0.1)]],
                 "structure_lines": [[[east + 4.0, north - 1.5, up + 0.2], [east + 4.2, north - 0.3, up + 0.2]]],
             },
             "mesh": {"spacing": 0.25, "layers": 4},

@@ -3,7 +3,7 @@ use serde_json::json;
 
 use crate::common::landforms::Landform;
 use crate::common::random_river::RandomRiver;
-use crate::common::{Folder, assert_near, assert_says, number};
+use crate::common::{Folder, assert_near, assert_says, number, random_structures};
 
 #[test]
 #[ignore = "slow"]
@@ -11,6 +11,22 @@ fn random_rivers_converge_unaided() {
     (0..16_u64).into_par_iter().for_each(|seed| {
         let folder = Folder::new();
         folder.solve(&RandomRiver::new(seed).case(&folder));
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn random_rivers_with_random_structures_converge_and_keep_the_volume_of_a_wave() {
+    // In the last two an empty cell lies in the way of a trickle, and must fill rather than swallow it.
+    [0, 1, 2, 3, 4, 5, 39, 47].into_par_iter().for_each(|seed: u64| {
+        let folder = Folder::new();
+        let river = RandomRiver::new(seed);
+        let is_flood = [1, 3].contains(&seed);
+        let mut case = if is_flood { river.flood(&folder, 0.05) } else { river.case(&folder) };
+        random_structures::add(&mut case, &river, seed);
+        case["flow"] = json!({"model": if seed.is_multiple_of(2) { "3d" } else { "2d" }});
+        let summary = if is_flood { folder.solve_in_time(&case) } else { folder.solve(&case) };
+        assert_ne!(summary["status"], "fluctuating");
     });
 }
 

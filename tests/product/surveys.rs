@@ -216,11 +216,14 @@ fn what_is_left_out_of_a_model_is_a_warning_of_check_and_run_too() {
         "check case.toml",
         "run case.toml --set flow.model=\"2d\" --set output.formats=[]",
     ] {
-        assert_says(
-            folder.succeed(line).stderr,
-            &["ice covers are left out", "changes of discharge"],
-        );
+        let said = folder.succeed(line).stderr;
+        assert_says(&said, &["ice covers are left out"]);
+        assert!(!said.contains("changes of discharge"), "{said}");
     }
+    assert_says(
+        folder.succeed("check case.toml --set sources=[]").stderr,
+        &["changes of discharge"],
+    );
 }
 
 #[test]

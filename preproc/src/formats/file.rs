@@ -34,8 +34,11 @@ pub struct InputFile {
     pub line: Vec<Point>,
     /// Whether stations are scaled onto their line however badly they fit it.
     pub fit_stations: bool,
-    /// The steady flow file of a HEC-RAS geometry, if not that of its plan.
+    /// The flow file of a HEC-RAS geometry, if not that of its plan.
     pub flows: Option<PathBuf>,
+    /// The lists of structures and sources in which the case has entries, by their keys.
+    #[doc(hidden)]
+    pub lists_of_case: Vec<&'static str>,
     /// Whether the features of a layer keep all their attributes.
     #[doc(hidden)]
     pub keeps_attributes: bool,

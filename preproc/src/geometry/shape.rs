@@ -28,7 +28,8 @@ impl Shape {
     }
 
     /// The height of a point, if the shape has heights.
-    pub(crate) fn height(&self, index: usize) -> Option<f64> {
+    #[doc(hidden)]
+    pub fn height(&self, index: usize) -> Option<f64> {
         self.heights.get(index).copied()
     }
 

@@ -30,7 +30,10 @@ pub(crate) use opened::Source;
 pub use opened::Surveys;
 pub use outlet::Outlet;
 pub(crate) use outlet::OutletStrip;
-pub use ras::{RasModel, RasOpening, Tailwater};
+pub use ras::{
+    RasBridge, RasCrest, RasCulvert, RasGate, RasModel, RasOpening, RasPeriod, RasSeries,
+    RasSource, RasStructures, Tailwater,
+};
 pub use shapes::{Level, Placing};
 
 /// The largest relative error of map lengths that passes without a warning. No national grid is

@@ -96,6 +96,8 @@ impl Reach {
         if let [only] = network.paths.as_slice() {
             terrain.follow(&only.channel, method, &barriers, notes);
         }
+        // The river's course and the crests of lines are those of the bare ground.
+        terrain.edits.extend(edits::buildings(&spec.buildings, &domain.region, notes));
         let mut lines = drawn.structure_lines;
         network.surveyed().for_each(|river| lines.extend(levees::crests(river, notes)));
         lines.extend(spec.edge_lines.iter().map(|line| Shape::new(frame.all_local(line))));

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::line_heights::bridged;
 use crate::domain::simple_ring;
 use crate::error::{InputError, Result};
-use crate::geometry::{Area, Point, Region, Segment, Shape};
+use crate::geometry::{Area, Point, Region, Segment, Shape, area_and_centroid};
 use crate::notes::Notes;
 use crate::terrain::{Earthwork, Edit, Terrain};
 
@@ -30,6 +30,9 @@ pub struct TerrainEdit {
     /// The height by which the ground is raised, in metres.
     pub change: Option<f64>,
 }
+
+/// A building stands this many metres above the ground.
+const BUILDING: f64 = 10.0;
 
 fn key(number: usize) -> String {
     format!("terrain.edits[{number}]")
@@ -78,6 +81,34 @@ fn local(edit: &TerrainEdit, key: &str, notes: &mut Notes) -> Result<Edit> {
         return Err(InputError::new("it has no line or polygon", "name a file that has one"));
     }
     Ok(Edit::within(&rings, earthwork))
+}
+
+/// The edit that raises all buildings, if any lie within the domain.
+pub(super) fn buildings(areas: &[Area], domain: &Region, notes: &mut Notes) -> Option<Edit> {
+    let mut rings = Vec::new();
+    let mut count = 0;
+    for Area { ring, holes } in areas {
+        let turned = |ring: &Vec<Point>, sense: f64| {
+            let mut ring = notes.frame.all_local(ring);
+            if sense * area_and_centroid(&ring).0 < 0.0 {
+                ring.reverse();
+            }
+            ring
+        };
+        if ring.len() >= 3 && ring.iter().any(|&corner| domain.contains(notes.frame.local(corner)))
+        {
+            count += 1;
+            rings.push(turned(ring, 1.0));
+            rings
+                .extend(holes.iter().filter(|hole| hole.len() >= 3).map(|hole| turned(hole, -1.0)));
+        }
+    }
+    match (areas.len(), count) {
+        (0, _) => {}
+        (_, 0) => notes.warn("domain.buildings: none lies within the domain. Check their coordinate system".into()),
+        (all, _) => notes.choose(format!("{count} of {all} buildings lie within the domain, and stand {BUILDING} m above the ground")),
+    }
+    (count > 0).then(|| Edit::within(&rings, Earthwork::Change(BUILDING)))
 }
 
 /// Places about `step` apart that fill a region, each with the area that it stands for. They lie in

@@ -2,7 +2,7 @@
 //! in place of elevations.
 
 use crate::formats::is_height;
-use crate::geometry::{Polyline, Shape, bracket};
+use crate::geometry::{Point, Polyline, Shape, bracket};
 use crate::notes::{Notes, listed};
 use crate::terrain::Terrain;
 
@@ -65,7 +65,12 @@ pub(super) fn drop_if_buried(line: &mut Shape, terrain: &Terrain, notes: &mut No
         "domain.structure_lines: a line lies {depth:.1} m below the ground at {}",
         notes.place(place)
     );
-    if buried.len() < heights.len() {
+    // A dam may be drawn far into both sides of its valley.
+    let length: f64 = line.segments().map(|leg| leg.length()).sum();
+    let stands_out = |(place, z): (Point, f64)| z > terrain.height(place);
+    if line.densified(length / 100.0).into_iter().any(stands_out) && buried.len() == heights.len() {
+        return;
+    } else if buried.len() < heights.len() {
         return notes.warn(format!("{start}; check its heights"));
     }
     notes.warn(format!(

@@ -28,6 +28,8 @@ pub use channels::{ChannelPiece, SurveyedSection, Transect};
 pub use edits::TerrainEdit;
 pub use spec::ReachSpec;
 
+const CROPPED: &str = "only the land that can get wet is meshed";
+
 /// A stretch of river, ready to be meshed.
 #[derive(Debug)]
 pub struct Reach {
@@ -104,11 +106,7 @@ impl Reach {
         const MOST_SQUARES: f64 = 4e5;
         /// The domain is cropped only if less than this fraction of its area is left.
         const WORTHWHILE: f64 = 0.85;
-        const NOTE: &str = "only the land that can get wet is meshed";
-        if let Some(whole) = self.uncropped.take() {
-            self.domain = whole;
-            self.notes.choices.retain(|choice| !choice.contains(NOTE));
-        }
+        self.uncrop();
         let region = &self.domain.region;
         let paths = &self.network.paths;
         let channel = self.network.main().map_or(f64::MAX, Channel::mean_bankfull_width);
@@ -137,11 +135,53 @@ impl Reach {
             cropped.filter(|cropped| cropped.region.area() < WORTHWHILE * region.area())
         {
             self.notes.choose(format!(
-                "{NOTE}: {:.0} % of the area, up to {margin:.2} m above the first surface",
+                "{CROPPED}: {:.0} % of the area, up to {margin:.2} m above the first surface",
                 100.0 * cropped.region.area() / region.area()
             ));
             self.uncropped = Some(std::mem::replace(&mut self.domain, cropped));
         }
+    }
+
+    /// Takes back the land that [`Self::crop`] has left out.
+    #[doc(hidden)]
+    pub fn uncrop(&mut self) {
+        if let Some(whole) = self.uncropped.take() {
+            self.domain = whole;
+            self.notes.choices.retain(|choice| !choice.contains(CROPPED));
+        }
+    }
+
+    /// Whether a place lies in the area to be meshed.
+    #[doc(hidden)]
+    pub fn holds(&self, place: Point) -> bool {
+        self.domain.region.contains(self.notes.frame.local(place))
+    }
+
+    /// Gives those drawn holes back to the water that `is_small` accepts, and returns their rings.
+    #[doc(hidden)]
+    pub fn fill_holes(&mut self, is_small: impl Fn(&[Point]) -> bool) -> Vec<Vec<Point>> {
+        let in_world = |ring: &[Point]| {
+            ring.iter().map(|&corner| self.notes.place(corner)).collect::<Vec<_>>()
+        };
+        let is_filled = |ring: &&Vec<Point>| {
+            ring.iter().all(|&corner| self.is_on(&self.piers, self.notes.place(corner)))
+                && is_small(&in_world(ring))
+        };
+        let filled: Vec<_> = self.domain.region.rings()[1..]
+            .iter()
+            .filter(is_filled)
+            .map(|ring| in_world(ring))
+            .collect();
+        let without = |domain: &Domain| {
+            let (outer, holes) = domain.region.rings().split_at(1);
+            let kept = outer.iter().chain(holes.iter().filter(|ring| !is_filled(ring)));
+            Domain { region: Region::new(kept.cloned().collect()), beyond: domain.beyond.clone() }
+        };
+        if !filled.is_empty() {
+            (self.domain, self.uncropped) =
+                (without(&self.domain), self.uncropped.as_ref().map(without));
+        }
+        filled
     }
 
     /// Whether a place on the outline is one where [`Self::crop`] cut land away.

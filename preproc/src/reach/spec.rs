@@ -8,7 +8,7 @@ use super::TerrainEdit;
 use super::line_heights::bridged;
 use crate::domain::Opening;
 use crate::error::{InputError, Result};
-use crate::geometry::{Point, Polyline, Shape};
+use crate::geometry::{Area, Point, Polyline, Shape};
 use crate::notes::Notes;
 use crate::rivers::{self, OpeningCentres};
 use crate::terrain::Interpolation;
@@ -26,6 +26,9 @@ pub struct ReachSpec {
     /// Planned changes of the terrain, in the order in which they are made.
     #[doc(hidden)]
     pub edits: Vec<TerrainEdit>,
+    /// The footprints of buildings, which are raised out of the water's reach.
+    #[doc(hidden)]
+    pub buildings: Vec<Area>,
     /// The ring round the area to be meshed.
     pub outline: Option<Vec<Point>>,
     /// Rings round islands and piers.

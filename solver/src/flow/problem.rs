@@ -71,6 +71,8 @@ pub enum Outlet {
     /// A rating curve gives the discharge, in m³/s, by level.
     Rating(Series),
     Discharge(f64),
+    /// The water falls over each edge by its own depth there, as it does off a hillside or a side weir.
+    Overfall,
 }
 
 /// The laws that the flow obeys, and their parameters.
@@ -89,7 +91,7 @@ pub struct Physics {
 #[derive(Debug, Clone)]
 pub struct BoundaryValues {
     pub inflows: Vec<Inflow>,
-    /// By outflow. A steady flow has at least one.
+    /// By outflow, with the overfalls last. A steady flow has at least one.
     pub outlets: Vec<Outlet>,
     /// The mean level at each outflow, or a first guess at it.
     pub outflow_levels: Vec<f64>,
@@ -136,6 +138,11 @@ impl Problem {
     /// What the inflows bring, in m³/s.
     pub fn inflow(&self) -> f64 {
         self.boundary.inflows.iter().map(|inflow| inflow.discharge).sum()
+    }
+
+    /// Whether an outflow has one level all along it. An overfall has not.
+    pub fn has_tailwater(&self, outflow: usize) -> bool {
+        self.boundary.outlets[outflow] != Outlet::Overfall
     }
 
     /// The rise of the level per unit of pressure, in s²/m; zero under a lid.

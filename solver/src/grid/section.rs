@@ -1,4 +1,4 @@
-//! The cross-section of a face in which a bridge, a gate or a breach stands.
+//! The cross-section of a face in which a bridge, a gate or a breach stands, or that is an overfall.
 
 use crate::series::Series;
 
@@ -43,6 +43,7 @@ pub struct Section {
     /// The number of its structure, and 1 if the edge's flux passes that forwards, or else −1.
     pub structure: usize,
     pub sense: f64,
+    /// An overfall without a crest has none.
     pub strips: Vec<SectionStrip>,
     pub setting: Setting,
     pub piers: Vec<Pier>,
@@ -112,7 +113,10 @@ impl Section {
             match &self.setting {
                 Setting::OnBed(first) => {
                     let ground = strip.ground + stage.bed - first;
-                    [SectionStrip { ground, sill: ground, ..strip }, nothing]
+                    // An abutment stays where the bed is scoured.
+                    let sill =
+                        if strip.sill > strip.ground { strip.sill.max(ground) } else { ground };
+                    [SectionStrip { ground, sill, ..strip }, nothing]
                 }
                 Setting::Opening(_) | Setting::Ruled(_) => [
                     SectionStrip { soffit: (strip.sill + opening).min(strip.crest), ..strip },

@@ -131,6 +131,7 @@ impl FaceLaw {
     pub fn on(plan: &PlanMesh, sections: &Sections, edge: usize, datum: f64) -> Self {
         match sections.on(edge) {
             None => Self::of_crest(plan, edge, datum),
+            Some(section) if section.strips.is_empty() => Self::Open,
             Some(section @ Section { setting: Setting::OnBed(_), .. }) => {
                 Self::Bridge { sill: section.sill() }
             }

@@ -38,8 +38,9 @@ pub struct Culvert {
     pub manning: f64,
     /// Whether water passes only from its first end to its second.
     pub has_flap: bool,
-    /// The entrance loss, in velocity heads.
-    entrance_loss: f64,
+    /// The losses at its entrance and its exit, in velocity heads.
+    pub entrance_loss: f64,
+    pub exit_loss: f64,
     /// The square of a barrel's discharge under inlet control, by the headwater over each invert.
     admitted: [Series; 2],
     /// The critical depth by a barrel's discharge.
@@ -134,6 +135,7 @@ impl Culvert {
             manning,
             has_flap: false,
             entrance_loss: constants.loss,
+            exit_loss: 1.0,
             admitted: [slope, -slope].map(|slope| barrel.inlet_control(constants, slope)),
             critical_depths: Series(critical_depths.collect()),
         })
@@ -186,7 +188,7 @@ impl Culvert {
         let friction = self.length
             * (2.0 * discharge / (conveyance(at_inlet) + conveyance(at_outlet))).powi(2);
         outlet_level
-            + velocity_head(at_outlet[0])
+            + self.exit_loss * velocity_head(at_outlet[0])
             + friction
             + self.entrance_loss * velocity_head(at_inlet[0])
     }

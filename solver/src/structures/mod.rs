@@ -22,6 +22,7 @@ pub use operation::{Barrier, Breach, Structures, Trigger};
 pub(crate) use passage::from_still_water;
 pub use readings::{Reading, Regime, Seen};
 pub use transfers::Transfers;
+pub(crate) use weir::overfall;
 
 use crate::field::Lanes;
 use crate::grid::{FaceLaw, Grid};

@@ -36,6 +36,8 @@ pub enum Barrier {
     /// With its opening in time, unless a level rules it.
     Gate(Option<Series>),
     Breach(Breach),
+    /// A stretch of the outline.
+    Overfall,
 }
 
 #[derive(Debug, Clone, Default)]

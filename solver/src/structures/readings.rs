@@ -7,7 +7,7 @@ use super::passage::Passage;
 use super::{Barrier, Link, LinkLaw, Structures};
 use crate::curves::bed_between;
 use crate::flow::Problem;
-use crate::grid::{Section, Setting, Stage};
+use crate::grid::{Section, SectionStrip, Setting, Stage};
 
 /// How the water passes a structure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,16 +70,19 @@ struct Sums {
     /// The width over which the water touches a soffit, and the area of the jets that are free.
     touched: f64,
     free: f64,
+    /// The width over which the water passes under a soffit with a free surface.
+    open: f64,
 }
 
 impl Sums {
     fn add(&mut self, problem: &Problem, section: &Section, seen: Seen) {
         let edge = &problem.plan.edges()[section.edge];
-        let Across::Column(other) = edge.across else { return };
+        let other = if let Across::Column(other) = edge.across { other } else { edge.column };
         let columns = if section.sense > 0.0 { [edge.column, other] } else { [other, edge.column] };
         let discharge = (seen.through)(section.edge);
         self.discharge += section.sense * discharge;
-        let waters = columns.map(seen.water);
+        let mut waters = columns.map(seen.water);
+        waters[1] = waters[1].filter(|_| other != edge.column);
         for (side, water) in waters.iter().enumerate() {
             let Some([level, depth]) = water else { continue };
             // The levels count where the water passes, or else where it is deep.
@@ -103,6 +106,10 @@ impl Sums {
             self.free += if way.area * speed >= way.free { way.area } else { 0.0 };
         }
         self.touched += passage.touched;
+        let is_open = |strip: &SectionStrip| {
+            (strip.sill..strip.soffit).contains(&stage.headwater) && strip.crest.is_finite()
+        };
+        self.open += section.present(stage).filter(is_open).map(|strip| strip.width).sum::<f64>();
     }
 
     fn regime(&self, barrier: &Barrier) -> Regime {
@@ -110,11 +117,15 @@ impl Sums {
         let of_jet = if self.free > (under + over) / 2.0 { Regime::Free } else { Regime::Drowned };
         match barrier {
             _ if self.weights == [0.0; 2] => Regime::Dry,
+            Barrier::Overfall if self.discharge > 0.0 => Regime::Free,
+            Barrier::Overfall => Regime::Dry,
             Barrier::Bridge if under + over == 0.0 => Regime::Dry,
             _ if under + over == 0.0 => Regime::Closed,
             Barrier::Breach(_) => of_jet,
             _ if over > 0.0 => Regime::Overtopped,
             _ if self.touched == 0.0 => Regime::Open,
+            // The haunches of an arch are under water long before its crown is.
+            Barrier::Bridge if self.open > 0.0 => Regime::Open,
             Barrier::Bridge => Regime::Pressure,
             Barrier::Gate(_) => of_jet,
         }

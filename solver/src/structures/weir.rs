@@ -94,3 +94,25 @@ pub(super) fn pass(
     let drift = (1.0 + 0.5 * free_share) * discharge.copysign(open_discharge) / head * rise;
     FaceTerms { conductance: conductance * length, drift: drift * length }
 }
+
+/// The discharge that falls freely over a boundary face, and how fast it grows with the level, in m²/s.
+/// It is the critical one over the ground or over a crest, unless the water is `arriving` faster.
+pub(crate) fn overfall(grid: &Grid, index: usize, arriving: f64) -> [f64; 2] {
+    let boundary = &grid.boundary_faces[index];
+    let shape = &grid.shape.boundary_faces[index];
+    let Some(section) = grid.sections.on(boundary.plan).filter(|_| shape.head > 0.0) else {
+        return [0.0; 2];
+    };
+    let critical = section.efficiency * critical_discharge(shape.depth) / shape.depth;
+    let over_ground = shape.area * critical.max(arriving);
+    let mut over_crest = [0.0; 2];
+    for strip in section.strips.iter().filter(|strip| strip.crest < shape.level) {
+        let head = shape.level - strip.crest;
+        let discharge = strip.width * section.efficiency * critical_discharge(head);
+        over_crest = [over_crest[0] + discharge, over_crest[1] + 1.5 * discharge / head];
+    }
+    match section.strips.is_empty() || over_ground < over_crest[0] {
+        true => [over_ground, (shape.power + 0.5) * over_ground / shape.head],
+        false => over_crest,
+    }
+}

@@ -91,6 +91,8 @@ pub fn memory_in_time(columns: usize, layers: usize) -> f64 {
 pub struct TimeStepper {
     schedule: Schedule,
     ranges: Vec<f64>,
+    /// The area on which rain falls or a source pours its water, in m².
+    rained_on: f64,
     volume_balance: VolumeBalance,
     solver: Solver<'static>,
     pub clock: Clock,
@@ -124,11 +126,14 @@ impl TimeStepper {
         };
 
         let withdrawals = vec![[0.0; 2]; problem.structures.links.len()];
+        let poured = problem.structures.links.iter().filter(|link| link.ends[1].is_even);
+        let rained_on = poured.map(|link| fed_area(&problem, link)[0]).sum();
         let solver = Solver::new(Cow::Owned(problem), flow, RELAXATION);
         let ranges = schedule.ranges();
         let mut stepper = Self {
             schedule,
             ranges,
+            rained_on,
             volume_balance,
             solver,
             clock,
@@ -282,6 +287,13 @@ impl TimeStepper {
     }
 }
 
+/// The area of the columns that a source feeds, in m², and their number.
+fn fed_area(problem: &Problem, link: &Link) -> [f64; 2] {
+    let owned = link.columns().filter(|&column| problem.part.columns.owns(column));
+    let parts = owned.map(|column| [problem.plan.area(column), 1.0]);
+    problem.communicator().sums(parts.fold([0.0; 2], crate::field::add_up))
+}
+
 /// The mean depth at the start, or what the inflows and tailwaters will bring if that is more.
 fn typical_depth(problem: &Problem, schedule: &Schedule, grid: &Grid) -> f64 {
     let mut depth = if grid.is_dry() { 0.0 } else { grid.mean_depth() };
@@ -292,8 +304,9 @@ fn typical_depth(problem: &Problem, schedule: &Schedule, grid: &Grid) -> f64 {
     }
     for link in &problem.structures.links {
         let LinkLaw::Source(discharges) = &link.law else { continue };
-        let owned = link.columns().filter(|&column| problem.part.columns.owns(column));
-        let area = problem.communicator().sum(owned.map(|column| problem.plan.area(column)).sum());
+        // However widely it is spread, the water gathers in a stream about one cell wide.
+        let [area, count] = fed_area(problem, link);
+        let area = area / count.max(1.0);
         depth = depth.max((discharges.highest().max(0.0).powi(2) / (GRAVITY * area)).cbrt());
     }
     for (number, levels) in schedule.outflows.iter().enumerate() {

@@ -29,6 +29,9 @@ const LEAST_COURANT: f64 = 0.5;
 /// On the shore, columns fill and drain by fits that no shorter step would smooth. Those that are
 /// shallower than this share of the run's depth count less towards its error.
 const SHALLOW: f64 = 0.05;
+/// Rain runs off uneven land in trickles that come and go, however short the steps are. So on land that
+/// it falls on, a step may be off by this depth, in metres.
+const TRICKLE: f64 = 1e-3;
 /// Land outside the grid waits for the next step, unless the water stands higher over it than this.
 const URGENT: f64 = 10.0 * FILM;
 
@@ -134,7 +137,9 @@ impl TimeStepper {
         }
         let mut last = mean_states(&self.solver.flow, &start);
         let shallow = (SHALLOW * self.clock.depth).powi(2);
-        let least = 1e-7 * (GRAVITY * self.clock.depth * self.clock.volume).sqrt() + 1e-30;
+        let least = 1e-7 * (GRAVITY * self.clock.depth * self.clock.volume).sqrt()
+            + TRICKLE * (GRAVITY * self.rained_on).sqrt()
+            + 1e-30;
         let mut courant = RELAXATION.courant;
         let mut least_moved = f64::MAX;
         loop {

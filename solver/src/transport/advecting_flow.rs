@@ -166,8 +166,11 @@ fn balance(grid: &Grid, fluxes: &mut Fluxes, transfers: &mut Transfers, links: &
         let conductance = grid.face_conductance(index, grid.shape.faces[index].depth);
         FaceTerms { conductance, drift: 0.0 }
     });
+    let passes = |index: usize| fluxes.boundary_faces[index].iter().any(|flux| flux.sum() != 0.0);
+    let is_passed: Vec<bool> = (0..grid.boundary_faces.len()).map(passes).collect();
     let leak = |index: usize| match grid.boundary_faces[index].kind {
-        BoundaryKind::Outflow(_) => {
+        // Nothing passes where the water stands below the crest of an overfall.
+        BoundaryKind::Outflow(_) if is_passed[index] => {
             grid.shape.boundary_faces[index].depth * grid.boundary_area(index)
                 / grid.boundary_faces[index].distance
         }

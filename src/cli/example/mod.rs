@@ -7,6 +7,7 @@ mod flumes;
 mod groyne_field;
 mod polder;
 mod sand_trap;
+mod village;
 
 use std::fs;
 use std::path::PathBuf;
@@ -42,7 +43,7 @@ macro_rules! example {
     };
 }
 
-const EXAMPLES: [Example; 15] = [
+const EXAMPLES: [Example; 16] = [
     example!(
         "danube-bend",
         "the 2002 flood in a bend like the Danube's at Grein, over made-up terrain",
@@ -57,6 +58,11 @@ const EXAMPLES: [Example; 15] = [
         "polder",
         "a flood in a creek that tops a dyke, all from one made-up raster",
         polder::files
+    ),
+    example!(
+        "village",
+        "a made-up village with a bridge, a culvert, and a levee that breaches",
+        village::files
     ),
     example!("confluence", "a brook that joins a river, over made-up terrain", confluence::files),
     example!(
@@ -84,6 +90,19 @@ const EXAMPLES: [Example; 15] = [
     example!("kim-patel", "air in a tall curved duct", || flumes::KIM_PATEL.files()),
     example!("taylor-bend", "laminar flow in a curved square duct", || flumes::TAYLOR.files()),
 ];
+
+/// The text of an Esri ASCII grid that reaches from the origin to `extent`.
+fn raster(extent: [f64; 2], pixel: f64, value: impl Fn(f64, f64) -> String) -> String {
+    let [columns, rows] = extent.map(|extent| (extent / pixel) as u32);
+    let centre = |index: u32| pixel * (f64::from(index) + 0.5);
+    let mut text =
+        format!("ncols {columns}\nnrows {rows}\nxllcorner 0\nyllcorner 0\ncellsize {pixel}\n");
+    for row in (0..rows).rev() {
+        let values = (0..columns).map(|column| value(centre(column), centre(row)));
+        text += &(values.collect::<Vec<_>>().join(" ") + "\n");
+    }
+    text
+}
 
 pub(super) fn execute(options: &Options) -> Result<(), Failure> {
     let Some(name) = &options.name else {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::raster;
+
 /// The raster's extent and its pixel, in metres.
 const LENGTH: f64 = 1000.0;
 const WIDTH: f64 = 420.0;
@@ -11,16 +13,7 @@ const SLOPE: f64 = 1e-3;
 const DYKE: f64 = 219.0;
 
 pub(super) fn files() -> Vec<(&'static str, String)> {
-    let [columns, rows] = [LENGTH, WIDTH].map(|extent| (extent / PIXEL) as u32);
-    let centre = |index: u32| PIXEL * (f64::from(index) + 0.5);
-    let mut text =
-        format!("ncols {columns}\nnrows {rows}\nxllcorner 0\nyllcorner 0\ncellsize {PIXEL}\n");
-    for row in (0..rows).rev() {
-        let heights =
-            (0..columns).map(|column| format!("{:.2}", ground(centre(column), centre(row))));
-        text += &(heights.collect::<Vec<_>>().join(" ") + "\n");
-    }
-    vec![("terrain.asc", text)]
+    vec![("terrain.asc", raster([LENGTH, WIDTH], PIXEL, |x, y| format!("{:.2}", ground(x, y))))]
 }
 
 /// The y of the creek, which meanders between straight ends.

@@ -28,3 +28,17 @@ pub(super) const GREEN: Colour = [0, 158, 115];
 pub(super) const ORANGE: Colour = [230, 159, 0];
 pub(super) const PINK: Colour = [204, 121, 167];
 pub(super) const BROWN: Colour = [120, 100, 70];
+
+pub(super) const STRUCTURE: Colour = [200, 40, 30];
+
+/// A user's name on one line, with its middle left out if it is too long for a picture.
+pub(super) fn shortened(name: &str) -> String {
+    const KEPT: usize = 15;
+    let letters: Vec<char> = name.chars().filter(|letter| !letter.is_control()).collect();
+    match letters.len() > 2 * KEPT + 1 {
+        true => {
+            letters[..KEPT].iter().chain(&['…']).chain(&letters[letters.len() - KEPT..]).collect()
+        }
+        false => letters.into_iter().collect(),
+    }
+}

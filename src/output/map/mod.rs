@@ -2,18 +2,18 @@
 
 mod margins;
 mod overlays;
+mod structures;
 
 use std::io::{self, Write};
 
 use polyriver_preproc::Point;
 
 use super::catalogue::{BED, Mapped, Overlay};
-use super::drawing::{Canvas, Classes, Colour, GREY, INK, LAND, mixed};
+use super::drawing::{Canvas, Classes, Colour, GREY, INK, LAND, STRUCTURE, mixed};
 use super::raster::Raster;
 use crate::results::{Frame, Results};
 use margins::{Margins, on_canvas};
 
-const STRUCTURE: Colour = [200, 40, 30];
 /// The largest and the smallest size of the map without its margins, in pixels.
 const LARGEST: Point = Point::new(1600.0, 1300.0);
 const SMALLEST: Point = Point::new(1000.0, 160.0);
@@ -66,6 +66,7 @@ impl<'a> Sheet<'a> {
                 margins.arrow = Some(overlays::arrows(&mut canvas, &self.raster, &classes))
             }
         }
+        structures::draw(&mut canvas, self.raster.frame, self.results.state())?;
         margins.draw(&mut canvas)?;
         canvas.write_png(out)
     }
@@ -77,6 +78,7 @@ impl<'a> Sheet<'a> {
         overlays::mesh(&mut canvas, &self.raster, self.results.state());
         overlays::ridges(&mut canvas, self.raster.frame, self.results.state());
         overlays::structure_lines(&mut canvas, self.raster.frame, self.results.state(), STRUCTURE);
+        structures::draw(&mut canvas, self.raster.frame, self.results.state())?;
         Margins { title: "Mesh", ..self.margins(&BED, &classes) }.draw(&mut canvas)?;
         canvas.write_png(out)
     }

@@ -27,7 +27,8 @@ const chunks = (numbers, size) =>
   Array.from({ length: numbers.length / size }, (_, i) => numbers.slice(i * size, (i + 1) * size));
 const rim = path(data.rim, true);
 const cells = path(data.cells, true);
-const structures = path(chunks(data.lines, 4), false);
+const structures = path(chunks([...data.lines, ...data.smallHoles], 4), false);
+const STRUCTURE = "#c8281e";
 
 /** The layer in its classes of colour, blended wherever a border or the shore crosses a pixel.
  *  @type {(view: View, density: number, layer: Layer, contours: boolean) => OffscreenCanvas} */
@@ -197,6 +198,28 @@ function draw(canvas, view, density, layer, shown) {
     stroke(dot, "#fff", 2);
     pen.fill(dot);
   }
+  /** The boxes of the names so far, as left, top and width. A name that would cover one is left out.
+   *  @type {number[][]} */
+  const boxes = [];
+  for (const [name, isOwnLine, line] of shown.places ? data.structures : []) {
+    const points = chunks(line, 2).map(place);
+    const [before, behind] = [Math.floor((points.length - 1) / 2), Math.floor(points.length / 2)].map((i) => points[i]);
+    const [x, y] = [(before[0] + behind[0]) / 2, (before[1] + behind[1]) / 2];
+    const shape = onScreen(path([line], false));
+    if (points.length === 1) shape.arc(x, y, 2.5, 0, 7);
+    if (isOwnLine) stroke(shape, "#fff", 4.5);
+    if (isOwnLine) stroke(shape, STRUCTURE, 2.5);
+    const width = pen.measureText(name).width;
+    const isFree = (/** @type {number[]} */ [left, top]) =>
+      left + width < view.width && top < view.height &&
+      boxes.every((box) => left > box[0] + box[2] || box[0] > left + width || Math.abs(top - box[1]) > 14);
+    const at = [[x + 7, y - 7], [x + 7, y + 16], [x - 7 - width, y - 7]].find(isFree);
+    if (!at) continue;
+    boxes.push([...at, width]);
+    [pen.strokeStyle, pen.lineWidth, pen.fillStyle] = ["#fff", 3, isOwnLine ? STRUCTURE : INK];
+    pen.strokeText(name, at[0], at[1]);
+    pen.fillText(name, at[0], at[1]);
+  }
   drawLegend(pen, view, layer);
 }
 
@@ -317,7 +340,7 @@ function startClock() {
 if (data.slides) startClock();
 element("readout").textContent = "Drag to pan, and scroll to zoom.";
 data.layers.forEach((/** @type {Layer} */ layer) => element("layer").add(new Option(layer.title, layer.name)));
-const has = { streamlines: fields.u, cells: data.cells.length, soundings: data.soundings.length, places: data.cuts.length + data.observed.length };
+const has = { streamlines: fields.u, cells: data.cells.length, soundings: data.soundings.length, places: data.cuts.length + data.observed.length + data.structures.length };
 for (const [id, is] of Object.entries(has)) element(id).parentElement.hidden = !is;
 element("streamlines").checked = Boolean(fields.u);
 element("controls").onchange = () => redraw();

@@ -12,10 +12,12 @@ use serde_json::{Value, json};
 use super::charts::Cut;
 use super::packing::{FINEST, Packing};
 use super::{Rasters, slides};
-use crate::output::catalogue::{BED, DEPTH, MAPPED, Mapped, PEAKS, Range, SPEED, WATER_LEVEL};
+use crate::output::catalogue::{
+    BED, DEPTH, MAPPED, Mapped, PEAKS, ROUGHNESS, Range, SPEED, WATER_LEVEL,
+};
 use crate::output::constituents;
 use crate::output::contours::chained;
-use crate::output::drawing::{Classes, marks};
+use crate::output::drawing::{Classes, marks, shortened};
 use crate::output::raster::{Pixel, Raster};
 use crate::results::{Kind, Place, Results, Summary};
 
@@ -61,7 +63,7 @@ fn layers_in_time(peaks: &Raster, lowest: f32) -> [Value; 3] {
 pub(super) fn write(
     results: &Results,
     summary: &Summary,
-    Rasters { main: raster, last, constituents }: Rasters,
+    Rasters { main: raster, last, constituents, roughness }: Rasters,
     cuts: &[Cut],
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -95,6 +97,7 @@ pub(super) fn write(
     // In an unsteady run, the fields of the water are shown by the time slider instead.
     let lasting = maps.iter().filter(|map| !is_unsteady || map.kind.place() == Place::Plan);
     mapped.extend(lasting.map(|map| (map.legible(), &constituents[map.raster])));
+    mapped.extend(roughness.map(|raster| (ROUGHNESS, raster)));
     for (field, raster) in &mapped {
         let packing = Packing::new(raster, stride);
         let mut add = |name, value: &dyn Fn(&Pixel) -> f32| {
@@ -157,6 +160,8 @@ pub(super) fn write(
         "rim": rim.iter().map(|vertices| ring(vertices)).collect::<Vec<_>>(),
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),
+        "smallHoles": flat(&mut state.sketch.small_holes.iter()),
+        "structures": state.sketch.structures.iter().map(|one| (shortened(&one.name), one.kind.is_some(), flat(&mut one.line().collect::<Vec<_>>().iter()))).collect::<Vec<_>>(),
         "soundings": flat(&mut soundings.iter().step_by(soundings.len() / MOST_SOUNDINGS + 1)),
         "sections": state.sketch.sections.iter().map(|section| flat(&mut section.transect.line.iter())).collect::<Vec<_>>(),
         "cuts": cuts.iter().map(|cut| (cut.letter, flat(&mut cut.ends.iter()))).collect::<Vec<_>>(),

@@ -36,6 +36,7 @@ pub(super) struct Rasters<'a> {
     pub last: &'a Raster,
     /// The rasters of the constituents at the end of the run.
     pub constituents: &'a [Raster],
+    pub roughness: Option<&'a Raster>,
 }
 
 /// The HTML page being written. All text goes through its methods, which escape it.

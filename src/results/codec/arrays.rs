@@ -150,6 +150,8 @@ pub(super) const MESH: &[Entry<State>] = &[
     entry!("bed", bed),
     entry!("layers", layers),
     entry!("uncertainty", uncertainty),
+    entry!("manning", manning),
+    entry!("small_holes", sketch.small_holes),
     entry!("soundings", sketch.soundings),
     entry!("lines", sketch.lines),
     entry!("ridges", sketch.ridges),

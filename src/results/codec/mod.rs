@@ -21,8 +21,8 @@ use polyriver_solver::flow::Status;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    ConstituentField, Crs, FineGround, Flood, FloodHead, Label, PackedGround, Place, Relief,
-    Restart, Setting, State, StoredFlow,
+    ConstituentField, Crs, DrawnStructure, FineGround, Flood, FloodHead, Label, PackedGround,
+    Place, Relief, Restart, Setting, State, StoredFlow,
 };
 use arrays::{
     Array, Element, FLOOD, FLOW, Found, GROUND, MESH, PackedTransects, RELIEF, SECTION_FLOORS,
@@ -46,6 +46,8 @@ struct Header {
     flood: Option<FloodHead>,
     #[serde(rename = "carried", default, skip_serializing_if = "Vec::is_empty")]
     constituents: Vec<Label>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    structures: Vec<DrawnStructure>,
     arrays: Vec<(String, String, usize)>,
 }
 
@@ -107,6 +109,7 @@ fn encode_parts(state: &State, cells: Option<&Cells>, out: &mut dyn Write) -> io
         setting: state.flow.as_ref().and_then(|flow| flow.setting.clone()),
         flood: state.flood.as_ref().map(|flood| flood.head.clone()),
         constituents: state.constituents().iter().map(|field| field.label.clone()).collect(),
+        structures: state.sketch.structures.clone(),
         arrays: arrays.iter().map(listed).collect(),
     };
     let version: u32 = match (&header.flood, &header.constituents[..]) {
@@ -206,6 +209,7 @@ fn decode(bytes: &[u8]) -> Option<State> {
     }
     let mut state =
         fill(MESH, "", State { name: header.name, crs: header.crs, ..State::default() }, &found);
+    state.sketch.structures = header.structures;
     let sections = fill(TRANSECTS, "section", PackedTransects::default(), &found);
     state.sketch.sections = fill(SECTION_FLOORS, "", sections, &found).sections();
     state.sketch.transects =

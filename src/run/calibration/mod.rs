@@ -44,7 +44,7 @@ struct Calibration<'a, 'b> {
 }
 
 impl Model {
-    /// Fits the roughness, and that of each zone not named in `kept`, to the case's observed levels.
+    /// Fits the roughness, and that of each zone and class not named in `kept`, to the case's observed levels.
     ///
     /// Gives the run of the fitted case, or if `observe` breaks off, the best so far. `tell` gets a line
     /// on each run.
@@ -61,7 +61,8 @@ impl Model {
         if self.inputs.monitoring.observations.is_empty() {
             return Err(refuse("there are no levels to fit to", "name a table of x, y and level"));
         }
-        let unknowns = Unknown::all(&self.inputs, kept).map_err(|error| case.blame(error))?;
+        let unknowns =
+            Unknown::all(&self.inputs, &self.plan, kept).map_err(|error| case.blame(error))?;
         let given = DVector::from_iterator(unknowns.len(), unknowns.iter().map(Unknown::first));
         let observe = &mut observe;
         let tell = &mut tell;
@@ -96,7 +97,11 @@ impl Model {
         let mut fitted = case.clone();
         for mesh in 1..=MOST_MESHES {
             best = calibration.descend(&mut self, &mut fit, best)?;
-            fitted = case.with(&calibration.assignments(&best.at))?;
+            fitted = case.with(&Unknown::assignments(
+                &calibration.unknowns,
+                best.at.as_slice(),
+                &self.inputs,
+            ))?;
             if calibration.is_interrupted {
                 break;
             }
@@ -123,10 +128,6 @@ impl Model {
 }
 
 impl Calibration<'_, '_> {
-    fn assignments(&self, at: &DVector<f64>) -> Vec<String> {
-        self.unknowns.iter().zip(at).map(|(unknown, &scaled)| unknown.assignment(scaled)).collect()
-    }
-
     /// Solves with the roughness `at` on the model's mesh. A steady run starts from the flow of the
     /// trial `from`.
     fn attempt(

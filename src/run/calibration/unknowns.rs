@@ -1,7 +1,11 @@
 //! The roughnesses that are fitted, each in the measure that the case gives it in.
 
-use polyriver_preproc::InputError;
+use std::collections::BTreeSet;
+
+use polyriver_preproc::{InputError, PlanMesh};
 use polyriver_solver::turbulence::{Closure, Roughness};
+
+use serde_json::{Map, Value, json};
 
 use crate::case::Stated;
 use crate::setup::CaseInputs;
@@ -15,17 +19,30 @@ const SAND: [f64; 2] = [1e-5, 5.0];
 /// A smooth bed would not feel a change of its ks, so the fit starts from this one.
 const FIRST_SAND: f64 = 1e-3;
 
+/// Where a roughness holds.
+#[derive(Clone, Copy)]
+enum Place {
+    Elsewhere,
+    /// The number of a zone, or of a class of the map.
+    Zone(usize),
+    Class(usize),
+}
+
 pub(super) struct Unknown {
     pub name: String,
-    zone: Option<usize>,
+    place: Place,
     /// `ks`, `strickler` or `manning`.
     pub measure: &'static str,
     pub given: f64,
 }
 
 impl Unknown {
-    /// The case's roughnesses, except those named in `kept`.
-    pub fn all(inputs: &CaseInputs, kept: &[String]) -> Result<Vec<Self>, InputError> {
+    /// The case's roughnesses, except those named in `kept` and the classes that the mesh lacks.
+    pub fn all(
+        inputs: &CaseInputs,
+        plan: &PlanMesh,
+        kept: &[String],
+    ) -> Result<Vec<Self>, InputError> {
         let keys = &inputs.case.keys;
         let Some(covering) =
             inputs.covering.as_ref().filter(|_| keys.flow.turbulence != Closure::Laminar)
@@ -34,19 +51,26 @@ impl Unknown {
                 "give a first guess as `ks`, `strickler` or `manning`, for a turbulent flow";
             return Err(InputError::new("there is no roughness to fit", remedy).at("roughness"));
         };
-        let unknown = |name: &str, zone: Option<usize>, stated: Stated| {
-            let measures =
-                [("ks", stated.ks), ("strickler", stated.strickler), ("manning", stated.manning)];
-            let (measure, given) =
-                measures.into_iter().find_map(|(measure, given)| Some((measure, given?)))?;
-            Some(Self { name: name.into(), zone, measure, given })
+        let unknown = |name: &str, place: Place, stated: Stated| {
+            let (measure, given) = stated.measure()?;
+            Some(Self { name: name.into(), place, measure, given })
         };
         let zones = covering.zones.all.iter().zip(&keys.roughness.zones).enumerate();
-        let zones = zones
-            .filter_map(|(number, (zone, keys))| unknown(&zone.name, Some(number), keys.stated()));
-        let rest = if covering.zones.all.is_empty() { "everywhere" } else { ELSEWHERE };
-        let mut all: Vec<Self> =
-            unknown(rest, None, keys.roughness.stated()).into_iter().chain(zones).collect();
+        let zones = zones.filter_map(|(number, (zone, keys))| {
+            unknown(&zone.name, Place::Zone(number), keys.stated())
+        });
+        let classes =
+            covering.map.iter().flat_map(|map| map.classes.iter().zip(&map.stated)).enumerate();
+        let classes = classes.filter_map(|(number, (class, &stated))| {
+            unknown(&class.name, Place::Class(number), stated)
+        });
+        let rest = if covering.zones.all.is_empty() && covering.map.is_none() {
+            "everywhere"
+        } else {
+            ELSEWHERE
+        };
+        let rest = unknown(rest, Place::Elsewhere, keys.roughness.stated());
+        let mut all: Vec<Self> = rest.into_iter().chain(zones).chain(classes).collect();
         let names =
             all.iter().map(|unknown| format!("`{}`", unknown.name)).collect::<Vec<_>>().join(", ");
         if let Some(odd) = kept.iter().find(|&name| all.iter().all(|unknown| unknown.name != *name))
@@ -57,7 +81,18 @@ impl Unknown {
             )
             .at("--keep"));
         }
-        all.retain(|unknown| !kept.contains(&unknown.name));
+        // Each unknown costs a run, and a table of land cover has many classes that lie far away.
+        let places = (0..plan.seeds().len()).filter(|_| covering.map.is_some());
+        let places = places
+            .flat_map(|column| plan.land(column))
+            .map(|(owner, patch)| patch.place.towards(plan.seeds()[owner], 1e-3));
+        let seen: BTreeSet<Option<usize>> = places.map(|place| covering.number_at(place)).collect();
+        let is_there = |unknown: &Self| match unknown.place {
+            Place::Elsewhere => covering.map.is_none() || seen.contains(&None),
+            Place::Zone(_) => true,
+            Place::Class(number) => seen.contains(&Some(covering.zones.all.len() + number)),
+        };
+        all.retain(|unknown| !kept.contains(&unknown.name) && is_there(unknown));
         match all.is_empty() {
             true => Err(InputError::new("no roughness is left to fit", "keep fewer").at("--keep")),
             false => Ok(all),
@@ -106,17 +141,46 @@ impl Unknown {
     pub fn set(&self, inputs: &mut CaseInputs, scaled: f64) {
         let Some(covering) = &mut inputs.covering else { return };
         let value = self.value(scaled);
-        *self.zone.map_or(&mut covering.elsewhere, |zone| &mut covering.zones.all[zone].value) =
-            match self.measure {
-                "ks" => Roughness::Sand(value),
-                "strickler" => Roughness::Manning(value.recip()),
-                _ => Roughness::Manning(value),
-            };
+        let roughness = match (self.place, &mut covering.map) {
+            (Place::Zone(number), _) => &mut covering.zones.all[number].value,
+            (Place::Class(number), Some(map)) => &mut map.classes[number].value,
+            _ => &mut covering.elsewhere,
+        };
+        *roughness = match self.measure {
+            "ks" => Roughness::Sand(value),
+            "strickler" => Roughness::Manning(value.recip()),
+            _ => Roughness::Manning(value),
+        };
     }
 
-    /// The roughness as a `key=value` override of the case.
-    pub fn assignment(&self, scaled: f64) -> String {
-        let zone = self.zone.map_or(String::new(), |zone| format!("zones.{zone}."));
-        format!("roughness.{zone}{}={}", self.measure, self.value(scaled))
+    /// The roughnesses `at` as `key=value` overrides of the case. The classes of a map are listed as a
+    /// whole, since the case may have them in a file.
+    pub fn assignments(all: &[Self], at: &[f64], inputs: &CaseInputs) -> Vec<String> {
+        let map = inputs.covering.as_ref().and_then(|covering| covering.map.as_ref());
+        let given = map.iter().flat_map(|map| map.classes.iter().zip(&map.stated));
+        let mut classes: Map<String, Value> = given
+            .filter_map(|(class, stated)| {
+                stated
+                    .measure()
+                    .map(|(measure, value)| (class.name.clone(), json!({measure: value})))
+            })
+            .collect();
+        let mut assignments = Vec::new();
+        let mut has_class = false;
+        for (unknown @ Self { name, measure, .. }, &scaled) in all.iter().zip(at) {
+            let value = unknown.value(scaled);
+            match unknown.place {
+                Place::Elsewhere => assignments.push(format!("roughness.{measure}={value}")),
+                Place::Zone(zone) => {
+                    assignments.push(format!("roughness.zones.{zone}.{measure}={value}"))
+                }
+                Place::Class(_) => {
+                    has_class |= classes.insert(name.clone(), json!({*measure: value})).is_some()
+                }
+            }
+        }
+        assignments
+            .extend(has_class.then(|| format!("roughness.map.classes={}", Value::from(classes))));
+        assignments
     }
 }

@@ -21,6 +21,8 @@ use crate::setup::lines::PlacedLine;
 
 /// Land counts as flooded from about this share of the run's depth on.
 const FLOODED: f64 = 0.005;
+/// Rain wets all the land, so under it land counts as flooded only from this depth on, in metres.
+const RAIN_FILM: f64 = 0.05;
 /// The whole flow is checked for warnings after every this many steps, and whenever it is stored.
 const STEPS_PER_REVIEW: usize = 10;
 
@@ -62,7 +64,7 @@ impl<'a> Recorder<'a> {
         let placed_lines: Vec<PlacedLine> =
             inputs.monitoring.lines.iter().map(|line| line.on(problem)).collect();
         placed_lines.iter().for_each(|line| trace(line.name, Traced::Discharge));
-        let outflows = problem.boundary.outlets.len();
+        let outflows = inputs.openings.outlets.len();
         for number in (1..=outflows).filter(|_| outflows > 1) {
             trace(&format!("outflow {number}"), Traced::OneOutflow);
         }
@@ -103,8 +105,9 @@ impl<'a> Recorder<'a> {
     /// Records and stores the flow at time 0.
     pub fn begin(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
         let given = self.inputs.case.keys.output.flood_depth;
+        let least = if self.inputs.structures.rain_link().is_some() { RAIN_FILM } else { 0.0 };
         self.flood.head.flood_depth =
-            given.unwrap_or_else(|| round_up(FLOODED * stepper.clock.depth));
+            given.unwrap_or_else(|| round_up(FLOODED * stepper.clock.depth).max(least));
         let first_depth = |column| stand(stepper, column).map_or(0.0, |stand| stand.prism_depth);
         let columns = 0..stepper.now.depths.len();
         self.flood.peaks = columns.map(|column| Peak::new(first_depth(column))).collect();

@@ -38,7 +38,9 @@ pub(in crate::run) fn levels_at_rest(
     let plan = &problem.plan;
     let everywhere = inputs.case.keys.initial.level;
     let tailwater = (0..problem.boundary.outlets.len())
-        .filter(|&outflow| problem.boundary.outlets[outflow] != Outlet::Free)
+        .filter(|&outflow| {
+            !matches!(problem.boundary.outlets[outflow], Outlet::Free | Outlet::Overfall)
+        })
         .map(|outflow| problem.boundary.outflow_levels[outflow]);
     let tailwater = tailwater.reduce(f64::min).filter(|_| !inputs.is_at_rest());
     let level = |(column, &seed): (usize, &_)| {
@@ -93,7 +95,9 @@ pub(super) fn steady(
     observe: &mut Observer,
 ) -> Result<(Solution, Vec<f64>), InputError> {
     problem::require_way_out(inputs)?;
-    for (number, level) in first.boundary.outflow_levels.iter_mut().enumerate() {
+    for (number, level) in
+        first.boundary.outflow_levels.iter_mut().enumerate().take(inputs.openings.outlets.len())
+    {
         // A tailwater that has yet to rise holds nothing back.
         let floor = lowest_bed(&first.plan, Across::Outflow(number));
         *level = level.max(floor + 1e-3);

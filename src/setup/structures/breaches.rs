@@ -145,6 +145,17 @@ fn forwards(site: &Site, place: Point, normals: impl Iterator<Item = Point>) -> 
         return normal;
     };
     let along = (step[1] - step[0]).unit();
-    let aside = along.left() * along.cross(place - step[0]).signum();
-    normal * normal.dot(if normal.dot(along).abs() > 0.7 { along } else { aside }).signum()
+    if normal.dot(along).abs() > 0.7 {
+        return normal * normal.dot(along).signum();
+    }
+    // A flow path may run down the middle of the land, so the river is told by its low ground.
+    let [ahead, behind] = [1.0, -1.0].map(|side| {
+        let places = (1..=100)
+            .map(|step| place + normal * (side * site.reach.width() * f64::from(step) / 100.0));
+        places
+            .take_while(|&at| site.reach.holds(at))
+            .map(|at| site.reach.height(at))
+            .fold(f64::MAX, f64::min)
+    });
+    if ahead < behind { -normal } else { normal }
 }

@@ -139,6 +139,20 @@ fn floor(site: &Site, end: &End) -> f64 {
     end.columns.iter().map(|member| site.curves.floor(site.plan, member.0)).fold(f64::MAX, f64::min)
 }
 
+/// Whether a line passes a structure line, or ground above a height.
+fn is_parted(site: &Site, course: &Course, height: f64) -> bool {
+    let mut columns: Vec<usize> =
+        course.samples().filter_map(|place| site.finder.column_at(place)).collect();
+    columns.dedup();
+    let is_barred = |pair: &[usize]| {
+        site.finder
+            .edge_between([pair[0], pair[1]])
+            .is_none_or(|edge| site.plan.crest(edge).is_some())
+    };
+    columns.windows(2).any(is_barred)
+        || course.samples().any(|place| site.reach.height(place) > height)
+}
+
 pub(super) fn culvert(
     site: &mut Site,
     label: &Label,
@@ -170,12 +184,21 @@ pub(super) fn culvert(
             ));
         }
     }
+    if !is_parted(site, course, inverts[0].max(inverts[1]) + barrel.height() / 2.0) {
+        site.warnings.push(format!(
+            "{} passes under no embankment, so the water can take its way without it. Draw it from one side to the other, and give the road as a breakline if the terrain lacks it",
+            label.worded()
+        ));
+    }
     let is_metal =
         matches!(keys.entrance, Entrance::MetalHeadwall | Entrance::Mitered | Entrance::Projecting);
     let manning = keys.manning.unwrap_or(if is_metal { 0.024 } else { 0.013 });
     let inverts = inverts.map(|invert| invert - site.datum);
+    let length = keys.length.unwrap_or(course.length());
     let mut culvert =
-        Culvert::new(barrel, keys.entrance, inverts, course.length(), manning).ok_or_else(unfit)?;
+        Culvert::new(barrel, keys.entrance, inverts, length, manning).ok_or_else(unfit)?;
+    culvert.entrance_loss = keys.entrance_loss.unwrap_or(culvert.entrance_loss);
+    culvert.exit_loss = keys.exit_loss.unwrap_or(culvert.exit_loss);
     culvert.count = barrels * (1.0 - keys.blockage.unwrap_or(0.0));
     culvert.has_flap = keys.flap;
     Ok(Link::new(ends, LinkLaw::Culvert(culvert.into())))

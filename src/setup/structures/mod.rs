@@ -1,7 +1,9 @@
 //! The structures and sources of a case: as they are read, and as they are put on a mesh.
 
 mod breaches;
+mod drawing;
 mod links;
+mod overfalls;
 mod places;
 mod rain;
 mod spans;
@@ -9,7 +11,7 @@ mod spans;
 use std::collections::BTreeMap;
 
 use polyriver_preproc::import::{Area, Gauged};
-use polyriver_preproc::{Backwater, InputError, PlanMesh, Point, Reach};
+use polyriver_preproc::{Backwater, InputError, PlanMesh, Point, Reach, Shape as Shaped};
 use polyriver_solver::curves::Curves;
 use polyriver_solver::grid::Sections;
 use polyriver_solver::series::Series;
@@ -17,11 +19,13 @@ use polyriver_solver::structures::Structures;
 
 use super::zones;
 use crate::case::{
-    BreachKeys, BridgeKeys, CaseFiles, CulvertKeys, GateKeys, Named, Period, PumpKeys, RainKeys,
-    Record, SeriesKeys, Shape,
+    BreachKeys, BridgeKeys, CaseFiles, CulvertKeys, GateKeys, Named, OverfallKeys, Period,
+    PumpKeys, RainKeys, ReadLine, Record, SeriesKeys, Shape,
 };
 use crate::results::{StructureKind, Summary};
-use places::{Course, Finder};
+pub(crate) use overfalls::open_outline;
+use places::Course;
+pub(crate) use places::{Finder, heading};
 
 /// A structure or a source as the results and the messages know it.
 #[derive(Debug, Clone)]
@@ -29,7 +33,7 @@ pub(crate) struct Label {
     pub name: String,
     pub kind: StructureKind,
     pub key: String,
-    /// Its line, its ring or its one place. Rain has none.
+    /// Its line, its ring or its one place. Rain has none, and neither has an overfall all round.
     pub points: Vec<Point>,
 }
 
@@ -52,17 +56,21 @@ pub(crate) struct Source {
 
 #[derive(Debug, Default)]
 pub(crate) struct StructureInputs {
-    /// The bridges, gates and breaches, and then the sources, the rain, the culverts and the pumps. The
+    /// The bridges, gates, breaches and overfalls, and then the sources, the rain, the culverts and the pumps. The
     /// solver has them in this order too.
     pub labels: Vec<Label>,
     bridges: Vec<(BridgeKeys, Course)>,
     /// Each with the number of its series, if it has one.
     gates: Vec<(GateKeys, Course, Option<usize>)>,
     breaches: Vec<BreachKeys>,
+    /// Each with its line, unless it takes the whole outline.
+    overfalls: Vec<(OverfallKeys, Option<Shaped>)>,
     pub sources: Vec<Source>,
     culverts: Vec<(CulvertKeys, Course)>,
     pumps: Vec<(PumpKeys, Course)>,
     rain: Option<RainKeys>,
+    /// The structure lines, for pictures and warnings.
+    lines: Vec<ReadLine>,
     period: Period,
     /// The series as they were read, and on the run's clock with their keys.
     pub records: Vec<Record>,
@@ -88,6 +96,11 @@ impl Label {
         }
     }
 
+    /// Its kind and its name, and its place if it has one.
+    pub fn placed(&self) -> String {
+        self.worded() + &self.points.first().map_or(String::new(), |place| format!(" at {place}"))
+    }
+
     fn error(&self, problem: impl AsRef<str>, remedy: &str) -> InputError {
         InputError::new(format!("{} {}", self.worded(), problem.as_ref()), remedy)
             .at(self.key.clone())
@@ -97,7 +110,8 @@ impl Label {
 impl StructureInputs {
     pub fn read(files: CaseFiles, summary: &mut Summary) -> Result<Self, InputError> {
         let keys = &files.case.keys;
-        let mut inputs = Self { rain: keys.rain.clone(), ..Self::default() };
+        let mut inputs =
+            Self { rain: keys.rain.clone(), lines: files.structure_lines()?, ..Self::default() };
         for bridge in files.entries(&keys.bridges, &mut summary.warnings)? {
             let course =
                 inputs.on_line(files, StructureKind::Bridge, &bridge, &bridge.keys.line)?;
@@ -120,6 +134,12 @@ impl StructureInputs {
                 vec![Point::new(breach.keys.x, breach.keys.y)],
             )?;
             inputs.breaches.push(breach.keys);
+        }
+        for overfall in files.entries(&keys.overfalls, &mut summary.warnings)? {
+            let line = overfalls::line(files, &overfall)?;
+            let points = line.as_ref().map_or(Vec::new(), |line| line.points().into());
+            inputs.label(StructureKind::Overfall, &overfall, points)?;
+            inputs.overfalls.push((overfall.keys, line));
         }
         inputs.read_sources(files, summary)?;
         for culvert in files.entries(&keys.culverts, &mut summary.warnings)? {
@@ -255,16 +275,23 @@ impl StructureInputs {
         courses.map(|course| course.points.clone()).collect()
     }
 
-    /// Places with the largest spacing at which the two ends of a culvert or pump have different cells.
+    /// Places with the largest spacing at which the two ends of a culvert or pump have different cells,
+    /// and at which each gate has an edge of its own.
     pub fn fine_places(&self) -> impl Iterator<Item = (Point, f64)> {
         let courses = self
             .culverts
             .iter()
             .map(|culvert| &culvert.1)
             .chain(self.pumps.iter().map(|pump| &pump.1));
-        courses
+        let ends = courses
             .map(Course::ends)
-            .map(|[first, last]| (first.towards(last, 0.5), 0.7 * first.distance(last)))
+            .map(|[first, last]| (first.towards(last, 0.5), 0.7 * first.distance(last)));
+        let middles = || self.gates.iter().map(|gate| gate.1.at(gate.1.length() / 2.0));
+        let gates = middles().map(move |middle| {
+            let apart = middles().map(|other| other.distance(middle)).filter(|&apart| apart > 0.0);
+            (middle, apart.fold(f64::MAX, f64::min) / 2.0)
+        });
+        ends.chain(gates)
     }
 
     /// The discharge of a source in m³/s, if rain falls on this area.
@@ -289,6 +316,28 @@ impl StructureInputs {
         self.sources.iter().map(|source| (middle(source), self.discharges(source, area))).collect()
     }
 
+    /// Whether a drawn crest, a culvert, a gate, a pump or a breach lies within a distance of a place.
+    pub fn is_near(&self, place: Point, distance: f64) -> bool {
+        use StructureKind::{Breach, Culvert, Gate, Pump};
+        let ways =
+            self.labels.iter().filter(|label| matches!(label.kind, Breach | Culvert | Gate | Pump));
+        let crests = self
+            .lines
+            .iter()
+            .filter(|line| line.shape.height(0).is_some())
+            .map(|line| line.shape.points());
+        let mut lines = ways.map(|label| &label.points[..]).chain(crests);
+        lines.any(|line| Course::new(line.into(), Vec::new()).distance(place) < distance)
+    }
+
+    /// Whether all structures that lead water away lie within a reach, and no rain falls.
+    pub fn lie_within(&self, reach: &Reach) -> bool {
+        let leads =
+            |label: &&Label| !matches!(label.kind, StructureKind::Bridge | StructureKind::Overfall);
+        let mut places = self.labels.iter().filter(leads).flat_map(|label| &label.points);
+        self.rain.is_none() && places.all(|&place| reach.holds(place))
+    }
+
     /// The number of the rain among the solver's links.
     pub fn rain_link(&self) -> Option<usize> {
         self.rain.as_ref().map(|_| self.sources.len() - 1)
@@ -298,7 +347,7 @@ impl StructureInputs {
     pub fn leave_the_river(&self, reach: &Reach, surface: &Backwater) -> bool {
         let is_dry = |&place: &Point| surface.level_at(place) < reach.height(place);
         self.labels.iter().any(|label| match label.kind {
-            StructureKind::Bridge => false,
+            StructureKind::Bridge | StructureKind::Overfall => false,
             StructureKind::Source => {
                 let course = Course::new(label.points.clone(), Vec::new());
                 course.samples().all(|place| is_dry(&place))
@@ -325,18 +374,16 @@ impl StructureInputs {
         for ((keys, course), label) in self.bridges.iter().zip(&mut labels) {
             placed.push(spans::bridge(site, label, keys, course)?);
         }
+        let gates: Vec<&Course> = self.gates.iter().map(|gate| &gate.1).collect();
         for ((keys, course, series), label) in self.gates.iter().zip(&mut labels) {
-            placed.push(spans::gate(
-                site,
-                label,
-                keys,
-                course,
-                series.map(|series| &self.by_key[series].1),
-            )?);
+            let openings = series.map(|series| &self.by_key[series].1);
+            placed.push(spans::gate(site, label, keys, course, &gates, openings)?);
         }
         for (keys, label) in self.breaches.iter().zip(&mut labels) {
             placed.push(breaches::breach(site, label, keys, self.period)?);
         }
+        let of_overfalls: Vec<&Label> = labels.by_ref().take(self.overfalls.len()).collect();
+        placed.extend(overfalls::all(site, &of_overfalls, &self.overfalls)?);
         let mut sections = BTreeMap::new();
         let mut barriers = Vec::new();
         for (structure, (barrier, parts)) in placed.into_iter().enumerate() {

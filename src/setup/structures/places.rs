@@ -50,6 +50,12 @@ impl Course {
         (0..count).map(move |i| self.at(self.length() * (f64::from(i) + 0.5) / f64::from(count)))
     }
 
+    /// The distance of a place from the line itself.
+    pub fn distance(&self, place: Point) -> f64 {
+        let station = if self.points.len() > 1 { self.locate(place)[0] } else { 0.0 };
+        self.at(station.clamp(0.0, self.length())).distance(place)
+    }
+
     /// The station of a place and its distance from the line, which runs straight on beyond its ends.
     pub fn locate(&self, place: Point) -> [f64; 2] {
         let last = self.points.len() - 2;
@@ -68,7 +74,7 @@ impl Course {
     }
 }
 
-pub(super) struct Finder<'a> {
+pub(crate) struct Finder<'a> {
     plan: &'a PlanMesh,
     seeds: RTree<GeomWithData<[f64; 2], usize>>,
 }
@@ -120,4 +126,15 @@ impl<'a> Finder<'a> {
             .take_while(|&index| edges[index].column == a.min(b))
             .find(|&index| edges[index].across == Across::Column(a.max(b)))
     }
+}
+
+/// The direction of the nearest of the river's `paths` at a place, and the distance to it.
+pub(crate) fn heading(paths: &[Vec<Point>], place: Point) -> Option<(Point, f64)> {
+    let steps = paths.iter().flat_map(|path| path.windows(2)).filter(|step| step[0] != step[1]);
+    let seen = steps.map(|step| {
+        let way = (step[1] - step[0]).unit();
+        let along = (place - step[0]).dot(way).clamp(0.0, step[0].distance(step[1]));
+        (way, place.distance(step[0] + way * along))
+    });
+    seen.min_by(|a, b| a.1.total_cmp(&b.1))
 }

@@ -1,12 +1,12 @@
 //! Puts bridges and gates on the edges that follow their lines.
 
-use polyriver_preproc::{Across, InputError, Point, WEIR_COEFFICIENT};
+use polyriver_preproc::{Across, InputError, Point, Reach, WEIR_COEFFICIENT};
 use polyriver_solver::curves::bed_between;
 use polyriver_solver::grid::{Pier, Section, SectionStrip, Setting};
 use polyriver_solver::series::Series;
 use polyriver_solver::structures::Barrier;
 
-use super::places::Course;
+use super::places::{Course, heading};
 use super::{Label, Site};
 use crate::case::{BridgeKeys, GateKeys};
 
@@ -64,6 +64,15 @@ impl Site<'_> {
         let edge = &self.plan.edges()[edge];
         let other = if let Across::Column(other) = edge.across { other } else { edge.column };
         self.curves.floor(self.plan, edge.column).max(self.curves.floor(self.plan, other))
+    }
+
+    /// The length of a line that lies on an edge.
+    fn overlap(&self, edge: usize, course: &Course) -> f64 {
+        let edge = &self.plan.edges()[edge];
+        let [[from, off], [to, other_off]] =
+            edge.ends.map(|vertex| course.locate(self.plan.vertices()[vertex]));
+        let is_on = off.max(other_off) < 0.5 * self.plan.length(edge);
+        if is_on { from.max(to).min(course.length()) - from.min(to).max(0.0) } else { 0.0 }
     }
 
     /// The section of an edge without piers or debris.
@@ -176,6 +185,22 @@ fn steps(profile: &Series) -> impl Iterator<Item = f64> {
     })
 }
 
+/// Warns of a bridge that lies on the river's line and runs its way. It is likely drawn as a culvert is.
+fn along_the_river(reach: &Reach, label: &Label, course: &Course) -> Option<String> {
+    /// The cosine of the greatest angle between two lines that run the same way.
+    const PARALLEL: f64 = 0.94;
+    let [first, last] = course.ends();
+    let (way, distance) = heading(&reach.flow_paths(), first.towards(last, 0.5))?;
+    (way.dot((last - first).unit()).abs() > PARALLEL && distance < course.length() / 4.0).then(
+        || {
+            format!(
+                "{} runs along the river. Its `line` is that of the road, which crosses the flow",
+                label.worded()
+            )
+        },
+    )
+}
+
 pub(super) fn bridge(
     site: &mut Site,
     label: &Label,
@@ -184,7 +209,10 @@ pub(super) fn bridge(
 ) -> Result<(Barrier, Vec<Section>), InputError> {
     let [soffit, deck] =
         [&keys.soffit, &keys.deck].map(|elevations| elevations.along(&course.stations));
-    let spans = site.spans(label, course, steps(&soffit).chain(steps(&deck)).collect())?;
+    let floor = keys.floor.as_ref().map(|elevations| elevations.along(&course.stations));
+    let cuts = [&soffit, &deck].into_iter().chain(&floor).flat_map(steps);
+    let spans = site.spans(label, course, cuts.collect())?;
+    site.warnings.extend(along_the_river(site.reach, label, course));
     let is_on = |piece: &Piece| (0.0..=course.length()).contains(&piece.middle());
     let pieces = || spans.iter().flat_map(|span| &span.strips).filter(|piece| is_on(piece));
     if let Some(station) =
@@ -201,7 +229,13 @@ pub(super) fn bridge(
             "the `soffit` is the underside, and the `deck` the top; give both as elevations",
         ));
     }
-    if pieces().all(|piece| soffit.at(piece.middle()) <= piece.ground) {
+    let sill = |piece: &Piece| {
+        floor
+            .as_ref()
+            .filter(|_| is_on(piece))
+            .map_or(piece.ground, |floor| floor.at(piece.middle()))
+    };
+    if pieces().all(|piece| soffit.at(piece.middle()) <= sill(piece)) {
         let remedy = "give the `soffit` as an elevation. If the terrain shows the deck, cut it out with `terrain.edits`; if a breakline runs along it, end that at the bridge";
         return Err(
             label.error("has its soffit under the ground all along, and so no opening", remedy)
@@ -210,7 +244,9 @@ pub(super) fn bridge(
     let strip = |piece: &Piece| {
         let [soffit, crest] = [&soffit, &deck]
             .map(|profile| if is_on(piece) { profile.at(piece.middle()) } else { NONE });
-        SectionStrip { width: piece.width, ground: piece.ground, sill: piece.ground, soffit, crest }
+        let sill = sill(piece);
+        let ground = if soffit > sill { piece.ground.min(sill) } else { piece.ground };
+        SectionStrip { width: piece.width, ground, sill: sill.max(ground), soffit, crest }
     };
     let section = |span: &Span| {
         let setting = Setting::OnBed(bed_between(site.plan, span.edge) - site.datum);
@@ -236,7 +272,9 @@ pub(super) fn bridge(
                 "check its `x` and `y`",
             ));
         }
-        let [foot, top] = [site.reach.height(course.at(station)), soffit.at(station)];
+        let foot =
+            floor.as_ref().map_or(site.reach.height(course.at(station)), |floor| floor.at(station));
+        let top = soffit.at(station);
         let others = stations
             .iter()
             .map(|other| (other - station) / 2.0)
@@ -247,9 +285,9 @@ pub(super) fn bridge(
         // Ground that lies far above the pier's foot is dry while the pier stands in the water.
         let bears = |piece: &Piece| {
             let overlap = (piece.stations[1].min(to) - piece.stations[0].max(from)).max(0.0);
-            let is_open = is_on(piece) && soffit.at(piece.middle()) > piece.ground;
+            let is_open = is_on(piece) && soffit.at(piece.middle()) > sill(piece);
             if is_open {
-                overlap * (1.0 - 2.0 * (piece.ground - foot) / (top - foot)).clamp(0.0, 1.0)
+                overlap * (1.0 - 2.0 * (sill(piece) - foot) / (top - foot)).clamp(0.0, 1.0)
             } else {
                 0.0
             }
@@ -277,16 +315,28 @@ pub(super) fn gate(
     label: &Label,
     keys: &GateKeys,
     course: &Course,
+    gates: &[&Course],
     openings: Option<&Series>,
 ) -> Result<(Barrier, Vec<Section>), InputError> {
-    let spans = site.spans(label, course, Vec::new())?;
+    let mut spans = site.spans(label, course, Vec::new())?;
     let is_on = |piece: &Piece| (0.0..=course.length()).contains(&piece.middle());
-    let width: f64 = spans
-        .iter()
-        .flat_map(|span| &span.strips)
-        .filter(|piece| is_on(piece))
-        .map(|piece| piece.width)
-        .sum();
+    let width_of = |spans: &[Span]| -> f64 {
+        spans
+            .iter()
+            .flat_map(|span| &span.strips)
+            .filter(|piece| is_on(piece))
+            .map(|piece| piece.width)
+            .sum()
+    };
+    let width = width_of(&spans);
+    // An edge belongs to the gate that has most of it. One that loses an edge keeps its width on the rest.
+    let is_own = |span: &Span| {
+        gates.iter().all(|other| site.overlap(span.edge, other) <= site.overlap(span.edge, course))
+    };
+    if spans.iter().any(is_own) {
+        spans.retain(is_own);
+    }
+    let stretch = width / width_of(&spans).max(f64::MIN_POSITIVE);
     if width < 0.9 * course.length() {
         site.warnings.push(format!(
             "only {width:.1} m of {} lie within the mesh, of its {:.1} m",
@@ -314,7 +364,7 @@ pub(super) fn gate(
                 keys.top.or(Some(piece.ground).filter(|&crest| has_crest && crest > keys.sill));
             match is_on(piece) {
                 true => SectionStrip {
-                    width: piece.width,
+                    width: piece.width * stretch,
                     ground: ground.min(keys.sill),
                     sill: keys.sill,
                     soffit: keys.sill,

@@ -3,6 +3,11 @@
 use crate::error::{InputError, Result};
 use crate::geometry::Point;
 
+/// The starts of the lines that head a list on the next line, in place of a key.
+const HEADINGS: [&str; 4] = ["Deck Dist", "IW Dist", "IW Gate Name", "LW Gate Name"];
+/// The fields of eight characters on one line.
+const PER_LINE: usize = 10;
+
 pub(crate) struct Lines<'a> {
     rest: std::iter::Peekable<std::str::Lines<'a>>,
     number: usize,
@@ -21,8 +26,13 @@ impl<'a> Lines<'a> {
             self.number += 1;
             is_description =
                 line.starts_with("BEGIN ") || (is_description && !line.starts_with("END "));
-            if let Some((key, value)) = line.split_once('=').filter(|_| !is_description) {
+            if is_description {
+                continue;
+            } else if let Some((key, value)) = line.split_once('=') {
                 return Some((key.trim(), value));
+            } else if let Some(key) = HEADINGS.into_iter().find(|key| line.starts_with(key)) {
+                self.number += 1;
+                return Some((key, self.rest.next()?));
             }
         }
     }
@@ -34,7 +44,7 @@ impl<'a> Lines<'a> {
 
     /// The number at a position in a comma-separated list.
     pub fn number(&self, list: &str, position: usize) -> Result<f64> {
-        let field = list.split(',').nth(position).unwrap_or_default().trim();
+        let field = entry(list, position);
         let number = field.parse().ok().filter(|number: &f64| number.abs() < 1e9);
         number.ok_or_else(|| self.error(format!("`{field}` is not a number")))
     }
@@ -44,6 +54,29 @@ impl<'a> Lines<'a> {
         let pairs = self.groups(self.number(count, 0)?, 16)?;
         let points = pairs.into_iter().map(|[x, y]| Point::new(x, y));
         Ok(points.filter(|point| !point.length().is_nan()).collect())
+    }
+
+    /// Reads `count` numbers that start on a new line. Any may be blank, and is then NaN.
+    pub fn row(&mut self, count: f64) -> Result<Vec<f64>> {
+        let mut numbers = Vec::new();
+        while numbers.len() < count as usize {
+            let Some(line) = self.rest.next_if(|line| !line.contains('=')) else {
+                return Err(self
+                    .error(format!("the list that ends here lacks some of its {count} entries")));
+            };
+            self.number += 1;
+            let end = numbers.len() + PER_LINE;
+            for field in line.as_bytes().chunks(8).map(String::from_utf8_lossy) {
+                numbers.push(if field.trim().is_empty() {
+                    f64::NAN
+                } else {
+                    self.number(&field, 0)?
+                });
+            }
+            numbers.resize(end, f64::NAN);
+        }
+        numbers.truncate(count as usize);
+        Ok(numbers)
     }
 
     /// Reads `count` groups of N numbers from the following lines, in fields of `width` characters.
@@ -71,6 +104,16 @@ impl<'a> Lines<'a> {
         }
         Ok(numbers.as_chunks().0.to_vec())
     }
+}
+
+/// The text at a position in a comma-separated list.
+pub(super) fn entry(list: &str, position: usize) -> &str {
+    list.split(',').nth(position).unwrap_or_default().trim()
+}
+
+/// The river station at a position in a list, as it names a section or a structure.
+pub(super) fn station(list: &str, position: usize) -> String {
+    entry(list, position).trim_end_matches('.').into()
 }
 
 /// `River, Reach` from the first two entries of a list.

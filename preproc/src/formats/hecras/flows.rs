@@ -3,28 +3,16 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::fixed::{Lines, reach_name};
+use super::conditions::{Conditions, Gain, Observation, Tailwater};
+use super::fixed::{Lines, reach_name, station};
 use super::geometry::Geometry;
 use crate::error::{InputError, Result};
-use crate::notes::{Notes, listed};
+use crate::notes::listed;
 use crate::text::read_text;
-
-/// What sets the level at the downstream end of a reach.
-#[derive(Debug, Clone)]
-pub enum Tailwater {
-    /// A known water surface.
-    Level(f64),
-    /// Critical depth.
-    Critical,
-    /// Normal depth on this slope.
-    Slope(f64),
-    /// A rating curve, as pairs of discharge and level.
-    Rating(Vec<[f64; 2]>),
-}
 
 /// A value for each flow profile at a river station. A missing value is NaN.
 #[derive(Debug)]
-pub(crate) struct AtStation {
+struct AtStation {
     pub reach: String,
     pub station: String,
     /// The distance downstream of the station at which the values apply.
@@ -38,7 +26,7 @@ pub(crate) struct Flows {
     /// For each reach, the discharge at its upstream end and at each station where the flow
     /// changes.
     discharges: Vec<AtStation>,
-    pub observed_levels: Vec<AtStation>,
+    observed_levels: Vec<AtStation>,
     /// The downstream boundary conditions, keyed by reach name and profile number.
     tailwaters: HashMap<(String, usize), Tailwater>,
     /// The kinds of data in the file that are not imported.
@@ -52,7 +40,7 @@ impl Flows {
     pub fn read(path: &Path) -> Result<Self> {
         let flows = Self::parse(&read_text(path)?).map_err(|error| error.in_file(path))?;
         let error =
-            || InputError::new("this is no steady flow file of HEC-RAS", "name one such as .f01");
+            || InputError::new("this is no flow file of HEC-RAS", "name one such as .f01 or .u01");
         Some(flows).filter(|flows| !flows.profiles.is_empty()).ok_or_else(|| error().in_file(path))
     }
 
@@ -65,7 +53,9 @@ impl Flows {
         while let Some((key, value)) = lines.record() {
             let tailwater = match (key, kind) {
                 ("Dn Type", _) if value.trim() == "2" => Some(Tailwater::Critical),
-                ("Dn Known WS", "1") => Some(Tailwater::Level(lines.number(value, 0)?)),
+                ("Dn Known WS", "1") => {
+                    Some(Tailwater::Level(vec![[0.0, lines.number(value, 0)?]]))
+                }
                 ("Dn Slope", "3") => Some(Tailwater::Slope(lines.number(value, 0)?)),
                 ("Dn Rating Curve # Pts" | "Dn Rating Curve", "4") => {
                     Some(Tailwater::Rating(lines.groups(lines.number(value, 0)?, 8)?))
@@ -75,13 +65,7 @@ impl Flows {
             flows.tailwaters.extend(boundary.clone().zip(tailwater));
             let at_station = |distance: f64, values: Vec<f64>| AtStation {
                 reach: reach_name(value),
-                station: value
-                    .split(',')
-                    .nth(2)
-                    .unwrap_or_default()
-                    .trim()
-                    .trim_end_matches('.')
-                    .into(),
+                station: station(value, 2),
                 distance,
                 values,
             };
@@ -117,6 +101,7 @@ impl Flows {
                     flows.left_out.push("upstream boundary conditions")
                 }
                 "Set Internal Change" => flows.left_out.push("set levels and losses at sections"),
+                _ if key.starts_with("Gate") => flows.left_out.push("openings of gates"),
                 _ => {}
             }
         }
@@ -137,56 +122,79 @@ impl Flows {
 
     /// The discharges along a reach in one profile, going downstream: each station with the
     /// discharge from there on.
-    pub fn discharges(&self, reach: &str, profile: usize) -> Vec<(&str, f64)> {
+    fn discharges(&self, reach: &str, profile: usize) -> Vec<(&str, f64)> {
         let rows =
             self.discharges.iter().filter(|row| row.reach == reach && row.values[profile] >= 0.0);
         rows.map(|row| (&*row.station, row.values[profile])).collect()
     }
 
-    pub fn tailwater(&self, reach: &str, profile: usize) -> Option<&Tailwater> {
+    fn tailwater(&self, reach: &str, profile: usize) -> Option<&Tailwater> {
         let of = |profile: usize| self.tailwaters.get(&(reach.to_owned(), profile));
         // A rating serves all profiles, and is written only for the first.
         of(profile).or(of(0).filter(|first| matches!(first, Tailwater::Rating(_))))
     }
 
-    /// The stations at which the discharge of any profile changes other than by a tributary's.
-    fn changes(&self, geometry: &Geometry) -> Vec<&str> {
-        let mut stations = Vec::new();
-        for profile in 0..self.profiles.len() {
-            let of = |reach: &String| self.discharges(reach, profile);
-            let differ = |a: f64, b: f64| (a - b).abs() > SAME * a.max(b);
-            for reach in geometry.reaches() {
-                let rows = of(&reach.name);
-                stations.extend(
-                    rows.windows(2)
-                        .filter(|pair| differ(pair[0].1, pair[1].1))
-                        .map(|pair| pair[1].0),
-                );
+    /// Where the discharge of a profile changes other than by a tributary's.
+    fn gains(&self, profile: usize, geometry: &Geometry) -> Vec<Gain> {
+        let mut gains = Vec::new();
+        let mut add = |reach: &String, station: &str, before: f64, after: f64| {
+            if (after - before).abs() > SAME * before.max(after) {
+                let discharge = vec![[0.0, after - before]];
+                gains.push(Gain {
+                    reach: reach.clone(),
+                    station: station.into(),
+                    until: None,
+                    discharge,
+                });
             }
-            for junction in &geometry.junctions {
-                let arriving = junction.above.iter().filter_map(|reach| of(reach).last().copied());
-                let leaving: Vec<_> =
-                    junction.below.iter().filter_map(|reach| of(reach).first().copied()).collect();
-                if differ(arriving.map(|row| row.1).sum(), leaving.iter().map(|row| row.1).sum()) {
-                    stations.extend(leaving.first().map(|row| row.0));
-                }
+        };
+        let of = |reach: &String| self.discharges(reach, profile);
+        for reach in geometry.reaches() {
+            of(&reach.name)
+                .windows(2)
+                .for_each(|pair| add(&reach.name, pair[1].0, pair[0].1, pair[1].1));
+        }
+        for junction in &geometry.junctions {
+            let arriving = junction.above.iter().filter_map(|reach| Some(of(reach).last()?.1));
+            let leaving: Vec<_> = junction
+                .below
+                .iter()
+                .filter_map(|reach| Some((reach, *of(reach).first()?)))
+                .collect();
+            if let Some((reach, (station, _))) =
+                leaving.iter().max_by(|a, b| a.1.1.total_cmp(&b.1.1))
+            {
+                add(reach, station, arriving.sum(), leaving.iter().map(|(_, row)| row.1).sum());
             }
         }
-        let all = self.discharges.iter().map(|row| &*row.station);
-        all.filter(|station| stations.contains(station)).collect()
+        gains
     }
 
-    /// Warns of what the flow file holds that is not imported. `name` is the flow file's name.
-    pub(super) fn report_left_out(&self, geometry: &Geometry, name: &str, notes: &mut Notes) {
-        let changes = self.changes(geometry);
-        if !changes.is_empty() {
-            notes.warn(format!(
-                "the changes of discharge in {name} are left out, at station {}; here water enters only at the inflows",
-                listed(changes)
-            ));
+    pub fn conditions(&self, profile: usize, geometry: &Geometry) -> Conditions {
+        let all = (0..self.profiles.len()).flat_map(|profile| self.gains(profile, geometry));
+        let changing: Vec<String> = all.map(|gain| gain.station).collect();
+        let stations = self.discharges.iter().map(|row| row.station.clone());
+        let observation = |row: &AtStation| Observation {
+            reach: row.reach.clone(),
+            station: row.station.clone(),
+            distance: row.distance,
+            level: row.values[profile],
+        };
+        let observations = self.observed_levels.iter().map(observation);
+        let mut conditions = Conditions {
+            gains: self.gains(profile, geometry),
+            changes: stations.filter(|station| changing.contains(station)).collect(),
+            observations: observations.filter(|observation| !observation.level.is_nan()).collect(),
+            left_out: self.left_out.iter().map(|&kind| kind.into()).collect(),
+            ..Conditions::default()
+        };
+        for name in geometry.reaches().map(|reach| &reach.name) {
+            let rows = self.discharges(name, profile);
+            conditions.inflows.extend(rows.first().map(|row| (name.clone(), vec![[0.0, row.1]])));
+            conditions.leaving.extend(rows.last().map(|row| (name.clone(), row.1)));
+            let tailwater = self.tailwater(name, profile);
+            conditions.tailwaters.extend(tailwater.map(|given| (name.clone(), given.clone())));
         }
-        self.left_out
-            .iter()
-            .for_each(|kind| notes.warn(format!("the {kind} in {name} are left out")));
+        conditions
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::fixed::{Lines, reach_name};
+use super::fixed::{Lines, entry, reach_name};
 use super::layout;
 use super::rivers::{self, Junction, River};
 use super::section::CrossSection;
+use super::structure::{Kind, Structure};
 use crate::error::{InputError, Result};
 use crate::formats::InputFile;
 use crate::geometry::Point;
@@ -18,6 +19,7 @@ pub(crate) struct Reach {
     pub course: Vec<Point>,
     /// The cross-sections from upstream to downstream. There is at least one.
     pub sections: Vec<CrossSection>,
+    pub structures: Vec<Structure>,
 }
 
 #[derive(Debug)]
@@ -38,6 +40,14 @@ struct Records {
     left_out: BTreeMap<&'static str, Vec<String>>,
 }
 
+/// What the records that are being read belong to.
+#[derive(Clone, Copy)]
+enum Node {
+    None,
+    Section,
+    Structure,
+}
+
 impl Geometry {
     /// Reads the surveyed sections, and gives each a cut line. `notes` gets what is left out or
     /// made up.
@@ -49,9 +59,18 @@ impl Geometry {
             let empty = reach.drop_sections(|_, section| section.points.len() < 2);
             left_out.entry("sections without ground points").or_default().extend(empty);
             let last = reach.sections.len().saturating_sub(1);
+            let bounding = reach.bounding_sections();
             interpolated.extend(reach.drop_sections(|number, section| {
-                section.name.ends_with('*') && 0 < number && number < last
+                section.name.ends_with('*')
+                    && 0 < number
+                    && number < last
+                    && !bounding.contains(&number)
             }));
+            for structure in &reach.structures {
+                for &kind in &structure.left_out {
+                    left_out.entry(kind).or_default().push(structure.station.clone());
+                }
+            }
             for section in &mut reach.sections {
                 section.finish();
                 for &kind in &section.left_out {
@@ -109,6 +128,20 @@ impl Geometry {
 }
 
 impl Reach {
+    /// The number of the section with this river station, however that is spelt.
+    pub fn section(&self, station: &str) -> Option<usize> {
+        self.sections.iter().position(|section| is_same_station(&section.name, station))
+    }
+
+    /// The numbers of the sections whose stations and lengths place a structure.
+    fn bounding_sections(&self) -> Vec<usize> {
+        let of = |structure: &Structure| {
+            let above = self.section(&structure.above)?;
+            Some([above, above + usize::from(structure.kind != Kind::Lateral)])
+        };
+        self.structures.iter().filter_map(of).flatten().collect()
+    }
+
     /// Removes sections and returns their names. Their reach lengths are added to the section
     /// upstream.
     fn drop_sections(&mut self, is_dropped: impl Fn(usize, &CrossSection) -> bool) -> Vec<String> {
@@ -127,15 +160,22 @@ impl Reach {
     }
 }
 
+/// Whether two texts name one river station, as `5.0` and `5` do.
+pub(crate) fn is_same_station(first: &str, second: &str) -> bool {
+    let number = |name: &str| name.trim_end_matches('*').parse::<f64>().ok();
+    first == second || (number(first).is_some() && number(first) == number(second))
+}
+
 impl Records {
     fn parse(text: &str) -> Result<Self> {
         let mut lines = Lines::new(text);
         let mut records = Self::default();
-        let mut is_in_section = false;
+        let mut node = Node::None;
         while let Some((key, value)) = lines.record() {
-            let entry = |index: usize| value.split(',').nth(index).unwrap_or_default().trim();
-            let mut leave =
-                |kind, name: &str| records.left_out.entry(kind).or_default().push(name.into());
+            let mut leave = |kind| {
+                node = Node::None;
+                records.left_out.entry(kind).or_default().push(entry(value, 0).into())
+            };
             match (key, records.reaches.last_mut(), records.junctions.last_mut()) {
                 ("Junct Name", ..) => records.junctions.push(Junction::default()),
                 ("Up River,Reach", _, Some(junction)) => junction.above.push(reach_name(value)),
@@ -143,28 +183,32 @@ impl Records {
                 ("Junc L&A", _, Some(junction)) => {
                     junction.lengths.push(lines.number(value, 0).unwrap_or(0.0))
                 }
-                ("Storage Area", ..) => leave("storage and 2D areas", entry(0)),
-                ("Connection", ..) => leave("connections", entry(0)),
-                ("Pump Station", ..) => leave("pumps", entry(0)),
+                ("Storage Area", ..) => leave("storage and 2D areas"),
+                ("Connection", ..) => leave("connections"),
+                ("Pump Station", ..) => leave("pumps"),
                 ("River Reach", ..) => {
-                    is_in_section = false;
+                    node = Node::None;
                     records.reaches.push(Reach { name: reach_name(value), ..Reach::default() })
                 }
                 ("Reach XY", Some(reach), _) => reach.course = lines.places(value)?,
+                ("Type RM Length L Ch R", Some(reach), _) if entry(value, 0) == "1" => {
+                    node = Node::Section;
+                    reach.sections.push(CrossSection::new(value, &lines));
+                }
                 ("Type RM Length L Ch R", Some(reach), _) => {
-                    let name = entry(1).trim_end_matches('.');
-                    is_in_section = entry(0) == "1";
-                    match entry(0) {
-                        "1" => reach.sections.push(CrossSection::new(value, &lines)),
-                        "2" => leave("culverts", name),
-                        "3" | "4" => leave("bridges", name),
-                        "5" => leave("inline structures", name),
-                        _ => leave("lateral structures", name),
-                    }
+                    node = Node::Structure;
+                    let above = reach.sections.last().map_or("", |section| &section.name);
+                    reach.structures.push(Structure::new(value, above));
                 }
                 (_, Some(reach), _) => {
-                    if let Some(section) = reach.sections.last_mut().filter(|_| is_in_section) {
-                        section.read(key, value, &mut lines)?;
+                    match (node, reach.sections.last_mut(), reach.structures.last_mut()) {
+                        (Node::Section, Some(section), _) => {
+                            section.read(key, value, &mut lines)?
+                        }
+                        (Node::Structure, _, Some(structure)) => {
+                            structure.read(key, value, &mut lines)?
+                        }
+                        _ => {}
                     }
                 }
                 _ => {}

@@ -102,7 +102,7 @@ fn lay(section: &mut CrossSection, centre: Point, rightward: Point) {
 }
 
 /// The point at a station of a line that runs straight on beyond its ends.
-fn point_on(line: &Polyline, station: f64) -> Point {
+pub(super) fn point_on(line: &Polyline, station: f64) -> Point {
     let within = station.clamp(0.0, line.length());
     line.at(within) + line.heading(within, 0.05 * line.length()) * (station - within)
 }

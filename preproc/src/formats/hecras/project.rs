@@ -86,35 +86,58 @@ fn entry(path: &Path, key: &str) -> Option<String> {
     Some(value.trim().to_lowercase())
 }
 
-/// The steady flow file that goes with a geometry, and in words why. It is the one that the case
-/// names; else that of the current plan, or of another plan with this geometry; else the first.
+pub(super) fn is_unsteady(path: &Path) -> bool {
+    InputFile::new(path).extension().starts_with('u')
+}
+
+/// The files of the geometry's project with a letter and a number as their extension.
+fn numbered(file: &InputFile, letter: char) -> Vec<PathBuf> {
+    let is_numbered = |extension: &str| {
+        extension.len() == 3
+            && extension.strip_prefix(letter).is_some_and(|n| n.parse::<u8>().is_ok())
+    };
+    let paths = neighbours(file, is_numbered).into_iter();
+    paths.filter(|path| path.file_stem() == file.path.file_stem()).collect()
+}
+
+/// The plans with this geometry, the current one first, and the extension of the current plan.
+fn plans(file: &InputFile) -> (Vec<PathBuf>, Option<String>) {
+    let current = file.beside("prj").and_then(|project| entry(&project, "Current Plan"));
+    let mut plans = numbered(file, 'p');
+    plans.retain(|plan| entry(plan, "Geom File") == Some(file.extension()));
+    plans.sort_by_key(|plan| Some(InputFile::new(plan).extension()) != current);
+    (plans, current)
+}
+
+/// The start and the end of the run, as the plan lists them that pairs a geometry with these `flows`.
+pub(super) fn simulated(file: &InputFile, flows: &Path) -> Option<String> {
+    let is_paired =
+        |plan: &PathBuf| entry(plan, "Flow File") == Some(InputFile::new(flows).extension());
+    entry(&plans(file).0.into_iter().find(is_paired)?, "Simulation Date")
+}
+
+/// The flow file that goes with a geometry, and in words why. It is the one that the case names; else
+/// that of the current plan, or of another plan with this geometry; else the first. An unsteady one is
+/// taken only if there is no steady one.
 pub(crate) fn flow_file(file: &InputFile, notes: &mut Notes) -> Option<(PathBuf, String)> {
     if let Some(path) = &file.flows {
         return Some((path.clone(), "as asked".into()));
     }
-    let numbered = |letter: char| {
-        let is_numbered = |extension: &str| {
-            extension.len() == 3
-                && extension.strip_prefix(letter).is_some_and(|n| n.parse::<u8>().is_ok())
-        };
-        let paths = neighbours(file, is_numbered).into_iter();
-        paths.filter(|path| path.file_stem() == file.path.file_stem()).collect::<Vec<_>>()
-    };
     let extension = |path: &Path| InputFile::new(path).extension();
     let name = |path: &Path| InputFile::new(path).name();
-    let current = file.beside("prj").and_then(|project| entry(&project, "Current Plan"));
-    let mut plans = numbered('p');
-    plans.retain(|plan| entry(plan, "Geom File") == Some(file.extension()));
-    plans.sort_by_key(|plan| Some(extension(plan)) != current);
-    let steady = numbered('f');
+    let (plans, current) = plans(file);
+    let steady = numbered(file, 'f');
+    let (kind, files) =
+        if steady.is_empty() { ("unsteady", numbered(file, 'u')) } else { ("steady", steady) };
     for plan in &plans {
         let wanted = entry(plan, "Flow File").unwrap_or_default();
-        match steady.iter().find(|path| extension(path) == wanted) {
+        match files.iter().find(|path| extension(path) == wanted) {
             Some(path) => return Some((path.clone(), format!("as in the plan {}", name(plan)))),
             None if Some(extension(plan)) != current => {}
-            None if wanted.starts_with('u') => notes.warn(format!(
-                "the unsteady flow of its current plan, {}, is left out",
-                name(plan)
+            None if file.beside(&wanted).is_some() => notes.warn(format!(
+                "the unsteady flow of its current plan, {}, is left out; `init --flows {}.{wanted}` takes it",
+                name(plan),
+                file.stem()
             )),
             None => notes.warn(format!(
                 "the flow file .{wanted} of its current plan, {}, is missing",
@@ -122,11 +145,11 @@ pub(crate) fn flow_file(file: &InputFile, notes: &mut Notes) -> Option<(PathBuf,
             )),
         }
     }
-    if steady.len() > 1 {
+    if files.len() > 1 {
         notes.warn(format!(
-            "no plan pairs it with a steady flow file, so the first is taken, of {}; `init --flows` picks another",
-            listed(steady.iter().map(|path| name(path)))
+            "no plan pairs it with a {kind} flow file, so the first is taken, of {}; `init --flows` picks another",
+            listed(files.iter().map(|path| name(path)))
         ));
     }
-    steady.into_iter().next().map(|path| (path, "the first steady flow file beside it".into()))
+    files.into_iter().next().map(|path| (path, format!("the first {kind} flow file beside it")))
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::fixed::Lines;
+use super::fixed::{Lines, station};
+use super::layout::point_on;
 use crate::error::Result;
 use crate::geometry::{GroundLine, Point, Polyline, bracket};
 
@@ -45,11 +46,10 @@ const LIKELY_N: std::ops::RangeInclusive<f64> = 0.001..=1.0;
 impl CrossSection {
     /// Starts a section from the list `type, river station, left, channel, right`.
     pub fn new(list: &str, lines: &Lines) -> Self {
-        let name = list.split(',').nth(1).unwrap_or_default().trim().trim_end_matches('.');
         let channel = lines.number(list, 3).unwrap_or(0.0);
         let lengths =
             [2, 3, 4].map(|position| lines.number(list, position).unwrap_or(channel).max(0.0));
-        Self { name: name.into(), lengths, ..Self::default() }
+        Self { name: station(list, 1), lengths, ..Self::default() }
     }
 
     pub fn read(&mut self, key: &str, value: &str, lines: &mut Lines) -> Result<()> {
@@ -114,7 +114,7 @@ impl CrossSection {
         Ok(())
     }
 
-    fn ground(&self) -> GroundLine {
+    pub fn ground(&self) -> GroundLine {
         let (stations, heights) = self.points.iter().copied().unzip();
         GroundLine { stations, heights }
     }
@@ -203,10 +203,19 @@ impl CrossSection {
         ground.highest(&ground.extent()) - ground.lowest(&ground.extent())[1]
     }
 
-    /// The point on the cut line at a station. The section must have a cut line.
+    /// The point at a station on the cut line, which runs straight on beyond its ends. The section must
+    /// have a cut line.
     pub fn place(&self, station: f64) -> Point {
         let line = Polyline::new(self.line.clone());
-        line.at(line.length() * (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE))
+        let share = (station - self.marks()[0]) / self.width().max(f64::MIN_POSITIVE);
+        point_on(&line, share * line.length())
+    }
+
+    /// The station of each corner of the cut line.
+    pub fn corners(&self) -> Vec<f64> {
+        let line = Polyline::new(self.line.clone());
+        let station = |along: &f64| self.marks()[0] + self.width() * along / line.length();
+        line.stations().iter().map(station).collect()
     }
 
     /// The stations from levee to levee, or to an end that has none, and the height of the lower

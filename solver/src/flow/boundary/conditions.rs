@@ -28,6 +28,7 @@ pub struct Boundaries {
 #[derive(Debug, Clone, Copy)]
 pub struct Outflow {
     pub control: Control,
+    pub is_overfall: bool,
     pub area: f64,
     /// The share of its column's pressure that a boundary face follows. The outflow then acts like
     /// a level pool half a channel's width further down.
@@ -67,6 +68,7 @@ impl Boundaries {
         let leaving: Vec<f64> = (0..problem.boundary.outlets.len()).map(leaving).collect();
         for (number, outlet) in problem.boundary.outlets.iter().enumerate() {
             let kind = BoundaryKind::Outflow(number);
+            let is_overfall = *outlet == Outlet::Overfall;
             let section = OpeningSection::new(grid, kind, &|_| 1.0);
             let tailwater = &mut flow.tailwater[number];
             let mean = |value: &dyn Fn(usize, &BoundaryFace) -> f64| grid.opening_mean(kind, value);
@@ -77,6 +79,7 @@ impl Boundaries {
                 let rating = None;
                 self.outflows.push(Outflow {
                     control,
+                    is_overfall,
                     area: 0.0,
                     tilt: 0.0,
                     held_share: 0.0,
@@ -96,6 +99,7 @@ impl Boundaries {
             let share =
                 if is_steady { discharge.max(0.0) / leaving.iter().sum::<f64>() } else { 1.0 };
             let control = match problem.physics.surface {
+                _ if is_overfall => Control::Upstream,
                 Surface::Free => {
                     section.control(leaving[number] * share, now, wanted, before.get(number))
                 }
@@ -141,6 +145,7 @@ impl Boundaries {
             }
             self.outflows.push(Outflow {
                 control,
+                is_overfall,
                 area: grid.opening_sums(kind, &|index, _| [grid.boundary_area(index)])[0],
                 tilt,
                 held_share,

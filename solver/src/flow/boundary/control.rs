@@ -98,7 +98,7 @@ impl OpeningSection<'_> {
                 .sum()]
             };
             let wanted = match outlet {
-                Outlet::Level | Outlet::Free => f64::MAX,
+                Outlet::Level | Outlet::Free | Outlet::Overfall => f64::MAX,
                 Outlet::Slope(slope) => {
                     self.grid.opening_sums(self.kind, &conveyance)[0] * slope.sqrt()
                 }

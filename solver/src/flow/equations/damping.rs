@@ -69,6 +69,12 @@ impl Resistance {
         Self { exchange, drag, bed_speed, mean_speed }
     }
 
+    /// The root mean square of the speed over the depth.
+    #[inline(always)]
+    pub fn speed(&self) -> f64 {
+        self.mean_speed
+    }
+
     /// The force of the bed and the canopy on a column of this volume.
     #[inline(always)]
     pub fn force(&self, volume: f64) -> f64 {

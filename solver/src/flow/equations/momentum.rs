@@ -43,7 +43,7 @@ pub struct Known<'a> {
 pub struct Forces {
     /// The sum of the magnitudes of the unbalanced forces, per unit density, in m⁴/s².
     pub residual: f64,
-    /// The force on the bed and the canopies, per unit density, in m⁴/s².
+    /// The force on the bed, the canopies and the links, per unit density, in m⁴/s².
     pub friction: f64,
 }
 
@@ -130,7 +130,7 @@ pub fn predict(problem: &Problem, flow: &mut Flow, system: &mut ColumnSystem) {
 }
 
 /// Completes a column's rows, which hold convection and diffusion, with one term to a line.
-/// Returns the column's response to the pressure, and the force on its bed and its canopy.
+/// Returns the column's response to the pressure, and the force on its bed, its canopy and its links.
 #[inline(always)]
 fn complete(
     known: Known,
@@ -142,7 +142,7 @@ fn complete(
     let Known { problem, flow, derived } = known;
     let grid = &flow.grid;
     add_outflows(flow, column, rows);
-    add_links(flow, column, rows);
+    let of_links = add_links(flow, column, rows);
     let exchange = rows.iter().fold(Lanes::ZERO, |sum, row| sum + row.sideways()).sum();
     add_body_forces(problem, flow, derived, column, rows);
     add_normal_stresses(problem, flow, derived, column, rows);
@@ -158,7 +158,7 @@ fn complete(
 
     let resistance = Resistance::new(flow, column, exchange, Drag { bed, walls, canopy });
     let response = damping::add(known, relaxation, column, &resistance, rows, last);
-    (response, resistance.force(grid.shape.columns[column].volume))
+    (response, resistance.force(grid.shape.columns[column].volume) + of_links * resistance.speed())
 }
 
 /// Adds the shear of the bed, and of a ceiling. Returns their drag times their area, in m³/s.
@@ -215,11 +215,12 @@ fn add_outflows(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
 
 /// The water of a source starts from rest. That of a culvert or pump moves along the barrel at both ends,
 /// as fast as it passes the channel there but no faster than a wave. So its jet is lost at the exit.
+/// Returns the discharge whose momentum they exchange, in m³/s.
 #[inline(always)]
-fn add_links(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
+fn add_links(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) -> f64 {
     let grid = &flow.grid;
     let Some(gain) = flow.transfers.at(grid, column).filter(|gain| gain.guided > 0.0) else {
-        return;
+        return 0.0;
     };
     let fastest = gain.guided * (GRAVITY * grid.shape.columns[column].depth).sqrt();
     let brought =
@@ -228,6 +229,7 @@ fn add_links(flow: &Flow, column: usize, rows: &mut [Row<Vector>]) {
         row.residual += (brought - flow.velocity.at(column, p) * gain.guided) * pack.thickness;
         row.diagonal += pack.thickness * gain.guided;
     }
+    gain.guided
 }
 
 #[inline(always)]

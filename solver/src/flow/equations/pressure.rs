@@ -32,6 +32,9 @@ use crate::operators::Gradient;
 const REDUCTION: Reduction = Reduction { mean: 0.03, rest: 0.2 };
 /// This trace of storage in pseudo-time lets water rise that has no way out yet.
 const STORAGE: f64 = 1e-5;
+/// That pseudo-time is at least this share of the time in which a wave crosses the column. An empty one
+/// has next to no response, and would swallow all that runs into it without ever rising.
+const SHORTEST: f64 = 1e-3;
 /// Under a lid this trace, in s²/m, keeps the equation of a column regular whose faces are all dry.
 const TRACE: f64 = 1e-18;
 /// The surface is stiff where its storage times [`Poisson::compliance`] exceeds this. That product is the
@@ -200,13 +203,15 @@ impl Projection {
             let shape = &grid.shape.columns[column];
             let response = responses[column].simplec;
             let slope = shape.bed_slope();
+            let crossing = (grid.columns[column].area / (GRAVITY * derived.scales.depth)).sqrt();
             ColumnTerms {
                 vertical: response
                     * shape.area
                     * (derived.rapids.at(grid, column).lightness + slope.dot(slope))
                     * shape.inverse_depth,
                 leak: 0.0,
-                storage: (STORAGE * rise + TRACE) * shape.surface_area / response,
+                storage: (STORAGE * rise + TRACE) * shape.surface_area
+                    / response.max(SHORTEST * crossing),
             }
         });
         self.poisson.groups.clear();

@@ -265,6 +265,15 @@ pub fn outflows(
         let column = boundary.column;
         let shape = &grid.shape.boundary_faces[index];
         let response = responses[column];
+        if derived.boundaries.outflows[number].is_overfall {
+            let arriving = flow.mean_velocity(column).dot(boundary.normal) * shape.ratio;
+            let [discharge, growth] = structures::overfall(grid, index, arriving);
+            for (p, pack) in grid.packs() {
+                flow.fluxes.boundary_faces[index][p] = pack.thickness * discharge;
+            }
+            terms[index] = FaceTerms { conductance: 0.0, drift: growth * rise };
+            continue;
+        }
         let is_held = rise > 0.0 && derived.boundaries.outflows[number].control == Control::Level;
         let spill = if is_held { spill_from_beyond(grid, derived, index) } else { 0.0 };
         for (p, pack) in grid.packs() {

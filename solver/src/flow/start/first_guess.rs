@@ -148,16 +148,18 @@ impl Flow {
             conductivity[grid.boundary_faces[index].column] * grid.boundary_area(index)
                 / grid.boundary_faces[index].distance
         };
+        // An overfall is taken to draw nothing, unless it is the only way out.
+        let is_beside = |number: usize| problem.has_tailwater(0) && !problem.has_tailwater(number);
         for (index, boundary) in grid.boundary_faces.iter().enumerate() {
             match boundary.kind {
                 BoundaryKind::Inflow(_) => grid.packs().for_each(|(p, _)| {
                     let source = &mut poisson.values[boundary.column][p];
                     *source = *source - fluxes.boundary_faces.at(index, p).into();
                 }),
-                BoundaryKind::Outflow(_) => {
+                BoundaryKind::Outflow(number) if !is_beside(number) => {
                     poisson.columns[boundary.column].leak += outflow_conductance(index)
                 }
-                BoundaryKind::Wall => {}
+                _ => {}
             }
         }
         link_up(problem, grid, &mut poisson);
@@ -170,8 +172,10 @@ impl Flow {
             for (side, weight) in grid.stencil(column) {
                 gradient += weight * (potential[side.neighbour] - potential[column]);
             }
-            for (index, _) in grid.boundary_faces_of(column) {
-                gradient += grid.shape.boundary_faces[index].weight * -potential[column];
+            for (index, boundary) in grid.boundary_faces_of(column) {
+                if !matches!(boundary.kind, BoundaryKind::Outflow(number) if is_beside(number)) {
+                    gradient += grid.shape.boundary_faces[index].weight * -potential[column];
+                }
             }
             let mut mean = gradient * -conductivity[column];
             if problem.physics.surface == Surface::Free {

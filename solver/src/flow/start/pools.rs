@@ -68,7 +68,8 @@ pub fn set_levels(problem: &Problem, levels: &mut [f64]) {
             .into_iter()
             .for_each(|column| is_river[column] = true);
     }
-    for (number, &level) in problem.boundary.outflow_levels.iter().enumerate() {
+    let outflows = problem.boundary.outflow_levels.iter().enumerate();
+    for (number, &level) in outflows.filter(|(number, _)| problem.has_tailwater(*number)) {
         let land = pools.flood(&at(Across::Outflow(number)), levels, f64::MIN);
         if !land.iter().any(|&column| is_river[column]) {
             land.into_iter().for_each(|column| levels[column] = levels[column].min(level));
@@ -102,7 +103,7 @@ impl<'a> Pools<'a> {
                 pools.neighbours[edge.column].push(Neighbour { to: other, obstacle });
                 pools.neighbours[other].push(Neighbour { to: edge.column, obstacle });
             }
-            pools.is_outflow[edge.column] |= matches!(edge.across, Across::Outflow(_));
+            pools.is_outflow[edge.column] |= matches!(edge.across, Across::Outflow(number) if problem.has_tailwater(number) || !problem.has_tailwater(0));
         }
         for link in &structures.links {
             let [first, second] = link.ends.each_ref().map(|end| end.columns.first());

@@ -96,11 +96,12 @@ pub fn fed_levels(problem: &Problem, flow: &Flow) -> Vec<Option<f64>> {
     let mut is_fed = vec![0_u8; grid.columns.len()];
     let mut pending = Vec::new();
     for (boundary, shape) in grid.boundary_faces.iter().zip(&grid.shape.boundary_faces) {
-        if matches!(boundary.kind, BoundaryKind::Inflow(_))
-            || (boundary.kind != BoundaryKind::Wall && shape.head > 0.0)
-        {
-            pending.push(boundary.column);
-        }
+        let feeds = match boundary.kind {
+            BoundaryKind::Inflow(_) => true,
+            BoundaryKind::Outflow(number) => shape.head > 0.0 && problem.has_tailwater(number),
+            BoundaryKind::Wall => false,
+        };
+        pending.extend(feeds.then_some(boundary.column));
     }
     let links = &problem.structures.links;
     for link in links.iter().filter(|link| link.supply() > 0.0) {
