@@ -259,6 +259,7 @@ impl Band<'_> {
         };
         for owner in std::iter::once(column).chain(others) {
             let is_dry = ground.is_some() && index.wet(owner).is_none();
+            let lowering = index.lowering(owner);
             let Fan { centre, rim } = index.fan(state, column, owner);
             let at_centre = at_node(&centre);
             let on_rim: Vec<[f64; 6]> = rim.iter().map(at_node).collect();
@@ -274,7 +275,8 @@ impl Band<'_> {
                     }
                     let [bed, depth, mut values @ ..]: [f64; 6] =
                         std::array::from_fn(|i| (0..3).map(|c| shares[c] * corners[c][i]).sum());
-                    let depth = if is_dry && depth > rise { f64::NAN } else { depth - rise };
+                    let depth =
+                        if is_dry && depth > rise { f64::NAN } else { depth - rise - lowering };
                     let is_on_fine_ground = ground.is_some() && !depth.is_nan();
                     (shading.at_pixel)(
                         &mut values,

@@ -3,7 +3,7 @@
 use polyriver_preproc::Point;
 use polyriver_solver::grid::Height;
 
-use super::{ConstituentField, Kind, Label, Results, Sample, State, StoredFlow};
+use super::{ConstituentField, Kind, Label, Results, Sample, Sketch, State, StoredFlow};
 
 /// A plane is fitted to columns that lie up to this many neighbours away.
 const REACH: usize = 2;
@@ -52,6 +52,10 @@ impl Results {
             bed: columns.iter().map(|&column| whole.bed[column]).collect(),
             ground: ground.map(Into::into),
             layers: vec![1.0],
+            sketch: Sketch {
+                structures: whole.sketch.rain().cloned().into_iter().collect(),
+                ..Sketch::default()
+            },
             ..State::default()
         };
         Some(Excerpt { columns, place, first_bed: state.bed.clone(), results: Self::new(state) })

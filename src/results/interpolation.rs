@@ -10,7 +10,7 @@ use rstar::primitives::GeomWithData;
 
 use super::fitting::{inverse_distance, plane};
 use super::joining::Waters;
-use super::{Prism, State, StoredFlow};
+use super::{Prism, State, StoredFlow, runoff};
 
 /// Columns with weights that sum to one.
 pub(crate) type Stencil = Vec<(usize, f64)>;
@@ -24,6 +24,8 @@ pub(crate) struct Index {
     wet: Vec<Option<usize>>,
     /// By wet column; empty without fine ground.
     prisms: Vec<Prism>,
+    /// By wet column; see [`runoff`].
+    lowerings: Vec<f64>,
     seeds: RTree<GeomWithData<[f64; 2], usize>>,
     /// A dry column more than this many metres below the water beside it is cut off from the water,
     /// and is no bank.
@@ -117,7 +119,14 @@ impl Index {
             .enumerate()
             .map(|(column, seed)| GeomWithData::new([seed.x, seed.y], column));
         let seeds = RTree::bulk_load(seeds.collect());
-        let mut index = Self { around, wet: Vec::new(), prisms: Vec::new(), seeds, hollow: 0.0 };
+        let mut index = Self {
+            around,
+            wet: Vec::new(),
+            prisms: Vec::new(),
+            lowerings: Vec::new(),
+            seeds,
+            hollow: 0.0,
+        };
         index.follow(state);
         index
     }
@@ -136,6 +145,12 @@ impl Index {
             let prism = |wet: usize| Prism::of(state, ground, flow, wet);
             self.prisms = (0..flow.wet.len()).map(prism).collect();
         }
+        self.lowerings = runoff::lowerings(self, state, flow);
+    }
+
+    /// How far the surface over a column lies below the interpolated levels, in m.
+    pub fn lowering(&self, column: usize) -> f64 {
+        self.wet[column].and_then(|wet| self.lowerings.get(wet).copied()).unwrap_or(0.0)
     }
 
     /// The columns at a vertex.

@@ -17,6 +17,7 @@ mod prism;
 mod probe;
 mod profile;
 mod relief;
+mod runoff;
 mod section;
 mod setting;
 mod state;

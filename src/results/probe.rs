@@ -46,6 +46,8 @@ pub(super) struct Spot<'a> {
     pub bed: f64,
     /// Whether the solver has no water here, whatever the level of the water beside it.
     is_dry: bool,
+    /// How far the surface lies below the interpolated levels, in m.
+    lowering: f64,
 }
 
 impl Results {
@@ -89,7 +91,14 @@ impl Results {
         let nodes = index.nodes(state, location);
         let bed = nodes.iter().map(|(node, share)| share * node.bed).sum::<f64>();
         let is_dry = state.ground.is_some() && index.wet(location.owner).is_none();
-        Some(Spot { state, nodes, bed: bed + location.rise + state.relief.at(place), is_dry })
+        let lowering = index.lowering(location.owner);
+        Some(Spot {
+            state,
+            nodes,
+            bed: bed + location.rise + state.relief.at(place),
+            lowering,
+            is_dry,
+        })
     }
 }
 
@@ -113,7 +122,7 @@ impl Spot<'_> {
         self.nodes
             .iter()
             .all(|(node, _)| !node.water.is_empty())
-            .then(|| self.value(&|wet| flow.level[wet]))
+            .then(|| self.value(&|wet| flow.level[wet]) - self.lowering)
             .filter(|&level| !(self.is_dry && level > self.bed))
     }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use polyriver_preproc::Point;
 use polyriver_solver::flow::Status;
 
-use super::{ConstituentField, Crs, DrawnStructure, FineGround, Flood, Frame, Relief, Setting};
+use super::{
+    ConstituentField, Crs, DrawnStructure, FineGround, Flood, Frame, Relief, Setting, StructureKind,
+};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct State {
@@ -47,7 +49,7 @@ pub(crate) struct Sketch {
     pub transects: Vec<Transect>,
     /// The surveyed cross-sections, in the same order as the transects.
     pub sections: Vec<DrawnSection>,
-    /// The structures and sources that have a place, and the crests that have a name.
+    /// The structures, the sources and the rain, and the crests that have a name.
     pub structures: Vec<DrawnStructure>,
     /// Both ends of each side of the holes that are too small for the mesh.
     pub small_holes: Vec<Point>,
@@ -101,6 +103,12 @@ pub(crate) struct StoredFlow {
     pub k: Vec<f64>,
     pub epsilon: Vec<f64>,
     pub constituents: Vec<ConstituentField>,
+}
+
+impl Sketch {
+    pub fn rain(&self) -> Option<&DrawnStructure> {
+        self.structures.iter().find(|one| one.kind == Some(StructureKind::Rain))
+    }
 }
 
 impl StoredFlow {

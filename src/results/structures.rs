@@ -55,7 +55,7 @@ pub(crate) struct DrawnStructure {
     pub name: String,
     /// A crest has none.
     pub kind: Option<StructureKind>,
-    /// Its line, its ring or its one place.
+    /// Its line, its ring or its one place, if it has any.
     pub points: Vec<[f64; 2]>,
     pub solids: Vec<Solid>,
 }

@@ -87,7 +87,13 @@ impl RoughnessMap {
                 .collect();
             let problem =
                 format!("no roughness is given for the class {}, as at {place}", names.join(", "));
-            return Err(InputError::new(problem, "add each to `classes`").at("roughness.map"));
+            let remedy = match missing.len() > names.len() {
+                true => {
+                    "add each to `classes`. With so many, check that this is a map of classes and not of heights"
+                }
+                false => "add each to `classes`",
+            };
+            return Err(InputError::new(problem, remedy).at("roughness.map"));
         }
         warnings.extend((!is_seen).then(|| "roughness.map lies outside the mesh, and has no effect. Check its coordinate system".into()));
         Ok(())

@@ -148,6 +148,10 @@ pub(crate) fn problem(inputs: &CaseInputs, mut plan: PlanMesh) -> Result<Problem
     let least = usize::from(!openings.is_unsteady());
     let count = keys.inflows.len().max(if openings.supplies.is_empty() { least } else { 0 });
     let inflows = (0..count).map(inflow).collect::<Result<_, _>>()?;
+    if keys.rain.is_some() && keys.outflows.is_empty() && keys.overfalls.is_empty() && least > 0 {
+        let remedy = "give `outflows` or `overfalls` for it to leave by, or a `time`";
+        return Err(InputError::new("steady rain has no way out", remedy).at("rain"));
+    }
     let level =
         |number: usize| outlets::first_level(openings, number, &plan, &curves, &walls, backwater);
     let count = keys.outflows.len().max(if keys.overfalls.is_empty() { least } else { 0 });

@@ -135,9 +135,12 @@ fn an_inline_weir_has_its_coefficient_and_the_discharge_changes_where_the_model_
 #[test]
 fn a_lateral_weir_at_the_ends_of_the_sections_spills_out_of_the_model() {
     let weir = "Type RM Length L Ch R = 6 ,2.9     ,,,\nLateral Weir Pos= 3 \nLateral Weir Distance=5\nLateral Weir Coef=1.1\n\
-        Lateral Weir SE= 2 \n       0     1.8      30     1.8\nLateral Weir Centerline= 0 \n";
+        Lateral Weir SE= 3 \n       0       3       0     1.8      30     1.8\nLateral Weir Centerline= 0 \n";
     let (case, summary) = imported(&model(weir, ""), "");
-    assert_eq!(case["overfalls"][0]["line"], in_floats(json!([[105, -10, 1.8], [135, -10, 1.8]])));
+    assert_eq!(
+        case["overfalls"][0]["line"],
+        in_floats(json!([[105, -10, 3], [105.02, -10, 1.8], [135, -10, 1.8]]))
+    );
     assert_near(
         number(&summary["structures"][0]["discharge"]),
         1.1 * 30.0 * 0.2_f64.powf(1.5),

@@ -10,6 +10,10 @@ use crate::grid::Spread;
 use crate::parallel::{Halo, Part};
 use crate::series::Series;
 
+/// A column takes no part in an end if it has less than this share of the deepest one's depth. A film on
+/// the bank would otherwise be fed for ever.
+const SHALLOW: f64 = 0.1;
+
 /// Where a link takes or gives its water.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct End {
@@ -140,9 +144,13 @@ pub(crate) fn spread(links: &[Link], part: &Part, depth: &dyn Fn(usize) -> Optio
     let of_link = |link: &Link| {
         link.ends.each_ref().map(|end| {
             let is_even = end.is_even && link.supply() >= 0.0;
+            let owned = end.columns.iter().filter(|member| !is_even && part.columns.owns(member.0));
+            let deepest = owned.filter_map(|member| depth(member.0)).fold(0.0, f64::max);
+            let shallow = SHALLOW * part.communicator().max(deepest);
             let weighed = |&(column, weight, _): &(usize, f64, Point)| {
-                let depth = depth(column)?;
-                Some((column, if is_even { weight } else { weight * (depth + LEAST_DEPTH) }))
+                let depth = depth(column)? + LEAST_DEPTH - shallow;
+                (is_even || depth > 0.0)
+                    .then_some((column, if is_even { weight } else { weight * depth }))
             };
             end.columns.iter().filter(|_| !link.is_idle).filter_map(weighed).collect::<Vec<_>>()
         })

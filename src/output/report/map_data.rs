@@ -161,7 +161,7 @@ pub(super) fn write(
         "cells": (0..state.seeds.len()).filter(|_| is_drawn).map(|column| ring(state.polygon(column))).collect::<Vec<_>>(),
         "lines": flat(&mut state.sketch.lines.iter()),
         "smallHoles": flat(&mut state.sketch.small_holes.iter()),
-        "structures": state.sketch.structures.iter().map(|one| (shortened(&one.name), one.kind.is_some(), flat(&mut one.line().collect::<Vec<_>>().iter()))).collect::<Vec<_>>(),
+        "structures": state.sketch.structures.iter().filter(|one| !one.points.is_empty()).map(|one| (shortened(&one.name), one.kind.is_some(), flat(&mut one.line().collect::<Vec<_>>().iter()))).collect::<Vec<_>>(),
         "soundings": flat(&mut soundings.iter().step_by(soundings.len() / MOST_SOUNDINGS + 1)),
         "sections": state.sketch.sections.iter().map(|section| flat(&mut section.transect.line.iter())).collect::<Vec<_>>(),
         "cuts": cuts.iter().map(|cut| (cut.letter, flat(&mut cut.ends.iter()))).collect::<Vec<_>>(),

@@ -92,7 +92,7 @@ fn crest(line: &Shape) -> Vec<Solid> {
 }
 
 impl StructureInputs {
-    /// All structures and sources that have a place, and then the structure lines that have a name.
+    /// All structures and sources, and then the structure lines that have a name.
     pub fn drawn(&self, reach: &Reach) -> Vec<DrawnStructure> {
         let mut bridges = self.bridges.iter().map(|(keys, course)| bridge(keys, course));
         let mut gates = self.gates.iter().map(|(keys, course, _)| gate(keys, course));
@@ -121,6 +121,6 @@ impl StructureInputs {
             points: points(line.shape.points()),
             solids: crest(&line.shape),
         });
-        structures.chain(lines).filter(|drawn| !drawn.points.is_empty()).collect()
+        structures.chain(lines).collect()
     }
 }

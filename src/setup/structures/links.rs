@@ -141,15 +141,18 @@ fn floor(site: &Site, end: &End) -> f64 {
 
 /// Whether a line passes a structure line, or ground above a height.
 fn is_parted(site: &Site, course: &Course, height: f64) -> bool {
-    let mut columns: Vec<usize> =
-        course.samples().filter_map(|place| site.finder.column_at(place)).collect();
-    columns.dedup();
-    let is_barred = |pair: &[usize]| {
-        site.finder
-            .edge_between([pair[0], pair[1]])
-            .is_none_or(|edge| site.plan.crest(edge).is_some())
+    let plan = site.plan;
+    let is_left = |[from, to]: [Point; 2], place: Point| (to - from).cross(place - from) > 0.0;
+    let parts =
+        |line: [Point; 2], [first, last]: [Point; 2]| is_left(line, first) != is_left(line, last);
+    let is_crossed = |&(edge, _): &(usize, f64)| {
+        let ends = plan.edges()[edge].ends.map(|vertex| plan.vertices()[vertex]);
+        course
+            .points
+            .windows(2)
+            .any(|pair| parts([pair[0], pair[1]], ends) && parts(ends, [pair[0], pair[1]]))
     };
-    columns.windows(2).any(is_barred)
+    plan.cells.crests.iter().any(is_crossed)
         || course.samples().any(|place| site.reach.height(place) > height)
 }
 

@@ -13,6 +13,8 @@ use crate::case::{CaseFiles, Named, OverfallKeys};
 
 /// A line may stray from the outline by this share of its length.
 const SLACK: f64 = 0.25;
+/// A crest that lies more metres than this under the ground is probably a slip.
+const BURIED: f64 = 0.5;
 /// The strips into which the crest on one edge is cut.
 const STRIPS: u32 = 8;
 
@@ -107,7 +109,7 @@ fn strips(
 
 /// The sections of an overfall along a line, on those edges that are `walls`.
 fn along(
-    site: &Site,
+    site: &mut Site,
     label: &Label,
     line: &Shape,
     outline: &[usize],
@@ -137,6 +139,11 @@ fn along(
     let heights = Series(
         stations.enumerate().filter_map(|(point, at)| Some([at, line.height(point)?])).collect(),
     );
+    let cover = |&edge: &usize| plan.rim(edge) - heights.at(course.locate(middle(plan, edge))[0]);
+    let least_cover = edges.iter().filter(|_| !heights.0.is_empty()).map(cover).reduce(f64::min);
+    site.warnings.extend(least_cover.filter(|&cover| cover > BURIED).map(|cover| {
+        format!("{} lies {cover:.2} m or more under the ground all along, so the water falls over the ground. Its heights are elevations", label.worded())
+    }));
     // A crest is as long as its line, whichever edges it has got.
     let scale = if is_cropped { 1.0 } else { course.length() / length };
     let section = |edge: usize| {
@@ -152,7 +159,7 @@ fn along(
 
 /// The sections of all overfalls. One without a line takes the walls that the others leave.
 pub(super) fn all(
-    site: &Site,
+    site: &mut Site,
     labels: &[&Label],
     overfalls: &[(OverfallKeys, Option<Shape>)],
 ) -> Result<Vec<(Barrier, Vec<Section>)>, InputError> {

@@ -38,8 +38,12 @@ impl<'a> Lines<'a> {
     }
 
     pub fn error(&self, problem: String) -> InputError {
-        InputError::new(problem, "open the model in HEC-RAS, and save it again")
-            .at(format!("line {}", self.number))
+        self.fault(problem, "open the model in HEC-RAS, and save it again")
+    }
+
+    /// An error of the model at the present line.
+    pub fn fault(&self, problem: String, remedy: &str) -> InputError {
+        InputError::new(problem, remedy).at(format!("line {}", self.number))
     }
 
     /// The number at a position in a comma-separated list.

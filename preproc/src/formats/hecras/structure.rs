@@ -1,6 +1,6 @@
 //! A bridge, a culvert, an inline weir or a lateral weir of the geometry file, in the project's units.
 //!
-//! HEC-RAS describes a road twice, at its upstream and its downstream face. Only the first is read.
+//! HEC-RAS describes a road twice, at its upstream and its downstream face. Its shape is taken from the first.
 
 use super::fixed::{Lines, entry, station};
 use crate::error::Result;
@@ -30,6 +30,10 @@ pub(crate) struct Structure {
     pub coefficient: Option<f64>,
     /// Its road or crest: station, top and low chord. The last is NaN where it stands on the ground.
     pub road: Vec<[f64; 3]>,
+    /// The elevation below which no water crosses it, if that is stated.
+    pub lowest_crest: Option<f64>,
+    /// The highest low chord of its downstream face.
+    pub chord_behind: Option<f64>,
     /// The ground under a bridge, if that is not the ground of the section before it.
     pub ground: Vec<[f64; 2]>,
     /// The top of each abutment, as stations and elevations.
@@ -129,10 +133,14 @@ impl Structure {
             "Node Name" => self.name = value.trim().into(),
             "Deck Dist" | "IW Dist" => {
                 (self.distance, self.width, self.coefficient) = (number(0), number(1), positive(2));
+                self.lowest_crest = numbers[if key == "Deck Dist" { 6 } else { 5 }];
                 if key == "Deck Dist" {
                     let [stations, tops, chords] = [(); 3].map(|()| lines.row(number(4)));
                     let points = stations?.into_iter().zip(tops?).zip(chords?);
                     self.road = points.map(|((at, top), chord)| [at, top, chord]).collect();
+                    let [.., chords] = [(); 3].map(|()| lines.row(number(5)));
+                    self.chord_behind =
+                        chords?.into_iter().filter(|chord| !chord.is_nan()).reduce(f64::max);
                 }
             }
             "#Inline Weir SE" | "Lateral Weir SE" => {
@@ -187,6 +195,13 @@ impl Structure {
         Ok(())
     }
 
+    /// The distance of its crest from the section before it. If none is given, it is half the way to the next.
+    pub fn middle(&self, reach_length: f64) -> f64 {
+        Some(self.distance + self.width / 2.0)
+            .filter(|&middle| middle > 0.0)
+            .unwrap_or(reach_length / 2.0)
+    }
+
     fn leave_out(&mut self, is_there: bool, kind: &'static str) {
         self.left_out.extend(Some(kind).filter(|kind| is_there && !self.left_out.contains(kind)));
     }
@@ -201,9 +216,19 @@ fn pairs(lines: &mut Lines, count: f64) -> Result<Vec<[f64; 2]>> {
 impl Culvert {
     /// The record of a single barrel holds its stations, and that of several is followed by them.
     fn read(is_single: bool, list: &str, lines: &mut Lines) -> Result<Self> {
-        let number = |position: usize| lines.number(list, position);
-        let rise = number(1)?;
         let name = if is_single { 13 } else { 12 };
+        let lacking = || {
+            format!(
+                "the culvert `{}` lacks a size, a loss, an invert or a station",
+                entry(list, name)
+            )
+        };
+        let number = |position: usize| {
+            lines
+                .number(list, position)
+                .map_err(|_| lines.fault(lacking(), "complete it in HEC-RAS"))
+        };
+        let rise = number(1)?;
         let mut culvert = Self {
             name: entry(list, name).into(),
             shape: number(0)? as u8,

@@ -57,7 +57,9 @@ fn interval(text: &str, lines: &Lines) -> Result<f64> {
     let seconds = units.iter().find(|known| unit.starts_with(known.0)).map(|known| known.1);
     let seconds = seconds.zip(count.trim().parse::<f64>().ok()).map(|(unit, count)| unit * count);
     let problem = || format!("`{text}` is no interval of seconds, minutes, hours, days or weeks");
-    seconds.filter(|seconds| (1e-3..1e9).contains(seconds)).ok_or_else(|| lines.error(problem()))
+    seconds
+        .filter(|seconds| (1e-3..1e9).contains(seconds))
+        .ok_or_else(|| lines.fault(problem(), "enter its values at such an interval in HEC-RAS"))
 }
 
 /// The date and the time at two positions of a list, from `first` on: `18FEB1999,2400`.
@@ -101,7 +103,7 @@ impl Table {
             (false, _) => 0.0,
             (true, Some((own, start))) => (own - start).as_seconds_f64(),
             (true, None) => {
-                return Err("has its own start, which no plan's date ties to the others");
+                return Err("has its own start, but no date for it");
             }
         };
         let point = |(step, value): (u32, &f64)| {
@@ -212,11 +214,16 @@ pub(super) fn read(
     simulated: Option<&str>,
     geometry: &Geometry,
 ) -> Result<Conditions> {
-    let locations = locations(&read_text(path)?)?;
+    let text = read_text(path)?;
+    let locations = locations(&text)?;
     if locations.is_empty() {
         return Err(InputError::new("this flow file has no boundaries", "enter them in HEC-RAS"));
     }
     let [start, end] = [0, 2].map(|first| date(simulated?, first));
+    let tables =
+        locations.iter().flat_map(|location| location.gates.iter().chain([&location.table]));
+    let start =
+        start.or(tables.filter(|table| table.has_own_start).filter_map(|table| table.start).max());
     let seconds = start.zip(end).map(|(start, end)| (end - start).as_seconds_f64());
     let period = RasPeriod {
         start: start.map(|start| start.to_string()),
@@ -225,5 +232,10 @@ pub(super) fn read(
     let taken = "its boundaries in time are taken".into();
     let mut conditions = Conditions { period: Some(period), taken, ..Conditions::default() };
     locations.into_iter().for_each(|location| location.add_to(&mut conditions, start, geometry));
+    if text.lines().any(|line| line.starts_with("Initial ") || line.starts_with("Use Restart=-1")) {
+        conditions
+            .left_out
+            .push("initial conditions; a run starts from the steady flow at time 0".into());
+    }
     Ok(conditions)
 }

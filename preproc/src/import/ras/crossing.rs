@@ -38,7 +38,7 @@ impl<'a> Crossing<'a> {
         let overrun = OVERRUN * upper.width();
         let last = stations.len() - 1;
         (stations[0], stations[last]) = (stations[0] - overrun, stations[last] + overrun);
-        let share = share(upper, structure.distance + structure.width / 2.0);
+        let share = share(upper, structure.middle(upper.lengths[1]));
         let place =
             |&station: &f64| upper.place(station).towards(lower.place(station + shift), share);
         let points = conversion.points(&stations.iter().map(place).collect::<Vec<_>>())?;
@@ -48,6 +48,11 @@ impl<'a> Crossing<'a> {
         both.dedup_by_key(|both| both.0);
         let (points, stations) = both.into_iter().unzip();
         Ok(Self { sections, conversion, line: Polyline::new(points), stations })
+    }
+
+    /// The length of the reach between its two sections, in the model's unit.
+    pub fn reach_length(&self) -> f64 {
+        self.sections[0].lengths[1]
     }
 
     /// The metres of one of the model's heights.
@@ -128,4 +133,14 @@ pub(super) fn thinned(profile: &[[f64; 2]]) -> Vec<[f64; 2]> {
     }
     let points = profile.iter().map(|&[station, z]| Point::new(station, z));
     Polyline::new(points.collect()).simplified(TOLERANCE).into_iter().map(Point::array).collect()
+}
+
+/// A profile whose upright steps lean a little, as a line cannot have two heights at one place.
+pub(super) fn leaning(mut profile: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+    profile.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    profile.dedup();
+    for point in 1..profile.len() {
+        profile[point][0] = profile[point][0].max(profile[point - 1][0] + TOLERANCE);
+    }
+    profile
 }

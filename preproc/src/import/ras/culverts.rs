@@ -104,7 +104,7 @@ pub(super) fn culvert(
         warnings.push(format!("the culvert `{name}` {shape}has the entrance `{entrance}` in place of chart {chart}, scale {scale}"));
     }
     // The ends must lie on both sides of the road's crest, wherever the model has put the barrel.
-    let crest = road.distance + road.width / 2.0;
+    let crest = road.middle(crossing.reach_length());
     let first = culvert.distance.unwrap_or(crest - culvert.length / 2.0);
     let distances = [
         first.min(crest - culvert.length / 4.0),

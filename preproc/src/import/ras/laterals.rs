@@ -1,6 +1,6 @@
 //! The lateral weirs of a HEC-RAS model, which run along a bank or along the ends of the sections.
 
-use super::crossing::{line_of, thinned};
+use super::crossing::{leaning, line_of, thinned};
 use super::{RasCrest, swing};
 use crate::coordinates::Conversion;
 use crate::error::Result;
@@ -79,12 +79,11 @@ pub(super) fn crest(
     let mut points: Vec<[f64; 2]> =
         top.stations.iter().zip(&top.heights).map(|(&at, &z)| [at, z]).collect();
     points.extend(corners.map(|&distance| [distance, top.height(distance)]));
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let placed = |[distance, z]: [f64; 2]| {
         let (before, share) = bracket(&distances, distance);
         Ok((conversion.point(places[before].towards(places[before + 1], share))?, z))
     };
-    let mut line = points.into_iter().map(placed).collect::<Result<Vec<_>>>()?;
+    let mut line = leaning(points).into_iter().map(placed).collect::<Result<Vec<_>>>()?;
     line.dedup_by_key(|point| point.0);
     Ok(RasCrest { name, line, coefficient: structure.coefficient.map(|given| given * unit.sqrt()) })
 }

@@ -105,7 +105,14 @@ impl RasModel {
         model.add_sources(&source)?;
         model.add_observations(&source)?;
         model.structures = RasStructures::of(&source, &mut model.warnings)?;
-        model.period = conditions.period;
+        let is_unfed = conditions.period.is_some() && conditions.inflows.is_empty();
+        if is_unfed {
+            model.warnings.push(format!(
+                "the unsteady flow file gives no inflow that can be used. Left out: the {}",
+                conditions.left_out.join("; the ")
+            ));
+        }
+        model.period = conditions.period.filter(|_| !is_unfed);
         Ok(Some(model))
     }
 

@@ -1,6 +1,6 @@
 //! The bridges, weirs and gates of a HEC-RAS model, as a case describes them.
 
-use super::crossing::{Crossing, TOLERANCE, line_of, thinned};
+use super::crossing::{Crossing, TOLERANCE, leaning, line_of, thinned};
 use super::{Model, RasCulvert, RasSeries, culverts, laterals, scaled, unique};
 use crate::error::Result;
 use crate::formats::hecras::geometry::{Reach, is_same_station};
@@ -11,6 +11,9 @@ use crate::geometry::Point;
 const SQUARE_PIER: f64 = 1.15;
 /// The drag coefficient that HEC-RAS's manual gives a square pier.
 const SQUARE_DRAG: f64 = 2.0;
+
+/// The low chords of a bridge's two faces may differ by this many metres without a warning.
+const CHORDS_APART: f64 = 0.1;
 
 /// A bridge. Its profiles are pairs of a distance along its line and an elevation.
 #[derive(Debug, Clone)]
@@ -87,6 +90,18 @@ impl RasStructures {
                 }
             }
         }
+        for given in &model.conditions.gates {
+            let structures =
+                model.reach(&given.reach).into_iter().flat_map(|reach| &reach.structures);
+            let here =
+                structures.filter(|structure| is_same_station(&structure.station, &given.station));
+            if here.flat_map(|structure| &structure.gates).all(|group| group.name != given.name) {
+                warnings.push(format!(
+                    "the openings of `{}` are left out, as station {} has no sluice gates of that name",
+                    given.name, given.station
+                ));
+            }
+        }
         Ok(all)
     }
 
@@ -137,6 +152,16 @@ impl RasStructures {
             self.crests.push(RasCrest { name, line: crest(&crossing, &deck), coefficient });
             return Ok(());
         }
+        let highest = structure.road.iter().map(|point| point[2]).fold(f64::MIN, f64::max);
+        if let Some(behind) = structure
+            .chord_behind
+            .filter(|behind| (highest - behind) * crossing.unit() > CHORDS_APART)
+        {
+            warnings.push(format!(
+                "`{name}` has the low chord of its upstream face. That of its downstream face is {:.2} m lower; check its `soffit`",
+                (highest - behind) * crossing.unit()
+            ));
+        }
         let has_own_ground = !structure.ground.is_empty() || !structure.abutments.is_empty();
         let pier = |pier: &Pier| {
             let distance = crossing.distance(pier.station);
@@ -182,7 +207,12 @@ fn ground(structure: &Structure, crossing: &Crossing) -> Vec<[f64; 2]> {
 
 /// The top of the road. Beyond its ends the water crosses the ground.
 fn deck(structure: &Structure, crossing: &Crossing, ground: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let road = crossing.profile(structure.road.iter().map(|&[station, top, _]| [station, top]));
+    let road = crossing.profile(
+        structure
+            .road
+            .iter()
+            .map(|&[station, top, _]| [station, top.max(structure.lowest_crest.unwrap_or(top))]),
+    );
     let [first, last] = [road[0][0], road[road.len() - 1][0]];
     let land = line_of(ground);
     let mut before: Vec<_> =
@@ -242,15 +272,8 @@ fn crest(crossing: &Crossing, deck: &[[f64; 2]]) -> Vec<(Point, f64)> {
         .map(|&distance| [distance, top.height(distance)]);
     let mut points: Vec<[f64; 2]> = deck.iter().copied().chain(corners).collect();
     points.retain(|point| (from..=to).contains(&point[0]));
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    points.dedup();
-    // A line cannot have two heights at one place, so an upright step leans a little.
-    let mut passed = f64::MIN;
-    let placed = |[distance, z]: [f64; 2]| {
-        passed = distance.max(passed + TOLERANCE);
-        (line.at(passed), z)
-    };
-    let mut placed: Vec<_> = points.into_iter().map(placed).collect();
+    let mut placed: Vec<_> =
+        leaning(points).into_iter().map(|[distance, z]| (line.at(distance), z)).collect();
     placed.dedup_by_key(|point| point.0);
     placed
 }

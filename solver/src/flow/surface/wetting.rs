@@ -8,6 +8,7 @@ use polyriver_plan::{Across, Point};
 
 use crate::flow::{Flow, Outlet, Problem};
 use crate::grid::{BoundaryKind, Grid, Shore};
+use crate::structures::spread;
 
 /// Water that is nowhere deeper than this, in metres, is a film. It runs onto no land outside the
 /// grid, and is not reported.
@@ -104,8 +105,13 @@ pub fn fed_levels(problem: &Problem, flow: &Flow) -> Vec<Option<f64>> {
         pending.extend(feeds.then_some(boundary.column));
     }
     let links = &problem.structures.links;
-    for link in links.iter().filter(|link| link.supply() > 0.0) {
-        pending.extend(link.columns().filter_map(|plan| grid.wet[plan]));
+    let depth = |plan: usize| {
+        grid.wet[plan].map(|column| grid.shape.columns[column].volume / grid.columns[column].area)
+    };
+    for (_, [_, fed]) in
+        links.iter().zip(spread(links, &grid.part, &depth)).filter(|(link, _)| link.supply() > 0.0)
+    {
+        pending.extend(fed.into_iter().filter_map(|(plan, _)| grid.wet[plan]));
     }
     // Each round carries the water across one interface between ranks, and through one link.
     loop {
