@@ -101,7 +101,9 @@ fn a_bridge_keeps_its_opening_its_abutment_and_its_pier() {
     let [jet, tail] = [10.0 / area, 10.0 / 40.0];
     let drag = 1.33 * 2.0 / area / (1.0 - 2.0 / area).powi(2);
     let loss = ((jet - tail).powi(2) + drag * jet * jet) / (2.0 * G);
-    assert_near(number(&summary["structures"][0]["head_loss"]) / loss, 1.0, 0.25);
+    let friction = 200.0 * (0.012 * tail).powi(2) / 2_f64.powf(4.0 / 3.0);
+    let [above, below] = &folder.probe("x,y", [[30.0, 0.0], [230.0, 0.0]])[..] else { panic!() };
+    assert_near((above["level"] - below["level"] - friction) / loss, 1.0, 0.25);
     assert_near(number(&summary["structures"][0]["freeboard"]), 1.0, 0.01);
     assert!(!summary["warnings"].to_string().contains("left out"), "{}", summary["warnings"]);
     let bare = folder.succeed("check case.toml --set bridges=[]");

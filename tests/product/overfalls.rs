@@ -63,9 +63,11 @@ fn rain_on_rough_hills_leaves_over_the_edge_in_long_steps() {
     let falling = 60.0 / 3.6e6 * 200.0 * 120.0;
     assert_near(number(&summary["structures"][0]["discharge"]) / falling, 1.0, 0.03);
     assert!(number(&summary["iterations"]) < 5000.0, "{}", summary["iterations"]);
-    // The results show about as much water as there is, and no ponds in the hollows between the seeds.
+    // The results show no more water than there is, so no ponds in the hollows between the seeds.
+    // They show less, as the film on a rise between the seeds is not drawn.
     let places =
         (0..100).flat_map(|i| (0..60).map(move |j| [f64::from(2 * i + 1), f64::from(2 * j + 1)]));
     let shown: f64 = folder.probe("x,y", places).iter().map(|at| 4.0 * at["depth"].max(0.0)).sum();
-    assert_near(shown / number(&summary["event"]["last_volume"]), 1.0, 0.3);
+    let share = shown / number(&summary["event"]["last_volume"]);
+    assert!((0.3..1.1).contains(&share), "{share}");
 }

@@ -87,21 +87,12 @@ fn stretch(plan: &PlanMesh, outline: &[usize], course: &Course) -> Vec<usize> {
     if misfit(&forward) <= misfit(&back) { forward } else { back }
 }
 
-/// The strips of a crest on an edge, whose widths are multiplied by `scale`.
-fn strips(
-    plan: &PlanMesh,
-    edge: usize,
-    course: &Course,
-    heights: &Series,
-    scale: f64,
-) -> Vec<SectionStrip> {
-    let edge = &plan.edges()[edge];
-    let [from, to] = edge.ends.map(|vertex| plan.vertices()[vertex]);
+/// The strips of a crest from one of its stations to another.
+fn strips(heights: &Series, [from, to]: [f64; 2]) -> Vec<SectionStrip> {
+    let step = (to - from) / f64::from(STRIPS);
     let strip = |strip: u32| {
-        let [station, _] =
-            course.locate(from.towards(to, (f64::from(strip) + 0.5) / f64::from(STRIPS)));
-        let crest = heights.at(station);
-        let width = scale * plan.length(edge) / f64::from(STRIPS);
+        let crest = heights.at(from + (f64::from(strip) + 0.5) * step);
+        let width = step.abs();
         SectionStrip { width, ground: crest, sill: f64::INFINITY, soffit: f64::INFINITY, crest }
     };
     (0..STRIPS).map(strip).collect()
@@ -144,14 +135,25 @@ fn along(
     site.warnings.extend(least_cover.filter(|&cover| cover > BURIED).map(|cover| {
         format!("{} lies {cover:.2} m or more under the ground all along, so the water falls over the ground. Its heights are elevations", label.worded())
     }));
-    // A crest is as long as its line, whichever edges it has got.
-    let scale = if is_cropped { 1.0 } else { course.length() / length };
+    let located =
+        |edge: usize| plan.edges()[edge].ends.map(|end| course.locate(plan.vertices()[end])[0]);
+    let runs_back =
+        edges.iter().map(|&edge| located(edge)).map(|[from, to]| to - from).sum::<f64>() < 0.0;
+    // The whole crest is shared out among the edges, which seldom end just where its line does.
+    let (mut station, scale) = if runs_back {
+        (course.length(), -course.length() / length)
+    } else {
+        (0.0, course.length() / length)
+    };
     let section = |edge: usize| {
-        let strips = if heights.0.is_empty() {
-            Vec::new()
+        let from = station;
+        station += scale * plan.length(&plan.edges()[edge]);
+        let stations = if is_cropped {
+            [located(edge)[0], located(edge)[0] + scale.signum() * plan.length(&plan.edges()[edge])]
         } else {
-            strips(plan, edge, &course, &heights, scale)
+            [from, station]
         };
+        let strips = if heights.0.is_empty() { Vec::new() } else { strips(&heights, stations) };
         site.section(edge, 1.0, strips, Setting::Opening(0.0))
     };
     Ok(edges.into_iter().map(section).collect())

@@ -64,6 +64,21 @@ struct Sums {
     early_head: f64,
 }
 
+impl Sums {
+    /// Adds a column of the flow that is the `count`th to be averaged.
+    fn add(&mut self, flow: &Flow, column: usize, count: usize) {
+        let velocity = flow.mean_velocity(column);
+        let level = flow.grid.shape.columns[column].level;
+        self.velocity += velocity;
+        self.speed_squared += velocity.dot(velocity);
+        self.level += level;
+        let head = flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
+        self.head += head;
+        self.head_squared += head * head;
+        self.early_head += if count <= AVERAGED / 2 { head } else { 0.0 };
+    }
+}
+
 impl Average {
     pub fn new(flow: &Flow) -> Self {
         Self {
@@ -77,23 +92,33 @@ impl Average {
         self.count
     }
 
-    /// Adds a flow to the mean. It must have the same wet columns as the first.
-    pub fn add(&mut self, flow: &mut Flow) {
+    /// Takes over the wet columns of `flow`. On a long river some trickle is always finding another
+    /// column, which counts as having been as it is now.
+    fn follow_shore(&mut self, problem: &Problem, flow: &Flow) {
+        let old = self.mean.grid.wet.clone();
+        self.mean.regrid(problem, &flow.grid.levels());
+        let sums = flow.grid.columns.iter().enumerate().map(|(column, geometry)| {
+            old[geometry.plan].map(|origin| self.sums[origin]).unwrap_or_else(|| {
+                let mut sums = Sums::default();
+                (1..=self.count).for_each(|count| sums.add(flow, column, count));
+                sums
+            })
+        });
+        self.sums = sums.collect();
+    }
+
+    /// Adds a flow to the mean.
+    pub fn add(&mut self, problem: &Problem, flow: &mut Flow) {
+        if problem.communicator().any(self.mean.grid.wet != flow.grid.wet) {
+            self.follow_shore(problem, flow);
+        }
         self.count += 1;
         for (mean, now) in self.mean.unknowns().into_iter().zip(flow.unknowns()) {
             let pairs = mean.values.iter_mut().zip(now.values.iter());
             pairs.for_each(|(mean, now)| *mean += (now - *mean) / self.count as f64);
         }
         for (column, sums) in self.sums.iter_mut().enumerate() {
-            let velocity = flow.mean_velocity(column);
-            let level = flow.grid.shape.columns[column].level;
-            sums.velocity += velocity;
-            sums.speed_squared += velocity.dot(velocity);
-            sums.level += level;
-            let head = flow.grid.layers.at_surface(&flow.pressure[column]) / GRAVITY;
-            sums.head += head;
-            sums.head_squared += head * head;
-            sums.early_head += if self.count <= AVERAGED / 2 { head } else { 0.0 };
+            sums.add(flow, column, self.count);
         }
     }
 

@@ -94,9 +94,12 @@ impl ConvergenceControl {
     }
 
     /// Whether the flow should be averaged before the relaxation changes. On rough ground a few
-    /// trickles often keep coming and going, which no other relaxation would stop.
-    pub fn may_be_fluctuating(&self, iteration: usize) -> bool {
-        self.is_on_rough_ground && iteration + AVERAGED >= self.since + self.patience()
+    /// trickles often keep coming and going, which no other relaxation would stop. They show in the
+    /// residual of the level, which is a maximum, after the sums of the others have settled.
+    pub fn may_be_fluctuating(&self, progress: &Progress) -> bool {
+        let has_settled = Progress { level: 0.0, ..*progress }.residual() < progress.tolerance;
+        let is_stalling = progress.iteration + AVERAGED >= self.since + self.patience();
+        self.is_on_rough_ground && (has_settled || is_stalling)
     }
 
     fn patience(&self) -> usize {

@@ -165,6 +165,7 @@ impl<'a> Attempt<'a> {
     fn go_back(&mut self, solver: Solver, relaxation: Relaxation) -> Solver<'a> {
         // Two solvers would not fit where memory is short.
         drop(solver);
+        self.average = None;
         let iteration = self.progress.iteration;
         self.progress = Progress { iteration, shore_moved: true, ..self.best.progress };
         Solver::new(
@@ -208,10 +209,11 @@ impl<'a> Attempt<'a> {
             self.has_gone_back = true;
             self.control.since = iteration + 1;
         }
-        if self.progress.shore_moved || !(is_ending || self.control.may_be_fluctuating(iteration)) {
-            self.average = None;
+        if is_ending || self.control.may_be_fluctuating(&self.progress) {
+            let average = self.average.get_or_insert_with(|| Average::new(&solver.flow));
+            average.add(self.problem, &mut solver.flow);
         } else {
-            self.average.get_or_insert_with(|| Average::new(&solver.flow)).add(&mut solver.flow);
+            self.average = None;
         }
         solver
     }
