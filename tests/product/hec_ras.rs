@@ -96,14 +96,22 @@ fn a_bridge_keeps_its_opening_its_abutment_and_its_pier() {
         case["bridges"][0]["piers"],
         in_floats(json!([{"x": 120, "y": 0, "width": 1, "drag_coefficient": 1.33}]))
     );
-    // Borda and Carnot's loss behind 12 m of opening less the abutment's wedge, and the drag of the pier.
     let area: f64 = 24.0 - 2.0 * (2.0 + 2.0 / 3.0) / 2.0;
     let [jet, tail] = [10.0 / area, 10.0 / 40.0];
+    let afflux = || {
+        let [above, below] = &folder.probe("x,y", [[30.0, 0.0], [230.0, 0.0]])[..] else {
+            panic!()
+        };
+        above["level"] - below["level"] - 200.0 * (0.012 * tail).powi(2) / 2_f64.powf(4.0 / 3.0)
+    };
+    // These cells resolve the opening, so its jet contracts as Weisbach found behind a sharp edge.
+    let contraction = 0.63 + 0.37 * ((area - 2.0) / 40.0).powi(3);
+    let sharp = (10.0 / (area - 2.0) / contraction - tail).powi(2) / (2.0 * G);
+    assert_near(afflux() / sharp, 1.0, 0.25);
+    // Larger cells have Borda and Carnot's loss behind the opening itself, and the drag of the pier.
+    folder.succeed("run case.toml --threads 1 --set flow.model=\"2d\" --set mesh.spacing=12 --set output.formats=[]");
     let drag = 1.33 * 2.0 / area / (1.0 - 2.0 / area).powi(2);
-    let loss = ((jet - tail).powi(2) + drag * jet * jet) / (2.0 * G);
-    let friction = 200.0 * (0.012 * tail).powi(2) / 2_f64.powf(4.0 / 3.0);
-    let [above, below] = &folder.probe("x,y", [[30.0, 0.0], [230.0, 0.0]])[..] else { panic!() };
-    assert_near((above["level"] - below["level"] - friction) / loss, 1.0, 0.25);
+    assert_near(afflux() / (((jet - tail).powi(2) + drag * jet * jet) / (2.0 * G)), 1.0, 0.25);
     assert_near(number(&summary["structures"][0]["freeboard"]), 1.0, 0.01);
     assert!(!summary["warnings"].to_string().contains("left out"), "{}", summary["warnings"]);
     let bare = folder.succeed("check case.toml --set bridges=[]");

@@ -42,6 +42,16 @@ fn offered(grid: &Grid, derived: &Derived, transfers: &Transfers, column: usize)
     beside.chain(beyond).fold(poured, f64::max)
 }
 
+/// How far a column lies below the highest level that a neighbour can reach in one iteration.
+/// Without this limit, a column at the head of a flood can double its depth again and again.
+#[inline(always)]
+fn headroom(grid: &Grid, column: usize) -> f64 {
+    let shapes = &grid.shape.columns;
+    let beside = grid.sides(column).map(|side| &shapes[side.neighbour]);
+    let highest = beside.map(|shape| shape.level + shape.deepest).reduce(f64::max);
+    highest.map_or(f64::INFINITY, |highest| highest - shapes[column].level)
+}
+
 /// The level at which a column under another tilt holds the water that it would hold at `level`.
 #[inline(always)]
 fn retilted(grid: &Grid, column: usize, level: f64, tilt: Point) -> f64 {
@@ -82,10 +92,9 @@ impl FreeSurface {
             }
             *target = wanted.max(shape.floor() + (LEAST_KEPT * shape.deepest).max(LEAST_DEPTH));
             if *target > shape.level + shape.deepest {
-                *target = target.min(
-                    shape.level
-                        + shape.deepest.max(offered(grid, derived, &flow.transfers, column)),
-                );
+                let gain = shape.deepest.min(headroom(grid, column));
+                let offered = offered(grid, derived, &flow.transfers, column);
+                *target = target.min(shape.level + gain.max(offered).max(0.0));
             }
             let pace = derived.paces.at(grid, column);
             *tilt = shape.tilt.towards(shape.wanted_tilt, tilting * pace);
