@@ -21,6 +21,8 @@ const FOR_ROUGH_GROUND: usize = 3;
 pub const PATIENCE: usize = 100;
 /// The first relaxation has only this many, if it is the levels or the shore that do not settle.
 const PATIENCE_ON_ROUGH_GROUND: usize = 12;
+/// Pools beside the river are slow to settle, so a flow that has otherwise settled gets this many more means.
+const MORE_MEANS: usize = 2;
 /// A smaller Courant number would make the Rhie–Chow fluxes overshoot.
 const LEAST_COURANT: f64 = 1.0;
 
@@ -30,6 +32,10 @@ const fn relaxation(courant: f64, acceleration: Acceleration) -> Relaxation {
 
 const fn paced(courant: f64, acceleration: Acceleration) -> Relaxation {
     Relaxation { is_paced: true, ..relaxation(courant, acceleration) }
+}
+
+fn is_settled_but_for_level(progress: &Progress) -> bool {
+    Progress { level: 0.0, ..*progress }.residual() < progress.tolerance
 }
 
 pub struct ConvergenceControl {
@@ -97,9 +103,8 @@ impl ConvergenceControl {
     /// trickles often keep coming and going, which no other relaxation would stop. They show in the
     /// residual of the level, which is a maximum, after the sums of the others have settled.
     pub fn may_be_fluctuating(&self, progress: &Progress) -> bool {
-        let has_settled = Progress { level: 0.0, ..*progress }.residual() < progress.tolerance;
         let is_stalling = progress.iteration + AVERAGED >= self.since + self.patience();
-        self.is_on_rough_ground && (has_settled || is_stalling)
+        self.is_on_rough_ground && (is_settled_but_for_level(progress) || is_stalling)
     }
 
     fn patience(&self) -> usize {
@@ -115,9 +120,11 @@ impl ConvergenceControl {
         }
         let waited = progress.iteration.saturating_sub(self.since);
         let is_rough = progress.shore_moved || progress.level >= progress.residual();
+        let is_nearly_done = self.is_on_rough_ground && is_settled_but_for_level(progress);
         if self.stage == 0 && is_rough && waited >= self.slowness * PATIENCE_ON_ROUGH_GROUND {
             self.go_to_rough_ground();
-        } else if waited >= self.patience() {
+        } else if waited >= self.patience() + if is_nearly_done { MORE_MEANS * AVERAGED } else { 0 }
+        {
             self.stalls += 1;
             self.stage += 1;
             self.is_on_rough_ground = false;

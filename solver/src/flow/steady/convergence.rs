@@ -210,6 +210,8 @@ impl<'a> Attempt<'a> {
             self.control.since = iteration + 1;
         }
         if is_ending || self.control.may_be_fluctuating(&self.progress) {
+            // A mean that was no answer holds the flow's way there, which the next one is free of.
+            self.average.take_if(|average| !is_ending && average.count() >= AVERAGED);
             let average = self.average.get_or_insert_with(|| Average::new(&solver.flow));
             average.add(self.problem, &mut solver.flow);
         } else {
