@@ -35,11 +35,11 @@ fn a_model_in_feet_gives_the_valley_its_zones_and_its_flows() {
     let small = model(&geometry, None);
     let large = model(&geometry, Some("large"));
     for (model, cfs) in [(&small, 100.0), (&large, 1000.0)] {
-        assert!((model.inflows[0].value.as_ref().unwrap().0 / cfs - 0.028317).abs() < 1e-6);
+        assert!((model.inflows[0].value.as_ref().unwrap().0[0][1] / cfs - 0.028317).abs() < 1e-6);
         assert!((model.outflows[0].line[0] - ORIGIN - Point::new(120.0, 60.0)).length() < 1e-3);
     }
     assert!(
-        matches!(small.outflows[0].value, Some((Tailwater::Level(level), _)) if level == 330.0 * US_FOOT)
+        matches!(small.outflows[0].value, Some((Tailwater::Level(ref level), _)) if level[0][1] == 330.0 * US_FOOT)
     );
     let Some((Tailwater::Rating(rating), _)) = &large.outflows[0].value else {
         panic!("{large:?}")
@@ -307,7 +307,7 @@ fn the_flows_are_the_plans_with_their_rating_and_observed_levels() {
     );
     files.write("m.p01", "Plan Title=Old\nGeom File=g01\nFlow File=f01\n");
     files.write("m.p02", "Plan Title=New\nGeom File=g01\nFlow File=f02\n");
-    let discharge = |model: RasModel| model.inflows[0].value.as_ref().unwrap().0;
+    let discharge = |model: RasModel| model.inflows[0].value.as_ref().unwrap().0[0][1];
     assert_eq!(discharge(model(&file, None)), 60.0);
     assert_eq!(discharge(model(&InputFile { flows: Some(first.path), ..file.clone() }, None)), 5.0);
     assert_mentions(

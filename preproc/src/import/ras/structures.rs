@@ -262,9 +262,10 @@ fn crest(crossing: &Crossing, deck: &[[f64; 2]]) -> Vec<(Point, f64)> {
     let top = line_of(deck);
     let step = line.length() / f64::from(SAMPLES);
     let samples = (0..=SAMPLES).map(|sample| step * f64::from(sample));
-    let raised = samples.filter(|&distance| top.height(distance) > crossing.lower_ground(distance));
+    let mut raised =
+        samples.filter(|&distance| top.height(distance) > crossing.lower_ground(distance));
     let from = raised.clone().next().map_or(0.0, |first| (first - step).max(0.0));
-    let to = raised.last().map_or(line.length(), |last| (last + step).min(line.length()));
+    let to = raised.next_back().map_or(line.length(), |last| (last + step).min(line.length()));
     let corners = line
         .stations()
         .iter()
