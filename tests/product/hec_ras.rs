@@ -112,7 +112,7 @@ fn a_bridge_keeps_its_opening_its_abutment_and_its_pier() {
     folder.succeed("run case.toml --threads 1 --set flow.model=\"2d\" --set mesh.spacing=12 --set output.formats=[]");
     let drag = 1.33 * 2.0 / area / (1.0 - 2.0 / area).powi(2);
     assert_near(afflux() / (((jet - tail).powi(2) + drag * jet * jet) / (2.0 * G)), 1.0, 0.25);
-    assert_near(number(&summary["structures"][0]["freeboard"]), 1.0, 0.01);
+    assert_near(number(&summary["structures"][0]["freeboard"]), 1.0 - sharp, 0.01);
     assert!(!summary["warnings"].to_string().contains("left out"), "{}", summary["warnings"]);
     let bare = folder.succeed("check case.toml --set bridges=[]");
     assert_says(bare.stderr, &["bridges are left out: 2.5"]);
