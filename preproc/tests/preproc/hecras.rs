@@ -30,7 +30,8 @@ fn a_model_in_feet_gives_the_valley_its_zones_and_its_flows() {
     files.write("model.f01", HEC_RAS_FLOWS);
     let reach = assert_is_valley(geometry.clone(), 1e-3);
     assert_mentions(reach.warnings(), "bridges are left out: 250");
-    assert_mentions(reach.choices(), "not surveyed, are left out: 240.*");
+    // The interpolated section 240.* stays, since it bounds the bridge.
+    assert_mentions(reach.choices(), "not surveyed, are left out: 230.*");
 
     let small = model(&geometry, None);
     let large = model(&geometry, Some("large"));

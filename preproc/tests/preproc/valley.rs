@@ -68,7 +68,8 @@ pub fn hec_ras() -> String {
         text += &format!("Type RM Length L Ch R = 1 ,{}.    ,98,98,98\r\n{record}", 500 - 100 * i);
         if i == 2 {
             text += &format!(
-                "Type RM Length L Ch R = 3 ,250     ,,,\r\n#Sta/Elev= 1\r\n       0     400\r\nType RM Length L Ch R = 1 ,240.*   ,,,\r\n{record}"
+                "Type RM Length L Ch R = 3 ,250     ,,,\r\n#Sta/Elev= 1\r\n       0     400\r\nType RM Length L Ch R = 1 ,240.*   ,,,\r\n{record}\
+                 Type RM Length L Ch R = 1 ,230.*   ,,,\r\n{record}"
             );
         }
     }
