@@ -22,7 +22,7 @@ fn samples_with_terrain_give_a_case_that_meshes() {
     for (name, clues) in [
         ("esri-ascii/west_bijou_gully.asc", ["3827 pixels", "(559706.50, 4380221.50)"]),
         ("geotiff/dem-utm33n.tif", ["GeoTIFF", "EPSG:32633"]),
-        ("hecras-geometry/BEAVCREK.g01", ["not georeferenced", "bridges are left out"]),
+        ("hecras-geometry/BEAVCREK.g01", ["not georeferenced", "375 points in 9 sections"]),
         ("hecras-geometry/winooski.g01", ["8 sections", "US survey feet"]),
         ("landxml/Example_Clean.xml", ["A, B and C", "(148166.63, 6399125.08)"]),
         ("mascaret/GaronneInterp.georef", ["103 sections", "from section P1 to P13"]),
