@@ -27,6 +27,8 @@ pub(super) fn terrain(inputs: &CaseInputs, plan: &PlanMesh) -> State {
     let name = case.name();
     let sketch = sketching::sketch(inputs, plan);
     let ground = PackedGround::of(plan).and_then(|packed| FineGround::new(packed, &starts));
+    // Only the leader's plan has the ground inside the columns.
+    let covering = covering.as_ref().filter(|_| inputs.communicator.is_leader());
     let mut state = State {
         name,
         crs: crs.clone(),
@@ -36,7 +38,7 @@ pub(super) fn terrain(inputs: &CaseInputs, plan: &PlanMesh) -> State {
         seeds,
         bed,
         uncertainty,
-        manning: covering.as_ref().map_or(Vec::new(), |covering| covering.manning_on(plan)),
+        manning: covering.map_or(Vec::new(), |covering| covering.manning_on(plan)),
         sketch,
         ground: ground.map(Into::into),
         relief: Relief::default(),

@@ -207,7 +207,7 @@ fn through_a_bridge_and_a_culvert_that_joins_two_ranks() {
 }
 
 #[test]
-fn on_a_flood_through_structures_under_rain() {
+fn on_a_flood_through_structures() {
     let folder = Folder::new();
     let mut case = flood(&folder);
     case["flow"] = json!({"model": "2d"});
@@ -218,12 +218,22 @@ fn on_a_flood_through_structures_under_rain() {
     case["culverts"] = json!([{"line": [[100, 10], [300, 10]], "diameter": 1.5}]);
     case["overfalls"] = json!([{"line": [[20, 0, 100.9], [100, 0, 100.9]]}]);
     case["domain"]["buildings"] = json!([[[250, 40], [258, 40], [258, 48], [250, 48]]]);
-    case["rain"] = json!({"rate": 20});
     compare(&folder, &case, |shared, alone| {
         assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
         assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-10);
         assert!(shared.figure("/structures/0/opened") > 0.0);
-        let peaks = [0, 1, 3].map(|structure| format!("/structures/{structure}/peak_discharge"));
+        let peaks = [0, 1, 2].map(|structure| format!("/structures/{structure}/peak_discharge"));
         peaks.iter().for_each(|pointer| assert_figures(shared, alone, 0.02, &[pointer]));
+    });
+}
+
+#[test]
+fn on_a_flood_under_rain() {
+    let folder = Folder::new();
+    let mut case = flood(&folder);
+    (case["flow"], case["rain"]) = (json!({"model": "2d"}), json!({"rate": 20}));
+    compare(&folder, &case, |shared, _| {
+        assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
+        assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-10);
     });
 }
