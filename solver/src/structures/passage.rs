@@ -26,7 +26,7 @@ const CONTRACTION: f64 = 0.61;
 const SOFFIT_FRICTION: f64 = 0.005;
 /// Piers count for at most this share of an opening.
 const MOST_PIER_SHARE: f64 = 0.8;
-/// A change of level, as a share of the head, by which a derivative is taken.
+/// A change, as a share of the head or the speed, by which a derivative is taken.
 const NUDGE: f64 = 1e-4;
 
 /// One of the two ways through a section.
@@ -52,6 +52,8 @@ pub(super) struct Passage {
     /// The mean depths of the tailwater and of the jet under the soffit, and the energy head over
     /// the bed there, in m.
     depths: [f64; 3],
+    /// See [`Self::sweeping_speed`].
+    sweeping: f64,
 }
 
 /// The depth of the jet over that of its opening. The contraction vanishes with the share of the
@@ -112,6 +114,7 @@ impl Passage {
         if opening > 0.0 {
             passage.depths = weighted.map(|sum| sum / passage.ways[0].area);
             passage.obstruct(section, headwater, opening);
+            passage.sweeping = passage.sweeping_speed();
         }
         passage
     }
@@ -138,8 +141,15 @@ impl Passage {
         self.ways.map(|way| (way.area * speed).min(way.free))
     }
 
-    /// The loss of pressure at this speed of the jets, in m²/s².
+    /// The loss of pressure at this speed of the jets, in m²/s². It never falls as they get faster.
     fn loss(&self, speed: f64) -> f64 {
+        let [under, over] = self.discharges(speed);
+        let under_share = under / (under + over).max(f64::MIN_POSITIVE);
+        let widening = self.widening_loss(speed).max(self.widening_loss(speed.min(self.sweeping)));
+        widening + under_share * self.drag * speed * speed / 2.0
+    }
+
+    fn widening_loss(&self, speed: f64) -> f64 {
         let [under, over] = self.discharges(speed);
         let widened = (under + over) / self.tail;
         let under_share = under / (under + over).max(f64::MIN_POSITIVE);
@@ -147,8 +157,16 @@ impl Passage {
         let over_jet = (energy - speed * speed / (2.0 * GRAVITY)).max(jet).min(tail);
         let dip = under_share * (tail - over_jet) / (tail + over_jet).max(f64::MIN_POSITIVE);
         let plain = (speed - widened).powi(2) / 2.0;
-        let widening = (plain - dip * widened * (speed - widened)).max(plain / 2.0);
-        widening + under_share * self.drag * speed * speed / 2.0
+        (plain - dip * widened * (speed - widened)).max(plain / 2.0)
+    }
+
+    /// The speed at which the widening loss peaks. A faster jet sweeps the tailwater off, and the
+    /// same levels would fit two discharges.
+    fn sweeping_speed(&self) -> f64 {
+        let [tail, _, energy] = self.depths;
+        let share = self.ways[0].area / self.tail;
+        let over_jet = 2.0 * (share * tail * (energy + tail) / (1.0 + share)).sqrt() - tail;
+        (2.0 * GRAVITY * (energy - over_jet.min(tail)).max(0.0)).sqrt()
     }
 
     /// The speed of the jets, where an open face would pass `unhindered` m³/s, and a unit of pressure
@@ -238,7 +256,10 @@ pub(super) fn pass(
         if area * speed > free { area * (free / (area * speed)).powi(3) } else { area }
     };
     let yielding = drowned(0) + drowned(1);
-    let stiffness = 2.0 * passage.loss(speed) / (speed * yielding).max(f64::MIN_POSITIVE);
+    // Just before a jet gets free, the loss hardly grows with it any more.
+    let loss = passage.loss(speed);
+    let steepness = ((loss - passage.loss(speed * (1.0 - NUDGE))) / NUDGE).clamp(0.0, 2.0 * loss);
+    let stiffness = steepness / (speed * yielding).max(f64::MIN_POSITIVE);
     let drowned_share = (speed * yielding / discharge.max(f64::MIN_POSITIVE)).min(1.0);
     let open_conductance = approach.simplec * passage.approach;
     let drowned_share = if discharge > 0.0 { drowned_share } else { 1.0 };
@@ -279,4 +300,35 @@ fn by_layer(
         }
     }
     shares
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Setting;
+
+    #[test]
+    fn the_loss_of_a_gate_never_falls_as_its_jet_gets_faster() {
+        let mut random = fastrand::Rng::with_seed(7);
+        let strip = SectionStrip { width: 5.0, ground: 0.0, sill: 0.0, soffit: 0.0, crest: 9.0 };
+        for _ in 0..200 {
+            let gate = Section {
+                edge: 0,
+                structure: 0,
+                sense: 1.0,
+                strips: vec![strip],
+                setting: Setting::Opening(0.1 + 2.0 * random.f64()),
+                piers: Vec::new(),
+                clear_share: 1.0,
+                soffit_length: 0.0,
+                efficiency: 1.0,
+            };
+            let tailwater = 4.0 * random.f64();
+            let stage = Stage { headwater: 4.0, tailwater, floor: 0.0, bed: 0.0 };
+            let passage = Passage::new(&gate, stage, 0.0);
+            let losses: Vec<f64> =
+                (0..200).map(|step| passage.loss(0.05 * f64::from(step))).collect();
+            assert!(losses.windows(2).all(|pair| pair[1] > pair[0] - 1e-9), "{gate:?} {tailwater}");
+        }
+    }
 }

@@ -135,3 +135,21 @@ impl ConvergenceControl {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The iteration in which the relaxation for rough ground is given up, under constant residuals.
+    fn given_up_in(momentum: f64) -> usize {
+        let mut control = ConvergenceControl::new(USUAL_COURANT, 1);
+        control.retreat();
+        let progress = Progress { momentum, level: 1e-2, tolerance: 1e-4, ..Progress::default() };
+        (0..).find(|&iteration| control.has_stalled(&Progress { iteration, ..progress })).unwrap()
+    }
+
+    #[test]
+    fn a_flow_that_has_settled_but_for_its_pools_is_averaged_for_longer() {
+        assert_eq!(given_up_in(1e-5), given_up_in(1e-3) + MORE_MEANS * AVERAGED);
+    }
+}
