@@ -67,15 +67,10 @@ pub fn equal_layers(count: usize) -> Layers {
 /// Wet wherever `level` is above the bed.
 pub fn grid(plan: &PlanMesh, layers: Layers, level: impl Fn(Point) -> f64) -> Grid {
     let wet = |(&seed, &bed): (&Point, &f64)| Some(level(seed)).filter(|&level| level > bed);
-    Grid::new(
-        plan,
-        Curves::new(plan, &|_, _| 1.0).into(),
-        Default::default(),
-        Part::whole(plan).into(),
-        layers,
-        0.0,
-        &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>(),
-    )
+    let curves = Curves::new(plan, &|_, _| 1.0).into();
+    let mut grid = Grid::empty(curves, Default::default(), Part::whole(plan).into(), layers);
+    grid.rebuild(plan, 0.0, &plan.seeds().iter().zip(plan.bed()).map(wet).collect::<Vec<_>>());
+    grid
 }
 
 /// A function of place and height at every cell's centre.

@@ -123,6 +123,9 @@ pub(crate) struct Event {
     pub time_zone: Option<String>,
     pub steps: usize,
     pub repeated_steps: usize,
+    /// The explicit steps of a rapid flood. Several of them make up one of the `steps`.
+    #[serde(default)]
+    pub explicit_steps: usize,
     /// The steps that were kept although their iteration had not converged.
     #[serde(default)]
     pub unsettled_steps: usize,

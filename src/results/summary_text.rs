@@ -38,13 +38,18 @@ impl Summary {
     /// How the run ended.
     pub(crate) fn outcome(&self) -> String {
         let iterations = self.iterations;
-        if let Some(Event { time, steps, .. }) = self.event {
+        if let Some(Event { time, steps, explicit_steps, .. }) = self.event {
             let verb = match self.status {
                 Status::Finished => "finished",
                 Status::Interrupted => "INTERRUPTED after",
                 _ => "FAILED after",
             };
-            return format!("{verb} {} in {steps} steps and {iterations} iterations", span(time));
+            let work = match [iterations, explicit_steps] {
+                [_, 0] => format!(" and {iterations} iterations"),
+                [0, _] => format!(", made of {explicit_steps} explicit ones"),
+                _ => format!(", with {iterations} iterations and {explicit_steps} explicit steps"),
+            };
+            return format!("{verb} {} in {steps} steps{work}", span(time));
         }
         match self.status {
             Status::Meshed => "meshed".into(),

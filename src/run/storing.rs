@@ -3,7 +3,6 @@
 use polyriver_preproc::PlanMesh;
 use polyriver_solver::field::{LANES, Ragged, for_each};
 use polyriver_solver::flow::{Control, Flow, Problem, Solution, Status};
-use polyriver_solver::time::TimeLevel;
 use polyriver_solver::turbulence::WallLaws;
 
 use super::{setting, sketching};
@@ -92,10 +91,10 @@ pub(super) fn flow(
 pub(super) fn in_time(
     inputs: &CaseInputs,
     problem: &Problem,
-    time_level: &TimeLevel,
+    flow: &Flow,
     status: Status,
 ) -> StoredFlow {
-    whole(inputs, problem, &time_level.flow(problem), status, None)
+    whole(inputs, problem, flow, status, None)
 }
 
 fn whole(

@@ -228,6 +228,23 @@ fn on_a_flood_through_structures() {
 }
 
 #[test]
+fn on_a_dam_break_in_explicit_steps() {
+    let folder = Folder::new();
+    let mut case = flood(&folder);
+    case["flow"] = json!({"model": "2d"});
+    case["initial"] = json!({"zones": [{"polygon": strip(0.0, 100.0), "level": 103}]});
+    case["culverts"] = json!([{"line": [[100, 10], [300, 10]], "diameter": 1.5}]);
+    case["tracers"][0]["initial"] = json!(1);
+    case["time"] = json!({"end": 60, "output_every": 30});
+    compare(&folder, &case, |shared, alone| {
+        assert_eq!(shared.figure("/iterations"), 0.0);
+        assert_near(shared.figure("/volume_error"), 0.0, 1e-11);
+        assert_near(shared.figure("/tracers/0/error"), 0.0, 1e-10);
+        assert_figures(shared, alone, 1e-3, &["/event/left", "/event/explicit_steps"]);
+    });
+}
+
+#[test]
 fn on_a_flood_under_rain() {
     let folder = Folder::new();
     let mut case = flood(&folder);

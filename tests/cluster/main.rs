@@ -74,7 +74,11 @@ impl Found {
     /// A dry column has a depth of zero, so that the two must agree on where the water is.
     fn differences(&self, other: &Self, field: &str) -> [f64; 2] {
         let known = |value: f64| if field == "depth" { value.max(0.0) } else { value };
+        // The level of a film lies at its seed, on a plane that its few wet corners leave free to tilt. Its
+        // depth tells as much.
+        let counts = self.field("depth").into_iter().map(|depth| field != "level" || depth > 0.01);
         let pairs = self.field(field).into_iter().zip(other.field(field));
+        let pairs = pairs.zip(counts).filter_map(|(pair, counts)| counts.then_some(pair));
         let all: Vec<f64> = pairs
             .map(|(a, b)| (known(a) - known(b)).abs())
             .filter(|difference| difference.is_finite())

@@ -18,9 +18,13 @@ pub struct Wave {
     pub travel_times: [f64; 2],
 }
 
-pub fn run(folder: &Folder, spacing: f64) -> Wave {
+fn field(row: &[String], i: usize) -> f64 {
+    row[i].parse().unwrap()
+}
+
+/// Its last three gauges are the transformers, called A, B and C.
+pub fn case(spacing: f64) -> Value {
     let rows = data_rows("lab/malpasset/gauges.csv");
-    let field = |row: &[String], i: usize| row[i].parse::<f64>().unwrap();
     let gauges =
         rows.iter().map(|row| json!({"name": row[0], "x": field(row, 1), "y": field(row, 2)}));
     let transformers = ["A", "B", "C"].iter().zip(TRANSFORMERS);
@@ -31,7 +35,7 @@ pub fn run(folder: &Folder, spacing: f64) -> Wave {
         angles.map(|angle| [4500.0 + 200.0 * angle.cos(), 5350.0 + 200.0 * angle.sin()]).collect();
     let on_dam =
         |y: f64| [4701.183 + (y - 4143.407) * (4655.553 - 4701.183) / (4392.104 - 4143.407), y];
-    let case = json!({
+    json!({
         "terrain": {
             "files": [{"path": data("lab/malpasset/nodes_xyz.csv"), "columns": ["x", "y", "z"]}],
             "method": "linear",
@@ -45,8 +49,12 @@ pub fn run(folder: &Folder, spacing: f64) -> Wave {
         ]},
         "time": {"end": 2000},
         "output": {"formats": ["hydrographs"], "gauges": gauges.chain(transformers).collect::<Vec<_>>()},
-    });
-    folder.write("case.json", case.to_string());
+    })
+}
+
+pub fn run(folder: &Folder, spacing: f64) -> Wave {
+    let rows = data_rows("lab/malpasset/gauges.csv");
+    folder.write("case.json", case(spacing).to_string());
     folder.succeed("run case.json");
     let summary = folder.json("results/summary.json");
     let history = folder.hydrographs();

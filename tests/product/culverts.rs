@@ -90,7 +90,8 @@ fn a_pump_keeps_its_polder_between_its_two_levels_behind_a_closed_flap() {
     case["culverts"][0]["flap"] = json!(true);
     case["pumps"] =
         json!([{"line": [[85, 5], [115, 5]], "discharge": 1.5, "start": 1.2, "stop": 0.8}]);
-    case["initial"] = json!({"level": 0.9});
+    case["initial"] =
+        json!({"level": 1.5, "zones": [{"polygon": strip(0.0, 100.0), "level": 0.9}]});
     case["time"] = json!({"end": 6000, "output_every": 100});
     case["output"]["gauges"] = json!([{"name": "polder", "x": 50, "y": 15}]);
     let summary = folder.solve_in_time(&case);

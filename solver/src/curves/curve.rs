@@ -8,7 +8,7 @@ pub(super) const CLASSES: usize = 8;
 /// stay regular.
 pub const LEAST_DEPTH: f64 = 1e-6;
 /// The stored share of a class that is as large as the whole polygon or edge.
-const WHOLE: f64 = 8192.0;
+pub(super) const WHOLE: f64 = 8192.0;
 
 /// Ground of about one height.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,16 +24,16 @@ pub(super) struct Class {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Curve {
     /// The height of the lowest class, in metres.
-    base: f32,
+    pub(super) base: f32,
     /// The metres in one unit of `heights`, and in one of `offsets`.
-    step: f32,
-    reach: f32,
+    pub(super) step: f32,
+    pub(super) reach: f32,
     /// That of the smoothest ground, which has 255 in `smoothness`.
     smoothest: f32,
-    heights: [u16; CLASSES],
-    shares: [u16; CLASSES],
-    offsets: [[i8; CLASSES]; 2],
-    smoothness: [u8; CLASSES],
+    pub(super) heights: [u16; CLASSES],
+    pub(super) shares: [u16; CLASSES],
+    pub(super) offsets: [[i8; CLASSES]; 2],
+    pub(super) smoothness: [u8; CLASSES],
 }
 
 /// A curve under a surface of a given slope. Its heights are measured from that surface, or a
@@ -93,7 +93,7 @@ fn sum<T: Copy + Default + std::ops::Add<Output = T>>(values: [T; CLASSES]) -> T
 
 /// The power 2/3 of a positive number, to single precision. Unlike the library's, it is vectorised.
 #[inline(always)]
-fn two_thirds(value: f32) -> f32 {
+pub(super) fn two_thirds(value: f32) -> f32 {
     // A third of the bits gives the inverse cube root to 4 %, and Newton's method the rest.
     let mut third = (value.to_bits() >> 2).wrapping_add(value.to_bits() >> 4);
     third = third.wrapping_add(third >> 4);
@@ -133,6 +133,34 @@ impl Curve {
             offsets: [0, 1]
                 .map(|axis| from_fn(|i| units(class(i).offset.array()[axis], reach) as i8)),
             smoothness: from_fn(|i| units(class(i).smoothness, smoothest / 255.0).max(1.0) as u8),
+        }
+    }
+
+    /// The curve whose classes lie this share of the way to those of another.
+    pub fn towards(&self, other: &Self, share: f64) -> Self {
+        if share == 0.0 || share == 1.0 {
+            return if share == 0.0 { *self } else { *other };
+        }
+        let mix = |from: f64, to: f64| from + (to - from) * share;
+        let classes: [Class; CLASSES] = from_fn(|i| {
+            let [from, to] = [self.class(i), other.class(i)];
+            Class {
+                share: mix(from.share, to.share),
+                height: mix(from.height, to.height),
+                offset: from.offset.towards(to.offset, share),
+                smoothness: mix(from.smoothness, to.smoothness),
+            }
+        });
+        Self::new(&classes, mix(self.smoothest(), other.smoothest()))
+    }
+
+    fn class(&self, i: usize) -> Class {
+        let [x, y] = self.offsets.map(|offsets| f64::from(offsets[i]));
+        Class {
+            share: f64::from(self.shares[i]) / WHOLE,
+            height: self.lowest() + f64::from(self.heights[i]) * f64::from(self.step),
+            offset: Point::new(x, y) * f64::from(self.reach),
+            smoothness: f64::from(self.smoothness[i]) / 255.0 * self.smoothest(),
         }
     }
 
@@ -197,6 +225,7 @@ impl Tilted<'_> {
     }
 
     /// The depth over the lowest ground at which the water has this mean depth.
+    #[inline(always)]
     pub fn filled_to(&self, mean_depth: f64) -> f64 {
         if mean_depth <= 0.0 {
             return 0.0;

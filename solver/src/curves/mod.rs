@@ -5,6 +5,7 @@
 
 mod classes;
 mod curve;
+mod row;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ use polyriver_plan::{Across, Patch, PlanMesh, Point};
 use crate::field::tabulate;
 use crate::parallel::Part;
 pub use curve::{Curve, LEAST_DEPTH, Strip, Tilted, Wet};
+pub(crate) use row::CurveRow;
 
 /// The roughness of an edge is taken this share of the way to the seeds.
 const INSET: f64 = 0.05;
@@ -29,6 +31,8 @@ pub struct Curves {
     pub edges: Vec<Curve>,
     /// The edges that carry a ridge, sorted.
     pub ridges: Vec<(usize, Ridge)>,
+    /// By edge: its place in `ridges`, or a number beyond them. It is empty without any.
+    ridge_places: Vec<u32>,
     /// Whether the bed moves. The speeds then come from the momentum of the flow alone. If they followed
     /// the depth within the cells, the water would slow down over every hump, and build it up further.
     pub is_moving: bool,
@@ -44,21 +48,17 @@ pub struct Ridge {
 }
 
 impl Ridge {
-    /// The depth of water over its crest that drowns it.
-    pub fn height(&self) -> f64 {
-        self.heights[1] - self.heights[0]
-    }
-
-    /// From 0 to 1: how far it is drowned by water at this height.
-    pub fn drowning(&self, height: f64) -> f64 {
+    /// From 0 to 1: how far it is drowned by water that is at least this high and deep on both sides.
+    /// The level of an empty column is that of its floor, which may lie above the crest.
+    pub fn drowned_share(&self, height: f64, deepest: f64) -> f64 {
         let [crest, drowned] = self.heights;
         let ramp = ((height - crest) / (drowned - crest)).clamp(0.0, 1.0);
-        ramp * ramp * (3.0 - 2.0 * ramp)
+        (ramp * ramp * (3.0 - 2.0 * ramp)).min(deepest / (drowned - crest))
     }
 }
 
 /// The two columns of an edge. On the outline both are the same.
-fn columns_of(plan: &PlanMesh, edge: usize) -> [usize; 2] {
+pub(crate) fn columns_of(plan: &PlanMesh, edge: usize) -> [usize; 2] {
     let edge = &plan.edges()[edge];
     [edge.column, if let Across::Column(other) = edge.across { other } else { edge.column }]
 }
@@ -109,8 +109,13 @@ impl Curves {
             let heights = levels.map(|level| level - bed_between(plan, edge));
             (edge, Ridge { heights, drowned: of_edge(edge, plan.ground_along(edge)) })
         };
-        curves.ridges = plan.ground.drowning.iter().map(ridge).collect();
-        curves
+        curves.with_ridges(plan.ground.drowning.iter().map(ridge).collect())
+    }
+
+    fn with_ridges(self, ridges: Vec<(usize, Ridge)>) -> Self {
+        let mut ridge_places = vec![u32::MAX; if ridges.is_empty() { 0 } else { self.edges.len() }];
+        ridges.iter().zip(0..).for_each(|(ridge, place)| ridge_places[ridge.0] = place);
+        Self { ridges, ridge_places, ..self }
     }
 
     /// The curves of one rank's part.
@@ -118,17 +123,18 @@ impl Curves {
         let edges = part.pick_edges(&(0..self.edges.len()).collect::<Vec<_>>());
         let ridge = |(local, &edge): (usize, &usize)| Some((local, *self.ridge(edge)?));
         let ridges = edges.iter().enumerate().filter_map(ridge).collect();
-        Self {
+        let curves = Self {
             columns: part.pick(&self.columns),
             edges: part.pick_edges(&self.edges),
-            ridges,
-            ..*self
-        }
+            is_moving: self.is_moving,
+            ..Self::default()
+        };
+        curves.with_ridges(ridges)
     }
 
+    #[inline(always)]
     pub fn ridge(&self, edge: usize) -> Option<&Ridge> {
-        let found = self.ridges.binary_search_by_key(&edge, |entry| entry.0).ok()?;
-        Some(&self.ridges[found].1)
+        Some(&self.ridges.get(*self.ridge_places.get(edge)? as usize)?.1)
     }
 
     /// The elevation of a column's lowest ground.

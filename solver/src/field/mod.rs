@@ -8,6 +8,7 @@
 mod archive;
 mod lanes;
 mod quantity;
+mod row;
 mod single;
 mod spin_wait;
 mod threads;
@@ -18,10 +19,12 @@ pub use archive::Archive;
 pub use lanes::{LANES, Lanes};
 pub use quantity::Vector;
 pub(crate) use quantity::{Quantity, above, below, shifted};
+pub(crate) use row::{Quad, ROW, Row, RowVector, by_place};
 pub(crate) use single::{Rounded, Single};
 pub(crate) use spin_wait::SpinWait;
 pub(crate) use threads::{
-    Items, add_up, for_stacks, run_jobs, sum_owned, sum_stacks, sum_vectorised, vectorised,
+    Items, add_up, for_stacks, max_stacks, max_vectorised, run_jobs, sum_owned, sum_stacks,
+    sum_vectorised, vectorised,
 };
 pub use threads::{Ragged, for_each, tabulate};
 

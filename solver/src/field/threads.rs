@@ -168,6 +168,37 @@ pub fn sum_vectorised<I: Items, const N: usize>(
     sums.fold([0.0; N], add_up)
 }
 
+/// The function behind [`max_stacks`].
+pub fn max_vectorised<I: Items>(items: I, kernel: impl Fn(usize, I::Item) -> f64 + Sync) -> f64 {
+    // The bits of numbers above zero are in their order, and those of a NaN are higher still.
+    let highest = run_jobs(items.runs(RUN), |job, run| {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut highest = 0;
+                for (index, item) in run.enumerate() {
+                    highest = kernel(job * RUN + index, item).to_bits().max(highest);
+                }
+                highest
+            },
+        )
+    });
+    let highest = f64::from_bits(highest.max().unwrap_or(0));
+    if highest.is_nan() { f64::INFINITY } else { highest }
+}
+
+/// As [`for_stacks`], and returns the largest of what the kernel gives, which must not be negative.
+/// A NaN counts as infinite.
+macro_rules! max_stacks {
+    ($items:expr, |$index:pat_param, $item:pat_param| $body:expr) => {
+        $crate::field::max_vectorised(
+            $items,
+            #[inline(always)]
+            |$index, $item| $body,
+        )
+    };
+}
+
 /// Does what [`sum_each`] does, for vectorised kernels on layers. It is a macro because the kernel
 /// must be marked for inlining.
 macro_rules! sum_stacks {
@@ -200,4 +231,4 @@ macro_rules! for_stacks {
         });
     }};
 }
-pub(crate) use {for_stacks, sum_owned, sum_stacks};
+pub(crate) use {for_stacks, max_stacks, sum_owned, sum_stacks};

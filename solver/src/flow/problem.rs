@@ -173,16 +173,17 @@ impl Problem {
 
     /// Builds the grid of those plan columns that have a level.
     pub fn grid(&self, levels: &[Option<f64>]) -> Grid {
+        self.tilted_grid(levels, &[])
+    }
+
+    /// As [`Self::grid`], with the tilt of the water in each plan column, if any are given.
+    pub(crate) fn tilted_grid(&self, levels: &[Option<f64>], tilts: &[Point]) -> Grid {
         let Self { plan, curves, part, layers, datum, structures, .. } = self;
-        Grid::new(
-            plan,
-            curves.clone(),
-            structures.sections.clone(),
-            part.clone(),
-            layers.clone(),
-            *datum,
-            levels,
-        )
+        let mut grid =
+            Grid::empty(curves.clone(), structures.sections.clone(), part.clone(), layers.clone());
+        grid.tilts[..tilts.len()].copy_from_slice(tilts);
+        grid.rebuild(plan, *datum, levels);
+        grid
     }
 
     /// The lowest ground of a plan column, above the datum.

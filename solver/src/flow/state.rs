@@ -36,10 +36,7 @@ impl Flow {
 
     /// As [`Self::at_rest`], with a given tilt of the water in each plan column.
     pub(crate) fn tilted(problem: &Problem, levels: &[Option<f64>], tilts: &[Point]) -> Self {
-        let mut grid = problem.grid(levels);
-        grid.tilts.copy_from_slice(tilts);
-        grid.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());
-        Self::on(problem, grid)
+        Self::on(problem, problem.tilted_grid(levels, tilts))
     }
 
     fn on(problem: &Problem, grid: Grid) -> Self {

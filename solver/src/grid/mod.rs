@@ -32,12 +32,12 @@ pub(crate) use layers::LayerPack;
 pub use layers::Layers;
 pub(crate) use opening::OpeningSection;
 pub use section::{Pier, Section, SectionStrip, Sections, Setting, Stage};
-pub(crate) use shape::{ColumnShape, FaceShape, Shape};
+pub(crate) use shape::{BoundaryShape, ColumnShape, FaceShape, Shape};
 pub use topology::{BoundaryFace, BoundaryKind, Shore, sill};
 pub(crate) use topology::{Column, FaceLaw, Side, Topology};
 pub(crate) use volume_balance::{Spread, VolumeBalance};
-pub(crate) use water::CRITICAL;
 use water::Water;
+pub(crate) use water::{CRITICAL, head};
 
 #[derive(Debug, Clone)]
 pub struct Grid {
@@ -59,35 +59,29 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// The grid of those plan columns that have a level. Levels are above `datum`.
-    pub fn new(
-        plan: &PlanMesh,
+    /// A grid without columns, for [`Self::rebuild`] to fill.
+    pub fn empty(
         curves: Arc<Curves>,
         sections: Arc<Sections>,
         part: Arc<Part>,
         layers: Layers,
-        datum: f64,
-        levels: &[Option<f64>],
     ) -> Self {
-        let mut grid = Self {
+        Self {
             topology: Topology::default(),
             layers,
             shape: Shape::default(),
+            tilts: vec![Point::default(); curves.columns.len()],
             curves,
             sections,
-            tilts: vec![Point::default(); levels.len()],
-
             block: 0,
             bandwidth: 0,
             part,
             halo: Halo::default(),
             face_halo: Halo::default(),
-        };
-        grid.rebuild(plan, datum, levels);
-        grid
+        }
     }
 
-    /// Does what [`Self::new`] does, in the memory of this grid.
+    /// Makes it the grid of those plan columns that have a level. Levels are above `datum`.
     pub fn rebuild(&mut self, plan: &PlanMesh, datum: f64, levels: &[Option<f64>]) {
         self.reconnect(plan, datum, levels);
         self.set_levels(&levels.iter().flatten().copied().collect::<Vec<_>>());

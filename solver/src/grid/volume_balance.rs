@@ -7,9 +7,11 @@ use polyriver_plan::{Across, PlanMesh};
 
 use crate::parallel::Part;
 
-/// For this many passes a column may give what it receives too. Later it may give only what it
-/// holds.
-const PASSES_WITH_INFLOW: usize = 20;
+/// A column that is short gives less, which can leave the next one short, and so on round a loop. After this
+/// many passes it therefore keeps back more than it lacks: by `HOARDING` times more in each pass. That must
+/// grow slowly, as in a long step a river's columns pass on far more than they hold.
+const PATIENCE: i32 = 20;
+const HOARDING: f64 = 1.05;
 
 /// By link, for its first and its second end: plan columns, each with its share of what passes there.
 /// An end that lies outside the model has none.
@@ -18,6 +20,8 @@ pub type Spread = Vec<[Vec<(usize, f64)>; 2]>;
 pub struct VolumeBalance {
     /// By edge: its column, and what lies across it.
     edges: Vec<(usize, Across)>,
+    /// The edges of the inflows and outflows that this rank owns.
+    openings: Vec<usize>,
     part: Arc<Part>,
     /// By plan column, in m².
     pub areas: Vec<f64>,
@@ -25,7 +29,11 @@ pub struct VolumeBalance {
 
 impl VolumeBalance {
     pub fn new(plan: &PlanMesh, part: Arc<Part>) -> Self {
+        let is_opening = |edge: &usize| {
+            matches!(plan.edges()[*edge].across, Across::Inflow(_) | Across::Outflow(_))
+        };
         Self {
+            openings: part.edges.owned().filter(is_opening).collect(),
             edges: plan.edges().iter().map(|edge| (edge.column, edge.across)).collect(),
             part,
             areas: (0..plan.seeds().len()).map(|column| plan.area(column)).collect(),
@@ -102,7 +110,9 @@ impl VolumeBalance {
             }
             let affordable = |donor: usize| {
                 let [gives, gets] = sums[donor];
-                (has(donor) + if pass < PASSES_WITH_INFLOW { gets } else { 0.0 }) / gives
+                let hoarded =
+                    (gives - has(donor) - gets) * (HOARDING.powi((pass - PATIENCE).max(0)) - 1.0);
+                (has(donor) + (gets - hoarded).max(0.0)) / gives
             };
             for (edge, volume) in
                 passing.iter_mut().enumerate().filter(|(_, volume)| **volume != 0.0)
@@ -123,8 +133,50 @@ impl VolumeBalance {
         unreachable!("a column that gives only what it has is never short again")
     }
 
-    /// The sum of what passes those edges of the outline that `counts` accepts, outward.
+    /// The sum of what passes those edges of the inflows and outflows that `counts` accepts, outward.
     pub fn leaving(&self, passing: &[f64], counts: impl Fn(Across) -> bool) -> f64 {
-        self.part.edges.sum(|edge| if counts(self.edges[edge].1) { passing[edge] } else { 0.0 })
+        self.sum_over_openings(|edge| passing[edge], counts)
+    }
+
+    /// As [`Self::leaving`], for a value by edge.
+    pub fn sum_over_openings(
+        &self,
+        value: impl Fn(usize) -> f64,
+        counts: impl Fn(Across) -> bool,
+    ) -> f64 {
+        let counted = self.openings.iter().filter(|&&edge| counts(self.edges[edge].1));
+        self.part.communicator().sum(counted.fold(0.0, |sum, &edge| sum + value(edge)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use polyriver_plan::Point;
+
+    use super::*;
+    use crate::testing::{Seeds, plan};
+
+    #[test]
+    fn a_small_lack_far_upstream_does_not_stop_a_river() {
+        let plan = plan(Seeds::Quad, 20, |_| 0.0);
+        let balance = VolumeBalance::new(&plan, Part::whole(&plan).into());
+        // One volume passes along each row. Its first column has a little less, and the next thirty nothing.
+        let eastward = |edge: &polyriver_plan::Edge| match edge.across {
+            Across::Column(other) => (plan.seeds()[other] - plan.seeds()[edge.column]).unit(),
+            _ => Point::default(),
+        };
+        let mut passing: Vec<f64> =
+            plan.edges().iter().map(|edge| eastward(edge).x.round()).collect();
+        let held = |seed: &Point| match seed.x {
+            x if x < 0.1 => 0.999,
+            x if x < 3.1 => 0.0,
+            _ => 0.01,
+        };
+        let depths: Vec<f64> =
+            plan.seeds().iter().zip(&balance.areas).map(|(seed, area)| held(seed) / area).collect();
+        let after = balance.depths_after(&depths, &mut passing);
+        assert!((balance.volume(&after) / balance.volume(&depths) - 1.0).abs() < 1e-10);
+        assert!(passing.iter().all(|&volume| volume == 0.0 || volume.abs() > 0.98));
+        assert!(passing.iter().filter(|volume| **volume != 0.0).count() == 20 * 39);
     }
 }

@@ -56,7 +56,7 @@ fn ratio(speed: f64, column: &ColumnShape, unevenness: f64) -> f64 {
 /// The depth over a sill of water at this `level`. It vanishes as that level falls to the `floor` of
 /// either column, which the classes of its ground may put a little above the sill.
 #[inline(always)]
-fn head(level: f64, sill: f64, floor: f64) -> f64 {
+pub fn head(level: f64, sill: f64, floor: f64) -> f64 {
     (level - sill).min(2.0 * (level - floor - 2.0 * LEAST_DEPTH)).max(0.0)
 }
 
@@ -120,9 +120,7 @@ impl<'a> Water<'a> {
         }
         let ridge = self.curves.ridge(face.plan)?;
         let [a, b] = face.columns.map(|column| &columns[column]);
-        // The level of an empty column is that of its floor, which may lie above the crest.
-        let height = a.level.min(b.level) - face.bed;
-        let share = ridge.drowning(height).min(a.deepest.min(b.deepest) / ridge.height());
+        let share = ridge.drowned_share(a.level.min(b.level) - face.bed, a.deepest.min(b.deepest));
         (share > 0.0).then_some((&ridge.drowned, share))
     }
 

@@ -76,6 +76,16 @@ impl Link {
         }
     }
 
+    /// The volume that a source or a pump is asked for between two times, in m³; `None` for a culvert.
+    pub(crate) fn due(&self, from: f64, to: f64) -> Option<f64> {
+        match &self.law {
+            LinkLaw::Source(series) => Some(series.integral(from, to)),
+            LinkLaw::Pump(pump) if self.is_running => Some(pump.capacity * (to - from)),
+            LinkLaw::Pump(_) => Some(0.0),
+            LinkLaw::Culvert(_) => None,
+        }
+    }
+
     /// Lets a source bring nothing until it is given a time again.
     pub fn pause(&mut self) {
         (self.demand, self.is_idle) = (Some(0.0), true);

@@ -19,10 +19,11 @@ pub use entrance::Entrance;
 pub(crate) use links::spread;
 pub use links::{End, Link, LinkLaw, Pump};
 pub use operation::{Barrier, Breach, Structures, Trigger};
-pub(crate) use passage::from_still_water;
+pub(crate) use passage::{from_still_water, through_section};
 pub use readings::{Reading, Regime, Seen};
+pub(crate) use transfers::Standing;
 pub use transfers::Transfers;
-pub(crate) use weir::overfall;
+pub(crate) use weir::{Brink, Weir, over_brink, overfall};
 
 use crate::field::Lanes;
 use crate::grid::{FaceLaw, Grid};

@@ -201,6 +201,23 @@ pub(crate) fn from_still_water(section: &Section, stage: Stage) -> f64 {
     passage.discharges(passage.speed_from_rest(stage.headwater - stage.tailwater)).iter().sum()
 }
 
+/// The discharge of a section, in m³/s, for water that approaches at the speed `arriving`. An open face
+/// would pass it at the speed `unhindered`, and a unit of pressure would drive `yielding` more.
+pub(crate) fn through_section(
+    section: &Section,
+    stage: Stage,
+    arriving: f64,
+    unhindered: f64,
+    yielding: f64,
+) -> f64 {
+    let passage = Passage::new(section, stage, arriving);
+    if passage.is_closed() {
+        return 0.0;
+    }
+    let speed = passage.speed(unhindered * passage.approach, yielding * passage.approach);
+    passage.discharges(speed).iter().sum()
+}
+
 /// Sets the fluxes through a face with a section.
 pub(super) fn pass(
     grid: &Grid,

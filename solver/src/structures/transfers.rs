@@ -9,8 +9,9 @@ use super::weir::critical_discharge;
 use super::{Link, LinkLaw};
 use crate::GRAVITY;
 use crate::curves::LEAST_DEPTH;
-use crate::grid::{Grid, Spread};
+use crate::grid::{ColumnShape, Grid, Spread};
 use crate::linear::{ColumnTerms, SharedLevel};
+use crate::parallel::Part;
 
 /// A change of level, in metres, by which a derivative is taken.
 const NUDGE: f64 = 1e-5;
@@ -40,7 +41,22 @@ pub(crate) struct Gain {
     /// withdrawal takes the water as it comes.
     pub guided: f64,
     pub momentum: Point,
+    /// What they take out of it, whatever they bring.
+    pub taken: f64,
 }
+
+/// The water in a column, as a link sees it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Standing {
+    pub level: f64,
+    pub tilt: Point,
+    pub deepest: f64,
+    pub mean_depth: f64,
+    pub surface_area: f64,
+}
+
+/// Gives the water in a plan column, unless that takes no part in the flow.
+type Waters<'a> = &'a dyn Fn(usize) -> Option<Standing>;
 
 /// The water at one end of a link.
 #[derive(Debug, Clone, Copy)]
@@ -53,7 +69,7 @@ struct Pool {
 
 impl Pool {
     /// The pools at all ends.
-    fn all(links: &[Link], grid: &Grid, spread: &Spread) -> Vec<[Self; 2]> {
+    fn all(links: &[Link], part: &Part, waters: Waters, spread: &Spread) -> Vec<[Self; 2]> {
         let sums_of = |(link, members): (&Link, &[Vec<(usize, f64)>; 2])| {
             [0, 1].map(|end| {
                 let mut sums = [0.0; 4];
@@ -61,22 +77,25 @@ impl Pool {
                 // Rain has the most columns, and needs none of this.
                 for &(plan, share) in members[end].iter().filter(|_| link.supply() <= 0.0) {
                     let offset = places.find(|place| place.0 == plan).map(|place| place.2);
-                    let Some(column) = grid.wet[plan].filter(|&column| grid.halo.owns(column))
-                    else {
+                    let Some(shape) = waters(plan).filter(|_| part.columns.owns(plan)) else {
                         continue;
                     };
-                    let shape = &grid.shape.columns[column];
                     let head = (shape.deepest - 2.0 * LEAST_DEPTH).max(0.0);
                     let supply = 4.0 * shape.surface_area.sqrt() * critical_discharge(head);
                     let level = shape.level + shape.tilt.dot(offset.unwrap_or_default());
-                    let parts = [share, share * level, supply, 1.5 * supply / shape.deepest];
+                    let parts = [
+                        share,
+                        share * level,
+                        supply,
+                        1.5 * supply / shape.deepest.max(LEAST_DEPTH),
+                    ];
                     sums = crate::field::add_up(sums, parts);
                 }
                 sums
             })
         };
         let mut sums: Vec<_> = links.iter().zip(spread).map(sums_of).collect();
-        grid.communicator().add_up(sums.as_flattened_mut().as_flattened_mut());
+        part.communicator().add_up(sums.as_flattened_mut().as_flattened_mut());
         let pool = |[share, level, supply, growth]: [f64; 4]| Self {
             level: if share > 0.0 { level / share } else { f64::NAN },
             supply,
@@ -86,15 +105,15 @@ impl Pool {
     }
 }
 
-/// The wet area on the transect of each end. `depth` gives the mean depth of a plan column in the grid.
-fn channels(links: &[Link], grid: &Grid, depth: &dyn Fn(usize) -> Option<f64>) -> Vec<[f64; 2]> {
+/// The wet area on the transect of each end.
+fn channels(links: &[Link], part: &Part, waters: Waters) -> Vec<[f64; 2]> {
     let area = |transect: &[(usize, f64)]| {
-        let owned = transect.iter().filter(|piece| grid.part.columns.owns(piece.0));
-        owned.filter_map(|&(plan, length)| Some(length * depth(plan)?)).sum()
+        let owned = transect.iter().filter(|piece| part.columns.owns(piece.0));
+        owned.filter_map(|&(plan, length)| Some(length * waters(plan)?.mean_depth)).sum()
     };
     let mut areas: Vec<[f64; 2]> =
         links.iter().map(|link| link.ends.each_ref().map(|end| area(&end.transect))).collect();
-    grid.communicator().add_up(areas.as_flattened_mut());
+    part.communicator().add_up(areas.as_flattened_mut());
     areas
 }
 
@@ -127,28 +146,46 @@ impl Transfers {
         if links.is_empty() {
             return;
         }
-        let depth = |plan: usize| {
-            grid.wet[plan]
-                .map(|column| grid.shape.columns[column].volume / grid.columns[column].area)
+        let waters = |plan: usize| {
+            let column = grid.wet[plan]?;
+            let ColumnShape { level, tilt, deepest, volume, surface_area, .. } =
+                grid.shape.columns[column];
+            let mean_depth = volume / grid.columns[column].area;
+            Some(Standing { level, tilt, deepest, mean_depth, surface_area })
         };
-        self.spread = fixed.cloned().unwrap_or_else(|| spread(links, &grid.part, &depth).into());
-        let pools = Pool::all(links, grid, &self.spread);
-        self.channels = channels(links, grid, &depth);
+        let depth = |plan: usize| Some(waters(plan)?.mean_depth);
+        let spread = fixed.cloned().unwrap_or_else(|| spread(links, &grid.part, &depth).into());
+        self.convey(links, &grid.part, &waters, spread);
+        self.share_out(links, grid.wet.len());
+    }
+
+    /// Finds the discharges between these waters. Returns the fall from each link's first end to its second.
+    pub(crate) fn convey(
+        &mut self,
+        links: &[Link],
+        part: &Part,
+        waters: Waters,
+        spread: Arc<Spread>,
+    ) -> Vec<f64> {
+        let pools = Pool::all(links, part, waters, &spread);
+        self.spread = spread;
+        self.channels = channels(links, part, waters);
         (self.discharges, self.growths) =
-            links.iter().zip(pools).map(|(link, pools)| convey(link, pools)).unzip();
-        self.share_out(links, grid);
+            links.iter().zip(&pools).map(|(link, &pools)| convey(link, pools)).unzip();
+        pools.iter().map(|[first, second]| first.level - second.level).collect()
     }
 
     /// The same ends with other discharges.
     pub(crate) fn with(&self, links: &[Link], discharges: Vec<f64>, grid: &Grid) -> Self {
         let mut other = Self { discharges, ..self.clone() };
-        other.share_out(links, grid);
+        other.share_out(links, grid.wet.len());
         other
     }
 
-    fn share_out(&mut self, links: &[Link], grid: &Grid) {
+    /// Finds what the discharges do to each of so many plan columns.
+    pub(crate) fn share_out(&mut self, links: &[Link], columns: usize) {
         self.gains.clear();
-        self.gains.resize(if links.is_empty() { 0 } else { grid.wet.len() }, Gain::default());
+        self.gains.resize(if links.is_empty() { 0 } else { columns }, Gain::default());
         for (number, (link, discharge)) in links.iter().zip(&self.discharges).enumerate() {
             for (end, net) in [-discharge, *discharge].into_iter().enumerate() {
                 let guided = if link.is_source() { net.max(0.0) } else { net.abs() };
@@ -157,6 +194,7 @@ impl Transfers {
                 for &(plan, share) in &self.spread[number][end] {
                     let gain = &mut self.gains[plan];
                     gain.net += share * net;
+                    gain.taken -= share * net.min(0.0);
                     gain.guided += share * guided;
                     gain.momentum += velocity * (share * guided);
                 }
@@ -168,6 +206,12 @@ impl Transfers {
     #[inline(always)]
     pub(crate) fn at(&self, grid: &Grid, column: usize) -> Option<&Gain> {
         if self.gains.is_empty() { None } else { Some(&self.gains[grid.columns[column].plan]) }
+    }
+
+    /// What the links do to a plan column, if there are any.
+    #[inline(always)]
+    pub(crate) fn of_plan(&self, column: usize) -> &Gain {
+        &self.gains[column]
     }
 
     /// The net gain of a column from all links, in m³/s.
@@ -236,6 +280,6 @@ impl Transfers {
             };
             *discharge = (*discharge + change).clamp(least, most);
         }
-        self.share_out(links, grid);
+        self.share_out(links, grid.wet.len());
     }
 }

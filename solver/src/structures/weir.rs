@@ -14,26 +14,52 @@
 use super::{Approach, TRACE};
 use crate::GRAVITY;
 use crate::field::Lanes;
-use crate::grid::{FaceShape, Grid};
+use crate::grid::{BoundaryShape, FaceShape, Grid, Section};
 use crate::linear::FaceTerms;
 
-/// The pressure loss over q², given the upstream and downstream heads over the crest and its
-/// height.
-fn resistance([head, tail]: [f64; 2], height: f64) -> f64 {
-    let on_crest = tail.max(head * 2.0 / 3.0);
-    (on_crest.recip() - (on_crest + height).recip()).powi(2) / 2.0
+/// A level crest between two waters.
+#[derive(Debug, Clone, Copy)]
+pub struct Weir {
+    /// The heads over it upstream and downstream, and its height over the bed, in metres.
+    pub heads: [f64; 2],
+    pub height: f64,
+    /// Its free discharge over that of critical flow.
+    pub efficiency: f64,
+}
+
+impl Weir {
+    /// The pressure loss over q².
+    fn resistance(self) -> f64 {
+        let [head, tail] = self.heads;
+        let on_crest = tail.max(head * 2.0 / 3.0);
+        (on_crest.recip() - (on_crest + self.height).recip()).powi(2) / 2.0
+    }
+
+    /// The discharge per width q while it is drowned. It solves q + yielding × resistance × q² = open, where
+    /// `open` would pass without the weir, and a unit of pressure drives `yielding` more.
+    pub fn drowned(self, open: f64, yielding: f64) -> f64 {
+        2.0 * open / (1.0 + (1.0 + 4.0 * yielding * self.resistance() * open).sqrt())
+    }
+
+    /// The most that it passes per width, of water that approaches at this speed.
+    pub fn critical(self, speed: f64) -> f64 {
+        let head = self.heads[0];
+        let energy = head + (speed * speed / (2.0 * GRAVITY)).min(head / 2.0);
+        (self.efficiency * critical_discharge(energy)).max(speed * head)
+    }
 }
 
 pub(super) fn critical_discharge(energy: f64) -> f64 {
     (GRAVITY * (energy * 2.0 / 3.0).powi(3)).sqrt()
 }
 
-/// The discharge per width from still water; the arguments are those of [`resistance`].
+/// The discharge per width from still water; the arguments are those of a [`Weir`].
 pub fn discharge(heads @ [head, tail]: [f64; 2], height: f64) -> f64 {
     if head <= tail.max(0.0) {
         return 0.0;
     }
-    (GRAVITY * (head - tail) / resistance(heads, height)).sqrt().min(critical_discharge(head))
+    let resistance = Weir { heads, height, efficiency: 1.0 }.resistance();
+    (GRAVITY * (head - tail) / resistance).sqrt().min(critical_discharge(head))
 }
 
 /// Sets the fluxes over a weir, which passes this share of the critical discharge at most. A crest
@@ -62,13 +88,9 @@ pub(super) fn pass(
     }
 
     let height = (crest - (levels[0] - depths[0]).max(levels[1] - depths[1])).max(0.0);
-    let resistance = resistance([head, levels[1 - donor] - crest], height);
-    // The drowned discharge q solves q + rhie_chow × resistance × q² = |open_discharge|.
-    let drowned = 2.0 * open_discharge.abs()
-        / (1.0 + (1.0 + 4.0 * rhie_chow * resistance * open_discharge.abs()).sqrt());
-    let speed = (approach.velocity)(donor).abs();
-    let energy = head + (speed * speed / (2.0 * GRAVITY)).min(head / 2.0);
-    let critical = (efficiency * critical_discharge(energy)).max(speed * head);
+    let weir = Weir { heads: [head, levels[1 - donor] - crest], height, efficiency };
+    let drowned = weir.drowned(open_discharge.abs(), rhie_chow);
+    let critical = weir.critical((approach.velocity)(donor).abs());
     let discharge = if rise > 0.0 { drowned.min(critical) } else { drowned };
 
     // The discharge goes to the layers above the crest, whose height is a share of the depth here.
@@ -88,31 +110,46 @@ pub(super) fn pass(
     // In free fall the tailwater has no say, and the head alone sets the discharge.
     let free_share = 1.0 - (discharge / drowned.max(f64::MIN_POSITIVE)).powi(2);
     let conductance = ((1.0 - free_share)
-        / (open_conductance.recip() + 2.0 * resistance * discharge))
+        / (open_conductance.recip() + 2.0 * weir.resistance() * discharge))
         .max(TRACE * open_conductance);
     // The discharge grows with the level upstream: as the head while drowned, and as its power 1.5 when free.
     let drift = (1.0 + 0.5 * free_share) * discharge.copysign(open_discharge) / head * rise;
     FaceTerms { conductance: conductance * length, drift: drift * length }
 }
 
-/// The discharge that falls freely over a boundary face, and how fast it grows with the level, in m²/s.
+/// The water on an edge of the outline that it falls over.
+#[derive(Debug, Clone, Copy)]
+pub struct Brink {
+    pub level: f64,
+    pub area: f64,
+    pub depth: f64,
+    /// How fast a critical discharge over its ground grows with the level, as a share of itself, in 1/m.
+    pub growth: f64,
+}
+
+/// The discharge that falls freely over a brink, and how fast it grows with the level, in m²/s.
 /// It is the critical one over the ground or over a crest, unless the water is `arriving` faster.
-pub(crate) fn overfall(grid: &Grid, index: usize, arriving: f64) -> [f64; 2] {
-    let boundary = &grid.boundary_faces[index];
-    let shape = &grid.shape.boundary_faces[index];
-    let Some(section) = grid.sections.on(boundary.plan).filter(|_| shape.head > 0.0) else {
-        return [0.0; 2];
-    };
-    let critical = section.efficiency * critical_discharge(shape.depth) / shape.depth;
-    let over_ground = shape.area * critical.max(arriving);
+pub fn over_brink(section: &Section, brink: Brink, arriving: f64) -> [f64; 2] {
+    let critical = section.efficiency * critical_discharge(brink.depth) / brink.depth;
+    let over_ground = brink.area * critical.max(arriving);
     let mut over_crest = [0.0; 2];
-    for strip in section.strips.iter().filter(|strip| strip.crest < shape.level) {
-        let head = shape.level - strip.crest;
+    for strip in section.strips.iter().filter(|strip| strip.crest < brink.level) {
+        let head = brink.level - strip.crest;
         let discharge = strip.width * section.efficiency * critical_discharge(head);
         over_crest = [over_crest[0] + discharge, over_crest[1] + 1.5 * discharge / head];
     }
     match section.strips.is_empty() || over_ground < over_crest[0] {
-        true => [over_ground, (shape.power + 0.5) * over_ground / shape.head],
+        true => [over_ground, brink.growth * over_ground],
         false => over_crest,
     }
+}
+
+/// [`over_brink`] for a boundary face.
+pub(crate) fn overfall(grid: &Grid, index: usize, arriving: f64) -> [f64; 2] {
+    let BoundaryShape { level, area, depth, head, power, .. } = grid.shape.boundary_faces[index];
+    let Some(section) = grid.sections.on(grid.boundary_faces[index].plan).filter(|_| head > 0.0)
+    else {
+        return [0.0; 2];
+    };
+    over_brink(section, Brink { level, area, depth, growth: (power + 0.5) / head }, arriving)
 }

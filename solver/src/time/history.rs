@@ -19,7 +19,10 @@ use crate::flow::Surface;
 use crate::flow::equations::derived::Past;
 use crate::flow::surface::wetting;
 use crate::operators::Bdf2Term;
-use crate::structures::{LinkLaw, spread};
+use crate::structures::spread;
+
+/// The velocity is extrapolated by at least this share of its trend.
+const LEAST_LEAD: f64 = 0.5;
 
 impl TimeStepper {
     /// Gives the solver its BDF2 term and its boundary conditions for the step up to `end`. Returns
@@ -55,12 +58,7 @@ impl TimeStepper {
         let mut conveyed: Vec<f64> = now.conveyed.iter().map(|volume| gamma * volume).collect();
         // So does a source, and a pump that runs.
         for (link, brought) in problem.structures.links.iter_mut().zip(&mut conveyed) {
-            let due = match &link.law {
-                LinkLaw::Source(series) => series.integral(clock.time, end),
-                LinkLaw::Pump(pump) if link.is_running => pump.capacity * (end - clock.time),
-                LinkLaw::Pump(_) => 0.0,
-                LinkLaw::Culvert(_) => continue,
-            };
+            let Some(due) = link.due(clock.time, end) else { continue };
             *brought = brought.clamp(due.min(0.0), due.max(0.0));
             link.demand = Some((due - *brought) * rate);
             link.is_idle = due == 0.0;
@@ -112,7 +110,7 @@ impl TimeStepper {
     /// Gives the solver its first guess, on the land that the water reaches. Returns the
     /// depth-averaged flow at the start of the step, and its extrapolation to the end.
     ///
-    /// The velocity is extrapolated only where the water stays within its cell during the step.
+    /// The velocity is extrapolated in full only where the water stays within its cell during the step.
     /// Elsewhere a few iterations leave too much of the error, which then grows from step to step.
     pub(crate) fn predict(&mut self, step: f64, lead: f64) -> (Vec<MeanState>, Vec<MeanState>) {
         let Self { now, before, volume_balance, .. } = &*self;
@@ -139,9 +137,9 @@ impl TimeStepper {
                         velocity: velocity
                             + (velocity - before.mean_velocity(problem, column)) * lead,
                     };
-                    *velocity_lead = lead
-                        / (1.0
-                            + velocity.dot(velocity) * step * step / volume_balance.areas[column]);
+                    let crossings =
+                        velocity.dot(velocity) * step * step / volume_balance.areas[column];
+                    *velocity_lead = lead * (1.0 + crossings).recip().max(LEAST_LEAD);
                 }
             },
         );

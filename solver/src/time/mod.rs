@@ -2,11 +2,14 @@
 //!
 //! Each step starts from the trend of the two last, and is solved by the steady iteration with a
 //! time term added. All of it is implicit, so no wave limits the step: its length follows from how
-//! far the flow ends up from that trend. A step depends on nothing but the two last [`TimeLevel`]s
+//! far the flow ends up from that trend. A rapid flood in one layer takes explicit steps instead:
+//! see `rapid`. A step depends on nothing but the two last [`TimeLevel`]s
 //! and the [`Clock`], so a run that is resumed from these gives the same bits.
 
+mod explicit;
 mod history;
 mod quasi_steady;
+mod rapid;
 mod schedule;
 mod step;
 mod step_length;
@@ -34,7 +37,7 @@ pub use time_level::TimeLevel;
 const MOST_TRIES: usize = 10;
 /// The pseudo-time steps are shorter than a steady run's, as no acceleration damps an oscillation.
 const RELAXATION: Relaxation =
-    Relaxation { courant: 5.0, acceleration: Acceleration::Never, sweeps: 1, is_paced: false };
+    Relaxation { courant: 2.5, acceleration: Acceleration::Never, sweeps: 1, is_paced: false };
 
 /// Where a run stands, besides its flow. Times are in seconds and volumes in m³.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -58,6 +61,17 @@ pub struct Clock {
     /// The volumes that have entered by inflows and sources, and left by outflows and withdrawals.
     pub entered: f64,
     pub left: f64,
+    /// Set while the steps are explicit, and their number so far. Several lead from one time level to the next.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_explicit: bool,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub explicit_steps: usize,
+    /// From 0 to 1: how far the recent steps speak for the other kind of step.
+    #[serde(default)]
+    pub doubt: f64,
+    /// The time scale of the flood after the last implicit step, in explicit steps.
+    #[serde(default)]
+    pub rapid_scale: f64,
     /// Set if the flow is taken as steady at each time.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solves: Option<Solves>,
@@ -94,7 +108,13 @@ pub struct TimeStepper {
     /// The area on which rain falls or a source pours its water, in m².
     rained_on: f64,
     volume_balance: VolumeBalance,
+    /// The mean width of the cells, in metres.
+    cell_size: f64,
     solver: Solver<'static>,
+    /// By plan column: see [`explicit::strides`]. It is empty if the steps cannot be explicit.
+    strides: Vec<f64>,
+    /// Set if the last step was explicit. The solver's flow is then out of date.
+    explicit: Option<explicit::Explicit>,
     pub clock: Clock,
     pub now: TimeLevel,
     pub before: TimeLevel,
@@ -108,7 +128,9 @@ impl TimeStepper {
     /// Starts from water at rest, at these levels above the datum in the plan columns.
     pub fn from_rest(problem: Problem, schedule: Schedule, levels: &[Option<f64>]) -> Self {
         let now = TimeLevel::at_rest(&problem, levels);
-        Self::new(problem, schedule, now)
+        let mut stepper = Self::new(problem, schedule, now);
+        stepper.clock.is_explicit = !stepper.strides.is_empty() && stepper.is_released();
+        stepper
     }
 
     fn new(problem: Problem, mut schedule: Schedule, now: TimeLevel) -> Self {
@@ -128,6 +150,13 @@ impl TimeStepper {
         let withdrawals = vec![[0.0; 2]; problem.structures.links.len()];
         let poured = problem.structures.links.iter().filter(|link| link.ends[1].is_even);
         let rained_on = poured.map(|link| fed_area(&problem, link)[0]).sum();
+        let areas = &volume_balance.areas;
+        let columns = &problem.part.columns;
+        let cell_size = columns.sum(|column| areas[column].sqrt()) / columns.total() as f64;
+        let strides = match rapid::may_be_explicit(&problem, &schedule) {
+            true => explicit::strides(&problem.plan, areas),
+            false => Vec::new(),
+        };
         let solver = Solver::new(Cow::Owned(problem), flow, RELAXATION);
         let ranges = schedule.ranges();
         let mut stepper = Self {
@@ -135,7 +164,10 @@ impl TimeStepper {
             ranges,
             rained_on,
             volume_balance,
+            cell_size,
             solver,
+            strides,
+            explicit: None,
             clock,
             before: now.clone(),
             now,
@@ -163,7 +195,7 @@ impl TimeStepper {
         self.now.find_levels(&self.solver.problem);
         self.before.find_levels(&self.solver.problem);
         self.solver.flow = self.now.flow(self.problem());
-        self.clock = clock;
+        self.clock = Clock { is_explicit: clock.is_explicit && !self.strides.is_empty(), ..clock };
     }
 
     /// Stores or restores all that it holds besides its clock.
@@ -179,7 +211,7 @@ impl TimeStepper {
         }
     }
 
-    /// The flow on all columns that had water in the last step.
+    /// The flow on all columns that had water in the last step. See [`Self::renew_flow`].
     pub fn flow(&self) -> &Flow {
         &self.solver.flow
     }
@@ -205,6 +237,10 @@ impl TimeStepper {
             self.solver.problem.to_mut().plan.bed_mut().copy_from_slice(bed);
         }
         let longest = longest.min(self.operate());
+        if self.clock.is_explicit && self.step_explicitly(until, longest, bed.is_some()) {
+            return Some(self.progress());
+        }
+        self.explicit = None;
         for _ in 0..MOST_TRIES {
             let end = self.end_of_step(until, longest);
             let step = end - self.clock.time;
@@ -216,7 +252,9 @@ impl TimeStepper {
                 self.clock.unsettled += usize::from(attempt.unsettled >= 1.0);
                 self.controls
                     .extend(self.solver.controls().into_iter().filter(|_| attempt.iterations > 0));
+                let error = attempt.error;
                 self.close(attempt, end);
+                self.weigh_implicit(error);
                 return Some(self.progress());
             }
             self.clock.repeated += 1;
@@ -258,16 +296,11 @@ impl TimeStepper {
 
     /// The discharges through the inflows and the outflows. The first includes the sources.
     pub fn discharges(&self) -> [f64; 2] {
-        let mut sums = [0.0; 2];
-        let Problem { plan, part, .. } = self.problem();
-        for index in part.edges.owned() {
-            match plan.edges()[index].across {
-                Across::Inflow(_) => sums[0] -= self.now.discharge(index),
-                Across::Outflow(_) => sums[1] += self.now.discharge(index),
-                _ => {}
-            }
-        }
-        let [inflow, outflow] = part.communicator().sums(sums);
+        let through = |counts: fn(Across) -> bool| {
+            self.volume_balance.sum_over_openings(|edge| self.now.discharge(edge), counts)
+        };
+        let inflow = 0.0 - through(|across| matches!(across, Across::Inflow(_)));
+        let outflow = through(|across| matches!(across, Across::Outflow(_)));
         let links = self.problem().structures.links.iter().zip(self.link_discharges());
         [links.filter(|(link, _)| link.is_source()).fold(inflow, |sum, link| sum + link.1), outflow]
     }
@@ -280,10 +313,7 @@ impl TimeStepper {
 
     /// The time in which a long wave crosses a typical cell, in seconds.
     fn crossing_time(&self) -> f64 {
-        let columns = &self.problem().part.columns;
-        let size =
-            columns.sum(|column| self.volume_balance.areas[column].sqrt()) / columns.total() as f64;
-        size / (GRAVITY * self.clock.depth).sqrt()
+        self.cell_size / (GRAVITY * self.clock.depth).sqrt()
     }
 }
 

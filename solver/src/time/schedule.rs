@@ -43,6 +43,19 @@ impl Schedule {
         }
     }
 
+    /// Gives a problem the boundary conditions half-way between two times, with the mean discharges.
+    pub(crate) fn set_means(&self, problem: &mut Problem, from: f64, to: f64) {
+        self.set(problem, (from + to) / 2.0);
+        for (inflow, series) in problem.boundary.inflows.iter_mut().zip(&self.discharges) {
+            inflow.discharge = series.integral(from, to) / (to - from);
+        }
+        for link in &mut problem.structures.links {
+            let Some(due) = link.due(from, to) else { continue };
+            link.demand = Some(due / (to - from));
+            link.is_idle = due == 0.0;
+        }
+    }
+
     /// The ranges of the series, in the order of [`Self::all`].
     pub(crate) fn ranges(&self) -> Vec<f64> {
         self.all().map(|series| series.highest() - series.lowest()).collect()

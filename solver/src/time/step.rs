@@ -16,7 +16,7 @@ use crate::structures::{LinkLaw, Transfers};
 /// The iteration ends when it changes the flow by less than this share of what the step is allowed.
 const SETTLED: f64 = 0.15;
 /// No single level may still move by more than this share of the run's depth.
-const SETTLED_LEVEL: f64 = 5e-3;
+const SETTLED_LEVEL: f64 = 0.02;
 /// The depth that the volume balance gives a column may differ from the solver's by this share of
 /// the run's depth.
 const MOST_MISMATCH: f64 = 0.05;
@@ -144,7 +144,7 @@ impl TimeStepper {
         let mut least_moved = f64::MAX;
         loop {
             self.solver.set_courant(courant);
-            self.solver.iterate_in_time();
+            self.solver.iterate_in_time(attempt.iterations == 0);
             attempt.iterations += 1;
             let mut latest = mean_states(&self.solver.flow, &start);
             let columns = &self.problem().part.columns;
@@ -167,9 +167,9 @@ impl TimeStepper {
                 })
                 .map(f64::sqrt);
             let rise = columns.max(|column| (latest[column].depth - last[column].depth).abs());
-            let allowed = step_length::allowed(change, kinetic) + least;
+            let [allowed, measure] = step_length::allowed(change, kinetic).map(|size| size + least);
             attempt.error = error / (allowed + self.ripple());
-            attempt.unsettled = moved / (SETTLED * allowed);
+            attempt.unsettled = moved / (SETTLED * measure);
             if attempt.unsettled.is_nan() {
                 return attempt;
             }
@@ -201,11 +201,11 @@ impl TimeStepper {
         problem.part.edges.exchange(&mut [&mut self.now.surpluses]);
     }
 
-    /// Makes the step's flow the present time level, and advances the clock.
+    /// Makes the step's flow the present time level.
     pub(crate) fn close(&mut self, Attempt { passed, conveyed, depths, .. }: Attempt, end: f64) {
         std::mem::swap(&mut self.now, &mut self.before);
         self.note_surpluses();
-        let Self { volume_balance, solver: Solver { problem, flow, .. }, clock, now, .. } = self;
+        let Self { solver: Solver { problem, flow, .. }, now, .. } = self;
         let TimeLevel { tilts, .. } = now;
         let grid = &flow.grid;
         tabulate(tilts, depths.len(), |plan| {
@@ -216,12 +216,20 @@ impl TimeStepper {
         now.depths = depths;
         now.find_levels(problem);
         now.take(flow);
+        now.passed = passed;
+        now.conveyed = conveyed;
+        self.book(end);
+    }
+
+    /// Enters the volumes that have led to the present time level, and advances the clock to it.
+    pub(crate) fn book(&mut self, end: f64) {
+        let Self { volume_balance, solver: Solver { problem, .. }, clock, now, .. } = self;
+        let TimeLevel { passed, conveyed, .. } = &*now;
         clock.entered -=
-            volume_balance.leaving(&passed, |across| matches!(across, Across::Inflow(_)));
-        clock.left +=
-            volume_balance.leaving(&passed, |across| matches!(across, Across::Outflow(_)));
+            volume_balance.leaving(passed, |across| matches!(across, Across::Inflow(_)));
+        clock.left += volume_balance.leaving(passed, |across| matches!(across, Across::Outflow(_)));
         for ((link, volume), [asked, found]) in
-            problem.structures.links.iter().zip(&conveyed).zip(&mut self.withdrawals)
+            problem.structures.links.iter().zip(conveyed).zip(&mut self.withdrawals)
         {
             let LinkLaw::Source(series) = &link.law else { continue };
             clock.entered += volume.max(0.0);
@@ -229,8 +237,6 @@ impl TimeStepper {
             *asked -= series.integral(clock.time, end).min(0.0);
             *found -= volume.min(0.0);
         }
-        now.passed = passed;
-        now.conveyed = conveyed;
         clock.volume = volume_balance.volume(&now.depths);
         clock.largest_volume = clock.largest_volume.max(clock.volume);
         clock.last_step = end - clock.time;

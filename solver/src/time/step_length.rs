@@ -13,9 +13,11 @@ const SHORTEST: f64 = 0.1;
 /// A step may end this share of its own change away from the trend. For a wave that is 50 steps a
 /// period, which gets the period right to half a percent.
 const OF_CHANGE: f64 = 0.12;
-/// A step may also be off by this share of the flow's speed, so that steps grow when nothing
-/// happens.
-const OF_SPEED: f64 = 2e-3;
+/// A step may also be off by this share of the flow's speed, so that steps grow when nothing happens, and
+/// do not follow the fits of the shore. Its iteration must come closer than that, or its errors would
+/// add up.
+const OF_SPEED: f64 = 8e-3;
+const OF_SPEED_IN_ITERATION: f64 = 2e-3;
 /// A step may also be off by this share of how far the water has risen or fallen. Otherwise an
 /// undamped ripple of a millimetre would set the steps of a whole tide.
 const OF_RISE: f64 = 1e-3;
@@ -26,9 +28,15 @@ const MOST_CHANGE: f64 = 0.025;
 /// Beyond this many iterations in a step, shorter steps are cheaper.
 const EASY: usize = 16;
 
-/// The departure from the trend that is allowed, for a step's change and the flow's kinetic energy.
-pub fn allowed(change: f64, kinetic: f64) -> f64 {
-    OF_CHANGE * change + OF_SPEED * kinetic
+/// For a step's change and the flow's kinetic energy: the departure from the trend that is allowed, and
+/// the measure of its iteration.
+pub fn allowed(change: f64, kinetic: f64) -> [f64; 2] {
+    [OF_SPEED, OF_SPEED_IN_ITERATION].map(|share| OF_CHANGE * change + share * kinetic)
+}
+
+/// The multiple of a step that would have had the wanted error.
+pub fn accurate_share(error: f64) -> f64 {
+    (0.8 / error).powf(0.7)
 }
 
 impl TimeStepper {
@@ -73,7 +81,7 @@ impl TimeStepper {
         }
         let shortest = SHORTEST * self.crossing_time();
         // The first step has no trend to be measured by.
-        let accurate = if self.clock.steps == 0 { MOST_GROWTH } else { (0.8 / error).powf(0.7) };
+        let accurate = if self.clock.steps == 0 { MOST_GROWTH } else { accurate_share(error) };
         if accurate < 0.3 && step > 2.0 * shortest {
             return (false, (step * accurate.max(0.1)).max(shortest));
         }

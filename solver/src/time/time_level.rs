@@ -20,7 +20,7 @@ pub struct TimeLevel {
     /// By plan column: the slope of the surface within it, and the height of that surface over the
     /// bed at the seed. The height follows from the depth and the tilt.
     pub(crate) tilts: Vec<Point>,
-    heights: Vec<f64>,
+    pub(crate) heights: Vec<f64>,
     pub velocity: Field<Vector>,
     /// The pressure beyond the hydrostatic one.
     pub(crate) excess: Field,
@@ -78,11 +78,22 @@ impl TimeLevel {
     /// Finds from the depths and the tilts where the surface lies, and what is wet.
     pub(crate) fn find_levels(&mut self, problem: &Problem) {
         for_stacks!((&mut self.heights, &mut self.is_wet), |column, (height, is_wet)| {
-            let ground = problem.curves.columns[column].under(self.tilts[column]);
-            let deepest = ground.filled_to(self.depths[column]);
-            *height = ground.lowest + deepest;
-            *is_wet = deepest > FILM;
+            (*height, *is_wet) =
+                Self::surface(problem, column, self.depths[column], self.tilts[column]);
         });
+    }
+
+    /// The height of the surface over the bed at a plan column's seed, and whether that column is wet.
+    #[inline(always)]
+    pub(crate) fn surface(
+        problem: &Problem,
+        column: usize,
+        depth: f64,
+        tilt: Point,
+    ) -> (f64, bool) {
+        let ground = problem.curves.columns[column].under(tilt);
+        let deepest = ground.filled_to(depth);
+        (ground.lowest + deepest, deepest > FILM)
     }
 
     /// Takes over a steady flow, with its water.
@@ -138,7 +149,12 @@ impl TimeLevel {
 
     /// Builds the flow of this time level, on a grid of its wet columns.
     pub fn flow(&self, problem: &Problem) -> Flow {
-        let mut flow = Flow::tilted(problem, &self.levels(problem), &self.tilts);
+        self.flow_on(problem, &self.levels(problem))
+    }
+
+    /// Builds it on a grid of those plan columns that have a level.
+    pub(crate) fn flow_on(&self, problem: &Problem, levels: &[Option<f64>]) -> Flow {
+        let mut flow = Flow::tilted(problem, levels, &self.tilts);
         Trend { now: self, before: self, leads: &[] }.fill(&mut flow);
         flow
     }

@@ -26,6 +26,17 @@ pub struct Equilibrium<'a> {
     drag_weight: f64,
 }
 
+impl Eddies {
+    /// The turbulence of a uniform, depth-averaged stream. `chezy` is its speed over its shear velocity.
+    pub(crate) fn of_mean_flow(shear_velocity: f64, chezy: f64, depth: f64) -> Self {
+        let per_stress = chezy.sqrt() / (RASTOGI_RODI * ROOT_C_MU);
+        Self {
+            k: (per_stress * shear_velocity.powi(2)).into(),
+            epsilon: (chezy * shear_velocity.powi(3) / depth).into(),
+        }
+    }
+}
+
 impl<'a> Equilibrium<'a> {
     pub fn new(
         walls: &'a Walls,
@@ -109,8 +120,7 @@ impl<'a> Equilibrium<'a> {
     /// k and ε, shaped like those that the k-ε model gives under a slip surface.
     pub fn turbulence(&self, height: Lanes) -> Eddies {
         if let Some(chezy) = self.chezy {
-            let length = self.thickness / RASTOGI_RODI.powi(2);
-            return self.scaled((chezy.sqrt() / RASTOGI_RODI).into(), length.into());
+            return Eddies::of_mean_flow(self.shear_velocity, chezy, self.thickness);
         }
         let y = self.distance(height);
         let mixing_length = KAPPA * self.thickness * (y + self.smoothness.recip());

@@ -104,9 +104,7 @@ impl Walls {
 
     /// The shear velocity over the mean velocity of a depth-averaged flow: for the bed, and for its
     /// canopies.
-    fn mean_friction(&self, grid: &Grid, column: usize, speed: f64) -> [f64; 2] {
-        let cover = self.under(grid, column);
-        let depth = grid.shape.columns[column].depth;
+    pub(crate) fn mean_friction(&self, cover: Cover, depth: f64, speed: f64) -> [f64; 2] {
         let chezy = |shear: f64| cover.chezy(depth, shear.max(1e-9), self.viscosity);
         let (mut coefficient, mut bed_share) = chezy(0.05 * speed);
         let is_smooth = matches!(cover.roughness, Roughness::Sand(ks) if 0.05 * speed * ks < 100.0 * self.viscosity);
@@ -147,27 +145,49 @@ impl Walls {
         self.law(distance, self.roughness_length(grid, k, column, layer), stretch)
     }
 
+    /// The roughness of a side wall beside this bed; `None` if it has no friction.
+    pub(crate) fn of_banks(&self, bed: Roughness) -> Option<Roughness> {
+        match self.banks {
+            Banks::LikeBed => Some(bed),
+            Banks::Rough(roughness) => Some(roughness),
+            Banks::Slip => None,
+        }
+    }
+
     /// The wall function of a side wall. Its shear velocity comes from the velocity: a bank cell is
     /// mostly wider than deep, and its k then belongs to the bed.
-    fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
-        let boundary = &grid.boundary_faces[index];
-        let roughness = match (boundary.kind, self.banks) {
-            _ if grid.shape.boundary_faces[index].walled == 0.0 => return None,
-            (BoundaryKind::Wall, Banks::LikeBed) => self.under(grid, boundary.column).roughness,
-            (BoundaryKind::Wall, Banks::Rough(roughness)) => roughness,
-            _ => return None,
-        };
-        let speed = grid.layers.mean(|p| velocity.at(boundary.column, p).length());
-        let least = 11.0 * self.viscosity / boundary.distance;
+    fn bank(&self, roughness: Roughness, distance: f64, depth: f64, speed: f64) -> Law {
+        let least = 11.0 * self.viscosity / distance;
         // z₀ of a smooth wall depends on the shear, though only weakly: two rounds settle it.
         let mut law = Law { root_friction: 0.05, ..Law::default() };
         for _ in 0..2 {
-            let depth = grid.shape.boundary_faces[index].depth;
             let shear = law.root_friction * speed;
             let length = roughness.length(depth, shear.max(least), self.viscosity);
-            law = self.law(boundary.distance, length, 1.0);
+            law = self.law(distance, length, 1.0);
         }
-        Some(if self.is_laminar { Law { root_friction: 0.0, ..law } } else { law })
+        if self.is_laminar { Law { root_friction: 0.0, ..law } } else { law }
+    }
+
+    /// The shear velocity of a side wall over the speed at this distance from it.
+    pub(crate) fn root_friction_of_bank(
+        &self,
+        roughness: Roughness,
+        distance: f64,
+        depth: f64,
+        speed: f64,
+    ) -> f64 {
+        self.bank(roughness, distance, depth, speed).root_friction
+    }
+
+    fn side(&self, grid: &Grid, velocity: &Field<Vector>, index: usize) -> Option<Law> {
+        let boundary = &grid.boundary_faces[index];
+        let shape = &grid.shape.boundary_faces[index];
+        if boundary.kind != BoundaryKind::Wall || shape.walled == 0.0 {
+            return None;
+        }
+        let roughness = self.of_banks(self.under(grid, boundary.column).roughness)?;
+        let speed = grid.layers.mean(|p| velocity.at(boundary.column, p).length());
+        Some(self.bank(roughness, boundary.distance, shape.depth, speed))
     }
 }
 
@@ -201,7 +221,8 @@ impl WallLaws {
         self.shears.resize(grid.columns.len(), 0.0);
         for_each((&mut self.bed, &mut self.shears), |column, (law, shear)| {
             let speed = velocity.at(column, 0).length().0[0];
-            let [root_friction, _] = walls.mean_friction(grid, column, speed);
+            let depth = grid.shape.columns[column].depth;
+            let [root_friction, _] = walls.mean_friction(walls.under(grid, column), depth, speed);
             let viscous = match walls.is_laminar {
                 true => 3.0 * walls.viscosity * grid.shape.columns[column].inverse_depth,
                 false => 0.0,
@@ -222,7 +243,8 @@ impl WallLaws {
             for (p, pack) in grid.packs().filter(|_| *has_canopy) {
                 let speed = Vector { z: Lanes::ZERO, ..velocity.at(column, p) }.length();
                 let per_length = if grid.layers.is_depth_averaged() {
-                    pack.on_bed * (walls.mean_friction(grid, column, speed.0[0])[1].powi(2) / depth)
+                    let cover = walls.under(grid, column);
+                    pack.on_bed * (walls.mean_friction(cover, depth, speed.0[0])[1].powi(2) / depth)
                 } else {
                     canopies
                         .iter()

@@ -46,6 +46,7 @@ pub(super) fn describe(
         steps: clock.steps,
         unsettled_steps: clock.unsettled,
         repeated_steps: clock.repeated,
+        explicit_steps: clock.explicit_steps,
         steady_flows: clock.solves,
         stored_times: flood.head.frames.len(),
         first_volume: clock.first_volume,

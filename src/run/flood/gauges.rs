@@ -26,13 +26,8 @@ pub(super) fn stand(stepper: &TimeStepper, column: usize) -> Option<Stand> {
     let problem = stepper.problem();
     let now = &stepper.now;
     let level = now.is_wet[column].then(|| now.level(problem, column))?;
-    let grid = &stepper.flow().grid;
     let mean_depth = now.depths[column];
-    // The volume balance may have moved the level a little since the last iteration.
-    let prism_depth = grid.wet[column]
-        .map(|wet| grid.shape.columns[wet].depth + (level - grid.shape.columns[wet].level))
-        .filter(|&depth| depth > 0.0)
-        .unwrap_or(mean_depth);
+    let [prism_depth, _] = stepper.depths(column);
     let height = level - (problem.plan.bed()[column] - problem.datum);
     Some(Stand { height, prism_depth, mean_depth })
 }

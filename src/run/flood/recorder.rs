@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::path::Path;
 
 use polyriver_solver::field::{for_each, tabulate};
-use polyriver_solver::flow::{Problem, Status};
+use polyriver_solver::flow::{Flow, Problem, Status};
 use polyriver_solver::time::{Clock, TimeStepper};
 
 use super::gauges::{Gauge, Reading, stand};
@@ -25,6 +25,8 @@ const FLOODED: f64 = 0.005;
 const RAIN_FILM: f64 = 0.05;
 /// The whole flow is checked for warnings after every this many steps, and whenever it is stored.
 const STEPS_PER_REVIEW: usize = 10;
+/// Explicit steps must first build that flow, which costs as much as several of their time levels.
+const EXPLICIT_PER_REVIEW: usize = 50;
 
 pub(super) struct Recorder<'a> {
     inputs: &'a CaseInputs,
@@ -94,8 +96,8 @@ impl<'a> Recorder<'a> {
     }
 
     /// The whole flow with its constituents. Only the leader gets it.
-    pub fn flow(&self, stepper: &TimeStepper, status: Status) -> Option<StoredFlow> {
-        let mut flow = storing::in_time(self.inputs, stepper.problem(), &stepper.now, status);
+    pub fn flow(&self, stepper: &TimeStepper, flow: &Flow, status: Status) -> Option<StoredFlow> {
+        let mut flow = storing::in_time(self.inputs, stepper.problem(), flow, status);
         self.constituents
             .iter()
             .for_each(|constituents| constituents.store(&mut flow, &stepper.problem().plan, None));
@@ -115,7 +117,7 @@ impl<'a> Recorder<'a> {
         self.flood.wettings = wettings(stepper);
         self.constituents.iter_mut().for_each(|constituents| constituents.note_peaks(stepper));
         self.record(stepper);
-        self.store(stepper)
+        self.store(stepper, &stepper.now.flow(stepper.problem()))
     }
 
     /// Makes up what a resumed flood lacks because it was stored without fine ground.
@@ -142,6 +144,9 @@ impl<'a> Recorder<'a> {
         let &Clock { time, last_step, volume, .. } = clock;
         let Flood { head, peaks, wettings, levels, rows, .. } = &mut self.flood;
         for_each(((peaks, wettings), levels), |column, ((peak, wetting), level)| {
+            if !now.is_wet[column] && !stepper.before.is_wet[column] {
+                return;
+            }
             let stand = stand(stepper, column);
             let speed = stand.map_or(0.0, |_| now.mean_velocity(problem, column).length());
             wetting.follow(peak, [time - last_step, time], stand, speed, head.flood_depth);
@@ -149,8 +154,9 @@ impl<'a> Recorder<'a> {
                 *level = level.max(problem.plan.bed()[column] + stand.height);
             }
         });
-        let grid = &stepper.flow().grid;
-        head.deepest = head.deepest.max(grid.halo.max(|column| grid.shape.columns[column].deepest));
+        let deepest =
+            |column: usize| if now.is_wet[column] { stepper.depths(column)[1] } else { 0.0 };
+        head.deepest = head.deepest.max(problem.part.columns.max(deepest));
         let first = rows.len() + 1;
         rows.extend([time].into_iter().chain(stepper.discharges()).chain([volume]));
         let moved = self.constituents.as_ref().map(|constituents| constituents.bed(&problem.plan));
@@ -179,16 +185,32 @@ impl<'a> Recorder<'a> {
             .for_each(|(trace, &value)| trace.follow(time, value));
     }
 
-    /// Looks in the last step for what a steady run would warn of.
-    pub fn review(&mut self, stepper: &TimeStepper, is_stored: bool) {
+    /// Looks in the last step for what a steady run would warn of, and stores its flow if that `is_due`.
+    pub fn review(&mut self, stepper: &TimeStepper, is_due: bool) -> Result<(), Error> {
+        let steps = stepper.clock.steps;
+        let wet = (is_due || (!stepper.has_flow() && steps.is_multiple_of(EXPLICIT_PER_REVIEW)))
+            .then(|| stepper.now.flow(stepper.problem()));
+        if stepper.has_flow() {
+            self.look_into(
+                stepper,
+                stepper.flow(),
+                is_due || steps.is_multiple_of(STEPS_PER_REVIEW),
+            );
+        } else if let Some(flow) = &wet {
+            self.look_into(stepper, flow, true);
+        }
+        wet.filter(|_| is_due).map_or(Ok(()), |flow| self.store(stepper, &flow))
+    }
+
+    /// Checks the inflows and the outflows of a flow, and all of it if the look `is_thorough`.
+    fn look_into(&mut self, stepper: &TimeStepper, flow: &Flow, is_thorough: bool) {
         let problem = stepper.problem();
-        let flow = stepper.flow();
         let clock = &stepper.clock;
         let mut diagnostics = Vec::new();
         if !stepper.controls.is_empty() {
             diagnostics = boundary_checks::all(self.inputs, problem, flow, &stepper.controls);
         }
-        if is_stored || clock.steps.is_multiple_of(STEPS_PER_REVIEW) {
+        if is_thorough {
             let flood = &self.flood;
             let bed = problem.plan.bed();
             let level = |column: usize| {
@@ -212,10 +234,10 @@ impl<'a> Recorder<'a> {
     }
 
     /// Stores the whole flow, with the rows of the hydrographs since it was last stored.
-    pub fn store(&mut self, stepper: &TimeStepper) -> Result<(), Error> {
+    fn store(&mut self, stepper: &TimeStepper, flow: &Flow) -> Result<(), Error> {
         let rows = std::mem::take(&mut self.flood.rows);
         let number = self.flood.head.frames.len();
-        let Some(flow) = self.flow(stepper, Status::Finished) else { return Ok(()) };
+        let Some(flow) = self.flow(stepper, flow, Status::Finished) else { return Ok(()) };
         let file = self.steps.put(number, &flow, &rows)?;
         self.flood.head.frames.push(StoredTime {
             time: stepper.clock.time,

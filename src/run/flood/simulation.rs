@@ -100,15 +100,12 @@ impl Simulation<'_> {
             self.has_failed = true;
             return Ok(None);
         };
-        recorder
-            .constituents
-            .iter_mut()
-            .for_each(|constituents| constituents.follow(stepper, from));
-        recorder.record(stepper);
-        recorder.review(stepper, stepper.clock.time == until);
-        if stepper.clock.time == until {
-            recorder.store(stepper)?;
+        if let Some(constituents) = &mut recorder.constituents {
+            stepper.renew_flow();
+            constituents.follow(stepper, from);
         }
+        recorder.record(stepper);
+        recorder.review(stepper, stepper.clock.time == until)?;
         checkpoints.offer_state(|| state(inputs, stepper, recorder, Status::Interrupted));
         Ok(Some(progress))
     }
@@ -138,7 +135,7 @@ fn state(
         rows: recorded.rows.clone(),
         restart,
     };
-    let flow = recorder.flow(stepper, status);
+    let flow = recorder.flow(stepper, &stepper.now.flow(problem), status);
     let moved_bed =
         recorder.constituents.as_ref().map(|constituents| constituents.bed(&problem.plan));
     let bed = part.gather(Extent::Columns, moved_bed.unwrap_or(problem.plan.bed()));

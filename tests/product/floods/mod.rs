@@ -5,6 +5,7 @@ mod canopies;
 mod events;
 mod files;
 mod outlets;
+mod rapid;
 mod scenarios;
 mod series;
 mod waves;

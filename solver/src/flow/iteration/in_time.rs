@@ -37,9 +37,14 @@ impl Solver<'_> {
     }
 
     /// Takes one iteration, after which the derived values are out of date.
-    pub fn iterate_in_time(&mut self) {
+    ///
+    /// In one layer the turbulence only mixes the flow a little, so it is advanced in the first
+    /// iteration of a step alone.
+    pub fn iterate_in_time(&mut self, is_first: bool) {
         let _awake = SpinWait::begin();
-        self.advance_turbulence();
+        if is_first || self.derived.formulation.has_layers {
+            self.advance_turbulence();
+        }
         self.assemble_momentum();
         self.predict();
         self.project();
