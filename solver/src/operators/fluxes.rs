@@ -62,6 +62,9 @@ impl Fluxes {
     /// Sets the vertical fluxes from continuity, upward from the bed. What a column as a whole
     /// gains or loses is shared out over its depth, so none passes the surface.
     pub fn close_columns(&mut self, grid: &Grid) {
+        if grid.layers.is_depth_averaged() {
+            return;
+        }
         let faces = &self.faces;
         let boundary_faces = &self.boundary_faces;
         for_stacks!(&mut self.tops, |column, tops| {

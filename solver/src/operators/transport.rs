@@ -307,6 +307,11 @@ impl<'a, T: Quantity> Transport<'a, T> {
         pending: &mut Pending<T>,
         rows: &mut [Row<T>],
     ) {
+        if self.grid.layers.is_depth_averaged() {
+            let SideSums { residual, diagonal } = std::mem::take(pending.of(column, 0));
+            rows[0] = Row { residual, diagonal, ..Row::default() };
+            return;
+        }
         let shape = &self.grid.shape.columns[column];
         let area = shape.area;
         let values = &self.value[column];

@@ -1,9 +1,11 @@
 //! What the edges give their columns in a step, and what of that a column can bear.
 
 use bytemuck::{Pod, Zeroable, cast_slice};
+use polyriver_plan::Point;
 
 use super::crossing::Crossing;
 use super::mesh::{ColumnRow, Kind, Mesh};
+use super::single::Single;
 use super::water::Water;
 use crate::field::{Quad, ROW, Row, RowVector, by_place};
 use crate::flow::{FILM, Problem};
@@ -74,6 +76,16 @@ impl Given {
             Quad::of_rows([-discharge, first.x, first.y, conductance]),
             Quad::of_rows([discharge, second.x, second.y, conductance]),
         ])
+    }
+
+    /// Sets what one edge gives.
+    pub fn set(&mut self, place: usize, single: Single, normal: Point) {
+        for (end, discharge) in [-single.discharge, single.discharge].into_iter().enumerate() {
+            let momentum = normal * single.thrusts[end] + single.carried * discharge;
+            self.0[end][place] = Quad(
+                [discharge, momentum.x, momentum.y, single.conductance].map(|value| value as f32),
+            );
+        }
     }
 
     /// The discharge of one edge, out of its first column.

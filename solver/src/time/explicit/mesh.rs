@@ -110,7 +110,8 @@ impl Contacts {
     #[inline(always)]
     pub fn touches(&self, row: usize, marks: &[u8]) -> bool {
         let touched = &self.touched[self.starts[row] as usize..self.starts[row + 1] as usize];
-        touched.iter().any(|&known| marks[(known >> ROW) as usize] & known as u8 != 0)
+        touched.iter().fold(0, |any, &known| any | marks[(known >> ROW) as usize] & known as u8)
+            != 0
     }
 }
 

@@ -152,12 +152,8 @@ impl Explicit {
                 let arrivals =
                     [Arrival::new(edges, &first, 1.0), Arrival::new(edges, &second, -1.0)];
                 let slopes = [first.slope, second.slope];
-                let mut crossing =
+                let crossing =
                     Crossing::of_open(edges, slopes, arrivals, memory.surplus, step as f32);
-                if edges.kinds != [Kind::Open; ROW] {
-                    let known = Known { problem, mesh, waters, openings };
-                    crossing = known.cross_others(row, arrivals, slopes, crossing);
-                }
                 *given = Given::new(&crossing, edges.normal);
                 memory.book(&crossing, step);
                 *passing = (crossing.discharge.abs()
@@ -165,6 +161,10 @@ impl Explicit {
                     + crossing.thrusts[1].abs())
                 .positive()
                     | edges.sections;
+                if edges.kinds != [Kind::Open; ROW] {
+                    *passing |= Known { problem, mesh, waters, planes, openings }
+                        .cross(row, given, memory, step);
+                }
             }
         });
     }

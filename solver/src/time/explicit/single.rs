@@ -3,15 +3,16 @@
 use polyriver_plan::Point;
 
 use super::barriers;
-use super::crossing::{Arrival, Crossing};
+use super::fluxes::{Given, Memory};
 use super::mesh::{Kind, Mesh};
 use super::openings::Openings;
+use super::slopes::Plane;
 use super::water::Water;
 use crate::curves::bed_between;
-use crate::field::{ROW, RowVector};
+use crate::field::ROW;
 use crate::flow::Problem;
 
-/// A [`Crossing`] of one edge, which is not open.
+/// A [`Crossing`](super::crossing::Crossing) of one edge, which is not open.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Single {
     pub discharge: f64,
@@ -20,7 +21,7 @@ pub struct Single {
     pub conductance: f64,
 }
 
-/// An [`Arrival`] at one edge, with what else its column has.
+/// The water of a column at one edge.
 #[derive(Debug, Clone, Copy)]
 pub struct Beside {
     /// Above the datum.
@@ -44,41 +45,28 @@ pub struct Face {
     pub length: f64,
 }
 
-impl Crossing {
-    /// Sets what passes in one place.
-    fn take(&mut self, place: usize, single: Single) {
-        self.discharge.set(place, single.discharge);
-        self.carried.set(place, single.carried);
-        self.conductance.set(place, single.conductance);
-        for end in 0..2 {
-            self.thrusts[end].set(place, single.thrusts[end]);
-        }
-    }
-}
-
 /// What the edges that are not open are worked out from.
 #[derive(Clone, Copy)]
 pub struct Known<'a> {
     pub problem: &'a Problem,
     pub mesh: &'a Mesh,
     pub waters: &'a [Water],
+    pub planes: &'a [Plane],
     pub openings: &'a Openings,
 }
 
 impl Known<'_> {
-    /// Completes the crossing of a row's open edges with that of its walls, structures and openings.
+    /// Sets what passes the walls, structures and openings of a row of edges in a step of so many seconds.
+    /// Returns a bit for each that passes anything.
     #[inline(never)]
-    pub fn cross_others(
-        self,
-        row: usize,
-        arrivals: [Arrival; 2],
-        slopes: [RowVector; 2],
-        mut crossing: Crossing,
-    ) -> Crossing {
-        let Self { problem, mesh, waters, openings } = self;
+    pub fn cross(self, row: usize, given: &mut Given, memory: &mut Memory, step: f64) -> u8 {
+        let Self { problem, mesh, waters, openings, .. } = self;
         let edges = &mesh.edges[row];
+        let mut passing = 0;
         for place in (0..ROW).filter(|&place| edges.kinds[place] != Kind::Open) {
-            let is_dry = arrivals.iter().all(|arrival| arrival.deepest.0[place] == 0.0);
+            let columns = edges.columns.each_ref().map(|columns| columns[place] as usize);
+            let is_dry =
+                columns.iter().all(|column| waters[column / ROW].deepest.0[column % ROW] == 0.0);
             if is_dry && edges.kinds[place] != Kind::Opening {
                 continue;
             }
@@ -86,22 +74,7 @@ impl Known<'_> {
             let bed = bed_between(&problem.plan, edge) - problem.datum;
             let face =
                 Face { edge, bed, normal: edges.normal.at(place), length: edges.length.at(place) };
-            let beside = |end: usize| {
-                let column = edges.columns[end][place] as usize;
-                let water = &waters[column / ROW];
-                let outward = [1.0, -1.0][end];
-                let rise =
-                    edges.drop.at(place) + water.tilt.at(column % ROW).dot(edges.reach.at(place));
-                Beside {
-                    floor: bed + outward * rise + (water.height - water.deepest).at(column % ROW),
-                    level: bed + arrivals[end].level.at(place),
-                    deepest: arrivals[end].deepest.at(place),
-                    velocity: arrivals[end].velocity.at(place),
-                    slope: slopes[end].at(place),
-                    mean_depth: water.mean_depth[column % ROW],
-                    prism_depth: water.prism_depth.at(column % ROW),
-                }
-            };
+            let beside = |end: usize| self.beside(face, end, columns[end]);
             let single = match edges.kinds[place] {
                 Kind::Structure => {
                     barriers::through_structure(problem, face, [beside(0), beside(1)])
@@ -109,8 +82,31 @@ impl Known<'_> {
                 Kind::Opening => openings.crossing(problem, face, beside(0)),
                 _ => barriers::against_wall(face, beside(0)),
             };
-            crossing.take(place, single);
+            given.set(place, single, face.normal);
+            memory.passed[place] += step * given.discharge(place);
+            passing |= u8::from(single.discharge != 0.0 || single.thrusts != [0.0; 2]) << place;
         }
-        crossing
+        passing
+    }
+
+    /// The water of a column at the face of which it is this `end`.
+    fn beside(self, face: Face, end: usize, column: usize) -> Beside {
+        let edges = &self.mesh.edges[face.edge / ROW];
+        let water = &self.waters[column / ROW];
+        let [at, place] = [face.edge % ROW, column % ROW];
+        let outward = [1.0, -1.0][end];
+        let reach = edges.reach.at(at) * outward;
+        let bed = face.bed + outward * edges.drop.at(at);
+        let plane = &self.planes[column];
+        Beside {
+            level: bed + plane.height() + plane.slope().dot(reach),
+            deepest: plane.deepest(),
+            floor: bed + water.height.at(place) - water.deepest.at(place)
+                + water.tilt.at(place).dot(reach),
+            velocity: plane.velocity_at(reach + edges.skew.at(at)),
+            slope: plane.slope(),
+            mean_depth: water.mean_depth[place],
+            prism_depth: water.prism_depth.at(place),
+        }
     }
 }

@@ -5,6 +5,8 @@
 //! velocity goes a whole step on and the level stays, as in a forward–backward scheme. Both are of second
 //! order in time.
 
+use polyriver_plan::Point;
+
 use super::mesh::SideRow;
 use super::water::{Friction, Water};
 use super::{GRAVITY, TINY};
@@ -31,6 +33,27 @@ pub struct Planes {
 /// One column of [`Planes`].
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Plane([Quad; 3]);
+
+impl Plane {
+    pub fn height(&self) -> f64 {
+        self.0[0].0[0].into()
+    }
+
+    pub fn deepest(&self) -> f64 {
+        self.0[0].0[1].into()
+    }
+
+    pub fn slope(&self) -> Point {
+        Point::new(self.0[0].0[2].into(), self.0[0].0[3].into())
+    }
+
+    /// The velocity at this offset from the seed.
+    pub fn velocity_at(&self, offset: Point) -> Point {
+        let [[u, v, ..], [ux, uy, vx, vy]] =
+            [self.0[1], self.0[2]].map(|quad| quad.0.map(f64::from));
+        Point::new(u + offset.dot(Point::new(ux, uy)), v + offset.dot(Point::new(vx, vy)))
+    }
+}
 
 /// The least-squares fit of one quantity to its steps to the neighbours.
 #[derive(Clone, Copy, Default)]
@@ -72,13 +95,18 @@ impl Fit {
         self.lowest = self.lowest.min(step);
     }
 
-    /// The gradient, limited so that no edge gets a new extreme.
     #[inline(always)]
-    fn gradient(self, inverse: Moments, sides: &[SideRow]) -> RowVector {
-        let gradient = RowVector {
+    fn gradient(self, inverse: Moments) -> RowVector {
+        RowVector {
             x: inverse.xx * self.sum.x + inverse.xy * self.sum.y,
             y: inverse.xy * self.sum.x + inverse.yy * self.sum.y,
-        };
+        }
+    }
+
+    /// The gradient, limited so that no edge gets a new extreme.
+    #[inline(always)]
+    fn limited(self, inverse: Moments, sides: &[SideRow]) -> RowVector {
+        let gradient = self.gradient(inverse);
         let mut most = Row::splat(TINY);
         let mut least = Row::splat(-TINY);
         for side in sides {
@@ -115,10 +143,10 @@ fn gradients(water: &Water, sides: &[SideRow], all: &[Quad]) -> [RowVector; 4] {
     }
     let inverse = moments.guarded_inverse();
     [
-        level.gradient(inverse, sides),
-        depth.gradient(inverse, sides),
-        u.gradient(inverse, sides),
-        v.gradient(inverse, sides),
+        level.limited(inverse, sides),
+        depth.gradient(inverse),
+        u.limited(inverse, sides),
+        v.limited(inverse, sides),
     ]
 }
 
