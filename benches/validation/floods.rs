@@ -12,7 +12,7 @@ pub fn malpasset() -> String {
     let mut rows = vec![format!("measured | | {far} | {further} | ")];
     let mut lines = Vec::new();
     let mut measured = Curve::new();
-    for (label, spacing) in [("60 m cells", 60.0), ("40 m cells", 40.0)] {
+    for (label, spacing) in [("90 m cells", 90.0), ("60 m cells", 60.0), ("40 m cells", 40.0)] {
         let malpasset::Wave { summary, gauges, travel_times: [far, further] } =
             malpasset::run(&Folder::new(), spacing);
         let errors = gauges.iter().map(|(_, [_, measured, computed])| computed - measured);

@@ -39,7 +39,7 @@ fn stems_under_water_give_dunns_depths() {
 #[test]
 fn the_malpasset_wave_reaches_the_transformers_in_time() {
     let folder = Folder::new();
-    let wave = malpasset::run(&folder, 90.0);
+    let wave = malpasset::run(&folder, 60.0);
     folder.assert_pinned("malpasset");
     for (found, observed) in wave.travel_times.into_iter().zip(malpasset::TRAVEL_TIMES) {
         assert_near(found / observed, 1.0, 0.15);

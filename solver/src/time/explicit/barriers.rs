@@ -5,6 +5,7 @@ use polyriver_plan::Point;
 
 use super::single::{Beside, Face, Single};
 use crate::GRAVITY;
+use crate::curves::bed_between;
 use crate::flow::Problem;
 use crate::grid::{FaceLaw, Stage, head};
 use crate::structures::{Weir, through_section};
@@ -33,8 +34,21 @@ impl Upright {
     }
 }
 
-pub fn against_wall(face: Face, water: Beside) -> Single {
-    let side = Upright::new(face, water);
+/// The mean depth along a wall on the outline. The water of its column may not reach it at all.
+pub fn depth_at_wall(
+    problem: &Problem,
+    edge: usize,
+    slope: Point,
+    [level, floor]: [f64; 2],
+) -> f64 {
+    let ground = problem.curves.edges[edge].under(slope);
+    let sill = bed_between(&problem.plan, edge) - problem.datum + ground.lowest;
+    ground.storage(head(level, sill, floor))[0]
+}
+
+pub fn against_wall(problem: &Problem, face: Face, water: Beside) -> Single {
+    let mean_depth = depth_at_wall(problem, face.edge, water.slope, [water.level, water.floor]);
+    let side = Upright::new(face, Beside { mean_depth, ..water });
     Single { thrusts: [side.thrust(0.0), 0.0], ..Single::default() }
 }
 

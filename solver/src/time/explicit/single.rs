@@ -80,7 +80,7 @@ impl Known<'_> {
                     barriers::through_structure(problem, face, [beside(0), beside(1)])
                 }
                 Kind::Opening => openings.crossing(problem, face, beside(0)),
-                _ => barriers::against_wall(face, beside(0)),
+                _ => barriers::against_wall(problem, face, beside(0)),
             };
             given.set(place, single, face.normal);
             memory.passed[place] += step * given.discharge(place);

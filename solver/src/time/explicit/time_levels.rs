@@ -2,6 +2,7 @@
 //!
 //! All that the steps keep follows from a time level, so a run that is resumed gives the same bits.
 
+use super::barriers::depth_at_wall;
 use super::crossing::Crossing;
 use super::fluxes::{Gains, Given, Memory};
 use super::mesh::{Kind, Mesh, items};
@@ -231,11 +232,16 @@ fn brakes(problem: &Problem, mesh: &Mesh, water: &Water, column: usize, front: f
         let edges = &mesh.edges[edge / ROW];
         let reach = edges.reach.at(edge % ROW);
         let distance = reach.dot(edges.normal.at(edge % ROW)).max(0.3 * reach.length());
-        let root_friction = walls.root_friction_of_bank(roughness, distance, depth, speed());
-        Some(root_friction * root_friction * edges.length.at(edge % ROW))
+        let tilt = water.tilt.at(place);
+        let level =
+            problem.plan.bed()[column] - problem.datum + water.height.at(place) + tilt.dot(reach);
+        let wetted = depth_at_wall(problem, edge, tilt, [level, level - water.deepest.at(place)]);
+        let root_friction = (wetted > 0.0)
+            .then(|| walls.root_friction_of_bank(roughness, distance, wetted, speed()))?;
+        Some(root_friction * root_friction * wetted * edges.length.at(edge % ROW))
     };
     let of_walls = mesh.sides(column).filter_map(on_wall).fold(0.0, |sum, part| sum + part);
-    [manning, of_walls / mesh.columns[column / ROW].area[place]]
+    [manning, of_walls / (mesh.columns[column / ROW].area[place] * water.mean_depth[place])]
 }
 
 /// The turbulence that a uniform stream with this friction has.
