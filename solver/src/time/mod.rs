@@ -97,9 +97,11 @@ impl Clock {
     }
 }
 
-/// Estimates the bytes that two time levels, the BDF2 term and their copy for a checkpoint take.
+/// Estimates the bytes that two time levels, the BDF2 term and their copy for a checkpoint take. In one
+/// layer the explicit steps come on top.
 pub fn memory_in_time(columns: usize, layers: usize) -> f64 {
-    (columns * (340 * layers.next_multiple_of(crate::field::LANES) + 400)) as f64
+    let explicit = if layers == 1 { 1200 } else { 0 };
+    (columns * (340 * layers.next_multiple_of(crate::field::LANES) + 400 + explicit)) as f64
 }
 
 pub struct TimeStepper {
